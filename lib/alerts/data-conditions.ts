@@ -1,6 +1,4 @@
 import { viewsOf } from '../db/tenants.ts';
-import { findErasures } from '../privacy/erasure/store.ts';
-import { findDataRequests } from '../privacy/export/requests.ts';
 import { type CheckResult, describeCheck, percent } from '../quality/checks.ts';
 import type { SchemaChange } from '../schemas/shape.ts';
 import { describeChange, type Stream } from '../schemas/versions.ts';
@@ -9,15 +7,7 @@ import { type Condition, type Finding, minutesBefore, type Pass } from './findin
 /** Fewer records than this say nothing of a trend. */
 const ENOUGH_RECORDS = 20;
 
-export const dataConditions: Condition[] = [
-  failureRates,
-  deadLetters,
-  fallingScores,
-  failedChecks,
-  drift,
-  dataRequests,
-  slowErasures,
-];
+export const dataConditions: Condition[] = [failureRates, deadLetters, fallingScores, failedChecks, drift];
 
 async function failureRates({ db, tenant, settings, since }: Pass): Promise<Finding[]> {
   const limit = settings.alerts.max_failure_rate;
@@ -101,24 +91,4 @@ async function drift({ db, tenant, since }: Pass): Promise<Finding[]> {
     key: JSON.stringify([source, stream, change.field, change.change]),
     message: `${source}: In version ${version} of ${stream}, ${describeChange(change)}.`,
   }));
-}
-
-/** Tributary cannot hand a person their data, so someone must hear of the request while there is time. */
-async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
-  return (await findDataRequests(db, tenant, { open: true })).map(({ id, source, due_at }) => ({
-    kind: 'data_request',
-    key: id,
-    message: `${source}: A customer's data is due by ${due_at.slice(0, 10)}. Run: tributary export-person --request ${id} --to FILE`,
-  }));
-}
-
-/** One that waits for a paused destination or a parked file fails nothing, and would wait for ever. */
-async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
-  return (await findErasures(db, tenant, { status: 'running' }))
-    .filter(({ requested_at }) => new Date(requested_at) < minutesBefore(now, 24 * 60))
-    .map(({ id }) => ({
-      kind: 'erasure',
-      key: id,
-      message: `An erasure has not ended after a day. See: tributary erasures ${id}`,
-    }));
 }

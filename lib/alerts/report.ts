@@ -9,9 +9,11 @@ import { tenantOf } from '../project/bundled.ts';
 import type { Instant } from '../values/time.ts';
 import { dailyReport } from './daily-report.ts';
 import { dataConditions } from './data-conditions.ts';
+import { destinationConditions } from './destination-conditions.ts';
 import { type Finding, minutesBefore, type Pass } from './finding.ts';
 import { flowConditions } from './flow-conditions.ts';
 import { composeMessage, type Message } from './message.ts';
+import { privacyConditions } from './privacy-conditions.ts';
 import { postToSlack } from './slack.ts';
 import { findAlerts, markFailed, markSent, recordFindings, unsentAlerts } from './store.ts';
 
@@ -64,9 +66,10 @@ function evaluate(platform: Reporting, db: Session, tenant: string, channels: st
     const pass: Pass = { db, tenant, settings: tenantOf(platform.project, tenant), now, first_at, last_at, since };
 
     // A restore reads all of history again, and the faults in that are not news.
-    const ofData = (await isRestoring(db, tenant)) ? [] : [...dataConditions, dailyReport];
+    const ofData = (await isRestoring(db, tenant)) ? [] : [...dataConditions, ...privacyConditions, dailyReport];
     const findings: Finding[] = [];
-    for (const condition of [...flowConditions, ...ofData]) findings.push(...(await condition(pass)));
+    for (const condition of [...flowConditions, ...destinationConditions, ...ofData])
+      findings.push(...(await condition(pass)));
     await recordFindings(pass, findings, channels);
     await db.query(
       'insert into tributary.alert_passes values ($1, $2, $2) on conflict (tenant) do update set last_at = $2',

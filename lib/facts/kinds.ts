@@ -1,4 +1,6 @@
 import type { Instant } from '../values/time.ts';
+import { BILLING_KINDS } from './billing.ts';
+import { COMMERCE_KINDS } from './commerce.ts';
 
 /**
  * What a record can state, in no vendor's words. These are the lists in a clean record, and the inputs of the models.
@@ -15,100 +17,8 @@ export const FACT_KINDS = {
   /** `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. */
   consents: { channel: 'text', address: 'text', state: 'text', opt_in_level: 'text', is_dated: 'boolean' },
   customers: { created_at: 'instant', is_deleted: 'boolean', merged_into: 'text' },
-  orders: {
-    name: 'text',
-    placed_at: 'instant',
-    cancelled_at: 'instant',
-    financial_status: 'text',
-    fulfillment_status: 'text',
-    currency: 'text',
-    total: 'money',
-    current_total: 'money',
-    discounts: 'money',
-    tax: 'money',
-    shipping: 'money',
-    /** After discounts, without tax, shipping or gift cards. */
-    sales: 'money',
-    taxes_included: 'boolean',
-    presentment_currency: 'text',
-    /** What one unit of the buyer's currency was worth in the order's. */
-    presentment_rate: 'rate',
-    is_test: 'boolean',
-    is_deleted: 'boolean',
-    /** A running total, from a record that does not list the refunds. */
-    refunded: 'money',
-    /** Known only by its name. It gives way to its buyer's order of that name that has an id. */
-    is_provisional: 'boolean',
-  },
-  order_lines: {
-    product_id: 'text',
-    variant_id: 'text',
-    sku: 'text',
-    title: 'text',
-    quantity: 'integer',
-    current_quantity: 'integer',
-    price: 'money',
-    discount: 'money',
-    tax: 'money',
-    is_gift_card: 'boolean',
-  },
-  order_edits: { edit_id: 'text', line_id: 'text', quantity_change: 'integer' },
-  payments: {
-    paid_at: 'instant',
-    status: 'text',
-    currency: 'text',
-    amount: 'money',
-    captured: 'money',
-    /** A running total. */
-    refunded: 'money',
-    /** What `refunded` includes though it was never charged: the rest of an authorisation captured in part. */
-    released: 'money',
-    /** The shop's order that this pays for. */
-    linked_order_id: 'text',
-    is_test: 'boolean',
-  },
-  payment_intents: { status: 'text', currency: 'text', amount: 'money', received: 'money', payment_id: 'text' },
-  /** `subject` is the order or the payment. `amount` is the money given back; `returned`, the goods' worth. */
-  refunds: {
-    refunded_at: 'instant',
-    failed_at: 'instant',
-    currency: 'text',
-    amount: 'money',
-    returned: 'money',
-    returned_tax: 'money',
-  },
-  disputes: {
-    order_id: 'text',
-    opened_at: 'instant',
-    status: 'text',
-    reason: 'text',
-    currency: 'text',
-    amount: 'money',
-  },
-  checkouts: { started_at: 'instant', completed_at: 'instant', status: 'text', currency: 'text', total: 'money' },
-  subscriptions: {
-    status: 'text',
-    started_at: 'instant',
-    period_ends_at: 'instant',
-    cancels_at: 'instant',
-    ended_at: 'instant',
-    currency: 'text',
-    amount: 'money',
-    billing_interval: 'text',
-    billing_interval_count: 'integer',
-    trial_ends_at: 'instant',
-  },
-  invoices: {
-    subscription_id: 'text',
-    status: 'text',
-    issued_at: 'instant',
-    paid_at: 'instant',
-    attempts: 'integer',
-    currency: 'text',
-    total: 'money',
-    paid: 'money',
-    is_deleted: 'boolean',
-  },
+  ...COMMERCE_KINDS,
+  ...BILLING_KINDS,
   products: { title: 'text', vendor: 'text', product_type: 'text', status: 'text', is_deleted: 'boolean' },
   variants: { title: 'text', sku: 'text', price: 'money', inventory_item_id: 'text' },
   inventory_levels: { inventory_item_id: 'text', location_id: 'text', available: 'integer' },

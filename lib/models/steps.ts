@@ -1,4 +1,8 @@
 import { factKinds } from '../facts/kinds.ts';
+import { BILLING_STEPS, BILLING_TABLES } from './billing/steps.ts';
+import { COMMERCE_STEPS, COMMERCE_TABLES } from './commerce/steps.ts';
+import { CONSENT_STEPS, CONSENT_TABLES } from './consent/steps.ts';
+import { IDENTITY_STEPS } from './identity/steps.ts';
 
 /**
  * A string names an SQL file in this folder, whose result becomes the table of the same name unless `into` gives
@@ -33,51 +37,15 @@ export const STEPS: Step[] = [
 
   ...factKinds.filter((kind) => !READ_IN_FULL.includes(kind)).map((kind) => ({ latest: kind })),
 
-  'identity/sightings',
-  'identity/nodes',
-  'identity/links',
-  { file: 'identity/clusters_start', into: 'clusters' },
-  { file: 'identity/verdicts_start', into: 'verdicts' },
-  'identity/verdicts',
-  {
-    while: 'verdicts',
-    repeat: [
-      'identity/moves',
-      { while: 'moves', repeat: [{ file: 'identity/moves_follow', into: 'moves' }] },
-      { file: 'identity/clusters_moved', into: 'clusters' },
-      'identity/verdicts',
-    ],
-  },
-  'identity/anchors',
-  'identity/new_ids',
-  'identity/profile_ids',
-  'identity/holders',
-  'identity/owners',
-  'identity/identifiers',
-  'identity/identity_links',
-
-  'commerce/refunds',
-  'commerce/payments',
-  'commerce/purchases',
-  'commerce/orders',
-  'commerce/order_lines',
-  'commerce/order_edits',
-  'commerce/order_balances',
-  'commerce/sales_lines',
-  'commerce/payment_intents',
-  'commerce/disputes',
-  'commerce/checkouts',
-  'commerce/subscriptions',
-  'commerce/subscription_changes',
-  'commerce/invoices',
+  ...IDENTITY_STEPS,
+  ...COMMERCE_STEPS,
+  ...BILLING_STEPS,
 
   'catalog/products',
   'catalog/variants',
   'catalog/inventory_levels',
 
   'people/customers',
-  'people/consent_statements',
-  'people/consents',
   'people/events',
   'people/privacy_requests',
   'people/disowned_identifiers',
@@ -85,36 +53,25 @@ export const STEPS: Step[] = [
   'people/expiries',
   'people/computed_values',
   'people/profile_traits',
-  'people/consent_choices',
-  'people/profile_consents',
+  ...CONSENT_STEPS,
   'people/profiles',
 ];
 
 /** Results that are stored as they are, and replaced a subject at a time. */
 export const SUBJECT_TABLES = [
-  'checkouts',
-  'consents',
+  ...COMMERCE_TABLES,
+  ...BILLING_TABLES,
+  ...CONSENT_TABLES,
   'customers',
-  'disputes',
   'events',
   'expiries',
   'inventory_levels',
-  'invoices',
-  'order_edits',
-  'order_lines',
-  'orders',
   'owners',
-  'payment_intents',
-  'payments',
   'privacy_requests',
   'products',
-  'refunds',
   'row_gaps',
   'row_references',
   'row_versions',
-  'sales_lines',
-  'subscription_changes',
-  'subscriptions',
   'truncations',
   'variants',
   'violations',

@@ -1,0 +1,12 @@
+import type { Step } from '../steps.ts';
+
+/** From what each record said to the choice that stands for each address, and for each profile that has it. */
+export const CONSENT_STEPS: Step[] = [
+  'consent/consent_statements',
+  'consent/consents',
+  'consent/consent_choices',
+  'consent/profile_consents',
+];
+
+/** The results that are stored by subject. */
+export const CONSENT_TABLES = ['consents'];

@@ -1,0 +1,27 @@
+import type { Step } from '../steps.ts';
+
+/** From the subjects' identifiers to the profile that owns each. */
+export const IDENTITY_STEPS: Step[] = [
+  'identity/sightings',
+  'identity/nodes',
+  'identity/links',
+  { file: 'identity/clusters_start', into: 'clusters' },
+  { file: 'identity/verdicts_start', into: 'verdicts' },
+  'identity/verdicts',
+  {
+    while: 'verdicts',
+    repeat: [
+      'identity/moves',
+      { while: 'moves', repeat: [{ file: 'identity/moves_follow', into: 'moves' }] },
+      { file: 'identity/clusters_moved', into: 'clusters' },
+      'identity/verdicts',
+    ],
+  },
+  'identity/anchors',
+  'identity/new_ids',
+  'identity/profile_ids',
+  'identity/holders',
+  'identity/owners',
+  'identity/identifiers',
+  'identity/identity_links',
+];
