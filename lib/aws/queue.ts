@@ -8,10 +8,12 @@ import {
   SendMessageCommand,
   SQSClient,
 } from '@aws-sdk/client-sqs';
+import { queueableJson } from '../values/text.ts';
 import type { Instant } from '../values/time.ts';
 
 export interface Queue {
-  send(body: string, options?: { group?: string; delaySeconds?: number }): Promise<void>;
+  /** `body` is JSON, and may hold any text. One that `wasQueued` before is sent exactly as it is. */
+  send(body: string, options?: { group?: string; delaySeconds?: number; wasQueued?: boolean }): Promise<void>;
 }
 
 export const QUEUE_NAMES = ['ingest', 'realtime', 'clean', 'merge', 'activate', 'partner'] as const;
@@ -49,7 +51,8 @@ let sharedClient: SQSClient | undefined;
 
 export function openQueue(QueueUrl: string, client: SQSClient = defaultClient()): Queue {
   return {
-    async send(MessageBody, { group: MessageGroupId, delaySeconds: DelaySeconds } = {}) {
+    async send(body, { group: MessageGroupId, delaySeconds: DelaySeconds, wasQueued } = {}) {
+      const MessageBody = wasQueued ? body : queueableJson(body);
       // A FIFO queue must not drop a wake-up because an equal one was sent a moment ago.
       const MessageDeduplicationId = QueueUrl.endsWith('.fifo') ? randomUUID() : undefined;
       await client.send(
@@ -92,7 +95,7 @@ export function openDeadLetterQueue(
     },
 
     async sendBack({ body, group, receipt }) {
-      await origin.send(body, { group });
+      await origin.send(body, { group, wasQueued: true });
       await client.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle: receipt }));
     },
   };

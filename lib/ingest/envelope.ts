@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { RecordError, TributaryError } from '../errors.ts';
 import type { CleanRecord } from '../transform/clean-format.ts';
+import { queueableJson } from '../values/text.ts';
 import type { Instant } from '../values/time.ts';
 
 /** The most records that a raw file holds. */
@@ -37,12 +38,9 @@ export function encodeBody(bytes: Buffer): Pick<Envelope, 'body' | 'encoding'> {
   return isUtf8(bytes) ? { body: bytes.toString() } : { body: bytes.toString('base64'), encoding: 'base64' };
 }
 
-/** One line of JSON that SQS accepts: JSON.stringify escapes all that it refuses, but for two characters. */
+/** One line of JSON, escaped as it is on a queue, so that its size is what counts toward a message's limit. */
 export function formatEnvelope({ body, ...head }: Envelope): string {
-  return JSON.stringify({ ...head, body }).replace(
-    /[\uFFFE\uFFFF]/g,
-    (refused) => `\\u${refused.charCodeAt(0).toString(16)}`,
-  );
+  return queueableJson(JSON.stringify({ ...head, body }));
 }
 
 const TEXT_FIELDS = ['id', 'tenant', 'source', 'stream', 'topic', 'received_at', 'body'];

@@ -12,6 +12,7 @@ import { startReceiver } from '../support/receiver.ts';
 import { removeScratch, scratchFolder } from '../support/scratch.ts';
 import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
+import { nameAt, TEXTS, textAt } from '../support/text.ts';
 import { day, order } from '../support/webhooks.ts';
 
 const [EVENTS, KILLS, SEED] = [
@@ -30,12 +31,17 @@ afterAll(removeScratch);
 function inventRequests(random) {
   const person = () => random(EVENTS / 10);
   const orders = Array.from({ length: EVENTS / 5 }, (_, n) =>
-    order(n + 1, `p${person()}@example.com`, `${random(400)}.${10 + random(90)}`, { created_at: day(1, n) }),
+    order(n + 1, `p${person()}@example.com`, `${random(400)}.${10 + random(90)}`, {
+      created_at: day(1, n),
+      note: textAt(n),
+      line_items: [{ id: 1, title: textAt(n), price: '1.00', quantity: 1 }],
+    }),
   );
   const calls = Array.from({ length: (EVENTS * 4) / 5 }, (_, n) => {
     const who = person();
-    const login = { type: 'identify', userId: `u${who}`, traits: { email: `p${who}@example.com`, visit: n } };
-    const what = random(4) === 0 ? login : { type: 'track', event: 'Viewed' };
+    const traits = { email: `p${who}@example.com`, name: nameAt(who).join(' '), visit: n };
+    const login = { type: 'identify', userId: `u${who}`, traits };
+    const what = random(4) === 0 ? login : { type: 'track', event: textAt(n) };
     return { messageId: `m${n}`, anonymousId: `device-${who}`, timestamp: day(2, n), ...what };
   });
   const batches = Map.groupBy(calls, (_, n) => Math.floor(n / CALLS_PER_BATCH)).values();
@@ -153,6 +159,7 @@ test(`${EVENTS} events, through kills and failing calls, give the tables of an u
   const [disturbed, calm] = [await tables('acme'), await tables('calm')];
   await db.close();
   expect(calm.orders).toHaveLength(EVENTS / 5);
+  expect(new Set(calm.events.map((row) => JSON.parse(row).name))).toEqual(new Set(TEXTS));
   expect(disturbed).toEqual(calm);
 
   // Nobody leaves this segment. A delivery may be repeated, under the same id.

@@ -6,7 +6,7 @@ import { SignJWT } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import Stripe from 'stripe';
 import { describe, expect, test } from 'vitest';
-import { openQueue } from '../../lib/aws/queue.ts';
+import { MAX_MESSAGE_BYTES, openQueue } from '../../lib/aws/queue.ts';
 import { MAX_BODY_BYTES } from '../../lib/ingest/intake.ts';
 import { readLines } from '../../lib/ingest/raw-file.ts';
 import { sealWaiting } from '../../lib/ingest/seal.ts';
@@ -14,10 +14,11 @@ import { receiveWebhook } from '../../lib/ingest/webhook.ts';
 import { TOPICS } from '../../lib/sources/shopify/topics.ts';
 import { shopifyWebhook } from '../../lib/sources/shopify/webhook.ts';
 import { NO_DEADLINE, projectWith, SECRETS, SOURCES } from '../support/tenant.ts';
+import { TEXTS } from '../support/text.ts';
 import { useServices } from '../support/use-services.ts';
 
 const services = useServices();
-const BODY = '{"id": 820982911946154508, "note": "thé ☕"}';
+const BODY = '{"id": 820982911946154508, "note": "thé ☕ 🎁"}';
 const rsa = generateKeyPairSync('rsa', { modulusLength: 2048 });
 const secrets = { ...SECRETS, 'env:PUBLIC': rsa.publicKey.export({ type: 'spki', format: 'pem' }) };
 const custom = (signature, secret = 'env:SHOP') => ({ type: 'custom', secrets: [secret], signature });
@@ -213,6 +214,8 @@ test('characters that SQS refuses, and bytes that are not UTF-8, are kept', asyn
     Buffer.from('\uFEFF\0\x1b\uFFFE\uFFFF\u2028\r\n'),
     Buffer.from([0xff, 0xed, 0xa0, 0x80]),
     Buffer.alloc(0),
+    ...TEXTS.map((text) => Buffer.from(text)),
+    Buffer.from('\\🎁 \\ud83c'),
   ]) {
     expect(await post('shop', shopifyHeaders(body), body)).toBe(200);
     const [kept] = await drain();
@@ -230,6 +233,20 @@ test('a body of 4 MiB reaches the raw file, and one byte more is 413', async () 
   const [key] = await Array.fromAsync(services.platform.raw.list('acme/'));
   const lines = (await Array.fromAsync(readLines(services.platform.raw, key))).flat();
   expect(lines.map((line) => JSON.parse(line).body === body)).toEqual([true]);
+});
+
+test('a body that fits a message only until it is escaped goes round the queue', async () => {
+  const body = '🎁'.repeat(MAX_MESSAGE_BYTES / 8);
+  expect(await post('fast', shopifyHeaders(body), body)).toBe(200);
+  await sealWaiting({ ...services.platform, project }, { all: true, deadline: NO_DEADLINE });
+  const [key] = await Array.fromAsync(services.platform.raw.list('acme/fast/'));
+  const lines = (await Array.fromAsync(readLines(services.platform.raw, key))).flat();
+  expect(lines.map((line) => JSON.parse(line).body === body)).toEqual([true]);
+});
+
+test('any message of JSON may hold any text', async () => {
+  await services.platform.activateQueue.send(JSON.stringify(TEXTS));
+  expect(await drain('activate')).toEqual([TEXTS]);
 });
 
 test('a record that could not be kept is not acknowledged', async () => {

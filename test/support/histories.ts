@@ -2,6 +2,7 @@ import * as fc from 'fast-check';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../../lib/models/steps.ts';
 import { database, debezium } from './changes.ts';
 import { SOURCES } from './tenant.ts';
+import { anyFirstName, anyLastName, anySentText } from './text.ts';
 import { charge, day, event, shopify, stripe } from './webhooks.ts';
 
 // Few ids, people and instants, so that versions collide, tie, and join and part profiles.
@@ -23,12 +24,16 @@ const person = {
   id: small(5),
   email,
   phone,
-  first_name: maybe(fc.constantFrom('Ann', 'Zoë', 'a,"b"')),
+  first_name: maybe(fc.oneof(anyFirstName, one('a,"b"'))),
+  last_name: maybe(anyLastName),
   updated_at: at,
 };
-const lines = fc.uniqueArray(fields({ id: small(3), price, quantity: small(3), gift_card: fc.boolean() }), {
-  selector: ({ id }) => id,
-});
+const lines = fc.uniqueArray(
+  fields({ id: small(3), title: anySentText, price, quantity: small(3), gift_card: fc.boolean() }),
+  {
+    selector: ({ id }) => id,
+  },
+);
 const consent = fields({
   state: fc.constantFrom('subscribed', 'unsubscribed', 'pending'),
   consent_updated_at: maybe(at),
@@ -46,7 +51,7 @@ const anyChange = fc
       id: small(3),
       email: fc.oneof(email, one('__debezium_unavailable_value')),
       team: maybe(small(4)),
-      note: maybe(fc.constantFrom('a\t"b"\n', 'é')),
+      note: maybe(fc.oneof(anySentText, one('a\t"b"\n'))),
       total: price,
     }),
     fields({ lsn: small(30), ts_ms: at.map(Date.parse) }),
@@ -86,7 +91,7 @@ export const anyWebhook = fc.oneof(
     order_edit: fields({ id: small(2), order_id: small(8), line_items: one({ removals: [{ id: 1, delta: 1 }] }) }),
   }),
   sent(['checkouts/update'], { token: small(2), email, updated_at: at, completed_at: maybe(at), total_price: price }),
-  sent(['products/update'], { id: small(2), title: maybe(one('Tea')), updated_at: at, variants: lines }),
+  sent(['products/update'], { id: small(2), title: maybe(anySentText), updated_at: at, variants: lines }),
   sent(['inventory_levels/update'], {
     inventory_item_id: small(2),
     location_id: small(2),
@@ -155,7 +160,17 @@ export const anyWebhook = fc.oneof(
     }),
   ),
   { weight: 5, arbitrary: anyChange },
-  { weight: 3, arbitrary: fields({ user_id: maybe(small(3)), email, phone, timestamp: at }).map(event) },
+  {
+    weight: 3,
+    arbitrary: fields({
+      type: anySentText,
+      user_id: maybe(small(3)),
+      email,
+      phone,
+      note: anySentText,
+      timestamp: at,
+    }).map(event),
+  },
 );
 
 const identifiers = { email: 'email' };
