@@ -589,6 +589,7 @@ functions:
       database: true
       resources:
         JournalBucket: [ListBucket]
+        JournalBucket/*/locales/*: [GetObject, PutObject]
         JournalBucket/*/segments/*: [GetObject]
         JournalBucket/*/saved-destinations/*: [GetObject]
         JournalBucket/*/answered-requests/*: [GetObject]

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
+import { parseSentJson } from '../values/json.ts';
 import { lookUp } from '../values/look-up.ts';
 import type { TapSettings } from './settings.ts';
 
@@ -67,7 +68,7 @@ function parse(text: string): z.output<typeof catalog> {
   const exact = (_key: string, value: unknown, { source }: { source?: string } = {}): unknown =>
     typeof value === 'number' ? rawJSON(source) : value;
   try {
-    return catalog.parse(JSON.parse(text, exact));
+    return catalog.parse(parseSentJson(text, exact));
   } catch {
     const fix = 'If the tap has no discovery, set extract.catalog_flag to none.';
     throw new TributaryError('bad_catalog', `What the tap printed for --discover is no catalog. ${fix}`);

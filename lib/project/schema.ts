@@ -54,6 +54,8 @@ const tenant = z.strictObject({
   currency: currency.default('USD'),
   timezone: timezone.default('UTC'),
   country: country.optional(),
+  /** Corrects a mistaken `currency` or `country` for the records that arrived from this day on. */
+  restate_from: z.iso.date({ error: 'must be a date, such as 2026-01-31' }).optional(),
   rates: z.array(rate).default([]),
   sources: named(sourceSettings),
   identity: identitySettings,

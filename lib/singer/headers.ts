@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { RecordError } from '../errors.ts';
 import type { ColumnType } from '../tables/settings.ts';
+import { hasNonFinite } from '../values/json.ts';
 
 // What the target knew when it read a line travels in the raw record's headers, so that mapping needs nothing else.
 
@@ -40,6 +41,8 @@ export function faultHeader({ code, rule, message }: RecordError, body: string):
 export function standingFault({ fault }: Headers, body: string): RecordError | undefined {
   if (!fault) return undefined;
   const { code, rule, message, of } = JSON.parse(fault);
+  // Release 0.1.0 refused a line with a bare NaN. If that was not its only fault, parsing it will say so.
+  if (code === 'invalid_json' && hasNonFinite(body)) return undefined;
   return of === fingerprint(body) ? new RecordError(code, rule, message) : undefined;
 }
 

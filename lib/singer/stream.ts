@@ -37,7 +37,7 @@ export function rawRecord(
 
   // A delete may hold only the key, whatever the schema requires.
   const isDelete = Boolean(record._sdc_deleted_at);
-  const fault = isDelete ? undefined : schema?.validate?.(record);
+  const fault = isDelete ? undefined : schema?.validate?.(record, body);
   if (fault) return refused(stream, body, fault);
   const headers: Headers = { layout: schema?.layout, version: version == null ? activation?.version : undefined };
   if (time_extracted != null) {

@@ -1,10 +1,11 @@
-import { Ajv, type ErrorObject } from 'ajv';
+import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import formats from 'ajv-formats';
 import { RecordError } from '../errors.ts';
-import { isObject } from '../values/json.ts';
+import { hasNonFinite, isObject } from '../values/json.ts';
 import { parseInstant } from '../values/time.ts';
 
-export type Validator = (record: unknown) => RecordError | undefined;
+/** `line` is the message that the record was read from. */
+export type Validator = (record: unknown, line: string) => RecordError | undefined;
 
 /**
  * `multipleOf` refuses 19.99 as a multiple of 0.01 in floating point. `maxLength` is a column's width, which text can
@@ -23,6 +24,7 @@ export function compileValidator(schema: Record<string, unknown>): Validator {
     ownProperties: true,
     unicodeRegExp: false,
     meta: false,
+    addUsedSchema: false,
     validateSchema: false,
     logger: false,
   });
@@ -33,10 +35,15 @@ export function compileValidator(schema: Record<string, unknown>): Validator {
   ajv.addFormat('JSON text', /^\s*[[{]/);
 
   const names = new Set<string>();
-  const isValid = ajv.compile(adapted(schema, names) as object);
-  return (record) => {
+  const isValid = ajv.compile(adapted(schema, names, false) as object);
+  let isValidWithNulls: ValidateFunction | undefined;
+  return (record, line) => {
     try {
-      return isValid(record) ? undefined : faultOf(isValid.errors?.[0] as ErrorObject, names);
+      if (isValid(record)) return undefined;
+      if (!hasNonFinite(line)) return faultOf(isValid.errors?.[0] as ErrorObject, names);
+      // A NaN was read as null, where the tap meant a number and its schema may allow no null.
+      isValidWithNulls ??= ajv.compile(adapted(schema, names, true) as object);
+      return isValidWithNulls(record) ? undefined : faultOf(isValidWithNulls.errors?.[0] as ErrorObject, names);
     } catch {
       return new RecordError('invalid_record', 'depth', 'The record, or its SCHEMA, is nested without end.');
     }
@@ -44,23 +51,23 @@ export function compileValidator(schema: Record<string, unknown>): Validator {
 }
 
 /** Taps write any draft from 3 on, and Ajv reads 7. It gathers the names of the properties on the way. */
-function adapted(schema: unknown, names: Set<string>): unknown {
-  if (Array.isArray(schema)) return schema.map((one) => adapted(one, names));
+function adapted(schema: unknown, names: Set<string>, allowsNulls: boolean): unknown {
+  if (Array.isArray(schema)) return schema.map((one) => adapted(one, names, allowsNulls));
   if (!isObject(schema)) return schema;
   const copy = { ...schema };
   for (const keyword of SKIPPED) delete copy[keyword];
   if (typeof copy.required === 'boolean') delete copy.required;
   if (isJsonColumn(schema)) Object.assign(copy, { type: [schema.type, 'array', 'string'].flat(), format: 'JSON text' });
-  if (schema.nullable === true && schema.type) copy.nullable = true;
+  if ((schema.nullable === true || allowsNulls) && schema.type) copy.nullable = true;
   for (const [exclusive, bound] of Object.entries(DRAFT_4_BOUNDS)) {
     if (typeof copy[exclusive] === 'boolean') copy[exclusive] = copy[exclusive] ? copy[bound] : undefined;
   }
-  for (const keyword of SCHEMAS) if (keyword in copy) copy[keyword] = adapted(copy[keyword], names);
+  for (const keyword of SCHEMAS) if (keyword in copy) copy[keyword] = adapted(copy[keyword], names, allowsNulls);
   for (const keyword of SCHEMAS_BY_NAME) {
     if (!isObject(copy[keyword])) continue;
     const entries = Object.entries(copy[keyword]);
     for (const [name] of entries) names.add(name);
-    copy[keyword] = Object.fromEntries(entries.map(([name, one]) => [name, adapted(one, names)]));
+    copy[keyword] = Object.fromEntries(entries.map(([name, one]) => [name, adapted(one, names, allowsNulls)]));
   }
   return copy;
 }

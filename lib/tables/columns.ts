@@ -35,14 +35,24 @@ const TYPES: Record<ColumnType, [expected: string, convert: (value: unknown) => 
   json: ['JSON', (value) => value],
 };
 
+const NUMERIC_TYPES: ColumnType[] = ['integer', 'number', 'decimal'];
+
+/** How Kafka Connect, DMS and Python spell in text a number that JSON cannot hold. In a numeric column it is null. */
+export function isNonFinite(value: unknown): boolean {
+  return typeof value === 'string' && /^(?:[-+]?(?:nan|inf|infinity)|(?:positive|negative)_infinity)$/i.test(value);
+}
+
 /** A copy in which each listed column has its type. */
 export function typed(values: Values, { columns }: Table): Values {
   const row = { ...values };
   for (const column in columns) {
     if (!Object.hasOwn(row, column) || row[column] == null) continue;
-    const [expected, convert] = TYPES[parseColumnType(columns[column] as string).type];
-    row[column] = convert(row[column]);
-    if (row[column] === undefined) throw new RecordError('invalid_field', column, `${column} must be ${expected}.`);
+    const { type } = parseColumnType(columns[column] as string);
+    const [expected, convert] = TYPES[type];
+    const value = convert(row[column]);
+    if (value === undefined && !(NUMERIC_TYPES.includes(type) && isNonFinite(row[column])))
+      throw new RecordError('invalid_field', column, `${column} must be ${expected}.`);
+    row[column] = value ?? null;
   }
   return row;
 }

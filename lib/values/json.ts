@@ -27,13 +27,34 @@ type Reviver = (key: string, value: unknown, context?: { source?: string }) => u
 export function parseObject(text: string, reviver?: Reviver): Record<string, unknown> {
   let value: unknown;
   try {
-    value = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text, reviver);
+    value = parseSentJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text, reviver);
   } catch {
     // The parser's own message quotes the body.
     throw new RecordError('invalid_json', 'json', 'The body is not valid JSON. Set the sender to post JSON.');
   }
   if (!isObject(value)) throw new RecordError('invalid_json', 'json', 'The body must be one JSON object.');
   return value;
+}
+
+/** JSON.parse, except that a bare NaN or Infinity, which Python and DuckDB write though JSON has neither, is null. */
+export function parseSentJson(text: string, reviver?: Reviver): unknown {
+  try {
+    return JSON.parse(text, reviver);
+  } catch {
+    return JSON.parse(withoutNonFinite(text), reviver);
+  }
+}
+
+export function hasNonFinite(json: string): boolean {
+  return withoutNonFinite(json) !== json;
+}
+
+// Strings are matched whole, so that the words stay in them. One may lack its end, or cut-off text would take quadratic time.
+const STRING_OR_NON_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|[-+]?(?:NaN|Infinity)/gs;
+
+function withoutNonFinite(json: string): string {
+  if (!/NaN|Infinity/.test(json)) return json;
+  return json.replace(STRING_OR_NON_FINITE, (_match, string) => string ?? 'null');
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

@@ -1,5 +1,6 @@
 import { RecordError } from '../../errors.ts';
 import type { RowChange } from '../../tables/change.ts';
+import { isNonFinite } from '../../tables/columns.ts';
 import { parseColumnType, type Table } from '../../tables/settings.ts';
 import { formatUnits, plainDecimal } from '../../values/decimal.ts';
 import { isObject } from '../../values/json.ts';
@@ -32,7 +33,8 @@ function fieldsOf(schema: unknown): Map<unknown, Record<string, unknown>> {
   return new Map(fields.map((field) => [field.field, field]));
 }
 
-function bySchema(value: unknown, { name, parameters, items }: Record<string, unknown>): unknown {
+function bySchema(value: unknown, { type, name, parameters, items }: Record<string, unknown>): unknown {
+  if (/^(?:float|double)/.test(String(type)) && isNonFinite(value)) return null;
   if (Array.isArray(value) && isObject(items)) return value.map((item) => item && bySchema(item, items));
   const kind = String(name).replace(/^.*\./, '');
   if (kind === 'VariableScaleDecimal' && isObject(value)) return binaryDecimal(value.value, value.scale) ?? value;
@@ -48,6 +50,8 @@ function bySchema(value: unknown, { name, parameters, items }: Record<string, un
 
 function byType(value: unknown, column: string, written: string): unknown {
   const { type, scale } = parseColumnType(written);
+  // "Infinity" would otherwise pass for base64.
+  if (type === 'decimal' && isNonFinite(value)) return null;
   if (type === 'decimal' && isObject(value)) return binaryDecimal(value.value, value.scale) ?? value;
   if (type === 'decimal' && typeof value === 'string' && BASE64.test(value)) return textOrBinary(value, column, scale);
   if (typeof value === 'object' || !WHOLE.test(String(value))) return value;
