@@ -1,0 +1,90 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
+import { type Candidate, emailsIn, idsIn, isTelling, phonesIn, spellingsOf } from './candidates.ts';
+import { type Reading, readingsOf, type Span } from './decode.ts';
+
+// Erasure, a person's export and masking all find identifiers in text here, however they are written or encoded.
+
+export { isTelling };
+
+interface Value {
+  type: string;
+  value: string;
+}
+
+/** The span is in the text as it was written. */
+export type Found = Value & Span;
+export type Word = Pick<Candidate, 'kind' | 'value'> & Span;
+
+/** Everything in the text that may be an identifier, decoded. Words overlap where their ends are in doubt. */
+export function wordsIn(text: string): Word[] {
+  return readingsOf(text).flatMap((reading) =>
+    candidatesIn(reading, text).map(({ kind, value, from, to }) => ({ kind, value, ...reading.spanOf(from, to) })),
+  );
+}
+
+export function candidatesIn(reading: Reading, written: string): Candidate[] {
+  return [...emailsIn(reading, written).flat(), ...phonesIn(reading.text), ...idsIn(reading.text)];
+}
+
+/** The words by which an identifier is known in decoded text. An id that could be any number or word has none. */
+export function formsOf({ type, value }: Value): string[] {
+  if (value.includes('@')) return spellingsOf(value);
+  const phone = type === 'phone' && parsePhoneNumberFromString(value);
+  if (!phone) return isTelling(value) ? [value.toLowerCase()] : [];
+  const { countryCallingCode, nationalNumber } = phone;
+  const dialled = phone.formatNational().replace(/\D/g, '');
+  // The last is +44 (0)20 7946 0958.
+  return [...new Set([value, nationalNumber, dialled, `+${countryCallingCode}${dialled}`])];
+}
+
+/** Finds these identifiers, each as it is stored, wherever one stands whole. That goes for an id as short as 17 too. */
+export function valueFinder(values: Value[]): (text: string) => Found[] {
+  const byForm = new Map<string, Value>();
+  const literal = new Map<string, Value>();
+  for (const { type, value } of values) {
+    const forms = formsOf({ type, value });
+    for (const form of forms) byForm.set(form, { type, value });
+    // No candidate is short, or has a space or a slash in it.
+    const [reading] = readingsOf(value) as [Reading];
+    if (reading.text && !candidatesIn(reading, value).some((one) => forms.includes(one.value)))
+      literal.set(reading.text.toLowerCase(), { type, value });
+  }
+  const pattern = literal.size > 0 ? wholeWords([...literal.keys()]) : undefined;
+
+  return (text) => {
+    const found = new Map<string, Found>();
+    for (const reading of readingsOf(text)) {
+      function add(one: Value | undefined, from: number, to: number): void {
+        if (!one) return;
+        const span = reading.spanOf(from, to);
+        found.set(`${span.start} ${span.end} ${one.type} ${one.value}`, { ...one, ...span });
+      }
+      for (const { value, from, to } of candidatesIn(reading, text)) add(byForm.get(value), from, to);
+      for (const { 0: word, index } of pattern ? reading.text.matchAll(pattern) : [])
+        add(
+          literal.get(word.toLowerCase()) ?? literal.get(word.toLowerCase().replaceAll('+', ' ')),
+          index,
+          index + word.length,
+        );
+    }
+    return [...found.values()].sort((a, b) => a.start - b.start || b.end - a.end);
+  };
+}
+
+/** Spans that overlap are replaced as one, by what the first and longest of them gives. */
+export function replaceFound<One extends Span>(text: string, found: One[], replace: (one: One) => string): string {
+  let [replaced, done] = ['', 0];
+  for (const one of found.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
+    if (one.start >= done) replaced += text.slice(done, one.start) + replace(one);
+    done = Math.max(done, one.end);
+  }
+  return replaced + text.slice(done);
+}
+
+/** So that 4711 is not found in 47110, 4711.50 or A-4711. */
+function wholeWords(words: string[]): RegExp {
+  const escaped = words
+    .sort((a, b) => b.length - a.length)
+    .map((word) => word.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' ', '[ +]'));
+  return new RegExp(String.raw`(?<![\w-]|\d\.)(?:${escaped.join('|')})(?![\w@-]|\.\d)`, 'gi');
+}
