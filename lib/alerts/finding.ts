@@ -5,6 +5,8 @@ import type { Instant } from '../values/time.ts';
 /** Each kind's title, in the order of a message. */
 export const KINDS = {
   failed_job: 'Failed job',
+  set_aside: 'Set aside',
+  secret: 'Unreadable secret',
   data_request: 'Request for data',
   erasure: 'Unfinished erasure',
   failure_rate: 'Failure rate',
