@@ -12,8 +12,11 @@ export const FACT_KINDS = {
    * what anyone could have sent.
    */
   identifiers: { type: 'text', value: 'text', is_public: 'boolean' },
-  /** `id` is the trait's name and `value` is JSON. `is_inferred` marks one read off an order or a payment. */
-  traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean' },
+  /**
+   * `id` is the trait's name and `value` is JSON. `is_inferred` marks one read off an order or a payment. A `doubt`
+   * above 0 marks one that may be somebody else's, as the phone on an address may.
+   */
+  traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer' },
   /** `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. */
   consents: { channel: 'text', address: 'text', state: 'text', opt_in_level: 'text', is_dated: 'boolean' },
   customers: { created_at: 'instant', is_deleted: 'boolean', merged_into: 'text' },

@@ -17,3 +17,16 @@ export function statedConsents(
     return { ...about, id: `${channel}:${address}`, channel, address, state: answer ? 'subscribed' : 'unsubscribed' };
   });
 }
+
+/**
+ * The yes of a box that was ticked at a checkout. `about.as_of` must be when the purchase was made, and not when its
+ * record last changed: the box is still ticked in a refund's webhook, long after an unsubscribe.
+ */
+export function tickedBox(
+  { subject, as_of }: About,
+  channel: 'email' | 'sms',
+  address: string | null | undefined,
+): Fact<'consents'>[] {
+  if (!address) return [];
+  return [{ subject, as_of, id: `${channel}:${address}`, channel, address, state: 'subscribed', is_dated: true }];
+}

@@ -1,4 +1,5 @@
 import { describeError, RecordError, TributaryError } from '../errors.ts';
+import { changedBy, happenedBy, statedBy } from '../facts/clock.ts';
 import { combine, subjectOf } from '../facts/kinds.ts';
 import { identifiersInTraits } from '../identity/trait-identifiers.ts';
 import { type Envelope, parseEnvelope } from '../ingest/envelope.ts';
@@ -6,11 +7,13 @@ import type { Tenant } from '../project/schema.ts';
 import { type Context, type Judged, judgeFacts } from '../quality/judge-facts.ts';
 import type { Inspected } from '../quality/rules.ts';
 import { hasRows, mapRecord, type SourceSettings, tableOf } from '../sources/registry.ts';
-import type { Loaded } from '../sources/source.ts';
+import type { Loaded, Mapped } from '../sources/source.ts';
 import { rowSubject } from '../tables/change.ts';
 import { judgeChange } from '../tables/row-facts.ts';
 import { lookUp } from '../values/look-up.ts';
+import type { Instant } from '../values/time.ts';
 import { type CleanRecord, markCleared } from './clean-format.ts';
+import { asOnArrival, type TenantWithLocales } from './locales.ts';
 
 export interface Cleaned {
   record: CleanRecord;
@@ -22,7 +25,7 @@ export interface Cleaned {
 }
 
 /** Throws only when no line of the file could be trusted to this release or this configuration. */
-export function cleanRecord(text: string, line: number, tenant: Tenant): Cleaned {
+export function cleanRecord(text: string, line: number, today: TenantWithLocales): Cleaned {
   let envelope: Envelope | undefined;
   let rows: Inspected[] = [];
   try {
@@ -30,8 +33,9 @@ export function cleanRecord(text: string, line: number, tenant: Tenant): Cleaned
     const { id: record_id, received_at } = envelope;
     // With no envelope, since there is nothing in it to measure or to learn a schema from.
     if (envelope.erased) return { rows, record: { ...envelope.erased, line, record_id, received_at } };
+    const tenant = asOnArrival(today, received_at);
     const settings = settingsFor(envelope, tenant);
-    const mapped = mapRecord(envelope, settings, tenant);
+    const mapped = notAhead(mapRecord(envelope, settings, tenant), received_at);
     if ('ignored' in mapped)
       return { envelope, rows, record: { line, outcome: 'ignored', reason: mapped.ignored, record_id } };
 
@@ -53,7 +57,8 @@ export function cleanRecord(text: string, line: number, tenant: Tenant): Cleaned
       received_at,
       tiebreak,
     };
-    return { envelope, rows, record: Object.assign(record, markCleared(combine(judged.facts, { identifiers }))) };
+    const facts = happenedBy(combine(judged.facts, { identifiers }), received_at);
+    return { envelope, rows, record: Object.assign(record, markCleared(facts)) };
   } catch (error) {
     if (error instanceof TributaryError && !(error instanceof RecordError)) throw error;
     const fault =
@@ -71,6 +76,12 @@ function settingsFor({ source, encoding }: Envelope, tenant: Tenant): SourceSett
     throw new TributaryError('unknown_source', `The source ${source} is not in tributary.yml. Add it back.`);
   if (encoding) throw new RecordError('invalid_encoding', 'utf8', 'The body is not UTF-8. Set the sender to use it.');
   return settings;
+}
+
+function notAhead(mapped: Mapped, received_at: Instant): Mapped {
+  if ('facts' in mapped) statedBy(mapped.facts, received_at);
+  if ('changes' in mapped) mapped.changes = mapped.changes.map((change) => changedBy(change, received_at));
+  return mapped;
 }
 
 function judge(mapped: Loaded, tiebreak: string, settings: SourceSettings, context: Context): Judged {

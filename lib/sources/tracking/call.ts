@@ -39,6 +39,8 @@ const callShape = object({
   timestamp: maybe(timestamp),
   originalTimestamp: maybe(timestamp),
   sentAt: text,
+  /** Only on a call that another tracker has exported. */
+  receivedAt: text,
   properties: dictionary,
   traits: dictionary,
   context: dictionary,
@@ -54,8 +56,8 @@ export function readCall({ topic, headers, body }: RawRecord): Call {
   return {
     ...call,
     isPublic: key !== 'server',
-    // An item's own may date from an earlier attempt.
-    sentAt: sent_at ?? call.sentAt,
+    // An item's own may date from an earlier attempt. An exported one's goes with its own `receivedAt`.
+    sentAt: call.receivedAt ? call.sentAt : (sent_at ?? call.sentAt),
     context: context ? { ...storableJson(parseExactObject(context)), ...call.context } : call.context,
   };
 }

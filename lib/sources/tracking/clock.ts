@@ -4,12 +4,20 @@ import type { Call } from './call.ts';
 /** A smaller gap between sending and receiving is the network's, and says nothing of the sender's clock. */
 const TRANSIT_MS = 60_000;
 
-/** When the call happened, by our clock. It is never later than `receivedAt`. */
-export function occurredAt({ timestamp, originalTimestamp, sentAt }: Call, receivedAt: Instant): Instant {
+/** When the call happened, by our clock. It is never later than `arrival`. */
+export function occurredAt(call: Call, arrival: Instant): Instant {
+  return instantAt(Math.min(correctedTime(call, arrival), Date.parse(arrival))) ?? arrival;
+}
+
+function correctedTime({ timestamp, originalTimestamp, sentAt, receivedAt }: Call, arrival: Instant): number {
+  const firstReceived = parseInstant(receivedAt ?? '');
+  // A tracker that corrects `timestamp` adds these two. Its `sentAt` is then history, and no reading of a clock today.
+  if (timestamp && (originalTimestamp || firstReceived)) return Date.parse(timestamp);
+
+  const received = Date.parse(firstReceived ?? arrival);
   const stated = timestamp ?? originalTimestamp;
-  if (!stated) return receivedAt;
-  const received = Date.parse(receivedAt);
-  const skew = received - Date.parse(parseInstant(sentAt ?? '') ?? receivedAt);
-  const corrected = Date.parse(stated) + (Math.abs(skew) > TRANSIT_MS ? skew : 0);
-  return instantAt(Math.min(corrected, received)) ?? receivedAt;
+  if (!stated) return received;
+  const sent = parseInstant(sentAt ?? '');
+  const skew = sent ? received - Date.parse(sent) : 0;
+  return Date.parse(stated) + (Math.abs(skew) > TRANSIT_MS ? skew : 0);
 }
