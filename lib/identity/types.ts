@@ -1,4 +1,4 @@
-import { normalizeEmail } from '../values/email.ts';
+import { canonicalEmail, normalizeEmail } from '../values/email.ts';
 import { lookUp } from '../values/look-up.ts';
 import { normalizePhone } from '../values/phone.ts';
 import { isPlaceholder } from './placeholders.ts';
@@ -64,7 +64,10 @@ export function typesFromTraits({ types }: IdentitySettings): { type: string; tr
 
 /** A value as it is stored, or undefined if it cannot be one of that type. */
 export function normalizeIdentifier(type: string, value: string, country: string | undefined): string | undefined {
-  if (type === 'email') return normalizeEmail(value);
+  if (type === 'email') {
+    const email = normalizeEmail(value);
+    return email && canonicalEmail(email);
+  }
   return type === 'phone' ? normalizePhone(value, country) : value.trim() || undefined;
 }
 

@@ -49,8 +49,13 @@ export const STORED_INPUTS = {
  * rows as they would over the whole history. It leaves the slice in the temporary tables `slice` and `slice_ids`,
  * and returns its number of subjects. `retracted` are subjects that have lost facts, and so are touched too.
  */
-export async function loadSlice(engines: Engines, tenant: Tenant, retracted: string[]): Promise<number> {
-  await findSlice(engines, retracted);
+export async function loadSlice(
+  engines: Engines,
+  tenant: Tenant,
+  retracted: string[],
+  takesStale = true,
+): Promise<number> {
+  await findSlice(engines, tenant, retracted, takesStale);
   const factColumns = Object.keys(STORED_FACT_COLUMNS).join(', ');
   await toDuck(
     engines,
@@ -109,14 +114,20 @@ async function noteArrivals(engines: Engines): Promise<void> {
     insert into mentions select * from arrived_mentions on conflict do nothing`);
 }
 
-async function findSlice(engines: Engines, retracted: string[]): Promise<void> {
+/** Leaves the slice in the temporary tables. Unless it `takesStale`, it starts from no subject that was only waiting. */
+export async function findSlice(
+  engines: Engines,
+  _tenant: Tenant,
+  retracted: string[],
+  takesStale = true,
+): Promise<void> {
   const { postgres } = engines;
   await noteArrivals(engines);
   if (retracted.length > 0) await postgres.query('insert into seeds select unnest($1::text[])', [retracted]);
   await postgres.query(`
     with taken as (
       delete from stale_subjects
-      where subject = any(array(select subject from stale_subjects limit ${STALE_SUBJECTS_PER_STEP}))
+      where subject = any(array(select subject from stale_subjects limit ${takesStale ? STALE_SUBJECTS_PER_STEP : 0}))
       returning subject)
     insert into seeds select subject from taken;
 
