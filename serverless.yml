@@ -590,6 +590,7 @@ functions:
       resources:
         JournalBucket: [ListBucket]
         JournalBucket/*/locales/*: [GetObject, PutObject]
+        JournalBucket/*/sources/*: [GetObject, PutObject]
         JournalBucket/*/segments/*: [GetObject]
         JournalBucket/*/saved-destinations/*: [GetObject]
         JournalBucket/*/answered-requests/*: [GetObject]

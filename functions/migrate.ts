@@ -11,6 +11,7 @@ import { prepare } from '../lib/upkeep/prepare.ts';
 const project = bundledProject();
 const platform = {
   project,
+  now: () => new Date(),
   db: connect(project.database?.url),
   bus: openBus(environment('EVENT_BUS')),
   journal: openBucket(environment('JOURNAL_BUCKET')),

@@ -34,6 +34,7 @@ export function Freshness({ status }: { status: Status }): VNode {
         ) : (
           <Badge tone="good">Nothing is pending</Badge>
         )}
+        {status.is_upgrading && <Badge tone="busy">Correcting stored figures after an upgrade</Badge>}
         {quarantined > 0 && (
           <a class="badge bad" href={link('/pipeline', { tab: 'dead-letters' })}>
             {counted(quarantined, 'dead letter')}

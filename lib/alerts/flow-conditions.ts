@@ -2,8 +2,17 @@ import { destinationsOf } from '../activate/destinations.ts';
 import { viewsOf } from '../db/tenants.ts';
 import type { Instant } from '../values/time.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
+import { setAsideConditions } from './set-aside-conditions.ts';
 
-export const flowConditions: Condition[] = [failedJobs, failedExtractions, parkedFiles, waiting, silences, successes];
+export const flowConditions: Condition[] = [
+  failedJobs,
+  failedExtractions,
+  parkedFiles,
+  ...setAsideConditions,
+  waiting,
+  silences,
+  successes,
+];
 
 async function failedJobs({ db, tenant, since }: Pass): Promise<Finding[]> {
   const jobs = await db.query<{ job: string; runs: number; error: string }>(

@@ -15,9 +15,13 @@ export interface Progress {
   buckets_loaded: number | null;
 }
 
-export type RebuildView = Omit<Rebuild, 'tenant' | 'lane' | 'attempts'> & { progress?: Progress };
+export type RebuildView = Omit<Rebuild, 'tenant' | 'lane' | 'attempts' | 'revision'> & { progress?: Progress };
 
-const startBody = z.strictObject({ engine: z.enum(ENGINES).optional(), force: z.boolean().optional() });
+const startBody = z.strictObject({
+  engine: z.enum(ENGINES).optional(),
+  force: z.boolean().optional(),
+  keep_unreadable: z.boolean().optional(),
+});
 
 export const rebuildRoutes: Route[] = [
   route({
@@ -94,7 +98,13 @@ async function rebuildIn({ db, tenant, params }: ApiRequest): Promise<Rebuild> {
   return rebuild;
 }
 
-function view({ tenant: _tenant, lane: _lane, attempts: _attempts, ...rest }: Rebuild): RebuildView {
+function view({
+  tenant: _tenant,
+  lane: _lane,
+  attempts: _attempts,
+  revision: _revision,
+  ...rest
+}: Rebuild): RebuildView {
   return rest;
 }
 

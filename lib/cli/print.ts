@@ -58,6 +58,8 @@ export function statusText({ profiles, orders, records, sources, segments, desti
     status.parked_files > 0 &&
       `Parked: ${counted(status.parked_files, 'file')}. See why with: tributary files --state parked`,
     status.is_restoring && 'The database is being restored from S3. Deliveries wait until that ends.',
+    status.is_upgrading &&
+      "This release's corrections have yet to reach the stored records. Follow them with: tributary rebuild",
   ]
     .filter(Boolean)
     .join('\n');

@@ -15,11 +15,13 @@ export function addRebuildCommands(program: Command): void {
       .description("process all the raw files again under today's configuration, and swap the new tables in")
       .option('--engine <engine>', 'duckdb, spark, or auto to choose by size (the default)')
       .option('--force', 'publish even if the checks object')
+      .option('--keep-unreadable', 'take a raw file that cannot be read as it was last cleaned')
       .option('--rollback', 'go back to the tables from before the last rebuild')
       .option('--cancel', 'stop the one that is running'),
     async (call) => {
       const { api, options, target } = call;
-      const { rollback, cancel, ...body } = options;
+      const { rollback, cancel, keepUnreadable, ...rest } = options;
+      const body = { ...rest, keep_unreadable: keepUnreadable };
       if (cancel) {
         const [last] = (await api<{ rebuilds: RebuildView[] }>('GET', '/rebuilds?limit=1')).rebuilds;
         return api<RebuildView>('POST', `/rebuilds/${last?.id ?? 0}/cancel`);
@@ -53,7 +55,7 @@ async function follow({ api }: Call, started: RebuildView): Promise<RebuildView>
     rebuild.status === 'running';
     rebuild = await sleep(POLL_MS).then(() => api('GET', `/rebuilds/${started.id}`))
   ) {
-    const { phase, progress } = rebuild;
+    const { phase, progress, error } = rebuild;
     const details = {
       cleaning: `${progress?.records_cleaned} of ${progress?.records} records`,
       computing:
@@ -61,7 +63,7 @@ async function follow({ api }: Call, started: RebuildView): Promise<RebuildView>
           ? `${progress?.subjects_left} subjects to go`
           : `on Spark, ${progress?.buckets_loaded} of ${progress?.buckets} buckets loaded`,
     }[phase as string];
-    const line = details && progress ? `${phase}: ${details}` : phase;
+    const line = error ? `${phase}: trying again after ${error}` : details && progress ? `${phase}: ${details}` : phase;
     if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`);
     else if (phase !== shown) console.error(line);
     shown = phase;
@@ -70,13 +72,13 @@ async function follow({ api }: Call, started: RebuildView): Promise<RebuildView>
   return rebuild;
 }
 
-function changesText({ tables, records, total_spent }: Changes): string {
+function changesText({ tables, records, total_spent, kept_files = {} }: Changes): string {
   const outcomes = (['loaded', 'ignored', 'quarantined'] as const).map((outcome) => [
     `records ${outcome}`,
     records.before[outcome],
     records.after[outcome],
   ]);
-  return table(
+  const counts = table(
     ['', 'before', 'after', 'added', 'removed', 'changed'],
     [
       ...Object.entries(tables).map(([name, { before, after, added, removed, changed }]) => [
@@ -91,4 +93,8 @@ function changesText({ tables, records, total_spent }: Changes): string {
       ['total spent', total_spent.before, total_spent.after],
     ],
   );
+  const kept = Object.entries(kept_files).map(
+    ([source, files]) => `${source}: ${files} of its raw files could not be read, and stand as they were last cleaned.`,
+  );
+  return [counts, ...kept].join('\n');
 }

@@ -10,6 +10,7 @@ export interface Queryable {
 
 /** One connection, held for a piece of work. */
 export interface Session extends Queryable {
+  /** Commits what `work` did, or rolls it back if `work` throws. */
   transaction<T>(work: () => Promise<T>): Promise<T>;
   /** Files are CSV without a header. */
   copyIn(table: string, columns: string[], file: string): Promise<void>;
@@ -136,9 +137,15 @@ function sessionOn(client: pg.PoolClient): Session {
 
     async transaction(work) {
       await client.query('begin');
-      const result = await work();
-      await client.query('commit');
-      return result;
+      try {
+        const result = await work();
+        await client.query('commit');
+        return result;
+      } catch (error) {
+        // The caller may go on using the session. If the connection is broken, the server has rolled back already.
+        await client.query('rollback').catch(() => {});
+        throw error;
+      }
     },
 
     copyIn: (table, columns, file) =>

@@ -4,6 +4,7 @@ import { isLane, viewsOf } from '../db/tenants.ts';
 import { describeError } from '../errors.ts';
 import type { RawSummary } from '../ingest/raw-file.ts';
 import { log } from '../log.ts';
+import { isPassingFault } from '../passing-faults.ts';
 import type { Instant } from '../values/time.ts';
 
 // A file goes received -> cleaned -> loaded, and round again for each replay. An attempt is counted when it starts, so
@@ -93,12 +94,13 @@ export async function markLoaded(generation: Queryable, files: LedgerFile[]): Pr
   return again.length > 0;
 }
 
+/** An outage is not the file's fault, so it never uses up the last attempt. */
 export async function noteFailure(db: Queryable, tenant: string, files: LedgerFile[], error: unknown): Promise<void> {
   const keys = files.map(({ key }) => key);
-  await db.query(`update ${viewsOf(tenant)}.files set last_error = $2 where key = any($1)`, [
-    keys,
-    describeError(error),
-  ]);
+  await db.query(
+    `update ${viewsOf(tenant)}.files set last_error = $2, attempts = least(attempts, $3) where key = any($1)`,
+    [keys, describeError(error), isPassingFault(error) ? MAX_ATTEMPTS - 1 : MAX_ATTEMPTS],
+  );
   await parkExhausted(db, tenant, keys);
 }
 

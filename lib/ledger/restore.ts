@@ -3,17 +3,22 @@ import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { log } from '../log.ts';
 import { SEGMENT_JOURNAL } from '../segments/saved.ts';
+import { SOURCE_JOURNAL } from '../sources/retired.ts';
 import { SUPPRESSION_JOURNAL } from '../suppressions/journal.ts';
 
 // While a lost database is refilled from S3 its segments are incomplete, and would seem to have lost their members.
+
+/** These can have entries before any record has come. */
+const EARLY_JOURNALS = [SEGMENT_JOURNAL, SOURCE_JOURNAL, SUPPRESSION_JOURNAL, 'locales'];
 
 /** A journal beside an empty ledger means that the database was lost. */
 export async function detectRestore(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
   if ((await db.query(`select from ${viewsOf(tenant)}.files limit 1`)).length > 0) return;
   for await (const key of journal.list(`${tenant}/`)) {
-    // A segment can be saved, and an address suppressed, before any record has come.
-    if ([SEGMENT_JOURNAL, SUPPRESSION_JOURNAL].some((name) => key.startsWith(`${tenant}/${name}/`))) continue;
-    await db.query('update tributary.tenants set is_restoring = true where name = $1', [tenant]);
+    if (EARLY_JOURNALS.some((name) => key.startsWith(`${tenant}/${name}/`))) continue;
+    await db.query('update tributary.tenants set is_restoring = true, restores_through = null where name = $1', [
+      tenant,
+    ]);
     return log.warn('The database is empty, so it is being restored from S3. Deliveries wait until that ends', {
       tenant,
     });
@@ -24,13 +29,27 @@ export async function isRestoring(db: Queryable, tenant: string): Promise<boolea
   return (await db.query('select from tributary.tenants where name = $1 and is_restoring', [tenant])).length > 0;
 }
 
-/** Call it only after a sweep of all the raw files. */
+/**
+ * Call it only after a sweep of all the raw files. History is what the first such sweep left in the ledger, and any file
+ * from before yesterday that is copied in later. The restore waits for that to be loaded and for its segments, and not
+ * for new traffic, which may never pause. Nor does it wait for a parked file, which has an alert of its own.
+ */
 export async function endRestoreIfDone(db: Queryable, tenant: string): Promise<void> {
+  const views = viewsOf(tenant);
   await db.query(
-    `update tributary.tenants set is_restoring = false
-     where name = $1 and is_restoring
-       and not exists (select from ${viewsOf(tenant)}.files where state <> 'loaded')
-       and not exists (select from ${viewsOf(tenant)}.stale_profiles)`,
+    `update tributary.tenants set restores_through = (select coalesce(max(id), 0) from ${views}.files)
+     where name = $1 and is_restoring and restores_through is null`,
     [tenant],
+  );
+  await db.query(
+    `with history as (
+       select state, loaded_at from ${views}.files, tributary.tenants
+       where name = $1 and is_restoring
+         and (id <= restores_through or substring(key from 'year=.*day=\\d\\d') < to_char(now() - interval '1 day', $2)))
+     update tributary.tenants set is_restoring = false
+     where name = $1 and is_restoring
+       and not exists (select from history where state in ('received', 'cleaned'))
+       and not exists (select from ${views}.stale_profiles where since <= (select max(loaded_at) from history))`,
+    [tenant, '"year="YYYY"/month="MM"/day="DD'],
   );
 }

@@ -4,21 +4,25 @@ import type { Session } from '../db/database.ts';
 import { migrate } from '../db/migrate.ts';
 import { addToOutbox, publishOutbox } from '../db/outbox.ts';
 import { generationOf, viewsOf, writerLock } from '../db/tenants.ts';
-import { describeError, HttpError, TributaryError } from '../errors.ts';
-import { withLogFields } from '../log.ts';
+import { HttpError, TributaryError } from '../errors.ts';
+import { log, withLogFields } from '../log.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { configVersion, type Run, recordRun } from '../runs/record.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import { clusterOf, computeOnSpark, type Sparking, tidySpark } from '../spark/compute.ts';
 import type { Kickoff } from '../transform/kickoff.ts';
-import { mergeFiles, takeFiles } from '../transform/merge.ts';
+import { hasMergeWork, mergeFiles, takeFiles } from '../transform/merge.ts';
 import { markChangedSettings } from '../transform/stale.ts';
 import { enterMissingFiles } from '../upkeep/sweep.ts';
 import { compareGenerations } from './changes.ts';
-import { checkQuality, missingFiles } from './checks.ts';
+import { checkQuality, checkUpgrade, missingFiles } from './checks.ts';
+import { MAX_ATTEMPTS, noteFault, noteProgress } from './faults.ts';
 import { flip } from './flip.ts';
 import { catchUpLedger, copyLedger, dropLanes } from './lanes.ts';
 import { countOf, queueCleaning, storeFacts } from './refill.ts';
 import { end, type Phase, previousLane, type Rebuild, runningRebuild, update } from './requests.ts';
+import { REVISION } from './revision.ts';
+import { keepFilesOfUnknownSources, keepParkedFiles } from './unreadable.ts';
 
 export type Rebuilding = Sparking & Kickoff;
 
@@ -27,7 +31,8 @@ type Step = (platform: Rebuilding, rebuild: Rebuild, run: Run) => Promise<Phase 
 
 const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
 
-const MAX_ATTEMPTS = 4;
+/** After a fault. When these are used up, the sweep tries again every few minutes. */
+const RETRY_PAUSES_MS = [100, 500, 1000, 2000, 4000, 8000];
 const POLL_MS = 200;
 
 /** Takes the tenant's rebuild as far as time allows, and hands on to another invocation. The sweep restarts one that died. */
@@ -44,31 +49,52 @@ export async function advanceRebuild(platform: Rebuilding, tenant: string, deadl
     await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id: unfinished.correlation_id } }]);
 }
 
+/** Returns the rebuild if it should go on at once. */
 async function takeSteps(platform: Rebuilding, tenant: string, deadline: Deadline): Promise<Rebuild | undefined> {
-  const { db, project, now } = platform;
+  const { db } = platform;
   const first = await runningRebuild(db, tenant);
   if (!first) return undefined;
-  const { id, correlation_id, attempts } = first;
+  const { id, correlation_id, kind, phase: firstPhase } = first;
   let isWaiting = false;
 
-  await withLogFields({ correlation_id, tenant }, () =>
-    recordRun(platform, tenant, first.kind, async (run) => {
-      await run.start(db, correlation_id, [first.phase]);
-      await update(db, id, { attempts: attempts + 1 });
-      if (attempts >= MAX_ATTEMPTS)
-        throw new TributaryError('stuck', 'A step kept timing out or running out of memory.');
-      if (first.config_version !== configVersion(tenantOf(project, tenant))) {
-        throw new TributaryError('config_changed', 'The configuration changed while it ran. Run it again.');
-      }
-      for (let rebuild: Rebuild | undefined = first; rebuild?.id === id; rebuild = await runningRebuild(db, tenant)) {
-        const phase = await STEPS[rebuild.phase](platform, rebuild, run);
+  async function untilDeadline(run: Run): Promise<void> {
+    await run.start(db, correlation_id, [firstPhase]);
+    let faults = 0;
+    for (let rebuild = first; rebuild?.id === id; rebuild = await runningRebuild(db, tenant)) {
+      try {
+        const phase = await takeStep(platform, rebuild, run);
         isWaiting = phase === 'waiting';
-        await update(db, id, { phase: phase && phase !== 'waiting' ? phase : rebuild.phase, attempts: 0 });
-        if (isWaiting || Date.now() >= deadline) return;
+        const next = phase && phase !== 'waiting' ? phase : rebuild.phase;
+        await noteProgress(db, id, next);
+        faults = 0;
+      } catch (error) {
+        const mayRetry = await noteFault(platform, rebuild, error);
+        const pause = mayRetry ? RETRY_PAUSES_MS[faults++] : undefined;
+        if (pause === undefined) throw error;
+        await sleep(pause);
       }
-    }).catch((error) => end(db, id, 'failed', now(), describeError(error))),
+      if (isWaiting || Date.now() >= deadline) return;
+    }
+  }
+
+  return withLogFields({ correlation_id, tenant }, () =>
+    recordRun(platform, tenant, kind, untilDeadline).then(
+      () => (isWaiting ? undefined : runningRebuild(db, tenant)),
+      // If it has not failed for good, it is left to the sweep.
+      (error) => void log.error('A step of the rebuild failed', error),
+    ),
   );
-  return isWaiting ? undefined : runningRebuild(db, tenant);
+}
+
+async function takeStep(platform: Rebuilding, rebuild: Rebuild, run: Run): ReturnType<Step> {
+  const { id, tenant, phase, attempts, config_version, revision } = rebuild;
+  // An attempt is counted as it starts, so that one which ends in a time-out or runs out of memory counts too.
+  await update(platform.db, id, { attempts: attempts + 1 });
+  if (attempts >= MAX_ATTEMPTS) throw new TributaryError('stuck', 'A step kept timing out or running out of memory.');
+  if (config_version !== configVersion(tenantOf(platform.project, tenant)))
+    throw new TributaryError('config_changed', 'The configuration changed while it ran. Run it again.');
+  if (revision !== REVISION) throw new TributaryError('upgraded', 'Tributary was upgraded while it ran.');
+  return STEPS[phase](platform, rebuild, run);
 }
 
 async function prepare(platform: Rebuilding, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {
@@ -77,13 +103,15 @@ async function prepare(platform: Rebuilding, { id, tenant, lane, kind, engine }:
   if (engine === 'spark') clusterOf(platform);
   await dropLanes(platform, tenant, [lane, await previousLane(db, tenant)]);
   await migrate(db, [lane]);
-  await markChangedSettings(db, lane, tenantOf(project, tenant));
+  const settings = await withRetiredSources(db, tenant, tenantOf(project, tenant));
+  await markChangedSettings(db, lane, settings);
   if (kind === 'rollback') {
     await db.query(`delete from ${viewsOf(lane)}.files where state <> 'loaded'`);
     return 'computing';
   }
   await enterMissingFiles(platform, tenant, `${tenant}/`);
   await copyLedger(db, tenant, lane, id);
+  await keepFilesOfUnknownSources(db, { tenant, lane }, Object.keys(settings.sources));
   return 'cleaning';
 }
 
@@ -98,19 +126,23 @@ async function clean(platform: Rebuilding, rebuild: Rebuild): Promise<Phase> {
     return 'cleaning';
   }
   if (uncleaned > 0) return sleep(POLL_MS, 'cleaning');
+  if (rebuild.keeps_unreadable && (await keepParkedFiles(db, rebuild))) return 'cleaning';
   const schema = await generationOf(db, lane);
   await db.query(`analyze ${schema}.facts, ${schema}.mentions, ${schema}.records`);
   return 'computing';
 }
 
-/** It takes the tenant's own lock, as any writer of the journal must. New records are merged between its steps. */
+/**
+ * It takes the tenant's own lock, as any writer of the journal must. New records are merged between its steps, so there
+ * may always be more to come. It is done when a step leaves nothing over, and `publish` takes what has come since.
+ */
 async function compute(platform: Rebuilding, rebuild: Rebuild, run: Run): Promise<Phase | 'waiting'> {
   const onSpark = rebuild.engine === 'spark' ? await computeOnSpark(platform, rebuild) : undefined;
   if (onSpark) return onSpark;
-  const hasMerged = await platform.db.locked(writerLock(rebuild.tenant), (session) =>
-    catchUp(platform, session, rebuild, run),
-  );
-  return hasMerged ? 'computing' : 'publishing';
+  return platform.db.locked(writerLock(rebuild.tenant), async (session) => {
+    await catchUp(platform, session, rebuild, run);
+    return (await hasMergeWork(session, rebuild.lane)) ? 'computing' : 'publishing';
+  });
 }
 
 /** Says whether there was anything to do. */
@@ -121,7 +153,7 @@ async function catchUp(platform: Rebuilding, session: Session, rebuild: Rebuild,
 
 async function publish(platform: Rebuilding, rebuild: Rebuild, run: Run): Promise<undefined> {
   const { db, project, now } = platform;
-  const { id, tenant, lane, kind, is_forced, correlation_id } = rebuild;
+  const { id, tenant, lane, kind, is_forced, is_upgrade, correlation_id } = rebuild;
   const settings = tenantOf(project, tenant);
   await db.locked(writerLock(tenant), async (session) => {
     // A merge of no files still reads the journal, for decisions made since the last.
@@ -129,11 +161,14 @@ async function publish(platform: Rebuilding, rebuild: Rebuild, run: Run): Promis
     while (await catchUp(platform, session, rebuild, run));
 
     const missing = await missingFiles(session, rebuild);
-    if (missing.length > 0)
-      throw new TributaryError('files_failed', [...missing, 'Mend that, and run this again.'].join('\n'));
+    if (missing.length > 0) {
+      const fix = 'Mend that and run this again, or add --keep-unreadable to take them as they were last cleaned.';
+      throw new TributaryError('files_failed', [...missing, fix].join('\n'));
+    }
     const changes = await compareGenerations(session, tenant, lane, settings.currency);
     await update(session, id, { changes });
-    const reasons = is_forced || kind === 'rollback' ? [] : await checkQuality(session, rebuild, settings);
+    const check = is_upgrade ? checkUpgrade : checkQuality;
+    const reasons = is_forced || kind === 'rollback' ? [] : await check(session, rebuild, settings);
     if (reasons.length > 0) {
       const fix = 'Change the configuration and rebuild, or publish it as it is with --force.';
       throw new TributaryError('checks_failed', ['Nothing was published.', ...reasons, fix].join('\n'));
@@ -142,6 +177,9 @@ async function publish(platform: Rebuilding, rebuild: Rebuild, run: Run): Promis
     await session.transaction(async () => {
       if (!(await end(session, id, 'succeeded', now()))) return;
       await flip(session, rebuild);
+      // A rollback leaves the revision as it is, or the sweep would at once undo it.
+      if (kind === 'rebuild')
+        await session.query('update tributary.tenants set revision = $2 where name = $1', [tenant, REVISION]);
       await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id, is_full: true } });
     });
     run.outputs = Object.keys(changes.tables);

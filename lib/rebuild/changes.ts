@@ -3,6 +3,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { type RecordCounts, readAccounts } from '../ledger/accounts.ts';
 import { formatMoney } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
+import { countKeptFiles } from './unreadable.ts';
 
 export interface RowChanges {
   before: number;
@@ -16,6 +17,8 @@ export interface Changes {
   records: { before: RecordCounts; after: RecordCounts };
   total_spent: { before: Decimal; after: Decimal };
   tables: Record<string, RowChanges>;
+  /** By source, the number of files that could not be cleaned again, and stand as they were last cleaned. */
+  kept_files?: Record<string, number>;
 }
 
 /** Each table's key. */
@@ -53,5 +56,6 @@ export async function compareGenerations(
     records: { before: (await readAccounts(db, tenant)).records, after: (await readAccounts(db, lane)).records },
     total_spent: { before: await spent(tenant), after: await spent(lane) },
     tables,
+    kept_files: await countKeptFiles(db, lane),
   };
 }

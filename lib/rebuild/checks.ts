@@ -1,7 +1,7 @@
 import type { Queryable } from '../db/database.ts';
 import type { Tables } from '../db/tenants.ts';
 import { viewsOf } from '../db/tenants.ts';
-import { readAccounts } from '../ledger/accounts.ts';
+import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 import type { Tenant } from '../project/schema.ts';
 import { type CheckResult, describeCheck, percent } from '../quality/checks.ts';
 import { objections } from '../quality/gate.ts';
@@ -10,7 +10,7 @@ import { lookUp } from '../values/look-up.ts';
 /** The share of a source's records that a rebuild may stop loading without being asked twice. */
 const MOST_LOST = 0.05;
 
-/** What no flag can override: records that the tenant has loaded, and that the lane could not process. */
+/** What `force` does not override: records that the tenant has loaded, and that the lane could not process. */
 export async function missingFiles(db: Queryable, { tenant, lane }: Tables): Promise<string[]> {
   const files = await db.query<{ key: string; last_error: string | null }>(
     `select key, rebuilt.last_error from ${viewsOf(lane)}.files as rebuilt join ${viewsOf(tenant)}.files as live using (key)
@@ -19,14 +19,32 @@ export async function missingFiles(db: Queryable, { tenant, lane }: Tables): Pro
   return files.map(({ key, last_error }) => `${key} could not be processed. ${last_error}`);
 }
 
-/** Reasons not to publish. Faults that the tables have already are none, unless the source has a gate. */
-export async function checkQuality(db: Queryable, { tenant, lane }: Tables, { sources }: Tenant): Promise<string[]> {
+/**
+ * Reasons not to publish an upgrade. Its corrections may well refuse records that should never have been loaded, so it
+ * counts only those lost to a rule that was added since they came, or to a fault in Tributary.
+ */
+export async function checkUpgrade(db: Queryable, { tenant, lane }: Tables): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
-  const losses = Object.entries(before.sources).flatMap(([source, { records }]) => {
-    const lost = records.loaded - (after.sources[source]?.records.loaded ?? 0);
+  const refused = ({ sources }: Accounts, source: string): number =>
+    Object.entries(sources[source]?.reasons.quarantined ?? {})
+      .filter(([reason]) => /^rule:|^mapping_failed$/.test(reason))
+      .reduce((sum, [, records]) => sum + records, 0);
+  return findLosses(before, (source) => refused(after, source) - refused(before, source));
+}
+
+function findLosses({ sources }: Accounts, lostOf: (source: string) => number): string[] {
+  return Object.entries(sources).flatMap(([source, { records }]) => {
+    const lost = lostOf(source);
     const share = lost / records.received;
     return share > MOST_LOST ? `${source}: ${lost} records (${percent(share)}) would no longer be loaded.` : [];
   });
+}
+
+/** Reasons not to publish. Faults that the tables have already are none, unless the source has a gate. */
+export async function checkQuality(db: Queryable, { tenant, lane }: Tables, { sources }: Tenant): Promise<string[]> {
+  const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
+  const loaded = ({ sources }: Accounts, source: string): number => sources[source]?.records.loaded ?? 0;
+  const losses = findLosses(before, (source) => loaded(before, source) - loaded(after, source));
 
   const newFailures = await db.query<{ source: string; result: CheckResult }>(
     `select distinct on (source, result -> 'table', result -> 'type', result -> 'of') source, result

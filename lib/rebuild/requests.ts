@@ -9,6 +9,7 @@ import type { Tenant } from '../project/schema.ts';
 import { configVersion } from '../runs/record.ts';
 import type { Instant } from '../values/time.ts';
 import type { Changes } from './changes.ts';
+import { REVISION } from './revision.ts';
 
 export type Phase = 'preparing' | 'cleaning' | 'computing' | 'publishing';
 
@@ -23,16 +24,21 @@ export interface Rebuild {
   status: 'running' | 'succeeded' | 'failed' | 'cancelled';
   phase: Phase;
   is_forced: boolean;
+  /** An upgrade started it. */
+  is_upgrade: boolean;
+  keeps_unreadable: boolean;
+  revision: number;
   config_version: string;
   correlation_id: string;
   attempts: number;
+  failing_since: Instant | null;
   started_at: Instant;
   finished_at: Instant | null;
   changes: Changes | null;
   error: string | null;
 }
 
-type Requesting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
+export type Requesting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
 
 export interface RebuildRequest {
   tenant: string;
@@ -40,6 +46,8 @@ export interface RebuildRequest {
   kind?: Rebuild['kind'];
   engine?: (typeof ENGINES)[number];
   force?: boolean;
+  keep_unreadable?: boolean;
+  is_upgrade?: boolean;
 }
 
 /** Starts a rebuild, or resumes the last if it failed and nothing has changed since. One that is running is left to run. */
@@ -55,6 +63,7 @@ export async function requestRebuild(platform: Requesting, request: RebuildReque
 
 async function resumeOrStart({ project, now }: Requesting, db: Queryable, request: RebuildRequest): Promise<Rebuild> {
   const { tenant, correlation_id, kind = 'rebuild', engine = 'auto', force = false } = request;
+  const { keep_unreadable = false, is_upgrade = false } = request;
   const [last] = await findRebuilds(db, tenant, { limit: 1 });
   if (last?.status === 'running' && last.kind === kind) return last;
   if (last?.status === 'running')
@@ -70,7 +79,8 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
     throw new HttpError(409, 'busy', 'Dead letters are being replayed. Try again when that has ended.');
 
   const version = configVersion(tenantOf(project, tenant));
-  const isStillGood = last?.config_version === version && last.started_at > (replays?.latest ?? '');
+  const isStillGood =
+    last?.config_version === version && last.revision === REVISION && last.started_at > (replays?.latest ?? '');
   if (last?.status === 'failed' && last.kind === kind && isStillGood && ['auto', last.engine].includes(engine)) {
     // What made a file fail may have been mended. Going back a phase redoes nothing that is done.
     const phase =
@@ -81,7 +91,9 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
       status: 'running',
       phase,
       is_forced: force,
+      keeps_unreadable: keep_unreadable || last.keeps_unreadable,
       attempts: 0,
+      failing_since: null,
       finished_at: null,
       error: null,
     });
@@ -104,7 +116,8 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
      values ($1, $2, $3, '', 'preparing', $4, $5, $6, $7) returning id`,
     [tenant, kind, chosen, force, version, correlation_id, now()],
   )) as [{ id: number }];
-  return update(db, id, { lane: previous ?? laneOf(tenant, id) });
+  const lane = previous ?? laneOf(tenant, id);
+  return update(db, id, { lane, revision: REVISION, is_upgrade, keeps_unreadable: keep_unreadable });
 }
 
 async function engineBySize(db: Queryable, tenant: string, { spark }: Tenant): Promise<Rebuild['engine']> {

@@ -18,7 +18,7 @@ export interface TenantSettings {
   currency: string;
   country?: string;
   timezone: string;
-  sources: Record<string, { type: string }>;
+  sources: Record<string, { type: string; retired_at?: Instant }>;
 }
 
 export type Mapped = { ignored: string } | Loaded;

@@ -7,6 +7,7 @@ import { settingsTables } from '../models/settings.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { countOf } from '../rebuild/refill.ts';
 import type { Rebuild } from '../rebuild/requests.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import type { Merging } from '../transform/merge.ts';
 import { bucketedResults } from './buckets.ts';
 import type { Cluster } from './cluster.ts';
@@ -71,7 +72,8 @@ function handOver(platform: Sparking, { id, tenant, lane }: Rebuild): Promise<vo
       ]);
       if (buckets === 0) return;
       const nextEntry = await replayIdentity(session, identityJournal(journal, tenant));
-      const settings = settingsTables(tenant, tenantOf(project, tenant), nextEntry, now());
+      const known = await withRetiredSources(session, tenant, tenantOf(project, tenant));
+      const settings = settingsTables(tenant, known, nextEntry, now());
       await writeJob(processed, session, folderOf(tenant, id), settings, {
         results: bucketedResults(buckets),
         tables: [],

@@ -5,6 +5,7 @@ import { type IdentityEntry, identityJournal, replayIdentity } from '../identity
 import { settingsTables } from '../models/settings.ts';
 import { SUBJECT_TABLES } from '../models/steps.ts';
 import { tenantOf } from '../project/bundled.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import { addCrmTraits } from '../sources/salesforce/crm-traits.ts';
 import { loadCleanFiles } from '../transform/fact-tables.ts';
 import { journalIds, type Merging } from '../transform/merge.ts';
@@ -26,7 +27,7 @@ export function loadBucket(
 ): Promise<void> {
   return withWorkspace(async (duck) => {
     const engines = { postgres, duck };
-    const settings = tenantOf(platform.project, tenant);
+    const settings = await withRetiredSources(postgres, tenant, tenantOf(platform.project, tenant));
     const journal = identityJournal(platform.journal, tenant);
     await enterGeneration(postgres, lane);
     // As in a merge, joins go by index, so that a bucket's cost does not grow with the tables.

@@ -10,16 +10,17 @@ import { type LedgerFile, markCleaned, noteFailure, startCleaning } from '../led
 import { log, withLogFields } from '../log.ts';
 import type { Platform } from '../platform.ts';
 import { openScreen } from '../privacy/erasure/screen.ts';
-import { tenantOf } from '../project/bundled.ts';
 import { openInspector } from '../quality/inspector.ts';
 import { hasHiddenColumns } from '../quality/transforms.ts';
 import { runningRebuild } from '../rebuild/requests.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import { lookUp } from '../values/look-up.ts';
 import { type CleanRecord, cleanKey, type Fault, faultOf } from './clean-format.ts';
 import { type Cleaned, cleanRecord } from './clean-record.ts';
 import type { CleanJob } from './clean-request.ts';
 import { cleanWriter } from './clean-writer.ts';
+import { tenantWithLocales } from './locales.ts';
 import { requestMerge } from './merge-request.ts';
 import { fitThreads, withWorkspace } from './workspace.ts';
 
@@ -63,14 +64,14 @@ export async function runCleanJob(
  * One raw file in, one Parquet file out, and one file of dead letters for each kind of fault. A rerun overwrites them.
  * A replay judges only its own lines, and carries the rest over from the Parquet file as they are.
  */
-export function cleanFile(
+export async function cleanFile(
   platform: Cleaning,
   tables: Tables,
   file: LedgerFile,
   run: Pick<Run, 'outputs' | 'counts'>,
   replay?: ReplayedLines,
 ): Promise<void> {
-  const tenant = tenantOf(platform.project, tables.tenant);
+  const tenant = await withRetiredSources(platform.db, tables.tenant, await tenantWithLocales(platform, tables.tenant));
   const isMasked = hasHiddenColumns(lookUp(tenant.sources, parseRawKey(file.key)?.source));
   // S3 answers while DuckDB starts. A failure is met at the `await`.
   const reading = readCorrections(platform.journal, file.key);

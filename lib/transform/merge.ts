@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { download } from '../aws/bucket.ts';
 import type { Deadline } from '../aws/lambda.ts';
-import type { Session } from '../db/database.ts';
+import type { Queryable, Session } from '../db/database.ts';
 import { addToOutbox, publishOutbox } from '../db/outbox.ts';
 import { enterGeneration, type Tables, viewsOf, writerLock } from '../db/tenants.ts';
 import { finishReplays, retractLines, settleLines } from '../dead-letters/merge-letters.ts';
@@ -17,6 +17,7 @@ import type { Platform } from '../platform.ts';
 import { hasNewWork } from '../privacy/erasure/due.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import { addCrmTraits } from '../sources/salesforce/crm-traits.ts';
 import { cleanKey } from './clean-format.ts';
 import { loadCleanFiles } from './fact-tables.ts';
@@ -81,14 +82,20 @@ export async function takeFiles(
       await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id: randomUUID() } });
     });
   } catch (error) {
-    // The transaction may hold these rows.
-    await session.query('rollback').catch(() => {});
     await noteFailure(db, tenant, files, error);
     throw error;
   }
   for (const { key, records, correlation_id } of files)
     log.info('File loaded', { correlation_id, tenant, key, records });
   return true;
+}
+
+export async function hasMergeWork(db: Queryable, tenant: string): Promise<boolean> {
+  const views = viewsOf(tenant);
+  const waiting = await db.query(
+    `select where exists (select from ${views}.files where state = 'cleaned') or exists (select from ${views}.stale_subjects)`,
+  );
+  return waiting.length > 0;
 }
 
 export function downloadClean<File extends LedgerFile>(
@@ -130,7 +137,7 @@ export function mergeFiles(
     await loadCleanFiles(duck, copies);
     await openAccounts(postgres);
     const retracted = hasReplays ? await retractLines({ postgres, duck }, turns) : [];
-    const settings = tenantOf(platform.project, tenant);
+    const settings = await withRetiredSources(postgres, tenant, tenantOf(platform.project, tenant));
     const subjects = await loadSlice({ postgres, duck }, settings, retracted);
     await fitThreads(duck, arrived + subjects);
     await runModels(duck, settingsTables(tenant, settings, nextEntry, platform.now()));

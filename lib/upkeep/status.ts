@@ -4,6 +4,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { type LookupProgress, readLookupProgress } from '../enrich/http/progress.ts';
 import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 import type { Tenant } from '../project/schema.ts';
+import { isUpgradeDue } from '../rebuild/upgrade.ts';
 import { tenantSegments } from '../segments/definitions.ts';
 
 export interface Status extends Accounts {
@@ -12,13 +13,15 @@ export interface Status extends Accounts {
   orders_missing_rate: number;
   parked_files: number;
   is_restoring: boolean;
+  /** An upgrade's corrections have yet to reach the stored records. */
+  is_upgrading: boolean;
   /** Their sizes. */
   segments: Record<string, number>;
   destinations: Record<string, { delivered: number; waiting: number; error: string | null }>;
   lookups: Record<string, LookupProgress>;
 }
 
-type Totals = Omit<Status, keyof Accounts | 'lookups'>;
+type Totals = Omit<Status, keyof Accounts | 'lookups' | 'is_upgrading'>;
 
 export async function readStatus(db: Queryable, tenant: string, settings: Tenant): Promise<Status> {
   const destinations = await destinationsOf(db, tenant, settings);
@@ -41,5 +44,6 @@ export async function readStatus(db: Queryable, tenant: string, settings: Tenant
     [tenant, Object.keys(segments), Object.keys(destinations)],
   );
   const lookups = await readLookupProgress(db, tenant, settings.enrichment);
-  return { ...(totals as Totals), lookups, ...(await readAccounts(db, tenant)) };
+  const is_upgrading = await isUpgradeDue(db, tenant);
+  return { ...(totals as Totals), is_upgrading, lookups, ...(await readAccounts(db, tenant)) };
 }

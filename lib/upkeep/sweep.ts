@@ -11,6 +11,7 @@ import type { Platform } from '../platform.ts';
 import { hasAnyWork } from '../privacy/erasure/due.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { runningRebuild } from '../rebuild/requests.ts';
+import { upgradeIfDue } from '../rebuild/upgrade.ts';
 import { tidyRuns } from '../runs/read.ts';
 import { needsEvaluation } from '../segments/states.ts';
 import { requestClean } from '../transform/clean-request.ts';
@@ -74,6 +75,7 @@ async function sweepTenant(
     const detail = { tenant, correlation_id, is_tick: true, is_full: request.is_full };
     await bus.publish([{ type: 'profiles.changed', detail }]);
   }
+  await upgradeIfDue(platform, tenant, correlation_id);
   if (await runningRebuild(db, tenant))
     await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
   if (await hasAnyWork(db, tenant))

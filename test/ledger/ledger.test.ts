@@ -81,7 +81,7 @@ test('a merge that dies after writing the journal keeps the ids that it gave out
   tenant.platform.journal = journal;
   await tenant.merge();
   expect(await tenant.rows('profile_ids')).toMatchObject([{ id: (await tenant.profile(ANN)).id, entry: 1 }]);
-  expect(await Array.fromAsync(journal.list(`${tenant.name}/`))).toHaveLength(1);
+  expect(await Array.fromAsync(journal.list(`${tenant.name}/identity/`))).toHaveLength(1);
 });
 
 test('a raw file of a later format is refused, not misread', async () => {

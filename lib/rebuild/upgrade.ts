@@ -1,0 +1,45 @@
+import type { Queryable } from '../db/database.ts';
+import { viewsOf } from '../db/tenants.ts';
+import { HttpError } from '../errors.ts';
+import { log } from '../log.ts';
+import { tenantOf } from '../project/bundled.ts';
+import { configVersion } from '../runs/record.ts';
+import { DAY_MS } from '../values/time.ts';
+import { end, findRebuilds, type Requesting, requestRebuild } from './requests.ts';
+import { REVISION } from './revision.ts';
+
+// A release that corrects what records mean must correct the stored ones too, so it has each tenant rebuilt once.
+
+/** Whether the tenant has history that an earlier revision worked out. */
+export async function isUpgradeDue(db: Queryable, tenant: string): Promise<boolean> {
+  const due = await db.query('select from tributary.tenants where name = $1 and revision < $2', [tenant, REVISION]);
+  return due.length > 0;
+}
+
+/** A tenant with no records yet has nothing to correct. Call it as the database is prepared. */
+export async function skipUpgradeIfEmpty(db: Queryable, tenant: string): Promise<void> {
+  await db.query(
+    `update tributary.tenants set revision = $2 where name = $1 and not exists (select from ${viewsOf(tenant)}.files)`,
+    [tenant, REVISION],
+  );
+}
+
+/** Starts the rebuild that an upgrade calls for. After one has failed or been cancelled, it waits a day or for new settings. */
+export async function upgradeIfDue(platform: Requesting, tenant: string, correlation_id: string): Promise<void> {
+  const { db, project, now } = platform;
+  if (!(await isUpgradeDue(db, tenant))) return;
+  const [last] = await findRebuilds(db, tenant, { limit: 1 });
+  if (last?.revision === REVISION) {
+    const isSameSettings = last.config_version === configVersion(tenantOf(project, tenant));
+    if (!last.finished_at || (isSameSettings && now().getTime() - Date.parse(last.finished_at) < DAY_MS)) return;
+  } else if (last) {
+    await end(db, last.id, 'cancelled', now(), 'Tributary was upgraded while it ran, so another has taken its place.');
+  }
+  try {
+    await requestRebuild(platform, { tenant, correlation_id, is_upgrade: true, keep_unreadable: true });
+    log.info("The stored records are being worked out again, with this release's corrections");
+  } catch (error) {
+    // An erasure or a replay is under way. The next sweep asks again.
+    if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+  }
+}

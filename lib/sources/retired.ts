@@ -1,0 +1,51 @@
+import type { Queryable } from '../db/database.ts';
+import { openJournal } from '../journal/journal.ts';
+import type { Platform } from '../platform.ts';
+import type { Tenant } from '../project/schema.ts';
+import type { Instant } from '../values/time.ts';
+import type { SourceSettings } from './registry.ts';
+
+// A source that is removed from tributary.yml takes nothing more in, but its raw files stay, and only its settings say
+// what they mean. So the journal keeps every source's settings, for rebuilds, restores and erasures to read them with.
+
+export const SOURCE_JOURNAL = 'sources';
+
+export type KnownSource = SourceSettings & { retired_at?: Instant };
+
+/** Each entry is whole: every source that the tenant has ever had. Settings name their secrets, and hold none. */
+interface Entry {
+  sources: Record<string, KnownSource>;
+}
+
+/** Journals the configured sources if they have changed, and retires those that are gone. It runs at each deploy. */
+export function noteSources(
+  { db, journal: bucket, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
+  tenant: string,
+  settings: Tenant,
+): Promise<void> {
+  const journal = openJournal<Entry>(bucket, tenant, SOURCE_JOURNAL);
+  return db.locked(`sources ${tenant}`, async (session) => {
+    const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
+    const gone = Object.entries(last?.sources ?? {}).filter(([name]) => !Object.hasOwn(settings.sources, name));
+    const retired = Object.fromEntries(
+      gone.map(([name, source]) => [name, { ...source, retired_at: source.retired_at ?? now().toISOString() }]),
+    );
+    const sources = { ...retired, ...settings.sources };
+    if (JSON.stringify(sources) !== JSON.stringify(last?.sources ?? {})) await journal.append(number + 1, { sources });
+    await session.query('update tributary.tenants set retired_sources = $2 where name = $1', [tenant, retired]);
+  });
+}
+
+export async function retiredSources(db: Queryable, tenant: string): Promise<Record<string, KnownSource>> {
+  const [row] = await db.query<{ retired_sources: Record<string, KnownSource> }>(
+    'select retired_sources from tributary.tenants where name = $1',
+    [tenant],
+  );
+  return row?.retired_sources ?? {};
+}
+
+/** The settings to read stored records with. Intake goes by the configured sources alone. */
+export async function withRetiredSources(db: Queryable, tenant: string, settings: Tenant): Promise<Tenant> {
+  const retired = await retiredSources(db, tenant);
+  return Object.keys(retired).length > 0 ? { ...settings, sources: { ...retired, ...settings.sources } } : settings;
+}
