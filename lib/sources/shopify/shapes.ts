@@ -60,6 +60,8 @@ export const moneySet = maybe(
 
 export const address = maybe(
   object({
+    name: text,
+    phone: text,
     first_name: text,
     last_name: text,
     company: text,

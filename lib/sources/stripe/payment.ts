@@ -1,3 +1,4 @@
+import { withAddressPhone } from '../../facts/address-phone.ts';
 import { type About, type Fact, subjectOf } from '../../facts/kinds.ts';
 import { currentIdentifiers, emailOf, inferredTraits } from '../../facts/person.ts';
 import { lookUp } from '../../values/look-up.ts';
@@ -33,6 +34,7 @@ const chargeShape = object({
   customer: reference,
   payment_intent: reference,
   billing_details: maybe(contactShape),
+  shipping: maybe(contactShape),
   receipt_email: text,
   metadata: maybe(anyObject),
   refunds: maybe(object({ data: list(refundShape) })),
@@ -50,6 +52,11 @@ export const mapCharge: Mapper = (payload, event) => {
   // Before this API version, releasing what was not captured made a refund.
   const uncaptured = charge.amount - captured;
   const isReleaseCounted = event.apiVersion < '2025-03-31' && (charge.amount_refunded ?? 0) >= uncaptured;
+  const { shipping } = charge;
+  const addresses = {
+    shipping: { name: shipping?.name, phone: shipping?.phone, country: shipping?.address?.country },
+    buyer: text(traits.name),
+  };
   const order = linkedOrder(charge.metadata, event);
   return {
     progress: `${stage(charge.status, ['pending', 'succeeded', 'failed'])} ${pad(captured)} ${pad(charge.amount_refunded)}`,
@@ -81,7 +88,7 @@ export const mapCharge: Mapper = (payload, event) => {
         ...(order ? currentIdentifiers(subject, { order: ['reference', order.subject] }) : []),
         ...(order ? currentIdentifiers(order, { payment: ['reference', order.subject] }) : []),
       ],
-      traits: inferredTraits(subject, traits),
+      traits: withAddressPhone(inferredTraits(subject, traits), subject, addresses, event.country),
     },
   };
 };

@@ -48,6 +48,7 @@ export function checkoutPayload(checkout: Node): Node {
     currency: at(checkout.totalPriceSet, 'shopMoney', 'currencyCode'),
     total_price: inShopMoney(checkout.totalPriceSet),
     billing_address: one(checkout.billingAddress, addressPayload),
+    shipping_address: one(checkout.shippingAddress, addressPayload),
     customer: one(checkout.customer, customerPayload),
   };
 }

@@ -26,6 +26,8 @@ export function orderPayload(order: Node): Node {
     email: order.email,
     phone: order.phone,
     billing_address: one(order.billingAddress, addressPayload),
+    shipping_address: one(order.shippingAddress, addressPayload),
+    buyer_accepts_marketing: order.customerAcceptsMarketing,
     customer: one(order.customer, customerPayload),
     currency: order.currencyCode,
     presentment_currency: order.presentmentCurrencyCode,
