@@ -70,6 +70,8 @@ export const LEFT_OUT: Record<string, string> = {
   products: 'The catalogue',
   variants: 'The catalogue',
   inventory_levels: 'The catalogue',
+  common_evidence: 'An index of hashes',
+  deletions: 'Work to be done',
   expiries: 'Work to be done',
   refetches: 'Work to be done',
   row_gaps: 'Work to be done',
