@@ -9,7 +9,7 @@ import { readReplay } from './replays.ts';
 // The parts of a merge that deal with dead letters. They commit with the rest, so the accounts always balance.
 
 /** A file, and the number of the replay that it is serving. */
-interface Turn {
+export interface Turn {
   file_id: number;
   replay: number;
 }
@@ -43,13 +43,20 @@ export async function retractLines(engines: Engines, turns: Turn[]): Promise<str
         -1
       from retracted left join letters using (file_id, line) left join stored using (file_id, line))
     select record_id from stored`);
-  if (withheld.length === 0) return [];
+  return retractFacts(
+    postgres,
+    withheld.map(({ record_id }) => record_id),
+  );
+}
 
+/** Deletes all that the records state. Returns the subjects that lose facts by it, with their children. */
+export async function retractFacts(generation: Queryable, recordIds: string[]): Promise<string[]> {
+  if (recordIds.length === 0) return [];
   // This reads all of `facts`. An index would save that here, and cost every ordinary load.
-  const subjects = await postgres.query<{ subject: string }>(
+  const subjects = await generation.query<{ subject: string }>(
     `with gone as (delete from facts where record_id = any($1) returning subject)
      select subject from gone union select subject from row_references where target in (select subject from gone)`,
-    [withheld.map(({ record_id }) => record_id)],
+    [recordIds],
   );
   return subjects.map(({ subject }) => subject);
 }

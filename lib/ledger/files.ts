@@ -17,6 +17,8 @@ export interface LedgerFile extends RawSummary {
   loaded_at?: Instant | null;
   /** The rebuild that it was last cleaned for. */
   rebuild?: number | null;
+  /** How often the step that it is waiting for has been tried before. */
+  attempts?: number;
 }
 
 export const MAX_ATTEMPTS = 4;

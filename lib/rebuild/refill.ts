@@ -9,12 +9,13 @@ import type { Platform } from '../platform.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { requestClean } from '../transform/clean-request.ts';
 import { loadCleanFiles } from '../transform/fact-tables.ts';
-import { downloadClean, type Merging } from '../transform/merge.ts';
+import { downloadClean, type Merging } from '../transform/merge-files.ts';
 import { runModels } from '../transform/run-models.ts';
+import { type Attempt, mergeDespiteCulprits, newSuspects, WHOLE } from '../transform/set-aside.ts';
 import { loadArrivals } from '../transform/slice.ts';
 import { storeRecords } from '../transform/store-slice.ts';
-import { toPostgres } from '../transform/transfer.ts';
-import { fitThreads, withWorkspace } from '../transform/workspace.ts';
+import { type Engines, toPostgres } from '../transform/transfer.ts';
+import { fitThreads, type Workspace, withWorkspace } from '../transform/workspace.ts';
 
 /** Enough to keep `clean` busy, and few enough that a new webhook does not queue behind a tenant's whole history. */
 const FILES_IN_FLIGHT = 20;
@@ -44,33 +45,43 @@ export async function countOf(db: Queryable, rows: string): Promise<number> {
  * Stores the files' facts and marks their subjects stale, but computes nothing from them. So when the merges begin,
  * every person's history is whole, each is computed once, and the cost is linear however the records are spread.
  */
-export function storeFacts(
+export async function storeFacts(
   platform: Merging,
   postgres: Session,
   { tenant, lane }: Tables,
   files: LedgerFile[],
 ): Promise<void> {
-  return withWorkspace(async (duck) => {
-    const engines = { postgres, duck };
-    await enterGeneration(postgres, lane);
-    await fitThreads(
-      duck,
-      files.reduce((sum, { records }) => sum + records, 0),
-    );
-    await loadCleanFiles(duck, await downloadClean(platform, duck, files));
-    await openAccounts(postgres);
-    await loadArrivals(engines);
-    await runModels(duck, settingsTables(tenant, tenantOf(platform.project, tenant), 0, platform.now()), INTAKE_STEPS);
-    await storeRecords(engines, false);
-    await storeLetters(engines);
-    await settleAccounts(postgres);
+  await enterGeneration(postgres, lane);
+  const withRecords = <T>(work: (duck: Workspace) => Promise<T>): Promise<T> =>
+    withWorkspace(async (duck) => {
+      await fitThreads(
+        duck,
+        files.reduce((sum, { records }) => sum + records, 0),
+      );
+      await loadCleanFiles(duck, await downloadClean(platform, duck, files));
+      return work(duck);
+    });
+  const attempt = (how: Attempt): Promise<void> =>
+    withRecords((duck) => storeArrivals(platform, { postgres, duck }, tenant, how));
+  if (files.length > 1) return attempt(WHOLE);
+  return mergeDespiteCulprits(postgres, { tenant, now: platform.now() }, attempt, () => withRecords(newSuspects));
+}
 
-    // What is common in some files is common in all, and to know it now keeps its records out of one huge slice.
-    await postgres.query('create temporary table found_common (identifier text) on commit drop');
-    await toPostgres(engines, 'found_common', 'from common_identifiers');
-    await toPostgres(engines, 'truncations', 'from truncations');
-    await postgres.query(`
+async function storeArrivals(platform: Merging, engines: Engines, tenant: string, attempt: Attempt): Promise<void> {
+  const { postgres, duck } = engines;
+  await openAccounts(postgres);
+  await attempt.takeOut(engines);
+  await loadArrivals(engines);
+  await runModels(duck, settingsTables(tenant, tenantOf(platform.project, tenant), 0, platform.now()), INTAKE_STEPS);
+  await storeRecords(engines, false);
+  await storeLetters(engines);
+  await settleAccounts(postgres);
+
+  // What is common in some files is common in all, and to know it now keeps its records out of one huge slice.
+  await postgres.query('create temporary table found_common (identifier text) on commit drop');
+  await toPostgres(engines, 'found_common', 'from common_identifiers');
+  await toPostgres(engines, 'truncations', 'from truncations');
+  await postgres.query(`
       insert into common_identifiers table found_common on conflict do nothing;
       insert into stale_subjects table slice on conflict do nothing`);
-  });
 }

@@ -8,7 +8,7 @@ import { tenantOf } from '../project/bundled.ts';
 import { countOf } from '../rebuild/refill.ts';
 import type { Rebuild } from '../rebuild/requests.ts';
 import { withRetiredSources } from '../sources/retired.ts';
-import type { Merging } from '../transform/merge.ts';
+import type { Merging } from '../transform/merge-files.ts';
 import { bucketedResults } from './buckets.ts';
 import type { Cluster } from './cluster.ts';
 import { removeJob, writeJob } from './job.ts';

@@ -8,7 +8,7 @@ import { tenantOf } from '../project/bundled.ts';
 import { withRetiredSources } from '../sources/retired.ts';
 import { addCrmTraits } from '../sources/salesforce/crm-traits.ts';
 import { loadCleanFiles } from '../transform/fact-tables.ts';
-import { journalIds, type Merging } from '../transform/merge.ts';
+import { journalIds, type Merging } from '../transform/merge-files.ts';
 import { runModels } from '../transform/run-models.ts';
 import { STORED_INPUTS } from '../transform/slice.ts';
 import { replaceSubjects, storeProfiles } from '../transform/store-slice.ts';
