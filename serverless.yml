@@ -70,6 +70,7 @@ functions:
         IngestQueue: [SendMessage]
         RealtimeQueue: [SendMessage]
         SpoolBucket/parts/*: [PutObject, AbortMultipartUpload]
+        SpoolBucket/unreadable-secrets/*: [PutObject]
 
   track:
     handler: functions/track.handler
@@ -530,6 +531,8 @@ functions:
       secrets: alerts
       resources:
         AlertTopic: [Publish]
+        SpoolBucket: [ListBucket]
+        SpoolBucket/unreadable-secrets/*: [GetObject]
 
   api:
     handler: functions/api.handler
@@ -557,6 +560,7 @@ functions:
         SpoolBucket/manifests/*: [GetObject]
         SpoolBucket/uploads/*: [GetObject, PutObject]
         SpoolBucket/exports/*: [GetObject, DeleteObject]
+        SpoolBucket/unreadable-secrets/*: [PutObject]
         JournalBucket: [ListBucket]
         JournalBucket/*/states/*: [GetObject, PutObject]
         JournalBucket/*/identity/*: [GetObject, PutObject, AbortMultipartUpload]

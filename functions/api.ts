@@ -7,6 +7,7 @@ import { deadLetterQueue, queueDepth } from '../lib/aws/dead-letter-queues.ts';
 import { downloadLinks } from '../lib/aws/download-link.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
+import { countMetric } from '../lib/aws/metrics.ts';
 import { openQueue } from '../lib/aws/queue.ts';
 import { cachedSecrets } from '../lib/aws/secrets.ts';
 import { connect } from '../lib/db/connection.ts';
@@ -17,6 +18,7 @@ const platform = {
   project,
   now: () => new Date(),
   secret: cachedSecrets(),
+  count: countMetric,
   db: connect(project.database?.url),
   bus: openBus(environment('EVENT_BUS')),
   converse: openBedrock(bedrockAccess(process.env)),

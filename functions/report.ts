@@ -1,4 +1,5 @@
 import { report } from '../lib/alerts/report.ts';
+import { openBucket } from '../lib/aws/bucket.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
 import { countMetric } from '../lib/aws/metrics.ts';
@@ -16,6 +17,7 @@ const platform = {
   count: countMetric,
   fetch,
   db: connect(project.database?.url),
+  spool: openBucket(environment('SPOOL_BUCKET')),
   alertTopic: openTopic(environment('ALERT_TOPIC')),
 };
 

@@ -34,6 +34,19 @@ Resources:
       Statistic: Sum
       EvaluationPeriods: 3
 
+  # Also for when the alert that names the secret cannot be raised.
+  UnreadableSecretsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: "A token, signing secret or write key cannot be read. See which with: tributary doctor"
+      Namespace: Tributary
+      MetricName: UnreadableSecrets
+      Dimensions: [{ Name: service, Value: tributary }, { Name: stage, Value: "${sls:stage}" }]
+      Statistic: Sum
+      EvaluationPeriods: 12
+      DatapointsToAlarm: 1
+
   IngestDeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

@@ -82,7 +82,7 @@ export function answerApi(platform: ApiPlatform, event: ApiEvent): Promise<HttpR
 }
 
 async function dispatch(platform: ApiPlatform, event: ApiEvent, correlation_id: string): Promise<HttpResponse> {
-  const { project, secret, db } = platform;
+  const { project, db } = platform;
   if (event.rawPath === '/openapi.json') {
     described ??= openApiDocument(ROUTES);
     return jsonResponse(200, described);
@@ -96,7 +96,7 @@ async function dispatch(platform: ApiPlatform, event: ApiEvent, correlation_id: 
     return jsonResponse(200, { status: 'ok' });
   }
 
-  const tokens = await authenticate(event, project.api.tokens, secret);
+  const tokens = await authenticate(platform, event);
   const { route, params } = findRoute(method, event.rawPath);
   const tenant = params.tenant ?? '';
   const role = authorize(tokens, tenant);

@@ -1,11 +1,13 @@
-import type { ReadSecret } from '../aws/secrets.ts';
+import { couldNotCheck, readEach, type SecretReading } from '../aws/unreadable-secrets.ts';
 import { HttpError } from '../errors.ts';
-import type { Token } from '../project/schema.ts';
+import type { Project, Token } from '../project/schema.ts';
 import { anyMatch } from '../signatures/hmac.ts';
 import { type Caller, offeredToken } from './cookie.ts';
 
-export async function authenticate(caller: Caller, tokens: Token[], secret: ReadSecret): Promise<Token[]> {
-  const matching = await matchingTokens(offeredToken(caller), tokens, secret);
+export type Authenticating = SecretReading & { project: Project };
+
+export async function authenticate(platform: Authenticating, caller: Caller): Promise<Token[]> {
+  const matching = await matchingTokens(platform, offeredToken(caller));
   if (matching.length > 0) return matching;
   throw new HttpError(
     401,
@@ -14,15 +16,15 @@ export async function authenticate(caller: Caller, tokens: Token[], secret: Read
   );
 }
 
-/** One secret may be listed with several roles. */
-export async function matchingTokens(
-  offered: string | undefined,
-  tokens: Token[],
-  secret: ReadSecret,
-): Promise<Token[]> {
+/** One secret may be listed with several roles. Throws a 503 if none matches while one cannot be read. */
+export async function matchingTokens(platform: Authenticating, offered: string | undefined): Promise<Token[]> {
   if (!offered) return [];
-  const values = await Promise.all(tokens.map((token) => secret(token.secret)));
-  return tokens.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
+  const { tokens } = platform.project.api;
+  const references = tokens.map(({ secret }) => secret);
+  const values = await readEach(platform, references);
+  const matching = tokens.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
+  if (matching.length === 0 && values.includes(undefined)) throw couldNotCheck('The token');
+  return matching;
 }
 
 export function authorize(tokens: Token[], tenant: string): Token['role'] {

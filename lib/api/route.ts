@@ -10,6 +10,7 @@ export type ApiPlatform = Pick<
   | 'project'
   | 'now'
   | 'secret'
+  | 'count'
   | 'db'
   | 'bus'
   | 'converse'

@@ -1,9 +1,9 @@
 import { HttpError } from '../errors.ts';
 import { type HttpResponse, jsonResponse } from '../http.ts';
 import type { Project, Token } from '../project/schema.ts';
-import { matchingTokens, roleFor } from './auth.ts';
+import { type Authenticating, matchingTokens, roleFor } from './auth.ts';
 import { type Caller, offeredToken, refuseForgery, tokenCookie } from './cookie.ts';
-import { type ApiPlatform, accept } from './route.ts';
+import { accept } from './route.ts';
 import { signInBody } from './sign-in-body.ts';
 
 export interface TenantView {
@@ -23,22 +23,23 @@ export interface Session {
 
 /** At /api/session, POST signs in, DELETE signs out, and GET says which tenants the caller's token is for. */
 export async function answerSession(
-  { project, secret }: Pick<ApiPlatform, 'project' | 'secret'>,
+  platform: Authenticating,
   method: string,
   caller: Caller & { body?: unknown },
 ): Promise<HttpResponse> {
   const answer = (tokens: Token[], cookie?: string): HttpResponse => ({
-    ...jsonResponse(200, sessionOf(project, tokens), { 'cache-control': 'no-store' }),
+    ...jsonResponse(200, sessionOf(platform.project, tokens), { 'cache-control': 'no-store' }),
     cookies: cookie ? [cookie] : undefined,
   });
-  if (method === 'GET') return answer(await matchingTokens(offeredToken(caller), project.api.tokens, secret));
+  // Someone whose own token cannot be checked must still reach the form, to sign in with another.
+  if (method === 'GET') return answer(await matchingTokens(platform, offeredToken(caller)).catch(() => []));
 
   refuseForgery(caller);
   if (method === 'DELETE') return answer([], tokenCookie(caller));
   if (method !== 'POST') throw new HttpError(405, 'method_not_allowed', 'Use GET, POST or DELETE for this route.');
   if (caller.body instanceof HttpError) throw caller.body;
   const { token } = accept(signInBody, caller.body ?? {});
-  const tokens = await matchingTokens(token, project.api.tokens, secret);
+  const tokens = await matchingTokens(platform, token);
   if (tokens.length > 0) return answer(tokens, tokenCookie(caller, token));
   throw new HttpError(401, 'unauthorized', 'This token is not known. Use one from api.tokens in tributary.yml.');
 }

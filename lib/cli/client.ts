@@ -7,7 +7,7 @@ import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
 import { TYPED } from '../local/launch.ts';
-import type { Project } from '../project/schema.ts';
+import type { Project, Token } from '../project/schema.ts';
 
 /** A running stack, local or deployed. */
 export interface Target {
@@ -54,9 +54,11 @@ export async function chooseTenant(target: Target, named: string | undefined): P
 
 export async function localToken(target: Target, tenant: string): Promise<string | undefined> {
   const { api } = await projectOf(target);
-  const usable = api.tokens.filter(({ tenants }) => !tenants || tenants.includes(tenant));
+  const secretOf = ({ secret }: Token): string | undefined =>
+    target.local?.environment[parseSecretReference(secret).name];
+  const usable = api.tokens.filter((token) => secretOf(token) && (token.tenants?.includes(tenant) ?? true));
   const token = usable.find(({ role }) => role === 'admin') ?? usable[0];
-  return token && target.local?.environment[parseSecretReference(token.secret).name];
+  return token && secretOf(token);
 }
 
 export async function callApi<Answer>(

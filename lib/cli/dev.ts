@@ -5,6 +5,7 @@ import { hasDemo } from '../demo/progress.ts';
 import { startDemoReceiver } from '../demo/receiver.ts';
 import { startDemoSalesforce } from '../demo/salesforce.ts';
 import { DEMO_TENANT, demoSecrets, loadWithDemo } from '../demo/setup.ts';
+import { describeError } from '../errors.ts';
 import type { LocalStack } from '../local/discovery.ts';
 import { TYPED } from '../local/launch.ts';
 import { localProject, variablesOf } from '../local/local-project.ts';
@@ -51,7 +52,7 @@ export async function dev({ config, dataDir, port, json, demoPeople, ...options 
       cleanup,
     );
   }
-  requireVariables(config, project, variables);
+  checkVariables(config, project, variables, commentary.warn);
 
   tell('Starting PostgreSQL, SQS, S3 and the functions...');
   const secrets = Object.fromEntries(variablesOf(project).map((name) => [name, variables[name] ?? '']));
@@ -75,6 +76,23 @@ export async function dev({ config, dataDir, port, json, demoPeople, ...options 
   }
   await Promise.race([getReady().then(() => stopped), stopped]);
   tell('\nStopping. The data is kept.');
+}
+
+/** A secret that is not set stops only what needs it. With no token at all, nobody could use the stack. */
+function checkVariables(
+  config: string,
+  project: Project,
+  variables: NodeJS.ProcessEnv,
+  warn: (message: string) => void,
+): void {
+  try {
+    requireVariables(config, project, variables);
+  } catch (error) {
+    if (!project.api.tokens.some(({ secret }) => variables[parseSecretReference(secret).name])) throw error;
+    warn(
+      `${describeError(error)}\nTributary starts all the same. What depends on such a secret fails until it is set.`,
+    );
+  }
 }
 
 /** Only a token that was made up here is ever shown. */

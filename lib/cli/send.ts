@@ -1,4 +1,4 @@
-import { parseSecretReference, readSecret } from '../aws/secrets.ts';
+import { readSecret } from '../aws/secrets.ts';
 import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
 import { readBody } from '../ingest/tracking-body.ts';
@@ -36,8 +36,10 @@ export async function signWebhook(
   });
 }
 
-async function firstSecret({ local }: Target, [reference = '']: string[] = []): Promise<string> {
-  return local?.environment[parseSecretReference(reference).name] ?? readSecret(reference);
+/** The first that can be read, since any one of them may sign. */
+function firstSecret(target: Target, [reference = '', ...others]: string[] = []): Promise<string> {
+  const read = readSecret(reference, target.local?.environment);
+  return others.length > 0 ? read.catch(() => firstSecret(target, others)) : read;
 }
 
 function callIn(body: Buffer): string {

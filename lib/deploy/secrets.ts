@@ -1,7 +1,7 @@
 import { PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
 import { parseSecretReference } from '../aws/secrets.ts';
-import { isTapSecret, mapSecrets, secretsIn } from '../project/load.ts';
 import type { Project } from '../project/schema.ts';
+import { isTapSecret, mapSecrets, secretsIn } from '../project/secret-uses.ts';
 
 /** The configuration as the functions get it. A Lambda's environment is no place for secrets, so those go to SSM. */
 export function deployedProject(project: Project, stage: string): Project {

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import { couldNotCheck, readEach, setAside } from '../aws/unreadable-secrets.ts';
 import { HttpError } from '../errors.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../http.ts';
 import { log, withLogFields } from '../log.ts';
 import { anyMatch } from '../signatures/hmac.ts';
-import type { Guard, SignedRequest, Unpacked } from '../sources/webhook.ts';
+import type { Guard, Refusal, SignedRequest, Unpacked } from '../sources/webhook.ts';
 import { isWebhook, type WebhookSettings, webhookFor } from '../sources/webhook-registry.ts';
 import { lookUp } from '../values/look-up.ts';
 import { encodeBody } from './envelope.ts';
@@ -77,26 +78,42 @@ async function admit(
 }
 
 async function signatureRefusal(
-  { secret, now }: Intake,
+  platform: Intake,
   request: SignedRequest,
   settings: WebhookSettings,
 ): Promise<HttpError | undefined> {
-  const secrets = await Promise.all(settings.secrets.map((reference) => secret(reference)));
-  const reason = await webhookFor(settings).verify(request, secrets, settings, now());
-  return reason ? new HttpError(401, 'bad_signature', reason) : undefined;
+  const verify = async (secrets: string[]): Promise<Refusal> =>
+    webhookFor(settings).verify(request, secrets, settings, platform.now());
+  const values = await readEach(platform, settings.secrets);
+  const usable = (): string[] => values.filter((value) => value !== undefined);
+  const reason = await verify(usable()).catch(async () => {
+    // A secret can be read and still be no key, as a damaged PEM is. Trying each alone tells which.
+    for (const [index, reference] of settings.secrets.entries()) {
+      const value = values[index];
+      if (value === undefined) continue;
+      await verify([value]).catch(async (error) => {
+        values[index] = await setAside(platform, reference, error);
+      });
+    }
+    return verify(usable());
+  });
+  if (!reason) return undefined;
+  return values.includes(undefined) ? couldNotCheck('The signature') : new HttpError(401, 'bad_signature', reason);
 }
 
 async function guardRefusal(
-  { secret }: Intake,
+  platform: Intake,
   event: APIGatewayProxyEventV2,
   guard: Guard,
 ): Promise<HttpError | undefined> {
   const refusal = addressRefusal(event, guard);
   if (refusal || !guard.secrets) return refusal;
   const offered = event.queryStringParameters?.secret;
-  const secrets = await Promise.all(guard.secrets.map((reference) => secret(reference)));
+  const values = await readEach(platform, guard.secrets);
+  const secrets = values.filter((value) => value !== undefined);
   // A "+" that was not escaped in the URL arrives as a space.
   if (offered && anyMatch([offered, offered.replaceAll(' ', '+')], secrets)) return undefined;
+  if (offered && values.includes(undefined)) return couldNotCheck("The URL's secret");
   return new HttpError(401, 'bad_secret', "The URL must end in ?secret= and one of this source's secrets for it.");
 }
 

@@ -1,3 +1,4 @@
+import { couldNotCheck, readEach } from '../aws/unreadable-secrets.ts';
 import { HttpError } from '../errors.ts';
 import { log } from '../log.ts';
 import type { Project } from '../project/schema.ts';
@@ -23,27 +24,19 @@ export function offeredKey(authorization: string | undefined, { writeKey }: Reco
 }
 
 /** The configured key that was offered. SDKs drop a batch on 401 and retry on 5xx, so any doubt is a 5xx. */
-export async function findWriteKey({ project, secret }: Intake, offered: string): Promise<WriteKey> {
+export async function findWriteKey(platform: Intake, offered: string): Promise<WriteKey> {
   if (!offered) throw unknownKey();
-  const keys = writeKeysIn(project);
-  const values = await Promise.all(
-    keys.map(({ tenant, source, reference }) =>
-      secret(reference).catch((error) => log.error('Write key cannot be read', error, { tenant, source })),
-    ),
-  );
+  const keys = writeKeysIn(platform.project);
+  const references = keys.map(({ reference }) => reference);
+  const values = await readEach(platform, references);
   const matching = keys.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
-  const unread = keys.filter((_, index) => !values[index]);
 
   const key = matching.find(({ isPublic }) => isPublic) ?? matching[0];
-  if (!key) throw unread.length > 0 ? unreadableKey() : unknownKey();
+  if (!key) throw values.includes(undefined) ? couldNotCheck('The write key', 'unreadable_write_key') : unknownKey();
   const owners = new Set(matching.map(({ tenant, source }) => `${tenant}/${source}`));
   if (owners.size > 1) {
     log.warn('Write key belongs to several sources', { sources: [...owners] });
     throw new HttpError(500, 'ambiguous_write_key', 'This write key belongs to several sources. Give each its own.');
-  }
-  // The public key that could not be read may be this very one.
-  if (!key.isPublic && unread.some(({ settings, isPublic }) => isPublic && settings === key.settings)) {
-    throw unreadableKey();
   }
   return key;
 }
@@ -62,9 +55,4 @@ function writeKeysIn({ tenants }: Project): WriteKey[] {
 function unknownKey(): HttpError {
   const fix = 'Send a key of a tracking source as the Basic user name, or as writeKey in the body.';
   return new HttpError(401, 'unknown_write_key', `The write key is missing or not known. ${fix}`);
-}
-
-function unreadableKey(): HttpError {
-  const fix = 'Send the request again; the cause is in the logs.';
-  return new HttpError(503, 'unreadable_write_key', `The write key could not be checked. ${fix}`);
 }

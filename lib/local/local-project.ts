@@ -1,6 +1,6 @@
 import { parseSecretReference } from '../aws/secrets.ts';
-import { mapSecrets, secretsIn } from '../project/load.ts';
 import type { Project } from '../project/schema.ts';
+import { mapSecrets, secretsIn } from '../project/secret-uses.ts';
 
 /**
  * The configuration as the local stack runs it. That never calls AWS, so a secret kept there is read from a variable

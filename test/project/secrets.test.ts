@@ -3,8 +3,8 @@ import { secretReference } from '../../lib/config/secret-reference.ts';
 import { completeService } from '../../lib/deploy/complete.ts';
 import { deployedProject } from '../../lib/deploy/secrets.ts';
 import { projectJsonSchema } from '../../lib/project/json-schema.ts';
-import { secretsIn } from '../../lib/project/load.ts';
 import { projectSchema } from '../../lib/project/schema.ts';
+import { secretsIn } from '../../lib/project/secret-uses.ts';
 
 const REFERENCE = secretReference.toJSONSchema().pattern;
 

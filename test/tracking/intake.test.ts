@@ -134,7 +134,7 @@ describe('write keys', () => {
   test('one that cannot be read makes its own senders retry, and no others', async () => {
     expect(await post('t', CALL, { platform: unreadable('env:bulk') })).toBe(200);
     expect(await post('t', CALL, { key: 'bulk', platform: unreadable('env:bulk') })).toBe('503 unreadable_write_key');
-    expect(await post('t', CALL, { platform: unreadable('env:BROWSER_KEY') })).toBe('503 unreadable_write_key');
+    expect(await post('t', CALL, { platform: unreadable('env:BROWSER_KEY') })).toBe(200);
   });
 });
 
