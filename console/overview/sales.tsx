@@ -126,6 +126,9 @@ export function Subscriptions({ scope }: Scoped): VNode | null {
               ['Paying', count(totals.subscriptions)],
               ['New', count(totals.new_subscriptions)],
               ['Churn', percent(totals.churn_rate, 1)],
+              ...(totals.subscriptions_missing_discount > 0
+                ? [['With an unknown coupon', count(totals.subscriptions_missing_discount)] as [string, string]]
+                : []),
             ]}
           />
         )}

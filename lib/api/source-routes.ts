@@ -29,7 +29,15 @@ export interface SourceView {
 /** `body` is the first 4 KB, followed by "…" if there is more, or null if the reader may not see it. */
 export type TailRecord = Omit<Tailed, 'body'> & { body: string | null };
 
-const STRIPE_EVENTS = ['charge.*', 'checkout.session.*', 'customer.*', 'invoice.*', 'payment_intent.*', 'refund.*'];
+const STRIPE_EVENTS = [
+  'charge.*',
+  'checkout.session.*',
+  'coupon.*',
+  'customer.*',
+  'invoice.*',
+  'payment_intent.*',
+  'refund.*',
+];
 const LIMIT = `must be a whole number from 1 to ${LONGEST_TAIL}`;
 const limit = z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(LONGEST_TAIL, LIMIT).default(20);
 

@@ -1,6 +1,7 @@
 import { RecordError } from '../errors.ts';
 import type { ColumnType } from '../tables/settings.ts';
 import { isObject } from '../values/json.ts';
+import { startOf, storableText } from '../values/text.ts';
 import type { Layout } from './headers.ts';
 import { compileValidator, type Validator } from './validate.ts';
 
@@ -40,7 +41,7 @@ function validation(schema: unknown): Pick<StreamSchema, 'validate' | 'fault'> {
   try {
     if (isObject(schema)) return { validate: compileValidator(schema) };
   } catch (error) {
-    cause = (error as Error).message.slice(0, 200);
+    cause = storableText(startOf((error as Error).message, 200));
   }
   const message = `The schema is no JSON Schema (${cause}), so its records were loaded unchecked. Fix the tap.`;
   return { fault: new RecordError('invalid_schema', 'schema', message) };

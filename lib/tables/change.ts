@@ -1,4 +1,4 @@
-import { subjectOf } from '../facts/kinds.ts';
+import { type Facts, subjectOf } from '../facts/kinds.ts';
 import type { Instant } from '../values/time.ts';
 
 interface Positioned {
@@ -21,6 +21,8 @@ export interface RowChange extends Positioned {
   changed?: string[];
   /** Its key, in a table that has no primary key. */
   key?: string;
+  /** What its source knows that it means, beyond what the table's mapping says. */
+  facts?: Facts;
 }
 
 /**

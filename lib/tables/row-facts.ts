@@ -36,6 +36,7 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
   const about = { subject, as_of };
   const changed = operation === 'update' ? changedFields(change, table) : undefined;
   const stated: Facts = {
+    ...change.facts,
     row_changes: [
       {
         subject,

@@ -14,7 +14,6 @@ import { openInspector } from '../quality/inspector.ts';
 import { hasHiddenColumns } from '../quality/transforms.ts';
 import { runningRebuild } from '../rebuild/requests.ts';
 import { type Run, recordRun } from '../runs/record.ts';
-import { withRetiredSources } from '../sources/retired.ts';
 import { lookUp } from '../values/look-up.ts';
 import { type CleanRecord, cleanKey, type Fault, faultOf } from './clean-format.ts';
 import { type Cleaned, cleanRecord } from './clean-record.ts';
@@ -71,7 +70,7 @@ export async function cleanFile(
   run: Pick<Run, 'outputs' | 'counts'>,
   replay?: ReplayedLines,
 ): Promise<void> {
-  const tenant = await withRetiredSources(platform.db, tables.tenant, await tenantWithLocales(platform, tables.tenant));
+  const tenant = await tenantWithLocales(platform, tables.tenant);
   const isMasked = hasHiddenColumns(lookUp(tenant.sources, parseRawKey(file.key)?.source));
   // S3 answers while DuckDB starts. A failure is met at the `await`.
   const reading = readCorrections(platform.journal, file.key);

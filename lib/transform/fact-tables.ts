@@ -51,14 +51,14 @@ async function kindsIn(duck: Workspace, path: string): Promise<FactKind[]> {
   return factKinds.filter((kind) => filled.some(({ name }) => name === kind));
 }
 
-/** Adds the rows of `stored_facts` to the tables of their kinds. They have no `file_id`. */
-export async function addStoredFacts(duck: Workspace): Promise<void> {
-  for (const { kind } of await duck.rows<{ kind: FactKind }>('select distinct kind from stored_facts')) {
+/** Adds the rows of a copy of PostgreSQL's `facts` to the tables of their kinds. They have no `file_id`. */
+export async function addStoredFacts(duck: Workspace, table = 'stored_facts'): Promise<void> {
+  for (const { kind } of await duck.rows<{ kind: FactKind }>(`select distinct kind from ${table}`)) {
     await duck.run(`
       insert into ${kind}_facts by name
       select subject, record_id, source, tiebreak,
         unnest(from_json(items, ${literal(JSON.stringify([itemColumns(kind)]))}), recursive := true)
-      from stored_facts where kind = '${kind}'`);
+      from ${table} where kind = '${kind}'`);
   }
 }
 

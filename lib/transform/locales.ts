@@ -1,6 +1,7 @@
 import type { Queryable } from '../db/database.ts';
 import { tenantOf } from '../project/bundled.ts';
 import type { Project, Tenant } from '../project/schema.ts';
+import { withRetiredSources } from '../sources/retired.ts';
 import type { Instant } from '../values/time.ts';
 
 // An amount with no currency, or a phone number with no country code, means what the tenant's settings said when its
@@ -16,12 +17,12 @@ export interface Locale {
 /** Without `locales`, every record is read with today's settings, which is right for one that is arriving now. */
 export type TenantWithLocales = Tenant & { locales?: Locale[] };
 
-/** A tenant's settings, for reading records that are already stored. */
+/** A tenant's settings, for reading records that are already stored: with its retired sources, and its past locales. */
 export async function tenantWithLocales(
   { db, project }: { db: Queryable; project: Project },
   name: string,
 ): Promise<TenantWithLocales> {
-  const tenant = tenantOf(project, name);
+  const tenant = await withRetiredSources(db, name, tenantOf(project, name));
   const [row] = await db.query<{ periods: Locale[] }>('select periods from tributary.locales where tenant = $1', [
     name,
   ]);

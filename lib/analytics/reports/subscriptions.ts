@@ -3,7 +3,12 @@ import { money, rowsOf, share } from './report.ts';
 import { type FiguresSql, seriesReport } from './series.ts';
 
 type Amount = 'mrr' | 'arr' | 'new_mrr' | 'expansion_mrr' | 'contraction_mrr' | 'churned_mrr';
-type Count = 'subscriptions' | 'new_subscriptions' | 'churned_subscriptions' | 'subscriptions_missing_amount';
+type Count =
+  | 'subscriptions'
+  | 'new_subscriptions'
+  | 'churned_subscriptions'
+  | 'subscriptions_missing_amount'
+  | 'subscriptions_missing_discount';
 
 export interface SubscriptionFigures extends Record<Amount, Decimal>, Record<Count, number> {
   churn_rate: number | null;
@@ -15,10 +20,12 @@ const GAIN = 'coalesce(mrr, 0) - coalesce(previous_mrr, 0)';
 const BALANCES = `
   sum(${GAIN}) as gain,
   sum(is_paying::int - was_paying::int) as joined,
-  sum((is_paying and mrr is null)::int - (was_paying and previous_mrr is null)::int) as unvalued`;
+  sum((is_paying and mrr is null)::int - (was_paying and previous_mrr is null)::int) as unvalued,
+  sum(lacks_discount::int - lacked_discount::int) as undiscounted`;
 
 export const subscriptionsSql: FiguresSql = (scope, { periods, numberOf, startOf, covers }) => {
-  const changes = `${rowsOf(scope, 'subscription_changes')} as changes`;
+  // The end of a discount is stored before its day comes. The margin is for a source whose clock is a little fast.
+  const changes = `(select * from ${rowsOf(scope, 'subscription_changes')} as stored where changed_at < now() + '5 minutes') as changes`;
   const closing = (balance: string): string =>
     `(coalesce(opening.${balance}, 0) + coalesce(sum(moves.${balance}) over (order by number), 0))`;
   const amount = (name: Amount): string => `${money(scope, `coalesce(${name}, 0)`)} as ${name}`;
@@ -32,7 +39,8 @@ export const subscriptionsSql: FiguresSql = (scope, { periods, numberOf, startOf
       coalesce(began, 0) as new_subscriptions,
       coalesce(ended, 0) as churned_subscriptions,
       ${share('coalesce(lost_from_opening, 0)', `${closing('joined')} - coalesce(moves.joined, 0)`)} as churn_rate,
-      ${closing('unvalued')}::bigint as subscriptions_missing_amount
+      ${closing('unvalued')}::bigint as subscriptions_missing_amount,
+      ${closing('undiscounted')}::bigint as subscriptions_missing_discount
     from ${periods} as periods
     left join (
       select

@@ -1,3 +1,4 @@
+import type { Facts } from '../../facts/kinds.ts';
 import { ACTIVATION_TOPIC, type Headers } from '../../singer/headers.ts';
 import { MESSAGE_TYPES, type Message, typeOf, version } from '../../singer/messages.ts';
 import { contentKey, withoutBookkeeping } from '../../singer/rows.ts';
@@ -8,6 +9,7 @@ import { type Extracted, readExtracted, readMessage } from '../extracted.ts';
 import { id } from '../fields.ts';
 import { maybe, object, read } from '../reader.ts';
 import { eventKey, type Mapped, type RawRecord, type Source, type TenantSettings } from '../source.ts';
+import { stripeTermsIn } from '../stripe/extracted.ts';
 import { mapProviderRecord } from '../usual-taps.ts';
 import { orderOf } from './order.ts';
 import type { Settings } from './settings.ts';
@@ -37,10 +39,10 @@ function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings):
   const extracted = readExtracted(raw, message);
   const isConfigured = Object.hasOwn(settings.tables, extracted.stream);
   const provided = isConfigured ? undefined : mapProviderRecord(extracted, raw, tenant, settings.same_as);
-  return provided ?? mapRow(raw, message, extracted, settings);
+  return provided ?? mapRow(raw, message, extracted, settings, stripeTermsIn(extracted, raw, tenant, settings.same_as));
 }
 
-function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables }: Settings): Mapped {
+function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables }: Settings, facts?: Facts): Mapped {
   const { stream, record } = extracted;
   const headers: Headers = raw.headers;
   const layout = parseLayout(headers.layout);
@@ -56,6 +58,7 @@ function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables
     operation: isDelete ? 'delete' : 'upsert',
     values: withoutBookkeeping(record, table.primary_key),
     isWhole: !isDelete,
+    facts,
   };
   if (table.primary_key.length === 0) change.key = contentKey(record) + (headers.repeat ? `-${headers.repeat}` : '');
 

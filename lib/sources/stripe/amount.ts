@@ -14,5 +14,9 @@ export function toAmount(
   currency: string | null | undefined,
 ): Decimal | undefined {
   if (units == null || !currency) return undefined;
-  return fromUnits(BigInt(units), NO_PLACES.has(currency) ? 0 : THREE_PLACES.has(currency) ? 3 : 2);
+  return fromUnits(BigInt(units), placesOf(currency));
+}
+
+export function placesOf(currency: string): number {
+  return NO_PLACES.has(currency) ? 0 : THREE_PLACES.has(currency) ? 3 : 2;
 }

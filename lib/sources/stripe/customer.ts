@@ -1,9 +1,27 @@
+import { withAddressPhone } from '../../facts/address-phone.ts';
+import { combine } from '../../facts/kinds.ts';
 import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
 import { id } from '../fields.ts';
-import { object, read } from '../reader.ts';
-import { about, CUSTOMER_ID, contactFields, contactTraits, type Mapper, time } from './shapes.ts';
+import { maybe, object, read } from '../reader.ts';
+import { discountFields, heldDiscounts, payerOf } from './discount.ts';
+import {
+  about,
+  CUSTOMER_ID,
+  contactFields,
+  contactShape,
+  contactTraits,
+  type Mapper,
+  shippedTo,
+  time,
+} from './shapes.ts';
 
-const customerShape = object({ ...contactFields, id, created: time });
+const customerShape = object({
+  ...contactFields,
+  id,
+  created: time,
+  shipping: maybe(contactShape),
+  discount: discountFields.discount,
+});
 
 export const mapCustomer: Mapper = (payload, event) => {
   const customer = read(customerShape, payload);
@@ -12,15 +30,21 @@ export const mapCustomer: Mapper = (payload, event) => {
     return { facts: { customers: [{ ...subject, id: customer.id, is_deleted: true }] } };
   }
   const traits = contactTraits(customer, event);
+  const payer = { subject: payerOf(customer.id, event), as_of: event.created };
   return {
-    facts: {
+    facts: combine(heldDiscounts({ discount: customer.discount }, 'customer', payer, event), {
       customers: [{ ...subject, id: customer.id, created_at: customer.created }],
       identifiers: lastingIdentifiers(subject, [
         [CUSTOMER_ID, customer.id],
         ['email', traits.email],
         ['phone', traits.phone],
       ]),
-      traits: statedTraits(subject, traits),
-    },
+      traits: withAddressPhone(
+        statedTraits(subject, traits),
+        subject,
+        shippedTo(customer.shipping, customer.name),
+        event.country,
+      ),
+    }),
   };
 };

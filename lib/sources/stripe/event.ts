@@ -1,5 +1,7 @@
 import { RecordError } from '../../errors.ts';
+import type { Facts } from '../../facts/kinds.ts';
 import type { Values } from '../../quality/rules.ts';
+import { isObject } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { anyObject, epochSeconds, flag, id, text } from '../fields.ts';
 import { object, read } from '../reader.ts';
@@ -20,8 +22,13 @@ const eventShape = object({
   created: epochSeconds,
   livemode: flag,
   api_version: text,
-  data: object({ object: anyObject }),
+  data: object({ object: anyObject, previous_attributes: (input: unknown) => input }),
 });
+
+/** As of a price with no tiers, or a discount on a single invoice. Neither bears on any figure. */
+export function saysNothing(facts: Facts): boolean {
+  return Object.values(facts).every((some) => !some?.length);
+}
 
 /** An event, whether it was posted or read from the API. */
 export function mapEvent(payload: Values, { source, settings, country }: Account): Mapped {
@@ -46,8 +53,10 @@ export function mapEvent(payload: Values, { source, settings, country }: Account
     apiVersion: api_version ?? '',
     isTest: livemode === false,
     linkOrders: settings.link_orders,
+    previous: isObject(data.previous_attributes) ? data.previous_attributes : undefined,
   };
   const { facts, progress = '' } = map(data.object, event);
+  if (saysNothing(facts)) return { ignored: 'unknown_topic' };
   return {
     key,
     // Events are dated in whole seconds. Within one, whatever is further along in the object's life is the later.

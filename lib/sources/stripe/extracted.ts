@@ -1,15 +1,19 @@
+import type { Facts } from '../../facts/kinds.ts';
 import type { Values } from '../../quality/rules.ts';
 import { lookUp } from '../../values/look-up.ts';
 import type { Extracted } from '../extracted.ts';
 import { text } from '../fields.ts';
-import { homeOf } from '../home.ts';
+import { homeOf, homeSource } from '../home.ts';
 import { object, read } from '../reader.ts';
-import { eventKey, type Mapped } from '../source.ts';
+import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import type { Recogniser } from '../usual-taps.ts';
-import { type Account, mapEvent } from './event.ts';
+import { mapCoupon } from './discount.ts';
+import { type Account, mapEvent, saysNothing } from './event.ts';
 import { OBJECTS } from './objects.ts';
+import { mapPlan, mapPrice } from './price.ts';
 import type { Settings } from './settings.ts';
-import { time } from './shapes.ts';
+import { type Mapper, time } from './shapes.ts';
+import { mapSubscriptionItem } from './subscription-item.ts';
 import { asStripeSent, isFromStripe } from './usual-tap.ts';
 
 /** What the built-in tap writes beside `record`, because an event says it and a listed object may not. */
@@ -44,6 +48,7 @@ export function mapExtracted({ record, extracted_at }: Extracted, account: Accou
     isTest,
     linkOrders: settings.link_orders,
   });
+  if (saysNothing(facts)) return { ignored: 'unknown_topic' };
   // The name on an old charge is no news, however lately it was read.
   const traits = facts.traits?.map((trait) => (trait.is_inferred ? { ...trait, as_of: created } : trait));
   return { key, tiebreak: `${progress} 0`, facts: { ...facts, traits } };
@@ -56,6 +61,39 @@ export const recogniseStripe: Recogniser = (extracted, raw, tenant, sameAs) => {
   const mapped = mapExtracted({ ...extracted, record }, { ...home, country: tenant.country }, {});
   return 'ignored' in mapped ? mapped : { ...mapped, source: home.source };
 };
+
+/** The usual tap's streams that subscriptions are valued by. Their records are rows of the singer source as well. */
+const TERMS: Record<string, { object: string; map: Mapper }> = {
+  coupons: { object: 'coupon', map: mapCoupon },
+  plans: { object: 'plan', map: mapPlan },
+  prices: { object: 'price', map: mapPrice },
+  subscription_items: { object: 'subscription_item', map: mapSubscriptionItem },
+};
+
+export function stripeTermsIn(
+  { stream, record, extracted_at }: Extracted,
+  raw: RawRecord,
+  tenant: TenantSettings,
+  sameAs?: string,
+): Facts | undefined {
+  const terms = lookUp(TERMS, stream);
+  if (!terms || record.object !== terms.object) return undefined;
+  const source = homeSource(tenant, 'stripe', sameAs) ?? raw.source;
+  const isTest = record.livemode === false;
+  // A coupon may have the same code in test mode as in live mode.
+  if (isTest && !(tenant.sources[source] as Partial<Settings>).include_test) return undefined;
+  const type = `${terms.object}.listed`;
+  const event = {
+    source,
+    country: undefined,
+    type,
+    created: extracted_at,
+    apiVersion: '',
+    isTest,
+    linkOrders: undefined,
+  };
+  return terms.map(asStripeSent(structuredClone(record)), event).facts;
+}
 
 /** singer-io's tap also copies objects out of events, with the event's time in `updated`. In a list that is `created`. */
 function asEventIfUpdate({ updated, updated_by_event_type: type, ...object }: Values): Values {

@@ -1,9 +1,10 @@
+import type { Addresses } from '../../facts/address-phone.ts';
 import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
 import { countryOf, emailOf, phoneOf, type Traits } from '../../facts/person.ts';
 import { isObject } from '../../values/json.ts';
 import type { Instant } from '../../values/time.ts';
-import { epochSeconds, readId, text } from '../fields.ts';
-import { field, maybe, object } from '../reader.ts';
+import { anyObject, currency, epochSeconds, readId, text } from '../fields.ts';
+import { field, maybe, object, type Reader } from '../reader.ts';
 
 export const CUSTOMER_ID = 'stripe_customer_id';
 
@@ -15,6 +16,8 @@ export interface StripeEvent {
   apiVersion: string;
   created: Instant;
   isTest: boolean;
+  /** The values that an update replaced. */
+  previous?: Record<string, unknown>;
   linkOrders: { source: string; metadata_key: string } | undefined;
 }
 
@@ -35,6 +38,19 @@ export const reference = maybe(field('an id', (input) => readId(isObject(input) 
 
 export const time = maybe(epochSeconds);
 
+export const percent = maybe(
+  field('a percentage', (input) =>
+    Number(text(input) ?? -1) >= 0 && Number(input) < 1000 ? Number(input).toFixed(10) : undefined,
+  ),
+);
+
+/** An object whose keys are currencies, such as `currency_options`. They come back in capitals. */
+export function byCurrency<Value>(reader: Reader<Value>): Reader<Record<string, Value> | null | undefined> {
+  return maybe((input) =>
+    Object.fromEntries(Object.entries(anyObject(input)).map(([code, value]) => [currency(code), reader(value)])),
+  );
+}
+
 export const contactFields = {
   email: text,
   phone: text,
@@ -42,6 +58,13 @@ export const contactFields = {
   address: maybe(object({ line1: text, city: text, state: text, postal_code: text, country: text })),
 };
 export const contactShape = object(contactFields);
+
+export function shippedTo(
+  shipping: ReturnType<typeof contactShape> | null | undefined,
+  buyer: string | null | undefined,
+): Addresses {
+  return { shipping: { name: shipping?.name, phone: shipping?.phone, country: shipping?.address?.country }, buyer };
+}
 
 export function contactTraits(
   contact: ReturnType<typeof contactShape> | null | undefined,

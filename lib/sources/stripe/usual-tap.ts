@@ -18,9 +18,9 @@ const STREAMS: Record<string, { object: string; id: RegExp }> = {
   subscriptions: { object: 'subscription', id: /^sub_/ },
 };
 
-const TIME = /^(?:created|updated|start_date|current_period_end|cancel_at|ended_at|paid_at)$/;
+const TIME = /^(?:created|updated|start|end|start_date|trial_end|current_period_end|cancel_at|ended_at|paid_at)$/;
 /** The objects within which a mapper reads a time or a list. */
-const NESTED = /^(?:data|object|items|refunds|status_transitions)$/;
+const NESTED = /^(?:data|object|previous_attributes|items|refunds|status_transitions|discounts?|source|coupon)$/;
 
 export function isFromStripe({ stream, record }: Extracted): boolean {
   const expected = lookUp(STREAMS, stream);
@@ -33,7 +33,8 @@ export function isFromStripe({ stream, record }: Extracted): boolean {
 export function asStripeSent(record: Values): Values {
   const sent = Object.fromEntries(Object.entries(record).map(([name, value]) => [name, restore(name, value)]));
   if (Array.isArray(sent.refunds)) sent.refunds = { data: sent.refunds.filter(isObject) };
-  if (Array.isArray(sent.items)) sent.items = sent.items.every(isObject) ? { data: sent.items } : soleItem(sent);
+  if (Array.isArray(sent.items))
+    sent.items = sent.items.every(isObject) ? { data: sent.items } : namedItems(sent.items, sent);
   return sent;
 }
 
@@ -47,10 +48,7 @@ function restore(name: string, value: unknown): unknown {
   return isObject(value) ? asStripeSent(value) : value;
 }
 
-/** A subscription to a single price repeats it as `plan`. For any other, the amount is left unknown. */
-function soleItem({ plan, quantity }: Values): Values | undefined {
-  if (!isObject(plan)) return undefined;
-  const { amount, currency, interval, interval_count, transform_usage: transform_quantity } = plan;
-  const price = { unit_amount: amount, currency, recurring: { interval, interval_count }, transform_quantity };
-  return { data: [{ quantity, price }] };
+/** A subscription to a single price repeats it as `plan`. Any other's items are in the stream `subscription_items`. */
+function namedItems(ids: unknown[], { plan, quantity }: Values): Values {
+  return isObject(plan) && ids.length === 1 ? { data: [{ id: ids[0], quantity, plan }] } : { ids };
 }

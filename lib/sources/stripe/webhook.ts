@@ -7,10 +7,13 @@ import { signStripe, verifyStripe } from './signature.ts';
 const STREAMS: Record<keyof typeof OBJECTS, string> = {
   charge: 'charges',
   'checkout.session': 'checkouts',
+  coupon: 'coupons',
   customer: 'customers',
+  discount: 'discounts',
   dispute: 'disputes',
   invoice: 'invoices',
   payment_intent: 'payment_intents',
+  price: 'prices',
   refund: 'refunds',
   subscription: 'subscriptions',
 };

@@ -10,7 +10,9 @@ import type { TapRun } from '../tap.ts';
 export interface Listed {
   id: string;
   created: number;
-  data?: { object?: { object?: string } };
+  data?: { object?: { object?: string; created?: number; type?: string } };
+  tiers?: unknown;
+  currency_options?: object | null;
 }
 
 export interface Page {
@@ -22,8 +24,14 @@ export interface Page {
   reached: number | undefined;
 }
 
-/** Pages through what was created from one second to another, both included, newest first. */
-export type List = (path: string, from: number, until: number) => AsyncGenerator<Page>;
+/** The key lacks a permission. */
+export class NotAllowedError extends TributaryError {}
+
+/**
+ * Pages through what was created from one second to another, both included, newest first. Each of `paths` asks for less
+ * than the one before, and is tried if the account's API version or the key does not allow that one.
+ */
+export type List = (paths: string[], from: number, until: number) => AsyncGenerator<Page>;
 
 const listShape = z.object({
   has_more: z.boolean(),
@@ -36,13 +44,15 @@ export async function openStripe(api: ApiSettings, run: TapRun): Promise<List> {
   const headers = { authorization: `Bearer ${key}`, 'user-agent': 'Tributary' };
   const livemode = !/^[a-z]+_test_/.test(key);
 
-  return async function* list(path, from, until) {
+  return async function* list([path, ...plainer], from, until): AsyncGenerator<Page> {
     const url = new URL(`${api.url.replace(/\/$/, '')}/v1/${path}`);
     const query = { limit: 100, 'created[gte]': from, 'created[lte]': until };
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
     while (true) {
       const read_at = run.now().toISOString();
       const response = await request(run, 'Stripe', url, { headers });
+      if ([400, 403].includes(response.status) && plainer.length > 0 && !url.searchParams.has('starting_after'))
+        return yield* list(plainer, from, until);
       if (!response.ok) throw refusal(response.status, url.pathname);
       const { data: page } = listShape.safeParse(await response.json().catch(() => undefined));
       if (!page) throw new TributaryError('invalid_answer', 'Stripe did not answer with a list. Check api.url.');
@@ -65,7 +75,7 @@ function refusal(status: number, path: string): TributaryError {
     return new TributaryError('unauthorized', 'Stripe refused the key, which may have expired. Check api.secret.');
   if (status === 403) {
     const fix = 'Give it that permission in Stripe, or leave the stream out of extract.streams.';
-    return new TributaryError('unauthorized', `The key may not read ${path}. ${fix}`);
+    return new NotAllowedError('unauthorized', `The key may not read ${path}. ${fix}`);
   }
   return new TributaryError('invalid_answer', `Stripe answered ${status} for ${path}. Its request logs say why.`);
 }

@@ -6,19 +6,28 @@ import { recordMessage, schemaMessage, stateMessage } from '../messages.ts';
 import { readState } from '../state.ts';
 import type { Tap } from '../tap.ts';
 import { type List, openStripe } from './client.ts';
+import { listTerms, TERMS, termsOfEvents } from './terms.ts';
 
 // Lists filter only by creation, so each is read once, and events bring every change after that.
 
+const WITH_DISCOUNTS = 'subscriptions?status=all&expand[]=data.discounts&expand[]=data.items.data.discounts';
+/** Only a discount has the terms of a coupon that was deleted. Before API version 2025-09-30 it gave them unasked. */
+const SUBSCRIPTIONS = [
+  `${WITH_DISCOUNTS}&expand[]=data.discounts.source.coupon`,
+  WITH_DISCOUNTS,
+  'subscriptions?status=all',
+];
+
 /** Refunds come before charges, so that a charge's total is never older than a failure that it has allowed for. */
 const STREAMS = [
-  { name: 'customers', object: 'customer', path: 'customers' },
-  { name: 'refunds', object: 'refund', path: 'refunds' },
-  { name: 'charges', object: 'charge', path: 'charges' },
-  { name: 'disputes', object: 'dispute', path: 'disputes' },
-  { name: 'payment_intents', object: 'payment_intent', path: 'payment_intents' },
-  { name: 'checkout_sessions', object: 'checkout.session', path: 'checkout/sessions' },
-  { name: 'subscriptions', object: 'subscription', path: 'subscriptions?status=all' },
-  { name: 'invoices', object: 'invoice', path: 'invoices' },
+  { name: 'customers', object: 'customer', paths: ['customers'] },
+  { name: 'refunds', object: 'refund', paths: ['refunds'] },
+  { name: 'charges', object: 'charge', paths: ['charges'] },
+  { name: 'disputes', object: 'dispute', paths: ['disputes'] },
+  { name: 'payment_intents', object: 'payment_intent', paths: ['payment_intents'] },
+  { name: 'checkout_sessions', object: 'checkout.session', paths: ['checkout/sessions'] },
+  { name: 'subscriptions', object: 'subscription', paths: SUBSCRIPTIONS },
+  { name: 'invoices', object: 'invoice', paths: ['invoices'] },
 ];
 type Stream = (typeof STREAMS)[number];
 
@@ -32,6 +41,8 @@ const stateShape = z.object({
   streams: z
     .record(z.string(), z.object({ listed_at: z.int(), reached: z.int().optional(), events_until: z.int().optional() }))
     .default(() => ({})),
+  /** The lists of TERMS that have been read since subscriptions were last listed. */
+  terms: z.array(z.string()).optional(),
   /** A pass through the events that is under way. */
   events: z.object({ streams: z.string(), until: z.int(), reached: z.int() }).optional(),
 });
@@ -55,7 +66,10 @@ export const stripeTap: Tap<Settings> = {
       now: () => epochSecondsOf(run.now()),
     };
     const streams = STREAMS.filter(({ name }) => run.streams?.includes(name) ?? true);
+    // Release 0.1.0 listed subscriptions without their discounts.
+    if (!sync.state.terms) delete sync.state.streams.subscriptions;
     for (const stream of streams) yield* backfill(sync, stream);
+    if (hasSubscriptions(streams)) yield* backfillTerms(sync);
 
     yield schemaMessage('events', 'id');
     if (sync.state.events?.streams === namesOf(streams)) yield* catchUp(sync, streams, sync.state.events);
@@ -63,19 +77,29 @@ export const stripeTap: Tap<Settings> = {
   },
 };
 
-async function* backfill({ list, state, start, now }: Sync, { name, path }: Stream): AsyncGenerator<string> {
+async function* backfill({ list, state, start, now }: Sync, { name, paths }: Stream): AsyncGenerator<string> {
   let mark = state.streams[name];
   if (!mark || (mark.events_until ?? mark.listed_at) < now() - EVENTS_LAST_SECONDS) {
     mark = { listed_at: now(), reached: now() };
     state.streams[name] = mark;
     state.events = undefined;
+    if (name === 'subscriptions') state.terms = [];
   }
   if (mark.reached === undefined) return;
 
   yield schemaMessage(name, 'id');
-  for await (const { objects, read_at, provenance, reached } of list(path, start, mark.reached)) {
+  for await (const { objects, read_at, provenance, reached } of list(paths, start, mark.reached)) {
     for (const object of objects) yield recordMessage(name, object, read_at, provenance);
     mark.reached = reached;
+    yield stateMessage(state);
+  }
+}
+
+/** They are listed whatever `start_date` says, since a new subscription may have an old price. */
+async function* backfillTerms({ list, state, now }: Sync): AsyncGenerator<string> {
+  for (const terms of TERMS) {
+    if (state.terms?.includes(terms.name) || !(yield* listTerms(list, terms, 0, now()))) continue;
+    state.terms?.push(terms.name);
     yield stateMessage(state);
   }
 }
@@ -92,13 +116,22 @@ async function* catchUp(
     until,
     ...marks.map(({ events_until }) => (events_until ? events_until - OVERLAP_SECONDS : start)),
   );
-  for await (const { objects: events, read_at, reached } of list('events', from, pass.reached)) {
-    const wanted = events.filter(({ data }) => streams.some(({ object }) => object === data?.object?.object));
+  const objects = [
+    ...streams.map(({ object }) => object),
+    ...(hasSubscriptions(streams) ? ['discount', 'coupon'] : []),
+  ];
+  for await (const { objects: events, read_at, reached } of list(['events'], from, pass.reached)) {
+    const wanted = events.filter(({ data }) => objects.includes(data?.object?.object ?? ''));
     for (const event of wanted) yield recordMessage('events', event, read_at);
+    if (hasSubscriptions(streams)) yield* termsOfEvents(list, events);
     state.events = reached === undefined ? undefined : { streams: namesOf(streams), until, reached };
     if (!state.events) for (const mark of marks) mark.events_until = until;
     yield stateMessage(state);
   }
+}
+
+function hasSubscriptions(streams: Stream[]): boolean {
+  return streams.some(({ name }) => name === 'subscriptions');
 }
 
 function namesOf(streams: Stream[]): string {
