@@ -1,31 +1,25 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { brotliDecompressSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { openDatabase } from '../../lib/db/database.ts';
+import { sweep } from '../../lib/upkeep/sweep.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { shopify } from '../support/webhooks.ts';
+import { openDataSet, unpack } from './data-set.ts';
 import { figuresOf } from './figures.ts';
 
 const DATA_SETS = readdirSync(import.meta.dirname).filter((name) => !name.endsWith('.ts'));
 
 describe.each(DATA_SETS)('what %s stored', (name) => {
   const services = useServices();
-  const read = (file) => readFileSync(join(import.meta.dirname, name, file));
-  const unpack = (file) => brotliDecompressSync(read(`${file}.br`)).toString();
-  const figures = JSON.parse(unpack('figures.json'));
+  const folder = join(import.meta.dirname, name);
+  const figures = JSON.parse(unpack(folder, 'figures.json'));
   let tenant;
 
   beforeAll(async () => {
-    for (const { bucket, key, body, metadata } of JSON.parse(unpack('objects.json')))
-      await services.platform[bucket].put(key, Buffer.from(body, 'base64'), metadata);
-    // A dump changes its connection's settings.
-    const restoring = openDatabase(async () => ({ connectionString: services.platform.db.url }));
-    await restoring.query(unpack('database.sql'));
-    await restoring.close();
-    tenant = await newTenant(services, parse(String(read('tributary.yml'))).tenants.demo, 'demo');
+    await openDataSet(services, folder);
+    tenant = await newTenant(services, parse(readFileSync(join(folder, 'tributary.yml'), 'utf8')).tenants.demo, 'demo');
   });
 
   test('opens whole', async () => {
@@ -35,6 +29,12 @@ describe.each(DATA_SETS)('what %s stored', (name) => {
 
   test('refills an empty database, with the same ids', async () => {
     expect(await figuresOf((await tenant.restored()).get)).toEqual(figures);
+  });
+
+  test('is worked out again after the upgrade, with the same figures and ids', async () => {
+    await sweep(tenant.platform, { tenant: 'demo' });
+    expect(await tenant.rebuild()).toMatchObject({ status: 'succeeded', is_upgrade: true });
+    expect(await figuresOf(tenant.get)).toEqual(figures);
   });
 
   test("takes a new order into a person's history", async () => {
