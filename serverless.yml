@@ -419,6 +419,7 @@ functions:
         ProcessedBucket: [ListBucket]
         ProcessedBucket/audiences/*: [PutObject]
         ActivateQueue: [SendMessage]
+        EventBus: [PutEvents]
 
   # Its queue of bounces and complaints comes with an SES destination in tributary.yml. Links outlive that.
   suppress:

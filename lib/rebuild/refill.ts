@@ -11,7 +11,7 @@ import { requestClean } from '../transform/clean-request.ts';
 import { loadCleanFiles } from '../transform/fact-tables.ts';
 import { downloadClean, type Merging } from '../transform/merge-files.ts';
 import { runModels } from '../transform/run-models.ts';
-import { type Attempt, mergeDespiteCulprits, newSuspects, WHOLE } from '../transform/set-aside.ts';
+import { type Attempt, mergeDespiteCulprits, newSuspects } from '../transform/set-aside.ts';
 import { loadArrivals } from '../transform/slice.ts';
 import { storeRecords } from '../transform/store-slice.ts';
 import { type Engines, toPostgres } from '../transform/transfer.ts';
@@ -63,7 +63,6 @@ export async function storeFacts(
     });
   const attempt = (how: Attempt): Promise<void> =>
     withRecords((duck) => storeArrivals(platform, { postgres, duck }, tenant, how));
-  if (files.length > 1) return attempt(WHOLE);
   return mergeDespiteCulprits(postgres, { tenant, now: platform.now() }, attempt, () => withRecords(newSuspects));
 }
 

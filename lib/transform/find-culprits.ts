@@ -3,7 +3,7 @@ export const MAX_CULPRITS = 50;
 
 /** PostgreSQL's classes for a bad value, a broken constraint, and a value too large to store. */
 const POSTGRES_DATA_FAULT = /^(22|23|54)\w{3}$/;
-const DUCKDB_DATA_FAULT = /^(Conversion|Out of Range|Invalid Input|Constraint|Out of Memory) Error/;
+const DUCKDB_DATA_FAULT = /^(Conversion|Out of Range|Invalid Input|Constraint) Error/;
 
 /** Whether a record's content may have caused the error. No record is ever blamed for any other. */
 export function isDataFault(error: unknown): boolean {

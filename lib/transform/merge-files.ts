@@ -26,7 +26,6 @@ import {
   newSuspects,
   type Suspect,
   storedSuspects,
-  WHOLE,
 } from './set-aside.ts';
 import { findSlice, loadSlice } from './slice.ts';
 import { countOutcomes, storeProfiles, storeSubjects } from './store-slice.ts';
@@ -58,8 +57,6 @@ export async function mergeFiles(
   const merge = { platform, tables, settings, files, takesStale: !files.some(({ attempts }) => attempts) };
   const attempt = (how: Attempt): Promise<void> =>
     withWorkspace((duck) => attemptMerge({ postgres, duck }, merge, how, run));
-  // Several files that fail together are tried again one by one, which is quicker than to search them all.
-  if (files.length > 1) return attempt(WHOLE);
   return mergeDespiteCulprits(postgres, { tenant, now: platform.now() }, attempt, () => listSuspects(postgres, merge));
 }
 

@@ -26,7 +26,7 @@ export interface Attempt {
   takeOut(engines: Engines): Promise<string[]>;
 }
 
-export const WHOLE: Attempt = { isTrial: false, takeOut: async () => [] };
+const WHOLE: Attempt = { isTrial: false, takeOut: async () => [] };
 
 const ERROR_TYPE = 'merge_failed';
 
