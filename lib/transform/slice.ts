@@ -1,5 +1,6 @@
 import { factKinds } from '../facts/kinds.ts';
 import type { Tenant } from '../project/schema.ts';
+import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts';
 import { relaxClaims } from './claims.ts';
 import { addStoredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
 import { type Engines, toDuck, toPostgres } from './transfer.ts';
@@ -64,6 +65,7 @@ export async function loadSlice(
     `select ${factColumns} from slice join facts using (subject)`,
   );
   await addStoredFacts(engines.duck);
+  await loadBillingTerms(engines);
   await relaxClaims(engines.duck, tenant);
   await toPostgres(
     engines,
@@ -124,6 +126,7 @@ export async function findSlice(
   const { postgres } = engines;
   await noteArrivals(engines);
   if (retracted.length > 0) await postgres.query('insert into seeds select unnest($1::text[])', [retracted]);
+  await markDependentSubscriptions(postgres);
   await postgres.query(`
     with taken as (
       delete from stale_subjects
