@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Report } from '../../lib/imports/report.ts';
-import { count, money, tally, text, words } from '../format.ts';
+import { count, counted, money, text, words } from '../format.ts';
 import { Figures } from '../parts/layout.tsx';
 import { type Column, Table } from '../parts/table.tsx';
 
@@ -25,7 +25,11 @@ export function ImportReport({
           ...sums,
         ]}
       />
-      {tally(warnings) && <p class="notice warn">Warnings: {tally(warnings)}.</p>}
+      {Object.entries(warnings).map(([message, records]) => (
+        <p key={message} class="notice warn">
+          For {counted(records, 'record')}: {message}
+        </p>
+      ))}
       {files
         .filter(({ other_columns }) => other_columns.length > 0)
         .map(({ file, other_columns, other_columns_as: use }) => (

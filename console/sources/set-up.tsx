@@ -86,6 +86,12 @@ function stepsFor({ name, type, way_in, topics }: SourceView): Step[] {
         chosen,
       ],
       keep("the key that the page says your webhooks are signed with, or your app's client secret,"),
+      [
+        'Subscribe through an app to any topic that the page does not offer. It needs the scopes read_customer_merge for customers/merge, read_shopify_payments_disputes for disputes and read_inventory for inventory levels.',
+      ],
+      [
+        "customers/data_request, customers/redact and shop/redact can be set only in an app's configuration. Without an app they never come, so when a customer asks for their data or to be erased, do it from their profile here too.",
+      ],
     ];
   if (type === 'stripe')
     return [

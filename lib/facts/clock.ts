@@ -13,7 +13,7 @@ const SKEW_MS = 5 * 60_000;
 
 /** The fields that say when something happened. Others, such as the end of a billing period, may lie ahead. */
 const PAST =
-  /^(?:cancelled|completed|created|edited|ended|failed|issued|lost|occurred|opened|paid|placed|refunded|started)_at$/;
+  /^(?:cancelled|closed|completed|created|edited|ended|failed|issued|lost|occurred|opened|paid|placed|refunded|removed|started)_at$/;
 const PAST_FIELDS = Object.fromEntries(
   factKinds.map((kind) => [kind, Object.keys(FACT_KINDS[kind]).filter((field) => PAST.test(field))]),
 );

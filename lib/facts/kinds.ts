@@ -14,11 +14,14 @@ export const FACT_KINDS = {
   identifiers: { type: 'text', value: 'text', is_public: 'boolean' },
   /**
    * `id` is the trait's name and `value` is JSON. `is_inferred` marks one read off an order or a payment. A `doubt`
-   * above 0 marks one that may be somebody else's, as the phone on an address may.
+   * above 0 marks one that may be somebody else's, as the phone on an address may. `canonical` is set for an `email` at
+   * an international domain: the spelling that identifiers and consents have.
    */
-  traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer' },
+  traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer', canonical: 'text' },
   /** `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. */
   consents: { channel: 'text', address: 'text', state: 'text', opt_in_level: 'text', is_dated: 'boolean' },
+  /** A tag that was put on a customer or taken off. `id` is the tag in lower case, and `tag` is JSON. */
+  tag_changes: { tag: 'text', is_added: 'boolean' },
   customers: { created_at: 'instant', is_deleted: 'boolean', merged_into: 'text' },
   ...COMMERCE_KINDS,
   ...BILLING_KINDS,

@@ -2,10 +2,11 @@ import { suggest } from '../config/suggest.ts';
 import type { DataFile } from '../files/find-files.ts';
 import { aboutFile, EXTRA_CELLS, type Row, unusable } from '../files/rows.ts';
 import { openTable, type Table } from '../files/table.ts';
-import { cellText } from '../sources/file/cells.ts';
+import { cellText, codeText } from '../sources/file/cells.ts';
 import type { Layout, Reading } from '../sources/file/layout.ts';
 import { homeSource } from '../sources/home.ts';
 import type { TenantSettings } from '../sources/source.ts';
+import { consentStateOf } from '../values/consent-words.ts';
 import { lookUp } from '../values/look-up.ts';
 import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../values/written-number.ts';
 import { DATE_ORDERS, type DateOrder, readTime } from '../values/written-time.ts';
@@ -77,6 +78,10 @@ async function survey(file: DataFile, { options, scratch, onRow, onHeader }: Pla
     if (text) to.see(text, () => `"${column}" on line ${line}`);
   }
 
+  // A column called "Newsletter" may hold how often it is wanted. One that is filled and never answers is no consent.
+  const guessed = ['email_consent', 'sms_consent'].filter((field) => field in columns && !options.map?.[field]);
+  const answers = new Map<string, boolean>();
+
   let [rows, bytes] = [0, 0];
   for await (const row of table.rows()) {
     rows++;
@@ -85,13 +90,19 @@ async function survey(file: DataFile, { options, scratch, onRow, onHeader }: Pla
     if (EXTRA_CELLS in row.cells) continue;
     for (const column of times) show(dates, row, column);
     for (const column of numbers) show(decimal, row, column);
+    for (const field of guessed) {
+      const text = !answers.get(field) && codeText(row.cells[columns[field] as string]);
+      if (text) answers.set(field, consentStateOf(text) !== undefined);
+    }
   }
+  for (const [field, hasAnswer] of answers) if (!hasAnswer) delete columns[field];
   return { ...recognised, file: file.name, table, rows, bytes, dates, decimal };
 }
 
 function settle(one: Surveyed, siblings: Surveyed[], planning: Planning): Reading {
   const { options, settings } = planning;
   const timezone = options.timezone ?? settings.timezone;
+  const leftOut = Object.keys(one.layout.added ?? {}).filter((field) => options.map?.[field] === '');
   return {
     v: 1,
     columns: one.columns,
@@ -106,6 +117,7 @@ function settle(one: Surveyed, siblings: Surveyed[], planning: Planning): Readin
     into: destination(one.layout, planning),
     as_of: options.as_of && readTime(options.as_of, 'ymd', timezone),
     status: one.layout.statusIn?.(one.file),
+    left_out: leftOut.length > 0 ? leftOut : undefined,
   };
 }
 

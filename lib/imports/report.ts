@@ -5,6 +5,7 @@ import type { Cleaned } from '../transform/clean-record.ts';
 import { formatMoney } from '../values/currency.ts';
 import { sum } from '../values/decimal.ts';
 import type { Plan } from './plan.ts';
+import { unreadConsent } from './unread-consent.ts';
 
 const MAX_REJECTS = 1000;
 const SAMPLES = 5;
@@ -58,8 +59,9 @@ export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): 
   return { dry_run, files, skipped, counts, totals: {}, warnings: {}, rejects: [], samples: [] };
 }
 
-export function addOutcome(report: Report, { file, rows }: FileRecord, { record, fault, rows: judged }: Cleaned): void {
+export function addOutcome(report: Report, read: FileRecord, { record, fault, rows: judged }: Cleaned): void {
   const { counts, totals, warnings, rejects, samples } = report;
+  const { file, rows } = read;
   const warn = (message: string): void => {
     warnings[message] = (warnings[message] ?? 0) + 1;
   };
@@ -72,6 +74,7 @@ export function addOutcome(report: Report, { file, rows }: FileRecord, { record,
     warn(`It is ignored: ${record.reason}.`);
   } else {
     counts.accepted++;
+    for (const message of unreadConsent(read)) warn(message);
     for (const { message } of judged.flatMap(({ broken }) => broken)) warn(message);
     const [order, payment] = [record.orders?.[0], record.payments?.[0]];
     const currency = (order ?? payment)?.currency;

@@ -65,6 +65,8 @@ function transformPerson(facts: Facts, transform: Transform, alsoInEvents: boole
     traits: facts.traits?.map((trait) =>
       trait.id === column && trait.value ? { ...trait, value: JSON.stringify(change(JSON.parse(trait.value))) } : trait,
     ),
+    // A hidden list cannot be added to.
+    tag_changes: column === 'tags' && hides(transform) ? undefined : facts.tag_changes,
     identifiers: hidden(
       facts.identifiers,
       (one) => one.type === column && Boolean(one.value),

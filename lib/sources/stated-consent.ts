@@ -1,32 +1,57 @@
 import type { About, Fact } from '../facts/kinds.ts';
+import type { Traits } from '../facts/person.ts';
+import { channelRefusedBy } from '../values/consent-names.ts';
+import { type ConsentState, consentStateOf, isOptOut } from '../values/consent-words.ts';
 import { isObject } from '../values/json.ts';
 
-/**
- * What the trait `consent: { email: true, sms: false }` says of the addresses that came with it. Anything but true or
- * false says nothing.
- */
-export function statedConsents(
-  about: About,
-  consent: unknown,
-  { email, phone }: { email?: string | null; phone?: string | null },
+export type Channel = 'email' | 'sms';
+
+/** Only a no counts without an address. The models then apply it to those that the person has. */
+export function consentFact(
+  { subject, as_of }: About,
+  channel: Channel,
+  address: string | null | undefined,
+  state: ConsentState,
 ): Fact<'consents'>[] {
-  if (!isObject(consent)) return [];
-  return Object.entries({ email, sms: phone }).flatMap(([channel, address]) => {
-    const answer = consent[channel];
-    if (!address || typeof answer !== 'boolean') return [];
-    return { ...about, id: `${channel}:${address}`, channel, address, state: answer ? 'subscribed' : 'unsubscribed' };
+  if (!address && state !== 'unsubscribed') return [];
+  return [{ subject, as_of, id: `${channel}:${address ?? ''}`, channel, address: address ?? undefined, state }];
+}
+
+/**
+ * The choices among an app's traits: `consent: { email: true, sms: false }`, and an opt-out such as `unsubscribed: true`.
+ * `consent` is no trait, unless nothing could be read from it.
+ */
+export function consentsIn(
+  about: About,
+  written: Traits,
+  { email, phone }: { email?: string | null; phone?: string | null },
+): { consents: Fact<'consents'>[]; traits: Traits } {
+  const addresses = { email, sms: phone };
+  const { consent } = written;
+  const chosen = (['email', 'sms'] as const).flatMap((channel) => {
+    const state = isObject(consent) ? consentStateOf(consent[channel]) : undefined;
+    return state === 'subscribed' || state === 'unsubscribed'
+      ? consentFact(about, channel, addresses[channel], state)
+      : [];
   });
+  const refused = new Set<Channel>();
+  for (const name in written) {
+    const channel = channelRefusedBy(name);
+    if (channel && isOptOut(written[name]) && !chosen.some((fact) => fact.channel === channel)) refused.add(channel);
+  }
+  return {
+    consents: [
+      ...chosen,
+      ...[...refused].flatMap((channel) => consentFact(about, channel, addresses[channel], 'unsubscribed')),
+    ],
+    traits: chosen.length > 0 || consent === null ? { ...written, consent: undefined } : written,
+  };
 }
 
 /**
  * The yes of a box that was ticked at a checkout. `about.as_of` must be when the purchase was made, and not when its
  * record last changed: the box is still ticked in a refund's webhook, long after an unsubscribe.
  */
-export function tickedBox(
-  { subject, as_of }: About,
-  channel: 'email' | 'sms',
-  address: string | null | undefined,
-): Fact<'consents'>[] {
-  if (!address) return [];
-  return [{ subject, as_of, id: `${channel}:${address}`, channel, address, state: 'subscribed', is_dated: true }];
+export function tickedBox(about: About, channel: Channel, address: string | null | undefined): Fact<'consents'>[] {
+  return consentFact(about, channel, address, 'subscribed').map((yes) => ({ ...yes, is_dated: true }));
 }

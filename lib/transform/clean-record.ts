@@ -1,11 +1,14 @@
 import { describeError, RecordError, TributaryError } from '../errors.ts';
 import { changedBy, happenedBy, statedBy } from '../facts/clock.ts';
-import { combine, subjectOf } from '../facts/kinds.ts';
+import { combine, type Facts, subjectOf } from '../facts/kinds.ts';
+import { withinLimits } from '../facts/limits.ts';
+import { withCanonicalEmails } from '../identity/spelling.ts';
 import { identifiersInTraits } from '../identity/trait-identifiers.ts';
 import { type Envelope, parseEnvelope } from '../ingest/envelope.ts';
 import type { Tenant } from '../project/schema.ts';
 import { type Context, type Judged, judgeFacts } from '../quality/judge-facts.ts';
 import type { Inspected } from '../quality/rules.ts';
+import { flagConsentInColumns, flagConsentInTraits } from '../quality/unread-consent.ts';
 import { hasRows, mapRecord, type SourceSettings, tableOf } from '../sources/registry.ts';
 import type { Loaded, Mapped } from '../sources/source.ts';
 import { rowSubject } from '../tables/change.ts';
@@ -32,7 +35,8 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
     envelope = parseEnvelope(text);
     const { id: record_id, received_at } = envelope;
     // With no envelope, since there is nothing in it to measure or to learn a schema from.
-    if (envelope.erased) return { rows, record: { ...envelope.erased, line, record_id, received_at } };
+    if (envelope.erased)
+      return { rows, record: withCanonicalEmails({ ...envelope.erased, line, record_id, received_at }) };
     const tenant = asOnArrival(today, received_at);
     const settings = settingsFor(envelope, tenant);
     const mapped = notAhead(mapRecord(envelope, settings, tenant), received_at);
@@ -58,7 +62,7 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
       tiebreak,
     };
     const facts = happenedBy(combine(judged.facts, { identifiers }), received_at);
-    return { envelope, rows, record: Object.assign(record, markCleared(facts)) };
+    return { envelope, rows, record: Object.assign(record, markCleared(withCanonicalEmails(facts))) };
   } catch (error) {
     if (error instanceof TributaryError && !(error instanceof RecordError)) throw error;
     const fault =
@@ -85,13 +89,40 @@ function notAhead(mapped: Mapped, received_at: Instant): Mapped {
 }
 
 function judge(mapped: Loaded, tiebreak: string, settings: SourceSettings, context: Context): Judged {
-  if ('facts' in mapped) return judgeFacts(mapped.facts, tiebreak, hasRows(settings) ? {} : settings.tables, context);
+  return 'facts' in mapped
+    ? judgeStated(mapped.facts, tiebreak, settings, context)
+    : judgeChanges(mapped, settings, context);
+}
+
+function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, context: Context): Judged {
+  // Before the rules, whose cost grows with the record.
+  const { facts, excess } = withinLimits(stated);
+  const judged = judgeFacts(facts, tiebreak, hasRows(settings) ? {} : settings.tables, context);
+  if (settings.type === 'tracking' || settings.type === 'custom') flagConsentInTraits(judged.rows);
+  return flagExcess(judged, excess);
+}
+
+function judgeChanges(
+  mapped: Extract<Loaded, { changes: unknown }>,
+  settings: SourceSettings,
+  context: Context,
+): Judged {
   const parts = mapped.changes.map((change) => {
     const table = mapped.table ?? tableOf(settings, change.table);
     if (!table) throw new Error(`The source has no table ${change.table}`);
-    return judgeChange(change, table, context);
+    const judged = judgeChange(change, table, context);
+    flagConsentInColumns(judged.rows, table);
+    return judged;
   });
-  return { facts: combine(...parts.map(({ facts }) => facts)), rows: parts.flatMap(({ rows }) => rows) };
+  const { facts, excess } = withinLimits(combine(...parts.map(({ facts }) => facts)));
+  return flagExcess({ facts, rows: parts.flatMap(({ rows }) => rows) }, excess);
+}
+
+function flagExcess(judged: Judged, excess: RecordError | undefined): Judged {
+  if (!excess) return judged;
+  const message = `${excess.message} It is loaded without its traits, for the sake of its opt-out.`;
+  judged.rows[0]?.broken.push({ id: 'record_fits', severity: 'warning', message });
+  return judged;
 }
 
 function contextOf(source: string, received_at: string, { sources, currency, country }: Tenant): Context {

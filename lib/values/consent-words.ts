@@ -36,6 +36,7 @@ export function isOptOut(value: unknown): boolean {
 
 function wordOf(value: unknown): string {
   return String(value)
+    .normalize('NFC')
     .toLowerCase()
     .replace(/[\s_.:[\]{}-]+/g, '');
 }

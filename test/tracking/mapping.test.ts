@@ -119,7 +119,7 @@ describe('consent', () => {
   test('is about the addresses in the same call, and is no trait', () => {
     expect(identify(traits).consents).toEqual([`email:${ANN} subscribed`, 'sms:+14155550132 unsubscribed']);
     expect(identify(traits).traits).not.toHaveProperty('consent');
-    expect(identify({ email: ANN, consent: { email: 'false', sms: true } }).consents).toEqual([]);
+    expect(identify({ email: ANN, consent: { email: 'maybe', sms: true } }).consents).toEqual([]);
   });
 
   test('under a public key can only be withdrawn, and all else is marked public', () => {

@@ -6,7 +6,7 @@ import { lookUp } from '../../values/look-up.ts';
 import { anyObject, id, text, timestamp } from '../fields.ts';
 import { maybe, object, read } from '../reader.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
-import { statedConsents } from '../stated-consent.ts';
+import { consentsIn } from '../stated-consent.ts';
 
 /** Where each field is looked for, unless the source's `fields` gives its own dotted path. */
 const USUAL_PATHS = {
@@ -47,11 +47,15 @@ export function mapEvent(record: RawRecord, paths: z.output<typeof fieldPaths>, 
   const eventId = event.id ?? record.headers['webhook-id'] ?? event.timestamp ?? record.id;
   const key = eventKey(`${record.source} ${eventId}`, record.body);
   const about = { subject: subjectOf('event', record.source, key), as_of: event.timestamp ?? record.received_at };
-  const { consent, ...traits } = event.traits ?? {};
   const contact = {
     email: emailOf(event.email) ?? undefined,
     phone: phoneOf(event.phone, tenant.country) ?? undefined,
   };
+  // A choice is as likely to be sent beside the traits as among them.
+  const beside = [payload.consent, valueAt(payload, 'data.consent')].find(
+    (consent) => isObject(consent) && ('email' in consent || 'sms' in consent),
+  );
+  const { consents, traits } = consentsIn(about, { consent: beside, ...event.traits }, contact);
   const identifiers: Identifier[] = [['user_id', event.user_id], ...Object.entries(contact)];
   return {
     key,
@@ -59,7 +63,7 @@ export function mapEvent(record: RawRecord, paths: z.output<typeof fieldPaths>, 
       events: [{ ...about, id: key, name: event.name ?? 'event', properties: JSON.stringify(payload) }],
       identifiers: lastingIdentifiers(about, identifiers),
       traits: statedTraits(about, { ...traits, ...contact }),
-      consents: statedConsents(about, consent, contact),
+      consents,
     },
   };
 }

@@ -23,7 +23,7 @@ export function cellText(cell: Cell): Stated<string> {
   const text = storableText(typeof cell === 'object' ? JSON.stringify(cell) : String(cell))
     .replace(/^[\s\u200B-\u200F]+|(?<![\s\u200B-\u200F])[\s\u200B-\u200F]+$/g, '')
     .replace(/^="(.*)"$|^'(?=[\p{Nd}+=@#-])/u, '$1');
-  return NOTHING.test(text) ? null : text.normalize('NFC');
+  return NOTHING.test(text) ? null : text;
 }
 
 /** The same for an id, a phone number or a postal code, which may have been through a float. */
@@ -96,7 +96,7 @@ export class Cells {
   }
 
   flag(field: string): Stated<boolean> {
-    const text = this.code(field);
+    const text = this.code(field)?.normalize('NFC') ?? this.code(field);
     if (text == null) return text;
     return YES.test(text) || (NO.test(text) ? false : this.refuse(field, 'must be yes or no'));
   }

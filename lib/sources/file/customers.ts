@@ -2,8 +2,9 @@ import { subjectOf } from '../../facts/kinds.ts';
 import { statedTraits } from '../../facts/person.ts';
 import { isBlank } from '../../files/rows.ts';
 import { isPlaceholder } from '../../identity/placeholders.ts';
-import { statedConsents } from '../stated-consent.ts';
-import { type Layout, LONG_AGO } from './layout.ts';
+import { CONSENT_NAMES } from '../../values/consent-names.ts';
+import { listedConsents } from './consent.ts';
+import type { Layout } from './layout.ts';
 import { identifiersOf, otherTraits, PERSON_FIELDS, personIn, WHO } from './person.ts';
 
 export const customers: Layout = {
@@ -14,11 +15,17 @@ export const customers: Layout = {
     created_at: ['created', 'date created', 'signup date', 'signed up', 'joined', 'customer since'],
     updated_at: ['updated', 'last updated', 'modified', 'last modified'],
     birth_date: ['date of birth', 'birthday', 'dob'],
-    email_consent: ['accepts email marketing', 'accepts marketing', 'email opt in'],
-    sms_consent: ['accepts sms marketing', 'sms opt in'],
-    consent_at: ['consent date', 'opt in date'],
+    ...CONSENT_NAMES,
+    email_consent: ['accepts email marketing', 'accepts marketing', 'email opt in', ...CONSENT_NAMES.email_consent],
+    sms_consent: ['accepts sms marketing', 'sms opt in', ...CONSENT_NAMES.sms_consent],
+    consent_at: ['consent date', 'opt in date', 'consent timestamp'],
   },
-  times: ['created_at', 'updated_at', 'birth_date', 'consent_at'],
+  added: {
+    ...CONSENT_NAMES,
+    email_consent: CONSENT_NAMES.email_consent.filter((name) => !['email consent', 'email opt in'].includes(name)),
+    sms_consent: CONSENT_NAMES.sms_consent.filter((name) => !['sms consent', 'sms opt in'].includes(name)),
+  },
+  times: ['created_at', 'updated_at', 'birth_date', 'consent_at', 'email_consent_at', 'sms_consent_at'],
   numbers: [],
   needs: [WHO],
   rest: 'traits',
@@ -41,8 +48,6 @@ export const customers: Layout = {
     const subject = subjectOf('customer', reading.into, id);
     const [created_at, dated] = [row.time('created_at'), row.time('updated_at') ?? reading.as_of];
     const about = { subject, as_of: dated ?? received_at };
-    const chosenAt = row.time('consent_at');
-    const answers = { email: row.flag('email_consent'), sms: row.flag('sms_consent') };
     return {
       customers: [{ ...about, id, created_at }],
       identifiers: identifiersOf(about, userId, person),
@@ -50,12 +55,7 @@ export const customers: Layout = {
         ...otherTraits(row),
         ...definedIn({ ...person, birth_date: row.day('birth_date') }),
       }),
-      consents: statedConsents(about, answers, person).map((consent) => ({
-        ...consent,
-        // An old list must never undo an unsubscribe, so a yes with no date is older than any.
-        as_of: chosenAt ?? (consent.state === 'subscribed' ? (reading.as_of ?? created_at ?? LONG_AGO) : about.as_of),
-        is_dated: Boolean(chosenAt),
-      })),
+      consents: listedConsents(row, person, { ...about, received_at }, reading.as_of ?? created_at),
     };
   },
 };

@@ -5,6 +5,7 @@ import { factTables } from '../../quality/settings.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { eventKey, type Source } from '../source.ts';
+import { withAddedColumns } from './added-columns.ts';
 import { Cells } from './cells.ts';
 import { LAYOUTS } from './layouts.ts';
 import { fingerprint, fromRaw } from './record.ts';
@@ -21,7 +22,8 @@ export const file: Source<z.output<typeof fileSettings>> = {
     const { received_at, position = received_at, headers, body } = record;
     const layout = lookUp(LAYOUTS, record.topic);
     if (!layout) return { ignored: 'unknown_topic' };
-    const { reading, rows, repeat } = fromRaw(record);
+    const { reading: settled, rows, repeat } = fromRaw(record);
+    const reading = withAddedColumns(layout, settled, rows);
     const [first, ...others] = rows.map((row) => new Cells(row, reading));
     if (!first) return { ignored: 'no_change' };
 

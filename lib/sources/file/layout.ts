@@ -20,6 +20,8 @@ export interface Reading {
   as_of?: Instant;
   /** What the file's name says of all its rows. */
   status?: string;
+  /** The layout's `added` fields that the user said have no column. */
+  left_out?: string[];
 }
 
 export interface Context {
@@ -38,6 +40,8 @@ export interface Layout {
   provider?: string;
   /** The headings that each field goes by besides its own name, the likeliest first. */
   fields: Record<string, string[]>;
+  /** Those of the headings that release 0.1.0 did not read. See added-columns.ts. */
+  added?: Record<string, string[]>;
   /** The fields whose spelling depends on the whole file. */
   times: string[];
   numbers: string[];

@@ -1,6 +1,7 @@
 import { subjectOf } from '../../facts/kinds.ts';
 import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
-import type { Cells } from './cells.ts';
+import { type Cells, cellText } from './cells.ts';
+import { believed, OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
 import { type Layout, LONG_AGO, latest } from './layout.ts';
 import { otherTraits, PERSON_FIELDS, personIn } from './person.ts';
 
@@ -8,6 +9,7 @@ const TIMES = ['optin_time', 'confirm_time', 'unsub_time', 'clean_time', 'last_c
 /** Mailchimp's own bookkeeping, which is no trait of the person. */
 const BOOKKEEPING =
   /^(?:(?:optin|confirm|unsub|clean)_.*|latitude|longitude|gmtoff|dstoff|timezone|cc|region|leid|euid|notes)$/;
+const NOT_SUBSCRIBED = /(?:un|non[-_]?)subscribed|cleaned|transactional|archived|pending/;
 const { customer_id: _, region: __, ...CONTACT_FIELDS } = PERSON_FIELDS;
 
 /** An audience is exported as one file for each status, which shows only in the file's name and its time columns. */
@@ -18,15 +20,14 @@ export const mailchimpAudience: Layout = {
     ...Object.fromEntries(TIMES.map((field) => [field, []])),
     member_status: ['email marketing status'],
     tags: [],
+    ...OPT_OUT_FIELDS,
   },
+  added: OPT_OUT_FIELDS,
   times: TIMES,
   numbers: [],
   needs: [['email'], ['optin_time'], ['confirm_time']],
   rest: 'traits',
-  statusIn: (fileName) =>
-    /(?:un|non[-_]?)subscribed|cleaned|transactional|archived|pending/.exec(
-      fileName.toLowerCase().replace(/.*\//, ''),
-    )?.[0],
+  statusIn: (fileName) => NOT_SUBSCRIBED.exec(fileName.toLowerCase().replace(/.*\//, ''))?.[0],
 
   map([row], context) {
     const { reading, received_at } = context;
@@ -40,6 +41,7 @@ export const mailchimpAudience: Layout = {
     const about = { subject, as_of: changed === LONG_AGO ? received_at : changed };
 
     const status = statusOf(row);
+    const exported = reading.as_of ?? received_at;
     // A cleaned address has bounced, and must not be written to either.
     const isNo = status === 'unsubscribed' || status === 'cleaned';
     const chosenAt = isNo ? left : status === 'subscribed' ? joined : undefined;
@@ -64,12 +66,13 @@ export const mailchimpAudience: Layout = {
         {
           subject,
           id: `email:${address}`,
-          as_of: chosenAt ?? (status === 'subscribed' ? LONG_AGO : (reading.as_of ?? received_at)),
+          as_of: status === 'subscribed' ? believed(chosenAt, received_at) : (chosenAt ?? exported),
           channel: 'email',
           address,
           state: isNo ? 'unsubscribed' : status === 'subscribed' ? status : 'not_subscribed',
           is_dated: Boolean(chosenAt),
         },
+        ...optOutsIn(row, person, { subject, as_of: exported, received_at }),
       ],
     };
   },
@@ -78,6 +81,9 @@ export const mailchimpAudience: Layout = {
 function statusOf(row: Cells): string {
   const stated = row.text('member_status')?.toLowerCase();
   if (stated) return stated;
+  // A merge field may be called Status too, so it is believed only when it is one of Mailchimp's.
+  const plain = cellText(row.row.cells.Status ?? row.row.cells.status ?? row.row.cells.STATUS)?.toLowerCase();
+  if (plain && NOT_SUBSCRIBED.exec(plain)?.[0] === plain) return plain;
   if (row.text('unsub_time')) return 'unsubscribed';
   if (row.text('clean_time')) return 'cleaned';
   // A file with the time of an unsubscribe or a bounce is no list of subscribers, even where that is blank.

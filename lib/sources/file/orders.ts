@@ -2,14 +2,17 @@ import { type Fact, subjectOf } from '../../facts/kinds.ts';
 import { inferredTraits } from '../../facts/person.ts';
 import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
 import type { Cells } from './cells.ts';
+import { BOX_FIELDS, OPT_OUT_FIELDS, orderedConsents } from './consent.ts';
 import type { Layout } from './layout.ts';
-import { identifiersOf, PERSON_FIELDS, personIn, WHO } from './person.ts';
+import { ADDRESS_PHONE_FIELDS, identifiersOf, PERSON_FIELDS, personIn, WHO, withPhoneIn } from './person.ts';
 
 type Rows = [Cells, ...Cells[]];
 
 const CANCELLED = /^(?:cancell?ed|void(?:ed)?|failed)$/i;
 // On an order, a bare "Name" or "State" is as likely the product's or the order's own.
 const { name, region: _, ...BUYER_FIELDS } = PERSON_FIELDS;
+
+const ADDED = { ...BOX_FIELDS, ...OPT_OUT_FIELDS, ...ADDRESS_PHONE_FIELDS };
 
 export const orders: Layout = {
   kind: 'orders',
@@ -68,7 +71,9 @@ export const orders: Layout = {
     quantity: ['qty', 'units'],
     price: ['unit price', 'item price'],
     line_total: ['line amount', 'item total'],
+    ...ADDED,
   },
+  added: ADDED,
   times: ['date', 'cancelled_at'],
   numbers: ['total', 'tax', 'shipping', 'discount', 'refunded', 'quantity', 'price', 'line_total'],
   needs: [['date'], ['total', 'price', 'line_total'], WHO],
@@ -120,7 +125,8 @@ export const orders: Layout = {
         agreed(rows, 'customer_id', (row) => row.id('customer_id')),
         person,
       ),
-      traits: inferredTraits(placed, person),
+      traits: withPhoneIn(first, inferredTraits(placed, person), placed, person, context),
+      consents: orderedConsents(rows.find(hasChoice) ?? first, person, { ...placed, received_at: context.received_at }),
     };
   },
 };
@@ -158,6 +164,10 @@ function worthOf(row: Cells): Decimal {
   if (stated) return stated;
   const price = row.amount('price') ?? row.missing(['price', 'line_total'].find((field) => row.has(field)) ?? 'total');
   return times(price, row.has('quantity') ? (row.integer('quantity') ?? row.missing('quantity')) : 1);
+}
+
+function hasChoice(row: Cells): boolean {
+  return Object.keys({ ...BOX_FIELDS, ...OPT_OUT_FIELDS }).some((field) => row.text(field));
 }
 
 function isLine(row: Cells): boolean {

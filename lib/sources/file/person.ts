@@ -1,7 +1,8 @@
+import { withAddressPhone } from '../../facts/address-phone.ts';
 import type { About, Fact } from '../../facts/kinds.ts';
 import { countryOf, currentIdentifiers, emailOf, phoneOf, type Traits } from '../../facts/person.ts';
 import { normalizeCountry } from '../../values/country.ts';
-import { readId } from '../fields.ts';
+import { readId, text } from '../fields.ts';
 import type { Cells } from './cells.ts';
 import type { Context } from './layout.ts';
 
@@ -26,6 +27,13 @@ export const PERSON_FIELDS = {
   country: ['country code', 'billing country', 'address country'],
 };
 
+export const ADDRESS_PHONE_FIELDS = {
+  billing_phone: ['billing phone', 'billing address phone', 'default address phone'],
+  shipping_phone: ['shipping phone', 'shipping address phone', 'delivery phone'],
+  shipping_name: ['shipping name', 'recipient', 'recipient name'],
+  shipping_country: ['shipping country code', 'shipping country', 'shipping address country'],
+};
+
 export type Person = Traits & { email?: string | null; phone?: string | null };
 
 export function personIn(row: Cells, { tenant }: Context): Person {
@@ -38,6 +46,24 @@ export function personIn(row: Cells, { tenant }: Context): Person {
     email: emailOf(row.text('email')?.replace(/^'/, '') ?? row.text('email')),
     phone: phoneOf(row.code('phone'), normalizeCountry(country) ?? tenant.country),
   };
+}
+
+/** A row's traits, with the phone on one of its addresses if it has no other. */
+export function withPhoneIn(
+  row: Cells,
+  traits: Fact<'traits'>[],
+  about: About,
+  person: Person,
+  { tenant }: Context,
+): Fact<'traits'>[] {
+  const name = [person.first_name, person.last_name].filter(Boolean).join(' ') || text(person.name);
+  const billing = { name, phone: row.code('billing_phone'), country: normalizeCountry(text(person.country)) };
+  const shipping = {
+    name: row.text('shipping_name'),
+    phone: row.code('shipping_phone'),
+    country: normalizeCountry(row.code('shipping_country')) ?? billing.country,
+  };
+  return withAddressPhone(traits, about, { billing, shipping }, tenant.country);
 }
 
 export function identifiersOf(

@@ -49,7 +49,7 @@ export function fromRaw({ topic, headers, body }: RawRecord): FileRecord {
 export function fingerprint({ cells }: Row): string {
   const filled = Object.entries(cells).flatMap(([column, cell]) => {
     const text = codeText(cell);
-    return text ? `${foldHeading(column)}=${text}` : [];
+    return text ? `${foldHeading(column)}=${text.normalize('NFC')}` : [];
   });
   return hash('sha256', JSON.stringify(filled.sort())).slice(0, 24);
 }

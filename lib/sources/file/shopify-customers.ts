@@ -1,10 +1,14 @@
 import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
 import { consentFacts } from '../shopify/consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
+import { tagsIn } from '../shopify/tags.ts';
+import { OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
 import { type Layout, LONG_AGO } from './layout.ts';
-import { personIn } from './person.ts';
+import { personIn, withPhoneIn } from './person.ts';
 
 const inAddress = (...headings: string[]): string[] => headings.flatMap((one) => [`default address ${one}`, one]);
+
+const ADDED = { ...OPT_OUT_FIELDS, billing_phone: ['default address phone'] };
 
 /** The current export, and the older one that has no ids. */
 export const shopifyCustomers: Layout = {
@@ -28,7 +32,9 @@ export const shopifyCustomers: Layout = {
     total_orders: [],
     tags: [],
     tax_exempt: [],
+    ...ADDED,
   },
+  added: ADDED,
   times: [],
   numbers: ['total_spent', 'total_orders'],
   needs: [['email'], ['accepts_email_marketing'], ['tax_exempt']],
@@ -57,13 +63,23 @@ export const shopifyCustomers: Layout = {
         ['email', person.email],
         ['phone', person.phone],
       ]),
-      traits: statedTraits(stated, {
-        ...person,
-        tags: row.has('tags') ? (row.text('tags')?.split(/\s*,\s*/) ?? []) : undefined,
-        shopify_orders_count: row.integer('total_orders'),
-        shopify_amount_spent: row.amount('total_spent'),
-      }),
-      consents: [...consent('email', person.email), ...consent('sms', person.phone)],
+      traits: withPhoneIn(
+        row,
+        statedTraits(stated, {
+          ...person,
+          tags: row.has('tags') ? tagsIn(row.text('tags') ?? null) : undefined,
+          shopify_orders_count: row.integer('total_orders'),
+          shopify_amount_spent: row.amount('total_spent'),
+        }),
+        stated,
+        person,
+        context,
+      ),
+      consents: [
+        ...consent('email', person.email),
+        ...consent('sms', person.phone),
+        ...optOutsIn(row, person, { ...imported, received_at }),
+      ],
     };
   },
 };

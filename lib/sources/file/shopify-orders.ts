@@ -3,8 +3,9 @@ import { currentIdentifiers, inferredTraits } from '../../facts/person.ts';
 import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
 import { aboutOrder } from '../shopify/shapes.ts';
 import type { Cells } from './cells.ts';
+import { BOX_FIELDS, orderedConsents } from './consent.ts';
 import { type Layout, latest } from './layout.ts';
-import { personIn } from './person.ts';
+import { ADDRESS_PHONE_FIELDS, personIn, withPhoneIn } from './person.ts';
 
 const TAXES = ['tax_1_price', 'tax_2_price', 'tax_3_price', 'shipping_tax_price'];
 const NUMBERS = [
@@ -33,6 +34,8 @@ const OTHERS = [
   'discount_type',
 ];
 
+const ADDED = { ...BOX_FIELDS, ...ADDRESS_PHONE_FIELDS };
+
 /** The admin's export, and the template of Shopify's own importer, which has neither ids nor totals. */
 export const shopifyOrders: Layout = {
   kind: 'orders',
@@ -51,7 +54,9 @@ export const shopifyOrders: Layout = {
     region: ['billing province code', 'billing province'],
     postal_code: ['billing zip'],
     country: ['billing country code', 'billing country'],
+    ...ADDED,
   },
+  added: ADDED,
   times: TIMES,
   numbers: [...NUMBERS, 'taxes', 'shipping'],
   needs: [
@@ -102,7 +107,8 @@ export const shopifyOrders: Layout = {
       ],
       order_lines: lines,
       identifiers: currentIdentifiers(about, { email: ['email', person.email], phone: ['phone', person.phone] }),
-      traits: inferredTraits(about, person),
+      traits: withPhoneIn(head, inferredTraits(about, person), about, person, context),
+      consents: orderedConsents(head, person, { ...about, as_of: placed_at, received_at: context.received_at }),
     };
   },
 };

@@ -1,13 +1,20 @@
+import { combine } from '../../facts/kinds.ts';
+import { emailOf } from '../../facts/person.ts';
 import { foldHeading } from '../../files/rows.ts';
+import { consentStateOf } from '../../values/consent-words.ts';
 import { times } from '../../values/decimal.ts';
+import { tickedBox } from '../stated-consent.ts';
 import { toAmount } from '../stripe/amount.ts';
 import { mapCharge } from '../stripe/payment.ts';
 import type { StripeEvent } from '../stripe/shapes.ts';
 import { type Cells, codeText } from './cells.ts';
+import { believed } from './consent.ts';
 import { type Layout, latest } from './layout.ts';
 
 const SUCCEEDED = /^(?:paid|succeeded|refunded|partially.refunded|refund.pending|disputed|uncaptured)$/;
 const UNPAID = /^(?:failed|blocked|cancell?ed|pending|processing|incomplete|requires_\w+)$/;
+
+const ADDED = { email_consent: ['checkout promotional consent'] };
 
 /** The Dashboard's export of payments. Each row is rebuilt as the charge that its webhook carries. */
 export const stripePayments: Layout = {
@@ -33,13 +40,15 @@ export const stripePayments: Layout = {
     card_address_state: [],
     card_address_zip: [],
     card_address_country: [],
+    ...ADDED,
   },
+  added: ADDED,
   times: ['created_utc', 'refunded_utc'],
   numbers: ['amount', 'amount_refunded'],
   needs: [['id'], ['created_utc'], ['amount'], ['currency'], ['status']],
   timezone: 'UTC',
 
-  map([row], { reading, tenant }) {
+  map([row], { reading, tenant, received_at }) {
     const home: { type?: string; include_test?: boolean; link_orders?: StripeEvent['linkOrders'] } =
       tenant.sources[reading.into] ?? {};
     const isTest = row.text('mode')?.toLowerCase() === 'test';
@@ -77,7 +86,7 @@ export const stripePayments: Layout = {
       },
       metadata: metadataIn(row, home.link_orders?.metadata_key),
     };
-    return mapCharge(charge, {
+    const { facts } = mapCharge(charge, {
       source: reading.into,
       country: tenant.country,
       type: 'charge.updated',
@@ -85,7 +94,12 @@ export const stripePayments: Layout = {
       created: latest(created, row.time('refunded_utc'), reading.as_of),
       isTest,
       linkOrders: home.link_orders,
-    }).facts;
+    });
+    const subject = facts.payments?.[0]?.subject;
+    // "opt_out" is only a box that was left unticked.
+    if (!subject || consentStateOf(row.text('email_consent')) !== 'subscribed') return facts;
+    const paid = { subject, as_of: believed(created, received_at) };
+    return combine(facts, { consents: tickedBox(paid, 'email', emailOf(charge.billing_details.email)) });
   },
 };
 

@@ -1,7 +1,9 @@
-import { combine, subjectOf } from '../../facts/kinds.ts';
-import { currency, id, instant, money } from '../fields.ts';
+import { type About, combine, type Fact, subjectOf } from '../../facts/kinds.ts';
+import { currentIdentifiers, phoneOf } from '../../facts/person.ts';
+import { currency, id, instant, money, text } from '../fields.ts';
 import { maybe, object, read } from '../reader.ts';
-import { buyerFacts, buyerFields } from './buyer.ts';
+import { type Channel, consentFact } from '../stated-consent.ts';
+import { awaitsConfirmation, buyerFields, contactOf, countryOfBuyer, personFacts } from './buyer.ts';
 import type { Mapper } from './shapes.ts';
 
 // Recent API versions send no `id`.
@@ -15,6 +17,8 @@ const checkoutShape = object({
   // Unlike an order's, the total is in this currency.
   presentment_currency: maybe(currency),
   total_price: money,
+  buyer_accepts_sms_marketing: (input: unknown) => input,
+  sms_marketing_phone: text,
 });
 
 export const mapCheckout: Mapper = (payload, delivery) => {
@@ -23,7 +27,23 @@ export const mapCheckout: Mapper = (payload, delivery) => {
     subject: subjectOf('checkout', delivery.source, checkout.token),
     as_of: checkout.updated_at ?? delivery.sentAt,
   };
-  return combine(buyerFacts(checkout, about, delivery), {
+  const texted = phoneOf(checkout.sms_marketing_phone ?? checkout.phone, countryOfBuyer(checkout, delivery));
+  const isTexted = checkout.buyer_accepts_sms_marketing === true;
+  // The number that a buyer gives for texts is their own.
+  const buyer = isTexted && texted && !checkout.phone ? { ...checkout, phone: texted } : checkout;
+  const { email } = contactOf(checkout, delivery);
+  const chosen = { ...about, as_of: checkout.completed_at ?? about.as_of };
+  return combine(personFacts(buyer, about, delivery), {
+    identifiers: currentIdentifiers(about, { sms: ['phone', isTexted ? texted : undefined] }),
+    consents: [
+      ...boxConsents(
+        chosen,
+        'email',
+        email,
+        awaitsConfirmation(checkout, email) ? false : checkout.buyer_accepts_marketing,
+      ),
+      ...boxConsents(chosen, 'sms', texted, checkout.buyer_accepts_sms_marketing),
+    ],
     checkouts: [
       {
         ...about,
@@ -36,3 +56,18 @@ export const mapCheckout: Mapper = (payload, delivery) => {
     ],
   });
 };
+
+/**
+ * A box can change until the checkout ends. Unticked, it withdraws this checkout's own yes, and is not a no. It has no
+ * date of its own, so a later version in which it is still ticked has made no new choice.
+ */
+function boxConsents(
+  about: About,
+  channel: Channel,
+  address: string | null | undefined,
+  isTicked: unknown,
+): Fact<'consents'>[] {
+  return typeof isTicked === 'boolean'
+    ? consentFact(about, channel, address, isTicked ? 'subscribed' : 'not_subscribed')
+    : [];
+}

@@ -1,10 +1,33 @@
 import type { About, Fact } from '../../facts/kinds.ts';
 import { emailOf, lastingIdentifiers, phoneOf } from '../../facts/person.ts';
+import { type Instant, parseInstant } from '../../values/time.ts';
 import { id, instant, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { type Fields, maybe, object, read } from '../reader.ts';
 import { aboutCustomer, CUSTOMER_ID, type Mapper } from './shapes.ts';
 
 export const marketingConsent = maybe(object({ state: text, opt_in_level: text, consent_updated_at: instant }));
+
+/** What API versions before 2022-04 had instead. A value that cannot be read here does not cost the whole record. */
+export const legacyConsentFields = {
+  accepts_marketing: (input: unknown) => input,
+  accepts_marketing_updated_at: text,
+  marketing_opt_in_level: text,
+};
+
+/** Shopify dates the field when it creates the customer, a moment after `created_at`. */
+const CREATION_MS = 60_000;
+
+/** False is also what someone has who was never asked, so it is a no only if it was set after they were created. */
+export function legacyConsent(
+  customer: Fields<typeof legacyConsentFields> & { created_at?: Instant | null },
+): ReturnType<typeof marketingConsent> {
+  const { accepts_marketing: accepts, marketing_opt_in_level: opt_in_level, created_at } = customer;
+  const consent_updated_at = parseInstant(customer.accepts_marketing_updated_at ?? '');
+  if (typeof accepts !== 'boolean') return undefined;
+  const wasChanged = Date.parse(consent_updated_at ?? '') - Date.parse(created_at ?? '') > CREATION_MS;
+  const state = accepts ? 'subscribed' : wasChanged ? 'unsubscribed' : 'not_subscribed';
+  return { state, opt_in_level, consent_updated_at };
+}
 
 /** A consent with no state is unknown, which is neither a yes nor a no. */
 export function consentFacts(

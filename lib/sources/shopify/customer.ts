@@ -1,10 +1,13 @@
+import { type Addressee, withAddressPhone } from '../../facts/address-phone.ts';
 import type { Facts } from '../../facts/kinds.ts';
 import { emailOf, lastingIdentifiers, phoneOf, statedTraits, type Traits } from '../../facts/person.ts';
+import { normalizeCountry } from '../../values/country.ts';
 import type { Instant } from '../../values/time.ts';
 import { instant, integer, money, text } from '../fields.ts';
 import { maybe, object, read } from '../reader.ts';
-import { consentFacts, marketingConsent } from './consent.ts';
+import { consentFacts, legacyConsent, legacyConsentFields, marketingConsent } from './consent.ts';
 import {
+  type Address,
   aboutCustomer,
   address,
   addressTraits,
@@ -16,6 +19,7 @@ import {
   idOf,
   type Mapper,
 } from './shapes.ts';
+import { tagsIn } from './tags.ts';
 
 export const customerShape = object({
   ...identified,
@@ -32,6 +36,7 @@ export const customerShape = object({
   total_spent: money,
   email_marketing_consent: marketingConsent,
   sms_marketing_consent: marketingConsent,
+  ...legacyConsentFields,
 });
 
 type Customer = ReturnType<typeof customerShape>;
@@ -44,13 +49,20 @@ export function customerTraits(customer: Customer, { country }: Delivery): Custo
     first_name: customer.first_name,
     last_name: customer.last_name,
     ...addressTraits(customer.default_address),
-    tags: customer.tags === null ? [] : customer.tags?.split(/\s*,\s*/),
+    tags: customer.tags === undefined ? undefined : tagsIn(customer.tags),
     shopify_orders_count: customer.orders_count,
     shopify_amount_spent: customer.total_spent,
   };
 }
 
-export function customerFacts(customer: Customer, traits: CustomerTraits, source: string, undated: Instant): Facts {
+/** `home` is the address whose phone stands in for the customer's own. */
+export function customerFacts(
+  customer: Customer,
+  traits: CustomerTraits,
+  { source, country }: Delivery,
+  undated: Instant,
+  home?: Address,
+): Facts {
   const id = idOf(customer);
   const about = aboutCustomer(source, id, customer.updated_at ?? undated);
   return {
@@ -60,17 +72,28 @@ export function customerFacts(customer: Customer, traits: CustomerTraits, source
       ['email', traits.email],
       ['phone', traits.phone],
     ]),
-    traits: statedTraits(about, traits),
+    traits: withAddressPhone(statedTraits(about, traits), about, { billing: addressee(home) }, country),
     consents: [
-      ...consentFacts(about, 'email', traits.email, customer.email_marketing_consent),
+      ...consentFacts(about, 'email', traits.email, emailConsentOf(customer)),
       ...consentFacts(about, 'sms', traits.phone, customer.sms_marketing_consent),
     ],
   };
 }
 
+export function emailConsentOf(customer: Customer): Customer['email_marketing_consent'] {
+  return customer.email_marketing_consent?.state ? customer.email_marketing_consent : legacyConsent(customer);
+}
+
+export function addressee(place: Address): Addressee {
+  const name = [place?.first_name, place?.last_name].filter(Boolean).join(' ') || place?.name;
+  return { name, phone: place?.phone, country: normalizeCountry(countryAt(place)) };
+}
+
 export const mapCustomer: Mapper = (payload, delivery) => {
   const customer = read(customerShape, payload);
-  return customerFacts(customer, customerTraits(customer, delivery), delivery.source, delivery.sentAt);
+  // A payload that leaves out the customer's own phone must not replace it.
+  const home = customer.phone === undefined ? undefined : customer.default_address;
+  return customerFacts(customer, customerTraits(customer, delivery), delivery, delivery.sentAt, home);
 };
 
 const deletionShape = object(identified);
@@ -91,6 +114,7 @@ export const mapCustomerMerge: Mapper = (payload, { source, sentAt }) => {
   const merge = read(mergeShape, payload);
   if (merge.status?.toLowerCase() !== 'completed') return undefined;
   const { admin_graphql_api_customer_kept_id: kept, admin_graphql_api_customer_deleted_id: id } = merge;
+  if (id === kept) return undefined;
   const about = aboutCustomer(source, id, sentAt);
   return {
     customers: [{ ...about, id, is_deleted: true, merged_into: kept }],

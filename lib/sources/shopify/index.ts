@@ -3,6 +3,7 @@ import { lookUp } from '../../values/look-up.ts';
 import { parseInstant } from '../../values/time.ts';
 import { isExtracted, readExtracted } from '../extracted.ts';
 import { eventKey, type Source } from '../source.ts';
+import { requireShape } from './body-shape.ts';
 import { mapExtracted } from './extracted.ts';
 import type { ShopifySettings } from './settings.ts';
 import { isTest, tiebreakOf } from './shapes.ts';
@@ -23,6 +24,8 @@ export const shopify: Source<ShopifySettings> = {
     if (typeof payload.shop_domain === 'string' && payload.shop_domain.toLowerCase() !== shop) {
       return { ignored: 'other_shop' };
     }
+
+    requireShape(topic, handler.fits, payload);
 
     const trigger = headers['x-shopify-triggered-at'] ?? '';
     const key = eventKey(`${source} ${topic} ${headers['x-shopify-webhook-id'] ?? trigger}`, body);

@@ -9,6 +9,8 @@ import type { ShopifySettings } from './settings.ts';
 const STREAMS: Record<string, string> = {
   'customers/data_request': 'privacy',
   'customers/redact': 'privacy',
+  'customer.tags_added': 'customers',
+  'customer.tags_removed': 'customers',
   'shop/redact': 'privacy',
   checkouts: 'checkouts',
   customers: 'customers',

@@ -4,7 +4,7 @@ import { lastingIdentifiers, statedTraits, type Traits } from '../../facts/perso
 import { isObject } from '../../values/json.ts';
 import { readId, text } from '../fields.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
-import { statedConsents } from '../stated-consent.ts';
+import { consentsIn } from '../stated-consent.ts';
 import { type Call, readCall } from './call.ts';
 import { occurredAt } from './clock.ts';
 import { externalIds, personOf } from './traits.ts';
@@ -48,10 +48,11 @@ function eventOf(call: Call): { name: string; properties: object | null | undefi
 function personFacts(about: About, call: Call, country: string | undefined): Facts {
   const { type, userId, anonymousId, previousId, context } = call;
   const remembered = isObject(context?.traits) ? context.traits : {};
-  const { consent, ...stated }: Traits = { ...externalIds(call), ...traitsOf(call, remembered) };
+  const stated: Traits = { ...externalIds(call), ...traitsOf(call, remembered) };
   const person = personOf(stated, country);
   // SDKs repeat `context.traits` on every call, however stale. Outside identify they only say who is calling.
   const { email, phone } = type === 'identify' ? person : personOf({ ...remembered, ...stated }, country);
+  const { consents, traits } = consentsIn(about, person, person);
   if (userId === undefined && anonymousId === undefined && !email && !phone) missing('userId or anonymousId');
   return {
     identifiers: lastingIdentifiers(about, [
@@ -63,8 +64,8 @@ function personFacts(about: About, call: Call, country: string | undefined): Fac
       ['phone', phone],
     ]),
     // A name that is blank or too long for an id stays in the event alone.
-    traits: statedTraits(about, person).filter(({ id }) => readId(id)),
-    consents: statedConsents(about, consent, person),
+    traits: statedTraits(about, traits).filter(({ id }) => readId(id)),
+    consents,
   };
 }
 

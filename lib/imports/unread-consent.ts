@@ -1,0 +1,26 @@
+import { cellText } from '../sources/file/cells.ts';
+import { LAYOUTS } from '../sources/file/layouts.ts';
+import type { FileRecord } from '../sources/file/record.ts';
+import { looksLikeConsent } from '../values/consent-names.ts';
+
+/** A warning for each column that may hold a choice of this record's, and that no field reads. */
+export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
+  const taken = new Set(Object.values(reading.columns));
+  const columns = rows.flatMap(({ cells }) =>
+    Object.keys(cells).filter(
+      (column) => !taken.has(column) && looksLikeConsent(column, cells[column]) && cellText(cells[column]),
+    ),
+  );
+  return [...new Set(columns)].map(
+    (column) => `"${column}" looks like consent or an opt-out, and is not read as one. ${fixFor(layout)}`,
+  );
+}
+
+function fixFor(layout: string): string {
+  const fields = LAYOUTS[layout]?.fields ?? {};
+  const asOptOut = 'email_opt_out or sms_opt_out if true is a no';
+  if ('email_consent' in fields && 'email_opt_out' in fields)
+    return `Map it to email_consent or sms_consent if true is a yes, or to ${asOptOut}.`;
+  if ('email_opt_out' in fields) return `Map it to ${asOptOut}.`;
+  return 'Import it as customers, in a file of its own with the email or the phone.';
+}

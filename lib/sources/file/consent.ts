@@ -1,0 +1,116 @@
+import type { Fact } from '../../facts/kinds.ts';
+import { CONSENT_NAMES } from '../../values/consent-names.ts';
+import { type ConsentState, consentStateOf, isOptOut, saysUnsubscribed } from '../../values/consent-words.ts';
+import type { Instant } from '../../values/time.ts';
+import { readTime } from '../../values/written-time.ts';
+import { type Channel, consentFact, tickedBox } from '../stated-consent.ts';
+import type { Cells } from './cells.ts';
+import { LONG_AGO } from './layout.ts';
+import type { Person } from './person.ts';
+
+const { email_consent, sms_consent, email_opt_out, sms_opt_out, email_suppressions } = CONSENT_NAMES;
+
+/** Where true, a date or a reason is a no, and false says nothing. */
+export const OPT_OUT_FIELDS = { email_opt_out, sms_opt_out, email_suppressions };
+/** Where true is the box that a buyer ticked, and false says nothing. */
+export const BOX_FIELDS = {
+  email_consent: ['accepts marketing', 'accepts email marketing', ...email_consent],
+  sms_consent: ['accepts sms marketing', ...sms_consent],
+};
+
+const REFUSALS = { email: ['email_opt_out', 'email_suppressions'], sms: ['sms_opt_out'] };
+const CHANNELS = ['email', 'sms'] as const;
+
+/** The times that date a row's choices, where its cells do not. */
+interface Occasion {
+  subject: string;
+  /** When the row was last true. */
+  as_of: Instant;
+  received_at: Instant;
+}
+
+/** What a row of a list of people says. `joined` dates a yes that has no date. */
+export function listedConsents(
+  row: Cells,
+  person: Person,
+  occasion: Occasion,
+  joined?: Instant | null,
+): Fact<'consents'>[] {
+  const { subject, as_of, received_at } = occasion;
+  return CHANNELS.flatMap((channel) => {
+    const state = stateIn(row, channel);
+    const refusals = refusalsIn(row, channel, person, occasion);
+    if (!state) return refusals;
+    const chosenAt = row.time(`${channel}_consent_at`) ?? row.time('consent_at');
+    // An old list must never undo an unsubscribe, so a yes with no date, or an impossible one, is older than any.
+    const yesAt = believed(chosenAt ?? joined, received_at);
+    const isOverruled = refusals.some((no) => !(no.is_dated && chosenAt && yesAt > no.as_of));
+    if (state !== 'unsubscribed' && isOverruled) return refusals;
+    const about = { subject, as_of: state === 'subscribed' ? yesAt : (chosenAt ?? as_of) };
+    const stated = consentFact(about, channel, addressOf(person, channel), state);
+    return [...refusals, ...stated.map((fact) => ({ ...fact, is_dated: Boolean(chosenAt) }))];
+  });
+}
+
+/** What a row of an order says. `occasion.as_of` is when it was placed. */
+export function orderedConsents(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
+  const { subject, as_of, received_at } = occasion;
+  // An export gives the buyer's standing on the day that it was made, which may be long after the order.
+  const exported = { ...occasion, as_of: row.reading.as_of ?? received_at };
+  return CHANNELS.flatMap((channel) => {
+    const [answer, address] = [row.code(`${channel}_consent`), addressOf(person, channel)];
+    if (saysUnsubscribed(answer))
+      return consentFact({ subject, as_of: exported.as_of }, channel, address, 'unsubscribed');
+    const refusals = refusalsIn(row, channel, person, exported);
+    if (refusals.length > 0 || consentStateOf(answer) !== 'subscribed') return refusals;
+    return tickedBox({ subject, as_of: believed(as_of, received_at) }, channel, address);
+  });
+}
+
+/** The noes in a row's columns of opt-outs and suppressions. */
+export function optOutsIn(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
+  return CHANNELS.flatMap((channel) => refusalsIn(row, channel, person, occasion));
+}
+
+/** A time after the import is a slip, and says nothing of when a yes was given. */
+export function believed(time: Instant | null | undefined, received_at: Instant): Instant {
+  return time && time <= received_at ? time : LONG_AGO;
+}
+
+function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_of }: Occasion): Fact<'consents'>[] {
+  return REFUSALS[channel].flatMap((field) => {
+    const cell = row.code(field);
+    if (!cell || !isOptOut(cell)) return [];
+    // A date that could be read in two ways is not trusted: too early a no would give way to an old yes.
+    const refusedAt = /^\d{4}-\d\d-\d\d[T ]\d/.test(cell)
+      ? readTime(cell, 'ymd', row.reading.timezone)
+      : endOf(cell, row);
+    const facts = consentFact(
+      { subject, as_of: refusedAt ?? as_of },
+      channel,
+      addressOf(person, channel),
+      'unsubscribed',
+    );
+    return facts.map((fact) => ({ ...fact, is_dated: Boolean(refusedAt) }));
+  });
+}
+
+/** A no that gives only its day came after any yes of that day. */
+function endOf(cell: string, { reading }: Cells): Instant | undefined {
+  return /^\d{4}-\d\d-\d\d$/.test(cell) ? readTime(`${cell} 23:59:59`, 'ymd', reading.timezone) : undefined;
+}
+
+function stateIn(row: Cells, channel: Channel): ConsentState | undefined {
+  const field = `${channel}_consent`;
+  const answer = row.code(field);
+  if (!answer) return undefined;
+  const fix = `If the column is no consent, add --map ${field}=`;
+  return (
+    consentStateOf(answer) ??
+    row.refuse(field, `must be yes or no, or subscribed, unsubscribed or never subscribed. ${fix}`)
+  );
+}
+
+function addressOf({ email, phone }: Person, channel: Channel): string | null | undefined {
+  return channel === 'email' ? email : phone;
+}
