@@ -24,6 +24,20 @@ export const COMMERCE_KINDS = {
     refunded: 'money',
     /** Known only by its name. It gives way to its buyer's order of that name that has an id. */
     is_provisional: 'boolean',
+    /** The record shows the order as it stood at `as_of`, so a difference from an earlier one is an edit and no correction. */
+    is_versioned: 'boolean',
+    /** The record's `order_edits` list all that was added to the order since it was placed. */
+    lists_additions: 'boolean',
+    /** `sales` before discounts. */
+    gross_sales: 'money',
+    tips: 'money',
+    /** What the buyer has yet to pay. Below zero, the shop owes it to them. */
+    outstanding: 'money',
+    /** A running total of what is no longer on the order, with its goods, its tax, and when the last of it came off. */
+    removed: 'money',
+    removed_sales: 'money',
+    removed_tax: 'money',
+    removed_at: 'instant',
   },
   order_lines: {
     product_id: 'text',
@@ -36,8 +50,24 @@ export const COMMERCE_KINDS = {
     discount: 'money',
     tax: 'money',
     is_gift_card: 'boolean',
+    /** Where prices include tax, the part of `discount` that came off the tax. */
+    discount_tax: 'money',
   },
-  order_edits: { edit_id: 'text', line_id: 'text', quantity_change: 'integer' },
+  /** A change to an order after it was placed. Only a sales agreement gives amounts, and it may be of no line. */
+  order_edits: {
+    edit_id: 'text',
+    line_id: 'text',
+    quantity_change: 'integer',
+    /** What tells of it: `refund`, `agreement` or `inference`. It is unknown for an edit's own record. */
+    basis: 'text',
+    /** Where that is not `as_of`. */
+    edited_at: 'instant',
+    total: 'money',
+    sales: 'money',
+    discounts: 'money',
+    tax: 'money',
+    shipping: 'money',
+  },
   payments: {
     paid_at: 'instant',
     status: 'text',
@@ -61,7 +91,16 @@ export const COMMERCE_KINDS = {
     amount: 'money',
     returned: 'money',
     returned_tax: 'money',
+    /** Money that was meant to be given back, and is pending or has failed. It is in `currency`, as `amount` is. */
+    unsettled: 'money',
+    /** With any duties, and without tax. */
+    returned_shipping: 'money',
+    returned_shipping_tax: 'money',
+    returned_gift_cards: 'money',
+    /** What the shop kept of the goods' worth, or below zero gave beyond it. `returned` is already net of this. */
+    discrepancy: 'money',
   },
+  /** A dispute is stated twice: as a subject of its own, and about the order or the payment that it may reverse. */
   disputes: {
     order_id: 'text',
     opened_at: 'instant',
@@ -69,6 +108,10 @@ export const COMMERCE_KINDS = {
     reason: 'text',
     currency: 'text',
     amount: 'money',
+    /** When it was decided, if the record tells. */
+    closed_at: 'instant',
+    /** Known only by its charge. It gives way to a decided dispute of that charge that has an id. */
+    is_provisional: 'boolean',
   },
   checkouts: { started_at: 'instant', completed_at: 'instant', status: 'text', currency: 'text', total: 'money' },
 } as const;

@@ -49,6 +49,8 @@ export const LAKE_TABLES: LakeTable[] = [
       ...of('timestamp', 'placed_at cancelled_at'),
       ...of('boolean', 'is_test is_missing_rate'),
       ...of(MONEY, 'total current_total discounts tax shipping refunded net_sales tenant_spent tenant_net_sales'),
+      ...of(MONEY, 'spent disputed'),
+      ...of('boolean', 'is_misdated'),
     },
     query: (tenant) => `table ${viewsOf(tenant)}.orders`,
     key: 'subject',

@@ -7,7 +7,7 @@ const SALES = words(`first_day last_day gross_sales discounts returns net_sales 
   refunds orders average_order_value customers new_customers returning_customers repeat_rate
   new_customer_sales returning_customer_sales orders_missing_rate`);
 const SUBSCRIPTIONS = words(`first_day last_day mrr arr new_mrr expansion_mrr contraction_mrr churned_mrr subscriptions
-  new_subscriptions churned_subscriptions churn_rate subscriptions_missing_amount`);
+  new_subscriptions churned_subscriptions churn_rate subscriptions_missing_amount subscriptions_missing_discount`);
 const COHORTS = words(`cohort period_number customers active_customers retention repeat_rate net_sales
   cumulative_net_sales cumulative_per_customer`);
 
@@ -33,7 +33,8 @@ export const STABLE_VIEWS: Record<string, string[]> = {
     transition`),
   search_period: words('first_day last_day'),
   orders: words(`source id profile_id name placed_at cancelled_at financial_status fulfillment_status is_test currency
-    total current_total discounts tax shipping refunded net_sales is_missing_rate tenant_spent tenant_net_sales`),
+    total current_total discounts tax shipping refunded net_sales is_missing_rate tenant_spent tenant_net_sales
+    spent disputed is_misdated`),
   order_lines: words(`source order_id id product_id variant_id sku title quantity current_quantity price discount tax
     is_gift_card`),
   refunds: words('source order_id id refunded_at failed_at currency amount returned'),
@@ -48,7 +49,8 @@ export const STABLE_VIEWS: Record<string, string[]> = {
   inventory_levels: words('source inventory_item_id location_id available updated_at'),
   sales_lines: words(`source order_id profile_id kind occurred_at order_number gross_sales discounts returns net_sales
     shipping tax total_sales refunded`),
-  subscription_changes: words('source subscription_id profile_id changed_at was_paying is_paying previous_mrr mrr'),
+  subscription_changes: words(`source subscription_id profile_id changed_at was_paying is_paying previous_mrr mrr
+    lacks_discount`),
   sales_by_day: SALES,
   sales_by_week: SALES,
   sales_by_month: SALES,
@@ -58,7 +60,7 @@ export const STABLE_VIEWS: Record<string, string[]> = {
   cohorts_by_week: COHORTS,
   cohorts_by_month: COHORTS,
   product_sales: words(`source order_id profile_id placed_at product title units units_returned gross_sales discounts
-  returns net_sales`),
+  returns net_sales occurred_at`),
   rfm: words(`profile_id recency frequency monetary rfm_group order_count net_sales`),
   intake: words(`source entered_at loaded_at received loaded duplicate ignored quarantined suppressed pending`),
   row_versions: words(`source table_name row_key version data valid_from valid_to is_current change_type

@@ -31,6 +31,24 @@ export function times(amount: Decimal, quantity: number): Decimal {
   return fromUnits(toUnits(amount) * BigInt(quantity), AMOUNT_PLACES);
 }
 
+/** `amount * part / whole`, cut to four places. A share of nothing is 0. */
+export function shareOf(amount: Decimal, part: Decimal, whole: Decimal): Decimal {
+  const divisor = toUnits(whole);
+  return divisor === 0n ? '0' : fromUnits((toUnits(amount) * toUnits(part)) / divisor, AMOUNT_PLACES);
+}
+
+/** `amount * rate`, rounded half away from zero. */
+export function atRate(amount: Decimal, rate: Decimal, places: number): Decimal {
+  const [whole = '', fraction = ''] = rate.split('.');
+  const exact = formatUnits(toUnits(amount) * BigInt(whole + fraction), AMOUNT_PLACES + fraction.length);
+  return roundDecimal(exact, places) as Decimal;
+}
+
+/** Below zero if `a` is the lesser, above if it is the greater, and 0 if they are the same amount. */
+export function compare(a: Decimal, b: Decimal): number {
+  return Math.sign(Number(toUnits(a) - toUnits(b)));
+}
+
 /** `amount / per` to ten places, or undefined if that is no plausible rate. */
 export function ratio(amount: Decimal, per: Decimal): Decimal | undefined {
   const [dividend, divisor] = [toUnits(amount), toUnits(per)];

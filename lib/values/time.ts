@@ -38,6 +38,9 @@ export function instantAt(epochMs: number): Instant | undefined {
 
 export const DAY_MS = 86_400_000;
 
+/** An earlier time is taken to stand for none, as 0001-01-01, 1900-01-01 and 1970-01-01 do in other systems. */
+export const DAWN: Instant = '1980-01-01T00:00:00.000Z';
+
 /** The first instant of the day that it is `now` in a time zone. */
 export function startOfToday(now: Date, timeZone: string): Instant {
   return startOfDay(dayFormat(timeZone).format(now), timeZone);

@@ -16,9 +16,9 @@ export function fillShop(generation, profiles, lastDay) {
     insert into identifiers select 'email', email, id, joined_at from people;
     insert into profile_ids (id, anchor, entry, profile_id) select id, 'email:' || email, 0, id from people;
     insert into sales_lines (subject, step, source, order_id, profile_id, kind, occurred_at, order_number, previous_order_at,
-      first_order_at, is_cancelled, taxes_included, rate, discounts, net_sales, shipping, tax, refunded)
+      first_order_at, is_cancelled, taxes_included, rate, gross_sales, returns, discounts, net_sales, shipping, tax, refunded)
     select 'order:shop:' || id || nth, 1, 'shop', id || nth, id, 'sale', joined_at + (nth - 1) * interval '27 days', nth,
-      case when nth > 1 then joined_at + (nth - 2) * interval '27 days' end, joined_at, false, false, 1, -2.5, n % 200 + 0.99, 5, 3.2, 0
+      case when nth > 1 then joined_at + (nth - 2) * interval '27 days' end, joined_at, false, false, 1, n % 200 + 3.49, 0, -2.5, n % 200 + 0.99, 5, 3.2, 0
     from people, generate_series(1, n % 5 + 1) as nth;
     insert into orders (subject, source, id, profile_id, placed_at, is_test, refunded, is_missing_rate, tenant_spent, record_id)
     select subject, source, order_id, profile_id, occurred_at, false, 0, false, net_sales, order_id from sales_lines on conflict do nothing;

@@ -169,7 +169,8 @@ test('products are net of discounts, included tax and what has come back, withou
   const products = async (query) => columns((await tenant.get(`/reports/products?${query}`)).products, names);
   expect(await products('from=2026-03-01&to=2026-03-31')).toEqual([
     ['Tea', 4, 0, '40.00', '0.00', '0.00', '40.00', '0.00', null],
-    ['Mug', 3, 1, '56.00', '0.00', '-20.00', '36.00', '72.00', -0.5],
+    // February's mug came back in March, and the order of 31 March was not cancelled until April.
+    ['Mug', 3, 1, '56.00', '0.00', '-18.00', '38.00', '90.00', -0.5778],
   ]);
   expect(await products('from=2026-02-01&to=2026-03-31&sort=units&limit=1&segment=regulars')).toEqual([
     ['Mug', 7, 1, '136.00', '-10.00', '-18.00', '108.00', '0.00', null],

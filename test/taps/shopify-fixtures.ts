@@ -85,7 +85,8 @@ export const refundNode = (id = 21, fields = {}) => ({
     { kind: 'REFUND', status: 'FAILURE', test: false, amountSet: bag('40.0', '32.0') },
     { kind: 'REFUND', status: 'SUCCESS', test: false, amountSet: bag('40.0', '32.0') },
   ],
-  refundLineItems: [{ subtotalSet: bag('45.0'), totalTaxSet: bag('4.0'), lineItem: lineNode(11) }],
+  refundShippingLines: [{ subtotalAmountSet: bag('1.0'), taxAmountSet: bag('0.0') }],
+  refundLineItems: [{ quantity: 1, subtotalSet: bag('45.0'), totalTaxSet: bag('4.0'), lineItem: lineNode(11) }],
   orderAdjustments: [{ reason: 'DAMAGE', amountSet: bag('9.0') }],
   ...fields,
 });
@@ -99,7 +100,7 @@ export const refundResource = () => ({
     { kind: 'refund', status: 'failure', amount: '32.00', currency: 'EUR' },
     { kind: 'refund', status: 'success', amount: '32.00', currency: 'EUR' },
   ],
-  refund_line_items: [{ subtotal: 45, total_tax: 4, line_item: { gift_card: false } }],
+  refund_line_items: [{ line_item_id: 11, quantity: 1, subtotal: 45, total_tax: 4, line_item: { gift_card: false } }],
   order_adjustments: [
     { kind: 'refund_discrepancy', amount: '9.00' },
     { kind: 'shipping_refund', amount: '-1.00' },

@@ -17,7 +17,15 @@ const numberOf = ({ id }) => BigInt(id.split('/').at(-1));
  */
 export async function startShop(contents = {}) {
   const shop = {
-    ...{ customers: [], products: [], orders: [], scopes: ['read_all_orders'], maxCost: 1000, ...contents },
+    ...{
+      customers: [],
+      products: [],
+      orders: [],
+      disputes: [],
+      scopes: ['read_all_orders'],
+      maxCost: 1000,
+      ...contents,
+    },
     ...{ clock: Date.UTC(2026, 10, 1), faults: [], tokens: new Set([SECRETS['env:TOKEN']]), grants: 0, throttled: 0 },
     bucket: { points: BUCKET, at: 0 },
   };
@@ -41,6 +49,10 @@ export async function startShop(contents = {}) {
 
   function root({ name, args }) {
     if (name === 'currentAppInstallation') return { accessScopes: shop.scopes.map((handle) => ({ handle })) };
+    if (name === 'disputes') {
+      if (!shop.scopes.includes('read_shopify_payments_disputes')) throw new Refusal('ACCESS_DENIED');
+      return shop.disputes;
+    }
     if (!args.id) return search(name, args);
     const all = name === 'refund' ? shop.orders.flatMap(({ refunds }) => refunds) : shop[`${name}s`];
     return all.find(({ id }) => id === args.id);
@@ -91,7 +103,7 @@ export async function startShop(contents = {}) {
       shop.tokens.add(`granted-${++shop.grants}`);
       return send(200, { access_token: `granted-${shop.grants}`, scope: shop.scopes.join(), expires_in: 86_399 });
     }
-    if (route !== 'POST /admin/api/2026-04/graphql.json application/json') return send(404, { errors: 'Not Found' });
+    if (route !== 'POST /admin/api/2026-10/graphql.json application/json') return send(404, { errors: 'Not Found' });
     const fault = shop.faults.shift();
     if (typeof fault === 'function') fault();
     if (!shop.tokens.has(request.headers['x-shopify-access-token'])) return send(401, { errors: 'Invalid token' });

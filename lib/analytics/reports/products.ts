@@ -20,27 +20,54 @@ export interface ProductFigures extends Record<(typeof AMOUNTS)[number], Decimal
   previous_net_sales: Decimal;
 }
 
-/** Each line of goods, in the tenant's currency. A credit note's lines have a negative quantity, and are returns. */
+/**
+ * A row for each line of goods as it was placed, and one for each later change to it, in the tenant's currency. A
+ * credit note's lines have a negative quantity, and are returns.
+ */
 export function productLinesSql(scope: Scope): string {
+  const views = viewsOf(scope.tenant);
+  const names = `sales.source, sales.order_id, profile_id, sales.occurred_at as placed_at,
+    coalesce(product_id, sku, title) collate "C" as product, title`;
+  const lines = `${rowsOf(scope, 'sales_lines')} as sales join ${views}.order_lines as lines using (subject)`;
+  const includedTax = 'case when taxes_included then coalesce(lines.tax, 0) else 0 end';
+  const valued = `lateral (
+    select
+      ${money(scope, `(price * quantity - ${includedTax} - coalesce(discount_tax, 0)) * rate`)} as worth,
+      ${money(scope, '(coalesce(discount, 0) - coalesce(discount_tax, 0)) * rate')} as off
+    offset 0) as line`;
+  const shareOf = (amount: string, units: string): string => money(scope, `(${amount}) * (${units}) / quantity`);
+  const less = (amount: string): string => `${amount} - coalesce(${shareOf(amount, 'added')}, 0)`;
+  // Running totals are rounded and then subtracted, so a line that is all returned comes to nothing.
+  const moved = (amount: string): string =>
+    `(${shareOf(amount, 'units_before + abs(units)')} - ${shareOf(amount, 'units_before')})`;
   return `
     select
-      sales.source, sales.order_id, profile_id, occurred_at as placed_at, coalesce(product_id, sku, title) collate "C" as product, title,
-      units, units - kept as units_returned,
-      gross as gross_sales, -off as discounts, net - gross + off as returns, net as net_sales
-    from ${rowsOf(scope, 'sales_lines')} as sales
-    join ${viewsOf(scope.tenant)}.order_lines as lines using (subject),
+      ${names},
+      greatest(quantity, 0) - coalesce(added, 0)::int as units,
+      case when quantity < 0 and not is_cancelled then -quantity else 0 end as units_returned,
+      gross as gross_sales, -given as discounts, back as returns, gross - given + back as net_sales, sales.occurred_at
+    from ${lines}
+    left join (select subject, line_id, sum(units) as added from ${views}.line_changes where units > 0 group by 1, 2) as additions
+      on (additions.subject, additions.line_id) = (lines.subject, lines.id),
+    ${valued},
     lateral (
       select
-        greatest(quantity, 0) as units,
-        case when is_cancelled then 0 else least(current_quantity, quantity) end as kept,
-        ${money(scope, '(price * quantity - case when taxes_included then coalesce(lines.tax, 0) else 0 end) * rate')} as worth,
-        ${money(scope, 'coalesce(discount, 0) * rate')} as off
-      offset 0) as line,
+        case when quantity > 0 then ${less('worth')} else 0 * worth end as gross,
+        case when quantity > 0 then ${less('off')} else 0 * off end as given,
+        case when quantity < 0 and not is_cancelled then worth - off else 0 * worth end as back) as parts
+    where step = 1 and not is_gift_card
+    union all
+    select
+      ${names},
+      greatest(units, 0), greatest(-units, 0), gross, -given, back, gross - given + back, changes.occurred_at
+    from ${lines}
+    join ${views}.line_changes as changes on (changes.subject, changes.line_id) = (lines.subject, lines.id),
+    ${valued},
     lateral (
       select
-        case when quantity > 0 then worth else 0 * worth end as gross,
-        case when kept = quantity then worth - off else ${money(scope, '(worth - off) * kept / nullif(quantity, 0)')} end as net
-    ) as valued
+        (units > 0)::int * ${moved('worth')} as gross,
+        (units > 0)::int * ${moved('off')} as given,
+        -(units < 0)::int * ${moved('worth - off')} as back) as parts
     where step = 1 and not is_gift_card`;
 }
 
@@ -88,7 +115,7 @@ export function topProducts(
   scope: Scope,
   { range, previous, sort, limit }: Ranking,
 ): Promise<ProductFigures[]> {
-  const during = (days: Range): string => rangeCalendar(scope.settings, days).covers('placed_at');
+  const during = (days: Range): string => rangeCalendar(scope.settings, days).covers('occurred_at');
   const [now, before] = [during(range), previous ? during(previous) : 'false'];
   // A product that sold only in the range before is listed too, since its fall may be what is being looked for.
   return db.query<ProductFigures>(

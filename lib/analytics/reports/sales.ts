@@ -30,7 +30,7 @@ export const salesSql: FiguresSql = (scope, { periods, numberOf, startOf, covers
   return `
     select
       first_day, last_day, ${AMOUNTS.map(amount).join(', ')}, ${count('refunds')}, ${count('orders')},
-      ${money(scope, '(gross_sales + discounts) / nullif(valued_orders, 0)')} as average_order_value,
+      ${money(scope, 'placed_sales / nullif(valued_orders, 0)')} as average_order_value,
       coalesce(new_customers + returning_customers, 0) as customers, ${count('new_customers')}, ${count('returning_customers')},
       ${share('returning_customers + repeating_new_customers', 'new_customers + returning_customers')} as repeat_rate,
       ${amount('new_customer_sales')}, ${amount('returning_customer_sales')}, ${count('orders_missing_rate')}
@@ -41,6 +41,7 @@ export const salesSql: FiguresSql = (scope, { periods, numberOf, startOf, covers
         ${AMOUNTS.map((name) => `sum(${name}) as ${name}`).join(', ')},
         count(*) filter (where refunded > 0) as refunds,
         count(*) filter (where kind = 'sale') as orders,
+        sum(net_sales) filter (where kind = 'sale') as placed_sales,
         count(net_sales) filter (where kind = 'sale') as valued_orders,
         count(*) filter (where order_number = 1) as new_customers,
         count(*) filter (where previous_order_at < ${start}) as returning_customers,

@@ -1,6 +1,7 @@
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import type { Tenant } from '../../project/schema.ts';
+import { DAWN } from '../../values/time.ts';
 import { type Calendar, historyCalendar } from './calendar.ts';
 import { cohortsSql } from './cohorts.ts';
 import { intakeSql } from './intake.ts';
@@ -15,7 +16,7 @@ export async function defineReportViews(db: Queryable, tenant: string, settings:
   const scope = { tenant, settings };
   const views = viewsOf(tenant);
   const history = (table: string, time: string, by: Unit): Calendar =>
-    historyCalendar(settings, `(select min(${time}) from ${views}.${table})`, by);
+    historyCalendar(settings, `(select min(${time}) from ${views}.${table} where ${time} >= '${DAWN}')`, by);
 
   const queries = {
     ...Object.fromEntries(

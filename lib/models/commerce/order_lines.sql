@@ -7,7 +7,7 @@ with versions as (
 select
   versions.subject,
   versions.source,
-  orders.id as order_id,
+  purchases.id as order_id,
   versions.id,
   product_id,
   variant_id,
@@ -18,7 +18,8 @@ select
   price,
   discount,
   versions.tax,
-  coalesce(is_gift_card, false) as is_gift_card
+  coalesce(is_gift_card, false) as is_gift_card,
+  discount_tax
 from versions
-join orders on orders.subject = versions.subject
+join purchases on purchases.subject = versions.subject
 where age = 1

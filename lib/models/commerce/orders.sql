@@ -5,10 +5,11 @@ with rated as (
     purchases.*,
     settings.places,
     case when purchases.currency = settings.currency then cast(1 as decimal(18, 10)) else rates.rate end as rate,
-    try_cast(
-      case when purchases.cancelled_at is null then purchases.total - purchases.refunded else 0 end as decimal(19, 4)
-    ) as spent
+    balances.net_sales,
+    balances.spent,
+    balances.disputed
   from purchases
+  join order_balances as balances on balances.subject = purchases.subject and balances.is_last
   cross join settings
   left join rates
     on rates.currency = purchases.currency and purchases.placed_at >= rates.valid_from and purchases.placed_at < rates.valid_to
@@ -46,6 +47,10 @@ select
     when 3 then try_cast(round(net_sales * rate, 3) as decimal(19, 4))
     else try_cast(round(net_sales * rate, 2) as decimal(19, 4))
   end as tenant_net_sales,
-  record_id
+  record_id,
+  spent,
+  coalesce(disputed, 0) as disputed,
+  -- See DAWN in lib/values/time.ts.
+  placed_at < timestamp '1980-01-01 00:00:00' as is_misdated
 from rated
 left join owners on owners.subject = rated.subject

@@ -1,23 +1,25 @@
--- One row for each purchase, in its own currency: a shop's order, or a captured charge that no order accounts for.
-with reversals as (
+-- One row for each purchase as it stands, in its own currency: a shop's order, or a captured charge that no order
+-- accounts for.
+with listed as (
   select
     subject,
-    try_cast(sum(amount) as decimal(19, 4)) as refunded,
-    try_cast(sum(coalesce(returned, amount)) as decimal(19, 4)) as returned
-  from refunds
+    sum(amount) as refunded,
+    sum(greatest(coalesce(worth + greatest(discrepancy, 0), 0), coalesce(amount, 0) + unsettled)) as removed,
+    sum(returned + discrepancy) as removed_sales,
+    sum(coalesce(returned_tax, 0) + coalesce(returned_shipping_tax, 0)) as removed_tax
+  from refund_worths
   group by subject
 ),
 
--- An order's running total of refunds and its refunds are two accounts of the same money, so only the excess is added.
-sold as (
-  select
-    orders.*,
-    coalesce(reversals.refunded, 0) as listed_refunds,
-    greatest(0, coalesce(orders.refunded - coalesce(reversals.refunded, 0), 0)) as unlisted_refunds,
-    coalesce(orders.sales, orders.total - coalesce(orders.tax, 0) - coalesce(orders.shipping, 0)) as goods,
-    coalesce(reversals.returned, 0) as returned
-  from latest_orders as orders
-  left join reversals on reversals.subject = orders.subject
+by_charges as (
+  select subject, sum(amount) as refunded from payment_reversals where kind = 'refund' group by subject
+),
+
+removals as (
+  select subject, removed, min(coalesce(removed_at, as_of)) as removed_at
+  from orders_facts
+  where removed > 0
+  group by subject, removed
 ),
 
 -- Two orders of one buyer are always in the same slice, which two that only share a name are not.
@@ -46,18 +48,26 @@ select
   orders.discounts,
   orders.tax,
   orders.shipping,
-  try_cast(listed_refunds + unlisted_refunds as decimal(19, 4)) as refunded,
-  -- To Shopify a cancellation is a sale and then its return.
+  orders.tips,
+  -- Its refunds, its running total of them and its charges' refunds are accounts of the same money, so the greatest counts.
   try_cast(
-    case
-      when orders.cancelled_at is not null then 0
-      else goods - returned - least(unlisted_refunds, greatest(goods - returned, 0))
-    end as decimal(19, 4)
-  ) as net_sales,
+    greatest(coalesce(listed.refunded, 0), orders.refunded, by_charges.refunded) as decimal(19, 4)
+  ) as refunded,
+  coalesce(by_charges.refunded > coalesce(listed.refunded, 0), false) as has_refunds_by_charges,
   orders.record_id,
-  try_cast(goods as decimal(19, 4)) as goods,
-  coalesce(orders.taxes_included, false) as taxes_included
-from sold as orders
+  try_cast(
+    coalesce(orders.sales, orders.total - coalesce(orders.tax, 0) - coalesce(orders.shipping, 0)) as decimal(19, 4)
+  ) as goods,
+  coalesce(orders.taxes_included, false) as taxes_included,
+  -- What is gone from the order, though no refund that is known accounts for it.
+  removals.removed_at,
+  try_cast(orders.removed - coalesce(listed.removed, 0) as decimal(19, 4)) as removed,
+  try_cast(greatest(orders.removed_sales - coalesce(listed.removed_sales, 0), 0) as decimal(19, 4)) as removed_sales,
+  try_cast(greatest(orders.removed_tax - coalesce(listed.removed_tax, 0), 0) as decimal(19, 4)) as removed_tax
+from latest_orders as orders
+left join listed on listed.subject = orders.subject
+left join by_charges on by_charges.subject = orders.subject
+left join removals on removals.subject = orders.subject and removals.removed = orders.removed
 where orders.is_deleted is null
   and orders.subject not in (select subject from superseded)
   and orders.subject not in (select subject from row_versions where valid_to is null and not is_current)
@@ -68,7 +78,7 @@ union all
 select
   subject, source, id, null, paid_at, null,
   case when refunded = 0 then 'paid' when refunded < captured then 'partially_refunded' else 'refunded' end,
-  null, is_test, currency, captured, null, null, null, null, refunded,
-  cast(captured - refunded as decimal(19, 4)), record_id, captured, false
+  null, is_test, currency, captured, null, null, null, null, null, refunded, false, record_id, captured, false,
+  null, null, null, null
 from payments
 where captured > 0 and linked_order_id is null and source not in (select source from sources where not is_revenue)

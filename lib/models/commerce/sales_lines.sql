@@ -1,4 +1,4 @@
--- One row for each sale and each reversal of one, in the tenant's currency. Balances are rounded and then subtracted,
+-- One row for each sale, and each edit or reversal of one, in the tenant's currency. Balances are rounded and then subtracted,
 -- so an order's lines add up to its tenant_net_sales exactly.
 with converted as (
   select
@@ -37,7 +37,7 @@ with converted as (
 moved as (
   select
     subject, step, kind, occurred_at,
-    case when step = 1 then -discounts else 0 end as discounts,
+    coalesce(lag(discounts) over life, 0) - discounts as discounts,
     net_sales - coalesce(lag(net_sales) over life, 0) as net_sales,
     shipping - coalesce(lag(shipping) over life, 0) as shipping,
     tax - coalesce(lag(tax) over life, 0) as tax,
@@ -47,7 +47,19 @@ moved as (
   window life as (partition by subject order by step)
 ),
 
--- Only an order that stands makes someone a customer.
+split as (
+  select
+    moved.*,
+    case
+      when net_sales is null then null
+      when kind = 'sale' then net_sales - discounts
+      when kind = 'edit' then greatest(net_sales - discounts, 0)
+      else 0
+    end as gross_sales
+  from moved
+),
+
+-- Only an order that stands, and has a date, makes someone a customer.
 numbered as (
   select
     orders.subject,
@@ -57,7 +69,7 @@ numbered as (
     lag(placed_at) over history as previous_order_at
   from orders
   join order_balances as balances on balances.subject = orders.subject and kind = 'sale'
-  where profile_id is not null and cancelled_at is null
+  where profile_id is not null and cancelled_at is null and not is_misdated
   window history as (partition by profile_id order by placed_at, orders.subject)
 )
 
@@ -75,14 +87,16 @@ select
   orders.cancelled_at is not null as is_cancelled,
   purchases.taxes_included,
   orders.rate,
+  try_cast(moved.gross_sales as decimal(19, 4)) as gross_sales,
   try_cast(moved.discounts as decimal(19, 4)) as discounts,
+  try_cast(moved.net_sales - moved.gross_sales - moved.discounts as decimal(19, 4)) as returns,
   try_cast(moved.net_sales as decimal(19, 4)) as net_sales,
   try_cast(moved.shipping as decimal(19, 4)) as shipping,
   try_cast(moved.tax as decimal(19, 4)) as tax,
   try_cast(moved.refunded as decimal(19, 4)) as refunded
-from moved
+from split as moved
 join orders on orders.subject = moved.subject
 join purchases on purchases.subject = moved.subject
 left join numbered on numbered.subject = case when step = 1 then moved.subject end
 left join numbered as firsts on firsts.profile_id = orders.profile_id and firsts.order_number = 1
-where kind <> 'refund' or is_paid_back or moved.net_sales <> 0 or moved.shipping <> 0 or moved.tax <> 0
+where kind in ('sale', 'credit', 'cancellation') or is_paid_back or moved.net_sales <> 0 or moved.shipping <> 0 or moved.tax <> 0

@@ -34,6 +34,7 @@ export const SECTIONS: Record<string, string> = Object.fromEntries([
     OF_SUBJECT,
   ),
   ...whole('subscriptions subscription_changes invoices events crm_records violations privacy_requests', OF_SUBJECT),
+  ...whole('line_changes', OF_SUBJECT),
   ...whole('row_versions', OF_RECORD),
   [
     'lookup_answers',
@@ -66,6 +67,7 @@ export const LEFT_OUT: Record<string, string> = {
   destination_entries: "Says which deliveries are the person's",
   suppression_entries: 'An index of the journal of suppressions',
   row_references: 'An index of what row_versions holds',
+  billing_references: 'An index of the coupons and prices that subscriptions use',
   truncations: 'About whole tables',
   products: 'The catalogue',
   variants: 'The catalogue',

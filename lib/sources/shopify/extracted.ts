@@ -6,9 +6,10 @@ import type { Recogniser } from '../usual-taps.ts';
 import { mapProduct } from './catalog.ts';
 import { mapCheckout } from './checkout.ts';
 import { mapCustomer } from './customer.ts';
+import { mapDispute } from './dispute.ts';
 import { checkoutPayload, customerPayload } from './graphql/customer.ts';
 import type { Node } from './graphql/nodes.ts';
-import { orderPayload, refundPayload } from './graphql/order.ts';
+import { disputePayload, orderPayload, refundPayload } from './graphql/order.ts';
 import { productPayload } from './graphql/product.ts';
 import { mapOrder } from './order.ts';
 import { mapRefund } from './refund.ts';
@@ -34,6 +35,12 @@ const STREAMS: Record<string, Stream> = {
     marks: ['token', 'totalPriceSet'],
   },
   customers: { type: 'Customer', map: mapCustomer, fromGraphql: customerPayload, marks: ['updated_at', 'updatedAt'] },
+  disputes: {
+    type: 'ShopifyPaymentsDispute',
+    map: mapDispute,
+    fromGraphql: disputePayload,
+    marks: ['initiated_at', 'initiatedAt'],
+  },
   order_refunds: refunds,
   orders: { type: 'Order', map: mapOrder, fromGraphql: orderPayload, marks: ['total_price', 'totalPriceSet'] },
   products: { type: 'Product', map: mapProduct, fromGraphql: productPayload, marks: ['product_type', 'productType'] },

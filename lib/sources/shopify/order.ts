@@ -1,25 +1,13 @@
 import { type About, combine, type Fact } from '../../facts/kinds.ts';
-import { type Decimal, ratio, subtract, sum, times } from '../../values/decimal.ts';
+import { compare, type Decimal, ratio, shareOf, subtract, sum } from '../../values/decimal.ts';
 import { currency, flag, id, instant, integer, money, text } from '../fields.ts';
 import { list, maybe, object, read } from '../reader.ts';
+import { agreedChanges, agreedRemovals, agreementShape } from './agreements.ts';
 import { buyerFacts, buyerFields } from './buyer.ts';
-import { refundFact, refundShape } from './refund.ts';
-import { aboutOrder, identified, idOf, type Mapper, moneySet } from './shapes.ts';
-
-const lineShape = object({
-  ...identified,
-  product_id: maybe(id),
-  variant_id: maybe(id),
-  sku: text,
-  title: text,
-  quantity: integer,
-  current_quantity: integer,
-  price: money,
-  gift_card: flag,
-  total_discount: money,
-  discount_allocations: list(object({ amount: money })),
-  tax_lines: list(object({ price: money })),
-});
+import { inferredExchange } from './exchange.ts';
+import { chargeFor, grossOf, type Line, lineFact, lineShape, worthOf } from './order-line.ts';
+import { refundFacts, refundShape } from './refund.ts';
+import { aboutOrder, identified, idOf, inShopMoney, type Mapper, moneySet } from './shapes.ts';
 
 // Amounts outside a `_set` are in the shop's currency.
 const orderShape = object({
@@ -43,9 +31,16 @@ const orderShape = object({
   total_tax: money,
   taxes_included: flag,
   total_shipping_price_set: moneySet,
-  shipping_lines: list(object({ price: money })),
+  total_tip_received: money,
+  total_outstanding: money,
+  shipping_lines: list(
+    object({ price: money, discounted_price: money, is_removed: flag, tax_lines: list(object({ price: money })) }),
+  ),
   line_items: list(lineShape),
   refunds: list(refundShape),
+  // These two come only from the GraphQL API.
+  original_total_price: money,
+  agreements: list(agreementShape),
 });
 
 type Order = ReturnType<typeof orderShape>;
@@ -53,16 +48,23 @@ type Order = ReturnType<typeof orderShape>;
 export const mapOrder: Mapper = (payload, delivery) => {
   const order = read(orderShape, payload);
   const about = aboutOrder(delivery.source, idOf(order), order.updated_at ?? order.created_at ?? delivery.sentAt);
-  const lines = (order.line_items ?? []).map((line) => lineFact(line, about));
-  return combine(buyerFacts(order, about, delivery), {
-    orders: [orderFact(order, lines, about)],
-    order_lines: lines,
-    refunds: order.refunds?.map((refund) => refundFact(refund, about)),
-  });
+  const lines = (order.line_items ?? []).map((line) => lineFact(line, about, Boolean(order.taxes_included)));
+  const fact = orderFact(order, lines, about);
+  const { agreements, original_total_price: original } = order;
+  const refunds = order.refunds ?? [];
+  const rise = fact.total && original ? subtract(fact.total, original) : undefined;
+  const order_edits = agreements
+    ? agreedChanges(agreements, about)
+    : inferredExchange({ fact, lines, refunds, rise }, about);
+  return combine(
+    buyerFacts(order, about, delivery),
+    { orders: [fact], order_lines: lines, order_edits },
+    ...refunds.map((refund) => refundFacts(refund, about)),
+  );
 };
 
-function orderFact(order: Order, lines: Fact<'order_lines'>[], { subject, as_of }: About): Fact<'orders'> {
-  const total = order.total_price ?? order.total_price_set?.shop_money?.amount ?? undefined;
+function orderFact(order: Order, lines: Line[], { subject, as_of }: About): Fact<'orders'> {
+  const total = order.total_price ?? inShopMoney(order.total_price_set) ?? undefined;
   const presented = order.total_price_set?.presentment_money?.amount;
   return {
     subject,
@@ -80,7 +82,7 @@ function orderFact(order: Order, lines: Fact<'order_lines'>[], { subject, as_of 
     discounts: order.total_discounts,
     tax: order.total_tax,
     shipping:
-      order.total_shipping_price_set?.shop_money?.amount ??
+      inShopMoney(order.total_shipping_price_set) ??
       (order.shipping_lines ? sum(order.shipping_lines.map(({ price }) => price)) : undefined),
     sales: salesOf(order, lines),
     taxes_included: order.taxes_included,
@@ -88,39 +90,51 @@ function orderFact(order: Order, lines: Fact<'order_lines'>[], { subject, as_of 
     presentment_rate:
       total && presented && order.presentment_currency !== order.currency ? ratio(total, presented) : undefined,
     is_test: order.test,
+    is_versioned: true,
+    lists_additions: order.agreements ? true : undefined,
+    gross_sales: order.line_items ? sum(lines.map((line) => grossOf(line, Boolean(order.taxes_included)))) : undefined,
+    tips: order.total_tip_received ?? undefined,
+    outstanding: order.total_outstanding ?? undefined,
+    ...removedFrom(order, lines, total),
   };
 }
 
 /** The subtotal is already net of discounts. Shopify's sales also leave out gift cards, and tax included in prices. */
-function salesOf(order: Order, lines: Fact<'order_lines'>[]): Decimal | undefined {
-  const worth = ({ price, quantity, discount }: Fact<'order_lines'>): Decimal =>
-    subtract(times(price ?? '0', quantity ?? 0), discount);
+function salesOf(order: Order, lines: Line[]): Decimal | undefined {
   if (!order.line_items) return undefined;
   return subtract(
-    order.subtotal_price ?? sum(lines.map(worth)),
-    ...lines.map((line) => (line.is_gift_card ? worth(line) : order.taxes_included ? line.tax : undefined)),
+    order.subtotal_price ?? sum(lines.map(worthOf)),
+    ...lines.map((line) => (line.is_gift_card ? worthOf(line) : order.taxes_included ? line.tax : undefined)),
   );
 }
 
-function lineFact(line: ReturnType<typeof lineShape>, { subject, as_of }: About): Fact<'order_lines'> {
-  const { discount_allocations: allocations, tax_lines: taxes } = line;
+/** What the lines say is gone, as far as the current total bears them out. It counts where no refund accounts for it. */
+function removedFrom(order: Order, lines: Line[], total: Decimal | undefined): Partial<Fact<'orders'>> {
+  const { current_total_price: current, taxes_included } = order;
+  if (!total || !current || compare(current, total) >= 0) return {};
+  const gone = (amountOf: (line: Line) => Decimal): Decimal =>
+    sum(
+      lines.map((line) => {
+        const units = line.quantity ?? 0;
+        return shareOf(amountOf(line), String(Math.max(units - (line.current_quantity ?? units), 0)), String(units));
+      }),
+    );
+  const charged = (line: Line): Decimal => chargeFor(line, Boolean(taxes_included));
+  const { shipping, tax, at } = order.agreements ? agreedRemovals(order.agreements) : removedShipping(order);
+  const [listed, fall] = [sum([gone(charged), shipping]), subtract(total, current)];
   return {
-    subject,
-    as_of,
-    id: idOf(line),
-    // These turn null when the product is deleted, though it is still what was bought.
-    product_id: line.product_id ?? undefined,
-    variant_id: line.variant_id ?? undefined,
-    sku: line.sku,
-    title: line.title,
-    quantity: line.quantity,
-    current_quantity: line.current_quantity,
-    price: line.price,
-    // Only the allocations include the line's share of a discount on the whole order.
-    discount: allocations?.length ? sum(allocations.map(({ amount }) => amount)) : line.total_discount,
-    tax: taxes ? sum(taxes.map(({ price }) => price)) : undefined,
-    is_gift_card: line.gift_card,
+    removed: compare(listed, fall) < 0 ? listed : fall,
+    removed_sales: gone((line) => (line.is_gift_card ? '0' : subtract(charged(line), line.tax))),
+    removed_tax: sum([gone((line) => line.tax ?? '0'), tax]),
+    removed_at: at,
   };
+}
+
+function removedShipping({ shipping_lines, taxes_included }: Order): ReturnType<typeof agreedRemovals> {
+  const removed = shipping_lines?.filter(({ is_removed }) => is_removed) ?? [];
+  const tax = sum(removed.flatMap(({ tax_lines }) => tax_lines ?? []).map(({ price }) => price));
+  const prices = removed.map(({ price, discounted_price }) => discounted_price ?? price);
+  return { shipping: sum([...prices, taxes_included ? undefined : tax]), tax, at: undefined };
 }
 
 const deletionShape = object(identified);

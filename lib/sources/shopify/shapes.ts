@@ -1,5 +1,6 @@
 import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
 import { countryOf, type Traits } from '../../facts/person.ts';
+import type { Decimal } from '../../values/decimal.ts';
 import { type Instant, parseInstant } from '../../values/time.ts';
 import { id, money, readId, text } from '../fields.ts';
 import { field, maybe, object } from '../reader.ts';
@@ -57,6 +58,10 @@ export const moneySet = maybe(
     presentment_money: maybe(object({ amount: money })),
   }),
 );
+
+export function inShopMoney(set: ReturnType<typeof moneySet>): Decimal | null | undefined {
+  return set?.shop_money?.amount;
+}
 
 export const address = maybe(
   object({

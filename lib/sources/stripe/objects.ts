@@ -1,8 +1,9 @@
 import { mapCheckoutSession } from './checkout.ts';
 import { mapCustomer } from './customer.ts';
 import { mapCoupon, mapDiscount } from './discount.ts';
+import { mapDispute } from './dispute.ts';
 import { mapInvoice } from './invoice.ts';
-import { mapCharge, mapDispute, mapPaymentIntent, mapRefund } from './payment.ts';
+import { mapCharge, mapPaymentIntent, mapRefund } from './payment.ts';
 import { mapPrice } from './price.ts';
 import type { Mapper } from './shapes.ts';
 import { mapSubscription } from './subscription.ts';

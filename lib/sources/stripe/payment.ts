@@ -130,36 +130,6 @@ export const mapRefund: Mapper = (payload, event) => {
   };
 };
 
-const disputeShape = object({
-  id,
-  charge: reference,
-  created: time,
-  status: text,
-  reason: text,
-  currency,
-  amount: minorUnits,
-});
-
-const DISPUTE_LIFE = [
-  'warning_needs_response',
-  'warning_under_review',
-  'needs_response',
-  'under_review',
-  'warning_closed',
-  'prevented',
-  'lost',
-  'won',
-];
-
-export const mapDispute: Mapper = (payload, event) => {
-  const { id, charge, created, status, reason, currency, amount } = read(disputeShape, payload);
-  const dispute = { id, order_id: charge, opened_at: created, status, reason, currency };
-  return {
-    progress: stage(status, DISPUTE_LIFE),
-    facts: { disputes: [{ ...about('dispute', id, event), ...dispute, amount: toAmount(amount, currency) }] },
-  };
-};
-
 const intentShape = object({
   id,
   status: text,

@@ -22,7 +22,10 @@ const ATTEMPTS = 10;
 const PASSING = new Set(['THROTTLED', 'INTERNAL_SERVER_ERROR']);
 
 const REFUSALS: Record<number, [code: string, fix: string]> = {
-  401: ['unauthorized', 'The access token is wrong, expired or revoked. Check api.'],
+  401: [
+    'unauthorized',
+    "The access token is wrong, expired or revoked. Check api. A public app's token lasts an hour, so use a custom app.",
+  ],
   402: ['unavailable', 'The shop is frozen until its bill is paid.'],
   403: ['unauthorized', 'The app may not use this shop. Check that it is installed.'],
   423: ['unavailable', 'The shop is locked. Ask Shopify Support.'],

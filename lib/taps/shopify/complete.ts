@@ -1,10 +1,12 @@
+import { isAsPlaced } from '../../sources/shopify/graphql/order.ts';
+import { agreementsOf } from './agreements.ts';
 import type { Ask } from './client.ts';
 import { type Node, type Page, pagesOf } from './paging.ts';
 import { connectionQuery, nodeQuery, REFUND, type Resource } from './queries.ts';
 
 const NO_PAGE: Page = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
 
-/** The node with all of its connections and refunds, or undefined if it was deleted meanwhile. */
+/** The node with all of its connections, and an order's refunds and agreements, or undefined if it was deleted meanwhile. */
 export async function complete(ask: Ask, resource: Resource, node: Node): Promise<Node | undefined> {
   const whole = { ...node };
   for (const connection of resource.connections) {
@@ -29,5 +31,5 @@ export async function complete(ask: Ask, resource: Resource, node: Node): Promis
     if (!refund) return undefined;
     refunds.push(refund);
   }
-  return { ...whole, refunds };
+  return { ...whole, refunds, ...(!isAsPlaced(node) && { agreements: await agreementsOf(ask, node.id) }) };
 }

@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { TributaryError } from '../../errors.ts';
+import { log } from '../../log.ts';
 import type { ShopifySettings } from '../../sources/shopify/settings.ts';
 import { DAY_MS } from '../../values/time.ts';
 import { recordMessage, schemaMessage, stateMessage } from '../messages.ts';
 import { readState } from '../state.ts';
-import type { Tap } from '../tap.ts';
+import type { Tap, TapRun } from '../tap.ts';
 import { type Ask, connect } from './client.ts';
 import { complete } from './complete.ts';
+import { disputesSince } from './disputes.ts';
 import { updatedBetween } from './paging.ts';
 import { SCOPES_QUERY, STREAMS } from './queries.ts';
 
@@ -14,12 +16,13 @@ import { SCOPES_QUERY, STREAMS } from './queries.ts';
 const OVERLAP_MS = 10 * 60_000;
 /** How far back an app sees orders without `read_all_orders`. */
 const RECENT_DAYS = 60;
+const DISPUTES_SCOPE = 'read_shopify_payments_disputes';
 
 /** A bookmark is the second at which the stream's next run starts. */
 const savedState = z.object({ v: z.literal(1), bookmarks: z.record(z.string(), z.iso.datetime()).prefault({}) });
 
 export const shopifyTap: Tap<ShopifySettings> = {
-  streams: () => Object.keys(STREAMS),
+  streams: () => [...Object.keys(STREAMS), 'disputes'],
 
   async *run(settings, run) {
     const ask = connect(settings, run);
@@ -50,6 +53,14 @@ export const shopifyTap: Tap<ShopifySettings> = {
       }
       yield stateAt(began);
     }
+
+    if (run.streams?.includes('disputes') === false || !(await mayReadDisputes(ask, run))) return;
+    const began = run.now().getTime();
+    yield schemaMessage('disputes', 'id');
+    for await (const nodes of disputesSince(ask, Math.max(start, Date.parse(bookmarks.disputes ?? '1970-01-01')))) {
+      for (const node of nodes) yield recordMessage('disputes', node, run.now().toISOString());
+    }
+    yield stateMessage({ v: 1, bookmarks: { ...bookmarks, disputes: secondOf(began) } });
   },
 };
 
@@ -57,13 +68,27 @@ export const shopifyTap: Tap<ShopifySettings> = {
 async function requireOrdersSince(ask: Ask, from: number, now: number): Promise<void> {
   const horizon = now - RECENT_DAYS * DAY_MS;
   if (from >= horizon) return;
-  const { accessScopes } = await ask<{ accessScopes: { handle: string }[] }>(SCOPES_QUERY);
-  if (accessScopes.some(({ handle }) => handle === 'read_all_orders')) return;
+  if (await hasScope(ask, 'read_all_orders')) return;
   const date = secondOf(horizon + 2 * DAY_MS).slice(0, 10);
   throw new TributaryError(
     'unauthorized',
     `Shopify hides orders older than ${RECENT_DAYS} days from this app. Give it the scope read_all_orders, or do without them by setting extract.start_date to ${date} or later.`,
   );
+}
+
+/** A shop without Shopify Payments has no use for the scope, so its lack is a fault only where the stream is named. */
+async function mayReadDisputes(ask: Ask, { streams }: TapRun): Promise<boolean> {
+  if (await hasScope(ask, DISPUTES_SCOPE)) return true;
+  const lack = `The app lacks the scope ${DISPUTES_SCOPE}, so disputes are not read.`;
+  if (streams)
+    throw new TributaryError('unauthorized', `${lack} Give it the scope, or take disputes out of extract.streams.`);
+  log.warn(lack);
+  return false;
+}
+
+async function hasScope(ask: Ask, scope: string): Promise<boolean> {
+  const { accessScopes } = await ask<{ accessScopes: { handle: string }[] }>(SCOPES_QUERY);
+  return accessScopes.some(({ handle }) => handle === scope);
 }
 
 /** As Shopify writes times, so that the two compare as text. */

@@ -1,7 +1,7 @@
 // Before it runs, a query is priced at a point an object, with every connection taken as full, and may cost 1,000.
 // The page sizes here follow from that. What does not fit on a parent's page is asked for afterwards.
 
-export const API_VERSION = '2026-04';
+export const API_VERSION = '2026-10';
 
 /** A connection within a node. */
 export interface Connection {
@@ -24,7 +24,7 @@ export interface Stream extends Resource {
 }
 
 const AMOUNT = '{ shopMoney { amount } }';
-const ADDRESS = '{ firstName lastName company address1 city province provinceCode zip country countryCodeV2 }';
+const ADDRESS = '{ firstName lastName company address1 city province provinceCode zip country countryCodeV2 phone }';
 const CONSENT = 'marketingState marketingOptInLevel marketingUpdatedAt';
 const PERSON = `id createdAt updatedAt firstName lastName defaultAddress ${ADDRESS}
   defaultEmailAddress { emailAddress ${CONSENT} } defaultPhoneNumber { phoneNumber ${CONSENT} }`;
@@ -34,10 +34,12 @@ const LINE = `id sku title quantity currentQuantity isGiftCard product { id } va
   discountAllocations { allocatedAmountSet ${AMOUNT} } taxLines { priceSet ${AMOUNT} }`;
 
 const ORDER = `id name createdAt processedAt updatedAt cancelledAt displayFinancialStatus displayFulfillmentStatus test
-  email phone billingAddress ${ADDRESS} customer { ${PERSON} }
+  email phone customerAcceptsMarketing billingAddress ${ADDRESS} customer { ${PERSON} }
+  shippingAddress { firstName lastName phone countryCodeV2 }
   currencyCode presentmentCurrencyCode taxesIncluded totalPriceSet { shopMoney { amount } presentmentMoney { amount } }
   currentTotalPriceSet ${AMOUNT} subtotalPriceSet ${AMOUNT} totalDiscountsSet ${AMOUNT} totalTaxSet ${AMOUNT}
-  totalShippingPriceSet ${AMOUNT} refunds { id }`;
+  totalShippingPriceSet ${AMOUNT} totalTipReceivedSet ${AMOUNT} totalOutstandingSet ${AMOUNT}
+  edited originalTotalPriceSet ${AMOUNT} refunds { id }`;
 
 /** Orders come last, so that a missing scope for old ones holds up nothing else. */
 export const STREAMS = {
@@ -64,7 +66,7 @@ export const STREAMS = {
 /** Few orders have one, so it is not priced into every page of them. */
 export const REFUND: Resource = {
   name: 'refund',
-  fields: 'id createdAt processedAt',
+  fields: `id createdAt processedAt duties { amountSet ${AMOUNT} }`,
   connections: [
     {
       name: 'transactions',
@@ -74,13 +76,33 @@ export const REFUND: Resource = {
     },
     {
       name: 'refundLineItems',
-      fields: `subtotalSet ${AMOUNT} totalTaxSet ${AMOUNT} lineItem { id isGiftCard }`,
+      fields: `quantity subtotalSet ${AMOUNT} totalTaxSet ${AMOUNT} lineItem { id isGiftCard }`,
       inline: 10,
+      pageSize: 100,
+    },
+    {
+      name: 'refundShippingLines',
+      fields: `subtotalAmountSet ${AMOUNT} taxAmountSet ${AMOUNT}`,
+      inline: 2,
       pageSize: 100,
     },
     { name: 'orderAdjustments', fields: `reason amountSet ${AMOUNT}`, inline: 5, pageSize: 100 },
   ],
 };
+
+const SALE = `actionType lineType quantity totalAmount ${AMOUNT} totalTaxAmount ${AMOUNT}
+  totalDiscountAmountBeforeTaxes ${AMOUNT} ... on ProductSale { lineItem { id } } ... on GiftCardSale { lineItem { id } }`;
+
+export const SALES_PER_PAGE = 10;
+export const AGREEMENT_QUERY = `query ($id: ID!, $after: String, $first: Int!, $salesAfter: String) {
+  order(id: $id) { agreements(first: 1, after: $after) ${pageOf(
+    `id reason happenedAt sales(first: $first, after: $salesAfter) ${pageOf(SALE)}`,
+  )} } }`;
+
+export const DISPUTES_PER_PAGE = 100;
+export const DISPUTES_QUERY = `query ($first: Int!, $after: String) { disputes(first: $first, after: $after) ${pageOf(
+  'id initiatedAt finalizedOn status reasonDetails { reason } amount { amount currencyCode } order { id }',
+)} }`;
 
 export const SCOPES_QUERY = 'query { currentAppInstallation { accessScopes { handle } } }';
 

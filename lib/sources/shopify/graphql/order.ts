@@ -38,9 +38,50 @@ export function orderPayload(order: Node): Node {
     total_tax: inShopMoney(order.totalTaxSet),
     taxes_included: order.taxesIncluded,
     total_shipping_price_set: one(order.totalShippingPriceSet, moneySet),
+    total_tip_received: inShopMoney(order.totalTipReceivedSet),
+    total_outstanding: inShopMoney(order.totalOutstandingSet),
+    original_total_price: inShopMoney(order.originalTotalPriceSet),
+    agreements: order.agreements === undefined && isAsPlaced(order) ? [] : agreementsPayload(order.agreements),
     line_items: each(order.lineItems, linePayload),
     // A tap that has a stream of refunds may leave their money out here.
     refunds: each(Array.isArray(refunds) ? refunds.filter(statesMoney) : refunds, refundPayload),
+  };
+}
+
+/** Nothing was added to it, so its sales agreements would tell no more than its refunds do. */
+export function isAsPlaced({ edited, originalTotalPriceSet, totalPriceSet }: Node): boolean {
+  return edited === false && inShopMoney(originalTotalPriceSet) === inShopMoney(totalPriceSet);
+}
+
+/** Unknown unless each comes with all of its sales. */
+function agreementsPayload(agreements: unknown): unknown {
+  const payload = each(agreements, (agreement) => ({
+    id: legacyId(agreement),
+    reason: lowerCase(agreement.reason),
+    happened_at: agreement.happenedAt,
+    sales: each(agreement.sales, (sale) => ({
+      action: lowerCase(sale.actionType),
+      type: lowerCase(sale.lineType),
+      line_id: legacyId(sale.lineItem),
+      quantity: sale.quantity,
+      total: inShopMoney(sale.totalAmount),
+      discount: inShopMoney(sale.totalDiscountAmountBeforeTaxes),
+      tax: inShopMoney(sale.totalTaxAmount),
+    })),
+  }));
+  return Array.isArray(payload) && payload.some((agreement) => !at(agreement, 'sales')) ? undefined : payload;
+}
+
+export function disputePayload(dispute: Node): Node {
+  return {
+    id: legacyId(dispute),
+    order_id: legacyId(dispute.order),
+    initiated_at: dispute.initiatedAt,
+    finalized_on: dispute.finalizedOn,
+    status: lowerCase(dispute.status),
+    reason: lowerCase(at(dispute.reasonDetails, 'reason')),
+    currency: at(dispute.amount, 'currencyCode'),
+    amount: at(dispute.amount, 'amount'),
   };
 }
 
@@ -79,11 +120,19 @@ export function refundPayload(refund: Node): Node {
     // Their total stands in for transactions that the tap did not ask for.
     transactions: each(transactions ?? (amountSet && [{ kind: 'REFUND', status: 'SUCCESS', amountSet }]), transaction),
     refund_line_items: each(refund.refundLineItems, (line) => ({
+      line_item_id: legacyId(line.lineItem),
+      quantity: line.quantity,
+      restock_type: lowerCase(line.restockType),
       subtotal: inShopMoney(line.subtotalSet),
       total_tax: inShopMoney(line.totalTaxSet),
       line_item: { gift_card: at(line.lineItem, 'isGiftCard') },
     })),
-    // Refunded shipping, the other kind, has a connection of its own in GraphQL.
+    refund_shipping_lines: each(refund.refundShippingLines, (line) => ({
+      subtotal_amount_set: one(line.subtotalAmountSet, moneySet),
+      tax_amount_set: one(line.taxAmountSet, moneySet),
+    })),
+    duties: each(refund.duties, (duty) => ({ amount_set: one(duty.amountSet, moneySet) })),
+    // Refunded shipping is no adjustment in GraphQL, so all of them are of this kind.
     order_adjustments: each(refund.orderAdjustments, (adjustment) => ({
       kind: 'refund_discrepancy',
       amount: inShopMoney(adjustment.amountSet),
