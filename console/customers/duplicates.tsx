@@ -69,9 +69,9 @@ function Pair({ match: { id, probability, profiles, fields } }: { match: QueuedM
       <div class="chips">
         {fields
           .filter(({ weight }) => weight !== 0)
-          .map(({ field, level, weight }) => (
-            <Badge key={field} tone={weight > 0 ? 'good' : 'warn'}>
-              {words(field)}: {level.replaceAll('_', ' ')}
+          .map(({ field, level, weight, is_conflict }) => (
+            <Badge key={field} tone={is_conflict ? 'bad' : weight > 0 ? 'good' : 'warn'}>
+              {words(field)}: {is_conflict ? 'conflict' : level.replaceAll('_', ' ')}
             </Badge>
           ))}
       </div>

@@ -157,10 +157,10 @@ function matchesText({ matches, next_cursor, search }: Matches): string {
   if (!search) return 'No search has run yet. Add --search to run one.';
   const pairs = matches.map(({ id, probability, profiles, fields }) => {
     const compared = fields.filter(({ level }) => level !== 'missing');
-    const rows = compared.map(({ field, level, weight }) => [
+    const rows = compared.map(({ field, level, weight, is_conflict }) => [
       field,
       ...profiles.map(({ traits }) => traits[field]),
-      level,
+      is_conflict ? `${level} (conflict)` : level,
       weight.toFixed(1),
     ]);
     return `${id}  probability ${probability.toFixed(4)}\n${table(['', ...profiles.map(nameOf), 'agreement', 'weight'], rows)}\n`;

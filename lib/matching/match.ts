@@ -1,6 +1,7 @@
 import { forEachCandidate } from './blocking.ts';
 import { connect } from './cluster.ts';
 import { type Comparison, compareRows } from './compare.ts';
+import { findConflicts } from './conflicts.ts';
 import type { ColumnKind, MatchField, MatchRecord } from './kinds.ts';
 import { MISSING } from './levels.ts';
 import { type Evidence, explain, type Parameters } from './score.ts';
@@ -16,6 +17,9 @@ export const DEFAULT_THRESHOLD = 0.9;
 /** From here up a match is worth a person's look. */
 export const DEFAULT_MIN_PROBABILITY = 0.5;
 
+/** The most for a pair that clearly conflicts: worth a look, and too little for any merge without one. */
+const MOST_WITH_CONFLICT = 0.75;
+
 export interface Match {
   /** The lesser id. */
   left: string;
@@ -23,8 +27,8 @@ export interface Match {
   probability: number;
   /** The sum of the fields' weights. With the log2 odds of the model's prior it makes those of `probability`. */
   weight: number;
-  /** Weights are log2 Bayes factors, each given the fields listed before it. */
-  fields: { field: string; level: string; weight: number }[];
+  /** Weights are log2 Bayes factors, each given the fields listed before it. A conflict caps the probability. */
+  fields: { field: string; level: string; weight: number; is_conflict?: true }[];
 }
 
 export interface MatchModel {
@@ -63,6 +67,7 @@ export function findMatches(
 
   const matches = likely
     .map((pair) => describeMatch(table, training, pair))
+    .filter(({ probability }) => probability >= minProbability)
     .sort((a, b) => b.weight - a.weight || byText(a.left, b.left) || byText(a.right, b.right));
   return { matches, model: { ...describeModel(table, training, ofPeople), candidatePairs } };
 }
@@ -77,7 +82,7 @@ function screen(table: Table, { u }: Strangers): { pairs: Comparison[]; candidat
   const candidatePairs = forEachCandidate(table, (left, right) => {
     const pair = compareRows(table, left, right);
     const weight = pair.levels.reduce(
-      (sum, level, at) => (level === MISSING ? sum : sum + (weights[at]?.[level] ?? 0)),
+      (total, level, at) => (level === MISSING ? total : total + (weights[at]?.[level] ?? 0)),
       0,
     );
     if (weight > needed) pairs.push(pair);
@@ -104,6 +109,14 @@ function describeMatch(table: Table, parameters: Parameters, pair: Evidence): Ma
   const { same } = explain(table, parameters, pair, (column, weight) => {
     weights[column] = weight;
   });
+  const conflicts = findConflicts(table, pair);
+  const [conflict] = conflicts;
+  const isCapped = conflict !== undefined && same > MOST_WITH_CONFLICT;
+  if (isCapped) {
+    // The conflicting field takes the difference, so that the weights still add up to the odds.
+    const allowed = logOdds(MOST_WITH_CONFLICT) - logOdds(parameters.priors.same);
+    weights[conflict] = allowed - sum(weights.filter((_, at) => at !== conflict));
+  }
   const fields = new Map<string, Match['fields'][number]>();
   table.columns.forEach(({ field, levels }, at) => {
     const name = levels[pair.levels[at] ?? MISSING]?.name ?? 'missing';
@@ -116,11 +129,15 @@ function describeMatch(table: Table, parameters: Parameters, pair: Evidence): Ma
       last.weight += weight;
       if (level !== last.level) last.level = `first ${level}, last ${last.level}`;
     }
+    if (conflicts.includes(at)) Object.assign(fields.get(field) ?? {}, { is_conflict: true });
   });
   const [left = '', right = ''] = [table.ids[pair.left], table.ids[pair.right]].sort();
-  const weight = weights.reduce((sum, value) => sum + value, 0);
-  return { left, right, probability: same, weight, fields: [...fields.values()] };
+  const probability = isCapped ? MOST_WITH_CONFLICT : same;
+  return { left, right, probability, weight: sum(weights), fields: [...fields.values()] };
 }
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const logOdds = (probability: number): number => Math.log2(probability / (1 - probability));
 
 function describeModel(
   { columns }: Table,

@@ -1,3 +1,4 @@
+import { startOf } from '../values/text.ts';
 import { readBirthDate } from './birth-date.ts';
 import type { ColumnKind } from './kinds.ts';
 
@@ -5,7 +6,12 @@ import type { ColumnKind } from './kinds.ts';
 const LONGEST_VALUE = 200;
 const PLACEHOLDER = /^(n\/a|none|null|undefined|unknown|not provided)$/;
 const TITLE = /^(mr|mrs|ms|miss|mx|dr|prof)\.?\s+/;
-const GENERATION = /[\s,]+(jr|sr|ii|iii|iv)\.?$/;
+/** Each way to write a generation, and its place in the line. */
+const GENERATIONS = new Map(
+  Object.entries({ sr: 1, snr: 1, senior: 1, jr: 2, jnr: 2, junior: 2, ii: 2, '2nd': 2, iii: 3, '3rd': 3, iv: 4 }),
+);
+/** Senior and Junior are also family names, so those count only after two other words. */
+const GENERATION = /(?:[\s,]+(sn?r|jn?r|ii|2nd|iii|3rd|iv)|(?<=\S\s+\S+)[\s,]+(senior|junior))\.?(?=,|$)/;
 const FAMILY_NAME_FIRST = /^[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}ー\s]+$/u;
 
 /** Letters that Unicode does not decompose into a plain letter and an accent. */
@@ -56,10 +62,27 @@ export function normalise(kind: ColumnKind, value: string): string {
 /** Middle names and "Jr" stay with the first name, since they are what tells relatives apart. */
 export function splitFullName(value: string): { first_name: string; last_name: string } {
   const whole = fold(value).replace(TITLE, '');
-  const generation = GENERATION.exec(whole)?.[1] ?? '';
+  const generation = GENERATION.exec(whole)?.slice(1).join('') ?? '';
   const name = whole.replace(GENERATION, '');
   const [first, last] = firstAndLast(name);
   return { first_name: `${first} ${generation}`, last_name: last };
+}
+
+/** The words of a first name, normalised, without a title or a generation. */
+export function givenWords(value: string): string {
+  const words = fold(value)
+    .replace(TITLE, '')
+    .split(/[\s.,-]+/)
+    .map(compact);
+  return words.filter((word, at) => word && (at === 0 || !GENERATIONS.has(word))).join(' ');
+}
+
+/** 1 for Sr, 2 for Jr and so on, or 0. It ends a part of a name, or is all of a column of `text`. */
+export function generationIn(kind: ColumnKind, value: string): number {
+  if (kind === 'text')
+    return /^[js]n?r\.?$|^i(i|ii|v)$/i.test(value.trim()) ? (GENERATIONS.get(normalise(kind, value)) ?? 0) : 0;
+  if (kind !== 'first_name' && kind !== 'last_name') return 0;
+  return GENERATIONS.get(/[^\s,][\s,]+(\w+)\.?$/.exec(fold(value))?.[1] ?? '') ?? 0;
 }
 
 function firstAndLast(name: string): [string, string] {
@@ -75,7 +98,7 @@ function firstAndLast(name: string): [string, string] {
 
 /** Drops case and European accents. The marks of Indic, Thai and Japanese writing are part of the letter, and stay. */
 function fold(value: string): string {
-  const text = value.trim().slice(0, LONGEST_VALUE).toLowerCase();
+  const text = startOf(value.trim(), LONGEST_VALUE).toLowerCase();
   if (PLACEHOLDER.test(text)) return '';
   if (/^[ -~]*$/.test(text)) return text;
   return text

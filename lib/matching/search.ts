@@ -87,7 +87,8 @@ async function earlierDecisions(
 }
 
 /**
- * A group merges only if every pair in it is a match, so that A like B and B like C does not join an unlike A and C.
+ * A group merges only if every pair in it is a match with no conflict, so that A like B and B like C does not join an
+ * unlike A and C.
  * Anyone can send traits under a public key, so those only ever lead to a review.
  */
 function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: number): Question[] {
@@ -97,6 +98,7 @@ function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: 
   return clusterMatches(trusted, threshold).flatMap((ids) => {
     const pairs = ids.flatMap((left, at) => ids.slice(at + 1).map((right) => byPair.get(`${left} ${right}`)));
     if (!pairs.every((pair) => pair !== undefined)) return [];
+    if (pairs.some(({ fields }) => fields.some(({ is_conflict }) => is_conflict))) return [];
     return pairs
       .filter(({ probability }) => probability >= threshold)
       .map(

@@ -1,6 +1,6 @@
 import type { ColumnKind, MatchField, MatchRecord } from './kinds.ts';
 import { LEVELS, type Level } from './levels.ts';
-import { normalise, splitFullName } from './normalise.ts';
+import { generationIn, givenWords, normalise, splitFullName } from './normalise.ts';
 
 export interface Column {
   field: string;
@@ -8,11 +8,15 @@ export interface Column {
   levels: Level[];
   /** Normalised, by row; '' is missing. */
   values: string[];
+  /** For a first name, the same with its words apart. */
+  words: string[];
 }
 
 export interface Table {
   ids: string[];
   columns: Column[];
+  /** By row: 1 for Sr, 2 for Jr and so on, or 0 if the name has none. */
+  generations: number[];
   /** Pairs of columns that get filled in the wrong order: first and last name, and two address lines. */
   swappable: [number, number][];
 }
@@ -52,11 +56,17 @@ export function buildTable(records: MatchRecord[], fields: MatchField[]): Table 
     .sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) || byText(a.field, b.field));
   const rows = records
     .map(({ id, values }) => {
-      const cells = layout.map(({ field, kind, read }) => {
+      let generation = 0;
+      const words: string[] = [];
+      const cells = layout.map(({ field, kind, read }, at) => {
         const value = values[field];
-        return typeof value === 'string' ? normalise(kind, read(value)) : '';
+        if (typeof value !== 'string') return '';
+        const text = read(value);
+        generation ||= generationIn(kind, text);
+        if (kind === 'first_name') words[at] = givenWords(text);
+        return normalise(kind, text);
       });
-      return { id, cells, content: cells.join('\n') };
+      return { id, cells, words, generation, content: cells.join('\n') };
     })
     .sort((a, b) => byText(a.content, b.content) || byText(a.id, b.id));
 
@@ -68,11 +78,13 @@ export function buildTable(records: MatchRecord[], fields: MatchField[]): Table 
   ];
   return {
     ids: rows.map(({ id }) => id),
+    generations: rows.map(({ generation }) => generation),
     columns: layout.map(({ field, kind }, at) => ({
       field,
       kind,
       levels: LEVELS[kind],
       values: rows.map(({ cells }) => cells[at] ?? ''),
+      words: kind === 'first_name' ? rows.map(({ words }) => words[at] ?? '') : [],
     })),
     swappable: swappable.filter((pair) => !pair.includes(-1)),
   };

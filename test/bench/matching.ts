@@ -33,9 +33,13 @@ async function besideSplink(name, { records, fields, people }) {
     console.log(`  ours   ${describe(ours.matches, people, threshold)}`);
     console.log(`  Splink ${describe(splink.matches, people, threshold)}`);
   }
-  const { precision, f1 } = accuracy(ours.matches, people).pairs;
-  const isMet = precision >= TARGET_PRECISION && f1 >= TARGET_F1[name];
-  console.log(`  target precision ${TARGET_PRECISION} and F1 ${TARGET_F1[name]}: ${isMet ? 'met' : 'MISSED'}`);
+  for (const threshold of [DEFAULT_THRESHOLD, 0.5]) {
+    const { precision, f1 } = accuracy(ours.matches, people, threshold).pairs;
+    const isMet = precision >= TARGET_PRECISION && f1 >= TARGET_F1[name];
+    console.log(
+      `  at ${threshold}, target precision ${TARGET_PRECISION} and F1 ${TARGET_F1[name]}: ${isMet ? 'met' : 'MISSED'}`,
+    );
+  }
 }
 
 async function atScale(homes) {

@@ -96,3 +96,19 @@ test('the schedule asks for a search of each tenant that has matching on', async
   expect(asked.map(({ detail }) => detail.tenant)).toEqual([on.name]);
   expect((await off.call('POST', '/matches/search')).status).toBe(409);
 });
+
+test('a record with no birth date does not join a parent and child who are both like it', async () => {
+  const tenant = await newTenant(services, { identity: { matching: { merge_above: 0.9 } } });
+  const births = ['1984-03-09', '2009-07-25', undefined];
+  await tenant.load(
+    ...births.map((birth_date, at) =>
+      event({
+        email: `whitlock@post${at}.example`,
+        traits: { ...NORA, birth_date, city: 'Leeds', phone: '+16505551212' },
+      }),
+    ),
+  );
+  const matches = await search(tenant);
+  expect(matches.map(({ probability }) => probability >= 0.9)).toEqual([true, true, false]);
+  expect(await tenant.people()).toHaveLength(3);
+});
