@@ -14,6 +14,7 @@ export type Resources = Record<
 export interface FunctionDefinition {
   handler: string;
   timeout: number;
+  memorySize?: number;
   events?: FunctionEvent[];
   package?: { patterns: string[] };
   access: {

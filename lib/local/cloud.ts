@@ -13,7 +13,7 @@ export interface Cloud {
   s3: S3Client;
   sqs: SQSClient;
   queueUrl(name: string): string;
-  /** When each message that is ready or in flight was sent. */
+  /** When each message that is ready, in flight or put off for just a moment was sent. */
   backlog(queue: string): number[];
   stop(): Promise<void>;
 }
@@ -24,6 +24,9 @@ export const CREDENTIALS = { accessKeyId: 'local', secretAccessKey: 'local' };
 
 /** fauxqs cannot notify EventBridge, so buckets notify this queue and the runner passes that on. */
 export const BUCKET_EVENTS = 'bucket-events';
+
+/** Covers the delay of one second with which a message for a busy destination goes back in its queue. */
+const MOMENT_MS = 1500;
 
 export async function startCloud(
   dataDir: string,
@@ -37,8 +40,9 @@ export async function startCloud(
   const cloud: Cloud = {
     ...cloudAt(`http://127.0.0.1:${server.port}`),
     backlog(queue) {
-      const { ready = [], inflight = [] } = server.inspectQueue(queue)?.messages ?? {};
-      return [...ready, ...inflight.map(({ message }) => message)].map(({ sentTimestamp }) => sentTimestamp);
+      const { ready = [], inflight = [], delayed = [] } = server.inspectQueue(queue)?.messages ?? {};
+      const soon = delayed.filter(({ sentTimestamp, delayUntil = 0 }) => delayUntil - sentTimestamp < MOMENT_MS);
+      return [...ready, ...soon, ...inflight.map(({ message }) => message)].map(({ sentTimestamp }) => sentTimestamp);
     },
     async stop() {
       cloud.s3.destroy();

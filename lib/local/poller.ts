@@ -15,6 +15,8 @@ export interface Polling {
   signal: AbortSignal;
   /** While true, batch windows are not waited out. */
   isHurried(): boolean;
+  /** While true, what has been received from the queue is not handed over. */
+  isHeld?(queue: string): boolean;
   onError(error: unknown): void;
 }
 
@@ -24,13 +26,24 @@ type Handler = (event: SQSEvent) => Promise<SQSBatchResponse | undefined>;
 /** On AWS a failed message waits out its visibility time-out. Nobody at a laptop wants to. */
 const RETRY_SECONDS = 1;
 
+/** Quick batches go one by one, since the functions share a process. After this long, the next starts beside a slow one. */
+const PATIENCE_MS = 250;
+
 /** Does what Lambda's event source mapping does, until `signal` is aborted. */
 export async function poll(polling: Polling, source: Source, handle: Handler): Promise<void> {
   const held: SQSRecord[] = [];
+  const running = new Set<Promise<unknown>>();
   while (!polling.signal.aborted) {
     try {
       const Records = await gather(polling, source, held);
-      if (Records.length > 0) await deliver(polling, source, Records, handle);
+      if (Records.length === 0) continue;
+      while (polling.isHeld?.(source.queue) && !polling.signal.aborted) await sleep(25);
+      const delivery: Promise<unknown> = deliver(polling, source, Records, handle)
+        .catch(polling.onError)
+        .finally(() => running.delete(delivery));
+      running.add(delivery);
+      await Promise.race([delivery, sleep(PATIENCE_MS, undefined, { ref: false })]);
+      while (running.size >= (source.concurrency ?? 1)) await Promise.race(running);
     } catch (error) {
       polling.onError(error);
       await sleep(RETRY_SECONDS * 1000, undefined, { ref: false });

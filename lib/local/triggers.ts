@@ -22,6 +22,11 @@ export interface Triggers {
 /** As often as Lambda tries an asynchronous invocation. */
 const ATTEMPTS = 3;
 const SETTLE_LIMIT_MS = 30 * 60_000;
+/**
+ * Records that reach a real-time queue during a flush wait until the work before them is done, or steady traffic would
+ * keep the flush open for ever. Then they get a round of their own, since the flush's own work may have sent them.
+ */
+const SETTLE_ROUNDS = 2;
 
 export function startTriggers(
   wiring: Wiring,
@@ -35,6 +40,10 @@ export function startTriggers(
   setMaxListeners(0, signal);
   const onError = (error: unknown): void => (signal.aborted ? undefined : report(error));
   const counts = { running: 0, failed: 0, settling: 0 };
+  const intake = wiring.consumers.filter(({ target }) => target === 'buffer');
+  const realTime = intake.flatMap(({ queue, windowSeconds }) => (windowSeconds === 0 ? queue : []));
+  let roundBeganAt = 0;
+  const hasEarlier = (queue: string, time: number): boolean => cloud.backlog(queue).some((sentAt) => sentAt <= time);
 
   async function inBackground(work: () => Promise<unknown>): Promise<void> {
     counts.running++;
@@ -65,7 +74,10 @@ export function startTriggers(
   }
 
   function consume(): void {
-    const polling = { cloud, signal, onError, isHurried: () => counts.settling > 0 };
+    const isHurried = (): boolean => counts.settling > 0;
+    const isHeld = (queue: string): boolean =>
+      isHurried() && realTime.includes(queue) && !hasEarlier(queue, roundBeganAt);
+    const polling = { cloud, signal, onError, isHurried, isHeld };
     for (const consumer of wiring.consumers)
       void poll(polling, consumer, (event) => functions.invoke(consumer.target, event));
     for (const { queue, receive } of subscribers) void poll(polling, atOnce(queue), receive);
@@ -80,10 +92,10 @@ export function startTriggers(
     }
   }
 
-  /** Webhooks that arrive after `since` are not waited for, or a steady trickle would keep a flush open for ever. */
+  /** Webhooks that arrive after `since` are not waited for. */
   function isIdle(since: number): boolean {
-    const hasWork = ({ queue, windowSeconds }: { queue: string; windowSeconds: number }): boolean =>
-      cloud.backlog(queue).some((sentAt) => windowSeconds === 0 || sentAt <= since);
+    const hasWork = ({ queue }: { queue: string }): boolean =>
+      hasEarlier(queue, intake.some((one) => one.queue === queue) ? since : Number.POSITIVE_INFINITY);
     const own = [BUCKET_EVENTS, ...subscribers.map(({ queue }) => queue)].map(atOnce);
     return counts.running === 0 && ![...wiring.consumers, ...own].some(hasWork);
   }
@@ -93,11 +105,18 @@ export function startTriggers(
     consume,
 
     async settle() {
-      const [since, failedBefore] = [Date.now(), counts.failed];
+      const [endsAt, failedBefore] = [Date.now() + SETTLE_LIMIT_MS, counts.failed];
       counts.settling++;
-      while (!signal.aborted && !isIdle(since) && Date.now() < since + SETTLE_LIMIT_MS) await sleep(25);
+      let isDone = true;
+      for (let round = 0; round < SETTLE_ROUNDS && isDone; round++) {
+        if (round > 0 && realTime.every((queue) => cloud.backlog(queue).length === 0)) break;
+        const since = Date.now();
+        roundBeganAt = since;
+        while (!signal.aborted && !isIdle(since) && Date.now() < endsAt) await sleep(25);
+        isDone = isIdle(since);
+      }
       counts.settling--;
-      return isIdle(since) && counts.failed === failedBefore;
+      return isDone && counts.failed === failedBefore;
     },
 
     stop: () => stopping.abort(),

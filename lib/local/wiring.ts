@@ -24,6 +24,8 @@ export interface Consumer {
   queue: string;
   batchSize: number;
   windowSeconds: number;
+  /** How many batches may be handled at once. One, if left out. */
+  concurrency?: number;
 }
 
 export interface Rule {
@@ -31,6 +33,9 @@ export interface Rule {
   pattern: object;
   target: { function: string } | { queue: string };
 }
+
+/** A laptop runs fewer of the large functions at once than AWS would: as many as Lambda would give this much memory. */
+const MEGABYTES_PER_QUEUE = 8192;
 
 const CLOUDFORMATION_TAGS = ['Ref', 'GetAtt', 'Sub'].map((name) => ({
   tag: `!${name}`,
@@ -73,11 +78,18 @@ export function readWiring(file?: string): Wiring {
       const [method, path] = httpApi?.split(' ') ?? [];
       return method && path ? { target, method, path } : [];
     }),
-    consumers: events.flatMap(({ target, sqs }) =>
-      sqs
-        ? { target, queue: String(sqs.arn), batchSize: sqs.batchSize, windowSeconds: sqs.maximumBatchingWindow ?? 0 }
-        : [],
-    ),
+    consumers: events.flatMap(({ target, sqs }) => {
+      if (!sqs) return [];
+      const { arn, batchSize, maximumBatchingWindow: windowSeconds = 0, maximumConcurrency = 1 } = sqs;
+      const fitting = Math.ceil(MEGABYTES_PER_QUEUE / (functions[target]?.memorySize ?? 1));
+      return {
+        target,
+        queue: String(arn),
+        batchSize,
+        windowSeconds,
+        concurrency: Math.min(maximumConcurrency, fitting),
+      };
+    }),
     rules: [
       ...events.flatMap(({ target, eventBridge: rule }) =>
         rule ? { bus: String(rule.eventBus ?? 'default'), pattern: rule.pattern, target: { function: target } } : [],

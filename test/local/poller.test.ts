@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { poll } from '../../lib/local/poller.ts';
 import { useServices } from '../support/use-services.ts';
@@ -33,4 +34,18 @@ test('only the message that keeps failing goes to the dead-letter queue', async 
   });
   await vi.waitFor(() => expect(services.cloud.backlog('clean-dead-letter')).toHaveLength(1), 30_000);
   expect(seen.sort()).toEqual([...Array(5).fill('bad'), 'good']);
+});
+
+test('a message that hangs holds up no other, and no more run at once than the limit', async () => {
+  for (const body of ['a', 'b', 'c']) await services.platform.activateQueue.send(body);
+  const [started, gate] = [[], Promise.withResolvers()];
+  consume({ queue: 'activate', batchSize: 1, windowSeconds: 0, concurrency: 2 }, async ({ Records }) => {
+    started.push(Records);
+    await gate.promise;
+  });
+  await vi.waitFor(() => expect(started).toHaveLength(2), 30_000);
+  await sleep(600);
+  expect(started).toHaveLength(2);
+  gate.resolve();
+  await vi.waitFor(() => expect(services.cloud.backlog('activate')).toEqual([]), 30_000);
 });
