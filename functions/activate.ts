@@ -2,6 +2,7 @@ import type { SQSEvent } from 'aws-lambda';
 import { activate } from '../lib/activate/activate.ts';
 import type { ActivateRequest } from '../lib/activate/request.ts';
 import { openBucket } from '../lib/aws/bucket.ts';
+import { openBus } from '../lib/aws/bus.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { eachMessage, lambda } from '../lib/aws/lambda.ts';
 import { openQueue } from '../lib/aws/queue.ts';
@@ -18,6 +19,7 @@ const platform = {
   db: connect(project.database?.url),
   journal: openBucket(environment('JOURNAL_BUCKET')),
   processed: openBucket(environment('PROCESSED_BUCKET')),
+  bus: openBus(environment('EVENT_BUS')),
   activateQueue: openQueue(environment('ACTIVATE_QUEUE')),
 };
 

@@ -34,6 +34,7 @@ export function Audiences({ destination: { name, audiences, settings } }: { dest
               <div class="row">
                 <State is={audience.status} />
                 <Control {...audience} path={pathOf(audience)} />
+                {audience.reason && <small>{audience.reason}</small>}
               </div>
             ),
           ],

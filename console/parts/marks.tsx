@@ -19,8 +19,20 @@ const STATES: Record<Exclude<Tone, 'plain'>, string[]> = {
     'added',
     'closed',
   ],
-  warn: ['retrying', 'braked', 'paused', 'frozen', 'refused', 'withheld', 'retyped', 'open', 'unsubscribed', 'expired'],
-  bad: ['failed', 'quarantined', 'parked', 'removed'],
+  warn: [
+    'retrying',
+    'braked',
+    'paused',
+    'frozen',
+    'refused',
+    'withheld',
+    'retyped',
+    'open',
+    'unsubscribed',
+    'expired',
+    'awaiting_approval',
+  ],
+  bad: ['failed', 'quarantined', 'parked', 'removed', 'blocked'],
   busy: ['pending', 'running', 'starting', 'waiting', 'queued', 'sending', 'accepted'],
 };
 

@@ -17,10 +17,14 @@ import { type ActivateRequest, requestActivation } from './request.ts';
 import { changeState, destinationLock, type Place, readState } from './state.ts';
 import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 
-export type Activation = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue'>;
+export type Activation = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
 
-/** Then a message goes back in the queue, or those of one slow destination would take up every function that may run. */
-const LOCK_WAIT_SECONDS = 10;
+/**
+ * A message for a destination that is busy goes back in the queue almost at once, and with a delay. Otherwise those of
+ * one that hangs would take up every function that may run.
+ */
+const LOCK_WAIT_SECONDS = 0.25;
+const BUSY_DELAY_SECONDS = 1;
 
 export async function activate(platform: Activation, request: ActivateRequest, deadline: Deadline): Promise<void> {
   const { project, db, journal, activateQueue, now } = platform;
@@ -51,6 +55,7 @@ export async function activate(platform: Activation, request: ActivateRequest, d
       context: contextFor(platform, place, settings),
       log: await openLog(session, journal, place, vendor.kind),
       mustStop: async () => Date.now() >= deadline || (await readState(session, place)).pause !== null,
+      wakeErasures: () => platform.bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]),
     });
     await session.query('discard temp');
     return wakeUp;
@@ -62,7 +67,7 @@ export async function activate(platform: Activation, request: ActivateRequest, d
         .locked(destinationLock(place), (session) => syncUnderLock(run, session), { waitSeconds: LOCK_WAIT_SECONDS })
         .catch(async (error) => {
           if (error.code !== 'busy') throw error;
-          await requestActivation(activateQueue, request);
+          await requestActivation(activateQueue, request, BUSY_DELAY_SECONDS);
         }),
     ),
   );

@@ -1,7 +1,8 @@
 import type { Queryable } from '../db/database.ts';
-import type { Change, Destination, Rejection, Row } from '../destinations/destination.ts';
-import type { Instant } from '../values/time.ts';
+import type { Change, Destination, Row } from '../destinations/destination.ts';
 import type { Entry, Keyed } from './entries.ts';
+import { endRefusals, hurryRemovals, refuseRemovals, rejectEntries } from './rejections.ts';
+import { drop, handOver, hold, json, KEYS, outdate } from './sent-keys.ts';
 import type { Place } from './state.ts';
 
 export type Kind = Destination<unknown>['kind'];
@@ -16,19 +17,12 @@ interface Applying extends Place {
 
 type Of<Type extends Entry['type']> = Extract<Entry, { type: Type }>;
 
-/** The keys of the rows in $2, one to a line. */
-const KEYS = `(select id collate "C" as profile_id, unnest(keys) collate "C" as key, fingerprint
-  from json_to_recordset($2) as listed (id text, keys text[], fingerprint uuid))`;
-
 /** Of the tenant in $1, the destination in $2 and the segment in $3. */
 const LAST_SYNC = '(select max(id) from tributary.syncs where (tenant, destination, segment) = ($1, $2, $3))';
 
-const json = (rows: Keyed[]): string =>
-  JSON.stringify(rows.map(({ id, keys, fingerprint }) => ({ id, keys, fingerprint })));
-
 /** What a journal entry means for the tables. */
 export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
-  const { db, tenant, destination } = work;
+  const { db, tenant, destination, kind, number } = work;
   if (entry.type === 'pause') return pause(work, entry);
   if (entry.type === 'resync') return resync(work);
   if (entry.type === 'audience') return openAudience(work, entry);
@@ -41,7 +35,8 @@ export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
   switch (entry.type) {
     case 'delivery':
       await insertDelivery(work, audience, entry);
-      return entry.change === 'entered' ? hold(db, audience, entry.rows, entry.at) : drop(work, audience, entry.rows);
+      if (entry.change === 'exited') return drop(db, kind, audience, entry.rows);
+      return hold(db, audience, entry.rows, entry.at, number);
     case 'set_aside':
       await db.query(`update tributary.syncs set set_aside = set_aside + $4 where id = ${LAST_SYNC}`, [
         ...[tenant, destination, entry.segment],
@@ -52,10 +47,12 @@ export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
         audience,
         entry.rows.map((row) => ({ ...row, keys: [] })),
         entry.at,
+        null,
       );
-      return reject(db, audience, 'entered', entry.rows, entry.at);
+      return rejectEntries(db, audience, entry.rows, entry.at, null);
     case 'handed_over':
-      return dropOwn(db, audience, entry.rows);
+      await handOver(db, kind, audience, entry.rows);
+      return endRefusals(db, work, audience);
     case 'enrolled':
       await db.query(
         `insert into tributary.trial_members
@@ -89,12 +86,22 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
      on conflict (tenant, destination, segment) do update set remote_id = $5`,
     [...values, entry.remote_id],
   );
+  if (!entry.is_replacement) return;
+  // An audience that was made anew holds nobody, and what was under way for the old one is void.
+  const own =
+    'audience = (select id from tributary.audiences where (tenant, destination, segment, target) = ($1, $2, $3, $4))';
+  for (const table of ['sent_keys', 'pending_keys', 'rejections', 'braked_removals'])
+    await db.query(`delete from tributary.${table} where ${own}`, values);
+  await db.query(`update tributary.deliveries set audience = null where ${own} and status <> 'confirmed'`, values);
 }
 
 /** A message that has gone stays gone, so there only those who could not be sent are tried again. */
 async function resync({ db, tenant, destination, kind }: Applying): Promise<void> {
+  await hurryRemovals(db, { tenant, destination });
   await db.query(
-    `with reopened as (update tributary.audiences set remote_id = null where (tenant, destination) = ($1, $2) returning id),
+    `with reopened as (
+       update tributary.audiences set remote_id = null, former_remote_id = coalesce(remote_id, former_remote_id)
+       where (tenant, destination) = ($1, $2) returning id),
      gone as (select audience, profile_id from tributary.sent_keys where $3 and audience in (table reopened) and key <> ''),
      forgiven as (
        delete from tributary.rejections as rejected where audience in (table reopened) and change = 'entered'
@@ -118,74 +125,16 @@ async function insertDelivery(work: Applying, audience: number, entry: Of<'deliv
   );
 }
 
-/** Any other keys of these members stay until they are removed. A member with no keys has the empty one. */
-async function hold(db: Queryable, audience: number, rows: Keyed[], at: Instant): Promise<void> {
-  const ids = rows.map(({ id }) => id);
-  await outdate(db, audience, ids);
-  await db.query('delete from tributary.rejections where audience = $1 and profile_id = any($2)', [audience, ids]);
-  await db.query(
-    `insert into tributary.sent_keys select distinct $1::int, profile_id, key, fingerprint, $3::timestamptz from ${KEYS} as keys
-     on conflict (audience, profile_id, key) do update set (fingerprint, sent_at) = (excluded.fingerprint, excluded.sent_at)`,
-    [audience, json(rows.map((row) => (row.keys.length > 0 ? row : { ...row, keys: [''] }))), at],
-  );
-}
-
-/** At an audience, a key that is removed is gone for everyone who shared it. */
-async function drop({ db, kind }: Applying, audience: number, rows: Keyed[]): Promise<void> {
-  const gone = await db.query<{ profile_id: string }>(
-    `delete from tributary.sent_keys where audience = $1 and ${kind === 'feed' ? 'profile_id' : 'key'} = any($2)
-     returning profile_id`,
-    [audience, rows.flatMap(({ id, keys }) => (kind === 'feed' ? id : keys))],
-  );
-  await outdate(
-    db,
-    audience,
-    gone.map(({ profile_id }) => profile_id),
-  );
-}
-
-async function dropOwn(db: Queryable, audience: number, rows: Keyed[]): Promise<void> {
-  // A fingerprint that is current is on none of these keys. An old one must not seem whole if the member goes back to it.
-  await db.query(
-    `with gone as (
-       delete from tributary.sent_keys as sent using ${KEYS} as keys
-       where audience = $1 and sent.profile_id = keys.profile_id and sent.key = keys.key returning sent.*),
-     forgiven as (
-       delete from tributary.rejections where audience = $1
-         and profile_id = any(array(select profile_id from gone where fingerprint is not null)))
-     update tributary.sent_keys as sent set fingerprint = null from gone
-     where sent.audience = $1 and sent.profile_id = gone.profile_id and sent.fingerprint = gone.fingerprint
-       and (sent.profile_id, sent.key) not in (select profile_id, key from gone)`,
-    [audience, json(rows)],
-  );
-}
-
-async function outdate(db: Queryable, audience: number, ids: string[]): Promise<void> {
-  await db.query(
-    'update tributary.sent_keys set fingerprint = null where audience = $1 and profile_id = any($2) and fingerprint is not null',
-    [audience, ids],
-  );
-}
-
-async function reject(db: Queryable, audience: number, change: Change, rows: Rejection[], at: Instant): Promise<void> {
-  await db.query(
-    `insert into tributary.rejections
-     select distinct on (id) $1::int, id, $3, reason, $4::timestamptz from json_to_recordset($2) as listed (id text, reason text)
-     on conflict (audience, profile_id) do update set (change, reason, rejected_at) = ($3, excluded.reason, $4)`,
-    [audience, JSON.stringify(rows), change, at],
-  );
-}
-
 async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt: Of<'receipt'>): Promise<void> {
   const { delivery, at, jobs = [], rejected = [], unsent = [], unnamed = {} } = receipt;
   const which = [tenant, destination, delivery];
   const [{ audience, change, status, rows }] = (await db.query(
     `select audience, change, status, case when $4 then rows end as rows from tributary.deliveries
      where (tenant, destination, number) = ($1, $2, $3)`,
-    [...which, jobs.length > 0],
+    [...which, jobs.length + rejected.length > 0],
   )) as [{ audience: number | null; change: Change; status: string; rows: Keyed[] | null }];
   const left = new Set([...unsent, ...rejected.map(({ id }) => id)]);
-  const pending = rows && json(rows.filter(({ id }) => !left.has(id)));
+  const pending = rows && jobs.length > 0 ? json(rows.filter(({ id }) => !left.has(id))) : null;
   await db.query(
     `update tributary.deliveries set
        status = case when $4::json is null then 'confirmed' else 'accepted' end, rows = $4, jobs = $5,
@@ -209,9 +158,34 @@ async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt
       change,
     ]);
   }
-  if (rejected.length > 0) await reject(db, audience, change, rejected, at);
-  if (unsent.length === 0) return;
+  if (rejected.length > 0 && change === 'entered') {
+    // A message that is rejected may have gone all the same.
+    await rejectEntries(db, audience, rejected, at, kind === 'message' ? null : delivery);
+  } else if (rejected.length > 0) {
+    const reasons = new Map(rejected.map(({ id, reason }) => [id, reason]));
+    const refused = (rows ?? []).flatMap(({ id, keys }) => {
+      const reason = reasons.get(id);
+      return reason === undefined ? [] : { id, keys, reason };
+    });
+    await refuseRemovals(db, audience, refused, at);
+  }
+  if (unsent.length > 0) await leaveUnsent(db, kind, audience, unsent);
+  if (change === 'exited') await forgiveLeavers(db, which, audience);
+  await endRefusals(db, { tenant, destination }, audience);
+}
+
+async function leaveUnsent(db: Queryable, kind: Kind, audience: number, ids: string[]): Promise<void> {
   // An earlier attempt may have reached an audience or a feed, so their keys stay, to be removed.
-  if (kind !== 'message') return outdate(db, audience, unsent);
-  await db.query('delete from tributary.sent_keys where audience = $1 and profile_id = any($2)', [audience, unsent]);
+  if (kind !== 'message') return outdate(db, audience, ids);
+  await db.query('delete from tributary.sent_keys where audience = $1 and profile_id = any($2)', [audience, ids]);
+}
+
+/** Someone who has left is no longer listed for an entry that was rejected. `which` names the removal's journal entry. */
+async function forgiveLeavers(db: Queryable, which: unknown[], audience: number): Promise<void> {
+  await db.query(
+    `delete from tributary.rejections as rejected where audience = $4 and change = 'entered'
+       and profile_id = any((select profile_ids from tributary.destination_entries where (tenant, destination, number) = ($1, $2, $3))::text[])
+       and not exists (select from tributary.sent_keys where (audience, profile_id) = ($4, rejected.profile_id))`,
+    [...which, audience],
+  );
 }

@@ -4,9 +4,9 @@ import type { Change, Delivery, Outcome, Row } from '../destinations/destination
 import { log } from '../log.ts';
 import { ask } from './context.ts';
 import type { Keyed } from './entries.ts';
+import { noteRecovery } from './faults.ts';
 import { describePeople, prepareMembers } from './members.ts';
 import { openAudience } from './open-audience.ts';
-import { changeState, HEALTHY } from './state.ts';
 import { audienceOf, record, type Sync } from './sync.ts';
 
 export interface OpenDelivery extends Omit<Delivery, 'rows'> {
@@ -17,7 +17,7 @@ export interface OpenDelivery extends Omit<Delivery, 'rows'> {
 }
 
 /**
- * This many rows refused one by one, with none taken, looks like a fault of the destination and not of the rows. If it
+ * This many entries refused one by one, with none taken, looks like a fault of the destination and not of the rows. If it
  * happens again once an operator has resumed, it is the rows after all.
  */
 const MOST_REFUSALS = 20;
@@ -39,13 +39,15 @@ export async function deliver(
   await attempt(sync, { ...planned, number, audience, rows, created_at }, rows);
 }
 
-/** Takes up the delivery that failed or was cut short, if there is one. Nothing else is sent before it. */
-export async function resumeDelivery(sync: Sync): Promise<void> {
-  const [delivery] = await sync.db.query<OpenDelivery & { audience_id: number; target: string | null }>(
-    `select deliveries.*, audience as audience_id, target
+/** Takes up the segment's delivery that failed or was cut short, if there is one. Nothing overtakes it there. */
+export async function resumeDelivery(sync: Sync, segment: string): Promise<void> {
+  const [delivery] = await sync.db.query<
+    OpenDelivery & { audience_id: number; target: string | null; remote_id: string | null }
+  >(
+    `select deliveries.*, audience as audience_id, target, remote_id
      from tributary.deliveries left join tributary.audiences on audiences.id = audience
-     where (deliveries.tenant, deliveries.destination) = ($1, $2) and status = 'sending'`,
-    [sync.tenant, sync.destination],
+     where (deliveries.tenant, deliveries.destination, deliveries.segment) = ($1, $2, $3) and status = 'sending'`,
+    [sync.tenant, sync.destination, segment],
   );
   if (!delivery) return;
   const { vendor, context } = sync;
@@ -53,8 +55,11 @@ export async function resumeDelivery(sync: Sync): Promise<void> {
     return finish(sync, delivery, { rejected: delivery.rows.map(({ id }) => ({ id, reason: UNCERTAIN })) }, []);
   }
   if (delivery.target !== vendor.target(context.settings, delivery.segment)) return attempt(sync, delivery, []);
-  const { remote_id } = await openAudience(sync, delivery.segment);
-  await attempt(sync, { ...delivery, audience: remote_id }, await stillAllowed(sync, delivery));
+  if (delivery.remote_id !== null)
+    return attempt(sync, { ...delivery, audience: delivery.remote_id }, await stillAllowed(sync, delivery));
+  // After a resync the audience may turn out to be a new one, which makes this delivery void.
+  await openAudience(sync, segment);
+  await resumeDelivery(sync, segment);
 }
 
 /** Consent may have been withdrawn since the delivery was planned. After a restore, its rows also lack their data. */
@@ -78,7 +83,7 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: Row[]): Promise
   const sent = new Set(rows.map(({ id }) => id));
   const unsent = delivery.rows.flatMap(({ id }) => (sent.has(id) ? [] : id));
   try {
-    await finish(sync, delivery, await sendSound(sync, delivery, rows), unsent);
+    await finish(sync, delivery, doubtRemoval(delivery, await sendSound(sync, delivery, rows)), unsent);
   } catch (error) {
     if (error instanceof DeliveryError && sync.vendor.kind === 'message') {
       const { unsent = [], outcome } = error.advice;
@@ -87,12 +92,17 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: Row[]): Promise
     }
     throw error;
   }
-  await changeState(sync.db, sync, HEALTHY);
+  await noteRecovery(sync, delivery.segment);
 }
 
 /** Sends the rows, less those that spoil the call. */
-async function sendSound({ db, vendor, context }: Sync, delivery: OpenDelivery, all: Row[]): Promise<Outcome> {
-  const method = delivery.change === 'entered' ? vendor.add : vendor.remove;
+async function sendSound(
+  { db, vendor, context, mustStop }: Sync,
+  delivery: OpenDelivery,
+  all: Row[],
+): Promise<Outcome> {
+  const isRemoval = delivery.change === 'exited';
+  const method = isRemoval ? vendor.remove : vendor.add;
   let refusalsBeforeAnyWasTaken = 0;
 
   async function send(rows: Row[], id: string): Promise<Outcome> {
@@ -107,11 +117,12 @@ async function sendSound({ db, vendor, context }: Sync, delivery: OpenDelivery, 
       const named = new Set(advice.rejected?.map(({ id }) => id));
       const rest = rows.filter(({ id }) => !named.has(id));
       if (rest.length < rows.length) return combine({ rejected: advice.rejected }, await send(rest, `${id}r`));
-      if (rows.length > 1) {
+      // A refused removal is tried again, so it need not be narrowed down when time is short, nor pause anything.
+      if (rows.length > 1 && !(isRemoval && (await mustStop()))) {
         const half = Math.ceil(rows.length / 2);
         return combine(await send(rows.slice(0, half), `${id}a`), await send(rows.slice(half), `${id}b`));
       }
-      if (++refusalsBeforeAnyWasTaken >= MOST_REFUSALS && !delivery.was_refused) {
+      if (!isRemoval && ++refusalsBeforeAnyWasTaken >= MOST_REFUSALS && !delivery.was_refused) {
         await db.query('update tributary.deliveries set was_refused = true where id = $1', [delivery.id]);
         throw new DeliveryError(`Every row is refused. ${message}`, { action: 'pause' });
       }
@@ -119,6 +130,14 @@ async function sendSound({ db, vendor, context }: Sync, delivery: OpenDelivery, 
     }
   }
   return send(all, delivery.id);
+}
+
+/** A destination that only counts the removals that failed may still hold any of the rows, so all count as refused. */
+export function doubtRemoval({ change, rows }: { change: Change; rows: { id: string }[] }, outcome: Outcome): Outcome {
+  const [reason] = Object.keys(outcome.unnamed ?? {});
+  if (change !== 'exited' || reason === undefined) return outcome;
+  const named = new Map(outcome.rejected?.map(({ id, reason }) => [id, reason]));
+  return { ...outcome, rejected: rows.map(({ id }) => ({ id, reason: named.get(id) ?? reason })) };
 }
 
 export function combine(...outcomes: Outcome[]): Outcome {

@@ -23,7 +23,8 @@ export interface Difference {
 /**
  * Compares the segment with what was sent, in the database, and leaves the result in the session's temporary tables:
  * `standing` has the members, `missing` those to send, and `outdated` the keys that their profile no longer needs.
- * A profile whose segments await evaluation is in neither of the last two. Call it in a transaction.
+ * A profile whose segments await evaluation is in neither of the last two, nor is a refused removal until it is due
+ * again. Call it in a transaction.
  */
 export async function findDifference(transaction: Queryable, audience: Audience): Promise<Difference> {
   const views = viewsOf(audience.tenant);
@@ -40,7 +41,7 @@ export async function findDifference(transaction: Queryable, audience: Audience)
   // Ids are followed through merges, since a person whose profile merged has neither left nor entered.
   await transaction.query(`
     create temporary table sent as
-    select sent.profile_id, key, fingerprint, sent_at, is_erased, ids.profile_id as current_id
+    select sent.profile_id, key, fingerprint, sent_at, is_erased, is_rejected, ids.profile_id as current_id
     from tributary.sent_keys as sent left join ${views}.profile_ids as ids on ids.id = sent.profile_id
     where audience = ${audience.id};
     create temporary table stale as select distinct profile_id from ${views}.stale_profiles;
@@ -53,9 +54,9 @@ export async function findDifference(transaction: Queryable, audience: Audience)
       (select count(*) from standing) as members,
       (select coalesce(json_object_agg(exclusion, count order by exclusion), '{}')
        from (select exclusion, count(*) from standing where exclusion is not null group by 1) as reasons) as excluded,
-      (select count(*) from (select distinct profile_id from sent where key <> '') as people) as held,
+      (select count(*) from (select distinct profile_id from sent where key <> '' and not is_rejected) as people) as held,
       (select count(*) from missing) as sending,
-      count(distinct profile_id) filter (where is_leaving and key <> '') as leaving,
+      count(distinct profile_id) filter (where is_leaving and key <> '' and not is_rejected) as leaving,
       count(distinct profile_id) filter (where is_dropped and is_approved) as approved,
       count(distinct profile_id) filter (where is_dropped and not is_approved) as dropping,
       count(*) as outdated_keys
@@ -91,14 +92,17 @@ async function findOutdated(transaction: Queryable, audience: Audience): Promise
   const [values, bind] = binder();
   await transaction.query(
     `create temporary table outdated as
-     select *, is_leaving and key <> '' and not is_urgent as is_dropped from (
+     select *, is_leaving and key <> '' and not (is_urgent or is_rejected or is_retried) as is_dropped from (
      select sent.profile_id, key, staying.id is null as is_leaving, coalesce(is_approved, false) as is_approved,
+       is_rejected, retry_at is not null as is_retried,
        is_erased or coalesce(${objectionSql(audience, bind)} <> 'no_consent', false) as is_urgent
      from sent
-     left join tributary.braked_removals as braked on audience = ${audience.id} and braked.profile_id = sent.profile_id
+     left join tributary.braked_removals as braked on braked.audience = ${audience.id} and braked.profile_id = sent.profile_id
+     left join tributary.rejections as refused
+       on (refused.audience, refused.profile_id, change) = (${audience.id}, sent.profile_id, 'exited') and key = any(keys)
      left join standing as staying on staying.id = current_id and staying.exclusion is null
      left join ${views}.profiles on profiles.id = current_id
-     where ${isOutdated}
+     where ${isOutdated} and (retry_at is null or retry_at <= ${bind(audience.now)})
        and not exists (select from stale where profile_id = sent.profile_id)
        and not exists (select from stale where profile_id = current_id)) as keys`,
     values,

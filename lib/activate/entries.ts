@@ -22,13 +22,13 @@ export interface Receipt extends Outcome {
  * An entry in a destination's journal. Fields are never in one, only keys. A delivery is entered before it is sent, so
  * whatever the destination holds is known.
  */
-export type Entry = { at: Instant } & (
-  | { type: 'audience'; segment: string; target: string; remote_id: string | null }
+export type Entry = { at: Instant } /** `is_replacement` if a resync found the audience gone, and made another. */ & (
+  | { type: 'audience'; segment: string; target: string; remote_id: string | null; is_replacement?: true }
   | ({ type: 'delivery' } & Planned)
   | ({ type: 'receipt' } & Receipt)
   /** Members who cannot be sent. */
   | { type: 'set_aside'; segment: string; rows: (Rejection & { fingerprint: string })[] }
-  /** Keys that a member no longer needs, but another does. */
+  /** Keys that a member no longer needs, and that take no removal: another member has them, or they were rejected. */
   | { type: 'handed_over'; segment: string; rows: Keyed[] }
   | { type: 'enrolled'; segment: string; rows: { id: string; is_held_out: boolean }[] }
   /** `is_fault` unless an operator asked for it. */

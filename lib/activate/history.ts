@@ -26,6 +26,9 @@ export interface RejectedRow {
   change: Change;
   reason: string;
   rejected_at: Instant;
+  /** For a removal: how often it has been refused, and when it is tried again. */
+  attempts: number;
+  retry_at: Instant | null;
 }
 
 export interface Filter<Cursor> {
@@ -48,7 +51,8 @@ export function readDeliveries(db: Queryable, place: Place, filter: Filter<numbe
 
 export function readRejections(db: Queryable, place: Place, filter: Filter<[string, string]>): Promise<RejectedRow[]> {
   return db.query(
-    `select segment, profile_id, change, reason, rejected_at from tributary.rejections join tributary.audiences on id = audience
+    `select segment, profile_id, change, reason, rejected_at, attempts, retry_at
+     from tributary.rejections join tributary.audiences on id = audience
      where (tenant, destination) = ($1, $2) and segment = coalesce($3, segment) and (segment, profile_id) > ($4, $5)
      order by segment, profile_id limit $6`,
     [place.tenant, place.destination, filter.segment, ...(filter.cursor ?? ['', '']), filter.limit],

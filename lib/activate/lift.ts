@@ -89,7 +89,8 @@ function measureGroups(
        where ${ours} and ids.profile_id is not null order by ids.profile_id, since, trial.profile_id),
      reached as (
        select distinct ids.profile_id as id
-       from tributary.sent_keys as sent join ${views}.profile_ids as ids on ids.id = sent.profile_id where ${ours} and key <> ''),
+       from tributary.sent_keys as sent join ${views}.profile_ids as ids on ids.id = sent.profile_id
+       where ${ours} and key <> '' and not is_rejected),
      outcomes as (
        select people.*, count(subject) as orders, coalesce(sum(tenant_spent), 0) as spent,
          count(*) filter (where is_missing_rate) as missing

@@ -3,6 +3,7 @@ import type { Session } from '../db/database.ts';
 import type { Row } from '../destinations/destination.ts';
 import { type Journal, openJournal } from '../journal/journal.ts';
 import { applyEntry, type Kind } from './apply.ts';
+import { correctEarlierRejections } from './earlier-rejections.ts';
 import { type Entry, profilesIn } from './entries.ts';
 import type { Place } from './state.ts';
 
@@ -46,6 +47,7 @@ export async function openLog(session: Session, bucket: Bucket, place: Place, ki
     return number;
   }
 
+  if (kind !== 'message') await correctEarlierRejections(session, journal, place);
   for await (const [number, entry] of journal.after(position)) await apply(number, entry);
 
   return async (entry, rows) => {

@@ -5,6 +5,7 @@ interface Stored {
   id: number;
   target: string;
   remote_id: string | null;
+  former_remote_id: string | null;
 }
 
 /** The audience's row. The first time, it is found or made at the destination. */
@@ -17,6 +18,7 @@ export async function openAudience(sync: Sync, segment: string): Promise<Stored 
   );
   if (stored?.target === target && stored.remote_id !== null) return { ...stored, remote_id: stored.remote_id };
   const remote_id = await ask(context, async () => (await vendor.open?.(segment, context)) ?? segment);
-  await record(sync, { type: 'audience', segment, target, remote_id });
+  const isReplacement = (stored?.former_remote_id ?? remote_id) !== remote_id;
+  await record(sync, { type: 'audience', segment, target, remote_id, ...(isReplacement && { is_replacement: true }) });
   return openAudience(sync, segment);
 }

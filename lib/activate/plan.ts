@@ -43,10 +43,10 @@ export async function readHolds(
   };
 }
 
-/** Empties the difference. Whoever has asked to be left alone is removed all the same. */
+/** Empties the difference. Whoever has asked to be left alone is removed all the same, and a refused removal is retried. */
 export async function holdBack(db: Queryable, hold: Hold): Promise<void> {
   await db.query(`
-    delete from outdated where not is_urgent ${hold === 'braked' ? 'and not (is_dropped and is_approved)' : ''};
+    delete from outdated where not (is_urgent or is_retried) ${hold === 'braked' ? 'and not (is_dropped and is_approved)' : ''};
     truncate missing;
     analyze outdated`);
 }

@@ -9,12 +9,20 @@ export function removals(sync: Planner, audience: Audience): AsyncGenerator<Row[
   return sync.vendor.kind === 'feed' ? exits(sync, audience) : unneededKeys(sync, audience);
 }
 
-async function* exits({ db }: Planner, audience: Audience): AsyncGenerator<Row[]> {
+/** Someone whose entry was rejected is sent no exit. */
+async function* exits(sync: Planner, audience: Audience): AsyncGenerator<Row[]> {
+  const { db } = sync;
   for await (const ids of pagesOf(db, 'outdated', 'profile_id')) {
+    const untaken = await db.query<Keyed>(
+      `select profile_id as id, array_agg(key order by key) as keys from outdated
+       where profile_id = any($1) and is_rejected group by 1 order by 1`,
+      [ids],
+    );
+    if (untaken.length > 0) await record(sync, { type: 'handed_over', segment: audience.segment, rows: untaken });
     const people = await describePeople(db, audience, ids);
     const rows = await db.query<Keyed>(
       `select profile_id as id, array_remove(array_agg(key order by key), '') as keys from outdated
-       where profile_id = any($1) group by 1 order by 1`,
+       where profile_id = any($1) and not is_rejected group by 1 order by 1`,
       [ids],
     );
     yield rows.map((row) => ({ ...row, data: people.get(row.id)?.data }));
@@ -29,14 +37,14 @@ async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<
     drop table if exists pg_temp.fates;
     create temporary table fates as
     select profile_id, key, case
-      when key = '' or needed.key is not null then 'handed_over'
+      when key = '' or is_rejected or needed.key is not null then 'handed_over'
       when wanted.key is not null then 'kept'
       when pending.key is not null then 'postponed'
-      when row_number() over (partition by key order by profile_id) = 1 then 'removed' end as fate
+      when row_number() over (partition by key order by is_rejected, profile_id) = 1 then 'removed' end as fate
     from outdated
     left join (
       select distinct key from tributary.sent_keys as other
-      where audience = ${audience.id} and key in (select key from outdated where key <> '')
+      where audience = ${audience.id} and not is_rejected and key in (select key from outdated where key <> '')
         and not exists (select from outdated where profile_id = other.profile_id and key = other.key)) as needed using (key)
     left join (select distinct key from incoming) as wanted using (key)
     left join (

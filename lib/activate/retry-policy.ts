@@ -1,7 +1,13 @@
 // The last wait repeats for as long as it takes. A delivery is never given up, since a later one must not overtake it.
 const WAIT_SECONDS = [0.25, 0.5, 1, 15, 60, 300, 1800, 3600];
 
-/** `asked` is the wait that the destination wanted, if any. */
+/** Between attempts at a removal that was refused. The last repeats for as long as it takes. */
+export const REMOVAL_WAIT_SECONDS = [60, 300, 1800, 3600, 6 * 3600];
+
+/** The least wait after a failure that only an operator is likely to mend. */
+export const OPERATOR_WAIT_SECONDS = 300;
+
+/** `asked` is the least wait, such as the one that the destination wanted. */
 export function secondsUntilRetry(failures: number, asked = 0): number {
   const backOff = WAIT_SECONDS[Math.min(failures, WAIT_SECONDS.length) - 1] ?? 0;
   return Math.max(asked, backOff * (1 + Math.random() / 4));

@@ -1,3 +1,4 @@
+import type { Queryable } from '../db/database.ts';
 import type { Change, Row } from '../destinations/destination.ts';
 import { additions } from './additions.ts';
 import { brakeOf, noteBrake } from './brake.ts';
@@ -6,6 +7,7 @@ import { enrol } from './holdout.ts';
 import { PAGE_SIZE, pagesOf } from './members.ts';
 import { openAudience } from './open-audience.ts';
 import { holdBack, planSync } from './plan.ts';
+import { dropNeedlessRefusals } from './rejections.ts';
 import { removals } from './removals.ts';
 import { audienceOf, type Sync } from './sync.ts';
 import { beginSync, dropIfUneventful } from './syncs.ts';
@@ -18,6 +20,7 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
   const audience = audienceOf(sync, id, segment);
   const { difference, hold } = await planSync(sync, audience);
   await db.query('update tributary.audiences set excluded = $2 where id = $1', [id, difference.excluded]);
+  await dropNeedlessRefusals(db, id, audience.now);
   await noteBrake(db, id, hold === 'braked' ? brakeOf(difference) : null);
   const begun = await beginSync(sync, audience, difference, hold ?? 'ok');
   if (hold) await holdBack(db, hold);
@@ -26,7 +29,8 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
   // A message cannot be taken back, so none waits for a batch to fill.
   const isMessage = vendor.kind === 'message';
   async function send(change: Change, pages: AsyncIterable<Row[]>): Promise<boolean> {
-    for await (const rows of isMessage ? pages : fill(pages, vendor.batchSize(context.settings, change))) {
+    const batches = isMessage ? pages : fill(pages, vendor.batchSize(context.settings, change));
+    for await (const rows of change === 'exited' ? urgentApart(db, batches) : batches) {
       if (rows.length === 0) continue;
       await deliver(sync, { segment, audience: remote_id, change, rows });
       if (await sync.mustStop()) return false;
@@ -42,6 +46,23 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
   if (difference.sending > 0 && !(await send('entered', entering))) return false;
   await dropIfUneventful(db, begun);
   return true;
+}
+
+/**
+ * Where a batch has removals that were refused before, those of people who said no or were erased go first, by
+ * themselves. A destination that refuses the whole batch, as Meta does to keep an audience large, may take those few.
+ */
+async function* urgentApart(db: Queryable, batches: AsyncIterable<Row[]>): AsyncGenerator<Row[]> {
+  for await (const rows of batches) {
+    const found = await db.query<{ profile_id: string }>(
+      `select profile_id from outdated where profile_id = any($1) and is_urgent
+         and exists (select from outdated where profile_id = any($1) and is_retried)`,
+      [rows.map(({ id }) => id)],
+    );
+    const urgent = new Set(found.map(({ profile_id }) => profile_id));
+    yield rows.filter(({ id }) => urgent.has(id));
+    yield rows.filter(({ id }) => !urgent.has(id));
+  }
 }
 
 /** Full batches, and then what is left. */

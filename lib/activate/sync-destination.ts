@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DeliveryError } from '../destinations/delivery-error.ts';
-import { log } from '../log.ts';
 import { confirmJobs, nextPollAt } from './confirm.ts';
+import { deleteErased } from './deletions.ts';
 import { resumeDelivery } from './deliver.ts';
+import { isOfOneAudience, noteFailure, noteRecovery } from './faults.ts';
+import { hurryRemovals, nextRemovalAt } from './rejections.ts';
 import type { ActivateRequest, Progress } from './request.ts';
-import { secondsUntilRetry } from './retry-policy.ts';
 import { changeState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
 import { syncAudience } from './sync-audience.ts';
@@ -15,6 +16,15 @@ export interface WakeUp {
   progress?: Progress;
 }
 
+interface Pass {
+  progress: Progress;
+  isFlush: boolean;
+  /** The segments whose last attempt failed. They go last, so that one which hangs delays no other. */
+  failing: string[];
+  /** Those of them that are passed over, since their next attempt is not due. */
+  waiting: Set<string>;
+}
+
 /** A longer wait than this is spent in the queue, not in a running function. */
 const SHORT_WAIT_SECONDS = 3;
 
@@ -23,7 +33,9 @@ export async function syncWithRetries(request: ActivateRequest, sync: Sync): Pro
   const { db, context } = sync;
   const [state, now] = [await readState(db, sync), context.now().toISOString()];
   if (state.pause !== state.journalled_pause) await record(sync, { type: 'pause', reason: state.pause });
-  const isWaiting = (state.next_attempt_at ?? '') > now && (state.is_held || !is_flush);
+  const failing = Object.keys(state.audience_faults);
+  const isHurried = is_flush || state.wants_resync || state.next_attempt_at === null;
+  const isWaiting = (state.next_attempt_at ?? '') > now && (state.is_held || (!isHurried && failing.length === 0));
   const isOvertaken = changed_at !== undefined && changed_at < (state.synced_at ?? '');
   if (state.pause !== null || isWaiting || isOvertaken) return undefined;
 
@@ -33,36 +45,70 @@ export async function syncWithRetries(request: ActivateRequest, sync: Sync): Pro
     await changeState(db, sync, { wants_resync: false });
     progress = { started_at: now, done: [] };
   }
-  for (;;) {
+  if (is_flush) await hurryRemovals(db, sync);
+  const waiting = new Set(
+    failing.filter((segment) => !isHurried && (state.audience_faults[segment]?.retry_at ?? '') > now),
+  );
+  const wakeUp = await syncAudiences(sync, { progress, isFlush: is_flush, failing, waiting });
+
+  const { pause, is_held } = await readState(db, sync);
+  if (wakeUp?.progress || pause !== null || is_held) return wakeUp;
+  const seconds = await deleteErased(sync, is_flush);
+  return seconds !== undefined && seconds < (wakeUp?.seconds ?? Number.POSITIVE_INFINITY) ? { seconds } : wakeUp;
+}
+
+/** Each audience keeps its own order and its own waits, so one that fails holds up no other. */
+async function syncAudiences(sync: Sync, pass: Pass): Promise<WakeUp | undefined> {
+  const { db, context } = sync;
+  const { progress, failing, waiting } = pass;
+  const live = new Set([...context.settings.segments, ...(await formerSegments(sync))]);
+  const sound = [...new Set([...live, ...(await openSegments(sync))])].filter((segment) => !failing.includes(segment));
+  const turns = [...sound, ...failing]
+    .filter((segment) => !waiting.has(segment) && !progress.done.includes(segment))
+    .map((segment) => ({ segment, waitSeconds: 0 }));
+  // If all are waiting, the attempts that failed have asked for their own wake-ups.
+  if (turns.length === 0 && waiting.size > 0) return undefined;
+
+  for (const [index, { segment, waitSeconds }] of turns.entries()) {
+    // The first is always begun, so that every invocation gets somewhere.
+    if (index > 0 && (await sync.mustStop())) return { seconds: 0, progress };
+    await sleep(waitSeconds * 1000);
+    const startedAt = performance.now();
     try {
-      return await syncAll(sync, progress, is_flush);
+      await resumeDelivery(sync, segment);
+      await confirmJobs(sync, segment, pass.isFlush);
+      if (live.has(segment) && !(await syncAudience(sync, segment))) return { seconds: 0, progress };
+      await noteRecovery(sync, segment);
+      progress.done.push(segment);
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
-      const seconds = await noteFailure(sync, error);
+      const wasSlow = performance.now() - startedAt > SHORT_WAIT_SECONDS * 1000;
+      const seconds = await noteFailure(sync, { segment, error, wasSlow });
+      const isAlone = isOfOneAudience(sync, error);
       if (seconds !== undefined && seconds <= SHORT_WAIT_SECONDS && !(await sync.mustStop())) {
-        await sleep(seconds * 1000);
+        turns.splice(isAlone ? turns.length : index + 1, 0, { segment, waitSeconds: seconds });
         continue;
       }
       await sync.run.start(db, sync.correlation_id, context.settings.segments);
       sync.run.error = `${sync.destination}: ${error.message}`;
-      return seconds === undefined ? undefined : { seconds };
+      if (!isAlone) return seconds === undefined ? undefined : { seconds };
     }
   }
+  return endPass(sync, progress);
 }
 
-async function syncAll(sync: Sync, progress: Progress, isFlush: boolean): Promise<WakeUp | undefined> {
+/** Notes how far the destination is in step, and says when the next job, retry or refused removal is due. */
+async function endPass(sync: Sync, { started_at, done }: Progress): Promise<WakeUp | undefined> {
   const { db, context } = sync;
-  await resumeDelivery(sync);
-  await confirmJobs(sync, isFlush);
-  const segments = [...new Set([...context.settings.segments, ...(await formerSegments(sync))])];
-  for (const [index, segment] of segments.filter((name) => !progress.done.includes(name)).entries()) {
-    // The first is always begun, so that every invocation gets somewhere.
-    if ((index > 0 && (await sync.mustStop())) || !(await syncAudience(sync, segment))) return { seconds: 0, progress };
-    progress.done.push(segment);
-  }
-  await changeState(db, sync, { ...HEALTHY, synced_at: progress.started_at });
-  const pollAt = await nextPollAt(sync);
-  return pollAt ? { seconds: Math.max(1, (Date.parse(pollAt) - context.now().getTime()) / 1000) } : undefined;
+  const { audience_faults } = await readState(db, sync);
+  const failing = Object.keys(audience_faults);
+  if (failing.length === 0) await changeState(db, sync, { ...HEALTHY, synced_at: started_at });
+  else if (done.length > 0) await changeState(db, sync, { synced_at: started_at });
+
+  const retries = Object.values(audience_faults).map(({ retry_at }) => retry_at);
+  const times = [...retries, await nextPollAt(sync, failing), await nextRemovalAt(db, sync, context.now())];
+  const [next] = times.filter((time) => time !== undefined).sort();
+  return next ? { seconds: Math.max(1, (Date.parse(next) - context.now().getTime()) / 1000) } : undefined;
 }
 
 /** A segment that is no longer sent is left as it was, but for those who ask to be removed. */
@@ -83,20 +129,11 @@ async function formerSegments(sync: Sync): Promise<string[]> {
   return reachable;
 }
 
-/** Returns the seconds until the next attempt, or nothing if the destination is now paused. */
-async function noteFailure(sync: Sync, { message, advice }: DeliveryError): Promise<number | undefined> {
-  const { db, context } = sync;
-  const before = await readState(db, sync);
-  const [failures, now] = [before.failures + 1, context.now()];
-  const failing = { failures, last_error: message, failing_since: before.failing_since ?? now.toISOString() };
-  log.warn('Delivery failed', { detail: message, attempt: failures, action: advice.action });
-  if (advice.action !== 'retry') {
-    await changeState(db, sync, failing);
-    await record(sync, { type: 'pause', reason: message, is_fault: true });
-    return undefined;
-  }
-  const seconds = secondsUntilRetry(failures, advice.waitSeconds);
-  const next_attempt_at = new Date(now.getTime() + seconds * 1000).toISOString();
-  await changeState(db, sync, { ...failing, next_attempt_at, is_held: advice.waitSeconds !== undefined });
-  return seconds;
+/** The segments that have a delivery to finish, whether or not they are still sent. */
+async function openSegments({ db, tenant, destination }: Sync): Promise<string[]> {
+  const open = await db.query<{ segment: string }>(
+    "select distinct segment from tributary.deliveries where (tenant, destination) = ($1, $2) and status <> 'confirmed'",
+    [tenant, destination],
+  );
+  return open.map(({ segment }) => segment);
 }

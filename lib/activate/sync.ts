@@ -19,6 +19,8 @@ export interface Sync extends Place {
   run: Run;
   /** Asked between batches. It is true once time runs short, or an operator pauses the destination. */
   mustStop(): Promise<boolean>;
+  /** Tells the erasures that wait for this destination to look again. */
+  wakeErasures(): Promise<void>;
 }
 
 /** All that it takes to work out what to send. A dry run has no more. */

@@ -1,7 +1,12 @@
 import { destinationsOf } from '../activate/destinations.ts';
+import { binder, objectionSql } from '../activate/standing.ts';
+import { readState } from '../activate/state.ts';
+import { readTroubles } from '../activate/troubles.ts';
+import { viewsOf } from '../db/tenants.ts';
+import type { DestinationSettings } from '../destinations/registry.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
 
-export const destinationConditions: Condition[] = [stoppedDestinations];
+export const destinationConditions: Condition[] = [stoppedDestinations, troubledDestinations];
 
 /** One that an operator paused is no fault. */
 async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Finding[]> {
@@ -22,4 +27,46 @@ async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Find
       ? `${destination}: The sync of ${segment} would remove ${detail} members. To let it, run: tributary destinations approve ${destination} ${segment}`
       : `${destination}: Paused. ${detail} When that is mended, run: tributary destinations resume ${destination}`,
   }));
+}
+
+/** What is retried by itself, and yet is likely to need an operator. An outage is not, and has its own alerts. */
+async function troubledDestinations(pass: Pass): Promise<Finding[]> {
+  const { db, tenant } = pass;
+  const findings: Finding[] = [];
+  for (const [destination, settings] of Object.entries(await destinationsOf(db, tenant, pass.settings))) {
+    const place = { tenant, destination };
+    for (const { kind, segment, reason } of await readTroubles(db, place, await readState(db, place))) {
+      if (kind === 'failing') continue;
+      const urgent = kind === 'refused' && segment ? await countUrgent(pass, destination, settings, segment) : 0;
+      const message = {
+        blocked: `Nobody can be added to ${segment} or removed from it. ${reason}`,
+        refused: `${segment}: ${reason}${urgent > 0 ? ` Of them, ${urgent} said no or had to be erased.` : ''} See: tributary destinations rejections ${destination}`,
+        undeleted: reason,
+      }[kind];
+      // The first person who said no is news, even while the alert for the others is open.
+      const key = `destination ${destination} ${segment ?? ''} ${kind}${urgent > 0 ? ' urgent' : ''}`;
+      findings.push({ kind: 'failed_job', key, message: `${destination}: ${message}` });
+    }
+  }
+  return findings;
+}
+
+/** How many of the audience's refused removals are of people who have said no, or whose profile has been erased. */
+async function countUrgent(
+  { db, tenant, settings: { currency }, now }: Pass,
+  destination: string,
+  settings: DestinationSettings,
+  segment: string,
+): Promise<number> {
+  const [values, bind] = binder();
+  const objection = objectionSql({ tenant, destination, id: null, segment, settings, currency, now }, bind);
+  const [urgent] = await db.query<{ count: number }>(
+    `select count(*) from tributary.rejections as refused
+     left join ${viewsOf(tenant)}.profile_ids as ids on ids.id = refused.profile_id
+     left join ${viewsOf(tenant)}.profiles on profiles.id = ids.profile_id
+     where change = 'exited' and (profiles.id is null or ${objection} <> 'no_consent') and audience = (
+       select id from tributary.audiences where (tenant, destination, segment) = (${[tenant, destination, segment].map(bind)}))`,
+    values,
+  );
+  return urgent?.count ?? 0;
 }

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { approveRemoval } from '../activate/brake.ts';
+import { hurryDeletions } from '../activate/deletions.ts';
 import { destinationsOf } from '../activate/destinations.ts';
 import { dryRun } from '../activate/dry-run.ts';
 import { summarizeDestination } from '../activate/health.ts';
 import { readDeliveries, readRejections } from '../activate/history.ts';
 import { measureLift } from '../activate/lift.ts';
+import { hurryRemovals } from '../activate/rejections.ts';
 import { requestActivation } from '../activate/request.ts';
 import { changeState, HEALTHY, readState } from '../activate/state.ts';
 import { readSyncs } from '../activate/syncs.ts';
@@ -120,7 +122,10 @@ export const destinationRoutes: Route[] = [
     role: 'admin',
     summary: 'End a pause, or the wait for a retry',
     async answer(request) {
-      await changeState(request.db, await destinationIn(request), { ...HEALTHY, pause: null });
+      const [db, place] = [request.db, await destinationIn(request)];
+      await changeState(db, place, { ...HEALTHY, pause: null });
+      await hurryRemovals(db, place);
+      await hurryDeletions(db, place);
       return wake(request);
     },
   }),

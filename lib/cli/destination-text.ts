@@ -19,7 +19,7 @@ export function destinationText(destination: DestinationSummary): string {
   return lines(
     `${name} (${type}): ${health}${synced_at ? `, last synced ${synced_at}` : ''}`,
     settings.url && `  ${printable(settings.url)}`,
-    reason && `  ${printable(reason)}`,
+    reason && audiences.every((audience) => audience.reason !== reason) && `  ${printable(reason)}`,
     health === 'retrying' && next_attempt_at && `  The next attempt is at ${next_attempt_at}.`,
     health === 'paused' && `  To go on: tributary destinations resume ${name}`,
     last_test &&
@@ -27,6 +27,7 @@ export function destinationText(destination: DestinationSummary): string {
     rows.length > 0
       ? table([...FIGURES, 'excluded'], rows)
       : `  It has no segments. Add one with: tributary destinations attach ${name} <segment>`,
+    ...audiences.map(({ segment, reason }) => reason && `  ${segment}: ${printable(reason)}`),
     ...audiences.map(
       ({ segment, status, brake }) =>
         status === 'braked' &&

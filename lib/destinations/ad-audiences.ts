@@ -52,7 +52,7 @@ export async function findAudience<Audience extends Partial<Label> & { id: strin
   }
   if (!chosen) return undefined;
   throw new DeliveryError(`The account has no audience ${chosen}. Correct audience_ids.${segment}, or remove it.`, {
-    action: 'pause',
+    action: 'block',
   });
 }
 

@@ -4,8 +4,10 @@ import type { Outcome, Rejection } from './destination.ts';
 type Advice =
   /** `waitSeconds` is how long the destination asked to be left alone. */
   | { action: 'retry'; waitSeconds?: number }
-  /** Only an operator can mend it. */
+  /** Only an operator can mend it, and every audience would fail alike. */
   | { action: 'pause' }
+  /** This audience is barred or gone. It alerts and is tried again now and then, while the others go on. */
+  | { action: 'block' }
   /** The access token was refused. A new one is tried once. */
   | { action: 'refresh' }
   /** Some rows spoiled the whole call. The rest go again, and if none is named, halving finds them. */

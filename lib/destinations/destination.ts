@@ -88,6 +88,15 @@ export interface Destination<Settings, Data = unknown> {
   pollSeconds?: number;
   /** Returns nothing while the job runs. The rows are those of its whole delivery. */
   poll?(job: string, delivery: Delivery<undefined>, context: Context<Settings>): Promise<Outcome | undefined>;
-  /** Deletes what outlasts a removal, given all that was ever sent for some erased people. It may run twice. */
-  erase?(rows: Row<undefined>[], context: Context<Settings>): Promise<void>;
+  /** For erased people, where something of them outlasts a removal. */
+  deletion?: {
+    /** The most people in one call of `request`. Each call that succeeds is noted, and is not made again. */
+    batchSize: number;
+    /** The least time from the start of one call to the next. */
+    gapSeconds?: number;
+    /** It is given every key that was ever sent for them. After a crash it may run twice. */
+    request(rows: Row<undefined>[], context: Context<Settings>): Promise<void>;
+  };
+  /** Takes erased people out of files in our own buckets. The erasure calls it, since only it may rewrite those. */
+  eraseFromFiles?(ids: string[], context: Context<Settings>): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { useServices } from '../support/use-services.ts';
-import { alertsOf, people, person, scriptedAudience } from './scripted.ts';
+import { people, person, scriptedAudience } from './scripted.ts';
 
 const services = useServices();
 const VIEWER = { token: 'viewer-token' };
@@ -15,7 +15,7 @@ test('the brake holds back a large removal, but not an unsubscribe, and an appro
   const unsubscribed = { ...everyone[0], consent: 'unsubscribed' };
   expect(await calls([unsubscribed, ...everyone.slice(7), person('new')])).toEqual(['-p100']);
   expect(await audience.summary()).toMatchObject({ health: 'braked', audiences: [{ brake: { dropping: 6 } }] });
-  expect(await alertsOf(audience)).toEqual([
+  expect(await audience.alerts()).toEqual([
     'out: The sync of all would remove 6 of 10 members. To let it, run: tributary destinations approve out all',
   ]);
   expect((await post('/segments/all/approve', { at_most: 5 })).body.error.code).toBe('removal_grew');
@@ -27,7 +27,7 @@ test('the brake holds back a large removal, but not an unsubscribe, and an appro
 
   // A segment that comes back releases it.
   expect(await calls([...everyone.slice(7), person('new')])).toEqual(['+new']);
-  expect([(await audience.summary()).health, await alertsOf(audience)]).toEqual(['ok', []]);
+  expect([(await audience.summary()).health, await audience.alerts()]).toEqual(['ok', []]);
 });
 
 test('a dry run keeps nothing and foretells the sync, and the history has the same figures', async () => {
@@ -74,7 +74,7 @@ test('a pause takes effect after the batch under way, raises no alert, and outla
   vendor.before = async () => void (await post('/pause'));
   expect([await calls(people(2)), await calls(undefined, { is_flush: true })]).toEqual([['+p100'], []]);
   expect((await audience.call('POST', '/retry')).body.deliveries).toBe(0);
-  expect(await alertsOf(audience)).toEqual([]);
+  expect(await audience.alerts()).toEqual([]);
 
   for (const table of ['destination_states', 'destination_entries', 'deliveries', 'syncs', 'audiences'])
     await audience.platform.db.query(`delete from tributary.${table} where tenant = $1`, [audience.name]);

@@ -4,7 +4,7 @@ import { secondsUntilPoll, secondsUntilRetry } from '../../lib/activate/retry-po
 import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { alertsOf, people, person, scriptedAudience } from './scripted.ts';
+import { people, person, scriptedAudience } from './scripted.ts';
 
 const services = useServices();
 const [ann, bob, cy] = [person('ann'), person('bob'), person('cy')];
@@ -33,12 +33,12 @@ test('a refused token is renewed once; refused again, it pauses and alerts until
   good = '5';
   expect([await audience.calls([ann, bob, cy]), await audience.calls(), issued]).toEqual([[], [], 4]);
   expect(await audience.summary()).toMatchObject({ health: 'paused', reason: 'It said no.' });
-  expect(await alertsOf(audience)).toEqual([
+  expect(await audience.alerts()).toEqual([
     'out: Paused. It said no. When that is mended, run: tributary destinations resume out',
   ]);
 
   expect((await audience.post('/resume')).body.health).toBe('ok');
-  expect([await audience.calls(), await alertsOf(audience)]).toEqual([['+cy'], []]);
+  expect([await audience.calls(), await audience.alerts()]).toEqual([['+cy'], []]);
 });
 
 test('a destination that hangs or must wait holds up no other', async () => {
@@ -80,7 +80,6 @@ test('a row that spoils a call is found by halving, and tried again only once it
   audience.wait(1000);
   expect(await audience.calls()).toEqual([]);
   expect(await audience.calls([...people(2), everyone[3], person('p102', { email: 'new@example.com' })])).toEqual([
-    '-p102',
     '+new',
   ]);
   expect(await audience.rejections()).toEqual([]);
@@ -121,7 +120,7 @@ test('a job is accepted, polled by later invocations, and overtaken by no remova
   wait(49);
   await calls();
   expect((await audience.get('/destinations/out/history')).deliveries).toMatchObject([
-    { change: 'exited', status: 'confirmed', unnamed: { 'Not confirmed in 48 hours': 1 } },
+    { change: 'exited', status: 'confirmed', rejected: 1, unnamed: { 'Not confirmed in 48 hours': 1 } },
     { change: 'entered', status: 'confirmed', profiles: 3, rejected: 1, unnamed: { 'Too short.': 1 } },
   ]);
 });

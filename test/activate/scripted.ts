@@ -1,5 +1,4 @@
 import { onTestFinished } from 'vitest';
-import { flowConditions } from '../../lib/alerts/flow-conditions.ts';
 import { webhook } from '../../lib/destinations/webhook/index.ts';
 import { newAudience } from '../destinations/audience.ts';
 
@@ -55,10 +54,4 @@ export async function scriptedAudience(services, { settings, ...overrides } = {}
     figures: async () => (await audience.summary()).audiences[0],
     post: (path, body) => audience.call('POST', `/destinations/out${path}`, { body }),
   });
-}
-
-/** What would be said now of destinations that have stopped. */
-export async function alertsOf({ platform: { db, project }, name }) {
-  const stopped = flowConditions.find((condition) => condition.name === 'stoppedDestinations');
-  return (await stopped({ db, tenant: name, settings: project.tenants[name] })).map(({ message }) => message);
 }

@@ -87,11 +87,11 @@ export function testAdPlatform(services, start) {
     expect(vendor.audiences).toHaveLength(3);
   });
 
-  test('a deleted audience pauses it, with the cure', async () => {
+  test('a deleted audience is blocked, with the cure', async () => {
     const { client } = await calling(start);
     await expect(client.add([person('ann')], '44')).rejects.toMatchObject({
       message: expect.stringContaining('A resync replaces'),
-      advice: { action: 'pause' },
+      advice: { action: 'block' },
     });
   });
 

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { onTestFinished, vi } from 'vitest';
 import { activate } from '../../lib/activate/activate.ts';
+import { forgetAtDestinations } from '../../lib/activate/forget.ts';
+import { destinationConditions } from '../../lib/alerts/destination-conditions.ts';
 import { viewsOf } from '../../lib/db/tenants.ts';
 import { updateSegments } from '../../lib/segments/membership.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
@@ -16,14 +18,26 @@ export async function newAudience(services, vendor, settings = {}) {
   });
   const { platform, name } = tenant;
   const { secret } = platform;
+  const published = [];
   await updateSegments(platform, { tenant: name, correlation_id: 'test' });
   onTestFinished(() => vi.useRealTimers());
   Object.assign(platform, vendor.platform, {
     secret: async (reference) => vendor.secrets?.[reference] ?? secret(reference),
     activateQueue: { send: async () => {} },
+    bus: { publish: async (events) => void published.push(...events.map(({ type }) => type)) },
   });
 
   const audience = Object.assign(tenant, {
+    published,
+
+    /** Sends one more segment, which has the same members. */
+    async addSegment(segment) {
+      const { segments, destinations } = platform.project.tenants[name];
+      segments[segment] = segments.all;
+      destinations.out.segments.push(segment);
+      await updateSegments(platform, { tenant: name, correlation_id: 'test' });
+    },
+
     /** Replaces everyone. Each is `{ id, ...traits }`, with `consent`, `isMember` and the `formerIds` of a merge if need be. */
     async setPeople(people) {
       const rows = people.map(({ id, consent = 'subscribed', isMember = true, formerIds = [], ...traits }) => ({
@@ -39,14 +53,14 @@ export async function newAudience(services, vendor, settings = {}) {
       await platform.db.query(
         `with people as (select * from jsonb_to_recordset($1) as p (id text, consent text, is_member boolean, ids text[], traits jsonb)),
          ids as (insert into ${views}.profile_ids (id, anchor, entry, profile_id) select unnest(ids), '', 1, id from people),
-         members as (insert into ${views}.segment_members select 'all', id, now() from people where is_member),
+         members as (insert into ${views}.segment_members select unnest($2::text[]), id, now() from people where is_member),
          emails as (
            insert into ${views}.identifiers select 'email', traits ->> 'email', id, now() from people where traits ? 'email'
            on conflict do nothing)
          insert into ${views}.profiles (id, traits, trait_origins, name_words, order_count, total_spent, net_sales,
            orders_missing_rate, tier, email_consent, sms_consent)
          select id, traits, '[]', '', 1, 12.5, 10, 0, 'smb', consent, 'unknown' from people`,
-        [JSON.stringify(rows)],
+        [JSON.stringify(rows), Object.keys(platform.project.tenants[name].segments)],
       );
     },
 
@@ -55,6 +69,28 @@ export async function newAudience(services, vendor, settings = {}) {
 
     sync: (request, deadline = NO_DEADLINE) =>
       activate(platform, { tenant: name, destination: 'out', correlation_id: randomUUID(), ...request }, deadline),
+
+    forget: (...ids) => forgetAtDestinations(platform, { tenant: name }, ids),
+
+    /** What would be said now of the destinations. */
+    async alerts() {
+      const pass = { db: platform.db, tenant: name, settings: platform.project.tenants[name], now: new Date() };
+      const findings = await Promise.all(destinationConditions.map((condition) => condition(pass)));
+      return findings.flat().map(({ message }) => message);
+    },
+
+    /** Loses all that the database knows of the destination, which then has only its journal. */
+    async loseTables() {
+      for (const table of [
+        'destination_states',
+        'destination_entries',
+        'deliveries',
+        'syncs',
+        'audiences',
+        'deletions',
+      ])
+        await platform.db.query(`delete from tributary.${table} where tenant = $1`, [name]);
+    },
 
     /** Syncs until the vendor has no job running and nothing waits. */
     async settle() {

@@ -1,7 +1,7 @@
 import { crc32, gunzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { forgetAtDestinations } from '../../lib/activate/forget.ts';
+import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../lib/activate/forget.ts';
 import { readObject } from '../../lib/aws/bucket.ts';
 import { destinationFor } from '../../lib/destinations/registry.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
@@ -21,7 +21,8 @@ const { SEED = 1, RUNS = 1 } = process.env;
  * - `writes()`: how many calls have added or removed members;
  * - `inject(fault)`, which spoils the next such call: `throttle` asks for a wait of a minute or more, `outage` fails
  *   with no effect, and `lost_answer` takes effect and then drops the connection;
- * - `stop()`, and where the vendor has them, `finishJobs()`, `refuse(email)` and `revoke()` for the credentials.
+ * - `stop()`, and where the vendor has them, `finishJobs()`, `refuse(email)` and `revoke()` for the credentials;
+ * - `keep(email)`, if it can refuse a removal. It does so for that address until the function it returns is called.
  */
 export function testContract(services, start) {
   async function setUp() {
@@ -65,6 +66,72 @@ export function testContract(services, start) {
     audience.wait(24);
     await audience.settle();
     expect(vendor.writes()).toBe(writes);
+  });
+
+  test('someone whose entry was rejected is sent no exit, before or after a restore', async ({ skip }) => {
+    const { vendor, audience, kind, run } = await setUp();
+    if (!vendor.refuse || kind === 'message') return skip();
+    for (const id of ['bad', 'worse']) vendor.refuse(`${id}@example.com`);
+    await run(person('ann'), person('bad'), person('worse'));
+    const writes = vendor.writes();
+    await run(person('ann'), person('worse'));
+    await audience.loseTables();
+    await run(person('ann'), person('worse', { consent: 'unsubscribed' }));
+    expect([vendor.writes(), await audience.rejections()]).toEqual([writes, []]);
+  });
+
+  test('a refused removal is shown, and tried again after a wait, at a resync and after a restore', async ({
+    skip,
+  }) => {
+    const { vendor, audience, expectHeld, run } = await setUp();
+    if (!vendor.keep) return skip();
+    const refusals = async () => (await audience.get('/destinations/out/rejections')).rejections;
+    await run(person('ann'), person('bob'));
+    const relent = vendor.keep('ann@example.com');
+    await run(person('ann', { consent: 'unsubscribed' }), person('bob'), person('cy'));
+    await expectHeld('ann', 'bob', 'cy');
+    expect(await audience.get('/destinations/out')).toMatchObject({
+      health: 'retrying',
+      reason: expect.stringContaining('yet to remove 1 person'),
+      audiences: [{ refused_removals: 1 }],
+    });
+    expect(await audience.alerts()).toEqual([expect.stringContaining('1 said no')]);
+
+    const [first] = await refusals();
+    const writes = vendor.writes();
+    await audience.loseTables();
+    await audience.sync();
+    expect([await refusals(), vendor.writes()]).toEqual([[first], writes]);
+    audience.wait(1);
+    await audience.settle();
+    const [again] = await refusals();
+    expect(again).toMatchObject({ profile_id: 'ann', change: 'exited' });
+    expect(again.attempts).toBeGreaterThan(first.attempts);
+
+    relent();
+    await audience.call('POST', '/destinations/out/resync');
+    await audience.settle();
+    await expectHeld('bob', 'cy');
+    expect([await refusals(), await audience.alerts()]).toEqual([[], []]);
+  });
+
+  test('an erasure waits for a refused removal, and holds up no other erasure', async ({ skip }) => {
+    const { vendor, audience, expectHeld, run } = await setUp();
+    if (!vendor.keep) return skip();
+    const forget = () => forgetGroupsAtDestinations(audience.platform, { tenant: audience.name }, [['ann'], ['bob']]);
+    await run(person('ann'), person('bob'));
+    const relent = vendor.keep('ann@example.com');
+    await run(person('ann'));
+    await run();
+    await forget();
+    await audience.settle();
+    expect(await forget()).toEqual([['out'], []]);
+    expect(await audience.alerts()).toEqual([expect.stringContaining('1 said no or had to be erased')]);
+    relent();
+    audience.wait(6);
+    await audience.settle();
+    expect([await forget(), await audience.alerts()]).toEqual([[[], []], []]);
+    await expectHeld();
   });
 
   test('it waits as long as it is told, and sends nobody who has withdrawn meanwhile', async () => {

@@ -42,7 +42,7 @@ export async function calling(start, more) {
     add: async (people, audience) => call('add', await deliveryOf(people, audience)),
     remove: async (people) => call('remove', await deliveryOf(people)),
     poll: async (job, people) => call('poll', job, await deliveryOf(people)),
-    erase: (people) => call('erase', rowsOf(people)),
+    erase: (people) => ask(context, () => destination.deletion.request(rowsOf(people), context)),
   };
   return { vendor, client };
 }

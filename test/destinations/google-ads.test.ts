@@ -112,7 +112,7 @@ test('a job is accepted until Google ends it, and its failures are named only if
   expect(await poll(second)).toEqual({ rejected: people.map(({ id }) => ({ id, reason })) });
 });
 
-test('a removal that fails after it was accepted is made again, three times in all', async () => {
+test('a removal that fails after it was accepted is made again, three times, and then counts as refused', async () => {
   const { vendor, audience, run } = await syncing(services, startGoogle);
   await run(person('ann'), person('bob'));
   vendor.failJob('FAILED', 'INTERNAL_ERROR', 1);
@@ -121,6 +121,17 @@ test('a removal that fails after it was accepted is made again, three times in a
   for (let attempt = 0; attempt < 3; attempt++) vendor.failJob('FAILED', 'INTERNAL_ERROR', 1);
   await run();
   expect(await audience.rejections()).toMatchObject([{ profile_id: 'ann', change: 'exited' }]);
+});
+
+test('if part of a removal keeps failing, all of it is made again, since Google does not say which part', async () => {
+  const { vendor, audience, run } = await syncing(services, startGoogle);
+  await run(person('ann'), person('bob'));
+  for (let attempt = 0; attempt < 3; attempt++) vendor.failJob('PARTIAL_SUCCESS', 'INTERNAL_ERROR', 1);
+  await run();
+  expect((await audience.rejections()).map(({ profile_id }) => profile_id)).toEqual(['ann', 'bob']);
+  audience.wait(1);
+  await audience.settle();
+  expect(await audience.rejections()).toEqual([]);
 });
 
 test('one access token serves until it is refused', async () => {
@@ -138,7 +149,7 @@ test.each([
   ['throttle', { action: 'retry', waitSeconds: 60 }, 'RESOURCE_EXHAUSTED'],
   [[404, '<html>'], { action: 'retry' }, 'answered 404.'],
   [googleError(403, 'PERMISSION_DENIED'), { action: 'pause' }, 'login_customer_id'],
-  [about('INVALID_USER_LIST_TYPE'), { action: 'pause' }, 'must be a Customer Match list'],
+  [about('INVALID_USER_LIST_TYPE'), { action: 'block' }, 'must be a Customer Match list'],
   [about('Bad ann@example.com'), { action: 'pause' }, '400 (INVALID_ARGUMENT).'],
   [about('INVALID_FORMAT'), { action: 'set_aside', rejected: [expect.objectContaining({ id: 'ann' })] }, 'FORMAT'],
 ])("refusal %# is acted on, and none of Google's words are passed on", async (answer, advice, words) => {

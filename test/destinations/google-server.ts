@@ -131,6 +131,10 @@ export async function startGoogle() {
     heldPhones: () => hashesIn(keys(), 'phone'),
     keyOfPhone: sha256,
     refuse: (email) => refused.add(sha256(email)),
+    keep(email) {
+      refused.add(sha256(email));
+      return () => refused.clear();
+    },
     /** The next job to finish ends like this. */
     failJob(requestStatus, reason, count) {
       const errorCounts = [{ reason: `PROCESSING_ERROR_REASON_${reason}`, recordCount: `${count}` }];

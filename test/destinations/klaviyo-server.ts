@@ -13,7 +13,8 @@ const problem = (status, detail, pointer) => [status, { errors: [{ code: 'invali
  */
 export async function startKlaviyo() {
   const [lists, profiles, jobs] = [new Map(), new Map(), new Map()];
-  const [refused, failing] = [new Set(), new Set()];
+  const [refused, failing, kept] = [new Set(), new Set(), new Set()];
+  const [deletions, askedAt] = [[], []];
   let [key, lastId] = [KEY, 0];
   const newId = () => `K${++lastId}`;
   const profileWith = (email) => [...profiles.values()].find((profile) => profile.email === email);
@@ -70,11 +71,24 @@ export async function startKlaviyo() {
   function removeFromList({ body: { data } }, id) {
     if (!lists.has(id)) return problem(404, 'No such list.');
     expect(data.length > 0 && data.length <= 1000, 'from 1 to 1,000 profiles').toBe(true);
+    if (data.some(({ id }) => kept.has(profiles.get(id)?.email))) return problem(400, 'It cannot be removed.');
     for (const profile of data) {
       expect(profile).toEqual({ type: 'profile', id: expect.stringMatching(/^K/) });
       lists.get(id).members.delete(profile.id);
     }
     return [204];
+  }
+
+  /** It takes three a second and 60 a minute, and the profile stays until `finishDeletions`. */
+  function requestDeletion({ body: { data } }) {
+    const { id, ...rest } = data.attributes.profile.data;
+    expect([data.type, rest]).toEqual(['data-privacy-deletion-job', { type: 'profile', attributes: {} }]);
+    const wait = Math.max((askedAt.at(-3) ?? 0) + 1000, (askedAt.at(-60) ?? 0) + 60_000) - Date.now();
+    if (wait > 0) return [...problem(429, 'Request was throttled.'), { 'retry-after': `${Math.ceil(wait / 1000)}` }];
+    askedAt.push(Date.now());
+    if (!profiles.has(id)) return problem(404, 'No such profile.');
+    deletions.push(id);
+    return [202];
   }
 
   function createList(name) {
@@ -119,21 +133,13 @@ export async function startKlaviyo() {
         /^GET \/api\/profile-bulk-import-jobs\/(\w+)\/import-errors$/,
         (request, id) => page(request, jobs.get(id).errors, 100),
       ],
-      [
-        /^POST \/api\/data-privacy-deletion-jobs$/,
-        ({ body: { data } }) => {
-          const { id, ...rest } = data.attributes.profile.data;
-          expect([data.type, rest]).toEqual(['data-privacy-deletion-job', { type: 'profile', attributes: {} }]);
-          for (const { members } of lists.values()) members.delete(id);
-          return profiles.delete(id) ? [202] : problem(404, 'No such profile.');
-        },
-      ],
+      [/^POST \/api\/data-privacy-deletion-jobs$/, requestDeletion],
     ],
   });
 
   return {
     ...server,
-    ...{ lists, profiles, jobs, upsert, createList, profileWith },
+    ...{ lists, profiles, jobs, upsert, createList, profileWith, deletions },
     settings: { type: 'klaviyo', api_key: 'env:KLAVIYO', base_url: server.url },
     secrets: { 'env:KLAVIYO': KEY },
     held: () =>
@@ -143,6 +149,14 @@ export async function startKlaviyo() {
     refuse: (email) => refused.add(email),
     /** Takes it, and fails it in the job. */
     failLater: (email) => failing.add(email),
+    keep(email) {
+      kept.add(email);
+      return () => kept.clear();
+    },
+    finishDeletions() {
+      for (const id of deletions)
+        for (const holder of [profiles, ...[...lists.values()].map(({ members }) => members)]) holder.delete(id);
+    },
     revoke() {
       key = 'another';
     },

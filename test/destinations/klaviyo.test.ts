@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { klaviyo } from '../../lib/destinations/klaviyo/index.ts';
 import { useServices } from '../support/use-services.ts';
 import { testContract } from './contract.ts';
@@ -123,7 +123,7 @@ test('it makes its list once, and stops if that is deleted or has a twin', async
 
   vendor.lists.clear();
   expect(await client.remove([person('ann')])).toEqual({});
-  await expect(client.add([person('ann')])).rejects.toMatchObject({ advice: { action: 'pause' } });
+  await expect(client.add([person('ann')])).rejects.toMatchObject({ advice: { action: 'block' } });
   for (const _ of [1, 2]) vendor.createList('Tributary: all');
   await expect(client.open()).rejects.toThrow('several lists');
 });
@@ -135,7 +135,62 @@ test('only an erasure deletes a profile, and it may run twice', async () => {
   await client.remove([person('ann')]);
   expect(vendor.profiles.size).toBe(2);
   for (const _ of [1, 2]) await client.erase([person('ann'), person('stranger')]);
+  vendor.finishDeletions();
   expect([...vendor.profiles.values()].map(({ email }) => email)).toEqual(['bob@example.com']);
+});
+
+/** Sends the people, and then erases them. The vendor has yet to be asked to delete any. */
+async function erasing(people) {
+  const { vendor, audience, run } = await syncing(services, startKlaviyo);
+  await run(...people);
+  await audience.setPeople([]);
+  const forget = () => audience.forget(...people.map(({ id }) => id));
+  expect(await forget()).toEqual(['out']);
+  return { vendor, audience, forget };
+}
+
+test('an erasure of 100 people asks once for each, through throttling, and ends before Klaviyo deletes them', async () => {
+  const { vendor, audience, forget } = await erasing([...crowd(100), person('p0', { id: 'merged' })]);
+  // Each request takes just over the gap by our clock, so nothing is slept for. Another client uses as much of the quota.
+  audience.platform.fetch = async (url, request) => {
+    const response = await fetch(url, request);
+    if (!url.pathname.includes('deletion')) return response;
+    await fetch(url, { ...request, body: request.body.replace(/"K\d+"/, '"stranger"') });
+    audience.wait(1.1 / 3600);
+    return response;
+  };
+  for (let round = 0; round < 40 && (await forget()).length > 0; round++) {
+    await audience.sync();
+    audience.wait(10 / 3600);
+    expect(await audience.alerts()).toEqual([]);
+  }
+  expect(await forget()).toEqual([]);
+  expect(vendor.count(/deletion/)).toBeGreaterThan(200);
+  expect(vendor.deletions.toSorted()).toEqual([...vendor.profiles.keys()].sort());
+  expect([vendor.deletions.length, audience.published, await audience.shared('deletions')]).toEqual([
+    100,
+    ['erasure.requested'],
+    [],
+  ]);
+});
+
+test("deletions are paced to stay within Klaviyo's limit", async () => {
+  const { vendor, audience, forget } = await erasing(crowd(4));
+  vi.useRealTimers();
+  await audience.sync();
+  expect([await forget(), vendor.count(/deletion/), vendor.deletions.length]).toEqual([[], 4, 4]);
+});
+
+test('a key that may not delete alerts, and pauses no list', async () => {
+  const { audience, forget } = await erasing(crowd(1));
+  audience.platform.fetch = async (url, request) =>
+    url.pathname.includes('deletion') ? new Response('{}', { status: 403 }) : fetch(url, request);
+  await audience.sync();
+  expect([await forget(), (await audience.state()).pause]).toEqual([['out'], null]);
+  expect(await audience.alerts()).toEqual([expect.stringMatching(/delete 1 person .* scope data-privacy:write/)]);
+  audience.platform.fetch = fetch;
+  await audience.sync({ is_flush: true });
+  expect([await forget(), await audience.alerts()]).toEqual([[], []]);
 });
 
 test.for([

@@ -14,6 +14,7 @@ const at = (method, path = '') => new RegExp(`^${method} /3\\.0/lists/${AUDIENCE
 export async function startMailchimp() {
   const [contacts, tags, refusals] = [new Map(), new Map(), new Map()];
   const audience = { name: 'Shop', double_optin: false, mergeFields: ['FNAME', 'LNAME'] };
+  const kept = new Set();
   let key = KEY;
 
   function save({ email_address, status, merge_fields = {} }) {
@@ -65,6 +66,11 @@ export async function startMailchimp() {
     const message = 'None of the emails provided were subscribed to the list';
     if (known.length === 0) return problem(400, 'Invalid Resource', 'See the errors.', [{ field, message }]);
     const isAdding = field === 'members_to_add';
+    const stuck = known.filter((email) => kept.has(email));
+    if (stuck.length > 0) {
+      for (const email of known) if (!kept.has(email)) tag.members[isAdding ? 'add' : 'delete'](email);
+      return [200, { errors: [{ email_addresses: stuck, error: 'Email addresses could not be changed' }] }];
+    }
     const idle = known.filter((email) => tag.members.has(email) === isAdding);
     for (const email of known) tag.members[isAdding ? 'add' : 'delete'](email);
     const error = `Email addresses ${isAdding ? 'already' : 'do not'} exist in the static segment`;
@@ -126,6 +132,10 @@ export async function startMailchimp() {
     held: () => [...tags.values()].flatMap(({ name, members }) => (name === 'Tributary: all' ? [...members] : [])),
     refuse: (email, title = 'Invalid Resource', why = 'looks fake or invalid, please enter a real email address.') =>
       refusals.set(email, { title, detail: `${email} ${why}` }),
+    keep(email) {
+      kept.add(email);
+      return () => kept.clear();
+    },
     revoke() {
       key = 'another';
     },

@@ -64,7 +64,7 @@ test('to add twice, or to remove someone who is absent, succeeds', async () => {
   for (const id of ['ann', 'ann', 'stranger']) expect(await client.remove([person(id)])).toEqual({ rejected: [] });
   vendor.tags.clear();
   expect(await client.remove([person('ann')])).toEqual({ rejected: [] });
-  await expect(client.add([person('ann')])).rejects.toMatchObject({ advice: { action: 'pause' } });
+  await expect(client.add([person('ann')])).rejects.toMatchObject({ advice: { action: 'block' } });
 });
 
 test('an address that Mailchimp passes over in silence is counted', async () => {

@@ -15,7 +15,7 @@ export const graphError = (code, error_subcode, headers) => [
 /** The Graph API's customer lists, for an app that requires proof of its secret. It lists two audiences to a page. */
 export async function startMeta() {
   const audiences = ['Visitors', 'Buyers', 'all'].map((name, place) => ({ id: `${place + 1}`, name, keys: new Set() }));
-  const [uploads, refused, sessions] = [[], new Set(), new Set()];
+  const [uploads, refused, kept, sessions] = [[], new Set(), new Set(), new Set()];
   const account = { isRevoked: false, tos_accepted: { custom_audience_tos: 1 } };
 
   function handle({ method, headers, url, body }) {
@@ -27,7 +27,7 @@ export async function startMeta() {
     assert.equal(appsecret_proof, createHmac('sha256', APP_SECRET).update(`${TOKEN}|${appsecret_time}`).digest('hex'));
 
     const [, version, node, edge = ''] = url.pathname.split('/');
-    assert.equal(version, 'v26.0');
+    assert.equal(version, 'v27.0');
     const route = `${method} ${node === ACCOUNT ? 'account' : 'audience'}/${edge}`;
     if (route === 'GET account/') return [200, { id: ACCOUNT, [form.fields]: account[form.fields] }];
     if (route === 'GET account/customaudiences') return list(form);
@@ -35,6 +35,9 @@ export async function startMeta() {
     if (route === 'DELETE account/usersofanyaudience') return upload(route, audiences, form);
     assert.match(route, /^(POST|DELETE) audience\/users$/);
     const audience = audiences.find(({ id }) => id === node);
+    if (!account.tos_accepted) return graphError(200, 1870034);
+    if (audience?.isFlagged) return graphError(100, 1713230);
+    if (method === 'DELETE' && [...kept].some((hash) => form.payload.includes(hash))) return graphError(200, 1870047);
     return audience ? upload(route, [audience], form) : graphError(100, 33);
   }
 
@@ -103,6 +106,11 @@ export async function startMeta() {
     heldPhones: () => hashesIn(keys(), 'phone'),
     keyOfPhone: (phone) => sha256(phone.slice(1)),
     refuse: (email) => refused.add(sha256(email)),
+    /** A removal with this address in it would leave the audience too small. */
+    keep(email) {
+      kept.add(sha256(email));
+      return () => kept.clear();
+    },
     revoke: () => Object.assign(account, { isRevoked: true }),
   };
 }

@@ -6,7 +6,7 @@ import { useServices } from '../support/use-services.ts';
 import { ADDRESS, hashesOf, testAdPlatform } from './ad-platform.ts';
 import { sha256 } from './ad-server.ts';
 import { testContract } from './contract.ts';
-import { calling, person } from './drivers.ts';
+import { calling, person, syncing } from './drivers.ts';
 import { graphError, startMeta } from './meta-server.ts';
 
 const services = useServices();
@@ -89,7 +89,12 @@ test.each([
   [graphError(190, 463), { action: 'pause' }, 'Store a new one'],
   [graphError(200, 1870090), { action: 'pause' }, 'Custom Audience terms'],
   [graphError(2635), { action: 'pause' }, 'api_version'],
-  [graphError(100), { action: 'pause' }, 'error 100.'],
+  [graphError(200, 1870034), { action: 'pause' }, 'Custom Audience terms'],
+  [graphError(200, 1870092), { action: 'pause' }, 'Business Tools terms'],
+  [graphError(200), { action: 'pause' }, 'ads_management'],
+  [graphError(200, 1870999), { action: 'block' }, 'Look it up'],
+  [graphError(100, 1713230), { action: 'block' }, 'flagged the audience'],
+  [graphError(100), { action: 'block' }, 'error 100.'],
 ])("refusal %# is acted on, and none of Meta's words are passed on", async (answer, advice, words) => {
   const { vendor, client } = await calling(startMeta);
   vendor.inject(answer);
@@ -97,6 +102,51 @@ test.each([
   expect(error.advice).toEqual(advice);
   expect(error.message).toContain(words);
   expect(error.message).not.toMatch(/@|EAAG/);
+});
+
+test('an audience that is too small still takes members, and loses whoever said no if Meta lets it', async () => {
+  const { vendor, audience, run } = await syncing(services, startMeta);
+  await run(person('ann'), person('bob'));
+  vendor.keep('bob@example.com');
+  await run(person('ann', { consent: 'unsubscribed' }), person('cy'));
+  expect(vendor.held()).toEqual(hashesOf('ann', 'bob', 'cy'));
+  const { health, reason } = await audience.get('/destinations/out');
+  expect([health, reason]).toEqual(['retrying', expect.stringMatching(/remove 2 people.*1870047.*too small/)]);
+  expect(reason).not.toContain('token');
+  await audience.sync({ is_flush: true });
+  expect(vendor.held()).toEqual(hashesOf('bob', 'cy'));
+
+  // The cure that the reason names.
+  vendor.audiences.pop();
+  await audience.call('POST', '/destinations/out/resync');
+  await audience.settle();
+  expect([vendor.held(), await audience.alerts()]).toEqual([hashesOf('cy'), []]);
+});
+
+test('a flagged audience alerts and holds up no other, and goes on by itself once Meta clears it', async () => {
+  const { vendor, audience, run } = await syncing(services, startMeta);
+  await audience.addSegment('other');
+  await run(person('ann'));
+  const [flagged, other] = vendor.audiences.slice(3);
+  flagged.isFlagged = true;
+  for (const more of [['bob'], ['bob', 'cy']]) {
+    await audience.setPeople(['ann', ...more].map((id) => person(id)));
+    await audience.sync();
+  }
+  expect([flagged.keys.size, other.keys.size, vendor.writes()]).toEqual([1, 3, 5]);
+  expect(await audience.get('/destinations/out')).toMatchObject({
+    health: 'retrying',
+    audiences: [
+      { status: 'blocked', reason: expect.stringContaining('Appeal') },
+      { status: 'ok', reason: null },
+    ],
+  });
+  expect(await audience.alerts()).toEqual([expect.stringMatching(/^out: Nobody can be added to all .*1713230/)]);
+
+  flagged.isFlagged = false;
+  audience.wait(1);
+  await audience.sync();
+  expect([flagged.keys.size, await audience.alerts(), (await audience.state()).failures]).toEqual([3, [], 0]);
 });
 
 test('the check changes nothing, and warns of terms that are not accepted', async () => {

@@ -25,6 +25,10 @@ testContract(useServices(), async () => {
     writes: () => receiver.attempts.length,
     inject: (fault) => receiver.answers.push(ANSWERS[fault]),
     refuse: (email) => receiver.refused.push(email),
+    keep(email) {
+      receiver.refused.push(email);
+      return () => receiver.refused.pop();
+    },
     stop: receiver.stop,
   };
 });

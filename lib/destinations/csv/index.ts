@@ -35,12 +35,7 @@ export const csv: Destination<Settings, Fields> = {
   add: (delivery, context) => write('entered', delivery, context),
   remove: (delivery, context) => write('exited', delivery, context),
 
-  erase: (rows, { processed, tenant, name }) =>
-    eraseFromFiles(
-      processed,
-      folderOf(tenant, name),
-      rows.map(({ id }) => id),
-    ),
+  eraseFromFiles: (ids, { processed, tenant, name }) => eraseFromFiles(processed, folderOf(tenant, name), ids),
 };
 
 async function write(

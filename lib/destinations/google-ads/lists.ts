@@ -32,7 +32,7 @@ export async function openList(segment: string, context: Context<Settings>): Pro
   const days = Number.parseFloat(list.membershipDuration ?? '') / DAY_SECONDS;
   if (days > 0 && days < membership_days) {
     const message = `List ${list.id} keeps members for ${days} days. Set membership_days to that, or lengthen it in Google Ads.`;
-    throw new DeliveryError(message, { action: 'pause' });
+    throw new DeliveryError(message, { action: 'block' });
   }
   return list.id;
 }

@@ -74,7 +74,7 @@ export async function runningImports(account: Account): Promise<string[]> {
 
 function refusal(status: number, pointers: string[], contacts: Contact[]): DeliveryError {
   if (status === 404 || pointers.some((pointer) => pointer.startsWith('/data/relationships')))
-    return new DeliveryError('Klaviyo no longer has the list. A resync makes it again.', { action: 'pause' });
+    return new DeliveryError('Klaviyo no longer has the list. A resync makes it again.', { action: 'block' });
   const reasons = new Map<string, string>();
   for (const pointer of pointers) {
     const contact = contacts[Number(ROW_POINTER.exec(pointer)?.[1])];

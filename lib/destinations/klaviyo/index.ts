@@ -3,7 +3,14 @@ import type { Destination } from '../destination.ts';
 import { type Fields, prepareContact } from '../email-platforms.ts';
 import { type Account, dataOf, type Resource, readAll, send } from './api.ts';
 import { IMPORT_LIMIT, importOutcome, runningImports, startImports } from './imports.ts';
-import { deleteProfiles, REMOVAL_LIMIT, REPEAT, repeatRemoval, startRemoval } from './removals.ts';
+import {
+  DELETION_GAP_SECONDS,
+  deleteProfiles,
+  REMOVAL_LIMIT,
+  REPEAT,
+  repeatRemoval,
+  startRemoval,
+} from './removals.ts';
 import type { Settings } from './settings.ts';
 
 export { klaviyoSettings } from './settings.ts';
@@ -35,7 +42,7 @@ export const klaviyo: Destination<Settings, Fields> = {
   remove: startRemoval,
   pollSeconds: 30,
   poll: (job, { rows }, account) => (job.startsWith(REPEAT) ? repeatRemoval : importOutcome)(job, rows, account),
-  erase: deleteProfiles,
+  deletion: { batchSize: 1, gapSeconds: DELETION_GAP_SECONDS, request: deleteProfiles },
 };
 
 function listName({ list_prefix }: Settings, segment: string): string {
@@ -47,11 +54,21 @@ async function findList(segment: string, account: Account): Promise<string | und
   const query = { filter: `equals(name,${JSON.stringify(name)})` };
   const [list, twin] = await readAll(account, { path: 'lists', query, scope: 'lists:read' });
   if (twin)
-    throw new DeliveryError(`Klaviyo has several lists named "${name}". Rename all but one.`, { action: 'pause' });
+    throw new DeliveryError(`Klaviyo has several lists named "${name}". Rename all but one.`, { action: 'block' });
   return list?.id;
 }
 
 async function createList(segment: string, account: Account): Promise<string> {
   const data = { type: 'list', attributes: { name: listName(account.settings, segment) } };
-  return dataOf(await send<Resource>(account, { method: 'POST', path: 'lists', data, scope: 'lists:write' })).id;
+  const answer = await send<Resource>(account, {
+    method: 'POST',
+    path: 'lists',
+    data,
+    scope: 'lists:write',
+    allow: [400],
+  });
+  if (answer.ok) return dataOf(answer).id;
+  throw new DeliveryError(`Klaviyo would not make the list "${data.attributes.name}". Make it there.`, {
+    action: 'block',
+  });
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DeliveryError } from '../delivery-error.ts';
 import type { Delivery, Outcome, Row } from '../destination.ts';
 import { contactsOf } from '../email-platforms.ts';
 import { type Account, readAll, runsOf, send } from './api.ts';
@@ -10,8 +11,8 @@ export const REPEAT = 'remove_again';
 
 /** One page of profiles, and a URL that any server takes. */
 const LOOKUP_LIMIT = { items: 100, bytes: 6000 };
-/** Klaviyo takes three deletions a second. */
-const DELETION_GAP_MS = 350;
+/** Klaviyo takes 60 deletions a minute, and no more than three in a second. */
+export const DELETION_GAP_SECONDS = 1.05;
 
 /**
  * An import whose answer was lost is unknown to us, and may yet put these people back. So while any import runs, the
@@ -26,14 +27,19 @@ export async function startRemoval({ audience, rows }: Delivery<unknown>, accoun
 export async function repeatRemoval(job: string, rows: Row<unknown>[], account: Account): Promise<Outcome | undefined> {
   const [, list = '', ...imports] = job.split(' ');
   if ((await runningImports(account)).some((id) => imports.includes(id))) return undefined;
-  await takeOff(list, rows, account);
-  return {};
+  try {
+    await takeOff(list, rows, account);
+    return {};
+  } catch (error) {
+    if (!(error instanceof DeliveryError) || error.advice.action !== 'set_aside') throw error;
+    return { rejected: rows.map(({ id }) => ({ id, reason: error.message })) };
+  }
 }
 
-/** Looking them up first lets a run that was cut short skip whoever is gone already. */
+/** Klaviyo deletes later, so a look-up cannot tell who has been asked for already. It only finds their ids. */
 export async function deleteProfiles(rows: Row<unknown>[], account: Account): Promise<void> {
   for (const [index, id] of (await profileIds(rows, account)).entries()) {
-    if (index > 0) await sleep(DELETION_GAP_MS);
+    if (index > 0) await sleep(DELETION_GAP_SECONDS * 1000);
     const profile = { data: { type: 'profile', id, attributes: {} } };
     await send(account, {
       method: 'POST',
@@ -49,14 +55,16 @@ async function takeOff(list: string, rows: Row<unknown>[], account: Account): Pr
   const ids = await profileIds(rows, account);
   // A row may have several addresses, and Klaviyo may know none.
   for (let start = 0; start < ids.length; start += REMOVAL_LIMIT) {
-    await send(account, {
+    const { status } = await send(account, {
       method: 'DELETE',
       path: `lists/${encodeURIComponent(list)}/relationships/profiles`,
       data: ids.slice(start, start + REMOVAL_LIMIT).map((id) => ({ type: 'profile', id })),
       scope: 'lists:write and profiles:write',
       // Nobody is on a list that was deleted.
-      allow: [404],
+      allow: [400, 404],
     });
+    if (status === 400)
+      throw new DeliveryError('Klaviyo would not take the profile off the list.', { action: 'set_aside' });
   }
 }
 

@@ -76,7 +76,7 @@ function refusal({ ok, status, body, waitSeconds }: Answer<unknown>): DeliveryEr
   const advice = {
     401: 'Check that api_key holds a key that is still in use.',
     403: "Check that the account is active, and that the key's user may manage the audience.",
-    404: 'Check audience_id. If the tag was deleted, a resync makes it again.',
+    404: 'Check audience_id.',
   }[status];
   return new DeliveryError(`${answered} ${advice ?? 'Its log of API calls has the cause.'}`, { action: 'pause' });
 }

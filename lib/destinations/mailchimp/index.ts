@@ -38,7 +38,7 @@ export const mailchimp: Destination<Settings, Fields> = {
   },
 
   remove: removeTag,
-  erase: deleteContacts,
+  deletion: { batchSize: 1, request: deleteContacts },
 };
 
 /** Mailchimp would drop the values of an unknown one without a word. */

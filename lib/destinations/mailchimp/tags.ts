@@ -25,8 +25,16 @@ export async function openTag(name: string, account: Account): Promise<string> {
     if (tag) return String(tag.id);
     if (segments.length < PAGE_SIZE) break;
   }
-  const { body } = await send<{ id: number }>(account, { method: 'POST', path, body: { name, static_segment: [] } });
-  return String(body.id);
+  const made = await send<{ id: number }>(account, {
+    method: 'POST',
+    path,
+    body: { name, static_segment: [] },
+    allow: [400],
+  });
+  if (made.ok) return String(made.body.id);
+  throw new DeliveryError(`Mailchimp would not make the tag "${name}". Its name may be too long, or a segment's.`, {
+    action: 'block',
+  });
 }
 
 export async function addTag(tag: string, contacts: Contact[], account: Account): Promise<Outcome> {
@@ -48,8 +56,7 @@ export async function removeTag({ audience, rows }: Delivery<unknown>, account: 
   // A row may have several addresses.
   for (let start = 0; start < contacts.length; start += BATCH_LIMIT) {
     const members_to_remove = contacts.slice(start, start + BATCH_LIMIT).map(({ email }) => email);
-    // Nobody has a tag that was deleted.
-    const changed = await change(audience, { members_to_remove }, account, [404]);
+    const changed = await change(audience, { members_to_remove }, account);
     for (const email of refusedIn(changed ?? {}, /not exist/i))
       reasons.set(email, 'Mailchimp would not remove the tag.');
   }
@@ -57,10 +64,13 @@ export async function removeTag({ audience, rows }: Delivery<unknown>, account: 
 }
 
 /** Nothing if the audience has none of the addresses, which Mailchimp answers with a 400. */
-async function change(tag: string, body: object, account: Account, allow: number[] = []): Promise<Changed | undefined> {
+async function change(tag: string, body: object, account: Account): Promise<Changed | undefined> {
   const path = `/segments/${encodeURIComponent(tag)}`;
-  const answer = await send<Changed>(account, { method: 'POST', path, body, allow: [400, ...allow] });
+  const answer = await send<Changed>(account, { method: 'POST', path, body, allow: [400, 404] });
   if (answer.ok) return answer.body;
+  // Nobody has a tag that was deleted, so only an addition fails for that.
+  if (answer.status === 404 && 'members_to_add' in body)
+    throw new DeliveryError('Mailchimp no longer has the tag. A resync makes it again.', { action: 'block' });
   if (answer.status !== 400 || /none of the emails/i.test(JSON.stringify(answer.body))) return undefined;
   throw new DeliveryError('Mailchimp refused a change to the tag.', { action: 'set_aside' });
 }

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { call } from '../call.ts';
 import type { Context } from '../destination.ts';
-import { type GraphError, refusal } from './refusal.ts';
+import { type GraphError, refusal, type Subject } from './refusal.ts';
 import type { Settings } from './settings.ts';
 
 /** One call to the Graph API. The token goes in a header, so that it is in no proxy's log of URLs. */
@@ -10,6 +10,7 @@ export async function graph<Body>(
   method: 'GET' | 'POST' | 'DELETE',
   path: string,
   parameters: Record<string, string>,
+  subject: Subject = {},
 ): Promise<Body> {
   const { base_url, api_version, access_token } = context.settings;
   const token = (await context.secret(access_token)).trim();
@@ -20,7 +21,7 @@ export async function graph<Body>(
     headers: { authorization: `Bearer ${token}` },
     body: method === 'GET' ? undefined : form,
   });
-  if (!answer.ok || !answer.body || answer.body.error) throw refusal(answer);
+  if (!answer.ok || !answer.body || answer.body.error) throw refusal(answer, subject);
   return answer.body;
 }
 

@@ -42,21 +42,30 @@ export const meta: Destination<Settings, Limits> = {
     const { ad_account_id, customer_file_source } = context.settings;
     const audience =
       (await findAudience(audiencesOf(context), segment, context)) ??
-      (await graph<{ id: string }>(context, 'POST', `${ad_account_id}/customaudiences`, {
-        ...labelOf(segment, context),
-        subtype: 'CUSTOM',
-        customer_file_source,
-      }));
+      (await graph<{ id: string }>(
+        context,
+        'POST',
+        `${ad_account_id}/customaudiences`,
+        {
+          ...labelOf(segment, context),
+          subtype: 'CUSTOM',
+          customer_file_source,
+        },
+        { isOfAudience: true },
+      ));
     return audience.id;
   },
 
   add: ({ audience, rows }, context) => sendUsers(context, 'POST', `${audience}/users`, rows),
   remove: ({ audience, rows }, context) => sendUsers(context, 'DELETE', `${audience}/users`, rows),
 
-  /** This reaches audiences that are not ours, where a name and a postal code could be a namesake's. */
-  async erase(rows, context) {
-    const certain = rows.map((row) => ({ ...row, keys: row.keys.filter((key) => !key.startsWith('address:')) }));
-    await sendUsers(context, 'DELETE', `${context.settings.ad_account_id}/usersofanyaudience`, certain);
+  deletion: {
+    batchSize: MOST_LINES,
+    /** This reaches audiences that are not ours, where a name and a postal code could be a namesake's. */
+    async request(rows, context) {
+      const certain = rows.map((row) => ({ ...row, keys: row.keys.filter((key) => !key.startsWith('address:')) }));
+      await sendUsers(context, 'DELETE', `${context.settings.ad_account_id}/usersofanyaudience`, certain);
+    },
   },
 };
 

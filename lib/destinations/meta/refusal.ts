@@ -14,22 +14,50 @@ const THROTTLED_SECONDS = 300;
 
 const GONE = 'The account or the audience is gone, or closed to this token. A resync replaces a deleted audience.';
 const NO_PERMISSION = 'The token needs the permission ads_management, and access to the ad account.';
+const TERMS = 'Accept the Custom Audience terms for this ad account in Ads Manager.';
+const FLAGGED =
+  'Meta has flagged the audience under its rules on sensitive data. Appeal in Audience Manager, or delete the audience there and resync.';
 
-/** By subcode, or else by code. */
-const REMEDIES: Record<number, string> = {
-  33: GONE,
+const TOO_SMALL = 1870047;
+const TOO_SMALL_REMEDY =
+  'Meta takes nobody out of an audience that would be left too small. Let the audience grow, or delete it in Audience Manager and resync.';
+
+/** What no audience of the account can get past, by subcode or code. */
+const OF_ACCOUNT: Record<number, string> = {
+  102: 'The access token is no longer valid. Store a new one.',
+  104: 'The proof of the app secret was refused. Check app_secret.',
   190: 'The access token has expired or was revoked. Store a new one.',
   200: NO_PERMISSION,
   294: NO_PERMISSION,
   2635: 'This version of the API is retired. Set api_version to a newer one.',
-  1487301: GONE,
-  1487366: GONE,
-  1713228: 'Meta has restricted the audience. Appeal in Ads Manager, or use another.',
-  1870090: 'Accept the Custom Audience terms for this ad account in Ads Manager.',
+  1713092: NO_PERMISSION,
+  1870034: TERMS,
+  1870090: TERMS,
+  1870092: 'Accept the Meta Business Tools terms for this ad account in Ads Manager.',
 };
 
+/** What is wrong with one audience, by subcode or code. */
+const OF_AUDIENCE: Record<number, string> = {
+  33: GONE,
+  2654: 'Meta would not make the audience. An ad account may have 500 that are made from customer lists.',
+  1487301: GONE,
+  1487366: GONE,
+  1713228: FLAGGED,
+  1713230: FLAGGED,
+};
+
+/** What a call was about. */
+export interface Subject {
+  isOfAudience?: boolean;
+  /** The profiles that it added or removed. */
+  ids?: string[];
+}
+
 /** Goes by the codes, since nearly every error is a 400. Meta's own words can quote the request, so they are left out. */
-export function refusal({ status, headers, body, waitSeconds }: Answer<{ error?: GraphError }>): DeliveryError {
+export function refusal(
+  { status, headers, body, waitSeconds }: Answer<{ error?: GraphError }>,
+  { isOfAudience, ids = [] }: Subject,
+): DeliveryError {
   const codes = [body?.error?.code, body?.error?.error_subcode].filter((code) => typeof code === 'number');
   const answered = `Meta answered ${status}${codes.length > 0 ? `, error ${codes.join('/')}` : ''}.`;
   if (status === 429 || codes.some((code) => THROTTLED.includes(code))) {
@@ -38,11 +66,18 @@ export function refusal({ status, headers, body, waitSeconds }: Answer<{ error?:
       waitSeconds: secondsUntilAccess(headers) || waitSeconds || THROTTLED_SECONDS,
     });
   }
-  const remedy = codes.map((code) => REMEDIES[code]).findLast(Boolean);
+  if (codes.includes(TOO_SMALL)) {
+    const reason = `${answered} ${TOO_SMALL_REMEDY}`;
+    return new DeliveryError(reason, { action: 'set_aside', rejected: ids.map((id) => ({ id, reason })) });
+  }
+  // Meta files many faults under its code for permissions, so with an unknown subcode that code says nothing of the token.
+  const telling = codes[0] === 200 ? codes.slice(-1) : codes;
+  const code = telling.findLast((code) => code in OF_ACCOUNT || code in OF_AUDIENCE) ?? 0;
+  const remedy = OF_ACCOUNT[code] ?? OF_AUDIENCE[code];
   const isPassing = codes.length === 0 || body?.error?.is_transient || codes.some((code) => PASSING.includes(code));
   if (isPassing || (status >= 500 && !remedy)) return new DeliveryError(answered, { action: 'retry', waitSeconds });
   return new DeliveryError(`${answered} ${remedy ?? "Look it up in the Marketing API's error reference."}`, {
-    action: 'pause',
+    action: isOfAudience && !(code in OF_ACCOUNT) ? 'block' : 'pause',
   });
 }
 

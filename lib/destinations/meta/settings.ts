@@ -21,7 +21,7 @@ export const metaSettings = z.strictObject({
   api_version: z
     .string()
     .regex(/^v\d+\.\d+$/, 'must be a version of the Graph API, with its v and its .0')
-    .default('v26.0'),
+    .default('v27.0'),
   ...adSettings(['limited_data_use']),
 });
 

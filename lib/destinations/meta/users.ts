@@ -35,10 +35,16 @@ export async function sendUsers(
     const data = lines.map((line) => [...valuesOf(line), ...options(line.id)]);
     // A session to each call, so that none is left open by a crash, and its counts are this call's alone.
     const session = { session_id: randomInt(1, 2 ** 48), batch_seq: 1, last_batch_flag: true };
-    const { num_invalid_entries = 0, invalid_entry_samples } = await graph<Received>(context, method, path, {
-      payload: JSON.stringify({ schema, data }),
-      session: JSON.stringify(session),
-    });
+    const { num_invalid_entries = 0, invalid_entry_samples } = await graph<Received>(
+      context,
+      method,
+      path,
+      {
+        payload: JSON.stringify({ schema, data }),
+        session: JSON.stringify(session),
+      },
+      { isOfAudience: true, ids: rows.map(({ id }) => id) },
+    );
     const named = sampled(lines, invalid_entry_samples);
     for (const { id } of named) rejected.add(id);
     unnamed += Math.max(0, num_invalid_entries - named.length);
