@@ -3,6 +3,7 @@ import { viewsOf } from '../db/tenants.ts';
 import type { Member, Rejection, Row } from '../destinations/destination.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { identifiersOf } from '../profiles/read.ts';
+import { isKnownToFeed, withoutOptOuts } from './opt-outs.ts';
 import { type Audience, binder, fieldsSql, objectionSql, standingSql } from './standing.ts';
 
 export type Prepared = (Row | Rejection) & { fingerprint: string };
@@ -26,7 +27,7 @@ export async function* pagesOf(
   }
 }
 
-/** Those of the ids who may be sent at this moment, as the destination takes them. */
+/** Those of the ids who may be sent at this moment, as the destination takes them, less any address with a no. */
 export async function prepareMembers(
   db: Queryable,
   audience: Audience,
@@ -41,13 +42,16 @@ export async function prepareMembers(
      from (${standingSql(audience, bind)}) as profiles where id = any(${bind(ids)}) and exclusion is null order by id`,
     values,
   );
-  return members.map(({ fingerprint, ...member }) => {
+  return (await withoutOptOuts(db, audience, members, country)).map(({ fingerprint, ...member }) => {
     const prepared = prepare(member, settings, country);
     return { id: member.id, fingerprint, ...('rejected' in prepared ? { reason: prepared.rejected } : prepared) };
   });
 }
 
-/** For a feed: people as they are now, whether or not they are members, under the ids that they were sent with. */
+/**
+ * For a feed: people as they are now, whether or not they are members, under the ids that they were sent with. They
+ * have an address with a no only if the feed knows them by it.
+ */
 export async function describePeople(
   db: Queryable,
   audience: Audience,
@@ -55,15 +59,19 @@ export async function describePeople(
 ): Promise<Map<string, { data: unknown; objection: string | null }>> {
   const { tenant, settings } = audience;
   const [values, bind] = binder();
-  const people = await db.query<Member & { objection: string | null }>(
+  const people = await db.query<Member & { objection: string | null; keys: string[] }>(
     `select ids.id, ${fieldsSql(audience, bind)} as fields, coalesce(${identifiersOf(tenant)}, '[]') as identifiers,
-       ${objectionSql(audience, bind)} as objection
+       ${objectionSql(audience, bind)} as objection,
+       array(select key from tributary.sent_keys where audience = ${bind(audience.id)} and profile_id = ids.id) as keys
      from ${viewsOf(tenant)}.profile_ids as ids join ${viewsOf(tenant)}.profiles on profiles.id = ids.profile_id
      where ids.id = any(${bind(ids)})`,
     values,
   );
+  const described = await withoutOptOuts(db, audience, people, undefined, ({ keys }, address) =>
+    isKnownToFeed(audience, keys, address),
+  );
   return new Map(
-    people.map(({ objection, ...member }) => {
+    described.map(({ objection, keys: _, ...member }) => {
       const prepared = destinationFor(settings).prepare(member, settings);
       return [member.id, { objection, data: 'data' in prepared ? prepared.data : undefined }];
     }),

@@ -2,6 +2,7 @@ import type { Bucket } from '../aws/bucket.ts';
 import type { Queryable } from '../db/database.ts';
 import { type Journal, openJournal } from '../journal/journal.ts';
 import type { Instant } from '../values/time.ts';
+import { canonicalIdentifier } from './spelling.ts';
 
 export interface Decision {
   kind: 'merge' | 'split' | 'never_same' | 'automatic_merge';
@@ -53,9 +54,9 @@ export async function applyEntry(
     `insert into profile_ids (id, anchor, entry)
      select pair ->> 0, pair ->> 1, $2 from jsonb_array_elements($1) as pair
      on conflict (id) do update set anchor = excluded.anchor`,
-    [JSON.stringify(ids), number],
+    [JSON.stringify(ids.map(([id, anchor]) => [id, canonicalIdentifier(anchor)])), number],
   );
-  if (decisions) await addDecisions(generation, decisions);
+  if (decisions) await addDecisions(generation, decisions.map(respelled));
   await markApplied(generation, number);
 }
 
@@ -64,6 +65,13 @@ export async function markApplied(generation: Queryable, number: number): Promis
     "insert into journal_positions values ('identity', $1) on conflict (journal) do update set entry = excluded.entry",
     [number],
   );
+}
+
+/** Release 0.1.0 may have named one email in two spellings. It then stays on the first side that has it. */
+function respelled(decision: Decision): Decision {
+  const named = new Set<string>();
+  const isNew = (identifier: string): boolean => !named.has(identifier) && Boolean(named.add(identifier));
+  return { ...decision, sides: decision.sides.map((side) => side.map(canonicalIdentifier).filter(isNew)) };
 }
 
 /** To the merge, a decision is one more subject that mentions identifiers, and it waits there as a stale one. */

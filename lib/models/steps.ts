@@ -2,7 +2,7 @@ import { factKinds } from '../facts/kinds.ts';
 import { BILLING_STEPS, BILLING_TABLES } from './billing/steps.ts';
 import { COMMERCE_STEPS, COMMERCE_TABLES } from './commerce/steps.ts';
 import { CONSENT_STEPS, CONSENT_TABLES } from './consent/steps.ts';
-import { IDENTITY_STEPS } from './identity/steps.ts';
+import { COMMON_STEPS, IDENTITY_STEPS, IDENTITY_TABLES } from './identity/steps.ts';
 
 /**
  * A string names an SQL file in this folder, whose result becomes the table of the same name unless `into` gives
@@ -18,7 +18,7 @@ export const INTAKE_STEPS: Step[] = [
   'records/arrivals',
   'records/repeats',
   'records/file_outcomes',
-  'identity/common_identifiers',
+  ...COMMON_STEPS,
   'history/truncations',
 ];
 
@@ -56,6 +56,7 @@ export const STEPS: Step[] = [
   'people/chosen_traits',
   'people/surplus_traits',
   'people/profile_traits',
+  { file: 'identity/first_spellings', into: 'profile_traits' },
   ...CONSENT_STEPS,
   'people/profiles',
 ];
@@ -65,11 +66,11 @@ export const SUBJECT_TABLES = [
   ...COMMERCE_TABLES,
   ...BILLING_TABLES,
   ...CONSENT_TABLES,
+  ...IDENTITY_TABLES,
   'customers',
   'events',
   'expiries',
   'inventory_levels',
-  'owners',
   'privacy_requests',
   'products',
   'row_gaps',

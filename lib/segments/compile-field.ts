@@ -1,3 +1,4 @@
+import { hasInternationalDomain, spellingsOf } from '../values/email.ts';
 import { parseInstant } from '../values/time.ts';
 import { type Comparisons, comparisonsIn, NUMBER, type Operand, type Operator } from './comparisons.ts';
 import type { Field } from './fields.ts';
@@ -36,24 +37,34 @@ export function scoreRow({ family, row }: Place, { bind }: Scope): string {
 
 function test(place: Place, operator: Operator, operands: Operand[], scope: Scope): string {
   const [operand = ''] = operands;
-  const wanted = (): string => `lower(${scope.bind(operand)})`;
+  const inAnySpelling = (sqlFor: (text: string) => string): string =>
+    inEachSpelling(operand)
+      .map((one) => sqlFor(`lower(${scope.bind(one)})`))
+      .join(' or ');
   switch (operator) {
     case 'eq':
     case 'ne':
     case 'in':
     case 'not_in':
-      return isOneOf(place, operands, scope);
+      return isOneOf(place, operands.flatMap(inEachSpelling), scope);
     case 'exists':
       return `${read(place, scope)} is not null`;
     case 'starts_with':
-      return `starts_with(lower(${read(place, scope)}), ${wanted()})`;
+      return `starts_with(lower(${read(place, scope)}), lower(${scope.bind(operand)}))`;
     case 'ends_with':
-      return `starts_with(reverse(lower(${read(place, scope)})), reverse(${wanted()}))`;
+      return inAnySpelling((text) => `starts_with(reverse(lower(${read(place, scope)})), reverse(${text}))`);
     case 'contains':
-      return contains(place, wanted(), scope);
+      return inAnySpelling((text) => contains(place, text, scope));
     default:
       return compare(place, SIGNS[operator] as string, operand, scope);
   }
+}
+
+/** An email at an international domain, or its end from the "@", may be stored in Unicode or in Punycode. */
+function inEachSpelling(operand: Operand): Operand[] {
+  if (typeof operand !== 'string' || !hasInternationalDomain(operand.toLowerCase())) return [operand];
+  // A letter is put in front, so that a bare "@domain" is an address too.
+  return [operand, ...spellingsOf(`a${operand.toLowerCase()}`).map((email) => email.slice(1))];
 }
 
 function isOneOf(place: Place, operands: Operand[], scope: Scope): string {

@@ -26,7 +26,6 @@ export interface Job {
 /** What no clean file can tell. There may be millions of rows, so they travel as files. */
 const FROM_DATABASE = {
   stored_profile_ids: 'select id, anchor, entry from profile_ids',
-  stored_common_identifiers: 'select identifier from common_identifiers',
   decision_members: 'select decision, side, identifier, is_forced, decided_at::timestamp from decision_members',
 };
 

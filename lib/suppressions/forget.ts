@@ -1,8 +1,9 @@
 import type { Platform } from '../platform.ts';
+import { canonicalEmail, INTERNATIONAL_DOMAIN } from '../values/email.ts';
 import { SUPPRESSION_JOURNAL, withSuppressions } from './journal.ts';
 
 /**
- * Takes erased people's normalised email addresses out of the list and its journal. Returns the keys that it rewrote in
+ * Takes erased people's normalised email addresses, in any spelling, out of the list and its journal. Returns the keys that it rewrote in
  * the journal bucket, whose older versions still hold them.
  *
  * Call it once `forgetAtDestinations` is done. Until then, a click or a bounce can still find the address in the record
@@ -14,7 +15,13 @@ export function forgetSuppressions(
   addresses: string[],
 ): Promise<string[]> {
   return withSuppressions(platform, tenant, async ({ db, journal }) => {
-    const [values, erased] = [[tenant, addresses], new Set(addresses)];
+    const erased = new Set(addresses.map(canonicalEmail));
+    const international = await db.query<{ address: string }>(
+      'select distinct address from tributary.suppression_entries, unnest(addresses) as address where tenant = $1 and address ~ $2',
+      [tenant, INTERNATIONAL_DOMAIN],
+    );
+    for (const { address } of international) if (erased.has(canonicalEmail(address))) erased.add(address);
+    const values = [tenant, [...erased]];
     const entries = await db.query<{ number: number }>(
       'select number from tributary.suppression_entries where tenant = $1 and addresses && $2 order by number',
       values,

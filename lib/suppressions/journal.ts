@@ -1,6 +1,7 @@
 import type { Queryable, Session } from '../db/database.ts';
 import { type Journal, openJournal } from '../journal/journal.ts';
 import type { Platform } from '../platform.ts';
+import { canonicalEmail, hasInternationalDomain, INTERNATIONAL_DOMAIN } from '../values/email.ts';
 import type { Instant } from '../values/time.ts';
 
 export const SUPPRESSION_JOURNAL = 'suppressions';
@@ -53,7 +54,29 @@ export function withSuppressions<T>(
 
 /** Brings the table up to the journal, as after the database was lost. */
 export function replaySuppressions(platform: Pick<Platform, 'db' | 'journal'>, tenant: string): Promise<void> {
-  return withSuppressions(platform, tenant, async () => {});
+  return withSuppressions(platform, tenant, async ({ db }) => {
+    // Release 0.1.0 listed these with no canonical spelling.
+    const rows = await db.query<{ address: string }>(
+      'select address from tributary.suppressions where tenant = $1 and canonical is null and address ~ $2',
+      [tenant, INTERNATIONAL_DOMAIN],
+    );
+    await addCanonical(
+      db,
+      tenant,
+      rows.map(({ address }) => address),
+    );
+  });
+}
+
+/** An address is listed as it was given, and compared in its canonical spelling. */
+async function addCanonical(db: Queryable, tenant: string, addresses: string[]): Promise<void> {
+  const international = addresses.filter(hasInternationalDomain);
+  if (international.length === 0) return;
+  await db.query(
+    `update tributary.suppressions set canonical = spelled.canonical
+     from unnest($2::text[], $3::text[]) as spelled (written, canonical) where tenant = $1 and address = written`,
+    [tenant, international, international.map(canonicalEmail)],
+  );
 }
 
 async function applyEntry(transaction: Queryable, tenant: string, number: number, entry: Entry): Promise<void> {
@@ -70,4 +93,5 @@ async function applyEntry(transaction: Queryable, tenant: string, number: number
     reason,
     at,
   ]);
+  await addCanonical(transaction, tenant, addresses);
 }

@@ -2,6 +2,7 @@ import { destinationJournal } from '../activate/log.ts';
 import type { Queryable } from '../db/database.ts';
 import { HttpError } from '../errors.ts';
 import type { Platform } from '../platform.ts';
+import { canonicalEmail } from '../values/email.ts';
 import type { Instant } from '../values/time.ts';
 import { REASONS, type Reason, type SuppressionLog, withSuppressions } from './journal.ts';
 import type { SentEmail } from './token.ts';
@@ -44,7 +45,7 @@ export function lift(platform: Suppressing, tenant: string, given: string[], has
     }
     const addresses = listed.map(({ address }) => address);
     if (addresses.length > 0) await record({ addresses, reason: null, at: platform.now().toISOString() });
-    return addresses.length;
+    return new Set(addresses.map(canonicalEmail)).size;
   });
 }
 
@@ -55,9 +56,9 @@ export function findSuppressions(
 ): Promise<Suppression[]> {
   return db.query(
     `select address, reason, suppressed_at from tributary.suppressions
-     where tenant = $1 and ($2::text is null or address = $2) and ($3::text is null or reason = $3) and address > $4
+     where tenant = $1 and ($2::text is null or coalesce(canonical, address) = $2) and ($3::text is null or reason = $3) and address > $4
      order by address limit $5`,
-    [tenant, address, reason, after, limit],
+    [tenant, address && canonicalEmail(address), reason, after, limit],
   );
 }
 
@@ -70,13 +71,20 @@ export async function countSuppressions(db: Queryable, tenant: string): Promise<
 }
 
 async function add(log: SuppressionLog, tenant: string, given: string[], reason: Reason, now: Date): Promise<number> {
-  const changing = new Set(given);
-  for (const listed of await listedAmong(log.db, tenant, given))
-    if (REASONS.indexOf(listed.reason) >= REASONS.indexOf(reason)) changing.delete(listed.address);
-  if (changing.size > 0) await log.record({ addresses: [...changing], reason, at: now.toISOString() });
+  const changing = new Map(given.map((address) => [canonicalEmail(address), address]));
+  for (const listed of await listedAmong(log.db, tenant, given)) {
+    const canonical = canonicalEmail(listed.address);
+    if (REASONS.indexOf(listed.reason) >= REASONS.indexOf(reason)) changing.delete(canonical);
+    // It keeps the spelling that it is listed under, or it would be listed twice.
+    else if (changing.has(canonical)) changing.set(canonical, listed.address);
+  }
+  if (changing.size > 0) await log.record({ addresses: [...changing.values()], reason, at: now.toISOString() });
   return changing.size;
 }
 
 function listedAmong(db: Queryable, tenant: string, addresses: string[]): Promise<Suppression[]> {
-  return db.query('select * from tributary.suppressions where tenant = $1 and address = any($2)', [tenant, addresses]);
+  return db.query('select * from tributary.suppressions where tenant = $1 and coalesce(canonical, address) = any($2)', [
+    tenant,
+    addresses.map(canonicalEmail),
+  ]);
 }

@@ -1,7 +1,9 @@
+import type { Queryable } from '../db/database.ts';
 import { factKinds } from '../facts/kinds.ts';
 import type { Tenant } from '../project/schema.ts';
 import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts';
 import { relaxClaims } from './claims.ts';
+import { liftUnprovenMarks, STORED_OPT_OUTS, wantOptOuts } from './common-marks.ts';
 import { addStoredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
 import { type Engines, toDuck, toPostgres } from './transfer.ts';
 
@@ -18,6 +20,10 @@ export const STORED_INPUTS = {
   stored_common_identifiers: {
     columns: { identifier: 'text' },
     query: 'select identifier from reached join common_identifiers using (hash)',
+  },
+  stored_opt_outs: {
+    columns: { subject: 'text', source: 'text', channel: 'text', address: 'text', chosen_at: 'timestamp' },
+    query: STORED_OPT_OUTS,
   },
   stored_truncations: {
     columns: {
@@ -72,7 +78,10 @@ export async function loadSlice(
     'wanted_parents',
     "select distinct value as subject from claims_facts where kind = 'references'",
   );
-  for (const [table, { columns, query }] of Object.entries(STORED_INPUTS)) await toDuck(engines, table, columns, query);
+  for (const [table, { columns, query }] of Object.entries(STORED_INPUTS)) {
+    if (table === 'stored_opt_outs') await wantOptOuts(engines);
+    await toDuck(engines, table, columns, query);
+  }
   return (await engines.postgres.query<{ count: number }>('select count(*) from slice'))[0]?.count ?? 0;
 }
 
@@ -104,6 +113,7 @@ async function noteArrivals(engines: Engines): Promise<void> {
     engines,
     'arrived_mentions',
     `select subject, md5(type || ':' || value) as hash from identifiers_facts where value is not null
+     union select subject, md5(case channel when 'email' then 'email:' else 'phone:' end || address) from consents_facts where address is not null
      union select subject, value from claims_facts where kind = 'unique' and value <> '' order by all`,
   );
   await toPostgres(engines, 'seeds', factKinds.map((kind) => `select subject from ${kind}_facts`).join(' union '));
@@ -119,7 +129,7 @@ async function noteArrivals(engines: Engines): Promise<void> {
 /** Leaves the slice in the temporary tables. Unless it `takesStale`, it starts from no subject that was only waiting. */
 export async function findSlice(
   engines: Engines,
-  _tenant: Tenant,
+  tenant: Tenant,
   retracted: string[],
   takesStale = true,
 ): Promise<void> {
@@ -135,9 +145,22 @@ export async function findSlice(
     insert into seeds select subject from taken;
 
     -- Children that were waiting for one of these.
-    insert into seeds select violations.subject from seeds join violations on target = seeds.subject;
+    insert into seeds select violations.subject from seeds join violations on target = seeds.subject`);
+  await walkFromSeeds(postgres);
+  while (await liftUnprovenMarks(postgres, tenant)) {
+    await postgres.query('drop table reached, slice');
+    await walkFromSeeds(postgres);
+  }
+  await postgres.query(`
+    create temporary table slice_ids on commit drop as
+    select id, anchor, entry from reached join profile_ids on anchor_hash = reached.hash;
+    analyze arrived_keys, slice_ids;
+    delete from stale_subjects where subject = any(array(select subject from slice))`);
+}
 
-    -- It steps from subjects to identifiers and back, so a value on n subjects costs n, not n squared.
+/** It steps from subjects to identifiers and back, so a value on n subjects costs n, not n squared. */
+async function walkFromSeeds(generation: Queryable): Promise<void> {
+  await generation.query(`
     -- On a high estimate, PostgreSQL would first clear a hash table as large as work_mem allows. A small one grows.
     set local work_mem = '4MB';
     create temporary table reached on commit drop as
@@ -154,8 +177,5 @@ export async function findSlice(
     set local work_mem = '${WORK_MEMORY}';
 
     create temporary table slice on commit drop as select subject from reached where subject is not null order by 1;
-    create temporary table slice_ids on commit drop as
-    select id, anchor, entry from reached join profile_ids on anchor_hash = reached.hash;
-    analyze arrived_keys, reached, slice, slice_ids;
-    delete from stale_subjects where subject = any(array(select subject from slice))`);
+    analyze reached, slice`);
 }

@@ -1,5 +1,6 @@
 import type { Database, Queryable } from '../db/database.ts';
 import { enterGeneration, viewsOf, writerLock } from '../db/tenants.ts';
+import { respellStored } from '../identity/respell-stored.ts';
 import type { Tenant } from '../project/schema.ts';
 import type { Instant } from '../values/time.ts';
 import { spanningRules } from './claims.ts';
@@ -45,6 +46,10 @@ export function markChangedSettings(db: Database, name: string, tenant: Tenant):
   return db.locked(writerLock(name), (session) =>
     session.transaction(async () => {
       await enterGeneration(session, name);
+      const isFirst = await session.query(
+        "insert into applied_settings values ('email_spelling', 'unicode') on conflict do nothing returning name",
+      );
+      if (isFirst.length > 0) await respellStored(session);
       for (const [part, { settings, subjects }] of Object.entries(DEPENDENCIES)) {
         const changed = await session.query(
           `insert into applied_settings as applied values ($1, md5($2))

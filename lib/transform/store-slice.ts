@@ -1,5 +1,6 @@
 import { storeLetters } from '../dead-letters/merge-letters.ts';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
+import { spreadingOptOuts } from './common-marks.ts';
 import { arrivedKinds, factsToStore } from './fact-tables.ts';
 import { type Engines, toPostgres } from './transfer.ts';
 import { filledTables, type Workspace } from './workspace.ts';
@@ -24,7 +25,7 @@ const PROFILES = `
     profiles.*,
     coalesce(traits, '{}') as traits,
     coalesce(trait_origins, '[]') as trait_origins,
-    regexp_replace(replace(lower(strip_accents(left(coalesce(names, ''), 500))), 'ς', 'σ'), '[^\\pL\\pN]+', ' ', 'g') as name_words
+    regexp_replace(replace(translate(lower(strip_accents(left(coalesce(names, ''), 500))), 'ςı', 'σi'), 'ß', 'ss'), '[^\\pL\\pN]+', ' ', 'g') as name_words
   from profiles left join traits on traits.profile_id = id left join origins on origins.profile_id = id`;
 
 const PROMOTION =
@@ -34,7 +35,7 @@ const PROMOTION =
 export async function storeSubjects(engines: Engines, hasReplays: boolean): Promise<string[]> {
   await storeRecords(engines, hasReplays);
   await storeLetters(engines);
-  const written = await replaceSubjects(engines);
+  const written = await spreadingOptOuts(engines.postgres, () => replaceSubjects(engines));
   await markTruncated(engines);
   return written;
 }

@@ -58,3 +58,40 @@ test('a shared device keeps its anonymous history with the first to log in, and 
   const { timeline } = await tenant.get(`/profiles/${(await tenant.profile(ANN)).id}/timeline`);
   expect(timeline.map(({ type }) => type)).toEqual(['identify', 'page']);
 });
+
+const buyers = (count, userId, from = 0) =>
+  Array.from({ length: count }, (_, nth) => ({
+    userId,
+    traits: { email: `buyer${from + nth}@example.com`, firstName: `Buyer ${from + nth}` },
+    timestamp: day(2, from + nth),
+  }));
+
+test('a till that identifies each buyer under its own user id does not join them, and each keeps their call', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await fromBrowser(tenant, ...buyers(50, 'till'));
+  await tenant.load();
+  await fromBrowser(tenant, ...buyers(10, 'till', 50));
+  await tenant.load();
+  expect(await tenant.people()).toHaveLength(60);
+  expect(await tenant.profile('buyer7@example.com')).toMatchObject({
+    identifiers: [{ value: 'buyer7@example.com' }],
+    traits: { first_name: 'Buyer 7', email: 'buyer7@example.com' },
+  });
+  expect((await tenant.get('/refused-links')).links[0]).toMatchObject({ to: 'user_id:till', refusal: 'too_common' });
+});
+
+test("a flood of emails under a customer's user id, however early, cuts them off from neither it nor their events", async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await sendBatch(tenant, [{ type: 'identify', userId: 'u1', traits: { email: ANN }, timestamp: day(5) }]);
+  await fromBrowser(
+    tenant,
+    { userId: 'u2', traits: { email: BOB }, timestamp: day(5) },
+    ...['u1', 'u2'].map((userId) => ({ type: 'page', name: 'Teas', userId, anonymousId: `laptop-${userId}` })),
+    ...buyers(60, 'u1'),
+    ...buyers(60, 'u2', 60),
+  );
+  await tenant.load(customer(2, { email: BOB }));
+  expect(await tenant.people()).toEqual(expect.arrayContaining([`${ANN} laptop-u1 u1`, `2 ${BOB} laptop-u2 u2`]));
+  const { timeline } = await tenant.get(`/profiles/${(await tenant.profile(BOB)).id}/timeline`);
+  expect(timeline.map(({ type }) => type)).toEqual(['page', 'identify']);
+});

@@ -1,18 +1,31 @@
--- One row for each time that a subject spoke of a channel and address, numbered in order. A change to a row that gave
--- a no and not the address is about the one that the row has.
+-- One row for each time that a subject spoke of a channel and address, numbered in order. A no that names no address
+-- is about the subject's own, as when a row changes. If the subject has none, it is about all of its profile's.
 with stated as (
   select
     facts.subject, facts.source, facts.channel, facts.state, facts.opt_in_level, facts.as_of, facts.is_dated, facts.tiebreak,
-    coalesce(facts.address, replace(in_use.value, '"', '')) as address
+    coalesce(facts.address, spelled.canonical, replace(own.value, '"', '')) as address
   from consents_facts as facts
-  left join latest_traits as in_use
-    on in_use.subject = facts.subject and in_use.id = case when facts.channel = 'email' then 'email' else 'phone' end
+  left join latest_traits as own
+    on own.subject = facts.subject and own.id = case when facts.channel = 'email' then 'email' else 'phone' end
+  left join (select distinct value, canonical from traits_facts where canonical is not null) as spelled on spelled.value = own.value
   where not exists (
     select 1 from withheld where withheld.record_id = facts.record_id and coalesce(withheld.subject, facts.subject) = facts.subject
   )
+),
+
+addressed as (
+  select stated.*, false as is_general from stated where address is not null
+  union all
+  select
+    stated.subject, source, stated.channel, state, opt_in_level, as_of, is_dated, tiebreak, addresses.address, true
+  from stated
+  join owners on owners.subject = stated.subject
+  join profile_addresses as addresses on addresses.profile_id = owners.profile_id and addresses.channel = stated.channel
+  where stated.address is null and state <> 'subscribed' and not addresses.is_blocked
+    -- Anyone can put a stranger's address in a public call.
+    and (addresses.is_in_use or not addresses.is_public)
 )
 
-select stated.*, row_number() over history as nth, lag(state) over history as previous
-from stated
-where address is not null
+select addressed.*, row_number() over history as nth, lag(state) over history as previous
+from addressed
 window history as (partition by subject, channel, address order by as_of, state <> 'subscribed', state, tiebreak)

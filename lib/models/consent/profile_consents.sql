@@ -1,12 +1,75 @@
--- One row for each choice that stands on an address in a profile's records.
-select distinct
-  owners.profile_id, choices.channel, choices.address, choices.state, choices.source, choices.subject, choices.chosen_at,
-  choices.is_superseded
-from consent_choices as choices
-join sightings
-  on sightings.value = choices.address and sightings.type in ('email', 'phone')
-    and choices.scope = case when sightings.is_common then sightings.subject else '' end
-join owners on owners.subject = sightings.subject
-left join disowned_identifiers as disowned
-  on disowned.profile_id = owners.profile_id and disowned.identifier = sightings.identifier
-where not coalesce(disowned.is_denied, false)
+-- One row for each of a profile's addresses on which a choice stands. That is the latest choice on the address, whoever
+-- made it, so no merge or split can change it.
+-- An address that is blocked or too common may be many people's. There a profile has its own latest choice, and
+-- nobody else's yes. Anybody's no still counts, unless the profile has said yes since.
+with choices as (
+  select
+    consent_choices.*,
+    owners.profile_id,
+    row_number() over (
+      partition by channel, address order by chosen_at desc, state = 'subscribed', consent_choices.subject
+    ) = 1 as is_latest,
+    row_number() over (
+      partition by owners.profile_id, channel, address order by chosen_at desc, state = 'subscribed', consent_choices.subject
+    ) = 1 as is_latest_of_profile
+  from consent_choices
+  left join owners on owners.subject = consent_choices.subject
+),
+
+barred as (
+  select addresses.*, own.state, own.source, own.subject, own.chosen_at, own.is_superseded
+  from profile_addresses as addresses
+  left join (select * from choices where is_latest_of_profile) as own
+    on own.profile_id = addresses.profile_id and own.channel = addresses.channel and own.address = addresses.address
+  where addresses.is_blocked or addresses.is_common
+),
+
+opt_outs as (
+  select said.*, row_number() over (partition by channel, address order by chosen_at, subject) as nth
+  from (
+    select subject, source, channel, address, chosen_at from consent_choices where state = 'unsubscribed'
+    union all
+    select subject, source, channel, address, chosen_at from stored_opt_outs
+  ) as said
+),
+
+-- Of the noes that count, a profile takes the first, so that one more changes nothing for those who have one already.
+-- This numbers it by a running count, since a join on time would pair every yes with every no.
+next_opt_outs as (
+  select
+    profile_id,
+    channel,
+    address,
+    1 + count(case when profile_id is null then 1 end) over (
+      partition by channel, address order by since, profile_id is null rows unbounded preceding
+    ) as nth
+  from (
+    select profile_id, channel, address, coalesce(chosen_at, timestamp '0001-01-01 00:00:00') as since
+    from barred
+    where coalesce(state, '') <> 'unsubscribed' and (is_in_use or not is_blocked)
+    union all
+    select cast(null as string), channel, address, chosen_at from opt_outs
+  ) as timeline
+)
+
+select addresses.profile_id, choices.channel, choices.address, state, source, subject, chosen_at, is_superseded
+from profile_addresses as addresses
+join choices on choices.channel = addresses.channel and choices.address = addresses.address
+where choices.is_latest and not (addresses.is_blocked or addresses.is_common)
+union all
+select
+  barred.profile_id,
+  barred.channel,
+  barred.address,
+  case when other.subject is null then barred.state else 'unsubscribed' end,
+  coalesce(other.source, barred.source),
+  coalesce(other.subject, barred.subject),
+  coalesce(other.chosen_at, barred.chosen_at),
+  -- A stranger's no at a till's address says nothing of the address that this person uses.
+  case when other.subject is null then barred.is_superseded else not barred.is_in_use end
+from barred
+left join next_opt_outs as upcoming
+  on upcoming.profile_id = barred.profile_id and upcoming.channel = barred.channel and upcoming.address = barred.address
+left join opt_outs as other
+  on other.channel = upcoming.channel and other.address = upcoming.address and other.nth = upcoming.nth
+where other.subject is not null or barred.state = 'unsubscribed' or (barred.state = 'subscribed' and not barred.is_blocked)

@@ -2,6 +2,8 @@ import type { Step } from '../steps.ts';
 
 /** From what each record said to the choice that stands for each address, and for each profile that has it. */
 export const CONSENT_STEPS: Step[] = [
+  'consent/addresses_in_use',
+  'consent/profile_addresses',
   'consent/consent_statements',
   'consent/consents',
   'consent/consent_choices',
@@ -9,4 +11,4 @@ export const CONSENT_STEPS: Step[] = [
 ];
 
 /** The results that are stored by subject. */
-export const CONSENT_TABLES = ['consents'];
+export const CONSENT_TABLES = ['consents', 'consent_choices'];

@@ -11,6 +11,7 @@ with seen as (
     greatest(lead.seen_at, other.seen_at) as seen_at,
     other.is_shared,
     other.is_public,
+    other.strength,
     other.bar,
     0 as forced_by,
     concat(
@@ -38,6 +39,7 @@ decided as (
     decided_at,
     false,
     false,
+    0,
     cast(null as string),
     case when is_forced then decision else 0 end,
     case when is_forced then concat('0', cast(2000000000 - decision as string)) else '3' end
@@ -48,7 +50,7 @@ decided as (
 ranked as (
   select
     candidates.*,
-    row_number() over (partition by from_identifier, to_identifier order by tier, seen_at, subject) as nth
+    row_number() over (partition by from_identifier, to_identifier order by bar is not null, tier, seen_at, subject) as nth
   from (select * from seen union all select * from decided) as candidates
 )
 
@@ -64,7 +66,11 @@ select
   is_shared,
   is_public,
   forced_by,
-  tier < '2' as is_strong,
+  -- A phase begins when the one before it has no open link: the trusted links together, then each tier of public ones.
+  case when is_public then tier else '' end as phase,
+  -- Whether no link to a shared type can come before it in its phase.
+  case when is_public then shared.strength is null else tier < '2' end as precedes_shared,
   bar
 from ranked
+left join (select distinct strength from identifier_types where is_shared) as shared on shared.strength = ranked.strength
 where nth = 1

@@ -1,27 +1,41 @@
 -- One row for each cluster that joins another in this round. A round makes only joins that deciding every link in
 -- turn would also make: along a link that comes first for both of its clusters, or that comes first for a cluster
--- which holds nothing that a guard could object to.
-with ends as (
-  select turn, is_strong, from_cluster as cluster, to_cluster as target from verdicts where refusal is null
+-- which holds nothing that a guard could object to, on this link or on any before it.
+with open_links as (
+  select * from verdicts where refusal is null and from_cluster is not null
+),
+
+ends as (
+  select turn, from_cluster as cluster, to_cluster as target from open_links
   union all
-  select turn, is_strong, to_cluster, from_cluster from verdicts where refusal is null
+  select turn, to_cluster, from_cluster from open_links
 ),
 
 first_links as (
-  select cluster, target, turn, is_strong
+  select cluster, target, turn
   from (select ends.*, row_number() over (partition by cluster order by turn) as nth from ends) as numbered
   where nth = 1
+),
+
+-- Only a decision with two sides can refuse a link.
+partings as (
+  select identifier, max(decision) as decision
+  from decision_members
+  where decision in (select decision from decision_members where side > 1)
+  group by identifier
 ),
 
 contents as (
   select
     clusters.cluster,
-    max(case when nodes.max_per_profile is not null or decided.identifier is not null then 1 else 0 end) = 1 as is_guarded,
-    max(case when nodes.is_personal then 1 else 0 end) = 1 as is_personal
+    max(coalesce(partings.decision, 0)) as last_parting,
+    max(case when nodes.max_per_profile is not null then 1 else 0 end) = 1 as is_limited,
+    max(case when nodes.is_personal then 1 else 0 end) = 1 as is_personal,
+    max(case when nodes.is_known then 1 else 0 end) = 1 as is_known
   from clusters
   join first_links on first_links.cluster = clusters.cluster
   join nodes on nodes.identifier = clusters.identifier
-  left join (select distinct identifier from decision_members) as decided on decided.identifier = clusters.identifier
+  left join partings on partings.identifier = clusters.identifier
   group by clusters.cluster
 )
 
@@ -29,8 +43,12 @@ select mine.cluster, mine.target, true as changed
 from first_links as mine
 join first_links as theirs on theirs.cluster = mine.target
 join contents on contents.cluster = mine.cluster
+join links on links.turn = mine.turn
 where
   case
     when mine.turn = theirs.turn then mine.cluster > mine.target
-    else not contents.is_guarded and (mine.is_strong or not contents.is_personal)
+    when contents.last_parting > links.forced_by then false
+    when links.forced_by > 0 then true
+    when contents.is_limited or (links.is_public and contents.is_known) then false
+    else links.precedes_shared or not contents.is_personal
   end

@@ -1,31 +1,12 @@
--- One row for each identifier that a subject has now. `bar` says why it may not link.
+-- One row for each identifier that a subject has now. `bar` says why it may not link from this subject.
 -- The subject belongs to whoever holds its lead: the strongest identifier that is not barred.
-with held as (
+with judged as (
   select
-    subject,
-    type,
-    value,
-    concat(type, ':', value) as identifier,
-    max(source) as source,
-    max(record_id) as record_id,
-    min(first_as_of) as seen_at,
-    min(case when is_public then 1 else 0 end) = 1 as is_public
-  from latest_identifiers
-  where value is not null
-  group by subject, type, value
-),
-
-judged as (
-  select
-    held.*,
-    types.strength,
-    types.is_shared,
-    common.identifier is not null as is_common,
-    case when blocked.identifier is not null then 'blocked' when common.identifier is not null then 'too_common' end as bar
-  from held
-  join identifier_types as types on types.type = held.type
-  left join blocked_identifiers as blocked on blocked.identifier = held.identifier
-  left join common_identifiers as common on common.identifier = held.identifier
+    held.subject, held.type, held.value, held.identifier, held.source, held.record_id, held.seen_at, held.is_public,
+    held.strength, held.is_shared,
+    case when held.is_public and borrowed.identifier is not null then 'too_common' else held.bar end as bar
+  from held_identifiers as held
+  left join borrowed_identifiers as borrowed on borrowed.subject = held.subject and borrowed.identifier = held.identifier
 )
 
 select

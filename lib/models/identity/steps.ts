@@ -1,7 +1,12 @@
 import type { Step } from '../steps.ts';
 
+/** Which identifiers are too common to link, and the evidence for it. They need only the facts. */
+export const COMMON_STEPS: Step[] = ['identity/companions', 'identity/common_identifiers', 'identity/common_evidence'];
+
 /** From the subjects' identifiers to the profile that owns each. */
 export const IDENTITY_STEPS: Step[] = [
+  'identity/held_identifiers',
+  'identity/borrowed_identifiers',
   'identity/sightings',
   'identity/nodes',
   'identity/links',
@@ -24,4 +29,8 @@ export const IDENTITY_STEPS: Step[] = [
   'identity/owners',
   'identity/identifiers',
   'identity/identity_links',
+  'identity/email_spellings',
 ];
+
+/** The results that are stored by subject. */
+export const IDENTITY_TABLES = ['common_evidence', 'owners'];

@@ -1,13 +1,18 @@
--- The verdicts, given the clusters as they stand. A link inside one cluster is settled and drops out. The others are
--- checked against all that their two clusters hold; since clusters only grow, a refusal is final.
-with pending as (
+-- The verdicts, given the clusters as they stand. A link inside one cluster is settled and drops out. The others of the
+-- earliest phase are checked against all that their two clusters hold; since clusters only grow, a refusal is final.
+-- Those of later phases wait, with no clusters named.
+with unsettled as (
   select verdicts.turn, from_end.cluster as from_cluster, to_end.cluster as to_cluster,
-    verdicts.is_shared, verdicts.is_public, verdicts.is_strong, verdicts.forced_by
+    links.is_shared, links.is_public, links.forced_by, links.phase
   from verdicts
   join links on links.turn = verdicts.turn
   join clusters as from_end on from_end.identifier = links.from_identifier
   join clusters as to_end on to_end.identifier = links.to_identifier
   where verdicts.refusal is null and from_end.cluster <> to_end.cluster
+),
+
+pending as (
+  select * from unsettled where phase = (select min(phase) from unsettled)
 ),
 
 holdings as (
@@ -66,9 +71,13 @@ judged as (
   left join parted on parted.turn = pending.turn
 )
 
-select turn, from_cluster, to_cluster, is_shared, is_public, is_strong, forced_by, refusal, refusal is null as changed
+select turn, from_cluster, to_cluster, refusal, refusal is null as changed
 from judged
 union all
-select turn, null, null, is_shared, is_public, is_strong, forced_by, refusal, false
+select turn, null, null, null, true
+from unsettled
+where phase > (select min(phase) from unsettled)
+union all
+select turn, null, null, refusal, false
 from verdicts
 where refusal is not null

@@ -7,15 +7,15 @@ with bought as (
     sum(tenant_spent) as total_spent,
     sum(tenant_net_sales) as net_sales,
     count(case when is_missing_rate then 1 end) as orders_missing_rate,
-    min(placed_at) as first_order_at,
-    max(placed_at) as last_order_at
+    min(case when not is_misdated then placed_at end) as first_order_at,
+    max(case when not is_misdated then placed_at end) as last_order_at
   from orders
   where cancelled_at is null
   group by profile_id
 ),
 
 seen as (
-  select profile_id, max(seen_at) as last_seen_at
+  select profile_id, max(case when seen_at >= timestamp '1980-01-01 00:00:00' then seen_at end) as last_seen_at
   from (
     select profile_id, occurred_at as seen_at from events
     union all
@@ -48,12 +48,11 @@ consented as (
     consents.channel,
     case
       when max(case when consents.state = 'unsubscribed' and not consents.is_superseded then 1 else 0 end) = 1 then 'unsubscribed'
-      else max(case when in_use.name is not null then consents.state end)
+      else max(case when in_use.address is not null then consents.state end)
     end as state
   from profile_consents as consents
-  left join profile_traits as in_use
-    on in_use.profile_id = consents.profile_id and in_use.name in ('email', 'phone')
-      and in_use.value = concat('"', consents.address, '"')
+  left join addresses_in_use as in_use
+    on in_use.profile_id = consents.profile_id and in_use.channel = consents.channel and in_use.address = consents.address
   group by consents.profile_id, consents.channel
 )
 
@@ -77,7 +76,8 @@ select
     else 'smb'
   end as tier,
   coalesce(by_email.state, 'unknown') as email_consent,
-  coalesce(by_sms.state, 'unknown') as sms_consent
+  coalesce(by_sms.state, 'unknown') as sms_consent,
+  spelled.canonical as canonical_email
 from profile_ids
 cross join settings
 left join bought on bought.profile_id = profile_ids.id
@@ -85,4 +85,9 @@ left join seen on seen.profile_id = profile_ids.id
 left join subscribed on subscribed.profile_id = profile_ids.id and subscribed.nth = 1
 left join consented as by_email on by_email.profile_id = profile_ids.id and by_email.channel = 'email'
 left join consented as by_sms on by_sms.profile_id = profile_ids.id and by_sms.channel = 'sms'
+left join (
+  select distinct in_use.profile_id, canonical
+  from addresses_in_use as in_use
+  join email_spellings as spellings on spellings.profile_id = in_use.profile_id and spellings.canonical = in_use.address
+) as spelled on spelled.profile_id = profile_ids.id
 where profile_ids.id = profile_ids.profile_id

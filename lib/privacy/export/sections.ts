@@ -30,7 +30,7 @@ export const SECTIONS: Record<string, string> = Object.fromEntries([
     'select probability, fields from matches where left_id in (select id from own_ids) or right_id in (select id from own_ids)',
   ],
   ...whole(
-    'customers consents orders order_lines order_edits refunds sales_lines payments payment_intents disputes checkouts',
+    'customers consents consent_choices orders order_lines order_edits refunds sales_lines payments payment_intents disputes checkouts',
     OF_SUBJECT,
   ),
   ...whole('subscriptions subscription_changes invoices events crm_records violations privacy_requests', OF_SUBJECT),
@@ -50,13 +50,13 @@ export const SECTIONS: Record<string, string> = Object.fromEntries([
   ],
   [
     'suppressions',
-    `select address, reason, suppressed_at from tributary.suppressions where tenant = $1 and address in (
+    `select address, reason, suppressed_at from tributary.suppressions where tenant = $1 and coalesce(canonical, address) in (
        select value from own_identifiers where type = 'email' union select address from profile_consents where ${OF_PROFILE})`,
   ],
 ]);
 
 /** Columns that mean nothing outside the database. */
-export const INTERNAL_COLUMNS = ['name_words', 'audience', 'fingerprint'];
+export const INTERNAL_COLUMNS = ['name_words', 'canonical_email', 'audience', 'fingerprint'];
 
 /** The other tables that have a profile or a subject, and why each has no section. A test keeps the two lists whole. */
 export const LEFT_OUT: Record<string, string> = {
