@@ -105,8 +105,13 @@ function stepsFor({ name, type, way_in, topics }: SourceView): Step[] {
         'In Setup, turn on Change Data Capture for these, and have a relay or an Apex callout post each event to the URL above.',
         chosen,
       ],
-      ['Or make an Outbound Message with LastModifiedDate among its fields, and add ?secret=… to the URL.'],
+      [
+        'Or make an Outbound Message with LastModifiedDate and HasOptedOutOfEmail among its fields, and add ?secret=… to the URL.',
+      ],
       keep('the secret'),
+      [
+        'To backfill and to fill gaps, make an External Client App in Setup, with OAuth, the api scope and the client credentials flow, and choose its Run As user under Policies. Give its consumer key and secret as api in tributary.yml.',
+      ],
     ];
   return [
     ['Post one JSON object a request to the URL above.'],

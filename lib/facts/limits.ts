@@ -1,5 +1,7 @@
 import { RecordError } from '../errors.ts';
+import { channelRefusedBy } from '../values/consent-names.ts';
 import type { Fact, FactKind, Facts } from './kinds.ts';
+import type { Traits } from './person.ts';
 
 // A merge must be able to read back whatever is loaded. lib/models/people/surplus_traits.sql bounds what records add up to.
 
@@ -27,7 +29,7 @@ function excessIn(facts: Facts): RecordError | undefined {
     const count = list.length > most ? greatestTotal(list, () => 1) : 0;
     if (count > most) {
       const things = kind.replace('_', ' ');
-      return tooLarge(kind, `It has ${written(count)} ${things}, and the limit is ${written(most)}. Send fewer.`);
+      return tooLarge(kind, `It has more ${things} than the limit of ${written(most)}. Send fewer.`);
     }
     total += list.length;
   }
@@ -67,6 +69,18 @@ export function withinLimits(facts: Facts): { facts: Facts; excess?: RecordError
   };
   if (excessIn(lean)) throw excess;
   return { facts: lean, excess };
+}
+
+/**
+ * An app's traits, cut short if there are so many that mapping them all would take seconds. Enough are left to be over
+ * the limit still, with those that a no is read from.
+ */
+export function withoutFlood(traits: Traits | null | undefined): Traits {
+  const names = Object.keys(traits ?? {});
+  if (!traits || names.length <= 2 * MOST_TRAITS) return traits ?? {};
+  const some = names.filter((name) => name.length <= LONGEST_NAME && name.trim()).slice(0, 2 * MOST_TRAITS);
+  const needed = names.filter((name) => /^(?:email|phone|country|consent)$/.test(name) || channelRefusedBy(name));
+  return Object.fromEntries([...some, ...needed].map((name) => [name, traits[name]]));
 }
 
 /** The most that any one subject's facts add up to. */

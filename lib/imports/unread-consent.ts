@@ -1,4 +1,5 @@
 import { cellText } from '../sources/file/cells.ts';
+import { otherOptOut } from '../sources/file/consent.ts';
 import { LAYOUTS } from '../sources/file/layouts.ts';
 import type { FileRecord } from '../sources/file/record.ts';
 import { looksLikeConsent } from '../values/consent-names.ts';
@@ -6,14 +7,15 @@ import { looksLikeConsent } from '../values/consent-names.ts';
 /** A warning for each column that may hold a choice of this record's, and that no field reads. */
 export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
   const taken = new Set(Object.values(reading.columns));
+  const readsOptOuts = 'email_opt_out' in (LAYOUTS[layout]?.fields ?? {});
   const columns = rows.flatMap(({ cells }) =>
     Object.keys(cells).filter(
       (column) => !taken.has(column) && looksLikeConsent(column, cells[column]) && cellText(cells[column]),
     ),
   );
-  return [...new Set(columns)].map(
-    (column) => `"${column}" looks like consent or an opt-out, and is not read as one. ${fixFor(layout)}`,
-  );
+  return [...new Set(columns)]
+    .filter((column) => !(readsOptOuts && otherOptOut(column, reading)))
+    .map((column) => `"${column}" looks like consent or an opt-out, and is not read as one. ${fixFor(layout)}`);
 }
 
 function fixFor(layout: string): string {

@@ -4,7 +4,8 @@ import { channelRefusedBy } from '../values/consent-names.ts';
 import { type ConsentState, consentStateOf, isOptOut } from '../values/consent-words.ts';
 import { isObject } from '../values/json.ts';
 
-export type Channel = 'email' | 'sms';
+export const CHANNELS = ['email', 'sms'] as const;
+export type Channel = (typeof CHANNELS)[number];
 
 /** Only a no counts without an address. The models then apply it to those that the person has. */
 export function consentFact(
@@ -28,24 +29,34 @@ export function consentsIn(
 ): { consents: Fact<'consents'>[]; traits: Traits } {
   const addresses = { email, sms: phone };
   const { consent } = written;
-  const chosen = (['email', 'sms'] as const).flatMap((channel) => {
+  const chosen = CHANNELS.flatMap((channel) => {
     const state = isObject(consent) ? consentStateOf(consent[channel]) : undefined;
     return state === 'subscribed' || state === 'unsubscribed'
       ? consentFact(about, channel, addresses[channel], state)
       : [];
   });
-  const refused = new Set<Channel>();
-  for (const name in written) {
-    const channel = channelRefusedBy(name);
-    if (channel && isOptOut(written[name]) && !chosen.some((fact) => fact.channel === channel)) refused.add(channel);
-  }
+  const refused = [...refusedChannels(written)].filter((channel) => !chosen.some((fact) => fact.channel === channel));
   return {
     consents: [
       ...chosen,
-      ...[...refused].flatMap((channel) => consentFact(about, channel, addresses[channel], 'unsubscribed')),
+      ...refused.flatMap((channel) => consentFact(about, channel, addresses[channel], 'unsubscribed')),
     ],
     traits: chosen.length > 0 || consent === null ? { ...written, consent: undefined } : written,
   };
+}
+
+function refusedChannels(traits: Traits): Set<Channel> {
+  const refused = new Set<Channel>();
+  for (const name in traits) {
+    const [named, value] = [channelRefusedBy(name), traits[name]];
+    if (!named) continue;
+    // As in `opt_out: { email: false, sms: true }`.
+    const isByChannel = isObject(value) && CHANNELS.some((channel) => channel in value);
+    for (const channel of CHANNELS) {
+      if (isByChannel ? isOptOut(value[channel]) : channel === named && isOptOut(value)) refused.add(channel);
+    }
+  }
+  return refused;
 }
 
 /**

@@ -28,7 +28,8 @@ export function saysUnsubscribed(value: unknown): boolean {
 
 /** Whether a value under a name such as "Unsubscribed" is a no. A date or a reason is one, as is anything unforeseen. */
 export function isOptOut(value: unknown): boolean {
-  if (value == null) return false;
+  // A column called "Unsubscribe" may hold the link to do so.
+  if (value == null || (typeof value === 'string' && /^(?:https?|mailto):/i.test(value))) return false;
   const word = wordOf(typeof value === 'object' ? JSON.stringify(value) : value);
   // MySQL writes a date that is not set as 0000-00-00.
   return !(NO.test(word) || SUBSCRIBED.test(word) || NEVER_ASKED.test(word) || /^0+(?:t0+z?)?$/.test(word));

@@ -62,6 +62,15 @@ test.each([
   ]);
 });
 
+test('every column of opt-outs counts, and beats a yes unless that is dated later', async () => {
+  const rows = ['yes,,,no', 'yes,,,yes', 'yes,2026-01-20,2026-01-20,no', 'yes,2026-01-21,2026-01-20,no'];
+  const report = await preview(column('Newsletter,Consent Date,Unsubscribed At,Do Not Email', ...rows));
+  expect([statesIn(report), report.warnings]).toEqual([
+    ['subscribed', 'unsubscribed', 'unsubscribed', 'subscribed'],
+    {},
+  ]);
+});
+
 test('other columns raise no warning', async () => {
   const report = await preview(
     column('Subscription Plan,Option,Opt-in IP,Adopted In,Status', 'gold,b,192.0.2.1,2020,active'),

@@ -59,7 +59,7 @@ function shopifyHeaders(body = BODY, secret = 'shop-secret') {
     'x-shopify-hmac-sha256': createHmac('sha256', secret).update(body).digest('base64'),
     'x-shopify-topic': 'orders/create',
     'x-shopify-shop-domain': 'acme.myshopify.com',
-    'x-shopify-api-version': '2026-04',
+    'x-shopify-api-version': '2026-10',
     'x-shopify-webhook-id': 'one',
   };
 }

@@ -20,7 +20,7 @@ test('a record that is too large is a dead letter that says why, unless a no wou
       identify('bulky', { notes: '茶'.repeat(180_000) }),
       identify('heavy', many(3, 't', 'x'.repeat(400_000))),
       identify('full', many(2000)),
-      identify('leaving', { ...many(2001), email: ANN, consent: { email: false } }),
+      identify('leaving', { ...many(9000), email: ANN, consent: { email: false } }),
     ],
     { key: 'browser-key' },
   );
@@ -29,7 +29,7 @@ test('a record that is too large is a dead letter that says why, unless a no wou
   expect(
     (await tenant.rows('dead_letters')).map(({ error_type, reason }) => `${error_type}: ${reason}`).sort(),
   ).toEqual([
-    expect.stringMatching(/^record_too_large: .* 2,001 traits, and the limit is 2,000/),
+    expect.stringMatching(/^record_too_large: .* more traits than the limit of 2,000/),
     expect.stringContaining('Its traits take over 1 MiB'),
     expect.stringContaining('name of a trait has over 255 characters'),
     expect.stringContaining('The trait notes takes over 512 KiB'),

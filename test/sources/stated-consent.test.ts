@@ -24,6 +24,8 @@ test.each([
   [{ traits: { consent: { email: 1 } } }, [`email:${ANN} subscribed`]],
   [{ data: { consent: { email: false } } }, [`email:${ANN} unsubscribed`]],
   [{ traits: { unsubscribed: true } }, [`email:${ANN} unsubscribed`]],
+  [{ traits: { opt_out: { email: false, sms: true } } }, ['sms: unsubscribed']],
+  [{ traits: { unsubscribe: 'https://example.com/leave' } }, []],
   [{ traits: { emailOptOut: false } }, []],
   [{ email: undefined, user_id: 'u1', traits: { consent: { email: false } } }, ['email: unsubscribed']],
 ])('an event with %j is read', (fields, choices) => {

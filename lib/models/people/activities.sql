@@ -22,6 +22,7 @@ from_orders as (
     end
   from computed_traits as traits
   join orders on traits.activity = 'orders' and orders.cancelled_at is null
+  where not (orders.is_misdated and coalesce(traits.field, '') = 'placed_at')
 ),
 
 from_lines as (

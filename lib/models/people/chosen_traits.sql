@@ -34,7 +34,8 @@ stated as (
     on disowned.profile_id = owners.profile_id and disowned.identifier = concat(traits.id, ':', replace(traits.value, '"', ''))
   where (disowned.identifier is null or not (disowned.is_denied or coalesce(traits.is_public, false)))
     -- A phone on an address is no identifier, so no link has been refused it.
-    and (traits.doubt = 0 or concat('phone:', replace(traits.value, '"', '')) not in (select identifier from blocked_identifiers))
+    and (traits.doubt = 0 or not exists (
+      select 1 from blocked_identifiers as blocked where blocked.identifier = concat('phone:', replace(traits.value, '"', ''))))
 ),
 
 ranked as (

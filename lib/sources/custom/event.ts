@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { subjectOf } from '../../facts/kinds.ts';
+import { withoutFlood } from '../../facts/limits.ts';
 import { emailOf, type Identifier, lastingIdentifiers, phoneOf, statedTraits } from '../../facts/person.ts';
 import { isObject, parseExactObject, storableJson } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
@@ -55,7 +56,7 @@ export function mapEvent(record: RawRecord, paths: z.output<typeof fieldPaths>, 
   const beside = [payload.consent, valueAt(payload, 'data.consent')].find(
     (consent) => isObject(consent) && ('email' in consent || 'sms' in consent),
   );
-  const { consents, traits } = consentsIn(about, { consent: beside, ...event.traits }, contact);
+  const { consents, traits } = consentsIn(about, { consent: beside, ...withoutFlood(event.traits) }, contact);
   const identifiers: Identifier[] = [['user_id', event.user_id], ...Object.entries(contact)];
   return {
     key,

@@ -1,11 +1,11 @@
 import type { Fact } from '../../facts/kinds.ts';
-import { CONSENT_NAMES } from '../../values/consent-names.ts';
+import { CONSENT_NAMES, channelRefusedBy } from '../../values/consent-names.ts';
 import { type ConsentState, consentStateOf, isOptOut, saysUnsubscribed } from '../../values/consent-words.ts';
 import type { Instant } from '../../values/time.ts';
 import { readTime } from '../../values/written-time.ts';
-import { type Channel, consentFact, tickedBox } from '../stated-consent.ts';
-import type { Cells } from './cells.ts';
-import { LONG_AGO } from './layout.ts';
+import { CHANNELS, type Channel, consentFact, tickedBox } from '../stated-consent.ts';
+import { type Cells, codeText } from './cells.ts';
+import { LONG_AGO, type Reading } from './layout.ts';
 import type { Person } from './person.ts';
 
 const { email_consent, sms_consent, email_opt_out, sms_opt_out, email_suppressions } = CONSENT_NAMES;
@@ -19,7 +19,6 @@ export const BOX_FIELDS = {
 };
 
 const REFUSALS = { email: ['email_opt_out', 'email_suppressions'], sms: ['sms_opt_out'] };
-const CHANNELS = ['email', 'sms'] as const;
 
 /** The times that date a row's choices, where its cells do not. */
 interface Occasion {
@@ -77,9 +76,17 @@ export function believed(time: Instant | null | undefined, received_at: Instant)
   return time && time <= received_at ? time : LONG_AGO;
 }
 
+/** A file may have more columns of opt-outs than there are fields, and each counts. This gives such a one's channel. */
+export function otherOptOut(column: string, { columns, left_out = [] }: Reading): Channel | undefined {
+  const channel = channelRefusedBy(column);
+  if (!channel || Object.values(columns).includes(column)) return undefined;
+  return REFUSALS[channel].some((field) => left_out.includes(field)) ? undefined : channel;
+}
+
 function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_of }: Occasion): Fact<'consents'>[] {
-  return REFUSALS[channel].flatMap((field) => {
-    const cell = row.code(field);
+  const others = Object.entries(row.row.cells).filter(([column]) => otherOptOut(column, row.reading) === channel);
+  const cells = [...REFUSALS[channel].map((field) => row.code(field)), ...others.map(([, cell]) => codeText(cell))];
+  return cells.flatMap((cell) => {
     if (!cell || !isOptOut(cell)) return [];
     // A date that could be read in two ways is not trusted: too early a no would give way to an old yes.
     const refusedAt = /^\d{4}-\d\d-\d\d[T ]\d/.test(cell)

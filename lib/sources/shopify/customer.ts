@@ -81,7 +81,7 @@ export function customerFacts(
 }
 
 export function emailConsentOf(customer: Customer): Customer['email_marketing_consent'] {
-  return customer.email_marketing_consent?.state ? customer.email_marketing_consent : legacyConsent(customer);
+  return customer.email_marketing_consent === undefined ? legacyConsent(customer) : customer.email_marketing_consent;
 }
 
 export function addressee(place: Address): Addressee {

@@ -1,4 +1,4 @@
-import { parseObjectWithIds } from '../../values/json.ts';
+import { parseExactObject, parseObjectWithIds } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { parseInstant } from '../../values/time.ts';
 import { isExtracted, readExtracted } from '../extracted.ts';
@@ -16,7 +16,9 @@ export const shopify: Source<ShopifySettings> = {
     const { source, topic, headers, body, received_at } = record;
     if (isExtracted(record)) return mapExtracted(readExtracted(record), { source, shop, include_test, country });
 
-    const payload = parseObjectWithIds(body);
+    // An id in a list has no key to mark it as one.
+    const hasIdList = topic === 'customers/redact' || topic === 'customers/data_request';
+    const payload = hasIdList ? parseExactObject(body) : parseObjectWithIds(body);
     const handler = lookUp(TOPICS, topic);
     if (!handler) return { ignored: 'unknown_topic' };
     if (!include_test && (isTest(payload) || headers['x-shopify-test'] === 'true')) return { ignored: 'test_mode' };

@@ -51,7 +51,7 @@ export const shopifyWebhook: Webhook<ShopifySettings> = {
       'x-shopify-hmac-sha256': signShopify(body, secret),
       'x-shopify-topic': topic,
       'x-shopify-shop-domain': shop,
-      'x-shopify-api-version': '2026-04',
+      'x-shopify-api-version': '2026-10',
       'x-shopify-webhook-id': randomUUID(),
       'x-shopify-triggered-at': now.toISOString(),
     };

@@ -1,5 +1,6 @@
 import { RecordError } from '../../errors.ts';
 import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
+import { withoutFlood } from '../../facts/limits.ts';
 import { lastingIdentifiers, statedTraits, type Traits } from '../../facts/person.ts';
 import { isObject } from '../../values/json.ts';
 import { readId, text } from '../fields.ts';
@@ -47,7 +48,7 @@ function eventOf(call: Call): { name: string; properties: object | null | undefi
 
 function personFacts(about: About, call: Call, country: string | undefined): Facts {
   const { type, userId, anonymousId, previousId, context } = call;
-  const remembered = isObject(context?.traits) ? context.traits : {};
+  const remembered = isObject(context?.traits) ? withoutFlood(context.traits) : {};
   const stated: Traits = { ...externalIds(call), ...traitsOf(call, remembered) };
   const person = personOf(stated, country);
   // SDKs repeat `context.traits` on every call, however stale. Outside identify they only say who is calling.
@@ -70,7 +71,7 @@ function personFacts(about: About, call: Call, country: string | undefined): Fac
 }
 
 function traitsOf({ type, traits, groupId }: Call, remembered: Traits): Traits {
-  if (type === 'identify') return { ...remembered, ...traits };
+  if (type === 'identify') return { ...remembered, ...withoutFlood(traits) };
   // A group's email and address are not its member's.
   return type === 'group' && groupId ? { group_id: groupId, company: text(traits?.name) ?? undefined } : {};
 }
