@@ -1,3 +1,4 @@
+import { isAhead } from '../facts/clock.ts';
 import { MESSAGE_TOPIC, standingFault } from '../singer/headers.ts';
 import type { Message } from '../singer/messages.ts';
 import { parseExactObject } from '../values/json.ts';
@@ -29,5 +30,6 @@ export function readMessage({ headers, body }: RawRecord): Message {
 
 export function readExtracted(raw: RawRecord, message = readMessage(raw)): Extracted {
   const { stream, record, time_extracted } = read(messageShape, message);
-  return { stream, record, extracted_at: time_extracted ?? raw.received_at };
+  const isBelieved = time_extracted && !isAhead(time_extracted, raw.received_at);
+  return { stream, record, extracted_at: isBelieved ? time_extracted : raw.received_at };
 }

@@ -1,5 +1,6 @@
 import { type Facts, subjectOf } from '../facts/kinds.ts';
 import type { Instant } from '../values/time.ts';
+import type { Mapping } from './settings.ts';
 
 interface Positioned {
   table: string;
@@ -21,6 +22,12 @@ export interface RowChange extends Positioned {
   changed?: string[];
   /** Its key, in a table that has no primary key. */
   key?: string;
+  /** Stands in for the table's own, where one table holds things of two kinds. */
+  mapping?: Mapping;
+  /** A customer's row that was merged into another or deleted, whose identifiers and opt-outs still count. */
+  isRetired?: boolean;
+  /** Whether `at` is only when a copy was taken, and so says nothing of when the row last changed. */
+  isSnapshot?: boolean;
   /** What its source knows that it means, beyond what the table's mapping says. */
   facts?: Facts;
 }

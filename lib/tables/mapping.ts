@@ -11,8 +11,12 @@ import {
 import type { Context } from '../quality/judge-facts.ts';
 import { type Values, valueAt } from '../quality/rules.ts';
 import { currency, id, money, text, timestamp } from '../sources/fields.ts';
+import { LONG_AGO } from '../sources/file/layout.ts';
 import { maybe, object, type Reader, read } from '../sources/reader.ts';
+import { consentStateOf, isOptOut } from '../values/consent-words.ts';
 import type { Mapping } from './settings.ts';
+
+type CustomerMapping = Extract<Mapping, { type: 'customers' }>;
 
 /** One version of a row, of which only the columns that changed may be known. */
 export interface MappedRow extends About {
@@ -20,6 +24,9 @@ export interface MappedRow extends About {
   key: string;
   values: Values;
   isWhole: boolean;
+  /** False for a snapshot, whose `as_of` is only when it was taken. */
+  hasOwnTime: boolean;
+  isNew: boolean;
   /** Columns whose values are alike once masked, and so can identify nobody. */
   masked: string[];
   hashed: string[];
@@ -37,9 +44,12 @@ export function mappedFacts(mapping: Mapping, row: MappedRow, context: Context):
       return customerFacts(mapping, row, Object.values(slots), context);
     case 'orders': {
       const refunded = get(mapping.refunded, money);
+      const total = get(mapping.total, money);
+      // A change that leaves the total alone leaves its currency too, though the tenant's may have changed since.
+      const assumedCurrency = total === undefined ? undefined : context.currency;
       const order = {
-        total: get(mapping.total, money),
-        currency: mapping.currency ? get(mapping.currency, currency) : context.currency,
+        total,
+        currency: mapping.currency ? get(mapping.currency, currency) : assumedCurrency,
         placed_at: get(mapping.placed_at, timestamp),
         cancelled_at: get(mapping.cancelled_at, timestamp),
         name: get(mapping.name, text),
@@ -59,6 +69,24 @@ export function mappedFacts(mapping: Mapping, row: MappedRow, context: Context):
       };
     }
   }
+}
+
+/** What is left of a customer's row that was merged away or deleted. Its traits only fill gaps in those of other records. */
+export function retiredFacts(mapping: CustomerMapping, row: MappedRow, context: Context): Facts {
+  const { identifiers, traits = [], consents } = mappedFacts(mapping, { ...row, isWhole: false }, context);
+  const values = new Map(traits.map(({ id, value }) => [id, value ?? undefined]));
+  const names = new Set(['email', 'phone', ...Object.keys(mapping.traits)]);
+  return {
+    identifiers,
+    traits: [...names].map((id) => ({
+      subject: row.subject,
+      as_of: row.as_of,
+      id,
+      value: values.get(id),
+      is_inferred: true,
+    })),
+    consents: consents?.filter(({ state }) => state === 'unsubscribed'),
+  };
 }
 
 function cell<Value>(
@@ -89,12 +117,7 @@ function normalized(name: string, column: string, row: MappedRow, { country }: C
   return name === 'country' ? countryOf(value) : value && cell(row, column, id);
 }
 
-function customerFacts(
-  mapping: Extract<Mapping, { type: 'customers' }>,
-  row: MappedRow,
-  identifiers: Identifier[],
-  context: Context,
-): Facts {
+function customerFacts(mapping: CustomerMapping, row: MappedRow, identifiers: Identifier[], context: Context): Facts {
   // The first of the columns that has a value speaks for the person.
   function contact(type: string): string | null | undefined {
     const values = identifiers.flatMap(([other, value]) => (other === type ? [value] : []));
@@ -109,20 +132,38 @@ function customerFacts(
       : cell(row, column, (value) => value),
   ]);
 
-  const consents = (['email', 'sms'] as const).flatMap((channel): Fact<'consents'> | [] => {
-    const [agreed, refused] = [mapping.consent[channel], mapping.opt_out[channel]].map((column) =>
-      cell(row, column, (value) => value),
-    );
-    const address = addresses[channel];
-    const state = refused === true || agreed === false ? 'unsubscribed' : agreed === true && 'subscribed';
-    if (!state || address === null || (!address && state === 'subscribed')) return [];
-    // A change may give a no and not the address. The models then take the one that the row has.
-    return { subject: row.subject, as_of: row.as_of, id: `${channel}:${address ?? ''}`, channel, address, state };
-  });
-
   return {
     identifiers: lastingIdentifiers(row, identifiers),
     traits: statedTraits(row, { email: addresses.email, phone: addresses.sms, ...Object.fromEntries(traits) }),
-    consents,
+    consents: (['email', 'sms'] as const).flatMap((channel) => consentFacts(mapping, row, channel, addresses[channel])),
   };
+}
+
+function consentFacts(
+  { consent, opt_out }: CustomerMapping,
+  row: MappedRow,
+  channel: 'email' | 'sms',
+  address: string | null | undefined,
+): Fact<'consents'>[] {
+  const [agreed, refused] = [consent[channel], opt_out[channel]].map((column) =>
+    column && ![...row.masked, ...row.hashed].includes(column) ? valueAt(row.values, column) : undefined,
+  );
+  const state = isOptOut(refused) ? 'unsubscribed' : consentStateOf(agreed);
+  if (!state || (!address && state !== 'unsubscribed')) return [];
+  // A consent column is false by default in a row that has no address, which is nobody's choice.
+  if (address === null && !isOptOut(refused)) return [];
+  // A change may give a no and not the address. The models then take the one that the row has.
+  const fact = {
+    subject: row.subject,
+    as_of: row.as_of,
+    id: `${channel}:${address ?? ''}`,
+    channel,
+    address: address ?? undefined,
+    state,
+  };
+  if (state !== 'subscribed') return [fact];
+  if (row.isNew) return [{ ...fact, is_dated: true }];
+  // A yes that a snapshot finds may be of any age, and must not undo an unsubscribe. So it is stated as of long ago, and
+  // again as of now. The second is a new choice only if the row has said no in between.
+  return row.hasOwnTime ? [fact] : [{ ...fact, as_of: LONG_AGO }, fact];
 }

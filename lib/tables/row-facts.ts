@@ -9,7 +9,7 @@ import { aroundRules, transformed } from '../quality/transforms.ts';
 import { storableJson } from '../values/json.ts';
 import { type Change, type RowChange, rowKey, rowSubject } from './change.ts';
 import { typed } from './columns.ts';
-import { mappedFacts } from './mapping.ts';
+import { mappedFacts, retiredFacts } from './mapping.ts';
 import type { Table } from './settings.ts';
 
 /** PostgreSQL cannot index a much longer one. */
@@ -27,7 +27,7 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
     };
   }
 
-  const { operation, isWhole } = change;
+  const { operation, isWhole, mapping = table.maps_to } = change;
   const [tidying, hiding] = aroundRules(table.transforms);
   const tidied = transformed(typed(storableJson(change.values), table), tidying);
   const values = transformed(tidied, hiding);
@@ -52,14 +52,11 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
     ],
   };
   if (operation === 'gap') return { facts: stated, rows: [] };
-  if (table.rules.length === 0 && !table.maps_to) {
+  if (table.rules.length === 0 && !mapping) {
     const rows = [{ table: table_name, key, values: tidied, isWhole, at: as_of, broken: [] }];
     return { facts: stated, rows: operation === 'delete' ? [] : rows };
   }
   const claimant = { ...context, ...about, table: table_name, position };
-  if (operation === 'delete')
-    return { facts: { ...stated, claims: claims(table.rules, claimant, { values: {}, isWhole: true }) }, rows: [] };
-
   const columnsUnder = (kind: Transform['type']): string[] =>
     hiding.flatMap(({ type, column }) => (type === kind ? column : []));
   const row = {
@@ -68,10 +65,18 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
     key,
     values,
     isWhole,
+    hasOwnTime: !change.isSnapshot,
+    isNew: operation === 'insert',
     masked: columnsUnder('mask_pii'),
     hashed: columnsUnder('hash'),
   };
-  const mapped = table.maps_to && mappedFacts(table.maps_to, row, context);
+  const retired = change.isRetired && mapping?.type === 'customers' ? retiredFacts(mapping, row, context) : undefined;
+  if (operation === 'delete') {
+    const released = claims(table.rules, claimant, { values: {}, isWhole: true });
+    return { facts: combine(stated, retired, { claims: released }), rows: [] };
+  }
+
+  const mapped = retired ?? (mapping && mappedFacts(mapping, row, context));
   const seen = { key, values: tidied, isWhole };
   const broken = [...breaches(table.rules, seen), ...(isWhole && mapped ? builtIn(mapped, context) : [])];
   // A reference is to the key as it is stored, which may be a hash.

@@ -31,9 +31,9 @@ const mapping = z.discriminatedUnion('type', [
     type: z.literal('customers'),
     identifiers,
     traits: z.record(z.string(), column).default({}),
-    /** True is a yes, and false a no. */
+    /** True is a yes, and false a no. So are the words in lib/values/consent-words.ts. */
     consent: byChannel,
-    /** True is a no, and false says nothing. */
+    /** False or empty says nothing, and anything else, such as a date, is a no. */
     opt_out: byChannel,
   }),
   z.strictObject({

@@ -96,3 +96,15 @@ test('the result is the same when updates come before creates, and some twice', 
     (await one.rows('profiles')).map(({ traits, trait_origins }) => JSON.stringify([traits, trait_origins])).sort();
   expect(await profilesOf(other)).toEqual(await profilesOf(tenant));
 });
+
+test("an opportunity with no currency keeps the one that it arrived under, when the tenant's changes", async () => {
+  const sources = { crm: CRM };
+  const tenant = await newTenant(services, { sources });
+  await tenant.load(contact(ANN, 'ann', ACME), deal(1, 100));
+  await tenant.configure({ sources, currency: 'GBP' });
+  await tenant.load({ ...deal(2, 7), received_at: new Date().toISOString() });
+  expect((await tenant.profile('ann@example.com')).traits).toMatchObject({
+    open_opportunity_amount: '7.00',
+    other_currency_opportunity_count: 1,
+  });
+});

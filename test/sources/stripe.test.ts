@@ -204,3 +204,30 @@ test("a charge for a shop's order is that order, and its payer is the buyer", as
   await tenant.load(order(1, ANN, '25.00'));
   expect(await tenant.profile(ANN)).toMatchObject({ order_count: 2, total_spent: '29.00' });
 });
+
+test('a checkout gives a ticked box as a yes from when it began, and a shipping phone as a trait', async () => {
+  const tenant = await newTenant(services);
+  const session = (id, email, promotions) =>
+    stripe(
+      'checkout.session.completed',
+      {
+        ...{ object: 'checkout.session', id, created: seconds(day(1)), consent: { promotions } },
+        customer_details: { email, name: 'Ann Lee' },
+        collected_information: { shipping_details: { name: 'Ann Lee', phone: '415 555 0132' } },
+      },
+      day(2),
+    );
+  await tenant.load(
+    session('cs_1', ANN, 'opt_in'),
+    session('cs_2', 'bob@example.com', 'opt_out'),
+    stripe('customer.created', {
+      object: 'customer',
+      id: 'cus_1',
+      email: 'cy@example.com',
+      shipping: { phone: '415 555 0133' },
+    }),
+  );
+  expect(await tenant.profile(ANN)).toMatchObject({ email_consent: 'subscribed', traits: { phone: '+14155550132' } });
+  expect(await tenant.rows('consents')).toMatchObject([{ address: ANN, updated_at: new Date(day(1)).toISOString() }]);
+  expect((await tenant.profile('cy@example.com')).traits.phone).toBe('+14155550133');
+});

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { RecordError } from '../../errors.ts';
+import { isAhead } from '../../facts/clock.ts';
 import type { Change } from '../../tables/change.ts';
 import { isObject, parseExactObject } from '../../values/json.ts';
 import { databaseSettings, databaseSource, findTable, isTombstone, OPERATION_ORDER } from '../database.ts';
@@ -44,7 +45,8 @@ function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   const native = logPosition(details);
   // A snapshot may be dated 0. The outer time is the connector's, and changes when it sends an event again.
   const committed = details.ts_ms ? read(object({ ts_ms: timestamp }), { ts_ms: details.ts_ms }).ts_ms : undefined;
-  const at = committed ?? ts_ms ?? record.received_at;
+  const stated = committed ?? ts_ms;
+  const at = stated && !isAhead(stated, record.received_at) ? stated : record.received_at;
   const place = [native, at, record.position ?? '', OPERATION_ORDER[operation]];
   const common = { table: found.name, at, position: place.join(' ') };
   // PostgreSQL's last commit, which is part of the position, may differ when a restarted connector sends an event again.
@@ -61,7 +63,12 @@ function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   const side = operation === 'delete' ? 'before' : 'after';
   const image = { before, after }[side];
   if (!image) throw new RecordError('missing_field', side, `${side} is missing. ${KEEP_ENVELOPE}`);
-  const change: Change = { ...common, operation, ...decodeRow(image, message.schema, side, found.table) };
+  const change: Change = {
+    ...common,
+    operation,
+    isSnapshot: operation === 'upsert',
+    ...decodeRow(image, message.schema, side, found.table),
+  };
   if (operation === 'update' && before && after) {
     change.changed = Object.keys(change.values).filter(
       (column) => JSON.stringify(before[column]) !== JSON.stringify(after[column]),

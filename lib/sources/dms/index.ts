@@ -46,7 +46,15 @@ function mapMessage(record: RawRecord, { tables, before_image }: DmsSettings): M
   const { values, before } = separateImages(data, message[before_image]);
   for (const image of [values, before]) refuseRoundedIds(image, found.table);
   // DMS leaves out a null unless IncludeNullAndEmpty is set, so a column that is missing is empty.
-  const change: RowChange = { table: found.name, at, position, operation, values, isWhole: true };
+  const change: RowChange = {
+    table: found.name,
+    at,
+    position,
+    operation,
+    values,
+    isWhole: true,
+    isSnapshot: operation === 'upsert',
+  };
   return {
     key: eventKey(`${record.source} ${found.name} ${operation} ${identity}`, JSON.stringify(data)),
     changes: operation === 'update' ? updateChanges(change, before, found.table) : [change],

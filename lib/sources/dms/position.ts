@@ -1,3 +1,4 @@
+import { isAhead } from '../../facts/clock.ts';
 import { sortable } from '../../tables/change.ts';
 import { DAY_MS, type Instant, instantAt, parseInstant } from '../../values/time.ts';
 import { OPERATION_ORDER } from '../database.ts';
@@ -27,17 +28,19 @@ export function place(metadata: Metadata, record: RawRecord): { at: Instant; pos
   const { at, micros } = metadata['commit-timestamp'] ??
     metadata.timestamp ?? { at: record.received_at, micros: '000' };
   // A full load dates a row by when it was sent, which may be hours after it was read. Changes since then must win.
-  const time = `${operation === 'upsert' ? instantAt(Date.parse(at) - DAY_MS) : at}${micros}`;
+  const timeOf = (at: Instant): string =>
+    `${operation === 'upsert' ? instantAt(Date.parse(at) - DAY_MS) : at}${micros}`;
   // Each engine writes its own mix of decimal and hexadecimal numbers, and not all of one width.
   const inLog = stream?.replace(/\b[0-9a-f]+\b/gi, sortable) ?? '';
   const inTransaction = [metadata['transaction-id'], metadata['transaction-record-id']].map((count) =>
     sortable(count ?? 0),
   );
-  const own = [time, inLog, ...inTransaction].join(' ');
+  const own = [timeOf(at), inLog, ...inTransaction].join(' ');
   const offset = record.position ?? '';
+  const isBelieved = !isAhead(at, record.received_at);
   return {
-    at,
-    position: `${own} ${offset} ${OPERATION_ORDER[operation]}`,
+    at: isBelieved ? at : record.received_at,
+    position: `${isBelieved ? own : `${timeOf(record.received_at)} ${own}`} ${offset} ${OPERATION_ORDER[operation]}`,
     identity: stream ? own : `${own} ${offset}`,
   };
 }

@@ -63,12 +63,14 @@ export function mapChangeEvent(event: Values, record: RawRecord, settings: Setti
   const { ChangeEventHeader: header, ...fields } = read(eventShape, event);
   const { changeType, commitNumber, sequenceNumber } = header;
   const object = objectNamed(settings, header.entityName, 'ChangeEventHeader.entityName');
-  const at = plausible(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp', record);
+  const at = plausible(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp');
   const place = { at, position: positionOf(at, 'event', sortable(commitNumber ?? 0), sortable(sequenceNumber ?? 0)) };
 
   const operation = OPERATIONS[changeType] as RowChange['operation'];
   const stated = operation === 'update' ? patch(fields, header, object) : undefined;
-  const values = stated?.values ?? (operation === 'insert' ? flatValues(fields, object) : {});
+  // Salesforce's own deletes have no fields. A relay may add those of a record that lost a merge.
+  const hasFields = operation === 'insert' || (operation === 'delete' && event.MasterRecordId);
+  const values = stated?.values ?? (hasFields ? flatValues(fields, object) : {});
   const ids = changeType === 'GAP_OVERFLOW' ? [EMPTY_ID] : idsIn(header);
   const changes = ids.flatMap((Id): RowChange[] => {
     if (Id === EMPTY_ID || isWildcard(Id))

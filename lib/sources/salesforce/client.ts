@@ -15,10 +15,13 @@ const LIMITS = { timeoutSeconds: 60, maxKb: 64 * 1024 };
 const FIXES = new Map([
   ['REQUEST_LIMIT_EXCEEDED', "The org's API allowance is used up for now"],
   ['API_DISABLED_FOR_ORG', 'The org needs API access'],
-  ['API_CURRENTLY_DISABLED', "Give the app's user the API Enabled permission"],
-  ['INVALID_TYPE', "Check the object's name, and that the app's user may read it"],
-  ['INVALID_SESSION_ID', 'Give the app the api scope'],
+  ['API_CURRENTLY_DISABLED', "Give the External Client App's Run As user the API Enabled permission"],
+  ['INVALID_TYPE', "Check the object's name, and that the External Client App's Run As user may read it"],
+  ['INVALID_SESSION_ID', 'Give the External Client App the api scope'],
 ]);
+
+const APP_SET_UP =
+  "In Salesforce's Setup, the External Client App needs the client credentials flow in both its settings and its policies, and a Run As user.";
 
 /** A token is kept for as long as its settings are. */
 const clients = new WeakMap<ApiSettings, OAuth2>();
@@ -40,7 +43,11 @@ export async function* queryAll(platform: Calling, api: ApiSettings, soql: strin
 }
 
 async function get(platform: Calling, api: ApiSettings, path: string): Promise<Values> {
-  const reply = await sendAsClient(platform, clientOf(api), SERVER, new URL(path, api.url).href, LIMITS);
+  const reply = await sendAsClient(platform, clientOf(api), SERVER, new URL(path, api.url).href, LIMITS).catch(
+    (error) => {
+      throw error instanceof RefusedError ? new RefusedError(`${error.message} ${APP_SET_UP}`) : error;
+    },
+  );
   if (reply.status !== 200) {
     const code = /"errorCode"\s*:\s*"(\w+)"/.exec(reply.body ?? '')?.[1] ?? '';
     if (!FIXES.has(code)) throw outage(SERVER, reply, platform.now());

@@ -43,11 +43,7 @@ const refetchedShape = object({ object: id, flagged_at: timestamp, fields: maybe
 
 export function mapNotification(record: RawRecord, settings: Settings): Loaded {
   const { id, object, fields } = read(notificationShape, bodyOf(record));
-  const at = plausible(
-    fields.SystemModstamp ?? fields.LastModifiedDate ?? record.received_at,
-    'LastModifiedDate',
-    record,
-  );
+  const at = plausible(fields.SystemModstamp ?? fields.LastModifiedDate ?? record.received_at, 'LastModifiedDate');
   // A message has the values of the moment when it was sent, and only of the fields that were chosen for it.
   const place = { at, position: positionOf(at, 'copy', record.received_at, id), isWhole: false };
   return {
@@ -77,7 +73,7 @@ export function mapCopy(
   { isWhole }: Pick<RowChange, 'isWhole'>,
 ): Loaded {
   const { SystemModstamp, LastModifiedDate } = read(fieldsShape, fields);
-  const at = plausible(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp', record);
+  const at = plausible(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp');
   const isSettled = Date.parse(extracted_at) - Date.parse(at) > SETTLED_MS;
   const position = isSettled
     ? positionOf(at.replace(/\d+Z$/, '999Z'), 'answer', extracted_at)

@@ -20,8 +20,21 @@ export function relatedRecords(table: string): string {
       and (object <> 'Case' or contact_id is null)`;
 }
 
+/** Such an account bears a person's name, and is no company. A change event has no IsPersonAccount. */
+const IS_PERSON_ACCOUNT = `coalesce(
+  data ->> 'IsPersonAccount' = 'true', coalesce(data ->> 'PersonContactId', data ->> 'LastName', data ->> 'PersonEmail') is not null)`;
+
+/** The tenant's currency when the row first arrived. See lib/transform/locales.ts. */
+const CURRENCY_ON_ARRIVAL = `(
+  select period ->> 'currency'
+  from row_versions as first join records using (record_id), tributary.locales,
+    jsonb_array_elements(periods) with ordinality as listed (period, nth)
+  where first.subject = row_versions.subject and first.version = 1 and tenant = $2
+    and (nth = 1 or (period ->> 'since')::timestamptz <= received_at)
+  order by nth desc limit 1)`;
+
 /** Brings `crm_records` up to date for the slice, and marks the contacts outside it whose traits may have changed. */
-export async function storeCrmRecords(generation: Queryable, sources: string[]): Promise<void> {
+export async function storeCrmRecords(generation: Queryable, tenant: string, sources: string[]): Promise<void> {
   // Only a real change marks anybody. So the merges that follow mark nobody, even where an account is in their slice.
   await generation.query(
     `with fresh as (
@@ -30,12 +43,13 @@ export async function storeCrmRecords(generation: Queryable, sources: string[]):
          data ->> case table_name when 'Account' then 'Id' else 'AccountId' end as account_id,
          data ->> case table_name when 'Contact' then 'Id' else 'ContactId' end as contact_id,
          jsonb_strip_nulls(case table_name
-           when 'Account' then jsonb_build_object(
+           when 'Contact' then jsonb_build_object('is_person_account', nullif(data ->> 'IsPersonAccount' = 'true', false))
+           when 'Account' then case when ${IS_PERSON_ACCOUNT} then '{}' else jsonb_build_object(
              'company', data -> 'Name', 'company_industry', data -> 'Industry', 'company_type', data -> 'Type',
-             'company_website', data -> 'Website', 'company_employee_count', data -> 'NumberOfEmployees')
+             'company_website', data -> 'Website', 'company_employee_count', data -> 'NumberOfEmployees') end
            when 'Opportunity' then jsonb_build_object(
              'amount', case when pg_input_is_valid(data ->> 'Amount', 'numeric') then data -> 'Amount' end,
-             'currency', data -> 'CurrencyIsoCode',
+             'currency', coalesce(data ->> 'CurrencyIsoCode', ${CURRENCY_ON_ARRIVAL}),
              'state', case
                when data ->> 'IsWon' = 'true' or data ->> 'StageName' ilike 'Closed Won' then 'won'
                when data ->> 'IsClosed' = 'true' or data ->> 'StageName' ilike 'Closed %' then 'closed'
@@ -62,7 +76,7 @@ export async function storeCrmRecords(generation: Queryable, sources: string[]):
      insert into crm_records table added
      on conflict (subject) do update
      set account_id = excluded.account_id, contact_id = excluded.contact_id, details = excluded.details`,
-    [sources],
+    [sources, tenant],
   );
 }
 

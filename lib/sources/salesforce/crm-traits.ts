@@ -15,7 +15,8 @@ export async function addCrmTraits(engines: Engines, tenant: Tenant): Promise<vo
   const isOurs = `source in (${sources.map(literal).join(', ')})`;
   if ((await duck.rows(`select 1 from row_changes_facts where ${isOurs} limit 1`)).length === 0) return;
 
-  await storeCrmRecords(postgres, sources);
+  const [{ name = '' } = {}] = await duck.rows<{ name: string }>('select tenant as name from settings');
+  await storeCrmRecords(postgres, name, sources);
   await postgres.query(
     'create temporary table slice_contacts (subject text collate "C", profile_id text, nth integer) on commit drop',
   );
@@ -52,6 +53,7 @@ function traitsQuery({ currency }: Tenant): string {
     with related as (
       select distinct on (profile_id, related.subject) profile_id, nth, contact.subject as via, related.object, related.details
       from slice_contacts join crm_records as contact using (subject), lateral (${relatedRecords('crm_records')}) as related
+      where related.object <> 'Account' or (related.details <> '{}' and contact.details -> 'is_person_account' is null)
       order by profile_id, related.subject, nth),
     folded as (
       select

@@ -4,6 +4,7 @@ import { homeOf } from '../home.ts';
 import type { Recogniser } from '../usual-taps.ts';
 import { mapCopy } from './copies.ts';
 import { isRecordId, longId } from './ids.ts';
+import { withPeople } from './people.ts';
 import { type Settings, salesforceSettings } from './settings.ts';
 import { objectNames, salesforceTables } from './tables.ts';
 
@@ -26,7 +27,7 @@ export const recogniseSalesforce: Recogniser = (extracted, raw, tenant, sameAs) 
     settings: DEFAULTS,
   };
   if (!objectNames(settings).includes(extracted.stream)) return undefined;
-  const mapped = mapCopy(extracted, { ...raw, source }, settings, { isWhole: false });
+  const mapped = withPeople(mapCopy(extracted, { ...raw, source }, settings, { isWhole: false }), settings);
   return settings === DEFAULTS ? { ...mapped, table: DEFAULT_TABLES[extracted.stream] } : { ...mapped, source };
 };
 

@@ -10,6 +10,8 @@ export interface Gap {
   row_key: string;
   flagged_at: Instant;
   after_id: string | null;
+  /** Whether the row's last version is a delete. */
+  is_deleted: boolean;
 }
 
 /** As long as the function can run. It is also the wait after a call fails. */
@@ -48,7 +50,10 @@ export function openGaps(db: Queryable, tenant: string, source: string, now: () 
              after_id = case when old.flagged_at = excluded.flagged_at then old.after_id end
            where old.flagged_at <> excluded.flagged_at or old.retry_at <= $2
            returning subject, after_id)
-         select subject, table_name, row_key, flagged_at, after_id from chosen join claimed using (subject)`,
+         select subject, table_name, row_key, flagged_at, after_id, coalesce((
+           select change_type = 'DELETE' from ${views}.row_versions where subject = chosen.subject order by version desc limit 1
+         ), false) as is_deleted
+         from chosen join claimed using (subject)`,
         [source, now(), limit],
       ),
 

@@ -2,10 +2,11 @@ import { RecordError } from '../../errors.ts';
 import type { Values } from '../../quality/rules.ts';
 import { isObject, parseExactObject } from '../../values/json.ts';
 import { isExtracted, readExtracted } from '../extracted.ts';
-import type { Mapped, RawRecord, Source } from '../source.ts';
+import type { Loaded, RawRecord, Source } from '../source.ts';
 import { mapChangeEvent } from './change-event.ts';
 import { mapCopy, mapNotification, mapRefetched } from './copies.ts';
 import { longId } from './ids.ts';
+import { askingAboutMerges, withPeople } from './people.ts';
 import type { Settings } from './settings.ts';
 import { mapSimpleEvent } from './simple-event.ts';
 import { salesforceTables } from './tables.ts';
@@ -15,19 +16,19 @@ export { salesforceSettings } from './settings.ts';
 export const salesforce: Source<Settings> = {
   tables: salesforceTables,
   storedKey: longId,
-  map,
+  map: (record, settings) => withPeople(mapForm(record, settings), settings),
 };
 
-function map(record: RawRecord, settings: Settings): Mapped {
+function mapForm(record: RawRecord, settings: Settings): Loaded {
   if (isExtracted(record)) return mapCopy(readExtracted(record), record, settings, { isWhole: true });
   if (record.topic === 'outbound_message') return mapNotification(record, settings);
   if (record.topic === 'refetch') return mapRefetched(record, settings);
 
   const layers = layersOf(parseExactObject(record.body));
   const change = layers.find((layer) => 'ChangeEventHeader' in layer);
-  if (change) return mapChangeEvent(change, record, settings);
+  if (change) return askingAboutMerges(mapChangeEvent(change, record, settings), settings);
   const simple = layers.find((layer) => ['event_type', 'object_type', 'record_id'].some((name) => name in layer));
-  if (simple) return mapSimpleEvent(simple, record, settings);
+  if (simple) return askingAboutMerges(mapSimpleEvent(simple, record, settings), settings);
   throw new RecordError(
     'missing_field',
     'ChangeEventHeader',

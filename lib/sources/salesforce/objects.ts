@@ -13,6 +13,9 @@ export const SYSTEM_COLUMNS = columnsOf({
 const PERSON =
   'Salutation FirstName MiddleName LastName Suffix Title Email Phone MobilePhone Fax LeadSource Description';
 
+/** The field that Marketing Cloud Connect adds to contacts and leads. */
+const MOBILE_OPT_OUT = 'et4ae5__HasOptedOutOfMobile';
+
 export const BUILT_IN: Record<string, Table> = {
   Account: object(
     {
@@ -31,7 +34,11 @@ export const BUILT_IN: Record<string, Table> = {
       boolean: 'HasOptedOutOfEmail DoNotCall',
     },
     [required('LastName'), references('AccountId', 'Account'), references('ReportsToId', 'Contact')],
-    person('Mailing', { salesforce_contact_id: 'Id' }, { department: 'Department', birth_date: 'Birthdate' }),
+    person(
+      'Mailing',
+      { salesforce_contact_id: ['Id', 'MasterRecordId'] },
+      { department: 'Department', birth_date: 'Birthdate' },
+    ),
   ),
 
   Lead: object(
@@ -49,7 +56,7 @@ export const BUILT_IN: Record<string, Table> = {
     ],
     person(
       '',
-      { salesforce_lead_id: 'Id', salesforce_contact_id: 'ConvertedContactId' },
+      { salesforce_lead_id: ['Id', 'MasterRecordId'], salesforce_contact_id: 'ConvertedContactId' },
       { company: 'Company', company_industry: 'Industry', lead_status: 'Status' },
     ),
   ),
@@ -77,6 +84,28 @@ export const BUILT_IN: Record<string, Table> = {
     [references('AccountId', 'Account'), references('ContactId', 'Contact'), references('ParentId', 'Case')],
   ),
 };
+
+/** For those accounts that are people. Each has a contact too, whose fields it repeats under other names. */
+export const PERSON_ACCOUNT = object({}, [], {
+  type: 'customers',
+  identifiers: { salesforce_contact_id: 'PersonContactId', email: 'PersonEmail', phone: 'PersonMobilePhone' },
+  traits: {
+    first_name: 'FirstName',
+    last_name: 'LastName',
+    title: 'PersonTitle',
+    lead_source: 'PersonLeadSource',
+    address: 'PersonMailingStreet',
+    city: 'PersonMailingCity',
+    region: 'PersonMailingState',
+    postal_code: 'PersonMailingPostalCode',
+    country: 'PersonMailingCountry',
+  },
+  opt_out: { email: 'PersonHasOptedOutOfEmail', sms: `${MOBILE_OPT_OUT}__pc` },
+}).maps_to;
+
+/** Fields that are read though they are not among the typed columns, since not every org has them. */
+export const OPTIONAL_FIELDS = `MasterRecordId IsPersonAccount PersonContactId PersonEmail PersonMobilePhone
+  PersonHasOptedOutOfEmail`.split(/\s+/);
 
 type Mapping = z.input<typeof tableSettings>['maps_to'];
 
@@ -110,7 +139,7 @@ function references(column: string, table: string): Rule {
 }
 
 /** `Phone` is often the company's switchboard, so it identifies nobody. */
-function person(address: string, ids: Record<string, string>, traits: Record<string, string>): Mapping {
+function person(address: string, ids: Record<string, string | string[]>, traits: Record<string, string>): Mapping {
   return {
     type: 'customers',
     identifiers: { ...ids, email: 'Email', phone: 'MobilePhone' },
@@ -127,6 +156,6 @@ function person(address: string, ids: Record<string, string>, traits: Record<str
       country: `${address}Country`,
       ...traits,
     },
-    opt_out: { email: 'HasOptedOutOfEmail' },
+    opt_out: { email: 'HasOptedOutOfEmail', sms: `${MOBILE_OPT_OUT}__c` },
   };
 }

@@ -1,6 +1,5 @@
 import { RecordError } from '../../errors.ts';
-import { DAY_MS, type Instant } from '../../values/time.ts';
-import type { RawRecord } from '../source.ts';
+import type { Instant } from '../../values/time.ts';
 
 /**
  * Salesforce's clock counts whole seconds, so a copy of a record may have been taken between two events of one
@@ -14,9 +13,7 @@ export function positionOf(at: Instant, kind: keyof typeof RANKS, ...ties: (stri
 
 const SALESFORCE_FOUNDED = '1999';
 
-/** A change dated in the future would stand against every real one until then. */
-export function plausible(at: Instant, field: string, { received_at }: RawRecord): Instant {
-  if (at >= SALESFORCE_FOUNDED && Date.parse(at) <= Date.parse(received_at) + DAY_MS) return at;
-  const message = `${field} is before 1999, or over a day after the event arrived. Check the sender's clock and units.`;
-  throw new RecordError('invalid_field', field, message);
+export function plausible(at: Instant, field: string): Instant {
+  if (at >= SALESFORCE_FOUNDED) return at;
+  throw new RecordError('invalid_field', field, `${field} is before 1999. Check the sender's clock and units.`);
 }

@@ -66,12 +66,13 @@ async function closeGaps(channel: Channel, deadline: Deadline, run: Run, start: 
   }
 }
 
-/** A record that is not found keeps its gap: it may be deleted for good, or only hidden from the app's user. */
+/** A record that is not found keeps its gap, since it may only be hidden from the app's user, unless it is known to be deleted. */
 async function readRecords({ gaps, select, enqueue }: Channel, claimed: Gap[], run: Run): Promise<void> {
   const { table_name: object } = claimed[0] as Gap;
   const ids = claimed.flatMap(({ row_key }) => (isRecordId(row_key) ? `'${row_key}'` : []));
   const records = ids.length > 0 ? await select(object, `WHERE Id IN (${ids.join(',')})`) : [];
-  const found = new Map(records.map((fields) => [fields.Id, fields]));
+  const gone = claimed.filter(({ is_deleted }) => is_deleted).map(({ row_key }) => ({ Id: row_key, IsDeleted: true }));
+  const found = new Map([...gone, ...records].map((fields) => [fields.Id, fields]));
   const answered = claimed.filter(({ row_key }) => found.has(row_key));
   await enqueue(answered.map(({ row_key, flagged_at }) => ({ object, flagged_at, fields: found.get(row_key) })));
   await gaps.settle(claimed);

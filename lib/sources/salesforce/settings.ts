@@ -51,7 +51,7 @@ export const salesforceSettings = z
   })
   .refine(({ extract, api }) => api ?? !extract, {
     path: ['extract'],
-    error: 'needs api, with url, client_id and client_secret',
+    error: 'needs api, with url, client_id and client_secret from an External Client App',
   });
 
 export type Settings = z.output<typeof salesforceSettings>;

@@ -40,7 +40,7 @@ export function mapSimpleEvent(event: Values, record: RawRecord, settings: Setti
   const stated = read(eventShape, { ...event, event_timestamp: time });
   const { event_id, event_type: operation, record_id: Id } = stated;
   const object = objectNamed(settings, stated.object_type, 'object_type');
-  const at = plausible(stated.event_timestamp, 'event_timestamp', record);
+  const at = plausible(stated.event_timestamp, 'event_timestamp');
   if (!stated.after && operation !== 'delete') throw new RecordError('missing_field', 'after', 'after is missing.');
 
   const [before, after] = [flatValues(stated.before ?? {}, object), flatValues(stated.after ?? {}, object)];
@@ -53,6 +53,8 @@ export function mapSimpleEvent(event: Values, record: RawRecord, settings: Setti
   const row = { table: object.name, at, position: positionOf(at, 'event', ...ties), isWhole: operation === 'insert' };
   const change: RowChange = { ...row, operation, values: { ...(operation === 'delete' ? before : after), Id } };
   const changes = [change];
+  // Salesforce names the winner of a merge only once the loser is deleted.
+  if (operation === 'delete' && after.MasterRecordId) change.values.MasterRecordId = after.MasterRecordId;
 
   if (operation === 'update') {
     const named = (stated.changed_fields ?? []).map((path) => flatName(path, object));

@@ -1,7 +1,7 @@
 import { RecordError } from '../../errors.ts';
 import { type Mapping, type Table, tableSettings } from '../../tables/settings.ts';
 import { lookUp } from '../../values/look-up.ts';
-import { BUILT_IN, SYSTEM_COLUMNS } from './objects.ts';
+import { BUILT_IN, OPTIONAL_FIELDS, SYSTEM_COLUMNS } from './objects.ts';
 import type { Settings } from './settings.ts';
 
 /** A row for each object that Salesforce has said it lost track of. The row has a gap until the object is read again. */
@@ -50,7 +50,8 @@ function objectsOf(settings: Settings): SalesforceObject[] {
     objects.get(settings) ??
     Object.keys({ ...BUILT_IN, ...settings.tables }).map((name) => {
       const table = overlay(lookUp(BUILT_IN, name) ?? CUSTOM_OBJECT, lookUp(settings.tables, name));
-      return { name, table, spellings: new Map(Object.keys(table.columns).map((column) => [folded(column), column])) };
+      const columns = [...OPTIONAL_FIELDS, ...Object.keys(table.columns)];
+      return { name, table, spellings: new Map(columns.map((column) => [folded(column), column])) };
     });
   objects.set(settings, known);
   return known;

@@ -3,6 +3,7 @@ import { isObject } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { instantAt, parseInstant } from '../../values/time.ts';
 import { EMPTY_ID, longId } from './ids.ts';
+import { OPTIONAL_FIELDS } from './objects.ts';
 import { folded, type SalesforceObject } from './tables.ts';
 
 const ADDRESS_PARTS = 'Street City State PostalCode Country StateCode CountryCode Latitude Longitude GeocodeAccuracy';
@@ -69,7 +70,7 @@ function plain(column: string, value: unknown, { table }: SalesforceObject): unk
   if (!type && QUERIED_TIME.test(value)) return parseInstant(value) ?? value;
   if (value === '' && type && type !== 'string') return null;
   const holdsId =
-    (type && column.endsWith('Id')) ||
+    ((type || OPTIONAL_FIELDS.includes(column)) && column.endsWith('Id')) ||
     table.rules.some((rule) => rule.type === 'references' && rule.column === column && !rule.source) ||
     table.maps_to?.identifiers.salesforce_contact_id?.includes(column) ||
     table.maps_to?.identifiers.salesforce_lead_id?.includes(column);

@@ -58,6 +58,7 @@ function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables
     operation: isDelete ? 'delete' : 'upsert',
     values: withoutBookkeeping(record, table.primary_key),
     isWhole: !isDelete,
+    isSnapshot: at === extracted.extracted_at,
     facts,
   };
   if (table.primary_key.length === 0) change.key = contentKey(record) + (headers.repeat ? `-${headers.repeat}` : '');
