@@ -45,9 +45,9 @@ function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   const native = logPosition(details);
   // A snapshot may be dated 0. The outer time is the connector's, and changes when it sends an event again.
   const committed = details.ts_ms ? read(object({ ts_ms: timestamp }), { ts_ms: details.ts_ms }).ts_ms : undefined;
-  const stated = committed ?? ts_ms;
-  const at = stated && !isAhead(stated, record.received_at) ? stated : record.received_at;
-  const place = [native, at, record.position ?? '', OPERATION_ORDER[operation]];
+  const stated = committed ?? ts_ms ?? record.received_at;
+  const at = isAhead(stated, record.received_at) ? record.received_at : stated;
+  const place = [native, at === stated ? at : `${at} ${stated}`, record.position ?? '', OPERATION_ORDER[operation]];
   const common = { table: found.name, at, position: place.join(' ') };
   // PostgreSQL's last commit, which is part of the position, may differ when a restarted connector sends an event again.
   const identity = [

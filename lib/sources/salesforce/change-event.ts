@@ -63,7 +63,7 @@ export function mapChangeEvent(event: Values, record: RawRecord, settings: Setti
   const { ChangeEventHeader: header, ...fields } = read(eventShape, event);
   const { changeType, commitNumber, sequenceNumber } = header;
   const object = objectNamed(settings, header.entityName, 'ChangeEventHeader.entityName');
-  const at = plausible(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp');
+  const at = plausible(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp', record, fields);
   const place = { at, position: positionOf(at, 'event', sortable(commitNumber ?? 0), sortable(sequenceNumber ?? 0)) };
 
   const operation = OPERATIONS[changeType] as RowChange['operation'];

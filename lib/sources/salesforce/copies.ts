@@ -43,7 +43,12 @@ const refetchedShape = object({ object: id, flagged_at: timestamp, fields: maybe
 
 export function mapNotification(record: RawRecord, settings: Settings): Loaded {
   const { id, object, fields } = read(notificationShape, bodyOf(record));
-  const at = plausible(fields.SystemModstamp ?? fields.LastModifiedDate ?? record.received_at, 'LastModifiedDate');
+  const at = plausible(
+    fields.SystemModstamp ?? fields.LastModifiedDate ?? record.received_at,
+    'LastModifiedDate',
+    record,
+    fields,
+  );
   // A message has the values of the moment when it was sent, and only of the fields that were chosen for it.
   const place = { at, position: positionOf(at, 'copy', record.received_at, id), isWhole: false };
   return {
@@ -73,7 +78,7 @@ export function mapCopy(
   { isWhole }: Pick<RowChange, 'isWhole'>,
 ): Loaded {
   const { SystemModstamp, LastModifiedDate } = read(fieldsShape, fields);
-  const at = plausible(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp');
+  const at = plausible(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp', record, fields);
   const isSettled = Date.parse(extracted_at) - Date.parse(at) > SETTLED_MS;
   const position = isSettled
     ? positionOf(at.replace(/\d+Z$/, '999Z'), 'answer', extracted_at)

@@ -1,5 +1,8 @@
 import { RecordError } from '../../errors.ts';
-import type { Instant } from '../../values/time.ts';
+import type { Values } from '../../quality/rules.ts';
+import { isOptOut } from '../../values/consent-words.ts';
+import { DAY_MS, type Instant } from '../../values/time.ts';
+import type { RawRecord } from '../source.ts';
 
 /**
  * Salesforce's clock counts whole seconds, so a copy of a record may have been taken between two events of one
@@ -13,7 +16,14 @@ export function positionOf(at: Instant, kind: keyof typeof RANKS, ...ties: (stri
 
 const SALESFORCE_FOUNDED = '1999';
 
-export function plausible(at: Instant, field: string): Instant {
-  if (at >= SALESFORCE_FOUNDED) return at;
-  throw new RecordError('invalid_field', field, `${field} is before 1999. Check the sender's clock and units.`);
+/** A time far ahead is more likely in the wrong units than true. An opt-out is still taken, and counts as of its arrival. */
+export function plausible(at: Instant, field: string, { received_at }: RawRecord, fields: Values): Instant {
+  const isFarAhead = Date.parse(at) > Date.parse(received_at) + DAY_MS;
+  if (at >= SALESFORCE_FOUNDED && (!isFarAhead || hasOptOut(fields))) return at;
+  const message = `${field} is before 1999, or over a day after the event arrived. Check the sender's clock and units.`;
+  throw new RecordError('invalid_field', field, message);
+}
+
+function hasOptOut(fields: Values): boolean {
+  return Object.entries(fields).some(([name, value]) => /opted_?out/i.test(name) && isOptOut(value));
 }

@@ -40,7 +40,7 @@ export function mapSimpleEvent(event: Values, record: RawRecord, settings: Setti
   const stated = read(eventShape, { ...event, event_timestamp: time });
   const { event_id, event_type: operation, record_id: Id } = stated;
   const object = objectNamed(settings, stated.object_type, 'object_type');
-  const at = plausible(stated.event_timestamp, 'event_timestamp');
+  const at = plausible(stated.event_timestamp, 'event_timestamp', record, stated.after ?? {});
   if (!stated.after && operation !== 'delete') throw new RecordError('missing_field', 'after', 'after is missing.');
 
   const [before, after] = [flatValues(stated.before ?? {}, object), flatValues(stated.after ?? {}, object)];
