@@ -58,11 +58,16 @@ export async function markCleaned(db: Queryable, tenant: string, { id }: LedgerF
   );
 }
 
-/** The next files to merge: as many as fit `limit` records. One that has failed before goes last, and alone. */
-export async function startMerging(db: Queryable, tenant: string, limit: number): Promise<LedgerFile[]> {
+/**
+ * The next files to merge: as many as fit `limit` records. One that has failed before goes alone, after the others that
+ * were waiting at `since` and before any that came later, so that steady traffic cannot keep it from its turn.
+ */
+export async function startMerging(db: Queryable, tenant: string, limit: number, since?: Date): Promise<LedgerFile[]> {
   const files = `${viewsOf(tenant)}.files`;
   const waiting = await db.query<LedgerFile & { attempts: number }>(
-    `select * from ${files} where state = 'cleaned' order by attempts, id limit 200`,
+    `select * from ${files} where state = 'cleaned'
+     order by attempts = 0 and entered_at > coalesce($1::timestamptz, 'infinity'), attempts, id limit 200`,
+    [since],
   );
   await parkExhausted(
     db,
@@ -76,6 +81,7 @@ export async function startMerging(db: Queryable, tenant: string, limit: number)
     records += file.records;
     if (file.attempts >= MAX_ATTEMPTS || (chosen.length > 0 && (file.attempts > 0 || records > limit))) break;
     chosen.push(file);
+    if (file.attempts > 0) break;
   }
   await db.query(`update ${files} set attempts = attempts + 1 where id = any($1)`, [chosen.map(({ id }) => id)]);
   return chosen;

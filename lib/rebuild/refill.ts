@@ -76,9 +76,10 @@ async function storeArrivals(platform: Merging, engines: Engines, tenant: string
   await storeLetters(engines);
   await settleAccounts(postgres);
 
-  // What is common in some files is common in all, and to know it now keeps its records out of one huge slice.
+  // A mark that these files bear out keeps its records out of one huge slice. The merges check it against all of them.
   await postgres.query('create temporary table found_common (identifier text) on commit drop');
   await toPostgres(engines, 'found_common', 'from common_identifiers');
+  await toPostgres(engines, 'common_evidence', 'from common_evidence');
   await toPostgres(engines, 'truncations', 'from truncations');
   await postgres.query(`
       insert into common_identifiers table found_common on conflict do nothing;

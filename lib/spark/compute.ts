@@ -78,7 +78,7 @@ function handOver(platform: Sparking, { id, tenant, lane }: Rebuild): Promise<vo
         results: bucketedResults(buckets),
         tables: [],
       });
-      await session.query('truncate stale_subjects; analyze profile_ids');
+      await session.query('truncate stale_subjects, common_identifiers, common_evidence; analyze profile_ids');
     }),
   );
 }

@@ -20,12 +20,13 @@ export async function mergeTenant(
   tenant: string,
   deadline: Deadline,
 ): Promise<void> {
-  while (await recordRun(platform, tenant, 'merge', (run) => mergeStep(platform, tenant, run))) {
+  const since = new Date();
+  while (await recordRun(platform, tenant, 'merge', (run) => mergeStep(platform, tenant, run, since))) {
     if (Date.now() >= deadline) return requestMerge(platform.mergeQueue, tenant);
   }
 }
 
-function mergeStep(platform: Merging, tenant: string, run: Run): Promise<boolean> {
+function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Promise<boolean> {
   const { db, bus } = platform;
   async function merge(session: Session, files: LedgerFile[]): Promise<void> {
     const correlation_id = files[0]?.correlation_id ?? randomUUID();
@@ -43,7 +44,9 @@ function mergeStep(platform: Merging, tenant: string, run: Run): Promise<boolean
     if (await hasNewWork(session, tenant)) await addToOutbox(session, { type: 'erasure.requested', detail });
   }
   return db
-    .locked(writerLock(tenant), (session) => takeFiles(platform, session, tenant, (files) => merge(session, files)))
+    .locked(writerLock(tenant), (session) =>
+      takeFiles(platform, session, tenant, (files) => merge(session, files), since),
+    )
     .finally(() => publishOutbox(db, bus));
 }
 
@@ -53,8 +56,9 @@ export async function takeFiles(
   session: Session,
   tenant: string,
   work: (files: LedgerFile[]) => Promise<void>,
+  since?: Date,
 ): Promise<boolean> {
-  const files = await startMerging(session, tenant, RECORDS_PER_STEP);
+  const files = await startMerging(session, tenant, RECORDS_PER_STEP, since);
   const stale = await session.query(`select from ${viewsOf(tenant)}.stale_subjects limit 1`);
   if (files.length === 0 && stale.length === 0) return false;
   try {

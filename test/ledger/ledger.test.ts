@@ -67,6 +67,29 @@ test('a file that cannot be merged does not hold up the others', async () => {
   expect((await tenant.get('/files')).files.map(({ state }) => state)).toEqual(['parked', 'loaded']);
 });
 
+test('a file that has failed a merge gets its turn though new ones keep coming', async () => {
+  const tenant = await newTenant(services);
+  await tenant.clean(await tenant.seal([order(1, ANN, '1.00')]));
+  const { processed } = tenant.platform;
+  tenant.platform.processed = { ...processed, stream: () => Promise.reject(new Error('once')) };
+  await expect(tenant.merge()).rejects.toThrow('once');
+
+  const read = [];
+  async function arrive() {
+    await tenant.clean(await tenant.seal([order(2 + read.length, ANN, '1.00')]));
+  }
+  tenant.platform.processed = {
+    ...processed,
+    async stream(key) {
+      if (read.push(/batch_0*(\d+)/.exec(key)[1]) < 3) await arrive();
+      return processed.stream(key);
+    },
+  };
+  await arrive();
+  await tenant.merge();
+  expect(read).toEqual(['2', '1', '3', '4']);
+});
+
 test('a merge that dies after writing the journal keeps the ids that it gave out', async () => {
   const tenant = await newTenant(services);
   await tenant.clean(await tenant.seal([order(1, ANN, '1.00')]));
