@@ -123,7 +123,9 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
 async function engineBySize(db: Queryable, tenant: string, { spark }: Tenant): Promise<Rebuild['engine']> {
   if (!spark) return 'duckdb';
   // Spark runs the models once over everything, and cannot search for a record that fails them.
-  const unmerged = await db.query(`select from ${viewsOf(tenant)}.dead_letters where error_type = 'merge_failed' limit 1`);
+  const unmerged = await db.query(
+    `select from ${viewsOf(tenant)}.dead_letters where error_type = 'merge_failed' limit 1`,
+  );
   if (unmerged.length > 0) return 'duckdb';
   const [size] = await db.query<{ records: number | null }>(
     `select sum(records) as records from ${viewsOf(tenant)}.files`,
