@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Link } from '../../lib/identity/links.ts';
+import { startOf } from '../../lib/values/text.ts';
 import { words } from '../format.ts';
 import { Scrolling } from '../parts/table.tsx';
 import { layOut, type Spot } from './graph-layout.ts';
@@ -69,7 +70,7 @@ export function IdentityGraph({ own, links }: { own: string[]; links: Link[] }):
                 {own.includes(identifier) ? '' : ', not theirs'}
               </text>
               <text x="12" y="34">
-                {value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE - 1)}…` : value}
+                {value.length > LONGEST_VALUE ? `${startOf(value, LONGEST_VALUE - 1)}…` : value}
               </text>
             </g>
           );

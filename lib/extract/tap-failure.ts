@@ -1,4 +1,5 @@
 import { describeError, TributaryError } from '../errors.ts';
+import { startOf } from '../values/text.ts';
 
 // Singer has no exit code for refused credentials, so they are known by what HTTP clients and databases say.
 const REFUSED =
@@ -18,6 +19,6 @@ export function tapFailure(tap: string, ending: number | string, tail: string[])
   const refusal = lines.findLast((line) => REFUSED.test(line));
   const line = refusal ?? lines.findLast((line) => COMPLAINT.test(line)) ?? lines.at(-1) ?? 'It gave no reason.';
   // As a foreign error, so that the values that it quotes are left out.
-  const said = Object.assign(new Error(line.slice(0, 300)), { name: `${tap} exited with ${ending}` });
+  const said = Object.assign(new Error(startOf(line, 300)), { name: `${tap} exited with ${ending}` });
   return new TributaryError(refusal ? 'unauthorized' : 'tap_failed', describeError(said));
 }

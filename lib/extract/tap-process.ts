@@ -4,6 +4,7 @@ import { basename, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { PassThrough, type Readable } from 'node:stream';
 import { log } from '../log.ts';
+import { startOf, storableText } from '../values/text.ts';
 import { tapFailure } from './tap-failure.ts';
 
 interface TapProcess {
@@ -57,7 +58,7 @@ export async function* runTapProcess(
 
   const tail: string[] = [];
   const lines = createInterface({ input: stderr }).on('line', (line) => {
-    const scrubbed = scrub(line).slice(0, MAX_LINE);
+    const scrubbed = storableText(startOf(scrub(line), MAX_LINE));
     log.info('Tap says', { line: scrubbed });
     if (tail.push(scrubbed) > TAIL_LINES) tail.shift();
   });

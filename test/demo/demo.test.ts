@@ -18,6 +18,13 @@ describe('the shop', () => {
     expect(JSON.stringify(inventShop(200, NOW))).toBe(text);
   });
 
+  test('has emoji in even the smallest shop, and names in other scripts', () => {
+    expect(JSON.stringify(inventShop(20, NOW).recent)).toContain('Thanks 🎁');
+    const names = inventShop(2500, NOW).history.map(({ body }) => body.last_name ?? '');
+    expect(names.join()).toMatch(/\p{scx=Han}/u);
+    expect(names.join()).toMatch(/\p{scx=Arabic}/u);
+  });
+
   test('has only addresses and numbers that are kept for fiction', () => {
     expect(new Set(text.toLowerCase().match(/@[a-z.]+/g))).toEqual(
       new Set(['@example.com', '@example.org', '@example.net', '@example.invalid']),

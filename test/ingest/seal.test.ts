@@ -9,6 +9,7 @@ import { sealWaiting } from '../../lib/ingest/seal.ts';
 import { fullOrder, seeded } from '../support/full-order.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { NO_DEADLINE, projectWith, SOURCES } from '../support/tenant.ts';
+import { textAt } from '../support/text.ts';
 import { useServices } from '../support/use-services.ts';
 
 const services = useServices();
@@ -21,7 +22,7 @@ function setUp(batch) {
     project: projectWith(tenant, { sources: { shop: { ...SOURCES.shop, batch } } }),
   };
   let sent = 0;
-  const messages = (count, { stream = 'orders', body = () => '{}' } = {}) =>
+  const messages = (count, { stream = 'orders', body = (number) => JSON.stringify({ note: textAt(number) }) } = {}) =>
     Array.from({ length: count }, () => {
       const [id, received_at] = [String(sent), new Date(START + sent++).toISOString()];
       return {

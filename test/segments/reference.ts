@@ -111,7 +111,9 @@ function ordered(field, value, operator, operand) {
   }
   const isNumeric =
     NUMBER_FIELDS.test(field) || typeof operand === 'number' || (operator !== 'eq' && asNumber(operand) !== undefined);
-  return isNumeric ? test(asNumber(value), Number(operand)) : test(asText(value), asText(operand));
+  if (isNumeric) return test(asNumber(value), Number(operand));
+  // By code point, which JavaScript's own < is not.
+  return test(Buffer.compare(Buffer.from(asText(value)), Buffer.from(asText(operand))), 0);
 }
 
 function asText(value) {

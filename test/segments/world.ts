@@ -12,9 +12,11 @@ const DAYS = ['2026-03-03', '2026-03-07', '2026-03-08', '2026-03-09', '2026-03-1
 const DURATIONS = ['60 minutes', '1 hour', '2 hours', '1 day', '2 days', '1 week'];
 const RELATIVE = ['now', 'in 1 hour', ...DURATIONS.map((duration) => `${duration} ago`)];
 const AMOUNTS = [0, 1, 2, 3, 0.1, 0.2, 0.3, 19.99, -1];
-const WORDS = ['tea', 'Tea', 'teapot', 'US', "o'hara%", '_', '', '2', '10'];
+/** Some are parts of others, and some differ only in case. 🎁 and \uFFFD sort one way in UTF-8 and the other in UTF-16. */
+const SCRIPTS = ['Чай', 'чай', 'thé 🎁', '🎁', '\uFFFD', '𠮷田', 'شاي'];
+const WORDS = ['tea', 'Tea', 'teapot', 'US', "o'hara%", '_', '', '2', '10', ...SCRIPTS];
 const LOOSE = [...WORDS, ...AMOUNTS, true, false, null, ['Tea', 'pot'], [], TIMES[6], DAYS[3], '2026-02-30'];
-const EVENTS = ['Viewed', 'viewed', 'Added'];
+const EVENTS = ['Viewed', 'viewed', 'Liked 👍'];
 const TIERS = ['smb', 'mid_market', 'enterprise'];
 
 const FIELDS = {
@@ -165,8 +167,16 @@ export async function store(db, tenant, people) {
   };
   for (const [name, rows] of Object.entries(tables)) {
     const table = `${viewsOf(tenant)}.${name}`;
-    await db.query(`insert into ${table} select * from json_populate_recordset(null::${table}, $1)`, [
-      JSON.stringify(rows.map((row) => ({ ...FILLERS, ...row }))),
-    ]);
+    const filled = rows.map((row) => ({ ...FILLERS, ...row }));
+    // The other columns take their defaults.
+    const [{ columns }] = await db.query(
+      `select string_agg(quote_ident(attname), ', ') as columns from pg_attribute
+       where attrelid = $1::regclass and attname = any($2)`,
+      [table, [...new Set(filled.flatMap(Object.keys))]],
+    );
+    await db.query(
+      `insert into ${table} (${columns}) select ${columns} from json_populate_recordset(null::${table}, $1)`,
+      [JSON.stringify(filled)],
+    );
   }
 }

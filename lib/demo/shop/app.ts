@@ -9,6 +9,7 @@ import { type ShopRecord, trackingCall } from './records.ts';
 const [BREWING_DAYS, BROWSING_DAYS, SEARCHING_DAYS] = [32, 45, 230];
 
 const STEEP_SECONDS: Record<Taste, number> = { black: 240, green: 130, oolong: 190, herbal: 330 };
+const VERDICTS = ['Perfect 🍵', '👍🏽', 'Un peu trop infusé', 'おいしい', 'ممتاز', 'Вкусно ❤️'];
 
 /** The tracking calls of someone who has an account in the shop's app, which has a timer for brewing. */
 export function appRecords(world: World, person: Person, purchases: Purchase[]): ShopRecord[] {
@@ -32,7 +33,8 @@ export function appRecords(world: World, person: Person, purchases: Purchase[]):
     const taste = chance.happens(0.75) ? person.taste : chance.pick(TASTES);
     const { title } = chance.pick(PRODUCTS.filter(({ kind }) => kind === taste));
     const seconds = Math.round(STEEP_SECONDS[taste] * patience) + chance.between(-20, 20);
-    records.push(track('Brew Timed', timeOn(world, day), { tea: title, seconds }));
+    const verdict = VERDICTS[seconds % VERDICTS.length];
+    records.push(track('Brew Timed', timeOn(world, day), { tea: title, seconds, verdict }));
   }
 
   const curiosity = 0.06 * chance.fraction() ** 3;

@@ -5,7 +5,7 @@ import { dayAgo, daysUntil, type World } from './calendar.ts';
 import { MATCHA_KIT, PRODUCTS } from './catalogue.ts';
 import { seeded } from './chance.ts';
 import { clubRecords } from './club.ts';
-import { DEAD_DOMAIN, mistyped, type Person, personMaker, TILL_EMAIL } from './people.ts';
+import { DEAD_DOMAIN, inOwnScript, mistyped, type Person, personMaker, TILL_EMAIL } from './people.ts';
 import type { ShopRecord } from './records.ts';
 import { customerRecord, productRecord, purchaseRecord } from './shopify.ts';
 import { badRecords, storyRecords } from './story.ts';
@@ -74,14 +74,14 @@ export function inventShop(size: number, now: Date): Shop {
   const org = wholesaleOrg(world, traders.slice(0, MOST_ACCOUNTS));
 
   const records = [
-    ...[...buyers, ...rush, ...subscribers].map((person) => customerRecord(world, person)),
+    ...[...buyers, ...rush, ...subscribers].map((person) => customerRecord(world, inOwnScript(person))),
     ...unreachable.map((person) => customerRecord(world, person, { isKeen: true })),
     ...[...purchases.values(), kits, ...unreachable.map((person) => lapsedPurchases(world, person))]
       .flat()
       .sort(byTime)
       .map((purchase, index) => purchaseRecord(world, purchase, FIRST_ORDER_NUMBER + index)),
     ...regulars.filter(() => chance.happens(0.12)).flatMap((person) => clubRecords(world, person)),
-    ...appUsers.flatMap((person) => appRecords(world, person, purchases.get(person) ?? [])),
+    ...appUsers.flatMap((person) => appRecords(world, inOwnScript(person), purchases.get(person) ?? [])),
     ...dealsWon(world, org),
     // The payload changes shape along the way, which the schema registry reports as drift.
     ...PRODUCTS.map((product) => productRecord(product, dayAgo(world, 40).start, { published_scope: 'web' })),
@@ -94,7 +94,7 @@ export function inventShop(size: number, now: Date): Shop {
     history: records.filter(({ at }) => at < connectedAt),
     recent: [...since, ...storyRecords(world), ...badRecords(world)],
     org,
-    tasting: tastingSheet(world, guests),
+    tasting: tastingSheet(world, guests.map(inOwnScript)),
   };
 }
 

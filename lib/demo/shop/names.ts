@@ -13,12 +13,58 @@ export const LAST_NAMES = words(`
   Abbott Acosta Adeyemi Ahmed Alvarez Andersen Baptiste Barlow Becker Bennett Bianchi Brennan Brooks Calloway Campbell
   Castillo Chandra Chen Choi Cohen Coleman Costa Dalton Delgado Desai Diallo Donovan Dubois Duncan Eriksen Espinoza
   Farrell Fischer Fitzgerald Fleming Fontaine Foster Fujita Gallagher García Goldberg Greene Gupta Haddad Hale Hansen
-  Harper Hayashi Hoang Holloway Horvath Hughes Ibarra Ingram Iyer Jacobs Jansen Jiménez Kaplan Kapoor Keller Kennedy
+  Harper Hayashi Hoàng Holloway Horváth Hughes Ibarra Ingram Iyer Jacobs Jansen Jiménez Kaplan Kapoor Keller Kennedy
   Khalil Kim Kowalski Lambert Larsen Laurent Lindgren Liu Lowell Mahmoud Marsh Medina Mensah Mercer Molina Moreau
-  Morgan Müller Murphy Nakamura Navarro Nguyen Nielsen Novak Nwosu O'Brien Oliveira Olsen Ortiz Osei Palmer Park Patel
+  Morgan Müller Murphy Nakamura Navarro Nguyễn Nielsen Novák Nwosu O'Brien Oliveira Olsen Ortiz Osei Palmer Park Patel
   Pereira Petrov Porter Quinn Rahman Reyes Rhodes Rivera Romano Rossi Russo Salazar Santos Sato Schneider Shah Silva
-  Sinclair Singh Sokolov Soto Sullivan Suzuki Tanaka Thornton Torres Tran Turner Underwood Valdez Vargas Vaughn Wagner
+  Sinclair Singh Sokolov Soto Sullivan Suzuki Tanaka Thornton Torres Trần Turner Underwood Valdez Vargas Vaughn Wagner
   Walsh Wang Watanabe Weber Whitaker Winters Wong Yamamoto Yilmaz Young Zamora Zhang Ziegler`);
+
+/** By script, how some of those names are written in it. */
+export const SCRIPTS: Record<string, string>[] = [
+  {
+    Aiko: '愛子',
+    Hana: '花',
+    Kenji: '健二',
+    Mei: '芽衣',
+    Naomi: '直美',
+    Fujita: '藤田',
+    Hayashi: '林',
+    Nakamura: '中村',
+    Sato: '佐藤',
+    Suzuki: '鈴木',
+    Tanaka: '田中',
+    Watanabe: '渡邊',
+    Yamamoto: '山本',
+  },
+  { Mei: '美', Wei: '伟', Chen: '陈', Liu: '刘', Wang: '王', Zhang: '张' },
+  { Daniel: 'Даниил', Dmitri: 'Дмитрий', Ivan: 'Иван', Victor: 'Виктор', Petrov: 'Петров', Sokolov: 'Соколов' },
+  {
+    Amir: 'أمير',
+    Farah: 'فرح',
+    Fatima: 'فاطمة',
+    Hassan: 'حسن',
+    Laila: 'ليلى',
+    Omar: 'عمر',
+    Tariq: 'طارق',
+    Yusuf: 'يوسف',
+    Ahmed: 'أحمد',
+    Haddad: 'حداد',
+    Khalil: 'خليل',
+    Mahmoud: 'محمود',
+  },
+  {
+    Ananya: 'अनन्या',
+    Arjun: 'अर्जुन',
+    Nikhil: 'निखिल',
+    Rohan: 'रोहन',
+    Uma: 'उमा',
+    Desai: 'देसाई',
+    Gupta: 'गुप्ता',
+    Kapoor: 'कपूर',
+    Singh: 'सिंह',
+  },
+];
 
 export const STREETS = words(`
   Alder Aspen Bergamot Birch Bramble Camellia Cedar Clover Cypress Dogwood Elder Fennel Foxglove Hawthorn Hazel Heather

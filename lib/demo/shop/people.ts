@@ -1,7 +1,7 @@
 import { type Day, timeOn, type World } from './calendar.ts';
 import { TASTES, type Taste } from './catalogue.ts';
 import type { Chance } from './chance.ts';
-import { CITIES, type City, FIRST_NAMES, LAST_NAMES, STREETS } from './names.ts';
+import { CITIES, type City, FIRST_NAMES, LAST_NAMES, SCRIPTS, STREETS } from './names.ts';
 
 export interface Person {
   /** Each system's id for them is made from it. */
@@ -68,6 +68,13 @@ export function personMaker(world: World): (given?: Partial<Person>) => Person {
       ...given,
     };
   };
+}
+
+/** Someone whose names both belong to another script writes them in it. Their email stays as it is. */
+export function inOwnScript(person: Person): Person {
+  for (const { [person.firstName]: firstName, [person.lastName]: lastName } of SCRIPTS)
+    if (firstName && lastName) return { ...person, firstName, lastName };
+  return person;
 }
 
 function newHome(chance: Chance): Person['home'] {

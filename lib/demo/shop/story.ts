@@ -24,7 +24,12 @@ export function storyRecords(world: World): ShopRecord[] {
     shopify('customers/create', ago(24), { ...MAYA, updated_at: iso(ago(24)), email_marketing_consent: consent }),
     { ...order(1001, ago(23), by(MAYA), sets(1)), isRepeated: true },
     // A guest checkout and a Stripe customer, with Maya's address spelt two more ways.
-    order(1002, ago(20), { email: ' Maya@Example.com' }, { product: OOLONG, quantity: 4 }),
+    order(
+      1002,
+      ago(20),
+      { email: ' Maya@Example.com', note: 'For my sister. Thanks 🎁' },
+      { product: OOLONG, quantity: 4 },
+    ),
     stripeEvent('customer.created', ago(19), {
       object: 'customer',
       id: 'cus_maya',
@@ -45,7 +50,10 @@ export function storyRecords(world: World): ShopRecord[] {
     charge('ch_club_priya', ago(11), 9000, 'eur', { billing_details: { email: PRIYA.email } }),
     order(1005, ago(10), { ...by(JONAS), test: true }, sets(9)),
     // Someone browses, and turns out to be Priya when she logs in the next day.
-    trackingCall('page', ago(9), VISITOR, { name: 'Teaware', properties: { path: '/teaware' } }),
+    trackingCall('page', ago(9), VISITOR, {
+      name: 'Teaware',
+      properties: { path: '/teaware', title: 'Teaware 🫖 茶器' },
+    }),
     trackingCall('identify', ago(8), VISITOR, { userId: 'member-58', traits: { email: PRIYA.email } }),
   ];
 }
