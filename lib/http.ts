@@ -4,6 +4,13 @@ import { log } from './log.ts';
 
 export type HttpResponse = APIGatewayProxyStructuredResultV2;
 
+/** Lambda's limit on a response, less room for its headers. */
+export const MAX_ANSWER_BYTES = 6 * 2 ** 20 - 2 ** 16;
+/** A page of a list ends before its items take more than this. */
+export const PAGE_BYTES = 4 * 2 ** 20;
+
+/** Text that JSON does not escape, at one byte a character. */
+const PLAIN = /^[ !#-[\]-~]*$/;
 const LONGEST_WAIT_SECONDS = 86_400;
 
 export function jsonResponse(statusCode: number, body: unknown, headers?: Record<string, string>): HttpResponse {
@@ -12,6 +19,24 @@ export function jsonResponse(statusCode: number, body: unknown, headers?: Record
     headers: { 'content-type': 'application/json', 'x-content-type-options': 'nosniff', ...headers },
     body: JSON.stringify(body),
   };
+}
+
+/**
+ * What a value takes of a response, or a little more. Lambda measures the body as a string within JSON, so text is escaped
+ * twice. Counting stops once it has passed `enough`, so that a huge value costs no more than a large one.
+ */
+export function answerBytes(value: unknown, enough = MAX_ANSWER_BYTES): number {
+  if (typeof value === 'string' && PLAIN.test(value)) return value.length + String.raw`\"\"`.length;
+  if (typeof value !== 'object' || value === null || 'toJSON' in value)
+    return Buffer.byteLength(JSON.stringify(JSON.stringify(value ?? null))) - '""'.length;
+  const isList = Array.isArray(value);
+  let bytes = '{}'.length;
+  for (const name of isList ? value.keys() : Object.keys(value)) {
+    const part = (value as Record<string, unknown>)[name];
+    bytes += (isList ? 0 : answerBytes(name)) + ':,'.length + answerBytes(part, enough - bytes);
+    if (bytes > enough) break;
+  }
+  return bytes;
 }
 
 /** The public form of an error. What went wrong inside is logged, not told. */

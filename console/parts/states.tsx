@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
+import type { Truncation } from '../../lib/api/truncate.ts';
 import { type Asked, refresh } from '../api/use-answer.ts';
 
 /** They say what there is not, and why, so trying again would not help. */
@@ -23,6 +24,9 @@ export function Loaded<Answer>({
             Try again
           </button>
         </p>
+      )}
+      {(answer as Truncation | undefined)?.truncated && (
+        <p class="notice">This is too large to show whole, so parts of it are cut short. An export has all of it.</p>
       )}
       {answer !== undefined && children(answer)}
     </div>

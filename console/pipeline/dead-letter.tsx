@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Truncation } from '../../lib/api/truncate.ts';
 import type { Contents } from '../../lib/dead-letters/contents.ts';
 import type { DeadLetter } from '../../lib/dead-letters/letters.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
@@ -12,7 +13,7 @@ import { at } from '../paths.ts';
 import { go, link } from '../shell/router.ts';
 import { replay } from './replay.ts';
 
-type Letter = DeadLetter & Contents;
+type Letter = DeadLetter & Contents & Truncation;
 
 export function DeadLetterPage({ id }: { id: string }): VNode {
   const asked = useAnswer<Letter>(at`/dead-letters/${id}`);
@@ -57,7 +58,7 @@ export function DeadLetterPage({ id }: { id: string }): VNode {
   );
 }
 
-function Correction({ letter: { id, record, correction, hidden } }: { letter: Letter }): VNode {
+function Correction({ letter: { id, record, correction, hidden, truncated } }: { letter: Letter }): VNode {
   const stored = indented(correction?.body ?? bodyOf(record ?? ''));
   const [edited, edit] = useState(stored);
   const isChanged = edited !== stored;
@@ -90,6 +91,8 @@ function Correction({ letter: { id, record, correction, hidden } }: { letter: Le
           aria-label="Body of the record"
           rows={22}
           spellcheck={false}
+          // A correction replaces the whole body, so one made from part of it would lose the rest.
+          readOnly={Boolean(truncated)}
           value={edited}
           onInput={(event) => edit(event.currentTarget.value)}
         />

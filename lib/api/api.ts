@@ -38,6 +38,7 @@ import { sourceRoutes } from './source-routes.ts';
 import { sqlRoutes } from './sql-routes.ts';
 import { suppressionRoutes } from './suppression-routes.ts';
 import { tableRoutes } from './table-routes.ts';
+import { truncated } from './truncate.ts';
 import { uploadRoutes } from './upload-routes.ts';
 
 export const ROUTES: Route[] = [
@@ -109,7 +110,7 @@ async function dispatch(platform: ApiPlatform, event: ApiEvent, correlation_id: 
     if (route.role === 'admin' && role !== 'admin')
       throw new HttpError(403, 'forbidden', 'This needs a token with the role admin.');
     if (event.body instanceof HttpError) throw event.body;
-    return role === 'admin' ? route.answer(request) : answerViewer(route, request);
+    return truncated(await (role === 'admin' ? route.answer(request) : answerViewer(route, request)));
   });
   return jsonResponse(route.status ?? 200, answer, { 'cache-control': 'no-store' });
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { answerBytes, PAGE_BYTES } from '../http.ts';
 import { storableText } from '../values/text.ts';
 import { parseInstant } from '../values/time.ts';
 
@@ -32,17 +33,24 @@ export const queryInstant = z
   .pipe(z.string({ error: `must be ${INSTANT}` }))
   .describe(INSTANT);
 
-/** `rows` were read with a limit one higher, which tells whether there is another page. */
+/**
+ * `rows` were read with a limit one higher, which tells whether there is another page. The page ends early when it is
+ * full, or at a row that is undefined, which was too far on to be read. It always holds the first row, however large.
+ */
 export function page<Row>(
-  rows: Row[],
+  rows: (Row | undefined)[],
   limit: number,
   keyOf: (row: Row) => unknown,
 ): { items: Row[]; next_cursor?: string } {
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return {
-    items: rows.slice(0, limit),
-    next_cursor: last && cursorFor(keyOf(last)),
-  };
+  const items: Row[] = [];
+  let bytes = 0;
+  for (const row of rows.slice(0, limit)) {
+    bytes += answerBytes(row);
+    if (row === undefined || (bytes > PAGE_BYTES && items.length > 0)) break;
+    items.push(row);
+  }
+  const last = rows.length > items.length ? items.at(-1) : undefined;
+  return { items, next_cursor: last && cursorFor(keyOf(last)) };
 }
 
 export function cursorFor(key: unknown): string {

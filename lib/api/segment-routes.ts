@@ -30,8 +30,9 @@ export const segmentRoutes: Route[] = [
       const { limit, cursor = '' } = request.query;
       const segments = await segmentsOf(request);
       const names = Object.keys(segments).filter((name) => name > cursor);
-      const { items, next_cursor } = page(names.sort(), limit, (name) => name);
-      return { segments: await summarize(await withAttachments(request), segments, items), next_cursor };
+      const summaries = await summarize(await withAttachments(request), segments, names.sort().slice(0, limit + 1));
+      const { items, next_cursor } = page(summaries, limit, ({ name }) => name);
+      return { segments: items, next_cursor };
     },
   }),
   route({

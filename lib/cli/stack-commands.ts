@@ -1,12 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import type { Truncation } from '../api/truncate.ts';
 import { TributaryError } from '../errors.ts';
 import type { Profile } from '../profiles/read.ts';
 import type { Status } from '../upkeep/status.ts';
 import { userPath } from './arguments.ts';
 import { callApi, chooseTenant, findTarget, type Target } from './client.ts';
-import { counted, profilesText, statusText, table } from './print.ts';
+import { counted, printable, profilesText, statusText, table } from './print.ts';
 
 export interface Call {
   target: Target;
@@ -32,6 +33,8 @@ export function stackCommand<Answer>(
       const api: Call['api'] = (method, path, body) => callApi(target, tenant, method, path, body);
       const answer = await run({ target, tenant, args: command.args, options, api });
       console.log(json ? JSON.stringify(answer, null, 2) : toText(answer));
+      const { truncated } = (answer ?? {}) as Truncation;
+      if (truncated) console.error(`Too large to show whole, and cut short: ${printable(truncated.join(', '))}`);
     });
 }
 

@@ -5,7 +5,8 @@ import { formatMoney } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
 import { normalizePhone } from '../values/phone.ts';
 import type { Instant } from '../values/time.ts';
-import { searchSql } from './search.ts';
+import { hasRoom } from './page-room.ts';
+import { holdersSql, searchSql } from './search.ts';
 
 type ConsentState = 'subscribed' | 'unsubscribed' | 'unknown';
 
@@ -62,17 +63,20 @@ export function identifiersOf(tenant: string): string {
     from ${viewsOf(tenant)}.identifiers where identifiers.profile_id = profiles.id)`;
 }
 
+/** In order of id. Those past the bytes that a page can hold are undefined. */
 export async function findProfiles(
   db: Queryable,
   tenant: string,
   settings: Tenant,
   filter: ProfileFilter,
-): Promise<Profile[]> {
+): Promise<(Profile | undefined)[]> {
   const views = viewsOf(tenant);
   const values: unknown[] = [];
-  const rows = await db.query<Row>(
+  const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ') || 'true';
+  const rows = await db.query<Row & { has_room: boolean }>(
     `select
-       id, ${identifiersOf(tenant)} as identifiers, traits, trait_origins, order_count, total_spent, net_sales,
+       id, ${identifiersOf(tenant)} as identifiers, has_room, case when has_room then traits end as traits,
+       case when has_room then trait_origins end as trait_origins, order_count, total_spent, net_sales,
        average_order_value, orders_missing_rate, first_order_at, last_order_at, last_seen_at, subscription_status, tier,
        email_consent, sms_consent,
        (select coalesce(json_agg(consent order by channel, address), '[]') from (
@@ -81,12 +85,14 @@ export async function findProfiles(
        array(select segment from ${views}.segment_members where profile_id = profiles.id order by 1) as segments,
        (select coalesce(json_object_agg(family, data order by family), '{}') from ${views}.scores
         where profile_id = profiles.id) as scores
-     from ${views}.profiles
-     where ${conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ') || 'true'}
-     order by profiles.id limit $${values.push(filter.limit)}`,
+     from (
+       select *, ${hasRoom('traits', 'id')} as has_room
+       from (select * from ${views}.profiles where ${where} order by id limit $${values.push(filter.limit)}) as found
+     ) as profiles
+     order by profiles.id`,
     values,
   );
-  return rows.map((row) => toProfile(row, settings.currency));
+  return rows.map(({ has_room, ...row }) => (has_room ? toProfile(row, settings.currency) : undefined));
 }
 
 function conditions(
@@ -97,10 +103,7 @@ function conditions(
 ): string[] {
   const views = viewsOf(tenant);
   return [
-    ...identifiers.map(
-      ([type, value]) =>
-        `id = (select profile_id from ${views}.identifiers where type = ${bind(type)} and value = ${bind(value)})`,
-    ),
+    ...identifiers.map(([type, value]) => `id in (${holdersSql(tenant, type, value, bind)})`),
     id && `id = (select profile_id from ${views}.profile_ids where id = ${bind(id)})`,
     search && `id in (${searchSql(tenant, search, normalizePhone(search, country), isWhole, bind)})`,
     segment && `id in (select profile_id from ${views}.segment_members where segment = ${bind(segment)})`,

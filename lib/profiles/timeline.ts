@@ -3,6 +3,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { formatMoney } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
 import type { Instant } from '../values/time.ts';
+import { hasRoom } from './page-room.ts';
 
 export interface Moment {
   /** `order`, or the event's type, such as `track` or `page`. */
@@ -14,34 +15,40 @@ export interface Moment {
   properties: Record<string, unknown>;
 }
 
-/** A profile's events and orders, newest first. */
+/** A profile's events and orders, newest first. Those past the bytes that a page can hold are undefined. */
 export async function readTimeline(
   db: Queryable,
   tenant: string,
   profileId: string,
   limit: number,
   before?: [occurred_at: Instant, subject: string],
-): Promise<Moment[]> {
+): Promise<(Moment | undefined)[]> {
   const views = viewsOf(tenant);
   const latest = (select: string): string =>
     `(select * from (${select}) as moments where (occurred_at, subject) < ($3::timestamptz, $4)
       order by occurred_at desc, subject desc limit $2)`;
-  const moments = await db.query<Moment>(
-    latest(`
+  const found = latest(`
       ${latest(`select type, occurred_at, subject, source, name, properties from ${views}.events where profile_id = $1`)}
       union all
       ${latest(`
         select 'order' as type, placed_at as occurred_at, subject, source, name, jsonb_build_object(
           'id', id, 'total', total::text, 'refunded', refunded::text, 'currency', currency,
+          'spent', spent::text, 'disputed', disputed::text,
           'financial_status', financial_status, 'is_cancelled', cancelled_at is not null) as properties
-        from ${views}.orders where profile_id = $1`)}`),
+        from ${views}.orders where profile_id = $1`)}`);
+  const rows = await db.query<Moment & { has_room: boolean }>(
+    `select type, occurred_at, subject, source, name, has_room, case when has_room then properties end as properties
+     from (select *, ${hasRoom('properties', 'occurred_at desc, subject desc')} as has_room from ${found} as found) as moments
+     order by occurred_at desc, subject desc`,
     [profileId, limit, ...(before ?? ['infinity', ''])],
   );
-  for (const { type, properties } of moments) {
-    if (type !== 'order') continue;
-    for (const name of ['total', 'refunded']) {
-      properties[name] &&= formatMoney(properties[name] as Decimal, String(properties.currency));
-    }
+  return rows.map(({ has_room, ...moment }) => (has_room ? withMoney(moment) : undefined));
+}
+
+function withMoney(moment: Moment): Moment {
+  const { type, properties } = moment;
+  for (const name of type === 'order' ? ['total', 'refunded', 'spent', 'disputed'] : []) {
+    properties[name] &&= formatMoney(properties[name] as Decimal, String(properties.currency));
   }
-  return moments;
+  return moment;
 }

@@ -1,5 +1,6 @@
 import { type Bucket, readObject } from '../../aws/bucket.ts';
 import { TributaryError } from '../../errors.ts';
+import { answerBytes, PAGE_BYTES } from '../../http.ts';
 import type { Instant } from '../../values/time.ts';
 import { removeForGood } from '../copies/versions.ts';
 
@@ -66,12 +67,16 @@ export async function findEntries(
   }
 
   const entries: AuditEntry[] = [];
+  let bytes = 0;
   for (let read = 0; read < keys.length; ) {
     const batch = keys.slice(read, read + READ_AT_ONCE);
     for (const entry of await Promise.all(batch.map((key) => readEntry(journal, key)))) {
-      if (entries.length === limit || read === most) return { entries, next: keys[read - 1]?.slice(prefix.length) };
+      const isFull = entries.length === limit || bytes > PAGE_BYTES;
+      if (isFull || read === most) return { entries, next: keys[read - 1]?.slice(prefix.length) };
       read++;
-      if ((!actor || entry.actor === actor) && (!id || entry.id === id || entry.ids.includes(id))) entries.push(entry);
+      if ((actor && entry.actor !== actor) || (id && entry.id !== id && !entry.ids.includes(id))) continue;
+      entries.push(entry);
+      bytes += answerBytes(entry);
     }
   }
   return { entries };
