@@ -1,37 +1,32 @@
-import { HttpError } from '../errors.ts';
-import { maskAnswer, WHOLE_VALUE_TESTS } from '../privacy/masking/answer.ts';
+import { maskAnswer } from '../privacy/masking/answer.ts';
 import { openCursor, sealCursor } from '../privacy/masking/cursors.ts';
-import { identifierNames } from '../privacy/masking/names.ts';
-import type { Tenant } from '../project/schema.ts';
+import { refuseGuessing } from '../privacy/masking/guessing.ts';
+import { ruleSchema } from '../segments/rule.ts';
 import type { RawRequest, Route } from './route.ts';
-
-const ALLOWED = ['field', 'exists', ...WHOLE_VALUE_TESTS];
+import { type Truncation, truncated } from './truncate.ts';
 
 /** Every answer to a viewer passes through here, so a new route is masked without asking to be. */
 export async function answerViewer(route: Route, request: RawRequest): Promise<object> {
-  const { db, tenant, settings, query } = request;
-  refuseGuessing(settings, request.body);
+  const { db, tenant, settings, params, query } = request;
+  await checkRuleIn(request.body, request);
   const opened = query.cursor === undefined ? query : { ...query, cursor: await openCursor(db, query.cursor) };
-  const { next_cursor, ...answer }: { next_cursor?: string } = await route.answer({ ...request, query: opened });
+  const { next_cursor, ...answer }: Truncation & { next_cursor?: string } = await route.answer({
+    ...request,
+    query: opened,
+  });
   // A rule that the model drafted for them comes with its preview.
-  if (route.method !== 'GET') refuseGuessing(settings, answer);
+  if (route.method !== 'GET') await checkRuleIn(answer, request);
+  // No time is spent on masking what would not fit.
+  const shown = truncated(answer, { keepsTexts: true });
   return {
-    ...(await maskAnswer(db, tenant, settings, answer)),
+    ...(await maskAnswer(db, tenant, settings, shown, params.id ? [params.id] : [])),
     next_cursor: next_cursor && (await sealCursor(db, next_cursor)),
   };
 }
 
-/** A rule such as `email starts_with "a"` would spell an identifier out, a letter at a time. */
-function refuseGuessing(settings: Tenant, asked: unknown): void {
-  const namesIdentifier = identifierNames(settings);
-  const parts = [asked];
-  for (const part of parts) {
-    if (part === null || typeof part !== 'object') continue;
-    const isOfIdentifier = 'field' in part && typeof part.field === 'string' && namesIdentifier(part.field);
-    if (isOfIdentifier && Object.keys(part).some((test) => !ALLOWED.includes(test))) {
-      const fix = 'Use eq, ne, in, not_in or exists, or a token with the role admin.';
-      throw new HttpError(403, 'forbidden', `A viewer cannot test part of an identifier. ${fix}`);
-    }
-    for (const inner of Object.values(part)) parts.push(inner);
-  }
+/** A rule that is not valid is left for the route to refuse, with its reasons. */
+async function checkRuleIn(holder: unknown, viewer: RawRequest): Promise<void> {
+  const { where } = holder as { where?: unknown };
+  const rule = where && ruleSchema.safeParse(where).data;
+  if (rule) await refuseGuessing(viewer, rule);
 }

@@ -1,5 +1,6 @@
 import { viewsOf } from '../db/tenants.ts';
 import { normalizeIdentifier } from '../identity/types.ts';
+import { nameMayBeMasked } from '../privacy/masking/may-be-masked.ts';
 
 /** As the index has it. A phone that is only on an order's address is this trait, and no identifier. */
 const PHONE = `(traits ->> 'phone') collate "C"`;
@@ -7,7 +8,8 @@ const PHONE = `(traits ->> 'phone') collate "C"`;
 /**
  * SQL for the ids of the profiles that `text` finds: those with an identifier or a phone that starts with it, and those whose name
  * has a word starting with each of its words. Names are compared without case or accents. With `isWhole`, `text` must be
- * all of an identifier, so that someone who sees them masked cannot spell one out.
+ * all of an identifier, and a name that may hold one is passed over, so that
+ * someone who sees them masked cannot spell one out.
  */
 export function searchSql(
   tenant: string,
@@ -37,8 +39,9 @@ export function searchSql(
     : [];
   const words = wordsOf(text);
   const query = words.map((word) => `${word}:*`).join(' & ');
+  const shown = isWhole ? `and not ${nameMayBeMasked(views)}` : '';
   const byName =
-    words.length > 0 ? [`select id from ${views}.profiles where name_words @@ ${bind(query)}::tsquery`] : [];
+    words.length > 0 ? [`select id from ${views}.profiles where name_words @@ ${bind(query)}::tsquery ${shown}`] : [];
   return [...byIdentifier, ...byPhone, ...byName].join(' union ');
 }
 

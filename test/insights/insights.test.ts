@@ -247,7 +247,8 @@ describe('the model', () => {
 
     const mentions = (part) => query.mock.calls.filter((call) => String(call[part]).includes('written by the model'));
     expect(mentions(0)).toEqual([]);
-    expect(mentions(1)).toHaveLength(1);
+    // As a parameter of the preview, and of the check that the viewer's rule spells nothing out.
+    expect(mentions(1)).toHaveLength(2);
   });
 });
 

@@ -1,80 +1,146 @@
 import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
 import { typeNames } from '../../identity/types.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { normalizePhone } from '../../values/phone.ts';
 import { storableText } from '../../values/text.ts';
-import { identifierNames } from './names.ts';
-import { maskText, maskValue } from './text.ts';
+import { type Found, isTelling, replaceFound } from '../find-values.ts';
+import { SHORTEST_WORD } from './may-be-masked.ts';
+import { type Person, readPeople } from './people.ts';
+import { knownAmong, type Suspect, suspectsIn } from './suspects.ts';
+import { HIDDEN, maskText, maskValue } from './text.ts';
+import { mapAnswer, type Place } from './walk.ts';
 
-/** What is under these came from a sender, under names of the sender's choosing. */
-const SENDERS_OWN = new Set(['traits', 'properties', 'context', 'data', 'seen']);
 /** Bare, or with a phone number's punctuation. A date and an amount are not like this. */
 const DIALLED = /^(?!\d{4}-\d\d-\d\d|\d+\.\d+$)[(\d](?:[ ()./-]{0,3}\d){8,14}$/;
-/** A shorter number is more likely a quantity than someone's id. */
-const SHORTEST_NUMERIC_ID = 5;
+/** Most of an answer is these, where its fields are our own: a word, a figure, a time or a hash. */
+const OUR_OWN = /^(?:[a-z_]{0,24}|-?[\d.]+|\d{4}-\d\d-\d\d(?:T[\d:.]+Z)?|[\da-f]{24})$/;
+/** A shorter number is more likely a quantity than an id. It must be shorter still to pass for one's own by chance. */
+const SHORTEST_NUMBER = { anybodys: 5, own: 4 };
+const LONGEST_IDENTIFIER = 320;
+/** Each run of digits may start a phone number, and costs time. A text past either limit is hidden whole. */
+const MOST_NUMBERS = { inText: 10_000, inAnswer: 200_000 };
 
-/** A rule's tests that name a whole value, and so tell no more than looking it up does. */
-export const WHOLE_VALUE_TESTS = ['eq', 'ne', 'in', 'not_in'];
+/**
+ * An answer as a viewer may see it. A value is masked for the name of its field, for its form, for being anybody's
+ * identifier, or for being a personal value of someone that the answer is about. `within` are the ids in its path.
+ */
+export async function maskAnswer(
+  db: Queryable,
+  tenant: string,
+  settings: Tenant,
+  answer: object,
+  within: string[] = [],
+): Promise<object> {
+  const { suspects, sought, ids, named } = survey(answer, settings, within);
+  const [known, people] = await Promise.all([
+    knownAmong(db, tenant, sought),
+    readPeople(db, tenant, settings, [...ids].map(storableText)),
+  ]);
+  const peopleAt = (place: Place): Person[] => place.within.flatMap((id) => people.get(id) ?? []);
+  for (const [value, place] of named) if (place.isFree) peopleAt(place)[0]?.add(value, place.secrecy);
+  const types = typeNames(settings.identity);
 
-interface Place {
-  isSenders: boolean;
-  isIdentifier: boolean;
-}
+  function maskInside(text: string, place: Place): string {
+    if (!place.isFree && OUR_OWN.test(text)) return text;
+    const suspected = suspects.get(text);
+    if (!suspected) return HIDDEN;
+    const anybodys = suspected.filter(
+      ({ isEvident, spellings }) => isEvident || spellings.some((one) => known.has(one)),
+    );
+    const own = peopleAt(place).flatMap((person) => person.findIn(text));
+    const found = [...own.filter((one) => isMeant(one, text)), ...anybodys].filter(
+      (one) => place.isFree || isPlainlyPersonal(one, text),
+    );
+    const masked = replaceFound(text, found, (one) =>
+      'type' in one && one.type === 'birth_date' ? HIDDEN : maskValue(one.value),
+    );
+    // What is written as `type:value` has one mask for all of its value.
+    const byForm = maskText(text, types);
+    return found.length === 0 || /^[\w:-]+:\*\*\*/.test(byForm) ? byForm : maskText(masked, []);
+  }
 
-/** An answer as a viewer may see it. A sender's value is masked too if anybody has it for an identifier. */
-export async function maskAnswer(db: Queryable, tenant: string, settings: Tenant, answer: object): Promise<object> {
-  const unsure = new Set<string>();
-  const masked = mask(answer, settings, (value) => !unsure.add(storableText(value)));
-  if (unsure.size === 0) return masked;
-  const rows = await db.query<{ value: string }>(
-    `select value from ${viewsOf(tenant)}.identifiers where value = any($1)`,
-    [[...unsure]],
-  );
-  const known = new Set(rows.map(({ value }) => value));
-  return known.size === 0 ? masked : mask(answer, settings, (value) => known.has(value));
+  function isIdentifier(text: string, place: Place): boolean {
+    if (text.length >= SHORTEST_NUMBER.anybodys && known.has(text)) return true;
+    if (DIALLED.test(text) && normalizePhone(text, settings.country)) return true;
+    return peopleAt(place).some((person) => person.findIn(text).some(({ value }) => value === text));
+  }
+
+  return mapAnswer(answer, settings, within, {
+    name: (name, place) => (place.isFree ? maskInside(name, place) : maskText(name, [])),
+    value(value, place) {
+      const text = String(value);
+      if (text === '' || (typeof value === 'number' && !place.isFree)) return value;
+      if (place.secrecy) return place.secrecy === 'birth_date' ? HIDDEN : maskValue(text);
+      if (typeof value === 'number') {
+        if (text.length < SHORTEST_NUMBER.own) return value;
+        const isPersonal = known.has(text) || peopleAt(place).some((person) => person.findIn(text).length > 0);
+        return isPersonal ? maskValue(text) : value;
+      }
+      const masked = maskInside(text, place);
+      return masked === text && place.isFree && text.length <= LONGEST_IDENTIFIER && isIdentifier(text, place)
+        ? maskValue(text)
+        : masked;
+    },
+  });
 }
 
 /** Whether it holds an identifier, or a sender's own values, which may be anything. */
 export function isPersonal(answer: object, settings: Tenant): boolean {
-  return JSON.stringify(mask(answer, settings, () => true)) !== JSON.stringify(answer);
-}
-
-function mask(answer: object, settings: Tenant, isKnown: (value: string) => boolean): object {
   const types = typeNames(settings.identity);
-  const namesIdentifier = identifierNames(settings);
-
-  function visit(value: unknown, place: Place): unknown {
-    if (typeof value === 'string') return isHidden(value, place) ? maskValue(value) : maskText(value, types);
-    if (typeof value === 'number') {
-      const text = String(value);
-      const isId = place.isSenders && (place.isIdentifier || (text.length >= SHORTEST_NUMERIC_ID && isKnown(text)));
-      return isId ? maskValue(text) : value;
-    }
-    if (Array.isArray(value)) return value.map((item) => visit(item, place));
-    if (value === null || typeof value !== 'object' || value instanceof Date) return value;
-
-    const fields = value as Record<string, unknown>;
-    return Object.fromEntries(
-      Object.entries(fields).map(([name, part]) => {
-        const isIdentifier = (place.isSenders && place.isIdentifier) || namesIdentifier(meaningOf(name, fields));
-        const isSenders = place.isSenders || SENDERS_OWN.has(name);
-        return [maskText(name, []), visit(part, { isSenders, isIdentifier })];
-      }),
-    );
-  }
-
-  function isHidden(text: string, { isSenders, isIdentifier }: Place): boolean {
-    if (isIdentifier || !isSenders) return isIdentifier && text !== '';
-    return (DIALLED.test(text) && Boolean(normalizePhone(text, settings.country))) || isKnown(text);
-  }
-
-  return visit(answer, { isSenders: false, isIdentifier: false }) as object;
+  let isFound = false;
+  mapAnswer(answer, settings, [], {
+    name: (name) => name,
+    value(value, { isFree, secrecy }) {
+      if (typeof value === 'number')
+        isFound ||= isFree && (Boolean(secrecy) || String(value).length >= SHORTEST_NUMBER.anybodys);
+      else isFound ||= isFree || Boolean(secrecy && value) || maskText(value, types) !== value;
+    },
+  });
+  return isFound;
 }
 
-/** Some values are named by what stands beside them: `{type, value}`, `{field, eq}`, and a rule with what it has `seen`. */
-function meaningOf(name: string, { type, field, rule }: Record<string, unknown>): string {
-  if (WHOLE_VALUE_TESTS.includes(name) && typeof field === 'string') return field;
-  if (name === 'value' && typeof type === 'string') return type;
-  return name === 'seen' ? String((rule as { field?: string } | undefined)?.field) : name;
+/** Gathers what the database must be asked before the answer can be masked. */
+function survey(answer: object, settings: Tenant, within: string[]) {
+  const suspects = new Map<string, Suspect[]>();
+  const [sought, ids] = [new Set<string>(), new Set<string>()];
+  const named: [string | number, Place][] = [];
+  let numbers = 0;
+
+  function search(text: string, place: Place): void {
+    for (const id of place.within) ids.add(id);
+    if (suspects.has(text) || (!place.isFree && OUR_OWN.test(text))) return;
+    const count = text.length > LONGEST_IDENTIFIER ? (text.match(/\d+/g)?.length ?? 0) : 0;
+    if (count > MOST_NUMBERS.inText || numbers + count > MOST_NUMBERS.inAnswer) return;
+    numbers += count;
+    const found = suspectsIn(text, settings.country);
+    suspects.set(text, found);
+    for (const { spellings } of found) for (const spelling of spellings) sought.add(spelling);
+  }
+
+  mapAnswer(answer, settings, within, {
+    name(name, place) {
+      if (place.isFree) search(name, place);
+      return name;
+    },
+    value(value, place) {
+      const text = String(value);
+      if (place.secrecy) named.push([value, place]);
+      else if (typeof value === 'string') search(text, place);
+      if (!place.isFree || place.secrecy) return;
+      for (const id of place.within) ids.add(id);
+      if (text.length >= SHORTEST_NUMBER.anybodys && text.length <= LONGEST_IDENTIFIER) sought.add(text);
+    },
+  });
+  return { suspects, sought, ids, named };
+}
+
+/** An id as short as 17 or "ann" is taken for the person's only where a URL would have it. */
+function isMeant({ value, start }: Found, text: string): boolean {
+  const shortest = /\d/.test(value) ? SHORTEST_NUMBER.own : SHORTEST_WORD;
+  return value.length >= shortest || /(?:[/=]|%(?:25)*(?:2F|3D))$/i.test(text.slice(Math.max(start - 12, 0), start));
+}
+
+/** In a field of our own, such as `order:shop:4155550132`, bare digits are the id of a thing. */
+function isPlainlyPersonal({ value, start, end }: Found | Suspect, text: string): boolean {
+  return /\D/.test(text.slice(start, end)) && (isTelling(value) || /^\+?\d+$/.test(value));
 }

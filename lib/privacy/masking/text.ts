@@ -1,4 +1,4 @@
-const HIDDEN = '***';
+export const HIDDEN = '***';
 
 /** Also as it is written in a URL. Each part is bounded, so that a long text costs no more than its length. */
 const EMAIL = /([\p{L}\p{N}._%+'!#$*^~-]{1,64})(@|%40|%2540)(?=[\p{L}\p{N}-]{1,63}\.[\p{L}\p{N}])/gu;

@@ -1,0 +1,19 @@
+/** An id without a digit, such as a user name, may also be an ordinary word. From this length it is taken for the id. */
+export const SHORTEST_WORD = 8;
+
+/**
+ * SQL for whether `maskAnswer` might change a text of this profile's. It is false for most plain words and names.
+ * It looks for a digit, a sign of an address, a URL or an escape, a run of base64, or an identifier that is a plain word.
+ */
+export function mayBeMasked(text: string, profileId: string, identifiers: string): string {
+  return String.raw`(${text} ~ '[0-9０-９@＠%/=:;\\{]|[a-z][A-Z]\S*[a-z][A-Z]'
+    or exists (select from ${identifiers} where value = ${text} collate "C")
+    or exists (select from ${identifiers} as own where own.profile_id = ${profileId}
+      and length(own.value) >= ${SHORTEST_WORD} and strpos(lower(${text}), lower(own.value collate "default")) > 0))`;
+}
+
+/** The same for the names of the row `profiles`. A viewer's search passes over those, or it could spell one out. */
+export function nameMayBeMasked(views: string): string {
+  return `exists (select from unnest(array[traits ->> 'name', traits ->> 'first_name', traits ->> 'last_name']) as part
+    where ${mayBeMasked('part', 'profiles.id', `${views}.identifiers`)})`;
+}
