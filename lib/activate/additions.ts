@@ -1,4 +1,5 @@
 import type { Row } from '../destinations/destination.ts';
+import { canonicalEmail, spellingsOf } from '../values/email.ts';
 import type { Keyed } from './entries.ts';
 import { type Prepared, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
@@ -30,14 +31,14 @@ export async function* additions(
 async function refuseRepeats({ db }: Planner, audience: Audience, rows: Prepared[]): Promise<Prepared[]> {
   const sent = await db.query<{ key: string }>(
     'select key from tributary.sent_keys where audience = $1 and key = any($2)',
-    [audience.id, rows.flatMap((row) => ('keys' in row ? row.keys : []))],
+    [audience.id, rows.flatMap((row) => ('keys' in row ? row.keys.flatMap(spellingsOf) : []))],
   );
-  const taken = new Set(sent.map(({ key }) => key));
+  const taken = new Set(sent.map(({ key }) => canonicalEmail(key)));
   return rows.map((row) => {
     if (!('keys' in row)) return row;
-    if (row.keys.some((key) => taken.has(key)))
+    if (row.keys.some((key) => taken.has(canonicalEmail(key))))
       return { id: row.id, fingerprint: row.fingerprint, reason: 'The address has had this message already.' };
-    for (const key of row.keys) taken.add(key);
+    for (const key of row.keys) taken.add(canonicalEmail(key));
     return row;
   });
 }

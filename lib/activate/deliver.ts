@@ -7,6 +7,7 @@ import type { Keyed } from './entries.ts';
 import { noteRecovery } from './faults.ts';
 import { describePeople, prepareMembers } from './members.ts';
 import { openAudience } from './open-audience.ts';
+import { withoutOptOuts } from './opt-outs.ts';
 import { audienceOf, record, type Sync } from './sync.ts';
 
 export interface OpenDelivery extends Omit<Delivery, 'rows'> {
@@ -69,9 +70,10 @@ async function stillAllowed(sync: Sync, delivery: OpenDelivery & { audience_id: 
   if (change === 'exited') return rows;
   if (sync.vendor.kind === 'feed') {
     const people = await describePeople(sync.db, audience, ids);
-    return rows
+    const allowed = rows
       .filter(({ id }) => people.get(id)?.objection === null)
       .map((row) => ({ ...row, data: row.data ?? people.get(row.id)?.data }));
+    return withoutOptOuts(sync.db, audience, allowed, sync.tenantSettings.country);
   }
   const planned = new Set(rows.map(({ id, fingerprint }) => `${id} ${fingerprint}`));
   const current = await prepareMembers(sync.db, audience, ids, sync.tenantSettings.country);

@@ -2,6 +2,7 @@ import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { DAY_MS } from '../values/time.ts';
+import { isWithdrawnKeySql } from './opt-outs.ts';
 import { type Audience, binder, objectionSql, standingSql } from './standing.ts';
 
 export interface Difference {
@@ -41,11 +42,13 @@ export async function findDifference(transaction: Queryable, audience: Audience)
   // Ids are followed through merges, since a person whose profile merged has neither left nor entered.
   await transaction.query(`
     create temporary table sent as
-    select sent.profile_id, key, fingerprint, sent_at, is_erased, is_rejected, ids.profile_id as current_id
+    select sent.profile_id, key, fingerprint, sent_at, is_erased, is_rejected, ids.profile_id as current_id,
+      false as is_withdrawn
     from tributary.sent_keys as sent left join ${views}.profile_ids as ids on ids.id = sent.profile_id
     where audience = ${audience.id};
     create temporary table stale as select distinct profile_id from ${views}.stale_profiles;
     analyze standing, sent, stale`);
+  await expireWithdrawn(transaction, audience);
   await findMissing(transaction, audience);
   await findOutdated(transaction, audience);
 
@@ -62,6 +65,18 @@ export async function findDifference(transaction: Queryable, audience: Audience)
       count(*) as outdated_keys
     from outdated`);
   return difference as Difference;
+}
+
+/** A feed cannot be told to forget one address. So a member who was sent with one that has a no now exits, and enters without it. */
+async function expireWithdrawn(transaction: Queryable, audience: Audience): Promise<void> {
+  const { settings } = audience;
+  if (settings.consent === 'none' || destinationFor(settings).kind !== 'feed') return;
+  const [values, bind] = binder();
+  await transaction.query(
+    `update sent set is_withdrawn = true, fingerprint = null
+     where current_id in (select current_id from sent where ${isWithdrawnKeySql(audience, 'key', bind)})`,
+    values,
+  );
 }
 
 async function findMissing(transaction: Queryable, { settings, now }: Audience): Promise<void> {
@@ -86,7 +101,7 @@ async function findOutdated(transaction: Queryable, audience: Audience): Promise
   const isOutdated = {
     audience:
       'not exists (select from standing where id = sent.profile_id and fingerprint = sent.fingerprint and exclusion is null)',
-    feed: `not ${isMember}`,
+    feed: `(is_withdrawn or not ${isMember})`,
     message: 'false',
   }[destinationFor(audience.settings).kind];
   const [values, bind] = binder();

@@ -47,9 +47,8 @@ export function withheldFieldsSql({ tenant, settings }: Audience, bind: Bind): s
 
 /** SQL for whether a key that a feed was sent is an address with a no, on a channel that the feed asks about. */
 export function isWithdrawnKeySql({ tenant, settings }: Audience, key: string, bind: Bind): string {
-  if (settings.consent === 'none' || destinationFor(settings).kind !== 'feed') return 'false';
-  const types = { email: "'email:'", sms: "'phone:'", any: "'email:', 'phone:'" }[settings.consent];
-  return `(left(${key}, 6) in (${types}) and ${hasOptedOutSql(tenant, `substr(${key}, 7)`, bind)})`;
+  const types = { email: ['email:'], sms: ['phone:'], any: ['email:', 'phone:'], none: [] }[settings.consent];
+  return `(left(${key}, 6) = any(${bind(types)}) and ${hasOptedOutSql(tenant, `substr(${key}, 7)`, bind)})`;
 }
 
 /** The members, or rows, without the fields, items and identifiers that are an address with a no, however deep. */

@@ -5,6 +5,7 @@ import { SES_TARGET } from '../destinations/ses/index.ts';
 import { profileFields } from '../segments/fields.ts';
 import { minorPlaces } from '../values/currency.ts';
 import { DAY_MS } from '../values/time.ts';
+import { OWN_EMAIL_SQL, withheldFieldsSql } from './opt-outs.ts';
 import type { Place } from './state.ts';
 
 /** One segment at one destination. */
@@ -51,7 +52,7 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
   );
   // Each is an `exists`, which the planner hashes for a whole segment and looks up for one batch.
   const listed = `tributary.suppressions as listed where listed.tenant = ${bind(tenant)}`;
-  const ownAddress = `select from ${listed} and address = (profiles.traits ->> 'email') collate "C"`;
+  const ownAddress = `select from ${listed} and coalesce(canonical, address) = ${OWN_EMAIL_SQL}`;
   // A bounce says that one address is dead, and nothing of its owner's wishes.
   const bounced =
     destinationFor(settings).kind === 'message'
@@ -62,7 +63,7 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
     when 'unsubscribed' in (${channels}) then 'unsubscribed'
     when exists (${ownAddress} and reason <> 'bounce') or exists (
       select from ${viewsOf(tenant)}.identifiers as known, ${listed} and reason <> 'bounce'
-        and known.profile_id = profiles.id and known.type = 'email' and known.value = address) then 'suppressed'
+        and known.profile_id = profiles.id and known.type = 'email' and known.value = coalesce(canonical, address)) then 'suppressed'
     when 'subscribed' not in (${channels}) then 'no_consent'
     ${bounced} end`;
 }
@@ -99,8 +100,10 @@ export function standingSql(audience: Audience, bind: Bind): string {
   // The lot is drawn last, so that both groups of a trial pass the same tests.
   const exclusion = `coalesce(${objectionSql(audience, bind)}, ${restraintSql(audience, bind)}, case
     when ${settings.holdout_percent} > 0 and ${lot} < ${settings.holdout_percent} then 'held_out' end)`;
-  const hashed = destinationFor(settings).kind === 'feed' ? "''" : 'fields::text';
+  const isFeed = destinationFor(settings).kind === 'feed';
+  const hashed = isFeed ? "''" : 'fields::text || withheld';
   return `select id, fields, md5(${hashed})::uuid as fingerprint, exclusion from (
-    select profiles.id, ${fieldsSql(audience, bind)} as fields, ${exclusion} as exclusion
+    select profiles.id, ${fieldsSql(audience, bind)} as fields, ${exclusion} as exclusion,
+      ${isFeed ? "''" : withheldFieldsSql(audience, bind)} as withheld
     from ${views}.segment_members join ${views}.profiles on profiles.id = profile_id where segment = ${bind(segment)}) as members`;
 }

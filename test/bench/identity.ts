@@ -5,7 +5,8 @@ import { close, listen } from '../../lib/local/loopback.ts';
 import { seeded } from '../support/full-order.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { customer, day, order } from '../support/webhooks.ts';
-import { count, elapsed, report, sideBySide } from './measure.ts';
+import { SITE, sendBatch } from '../tracking/sender.ts';
+import { count, cpu, elapsed, report, sideBySide } from './measure.ts';
 
 const FILE = 20_000;
 const [SMALL, LARGE] = [100_000, Number(process.env.PROFILES ?? 1_000_000)];
@@ -14,6 +15,7 @@ const emailOf = (person) => `p${person}@example.com`;
 const many = (length, make) => Array.from({ length }, (_, nth) => make(nth));
 
 export default async function identity(services) {
+  await oneUserId(services);
   await oneIdentifier(services);
   const [small, large] = [await populate(services, SMALL), await populate(services, LARGE)];
   await intoMany(small, large);
@@ -106,4 +108,27 @@ async function profileRead(tenant) {
   const ms = (seconds) => `${((seconds / READS) * 1000).toFixed(2)} ms`;
   const title = `reading one of ${count(profiles)} profiles by email, against one indexed row through the same server`;
   report(title, ms(ours), ms(baseline), ours / baseline, { atMost: 3 });
+}
+
+/** In this process's CPU, which has the models and not PostgreSQL. */
+async function oneUserId(services) {
+  const cases = {
+    'under a public key': { key: 'browser-key' },
+    'under a public key, with max_people at its highest': { key: 'browser-key', max_people: 100_000 },
+    'under a server key, with max_people at its highest': { key: 'server-key', max_people: 100_000 },
+  };
+  for (const [name, { key, max_people }] of Object.entries(cases)) {
+    const perEmail = (emails) => async () => {
+      const identity = { types: { user_id: { max_people } } };
+      const tenant = await newTenant(services, { sources: { site: SITE }, identity });
+      const calls = many(emails, (nth) => ({ type: 'identify', userId: 'till', traits: { email: emailOf(nth) } }));
+      while (calls.length > 0) await sendBatch(tenant, calls.splice(0, 1000), { key });
+      await tenant.clean(await tenant.seal([]));
+      return (await cpu(() => tenant.merge())) / emails;
+    };
+    const [ours, baseline] = await sideBySide(3, perEmail(10_000), perEmail(1000));
+    const micros = (seconds) => `${count(seconds * 1e6)} µs of CPU an email`;
+    const title = `one user id with 10,000 emails ${name}, against 1,000`;
+    report(title, micros(ours), micros(baseline), ours / baseline, { atMost: 2 });
+  }
 }

@@ -151,3 +151,50 @@ test('a no reaches everyone who uses the address, and someone who moves address 
     consents: [{ state: YES }, { state: NO }],
   });
 });
+
+test('a no on a too common address reaches all who use it, and a yes only whoever gave it', async () => {
+  const tenant = await newTenant(services, { identity: { types: { email: { max_people: 2 } } } });
+  const TILL = 'till@example.com';
+  const states = () =>
+    Promise.all([1, 2, 3, 4].map(async (id) => (await tenant.profile({ shopify_customer_id: id })).email_consent));
+  await tenant.load(
+    ...[says(1, TILL, YES, 1), customer(2, { email: TILL }), customer(3, { email: TILL })],
+    ...[customer(4, { email: TILL }), says(4, 'own@example.com', YES, 2)],
+  );
+  expect(await states()).toEqual([YES, 'unknown', 'unknown', YES]);
+  // No profile has this event, since its one identifier links nothing.
+  await tenant.load(event({ email: TILL, traits: { consent: { email: false } }, timestamp: day(3) }));
+  expect(await states()).toEqual([NO, NO, NO, YES]);
+  await tenant.load(says(2, TILL, YES, 4));
+  expect(await states()).toEqual([NO, YES, NO, YES]);
+  await tenant.load(says(5, TILL, NO, 5));
+  expect(await states()).toEqual([NO, NO, NO, YES]);
+});
+
+test('a no stays when its address is blocked, and goes with an address that is split off', async () => {
+  const tenant = await newTenant(services, { identity: { blocked: { email: ['desk@example.com'] } } });
+  await tenant.load(says(1, 'desk@example.com', NO, 1), says(2, 'bob@example.com', NO, 1));
+  const bob = await tenant.profile('bob@example.com');
+  await tenant.decide(`/profiles/${bob.id}/split`, { identifiers: [{ type: 'email', value: 'bob@example.com' }] });
+  expect((await tenant.profile({ shopify_customer_id: 1 })).email_consent).toBe(NO);
+  expect((await tenant.profile('bob@example.com')).email_consent).toBe(NO);
+});
+
+test('a no that names no address is about all of the profile, and a ticked box awaits a pending confirmation', async () => {
+  const tenant = await newTenant(services);
+  const byUser = (user_id, email, isYes, date) =>
+    event({ user_id, email, traits: { consent: { email: isYes } }, timestamp: day(date) });
+  const ticked = (id, email) => order(id, email, '1.00', { buyer_accepts_marketing: true });
+  await tenant.load(
+    ...[byUser('u1', 'ann@example.com', true, 1), byUser('u1', undefined, false, 2)],
+    ...[
+      byUser('u2', 'old@example.com', true, 1),
+      byUser('u2', undefined, false, 2),
+      byUser('u2', 'bob@example.com', true, 3),
+    ],
+    ...[ticked(1, 'cy@example.com'), says(1, 'cy@example.com', 'pending', 1)],
+    ...[ticked(2, 'di@example.com'), says(2, 'di@example.com', 'not_subscribed', 1)],
+  );
+  const people = await Promise.all(['ann', 'bob', 'cy', 'di'].map((name) => tenant.profile(`${name}@example.com`)));
+  expect(people.map(({ email_consent }) => email_consent)).toEqual([NO, YES, 'unknown', YES]);
+});
