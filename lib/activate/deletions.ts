@@ -5,7 +5,7 @@ import type { DeliveryError } from '../destinations/delivery-error.ts';
 import type { Row } from '../destinations/destination.ts';
 import { log } from '../log.ts';
 import { ask } from './context.ts';
-import { OPERATOR_WAIT_SECONDS, secondsUntilRetry } from './retry-policy.ts';
+import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from './retry-policy.ts';
 import type { Place } from './state.ts';
 import type { Sync } from './sync.ts';
 
@@ -80,7 +80,10 @@ async function noteFailure(sync: Sync, batch: Row<undefined>[], { message, advic
       `update tributary.deletions set failures = failures + 1, error = $4 where ${OWN} and profile_id = any($3) returning failures`,
       [tenant, destination, batch.map(({ id }) => id), message],
     );
-    seconds = secondsUntilRetry(worst?.failures ?? 1, advice.action === 'retry' ? 0 : OPERATOR_WAIT_SECONDS);
+    seconds = secondsUntilRetry(
+      worst?.failures ?? 1,
+      advice.action === 'retry' ? WAIT_AFTER_SLOW_SECONDS : OPERATOR_WAIT_SECONDS,
+    );
   }
   await db.query(`update tributary.deletions set retry_at = $3 where ${OWN} and not is_done`, [
     tenant,

@@ -1,7 +1,7 @@
 // What follows when a call to a destination fails.
 import type { DeliveryError } from '../destinations/delivery-error.ts';
 import { log } from '../log.ts';
-import { OPERATOR_WAIT_SECONDS, secondsUntilRetry } from './retry-policy.ts';
+import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from './retry-policy.ts';
 import { type AudienceFault, changeState, type DestinationState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
 
@@ -11,8 +11,6 @@ export interface Failure {
   /** The attempt took a long time to fail, as a destination that hangs makes it. */
   wasSlow: boolean;
 }
-
-const WAIT_AFTER_SLOW_SECONDS = 15;
 
 /**
  * Whether the destination's other audiences may go on. They may not when it has refused us or asked for a wait, nor for

@@ -7,6 +7,9 @@ export const REMOVAL_WAIT_SECONDS = [60, 300, 1800, 3600, 6 * 3600];
 /** The least wait after a failure that only an operator is likely to mend. */
 export const OPERATOR_WAIT_SECONDS = 300;
 
+/** The least wait after an attempt that may have hung, so that the next does not take the destination's turn at once. */
+export const WAIT_AFTER_SLOW_SECONDS = 15;
+
 /** `asked` is the least wait, such as the one that the destination wanted. */
 export function secondsUntilRetry(failures: number, asked = 0): number {
   const backOff = WAIT_SECONDS[Math.min(failures, WAIT_SECONDS.length) - 1] ?? 0;

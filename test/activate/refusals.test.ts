@@ -1,3 +1,4 @@
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { destinationJournal } from '../../lib/activate/log.ts';
 import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
@@ -77,6 +78,52 @@ test('an audience that fails holds up no other, nor lengthens its waits', async 
   expect(await audience.summary()).toMatchObject({ failures: 5, audiences: [{ held: 0 }, { status: 'ok', held: 2 }] });
 });
 
+const { SEED = 1, RUNS = 1 } = process.env;
+const IDS = ['p0', 'p1', 'p2', 'p3'];
+const step = fc.record({
+  emails: fc.dictionary(fc.constantFrom(...IDS), fc.constantFrom('zoë', '小明', 'ann')),
+  refused: fc.subarray(IDS, { maxLength: 2 }),
+  hours: fc.constantFrom(0, 7),
+  isResynced: fc.constantFrom(false, false, false, true),
+  isRestored: fc.constantFrom(false, false, true),
+});
+
+test.each(['audience', 'feed'])(
+  'whatever is refused, and when, the %s is only asked to remove what it took, and ends empty',
+  async (kind) => {
+    for (const steps of await fc.sample(fc.array(step, { minLength: 12, maxLength: 12 }), {
+      seed: Number(SEED),
+      numRuns: Number(RUNS),
+    })) {
+      const [held, everHeld, needless] = [new Set(), new Set(), []];
+      let refused = [];
+      const write = (change) => async (delivery) => {
+        for (const { id, keys } of delivery.rows) {
+          for (const name of kind === 'feed' ? [id] : keys) {
+            if (change === 'delete' && !(kind === 'feed' ? held : everHeld).has(name)) needless.push(name);
+            if (refused.includes(id)) continue;
+            held[change](name);
+            everHeld.add(name);
+          }
+        }
+        return rejecting(...refused)(delivery);
+      };
+      const audience = await scriptedAudience(services, { kind, add: write('add'), remove: write('delete') });
+      for (const one of steps) {
+        refused = one.refused;
+        audience.wait(one.hours);
+        if (one.isRestored) await audience.loseTables();
+        if (one.isResynced) await audience.post('/resync');
+        await audience.calls(Object.entries(one.emails).map(([id, name]) => person(name, { id })));
+      }
+      refused = [];
+      audience.wait(7);
+      await audience.calls([]);
+      expect([[...held], needless, await audience.rejections()], JSON.stringify(steps)).toEqual([[], [], []]);
+    }
+  },
+);
+
 /** As release 0.1.0 wrote them: Ann's removal was refused, Bob's entry was rejected, and so were both for Cy. */
 async function writeEarlierJournal({ platform, name }) {
   const rows = (...all) => all.map(({ id, email }) => ({ id, keys: [email] }));
@@ -126,4 +173,13 @@ test.each(['its journal', 'its tables'])('what release 0.1.0 was refused is put 
   }
   expect(await audience.calls([bob])).toEqual(['-ann']);
   expect([await audience.calls([]), await audience.rejections()]).toEqual([[], []]);
+});
+
+test('a refused exit is not sent again once the person has merged into a member', async () => {
+  const { calls, vendor, rejections, wait } = await scriptedAudience(services, { kind: 'feed' });
+  await calls([ann, bob]);
+  vendor.before = rejecting('ann');
+  await calls([bob]);
+  wait(1);
+  expect([await calls([{ ...bob, formerIds: ['ann'] }]), await rejections()]).toEqual([[], []]);
 });
