@@ -102,7 +102,7 @@ describe('a phone on an address', () => {
     );
     const found = async (query) =>
       (await tenant.get(`/profiles?${query}`)).profiles.map(({ traits }) => traits.email).sort();
-    for (const query of ['q=4155550132', 'q=(415) 555-0132'])
+    for (const query of ['phone=4155550132', 'q=(415) 555-0132'])
       expect(await found(query), query).toEqual([ANN, 'bo@example.com']);
     expect(await found('q=%2B1415555013')).toHaveLength(4);
     expect((await tenant.call('GET', '/profiles?q=%2B1415555013', { token: 'viewer-token' })).body.profiles).toEqual(
