@@ -129,3 +129,11 @@ test("a provider's export is the same orders, refunds and people as its webhooks
   );
   expect(await Promise.all(consents)).toEqual(['unsubscribed', 'unsubscribed', 'subscribed', 'unknown']);
 });
+
+test('an id is one id however its accents are spelt, and a name stays as it was written', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const apart = 'René'.normalize('NFD');
+  await importText(tenant, csv('customer_id,first_name', `${apart},${apart}`));
+  await tenant.load();
+  expect((await tenant.profile({ user_id: 'René'.normalize('NFC') })).traits.first_name).toBe(apart);
+});

@@ -64,7 +64,8 @@ export class Cells {
     // Two ids that were rounded alike would become one person or one order.
     if (code && /^\d(?:[.,]\d+)?e\+\d+$/i.test(code))
       this.refuse(field, 'was rounded by a spreadsheet. Export it again, with the column as text');
-    return code && (readId(code) ?? this.refuse(field, 'is too long for an id'));
+    // One id must not be two because a Mac spelt its accents apart from their letters.
+    return code && (readId(code.normalize('NFC')) ?? this.refuse(field, 'is too long for an id'));
   }
 
   time(field: string): Stated<Instant> {
