@@ -43,6 +43,33 @@ const stripeCustomer = small(3).map((id) => `cus_${id}`);
 const chargeId = small(3).map((id) => `ch_${id}`);
 const intent = maybe(small(2).map((id) => `pi_${id}`));
 
+const second = at.map((time) => Math.floor(Date.parse(time) / 1000));
+const discountId = small(2).map((id) => `di_${id}`);
+const anyCoupon = fc.constantFrom(
+  { object: 'coupon', id: 'A', duration: 'forever', percent_off: 12.5 },
+  { object: 'coupon', id: 'B', duration: 'repeating', amount_off: 333, currency: 'eur' },
+);
+const anyDiscount = fields({
+  object: one('discount'),
+  id: discountId,
+  customer: stripeCustomer,
+  subscription: maybe(small(2)),
+  coupon: fc.oneof(anyCoupon, fc.constantFrom('A', 'B')),
+  start: second,
+  end: maybe(second),
+});
+const TIERED_PRICE = {
+  ...{ object: 'price', id: 'price_1', currency: 'eur', tiers_mode: 'graduated', recurring: { interval: 'month' } },
+  tiers: [
+    { up_to: 2, unit_amount: 500, flat_amount: 100 },
+    { up_to: null, unit_amount_decimal: '250.5' },
+  ],
+};
+const SUBSCRIPTION_ITEMS = [
+  { id: 'si_1', quantity: 1, price: { unit_amount: 1999, recurring: { interval: 'week', interval_count: 3 } } },
+  { id: 'si_2', quantity: 3, price: { ...TIERED_PRICE, tiers: undefined } },
+];
+
 const anyChange = fc
   .tuple(
     fc.constantFrom('c', 'u', 'u', 'u', 'u', 'd', 'r', 't'),
@@ -140,10 +167,14 @@ export const anyWebhook = fc.oneof(
       status: fc.constantFrom('active', 'canceled'),
       currency: one('eur'),
       start_date: one(Date.parse(day(2)) / 1000),
-      items: one({
-        data: [{ quantity: 1, price: { unit_amount: 1999, recurring: { interval: 'week', interval_count: 3 } } }],
-      }),
+      discounts: fc.uniqueArray(discountId, { maxLength: 2 }),
+      items: fields({ data: fc.subarray(SUBSCRIPTION_ITEMS, { minLength: 1 }) }),
     }),
+  ),
+  fc.oneof(
+    ...['created', 'created', 'deleted'].map((change) => billed(`customer.discount.${change}`, anyDiscount)),
+    { weight: 2, arbitrary: billed('coupon.created', anyCoupon) },
+    billed('price.created', one(TIERED_PRICE)),
   ),
   billed(
     'invoice.paid',
