@@ -159,7 +159,7 @@ test(`${EVENTS} events, through kills and failing calls, give the tables of an u
   const [disturbed, calm] = [await tables('acme'), await tables('calm')];
   await db.close();
   expect(calm.orders).toHaveLength(EVENTS / 5);
-  expect(new Set(calm.events.map((row) => JSON.parse(row).name))).toEqual(new Set(TEXTS));
+  expect(new Set(calm.events.map((row) => JSON.parse(row).name))).toEqual(new Set([...TEXTS, 'identify']));
   expect(disturbed).toEqual(calm);
 
   // Nobody leaves this segment. A delivery may be repeated, under the same id.

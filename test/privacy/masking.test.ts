@@ -21,6 +21,7 @@ const PLANTED = {
   number: [4711, '***'],
   national: ['ring me on 020 7946 0958 🎁', 'ring me on ***58 🎁'],
   dialled: ['tel:0044%2020%207946%200958', 'tel:***58'],
+  both: ['tel:+442079460958;by=usr_8f3a91c2', 'tel:***58;by=***c2'],
   second: ['or try 07700 900123', 'or try ***23'],
   entity: ['zoe.vane&#64;example.org', 'z***@example.org'],
   stranger: [`to=${btoa('nobody.known@example.org')}`, 'to=n***@example.org'],
@@ -148,6 +149,13 @@ test("a person's values are masked inside any text, and the rest of it is shown"
   expect(Object.keys(trait_sources).sort()).toEqual(Object.keys(traits).sort());
   const { timeline } = (await asViewer('GET', `/profiles/${zoe.id}/timeline`)).body;
   expect(timeline.find(({ name }) => name === 'Called ***58').properties.data).toEqual(planted(1));
+});
+
+test("a destination's own words are masked too", async () => {
+  const { db, project } = tenant.platform;
+  const answer = { profile_id: zoe.id, reason: 'Invalid number 2079460958 for usr_8f3a91c2' };
+  const masked = await maskAnswer(db, tenant.name, project.tenants[tenant.name], answer);
+  expect(masked).toEqual({ ...answer, reason: 'Invalid number ***58 for ***c2' });
 });
 
 test('a text of more numbers than can be searched is hidden whole', async () => {

@@ -7,18 +7,29 @@ import { type Found, isTelling, replaceFound } from '../find-values.ts';
 import { SHORTEST_WORD } from './may-be-masked.ts';
 import { type Person, readPeople } from './people.ts';
 import { knownAmong, type Suspect, suspectsIn } from './suspects.ts';
-import { HIDDEN, maskText, maskValue } from './text.ts';
+import { HIDDEN, maskText, maskTyped, maskValue } from './text.ts';
 import { mapAnswer, type Place } from './walk.ts';
 
 /** Bare, or with a phone number's punctuation. A date and an amount are not like this. */
 const DIALLED = /^(?!\d{4}-\d\d-\d\d|\d+\.\d+$)[(\d](?:[ ()./-]{0,3}\d){8,14}$/;
 /** Most of an answer is these, where its fields are our own: a word, a figure, a time or a hash. */
 const OUR_OWN = /^(?:[a-z_]{0,24}|-?[\d.]+|\d{4}-\d\d-\d\d(?:T[\d:.]+Z)?|[\da-f]{24})$/;
-/** A shorter number is more likely a quantity than an id. It must be shorter still to pass for one's own by chance. */
+/** A shorter number is more likely a quantity than an id. One that equals the person's own id is less likely chance. */
 const SHORTEST_NUMBER = { anybodys: 5, own: 4 };
 const LONGEST_IDENTIFIER = 320;
 /** Each run of digits may start a phone number, and costs time. A text past either limit is hidden whole. */
 const MOST_NUMBERS = { inText: 10_000, inAnswer: 200_000 };
+
+interface Survey {
+  /** By text. One that is missing had too many numbers to be searched. */
+  suspects: Map<string, Suspect[]>;
+  /** What may be anybody's identifier. */
+  sought: Set<string>;
+  /** What may be the id of a profile that the answer is about. */
+  ids: Set<string>;
+  /** The values that are personal by the names of their fields. */
+  named: [string | number, Place][];
+}
 
 /**
  * An answer as a viewer may see it. A value is masked for the name of its field, for its form, for being anybody's
@@ -42,6 +53,8 @@ export async function maskAnswer(
 
   function maskInside(text: string, place: Place): string {
     if (!place.isFree && OUR_OWN.test(text)) return text;
+    const typed = maskTyped(text, types);
+    if (typed) return typed;
     const suspected = suspects.get(text);
     if (!suspected) return HIDDEN;
     const anybodys = suspected.filter(
@@ -54,14 +67,11 @@ export async function maskAnswer(
     const masked = replaceFound(text, found, (one) =>
       'type' in one && one.type === 'birth_date' ? HIDDEN : maskValue(one.value),
     );
-    // What is written as `type:value` has one mask for all of its value.
-    const byForm = maskText(text, types);
-    return found.length === 0 || /^[\w:-]+:\*\*\*/.test(byForm) ? byForm : maskText(masked, []);
+    return maskText(masked, []);
   }
 
   function isIdentifier(text: string, place: Place): boolean {
-    if (text.length >= SHORTEST_NUMBER.anybodys && known.has(text)) return true;
-    if (DIALLED.test(text) && normalizePhone(text, settings.country)) return true;
+    if (known.has(text) || (DIALLED.test(text) && normalizePhone(text, settings.country))) return true;
     return peopleAt(place).some((person) => person.findIn(text).some(({ value }) => value === text));
   }
 
@@ -72,9 +82,10 @@ export async function maskAnswer(
       if (text === '' || (typeof value === 'number' && !place.isFree)) return value;
       if (place.secrecy) return place.secrecy === 'birth_date' ? HIDDEN : maskValue(text);
       if (typeof value === 'number') {
-        if (text.length < SHORTEST_NUMBER.own) return value;
-        const isPersonal = known.has(text) || peopleAt(place).some((person) => person.findIn(text).length > 0);
-        return isPersonal ? maskValue(text) : value;
+        const isAnybodys = text.length >= SHORTEST_NUMBER.anybodys && known.has(text);
+        const isOwn =
+          text.length >= SHORTEST_NUMBER.own && peopleAt(place).some(({ findIn }) => findIn(text).length > 0);
+        return isAnybodys || isOwn ? maskValue(text) : value;
       }
       const masked = maskInside(text, place);
       return masked === text && place.isFree && text.length <= LONGEST_IDENTIFIER && isIdentifier(text, place)
@@ -100,10 +111,10 @@ export function isPersonal(answer: object, settings: Tenant): boolean {
 }
 
 /** Gathers what the database must be asked before the answer can be masked. */
-function survey(answer: object, settings: Tenant, within: string[]) {
+function survey(answer: object, settings: Tenant, within: string[]): Survey {
   const suspects = new Map<string, Suspect[]>();
   const [sought, ids] = [new Set<string>(), new Set<string>()];
-  const named: [string | number, Place][] = [];
+  const named: Survey['named'] = [];
   let numbers = 0;
 
   function search(text: string, place: Place): void {
@@ -128,7 +139,7 @@ function survey(answer: object, settings: Tenant, within: string[]) {
       else if (typeof value === 'string') search(text, place);
       if (!place.isFree || place.secrecy) return;
       for (const id of place.within) ids.add(id);
-      if (text.length >= SHORTEST_NUMBER.anybodys && text.length <= LONGEST_IDENTIFIER) sought.add(text);
+      if (text.length <= LONGEST_IDENTIFIER) sought.add(text);
     },
   });
   return { suspects, sought, ids, named };
@@ -140,7 +151,8 @@ function isMeant({ value, start }: Found, text: string): boolean {
   return value.length >= shortest || /(?:[/=]|%(?:25)*(?:2F|3D))$/i.test(text.slice(Math.max(start - 12, 0), start));
 }
 
-/** In a field of our own, such as `order:shop:4155550132`, bare digits are the id of a thing. */
+/** In a field of our own, such as `order:shop:4155550132`, bare digits are the id of a thing. In a sentence they need not be. */
 function isPlainlyPersonal({ value, start, end }: Found | Suspect, text: string): boolean {
-  return /\D/.test(text.slice(start, end)) && (isTelling(value) || /^\+?\d+$/.test(value));
+  const isIdOfThing = /^\d+$/.test(text.slice(start, end)) && !text.includes(' ');
+  return !isIdOfThing && (isTelling(value) || /^\+?\d+$/.test(value));
 }

@@ -9,17 +9,23 @@ const PERSONAL_SUBJECT = /^(customer:[\w-]+:|row:[\w-]+:(?:\\.|[^\\:])+:)(.+)$/s
 
 /** Leaves enough to tell two of a person's identifiers apart: `a***@example.com`, `***32`. */
 export function maskValue(value: string): string {
-  const [, first, domain] = /^(.)[^@]*(@[^@\s]+)$/u.exec(value) ?? [];
+  const [, first, domain] = /^(.)[^@]*(@[\p{L}\p{N}\p{M}.-]+)$/u.exec(value) ?? [];
   if (domain) return `${first}${HIDDEN}${domain}`;
   return value.length < 8 ? HIDDEN : HIDDEN + [...value].slice(-2).join('');
 }
 
-/** Masks what the text itself shows to be an identifier. `types` are those that may be written as `type:value`. */
-export function maskText(text: string, types: string[]): string {
+/** For a text such as `email:ann@example.com`, whose type is one of these, or a person's subject. Otherwise undefined. */
+export function maskTyped(text: string, types: string[]): string | undefined {
   const [, prefix, value] = PERSONAL_SUBJECT.exec(text) ?? [];
   if (prefix && value) return prefix + maskValue(value);
   const type = text.slice(0, Math.max(text.indexOf(':'), 0));
-  if (types.includes(type)) return `${type}:${maskValue(text.slice(type.length + 1))}`;
+  return types.includes(type) ? `${type}:${maskValue(text.slice(type.length + 1))}` : undefined;
+}
+
+/** Masks what the text itself shows to be an identifier. `types` are those that may be written as `type:value`. */
+export function maskText(text: string, types: string[]): string {
+  const typed = maskTyped(text, types);
+  if (typed) return typed;
   const masked = /@|%(?:25)?40/.test(text) ? text.replace(EMAIL, (_, [first], at) => first + HIDDEN + at) : text;
   return masked.replace(PHONE, maskValue);
 }
