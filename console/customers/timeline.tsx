@@ -34,10 +34,15 @@ export function Timeline({ id }: { id: string }): VNode {
 }
 
 function Order({ name, properties }: Moment): VNode {
-  const { id, total, refunded, currency, financial_status, is_cancelled } = properties as Record<string, string>;
+  const { id, total, refunded, disputed, spent, currency, financial_status, is_cancelled } = properties as Record<
+    string,
+    string
+  >;
   const notes = [
     is_cancelled ? 'Cancelled' : financial_status && words(financial_status),
     Number(refunded) > 0 && `${money(refunded, currency)} refunded`,
+    Number(disputed) > 0 && `${money(disputed, currency)} lost in a dispute`,
+    !is_cancelled && spent && spent !== total && `comes to ${money(spent, currency)}`,
   ];
   return (
     <>

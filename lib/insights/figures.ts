@@ -14,7 +14,7 @@ interface Watch {
   isMoney?: true;
   /** Set where less is no news. */
   onlyRises?: true;
-  /** The figure of the products report that can explain it. That report dates a return by its order, not its refund. */
+  /** The figure of the products report that can explain it. */
   byProduct?: 'gross_sales' | 'units';
 }
 

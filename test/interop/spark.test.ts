@@ -3,7 +3,10 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { viewsOf } from '../../lib/db/tenants.ts';
 import { localCluster } from '../../lib/local/spark.ts';
+import { randomLife } from '../money/lives.ts';
+import { webhooksOf } from '../money/payloads.ts';
 import { CRM, changeEvent, sfId } from '../salesforce/events.ts';
+import { seeded } from '../support/full-order.ts';
 import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../support/histories.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
@@ -20,10 +23,12 @@ const CRM_EVENTS = [
   changeEvent('GAP_UPDATE', 'Account', ACCOUNT, {}, 1),
 ];
 
-/** Versions in any order, refunds, refused merges, and an operator's merge and split. */
+/** Versions in any order, refunds, edits, disputes, refused merges, and an operator's merge and split. */
 async function seededTenant() {
   const tenant = await newTenant(services, { ...HISTORY_SETTINGS, sources: { ...HISTORY_SETTINGS.sources, crm: CRM } });
   const webhooks = await fc.sample(anyWebhook, { seed: 1, numRuns: 300 });
+  const random = seeded(1);
+  const lives = Array.from({ length: 20 }, (_, index) => randomLife(random, 1001 + index));
   const cy = event({ user_id: 'cy', email: at('cy') });
   await tenant.load(...webhooks.slice(150), order(90, at('ann'), '400.00'), order(91, at('bob'), '1.00'), cy);
   const [ann, bob] = [await tenant.profile(at('ann')), await tenant.profile(at('bob'))];
@@ -31,7 +36,7 @@ async function seededTenant() {
   await tenant.decide(`/profiles/${(await tenant.profile(at('cy'))).id}/split`, {
     identifiers: [{ type: 'email', value: at('cy') }],
   });
-  await tenant.load(...webhooks.slice(0, 170), ...CRM_EVENTS);
+  await tenant.load(...webhooks.slice(0, 170), ...CRM_EVENTS, ...lives.flatMap(webhooksOf));
   return tenant;
 }
 

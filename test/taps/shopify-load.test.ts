@@ -1,29 +1,13 @@
 import { expect, test } from 'vitest';
-import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { runTarget } from '../../lib/singer/target.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { day, shopify } from '../support/webhooks.ts';
 import * as fixtures from './shopify-fixtures.ts';
-import { startShop } from './shopify-server.ts';
+import { extract, startShop } from './shopify-server.ts';
 
 const { customerNode, customerResource, orderNode, orderResource, productNode, productResource } = fixtures;
 const services = useServices();
 const TABLES = ['orders', 'order_lines', 'refunds', 'customers', 'consents', 'products', 'variants', 'identifiers'];
-
-async function extract({ name, platform: { raw, now } }, shop) {
-  const batch = { max_records: 100, max_seconds: 300 };
-  await using writer = openRawWriter({ tenant: name, source: 'shop', batch, sink: bucketSink(raw, now), now });
-  const nothing = async () => {};
-  await runTarget(shop.tap(), {
-    writer,
-    now,
-    saveState: nothing,
-    declareSchema: nothing,
-    endedCleanly: async () => true,
-  });
-}
 
 async function figures(tenant) {
   const { order_count, total_spent, net_sales, traits } = await tenant.profile('ann@example.com');

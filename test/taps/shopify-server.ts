@@ -1,7 +1,10 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
+import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
+import { bucketSink } from '../../lib/bulk/sink.ts';
 import { close, listen } from '../../lib/local/loopback.ts';
+import { runTarget } from '../../lib/singer/target.ts';
 import { sourceSettings } from '../../lib/sources/registry.ts';
 import { tapFor } from '../../lib/taps/registry.ts';
 import { parseQuery, priceOf, Refusal } from './shopify-schema.ts';
@@ -131,4 +134,18 @@ export async function startShop(contents = {}) {
     });
   };
   return shop;
+}
+
+/** Runs the shop's tap into the tenant's raw files. */
+export async function extract({ name, platform: { raw, now } }, shop) {
+  const batch = { max_records: 1000, max_seconds: 300 };
+  await using writer = openRawWriter({ tenant: name, source: 'shop', batch, sink: bucketSink(raw, now), now });
+  const nothing = async () => {};
+  await runTarget(shop.tap(), {
+    writer,
+    now,
+    saveState: nothing,
+    declareSchema: nothing,
+    endedCleanly: async () => true,
+  });
 }

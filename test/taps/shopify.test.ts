@@ -1,7 +1,16 @@
 import { expect, test } from 'vitest';
 import { sourceSettings } from '../../lib/sources/registry.ts';
 import { day } from '../support/webhooks.ts';
-import { customerNode, gid, lineNode, orderNode, productNode, refundNode, variantNode } from './shopify-fixtures.ts';
+import {
+  bag,
+  customerNode,
+  gid,
+  lineNode,
+  orderNode,
+  productNode,
+  refundNode,
+  variantNode,
+} from './shopify-fixtures.ts';
 import { startShop } from './shopify-server.ts';
 
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index + 1));
@@ -41,6 +50,51 @@ test('reads every line, refund and variant, however many', async () => {
   expect(order.refunds).toHaveLength(13);
   const { refundLineItems, transactions, orderAdjustments } = order.refunds.at(-1);
   expect([refundLineItems, transactions, orderAdjustments].map(({ nodes }) => nodes.length)).toEqual([230, 7, 6]);
+});
+
+test('reads every sale of the agreements that changed an order, and asks for none of an order that is as placed', async () => {
+  const agreement = (id, reason, count) => ({
+    ...{ id: gid('SalesAgreement', id), reason, happenedAt: day(id) },
+    sales: many(count, (quantity) => ({ quantity })),
+  });
+  const agreements = [agreement(1, 'ORDER', 30), agreement(2, 'ORDER_EDIT', 25), agreement(3, 'RETURN', 12)];
+  const unedited = { edited: false, agreements };
+  const shop = await startShop({
+    orders: [
+      orderNode(1, { ...unedited, originalTotalPriceSet: bag('28.0') }),
+      orderNode(2, { ...unedited, originalTotalPriceSet: bag('128.0') }),
+    ],
+  });
+  const [exchanged, asPlaced] = (await drain(shop.tap())).records;
+  expect(exchanged.agreements.nodes.map(({ sales }) => sales.nodes.map(({ quantity }) => quantity))).toEqual([
+    many(25, Number),
+    many(12, Number),
+  ]);
+  expect(asPlaced).not.toHaveProperty('agreements');
+});
+
+test('reads disputes if it may, and again only those that are open or lately decided', async () => {
+  const verdicts = [null, '2026-10-20T00:00:00Z', ...many(150, () => day(1))];
+  const disputes = verdicts.map((finalizedOn, id) => ({ id: gid('ShopifyPaymentsDispute', id), finalizedOn }));
+  const shop = await startShop({ disputes });
+  expect((await drain(shop.tap())).ids).toEqual([]);
+  await expect(drain(shop.tap({ streams: ['disputes'] }))).rejects.toThrow('read_shopify_payments_disputes');
+
+  shop.scopes.push('read_shopify_payments_disputes');
+  const { ids, state } = await drain(shop.tap());
+  expect(ids).toHaveLength(152);
+  expect((await drain(shop.tap({ state }))).ids).toEqual(ids.slice(0, 2));
+});
+
+test('reads a configured token again when it has expired and been replaced', async () => {
+  const shop = await startShop({ customers: customers(200) });
+  let token = 'shpat_token';
+  const replace = () => {
+    token = 'shpat_next';
+    shop.tokens = new Set([token]);
+  };
+  shop.faults = [undefined, replace];
+  expect((await drain(shop.tap({ secret: async () => token }))).ids).toHaveLength(200);
 });
 
 test('leaves out an order that is deleted while its lines are read', async () => {

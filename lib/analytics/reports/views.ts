@@ -2,10 +2,10 @@ import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { DAWN } from '../../values/time.ts';
-import { type Calendar, historyCalendar } from './calendar.ts';
+import { historyCalendar } from './calendar.ts';
 import { cohortsSql } from './cohorts.ts';
 import { intakeSql } from './intake.ts';
-import { UNITS, type Unit } from './periods.ts';
+import { UNITS } from './periods.ts';
 import { productLinesSql } from './products.ts';
 import { rfmSql } from './rfm.ts';
 import { salesSql } from './sales.ts';
@@ -15,18 +15,22 @@ import { subscriptionsSql } from './subscriptions.ts';
 export async function defineReportViews(db: Queryable, tenant: string, settings: Tenant): Promise<void> {
   const scope = { tenant, settings };
   const views = viewsOf(tenant);
-  const history = (table: string, time: string, by: Unit): Calendar =>
-    historyCalendar(settings, `(select min(${time}) from ${views}.${table} where ${time} >= '${DAWN}')`, by);
+  const firstOf = (table: string, time: string): string =>
+    `(select min(${time}) from ${views}.${table} where ${time} >= '${DAWN}')`;
+  const firstSale = firstOf('sales_lines', 'occurred_at');
+  // A subscription with no true date is paying today all the same.
+  const firstChange = `least(${firstOf('subscription_changes', 'changed_at')},
+    (select now() from ${views}.subscription_changes limit 1))`;
 
   const queries = {
     ...Object.fromEntries(
       UNITS.flatMap((by) => [
-        [`sales_by_${by}`, salesSql(scope, history('sales_lines', 'occurred_at', by))],
-        [`subscriptions_by_${by}`, subscriptionsSql(scope, history('subscription_changes', 'changed_at', by))],
+        [`sales_by_${by}`, salesSql(scope, historyCalendar(settings, firstSale, by))],
+        [`subscriptions_by_${by}`, subscriptionsSql(scope, historyCalendar(settings, firstChange, by))],
       ]),
     ),
-    cohorts_by_week: cohortsSql(scope, history('sales_lines', 'occurred_at', 'week')),
-    cohorts_by_month: cohortsSql(scope, history('sales_lines', 'occurred_at', 'month')),
+    cohorts_by_week: cohortsSql(scope, historyCalendar(settings, firstSale, 'week')),
+    cohorts_by_month: cohortsSql(scope, historyCalendar(settings, firstSale, 'month')),
     product_sales: productLinesSql(scope),
     rfm: rfmSql(scope),
     intake: intakeSql(scope),

@@ -40,8 +40,8 @@ dated as (
     subject, version, line_id, id, added_at,
     least(
       quantity_change,
-      growth + quantity_change - sum(quantity_change) over (
-        partition by subject, version, line_id order by added_at, id rows between unbounded preceding and current row)
+      growth - coalesce(sum(quantity_change) over (
+        partition by subject, version, line_id order by added_at, id rows between unbounded preceding and 1 preceding), 0)
     ) as units
   from told
   where is_of_line and quantity_change > 0 and not (has_edits and coalesce(basis, '') = 'inference')

@@ -5,7 +5,7 @@ with running as (
     steps.kind,
     greatest(happened_at, placed_at) as occurred_at,
     count(*) over so_far as step,
-    count(*) over (partition by steps.subject) as steps,
+    count(*) over (partition by steps.subject) as step_count,
     max(case when kind = 'cancellation' then 1 else 0 end) over so_far = 1 as is_cancelled,
     case when purchases.total is not null then sum(steps.total) over so_far end as total,
     case when purchases.goods is not null then sum(steps.sales) over so_far end as sales,
@@ -56,7 +56,7 @@ shared as (
 select
   subject,
   step,
-  step = steps as is_last,
+  step = step_count as is_last,
   kind,
   occurred_at,
   try_cast(discounts as decimal(19, 4)) as discounts,

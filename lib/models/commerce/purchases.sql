@@ -6,6 +6,7 @@ with listed as (
     sum(amount) as refunded,
     sum(greatest(coalesce(worth + greatest(discrepancy, 0), 0), coalesce(amount, 0) + unsettled)) as removed,
     sum(returned + discrepancy) as removed_sales,
+    sum(worth + discrepancy - returned_shipping - coalesce(returned_shipping_tax, 0)) as removed_lines,
     sum(coalesce(returned_tax, 0) + coalesce(returned_shipping_tax, 0)) as removed_tax
   from refund_worths
   group by subject
@@ -59,6 +60,9 @@ select
     coalesce(orders.sales, orders.total - coalesce(orders.tax, 0) - coalesce(orders.shipping, 0)) as decimal(19, 4)
   ) as goods,
   coalesce(orders.taxes_included, false) as taxes_included,
+  orders.outstanding is not null as states_balance,
+  -- Its current total bears out all that its refunds took off, but for their rounding.
+  coalesce(orders.removed + 0.05 >= listed.removed_lines, false) as confirms_refunds,
   -- What is gone from the order, though no refund that is known accounts for it.
   removals.removed_at,
   try_cast(orders.removed - coalesce(listed.removed, 0) as decimal(19, 4)) as removed,
@@ -79,6 +83,6 @@ select
   subject, source, id, null, paid_at, null,
   case when refunded = 0 then 'paid' when refunded < captured then 'partially_refunded' else 'refunded' end,
   null, is_test, currency, captured, null, null, null, null, null, refunded, false, record_id, captured, false,
-  null, null, null, null
+  false, false, null, null, null, null
 from payments
 where captured > 0 and linked_order_id is null and source not in (select source from sources where not is_revenue)

@@ -2,18 +2,17 @@
 -- paid back: that is a credit, which pays for goods that are added, lowers what is unpaid, or is owed to the buyer. Money
 -- that later settles what is owed takes nothing more off the order.
 with refunded as (
-  select refunds.*, purchases.placed_at, coalesce(purchases.shipping, 0) as shipping, coalesce(purchases.tax, 0) as tax
+  select
+    refunds.*, placed_at, states_balance, confirms_refunds,
+    coalesce(purchases.shipping, 0) as shipping, coalesce(purchases.tax, 0) as tax
   from refund_worths as refunds
   left join purchases on purchases.subject = refunds.subject
   where refunds.subject not like 'payment:%' and purchases.subject is not null
 ),
 
 standing as (
-  select
-    orders.subject,
-    max(case when facts.financial_status in ('pending', 'authorized') then facts.as_of end) as unpaid_at,
-    coalesce(min(facts.outstanding) < 0, false) as was_owing
-  from (select distinct subject from refunded where credit > 0 or surplus > 0) as orders
+  select orders.subject, max(case when facts.financial_status in ('pending', 'authorized') then facts.as_of end) as unpaid_at
+  from (select distinct subject from refunded where credit > 0) as orders
   left join orders_facts as facts on facts.subject = orders.subject
   group by orders.subject
 ),
@@ -28,10 +27,10 @@ changes as (
 credited as (
   select
     refunded.*,
-    standing.was_owing,
-    -- A refund that pays less than its goods are worth is the returned half of an exchange. With no exchange it kept a fee.
+    -- A refund that pays less than its goods are worth is half of an exchange, if the order shows one. Otherwise it kept a fee.
     case
-      when coalesce(amount, 0) + unsettled = 0 then credit else least(credit, coalesce(additions.total, 0))
+      when coalesce(amount, 0) + unsettled = 0 or (states_balance and confirms_refunds) then credit
+      else least(credit, coalesce(additions.total, 0))
     end as counted_credit,
     refunded_at > greatest(placed_at, standing.unpaid_at) as was_paid
   from refunded
@@ -51,29 +50,31 @@ moves as (
 
 summed as (
   select
-    moves.*,
+    numbered.*,
     sum(amount) over so_far as balance,
-    max_by(amount, case when amount > 0 then moved_at end) over so_far as last_credit,
+    max(case when amount > 0 then nth end) over so_far as last_credit_nth,
     sum(amount) over (partition by subject) = 0 as ends_even
-  from moves
-  window so_far as (partition by subject order by moved_at, turn, id rows between unbounded preceding and current row)
+  from (select moves.*, row_number() over (partition by subject order by moved_at, turn, id) as nth from moves) as numbered
+  window so_far as (partition by subject order by nth rows between unbounded preceding and current row)
 ),
 
 -- What the shop owed just before each refund. The balance is never let fall below zero, since the buyer pays for additions.
 owing as (
   select
-    subject, id, last_credit, ends_even,
-    balance - amount - least(0, min(balance) over (
-      partition by subject order by moved_at, turn, id rows between unbounded preceding and 1 preceding)) as owed
+    summed.subject, summed.id, credits.amount as last_credit, summed.ends_even,
+    summed.balance - summed.amount - least(0, min(summed.balance) over (
+      partition by summed.subject order by summed.nth rows between unbounded preceding and 1 preceding)) as owed
   from summed
+  left join summed as credits on credits.subject = summed.subject and credits.nth = summed.last_credit_nth
 ),
 
--- A small refund after a removal may settle part of it, or be a gift on an order that was paid after the removal.
-settled as (
+-- Shopify marks money that is a gift with a discrepancy, and money that settles a debt with none. A payload that has
+-- been trimmed, as its lack of a balance shows, may have lost the mark, so there the amount must fit the debt too.
+paired as (
   select
     credited.*,
     case
-      when discrepancy = 0 and (surplus >= owed or surplus = last_credit or was_owing or ends_even) then least(surplus, owed)
+      when discrepancy = 0 and (surplus >= owed or surplus = last_credit or states_balance or ends_even) then least(surplus, owed)
       when is_money_only and amount = owed then owed
       else 0
     end as settled
@@ -83,13 +84,13 @@ settled as (
 
 judged as (
   select
-    settled.*,
+    paired.*,
     case when discrepancy <> 0 and settled > 0 then 0 else coalesce(returned, 0) end as goods,
     case when discrepancy = 0 then surplus - settled else surplus end as unexplained,
     -- Some taps do not list refunded shipping, so money for no goods is taken to be for shipping if it could be.
     worth is null or (is_money_only and not (shipping > 0 and amount <= shipping + tax)) as is_off_goods,
     returned_shipping > 0 and returned_shipping_tax is null as lacks_shipping_tax
-  from settled
+  from paired
 )
 
 select

@@ -1,8 +1,9 @@
-import { combine } from '../../facts/kinds.ts';
+import { combine, type Fact } from '../../facts/kinds.ts';
 import { emailOf } from '../../facts/person.ts';
 import { foldHeading } from '../../files/rows.ts';
 import { consentStateOf } from '../../values/consent-words.ts';
 import { times } from '../../values/decimal.ts';
+import type { Instant } from '../../values/time.ts';
 import { tickedBox } from '../stated-consent.ts';
 import { toAmount } from '../stripe/amount.ts';
 import { mapCharge } from '../stripe/payment.ts';
@@ -11,10 +12,16 @@ import { type Cells, codeText } from './cells.ts';
 import { believed } from './consent.ts';
 import { type Layout, latest } from './layout.ts';
 
-const SUCCEEDED = /^(?:paid|succeeded|refunded|partially.refunded|refund.pending|disputed|uncaptured)$/;
+const SUCCEEDED = /^(?:paid|succeeded|refunded|partially.refunded|refund.pending|disputed|dispute.\w+|uncaptured)$/;
 const UNPAID = /^(?:failed|blocked|cancell?ed|pending|processing|incomplete|requires_\w+)$/;
 
-const ADDED = { email_consent: ['checkout promotional consent'] };
+const ADDED = {
+  email_consent: ['checkout promotional consent'],
+  disputed_amount: ['disputed amount'],
+  dispute_opened_at: ['dispute date utc'],
+  dispute_status: ['dispute status'],
+  dispute_reason: ['dispute reason'],
+};
 
 /** The Dashboard's export of payments. Each row is rebuilt as the charge that its webhook carries. */
 export const stripePayments: Layout = {
@@ -43,8 +50,8 @@ export const stripePayments: Layout = {
     ...ADDED,
   },
   added: ADDED,
-  times: ['created_utc', 'refunded_utc'],
-  numbers: ['amount', 'amount_refunded'],
+  times: ['created_utc', 'refunded_utc', 'dispute_opened_at'],
+  numbers: ['amount', 'amount_refunded', 'disputed_amount'],
   needs: [['id'], ['created_utc'], ['amount'], ['currency'], ['status']],
   timezone: 'UTC',
 
@@ -95,13 +102,33 @@ export const stripePayments: Layout = {
       isTest,
       linkOrders: home.link_orders,
     });
-    const subject = facts.payments?.[0]?.subject;
+    const [payment] = facts.payments ?? [];
+    if (!payment) return facts;
+    const paid = { subject: payment.subject, as_of: believed(created, received_at) };
     // "opt_out" is only a box that was left unticked.
-    if (!subject || consentStateOf(row.text('email_consent')) !== 'subscribed') return facts;
-    const paid = { subject, as_of: believed(created, received_at) };
-    return combine(facts, { consents: tickedBox(paid, 'email', emailOf(charge.billing_details.email)) });
+    const isTicked = consentStateOf(row.text('email_consent')) === 'subscribed';
+    return combine(facts, {
+      consents: isTicked ? tickedBox(paid, 'email', emailOf(charge.billing_details.email)) : [],
+      disputes: disputeIn(row, status, payment, received_at),
+    });
   },
 };
+
+/** The export gives a dispute no id and no time of its verdict, so it goes by its charge's id, and a later import wins. */
+function disputeIn(row: Cells, chargeStatus: string, charge: Fact<'payments'>, as_of: Instant): Fact<'disputes'>[] {
+  const stated = row.text('dispute_status') ?? /^dispute.(\w+)$/.exec(chargeStatus)?.[1];
+  if (!stated) return [];
+  const { subject, id, currency } = charge;
+  return [
+    {
+      ...{ subject, as_of, id, order_id: id, currency, is_provisional: true },
+      status: stated.toLowerCase().replaceAll(' ', '_'),
+      reason: row.text('dispute_reason'),
+      opened_at: row.time('dispute_opened_at') ?? charge.paid_at,
+      amount: row.amount('disputed_amount') ?? charge.amount,
+    },
+  ];
+}
 
 function minorUnits(row: Cells, field: string, currency: string): number | undefined {
   const amount = row.amount(field);
