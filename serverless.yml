@@ -185,11 +185,17 @@ functions:
     access:
       database: true
       resources:
+        SpoolBucket: [ListBucket]
+        SpoolBucket/parts/*: [GetObject]
         SpoolBucket/exports/*: [PutObject, AbortMultipartUpload, DeleteObject]
         RawBucket: [ListBucket]
         RawBucket/*: [GetObject]
         JournalBucket: [ListBucket]
         JournalBucket/*/corrections/*: [GetObject]
+        IngestQueue: [GetQueueAttributes]
+        RealtimeQueue: [GetQueueAttributes]
+        IngestDeadLetterQueue: [GetQueueAttributes]
+        RealtimeDeadLetterQueue: [GetQueueAttributes]
 
   kickoff:
     handler: functions/kickoff.handler
@@ -570,6 +576,7 @@ functions:
         JournalBucket/*/saved-destinations/*: [GetObject, PutObject]
         JournalBucket/*/webhook-secrets/*: [PutObject]
         JournalBucket/*/answered-requests/*: [GetObject, PutObject]
+        JournalBucket/*/erasures/*: [GetObject, PutObject]
         JournalBucket/_audit/*: [GetObject, PutObject]
         JournalBucket/*/suppressions/*: [GetObject, PutObject]
         IngestQueue: [SendMessage, GetQueueAttributes]

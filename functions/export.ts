@@ -1,5 +1,6 @@
 import { openBucket } from '../lib/aws/bucket.ts';
 import type { EventDetail } from '../lib/aws/bus.ts';
+import { queueDepth } from '../lib/aws/dead-letter-queues.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
 import { connect } from '../lib/db/connection.ts';
@@ -15,8 +16,9 @@ const platform = {
   spool: openBucket(environment('SPOOL_BUCKET')),
   raw: openBucket(environment('RAW_BUCKET')),
   journal: openBucket(environment('JOURNAL_BUCKET')),
+  queueDepth,
 };
 
-export const handler = lambda(({ detail }: { detail: EventDetail }) =>
-  (detail.is_of_person ? takePersonExport : takeSnapshot)(platform, detail),
+export const handler = lambda(({ detail }: { detail: EventDetail }, deadline) =>
+  detail.is_of_person ? takePersonExport(platform, detail, deadline) : takeSnapshot(platform, detail),
 );

@@ -1,4 +1,5 @@
 import type { Export } from '../../lib/exports/store.ts';
+import type { PersonSnapshot } from '../../lib/privacy/export/take.ts';
 import { csvRow } from '../../lib/values/csv.ts';
 import { at } from '../paths.ts';
 import { api, waitFor } from './request.ts';
@@ -16,9 +17,11 @@ export async function downloadSegment(segment: string): Promise<void> {
   save(`${segment}.csv`, new Blob(parts, { type: 'text/csv' }));
 }
 
-export async function downloadPerson(profile_id: string): Promise<void> {
-  const { lines } = await take('/person-exports', { profile_id });
+/** Resolves to the number of lines in each section. */
+export async function downloadPerson(profile_id: string): Promise<Record<string, number>> {
+  const { snapshot, lines } = await take('/person-exports', { profile_id });
   save(`person-${profile_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
+  return (snapshot as PersonSnapshot).sections;
 }
 
 async function take(

@@ -1,10 +1,13 @@
 import type { VNode } from 'preact';
 import type { ErasureView } from '../../lib/api/erasure-routes.ts';
+import { api } from '../api/request.ts';
 import { dateTime, tally, words } from '../format.ts';
+import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
-import { State } from '../parts/marks.tsx';
+import { Badge, State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
+import { at } from '../paths.ts';
 
 export function Erasures(): VNode {
   return (
@@ -25,28 +28,74 @@ export function Erasures(): VNode {
               </>
             ),
           ],
-          ['Reason', ({ reason }) => words(reason)],
+          [
+            'Reason',
+            ({ reason, source }) => (
+              <>
+                {words(reason)}
+                {source && <small>{source}</small>}
+              </>
+            ),
+          ],
           [
             'Status',
-            ({ status, phase }) => (
+            ({ status, phase, warning }) => (
               <>
-                <State is={status} />
+                {warning ? <Badge tone="warn">Ended with a warning</Badge> : <State is={status} />}
                 {phase && <small>{words(phase)}</small>}
               </>
             ),
           ],
           [
             'Receipt',
-            ({ receipt, error, waiting_for }) => (
-              <>
-                {error ?? tally(receipt)}
-                {waiting_for.length > 0 && <small>Waiting for {waiting_for.join(', ')}</small>}
-              </>
-            ),
+            (erasure) =>
+              erasure.status === 'awaiting_approval' ? <Decision {...erasure} /> : <Receipt {...erasure} />,
             'wide',
           ],
         ]}
       />
     </Card>
+  );
+}
+
+function Receipt({ status, receipt, error, warning, waiting_for }: ErasureView): VNode {
+  return (
+    <>
+      {status === 'declined' ? 'Nothing was erased.' : (error ?? warning ?? tally(receipt))}
+      {warning && <small>{tally(receipt)}</small>}
+      {waiting_for.length > 0 && <small>Waiting for {waiting_for.join(', ')}</small>}
+    </>
+  );
+}
+
+function Decision({ id, source }: ErasureView): VNode {
+  return (
+    <span class="chips">
+      <DialogAction
+        label="Approve"
+        kind="danger"
+        title={`Erase every customer of ${source}`}
+        confirm="Erase for good"
+        work={() => api('POST', at`/erasures/${id}/approve`).then(() => 'The erasure has started.')}
+      >
+        <p>
+          Shopify asks for this after an app is uninstalled. It removes everyone from the records that this source had
+          by then. Sales totals stay, with no names.
+        </p>
+        <label class="choice">
+          <input type="checkbox" required /> <span>I understand that it cannot be undone.</span>
+        </label>
+      </DialogAction>
+      <DialogAction
+        label="Decline"
+        title={`Keep the customers of ${source}`}
+        confirm="Decline erasure"
+        work={() => api('POST', at`/erasures/${id}/decline`).then(() => 'The erasure was declined.')}
+      >
+        <p>
+          Decline if the shop is still yours and only its app was replaced. This request cannot be approved afterwards.
+        </p>
+      </DialogAction>
+    </span>
   );
 }

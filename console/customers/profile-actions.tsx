@@ -19,13 +19,16 @@ export function ProfileActions({ person }: Of): VNode {
     <>
       <Merge person={person} />
       <Split person={person} />
-      <Action
-        label="Export"
-        work={() => downloadPerson(person.id).then(() => 'All that is held on them has been downloaded.')}
-      />
+      <Action label="Export" work={() => downloadPerson(person.id).then(exportedText)} />
       <Erase person={person} />
     </>
   );
+}
+
+function exportedText({ unreached, withheld }: Record<string, number>): string {
+  if (unreached) return 'Downloaded, but it may not be complete: its "unreached" lines say what could not be searched.';
+  if (withheld) return 'Downloaded. Review its "withheld" lines: those records may be about someone else too.';
+  return 'All that is held on them has been downloaded.';
 }
 
 function Merge({ person }: Of): VNode {

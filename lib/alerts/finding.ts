@@ -9,6 +9,8 @@ export const KINDS = {
   secret: 'Unreadable secret',
   data_request: 'Request for data',
   erasure: 'Unfinished erasure',
+  erasure_approval: 'Erasure awaiting approval',
+  erasure_warning: 'Erasure to check',
   failure_rate: 'Failure rate',
   dead_letters: 'Dead letters',
   freshness: 'Freshness',

@@ -1,8 +1,9 @@
-import { findErasures } from '../privacy/erasure/store.ts';
+import { type Erasure, findErasures } from '../privacy/erasure/store.ts';
+import { warningOf } from '../privacy/erasure/warning.ts';
 import { findDataRequests } from '../privacy/export/requests.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
 
-export const privacyConditions: Condition[] = [dataRequests, slowErasures];
+export const privacyConditions: Condition[] = [dataRequests, slowErasures, unapprovedErasures, doubtfulErasures];
 
 /** Tributary cannot hand a person their data, so someone must hear of the request while there is time. */
 async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
@@ -16,10 +17,36 @@ async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
 /** One that waits for a paused destination or a parked file fails nothing, and would wait for ever. */
 async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
   return (await findErasures(db, tenant, { status: 'running' }))
-    .filter(({ requested_at }) => new Date(requested_at) < minutesBefore(now, 24 * 60))
+    .filter(({ requested_at, decided_at }) => new Date(decided_at ?? requested_at) < minutesBefore(now, 24 * 60))
     .map(({ id }) => ({
       kind: 'erasure',
       key: id,
       message: `An erasure has not ended after a day. See: tributary erasures ${id}`,
     }));
+}
+
+/** Shopify sends `shop/redact` after any uninstall, even when another app has taken over. */
+async function unapprovedErasures({ db, tenant }: Pass): Promise<Finding[]> {
+  return (await findErasures(db, tenant, { status: 'awaiting_approval' })).map(({ id, source }) => ({
+    kind: 'erasure_approval',
+    key: id,
+    message:
+      `${source}: Shopify sent shop/redact, which asks for every customer of this source to be erased. Nothing is until ` +
+      `an admin approves. Run: tributary approve-erasure ${id} --yes, or if the app was only replaced: tributary decline-erasure ${id}`,
+  }));
+}
+
+/** On AWS nobody is watching when an erasure ends. This stays open for a day. */
+async function doubtfulErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
+  const ended = await db.query<Erasure>('select * from tributary.erasures where tenant = $1 and finished_at > $2', [
+    tenant,
+    minutesBefore(now, 24 * 60),
+  ]);
+  return ended.flatMap((erasure): Finding[] => {
+    const warning = warningOf(erasure);
+    if (!warning?.needsAttention) return [];
+    return [
+      { kind: 'erasure_warning', key: erasure.id, message: `${warning.message} See: tributary erasures ${erasure.id}` },
+    ];
+  });
 }

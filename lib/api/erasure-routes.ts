@@ -1,16 +1,30 @@
 import { z } from 'zod';
 import { HttpError } from '../errors.ts';
+import { isPlaceholder } from '../identity/placeholders.ts';
 import { namesNobody, typeNames } from '../identity/types.ts';
+import { decideErasure } from '../privacy/erasure/list.ts';
 import { requestErasure } from '../privacy/erasure/request.ts';
-import { type Erasure, findErasures } from '../privacy/erasure/store.ts';
+import { type Erasure, findErasures, STATUSES, type Wanted } from '../privacy/erasure/store.ts';
+import { warningOf } from '../privacy/erasure/warning.ts';
+import { holderOf, isTooCommon } from '../privacy/export/person.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { personIn } from './privacy-routes.ts';
-import { type Route, route } from './route.ts';
+import { type ApiRequest, type Route, route } from './route.ts';
 
 export type ErasureView = Pick<
   Erasure,
-  'id' | 'reason' | 'status' | 'phase' | 'requested_at' | 'finished_at' | 'waiting_for' | 'error' | 'receipt'
->;
+  | 'id'
+  | 'reason'
+  | 'source'
+  | 'status'
+  | 'phase'
+  | 'requested_at'
+  | 'decided_at'
+  | 'finished_at'
+  | 'waiting_for'
+  | 'error'
+  | 'receipt'
+> & { warning: string | null };
 
 const written = queryText.pipe(z.string().trim().min(1).max(1000)).optional();
 
@@ -24,22 +38,18 @@ export const erasureRoutes: Route[] = [
     body(settings) {
       const ways = ['profile_id', ...(settings ? typeNames(settings.identity) : ['email', 'phone', 'user_id'])];
       return z
-        .strictObject(Object.fromEntries(ways.map((way) => [way, written])))
-        .refine((body) => Object.keys(body).length === 1, {
+        .strictObject({ ...Object.fromEntries(ways.map((way) => [way, written])), value_only: z.boolean().optional() })
+        .refine(({ value_only, ...person }) => Object.keys(person).length === 1, {
           error: 'must name the person in one way: profile_id, or an identifier such as email',
         });
     },
     async answer(request) {
       const { tenant, correlation_id, bus } = request;
-      const { profile_id, identifiers } = await personIn(request, request.body as Record<string, string>);
-      if (identifiers?.some((identifier) => namesNobody(identifier, request.settings))) {
-        const fault = 'That value is blocked or a placeholder, so it may be in the records of many people.';
-        throw new HttpError(400, 'invalid_request', `${fault} Name the person in another way.`);
-      }
-      const wanted = identifiers ? { identifiers } : { profile_ids: [profile_id as string] };
+      const { value_only = false, ...person } = request.body;
+      const { wanted, warning } = await (value_only ? valueIn : peopleIn)(request, person as Record<string, string>);
       const erasure = await requestErasure(request, { tenant, reason: 'request', ...wanted });
       await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
-      return view(erasure);
+      return { ...view(erasure), warning };
     },
   }),
   route({
@@ -47,7 +57,7 @@ export const erasureRoutes: Route[] = [
     path: '/erasures',
     role: 'viewer',
     summary: 'List the erasures with their receipts, newest first',
-    query: z.strictObject({ status: z.enum(['running', 'succeeded']).optional(), ...pageQuery(z.int32()) }),
+    query: z.strictObject({ status: z.enum(STATUSES).optional(), ...pageQuery(z.int32()) }),
     async answer({ db, tenant, query: { status, limit, cursor } }) {
       const rows = await findErasures(db, tenant, { status, before: cursor, limit: limit + 1 });
       const { items, next_cursor } = page(rows, limit, ({ number }) => number);
@@ -59,15 +69,106 @@ export const erasureRoutes: Route[] = [
     path: '/erasures/{id}',
     role: 'viewer',
     summary: 'Read an erasure, with its receipt',
-    async answer({ db, tenant, params }) {
-      const [erasure] = await findErasures(db, tenant, { id: queryText.parse(params.id) });
-      if (!erasure) throw new HttpError(404, 'unknown_erasure', 'No erasure has this id.');
-      return view(erasure);
+    answer: async (request) => view(await erasureIn(request)),
+  }),
+  route({
+    method: 'POST',
+    path: '/erasures/{id}/approve',
+    role: 'admin',
+    status: 202,
+    summary: "Start the erasure of a whole source, which Shopify's shop/redact has asked for",
+    async answer(request) {
+      const { tenant, correlation_id, bus } = request;
+      await decideErasure(request, tenant, (await erasureIn(request)).id, 'approve');
+      const approved = await erasureIn(request);
+      await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
+      return view(approved);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/erasures/{id}/decline',
+    role: 'admin',
+    summary: 'Decline the erasure of a whole source, and keep its people',
+    async answer(request) {
+      await decideErasure(request, request.tenant, (await erasureIn(request)).id, 'decline');
+      return view(await erasureIn(request));
     },
   }),
 ];
 
+type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
+
+interface Asked {
+  wanted: Wanted;
+  warning: string | null;
+}
+
+/** A value that strangers share is refused: to erase everyone who gave it would be wrong, and to erase nobody a lie. */
+async function peopleIn(request: Asking, body: Record<string, string>): Promise<Asked> {
+  const { profile_id, identifiers: [identifier] = [] } = await personIn(request, body);
+  if (!identifier) return { wanted: { profile_ids: [profile_id as string] }, warning: null };
+  const orValue = canBeMasked(identifier)
+    ? ' To remove only the value from every record, add value_only (--value-only).'
+    : '';
+  if (namesNobody(identifier, request.settings)) {
+    const fault = 'That value is blocked or a placeholder, so it may be in the records of many people.';
+    throw new HttpError(400, 'invalid_request', `${fault} Name the person in another way.${orValue}`);
+  }
+  if (await isTooCommon(request.db, request.tenant, identifier)) {
+    const fault = 'So many people have given that value that it names none of them, and nothing was erased.';
+    throw new HttpError(
+      409,
+      'too_common',
+      `${fault} Name the person by their profile or another identifier.${orValue}`,
+    );
+  }
+  const unknown =
+    'No loaded profile has this identifier. Every record is searched for it, and it is refused from now on.';
+  return { wanted: { identifiers: [identifier] }, warning: profile_id ? null : unknown };
+}
+
+async function valueIn(request: Asking, body: Record<string, string>): Promise<Asked> {
+  const { identifiers: [identifier] = [] } = await personIn(request, body);
+  if (!identifier || !canBeMasked(identifier))
+    throw new HttpError(400, 'invalid_request', 'value_only takes an email or a phone that is no placeholder.');
+  if (await holderOf(request.db, request.tenant, identifier)) {
+    const fix = 'Erase that profile, or block the value first if it is not theirs.';
+    throw new HttpError(
+      409,
+      'held_by_profile',
+      `A profile has that value, and value_only would leave the person. ${fix}`,
+    );
+  }
+  return { wanted: { identifiers: [identifier], is_value_only: true }, warning: null };
+}
+
+function canBeMasked({ type, value }: { type: string; value: string }): boolean {
+  return (type === 'email' || type === 'phone') && !isPlaceholder(type, value);
+}
+
+async function erasureIn({ db, tenant, params }: Asking): Promise<Erasure> {
+  const [erasure] = await findErasures(db, tenant, { id: queryText.parse(params.id) });
+  if (!erasure) throw new HttpError(404, 'unknown_erasure', 'No erasure has this id.');
+  return erasure;
+}
+
 function view(erasure: Erasure): ErasureView {
-  const { id, reason, status, phase, requested_at, finished_at, waiting_for, error, receipt } = erasure;
-  return { id, reason, status, phase, requested_at, finished_at, waiting_for, error, receipt };
+  const { id, reason, source, status, phase, requested_at, decided_at, finished_at, waiting_for, error, receipt } =
+    erasure;
+  const warning = warningOf(erasure)?.message ?? null;
+  return {
+    id,
+    reason,
+    source,
+    status,
+    phase,
+    requested_at,
+    decided_at,
+    finished_at,
+    waiting_for,
+    error,
+    warning,
+    receipt,
+  };
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { HttpError } from '../errors.ts';
 import { normalizeIdentifier, typeNames } from '../identity/types.ts';
 import { findEntries } from '../privacy/audit/log.ts';
-import { holderOf, type PersonSelection, requesterOf } from '../privacy/export/person.ts';
+import { ownerOf, type PersonSelection, requesterOf } from '../privacy/export/person.ts';
 import { findDataRequests } from '../privacy/export/requests.ts';
 import { cursorFor, page, pageQuery, queryInstant, queryText } from './paging.ts';
 import { normalize, profileIn } from './profile-routes.ts';
@@ -85,5 +85,5 @@ export async function personIn(
   const identifier = { type, value: normalize(type, written, settings) };
   if (!normalizeIdentifier(type, identifier.value, settings.country))
     throw new HttpError(400, 'invalid_request', `${type} is not a valid ${type}. Check how it is written.`);
-  return { profile_id: await holderOf(db, tenant, identifier), identifiers: [identifier] };
+  return { profile_id: await ownerOf(db, tenant, identifier), identifiers: [identifier] };
 }

@@ -42,7 +42,10 @@ export function exportedText({ to, rows, sections }: Exported): string {
   if (rows === 0) return `Nothing is held on this person, so ${to} is empty.`;
   const filled = Object.entries(sections).filter(([, count]) => count > 0);
   const withheld = sections.withheld ? '\nReview the withheld records: the file gives only their places.' : '';
-  return `${table(['section', 'lines'], filled)}\nWrote ${counted(rows, 'line')} to ${to}.${withheld}`;
+  const unreached = sections.unreached
+    ? '\nIt may not be complete: its `unreached` lines say what could not be searched.'
+    : '';
+  return `${table(['section', 'lines'], filled)}\nWrote ${counted(rows, 'line')} to ${to}.${withheld}${unreached}`;
 }
 
 function claim(path: string): Promise<FileHandle> {

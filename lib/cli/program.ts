@@ -16,7 +16,8 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   'insights ask draft-segment': async () => (await import('./insight-commands.ts')).addInsightCommands,
   destinations: async () => (await import('./destination-commands.ts')).addDestinationCommands,
   suppressions: async () => (await import('./suppression-commands.ts')).addSuppressionCommands,
-  'erase erasures': async () => (await import('./erasure-commands.ts')).addErasureCommands,
+  'erase erasures approve-erasure decline-erasure': async () =>
+    (await import('./erasure-commands.ts')).addErasureCommands,
   'export-person data-requests audit': async () => (await import('./privacy-commands.ts')).addPrivacyCommands,
   import: async () => (await import('./import-commands.ts')).addImportCommands,
   target: async () => (await import('./target-commands.ts')).addTargetCommands,

@@ -40,11 +40,11 @@ export function letterWriter(bucket: Bucket, workspace: Workspace, raw_key: stri
   };
 }
 
-/** Gives each of those lines' letters the new text as its record, or removes the letter if there is none. */
+/** Gives each of those lines' letters the new text as its record, and any new fault. With nothing given, the letter goes. */
 export async function redactLetters(
   bucket: Bucket,
   raw_key: string,
-  lines: Map<number, string | undefined>,
+  lines: Map<number, { text: string; fault?: Fault } | undefined>,
 ): Promise<void> {
   const { prefix, keyOf } = placeOf(raw_key);
   for (const key of (await bucket.folders(prefix)).map(keyOf)) {
@@ -53,8 +53,10 @@ export async function redactLetters(
     const after = before.replace(/[^\n]+\n/g, (text) => {
       const letter = JSON.parse(text);
       if (!lines.has(letter.line)) return text;
-      const record = lines.get(letter.line);
-      return record === undefined ? '' : `${JSON.stringify({ ...letter, record: letter.record && record })}\n`;
+      const masked = lines.get(letter.line);
+      if (!masked) return '';
+      const { rule, reason } = masked.fault ?? letter;
+      return `${JSON.stringify({ ...letter, rule, reason, record: letter.record && masked.text })}\n`;
     });
     if (after !== before) await (after ? bucket.put(key, after) : bucket.remove([key]));
   }

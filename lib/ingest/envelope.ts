@@ -30,7 +30,10 @@ export interface Envelope extends Group {
   encoding?: 'base64';
   /** Set when retention took its event out. The body is then the rest of its facts, as JSON, and not what arrived. */
   expired_at?: Instant;
-  /** Set when its person was erased. It is all that is left of its clean record, and the body is then empty. */
+  /**
+   * Set when an erasure has rewritten the line. It is then the line's clean record, and the body is not read again: that
+   * is empty if the record was the erased person's, and masked if it only named them.
+   */
   erased?: Omit<CleanRecord, 'line'>;
 }
 

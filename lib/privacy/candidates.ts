@@ -1,4 +1,4 @@
-import { domainToASCII, domainToUnicode } from 'node:url';
+import { spellingsOf } from '../values/email.ts';
 import type { Reading } from './decode.ts';
 
 /** A stretch of decoded text that may be an identifier. Several may overlap, where its ends are in doubt. */
@@ -33,7 +33,7 @@ export function emailsIn(reading: Reading, written: string): Candidate[][] {
     const starts = startsIn(local, local.includes('+') && isPlusSpace(reading, written, at, local));
     const readings = starts.flatMap((start) =>
       domainsIn(domain).flatMap((one) =>
-        spellingsOf(`${local.slice(start)}@${one}`).map(
+        spellingsOf(`${local.slice(start)}@${one}`.toLowerCase().normalize()).map(
           (value): Candidate => ({ kind: 'email', value, from: at - local.length + start, to: at + 1 + one.length }),
         ),
       ),
@@ -41,16 +41,6 @@ export function emailsIn(reading: Reading, written: string): Candidate[][] {
     if (readings.length > 0) found.push(readings);
   }
   return found;
-}
-
-/** An address in lower case, with its domain both in punycode and in Unicode. */
-export function spellingsOf(email: string): string[] {
-  const lower = email.toLowerCase();
-  if (!/[^ -~]|xn--/.test(lower)) return [lower];
-  const composed = lower.normalize();
-  const [local, domain] = [composed.slice(0, composed.lastIndexOf('@')), composed.slice(composed.lastIndexOf('@') + 1)];
-  const domains = new Set([domain, domainToASCII(domain), domainToUnicode(domain)]);
-  return [...domains].flatMap((one) => (one ? `${local}@${one}` : []));
 }
 
 /** Where an address may begin, the shortest first. It never begins inside a word, so ann@ is not found in jo.ann@. */

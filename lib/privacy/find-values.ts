@@ -1,5 +1,6 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
-import { type Candidate, emailsIn, idsIn, isTelling, phonesIn, spellingsOf } from './candidates.ts';
+import { spellingsOf } from '../values/email.ts';
+import { type Candidate, emailsIn, idsIn, isTelling, phonesIn } from './candidates.ts';
 import { type Reading, readingsOf, type Span } from './decode.ts';
 
 // Erasure, a person's export and masking all find identifiers in text here, however they are written or encoded.
@@ -28,7 +29,7 @@ export function candidatesIn(reading: Reading, written: string): Candidate[] {
 
 /** The words by which an identifier is known in decoded text. An id that could be any number or word has none. */
 export function formsOf({ type, value }: Value): string[] {
-  if (value.includes('@')) return spellingsOf(value);
+  if (value.includes('@')) return spellingsOf(value.toLowerCase());
   const phone = type === 'phone' && parsePhoneNumberFromString(value);
   if (!phone) return isTelling(value) ? [value.toLowerCase()] : [];
   const { countryCallingCode, nationalNumber } = phone;
@@ -39,33 +40,35 @@ export function formsOf({ type, value }: Value): string[] {
 
 /** Finds these identifiers, each as it is stored, wherever one stands whole. That goes for an id as short as 17 too. */
 export function valueFinder(values: Value[]): (text: string) => Found[] {
-  const byForm = new Map<string, Value>();
-  const literal = new Map<string, Value>();
+  const forms: [form: string, Value][] = [];
+  // No candidate is short, or has a space or a slash in it.
+  const literals: [literal: string, Value][] = [];
   for (const { type, value } of values) {
-    const forms = formsOf({ type, value });
-    for (const form of forms) byForm.set(form, { type, value });
-    // No candidate is short, or has a space or a slash in it.
+    const own = formsOf({ type, value });
+    for (const form of own) forms.push([form, { type, value }]);
     const [reading] = readingsOf(value) as [Reading];
-    if (reading.text && !candidatesIn(reading, value).some((one) => forms.includes(one.value)))
-      literal.set(reading.text.toLowerCase(), { type, value });
+    if (reading.text && !candidatesIn(reading, value).some((one) => own.includes(one.value)))
+      literals.push([reading.text.toLowerCase(), { type, value }]);
   }
-  const pattern = literal.size > 0 ? wholeWords([...literal.keys()]) : undefined;
+  const [byForm, byLiteral] = [Map.groupBy(forms, ([form]) => form), Map.groupBy(literals, ([literal]) => literal)];
+  const pattern = literals.length > 0 ? wholeWords([...byLiteral.keys()]) : undefined;
+  const hint = hintOf([...byForm.keys(), ...byLiteral.keys()]);
 
   return (text) => {
     const found = new Map<string, Found>();
     for (const reading of readingsOf(text)) {
-      function add(one: Value | undefined, from: number, to: number): void {
-        if (!one) return;
-        const span = reading.spanOf(from, to);
-        found.set(`${span.start} ${span.end} ${one.type} ${one.value}`, { ...one, ...span });
+      if (hint && !hint.test(reading.text)) continue;
+      function add(matches: [string, Value][] | undefined, from: number, to: number): void {
+        for (const [, one] of matches ?? []) {
+          const span = reading.spanOf(from, to);
+          found.set(`${span.start} ${span.end} ${one.type} ${one.value}`, { ...one, ...span });
+        }
       }
       for (const { value, from, to } of candidatesIn(reading, text)) add(byForm.get(value), from, to);
-      for (const { 0: word, index } of pattern ? reading.text.matchAll(pattern) : [])
-        add(
-          literal.get(word.toLowerCase()) ?? literal.get(word.toLowerCase().replaceAll('+', ' ')),
-          index,
-          index + word.length,
-        );
+      for (const { 0: word, index } of pattern ? reading.text.matchAll(pattern) : []) {
+        const lower = word.toLowerCase();
+        add(byLiteral.get(lower) ?? byLiteral.get(lower.replaceAll('+', ' ')), index, index + word.length);
+      }
     }
     return [...found.values()].sort((a, b) => a.start - b.start || b.end - a.end);
   };
@@ -81,10 +84,28 @@ export function replaceFound<One extends Span>(text: string, found: One[], repla
   return replaced + text.slice(done);
 }
 
-/** So that 4711 is not found in 47110, 4711.50 or A-4711. */
+/** So that 4711 is not found in 47110, 4711.50 or A-4711. Plain words are looked up, since there may be thousands. */
 function wholeWords(words: string[]): RegExp {
-  const escaped = words
-    .sort((a, b) => b.length - a.length)
-    .map((word) => word.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' ', '[ +]'));
-  return new RegExp(String.raw`(?<![\w-]|\d\.)(?:${escaped.join('|')})(?![\w@-]|\.\d)`, 'gi');
+  const odd = words.filter((word) => !/^[\w-]+$/.test(word)).sort((a, b) => b.length - a.length);
+  const choices = [...odd.map((word) => escaped(word).replaceAll(' ', '[ +]')), String.raw`[\w-]+`];
+  return new RegExp(String.raw`(?<![\w-]|\d\.)(?:${choices.join('|')})(?![\w@-]|\.\d)`, 'gi');
+}
+
+/** With more than this, to test for hints is no quicker than to read every word. */
+const MAX_HINTS = 1000;
+
+/** Matches every text that has one of the words, and few others. It spares most texts from being read word by word. */
+function hintOf(words: string[]): RegExp | undefined {
+  if (words.length > MAX_HINTS) return undefined;
+  const hints = words.map((word) => {
+    if (/^\+?\d{7,}$/.test(word)) return [...word.slice(-7)].join(String.raw`\D{0,3}`);
+    // The end of a mailbox is the same in every spelling.
+    const mailbox = /[ -~]{0,64}@(?=[^@]*$)/.exec(word)?.[0];
+    return escaped(mailbox ?? /[!-~]*$/.exec(word)?.[0] ?? '');
+  });
+  return new RegExp([...new Set(hints)].join('|'), 'i');
+}
+
+function escaped(word: string): string {
+  return word.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

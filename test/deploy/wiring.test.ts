@@ -46,9 +46,9 @@ test.each(functions)(
         .replace(/(?<=[a-z])(?=[A-Z])/g, '_')
         .toUpperCase();
     const handler = readFileSync(`functions/${name}.ts`, 'utf8');
-    // Whoever replays dead letters opens each queue by its name.
+    // Whoever replays dead letters or counts messages opens each queue by its name.
     const opens = (variable) =>
-      handler.includes(`'${variable}'`) || (variable.endsWith('_QUEUE') && handler.includes('deadLetterQueue'));
+      handler.includes(`'${variable}'`) || (variable.endsWith('_QUEUE') && /deadLetterQueue|queueDepth/.test(handler));
     expect(Object.keys(access.resources).filter((target) => !opens(variableOf(target)))).toEqual([]);
   },
 );

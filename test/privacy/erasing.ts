@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { report } from '../../lib/alerts/report.ts';
 import { advanceErasures } from '../../lib/privacy/erasure/advance.ts';
 import { placesWith, readEverything } from '../support/scan.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
@@ -22,4 +23,9 @@ export async function sales(tenant) {
   const anonymous = ({ profile_id, order_number, previous_order_at, first_order_at, ...row }) => row;
   const tables = ['orders', 'order_lines', 'refunds', 'payments', 'sales_lines'];
   return Promise.all(tables.map(async (table) => (await tenant.rows(table)).map(anonymous)));
+}
+
+export async function alerts(tenant, kind) {
+  await report({ ...tenant.platform, alertTopic: { async publish() {} } }, tenant.name);
+  return (await tenant.get('/alerts')).alerts.filter((alert) => alert.kind === kind);
 }

@@ -57,6 +57,8 @@ test("Shopify's requests erase a customer, and then a shop, and no other body un
 
   await tenant.load(shopify('shop/redact', SHOP), order(5, 'gus@example.net', '5.00'));
   await advance(tenant);
+  await tenant.call('POST', `/erasures/${(await latest(tenant)).id}/approve`);
+  await advance(tenant);
   expect(await latest(tenant)).toMatchObject({ reason: 'shop/redact', status: 'succeeded', receipt: { profiles: 1 } });
   expect(await scan(tenant, ['fay@', String(eve.id), eve.phone])).toEqual([]);
   // Eve is still the app's user, under the id that she had, and the shop has come back with Gus.

@@ -2,8 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { report } from '../../lib/alerts/report.ts';
+import { openQueue } from '../../lib/aws/queue.ts';
 import { exportPerson } from '../../lib/cli/person-export.ts';
-import { mentionJudge } from '../../lib/privacy/export/mentions.ts';
+import { viewsOf } from '../../lib/db/tenants.ts';
+import { formatEnvelope } from '../../lib/ingest/envelope.ts';
+import { writePart } from '../../lib/ingest/parts.ts';
+import { mentionFinder } from '../../lib/privacy/export/mentions.ts';
 import { restoreAnswers } from '../../lib/privacy/export/requests.ts';
 import { LEFT_OUT, SECTIONS } from '../../lib/privacy/export/sections.ts';
 import { takePersonExport } from '../../lib/privacy/export/take.ts';
@@ -12,7 +16,7 @@ import { startReceiver } from '../support/receiver.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { day, event, order, refund, shopify } from '../support/webhooks.ts';
+import { customer, day, event, order, refund, shopify } from '../support/webhooks.ts';
 
 const services = useServices();
 const phone = '+14155550132';
@@ -169,17 +173,61 @@ test('every table with a profile or a subject is exported, or left out for a rea
 });
 
 test.each([
-  ['to=ann%40example.com', 'theirs'],
+  ['to=ann%40example.com', true],
+  ['next=%253Fto%253Dann%2540example.com', true],
   ['ann@example.com.au', undefined],
   ['user 17', undefined],
-  [`{"phone":"${phone}"}`, 'unsure'],
-  ['home@example.com', 'unsure'],
-])('%s is %s', (text, verdict) => {
-  const judge = mentionJudge([
+  ['{"userId": 17,', true],
+  [`{"phone":"${phone}"}`, false],
+  ['ring (415) 555-0132', false],
+  ['home@example.com', false],
+])('whether %s is about her alone: %s', (text, isAlone) => {
+  const identifiers = [
     { type: 'email', value: ann.email },
     { type: 'email', value: 'home@example.com', is_contested: true },
     { type: 'user_id', value: '17' },
     { type: 'phone', value: phone, is_shared: true },
-  ]);
-  expect(judge(text)).toBe(verdict);
+  ];
+  expect(mentionFinder(identifiers, tenant.platform.project.tenants[tenant.name])(text, 'app')?.isAlone).toBe(isAlone);
+});
+
+test('holds her records that are not loaded yet, wherever they wait, and says what it could not search', async () => {
+  const { platform, name } = tenant;
+  const [work, cy] = ['ann@work.example', 'cy@example.com'];
+  await tenant.load(
+    event({
+      data: { url: `/?next=${encodeURIComponent(encodeURIComponent(`/?to=${ann.email}`))}`, mark: 'anonymous' },
+    }),
+    event({ email: bob.email, data: { friend: ann.email } }),
+  );
+  const before = await tenant.seal([]);
+  const sealed = async (...webhooks) => {
+    const [key] = (await tenant.seal(webhooks)).filter((one) => !before.includes(one));
+    before.push(key);
+    return key;
+  };
+  const parked = await sealed(event({ email: work, data: { mark: 'parked' } }), event({ email: cy }));
+  await tenant.clean([parked, await sealed(refund(19, 21, '1.00', { note: 'cleaned' }))]);
+  await platform.db.query(`update ${viewsOf(name)}.files set state = 'parked' where key = $1`, [parked]);
+  await sealed(
+    order(21, ann.email, '2.00', { note: 'sealed' }),
+    order(22, ann.email, '2.00', { customer: { id: bob.id }, note: 'of bob' }),
+  );
+  const damaged = await sealed(event({ email: cy }));
+  await platform.raw.put(damaged, 'not gzip');
+  // Only this record says that the address at work is hers.
+  const spooled = tenant.envelope(customer(ann.id, { email: work, note: 'spooled', updated_at: day(8) }));
+  await writePart(platform.spool, spooled, [formatEnvelope(spooled)]);
+  await openQueue(services.cloud.queueUrl('ingest-dead-letter'), services.cloud.sqs).send('{}');
+
+  const { text, of } = await exported({ email: ann.email });
+  expect(text).not.toMatch(/bob|cy@/i);
+  const waiting = of('raw_records').filter(({ state }) => state);
+  expect(
+    waiting.map(({ state, record }) => `${state} ${/"(?:note|mark)":"(\w+)"/.exec(record.body)[1]}`).sort(),
+  ).toEqual(['parked parked', 'pending cleaned', 'pending sealed', 'spooled spooled']);
+  expect(of('events').filter(({ properties }) => properties.data?.mark === 'anonymous')).toHaveLength(1);
+  expect(of('withheld').filter(({ state }) => state)).toHaveLength(1);
+  expect(of('withheld').filter(({ raw_key }) => raw_key.includes('/app/'))).toHaveLength(1);
+  expect(of('unreached')).toMatchObject([{ raw_key: damaged }, { queue: 'ingest' }]);
 });

@@ -4,7 +4,7 @@ import { literal, withWorkspace } from '../../lib/transform/workspace.ts';
 
 const BUCKETS = ['spool', 'raw', 'processed', 'deadLetters', 'journal'];
 
-/** The text of every object in every bucket, unpacked, and of every table in every schema. */
+/** The text of every object in every bucket, unpacked, of every table in every schema, and of the planner's samples. */
 export function readEverything(platform) {
   return withWorkspace(async (duck) => {
     const places = new Map();
@@ -21,6 +21,12 @@ export function readEverything(platform) {
         .join(' union all '),
     );
     for (const { name, text } of dumps) places.set(`table/${name}`, text ?? '');
+    const statistics = await platform.db.query(
+      `select schemaname || '.' || tablename || '.' || attname as name,
+         concat(most_common_vals::text, histogram_bounds::text, most_common_elems::text) as text
+       from pg_stats where schemaname not in ('pg_catalog', 'information_schema')`,
+    );
+    for (const { name, text } of statistics) places.set(`pg_stats/${name}`, text);
     return places;
   });
 }
@@ -34,6 +40,25 @@ export function placesWith(everything, words) {
     );
     return found.length > 0 ? `${place}: ${found.join(' ')}` : [];
   });
+}
+
+/** Each place's text, followed by what it becomes as encodings are undone. It shares no code with the product. */
+export function decodeEverything(everything) {
+  const char = (code, radix) => String.fromCharCode(Number.parseInt(code, radix));
+  const plainer = (text) =>
+    text
+      .replace(/\\+u([\da-f]{4})/gi, (_, code) => char(code, 16))
+      .replace(/(?:%[\da-f]{2})+/gi, (run) => String(Buffer.from(run.replaceAll('%', ''), 'hex')))
+      .replace(/&#(\d+);/g, (_, code) => char(code, 10))
+      .replaceAll('\0', '');
+  function forms(text, depth) {
+    const plain = plainer(plainer(plainer(text)));
+    const runs = depth === 0 ? [] : (plain.match(/[\w+/-]{16,}/g) ?? []).flatMap((run) => [run, ...run.split('/')]);
+    const unwrapped = runs.filter((run) => /[A-Z]/.test(run)).map((run) => Buffer.from(run, 'base64'));
+    const inner = unwrapped.map((bytes) => (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes));
+    return [text, plain, plain.replace(/[ +().-]/g, ''), ...(depth === 0 ? [] : forms(inner.join('\n'), depth - 1))];
+  }
+  return new Map([...everything].map(([place, text]) => [place, forms(text, 2).join('\n')]));
 }
 
 async function textOf(duck, bucket, key) {

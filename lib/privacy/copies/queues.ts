@@ -4,6 +4,7 @@ import { subscriberOf, subscribers } from '../../capture/claims.ts';
 import { envelopeOf } from '../../capture/messages.ts';
 import { HttpError } from '../../errors.ts';
 import { formatEnvelope, parseEnvelope } from '../../ingest/envelope.ts';
+import { replaceFound, valueFinder } from '../find-values.ts';
 import { type Erased, type Progress, type Scrubbing, together, unlessBusy } from './places.ts';
 
 /** What to send back in place of a message, or nothing if it is to stay as it is. */
@@ -16,7 +17,8 @@ const MIN_ID_LENGTH = 8;
 
 /** Scrubs the dead-letter queues that hold records. The others hold only wake-ups. */
 export async function scrubQueues(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
-  const envelopes: Rewrite = (body) => rewriteEnvelopes(body, tenant, person);
+  const mask = maskOf(person);
+  const envelopes: Rewrite = (body) => rewriteEnvelopes(body, tenant, person, mask);
   const scans = [scrubQueue(platform, 'ingest', envelopes), scrubQueue(platform, 'realtime', envelopes)];
   if (subscribers(platform.project).some((one) => one.tenant === tenant && one.settings.eventbridge?.buses.length))
     scans.push(
@@ -53,12 +55,17 @@ async function scrubQueue({ db, deadLetterQueue }: Scrubbing, name: QueueName, r
   return unlessBusy(db, `dead-letter queue ${name}`, () => scan().finally(() => queue.release([...receipts.values()])));
 }
 
-async function rewriteEnvelopes(body: string, tenant: string, person: Erased): Promise<string | undefined> {
+async function rewriteEnvelopes(
+  body: string,
+  tenant: string,
+  person: Erased,
+  mask: (text: string) => string,
+): Promise<string | undefined> {
   const lines: string[] = [];
   for (const line of body.split(/\n(?=\{)/)) {
     const owner = attempt(() => parseEnvelope(line).tenant);
     if (owner) lines.push(owner === tenant ? await person.redact(line) : line);
-    else lines.push((/"tenant":\s*"([^"]*)"/.exec(line)?.[1] ?? tenant) === tenant ? mask(line, person) : line);
+    else lines.push((/"tenant":\s*"([^"]*)"/.exec(line)?.[1] ?? tenant) === tenant ? mask(line) : line);
   }
   const rewritten = lines.join('\n');
   return rewritten === body ? undefined : rewritten;
@@ -79,16 +86,10 @@ async function releaseEvent(
 }
 
 /** For text that is no envelope. Only whole values are taken, so that ann@… leaves joann@… alone. */
-function mask(text: string, { identifiers, profile_ids }: Erased): string {
+function maskOf({ identifiers, profile_ids }: Erased): (text: string) => string {
   const values = identifiers.filter(({ type, value }) => type === 'email' || value.length >= MIN_ID_LENGTH);
-  return [...values.map(({ value }) => value), ...profile_ids].reduce(
-    (masked, value) =>
-      masked.replace(
-        new RegExp(String.raw`(?<=^|[^\w.+-]|\\[nrt])${RegExp.escape(value)}(?![\w@-]|\.\w)`, 'gi'),
-        '[erased]',
-      ),
-    text,
-  );
+  const find = valueFinder([...values, ...profile_ids.map((value) => ({ type: 'profile_id', value }))]);
+  return (text) => replaceFound(text, find(text), () => '[erased]');
 }
 
 function attempt<T>(read: () => T): T | undefined {

@@ -3,12 +3,13 @@ import type { EventDetail } from '../../aws/bus.ts';
 import type { Deadline } from '../../aws/lambda.ts';
 import { describeError, HttpError } from '../../errors.ts';
 import { log, withLogFields } from '../../log.ts';
-import { recordRun } from '../../runs/record.ts';
+import { type Run, recordRun } from '../../runs/record.ts';
 import { hasNewWork, noteShopifyRequests } from './due.ts';
+import { redactLateFiles } from './finishing.ts';
 import { replayErasures } from './list.ts';
 import { purgeObjects } from './objects.ts';
-import { type Erasing, redactLateFiles, STEPS } from './phases.ts';
-import { type Erasure, findErasures, update } from './store.ts';
+import { type Erasing, STEPS } from './phases.ts';
+import { type Erasure, findErasures, PHASES, type Phase, reread, update } from './store.ts';
 
 /** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
 const PAUSES_MS = [0, 500, 1000, 2000, 4000];
@@ -32,20 +33,21 @@ export async function keepErasing(platform: Erasing, detail: EventDetail, deadli
     await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
 }
 
-/** Takes each erasure as far as it can go, oldest first, and says whether any is left. One that fails holds up no other. */
+/** Takes every erasure as far as it can go, and says whether any is left. One that fails holds up no other. */
 export async function advanceErasures(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
   const { db } = platform;
   await replayErasures(platform, tenant);
   await noteShopifyRequests(db, tenant);
+  const running = (await findErasures(db, tenant, { status: 'running' })).reverse();
+  // Those that are done with the files go first, or a stream of new requests could take all the time.
+  const isPastFiles = ({ phase }: Erasure): boolean => PHASES.indexOf(phase as Phase) > PHASES.indexOf('redacting');
   const failures: unknown[] = [];
-  for (const erasure of (await findErasures(db, tenant, { status: 'running' })).reverse()) {
-    await withLogFields({ correlation_id: erasure.id, tenant }, () =>
-      advance(platform, erasure, deadline).catch(async (error) => {
-        failures.push(error);
-        await update(db, erasure, { error: describeError(error) });
-      }),
-    );
-    if (Date.now() >= deadline) break;
+  for (const erasures of [running.filter(isPastFiles), running.filter((one) => !isPastFiles(one))]) {
+    const [first] = erasures;
+    if (first)
+      await withLogFields({ correlation_id: first.id, tenant }, () =>
+        recordRun(platform, tenant, 'erase', (run) => advance({ platform, tenant, deadline, run, failures }, erasures)),
+      );
   }
   await redactLateFiles(platform, tenant, deadline);
   const isAnyLeft = (await findErasures(db, tenant, { status: 'running', limit: 1 })).length > 0;
@@ -55,22 +57,52 @@ export async function advanceErasures(platform: Erasing, tenant: string, deadlin
   return isAnyLeft;
 }
 
-function advance(platform: Erasing, first: Erasure, deadline: Deadline): Promise<void> {
-  const { db } = platform;
-  const { tenant, id } = first;
-  return recordRun(platform, tenant, 'erase', async (run) => {
-    for (let erasure = first; erasure.phase; ) {
-      // Asking again whether a wait is over is no run.
-      if (erasure.waiting_for.length === 0) await run.start(db, id, [erasure.phase]);
-      const step = STEPS[erasure.phase](platform, erasure, deadline);
-      const waiting_for = (await step.catch((error) => unlessBusy(error) ?? ['lock'])) ?? [];
-      await update(db, erasure, { waiting_for, error: null });
-      [erasure = erasure] = await findErasures(db, tenant, { id });
-      run.counts = erasure.receipt;
-      if (erasure.status === 'succeeded') log.info('Erasure finished', erasure.receipt);
-      if (waiting_for.length > 0 || Date.now() >= deadline) return;
+interface Going {
+  platform: Erasing;
+  tenant: string;
+  deadline: Deadline;
+  run: Run;
+  failures: unknown[];
+}
+
+/** Goes through the phases once. Erasures that are at the same one take it together, and so share its cost. */
+async function advance(going: Going, first: Erasure[]): Promise<void> {
+  const { platform, deadline, run } = going;
+  let erasures = first;
+  for (const phase of PHASES) {
+    const due = erasures.filter((erasure) => erasure.phase === phase);
+    if (due.length === 0) continue;
+    // Asking again whether a wait is over is no run.
+    const ready = due.find(({ waiting_for }) => waiting_for.length === 0);
+    if (ready) await run.start(platform.db, ready.id, [phase]);
+    await takeStep(going, phase, due);
+    erasures = await reread(platform.db, erasures);
+    if (ready && Date.now() >= deadline) break;
+  }
+  for (const { id, status, receipt } of erasures) {
+    for (const [name, count] of Object.entries(receipt)) run.counts[name] = (run.counts[name] ?? 0) + count;
+    if (status === 'succeeded') log.info('Erasure finished', { correlation_id: id, ...receipt });
+  }
+}
+
+/** If they fail together, each half tries again by itself, until the failure is one erasure's own. */
+async function takeStep(going: Going, phase: Phase, erasures: Erasure[]): Promise<void> {
+  const { platform, tenant, deadline, run, failures } = going;
+  try {
+    const step = STEPS[phase](platform, tenant, erasures, deadline);
+    const waitsOf = await step.catch((error) => unlessBusy(error) ?? (() => ['lock']));
+    for (const same of Map.groupBy(erasures, (erasure) => String(waitsOf?.(erasure))).values())
+      await update(platform.db, same, { waiting_for: waitsOf?.(same[0] as Erasure) ?? [], error: null });
+  } catch (error) {
+    if (erasures.length === 1) {
+      failures.push(error);
+      run.error = describeError(error);
+      return update(platform.db, erasures, { error: run.error });
     }
-  });
+    const left = (await reread(platform.db, erasures)).filter((erasure) => erasure.phase === phase);
+    const half = Math.ceil(left.length / 2);
+    for (const some of [left.slice(0, half), left.slice(half)]) if (some.length > 0) await takeStep(going, phase, some);
+  }
 }
 
 function unlessBusy(error: unknown): undefined {

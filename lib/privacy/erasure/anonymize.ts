@@ -11,6 +11,11 @@ const IMPERSONAL: FactKind[] = [
   'refunds',
   'disputes',
   'subscriptions',
+  'subscription_items',
+  'price_tiers',
+  'coupons',
+  'discounts',
+  'discount_lists',
   'invoices',
   'products',
   'variants',
@@ -20,6 +25,8 @@ const IMPERSONAL: FactKind[] = [
 
 /** Enough to say that a row or a customer exists. A row keeps its key, and none of its cells. */
 const OUTLINE: FactKind[] = ['row_changes', 'customers'];
+
+const TIE = 'reference:order';
 
 /** Each subject of a record that is theirs, with the kinds of fact that it keeps. */
 export type Kept = Record<string, FactKind[]>;
@@ -48,7 +55,8 @@ export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kep
     const order = record.orders?.find((one) => one.subject === subject);
     if (isVoid(nameOf.record(record.record_key ?? '')) || (order && isVoid(provisionalName(record, order)))) return [];
     // An order that is a row counts only until the row is deleted, so its changes stay.
-    return order || marks.get(nameOf.subject(subject)) === 'outline' ? [...IMPERSONAL, ...OUTLINE] : IMPERSONAL;
+    const isOutline = order || marks.get(nameOf.subject(subject)) === 'outline';
+    return [...IMPERSONAL, 'identifiers', ...(isOutline ? OUTLINE : [])];
   }
   return Object.fromEntries(theirs.map((subject) => [subject, kinds(subject)]));
 }
@@ -61,7 +69,7 @@ export function theirSubjects(record: CleanRecord, marks: Marks, isNew: boolean)
   const identifiers = identifiersIn(record);
   const markOf = ({ name, alias = name }: Named): Mark | undefined => marks.get(name) ?? marks.get(alias);
   const named = [...Map.groupBy(identifiers, ({ subject }) => subject).values()]
-    .filter((own) => own.some((one) => markOf(one) === 'personal') || own.every(markOf))
+    .filter((own) => own.some((one) => markOf(one) === 'personal') || own.every((one) => markOf(one) === 'shared'))
     .flat();
   // One record can change many people's rows to the same value.
   const isLinked = ({ subject, name }: Named): boolean =>
@@ -78,6 +86,11 @@ export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasL
     const remaining = factsOf(record, kind).flatMap((fact) => {
       const kinds = kept[fact.subject];
       if (!kinds) return fact;
+      if (kind === 'identifiers' && kinds.includes(kind)) {
+        const tie = tieOf(fact as Fact<'identifiers'>);
+        hasLost ||= tie !== fact;
+        return tie ?? [];
+      }
       const isDropped = !kinds.includes(kind);
       const isEmptied = 'cells' in fact && fact.cells !== '';
       hasLost ||= isDropped || isEmptied;
@@ -90,6 +103,16 @@ export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasL
   return { facts, hasLost };
 }
 
+/**
+ * Of a subject's identifiers, only its reference to an order stays, so that a charge and its order are still merged
+ * together. Under this type it has the hash that it had, and links nobody, since no tenant can declare the type.
+ */
+export function tieOf<Stated extends Pick<Fact<'identifiers'>, 'type' | 'value'>>(fact: Stated): Stated | undefined {
+  if (fact.type === TIE) return fact;
+  if (fact.type !== 'reference' || !fact.value?.startsWith('order:')) return undefined;
+  return { ...fact, type: TIE, value: fact.value.slice('order:'.length) };
+}
+
 export function subjectsIn(record: CleanRecord): string[] {
   return [...new Set(factKinds.flatMap((kind) => factsOf(record, kind).map(({ subject }) => subject)))];
 }
@@ -100,7 +123,7 @@ function factsOf(record: CleanRecord, kind: FactKind): { subject: string }[] {
 
 function identifiersIn({ identifiers }: CleanRecord): Named[] {
   return (identifiers ?? []).flatMap(({ subject, type, value, is_public }) => {
-    if (!type || !value || type === 'reference') return [];
+    if (!type || !value || type === 'reference' || type === TIE) return [];
     const alias = is_public ? nameOf.publicIdentifier(type, value) : undefined;
     return { subject, name: nameOf.identifier(type, value), alias };
   });

@@ -43,6 +43,12 @@ export async function hasAnyWork(db: Queryable, tenant: string): Promise<boolean
 /** Each erasure is dated by its request's arrival, so a shop that has come back since keeps its new records. */
 export async function noteShopifyRequests(db: Queryable, tenant: string): Promise<void> {
   const views = viewsOf(tenant);
+  // Release 0.1.0 started these unasked. One that has yet to find its people has changed nothing, and can still wait.
+  await db.query(
+    `update tributary.erasures set (status, phase, waiting_for, error) = ('awaiting_approval', null, '{}', null)
+     where tenant = $1 and reason = 'shop/redact' and decided_at is null and phase in ('sealing', 'loading', 'listing')`,
+    [tenant],
+  );
   const requests = await db.query<Asked & { received_at: Instant }>(
     `select distinct on (subject) asked.*, received_at
      from (${unnoted(tenant)}) as asked join ${views}.facts using (subject) join ${views}.records using (record_id)`,

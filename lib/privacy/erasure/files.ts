@@ -1,96 +1,118 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
-import { createGzip } from 'node:zlib';
 import { download, upload } from '../../aws/bucket.ts';
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf, writerLock } from '../../db/tenants.ts';
-import { corrected, readCorrections, removeCorrections } from '../../dead-letters/corrections.ts';
-import { redactLetters } from '../../dead-letters/letter-writer.ts';
-import { TributaryError } from '../../errors.ts';
 import type { Group } from '../../ingest/envelope.ts';
-import { parseRawKey, rawMetadata, readLines } from '../../ingest/raw-file.ts';
+import { parseRawKey } from '../../ingest/raw-file.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
+import { log } from '../../log.ts';
 import type { Platform } from '../../platform.ts';
-import { tenantOf } from '../../project/bundled.ts';
 import { CLEAN_COLUMNS, type CleanRecord, cleanKey, cleanRows } from '../../transform/clean-format.ts';
-import { cleanRecord } from '../../transform/clean-record.ts';
 import { cleanWriter } from '../../transform/clean-writer.ts';
+import { tenantWithLocales } from '../../transform/locales.ts';
 import { columnList, type Workspace, withWorkspace } from '../../transform/workspace.ts';
-import type { Target } from './marks.ts';
-import { type Redacted, redactLines, redactRaw } from './redact.ts';
-import type { Erasure } from './store.ts';
+import type { Batch } from './batch.ts';
+import { envelopeIn } from './line-text.ts';
+import { type Changes, findChanges, isNamedInFile, isUnreadable, rewriteRaw } from './raw-lines.ts';
+import { type Context, lineOf, suppressed } from './redact.ts';
+import { addToReceipt } from './store.ts';
 
 type Rewriting = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
 
-/** By line number. */
-type Changes = Map<number, Redacted>;
+/** The condition on `erasure_files` for the batch's notes of one file. `$1` is the key, and `$2` the erasures. */
+const NOTES = 'key = $1 and (erasure = any($2) or erasure is null and cardinality($2::int[]) = 0)';
+const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.map(({ number }) => number)];
 
 /**
  * Redacts a loaded file and all that was made from it, and notes the lines for the tables. The clean file says whose
- * each record is, as it did to the tables, whatever the configuration is today. So it is written last.
+ * each record is, as it did to the tables, whatever the configuration is today. So it is written last. Says false if
+ * the file must wait for a replay to end.
  */
-export function redactLoadedFile(platform: Rewriting, erasure: Erasure, target: Target, key: string): Promise<boolean> {
-  const { db, processed, project } = platform;
-  const group = parseRawKey(key) as Group;
-  const settings = tenantOf(project, group.tenant);
-  const recordOf = (text: string, line: number): CleanRecord => cleanRecord(text, line, settings).record;
-  return withFile(platform, key, erasure.number, async (file, duck) => {
-    if (file.state !== 'loaded') return false;
+export async function redactLoadedFile(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+  const { db, processed } = platform;
+  if (!(await isSuspected(platform, batch, key))) return true;
+  const context = await contextOf(platform, key, false);
+  return withFile(platform, batch, key, async (file, duck) => {
     const [path, clean] = [duck.file('before.parquet'), cleanKey(key, file.rebuild)];
     // If it has been lost, only a rebuild could make it again, and none can start now.
     const hasClean = Boolean(await processed.head(clean));
     if (hasClean) await download(processed, clean, path).then(() => loadAsText(duck, path));
-    const ids = new Map<number, string | undefined>();
-    const changes = await findChanges(platform, file, async (texts, first) => {
-      const records = hasClean
-        ? await readRecords(duck, first, texts.length)
-        : texts.map((text, at) => recordOf(text, first + at));
-      const lines = records.map((record, at) => ({ text: texts[at] as string, record }));
-      for (const { line, record_id } of records) ids.set(line, record_id);
-      return redactLines(target, lines, { group, isNew: false });
+    const changes = await findChanges(platform, batch, file, context, async (texts, first) => {
+      if (!hasClean) return texts.map((text, at) => lineOf(text, first + at, context.settings));
+      const records = await readRecords(duck, first, texts.length);
+      return records.map((record, at) => ({
+        record,
+        text: texts[at] as string,
+        envelope: envelopeIn(texts[at] as string),
+      }));
     });
     if (changes.size === 0) return true;
+    if (file.state !== 'loaded') return false;
 
-    await noteLines(db, erasure, file, changes, ids);
+    await suppressSetAside(db, file, changes, context);
+    await noteLines(db, file, changes);
     await removeCleanFiles(platform, key, clean);
     await rewriteRaw(platform, duck, file, changes);
     if (!hasClean) return true;
-    const stubs = [...changes].filter(([, { kept }]) => kept);
     const writer = await cleanWriter(duck);
-    await writer.carryOver(
-      path,
-      stubs.map(([line]) => line),
-    );
-    await writer.add(stubs.map(([line, { text }]) => recordOf(text, line)));
+    await writer.carryOver(path, [...changes.keys()]);
+    await writer.add([...changes.values()].map(({ record }) => record));
     await upload(processed, clean, await writer.finish());
     return true;
   });
 }
 
 /** For a file that has brought nothing of theirs to the tables: `clean` screened it, or it was parked before it loaded. */
-export function redactRawFile(
-  platform: Rewriting,
-  erasure: Erasure | undefined,
-  target: Target,
-  key: string,
-): Promise<boolean> {
-  const group = parseRawKey(key) as Group;
-  const settings = tenantOf(platform.project, group.tenant);
-  return withFile(platform, key, erasure?.number, async (file, duck) => {
-    const changes = await findChanges(platform, file, (texts) => redactRaw(target, texts, settings, group));
+export async function redactRawFile(platform: Rewriting, batch: Batch, key: string): Promise<void> {
+  const context = await contextOf(platform, key, true);
+  await withFile(platform, batch, key, async (file, duck) => {
+    const changes = await findChanges(platform, batch, file, context, async (texts, first) =>
+      texts.map((text, at) => lineOf(text, first + at, context.settings)),
+    );
     if (changes.size === 0) return true;
     // A retry cleans it afresh.
     if (file.state === 'parked' && !file.loaded_at) await removeCleanFiles(platform, key);
     await rewriteRaw(platform, duck, file, changes);
+    const steps = [...changes.values()].flatMap((change) => change.steps);
+    for (const [erasure, own] of Map.groupBy(steps, (step) => step.erasure)) {
+      const records = own.filter(({ kept }) => kept).length;
+      await addToReceipt(platform.db, erasure, { records, records_masked: own.length - records, raw_files: 1 });
+    }
     return true;
-  });
+  }).catch((error) => passOver(platform, batch, key, error));
 }
 
-/** Nothing else writes the file or its clean file meanwhile. Its note goes if `work` says that it is done. */
+/** A file that no index points to is searched as text first. Its note goes unless that finds one of them. */
+async function isSuspected(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+  const { db } = platform;
+  const notes = notesOf(batch, key);
+  if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
+    return true;
+  const isNamed = await isNamedInFile(platform, batch, key).catch((error) => passOver(platform, batch, key, error));
+  // After a crash the raw file may be rewritten and the clean file not, and then the text would show nothing.
+  if (isNamed) await db.query(`update tributary.erasure_files set is_suspected = true where ${NOTES}`, notes);
+  else await db.query(`delete from tributary.erasure_files where ${NOTES}`, notes);
+  return isNamed;
+}
+
+/** A file that nobody can read must not keep every erasure from ending. Their receipts say that it was not searched. */
+async function passOver({ db }: Rewriting, batch: Batch, key: string, error: unknown): Promise<false> {
+  if (!isUnreadable(error)) throw error;
+  log.error('A raw file is damaged, and could not be searched for erased people', error, { key });
+  for (const erasure of batch.erasures) await addToReceipt(db, erasure, { files_unreadable: 1 });
+  await db.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
+  return false;
+}
+
+async function contextOf(platform: Rewriting, key: string, isNew: boolean): Promise<Context> {
+  const group = parseRawKey(key) as Group;
+  return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
+}
+
+/** Nothing else writes the file or its clean file meanwhile. Its notes go if `work` says that it is done. */
 function withFile(
   { db }: Rewriting,
+  batch: Batch,
   key: string,
-  erasure: number | undefined,
   work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
 ): Promise<boolean> {
   const { tenant } = parseRawKey(key) as Group;
@@ -101,52 +123,23 @@ function withFile(
         [key],
       );
       if (file && !(await withWorkspace((duck) => work(file, duck)))) return false;
-      await session.query('delete from tributary.erasure_files where key = $1 and erasure is not distinct from $2', [
-        key,
-        erasure,
-      ]);
+      await session.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
       return true;
     }),
   );
 }
 
-async function findChanges(
-  { raw, journal }: Rewriting,
-  { key, records }: LedgerFile,
-  judge: (texts: string[], firstLine: number) => Promise<(Redacted | undefined)[]>,
-): Promise<Changes> {
-  const changes: Changes = new Map();
-  // The bucket's rule has expired it, and what was made from it is still here.
-  const chunks = (await raw.head(key)) ? readLines(raw, key) : [Array<string>(records).fill('')];
-  const corrections = await readCorrections(journal, key);
-  let count = 0;
-  for await (const texts of chunks) {
-    const first = count + 1;
-    const current = texts.map((text, at) => text && corrected(text, corrections.get(first + at)));
-    for (const [at, redacted] of (await judge(current, first)).entries())
-      if (redacted) changes.set(first + at, redacted);
-    count += texts.length;
+/** A record that failed a merge is a dead letter, though the clean file has its facts. They counted for nothing. */
+async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Changes, context: Context): Promise<void> {
+  const letters = await db.query<{ line: number }>(
+    `select line from ${viewsOf(context.group.tenant)}.dead_letters where file_id = $1`,
+    [file.id],
+  );
+  for (const { line } of letters) {
+    const change = changes.get(line);
+    if (change?.kept && change.record.outcome === 'loaded')
+      changes.set(line, { ...change, ...suppressed(change, context) });
   }
-  if (count === records) return changes;
-  const fix = 'Restore its earlier version in S3.';
-  throw new TributaryError('damaged_file', `${key} has ${count} lines, but was sealed with ${records}. ${fix}`);
-}
-
-/** Every line keeps its place. The new file is whole on disk before one put replaces the old. */
-async function rewriteRaw(platform: Rewriting, duck: Workspace, file: LedgerFile, changes: Changes): Promise<void> {
-  const { raw, journal, deadLetters } = platform;
-  async function* rewritten(): AsyncGenerator<string> {
-    let line = 0;
-    for await (const texts of readLines(raw, file.key))
-      yield texts.map((text) => `${changes.get(++line)?.text ?? text}\n`).join('');
-  }
-  const letters = new Map([...changes].map(([line, { text, kept }]) => [line, kept ? undefined : text]));
-  await redactLetters(deadLetters, file.key, letters);
-  if (await raw.head(file.key)) {
-    await pipeline(rewritten, createGzip(), createWriteStream(duck.file('raw.gz')));
-    await raw.put(file.key, createReadStream(duck.file('raw.gz')), rawMetadata(file));
-  }
-  await removeCorrections(journal, file.key, new Set(changes.keys()));
 }
 
 /** Those of other generations, and of a database that was lost. */
@@ -155,18 +148,21 @@ async function removeCleanFiles({ processed }: Rewriting, key: string, except?: 
   await processed.remove(keys.filter((one) => one !== except));
 }
 
-async function noteLines(
-  db: Queryable,
-  { number }: Erasure,
-  file: LedgerFile,
-  changes: Changes,
-  ids: Map<number, string | undefined>,
-): Promise<void> {
-  const lines = [...changes].map(([line, { kept }]) => ({ line, record_id: ids.get(line), kept }));
+async function noteLines(db: Queryable, file: LedgerFile, changes: Changes): Promise<void> {
+  const lines = [...changes].flatMap(([line, { record, steps }]) =>
+    steps.map(({ erasure, kept, masked }) => ({
+      erasure: erasure.number,
+      line,
+      record_id: record.record_id,
+      kept,
+      masked,
+    })),
+  );
   await db.query(
-    `insert into tributary.erasure_lines
-     select $1, $2, * from json_to_recordset($3) as noted (line int, record_id text, kept jsonb) on conflict do nothing`,
-    [number, file.id, JSON.stringify(lines)],
+    `insert into tributary.erasure_lines (file_id, erasure, line, record_id, kept, masked)
+     select $1, * from json_to_recordset($2) as noted (erasure int, line int, record_id text, kept jsonb, masked jsonb)
+     on conflict do nothing`,
+    [file.id, JSON.stringify(lines)],
   );
 }
 

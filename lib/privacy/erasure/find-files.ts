@@ -1,10 +1,15 @@
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
-import type { Plan } from './plan.ts';
-import type { Erasure } from './store.ts';
+import { spellingsOf } from '../../values/email.ts';
+import type { Identifier } from '../export/person.ts';
+import type { Member } from './batch.ts';
 
-/** Notes the raw files that may hold them. One statement sees one moment, so none is missed while it is being loaded. */
-export async function findFiles(db: Queryable, { number, tenant, source }: Erasure, plan: Plan): Promise<void> {
+/**
+ * Notes the raw files to search. Any record may mention a person, so that is all of them, and those that an index
+ * points to are `suspected`. One statement sees one moment, so none is missed while it is being loaded.
+ */
+export async function findFiles(db: Queryable, { erasure, plan }: Member): Promise<void> {
+  const { number, tenant, source } = erasure;
   if (!source && plan.subjects.length + plan.identifiers.length === 0) return;
   const views = viewsOf(tenant);
   await db.query(
@@ -20,18 +25,28 @@ export async function findFiles(db: Queryable, { number, tenant, source }: Erasu
        union
        select hash from ${views}.mentions where subject in (select unnest($3::text[]))
        except
-       select hash from ${views}.common_identifiers)
-     insert into tributary.erasure_files
-     select $2, key, $1 from ${views}.files where state <> 'loaded' or source = $5 or id in (
-       select file_id from stated
-       union
-       select file_id from ${views}.file_identifiers join hashes using (hash)
-       union
-       -- Nothing indexes a record that was not loaded, or a second delivery of one that has no identifier.
-       select file_id from ${views}.file_outcomes join ${views}.files on id = file_id
-       where outcome in ('ignored', 'quarantined') or outcome = 'duplicate' and ($5 is not null or source in (
-         select source from stated join ${views}.files on id = file_id where not is_indexed)))
+       select hash from ${views}.common_identifiers),
+     judged as (
+       select key, state <> 'loaded' or source is not distinct from $5 or id in (
+         select file_id from stated
+         union
+         select file_id from ${views}.file_identifiers join hashes using (hash)
+         union
+         -- Nothing indexes a second delivery of a record that has no identifier.
+         select file_id from ${views}.file_outcomes join ${views}.files on id = file_id
+         where outcome = 'duplicate' and ($5 is not null or source in (
+           select source from stated join ${views}.files on id = file_id where not is_indexed))) as is_suspected
+       from ${views}.files)
+     insert into tributary.erasure_files (tenant, key, erasure, is_suspected)
+     select $2, key, $1, is_suspected from judged where is_suspected or cardinality($4::text[]) > 0
      on conflict do nothing`,
-    [number, tenant, plan.subjects, plan.identifiers.map(({ type, value }) => `${type}:${value}`), source],
+    [number, tenant, plan.subjects, spelledOut(plan.identifiers).map(({ type, value }) => `${type}:${value}`), source],
+  );
+}
+
+/** Lookups, and what release 0.1.0 indexed, know an email in the spelling that it came in. */
+export function spelledOut(identifiers: Identifier[]): Identifier[] {
+  return identifiers.flatMap(({ type, value }) =>
+    (type === 'email' ? spellingsOf(value) : [value]).map((spelling) => ({ type, value: spelling })),
   );
 }

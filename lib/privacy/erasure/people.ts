@@ -1,62 +1,94 @@
-import type { Queryable } from '../../db/database.ts';
+import type { Queryable, Session } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
-import { namesNobody } from '../../identity/types.ts';
+import { identifierTypes } from '../../identity/types.ts';
 import type { Tenant } from '../../project/schema.ts';
 import type { Instant } from '../../values/time.ts';
-import { gatherPerson, holderOf, type Identifier } from '../export/person.ts';
-import type { Plan } from './plan.ts';
-import type { Erasure, Wanted } from './store.ts';
-import { wordsIn } from './words.ts';
+import { gatherPerson, type Identifier } from '../export/person.ts';
+import { findUnattributed, namingOnly, type Unattributed } from '../export/unattributed.ts';
+import { findNamed, type Named, trustedOf } from './named.ts';
+import type { ErasedIdentifier, Plan } from './plan.ts';
+import type { Erasure } from './store.ts';
+
+interface Planned {
+  erasure: Erasure;
+  plan: Plan;
+  receipt: Record<string, number>;
+}
+
+/** What the erasures that are planned together have in common. */
+interface Together {
+  settings: Tenant;
+  sharedTypes: string[];
+  now: Instant;
+  /** The profiles of all of them. Two people who both go leave nothing to each other. */
+  leaving: string[];
+  unattributed: Unattributed[];
+}
 
 /** The condition that a profile is somebody else, and not only a device or a phone. `$1` is the shared types. */
 const isSomebody = (profile: string): string => `
   ${profile} not in (select id from own_ids)
   and exists (select from identifiers as held where held.profile_id = ${profile} and held.type <> all($1))`;
 
-/** The query for the identifiers that those profiles' records gave under anything but a public key. */
-const trustedOf = (profiles: string): string => `
-  select type, value from owners join facts using (subject),
-    json_to_recordset(items::json) as given (type text, value text, is_public boolean)
-  where profile_id in (${profiles}) and kind = 'identifiers' and value is not null and is_public is not true`;
+/** Finds the people whom each erasure names, and all that is theirs. */
+export async function* findPeople(
+  session: Session,
+  tenant: string,
+  erasures: Erasure[],
+  { settings, now }: Pick<Together, 'settings' | 'now'>,
+): AsyncGenerator<Planned> {
+  const sharedTypes = identifierTypes(settings.identity).flatMap(({ type, is_shared }) => (is_shared ? type : []));
+  const reading = <T>(work: () => Promise<T>): Promise<T> =>
+    session.transaction(async () => {
+      await session.query(
+        `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,
+      );
+      return work();
+    });
 
-/** Finds the people whom the erasure names, and all that is theirs. Call it in a transaction of its own. */
-export async function findPeople(
-  transaction: Queryable,
-  { tenant, reason, wanted, source, suppresses, requested_at }: Erasure,
-  { settings, sharedTypes, now }: { settings: Tenant; sharedTypes: string[]; now: Instant },
-): Promise<{ plan: Plan; receipt: Record<string, number> }> {
+  const named = await reading(() => Array.fromAsync(erasures, (one) => findNamed(session, one, settings, sharedTypes)));
+  const leaving = named.flatMap(({ profile_ids }) => profile_ids);
+  const unattributed = await reading(async () => {
+    const held = await session.query<Identifier>('select type, value from identifiers where profile_id = any($1)', [
+      leaving,
+    ]);
+    return findUnattributed(session, [...held, ...named.flatMap(({ asked }) => asked)], sharedTypes);
+  });
+  const together = { settings, sharedTypes, now, leaving, unattributed };
+  for (const [at, erasure] of erasures.entries())
+    yield await reading(() => planOf(session, erasure, named[at] as Named, together));
+}
+
+async function planOf(transaction: Queryable, erasure: Erasure, named: Named, together: Together): Promise<Planned> {
+  const { wanted, source, suppresses, requested_at } = erasure;
+  const { settings, sharedTypes, now, leaving, unattributed } = together;
   const column = async (query: string, values?: unknown[]): Promise<string[]> =>
     (await transaction.query<Record<string, string>>(query, values)).flatMap(Object.values);
-  await transaction.query(
-    `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,
-  );
-  const { identifiers: given = [], subjects = [] } = wanted ?? {};
-  const asked = given.filter((one) => !namesNobody(one, settings));
-  const sure: Identifier[] = [];
-  for (const identifier of asked) {
-    // An operator has looked at the profile first, and Shopify has not.
-    if (reason === 'request' || !(await isDoubtful(transaction, tenant, identifier, sharedTypes)))
-      sure.push(identifier);
-  }
-  const profiles = await profilesOf(transaction, tenant, { ...wanted, identifiers: sure });
-  await gatherPerson(transaction, tenant, settings, { profile_id: profiles, identifiers: asked });
+  await gatherPerson(transaction, settings, { profile_id: named.profile_ids, identifiers: named.asked }, leaving);
 
-  // What somebody else goes by too is theirs to keep.
-  const contested = await transaction.query(
+  // What somebody else goes by too is theirs to keep, unless an operator has decided that it is not.
+  const refusals = `
+    select from identity_links as links
+    where to_identifier = own.type || ':' || own.value and refusal is not null and ${isSomebody('links.profile_id')}
+      and links.profile_id <> all($2)`;
+  const contested = await transaction.query<Identifier & { is_held: boolean }>(
     `delete from own_identifiers as own
      where md5(type || ':' || value)::uuid in (select hash from common_identifiers)
-       or is_contested and (is_shared or type || ':' || value in (
-         select to_identifier from identity_links as links where refusal is not null and ${isSomebody('links.profile_id')}))
-     returning true`,
-    [sharedTypes],
+       or is_contested and (is_shared or exists (${refusals} and not (refusal = 'separated' and own.type = 'email')))
+     returning type, value, exists (select from identifiers where (type, value) = (own.type, own.value)) as is_held`,
+    [sharedTypes, leaving],
   );
-  const identifiers = await transaction.query<Plan['identifiers'][number]>(
-    `select type, value, is_shared, trusted is null as is_public from own_identifiers left join (
+  const identifiers = await transaction.query<ErasedIdentifier>(
+    `select type, value, is_shared, trusted is null as is_public,
+       case when is_contested and exists (${refusals}) then 'disowned' end as among_others
+     from own_identifiers as own left join (
        ${trustedOf('select id from own_ids')}
-       union select * from json_to_recordset($1) as asked (type text, value text)) as trusted using (type, value)`,
-    [JSON.stringify(asked)],
+       union select * from json_to_recordset($3) as asked (type text, value text)) as trusted using (type, value)`,
+    [sharedTypes, leaving, JSON.stringify(named.asked)],
   );
-  const emails = identifiers.flatMap(({ type, value }) => (type === 'email' ? value : []));
+  const common = (wanted?.is_value_only ? (wanted.identifiers ?? []) : []).map(
+    (one): ErasedIdentifier => ({ ...one, is_shared: true, is_public: false, among_others: 'common' }),
+  );
 
   // A row that refers to one of theirs is theirs too, as an address is its customer's.
   await transaction.query(
@@ -68,12 +100,16 @@ export async function findPeople(
        select child.subject from theirs join row_references as child on target = theirs.subject
        where not exists (select from owners where owners.subject = child.subject))
      table theirs except table own_subjects`,
-    [sharedTypes, [...subjects, ...(await mentioning(transaction, emails, sharedTypes))]],
+    [
+      sharedTypes,
+      [...(wanted?.subjects ?? []), ...namingOnly(unattributed, identifiers).map(({ subject }) => subject)],
+    ],
   );
 
   const plan: Plan = {
     profile_ids: await column('select id from own_ids'),
-    identifiers,
+    identifiers: [...identifiers, ...common],
+    released: contested.flatMap(({ type, value, is_held }) => (is_held ? { type, value } : [])),
     subjects: await column('table own_subjects'),
     outlines: await column(`
       select subject from own_subjects join facts using (subject) where kind = 'orders' and subject like 'row:%'
@@ -96,56 +132,10 @@ export async function findPeople(
     first_entry: null,
     lookups: [],
   };
-  return { plan, receipt: { identifiers: identifiers.length, identifiers_left_to_others: contested.length } };
-}
-
-/** Whether its holder may be somebody else: two people share it, or only a public key has tied it to a known person. */
-async function isDoubtful(
-  transaction: Queryable,
-  tenant: string,
-  identifier: Identifier,
-  sharedTypes: string[],
-): Promise<boolean> {
-  const doubts = await transaction.query(
-    `select where $2 = any($4) and exists (select from identity_links where to_identifier = $2 || ':' || $3 and profile_id <> $1)
-       or (select not bool_or((type, value) = ($2, $3)) from (${trustedOf('$1')}) as trusted)`,
-    [await holderOf(transaction, tenant, identifier), identifier.type, identifier.value, sharedTypes],
-  );
-  return doubts.length > 0;
-}
-
-/** The first identifier that anybody holds decides, since a later one may have passed to someone else. */
-async function profilesOf(transaction: Queryable, tenant: string, wanted: Wanted): Promise<string[]> {
-  for (const identifier of wanted.identifiers ?? []) {
-    const holder = await holderOf(transaction, tenant, identifier);
-    if (holder) return [holder];
-  }
-  const rows = await transaction.query<{ id: string }>(
-    `select id from profiles
-     where id in (select profile_id from profile_ids where id = any($1)) and (last_seen_at >= $2) is not true`,
-    [wanted.profile_ids ?? [], wanted.inactive_since],
-  );
-  return rows.map(({ id }) => id);
-}
-
-/** Rows and events that are nobody else's, and have their email and no other. No index knows of these. */
-async function mentioning(transaction: Queryable, emails: string[], sharedTypes: string[]): Promise<string[]> {
-  if (emails.length === 0) return [];
-  await transaction.query(
-    `declare unattributed no scroll cursor for
-     select subject, items from facts
-     where kind in ('row_changes', 'events') and items like '%@%' and not exists (
-       select from owners where owners.subject = facts.subject
-         and (owners.profile_id in (select id from own_ids) or ${isSomebody('owners.profile_id')}))`,
-    [sharedTypes],
-  );
-  const [theirs, subjects] = [new Set(emails), new Set<string>()];
-  for (;;) {
-    const rows = await transaction.query<{ subject: string; items: string }>('fetch 5000 from unattributed');
-    if (rows.length === 0) return [...subjects];
-    for (const { subject, items } of rows) {
-      const found = wordsIn(items.toLowerCase()).filter((word) => word.includes('@'));
-      if (found.length > 0 && found.every((email) => theirs.has(email))) subjects.add(subject);
-    }
-  }
+  const receipt = {
+    identifiers: plan.identifiers.length,
+    identifiers_left_to_others: contested.length + named.doubts,
+    ...(common.length > 0 && { values_only: common.length }),
+  };
+  return { erasure, plan, receipt };
 }

@@ -1,27 +1,34 @@
 import { TributaryError } from '../../errors.ts';
-import { type Envelope, formatEnvelope, type Group, parseEnvelope } from '../../ingest/envelope.ts';
+import { type Envelope, formatEnvelope, type Group } from '../../ingest/envelope.ts';
 import type { Tenant } from '../../project/schema.ts';
 import type { CleanRecord } from '../../transform/clean-format.ts';
 import { cleanRecord } from '../../transform/clean-record.ts';
 import { anonymize, type Kept, keptOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
-import { type Marks, nameOf, type Target } from './marks.ts';
-import { judgeText, wordsIn } from './words.ts';
+import { envelopeIn, maskEnvelope, sentText } from './line-text.ts';
+import type { Marks, Target } from './marks.ts';
+import { type Mask, maskFacts } from './mask-facts.ts';
+import { judgeUnloaded, maskOfLoaded, namesInLoaded, namesInUnloaded } from './verdicts.ts';
 
 /** A raw line, with any correction made, and what `clean` made of it. */
 export interface Line {
   text: string;
   record: CleanRecord;
+  envelope?: Envelope;
 }
 
 export interface Redacted {
-  /** The line to put in its place. */
+  /** The line to put in its place, and its row of the clean file. */
   text: string;
+  record: CleanRecord;
   /** Undefined if the line may be somebody else's, and was only masked. */
   kept?: Kept;
+  /** Of a loaded record, the subjects whose remaining facts were masked. */
+  masked?: string[];
 }
 
-interface Context {
+export interface Context {
   group: Group;
+  settings: Tenant;
   /** Whether the tables have yet to count the lines. One that has been counted as loaded stays so. */
   isNew: boolean;
 }
@@ -30,85 +37,125 @@ const SUPPRESSED = { outcome: 'suppressed', reason: 'erased' } as const;
 
 /** For each line, what is to become of it, or undefined if it holds nothing of theirs. */
 export async function redactLines(target: Target, lines: Line[], context: Context): Promise<(Redacted | undefined)[]> {
-  const marks = await target.marksOf(
-    lines.flatMap(({ text, record }) =>
-      record.outcome === 'loaded' ? namesIn(record) : wordsIn(bodyOf(text)).map(nameOf.word),
-    ),
-  );
-  return lines.map((line) => redact(line, marks, target, context));
-}
-
-/** For lines that have no clean file to speak for them. */
-export function redactRaw(
-  target: Target,
-  texts: string[],
-  settings: Tenant,
-  group: Group,
-): Promise<(Redacted | undefined)[]> {
-  function recordOf(text: string): CleanRecord {
-    try {
-      return cleanRecord(text, 0, settings).record;
-    } catch (error) {
-      if (!(error instanceof TributaryError && error.code === 'unknown_source')) throw error;
-      return { line: 0, outcome: 'quarantined' };
-    }
-  }
-  const lines = texts.map((text) => ({ text, record: recordOf(text) }));
-  return redactLines(target, lines, { group, isNew: true });
-}
-
-function redact({ text, record }: Line, marks: Marks, target: Target, { group, isNew }: Context): Redacted | undefined {
-  const isOfSource = target.source !== undefined && [group.source, record.source].includes(target.source);
-  const isLoaded = record.outcome === 'loaded';
-  const theirs = !isLoaded ? [] : isOfSource ? subjectsIn(record) : theirSubjects(record, marks, isNew);
-  if (isLoaded && theirs.length === 0 && !isOfSource) return undefined;
-
-  const envelope = envelopeIn(text);
-  if (target.until && envelope && Date.parse(envelope.received_at) > Date.parse(target.until)) return undefined;
-  // A crash may have come between the raw file and what was made from it, or before a correction was removed.
-  const isStub = envelope?.erased !== undefined && envelope.body === '';
-  const stub = (erased: Envelope['erased']): string => formatEnvelope(stubOf(envelope, group, erased));
-
-  if (isLoaded) {
-    const kept = keptOf(record, marks, theirs);
-    const { facts, hasLost } = anonymize(record, kept);
-    if (isStub && !hasLost) return undefined;
-    if (isNew && Object.keys(facts).length === 0) return { text: stub(SUPPRESSED), kept };
-    const { record_key, source, tiebreak } = record;
-    return { text: stub({ outcome: 'loaded', record_key, source, tiebreak, ...facts }), kept };
-  }
-
-  if (isStub && record.outcome !== 'quarantined') return undefined;
-  const verdict = isOfSource || envelope?.erased ? 'theirs' : judgeText(bodyOf(text), marks);
-  if (!verdict) return undefined;
-  if (verdict !== 'theirs') return { text: envelope ? withBody(envelope, verdict.masked) : verdict.masked };
-  const { outcome, reason } = record.outcome === 'ignored' ? record : SUPPRESSED;
-  return { text: stub({ outcome, reason }), kept: {} };
-}
-
-function stubOf(envelope: Envelope | undefined, group: Group, erased: Envelope['erased']): Envelope {
-  const { id = '', topic = '', received_at = new Date(0).toISOString() } = envelope ?? {};
-  const { tenant, source, stream } = envelope ?? group;
-  return { v: 1, id, tenant, source, stream, topic, received_at, headers: {}, erased, body: '' };
-}
-
-export function envelopeIn(text: string): Envelope | undefined {
-  try {
-    return parseEnvelope(text);
-  } catch {
-    return undefined;
-  }
-}
-
-/** Latin-1 gives each byte a character, so a body that is not UTF-8 can be searched and put back. */
-function bodyOf(text: string): string {
-  const { body = text, encoding } = envelopeIn(text) ?? {};
-  return encoding ? Buffer.from(body, 'base64').toString('latin1') : body;
-}
-
-function withBody(envelope: Envelope, body: string): string {
-  return formatEnvelope({
-    ...envelope,
-    body: envelope.encoding ? Buffer.from(body, 'latin1').toString('base64') : body,
+  const opened = lines.map(({ text, record, envelope = envelopeIn(text) }) => {
+    const sent = searchedText({ text, record, envelope });
+    const isLoaded = record.outcome === 'loaded';
+    const words = isLoaded ? namesInLoaded(sent, target, context) : namesInUnloaded(sent, envelope, context);
+    return { text, record, envelope, sent, words };
   });
+  const marks = await target.marksOf(opened.flatMap(({ record, words }) => [...namesIn(record), ...words]));
+  return opened.map((line) => {
+    const isNamed = line.words.some((name) => marks.has(name));
+    const { envelope, record } = line;
+    if (target.until && envelope && Date.parse(envelope.received_at) > Date.parse(target.until)) return undefined;
+    return (record.outcome === 'loaded' ? redactLoaded : redactUnloaded)({ ...line, isNamed }, marks, target, context);
+  });
+}
+
+/**
+ * The facts are searched too where the line no longer shows what they hold: its file has expired, or a crash came
+ * between the rewriting of the raw file and that of the clean one.
+ */
+export function searchedText({ text, record, envelope = envelopeIn(text) }: Line): string {
+  const made = text === '' || envelope?.erased ? record : record.fault;
+  return `${sentText(text, envelope)}\n"\n${JSON.stringify(made ?? '')}`;
+}
+
+/** For a line that has no clean file to speak for it. One that today's settings cannot read is judged as text. */
+export function lineOf(text: string, line: number, settings: Tenant): Line {
+  try {
+    const { record, envelope } = cleanRecord(text, line, settings);
+    return { text, record, envelope };
+  } catch (error) {
+    if (!(error instanceof TributaryError && error.code === 'unknown_source')) throw error;
+    return { text, record: { line, outcome: 'quarantined' } };
+  }
+}
+
+type Opened = Line & { sent: string; isNamed: boolean };
+
+function redactLoaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+  const { record, envelope, isNamed } = line;
+  const isOfSource = isOf(target, record, context);
+  const theirs = isOfSource ? subjectsIn(record) : theirSubjects(record, marks, context.isNew);
+  const isTheirs = isOfSource || theirs.length > 0;
+  if (!isTheirs && !isNamed) return undefined;
+
+  const kept = keptOf(record, marks, theirs);
+  const anonymous = anonymize(record, kept);
+  const mask = maskOfLoaded(anonymous.facts, marks, target, context);
+  const { facts, subjects: masked } = maskFacts(anonymous.facts, mask, marks);
+  const { record_key, source, tiebreak } = record;
+  const erased = { outcome: 'loaded', record_key, source, tiebreak, ...facts } as const;
+
+  if (!isTheirs) {
+    // A record's key and its subjects can depend on its exact body. So its facts are stored, and the body is not read again.
+    const rest = envelope && maskEnvelope(envelope, mask);
+    if (masked.length === 0 && JSON.stringify(rest) === JSON.stringify(envelope && maskEnvelope(envelope, String)))
+      return undefined;
+    return { ...rewritten({ ...(rest ?? stubOf(line, context)), erased }, line, context), masked };
+  }
+  // A crash may have come between the raw file and what was made from it, or before a correction was removed.
+  if (isStub(envelope) && !anonymous.hasLost && masked.length === 0) return undefined;
+  const isEmpty = context.isNew && Object.keys(facts).length === 0;
+  return {
+    ...rewritten({ ...stubOf(line, context, mask), erased: isEmpty ? SUPPRESSED : erased }, line, context),
+    kept,
+    masked,
+  };
+}
+
+function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+  const { text, record, envelope, sent, isNamed } = line;
+  if (isStub(envelope) && record.outcome !== 'quarantined') return undefined;
+  const isTheirsAnyway = isOf(target, record, context) || envelope?.erased !== undefined;
+  if (!isNamed && !isTheirsAnyway) return undefined;
+
+  const { isTheirs, mask } = judgeUnloaded(sent, envelope, marks, target, context);
+  if (isTheirs || isTheirsAnyway) {
+    const { outcome, reason } = record.outcome === 'ignored' ? record : SUPPRESSED;
+    return suppressed(line, context, mask, { outcome, reason });
+  }
+  if (mask(sent) === sent) return undefined;
+  // Why a record was refused may name one of its fields, and a field may be named by an email.
+  const fault = record.fault && { ...record.fault, rule: mask(record.fault.rule), reason: mask(record.fault.reason) };
+  return { text: envelope ? formatEnvelope(maskEnvelope(envelope, mask)) : mask(text), record: { ...record, fault } };
+}
+
+/** The stub of a record that brought nothing to the tables. */
+export function suppressed(
+  line: Line,
+  context: Context,
+  mask?: Mask,
+  erased: Envelope['erased'] = SUPPRESSED,
+): Redacted {
+  return { ...rewritten({ ...stubOf(line, context, mask), erased }, line, context), kept: {} };
+}
+
+function isOf({ source }: Target, record: CleanRecord, { group }: Context): boolean {
+  return source !== undefined && [group.source, record.source].includes(source);
+}
+
+function isStub(envelope: Envelope | undefined): boolean {
+  return envelope?.erased !== undefined && envelope.body === '';
+}
+
+function rewritten(envelope: Envelope, { record }: Line, { settings }: Context): Pick<Redacted, 'text' | 'record'> {
+  const text = formatEnvelope(envelope);
+  return { text, record: cleanRecord(text, record.line, settings).record };
+}
+
+function stubOf(
+  { text, record, envelope = envelopeIn(text) }: Line,
+  { group }: Context,
+  mask: Mask = String,
+): Envelope {
+  // There is no envelope once the bucket has deleted the file, and the tables still know the record by its id.
+  const {
+    id = record.record_id ?? '',
+    topic = '',
+    received_at = record.received_at ?? new Date(0).toISOString(),
+  } = envelope ?? {};
+  const { tenant, source, stream } = envelope ?? group;
+  return { v: 1, id, tenant, source, stream, topic: mask(topic), received_at, headers: {}, body: '' };
 }

@@ -13,15 +13,16 @@ export interface ErasureRequest extends Wanted {
   suppress?: boolean;
 }
 
-/** Notes an erasure, which the next sweep starts. Each reads the same files, so put many profiles into one. */
+/** Notes an erasure, which the next sweep starts. One of a whole source waits for an admin's approval. */
 export async function requestErasure(
   { db, now }: { db: Queryable; now(): Date },
   { tenant, reason, id = randomUUID(), source, suppress = true, ...wanted }: ErasureRequest,
 ): Promise<Erasure> {
+  const [status, phase] = source ? ['awaiting_approval', null] : ['running', 'sealing'];
   await db.query(
-    `insert into tributary.erasures (tenant, id, reason, wanted, source, suppresses, requested_at)
-     values ($1, $2, $3, $4, $5, $6, $7) on conflict do nothing`,
-    [tenant, id, reason, wanted, source, suppress && !source, now()],
+    `insert into tributary.erasures (tenant, id, reason, wanted, source, suppresses, requested_at, status, phase)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9) on conflict do nothing`,
+    [tenant, id, reason, wanted, source, suppress && !source, now(), status, phase],
   );
   return (await findErasures(db, tenant, { id }))[0] as Erasure;
 }

@@ -1,22 +1,26 @@
 import type { Group } from '../../ingest/envelope.ts';
 import { parseRawKey } from '../../ingest/raw-file.ts';
 import type { Platform } from '../../platform.ts';
+import { tenantWithLocales } from '../../transform/locales.ts';
 import { openList } from './list.ts';
 import { type Line, type Redacted, redactLines } from './redact.ts';
 
-export type Screen = (lines: Line[]) => Promise<(Redacted | undefined)[]>;
+/** A line that is given `kept` must be cleaned again from its new text. */
+export type Screen = (lines: Line[]) => Promise<(Pick<Redacted, 'text' | 'kept'> | undefined)[]>;
 
 /** Keeps erased people out of what `clean` makes of a file. The raw file is noted, for `erase` to rewrite. */
-export async function openScreen(platform: Pick<Platform, 'db' | 'journal'>, key: string): Promise<Screen> {
+export async function openScreen(platform: Pick<Platform, 'project' | 'db' | 'journal'>, key: string): Promise<Screen> {
   const group = parseRawKey(key) as Group;
   const list = await openList(platform, group.tenant);
+  if (!list) return async () => [];
+  const settings = await tenantWithLocales(platform, group.tenant);
   return async (lines) => {
-    const redacted = list ? await redactLines(list, lines, { group, isNew: true }) : [];
+    const redacted = await redactLines(list, lines, { group, settings, isNew: true });
     if (redacted.some(Boolean))
       await platform.db.query('insert into tributary.erasure_files values ($1, $2) on conflict do nothing', [
         group.tenant,
         key,
       ]);
-    return redacted;
+    return redacted.map((one) => one && { text: one.text, kept: one.kept ?? (one.masked && {}) });
   };
 }

@@ -10,6 +10,8 @@ export interface Wanted {
   subjects?: string[];
   /** Spares a profile that has been seen since, as one may be between the request and the erasure. */
   inactive_since?: Instant;
+  /** Takes the identifier out of every record, and erases none of the people who gave it. */
+  is_value_only?: boolean;
 }
 
 export const PHASES = [
@@ -26,17 +28,21 @@ export const PHASES = [
 ] as const;
 export type Phase = (typeof PHASES)[number];
 
+export const STATUSES = ['awaiting_approval', 'running', 'succeeded', 'declined'] as const;
+
 export interface Erasure {
   number: number;
   tenant: string;
   id: string;
   reason: 'request' | 'retention' | 'customers/redact' | 'shop/redact';
-  status: 'running' | 'succeeded';
+  status: (typeof STATUSES)[number];
   phase: Phase | null;
   wanted: Wanted | null;
   source: string | null;
   suppresses: boolean;
   requested_at: Instant;
+  /** When an admin approved or declined it. */
+  decided_at: Instant | null;
   cleaned_at: Instant | null;
   finished_at: Instant | null;
   position: number;
@@ -60,12 +66,25 @@ export function findErasures(
   );
 }
 
-export async function update(db: Queryable, { number }: Erasure, fields: Partial<Erasure>): Promise<void> {
+/** As they stand now, oldest first. */
+export function reread(db: Queryable, erasures: Erasure[]): Promise<Erasure[]> {
+  return db.query<Erasure>('select * from tributary.erasures where number = any($1) order by number', [
+    erasures.map(({ number }) => number),
+  ]);
+}
+
+/** Moves erasures that are at one phase to the next. */
+export async function moveOn(db: Queryable, erasures: Erasure[], position = 0): Promise<undefined> {
+  const [first] = erasures;
+  if (first) await update(db, erasures, { phase: PHASES[PHASES.indexOf(first.phase as Phase) + 1], position });
+}
+
+export async function update(db: Queryable, erasures: Erasure[], fields: Partial<Erasure>): Promise<void> {
   const columns = Object.keys(fields).join(', ');
   await db.query(
     `update tributary.erasures set (${columns}) = (select ${columns} from json_populate_record(null::tributary.erasures, $2))
-     where number = $1`,
-    [number, fields],
+     where number = any($1)`,
+    [erasures.map(({ number }) => number), fields],
   );
 }
 

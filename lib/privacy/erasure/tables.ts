@@ -1,8 +1,12 @@
 import type { Queryable } from '../../db/database.ts';
+import { typeNames } from '../../identity/types.ts';
 import { openAccounts, settleAccounts } from '../../ledger/accounts.ts';
 import { PROFILE_TABLES } from '../../models/steps.ts';
+import type { Tenant } from '../../project/schema.ts';
+import { spelledOut } from './find-files.ts';
 import type { Plan } from './plan.ts';
 import { addToReceipt, type Erasure } from './store.ts';
+import { redactFacts } from './stored-facts.ts';
 
 /**
  * Does to the stored facts what was done to the files, and leaves the subjects stale for a merge. It is one transaction,
@@ -13,23 +17,21 @@ export async function redactTables(
   generation: Queryable,
   erasure: Erasure,
   plan: Plan,
-  types: string[],
+  settings: Tenant,
 ): Promise<Plan> {
-  const run = (query: string, ...values: unknown[]): Promise<unknown> => generation.query(query, values);
-  await run(`
+  await generation.query(`
     create temporary table lines on commit drop as
-    select file_id, line, record_id, kept from tributary.erasure_lines where erasure = ${erasure.number};
+    select file_id, line, record_id, kept, masked from tributary.erasure_lines where erasure = ${erasure.number};
     create temporary table changed on commit drop as
     select distinct record_id, key collate "C" as subject, value as kinds from lines, jsonb_each(kept);
-    analyze lines, changed;
-
-    delete from facts using changed
-    where (facts.subject, facts.record_id) = (changed.subject, changed.record_id) and not kinds ? kind;
-    update facts set items = (
-      select jsonb_agg(item || '{"cells": "", "changed": null}') from jsonb_array_elements(items::jsonb) as item)
-    where kind = 'row_changes' and (subject, record_id) in (select subject, record_id from changed);
+    create temporary table masked on commit drop as
+    select distinct record_id, value collate "C" as subject from lines, jsonb_array_elements_text(masked);
+    create temporary table touched on commit drop as select subject from changed union select subject from masked;
+    analyze lines, changed, masked, touched`);
+  await redactFacts(generation, erasure, plan, settings);
+  await generation.query(`
     delete from refetches where subject in (select subject from changed);
-    insert into stale_subjects select distinct subject from changed on conflict do nothing`);
+    insert into stale_subjects table touched on conflict do nothing`);
   const dead_letters = await suppressLetters(generation);
   await forgetMentions(generation, plan);
   const lookups = await generation.query<Plan['lookups'][number]>(
@@ -39,9 +41,9 @@ export async function redactTables(
      where not exists (
        select from lookup_uses as uses where (uses.lookup, uses.key) = (theirs.lookup, theirs.key)
          and not exists (select from changed where changed.subject = uses.subject))`,
-    [plan.identifiers.map(({ value }) => value)],
+    [spelledOut(plan.identifiers).map(({ value }) => value)],
   );
-  const { first_entry, profile_ids, profiles } = await removeProfiles(generation, plan, types);
+  const { first_entry, profile_ids, profiles } = await removeProfiles(generation, plan, typeNames(settings.identity));
 
   const [counts] = await generation.query<Record<string, number>>(`
     select count(kept) as records, count(*) - count(kept) as records_masked, count(distinct file_id) as raw_files,
@@ -76,15 +78,15 @@ async function suppressLetters(generation: Queryable): Promise<number> {
 async function forgetMentions(generation: Queryable, { identifiers }: Plan): Promise<void> {
   await generation.query(
     'create temporary table named on commit drop as select md5(unnest($1::text[]))::uuid as hash',
-    [identifiers.map(({ type, value }) => `${type}:${value}`)],
+    [spelledOut(identifiers).map(({ type, value }) => `${type}:${value}`)],
   );
   await generation.query(`
     create temporary table unmentioned on commit drop as
-    select subject, hash from mentions where subject in (select subject from changed)
+    select subject, hash from mentions where subject in (table touched)
     except
     select subject, case kind when 'identifiers' then md5(item.type || ':' || item.value) else item.value end::uuid
     from facts, json_to_recordset(items::json) as item (type text, value text)
-    where subject in (select subject from changed) and (kind = 'identifiers' or kind = 'claims' and item.value ~ '^[0-9a-f]{32}$');
+    where subject in (table touched) and (kind = 'identifiers' or kind = 'claims' and item.value ~ '^[0-9a-f]{32}$');
     analyze unmentioned;
     delete from mentions where (subject, hash) in (table unmentioned);
 
@@ -129,6 +131,12 @@ async function removeProfiles(
      select unnest($1::text[]) collate "C" as id union select id from profile_ids where anchor_hash in (table orphans)`,
     [plan.profile_ids],
   );
+  // A decision that kept one of these from somebody else would now make it a person of its own.
+  await generation.query(
+    `with members as (delete from decision_members where identifier = any($1) returning decision, identifier)
+     delete from mentions where (subject, hash) in (select 'decision:' || decision, md5(identifier)::uuid from members)`,
+    [(plan.released ?? []).map(({ type, value }) => `${type}:${value}`)],
+  );
   const profiles = await generation.query('delete from profiles where id in (table gone) returning true');
   await generation.query(`
     analyze gone;
@@ -150,7 +158,7 @@ async function removeProfiles(
 }
 
 /** What no merge replaces. A frozen segment would otherwise keep them for ever. */
-export async function removeLeftovers(generation: Queryable, { profile_ids }: Plan): Promise<void> {
+export async function removeLeftovers(generation: Queryable, profile_ids: string[]): Promise<void> {
   const theirs = 'in (select unnest($1::text[]))';
   for (const table of ['segment_members', 'scores', 'stale_profiles'])
     await generation.query(`delete from ${table} where profile_id ${theirs}`, [profile_ids]);

@@ -1,36 +1,77 @@
-import { type Marks, nameOf } from './marks.ts';
+import { emailsIn, idsIn, phonesIn } from '../candidates.ts';
+import { type Reading, readingsOf } from '../decode.ts';
+import { replaceFound } from '../find-values.ts';
+import type { Labeller } from './labels.ts';
+import { type Mark, type Marks, nameOf } from './marks.ts';
 
-// Nothing says whose an ignored or a quarantined record is, so its text is searched.
-
-/** An escape, which must not be taken for the start of a word; an email, however its @ is written; or an id. */
-const WORD =
-  /\\[nrt]|[\p{L}\p{N}][\p{L}\p{N}._%+'-]{0,63}(?:@|%40|\\u0040)[\p{L}\p{N}-]{1,63}(?:\.[\p{L}\p{N}-]{1,63}){1,8}|\+?[\w-]{8,}/gu;
-
-/** Whether it could hardly be anything else, as a date or an amount could. */
-export function isTelling(word: string): boolean {
-  return word.includes('@') || (/\d/.test(word) && word.length >= (/^[\d-]+$/.test(word) ? 11 : 8));
+/** How a text is searched. */
+export interface Search {
+  /** Without it, an id that is not telling is not looked for. */
+  labeller?: Labeller;
+  isEmailsOnly?: boolean;
 }
 
-export function wordsIn(text: string): string[] {
-  return (text.match(WORD) ?? []).map(unescaped).filter(isTelling);
+/** A stretch of decoded text, with the name under which it would be marked. */
+interface Mention {
+  name: string;
+  reading: Reading;
+  from: number;
+  to: number;
+}
+
+/** A name and its value: "userId": 4711, user_id=4711, /users/4711, <uid>4711</uid> or "customer": {"id": 4711. */
+const LABELLED =
+  /(?<![\w-])([a-z][\w-]{0,63}(?: id)?)(?:"\s{0,9}:\s{0,99}\{\s{0,99}"id)?(?:["']?\s{0,9}[:=]\s{0,9}["']?|[/>])(?=([^\s"'&,;<>/{}[\]?#]{1,255}))/gi;
+
+/** All that `judgeText` and `maskText` may look up. */
+export function namesInText(text: string, search: Search = {}): string[] {
+  return mentionsIn(text, search).mentions.map(({ name }) => name);
 }
 
 /**
  * Text is `theirs` if it has an identifier that only they use, and nobody else's email. Other text that names them may
- * be somebody else's, so it is returned with only those words masked.
+ * be somebody else's, so it is returned with only those words masked. Beside somebody else's email, a phone may be that
+ * person's too, and stays.
  */
-export function judgeText(text: string, marks: Marks): 'theirs' | { masked: string } | undefined {
-  const markOf = (word: string): string | undefined => marks.get(nameOf.word(word));
-  const words = wordsIn(text);
-  const isAlone = words.every((word) => !word.includes('@') || markOf(word));
-  if (isAlone && words.some((word) => markOf(word) === 'personal')) return 'theirs';
-  const isMasked = (word: string): boolean => markOf(word) === (isAlone ? 'shared' : 'personal');
-  if (!words.some(isMasked)) return undefined;
-  // A number stays one, so that JSON stays JSON.
-  const mask = (word: string): string => (/^\d+$/.test(word) ? '0' : 'erased');
-  return { masked: text.replace(WORD, (word) => (isMasked(unescaped(word)) ? mask(word) : word)) };
+export function judgeText(text: string, marks: Marks, search: Search = {}): 'theirs' | { masked: string } | undefined {
+  const { mentions, emails } = mentionsIn(text, search);
+  const isAlone = emails.every((readings) => readings.some(({ name }) => marks.has(name)));
+  if (isAlone && mentions.some(({ name }) => marks.get(name) === 'personal')) return 'theirs';
+  const masked = maskText(text, (name) => isMasked(marks.get(name), isAlone), search);
+  return masked === text ? undefined : { masked };
 }
 
-function unescaped(word: string): string {
-  return word.replace(/%40|\\u0040/, '@').replace(/%2b/gi, '+');
+export function isMasked(mark: Mark | undefined, evenShared: boolean): boolean {
+  return mark === 'personal' || mark === 'masked' || (evenShared && mark === 'shared');
+}
+
+export function maskText(text: string, isErased: (name: string) => boolean, search: Search = {}): string {
+  const spans = mentionsIn(text, search).mentions.flatMap(({ name, reading, from, to }) =>
+    isErased(name) ? reading.spanOf(from, to) : [],
+  );
+  // A number stays one, so that JSON stays JSON.
+  return replaceFound(text, spans, ({ start, end }) => (/^\d+$/.test(text.slice(start, end)) ? '0' : 'erased'));
+}
+
+/** `emails` has the mentions of each @ together. */
+function mentionsIn(text: string, { labeller, isEmailsOnly }: Search): { mentions: Mention[]; emails: Mention[][] } {
+  const emails: Mention[][] = [];
+  const others: Mention[] = [];
+  for (const reading of readingsOf(text)) {
+    const asWord = ({ value, from, to }: { value: string; from: number; to: number }): Mention => ({
+      name: nameOf.word(value),
+      reading,
+      from,
+      to,
+    });
+    for (const candidates of emailsIn(reading, text)) emails.push(candidates.map(asWord));
+    if (isEmailsOnly) continue;
+    for (const candidate of [...phonesIn(reading.text), ...idsIn(reading.text)]) others.push(asWord(candidate));
+    for (const { 0: lead, 1: label = '', 2: written = '', index } of labeller ? reading.text.matchAll(LABELLED) : []) {
+      const from = index + lead.length;
+      for (const { type, value } of labeller?.(label, written) ?? [])
+        others.push({ name: nameOf.identifier(type, value), reading, from, to: from + written.length });
+    }
+  }
+  return { mentions: [...emails.flat(), ...others], emails };
 }

@@ -1,3 +1,9 @@
+import type { Tenant } from '../../project/schema.ts';
+import { claimedIdentifiers, labellerFor } from '../erasure/labels.ts';
+import { envelopeIn, sentText } from '../erasure/line-text.ts';
+import { marksOf, soughtOf } from '../erasure/plan.ts';
+import { judgeText, namesInText } from '../erasure/words.ts';
+import { valueFinder } from '../find-values.ts';
 import type { Identifier } from './person.ts';
 
 export interface OwnIdentifier extends Identifier {
@@ -6,32 +12,32 @@ export interface OwnIdentifier extends Identifier {
   is_contested: boolean;
 }
 
-/** A shorter id, such as `17`, turns up in any text. */
-const SHORTEST = 8;
-const EMAIL = /[\p{L}\p{N}._%+'-]{1,64}@[\p{L}\p{N}-]{1,63}(?:\.[\p{L}\p{N}-]{1,63}){1,8}/gu;
-
-/**
- * Judges text that the models have given to nobody. It is `theirs` if it has an identifier that only the person uses,
- * and nobody else's email. If it names them in any other way it is `unsure`.
- */
-export function mentionJudge(identifiers: OwnIdentifier[]): (text: string) => 'theirs' | 'unsure' | undefined {
-  const emails = new Set(identifiers.filter(({ type }) => type === 'email').map(({ value }) => value));
-  const sought = identifiers
-    .filter(({ type, value }) => type === 'email' || value.length >= SHORTEST)
-    .map((identifier) => ({ ...identifier, pattern: patternFor(identifier) }));
-
-  return (written) => {
-    const text = written.replace(/\\u0040|%40/g, '@').replace(/\\[nrt]/g, ' ');
-    const found = sought.filter(({ pattern }) => pattern.test(text));
-    if (found.length === 0) return undefined;
-    const isCertain = found.some(({ is_shared, is_contested }) => !is_shared && !is_contested);
-    const isAlone = (text.toLowerCase().match(EMAIL) ?? []).every((email) => emails.has(email.replace(/^'/, '')));
-    return isCertain && isAlone ? 'theirs' : 'unsure';
-  };
+export interface Mention {
+  /** Whom the record says that it is about. */
+  claimed: Identifier[];
+  /** It has an identifier that only the person uses, and nobody else's email. */
+  isAlone: boolean;
 }
 
-/** Whole, so that ann@example.com is not found in joann@example.com or ann@example.com.au. */
-function patternFor({ type, value }: Identifier): RegExp {
-  const escaped = value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  return new RegExp(`(?<![\\w.+-])${escaped}(?![\\w@-]|\\.\\w)`, type === 'email' ? 'i' : '');
+/** Finds the person in a raw line by value, as an erasure does. Undefined if the line does not name them. */
+export function mentionFinder(
+  identifiers: OwnIdentifier[],
+  settings: Tenant,
+): (line: string, source: string) => Mention | undefined {
+  const find = valueFinder(soughtOf(identifiers));
+  const marks = marksOf({
+    identifiers: identifiers.map((one) => ({ ...one, is_shared: one.is_shared || one.is_contested, is_public: false })),
+  });
+  return (line, source) => {
+    const envelope = envelopeIn(line);
+    const text = sentText(line, envelope);
+    if (find(text).length === 0) return undefined;
+    const search = { labeller: labellerFor(settings, source) };
+    const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
+    const isClaimed = claimed.some((one) =>
+      identifiers.some(({ type, value }) => type === one.type && value === one.value),
+    );
+    if (!isClaimed && !namesInText(text, search).some((name) => marks.has(name))) return undefined;
+    return { claimed, isAlone: judgeText(text, marks, search) === 'theirs' };
+  };
 }

@@ -2,6 +2,7 @@ import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import { identifierTypes } from '../../identity/types.ts';
 import type { Tenant } from '../../project/schema.ts';
+import { spellingsOf } from '../../values/email.ts';
 import type { DataRequest } from './requests.ts';
 
 export interface Identifier {
@@ -26,6 +27,38 @@ export async function holderOf(db: Queryable, tenant: string, { type, value }: I
   return held?.profile_id ?? null;
 }
 
+/** Traits in which people give an email of their own, and not that of a friend or a referrer. */
+const OWN_EMAIL =
+  '^((contact|work|home|personal|alt|alternate|secondary|backup|billing|primary)[ _-]?)?(e-?mail([ _-]?address)?|contact)$';
+
+/**
+ * Whom an operator means by an identifier: its holder, or else the one profile that has it only as a trait of its own,
+ * as a guest has the phone of their address.
+ */
+export async function ownerOf(db: Queryable, tenant: string, identifier: Identifier): Promise<string | null> {
+  const { type, value } = identifier;
+  const holder = await holderOf(db, tenant, identifier);
+  if (holder || (type !== 'email' && type !== 'phone') || (await isTooCommon(db, tenant, identifier))) return holder;
+  const views = viewsOf(tenant);
+  const hasIt =
+    type === 'phone'
+      ? `(traits ->> 'phone') collate "C" = any($1)`
+      : `exists (select from jsonb_each_text(traits) where lower(value) = any($1) and key ~* '${OWN_EMAIL}')
+         and not exists (select from ${views}.identifiers where profile_id = id and type = 'email')`;
+  const [first, second] = await db.query<{ id: string }>(`select id from ${views}.profiles where ${hasIt} limit 2`, [
+    spellingsOf(value),
+  ]);
+  return first && !second ? first.id : null;
+}
+
+/** Whether so many people have given it that it links none of them. */
+export async function isTooCommon(db: Queryable, tenant: string, { type, value }: Identifier): Promise<boolean> {
+  const marks = await db.query(`select from ${viewsOf(tenant)}.common_identifiers where hash = md5($1)::uuid`, [
+    `${type}:${value}`,
+  ]);
+  return marks.length > 0;
+}
+
 /** The customer's id decides, and failing that the email. A phone may be a household's, so it counts only when alone. */
 export async function requesterOf(db: Queryable, tenant: string, request: DataRequest): Promise<PersonSelection> {
   const { id: request_id, source, customer_id, email, phone } = request;
@@ -39,19 +72,18 @@ export async function requesterOf(db: Queryable, tenant: string, request: DataRe
   return { profile_id, identifiers, request_id };
 }
 
-/** Fills the temporary tables `own_*` with what is the person's, or the people's. Bare names must mean the tenant's views. */
+/**
+ * Fills `own_ids`, `own_identifiers` and `own_subjects` for a person, or for several. Bare names must mean the tenant's
+ * views. The profiles that are `leaving` contest nothing.
+ */
 export async function gatherPerson(
   transaction: Queryable,
-  tenant: string,
   settings: Tenant,
   { profile_id, identifiers = [] }: { profile_id: string | string[] | null; identifiers?: Identifier[] },
+  leaving: string[] = [],
 ): Promise<void> {
   const types = identifierTypes(settings.identity);
-  const gather = (name: string, query: string, values?: unknown[]): Promise<unknown> =>
-    transaction
-      .query(`create temporary table ${name} on commit drop as ${query}`, values)
-      .then(() => transaction.query(`analyze ${name}`));
-
+  const gather = gathering(transaction);
   await gather(
     'own_ids',
     'select id, profile_id from profile_ids where profile_id in (select profile_id from profile_ids where id = any($1))',
@@ -60,20 +92,21 @@ export async function gatherPerson(
   // One is contested if somebody else's records give it too.
   await gather(
     'own_identifiers',
-    `select type, value, type = any($2) as is_shared, exists (
-       select from identity_links where to_identifier = type || ':' || value and profile_id not in (select id from own_ids)
-     ) as is_contested
+    `with theirs as (select id from own_ids union select unnest($3::text[]))
+     select type, value, type = any($2) as is_shared,
+       exists (select from identity_links where to_identifier = type || ':' || value and profile_id not in (table theirs))
+       or type = 'phone' and exists (
+         select from profiles where (traits ->> 'phone') collate "C" = value and id not in (table theirs)) as is_contested
      from (
        select type, value from identifiers where profile_id in (select id from own_ids)
        union
-       select type, value from json_to_recordset($1) as asked (type text, value text)
+       select type, value from (
+         select * from json_to_recordset($1) as given (type text, value text)
+         union all
+         select 'phone', traits ->> 'phone' from profiles where id in (select id from own_ids) and traits ->> 'phone' ~ '^[+][0-9]+$'
+       ) as asked
        where not exists (select from identifiers where (type, value) = (asked.type, asked.value))) as held`,
-    [JSON.stringify(identifiers), types.filter(({ is_shared }) => is_shared).map(({ type }) => type)],
-  );
-  await gather(
-    'own_audiences',
-    'select id as audience, destination, segment from tributary.audiences where tenant = $1',
-    [tenant],
+    [JSON.stringify(identifiers), types.filter(({ is_shared }) => is_shared).map(({ type }) => type), leaving],
   );
   await gather(
     'own_subjects',
@@ -89,19 +122,12 @@ export async function gatherPerson(
        (select owners.profile_id in (select id from own_ids) where owners.profile_id is not null),
        email in (select value from own_identifiers where type = 'email' and not is_contested))`,
   );
-  // An order or a row can change hands. A record of it is whoever's its strongest identifier is.
-  await gather(
-    'own_records',
-    `with stated as (select * from facts where record_id in (select record_id from facts join own_subjects using (subject))),
-     leads as (
-       select distinct on (record_id) record_id, holder.profile_id
-       from stated, jsonb_to_recordset(items::jsonb) as given (type text, value text)
-       join identifiers as holder on (holder.type, holder.value) = (given.type, given.value)
-       where kind = 'identifiers' order by record_id, array_position($1, given.type), holder.profile_id)
-     select record_id, bool_and(subject in (table own_subjects)) as is_theirs_alone
-     from stated left join leads using (record_id)
-     where profile_id is null or profile_id in (select id from own_ids)
-     group by record_id`,
-    [types.map(({ type }) => type)],
-  );
+}
+
+/** Makes temporary tables that last as long as the transaction. */
+export function gathering(transaction: Queryable): (name: string, query: string, values?: unknown[]) => Promise<void> {
+  return async (name, query, values) => {
+    await transaction.query(`create temporary table ${name} on commit drop as ${query}`, values);
+    await transaction.query(`analyze ${name}`);
+  };
 }

@@ -1,77 +1,89 @@
 import type { Queryable } from '../../db/database.ts';
-import { whyHidden } from '../../dead-letters/contents.ts';
-import { readCorrections } from '../../dead-letters/corrections.ts';
-import { parseEnvelope } from '../../ingest/envelope.ts';
+import { corrected, readCorrections } from '../../dead-letters/corrections.ts';
 import { readLines } from '../../ingest/raw-file.ts';
-import type { Platform } from '../../platform.ts';
-import type { Tenant } from '../../project/schema.ts';
-import { mentionJudge, type OwnIdentifier } from './mentions.ts';
-
-export type Found = [section: 'raw_records' | 'dead_letters' | 'withheld', data: object];
+import { spelledOut } from '../erasure/find-files.ts';
+import { envelopeIn } from '../erasure/line-text.ts';
+import { isUnreadable } from '../erasure/raw-lines.ts';
+import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Search, type Verdict, verdictOnText } from './found.ts';
+import { mentionFinder, type OwnIdentifier } from './mentions.ts';
+import { pendingRecords } from './pending.ts';
 
 interface File {
   id: number;
   key: string;
   source: string;
+  is_indexed: boolean;
 }
 
-const ABOUT_OTHERS = 'It is about something else too, which may be another person.';
-const UNSURE = 'It names the person, but may be about someone else.';
+const EXPIRED = "The file had records of theirs, and the bucket's rule has deleted it.";
 
-/** The raw lines that are the person's. One that may be someone else's too is only pointed to, as `withheld`. */
-export async function* rawRecords(
-  tables: Queryable,
-  { raw, journal }: Pick<Platform, 'raw' | 'journal'>,
-  settings: Tenant,
-): AsyncGenerator<Found> {
-  const judge = mentionJudge(await tables.query<OwnIdentifier>('table own_identifiers'));
-  // Nothing indexes whom a line is about unless it was loaded, so those files are searched.
+/** The raw lines that are the person's or that name them, loaded or not, and the files that could not be searched. */
+export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncGenerator<Found> {
+  const { tables, raw, journal, settings, deadline } = search;
+  const { found: pending, identifiers } = await pendingRecords(search, held);
+  yield* pending.values();
+
+  // Any line may name them, so every file is searched. If time runs out, it does so on those least likely to.
   const files = await tables.query<File>(
-    `select id, key, source from files where state <> 'loaded' or id in (
+    `select id, key, source, id in (
        select file_id from records join own_records using (record_id)
-       union select file_id from file_identifiers join own_identifiers on hash = md5(type || ':' || value)::uuid
-       union select file_id from file_outcomes where outcome in ('ignored', 'quarantined') and records > 0)
-     order by key`,
+       union select file_id from file_identifiers where hash in (select md5(unnest($1::text[]))::uuid)) as is_indexed
+     from files where loaded_at is not null
+     order by is_indexed desc, id in (select file_id from dead_letters) desc, key`,
+    [spelledOut(identifiers).map(({ type, value }) => `${type}:${value}`)],
   );
-  // `records` has no index by file, so it is read once for all of them.
-  await tables.query(
-    'create temporary table searched_records on commit drop as select file_id, line, record_id from records where file_id = any($1)',
-    [files.map(({ id }) => id)],
-  );
-  await tables.query('create index on searched_records (file_id); analyze searched_records');
+  await tables.query(`
+    create temporary table own_lines on commit drop as
+    select file_id, line, is_theirs_alone from records join own_records using (record_id);
+    create index on own_lines (file_id); analyze own_lines`);
+  const mentionIn = mentionFinder(identifiers, settings);
 
-  for (const { id, key, source } of files) {
-    // The bucket's rule may have deleted it.
-    if (!(await raw.head(key))) continue;
-    const { loaded, letters } = await linesOf(tables, id);
+  async function* foundInFile({ id, key, source }: File): AsyncGenerator<Found> {
+    const { own, letters } = await linesOf(tables, id);
     const corrections = await readCorrections(journal, key);
-    const hidden = whyHidden('admin', settings, [source]);
     let line = 0;
     for await (const texts of readLines(raw, key)) {
       for (const text of texts) {
-        const [isTheirsAlone, letter] = [loaded.get(++line), letters.get(line)];
-        if (isTheirsAlone === null) continue;
-        const correction = corrections.get(line);
-        const { record, body } = opened(text);
-        const mention = isTheirsAlone === undefined ? judge(`${body} ${correction?.body ?? ''}`) : 'loaded';
-        if (!mention) continue;
-
-        const place = { raw_key: key, line };
-        const reason = hidden ?? (isTheirsAlone === false ? ABOUT_OTHERS : mention === 'unsure' && UNSURE);
-        if (reason) yield ['withheld', { ...place, reason }];
-        else yield [letter ? 'dead_letters' : 'raw_records', { ...place, ...letter, record, correction }];
+        const [isTheirsAlone, correction] = [own.get(++line), corrections.get(line)];
+        const mention =
+          isTheirsAlone === undefined &&
+          (mentionIn(corrected(text, correction), source) ?? (correction && mentionIn(text, source)));
+        if (isTheirsAlone === undefined && !mention) continue;
+        const record_id = envelopeIn(text)?.id ?? '';
+        if (pending.has(record_id)) continue;
+        let verdict: Verdict = isTheirsAlone ? 'theirs' : 'in_part';
+        if (mention)
+          verdict = (await isLoaded(tables, record_id)) ? 'unsure' : await verdictOnText(search, identifiers, mention);
+        yield foundIn(search, verdict, source, { raw_key: key, line }, text, { letter: letters.get(line), correction });
       }
+    }
+  }
+
+  for (const file of files) {
+    const raw_key = file.key;
+    if (Date.now() >= deadline) return yield ['unreached', { raw_key, reason: OUT_OF_TIME }];
+    try {
+      if (await raw.head(raw_key)) yield* foundInFile(file);
+      else if (file.is_indexed) yield ['unreached', { raw_key, reason: EXPIRED }];
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+      yield ['unreached', { raw_key, reason: DAMAGED }];
     }
   }
 }
 
-/** For each loaded line: true if it is the person's alone, false if in part, and null if it is not theirs. */
+/** If it is, and is not among their own, the models have given it to somebody else. */
+async function isLoaded(tables: Queryable, record_id: string): Promise<boolean> {
+  return (await tables.query('select from records where record_id = $1', [record_id])).length > 0;
+}
+
+/** `own` says of each loaded line of theirs whether it is theirs alone. */
 async function linesOf(
   tables: Queryable,
   file: number,
-): Promise<{ loaded: Map<number, boolean | null>; letters: Map<number, object> }> {
-  const loaded = await tables.query<{ line: number; is_theirs_alone: boolean | null }>(
-    'select line, is_theirs_alone from searched_records left join own_records using (record_id) where file_id = $1',
+): Promise<{ own: Map<number, boolean>; letters: Map<number, object> }> {
+  const own = await tables.query<{ line: number; is_theirs_alone: boolean }>(
+    'select line, is_theirs_alone from own_lines where file_id = $1',
     [file],
   );
   const letters = await tables.query<{ line: number }>(
@@ -79,17 +91,7 @@ async function linesOf(
     [file],
   );
   return {
-    loaded: new Map(loaded.map(({ line, is_theirs_alone }) => [line, is_theirs_alone])),
+    own: new Map(own.map(({ line, is_theirs_alone }) => [line, is_theirs_alone])),
     letters: new Map(letters.map((letter) => [letter.line, letter])),
   };
-}
-
-/** A line that is no envelope is taken as it is. */
-function opened(text: string): { record: object | string; body: string } {
-  try {
-    const record = parseEnvelope(text);
-    return { record, body: record.encoding ? Buffer.from(record.body, 'base64').toString() : record.body };
-  } catch {
-    return { record: text, body: text };
-  }
 }

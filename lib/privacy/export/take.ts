@@ -1,28 +1,38 @@
 import type { EventDetail } from '../../aws/bus.ts';
+import type { Deadline } from '../../aws/lambda.ts';
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import { describeError } from '../../errors.ts';
 import { putSnapshot, type Snapshot } from '../../exports/snapshot.ts';
 import { snapshotKey } from '../../exports/store.ts';
 import type { Platform } from '../../platform.ts';
-import { tenantOf } from '../../project/bundled.ts';
-import type { Tenant } from '../../project/schema.ts';
-import { gatherPerson, type PersonSelection } from './person.ts';
+import { tenantWithLocales } from '../../transform/locales.ts';
+import type { Instant } from '../../values/time.ts';
+import { gatherForExport } from './gather.ts';
+import type { PersonSelection } from './person.ts';
+import { waitForQueues } from './queues.ts';
 import { rawRecords } from './raw-records.ts';
 import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
 
-type Exporting = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal'>;
+type Exporting = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
 
 /** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
 export interface PersonSnapshot extends Snapshot {
   sections: Record<string, number>;
 }
 
+/** Rows as JSON text, which is never parsed here, since that would round long numbers. */
+type Batch = [section: string, rows: string[]];
+
 const BATCH_ROWS = 2000;
 
 /** Writes all that is held on a person, if that export is still waiting. It is kept and fetched as any other is. */
-export async function takePersonExport(platform: Exporting, { tenant, export_id }: EventDetail): Promise<void> {
-  const { db, spool, project, now } = platform;
+export async function takePersonExport(
+  platform: Exporting,
+  { tenant, export_id }: EventDetail,
+  deadline: Deadline = Number.POSITIVE_INFINITY,
+): Promise<void> {
+  const { db, spool, now } = platform;
   const id = String(export_id);
   const [queued] = await db.query<{ selection: PersonSelection }>(
     "update tributary.exports set status = 'running' where tenant = $1 and id = $2 and status = 'queued' returning selection",
@@ -36,25 +46,33 @@ export async function takePersonExport(platform: Exporting, { tenant, export_id 
       [id, status, snapshot, error],
     );
 
-  const taken_at = now().toISOString();
+  let taken_at: Instant;
   let sha256: string;
   const sections: PersonSnapshot['sections'] = {};
-  async function* lines(tables: Queryable, settings: Tenant): AsyncGenerator<string> {
-    for await (const [section, rows] of batches(tables, platform, tenant, settings)) {
+  async function* lines(batches: AsyncIterable<Batch>): AsyncGenerator<string> {
+    for await (const [section, rows] of batches) {
       sections[section] = (sections[section] ?? 0) + rows.length;
       yield rows.map((data) => `{"v":1,"section":"${section}","data":${data}}\n`).join('');
     }
   }
 
   try {
-    const settings = tenantOf(project, tenant);
+    const settings = await tenantWithLocales(platform, tenant);
+    const queues = await waitForQueues(platform);
+    taken_at = now().toISOString();
     sha256 = await db.locked(`export ${id}`, (session) =>
       session.transaction(async () => {
         await session.query(
           `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,
         );
-        await gatherPerson(session, tenant, settings, queued.selection);
-        return putSnapshot(spool, snapshotKey(tenant, id), lines(session, settings));
+        const identifiers = await gatherForExport(session, tenant, settings, queued.selection);
+        async function* batches(): AsyncGenerator<Batch> {
+          yield* tableRows(session, tenant);
+          const search = { ...platform, tables: session, tenant, settings, deadline };
+          for await (const [section, data] of rawRecords(search, identifiers)) yield [section, [JSON.stringify(data)]];
+          for (const data of queues) yield ['unreached', [JSON.stringify(data)]];
+        }
+        return putSnapshot(spool, snapshotKey(tenant, id), lines(batches()));
       }),
     );
   } catch (error) {
@@ -67,13 +85,7 @@ export async function takePersonExport(platform: Exporting, { tenant, export_id 
   if (ended.length === 0) await spool.remove([snapshotKey(tenant, id)]);
 }
 
-/** Rows as JSON text, which is never parsed here, since that would round long numbers. */
-async function* batches(
-  tables: Queryable,
-  platform: Exporting,
-  tenant: string,
-  settings: Tenant,
-): AsyncGenerator<[section: string, rows: string[]]> {
+async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Batch> {
   for (const [section, query] of Object.entries(SECTIONS)) {
     // Money is a decimal string.
     await tables.query(
@@ -92,5 +104,4 @@ async function* batches(
     }
     await tables.query('close section');
   }
-  for await (const [section, data] of rawRecords(tables, platform, settings)) yield [section, [JSON.stringify(data)]];
 }

@@ -4,9 +4,9 @@ import { viewsOf, writerLock } from '../../db/tenants.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
 import { log } from '../../log.ts';
 import type { Platform } from '../../platform.ts';
-import { tenantOf } from '../../project/bundled.ts';
 import { runningRebuild } from '../../rebuild/requests.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
+import { tenantWithLocales } from '../../transform/locales.ts';
 import { requestMerge } from '../../transform/merge-request.ts';
 import type { Instant } from '../../values/time.ts';
 import { unlessBusy } from '../copies/places.ts';
@@ -51,7 +51,7 @@ export async function* expireEvents(
 /** A file is due again once a dead letter of it has been replayed. The day in its key is that of its oldest record. */
 async function* oldFiles({ db, project }: Expiring, tenant: string, before: Instant): AsyncGenerator<OldFile> {
   const views = viewsOf(tenant);
-  const { sources } = tenantOf(project, tenant);
+  const { sources } = await tenantWithLocales({ db, project }, tenant);
   const names = Object.entries(sources).flatMap(([name, { type }]) => (SOURCES_OF_EVENTS.includes(type) ? name : []));
   for (let after: number | undefined = 0; after !== undefined; ) {
     const files: (LedgerFile & { source: string })[] = await db.query(

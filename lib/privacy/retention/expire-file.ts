@@ -10,10 +10,10 @@ import { formatEnvelope } from '../../ingest/envelope.ts';
 import { rawMetadata, readLines } from '../../ingest/raw-file.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
 import type { Platform } from '../../platform.ts';
-import { tenantOf } from '../../project/bundled.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { cleanKey, cleanRows, isAmong } from '../../transform/clean-format.ts';
 import { writeClean } from '../../transform/clean-writer.ts';
+import { tenantWithLocales } from '../../transform/locales.ts';
 import { type Workspace, withWorkspace } from '../../transform/workspace.ts';
 import type { Instant } from '../../values/time.ts';
 import { purgeVersions } from '../copies/versions.ts';
@@ -73,8 +73,8 @@ async function rewriteRaw(
   deadLetters: Set<number>,
   before: Instant,
 ): Promise<Expired | undefined> {
-  const { raw, journal, project, now } = platform;
-  const [settings, expired_at] = [tenantOf(project, file.tenant), now().toISOString()];
+  const { raw, journal, now } = platform;
+  const [settings, expired_at] = [await tenantWithLocales(platform, file.tenant), now().toISOString()];
   const corrections = await readCorrections(journal, file.key);
   const expired: Expired = { lines: [], record_ids: [], subjects: [] };
   let [line, isChanged, isEarly] = [0, false, false];

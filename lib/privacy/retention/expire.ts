@@ -7,6 +7,7 @@ import { tenantOf } from '../../project/bundled.ts';
 import { recordRun } from '../../runs/record.ts';
 import { DAY_MS, type Instant } from '../../values/time.ts';
 import { expireEntries } from '../audit/log.ts';
+import { renewStatistics } from '../erasure/statistics.ts';
 import { expireEvents } from './events.ts';
 import type { Expiring } from './expire-file.ts';
 import { eraseInactive } from './inactive.ts';
@@ -61,6 +62,7 @@ async function expireTenant(
       if (event_days) {
         for await (const count of expireEvents(platform, tenant, ago(event_days), deadline))
           await note('events', count);
+        if (run.counts.events) await renewStatistics(db, tenant);
       }
     } catch (error) {
       // A failed run raises an alert.

@@ -1,7 +1,7 @@
 import { RecordError } from '../../errors.ts';
 import { type Envelope, parseEnvelope } from '../../ingest/envelope.ts';
-import type { Tenant } from '../../project/schema.ts';
 import { mapRecord, type SourceSettings } from '../../sources/registry.ts';
+import { asOnArrival, type TenantWithLocales } from '../../transform/locales.ts';
 import type { Instant } from '../../values/time.ts';
 
 /**
@@ -12,14 +12,23 @@ import type { Instant } from '../../values/time.ts';
 export function withoutEvent(
   text: string,
   settings: SourceSettings,
-  tenant: Tenant,
+  tenant: TenantWithLocales,
   expired_at: Instant,
 ): { envelope: Envelope; subjects: string[] } | undefined {
   try {
     const envelope = parseEnvelope(text);
-    if (envelope.erased) return undefined;
-    if (envelope.expired_at) return { envelope, subjects: JSON.parse(envelope.body).subjects };
-    const mapped = mapRecord(envelope, settings, tenant);
+    if (envelope.expired_at && envelope.body) return { envelope, subjects: JSON.parse(envelope.body).subjects };
+    if (envelope.erased) {
+      // Somebody else's event, in which an erased person was masked.
+      const { events, ...erased } = envelope.erased;
+      if (!events?.length) return undefined;
+      const subjects = events.map(({ subject }) => subject);
+      return {
+        envelope: { ...envelope, headers: {}, expired_at, erased, body: JSON.stringify({ subjects }) },
+        subjects,
+      };
+    }
+    const mapped = mapRecord(envelope, settings, asOnArrival(tenant, envelope.received_at));
     if (!('facts' in mapped) || !mapped.facts.events?.length) return undefined;
     const { events, ...facts } = mapped.facts;
     const subjects = events.map(({ subject }) => subject);

@@ -6,7 +6,7 @@ import { id, readId, text } from '../fields.ts';
 import { list, maybe, object, read } from '../reader.ts';
 import type { Mapper } from './shapes.ts';
 
-// An id in a list has no key to mark it as one, so a long one arrives rounded. That must not lose the request.
+// One id that cannot be read must not lose the request.
 const orderIds = list(readId);
 
 const requestShape = object({
@@ -17,7 +17,9 @@ const requestShape = object({
 
 /** The topic is in a header, which is not signed. So any other webhook could be sent again under one that erases. */
 const HAS_ITS_SHAPE: Record<'export' | 'erase' | 'erase_shop', (payload: Record<string, unknown>) => boolean> = {
-  export: () => true,
+  // An order or a checkout has a `customer` too, beside an id of its own.
+  export: (payload) =>
+    isObject(payload.customer) && !('id' in payload || 'token' in payload || 'orders_to_redact' in payload),
   erase: (payload) => 'shop_domain' in payload && !('data_request' in payload || 'orders_requested' in payload),
   // Whatever else the app's secret signs may name the shop too, and this erases the most. So it may have nothing more.
   erase_shop: ({ shop_id, shop_domain, ...rest }) => typeof shop_domain === 'string' && Object.keys(rest).length === 0,

@@ -1,0 +1,62 @@
+import type { Queryable } from '../../db/database.ts';
+import { namesNobody } from '../../identity/types.ts';
+import type { Tenant } from '../../project/schema.ts';
+import { holderOf, type Identifier, ownerOf } from '../export/person.ts';
+import type { Erasure } from './store.ts';
+
+/** Whom a request names. */
+export interface Named {
+  /** The identifiers in the request, but for those that name nobody. */
+  asked: Identifier[];
+  profile_ids: string[];
+  /** How many of them were passed over, since their holder may be somebody else. */
+  doubts: number;
+}
+
+/** The query for the identifiers that those profiles' records gave under anything but a public key. */
+export const trustedOf = (profiles: string): string => `
+  select type, value from owners join facts using (subject),
+    json_to_recordset(items::json) as given (type text, value text, is_public boolean)
+  where profile_id in (${profiles}) and kind = 'identifiers' and value is not null and is_public is not true`;
+
+/** Bare names must mean the tenant's views. */
+export async function findNamed(
+  transaction: Queryable,
+  { tenant, reason, wanted }: Erasure,
+  settings: Tenant,
+  sharedTypes: string[],
+): Promise<Named> {
+  if (wanted?.is_value_only) return { asked: [], profile_ids: [], doubts: 0 };
+  const asked = (wanted?.identifiers ?? []).filter((one) => !namesNobody(one, settings));
+  let doubts = 0;
+  // The first identifier that anybody holds decides, since a later one may have passed to someone else.
+  for (const identifier of asked) {
+    // An operator has looked at the profile first, and Shopify has not.
+    const holder = await (reason === 'request' ? ownerOf : holderOf)(transaction, tenant, identifier);
+    if (!holder) continue;
+    if (reason === 'request' || !(await isDoubtful(transaction, holder, identifier, sharedTypes)))
+      return { asked, profile_ids: [holder], doubts: 0 };
+    doubts++;
+  }
+  const rows = await transaction.query<{ id: string }>(
+    `select id from profiles
+     where id in (select profile_id from profile_ids where id = any($1)) and (last_seen_at >= $2) is not true`,
+    [wanted?.profile_ids ?? [], wanted?.inactive_since],
+  );
+  return { asked, profile_ids: rows.map(({ id }) => id), doubts };
+}
+
+/** Whether its holder may be somebody else: two people share it, or only a public key has tied it to a known person. */
+async function isDoubtful(
+  transaction: Queryable,
+  holder: string,
+  identifier: Identifier,
+  sharedTypes: string[],
+): Promise<boolean> {
+  const doubts = await transaction.query(
+    `select where $2 = any($4) and exists (select from identity_links where to_identifier = $2 || ':' || $3 and profile_id <> $1)
+       or (select not bool_or((type, value) = ($2, $3)) from (${trustedOf('$1')}) as trusted)`,
+    [holder, identifier.type, identifier.value, sharedTypes],
+  );
+  return doubts.length > 0;
+}

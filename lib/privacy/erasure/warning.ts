@@ -1,0 +1,34 @@
+import type { Erasure } from './store.ts';
+
+export interface Warning {
+  message: string;
+  /** False for what is usual: Shopify asks for every customer to be erased, known here or not. */
+  needsAttention: boolean;
+}
+
+/** Says so if an erasure ended without reaching all that it was asked to. It follows from the receipt, and names nobody. */
+export function warningOf({ status, reason, source, receipt }: Erasure): Warning | undefined {
+  if (status !== 'succeeded') return undefined;
+  const { profiles, records, records_masked, identifiers_left_to_others, files_unreadable, queues, values_only } =
+    receipt;
+  if (files_unreadable) {
+    const fault = `${files_unreadable} of the raw files could not be read, and may still hold the person.`;
+    return { message: `${fault} The log names them. Restore them in S3, and erase again.`, needsAttention: true };
+  }
+  if (profiles || source || reason === 'retention' || (values_only && records_masked)) return undefined;
+
+  const isAsked = reason === 'request';
+  if (identifiers_left_to_others) {
+    const cause = 'other people go by the identifier too';
+    return {
+      message: `No profile was erased, since ${cause}. Find the person, and erase their profile.`,
+      needsAttention: true,
+    };
+  }
+  // Shopify's request is itself a record.
+  if (isAsked && (records || queues)) return undefined;
+  const message = records_masked
+    ? "No profile has the identifier, so it was only masked in other people's records. If the person has a profile, erase that too."
+    : `Nobody was erased: no profile ${isAsked ? 'or record ' : ''}has the identifier. Check how it is written, unless they were erased before.`;
+  return { message, needsAttention: isAsked };
+}
