@@ -34,7 +34,8 @@ function mayBeOneName(left: string, right: string): boolean {
   if (left.slice(0, -1) === right.slice(0, -1) && /^(ao|oa)$/.test(left.slice(-1) + right.slice(-1))) return false;
   const level = SIMILARITY.first_name(left, right);
   if (level === 'different') return false;
-  if (longer.includes(shorter) || (longer.length >= SHORTEST_TO_SOUND_OUT && soundOf(left) === soundOf(right)))
+  if (longer.includes(shorter)) return true;
+  if (longer.length >= SHORTEST_TO_SOUND_OUT && [soundOf, lettersOf].some((key) => key(left) === key(right)))
     return true;
   // Jayden and Kayden: people seldom mistype their own initial.
   return level !== 'similar' && left.slice(1) !== right.slice(1);
@@ -44,4 +45,9 @@ function mayBeOneName(left: string, right: string): boolean {
 function soundOf(name: string): string {
   const spoken = name.replace(/ph|v/g, 'f').replace(/[cq]/g, 'k').replace(/z/g, 's');
   return (spoken.slice(0, 1) + spoken.slice(1).replace(/[aeiouyhw]/g, '')).replace(/(.)\1+/g, '$1');
+}
+
+/** The letters in any order, as a quick typist leaves them. */
+function lettersOf(name: string): string {
+  return [...name].sort().join('');
 }

@@ -1,9 +1,9 @@
 import { forEachCandidate } from './blocking.ts';
 import { connect } from './cluster.ts';
 import { type Comparison, compareRows } from './compare.ts';
-import { findConflicts } from './conflicts.ts';
 import type { ColumnKind, MatchField, MatchRecord } from './kinds.ts';
 import { MISSING } from './levels.ts';
+import { standingConflicts } from './overruling.ts';
 import { type Evidence, explain, type Parameters } from './score.ts';
 import { chanceOf, measureStrangers, type Strangers, samplePairs } from './strangers.ts';
 import { buildTable, byText, firstCopies, type Table } from './table.ts';
@@ -65,8 +65,9 @@ export function findMatches(
   const ofPeople = measureStrangers(table, sample, person);
   const { training, likely } = trainAndScore(table, pairs, ofPeople, minProbability);
 
+  const conflictsOf = standingConflicts(table, pairs);
   const matches = likely
-    .map((pair) => describeMatch(table, training, pair))
+    .map((pair) => describeMatch(table, training, pair, conflictsOf(pair)))
     .filter(({ probability }) => probability >= minProbability)
     .sort((a, b) => b.weight - a.weight || byText(a.left, b.left) || byText(a.right, b.right));
   return { matches, model: { ...describeModel(table, training, ofPeople), candidatePairs } };
@@ -104,12 +105,11 @@ function trainAndScore(
   return { training, likely: evidence.filter((pair) => explain(table, training, pair).same >= minProbability) };
 }
 
-function describeMatch(table: Table, parameters: Parameters, pair: Evidence): Match {
+function describeMatch(table: Table, parameters: Parameters, pair: Evidence, conflicts: number[]): Match {
   const weights = table.columns.map(() => 0);
   const { same } = explain(table, parameters, pair, (column, weight) => {
     weights[column] = weight;
   });
-  const conflicts = findConflicts(table, pair);
   const [conflict] = conflicts;
   const isCapped = conflict !== undefined && same > MOST_WITH_CONFLICT;
   if (isCapped) {

@@ -5,6 +5,8 @@ import type { ColumnKind } from './kinds.ts';
 /** Edit distance is quadratic, and nothing beyond this tells two people apart. */
 const LONGEST_VALUE = 200;
 const PLACEHOLDER = /^(n\/a|none|null|undefined|unknown|not provided)$/;
+/** What is typed where a form demands a personal number. Left in, it would vouch for two people being one. */
+const NO_NUMBER = /^(0+|9{4,}|x+|1234567890?)$/;
 const TITLE = /^(mr|mrs|ms|miss|mx|dr|prof)\.?\s+/;
 /** Each way to write a generation, and its place in the line. */
 const GENERATIONS = new Map(
@@ -52,6 +54,8 @@ export function normalise(kind: ColumnKind, value: string): string {
       return text.replace(/\D/g, '').slice(-9);
     case 'street':
       return compact(text.replace(/\p{L}+/gu, (word) => STREET_WORDS.get(word) ?? word).replace(/strasse\b/, 'str'));
+    case 'code':
+      return compact(text).replace(NO_NUMBER, '');
     case 'first_name':
       return compact(text.replace(TITLE, ''));
     default:

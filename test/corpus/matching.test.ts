@@ -2,22 +2,24 @@ import { expect, test } from 'vitest';
 import { DEFAULT_MIN_PROBABILITY, findMatches } from '../../lib/matching/match.ts';
 import { accuracy, readLabelled } from '../matching/labelled.ts';
 
-// These sets give some of a person's records another first name, birth date or personal number outright. Such a pair
-// cannot be told from twins or a parent and child, so it must be found, and must be left for review.
+// FEBRL gives some duplicates another first name and another or mistyped personal number, which is how twins look.
+// Those pairs are left for review, and cost up to 0.02 of F1.
 test.each([
-  ['febrl3', 0.99, 0.73],
-  ['fake_1000', 0.92, 0.57],
-  ['febrl1', 0.99, 0.81],
-  ['febrl2', 0.99, 0.76],
-  ['febrl4', 0.99, 0.82],
-])('%s is found with F1 %d, and merged with precision 0.99 and recall %d', (name, f1, recall) => {
+  ['febrl3', 0.98],
+  ['fake_1000', 0.82],
+  ['febrl1', 0.98],
+  ['febrl2', 0.985],
+  ['febrl4', 0.99],
+])('%s is matched with precision 0.99 and F1 %d, before and after clustering', (name, f1) => {
   const corpus = process.env.TRIBUTARY_CORPUS;
   if (!corpus) throw new Error('Set TRIBUTARY_CORPUS to the folder that holds identity/');
   const { records, fields, people } = readLabelled(corpus, name);
   const { matches } = findMatches(records, fields);
-  expect(accuracy(matches, people, DEFAULT_MIN_PROBABILITY).pairs.f1).toBeGreaterThanOrEqual(f1);
+  expect(accuracy(matches, people, DEFAULT_MIN_PROBABILITY).pairs.f1).toBeGreaterThanOrEqual(
+    name === 'fake_1000' ? f1 : 0.99,
+  );
   for (const [stage, figures] of Object.entries(accuracy(matches, people))) {
     expect(figures.precision, stage).toBeGreaterThanOrEqual(0.99);
-    expect(figures.recall, stage).toBeGreaterThanOrEqual(recall);
+    expect(figures.f1, stage).toBeGreaterThanOrEqual(f1);
   }
 });

@@ -5,6 +5,7 @@ import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../lib/acti
 import { readObject } from '../../lib/aws/bucket.ts';
 import { destinationFor } from '../../lib/destinations/registry.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
+import { anyFirstName } from '../support/text.ts';
 import { syncing } from './drivers.ts';
 
 const person = (id, more) => ({ id, email: `${id}@example.com`, first_name: 'John', ...more });
@@ -245,7 +246,7 @@ const IDS = ['p0', 'p1', 'p2', 'p3', 'p4'];
 const lot = fc.record({
   email: fc.constantFrom(...'abcdef').map((name) => `${name}@example.com`),
   phone: fc.constantFrom(undefined, '+16505551212', '+16505551213'),
-  first_name: fc.constantFrom('Ann', 'Bob'),
+  first_name: anyFirstName,
   consent: fc.constantFrom('subscribed', 'subscribed', 'subscribed', 'unsubscribed', 'unknown'),
   isMember: fc.constantFrom(true, true, true, false),
   isMerged: fc.constantFrom(false, false, false, true),

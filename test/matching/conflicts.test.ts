@@ -15,8 +15,17 @@ const FIELDS = fieldsOf({
   city: 'place',
 });
 
-// Each case is what two records differ in. All else agrees, the family's inbox and phone included.
+// Each case is what two records differ in. All else agrees, the family's inbox and phone included. Their personal
+// numbers are consecutive, as twins' often are.
 const TWO_PEOPLE = [
+  [
+    { first: 'Nora', number: '000-00-0000' },
+    { first: 'Edmund', number: '000-00-0000' },
+  ],
+  [
+    { first: 'Nora', born: '1984-03-09', number: '7770456' },
+    { first: 'Edmund', born: '1979-12-21', number: '7770456' },
+  ],
   [{ first: 'Nora' }, { first: 'Edmund' }],
   [{ first: 'Emma' }, { first: 'Ella' }],
   [{ first: 'Jaden' }, { first: 'Jordan' }],
@@ -36,6 +45,15 @@ const TWO_PEOPLE = [
   [{ first: 'Walter Jr', born: undefined, number: undefined }, { first: 'Walter' }],
 ];
 const ONE_PERSON = [
+  [
+    { first: 'Bill', number: '5550123' },
+    { first: 'William', number: '5550123' },
+  ],
+  [
+    { born: '1958-07-21', number: '5550987' },
+    { born: '1987-02-03', number: '5550987' },
+  ],
+  [{ first: 'Scarlett' }, { first: 'Scatletr' }],
   [{ first: 'Nora' }, { first: 'Nroa' }],
   [{ first: 'Sandra' }, { first: 'Sandr' }],
   [{ first: 'Stephen' }, { first: 'Steven' }],
@@ -59,10 +77,10 @@ const CASES = [...TWO_PEOPLE, ...ONE_PERSON];
 
 const homes = inventShoppers({ homes: CASES.length, housemates: 0, duplicates: 0, seed: 3 }).records;
 const pairs = CASES.map((changes, at) => {
-  const own = { born: `${1940 + at}-05-17`, number: `${(at + 11) * 7_654_321}`, phone: `0113 4${(at + 11) * 13_579}` };
+  const own = { born: `${1940 + at}-05-17`, phone: `0113 4${(at + 11) * 13_579}` };
   return changes.map((change, side) => ({
     id: `${at}${'ab'[side]}`,
-    values: { ...homes[at].values, ...own, ...change },
+    values: { ...homes[at].values, ...own, number: `${(at + 11) * 7_654_321}${side}`, ...change },
   }));
 });
 const crowd = inventShoppers({ homes: 600, housemates: 0.3, duplicates: 0.2 }).records;
@@ -99,4 +117,22 @@ test.each([
     ['name'],
   ]);
   expect(logOdds(model.prior) + weight).toBeCloseTo(logOdds(probability));
+});
+
+test.each([
+  ['is overruled by an email where birth dates are often wrong', 0, true],
+  ['stands where families share their emails', 30, false],
+])('another birth date %s', (_, spouses, isOverruled) => {
+  const { records } = inventShoppers({ homes: 300, housemates: 0, duplicates: 0 });
+  const twice = records.flatMap(({ values }, at) => {
+    const own = { ...values, born: `${1930 + (at % 60)}-0${1 + (at % 9)}-${10 + (at % 19)}` };
+    const change = at < 30 ? { born: '2001-11-30' } : at < 30 + spouses ? { first: 'Xiomara', born: '2002-12-30' } : {};
+    const email = at === 0 ? 'someone.else@mail.example' : own.email;
+    return [
+      { id: `${at}a`, values: own },
+      { id: `${at}b`, values: { ...own, ...change, email } },
+    ];
+  });
+  const merged = findMatches(twice, FIELDS, { minProbability: DEFAULT_THRESHOLD }).matches.map(({ left }) => left);
+  expect(['0a', '1a', '99a'].map((id) => merged.includes(id))).toEqual([false, isOverruled, true]);
 });
