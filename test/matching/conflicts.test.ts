@@ -104,7 +104,7 @@ test.each([
   ['Walter Reyes Sr.', 'Walter Reyes Jr.'],
   ['Reyes Jr., Walter', 'Walter Reyes Senior'],
 ])('%s is not %s, and is left for review with weights that still add up', (...names) => {
-  const [{ values }] = pairs[0];
+  const [{ values }] = pairs.at(-1);
   const fields = [...FIELDS.slice(2), { name: 'name', kind: 'full_name' }];
   const { matches, model } = findMatches(
     names.map((name, at) => ({ id: `${at}`, values: { ...values, name } })),
