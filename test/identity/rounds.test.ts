@@ -23,6 +23,13 @@ const SHAPES = {
   'one device with many users': (size) => ({ links: many(size, (nth) => [user(nth), device(0)]) }),
   'one user with many devices': (size) => ({ links: many(size, (nth) => [user(0), device(nth)]) }),
   'a chain of user ids and emails': (size) => ({ links: chain(size, user, email) }),
+  'a chain of user ids and known emails': (size) => ({ links: chain(size, user, email), known: many(size, email) }),
+  'a chain of user ids and emails, with a device between each two': (size) => ({
+    links: [
+      ...many(size, (nth) => [(nth % 2 ? email : user)(nth), device(nth)]),
+      ...many(size - 1, (nth) => [(nth % 2 ? user : email)(nth + 1), device(nth)]),
+    ],
+  }),
   'a chain of emails and devices': (size) => ({ links: chain(size, email, device) }),
   'a split of a profile with many emails': (size) => ({
     links: many(size, (nth) => [user(0), email(nth)]),
@@ -80,3 +87,23 @@ test.each([
     }
   },
 );
+
+test('long lines of links that refuse each other, with branches, give what deciding links one by one gives', async () => {
+  for (let run = 0; run < RUNS; run++) {
+    const random = seeded(SEED + run);
+    const records = many(60, (world) => {
+      const names = many(25, (nth) => (nth % 2 ? email : user)(`${world}.${nth}`));
+      const isPublic = random(2) === 0;
+      const line = many(24, (nth) => ({ identifiers: [names[nth], names[nth + 1]], isPublic }));
+      for (let more = random(6); more > 0; more--) {
+        const identifiers = [names[2 * random(12)], names[2 * random(12) + 1]];
+        line.splice(random(24), 0, { identifiers, isPublic: random(2) === 0 });
+      }
+      return [...names.flatMap((one) => (random(2) ? { identifiers: [one], isPublic: false } : [])), ...line];
+    }).flat();
+    for (const limit of [1, 2]) {
+      const { people } = await resolveByModels(records, [], { email: { limit } });
+      expect(people).toEqual(resolve(records, [], { user_id: 1, email: limit }).sort());
+    }
+  }
+});

@@ -1,12 +1,15 @@
 -- One row for each value that a subject gave beside an identifier that may be too common, with the `person` whom the
 -- value stands for. Every version of every record counts.
--- What came under a public key counts only against a shared type, or anyone could cut a customer off from their email.
+-- What came under a public key counts only against a shared type or a blocked value, or anyone could cut a customer off
+-- from their email.
 with seen as (
   select distinct
     facts.record_id, facts.subject, facts.type, concat(facts.type, ':', facts.value) as identifier,
-    types.counts_people, types.max_people, types.is_shared or not coalesce(facts.is_public, false) as is_counted
+    types.counts_people, types.max_people,
+    types.is_shared or blocked.identifier is not null or not coalesce(facts.is_public, false) as is_counted
   from identifiers_facts as facts
   join identifier_types as types on types.type = facts.type
+  left join blocked_identifiers as blocked on blocked.identifier = concat(facts.type, ':', facts.value)
   where facts.value is not null and not exists (select 1 from repeats where repeats.record_id = facts.record_id)
 ),
 

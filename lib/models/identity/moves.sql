@@ -1,6 +1,7 @@
 -- One row for each cluster that joins another in this round. A round makes only joins that deciding every link in
 -- turn would also make: along a link that comes first for both of its clusters, or that comes first for a cluster
--- which holds nothing that a guard could object to, on this link or on any before it.
+-- which holds nothing that a guard could object to, on this link or on any before it. Along a line of rivals that
+-- starts with a link of the first kind, every second link is accepted too.
 with open_links as (
   select * from verdicts where refusal is null and from_cluster is not null
 ),
@@ -15,6 +16,13 @@ first_links as (
   select cluster, target, turn
   from (select ends.*, row_number() over (partition by cluster order by turn) as nth from ends) as numbered
   where nth = 1
+),
+
+winners as (
+  select rivals.turn
+  from rivals
+  join (select turn from first_links group by turn having count(*) = 2) as certain on certain.turn = rivals.head
+  where not rivals.is_opposed
 ),
 
 -- Only a decision with two sides can refuse a link.
@@ -44,9 +52,11 @@ from first_links as mine
 join first_links as theirs on theirs.cluster = mine.target
 join contents on contents.cluster = mine.cluster
 join links on links.turn = mine.turn
+left join winners on winners.turn = mine.turn
 where
   case
     when mine.turn = theirs.turn then mine.cluster > mine.target
+    when winners.turn is not null then true
     when contents.last_parting > links.forced_by then false
     when links.forced_by > 0 then true
     when contents.is_limited or (links.is_public and contents.is_known) then false

@@ -16,6 +16,8 @@ export const IDENTITY_STEPS: Step[] = [
   {
     while: 'verdicts',
     repeat: [
+      'identity/rivals',
+      { while: 'rivals', repeat: [{ file: 'identity/rivals_follow', into: 'rivals' }] },
       'identity/moves',
       { while: 'moves', repeat: [{ file: 'identity/moves_follow', into: 'moves' }] },
       { file: 'identity/clusters_moved', into: 'clusters' },

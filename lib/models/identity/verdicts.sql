@@ -1,6 +1,7 @@
 -- The verdicts, given the clusters as they stand. A link inside one cluster is settled and drops out. The others of the
 -- earliest phase are checked against all that their two clusters hold; since clusters only grow, a refusal is final.
--- Those of later phases wait, with no clusters named.
+-- Those of later phases wait, with no clusters named. An open link's `rival` is the only link before it at either of
+-- its clusters, if to accept that one would refuse this one.
 with unsettled as (
   select verdicts.turn, from_end.cluster as from_cluster, to_end.cluster as to_cluster,
     links.is_shared, links.is_public, links.forced_by, links.phase
@@ -13,6 +14,30 @@ with unsettled as (
 
 pending as (
   select * from unsettled where phase = (select min(phase) from unsettled)
+),
+
+ends as (
+  select
+    turn, cluster, target,
+    row_number() over queue as nth,
+    lag(turn) over queue as previous_turn,
+    lag(target) over queue as previous_target
+  from (
+    select turn, from_cluster as cluster, to_cluster as target from pending
+    union all
+    select turn, to_cluster, from_cluster from pending
+  ) as both_ways
+  window queue as (partition by cluster order by turn)
+),
+
+-- Each link is tried as it stands, and against the cluster that a possible rival would bring in.
+trials as (
+  select turn, '' as rival, from_cluster, to_cluster from pending
+  union all
+  select behind.turn, behind.previous_turn, ahead.cluster, behind.previous_target
+  from ends as behind
+  join ends as ahead on ahead.turn = behind.turn and ahead.nth = 1
+  where behind.nth = 2
 ),
 
 holdings as (
@@ -31,14 +56,15 @@ holdings as (
 
 clashes as (
   select
-    pending.turn,
+    trials.turn,
+    trials.rival,
     max(case when mine.type = theirs.type and mine.held + theirs.held > mine.max_per_profile then 1 else 0 end) = 1 as over_limit,
     max(case when mine.type = theirs.type and mine.is_personal then 1 else 0 end) = 1 as both_named,
     max(case when mine.is_known and theirs.is_known then 1 else 0 end) = 1 as both_known
-  from pending
-  join holdings as mine on mine.cluster = pending.from_cluster
-  join holdings as theirs on theirs.cluster = pending.to_cluster
-  group by pending.turn
+  from trials
+  join holdings as mine on mine.cluster = trials.from_cluster
+  join holdings as theirs on theirs.cluster = trials.to_cluster
+  group by trials.turn, trials.rival
 ),
 
 sides as (
@@ -49,16 +75,18 @@ sides as (
 
 -- A decision to part two people gives way only to a later decision.
 parted as (
-  select distinct pending.turn
-  from pending
-  join sides as mine on mine.cluster = pending.from_cluster
-  join sides as theirs on theirs.cluster = pending.to_cluster and theirs.decision = mine.decision
+  select distinct trials.turn, trials.rival
+  from trials
+  join pending on pending.turn = trials.turn
+  join sides as mine on mine.cluster = trials.from_cluster
+  join sides as theirs on theirs.cluster = trials.to_cluster and theirs.decision = mine.decision
   where theirs.side <> mine.side and mine.decision > pending.forced_by
 ),
 
 judged as (
   select
     pending.*,
+    clashes.rival,
     case
       when parted.turn is not null then 'separated'
       when pending.forced_by > 0 then null
@@ -68,16 +96,23 @@ judged as (
     end as refusal
   from pending
   join clashes on clashes.turn = pending.turn
-  left join parted on parted.turn = pending.turn
+  left join parted on parted.turn = pending.turn and parted.rival = clashes.rival
 )
 
-select turn, from_cluster, to_cluster, refusal, refusal is null as changed
+select
+  turn,
+  from_cluster,
+  to_cluster,
+  max(case when judged.rival = '' then judged.refusal end) as refusal,
+  max(case when judged.rival <> '' and judged.refusal is not null then judged.rival end) as rival,
+  max(case when judged.rival = '' then judged.refusal end) is null as changed
 from judged
+group by turn, from_cluster, to_cluster
 union all
-select turn, null, null, null, true
+select turn, null, null, null, null, true
 from unsettled
 where phase > (select min(phase) from unsettled)
 union all
-select turn, null, null, refusal, false
+select turn, null, null, refusal, null, false
 from verdicts
 where refusal is not null
