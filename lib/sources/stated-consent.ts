@@ -66,3 +66,15 @@ function refusedChannels(traits: Traits): Set<Channel> {
 export function tickedBox(about: About, channel: Channel, address: string | null | undefined): Fact<'consents'>[] {
   return consentFact(about, channel, address, 'subscribed').map((yes) => ({ ...yes, is_dated: true }));
 }
+
+/**
+ * The word of a shop that, as of `about.as_of`, someone is not subscribed, though not whether they ever were. It is no
+ * choice of theirs. It only takes the force from the boxes that they had ticked by then.
+ */
+export function untickedBoxes(
+  { subject, as_of }: About,
+  channel: Channel,
+  address: string | null | undefined,
+): Fact<'consents'>[] {
+  return address ? [{ subject, as_of, id: `${channel}:${address}`, channel, address, state: 'unticked' }] : [];
+}

@@ -3,6 +3,7 @@ import { decide, merge, neverSame, split } from '../../lib/identity/decide.ts';
 import { seeded } from '../support/full-order.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';
+import { nameAt, textAt } from '../support/text.ts';
 import { useServices } from '../support/use-services.ts';
 import { day } from '../support/webhooks.ts';
 import { SITE, sendBatch } from '../tracking/sender.ts';
@@ -25,7 +26,7 @@ function inventRecords(random) {
   return Array.from({ length: WORLDS }, (_, world) =>
     Array.from({ length: 2 + random(14) }, () => {
       const values = {
-        user_id: `${world}u${random(4)}`,
+        user_id: `${world} ${nameAt(world + random(4)).join(' ')}`,
         email: `${world}e${random(6)}@example.com`,
         phone: `+1415${200 + world}010${random(3)}`,
         anonymous_id: `${world}a${random(4)}`,
@@ -52,7 +53,7 @@ async function load(tenant, records) {
       timestamp: day(1, nth),
       userId: user_id,
       anonymousId: anonymous_id,
-      traits: { ...contact, mood: nth % 4 || null, consent: { email: nth % 3 > 0 } },
+      traits: { ...contact, mood: nth % 4 ? textAt(nth) : null, consent: { email: nth % 3 > 0 } },
     }));
     await sendBatch(tenant, calls, { key: isPublic ? 'browser-key' : 'server-key' });
   }

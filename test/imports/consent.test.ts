@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { file } from '../../lib/sources/file/index.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { day, event } from '../support/webhooks.ts';
+import { customer, day, event, order } from '../support/webhooks.ts';
 import { importText, preview, SETTINGS } from './importing.ts';
 
 const services = useServices();
@@ -113,4 +113,20 @@ test('a row that release 0.1.0 imported gives up the choice that was passed over
   expect(consentsOf({ Newsletter: 'weekly' })).toEqual([]);
   // That release knew this heading, so it can only have been left out on purpose.
   expect(consentsOf({ 'Accepts Marketing': 'yes' })).toEqual([]);
+});
+
+test("a no in Shopify's export of customers unticks earlier boxes, and not a later one or a customer's own yes", async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const ticked = (id, email, created_at) => order(id, email, '1.00', { buyer_accepts_marketing: true, created_at });
+  const header = 'Customer ID,Email,Accepts Email Marketing,Tax Exempt';
+  await importText(tenant, `${header}\n1,ann@example.com,no,no\n2,bo@example.com,no,no`, { as_of: day(2) });
+  await importText(tenant, `${header}\n3,cy@example.com,no,no\n4,di@example.com,no,no`);
+  await tenant.load(
+    ticked(1, 'ann@example.com', day(1)),
+    ticked(2, 'bo@example.com', day(3)),
+    ticked(3, 'cy@example.com', day(3)),
+    customer(4, { email: 'di@example.com', email_marketing_consent: { state: 'subscribed' } }),
+  );
+  const people = await Promise.all(['ann', 'bo', 'cy', 'di'].map((name) => tenant.profile(`${name}@example.com`)));
+  expect(people.map(({ email_consent }) => email_consent).join()).toBe('unknown,subscribed,unknown,subscribed');
 });

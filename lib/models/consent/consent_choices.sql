@@ -17,7 +17,18 @@ choices as (
   where coalesce(is_dated, false) or state <> coalesce(previous, '')
 ),
 
--- With double opt-in, a box ticked at the checkout is no yes while the customer's record says that it awaits confirmation.
+-- A box ticked at a checkout is no yes if the shop's later list of customers has the person as not subscribed. Nor is
+-- it, with double opt-in, while the customer's record says that it awaits confirmation.
+unticked as (
+  select owners.profile_id, facts.channel, facts.address, max(facts.as_of) as as_of
+  from consents_facts as facts
+  join owners on owners.subject = facts.subject
+  where facts.state = 'unticked' and not exists (
+    select 1 from withheld where withheld.record_id = facts.record_id and coalesce(withheld.subject, facts.subject) = facts.subject
+  )
+  group by owners.profile_id, facts.channel, facts.address
+),
+
 awaited as (
   select profile_id, source, channel, address, max(as_of) as as_of
   from statements
@@ -29,13 +40,15 @@ awaited as (
 explicit as (
   select choices.*
   from choices
+  left join unticked
+    on unticked.profile_id = choices.profile_id and unticked.channel = choices.channel and unticked.address = choices.address
   left join awaited
     on awaited.profile_id = choices.profile_id and awaited.source = choices.source
       and awaited.channel = choices.channel and awaited.address = choices.address
   where state in ('unsubscribed', 'redacted') or (
     state = 'subscribed' and is_last and not (
       (choices.subject like 'order:%' or choices.subject like 'checkout:%')
-      and coalesce(awaited.as_of >= choices.as_of - interval 1 hour, false)
+      and coalesce(unticked.as_of >= choices.as_of or awaited.as_of >= choices.as_of - interval 1 hour, false)
     )
   )
 ),

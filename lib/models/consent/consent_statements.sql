@@ -8,7 +8,7 @@ with stated as (
   left join latest_traits as own
     on own.subject = facts.subject and own.id = case when facts.channel = 'email' then 'email' else 'phone' end
   left join (select distinct value, canonical from traits_facts where canonical is not null) as spelled on spelled.value = own.value
-  where not exists (
+  where coalesce(facts.state, '') <> 'unticked' and not exists (
     select 1 from withheld where withheld.record_id = facts.record_id and coalesce(withheld.subject, facts.subject) = facts.subject
   )
 ),

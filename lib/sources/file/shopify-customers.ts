@@ -2,6 +2,7 @@ import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
 import { consentFacts } from '../shopify/consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
 import { tagsIn } from '../shopify/tags.ts';
+import { untickedBoxes } from '../stated-consent.ts';
 import { OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
 import { type Layout, LONG_AGO } from './layout.ts';
 import { personIn, withPhoneIn } from './person.ts';
@@ -54,7 +55,10 @@ export const shopifyCustomers: Layout = {
       const answer = row.flag(`accepts_${channel}_marketing`);
       const state = answer == null ? null : answer ? 'subscribed' : 'not_subscribed';
       const undated = { ...stated, as_of: answer ? LONG_AGO : stated.as_of };
-      return consentFacts(undated, channel, address, { state, opt_in_level: undefined, consent_updated_at: undefined });
+      return [
+        ...(answer === false ? untickedBoxes(imported, channel, address) : []),
+        ...consentFacts(undated, channel, address, { state, opt_in_level: undefined, consent_updated_at: undefined }),
+      ];
     };
     return {
       customers: [{ ...stated, id }],
