@@ -4,6 +4,7 @@ import { lapsedPurchases, type Purchase, purchasesOf } from './buying.ts';
 import { dayAgo, daysUntil, type World } from './calendar.ts';
 import { MATCHA_KIT, PRODUCTS } from './catalogue.ts';
 import { seeded } from './chance.ts';
+import { withChanges } from './changes.ts';
 import { clubRecords } from './club.ts';
 import { DEAD_DOMAIN, inOwnScript, mistyped, type Person, personMaker, TILL_EMAIL } from './people.ts';
 import type { ShopRecord } from './records.ts';
@@ -76,10 +77,13 @@ export function inventShop(size: number, now: Date): Shop {
   const records = [
     ...[...buyers, ...rush, ...subscribers].map((person) => customerRecord(world, inOwnScript(person))),
     ...unreachable.map((person) => customerRecord(world, person, { isKeen: true })),
-    ...[...purchases.values(), kits, ...unreachable.map((person) => lapsedPurchases(world, person))]
-      .flat()
-      .sort(byTime)
-      .map((purchase, index) => purchaseRecord(world, purchase, FIRST_ORDER_NUMBER + index)),
+    ...withChanges(
+      world,
+      [...purchases.values(), kits, ...unreachable.map((person) => lapsedPurchases(world, person))]
+        .flat()
+        .sort(byTime)
+        .map((purchase, index) => purchaseRecord(world, purchase, FIRST_ORDER_NUMBER + index)),
+    ),
     ...regulars.filter(() => chance.happens(0.12)).flatMap((person) => clubRecords(world, person)),
     ...appUsers.flatMap((person) => appRecords(world, inOwnScript(person), purchases.get(person) ?? [])),
     ...dealsWon(world, org),
