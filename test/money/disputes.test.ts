@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { viewsOf } from '../../lib/db/tenants.ts';
 import { importText } from '../imports/importing.ts';
+import { erase } from '../privacy/erasing.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { charge, day, order, refund, stripe } from '../support/webhooks.ts';
@@ -103,4 +104,15 @@ test("an export's dispute counts, and once beside its webhook", async () => {
   ]);
   const disputes = (await tenant.rows('disputes')).filter(({ order_id }) => ['ch_1', 'ch_91'].includes(order_id));
   expect(disputes.map(({ id }) => id).sort()).toEqual(['ch_91', 'dp_1']);
+});
+
+test("a linked charge's lost dispute stays off its order when the buyer is erased, and after a rebuild", async () => {
+  const billing = { ...SOURCES.billing, link_orders: { source: 'shop' } };
+  const shop = await newTenant(services, { sources: { ...SOURCES, billing } });
+  await shop.load(...linked(1), disputed(1, 'lost', 20, { amount: 3000 }));
+  const anonymous = [{ profile_id: null, spent: '50.0000', disputed: '30.0000' }];
+  await erase(shop, { profile_id: (await shop.profile('1@example.com')).id });
+  expect(await shop.rows('orders')).toMatchObject(anonymous);
+  await shop.rebuild();
+  expect(await shop.rows('orders')).toMatchObject(anonymous);
 });
