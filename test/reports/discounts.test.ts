@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { erase, scan } from '../privacy/erasing.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { coupon, discount, item, mrrHistories, price, seconds, sent, subscription } from './billing.ts';
@@ -177,4 +178,19 @@ test('a change to one subscription does not recompute the others that have its c
   const { runs } = await tenant.get('/runs?job=merge');
   // The subscription and its customer.
   expect(runs[0].counts).toMatchObject({ records: 1, subjects: 2 });
+});
+
+test('erasing a subscriber leaves no trace of them, and leaves MRR as it was', async () => {
+  const tenant = await newTenant(services);
+  const customer = { object: 'customer', id: 'cus_customer', email: 'ann@example.com' };
+  const ofHers = ofCustomer('customer', coupon('ANNLEE50', { percent_off: 50 }));
+  await tenant.load(
+    sent('created', customer),
+    sent('created', subscription('customer', { items: [item('a', price(1000)), yearly] })),
+    sent('created', ofHers),
+  );
+  await erase(tenant, { email: customer.email });
+  expect(await scan(tenant, [customer.email, customer.id, 'ANNLEE50'])).toEqual([]);
+  await tenant.rebuild();
+  expect(await mrrHistories(tenant)).toEqual({ customer: '01-05 55' });
 });
