@@ -182,15 +182,15 @@ test('a change to one subscription does not recompute the others that have its c
 
 test('erasing a subscriber leaves no trace of them, and leaves MRR as it was', async () => {
   const tenant = await newTenant(services);
-  const customer = { object: 'customer', id: 'cus_customer', email: 'ann@example.com' };
-  const ofHers = ofCustomer('customer', coupon('ANNLEE50', { percent_off: 50 }));
+  const customer = { object: 'customer', id: 'cus_erased', email: 'ann@example.com' };
+  const ofHers = ofCustomer('erased', coupon('ANNLEE50', { percent_off: 50 }));
   await tenant.load(
     sent('created', customer),
-    sent('created', subscription('customer', { items: [item('a', price(1000)), yearly] })),
+    sent('created', subscription('erased', { items: [item('a', price(1000)), yearly] })),
     sent('created', ofHers),
   );
   await erase(tenant, { email: customer.email });
   expect(await scan(tenant, [customer.email, customer.id, 'ANNLEE50'])).toEqual([]);
   await tenant.rebuild();
-  expect(await mrrHistories(tenant)).toEqual({ customer: '01-05 55' });
+  expect(await mrrHistories(tenant)).toEqual({ erased: '01-05 55' });
 });
