@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { enrich } from '../../lib/enrich/enrich.ts';
 import { answerUnsubscribe } from '../../lib/suppressions/unsubscribe.ts';
 import { runCleanJob } from '../../lib/transform/clean.ts';
@@ -7,11 +7,18 @@ import { sweep } from '../../lib/upkeep/sweep.ts';
 import { canonicalEmail, normalizeEmail } from '../../lib/values/email.ts';
 import { readFiles, rowsIn } from '../destinations/csv-bucket.ts';
 import { startSes } from '../destinations/ses/server.ts';
+import { advance, scan } from '../privacy/erasing.ts';
 import { openDataSet, unpack } from '../stored/data-set.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { customer, day, order } from '../support/webhooks.ts';
 import { listenTo, punycode, SETTINGS, says, syncAll, unicode } from './released/scenario.ts';
+
+/** As the sweep has it done, for the file that 0.1.0 cleaned and did not merge. */
+async function cleanWaiting(tenant) {
+  for (const { key, state } of await tenant.rows('files'))
+    if (state === 'received') await runCleanJob(tenant.platform, { tenant: 'acme', key });
+}
 
 test.each([
   ['kai@xn--bcher-kva.example', 'kai@bücher.example'],
@@ -111,8 +118,7 @@ describe('what 0.1.0 stored in both spellings', () => {
   });
 
   test('takes records in the other spelling before the rebuild', async () => {
-    for (const { key, state } of await tenant.rows('files'))
-      if (state === 'received') await runCleanJob(tenant.platform, { tenant: 'acme', key });
+    await cleanWaiting(tenant);
     await tenant.load(
       order(5, unicode('lea'), '5.00', { updated_at: day(5) }),
       customer(4, { email: unicode('noa'), updated_at: day(5) }),
@@ -147,5 +153,30 @@ describe('what 0.1.0 stored in both spellings', () => {
       `segment.exited ${ids[punycode('lea')]}`,
       `segment.entered ${ids[punycode('ole')]}`,
     ]);
+  });
+});
+
+describe('erasures of what 0.1.0 stored', () => {
+  const services = useServices();
+
+  test('keep out either spelling of those erased before, and find someone by the other', async () => {
+    await openDataSet(services, join(import.meta.dirname, 'released'));
+    const tenant = await newTenant(services, SETTINGS, 'acme');
+    const ses = await startSes();
+    onTestFinished(ses.stop);
+    listenTo(tenant);
+    await cleanWaiting(tenant);
+    await tenant.load(
+      ...['pia', 'ria'].flatMap((name) => [says(unicode(name), true, 5), says(punycode(name), true, 5)]),
+    );
+    expect(await scan(tenant, ['lea@', 'mia@', 'ole@'])).not.toEqual([]);
+    expect((await tenant.people()).join()).not.toMatch(/pia|ria/);
+
+    for (const name of ['lea', 'mia', 'ole'])
+      await tenant.call('POST', '/erasures', { body: { email: unicode(name) } });
+    await advance(tenant);
+    await syncAll(tenant);
+    await advance(tenant);
+    expect(await scan(tenant, ['lea@', 'mia@', 'ole@', 'pia@', 'ria@'])).toEqual([]);
   });
 });

@@ -198,3 +198,21 @@ test('a no that names no address is about all of the profile, and a ticked box a
   const people = await Promise.all(['ann', 'bob', 'cy', 'di'].map((name) => tenant.profile(`${name}@example.com`)));
   expect(people.map(({ email_consent }) => email_consent)).toEqual([NO, YES, 'unknown', YES]);
 });
+
+test('a customer first seen with an undated yes undoes only a no from before they were created', async () => {
+  const tenant = await newTenant(services);
+  const emails = ['old@example.com', 'new@example.com'];
+  await tenant.load(
+    ...emails.flatMap((email, nth) => [
+      event({ email, traits: { consent: { email: false } }, timestamp: day(2) }),
+      customer(nth + 1, {
+        email,
+        email_marketing_consent: { state: YES },
+        created_at: day(1 + 2 * nth),
+        updated_at: day(4),
+      }),
+    ]),
+  );
+  const people = await Promise.all(emails.map((email) => tenant.profile(email)));
+  expect(people.map(({ email_consent }) => email_consent)).toEqual([NO, YES]);
+});

@@ -3,11 +3,18 @@
 with statements as (
   select
     consent_statements.*,
+    -- A customer who is first seen with an undated yes may have had it from the start, so it undoes no later no.
+    case
+      when nth = 1 and state = 'subscribed' and is_dated = false and created.created_at < as_of then created.created_at
+      else as_of
+    end as chosen_at,
     owners.profile_id,
     owners.identifier as lead,
     nth = max(nth) over (partition by consent_statements.subject, channel, address) as is_current
   from consent_statements
   left join owners on owners.subject = consent_statements.subject
+  left join (select subject, min(created_at) as created_at from latest_customers group by subject) as created
+    on created.subject = consent_statements.subject
 ),
 
 -- A record that only repeats its state, with no date for it, has made no new choice.
@@ -56,8 +63,8 @@ explicit as (
 placed as (
   select
     explicit.*,
-    max(case when state = 'subscribed' then as_of end) over (partition by subject, channel) as subject_yes_at,
-    max(case when state = 'subscribed' then as_of end) over (partition by lead, channel) as lead_yes_at,
+    max(case when state = 'subscribed' then chosen_at end) over (partition by subject, channel) as subject_yes_at,
+    max(case when state = 'subscribed' then chosen_at end) over (partition by lead, channel) as lead_yes_at,
     row_number() over (partition by subject, channel, address order by as_of desc, state = 'subscribed', nth) as place
   from explicit
 )
@@ -68,9 +75,9 @@ select
   channel,
   address,
   case when state = 'subscribed' then 'subscribed' else 'unsubscribed' end as state,
-  as_of as chosen_at,
+  chosen_at,
   -- The same record has since said yes at another address, as when someone changes their email and subscribes again.
   -- After a no that named no address, so may any record under the same id.
-  state <> 'subscribed' and coalesce(case when is_general then lead_yes_at else subject_yes_at end > as_of, false) as is_superseded
+  state <> 'subscribed' and coalesce(case when is_general then lead_yes_at else subject_yes_at end > chosen_at, false) as is_superseded
 from placed
 where place = 1
