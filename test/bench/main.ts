@@ -15,7 +15,7 @@ const BENCHMARKS = [
   'identity',
   'matching',
   'singer',
-  'rebuild',
+  'rebuild', 'erasure',
   'segments',
   'reports',
   'predict',

@@ -27,7 +27,7 @@ with running as (
   join purchases on purchases.subject = steps.subject
   left join latest_payments as charges on charges.subject = steps.subject
   window so_far as (
-    partition by steps.subject order by greatest(happened_at, placed_at), turn, steps.id
+    partition by steps.subject order by greatest(happened_at, placed_at), turn, steps.id, happened_at
     rows between unbounded preceding and current row)
 ),
 
