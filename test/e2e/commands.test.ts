@@ -179,6 +179,18 @@ test('a person is erased from the command line, and from every object and table 
   expect([await scan(), (await api('/status')).orders]).toEqual([[], orders]);
 }, 120_000);
 
+test("a shop's erasure awaits approval, and is declined from the command line", async () => {
+  const body = scratchFile('redact.json', JSON.stringify({ shop_id: 1, shop_domain: 'fernway-tea.myshopify.com' }));
+  await stack.cli('send', body, '--source', 'shop', '--topic', 'shop/redact');
+  await stack.cli('flush');
+  const [{ id }] = (await api('/erasures?status=awaiting_approval')).erasures;
+  expect(await stack.cli('approve-erasure', id)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('add --yes'),
+  });
+  expect((await stack.cli('decline-erasure', id)).stdout).toMatch('Nothing was erased.');
+}, 120_000);
+
 test('a command that fails says why, and exits non-zero', async () => {
   expect(await stack.cli('status', '--tenant', 'dmo')).toMatchObject({
     code: 1,

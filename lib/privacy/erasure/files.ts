@@ -1,6 +1,6 @@
 import { download, upload } from '../../aws/bucket.ts';
 import type { Queryable } from '../../db/database.ts';
-import { viewsOf, writerLock } from '../../db/tenants.ts';
+import { viewsOf } from '../../db/tenants.ts';
 import type { Group } from '../../ingest/envelope.ts';
 import { parseRawKey } from '../../ingest/raw-file.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
@@ -29,7 +29,6 @@ const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.
  */
 export async function redactLoadedFile(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
   const { db, processed } = platform;
-  if (!(await isSuspected(platform, batch, key))) return true;
   const context = await contextOf(platform, key, false);
   return withFile(platform, batch, key, async (file, duck) => {
     const [path, clean] = [duck.file('before.parquet'), cleanKey(key, file.rebuild)];
@@ -82,7 +81,7 @@ export async function redactRawFile(platform: Rewriting, batch: Batch, key: stri
 }
 
 /** A file that no index points to is searched as text first. Its note goes unless that finds one of them. */
-async function isSuspected(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+export async function isSuspected(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
   const { db } = platform;
   const notes = notesOf(batch, key);
   if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
@@ -108,7 +107,7 @@ async function contextOf(platform: Rewriting, key: string, isNew: boolean): Prom
   return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
 }
 
-/** Nothing else writes the file or its clean file meanwhile. Its notes go if `work` says that it is done. */
+/** Call it under the writer lock, so that nothing else writes the file or its clean file. Its notes go if `work` says that it is done. */
 function withFile(
   { db }: Rewriting,
   batch: Batch,
@@ -116,17 +115,15 @@ function withFile(
   work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
 ): Promise<boolean> {
   const { tenant } = parseRawKey(key) as Group;
-  return db.locked(writerLock(tenant), () =>
-    db.locked(`clean ${key}`, async (session) => {
-      const [file] = await session.query<LedgerFile & { state: string }>(
-        `select * from ${viewsOf(tenant)}.files where key = $1`,
-        [key],
-      );
-      if (file && !(await withWorkspace((duck) => work(file, duck)))) return false;
-      await session.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
-      return true;
-    }),
-  );
+  return db.locked(`clean ${key}`, async (session) => {
+    const [file] = await session.query<LedgerFile & { state: string }>(
+      `select * from ${viewsOf(tenant)}.files where key = $1`,
+      [key],
+    );
+    if (file && !(await withWorkspace((duck) => work(file, duck)))) return false;
+    await session.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
+    return true;
+  });
 }
 
 /** A record that failed a merge is a dead letter, though the clean file has its facts. They counted for nothing. */

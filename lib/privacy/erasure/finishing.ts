@@ -9,6 +9,7 @@ import { envelopeIn } from './line-text.ts';
 import { journalErasure, openList } from './list.ts';
 import { maskNotes } from './notes.ts';
 import { notingObjects, purgeObjects } from './objects.ts';
+import { rewriteEach } from './pass.ts';
 import type { Erasing, Waits } from './phases.ts';
 import { planKey } from './plan.ts';
 import { lineOf } from './redact.ts';
@@ -17,7 +18,12 @@ import { addToReceipt, type Erasure, moveOn, reread } from './store.ts';
 
 // The last two phases, which reach what lies outside the tables and the loaded files.
 
-export async function reachCopies(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<Waits> {
+export async function reachCopies(
+  platform: Erasing,
+  tenant: string,
+  erasures: Erasure[],
+  deadline: Deadline,
+): Promise<Waits> {
   const { db, journal } = platform;
   const [members, noting] = [await readMembers(journal, erasures), notingObjects(platform, tenant)];
   const waits = new Map<Erasure, string[]>();
@@ -32,7 +38,8 @@ export async function reachCopies(platform: Erasing, tenant: string, erasures: E
     [erasures.map(({ number }) => number)],
   );
   const batch = batchOf(members);
-  for (const { key } of parked) await redactRawFile(noting, batch, key);
+  const keys = parked.map(({ key }) => key);
+  if (!(await rewriteEach(db, tenant, keys, deadline, (key) => redactRawFile(noting, batch, key)))) return undefined;
 
   const detail = { tenant, correlation_id: (erasures[0] as Erasure).id };
   const destinations = await forgetGroupsAtDestinations(
@@ -120,9 +127,6 @@ export async function redactLateFiles(platform: Erasing, tenant: string, deadlin
   );
   const listed = files.length > 0 && (await openList(platform, tenant));
   if (!listed) return true;
-  for (const [at, { key }] of files.entries()) {
-    if (at > 0 && Date.now() >= deadline) return false;
-    await redactRawFile(notingObjects(platform, tenant), batchOfList(listed), key);
-  }
-  return true;
+  const [noting, keys] = [notingObjects(platform, tenant), files.map(({ key }) => key)];
+  return rewriteEach(platform.db, tenant, keys, deadline, (key) => redactRawFile(noting, batchOfList(listed), key));
 }

@@ -13,13 +13,14 @@ import { tenantWithLocales } from '../../transform/locales.ts';
 import { enterMissingFiles } from '../../upkeep/sweep.ts';
 import type { Scrubbing } from '../copies/index.ts';
 import { batchOf, type Member, readMembers } from './batch.ts';
-import { redactLoadedFile } from './files.ts';
+import { isSuspected, redactLoadedFile } from './files.ts';
 import { findFiles } from './find-files.ts';
 import { finish, reachCopies } from './finishing.ts';
 import { scrubIdentity, scrubLookups } from './journals.ts';
 import { journalErasure } from './list.ts';
 import { loadFiles, mergeStale } from './loading.ts';
 import { notingObjects } from './objects.ts';
+import { filterFiles, rewriteEach } from './pass.ts';
 import { findPeople } from './people.ts';
 import { marksToList, planKey, writePlan } from './plan.ts';
 import { type Erasure, moveOn, type Phase, update } from './store.ts';
@@ -120,11 +121,14 @@ async function redact(platform: Erasing, tenant: string, erasures: Erasure[], de
        where loaded_at is not null group by id, key order by min(erasure), id`,
     );
   const [batch, noting] = [batchOf(members), notingObjects(platform, tenant)];
+  const files = new Map((await filesLeft()).map(({ key, erasures }) => [key, erasures]));
+  // Half the time is kept for rewriting, or a long search that new requests keep renewing would leave none.
+  const halfway = (Date.now() + deadline) / 2;
+  const suspected = await filterFiles([...files.keys()], halfway, (key) => isSuspected(platform, batch, key));
   const replayed = new Set<number>();
-  for (const file of await filesLeft()) {
-    if (!(await redactLoadedFile(noting, batch, file.key))) for (const number of file.erasures) replayed.add(number);
-    else if (Date.now() >= deadline) break;
-  }
+  await rewriteEach(db, tenant, suspected, deadline, async (key) => {
+    if (!(await redactLoadedFile(noting, batch, key))) for (const number of files.get(key) ?? []) replayed.add(number);
+  });
 
   const unfinished = new Set((await filesLeft()).flatMap((file) => file.erasures));
   for (const member of members.filter(({ erasure }) => !unfinished.has(erasure.number))) {

@@ -18,7 +18,11 @@ type Reading = Pick<Platform, 'raw' | 'journal'>;
 export type Changes = Map<number, Change>;
 
 /** Whether any line or correction names one of them. It needs no lock and no clean file, and most files end here. */
-export async function isNamedInFile({ raw, journal }: Reading, batch: Batch, key: string): Promise<boolean> {
+export async function isNamedInFile(
+  { raw, journal }: Reading,
+  batch: Pick<Batch, 'isNamedIn'>,
+  key: string,
+): Promise<boolean> {
   // The bucket's rule has expired it, and only what was made from it can say.
   if (!(await raw.head(key))) return true;
   for (const { body } of (await readCorrections(journal, key)).values()) if (batch.isNamedIn(body)) return true;

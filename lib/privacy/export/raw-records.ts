@@ -3,7 +3,10 @@ import { corrected, readCorrections } from '../../dead-letters/corrections.ts';
 import { readLines } from '../../ingest/raw-file.ts';
 import { spelledOut } from '../erasure/find-files.ts';
 import { envelopeIn } from '../erasure/line-text.ts';
-import { isUnreadable } from '../erasure/raw-lines.ts';
+import { FILES_AT_ONCE } from '../erasure/pass.ts';
+import { soughtOf } from '../erasure/plan.ts';
+import { isNamedInFile, isUnreadable } from '../erasure/raw-lines.ts';
+import { valueFinder } from '../find-values.ts';
 import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Search, type Verdict, verdictOnText } from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
 import { pendingRecords } from './pending.ts';
@@ -59,15 +62,25 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
     }
   }
 
-  for (const file of files) {
-    const raw_key = file.key;
-    if (Date.now() >= deadline) return yield ['unreached', { raw_key, reason: OUT_OF_TIME }];
-    try {
-      if (await raw.head(raw_key)) yield* foundInFile(file);
-      else if (file.is_indexed) yield ['unreached', { raw_key, reason: EXPIRED }];
-    } catch (error) {
-      if (!isUnreadable(error)) throw error;
-      yield ['unreached', { raw_key, reason: DAMAGED }];
+  const find = valueFinder(soughtOf(identifiers));
+  const isWorthReading = async ({ key, is_indexed }: File): Promise<boolean> =>
+    // A fault is met again, and reported, when the file is read.
+    is_indexed || isNamedInFile(search, { isNamedIn: (text) => find(text).length > 0 }, key).catch(() => true);
+
+  for (let start = 0; start < files.length; start += FILES_AT_ONCE) {
+    const some = files.slice(start, start + FILES_AT_ONCE);
+    const worth = await Promise.all(some.map(isWorthReading));
+    for (const [at, file] of some.entries()) {
+      const raw_key = file.key;
+      if (Date.now() >= deadline) return yield ['unreached', { raw_key, reason: OUT_OF_TIME }];
+      if (!worth[at]) continue;
+      try {
+        if (await raw.head(raw_key)) yield* foundInFile(file);
+        else if (file.is_indexed) yield ['unreached', { raw_key, reason: EXPIRED }];
+      } catch (error) {
+        if (!isUnreadable(error)) throw error;
+        yield ['unreached', { raw_key, reason: DAMAGED }];
+      }
     }
   }
 }
