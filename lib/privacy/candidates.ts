@@ -78,30 +78,34 @@ const DATE_OR_AMOUNT = /^(?:\d{4}([./-])\d\d\1\d\d|\d\d([./-])\d\d\2\d{4}|\d+\.\
 const PHONE_DIGITS = { least: 7, most: 17, leastIfBare: 9 };
 
 /** Every stretch of groups of digits that is long enough, since another number may stand right beside a phone's. */
-export function phonesIn(text: string): Candidate[] {
-  const found: Candidate[] = [];
+export function* phonesIn(text: string): Generator<Candidate> {
   for (const { 0: run, index } of text.matchAll(DIGIT_GROUPS)) {
-    const groups = [...run.matchAll(/[+(]{0,2}(\d+)/g)];
-    for (const [first, { index: start }] of groups.entries()) {
+    const groups = /\D/.test(run)
+      ? [...run.matchAll(/[+(]{0,2}(\d+)/g)].map(
+          (group) => [group.index, group.index + group[0].length, group[1] as string] as const,
+        )
+      : [[0, run.length, run] as const];
+    for (const [first, [start]] of groups.entries()) {
       let digits = '';
-      for (let last = first; last < groups.length; last++) {
-        const group = groups[last] as RegExpExecArray;
-        digits += group[1];
+      for (const [, end, group] of groups.slice(first, first + PHONE_DIGITS.most)) {
+        digits += group;
         if (digits.length > PHONE_DIGITS.most) break;
-        const end = group.index + group[0].length;
+        if (digits.length < PHONE_DIGITS.least) continue;
         const written = run.slice(start, end);
         // A short number with nothing to mark it as a phone's is more likely an order's.
-        const least = /^[1-9]\d*$/.test(written) ? PHONE_DIGITS.leastIfBare : PHONE_DIGITS.least;
-        if (digits.length < least || DATE_OR_AMOUNT.test(written)) continue;
-        const place = { kind: 'phone', from: index + start, to: index + end } as const;
-        found.push({ ...place, value: digits }, { ...place, value: `+${digits.replace(/^0(?:0|11)/, '')}` });
+        const isBare = written === digits && !digits.startsWith('0');
+        if (isBare ? digits.length < PHONE_DIGITS.leastIfBare : DATE_OR_AMOUNT.test(written)) continue;
+        const [from, to] = [index + start, index + end];
+        yield { kind: 'phone', value: digits, from, to };
+        yield { kind: 'phone', value: `+${digits.replace(/^0(?:0|11)/, '')}`, from, to };
       }
     }
   }
-  return found;
 }
 
-const JOINED_WORDS = /[a-zA-Z\d]+(?:(?:[_-]+|[|:.])[a-zA-Z\d]+)*/g;
+/** Only those of 8 characters or more that have a digit, which spares most of a record's words from being looked at. */
+const JOINED_WORDS =
+  /(?<![a-zA-Z\d])(?=[\w|:.-]{8})(?=[a-zA-Z_|:.-]{0,255}\d)[a-zA-Z\d]+(?:(?:[_-]+|[|:.])[a-zA-Z\d]+){0,200}/g;
 const INSTANT = /^\d{4}-\d\d-\d\dT[\d:.Z-]+$/;
 const MAX_PIECES = 8;
 
@@ -109,10 +113,9 @@ const MAX_PIECES = 8;
  * Words that are telling. One that is joined to others by - or _ counts by itself only if it has a long random piece:
  * usr_8f3a91c2 is found in avatar_usr_8f3a91c2, but member-4471 is not found in member-4471-2.
  */
-export function idsIn(text: string): Candidate[] {
-  const found: Candidate[] = [];
+export function* idsIn(text: string): Generator<Candidate> {
   for (const { 0: run, index } of text.matchAll(JOINED_WORDS)) {
-    if (run.length < 8 || !/\d/.test(run) || INSTANT.test(run)) continue;
+    if (INSTANT.test(run)) continue;
     const pieces = [...run.matchAll(/[a-zA-Z\d]+/g)];
     const isJoined = (at: number): boolean => run[at] === '-' || run[at] === '_';
     for (const [first, { index: start }] of pieces.entries()) {
@@ -122,9 +125,8 @@ export function idsIn(text: string): Candidate[] {
         isRandom ||= isTelling(piece[0]);
         const value = run.slice(start, end).toLowerCase();
         if ((isRandom || !(isJoined(start - 1) || isJoined(end))) && isTelling(value))
-          found.push({ kind: 'id', value, from: index + start, to: index + end });
+          yield { kind: 'id', value, from: index + start, to: index + end };
       }
     }
   }
-  return found;
 }

@@ -46,15 +46,22 @@ const ESCAPE = new RegExp(
   'g',
 );
 
+/** Much quicker than ESCAPE, and most texts fail it. */
+const MAY_BE_ESCAPED = /[\\%&=\0\xad\xc2-\xf4\u200b-\u200d\u2060\uff01-\uff5e]/;
+
+/** Base64 of any text soon has a capital after a small letter or a digit. Hex is sought only if it has an @. */
+const WRAPPED = /[a-z\d][A-Z]|[2-7][\da-f]40[3-7][\da-f]{11}/g;
+const LETTER_OF_BASE64 = /[\w+/-]/;
 /** Mail breaks base64 into lines. */
-const BASE64 = /[\w+/-]{12,}(?:(?<=[\w+/]{60})\r?\n[\w+/]+)*={0,2}/g;
+const BASE64 = /[\w+/-]+(?:(?<=[\w+/]{60})\r?\n[\w+/]+)*={0,2}/y;
+const SHORTEST_WRAPPED = 12;
 
 /** The text with every escape undone, followed by each text that is wrapped in it as base64 or hex. */
 export function readingsOf(written: string, wrappings = 0): Reading[] {
   const outer = unescaped(written);
   const readings = [outer];
   if (wrappings === MAX_WRAPPINGS) return readings;
-  for (const { 0: run, index } of outer.text.matchAll(BASE64)) {
+  for (const [index, run] of runsIn(outer.text)) {
     for (const [offset, part] of partsOf(run)) {
       const inner = unwrapped(part);
       if (inner === undefined) continue;
@@ -79,7 +86,7 @@ export function bytesAsText(bytes: Buffer): string {
 function unescaped(written: string): Reading {
   const layers: string[] = [];
   let text = written;
-  while (layers.length < MAX_LAYERS) {
+  while (layers.length < MAX_LAYERS && MAY_BE_ESCAPED.test(text)) {
     const next = text.replace(ESCAPE, character);
     if (next === text) break;
     layers.unshift(text);
@@ -134,9 +141,23 @@ function utf8OrLatin1(bytes: Buffer): string {
   return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
+/** Stretches that may be base64 or hex, by their offsets. To try every long word would take most of a search's time. */
+function runsIn(text: string): [number, string][] {
+  const runs: [number, string][] = [];
+  WRAPPED.lastIndex = 0;
+  for (let sign = WRAPPED.exec(text); sign; sign = WRAPPED.exec(text)) {
+    let start = sign.index;
+    while (start > 0 && LETTER_OF_BASE64.test(text.charAt(start - 1))) start--;
+    BASE64.lastIndex = start;
+    const run = BASE64.exec(text)?.[0] as string;
+    if (run.length >= SHORTEST_WRAPPED) runs.push([start, run]);
+    WRAPPED.lastIndex = start + run.length;
+  }
+  return runs;
+}
+
 /** The run, and its parts by their offsets: the slashes of a path and the dashes of a name are letters of base64 too. */
 function partsOf(run: string): [number, string][] {
-  if (!/[A-Z\d]/.test(run)) return [];
   const parts: [number, string][] = [[0, run]];
   for (const pattern of /[+/_-]/.test(run) ? [/[^/]{12,}/g, /[^_-]{12,}/g, /[^+/_-]{12,}/g] : [])
     for (const { 0: part, index } of run.matchAll(pattern)) parts.push([index, part]);

@@ -51,21 +51,31 @@ export function valueFinder(values: Value[]): (text: string) => Found[] {
       literals.push([reading.text.toLowerCase(), { type, value }]);
   }
   const [byForm, byLiteral] = [Map.groupBy(forms, ([form]) => form), Map.groupBy(literals, ([literal]) => literal)];
-  const pattern = literals.length > 0 ? wholeWords([...byLiteral.keys()]) : undefined;
-  const hint = hintOf([...byForm.keys(), ...byLiteral.keys()]);
+  const pattern = wholeWords([...byLiteral.keys()]);
+  const numbers = [...byForm.keys()].filter((form) => /^\+?\d+$/.test(form));
+  const mayHavePhone = hintOf(numbers, (form) => `${[...form.slice(-7)].join(String.raw`\D{0,3}`)}(?!\\d)`);
+  const mayHaveId = hintOf(
+    [...byForm.keys()].filter((form) => !form.includes('@') && isTelling(form)),
+    escaped,
+  );
+  const mayHaveLiteral = hintOf([...byLiteral.keys()], (word) => `${escaped(word.split(' ').at(-1) as string)}(?!\\w)`);
 
   return (text) => {
     const found = new Map<string, Found>();
     for (const reading of readingsOf(text)) {
-      if (hint && !hint.test(reading.text)) continue;
       function add(matches: [string, Value][] | undefined, from: number, to: number): void {
         for (const [, one] of matches ?? []) {
           const span = reading.spanOf(from, to);
           found.set(`${span.start} ${span.end} ${one.type} ${one.value}`, { ...one, ...span });
         }
       }
-      for (const { value, from, to } of candidatesIn(reading, text)) add(byForm.get(value), from, to);
-      for (const { 0: word, index } of pattern ? reading.text.matchAll(pattern) : []) {
+      const kinds = [
+        emailsIn(reading, text).flat(),
+        mayHavePhone(reading.text) ? phonesIn(reading.text) : [],
+        mayHaveId(reading.text) ? idsIn(reading.text) : [],
+      ];
+      for (const candidates of kinds) for (const { value, from, to } of candidates) add(byForm.get(value), from, to);
+      for (const { 0: word, index } of mayHaveLiteral(reading.text) ? reading.text.matchAll(pattern) : []) {
         const lower = word.toLowerCase();
         add(byLiteral.get(lower) ?? byLiteral.get(lower.replaceAll('+', ' ')), index, index + word.length);
       }
@@ -92,18 +102,14 @@ function wholeWords(words: string[]): RegExp {
 }
 
 /** With more than this, to test for hints is no quicker than to read every word. */
-const MAX_HINTS = 1000;
+const MAX_HINTS = 300;
 
-/** Matches every text that has one of the words, and few others. It spares most texts from being read word by word. */
-function hintOf(words: string[]): RegExp | undefined {
-  if (words.length > MAX_HINTS) return undefined;
-  const hints = words.map((word) => {
-    if (/^\+?\d{7,}$/.test(word)) return [...word.slice(-7)].join(String.raw`\D{0,3}`);
-    // The end of a mailbox is the same in every spelling.
-    const mailbox = /[ -~]{0,64}@(?=[^@]*$)/.exec(word)?.[0];
-    return escaped(mailbox ?? /[!-~]*$/.exec(word)?.[0] ?? '');
-  });
-  return new RegExp([...new Set(hints)].join('|'), 'i');
+/** A quick test that every text with one of the words passes, and few others. It spares most from being read word by word. */
+function hintOf(words: string[], patternOf: (word: string) => string): (text: string) => boolean {
+  const hints = [...new Set(words.map(patternOf))];
+  if (hints.length === 0 || hints.length > MAX_HINTS) return () => hints.length > 0;
+  const pattern = new RegExp(hints.join('|'), 'i');
+  return (text) => pattern.test(text);
 }
 
 function escaped(word: string): string {

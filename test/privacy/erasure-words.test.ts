@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { marksOf } from '../../lib/privacy/erasure/plan.ts';
-import { judgeText } from '../../lib/privacy/erasure/words.ts';
+import { judgeText, namesInText } from '../../lib/privacy/erasure/words.ts';
 
 const marks = marksOf({
   identifiers: [
@@ -27,4 +27,11 @@ test.each([
   ['["bob@example.com", "ann+shop@example.com", 7001234567001]', { masked: '["bob@example.com", "erased", 0]' }],
 ])('%s is %j', (text, verdict) => {
   expect(judgeText(text, marks)).toEqual(verdict);
+});
+
+test('a table of figures asks the list about a bounded number of words, and hides no email', () => {
+  const figures = Array.from({ length: 20_000 }, (_, nth) => nth % 97).join(' ');
+  const names = namesInText(`${figures} ann+shop@example.com`);
+  expect([names.length, names[0]]).toEqual([20_001, 'word:ann+shop@example.com']);
+  expect(judgeText(`${figures}, 202 555 0171`, marks)).toEqual({ masked: `${figures}, erased` });
 });

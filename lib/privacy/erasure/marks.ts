@@ -39,6 +39,8 @@ export interface Target {
    * records it is searched for emails alone.
    */
   isNamedIn?(text: string): boolean;
+  /** Whether the name is marked. The list cannot say that either, without asking the database. */
+  isSought?(name: string): boolean;
   /** Everyone, in records of this source. */
   source?: string;
   /** Records that arrived later are left alone. */

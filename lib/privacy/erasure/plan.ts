@@ -92,6 +92,7 @@ export function targetOf({ source }: Erasure, plan: Plan): Target {
   return {
     marksOf: async () => marks,
     isNamedIn: (text) => find(text).length > 0,
+    isSought: (name) => marks.has(name),
     source: source ?? undefined,
     until: plan.until,
   };

@@ -40,7 +40,7 @@ export async function redactLines(target: Target, lines: Line[], context: Contex
   const opened = lines.map(({ text, record, envelope = envelopeIn(text) }) => {
     const sent = searchedText({ text, record, envelope });
     const isLoaded = record.outcome === 'loaded';
-    const words = isLoaded ? namesInLoaded(sent, target, context) : namesInUnloaded(sent, envelope, context);
+    const words = isLoaded ? namesInLoaded(sent, target, context) : namesInUnloaded(sent, envelope, target, context);
     return { text, record, envelope, sent, words };
   });
   const marks = await target.marksOf(opened.flatMap(({ record, words }) => [...namesIn(record), ...words]));

@@ -18,10 +18,15 @@ export interface Origin {
 }
 
 /** The names to look up for a record that is ignored or quarantined. */
-export function namesInUnloaded(text: string, envelope: Envelope | undefined, { group, settings }: Origin): string[] {
+export function namesInUnloaded(
+  text: string,
+  envelope: Envelope | undefined,
+  { isSought }: Target,
+  { group, settings }: Origin,
+): string[] {
   const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
   return [
-    ...namesInText(text, { labeller: labellerFor(settings, group.source) }),
+    ...namesInText(text, { labeller: labellerFor(settings, group.source), isSought }),
     ...claimed.map(({ type, value }) => nameOf.identifier(type, value)),
   ];
 }
@@ -51,7 +56,9 @@ export function judgeUnloaded(
 
 /** The names to look up for the text of a loaded record, which may be somebody else's and mention them. */
 export function namesInLoaded(text: string, target: Target, origin: Origin): string[] {
-  return target.isNamedIn?.(text) === false ? [] : namesInText(text, searchOfLoaded(target, origin));
+  return target.isNamedIn?.(text) === false
+    ? []
+    : namesInText(text, { ...searchOfLoaded(target, origin), isSought: target.isSought });
 }
 
 /** `facts` are those that stay. A phone or a device that they give as their own is left to them. */

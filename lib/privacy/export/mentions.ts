@@ -32,7 +32,7 @@ export function mentionFinder(
     const envelope = envelopeIn(line);
     const text = sentText(line, envelope);
     if (find(text).length === 0) return undefined;
-    const search = { labeller: labellerFor(settings, source) };
+    const search = { labeller: labellerFor(settings, source), isSought: (name: string) => marks.has(name) };
     const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
     const isClaimed = claimed.some((one) =>
       identifiers.some(({ type, value }) => type === one.type && value === one.value),
