@@ -4,6 +4,7 @@ import { factKinds } from '../facts/kinds.ts';
 import { compilePlan, type Plan } from '../models/plan.ts';
 import type { InputTable } from '../models/settings.ts';
 import { cleanKey } from '../transform/clean-format.ts';
+import { cleanWriter } from '../transform/clean-writer.ts';
 import { STORED_INPUTS } from '../transform/slice.ts';
 import { toDuck } from '../transform/transfer.ts';
 import { literal, withWorkspace } from '../transform/workspace.ts';
@@ -43,7 +44,10 @@ export async function writeJob(
   outputs: Pick<Job, 'results' | 'tables'>,
 ): Promise<void> {
   const file_tables: Job['file_tables'] = {};
+  // Files that an earlier release cleaned lack the newer fields. Spark takes those from this one, which has no rows.
+  const emptyClean = `${folder}/inputs/clean.parquet`;
   await withWorkspace(async (duck) => {
+    await upload(processed, emptyClean, await (await cleanWriter(duck)).finish());
     for (const [table, query] of Object.entries(FROM_DATABASE)) {
       const { columns } = STORED_INPUTS[table as keyof typeof FROM_DATABASE];
       await toDuck({ postgres: generation, duck }, table, columns, query);
@@ -58,7 +62,7 @@ export async function writeJob(
   const empty = Object.entries(NOTHING_STORED).filter(([name]) => !Object.hasOwn(file_tables, name));
   const job: Job = {
     v: 1,
-    clean_files: files.map(({ key, rebuild }) => cleanKey(key, rebuild)),
+    clean_files: [...files.map(({ key, rebuild }) => cleanKey(key, rebuild)), emptyClean],
     fact_kinds: factKinds,
     inline_tables: { ...settings, ...Object.fromEntries(empty) },
     file_tables,
