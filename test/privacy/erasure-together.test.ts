@@ -1,11 +1,11 @@
 // Erasures share their work, and nothing else that goes on keeps one from ending.
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { generationOf, viewsOf } from '../../lib/db/tenants.ts';
 import { endRestoreIfDone } from '../../lib/ledger/restore.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { customer, day, event, order, shopify } from '../support/webhooks.ts';
-import { advance, alerts, latest, scan } from './erasing.ts';
+import { advance, alerts, erase, latest, records, scan } from './erasing.ts';
 
 const services = useServices();
 const SHOP = { shop_id: 1, shop_domain: 'acme.myshopify.com' };
@@ -59,8 +59,8 @@ test('an erasure ends though a file arrives after every merge, one is damaged, a
   await tenant.load(order(1, ann, '1.00'), event({ email: ann }));
   const known = await tenant.seal([event({ email: ann, data: { waits: true } })]);
   const [damaged] = (await tenant.seal([order(2, 'bob@example.net', '2.00')])).filter((key) => !known.includes(key));
-  const { records, correlation_id } = await platform.raw.head(damaged);
-  await platform.raw.put(damaged, 'not gzip', { records, correlation_id });
+  const metadata = await platform.raw.head(damaged);
+  await platform.raw.put(damaged, 'not gzip', metadata);
   await tenant.seal([order(3, ann, '3.00')]);
   const { app: _, ...sources } = SOURCES;
   await tenant.configure({ sources });
@@ -129,6 +129,8 @@ test("Shopify's requests keep order ids past 2^53, and an order's body is no req
   await tenant.load(
     order(hers, null, '1.00', { note: 'Ring Annabelle' }),
     order(neighbour, null, '2.00', { note: 'Ring Robert' }),
+    shopify('fulfillments/create', { id: 1, order_id: hers, destination: { name: 'Annabelle' } }),
+    shopify('fulfillments/create', { id: hers, order_id: neighbour, destination: { name: 'Roberta' } }),
     shopify('customers/data_request', { ...asks, orders_requested: [hers] }),
     shopify('customers/data_request', order(1, 'bob@example.net', '1.00', { customer: { id: 6 } }).body),
     shopify('customers/redact', { ...asks, orders_to_redact: [hers, 7] }),
@@ -138,7 +140,7 @@ test("Shopify's requests keep order ids past 2^53, and an order's body is no req
     [String(hers), '7'],
   ]);
   await advance(tenant);
-  expect([await scan(tenant, ['Annabelle']), (await scan(tenant, ['Robert'])).length > 0]).toEqual([[], true]);
+  expect([await scan(tenant, ['Annabelle']), (await scan(tenant, ['Ring Robert', 'Roberta'])).length]).toEqual([[], 2]);
 }, 120_000);
 
 test('a paused destination holds up only the erasure of someone whom it has, and all else of theirs goes meanwhile', async () => {
@@ -163,4 +165,15 @@ test('a paused destination holds up only the erasure of someone whom it has, and
   await tenant.call('POST', '/destinations/hook/resume', { body: {} });
   await tenant.activate();
   expect([await advance(tenant), await scan(tenant, ['sent@'])]).toEqual([false, []]);
+}, 120_000);
+
+test('a record of hers that failed a merge leaves quarantine, and does not begin to count', async () => {
+  const tenant = await newTenant(services);
+  const { db } = tenant.platform;
+  await db.query(`alter table ${await generationOf(db, tenant.name)}.orders add constraint unlucky check (id <> '13')`);
+  await tenant.load(order(12, 'una@example.net', '1.00'), order(13, 'una@example.net', '2.00'));
+  expect((await erase(tenant, { email: 'una@example.net' })).receipt).toMatchObject({ records: 2, dead_letters: 1 });
+  expect(await scan(tenant, ['una@'])).toEqual([]);
+  for (const one of [tenant, await tenant.restored()])
+    expect(await records(one)).toMatchObject({ received: 2, loaded: 1, quarantined: 0, suppressed: 1 });
 }, 120_000);

@@ -1,4 +1,5 @@
 import type { Bucket } from '../../aws/bucket.ts';
+import type { Identifier } from '../export/person.ts';
 import { valueFinder } from '../find-values.ts';
 import { namesIn } from './anonymize.ts';
 import { nameOf, type Target } from './marks.ts';
@@ -31,14 +32,13 @@ export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<Membe
 }
 
 export function batchOf(members: Member[]): Batch {
-  const find = valueFinder(members.flatMap(({ plan }) => soughtOf(plan.identifiers)));
+  const find = valueFinder(members.flatMap(({ plan }) => soughtIn(plan)));
   const targets = members.map(({ erasure, plan }) => targetOf(erasure, plan));
   const ofSources = members.flatMap(({ erasure }, at) => (erasure.source ? at : []));
   const named = members.flatMap(({ plan }, at) =>
-    [
-      ...marksOf(plan).keys(),
-      ...soughtOf(plan.identifiers).map(({ type, value }) => nameOf.identifier(type, value)),
-    ].map((name) => ({ name, at })),
+    [...marksOf(plan).keys(), ...soughtIn(plan).map(({ type, value }) => nameOf.identifier(type, value))].map(
+      (name) => ({ name, at }),
+    ),
   );
   const byName = Map.groupBy(named, ({ name }) => name);
 
@@ -65,6 +65,12 @@ export function batchOf(members: Member[]): Batch {
     isNamedIn: (text) => find(text).length > 0,
     redact: (lines, context) => Array.fromAsync(lines, (line) => redact(line, context)),
   };
+}
+
+/** Their identifiers, and the ids of their orders, by which a record that did not load may be theirs. */
+function soughtIn({ identifiers, subjects }: Plan): Identifier[] {
+  const orders = subjects.flatMap((subject) => /^order:[^:]+:(\d+)$/.exec(subject)?.[1] ?? []);
+  return [...soughtOf(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
 }
 
 /** Everyone on the list, for the files in which `clean` has met one of them. No erasure counts these. */

@@ -1,6 +1,8 @@
+import { subjectOf } from '../../facts/kinds.ts';
 import { normalizeIdentifier, typeNames, typesFromTraits } from '../../identity/types.ts';
 import type { Envelope } from '../../ingest/envelope.ts';
 import type { Tenant } from '../../project/schema.ts';
+import { readId } from '../../sources/fields.ts';
 import { mapRecord, type SourceSettings, tableOf } from '../../sources/registry.ts';
 import { isObject, parseExactObject } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
@@ -43,6 +45,14 @@ export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identi
   return given.flatMap(([type, value]) =>
     typeof value === 'string' || typeof value === 'number' ? stored(type, String(value), settings) : [],
   );
+}
+
+/** The subject of the order that a Shopify record is about. A refund or a fulfilment may have no identifier at all. */
+export function claimedOrder(envelope: Envelope, settings: Tenant): string | undefined {
+  if (lookUp(settings.sources, envelope.source)?.type !== 'shopify') return undefined;
+  const body = attempt(() => parseExactObject(envelope.body));
+  const id = readId(body?.order_id ?? (envelope.topic.startsWith('orders/') ? body?.id : undefined));
+  return id && subjectOf('order', envelope.source, id);
 }
 
 /** A record that broke a rule, or a row with a cell of the wrong type, can still be mapped this far. */

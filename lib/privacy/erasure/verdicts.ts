@@ -5,7 +5,7 @@ import type { Tenant } from '../../project/schema.ts';
 import { hasRows } from '../../sources/registry.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { formsOf } from '../find-values.ts';
-import { claimedIdentifiers, labellerFor } from './labels.ts';
+import { claimedIdentifiers, claimedOrder, labellerFor } from './labels.ts';
 import { type Marks, nameOf, type Target } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
 import { isMasked, judgeText, maskText, namesInText, type Search } from './words.ts';
@@ -25,7 +25,9 @@ export function namesInUnloaded(
   { group, settings }: Origin,
 ): string[] {
   const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
+  const order = envelope && claimedOrder(envelope, settings);
   return [
+    ...(order ? [nameOf.subject(order)] : []),
     ...namesInText(text, { labeller: labellerFor(settings, group.source), isSought }),
     ...claimed.map(({ type, value }) => nameOf.identifier(type, value)),
   ];
@@ -45,11 +47,13 @@ export function judgeUnloaded(
     .filter(({ type }) => !shared.includes(type))
     .map(({ type, value }) => marks.get(nameOf.identifier(type, value)));
   const isSomebodys = claims.includes(undefined);
+  const order = envelope && claimedOrder(envelope, settings);
+  const isOfTheirOrder = !isSomebodys && order !== undefined && marks.has(nameOf.subject(order));
   const verdict = isSomebodys ? undefined : judgeText(text, marks, search);
   // By the time that a late record comes, their phone may have passed to the person whom it is about.
   const evenShared = isNamedIn !== undefined || (verdict !== undefined && !text.includes('@'));
   return {
-    isTheirs: claims.includes('personal') || verdict === 'theirs',
+    isTheirs: claims.includes('personal') || isOfTheirOrder || verdict === 'theirs',
     mask: (part) => maskText(part, (name) => isMasked(marks.get(name), evenShared), search),
   };
 }
