@@ -8,7 +8,7 @@ import { postAll } from '../support/post.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { runStack } from '../support/stack.ts';
 import { SECRETS } from '../support/tenant.ts';
-import { laterWebhooks, settingsFor, WEBHOOKS } from './shop.ts';
+import { ERASED, laterWebhooks, settingsFor, WEBHOOKS } from './shop.ts';
 
 const folder = join(import.meta.dirname, process.argv[2]);
 mkdirSync(folder);
@@ -24,6 +24,8 @@ try {
     await postAll(stack, webhooks());
     await stack.api('POST', '/flush');
   }
+  await stack.api('POST', '/erasures', JSON.stringify({ email: ERASED }));
+  await stack.api('POST', '/flush');
   const figures = await figuresOf(async (path) => (await stack.api('GET', path)).body);
   pack(folder, 'figures.json', JSON.stringify({ ...figures, sent: receiver.changes() }));
   await saveDataSet(stack, folder);

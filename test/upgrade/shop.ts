@@ -10,6 +10,8 @@ export const settingsFor = (url) => ({
   destinations: { hook: { type: 'webhook', url, secret: 'env:APP', segments: ['big'] } },
 });
 
+export const ERASED = 'forgotten@example.com';
+
 const seconds = (date) => Date.parse(day(date)) / 1000;
 const line = (id, price, current_quantity = 1) => ({ id, title: `Boots ${id}`, price, quantity: 1, current_quantity });
 const takenBack = (id, order_id, line_item_id, subtotal, created_at) => ({
@@ -101,6 +103,9 @@ export const WEBHOOKS = [
   ),
 
   consent('future@example.com', '2062-03-01T12:00:00Z', true),
+
+  order(8, ERASED, '20.00'),
+  event({ timestamp: 'never', url: `/in?next=${encodeURIComponent(`/me?email=${encodeURIComponent(ERASED)}`)}` }),
 ];
 
 /** These come after the others have been loaded. */

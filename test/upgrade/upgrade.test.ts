@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { advanceRebuild } from '../../lib/rebuild/advance.ts';
 import { runCleanJob } from '../../lib/transform/clean.ts';
 import { sweep } from '../../lib/upkeep/sweep.ts';
+import { advance, scan } from '../privacy/erasing.ts';
 import { openDataSet, unpack } from '../stored/data-set.ts';
 import { figuresOf } from '../stored/figures.ts';
 import { startReceiver } from '../support/receiver.ts';
@@ -35,6 +36,7 @@ async function letItRun() {
   await advanceRebuild({ ...platform, cleanQueue }, 'acme', NO_DEADLINE);
   await tenant.merge();
   await tenant.activate();
+  await advance(tenant);
 }
 
 const rebuilds = async () => (await tenant.get('/rebuilds')).rebuilds;
@@ -42,6 +44,7 @@ const rebuilds = async () => (await tenant.get('/rebuilds')).rebuilds;
 test('the stored figures are worked out again with nobody asking', async () => {
   expect((await tenant.get('/status')).is_upgrading).toBe(true);
   expect((await tenant.profile('exchange@example.com')).total_spent).toBe('150.00');
+  expect(await scan(tenant, ['forgotten'])).not.toEqual([]);
   await letItRun();
   expect([await rebuilds(), await tenant.get('/status')]).toMatchObject([
     [{ status: 'succeeded', is_upgrade: true }],
@@ -88,6 +91,11 @@ test('the destination hears only of those whose membership the corrections chang
     'exited disputed@example.com',
     'exited exchange@example.com',
   ]);
+});
+
+test('what an erasure missed is gone, and their order still counts', async () => {
+  expect([await scan(tenant, ['forgotten']), (await tenant.get('/status')).records.suppressed]).toEqual([[], 1]);
+  expect((await tenant.rows('orders')).filter(({ profile_id }) => !profile_id)).toMatchObject([{ id: '8' }]);
 });
 
 test('a restore gives the same people', async () => {
