@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Traits } from '../facts/person.ts';
-import { literal, structOf, type Workspace } from '../transform/workspace.ts';
+import { literal, structOf } from '../transform/duck-sql.ts';
+import type { Workspace } from '../transform/workspace.ts';
 
 /** A row of `profile_traits`. The value is JSON text. A computed trait has no subject. */
 interface Row {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { quoteName } from '../db/database.ts';
-import { literal, withWorkspace } from '../transform/workspace.ts';
+import { literal } from '../transform/duck-sql.ts';
+import { withWorkspace } from '../transform/workspace.ts';
 import { decimalTypes, type SnapshotFile } from './snapshot.ts';
 
 /** DuckDB knows these by the same names. The rest are text. */

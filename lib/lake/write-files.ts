@@ -1,7 +1,8 @@
 import { type Bucket, upload } from '../aws/bucket.ts';
 import type { Session } from '../db/database.ts';
+import { literal } from '../transform/duck-sql.ts';
 import { toDuck } from '../transform/transfer.ts';
-import { literal, withWorkspace } from '../transform/workspace.ts';
+import { withWorkspace } from '../transform/workspace.ts';
 import { type LakeFile, placedRows } from './survey.ts';
 import type { LakeTable } from './tables.ts';
 

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 import { describeError, TributaryError } from '../errors.ts';
+import { literal } from '../transform/duck-sql.ts';
 import { type Line, linesOf } from './lines.ts';
 
 const batchMessage = z.object({
@@ -53,7 +54,7 @@ async function open(url: string): Promise<Readable> {
 }
 
 async function readParquet(url: string, takeAll: (file: Readable) => Promise<void>): Promise<void> {
-  const { literal, withWorkspace } = await import('../transform/workspace.ts');
+  const { withWorkspace } = await import('../transform/workspace.ts');
   await withWorkspace(async (duck) => {
     const [parquet, json] = [duck.file('batch.parquet'), duck.file('batch.jsonl')];
     await copy(await open(url), createWriteStream(parquet));

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { download } from '../aws/bucket.ts';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
 import type { Platform } from '../platform.ts';
-import { literal, type Workspace } from '../transform/workspace.ts';
+import { literal } from '../transform/duck-sql.ts';
+import type { Workspace } from '../transform/workspace.ts';
 
 // Spark cuts its results into buckets of whole profiles, each small enough for one Lambda to load.
 

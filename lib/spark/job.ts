@@ -5,9 +5,10 @@ import { compilePlan, type Plan } from '../models/plan.ts';
 import type { InputTable } from '../models/settings.ts';
 import { cleanKey } from '../transform/clean-format.ts';
 import { cleanWriter } from '../transform/clean-writer.ts';
+import { literal } from '../transform/duck-sql.ts';
 import { STORED_INPUTS } from '../transform/slice.ts';
 import { toDuck } from '../transform/transfer.ts';
-import { literal, withWorkspace } from '../transform/workspace.ts';
+import { withWorkspace } from '../transform/workspace.ts';
 import type { Format } from './formats.ts';
 
 /** All that resources/spark/run_models.py is told. Files are keys in the processed bucket. */

@@ -2,7 +2,7 @@ import type { RecordError } from '../errors.ts';
 import { FACT_KINDS, type FactKind, type Facts, type FieldType, factKinds } from '../facts/kinds.ts';
 import { storableText } from '../values/text.ts';
 import type { Instant } from '../values/time.ts';
-import { columnList, literal } from './workspace.ts';
+import { columnList, literal } from './duck-sql.ts';
 
 /** One row of a clean file, for one line of its raw file, whatever became of it. */
 export interface CleanRecord extends Facts {

@@ -1,6 +1,7 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { CLEAN_COLUMNS, CLEAN_VERSION, type CleanRecord, cleanRows, type Fault, isAmong } from './clean-format.ts';
-import { columnList, literal, structOf, type Workspace } from './workspace.ts';
+import { columnList, literal, structOf } from './duck-sql.ts';
+import type { Workspace } from './workspace.ts';
 
 export interface CleanWriter {
   add(records: CleanRecord[]): Promise<void>;

@@ -1,6 +1,7 @@
 import { FACT_KINDS, type FactKind, factKinds } from '../facts/kinds.ts';
 import { CLEAN_COLUMNS, cleanRows, factColumns, isAmong } from './clean-format.ts';
-import { columnList, literal, type Workspace } from './workspace.ts';
+import { columnList, literal } from './duck-sql.ts';
+import type { Workspace } from './workspace.ts';
 
 // A fact has three forms: an item in a clean record's list, a row of the models' table `<kind>_facts`, and an item of
 // JSON in PostgreSQL's `facts`. These functions turn one into the next.

@@ -1,7 +1,8 @@
 import { compilePlan, type Model, type Plan } from '../models/plan.ts';
 import type { InputTable } from '../models/settings.ts';
 import { STEPS, type Step } from '../models/steps.ts';
-import { columnList, type Workspace } from './workspace.ts';
+import { columnList } from './duck-sql.ts';
+import type { Workspace } from './workspace.ts';
 
 /** The functions of Spark's that the models use and DuckDB lacks. */
 const SPARK_FUNCTIONS = `

@@ -1,5 +1,6 @@
 import type { Session } from '../db/database.ts';
-import { literal, structOf, type Workspace } from './workspace.ts';
+import { literal, structOf } from './duck-sql.ts';
+import type { Workspace } from './workspace.ts';
 
 // Rows travel between DuckDB and PostgreSQL as CSV files, which both stream and both write with exact decimals.
 

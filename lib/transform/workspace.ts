@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
+import { literal } from './duck-sql.ts';
 
 /** A DuckDB and a folder that last for one piece of work. */
 export interface Workspace {
@@ -46,21 +47,4 @@ export async function filledTables(duck: Workspace, tables: string[]): Promise<s
   const found = tables.map((table) => `(select ${literal(table)} as name from ${table} limit 1)`);
   const filled = new Set((await duck.rows<{ name: string }>(found.join(' union all '))).map(({ name }) => name));
   return tables.filter((table) => filled.has(table));
-}
-
-/** A string literal, for the places where DuckDB takes no parameter. */
-export function literal(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
-}
-
-export function structOf(columns: Record<string, string>): string {
-  return `{${Object.entries(columns)
-    .map(([name, type]) => `${literal(name)}: ${literal(type)}`)
-    .join(', ')}}`;
-}
-
-export function columnList(columns: Record<string, string>): string {
-  return Object.entries(columns)
-    .map(([name, type]) => `"${name}" ${type}`)
-    .join(', ');
 }

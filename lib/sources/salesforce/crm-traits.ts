@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { Tenant } from '../../project/schema.ts';
+import { literal } from '../../transform/duck-sql.ts';
 import { type Engines, toDuck, toPostgres } from '../../transform/transfer.ts';
-import { literal } from '../../transform/workspace.ts';
 import { minorPlaces } from '../../values/currency.ts';
 import { relatedRecords, salesforceSources, storeCrmRecords } from './crm-records.ts';
 
