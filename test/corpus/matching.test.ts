@@ -5,21 +5,19 @@ import { accuracy, readLabelled } from '../matching/labelled.ts';
 // FEBRL gives some duplicates another first name and another or mistyped personal number, which is how twins look.
 // Those pairs are left for review, and cost up to 0.02 of F1.
 test.each([
-  ['febrl3', 0.98],
-  ['fake_1000', 0.82],
-  ['febrl1', 0.98],
-  ['febrl2', 0.985],
-  ['febrl4', 0.99],
-])('%s is matched with precision 0.99 and F1 %d, before and after clustering', (name, f1) => {
+  ['febrl3', 0.99, { pairs: 0.98, clusters: 0.99 }],
+  ['fake_1000', 0.82, { pairs: 0.82, clusters: 0.82 }],
+  ['febrl1', 0.99, { pairs: 0.98, clusters: 0.98 }],
+  ['febrl2', 0.99, { pairs: 0.985, clusters: 0.99 }],
+  ['febrl4', 0.99, { pairs: 0.99, clusters: 0.99 }],
+])('%s has F1 %d with review, and precision 0.99 and F1 %o without', (name, reviewed, f1) => {
   const corpus = process.env.TRIBUTARY_CORPUS;
   if (!corpus) throw new Error('Set TRIBUTARY_CORPUS to the folder that holds identity/');
   const { records, fields, people } = readLabelled(corpus, name);
   const { matches } = findMatches(records, fields);
-  expect(accuracy(matches, people, DEFAULT_MIN_PROBABILITY).pairs.f1).toBeGreaterThanOrEqual(
-    name === 'fake_1000' ? f1 : 0.99,
-  );
+  expect(accuracy(matches, people, DEFAULT_MIN_PROBABILITY).pairs.f1).toBeGreaterThanOrEqual(reviewed);
   for (const [stage, figures] of Object.entries(accuracy(matches, people))) {
     expect(figures.precision, stage).toBeGreaterThanOrEqual(0.99);
-    expect(figures.f1, stage).toBeGreaterThanOrEqual(f1);
+    expect(figures.f1, stage).toBeGreaterThanOrEqual(f1[stage]);
   }
 });

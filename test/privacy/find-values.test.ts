@@ -79,6 +79,6 @@ test('a value is found under any stack of encodings, and is gone once it has bee
       expect(find(text)).toContainEqual(expect.objectContaining(sought));
       expect(find(masked(text))).toEqual([]);
     }),
-    { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 300) },
+    { seed: Number(process.env.SEED ?? 1), numRuns: 300 * Number(process.env.RUNS ?? 1) },
   );
 });
