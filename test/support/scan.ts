@@ -1,6 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { download, readObject } from '../../lib/aws/bucket.ts';
-import { literal, withWorkspace } from '../../lib/transform/workspace.ts';
+import { literal } from '../../lib/transform/duck-sql.ts';
+import { withWorkspace } from '../../lib/transform/workspace.ts';
 
 const BUCKETS = ['spool', 'raw', 'processed', 'deadLetters', 'journal'];
 
