@@ -150,7 +150,7 @@ function sessionOn(client: pg.PoolClient): Session {
 
     copyIn: (table, columns, file) =>
       pipeline(
-        createReadStream(file, { highWaterMark: 2 ** 20 }),
+        createReadStream(file),
         client.query(copyStreams.from(`copy ${table} (${columns.map(quoteName).join(', ')}) from stdin (format csv)`)),
       ),
 
