@@ -6,7 +6,7 @@ import { startReceiver } from '../support/receiver.ts';
 import { removeScratch } from '../support/scratch.ts';
 import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
-import { order } from '../support/webhooks.ts';
+import { order, shopify } from '../support/webhooks.ts';
 
 // The tests share one tenant and run in order, as its first day would.
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -247,4 +247,26 @@ test("a viewer's link signs in and leaves no token behind, and they see masks an
   expect(page.url()).toBe(`${stack.url}/#/acme/customers/${id}`);
   expect(await page.content()).not.toContain('dee@example.com');
   expect(await page.locator('main button:enabled').count()).toBe(0);
+});
+
+test("a shop's redaction waits for an admin, who declines one request and approves the next", async () => {
+  const redact = () => load(shopify('shop/redact', { shop_id: 1, shop_domain: 'acme.myshopify.com' }));
+  const dee = async () => (await get('/profiles?email=dee@example.com')).profiles;
+  await click('Sign out');
+  await redact();
+  await page.goto(`${stack.url}/#/acme/customers?tab=erasures&token=${SECRETS['env:ADMIN']}`);
+  await shows('Awaiting approval');
+  await click('Decline');
+  await click('Decline erasure');
+  await shows('Nothing was erased.');
+  expect(await dee()).toHaveLength(1);
+
+  await redact();
+  await page.reload();
+  await click('Approve');
+  await page.getByRole('checkbox').check();
+  await click('Erase for good');
+  await shows('The erasure has started.');
+  await stack.api('POST', '/flush');
+  await expect.poll(dee, { timeout: 60_000 }).toEqual([]);
 });

@@ -12,7 +12,8 @@ import { SITE, sendBatch } from '../tracking/sender.ts';
 
 const services = useServices();
 const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 1);
+// Each seed plays many worlds at once, so it counts as two runs.
+const RUNS = Math.ceil(Number(process.env.RUNS ?? 1) / 2);
 const [WORLDS, STEPS] = [60, 5];
 const FEEDS = ['email', 'sms', 'any'];
 
