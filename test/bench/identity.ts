@@ -98,7 +98,7 @@ async function profileRead(tenant) {
       for (let nth = 0; nth < READS; nth++) {
         const email = emailOf(1 + random(profiles));
         const response = await fetch(`${url}${path}?email=${email}`, {
-          headers: { authorization: `Bearer ${SECRETS['env:VIEWER']}` },
+          headers: { authorization: `Bearer ${SECRETS['env:ADMIN']}` },
         });
         if (!(await response.text()).includes(email)) throw new Error(`${path} did not find a profile`);
       }
