@@ -52,8 +52,7 @@ export function valueFinder(values: Value[]): (text: string) => Found[] {
   }
   const [byForm, byLiteral] = [Map.groupBy(forms, ([form]) => form), Map.groupBy(literals, ([literal]) => literal)];
   const pattern = wholeWords([...byLiteral.keys()]);
-  const numbers = [...byForm.keys()].filter((form) => /^\+?\d+$/.test(form));
-  const mayHavePhone = hintOf(numbers, (form) => `${[...form.slice(-7)].join(String.raw`\D{0,3}`)}(?!\\d)`);
+  const mayHavePhone = numberHintOf([...byForm.keys()].filter((form) => /^\+?\d+$/.test(form)));
   const mayHaveId = hintOf(
     [...byForm.keys()].filter((form) => !form.includes('@') && isTelling(form)),
     escaped,
@@ -110,6 +109,31 @@ function hintOf(words: string[], patternOf: (word: string) => string): (text: st
   if (hints.length === 0 || hints.length > MAX_HINTS) return () => hints.length > 0;
   const pattern = new RegExp(hints.join('|'), 'i');
   return (text) => pattern.test(text);
+}
+
+const HINT_DIGITS = 7;
+
+/** The same for numbers, whatever stands between their digits. It costs no more for many of them than for one. */
+function numberHintOf(numbers: string[]): (text: string) => boolean {
+  if (numbers.length === 0) return () => false;
+  const length = numbers.reduce((least, number) => Math.min(least, number.replace('+', '').length), HINT_DIGITS);
+  const [endings, modulus] = [new Set(numbers.map((number) => Number(number.slice(-length)))), 10 ** length];
+  return (text) => {
+    let lastDigits = 0;
+    for (let at = 0; at < text.length; at++) {
+      if (!isDigitAt(text, at)) continue;
+      lastDigits = (lastDigits * 10 + text.charCodeAt(at) - ZERO) % modulus;
+      if (!isDigitAt(text, at + 1) && endings.has(lastDigits)) return true;
+    }
+    return false;
+  };
+}
+
+const ZERO = '0'.charCodeAt(0);
+
+function isDigitAt(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return code >= ZERO && code <= ZERO + 9;
 }
 
 function escaped(word: string): string {
