@@ -93,21 +93,24 @@ async function profileRead(tenant) {
   const url = await listen(server, 0);
   const random = seeded(2);
   const READS = 1000;
-  const read = (path) => () =>
+  const read = (path, role) => () =>
     elapsed(async () => {
       for (let nth = 0; nth < READS; nth++) {
         const email = emailOf(1 + random(profiles));
         const response = await fetch(`${url}${path}?email=${email}`, {
-          headers: { authorization: `Bearer ${SECRETS['env:ADMIN']}` },
+          headers: { authorization: `Bearer ${SECRETS[`env:${role.toUpperCase()}`]}` },
         });
-        if (!(await response.text()).includes(email)) throw new Error(`${path} did not find a profile`);
+        const shown = role === 'viewer' ? 'p***@example.com' : email;
+        if (!(await response.text()).includes(shown)) throw new Error(`${path} did not find a profile`);
       }
     });
-  const [ours, baseline] = await sideBySide(5, read(`/api/${name}/profiles`), read('/bare'));
-  await close(server);
   const ms = (seconds) => `${((seconds / READS) * 1000).toFixed(2)} ms`;
-  const title = `reading one of ${count(profiles)} profiles by email, against one indexed row through the same server`;
-  report(title, ms(ours), ms(baseline), ours / baseline, { atMost: 3 });
+  for (const role of ['viewer', 'admin']) {
+    const [ours, baseline] = await sideBySide(5, read(`/api/${name}/profiles`, role), read('/bare', 'admin'));
+    const title = `reading one of ${count(profiles)} profiles by email as ${role}, against one indexed row through the same server`;
+    report(title, ms(ours), ms(baseline), ours / baseline, { atMost: 3 });
+  }
+  await close(server);
 }
 
 /** In this process's CPU, which has the models and not PostgreSQL. */
