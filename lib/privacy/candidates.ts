@@ -73,9 +73,9 @@ function domainsIn(domain: string): string[] {
   return [...new Set([domain, named, beforeDash, beforeWords])].filter((one) => /\.[^.]/.test(one));
 }
 
-const DIGIT_GROUPS = /(?<![a-zA-Z\d])[+(]{0,2}\d(?:[\s().+/\u2010-\u2015-]{0,3}\d){6,200}/g;
-const DATE_OR_AMOUNT = /^(?:\d{4}([./-])\d\d\1\d\d|\d\d([./-])\d\d\2\d{4}|\d+\.\d+)$/;
-const PHONE_DIGITS = { least: 7, most: 17, leastIfBare: 9 };
+const DIGIT_GROUPS = /(?<![a-zA-Z\d])[+(]{0,2}\d(?:[\s().+/\u2010-\u2015-]{0,3}\d){5,200}/g;
+const DATE_OR_AMOUNT = /^(?:\d{4}([./-])\d\d\1\d\d|\d\d([./-])\d\d\2(?:\d\d){1,2}|\d+\.\d+)$/;
+const PHONE_DIGITS = { least: 6, most: 17, leastIfBare: 9 };
 
 /** Every stretch of groups of digits that is long enough, since another number may stand right beside a phone's. */
 export function* phonesIn(text: string): Generator<Candidate> {

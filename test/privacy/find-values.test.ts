@@ -82,3 +82,12 @@ test('a value is found under any stack of encodings, and is gone once it has bee
     { seed: Number(process.env.SEED ?? 1), numRuns: 300 * Number(process.env.RUNS ?? 1) },
   );
 });
+
+test.each([
+  ['+298211234', 'ring 21 12 34 or 020 7946 0958', 'ring # or #'],
+  ['+298211234', 'ring 21 12 34 on 21.12.34 about order 211234', 'ring # on 21.12.34 about order 211234'],
+  ['+442070000042', '99 bottles, and 020 7000 0042', '99 bottles, and #'],
+])('%s is found beside a longer number, or with zeros near its end, in "%s"', (value, text, expected) => {
+  const found = valueFinder([value, '+442079460958'].map((one) => ({ type: 'phone', value: one })))(text);
+  expect(replaceFound(text, found, () => '#')).toBe(expected);
+});
