@@ -1,5 +1,6 @@
 import { storeLetters } from '../dead-letters/merge-letters.ts';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
+import { rowSubject } from '../tables/change.ts';
 import { spreadingOptOuts } from './common-marks.ts';
 import { arrivedKinds, factsToStore } from './fact-tables.ts';
 import { type Engines, toPostgres } from './transfer.ts';
@@ -80,11 +81,15 @@ async function markTruncated({ postgres, duck }: Engines): Promise<void> {
     // An incremental tap activates the same version on every run, which must not cost the whole table each time.
     await postgres.query(
       `insert into stale_subjects
-       select subject from row_versions join facts using (subject)
-       where (row_versions.source, table_name, version) = ($1, $2, 1) and split_part(tiebreak, chr(9), 2) collate "C" < $3
+       select subject from (
+         select subject from row_versions where (source, table_name, version) = ($1, $2, 1)
+         union all
+         -- A row that has only ever been withheld has no version.
+         select distinct subject from violations where starts_with(subject, $4)) as rows
+       join facts using (subject) where split_part(tiebreak, chr(9), 2) collate "C" < $3
        except select subject from slice
        on conflict do nothing`,
-      [source, table_name, cutoff],
+      [source, table_name, cutoff, rowSubject(source, table_name, '')],
     );
   }
 }

@@ -93,6 +93,16 @@ describe('rules across records', () => {
     expect([(await rowsOf(tenant)).length, await quarantined(tenant)]).toEqual([3, {}]);
   });
 
+  test('a truncation reaches a row that was only ever withheld', async () => {
+    const tenant = await withMembers({
+      rules: [{ id: 'has_team', type: 'references', column: 'team', table: 'teams' }],
+    });
+    await tenant.load(debezium('c', { id: 1, team: 5 }, 1));
+    expect(await tenant.rows('row_references')).toHaveLength(1);
+    await tenant.load(debezium('t', {}, 2));
+    expect(await tenant.rows('row_references')).toEqual([]);
+  });
+
   test('a unique value stays with the row that had it first, until that gives it up', async () => {
     const tenant = await withMembers({ rules: [{ id: 'one_email', type: 'unique', column: 'email' }] });
     await tenant.load(debezium('c', { id: 2, email: 'b' }, 2), debezium('u', { id: 2, email: 'a' }, 3));
