@@ -58,12 +58,17 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
     destinationFor(settings).kind === 'message'
       ? `when exists (${ownAddress} and reason = 'bounce') then 'bounced'`
       : '';
+  const ownPhone =
+    settings.consent === 'email'
+      ? ''
+      : `when exists (select from ${listed} and coalesce(canonical, address) = (profiles.traits ->> 'phone') collate "C") then 'suppressed'`;
   // The trait is looked up too, since an address that several people share identifies one of them at most.
   return `case
     when 'unsubscribed' in (${channels}) then 'unsubscribed'
     when exists (${ownAddress} and reason <> 'bounce') or exists (
       select from ${viewsOf(tenant)}.identifiers as known, ${listed} and reason <> 'bounce'
         and known.profile_id = profiles.id and known.type = 'email' and known.value = coalesce(canonical, address)) then 'suppressed'
+    ${ownPhone}
     when 'subscribed' not in (${channels}) then 'no_consent'
     ${bounced} end`;
 }

@@ -4,6 +4,7 @@ import { tenantOf } from '../project/bundled.ts';
 import { configVersion } from '../runs/record.ts';
 import { type Engines, toPostgres } from '../transform/transfer.ts';
 import { LETTER_ID } from './letters.ts';
+import { retractOptOuts, storeOptOuts } from './opt-outs.ts';
 import { readReplay } from './replays.ts';
 
 // The parts of a merge that deal with dead letters. They commit with the rest, so the accounts always balance.
@@ -43,10 +44,8 @@ export async function retractLines(engines: Engines, turns: Turn[]): Promise<str
         -1
       from retracted left join letters using (file_id, line) left join stored using (file_id, line))
     select record_id from stored`);
-  return retractFacts(
-    postgres,
-    withheld.map(({ record_id }) => record_id),
-  );
+  const ids = withheld.map(({ record_id }) => record_id);
+  return [...(await retractFacts(postgres, ids)), ...(await retractOptOuts(postgres))];
 }
 
 /** Deletes all that the records state. Returns the subjects that lose facts by it, with their children. */
@@ -63,6 +62,7 @@ export async function retractFacts(generation: Queryable, recordIds: string[]): 
 
 export async function storeLetters(engines: Engines): Promise<void> {
   const { postgres, duck } = engines;
+  await storeOptOuts(engines);
   if ((await duck.rows('select 1 from clean_records where fault is not null limit 1')).length === 0) return;
   await postgres.query(`
     create temporary table refused on commit drop as

@@ -18,8 +18,18 @@ export const FACT_KINDS = {
    * an international domain: the spelling that identifiers and consents have.
    */
   traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer', canonical: 'text' },
-  /** `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. */
-  consents: { channel: 'text', address: 'text', state: 'text', opt_in_level: 'text', is_dated: 'boolean' },
+  /**
+   * `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. Only a dead
+   * letter's no has an `identifier`, written "type:value": its address, or with none, an id of the person.
+   */
+  consents: {
+    channel: 'text',
+    address: 'text',
+    state: 'text',
+    opt_in_level: 'text',
+    is_dated: 'boolean',
+    identifier: 'text',
+  },
   /** A tag that was put on a customer or taken off. `id` is the tag in lower case, and `tag` is JSON. */
   tag_changes: { tag: 'text', is_added: 'boolean' },
   customers: { created_at: 'instant', is_deleted: 'boolean', merged_into: 'text' },

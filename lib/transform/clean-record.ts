@@ -1,3 +1,4 @@
+import { optOutsIn } from '../dead-letters/opt-outs.ts';
 import { describeError, RecordError, TributaryError } from '../errors.ts';
 import { changedBy, happenedBy, statedBy } from '../facts/clock.ts';
 import { combine, type Facts, subjectOf } from '../facts/kinds.ts';
@@ -48,10 +49,16 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
     const { source = envelope.source } = mapped;
     const judged = judge(mapped, tiebreak, tenant.sources[source] ?? settings, contextOf(source, received_at, tenant));
     rows = judged.rows;
-    const breach = rows.flatMap(({ broken }) => broken).find(({ severity }) => severity === 'error');
-    if (breach) throw new RecordError('rule_failed', breach.id, breach.message);
-
     const identifiers = judged.facts.traits && identifiersInTraits(judged.facts, tenant);
+    const facts = markCleared(withCanonicalEmails(happenedBy(combine(judged.facts, { identifiers }), received_at)));
+    const breach = rows.flatMap(({ broken }) => broken).find(({ severity }) => severity === 'error');
+    if (breach) {
+      const record: CleanRecord = { line, outcome: 'quarantined', reason: `rule:${breach.id}`, record_id };
+      const optOuts = optOutsIn(facts);
+      if (optOuts) Object.assign(record, { source, tiebreak }, optOuts);
+      return { envelope, rows, record, fault: new RecordError('rule_failed', breach.id, breach.message) };
+    }
+
     const record: CleanRecord = {
       line,
       outcome: 'loaded',
@@ -61,16 +68,19 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
       received_at,
       tiebreak,
     };
-    const facts = happenedBy(combine(judged.facts, { identifiers }), received_at);
-    return { envelope, rows, record: Object.assign(record, markCleared(withCanonicalEmails(facts))) };
+    return { envelope, rows, record: Object.assign(record, facts) };
   } catch (error) {
     if (error instanceof TributaryError && !(error instanceof RecordError)) throw error;
     const fault =
       error instanceof RecordError
         ? error
         : new RecordError('mapping_failed', 'mapping', `This looks like a fault in Tributary. ${describeError(error)}`);
-    const reason = fault.code === 'rule_failed' ? `rule:${fault.rule}` : fault.code;
-    return { envelope, rows, fault, record: { line, outcome: 'quarantined', reason, record_id: envelope?.id } };
+    return {
+      envelope,
+      rows,
+      fault,
+      record: { line, outcome: 'quarantined', reason: fault.code, record_id: envelope?.id },
+    };
   }
 }
 

@@ -66,17 +66,22 @@ export async function addStoredFacts(duck: Workspace, table = 'stored_facts'): P
 /** The query for the rows to add to `facts`: those of each event's earliest delivery, where that is new. */
 export function factsToStore(kinds: FactKind[]): string {
   return kinds
-    .map((kind) => {
-      // As JSON numbers, decimals would pass through a double.
-      const item = Object.entries(itemColumns(kind)).map(
-        ([name, type]) => `${literal(name)}: "${name}"${type.startsWith('decimal') ? '::text' : ''}`,
-      );
-      return `
-        select subject, '${kind}' as kind, record_id, source, tiebreak, to_json(list({${item.join(', ')}})) as items
+    .map(
+      (kind) => `
+        select subject, '${kind}' as kind, record_id, source, tiebreak, to_json(list(${storedItemSql(kind)})) as items
         from ${kind}_facts semi join (from arrivals where is_earliest) using (file_id, line)
-        group by all`;
-    })
+        group by all`,
+    )
     .join(' union all ');
+}
+
+/** DuckDB's SQL for a row of `<kind>_facts` as an item of a stored list. */
+export function storedItemSql(kind: FactKind): string {
+  // As JSON numbers, decimals would pass through a double.
+  const fields = Object.entries(itemColumns(kind)).map(
+    ([name, type]) => `${literal(name)}: "${name}"${type.startsWith('decimal') ? '::text' : ''}`,
+  );
+  return `{${fields.join(', ')}}`;
 }
 
 /** The kinds that the clean records hold. */

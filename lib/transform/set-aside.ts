@@ -2,12 +2,14 @@ import type { Session } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { LETTER_ID } from '../dead-letters/letters.ts';
 import { retractFacts } from '../dead-letters/merge-letters.ts';
+import { keepOnlyOptOuts } from '../dead-letters/opt-outs.ts';
 import { describeError } from '../errors.ts';
 import { factKinds } from '../facts/kinds.ts';
 import { log } from '../log.ts';
 import { storableText } from '../values/text.ts';
+import { addStoredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
 import { type Culprit, findCulprits, isDataFault } from './find-culprits.ts';
-import type { Engines } from './transfer.ts';
+import { type Engines, toDuck } from './transfer.ts';
 import type { Workspace } from './workspace.ts';
 
 // A record can pass `clean` and still fail a merge, as when a sum overflows. It would then fail every later merge that
@@ -97,8 +99,9 @@ async function knownCulprits(db: Session, tenant: string, suspects: Suspect[]): 
 }
 
 async function leaveOut({ postgres, duck }: Engines, suspects: Suspect[]): Promise<void> {
-  await dropNewFacts(duck, suspects);
-  await duck.run('delete from clean_records where record_id in (from left_out)');
+  await noteLeftOut(duck, suspects);
+  const tables = ['clean_records', ...factKinds.map((kind) => `${kind}_facts`)];
+  await duck.run(tables.map((table) => `delete from ${table} where ${IS_LEFT_OUT}`).join(';'));
   const stored = suspects.filter(({ subjects }) => subjects);
   const ids = stored.map(({ record_id }) => record_id);
   await postgres.query('delete from records where record_id = any($1)', [ids]);
@@ -108,23 +111,39 @@ async function leaveOut({ postgres, duck }: Engines, suspects: Suspect[]): Promi
   ]);
 }
 
-/** Leaves their ids in the DuckDB table `left_out`. */
-async function dropNewFacts(duck: Workspace, suspects: Suspect[]): Promise<void> {
+const IS_LEFT_OUT = 'record_id in (from left_out)';
+
+async function noteLeftOut(duck: Workspace, suspects: Suspect[]): Promise<void> {
   const ids = JSON.stringify(suspects.map(({ record_id }) => record_id));
   await duck.run('create or replace table left_out as select unnest($1::json::text[]) as record_id', [ids]);
-  await duck.run(factKinds.map((kind) => `delete from ${kind}_facts where record_id in (from left_out)`).join(';'));
+}
+
+/** Gives DuckDB what the stored ones say of consent, and of whom. Anything else in them may be unreadable. */
+async function loadStoredChoices(engines: Engines, suspects: Suspect[]): Promise<void> {
+  await engines.postgres.query(
+    `create temporary table culprit_facts on commit drop as select ${Object.keys(STORED_FACT_COLUMNS)} from facts
+     where subject = any($1) and record_id = any($2) and kind in ('consents', 'identifiers')
+       and exists (select from facts as stated where (stated.subject, stated.record_id, stated.kind) = (facts.subject, facts.record_id, 'consents'))`,
+    [suspects.flatMap(({ subjects = [] }) => subjects), suspects.map(({ record_id }) => record_id)],
+  );
+  await toDuck(engines, 'culprit_facts', STORED_FACT_COLUMNS, 'table culprit_facts');
+  await addStoredFacts(engines.duck, 'culprit_facts');
 }
 
 /** Makes dead letters of the culprits, whether new or stored. Returns the subjects that lose stored facts by it. */
-async function quarantine({ postgres, duck }: Engines, culprits: Culprit<Suspect>[], now: Date): Promise<string[]> {
+async function quarantine(engines: Engines, culprits: Culprit<Suspect>[], now: Date): Promise<string[]> {
+  const { postgres, duck } = engines;
+  const suspects = culprits.map(({ suspect }) => suspect);
+  await loadStoredChoices(engines, suspects);
+  await noteLeftOut(duck, suspects);
+  await keepOnlyOptOuts(duck, IS_LEFT_OUT);
   for (const { suspect, error } of culprits) {
     const reason = storableText(`The tables cannot take it. Correct it and replay it. ${describeError(error)}`);
     const fault = { error_type: ERROR_TYPE, rule: 'merge', reason, failed_at: now.toISOString(), attempts: 1 };
-    await dropNewFacts(duck, [suspect]);
     await duck.run(
       `update clean_records set outcome = 'quarantined', reason = '${ERROR_TYPE}', record_key = null, fault = $1::json
-       where outcome = 'loaded' and record_id in (from left_out)`,
-      [JSON.stringify(fault)],
+       where outcome = 'loaded' and record_id = $2`,
+      [JSON.stringify(fault), suspect.record_id],
     );
     if (!suspect.subjects) continue;
     await postgres.query(
@@ -137,6 +156,6 @@ async function quarantine({ postgres, duck }: Engines, culprits: Culprit<Suspect
       [suspect.record_id, ERROR_TYPE, fault.rule, reason, now],
     );
   }
-  const stored = culprits.flatMap(({ suspect }) => (suspect.subjects ? suspect.record_id : []));
+  const stored = suspects.flatMap(({ subjects, record_id }) => (subjects ? record_id : []));
   return retractFacts(postgres, stored);
 }

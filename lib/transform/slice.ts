@@ -113,7 +113,8 @@ async function noteArrivals(engines: Engines): Promise<void> {
     engines,
     'arrived_mentions',
     `select subject, md5(type || ':' || value) as hash from identifiers_facts where value is not null
-     union select subject, md5(case channel when 'email' then 'email:' else 'phone:' end || address) from consents_facts where address is not null
+     union select subject, md5(coalesce(identifier, case channel when 'email' then 'email:' else 'phone:' end || address))
+       from consents_facts where coalesce(identifier, address) is not null
      union select subject, value from claims_facts where kind = 'unique' and value <> '' order by all`,
   );
   await toPostgres(engines, 'seeds', factKinds.map((kind) => `select subject from ${kind}_facts`).join(' union '));

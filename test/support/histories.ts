@@ -80,6 +80,9 @@ const anyChange = fc
       team: maybe(small(4)),
       note: maybe(fc.oneof(anySentText, one('a\t"b"\n'))),
       total: price,
+      wants_email: maybe(fc.boolean()),
+      has_left: fc.constantFrom(false, false, false, true),
+      seats: small(4),
     }),
     fields({ lsn: small(30), ts_ms: at.map(Date.parse) }),
   )
@@ -210,8 +213,15 @@ const tables = {
   sales: { primary_key: 'id', maps_to: { type: 'orders', identifiers, total: 'total' } },
   members: {
     primary_key: 'id',
-    maps_to: { type: 'customers', identifiers, traits: { note: 'note' } },
+    maps_to: {
+      type: 'customers',
+      identifiers,
+      traits: { note: 'note' },
+      consent: { email: 'wants_email' },
+      opt_out: { sms: 'has_left' },
+    },
     rules: [
+      { id: 'few_seats', type: 'range', column: 'seats', max: 3 },
       { id: 'one_email', type: 'unique', column: 'email' },
       { id: 'has_team', type: 'references', column: 'team', table: 'teams' },
     ],

@@ -9,7 +9,7 @@ with statements as (
       else as_of
     end as chosen_at,
     owners.profile_id,
-    owners.identifier as lead,
+    coalesce(owners.identifier, consent_statements.identifier) as lead,
     nth = max(nth) over (partition by consent_statements.subject, channel, address) as is_current
   from consent_statements
   left join owners on owners.subject = consent_statements.subject

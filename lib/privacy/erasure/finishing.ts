@@ -52,7 +52,9 @@ export async function reachCopies(
     waits.get(erasure)?.push(...waiting.map((name) => `destination:${name}`));
     // Someone who may come back must still not be emailed against their wish.
     if (waiting.length > 0 || !erasure.suppresses) return [];
-    return plan.identifiers.flatMap(({ type, value, is_public }) => (type === 'email' && !is_public ? value : []));
+    return plan.identifiers.flatMap(({ type, value, is_public }) =>
+      ['email', 'phone'].includes(type) && !is_public ? value : [],
+    );
   });
   if (addresses.length > 0) await forgetSuppressions(noting, tenant, addresses);
 

@@ -20,6 +20,7 @@ import { scrubIdentity, scrubLookups } from './journals.ts';
 import { journalErasure } from './list.ts';
 import { loadFiles, mergeStale } from './loading.ts';
 import { notingObjects } from './objects.ts';
+import { suppressLostOptOuts } from './opt-outs.ts';
 import { filterFiles, rewriteEach } from './pass.ts';
 import { findPeople } from './people.ts';
 import { marksToList, planKey, writePlan } from './plan.ts';
@@ -132,6 +133,7 @@ async function redact(platform: Erasing, tenant: string, erasures: Erasure[], de
 
   const unfinished = new Set((await filesLeft()).flatMap((file) => file.erasures));
   for (const member of members.filter(({ erasure }) => !unfinished.has(erasure.number))) {
+    await suppressLostOptOuts(platform, member);
     await redactStored(platform, member);
     if (Date.now() >= deadline) break;
   }

@@ -119,7 +119,11 @@ function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Con
   if (mask(sent) === sent) return undefined;
   // Why a record was refused may name one of its fields, and a field may be named by an email.
   const fault = record.fault && { ...record.fault, rule: mask(record.fault.rule), reason: mask(record.fault.reason) };
-  return { text: envelope ? formatEnvelope(maskEnvelope(envelope, mask)) : mask(text), record: { ...record, fault } };
+  const { consents, identifiers } = maskFacts(record, mask, marks).facts;
+  return {
+    text: envelope ? formatEnvelope(maskEnvelope(envelope, mask)) : mask(text),
+    record: { ...record, fault, consents, identifiers },
+  };
 }
 
 /** The stub of a record that brought nothing to the tables. */

@@ -4,6 +4,7 @@ import { openAccounts, settleAccounts } from '../../ledger/accounts.ts';
 import { PROFILE_TABLES } from '../../models/steps.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { spelledOut } from './find-files.ts';
+import { redactLetterOptOuts } from './opt-outs.ts';
 import type { Plan } from './plan.ts';
 import { addToReceipt, type Erasure } from './store.ts';
 import { redactFacts } from './stored-facts.ts';
@@ -28,12 +29,17 @@ export async function redactTables(
     select distinct record_id, value collate "C" as subject from lines, jsonb_array_elements_text(masked);
     create temporary table touched on commit drop as select subject from changed union select subject from masked;
     analyze lines, changed, masked, touched`);
+  await generation.query(
+    'create temporary table named on commit drop as select md5(unnest($1::text[]))::uuid as hash',
+    [spelledOut(plan.identifiers).map(({ type, value }) => `${type}:${value}`)],
+  );
   await redactFacts(generation, erasure, plan, settings);
+  await redactLetterOptOuts(generation);
   await generation.query(`
     delete from refetches where subject in (select subject from changed);
     insert into stale_subjects table touched on conflict do nothing`);
   const dead_letters = await suppressLetters(generation);
-  await forgetMentions(generation, plan);
+  await forgetMentions(generation);
   const lookups = await generation.query<Plan['lookups'][number]>(
     `select lookup, key from (
        select lookup, key from lookup_uses where subject in (select subject from changed)
@@ -75,18 +81,17 @@ async function suppressLetters(generation: Queryable): Promise<number> {
 }
 
 /** Leaves in `orphans` the identifiers that no record has any more. Whoever still has one of the others is made stale. */
-async function forgetMentions(generation: Queryable, { identifiers }: Plan): Promise<void> {
-  await generation.query(
-    'create temporary table named on commit drop as select md5(unnest($1::text[]))::uuid as hash',
-    [spelledOut(identifiers).map(({ type, value }) => `${type}:${value}`)],
-  );
+async function forgetMentions(generation: Queryable): Promise<void> {
   await generation.query(`
     create temporary table unmentioned on commit drop as
     select subject, hash from mentions where subject in (table touched)
     except
-    select subject, case kind when 'identifiers' then md5(item.type || ':' || item.value) else item.value end::uuid
-    from facts, json_to_recordset(items::json) as item (type text, value text)
-    where subject in (table touched) and (kind = 'identifiers' or kind = 'claims' and item.value ~ '^[0-9a-f]{32}$');
+    select subject, case kind
+      when 'identifiers' then md5(item.type || ':' || item.value)
+      when 'consents' then md5(coalesce(identifier, case channel when 'email' then 'email:' else 'phone:' end || address))
+      else item.value end::uuid
+    from facts, json_to_recordset(items::json) as item (type text, value text, channel text, address text, identifier text)
+    where subject in (table touched) and (kind in ('identifiers', 'consents') or kind = 'claims' and item.value ~ '^[0-9a-f]{32}$');
     analyze unmentioned;
     delete from mentions where (subject, hash) in (table unmentioned);
 

@@ -1,0 +1,45 @@
+import type { Queryable } from '../../db/database.ts';
+import { viewsOf } from '../../db/tenants.ts';
+import { LETTER, letterSubjectSql } from '../../dead-letters/opt-outs.ts';
+import { type Suppressing, suppress } from '../../suppressions/list.ts';
+import type { Member } from './batch.ts';
+
+/**
+ * An erased record takes its no with it. Where that would bring somebody's older yes back into force, or let an old list
+ * subscribe a person who was only inactive, the address is suppressed first. One that is itself erased for good is not.
+ */
+export async function suppressLostOptOuts(platform: Suppressing, { erasure, plan }: Member): Promise<void> {
+  const { tenant, number, reason, suppresses } = erasure;
+  const choices = `${viewsOf(tenant)}.consent_choices`;
+  const lost = await platform.db.query<{ address: string }>(
+    `with lines as (select record_id, kept from tributary.erasure_lines where erasure = $1 and kept is not null),
+     leaving as (
+       select jsonb_object_keys(kept) collate "C" as subject from lines union select ${letterSubjectSql('record_id')} from lines),
+     addresses as (
+       select address from leaving join ${choices} using (subject) where state = 'unsubscribed'
+       except select unnest($2::text[]))
+     select address from addresses join ${choices} using (address) left join leaving using (subject)
+     group by address
+     having (array_agg(state order by chosen_at desc, state desc))[1] = 'unsubscribed'
+       and coalesce((array_agg(state order by chosen_at desc, state desc) filter (where leaving is null))[1] = 'subscribed', $3)`,
+    [number, suppresses ? plan.identifiers.map(({ value }) => value) : [], reason === 'retention'],
+  );
+  const addresses = lost.map(({ address }) => address);
+  if (addresses.length > 0) await suppress(platform, tenant, addresses, 'unsubscribed');
+}
+
+/**
+ * Deletes the noes of dead letters that are theirs, and those in others' letters that name them. It reads the temporary
+ * tables `lines` and `named`, and adds the letters' subjects to `touched`.
+ */
+export async function redactLetterOptOuts(generation: Queryable): Promise<void> {
+  await generation.query(`
+    with theirs as (select ${letterSubjectSql('record_id')} as subject from lines where kept is not null),
+    letters as (
+      select subject from theirs join mentions using (subject)
+      union select subject from named join mentions using (hash) where starts_with(subject, '${LETTER}')),
+    gone as (
+      delete from facts where subject in (table letters)
+        and (subject in (table theirs) or md5(items::json -> 0 ->> 'identifier')::uuid in (table named)))
+    insert into touched table letters`);
+}
