@@ -63,6 +63,23 @@ export async function addStoredFacts(duck: Workspace, table = 'stored_facts'): P
   }
 }
 
+/**
+ * A record that the queue delivered twice has one id for both, so the models could not tell its facts apart, and would
+ * add them up. Identifiers stay, since they also index the file. DuckDB must have `stored_records`.
+ */
+export async function dropRedeliveredFacts(duck: Workspace): Promise<void> {
+  await duck.run(`
+    create table redelivered as
+    select file_id, line from clean_records where outcome = 'loaded'
+    qualify row_number() over (partition by record_key, record_id order by received_at, file_id, line) > 1
+      or (record_key, record_id) in (select (record_key, record_id) from stored_records)`);
+  if ((await duck.rows('from redelivered limit 1')).length === 0) return;
+  const deletes = factKinds
+    .filter((kind) => kind !== 'identifiers')
+    .map((kind) => `delete from ${kind}_facts where (file_id, line) in (select (file_id, line) from redelivered)`);
+  await duck.run(deletes.join(';'));
+}
+
 /** The query for the rows to add to `facts`: those of each event's earliest delivery, where that is new. */
 export function factsToStore(kinds: FactKind[]): string {
   return kinds

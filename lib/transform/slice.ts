@@ -4,7 +4,7 @@ import type { Tenant } from '../project/schema.ts';
 import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts';
 import { relaxClaims } from './claims.ts';
 import { liftUnprovenMarks, STORED_OPT_OUTS, wantOptOuts } from './common-marks.ts';
-import { addStoredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
+import { addStoredFacts, dropRedeliveredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
 import { type Engines, toDuck, toPostgres } from './transfer.ts';
 
 const STALE_SUBJECTS_PER_STEP = 50_000;
@@ -82,6 +82,7 @@ export async function loadSlice(
     if (table === 'stored_opt_outs') await wantOptOuts(engines);
     await toDuck(engines, table, columns, query);
   }
+  await dropRedeliveredFacts(engines.duck);
   return (await engines.postgres.query<{ count: number }>('select count(*) from slice'))[0]?.count ?? 0;
 }
 

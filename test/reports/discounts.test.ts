@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { erase, scan } from '../privacy/erasing.ts';
 import { newTenant } from '../support/tenant.ts';
@@ -157,6 +158,15 @@ describe('MRR is what Stripe bills each month', () => {
       expect(await mrrHistories(other)).toEqual(histories);
     },
   );
+
+  test('when the queue delivers each record twice, in one merge or in two', async () => {
+    const other = await newTenant(services);
+    const delivered = events.map((one) => ({ ...one, id: randomUUID(), received_at: '2026-12-01T00:00:00.000Z' }));
+    for (const batch of [[...delivered, ...delivered], delivered.toReversed()]) {
+      await other.load(...batch);
+      expect(await mrrHistories(other)).toEqual(histories);
+    }
+  });
 
   test('the report counts those whose discount is unknown, and nothing that has yet to happen', async () => {
     const before = (await tenant.get('/reports/subscriptions?from=2026-06-01&to=2026-06-30')).totals;
