@@ -42,4 +42,4 @@ addressed as (
 
 select addressed.*, row_number() over history as nth, lag(state) over history as previous
 from addressed
-window history as (partition by subject, channel, address order by as_of, state <> 'subscribed', state, tiebreak, identifier)
+window history as (partition by subject, channel, address order by as_of, state <> 'subscribed', state, tiebreak)

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
-import { LETTER, letterSubjectSql } from '../../dead-letters/opt-outs.ts';
+import { IS_OF_LETTER, isOptOutOfSql } from '../../dead-letters/opt-outs.ts';
 import { type Suppressing, suppress } from '../../suppressions/list.ts';
 import type { Member } from './batch.ts';
 
@@ -14,7 +14,8 @@ export async function suppressLostOptOuts(platform: Suppressing, { erasure, plan
   const lost = await platform.db.query<{ address: string }>(
     `with lines as (select record_id, kept from tributary.erasure_lines where erasure = $1 and kept is not null),
      leaving as (
-       select jsonb_object_keys(kept) collate "C" as subject from lines union select ${letterSubjectSql('record_id')} from lines),
+       select jsonb_object_keys(kept) collate "C" as subject from lines
+       union select subject from ${viewsOf(tenant)}.facts where ${isOptOutOfSql('table lines')}),
      addresses as (
        select address from leaving join ${choices} using (subject) where state = 'unsubscribed'
        except select unnest($2::text[]))
@@ -34,12 +35,11 @@ export async function suppressLostOptOuts(platform: Suppressing, { erasure, plan
  */
 export async function redactLetterOptOuts(generation: Queryable): Promise<void> {
   await generation.query(`
-    with theirs as (select ${letterSubjectSql('record_id')} as subject from lines where kept is not null),
-    letters as (
-      select subject from theirs join mentions using (subject)
-      union select subject from named join mentions using (hash) where starts_with(subject, '${LETTER}')),
+    with naming as (select subject from named join mentions using (hash) where ${IS_OF_LETTER}),
     gone as (
-      delete from facts where subject in (table letters)
-        and (subject in (table theirs) or md5(items::json -> 0 ->> 'identifier')::uuid in (table named)))
-    insert into touched table letters`);
+      delete from facts
+      where ${isOptOutOfSql('select record_id from lines where kept is not null')}
+        or subject = any(array(table naming))
+      returning subject)
+    insert into touched select subject from gone union table naming`);
 }
