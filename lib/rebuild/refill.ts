@@ -1,7 +1,6 @@
 import type { Queryable, Session } from '../db/database.ts';
 import { enterGeneration, type Tables, viewsOf } from '../db/tenants.ts';
 import { storeLetters } from '../dead-letters/merge-letters.ts';
-import { loadOptOuts } from '../dead-letters/opt-outs.ts';
 import { openAccounts, settleAccounts } from '../ledger/accounts.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { settingsTables } from '../models/settings.ts';
@@ -60,7 +59,6 @@ export async function storeFacts(
         files.reduce((sum, { records }) => sum + records, 0),
       );
       await loadCleanFiles(duck, await downloadClean(platform, duck, files));
-      await loadOptOuts(duck);
       return work(duck);
     });
   const attempt = (how: Attempt): Promise<void> =>

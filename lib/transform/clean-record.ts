@@ -54,8 +54,8 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
     const breach = rows.flatMap(({ broken }) => broken).find(({ severity }) => severity === 'error');
     if (breach) {
       const record: CleanRecord = { line, outcome: 'quarantined', reason: `rule:${breach.id}`, record_id };
-      const optOuts = optOutsIn(facts);
-      if (optOuts) Object.assign(record, { source, tiebreak }, optOuts);
+      const consents = optOutsIn(source, facts);
+      if (consents.length > 0) Object.assign(record, { source, tiebreak, consents });
       return { envelope, rows, record, fault: new RecordError('rule_failed', breach.id, breach.message) };
     }
 

@@ -3,7 +3,6 @@ import type { Session } from '../db/database.ts';
 import { enterGeneration, type Tables } from '../db/tenants.ts';
 import type { Turn } from '../dead-letters/merge-letters.ts';
 import { finishReplays, retractLines, settleLines } from '../dead-letters/merge-letters.ts';
-import { loadOptOuts } from '../dead-letters/opt-outs.ts';
 import { replayedLines } from '../dead-letters/replays.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
 import { type IdentityEntry, identityJournal, markApplied, replayIdentity } from '../identity/journal.ts';
@@ -107,7 +106,6 @@ async function loadNewRecords(
   const arrived = copies.reduce((sum, { records }) => sum + records, 0);
   await fitThreads(duck, arrived);
   await loadCleanFiles(duck, copies);
-  await loadOptOuts(duck);
   await openAccounts(postgres);
   return { arrived, turns, retracted: turns.length > 0 ? await retractLines(engines, turns) : [] };
 }

@@ -2,7 +2,7 @@ import type { Session } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { LETTER_ID } from '../dead-letters/letters.ts';
 import { retractFacts } from '../dead-letters/merge-letters.ts';
-import { keepOnlyOptOuts } from '../dead-letters/opt-outs.ts';
+import { addOptOuts, IS_OF_LETTER } from '../dead-letters/opt-outs.ts';
 import { describeError } from '../errors.ts';
 import { factKinds } from '../facts/kinds.ts';
 import { log } from '../log.ts';
@@ -99,9 +99,8 @@ async function knownCulprits(db: Session, tenant: string, suspects: Suspect[]): 
 }
 
 async function leaveOut({ postgres, duck }: Engines, suspects: Suspect[]): Promise<void> {
-  await noteLeftOut(duck, suspects);
-  const tables = ['clean_records', ...factKinds.map((kind) => `${kind}_facts`)];
-  await duck.run(tables.map((table) => `delete from ${table} where ${IS_LEFT_OUT}`).join(';'));
+  await dropNewFacts(duck, suspects);
+  await duck.run('delete from clean_records where record_id in (from left_out)');
   const stored = suspects.filter(({ subjects }) => subjects);
   const ids = stored.map(({ record_id }) => record_id);
   await postgres.query('delete from records where record_id = any($1)', [ids]);
@@ -111,11 +110,12 @@ async function leaveOut({ postgres, duck }: Engines, suspects: Suspect[]): Promi
   ]);
 }
 
-const IS_LEFT_OUT = 'record_id in (from left_out)';
-
-async function noteLeftOut(duck: Workspace, suspects: Suspect[]): Promise<void> {
+/** Leaves their ids in the DuckDB table `left_out`. */
+async function dropNewFacts(duck: Workspace, suspects: Suspect[]): Promise<void> {
   const ids = JSON.stringify(suspects.map(({ record_id }) => record_id));
   await duck.run('create or replace table left_out as select unnest($1::json::text[]) as record_id', [ids]);
+  const isDropped = `record_id in (from left_out) and not ${IS_OF_LETTER}`;
+  await duck.run(factKinds.map((kind) => `delete from ${kind}_facts where ${isDropped}`).join(';'));
 }
 
 /** Gives DuckDB what the stored ones say of consent, and of whom. Anything else in them may be unreadable. */
@@ -135,8 +135,8 @@ async function quarantine(engines: Engines, culprits: Culprit<Suspect>[], now: D
   const { postgres, duck } = engines;
   const suspects = culprits.map(({ suspect }) => suspect);
   await loadStoredChoices(engines, suspects);
-  await noteLeftOut(duck, suspects);
-  await keepOnlyOptOuts(duck, IS_LEFT_OUT);
+  for (const { record_id } of suspects) await addOptOuts(duck, record_id);
+  await dropNewFacts(duck, suspects);
   for (const { suspect, error } of culprits) {
     const reason = storableText(`The tables cannot take it. Correct it and replay it. ${describeError(error)}`);
     const fault = { error_type: ERROR_TYPE, rule: 'merge', reason, failed_at: now.toISOString(), attempts: 1 };

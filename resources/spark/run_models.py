@@ -32,6 +32,14 @@ def load_clean_files(spark: SparkSession, paths: list[str], kinds: list[str]) ->
     # Here a file's id only has to tell it from the others.
     records = files.withColumn("file_id", F.xxhash64("_metadata.file_path"))
     records.createOrReplaceTempView("clean_records")
+    # A record that the queue delivered twice has one id for both, so the models would add up its facts.
+    again = spark.sql("""
+        select file_id, line from (
+          select file_id, line, row_number() over (partition by record_key, record_id order by file_id, line) as nth
+          from clean_records where outcome = 'loaded')
+        where nth > 1""").cache()
+    if again.count() > 0:
+        records = records.join(again, ["file_id", "line"], "left_anti")
     for kind in kinds:
         facts = records.select("record_id", "source", "tiebreak", F.posexplode(kind).alias("position", "fact"))
         facts.select("*", "fact.*").drop("fact").createOrReplaceTempView(f"{kind}_facts")

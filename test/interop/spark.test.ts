@@ -5,6 +5,7 @@ import { viewsOf } from '../../lib/db/tenants.ts';
 import { localCluster } from '../../lib/local/spark.ts';
 import { randomLife } from '../money/lives.ts';
 import { webhooksOf } from '../money/payloads.ts';
+import { sent, subscription } from '../reports/billing.ts';
 import { CRM, changeEvent, sfId } from '../salesforce/events.ts';
 import { seeded } from '../support/full-order.ts';
 import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../support/histories.ts';
@@ -36,7 +37,8 @@ async function seededTenant() {
   await tenant.decide(`/profiles/${(await tenant.profile(at('cy'))).id}/split`, {
     identifiers: [{ type: 'email', value: at('cy') }],
   });
-  await tenant.load(...webhooks.slice(0, 170), ...CRM_EVENTS, ...lives.flatMap(webhooksOf));
+  const twice = { ...sent('created', subscription('twice')), id: 'twice', received_at: '2026-12-01T00:00:00.000Z' };
+  await tenant.load(...webhooks.slice(0, 170), ...CRM_EVENTS, ...lives.flatMap(webhooksOf), twice, twice);
   return tenant;
 }
 

@@ -112,6 +112,9 @@ test("an erasure takes a dead letter's no with the person, and leaves other peop
   );
   expect(await consents(tenant, dee, eve)).toEqual(['unsubscribed', 'unsubscribed']);
   for (const email of [eve, dee]) expect((await erase(tenant, { email })).status).toBe('succeeded');
+  // Nor does one that comes late bring their address back.
+  await tenant.load(member(5, { email: eve, wants_email: false, seats: 50 }));
+  await advance(tenant);
   expect(await scan(tenant, [eve, dee, 'user_id:52'])).toEqual([]);
   expect(await consents(tenant, dee, eve, CY)).toEqual([undefined, undefined, 'unsubscribed']);
   expect([(await tenant.get('/suppressions')).suppressions, (await letters(tenant)).length]).toEqual([[], 1]);

@@ -24,7 +24,7 @@ export function maskFacts(facts: Facts, mask: Mask, marks: Marks): { facts: Fact
 export function maskFact(kind: FactKind, fact: Stated, mask: Mask, marks: Marks): Stated | undefined {
   const names = (text: unknown): boolean => typeof text === 'string' && mask(text) !== text;
   if (kind === 'claims') return fact;
-  if (kind === 'consents') return names(fact.address) ? undefined : fact;
+  if (kind === 'consents') return names(fact.address) || names(fact.identifier) ? undefined : fact;
   if (kind === 'tag_changes') return names(fact.tag) ? undefined : fact;
   if (kind === 'identifiers') {
     const { id, type, value } = fact as Stated & { type?: string; value?: string };

@@ -22,7 +22,7 @@ export interface Redacted {
   record: CleanRecord;
   /** Undefined if the line may be somebody else's, and was only masked. */
   kept?: Kept;
-  /** Of a loaded record, the subjects whose remaining facts were masked. */
+  /** The subjects whose remaining facts were masked. */
   masked?: string[];
 }
 
@@ -119,10 +119,11 @@ function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Con
   if (mask(sent) === sent) return undefined;
   // Why a record was refused may name one of its fields, and a field may be named by an email.
   const fault = record.fault && { ...record.fault, rule: mask(record.fault.rule), reason: mask(record.fault.reason) };
-  const { consents, identifiers } = maskFacts(record, mask, marks).facts;
+  const { facts, subjects } = maskFacts(record, mask, marks);
   return {
     text: envelope ? formatEnvelope(maskEnvelope(envelope, mask)) : mask(text),
-    record: { ...record, fault, consents, identifiers },
+    record: { ...record, fault, consents: facts.consents },
+    ...(subjects.length > 0 && { masked: subjects }),
   };
 }
 
