@@ -26,7 +26,9 @@ export function Loaded<Answer>({
         </p>
       )}
       {(answer as Truncation | undefined)?.truncated && (
-        <p class="notice">This is too large to show whole, so parts of it are cut short. An export has all of it.</p>
+        <p class="notice warn">
+          This is too large to show whole, so parts of it are cut short. An export has all of it.
+        </p>
       )}
       {answer !== undefined && children(answer)}
     </div>
