@@ -496,6 +496,7 @@ functions:
       resources:
         RawBucket: [ListBucket]
         RawBucket/*: [GetObject]
+        ProcessedBucket: [ListBucket]
         CleanQueue: [SendMessage]
         MergeQueue: [SendMessage]
         ActivateQueue: [SendMessage]

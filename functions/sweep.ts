@@ -14,6 +14,7 @@ const platform = {
   db: connect(project.database?.url),
   bus: openBus(environment('EVENT_BUS')),
   raw: openBucket(environment('RAW_BUCKET')),
+  processed: openBucket(environment('PROCESSED_BUCKET')),
   cleanQueue: openQueue(environment('CLEAN_QUEUE')),
   mergeQueue: openQueue(environment('MERGE_QUEUE')),
   activateQueue: openQueue(environment('ACTIVATE_QUEUE')),

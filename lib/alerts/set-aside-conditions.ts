@@ -1,5 +1,6 @@
 import { viewsOf } from '../db/tenants.ts';
 import { findRebuilds } from '../rebuild/requests.ts';
+import { countKeptFiles } from '../rebuild/unreadable.ts';
 import { isUpgradeDue } from '../rebuild/upgrade.ts';
 import { retiredSources } from '../sources/retired.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
@@ -33,11 +34,13 @@ async function newlyRetiredSources({ db, tenant, since }: Pass): Promise<Finding
 
 async function keptFiles({ db, tenant, since }: Pass): Promise<Finding[]> {
   const [last] = await findRebuilds(db, tenant, { status: 'succeeded', limit: 1 });
-  if (!last?.finished_at || new Date(last.finished_at) < since) return [];
-  return Object.entries(last.changes?.kept_files ?? {}).map(([source, files]) => ({
+  if (last?.finished_at && new Date(last.finished_at) < since) return [];
+  // With no rebuild in this database, only its restore can have kept a file.
+  const job = last ? 'rebuild' : 'restore';
+  return Object.entries(await countKeptFiles(db, tenant)).map(([source, files]) => ({
     kind: 'set_aside',
     key: `kept ${source}`,
-    message: `${source}: A rebuild could not read ${files} of its raw files, so their records stand as they were. Restore the files in S3, or add the source back to tributary.yml, and run: tributary rebuild`,
+    message: `${source}: A ${job} could not read ${files} of its raw files, so their records stand as they were. Restore the files in S3, or add the source back to tributary.yml, and run: tributary rebuild`,
   }));
 }
 

@@ -52,7 +52,7 @@ export async function startCleaning(db: Queryable, tenant: string, key: string):
 
 export async function markCleaned(db: Queryable, tenant: string, { id }: LedgerFile): Promise<void> {
   await db.query(
-    `update ${viewsOf(tenant)}.files set state = 'cleaned', attempts = 0, last_error = null
+    `update ${viewsOf(tenant)}.files set state = 'cleaned', attempts = 0, last_error = null, is_kept = false
      where id = $1 and state in ('received', 'parked')`,
     [id],
   );

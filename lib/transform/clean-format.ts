@@ -46,6 +46,16 @@ export function cleanKey(rawKey: string, rebuild?: number | null): string {
   return `clean/v${CLEAN_VERSION}/${rawKey.replace(/\.ndjson\.gz$/, `${rebuild ? `.${rebuild}` : ''}.parquet`)}`;
 }
 
+/** What the keys of all of a raw file's clean files start with. */
+export function cleanKeyPrefix(rawKey: string): string {
+  return cleanKey(rawKey).replace(/parquet$/, '');
+}
+
+/** The rebuild that a clean file was written for, or 0. */
+export function rebuildOf(key: string): number {
+  return Number(/\.(\d+)\.parquet$/.exec(key)?.[1] ?? 0);
+}
+
 /** A downloaded clean file, as a DuckDB table. */
 export function cleanRows(path: string): string {
   return `read_parquet(${literal(path)}, hive_partitioning = false)`;

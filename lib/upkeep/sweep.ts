@@ -20,7 +20,7 @@ import { requestMerge } from '../transform/merge-request.ts';
 import { markExpired } from '../transform/stale.ts';
 import { DAY_MS, startOfToday } from '../values/time.ts';
 
-type Sweeping = Kickoff & Pick<Platform, 'now' | 'bus' | 'mergeQueue' | 'activateQueue'>;
+type Sweeping = Kickoff & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
 
 export interface SweepRequest {
   /** Every tenant, if left out. */
@@ -61,7 +61,7 @@ async function sweepTenant(
   const days = [0, 1].map((ago) => new Date(platform.now().getTime() - ago * DAY_MS));
   const recent = Object.keys(sources).flatMap((source) => days.map((day) => dayPrefix(tenant, source, day)));
   for (const prefix of isFull ? [`${tenant}/`] : recent) await enterMissingFiles(platform, tenant, prefix);
-  if (isFull) await endRestoreIfDone(db, tenant);
+  if (isFull) await endRestoreIfDone(platform, tenant);
 
   await markExpired(db, tenant, startOfToday(platform.now(), timezone));
 

@@ -28,7 +28,7 @@ test('an erasure outlives its database, and one for retention spares the active 
   const copy = await tenant.restored();
   await advance(copy);
   expect(await latest(copy)).toMatchObject({ waiting_for: ['restore'] });
-  await endRestoreIfDone(copy.platform.db, copy.name);
+  await endRestoreIfDone(copy.platform, copy.name);
   expect([await advance(copy), await scan(copy, [hal]), await copy.people()]).toEqual([false, [], [ida]]);
 
   await copy.load(order(3, hal, '3.00'));

@@ -116,7 +116,7 @@ test('shop/redact waits for an admin, and what was decided outlives the database
   await advance(tenant);
   expect((await decide(tenant, await latest(tenant), 'approve')).status).toBe(202);
   const copy = await tenant.restored();
-  await endRestoreIfDone(copy.platform.db, copy.name);
+  await endRestoreIfDone(copy.platform, copy.name);
   await advance(copy);
   expect((await copy.get('/erasures')).erasures.map(({ status }) => status)).toEqual(['succeeded', 'declined']);
   expect([await copy.people(), await scan(copy, ['dee@'])]).toEqual([[], []]);

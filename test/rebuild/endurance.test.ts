@@ -8,7 +8,7 @@ import { findingsOf } from '../support/findings.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { charge, order, stripe } from '../support/webhooks.ts';
+import { charge, day, event, order, stripe } from '../support/webhooks.ts';
 
 const services = useServices();
 const [ANN, BOB] = ['ann@example.com', 'bob@example.com'];
@@ -164,4 +164,45 @@ test('a restore waits for its history, and not for a parked file or for new traf
   await tenant.merge();
   await tenant.activate();
   expect(receiver.changes()).toEqual([`entered ${ANN}`, 'entered cy@example.com']);
+});
+
+test.each([
+  ['on arrival', false],
+  ['in a rebuild', true],
+])('a restore takes a damaged file as it was cleaned %s, so its no still counts', async (_, isRebuilt) => {
+  const receiver = await startReceiver(SECRETS['env:APP']);
+  onTestFinished(receiver.stop);
+  const hook = { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['buyers'], consent: 'email' };
+  const settings = { segments: { buyers: { where: { field: 'order_count', gte: 1 } } }, destinations: { hook } };
+  const says = (email, isYes, date) => event({ email, timestamp: day(date), traits: { consent: { email: isYes } } });
+  const lost = await newTenant(services, settings);
+  await lost.load(order(1, ANN, '10.00'), order(2, BOB, '1.00'), says(ANN, true, 1), says(BOB, true, 1));
+  await lost.load(says(ANN, false, 2));
+  const { key: damaged } = (await lost.get('/files')).files.find(
+    ({ source, records }) => source === 'app' && records === 1,
+  );
+  // The second leaves no file of the first cleaning.
+  if (isRebuilt) for (const _ of [1, 2]) await lost.rebuild();
+  const { raw } = lost.platform;
+  const [whole, metadata] = [await readObject(raw, damaged), await raw.head(damaged)];
+  await raw.put(damaged, 'not gzip', metadata);
+
+  const tenant = await emptyDatabaseFor(lost, settings);
+  for (let round = 0; round < MAX_ATTEMPTS + 3; round++) {
+    await sweep(tenant.platform, { tenant: tenant.name });
+    for (const { key } of (await tenant.get('/files?state=received')).files)
+      await runCleanJob(tenant.platform, { tenant: tenant.name, key }).catch(() => {});
+    await tenant.merge();
+    await tenant.activate();
+  }
+  expect(receiver.changes()).toEqual([`entered ${BOB}`]);
+  expect(await tenant.get('/status')).toMatchObject({ is_restoring: false, records: { loaded: 5, pending: 0 } });
+  expect(await findingsOf(tenant, 'set_aside')).toEqual([expect.stringMatching(/^app: A restore could not read 1 /)]);
+
+  await raw.put(damaged, whole, metadata);
+  expect(await tenant.rebuild()).toMatchObject({ status: 'succeeded', changes: { kept_files: {} } });
+  expect([(await tenant.profile(ANN)).email_consent, await findingsOf(tenant, 'set_aside')]).toEqual([
+    'unsubscribed',
+    [],
+  ]);
 });

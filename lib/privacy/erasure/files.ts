@@ -6,7 +6,7 @@ import { parseRawKey } from '../../ingest/raw-file.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
 import { log } from '../../log.ts';
 import type { Platform } from '../../platform.ts';
-import { CLEAN_COLUMNS, type CleanRecord, cleanKey, cleanRows } from '../../transform/clean-format.ts';
+import { CLEAN_COLUMNS, type CleanRecord, cleanKey, cleanKeyPrefix, cleanRows } from '../../transform/clean-format.ts';
 import { cleanWriter } from '../../transform/clean-writer.ts';
 import { columnList } from '../../transform/duck-sql.ts';
 import { tenantWithLocales } from '../../transform/locales.ts';
@@ -142,7 +142,7 @@ async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Change
 
 /** Those of other generations, and of a database that was lost. */
 async function removeCleanFiles({ processed }: Rewriting, key: string, except?: string): Promise<void> {
-  const keys = await Array.fromAsync(processed.list(cleanKey(key).replace(/parquet$/, '')));
+  const keys = await Array.fromAsync(processed.list(cleanKeyPrefix(key)));
   await processed.remove(keys.filter((one) => one !== except));
 }
 

@@ -128,7 +128,7 @@ test('a database restored from S3 emails nobody again, and keeps the cap and the
   // As in a second region, where the destinations are put back last.
   await tenant.configure({ ...settings, destinations: {} });
   const copy = await tenant.restored();
-  await endRestoreIfDone(copy.platform.db, copy.name);
+  await endRestoreIfDone(copy.platform, copy.name);
   await copy.configure(settings);
   for (const destination of ['other', 'out']) await copy.activate({ destination });
   expect(await copy.platform.db.query(`select from ${viewsOf(copy.name)}.segment_members`)).toHaveLength(3);
