@@ -1,6 +1,7 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { Bucket } from '../aws/bucket.ts';
+import { TributaryError } from '../errors.ts';
 import type { Group } from './envelope.ts';
 
 export interface RawSummary {
@@ -41,16 +42,15 @@ export async function summarizeRawFile(raw: Bucket, key: string): Promise<RawSum
     for await (const lines of readLines(raw, key)) records += lines.length;
   } catch (error) {
     // A damaged file is still entered in the ledger, where it is parked for all to see.
-    if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw error;
+    if (!isUnreadable(error)) throw error;
   }
   return { records, correlation_id };
 }
 
 /** The file's lines, a few at a time. Only a line feed ends one: a body may hold any other separator. */
 export async function* readLines(raw: Bucket, key: string): AsyncGenerator<string[]> {
-  const chunks: AsyncIterable<Buffer> = pipeline(await raw.stream(key), createGunzip({ chunkSize: 2 ** 20 }), () => {});
   let unfinished: Buffer[] = [];
-  for await (const chunk of chunks) {
+  for await (const chunk of unzipped(raw, key)) {
     const lines: string[] = [];
     let start = 0;
     for (let end = chunk.indexOf(NEWLINE); end !== -1; end = chunk.indexOf(NEWLINE, start)) {
@@ -63,4 +63,20 @@ export async function* readLines(raw: Bucket, key: string): AsyncGenerator<strin
     yield lines;
   }
   if (unfinished.length > 0) yield [Buffer.concat(unfinished).toString()];
+}
+
+async function* unzipped(raw: Bucket, key: string): AsyncGenerator<Buffer> {
+  try {
+    yield* pipeline(await raw.stream(key), createGunzip({ chunkSize: 2 ** 20 }), () => {});
+  } catch (cause) {
+    if (!isUnreadable(cause)) throw cause;
+    const message = `${key} is not gzip to its end. Restore its earlier version in S3.`;
+    throw new TributaryError('damaged_file', message, { cause });
+  }
+}
+
+/** Whether the error is of a file that is not gzip to its end. To read it again would not help. */
+export function isUnreadable(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  return ('code' in error && /^Z_(?:DATA|BUF)_ERROR$/.test(String(error.code))) || isUnreadable(error.cause);
 }

@@ -1,7 +1,7 @@
 import type { Bucket } from '../aws/bucket.ts';
 import type { SourceName } from '../extract/sources.ts';
 import { FULL_FILE } from '../ingest/envelope.ts';
-import { readLines } from '../ingest/raw-file.ts';
+import { isUnreadable, readLines } from '../ingest/raw-file.ts';
 import type { Platform } from '../platform.ts';
 import type { Tenant } from '../project/schema.ts';
 import type { SourceSettings } from '../sources/registry.ts';
@@ -76,9 +76,8 @@ async function readEnd(bucket: Bucket, key: string, read: Reading): Promise<Glim
       lines += texts.length;
     }
   } catch (error) {
-    const { name, code } = error as NodeJS.ErrnoException;
-    if (name === 'NoSuchKey') return undefined;
-    if (!code?.startsWith('Z_')) throw error;
+    if ((error as Error).name === 'NoSuchKey') return undefined;
+    if (!isUnreadable(error)) throw error;
   }
   return last.flatMap((text, at) => read(text, lines - last.length + at + 1) ?? []);
 }

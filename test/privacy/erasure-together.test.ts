@@ -1,5 +1,6 @@
 // Erasures share their work, and nothing else that goes on keeps one from ending.
 import { expect, test } from 'vitest';
+import { readObject } from '../../lib/aws/bucket.ts';
 import { generationOf, viewsOf } from '../../lib/db/tenants.ts';
 import { endRestoreIfDone } from '../../lib/ledger/restore.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
@@ -177,3 +178,20 @@ test('a record of hers that failed a merge leaves quarantine, and does not begin
   for (const one of [tenant, await tenant.restored()])
     expect(await records(one)).toMatchObject({ received: 2, loaded: 1, quarantined: 0, suppressed: 1 });
 }, 120_000);
+
+test("an erasure names a damaged file of the person's own, and ends once that is mended", async () => {
+  const tenant = await newTenant(services);
+  const [{ raw }, email] = [tenant.platform, 'ann@example.net'];
+  await tenant.load(order(1, email, '1.00'));
+  const [{ key }] = (await tenant.get('/files')).files;
+  const [whole, metadata] = [await readObject(raw, key), await raw.head(key)];
+  await raw.put(key, whole.subarray(0, 30), metadata);
+
+  await ask(tenant, { email });
+  await expect(advance(tenant)).rejects.toMatchObject({ errors: [{ code: 'damaged_file' }] });
+  expect((await latest(tenant)).error).toBe(`${key} is not gzip to its end. Restore its earlier version in S3.`);
+
+  await raw.put(key, whole, metadata);
+  expect([await advance(tenant), (await latest(tenant)).status]).toEqual([false, 'succeeded']);
+  expect(await scan(tenant, [email])).toEqual([]);
+});

@@ -2,7 +2,7 @@ import { download, upload } from '../../aws/bucket.ts';
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import type { Group } from '../../ingest/envelope.ts';
-import { parseRawKey } from '../../ingest/raw-file.ts';
+import { isUnreadable, parseRawKey } from '../../ingest/raw-file.ts';
 import type { LedgerFile } from '../../ledger/files.ts';
 import { log } from '../../log.ts';
 import type { Platform } from '../../platform.ts';
@@ -13,7 +13,7 @@ import { tenantWithLocales } from '../../transform/locales.ts';
 import { type Workspace, withWorkspace } from '../../transform/workspace.ts';
 import type { Batch } from './batch.ts';
 import { envelopeIn } from './line-text.ts';
-import { type Changes, findChanges, isNamedInFile, isUnreadable, rewriteRaw } from './raw-lines.ts';
+import { type Changes, findChanges, isNamedInFile, rewriteRaw } from './raw-lines.ts';
 import { type Context, lineOf, suppressed } from './redact.ts';
 import { addToReceipt } from './store.ts';
 

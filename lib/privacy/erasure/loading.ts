@@ -4,7 +4,6 @@ import { TributaryError } from '../../errors.ts';
 import { runCleanJob } from '../../transform/clean.ts';
 import { mergeTenant } from '../../transform/merge.ts';
 import type { Erasing } from './phases.ts';
-import { isUnreadable } from './raw-lines.ts';
 
 // An erasure waits only for what was there when it asked. Under steady traffic the pipeline as a whole is never idle.
 
@@ -52,5 +51,5 @@ function mergeOneStep(platform: Erasing, tenant: string): Promise<void> {
 }
 
 function unlessLasting(error: unknown): void {
-  if (!isUnreadable(error) && !(error instanceof TributaryError && LASTING_FAULTS.includes(error.code))) throw error;
+  if (!(error instanceof TributaryError && LASTING_FAULTS.includes(error.code))) throw error;
 }

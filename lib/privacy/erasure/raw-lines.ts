@@ -30,11 +30,6 @@ export async function isNamedInFile(
   return false;
 }
 
-/** Whether the file is not gzip to its end. To read it again would not help. */
-export function isUnreadable(error: unknown): boolean {
-  return error instanceof Error && 'code' in error && /^Z_(?:DATA|BUF)_ERROR$/.test(String(error.code));
-}
-
 /** `linesOf` says what `clean` made of each text. */
 export async function findChanges(
   { raw, journal }: Reading,

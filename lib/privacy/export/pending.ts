@@ -1,9 +1,8 @@
 import { corrected, readCorrections } from '../../dead-letters/corrections.ts';
 import { listGroups, listParts } from '../../ingest/parts.ts';
-import { parseRawKey, readLines } from '../../ingest/raw-file.ts';
+import { isUnreadable, parseRawKey, readLines } from '../../ingest/raw-file.ts';
 import type { CleanRecord } from '../../transform/clean-format.ts';
 import { subjectsIn } from '../erasure/anonymize.ts';
-import { isUnreadable } from '../erasure/raw-lines.ts';
 import { lineOf } from '../erasure/redact.ts';
 import { judgeClaim } from './claims.ts';
 import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Place, type Search, verdictOnText } from './found.ts';

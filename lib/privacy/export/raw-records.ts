@@ -1,11 +1,11 @@
 import type { Queryable } from '../../db/database.ts';
 import { corrected, readCorrections } from '../../dead-letters/corrections.ts';
-import { readLines } from '../../ingest/raw-file.ts';
+import { isUnreadable, readLines } from '../../ingest/raw-file.ts';
 import { spelledOut } from '../erasure/find-files.ts';
 import { envelopeIn } from '../erasure/line-text.ts';
 import { FILES_AT_ONCE } from '../erasure/pass.ts';
 import { soughtOf } from '../erasure/plan.ts';
-import { isNamedInFile, isUnreadable } from '../erasure/raw-lines.ts';
+import { isNamedInFile } from '../erasure/raw-lines.ts';
 import { valueFinder } from '../find-values.ts';
 import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Search, type Verdict, verdictOnText } from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
