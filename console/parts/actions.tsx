@@ -11,8 +11,10 @@ interface Look {
   disabled?: boolean;
 }
 
-/** It resolves to what to tell the operator. */
-type Work<Input> = (input: Input) => Promise<string | undefined>;
+/** What to tell the operator: good news, or a warning that the work did less than was asked. */
+export type Said = string | { warning: string } | undefined;
+
+type Work<Input> = (input: Input) => Promise<Said>;
 
 export function useWork<Input>(
   work: Work<Input>,
@@ -25,7 +27,8 @@ export function useWork<Input>(
     try {
       const from = pagePath();
       const said = await work(input);
-      if (said) toast(said);
+      if (typeof said === 'object') toast(said.warning, 'warn');
+      else if (said) toast(said);
       // A page that is being left may be of something that has just gone.
       if (said && pagePath() === from) refresh();
       return true;

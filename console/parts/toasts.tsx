@@ -4,7 +4,7 @@ import { Icon } from './icon.tsx';
 
 interface Toast {
   message: string;
-  tone: 'good' | 'bad';
+  tone: 'good' | 'warn' | 'bad';
 }
 
 let show = (_: Toast | undefined): void => {};
@@ -16,7 +16,7 @@ export function toast(message: string, tone: Toast['tone'] = 'good'): void {
 export function Toasts(): VNode {
   const [shown, setShown] = useState<Toast | undefined>(undefined);
   show = setShown;
-  // A failure stays until it has been read.
+  // A warning or a failure stays until it has been read.
   useEffect(() => {
     // The timer may fire after the next one has come, and before this effect is cleaned up.
     const hide = (): void => setShown((current) => (current === shown ? undefined : current));
