@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { destinationsOf } from '../activate/destinations.ts';
 import { name } from '../config/names.ts';
 import { HttpError } from '../errors.ts';
+import { versionInBody, versionQuery } from '../journal/saved.ts';
 import { findProfiles } from '../profiles/read.ts';
 import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../segments/definitions.ts';
 import { segmentsUsedBy } from '../segments/dependencies.ts';
@@ -9,7 +10,14 @@ import { explainMembership } from '../segments/explain.ts';
 import { readSizes } from '../segments/history.ts';
 import { previewSegment } from '../segments/preview.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../segments/rule.ts';
-import { createSegment, deleteSegment, editSegment } from '../segments/saved.ts';
+import {
+  copySegment,
+  createSegment,
+  deleteSegment,
+  editSegment,
+  renameSegment,
+  segmentTitle,
+} from '../segments/saved.ts';
 import { checkWorkedOut, type SegmentSummary, summarize } from '../segments/states.ts';
 import { TEMPLATES } from '../segments/templates.ts';
 import { readVocabulary } from '../segments/vocabulary.ts';
@@ -41,7 +49,7 @@ export const segmentRoutes: Route[] = [
     role: 'admin',
     status: 201,
     summary: 'Save a new segment',
-    body: z.strictObject({ name, ...segmentSettings.shape }),
+    body: z.strictObject({ name, title: segmentTitle.optional(), ...segmentSettings.shape }),
     async answer(request) {
       const { name, ...segment } = request.body;
       await createSegment(request, name, segment);
@@ -76,11 +84,36 @@ export const segmentRoutes: Route[] = [
     method: 'PUT',
     path: '/segments/{name}',
     role: 'admin',
-    summary: "Replace a saved segment's rule and description",
-    body: segmentSettings,
+    summary: "Replace a saved segment's rule and description, and its title if one is given",
+    body: z.strictObject({ title: segmentTitle.optional(), ...segmentSettings.shape, version: versionInBody }),
     async answer(request) {
-      await editSegment(request, request.params.name ?? '', request.body);
+      const { version, ...segment } = request.body;
+      await editSegment(request, request.params.name ?? '', segment, version);
       return summaryOf(request, request.params.name);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments/{name}/rename',
+    role: 'admin',
+    summary: 'Give a saved segment another title. Its name stays, so nobody is sent again',
+    body: z.strictObject({ title: segmentTitle, version: versionInBody }),
+    async answer(request) {
+      await renameSegment(request, request.params.name ?? '', request.body.title, request.body.version);
+      return summaryOf(request, request.params.name);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments/{name}/copy',
+    role: 'admin',
+    status: 201,
+    summary: 'Save a new segment with the same rule and description. It is sent nowhere',
+    body: z.strictObject({ name, title: segmentTitle.optional(), version: versionInBody }),
+    async answer(request) {
+      const { version, ...copy } = request.body;
+      await copySegment(request, request.params.name ?? '', copy, version);
+      return summaryOf(request, copy.name);
     },
   }),
   route({
@@ -88,8 +121,9 @@ export const segmentRoutes: Route[] = [
     path: '/segments/{name}',
     role: 'admin',
     summary: 'Delete a saved segment that nothing uses',
+    query: versionQuery,
     async answer(request) {
-      await deleteSegment(request, request.params.name ?? '');
+      await deleteSegment(request, request.params.name ?? '', request.query.version);
       return { name: request.params.name, status: 'deleted' };
     },
   }),
@@ -135,6 +169,15 @@ export const segmentRoutes: Route[] = [
       const period = { days: query.days, timezone: settings.timezone, now: now() };
       return { history: await readSizes(db, tenant, (await segmentIn(request)).name, period) };
     },
+  }),
+  route({
+    method: 'GET',
+    path: '/segment-titles',
+    role: 'viewer',
+    summary: "List each segment's name and title, without counting its members",
+    answer: async (request) => ({
+      segments: Object.values(await segmentsOf(request)).map(({ name, title }) => ({ name, title })),
+    }),
   }),
   route({
     method: 'GET',

@@ -9,11 +9,18 @@ import { referenceProblems, segmentsUsedBy } from './dependencies.ts';
 import { type Rule, ruleSchema } from './rule.ts';
 
 export interface Segment {
+  /** What rules, destinations and routes know it by. It never changes. */
   name: string;
+  /** What people call it: its name, unless it was given another. */
+  title: string;
   description: string | null;
   where: Rule;
   origin: 'configured' | 'saved';
   saved_at: Instant | null;
+  /** Null if it is configured. */
+  version: number | null;
+  /** The version that it began with, which tells it from an earlier segment of the same name. */
+  first_version: number | null;
   /** Why a saved rule can no longer be used: a deploy took away something that it names. */
   error?: string;
 }
@@ -25,17 +32,21 @@ export async function tenantSegments(
   settings: Pick<Tenant, 'segments'>,
 ): Promise<Record<string, Segment>> {
   const saved = await db.query<Segment>(
-    `select name, description, rule as where, 'saved' as origin, saved_at from tributary.saved_segments
-     where tenant = $1 and name <> all($2) order by name`,
+    `select name, coalesce(title, name) as title, description, rule as where, 'saved' as origin, saved_at, version,
+       first_version
+     from tributary.saved_segments where tenant = $1 and name <> all($2) order by name`,
     [tenant, Object.keys(settings.segments)],
   );
   const configured = Object.entries(settings.segments).map(
     ([name, { description = null, where }]): Segment => ({
       name,
+      title: name,
       description,
       where,
       origin: 'configured',
       saved_at: null,
+      version: null,
+      first_version: null,
     }),
   );
   const segments = Object.fromEntries([...configured, ...saved].map((segment) => [segment.name, segment]));

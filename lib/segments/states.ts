@@ -46,7 +46,7 @@ export async function needsEvaluation(db: Queryable, tenant: string, settings: T
   );
 }
 
-export interface SegmentSummary extends Omit<Segment, 'error'> {
+export interface SegmentSummary extends Omit<Segment, 'error' | 'first_version'> {
   size: number;
   status: 'ready' | 'pending' | 'frozen';
   error: string | null;
@@ -70,8 +70,9 @@ export async function summarize(
   return wanted.map((segment, index) => {
     const isCurrent = !isPending(segment, states, settings.timezone);
     const error = segment.error ?? ((isCurrent && states.get(segment.name)?.error) || null);
+    const { first_version: _, ...shown } = segment;
     return {
-      ...segment,
+      ...shown,
       size: sizes[index]?.size ?? 0,
       status: error ? 'frozen' : isCurrent ? 'ready' : 'pending',
       error,

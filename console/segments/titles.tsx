@@ -1,0 +1,45 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { api } from '../api/request.ts';
+import { tenant } from '../tenant.ts';
+
+// Answers and links know a segment by its name, and people by its title. One request serves all who show one.
+
+export interface Titled {
+  name: string;
+  title: string;
+}
+
+const FRESH_MS = 2000;
+
+const arrivals = new EventTarget();
+let known = { tenant: '', segments: [] as Titled[] };
+let asked = { tenant: '', at: 0 };
+
+/** Asks now, as after a segment is saved. */
+export async function readTitles(): Promise<Titled[]> {
+  const asking = { tenant: tenant.name, at: Date.now() };
+  asked = asking;
+  const { segments } = await api<{ segments: Titled[] }>('GET', '/segment-titles');
+  if (asked === asking) known = { tenant: asking.tenant, segments };
+  arrivals.dispatchEvent(new Event('titles'));
+  return segments;
+}
+
+/** Gives the title of the segment of each name. Until that is known, and for one that is gone, it gives the name. */
+export function useSegmentTitle(): (name: string) => string {
+  const [, show] = useState(known);
+  useEffect(() => {
+    const follow = (): void => show(known);
+    arrivals.addEventListener('titles', follow);
+    follow();
+    if (asked.tenant !== tenant.name || Date.now() - asked.at > FRESH_MS) readTitles().catch(() => {});
+    return () => arrivals.removeEventListener('titles', follow);
+  }, []);
+  const segments = known.tenant === tenant.name ? known.segments : [];
+  return (name) => segments.find((segment) => segment.name === name)?.title ?? name;
+}
+
+export function SegmentTitle({ name }: { name: string }): VNode {
+  return <>{useSegmentTitle()(name)}</>;
+}
