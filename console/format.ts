@@ -63,6 +63,14 @@ export function dateTime(instant: Maybe<string>): string {
   return date(instant, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
+/** One that follows "such as" shows how to write a time, and one in quotes is what somebody wrote. */
+const INSTANT = /(?<!such as [^.]*|["'=\w])\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z/g;
+
+/** A message from the server, with its times as the tenant writes them. */
+export function readable(message: string): string {
+  return tenant ? message.replace(INSTANT, (instant) => dateTime(instant)) : message;
+}
+
 export function shortDate(day: string): string {
   return date(day, { month: 'short', day: 'numeric' });
 }

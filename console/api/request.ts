@@ -1,13 +1,17 @@
+import { readable } from '../format.ts';
 import { tenant } from '../tenant.ts';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
 
 export class ApiError extends Error {
   readonly code: string;
+  /** What else the server's error object held. */
+  readonly details: Record<string, unknown>;
 
-  constructor(code: string, message: string) {
+  constructor(code: string, message: string, details: Record<string, unknown> = {}) {
     super(message);
     this.code = code;
+    this.details = details;
   }
 }
 
@@ -30,10 +34,15 @@ export async function request<Answer>(
   });
   const answer = await response.json().catch(() => undefined);
   if (response.ok && answer) return answer;
+  if (response.ok) throw new ApiError('unreachable', 'The answer was cut off. Check your connection, and try again.');
   if (response.status === 401) sessionEvents.dispatchEvent(new Event('ended'));
   // API Gateway's own refusals are not in our form.
-  const { code = 'unavailable', message = `The server answered ${response.status}. Try again.` } = answer?.error ?? {};
-  throw new ApiError(code, message);
+  const {
+    code = 'unavailable',
+    message = `The server answered ${response.status}. Try again.`,
+    ...details
+  } = answer?.error ?? {};
+  throw new ApiError(code, readable(message), details);
 }
 
 /** A route of the tenant on show. */
@@ -42,13 +51,22 @@ export function api<Answer>(method: Method, path: string, body?: object, signal?
 }
 
 const LONGEST_WAIT_MS = 16 * 60_000;
+const LONGEST_SILENCE_MS = 60_000;
+const PASSING = ['unreachable', 'unavailable'];
 
-/** Follows work that was answered with 202, asking less often the longer it takes. */
+/** Follows work that was answered with 202, asking less often the longer it takes. It outlasts a short outage. */
 export async function waitFor<Answer>(path: string, isOver: (answer: Answer) => unknown): Promise<Answer> {
   const [url, startedAt] = [`/api/${tenant.name}${path}`, Date.now()];
+  let heardAt = startedAt;
   for (let waited = 0; waited < LONGEST_WAIT_MS; waited = Date.now() - startedAt) {
-    const answer = await request<Answer>('GET', url);
-    if (isOver(answer)) return answer;
+    const answer = await request<Answer>('GET', url).catch((error: ApiError) => {
+      if (!PASSING.includes(error.code)) throw error;
+      if (Date.now() - heardAt < LONGEST_SILENCE_MS) return undefined;
+      const message = 'Tributary has stopped answering. The work was started, and may have finished: reload to see.';
+      throw new ApiError('lost_sight', message);
+    });
+    if (answer && isOver(answer)) return answer;
+    if (answer) heardAt = Date.now();
     await new Promise((resolve) => setTimeout(resolve, Math.min(250 + waited / 5, 5000)));
   }
   throw new ApiError('still_running', 'This is taking long, and goes on without this page. Look again later.');

@@ -1,8 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useId, useRef, useState } from 'preact/hooks';
+import { useEffect, useId, useReducer, useRef, useState } from 'preact/hooks';
 import { refresh } from '../api/use-answer.ts';
 import { pagePath } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
+import { Holds } from './confirm.ts';
 import { toast } from './toasts.tsx';
 
 interface Look {
@@ -67,6 +68,8 @@ export function Action({ work, ...look }: Look & { work: Work<undefined> }): VNo
 interface Asking {
   title: string;
   confirm: string;
+  /** False disables the confirm button. So can a part within the dialog, by `useHoldConfirm`. */
+  canConfirm?: boolean;
   work: Work<FormData>;
   children: ComponentChildren;
 }
@@ -85,6 +88,7 @@ export function DialogAction({ label, kind, disabled, ...asking }: Look & Asking
 function Dialog({
   title,
   confirm,
+  canConfirm = true,
   kind,
   work,
   children,
@@ -93,6 +97,7 @@ function Dialog({
   const [dialog, heading] = [useRef<HTMLDialogElement>(null), useId()];
   const [error, setError] = useState('');
   const [run, isBusy] = useWork(work, (message) => (dialog.current?.open ? setError(message) : toast(message, 'bad')));
+  const [holds, countHold] = useReducer((holds: number, change: 1 | -1) => holds + change, 0);
   useEffect(() => dialog.current?.showModal(), []);
   return (
     <dialog ref={dialog} aria-labelledby={heading} onClose={onClose}>
@@ -105,7 +110,7 @@ function Dialog({
         }}
       >
         <h2 id={heading}>{title}</h2>
-        {children}
+        <Holds.Provider value={countHold}>{children}</Holds.Provider>
         {error && (
           <p class="notice bad" role="alert">
             {error}
@@ -115,7 +120,12 @@ function Dialog({
           <button type="button" onClick={() => dialog.current?.close()}>
             {isBusy ? 'Close' : 'Cancel'}
           </button>
-          <button type="submit" class={kind === 'danger' ? 'danger filled' : 'primary'} aria-busy={isBusy}>
+          <button
+            type="submit"
+            class={kind === 'danger' ? 'danger filled' : 'primary'}
+            disabled={!canConfirm || holds > 0}
+            aria-busy={isBusy}
+          >
             {confirm}
           </button>
         </div>

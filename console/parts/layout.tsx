@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { withQuery } from '../paths.ts';
-import { link, pagePath, param } from '../shell/router.ts';
+import { linkBack, pagePath, param } from '../shell/router.ts';
 import { Icon } from './icon.tsx';
 
 interface Titled {
@@ -26,7 +26,7 @@ export function Page({
       <div class="page-head">
         <div>
           {back && (
-            <a class="back" href={link(back[1])}>
+            <a class="back" href={linkBack(back[1])}>
               <Icon name="back" />
               {back[0]}
             </a>

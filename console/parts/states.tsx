@@ -1,10 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Truncation } from '../../lib/api/truncate.ts';
 import { type Asked, refresh } from '../api/use-answer.ts';
+import { useHoldConfirm } from './confirm.ts';
 
 /** They say what there is not, and why, so trying again would not help. */
 const ABSENCES = /^(?:not_configured|not_ready|not_found|unknown_\w+)$/;
 
+/** In a dialog, nothing can be confirmed until the answer is on show. */
 export function Loaded<Answer>({
   asked,
   children,
@@ -13,6 +15,7 @@ export function Loaded<Answer>({
   children(answer: Answer): ComponentChildren;
 }): VNode {
   const { answer, error, isStale } = asked;
+  useHoldConfirm(answer === undefined || isStale);
   if (answer === undefined && (!error || isStale)) return <Skeleton />;
   if (error && ABSENCES.test(error.code)) return <Empty title="Nothing to show">{error.message}</Empty>;
   return (

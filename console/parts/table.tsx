@@ -1,8 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { useAnswer } from '../api/use-answer.ts';
 import { withQuery } from '../paths.ts';
-import { Loaded } from './states.tsx';
+import { useCursors } from './paging.ts';
+import { useStacking } from './stacking.ts';
+import { Empty, Loaded } from './states.tsx';
 
 export type Column<Row> = [heading: string, cell: (row: Row) => ComponentChildren, kind?: 'number' | 'wide'];
 
@@ -13,10 +14,11 @@ interface Shape<Row> {
 }
 
 export function Table<Row>({ label, columns, rows, empty }: Shape<Row> & { rows: Row[] }): VNode {
+  const table = useStacking(columns.length);
   if (rows.length === 0 && empty) return empty;
   return (
     <Scrolling label={label}>
-      <table>
+      <table ref={table}>
         <thead>
           <tr>
             {columns.map(([heading, , kind]) => (
@@ -30,8 +32,8 @@ export function Table<Row>({ label, columns, rows, empty }: Shape<Row> & { rows:
           {rows.map((row, index) => (
             <tr key={index}>
               {columns.map(([heading, cell, kind]) => (
-                <td key={heading} class={kind}>
-                  {cell(row)}
+                <td key={heading} class={kind} data-heading={heading}>
+                  {kind ? cell(row) : <div class="cell">{cell(row)}</div>}
                 </td>
               ))}
             </tr>
@@ -70,15 +72,13 @@ export function Paged<Row>({
   children,
   ...asking
 }: Listing & { children(rows: Row[]): ComponentChildren }): VNode {
-  const [trail, setTrail] = useState({ path, cursors: [] as string[] });
-  const cursors = trail.path === path ? trail.cursors : [];
+  const [cursors, turn] = useCursors(of, path);
   const asked = useAnswer<Answer<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
-  const turn = (cursors: string[]): void => setTrail({ path, cursors });
   return (
     <Loaded asked={asked}>
       {({ [of]: rows = [], next_cursor }) => (
         <>
-          {children(rows)}
+          {rows.length === 0 && cursors.length > 0 ? <Empty title="Nothing is left on this page" /> : children(rows)}
           {(next_cursor || cursors.length > 0) && (
             <div class="pager">
               <span class="muted">Page {cursors.length + 1}</span>

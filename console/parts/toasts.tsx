@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { readable } from '../format.ts';
 import { Icon } from './icon.tsx';
 
 interface Toast {
@@ -10,7 +11,7 @@ interface Toast {
 let show = (_: Toast | undefined): void => {};
 
 export function toast(message: string, tone: Toast['tone'] = 'good'): void {
-  show({ message, tone });
+  show({ message: readable(message), tone });
 }
 
 export function Toasts(): VNode {

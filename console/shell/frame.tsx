@@ -8,7 +8,7 @@ import { Empty } from '../parts/states.tsx';
 import { Toasts, toast } from '../parts/toasts.tsx';
 import { tenant } from '../tenant.ts';
 import { SECTIONS, sectionOf } from './pages.tsx';
-import { go, link, type Place } from './router.ts';
+import { forgetVisits, go, link, noteVisit, type Place } from './router.ts';
 import { switchTheme } from './theme.ts';
 
 interface Props {
@@ -21,6 +21,8 @@ export function Frame({ place, tenants, onSignOut }: Props): VNode {
   const main = useRef<HTMLElement>(null);
   const address = place.path.join('/');
   const first = useRef(address);
+  noteVisit();
+  useEffect(() => forgetVisits, []);
   // As after loading a page, a keyboard or screen reader starts from the top of the new one.
   useEffect(() => {
     if (address === first.current) return;

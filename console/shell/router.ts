@@ -41,6 +41,24 @@ export function link(path: string, query: Query = {}): string {
   return withQuery(`#/${tenant.name}${path}`, query);
 }
 
+const lastVisits = new Map<string, string>();
+
+export function noteVisit(): void {
+  lastVisits.set(pagePath(), location.hash);
+}
+
+export function forgetVisits(): void {
+  lastVisits.clear();
+}
+
+/** A link to a list as it was left, with its search and its page, unless that was on another tab than the one asked for. */
+export function linkBack(path: string): string {
+  const [page = '', query] = link(path).split('?');
+  const last = lastVisits.get(page);
+  const kept = new URLSearchParams(last?.split('?')[1]);
+  return last && [...new URLSearchParams(query)].every(([name, value]) => kept.get(name) === value) ? last : link(path);
+}
+
 export function go(href: string): void {
   location.hash = href;
 }

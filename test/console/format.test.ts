@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { date, dateTime, duration, money } from '../../console/format.ts';
+import { date, dateTime, duration, money, readable } from '../../console/format.ts';
 import { enterTenant } from '../../console/tenant.ts';
 
 const LATE = '2026-03-01T23:30:00Z';
@@ -26,4 +26,13 @@ test("an amount keeps every digit, and its own currency's places", () => {
 test('a duration is in the unit that suits it', () => {
   enterTenant({ country: 'US' });
   expect([0.0421, 3.26, 119, 600, 9000].map(duration)).toEqual(['0.042 sec', '3.3 sec', '119 sec', '10 min', '2.5 hr']);
+});
+
+test("a server's message gets the tenant's times, but for an example or a quoted value", () => {
+  enterTenant({ country: 'GB', timezone: 'Europe/Berlin' });
+  expect(plain(readable('Nothing since 2026-03-01T23:30:00.123Z. Check it.'))).toBe(
+    'Nothing since 2 Mar 2026, 00:30. Check it.',
+  );
+  for (const kept of [`Give a time, such as 2026-01-31 or ${LATE}.`, `"${LATE}" is too late.`])
+    expect(readable(kept)).toBe(kept);
 });

@@ -1,0 +1,35 @@
+import type { RefObject } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+
+/** With more columns than this, a row is easier to read by scrolling sideways. */
+const MOST_STACKED = 10;
+
+/** Where a table is wider than its place, each row becomes a block of labelled values, so that none is out of view. */
+export function useStacking(columns: number): RefObject<HTMLTableElement | null> {
+  const table = useRef<HTMLTableElement>(null);
+  useLayoutEffect(() => {
+    const shown = table.current;
+    if (!shown) return;
+    const arrange = (): void => stackIfWide(shown, columns <= MOST_STACKED);
+    arrange();
+    // A table in a dialog or a fold has no width until that opens.
+    const sight = new IntersectionObserver(arrange);
+    sight.observe(shown);
+    addEventListener('resize', arrange);
+    return () => {
+      sight.disconnect();
+      removeEventListener('resize', arrange);
+    };
+  });
+  return table;
+}
+
+function stackIfWide(table: HTMLTableElement, mayStack: boolean): void {
+  const place = table.parentElement;
+  if (!place) return;
+  // Measuring must not shorten the page, which would move what is being read.
+  place.style.minHeight = `${place.offsetHeight}px`;
+  table.classList.remove('stacked');
+  table.classList.toggle('stacked', mayStack && table.offsetWidth > place.clientWidth + 1);
+  place.style.minHeight = '';
+}
