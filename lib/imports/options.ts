@@ -1,5 +1,6 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
+import { CONSENT_CHOICES, STATUS_CHOICES } from '../sources/file/layout.ts';
 import { DECIMAL_MARKS } from '../values/written-number.ts';
 import { DATE_ORDERS, readTime } from '../values/written-time.ts';
 
@@ -11,11 +12,22 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
-/** What a user may say of a file. The command's flags and the API's fields have these names. */
+/** What a user may say of a file. These are the API's names, and cli/import-flags.ts has the command's. */
 export const importOptions = z.strictObject({
   as: z.enum(['customers', 'orders', 'events']).optional(),
   /** The column of a field, or "" for none. */
   map: z.record(z.string(), z.string()).optional(),
+  /** A field's value in every row. If `map` gives the field a column too, it fills that column's blanks. */
+  constants: z.record(z.string(), z.string().trim().min(1).max(200)).optional(),
+  /** The field that takes the date in each file's name. */
+  date_from_name: z.string().min(1).optional(),
+  /** How an order counts, by the text of its status. */
+  statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional(),
+  /** How a consent counts, by its text, or for one field only by "field:text". */
+  consents: z.record(z.string(), z.enum(CONSENT_CHOICES)).optional(),
+  /** The line of the header, or 0 for none. */
+  header_row: z.int().min(0).optional(),
+  /** Names for the columns. Without `header_row`, the file has no header. */
   header: z.array(z.string()).min(1).optional(),
   sheet: z.string().optional(),
   encoding: z

@@ -10,9 +10,12 @@ import { consentStateOf } from '../values/consent-words.ts';
 import { lookUp } from '../values/look-up.ts';
 import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../values/written-number.ts';
 import { DATE_ORDERS, type DateOrder, readTime } from '../values/written-time.ts';
+import { guessHeadings, type Headings } from './form.ts';
 import type { ImportOptions } from './options.ts';
 import { knownHeadings, type Recognised, recognise } from './recognise.ts';
+import type { Repeat } from './repeats.ts';
 import { openSurvey, type Question, type Survey } from './survey.ts';
+import type { CountedValue } from './values.ts';
 
 /** How one file will be read. */
 export interface Plan extends Recognised {
@@ -22,6 +25,12 @@ export interface Plan extends Recognised {
   rows: number;
   /** Roughly what its rows take as JSON. */
   bytes: number;
+  /** Whether any value depends on the reading's `dates`, and on its `decimal`. If none does, they are only defaults. */
+  depends_on: { dates: boolean; decimal: boolean };
+  values: CountedValue[];
+  repeats: Repeat[];
+  /** What else the user should know, with the number of rows that it concerns. They quote no cell. */
+  warnings: Record<string, number>;
 }
 
 export interface Planning {
@@ -31,6 +40,8 @@ export interface Planning {
   scratch: string;
   onRow(): void;
   onHeader?(file: string, columns: string[]): void;
+  /** Told once, even if the import is then refused. Of files with the same columns, the first stands for all. */
+  onHeadings?(headings: Headings[]): void;
 }
 
 type Surveyed = Omit<Plan, 'reading'> & { dates: Survey<DateOrder>; decimal: Survey<DecimalMark> };
@@ -51,8 +62,18 @@ const NUMBERS: Question<DecimalMark> = {
 /** Reads every file through, so that whatever refuses the import does so before any of it is stored. */
 export async function planImport(files: DataFile[], planning: Planning): Promise<Plan[]> {
   const surveyed: Surveyed[] = [];
-  for (const file of files) {
-    surveyed.push(await survey(file, planning).catch((error) => Promise.reject(aboutFile(file.name, error))));
+  const headings = new Map<string, Headings>();
+  function onHeader(file: string, columns: string[]): void {
+    planning.onHeader?.(file, columns);
+    if (!headings.has(columns.join())) headings.set(columns.join(), guessHeadings(file, columns, planning.options));
+  }
+  try {
+    for (const file of files)
+      surveyed.push(
+        await survey(file, { ...planning, onHeader }).catch((error) => Promise.reject(aboutFile(file.name, error))),
+      );
+  } finally {
+    planning.onHeadings?.([...headings.values()]);
   }
   const kinds = Map.groupBy(surveyed, ({ table }) => table.columns.join());
   return surveyed.map((one) => {
@@ -96,7 +117,20 @@ async function survey(file: DataFile, { options, scratch, onRow, onHeader }: Pla
     }
   }
   for (const [field, hasAnswer] of answers) if (!hasAnswer) delete columns[field];
-  return { ...recognised, file: file.name, table, rows, bytes, dates, decimal };
+  const depends_on = { dates: dates.matters(), decimal: decimal.matters() };
+  return {
+    ...recognised,
+    depends_on,
+    values: [],
+    repeats: [],
+    warnings: {},
+    file: file.name,
+    table,
+    rows,
+    bytes,
+    dates,
+    decimal,
+  };
 }
 
 function settle(one: Surveyed, siblings: Surveyed[], planning: Planning): Reading {

@@ -5,6 +5,8 @@ export interface Survey<Way> {
   see(text: string, place: () => string): void;
   /** The ways that every value so far allows. */
   left(): Way[];
+  /** Whether the ways read any value differently. */
+  matters(): boolean;
   /** `allowed` is what files of the same kind beside it allow. It refuses where the choice would change a value. */
   settle(allowed: Way[]): Way;
 }
@@ -28,6 +30,7 @@ export function openSurvey<Way extends string>({ ways, read, values, fix }: Ques
 
   return {
     left,
+    matters: () => differed.size > 0,
     see(text, place) {
       if (text === last) return;
       last = text;

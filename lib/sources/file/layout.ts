@@ -5,6 +5,13 @@ import type { DateOrder } from '../../values/written-time.ts';
 import type { TenantSettings } from '../source.ts';
 import type { Cells } from './cells.ts';
 
+/** How an order counts by its status. One that is ignored, such as a quote, is not loaded. */
+export const STATUS_CHOICES = ['paid', 'cancelled', 'refunded', 'ignored'] as const;
+export type StatusChoice = (typeof STATUS_CHOICES)[number];
+
+export const CONSENT_CHOICES = ['subscribed', 'unsubscribed', 'unknown'] as const;
+export type ConsentChoice = (typeof CONSENT_CHOICES)[number];
+
 /** All that was settled when a file was read. Each of its raw records carries it, so a rebuild reads them alike. */
 export interface Reading {
   v: 1;
