@@ -19,8 +19,8 @@ export interface Segment {
   saved_at: Instant | null;
   /** Null if it is configured. */
   version: number | null;
-  /** The version that it began with, which tells it from an earlier segment of the same name. */
-  first_version: number | null;
+  /** Tells it from an earlier segment of the same name. Null if it is configured, or was saved by release 0.1.0. */
+  id: string | null;
   /** Why a saved rule can no longer be used: a deploy took away something that it names. */
   error?: string;
 }
@@ -32,8 +32,7 @@ export async function tenantSegments(
   settings: Pick<Tenant, 'segments'>,
 ): Promise<Record<string, Segment>> {
   const saved = await db.query<Segment>(
-    `select name, coalesce(title, name) as title, description, rule as where, 'saved' as origin, saved_at, version,
-       first_version
+    `select name, coalesce(title, name) as title, description, rule as where, 'saved' as origin, saved_at, version, id
      from tributary.saved_segments where tenant = $1 and name <> all($2) order by name`,
     [tenant, Object.keys(settings.segments)],
   );
@@ -46,7 +45,7 @@ export async function tenantSegments(
       origin: 'configured',
       saved_at: null,
       version: null,
-      first_version: null,
+      id: null,
     }),
   );
   const segments = Object.fromEntries([...configured, ...saved].map((segment) => [segment.name, segment]));

@@ -9,7 +9,7 @@ import { type Run, recordRun } from '../runs/record.ts';
 import { type Segment, tenantSegments } from './definitions.ts';
 import { followsClock, inDependencyOrder } from './dependencies.ts';
 import { type Pass, refreshSegment } from './refresh.ts';
-import { readStates } from './states.ts';
+import { isOfNamesake, readStates } from './states.ts';
 import { ROOM_TO_WORK } from './time-limit.ts';
 
 type Segmenting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
@@ -35,7 +35,7 @@ export function updateSegments(platform: Segmenting, detail: EventDetail): Promi
           await enterGeneration(session, tenant);
           await markDue(session, Object.values(segments), detail);
           if (await isMoreOnItsWay(session)) return;
-          await forgetSegmentsOtherThan(session, tenant, names);
+          await forgetRemoved(session, tenant, Object.values(segments));
           await refreshAll(platform, session, segments, detail, run);
         });
       }),
@@ -99,7 +99,9 @@ async function isMoreOnItsWay(generation: Queryable): Promise<boolean> {
 }
 
 /** A segment that is removed just ends. Nobody is reported to have left it. */
-async function forgetSegmentsOtherThan(generation: Queryable, tenant: string, names: string[]): Promise<void> {
+async function forgetRemoved(generation: Queryable, tenant: string, segments: Segment[]): Promise<void> {
+  const states = await readStates(generation, tenant);
+  const names = segments.filter((one) => !isOfNamesake(one, states.get(one.name))).map(({ name }) => name);
   const gone = await generation.query<{ name: string }>('delete from segments where name <> all($1) returning name', [
     names,
   ]);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { destinationsOf } from '../activate/destinations.ts';
 import type { Bucket } from '../aws/bucket.ts';
@@ -33,6 +34,8 @@ interface Entry {
   name: string;
   /** Null if it was deleted. */
   segment: Definition | null;
+  /** Only in the entry that makes it. */
+  id?: string;
   at: Instant;
 }
 
@@ -137,8 +140,10 @@ async function write(
   change: (segments: Segments, session: Queryable) => Entry['segment'] | Promise<Entry['segment']>,
 ): Promise<void> {
   await whenCaughtUp({ db, journal, tenant }, SAVED, async (session, save) => {
-    const segment = await change(await tenantSegments(session, tenant, settings), session);
-    await save({ name, segment, at: now().toISOString() }, () =>
+    const segments = await tenantSegments(session, tenant, settings);
+    const segment = await change(segments, session);
+    const id = lookUp(segments, name) ? undefined : randomUUID();
+    await save({ name, segment, id, at: now().toISOString() }, () =>
       addToOutbox(session, { type: 'profiles.changed', detail: { tenant, correlation_id } }),
     );
   });
@@ -146,15 +151,15 @@ async function write(
 }
 
 async function apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void> {
-  const { name, segment, at } = entry;
+  const { name, segment, id, at } = entry;
   if (!segment) {
     await transaction.query('delete from tributary.saved_segments where (tenant, name) = ($1, $2)', [tenant, name]);
     return;
   }
   await transaction.query(
-    `insert into tributary.saved_segments (tenant, name, title, description, rule, saved_at, version, first_version)
-     values ($1, $2, $3, $4, $5, $6, $7, $7)
+    `insert into tributary.saved_segments (tenant, name, title, description, rule, saved_at, version, id)
+     values ($1, $2, $3, $4, $5, $6, $7, $8)
      on conflict (tenant, name) do update set (title, description, rule, saved_at, version) = ($3, $4, $5, $6, $7)`,
-    [tenant, name, segment.title, segment.description, JSON.stringify(segment.where), at, version],
+    [tenant, name, segment.title, segment.description, JSON.stringify(segment.where), at, version, id],
   );
 }

@@ -15,8 +15,13 @@ export interface State {
 }
 
 /** All that a segment's members depend on, other than the data and the time. */
-export function ruleText({ where }: Segment, timezone: string): string {
-  return JSON.stringify({ where, timezone });
+export function ruleText({ where, id }: Segment, timezone: string): string {
+  return JSON.stringify({ where, timezone, id: id ?? undefined });
+}
+
+/** Whether what is stored under its name is that of a deleted segment, as when no pass came between the two. */
+export function isOfNamesake({ id }: Segment, state: State | undefined): boolean {
+  return id !== null && state !== undefined && JSON.parse(state.rule).id !== id;
 }
 
 export async function readStates(db: Queryable, tenant: string): Promise<Map<string, State>> {
@@ -46,7 +51,7 @@ export async function needsEvaluation(db: Queryable, tenant: string, settings: T
   );
 }
 
-export interface SegmentSummary extends Omit<Segment, 'error' | 'first_version'> {
+export interface SegmentSummary extends Omit<Segment, 'error' | 'id'> {
   size: number;
   status: 'ready' | 'pending' | 'frozen';
   error: string | null;
@@ -70,10 +75,10 @@ export async function summarize(
   return wanted.map((segment, index) => {
     const isCurrent = !isPending(segment, states, settings.timezone);
     const error = segment.error ?? ((isCurrent && states.get(segment.name)?.error) || null);
-    const { first_version: _, ...shown } = segment;
+    const { id: _, ...shown } = segment;
     return {
       ...shown,
-      size: sizes[index]?.size ?? 0,
+      size: isOfNamesake(segment, states.get(segment.name)) ? 0 : (sizes[index]?.size ?? 0),
       status: error ? 'frozen' : isCurrent ? 'ready' : 'pending',
       error,
       follows_clock: followsClock(segment.where),

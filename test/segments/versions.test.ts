@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
+import { order } from '../support/webhooks.ts';
 
 const services = useServices();
 const spent = (gte) => ({ field: 'total_spent', gte });
@@ -40,6 +41,15 @@ test('a segment made again under a name does not answer to the versions of the o
   expect(outcome(await call('DELETE', `/segments/again?version=${version}`))).toBe('200');
   await create('again');
   expect(outcome(await call('PUT', '/segments/again', { where: spent(2), version }))).toBe('409 version_conflict');
+});
+
+test('nor does it have the members or the history of the one before', async () => {
+  await create('reused');
+  await tenant.load(order(1, 'ann@example.com', '5.00'), order(2, 'bob@example.com', '50.00'));
+  await call('DELETE', '/segments/reused');
+  expect(await create('reused', { where: spent(10) })).toMatchObject({ status: 'pending', size: 0 });
+  await tenant.merge();
+  expect((await tenant.get('/segments/reused/history')).history).toMatchObject([{ size: 1, entered: 1, exited: 0 }]);
 });
 
 test('a title is tidied, outlasts an edit, belongs to one segment, and is free again after a rename', async () => {
