@@ -1,3 +1,4 @@
+import { postgresZone } from '../db/time-zone.ts';
 import { DAWN } from '../values/time.ts';
 import type { Day } from './days.ts';
 import type { FeatureSet } from './features.ts';
@@ -43,7 +44,7 @@ export async function readPeople(
   };
   if (eventNames.length > 0) {
     // `offset 0` keeps the planner from working `ago` out anew in each aggregate.
-    rows.events = `select date '1970-01-01' + ${day} - (occurred_at at time zone ${parameter(history.timezone)})::date as ago, name
+    rows.events = `select date '1970-01-01' + ${day} - (occurred_at at time zone ${parameter(postgresZone(history.timezone))})::date as ago, name
       from ${history.views}.events where profile_id = people.id and occurred_at >= '${DAWN}'
         and occurred_at < ${parameter(endOf(history, cutoff))} offset 0`;
   }

@@ -1,5 +1,6 @@
 import type { Session } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
+import { postgresZone } from '../db/time-zone.ts';
 import { startOfDay } from '../values/time.ts';
 import { type Day, dateOf } from './days.ts';
 import type { Timing } from './maths/bgnbd.ts';
@@ -34,7 +35,7 @@ export async function withHistory<T>(
        select place, (placed_at at time zone $1)::date - date '1970-01-01' as day, sum(tenant_spent) as spent
        from ${history.views}.orders join people on people.id = orders.profile_id
        where cancelled_at is null and not is_misdated and placed_at < $2 group by 1, 2 order by 1, 2`,
-      [timezone, endOf(history, asOf)],
+      [postgresZone(timezone), endOf(history, asOf)],
     );
     await session.query('create index on people (place); create index on purchases (place); analyze people, purchases');
   });

@@ -7,6 +7,7 @@ export const predictionScores: ScoreFamily = {
     expected_purchases: 'number',
     expected_purchase_value: 'number',
     lifetime_value: 'number',
+    lifetime_value_percentile: 'number',
     cluster: 'number',
     'propensity.*': 'number',
     'lookalike.*': 'number',

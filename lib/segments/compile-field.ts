@@ -1,3 +1,4 @@
+import { spellingsOfCountry } from '../values/country.ts';
 import { hasInternationalDomain, spellingsOf } from '../values/email.ts';
 import { parseInstant } from '../values/time.ts';
 import { type Comparisons, comparisonsIn, NUMBER, type Operand, type Operator } from './comparisons.ts';
@@ -5,6 +6,7 @@ import type { Field } from './fields.ts';
 import { offsetMs } from './relative-time.ts';
 
 export interface Scope {
+  /** As PostgreSQL must be given it. */
   timezone: string;
   now: Date;
   /** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */
@@ -46,7 +48,7 @@ function test(place: Place, operator: Operator, operands: Operand[], scope: Scop
     case 'ne':
     case 'in':
     case 'not_in':
-      return isOneOf(place, operands.flatMap(inEachSpelling), scope);
+      return isOneOf(place, operands.flatMap(isCountry(place) ? asEachCountryName : inEachSpelling), scope);
     case 'exists':
       return `${read(place, scope)} is not null`;
     case 'starts_with':
@@ -67,6 +69,15 @@ function inEachSpelling(operand: Operand): Operand[] {
   return [operand, ...spellingsOf(`a${operand.toLowerCase()}`).map((email) => email.slice(1))];
 }
 
+function isCountry({ column, path }: Place): boolean {
+  return column === 'traits' && path?.[0] === 'country';
+}
+
+function asEachCountryName(operand: Operand): Operand[] {
+  return [...new Set([operand, ...(typeof operand === 'string' ? spellingsOfCountry(operand) : [])])];
+}
+
+/** Spaces at either end of a text cannot be seen, so they make no difference. */
 function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
   const { kind } = place;
   if (Array.isArray(kind) && kind.length > 0) {
@@ -79,8 +90,8 @@ function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
     const [value, literals] = [readAs(reading, place, scope), group.map((one) => literal(reading, one, scope))];
     if (reading !== 'text') return `${value} = any(${scope.bind(literals)}::${reading}[])`;
     // The planner can estimate with a constant, but not with a subquery.
-    if (literals.length === 1) return `${value} = lower(${scope.bind(literals[0])})`;
-    return `${value} in (select lower(unnest(${scope.bind(literals)}::text[])))`;
+    if (literals.length === 1) return `btrim(${value}) = btrim(lower(${scope.bind(literals[0])}))`;
+    return `btrim(${value}) in (select btrim(lower(unnest(${scope.bind(literals)}::text[]))))`;
   });
   return tests.join(' or ');
 }
@@ -97,7 +108,7 @@ function contains(place: Place, wanted: string, scope: Scope): string {
   if (!place.path) return inText;
   const json = readJson(place, scope);
   return `case jsonb_typeof(${json})
-    when 'array' then exists (select from jsonb_array_elements_text(${json}) as item where lower(item) = ${wanted})
+    when 'array' then exists (select from jsonb_array_elements_text(${json}) as item where btrim(lower(item)) = btrim(${wanted}))
     else ${inText} end`;
 }
 
@@ -113,7 +124,7 @@ function readingOf({ kind }: Place, operand: Operand, isRange: boolean): Reading
 
 function literal(reading: Reading, operand: Operand, { now }: Scope): unknown {
   if (reading !== 'timestamptz') return String(operand);
-  const offset = offsetMs(operand);
+  const offset = offsetMs(operand, now);
   return offset === undefined ? parseInstant(String(operand)) : new Date(now.getTime() + offset).toISOString();
 }
 

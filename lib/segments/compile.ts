@@ -1,13 +1,14 @@
+import { postgresZone } from '../db/time-zone.ts';
 import { ACTIVITIES, type ActivityName, fieldsOf } from './activities.ts';
 import { type Bounds, comparisonsIn } from './comparisons.ts';
 import { compileComparisons, type Place, readAs, type Scope, SIGNS } from './compile-field.ts';
 import { type Field, type Fields, profileFields } from './fields.ts';
-import { durationMs } from './relative-time.ts';
+import { intervalOf, offsetMs } from './relative-time.ts';
 import type { Filter, Rule, Step } from './rule.ts';
 
 /** Each parameter is added to `values`. */
 export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {
-  return { timezone, now, isForFew, bind: (value) => `$${values.push(value)}` };
+  return { timezone: postgresZone(timezone), now, isForFew, bind: (value) => `$${values.push(value)}` };
 }
 
 /**
@@ -92,16 +93,17 @@ export function compileSequence([first = {}, ...rest]: Step[], scope: Scope): st
 function followedBy([step, ...rest]: Step[], earlier: string[], scope: Scope): string {
   if (!step) return 'true';
   const [row, last] = [`step_${rest.length}`, earlier.at(-1)];
+  const deadline =
+    step.within &&
+    `(${last}.occurred_at at time zone 'UTC' + ${scope.bind(intervalOf(step.within))}::interval) at time zone 'UTC'`;
   const rows = [
     rowsOf(step, row, scope),
     `${row}.profile_id = ${last}.profile_id and ${row}.occurred_at >= ${last}.occurred_at`,
     ...earlier.map((other) => `${row}.subject <> ${other}.subject`),
-    ...(step.within
-      ? [`${row}.occurred_at <= ${last}.occurred_at + ${scope.bind(`${durationMs(step.within)} ms`)}::interval`]
-      : []),
+    ...(deadline ? [`${row}.occurred_at <= ${deadline}`] : []),
   ].join(' and ');
   if (step.did) return `exists (select ${rows} and ${followedBy(rest, [...earlier, row], scope)})`;
-  const isOver = step.within ? `${last}.occurred_at <= ${before(step.within, scope)} and ` : '';
+  const isOver = deadline ? `${deadline} <= ${scope.bind(scope.now.toISOString())}::timestamptz and ` : '';
   return `${isOver}not exists (select ${rows}) and ${followedBy(rest, earlier, scope)}`;
 }
 
@@ -119,7 +121,7 @@ function activityOf({ did, did_not }: Step): ActivityName {
 }
 
 function before(duration: string, { now, bind }: Scope): string {
-  return `${bind(new Date(now.getTime() - Number(durationMs(duration))).toISOString())}::timestamptz`;
+  return `${bind(new Date(now.getTime() + Number(offsetMs(`${duration} ago`, now))).toISOString())}::timestamptz`;
 }
 
 function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: Scope): string {

@@ -122,7 +122,7 @@ function faultInOperand(name: string, { kind }: Field, operator: Operator, opera
     if (kind === 'instant') return isRange ? undefined : 'cannot take a relative time. Use gte or lte';
   } else if (isRange && /^in \d|\d.* ago$/i.test(text)) {
     // A trait would otherwise be compared with these words as text.
-    return 'must count minutes, hours, days or weeks, as in "90 days ago" or "in 2 weeks"';
+    return 'must count minutes, hours, days, weeks, months or years, as in "90 days ago" or "in 2 weeks"';
   }
   if (kind === 'instant' && !parseInstant(text)) {
     return 'must be a date such as 2026-01-31, a time such as 2026-01-31T09:30:00Z, or one such as "30 days ago"';

@@ -36,7 +36,7 @@ export interface Rule extends Filter, Step {
 }
 
 const ACTIVITY_FIELDS = ACTIVITY_NAMES.map((name) => `${name}: ${fieldsOf(name).names().join(', ')}`).join('. ');
-const NOT_A_DURATION = 'must be a number of minutes, hours, days or weeks, such as "30 days"';
+const NOT_A_DURATION = 'must be a number of minutes, hours, days, weeks, months or years, such as "30 days"';
 
 function logic<Part extends z.ZodType>(part: Part) {
   return {
@@ -66,7 +66,7 @@ const step = {
   did: z
     .enum(ACTIVITY_NAMES)
     .optional()
-    .describe('The person did this: sent an event, placed an order, bought a product, started a checkout, and so on'),
+    .describe('The person did this: sent an event, placed an order, bought a product, got a refund, and so on'),
   did_not: z.enum(ACTIVITY_NAMES).optional().describe('The person did not do this'),
   name: text.optional().describe('Only for an event: its exact name. Left out, any event counts'),
   where: filter.optional().describe('Beside did or did_not: only what matches this counts'),

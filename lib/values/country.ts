@@ -12,6 +12,12 @@ export function normalizeCountry(text: string | null | undefined): string | unde
   return codes.get(text) ?? codes.get(fold(text));
 }
 
+/** The code and the English names of the country that the text names, if it names one. */
+export function spellingsOfCountry(text: string): string[] {
+  const code = normalizeCountry(text) as keyof typeof english.countries | undefined;
+  return code ? [code, english.countries[code] ?? []].flat() : [];
+}
+
 function indexCountries(): Map<string, string> {
   const index = new Map(Object.entries(EVERYDAY_NAMES).map(([name, code]) => [fold(name), code]));
   for (const [code, names] of Object.entries(english.countries)) {

@@ -16,7 +16,7 @@ test.each([
   [{ field: 'predictions.propensity.', gt: 1 }, 'field is not a profile field'],
   [{ field: 'constructor.name', eq: 1 }, 'field is not a profile field'],
   [{ field: 'last_order_at', eq: '3 days ago' }, 'eq cannot take a relative time'],
-  [{ field: 'traits.renews', gte: '3 months ago' }, 'gte must count minutes, hours, days or weeks'],
+  [{ field: 'traits.renews', gte: '3 moons ago' }, 'gte must count minutes, hours, days, weeks, months or years'],
   [{ field: 'total_spent', gte: '3 days ago' }, 'gte must be a number'],
   [{ field: 'engagement.taste', eq: 'sport' }, 'which is a list'],
   [{ did: 'orders' }, 'Did you mean "order"?'],

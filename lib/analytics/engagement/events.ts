@@ -1,4 +1,5 @@
 import type { Queryable } from '../../db/database.ts';
+import { postgresZone } from '../../db/time-zone.ts';
 import type { EngagementSettings } from './settings.ts';
 
 /** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */
@@ -24,7 +25,7 @@ export function eventsIn(
   timezone: string,
   bind: Bind,
 ): string {
-  return `events, lateral (select (occurred_at at time zone ${bind(timezone)})::date as day) as local
+  return `events, lateral (select (occurred_at at time zone ${bind(postgresZone(timezone))})::date as day) as local
     where profile_id is not null and name = any(${bind(event)}) ${source ? `and source = ${bind(source)}` : ''}
       and day between (select first_day from ${period}) and (select last_day from ${period})`;
 }

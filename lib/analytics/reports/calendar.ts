@@ -1,3 +1,4 @@
+import { postgresZone } from '../../db/time-zone.ts';
 import type { Tenant } from '../../project/schema.ts';
 import type { Range, Unit } from './periods.ts';
 import { literal } from './report.ts';
@@ -61,9 +62,6 @@ export function midnightSql(settings: Tenant, date: string): string {
   return `least(${midnight} at time zone ${zone}, (${lastSecond} at time zone 'UTC' + interval '1 second') at time zone 'UTC')`;
 }
 
-/** PostgreSQL reads a name such as CET as a fixed offset, and an offset with its sign reversed. */
 function zoneOf({ timezone }: Tenant): string {
-  if (timezone.includes('/')) return literal(timezone);
-  const { timeZone } = new Intl.DateTimeFormat('en', { timeZone: timezone }).resolvedOptions();
-  return /^[+-]/.test(timeZone) ? `interval ${literal(timeZone)}` : literal(timeZone);
+  return literal(postgresZone(timezone));
 }
