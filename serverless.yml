@@ -160,7 +160,8 @@ functions:
     memorySize: 2048
     ephemeralStorageSize: 10240
     package:
-      patterns: [node_modules/@duckdb/node-bindings-linux-x64/**]
+      # A preview runs the models.
+      patterns: [node_modules/@duckdb/node-bindings-linux-x64/**, lib/models/**/*.sql]
     events:
       # To delete old uploads.
       - schedule: rate(1 hour)
@@ -170,7 +171,8 @@ functions:
     access:
       database: true
       resources:
-        SpoolBucket/uploads/*: [GetObject, DeleteObject]
+        SpoolBucket: [ListBucket]
+        SpoolBucket/uploads/*: [GetObject, PutObject, DeleteObject]
         RawBucket/*: [PutObject, AbortMultipartUpload]
 
   export:
@@ -566,7 +568,7 @@ functions:
         SpoolBucket: [ListBucket]
         SpoolBucket/parts/*: [GetObject]
         SpoolBucket/manifests/*: [GetObject]
-        SpoolBucket/uploads/*: [GetObject, PutObject]
+        SpoolBucket/uploads/*: [GetObject, PutObject, DeleteObject]
         SpoolBucket/exports/*: [GetObject, DeleteObject]
         SpoolBucket/unreadable-secrets/*: [PutObject]
         JournalBucket: [ListBucket]

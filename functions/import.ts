@@ -3,6 +3,7 @@ import type { EventDetail } from '../lib/aws/bus.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
 import { connect } from '../lib/db/connection.ts';
+import { expireTrials, runTrial } from '../lib/imports/preview/run-trial.ts';
 import { expireUploads, importUpload } from '../lib/imports/uploads.ts';
 import { bundledProject } from '../lib/project/bundled.ts';
 
@@ -16,6 +17,8 @@ const platform = {
 };
 
 /** The schedule's event names no import. */
-export const handler = lambda(({ detail }: { detail?: EventDetail }) =>
-  detail?.import_id ? importUpload(platform, detail) : expireUploads(platform),
-);
+export const handler = lambda(({ detail }: { detail?: EventDetail }) => {
+  if (detail?.import_id) return importUpload(platform, detail);
+  if (detail?.trial_id) return runTrial(platform, detail);
+  return expireUploads(platform).then(() => expireTrials(platform));
+});

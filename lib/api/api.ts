@@ -17,6 +17,7 @@ import { engagementRoutes } from './engagement-routes.ts';
 import { erasureRoutes } from './erasure-routes.ts';
 import { extractRoutes } from './extract-routes.ts';
 import { identityRoutes } from './identity-routes.ts';
+import { importPreviewRoutes } from './import-preview-routes.ts';
 import { importRoutes } from './import-routes.ts';
 import { insightRoutes } from './insight-routes.ts';
 import { lakeRoutes } from './lake-routes.ts';
@@ -66,6 +67,7 @@ export const ROUTES: Route[] = [
   ...singerRoutes,
   ...extractRoutes,
   ...importRoutes,
+  ...importPreviewRoutes,
   ...rebuildRoutes,
   ...lakeRoutes,
   ...sqlRoutes,

@@ -4,7 +4,7 @@ import { HttpError } from '../errors.ts';
 import { fileSource } from '../imports/file-source.ts';
 import { type Headings, KIND_FIELDS } from '../imports/form.ts';
 import { importOptions } from '../imports/options.ts';
-import type { Report } from '../imports/report.ts';
+import { forViewer, type Report } from '../imports/report.ts';
 import { addUpload, advance, findUpload, listUploads, type Upload, uploadKey } from '../imports/store.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
@@ -96,10 +96,8 @@ async function uploadIn({ db, tenant, params: { id }, now }: ApiRequest): Promis
 /** A preview shows the file's own rows, and so do the headings of a file that has none. */
 function view({ report, error, ...upload }: Upload, { role }: ApiRequest): ImportView {
   const files = role === 'admin' ? (report ?? error)?.headings : undefined;
-  const shown = ({ headings: _, samples, ...rest }: Report & { headings?: Headings[] }): Report => ({
-    ...rest,
-    samples: role === 'admin' ? samples : [],
-  });
+  const shown = ({ headings: _, ...rest }: Report & { headings?: Headings[] }): Report =>
+    role === 'admin' ? rest : forViewer(rest);
   return {
     ...upload,
     report: report && shown(report),

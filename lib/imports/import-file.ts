@@ -10,6 +10,7 @@ import { type FileRecord, toRaw } from '../sources/file/record.ts';
 import { fileSource } from './file-source.ts';
 import type { ImportOptions } from './options.ts';
 import { planImport } from './plan.ts';
+import { type Compare, openPreview } from './preview/preview.ts';
 import { readRecords } from './records.ts';
 import { addOutcome, openReport, type Report } from './report.ts';
 
@@ -23,6 +24,8 @@ export interface Import {
   sink: Sink;
   now(): Date;
   run?: string;
+  /** For a dry run's effects. */
+  compare?: Compare;
   /** In rows. `total` is unknown until the files have been read once. */
   onProgress?(stage: string, done: number, total?: number): void;
   /** Told of each file's columns before they are judged. */
@@ -52,6 +55,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
     onHeader,
   });
   const report = openReport(plans, skipped, options.dry_run ?? false);
+  const preview = openPreview(report, settings, job.compare);
 
   let current: FileRecord;
   await using writer = openGatedWriter({
@@ -59,7 +63,10 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
     batch,
     gate,
     sink: report.dry_run ? async ({ id }) => id : job.sink,
-    onCleaned: (cleaned) => addOutcome(report, current, cleaned),
+    onCleaned(cleaned) {
+      addOutcome(report, current, cleaned);
+      preview.add(cleaned);
+    },
   });
   const advance = counter('Importing', report.counts.rows);
   for await (current of readRecords(plans, scratch.path, counter('Grouping', report.counts.rows))) {
@@ -75,5 +82,6 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
       .map(({ file, lines, message }) => `${file}:${lines[0]}: ${message}`);
     throw new TributaryError(error.code, [error.message, ...rejects].join('\n'));
   });
+  await preview.finish();
   return { ...report, raw_files: report.dry_run ? [] : stored.files };
 }

@@ -5,6 +5,8 @@ import type { Cleaned } from '../transform/clean-record.ts';
 import { formatMoney } from '../values/currency.ts';
 import { sum } from '../values/decimal.ts';
 import type { Plan } from './plan.ts';
+import type { Effects } from './preview/effects.ts';
+import type { Preview } from './preview/preview.ts';
 import { unreadConsent } from './unread-consent.ts';
 
 const MAX_REJECTS = 1000;
@@ -29,11 +31,22 @@ export interface Report {
   counts: Record<'rows' | 'records' | 'accepted' | 'ignored' | 'rejected', number>;
   /** Of the accepted orders and payments, by currency, before refunds and cancellations. */
   totals: Record<string, string>;
+  /** What of that counts as spent. Release 0.1.0 did not say. */
+  spent?: Record<string, string>;
   /** The number of records for each reason. */
   warnings: Record<string, number>;
   rejects: { file: string; lines: number[]; code: string; message: string }[];
   /** Only in a dry run, since they are personal data. */
   samples: Record<string, unknown>[];
+  preview?: Preview;
+  /** A dry run that accepts anything has one of these. */
+  effects?: Effects;
+  not_compared?: string;
+}
+
+/** Without what shows the file's own rows. */
+export function forViewer({ preview: _, effects: __, ...report }: Report): Report {
+  return { ...report, samples: [] };
 }
 
 export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): Report {

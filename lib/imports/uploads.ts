@@ -12,6 +12,8 @@ import { recordRun } from '../runs/record.ts';
 import { DAY_MS } from '../values/time.ts';
 import { guessHeadings, type Headings } from './form.ts';
 import { importFile } from './import-file.ts';
+import { compareSample } from './preview/run-trial.ts';
+import type { Sample } from './preview/sample.ts';
 import { advance, uploadKey } from './store.ts';
 
 type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' | 'raw'>;
@@ -41,7 +43,8 @@ export async function importUpload(
       const path = join(folder.path, 'upload');
       await download(spool, key, path);
       const job = { tenant, settings: tenantOf(project, tenant), source, options, now, run: correlation_id };
-      const report = await importFile({ name, path }, { ...job, onHeader, sink: bucketSink(raw, now) });
+      const compare = (sample: Sample) => compareSample(platform, tenant, sample);
+      const report = await importFile({ name, path }, { ...job, onHeader, compare, sink: bucketSink(raw, now) });
       Object.assign(run, { counts: report.counts, outputs: report.raw_files });
       if (report.dry_run) await advance(db, running, { status: 'previewed', report: { ...report, headings } }, now());
       else await advance(db, running, { status: 'succeeded', report }, now());

@@ -6,12 +6,12 @@ import type { Workspace } from './workspace.ts';
 
 /** The functions of Spark's that the models use and DuckDB lacks. */
 const SPARK_FUNCTIONS = `
-  create macro get_json_object(document, path) as json_extract_string(document, path);
-  create macro named_struct(name, value) as json_object(name::text, value);
-  create macro collect_set(value) as list(distinct value) filter (value is not null);
-  create macro sort_array(items) as list_sort(items);
-  create macro array_join(items, separator) as array_to_string(items, separator);
-  create macro explode(items) as unnest(items)`;
+  create or replace macro get_json_object(document, path) as json_extract_string(document, path);
+  create or replace macro named_struct(name, value) as json_object(name::text, value);
+  create or replace macro collect_set(value) as list(distinct value) filter (value is not null);
+  create or replace macro sort_array(items) as list_sort(items);
+  create or replace macro array_join(items, separator) as array_to_string(items, separator);
+  create or replace macro explode(items) as unnest(items)`;
 
 const plans = new Map<Step[], Plan>();
 

@@ -1,0 +1,103 @@
+import { hash } from 'node:crypto';
+import type { Session } from '../../db/database.ts';
+import { enterGeneration, viewsOf, writerLock } from '../../db/tenants.ts';
+import { factKinds } from '../../facts/kinds.ts';
+import { settingsTables } from '../../models/settings.ts';
+import type { Platform } from '../../platform.ts';
+import { tenantOf } from '../../project/bundled.ts';
+import type { Tenant } from '../../project/schema.ts';
+import { withRetiredSources } from '../../sources/retired.ts';
+import type { CleanRecord } from '../../transform/clean-format.ts';
+import { cleanRecord } from '../../transform/clean-record.ts';
+import { cleanWriter } from '../../transform/clean-writer.ts';
+import { loadCleanFiles } from '../../transform/fact-tables.ts';
+import { runModels } from '../../transform/run-models.ts';
+import { loadSlice } from '../../transform/slice.ts';
+import { fitThreads, type Workspace, withWorkspace } from '../../transform/workspace.ts';
+import { compareTables, keepTables } from './compare-tables.ts';
+import type { Effects } from './effects.ts';
+import { halved, type Sample } from './sample.ts';
+
+// A trial is a merge that is never stored. The models run over the slice without the file's records and then with them,
+// so guards, limits and precedence are the real ones.
+
+export type TrialPlatform = Pick<Platform, 'project' | 'db' | 'now'>;
+
+/** Roughly how many stored orders, events and the like a trial may read. */
+const MAX_HISTORY = 200_000;
+const LOCK_WAIT_SECONDS = 20;
+const INPUTS = ['clean_records', ...factKinds.map((kind) => `${kind}_facts`)];
+
+export async function tryImport(platform: TrialPlatform, tenant: string, whole: Sample): Promise<Effects> {
+  const { db, project, now } = platform;
+  const settings = await withRetiredSources(db, tenant, tenantOf(project, tenant));
+  const { sample, records } = await affordable(platform, tenant, settings, whole);
+  return withWorkspace(async (duck) => {
+    const writer = await cleanWriter(duck);
+    await writer.add(records);
+    await loadCleanFiles(duck, [{ id: 0, path: await writer.finish() }]);
+    // Finding a slice writes, which would hold up a merge half way. The lock is let go before the models run.
+    const { subjects, entry } = await db.locked(
+      writerLock(tenant),
+      (postgres) => readSlice(postgres, duck, tenant, settings),
+      { waitSeconds: LOCK_WAIT_SECONDS },
+    );
+    await fitThreads(duck, subjects);
+
+    await forEachInput(duck, (table) => `create table new_${table} as from ${table} where file_id is not null`);
+    await forEachInput(duck, (table) => `delete from ${table} where file_id is not null`);
+    await runModels(duck, settingsTables(tenant, settings, entry + 1, now()));
+    await keepTables(duck);
+
+    await forEachInput(duck, (table) => `insert into ${table} from new_${table}`);
+    await duck.run(`
+      create or replace table stored_profile_ids as select id, anchor, entry from profile_ids;
+      update settings set next_entry = next_entry + 1`);
+    await runModels(duck, {});
+    return compareTables(duck, sample, settings.currency);
+  });
+}
+
+/** Halves the sample until its people's history is small enough. */
+async function affordable(
+  { db }: TrialPlatform,
+  tenant: string,
+  settings: Tenant,
+  whole: Sample,
+): Promise<{ sample: Sample; records: CleanRecord[] }> {
+  const views = viewsOf(tenant);
+  for (let sample = whole; ; sample = halved(sample)) {
+    const records = sample.records.map(({ line }, at) => cleanRecord(line, at + 1, settings).record);
+    const hashes = records
+      .flatMap(({ identifiers = [] }) => identifiers)
+      .flatMap(({ type, value }) => (value ? hash('md5', `${type}:${value}`) : []));
+    const beyond = await db.query(
+      `select from ${views}.mentions
+       where hash = any(array(select unnest($1::uuid[]) except select hash from ${views}.common_identifiers))
+       offset $2 limit 1`,
+      [hashes, MAX_HISTORY],
+    );
+    if (beyond.length === 0) return { sample, records };
+  }
+}
+
+/** Gives DuckDB the slice, and leaves the database as it was. `entry` is the last of the identity journal. */
+async function readSlice(
+  postgres: Session,
+  duck: Workspace,
+  tenant: string,
+  settings: Tenant,
+): Promise<{ subjects: number; entry: number }> {
+  await postgres.query("begin; set local statement_timeout = '60s'");
+  await enterGeneration(postgres, tenant);
+  const subjects = await loadSlice({ postgres, duck }, settings, [], false);
+  const [position] = await postgres.query<{ entry: number }>(
+    "select entry from journal_positions where journal = 'identity'",
+  );
+  await postgres.query('rollback');
+  return { subjects, entry: position?.entry ?? 0 };
+}
+
+function forEachInput(duck: Workspace, statement: (table: string) => string): Promise<void> {
+  return duck.run(INPUTS.map(statement).join(';'));
+}
