@@ -1,12 +1,17 @@
 import { z } from 'zod';
 import { destinationsOf } from '../activate/destinations.ts';
 import { name } from '../config/names.ts';
+import { suggest } from '../config/suggest.ts';
 import { HttpError } from '../errors.ts';
 import { versionInBody, versionQuery } from '../journal/saved.ts';
 import { findProfiles } from '../profiles/read.ts';
+import { ACTIVITY_NAMES, fieldsOf } from '../segments/activities.ts';
+import type { Subject } from '../segments/count-values.ts';
 import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../segments/definitions.ts';
 import { segmentsUsedBy } from '../segments/dependencies.ts';
+import { forecastEffects } from '../segments/effects.ts';
 import { explainMembership } from '../segments/explain.ts';
+import { profileFields } from '../segments/fields.ts';
 import { readSizes } from '../segments/history.ts';
 import { previewSegment } from '../segments/preview.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../segments/rule.ts';
@@ -20,12 +25,15 @@ import {
 } from '../segments/saved.ts';
 import { checkWorkedOut, type SegmentSummary, summarize } from '../segments/states.ts';
 import { TEMPLATES } from '../segments/templates.ts';
+import { findUnmatched } from '../segments/unmatched.ts';
+import { suggestValues } from '../segments/values.ts';
 import { readVocabulary } from '../segments/vocabulary.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { noSuchProfile, profileIn } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
 const DAYS = 'must be a whole number from 1 to 3660';
+const VALUES = 'must be a whole number from 1 to 100';
 
 export const segmentRoutes: Route[] = [
   route({
@@ -66,11 +74,20 @@ export const segmentRoutes: Route[] = [
       sample: z.int().min(0).max(100).default(10),
       // The gateway waits 29.
       timeout_seconds: z.number().positive().max(25).default(20),
+      replaces: name.optional().describe('A segment whose rule this would be. The answer then has `effects`'),
+      check_values: z.boolean().default(false).describe('Whether to find the values that nobody has, as `unmatched`'),
     }),
     async answer(request) {
-      const { where, ...options } = request.body;
-      await checkUsable(request, where);
-      return previewSegment(request, where, options);
+      const { where, replaces, check_values, ...options } = request.body;
+      const segments = await segmentsOf(request);
+      await checkUsable(request, segments, where, replaces && segmentNamed(segments, replaces).name);
+      // Side by side, so that all of it fits in one time limit.
+      const [preview, effects, unmatched] = await Promise.all([
+        previewSegment(request, where, options),
+        replaces && forecastEffects(request, segments, { name: replaces, where }, options.timeout_seconds),
+        check_values ? findUnmatched(request, where) : undefined,
+      ]);
+      return { ...preview, effects, unmatched };
     },
   }),
   route({
@@ -193,6 +210,24 @@ export const segmentRoutes: Route[] = [
     summary: 'List the fields, activities and events that a rule can name',
     answer: readVocabulary,
   }),
+  route({
+    method: 'GET',
+    path: '/segment-values',
+    role: 'viewer',
+    summary: "List a field's commonest values, with how many people have each",
+    query: z.strictObject({
+      field: queryText.describe('As in a rule'),
+      did: z.enum(ACTIVITY_NAMES).optional().describe('What the field is of. Left out, it is of the profile'),
+      name: queryText.optional().describe('With did=event: only events of this name'),
+      q: queryText.trim().default('').describe('Part of the value, or of its title'),
+      limit: z.coerce.number({ error: VALUES }).int(VALUES).min(1, VALUES).max(100, VALUES).default(20),
+    }),
+    async answer(request) {
+      const { q, limit, ...subject } = request.query;
+      checkSubject(subject);
+      return suggestValues(request, subject, { q, limit, isViewer: request.role !== 'admin' });
+    },
+  }),
 ];
 
 type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
@@ -215,9 +250,21 @@ async function summaryOf(request: Asking, name = ''): Promise<SegmentSummary> {
 }
 
 /** A preview reads the stored members of the segments that it names, so it would be wrong before there are any. */
-async function checkUsable(request: Asking, where: Rule): Promise<void> {
+async function checkUsable(
+  request: Asking,
+  segments: Record<string, Segment>,
+  where: Rule,
+  name?: string,
+): Promise<void> {
   const used = segmentsUsedBy(where);
   if (used.length === 0) return;
-  checkReferences(where, await segmentsOf(request));
+  checkReferences(where, segments, name);
   await checkWorkedOut(request.db, request.tenant, request.settings, used);
+}
+
+function checkSubject({ field, did, name }: Subject): void {
+  if (name !== undefined && did !== 'event') throw new HttpError(400, 'invalid_request', 'name needs did=event.');
+  const fields = did ? fieldsOf(did) : profileFields;
+  if (fields.find(field)) return;
+  throw new HttpError(400, 'invalid_request', `field is not ${fields.noun}. ${suggest(field, fields.names())}`);
 }

@@ -1,20 +1,34 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { validate } from '../config/explain.ts';
+import { name as usableName } from '../config/names.ts';
 import { readYamlFile } from '../config/yaml-file.ts';
 import { TributaryError } from '../errors.ts';
 import type { Profile } from '../profiles/read.ts';
 import type { Explanation } from '../segments/explain.ts';
 import type { DaySize } from '../segments/history.ts';
-import type { Preview } from '../segments/preview.ts';
+import { nameForTitle } from '../segments/names.ts';
+import type { FullPreview } from '../segments/preview.ts';
 import { type SegmentSettings, segmentSettings } from '../segments/rule.ts';
 import type { SegmentSummary } from '../segments/states.ts';
 import { TEMPLATES, type Template } from '../segments/templates.ts';
+import type { Values } from '../segments/values.ts';
 import type { Vocabulary } from '../segments/vocabulary.ts';
 import { userPath } from './arguments.ts';
-import { profilesText, table } from './print.ts';
-import { explanationText, previewText, segmentsText, segmentText, vocabularyText } from './segment-text.ts';
+import { printable, profilesText, table } from './print.ts';
+import {
+  effectsText,
+  explanationText,
+  previewText,
+  segmentsText,
+  segmentText,
+  valuesText,
+  vocabularyText,
+} from './segment-text.ts';
 import { type Call, moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
+
+const TITLE = ['--title <text>', 'what people call it (default: its name)'] as const;
+const IF_VERSION = ['--if-version <number>', 'do nothing if it has changed since show printed this version'] as const;
 
 export function addSegmentCommands(program: Command): void {
   const segments = program.command('segments').description('list, preview, save and explain segments');
@@ -35,32 +49,67 @@ export function addSegmentCommands(program: Command): void {
   stackCommand(
     defined(segments.command('preview'))
       .description('count and sample the people that a rule holds for')
-      .option('--sample <count>', 'up to 100 (default: 10)'),
-    ({ api, args: [file], options: { template, sample } }) =>
-      api<Preview>('POST', '/segments/preview', {
-        where: definitionIn(file, template).where,
-        sample: sample && (/^\d+$/.test(sample) ? Number(sample) : sample),
-      }),
+      .option('--sample <count>', 'up to 100 (default: 10)')
+      .option('--replaces <name>', 'also count who would enter and leave that segment, and those that use it'),
+    async ({ api, args: [file], options: { template, sample, replaces } }) => {
+      const { where } = definitionIn(file, template);
+      const body = { where, sample: numberIn(sample), replaces, check_values: true };
+      return { ...(await api<FullPreview>('POST', '/segments/preview', body)), where };
+    },
     previewText,
   );
 
   stackCommand(
-    defined(segments.command('create <name>')).description('save a new segment'),
-    ({ api, args: [name, file], options }) =>
-      api<SegmentSummary>('POST', '/segments', { name, ...definitionIn(file, options.template) }),
+    defined(segments.command('create <name>'))
+      .description('save a new segment')
+      .option(...TITLE),
+    async ({ api, args: [name = '', file], options: { template, title } }) =>
+      api<SegmentSummary>('POST', '/segments', {
+        ...definitionIn(file, template),
+        ...(await called(name, title, api)),
+      }),
     savedText,
   );
 
   stackCommand(
-    defined(segments.command('edit <name>')).description("replace a saved segment's rule and description"),
-    ({ api, args: [name, file], options }) =>
-      api<SegmentSummary>('PUT', pathOf(name), definitionIn(file, options.template)),
+    defined(segments.command('edit <name>'))
+      .description("replace a saved segment's rule and description")
+      .option(...IF_VERSION),
+    async ({ api, args: [name = '', file], options: { template, ifVersion } }) => {
+      const definition = definitionIn(file, template);
+      await tellEffects(name, definition, api);
+      return api<SegmentSummary>('PUT', pathOf(name), { ...definition, version: numberIn(ifVersion) });
+    },
     savedText,
   );
 
   stackCommand(
-    segments.command('delete <name>').description('delete a saved segment that nothing uses'),
-    ({ api, args: [name] }) => api<{ name: string }>('DELETE', pathOf(name)),
+    segments
+      .command('rename <name> <title>')
+      .description('give a saved segment another title; its name stays, and nobody is sent again')
+      .option(...IF_VERSION),
+    ({ api, args: [name, title], options }) =>
+      api<SegmentSummary>('POST', `${pathOf(name)}/rename`, { title, version: numberIn(options.ifVersion) }),
+    ({ name, title }) => printable(`It is now called ${title}. Rules and commands still know it as ${name}.`),
+  );
+
+  stackCommand(
+    segments
+      .command('copy <name> <new-name>')
+      .description('save a new segment with the same rule, which is sent nowhere')
+      .option(...TITLE),
+    async ({ api, args: [name, copy = ''], options }) =>
+      api<SegmentSummary>('POST', `${pathOf(name)}/copy`, await called(copy, options.title, api)),
+    savedText,
+  );
+
+  stackCommand(
+    segments
+      .command('delete <name>')
+      .description('delete a saved segment that nothing uses')
+      .option(...IF_VERSION),
+    ({ api, args: [name], options }) =>
+      api<{ name: string }>('DELETE', `${pathOf(name)}${queryOf({ version: options.ifVersion })}`),
     ({ name }) => `Deleted ${name}.`,
   );
 
@@ -109,6 +158,47 @@ export function addSegmentCommands(program: Command): void {
     ({ api }) => api<Vocabulary>('GET', '/segment-fields'),
     vocabularyText,
   );
+
+  stackCommand(
+    segments
+      .command('values <field>')
+      .description("list a field's commonest values, with how many people have each")
+      .option('--did <activity>', 'for a field of something that people did, such as product')
+      .option('--name <event>', 'with --did event: only events of this name')
+      .option('-q, --q <text>', 'part of the value, or of its title')
+      .option('--limit <count>', 'up to 100 (default: 20)'),
+    ({ api, args: [field], options }) => api<Values>('GET', `/segment-values${queryOf({ field, ...options })}`),
+    valuesText,
+  );
+}
+
+/** Anything else is left for the API to refuse. */
+function numberIn(option: string | undefined): number | string | undefined {
+  return option && /^\d+$/.test(option) ? Number(option) : option;
+}
+
+/** What cannot be a name, such as "Big spenders 2026", is taken for the title. */
+async function called(typed: string, title: string | undefined, api: Call['api']): Promise<object> {
+  if (title !== undefined || usableName.safeParse(typed).success) return { name: typed, title };
+  const { segments } = await api<{ segments: { name: string }[] }>('GET', '/segment-titles');
+  return {
+    name: nameForTitle(
+      typed,
+      segments.map(({ name }) => name),
+    ),
+    title: typed,
+  };
+}
+
+/** Before a segment that is sent somewhere is changed. A rule that is too slow to count may still be saved. */
+async function tellEffects(name: string, { where }: SegmentSettings, api: Call['api']): Promise<void> {
+  const { dependents } = await api<SegmentSummary>('GET', pathOf(name));
+  if (dependents.destinations.length === 0) return;
+  const told = await api<FullPreview>('POST', '/segments/preview', { where, sample: 0, replaces: name }).then(
+    ({ effects = [] }) => effectsText(effects),
+    () => `It reaches ${dependents.destinations.join(', ')}. Who would enter and leave could not be counted.`,
+  );
+  console.error(told);
 }
 
 function pathOf(name = ''): string {

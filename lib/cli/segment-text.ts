@@ -1,24 +1,37 @@
 import { stringify } from 'yaml';
+import { formatPath } from '../config/explain.ts';
+import type { Effect } from '../segments/effects.ts';
 import type { Explanation, Verdict } from '../segments/explain.ts';
-import type { Preview } from '../segments/preview.ts';
+import type { FullPreview, Preview } from '../segments/preview.ts';
+import type { Rule } from '../segments/rule.ts';
 import type { SegmentSummary } from '../segments/states.ts';
+import type { Values } from '../segments/values.ts';
 import type { FieldOffer, Vocabulary } from '../segments/vocabulary.ts';
 import { counted, nameOf, printable, table } from './print.ts';
 
 export function segmentsText(segments: SegmentSummary[]): string {
   if (segments.length === 0) return 'There are no segments. To start, see: tributary segments templates';
   return table(
-    ['name', 'members', 'status', 'origin', 'description'],
-    segments.map(({ name, size, status, origin, description }) => [name, size, status, origin, description]),
+    ['name', 'members', 'status', 'origin', 'title', 'description'],
+    segments.map((one) => [
+      one.name,
+      one.size,
+      one.status,
+      one.origin,
+      one.title === one.name ? '' : one.title,
+      one.description,
+    ]),
   );
 }
 
 /** All but the definition is in comments, so that the output is a file for `segments edit`. */
 export function segmentText(segment: SegmentSummary): string {
-  const { name, origin, size, status, error, description, where, follows_clock, used_by } = segment;
-  const users = [...used_by.segments, ...used_by.destinations];
+  const { name, title, version, origin, size, status, error, description, where, follows_clock, dependents } = segment;
+  const users = [...dependents.segments, ...dependents.destinations];
   return [
     `# ${name} (${origin}): ${status === 'pending' ? 'its members are being worked out' : counted(size, 'member')}`,
+    title !== name && `# Called ${title}`,
+    version !== null && `# Version ${version}. To keep from overwriting a later one, edit with --if-version ${version}`,
     error && `# Frozen. ${error}`,
     follows_clock && '# It follows the clock, every five minutes',
     users.length > 0 && `# Used by ${users.join(', ')}`,
@@ -31,7 +44,29 @@ export function segmentText(segment: SegmentSummary): string {
     .join('\n');
 }
 
-export function previewText({ count, total_spent, lifetime_value, currency, sample }: Preview): string {
+export function previewText(preview: FullPreview & { where?: Rule }): string {
+  const { where, effects, unmatched = [] } = preview;
+  const slips = unmatched.map((path) => {
+    const value = path.reduce((part: unknown, key) => Object(part)[key], where);
+    return printable(`Nobody has ${JSON.stringify(value)}, at ${formatPath(['where', ...path])}.`);
+  });
+  return [peopleText(preview), ...slips, ...(effects ? [effectsText(effects)] : [])].join('\n');
+}
+
+export function effectsText(effects: Effect[]): string {
+  return table(
+    ['segment', 'entering', 'leaving', 'sent to'],
+    effects.map(({ name, entering, leaving, destinations }) => [name, entering, leaving, destinations.join(', ')]),
+  );
+}
+
+export function valuesText({ values, is_partial }: Values): string {
+  const rows = values.map(({ value, people, title }) => [value, people, title]);
+  const found = rows.length > 0 ? table(['value', 'people', 'title'], rows) : 'No value was found.';
+  return is_partial ? `${found}\nNot everyone was looked at, so there may be more.` : found;
+}
+
+function peopleText({ count, total_spent, lifetime_value, currency, sample }: Preview): string {
   const predicted = lifetime_value === null ? '' : `, with a predicted lifetime value of ${lifetime_value} ${currency}`;
   const summary = `${counted(count, 'person', 'people')}, who spent ${total_spent} ${currency}${predicted}.`;
   if (sample.length === 0) return summary;

@@ -2,6 +2,7 @@
 export const SAVED_SEGMENTS = [
   {
     name: 'tasting_guests',
+    title: 'Tasting evening guests',
     description: 'Came to the tasting evening, and have not ordered in the last week',
     where: {
       all: [
@@ -12,6 +13,7 @@ export const SAVED_SEGMENTS = [
   },
   {
     name: 'rising_stars',
+    title: 'Rising stars',
     description: 'First ordered in the last 90 days, and are expected to spend 250 or more in a year',
     where: {
       all: [

@@ -8,7 +8,7 @@ import type { Rule } from './rule.ts';
 type Segments = Record<string, { where: Rule }>;
 
 /** The rule and everything in it: rules, steps and filters. */
-function* partsOf(part: Rule, path: PropertyKey[] = []): Generator<{ part: Rule; path: PropertyKey[] }> {
+export function* partsOf(part: Rule, path: PropertyKey[] = []): Generator<{ part: Rule; path: PropertyKey[] }> {
   yield { part, path };
   for (const key of ['all', 'any', 'sequence'] as const) {
     for (const [index, inner] of (part[key] ?? []).entries()) yield* partsOf(inner, [...path, key, index]);
@@ -41,6 +41,19 @@ export function inDependencyOrder(segments: Segments): string[] {
   }
   for (const name of Object.keys(segments)) visit(name);
   return order;
+}
+
+/** Gives, for a name, the segments that use it, directly or through others. */
+export function dependentsAmong(segments: Segments): (name: string) => string[] {
+  const uses = Object.entries(segments).flatMap(([user, { where }]) =>
+    segmentsUsedBy(where).map((used) => ({ user, used })),
+  );
+  const byUsed = Map.groupBy(uses, ({ used }) => used);
+  return (name) => {
+    const found = new Set([name]);
+    for (const used of found) for (const { user } of byUsed.get(used) ?? []) found.add(user);
+    return [...found].slice(1);
+  };
 }
 
 /** What is wrong with the segments that a rule names, if it is to be the rule of `name`. Paths start at the rule. */

@@ -1,4 +1,5 @@
 import type { Queryable } from '../db/database.ts';
+import { postgresZone } from '../db/time-zone.ts';
 import type { Changes, Evaluation } from './evaluate.ts';
 
 export interface DaySize extends Changes {
@@ -21,7 +22,7 @@ export async function recordSize(
        (select count(*) from segment_members where segment = $2)), $5, $6)
      on conflict (tenant, segment, day) do update
      set size = excluded.size, entered = sizes.entered + $5, exited = sizes.exited + $6`,
-    [tenant, segment, now, timezone, entered, exited, everyone],
+    [tenant, segment, now, postgresZone(timezone), entered, exited, everyone],
   );
 }
 
@@ -42,6 +43,6 @@ export function readSizes(
          select * from tributary.segment_sizes as sizes where (tenant, segment) = ($1, $2) and sizes.day <= days.day
          order by sizes.day desc limit 1) as latest
      order by days.day`,
-    [tenant, segment, now, timezone, days],
+    [tenant, segment, now, postgresZone(timezone), days],
   );
 }

@@ -57,6 +57,7 @@ async function refreshAll(
     timezone: tenantOf(project, tenant).timezone,
     now: now(),
     everyone: (await generation.query(`select from stale_profiles offset ${MANY_PROFILES} limit 1`)).length > 0,
+    segments,
     states: await readStates(generation, tenant),
     outcomes: new Map(),
   };

@@ -3,8 +3,10 @@ import type { Tenant } from '../project/schema.ts';
 import { formatMoney } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
 import { compileRule, scopeOn } from './compile.ts';
+import type { Effect } from './effects.ts';
 import type { Rule } from './rule.ts';
 import { readWithin } from './time-limit.ts';
+import type { Path } from './unmatched.ts';
 
 /** An API request is one. */
 export interface Segmenter {
@@ -22,6 +24,12 @@ export interface Preview {
   currency: string;
   /** The first by id, which is as good as at random. */
   sample: { id: string; traits: Record<string, unknown>; order_count: number; total_spent: Decimal }[];
+}
+
+/** With what the route adds on request. */
+export interface FullPreview extends Preview {
+  effects?: Effect[];
+  unmatched?: Path[];
 }
 
 /** Who a rule that `ruleSchema` has accepted would hold for now. Nothing is stored. */

@@ -16,6 +16,7 @@ export interface Outcome extends Changes {
 /** One pass over all of a tenant's segments, in one transaction. */
 export interface Pass extends Evaluation {
   tenant: string;
+  segments: Record<string, Segment>;
   states: Map<string, State>;
   /** Of the segments that are done, which include all that the next one uses. */
   outcomes: Map<string, Outcome>;
@@ -38,7 +39,7 @@ export async function refreshSegment(generation: Queryable, segment: Segment, pa
     pass.everyone || isNew || state.is_due || used.some((one) => one.everyone && (one.entered || one.exited));
 
   const frozen = used.find(({ error }) => error);
-  const obstacle = segment.error ?? (frozen && `It uses ${frozen.other}, which is frozen.`);
+  const obstacle = segment.error ?? (frozen && `It uses ${pass.segments[frozen.other]?.title}, which is frozen.`);
   const lastFailure = !isNew && state.has_failed && state.error;
   const result = obstacle || lastFailure || (await attempt(generation, segment, { ...pass, everyone }));
   const error = typeof result === 'string' ? result : undefined;

@@ -99,7 +99,10 @@ function definitionOf({ description, where }: Segment): Definition {
 
 function checkedAsNew(segments: Segments, name: string, segment: Definition): Definition {
   const taken = lookUp(segments, name);
-  if (taken) throw new HttpError(409, 'segment_exists', `A ${taken.origin} segment has this name. Choose another.`);
+  if (taken) {
+    const called = taken.title === name ? '' : `, and is called ${taken.title}`;
+    throw new HttpError(409, 'segment_exists', `A ${taken.origin} segment has this name${called}. Choose another.`);
+  }
   checkTitle(segments, name, segment.title);
   if (Object.values(segments).filter(({ origin }) => origin === 'saved').length >= MOST_SAVED) {
     throw new HttpError(409, 'too_many_segments', `${MOST_SAVED} segments are saved already. Delete one first.`);

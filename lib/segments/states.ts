@@ -3,7 +3,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { HttpError } from '../errors.ts';
 import type { Tenant } from '../project/schema.ts';
 import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from './definitions.ts';
-import { followsClock, segmentsUsedBy } from './dependencies.ts';
+import { dependentsAmong, followsClock, segmentsUsedBy } from './dependencies.ts';
 
 /** A row of `segments`: how a segment's members were last worked out. */
 export interface State {
@@ -38,7 +38,12 @@ function isPending(segment: Segment, states: Map<string, State>, timezone: strin
 export async function checkWorkedOut(db: Queryable, tenant: string, settings: Tenant, names: string[]): Promise<void> {
   const [segments, states] = [await tenantSegments(db, tenant, settings), await readStates(db, tenant)];
   const pending = names.find((name) => isPending(segmentNamed(segments, name), states, settings.timezone));
-  if (pending) throw new HttpError(409, 'segment_pending', `${pending} is still being worked out. Try again shortly.`);
+  if (pending)
+    throw new HttpError(
+      409,
+      'segment_pending',
+      `${segments[pending]?.title} is still being worked out. Try again shortly.`,
+    );
 }
 
 /** Whether there is work on segments though no profile has changed. */
@@ -58,6 +63,8 @@ export interface SegmentSummary extends Omit<Segment, 'error' | 'id'> {
   follows_clock: boolean;
   uses: string[];
   used_by: Users;
+  /** All that a change of its rule reaches: those that use it, directly or through other segments. */
+  dependents: Users;
 }
 
 export async function summarize(
@@ -72,7 +79,9 @@ export async function summarize(
      from unnest($1::text[]) with ordinality as wanted (name, nth) order by nth`,
     [names],
   );
+  const dependentsOf = dependentsAmong(segments);
   return wanted.map((segment, index) => {
+    const reached = [segment.name, ...dependentsOf(segment.name)];
     const isCurrent = !isPending(segment, states, settings.timezone);
     const error = segment.error ?? ((isCurrent && states.get(segment.name)?.error) || null);
     const { id: _, ...shown } = segment;
@@ -84,6 +93,10 @@ export async function summarize(
       follows_clock: followsClock(segment.where),
       uses: segmentsUsedBy(segment.where),
       used_by: usersOf(segment.name, segments, settings),
+      dependents: {
+        segments: reached.slice(1),
+        destinations: [...new Set(reached.flatMap((name) => usersOf(name, {}, settings).destinations))],
+      },
     };
   });
 }

@@ -33,3 +33,11 @@ export function readWithin<T>(
       throw new HttpError(422, 'too_slow', `No answer came within ${seconds} s. ${fix}.`);
     });
 }
+
+/** Undefined if `readWithin` gave up, for an answer that can be done without. */
+export function unlessTooSlow<T>(reading: Promise<T>): Promise<T | undefined> {
+  return reading.catch((error) => {
+    if (error.code !== 'too_slow') throw error;
+    return undefined;
+  });
+}

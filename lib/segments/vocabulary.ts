@@ -2,7 +2,7 @@ import type { Queryable } from '../db/database.ts';
 import { ACTIVITY_NAMES, fieldsOf } from './activities.ts';
 import type { Operator } from './comparisons.ts';
 import { LIMITS, operatorsFor } from './faults.ts';
-import { type Field, type Fields, profileFields } from './fields.ts';
+import { type Field, type Fields, profileFields, USUAL_TRAITS } from './fields.ts';
 import type { Segmenter } from './preview.ts';
 import { readWithin } from './time-limit.ts';
 
@@ -18,6 +18,8 @@ export interface Vocabulary {
   fields: FieldOffer[];
   activities: { name: string; fields: FieldOffer[] }[];
   events: { name: string; properties: string[] }[];
+  /** The traits and events' properties that hold a list, whose items are found by `contains`. */
+  lists: string[];
   limits: typeof LIMITS;
 }
 
@@ -27,12 +29,16 @@ const MOST_NAMES = 500;
 
 /** What a rule can name, with the traits, scores and events that the tenant really has. */
 export function readVocabulary({ db, tenant }: Pick<Segmenter, 'db' | 'tenant'>): Promise<Vocabulary> {
-  return readWithin(db, tenant, 20, async (tables) => ({
-    fields: offers(profileFields, await namesInUse(tables)),
-    activities: ACTIVITY_NAMES.map((name) => ({ name, fields: offers(fieldsOf(name)) })),
-    events: await eventsInUse(tables),
-    limits: LIMITS,
-  }));
+  return readWithin(db, tenant, 20, async (tables) => {
+    const events = await eventsInUse(tables);
+    return {
+      fields: offers(profileFields, await namesInUse(tables)),
+      activities: ACTIVITY_NAMES.map((name) => ({ name, fields: offers(fieldsOf(name)) })),
+      events,
+      lists: await listsInUse(tables, events),
+      limits: LIMITS,
+    };
+  });
 }
 
 function offers(fields: Fields, inUse: string[] = []): FieldOffer[] {
@@ -76,4 +82,19 @@ function eventsInUse(tables: Queryable): Promise<Vocabulary['events']> {
        where jsonb_typeof(properties) = 'object' order by 1 limit 100) as properties
      from names where length(name) < 200 limit ${MOST_NAMES}`,
   );
+}
+
+async function listsInUse(tables: Queryable, events: Vocabulary['events']): Promise<string[]> {
+  const rows = await tables.query<{ name: string }>(
+    `with objects (prefix, object) as (
+       (select 'traits.', traits from profiles order by id limit ${SAMPLE.profiles})
+       union all
+       select 'properties.', properties from unnest($1::text[]) as names (name),
+         lateral (select properties from events where left(events.name, 200) = names.name limit ${SAMPLE.events}) as sample
+       where jsonb_typeof(properties) = 'object')
+     select prefix || key as name from objects, jsonb_each(object)
+     group by 1 having avg((jsonb_typeof(value) = 'array')::int) > 0.5 order by 1 limit ${MOST_NAMES}`,
+    [events.map(({ name }) => name)],
+  );
+  return rows.map(({ name }) => USUAL_TRAITS.find((trait) => name === `traits.${trait}`) ?? name);
 }

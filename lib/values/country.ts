@@ -18,6 +18,11 @@ export function spellingsOfCountry(text: string): string[] {
   return code ? [code, english.countries[code] ?? []].flat() : [];
 }
 
+/** The everyday English name of the country with this two-letter code. */
+export function countryName(code: string): string | undefined {
+  return Object.hasOwn(english.countries, code) ? new Intl.DisplayNames('en', { type: 'region' }).of(code) : undefined;
+}
+
 function indexCountries(): Map<string, string> {
   const index = new Map(Object.entries(EVERYDAY_NAMES).map(([name, code]) => [fold(name), code]));
   for (const [code, names] of Object.entries(english.countries)) {
