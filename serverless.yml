@@ -64,6 +64,9 @@ functions:
     memorySize: 1024
     events:
       - httpApi: POST /webhooks/{tenant}/{source}
+      - eventBridge:
+          eventBus: !Ref EventBus
+          pattern: { source: [tributary], detail-type: [test_record.requested] }
     access: &intake
       secrets: sources
       resources:
@@ -71,6 +74,8 @@ functions:
         RealtimeQueue: [SendMessage]
         SpoolBucket/parts/*: [PutObject, AbortMultipartUpload]
         SpoolBucket/unreadable-secrets/*: [PutObject]
+        SpoolBucket/refusals/*: [PutObject]
+        SpoolBucket/test-records/*: [PutObject]
 
   track:
     handler: functions/track.handler
@@ -570,6 +575,7 @@ functions:
         SpoolBucket/manifests/*: [GetObject]
         SpoolBucket/uploads/*: [GetObject, PutObject, DeleteObject]
         SpoolBucket/exports/*: [GetObject, DeleteObject]
+        SpoolBucket/test-records/*: [GetObject]
         SpoolBucket/unreadable-secrets/*: [PutObject]
         JournalBucket: [ListBucket]
         JournalBucket/*/states/*: [GetObject, PutObject]

@@ -1,4 +1,5 @@
 import { tenant } from './tenant.ts';
+import { withoutCommands } from './without-commands.ts';
 
 type Maybe<Value> = Value | null | undefined;
 
@@ -66,9 +67,10 @@ export function dateTime(instant: Maybe<string>): string {
 /** One that follows "such as" shows how to write a time, and one in quotes is what somebody wrote. */
 const INSTANT = /(?<!such as [^.]*|["'=\w])\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z/g;
 
-/** A message from the server, with its times as the tenant writes them. */
+/** A message from the server, with its times as the tenant writes them, and with no command to type. */
 export function readable(message: string): string {
-  return tenant ? message.replace(INSTANT, (instant) => dateTime(instant)) : message;
+  const worded = withoutCommands(message);
+  return tenant ? worded.replace(INSTANT, (instant) => dateTime(instant)) : worded;
 }
 
 export function shortDate(day: string): string {
@@ -112,10 +114,19 @@ export function personName({ traits }: { traits: Record<string, unknown> }): str
   return text(traits.name || parts || traits.email || traits.phone || 'Unnamed person');
 }
 
-/** Counts by name, as "3 no consent, 1 held out". Noughts are left out. */
+/** Counts by name, as "3 no consent, 1 held out". Noughts are left out, and one of a thing is singular. */
 export function tally(counts: Record<string, number>): string {
   const some = Object.entries(counts).filter(([, value]) => value > 0);
-  return some.map(([name, value]) => `${count(value)} ${name.replaceAll('_', ' ')}`).join(', ');
+  return some
+    .map(([name, value]) => `${count(value)} ${(value === 1 ? singular(name) : name).replaceAll('_', ' ')}`)
+    .join(', ');
+}
+
+/** The name of a count, such as `new_profiles` or `files_removed`, for one of them. */
+function singular(name: string): string {
+  return name.replace(/(?<=^|_)(?:people|[a-z]+[^su_]s)(?=_|$)/, (plural) =>
+    plural === 'people' ? 'person' : plural.replace(/ies$/, 'y').replace(/(?<=ch|sh|ss|x)es$|s$/, ''),
+  );
 }
 
 export function duration(seconds: Maybe<number>): string {

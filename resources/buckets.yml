@@ -30,6 +30,8 @@ Resources:
           # `import` deletes them sooner. This is for those of a database that was lost.
           - { Id: uploads, Status: Enabled, Prefix: uploads/, ExpirationInDays: 3 }
           - { Id: exports, Status: Enabled, Prefix: exports/, ExpirationInDays: 1 }
+          - { Id: refusals, Status: Enabled, Prefix: refusals/, ExpirationInDays: 2 }
+          - { Id: test-records, Status: Enabled, Prefix: test-records/, ExpirationInDays: 1 }
 
   # The truth, kept seven years in classes that can be read at once.
   RawBucket:

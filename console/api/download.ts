@@ -4,7 +4,7 @@ import { csvRow } from '../../lib/values/csv.ts';
 import { at } from '../paths.ts';
 import { api, waitFor } from './request.ts';
 
-export async function downloadSegment(segment: string): Promise<void> {
+export async function downloadSegment(segment: string, fileName = segment): Promise<void> {
   const { snapshot, lines } = await take('/exports', { segment });
   // The byte order mark tells Excel that it is UTF-8.
   const parts = [new Blob([`\uFEFF${csvRow(snapshot.columns.map(({ name }) => name))}\r\n`])];
@@ -14,7 +14,7 @@ export async function downloadSegment(segment: string): Promise<void> {
     rest = whole.pop() ?? '';
     parts.push(new Blob(whole.map((line) => `${csvRow(JSON.parse(line))}\r\n`)));
   }
-  save(`${segment}.csv`, new Blob(parts, { type: 'text/csv' }));
+  save(`${fileName}.csv`, new Blob(parts, { type: 'text/csv' }));
 }
 
 /** Resolves to the number of lines in each section. */
@@ -22,6 +22,12 @@ export async function downloadPerson(profile_id: string): Promise<Record<string,
   const { snapshot, lines } = await take('/person-exports', { profile_id });
   save(`person-${profile_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
   return (snapshot as PersonSnapshot).sections;
+}
+
+/** Answers a customer's request for their data. */
+export async function downloadRequested(request_id: string): Promise<void> {
+  const { lines } = await take('/person-exports', { request_id });
+  save(`request-${request_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
 }
 
 async function take(
@@ -36,14 +42,19 @@ async function take(
   if (!snapshot) throw new Error(`The export failed. ${error}`);
 
   async function* lines(): AsyncGenerator<string> {
-    const { ok, status, body } = await fetch(url);
+    const { ok, status, body } = await fetch(url).catch(cutOff);
     if (!ok || !body) throw new Error(`The export was not downloaded: S3 answered ${status}. Try again.`);
     const reader = body.pipeThrough(new DecompressionStream('gzip')).pipeThrough(new TextDecoderStream()).getReader();
-    for (let read = await reader.read(); !read.done; read = await reader.read()) yield read.value;
+    const next = (): ReturnType<typeof reader.read> => reader.read().catch(cutOff);
+    for (let read = await next(); !read.done; read = await next()) yield read.value;
     // Failing that, the bucket lets it go after a day.
     await api('POST', at`/exports/${id}/discard`).catch(() => {});
   }
   return { snapshot, lines: lines() };
+}
+
+function cutOff(): never {
+  throw new Error('The export was not downloaded. Check your connection, and try again.');
 }
 
 function save(name: string, file: Blob): void {

@@ -54,7 +54,9 @@ export function useSegments(): SegmentSummary[] {
 }
 
 export function SegmentFilter(): VNode {
-  const options = useSegments().map(({ name }): Options[number] => [name, name]);
+  const options = useSegments()
+    .map(({ name, title }): Options[number] => [name, title])
+    .sort(([, a], [, b]) => a.localeCompare(b));
   return <Filter name="segment" label="Segment" options={[['', 'Everyone'], ...options]} />;
 }
 

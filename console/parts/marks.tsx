@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { ago, dateTime, MISSING, percent, personName, words } from '../format.ts';
 import { at } from '../paths.ts';
+import { SegmentTitle } from '../segments/titles.tsx';
 import { link } from '../shell/router.ts';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'busy' | 'plain';
@@ -74,7 +75,7 @@ export function SegmentLinks({ names }: { names: string[] }): VNode {
     <span class="chips">
       {names.map((name) => (
         <a key={name} class="badge plain" href={link(at`/segments/${name}`)}>
-          {name}
+          <SegmentTitle name={name} />
         </a>
       ))}
     </span>

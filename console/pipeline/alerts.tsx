@@ -1,34 +1,51 @@
 import type { VNode } from 'preact';
+import { KINDS, NOTICES } from '../../lib/alerts/finding.ts';
 import type { Alert } from '../../lib/alerts/store.ts';
-import { words } from '../format.ts';
+import { readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
-import { State, When } from '../parts/marks.tsx';
+import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
+import { link } from '../shell/router.ts';
+import { RefusalNotices } from '../sources/refusals.tsx';
+import { useSources } from '../sources/sources.tsx';
 
 export function Alerts(): VNode {
+  const list = useSources().answer;
   return (
-    <Card title="Alerts" about="One closes by itself when its cause has gone.">
+    <Card
+      title="Alerts"
+      about="Faults are looked for every five minutes. One closes by itself when its cause has stayed away."
+    >
       <PagedTable<Alert>
         label="Alerts, newest first"
         path="/alerts"
         of="alerts"
         everySeconds={15}
-        empty={<Empty title="Nothing has gone wrong" />}
+        empty={
+          <>
+            <RefusalNotices list={list} />
+            <Empty title="No alert has been raised yet" />
+          </>
+        }
         columns={[
-          ['Kind', ({ kind }) => words(kind)],
+          ['Kind', ({ kind, page }) => <a href={link(page)}>{KINDS[kind]}</a>],
           [
             'What happened',
             ({ message, send_error }) => (
               <>
-                {message}
-                {send_error && <small>It was not sent: {send_error}</small>}
+                {readable(message)}
+                {send_error && <small>It was not sent: {readable(send_error)}</small>}
               </>
             ),
             'wide',
           ],
           ['Raised', ({ raised_at }) => <When at={raised_at} />],
-          ['Status', ({ closed_at }) => <State is={closed_at ? 'closed' : 'open'} />],
+          [
+            'Status',
+            ({ kind, closed_at }) =>
+              NOTICES.includes(kind) ? <Badge>Notice</Badge> : <State is={closed_at ? 'closed' : 'open'} />,
+          ],
         ]}
       />
     </Card>

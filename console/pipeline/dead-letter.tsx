@@ -4,14 +4,15 @@ import type { Truncation } from '../../lib/api/truncate.ts';
 import type { Contents } from '../../lib/dead-letters/contents.ts';
 import type { DeadLetter } from '../../lib/dead-letters/letters.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
-import { dateTime, tally, words } from '../format.ts';
+import { dateTime, readable, words } from '../format.ts';
 import { indented } from '../json.ts';
-import { Action } from '../parts/actions.tsx';
+import { Action, type Said } from '../parts/actions.tsx';
 import { Card, Facts, Page } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
+import { Scrolling } from '../parts/table.tsx';
 import { at } from '../paths.ts';
-import { go, link } from '../shell/router.ts';
-import { replay } from './replay.ts';
+import { go, link, linkBack } from '../shell/router.ts';
+import { replay, replayWords } from './replay.ts';
 
 type Letter = DeadLetter & Contents & Truncation;
 
@@ -25,9 +26,17 @@ export function DeadLetterPage({ id }: { id: string }): VNode {
       <Loaded asked={asked}>
         {(letter) => (
           <>
-            <p class="notice bad">{letter.reason}</p>
+            <p class="notice bad">
+              {letter.correction &&
+                letter.correction.corrected_at <= letter.failed_at &&
+                'The correction was not loaded either. '}
+              {readable(letter.reason)}
+            </p>
             <div class="columns">
-              <Correction letter={letter} />
+              <div class="stack">
+                <Correction key={letter.correction?.corrected_at} letter={letter} />
+                {letter.correction && <Original letter={letter} />}
+              </div>
               <Card title="Where it came from">
                 <Facts
                   facts={[
@@ -62,18 +71,17 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
   const stored = indented(correction?.body ?? bodyOf(record ?? ''));
   const [edited, edit] = useState(stored);
   const isChanged = edited !== stored;
+  const original = bodyOf(record ?? '');
 
-  async function send(): Promise<string> {
-    const { replayed: _, ...outcomes } = await replay(
-      at`/dead-letters/${id}/replay`,
-      isChanged ? { body: edited } : {},
-    );
+  async function send(): Promise<Said> {
+    const body = edited === indented(original) ? original : edited;
+    const outcomes = await replay(at`/dead-letters/${id}/replay`, isChanged ? { body } : {});
     if (outcomes.quarantined > 0) {
       refresh();
       throw new Error('It still cannot be loaded. The reason is at the top of the page.');
     }
-    go(link('/pipeline', { tab: 'dead-letters' }));
-    return `Replayed: ${tally(outcomes)}.`;
+    go(linkBack('/pipeline?tab=dead-letters'));
+    return replayWords(outcomes);
   }
   return (
     <Card
@@ -84,7 +92,16 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
           ? `As corrected on ${dateTime(correction.corrected_at)}.`
           : 'A correction is kept beside the raw file, which does not change.')
       }
-      actions={<Action label={isChanged ? 'Correct and replay' : 'Replay'} kind="primary" work={send} />}
+      actions={
+        <>
+          {correction && !truncated && edited !== indented(original) && (
+            <button type="button" onClick={() => edit(indented(original))}>
+              Start from the original
+            </button>
+          )}
+          <Action label={isChanged ? 'Correct and replay' : 'Replay'} kind="primary" work={send} />
+        </>
+      }
     >
       {!hidden && (
         <textarea
@@ -97,6 +114,20 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
           onInput={(event) => edit(event.currentTarget.value)}
         />
       )}
+    </Card>
+  );
+}
+
+function Original({ letter: { record, correction } }: { letter: Letter }): VNode {
+  const first = correction?.first_fault;
+  return (
+    <Card
+      title="As it arrived"
+      about={first && `It was quarantined on ${dateTime(first.failed_at)}: ${readable(first.reason)}`}
+    >
+      <Scrolling label="Original body of the record">
+        <pre>{indented(bodyOf(record ?? ''))}</pre>
+      </Scrolling>
     </Card>
   );
 }

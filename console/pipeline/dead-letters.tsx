@@ -1,24 +1,19 @@
 import type { VNode } from 'preact';
 import type { DeadLetter } from '../../lib/dead-letters/letters.ts';
-import { counted, tally, words } from '../format.ts';
-import { DialogAction } from '../parts/actions.tsx';
+import { readable, words } from '../format.ts';
+import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
 import { at, withQuery } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
-import { replay } from './replay.ts';
+import { replay, replayWords } from './replay.ts';
 import { SourceFilter } from './source-filter.tsx';
 
 export function DeadLetters(): VNode {
   const source = param('source');
-  async function replayAll(): Promise<string> {
-    const { replayed, ...outcomes } = await replay('/replays', source ? { source } : { all: true });
-    return replayed === 0
-      ? 'There was nothing to replay.'
-      : `${counted(replayed, 'record')} replayed: ${tally(outcomes)}.`;
-  }
+  const replayAll = (): Promise<Said> => replay('/replays', source ? { source } : { all: true }).then(replayWords);
   return (
     <Card
       title="Dead letters"
@@ -41,14 +36,14 @@ export function DeadLetters(): VNode {
         label="Quarantined records"
         path={withQuery('/dead-letters', { source })}
         of="dead_letters"
-        empty={<Empty title="No dead letters">Every record could be read.</Empty>}
+        empty={<Empty title="No dead letters">None of the records read so far is quarantined.</Empty>}
         columns={[
           [
             'Fault',
             ({ id, error_type, reason }) => (
               <>
                 <a href={link(at`/pipeline/${id}`)}>{words(error_type)}</a>
-                <small>{reason}</small>
+                <small>{readable(reason)}</small>
               </>
             ),
             'wide',

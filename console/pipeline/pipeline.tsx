@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { Page, Tabs } from '../parts/layout.tsx';
 import { Flush } from '../sources/flush.tsx';
 import { Alerts } from './alerts.tsx';
+import { DataRequests } from './data-requests.tsx';
 import { DeadLetters } from './dead-letters.tsx';
 import { Quality } from './quality.tsx';
 import { Records } from './records.tsx';
@@ -18,6 +19,7 @@ export function Pipeline(): VNode {
           quality: ['Quality', Quality],
           schemas: ['Schemas', Schemas],
           'dead-letters': ['Dead letters', DeadLetters],
+          'data-requests': ['Requests for data', DataRequests],
           alerts: ['Alerts', Alerts],
         }}
       />

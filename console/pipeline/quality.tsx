@@ -36,7 +36,10 @@ export function Quality(): VNode {
         <Card title="Checks" about="As of the last file of each stream.">
           <Loaded asked={asked}>{({ measurements }) => <Checks newestFirst={measurements} />}</Loaded>
         </Card>
-        <Card title="Warnings" about="Records that were loaded though they break a rule.">
+        <Card
+          title="Warnings"
+          about="Records that break a rule which only warns. One that was quarantined is under Dead letters."
+        >
           <Loaded asked={warnings}>
             {({ warnings }) => (
               <Table

@@ -6,7 +6,7 @@ import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, counted, date, duration, shortCount, tally, words } from '../format.ts';
-import { Action } from '../parts/actions.tsx';
+import { Action, type Said } from '../parts/actions.tsx';
 import { Filter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -14,14 +14,22 @@ import { Empty, Loaded } from '../parts/states.tsx';
 import { type Column, Table } from '../parts/table.tsx';
 import { at, withQuery } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
+import { RefusalNotices } from '../sources/refusals.tsx';
+import { useSources } from '../sources/sources.tsx';
 
 const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed', 'pending'] as const;
 
 type Account = [source: string, Accounts['sources'][string]];
 
+async function retry(): Promise<Said> {
+  const { files } = await api<{ files: number }>('POST', '/retry');
+  return files > 0 ? `Trying ${counted(files, 'file')} again.` : { warning: 'No file was parked any longer.' };
+}
+
 export function Records(): VNode {
   const asked = useAnswer<Status>('/status', { everySeconds: 10 });
-  const retry = (): Promise<string> => api('POST', '/retry').then(() => 'They are being tried again.');
+  const list = useSources().answer;
+  const waiting = list?.sources.reduce((sum, { waiting }) => sum + waiting, 0) ?? 0;
   return (
     <Loaded asked={asked}>
       {({ records, sources, parked_files }) => {
@@ -34,15 +42,25 @@ export function Records(): VNode {
                 <Action label="Retry" work={retry} />
               </p>
             )}
+            <RefusalNotices list={list} />
+            {waiting > 0 && (
+              <p class="notice busy">
+                {counted(waiting, 'more record')} arrived just now, and will be counted here within a few minutes, or
+                when you choose Load now.
+              </p>
+            )}
             <Card
               title={`${counted(records.received, 'record')} received`}
               about="That count comes from the raw files, and the outcomes must add up to it."
               actions={
-                missing === 0 ? (
-                  <Badge tone="good">All accounted for</Badge>
-                ) : (
-                  <Badge tone="bad">{count(missing)} not accounted for</Badge>
-                )
+                <>
+                  {records.pending > 0 && <Badge tone="busy">{count(records.pending)} not loaded yet</Badge>}
+                  {missing === 0 ? (
+                    <Badge tone="good">All accounted for</Badge>
+                  ) : (
+                    <Badge tone="bad">{count(missing)} not accounted for</Badge>
+                  )}
+                </>
               }
             >
               <Figures figures={OUTCOMES.map((outcome) => [words(outcome), count(records[outcome])])} />
@@ -50,7 +68,7 @@ export function Records(): VNode {
                 label="Outcomes by source"
                 rows={Object.entries(sources)}
                 empty={
-                  <Empty title="Nothing has been received">
+                  <Empty title={waiting > 0 ? 'Nothing has been counted yet' : 'Nothing has been received'}>
                     <a href={link('/sources')}>Connect a source</a>
                   </Empty>
                 }

@@ -1,5 +1,7 @@
 import type { Replay } from '../../lib/dead-letters/replays.ts';
 import { api, waitFor } from '../api/request.ts';
+import { counted, tally } from '../format.ts';
+import type { Said } from '../parts/actions.tsx';
 import { at } from '../paths.ts';
 
 /** Starts a replay, and gives what became of its records. */
@@ -8,4 +10,12 @@ export async function replay(path: string, body: object): Promise<Replay['record
   const { status, records, error } = await waitFor<Replay>(at`/replays/${id}`, ({ status }) => status !== 'running');
   if (status === 'parked') throw new Error(`The replay failed, and will wait until you retry. ${error}`);
   return records;
+}
+
+/** Good news only if none is left in quarantine. */
+export function replayWords({ replayed, quarantined, ...others }: Replay['records']): Said {
+  if (replayed === 0) return { warning: 'Nothing was replayed, since no such record is quarantined.' };
+  const outcomes = tally({ ...others, still_quarantined: quarantined });
+  const said = `Replayed${replayed > 1 ? ` ${counted(replayed, 'record')}` : ''}${outcomes && `: ${outcomes}`}.`;
+  return quarantined > 0 ? { warning: said } : said;
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { RunRecord } from '../../lib/runs/read.ts';
-import { dateTime, duration, MISSING, tally, words } from '../format.ts';
+import { dateTime, duration, MISSING, readable, tally, words } from '../format.ts';
 import { Filter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
@@ -47,7 +47,7 @@ export function Runs(): VNode {
           ['Job', ({ job }) => <a href={link('/pipeline', { tab: 'runs', job })}>{words(job)}</a>],
           ['Started', ({ started_at }) => dateTime(started_at)],
           ['Status', ({ status }) => <State is={status} />],
-          ['Result', ({ counts, error }) => error ?? (tally(counts) || MISSING), 'wide'],
+          ['Result', ({ counts, error }) => (error ? readable(error) : tally(counts) || MISSING), 'wide'],
           ['Took', ({ duration_ms }) => duration(duration_ms && duration_ms / 1000), 'number'],
           [
             'Correlation',

@@ -1,40 +1,29 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import type { Session } from '../../lib/api/session.ts';
-import { type ApiError, request, sessionEvents } from '../api/request.ts';
+import { useEffect } from 'preact/hooks';
 import { enterTenant } from '../tenant.ts';
 import { Frame } from './frame.tsx';
 import { replace, setParams, usePlace } from './router.ts';
-import { SignIn } from './sign-in.tsx';
-
-type State = { session?: Session; error?: string } | 'asking';
+import { useSession } from './session.ts';
+import { OtherTenant, SignIn } from './sign-in.tsx';
 
 export function App(): VNode | null {
   const place = usePlace();
-  const [state, setState] = useState<State>('asking');
+  const { state, signIn, signOut } = useSession();
   const token = place.query.get('token');
 
-  function ask(token?: string | null): Promise<void> {
-    return request<Session>(token ? 'POST' : 'GET', '/api/session', token ? { token } : undefined).then(
-      (session) => setState(session.is_signed_in ? { session } : {}),
-      ({ message }: ApiError) => setState({ error: message }),
-    );
-  }
-
   useEffect(() => {
-    sessionEvents.addEventListener('ended', () => setState({}));
-    if (!token) void ask();
+    if (!token) void signIn();
   }, []);
 
   useEffect(() => {
     if (!token) return;
     // A link may carry a token, which must not stay in the address bar or the history.
     setParams({ token: null });
-    void ask(token);
+    void signIn(token);
   }, [token]);
 
-  if (state === 'asking') return null;
-  if (!state.session) return <SignIn error={state.error} onSubmit={ask} />;
+  if (!state) return null;
+  if (!state.session) return <SignIn tenant={place.tenant} error={state.error} onSubmit={signIn} />;
 
   const { tenants } = state.session;
   const shown = tenants.find(({ name }) => name === place.tenant);
@@ -42,12 +31,9 @@ export function App(): VNode | null {
     queueMicrotask(() => replace(`#/${tenants[0]?.name}`));
     return null;
   }
-  if (!shown) {
-    const error = `This token is not for ${place.tenant || 'any tenant'}. Sign in with one that is.`;
-    return <SignIn error={error} tenants={tenants} onSubmit={ask} />;
-  }
+  if (!shown) return <OtherTenant asked={place.tenant} tenants={tenants} onSignOut={signOut} />;
 
   enterTenant(shown);
-  const signOut = (): Promise<void> => request('DELETE', '/api/session').then(() => setState({}));
-  return <Frame key={shown.name} place={place} tenants={tenants} onSignOut={signOut} />;
+  // What an admin was shown must not outlast a change to a viewer's token.
+  return <Frame key={`${shown.name} ${shown.role}`} place={place} tenants={tenants} onSignOut={signOut} />;
 }

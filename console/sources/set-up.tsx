@@ -2,14 +2,15 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { SourceView } from '../../lib/api/source-routes.ts';
 import { Copyable } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
+import { SendTest } from './test-record.tsx';
 
 type Step = [words: string, show?: ComponentChildren];
 
 /** It folds away once the source has been heard from. */
-export function SetUp({ source }: { source: SourceView }): VNode | null {
-  const steps = stepsFor(source);
+export function SetUp({ source, command }: { source: SourceView; command: string }): VNode | null {
+  const steps = stepsFor(source, command);
   if (steps.length === 0) return null;
-  const isLocal = location.protocol === 'http:' && source.webhook_path;
+  const isLocal = location.protocol === 'http:' && source.can_test;
   return (
     <section class="card" aria-label="Set-up">
       {source.webhook_path && (
@@ -18,6 +19,7 @@ export function SetUp({ source }: { source: SourceView }): VNode | null {
           <Copyable text={location.origin + source.webhook_path} />
         </>
       )}
+      {source.can_test && <SendTest source={source.name} />}
       <details open={!source.last_received_at || undefined}>
         <summary>How to connect it</summary>
         <ol class="steps">
@@ -29,17 +31,20 @@ export function SetUp({ source }: { source: SourceView }): VNode | null {
           ))}
         </ol>
         {isLocal && (
-          <p class="notice busy">
-            A provider cannot reach this machine. To try it here, run{' '}
-            <code>tributary send FILE --source {source.name}</code>
-          </p>
+          <div class="notice busy stack tight">
+            <p>
+              A sender elsewhere cannot reach this machine. To try it here, send a test record, or run this in the
+              project's folder.
+            </p>
+            <Copyable text={`${command} send-test ${source.name} --tenant ${tenant.name}`} />
+          </div>
         )}
       </details>
     </section>
   );
 }
 
-function stepsFor({ name, type, way_in, topics }: SourceView): Step[] {
+function stepsFor({ name, type, way_in, topics }: SourceView, command: string): Step[] {
   const chosen = (
     <div class="chips">
       {topics.map((topic) => (
@@ -54,10 +59,10 @@ function stepsFor({ name, type, way_in, topics }: SourceView): Step[] {
   if (way_in === 'target')
     return [
       [
-        'Pipe any Singer tap into Tributary.',
+        "In the project's folder, pipe any Singer tap into Tributary, with its own name and settings.",
         <Copyable
           key="command"
-          text={`tap-name --config tap.json | tributary target --tenant ${tenant.name} --source ${name}`}
+          text={`tap-name --config tap.json | ${command} target --tenant ${tenant.name} --source ${name}`}
         />,
       ],
     ];

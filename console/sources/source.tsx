@@ -5,6 +5,7 @@ import { Extractions } from './extractions.tsx';
 import { Flush } from './flush.tsx';
 import { ImportFile } from './import-file.tsx';
 import { Imports } from './imports.tsx';
+import { RefusedRequests } from './refusals.tsx';
 import { SetUp } from './set-up.tsx';
 import { sourceWords, useSources } from './sources.tsx';
 import { Tail } from './tail.tsx';
@@ -20,19 +21,20 @@ export function SourcePage({ name }: { name: string }): VNode {
       actions={source && <Flush source={name} />}
     >
       <Loaded asked={asked}>
-        {() =>
+        {({ command }) =>
           source ? (
             <>
+              <RefusedRequests source={source} />
               {source.way_in === 'import' ? (
                 <>
                   <ImportFile source={name} />
                   <Imports source={name} />
                 </>
               ) : (
-                <SetUp source={source} />
+                <SetUp source={source} command={command} />
               )}
               {source.can_extract && <Extractions source={source} />}
-              <Tail source={name} />
+              <Tail source={name} isRefusing={source.refused > 0} />
             </>
           ) : (
             <Empty title="No source has this name">Check it against tributary.yml.</Empty>

@@ -1,15 +1,16 @@
 import type { VNode } from 'preact';
-import type { SourceView } from '../../lib/api/source-routes.ts';
+import type { SourceList, SourceView } from '../../lib/api/source-routes.ts';
 import type { Status } from '../../lib/upkeep/status.ts';
 import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
-import { When } from '../parts/marks.tsx';
+import { Badge, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Table } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { Flush } from './flush.tsx';
+import { RefusalNotices } from './refusals.tsx';
 
 const WAYS_IN: Record<SourceView['way_in'], string> = {
   webhook: 'by webhook',
@@ -24,17 +25,18 @@ export function sourceWords({ type, way_in }: SourceView): string {
   return `${words(type)}, ${WAYS_IN[way_in]}`;
 }
 
-export function useSources(): Asked<{ sources: SourceView[] }> {
+export function useSources(): Asked<SourceList> {
   return useAnswer('/sources', { everySeconds: 15 });
 }
 
 export function Sources(): VNode {
   const asked = useSources();
   const accounts = useAnswer<Status>('/status', { everySeconds: 15 }).answer?.sources;
-  const records = (name: string, outcome: keyof Status['records']): string =>
-    count(accounts && (accounts[name]?.records[outcome] ?? 0));
+  const records = (name: string, outcome: keyof Status['records'], more = 0): string =>
+    count(accounts && (accounts[name]?.records[outcome] ?? 0) + more);
   return (
     <Page title="Sources" about="Where your data comes from. Each is named in tributary.yml." actions={<Flush />}>
+      <RefusalNotices list={asked.answer} />
       <div class="card">
         <Loaded asked={asked}>
           {({ sources }) => (
@@ -54,9 +56,15 @@ export function Sources(): VNode {
                   'wide',
                 ],
                 ['Last record', ({ last_received_at }) => <When at={last_received_at} never="Nothing yet" />],
-                ['Received', ({ name }) => records(name, 'received'), 'number'],
+                ['Received', ({ name, waiting }) => records(name, 'received', waiting), 'number'],
                 ['Loaded', ({ name }) => records(name, 'loaded'), 'number'],
+                ['Pending', ({ name, waiting }) => records(name, 'pending', waiting), 'number'],
                 ['Quarantined', ({ name }) => records(name, 'quarantined'), 'number'],
+                [
+                  'Refused in a day',
+                  ({ refused }) => (refused > 0 ? <Badge tone="bad">{count(refused)}</Badge> : '0'),
+                  'number',
+                ],
               ]}
             />
           )}

@@ -10,7 +10,7 @@ import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 
-export function Tail({ source }: { source: string }): VNode {
+export function Tail({ source, isRefusing }: { source: string; isRefusing: boolean }): VNode {
   const [isLive, setLive] = useState(true);
   const asked = useAnswer<{ records: TailRecord[] }>(at`/sources/${source}/tail?limit=15`, {
     everySeconds: isLive ? 3 : undefined,
@@ -28,7 +28,13 @@ export function Tail({ source }: { source: string }): VNode {
       <Loaded asked={asked}>
         {({ records }) =>
           records.length === 0 ? (
-            <Empty title="Waiting for the first record">It shows here within about 20 seconds of arriving.</Empty>
+            isRefusing ? (
+              <Empty title="No record has been accepted">
+                Requests are arriving, and are refused for the reasons above.
+              </Empty>
+            ) : (
+              <Empty title="Waiting for the first record">It shows here within about 20 seconds of arriving.</Empty>
+            )
           ) : (
             <div class="tail">
               {records.map((record) => (

@@ -2,6 +2,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { type CheckResult, describeCheck, percent } from '../quality/checks.ts';
 import type { SchemaChange } from '../schemas/shape.ts';
 import { describeChange, type Stream } from '../schemas/versions.ts';
+import { counted } from '../values/counted.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
 
 /** Fewer records than this say nothing of a trend. */
@@ -21,7 +22,7 @@ async function failureRates({ db, tenant, settings, since }: Pass): Promise<Find
     .map(({ source, size, failed }) => ({
       kind: 'failure_rate',
       key: source,
-      message: `${source}: ${failed} of ${size} records were quarantined, which is over ${percent(limit)}. See: tributary dlq list`,
+      message: `${source}: ${failed} of ${counted(size, 'record')} ${failed === 1 ? 'was' : 'were'} quarantined, which is over ${percent(limit)}. See: tributary dlq list`,
     }));
 }
 
@@ -42,7 +43,7 @@ async function deadLetters({ db, tenant, settings, now }: Pass): Promise<Finding
   return sources.map(({ source, records }) => ({
     kind: 'dead_letters',
     key: source,
-    message: `${source}: ${records} records were quarantined in 24 hours, which is over ${limit}. See: tributary dlq list`,
+    message: `${source}: ${counted(records, 'record was', 'records were')} quarantined in 24 hours, which is over ${limit}. See: tributary dlq list`,
   }));
 }
 

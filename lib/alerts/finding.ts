@@ -7,6 +7,7 @@ export const KINDS = {
   failed_job: 'Failed job',
   set_aside: 'Set aside',
   secret: 'Unreadable secret',
+  refused: 'Refused requests',
   data_request: 'Request for data',
   erasure: 'Unfinished erasure',
   erasure_approval: 'Erasure awaiting approval',

@@ -1,5 +1,7 @@
 import { destinationsOf } from '../activate/destinations.ts';
 import { viewsOf } from '../db/tenants.ts';
+import { TEST_FILES } from '../ingest/test-stream.ts';
+import { counted } from '../values/counted.ts';
 import type { Instant } from '../values/time.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
 import { setAsideConditions } from './set-aside-conditions.ts';
@@ -76,7 +78,7 @@ async function waiting({ db, tenant, settings, now }: Pass): Promise<Finding[]> 
   return waits.map(({ what, name, count, oldest }) => ({
     kind: 'freshness',
     key: `${what} ${name}`,
-    message: `${name}: Waiting over ${target} minutes for ${WAITS[what]} (${count}, since ${oldest}).`,
+    message: `${name}: Waiting over ${counted(target, 'minute')} for ${WAITS[what]} (${count}, since ${oldest}).`,
   }));
 }
 
@@ -84,12 +86,12 @@ async function silences({ db, tenant, settings, now, first_at }: Pass): Promise<
   const findings: Finding[] = [];
   for (const [source, minutes] of Object.entries(settings.alerts.max_silence_minutes)) {
     const [heard] = await db.query<{ at: Instant | null }>(
-      `select max(entered_at) as at from ${viewsOf(tenant)}.files where source = $1`,
-      [source],
+      `select max(entered_at) as at from ${viewsOf(tenant)}.files where source = $1 and key not like $2`,
+      [source, TEST_FILES],
     );
     const at = heard?.at ?? first_at;
     if (new Date(at) >= minutesBefore(now, minutes)) continue;
-    const message = `${source}: Nothing has arrived since ${at}, which is over ${minutes} minutes. Check the sender.`;
+    const message = `${source}: Nothing has arrived since ${at}, which is over ${counted(minutes, 'minute')}. Check the sender.`;
     findings.push({ kind: 'freshness', key: `silence ${source}`, message });
   }
   return findings;

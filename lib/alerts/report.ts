@@ -14,6 +14,7 @@ import { type Finding, minutesBefore, type Pass } from './finding.ts';
 import { flowConditions } from './flow-conditions.ts';
 import { composeMessage, type Message } from './message.ts';
 import { privacyConditions } from './privacy-conditions.ts';
+import { refusedRequests } from './refusal-conditions.ts';
 import { unreadableSecrets } from './secret-conditions.ts';
 import { postToSlack } from './slack.ts';
 import { findAlerts, markFailed, markSent, recordFindings, unsentAlerts } from './store.ts';
@@ -69,7 +70,8 @@ function evaluate(platform: Reporting, db: Session, tenant: string, channels: st
     // A restore reads all of history again, and the faults in that are not news.
     const ofData = (await isRestoring(db, tenant)) ? [] : [...dataConditions, ...privacyConditions, dailyReport];
     const findings: Finding[] = [];
-    for (const condition of [...flowConditions, unreadableSecrets(platform), ...destinationConditions, ...ofData])
+    const ofIntake = [unreadableSecrets(platform), refusedRequests(platform)];
+    for (const condition of [...flowConditions, ...ofIntake, ...destinationConditions, ...ofData])
       findings.push(...(await condition(pass)));
     await recordFindings(pass, findings, channels);
     await db.query(

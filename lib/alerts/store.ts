@@ -3,11 +3,14 @@ import type { Queryable } from '../db/database.ts';
 import { storableText } from '../values/text.ts';
 import type { Instant } from '../values/time.ts';
 import { type Finding, type Kind, minutesBefore, NOTICES, type Pass } from './finding.ts';
+import { pageOf } from './pages.ts';
 
 export interface Alert {
   id: number;
   kind: Kind;
   message: string;
+  /** The console's page for it, after `#/{tenant}`. */
+  page: string;
   raised_at: Instant;
   last_seen_at: Instant;
   closed_at: Instant | null;
@@ -15,8 +18,13 @@ export interface Alert {
   send_error: string | null;
 }
 
-const COLUMNS = 'id, kind, message, raised_at, last_seen_at, closed_at, unsent, send_error';
+const COLUMNS = 'id, kind, key, message, raised_at, last_seen_at, closed_at, unsent, send_error';
 const MAX_KEY = 200;
+
+async function readAlerts(db: Queryable, sql: string, values: unknown[]): Promise<Alert[]> {
+  const rows = await db.query<Omit<Alert, 'page'> & { key: string }>(sql, values);
+  return rows.map(({ key, ...alert }) => ({ ...alert, page: pageOf({ kind: alert.kind, key }) }));
+}
 
 /** Raises what is new, to be sent on `channels`, and closes what has stayed away for the cool-down. */
 export async function recordFindings(
@@ -50,7 +58,7 @@ export async function recordFindings(
 }
 
 export function unsentAlerts(db: Queryable, tenant: string, channel: string): Promise<Alert[]> {
-  return db.query(`select ${COLUMNS} from tributary.alerts where tenant = $1 and $2 = any(unsent) order by id`, [
+  return readAlerts(db, `select ${COLUMNS} from tributary.alerts where tenant = $1 and $2 = any(unsent) order by id`, [
     tenant,
     channel,
   ]);
@@ -75,7 +83,8 @@ export function findAlerts(
   tenant: string,
   { kind, open, before, limit }: { kind?: string; open?: boolean; before?: number; limit?: number },
 ): Promise<Alert[]> {
-  return db.query(
+  return readAlerts(
+    db,
     `select ${COLUMNS} from tributary.alerts
      where tenant = $1 and kind = coalesce($2, kind) and ($3::boolean is null or (closed_at is null) = $3)
        and ($4::bigint is null or id < $4)

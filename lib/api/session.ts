@@ -38,10 +38,17 @@ export async function answerSession(
   if (method === 'DELETE') return answer([], tokenCookie(caller));
   if (method !== 'POST') throw new HttpError(405, 'method_not_allowed', 'Use GET, POST or DELETE for this route.');
   if (caller.body instanceof HttpError) throw caller.body;
-  const { token } = accept(signInBody, caller.body ?? {});
+  const { token, tenant } = accept(signInBody, caller.body ?? {});
   const tokens = await matchingTokens(platform, token);
-  if (tokens.length > 0) return answer(tokens, tokenCookie(caller, token));
-  throw new HttpError(401, 'unauthorized', 'This token is not known. Use one from api.tokens in tributary.yml.');
+  if (tokens.length === 0)
+    throw new HttpError(401, 'unauthorized', 'This token is not known. Use one from api.tokens in tributary.yml.');
+  if (tenant !== undefined && !sessionOf(platform.project, tokens).tenants.some(({ name }) => name === tenant))
+    throw new HttpError(
+      403,
+      'other_tenant',
+      'This token is not for the tenant in the address, so it did not sign you in.',
+    );
+  return answer(tokens, tokenCookie(caller, token));
 }
 
 function sessionOf(project: Project, tokens: Token[]): Session {

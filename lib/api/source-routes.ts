@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import { whyHidden } from '../dead-letters/contents.ts';
+import { HttpError } from '../errors.ts';
 import { type Extractable, extractables } from '../extract/sources.ts';
+import { countRefused, type Refusals, readRefusals } from '../ingest/refusals.ts';
+import { takesTestRecords } from '../ingest/test-record.ts';
 import { hasHiddenColumns } from '../quality/transforms.ts';
 import type { SourceSettings } from '../sources/registry.ts';
 import { objectNames } from '../sources/salesforce/tables.ts';
@@ -8,6 +11,7 @@ import { TOPICS } from '../sources/shopify/topics.ts';
 import { isWebhook } from '../sources/webhook-registry.ts';
 import { latestBatches } from '../tail/batches.ts';
 import { LONGEST_TAIL, readTail, type Tailed } from '../tail/tail.ts';
+import { readTestRecord, type TestRecord } from '../tail/test-outcome.ts';
 import type { Instant } from '../values/time.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
@@ -22,9 +26,27 @@ export interface SourceView {
   schedule: string | null;
   /** What to subscribe to at the provider. */
   topics: string[];
-  /** Early by up to the ingest queue's 20-second window. */
+  /** Early by up to the ingest queue's 20-second window. A test record does not count. */
   last_received_at: Instant | null;
+  /** Records that are kept and wait for their raw file, so that the accounts do not have them yet. */
+  waiting: number;
+  /** The requests turned away in the last day. */
+  refused: number;
+  last_refused_at: Instant | null;
+  /** By reason, the latest first. */
+  refusals: Refusals[];
+  can_test: boolean;
 }
+
+export interface SourceList {
+  sources: SourceView[];
+  /** The last day's webhooks whose URL named this tenant and none of its sources. */
+  misaddressed: Refusals | null;
+  /** What starts the command line in the project's folder. */
+  command: string;
+}
+
+const DAY_MS = 86_400_000;
 
 /** `body` is the first 4 KB, followed by "…" if there is more, or null if the reader may not see it. */
 export type TailRecord = Omit<Tailed, 'body'> & { body: string | null };
@@ -46,10 +68,41 @@ export const sourceRoutes: Route[] = [
     method: 'GET',
     path: '/sources',
     role: 'viewer',
-    summary: 'List the sources, with how each is connected',
-    async answer(request) {
+    summary: 'List the sources, with how each is connected and what it has refused',
+    async answer(request): Promise<SourceList> {
       const sources = Object.entries(request.settings.sources);
-      return { sources: await Promise.all(sources.map(([name, settings]) => view(request, name, settings))) };
+      return {
+        sources: await Promise.all(sources.map(([name, settings]) => view(request, name, settings))),
+        misaddressed: (await lastDaysRefusals(request))[0] ?? null,
+        command: process.env.TRIBUTARY_COMMAND ?? 'npx tributary',
+      };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/sources/{source}/test-records',
+    role: 'admin',
+    status: 202,
+    summary: 'Send a signed test record through the pipeline, which ignores it at the end',
+    async answer(request): Promise<TestRecord> {
+      const { bus, tenant, params, correlation_id } = request;
+      if (!takesTestRecords(sourceIn(request)))
+        throw new HttpError(409, 'not_a_webhook', 'This source takes no signed webhooks or tracking calls to test.');
+      await bus.publish([{ type: 'test_record.requested', detail: { tenant, source: params.source, correlation_id } }]);
+      return { id: correlation_id, status: 'queued', error: null };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/sources/{source}/test-records/{id}',
+    role: 'viewer',
+    summary: 'Read how far a test record has come',
+    async answer(request) {
+      const { source = '', id } = request.params;
+      sourceIn(request);
+      const correlation_id = z.uuid().safeParse(id).data;
+      if (!correlation_id) throw new HttpError(404, 'not_found', 'No test record has this id.');
+      return readTestRecord(request, { tenant: request.tenant, source, correlation_id });
     },
   }),
   route({
@@ -73,14 +126,18 @@ export const sourceRoutes: Route[] = [
   }),
 ];
 
-async function view(
-  { project, tenant, spool, db }: ApiRequest,
-  name: string,
-  settings: SourceSettings,
-): Promise<SourceView> {
+function lastDaysRefusals(request: ApiRequest, source?: string): Promise<Refusals[]> {
+  return readRefusals(request, { tenant: request.tenant, source }, new Date(request.now().getTime() - DAY_MS));
+}
+
+async function view(request: ApiRequest, name: string, settings: SourceSettings): Promise<SourceView> {
+  const { project, tenant } = request;
   const extract = extractables(project).find((one) => one.tenant === tenant && one.source === name);
   const way_in = wayIn(settings, extract);
-  const { waiting, sealed } = await latestBatches({ spool, db }, { tenant, source: name }, 1);
+  const [{ waiting, sealed, unsealed }, refusals] = await Promise.all([
+    latestBatches(request, { tenant, source: name }, 1, { withTests: false }),
+    lastDaysRefusals(request, name),
+  ]);
   const last = Math.max(waiting[0]?.at ?? 0, sealed[0]?.at ?? 0);
   return {
     name,
@@ -91,6 +148,11 @@ async function view(
     schedule: extract?.schedule ?? null,
     topics: way_in === 'extract' ? [] : topicsOf(settings),
     last_received_at: last ? new Date(last).toISOString() : null,
+    waiting: unsealed,
+    refused: countRefused(refusals),
+    last_refused_at: refusals[0]?.last_at ?? null,
+    refusals,
+    can_test: takesTestRecords(settings),
   };
 }
 

@@ -21,6 +21,7 @@ export interface PlatformEvent {
     | 'export.requested'
     | 'rebuild.requested'
     | 'rebuild.continued'
+    | 'test_record.requested'
     | 'profiles.changed'
     | 'segment.changed'
     | 'file.parked';

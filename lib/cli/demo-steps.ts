@@ -11,6 +11,7 @@ import type { ShopRecord } from '../demo/shop/records.ts';
 import { TributaryError } from '../errors.ts';
 import { FULL_FILE } from '../ingest/envelope.ts';
 import { runTarget } from '../singer/target.ts';
+import { signStripe } from '../sources/stripe/signature.ts';
 import { recordMessage } from '../taps/messages.ts';
 import type { Instant } from '../values/time.ts';
 import { callApi, type Target } from './client.ts';
@@ -49,6 +50,7 @@ export function demoSteps(target: Target, { history, recent, tasting }: Shop, st
     ],
     'Fitting the models, and looking for likely duplicates': [
       () => saveSegments(api),
+      () => postWronglySigned(target),
       () => Promise.all([api('POST', '/models'), api('POST', '/matches/search')]).then(flush),
     ],
   };
@@ -74,6 +76,14 @@ function requests(target: Target, records: ShopRecord[]): Step['run'][] {
         if (isRepeated) await post();
       },
   );
+}
+
+/** As a test endpoint left behind in Stripe would, so that the source has refusals to show. */
+async function postWronglySigned({ url }: Target): Promise<void> {
+  for (const body of ['{"id":"evt_1"}', '{"id":"evt_2"}', '{"id":"evt_3"}']) {
+    const headers = { 'stripe-signature': signStripe(body, 'whsec_of_another_endpoint', new Date()) };
+    await (await fetch(`${url}/webhooks/${DEMO_TENANT}/billing`, { method: 'POST', headers, body })).text();
+  }
 }
 
 async function extract(api: Call['api']): Promise<void> {

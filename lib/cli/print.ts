@@ -1,5 +1,8 @@
 import type { Profile } from '../profiles/read.ts';
 import type { Status } from '../upkeep/status.ts';
+import { counted } from '../values/counted.ts';
+
+export { counted };
 
 /** Control characters in a customer's name must not reach the terminal as commands. */
 export function printable(value: unknown): string {
@@ -63,8 +66,4 @@ export function statusText({ profiles, orders, records, sources, segments, desti
   ]
     .filter(Boolean)
     .join('\n');
-}
-
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count} ${count === 1 ? noun : plural}`;
 }

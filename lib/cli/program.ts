@@ -6,6 +6,7 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   'deploy sls': async () => (await import('./deploy-commands.ts')).addDeployCommands,
   doctor: async () => (await import('./doctor.ts')).addDoctor,
   'send flush status profiles files retry': async () => (await import('./stack-commands.ts')).addStackCommands,
+  'sources send-test': async () => (await import('./source-commands.ts')).addSourceCommands,
   'explain merge never-same split matches accept-match reject-match': async () =>
     (await import('./identity-commands.ts')).addIdentityCommands,
   'match-file': async () => (await import('./match-file.ts')).addMatchFile,

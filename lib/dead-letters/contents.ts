@@ -33,7 +33,9 @@ export async function readContents(
 ): Promise<Contents> {
   const [record, corrections] = await Promise.all([readLine(raw, raw_key, line), readCorrections(journal, raw_key)]);
   const correction = corrections.get(line);
-  return { record, correction: correction && { body: correction.body, corrected_at: correction.corrected_at } };
+  if (!correction) return { record };
+  const { body, corrected_at, first_fault } = correction;
+  return { record, correction: { body, corrected_at, first_fault } };
 }
 
 async function readLine(raw: Bucket, key: string, line: number): Promise<string> {

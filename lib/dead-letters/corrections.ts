@@ -1,6 +1,7 @@
 import type { Bucket } from '../aws/bucket.ts';
 import { formatEnvelope, parseEnvelope } from '../ingest/envelope.ts';
 import { type Journal, openJournal } from '../journal/journal.ts';
+import type { Fault } from '../transform/clean-format.ts';
 import type { Instant } from '../values/time.ts';
 
 // A correction never changes a raw file. Each has a journal of its own, so one empty listing is all that an ordinary file costs.
@@ -9,6 +10,8 @@ export interface Correction {
   line: number;
   body: string;
   corrected_at: Instant;
+  /** Why the record was quarantined before any correction. Release 0.1.0 did not note it. */
+  first_fault?: Omit<Fault, 'attempts'>;
 }
 
 function journalOf(bucket: Bucket, rawKey: string): Journal<Correction> {
@@ -26,8 +29,12 @@ export async function readCorrections(bucket: Bucket, rawKey: string): Promise<M
 export async function addCorrection(bucket: Bucket, rawKey: string, correction: Correction): Promise<void> {
   const journal = journalOf(bucket, rawKey);
   const entries = await Array.fromAsync(journal.after(0));
-  if (entries.findLast(([, { line }]) => line === correction.line)?.[1].body === correction.body) return;
-  await journal.append((entries.at(-1)?.[0] ?? 0) + 1, correction);
+  const earlier = entries.findLast(([, { line }]) => line === correction.line)?.[1];
+  if (earlier?.body === correction.body) return;
+  await journal.append((entries.at(-1)?.[0] ?? 0) + 1, {
+    ...correction,
+    first_fault: (earlier ?? correction).first_fault,
+  });
 }
 
 /** Blanks every correction of those lines. An entry keeps its number, and line 0 is none. */

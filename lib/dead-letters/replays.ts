@@ -50,8 +50,9 @@ export async function requestReplay(
           );
         }
         if (body !== undefined) {
-          const { raw_key, line } = await correctable(session, tenant, filter);
-          await addCorrection(journal, raw_key, { line, body, corrected_at: now().toISOString() });
+          const { raw_key, line, error_type, rule, reason, failed_at } = await correctable(session, tenant, filter);
+          const first_fault = { error_type, rule, reason, failed_at };
+          await addCorrection(journal, raw_key, { line, body, corrected_at: now().toISOString(), first_fault });
         }
         await session.query(
           `with chosen as (${sql}),

@@ -6,6 +6,7 @@ import type { Platform } from '../platform.ts';
 import { isAllowed } from './allow-list.ts';
 import { type Envelope, formatEnvelope } from './envelope.ts';
 import { writePart } from './parts.ts';
+import { isTestRecord } from './test-stream.ts';
 
 // What webhooks and tracking calls share on their way in.
 
@@ -48,5 +49,6 @@ export async function keep(
   const message = lines.join('\n');
   // Too large for SQS, it goes straight to where the queue would have taken it.
   if (Buffer.byteLength(message) > MAX_MESSAGE_BYTES) return writePart(platform.spool, first, lines);
-  return (batch.max_seconds < REAL_TIME_SECONDS ? platform.realtimeQueue : platform.ingestQueue).send(message);
+  const isUrgent = batch.max_seconds < REAL_TIME_SECONDS || isTestRecord(first);
+  return (isUrgent ? platform.realtimeQueue : platform.ingestQueue).send(message);
 }

@@ -12,6 +12,7 @@ import { FULL_FILE } from './envelope.ts';
 import { claimManifest, latestManifest, type Manifest, planManifest, type Slice, waitingAfter } from './manifest.ts';
 import { compress, listGroups, listParts } from './parts.ts';
 import { rawMetadata } from './raw-file.ts';
+import { TEST_FILING } from './test-stream.ts';
 
 export type Sealing = Pick<Platform, 'project' | 'now' | 'spool' | 'raw'>;
 
@@ -83,10 +84,13 @@ export async function sealGroup(platform: Sealing, group: Group, { all, deadline
   return false;
 }
 
-/** Records of a source that has since left the configuration are still sealed. */
-export function limitsOf(project: Project, { tenant, source }: Group): { max_records: number; max_seconds: number } {
+/** Records of a source that has since left the configuration are still sealed. Someone is waiting for a test record. */
+export function limitsOf(
+  project: Project,
+  { tenant, source, stream }: Group,
+): { max_records: number; max_seconds: number } {
   const settings = lookUp(lookUp(project.tenants, tenant)?.sources ?? {}, source);
-  return settings?.batch ?? { max_records: FULL_FILE, max_seconds: 0 };
+  return (stream !== TEST_FILING.stream && settings?.batch) || { max_records: FULL_FILE, max_seconds: 0 };
 }
 
 async function finish({ spool, raw }: Sealing, { raw_key, slices, correlation_id }: Manifest): Promise<void> {

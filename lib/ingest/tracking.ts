@@ -7,8 +7,11 @@ import { CALL_TYPES, type CallHeaders } from '../sources/tracking/call.ts';
 import { lookUp } from '../values/look-up.ts';
 import { encodeBody } from './envelope.ts';
 import { addressRefusal, bodyOf, type Intake, keep } from './intake.ts';
+import { noteRefusal } from './refusal-notes.ts';
+import { reasonOf } from './refusal-reasons.ts';
+import { TEST_FILING, type Trial } from './test-stream.ts';
 import { loneCall, readBody, splitBatch } from './tracking-body.ts';
-import { findWriteKey, offeredKey } from './write-keys.ts';
+import { findWriteKey, offeredKey, type WriteKey } from './write-keys.ts';
 
 const TOPICS = [...CALL_TYPES, 'batch'];
 
@@ -26,16 +29,25 @@ const CORS = {
   'access-control-max-age': '86400',
 };
 
+/** One request, with its write key once that has been found. */
+interface Call {
+  id: string;
+  trial?: Trial;
+  key?: WriteKey;
+}
+
 /** Answers 200 only once every call in the request is durable. Whether each makes sense is for `clean` to judge. */
-export function receiveTracking(platform: Intake, event: APIGatewayProxyEventV2): Promise<HttpResponse> {
-  const id = randomUUID();
+export function receiveTracking(platform: Intake, event: APIGatewayProxyEventV2, trial?: Trial): Promise<HttpResponse> {
+  const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, async () => {
-    const response = await receive(platform, event, id).catch((error) => refuse(platform, error));
+    const call: Call = { id, trial };
+    const response = await receive(platform, event, call).catch((error) => refuse(platform, event, call, error));
     return { ...response, headers: { ...response.headers, ...CORS } };
   });
 }
 
-async function receive(platform: Intake, event: APIGatewayProxyEventV2, id: string): Promise<HttpResponse> {
+async function receive(platform: Intake, event: APIGatewayProxyEventV2, call: Call): Promise<HttpResponse> {
+  const { id, trial } = call;
   if (event.requestContext.http.method === 'OPTIONS') return { statusCode: 204 };
   const topic = lookUp(ROUTES, event.pathParameters?.call);
   if (!topic) throw new HttpError(404, 'unknown_call', `No such call. After /v1/ comes one of ${TOPICS.join(', ')}.`);
@@ -44,13 +56,14 @@ async function receive(platform: Intake, event: APIGatewayProxyEventV2, id: stri
   const received_at = platform.now().toISOString();
   const body = readBody(bodyOf(event));
   const offered = offeredKey(event.headers.authorization, body.json);
-  const { tenant, source, settings, isPublic } = await findWriteKey(platform, offered);
+  call.key = await findWriteKey(platform, offered);
+  const { tenant, source, settings, isPublic } = call.key;
   const refusal = addressRefusal(event, settings);
   if (refusal) throw refusal;
 
   const { items, shared } = topic === 'batch' ? splitBatch(body) : loneCall(body);
   const headers: CallHeaders = { key: isPublic ? 'public' : 'server', ...shared };
-  const head = { tenant, source, stream: 'events', topic, received_at, headers };
+  const head = { tenant, source, stream: 'events', topic, received_at, headers, ...(trial && TEST_FILING) };
   await keep(
     platform,
     items.map((item, index) => ({ v: 1, id: recordId(id, index), ...head, ...encodeBody(item) })),
@@ -65,10 +78,22 @@ function recordId(requestId: string, index: number): string {
   return index === 0 ? requestId : `${requestId}-${String(index).padStart(5, '0')}`;
 }
 
-function refuse({ count }: Intake, error: unknown): HttpResponse {
+async function refuse(
+  platform: Intake,
+  event: APIGatewayProxyEventV2,
+  { trial, key }: Call,
+  error: unknown,
+): Promise<HttpResponse> {
   if (error instanceof HttpError) {
-    count('RefusedTrackingRequests', { reason: error.code });
+    platform.count('RefusedTrackingRequests', { reason: error.code });
     log.warn('Tracking request refused', { reason: error.code, detail: error.message });
+    // SDKs also call routes that hold no records, such as the one for their own metrics.
+    if (!trial && error.code !== 'unknown_call') {
+      // The header may tell whose it is even when the body cannot be read.
+      const owner =
+        key ?? (await findWriteKey(platform, offeredKey(event.headers.authorization, {})).catch(() => undefined));
+      await noteRefusal(platform, { tenant: owner?.tenant, source: owner?.source }, reasonOf(error));
+    }
   }
   return errorResponse(error);
 }

@@ -10,14 +10,34 @@ import { isWebhook, type WebhookSettings, webhookFor } from '../sources/webhook-
 import { lookUp } from '../values/look-up.ts';
 import { encodeBody } from './envelope.ts';
 import { addressRefusal, bodyOf, type Intake, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
+import { noteRefusal } from './refusal-notes.ts';
+import { reasonOf } from './refusal-reasons.ts';
+import { TEST_FILING, type Trial } from './test-stream.ts';
 
-/** Answers 200 only once the record is durable. Nothing of a refused request is stored. */
-export function receiveWebhook(platform: Intake, event: APIGatewayProxyEventV2): Promise<HttpResponse> {
-  const id = randomUUID();
-  return withLogFields({ correlation_id: id }, () => receive(platform, event, id).catch(errorResponse));
+/** Answers 200 only once the record is durable. A refused request is counted, and nothing of it is stored. */
+export function receiveWebhook(platform: Intake, event: APIGatewayProxyEventV2, trial?: Trial): Promise<HttpResponse> {
+  const id = trial?.id ?? randomUUID();
+  return withLogFields({ correlation_id: id }, () =>
+    receive(platform, event, id, trial).catch(async (error) => {
+      if (error instanceof HttpError && !trial) await noteRefused(platform, event, error);
+      return errorResponse(error);
+    }),
+  );
 }
 
-async function receive(platform: Intake, event: APIGatewayProxyEventV2, id: string): Promise<HttpResponse> {
+/** Only names from the configuration reach a note, so a request for no tenant leaves none. */
+async function noteRefused(platform: Intake, event: APIGatewayProxyEventV2, error: HttpError): Promise<void> {
+  const { tenant, source } = event.pathParameters ?? {};
+  const sources = lookUp(platform.project.tenants, tenant)?.sources;
+  if (sources) await noteRefusal(platform, lookUp(sources, source) ? { tenant, source } : { tenant }, reasonOf(error));
+}
+
+async function receive(
+  platform: Intake,
+  event: APIGatewayProxyEventV2,
+  id: string,
+  trial?: Trial,
+): Promise<HttpResponse> {
   const { tenant = '', source = '' } = event.pathParameters ?? {};
   const configured = lookUp(lookUp(platform.project.tenants, tenant)?.sources ?? {}, source);
   if (!configured) {
@@ -41,7 +61,7 @@ async function receive(platform: Intake, event: APIGatewayProxyEventV2, id: stri
     throw error;
   });
 
-  const { stream, topic, headers } = webhookFor(settings).describe(request, settings);
+  const { stream, topic, headers } = { ...webhookFor(settings).describe(request, settings), ...(trial && TEST_FILING) };
   const received_at = platform.now().toISOString();
   const head = {
     v: 1,

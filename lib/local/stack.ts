@@ -11,6 +11,7 @@ import { putEventsServer } from './event-bridge.ts';
 import { functionLog } from './function-log.ts';
 import { startFunctions } from './functions.ts';
 import { type Backend, gateway } from './gateway.ts';
+import { TYPED } from './launch.ts';
 import { close, listen } from './loopback.ts';
 import { startPostgres } from './postgres.ts';
 import { sourceSchedules } from './schedules.ts';
@@ -71,6 +72,7 @@ export async function startStack(options: StackOptions, cleanup: AsyncDisposable
     DATABASE_URL: postgres?.url ?? options.databaseUrl ?? '',
     TRIBUTARY_BUNDLE: bundle,
     TRIBUTARY_CONSOLE: join(dataDir, 'console'),
+    TRIBUTARY_COMMAND: TYPED.tributary,
     LOCAL_SPARK_FOLDER: join(dataDir, 'spark'),
   };
   // The user's own AWS settings must not reach the functions.

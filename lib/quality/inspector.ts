@@ -1,6 +1,7 @@
 import type { Count } from '../aws/metrics.ts';
 import type { Tables } from '../db/tenants.ts';
 import { parseRawKey } from '../ingest/raw-file.ts';
+import { isTestRecord } from '../ingest/test-stream.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { log } from '../log.ts';
 import type { Platform } from '../platform.ts';
@@ -30,15 +31,19 @@ export function openInspector(
   const meter = openMeter(settings, source);
   const sample = openSample();
   let latest = '';
+  let isTest = false;
 
   return {
     see(cleaned) {
+      isTest ||= cleaned.envelope !== undefined && isTestRecord(cleaned.envelope);
       meter.see(cleaned);
       sample.see(cleaned);
       if (cleaned.envelope && cleaned.envelope.received_at > latest) latest = cleaned.envelope.received_at;
     },
 
     async save() {
+      // Test records have files of their own, and say nothing of the source's data.
+      if (isTest) return;
       const measured_at = now().toISOString();
       const received_at = parseInstant(latest) ?? measured_at;
       const measured = meter.read();

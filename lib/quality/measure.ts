@@ -50,12 +50,16 @@ export function openMeter({ sources, alerts }: Tenant, source: string): Meter {
     see({ envelope, rows, fault }) {
       const received_at = envelope?.received_at ?? '';
       let isFlawless = !fault;
+      // A warning is of a record that was let through, and counts once however many of its rows earned it.
+      const warned = new Set<string>();
       for (const row of rows) {
         const { checks, warnings } = tables.get(row.table) ?? open(row.table);
         for (const check of checks) check.see(row, received_at);
         for (const { id, severity } of row.broken) {
           isFlawless = false;
-          if (severity === 'warning') warnings.set(id, (warnings.get(id) ?? 0) + 1);
+          if (severity !== 'warning' || fault || warned.has(`${row.table} ${id}`)) continue;
+          warned.add(`${row.table} ${id}`);
+          warnings.set(id, (warnings.get(id) ?? 0) + 1);
         }
         dated++;
         if (isTimely(row, received_at, alerts.freshness_minutes)) timely++;

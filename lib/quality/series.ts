@@ -67,7 +67,9 @@ export function countWarnings(db: Queryable, tenant: string, { source, since }: 
        from ${views}.measurements, jsonb_to_recordset(warnings) as warning ("table" text, rule text, records integer)
        union all
        select source, received_at, null, rule, 1
-       from ${views}.violations join ${views}.records using (record_id) where severity = 'warning'
+       from ${views}.violations as broken join ${views}.records using (record_id)
+       where severity = 'warning'
+         and not exists (select from ${views}.violations where record_id = broken.record_id and severity = 'error')
      ) as warned
      where source = coalesce($1, source) and received_at >= coalesce($2::timestamptz, '-infinity')
      group by 1, 2, 3 order by 4 desc, 1, 2, 3`,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Envelope } from '../ingest/envelope.ts';
+import { isTestRecord } from '../ingest/test-stream.ts';
 import type { Table } from '../tables/settings.ts';
 import { lookUp } from '../values/look-up.ts';
 import { custom, customSettings } from './custom/index.ts';
@@ -51,5 +52,6 @@ export function tableOf(settings: SourceSettings, name: string): Table | undefin
 
 /** What a raw line states. Throws a RecordError if it cannot be read. */
 export function mapRecord(envelope: Envelope, settings: SourceSettings, tenant: TenantSettings): Mapped {
+  if (isTestRecord(envelope)) return { ignored: 'test_record' };
   return envelope.expired_at ? JSON.parse(envelope.body) : sourceFor(settings).map(envelope, settings, tenant);
 }

@@ -2,6 +2,7 @@ import { viewsOf } from '../db/tenants.ts';
 import type { SourceName } from '../extract/sources.ts';
 import { latestManifest, type Manifest } from '../ingest/manifest.ts';
 import { parseRawKey } from '../ingest/raw-file.ts';
+import { TEST_FILES, TEST_FILING } from '../ingest/test-stream.ts';
 import type { Platform } from '../platform.ts';
 import type { Instant } from '../values/time.ts';
 
@@ -17,6 +18,8 @@ export interface Batch {
 export interface Batches {
   waiting: Batch[];
   sealed: Batch[];
+  /** The records of `waiting` that no raw file has yet. */
+  unsealed: number;
 }
 
 const PART = /([^/]+)\/(\d+)_[^/]+_(\d+)\.ndjson\.gz$/;
@@ -29,14 +32,15 @@ export async function latestBatches(
   { spool, db }: Pick<Platform, 'spool' | 'db'>,
   { tenant, source }: SourceName,
   limit: number,
+  { withTests = true } = {},
 ): Promise<Batches> {
   const parts = await Array.fromAsync(spool.list(`parts/v1/${tenant}/${source}/`));
   const streams = await spool.folders(`manifests/${tenant}/${source}/`);
   const manifests = await Promise.all(streams.map((stream) => latestManifest(spool, { tenant, source, stream })));
   const entered = await db.query<{ key: string; records: number; entered_at: Instant }>(
     `select key, records, entered_at from ${viewsOf(tenant)}.files
-     where source = $1 order by entered_at desc, id desc limit $2`,
-    [source, limit],
+     where source = $1 and ($3 or key not like $4) order by entered_at desc, id desc limit $2`,
+    [source, limit, withTests, TEST_FILES],
   );
 
   const last = new Map(manifests.flatMap((one) => (one ? [[one.raw_key, promisedBy(one)] as const] : [])));
@@ -48,7 +52,12 @@ export async function latestBatches(
       const bound = isSealed(key) ? [...last.values()].find((one) => one.stream === stream)?.at : endOfDay(key);
       return { key, stream, records, at: Math.min(Date.parse(entered_at), bound ?? Number.POSITIVE_INFINITY) };
     });
-  return { waiting: newestFirst(parts.flatMap(partAt)), sealed: newestFirst([...last.values(), ...others]) };
+  const wanted = (batches: Batch[]): Batch[] =>
+    newestFirst(batches.filter(({ stream }) => withTests || stream !== TEST_FILING.stream));
+  const waiting = wanted(parts.flatMap(partAt));
+  const taken = new Map(manifests.flatMap((one) => one?.slices ?? []).map(({ part, to }) => [part, to]));
+  const unsealed = waiting.reduce((sum, { key, records }) => sum + records - (taken.get(key) ?? 0), 0);
+  return { waiting, sealed: wanted([...last.values(), ...others]), unsealed };
 }
 
 function partAt(key: string): Batch[] {

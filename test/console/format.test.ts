@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { date, dateTime, duration, money, readable } from '../../console/format.ts';
+import { date, dateTime, duration, money, readable, tally } from '../../console/format.ts';
 import { enterTenant } from '../../console/tenant.ts';
 
 const LATE = '2026-03-01T23:30:00Z';
@@ -35,4 +35,41 @@ test("a server's message gets the tenant's times, but for an example or a quoted
   );
   for (const kept of [`Give a time, such as 2026-01-31 or ${LATE}.`, `"${LATE}" is too late.`])
     expect(readable(kept)).toBe(kept);
+});
+
+test.each([
+  ['shop: The score is 0%. See: tributary warnings', 'shop: The score is 0%.'],
+  ['shop: Files are parked. See: tributary files --state parked', 'shop: Files are parked.'],
+  [
+    'crm: Paused. Mend them, then run: tributary extract --source crm --resume. Salesforce answered 401.',
+    'crm: Paused. Mend them, then resume it. Salesforce answered 401.',
+  ],
+  ['When that is mended, run: tributary destinations resume hook', 'When that is mended, resume it.'],
+  [
+    'It would remove 5 of 6. To let it, run: tributary destinations approve hook vip',
+    'It would remove 5 of 6. To let it, approve it.',
+  ],
+  [
+    'An admin approves. Run: tributary approve-erasure 1 --yes, or if the app was only replaced: tributary decline-erasure 1',
+    'An admin approves.',
+  ],
+  ['Wait an hour, or run: tributary predict', 'Wait an hour.'],
+  [
+    'Add it to tributary.yml, and run: tributary rebuild',
+    'Add it to tributary.yml, and have an operator run "tributary rebuild".',
+  ],
+  [
+    'Change the configuration and rebuild, or publish it as it is with --force.',
+    'Change the configuration and rebuild.',
+  ],
+  ['Add one under sources in tributary.yml.', 'Add one under sources in tributary.yml.'],
+])('the console names no flag of: %s', (message, shown) => {
+  expect(readable(message)).toBe(shown);
+});
+
+test('one of a thing is counted in the singular', () => {
+  enterTenant({ country: 'US' });
+  expect(
+    tally({ profiles: 1, matches: 1, deliveries: 1, files_removed: 1, in_progress: 1, people: 1, orders: 2, rows: 0 }),
+  ).toBe('1 profile, 1 match, 1 delivery, 1 file removed, 1 in progress, 1 person, 2 orders');
 });

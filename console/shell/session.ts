@@ -1,0 +1,57 @@
+import { useEffect, useState } from 'preact/hooks';
+import type { Session } from '../../lib/api/session.ts';
+import { type ApiError, request, sessionEvents } from '../api/request.ts';
+import { currentPlace, replace } from './router.ts';
+
+interface State {
+  session?: Session;
+  error?: ApiError;
+}
+
+interface Signing {
+  /** Undefined until the server has been asked. */
+  state?: State;
+  /** With no token, it only asks who is signed in. */
+  signIn(token?: string | null): Promise<void>;
+  signOut(): Promise<void>;
+}
+
+/** Every tab shares the one cookie, so each tells the others when it has changed that. */
+const otherTabs = new BroadcastChannel('tributary.session');
+
+export function useSession(): Signing {
+  const [state, setState] = useState<State | undefined>(undefined);
+  const show = (session: Session): void => setState(session.is_signed_in ? { session } : {});
+
+  async function signIn(token?: string | null): Promise<void> {
+    const body = token ? { token, tenant: currentPlace().tenant || undefined } : undefined;
+    try {
+      show(await request<Session>(body ? 'POST' : 'GET', '/api/session', body));
+      if (body) otherTabs.postMessage('signed in');
+    } catch (error) {
+      setState({ error: error as ApiError });
+    }
+  }
+
+  /** The address may hold a search for someone, which the next person at this screen should not find. */
+  function leave(): void {
+    setState({});
+    replace(`#/${currentPlace().tenant}`);
+  }
+
+  async function signOut(): Promise<void> {
+    await request('DELETE', '/api/session');
+    otherTabs.postMessage('signed out');
+    leave();
+  }
+
+  useEffect(() => {
+    // A tab that was asleep missed what the others said. If the server cannot be asked, the page stays.
+    const check = (): Promise<void> => request<Session>('GET', '/api/session').then(show, () => {});
+    sessionEvents.addEventListener('ended', () => setState({}));
+    otherTabs.addEventListener('message', ({ data }) => (data === 'signed out' ? leave() : check()));
+    document.addEventListener('visibilitychange', () => document.hidden || check());
+  }, []);
+
+  return { state, signIn, signOut };
+}
