@@ -14,10 +14,16 @@ import {
 /** A space stands for any run of them. */
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 
-/** The likeliest header among the first lines, and the delimiter that gives it. */
-export function findHeader(text: string, wanted: Set<string>): (Line<string> & { delimiter: string }) | undefined {
+/** The likeliest header among the first lines, or those from line `at`, and the delimiter that gives it. */
+export function findHeader(
+  text: string,
+  wanted: Set<string>,
+  at?: number,
+): (Line<string> & { delimiter: string }) | undefined {
   const under = (delimiter: string) =>
-    csvLines(text, delimiter, HEADER_WITHIN_LINES).map((line) => ({ ...line, delimiter }));
+    csvLines(text, delimiter, HEADER_WITHIN_LINES + (at ?? 0))
+      .filter(({ number }) => number >= (at ?? 0))
+      .map((line) => ({ ...line, delimiter }));
   const marked = DELIMITERS.slice(0, -1).flatMap(under);
   if (marked.some(({ cells }) => cells.length > 1)) return likeliestHeader(marked, wanted);
   // One column, unless spaces make a grid of it.

@@ -69,8 +69,11 @@ export async function detectEncoding(path: string, head: Buffer): Promise<string
   for await (const line of readLines(path, 'windows-1252')) {
     number++;
     if (!seemsMisread(line, 'windows-1252')) continue;
-    const fix = `Name its encoding, ${await encodingHint(path)}, or save it as "CSV UTF-8"`;
-    throw unusable(`is not all UTF-8, UTF-16 or Windows-1252 text: see line ${number}. ${fix}`, 'ambiguous_file');
+    const value = await guessEncoding(path);
+    const fix = `Name its encoding, ${value ? `perhaps ${value}` : 'such as windows-1251'}, or save it as "CSV UTF-8"`;
+    throw unusable(`is not all UTF-8, UTF-16 or Windows-1252 text: see line ${number}. ${fix}`, 'ambiguous_file', [
+      { option: 'encoding', value },
+    ]);
   }
   return 'windows-1252';
 }
@@ -101,7 +104,7 @@ async function isAllUtf8(path: string): Promise<boolean> {
 }
 
 /** From the words that have accents alone, or the ids and addresses would outvote them. */
-async function encodingHint(path: string): Promise<string> {
+async function guessEncoding(path: string): Promise<string | undefined> {
   let words = '';
   for await (const text of readText(path, 'latin1')) {
     words += ` ${text
@@ -112,5 +115,5 @@ async function encodingHint(path: string): Promise<string> {
   }
   const { detect } = await import('chardet');
   const guess = words.length > MIN_EVIDENCE && detect(Buffer.from(words, 'latin1'));
-  return guess ? `perhaps with --encoding ${guess.toLowerCase()}` : 'as in --encoding windows-1251';
+  return guess ? guess.toLowerCase() : undefined;
 }

@@ -1,4 +1,6 @@
 import { TributaryError } from '../errors.ts';
+import { storableText } from '../values/text.ts';
+import { type Fix, Refusal } from './fixes.ts';
 
 /** Text, or from a format that has types, any JSON value. */
 export type Cell = unknown;
@@ -25,8 +27,16 @@ export const HEADER_WITHIN_LINES = 30;
 /** In characters. A row is held whole, so this bounds the memory that a file needs. */
 export const MAX_ROW_LENGTH = 2 ** 24;
 
+const SHOWN_CHARACTERS = 80;
+
 export function isBlank(cell: Cell): boolean {
   return cell == null || (typeof cell === 'string' && cell.trim() === '');
+}
+
+/** A cell as a form shows it. */
+export function shortened(cell: Cell): string {
+  const text = String(cell);
+  return storableText(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
 }
 
 /** "Order ID", "order_id" and "orderId" are one heading. */
@@ -47,8 +57,8 @@ export function likeliestHeader<Candidate extends Line>(
 }
 
 /** The message continues a sentence about the file. It quotes no cell. */
-export function unusable(message: string, code = 'invalid_table'): TributaryError {
-  return new TributaryError(code, message);
+export function unusable(message: string, code = 'invalid_table', fixes: Fix[] = []): TributaryError {
+  return new Refusal(code, message, fixes);
 }
 
 export function rowTooLong(line: number): TributaryError {
@@ -59,7 +69,8 @@ export function rowTooLong(line: number): TributaryError {
 /** Begins that sentence. */
 export function aboutFile(name: string, error: unknown): unknown {
   if (!(error instanceof TributaryError)) return error;
-  return new TributaryError(error.code, `${name} ${error.message.replace(/(?<!\?)$/, '.')}`);
+  const { fixes, cells } = error instanceof Refusal ? error : {};
+  return new Refusal(error.code, `${name} ${error.message.replace(/(?<!\?)$/, '.')}`, fixes, cells);
 }
 
 export function unreadable({ code }: NodeJS.ErrnoException): TributaryError {

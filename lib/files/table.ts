@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { findHeader, streamCsv } from './csv.ts';
 import { detectEncoding, readLinedText, readText } from './decode.ts';
 import { type DataFile, headOf } from './find-files.ts';
+import { headerAmong } from './header.ts';
 import { jsonRows, ndjsonRows } from './json.ts';
 import { parquetToNdjson } from './parquet.ts';
 import {
@@ -11,8 +12,8 @@ import {
   HEADER_WITHIN_LINES,
   isBlank,
   type Line,
-  likeliestHeader,
   type Row,
+  shortened,
   UNREADABLE,
   unusable,
 } from './rows.ts';
@@ -23,7 +24,18 @@ export interface Table {
   /** Such as "CSV, utf-8". */
   format: string;
   columns: string[];
+  /** False if the columns are only numbered. */
+  isNamed: boolean;
   rows(): AsyncIterable<Row>;
+}
+
+/** The top of a grid as it is in the file, for someone to choose its sheet and its header by. */
+export interface Glimpse {
+  sheet: string;
+  sheets: string[];
+  lines: Line<string>[];
+  /** 0 for none. */
+  header_row: number;
 }
 
 export interface TableOptions {
@@ -32,12 +44,17 @@ export interface TableOptions {
   scratch: string;
   encoding?: string;
   sheet?: string;
-  /** The columns of a file that has no header. */
+  /** The line of the header, or 0 for none. */
+  header_row?: number;
+  /** Names for the columns. Without `header_row`, the file has no header. */
   header?: string[];
+  /** Told of each part as it is learnt, which may be just before the file is refused. */
+  onGlimpse?(glimpse: Partial<Glimpse>): void;
 }
 
 const HEAD_CHARACTERS = 2 ** 18;
 const MAX_COLUMNS = 2000;
+const GLIMPSED = { lines: 10, cells: 50 };
 
 /** The format goes by the content, since people rename files. */
 export async function openTable({ name, path }: DataFile, options: TableOptions): Promise<Table> {
@@ -45,9 +62,9 @@ export async function openTable({ name, path }: DataFile, options: TableOptions)
   const magic = bytes.toString('latin1', 0, 4);
   if (magic === '\xd0\xcf\x11\xe0') throw unusable('is an old or locked Excel workbook. Save it as .xlsx or CSV');
   if (magic === 'PK\x03\x04') {
-    const { name, others, lines } = await openSheet(path, options.sheet);
-    const unread = others.length > 0 ? ` (--sheet reads another: ${others.join(', ')})` : '';
-    return fromGrid(`xlsx, sheet ${name}${unread}`, lines, options);
+    const { name, lines } = await openSheet(path, options.sheet, (sheets) => options.onGlimpse?.({ sheets }));
+    options.onGlimpse?.({ sheet: name });
+    return fromGrid(`xlsx, sheet ${name}`, lines, options);
   }
   if (magic === 'PAR1') {
     const copy = join(options.scratch, randomUUID());
@@ -66,7 +83,7 @@ export async function openTable({ name, path }: DataFile, options: TableOptions)
   if (/^\s*(?:\{|\[\s*[[{\]])/.test(head))
     return fromObjects(`JSON, ${encoding}`, () => jsonRows(path, encoding, head));
 
-  const { delimiter = ',' } = findHeader(head, options.wanted) ?? {};
+  const { delimiter = ',' } = findHeader(head, options.wanted, options.header_row) ?? {};
   const format = delimiter === ',' ? 'CSV' : `text separated by ${JSON.stringify(delimiter)}`;
   return fromGrid(`${format}, ${encoding}`, () => streamCsv(readLinedText(path, encoding), delimiter), options);
 }
@@ -78,33 +95,50 @@ async function fromObjects(format: string, rows: Table['rows']): Promise<Table> 
     if (columns.size > MAX_COLUMNS) throw unusable(`has over ${MAX_COLUMNS} fields. Give it one object for each row`);
   }
   if (columns.size === 0) throw unusable('has no JSON objects. Give it one for each row');
-  return { format, columns: [...columns], rows };
+  return { format, columns: [...columns], isNamed: true, rows };
 }
 
 async function fromGrid(format: string, lines: () => AsyncIterable<Line>, options: TableOptions): Promise<Table> {
+  const chosen = options.header_row ?? (options.header && 0);
   const first: Line[] = [];
-  for await (const line of lines()) if (first.push(line) === HEADER_WITHIN_LINES) break;
-  const header = options.header ? { number: 0, cells: options.header } : likeliestHeader(first, options.wanted);
-  if (!header) throw unusable('is empty');
-  const columns = columnNames(header);
-  const headings = header.cells.map(foldHeading);
-  const isHeader = ({ cells }: Line): boolean => headings.every((heading, at) => heading === foldHeading(cells[at]));
+  let header: Line | undefined;
+  for await (const line of lines()) {
+    if (line.number === chosen) header = line;
+    if (first.length < HEADER_WITHIN_LINES) first.push(line);
+    else if (line.number > (chosen ?? 0)) break;
+  }
+  if (chosen === undefined) header = headerAmong(first, options.wanted);
+  const header_row = header?.number ?? 0;
+  const shown = first
+    .filter(({ number }, at) => at < GLIMPSED.lines || number <= header_row + 2)
+    .map(({ number, cells }) => ({ number, cells: cells.slice(0, GLIMPSED.cells).map(shortened) }));
+  options.onGlimpse?.({ lines: shown, header_row });
+  if (first.length === 0 && !options.header) throw unusable('is empty');
+  if (chosen && !header)
+    throw unusable(`has no header on line ${chosen}. Choose another line`, 'invalid_table', [{ option: 'header_row' }]);
+
+  const names = options.header ?? header?.cells;
+  const width = Math.max(...first.map(({ cells }) => cells.length));
+  const columns = names ? columnNames(names) : Array.from({ length: width }, (_, at) => `Column ${at + 1}`);
+  const headings = (header?.cells ?? names)?.map(foldHeading);
+  const isHeader = ({ cells }: Line): boolean =>
+    headings?.every((heading, at) => heading === foldHeading(cells[at])) ?? false;
 
   async function* rows(): AsyncGenerator<Row> {
     for await (const line of lines()) {
       // Files that were joined end to end repeat their header.
-      if (line.number <= (header?.number ?? 0) || isHeader(line)) continue;
+      if (line.number <= header_row || isHeader(line)) continue;
       const cells = Object.fromEntries(columns.map((column, at) => [column, line.cells[at] ?? '']));
       const extra = line.cells.slice(columns.length);
       if (!extra.every(isBlank)) cells[EXTRA_CELLS] = extra;
       yield { line: line.number, cells };
     }
   }
-  return { format, columns, rows };
+  return { format, columns, isNamed: names !== undefined, rows };
 }
 
 /** Every column gets a name of its own, so that no cell is lost. */
-function columnNames({ cells }: Line): string[] {
+function columnNames(cells: Line['cells']): string[] {
   const names = cells.map((cell) => String(cell).trim());
   return names
     .slice(0, names.findLastIndex(Boolean) + 1)

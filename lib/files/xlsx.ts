@@ -19,20 +19,23 @@ interface Element {
 
 export interface Sheet {
   name: string;
-  /** The visible sheets that are not read. */
-  others: string[];
   lines(): AsyncGenerator<Line>;
 }
 
 /** The named sheet, or else the first that is visible. Rows are streamed; the workbook's distinct texts are held. */
-export async function openSheet(path: string, named: string | undefined): Promise<Sheet> {
+export async function openSheet(
+  path: string,
+  named: string | undefined,
+  onNames: (visible: string[]) => void,
+): Promise<Sheet> {
   using zip = await openZip(path);
   const workbook = await Array.fromAsync(elements(zip, WORKBOOK));
   const sheets = workbook.filter(({ name }) => name === 'sheet').map(({ attributes }) => attributes);
   const visible = sheets.filter(({ state = 'visible' }) => state === 'visible');
   const sheet = named === undefined ? visible[0] : sheets.find(({ name }) => name === named);
   const names = visible.map(({ name = '' }) => name);
-  if (!sheet) throw unusable(`has no such sheet. ${suggest(named, names)}`);
+  onNames(names);
+  if (!sheet) throw unusable(`has no such sheet. ${suggest(named, names)}`, 'invalid_table', [{ option: 'sheet' }]);
 
   const links = await Array.fromAsync(elements(zip, 'xl/_rels/workbook.xml.rels'));
   const target = links.find(({ attributes }) => attributes.Id === sheet['r:id'])?.attributes.Target ?? '';
@@ -67,7 +70,7 @@ export async function openSheet(path: string, named: string | undefined): Promis
       }
     }
   }
-  return { name: sheet.name ?? '', others: names.filter((name) => name !== sheet.name), lines };
+  return { name: sheet.name ?? '', lines };
 }
 
 async function sharedTexts(zip: Zip): Promise<string[]> {

@@ -1,8 +1,10 @@
 import type { Kind, Layout } from '../sources/file/layout.ts';
 import { LAYOUTS } from '../sources/file/layouts.ts';
+import { constantFields } from './constants.ts';
+import type { Seen } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
-import { choose, fits, match } from './recognise.ts';
-import type { CountedValue } from './values.ts';
+import { choose, fits, matchLoosely } from './recognise.ts';
+import { type CountedValue, sumValues } from './values.ts';
 
 // What a form needs in order to ask which column is which, whether or not the file could be read.
 
@@ -36,33 +38,58 @@ export interface KindFields {
   required: string[][];
   /** The fields that may take the date in the file's name. */
   times: string[];
+  /** The fields that may take a constant. */
+  constants: string[];
 }
 
-export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind(({ fields, needs, times }) => ({
-  fields: Object.keys(fields),
-  required: needs,
-  times,
+export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind((layout) => ({
+  fields: Object.keys(layout.fields),
+  required: layout.needs,
+  times: layout.times.filter((field) => constantFields(layout).includes(field)),
+  constants: constantFields(layout),
 }));
 
-/** It refuses nothing: what is wrong in `map` is left out. */
+/** One for each set of columns. It refuses nothing: what is wrong in `map` is left out. */
+export function headingsOf(
+  files: Seen[],
+  options: ImportOptions,
+  sourcesFor: (layout?: Layout) => string[],
+): Headings[] {
+  const opened = files.filter(({ columns, lines, sheets }) => columns ?? lines ?? sheets);
+  return [...Map.groupBy(opened, ({ columns }) => columns?.join()).values()].map((alike) => {
+    const {
+      file,
+      columns = [],
+      examples = {},
+      lines = [],
+      sheets = [],
+      sheet,
+      header_row,
+      inspected,
+    } = alike[0] as Seen;
+    const given = Object.entries(options.map ?? {}).filter(([, column]) => fits(column, columns));
+    const chosen = inspected ?? choose({ columns, examples }, { ...options, map: Object.fromEntries(given) });
+    const mappingOf = (layout: Layout): Record<string, string> => {
+      const map = Object.fromEntries(given.filter(([field]) => Object.hasOwn(layout.fields, field)));
+      return layout === chosen?.layout
+        ? chosen.columns
+        : matchLoosely(layout, { columns, examples }, { ...options, as: layout.kind, map });
+    };
+    return {
+      ...{ file, columns, examples, lines, sheets },
+      kind: chosen?.layout.kind ?? null,
+      layout: chosen?.name ?? null,
+      mappings: forEachKind(mappingOf),
+      header_row: header_row ?? null,
+      sheet: sheet ?? null,
+      sources: sourcesFor(chosen?.layout),
+      values: sumValues(alike.flatMap(({ inspected }) => inspected?.values ?? [])),
+    };
+  });
+}
+
 export function guessHeadings(file: string, columns: string[], options: ImportOptions): Headings {
-  const given = Object.entries(options.map ?? {}).filter(([, column]) => fits(column, columns));
-  const mapFor = ({ fields }: Layout) => Object.fromEntries(given.filter(([field]) => Object.hasOwn(fields, field)));
-  const chosen = choose(columns, { ...options, map: Object.fromEntries(given) });
-  return {
-    file,
-    columns,
-    kind: chosen?.layout.kind ?? null,
-    layout: chosen?.name ?? null,
-    mappings: forEachKind((layout) => match(layout, columns, mapFor(layout))),
-    header_row: null,
-    lines: [],
-    examples: {},
-    sheet: null,
-    sheets: [],
-    sources: [],
-    values: [],
-  };
+  return headingsOf([{ file, columns }], options, () => [])[0] as Headings;
 }
 
 function forEachKind<Value>(make: (layout: Layout) => Value): Record<Kind, Value> {

@@ -1,7 +1,12 @@
 import { suggest } from '../config/suggest.ts';
+import type { Fix } from '../files/fixes.ts';
+import { EMAIL } from '../files/header.ts';
 import { foldHeading, unusable } from '../files/rows.ts';
+import { fieldWords } from '../sources/file/field-words.ts';
 import type { Layout } from '../sources/file/layout.ts';
 import { LAYOUTS } from '../sources/file/layouts.ts';
+import { WHO } from '../sources/file/person.ts';
+import { lookUp } from '../values/look-up.ts';
 import type { ImportOptions } from './options.ts';
 
 export interface Recognised {
@@ -11,59 +16,122 @@ export interface Recognised {
   columns: Record<string, string>;
 }
 
+/** A few values of each column. */
+export type Examples = Record<string, string[]>;
+
+/** What a file is recognised by. */
+export interface Outline {
+  columns: string[];
+  examples: Examples;
+  /** False if the columns are only numbered. */
+  isNamed?: boolean;
+}
+
 /** Every heading that means something. */
 export function knownHeadings({ map = {} }: ImportOptions): Set<string> {
-  const headings = Object.values(LAYOUTS).flatMap(({ fields }) => Object.entries(fields).flat(2));
+  const headings = Object.values(LAYOUTS).flatMap(({ fields, fallbacks = {} }) =>
+    [...Object.entries(fields), ...Object.entries(fallbacks)].flat(2),
+  );
   return new Set([...headings, ...Object.values(map)].map(foldHeading).filter(Boolean));
 }
 
 /** The layout that the file is taken for, though it may lack a column. */
-export function choose(headings: string[], { as: kind, map = {} }: ImportOptions): Recognised | undefined {
+export function choose(outline: Outline, options: ImportOptions): Recognised | undefined {
+  const plain = chooseBy(options, (layout) => match(layout, outline.columns, options));
+  if (plain?.name === 'customers' && !options.as) {
+    const orders = chooseBy({ ...options, as: 'orders' }, (layout) => matchLoosely(layout, outline, options));
+    const isNumbered = orders && foldHeading(orders.columns.order_id ?? 'id') !== 'id';
+    if (isNumbered && lacking(orders, options).length === 0) return orders;
+  }
+  if (plain && lacking(plain, options).length === 0) return plain;
+  // What lacks a column as orders must not pass for customers by the fallbacks.
+  const kind = options.as ?? plain?.layout.kind;
+  return chooseBy({ ...options, as: kind }, (layout) => matchLoosely(layout, outline, options)) ?? plain;
+}
+
+function chooseBy(
+  options: ImportOptions,
+  columnsOf: (layout: Layout) => Recognised['columns'],
+): Recognised | undefined {
+  const { as: kind } = options;
   const candidates = Object.entries(LAYOUTS)
     .filter(([, layout]) => !kind || layout.kind === kind)
-    .map(([name, layout]) => ({ name, layout, columns: match(layout, headings, map) }));
-  const fitting = candidates.find((candidate) => lacking(candidate).length === 0);
+    .map(([name, layout]) => ({ name, layout, columns: columnsOf(layout) }));
+  const fitting = candidates.find((candidate) => lacking(candidate, options).length === 0);
   // A file of orders or events that lacks a column would otherwise pass for one of customers.
+  const given = givenFields(options);
   const meant = candidates.find(({ name, columns }) =>
-    kind ? name === kind : (name === 'events' && columns.event) || (name === 'orders' && looksLikeOrders(columns)),
+    kind
+      ? name === kind
+      : (name === 'events' && (columns.event || given.includes('event') || given.includes('timestamp'))) ||
+        (name === 'orders' && looksLikeOrders(columns)),
   );
   return fitting && fitting.name !== 'customers' ? fitting : (meant ?? fitting);
 }
 
-export function recognise(headings: string[], options: ImportOptions): Recognised {
+export function recognise(outline: Outline, options: ImportOptions): Recognised {
   const { as: kind, map = {} } = options;
-  const chosen = choose(headings, options);
+  const chosen = choose(outline, options);
   if (!chosen) {
-    const fix = 'Add --as and --map FIELD=COLUMN, or --header if its first line is data';
-    throw unusable(`has no header that names an email, a customer_id or a phone. ${fix}`, 'unknown_layout');
+    const problem = outline.isNamed
+      ? 'has no header that names an email, a customer id or a phone'
+      : 'seems to have no header';
+    const message = `${problem}. Say what it holds and which column is which, or which line is its header`;
+    throw unusable(message, 'unknown_layout', [{ option: 'as' }, { option: 'map' }, { option: 'header_row' }]);
   }
 
-  for (const field of Object.keys(map)) {
-    if (!Object.hasOwn(chosen.layout.fields, field)) {
-      const fix = suggest(field, Object.keys(chosen.layout.fields));
-      throw unusable(`is read as ${chosen.name}, which have no field "${field}". ${fix}`, 'unknown_field');
+  const { name, layout, columns } = chosen;
+  const readAs = `is read as ${name.replaceAll('_', ' ')}`;
+  for (const field of [...Object.keys(map), ...givenFields(options)]) {
+    if (!Object.hasOwn(layout.fields, field)) {
+      const fix = suggest(field, Object.keys(layout.fields));
+      throw unusable(`${readAs}, which have no field "${field}". ${fix}`, 'unknown_field');
     }
   }
-  const [fields] = lacking(chosen);
-  if (fields) {
-    const fix = `Add --map ${fields[0]}=COLUMN${kind ? '' : ', or --as if they are something else'}`;
-    throw unusable(`is read as ${chosen.name}, but has no column for ${fields.join(' or ')}. ${fix}`, 'unknown_layout');
+  const [[field, ...others] = []] = lacking(chosen, options);
+  if (field) {
+    const fixes: Fix[] = [{ option: 'map', field }];
+    if (field === 'event') fixes.push({ option: 'constants', field });
+    if (layout.times.includes(field)) fixes.push({ option: 'date_from_name', field });
+    const ways = {
+      map: 'Choose its column',
+      constants: 'give one for all rows',
+      date_from_name: "take the date in the file's name",
+      as: 'say what else the file holds',
+    };
+    if (!kind) fixes.push({ option: 'as' });
+    const fix = fixes.map(({ option }) => lookUp(ways, option)).join(', or ');
+    const missing = [field, ...others].map(fieldWords).join(' or ');
+    throw unusable(`${readAs}, but has no column for ${missing}. ${fix}`, 'unknown_layout', fixes);
   }
-  for (const [field, column] of Object.entries(chosen.columns)) {
+  for (const [field, column] of Object.entries(columns)) {
     const isTwin = (other: string): boolean =>
       other !== column && foldHeading(other.replace(/ \(column \d+\)$/, '')) === foldHeading(column);
-    const twin = !(field in map) && headings.find(isTwin);
-    if (twin) throw unusable(`has both "${column}" and "${twin}". Choose with --map ${field}=COLUMN`, 'ambiguous_file');
+    const twin = !(field in map) && outline.columns.find(isTwin);
+    if (!twin) continue;
+    const fixes = [column, twin].map((value): Fix => ({ option: 'map', field, value }));
+    throw unusable(
+      `has both "${column}" and "${twin}". Choose which is the ${fieldWords(field)}`,
+      'ambiguous_file',
+      fixes,
+    );
   }
   return chosen;
+}
+
+/** The fields that have a value without a column. */
+function givenFields({ constants = {}, date_from_name }: ImportOptions): string[] {
+  return [...Object.keys(constants), ...(date_from_name ? [date_from_name] : [])];
 }
 
 function looksLikeOrders({ order_id = 'id', total, price }: Record<string, string>): boolean {
   return foldHeading(order_id) !== 'id' || Boolean(total ?? price);
 }
 
-function lacking({ layout, columns }: Recognised): string[][] {
-  return layout.needs.filter((fields) => !fields.some((field) => field in columns));
+function lacking({ name, layout, columns }: Recognised, options: ImportOptions): string[][] {
+  // An export is known by its columns alone.
+  const given = name === layout.kind ? givenFields(options) : [];
+  return layout.needs.filter((fields) => !fields.some((field) => field in columns || given.includes(field)));
 }
 
 /** Whether `map` may name this column. */
@@ -71,20 +139,48 @@ export function fits(column: string, headings: string[]): boolean {
   return column === '' || headings.map(foldHeading).includes(foldHeading(column));
 }
 
-export function match({ fields }: Layout, headings: string[], map: Record<string, string>): Record<string, string> {
+/** With the layout's fallbacks, and for the buyer of an order the one column that holds emails, whatever its heading. */
+export function matchLoosely(
+  layout: Layout,
+  { columns: headings, examples }: Outline,
+  options: ImportOptions,
+): Recognised['columns'] {
+  const fields = Object.entries(layout.fields).map(([field, names]) => [
+    field,
+    [...names, ...(layout.fallbacks?.[field] ?? [])],
+  ]);
+  const columns = match({ ...layout, fields: Object.fromEntries(fields) }, headings, options);
+  // By its emails alone, a file of anything would pass for one of customers.
+  const mayGuess = layout.fallbacks && (layout.kind !== 'customers' || options.as) && options.map?.email === undefined;
+  if (!mayGuess || WHO.some((field) => field in columns)) return columns;
+  const [email, another] = headings.filter((column) => {
+    const texts = lookUp(examples, column) ?? [];
+    return texts.length > 0 && texts.every((text) => EMAIL.test(text)) && !Object.values(columns).includes(column);
+  });
+  return email && !another ? { ...columns, email } : columns;
+}
+
+function match({ fields, added = {} }: Layout, headings: string[], options: ImportOptions): Recognised['columns'] {
+  const { map = {} } = options;
+  // A constant takes the place of a guess, but never of a column that may hold someone's no.
+  const given = givenFields(options).filter((field) => !(field in added));
   const folded = headings.map(foldHeading);
   const find = (name: string): string | undefined =>
     headings.includes(name) ? name : headings[folded.indexOf(foldHeading(name))];
   const named = new Map(Object.entries(map).map(([field, column]) => [field, column && find(column)]));
   for (const [field, column] of named) {
     if (column === undefined)
-      throw unusable(`has no column "${map[field]}". ${suggest(map[field], headings)}`, 'unknown_column');
+      throw unusable(`has no column "${map[field]}". ${suggest(map[field], headings)}`, 'unknown_column', [
+        { option: 'map', field },
+      ]);
   }
 
   const taken = new Set(named.values());
   const columns: Record<string, string> = {};
   for (const [field, aliases] of Object.entries(fields)) {
-    const column = named.get(field) ?? [field, ...aliases].map(find).find((one) => one && !taken.has(one));
+    const column =
+      named.get(field) ??
+      (given.includes(field) ? [] : [field, ...aliases]).map(find).find((one) => one && !taken.has(one));
     if (column) columns[field] = column;
     taken.add(column);
   }

@@ -4,12 +4,19 @@ import { codeText } from '../sources/file/cells.ts';
 import { type FileRecord, fingerprint } from '../sources/file/record.ts';
 import { openGathering } from './gather.ts';
 import type { Plan } from './plan.ts';
+import { choiceKeeper } from './values.ts';
 
 /** `plan` is its file's place among the plans. */
 type Gathered = Row & { plan: number };
 
 /** The records of the files. An order's rows are one record, and exact repeats of a row with no id are numbered. */
 export async function* readRecords(plans: Plan[], scratch: string, onRow: () => void): AsyncGenerator<FileRecord> {
+  const readings = new Map(
+    plans.map((plan) => [plan, choiceKeeper(plan.layout, plan.table.columns, plan.reading, plan.values)]),
+  );
+  function recordOf(plan: Plan, rows: Row[], repeat = 0): FileRecord {
+    return { file: plan.file, layout: plan.name, reading: readings.get(plan)?.(rows) ?? plan.reading, rows, repeat };
+  }
   const isGathered = ({ layout }: Plan): boolean => Boolean(layout.groupBy ?? layout.id);
   const gathering = openGathering<Gathered>(
     scratch,
@@ -36,10 +43,6 @@ export async function* readRecords(plans: Plan[], scratch: string, onRow: () => 
   for (const plan of plans) {
     if (!isGathered(plan)) for await (const row of plan.table.rows()) yield recordOf(plan, [row]);
   }
-}
-
-function recordOf({ file, name, reading }: Plan, rows: Row[], repeat = 0): FileRecord {
-  return { file, layout: name, reading, rows, repeat };
 }
 
 function idIn({ cells }: Row, { layout, columns }: Plan): string | null | undefined {

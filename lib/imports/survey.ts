@@ -1,3 +1,4 @@
+import type { Fix } from '../files/fixes.ts';
 import { unusable } from '../files/rows.ts';
 
 /** Finds which way of reading fits all of a file's values, such as day first or month first. */
@@ -16,11 +17,12 @@ export interface Question<Way> {
   read(text: string, way: Way): string | undefined;
   /** Such as "dates". */
   values: string;
-  /** The flags that settle it. */
+  /** What settles it, and the same in words. */
+  option: Fix['option'];
   fix: string;
 }
 
-export function openSurvey<Way extends string>({ ways, read, values, fix }: Question<Way>): Survey<Way> {
+export function openSurvey<Way extends string>({ ways, read, values, option, fix }: Question<Way>): Survey<Way> {
   /** Where each way first failed on a value that another could read. */
   const failed = new Map<Way, string>();
   /** Where each pair of ways first read a value differently. */
@@ -53,6 +55,7 @@ export function openSurvey<Way extends string>({ ways, read, values, fix }: Ques
         throw unusable(
           `writes its ${values} in more than one way: see ${places}. ${fix}, and the rows that differ are rejected`,
           'ambiguous_file',
+          [{ option }],
         );
       }
       const doubtAmong = (way: Way, rivals: Way[]) =>
@@ -61,7 +64,9 @@ export function openSurvey<Way extends string>({ ways, read, values, fix }: Ques
       if (!doubt) return first;
       const [shared, ...rivals] = left().filter((way) => allowed.includes(way));
       if (shared && !doubtAmong(shared, rivals)) return shared;
-      throw unusable(`has ${values} that can be read in more than one way: see ${doubt}. ${fix}`, 'ambiguous_file');
+      throw unusable(`has ${values} that can be read in more than one way: see ${doubt}. ${fix}`, 'ambiguous_file', [
+        { option },
+      ]);
     },
   };
 }

@@ -7,7 +7,7 @@ import { looksLikeConsent } from '../values/consent-names.ts';
 /** A warning for each column that may hold a choice of this record's, and that no field reads. */
 export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
   const taken = new Set(Object.values(reading.columns));
-  const readsOptOuts = 'email_opt_out' in (LAYOUTS[layout]?.fields ?? {});
+  const readsOptOuts = LAYOUTS[layout]?.readsOptOuts;
   const columns = rows.flatMap(({ cells }) =>
     Object.keys(cells).filter(
       (column) => !taken.has(column) && looksLikeConsent(column, cells[column]) && cellText(cells[column]),
@@ -20,9 +20,9 @@ export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
 
 function fixFor(layout: string): string {
   const fields = LAYOUTS[layout]?.fields ?? {};
-  const asOptOut = 'email_opt_out or sms_opt_out if true is a no';
+  const asOptOut = 'the email opt-out or SMS opt-out if true is a no';
   if ('email_consent' in fields && 'email_opt_out' in fields)
-    return `Map it to email_consent or sms_consent if true is a yes, or to ${asOptOut}.`;
-  if ('email_opt_out' in fields) return `Map it to ${asOptOut}.`;
+    return `Choose it as the email consent or SMS consent if true is a yes, or as ${asOptOut}.`;
+  if ('email_opt_out' in fields) return `Choose it as ${asOptOut}.`;
   return 'Import it as customers, in a file of its own with the email or the phone.';
 }

@@ -21,10 +21,16 @@ const GROUPED = {
 };
 const SIGN = String.raw`(?:[A-Z]{0,3}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Ft|lei)`;
 const SIGNED = new RegExp(String.raw`^([+-]?)\s*(${SIGN})?\s*([+-]?)([\d.,][\d.,\s'’٬٫]*?)\s*(${SIGN})?(-?)$`, 'u');
+const ONLY_A_DASH = new RegExp(String.raw`^(?:(${SIGN})\s*[-—]|[-—]\s*(${SIGN}))$`, 'u');
+const SIGN_THEN_BRACKET = new RegExp(String.raw`^(${SIGN})\s*\(`, 'u');
 
 /** A number as people write it, such as "(1.234,50 €)", with its currency sign or code if it has one. */
 export function readNumber(written: string, mark: DecimalMark): { value: Decimal; sign?: string } | undefined {
-  const text = asciiDigits(written);
+  const text = asciiDigits(written)
+    // A dash for no cents, as in "20,- €", and an accountant's dash for nothing, as in "- €".
+    .replace(/(?<=\d[.,])[-—]{1,2}(?!\d)/, '00')
+    .replace(ONLY_A_DASH, '$1$2 0')
+    .replace(SIGN_THEN_BRACKET, '($1');
   const exponent = /^-?\d(?:[.,]\d+)?e[+-]?\d+$/i.test(text) && plainDecimal(text.replace(',', '.'));
   if (exponent) return { value: exponent };
 

@@ -83,9 +83,11 @@ test('another code page is refused until it is named', async () => {
     (_, at) => `${at},Александра,${['Петрова', 'Соколова', 'Простова', 'Ковальская', 'Новикова'][at % 5]}`,
   );
   const bytes = iconv.encode(['id,first_name,last_name', ...rows].join('\n'), 'windows-1251');
-  await expect(preview(bytes)).rejects.toThrow('see line 2. Name its encoding, perhaps with --encoding windows-1251');
+  await expect(preview(bytes)).rejects.toThrow('see line 2. Name its encoding, perhaps windows-1251');
   expect((await preview(bytes, { encoding: 'windows-1251' })).samples[0].person.first_name).toBe('Александра');
-  await expect(preview(iconv.encode('id,name\n1,Łukasz', 'windows-1250'))).rejects.toThrow('--encoding');
+  await expect(preview(iconv.encode('id,name\n1,Łukasz', 'windows-1250'))).rejects.toMatchObject({
+    fixes: [{ option: 'encoding' }],
+  });
 });
 
 test.each([

@@ -58,7 +58,7 @@ test.each([
   const report = await preview(column(heading, cell, ''));
   expect([statesIn(report), report.rejects]).toEqual([[undefined, undefined], []]);
   expect(Object.entries(report.warnings)).toEqual([
-    [expect.stringMatching(`^"${heading}" looks like consent.*Map it`), 1],
+    [expect.stringMatching(`^"${heading}" looks like consent.*Choose it`), 1],
   ]);
 });
 

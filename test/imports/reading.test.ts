@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { throwWithFlags } from '../../lib/cli/import-flags.ts';
 import { openGathering } from '../../lib/imports/gather.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { SOURCES } from '../support/tenant.ts';
@@ -8,14 +9,19 @@ import { preview, SETTINGS } from './importing.ts';
 const orders = (...rows) => ['order_id,email,date,total,currency', ...rows].join('\n');
 
 test.each([
-  [orders('1,,03/04/2025,5,'), 'dates that can be read in more than one way: see "date" on line 2. Add --dates'],
-  [orders('1,,23/04/2025,5,', '2,,04/23/2025,5,'), 'writes its dates in more than one way'],
-  [orders('1,,2025-04-03,1.234,'), 'see "total" on line 2. Add --decimal'],
-  ['order_id,email,date,Brutto\n1,,2025-04-03,5', 'no column for total or price or line_total. Add --map total=COLUMN'],
-  ['email,Email\na@example.com,b@example.com', 'Choose with --map email=COLUMN'],
-  ['a@example.com,5\nb@example.com,6', 'or --header'],
-])('what cannot be told is refused, with the flag that settles it (%#)', async (csv, message) => {
-  await expect(preview(csv)).rejects.toThrow(message);
+  [orders('1,,03/04/2025,5,'), 'can be read in more than one way: see "date" on line 2', 'Add --dates dmy|mdy|ymd'],
+  [orders('1,,23/04/2025,5,', '2,,04/23/2025,5,'), 'writes its dates in more than one way', 'Add --dates'],
+  [orders('1,,2025-04-03,1.234,'), 'see "total" on line 2', 'Add --decimal point|comma'],
+  ['order_id,email,date,Brutto\n1,,2025-04-03,5', 'no column for total or price or line total', '--map total=COLUMN'],
+  ['email,Email\na@example.com,b@example.com', 'Choose which is the email', '--map email=email, or --map email=Email'],
+  ['a@example.com,5\nb@example.com,6', 'seems to have no header', 'or --header-row'],
+  ['user_id,event\n7,Played', 'no column for timestamp', 'or --date-from-name timestamp'],
+  ['order,email,date,total,status\n1,,2025-04-03,5,Lost', 'a status in "status"', 'for each of:\n  Lost'],
+])('what cannot be told is refused, and only the command names the flag (%#)', async (csv, cause, flag) => {
+  const refusal = await preview(csv).catch((error) => error);
+  expect(refusal.message).toContain(cause);
+  expect(refusal.message).not.toMatch(/--|Lost/);
+  expect(() => throwWithFlags(refusal)).toThrow(flag);
 });
 
 test('flags settle it', async () => {
@@ -31,7 +37,7 @@ test('flags settle it', async () => {
     { placed_at: '2025-03-04T00:00:00.000Z', total: '1234', currency: 'EUR', person: { email: 'a@example.com' } },
   ]);
   await expect(preview(orders(), { map: { totl: 'total' } })).rejects.toThrow('Did you mean "total"?');
-  await expect(preview(orders(), { into: 'shop' })).rejects.toThrow('cannot be loaded --into shop');
+  await expect(preview(orders(), { into: 'shop' })).rejects.toThrow('cannot be loaded into shop');
 });
 
 test('a bad row is rejected with its line and without its values, and its neighbours are not', async () => {
@@ -59,7 +65,7 @@ test('a bad row is rejected with its line and without its values, and its neighb
     expect.stringMatching(/^7: .*"order_id" was rounded by a spreadsheet/),
     expect.stringMatching(/^8: .*"total" has a currency sign that is not USD's/),
     '9,10: On line 10, "email" differs from an earlier row of the same order.',
-    expect.stringMatching(/^11,12: .*--map line_total=COLUMN/),
+    expect.stringMatching(/^11,12: .*choose it as the line total/),
   ]);
 });
 
@@ -73,7 +79,7 @@ test("a total on each row is the order's, unless it is each line's price times i
 });
 
 test('a footer, and a word for nothing, are nobody', async () => {
-  const { samples, rejects } = await preview('id,email,Seats\nNULL,a@example.com,3\nTotal,,');
+  const { samples, rejects } = await preview('id,email,Seats\nNULL,a@example.com,3\nPrinted by Ann,,');
   expect(samples).toEqual([{ id: 'a@example.com', person: { email: 'a@example.com', seats: 3 } }]);
   expect(rejects).toMatchObject([{ lines: [3] }]);
 });
@@ -82,7 +88,7 @@ test('with two shops, an export must be told its own', async () => {
   const settings = { sources: { ...SETTINGS.sources, outlet: SOURCES.shop } };
   const csv = 'Email,Accepts Marketing,Tax Exempt\na@example.com,yes,no';
   await expect(preview(csv, {}, 'a.csv', settings)).rejects.toThrow(
-    'could belong to shop or outlet. Choose with --into',
+    'could belong to shop or outlet. Choose its source',
   );
   expect((await preview(csv, { into: 'outlet' }, 'a.csv', settings)).files[0].into).toBe('outlet');
 });

@@ -1,4 +1,5 @@
 import { RecordError } from '../../errors.ts';
+import { type Fix, Rejection } from '../../files/fixes.ts';
 import { type Cell, EXTRA_CELLS, type Row, UNREADABLE } from '../../files/rows.ts';
 import { AMOUNT, type Decimal, plainDecimal } from '../../values/decimal.ts';
 import { storableJson } from '../../values/json.ts';
@@ -8,7 +9,8 @@ import type { Instant } from '../../values/time.ts';
 import { asciiDigits, currencyOfSign, readNumber } from '../../values/written-number.ts';
 import { readTime } from '../../values/written-time.ts';
 import { readId } from '../fields.ts';
-import type { Reading } from './layout.ts';
+import { fieldWords } from './field-words.ts';
+import type { ConsentChoice, Reading } from './layout.ts';
 
 /** Undefined when the file has no such column, and null when the cell is blank. */
 type Stated<Value> = Value | null | undefined;
@@ -32,6 +34,17 @@ export function codeText(cell: Cell): Stated<string> {
   return text && asciiDigits(text.replace(/^'/, '')).replace(/^(\d+)[.,]0{1,2}$/, '$1');
 }
 
+/** Undefined for what is neither a yes nor a no. */
+export function flagOf(written: string): boolean | undefined {
+  const text = written.normalize('NFC');
+  return YES.test(text) || (NO.test(text) ? false : undefined);
+}
+
+/** A status or a consent as the user's choices name it, whatever its case and spacing. */
+export function choiceKey(cell: Cell): string {
+  return (codeText(cell) ?? '').normalize('NFC').toLowerCase().replace(/\s+/g, ' ');
+}
+
 /** One row, read by field. Its errors name the line and the column, and never the value. */
 export class Cells {
   readonly row: Row;
@@ -48,7 +61,7 @@ export class Cells {
   }
 
   has(field: string): boolean {
-    return field in this.reading.columns;
+    return field in this.reading.columns || this.reading.constants?.[field] !== undefined;
   }
 
   text(field: string): Stated<string> {
@@ -97,9 +110,13 @@ export class Cells {
   }
 
   flag(field: string): Stated<boolean> {
-    const text = this.code(field)?.normalize('NFC') ?? this.code(field);
-    if (text == null) return text;
-    return YES.test(text) || (NO.test(text) ? false : this.refuse(field, 'must be yes or no'));
+    const text = this.code(field);
+    return text == null ? text : (flagOf(text) ?? this.refuse(field, 'must be yes or no'));
+  }
+
+  /** How the user said that this consent counts, if they did. */
+  chosen(field: string, cell: Cell = this.#cell(field)): ConsentChoice | undefined {
+    return this.reading.consents?.[`${field}:${choiceKey(cell)}`];
   }
 
   /** From the field `currency`, or else the sign on the amount, or else the file's. */
@@ -111,10 +128,9 @@ export class Cells {
     const expected = stated || this.reading.currency;
     const signed = sign ? currencyOfSign(sign, expected) : expected;
     if (signed && (!stated || signed === stated)) return signed;
-    return this.refuse(
-      amount,
-      `has a currency sign that is not ${expected}'s. ${stated ? 'Correct one' : 'Add --currency'}`,
-    );
+    const problem = `has a currency sign that is not ${expected}'s`;
+    if (stated) return this.refuse(amount, `${problem}. Correct one`);
+    return this.refuse(amount, `${problem}. Say which currency the file is in`, { option: 'currency' });
   }
 
   /** The cells of no field, with plain numbers and truth values typed, so that all formats give the same. */
@@ -136,16 +152,18 @@ export class Cells {
     throw new RecordError('missing_field', field, this.#sentence(field, 'is blank'));
   }
 
-  refuse(field: string, problem: string): never {
-    throw new RecordError('invalid_field', field, this.#sentence(field, problem));
+  refuse(field: string, problem: string, ...fixes: Fix[]): never {
+    throw new Rejection('invalid_field', field, this.#sentence(field, problem), fixes);
   }
 
   #sentence(field: string, problem: string): string {
-    return `On line ${this.row.line}, "${this.reading.columns[field] ?? field}" ${problem}.`;
+    const column = this.reading.columns[field];
+    return `On line ${this.row.line}, ${column ? `"${column}"` : `the ${fieldWords(field)}`} ${problem}.`;
   }
 
   #cell(field: string): Cell {
-    return lookUp(this.row.cells, this.reading.columns[field]);
+    const [cell, constant] = [lookUp(this.row.cells, this.reading.columns[field]), this.reading.constants?.[field]];
+    return constant !== undefined && !cellText(cell) ? constant : cell;
   }
 
   #number(field: string): Stated<{ value: Decimal; sign?: string }> {

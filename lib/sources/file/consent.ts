@@ -57,7 +57,7 @@ export function orderedConsents(row: Cells, person: Person, occasion: Occasion):
   // An export gives the buyer's standing on the day that it was made, which may be long after the order.
   const exported = { ...occasion, as_of: row.reading.as_of ?? received_at };
   return CHANNELS.flatMap((channel) => {
-    const [answer, address] = [row.code(`${channel}_consent`), addressOf(person, channel)];
+    const [answer, address] = [answerIn(row, `${channel}_consent`), addressOf(person, channel)];
     if (saysUnsubscribed(answer))
       return consentFact({ subject, as_of: exported.as_of }, channel, address, 'unsubscribed');
     const refusals = refusalsIn(row, channel, person, exported);
@@ -77,7 +77,10 @@ export function believed(time: Instant | null | undefined, received_at: Instant)
 }
 
 /** A file may have more columns of opt-outs than there are fields, and each counts. This gives such a one's channel. */
-export function otherOptOut(column: string, { columns, left_out = [] }: Reading): Channel | undefined {
+export function otherOptOut(
+  column: string,
+  { columns, left_out = [] }: Pick<Reading, 'columns' | 'left_out'>,
+): Channel | undefined {
   const channel = channelRefusedBy(column);
   if (!channel || Object.values(columns).includes(column)) return undefined;
   return REFUSALS[channel].some((field) => left_out.includes(field)) ? undefined : channel;
@@ -85,7 +88,10 @@ export function otherOptOut(column: string, { columns, left_out = [] }: Reading)
 
 function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_of }: Occasion): Fact<'consents'>[] {
   const others = Object.entries(row.row.cells).filter(([column]) => otherOptOut(column, row.reading) === channel);
-  const cells = [...REFUSALS[channel].map((field) => row.code(field)), ...others.map(([, cell]) => codeText(cell))];
+  const cells = [
+    ...REFUSALS[channel].map((field) => answerIn(row, field)),
+    ...others.map(([, cell]) => row.chosen(`${channel}_opt_out`, cell) ?? codeText(cell)),
+  ];
   return cells.flatMap((cell) => {
     if (!cell || !isOptOut(cell)) return [];
     // A date that could be read in two ways is not trusted: too early a no would give way to an old yes.
@@ -109,13 +115,23 @@ function endOf(cell: string, { reading }: Cells): Instant | undefined {
 
 function stateIn(row: Cells, channel: Channel): ConsentState | undefined {
   const field = `${channel}_consent`;
-  const answer = row.code(field);
+  const answer = answerIn(row, field);
   if (!answer) return undefined;
-  const fix = `If the column is no consent, add --map ${field}=`;
+  const fix = 'Say how it counts, or leave the column out';
   return (
     consentStateOf(answer) ??
-    row.refuse(field, `must be yes or no, or subscribed, unsubscribed or never subscribed. ${fix}`)
+    row.refuse(
+      field,
+      `must be yes or no, or subscribed, unsubscribed or never subscribed. ${fix}`,
+      { option: 'consents' },
+      { option: 'map', field, value: '' },
+    )
   );
+}
+
+/** The cell's text, or the word that the user said it means. */
+function answerIn(row: Cells, field: string): string | null | undefined {
+  return row.chosen(field) ?? row.code(field);
 }
 
 function addressOf({ email, phone }: Person, channel: Channel): string | null | undefined {

@@ -4,8 +4,9 @@ import { isBlank } from '../../files/rows.ts';
 import { isPlaceholder } from '../../identity/placeholders.ts';
 import { CONSENT_NAMES } from '../../values/consent-names.ts';
 import { listedConsents } from './consent.ts';
+import { listedMeaning } from './consent-meanings.ts';
 import type { Layout } from './layout.ts';
-import { identifiersOf, otherTraits, PERSON_FIELDS, personIn, WHO } from './person.ts';
+import { identifiersOf, otherTraits, PERSON_FALLBACKS, PERSON_FIELDS, personIn, WHO } from './person.ts';
 
 export const customers: Layout = {
   kind: 'customers',
@@ -25,6 +26,9 @@ export const customers: Layout = {
     email_consent: CONSENT_NAMES.email_consent.filter((name) => !['email consent', 'email opt in'].includes(name)),
     sms_consent: CONSENT_NAMES.sms_consent.filter((name) => !['sms consent', 'sms opt in'].includes(name)),
   },
+  fallbacks: PERSON_FALLBACKS,
+  consents: { email_consent: listedMeaning, sms_consent: listedMeaning },
+  readsOptOuts: true,
   times: ['created_at', 'updated_at', 'birth_date', 'consent_at', 'email_consent_at', 'sms_consent_at'],
   numbers: [],
   needs: [WHO],

@@ -1,7 +1,7 @@
 import { subjectOf } from '../../facts/kinds.ts';
 import { currentIdentifiers, inferredTraits } from '../../facts/person.ts';
 import type { Layout } from './layout.ts';
-import { CONTACT_FIELDS, identifiersOf, personIn, WHO } from './person.ts';
+import { CONTACT_FIELDS, identifiersOf, PERSON_FALLBACKS, personIn, WHO } from './person.ts';
 
 export const events: Layout = {
   kind: 'events',
@@ -11,6 +11,10 @@ export const events: Layout = {
     timestamp: ['occurred at', 'event time', 'event date', 'date time', 'date', 'time', 'created at'],
     ...CONTACT_FIELDS,
     anonymous_id: ['visitor id', 'device id'],
+  },
+  fallbacks: {
+    customer_id: [...PERSON_FALLBACKS.customer_id, '_source contract', '_source user id'],
+    email: PERSON_FALLBACKS.email,
   },
   times: ['timestamp'],
   numbers: [],
@@ -25,9 +29,11 @@ export const events: Layout = {
     const occurred_at = row.time('timestamp') ?? row.missing('timestamp');
     const about = { subject: subjectOf('event', context.reading.into, id), as_of: occurred_at };
     const person = personIn(row, context);
+    // Elasticsearch wraps a log's fields in `_source`. Earlier imports, which had no constants, keep that in the name.
+    const wrapper = context.reading.constants ? /^(?:properties|_source)\./ : /^properties\./;
     const stated = row
       .rest()
-      .flatMap(([column, value]) => (value == null ? [] : [[column.replace(/^properties\./, ''), value]]));
+      .flatMap(([column, value]) => (value == null ? [] : [[column.replace(wrapper, ''), value]]));
     const properties = JSON.stringify(Object.fromEntries(stated));
     return {
       events: [{ ...about, id, type: 'track', name, properties, occurred_at }],

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { RESTATED } from '../../facts/kinds.ts';
+import type { Row } from '../../files/rows.ts';
 import { gateSettings } from '../../quality/gate-settings.ts';
 import { factTables } from '../../quality/settings.ts';
 import { lookUp } from '../../values/look-up.ts';
@@ -7,8 +8,10 @@ import { intakeSettings } from '../intake-settings.ts';
 import { eventKey, type Source } from '../source.ts';
 import { withAddedColumns } from './added-columns.ts';
 import { Cells } from './cells.ts';
+import type { Reading } from './layout.ts';
 import { LAYOUTS } from './layouts.ts';
 import { fingerprint, fromRaw } from './record.ts';
+import { isTotalRow } from './total-row.ts';
 
 export const fileSettings = z.strictObject({
   type: z.literal('file'),
@@ -24,10 +27,12 @@ export const file: Source<z.output<typeof fileSettings>> = {
     if (!layout) return { ignored: 'unknown_topic' };
     const { reading: settled, rows, repeat } = fromRaw(record);
     const reading = withAddedColumns(layout, settled, rows);
+    if (rows.length > 0 && rows.every((row) => isTotalRow(row, layout, reading.columns)))
+      return { ignored: 'total_row' };
     const [first, ...others] = rows.map((row) => new Cells(row, reading));
     if (!first) return { ignored: 'no_change' };
 
-    const rowId = (): string => `${fingerprint(first.row)}-${repeat + 1}`;
+    const rowId = (): string => `${fingerprint(withOccasion(first.row, reading))}-${repeat + 1}`;
     const facts = layout.map([first, ...others], { reading, tenant, received_at, rowId });
     if ('ignored' in facts) return facts;
     return {
@@ -40,3 +45,9 @@ export const file: Source<z.output<typeof fileSettings>> = {
     };
   },
 };
+
+/** Rows that are alike in two days' logs are two events, so what and when are part of a row even as constants. */
+function withOccasion(row: Row, { constants = {} }: Reading): Row {
+  const occasion = ['event', 'timestamp', 'date'].map((field) => [`#${field}`, constants[field]]);
+  return { ...row, cells: { ...row.cells, ...Object.fromEntries(occasion) } };
+}

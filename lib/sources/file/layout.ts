@@ -12,6 +12,12 @@ export type StatusChoice = (typeof STATUS_CHOICES)[number];
 export const CONSENT_CHOICES = ['subscribed', 'unsubscribed', 'unknown'] as const;
 export type ConsentChoice = (typeof CONSENT_CHOICES)[number];
 
+/** How a status or a consent counts where the user has not said. */
+export interface Meaning<Choice> {
+  counts_as: Choice;
+  basis: 'known' | 'guessed';
+}
+
 /** All that was settled when a file was read. Each of its raw records carries it, so a rebuild reads them alike. */
 export interface Reading {
   v: 1;
@@ -29,6 +35,13 @@ export interface Reading {
   status?: string;
   /** The layout's `added` fields that the user said have no column. */
   left_out?: string[];
+  /** A field's text where it has no column or its cell is blank. The date in the file's name is one of these. */
+  constants?: Record<string, string>;
+  // Only the user's choices that change what this record means, so that any other record is still a duplicate.
+  /** By the `choiceKey` of the text. */
+  statuses?: Record<string, StatusChoice>;
+  /** By the field, a colon and the same. */
+  consents?: Record<string, ConsentChoice>;
 }
 
 export interface Context {
@@ -49,6 +62,16 @@ export interface Layout {
   fields: Record<string, string[]>;
   /** Those of the headings that release 0.1.0 did not read. See added-columns.ts. */
   added?: Record<string, string[]>;
+  /**
+   * More headings, tried only on a file that fits no layout without them. Were they tried on every file, one that an
+   * earlier release imported would get another reading, and be no duplicate.
+   */
+  fallbacks?: Record<string, string[]>;
+  /** The fields that hold a consent, and how each counts a text. */
+  consents?: Record<string, (text: string) => Meaning<ConsentChoice> | undefined>;
+  readsOptOuts?: boolean;
+  /** Its `status` is in a shop's own words. See statuses.ts. */
+  readsStatuses?: boolean;
   /** The fields whose spelling depends on the whole file. */
   times: string[];
   numbers: string[];

@@ -23,6 +23,7 @@ export const mailchimpAudience: Layout = {
     ...OPT_OUT_FIELDS,
   },
   added: OPT_OUT_FIELDS,
+  readsOptOuts: true,
   times: TIMES,
   numbers: [],
   needs: [['email'], ['optin_time'], ['confirm_time']],

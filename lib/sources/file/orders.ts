@@ -1,14 +1,24 @@
 import { type Fact, subjectOf } from '../../facts/kinds.ts';
 import { inferredTraits } from '../../facts/person.ts';
+import type { Fix } from '../../files/fixes.ts';
 import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
 import type { Cells } from './cells.ts';
 import { BOX_FIELDS, OPT_OUT_FIELDS, orderedConsents } from './consent.ts';
+import { orderedMeaning } from './consent-meanings.ts';
 import type { Layout } from './layout.ts';
-import { ADDRESS_PHONE_FIELDS, identifiersOf, PERSON_FIELDS, personIn, WHO, withPhoneIn } from './person.ts';
+import {
+  ADDRESS_PHONE_FIELDS,
+  identifiersOf,
+  PERSON_FALLBACKS,
+  PERSON_FIELDS,
+  personIn,
+  WHO,
+  withPhoneIn,
+} from './person.ts';
+import { statusOf } from './statuses.ts';
 
 type Rows = [Cells, ...Cells[]];
 
-const CANCELLED = /^(?:cancell?ed|void(?:ed)?|failed)$/i;
 // On an order, a bare "Name" or "State" is as likely the product's or the order's own.
 const { name, region: _, ...BUYER_FIELDS } = PERSON_FIELDS;
 
@@ -74,6 +84,46 @@ export const orders: Layout = {
     ...ADDED,
   },
   added: ADDED,
+  fallbacks: {
+    ...PERSON_FALLBACKS,
+    order_id: [
+      'beleg',
+      'belegnummer',
+      'beleg nr',
+      'rechnungsnummer',
+      'rechnung',
+      'auftragsnummer',
+      'bestell nr',
+      'receipt number',
+      'numéro de commande',
+      'número de pedido',
+    ],
+    date: [
+      'belegdatum',
+      'bestelldatum',
+      'rechnungsdatum',
+      'date created',
+      'sale date',
+      'date de commande',
+      'fecha de pedido',
+    ],
+    total: [
+      'summe',
+      'gesamtbetrag',
+      'gesamtsumme',
+      'rechnungsbetrag',
+      'order total amount',
+      'importe',
+      'totale',
+      'totaal',
+    ],
+    status: ['bestellstatus', 'zahlungsstatus', 'statut', 'estado'],
+    title: ['artikel', 'artikelname', 'produkt'],
+    quantity: ['menge', 'anzahl'],
+  },
+  consents: { email_consent: orderedMeaning, sms_consent: orderedMeaning },
+  readsOptOuts: true,
+  readsStatuses: true,
   times: ['date', 'cancelled_at'],
   numbers: ['total', 'tax', 'shipping', 'discount', 'refunded', 'quantity', 'price', 'line_total'],
   needs: [['date'], ['total', 'price', 'line_total'], WHO],
@@ -83,6 +133,9 @@ export const orders: Layout = {
 
   map(rows, context) {
     const [first] = rows;
+    const status = agreed(rows, 'status', (row) => row.text('status')?.toLowerCase());
+    const counts = statusOf(first, status);
+    if (counts === 'ignored') return { ignored: 'status_ignored' };
     const id = first.has('order_id') ? (first.id('order_id') ?? first.missing('order_id')) : context.rowId();
     const placed_at = rows.flatMap((row) => row.time('date') ?? []).sort()[0] ?? first.missing('date');
     const placed = { subject: subjectOf('order', context.reading.into, id), as_of: placed_at };
@@ -92,7 +145,7 @@ export const orders: Layout = {
     const amount = (field: string) => agreed(rows, field, (row) => row.amount(field), sameAmount);
     const [tax, shipping, discounts] = [amount('tax'), amount('shipping'), amount('discount')?.replace('-', '')];
     const priced = ['total', 'line_total', 'price'].find((field) => first.text(field)) ?? 'total';
-    const status = agreed(rows, 'status', (row) => row.text('status')?.toLowerCase());
+    const refunded = amount('refunded')?.replace('-', '');
     const total = statedTotal(rows) ?? subtract(sum([...rows.map(worthOf), tax, shipping]), discounts);
 
     const people = new Map(rows.map((row) => [row, personIn(row, context)]));
@@ -106,7 +159,7 @@ export const orders: Layout = {
       ...placed,
       id,
       placed_at,
-      cancelled_at: first.time('cancelled_at') ?? (CANCELLED.test(status ?? '') ? placed_at : null),
+      cancelled_at: first.time('cancelled_at') ?? (counts === 'cancelled' ? placed_at : null),
       financial_status: status ?? null,
       currency: agreed(rows, 'currency', (row) =>
         row === first || row.text('currency') ? row.currency(priced) : null,
@@ -115,7 +168,7 @@ export const orders: Layout = {
       tax,
       shipping,
       discounts,
-      refunded: amount('refunded')?.replace('-', '') ?? (status === 'refunded' ? total : null),
+      refunded: counts === 'refunded' && !Number(refunded) ? total : (refunded ?? null),
     };
     return {
       orders: [order],
@@ -142,8 +195,10 @@ function agreed<Value>(
   for (const row of rows) {
     const value = read(row);
     if (value != null && found != null && !isSame(value, found)) {
-      const fix = field === 'total' ? ". If it is each line's amount, add --map line_total=COLUMN" : '';
-      row.refuse(field, `differs from an earlier row of the same order${fix}`);
+      const problem = 'differs from an earlier row of the same order';
+      if (field !== 'total') row.refuse(field, problem);
+      const fix: Fix = { option: 'map', field: 'line_total', value: row.reading.columns.total };
+      row.refuse(field, `${problem}. If it is each line's amount, choose it as the line total`, fix);
     }
     found ??= value;
   }

@@ -27,6 +27,41 @@ export const PERSON_FIELDS = {
   country: ['country code', 'billing country', 'address country'],
 };
 
+/** Those of address books, such as Google's, and of shops' plug-ins. */
+export const PERSON_FALLBACKS = {
+  customer_id: ['kunden nr', 'kundennr', 'subscriber id', 'account id', 'contact id', 'contract', 'contract id'],
+  email: [
+    'e-mail 1 value',
+    'email 1',
+    'primary email',
+    'contact email',
+    'email billing',
+    'e-mail-adresse',
+    'adresse e-mail',
+    'courriel',
+    'correo',
+    'correo electrónico',
+    'e-mailadres',
+  ],
+  phone: [
+    'phone 1 value',
+    'phone 1',
+    'primary phone',
+    'phone billing',
+    'telefonnummer',
+    'handy',
+    'téléphone',
+    'teléfono',
+  ],
+  first_name: ['first name billing'],
+  last_name: ['last name billing'],
+  company: ['organization name', 'organization 1 name', 'firma'],
+  address: ['address 1 street', 'straße'],
+  city: ['address 1 city', 'city billing', 'ort'],
+  postal_code: ['address 1 postal code', 'postcode billing'],
+  country: ['address 1 country', 'country code billing'],
+};
+
 export const ADDRESS_PHONE_FIELDS = {
   billing_phone: ['billing phone', 'billing address phone', 'default address phone'],
   shipping_phone: ['shipping phone', 'shipping address phone', 'delivery phone'],
@@ -43,9 +78,14 @@ export function personIn(row: Cells, { tenant }: Context): Person {
     ...Object.fromEntries(named.map((field) => [field, row.text(field)])),
     postal_code: row.code('postal_code'),
     country,
-    email: emailOf(row.text('email')?.replace(/^'/, '') ?? row.text('email')),
-    phone: phoneOf(row.code('phone'), normalizeCountry(country) ?? tenant.country),
+    email: emailOf(firstOf(row.text('email'))?.replace(/^'/, '') ?? row.text('email')),
+    phone: phoneOf(firstOf(row.code('phone')), normalizeCountry(country) ?? tenant.country),
   };
+}
+
+/** Google's contacts put all the addresses of one label in one cell. */
+function firstOf(text: string | null | undefined): string | null | undefined {
+  return text?.split(' ::: ')[0] ?? text;
 }
 
 /** A row's traits, with the phone on one of its addresses if it has no other. */

@@ -2,14 +2,20 @@ import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
 import { consentFacts } from '../shopify/consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
 import { tagsIn } from '../shopify/tags.ts';
-import { untickedBoxes } from '../stated-consent.ts';
+import { consentFact, untickedBoxes } from '../stated-consent.ts';
+import { flagOf } from './cells.ts';
 import { OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
-import { type Layout, LONG_AGO } from './layout.ts';
+import { type ConsentChoice, type Layout, LONG_AGO, type Meaning } from './layout.ts';
 import { personIn, withPhoneIn } from './person.ts';
 
 const inAddress = (...headings: string[]): string[] => headings.flatMap((one) => [`default address ${one}`, one]);
 
 const ADDED = { ...OPT_OUT_FIELDS, billing_phone: ['default address phone'] };
+
+function acceptsMeaning(text: string): Meaning<ConsentChoice> | undefined {
+  const accepts = flagOf(text);
+  return accepts === undefined ? undefined : { counts_as: accepts ? 'subscribed' : 'unknown', basis: 'known' };
+}
 
 /** The current export, and the older one that has no ids. */
 export const shopifyCustomers: Layout = {
@@ -36,6 +42,8 @@ export const shopifyCustomers: Layout = {
     ...ADDED,
   },
   added: ADDED,
+  consents: { accepts_email_marketing: acceptsMeaning, accepts_sms_marketing: acceptsMeaning },
+  readsOptOuts: true,
   times: [],
   numbers: ['total_spent', 'total_orders'],
   needs: [['email'], ['accepts_email_marketing'], ['tax_exempt']],
@@ -51,8 +59,11 @@ export const shopifyCustomers: Layout = {
     // The export is undated, so it fills gaps and never overrules a webhook or an unsubscribe.
     const stated = { ...imported, as_of: reading.as_of ?? LONG_AGO };
     const consent = (channel: 'email' | 'sms', address: string | null | undefined) => {
+      const field = `accepts_${channel}_marketing`;
+      const chosen = row.chosen(field);
+      if (chosen === 'unsubscribed') return consentFact(imported, channel, address, chosen);
       // A no here is also what someone has who was never asked.
-      const answer = row.flag(`accepts_${channel}_marketing`);
+      const answer = chosen ? chosen === 'subscribed' : row.flag(field);
       const state = answer == null ? null : answer ? 'subscribed' : 'not_subscribed';
       const undated = { ...stated, as_of: answer ? LONG_AGO : stated.as_of };
       return [

@@ -4,6 +4,7 @@ import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
 import { aboutOrder } from '../shopify/shapes.ts';
 import type { Cells } from './cells.ts';
 import { BOX_FIELDS, orderedConsents } from './consent.ts';
+import { orderedMeaning } from './consent-meanings.ts';
 import { type Layout, latest } from './layout.ts';
 import { ADDRESS_PHONE_FIELDS, personIn, withPhoneIn } from './person.ts';
 
@@ -57,6 +58,8 @@ export const shopifyOrders: Layout = {
     ...ADDED,
   },
   added: ADDED,
+  consents: { email_consent: orderedMeaning, sms_consent: orderedMeaning },
+  readsOptOuts: true,
   times: TIMES,
   numbers: [...NUMBERS, 'taxes', 'shipping'],
   needs: [
@@ -78,8 +81,10 @@ export const shopifyOrders: Layout = {
     const id = head.id('id');
     const person = { ...personIn(head, context), name: head.text('billing_name') };
     if (!id && !person.email && !person.phone && tenant.sources[reading.into]?.type === 'shopify') {
-      const fix = 'Export it with its Id, or if no webhook brought it, add --into and the name of the file source';
-      head.refuse('id', `is blank and so is the buyer, so the order could be counted twice. ${fix}`);
+      const fix = 'Export it with its Id, or if no webhook brought it, load it into the file source';
+      head.refuse('id', `is blank and so is the buyer, so the order could be counted twice. ${fix}`, {
+        option: 'into',
+      });
     }
 
     const placed_at = head.time('processed_at') ?? head.time('created_at') ?? head.missing('created_at');

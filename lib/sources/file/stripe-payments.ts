@@ -1,15 +1,15 @@
 import { combine, type Fact } from '../../facts/kinds.ts';
 import { emailOf } from '../../facts/person.ts';
 import { foldHeading } from '../../files/rows.ts';
-import { consentStateOf } from '../../values/consent-words.ts';
 import { times } from '../../values/decimal.ts';
 import type { Instant } from '../../values/time.ts';
-import { tickedBox } from '../stated-consent.ts';
+import { consentFact, tickedBox } from '../stated-consent.ts';
 import { toAmount } from '../stripe/amount.ts';
 import { mapCharge } from '../stripe/payment.ts';
 import type { StripeEvent } from '../stripe/shapes.ts';
 import { type Cells, codeText } from './cells.ts';
 import { believed } from './consent.ts';
+import { boxMeaning } from './consent-meanings.ts';
 import { type Layout, latest } from './layout.ts';
 
 const SUCCEEDED = /^(?:paid|succeeded|refunded|partially.refunded|refund.pending|disputed|dispute.\w+|uncaptured)$/;
@@ -50,6 +50,7 @@ export const stripePayments: Layout = {
     ...ADDED,
   },
   added: ADDED,
+  consents: { email_consent: boxMeaning },
   times: ['created_utc', 'refunded_utc', 'dispute_opened_at'],
   numbers: ['amount', 'amount_refunded', 'disputed_amount'],
   needs: [['id'], ['created_utc'], ['amount'], ['currency'], ['status']],
@@ -106,9 +107,15 @@ export const stripePayments: Layout = {
     if (!payment) return facts;
     const paid = { subject: payment.subject, as_of: believed(created, received_at) };
     // "opt_out" is only a box that was left unticked.
-    const isTicked = consentStateOf(row.text('email_consent')) === 'subscribed';
+    const choice = row.chosen('email_consent') ?? boxMeaning(row.text('email_consent') ?? '').counts_as;
+    const address = emailOf(charge.billing_details.email);
     return combine(facts, {
-      consents: isTicked ? tickedBox(paid, 'email', emailOf(charge.billing_details.email)) : [],
+      consents: [
+        ...(choice === 'subscribed' ? tickedBox(paid, 'email', address) : []),
+        ...(choice === 'unsubscribed'
+          ? consentFact({ ...paid, as_of: reading.as_of ?? received_at }, 'email', address, choice)
+          : []),
+      ],
       disputes: disputeIn(row, status, payment, received_at),
     });
   },
