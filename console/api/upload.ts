@@ -2,7 +2,10 @@ import type { ImportView } from '../../lib/api/import-routes.ts';
 import type { Presigned } from '../../lib/aws/bucket.ts';
 import type { ImportOptions } from '../../lib/imports/options.ts';
 import { at } from '../paths.ts';
-import { api, waitFor } from './request.ts';
+import { type ApiError, api, waitFor } from './request.ts';
+
+/** How to read a file, and which earlier imports it takes the place of. */
+export type ImportChoices = ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
 
 /** The file goes straight to S3, so that its size is not bound by a function's. It gives the import's id. */
 export async function upload(source: string, file: File): Promise<string> {
@@ -18,7 +21,18 @@ export async function upload(source: string, file: File): Promise<string> {
   );
 }
 
-export async function runImport(id: string, options: ImportOptions): Promise<ImportView> {
-  await api('POST', at`/imports/${id}/start`, options);
-  return waitFor<ImportView>(at`/imports/${id}`, ({ status }) => status !== 'queued' && status !== 'running');
+export function isUnderWay({ status }: ImportView): boolean {
+  return status === 'queued' || status === 'running';
+}
+
+export async function previewImport(id: string, choices: ImportChoices): Promise<ImportView> {
+  const start = () => api('POST', at`/imports/${id}/start`, { ...choices, dry_run: true });
+  const ended = () => waitFor<ImportView>(at`/imports/${id}`, (view) => !isUnderWay(view));
+  await start().catch(async (error: ApiError) => {
+    if (error.code !== 'not_startable') throw error;
+    // A preview whose answer was lost may still be running.
+    if ((await ended()).status === 'expired') throw new Error('The upload has been removed. Choose the file again.');
+    await start();
+  });
+  return ended();
 }

@@ -1,91 +1,109 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/api/import-routes.ts';
-import type { ImportOptions } from '../../lib/imports/options.ts';
-import { api } from '../api/request.ts';
-import { runImport, upload } from '../api/upload.ts';
-import { counted } from '../format.ts';
-import { Action, useWork } from '../parts/actions.tsx';
-import { Icon } from '../parts/icon.tsx';
+import { type ImportChoices, upload } from '../api/upload.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
-import { isAdmin } from '../tenant.ts';
-import { ImportForm } from './import-form.tsx';
-import { ImportReport } from './import-report.tsx';
+import { Loaded } from '../parts/states.tsx';
+import { at } from '../paths.ts';
+import { param, setParams } from '../shell/router.ts';
+import { ChooseFiles } from './import-choose.tsx';
+import { ImportPreview } from './import-preview.tsx';
+import { ImportResult } from './import-result.tsx';
 
+/** The file is held, so that it can be imported again. */
+interface Uploaded {
+  id: string;
+  file: File;
+  choices: ImportChoices;
+  isStarted?: boolean;
+}
+
+/** From choosing a file, through its preview, to what came of it. With `?replace=ID` it takes that import's place. */
 export function ImportFile({ source }: { source: string }): VNode {
-  const [shown, show] = useState<ImportView | undefined>(undefined);
-  const [options, setOptions] = useState<ImportOptions>({});
-  const [preview, isBusy] = useWork(async ([file, options]: [File | string, ImportOptions]) => {
-    setOptions(options);
-    show(await runImport(typeof file === 'string' ? file : await upload(source, file), { ...options, dry_run: true }));
-    return undefined;
-  });
-  if (!shown)
+  const [uploaded, setUploaded] = useState<Uploaded | undefined>(undefined);
+  const replaced = param('replace');
+  const [frame, isFirst] = [useRef<HTMLDivElement>(null), useRef(true)];
+  useEffect(() => {
+    if (replaced) setUploaded(undefined);
+  }, [replaced]);
+  // The control that led to a step is gone with the step before it.
+  useEffect(() => {
+    if (replaced || !isFirst.current) frame.current?.focus();
+    isFirst.current = false;
+  }, [replaced, uploaded?.id, uploaded?.isStarted]);
+
+  async function begin(file: File, choices: ImportChoices): Promise<void> {
+    setUploaded({ id: await upload(source, file), file, choices });
+    if (replaced) setParams({ replace: undefined });
+  }
+  function step(): VNode {
+    if (!uploaded) return <Choice replaced={replaced} onFile={begin} />;
+    const { id, file, choices, isStarted } = uploaded;
+    const shared = { id, name: file.name, onLeave: () => setUploaded(undefined) };
+    return isStarted ? (
+      <ImportResult
+        key={id}
+        {...shared}
+        source={source}
+        onBack={() => setUploaded({ id, file, choices })}
+        onAgain={() => begin(file, replacing(id, choices))}
+      />
+    ) : (
+      <ImportPreview
+        key={id}
+        {...shared}
+        initial={choices}
+        onStarted={(choices) => setUploaded({ id, file, choices, isStarted: true })}
+      />
+    );
+  }
+  return (
+    <div ref={frame} class="import" tabIndex={-1}>
+      {step()}
+    </div>
+  );
+}
+
+function Choice({
+  replaced,
+  onFile,
+}: {
+  replaced: string;
+  onFile(file: File, choices: ImportChoices): Promise<void>;
+}): VNode {
+  const asked = useAnswer<ImportView>(replaced ? at`/imports/${replaced}` : undefined);
+  if (!replaced)
     return (
       <Card title="Import a file">
-        <DropZone isBusy={isBusy} onFile={(file) => preview([file, {}])} />
+        <ChooseFiles onFile={(file) => onFile(file, {})} />
       </Card>
     );
-
-  const { id, file, status, report, error, form } = shown;
-  async function commit(): Promise<string> {
-    const done = await runImport(id, options);
-    show(done);
-    if (!done.report || done.error) throw new Error(done.error?.message);
-    await api('POST', '/flush', { source });
-    return `${counted(done.report.counts.accepted, 'record')} imported.`;
-  }
-  const isDone = status === 'succeeded';
   return (
     <Card
-      title={isDone ? `Imported ${file}` : `Preview of ${file}`}
-      about={!isDone && 'Nothing has been loaded yet.'}
+      title="Import again with another mapping"
       actions={
-        <>
-          <button type="button" disabled={isBusy} onClick={() => show(undefined)}>
-            Choose another file
-          </button>
-          {!isDone && (
-            <Action label="Import" kind="primary" disabled={isBusy || !report?.counts.accepted} work={commit} />
-          )}
-        </>
+        <button type="button" onClick={() => setParams({ replace: undefined })}>
+          Cancel
+        </button>
       }
     >
-      <div class="loaded" aria-busy={isBusy}>
-        {error && (
-          <p class="notice bad" role="alert">
-            {error.message}
-          </p>
+      <Loaded asked={asked}>
+        {({ id, file, created_at, options }) => (
+          <>
+            <p class="notice warn">
+              This replaces the import of {file} from {dateTime(created_at)}. An imported file is not kept, so choose it
+              again. Nothing changes until you have seen the preview and imported it.
+            </p>
+            <ChooseFiles onFile={(file) => onFile(file, replacing(id, options))} />
+          </>
         )}
-        {!isDone && (
-          <ImportForm form={form} options={options} isBusy={isBusy} onChange={(options) => preview([id, options])} />
-        )}
-        {report && <ImportReport report={report} />}
-      </div>
+      </Loaded>
     </Card>
   );
 }
 
-function DropZone({ isBusy, onFile }: { isBusy: boolean; onFile(file: File): void }): VNode {
-  const [isOver, setOver] = useState(false);
-  if (!isAdmin()) return <p class="muted">Importing needs a token with the role admin.</p>;
-  // The input covers the whole zone, so the browser itself takes a drop, a click or a key.
-  return (
-    <label class={isOver ? 'drop over' : 'drop'} aria-busy={isBusy}>
-      <Icon name="upload" />
-      <strong>{isBusy ? 'Reading the file…' : 'Drop a file here, or choose one'}</strong>
-      <small>Customers, orders or events as CSV, Excel, JSON, Parquet or a zip. You see a preview first.</small>
-      <input
-        type="file"
-        disabled={isBusy}
-        onDragEnter={() => setOver(true)}
-        onDragLeave={() => setOver(false)}
-        onChange={({ currentTarget: input }) => {
-          setOver(false);
-          if (input.files?.[0]) onFile(input.files[0]);
-          input.value = '';
-        }}
-      />
-    </label>
-  );
+function replacing(id: string, { dry_run: _, withdraw_opt_outs: __, ...options }: ImportChoices): ImportChoices {
+  return { ...options, replaces: [id] };
 }

@@ -1,94 +1,115 @@
 import type { VNode } from 'preact';
 import type { ImportView } from '../../lib/api/import-routes.ts';
-import type { ImportOptions } from '../../lib/imports/options.ts';
+import type { Headings } from '../../lib/imports/form.ts';
+import { DATE_ORDER_WORDS, DECIMAL_WORDS } from '../../lib/imports/preview/wording.ts';
+import { startOf } from '../../lib/values/text.ts';
+import type { ImportChoices } from '../api/upload.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
+import { ImportColumns } from './import-columns.tsx';
+import { type Choosing, Control, LABELS, type Pointer } from './import-controls.tsx';
+import { ImportValues } from './import-values.tsx';
 
-interface Props {
-  form: ImportView['form'];
-  options: ImportOptions;
-  isBusy: boolean;
-  onChange(options: ImportOptions): void;
-}
+type Name = keyof typeof LABELS;
 
 const DETECT: Options[number] = ['', 'Detect'];
-const KINDS: Options = [DETECT, ['customers', 'Customers'], ['orders', 'Orders'], ['events', 'Events']];
-const DATES: Options = [DETECT, ['dmy', 'Day first'], ['mdy', 'Month first'], ['ymd', 'Year first']];
-const DECIMALS: Options = [DETECT, ['point', '1,234.50'], ['comma', '1.234,50']];
+const KINDS: Options = ['customers', 'orders', 'events'].map((kind) => [kind, words(kind)]);
+const NO_FIELDS = { map: undefined, constants: undefined, date_from_name: undefined };
+/** What a change leaves without meaning: one kind's fields are not another's, and another header has other columns. */
+const CLEARS: Partial<Record<Name, ImportChoices>> = {
+  as: NO_FIELDS,
+  header: { map: undefined },
+  encoding: { map: undefined },
+  header_row: { map: undefined, header: undefined },
+  sheet: { map: undefined, header: undefined, header_row: undefined },
+};
+const PARSERS: Partial<Record<Name, (text: string) => unknown>> = {
+  header_row: Number,
+  header: (text) => text.split(',').map((name) => name.trim()),
+};
 
 /** Each change previews the file again. */
-export function ImportForm({ form, options, isBusy, onChange }: Props): VNode {
-  const set = (name: keyof ImportOptions, value: string): void =>
-    // One kind's fields are not another's.
-    onChange({ ...options, [name]: value || undefined, ...(name === 'as' && { map: undefined }) });
-  const choice = (name: 'as' | 'dates' | 'decimal', label: string, choices: Options): VNode => (
-    <Field label={label}>
-      <Select label={label} value={options[name] ?? ''} options={choices} onChange={(value) => set(name, value)} />
-    </Field>
+export function ImportForm({
+  form,
+  fixes,
+  choices,
+  choose,
+}: Choosing & Pick<ImportView, 'form'> & { fixes: Pointer[] }): VNode {
+  const [file] = form?.files ?? [];
+  const textOf = (name: Name): string => String(choices[name] ?? '');
+  const set = (name: Name, text: string): void =>
+    choose({ ...choices, ...CLEARS[name], [name]: text ? (PARSERS[name]?.(text) ?? text) : undefined });
+  const control = (name: Name, input: VNode, hint?: string): VNode => (
+    <Control key={name} name={name} fixes={fixes}>
+      <Field label={LABELS[name]} hint={hint}>
+        {input}
+      </Field>
+    </Control>
   );
-  const typed = (name: 'currency' | 'timezone' | 'encoding' | 'sheet', label: string, placeholder: string): VNode => (
-    <Field label={label}>
+  const listed = (name: Name, options: Options, hint?: string): VNode =>
+    control(
+      name,
+      <Select
+        label={LABELS[name]}
+        value={textOf(name)}
+        options={[DETECT, ...options]}
+        onChange={(text) => set(name, text)}
+      />,
+      choices[name] === undefined ? hint : undefined,
+    );
+  // Uncontrolled, so that a preview that arrives does not undo what is being typed.
+  const typed = (name: Name, placeholder: string, hint?: string): VNode =>
+    control(
+      name,
       <input
+        type={name === 'as_of' ? 'date' : 'text'}
         placeholder={placeholder}
-        defaultValue={options[name]}
+        defaultValue={textOf(name)}
         onChange={(event) => set(name, event.currentTarget.value.trim())}
-      />
-    </Field>
-  );
+      />,
+      hint,
+    );
+  const named = (names: string[]): Options => names.map((name) => [name, name]);
+  const isWanted = (name: Name): boolean => choices[name] !== undefined || fixes.some(({ option }) => option === name);
+  const sources = [...new Set(form?.files.flatMap(({ sources }) => sources))];
+  const hasHeader = !file || file.header_row !== null;
   return (
-    <fieldset class="stack" disabled={isBusy}>
-      <legend>
-        <h3>How to read it</h3>
-      </legend>
-      <div class="fields">
-        {choice('as', 'It holds', KINDS)}
-        {choice('dates', 'Dates', DATES)}
-        {choice('decimal', 'Numbers', DECIMALS)}
-        {typed('currency', 'Currency', tenant.currency)}
-        {typed('timezone', 'Time zone', tenant.timezone)}
-        {typed('encoding', 'Encoding', 'Detect')}
-        {typed('sheet', 'Sheet', 'Detect')}
-      </div>
-      {form && <Mapping {...{ form, options, onChange }} />}
-    </fieldset>
+    <>
+      <ImportValues values={form?.files.flatMap(({ values }) => values) ?? []} {...{ fixes, choices, choose }} />
+      <fieldset>
+        <legend>
+          <h3>How to read it</h3>
+        </legend>
+        <div class="fields">
+          {listed('as', KINDS, file?.kind ? words(file.kind) : undefined)}
+          {file?.sheets.length
+            ? listed('sheet', named(file.sheets), file.sheet ?? undefined)
+            : isWanted('sheet') && typed('sheet', 'Detect')}
+          {hasHeader &&
+            listed('header_row', headerRows(file), file && (file.header_row ? `Line ${file.header_row}` : 'None'))}
+          {(choices.header_row === 0 || choices.header) && typed('header', 'Optional', 'With commas between')}
+          {listed('dates', Object.entries(DATE_ORDER_WORDS))}
+          {listed('decimal', Object.entries(DECIMAL_WORDS))}
+          {typed('currency', tenant.currency, 'Of amounts with none')}
+          {typed('timezone', tenant.timezone, 'Of times with none')}
+          {typed('encoding', 'Detect', 'Such as windows-1251')}
+          {(sources.length > 1 || isWanted('into')) && listed('into', named(sources))}
+          {typed('as_of', '', 'It overrules what is older')}
+        </div>
+      </fieldset>
+      {form && <ImportColumns {...{ form, fixes, choices, choose }} />}
+    </>
   );
 }
 
-function Mapping({
-  form: { files, kinds },
-  options,
-  onChange,
-}: Pick<Props, 'options' | 'onChange'> & { form: NonNullable<Props['form']> }): VNode {
-  const [file] = files;
-  const kind = options.as ?? file?.kind;
-  if (!file || files.length > 1)
-    return <p class="muted">Its files have different columns, so each is read by its own headings.</p>;
-  if (!kind) return <p class="muted">Say what it holds, to choose its columns.</p>;
-  if (file.layout && file.layout !== file.kind)
-    return <p class="notice good">Its layout is a known one: {words(file.layout)}.</p>;
-
-  const columns: Options = [['', 'None'], ...file.columns.map((column): Options[number] => [column, column])];
-  const { fields, required } = kinds[kind];
-  const needs = required.map((one) => one.map((field) => words(field).toLowerCase()).join(' or ')).join('; ');
-  return (
-    <>
-      <div>
-        <h3>Columns</h3>
-        <p class="muted">It needs {needs}.</p>
-      </div>
-      <div class="fields">
-        {fields.map((field) => (
-          <Field key={field} label={words(field)}>
-            <Select
-              label={words(field)}
-              value={file.mappings[kind][field] ?? ''}
-              options={columns}
-              onChange={(column) => onChange({ ...options, as: kind, map: { ...options.map, [field]: column } })}
-            />
-          </Field>
-        ))}
-      </div>
-    </>
-  );
+function headerRows(file: Headings | undefined): Options {
+  const lines = file?.lines.length ? file.lines : [{ number: 1, cells: [] }];
+  return [
+    ['0', 'None: the first line is data'],
+    ...lines.map(({ number, cells }): Options[number] => [
+      String(number),
+      `Line ${number}${cells.length > 0 ? `: ${startOf(cells.filter(Boolean).join(', '), 50)}` : ''}`,
+    ]),
+  ];
 }

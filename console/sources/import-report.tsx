@@ -1,24 +1,28 @@
 import type { VNode } from 'preact';
+import { assumptions } from '../../lib/imports/preview/wording.ts';
 import type { Report } from '../../lib/imports/report.ts';
-import { count, counted, money, text, words } from '../format.ts';
+import { count, counted, money } from '../format.ts';
 import { Figures } from '../parts/layout.tsx';
-import { type Column, Table } from '../parts/table.tsx';
+import { Table } from '../parts/table.tsx';
+import { controlOf } from './import-controls.tsx';
+import { GoTo, plainly } from './import-faults.tsx';
 
-export function ImportReport({
-  report: { counts, totals, warnings, rejects, samples, files },
-}: {
-  report: Report;
-}): VNode {
-  const sums = Object.entries(totals).map(([currency, total]): [string, string] => [
-    `Total in ${currency}`,
-    money(total, currency),
+const SHOWN_REJECTS = 20;
+const SHOWN_NAMES = 5;
+
+/** How the rows were read, in a preview and after the import. */
+export function ImportReport({ report }: { report: Report }): VNode {
+  const { counts, totals, spent = {}, warnings, mends, dry_run } = report;
+  const sums = Object.entries(totals).map(([currency, total]): [string, string, string | false] => [
+    `Counts as spent in ${currency}`,
+    money(spent[currency], currency),
+    spent[currency] !== total && `of ${money(total, currency)} ordered`,
   ]);
-  const fields = [...new Set(samples.flatMap(Object.keys))];
   return (
     <>
       <Figures
         figures={[
-          ['Rows', count(counts.rows)],
+          ['Rows', count(counts.rows), counts.records !== counts.rows && `in ${counted(counts.records, 'record')}`],
           ['Accepted', count(counts.accepted)],
           ['Ignored', count(counts.ignored)],
           ['Rejected', count(counts.rejected)],
@@ -27,35 +31,62 @@ export function ImportReport({
       />
       {Object.entries(warnings).map(([message, records]) => (
         <p key={message} class="notice warn">
-          For {counted(records, 'record')}: {message}
+          For {counted(records, 'record')}: {plainly(message)}
         </p>
       ))}
-      {files
-        .filter(({ other_columns }) => other_columns.length > 0)
-        .map(({ file, other_columns, other_columns_as: use }) => (
-          <p key={file} class="muted">
-            {use === 'unused' ? 'Not used' : `Kept as ${use}`}: {other_columns.join(', ')}
-          </p>
+      {mends ? (
+        <p class="notice good">
+          It {dry_run ? 'would mend' : 'mends'} {counted(mends, 'record')} that an earlier import rejected.
+        </p>
+      ) : null}
+      <div class="muted">
+        {readingNotes(report).map((note) => (
+          <p key={note}>{note}</p>
         ))}
-      {samples.length > 0 && (
-        <Table
-          label="The first records, as they would be loaded"
-          rows={samples}
-          columns={fields.map(
-            (field): Column<Record<string, unknown>> => [words(field), (sample) => text(sample[field])],
-          )}
-        />
-      )}
-      {rejects.length > 0 && (
-        <Table
-          label="Rejected rows"
-          rows={rejects}
-          columns={[
-            ['Rejected line', ({ file, lines }) => `${files.length > 1 ? `${file}: ` : ''}${lines.join(', ')}`],
-            ['Why', ({ message }) => message, 'wide'],
-          ]}
-        />
-      )}
+      </div>
+      <Rejects report={report} />
     </>
+  );
+}
+
+function readingNotes({ files, skipped }: Report): string[] {
+  const some = (names: string[]): string =>
+    names.slice(0, SHOWN_NAMES).join(', ') +
+    (names.length > SHOWN_NAMES ? ` and ${count(names.length - SHOWN_NAMES)} more` : '');
+  const notes = [
+    files.length > 1 && `${counted(files.length, 'file')}: ${some(files.map(({ file }) => file))}.`,
+    skipped.length > 0 && `Skipped, as not data: ${some(skipped)}.`,
+    ...files.flatMap((file) => {
+      const { format, into, other_columns: others, other_columns_as: use } = file;
+      return [
+        `Read as ${format}, into the source ${into}. Where a cell does not say: ${assumptions(file).join(', ')}.`,
+        others.length > 0 && `${use === 'unused' ? 'Not used' : `Kept as ${use}`}: ${others.join(', ')}.`,
+      ];
+    }),
+  ];
+  return [...new Set(notes.filter((note) => note !== false))];
+}
+
+function Rejects({ report: { rejects, counts, files, dry_run } }: { report: Report }): VNode | null {
+  if (rejects.length === 0) return null;
+  const controls = new Set(rejects.flatMap(({ fixes = [] }) => fixes.map(controlOf)));
+  return (
+    <div class="stack tight">
+      <h3>Rejected rows</h3>
+      <Table
+        label="Rejected rows"
+        rows={rejects.slice(0, SHOWN_REJECTS)}
+        columns={[
+          ['Line', ({ file, lines }) => `${files.length > 1 ? `${file}: ` : ''}${lines.join(', ')}`],
+          ['Why', ({ message }) => plainly(message), 'wide'],
+        ]}
+      />
+      <div class="row">
+        {counts.rejected > SHOWN_REJECTS && (
+          <span class="muted">And {count(counts.rejected - SHOWN_REJECTS)} more.</span>
+        )}
+        {dry_run && [...controls].map((control) => <GoTo key={control} control={control} />)}
+      </div>
+    </div>
   );
 }

@@ -10,6 +10,7 @@ import { userPath } from './arguments.ts';
 import { callApi, chooseTenant, findTarget, projectOf, type Target } from './client.ts';
 import { addReadingFlags, readFlags, throwWithFlags } from './import-flags.ts';
 import { importText, type Outcome } from './import-text.ts';
+import { compareByApi } from './import-trial.ts';
 import { openProgressBar } from './progress-bar.ts';
 import type { Call } from './stack-commands.ts';
 import { apiSink } from './upload.ts';
@@ -60,7 +61,7 @@ async function runImport(
   using bar = openProgressBar('rows');
   const path = userPath(file);
   const job = { tenant, settings, source, options, sink: apiSink(api), now: () => new Date(), onProgress: bar.show };
-  const report = await importFile({ name: basename(path), path }, job);
+  const report = await importFile({ name: basename(path), path }, { ...job, compare: compareByApi(target, api) });
   if (options.dry_run || !target.local) return report;
 
   bar.say('Loading...');

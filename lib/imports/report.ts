@@ -1,16 +1,26 @@
 import type { Facts } from '../facts/kinds.ts';
+import { type Fix, fixesOf } from '../files/fixes.ts';
 import type { Reading } from '../sources/file/layout.ts';
 import type { FileRecord } from '../sources/file/record.ts';
 import type { Cleaned } from '../transform/clean-record.ts';
 import { formatMoney } from '../values/currency.ts';
 import { sum } from '../values/decimal.ts';
+import { lookUp } from '../values/look-up.ts';
 import type { Plan } from './plan.ts';
 import type { Effects } from './preview/effects.ts';
 import type { Preview } from './preview/preview.ts';
+import type { Repeat } from './repeats.ts';
 import { unreadConsent } from './unread-consent.ts';
+import type { CountedValue } from './values.ts';
 
 const MAX_REJECTS = 1000;
 const SAMPLES = 5;
+const IGNORED: Record<string, string> = {
+  total_row: 'a row of totals',
+  status_ignored: 'an order whose status counts as ignored',
+  test_mode: 'a payment in test mode',
+  no_charge: 'a payment that was never attempted',
+};
 
 export interface FileReport extends Omit<Reading, 'v'> {
   file: string;
@@ -20,8 +30,10 @@ export interface FileReport extends Omit<Reading, 'v'> {
   /** The columns of no field, and what becomes of them. */
   other_columns: string[];
   other_columns_as: 'traits' | 'properties' | 'unused';
+  depends_on?: Plan['depends_on'];
 }
 
+/** What is optional was not in the reports of release 0.1.0. */
 export interface Report {
   dry_run: boolean;
   files: FileReport[];
@@ -31,37 +43,46 @@ export interface Report {
   counts: Record<'rows' | 'records' | 'accepted' | 'ignored' | 'rejected', number>;
   /** Of the accepted orders and payments, by currency, before refunds and cancellations. */
   totals: Record<string, string>;
-  /** What of that counts as spent. Release 0.1.0 did not say. */
+  /** What of that counts as spent. */
   spent?: Record<string, string>;
   /** The number of records for each reason. */
   warnings: Record<string, number>;
-  rejects: { file: string; lines: number[]; code: string; message: string }[];
+  rejects: { file: string; lines: number[]; code: string; message: string; fixes?: Fix[] }[];
+  repeats?: (Repeat & { file: string })[];
+  /** The earlier imports that it replaces, or in a dry run would. */
+  replaces?: { id: string; file: string; created_at: string }[];
+  /** How many rows that earlier imports rejected it brings in good order. They leave the dead letters. */
+  mends?: number;
   /** Only in a dry run, since they are personal data. */
   samples: Record<string, unknown>[];
   preview?: Preview;
+  values?: CountedValue[];
   /** A dry run that accepts anything has one of these. */
   effects?: Effects;
   not_compared?: string;
 }
 
 /** Without what shows the file's own rows. */
-export function forViewer({ preview: _, effects: __, ...report }: Report): Report {
+export function forViewer({ preview: _, effects: __, values: ___, ...report }: Report): Report {
   return { ...report, samples: [] };
 }
 
 export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): Report {
-  const files = plans.map(({ file, table, name, layout, rows, reading: { v: _, ...reading } }): FileReport => {
-    const other_columns = table.columns.filter((column) => !Object.values(reading.columns).includes(column));
-    return {
-      file,
-      format: table.format,
-      layout: name,
-      rows,
-      ...reading,
-      other_columns,
-      other_columns_as: layout.rest ?? 'unused',
-    };
-  });
+  const files = plans.map(
+    ({ file, table, name, layout, rows, depends_on, reading: { v: _, ...reading } }): FileReport => {
+      const other_columns = table.columns.filter((column) => !Object.values(reading.columns).includes(column));
+      return {
+        file,
+        format: table.format,
+        layout: name,
+        rows,
+        ...reading,
+        other_columns,
+        other_columns_as: layout.rest ?? 'unused',
+        depends_on,
+      };
+    },
+  );
   const counts = {
     rows: plans.reduce((all, { rows }) => all + rows, 0),
     records: 0,
@@ -69,7 +90,20 @@ export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): 
     ignored: 0,
     rejected: 0,
   };
-  return { dry_run, files, skipped, counts, totals: {}, warnings: {}, rejects: [], samples: [] };
+  const warnings: Report['warnings'] = {};
+  for (const [message, rows] of plans.flatMap((plan) => Object.entries(plan.warnings)))
+    warnings[message] = (warnings[message] ?? 0) + rows;
+  const repeats = plans.flatMap(({ file, repeats }) => repeats.map((repeat) => ({ file, ...repeat })));
+  const values = dry_run ? valuesIn(plans) : undefined;
+  return { dry_run, files, skipped, counts, totals: {}, warnings, rejects: [], repeats, samples: [], values };
+}
+
+function valuesIn(plans: Plan[]): CountedValue[] {
+  const alike = Map.groupBy(
+    plans.flatMap(({ values }) => values),
+    ({ field, key, text, counts_as }) => JSON.stringify([field, key ?? text, counts_as]),
+  );
+  return [...alike.values()].map((same) => same.reduce((all, { rows }) => ({ ...all, rows: all.rows + rows })));
 }
 
 export function addOutcome(report: Report, read: FileRecord, { record, fault, rows: judged }: Cleaned): void {
@@ -81,10 +115,12 @@ export function addOutcome(report: Report, read: FileRecord, { record, fault, ro
   counts.records++;
   if (fault) {
     const lines = rows.map(({ line }) => line);
-    if (counts.rejected++ < MAX_REJECTS) rejects.push({ file, lines, code: fault.code, message: fault.message });
+    if (counts.rejected++ < MAX_REJECTS)
+      rejects.push({ file, lines, code: fault.code, message: fault.message, fixes: fixesOf(fault) });
   } else if (record.outcome !== 'loaded') {
     counts.ignored++;
-    warn(`It is ignored: ${record.reason}.`);
+    const place = record.reason === 'total_row' && report.files.length === 1 ? ` on line ${rows[0]?.line}` : '';
+    warn(`It is ignored: ${lookUp(IGNORED, record.reason) ?? record.reason}${place}.`);
   } else {
     counts.accepted++;
     for (const message of unreadConsent(read)) warn(message);

@@ -23,17 +23,17 @@ export async function keepTables(duck: Workspace): Promise<void> {
 
 const DIFFERENCES = `
   -- Whom each profile has become.
-  create table heirs as select id, profile_id as heir from before_profiles join profile_ids using (id);
+  create table survivors as select id, profile_id as survivor from before_profiles join profile_ids using (id);
 
   create table changed_details as
   with
-    was as (select heir as profile_id, name, kind, value from before_details join heirs on id = profile_id),
-    becomes as (from details where profile_id in (select heir from heirs))
+    was as (select survivor as profile_id, name, kind, value from before_details join survivors on id = profile_id),
+    becomes as (from details where profile_id in (select survivor from survivors))
   select distinct profile_id, name from ((from was except from becomes) union all (from becomes except from was))
   where profile_id is not null;
 
   create table changed_profiles as
-  select profile_id from changed_details union select heir from heirs where heir is not null group by heir having count(*) > 1;
+  select profile_id from changed_details union select survivor from survivors where survivor is not null group by survivor having count(*) > 1;
 
   -- The file's records, each with the person whom it names and the one who gets it.
   create table named as
@@ -51,7 +51,7 @@ const DIFFERENCES = `
 const PEOPLE = `
   select case
     when profile_id in (from changed_profiles) then 'changed'
-    when profile_id in (select heir from heirs) then 'unchanged'
+    when profile_id in (select survivor from survivors) then 'unchanged'
     else 'new' end as change
   from (select profile_id from named union from changed_profiles)`;
 
@@ -62,7 +62,7 @@ const MERGED_PROFILES = `
       string_agg(case when kind = 'trait' and name in ('first_name', 'last_name') then value::json ->> '$' end, ' ' order by name) as full_name,
       arg_min(value, [name <> 'email', name <> 'phone']) filter (kind = 'identifier') as identifier
     from before_details group by all)
-  select heir as profile_id, ${label('full_name', 'identifier')} as label from heirs join labels using (id) where heir is not null`;
+  select survivor as profile_id, ${label('full_name', 'identifier')} as label from survivors join labels using (id) where survivor is not null`;
 
 /** Each row of customers stands for someone. One person may well have many orders, so there each email does. */
 const MERGED_ROWS = `
@@ -119,8 +119,8 @@ function changesOf(table: 'orders' | 'events', alsoChanged = 'select null where 
     with changed as (
       select subject from (
         select * exclude (record_id) from ${table}
-        except select before.* exclude (record_id) replace (heir as profile_id)
-        from before_${table} as before left join heirs on heirs.id = before.profile_id)
+        except select before.* exclude (record_id) replace (survivor as profile_id)
+        from before_${table} as before left join survivors on survivors.id = before.profile_id)
       union ${alsoChanged})
     select case
       when subject in (select subject from ${table} except select subject from before_${table}) then 'new'

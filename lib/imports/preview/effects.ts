@@ -1,4 +1,6 @@
-// What an import would do to a tenant. The console reads this file too, so it imports nothing.
+import { detailName } from './wording.ts';
+
+// What an import would do to a tenant. The console bundles this file too.
 
 export type Changes = Record<'new' | 'changed' | 'unchanged', number>;
 
@@ -72,10 +74,4 @@ export function effectNotes(effects: Effects, count: (value: number) => string):
       isWarning: true,
     },
   ].filter((note) => note !== false);
-}
-
-function detailName(name: string): string {
-  return name === 'user_id'
-    ? 'customer ID'
-    : name.replaceAll('_', ' ').replace(/\b(?:id|sms)\b/g, (short) => short.toUpperCase());
 }

@@ -1,0 +1,67 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Fix } from '../../lib/files/fixes.ts';
+import type { ImportChoices } from '../api/upload.ts';
+import { words } from '../format.ts';
+
+// Each option of an import has a control, at which a fault can point.
+
+export interface Choosing {
+  choices: ImportChoices;
+  choose(choices: ImportChoices): void;
+}
+
+export type Pointer = Omit<Fix, 'option'> & { option: string };
+
+export const LABELS = {
+  as: 'It holds',
+  map: 'Columns',
+  statuses: 'Statuses',
+  consents: 'Consent values',
+  header_row: 'Header row',
+  header: 'Column names',
+  sheet: 'Sheet',
+  encoding: 'Encoding',
+  dates: 'Dates',
+  decimal: 'Numbers',
+  timezone: 'Time zone',
+  currency: 'Currency',
+  into: 'Load into',
+  as_of: 'Exported on',
+};
+
+/** A field's column, its fixed value and the date in the file's name are chosen in one place. */
+export function controlOf({ option, field }: Pointer): string {
+  if (!['map', 'constants', 'date_from_name'].includes(option)) return option;
+  return field ? `map.${field}` : 'map';
+}
+
+export function labelOf(control: string): string {
+  return control.startsWith('map.')
+    ? words(control.slice(4))
+    : (LABELS[control as keyof typeof LABELS] ?? words(control));
+}
+
+export function Control({
+  name,
+  fixes,
+  children,
+}: {
+  name: string;
+  fixes: Pointer[];
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <div id={`import-${name}`} class={fixes.map(controlOf).includes(name) ? 'import-control wanted' : 'import-control'}>
+      {children}
+    </div>
+  );
+}
+
+/** A field has no control until the file's kind is known. In a table, the first open question takes the focus. */
+export function goToControl(name: string): void {
+  const control = document.getElementById(`import-${name}`) ?? document.getElementById('import-as');
+  const input =
+    control?.querySelector<HTMLElement>('.open select') ?? control?.querySelector<HTMLElement>('select, input');
+  input?.focus();
+  input?.scrollIntoView({ block: 'center' });
+}
