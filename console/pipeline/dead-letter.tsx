@@ -125,7 +125,7 @@ function Original({ letter: { record, correction } }: { letter: Letter }): VNode
       title="As it arrived"
       about={first && `It was quarantined on ${dateTime(first.failed_at)}: ${readable(first.reason)}`}
     >
-      <Scrolling label="Original body of the record">
+      <Scrolling label="What the sender sent">
         <pre>{indented(bodyOf(record ?? ''))}</pre>
       </Scrolling>
     </Card>

@@ -7,6 +7,7 @@ import type { Tenant } from '../project/schema.ts';
 import { checkWorkedOut } from '../segments/states.ts';
 import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
 import { lookUp } from '../values/look-up.ts';
+import { withCurrencyPlaces } from './amounts.ts';
 
 export type Selection = { table: string } | { segment: string };
 
@@ -24,13 +25,27 @@ export async function checkSelection(
   throw new HttpError(404, 'unknown_table', `No such table. ${suggest(selection.table, known)}`);
 }
 
-export function queryFor(tenant: string, selection: Selection): string {
+export function queryFor(tenant: string, selection: Selection, currency: string): string {
   const views = viewsOf(tenant);
   if ('table' in selection) {
-    const columns = lookUp(STABLE_VIEWS, selection.table)?.join(', ') ?? '*';
-    return `select ${columns} from ${views}.${quoteName(selection.table)}`;
+    const { table } = selection;
+    const stable = lookUp(STABLE_VIEWS, table);
+    if (!stable) return `select * from ${views}.${quoteName(table)}`;
+    // A line is in its order's currency.
+    const ofOrder =
+      table === 'order_lines'
+        ? `left join (select source, id as order_id, currency from ${views}.orders) as orders using (source, order_id)`
+        : '';
+    const columns = withCurrencyPlaces(table, stable, {
+      currency,
+      rowsHaveCurrency: stable.includes('currency') || ofOrder !== '',
+    });
+    return `select ${columns.join(', ')} from ${views}.${quoteName(table)} ${ofOrder}`;
   }
-  const [id, ...rest] = STABLE_VIEWS.profiles ?? [];
+  const [id, ...rest] = withCurrencyPlaces('profiles', STABLE_VIEWS.profiles ?? [], {
+    currency,
+    rowsHaveCurrency: false,
+  });
   const columns = [id, ...CONTACT_TRAITS.map((trait) => `traits ->> '${trait}' as ${trait}`), 'entered_at', ...rest];
   return `select ${columns.join(', ')} from ${views}.segment_members join ${views}.profiles on id = profile_id
     where segment = ${pg.escapeLiteral(selection.segment)}`;

@@ -3,6 +3,7 @@ import type { EventDetail } from '../aws/bus.ts';
 import { type Queryable, quoteName } from '../db/database.ts';
 import { describeError } from '../errors.ts';
 import type { Platform } from '../platform.ts';
+import { tenantOf } from '../project/bundled.ts';
 import { queryFor } from './selection.ts';
 import { putSnapshot, type Snapshot } from './snapshot.ts';
 import { type Export, snapshotKey } from './store.ts';
@@ -11,7 +12,7 @@ const BATCH_ROWS = 2000;
 
 /** Takes the snapshot for an export, if it is still waiting for that. */
 export async function takeSnapshot(
-  { db, spool, now }: Pick<Platform, 'db' | 'spool' | 'now'>,
+  { project, db, spool, now }: Pick<Platform, 'project' | 'db' | 'spool' | 'now'>,
   { tenant, export_id }: EventDetail,
 ): Promise<void> {
   const id = String(export_id);
@@ -22,8 +23,9 @@ export async function takeSnapshot(
   if (!queued) return;
   try {
     const taken_at = now().toISOString();
+    const query = queryFor(tenant, queued.selection, tenantOf(project, tenant).currency);
     const stored = await db.locked(`export ${id}`, (session) =>
-      session.transaction(() => store(session, queryFor(tenant, queued.selection), spool, snapshotKey(tenant, id))),
+      session.transaction(() => store(session, query, spool, snapshotKey(tenant, id))),
     );
     const snapshot: Snapshot = { v: 1, taken_at, ...stored };
     await db.query("update tributary.exports set status = 'succeeded', snapshot = $2 where id = $1", [id, snapshot]);

@@ -6,11 +6,14 @@ import { beforeAll, expect, test } from 'vitest';
 import { writeCsv } from '../../lib/exports/csv.ts';
 import { downloadSnapshot } from '../../lib/exports/download.ts';
 import { takeSnapshot } from '../../lib/exports/take.ts';
+import { STABLE_VIEWS } from '../../lib/sql/views.ts';
 import { withWorkspace } from '../../lib/transform/workspace.ts';
 import { csvRow } from '../../lib/values/csv.ts';
 import { awkwardTenant, exportFrom, NOTE } from '../support/exports.ts';
 import { scratchFile, scratchFolder } from '../support/scratch.ts';
+import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
+import { order } from '../support/webhooks.ts';
 
 const services = useServices();
 let tenant;
@@ -65,6 +68,26 @@ test('a segment is its members, with how to reach them', async () => {
   expect(rowsIn(to).map(({ email, total_spent }) => [email, Number(total_spent)])).toEqual([
     ['ann@example.com', 600.1],
   ]);
+});
+
+test("an amount has its currency's places, and keeps any further digit", async () => {
+  const shop = await newTenant(services, { rates: [{ currency: 'JPY', from: '2026-01-01', rate: '0.01' }] });
+  const bought = (id, price, currency) =>
+    order(id, `${id}@example.com`, price, { currency, line_items: [{ id, price, quantity: 1 }] });
+  await shop.load(
+    bought(1, '39.1', 'USD'),
+    bought(2, '1500', 'JPY'),
+    bought(3, '2.5', 'KWD'),
+    bought(4, '0.125', 'USD'),
+  );
+  const exported = async (view) => rowsIn((await exportFrom(shop, view, { to: scratchFolder() })).to);
+  const column = async (view, name) => (await exported(view)).map((row) => row[name]).sort();
+  expect(await column('orders', 'total')).toEqual(['0.125', '1500', '2.500', '39.10']);
+  expect(await column('order_lines', 'price')).toEqual(['0.125', '1500', '2.500', '39.10']);
+  expect(await column('orders', 'tenant_spent')).toEqual(['', '0.13', '15.00', '39.10']);
+  expect(await column('profiles', 'total_spent')).toEqual(['0.00', '0.13', '15.00', '39.10']);
+  for (const view of Object.keys(STABLE_VIEWS))
+    expect(JSON.stringify(await exported(view)), view).not.toMatch(/"\d+\.\d\d00"/);
 });
 
 test('an empty view still gives its columns', async () => {

@@ -8,6 +8,23 @@ import { customer, order, shopify } from '../support/webhooks.ts';
 
 const services = useServices();
 
+test('a quarantined record earns no warning, whichever rule quarantined it', async () => {
+  const rules = [
+    { id: 'modest', type: 'range', column: 'total', max: 100, severity: 'warning' },
+    { id: 'sane', type: 'range', column: 'total', max: 1000, severity: 'error' },
+    { id: 'own_email', type: 'unique', column: 'email', severity: 'warning' },
+    { id: 'own_name', type: 'unique', column: 'name', severity: 'error' },
+  ];
+  const tenant = await newTenant(services, { sources: { shop: { ...SOURCES.shop, tables: { orders: { rules } } } } });
+  await tenant.load(
+    order(1, 'ann@example.com', '500.00', { name: '#1' }),
+    order(2, 'bob@example.com', '5000.00', { name: '#2' }),
+    order(3, 'ann@example.com', '5.00', { name: '#1' }),
+  );
+  expect((await tenant.get('/status')).records).toMatchObject({ loaded: 1, quarantined: 2 });
+  expect((await tenant.get('/warnings')).warnings).toMatchObject([{ rule: 'modest', records: 1 }]);
+});
+
 test('every file is measured once, and warnings are counted by rule', async () => {
   const orders = {
     rules: [{ id: 'one_each', type: 'unique', column: 'email', severity: 'warning' }],
