@@ -1,21 +1,29 @@
 import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activate/health.ts';
 import type { Lift } from '../../lib/activate/lift.ts';
-import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, MISSING, money, people, tally } from '../format.ts';
-import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
-import { State } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { type Column, Table } from '../parts/table.tsx';
 import { at } from '../paths.ts';
+import { SegmentTitle } from '../segments/titles.tsx';
 import { link } from '../shell/router.ts';
+import { Release, Stop } from './audience-controls.tsx';
+import { Status, statusOf } from './marks.tsx';
 
-export function Audiences({ destination: { name, audiences, settings } }: { destination: DestinationSummary }): VNode {
+export function Audiences({ destination }: { destination: DestinationSummary }): VNode {
+  const { name, audiences, settings } = destination;
   const pathOf = ({ segment }: AudienceSummary): string => at`/destinations/${name}/segments/${segment}`;
   const lift: Column<AudienceSummary>[] =
-    settings.holdout_percent > 0 ? [['Lift per person', (audience) => <LiftWords path={pathOf(audience)} />]] : [];
+    settings.holdout_percent > 0
+      ? [
+          [
+            'Lift per person',
+            (audience) => (audience.status === 'segment_missing' ? MISSING : <LiftWords path={pathOf(audience)} />),
+          ],
+        ]
+      : [];
   return (
     <Card title="Audiences">
       <Table
@@ -27,13 +35,17 @@ export function Audiences({ destination: { name, audiences, settings } }: { dest
           </Empty>
         }
         columns={[
-          ['Segment', ({ segment }) => <a href={link(at`/segments/${segment}`)}>{segment}</a>],
+          ['Segment', (audience) => <AudienceLink {...audience} />],
           [
             'Status',
             (audience) => (
-              <div class="row">
-                <State is={audience.status} />
-                <Control {...audience} path={pathOf(audience)} />
+              // The key keeps an open dialog from passing to another segment when the rows shift.
+              <div class="row" key={audience.segment}>
+                <Status is={statusOf(destination, audience)} />
+                {audience.status === 'braked' && <Release name={name} segment={audience.segment} />}
+                {!audience.is_configured && audience.status !== 'detached' && (
+                  <Stop name={name} segment={audience.segment} />
+                )}
                 {audience.reason && <small>{audience.reason}</small>}
               </div>
             ),
@@ -49,36 +61,35 @@ export function Audiences({ destination: { name, audiences, settings } }: { dest
   );
 }
 
-function Control({ path, segment, status, brake, is_configured }: AudienceSummary & { path: string }): VNode | null {
-  if (brake) {
-    // Only as many as the operator was shown.
-    const approve = (): Promise<string> =>
-      api('POST', `${path}/approve`, { at_most: brake.dropping }).then(() => 'They are being removed.');
-    return (
-      <DialogAction
-        label="Review"
-        kind="danger"
-        title={`Remove ${people(brake.dropping)}?`}
-        confirm="Remove them"
-        work={approve}
-      >
-        <p>
-          The next sync would take {count(brake.dropping)} of the {people(brake.held)} out of this audience. If that is
-          a surprise, look at the rule of {segment} first.
-        </p>
-      </DialogAction>
-    );
-  }
-  if (is_configured || status === 'detached') return null;
+export function DeletedSegments({ deleted_segments }: DestinationSummary): VNode | null {
+  if (deleted_segments.length === 0) return null;
   return (
-    <DialogAction
-      label="Stop"
-      title={`Stop sending ${segment}`}
-      confirm="Stop sending"
-      work={() => api('DELETE', path).then(() => `${segment} is no longer sent.`)}
+    <Card
+      title="Left by deleted segments"
+      about="These segments are gone, and the destination was not told to remove their people."
     >
-      <p>Its audience at the destination stays as it is.</p>
-    </DialogAction>
+      <ul class="list">
+        {deleted_segments.map(({ segment, held, reason }) => (
+          <li key={segment}>
+            <div>
+              {segment}
+              {reason && <small>{reason}</small>}
+            </div>
+            {people(held)}
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
+/** One that is gone has no page. */
+export function AudienceLink({ segment, status }: AudienceSummary): VNode {
+  if (status === 'segment_missing') return <span>{segment}</span>;
+  return (
+    <a href={link(at`/segments/${segment}`)}>
+      <SegmentTitle name={segment} />
+    </a>
   );
 }
 

@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import type { DestinationSummary } from '../../lib/activate/health.ts';
-import { api, waitFor } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
-import { Action, DialogAction } from '../parts/actions.tsx';
 import { Page } from '../parts/layout.tsx';
-import { State, When } from '../parts/marks.tsx';
+import { When } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
-import { go, link } from '../shell/router.ts';
-import { Audiences } from './audiences.tsx';
+import { Audiences, DeletedSegments } from './audiences.tsx';
+import { Controls } from './controls.tsx';
+import { Endpoint } from './endpoint.tsx';
 import { Rejections, Syncs } from './history.tsx';
+import { Status, Warning } from './marks.tsx';
 import { DESTINATION_TITLES } from './titles.ts';
 
 export function DestinationPage({ name }: { name: string }): VNode {
@@ -23,25 +23,22 @@ export function DestinationPage({ name }: { name: string }): VNode {
       about={
         shown && (
           <>
-            <State is={shown.health} /> {DESTINATION_TITLES[shown.type]}. Last sync:{' '}
-            <When at={shown.synced_at} never="never" />
+            <Status is={shown.health} /> {DESTINATION_TITLES[shown.type]}. Last sync:{' '}
+            <When at={lastSync(shown)} never="never" />
           </>
         )
       }
-      actions={shown && <Controls {...shown} />}
+      actions={shown && <Controls key={name} {...shown} />}
     >
       <Loaded asked={asked}>
         {(destination) => (
           <>
-            {destination.reason && (
-              <p class="notice warn">
-                {destination.reason}{' '}
-                {destination.health === 'retrying' && `Next try: ${dateTime(destination.next_attempt_at)}`}
-              </p>
-            )}
+            <Warning text={troubleOf(destination)} />
             <Audiences destination={destination} />
+            <DeletedSegments {...destination} />
             <Syncs name={name} />
             <Rejections name={name} />
+            {destination.origin === 'saved' && <Endpoint key={name} {...destination} />}
           </>
         )}
       </Loaded>
@@ -49,48 +46,24 @@ export function DestinationPage({ name }: { name: string }): VNode {
   );
 }
 
-function Controls({ name, kind, origin, health }: DestinationSummary): VNode {
-  const path = at`/destinations/${name}`;
-  const post = (verb: string, said: string) => (): Promise<string> => api('POST', `${path}/${verb}`).then(() => said);
+/** A destination with no segments has passes that do nothing, which are no syncs to speak of. */
+export function lastSync({ synced_at, audiences, deleted_segments }: DestinationSummary): string | null {
+  const hasSynced =
+    deleted_segments.length > 0 || audiences.some(({ remote_id, held }) => remote_id !== null || held > 0);
+  return hasSynced ? synced_at : null;
+}
 
-  async function test(): Promise<string | undefined> {
-    const { correlation_id } = await api<{ correlation_id: string }>('POST', `${path}/test`);
-    const { last_test } = await waitFor<Pick<DestinationSummary, 'last_test'>>(
-      `${path}/test`,
-      ({ last_test }) => last_test?.correlation_id === correlation_id,
-    );
-    if (!last_test?.is_ok) throw new Error(last_test?.message);
-    return last_test.message;
-  }
-  async function remove(): Promise<string> {
-    await api('DELETE', path);
-    go(link('/destinations'));
-    return `${name} has been deleted.`;
-  }
-  return (
-    <>
-      <Action label="Test" work={test} />
-      {health === 'retrying' && <Action label="Try now" work={post('resume', 'It is being tried again.')} />}
-      {health === 'paused' ? (
-        <Action label="Resume" kind="primary" work={post('resume', 'It has been resumed.')} />
-      ) : (
-        <Action label="Pause" work={post('pause', 'Nothing is sent until you resume it.')} />
-      )}
-      {kind !== 'message' && (
-        <DialogAction
-          label="Resync"
-          title={`Resync ${name}`}
-          confirm="Send everyone again"
-          work={post('resync', 'Every member is being sent again.')}
-        >
-          <p>Every member of its segments is sent again, and so are those who were rejected.</p>
-        </DialogAction>
-      )}
-      {origin === 'saved' && (
-        <DialogAction label="Delete" kind="danger" title={`Delete ${name}`} confirm="Delete destination" work={remove}>
-          <p>It is sent nothing more, and is not told to remove those whom it has.</p>
-        </DialogAction>
-      )}
-    </>
-  );
+function troubleOf({
+  health,
+  reason,
+  obstacle,
+  last_test,
+  failing_since,
+  next_attempt_at,
+}: DestinationSummary): string | null {
+  if (health === 'test_failed') return `The test of ${dateTime(last_test?.tested_at)} failed. ${reason}`;
+  if (health === 'paused') return `${reason} Nobody is sent or removed until it is resumed.`;
+  if (health !== 'retrying') return obstacle;
+  const since = failing_since && `Failing since ${dateTime(failing_since)}.`;
+  return [reason, since, next_attempt_at && `Next try: ${dateTime(next_attempt_at)}.`].filter(Boolean).join(' ');
 }

@@ -4,13 +4,17 @@ import type { DestinationSummary } from '../../lib/activate/health.ts';
 import { api } from '../api/request.ts';
 import { count } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
-import { Copyable, Field } from '../parts/fields.tsx';
-import { Card, Page } from '../parts/layout.tsx';
-import { SegmentLinks, State, When } from '../parts/marks.tsx';
+import { Field } from '../parts/fields.tsx';
+import { Page } from '../parts/layout.tsx';
+import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
+import { AudienceLink } from './audiences.tsx';
+import { lastSync } from './destination.tsx';
+import { inFormWords, Secret } from './endpoint.tsx';
+import { Status } from './marks.tsx';
 import { DESTINATION_TITLES } from './titles.ts';
 
 type Added = { name: string; secret: string };
@@ -25,14 +29,7 @@ export function Destinations(): VNode {
       about="Where your segments are sent. Email and ad platforms are named in tributary.yml."
       actions={<AddWebhook onAdded={setAdded} />}
     >
-      {added && (
-        <Card
-          title={`The secret of ${added.name}`}
-          about="Your endpoint checks each request's signature with it. It is not shown again."
-        >
-          <Copyable text={added.secret} />
-        </Card>
-      )}
+      {added && <Secret {...added} />}
       <div class="card">
         <PagedTable<DestinationSummary>
           label="Destinations"
@@ -54,11 +51,11 @@ export function Destinations(): VNode {
                 </>
               ),
             ],
-            ['Health', ({ health }) => <State is={health} />],
-            ['Segments', ({ audiences }) => <SegmentLinks names={audiences.map(({ segment }) => segment)} />, 'wide'],
+            ['Health', ({ health }) => <Status is={health} />],
+            ['Segments', (destination) => <Sent {...destination} />, 'wide'],
             ['Sent', (destination) => total(destination, 'held'), 'number'],
             ['Rejected', (destination) => total(destination, 'rejected'), 'number'],
-            ['Last sync', ({ synced_at }) => <When at={synced_at} never="Never" />],
+            ['Last sync', (destination) => <When at={lastSync(destination)} never="Never" />],
           ]}
         />
       </div>
@@ -66,9 +63,23 @@ export function Destinations(): VNode {
   );
 }
 
+function Sent({ audiences }: DestinationSummary): VNode {
+  return (
+    <span class="chips">
+      {audiences
+        .filter(({ status }) => status !== 'detached')
+        .map((audience) => (
+          <span key={audience.segment} class="badge plain">
+            <AudienceLink {...audience} />
+          </span>
+        ))}
+    </span>
+  );
+}
+
 function AddWebhook({ onAdded }: { onAdded(added: Added): void }): VNode {
   async function add(form: FormData): Promise<string> {
-    onAdded(await api('POST', '/destinations', Object.fromEntries(form)));
+    onAdded(await api<Added>('POST', '/destinations', Object.fromEntries(form)).catch(inFormWords));
     return "It has been added. Send it a segment from the segment's page.";
   }
   return (

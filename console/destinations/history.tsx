@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import type { RejectedRow } from '../../lib/activate/history.ts';
 import type { PastSync } from '../../lib/activate/syncs.ts';
-import { count, dateTime, MISSING, tally } from '../format.ts';
+import { count, counted, dateTime, MISSING, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
-import { State, When } from '../parts/marks.tsx';
+import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
+import { SegmentName, Status } from './marks.tsx';
 
 export function Syncs({ name }: { name: string }): VNode {
   return (
@@ -21,8 +22,8 @@ export function Syncs({ name }: { name: string }): VNode {
         empty={<Empty title="Nothing has been synced yet" />}
         columns={[
           ['Started', ({ started_at }) => dateTime(started_at)],
-          ['Segment', ({ segment }) => segment],
-          ['Status', ({ status }) => <State is={status === 'ok' ? 'succeeded' : status} />],
+          ['Segment', (sync) => <SegmentName {...sync} />],
+          ['Status', (sync) => <Result {...sync} />, 'wide'],
           ['Members', ({ members }) => count(members), 'number'],
           ['Added', ({ entered }) => count(entered), 'number'],
           ['Removed', ({ exited }) => count(exited), 'number'],
@@ -34,9 +35,27 @@ export function Syncs({ name }: { name: string }): VNode {
   );
 }
 
+function Result({ status, reason, failures, last_failed_at, is_failing }: PastSync): VNode {
+  return (
+    <div>
+      <Status is={status === 'ok' ? 'succeeded' : status} />
+      {reason && <small>{reason}</small>}
+      {(failures > 1 || is_failing) && (
+        <small>
+          {counted(failures, 'attempt')}
+          {is_failing && ' so far'}, the last on {dateTime(last_failed_at)}
+        </small>
+      )}
+    </div>
+  );
+}
+
 export function Rejections({ name }: { name: string }): VNode {
   return (
-    <Card title="Rejected rows" about="Each was set aside, and held nobody else up. It is tried again when it changes.">
+    <Card
+      title="Rejected rows"
+      about="Each was set aside, and held nobody else up. A refused removal is tried again until it is taken."
+    >
       <PagedTable<RejectedRow>
         label="Rejections"
         path={at`/destinations/${name}/rejections`}
@@ -46,7 +65,7 @@ export function Rejections({ name }: { name: string }): VNode {
         empty={<Empty title="Nobody was rejected" />}
         columns={[
           ['Person', ({ profile_id }) => <a href={link(at`/customers/${profile_id}`)}>Open profile</a>],
-          ['Segment', ({ segment }) => segment],
+          ['Segment', (row) => <SegmentName {...row} />],
           [
             'Reason',
             ({ reason, change }) => (change === 'exited' ? `Their removal was refused: ${reason}` : reason),

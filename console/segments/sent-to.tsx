@@ -5,25 +5,28 @@ import type { DestinationSummary } from '../../lib/activate/health.ts';
 import type { SegmentSummary } from '../../lib/segments/states.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
+import { AsShown, DryRun, showAnew, withVersion } from '../destinations/as-shown.tsx';
+import { Status, statusOf, Warning } from '../destinations/marks.tsx';
+import { outcomeOf } from '../destinations/outcome.ts';
 import { DESTINATION_TITLES } from '../destinations/titles.ts';
 import { count, people, tally } from '../format.ts';
-import { DialogAction } from '../parts/actions.tsx';
+import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
-import { State } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 
-export function SentTo({ segment: { name: segment, used_by } }: { segment: SegmentSummary }): VNode {
+export function SentTo({ segment: { name: segment, title } }: { segment: SegmentSummary }): VNode {
   const asked = useAnswer<{ destinations: DestinationSummary[] }>('/destinations?limit=1000', { everySeconds: 3 });
   const all = asked.answer?.destinations ?? [];
-  const isUsed = ({ name }: DestinationSummary): boolean => used_by.destinations.includes(name);
+  const isUsed = ({ settings }: DestinationSummary): boolean => settings.segments.includes(segment);
   const free = all.filter((destination) => !isUsed(destination));
 
-  async function send(form: FormData): Promise<string> {
+  async function send(form: FormData): Promise<Said> {
     const destination = String(form.get('destination'));
-    await api('PUT', at`/destinations/${destination}/segments/${segment}`);
-    return `It is being sent to ${destination}.`;
+    const path = withVersion(at`/destinations/${destination}/segments/${segment}`, form);
+    const answer = await api<DestinationSummary>('PUT', path).catch(showAnew);
+    return outcomeOf(answer, { done: `${title} has been added to ${destination}.`, segment });
   }
   return (
     <Card
@@ -32,7 +35,7 @@ export function SentTo({ segment: { name: segment, used_by } }: { segment: Segme
         <DialogAction
           label="Send to a destination"
           kind="primary"
-          title={`Send ${segment}`}
+          title={`Send ${title}`}
           confirm="Start sending"
           disabled={free.length === 0}
           work={send}
@@ -50,16 +53,8 @@ export function SentTo({ segment: { name: segment, used_by } }: { segment: Segme
               </li>
             )}
             {all.length > 0 && free.length === all.length && <li class="muted">Nowhere yet.</li>}
-            {all.filter(isUsed).map(({ name, health, audiences }) => (
-              <li key={name}>
-                <div>
-                  <a href={link(at`/destinations/${name}`)}>{name}</a>
-                  <small>
-                    {count(audiences.find((audience) => audience.segment === segment)?.confirmed ?? 0)} delivered
-                  </small>
-                </div>
-                <State is={health} />
-              </li>
+            {all.filter(isUsed).map((destination) => (
+              <Used key={destination.name} {...{ segment, destination }} />
             ))}
           </ul>
         )}
@@ -68,40 +63,75 @@ export function SentTo({ segment: { name: segment, used_by } }: { segment: Segme
   );
 }
 
+function Used({ segment, destination }: { segment: string; destination: DestinationSummary }): VNode {
+  const { name, health, audiences } = destination;
+  const audience = audiences.find((one) => one.segment === segment);
+  return (
+    <li>
+      <div>
+        <a href={link(at`/destinations/${name}`)}>{name}</a>
+        <small>
+          {count(audience?.confirmed ?? 0)} delivered
+          {audience?.rejected ? `, ${count(audience.rejected)} rejected` : ''}
+        </small>
+      </div>
+      <Status is={audience ? statusOf(destination, audience) : health} />
+    </li>
+  );
+}
+
 /** Says what would be sent before anything is. */
 function Choices({ segment, destinations }: { segment: string; destinations: DestinationSummary[] }): VNode {
   const [chosen, choose] = useState('');
-  const asked = useAnswer<{ audiences: Forecast[] }>(chosen ? at`/destinations/${chosen}/dry-run` : undefined, {
-    body: { segment },
-  });
   return (
     <>
       <fieldset>
-        <legend>Its members go now, and from then on whoever enters or leaves.</legend>
-        {destinations.map(({ name, type }) => (
+        <legend>Its members are sent, and from then on whoever enters or leaves.</legend>
+        {destinations.map(({ name, type, health }) => (
           <label key={name} class="choice">
             <input type="radio" name="destination" value={name} required onChange={() => choose(name)} />
             <span>
-              {name}
+              {name} {health !== 'ok' && <Status is={health} />}
               <small>{DESTINATION_TITLES[type]}</small>
             </span>
           </label>
         ))}
       </fieldset>
       {chosen && (
-        <Loaded asked={asked}>
-          {({ audiences: [forecast] }) =>
-            forecast && (
-              <p class="notice busy" role="status">
-                {forecast.status === 'segment_pending'
-                  ? 'Its members are still being worked out.'
-                  : `${people(forecast.entering)} would be sent.`}
-                {tally(forecast.excluded) && ` Left out: ${tally(forecast.excluded)}.`}
-              </p>
-            )
-          }
-        </Loaded>
+        <AsShown key={chosen} name={chosen}>
+          {(shown) => (
+            <DryRun name={chosen} segment={segment}>
+              {([forecast]) => forecast && <Outlook forecast={forecast} destination={shown} />}
+            </DryRun>
+          )}
+        </AsShown>
       )}
     </>
+  );
+}
+
+function Outlook({ forecast, destination }: { forecast: Forecast; destination: DestinationSummary }): VNode {
+  const { segment, status, entering, leaving, excluded, rejected, is_exact } = forecast;
+  const leftover = destination.deleted_segments.find((one) => one.segment === segment);
+  const unusable = Object.values(rejected).reduce((sum, some) => sum + some, 0);
+  const sentences = [
+    status === 'segment_pending' && 'Its members are still being worked out.',
+    (status === 'ok' || status === 'braked') && `${is_exact ? '' : 'About '}${people(entering)} would be sent.`,
+    leaving > 0 && `${people(leaving)} would be removed.`,
+    tally(excluded) && `Left out: ${tally(excluded)}.`,
+    unusable > 0 && `It cannot use ${people(unusable)}.`,
+  ].filter(Boolean);
+  return (
+    <div class="stack" role="status">
+      {sentences.length > 0 && <p class="notice busy">{sentences.join(' ')}</p>}
+      {leftover && destination.kind !== 'message' && (
+        <Warning
+          text={`It still holds ${people(leftover.held)} under this name, from a segment that was deleted. Those who are not members of this one are removed.`}
+        />
+      )}
+      {status === 'braked' && <Warning text="The brake would hold all of this back until you approve the removals." />}
+      {status === 'segment_frozen' && <Warning text="Its rule fails, so nobody is sent until that is mended." />}
+      <Warning text={destination.obstacle} />
+    </div>
   );
 }

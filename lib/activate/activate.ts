@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Deadline } from '../aws/lambda.ts';
 import { MAX_DELAY_SECONDS } from '../aws/queue.ts';
-import type { Session } from '../db/database.ts';
+import type { Queryable, Session } from '../db/database.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { describeError } from '../errors.ts';
 import { isRestoring } from '../ledger/restore.ts';
@@ -11,10 +12,10 @@ import { type Run, recordRun } from '../runs/record.ts';
 import { replaySuppressions } from '../suppressions/journal.ts';
 import { lookUp } from '../values/look-up.ts';
 import { ask, contextFor, type Outside } from './context.ts';
-import { destinationsOf } from './destinations.ts';
+import { destinationsOf, isSavedWebhook } from './destinations.ts';
 import { openLog } from './log.ts';
 import { type ActivateRequest, requestActivation } from './request.ts';
-import { changeState, destinationLock, type Place, readState } from './state.ts';
+import { changeState, type DestinationState, destinationLock, type Place, readState } from './state.ts';
 import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 
 export type Activation = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
@@ -44,7 +45,13 @@ export async function activate(platform: Activation, request: ActivateRequest, d
   const found = lookUp(destinations, destination);
   if (!found) return;
   const [settings, place] = [found, { tenant, destination }];
-  if (request.is_test) return testCredentials(platform, place, settings, correlation_id);
+  const current = async (db: Queryable): Promise<DestinationSettings | undefined> =>
+    lookUp(await destinationsOf(db, tenant, tenantSettings), destination);
+  if (request.is_test) {
+    const last_test = await testCredentials(platform, place, settings, correlation_id);
+    if (addressOf(await current(db)) === addressOf(settings)) await changeState(db, place, { last_test });
+    return;
+  }
   if (await isRestoring(db, tenant)) return;
   if (settings.consent !== 'none') await replaySuppressions(platform, tenant);
   const vendor = destinationFor(settings);
@@ -53,8 +60,12 @@ export async function activate(platform: Activation, request: ActivateRequest, d
     const wakeUp = await syncWithRetries(request, {
       ...{ ...place, db: session, vendor, tenantSettings, correlation_id, run },
       context: contextFor(platform, place, settings),
-      log: await openLog(session, journal, place, vendor.kind),
-      mustStop: async () => Date.now() >= deadline || (await readState(session, place)).pause !== null,
+      log: await openLog(session, journal, { ...place, settings }, vendor.kind),
+      mustStop: async () =>
+        Date.now() >= deadline ||
+        (await readState(session, place)).pause !== null ||
+        !isDeepStrictEqual(await current(session), settings),
+      hasMoved: async () => addressOf(await current(session)) !== addressOf(settings),
       wakeErasures: () => platform.bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]),
     });
     await session.query('discard temp');
@@ -84,12 +95,15 @@ async function testCredentials(
   place: Place,
   settings: DestinationSettings,
   correlation_id: string,
-): Promise<void> {
+): Promise<DestinationState['last_test']> {
   const context = contextFor(platform, place, settings);
   const result = await ask(context, () => destinationFor(settings).check(context)).then(
     (message) => ({ is_ok: true, message }),
     (error) => ({ is_ok: false, message: describeError(error) }),
   );
-  const last_test = { ...result, correlation_id, tested_at: platform.now().toISOString() };
-  await changeState(platform.db, place, { last_test });
+  return { ...result, correlation_id, tested_at: platform.now().toISOString() };
+}
+
+function addressOf(settings: DestinationSettings | undefined): string | undefined {
+  return settings && isSavedWebhook(settings) ? `${settings.id} ${settings.url}` : settings?.type;
 }

@@ -1,5 +1,6 @@
 import type { Queryable } from '../db/database.ts';
 import type { Change, Destination, Row } from '../destinations/destination.ts';
+import type { Instant } from '../values/time.ts';
 import type { Entry, Keyed } from './entries.ts';
 import { endRefusals, hurryRemovals, refuseRemovals, rejectEntries } from './rejections.ts';
 import { drop, handOver, hold, json, KEYS, outdate } from './sent-keys.ts';
@@ -11,6 +12,8 @@ interface Applying extends Place {
   db: Queryable;
   kind: Kind;
   number: number;
+  /** When a saved webhook was made. A pause from before that was a deleted namesake's. */
+  since?: Instant;
   /** A delivery's rows with their data, which a replay of the journal lacks. */
   rows?: Row[];
 }
@@ -23,7 +26,7 @@ const LAST_SYNC = '(select max(id) from tributary.syncs where (tenant, destinati
 /** What a journal entry means for the tables. */
 export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
   const { db, tenant, destination, kind, number } = work;
-  if (entry.type === 'pause') return pause(work, entry);
+  if (entry.type === 'pause') return pause(work, entry.at < (work.since ?? '') ? { ...entry, reason: null } : entry);
   if (entry.type === 'resync') return resync(work);
   if (entry.type === 'audience') return openAudience(work, entry);
   if (entry.type === 'receipt') return applyReceipt(work, entry);
@@ -86,6 +89,16 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
      on conflict (tenant, destination, segment) do update set remote_id = $5`,
     [...values, entry.remote_id],
   );
+  // The destination knows an audience by its name, and still holds its people. The trial and the brake were the old segment's.
+  if (entry.segment_id !== undefined)
+    await db.query(
+      `with taken as (
+         update tributary.audiences set segment_id = $5, brake = null
+         where (tenant, destination, segment, target) = ($1, $2, $3, $4) and segment_id is distinct from $5 returning id),
+       trial as (delete from tributary.trial_members where audience in (table taken))
+       delete from tributary.braked_removals where audience in (table taken)`,
+      [...values, entry.segment_id],
+    );
   if (!entry.is_replacement) return;
   // An audience that was made anew holds nobody, and what was under way for the old one is void.
   const own =
@@ -116,8 +129,10 @@ async function insertDelivery(work: Applying, audience: number, entry: Of<'deliv
   const { id, segment, change, rows, correlation_id, at } = entry;
   await db.query(
     `insert into tributary.deliveries
-       (tenant, destination, segment, number, id, audience, change, profile_count, rows, correlation_id, created_at, sync)
-     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, ${LAST_SYNC})`,
+       (tenant, destination, segment, number, id, audience, change, profile_count, rows, correlation_id, created_at, sync,
+        webhook_id, segment_id)
+     select $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, ${LAST_SYNC}, webhook_id, segment_id
+     from tributary.audiences where id = $6`,
     [
       ...[tenant, destination, segment, number, id, audience, change, rows.length],
       ...[JSON.stringify(work.rows ?? rows), correlation_id, at],
@@ -146,6 +161,13 @@ async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt
      where (tenant, destination, number) = ($1, $2, $3)`,
     [...which, pending, JSON.stringify(jobs), unsent.length, rejected.length, unnamed, at],
   );
+  const refusal = rejected[0]?.reason ?? Object.keys(unnamed)[0];
+  if (refusal !== undefined)
+    await db.query(
+      `update tributary.syncs set refusal = coalesce(refusal, $4)
+       where id = (select sync from tributary.deliveries where (tenant, destination, number) = ($1, $2, $3))`,
+      [...which, refusal],
+    );
   if (audience === null) return;
 
   if (status === 'accepted')

@@ -4,6 +4,7 @@ import type { Change, Delivery, Outcome, Row } from '../destinations/destination
 import { log } from '../log.ts';
 import { ask } from './context.ts';
 import type { Keyed } from './entries.ts';
+import { carryOver } from './failed-syncs.ts';
 import { noteRecovery } from './faults.ts';
 import { describePeople, prepareMembers } from './members.ts';
 import { openAudience } from './open-audience.ts';
@@ -85,7 +86,9 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: Row[]): Promise
   const sent = new Set(rows.map(({ id }) => id));
   const unsent = delivery.rows.flatMap(({ id }) => (sent.has(id) ? [] : id));
   try {
-    await finish(sync, delivery, doubtRemoval(delivery, await sendSound(sync, delivery, rows)), unsent);
+    const outcome = await sendSound(sync, delivery, rows);
+    if (rows.length > 0) await carryOver(sync, delivery.id);
+    await finish(sync, delivery, doubtRemoval(delivery, outcome), unsent);
   } catch (error) {
     if (error instanceof DeliveryError && sync.vendor.kind === 'message') {
       const { unsent = [], outcome } = error.advice;

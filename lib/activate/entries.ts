@@ -23,7 +23,15 @@ export interface Receipt extends Outcome {
  * whatever the destination holds is known.
  */
 export type Entry = { at: Instant } /** `is_replacement` if a resync found the audience gone, and made another. */ & (
-  | { type: 'audience'; segment: string; target: string; remote_id: string | null; is_replacement?: true }
+  | {
+      type: 'audience';
+      segment: string;
+      /** A saved segment's. If it changes, another segment of the same name has taken the audience over. */
+      segment_id?: string | null;
+      target: string;
+      remote_id: string | null;
+      is_replacement?: true;
+    }
   | ({ type: 'delivery' } & Planned)
   | ({ type: 'receipt' } & Receipt)
   /** Members who cannot be sent. */

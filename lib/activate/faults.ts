@@ -1,6 +1,7 @@
 // What follows when a call to a destination fails.
 import type { DeliveryError } from '../destinations/delivery-error.ts';
 import { log } from '../log.ts';
+import { endOutage, noteFailedSync } from './failed-syncs.ts';
 import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from './retry-policy.ts';
 import { type AudienceFault, changeState, type DestinationState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
@@ -31,6 +32,7 @@ export async function noteFailure(sync: Sync, failure: Failure): Promise<number 
     last_error: message,
     failing_since: before.failing_since ?? now.toISOString(),
   };
+  await noteFailedSync(sync, failure.segment, message);
   log.warn('Delivery failed', {
     segment: failure.segment,
     detail: message,
@@ -65,6 +67,7 @@ function leastWait({ error: { advice }, wasSlow }: Failure): number {
 
 /** The audience works. The destination is healthy once none of its audiences is failing. */
 export async function noteRecovery(sync: Sync, segment: string): Promise<void> {
+  await endOutage(sync.db, sync, segment);
   const { failures, audience_faults } = await readState(sync.db, sync);
   const others = Object.entries(audience_faults).filter(([name]) => name !== segment);
   if (failures > 0) await changeState(sync.db, sync, others.length > 0 ? stateWith(others) : HEALTHY);

@@ -1,41 +1,31 @@
 import type { Queryable } from '../db/database.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import type { CommonSettings } from '../destinations/settings.ts';
+import { isRestoring } from '../ledger/restore.ts';
 import type { Tenant, Token } from '../project/schema.ts';
+import { tenantSegments } from '../segments/definitions.ts';
 import { lookUp } from '../values/look-up.ts';
 import type { Kind } from './apply.ts';
-import type { Brake } from './brake.ts';
-import { isSavedWebhook } from './destinations.ts';
+import { type Condition, readCondition } from './condition.ts';
+import { isSavedWebhook, type Versioned } from './destinations.ts';
+import { type Figures, readFigures, UNSENT } from './figures.ts';
+import { obstacleToAll, obstacleToAudience } from './obstacles.ts';
 import { type Hold, readHolds } from './plan.ts';
-import { type DestinationState, type Place, readState } from './state.ts';
-import { readTroubles } from './troubles.ts';
-
-interface Figures {
-  /** The people whom the destination has taken: `confirmed`, and `accepted` into a job that has yet to end. */
-  held: number;
-  confirmed: number;
-  accepted: number;
-  /** In the delivery that is under way, or failing. */
-  sending: number;
-  /** No longer `held`, though their removal has yet to be confirmed. */
-  removing: number;
-  rejected: number;
-  /** Those of `rejected` whom the destination would not remove, and so still holds. They are tried again. */
-  refused_removals: number;
-  /** As of the last sync, by reason. */
-  excluded: Record<string, number>;
-  brake: Brake | null;
-  remote_id: string | null;
-}
+import type { DestinationState } from './state.ts';
 
 export interface AudienceSummary extends Figures {
   segment: string;
   status: 'ok' | 'blocked' | 'retrying' | Hold;
   /** Why it is blocked or retrying. */
   reason: string | null;
+  /** Why its members are not being sent, apart from what stands in the way of the whole destination. */
+  obstacle: string | null;
   /** It cannot be detached by API. */
   is_configured: boolean;
 }
+
+/** What a deleted segment has left at the destination. Those who say no or are erased are still removed from it. */
+export type Leftover = Pick<AudienceSummary, 'segment' | 'held' | 'refused_removals' | 'reason'>;
 
 type Shown = 'failures' | 'failing_since' | 'next_attempt_at' | 'synced_at' | 'last_test';
 
@@ -44,91 +34,88 @@ export interface DestinationSummary extends Pick<DestinationState, Shown> {
   type: DestinationSettings['type'];
   kind: Kind;
   origin: 'configured' | 'saved';
-  health: 'ok' | 'retrying' | 'paused' | 'braked';
-  /** Why it is paused or retrying. */
+  /** It changes with whatever is set by API: a saved webhook's settings, and any destination's segments. */
+  version: number;
+  health: 'ok' | 'untried' | 'test_failed' | 'retrying' | 'paused' | 'braked';
+  /** Why it is paused or retrying, or its test failed. */
   reason: string | null;
+  /** Why nobody at all is being sent. */
+  obstacle: string | null;
   settings: CommonSettings & { url?: string; batch_size?: number };
   audiences: AudienceSummary[];
+  deleted_segments: Leftover[];
 }
 
-const UNSENT = {
-  held: 0,
-  confirmed: 0,
-  accepted: 0,
-  sending: 0,
-  removing: 0,
-  rejected: 0,
-  refused_removals: 0,
-  excluded: {},
-  brake: null,
-  remote_id: null,
-};
+type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Token['role'] };
 
 export async function summarizeDestination(
-  request: { db: Queryable; tenant: string; settings: Tenant; role: Token['role'] },
+  request: Asking,
   name: string,
-  settings: DestinationSettings,
+  settings: Versioned,
 ): Promise<DestinationSummary> {
   const { db, tenant, role } = request;
-  const place = { tenant, destination: name };
-  const state = await readState(db, place);
-  const { pause, last_error, failures, failing_since, synced_at, last_test } = state;
-  const troubles = await readTroubles(db, place, state);
-  const [figures, holdOn] = [await readFigures(db, place, settings), await readHolds(db, tenant, request.settings)];
-  const { type, segments, fields, consent, holdout_percent, brake } = settings;
-  const former = [...figures].flatMap(([segment, { held }]) => (held > 0 ? segment : []));
-  const audiences = [...new Set([...segments, ...former])].map((segment): AudienceSummary => {
-    const own = figures.get(segment) ?? UNSENT;
-    const trouble = troubles.find((one) => one.segment === segment);
-    const failing = trouble && (trouble.kind === 'blocked' ? 'blocked' : 'retrying');
-    const status = holdOn(segment, segments) ?? (own.brake ? 'braked' : (failing ?? 'ok'));
-    const is_configured = lookUp(request.settings.destinations, name)?.segments.includes(segment) ?? false;
-    return { segment, status, reason: trouble?.reason ?? null, is_configured, ...own };
-  });
-  const isBraked = audiences.some(({ status }) => status === 'braked');
-  // A URL may have a token in it.
+  const condition = await readCondition(db, { tenant, destination: name, settings });
+  const { state, troubles, reason } = condition;
+  const { failures, failing_since, synced_at, last_test } = state;
+  const { type, segments, fields, consent, holdout_percent, brake, version = 0 } = settings;
+  const { audiences, deleted_segments } = await summarizeAudiences(request, name, settings, condition);
+  // A URL may have a token in it, even in its host.
   const webhook = isSavedWebhook(settings) &&
     role === 'admin' && { url: settings.url, batch_size: settings.batch_size };
   return {
     ...{ name, type, kind: destinationFor(settings).kind, origin: isSavedWebhook(settings) ? 'saved' : 'configured' },
-    health: pause ? 'paused' : failures > 0 || troubles.length > 0 ? 'retrying' : isBraked ? 'braked' : 'ok',
-    reason: pause ?? last_error ?? troubles[0]?.reason ?? null,
-    next_attempt_at: state.next_attempt_at ?? troubles[0]?.retry_at ?? null,
+    ...{ version, health: healthOf(condition, audiences), reason },
+    obstacle: await readObstacle(db, tenant, condition),
+    next_attempt_at: state.next_attempt_at ?? troubles.find(({ retry_at }) => retry_at)?.retry_at ?? null,
     ...{ failures, failing_since, synced_at, last_test },
     settings: { ...webhook, segments, fields, consent, holdout_percent, brake },
-    audiences,
+    ...{ audiences, deleted_segments },
   };
 }
 
-async function readFigures(db: Queryable, place: Place, settings: DestinationSettings): Promise<Map<string, Figures>> {
-  const audiences = await db.query<Figures & { segment: string; target: string }>(
-    `select segment, target, confirmed + accepted as held, people.*,
-       (select coalesce(sum(profile_count - rejected_count), 0) from tributary.deliveries
-        where (tenant, destination, audience) = ($1, $2, audiences.id) and status <> 'confirmed' and change = 'exited') as removing,
-       (select count(*) from tributary.rejections where audience = audiences.id) as rejected,
-       (select count(*) from tributary.rejections where audience = audiences.id and change = 'exited') as refused_removals,
-       excluded, brake, remote_id
-     from tributary.audiences, lateral (
-       select count(*) filter (where stage = 0) as confirmed, count(*) filter (where stage = 1) as accepted,
-         count(*) filter (where stage = 2) as sending
-       from (
-         -- Each person counts once, at the earliest stage that they are in.
-         select max(stage) as stage from (
-           select profile_id, 0 as stage from tributary.sent_keys where audience = audiences.id and key <> '' and not is_rejected
-           union all
-           select profile_id, 1 from tributary.pending_keys where audience = audiences.id and change = 'entered'
-           union all
-           select json_array_elements(rows) ->> 'id', 2 from tributary.deliveries
-           where (tenant, destination, audience) = ($1, $2, audiences.id) and status = 'sending' and change = 'entered'
-           union all
-           select profile_id, 3 from tributary.rejections where audience = audiences.id and change = 'entered') as stages
-         group by profile_id) as each) as people
-     where (tenant, destination) = ($1, $2) order by segment`,
-    [place.tenant, place.destination],
+/** An outage counts, even if it has met one audience so far. One that is blocked says nothing of the others. */
+export async function readObstacle(db: Queryable, tenant: string, condition: Condition): Promise<string | null> {
+  const failure = condition.troubles.find(({ kind }) => kind === 'failing')?.reason ?? condition.failed_test;
+  return obstacleToAll(condition.state, { isRestoring: await isRestoring(db, tenant), failure });
+}
+
+function healthOf(condition: Condition, audiences: AudienceSummary[]): DestinationSummary['health'] {
+  const { state, troubles, failed_test, is_tried } = condition;
+  if (state.pause) return 'paused';
+  if (state.failures > 0 || troubles.length > 0) return 'retrying';
+  if (failed_test !== undefined) return 'test_failed';
+  if (audiences.some(({ status }) => status === 'braked')) return 'braked';
+  return is_tried ? 'ok' : 'untried';
+}
+
+async function summarizeAudiences(
+  { db, tenant, settings: tenantSettings }: Asking,
+  name: string,
+  settings: DestinationSettings,
+  { troubles }: Condition,
+): Promise<Pick<DestinationSummary, 'audiences' | 'deleted_segments'>> {
+  const figures = await readFigures(db, { tenant, destination: name, settings });
+  const known = await tenantSegments(db, tenant, tenantSettings);
+  const holdOn = await readHolds(db, tenant, tenantSettings, known);
+  const former = [...figures].flatMap(([segment, { held, sending, removing }]) =>
+    held + sending + removing > 0 ? segment : [],
   );
-  return new Map(
-    audiences.flatMap(({ segment, target, ...figures }) =>
-      target === destinationFor(settings).target(settings, segment) ? [[segment, figures]] : [],
-    ),
-  );
+  const [audiences, deleted_segments]: [AudienceSummary[], Leftover[]] = [[], []];
+  for (const segment of new Set([...settings.segments, ...former])) {
+    const { is_segment_deleted, ...own } = figures.get(segment) ?? { ...UNSENT, is_segment_deleted: false };
+    const trouble = troubles.find((one) => one.segment === segment);
+    const [hold, reason] = [holdOn(segment, settings.segments), trouble?.reason ?? null];
+    if (hold === 'detached' && (is_segment_deleted || !lookUp(known, segment))) {
+      deleted_segments.push({ segment, held: own.held, refused_removals: own.refused_removals, reason });
+      continue;
+    }
+    const failing = trouble && (trouble.kind === 'blocked' ? 'blocked' : 'retrying');
+    audiences.push({
+      ...{ segment, status: hold ?? (own.brake ? 'braked' : (failing ?? 'ok')), reason },
+      obstacle: obstacleToAudience(hold, own.brake, trouble?.kind === 'blocked' ? trouble.reason : undefined),
+      is_configured: lookUp(tenantSettings.destinations, name)?.segments.includes(segment) ?? false,
+      ...own,
+    });
+  }
+  return { audiences, deleted_segments };
 }

@@ -4,8 +4,9 @@ import { rounded } from '../predict/maths/statistics.ts';
 import { minorPlaces } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
 import type { Instant } from '../values/time.ts';
+import { type Destined, webhookIdOf } from './destinations.ts';
 import { type Estimate, meanDifference, type Sample, shareDifference } from './intervals.ts';
-import type { Place } from './state.ts';
+import { isSegmentDeletedSql } from './namesakes.ts';
 
 interface Group {
   people: number;
@@ -39,7 +40,7 @@ const FEWEST_PEOPLE = 30;
 /** That the smaller group would have if the destination made no difference. */
 const FEWEST_BUYERS = 10;
 
-export async function measureLift(db: Queryable, place: Place, segment: string, currency: string): Promise<Lift> {
+export async function measureLift(db: Queryable, place: Destined, segment: string, currency: string): Promise<Lift> {
   const places = minorPlaces(currency);
   const groups = await measureGroups(db, place, segment, places);
   const [treated, heldOut] = [false, true].map((wanted) => groups.find(({ is_held_out }) => is_held_out === wanted));
@@ -76,12 +77,14 @@ function effect<Value>({ difference, low, high }: Estimate, show: (value: number
  */
 function measureGroups(
   db: Queryable,
-  { tenant, destination }: Place,
+  { tenant, destination, settings }: Destined,
   segment: string,
   places: number,
 ): Promise<Measured[]> {
   const views = viewsOf(tenant);
-  const ours = 'audience = (select id from tributary.audiences where (tenant, destination, segment) = ($1, $2, $3))';
+  const ours = `audience = (
+    select id from tributary.audiences where (tenant, destination, segment) = ($1, $2, $3)
+      and webhook_id is not distinct from $5 and not ${isSegmentDeletedSql('audiences')})`;
   return db.query(
     `with people as (
        select distinct on (ids.profile_id) ids.profile_id as id, is_held_out, since
@@ -100,6 +103,6 @@ function measureGroups(
        round(sum(spent), $4) as revenue, round(avg(spent), $4) as revenue_per_person, sum(missing)::int as orders_missing_rate,
        avg(spent)::float as mean, var_samp(spent)::float as variance, count(reached.id) as crossed_over
      from outcomes left join reached using (id) group by 1 order by 2`,
-    [tenant, destination, segment, places],
+    [tenant, destination, segment, places, webhookIdOf(settings)],
   );
 }

@@ -3,6 +3,7 @@ import type { Session } from '../db/database.ts';
 import type { Row } from '../destinations/destination.ts';
 import { type Journal, openJournal } from '../journal/journal.ts';
 import { applyEntry, type Kind } from './apply.ts';
+import { type Destined, isSavedWebhook } from './destinations.ts';
 import { correctEarlierRejections } from './earlier-rejections.ts';
 import { type Entry, profilesIn } from './entries.ts';
 import type { Place } from './state.ts';
@@ -17,8 +18,14 @@ export function destinationJournal(bucket: Bucket, { tenant, destination }: Plac
 }
 
 /** Brings the tables up to date with the journal first. Only the holder of the destination's lock may call it. */
-export async function openLog(session: Session, bucket: Bucket, place: Place, kind: Kind): Promise<Log> {
-  const { tenant, destination } = place;
+export async function openLog(
+  session: Session,
+  bucket: Bucket,
+  place: Place & Partial<Destined>,
+  kind: Kind,
+): Promise<Log> {
+  const { tenant, destination, settings } = place;
+  const since = settings && isSavedWebhook(settings) ? settings.created_at : undefined;
   const journal = destinationJournal(bucket, place);
   const [last] = await session.query<{ number: number | null }>(
     'select max(number) as number from tributary.destination_entries where (tenant, destination) = ($1, $2)',
@@ -35,7 +42,7 @@ export async function openLog(session: Session, bucket: Bucket, place: Place, ki
         number,
         profilesIn(entry),
       ]);
-      await applyEntry({ ...place, db: session, kind, number, rows }, entry);
+      await applyEntry({ ...place, db: session, kind, number, since, rows }, entry);
     });
     position = number;
     // To a planner that has not heard of a new audience it is empty, and so each batch would read the whole of it.

@@ -1,6 +1,6 @@
 import type { Queryable } from '../db/database.ts';
 import type { Tenant } from '../project/schema.ts';
-import { tenantSegments } from '../segments/definitions.ts';
+import { type Segment, tenantSegments } from '../segments/definitions.ts';
 import { readStates, ruleText } from '../segments/states.ts';
 import { lookUp } from '../values/look-up.ts';
 import { isBraked } from './brake.ts';
@@ -31,8 +31,9 @@ export async function readHolds(
   db: Queryable,
   tenant: string,
   settings: Tenant,
+  known?: Record<string, Segment>,
 ): Promise<(segment: string, attached: string[]) => Hold | undefined> {
-  const [segments, states] = [await tenantSegments(db, tenant, settings), await readStates(db, tenant)];
+  const [segments, states] = [known ?? (await tenantSegments(db, tenant, settings)), await readStates(db, tenant)];
   return (name, attached) => {
     const [segment, state] = [lookUp(segments, name), states.get(name)];
     if (!attached.includes(name)) return 'detached';

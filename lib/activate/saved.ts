@@ -5,7 +5,7 @@ import type { DestinationSettings } from '../destinations/registry.ts';
 import type { savedWebhookSettings } from '../destinations/webhook/index.ts';
 import { checkPublicUrl, type ResolveHost } from '../destinations/webhook/public-address.ts';
 import { HttpError } from '../errors.ts';
-import { type Saved, whenCaughtUp } from '../journal/saved.ts';
+import { checkVersion, type Saved, whenCaughtUp } from '../journal/saved.ts';
 import type { Platform } from '../platform.ts';
 import type { Tenant } from '../project/schema.ts';
 import { segmentNamed, tenantSegments } from '../segments/definitions.ts';
@@ -17,21 +17,30 @@ import {
   isSavedWebhook,
   type SavedDestination,
   type SavedWebhook,
+  type Versioned,
 } from './destinations.ts';
 import { changeState, HEALTHY } from './state.ts';
 import { makeWebhookSecret } from './webhook-secrets.ts';
 
-type Entry = SavedDestination & { at: Instant };
+/** `segment_ids` has those of its segments that have one. */
+type Entry = SavedDestination & { segment_ids?: Record<string, string>; at: Instant };
 type Keeping = Pick<Platform, 'db' | 'journal'> & { tenant: string };
-type Saving = Keeping & Pick<Platform, 'now'> & { settings: Tenant; resolveHost?: ResolveHost };
+type Saving = Keeping &
+  Pick<Platform, 'now'> & {
+    settings: Tenant;
+    resolveHost?: ResolveHost;
+    /** The one that the caller read, if the change is to be of that alone. */
+    version?: number;
+  };
 type Webhook = z.output<typeof savedWebhookSettings>;
 
 const SAVED: Saved<Entry> = { journal: 'saved-destinations', positions: 'saved_destination_positions', apply };
 const MOST_WEBHOOKS = 50;
+const AFRESH = { ...HEALTHY, pause: null, wants_resync: false, synced_at: null, last_test: null };
 
 /** Returns its secret. */
 export async function createWebhook(request: Saving, name: string, webhook: Webhook): Promise<string> {
-  const { db, journal, tenant, resolveHost } = request;
+  const { db, journal, tenant, resolveHost, now } = request;
   await checkPublicUrl(webhook.url, resolveHost);
   let secret = '';
   await write(request, name, async (destinations) => {
@@ -42,29 +51,54 @@ export async function createWebhook(request: Saving, name: string, webhook: Webh
     const made = await makeWebhookSecret(journal, tenant);
     secret = made.secret;
     // An earlier one of this name may have ended badly.
-    await changeState(db, { tenant, destination: name }, { ...HEALTHY, pause: null, synced_at: null, last_test: null });
-    return { ...webhook, type: 'webhook', id: randomUUID(), secret: made.id };
+    await changeState(db, { tenant, destination: name }, AFRESH);
+    return { ...webhook, type: 'webhook', id: randomUUID(), secret: made.id, created_at: now().toISOString() };
   });
   return secret;
 }
 
-export async function editWebhook(request: Saving, name: string, webhook: Webhook): Promise<void> {
-  await checkPublicUrl(webhook.url, request.resolveHost);
-  await write(request, name, async (destinations) => ({ ...savedWebhook(destinations, name), ...webhook }));
+/** A new URL is the same receiver, which holds what it was sent, unless `isNewReceiver`. */
+export async function editWebhook(
+  request: Saving,
+  name: string,
+  webhook: Webhook,
+  isNewReceiver = false,
+): Promise<void> {
+  const { db, tenant, resolveHost, now } = request;
+  await checkPublicUrl(webhook.url, resolveHost);
+  let hasMoved = false;
+  await write(request, name, async (destinations) => {
+    const before = savedWebhook(destinations, name);
+    hasMoved = before.url !== webhook.url;
+    // So the same request made twice sends nobody twice.
+    if (!hasMoved) return { ...before, ...webhook };
+    const receiver = isNewReceiver ? (before.receiver ?? 0) + 1 : before.receiver;
+    return { ...before, ...webhook, receiver, moved_at: now().toISOString() };
+  });
+  // The test and the waits were of the old address.
+  if (hasMoved)
+    await changeState(db, { tenant, destination: name }, { last_test: null, next_attempt_at: null, is_held: false });
 }
 
 /** Returns the new secret. */
 export async function replaceSecret(request: Saving, name: string): Promise<string> {
-  const { id, secret } = await makeWebhookSecret(request.journal, request.tenant);
-  await write(request, name, async (destinations) => ({ ...savedWebhook(destinations, name), secret: id }));
+  let secret = '';
+  await write(request, name, async (destinations) => {
+    const before = savedWebhook(destinations, name);
+    const made = await makeWebhookSecret(request.journal, request.tenant);
+    secret = made.secret;
+    return { ...before, secret: made.id };
+  });
   return secret;
 }
 
-export function deleteWebhook(request: Saving, name: string): Promise<void> {
-  return write(request, name, async (destinations) => {
+export async function deleteWebhook(request: Saving, name: string): Promise<void> {
+  await write(request, name, async (destinations) => {
     savedWebhook(destinations, name);
     return null;
   });
+  // For one in tributary.yml that may take its name.
+  await changeState(request.db, { tenant: request.tenant, destination: name }, AFRESH);
 }
 
 export function attachSegment(request: Saving, name: string, segment: string): Promise<void> {
@@ -104,24 +138,34 @@ function savedWebhook(destinations: Record<string, DestinationSettings>, name: s
 function write(
   request: Saving,
   name: string,
-  change: (destinations: Record<string, DestinationSettings>) => Promise<DestinationSettings | SavedWebhook | null>,
+  change: (destinations: Record<string, DestinationSettings>) => Promise<Versioned | SavedWebhook | null>,
 ): Promise<void> {
-  const { tenant, settings, now } = request;
+  const { tenant, settings, now, version } = request;
   return whenCaughtUp(request, SAVED, async (session, save) => {
     const destinations = await destinationsOf(session, tenant, settings);
+    if (version !== undefined) checkVersion('destination', destinationNamed(destinations, name).version ?? 0, version);
     const after = await change(destinations);
     const [before, configured] = [destinations, settings.destinations].map((all) => lookUp(all, name)?.segments);
     const segments = [...new Set(after?.segments)].filter((segment) => !configured?.includes(segment));
     const known = await tenantSegments(session, tenant, settings);
     for (const segment of segments) if (!before?.includes(segment)) segmentNamed(known, segment);
-    const webhook = after && isSavedWebhook(after) ? { ...after, segments: undefined } : null;
-    await save({ name, webhook, segments, at: now().toISOString() });
+    const webhook = after && isSavedWebhook(after) ? { ...after, segments: undefined, version: undefined } : null;
+    const ids = await session.query<{ name: string; id: string }>(
+      'select name, id from tributary.saved_segments where tenant = $1 and name = any($2) and id is not null',
+      [tenant, segments],
+    );
+    const segment_ids = Object.fromEntries(ids.map(({ name, id }) => [name, id]));
+    await save({ name, webhook, segments, segment_ids, at: now().toISOString() });
   });
 }
 
-async function apply(transaction: Queryable, tenant: string, { name, webhook, segments }: Entry): Promise<void> {
+async function apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void> {
+  const { name, webhook, segments, segment_ids = {} } = entry;
   await transaction.query('delete from tributary.saved_destinations where (tenant, name) = ($1, $2)', [tenant, name]);
   if (!webhook && segments.length === 0) return;
-  const row = [tenant, name, webhook, segments];
-  await transaction.query('insert into tributary.saved_destinations values ($1, $2, $3, $4)', row);
+  await transaction.query(
+    `insert into tributary.saved_destinations (tenant, name, webhook, segments, segment_ids, version)
+     values ($1, $2, $3, $4, $5, $6)`,
+    [tenant, name, webhook, segments, segment_ids, version],
+  );
 }

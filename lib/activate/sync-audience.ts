@@ -3,6 +3,7 @@ import type { Change, Row } from '../destinations/destination.ts';
 import { additions } from './additions.ts';
 import { brakeOf, noteBrake } from './brake.ts';
 import { deliver } from './deliver.ts';
+import { foldRefusals } from './failed-syncs.ts';
 import { enrol } from './holdout.ts';
 import { PAGE_SIZE, pagesOf } from './members.ts';
 import { openAudience } from './open-audience.ts';
@@ -10,7 +11,7 @@ import { holdBack, planSync } from './plan.ts';
 import { dropNeedlessRefusals } from './rejections.ts';
 import { removals } from './removals.ts';
 import { audienceOf, type Sync } from './sync.ts';
-import { beginSync, dropIfUneventful } from './syncs.ts';
+import { beginSync, endSync } from './syncs.ts';
 import { inTurns } from './turns.ts';
 
 /** Makes one audience equal to its segment. Says whether it got to the end. */
@@ -44,7 +45,8 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
   const pages = pagesOf(db, 'missing', 'id', pageSize);
   const entering = additions(sync, audience, isMessage ? inTurns(db, sync.tenant, pages) : pages);
   if (difference.sending > 0 && !(await send('entered', entering))) return false;
-  await dropIfUneventful(db, begun);
+  await endSync(db, begun);
+  await foldRefusals(sync, segment);
   return true;
 }
 

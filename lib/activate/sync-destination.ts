@@ -3,6 +3,7 @@ import { DeliveryError } from '../destinations/delivery-error.ts';
 import { confirmJobs, nextPollAt } from './confirm.ts';
 import { deleteErased } from './deletions.ts';
 import { resumeDelivery } from './deliver.ts';
+import { closeSyncs } from './failed-syncs.ts';
 import { isOfOneAudience, noteFailure, noteRecovery } from './faults.ts';
 import { hurryRemovals, nextRemovalAt } from './rejections.ts';
 import type { ActivateRequest, Progress } from './request.ts';
@@ -82,6 +83,7 @@ async function syncAudiences(sync: Sync, pass: Pass): Promise<WakeUp | undefined
       progress.done.push(segment);
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
+      if (await sync.hasMoved()) return undefined;
       const wasSlow = performance.now() - startedAt > SHORT_WAIT_SECONDS * 1000;
       const seconds = await noteFailure(sync, { segment, error, wasSlow });
       const isAlone = isOfOneAudience(sync, error);
@@ -102,6 +104,7 @@ async function endPass(sync: Sync, { started_at, done }: Progress): Promise<Wake
   const { db, context } = sync;
   const { audience_faults } = await readState(db, sync);
   const failing = Object.keys(audience_faults);
+  await closeSyncs(db, sync, failing);
   if (failing.length === 0) await changeState(db, sync, { ...HEALTHY, synced_at: started_at });
   else if (done.length > 0) await changeState(db, sync, { synced_at: started_at });
 

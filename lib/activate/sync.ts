@@ -17,8 +17,10 @@ export interface Sync extends Place {
   correlation_id: string;
   log: Log;
   run: Run;
-  /** Asked between batches. It is true once time runs short, or an operator pauses the destination. */
+  /** Asked between batches. It is true once time runs short, or an operator pauses, changes or deletes the destination. */
   mustStop(): Promise<boolean>;
+  /** A saved webhook was deleted or given another URL meanwhile, so a failure says nothing of what has its name now. */
+  hasMoved(): Promise<boolean>;
   /** Tells the erasures that wait for this destination to look again. */
   wakeErasures(): Promise<void>;
 }

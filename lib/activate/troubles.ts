@@ -1,6 +1,7 @@
 import type { Queryable } from '../db/database.ts';
 import type { Instant } from '../values/time.ts';
-import type { DestinationState, Place } from './state.ts';
+import { type Destined, webhookIdOf } from './destinations.ts';
+import type { DestinationState } from './state.ts';
 
 /** Something that a destination keeps being asked to do, while the rest of its work goes on. */
 export interface Trouble {
@@ -11,7 +12,7 @@ export interface Trouble {
   retry_at: Instant | null;
 }
 
-export async function readTroubles(db: Queryable, place: Place, state: DestinationState): Promise<Trouble[]> {
+export async function readTroubles(db: Queryable, place: Destined, state: DestinationState): Promise<Trouble[]> {
   const faults = Object.entries(state.audience_faults).map(
     ([segment, { reason, is_blocked, retry_at }]): Trouble => ({
       ...{ segment, reason, retry_at },
@@ -21,12 +22,12 @@ export async function readTroubles(db: Queryable, place: Place, state: Destinati
   const refusals = await db.query<Trouble & { count: number }>(
     `select 'refused' as kind, segment, count(*), mode() within group (order by reason) as reason, min(retry_at) as retry_at
      from tributary.rejections join tributary.audiences on id = audience
-     where (tenant, destination) = ($1, $2) and change = 'exited' group by segment
+     where (tenant, destination) = ($1, $2) and webhook_id is not distinct from $3 and change = 'exited' group by segment
      union all
      select 'undeleted', null, count(*), max(error), min(retry_at) from tributary.deletions
      where (tenant, destination) = ($1, $2) and not is_done having max(error) is not null
      order by kind, segment`,
-    [place.tenant, place.destination],
+    [place.tenant, place.destination, webhookIdOf(place.settings)],
   );
   return [
     ...faults,

@@ -34,7 +34,7 @@ async function troubledDestinations(pass: Pass): Promise<Finding[]> {
   const { db, tenant } = pass;
   const findings: Finding[] = [];
   for (const [destination, settings] of Object.entries(await destinationsOf(db, tenant, pass.settings))) {
-    const place = { tenant, destination };
+    const place = { tenant, destination, settings };
     for (const { kind, segment, reason } of await readTroubles(db, place, await readState(db, place))) {
       if (kind === 'failing') continue;
       const urgent = kind === 'refused' && segment ? await countUrgent(pass, destination, settings, segment) : 0;

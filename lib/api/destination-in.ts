@@ -1,8 +1,7 @@
-import { destinationNamed, destinationsOf } from '../activate/destinations.ts';
+import { destinationNamed, destinationsOf, type Versioned } from '../activate/destinations.ts';
 import { type DestinationSummary, summarizeDestination } from '../activate/health.ts';
 import { requestActivation } from '../activate/request.ts';
 import type { Place } from '../activate/state.ts';
-import type { DestinationSettings } from '../destinations/registry.ts';
 import { log } from '../log.ts';
 import type { ApiRequest } from './route.ts';
 
@@ -14,7 +13,7 @@ export async function destinationIn({
   tenant,
   settings,
   params,
-}: Asking): Promise<Place & { settings: DestinationSettings }> {
+}: Asking): Promise<Place & { settings: Versioned }> {
   const { name = '' } = params;
   return { tenant, destination: name, settings: destinationNamed(await destinationsOf(db, tenant, settings), name) };
 }

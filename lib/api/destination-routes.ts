@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { approveRemoval } from '../activate/brake.ts';
+import { approveAsShown } from '../activate/approval.ts';
+import { readCondition } from '../activate/condition.ts';
 import { hurryDeletions } from '../activate/deletions.ts';
 import { destinationsOf } from '../activate/destinations.ts';
 import { dryRun } from '../activate/dry-run.ts';
-import { summarizeDestination } from '../activate/health.ts';
+import { readObstacle, summarizeDestination } from '../activate/health.ts';
 import { readDeliveries, readRejections } from '../activate/history.ts';
 import { measureLift } from '../activate/lift.ts';
 import { hurryRemovals } from '../activate/rejections.ts';
@@ -12,6 +13,7 @@ import { changeState, HEALTHY, readState } from '../activate/state.ts';
 import { readSyncs } from '../activate/syncs.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { HttpError } from '../errors.ts';
+import { checkVersion, versionQuery } from '../journal/saved.ts';
 import { segmentNamed, tenantSegments } from '../segments/definitions.ts';
 import { destinationIn, summaryOf, wake } from './destination-in.ts';
 import { page, pageQuery, queryText } from './paging.ts';
@@ -123,7 +125,8 @@ export const destinationRoutes: Route[] = [
     summary: 'End a pause, or the wait for a retry',
     async answer(request) {
       const [db, place] = [request.db, await destinationIn(request)];
-      await changeState(db, place, { ...HEALTHY, pause: null });
+      const { failing_since } = await readState(db, place);
+      await changeState(db, place, { ...HEALTHY, pause: null, failing_since });
       await hurryRemovals(db, place);
       await hurryDeletions(db, place);
       return wake(request);
@@ -135,8 +138,10 @@ export const destinationRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: 'Send every member again',
+    query: versionQuery,
     async answer(request) {
       const place = await destinationIn(request);
+      checkVersion('destination', place.settings.version ?? 0, request.query.version);
       if (destinationFor(place.settings).kind === 'message')
         throw new HttpError(409, 'resync_refused', 'This destination sends messages, and nobody is sent one twice.');
       await changeState(request.db, place, { wants_resync: true });
@@ -154,7 +159,10 @@ export const destinationRoutes: Route[] = [
       const { destination, settings } = await destinationIn(request);
       const known = await tenantSegments(db, tenant, request.settings);
       const segments = body.segment === undefined ? settings.segments : [segmentNamed(known, body.segment).name];
-      return { audiences: await dryRun(request, destination, { ...settings, segments }) };
+      return {
+        audiences: await dryRun(request, destination, { ...settings, segments }),
+        obstacle: await readObstacle(db, tenant, await readCondition(db, { tenant, destination, settings })),
+      };
     },
   }),
   route({
@@ -162,11 +170,16 @@ export const destinationRoutes: Route[] = [
     path: '/destinations/{name}/segments/{segment}/approve',
     role: 'admin',
     summary: 'Let the removal that the brake is holding back go ahead',
-    body: z.strictObject({ at_most: z.int().min(1).optional() }),
+    body: z.strictObject({
+      at_most: z.int().min(1).optional(),
+      brake_version: queryText
+        .optional()
+        .describe("The audience's, as it was read. If other people are held back by now, the answer is 409"),
+    }),
     async answer(request) {
       const { db, params, body } = request;
       const segment = queryText.parse(params.segment);
-      const approved = await approveRemoval(db, await destinationIn(request), segment, body.at_most);
+      const approved = await approveAsShown(db, await destinationIn(request), segment, body);
       return { approved, ...(await wake(request)) };
     },
   }),

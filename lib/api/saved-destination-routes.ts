@@ -9,6 +9,7 @@ import {
 } from '../activate/saved.ts';
 import { name } from '../config/names.ts';
 import { savedWebhookSettings } from '../destinations/webhook/index.ts';
+import { versionInBody, versionQuery } from '../journal/saved.ts';
 import { wake } from './destination-in.ts';
 import { type Route, route } from './route.ts';
 
@@ -31,9 +32,16 @@ export const savedDestinationRoutes: Route[] = [
     path: '/destinations/{name}',
     role: 'admin',
     summary: "Replace a saved webhook's settings",
-    body: savedWebhookSettings,
+    body: savedWebhookSettings.extend({
+      version: versionInBody,
+      is_new_receiver: z
+        .boolean()
+        .optional()
+        .describe('If the URL changes: the new one holds nobody, and is sent every member'),
+    }),
     async answer(request) {
-      await editWebhook(request, request.params.name ?? '', request.body);
+      const { version, is_new_receiver, ...webhook } = request.body;
+      await editWebhook({ ...request, version }, request.params.name ?? '', webhook, is_new_receiver);
       return wake(request);
     },
   }),
@@ -42,8 +50,9 @@ export const savedDestinationRoutes: Route[] = [
     path: '/destinations/{name}',
     role: 'admin',
     summary: 'Delete a saved webhook. It is sent no exits',
+    query: versionQuery,
     async answer(request) {
-      await deleteWebhook(request, request.params.name ?? '');
+      await deleteWebhook({ ...request, ...request.query }, request.params.name ?? '');
       return { name: request.params.name, status: 'deleted' };
     },
   }),
@@ -52,15 +61,19 @@ export const savedDestinationRoutes: Route[] = [
     path: '/destinations/{name}/secret',
     role: 'admin',
     summary: "Replace a saved webhook's secret. The new one is in this answer, and in no other",
-    answer: async (request) => ({ secret: await replaceSecret(request, request.params.name ?? '') }),
+    query: versionQuery,
+    answer: async (request) => ({
+      secret: await replaceSecret({ ...request, ...request.query }, request.params.name ?? ''),
+    }),
   }),
   route({
     method: 'PUT',
     path: '/destinations/{name}/segments/{segment}',
     role: 'admin',
     summary: 'Start sending a segment to a destination',
+    query: versionQuery,
     async answer(request) {
-      await attachSegment(request, request.params.name ?? '', request.params.segment ?? '');
+      await attachSegment({ ...request, ...request.query }, request.params.name ?? '', request.params.segment ?? '');
       return wake(request);
     },
   }),
@@ -69,8 +82,9 @@ export const savedDestinationRoutes: Route[] = [
     path: '/destinations/{name}/segments/{segment}',
     role: 'admin',
     summary: 'Stop sending a segment, and leave its audience as it is',
+    query: versionQuery,
     async answer(request) {
-      await detachSegment(request, request.params.name ?? '', request.params.segment ?? '');
+      await detachSegment({ ...request, ...request.query }, request.params.name ?? '', request.params.segment ?? '');
       return wake(request);
     },
   }),

@@ -12,6 +12,7 @@ import {
   destinationText,
   forecastsText,
   liftText,
+  outlookText,
   rejectionsText,
   syncsText,
 } from './destination-text.ts';
@@ -74,8 +75,8 @@ function addReports(destinations: Command): void {
       .command('dry-run <name> [segment]')
       .description('say what a sync would do; the segment need not be attached yet'),
     ({ api, args: [name = '', segment] }) =>
-      api<{ audiences: Forecast[] }>('POST', `${pathOf([name])}/dry-run`, { segment }),
-    ({ audiences }) => forecastsText(audiences),
+      api<{ audiences: Forecast[]; obstacle: string | null }>('POST', `${pathOf([name])}/dry-run`, { segment }),
+    ({ audiences, obstacle }) => forecastsText(audiences, obstacle),
   );
 
   stackCommand(
@@ -92,16 +93,16 @@ function addControls(destinations: Command): void {
     ({ is_ok, message }) => `${is_ok ? 'It works.' : 'It failed.'} ${printable(message)}`,
   );
 
-  const controls = {
-    pause: 'send nothing after the batch that is under way',
-    resume: 'end a pause, or the wait for a retry',
-    resync: 'send every member again',
-  };
-  for (const [action, description] of Object.entries(controls)) {
+  const controls: [action: string, description: string, text: (summary: Summary) => string][] = [
+    ['pause', 'send nothing after the batch that is under way', destinationText],
+    ['resume', 'end a pause, or the wait for a retry', outlookText],
+    ['resync', 'send every member again', (summary) => `A resync of every member is queued.\n${outlookText(summary)}`],
+  ];
+  for (const [action, description, text] of controls) {
     stackCommand(
       destinations.command(`${action} <name>`).description(description),
       ({ api, args }) => api<Summary>('POST', `${pathOf(args)}/${action}`),
-      (summary) => `${action === 'resync' ? 'Every member will be sent again.\n' : ''}${destinationText(summary)}`,
+      text,
     );
   }
 
@@ -111,8 +112,9 @@ function addControls(destinations: Command): void {
       .description('let the removal that the brake is holding back go ahead')
       .option('--at-most <count>', 'refuse if it has grown past this many members'),
     ({ api, args, options }) =>
-      api<{ approved: number }>('POST', `${pathOf(args)}/approve`, { at_most: numeric(options.atMost) }),
-    ({ approved }) => `Approved the removal of ${counted(approved, 'member')}.`,
+      api<Summary & { approved: number }>('POST', `${pathOf(args)}/approve`, { at_most: numeric(options.atMost) }),
+    ({ approved, obstacle }) =>
+      `Approved the removal of ${counted(approved, 'member')}.${obstacle ? `\n${printable(obstacle)}` : ''}`,
   );
 }
 
@@ -120,7 +122,7 @@ function addSettings(destinations: Command): void {
   stackCommand(
     destinations.command('attach <name> <segment>').description('start sending a segment'),
     ({ api, args }) => api<Summary>('PUT', pathOf(args)),
-    destinationText,
+    outlookText,
   );
 
   stackCommand(
@@ -139,13 +141,18 @@ function addSettings(destinations: Command): void {
   );
 
   stackCommand(
-    webhookOptions(destinations.command('edit <name>')).description('change these settings of a saved webhook'),
+    webhookOptions(destinations.command('edit <name>'))
+      .description('change these settings of a saved webhook')
+      .option('--new-receiver', 'with --url: it holds nobody yet, so send it every member'),
     async ({ api, args, options }) => {
-      const { settings } = await api<Summary>('GET', pathOf(args));
+      const { settings, version } = await api<Summary>('GET', pathOf(args));
       if (!settings.url) throw new TributaryError('not_editable', 'Only a saved webhook can be edited, by an admin.');
-      return api<Summary>('PUT', pathOf(args), { ...settings, ...webhookIn(options) });
+      if (options.newReceiver && !options.url)
+        throw new TributaryError('invalid_option', '--new-receiver needs its --url.');
+      const body = { ...settings, ...webhookIn(options), is_new_receiver: options.newReceiver, version };
+      return api<Summary>('PUT', pathOf(args), body);
     },
-    destinationText,
+    outlookText,
   );
 
   stackCommand(

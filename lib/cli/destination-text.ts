@@ -15,12 +15,14 @@ export function destinationsText(destinations: DestinationSummary[]): string {
 
 export function destinationText(destination: DestinationSummary): string {
   const { name, type, health, reason, next_attempt_at, synced_at, last_test, settings, audiences } = destination;
+  const isSaid = health === 'test_failed' || audiences.some((audience) => audience.reason === reason);
   const rows = audiences.map((audience) => [...FIGURES.map((name) => audience[name]), byReason(audience.excluded)]);
   return lines(
     `${name} (${type}): ${health}${synced_at ? `, last synced ${synced_at}` : ''}`,
     settings.url && `  ${printable(settings.url)}`,
-    reason && audiences.every((audience) => audience.reason !== reason) && `  ${printable(reason)}`,
+    reason && !isSaid && `  ${printable(reason)}`,
     health === 'retrying' && next_attempt_at && `  The next attempt is at ${next_attempt_at}.`,
+    health === 'untried' && `  Nothing has reached it yet. To try it: tributary destinations test ${name}`,
     health === 'paused' && `  To go on: tributary destinations resume ${name}`,
     last_test &&
       `  Its test at ${last_test.tested_at} ${last_test.is_ok ? 'passed' : `failed. ${printable(last_test.message)}`}`,
@@ -33,18 +35,41 @@ export function destinationText(destination: DestinationSummary): string {
         status === 'braked' &&
         `  ${segment} would lose ${brake?.dropping} of ${brake?.held} members. To let it: tributary destinations approve ${name} ${segment} --at-most ${brake?.dropping}`,
     ),
+    ...destination.deleted_segments.map(
+      ({ segment, held, reason }) =>
+        `  It still holds ${counted(held, 'member')} of the deleted segment ${segment}.${reason ? ` ${printable(reason)}` : ''}`,
+    ),
+  );
+}
+
+/** For a command that was meant to get people sent. It begins with whatever stands in the way of that. */
+export function outlookText(destination: DestinationSummary): string {
+  const { obstacle, audiences } = destination;
+  const meant = audiences.filter((audience) => audience.status !== 'detached');
+  return lines(
+    obstacle && printable(obstacle),
+    ...meant.map((audience) => audience.obstacle && `${audience.segment}: ${printable(audience.obstacle)}`),
+    destinationText(destination),
   );
 }
 
 export function syncsText(syncs: PastSync[]): string {
   if (syncs.length === 0) return 'There has been no sync.';
   return table(
-    ['at', 'segment', 'status', 'members', 'entered', 'exited', 'rejected', 'excluded'],
-    syncs.map(({ started_at, segment, status, members, entered, exited, rejected, excluded }) => [
-      ...[started_at, segment, status, members, entered, exited, rejected],
-      byReason(excluded),
+    ['at', 'segment', 'status', 'members', 'entered', 'exited', 'rejected', 'excluded', 'reason'],
+    syncs.map((one) => [
+      ...[one.started_at, segmentText(one), one.status, one.members, one.entered, one.exited, one.rejected],
+      ...[byReason(one.excluded), failureText(one)],
     ]),
   );
+}
+
+function failureText({ reason, failures, last_failed_at }: PastSync): string {
+  return `${reason ?? ''}${failures > 1 ? ` ${failures} attempts, the last at ${last_failed_at}.` : ''}`;
+}
+
+function segmentText({ segment, is_segment_deleted }: Pick<PastSync, 'segment' | 'is_segment_deleted'>): string {
+  return is_segment_deleted ? `${segment} (deleted)` : segment;
 }
 
 export function deliveriesText(deliveries: PastDelivery[]): string {
@@ -53,7 +78,7 @@ export function deliveriesText(deliveries: PastDelivery[]): string {
     ['at', 'segment', 'change', 'profiles', 'status', 'rejected', 'other failures'],
     deliveries.map((one) => [
       one.created_at,
-      one.segment,
+      segmentText(one),
       one.change,
       one.profiles,
       one.status,
@@ -67,11 +92,11 @@ export function rejectionsText(rejections: RejectedRow[]): string {
   if (rejections.length === 0) return 'Nobody is set aside.';
   return table(
     ['segment', 'profile', 'change', 'at', 'reason'],
-    rejections.map((one) => [one.segment, one.profile_id, one.change, one.rejected_at, one.reason]),
+    rejections.map((one) => [segmentText(one), one.profile_id, one.change, one.rejected_at, one.reason]),
   );
 }
 
-export function forecastsText(forecasts: Forecast[]): string {
+export function forecastsText(forecasts: Forecast[], obstacle: string | null): string {
   const rows = forecasts.map(({ segment, status, members, entering, leaving, requests, excluded, rejected }) => [
     ...[segment, status, members, entering, leaving, requests],
     ...[byReason(excluded), byReason(rejected)],
@@ -82,6 +107,7 @@ export function forecastsText(forecasts: Forecast[]): string {
       brake && `${segment} would wait for approval, since it loses ${brake.dropping} of ${brake.held} members.`,
       !is_exact && `${segment} has too many rows to check each, so its figures are estimates.`,
     ]),
+    obstacle && printable(obstacle),
     'Nothing was sent.',
   );
 }

@@ -37,8 +37,9 @@ test('a refused token is renewed once; refused again, it pauses and alerts until
     'out: Paused. It said no. When that is mended, run: tributary destinations resume out',
   ]);
 
-  expect((await audience.post('/resume')).body.health).toBe('ok');
+  expect((await audience.post('/resume')).body.health).toBe('retrying');
   expect([await audience.calls(), await audience.alerts()]).toEqual([['+cy'], []]);
+  expect((await audience.summary()).health).toBe('ok');
 });
 
 test('a destination that hangs or must wait holds up no other', async () => {

@@ -24,7 +24,7 @@ export const savedWebhookSettings = webhookSettings.omit({ type: true, secret: t
 });
 
 /** One that is made by API has an `id`, which tells it from an earlier one of the same name. */
-type Settings = z.output<typeof webhookSettings> & { id?: string };
+type Settings = z.output<typeof webhookSettings> & { id?: string; receiver?: number };
 type Person = Pick<Member, 'identifiers'> & { traits: Member['fields'] };
 
 const TIMEOUT_SECONDS = 20;
@@ -33,8 +33,8 @@ export const webhook: Destination<Settings, Person> = {
   kind: 'feed',
   fields: {},
   batchSize: ({ batch_size }) => batch_size,
-  // An endpoint that moves is still the same system.
-  target: ({ id }) => id ?? 'webhook',
+  // An endpoint that moves is still the same system, unless whoever moved it said otherwise.
+  target: ({ id = 'webhook', receiver }) => (receiver ? `${id} ${receiver}` : id),
 
   prepare: ({ identifiers = [], fields }) => ({
     keys: identifiers.map(({ type, value }) => `${type}:${value}`),

@@ -6,11 +6,12 @@ import type { Mask } from './mask-facts.ts';
 
 const OF_TENANT: Record<string, string[]> = {
   alerts: ['message'],
-  destination_states: ['last_error', 'last_test'],
+  destination_states: ['last_error', 'last_test', 'audience_faults'],
   extractions: ['error'],
   imports: ['file', 'options', 'report', 'error'],
   rebuilds: ['error'],
   runs: ['error'],
+  syncs: ['error', 'refusal'],
 };
 
 const OF_GENERATION: Record<string, string[]> = {
