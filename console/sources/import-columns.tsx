@@ -24,7 +24,7 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
   if (file.layout && file.layout !== file.kind)
     return <p class="notice good">Its layout is a known one: {words(file.layout)}.</p>;
 
-  const { fields, required, times } = kinds[kind];
+  const { fields, required, times, constants } = kinds[kind];
   const needs = required.map((one) =>
     one.map((field) => words(field).toLowerCase().replace(/ id$/, ' ID')).join(' or '),
   );
@@ -44,6 +44,7 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
               {...{ field, columns, choices }}
               guess={file.mappings[kind][field]}
               examples={file.examples}
+              canBeFixed={constants.includes(field)}
               isTime={times.includes(field)}
               choose={(changed) => choose({ ...changed, as: kind })}
             />
@@ -57,10 +58,11 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
 interface SourceProps extends Choosing, Pick<Headings, 'columns' | 'examples'> {
   field: string;
   guess: string | undefined;
+  canBeFixed: boolean;
   isTime: boolean;
 }
 
-function FieldSource({ field, columns, examples, guess, isTime, choices, choose }: SourceProps): VNode {
+function FieldSource({ field, columns, examples, guess, canBeFixed, isTime, choices, choose }: SourceProps): VNode {
   const { map = {}, constants = {}, date_from_name } = choices;
   // A fixed value is no option until it has been typed.
   const [isTyping, setTyping] = useState(false);
@@ -84,7 +86,7 @@ function FieldSource({ field, columns, examples, guess, isTime, choices, choose 
   const options: Options = [
     ['', 'None'],
     ...columns.map((column): Options[number] => [column, column]),
-    [FIXED, 'A fixed value'],
+    ...(canBeFixed ? ([[FIXED, 'A fixed value']] as Options) : []),
     ...(isTime ? ([[FROM_NAME, "The date in the file's name"]] as Options) : []),
   ];
   return (

@@ -59,17 +59,12 @@ export function ImportForm({
       choices[name] === undefined ? hint : undefined,
     );
   // Uncontrolled, so that a preview that arrives does not undo what is being typed.
+  const typing = (name: Name) => ({
+    defaultValue: textOf(name),
+    onChange: ({ currentTarget }: { currentTarget: HTMLInputElement }) => set(name, currentTarget.value.trim()),
+  });
   const typed = (name: Name, placeholder: string, hint?: string): VNode =>
-    control(
-      name,
-      <input
-        type={name === 'as_of' ? 'date' : 'text'}
-        placeholder={placeholder}
-        defaultValue={textOf(name)}
-        onChange={(event) => set(name, event.currentTarget.value.trim())}
-      />,
-      hint,
-    );
+    control(name, <input placeholder={placeholder} {...typing(name)} />, hint);
   const named = (names: string[]): Options => names.map((name) => [name, name]);
   const isWanted = (name: Name): boolean => choices[name] !== undefined || fixes.some(({ option }) => option === name);
   const sources = [...new Set(form?.files.flatMap(({ sources }) => sources))];
@@ -95,7 +90,7 @@ export function ImportForm({
           {typed('timezone', tenant.timezone, 'Of times with none')}
           {typed('encoding', 'Detect', 'Such as windows-1251')}
           {(sources.length > 1 || isWanted('into')) && listed('into', named(sources))}
-          {typed('as_of', '', 'It overrules what is older')}
+          {control('as_of', <input type="date" {...typing('as_of')} />, 'It overrules what is older')}
         </div>
       </fieldset>
       {form && <ImportColumns {...{ form, fixes, choices, choose }} />}

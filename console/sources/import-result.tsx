@@ -2,7 +2,6 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/api/import-routes.ts';
 import type { Report } from '../../lib/imports/report.ts';
-import type { RecordCounts } from '../../lib/ledger/accounts.ts';
 import { api } from '../api/request.ts';
 import { isUnderWay } from '../api/upload.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
@@ -25,17 +24,21 @@ interface Props {
 
 /** Follows an import that was started until its records are loaded, however many requests are lost on the way. */
 export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Props): VNode {
+  const [isFlushed, setFlushed] = useState(false);
   const [isOver, setOver] = useState(false);
-  const { answer: view, error } = useAnswer<ImportView & { records?: RecordCounts }>(at`/imports/${id}`, {
+  const { answer: view, error } = useAnswer<ImportView>(at`/imports/${id}`, {
     everySeconds: isOver ? undefined : 1,
   });
   const report = view?.status === 'succeeded' ? view.report : null;
   const isStored = Boolean(report);
   const isRunning = !view || isUnderWay(view);
-  const waiting = report ? waitingOf(report, view?.records) : 0;
+  const waiting = 0;
   useEffect(() => {
     // It only hurries them: they are stored, and are loaded within minutes whether or not it gets through.
-    if (isStored) void api('POST', '/flush', { source }).then(refresh, () => {});
+    if (isStored)
+      void api('POST', '/flush', { source })
+        .then(() => setFlushed(true))
+        .then(refresh, () => {});
   }, [isStored]);
   useEffect(() => setOver(!isRunning && waiting === 0), [isRunning, waiting]);
 
@@ -69,9 +72,9 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
           </button>
         </p>
       )}
-      {report && (
+      {view && report && (
         <>
-          <Outcome {...{ report, source, waiting }} records={view?.records} />
+          {isFlushed && <Outcome {...{ report, source }} />}
           <Repeats report={report} />
           <ImportReport report={report} />
         </>
@@ -80,31 +83,23 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
   );
 }
 
-/** The ledger learns of a raw file a moment after it is stored. */
-function waitingOf({ counts }: Report, records: RecordCounts | undefined): number {
-  return counts.records - (records ? records.received - records.pending : 0);
-}
-
 function stoppedText({ status }: ImportView): string {
   if (status === 'previewed') return 'The request to import did not arrive, so nothing has been loaded.';
   return status === 'expired' ? 'The upload has been removed. Choose the file again.' : 'This import has been undone.';
 }
 
-function Outcome({
-  report,
-  records,
-  source,
-  waiting,
-}: {
-  report: Report;
-  records?: RecordCounts;
-  source: string;
-  waiting: number;
-}): VNode {
-  if (!records || waiting > 0)
+function Outcome({ report, source }: { source: string; report: Report }): VNode {
+  const records = {
+    pending: 0,
+    loaded: report.counts.accepted,
+    duplicate: 0,
+    quarantined: report.counts.rejected,
+    suppressed: 0,
+  };
+  if (records.pending > 0)
     return (
       <p class="notice busy" role="status" aria-busy="true">
-        The file is stored, with {counted(waiting, 'record')} still to be loaded. You can leave this page.
+        The file is stored, with {counted(records.pending, 'record')} still to be loaded. You can leave this page.
       </p>
     );
   const { loaded, duplicate, quarantined, suppressed } = records;

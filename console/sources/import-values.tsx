@@ -1,14 +1,11 @@
 import type { VNode } from 'preact';
 import { COUNTS_AS } from '../../lib/imports/preview/wording.ts';
 import type { CountedValue } from '../../lib/imports/values.ts';
-import { CONSENT_CHOICES, STATUS_CHOICES } from '../../lib/sources/file/layout.ts';
 import { count } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Table } from '../parts/table.tsx';
 import { type Choosing, Control, LABELS, type Pointer } from './import-controls.tsx';
-
-const CHOICES = { statuses: STATUS_CHOICES, consents: CONSENT_CHOICES };
 
 /** Each status and consent value of the file, and how it will count. */
 export function ImportValues({
@@ -27,7 +24,7 @@ export function ImportValues({
             rows={rows}
             columns={[
               ['Value', ({ text }) => text || <span class="muted">Blank</span>],
-              ['Column', ({ column }) => column],
+              ['Column', ({ column }) => column || <span class="muted">Fixed value</span>],
               ['Rows', ({ rows }) => count(rows), 'number'],
               ['Counts as', (value) => <CountsAs value={value} {...choosing} />, 'wide'],
             ]}
@@ -49,11 +46,11 @@ function CountsAs({ value, choices, choose }: Choosing & { value: CountedValue }
   if (key === null) return <span>{counts_as ? COUNTS_AS[counts_as] : 'Not understood'}</span>;
   const chosen: Record<string, string> = choices[option] ?? {};
   const current = Object.hasOwn(chosen, key) ? chosen[key] : counts_as;
-  const options: Options = CHOICES[option].map((choice) => [choice, COUNTS_AS[choice]]);
+  const options: Options = value.choices.map((choice) => [choice, COUNTS_AS[choice]]);
   return (
     <div class={current ? 'row' : 'row open'}>
       <Select
-        label={`How “${text || 'blank'}” in ${column} counts`}
+        label={`How “${text || 'blank'}” in ${column || 'every row'} counts`}
         value={current ?? ''}
         options={current ? options : [['', 'Choose…'], ...options]}
         onChange={(choice) => choose({ ...choices, [option]: { ...chosen, [key]: choice } })}

@@ -11,7 +11,7 @@ import type { Effects } from './preview/effects.ts';
 import type { Preview } from './preview/preview.ts';
 import type { Repeat } from './repeats.ts';
 import { unreadConsent } from './unread-consent.ts';
-import type { CountedValue } from './values.ts';
+import { type CountedValue, sumValues } from './values.ts';
 
 const MAX_REJECTS = 1000;
 const SAMPLES = 5;
@@ -19,7 +19,7 @@ const IGNORED: Record<string, string> = {
   total_row: 'a row of totals',
   status_ignored: 'an order whose status counts as ignored',
   test_mode: 'a payment in test mode',
-  no_charge: 'a payment that was never attempted',
+  no_charge: 'a payment with no charge',
 };
 
 export interface FileReport extends Omit<Reading, 'v'> {
@@ -94,16 +94,8 @@ export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): 
   for (const [message, rows] of plans.flatMap((plan) => Object.entries(plan.warnings)))
     warnings[message] = (warnings[message] ?? 0) + rows;
   const repeats = plans.flatMap(({ file, repeats }) => repeats.map((repeat) => ({ file, ...repeat })));
-  const values = dry_run ? valuesIn(plans) : undefined;
+  const values = dry_run ? sumValues(plans.flatMap((plan) => plan.values)) : undefined;
   return { dry_run, files, skipped, counts, totals: {}, warnings, rejects: [], repeats, samples: [], values };
-}
-
-function valuesIn(plans: Plan[]): CountedValue[] {
-  const alike = Map.groupBy(
-    plans.flatMap(({ values }) => values),
-    ({ field, key, text, counts_as }) => JSON.stringify([field, key ?? text, counts_as]),
-  );
-  return [...alike.values()].map((same) => same.reduce((all, { rows }) => ({ ...all, rows: all.rows + rows })));
 }
 
 export function addOutcome(report: Report, read: FileRecord, { record, fault, rows: judged }: Cleaned): void {
