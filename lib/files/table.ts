@@ -23,6 +23,8 @@ import { openSheet } from './xlsx.ts';
 export interface Table {
   /** Such as "CSV, utf-8". */
   format: string;
+  /** Of a text file with cells. */
+  delimiter?: string;
   columns: string[];
   /** False if the columns are only numbered. */
   isNamed: boolean;
@@ -85,7 +87,8 @@ export async function openTable({ name, path }: DataFile, options: TableOptions)
 
   const { delimiter = ',' } = findHeader(head, options.wanted, options.header_row) ?? {};
   const format = delimiter === ',' ? 'CSV' : `text separated by ${JSON.stringify(delimiter)}`;
-  return fromGrid(`${format}, ${encoding}`, () => streamCsv(readLinedText(path, encoding), delimiter), options);
+  const lines = (): AsyncIterable<Line> => streamCsv(readLinedText(path, encoding), delimiter);
+  return { ...(await fromGrid(`${format}, ${encoding}`, lines, options)), delimiter };
 }
 
 async function fromObjects(format: string, rows: Table['rows']): Promise<Table> {

@@ -10,6 +10,7 @@ import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../values/written-n
 import { DATE_ORDERS, type DateOrder, readTime } from '../values/written-time.ts';
 import { constantsFor } from './constants.ts';
 import { openLineAmounts } from './line-amounts.ts';
+import { type NumberWatch, openOtherNumbers } from './other-numbers.ts';
 import type { Planning } from './plan.ts';
 import { type Examples, knownHeadings, type Recognised, recognise } from './recognise.ts';
 import { openRepeats, type Repeat } from './repeats.ts';
@@ -26,6 +27,7 @@ export interface Inspected extends Recognised, Pick<Reading, 'constants' | 'left
   bytes: number;
   dates: Survey<DateOrder>;
   decimal: Survey<DecimalMark>;
+  otherNumbers: NumberWatch;
   values: CountedValue[];
   repeats: Repeat[];
   /** What else the user should know, with the number of rows that it concerns. They quote no cell. */
@@ -78,6 +80,7 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
   const tally = openTally(layout, table.columns, read, options);
   const [repeats, lineAmounts] = [openRepeats(layout, columns), openLineAmounts(recognised, table.columns, options)];
   const [answers, unread] = [openAnswers(columns, options.map), openUnreadStatuses(recognised, table.columns, options)];
+  const otherNumbers = openOtherNumbers(recognised, table);
 
   let [rows, bytes] = [0, 0];
   for await (const row of table.rows()) {
@@ -93,13 +96,13 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
       }
     }
     if (!isTotalRow(row, layout, columns))
-      for (const watcher of [tally, repeats, lineAmounts, answers, unread]) watcher?.see(row);
+      for (const watcher of [tally, repeats, lineAmounts, answers, unread, otherNumbers]) watcher?.see(row);
   }
 
   const isChosen = (field: string): boolean =>
     tally.values().some((one) => one.field === field && one.basis === 'chosen');
   for (const field of answers.unanswered()) if (!isChosen(field)) delete columns[field];
-  const found = { values: tally.values(), repeats: repeats.found(), warnings: {} };
+  const found = { values: tally.values(), repeats: repeats.found(), otherNumbers, warnings: {} };
   seen.inspected = { ...recognised, ...read, ...found, file: file.name, table, rows, bytes, dates, decimal };
   lineAmounts?.settle();
   return { ...seen.inspected, warnings: unread.settle() };

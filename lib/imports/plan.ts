@@ -2,7 +2,6 @@ import { suggest } from '../config/suggest.ts';
 import type { DataFile } from '../files/find-files.ts';
 import { type Fix, Refusal } from '../files/fixes.ts';
 import { aboutFile, unusable } from '../files/rows.ts';
-import { choiceKey } from '../sources/file/cells.ts';
 import type { Layout, Reading } from '../sources/file/layout.ts';
 import { homeSource } from '../sources/home.ts';
 import type { TenantSettings } from '../sources/source.ts';
@@ -13,11 +12,15 @@ import { checkConstants } from './constants.ts';
 import { type Headings, headingsOf } from './form.ts';
 import { type Inspected, inspect, type Seen } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
+import type { OtherNumbers } from './other-numbers.ts';
 import { sumValues } from './values.ts';
+import { unusedChoices, warningsOf } from './warnings.ts';
 
 /** How one file will be read. */
-export interface Plan extends Omit<Inspected, 'dates' | 'decimal'> {
+export interface Plan extends Omit<Inspected, 'dates' | 'decimal' | 'otherNumbers'> {
   reading: Reading;
+  /** The decimal mark of each column of no field that holds numbers. */
+  marks: OtherNumbers['marks'];
   /** Whether any value depends on the reading's `dates`, and on its `decimal`. If none does, they are only defaults. */
   depends_on: { dates: boolean; decimal: boolean };
 }
@@ -52,16 +55,18 @@ export async function planImport(files: DataFile[], planning: Planning): Promise
   const kinds = Map.groupBy(all, ({ table }) => table.columns.join());
   return all.map((one, at) => {
     try {
-      const { dates, decimal, ...plan } = one;
+      const { dates, decimal, otherNumbers, ...plan } = one;
       const reading = settle(one, kinds.get(one.table.columns.join()) ?? [], planning);
       checkConstants(one.layout, reading);
       refuseUnknownStatuses(one, all);
+      const { marks, warnings: doubts } = otherNumbers.settle(planning.options.decimal);
       const warnings = {
+        ...doubts,
         ...one.warnings,
         ...warningsOf(one, seen[at]?.sheets ?? [], planning.options),
         ...(at === 0 && unusedChoices(all, planning.options)),
       };
-      return { ...plan, reading, depends_on: { dates: dates.matters(), decimal: decimal.matters() }, warnings };
+      return { ...plan, reading, marks, depends_on: { dates: dates.matters(), decimal: decimal.matters() }, warnings };
     } catch (error) {
       throw aboutFile(one.file, error);
     }
@@ -102,40 +107,6 @@ function refuseUnknownStatuses({ values }: Inspected, all: Inspected[]): void {
   const message = `has a status${place} that is not understood, on ${rows === 1 ? '1 row' : `${rows} rows`}. Say how each counts, or leave the column out`;
   const cells = sumValues(all.flatMap((one) => one.values.filter(isUnknown))).map(({ text }) => text);
   throw new Refusal('unknown_status', message, [{ option: 'statuses' }], cells);
-}
-
-function warningsOf({ values, rows }: Inspected, sheets: string[], options: ImportOptions): Plan['warnings'] {
-  const warnings: Plan['warnings'] = {};
-  for (const { option, column, text, counts_as, basis, rows } of values) {
-    if (basis !== 'guessed') continue;
-    const place = column ? ` in "${column}"` : '';
-    const message =
-      option === 'statuses'
-        ? `${text ? 'A status' : 'A blank status'}${place} does not show that the order was paid in full. It counts as paid, unless you say otherwise.`
-        : `A value${place} is not understood. It counts as ${counts_as}, unless you say otherwise.`;
-    warnings[message] = (warnings[message] ?? 0) + rows;
-  }
-  if (options.sheet === undefined && sheets.length > 1)
-    warnings[`Only the workbook's first sheet is read. The others are: ${sheets.slice(1).join(', ')}.`] = rows;
-  return warnings;
-}
-
-/** A slip in the spelling of a choice would leave its value counting as it did. */
-function unusedChoices(all: Inspected[], options: ImportOptions): Plan['warnings'] {
-  const chosen = all.flatMap(({ values }) => values).filter(({ basis }) => basis === 'chosen');
-  const unused = (['statuses', 'consents'] as const).filter((option) => {
-    const keys = chosen.flatMap((value) =>
-      value.option === option ? [choiceKey(value.key), choiceKey(value.text)] : [],
-    );
-    return Object.keys(options[option] ?? {}).some((key) => !keys.includes(choiceKey(key)));
-  });
-  const about = { statuses: 'a status', consents: 'a consent' };
-  return Object.fromEntries(
-    unused.map((option) => [
-      `You said how ${about[option]} counts that no row has, or that cannot count so. Check its spelling.`,
-      all[0]?.rows ?? 0,
-    ]),
-  );
 }
 
 /** The sources that an export of this layout could be from. */

@@ -3,6 +3,7 @@ import type { Row } from '../files/rows.ts';
 import { codeText } from '../sources/file/cells.ts';
 import { type FileRecord, fingerprint } from '../sources/file/record.ts';
 import { openGathering } from './gather.ts';
+import { withMarks } from './other-numbers.ts';
 import type { Plan } from './plan.ts';
 import { choiceKeeper } from './values.ts';
 
@@ -15,7 +16,8 @@ export async function* readRecords(plans: Plan[], scratch: string, onRow: () => 
     plans.map((plan) => [plan, choiceKeeper(plan.layout, plan.table.columns, plan.reading, plan.values)]),
   );
   function recordOf(plan: Plan, rows: Row[], repeat = 0): FileRecord {
-    return { file: plan.file, layout: plan.name, reading: readings.get(plan)?.(rows) ?? plan.reading, rows, repeat };
+    const reading = withMarks(readings.get(plan)?.(rows) ?? plan.reading, plan.marks, rows);
+    return { file: plan.file, layout: plan.name, reading, rows, repeat };
   }
   const isGathered = ({ layout }: Plan): boolean => Boolean(layout.groupBy ?? layout.id);
   const gathering = openGathering<Gathered>(

@@ -3,7 +3,7 @@ import { file } from '../../lib/sources/file/index.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { customer, day, event, order } from '../support/webhooks.ts';
-import { importText, preview, SETTINGS } from './importing.ts';
+import { importText, plan, preview, SETTINGS } from './importing.ts';
 
 const services = useServices();
 const KLAVIYO = `Email,Klaviyo ID,Email Marketing Consent,Email Marketing Consent Timestamp,Email Suppressions
@@ -84,6 +84,38 @@ test('a column can be mapped by hand, or left out, and an answer that cannot be 
   expect(statesIn(mapped)).toEqual(['not_subscribed', 'subscribed']);
   expect(mapped.rejects).toMatchObject([{ message: expect.stringContaining('On line 4, "Reach" must be yes or no') }]);
   expect(statesIn(await preview(column('Newsletter', 'yes'), { map: { email_consent: '' } }))).toEqual([undefined]);
+});
+
+test('each value is listed with how it counts, and the user may say otherwise', async () => {
+  const text = column('Newsletter,Unsubscribed', 'weekly,', 'no,', 'yes,paused', 'yes,2026-01-05', 'yes,2026-01-06');
+  const counting = async (options) =>
+    (await plan(text, options)).plans[0].values.map((one) => `${one.key} ${one.rows} ${one.counts_as} ${one.basis}`);
+  expect(await counting({})).toEqual([
+    'email_consent:yes 3 subscribed known',
+    'email_consent:weekly 1 null unknown',
+    'email_consent:no 1 unsubscribed known',
+    'email_opt_out:paused 1 unsubscribed guessed',
+    'null 2 unsubscribed known',
+  ]);
+  const consents = { Weekly: 'subscribed', 'email_consent:no': 'unknown', 'email_opt_out:paused': 'unknown' };
+  expect(await counting({ consents })).toContain('email_consent:weekly 1 subscribed chosen');
+  expect(statesIn(await preview(text, { consents })).join()).toBe(
+    'subscribed,not_subscribed,subscribed,unsubscribed,unsubscribed',
+  );
+});
+
+test('a choice that names no field leaves the opt-outs beside a consent alone', async () => {
+  const report = await preview(column('Newsletter,Do Not Email', 'x,', ',x'), { consents: { x: 'unknown' } });
+  expect(statesIn(report)).toEqual(['not_subscribed', 'unsubscribed']);
+});
+
+test.each([
+  'Email,Date,Total,Accepts Marketing\na@example.com,2026-01-05,5,no',
+  'Email,Tax Exempt,Accepts Marketing\na@example.com,no,no',
+  'id,Created (UTC),Amount,Currency,Status,Customer Email,Checkout Promotional Consent\nch_1,2026-01-05,5,usd,Paid,a@example.com,no',
+])('a plain no that is only an unticked box is a no if the user says so (%#)', async (text) => {
+  expect((await plan(text)).plans[0].values).toMatchObject([{ text: 'no', counts_as: 'unknown' }]);
+  expect(statesIn(await preview(text, { consents: { no: 'unsubscribed' } }))).toEqual(['unsubscribed']);
 });
 
 test('in a file of orders a ticked box is a yes, and an unticked one is nothing', async () => {

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import { bucketSink } from '../../lib/bulk/sink.ts';
 import { importFile } from '../../lib/imports/import-file.ts';
-import { scratchFile } from '../support/scratch.ts';
+import { planImport } from '../../lib/imports/plan.ts';
+import { readRecords } from '../../lib/imports/records.ts';
+import { scratchFile, scratchFolder } from '../support/scratch.ts';
 import { projectWith, SOURCES } from '../support/tenant.ts';
 
 export const SETTINGS = { timezone: 'America/New_York', sources: { ...SOURCES, files: { type: 'file' } } };
@@ -27,4 +29,18 @@ export function previewPath(path, options = {}, settings = SETTINGS) {
 
 export function preview(content, options = {}, name = 'data.csv', settings = SETTINGS) {
   return previewPath(scratchFile(name, content), options, settings);
+}
+
+/** The plans and records of a file, or else its refusal, and either way what a form is told. */
+export async function plan(content, options = {}, name = 'data.csv', settings = SETTINGS) {
+  const [outcome, scratch] = [{}, scratchFolder()];
+  const onHeadings = (headings) => Object.assign(outcome, { headings });
+  const planning = { settings: projectWith('acme', settings).tenants.acme, source: 'files', options, scratch };
+  try {
+    const files = [{ name, path: scratchFile('data', content) }];
+    const plans = await planImport(files, { ...planning, onRow() {}, onHeadings });
+    return { ...outcome, plans, records: await Array.fromAsync(readRecords(plans, scratch, () => {})) };
+  } catch (error) {
+    return { ...outcome, error };
+  }
 }

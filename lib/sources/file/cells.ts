@@ -6,7 +6,7 @@ import { storableJson } from '../../values/json.ts';
 import { lookUp } from '../../values/look-up.ts';
 import { storableText } from '../../values/text.ts';
 import type { Instant } from '../../values/time.ts';
-import { asciiDigits, currencyOfSign, readNumber } from '../../values/written-number.ts';
+import { asciiDigits, currencyOfSign, type DecimalMark, readNumber } from '../../values/written-number.ts';
 import { readTime } from '../../values/written-time.ts';
 import { readId } from '../fields.ts';
 import { fieldWords } from './field-words.ts';
@@ -18,6 +18,7 @@ type Stated<Value> = Value | null | undefined;
 const NOTHING = /^(?:|NULL|null|NaN|nan|NaT|#?N\/A|n\/a|\\N|-)$/;
 const YES = /^(?:y|yes|true|t|1|x|on|subscribed|opted in|ja|oui|s[ií]|wahr|vrai)$/i;
 const NO = /^(?:n|no|false|f|0|off|unsubscribed|opted out|nein|non|falsch|faux)$/i;
+const NO_QUANTITY = /^\d+(?: \d+){2,}$|^\d+(?:\.\d+){3}$/;
 
 /** A cell's text without what a spreadsheet adds to keep it text, as in '02134 and ="02134". */
 export function cellText(cell: Cell): Stated<string> {
@@ -32,6 +33,25 @@ export function cellText(cell: Cell): Stated<string> {
 export function codeText(cell: Cell): Stated<string> {
   const text = cellText(cell);
   return text && asciiDigits(text.replace(/^'/, '')).replace(/^(\d+)[.,]0{1,2}$/, '$1');
+}
+
+/** The text of a cell of no field, typed. `mark` is given for a column that is known to hold numbers. */
+export function otherValue(cell: string, decimal: DecimalMark, mark?: DecimalMark): unknown {
+  const text = cellText(cell);
+  if (text && /^(?:true|false)$/i.test(text)) return YES.test(text);
+  if (!text || /^['=]/.test(cell)) return text;
+  if (mark) return otherNumber(text, mark) ?? text;
+  const isPlain = text.length <= 15 && /^-?(?:0|[1-9]\d*)(?:[.,]\d+)?$/.test(asciiDigits(text));
+  const number = isPlain && readNumber(text, decimal);
+  return number ? Number(number.value) : text;
+}
+
+/** Undefined for what may be a code, a phone number or an IP address, or has more digits than a float keeps. */
+export function otherNumber(written: string, mark: DecimalMark): number | undefined {
+  const text = asciiDigits(written);
+  if (!/^-?(?!0\d)\d[\d.,\s'’٫٬]*(?:(?<=[.,]\d+)e[+-]\d\d?)?$/i.test(text) || NO_QUANTITY.test(text)) return undefined;
+  const value = readNumber(text, mark)?.value;
+  return value && value.replace(/\D/g, '').length <= 15 ? Number(value) : undefined;
 }
 
 /** Undefined for what is neither a yes nor a no. */
@@ -140,11 +160,7 @@ export class Cells {
       if (taken.has(column)) return [];
       const name = storableText(column);
       if (typeof cell !== 'string') return [[name, storableJson(cell)]];
-      const text = cellText(cell);
-      if (text && /^(?:true|false)$/i.test(text)) return [[name, YES.test(text)]];
-      const isPlain = text && text.length <= 15 && /^-?(?:0|[1-9]\d*)(?:[.,]\d+)?$/.test(asciiDigits(text));
-      const number = isPlain && !/^['=]/.test(cell) && readNumber(text, this.reading.decimal);
-      return [[name, number ? Number(number.value) : text]];
+      return [[name, otherValue(cell, this.reading.decimal, lookUp(this.reading.marks ?? {}, column))]];
     });
   }
 

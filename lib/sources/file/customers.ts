@@ -3,6 +3,8 @@ import { statedTraits } from '../../facts/person.ts';
 import { isBlank } from '../../files/rows.ts';
 import { isPlaceholder } from '../../identity/placeholders.ts';
 import { CONSENT_NAMES } from '../../values/consent-names.ts';
+import type { Instant } from '../../values/time.ts';
+import type { Cells } from './cells.ts';
 import { listedConsents } from './consent.ts';
 import { listedMeaning } from './consent-meanings.ts';
 import type { Layout } from './layout.ts';
@@ -57,12 +59,19 @@ export const customers: Layout = {
       identifiers: identifiersOf(about, userId, person),
       traits: statedTraits(about, {
         ...otherTraits(row),
-        ...definedIn({ ...person, birth_date: row.day('birth_date') }),
+        ...definedIn({ ...person, birth_date: birthDateIn(row, received_at) }),
       }),
       consents: listedConsents(row, person, { ...about, received_at }, reading.as_of ?? created_at),
     };
   },
 };
+
+/** A year of two digits is in the century that keeps it in the past. */
+function birthDateIn(row: Cells, received_at: Instant): string | null | undefined {
+  const day = row.day('birth_date');
+  const isEarlier = day && day > received_at && !/\d{4}/.test(row.text('birth_date') ?? '');
+  return isEarlier ? `19${day.slice(2)}` : day;
+}
 
 function definedIn(traits: object): object {
   return Object.fromEntries(Object.entries(traits).filter(([, value]) => value !== undefined));

@@ -42,6 +42,8 @@ export interface Reading {
   statuses?: Record<string, StatusChoice>;
   /** By the field, a colon and the same. */
   consents?: Record<string, ConsentChoice>;
+  /** The decimal mark of each column of no field whose number in this record would be misread without it. */
+  marks?: Record<string, DecimalMark>;
 }
 
 export interface Context {
