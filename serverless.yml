@@ -407,6 +407,8 @@ functions:
     access:
       database: true
       resources:
+        JournalBucket: [ListBucket]
+        JournalBucket/*/clusters/*: [GetObject, PutObject]
         EventBus: [PutEvents]
 
   activate:

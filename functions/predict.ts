@@ -1,3 +1,4 @@
+import { openBucket } from '../lib/aws/bucket.ts';
 import { openBus } from '../lib/aws/bus.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
@@ -10,6 +11,7 @@ const platform = {
   project,
   now: () => new Date(),
   db: connect(project.database?.url),
+  journal: openBucket(environment('JOURNAL_BUCKET')),
   bus: openBus(environment('EVENT_BUS')),
 };
 

@@ -6,6 +6,8 @@ export interface Scoring {
   settings: Tenant;
   /** The last day that counts, as YYYY-MM-DD in the tenant's time zone. */
   asOf: string;
+  /** The fields that segments name. */
+  namedFields?: string[];
 }
 
 /** Scores that go together. A segment names one as `<family>.<field>`, and a profile shows them under `scores`. */

@@ -10,6 +10,8 @@ import {
 } from '../analytics/engagement/read-searches.ts';
 import type { Named, Paging } from '../analytics/engagement/reading.ts';
 import { TRENDS } from '../analytics/engagement/refresh-searches.ts';
+import { engagementWithRules, searchesWithRules, trendsWithRules } from '../analytics/engagement/with-rules.ts';
+import { rulesQuery } from '../analytics/rules.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type Route, route } from './route.ts';
 
@@ -19,7 +21,7 @@ const month = z
   .regex(/^\d{4}-(?:0[1-9]|1[0-2])$/, { error: 'must be a month, such as 2026-06' })
   .optional();
 const paging = pageQuery(queryText);
-const summary = { segment: text, top: paging.limit };
+const summary = { segment: text, top: paging.limit, ...rulesQuery };
 const list = { segment: text, ...paging };
 
 const trend = z.enum(TRENDS).optional();
@@ -32,8 +34,10 @@ export const engagementRoutes: Route[] = [
     summary: 'Count the active people by group, activity level and category',
     query: z.strictObject(summary),
     async answer(request) {
+      const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'engagement');
-      return { period, ...(await summariseEngagement(request.db, request.tenant, request.query)) };
+      const figures = await summariseEngagement(db, tenant, query);
+      return { period, ...(query.rules ? engagementWithRules(figures, query.segment) : figures) };
     },
   }),
   route({
@@ -61,10 +65,8 @@ export const engagementRoutes: Route[] = [
     async answer(request) {
       const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'searches');
-      return {
-        period,
-        ...(await summariseSearches(db, tenant, { ...query, month: chooseMonth(period, query.month) })),
-      };
+      const figures = await summariseSearches(db, tenant, { ...query, month: chooseMonth(period, query.month) });
+      return { period, ...(query.rules ? searchesWithRules(figures, query.segment) : figures) };
     },
   }),
   route({
@@ -88,7 +90,8 @@ export const engagementRoutes: Route[] = [
     async answer(request) {
       const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'searches');
-      return { period, ...(await summariseTrends(db, tenant, { ...query, ...chooseMonths(period, query) })) };
+      const figures = await summariseTrends(db, tenant, { ...query, ...chooseMonths(period, query) });
+      return { period, ...(query.rules ? trendsWithRules(figures, query.segment) : figures) };
     },
   }),
   route({

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { anomaliesReport } from '../insights/anomalies.ts';
 import { ask } from '../insights/ask.ts';
 import { draftSegment } from '../insights/draft-segment.ts';
-import { readOverview } from '../insights/overview.ts';
+import { overviewQuery, readOverview } from '../insights/overview.ts';
 import { type Route, route } from './route.ts';
 
 const words = z.string().trim().min(1).max(2000, 'must be at most 2000 characters long');
@@ -13,7 +12,7 @@ export const insightRoutes: Route[] = [
     path: '/insights',
     role: 'viewer',
     summary: 'Find anomalies in the main figures, and recommend audiences',
-    query: anomaliesReport.query,
+    query: overviewQuery,
     answer: (request) => readOverview(request, request.query),
   }),
   route({

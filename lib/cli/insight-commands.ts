@@ -4,6 +4,7 @@ import type { Answer } from '../insights/ask.ts';
 import type { Draft } from '../insights/draft-segment.ts';
 import type { Overview } from '../insights/overview.ts';
 import { counted, printable, table } from './print.ts';
+import { missingRatesText } from './report-text.ts';
 import { previewText } from './segment-text.ts';
 import { queryOf, stackCommand } from './stack-commands.ts';
 
@@ -12,7 +13,8 @@ export function addInsightCommands(program: Command): void {
     program
       .command('insights')
       .description('find anomalies in the main figures, and recommend audiences')
-      .option('--as-of <date>', 'look for anomalies in the week up to this day (default: today)'),
+      .option('--as-of <date>', 'look for anomalies in the week up to this day (default: today)')
+      .option('--segment <name>', 'only the people who are in this segment now'),
     ({ api, options }) => api<Overview>('GET', `/insights${queryOf(options)}`),
     (overview) => `${anomaliesText(overview)}\n\n${audiencesText(overview)}`,
   );
@@ -35,7 +37,7 @@ export function addInsightCommands(program: Command): void {
 const percent = (share: number): string => `${Math.round(share * 100)}%`;
 const printableLines = (text: string): string => text.split('\n').map(printable).join('\n');
 
-function anomaliesText({ checked, note, anomalies, skipped_segments }: Overview): string {
+function anomaliesText({ checked, note, anomalies, skipped_segments, orders_missing_rate }: Overview): string {
   if (!checked) return String(note);
   if (anomalies.length === 0) return `Nothing was unusual from ${checked.from} to ${checked.to}.`;
   const lines = anomalies.flatMap(({ summary, products, segments }) => [
@@ -45,10 +47,18 @@ function anomaliesText({ checked, note, anomalies, skipped_segments }: Overview)
       ...segments.map((part) => ({ ...part, name: `Segment ${part.segment}`, figure: '' })),
     ].map(({ name, figure, actual, expected, share_of_change }) => {
       const amount = figure === 'units' ? counted(Number(actual), 'unit') : actual;
-      return `  ${printable(name)}: ${amount} against ${expected}, which is ${percent(share_of_change)} of the change`;
+      const share =
+        Math.round(share_of_change * 100) > 100
+          ? 'more than the whole change, since the rest moved the other way'
+          : `${percent(share_of_change)} of the change`;
+      return `  ${printable(name)}: ${amount} against ${expected}, which is ${share}`;
     }),
   ]);
-  return [...lines, ...skippedText('look into the segments', skipped_segments)].join('\n');
+  return [
+    ...lines,
+    ...skippedText('look into the segments', skipped_segments),
+    ...missingRatesText(orders_missing_rate),
+  ].join('\n');
 }
 
 function audiencesText({ audiences, skipped_audiences }: Overview): string {

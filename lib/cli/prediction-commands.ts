@@ -18,7 +18,8 @@ export function addPredictionCommands(program: Command): void {
       .option(
         '--as-of <date>',
         'use orders and events up to and including this day, such as 2026-01-31 (default: today)',
-      ),
+      )
+      .option('--new-clusters', 'find new clusters, even if segments name the present ones: their members will change'),
     predict,
     modelsText,
   );
@@ -34,7 +35,10 @@ export function addPredictionCommands(program: Command): void {
 async function predict({ api, target, options }: Call): Promise<Models> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
   if (target.local) await api('POST', '/flush');
-  const { correlation_id } = await api<{ correlation_id: string }>('POST', '/models', { as_of: options.asOf });
+  const { correlation_id } = await api<{ correlation_id: string }>('POST', '/models', {
+    as_of: options.asOf,
+    new_clusters: options.newClusters,
+  });
   if (process.stderr.isTTY) console.error('Fitting...');
   const runs = `/runs?${new URLSearchParams({ job: 'predict', correlation_id })}`;
   for (const giveUpAt = Date.now() + PATIENCE_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {

@@ -1,4 +1,5 @@
 import type { ReportAnswer, ReportName } from '../analytics/reports/index.ts';
+import type { ProductFigures } from '../analytics/reports/products.ts';
 import type { Series } from '../analytics/reports/series.ts';
 import { counted, printable, table } from './print.ts';
 
@@ -26,9 +27,19 @@ export const LAYOUTS: { [Name in ReportName]: Layout<ReportAnswer<Name>> } = {
     text: (answer) =>
       sections(
         heading(answer),
-        answer.products.length === 0
+        !answer.products.some(isActive)
           ? 'No products were sold.'
-          : columns(answer.products, ['product', 'title', 'units', 'units_returned', 'net_sales', 'change']),
+          : columns(answer.products.filter(isActive), [
+              'product',
+              'title',
+              'units',
+              'units_returned',
+              'net_sales',
+              'change',
+              'customers',
+            ]),
+        ...unsoldText(answer),
+        ...missingRatesText(answer.orders_missing_rate),
       ),
   },
 
@@ -51,13 +62,14 @@ export const LAYOUTS: { [Name in ReportName]: Layout<ReportAnswer<Name>> } = {
         heading(answer),
         `Share who ordered, by ${answer.by}s since their first order\n${triangle('retention')}`,
         `Net sales so far, for each customer\n${triangle('cumulative_per_customer')}`,
+        ...missingRatesText(answer.orders_missing_rate),
       );
     },
   },
 
   rfm: {
     rows: ({ grid }) => grid,
-    text({ customers, currency, groups, grid }) {
+    text({ customers, currency, groups, grid, unscored_customers, orders_missing_rate }) {
       if (customers === 0)
         return 'Nobody has a score. Customers are scored each hour, or at once by: tributary predict';
       const byRecency = [...Map.groupBy(grid, ({ recency }) => recency)].reverse();
@@ -68,6 +80,12 @@ export const LAYOUTS: { [Name in ReportName]: Layout<ReportAnswer<Name>> } = {
           ['', 'F1', 'F2', 'F3', 'F4', 'F5'],
           byRecency.map(([recency, cells]) => [`R${recency}`, ...cells.map((cell) => cell.customers)]),
         ),
+        ...(unscored_customers > 0
+          ? [
+              `This leaves out ${counted(unscored_customers, 'customer')} with no score yet. Customers are scored each hour.`,
+            ]
+          : []),
+        ...missingRatesText(orders_missing_rate),
       );
     },
   },
@@ -87,6 +105,21 @@ export const LAYOUTS: { [Name in ReportName]: Layout<ReportAnswer<Name>> } = {
     },
   },
 };
+
+export function missingRatesText(orders: number): string[] {
+  return orders > 0 ? [`No money is counted for ${counted(orders, 'order')} in a currency with no rate.`] : [];
+}
+
+function isActive({ units, units_returned }: ProductFigures): boolean {
+  return units > 0 || units_returned > 0;
+}
+
+function unsoldText({ products, previous }: ReportAnswer<'products'>): string[] {
+  const unsold = products.filter((product) => !isActive(product));
+  if (unsold.length === 0) return [];
+  const listed = columns(unsold, ['product', 'title', 'previous_units', 'previous_net_sales']);
+  return [`Sold from ${previous.from} to ${previous.to}, and not in this range\n${listed}`];
+}
 
 /** The main figures for each period, and then every total beside the one before. */
 function seriesText<Figures extends object>(answer: Series<Figures>, main: (keyof Figures & string)[]): string {
@@ -108,7 +141,7 @@ function heading({
   timezone,
   currency,
   segment,
-}: Omit<ReportAnswer<'products'>, 'previous' | 'products'>): string {
+}: Pick<ReportAnswer<'products'>, 'from' | 'to' | 'timezone' | 'currency' | 'segment'>): string {
   return `${from} to ${to} in ${timezone}, in ${currency}${segment ? `, for the segment ${printable(segment)}` : ''}`;
 }
 

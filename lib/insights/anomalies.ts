@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Range, rangeQuery, todayIn } from '../analytics/reports/periods.ts';
-import { report } from '../analytics/reports/report.ts';
+import { report, scopeOf, segmentName } from '../analytics/reports/report.ts';
 import { growth } from '../analytics/reports/series.ts';
 import { HttpError } from '../errors.ts';
 import type { Tenant } from '../project/schema.ts';
@@ -23,10 +23,15 @@ export interface Anomaly extends Range {
 
 interface Findings {
   as_of: string;
+  segment: string | null;
   currency: string;
   /** Null if there is too little history to judge by, and `note` then says so. */
   checked: Range | null;
+  /** The days from which the usual shares of products and segments are taken. */
+  usual: Range | null;
   note: string | null;
+  /** Among the checked days' orders. They add nothing to sales, so they can look like a fall. */
+  orders_missing_rate: number;
   anomalies: (Anomaly & Drivers)[];
   /** Those that there was no time to look into. */
   skipped_segments: string[];
@@ -37,31 +42,47 @@ const USUAL_DAYS = LEAST_HISTORY_DAYS;
 
 export const anomaliesReport = report({
   summary: 'unusual sales, orders, new customers and refunds in a week, with the products and segments behind them',
-  query: z.strictObject({ as_of: rangeQuery.to }),
+  query: z.strictObject({ as_of: rangeQuery.to, segment: segmentName }),
 
   async run(context, query): Promise<Findings> {
     const { settings } = context;
     const today = todayIn(settings, context.now());
     const { as_of = today } = query;
     if (as_of > today) throw new HttpError(400, 'invalid_request', `as_of must not be after today, ${today}.`);
-    const none = { as_of, currency: settings.currency, checked: null, note: null, anomalies: [], skipped_segments: [] };
+    const scope = await scopeOf(context, query.segment);
+    const none = {
+      as_of,
+      segment: query.segment ?? null,
+      currency: settings.currency,
+      checked: null,
+      usual: null,
+      note: null,
+      orders_missing_rate: 0,
+      anomalies: [],
+      skipped_segments: [],
+    };
 
-    const all = await readDays(context, as_of);
+    const all = await readDays(context.db, scope, as_of);
     // Days before the shop opened, or before its data begins, were not quiet ones.
     const opening = all.findIndex(({ orders }) => orders > 0);
     const days = opening < 0 ? [] : all.slice(opening);
     const history = days.slice(0, -CHECKED_DAYS - 1);
     if (history.length < LEAST_HISTORY_DAYS) {
       const needed = LEAST_HISTORY_DAYS + CHECKED_DAYS + 1;
-      return { ...none, note: `Anomalies need ${needed} days of recent orders, and there are ${days.length}.` };
+      return {
+        ...none,
+        note: `Anomalies need ${needed} days of recent orders, and there ${days.length === 1 ? 'is' : 'are'} ${days.length}.`,
+      };
     }
 
     const found = (Object.keys(WATCHED) as Figure[])
       .flatMap((figure) => anomaliesIn(days, figure, as_of < today, settings))
       .sort((a, b) => b.to.localeCompare(a.to) || Math.abs(b.score) - Math.abs(a.score));
     const usual = rangeOver(history.slice(-USUAL_DAYS));
-    const drivers = await findDrivers(context, found, { as_of, days, usual });
-    return { ...none, checked: rangeOver(days.slice(history.length)), ...drivers };
+    const drivers = await findDrivers(context.db, scope, found, { as_of, days, usual });
+    const checked = days.slice(history.length);
+    const orders_missing_rate = total(checked.map((day) => day.orders_missing_rate));
+    return { ...none, checked: rangeOver(checked), usual, orders_missing_rate, ...drivers };
   },
 });
 

@@ -1,3 +1,4 @@
+import { among } from '../analytics/rules.ts';
 import { HttpError } from '../errors.ts';
 import { type Preview, previewSegment, type Segmenter } from '../segments/preview.ts';
 import type { Rule } from '../segments/rule.ts';
@@ -40,13 +41,13 @@ const PREVIEW_SECONDS = 8;
 /** The candidates that hold anyone, and the names of those that took too long to count. */
 export async function recommendAudiences(
   segmenter: Segmenter,
+  segment?: string,
 ): Promise<{ audiences: Audience[]; skipped_audiences: string[] }> {
   const counted = await Promise.all(
-    Object.entries(CANDIDATES).map(async ([name, candidate]) => ({
-      name,
-      candidate,
-      preview: await previewInTime(segmenter, candidate.where, 0),
-    })),
+    Object.entries(CANDIDATES).map(async ([name, candidate]) => {
+      const where = segment ? among(segment, candidate.where) : candidate.where;
+      return { name, candidate: { ...candidate, where }, preview: await previewInTime(segmenter, where, 0) };
+    }),
   );
   return {
     audiences: counted.flatMap(({ name, candidate, preview }) => {

@@ -1,6 +1,7 @@
-import type { ReportContext } from '../analytics/reports/index.ts';
 import type { Range } from '../analytics/reports/periods.ts';
 import { type ProductFigures, topProducts } from '../analytics/reports/products.ts';
+import type { Scope } from '../analytics/reports/report.ts';
+import type { Queryable } from '../db/database.ts';
 import type { Tenant } from '../project/schema.ts';
 import { tenantSegments } from '../segments/definitions.ts';
 import type { Anomaly } from './anomalies.ts';
@@ -40,17 +41,19 @@ const MOST_NAMED = 3;
 const SEGMENTS_MS = 3000;
 
 export async function findDrivers(
-  context: ReportContext,
+  db: Queryable,
+  scope: Scope,
   anomalies: Anomaly[],
   { as_of, days, usual }: Background,
 ): Promise<{ anomalies: (Anomaly & Drivers)[]; skipped_segments: string[] }> {
   if (anomalies.length === 0) return { anomalies: [], skipped_segments: [] };
-  const { db, tenant, settings } = context;
-  const productsIn = productReader(context);
-  const names = Object.keys(await tenantSegments(db, tenant, settings));
+  const { tenant, settings } = scope;
+  const productsIn = productReader(db, scope);
+  const names = Object.keys(await tenantSegments(db, tenant, settings)).filter((name) => name !== scope.segment);
   const segments = new Map<string, Day[]>();
   const deadline = performance.now() + SEGMENTS_MS;
-  for (const name of names) if (performance.now() < deadline) segments.set(name, await readDays(context, as_of, name));
+  for (const name of names)
+    if (performance.now() < deadline) segments.set(name, await readDays(db, { ...scope, alsoIn: name }, as_of));
 
   const explained = [];
   for (const anomaly of anomalies) {
@@ -122,11 +125,11 @@ function productParts(
 }
 
 /** Figures tend to be unusual on the same days, so each range is read once. */
-function productReader({ db, tenant, settings }: ReportContext): (range: Range) => Promise<ProductFigures[]> {
+function productReader(db: Queryable, scope: Scope): (range: Range) => Promise<ProductFigures[]> {
   const read = new Map<string, ProductFigures[]>();
   return async ({ from, to }) => {
     const ranking = { range: { from, to }, sort: 'net_sales', limit: 1000 } as const;
-    const products = read.get(from + to) ?? (await topProducts(db, { tenant, settings }, ranking));
+    const products = read.get(from + to) ?? (await topProducts(db, scope, ranking));
     read.set(from + to, products);
     return products;
   };

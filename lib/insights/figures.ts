@@ -1,7 +1,8 @@
 import { rangeCalendar } from '../analytics/reports/calendar.ts';
 import type { Range } from '../analytics/reports/periods.ts';
-import { type ReportContext, scopeOf } from '../analytics/reports/report.ts';
+import type { Scope } from '../analytics/reports/report.ts';
 import { type SalesFigures, salesSql } from '../analytics/reports/sales.ts';
+import type { Queryable } from '../db/database.ts';
 import type { Tenant } from '../project/schema.ts';
 import { formatMoney, minorPlaces } from '../values/currency.ts';
 import { type Decimal, sum } from '../values/decimal.ts';
@@ -35,10 +36,10 @@ export type Day = Range & SalesFigures;
 export type Value = Decimal | number;
 
 /** The history, the checked days and `last`, in order. */
-export async function readDays(context: ReportContext, last: string, segment?: string): Promise<Day[]> {
+export async function readDays(db: Queryable, scope: Scope, last: string): Promise<Day[]> {
   const from = new Date(Date.parse(last) - (HISTORY_DAYS + CHECKED_DAYS) * DAY_MS).toISOString().slice(0, 10);
-  const days = salesSql(await scopeOf(context, segment), rangeCalendar(context.settings, { from, to: last }, 'day'));
-  return context.db.query<Day>(
+  const days = salesSql(scope, rangeCalendar(scope.settings, { from, to: last }, 'day'));
+  return db.query<Day>(
     `select first_day::text as from, last_day::text as to, * from (${days}) as days order by first_day`,
   );
 }

@@ -71,13 +71,27 @@ export type Scale = (person: Person) => number[];
 /** What never happened counts as ten years ago. */
 const NEVER = 3650;
 
+const logOf = (figure: number | null | undefined): number => Math.log1p(Math.max(figure ?? NEVER, 0));
+
+/** Of one feature's logarithm. The weight is 0 if it does not vary. */
+export interface Axis {
+  mean: number;
+  weight: number;
+}
+
 /** Counts and amounts are skewed, so each figure is taken as a logarithm, in deviations from the mean of these people. */
 export function scaleOf(people: Person[]): Scale {
-  const logOf = (figure: number | null | undefined): number => Math.log1p(Math.max(figure ?? NEVER, 0));
-  const axes = (people[0]?.figures ?? []).map((_, axis) => {
+  return scaleBy(axesOf(people));
+}
+
+export function axesOf(people: Person[]): Axis[] {
+  return (people[0]?.figures ?? []).map((_, axis) => {
     const mean = meanOf(people, ({ figures }) => logOf(figures[axis]));
     const deviation = Math.sqrt(meanOf(people, ({ figures }) => (logOf(figures[axis]) - mean) ** 2));
     return { mean, weight: deviation > 1e-6 ? 1 / deviation : 0 };
   });
+}
+
+export function scaleBy(axes: Axis[]): Scale {
   return ({ figures }) => axes.map(({ mean, weight }, axis) => (logOf(figures[axis]) - mean) * weight);
 }

@@ -20,6 +20,12 @@ export function asMoney(amount: number, currency: string): Decimal {
   return formatUnits(BigInt(toUnits(amount, currency)), minorPlaces(currency));
 }
 
+/** Gives the whole percentage of the amounts that are below one, as `asMoney` gives them. So equal ones rank the same. */
+export function rankAmong(amounts: number[], currency: string): (amount: number) => number {
+  const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();
+  return (amount) => Math.floor((100 * countBelow(units, toUnits(amount, currency))) / units.length);
+}
+
 /** Of the amounts as `asMoney` gives them, so that its totals are exactly those of the profiles. */
 export function distributionOf(amounts: number[], currency: string): Distribution {
   const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();

@@ -74,7 +74,16 @@ export async function chooseFeatures(history: History, predicted: string[]): Pro
      group by name order by count(*) desc, name collate "C" limit ${COMMON_EVENTS}`,
     [endOf(history, history.asOf)],
   );
-  if (common.length === 0) return { features: OF_PURCHASES, eventNames: [] };
-  const eventNames = [...new Set([...common.map(({ name }) => name), ...predicted])];
-  return { features: [...OF_PURCHASES, ...OF_ANY_EVENT, ...eventNames.flatMap(ofEvent)], eventNames };
+  return featuresFor(common.length === 0 ? [] : [...new Set([...common.map(({ name }) => name), ...predicted])]);
+}
+
+/** Journalled clusters have an axis for each of these, in this order. To change them needs a new version of that entry. */
+export function featuresFor(eventNames: string[]): FeatureSet {
+  const ofEvents = eventNames.length > 0 ? [...OF_ANY_EVENT, ...eventNames.flatMap(ofEvent)] : [];
+  return { features: [...OF_PURCHASES, ...ofEvents], eventNames };
+}
+
+/** The events that features of these names are of. */
+export function eventNamesIn(featureNames: string[]): string[] {
+  return featureNames.flatMap((name) => /^events:(.*)$/s.exec(name)?.[1] ?? []);
 }

@@ -1,6 +1,6 @@
 import type { Tenant } from '../project/schema.ts';
 import type { Decimal } from '../values/decimal.ts';
-import { asMoney, type Distribution, distributionOf } from './distribution.ts';
+import { asMoney, type Distribution, distributionOf, rankAmong } from './distribution.ts';
 import { type Buyer, type History, readBuyers } from './history.ts';
 import { backtestLifetimes, UNBOUNDED } from './lifetime-backtest.ts';
 import { type Bgnbd, fitBgnbd, probabilityAlive, purchaseForecast } from './maths/bgnbd.ts';
@@ -25,6 +25,8 @@ export interface LifetimeScores {
   expected_purchases?: number;
   expected_purchase_value?: Decimal;
   lifetime_value?: Decimal;
+  /** The whole percentage of buyers whose value is lower. */
+  lifetime_value_percentile?: number;
 }
 
 /** More repeat buyers than either model has parameters. Publishing takes far more. */
@@ -58,10 +60,9 @@ export async function fitLifetimes(
 
   const forecast = purchaseForecast(timing.model, predictions.horizon_days);
   const worthOf = value.published && spending && ((buyer: Buyer): number => expectedValue(spending.model, buyer));
-  if (worthOf) {
-    const amounts = buyers.map((buyer) => forecast(buyer) * worthOf(buyer));
-    report.lifetime_value.distribution = distributionOf(amounts, currency);
-  }
+  const amounts = worthOf ? buyers.map((buyer) => forecast(buyer) * worthOf(buyer)) : [];
+  if (worthOf) report.lifetime_value.distribution = distributionOf(amounts, currency);
+  const percentileOf = rankAmong(amounts, currency);
   const byPlace = new Map(buyers.map((buyer) => [buyer.place, buyer]));
   return {
     report,
@@ -77,6 +78,7 @@ export async function fitLifetimes(
       if (worthOf) {
         scores.expected_purchase_value = asMoney(worthOf(buyer), currency);
         scores.lifetime_value = asMoney(expected * worthOf(buyer), currency);
+        scores.lifetime_value_percentile = percentileOf(expected * worthOf(buyer));
       }
       return scores;
     },

@@ -2,12 +2,12 @@ import { todayIn } from '../analytics/reports/periods.ts';
 import type { Scoring } from '../analytics/scores.ts';
 import type { Session } from '../db/database.ts';
 import type { Platform } from '../platform.ts';
-import type { Tenant } from '../project/schema.ts';
 import { readBehaviour } from './behaviour.ts';
-import { type ClusterReport, fitClusters } from './clusters.ts';
+import type { ClusterReport } from './clusters.ts';
 import { type Day, dayOf } from './days.ts';
 import { chooseFeatures } from './features.ts';
 import { type History, membersOf, withHistory } from './history.ts';
+import { type Clustering, fitClusters } from './kept-clusters.ts';
 import { fitLifetimes, type LifetimeReport } from './lifetimes.ts';
 import { fitLookalikes, type LookalikeReport } from './lookalikes.ts';
 import { eventOf, fitPropensity, type PropensityReport } from './propensity.ts';
@@ -27,16 +27,17 @@ const PAGE_SIZE = 20_000;
 
 /** Fits every model on `session`, which holds no writer lock, and then publishes what passed. */
 export async function refitModels(
-  { db, now }: Pick<Platform, 'db' | 'now'>,
+  { db, journal, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
   session: Session,
   tenant: string,
   { settings, asOf }: Scoring,
+  renew: Clustering['renew'],
 ): Promise<{ profiles: number; scored: number }> {
   const fittedAt = now();
   // Today is not over, so it would make a short window look quieter than it was.
   const lastWholeDay = Math.min(dayOf(asOf), dayOf(todayIn(settings, fittedAt)) - 1);
   return withHistory(session, { tenant, timezone: settings.timezone, asOf: dayOf(asOf) }, async (history) => {
-    const { report, score } = await fitAll(history, settings, lastWholeDay);
+    const { report, score } = await fitAll(history, { journal, tenant, settings, renew }, lastWholeDay);
     const { ids } = history;
     const pages: string[] = [];
     let scored = 0;
@@ -55,15 +56,15 @@ export async function refitModels(
 
 async function fitAll(
   history: History,
-  settings: Tenant,
+  clustering: Clustering,
   lastWholeDay: Day,
 ): Promise<Required<Fitted<ModelReports, object>>> {
+  const { settings } = clustering;
   const { currency, predictions } = settings;
   const lifetimes = await fitLifetimes(history, settings);
   const targets = propensitiesOf(predictions);
   const events = Object.values(targets).flatMap((target) => eventOf(target) ?? []);
   const behaviour = await readBehaviour(history, await chooseFeatures(history, events));
-  const clusters = fitClusters(behaviour, settings);
   const propensities = await fitEach(Object.entries(targets), (target) =>
     fitPropensity(history, behaviour, target, lastWholeDay),
   );
@@ -71,6 +72,8 @@ async function fitAll(
     predictions.lookalikes.map((segment) => [segment, segment]),
     async (segment) => fitLookalikes(behaviour, await membersOf(history, segment)),
   );
+  // Last, so that a segment that was saved during the fit keeps its cluster too.
+  const clusters = await fitClusters(history, behaviour, clustering);
   return {
     report: {
       currency,

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { SCORE_FAMILIES } from '../analytics/families.ts';
+import { fieldsInUse } from '../analytics/fields-in-use.ts';
 import { todayIn } from '../analytics/reports/periods.ts';
 import type { ScoreFamily } from '../analytics/scores.ts';
 import { describeError, TributaryError } from '../errors.ts';
@@ -9,9 +10,9 @@ import type { Platform } from '../platform.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { type Run, recordRun } from '../runs/record.ts';
 import { refitModels } from './refit.ts';
-import { isFitDue, writeScores } from './store.ts';
+import { isFitDue, readModels, writeScores } from './store.ts';
 
-type Predicting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
+type Predicting = Pick<Platform, 'project' | 'db' | 'journal' | 'bus' | 'now'>;
 
 export interface PredictRequest {
   tenant: string;
@@ -20,6 +21,10 @@ export interface PredictRequest {
   as_of?: string;
   /** Fits the models even if that is not due. */
   refit?: boolean;
+  /** Finds new clusters even if segments name the present ones. */
+  new_clusters?: boolean;
+  /** A restore has loaded the history, and waits for the scores. */
+  is_restore?: boolean;
 }
 
 /** The schedule names no tenant, and gives each an invocation of its own. */
@@ -38,7 +43,7 @@ export function runPredictions(
     recordRun(platform, tenant, 'predict', async (run) => {
       await run.start(db, correlation_id, Object.keys(families));
       // Scores from half of the history would send people in and out of segments.
-      if (await isRestoring(db, tenant)) {
+      if (!request.is_restore && (await isRestoring(db, tenant))) {
         run.error = 'The database is being restored from S3. Scores are worked out once that ends.';
         return;
       }
@@ -53,13 +58,14 @@ export function runPredictions(
 /** Gives the failures. Each family has a transaction of its own, so that one holds up neither the others nor a merge. */
 async function scoreTenant(
   platform: Predicting,
-  { tenant, as_of, refit = false }: PredictRequest,
+  { tenant, as_of, refit, new_clusters, is_restore }: PredictRequest,
   families: Record<string, ScoreFamily>,
   run: Run,
 ): Promise<string[]> {
   const { project, db, now } = platform;
   const settings = tenantOf(project, tenant);
-  const scoring = { settings, asOf: as_of ?? todayIn(settings, now()) };
+  const namedFields = [...(await fieldsInUse(db, tenant, settings)).keys()];
+  const scoring = { settings, asOf: as_of ?? todayIn(settings, now()), namedFields };
   const failures: string[] = [];
   const attempt = (name: string, work: () => Promise<void>): Promise<unknown> =>
     work().catch((error) => failures.push(`${name}: ${describeError(error)}`));
@@ -73,8 +79,13 @@ async function scoreTenant(
   }
   await attempt('predictions', () =>
     db.locked(`predict ${tenant}`, async (session) => {
-      if (!refit && !(await isFitDue(session, tenant, settings, now()))) return;
-      run.counts = await refitModels(platform, session, tenant, scoring);
+      // A restore takes a fit to mean that every score is back.
+      const isDue = is_restore
+        ? failures.length === 0 && !(await readModels(session, tenant))
+        : refit || (await isFitDue(session, tenant, settings, now()));
+      if (!isDue) return;
+      const renew = new_clusters ? 'now' : refit ? 'unless_in_use' : 'when_outdated';
+      run.counts = await refitModels(platform, session, tenant, scoring, renew);
       run.outputs.push('predictions');
     }),
   );

@@ -62,7 +62,10 @@ export async function readModels(db: Queryable, tenant: string): Promise<Models 
   return row && { fitted_at: row.fitted_at, as_of: row.as_of, ...row.report };
 }
 
-/** By the clock, after a change of settings, and at every wake-up while there is next to nobody to learn from. */
+/**
+ * By the clock, after a change of settings, at every wake-up while there is next to nobody to learn from, and while the
+ * clusters on show are not in the journal.
+ */
 export async function isFitDue(db: Queryable, tenant: string, settings: Tenant, now: Date): Promise<boolean> {
   const { every_hours } = settings.predictions;
   if (every_hours === 0) return false;
@@ -70,7 +73,8 @@ export async function isFitDue(db: Queryable, tenant: string, settings: Tenant, 
   const current = await db.query(
     `select from tributary.models where tenant = $1 and v = $2 and settings = $3
        and fitted_at > $4::timestamptz - $5 * interval '1 hour'
-       and (report->>'bgnbd' is not null or (report->'clusters'->>'published')::boolean)`,
+       and (report->>'bgnbd' is not null or (report->'clusters'->>'published')::boolean)
+       and (report->'clusters'->>'revision' is not null or not (report->'clusters'->>'published')::boolean)`,
     [tenant, VERSION, basisOf(settings), now, every_hours - 0.5],
   );
   return current.length === 0;

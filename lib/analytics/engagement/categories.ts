@@ -13,7 +13,7 @@ interface Categorised {
 
 /**
  * A query that gives each `written` text of `texts` its folded `term` and its `category`. With no map at all, each term
- * is its own category.
+ * is its own category. Categories that a rule cannot tell apart are one, under the first of their spellings.
  */
 export function categorise(texts: string, { categories, category_table }: Categorised, bind: Bind): string {
   const terms = `(select written, ${fold('written')} as term from (select distinct written from ${texts}) as found) as terms`;
@@ -25,7 +25,9 @@ export function categorise(texts: string, { categories, category_table }: Catego
   const column = (index: number): string => `${bind(filled.map((row) => storableText(row[index] ?? '')))}::text[]`;
   return `select written, term, coalesce(category, '${UNCATEGORISED}') as category from ${terms}
     left join (
-      select distinct on (1) ${matchable(fold('key'))} as key, category
+      select distinct on (1) ${matchable(fold('key'))} as key,
+        case when lower(category) <> '${UNCATEGORISED}'
+          then first_value(category) over (partition by btrim(lower(category)) order by position) end as category
       from unnest(${column(0)}, ${column(1)}) with ordinality as map (key, category, position) order by 1, position
     ) as map on map.key = ${matchable('term')}`;
 }

@@ -2,7 +2,7 @@ import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import { type Bind, parameters } from './events.ts';
 import { GROUPS, LEVELS } from './groups.ts';
-import { listOf, matching, type Named, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';
 
 interface Share {
   profiles: number;
@@ -41,7 +41,7 @@ export async function summariseEngagement(
 ): Promise<EngagementSummary> {
   const views = viewsOf(tenant);
   const { values, bind } = parameters();
-  const isCounted = matching(tenant, { segment }, bind);
+  const isCounted = counting(tenant, { segment }, bind);
   const sharesOf = (name: string, names: string[]): string =>
     listOf(`
       select "${name}", coalesce(sum(profiles), 0) as profiles, coalesce(sum(duration), 0) as duration

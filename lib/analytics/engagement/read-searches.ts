@@ -2,7 +2,7 @@ import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import { fold } from './categories.ts';
 import { type Bind, parameters } from './events.ts';
-import { listOf, matching, type Named, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';
 import { TRENDS } from './refresh-searches.ts';
 
 export interface SearchSummary {
@@ -36,7 +36,7 @@ export async function summariseSearches(
   { month, segment, top }: { month: string; segment?: string; top: number },
 ): Promise<SearchSummary> {
   const { values, bind } = parameters();
-  const counted = `${viewsOf(tenant)}.search_months where ${matching(tenant, { segment }, bind)}`;
+  const counted = `${viewsOf(tenant)}.search_months where ${counting(tenant, { segment }, bind)}`;
   const limit = bind(top);
   const [figures] = (await db.query(
     `with cells as (
@@ -64,7 +64,7 @@ export async function summariseTrends(
   const [figures] = (await db.query(
     `with cells as (
        select from_category, to_category, transition, trend, count(*) as profiles from ${viewsOf(tenant)}.search_trends
-       where ${matching(tenant, { from_month: from, to_month: to, segment }, bind)} group by 1, 2, 3, 4)
+       where ${counting(tenant, { from_month: from, to_month: to, segment }, bind)} group by 1, 2, 3, 4)
      select
        (select coalesce(sum(profiles), 0)::bigint from cells) as profiles,
        ${listOf(`

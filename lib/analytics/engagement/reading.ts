@@ -27,6 +27,11 @@ export function matching(
   return conditions.join(' and ') || 'true';
 }
 
+/** As `matching`, but without those who were merged away since the last refresh, whom no segment can hold. */
+export function counting(tenant: string, filter: Record<string, string | undefined>, bind: Bind): string {
+  return `${matching(tenant, filter, bind)} and profile_id in (select id from ${viewsOf(tenant)}.profiles)`;
+}
+
 /** SQL for the rows of `select` as a JSON array. A summary is one statement, so that a refresh cannot come between its parts. */
 export function listOf(select: string): string {
   return `(select coalesce(json_agg(item), '[]') from (${select}) as item)`;

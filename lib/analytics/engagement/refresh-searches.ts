@@ -1,8 +1,9 @@
 import type { Queryable } from '../../db/database.ts';
+import { shift, startOf } from '../reports/days.ts';
 import { replaceScores, type Scoring } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
-import type { SearchSettings } from './settings.ts';
+import { MOST_MONTHS, type SearchSettings } from './settings.ts';
 
 export const TRENDS = ['changed', 'unchanged', 'unknown'];
 
@@ -13,18 +14,28 @@ const TREND_SQL = `case
   when earlier.category = later.category then 'unchanged'
   else 'changed' end`;
 
-export async function refreshSearches(generation: Queryable, { settings, asOf }: Scoring): Promise<void> {
+export async function refreshSearches(
+  generation: Queryable,
+  { settings, asOf, namedFields = [] }: Scoring,
+): Promise<void> {
   const { searches, timezone } = settings;
   await generation.query('delete from search_period');
   if (!searches) return replaceScores(generation, 'searches', 'select profile_id, data from scores where false');
 
-  await generation.query(
-    "insert into search_period values (date_trunc('month', $1::date::timestamp) - make_interval(months => $2 - 1), $1)",
-    [asOf, searches.months],
-  );
+  await generation.query('insert into search_period values ($1, $2)', [firstDay(searches, asOf, namedFields), asOf]);
   await planForManyEvents(generation);
   const { values, bind } = parameters();
   await replaceScores(generation, 'searches', scoresSql(searches, timezone, bind), values);
+}
+
+/** It reaches back to any month that a segment names, which would otherwise empty as that month grew old. */
+function firstDay({ months }: SearchSettings, asOf: string, namedFields: string[]): string {
+  const back = (count: number): string => shift(startOf(asOf, 'month'), 1 - count, 'month');
+  const named = namedFields
+    .flatMap((field) => /^searches\.\w+\.(\d{4}-(?:0[1-9]|1[0-2]))/.exec(field)?.[1] ?? [])
+    .map((month) => `${month}-01`)
+    .filter((day) => day >= back(MOST_MONTHS));
+  return [back(months), ...named].sort()[0] as string;
 }
 
 /** A rule compares a field only with a constant, so the trend of each pair of months is stored for it to read. */

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { foldKey } from '../../enrich/table/table-lookup.ts';
 
+export const MOST_MONTHS = 60;
+
 const name = z.string().trim().min(1);
 
 const eventField = z.string().regex(/^(?:properties|context)(?:\.[^.]+)+$/, {
@@ -50,7 +52,7 @@ export const searchSettings = z
     keyword: eventField,
     categories,
     category_table: categoryTable('keyword').optional(),
-    months: z.int().min(2).max(60).default(13),
+    months: z.int().min(2).max(MOST_MONTHS).default(13),
   })
   .optional();
 

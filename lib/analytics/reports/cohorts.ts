@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Decimal } from '../../values/decimal.ts';
 import { type Calendar, rangeCalendar } from './calendar.ts';
+import { ordersMissingRate } from './missing-rates.ts';
 import { periodStarts, rangeOf, rangeQuery } from './periods.ts';
 import { money, report, rowsOf, type Scope, scopeOf, segmentName, share } from './report.ts';
 
@@ -16,10 +17,16 @@ export interface CohortPeriod {
   net_sales: Decimal;
   cumulative_net_sales: Decimal;
   cumulative_per_customer: Decimal;
+  /** Those of whom `repeat_rate` is the share. */
+  repeat_customers: number;
 }
 
 /** A row for each cohort that has anyone in it, in each period from its own on. */
-export function cohortsSql(scope: Scope, { periods, numberOf, startOf, covers }: Calendar): string {
+export function cohortsSql(
+  scope: Scope,
+  { periods, numberOf, startOf, covers }: Calendar,
+  { isView = false } = {},
+): string {
   const cumulative = 'sum(coalesce(cells.net_sales, 0)) over (partition by cohorts.number order by periods.number)';
   return `
     with cells as (
@@ -44,6 +51,7 @@ export function cohortsSql(scope: Scope, { periods, numberOf, startOf, covers }:
       ${money(scope, 'coalesce(cells.net_sales, 0)')} as net_sales,
       ${money(scope, cumulative)} as cumulative_net_sales,
       ${money(scope, `${cumulative} / sizes.joined`)} as cumulative_per_customer
+      ${isView ? '' : ', coalesce(cells.repeated + cells.came_back, 0) as repeat_customers'}
     from cells as sizes
     join ${periods} as cohorts on cohorts.number = sizes.cohort
     join ${periods} as periods on periods.number >= cohorts.number
@@ -66,8 +74,9 @@ export const cohortsReport = report({
     const starts = periodStarts(asked, by, MAX_COHORTS);
     // A cohort is everyone of its period, so the first is never cut short.
     const range = { ...asked, from: starts[0] ?? asked.from };
+    const calendar = rangeCalendar(scope.settings, range, by);
     const rows = await context.db.query<CohortPeriod & { start: string; cohort: unknown; customers: number }>(
-      `select cohort::text as start, * from (${cohortsSql(scope, rangeCalendar(scope.settings, range, by))}) as cohorts
+      `select cohort::text as start, * from (${cohortsSql(scope, calendar)}) as cohorts
        order by period_number`,
     );
     const cells = Map.groupBy(rows, ({ start }) => start);
@@ -78,6 +87,7 @@ export const cohortsReport = report({
         ({ start: _start, cohort: _cohort, customers: _size, ...period }) => period,
       ),
     }));
-    return { by, segment: segment ?? null, currency, timezone, ...range, cohorts };
+    const orders_missing_rate = await ordersMissingRate(context.db, scope, range, calendar.covers('first_order_at'));
+    return { by, segment: segment ?? null, currency, timezone, ...range, cohorts, orders_missing_rate };
   },
 });

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { HttpError } from '../../errors.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { DAY_MS } from '../../values/time.ts';
+import { endOf, type Step, shift, startOf } from './days.ts';
 import type { ReportContext } from './report.ts';
 
 export const UNITS = ['day', 'week', 'month'] as const;
@@ -13,19 +14,68 @@ export interface Range {
   to: string;
 }
 
+/** So many days up to today, the calendar's current period so far, or its last whole one. */
+const PERIODS = {
+  last_7_days: { days: 7 },
+  last_30_days: { days: 30 },
+  last_90_days: { days: 90 },
+  last_52_weeks: { days: 364 },
+  this_week: { soFar: 'week' },
+  last_week: { whole: 'week' },
+  this_month: { soFar: 'month' },
+  last_month: { whole: 'month' },
+  this_quarter: { soFar: 'quarter' },
+  last_quarter: { whole: 'quarter' },
+  this_year: { soFar: 'year' },
+  last_year: { whole: 'year' },
+} as const;
+
+export type PeriodName = keyof typeof PERIODS;
+
+const meaningOf = (name: PeriodName): { days?: number; soFar?: Step; whole?: Step } => PERIODS[name];
+
 const DAY = 'must be a date from 1900 to 2999, such as 2026-01-31';
 const day = z.iso.date({ error: DAY, abort: true }).refine((text) => text >= '1900' && text < '3000', DAY);
 
 export const rangeQuery = {
   from: day.optional().describe('the first day, such as 2026-01-01 (default: 30 days, or 12 weeks or months, back)'),
   to: day.optional().describe('the last day (default: today)'),
+  period: z
+    .enum(Object.keys(PERIODS) as PeriodName[])
+    .optional()
+    .describe(`in place of from and to: ${Object.keys(PERIODS).join(', ')}`),
 };
 
-export function rangeOf({ settings, now }: ReportContext, query: Partial<Range>, by: Unit): Range {
-  const to = query.to ?? todayIn(settings, now());
+export const compareQuery = {
+  compare: z
+    .enum(['previous', 'year'])
+    .optional()
+    .describe('previous for the period before (the default), or year for the same dates a year before'),
+};
+
+interface Asked extends Partial<Range> {
+  period?: PeriodName;
+  compare?: 'previous' | 'year';
+}
+
+export function rangeOf({ settings, now }: ReportContext, query: Asked, by: Unit): Range {
+  const today = todayIn(settings, now());
+  if (query.period) {
+    if (query.from || query.to)
+      throw new HttpError(400, 'invalid_request', 'Give period, or from and to, but not both.');
+    return rangeNamed(query.period, today);
+  }
+  const to = query.to ?? today;
   const from = query.from ?? shift(startOf(to, by), by === 'day' ? -29 : -11, by);
   if (from > to) throw new HttpError(400, 'invalid_request', `from must not be after to, which is ${to}.`);
   return { from, to };
+}
+
+function rangeNamed(name: PeriodName, today: string): Range {
+  const { days = 1, soFar, whole } = meaningOf(name);
+  if (!whole) return { from: soFar ? startOf(today, soFar) : shift(today, 1 - days, 'day'), to: today };
+  const from = shift(startOf(today, whole), -1, whole);
+  return { from, to: endOf(from, whole) };
 }
 
 export function todayIn({ timezone }: Tenant, now: Date): string {
@@ -44,26 +94,23 @@ export function periodStarts({ from, to }: Range, by: Unit, most: number): strin
   return starts;
 }
 
-/** As many calendar months before, if the range is of whole ones, and otherwise as many days. */
-export function previousRange({ from, to }: Range): Range {
-  const [first, next] = [new Date(from), new Date(shift(to, 1, 'day'))];
-  const months = (next.getUTCFullYear() - first.getUTCFullYear()) * 12 + next.getUTCMonth() - first.getUTCMonth();
-  const isMonths = first.getUTCDate() === 1 && next.getUTCDate() === 1;
-  return {
-    from: isMonths ? shift(from, -months, 'month') : shift(from, (+first - +next) / DAY_MS, 'day'),
-    to: shift(from, -1, 'day'),
+/**
+ * What a range is compared with. Whole months go against whole months, whatever their lengths, and a period so far
+ * against the same days of the other. Any other range goes against as many days before it, or its dates a year before.
+ */
+export function comparedRange({ from, to }: Range, { period, compare }: Asked): Range {
+  const { days, soFar } = period ? meaningOf(period) : {};
+  const isMonths = !days && !soFar && from === startOf(from, 'month') && to === endOf(to, 'month');
+  const back = (count: number, step: Step): Range => {
+    const last = shift(to, -count, step);
+    return { from: shift(from, -count, step), to: isMonths ? endOf(last, 'month') : last };
   };
+  if (compare === 'year') return back(1, 'year');
+  if (soFar) return back(1, soFar);
+  if (isMonths) return back(monthOf(to) - monthOf(from) + 1, 'month');
+  return back((Date.parse(to) - Date.parse(from)) / DAY_MS + 1, 'day');
 }
 
-/** Weeks start on Monday. */
-function startOf(date: string, unit: Unit): string {
-  if (unit === 'week') return shift(date, -((new Date(date).getUTCDay() + 6) % 7), 'day');
-  return unit === 'month' ? `${date.slice(0, 8)}01` : date;
-}
-
-function shift(date: string, count: number, unit: Unit): string {
-  const moved = new Date(date);
-  if (unit === 'month') moved.setUTCMonth(moved.getUTCMonth() + count);
-  else moved.setUTCDate(moved.getUTCDate() + count * (unit === 'week' ? 7 : 1));
-  return moved.toISOString().slice(0, 10);
+function monthOf(date: string): number {
+  return Number(date.slice(0, 4)) * 12 + Number(date.slice(5, 7));
 }

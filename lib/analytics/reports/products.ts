@@ -2,8 +2,10 @@ import { z } from 'zod';
 import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import type { Decimal } from '../../values/decimal.ts';
+import { countBuyers } from './buyers.ts';
 import { rangeCalendar } from './calendar.ts';
-import { previousRange, type Range, rangeOf, rangeQuery } from './periods.ts';
+import { ordersMissingRate } from './missing-rates.ts';
+import { comparedRange, compareQuery, type Range, rangeOf, rangeQuery } from './periods.ts';
 import { money, moneySum, report, rowsOf, type Scope, scopeOf, segmentName } from './report.ts';
 import { growth } from './series.ts';
 
@@ -77,6 +79,7 @@ export const productsReport = report({
   summary: 'the products that sold most',
   query: z.strictObject({
     ...rangeQuery,
+    ...compareQuery,
     segment: segmentName,
     sort: z
       .enum(['net_sales', 'units', 'units_returned'])
@@ -89,16 +92,27 @@ export const productsReport = report({
       .max(1000, LIMIT)
       .default(20)
       .describe('up to 1000'),
+    show: z
+      .enum(['all', 'sold'])
+      .optional()
+      .describe('sold leaves out products with no units in the range, such as those that sold only before it'),
   }),
 
-  async run(context, { segment, sort, limit, ...ends }) {
+  async run(context, { segment, sort, limit, show, ...ends }) {
     const { currency, timezone } = context.settings;
     const scope = await scopeOf(context, segment);
     const range = rangeOf(context, ends, 'day');
-    const previous = previousRange(range);
-    const rows = await topProducts(context.db, scope, { range, previous, sort, limit });
-    const products = rows.map((row) => ({ ...row, change: growth(row.net_sales, row.previous_net_sales) }));
-    return { segment: segment ?? null, currency, timezone, ...range, previous, products };
+    const previous = comparedRange(range, ends);
+    const rows = await topProducts(context.db, scope, { range, previous, sort, limit, isSoldOnly: show === 'sold' });
+    const buyers = await countBuyers(context.db, scope, rows, range);
+    const products = rows.map((row, index) => ({
+      ...row,
+      change: growth(row.net_sales, row.previous_net_sales),
+      customers: buyers[index] ?? 0,
+    }));
+    const hasLines = `exists (select from ${viewsOf(scope.tenant)}.order_lines where subject = lines.subject)`;
+    const orders_missing_rate = await ordersMissingRate(context.db, scope, range, hasLines);
+    return { segment: segment ?? null, currency, timezone, ...range, previous, products, orders_missing_rate };
   },
 });
 
@@ -108,12 +122,13 @@ interface Ranking {
   previous?: Range;
   sort: 'net_sales' | 'units' | 'units_returned';
   limit: number;
+  isSoldOnly?: boolean;
 }
 
 export function topProducts(
   db: Queryable,
   scope: Scope,
-  { range, previous, sort, limit }: Ranking,
+  { range, previous, sort, limit, isSoldOnly }: Ranking,
 ): Promise<ProductFigures[]> {
   const during = (days: Range): string => rangeCalendar(scope.settings, days).covers('occurred_at');
   const [now, before] = [during(range), previous ? during(previous) : 'false'];
@@ -129,10 +144,11 @@ export function topProducts(
          ${AMOUNTS.map((amount) => `${moneySum(scope, amount, now)} as ${amount}`).join(', ')},
          coalesce(sum(units) filter (where ${before}), 0) as previous_units,
          ${moneySum(scope, 'net_sales', before)} as previous_net_sales
-       from (select * from (${productLinesSql(scope)}) as lines where ${during({ from: (previous ?? range).from, to: range.to })} offset 0) as lines
+       from (select * from (${productLinesSql(scope)}) as lines where (${now}) or (${before}) offset 0) as lines
        group by source, product) as top
      left join ${viewsOf(scope.tenant)}.products on (products.source, products.id) = (top.source, product)
-     order by ${sort} desc, previous_net_sales desc, top.source, product limit $1`,
+     where ${isSoldOnly ? 'units > 0' : 'true'}
+     order by ${sort} desc, units > 0 desc, previous_net_sales desc, top.source, product limit $1`,
     [limit],
   );
 }

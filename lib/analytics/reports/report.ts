@@ -34,6 +34,8 @@ export interface Scope {
   tenant: string;
   settings: Tenant;
   segment?: string;
+  /** A second segment that they must be in too. */
+  alsoIn?: string;
 }
 
 export const literal = pg.escapeLiteral;
@@ -51,11 +53,12 @@ export async function scopeOf({ db, tenant, settings }: ReportContext, segment?:
 }
 
 /** The rows of a table with a `profile_id` that are in scope. */
-export function rowsOf({ tenant, segment }: Scope, table: string): string {
+export function rowsOf({ tenant, segment, alsoIn }: Scope, table: string): string {
   const views = viewsOf(tenant);
-  if (segment === undefined) return `${views}.${table}`;
-  const members = `select profile_id from ${views}.segment_members where segment = ${literal(segment)}`;
-  return `(select * from ${views}.${table} where profile_id in (${members}))`;
+  const tests = [segment, alsoIn]
+    .filter((name) => name !== undefined)
+    .map((name) => `profile_id in (select profile_id from ${views}.segment_members where segment = ${literal(name)})`);
+  return tests.length === 0 ? `${views}.${table}` : `(select * from ${views}.${table} where ${tests.join(' and ')})`;
 }
 
 /** Rounded to the tenant's currency, and written with its places. */

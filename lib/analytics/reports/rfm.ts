@@ -102,12 +102,23 @@ export const rfmReport = report({
         ...group,
         description: GROUPS[group.group as keyof typeof GROUPS],
       }));
+    const views = viewsOf(scope.tenant);
+    const [gaps] = await context.db.query<{ unscored_customers: number; orders_missing_rate: number }>(
+      `select
+         count(*) filter (where order_number = 1 and scores.profile_id is null) as unscored_customers,
+         count(*) filter (where rate is null and scores.profile_id is not null) as orders_missing_rate
+       from ${rowsOf(scope, 'sales_lines')} as lines
+       left join ${views}.scores on family = 'rfm' and scores.profile_id = lines.profile_id
+       where step = 1 and not is_cancelled and (order_number = 1 or rate is null)`,
+    );
     return {
       segment: segment ?? null,
       currency: scope.settings.currency,
       customers: groups.reduce((total, { customers }) => total + customers, 0),
       groups,
       grid: rows.filter(({ recency }) => recency !== null),
+      unscored_customers: gaps?.unscored_customers ?? 0,
+      orders_missing_rate: gaps?.orders_missing_rate ?? 0,
     };
   },
 });

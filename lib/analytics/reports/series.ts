@@ -1,12 +1,22 @@
 import { z } from 'zod';
 import { type Calendar, rangeCalendar } from './calendar.ts';
-import { periodStarts, previousRange, type Range, rangeOf, rangeQuery, UNITS, type Unit } from './periods.ts';
+import {
+  comparedRange,
+  compareQuery,
+  periodStarts,
+  type Range,
+  rangeOf,
+  rangeQuery,
+  UNITS,
+  type Unit,
+} from './periods.ts';
 import { type Report, type Scope, scopeOf, segmentName } from './report.ts';
 
 const MAX_PERIODS = 1100;
 
 const query = z.strictObject({
   ...rangeQuery,
+  ...compareQuery,
   by: z.enum(UNITS).default('day').describe('day, week or month'),
   segment: segmentName,
 });
@@ -29,7 +39,7 @@ export interface Series<Figures> extends Span<Figures> {
 /** A query of `first_day`, `last_day` and the figures, for each period. */
 export type FiguresSql = (scope: Scope, calendar: Calendar) => string;
 
-/** Figures by period and in total, beside those of the range before. */
+/** Figures by period and in total, beside those of the range that it is compared with. */
 export function seriesReport<Figures extends object>(
   summary: string,
   figuresSql: FiguresSql,
@@ -42,7 +52,7 @@ export function seriesReport<Figures extends object>(
       const scope = await scopeOf(context, segment);
       const range = rangeOf(context, ends, by);
       periodStarts(range, by, MAX_PERIODS);
-      const before = previousRange(range);
+      const before = comparedRange(range, ends);
 
       // One statement sees one moment, so the periods add up to the totals even while a merge commits.
       const parts = [range, before].flatMap((one) =>

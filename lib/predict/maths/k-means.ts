@@ -46,7 +46,7 @@ function measured(members: Point[]): { members: Point[]; spread: number; axis: n
   return { members, spread: sumOf(spreads, Number), axis, middle: centre[axis] as number };
 }
 
-function centreOf(points: Point[]): Point {
+export function centreOf(points: Point[]): Point {
   return (points[0] ?? []).map((_, axis) => meanOf(points, (point) => point[axis] as number));
 }
 

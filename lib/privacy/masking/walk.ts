@@ -59,7 +59,8 @@ export function mapAnswer(answer: object, settings: Tenant, within: string[], vi
 function isFreeField(name: string, fields: Record<string, unknown>, parent: string): boolean {
   const isEventName = name === 'name' && 'occurred_at' in fields && fields.type !== 'order';
   const isSearchScore = name === 'searches' && parent === 'scores';
-  return SENDERS_OWN.has(name) || FREE_TEXT.has(name) || isEventName || isSearchScore;
+  const isKeyword = WHOLE_VALUE_TESTS.includes(name) && String(fields.field).startsWith('searches.keyword.');
+  return SENDERS_OWN.has(name) || FREE_TEXT.has(name) || isEventName || isSearchScore || isKeyword;
 }
 
 function idsOf({ id, profile_id, profile_ids }: Record<string, unknown>): string[] {

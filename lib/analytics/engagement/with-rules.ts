@@ -1,0 +1,53 @@
+import type { Rule } from '../../segments/rule.ts';
+import { among } from '../rules.ts';
+import type { EngagementSummary } from './read-engagement.ts';
+import type { SearchSummary, TrendSummary } from './read-searches.ts';
+
+// Each summary, with the rule behind each count of people beside it.
+
+function ruling(segment: string | undefined) {
+  return <Row>(row: Row, ...parts: Rule[]) => ({ ...row, rules: { profiles: among(segment, ...parts) } });
+}
+
+export function engagementWithRules({ groups, levels, categories, ...totals }: EngagementSummary, segment?: string) {
+  const ruled = ruling(segment);
+  return {
+    ...ruled(totals, { field: 'engagement.level', exists: true }),
+    groups: groups.map((row) => ruled(row, { field: 'engagement.group', eq: row.group })),
+    levels: levels.map((row) => ruled(row, { field: 'engagement.level', eq: row.level })),
+    categories: categories.map((row) => ({
+      ...row,
+      rules: {
+        profiles: among(segment, { field: `engagement.duration.${row.category}`, exists: true }),
+        favourite_of: among(segment, { field: 'engagement.favourite_category', eq: row.category }),
+      },
+    })),
+  };
+}
+
+export function searchesWithRules({ month, months, keywords, categories }: SearchSummary, segment?: string) {
+  const ruled = ruling(segment);
+  return {
+    month,
+    months: months.map((row) => ruled(row, { field: `searches.keyword.${row.month}`, exists: true })),
+    keywords: keywords.map((row) => ruled(row, { field: `searches.keyword.${month}`, eq: row.keyword })),
+    categories: categories.map((row) => ruled(row, { field: `searches.category.${month}`, eq: row.category })),
+  };
+}
+
+export function trendsWithRules({ trends, transitions, ...totals }: TrendSummary, segment?: string) {
+  const [ruled, { from, to }] = [ruling(segment), totals];
+  const field = `searches.trend.${from}_${to}`;
+  return {
+    ...ruled(totals, { field, exists: true }),
+    trends: trends.map((row) => ruled(row, { field, eq: row.trend })),
+    transitions: transitions.map((row) =>
+      ruled(
+        row,
+        { field: `searches.category.${from}`, eq: row.from_category },
+        { field: `searches.category.${to}`, eq: row.to_category },
+        { field, eq: row.trend },
+      ),
+    ),
+  };
+}

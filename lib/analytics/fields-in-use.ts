@@ -1,0 +1,17 @@
+import type { Queryable } from '../db/database.ts';
+import type { Tenant } from '../project/schema.ts';
+import { tenantSegments } from '../segments/definitions.ts';
+import type { Rule } from '../segments/rule.ts';
+
+/** Each field of a profile that a segment's rule names, with the segments that do. Their meaning must be kept. */
+export async function fieldsInUse(db: Queryable, tenant: string, settings: Tenant): Promise<Map<string, string[]>> {
+  const users = new Map<string, string[]>();
+  for (const { name, where } of Object.values(await tenantSegments(db, tenant, settings))) {
+    for (const field of new Set(fieldsIn(where))) users.set(field, [...(users.get(field) ?? []), name]);
+  }
+  return users;
+}
+
+function fieldsIn({ all = [], any = [], not, field }: Rule): string[] {
+  return field === undefined ? [...all, ...any, ...(not ? [not] : [])].flatMap(fieldsIn) : [field];
+}

@@ -1,0 +1,28 @@
+// Arithmetic on days written YYYY-MM-DD, which are already the tenant's and so have no zone.
+
+export type Step = 'day' | 'week' | 'month' | 'quarter' | 'year';
+
+const MONTHS = { month: 1, quarter: 3, year: 12 };
+
+/** Weeks start on Monday. */
+export function startOf(date: string, step: Step): string {
+  if (step === 'day') return date;
+  if (step === 'week') return shift(date, -((new Date(date).getUTCDay() + 6) % 7), 'day');
+  return shift(`${date.slice(0, 8)}01`, -(new Date(date).getUTCMonth() % MONTHS[step]), 'month');
+}
+
+export function endOf(date: string, step: Step): string {
+  return shift(shift(startOf(date, step), 1, step), -1, 'day');
+}
+
+/** A day that the other month lacks becomes its last. */
+export function shift(date: string, count: number, step: Step): string {
+  const moved = new Date(date);
+  const day = moved.getUTCDate();
+  if (step === 'day' || step === 'week') moved.setUTCDate(day + count * (step === 'week' ? 7 : 1));
+  else {
+    moved.setUTCMonth(moved.getUTCMonth() + count * MONTHS[step]);
+    if (moved.getUTCDate() !== day) moved.setUTCDate(0);
+  }
+  return moved.toISOString().slice(0, 10);
+}

@@ -1,0 +1,65 @@
+import { among, bought, cameBack, firstOrdered, ordered, orderedAgain } from '../rules.ts';
+import { endOf, shift } from './days.ts';
+import type { ReportAnswer } from './index.ts';
+import type { Range } from './periods.ts';
+
+/** For each report that counts people: its answer, with the rule behind each count beside it. */
+export const WITH_RULES = {
+  sales(answer: ReportAnswer<'sales'>) {
+    const { segment, totals, previous } = answer;
+    const rulesOf = (range: Range) => ({
+      customers: among(segment, ordered(range)),
+      new_customers: among(segment, firstOrdered(range)),
+      returning_customers: among(segment, cameBack(range)),
+    });
+    return {
+      ...answer,
+      totals: { ...totals, rules: rulesOf(answer) },
+      previous: { ...previous, totals: { ...previous.totals, rules: rulesOf(previous) } },
+    };
+  },
+
+  products: (answer: ReportAnswer<'products'>) => ({
+    ...answer,
+    products: answer.products.map((row) => ({
+      ...row,
+      rules: { customers: among(answer.segment, bought(row, answer)) },
+    })),
+  }),
+
+  cohorts(answer: ReportAnswer<'cohorts'>) {
+    const { segment, by, to } = answer;
+    const periodFrom = (from: string): Range => ({ from, to: [endOf(from, by), to].sort()[0] as string });
+    const cohorts = answer.cohorts.map((row) => {
+      const customers = among(segment, firstOrdered(periodFrom(row.cohort)));
+      const periods = row.periods.map((cell) => {
+        const again = among(null, customers, orderedAgain(periodFrom(shift(row.cohort, cell.period_number, by))));
+        const active_customers = cell.period_number === 0 ? customers : again;
+        return { ...cell, rules: { active_customers, repeat_customers: again } };
+      });
+      return { ...row, periods, rules: { customers } };
+    });
+    return { ...answer, cohorts };
+  },
+
+  rfm(answer: ReportAnswer<'rfm'>) {
+    const { segment, groups, grid } = answer;
+    return {
+      ...answer,
+      rules: { customers: among(segment, { field: 'rfm.group', exists: true }) },
+      groups: groups.map((row) => ({
+        ...row,
+        rules: { customers: among(segment, { field: 'rfm.group', eq: row.group }) },
+      })),
+      grid: grid.map((cell) => {
+        const scores = (['recency', 'frequency'] as const).map((name) => ({
+          field: `rfm.${name}`,
+          eq: Number(cell[name]),
+        }));
+        return { ...cell, rules: { customers: among(segment, ...scores) } };
+      }),
+    };
+  },
+};
+
+export type RuledAnswer<Name extends keyof typeof WITH_RULES> = ReturnType<(typeof WITH_RULES)[Name]>;
