@@ -1,18 +1,20 @@
 import type { VNode } from 'preact';
 import type { Rule, Step } from '../../lib/segments/rule.ts';
-import type { FieldOffer, Vocabulary } from '../../lib/segments/vocabulary.ts';
+import type { Vocabulary } from '../../lib/segments/vocabulary.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { ComparisonEditor, conditionOn, type Editing, FieldEditor } from './comparison-editor.tsx';
-import { grouped } from './draft.ts';
+import { grouped, isTyped, typing } from './draft.ts';
 import { Add, type Grammar, GroupEditor, Remove } from './group-editor.tsx';
-import { activityWords, fieldWords, unknownField } from './vocabulary.ts';
+import { Notes } from './notes.tsx';
+import { eventNameOf, splitDuration } from './review.ts';
+import { SuggestingInput } from './suggesting-input.tsx';
+import { AMOUNT, activityWords, fieldsOffered, fieldWords, offerFor } from './vocabulary.ts';
 
 type Props<Value> = Editing<Value> & { vocabulary: Vocabulary };
 
-const AMOUNT: FieldOffer = { field: '', type: 'number', operators: ['gte', 'gt', 'eq', 'lt', 'lte'] };
 const UNITS: Options = [
   ['', 'at any time'],
-  ...['minutes', 'hours', 'days', 'weeks'].map((unit): Options[number] => [unit, unit]),
+  ...['minutes', 'hours', 'days', 'weeks', 'months', 'years'].map((unit): Options[number] => [unit, unit]),
 ];
 const MOST_STEPS = 5;
 
@@ -20,24 +22,26 @@ export function ActivityEditor({ value, onChange, vocabulary, isStep }: Props<Ru
   const { did, did_not, name, within, where, count, sum } = value;
   const activity = did ?? did_not;
   const set = (change: Rule): void => onChange({ ...value, ...change });
-  const fields = fieldsOf(vocabulary, activity, name);
+  const of = { did: activity, name: eventNameOf(value) };
+  const fields = fieldsOffered(vocabulary, activity, of.name);
   const numbers = fields.filter(({ type }) => type === 'number' || type === 'any');
   const filter: Grammar = {
     additions: {
       Filter: conditionOn(
-        fields.find(({ field }) => !['occurred_at', 'source', 'name'].includes(field)) ?? unknownField('source'),
+        fields.find(({ field }) => !['occurred_at', 'source', 'name'].includes(field)) ??
+          offerFor(vocabulary, fields, 'source'),
       ),
     },
-    leaf: (editing) => <FieldEditor {...editing} fields={fields} />,
+    leaf: (editing) => <FieldEditor {...editing} {...{ vocabulary, of }} />,
   };
   const verbs = ['did', 'did_not'].flatMap((verb) =>
     vocabulary.activities.map(({ name }): Options[number] => [`${verb} ${name}`, activityWords(name, verb === 'did')]),
   );
-  const events = vocabulary.events.map(({ name }): Options[number] => [name, name]);
 
   function chooseVerb(chosen: string): void {
     const [verb = 'did', next] = chosen.split(' ');
-    onChange({ [verb]: next, within, ...(next === activity && { name, where }) });
+    const start = next === 'product' ? { where: { all: [{ field: 'product', in: [] }] } } : {};
+    onChange({ [verb]: next, within, ...(next === activity ? { name, where } : start) });
   }
   return (
     <div class="stack tight">
@@ -49,11 +53,13 @@ export function ActivityEditor({ value, onChange, vocabulary, isStep }: Props<Ru
           onChange={chooseVerb}
         />
         {activity === 'event' && (
-          <Select
+          <SuggestingInput
             label="Event"
-            value={name ?? ''}
-            options={[['', 'any event'], ...events]}
-            onChange={(name) => set({ name: name || undefined })}
+            placeholder="any event"
+            subject={{ did: 'event', field: 'name' }}
+            text={isTyped(name) ? name.typed : (name ?? '')}
+            onType={(typed) => set({ name: typing(typed) })}
+            onPick={(name) => set({ name })}
           />
         )}
         <Within value={within} onChange={(within) => set({ within })} />
@@ -101,12 +107,15 @@ export function SequenceEditor({ value: steps, onChange, vocabulary }: Props<Ste
       {steps.map((step, index) => (
         <div key={index} class="step">
           <span class="muted">{index === 0 ? 'First' : 'Then'}</span>
-          <ActivityEditor
-            isStep
-            vocabulary={vocabulary}
-            value={step}
-            onChange={(step) => onChange(steps.with(index, step))}
-          />
+          <div class="condition">
+            <ActivityEditor
+              isStep
+              vocabulary={vocabulary}
+              value={step}
+              onChange={(step) => onChange(steps.with(index, step))}
+            />
+            <Notes value={step} onChange={(step) => onChange(steps.with(index, step))} />
+          </div>
           {steps.length > 2 && <Remove label="Remove this step" onClick={() => onChange(steps.toSpliced(index, 1))} />}
         </div>
       ))}
@@ -120,7 +129,7 @@ export function SequenceEditor({ value: steps, onChange, vocabulary }: Props<Ste
 }
 
 function Within({ value, onChange }: Editing<string | undefined>): VNode {
-  const [amount = '30', written = ''] = value?.split(' ') ?? [];
+  const [amount = '30', written = ''] = value ? splitDuration(value) : [];
   const unit = written.replace(/(?<=[^s])$/, 's');
   return (
     <span class="row">
@@ -128,8 +137,7 @@ function Within({ value, onChange }: Editing<string | undefined>): VNode {
       {value && (
         <input
           class="short"
-          type="number"
-          min="1"
+          inputMode="numeric"
           aria-label="How many"
           value={amount}
           onInput={(event) => onChange(`${event.currentTarget.value} ${unit}`)}
@@ -143,13 +151,4 @@ function Within({ value, onChange }: Editing<string | undefined>): VNode {
       />
     </span>
   );
-}
-
-function fieldsOf({ activities, events }: Vocabulary, activity?: string, event?: string): FieldOffer[] {
-  const own = activities.find(({ name }) => name === activity)?.fields ?? [];
-  const named = activity === 'event' ? events.filter(({ name }) => !event || name === event) : [];
-  return [
-    ...[...new Set(named.flatMap(({ properties }) => properties))].map((name) => unknownField(`properties.${name}`)),
-    ...own,
-  ];
 }

@@ -1,16 +1,24 @@
 import type { Rule } from '../../lib/segments/rule.ts';
+import { words } from '../format.ts';
 import { link } from '../shell/router.ts';
 
 interface Start {
+  /** Stands in for a title. */
   name?: string;
+  title?: string;
   description?: string | null;
   where?: Rule;
 }
 
-export function builderLink({ name, description, where }: Start = {}, isEdit = false): string {
+export function builderLink({ name, title, description, where }: Start = {}): string {
   return link('/segments/+build', {
-    [isEdit ? 'edit' : 'name']: name,
+    title: title ?? (name && words(name)),
     description,
     rule: where && JSON.stringify(where),
   });
+}
+
+/** It holds no rule, so the editor starts from the one that is saved when it is opened. */
+export function editorLink(name: string): string {
+  return link('/segments/+build', { edit: name });
 }

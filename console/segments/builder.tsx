@@ -1,40 +1,95 @@
 import type { VNode } from 'preact';
 import type { Draft } from '../../lib/insights/draft-segment.ts';
-import type { Preview } from '../../lib/segments/preview.ts';
 import type { Rule } from '../../lib/segments/rule.ts';
+import type { SegmentSummary } from '../../lib/segments/states.ts';
 import type { Vocabulary } from '../../lib/segments/vocabulary.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
-import { count, money } from '../format.ts';
-import { DialogAction } from '../parts/actions.tsx';
-import { Field } from '../parts/fields.tsx';
-import { Card, Figures, Page } from '../parts/layout.tsx';
-import { PersonLink } from '../parts/marks.tsx';
+import { Card, Page } from '../parts/layout.tsx';
 import { Prompt } from '../parts/prompt.tsx';
-import { Empty, Loaded } from '../parts/states.tsx';
+import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
-import { go, link, param, setParams } from '../shell/router.ts';
+import { param, setParams } from '../shell/router.ts';
 import { tenant } from '../tenant.ts';
-import { draftFrom, finished } from './draft.ts';
+import { baseOf, Conflict, outdatedBase } from './conflict.tsx';
+import { Dependents, isAny } from './dependents.tsx';
+import { draftFrom, grouped } from './draft.ts';
+import { LiveCount, usePreview } from './live-count.tsx';
+import { DraftNotes, notesOnRefusal, notesOnUnmatched } from './notes.tsx';
+import { review } from './review.ts';
 import { RuleEditor } from './rule-editor.tsx';
+import { SaveEdit, SaveNew } from './save.tsx';
+import type { Titled } from './titles.tsx';
 
 /** The draft lives in the URL, so that it can be sent to a colleague before it is saved. */
 export function Builder(): VNode {
-  const vocabulary = useAnswer<Vocabulary>('/segment-fields');
-  const [draft, edited] = [draftFrom(param('rule')), param('edit')];
-  const where = finished(draft);
+  const name = param('edit');
+  const saved = useAnswer<SegmentSummary>(name ? at`/segments/${name}` : undefined, { everySeconds: 3 });
+  if (!name) return <Editor />;
+  const isGone = saved.error?.code === 'unknown_segment';
+  if (saved.answer && !saved.isStale && !isGone) return <Editor segment={saved.answer} />;
+  return (
+    <Page back={['Segments', '/segments']} title="Edit a segment">
+      {isGone && param('rule') ? (
+        <p class="notice warn" role="alert">
+          Somebody has deleted this segment. Your draft is not lost.
+          <button type="button" onClick={() => setParams({ edit: null, base: null })}>
+            Go on with it as a new segment
+          </button>
+        </p>
+      ) : (
+        <Loaded asked={saved}>{() => null}</Loaded>
+      )}
+    </Page>
+  );
+}
 
+function Editor({ segment }: { segment?: SegmentSummary }): VNode {
+  const vocabulary = useAnswer<Vocabulary>('/segment-fields');
+  const titles = useAnswer<{ segments: Titled[] }>('/segment-titles');
+  const draft = segment && !param('rule') ? grouped(segment.where) : draftFrom(param('rule'));
+  const outdated = segment && outdatedBase(segment);
+
+  const all = titles.answer?.segments;
+  function objectionTo(name: string): string | undefined {
+    if (name === segment?.name) return 'A segment cannot use itself. Choose another.';
+    if (segment?.dependents.segments.includes(name)) return 'That segment depends on this one. Choose another.';
+    return all?.every((one) => one.name !== name) ? 'That segment no longer exists. Choose another.' : undefined;
+  }
+  const reviewed = vocabulary.answer && review(draft, { vocabulary: vocabulary.answer, objectionTo });
+  const preview = usePreview(reviewed?.where);
+  const notes = reviewed
+    ? [
+        ...reviewed.notes,
+        ...notesOnRefusal(reviewed, preview.isStale ? undefined : preview.error),
+        ...notesOnUnmatched(reviewed, (!preview.isStale && preview.answer?.unmatched) || []),
+      ]
+    : [];
+  const isFaulty = notes.some(({ tone }) => tone === 'bad');
+  const where = isFaulty ? undefined : reviewed?.where;
+
+  function keep(rule: Rule, more?: { description: string }): void {
+    const base = param('base') || (segment && baseOf(outdated ?? segment));
+    setParams({ rule: JSON.stringify(rule), base, ...more });
+  }
   async function describe(request: string): Promise<void> {
     const { where, description } = await api<Draft>('POST', '/insights/draft-segment', { request });
-    setParams({ rule: JSON.stringify(where), description });
+    keep(where, { description });
   }
   return (
     <Page
       back={['Segments', '/segments']}
-      title={edited ? `Edit ${edited}` : 'New segment'}
-      about={param('description')}
-      actions={<Save where={where} edited={edited} />}
+      title={segment ? `Edit ${segment.title}` : 'New segment'}
+      about={param('description', segment?.description ?? '')}
+      actions={
+        segment ? (
+          <SaveEdit {...{ where, segment }} isInConflict={Boolean(outdated)} onOpen={() => keep(draft)} />
+        ) : (
+          <SaveNew where={where} />
+        )
+      }
     >
+      {outdated && <Conflict base={outdated} segment={segment} />}
       <div class="columns">
         <div class="stack">
           {tenant.has_model && (
@@ -53,82 +108,27 @@ export function Builder(): VNode {
           <Card title="Who is in it">
             <Loaded asked={vocabulary}>
               {(vocabulary) => (
-                <RuleEditor
-                  vocabulary={vocabulary}
-                  value={draft}
-                  onChange={(rule) => setParams({ rule: JSON.stringify(rule) })}
-                />
+                <DraftNotes.Provider value={notes}>
+                  <RuleEditor
+                    vocabulary={vocabulary}
+                    segments={(all ?? []).filter(({ name }) => !objectionTo(name))}
+                    value={draft}
+                    onChange={keep}
+                  />
+                </DraftNotes.Provider>
               )}
             </Loaded>
           </Card>
         </div>
-        <LiveCount where={where} />
+        <div class="stack">
+          <LiveCount asked={where && preview} isFaulty={isFaulty} />
+          {segment && isAny(segment.dependents) && (
+            <Card title="What depends on it" about="A change of its rule reaches these.">
+              <Dependents users={segment.dependents} />
+            </Card>
+          )}
+        </div>
       </div>
     </Page>
-  );
-}
-
-function LiveCount({ where }: { where?: Rule }): VNode {
-  const asked = useAnswer<Preview>(where && '/segments/preview', { body: { where, sample: 8 }, delayMs: 300 });
-  return (
-    <Card title="Preview">
-      {where ? (
-        <Loaded asked={asked}>
-          {({ count: size, total_spent, lifetime_value, sample }) => (
-            <>
-              <div role="status">
-                <Figures
-                  figures={[
-                    ['People', count(size)],
-                    ['Spent', money(total_spent), lifetime_value && `${money(lifetime_value)} more predicted`],
-                  ]}
-                />
-              </div>
-              <ul class="list tight">
-                {sample.map((person) => (
-                  <li key={person.id}>
-                    <PersonLink person={person} />
-                    <span class="number">{money(person.total_spent)}</span>
-                  </li>
-                ))}
-              </ul>
-            </>
-          )}
-        </Loaded>
-      ) : (
-        <Empty title="Fill in the rule">The count follows as you type.</Empty>
-      )}
-    </Card>
-  );
-}
-
-function Save({ where, edited }: { where?: Rule; edited: string }): VNode {
-  async function save(form: FormData): Promise<string> {
-    const name = edited || String(form.get('name'));
-    const segment = { description: form.get('description') || undefined, where };
-    await (edited ? api('PUT', at`/segments/${name}`, segment) : api('POST', '/segments', { name, ...segment }));
-    go(link(at`/segments/${name}`));
-    return `${name} has been saved.`;
-  }
-  return (
-    <DialogAction
-      label="Save"
-      kind="primary"
-      title={edited ? `Save ${edited}` : 'Save the segment'}
-      confirm="Save segment"
-      disabled={!where}
-      work={save}
-    >
-      {edited ? (
-        <p>Its destinations are told who enters and leaves.</p>
-      ) : (
-        <Field label="Name" hint="Lower-case letters, digits, _ and -. It cannot be changed.">
-          <input name="name" defaultValue={param('name')} maxLength={48} required />
-        </Field>
-      )}
-      <Field label="Description">
-        <input name="description" defaultValue={param('description')} maxLength={1000} />
-      </Field>
-    </DialogAction>
   );
 }

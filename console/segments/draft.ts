@@ -1,6 +1,24 @@
 import type { Rule } from '../../lib/segments/rule.ts';
 
-// A rule as it is being typed holds blanks and stray spaces.
+/**
+ * In a draft, what was typed stands apart from what a rule already held. The two are read differently: in Germany a
+ * typed 1.500 is fifteen hundred, and a rule's is one and a half.
+ */
+export interface Typed {
+  typed: string;
+}
+
+/** What typed text means, with a note if that is not plain to see. */
+export type Reading = { value: string | number; note?: string; problem?: undefined } | { problem: string };
+
+export function isTyped(operand: unknown): operand is Typed {
+  return typeof (operand as Typed | undefined)?.typed === 'string';
+}
+
+/** Takes the place of any value in a draft, though a rule's own types do not allow it. */
+export function typing<Value>(typed: string): Value {
+  return { typed } as Value;
+}
 
 export const BLANK: Rule = { all: [{ field: 'total_spent', gte: '' }] };
 
@@ -17,22 +35,11 @@ export function draftFrom(json: string): Rule {
   }
 }
 
-/** The rule to send, or undefined while something is still to be filled in. */
-export function finished(draft: Rule): Rule | undefined {
-  let isWhole = true;
-  const json = JSON.stringify(draft, (key, value) => {
-    const tidy = key === 'in' || key === 'not_in' ? listOf(value) : value;
-    if (tidy?.length === 0 || (key === 'within' && /^\s/.test(tidy))) isWhole = false;
-    return tidy;
-  });
-  return isWhole ? JSON.parse(json) : undefined;
-}
-
-function listOf(values: unknown[] | undefined): unknown[] | undefined {
-  return values?.map((value) => (typeof value === 'string' ? value.trim() : value)).filter((value) => value !== '');
-}
-
-/** Only where nothing is lost, so "5." and "0.10" stay as they were typed. */
-export function numberOrText(typed: string): number | string {
-  return /^-?[\d.]+$/.test(typed) && String(Number(typed)) === typed ? Number(typed) : typed;
+/** The same for two rules that differ only in the order of their keys. */
+export function fingerprintOf(part: unknown): string {
+  return JSON.stringify(part, (_, value) =>
+    value?.constructor === Object
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
 }

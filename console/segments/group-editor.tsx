@@ -3,6 +3,7 @@ import type { Rule } from '../../lib/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Icon } from '../parts/icon.tsx';
 import type { Editing } from './comparison-editor.tsx';
+import { Notes } from './notes.tsx';
 
 export interface Grammar {
   /** What may be added to a group, by the label of its button. */
@@ -28,7 +29,14 @@ function close(join: string, parts: Rule[]): Rule {
 
 export function GroupEditor({ value, onChange, grammar }: Editing<Rule> & { grammar: Grammar }): VNode {
   const [join, parts] = open(value) ?? [];
-  if (!join || !parts) return grammar.leaf({ value, onChange });
+  if (!join || !parts) {
+    return (
+      <div class="condition">
+        {grammar.leaf({ value, onChange })}
+        <Notes value={value} onChange={onChange} />
+      </div>
+    );
+  }
 
   const change = (parts: Rule[]): void => onChange(close(join, parts));
   const additions = { ...grammar.additions, Group: { any: Object.values(grammar.additions).slice(0, 1) } };
@@ -41,6 +49,8 @@ export function GroupEditor({ value, onChange, grammar }: Editing<Rule> & { gram
           <Remove label="Remove this condition" onClick={() => change(parts.toSpliced(index, 1))} />
         </div>
       ))}
+      <Notes value={value} onChange={onChange} />
+      {value.not?.any && <Notes value={value.not} onChange={(not) => onChange({ not })} />}
       <div class="row">
         {Object.entries(additions).map(([label, part]) => (
           <Add key={label} label={label} onClick={() => change([...parts, part])} />

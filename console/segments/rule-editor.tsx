@@ -1,37 +1,50 @@
 import type { VNode } from 'preact';
 import type { Rule } from '../../lib/segments/rule.ts';
 import type { Vocabulary } from '../../lib/segments/vocabulary.ts';
-import { Select, useSegments } from '../parts/fields.tsx';
+import { Select } from '../parts/fields.tsx';
 import { ActivityEditor, SequenceEditor } from './activity-editor.tsx';
 import { type Editing, FieldEditor } from './comparison-editor.tsx';
+import { isTyped, typing } from './draft.ts';
 import { type Grammar, GroupEditor } from './group-editor.tsx';
+import { type Titled, useSegmentTitle } from './titles.tsx';
+import { numberAsTyped } from './typed-number.ts';
 
-export function RuleEditor({ vocabulary, ...editing }: Editing<Rule> & { vocabulary: Vocabulary }): VNode {
-  const segments = useSegments().map(({ name }) => name);
+interface Props extends Editing<Rule> {
+  vocabulary: Vocabulary;
+  /** Those that the rule may name. */
+  segments: Titled[];
+}
+
+export function RuleEditor({ vocabulary, segments, ...editing }: Props): VNode {
+  const titleOf = useSegmentTitle();
   const grammar: Grammar = {
     additions: {
       Field: { field: 'order_count', gte: '' },
       Activity: { did: 'order', within: '30 days' },
       Sequence: { sequence: [{ did: 'checkout', within: '7 days' }, { did_not: 'order' }] },
-      ...(segments[0] && { Segment: { segment: segments[0] } }),
+      ...(segments[0] && { Segment: { segment: segments[0].name } }),
       'Random split': { split: { seed: 'test', from: 0, to: 50 } },
     },
     leaf({ value, onChange }) {
       const { field, sequence, segment, split } = value;
-      if (field) return <FieldEditor value={value} onChange={onChange} fields={vocabulary.fields} />;
+      if (field) return <FieldEditor value={value} onChange={onChange} vocabulary={vocabulary} />;
       if (sequence)
         return (
           <SequenceEditor vocabulary={vocabulary} value={sequence} onChange={(sequence) => onChange({ sequence })} />
         );
       if (split) return <SplitEditor value={split} onChange={(split) => onChange({ split })} />;
       if (!segment) return <ActivityEditor vocabulary={vocabulary} value={value} onChange={onChange} />;
+      const titles = new Map([
+        [segment, titleOf(segment)],
+        ...segments.map(({ name, title }) => [name, title] as const),
+      ]);
       return (
         <div class="row">
           Is in the segment
           <Select
             label="Segment"
             value={segment}
-            options={segments.map((name) => [name, name])}
+            options={[...titles].sort(([, a], [, b]) => a.localeCompare(b))}
             onChange={(segment) => onChange({ segment })}
           />
         </div>
@@ -42,16 +55,14 @@ export function RuleEditor({ vocabulary, ...editing }: Editing<Rule> & { vocabul
 }
 
 function SplitEditor({ value, onChange }: Editing<NonNullable<Rule['split']>>): VNode {
+  const textOf = (end: unknown): string => (isTyped(end) ? end.typed : numberAsTyped(String(end)));
   const end = (name: 'from' | 'to'): VNode => (
     <input
       class="short"
-      type="number"
-      min="0"
-      max="100"
-      step="any"
+      inputMode="decimal"
       aria-label={`Percent ${name}`}
-      value={value[name]}
-      onChange={(event) => onChange({ ...value, [name]: Number(event.currentTarget.value) })}
+      value={textOf(value[name])}
+      onInput={(event) => onChange({ ...value, [name]: typing(event.currentTarget.value) })}
     />
   );
   return (

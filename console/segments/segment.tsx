@@ -2,28 +2,32 @@ import type { VNode } from 'preact';
 import type { DaySize } from '../../lib/segments/history.ts';
 import type { SegmentSummary } from '../../lib/segments/states.ts';
 import { downloadSegment } from '../api/download.ts';
-import { api } from '../api/request.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { People } from '../customers/people.tsx';
-import { count, people, shortCount, shortDate } from '../format.ts';
-import { Action, DialogAction } from '../parts/actions.tsx';
+import { count, people, readable, shortCount, shortDate } from '../format.ts';
+import { Action } from '../parts/actions.tsx';
 import { Card, Page } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
-import { go, link } from '../shell/router.ts';
-import { builderLink } from './builder-link.ts';
+import { editorLink } from './builder-link.ts';
+import { Dependents } from './dependents.tsx';
 import { RuleWords } from './rule-words.tsx';
+import { Copy, Delete, Rename } from './segment-actions.tsx';
 import { SentTo } from './sent-to.tsx';
+import { useSegmentTitle } from './titles.tsx';
 
 type Of = { segment: SegmentSummary };
+type Sizes = { history: DaySize[] };
 
 export function SegmentPage({ name }: { name: string }): VNode {
   const asked = useAnswer<SegmentSummary>(at`/segments/${name}`, { everySeconds: 3 });
+  const sizes = useAnswer<Sizes>(asked.answer && at`/segments/${name}/history`, { everySeconds: 3 });
+  const titleOf = useSegmentTitle();
   return (
     <Page
       back={['Segments', '/segments']}
-      title={name}
+      title={asked.answer?.title ?? titleOf(name)}
       about={asked.answer?.description}
       actions={asked.answer && <Actions segment={asked.answer} />}
     >
@@ -36,23 +40,33 @@ export function SegmentPage({ name }: { name: string }): VNode {
               </p>
             )}
             {segment.error && (
-              <p class="notice warn">Its members stay as they are until its rule is mended. {segment.error}</p>
+              <p class="notice warn">Its members stay as they are until its rule is mended. {causeOf(segment.error)}</p>
             )}
             <div class="columns">
-              <Size key={segment.size} segment={segment} />
+              <Size size={segment.size} asked={sizes} />
               <div class="stack">
                 <Card title="Rule" about={segment.origin === 'configured' && 'Set in tributary.yml.'}>
                   <RuleWords rule={segment.where} />
                 </Card>
                 <SentTo segment={segment} />
+                {segment.dependents.segments.length > 0 && (
+                  <Card title="What depends on it">
+                    <Dependents users={segment.dependents} />
+                  </Card>
+                )}
               </div>
             </div>
             <Card title="Members">
-              <People
-                key={segment.size}
-                path={at`/segments/${name}/members`}
-                empty={<Empty title="Nobody is in it now" />}
-              />
+              <Loaded asked={sizes}>
+                {({ history }) => (
+                  // Today's entries and exits tell of any change of members, even one that leaves the size as it was.
+                  <People
+                    key={JSON.stringify(history.at(-1))}
+                    path={at`/segments/${name}/members`}
+                    empty={<Empty title="Nobody is in it now" />}
+                  />
+                )}
+              </Loaded>
             </Card>
           </>
         )}
@@ -61,36 +75,36 @@ export function SegmentPage({ name }: { name: string }): VNode {
   );
 }
 
+/** The API says where in the rule the fault is by a path, and the editor shows it there. */
+function causeOf(error: string): string {
+  if (!error.startsWith('where')) return readable(error);
+  return 'It names a segment or a field that no longer exists. Edit it to see which.';
+}
+
 function Actions({ segment }: Of): VNode {
-  const { name, origin } = segment;
-  async function remove(): Promise<string> {
-    await api('DELETE', at`/segments/${name}`);
-    go(link('/segments'));
-    return `${name} has been deleted.`;
-  }
+  const { name, title, origin } = segment;
+  const file = title.replace(/[\\/:*?"<>|]/g, '_');
   return (
     <>
-      <Action label="Download CSV" work={() => downloadSegment(name).then(() => `${name}.csv has been downloaded.`)} />
-      {origin === 'saved' ? (
-        <a class="button" href={builderLink(segment, true)}>
-          Edit
-        </a>
-      ) : (
-        <a class="button" href={builderLink({ ...segment, name: `${name}_copy` })}>
-          Make a copy
-        </a>
-      )}
+      <Action
+        label="Download CSV"
+        work={() => downloadSegment(name, file).then(() => `${file}.csv has been downloaded.`)}
+      />
       {origin === 'saved' && (
-        <DialogAction label="Delete" kind="danger" title={`Delete ${name}`} confirm="Delete segment" work={remove}>
-          <p>Its rule and its history go. Nobody's profile changes.</p>
-        </DialogAction>
+        <>
+          <a class="button" href={editorLink(name)}>
+            Edit
+          </a>
+          <Rename segment={segment} />
+        </>
       )}
+      <Copy segment={segment} />
+      {origin === 'saved' && <Delete segment={segment} />}
     </>
   );
 }
 
-function Size({ segment: { name, size } }: Of): VNode {
-  const asked = useAnswer<{ history: DaySize[] }>(at`/segments/${name}/history`);
+function Size({ size, asked }: { size: number; asked: Asked<Sizes> }): VNode {
   return (
     <Card title={people(size)} about="Its size at the end of each day, since it was first worked out.">
       <Loaded asked={asked}>

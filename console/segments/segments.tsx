@@ -35,9 +35,9 @@ export function Segments(): VNode {
           columns={[
             [
               'Segment',
-              ({ name, description }) => (
+              ({ name, title, description }) => (
                 <>
-                  <a href={link(at`/segments/${name}`)}>{name}</a>
+                  <a href={link(at`/segments/${name}`)}>{title}</a>
                   <small>{description}</small>
                 </>
               ),

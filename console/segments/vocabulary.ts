@@ -1,5 +1,5 @@
 import type { Operator } from '../../lib/segments/comparisons.ts';
-import type { FieldOffer } from '../../lib/segments/vocabulary.ts';
+import type { FieldOffer, Vocabulary } from '../../lib/segments/vocabulary.ts';
 import { words } from '../format.ts';
 
 // How the rule language is put in words.
@@ -28,6 +28,16 @@ const TIME_OPERATORS: Partial<typeof OPERATORS> = {
   lte: 'is no later than',
 };
 
+const LIST_OPERATORS: Partial<typeof OPERATORS> = { contains: 'has', in: 'has one of', not_in: 'has none of' };
+
+const FIELDS = new Map(
+  Object.entries({
+    nth_order: 'Which of their orders (1 is the first)',
+    occurred_at: 'Date',
+    product_id: 'Product, by ID',
+  }),
+);
+
 const ACTIVITIES: Record<string, [did: string, did_not: string]> = {
   event: ['Did', 'Did not do'],
   order: ['Placed an order', 'Placed no order'],
@@ -35,10 +45,13 @@ const ACTIVITIES: Record<string, [did: string, did_not: string]> = {
   checkout: ['Started a checkout', 'Started no checkout'],
   payment: ['Made a payment', 'Made no payment'],
   failed_payment: ['Had a payment fail', 'Had no payment fail'],
+  refund: ['Got a refund', 'Got no refund'],
 };
 
-export function operatorWords(operator: Operator, field: string): string {
-  return (field.endsWith('_at') && TIME_OPERATORS[operator]) || OPERATORS[operator];
+export function operatorWords(operator: Operator, field: string, isList = false): string {
+  return (
+    (isList && LIST_OPERATORS[operator]) || (field.endsWith('_at') && TIME_OPERATORS[operator]) || OPERATORS[operator]
+  );
 }
 
 export function operatorsIn(part: object): Operator[] {
@@ -46,6 +59,8 @@ export function operatorsIn(part: object): Operator[] {
 }
 
 export function fieldWords(field: string): string {
+  const known = FIELDS.get(field);
+  if (known) return known;
   const [family = '', ...rest] = field.replace(/_at$/, '').split('.');
   return rest.length > 0 ? `${words(family)}: ${rest.join(' ').replaceAll('_', ' ')}` : words(family);
 }
@@ -54,7 +69,30 @@ export function activityWords(activity: string, isDone: boolean): string {
   return ACTIVITIES[activity]?.[isDone ? 0 : 1] ?? `${isDone ? 'Did' : 'Did not do'} ${activity}`;
 }
 
-/** For a trait or a property that was not in the sample. */
-export function unknownField(field: string): FieldOffer {
-  return { field, type: 'any', operators: Object.keys(OPERATORS) as Operator[] };
+export function isProduct(field: string | undefined): boolean {
+  return field === 'product' || field === 'product_id';
+}
+
+/** A count or a sum. */
+export const AMOUNT: FieldOffer = { field: '', type: 'number', operators: ['gte', 'gt', 'eq', 'lt', 'lte'] };
+
+/** The fields of the profile, or of something that people did. */
+export function fieldsOffered(vocabulary: Vocabulary, activity?: string, event?: string): FieldOffer[] {
+  const { fields, activities, events } = vocabulary;
+  const own = activity ? (activities.find(({ name }) => name === activity)?.fields ?? []) : fields;
+  const named = activity === 'event' ? events.filter(({ name }) => !event || name === event) : [];
+  const properties = named.flatMap(({ properties }) => properties.map((name) => `properties.${name}`));
+  const names = [...new Set([...properties, ...own.map(({ field }) => field)])];
+  return names
+    .map((name) => offerFor(vocabulary, own, name))
+    .sort((a, b) => Number(b.field === 'product') - Number(a.field === 'product'));
+}
+
+/** A trait or a property that was not in the sample may hold anything. */
+export function offerFor({ lists }: Vocabulary, fields: FieldOffer[], field: string): FieldOffer {
+  const offer = fields.find((one) => one.field === field);
+  if (offer?.type === 'list' || field === 'tags' || (lists.includes(field) && (offer?.type ?? 'any') === 'any')) {
+    return { field, type: 'list', operators: ['contains', 'in', 'not_in', 'exists'] };
+  }
+  return offer ?? { field, type: 'any', operators: Object.keys(OPERATORS) as Operator[] };
 }

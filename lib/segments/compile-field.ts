@@ -99,7 +99,11 @@ function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
 function compare(place: Place, sign: string, operand: Operand, scope: Scope): string {
   const reading = readingOf(place, operand, true);
   const wanted = `${scope.bind(literal(reading, operand, scope))}::${reading}`;
-  return `${readAs(reading, place, scope)} ${sign} ${reading === 'text' ? `lower(${wanted}) collate "C"` : wanted}`;
+  const test = `${readAs(reading, place, scope)} ${sign} ${reading === 'text' ? `lower(${wanted}) collate "C"` : wanted}`;
+  const isDay =
+    place.kind === 'any' && String(operand).length === 10 && reading === 'text' && parseInstant(String(operand));
+  // A trait that holds a time is compared by its day in the tenant's zone, and any other as text.
+  return isDay ? `coalesce(${readAs('date', place, scope)} ${sign} ${scope.bind(operand)}::date, ${test})` : test;
 }
 
 /** A list contains its whole items, and text contains any part of itself. */

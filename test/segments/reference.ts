@@ -109,6 +109,7 @@ function ordered(field, value, operator, operand) {
   if (field.endsWith('_at')) {
     return operand.length === 10 ? test(dayOf(asTime(value)), operand) : test(asTime(value), Date.parse(operand));
   }
+  if (/^\d{4}-\d\d-\d\d$/.test(operand) && asTime(value) !== undefined) return test(dayOf(asTime(value)), operand);
   const isNumeric =
     NUMBER_FIELDS.test(field) || typeof operand === 'number' || (operator !== 'eq' && asNumber(operand) !== undefined);
   if (isNumeric) return test(asNumber(value), Number(operand));

@@ -37,7 +37,7 @@ beforeAll(async () => {
       { country: 'US', tea: 'earl grey', tags: ['vip'], note: `friend of ${ANN}` },
       { extra: { key: 'dob', value: '1985-02-03' } },
     ),
-    viewed(CY, { country: 'DE', tea: 'Earl', note: 'likes jasmine' }),
+    viewed(CY, { country: 'DE', tea: 'Earl', renews: '2026-03-31T10:00:00Z', note: 'likes jasmine' }),
     event({ email: CY, type: 'Viewed' }),
   );
 });
@@ -115,6 +115,13 @@ test('a preview says where the rule has a value that nobody has', async () => {
     'all,3,where,eq',
     'all,4,sequence,1,name',
   ]);
+});
+
+test('a date takes in that whole day of a trait that holds a time', async () => {
+  const counts = ['lte', 'gt'].map(
+    async (test) => (await preview({ where: { field: 'traits.renews', [test]: '2026-03-31' } })).count,
+  );
+  expect(await Promise.all(counts)).toEqual([1, 0]);
 });
 
 test('a preview of an edit says who would enter and leave, through the segments that use it, and that is what happens', async () => {

@@ -94,7 +94,11 @@ export function inventRule(random) {
     number: [() => ranges(numbers), () => equalities(numbers)],
     time: [() => ranges([...TIMES, ...DAYS, ...RELATIVE]), () => equalities([...TIMES, ...DAYS])],
     text: [searches, () => equalities([...WORDS, ...EVENTS, 2]), () => ranges([...WORDS, 3])],
-    any: [searches, () => equalities([...WORDS, ...AMOUNTS, true]), () => ranges([...WORDS, ...AMOUNTS, ...RELATIVE])],
+    any: [
+      searches,
+      () => equalities([...WORDS, ...AMOUNTS, true]),
+      () => ranges([...WORDS, ...AMOUNTS, ...RELATIVE, ...DAYS]),
+    ],
     choice: [() => equalities([...TIERS, 'SMB'])],
   };
 

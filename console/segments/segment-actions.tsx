@@ -1,0 +1,154 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { nameForTitle } from '../../lib/segments/names.ts';
+import type { SegmentSummary } from '../../lib/segments/states.ts';
+import { type ApiError, api } from '../api/request.ts';
+import { refresh, useAnswer } from '../api/use-answer.ts';
+import { people } from '../format.ts';
+import { DialogAction } from '../parts/actions.tsx';
+import { useHoldConfirm } from '../parts/confirm.ts';
+import { Field } from '../parts/fields.tsx';
+import { Loaded } from '../parts/states.tsx';
+import { at, withQuery } from '../paths.ts';
+import { go, link } from '../shell/router.ts';
+import { Dependents, isAny } from './dependents.tsx';
+import { RuleWords } from './rule-words.tsx';
+import { readTitles } from './titles.tsx';
+
+type Of = { segment: SegmentSummary };
+
+const LONGEST_TITLE = 100;
+
+/** To a marketer, the title is the name. */
+export function TitleField({ suggested }: { suggested: string }): VNode {
+  const [title, setTitle] = useState(suggested.slice(0, LONGEST_TITLE));
+  return (
+    <Field label="Name">
+      <input
+        name="title"
+        value={title}
+        maxLength={LONGEST_TITLE}
+        required
+        onInput={(event) => setTitle(event.currentTarget.value)}
+      />
+    </Field>
+  );
+}
+
+function titleIn(form: FormData): string {
+  const title = String(form.get('title'))
+    .replace(/\p{Cc}/gu, ' ')
+    .trim();
+  if (!/[\p{L}\p{N}\p{P}\p{S}]/u.test(title)) throw new Error('Give it a name.');
+  return title;
+}
+
+/** Saves a new segment by this route, under the title in the form, and opens it. Resolves to the title. */
+export async function saveNew(path: string, form: FormData, body: object): Promise<string> {
+  const title = titleIn(form);
+  const name = nameForTitle(
+    title,
+    (await readTitles()).map(({ name }) => name),
+  );
+  const saved = await api<SegmentSummary>('POST', path, { ...body, name, title });
+  await readTitles().catch(() => {});
+  go(link(at`/segments/${name}`));
+  return saved.title;
+}
+
+/** After a conflict the page is read again, so that a second try is about what is then on show. */
+function rereading(error: ApiError): never {
+  refresh();
+  if (error.code !== 'version_conflict') throw error;
+  throw new Error('Somebody has changed this segment meanwhile, so nothing was done. Look at it again first.');
+}
+
+/** The version that was on show when the dialog opened, or when the page was last read again. */
+function Pinned({ name, children }: { name: string; children(segment: SegmentSummary): VNode }): VNode {
+  const asked = useAnswer<SegmentSummary>(at`/segments/${name}`);
+  return (
+    <Loaded asked={asked}>
+      {(segment) => (
+        <div class="stack">
+          <input type="hidden" name="version" value={segment.version ?? ''} />
+          {children(segment)}
+        </div>
+      )}
+    </Loaded>
+  );
+}
+
+function versionIn(form: FormData): number | undefined {
+  return form.get('version') ? Number(form.get('version')) : undefined;
+}
+
+export function Rename({ segment: { name, title } }: Of): VNode {
+  async function rename(form: FormData): Promise<string> {
+    const body = { title: titleIn(form), version: versionIn(form) };
+    const renamed = await api<SegmentSummary>('POST', at`/segments/${name}/rename`, body).catch(rereading);
+    await readTitles().catch(() => {});
+    return `It is now called ${renamed.title}.`;
+  }
+  return (
+    <DialogAction label="Rename" title={`Rename ${title}`} confirm="Rename segment" work={rename}>
+      <TitleField suggested={title} />
+      <Pinned name={name}>
+        {() => (
+          <p>
+            Nobody is sent again. Its members, its history and its held-out groups stay, and destinations go on knowing
+            it as <code>{name}</code>.
+          </p>
+        )}
+      </Pinned>
+    </DialogAction>
+  );
+}
+
+export function Copy({ segment: { name, title } }: Of): VNode {
+  async function copy(form: FormData): Promise<string> {
+    const saved = await saveNew(at`/segments/${name}/copy`, form, { version: versionIn(form) }).catch(rereading);
+    return `${saved} has been saved. It is not sent anywhere.`;
+  }
+  return (
+    <DialogAction label="Make a copy" title={`Copy ${title}`} confirm="Save the copy" work={copy}>
+      <TitleField suggested={`Copy of ${title}`} />
+      <Pinned name={name}>
+        {({ where }) => (
+          <>
+            <p>The copy has this rule, and is not sent anywhere.</p>
+            <RuleWords rule={where} />
+          </>
+        )}
+      </Pinned>
+    </DialogAction>
+  );
+}
+
+export function Delete({ segment: { name, title } }: Of): VNode {
+  async function remove(form: FormData): Promise<string> {
+    await api('DELETE', withQuery(at`/segments/${name}`, { version: versionIn(form) })).catch(rereading);
+    go(link('/segments'));
+    return `${title} has been deleted.`;
+  }
+  return (
+    <DialogAction label="Delete" kind="danger" title={`Delete ${title}`} confirm="Delete segment" work={remove}>
+      <Pinned name={name}>{(segment) => <WhatGoes segment={segment} />}</Pinned>
+    </DialogAction>
+  );
+}
+
+function WhatGoes({ segment: { where, size, used_by } }: Of): VNode {
+  useHoldConfirm(isAny(used_by));
+  return isAny(used_by) ? (
+    <>
+      <p class="notice warn">It cannot be deleted while it is in use. Take it out of these first.</p>
+      <Dependents users={used_by} />
+    </>
+  ) : (
+    <>
+      <p>This rule goes, with its list of {people(size)} and the history of its size.</p>
+      <RuleWords rule={where} />
+      <p>Nothing uses it. No profile changes, and nothing is sent.</p>
+    </>
+  );
+}

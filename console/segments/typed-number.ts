@@ -1,0 +1,56 @@
+import { minorPlaces } from '../../lib/values/currency.ts';
+import { currencyOfSign, type DecimalMark, readNumber } from '../../lib/values/written-number.ts';
+import { count } from '../format.ts';
+import { tenant } from '../tenant.ts';
+import type { Reading } from './draft.ts';
+
+const USABLE = /^-?\d{1,30}(?:\.\d{1,20})?$/;
+
+function ownMark(): DecimalMark {
+  return count(0.5, 1).includes(',') ? 'comma' : 'point';
+}
+
+/** As it would be typed here: with the tenant's decimal mark, and no groups. */
+export function numberAsTyped(value: string | number): string {
+  return ownMark() === 'comma' ? String(value).replace('.', ',') : String(value);
+}
+
+export function numberInWords(value: string | number): string {
+  return count(value, 20);
+}
+
+/** With the tenant's separators, or with the others where that is the only reading. A chance may be a percentage. */
+export function readTypedNumber(typed: string, { isChance = false } = {}): Reading {
+  const whole = typed.trim();
+  const isPercent = isChance && whole.endsWith('%');
+  const text = isPercent ? whole.slice(0, -1).trim() : whole;
+  const own = readNumber(text, ownMark());
+  const other = readNumber(text, ownMark() === 'comma' ? 'point' : 'comma');
+  const read = own ?? other;
+  if (!read || !USABLE.test(read.value)) {
+    const examples = isChance ? `${numberInWords(0.5)} or 50%` : `${numberInWords(1000)} or ${numberInWords(19.99)}`;
+    return { problem: `“${whole}” is not a number. Type one such as ${examples}.` };
+  }
+  if (read.sign && currencyOfSign(read.sign, tenant.currency) !== tenant.currency) {
+    return {
+      problem: `Amounts here are in ${tenant.currency}, and ${read.sign} is not converted. Leave the sign out.`,
+    };
+  }
+
+  const value = isPercent ? Number(`${read.value}e-2`) : exactly(read.value);
+  if (isChance && Number(value) > 1) return { problem: 'A chance is from 0 to 1, or from 0% to 100%.' };
+  const shown = numberAsTyped(value);
+  // Whoever types three places may be used to the other separators, and mean a thousand times as much.
+  const rival = other && Math.abs(Number(other.value)) > Math.abs(Number(read.value)) ? other.value : undefined;
+  if (!rival) return { value, note: shown === whole ? undefined : `Read as ${shown}.` };
+  if (rival.endsWith('0') && minorPlaces(tenant.currency) < 3) {
+    return { problem: `This could be ${shown} or ${rival}. Type the one that you mean.` };
+  }
+  return { value, note: `Read as ${shown}, not ${rival}.` };
+}
+
+/** A number only where no digit is lost. */
+function exactly(decimal: string): string | number {
+  const plain = decimal.includes('.') ? decimal.replace(/\.?0*$/, '') : decimal;
+  return String(Number(plain)) === plain ? Number(plain) : plain;
+}

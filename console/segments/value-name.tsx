@@ -1,0 +1,21 @@
+import type { VNode } from 'preact';
+import type { Values } from '../../lib/segments/values.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { withQuery } from '../paths.ts';
+import { isProduct } from './vocabulary.ts';
+
+/** A rule holds a product's id and a country's code. This shows what people call them. */
+export function ValueName({ field, value }: { field: string; value: string }): VNode {
+  const asked = useAnswer<Values>(
+    isProduct(field) ? withQuery('/segment-values', { did: 'product', field, q: value, limit: 1 }) : undefined,
+  );
+  const [found] = asked.answer?.values ?? [];
+  const isCountry = field === 'country' && /^[A-Z]{2}$/.test(value);
+  const title = isCountry
+    ? new Intl.DisplayNames('en', { type: 'region' }).of(value)
+    : found?.value.toLowerCase() === value.toLowerCase() && found.title;
+  return <>{title || value}</>;
+}
+
+/** Each product's title takes a request, so a long list shows its first few. */
+export const MOST_SHOWN = 20;
