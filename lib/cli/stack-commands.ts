@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import type { SourceList } from '../api/source-routes.ts';
 import type { Truncation } from '../api/truncate.ts';
 import { TributaryError } from '../errors.ts';
 import type { Profile } from '../profiles/read.ts';
@@ -68,8 +69,22 @@ export function addStackCommands(program: Command): void {
 
   stackCommand(
     program.command('status').description('account for every record received'),
-    ({ api }) => api<Status>('GET', '/status'),
-    statusText,
+    async ({ api }) => {
+      const [status, { sources }] = await Promise.all([
+        api<Status>('GET', '/status'),
+        api<SourceList>('GET', '/sources'),
+      ]);
+      return { ...status, refused: Object.fromEntries(sources.map(({ name, refused }) => [name, refused])) };
+    },
+    ({ refused, ...status }) =>
+      [
+        statusText(status),
+        ...Object.entries(refused).flatMap(([source, requests]) =>
+          requests > 0
+            ? `${source} refused ${counted(requests, 'request')} in the last day. See why with: tributary sources`
+            : [],
+        ),
+      ].join('\n'),
   );
 
   stackCommand(

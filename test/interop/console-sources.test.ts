@@ -82,6 +82,7 @@ test('refused webhooks show on the source, in the list, in the command and as an
     expect.stringMatching(/matches none.*Copy the sender's signing secret.*\t2\t/s),
   ]);
   expect((await stack.cli('sources', '--tenant', 'acme')).stdout).toMatch(/shop: Refused 2 requests, last at /);
+  expect((await stack.cli('status', '--tenant', 'acme')).stdout).toContain('shop refused 3 requests');
 });
 
 test('a test record is sent by the button, and by the command as it is printed, and adds nobody', async () => {
