@@ -122,10 +122,18 @@ export function tally(counts: Record<string, number>): string {
     .join(', ');
 }
 
-/** The name of a count, such as `new_profiles` or `files_removed`, for one of them. */
+/** What jobs count. Any other word that ends in an s, such as `status` or a rule's own name, is left as it is. */
+const COUNTED =
+  /(?<=^|_)(?:people|deliveries|matches|(?:customer|destination|event|file|identifier|line|member|message|model|order|profile|record|row|subject|table|version)s)(?=_|$)/;
+
+/** The name of a count, such as `files_written`, for one of them. */
 function singular(name: string): string {
-  return name.replace(/(?<=^|_)(?:people|[a-z]+[^su_]s)(?=_|$)/, (plural) =>
-    plural === 'people' ? 'person' : plural.replace(/ies$/, 'y').replace(/(?<=ch|sh|ss|x)es$|s$/, ''),
+  if (name.includes(':')) return name;
+  return name.replace(COUNTED, (plural) =>
+    plural
+      .replace(/^people$/, 'person')
+      .replace(/ies$/, 'y')
+      .replace(/(?<=ch)es$|s$/, ''),
   );
 }
 

@@ -5,7 +5,7 @@ import type { Status } from '../../lib/upkeep/status.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
-import { count, counted, date, duration, shortCount, tally, words } from '../format.ts';
+import { count, counted, date, duration, readable, shortCount, tally, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { Filter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
@@ -32,7 +32,7 @@ export function Records(): VNode {
   const waiting = list?.sources.reduce((sum, { waiting }) => sum + waiting, 0) ?? 0;
   return (
     <Loaded asked={asked}>
-      {({ records, sources, parked_files }) => {
+      {({ records, sources, destinations, parked_files, is_restoring, is_upgrading }) => {
         const missing = OUTCOMES.reduce((left, outcome) => left - records[outcome], records.received);
         return (
           <>
@@ -41,6 +41,18 @@ export function Records(): VNode {
                 {counted(parked_files, 'file')} failed too often, and will wait until you retry. Runs has the cause.
                 <Action label="Retry" work={retry} />
               </p>
+            )}
+            {is_restoring && (
+              <p class="notice busy">The database is being restored, so these counts are still growing.</p>
+            )}
+            {is_upgrading && <p class="notice busy">An upgrade's corrections have yet to reach the stored records.</p>}
+            {Object.entries(destinations).map(
+              ([name, { error }]) =>
+                error && (
+                  <p key={name} class="notice warn">
+                    <a href={link(at`/destinations/${name}`)}>{name}</a> is not up to date. {readable(error)}
+                  </p>
+                ),
             )}
             <RefusalNotices list={list} />
             {waiting > 0 && (

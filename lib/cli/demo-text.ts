@@ -17,7 +17,7 @@ const NAMES_SHOWN = 3;
 
 /**
  * Says what happens as it happens, except during the load. Of its many deliveries only those of the story are shown,
- * after it, and its bad records are left to the accounts that follow it.
+ * after it, and what it gets wrong on purpose is left to the accounts and the console.
  */
 export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }): Commentary {
   const heldBack: DemoDelivery[] = [];
@@ -31,7 +31,7 @@ export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }
       for (const delivery of heldBack) tell(deliveryText(delivery));
     },
     warn(text) {
-      if (!isLoading || !text.includes('Records quarantined')) console.error(text);
+      if (!isLoading || !/Records quarantined|Webhook refused \(demo\/billing\)/.test(text)) console.error(text);
     },
   };
 }

@@ -50,6 +50,7 @@ test('the demo has an import, an extraction, refused links, rejected rows and dr
   expect((await api('/destinations/mailer/rejections')).rejections).toContainEqual(
     expect.objectContaining({ segment: 'win_back', reason: 'The endpoint answered 422.' }),
   );
+  expect((await api('/sources')).sources).toContainEqual(expect.objectContaining({ name: 'billing', refused: 3 }));
   expect((await api('/alerts')).alerts.map(({ kind }) => kind)).toContain('drift');
 });
 

@@ -130,6 +130,17 @@ test('Load now and Replay say what is still quarantined, and a failed correction
   await toast('good', 'Replayed: 1 loaded.');
 });
 
+test('the alert of a request for data leads to where it is answered', async () => {
+  const asked = { shop_domain: 'acme.myshopify.com', customer: { id: 7, email: 'ann@example.com' } };
+  await load(shopify('customers/data_request', asked));
+  await user.open('Alerts');
+  expect((await user.rowsOf('Alerts, newest first')).join()).not.toMatch(/tributary [a-z]|--/);
+  await user.open('Request for data');
+  const [download] = await Promise.all([page.waitForEvent('download'), user.click('Download their data')]);
+  expect(readFileSync(await download.path(), 'utf8')).toContain('ann@example.com');
+  await user.shows('No request is open');
+});
+
 test("Back returns to a list's page, and a long name leaves every column in view", async () => {
   const buyers = Array.from({ length: 26 }, (_, n) =>
     order(10 + n, `${LONG_NAME.slice(0, 60)}${n}@example.com`, '9.00', {
