@@ -17,6 +17,8 @@ export interface Headings {
   layout: string | null;
   /** Were it of each kind, the column of each field, with the `map` that was given. */
   mappings: Record<Kind, Record<string, string>>;
+  /** Of a provider's export: its fields, and the column of each. */
+  own: { fields: string[]; mapping: Record<string, string> } | null;
   /** The line that was taken for the header, or 0 for none. Null for JSON and Parquet, which have no such line. */
   header_row: number | null;
   /** The first lines that are not blank, from the very top, with long cells cut short. None for JSON and Parquet. */
@@ -80,6 +82,7 @@ export function headingsOf(
       kind: chosen?.layout.kind ?? null,
       layout: chosen?.name ?? null,
       mappings: forEachKind(mappingOf),
+      own: chosen && chosen.name !== chosen.layout.kind ? { fields: Object.keys(chosen.layout.fields), mapping: chosen.columns } : null,
       header_row: header_row ?? null,
       sheet: sheet ?? null,
       sources: sourcesFor(chosen?.layout),

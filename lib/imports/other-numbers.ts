@@ -17,6 +17,9 @@ export interface NumberWatch {
   settle(known: DecimalMark | undefined): OtherNumbers;
 }
 
+/** The commonest number, which can only have a decimal point. It is passed over without being parsed. */
+const PLAIN = /^-?(?:0|[1-9]\d{0,9})\.\d\d?$/;
+
 /** Traits and properties are typed by their text, so "1.200" beside "15,5" must not become 1.2. */
 export function openOtherNumbers({ layout, columns }: Recognised, table: Table): NumberWatch {
   const others = layout.rest ? table.columns.filter((column) => !Object.values(columns).includes(column)) : [];
@@ -34,6 +37,12 @@ export function openOtherNumbers({ layout, columns }: Recognised, table: Table):
         const text = typeof cells[count.column] === 'string' && cellText(cells[count.column]);
         if (!text) continue;
         const isWhole = /^-?\d+$/.test(text);
+        if (!isWhole && PLAIN.test(text)) {
+          count.numbers++;
+          count.marked++;
+          count.shown.add('point');
+          continue;
+        }
         const [point, comma] = isWhole ? [0, 0] : DECIMAL_MARKS.map((mark) => otherNumber(text, mark));
         if (point === undefined && comma === undefined) count.texts++;
         else count.numbers++;
@@ -69,7 +78,7 @@ export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: 
   const needed = [...marks].filter(([column, mark]) =>
     rows.some(
       ({ cells: { [column]: cell } }) =>
-        typeof cell === 'string' && otherValue(cell, reading.decimal, mark) !== otherValue(cell, reading.decimal),
+        typeof cell === 'string' && !(mark === 'point' && reading.decimal === mark && PLAIN.test(cell)) && otherValue(cell, reading.decimal, mark) !== otherValue(cell, reading.decimal),
     ),
   );
   return needed.length > 0 ? { ...reading, marks: Object.fromEntries(needed) } : reading;

@@ -49,7 +49,7 @@ export function otherValue(cell: string, decimal: DecimalMark, mark?: DecimalMar
 /** Undefined for what may be a code, a phone number or an IP address, or has more digits than a float keeps. */
 export function otherNumber(written: string, mark: DecimalMark): number | undefined {
   const text = asciiDigits(written);
-  if (!/^-?(?!0\d)\d[\d.,\s'’٫٬]*(?:(?<=[.,]\d+)e[+-]\d\d?)?$/i.test(text) || NO_QUANTITY.test(text)) return undefined;
+  if (!/^-?(?!0\d)\d[\d.,\s'’٫٬]*(?:e[+-]\d\d?)?$/i.test(text) || NO_QUANTITY.test(text)) return undefined;
   const value = readNumber(text, mark)?.value;
   return value && value.replace(/\D/g, '').length <= 15 ? Number(value) : undefined;
 }
