@@ -82,7 +82,10 @@ export function headingsOf(
       kind: chosen?.layout.kind ?? null,
       layout: chosen?.name ?? null,
       mappings: forEachKind(mappingOf),
-      own: chosen && chosen.name !== chosen.layout.kind ? { fields: Object.keys(chosen.layout.fields), mapping: chosen.columns } : null,
+      own:
+        chosen && chosen.name !== chosen.layout.kind
+          ? { fields: Object.keys(chosen.layout.fields), mapping: chosen.columns }
+          : null,
       header_row: header_row ?? null,
       sheet: sheet ?? null,
       sources: sourcesFor(chosen?.layout),

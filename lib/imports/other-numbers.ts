@@ -78,7 +78,9 @@ export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: 
   const needed = [...marks].filter(([column, mark]) =>
     rows.some(
       ({ cells: { [column]: cell } }) =>
-        typeof cell === 'string' && !(mark === 'point' && reading.decimal === mark && PLAIN.test(cell)) && otherValue(cell, reading.decimal, mark) !== otherValue(cell, reading.decimal),
+        typeof cell === 'string' &&
+        !(mark === 'point' && reading.decimal === mark && PLAIN.test(cell)) &&
+        otherValue(cell, reading.decimal, mark) !== otherValue(cell, reading.decimal),
     ),
   );
   return needed.length > 0 ? { ...reading, marks: Object.fromEntries(needed) } : reading;

@@ -2,6 +2,7 @@ import { TributaryError } from '../errors.ts';
 import type { Row } from '../files/rows.ts';
 import { codeText } from '../sources/file/cells.ts';
 import { type FileRecord, fingerprint } from '../sources/file/record.ts';
+import { isTotalRow } from '../sources/file/total-row.ts';
 import { openGathering } from './gather.ts';
 import { withMarks } from './other-numbers.ts';
 import type { Plan } from './plan.ts';
@@ -58,7 +59,10 @@ function addsUpLines({ name, columns }: Plan): boolean {
 
 /** Lines in a second file may be the rest of the order or a correction of it, and either guess could falsify its total. */
 function refuseIfSplit(group: Gathered[], plans: Plan[]): void {
-  const lines = group.filter((row) => addsUpLines(plans[row.plan] as Plan) && idIn(row, plans[row.plan] as Plan));
+  const lines = group.filter((row) => {
+    const plan = plans[row.plan] as Plan;
+    return addsUpLines(plan) && idIn(row, plan) && !isTotalRow(row, plan.layout, plan.columns);
+  });
   const parts = [...Map.groupBy(lines, ({ plan }) => plan).values()];
   if (parts.length < 2 || new Set(parts.map((rows) => rows.map(fingerprint).sort().join())).size === 1) return;
   const places = parts.map(([row]) => `line ${row?.line} of ${plans[row?.plan ?? 0]?.file}`).join(' and ');

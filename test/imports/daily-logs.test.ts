@@ -6,7 +6,7 @@ import { refresh } from '../analytics/engagement/refresh.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { importPath, plan, preview, SETTINGS } from './importing.ts';
+import { importPath, plan, preview, previewPath, SETTINGS } from './importing.ts';
 
 const services = useServices();
 const PLAYED = { constants: { event: 'Played' }, date_from_name: 'timestamp' };
@@ -74,6 +74,15 @@ test('folders of daily viewing and search logs reach the engagement groups and t
     { group: 'leaving', total_duration: 100 },
   ]);
   expect(people[0].scores.searches.keyword).toEqual({ '2026-05': 'otters', '2026-06': 'chess' });
+});
+
+test("each day's file may end in its own row of totals", async () => {
+  const day = (order) => `order,email,price\n${order},a@example.com,${order}\nTotal,,${order}`;
+  const folder = folderOf({ '20260601.csv': day(1), '20260602.csv': day(2) });
+  expect(await previewPath(folder, { date_from_name: 'date' })).toMatchObject({
+    counts: { accepted: 2, ignored: 2 },
+    totals: { USD: '3.00' },
+  });
 });
 
 test.each([
