@@ -1,4 +1,5 @@
 // Why people are not being sent, in a sentence that the API, the command and the console all give.
+import { counted } from '../values/counted.ts';
 import type { Brake } from './brake.ts';
 import type { Hold } from './plan.ts';
 import type { DestinationState } from './state.ts';
@@ -25,7 +26,7 @@ export function obstacleToAudience(
   if (hold && hold !== 'braked') return HOLDS[hold];
   if (block) return `The audience is blocked at the destination, so nobody is sent or removed. ${block}`;
   if (!brake) return null;
-  const people = brake.dropping === 1 ? '1 person' : `${brake.dropping} people`;
+  const people = counted(brake.dropping, 'person', 'people');
   return `The brake is holding back the removal of ${people}, and nobody is sent until that is approved.`;
 }
 

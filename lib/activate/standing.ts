@@ -26,6 +26,7 @@ export function binder(): [values: unknown[], bind: Bind] {
 }
 
 const MONEY = ['total_spent', 'net_sales', 'average_order_value'];
+const PREDICTED_MONEY = ['lifetime_value', 'expected_purchase_value'];
 
 /** SQL for the mapped fields of the row `profiles`, as one object. */
 export function fieldsSql({ tenant, settings, currency }: Audience, bind: Bind): string {
@@ -39,6 +40,11 @@ export function fieldsSql({ tenant, settings, currency }: Audience, bind: Bind):
       ? `(select data from ${viewsOf(tenant)}.scores where family = ${bind(family)} and profile_id = profiles.id)`
       : `profiles.${quoteName(column)}`;
     const plain = MONEY.includes(column) ? `round(${holder}, ${minorPlaces(currency)})::text` : holder;
+    // Elsewhere a predicted amount is a JSON number, which a file would write as 56.3.
+    if (settings.type === 'csv' && family === 'predictions' && PREDICTED_MONEY.includes(String(path))) {
+      const amount = `(${holder} #>> ${bind(path)}::text[])::numeric`;
+      return `jsonb_build_object(${bind(name)}::text, round(${amount}, ${minorPlaces(currency)})::text)`;
+    }
     return `jsonb_build_object(${bind(name)}::text, ${path ? `${holder} #> ${bind(path)}::text[]` : plain})`;
   });
   return `jsonb_strip_nulls(${pairs.join(' || ') || "'{}'"})`;

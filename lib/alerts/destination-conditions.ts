@@ -15,7 +15,9 @@ async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Find
        select destination, null as segment, pause as detail from tributary.destination_states
        where tenant = $1 and pause = last_error
        union all
-       select destination, segment, format('%s of %s', brake ->> 'dropping', brake ->> 'held') from tributary.audiences
+       select destination, segment,
+         format('%s of %s member%s', brake ->> 'dropping', brake ->> 'held', case when brake ->> 'held' <> '1' then 's' end)
+       from tributary.audiences
        where tenant = $1 and brake is not null) as stops
      where destination = any($2)`,
     [tenant, Object.keys(await destinationsOf(db, tenant, settings))],
@@ -24,7 +26,7 @@ async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Find
     kind: 'failed_job',
     key: `destination ${destination} ${segment ?? ''}`,
     message: segment
-      ? `${destination}: The sync of ${segment} would remove ${detail} members. To let it, run: tributary destinations approve ${destination} ${segment}`
+      ? `${destination}: The sync of ${segment} would remove ${detail}. To let it, run: tributary destinations approve ${destination} ${segment}`
       : `${destination}: Paused. ${detail} When that is mended, run: tributary destinations resume ${destination}`,
   }));
 }

@@ -33,7 +33,7 @@ export function destinationText(destination: DestinationSummary): string {
     ...audiences.map(
       ({ segment, status, brake }) =>
         status === 'braked' &&
-        `  ${segment} would lose ${brake?.dropping} of ${brake?.held} members. To let it: tributary destinations approve ${name} ${segment} --at-most ${brake?.dropping}`,
+        `  ${segment} would lose ${brake?.dropping} of ${counted(brake?.held ?? 0, 'member')}. To let it: tributary destinations approve ${name} ${segment} --at-most ${brake?.dropping}`,
     ),
     ...destination.deleted_segments.map(
       ({ segment, held, reason }) =>
@@ -104,7 +104,8 @@ export function forecastsText(forecasts: Forecast[], obstacle: string | null): s
   return lines(
     table(['segment', 'status', 'members', 'entering', 'leaving', 'requests', 'excluded', 'rejected'], rows),
     ...forecasts.flatMap(({ segment, brake, is_exact }) => [
-      brake && `${segment} would wait for approval, since it loses ${brake.dropping} of ${brake.held} members.`,
+      brake &&
+        `${segment} would wait for approval, since it loses ${brake.dropping} of ${counted(brake.held, 'member')}.`,
       !is_exact && `${segment} has too many rows to check each, so its figures are estimates.`,
     ]),
     obstacle && printable(obstacle),

@@ -1,4 +1,5 @@
 import { destinationsOf } from '../activate/destinations.ts';
+import { type DestinationProgress, readProgress } from '../activate/progress.ts';
 import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { type LookupProgress, readLookupProgress } from '../enrich/http/progress.ts';
@@ -17,14 +18,14 @@ export interface Status extends Accounts {
   is_upgrading: boolean;
   /** Their sizes. */
   segments: Record<string, number>;
-  destinations: Record<string, { delivered: number; waiting: number; error: string | null }>;
+  destinations: Record<string, DestinationProgress>;
   lookups: Record<string, LookupProgress>;
 }
 
-type Totals = Omit<Status, keyof Accounts | 'lookups' | 'is_upgrading'>;
+type Totals = Omit<Status, keyof Accounts | 'destinations' | 'lookups' | 'is_upgrading'>;
 
 export async function readStatus(db: Queryable, tenant: string, settings: Tenant): Promise<Status> {
-  const destinations = await destinationsOf(db, tenant, settings);
+  const destinations = await readProgress(db, tenant, await destinationsOf(db, tenant, settings));
   const segments = await tenantSegments(db, tenant, settings);
   const views = viewsOf(tenant);
   const [totals] = await db.query<Totals>(
@@ -34,16 +35,11 @@ export async function readStatus(db: Queryable, tenant: string, settings: Tenant
        (select count(*) from ${views}.files where state = 'parked') as parked_files,
        (select is_restoring from tributary.tenants where name = $1),
        (select coalesce(json_object_agg(name, (select count(*) from ${views}.segment_members where segment = name)), '{}')
-        from unnest($2::text[]) as name) as segments,
-       (select coalesce(json_object_agg(name, progress), '{}')
-        from unnest($3::text[]) as name, lateral (
-          select count(delivered_at) as delivered, count(*) - count(delivered_at) as waiting,
-            (select coalesce(pause, last_error) from tributary.destination_states where tenant = $1 and destination = name) as error
-          from tributary.deliveries where tenant = $1 and destination = name) as progress) as destinations
+        from unnest($2::text[]) as name) as segments
      from (select count(*) as orders, count(*) filter (where is_missing_rate) as orders_missing_rate from ${views}.orders) as orders`,
-    [tenant, Object.keys(segments), Object.keys(destinations)],
+    [tenant, Object.keys(segments)],
   );
   const lookups = await readLookupProgress(db, tenant, settings.enrichment);
   const is_upgrading = await isUpgradeDue(db, tenant);
-  return { ...(totals as Totals), is_upgrading, lookups, ...(await readAccounts(db, tenant)) };
+  return { ...(totals as Totals), destinations, is_upgrading, lookups, ...(await readAccounts(db, tenant)) };
 }

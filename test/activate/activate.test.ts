@@ -63,7 +63,9 @@ test('a failed delivery keeps its id and body, and nothing overtakes it', async 
   expect((await tenant.get('/status')).destinations.hook).toEqual({
     delivered: 0,
     waiting: 1,
+    refused_removals: 0,
     error: 'The endpoint answered 503.',
+    failing_since: expect.any(String),
   });
 
   tenant.platform.now = () => new Date(Date.now() + 20_000);

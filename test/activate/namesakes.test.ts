@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { replaySavedDestinations } from '../../lib/activate/saved.ts';
 import { addDestinationCommands } from '../../lib/cli/destination-commands.ts';
@@ -81,6 +82,20 @@ test("a webhook with a deleted one's name has none of its history, people or pau
   expect(await tenant.forget('bob')).toEqual([]);
   await restore();
   expect([await sent(), await entriesWithBob()]).toEqual([[], 0]);
+});
+
+test('the upgrade tells the history of a webhook from that of a deleted namesake', async () => {
+  const { tenant, ask, create, sent } = await setUp();
+  await sent([ann, bob]);
+  await ask('DELETE', '/destinations/crm');
+  await create();
+  await sent([ann]);
+  const migration = readFileSync('lib/db/migrations/shared/022_sync_outcomes.sql', 'utf8');
+  await tenant.platform.db.query(`set local search_path = tributary;
+    ${['syncs', 'deliveries'].map((table) => `update ${table} set webhook_id = null where tenant = '${tenant.name}';`).join('')}
+    ${migration.match(/^update [^;]+;/gm).join('')}`);
+  expect((await tenant.get('/destinations/crm/syncs')).syncs).toMatchObject([{ entered: 1 }]);
+  expect((await tenant.get('/destinations/crm/history')).deliveries).toMatchObject([{ profiles: 1 }]);
 });
 
 test('a webhook that is deleted during a sync is sent no more batches, and its successor is not blamed', async () => {

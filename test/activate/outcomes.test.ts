@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { readProgress } from '../../lib/activate/progress.ts';
 import { addDestinationCommands } from '../../lib/cli/destination-commands.ts';
 import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
 import { commandsFor } from '../support/commands.ts';
@@ -80,7 +79,7 @@ test('a removal that is refused again and again is one failed sync, and is in th
     { status: 'failed', reason: 'It is locked.', failures: 4, rejected: 1 },
     { status: 'ok', entered: 2 },
   ]);
-  expect((await readProgress(audience.platform.db, audience.name, { out: audience.settings })).out).toMatchObject({
+  expect((await audience.get('/status')).destinations.out).toMatchObject({
     refused_removals: 1,
     error: expect.stringContaining('yet to remove 1 person'),
   });

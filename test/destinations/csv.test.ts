@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { forgetAtDestinations } from '../../lib/activate/forget.ts';
+import { viewsOf } from '../../lib/db/tenants.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { useServices } from '../support/use-services.ts';
 import { testContract } from './contract.ts';
@@ -36,6 +37,15 @@ test('a file is safe to open in a spreadsheet, and needs no consent unless told 
       '',
     ].join('\r\n'),
   });
+});
+
+test('a predicted amount has the places of its currency', async () => {
+  const { audience, run, files } = await setUp({ fields: { worth: 'predictions.lifetime_value' } });
+  await services.platform.db.query(
+    `insert into ${viewsOf(audience.name)}.scores values ('predictions', 'ann', '{"lifetime_value": 56.3}')`,
+  );
+  await run(person('ann'));
+  expect(Object.values(await files())).toEqual([expect.stringMatching(/,56\.30\r\n$/)]);
 });
 
 test("the manual's query gives the audience after changes, merges and returns within one millisecond", async () => {
