@@ -66,7 +66,7 @@ export function ComparisonEditor<Part extends Comparisons>({
   return (
     <>
       {used.map((operator, index) => (
-        <span key={index} class="row">
+        <span key={index} class={index === 0 ? 'comparison' : 'row'}>
           {index > 0 && 'and'}
           <Select
             label="Comparison"

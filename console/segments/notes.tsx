@@ -7,6 +7,7 @@ import type { Editing } from './comparison-editor.tsx';
 import { isTyped } from './draft.ts';
 import { takesList } from './operands.ts';
 import type { Note, Origin, Review } from './review.ts';
+import { spelledOut } from './value-name.tsx';
 import { isProduct } from './vocabulary.ts';
 
 export const DraftNotes = createContext<Note[]>([]);
@@ -41,7 +42,7 @@ function nobodyHas({ part, operator, value }: Origin): string {
   if (!operator) return `Nobody has an event named “${value}”. Capital letters count here.`;
   if (isProduct(part.field)) return 'Nobody has bought a product that is chosen here.';
   const fit = { contains: 'has', starts_with: 'has a value that starts with', ends_with: 'has a value that ends with' };
-  return `Nobody ${fit[operator as keyof typeof fit] ?? 'has'} “${value}”.`;
+  return `Nobody ${fit[operator as keyof typeof fit] ?? 'has'} “${spelledOut(part.field, String(value))}”.`;
 }
 
 /** A comma may be part of a value, as in "Oolong, milk". So it parts two only on request. */

@@ -10,11 +10,13 @@ export function ValueName({ field, value }: { field: string; value: string }): V
     isProduct(field) ? withQuery('/segment-values', { did: 'product', field, q: value, limit: 1 }) : undefined,
   );
   const [found] = asked.answer?.values ?? [];
-  const isCountry = field === 'country' && /^[A-Z]{2}$/.test(value);
-  const title = isCountry
-    ? new Intl.DisplayNames('en', { type: 'region' }).of(value)
-    : found?.value.toLowerCase() === value.toLowerCase() && found.title;
-  return <>{title || value}</>;
+  return <>{(found?.value.toLowerCase() === value.toLowerCase() && found.title) || spelledOut(field, value)}</>;
+}
+
+/** A country's code as its name. Any other value stays as it is. */
+export function spelledOut(field: string | undefined, value: string): string {
+  const isCode = field === 'country' && /^[A-Z]{2}$/.test(value);
+  return (isCode && new Intl.DisplayNames('en', { type: 'region' }).of(value)) || value;
 }
 
 /** Each product's title takes a request, so a long list shows its first few. */

@@ -108,8 +108,11 @@ export function addSegmentCommands(program: Command): void {
       .command('delete <name>')
       .description('delete a saved segment that nothing uses')
       .option(...IF_VERSION),
-    ({ api, args: [name], options }) =>
-      api<{ name: string }>('DELETE', `${pathOf(name)}${queryOf({ version: options.ifVersion })}`),
+    ({ api, args: [name], options: { ifVersion } }) =>
+      api<{ name: string }>(
+        'DELETE',
+        `${pathOf(name)}${queryOf(ifVersion === undefined ? {} : { version: ifVersion })}`,
+      ),
     ({ name }) => `Deleted ${name}.`,
   );
 
