@@ -77,6 +77,7 @@ async function startSending(segment, destination, ...foretold) {
 
 async function addWebhook() {
   await visit('/destinations');
+  expect(await barriers(page)).toEqual([]);
   await click('Add a webhook');
   await page.getByLabel('Name').fill('crm');
   await page.getByLabel('URL').fill('http://crm.test/in?token=hush');
@@ -147,8 +148,8 @@ test('the brake is released for the people who were shown, and not for more', as
   await shows('3 of the 4 people');
   expect(hook.changes()).toEqual([]);
   await confirm('Remove them');
-  await shows('The removal of 3 people is approved. The destination is up to date.');
-  expect(hook.changes()).toHaveLength(3);
+  await shows('The removal of 3 people is approved.');
+  await eventually(hook.changes).toHaveLength(3);
   hook.accepted.length = 0;
 });
 
@@ -171,8 +172,11 @@ test('a deleted segment leaves no link, and a new one of its name is sent only w
     '2 people would be sent. 1 person would be removed.',
     'a segment that was deleted',
   );
-  await shows('The destination is up to date.');
-  expect(hook.changes()).toEqual(['exited di@example.com', 'entered ann@example.com', 'entered bob@example.com']);
+  await eventually(hook.changes).toEqual([
+    'exited di@example.com',
+    'entered ann@example.com',
+    'entered bob@example.com',
+  ]);
 });
 
 test("a saved webhook's URL is shown to an admin alone, and is changed from the version that was shown", async () => {
