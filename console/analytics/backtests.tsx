@@ -1,40 +1,60 @@
 import type { VNode } from 'preact';
 import type { Accuracy, Backtest, Comparison } from '../../lib/predict/backtest.ts';
 import type { Verdict } from '../../lib/predict/verdict.ts';
+import type { Status } from '../../lib/upkeep/status.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, money, people, percent, words } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
+import { useSegmentTitle } from '../segments/titles.tsx';
 import { Fitted } from './fitted.tsx';
+import { MissingRates } from './left-out.tsx';
 
 type Amount = number | string;
 
 export function Backtests(): VNode {
   const share = (value: Amount): string => percent(Number(value), 1);
+  const titleOf = useSegmentTitle();
+  const status = useAnswer<Status>('/status').answer;
   return (
     <Fitted>
       {({ purchases, lifetime_value, propensities, lookalikes }) => (
-        <div class="halves">
-          <Tested
-            title="Lifetime value"
-            verdict={lifetime_value}
-            test={lifetime_value.backtest}
-            format={(value) => money(value)}
-          />
-          <Tested title="Purchases" verdict={purchases} test={purchases.backtest} format={(value) => count(value, 2)} />
-          {Object.entries(propensities).map(([name, report]) => (
+        <>
+          <MissingRates orders={status?.orders_missing_rate ?? 0} />
+          <div class="halves">
             <Tested
-              key={name}
-              title={`Chance: ${words(name).toLowerCase()}`}
-              verdict={report}
-              test={report.backtest}
-              format={share}
+              title="Lifetime value"
+              verdict={lifetime_value}
+              test={lifetime_value.backtest}
+              format={(value) => money(value)}
             />
-          ))}
-          {Object.entries(lookalikes).map(([name, report]) => (
-            <Tested key={name} title={`Lookalikes of ${name}`} verdict={report} test={report.test} format={share} />
-          ))}
-        </div>
+            <Tested
+              title="Purchases"
+              verdict={purchases}
+              test={purchases.backtest}
+              format={(value) => count(value, 2)}
+            />
+            {Object.entries(propensities).map(([name, report]) => (
+              <Tested
+                key={name}
+                title={`Chance: ${words(name).toLowerCase()}`}
+                verdict={report}
+                test={report.backtest}
+                format={share}
+              />
+            ))}
+            {Object.entries(lookalikes).map(([name, report]) => (
+              <Tested
+                key={name}
+                title={`Lookalikes of ${titleOf(name)}`}
+                verdict={report}
+                test={report.test}
+                format={share}
+              />
+            ))}
+          </div>
+        </>
       )}
     </Fitted>
   );

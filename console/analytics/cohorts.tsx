@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { CohortPeriod } from '../../lib/analytics/reports/cohorts.ts';
-import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
+import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
 import { count, date, money, month, people, percent, shortMoney, words } from '../format.ts';
@@ -10,32 +10,43 @@ import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
 import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
+import { GroupLink } from './group-link.tsx';
+import { MissingRates } from './left-out.tsx';
+import { chosenPeriod, PeriodPicker, rangeWords } from './period.tsx';
 
 const MEASURES = {
   retention: {
-    about: 'The share of each cohort that ordered again in each period after its first order.',
+    about: 'The share of each cohort that ordered again in each period, from that of its first order on.',
+    who: 'repeat_customers',
+    did: 'ordered again',
     size: (period: CohortPeriod) => period.repeat_rate,
     shown: (period: CohortPeriod) => percent(period.repeat_rate),
   },
   sales: {
     about: 'Net sales so far for each customer of the cohort.',
+    who: 'active_customers',
+    did: 'ordered',
     size: (period: CohortPeriod) => Number(period.cumulative_per_customer),
     shown: (period: CohortPeriod) => shortMoney(period.cumulative_per_customer),
   },
-};
+} as const;
+
+type Measure = (typeof MEASURES)[keyof typeof MEASURES];
 
 export function Cohorts(): VNode {
-  const asked = useAnswer<ReportAnswer<'cohorts'>>(
-    withQuery('/reports/cohorts', { by: param('by'), segment: param('segment') }),
+  const [chosen, by] = [chosenPeriod(), param('by') === 'week' ? 'week' : 'month'];
+  const asked = useAnswer<RuledAnswer<'cohorts'>>(
+    withQuery('/reports/cohorts', { ...chosen, by, segment: param('segment'), rules: 'true' }),
   );
   const measure = MEASURES[param('measure') === 'sales' ? 'sales' : 'retention'];
   return (
     <Card
       title="Cohorts"
-      about={measure.about}
+      about={`${measure.about} Choose a figure to make a segment of its people.`}
       actions={
         <>
           <SegmentFilter />
+          <PeriodPicker chosen={chosen} shown={asked.answer} unchosen={`Last 12 ${by}s`} />
           <Filter
             name="measure"
             label="Measure"
@@ -47,7 +58,7 @@ export function Cohorts(): VNode {
           />
           <Filter
             name="by"
-            label="Period"
+            label="Length of a cohort"
             fallback="month"
             options={[
               ['month', 'By month'],
@@ -58,19 +69,26 @@ export function Cohorts(): VNode {
       }
     >
       <Loaded asked={asked}>
-        {(report) =>
-          report.cohorts.some(({ customers }) => customers > 0) ? (
-            <HeatMap {...report} measure={measure} />
-          ) : (
-            <Empty title="Nobody placed a first order in this time" />
-          )
-        }
+        {(report) => (
+          <>
+            <p class="muted">Orders of {rangeWords(report)}.</p>
+            {report.cohorts.some(({ customers }) => customers > 0) ? (
+              <HeatMap {...report} measure={measure} />
+            ) : (
+              <Empty title="Nobody placed a first order in this time" />
+            )}
+            <MissingRates orders={report.orders_missing_rate} />
+          </>
+        )}
       </Loaded>
     </Card>
   );
 }
 
-function HeatMap({ cohorts, by, measure }: ReportAnswer<'cohorts'> & { measure: (typeof MEASURES)['sales'] }): VNode {
+function HeatMap({ cohorts, by, measure }: RuledAnswer<'cohorts'> & { measure: Measure }): VNode {
+  const nameOf = (cohort: string): string => (by === 'month' ? month(cohort) : date(cohort));
+  const titleOf = (cohort: string): string =>
+    `First ordered in ${by === 'week' ? 'the week of ' : ''}${nameOf(cohort)}`;
   const most = Math.max(...cohorts.flatMap(({ periods }) => periods.map(measure.size)));
   return (
     <Scrolling label="Heat map of cohorts">
@@ -87,17 +105,27 @@ function HeatMap({ cohorts, by, measure }: ReportAnswer<'cohorts'> & { measure: 
           </tr>
         </thead>
         <tbody>
-          {cohorts.map(({ cohort, customers, periods }) => (
+          {cohorts.map(({ cohort, customers, periods, rules }) => (
             <tr key={cohort}>
-              <th scope="row">{by === 'month' ? month(cohort) : date(cohort)}</th>
-              <td>{count(customers)}</td>
+              <th scope="row">{nameOf(cohort)}</th>
+              <td>
+                <GroupLink title={titleOf(cohort)} where={rules.customers} size={customers}>
+                  {count(customers)}
+                </GroupLink>
+              </td>
               {periods.map((period) => (
                 <Heat
                   key={period.period_number}
                   share={measure.size(period) / most}
-                  title={`${people(period.active_customers)} ordered, for ${money(period.net_sales)}`}
+                  title={`${people(period[measure.who])} ${measure.did}. Net sales were ${money(period.net_sales)}`}
                 >
-                  {measure.shown(period)}
+                  <GroupLink
+                    title={`${titleOf(cohort)}, and ${measure.did} in ${by} ${period.period_number}`}
+                    where={period.rules[measure.who]}
+                    size={period[measure.who]}
+                  >
+                    {measure.shown(period)}
+                  </GroupLink>
                 </Heat>
               ))}
             </tr>

@@ -1,25 +1,35 @@
 import type { VNode } from 'preact';
 import type { Period } from '../../lib/analytics/engagement/period.ts';
-import type { EngagementSummary } from '../../lib/analytics/engagement/read-engagement.ts';
+import type { engagementWithRules } from '../../lib/analytics/engagement/with-rules.ts';
+import type { Rule } from '../../lib/segments/rule.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
-import { count, date, percent, words } from '../format.ts';
+import { count, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
-import { Loaded } from '../parts/states.tsx';
 import { withQuery } from '../paths.ts';
-import { builderLink } from '../segments/builder-link.ts';
 import { param } from '../shell/router.ts';
+import { GroupLink } from './group-link.tsx';
+import { rangeWords } from './period.tsx';
+import { ScoreNow, WhenScored } from './scoring.tsx';
+
+const SETTINGS = `engagement:
+  event: Video Watched
+  duration: properties.seconds`;
 
 export function Engagement(): VNode {
-  const asked = useAnswer<EngagementSummary & { period: Period }>(
-    withQuery('/engagement', { segment: param('segment'), top: 10 }),
+  const asked = useAnswer<ReturnType<typeof engagementWithRules> & { period: Period }>(
+    withQuery('/engagement', { segment: param('segment'), top: 10, rules: 'true' }),
   );
   return (
-    <Loaded asked={asked}>
-      {({ period, profiles, events, duration, quartiles, groups, levels, categories }) => {
-        const bar = (field: string, value: string, size: number): Bar => ({
-          name: <a href={builderLink({ where: { field: `engagement.${field}`, eq: value } })}>{words(value)}</a>,
+    <WhenScored title="Engagement" asked={asked} settings={SETTINGS}>
+      {({ period, profiles, events, duration, quartiles, groups, levels, categories, rules }) => {
+        const bar = (kind: string, value: string, size: number, where: Rule): Bar => ({
+          name: (
+            <GroupLink title={`${kind}: ${words(value)}`} where={where} size={size}>
+              {words(value)}
+            </GroupLink>
+          ),
           size,
           shown: `${count(size)} · ${percent(size / (profiles || 1))}`,
         });
@@ -27,36 +37,46 @@ export function Engagement(): VNode {
           <>
             <Card
               title="Engagement"
-              about={`${date(period.first_day)} to ${date(period.last_day)}. Durations are in the events' own unit.`}
-              actions={<SegmentFilter />}
+              about={`${rangeWords({ from: period.first_day, to: period.last_day })}, as last scored, which is each hour. Durations are in the events' own unit.`}
+              actions={
+                <>
+                  <SegmentFilter />
+                  <ScoreNow />
+                </>
+              }
             >
               <Figures
                 figures={[
-                  ['Active people', count(profiles)],
+                  [
+                    'Active people',
+                    <GroupLink key="active" title="Active people" where={rules.profiles} size={profiles}>
+                      {count(profiles)}
+                    </GroupLink>,
+                  ],
                   ['Events', count(events)],
                   ['Total duration', count(duration)],
-                  ['Median duration', count(quartiles?.median)],
+                  ['Median duration', count(quartiles?.median), param('segment') && 'Of everyone'],
                 ]}
               />
             </Card>
             <div class="tiles">
               <Card title="Groups" about="By how long and how often they were active.">
-                <Bars bars={groups.map(({ group, profiles }) => bar('group', group, profiles))} />
+                <Bars bars={groups.map((row) => bar('Engagement', row.group, row.profiles, row.rules.profiles))} />
               </Card>
               <Card title="Activity" about="By the number of active days.">
-                <Bars bars={levels.map(({ level, profiles }) => bar('level', level, profiles))} />
+                <Bars bars={levels.map((row) => bar('Activity', row.level, row.profiles, row.rules.profiles))} />
               </Card>
               <Card title="Favourite categories" about="Where each spent the most time.">
                 <Bars
-                  bars={categories.map(({ category, favourite_of }) =>
-                    bar('favourite_category', category, favourite_of),
-                  )}
+                  bars={categories
+                    .filter(({ favourite_of }) => favourite_of > 0)
+                    .map((row) => bar('Favourite category', row.category, row.favourite_of, row.rules.favourite_of))}
                 />
               </Card>
             </div>
           </>
         );
       }}
-    </Loaded>
+    </WhenScored>
   );
 }

@@ -1,15 +1,14 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Models } from '../../lib/predict/store.ts';
-import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, date } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Loaded } from '../parts/states.tsx';
+import { predict } from './scoring.tsx';
 
 /** Shows something of the last fit, if there has been one. */
 export function Fitted({ children }: { children(models: Models): ComponentChildren }): VNode {
   const asked = useAnswer<Models | { fitted_at: null }>('/models', { everySeconds: 15 });
-  const refit = (): Promise<string> => api('POST', '/models').then(() => 'The models are being fitted.');
   return (
     <Loaded asked={asked}>
       {(models) => (
@@ -20,7 +19,7 @@ export function Fitted({ children }: { children(models: Models): ComponentChildr
                 ? 'The models have not been fitted yet.'
                 : `Fitted ${ago(models.fitted_at)}, on data up to ${date(models.as_of)}.`}
             </p>
-            <Action label="Fit now" work={refit} />
+            <Action label="Fit now" work={() => predict({}, 'The models have been fitted.')} />
           </div>
           {models.fitted_at !== null && children(models)}
         </>

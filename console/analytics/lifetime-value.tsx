@@ -1,75 +1,96 @@
 import type { VNode } from 'preact';
-import type { Distribution } from '../../lib/predict/distribution.ts';
-import { Chart } from '../charts/chart.tsx';
-import { count, money, people, percent, shortCount, shortMoney } from '../format.ts';
+import type { PredictedGroups } from '../../lib/predict/groups.ts';
+import type { Models } from '../../lib/predict/store.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { Bars } from '../charts/bars.tsx';
+import { counted, money, people, shortMoney } from '../format.ts';
+import { SegmentFilter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
-import { Empty } from '../parts/states.tsx';
-import { Table } from '../parts/table.tsx';
-import { builderLink } from '../segments/builder-link.ts';
+import { Empty, Loaded } from '../parts/states.tsx';
+import { withQuery } from '../paths.ts';
+import { param } from '../shell/router.ts';
+import { Clusters } from './clusters.tsx';
 import { Fitted } from './fitted.tsx';
+import { GroupLink } from './group-link.tsx';
+import { MissingRates } from './left-out.tsx';
 
 export function LifetimeValue(): VNode {
+  // Each fit is counted afresh.
+  return <Fitted>{(models) => <Groups key={models.fitted_at} models={models} />}</Fitted>;
+}
+
+function Groups({ models }: { models: Models }): VNode {
+  const asked = useAnswer<PredictedGroups>(withQuery('/predictions', { segment: param('segment'), rules: 'true' }));
   return (
-    <Fitted>
-      {({ horizon_days, lifetime_value: { distribution, reason }, clusters }) => (
-        <>
-          <Card
-            title="Predicted value"
-            about={`What each customer is expected to spend in the next ${count(horizon_days)} days.`}
-          >
-            {distribution ? (
-              <Spread {...distribution} />
-            ) : (
-              <Empty title="No value is predicted">{reason?.message}</Empty>
-            )}
-          </Card>
-          <Card title="Clusters" about="People who behave alike. Choose one to make a segment of it.">
-            <Table
-              label="Clusters of people"
-              rows={clusters.groups}
-              empty={<Empty title="No clusters were found">{clusters.reason?.message}</Empty>}
-              columns={[
-                [
-                  'Cluster',
-                  ({ cluster, description }) => (
-                    <>
-                      <a href={builderLink({ description, where: { field: 'predictions.cluster', eq: cluster } })}>
-                        Cluster {cluster}
-                      </a>
-                      <small>{description}</small>
-                    </>
-                  ),
-                  'wide',
-                ],
-                ['People', (cluster) => count(cluster.people), 'number'],
-                ['Share', ({ share }) => percent(share), 'number'],
-              ]}
-            />
-          </Card>
-        </>
-      )}
-    </Fitted>
+    <>
+      <Card
+        title="Predicted value"
+        about={`What each customer is expected to spend in the next ${counted(models.horizon_days, 'day')}. Choose a band to make a segment of it.`}
+        actions={<SegmentFilter />}
+      >
+        <Loaded asked={asked}>
+          {({ lifetime_value, orders_missing_rate }) => (
+            <>
+              {lifetime_value ? (
+                <Spread {...lifetime_value} />
+              ) : (
+                <Empty title="No value is predicted">{models.lifetime_value.reason?.message}</Empty>
+              )}
+              <MissingRates orders={orders_missing_rate} />
+            </>
+          )}
+        </Loaded>
+      </Card>
+      {asked.answer && <Clusters {...asked.answer} fit={models.clusters} />}
+    </>
   );
 }
 
-function Spread({ people: customers, total, mean, percentiles, bands }: Distribution): VNode {
+function Spread({ top_tenth, bands, ...all }: NonNullable<PredictedGroups['lifetime_value']>): VNode {
   return (
     <>
       <Figures
         figures={[
-          ['In all', money(total), people(customers)],
-          ['Mean', money(mean)],
-          ['Median', money(percentiles.p50)],
-          ['The top tenth starts at', money(percentiles.p90)],
+          [
+            'In all',
+            money(all.total),
+            <GroupLink key="all" title="Customers with a predicted value" where={all.rules?.people} size={all.people}>
+              {people(all.people)}
+            </GroupLink>,
+          ],
+          ['Mean', money(all.mean)],
+          ['Median', money(all.median)],
+          [
+            param('segment') ? "In everyone's top tenth, from" : 'The top tenth starts at',
+            money(top_tenth?.from),
+            top_tenth ? (
+              <GroupLink
+                key="top"
+                title="Top tenth by predicted value"
+                where={top_tenth.rules?.people}
+                size={top_tenth.people}
+              >
+                {people(top_tenth.people)}
+              </GroupLink>
+            ) : (
+              'Known after the next fit'
+            ),
+          ],
         ]}
       />
-      <Chart
-        label="People by predicted value"
-        kind="columns"
-        names={bands.map(({ from, to }) => `${shortMoney(from)}–${shortMoney(to)}`)}
-        series={[{ name: 'People', values: bands.map((band) => band.people) }]}
-        format={(value) => count(value)}
-        formatTick={shortCount}
+      <Bars
+        bars={bands.map(({ from, to, people: size, total, rules }) => {
+          const band = `${shortMoney(from)} to under ${shortMoney(to)}`;
+          return {
+            name: (
+              <GroupLink title={`Predicted to spend ${band}`} where={rules?.people} size={size}>
+                {band}
+              </GroupLink>
+            ),
+            size,
+            shown: `${people(size)} · ${money(total)}`,
+          };
+        })}
       />
     </>
   );

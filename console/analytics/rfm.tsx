@@ -1,37 +1,53 @@
 import type { VNode } from 'preact';
-import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
+import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
-import { count, money, percent, words } from '../format.ts';
+import { count, counted, money, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling, Table } from '../parts/table.tsx';
 import { withQuery } from '../paths.ts';
-import { builderLink } from '../segments/builder-link.ts';
 import { param } from '../shell/router.ts';
+import { GroupLink } from './group-link.tsx';
+import { MissingRates } from './left-out.tsx';
+import { ScoreNow } from './scoring.tsx';
 
-type Report = ReportAnswer<'rfm'>;
+type Report = RuledAnswer<'rfm'>;
 
 const SCORES = [1, 2, 3, 4, 5];
 
 export function Rfm(): VNode {
-  const asked = useAnswer<Report>(withQuery('/reports/rfm', { segment: param('segment') }));
+  const asked = useAnswer<Report>(withQuery('/reports/rfm', { segment: param('segment'), rules: 'true' }));
   return (
     <>
       <Card
         title="Recency and frequency"
-        about="Customers in fifths, by how lately and how often they bought. 5 is the best."
-        actions={<SegmentFilter />}
+        about="Customers in fifths, by how lately and how often they bought. 5 is the best. They are scored each hour. Choose a cell to make a segment of it."
+        actions={
+          <>
+            <SegmentFilter />
+            <ScoreNow />
+          </>
+        }
       >
         <Loaded asked={asked}>
-          {({ customers, grid }) =>
-            customers > 0 ? (
-              <Grid grid={grid} />
-            ) : (
-              <Empty title="Nobody has been scored yet">Scores follow the first orders.</Empty>
-            )
-          }
+          {({ customers, grid, unscored_customers: unscored }) => (
+            <>
+              {unscored > 0 && (
+                <p class="notice warn">
+                  {counted(unscored, 'customer has', 'customers have')} no score yet. Choose Score now, or wait up to an
+                  hour.
+                </p>
+              )}
+              {customers > 0 && <Grid grid={grid} />}
+              {customers + unscored === 0 && (
+                <Empty title="There are no customers to score">
+                  A customer is someone with an order that is not cancelled.
+                </Empty>
+              )}
+            </>
+          )}
         </Loaded>
       </Card>
       {asked.answer && asked.answer.customers > 0 && (
@@ -42,11 +58,11 @@ export function Rfm(): VNode {
             columns={[
               [
                 'Group',
-                ({ group, description }) => (
+                ({ group, description, customers, rules }) => (
                   <>
-                    <a href={builderLink({ name: group, description, where: { field: 'rfm.group', eq: group } })}>
+                    <GroupLink title={words(group)} description={description} where={rules.customers} size={customers}>
                       {words(group)}
-                    </a>
+                    </GroupLink>
                     <small>{description}</small>
                   </>
                 ),
@@ -58,6 +74,7 @@ export function Rfm(): VNode {
               ['Net sales', ({ net_sales }) => money(net_sales), 'number'],
             ]}
           />
+          <MissingRates orders={asked.answer.orders_missing_rate} />
         </Card>
       )}
     </>
@@ -85,10 +102,16 @@ function Grid({ grid }: Pick<Report, 'grid'>): VNode {
               <th scope="row">Recency {score}</th>
               {grid
                 .filter(({ recency }) => recency === score)
-                .map(({ frequency, group, customers, net_sales }) => (
+                .map(({ frequency, group, customers, net_sales, rules }) => (
                   <Heat key={frequency} share={customers / most} title={`${money(net_sales)} net sales`}>
-                    <b>{count(customers)}</b>
-                    <span>{words(group)}</span>
+                    <GroupLink
+                      title={`Recency ${score} and frequency ${frequency}`}
+                      where={rules.customers}
+                      size={customers}
+                    >
+                      <b>{count(customers)}</b>
+                      <span>{words(group)}</span>
+                    </GroupLink>
                   </Heat>
                 ))}
             </tr>

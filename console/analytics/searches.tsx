@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
-import type { SearchSummary, TrendSummary } from '../../lib/analytics/engagement/read-searches.ts';
+import type { searchesWithRules, trendsWithRules } from '../../lib/analytics/engagement/with-rules.ts';
+import type { Ruled } from '../../lib/analytics/rules.ts';
 import { useAnswer } from '../api/use-answer.ts';
-import { Bars } from '../charts/bars.tsx';
+import { type Bar, Bars } from '../charts/bars.tsx';
 import { Chart } from '../charts/chart.tsx';
 import { count, month, people, shortCount } from '../format.ts';
 import { Filter, SegmentFilter } from '../parts/fields.tsx';
@@ -9,19 +10,51 @@ import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
+import { GroupLink } from './group-link.tsx';
+import { ScoreNow, WhenScored } from './scoring.tsx';
+
+const SETTINGS = `searches:
+  event: Searched
+  keyword: properties.query`;
+
+function bar(name: string, title: string, { profiles, rules }: Ruled<{ profiles: number }, 'profiles'>): Bar {
+  return {
+    name: (
+      <GroupLink title={title} where={rules.profiles} size={profiles}>
+        {name}
+      </GroupLink>
+    ),
+    size: profiles,
+    shown: count(profiles),
+  };
+}
 
 export function Searches(): VNode {
-  const asked = useAnswer<SearchSummary>(
-    withQuery('/searches', { month: param('month'), segment: param('segment'), top: 10 }),
+  const asked = useAnswer<ReturnType<typeof searchesWithRules>>(
+    withQuery('/searches', { month: param('month'), segment: param('segment'), top: 10, rules: 'true' }),
   );
   return (
-    <Loaded asked={asked}>
+    <WhenScored title="Searches" asked={asked} settings={SETTINGS}>
       {({ month: shown, months, keywords, categories }) => {
         const before = months.findLast((other) => other.month < shown)?.month;
+        const searchers = months.find((one) => one.month === shown);
+        const choices = [...new Set([...months.map((one) => one.month), shown])].sort();
         return (
           <>
             <Card
               title="People who searched"
+              about={
+                <>
+                  <GroupLink
+                    title={`Searched in ${month(shown)}`}
+                    where={searchers?.rules.profiles}
+                    size={searchers?.profiles}
+                  >
+                    {people(searchers?.profiles ?? 0)}
+                  </GroupLink>{' '}
+                  in {month(shown)}, as last scored, which is each hour.
+                </>
+              }
               actions={
                 <>
                   <SegmentFilter />
@@ -29,8 +62,9 @@ export function Searches(): VNode {
                     name="month"
                     label="Month"
                     fallback={shown}
-                    options={months.map((one) => [one.month, month(one.month)])}
+                    options={choices.map((one) => [one, month(one)])}
                   />
+                  <ScoreNow />
                 </>
               }
             >
@@ -51,20 +85,16 @@ export function Searches(): VNode {
             <div class="tiles">
               <Card title="Top keywords" about={`What each person searched for most in ${month(shown)}.`}>
                 <Bars
-                  bars={keywords.map(({ keyword, profiles }) => ({
-                    name: keyword,
-                    size: profiles,
-                    shown: count(profiles),
-                  }))}
+                  bars={keywords.map((row) =>
+                    bar(row.keyword, `Searched most for ${row.keyword} in ${month(shown)}`, row),
+                  )}
                 />
               </Card>
               <Card title="Categories" about="Those keywords, by category.">
                 <Bars
-                  bars={categories.map(({ category, profiles }) => ({
-                    name: category,
-                    size: profiles,
-                    shown: count(profiles),
-                  }))}
+                  bars={categories.map((row) =>
+                    bar(row.category, `Searched most for the category ${row.category} in ${month(shown)}`, row),
+                  )}
                 />
               </Card>
               {before && <Trends from={before} to={shown} />}
@@ -72,27 +102,43 @@ export function Searches(): VNode {
           </>
         );
       }}
-    </Loaded>
+    </WhenScored>
   );
 }
 
 function Trends({ from, to }: { from: string; to: string }): VNode {
-  const asked = useAnswer<TrendSummary>(
-    withQuery('/searches/trends', { from, to, segment: param('segment'), top: 10 }),
+  const asked = useAnswer<ReturnType<typeof trendsWithRules>>(
+    withQuery('/searches/trends', { from, to, segment: param('segment'), top: 10, rules: 'true' }),
   );
   return (
     <Card
       title="Changes of interest"
-      about={asked.answer && `Of the ${people(asked.answer.profiles)} who also searched in ${month(from)}.`}
+      about={
+        asked.answer && (
+          <>
+            Of the{' '}
+            <GroupLink
+              title={`Searched in ${month(from)} and ${month(to)}`}
+              where={asked.answer.rules.profiles}
+              size={asked.answer.profiles}
+            >
+              {people(asked.answer.profiles)}
+            </GroupLink>{' '}
+            who also searched in {month(from)}.
+          </>
+        )
+      }
     >
       <Loaded asked={asked}>
         {({ transitions }) => (
           <Bars
-            bars={transitions.map(({ from_category: before, to_category: after, profiles }) => ({
-              name: before === after ? `Stayed with ${after}` : `${before} → ${after}`,
-              size: profiles,
-              shown: count(profiles),
-            }))}
+            bars={transitions.map((row) => {
+              const { from_category: before, to_category: after, trend } = row;
+              // Two keywords with no category may have nothing in common.
+              const same = trend === 'unknown' ? `Another ${after} keyword` : `Stayed with ${after}`;
+              const name = before === after ? same : `${before} → ${after}`;
+              return bar(name, `${name}, ${month(from)} to ${month(to)}`, row);
+            })}
           />
         )}
       </Loaded>

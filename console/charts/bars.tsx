@@ -7,6 +7,7 @@ export interface Bar {
 }
 
 export function Bars({ bars }: { bars: Bar[] }): VNode {
+  if (bars.length === 0) return <p class="muted">There are none.</p>;
   const longest = Math.max(...bars.map(({ size }) => size)) || 1;
   return (
     <ul class="bars">

@@ -10,8 +10,8 @@ interface Props {
   kind?: 'line' | 'columns';
   /** One for each point. */
   names: string[];
-  /** The first is the subject, and a second is what it is compared with. */
-  series: { name: string; values: Value[] }[];
+  /** The first is the subject, and a second is what it is compared with. `labels` name each point in place of `name`. */
+  series: { name: string; values: Value[]; labels?: string[] }[];
   format(value: number | string): string;
   formatTick?(value: number): string;
   height?: number;
@@ -47,8 +47,8 @@ export function Chart({
   const clamp = (index: number): number => Math.max(0, Math.min(names.length - 1, index));
   const every = Math.ceil(Math.min(NAME_WIDTH, 14 + 7 * Math.max(...names.map(({ length }) => length))) / (band || 1));
   const read = (index: number): [string, string][] =>
-    series.flatMap(({ name, values }) =>
-      values[index] === null || values[index] === undefined ? [] : [[name, format(values[index])]],
+    series.flatMap(({ name, values, labels }) =>
+      values[index] === null || values[index] === undefined ? [] : [[labels?.[index] ?? name, format(values[index])]],
     );
   const shown = clamp(pointed ?? names.length - 1);
 
@@ -107,8 +107,8 @@ export function Chart({
         {pointed !== undefined && (
           <div class={`tip ${x(shown) > width / 2 ? 'before' : ''}`} style={{ left: `${x(shown)}px` }}>
             <strong>{names[shown]}</strong>
-            {read(shown).map(([name, value]) => (
-              <span key={name}>
+            {read(shown).map(([name, value], order) => (
+              <span key={order}>
                 {name} <b>{value}</b>
               </span>
             ))}
@@ -118,7 +118,7 @@ export function Chart({
       {series.length > 1 && (
         <div class="legend">
           {series.map(({ name }, order) => (
-            <span key={name} class={`series-${order}`}>
+            <span key={order} class={`series-${order}`}>
               <i />
               {name}
             </span>

@@ -7,6 +7,7 @@ import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { Flush } from '../sources/flush.tsx';
+import { RefusalNotices } from '../sources/refusals.tsx';
 import { useSources } from '../sources/sources.tsx';
 import { tenant } from '../tenant.ts';
 
@@ -14,6 +15,7 @@ export function FirstSteps({ status: { records } }: { status: Status }): VNode {
   const asked = useSources();
   return (
     <Page title="Welcome to Tributary" about={`Nothing has been loaded for ${tenant.name} yet.`}>
+      <RefusalNotices list={asked.answer} />
       <Card title="Three steps to your first data">
         <Loaded asked={asked}>
           {({ sources }) => (
@@ -23,7 +25,7 @@ export function FirstSteps({ status: { records } }: { status: Status }): VNode {
                   Each is a few lines in tributary.yml. Add one of type <code>file</code> to import your history.
                 </p>
               </Step>
-              <Step title="Send something" isDone={records.received > 0}>
+              <Step title="Send something" isDone={records.received > 0 || sources.some(({ waiting }) => waiting)}>
                 <p>
                   A source's page has its address and the steps at the provider, and shows each record as it arrives.
                 </p>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Alert } from '../../lib/alerts/store.ts';
 import type { Status } from '../../lib/upkeep/status.ts';
+import { pendingRecords } from '../analytics/left-out.tsx';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, counted } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
@@ -8,14 +9,16 @@ import { Badge, When } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
+import { RefusalNotices } from '../sources/refusals.tsx';
 import { useSources } from '../sources/sources.tsx';
 
 export function Freshness({ status }: { status: Status }): VNode {
   const asked = useSources();
   const alerts = useAnswer<{ alerts: Alert[] }>('/alerts?open=true').answer?.alerts ?? [];
-  const { pending, quarantined } = status.records;
+  const [pending, { quarantined }] = [pendingRecords(status, asked.answer), status.records];
   return (
     <Card title="Data freshness" about="When each source last sent something.">
+      <RefusalNotices list={asked.answer} />
       <Loaded asked={asked}>
         {({ sources }) => (
           <ul class="list tight">

@@ -1,9 +1,11 @@
 import type { VNode } from 'preact';
-import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
+import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import type { Status } from '../../lib/upkeep/status.ts';
+import { NotLoaded } from '../analytics/left-out.tsx';
+import { ComparisonPicker, chosenComparison, chosenPeriod, PeriodPicker } from '../analytics/period.tsx';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, people } from '../format.ts';
-import { Filter, SegmentFilter } from '../parts/fields.tsx';
+import { SegmentFilter } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { withQuery } from '../paths.ts';
@@ -12,21 +14,23 @@ import { tenant } from '../tenant.ts';
 import { FirstSteps } from './first-steps.tsx';
 import { Freshness } from './freshness.tsx';
 import { Insights } from './insights.tsx';
-import { PERIODS, rangeOf } from './periods.ts';
 import { Question } from './question.tsx';
-import { Sales, Subscriptions, TopProducts } from './sales.tsx';
+import { Sales } from './sales.tsx';
+import { Subscriptions } from './subscriptions.tsx';
+import { TopProducts } from './top-products.tsx';
 
 export function Overview(): VNode {
   const status = useAnswer<Status>('/status', { everySeconds: 30 });
-  const scope = { ...rangeOf(param('period', '30')), segment: param('segment') };
-  const sales = useAnswer<ReportAnswer<'sales'>>(withQuery('/reports/sales', scope));
+  const chosen = chosenPeriod('last_30_days');
+  const scope = { ...chosen, compare: chosenComparison(), segment: param('segment') };
+  const sales = useAnswer<RuledAnswer<'sales'>>(withQuery('/reports/sales', { ...scope, rules: 'true' }));
   if (!status.answer)
     return (
       <Page title="Overview">
         <Loaded asked={status}>{() => null}</Loaded>
       </Page>
     );
-  const { records, profiles, orders } = status.answer;
+  const { records, profiles, orders, orders_missing_rate } = status.answer;
   if (records.loaded === 0) return <FirstSteps status={status.answer} />;
 
   return (
@@ -36,17 +40,19 @@ export function Overview(): VNode {
       actions={
         <>
           <SegmentFilter />
-          <Filter name="period" label="Period" fallback="30" options={PERIODS} />
+          <PeriodPicker chosen={chosen} shown={sales.answer} />
+          <ComparisonPicker />
         </>
       }
     >
+      <NotLoaded status={status.answer} />
       <Sales asked={sales} />
       {tenant.has_model && <Question />}
       {/* These wait, or in a large shop their queries would hold up the figures that people come for. */}
       {(sales.answer || sales.error) && (
         <div class="columns">
           <div class="stack">
-            <Insights />
+            <Insights hasMissingRates={orders_missing_rate > 0} />
             <TopProducts scope={scope} />
           </div>
           <div class="stack">

@@ -20,6 +20,8 @@ export interface ProductFigures extends Record<(typeof AMOUNTS)[number], Decimal
   units_returned: number;
   previous_units: number;
   previous_net_sales: Decimal;
+  /** Those with no price, or no rate. They add no money. */
+  units_missing_value: number;
 }
 
 /**
@@ -105,10 +107,11 @@ export const productsReport = report({
     const previous = comparedRange(range, ends);
     const rows = await topProducts(context.db, scope, { range, previous, sort, limit, isSoldOnly: show === 'sold' });
     const buyers = await countBuyers(context.db, scope, rows, range);
-    const products = rows.map((row, index) => ({
+    const products = rows.map(({ units_missing_value, ...row }, index) => ({
       ...row,
       change: growth(row.net_sales, row.previous_net_sales),
       customers: buyers[index] ?? 0,
+      units_missing_value,
     }));
     const hasLines = `exists (select from ${viewsOf(scope.tenant)}.order_lines where subject = lines.subject)`;
     const orders_missing_rate = await ordersMissingRate(context.db, scope, range, hasLines);
@@ -135,7 +138,7 @@ export function topProducts(
   // A product that sold only in the range before is listed too, since its fall may be what is being looked for.
   return db.query<ProductFigures>(
     `select top.source, product, coalesce(products.title, top.title) as title,
-       units, units_returned, ${AMOUNTS.join(', ')}, previous_units, previous_net_sales
+       units, units_returned, ${AMOUNTS.join(', ')}, previous_units, previous_net_sales, units_missing_value
      from (
        select
          source, product, max(title collate "C") as title,
@@ -143,7 +146,8 @@ export function topProducts(
          coalesce(sum(units_returned) filter (where ${now}), 0) as units_returned,
          ${AMOUNTS.map((amount) => `${moneySum(scope, amount, now)} as ${amount}`).join(', ')},
          coalesce(sum(units) filter (where ${before}), 0) as previous_units,
-         ${moneySum(scope, 'net_sales', before)} as previous_net_sales
+         ${moneySum(scope, 'net_sales', before)} as previous_net_sales,
+         coalesce(sum(units) filter (where ${now} and net_sales is null), 0) as units_missing_value
        from (select * from (${productLinesSql(scope)}) as lines where (${now}) or (${before}) offset 0) as lines
        group by source, product) as top
      left join ${viewsOf(scope.tenant)}.products on (products.source, products.id) = (top.source, product)
