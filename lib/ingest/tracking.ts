@@ -89,11 +89,14 @@ async function refuse(
     log.warn('Tracking request refused', { reason: error.code, detail: error.message });
     // SDKs also call routes that hold no records, such as the one for their own metrics.
     if (!trial && error.code !== 'unknown_call') {
-      // The header may tell whose it is even when the body cannot be read.
-      const owner =
-        key ?? (await findWriteKey(platform, offeredKey(event.headers.authorization, {})).catch(() => undefined));
+      const owner = key ?? (error.code.endsWith('write_key') ? undefined : await keyInHeader(platform, event));
       await noteRefusal(platform, { tenant: owner?.tenant, source: owner?.source }, reasonOf(error));
     }
   }
   return errorResponse(error);
+}
+
+/** It may tell whose a request is even when the body cannot be read. */
+function keyInHeader(platform: Intake, { headers }: APIGatewayProxyEventV2): Promise<WriteKey | undefined> {
+  return findWriteKey(platform, offeredKey(headers.authorization, {})).catch(() => undefined);
 }
