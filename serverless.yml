@@ -557,7 +557,11 @@ functions:
     timeout: 29
     memorySize: 1024
     package:
-      patterns: [.build/console/*]
+      patterns:
+        - .build/console/*
+        # The previews of a split and of an undo run the models.
+        - node_modules/@duckdb/node-bindings-linux-x64/**
+        - lib/models/**/*.sql
     events:
       - httpApi: GET /
       - httpApi: GET /console/{file}
@@ -588,6 +592,7 @@ functions:
         JournalBucket/*/webhook-secrets/*: [PutObject]
         JournalBucket/*/answered-requests/*: [GetObject, PutObject]
         JournalBucket/*/erasures/*: [GetObject, PutObject]
+        JournalBucket/*/erasure-plans/*: [GetObject]
         JournalBucket/_audit/*: [GetObject, PutObject]
         JournalBucket/*/suppressions/*: [GetObject, PutObject]
         IngestQueue: [SendMessage, GetQueueAttributes]

@@ -1,14 +1,20 @@
 import { z } from 'zod';
 import { HttpError } from '../errors.ts';
+import { sit } from '../identity/decide.ts';
 import { isPlaceholder } from '../identity/placeholders.ts';
 import { namesNobody, typeNames } from '../identity/types.ts';
 import { decideErasure } from '../privacy/erasure/list.ts';
+import { previewErasure } from '../privacy/erasure/preview.ts';
 import { requestErasure } from '../privacy/erasure/request.ts';
 import { type Erasure, findErasures, STATUSES, type Wanted } from '../privacy/erasure/store.ts';
-import { warningOf } from '../privacy/erasure/warning.ts';
+import { reachedNobody, warningOf } from '../privacy/erasure/warning.ts';
 import { holderOf, isTooCommon } from '../privacy/export/person.ts';
+import { checkVersions } from '../profiles/version.ts';
+import type { Tenant } from '../project/schema.ts';
+import { LOCK_WAIT_SECONDS, version } from './decision-routes.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { personIn } from './privacy-routes.ts';
+import { noSuchProfile } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
 export type ErasureView = Pick<
@@ -24,9 +30,15 @@ export type ErasureView = Pick<
   | 'waiting_for'
   | 'error'
   | 'receipt'
-> & { warning: string | null };
+> & { warning: string | null; reached_nobody: boolean };
 
 const written = queryText.pipe(z.string().trim().min(1).max(1000)).optional();
+const ONE_WAY = { error: 'must name the person in one way: profile_id, or an identifier such as email' };
+
+function waysOf(settings: Tenant | undefined): Record<string, typeof written> {
+  const ways = ['profile_id', ...(settings ? typeNames(settings.identity) : ['email', 'phone', 'user_id'])];
+  return Object.fromEntries(ways.map((way) => [way, written]));
+}
 
 export const erasureRoutes: Route[] = [
   route({
@@ -35,21 +47,35 @@ export const erasureRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: 'Erase a person from every table, file and destination, and keep them out',
-    body(settings) {
-      const ways = ['profile_id', ...(settings ? typeNames(settings.identity) : ['email', 'phone', 'user_id'])];
-      return z
-        .strictObject({ ...Object.fromEntries(ways.map((way) => [way, written])), value_only: z.boolean().optional() })
-        .refine(({ value_only, ...person }) => Object.keys(person).length === 1, {
-          error: 'must name the person in one way: profile_id, or an identifier such as email',
-        });
-    },
+    body: (settings) =>
+      z
+        .strictObject({ ...waysOf(settings), value_only: z.boolean().optional(), version })
+        .refine(({ value_only, version, ...person }) => Object.keys(person).length === 1, ONE_WAY)
+        .refine(({ value_only, version }) => !value_only || version === undefined, {
+          error: 'cannot have a version with value_only, which erases no profile',
+        }),
     async answer(request) {
       const { tenant, correlation_id, bus } = request;
-      const { value_only = false, ...person } = request.body;
-      const { wanted, warning } = await (value_only ? valueIn : peopleIn)(request, person as Record<string, string>);
-      const erasure = await requestErasure(request, { tenant, reason: 'request', ...wanted });
+      const { value_only = false, version, ...person } = request.body;
+      const asked = await (value_only ? valueIn : peopleIn)(request, person as Record<string, string>);
+      const erasure = await (version === undefined
+        ? requestErasure(request, { tenant, reason: 'request', ...asked.wanted })
+        : requestOfVersion(request, asked, version));
       await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
-      return { ...view(erasure), warning };
+      return { ...view(erasure), warning: asked.warning };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/erasures/preview',
+    role: 'admin',
+    summary: 'Show whom an erasure would remove, and from where',
+    body: (settings) => z.strictObject(waysOf(settings)).refine((person) => Object.keys(person).length === 1, ONE_WAY),
+    async answer(request) {
+      const { db, tenant, settings, body } = request;
+      const { profile_id, warning } = await peopleIn(request, body as Record<string, string>);
+      if (!profile_id) return { profile: null, warning };
+      return { profile: (await previewErasure(db, tenant, settings, profile_id)) ?? noSuchProfile(), warning };
     },
   }),
   route({
@@ -101,13 +127,33 @@ type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
 
 interface Asked {
   wanted: Wanted;
+  profile_id?: string | null;
   warning: string | null;
+}
+
+/** No decision can come between the check and the request, and none that comes after may join the person to another. */
+function requestOfVersion(request: ApiRequest, { wanted, profile_id }: Asked, version: string): Promise<Erasure> {
+  const { tenant, now } = request;
+  return sit(
+    request,
+    tenant,
+    async ({ generation: db }) => {
+      await checkVersions(db, tenant, [profile_id ?? ''], [version]);
+      const ids = await db.query<{ id: string }>(
+        'select id from profile_ids where id = $1 or profile_id = $1 and id <> profile_id',
+        [profile_id],
+      );
+      const confirmed_ids = ids.map(({ id }) => id);
+      return requestErasure({ db, now }, { tenant, reason: 'request', ...wanted, confirmed_ids });
+    },
+    LOCK_WAIT_SECONDS,
+  );
 }
 
 /** A value that strangers share is refused: to erase everyone who gave it would be wrong, and to erase nobody a lie. */
 async function peopleIn(request: Asking, body: Record<string, string>): Promise<Asked> {
   const { profile_id, identifiers: [identifier] = [] } = await personIn(request, body);
-  if (!identifier) return { wanted: { profile_ids: [profile_id as string] }, warning: null };
+  if (!identifier) return { wanted: { profile_ids: [profile_id as string] }, profile_id, warning: null };
   const orValue = canBeMasked(identifier)
     ? ' To remove only the value from every record, add value_only (--value-only).'
     : '';
@@ -125,7 +171,7 @@ async function peopleIn(request: Asking, body: Record<string, string>): Promise<
   }
   const unknown =
     'No loaded profile has this identifier. Every record is searched for it, and it is refused from now on.';
-  return { wanted: { identifiers: [identifier] }, warning: profile_id ? null : unknown };
+  return { wanted: { identifiers: [identifier] }, profile_id, warning: profile_id ? null : unknown };
 }
 
 async function valueIn(request: Asking, body: Record<string, string>): Promise<Asked> {
@@ -169,6 +215,7 @@ function view(erasure: Erasure): ErasureView {
     waiting_for,
     error,
     warning,
+    reached_nobody: reachedNobody(erasure),
     receipt,
   };
 }

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { HttpError } from '../errors.ts';
-import { merge, neverSame, type Question } from '../identity/decide.ts';
+import { neverSame, type Question } from '../identity/decide.ts';
 import { findQueued, lastSearch, removeQueued } from '../matching/queue.ts';
-import { ask, note } from './identity-routes.ts';
+import { ask, mergeUnlessParted, note, version } from './decision-routes.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type Route, route } from './route.ts';
 
@@ -15,9 +15,9 @@ export const matchRoutes: Route[] = [
     role: 'viewer',
     summary: 'List the likely duplicates that await review',
     query: matchesQuery,
-    async answer({ db, tenant, query }) {
+    async answer({ db, tenant, role, query }) {
       const { limit, cursor } = query;
-      const rows = await findQueued(db, tenant, { after: cursor, limit: limit + 1 });
+      const rows = await findQueued(db, tenant, { after: cursor, withVersions: role === 'admin', limit: limit + 1 });
       const { items, next_cursor } = page(rows, limit, ({ weight, id }) => [weight, id]);
       return { matches: items, next_cursor, search: await lastSearch(db, tenant) };
     },
@@ -36,7 +36,7 @@ export const matchRoutes: Route[] = [
       return { status: 'started' };
     },
   }),
-  reviewRoute('/matches/{id}/accept', 'Merge a likely duplicate', merge),
+  reviewRoute('/matches/{id}/accept', 'Merge a likely duplicate', mergeUnlessParted),
   reviewRoute('/matches/{id}/reject', 'Keep a likely duplicate apart', neverSame),
 ];
 
@@ -47,13 +47,19 @@ function reviewRoute(path: string, summary: string, rule: Question['rule']): Rou
     role: 'admin',
     status: 202,
     summary,
-    body: z.strictObject({ note }),
+    body: z.strictObject({ version, other_version: version, note }),
     async answer(request) {
       const { db, tenant, params, body } = request;
       const [found] = await findQueued(db, tenant, { id: params.id, limit: 1 });
       if (!found) throw new HttpError(404, 'unknown_match', 'No match with this id awaits review.');
       const { id, profiles, ...match } = found;
-      const decision = await ask(request, { profile_ids: profiles.map(({ id }) => id), rule, match, ...body });
+      const decision = await ask(request, {
+        profile_ids: profiles.map(({ id }) => id),
+        versions: [body.version, body.other_version],
+        note: body.note,
+        rule,
+        match,
+      });
       await removeQueued(db, tenant, id);
       return decision;
     },

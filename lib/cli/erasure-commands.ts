@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import type { ErasureView } from '../api/erasure-routes.ts';
 import { TributaryError } from '../errors.ts';
-import { table } from './print.ts';
+import type { ErasurePreview } from '../privacy/erasure/preview.ts';
+import { outlineText } from './outline-text.ts';
+import { printable, table } from './print.ts';
 import { type Call, moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
 
 export function addErasureCommands(program: Command): void {
@@ -14,9 +16,11 @@ export function addErasureCommands(program: Command): void {
       .option('--user-id <id>')
       .option('--profile <id>')
       .option('--value-only', 'only take this email or phone out of every record, as for one that many people gave')
+      .option('--dry-run', 'show whom it would erase, and from where')
+      .option('--if-version <version>', 'only if the profile is still as it was read')
       .option('--yes', 'confirm that it cannot be undone'),
     erase,
-    erasureText,
+    (answer) => ('profile' in answer ? previewText(answer) : erasureText(answer)),
   );
 
   stackCommand(
@@ -53,12 +57,33 @@ export function addErasureCommands(program: Command): void {
   );
 }
 
-function erase(call: Call): Promise<ErasureView> {
+interface Previewed {
+  profile: ErasurePreview | null;
+  warning: string | null;
+}
+
+function erase(call: Call): Promise<ErasureView | Previewed> {
   const { email, phone, userId: user_id, profile: profile_id, valueOnly: value_only } = call.options;
   const person = { email, phone, user_id, profile_id };
   if (Object.values(person).filter((value) => value !== undefined).length !== 1)
     throw new TributaryError('invalid_option', 'Give one of --email, --phone, --user-id and --profile.');
-  return start(call, '/erasures', { ...person, value_only });
+  if (!call.options.dryRun) return start(call, '/erasures', { ...person, value_only, version: call.options.ifVersion });
+  if (value_only) throw new TributaryError('invalid_option', '--value-only erases no profile, so it has no --dry-run.');
+  return call.api('POST', '/erasures/preview', person);
+}
+
+function previewText({ profile, warning }: Previewed): string {
+  if (!profile) return `Nothing was changed. ${warning}`;
+  const { names, destinations, left_to_others, version } = profile;
+  const lines = [
+    names.length > 1 && `  known as ${names.join('; ')}`,
+    `  sent to ${destinations.join(', ') || 'no destination'}`,
+    ...left_to_others.map(({ type, value }) => `  ${type}:${value} stays with somebody else who goes by it`),
+    `To erase exactly this person, in place of --dry-run give: --yes --if-version ${version}`,
+  ];
+  return ['Nothing was changed. It would erase:', outlineText(profile), ...lines.filter(Boolean).map(printable)].join(
+    '\n',
+  );
 }
 
 async function start({ api, options, target }: Call, path: string, body?: object): Promise<ErasureView> {
@@ -81,13 +106,16 @@ function erasureText(erasure: ErasureView): string {
   if (status === 'running')
     return `Erasure ${id} is ${standing(erasure)}${warning}\nFollow it with: tributary erasures ${id}`;
   const counts = Object.entries(receipt).map(([name, count]) => [name.replaceAll('_', ' '), count]);
+  if (erasure.reached_nobody)
+    return `Erasure ${id} erased nobody. It ended at ${finished_at}.${warning}\n${table(['receipt', ''], counts.sort())}`;
   const nothing = receipt.records ? '' : '\nNo record of theirs was found.';
   return `Erasure ${id} ended at ${finished_at}.\n${table(['receipt', ''], counts.sort())}${nothing}${warning}`;
 }
 
-function standing({ status, phase, waiting_for, error, warning }: ErasureView): string {
+function standing({ status, phase, waiting_for, error, warning, reached_nobody }: ErasureView): string {
   if (error) return `failing (${phase}), and is tried again every five minutes: ${error}`;
   if (waiting_for.length > 0) return `waiting for ${waiting_for.join(', ')}`;
   if (phase) return `${status} (${phase})`;
+  if (reached_nobody) return 'erased nobody';
   return warning ? `${status}, with a warning` : status.replace('_', ' ');
 }

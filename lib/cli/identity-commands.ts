@@ -1,12 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { TributaryError } from '../errors.ts';
-import type { DecisionView } from '../identity/decisions.ts';
 import type { Explanation } from '../identity/explain.ts';
 import type { Link, Refusal } from '../identity/links.ts';
 import type { QueuedMatch, Search } from '../matching/queue.ts';
+import { addDecisionCommands, carryOut, decisionText, NOTE, pathPart, until } from './decision-commands.ts';
 import { counted, nameOf, printable, table } from './print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
+import { moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
 
 interface Matches {
   matches: QueuedMatch[];
@@ -23,8 +21,6 @@ const REFUSALS: Record<Refusal, string> = {
   too_common: 'refused: seen with too many people',
 };
 
-const NOTE = ['--note <text>', 'why, kept with the decision'] as const;
-
 export function addIdentityCommands(program: Command): void {
   stackCommand(
     program
@@ -36,29 +32,7 @@ export function addIdentityCommands(program: Command): void {
     explanationText,
   );
 
-  for (const [name, description] of [
-    ['merge', 'make two profiles one'],
-    ['never-same', 'keep two profiles apart, whatever they come to share'],
-  ] as const) {
-    stackCommand(
-      program
-        .command(`${name} <profile> <other>`)
-        .description(description)
-        .option(...NOTE),
-      (call) => carryOut(call, `/profiles/${pathPart(call)}/${name}`, { profile_id: call.args[1] }),
-      decisionText,
-    );
-  }
-
-  stackCommand(
-    program
-      .command('split <profile> <identifiers...>')
-      .description('move identifiers, as in email:bob@example.com, and their records to a profile of their own')
-      .option(...NOTE),
-    (call) =>
-      carryOut(call, `/profiles/${pathPart(call)}/split`, { identifiers: call.args.slice(1).map(parseIdentifier) }),
-    decisionText,
-  );
+  addDecisionCommands(program);
 
   stackCommand(
     paged(program.command('matches'))
@@ -87,48 +61,6 @@ export function addIdentityCommands(program: Command): void {
       decisionText,
     );
   }
-}
-
-function pathPart({ args: [id = ''] }: Call): string {
-  return encodeURIComponent(id);
-}
-
-function parseIdentifier(text: string): { type: string; value: string } {
-  const [, type, value] = /^(\w+):(.+)$/s.exec(text) ?? [];
-  if (type && value) return { type, value };
-  throw new TributaryError('bad_identifier', 'Write each identifier as type:value, such as email:bob@example.com.');
-}
-
-async function carryOut({ api, options: { note } }: Call, path: string, body?: object): Promise<DecisionView> {
-  const { number } = await api<DecisionView>('POST', path, { ...body, note });
-  return until(
-    'Applying',
-    () => api<DecisionView>('GET', `/decisions/${number}`),
-    ({ is_applied }) => is_applied,
-  );
-}
-
-const LONGEST_WAIT_MS = 16 * 60_000;
-
-async function until<Answer>(
-  doing: string,
-  read: () => Promise<Answer>,
-  isDone: (answer: Answer) => boolean,
-): Promise<Answer> {
-  if (process.stderr.isTTY) console.error(`${doing}...`);
-  for (const end = Date.now() + LONGEST_WAIT_MS; Date.now() < end; await sleep(500)) {
-    const answer = await read();
-    if (isDone(answer)) return answer;
-  }
-  throw new TributaryError(
-    'timed_out',
-    "It was accepted, but has not finished. Look for the cause in the stack's logs.",
-  );
-}
-
-function decisionText({ number, kind, sides }: DecisionView): string {
-  const people = sides.map((identifiers) => `  one person: ${printable(identifiers.join(', '))}`);
-  return [`Decision ${number} (${kind}) is applied.`, ...people].join('\n');
 }
 
 function explanationText({ is_same_person, from, to, links, decisions }: Explanation): string {

@@ -1,9 +1,12 @@
-import type { Queryable } from '../db/database.ts';
+import type { Queryable, Session } from '../db/database.ts';
 import { enterGeneration, writerLock } from '../db/tenants.ts';
 import { HttpError } from '../errors.ts';
 import { isRestoring } from '../ledger/restore.ts';
 import type { Platform } from '../platform.ts';
+import { erasureStage } from '../privacy/erasure/under-way.ts';
+import { checkVersions } from '../profiles/version.ts';
 import { tenantOf } from '../project/bundled.ts';
+import type { Tenant } from '../project/schema.ts';
 import { requestMerge } from '../transform/merge-request.ts';
 import { applyEntry, type Decision, identityJournal, replayIdentity } from './journal.ts';
 import { typeNames } from './types.ts';
@@ -19,13 +22,27 @@ export interface Person {
   anchors: string[];
 }
 
-export interface Ruling extends Pick<Decision, 'kind' | 'sides'> {
+export interface Ruling extends Pick<Decision, 'kind' | 'sides' | 'undoes' | 'with_records'> {
   ids?: [id: string, anchor: string][];
+  /** Profiles that it is about, beside those that were asked after. */
+  profile_ids?: string[];
 }
 
 export interface Question extends Pick<Decision, 'note' | 'match'> {
   profile_ids: string[];
-  rule(people: Person[]): Ruling | undefined;
+  /** The version at which each was read, where that matters. */
+  versions?: (string | undefined)[];
+  rule(people: Person[], sitting: Sitting): Ruling | undefined | Promise<Ruling | undefined>;
+}
+
+/** A transaction inside the tenant's generation, in which nothing else can change who is who. */
+export interface Sitting {
+  generation: Session;
+  tenant: string;
+  settings: Tenant;
+  /** The number that the journal's next entry takes. */
+  nextEntry: number;
+  now: Date;
 }
 
 export function merge(people: Person[]): Ruling {
@@ -64,6 +81,23 @@ export function split({ id, identifiers, anchors }: Person, leaving: string[]): 
   };
 }
 
+export function sit<T>(
+  platform: Deciding,
+  tenant: string,
+  work: (sitting: Sitting) => Promise<T>,
+  waitSeconds?: number,
+): Promise<T> {
+  async function open(generation: Session): Promise<T> {
+    await enterGeneration(generation, tenant);
+    if (await isRestoring(generation, tenant)) {
+      throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
+    }
+    const nextEntry = await replayIdentity(generation, identityJournal(platform.journal, tenant));
+    return work({ generation, tenant, settings: tenantOf(platform.project, tenant), nextEntry, now: platform.now() });
+  }
+  return platform.db.locked(writerLock(tenant), (session) => session.transaction(() => open(session)), { waitSeconds });
+}
+
 /** Puts the rulings in the journal, has them carried out by the next merge, and returns the number of the last. */
 export async function decide(
   platform: Deciding,
@@ -71,42 +105,51 @@ export async function decide(
   questions: Question[],
   waitSeconds?: number,
 ): Promise<number> {
-  const journal = identityJournal(platform.journal, tenant);
-  const types = typeNames(tenantOf(platform.project, tenant).identity);
-  const decided_at = platform.now().toISOString();
-
-  async function record(generation: Queryable): Promise<number> {
-    await enterGeneration(generation, tenant);
-    if (await isRestoring(generation, tenant)) {
-      throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
-    }
-    const number = await replayIdentity(generation, journal);
+  async function record(sitting: Sitting): Promise<number> {
+    const { generation, nextEntry, now } = sitting;
     const entry = { ids: [] as [string, string][], decisions: [] as Decision[] };
-    for (const { profile_ids, rule, ...evidence } of questions) {
-      const people = await readPeople(generation, profile_ids, types);
-      const ruling = rule(people);
+    for (const { profile_ids: asked, versions = [], rule, ...evidence } of questions) {
+      await checkVersions(generation, tenant, asked, versions);
+      const people = await readPeople(sitting, asked);
+      const ruling = await rule(people, sitting);
       if (!ruling) continue;
-      const { ids = [], ...decision } = ruling;
+      const { ids = [], profile_ids: others = [], ...decision } = ruling;
+      const current = people.map(({ id }) => id);
+      await checkNotErasing(platform, generation, tenant, ruling, current);
+      const profile_ids = [...new Set([...current, ...others])].sort();
       entry.ids.push(...ids);
-      entry.decisions.push({ ...decision, profile_ids: people.map(({ id }) => id), ...evidence, decided_at });
+      entry.decisions.push({ ...decision, profile_ids, ...evidence, decided_at: now.toISOString() });
     }
     if (entry.decisions.length > 0) {
-      await journal.append(number, entry);
-      await applyEntry(generation, number, entry);
+      await identityJournal(platform.journal, tenant).append(nextEntry, entry);
+      await applyEntry(generation, nextEntry, entry);
     }
     const [last] = await generation.query<{ number: number }>('select max(number) as number from decisions');
     return last?.number ?? 0;
   }
 
-  const last = await platform.db.locked(writerLock(tenant), (session) => session.transaction(() => record(session)), {
-    waitSeconds,
-  });
+  const last = await sit(platform, tenant, record, waitSeconds);
   await requestMerge(platform.mergeQueue, tenant);
   return last;
 }
 
+/** Whoever was joined to them would be erased too. A split can still save somebody, until the erasure has made its list. */
+async function checkNotErasing(
+  { journal }: Deciding,
+  generation: Queryable,
+  tenant: string,
+  { kind }: Ruling,
+  ids: string[],
+): Promise<void> {
+  // Matching makes no merges while anyone is being erased.
+  if (kind === 'automatic_merge' || kind === 'never_same') return;
+  const stage = await erasureStage(generation, journal, tenant, ids);
+  if (stage === 'listed' || (stage === 'asked' && ids.length > 1))
+    throw new HttpError(409, 'being_erased', 'This would change a profile that is being erased, so nothing was done.');
+}
+
 /** The distinct profiles that the ids lead to. */
-function readPeople(generation: Queryable, ids: string[], types: string[]): Promise<Person[]> {
+export function readPeople({ generation, settings }: Sitting, ids: string[]): Promise<Person[]> {
   return generation.query<Person>(
     `select id, held.identifiers,
        array(select anchor from profile_ids where anchor_hash = any(held.hashes)) as anchors
@@ -116,6 +159,6 @@ function readPeople(generation: Queryable, ids: string[], types: string[]): Prom
            array_agg(md5(type || ':' || value)::uuid) as hashes
          from identifiers where profile_id = people.id) as held
      order by id`,
-    [ids, types],
+    [ids, typeNames(settings.identity)],
   );
 }

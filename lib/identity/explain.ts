@@ -3,6 +3,7 @@ import { viewsOf } from '../db/tenants.ts';
 import { HttpError } from '../errors.ts';
 import { type DecisionView, findDecisions } from './decisions.ts';
 import { LINK_COLUMNS, type Link } from './links.ts';
+import { findPartings } from './partings.ts';
 
 /** An identifier or a record, with the identifier that puts it in its profile. */
 export interface Place {
@@ -33,7 +34,7 @@ export async function explain(db: Queryable, tenant: string, ends: { from: strin
   const links = is_same_person ? chain(found, from.identifier, to.identifier) : found;
   const numbers = is_same_person
     ? links.flatMap(({ subject }) => /^decision:(\d+)$/.exec(subject)?.slice(1).map(Number) ?? [])
-    : await partingDecisions(db, tenant, from.profile_id, to.profile_id);
+    : await findPartings(db, tenant, [from.profile_id, to.profile_id]);
   return { is_same_person, from, to, links, decisions: await findDecisions(db, tenant, { numbers }) };
 }
 
@@ -77,15 +78,4 @@ function chain(links: Link[], start: string, end: string): Link[] {
   const path: Link[] = [];
   for (let at = end, link = reachedBy.get(at); link; at = otherEnd(link, at), link = reachedBy.get(at)) path.push(link);
   return path.reverse();
-}
-
-async function partingDecisions(db: Queryable, tenant: string, one: string, other: string): Promise<number[]> {
-  const views = viewsOf(tenant);
-  const rows = await db.query<{ decision: number }>(
-    `select decision from ${views}.identifiers join ${views}.decision_members on identifier = type || ':' || value
-     where profile_id in ($1, $2)
-     group by decision having count(distinct profile_id) = 2 and count(distinct side) > 1`,
-    [one, other],
-  );
-  return rows.map(({ decision }) => decision);
 }

@@ -5,11 +5,15 @@ import type { Instant } from '../values/time.ts';
 import { canonicalIdentifier } from './spelling.ts';
 
 export interface Decision {
-  kind: 'merge' | 'split' | 'never_same' | 'automatic_merge';
+  kind: 'merge' | 'split' | 'never_same' | 'automatic_merge' | 'undo';
   /** Identifiers, written "type:value". Those on one side are one person, and different sides are different people. */
   sides: string[][];
   /** As they were when it was made. */
   profile_ids: string[];
+  /** Of an undo, which has no sides: the number of the decision that it takes back. */
+  undoes?: number;
+  /** Of a split: a record that gives an identifier of the second side goes with it, even from a stronger one. */
+  with_records?: boolean;
   note?: string;
   /** The suggested match that it answers. */
   match?: { probability: number; weight: number; fields: object[] };
@@ -24,7 +28,10 @@ export interface IdentityEntry {
 }
 
 export function identityJournal(bucket: Bucket, tenant: string): Journal<IdentityEntry> {
-  return openJournal(bucket, tenant, 'identity');
+  return openJournal<IdentityEntry>(bucket, tenant, 'identity', {
+    latest: 2,
+    of: ({ decisions }) => (decisions?.some(({ undoes, with_records }) => undoes || with_records) ? 2 : 1),
+  });
 }
 
 /** Applies the entries that the generation lacks, and returns the number that the next one must take. */
@@ -56,7 +63,9 @@ export async function applyEntry(
      on conflict (id) do update set anchor = excluded.anchor`,
     [JSON.stringify(ids.map(([id, anchor]) => [id, canonicalIdentifier(anchor)])), number],
   );
-  if (decisions) await addDecisions(generation, decisions.map(respelled));
+  if (decisions) await addDecisions(generation, number, decisions.map(respelled));
+  const undone = decisions?.flatMap(({ undoes }) => undoes ?? []) ?? [];
+  if (undone.length > 0) await dropDecisions(generation, undone);
   await markApplied(generation, number);
 }
 
@@ -75,20 +84,32 @@ function respelled(decision: Decision): Decision {
 }
 
 /** To the merge, a decision is one more subject that mentions identifiers, and it waits there as a stale one. */
-async function addDecisions(generation: Queryable, decisions: Decision[]): Promise<void> {
+async function addDecisions(generation: Queryable, entry: number, decisions: Decision[]): Promise<void> {
   await generation.query(
     `with made as (
        select (select coalesce(max(number), 0) from decisions) + nth as number, fields.*
        from json_array_elements($1) with ordinality as listed (item, nth),
-         json_to_record(item) as fields (kind text, sides json, profile_ids text[], note text, match json, decided_at timestamptz)),
-     listed as (insert into decisions select number, kind, profile_ids, note, match, decided_at from made),
+         json_to_record(item) as fields (
+           kind text, sides json, profile_ids text[], note text, match json, decided_at timestamptz, undoes int, with_records boolean)),
+     listed as (insert into decisions select number, kind, profile_ids, note, match, decided_at, undoes, $2 from made),
      members as (
        insert into decision_members
-       select number, side, identifier, kind <> 'automatic_merge', decided_at
+       select number, side, identifier, kind <> 'automatic_merge', decided_at, with_records is true and side = 2
        from made, json_array_elements(sides) with ordinality as sides (members, side), json_array_elements_text(members) as identifier
        returning 'decision:' || decision as subject, identifier),
      mentioned as (insert into mentions select subject, md5(identifier)::uuid from members on conflict do nothing)
      insert into stale_subjects select distinct subject from members`,
-    [JSON.stringify(decisions)],
+    [JSON.stringify(decisions), entry],
+  );
+}
+
+/** With no members, a decision bears on nothing. Its undo mentions them instead, and so has their people worked out again. */
+async function dropDecisions(generation: Queryable, numbers: number[]): Promise<void> {
+  await generation.query(
+    `with undos as (select 'decision:' || number as undo, 'decision:' || undoes as undone from decisions where undoes = any($1)),
+     members as (delete from decision_members where decision = any($1)),
+     moved as (update mentions set subject = undo from undos where subject = undone)
+     insert into stale_subjects select undo from undos`,
+    [numbers],
   );
 }

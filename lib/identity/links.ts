@@ -43,3 +43,11 @@ export function findLinks(
     [profileId, onlyRefused ?? false, ...(after ?? ['', '']), limit],
   );
 }
+
+export type NumberedLink = Link & { from_node: number; to_node: number };
+
+/** Numbers the identifiers of a page, so that two which look alike once they are masked can be told apart. */
+export function numbered(links: Link[]): NumberedLink[] {
+  const nodes = new Map([...new Set(links.flatMap(({ from, to }) => [from, to]))].map((name, at) => [name, at]));
+  return links.map((link) => ({ ...link, from_node: nodes.get(link.from) ?? 0, to_node: nodes.get(link.to) ?? 0 }));
+}

@@ -16,15 +16,27 @@ export interface Journal<Entry> {
   rewrite(number: number, entry: Entry): Promise<void>;
 }
 
-export function openJournal<Entry>(bucket: Bucket, tenant: string, name: string): Journal<Entry> {
+/** For a journal that has entries which an earlier release would misread. Those alone are given a later version. */
+interface Versions<Entry> {
+  latest: number;
+  of(entry: Entry): number;
+}
+
+export function openJournal<Entry>(
+  bucket: Bucket,
+  tenant: string,
+  name: string,
+  versions: Versions<Entry> = { latest: 1, of: () => 1 },
+): Journal<Entry> {
   const prefix = `${tenant}/${name}/`;
   const keyOf = (number: number): string => `${prefix}${String(number).padStart(10, '0')}.json.gz`;
-  const pack = (entry: Entry): Promise<Buffer> => promisify(gzip)(JSON.stringify({ v: 1, ...entry }));
+  const pack = (entry: Entry): Promise<Buffer> => promisify(gzip)(JSON.stringify({ v: versions.of(entry), ...entry }));
 
   async function read(number: number): Promise<Entry> {
     const key = keyOf(number);
     const { v, ...entry } = JSON.parse((await promisify(gunzip)(await readObject(bucket, key))).toString());
-    if (v !== 1) throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);
+    if (!(v <= versions.latest))
+      throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);
     return entry;
   }
 

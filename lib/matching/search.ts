@@ -6,6 +6,7 @@ import { automaticMerge, type Deciding, decide, type Question } from '../identit
 import { isRestoring } from '../ledger/restore.ts';
 import { log, withLogFields } from '../log.ts';
 import type { Platform } from '../platform.ts';
+import { erasuresUnderWay } from '../privacy/erasure/under-way.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { type Run, recordRun } from '../runs/record.ts';
 import { clusterMatches, findMatches, type Match } from './match.ts';
@@ -53,7 +54,9 @@ async function searchTenant(platform: Deciding, tenant: string, run: Run): Promi
   const decided = await earlierDecisions(db, tenant, matches);
   const open = matches.filter((match) => decided.get(match) !== 'parted');
   const undecided = matches.filter((match) => !decided.has(match));
-  const merges = merge_above ? automaticMerges(undecided, records, merge_above) : [];
+  // Whoever was merged with somebody who is being erased would go with them. The next search finds the pair again.
+  const mayMerge = merge_above && (await erasuresUnderWay(db, tenant)).length === 0;
+  const merges = mayMerge ? automaticMerges(undecided, records, merge_above) : [];
   if (merges.length > 0) await decide(platform, tenant, merges);
   // Those just merged drop out of the queue by themselves, and any that a limit refuses stay for review.
   await replaceQueue(db, tenant, open, { finished_at: now().toISOString(), profiles: records.length, model });
@@ -62,7 +65,7 @@ async function searchTenant(platform: Deciding, tenant: string, run: Run): Promi
   log.info('Matches found', run.counts);
 }
 
-/** The matches whose two profiles are both in one decision already. */
+/** The matches whose two profiles are both in one decision already, or whose merge an operator has undone. */
 async function earlierDecisions(
   db: Queryable,
   tenant: string,
@@ -72,7 +75,11 @@ async function earlierDecisions(
   const rows = await db.query<{ pair: string; is_parted: boolean }>(
     `with members as (
        select distinct decision, side, profile_id from ${views}.decision_members
-       join ${views}.identifiers on type = split_part(identifier, ':', 1) and value = substr(identifier, strpos(identifier, ':') + 1))
+       join ${views}.identifiers on type = split_part(identifier, ':', 1) and value = substr(identifier, strpos(identifier, ':') + 1)
+       union
+       select undo.number, 1, ids.profile_id from ${views}.decisions as undo
+       join ${views}.decisions as undone on undone.number = undo.undoes and undone.kind in ('merge', 'automatic_merge')
+       join ${views}.profile_ids as ids on ids.id = any(undone.profile_ids) where undo.profile_ids <> '{}')
      select one.profile_id || ' ' || other.profile_id as pair, bool_or(one.side <> other.side) as is_parted
      from members as one join members as other on other.decision = one.decision and other.profile_id > one.profile_id
      group by 1`,

@@ -53,6 +53,7 @@ export const STEPS: Step[] = [
   'people/expiries',
   'people/computed_values',
   'people/tags',
+  'people/other_names',
   'people/chosen_traits',
   'people/surplus_traits',
   'people/profile_traits',
@@ -82,4 +83,4 @@ export const SUBJECT_TABLES = [
 ];
 
 /** Results that are stored as they are, and replaced a profile at a time. */
-export const PROFILE_TABLES = ['identifiers', 'identity_links', 'profile_consents'];
+export const PROFILE_TABLES = ['identifiers', 'identity_links', 'other_names', 'profile_consents'];

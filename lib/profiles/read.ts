@@ -3,10 +3,10 @@ import { viewsOf } from '../db/tenants.ts';
 import type { Tenant } from '../project/schema.ts';
 import { formatMoney } from '../values/currency.ts';
 import type { Decimal } from '../values/decimal.ts';
-import { normalizePhone } from '../values/phone.ts';
-import type { Instant } from '../values/time.ts';
+import { DAWN, type Instant } from '../values/time.ts';
 import { hasRoom } from './page-room.ts';
-import { holdersSql, searchSql } from './search.ts';
+import { holdersSql, namedSql, resemblingSql, type Search } from './search.ts';
+import { versionOf } from './version.ts';
 
 type ConsentState = 'subscribed' | 'unsubscribed' | 'unknown';
 
@@ -20,6 +20,8 @@ export interface TraitSource {
 
 export interface Profile {
   id: string;
+  /** Changes when who it is changes. A viewer is not given it. */
+  version?: string;
   identifiers: { type: string; value: string }[];
   traits: Record<string, unknown>;
   trait_sources: Record<string, TraitSource>;
@@ -37,7 +39,8 @@ export interface Profile {
   tier: string;
   email_consent: ConsentState;
   sms_consent: ConsentState;
-  consents: { channel: string; address: string; state: ConsentState; source: string; chosen_at: Instant }[];
+  /** `chosen_at` is null for a choice that came with no date. */
+  consents: { channel: string; address: string; state: ConsentState; source: string; chosen_at: Instant | null }[];
   segments: string[];
   /** By family, as each was last worked out. */
   scores: Record<string, Record<string, unknown>>;
@@ -47,9 +50,11 @@ export interface ProfileFilter {
   /** It may be a retired one. */
   id?: string;
   identifiers?: [type: string, value: string][];
-  search?: string;
-  /** The search finds an identifier only by all of it. */
-  isWhole?: boolean;
+  /** Those whom a search names outright. */
+  named?: Search;
+  /** The rest of those whom it finds. */
+  resembling?: Search;
+  withVersions?: boolean;
   segment?: string;
   after?: string;
   limit: number;
@@ -75,7 +80,8 @@ export async function findProfiles(
   const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ') || 'true';
   const rows = await db.query<Row & { has_room: boolean }>(
     `select
-       id, ${identifiersOf(tenant)} as identifiers, has_room, case when has_room then traits end as traits,
+       id, ${filter.withVersions ? `${versionOf(tenant, 'profiles.id')} as version,` : ''}
+       ${identifiersOf(tenant)} as identifiers, has_room, case when has_room then traits end as traits,
        case when has_room then trait_origins end as trait_origins, order_count, total_spent, net_sales,
        average_order_value, orders_missing_rate, first_order_at, last_order_at, last_seen_at, subscription_status, tier,
        email_consent, sms_consent,
@@ -97,15 +103,17 @@ export async function findProfiles(
 
 function conditions(
   tenant: string,
-  { country }: Tenant,
-  { id, identifiers = [], search, isWhole = false, segment, after }: ProfileFilter,
+  settings: Tenant,
+  { id, identifiers = [], named, resembling, segment, after }: ProfileFilter,
   bind: (value: unknown) => string,
 ): string[] {
   const views = viewsOf(tenant);
   return [
     ...identifiers.map(([type, value]) => `id in (${holdersSql(tenant, type, value, bind)})`),
     id && `id = (select profile_id from ${views}.profile_ids where id = ${bind(id)})`,
-    search && `id in (${searchSql(tenant, search, normalizePhone(search, country), isWhole, bind)})`,
+    named && `id = any(array(${namedSql(tenant, settings, named, bind)}))`,
+    resembling && `id in (${resemblingSql(tenant, settings, resembling, bind)})`,
+    resembling && `(id in (${namedSql(tenant, settings, resembling, bind)})) is not true`,
     segment && `id in (select profile_id from ${views}.segment_members where segment = ${bind(segment)})`,
     after && `id > ${bind(after)}`,
   ].filter((condition): condition is string => Boolean(condition));
@@ -118,11 +126,19 @@ function toProfile({ trait_origins, ...row }: Row, currency: string): Profile {
     net_sales: formatMoney(row.net_sales, currency),
     average_order_value: row.average_order_value && formatMoney(row.average_order_value, currency),
     currency,
-    consents: row.consents.map((consent) => ({ ...consent, chosen_at: new Date(consent.chosen_at).toISOString() })),
+    consents: row.consents.map((consent) => ({ ...consent, chosen_at: dated(consent.chosen_at) })),
     trait_sources: Object.fromEntries(
-      trait_origins.flatMap(({ traits, ...source }) => traits.map((name) => [name, source])),
+      trait_origins.flatMap(({ traits, ...source }) =>
+        traits.map((name) => [name, { ...source, updated_at: dated(source.updated_at) }]),
+      ),
     ),
   };
+}
+
+/** What came with no date is stored as of 1970, so that anything dated outranks it. */
+function dated(stored: string | null): Instant | null {
+  const instant = stored && new Date(stored).toISOString();
+  return instant && instant >= DAWN ? instant : null;
 }
 
 /** The profile that an id leads to now, which after a merge is another. */
@@ -132,4 +148,16 @@ export async function currentId(db: Queryable, tenant: string, id: string): Prom
     [id],
   );
   return row?.profile_id ?? undefined;
+}
+
+/** The ids of the profiles that hold the identifiers, which are written "type:value", in their order. */
+export async function holdersOf(db: Queryable, tenant: string, identifiers: string[]): Promise<string[]> {
+  const rows = await db.query<{ profile_id: string }>(
+    `select profile_id from unnest($1::text[]) with ordinality as asked (identifier, nth)
+     join ${viewsOf(tenant)}.identifiers
+       on type = split_part(identifier, ':', 1) and value = substr(identifier, strpos(identifier, ':') + 1)
+     group by profile_id order by min(nth)`,
+    [identifiers],
+  );
+  return rows.map(({ profile_id }) => profile_id);
 }

@@ -28,7 +28,8 @@ export interface Job {
 /** What no clean file can tell. There may be millions of rows, so they travel as files. */
 const FROM_DATABASE = {
   stored_profile_ids: 'select id, anchor, entry from profile_ids',
-  decision_members: 'select decision, side, identifier, is_forced, decided_at::timestamp from decision_members',
+  decision_members:
+    'select decision, side, identifier, is_forced, decided_at::timestamp, takes_records from decision_members',
 };
 
 /** The models' inputs when nothing is stored. */

@@ -43,9 +43,16 @@ export const STORED_INPUTS = {
       where exists (select from facts where facts.subject = wanted.subject and kind in ('row_changes', 'customers', 'orders'))`,
   },
   decision_members: {
-    columns: { decision: 'int', side: 'int', identifier: 'text', is_forced: 'boolean', decided_at: 'timestamp' },
+    columns: {
+      decision: 'int',
+      side: 'int',
+      identifier: 'text',
+      is_forced: 'boolean',
+      decided_at: 'timestamp',
+      takes_records: 'boolean',
+    },
     query: `
-      select decision, side, identifier, is_forced, decided_at::timestamp from decision_members
+      select decision, side, identifier, is_forced, decided_at::timestamp, takes_records from decision_members
       where decision = any(array(select substr(subject, 10)::int from slice where subject like 'decision:%'))`,
   },
 };

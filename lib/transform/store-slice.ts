@@ -3,17 +3,14 @@ import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
 import { rowSubject } from '../tables/change.ts';
 import { spreadingOptOuts } from './common-marks.ts';
 import { arrivedKinds, factsToStore } from './fact-tables.ts';
+import { addNameWords, PHONE_PARTS } from './search-words.ts';
 import { type Engines, toPostgres } from './transfer.ts';
 import { filledTables, type Workspace } from './workspace.ts';
 
-/** Each profile with its traits folded in. lib/profiles/search.ts cuts a query into words in the same way. */
+/** Each profile with its traits folded in, and what a search finds it by. */
 const PROFILES = `
   with traits as (
-    select
-      profile_id,
-      json_group_object(name, value::json) as traits,
-      string_agg(value::json ->> '$', ' ') filter (name in ('name', 'first_name', 'last_name')) as names
-    from profile_traits group by all),
+    select profile_id, json_group_object(name, value::json) as traits from profile_traits group by all),
   origins as (
     select profile_id, to_json(list(origin order by origin)) as trait_origins
     from (
@@ -26,8 +23,10 @@ const PROFILES = `
     profiles.*,
     coalesce(traits, '{}') as traits,
     coalesce(trait_origins, '[]') as trait_origins,
-    regexp_replace(replace(translate(lower(strip_accents(left(coalesce(names, ''), 500))), 'ςı', 'σi'), 'ß', 'ss'), '[^\\pL\\pN]+', ' ', 'g') as name_words
-  from profiles left join traits on traits.profile_id = id left join origins on origins.profile_id = id`;
+    coalesce(name_words.words, '') as name_words,
+    coalesce(phone_parts, '') as phone_parts
+  from profiles left join traits on traits.profile_id = id left join origins on origins.profile_id = id
+    left join name_words on name_words.profile_id = id left join (${PHONE_PARTS}) as phones on phones.profile_id = id`;
 
 const PROMOTION =
   "(values ('loaded', 'new_event', 1), ('duplicate', 'same_event', -1)) as moved (outcome, reason, change)";
@@ -47,6 +46,7 @@ export function replaceSubjects(engines: Engines): Promise<string[]> {
 
 export async function storeProfiles(engines: Engines): Promise<string[]> {
   const ids = 'any(array(select id from slice_ids))';
+  await addNameWords(engines.duck);
   const written = await replace(engines, PROFILE_TABLES, `profile_id = ${ids}`);
   await replace(engines, ['profile_ids'], `id = ${ids}`);
   await engines.postgres.query(`delete from profiles where id = ${ids}`);

@@ -59,6 +59,8 @@ export async function scrubIdentity(
       kind: decision.kind,
       sides,
       profile_ids: decision.profile_ids.filter((id) => !ids.has(id)),
+      undoes: decision.undoes,
+      with_records: decision.with_records,
       decided_at: decision.decided_at,
     };
   }

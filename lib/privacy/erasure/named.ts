@@ -11,6 +11,8 @@ export interface Named {
   profile_ids: string[];
   /** How many of them were passed over, since their holder may be somebody else. */
   doubts: number;
+  /** The profile is no longer the one that was confirmed, so it names nobody. */
+  isChanged?: boolean;
 }
 
 /** The query for the identifiers that those profiles' records gave under anything but a public key. */
@@ -21,6 +23,25 @@ export const trustedOf = (profiles: string): string => `
 
 /** Bare names must mean the tenant's views. */
 export async function findNamed(
+  transaction: Queryable,
+  erasure: Erasure,
+  settings: Tenant,
+  sharedTypes: string[],
+): Promise<Named> {
+  const named = await findHolders(transaction, erasure, settings, sharedTypes);
+  const [confirmed, [id]] = [erasure.wanted?.confirmed_ids, named.profile_ids];
+  if (!confirmed || !id) return named;
+  // More of their own records may have come, and a device of theirs may have been recognised. Another person may not.
+  const differences = await transaction.query(
+    `select from profile_ids
+     where (id = any($2) or profile_id = $1 and id <> profile_id or id = $1)
+       and (id = any($2)) <> (profile_id = $1) and not starts_with(anchor, 'anonymous_id:')`,
+    [id, confirmed],
+  );
+  return differences.length > 0 ? { asked: [], profile_ids: [], doubts: 0, isChanged: true } : named;
+}
+
+async function findHolders(
   transaction: Queryable,
   { tenant, reason, wanted }: Erasure,
   settings: Tenant,

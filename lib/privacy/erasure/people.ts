@@ -136,6 +136,7 @@ async function planOf(transaction: Queryable, erasure: Erasure, named: Named, to
     identifiers: plan.identifiers.length,
     identifiers_left_to_others: contested.length + named.doubts,
     ...(common.length > 0 && { values_only: common.length }),
+    ...(named.isChanged && { profiles_changed: 1 }),
   };
   return { erasure, plan, receipt };
 }

@@ -6,6 +6,8 @@ export interface Wanted {
   /** Of one person, the surest first. */
   identifiers?: Identifier[];
   profile_ids?: string[];
+  /** The ids that led to the profile whose version was confirmed. If it has others by its turn, nobody is erased. */
+  confirmed_ids?: string[];
   /** Subjects that are theirs, unless somebody else has them. */
   subjects?: string[];
   /** Spares a profile that has been seen since, as one may be between the request and the erasure. */

@@ -6,11 +6,23 @@ export interface Warning {
   needsAttention: boolean;
 }
 
+/** Whether it ended with nobody's profile, records or value removed. Its status is `succeeded` all the same. */
+export function reachedNobody({ status, reason, receipt }: Erasure): boolean {
+  const { profiles, records, records_masked, queues, values_only } = receipt;
+  if (status !== 'succeeded' || profiles || (values_only && records_masked)) return false;
+  // Shopify's request is itself a record.
+  return reason === 'customers/redact' || !(records || queues);
+}
+
 /** Says so if an erasure ended without reaching all that it was asked to. It follows from the receipt, and names nobody. */
 export function warningOf({ status, reason, source, receipt }: Erasure): Warning | undefined {
   if (status !== 'succeeded') return undefined;
   const { profiles, records, records_masked, identifiers_left_to_others, files_unreadable, queues, values_only } =
     receipt;
+  if (receipt.profiles_changed) {
+    const cause = 'the profile was joined with another, or parted, after the erasure was confirmed';
+    return { message: `Nobody was erased, since ${cause}. Look at it, and erase it again.`, needsAttention: true };
+  }
   if (files_unreadable) {
     const fault = `${files_unreadable} of the raw files could not be read, and may still hold the person.`;
     return { message: `${fault} The log names them. Restore them in S3, and erase again.`, needsAttention: true };

@@ -14,6 +14,7 @@ const sentTo = (table: string): [string, string] => [
 export const SECTIONS: Record<string, string> = Object.fromEntries([
   ['profiles', 'select * from profiles where id in (select id from own_ids)'],
   ['profile_ids', 'select * from own_ids'],
+  ['other_names', `select name, first_name, last_name from other_names where ${OF_PROFILE}`],
   ...whole('identifiers profile_consents scores segment_members', OF_PROFILE),
   [
     'identity_links',
@@ -22,7 +23,7 @@ export const SECTIONS: Record<string, string> = Object.fromEntries([
   [
     'decisions',
     // A note on two people may say anything of the other.
-    `select number, kind, decided_at, case when profile_ids <@ array(select id from own_ids) and kind <> 'split' then note end as note
+    `select number, kind, decided_at, case when profile_ids <@ array(select id from own_ids) and kind not in ('split', 'undo') then note end as note
      from decisions where profile_ids && array(select id from own_ids)`,
   ],
   [
@@ -56,7 +57,7 @@ export const SECTIONS: Record<string, string> = Object.fromEntries([
 ]);
 
 /** Columns that mean nothing outside the database. */
-export const INTERNAL_COLUMNS = ['name_words', 'canonical_email', 'audience', 'fingerprint'];
+export const INTERNAL_COLUMNS = ['name_words', 'phone_parts', 'canonical_email', 'audience', 'fingerprint'];
 
 /** The other tables that have a profile or a subject, and why each has no section. A test keeps the two lists whole. */
 export const LEFT_OUT: Record<string, string> = {

@@ -12,8 +12,8 @@ export function mayBeMasked(text: string, profileId: string, identifiers: string
       and length(own.value) >= ${SHORTEST_WORD} and strpos(lower(${text}), lower(own.value collate "default")) > 0))`;
 }
 
-/** The same for the names of the row `profiles`. A viewer's search passes over those, or it could spell one out. */
-export function nameMayBeMasked(views: string): string {
-  return `exists (select from unnest(array[traits ->> 'name', traits ->> 'first_name', traits ->> 'last_name']) as part
-    where ${mayBeMasked('part', 'profiles.id', `${views}.identifiers`)})`;
+/** The same for any of several texts, such as the parts of a name. A viewer's search passes over those, or it could spell one out. */
+export function anyMayBeMasked(views: string, texts: string, profileId: string): string {
+  return `exists (select from unnest(array[${texts}]) as part
+    where ${mayBeMasked('part', profileId, `${views}.identifiers`)})`;
 }
