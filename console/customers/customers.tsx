@@ -32,7 +32,9 @@ function Search(): VNode {
           class="grow"
           type="search"
           aria-label="Search people"
-          placeholder={isAdmin() ? 'Name, email, phone or any id' : 'Name, or a whole email, phone or id'}
+          placeholder={
+            isAdmin() ? 'Name, email, phone, order number or id' : 'Name, order number, or a whole email, phone or id'
+          }
           value={q}
           onInput={(event) => setParams({ q: event.currentTarget.value })}
         />
@@ -42,7 +44,11 @@ function Search(): VNode {
         path={withQuery('/profiles', { q: q.trim(), segment })}
         empty={
           q || segment ? (
-            <Empty title="Nobody matches">Search by the start of a name or an identifier.</Empty>
+            <Empty title="Nobody matches">
+              {isAdmin()
+                ? 'Try the start of a name or an email, four digits of a phone, or an order number.'
+                : 'Try the start of a name, an order number, or all of an email or a phone.'}
+            </Empty>
           ) : (
             <Empty title="No people yet">They appear when a source's first records are loaded.</Empty>
           )

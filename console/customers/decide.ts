@@ -1,8 +1,32 @@
 import type { DecisionView } from '../../lib/identity/decisions.ts';
-import { api, waitFor } from '../api/request.ts';
+import { ApiError, api, waitFor } from '../api/request.ts';
+import { refresh } from '../api/use-answer.ts';
+import type { Said } from '../parts/actions.tsx';
 
-/** Makes a decision about who is who, and waits until the profiles show it. */
-export async function decide(path: string, body: object = {}): Promise<void> {
-  const { number } = await api<DecisionView>('POST', path, body);
-  await waitFor<DecisionView>(`/decisions/${number}`, ({ is_applied }) => is_applied);
+const PATIENCE_MS = 15_000;
+const PENDING =
+  'The decision is recorded, but the profiles do not show it yet. They will after the next load of records.';
+
+/** Makes a decision about who is who, and says `done` only once the profiles show it. */
+export async function decide(path: string, body: object, done: string): Promise<Said> {
+  const { number } = await sendAsRead<DecisionView>(path, body);
+  const end = Date.now() + PATIENCE_MS;
+  // Whatever becomes of the wait, the decision stands.
+  const last = await waitFor<DecisionView>(
+    `/decisions/${number}`,
+    ({ is_applied }) => is_applied || Date.now() > end,
+  ).catch(() => undefined);
+  return last?.is_applied ? done : { warning: PENDING };
+}
+
+/** Sends a request that rests on what is on show. If that is out of date, the page is brought up to date. */
+export function sendAsRead<Answer>(path: string, body: object): Promise<Answer> {
+  return api<Answer>('POST', path, body).catch((error) => {
+    if (
+      error instanceof ApiError &&
+      ['version_conflict', 'kept_apart', 'same_profile', 'unknown_match'].includes(error.code)
+    )
+      refresh();
+    throw error;
+  });
 }

@@ -3,7 +3,7 @@ import type { QueuedMatch, Search } from '../../lib/matching/queue.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, people, percent, personName, text, words } from '../format.ts';
-import { Action } from '../parts/actions.tsx';
+import { Action, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, PersonLink } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -21,7 +21,8 @@ export function Duplicates(): VNode {
       <div class="row apart">
         <p class="muted">
           Pairs that share no identifier, and look like one person.{' '}
-          {search && (search.error ?? `${people(search.profiles)} were compared ${ago(search.finished_at)}.`)}
+          {search &&
+            (search.error ?? `The last search compared ${people(search.profiles)}, ${ago(search.finished_at)}.`)}
         </p>
         <Action label="Search again" work={start} />
       </div>
@@ -41,8 +42,8 @@ export function Duplicates(): VNode {
 }
 
 function Pair({ match: { id, probability, profiles, fields } }: { match: QueuedMatch }): VNode {
-  const review = (verdict: string, said: string) => (): Promise<string> =>
-    decide(at`/matches/${id}/${verdict}`).then(() => said);
+  const review = (verdict: string, said: string) => (): Promise<Said> =>
+    decide(at`/matches/${id}/${verdict}`, { version: profiles[0]?.version, other_version: profiles[1]?.version }, said);
   const compared = COMPARED.filter((trait) => profiles.some(({ traits }) => traits[trait]));
   return (
     <Card
@@ -51,7 +52,11 @@ function Pair({ match: { id, probability, profiles, fields } }: { match: QueuedM
       actions={
         <>
           <Action label="Different people" work={review('reject', 'They will be kept apart.')} />
-          <Action label="Merge" kind="primary" work={review('accept', 'They are now one profile.')} />
+          <Action
+            label="Merge"
+            kind="primary"
+            work={review('accept', 'They are now one profile. Undo is on its page, under Decisions.')}
+          />
         </>
       }
     >

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { ErasureView } from '../../lib/api/erasure-routes.ts';
 import { api } from '../api/request.ts';
-import { dateTime, tally, words } from '../format.ts';
+import { counted, dateTime, readable, tally, words } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State } from '../parts/marks.tsx';
@@ -39,9 +39,13 @@ export function Erasures(): VNode {
           ],
           [
             'Status',
-            ({ status, phase, warning }) => (
+            ({ status, phase, warning, reached_nobody, error }) => (
               <>
-                {warning ? <Badge tone="warn">Ended with a warning</Badge> : <State is={status} />}
+                {reached_nobody || warning ? (
+                  <Badge tone="warn">{reached_nobody ? 'Nobody erased' : 'Ended with a warning'}</Badge>
+                ) : (
+                  <State is={error ? 'retrying' : status} />
+                )}
                 {phase && <small>{words(phase)}</small>}
               </>
             ),
@@ -58,11 +62,38 @@ export function Erasures(): VNode {
   );
 }
 
+const RECEIPT: Record<string, [one: string, many?: string]> = {
+  profiles: ['profile'],
+  identifiers: ['identifier'],
+  records: ['record'],
+  records_masked: ['record masked', 'records masked'],
+  orders_kept: ['order kept with no name', 'orders kept with no name'],
+  identifiers_left_to_others: ['identifier left to others', 'identifiers left to others'],
+  values_only: ['value masked', 'values masked'],
+  dead_letters: ['dead letter'],
+  raw_files: ['raw file'],
+  files_unreadable: ['unreadable file'],
+  old_versions: ['old version'],
+  queues: ['queued message'],
+  uploads: ['upload'],
+  exports: ['export'],
+  lake: ['file of the lake', 'files of the lake'],
+  spark_jobs: ['Spark job'],
+  spark_tables: ['table format'],
+};
+
+/** That the profile had changed is said by the warning. */
+function receiptText({ profiles_changed: _, ...receipt }: ErasureView['receipt']): string {
+  const known = Object.entries(RECEIPT).map(([name, nouns]) => receipt[name] && counted(receipt[name], ...nouns));
+  const others = tally(Object.fromEntries(Object.entries(receipt).filter(([name]) => !(name in RECEIPT))));
+  return [...known, others].filter(Boolean).join(', ');
+}
+
 function Receipt({ status, receipt, error, warning, waiting_for }: ErasureView): VNode {
   return (
     <>
-      {status === 'declined' ? 'Nothing was erased.' : (error ?? warning ?? tally(receipt))}
-      {warning && <small>{tally(receipt)}</small>}
+      {status === 'declined' ? 'Nothing was erased.' : readable(error ?? warning ?? receiptText(receipt))}
+      {warning && <small>{receiptText(receipt)}</small>}
       {waiting_for.length > 0 && <small>Waiting for {waiting_for.join(', ')}</small>}
     </>
   );

@@ -7,13 +7,13 @@ export interface Spot {
  * Lays a graph out as a tree from its best connected node: a column for each step away, and a row for each leaf.
  * `own` are the nodes to start from, and whatever they do not reach starts a tree of its own.
  */
-export function layOut(own: string[], edges: { from: string; to: string }[]): Map<string, Spot> {
-  const neighbours = (node: string): string[] =>
+export function layOut(own: number[], edges: { from: number; to: number }[]): Map<number, Spot> {
+  const neighbours = (node: number): number[] =>
     edges.flatMap(({ from, to }) => (from === node ? [to] : to === node ? [from] : []));
-  const [spots, claimed] = [new Map<string, Spot>(), new Set<string>()];
+  const [spots, claimed] = [new Map<number, Spot>(), new Set<number>()];
   let rows = 0;
 
-  function place(node: string, column: number): number {
+  function place(node: number, column: number): number {
     const children = [...new Set(neighbours(node))].filter((child) => !claimed.has(child));
     for (const child of children) claimed.add(child);
     const below = children.map((child) => place(child, column + 1));

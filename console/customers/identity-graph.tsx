@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import type { Link } from '../../lib/identity/links.ts';
+import type { NumberedLink } from '../../lib/identity/links.ts';
+import type { Profile } from '../../lib/profiles/read.ts';
 import { startOf } from '../../lib/values/text.ts';
 import { words } from '../format.ts';
 import { Scrolling } from '../parts/table.tsx';
@@ -16,9 +17,30 @@ export function split(identifier: string): [type: string, value: string] {
   return [identifier.slice(0, colon), identifier.slice(colon + 1)];
 }
 
-/** Each line bears the number of its evidence. `own` are this person's identifiers, and the rest were refused. */
-export function IdentityGraph({ own, links }: { own: string[]; links: Link[] }): VNode {
-  const spots = layOut(own, links);
+type Graphed = { person: Profile; links: NumberedLink[] };
+
+/** By their numbers, since a viewer may be shown two identifiers alike. One that is not the person's own was refused. */
+function nodesOf({ person, links }: Graphed): Map<number, { identifier: string; isOwn: boolean }> {
+  if (links.length === 0)
+    return new Map(
+      person.identifiers.map(({ type, value }, at) => [at, { identifier: `${type}:${value}`, isOwn: true }]),
+    );
+  return new Map(
+    links.flatMap(({ from, to, from_node, to_node, refusal, profile_id, other_profile_id }) => [
+      [from_node, { identifier: from, isOwn: profile_id === person.id }],
+      [to_node, { identifier: to, isOwn: (refusal ? other_profile_id : profile_id) === person.id }],
+    ]),
+  );
+}
+
+/** Each line bears the number of its evidence. */
+export function IdentityGraph({ person, links }: Graphed): VNode | null {
+  const nodes = nodesOf({ person, links });
+  if (nodes.size === 0) return null;
+  const spots = layOut(
+    [...nodes].flatMap(([node, { isOwn }]) => (isOwn ? node : [])),
+    links.map(({ from_node, to_node }) => ({ from: from_node, to: to_node })),
+  );
   const corner = (spot?: Spot): { x: number; y: number } => ({
     x: 1 + (spot?.column ?? 0) * STEP.x,
     y: 1 + (spot?.row ?? 0) * STEP.y,
@@ -36,8 +58,8 @@ export function IdentityGraph({ own, links }: { own: string[]; links: Link[] }):
         role="img"
         aria-label="The identifiers, joined by the links listed below"
       >
-        {links.map(({ from, to, refusal }, index) => {
-          const [a, b] = [corner(spots.get(from)), corner(spots.get(to))];
+        {links.map(({ from_node, to_node, refusal }, index) => {
+          const [a, b] = [corner(spots.get(from_node)), corner(spots.get(to_node))];
           const [left, right] = a.x <= b.x ? [a, b] : [b, a];
           const [x1, y1, y2] = [left.x + NODE.width, left.y + NODE.height / 2, right.y + NODE.height / 2];
           // Two in one column are joined by a bow on their right.
@@ -55,19 +77,15 @@ export function IdentityGraph({ own, links }: { own: string[]; links: Link[] }):
             </g>
           );
         })}
-        {[...spots].map(([identifier, spot]) => {
-          const [[type, value], { x, y }] = [split(identifier), corner(spot)];
+        {[...nodes].map(([node, { identifier, isOwn }]) => {
+          const [[type, value], { x, y }] = [split(identifier), corner(spots.get(node))];
           return (
-            <g
-              key={identifier}
-              class={own.includes(identifier) ? 'node' : 'node other'}
-              transform={`translate(${x} ${y})`}
-            >
+            <g key={node} class={isOwn ? 'node' : 'node other'} transform={`translate(${x} ${y})`}>
               <title>{value}</title>
               <rect {...NODE} rx="8" />
               <text x="12" y="17" class="type">
                 {words(type)}
-                {own.includes(identifier) ? '' : ', not theirs'}
+                {isOwn ? '' : ', not theirs'}
               </text>
               <text x="12" y="34">
                 {value.length > LONGEST_VALUE ? `${startOf(value, LONGEST_VALUE - 1)}…` : value}

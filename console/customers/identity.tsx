@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Link, Refusal } from '../../lib/identity/links.ts';
+import type { Link, NumberedLink, Refusal } from '../../lib/identity/links.ts';
 import type { Profile } from '../../lib/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { date } from '../format.ts';
@@ -9,6 +9,7 @@ import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { IdentityGraph, split } from './identity-graph.tsx';
+import { isDated } from './names.ts';
 
 /** More would not be legible. */
 const MOST_DRAWN = 40;
@@ -23,10 +24,9 @@ const REFUSALS: Record<Refusal, string> = {
 };
 
 export function Identity({ person }: { person: Profile }): VNode {
-  const asked = useAnswer<{ links: Link[]; next_cursor?: string }>(
+  const asked = useAnswer<{ links: NumberedLink[]; next_cursor?: string }>(
     at`/profiles/${person.id}/links?limit=${MOST_DRAWN}`,
   );
-  const own = person.identifiers.map(({ type, value }) => `${type}:${value}`);
   return (
     <Card
       title="Identity"
@@ -35,20 +35,13 @@ export function Identity({ person }: { person: Profile }): VNode {
       <Loaded asked={asked}>
         {({ links, next_cursor }) => (
           <>
-            {own.length > 0 && (
-              <IdentityGraph
-                own={
-                  next_cursor ? own.filter((name) => links.some(({ from, to }) => name === from || name === to)) : own
-                }
-                links={links}
-              />
-            )}
+            <IdentityGraph person={person} links={links} />
             <ol class="list evidence">
               {links.map((evidence, index) => (
                 <Evidence key={index} evidence={evidence} of={person.id} />
               ))}
             </ol>
-            {next_cursor && <p class="muted">These are the first {MOST_DRAWN} links. The API lists them all.</p>}
+            {next_cursor && <p class="muted">These are the first {MOST_DRAWN} links. An export has them all.</p>}
           </>
         )}
       </Loaded>
@@ -70,8 +63,8 @@ function Evidence({ evidence, of }: { evidence: Link; of: string }): VNode {
             <>
               Seen in <code>{subject}</code>
             </>
-          )}{' '}
-          on {date(seen_at)}. {refusal && REFUSALS[refusal]}{' '}
+          )}
+          {isDated(seen_at) && ` on ${date(seen_at)}`}. {refusal && REFUSALS[refusal]}{' '}
           {other && <a href={link(at`/customers/${other}`)}>See the other person</a>}
         </small>
       </div>

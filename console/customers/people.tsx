@@ -1,8 +1,11 @@
 import type { VNode } from 'preact';
 import type { Profile } from '../../lib/profiles/read.ts';
 import { count, money, text } from '../format.ts';
-import { PersonLink, SegmentLinks, When } from '../parts/marks.tsx';
+import { SegmentLinks, When } from '../parts/marks.tsx';
 import { PagedTable } from '../parts/table.tsx';
+import { at } from '../paths.ts';
+import { link } from '../shell/router.ts';
+import { nameOf, unratedNote } from './names.ts';
 
 export function People({ path, empty }: { path: string; empty: VNode }): VNode {
   return (
@@ -13,10 +16,19 @@ export function People({ path, empty }: { path: string; empty: VNode }): VNode {
       delayMs={120}
       empty={empty}
       columns={[
-        ['Name', (person) => <PersonLink person={person} />],
+        ['Name', (person) => <a href={link(at`/customers/${person.id}`)}>{nameOf(person)}</a>],
         ['Email', ({ traits }) => text(traits.email)],
         ['Orders', ({ order_count }) => count(order_count), 'number'],
-        ['Spent', ({ total_spent }) => money(total_spent), 'number'],
+        [
+          'Spent',
+          (person) => (
+            <>
+              {money(person.total_spent)}
+              {unratedNote(person) && <small class="unrated">{unratedNote(person)}</small>}
+            </>
+          ),
+          'number',
+        ],
         ['Last seen', ({ last_seen_at }) => <When at={last_seen_at} />],
         ['Segments', ({ segments }) => <SegmentLinks names={segments} />],
       ]}

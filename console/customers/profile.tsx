@@ -1,12 +1,14 @@
 import type { VNode } from 'preact';
 import type { Profile } from '../../lib/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
-import { count, date, money, personName, text, words } from '../format.ts';
+import { count, date, money, text, words } from '../format.ts';
 import { Card, Facts, Figures, Page } from '../parts/layout.tsx';
 import { SegmentLinks, State, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
+import { Decisions } from './decisions.tsx';
 import { Identity } from './identity.tsx';
+import { nameOf, unratedNote } from './names.ts';
 import { ProfileActions } from './profile-actions.tsx';
 import { Scores } from './scores.tsx';
 import { Timeline } from './timeline.tsx';
@@ -17,7 +19,7 @@ export function ProfilePage({ id }: { id: string }): VNode {
   return (
     <Page
       back={['Customers', '/customers']}
-      title={person ? personName(person) : 'Profile'}
+      title={person ? nameOf(person) : 'Profile'}
       about={
         person && [person.traits.email, person.traits.city, person.traits.company].filter(Boolean).map(text).join(' · ')
       }
@@ -33,6 +35,7 @@ export function ProfilePage({ id }: { id: string }): VNode {
                 <Timeline id={person.id} />
               </div>
               <div class="stack">
+                <Decisions id={person.id} />
                 <Card title="Segments">
                   {person.segments.length > 0 ? (
                     <SegmentLinks names={person.segments} />
@@ -69,7 +72,11 @@ function Summary({ person }: Of): VNode {
     <div class="card">
       <Figures
         figures={[
-          ['Spent', money(total_spent), `${money(net_sales)} net sales`],
+          [
+            'Spent',
+            money(total_spent),
+            [`${money(net_sales)} net sales`, unratedNote(person)].filter(Boolean).join('. '),
+          ],
           ['Orders', count(order_count), average_order_value && `${money(average_order_value)} on average`],
           ['Last seen', <When key="seen" at={last_seen_at} />, first_order_at && `First order ${date(first_order_at)}`],
           ['Tier', words(tier), subscription_status && `Subscription: ${words(subscription_status).toLowerCase()}`],
@@ -85,9 +92,9 @@ function Consent({ person: { email_consent, sms_consent, consents } }: Of): VNod
       <State is={state} />
       {consents
         .filter((consent) => consent.channel === channel)
-        .map(({ address, state, source, chosen_at }) => (
-          <small key={address}>
-            {address}: {state} in {source}, {date(chosen_at)}
+        .map(({ address, state, source, chosen_at }, at) => (
+          <small key={at}>
+            {address}: {state} in {source}, {chosen_at ? date(chosen_at) : 'undated'}
           </small>
         ))}
     </>

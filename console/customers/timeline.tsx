@@ -5,6 +5,7 @@ import { Card } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';
 import { Paged } from '../parts/table.tsx';
 import { at } from '../paths.ts';
+import { isDated } from './names.ts';
 
 export function Timeline({ id }: { id: string }): VNode {
   return (
@@ -19,7 +20,11 @@ export function Timeline({ id }: { id: string }): VNode {
                 <li key={moment.subject} class={moment.type === 'order' ? 'order' : undefined}>
                   <div>{moment.type === 'order' ? <Order {...moment} /> : <Event {...moment} />}</div>
                   <small class="number">
-                    <time dateTime={moment.occurred_at}>{dateTime(moment.occurred_at)}</time>
+                    {isDated(moment.occurred_at) ? (
+                      <time dateTime={moment.occurred_at}>{dateTime(moment.occurred_at)}</time>
+                    ) : (
+                      'Undated'
+                    )}
                     <br />
                     {moment.source}
                   </small>
