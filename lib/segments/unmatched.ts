@@ -1,6 +1,6 @@
 import { fieldsOf } from './activities.ts';
 import type { Operand } from './comparisons.ts';
-import { compileRule, scopeOn } from './compile.ts';
+import { compileRule, recentRows, scopeOn } from './compile.ts';
 import { profileFields } from './fields.ts';
 import type { Segmenter } from './preview.ts';
 import type { Rule, Step } from './rule.ts';
@@ -35,7 +35,11 @@ export async function findUnmatched({ db, tenant, settings, now }: Segmenter, wh
   if (probes.length === 0) return [];
   const values: unknown[] = [];
   const scope = scopeOn(values, settings.timezone, now());
-  const tests = probes.map(({ rule }) => `exists (select from profiles where ${compileRule(rule, scope)})`);
+  const tests = probes.map(({ rule }) =>
+    rule.did
+      ? `exists (select ${recentRows(rule, scope)} and done.profile_id is not null)`
+      : `exists (select from profiles where ${compileRule(rule, scope)})`,
+  );
   const rows = await unlessTooSlow(
     readWithin(db, tenant, SECONDS, (tables) =>
       tables.query<{ found: boolean[] }>(`select array[${tests.join(', ')}] as found`, values),

@@ -293,3 +293,18 @@ test('deleting acts only on the version that the dialog showed', async () => {
     ['Big spenders 2026', 'Small spenders'].map((title) => expect.stringContaining(title)),
   );
 });
+
+test('a draft outlasts the deletion of its segment, and a saved decimal is not read as a typed one', async () => {
+  await call('POST', '/segments', {
+    name: 'brief',
+    where: { all: [spent('1.500'), { field: 'order_count', gte: 1 }] },
+  });
+  await page.goto(`${stack.url}/#/acme/segments/+build?edit=brief`);
+  await box().fill('2');
+  await finds(CY);
+  await call('DELETE', '/segments/brief');
+  await user.click('Go on with it as a new segment');
+  await page.getByRole('heading', { name: 'New segment' }).waitFor();
+  await finds(CY);
+  expect(page.faults.splice(0).filter((fault) => !fault.includes('404'))).toEqual([]);
+});
