@@ -4,7 +4,7 @@ import { tenantOf } from '../project/bundled.ts';
 import { configVersion } from '../runs/record.ts';
 import { type Engines, toPostgres } from '../transform/transfer.ts';
 import { LETTER_ID } from './letters.ts';
-import { retractOptOuts, storeOptOuts } from './opt-outs.ts';
+import { storeOptOuts } from './opt-outs.ts';
 import { readReplay } from './replays.ts';
 
 // The parts of a merge that deal with dead letters. They commit with the rest, so the accounts always balance.
@@ -13,51 +13,6 @@ import { readReplay } from './replays.ts';
 export interface Turn {
   file_id: number;
   replay: number;
-}
-
-/**
- * Undoes what was stored of the replayed lines, so that the merge can take them as new. Returns the subjects that
- * lose facts by it, with their children.
- */
-export async function retractLines(engines: Engines, turns: Turn[]): Promise<string[]> {
-  const { postgres } = engines;
-  await postgres.query(
-    'create temporary table retracted (file_id bigint, line integer, record_id text collate "C") on commit drop',
-  );
-  await toPostgres(
-    engines,
-    'retracted',
-    `select file_id, line, record_id from clean_records where file_id in (${turns.map(({ file_id }) => file_id)})`,
-  );
-  await postgres.query('analyze retracted');
-  // A withheld record is counted as loaded, unless an earlier delivery has taken its place since the replay began.
-  const withheld = await postgres.query<{ record_id: string }>(`
-    with letters as (
-      delete from dead_letters where (file_id, line) in (select file_id, line from retracted) returning *),
-    stored as (
-      delete from records where (record_id, file_id, line) in (select record_id, file_id, line from retracted) returning *),
-    uncounted as (
-      insert into outcome_changes
-      select file_id,
-        case when counted_as is not null then 'quarantined' when record_key is not null then 'loaded' else 'duplicate' end,
-        coalesce(counted_as, case when record_key is not null then 'new_event' else 'same_event' end),
-        -1
-      from retracted left join letters using (file_id, line) left join stored using (file_id, line))
-    select record_id from stored`);
-  const ids = withheld.map(({ record_id }) => record_id);
-  return [...(await retractFacts(postgres, ids)), ...(await retractOptOuts(postgres))];
-}
-
-/** Deletes all that the records state. Returns the subjects that lose facts by it, with their children. */
-export async function retractFacts(generation: Queryable, recordIds: string[]): Promise<string[]> {
-  if (recordIds.length === 0) return [];
-  // This reads all of `facts`. An index would save that here, and cost every ordinary load.
-  const subjects = await generation.query<{ subject: string }>(
-    `with gone as (delete from facts where record_id = any($1) returning subject)
-     select subject from gone union select subject from row_references where target in (select subject from gone)`,
-    [recordIds],
-  );
-  return subjects.map(({ subject }) => subject);
 }
 
 export async function storeLetters(engines: Engines): Promise<void> {

@@ -61,7 +61,9 @@ export async function requestReplay(
              select $5, $6, case when not exists (select from chosen) then $6::timestamptz end returning number),
            noted as (insert into replay_lines select number, file_id, line from replay, chosen)
            update files set state = 'received', attempts = 0, queued_at = 'epoch'
-           where state in ('loaded', 'parked') and id in (select file_id from chosen)`,
+           where id in (select file_id from chosen) and (state in ('loaded', 'parked')
+             -- It was waiting for an undo, which needs no cleaning.
+             or state = 'cleaned' and not exists (select from replay_lines where file_id = files.id and outcome is null))`,
           [...values, id, now()],
         );
         await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id: id } });

@@ -5,9 +5,10 @@ import { describeError } from '../errors.ts';
 import type { RawSummary } from '../ingest/raw-file.ts';
 import { log } from '../log.ts';
 import { isPassingFault } from '../passing-faults.ts';
+import type { TakenBack } from '../undo/files.ts';
 import type { Instant } from '../values/time.ts';
 
-// A file goes received -> cleaned -> loaded, and round again for each replay. An attempt is counted when it starts, so
+// A file goes received -> cleaned -> loaded, and round again for each replay or undo. An attempt is counted when it starts, so
 // that one which ends in a time-out or runs out of memory counts too.
 
 export interface LedgerFile extends RawSummary {
@@ -19,6 +20,12 @@ export interface LedgerFile extends RawSummary {
   rebuild?: number | null;
   /** How often the step that it is waiting for has been tried before. */
   attempts?: number;
+  taken_back?: TakenBack | null;
+}
+
+export interface FileLine {
+  file_id: number;
+  line: number;
 }
 
 export const MAX_ATTEMPTS = 4;

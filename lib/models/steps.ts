@@ -13,8 +13,12 @@ export type Step = string | { file: string; into: string } | { latest: string } 
 /** Kinds whose every version matters. */
 const READ_IN_FULL = ['row_changes', 'truncations', 'claims', 'consents'];
 
+/** Which imported rows only repeat the last import. */
+export const IMPORT_STEPS: Step[] = ['records/import_rows', 'records/import_repeats'];
+
 /** Those that need nothing but the new records, and the deliveries of the same events. */
 export const INTAKE_STEPS: Step[] = [
+  ...IMPORT_STEPS,
   'records/arrivals',
   'records/repeats',
   'records/file_outcomes',

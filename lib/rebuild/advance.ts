@@ -122,7 +122,7 @@ async function clean(platform: Rebuilding, rebuild: Rebuild): Promise<Phase> {
   const uncleaned = await queueCleaning(platform, rebuild);
   if ((await countOf(db, `${viewsOf(lane)}.files where state = 'cleaned'`)) > 0) {
     await db.locked(writerLock(lane), (session) =>
-      takeFiles(platform, session, lane, (files) => storeFacts(platform, session, rebuild, files)),
+      takeFiles(platform, session, rebuild, (files) => storeFacts(platform, session, rebuild, files)),
     );
     return 'cleaning';
   }
@@ -149,7 +149,7 @@ async function compute(platform: Rebuilding, rebuild: Rebuild, run: Run): Promis
 /** Says whether there was anything to do. */
 async function catchUp(platform: Rebuilding, session: Session, rebuild: Rebuild, run: Run): Promise<boolean> {
   await catchUpLedger(session, rebuild.tenant, rebuild.lane);
-  return takeFiles(platform, session, rebuild.lane, (files) => mergeFiles(platform, session, rebuild, files, run));
+  return takeFiles(platform, session, rebuild, (files) => mergeFiles(platform, session, rebuild, files, run));
 }
 
 async function publish(platform: Rebuilding, rebuild: Rebuild, run: Run): Promise<undefined> {

@@ -1,7 +1,7 @@
 import type { Queryable, Session } from '../db/database.ts';
 import { enterGeneration, type Tables, viewsOf } from '../db/tenants.ts';
 import { storeLetters } from '../dead-letters/merge-letters.ts';
-import { openAccounts, settleAccounts } from '../ledger/accounts.ts';
+import { settleAccounts } from '../ledger/accounts.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { settingsTables } from '../models/settings.ts';
 import { INTAKE_STEPS } from '../models/steps.ts';
@@ -9,13 +9,14 @@ import type { Platform } from '../platform.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { requestClean } from '../transform/clean-request.ts';
 import { loadCleanFiles } from '../transform/fact-tables.ts';
-import { downloadClean, type Merging } from '../transform/merge-files.ts';
+import type { Merging } from '../transform/merge-files.ts';
+import { downloadClean, loadNewRecords } from '../transform/new-records.ts';
 import { runModels } from '../transform/run-models.ts';
-import { type Attempt, mergeDespiteCulprits, newSuspects } from '../transform/set-aside.ts';
+import { type Attempt, mergeDespiteCulprits, newSuspects, type Suspect } from '../transform/set-aside.ts';
 import { loadArrivals } from '../transform/slice.ts';
 import { storeRecords } from '../transform/store-slice.ts';
 import { type Engines, toPostgres } from '../transform/transfer.ts';
-import { fitThreads, type Workspace, withWorkspace } from '../transform/workspace.ts';
+import { withWorkspace } from '../transform/workspace.ts';
 
 /** Enough to keep `clean` busy, and few enough that a new webhook does not queue behind a tenant's whole history. */
 const FILES_IN_FLIGHT = 20;
@@ -48,31 +49,37 @@ export async function countOf(db: Queryable, rows: string): Promise<number> {
 export async function storeFacts(
   platform: Merging,
   postgres: Session,
-  { tenant, lane }: Tables,
+  tables: Tables,
   files: LedgerFile[],
 ): Promise<void> {
+  const { tenant, lane } = tables;
   await enterGeneration(postgres, lane);
-  const withRecords = <T>(work: (duck: Workspace) => Promise<T>): Promise<T> =>
-    withWorkspace(async (duck) => {
-      await fitThreads(
-        duck,
-        files.reduce((sum, { records }) => sum + records, 0),
-      );
-      await loadCleanFiles(duck, await downloadClean(platform, duck, files));
-      return work(duck);
-    });
   const attempt = (how: Attempt): Promise<void> =>
-    withRecords((duck) => storeArrivals(platform, { postgres, duck }, tenant, how));
-  return mergeDespiteCulprits(postgres, { tenant, now: platform.now() }, attempt, () => withRecords(newSuspects));
+    withWorkspace((duck) => storeArrivals(platform, { postgres, duck }, tables, files, how));
+  const listSuspects = (): Promise<Suspect[]> =>
+    withWorkspace(async (duck) => {
+      await loadCleanFiles(duck, await downloadClean(platform, duck, files));
+      return newSuspects(duck);
+    });
+  return mergeDespiteCulprits(postgres, { tenant, now: platform.now() }, attempt, listSuspects);
 }
 
-async function storeArrivals(platform: Merging, engines: Engines, tenant: string, attempt: Attempt): Promise<void> {
+async function storeArrivals(
+  platform: Merging,
+  engines: Engines,
+  tables: Tables,
+  files: LedgerFile[],
+  attempt: Attempt,
+): Promise<void> {
   const { postgres, duck } = engines;
-  await openAccounts(postgres);
+  const { tenant } = tables;
+  const { retracted } = await loadNewRecords(engines, platform, tables, files);
+  if (retracted)
+    await postgres.query('insert into stale_subjects select unnest($1::text[]) on conflict do nothing', [retracted]);
   await attempt.takeOut(engines);
   await loadArrivals(engines);
   await runModels(duck, settingsTables(tenant, tenantOf(platform.project, tenant), 0, platform.now()), INTAKE_STEPS);
-  await storeRecords(engines, false);
+  await storeRecords(engines, Boolean(retracted));
   await storeLetters(engines);
   await settleAccounts(postgres);
 

@@ -6,6 +6,7 @@ import { log, withLogFields } from '../log.ts';
 import type { Platform } from '../platform.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { isUndoing } from '../undo/files.ts';
 import { type Segment, tenantSegments } from './definitions.ts';
 import { followsClock, inDependencyOrder } from './dependencies.ts';
 import { type Pass, refreshSegment } from './refresh.ts';
@@ -34,7 +35,8 @@ export function updateSegments(platform: Segmenting, detail: EventDetail): Promi
         await session.transaction(async () => {
           await enterGeneration(session, tenant);
           await markDue(session, Object.values(segments), detail);
-          if (await isMoreOnItsWay(session)) return;
+          // A large undo takes many steps, each of which might remove too few for a destination's brake to notice.
+          if ((await isMoreOnItsWay(session)) || (await isUndoing(session, tenant))) return;
           await forgetRemoved(session, tenant, Object.values(segments));
           await refreshAll(platform, session, segments, detail, run);
         });

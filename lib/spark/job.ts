@@ -1,14 +1,16 @@
-import { type Bucket, upload } from '../aws/bucket.ts';
+import { type Bucket, download, upload } from '../aws/bucket.ts';
 import type { Session } from '../db/database.ts';
 import { factKinds } from '../facts/kinds.ts';
+import type { LedgerFile } from '../ledger/files.ts';
 import { compilePlan, type Plan } from '../models/plan.ts';
 import type { InputTable } from '../models/settings.ts';
 import { cleanKey } from '../transform/clean-format.ts';
-import { cleanWriter } from '../transform/clean-writer.ts';
+import { cleanWriter, writeClean } from '../transform/clean-writer.ts';
 import { literal } from '../transform/duck-sql.ts';
 import { STORED_INPUTS } from '../transform/slice.ts';
 import { toDuck } from '../transform/transfer.ts';
 import { withWorkspace } from '../transform/workspace.ts';
+import { isUndone, remainsOf } from '../undo/remains.ts';
 import type { Format } from './formats.ts';
 
 /** All that resources/spark/run_models.py is told. Files are keys in the processed bucket. */
@@ -58,13 +60,16 @@ export async function writeJob(
       await upload(processed, file_tables[table], duck.file(table));
     }
   });
-  const files = await generation.query<{ key: string; rebuild: number | null }>(
-    'select key, rebuild from files where loaded_at is not null order by id',
+  const files = await generation.query<LedgerFile>('select * from files where loaded_at is not null order by id');
+  const standing = files.flatMap(({ key, rebuild, taken_back }) =>
+    isUndone(taken_back) ? [] : cleanKey(key, rebuild),
   );
+  const kept = files.filter(({ taken_back }) => taken_back === 'all_but_opt_outs');
+  const optOuts = await Array.fromAsync(kept, (file) => writeOptOuts(processed, folder, file));
   const empty = Object.entries(NOTHING_STORED).filter(([name]) => !Object.hasOwn(file_tables, name));
   const job: Job = {
     v: 1,
-    clean_files: [...files.map(({ key, rebuild }) => cleanKey(key, rebuild)), emptyClean],
+    clean_files: [...standing, ...optOuts, emptyClean],
     fact_kinds: factKinds,
     inline_tables: { ...settings, ...Object.fromEntries(empty) },
     file_tables,
@@ -72,6 +77,20 @@ export async function writeJob(
     ...outputs,
   };
   await processed.put(`${folder}/job.json`, JSON.stringify(job));
+}
+
+/** Writes the noes that are all that counts of an undone file, as a clean file. Returns its key. */
+function writeOptOuts(processed: Bucket, folder: string, file: LedgerFile): Promise<string> {
+  return withWorkspace(async (duck) => {
+    const [key, path] = [`${folder}/inputs/opt-outs-${file.id}.parquet`, duck.file('whole.parquet')];
+    await download(processed, cleanKey(file.key, file.rebuild), path);
+    await upload(
+      processed,
+      key,
+      await writeClean(duck, `(from ${remainsOf(path, file.taken_back)} where len(consents) > 0)`),
+    );
+    return key;
+  });
 }
 
 export async function removeJob(processed: Bucket, folder: string): Promise<void> {

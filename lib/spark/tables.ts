@@ -102,7 +102,8 @@ async function startRun(
      from files`,
   )) as [{ files: number; entry: number; loaded_at: string }];
   const [schema] = await session.query('select current_schema');
-  const inputs = JSON.stringify([schema, files, loaded_at, entry, configVersion(settings)]);
+  const undone = await session.query("select md5(string_agg(id || taken_back, ' ' order by id)) from files");
+  const inputs = JSON.stringify([schema, files, loaded_at, entry, undone, configVersion(settings)]);
   const unchanged = await session.query(
     'select from tributary.spark_tables where tenant = $1 and format = $2 and inputs = $3',
     [tenant, format, inputs],

@@ -1,5 +1,7 @@
 import { FACT_KINDS, type FactKind, factKinds } from '../facts/kinds.ts';
-import { CLEAN_COLUMNS, cleanRows, factColumns, isAmong } from './clean-format.ts';
+import type { TakenBack } from '../undo/files.ts';
+import { isUndone, remainsOf } from '../undo/remains.ts';
+import { CLEAN_COLUMNS, factColumns, isAmong } from './clean-format.ts';
 import { columnList, literal } from './duck-sql.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -15,26 +17,36 @@ export const STORED_FACT_COLUMNS = {
   items: 'text',
 };
 
-/** Makes `clean_records`, and a table for each kind that holds the facts in them. A replay takes only some `lines`. */
-export async function loadCleanFiles(
-  duck: Workspace,
-  files: { id: number; path: string; lines?: number[] }[],
-): Promise<void> {
-  const ownColumns = Object.entries(CLEAN_COLUMNS).filter(([name]) => !Object.hasOwn(FACT_KINDS, name));
+/** A downloaded clean file. A replay takes only some `lines`. */
+export interface CleanCopy {
+  id: number;
+  path: string;
+  lines?: number[];
+  taken_back?: TakenBack | null;
+}
+
+const OWN_COLUMNS = Object.entries(CLEAN_COLUMNS).filter(([name]) => !Object.hasOwn(FACT_KINDS, name));
+
+/** Makes `clean_records`, and a table for each kind that holds the facts in them. */
+export async function loadCleanFiles(duck: Workspace, files: CleanCopy[]): Promise<void> {
   const origin = 'file_id bigint, line int, record_id text, source text, tiebreak text, position int';
   await duck.run(
     [
-      `create table clean_records (file_id bigint, ${columnList(Object.fromEntries(ownColumns))})`,
+      `create table clean_records (file_id bigint, ${columnList(Object.fromEntries(OWN_COLUMNS))})`,
       ...factKinds.map((kind) => `create table ${kind}_facts (${origin}, ${columnList(factColumns(kind))})`),
     ].join(';'),
   );
-  for (const { id, path, lines } of files) {
-    const rows = `from ${cleanRows(path)} where ${lines ? isAmong(lines) : true}`;
+  await addCleanFiles(duck, files);
+}
+
+export async function addCleanFiles(duck: Workspace, files: CleanCopy[]): Promise<void> {
+  for (const { id, path, lines, taken_back } of files) {
+    const rows = `from ${remainsOf(path, taken_back)} where ${lines ? isAmong(lines) : true}`;
     // By name, so that a file written before a field was added still loads.
     await duck.run(`
       insert into clean_records by name
-      select ${id} as file_id, columns(name -> name in (${ownColumns.map(([name]) => literal(name))})) ${rows}`);
-    for (const kind of await kindsIn(duck, path)) {
+      select ${id} as file_id, columns(name -> name in (${OWN_COLUMNS.map(([name]) => literal(name))})) ${rows}`);
+    for (const kind of isUndone(taken_back) ? ['consents'] : await kindsIn(duck, path)) {
       await duck.run(`
         insert into ${kind}_facts by name
         select ${id} as file_id, line, record_id, source, tiebreak,
@@ -72,7 +84,7 @@ export async function dropRedeliveredFacts(duck: Workspace): Promise<void> {
     create table redelivered as
     select file_id, line from clean_records where outcome = 'loaded'
     qualify row_number() over (partition by record_key, record_id order by received_at, file_id, line) > 1
-      or (record_key, record_id) in (select (record_key, record_id) from stored_records)`);
+      or (record_key, record_id) in (select (split_part(record_key, ' ', 1), record_id) from stored_records)`);
   if ((await duck.rows('from redelivered limit 1')).length === 0) return;
   const deletes = factKinds
     .filter((kind) => kind !== 'identifiers')

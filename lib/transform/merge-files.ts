@@ -1,13 +1,10 @@
-import { download } from '../aws/bucket.ts';
 import type { Session } from '../db/database.ts';
 import { enterGeneration, type Tables } from '../db/tenants.ts';
-import type { Turn } from '../dead-letters/merge-letters.ts';
-import { finishReplays, retractLines, settleLines } from '../dead-letters/merge-letters.ts';
-import { replayedLines } from '../dead-letters/replays.ts';
+import { finishReplays, settleLines } from '../dead-letters/merge-letters.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
 import { type IdentityEntry, identityJournal, markApplied, replayIdentity } from '../identity/journal.ts';
 import type { Journal } from '../journal/journal.ts';
-import { openAccounts, settleAccounts } from '../ledger/accounts.ts';
+import { settleAccounts } from '../ledger/accounts.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { settingsTables } from '../models/settings.ts';
 import type { Platform } from '../platform.ts';
@@ -16,8 +13,9 @@ import type { Tenant } from '../project/schema.ts';
 import type { Run } from '../runs/record.ts';
 import { withRetiredSources } from '../sources/retired.ts';
 import { addCrmTraits } from '../sources/salesforce/crm-traits.ts';
-import { cleanKey } from './clean-format.ts';
-import { loadCleanFiles } from './fact-tables.ts';
+import { runModelsKeepingIds } from '../undo/heirs.ts';
+import { loadNewRecords } from './new-records.ts';
+import { forgetEmptied } from './retract.ts';
 import { runModels } from './run-models.ts';
 import {
   type Attempt,
@@ -30,7 +28,7 @@ import {
 import { findSlice, loadSlice } from './slice.ts';
 import { countOutcomes, storeProfiles, storeSubjects } from './store-slice.ts';
 import type { Engines } from './transfer.ts';
-import { fitThreads, type Workspace, withWorkspace } from './workspace.ts';
+import { fitThreads, withWorkspace } from './workspace.ts';
 
 export type Merging = Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed' | 'journal'>;
 
@@ -62,21 +60,17 @@ export async function mergeFiles(
 
 async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, run: Run): Promise<void> {
   const { postgres, duck } = engines;
-  const {
-    platform,
-    tables: { tenant },
-    settings,
-    takesStale,
-  } = merge;
+  const { platform, tables, files, settings, takesStale } = merge;
+  const { tenant } = tables;
   const journal = identityJournal(platform.journal, tenant);
   const nextEntry = await replayIdentity(postgres, journal);
-  const { arrived, turns, retracted } = await loadNewRecords(engines, merge);
-  const hasReplays = turns.length > 0;
-  const touched = retracted.concat(await attempt.takeOut(engines));
+  const { arrived, turns, retracted } = await loadNewRecords(engines, platform, tables, files);
+  const touched = (retracted ?? []).concat(await attempt.takeOut(engines));
   const subjects = await loadSlice(engines, settings, touched, takesStale);
   await fitThreads(duck, arrived + subjects);
-  await runModels(duck, settingsTables(tenant, settings, nextEntry, platform.now()));
-  run.outputs = await storeSubjects(engines, hasReplays);
+  const inputs = settingsTables(tenant, settings, nextEntry, platform.now());
+  await (retracted ? runModelsKeepingIds(engines, inputs) : runModels(duck, inputs));
+  run.outputs = await storeSubjects(engines, Boolean(retracted));
   await addCrmTraits(engines, settings);
   await enrichProfiles(engines, platform, tenant);
   run.outputs.push(...(await storeProfiles(engines)));
@@ -85,29 +79,11 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   if (attempt.isTrial) return;
   await journalIds(engines, journal, nextEntry);
   await settleAccounts(postgres);
-  if (hasReplays) {
+  if (retracted) await forgetEmptied(postgres, retracted);
+  if (turns.length > 0) {
     await settleLines(engines, turns);
     await finishReplays(postgres, platform, tenant);
   }
-}
-
-/** Gives DuckDB the files' records. Of a file that is being replayed it takes those lines alone, and retracts them first. */
-async function loadNewRecords(
-  engines: Engines,
-  { platform, tables: { lane }, files }: Merge,
-): Promise<{ arrived: number; turns: Turn[]; retracted: string[] }> {
-  const { postgres, duck } = engines;
-  const copies = await Array.fromAsync(await downloadClean(platform, duck, files), async (file) => {
-    const replay = file.loaded_at ? await replayedLines(postgres, lane, file.id) : undefined;
-    const lines = file.loaded_at ? [...(replay?.attempts.keys() ?? [])] : undefined;
-    return { ...file, records: lines?.length ?? file.records, replay, lines };
-  });
-  const turns = copies.flatMap(({ id, replay }) => (replay ? { file_id: id, replay: replay.number } : []));
-  const arrived = copies.reduce((sum, { records }) => sum + records, 0);
-  await fitThreads(duck, arrived);
-  await loadCleanFiles(duck, copies);
-  await openAccounts(postgres);
-  return { arrived, turns, retracted: turns.length > 0 ? await retractLines(engines, turns) : [] };
 }
 
 /** Every record that the merge would read, the stored ones first. It changes nothing. */
@@ -119,7 +95,7 @@ function listSuspects(postgres: Session, merge: Merge): Promise<Suspect[]> {
     await dataFaultOf(
       postgres,
       async () => {
-        const { retracted } = await loadNewRecords({ postgres, duck }, merge);
+        const { retracted = [] } = await loadNewRecords({ postgres, duck }, merge.platform, merge.tables, merge.files);
         arriving = await newSuspects(duck);
         await findSlice({ postgres, duck }, merge.settings, retracted, merge.takesStale);
         stored = await storedSuspects(postgres);
@@ -128,20 +104,6 @@ function listSuspects(postgres: Session, merge: Merge): Promise<Suspect[]> {
     );
     return [...stored, ...arriving];
   });
-}
-
-export function downloadClean<File extends LedgerFile>(
-  { processed }: Merging,
-  duck: Workspace,
-  files: File[],
-): Promise<(File & { path: string })[]> {
-  return Promise.all(
-    files.map(async (file) => {
-      const path = duck.file(`${file.id}.parquet`);
-      await download(processed, cleanKey(file.key, file.rebuild), path);
-      return { ...file, path };
-    }),
-  );
 }
 
 /** Appends the ids that the models have issued or moved, if any. Call it under the tenant's writer lock. */

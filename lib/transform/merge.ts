@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import type { Deadline } from '../aws/lambda.ts';
 import type { Queryable, Session } from '../db/database.ts';
 import { addToOutbox, publishOutbox } from '../db/outbox.ts';
-import { viewsOf, writerLock } from '../db/tenants.ts';
+import { type Tables, viewsOf, writerLock } from '../db/tenants.ts';
 import { type LedgerFile, markLoaded, noteFailure, startMerging } from '../ledger/files.ts';
 import { log, withLogFields } from '../log.ts';
 import type { Platform } from '../platform.ts';
 import { hasNewWork } from '../privacy/erasure/due.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { queueUnsettled } from '../undo/files.ts';
 import { cleanKey } from './clean-format.ts';
 import { type Merging, mergeFiles } from './merge-files.ts';
 import { requestMerge } from './merge-request.ts';
@@ -45,7 +46,7 @@ function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Pr
   }
   return db
     .locked(writerLock(tenant), (session) =>
-      takeFiles(platform, session, tenant, (files) => merge(session, files), since),
+      takeFiles(platform, session, { tenant, lane: tenant }, (files) => merge(session, files), since),
     )
     .finally(() => publishOutbox(db, bus));
 }
@@ -54,25 +55,30 @@ function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Pr
 export async function takeFiles(
   { db }: Merging,
   session: Session,
-  tenant: string,
+  tables: Tables,
   work: (files: LedgerFile[]) => Promise<void>,
   since?: Date,
 ): Promise<boolean> {
-  const files = await startMerging(session, tenant, RECORDS_PER_STEP, since);
-  const stale = await session.query(`select from ${viewsOf(tenant)}.stale_subjects limit 1`);
+  const { lane } = tables;
+  await queueUnsettled(session, tables);
+  const files = await startMerging(session, lane, RECORDS_PER_STEP, since);
+  const stale = await session.query(`select from ${viewsOf(lane)}.stale_subjects limit 1`);
   if (files.length === 0 && stale.length === 0) return false;
   try {
     await session.transaction(async () => {
       await work(files);
       if (!(await markLoaded(session, files))) return;
-      await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id: randomUUID() } });
+      await addToOutbox(session, {
+        type: 'sweep.requested',
+        detail: { tenant: tables.tenant, correlation_id: randomUUID() },
+      });
     });
   } catch (error) {
-    await noteFailure(db, tenant, files, error);
+    await noteFailure(db, lane, files, error);
     throw error;
   }
   for (const { key, records, correlation_id } of files)
-    log.info('File loaded', { correlation_id, tenant, key, records });
+    log.info('File loaded', { correlation_id, tenant: lane, key, records });
   return true;
 }
 

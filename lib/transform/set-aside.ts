@@ -1,7 +1,6 @@
 import type { Session } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { LETTER_ID } from '../dead-letters/letters.ts';
-import { retractFacts } from '../dead-letters/merge-letters.ts';
 import { addOptOuts, IS_OF_LETTER } from '../dead-letters/opt-outs.ts';
 import { describeError } from '../errors.ts';
 import { factKinds } from '../facts/kinds.ts';
@@ -9,6 +8,7 @@ import { log } from '../log.ts';
 import { storableText } from '../values/text.ts';
 import { addStoredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
 import { type Culprit, findCulprits, isDataFault } from './find-culprits.ts';
+import { retractFacts } from './retract.ts';
 import { type Engines, toDuck } from './transfer.ts';
 import type { Workspace } from './workspace.ts';
 

@@ -5,6 +5,7 @@ import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts
 import { relaxClaims } from './claims.ts';
 import { liftUnprovenMarks, STORED_OPT_OUTS, wantOptOuts } from './common-marks.ts';
 import { addStoredFacts, dropRedeliveredFacts, STORED_FACT_COLUMNS } from './fact-tables.ts';
+import { noteImportRows, STORED_IMPORT_ROWS } from './import-rows.ts';
 import { type Engines, toDuck, toPostgres } from './transfer.ts';
 
 const STALE_SUBJECTS_PER_STEP = 50_000;
@@ -16,6 +17,7 @@ export const STORED_INPUTS = {
     columns: { record_key: 'text', record_id: 'text', received_at: 'timestamp' },
     query: 'select record_key, record_id, received_at::timestamp from arrived_keys join records using (record_key)',
   },
+  stored_import_rows: STORED_IMPORT_ROWS,
   stored_profile_ids: { columns: { id: 'text', anchor: 'text', entry: 'int' }, query: 'select * from slice_ids' },
   stored_common_identifiers: {
     columns: { identifier: 'text' },
@@ -100,7 +102,7 @@ export async function loadArrivals(engines: Engines): Promise<void> {
     create temporary table slice on commit drop as table seeds;
     create temporary table reached (hash uuid) on commit drop;
     analyze arrived_keys, reached`);
-  for (const table of ['stored_records', 'stored_common_identifiers'] as const) {
+  for (const table of ['stored_records', 'stored_import_rows', 'stored_common_identifiers'] as const) {
     await toDuck(engines, table, STORED_INPUTS[table].columns, STORED_INPUTS[table].query);
   }
 }
@@ -112,10 +114,12 @@ async function noteArrivals(engines: Engines): Promise<void> {
     create temporary table arrived_mentions (subject text collate "C", hash uuid) on commit drop;
     create temporary table wanted_parents (subject text collate "C") on commit drop;
     create temporary table seeds (subject text collate "C") on commit drop`);
+  await noteImportRows(engines);
   await toPostgres(
     engines,
     'arrived_keys',
-    'select distinct record_key from clean_records where record_key is not null',
+    `select distinct coalesce(import_rows.record_key, clean_records.record_key) as record_key
+     from clean_records left join import_rows using (file_id, line) where clean_records.record_key is not null`,
   );
   await toPostgres(
     engines,

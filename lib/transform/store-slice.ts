@@ -4,6 +4,7 @@ import { rowSubject } from '../tables/change.ts';
 import { spreadingOptOuts } from './common-marks.ts';
 import { arrivedKinds, factsToStore } from './fact-tables.ts';
 import { addNameWords, PHONE_PARTS } from './search-words.ts';
+import { storeImportRows } from './import-rows.ts';
 import { type Engines, toPostgres } from './transfer.ts';
 import { filledTables, type Workspace } from './workspace.ts';
 
@@ -32,8 +33,8 @@ const PROMOTION =
   "(values ('loaded', 'new_event', 1), ('duplicate', 'same_event', -1)) as moved (outcome, reason, change)";
 
 /** Stores the new records, and replaces the rows of the slice's subjects with what the models made. Returns the tables written. */
-export async function storeSubjects(engines: Engines, hasReplays: boolean): Promise<string[]> {
-  await storeRecords(engines, hasReplays);
+export async function storeSubjects(engines: Engines, hasOldLines: boolean): Promise<string[]> {
+  await storeRecords(engines, hasOldLines);
   await storeLetters(engines);
   const written = await spreadingOptOuts(engines.postgres, () => replaceSubjects(engines));
   await markTruncated(engines);
@@ -94,7 +95,7 @@ async function markTruncated({ postgres, duck }: Engines): Promise<void> {
   }
 }
 
-export async function storeRecords(engines: Engines, hasReplays: boolean): Promise<void> {
+export async function storeRecords(engines: Engines, hasOldLines: boolean): Promise<void> {
   const { postgres, duck } = engines;
   const displaced = await duck.rows<{ record_key: string; record_id: string }>(
     'select record_key, record_id from stored_records semi join repeats using (record_id)',
@@ -102,7 +103,8 @@ export async function storeRecords(engines: Engines, hasReplays: boolean): Promi
   if (displaced.length > 0) {
     // The two deliveries change places in the accounts too, so that a stored record always counts in its own file.
     await postgres.query(
-      `with gone as (delete from records where record_key = any($1) returning file_id)
+      `with gone as (delete from records where record_key = any($1) returning *),
+       noted as (insert into duplicates select file_id, line, md5(record_key)::uuid, received_at from gone)
        insert into outcome_changes select file_id, outcome, reason, -change from gone, ${PROMOTION}`,
       [displaced.map((row) => row.record_key)],
     );
@@ -121,19 +123,26 @@ export async function storeRecords(engines: Engines, hasReplays: boolean): Promi
     'records',
     'select record_key, record_id, received_at, file_id, line from arrivals where is_new and is_earliest',
   );
+  await storeImportRows(engines);
+  await toPostgres(
+    engines,
+    'duplicates',
+    `select file_id, line, md5(record_key) as hash, received_at
+     from arrivals anti join import_rows using (file_id, line) where is_new and not is_earliest`,
+  );
   const kinds = await arrivedKinds(duck);
   if (kinds.length > 0) await toPostgres(engines, 'facts', factsToStore(kinds));
   await toPostgres(engines, 'outcome_changes', 'from file_outcomes');
-  // A replayed file has some of these already, which COPY cannot skip.
-  if (hasReplays)
+  // A file that was merged before has some of these already, which COPY cannot skip.
+  if (hasOldLines)
     await postgres.query('create temporary table replayed_identifiers (like file_identifiers) on commit drop');
   await toPostgres(
     engines,
-    hasReplays ? 'replayed_identifiers' : 'file_identifiers',
+    hasOldLines ? 'replayed_identifiers' : 'file_identifiers',
     `
     select distinct md5(type || ':' || value) as hash, file_id
     from identifiers_facts where file_id is not null and value is not null`,
   );
-  if (hasReplays)
+  if (hasOldLines)
     await postgres.query('insert into file_identifiers table replayed_identifiers on conflict do nothing');
 }

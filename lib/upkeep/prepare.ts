@@ -15,6 +15,7 @@ import { grantReaders } from '../sql/roles.ts';
 import { replaySuppressions } from '../suppressions/journal.ts';
 import { defineTableViews } from '../tables/views.ts';
 import { markChangedSettings } from '../transform/stale.ts';
+import { replayUndos } from '../undo/journal.ts';
 import { recordLocale } from './record-locale.ts';
 
 /** Fits the database to this release and this configuration. It runs at each deploy, and as the local stack starts. */
@@ -29,6 +30,7 @@ export async function prepare({
   const correlation_id = randomUUID();
   for (const [tenant, settings] of Object.entries(project.tenants)) {
     await replayErasures({ db, journal }, tenant);
+    await replayUndos({ db, journal, tenant });
     await detectRestore(db, journal, tenant);
     await skipUpgradeIfEmpty(db, tenant);
     await noteSources({ db, journal, now }, tenant, settings);

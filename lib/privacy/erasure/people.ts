@@ -117,7 +117,7 @@ async function planOf(transaction: Queryable, erasure: Erasure, named: Named, to
       select target from row_references join own_subjects as own on own.subject = target
       where not exists (select from own_subjects where subject = row_references.subject)`),
     void_records: await column(
-      `select record_key from violations join records using (record_id)
+      `select split_part(record_key, ' ', 1) from violations join records using (record_id)
        where severity = 'error' and (source = $1 or subject in (table own_subjects))`,
       [source],
     ),

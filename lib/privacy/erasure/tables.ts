@@ -37,7 +37,11 @@ export async function redactTables(
   await redactLetterOptOuts(generation);
   await generation.query(`
     delete from refetches where subject in (select subject from changed);
-    insert into stale_subjects table touched on conflict do nothing`);
+    insert into stale_subjects table touched on conflict do nothing;
+    -- A customer's subject may be their email. A rebuild would find these rows to be about nothing, too.
+    update import_rows set subject = content
+    where (file_id, line) in (select file_id, line from lines where kept is not null)
+      and not exists (select from facts where facts.subject = import_rows.subject)`);
   const dead_letters = await suppressLetters(generation);
   await forgetMentions(generation);
   const lookups = await generation.query<Plan['lookups'][number]>(
