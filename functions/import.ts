@@ -1,5 +1,5 @@
 import { openBucket } from '../lib/aws/bucket.ts';
-import type { EventDetail } from '../lib/aws/bus.ts';
+import { type EventDetail, openBus } from '../lib/aws/bus.ts';
 import { environment } from '../lib/aws/environment.ts';
 import { lambda } from '../lib/aws/lambda.ts';
 import { connect } from '../lib/db/connection.ts';
@@ -14,6 +14,8 @@ const platform = {
   db: connect(project.database?.url),
   spool: openBucket(environment('SPOOL_BUCKET')),
   raw: openBucket(environment('RAW_BUCKET')),
+  journal: openBucket(environment('JOURNAL_BUCKET')),
+  bus: openBus(environment('EVENT_BUS')),
 };
 
 /** The schedule's event names no import. */

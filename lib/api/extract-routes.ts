@@ -4,8 +4,12 @@ import { type Extraction, findExtractions, requestExtraction, wake } from '../ex
 import { readPause, resume } from '../extract/pauses.ts';
 import { rollBack } from '../extract/roll-back.ts';
 import { extractableOf, type SourceName } from '../extract/sources.ts';
+import { undoExtraction } from '../extract/undo.ts';
+import { readRuns, type Undone } from '../undo/runs.ts';
+import { withdrawOptOuts } from './import-history-routes.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
+import { sourceIn } from './table-routes.ts';
 
 const startBody = z.strictObject({ resume: z.boolean().default(false) });
 const rollbackBody = z.strictObject({
@@ -14,6 +18,7 @@ const rollbackBody = z.strictObject({
 
 export type ExtractionView = Omit<Extraction, 'number' | 'tenant' | 'failures' | 'due_at'> & {
   retry_at: string | null;
+  undo: Undone | null;
 };
 
 export const extractRoutes: Route[] = [
@@ -34,7 +39,7 @@ export const extractRoutes: Route[] = [
         throw new HttpError(409, 'paused', `The source is paused. ${fix}`);
       }
       await wake(request, [extraction]);
-      return view(extraction);
+      return view(extraction, null);
     },
   }),
   route({
@@ -48,7 +53,11 @@ export const extractRoutes: Route[] = [
       const { limit, cursor } = request.query;
       const rows = await findExtractions(request.db, name, { before: cursor, limit: limit + 1 });
       const { items, next_cursor } = page(rows, limit, ({ number }) => number);
-      return { paused: (await readPause(request.db, name)) ?? null, extractions: items.map(view), next_cursor };
+      return {
+        paused: (await readPause(request.db, name)) ?? null,
+        extractions: await views(request, items),
+        next_cursor,
+      };
     },
   }),
   route({
@@ -60,7 +69,23 @@ export const extractRoutes: Route[] = [
       const id = accept(queryText, request.params.id);
       const [extraction] = await findExtractions(request.db, sourceOf(request), { id, limit: 1 });
       if (!extraction) throw new HttpError(404, 'not_found', 'The source has no extraction with this id.');
-      return view(extraction);
+      return (await views(request, [extraction]))[0] as ExtractionView;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/sources/{source}/extractions/{id}/undo',
+    role: 'admin',
+    status: 202,
+    summary: "Take back all that an extraction brought, and put the tap's state back to before it",
+    body: z.strictObject({ withdraw_opt_outs: withdrawOptOuts.default(false) }),
+    async answer(request) {
+      const { db, tenant, params, body, correlation_id } = request;
+      const id = accept(queryText, params.id);
+      // Not `sourceOf`: a source that a tap is piped into has no tap of its own.
+      sourceIn(request);
+      await undoExtraction(request, { tenant, source: params.source ?? '' }, { id, ...body }, correlation_id);
+      return { id, undo: (await readRuns(db, tenant, [id]))(id).undo };
     },
   }),
   route({
@@ -81,6 +106,18 @@ function sourceOf({ project, tenant, params }: ApiRequest): SourceName {
   return { tenant, source: extractableOf(project, { tenant, source: params.source ?? '' }).source };
 }
 
-function view({ number: _, tenant: __, failures, due_at, ...extraction }: Extraction): ExtractionView {
-  return { ...extraction, retry_at: extraction.status === 'waiting' && failures > 0 ? due_at : null };
+async function views({ db, tenant }: ApiRequest, extractions: Extraction[]): Promise<ExtractionView[]> {
+  const stateOf = await readRuns(
+    db,
+    tenant,
+    extractions.map(({ id }) => id),
+  );
+  return extractions.map((extraction) => view(extraction, stateOf(extraction.id).undo));
+}
+
+function view(
+  { number: _, tenant: __, failures, due_at, ...extraction }: Extraction,
+  undo: Undone | null,
+): ExtractionView {
+  return { ...extraction, undo, retry_at: extraction.status === 'waiting' && failures > 0 ? due_at : null };
 }

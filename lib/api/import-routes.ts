@@ -1,28 +1,34 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { HttpError } from '../errors.ts';
+import type { Fix } from '../files/fixes.ts';
+import { findReplaced } from '../imports/corrections/overlap.ts';
 import { fileSource } from '../imports/file-source.ts';
 import { type Headings, KIND_FIELDS } from '../imports/form.ts';
+import { type ImportState, readStates } from '../imports/history.ts';
 import { importOptions } from '../imports/options.ts';
 import { forViewer, type Report } from '../imports/report.ts';
-import { addUpload, advance, findUpload, listUploads, type Upload, uploadKey } from '../imports/store.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { addUpload, advance, type StoredImport, type Upload, uploadKey } from '../imports/store.ts';
+import { fileName, importHistoryRoutes, importIds, importIn, withdrawOptOuts } from './import-history-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
-export type { ImportSummary } from '../imports/store.ts';
-
-export interface ImportView extends Omit<Upload, 'report' | 'error'> {
+export interface ImportView extends Omit<Upload, 'status' | 'report' | 'error'>, ImportState {
   report: Report | null;
-  error: { code: string; message: string } | null;
+  error: { code: string; message: string; fixes?: Fix[] } | null;
   /** For an admin, once it has been previewed or has failed, if a header could be read. One file for each header. */
   form: { files: Headings[]; kinds: typeof KIND_FIELDS } | null;
 }
 
-const uploadBody = z.strictObject({
-  file: z.string().regex(/^\P{Cc}{1,255}$/u, { error: "must be the file's name, such as orders.csv" }),
+const uploadBody = z.strictObject({ file: fileName });
+const startBody = importOptions.extend({
+  replaces: importIds
+    .optional()
+    .describe('Imports to take back. Without it, any of the same file that was read differently'),
+  withdraw_opt_outs: withdrawOptOuts.optional(),
 });
 
 export const importRoutes: Route[] = [
+  ...importHistoryRoutes,
   route({
     method: 'POST',
     path: '/sources/{source}/imports',
@@ -47,18 +53,19 @@ export const importRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: 'Preview or import an uploaded file',
-    body: importOptions,
+    body: startBody,
     async answer(request) {
       const { db, bus, spool, tenant, body: options, correlation_id, now } = request;
-      const { id, status } = await uploadIn(request);
+      const { id, source, status, undo } = await view(await importIn(request), request);
+      if (options.replaces) await findReplaced(request, tenant, { id, source, replaces: options.replaces });
       const from: Upload['status'][] = ['awaiting_upload', 'previewed', 'failed'];
-      if (from.includes(status) && !(await spool.head(uploadKey(tenant, id))))
+      if (from.some((one) => one === status) && !(await spool.head(uploadKey(tenant, id))))
         throw new HttpError(
           409,
           'not_uploaded',
           'The file is not there. PUT it to upload.url first, with upload.headers.',
         );
-      const queued = await advance(db, { tenant, id, from }, { status: 'queued', options }, now());
+      const queued = !undo && (await advance(db, { tenant, id, from }, { status: 'queued', options }, now()));
       if (!queued)
         throw new HttpError(409, 'not_startable', 'This import is under way or over. Poll it, or make a new one.');
       await bus.publish([{ type: 'import.requested', detail: { tenant, correlation_id, import_id: id } }]);
@@ -67,41 +74,25 @@ export const importRoutes: Route[] = [
   }),
   route({
     method: 'GET',
-    path: '/imports',
-    role: 'viewer',
-    summary: 'List the imports that were made through the API, newest first',
-    query: z.strictObject({ source: queryText.optional(), ...pageQuery(z.tuple([z.iso.datetime(), z.uuid()])) }),
-    async answer({ db, tenant, query: { source, limit, cursor }, now }) {
-      const rows = await listUploads(db, tenant, { source, before: cursor, limit: limit + 1 }, now());
-      const { items, next_cursor } = page(rows, limit, ({ created_at, id }) => [created_at, id]);
-      return { imports: items, next_cursor };
-    },
-  }),
-  route({
-    method: 'GET',
     path: '/imports/{id}',
     role: 'viewer',
     summary: 'Read an import, with its report and its columns',
-    answer: async (request) => view(await uploadIn(request), request),
+    answer: async (request) => view(await importIn(request), request),
   }),
 ];
 
-async function uploadIn({ db, tenant, params: { id }, now }: ApiRequest): Promise<Upload> {
-  const valid = z.uuid().safeParse(id).data;
-  const upload = valid && (await findUpload(db, tenant, valid, now()));
-  if (!upload) throw new HttpError(404, 'unknown_import', 'No import has this id.');
-  return upload;
-}
-
 /** A preview shows the file's own rows, and so do the headings of a file that has none. */
-function view({ report, error, ...upload }: Upload, { role }: ApiRequest): ImportView {
+async function view(stored: StoredImport, { db, tenant, role }: ApiRequest): Promise<ImportView> {
+  const { id, source, file, created_at, report, error } = stored;
+  const { replaces: _, withdraw_opt_outs: __, ...options } = stored.options;
   const files = role === 'admin' ? (report ?? error)?.headings : undefined;
   const shown = ({ headings: _, ...rest }: Report & { headings?: Headings[] }): Report =>
     role === 'admin' ? rest : forViewer(rest);
   return {
-    ...upload,
+    ...{ id, source, file, created_at, options },
+    ...(await readStates(db, tenant, [stored]))(stored),
     report: report && shown(report),
-    error: error && { code: error.code, message: error.message },
+    error: error && { code: error.code, message: error.message, fixes: error.fixes },
     form: files?.length ? { files, kinds: KIND_FIELDS } : null,
   };
 }

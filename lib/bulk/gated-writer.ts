@@ -5,7 +5,7 @@ import type { GateSettings } from '../quality/gate-settings.ts';
 import { type Cleaned, cleanRecord } from '../transform/clean-record.ts';
 import { openRawWriter, type RawWriter, type WriterOptions } from './raw-writer.ts';
 
-export interface GatedOptions extends Omit<WriterOptions, 'isHeld' | 'onLine'> {
+export interface GatedOptions extends Omit<WriterOptions, 'onLine'> {
   settings: Tenant;
   gate?: GateSettings;
   /** Is told, within `add`, what `clean` will make of the record. */
@@ -27,7 +27,11 @@ export function openGatedWriter({
     onCleaned?.(cleaned);
   }
 
-  const writer = openRawWriter({ ...options, isHeld: Boolean(gate), onLine: gate || onCleaned ? onLine : undefined });
+  const writer = openRawWriter({
+    ...options,
+    isHeld: options.isHeld || Boolean(gate),
+    onLine: gate || onCleaned ? onLine : undefined,
+  });
   return {
     ...writer,
     gate,

@@ -1,14 +1,18 @@
+import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { Sink } from '../bulk/sink.ts';
 import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
+import type { Overlap } from '../imports/corrections/overlap.ts';
 import { fileSourceNames } from '../imports/file-source.ts';
+import type { ImportSummary } from '../imports/history.ts';
 import type { ImportOptions } from '../imports/options.ts';
-import type { Status } from '../upkeep/status.ts';
 import { lookUp } from '../values/look-up.ts';
 import { userPath } from './arguments.ts';
 import { callApi, chooseTenant, findTarget, projectOf, type Target } from './client.ts';
 import { addReadingFlags, readFlags, throwWithFlags } from './import-flags.ts';
+import { addImportHistoryCommands } from './import-history-commands.ts';
 import { importText, type Outcome } from './import-text.ts';
 import { compareByApi } from './import-trial.ts';
 import { openProgressBar } from './progress-bar.ts';
@@ -22,21 +26,27 @@ export function addImportCommands(program: Command): void {
     .option('--tenant <name>', 'needed when there are several')
     .option('--source <name>', 'a source of type file; needed when there are several');
   addReadingFlags(command)
+    .option('--replace <id>', 'take back this earlier import (default: any of the same file, read differently)')
+    .addOption(new Option('--keep-earlier', 'take back none').conflicts('replace'))
+    .option('--withdraw-opt-outs', 'also withdraw each no to marketing that the replaced import brought')
     .option('--dry-run', 'show how it would be read, and store nothing; it needs no stack')
     .option('--json', 'print the report as JSON')
-    .action(async (file: string, { tenant, source, json, ...flags }) => {
-      const outcome = await runImport(file, { tenant, source }, readFlags(flags)).catch(throwWithFlags);
+    .action(async (file: string, { tenant, source, json, replace, keepEarlier, withdrawOptOuts, ...flags }) => {
+      const replaces = keepEarlier ? [] : replace && [replace];
+      const named = { tenant, source, replaces, withdraw_opt_outs: withdrawOptOuts };
+      const outcome = await runImport(file, named, readFlags(flags)).catch(throwWithFlags);
       console.log(json ? JSON.stringify(outcome, null, 2) : importText(outcome));
       const { accepted, rejected } = outcome.counts;
       if (rejected > 0 && accepted === 0) process.exitCode = 1;
     });
+  addImportHistoryCommands(program);
 }
 
 async function runImport(
   file: string,
-  named: { tenant?: string; source?: string },
+  named: { tenant?: string; source?: string; replaces?: string[]; withdraw_opt_outs?: boolean },
   options: ImportOptions,
-): Promise<Outcome> {
+): Promise<Outcome & { id?: string }> {
   const target = await findTarget().catch((error): Target => {
     if (options.dry_run && error.code === 'no_stack') return { url: '' };
     throw error;
@@ -52,22 +62,55 @@ async function runImport(
   const [only = '', another] = fileSourceNames(settings);
   const source = named.source ?? (another ? '' : only);
   const api: Call['api'] = (method, path, body) => callApi(target, tenant, method, path, body);
-  const accounts = async () => lookUp((await api<Status>('GET', '/status')).sources, source)?.records;
-  // This also finds a wrong token before a long read does.
-  const before = options.dry_run ? undefined : await accounts();
+  // This finds a wrong token before a long read does.
+  if (!options.dry_run) await api('GET', '/imports?limit=1');
 
   // Loaded on use, with all its parsers.
   const { importFile } = await import('../imports/import-file.ts');
   using bar = openProgressBar('rows');
   const path = userPath(file);
-  const job = { tenant, settings, source, options, sink: apiSink(api), now: () => new Date(), onProgress: bar.show };
-  const report = await importFile({ name: basename(path), path }, { ...job, compare: compareByApi(target, api) });
-  if (options.dry_run || !target.local) return report;
+  const [id, name] = [randomUUID(), basename(path)];
+  const note = (status: string, more?: object): Promise<unknown> =>
+    api('PUT', `/imports/${id}`, { source, file: name, options, status, ...more });
+  const store = apiSink(api);
+  let hasBegun = false;
+  const sink: Sink = async (staged) => {
+    await note('running');
+    hasBegun = true;
+    return store(staged);
+  };
+  const { replaces, withdraw_opt_outs } = named;
+  const report = await importFile(
+    { name, path },
+    {
+      ...{ tenant, settings, source, options, sink, run: id, now: () => new Date(), onProgress: bar.show },
+      compare: compareByApi(target, api),
+      findOverlap: (digest) =>
+        api<Overlap>('POST', `/sources/${encodeURIComponent(source)}/import-overlaps`, { digest, replaces }).catch(
+          // A dry run needs no stack, and no more than a viewer's token.
+          (error) => (options.dry_run && error.code !== 'unknown_import' ? undefined : Promise.reject(error)),
+        ),
+      async onStored(stored, { counts, totals }) {
+        await note('succeeded', { ...stored, tally: { counts, totals }, withdraw_opt_outs });
+      },
+    },
+  ).catch(async (error) => {
+    if (hasBegun) await note('failed').catch(() => {});
+    throw error;
+  });
+  if (options.dry_run) return report;
+  if (!target.local) return { ...report, id };
+
 
   bar.say('Loading...');
   // The records are safe by now, so a flush that fails is no failure of the import.
-  const after = await api('POST', '/flush', { source }).then(accounts, () => undefined);
-  if (!after || after.pending > 0 || before?.pending) return report;
-  const added = (outcome: 'loaded' | 'duplicate'): number => after[outcome] - (before?.[outcome] ?? 0);
-  return { ...report, loaded: { new: added('loaded'), duplicate: added('duplicate') } };
+  const { records } = await api('POST', '/flush', { source }).then(
+    () => api<ImportSummary>('GET', `/imports/${id}`),
+    () => ({ records: undefined }),
+  );
+  return {
+    ...report,
+    id,
+    ...(records?.pending === 0 && { loaded: { new: records.loaded, duplicate: records.duplicate } }),
+  };
 }

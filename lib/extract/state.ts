@@ -33,11 +33,26 @@ export async function readState(
 ): Promise<SavedState | undefined> {
   for await (const key of journal.list(prefixOf(tenant, source), { pageSize: run ? undefined : 1 })) {
     if (run && !key.endsWith(`_${run}.json`)) continue;
-    const { v, ...saved } = JSON.parse((await readObject(journal, key)).toString());
-    if (v !== 1) throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);
-    return saved;
+    return readStateAt(journal, key);
   }
   return undefined;
+}
+
+/** Newest first. */
+export async function listStates(
+  journal: Bucket,
+  tenant: string,
+  source: string,
+): Promise<{ key: string; run: string }[]> {
+  const prefix = prefixOf(tenant, source);
+  const keys = await Array.fromAsync(journal.list(prefix));
+  return keys.map((key) => ({ key, run: key.slice(prefix.length).replace(/^\d+_|\.json$/g, '') }));
+}
+
+export async function readStateAt(journal: Bucket, key: string): Promise<SavedState> {
+  const { v, ...saved } = JSON.parse((await readObject(journal, key)).toString());
+  if (v !== 1) throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);
+  return saved;
 }
 
 async function* firstKey(journal: Bucket, prefix: string): AsyncGenerator<string> {

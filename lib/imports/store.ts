@@ -1,4 +1,5 @@
 import type { Queryable } from '../db/database.ts';
+import type { Fix } from '../files/fixes.ts';
 import type { Headings } from './form.ts';
 import type { ImportOptions } from './options.ts';
 import type { Report } from './report.ts';
@@ -9,25 +10,35 @@ export interface Upload {
   source: string;
   file: string;
   status: 'awaiting_upload' | 'queued' | 'running' | 'previewed' | 'succeeded' | 'failed' | 'expired';
-  options: ImportOptions;
+  options: ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
   /** `headings` may be a row of data, so they are kept where expiry and erasure already clear. */
   report: (Report & { headings?: Headings[] }) | null;
-  error: { code: string; message: string; headings?: Headings[] } | null;
+  error: { code: string; message: string; fixes?: Fix[]; headings?: Headings[] } | null;
   created_at: string;
 }
 
-export interface ImportSummary extends Pick<Upload, 'id' | 'source' | 'file' | 'status' | 'created_at'> {
-  counts: Report['counts'] | null;
-  totals: Report['totals'] | null;
-  error: { code: string; message: string } | null;
+type Tally = Pick<Report, 'counts' | 'totals'>;
+
+/** The command's have a row too, with a `tally` and no report. */
+export interface StoredImport extends Upload {
+  /** What the names of its raw files begin with. */
+  run: string;
+  attempts: number;
+  tally: Tally | null;
 }
 
-const COLUMNS = 'id, source, file, status, options, report, error, created_at';
+const COLUMNS =
+  'id, source, file, status, options, report, error, created_at, coalesce(run, id) as run, attempts, tally';
 /** Longer than a Lambda lives. */
 const OVERDUE_MS = 20 * 60_000;
 const TIMED_OUT = {
   code: 'timed_out',
   message: 'It did not end within 15 minutes. Start it again, split the file, or use the command: tributary import',
+};
+
+const INTERRUPTED = {
+  code: 'interrupted',
+  message: 'The command stopped before the end of the file. Run it again for the rest, or undo what it stored.',
 };
 
 export function uploadKey(tenant: string, id: string): string {
@@ -46,40 +57,59 @@ export async function addUpload(
   );
 }
 
-export async function findUpload(db: Queryable, tenant: string, id: string, now: Date): Promise<Upload | undefined> {
+/** Says false if the id is an upload's, or another tenant's. A command's import has no upload to clear. */
+export async function noteCommandImport(
+  db: Queryable,
+  tenant: string,
+  given: Pick<Upload, 'id' | 'source' | 'file' | 'options'> & { digest?: string; tally?: Tally },
+  now: Date,
+  status: Upload['status'],
+): Promise<boolean> {
+  const { id, source, file, options, digest, tally } = given;
+  const noted = await db.query(
+    `insert into tributary.imports as known
+       (id, tenant, source, file, options, digest, tally, status, error, is_cleared, created_at, updated_at)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, true, $10, $10)
+     on conflict (id) do update set (digest, tally, status, error, updated_at) = ($6, $7, $8, $9, $10)
+     where known.tenant = $2 and known.is_cleared and known.report is null returning id`,
+    [id, tenant, source, file, options, digest, tally, status, status === 'failed' ? INTERRUPTED : null, now],
+  );
+  return noted.length > 0;
+}
+
+export async function findImport(
+  db: Queryable,
+  tenant: string,
+  id: string,
+  now: Date,
+): Promise<StoredImport | undefined> {
   await failOverdue(db, tenant, now);
-  return (
-    await db.query<Upload>(`select ${COLUMNS} from tributary.imports where tenant = $1 and id = $2`, [tenant, id])
-  )[0];
+  const query = `select ${COLUMNS} from tributary.imports where tenant = $1 and id = $2`;
+  return (await db.query<StoredImport>(query, [tenant, id]))[0];
 }
 
 /** Newest first. */
-export async function listUploads(
+export async function listImports(
   db: Queryable,
   tenant: string,
   { source, before, limit }: { source?: string; before?: [created_at: string, id: string]; limit: number },
   now: Date,
-): Promise<ImportSummary[]> {
+): Promise<StoredImport[]> {
   await failOverdue(db, tenant, now);
-  const uploads = await db.query<Upload>(
+  return db.query<StoredImport>(
     `select ${COLUMNS} from tributary.imports
      where tenant = $1 and source = coalesce($2, source) and (created_at, id) < ($3::timestamptz, $4)
      order by created_at desc, id desc limit $5`,
     [tenant, source, ...(before ?? ['infinity', '']), limit],
   );
-  return uploads.map(({ options: _, report, error, ...upload }) => ({
-    ...upload,
-    counts: report?.counts ?? null,
-    totals: report?.totals ?? null,
-    error: error && { code: error.code, message: error.message },
-  }));
 }
 
+/** The command may take any time, but says that it is running with each raw file. */
 async function failOverdue(db: Queryable, tenant: string, now: Date): Promise<void> {
   await db.query(
-    `update tributary.imports set (status, error) = ('failed', $2)
-     where tenant = $1 and status in ('queued', 'running') and updated_at < $3`,
-    [tenant, TIMED_OUT, new Date(now.getTime() - OVERDUE_MS)],
+    `update tributary.imports set (status, error) = ('failed', case when is_cleared then $3::json else $2::json end)
+     where tenant = $1 and status in ('queued', 'running') and updated_at < $4`,
+    [tenant, TIMED_OUT, INTERRUPTED, new Date(now.getTime() - OVERDUE_MS)],
   );
 }
 
@@ -87,13 +117,14 @@ async function failOverdue(db: Queryable, tenant: string, now: Date): Promise<vo
 export async function advance(
   db: Queryable,
   { tenant, id, from }: { tenant: string; id: string; from: Upload['status'][] },
-  { status, options, report, error }: Pick<Upload, 'status'> & Partial<Upload>,
+  { status, options, report, error, digest }: Pick<Upload, 'status'> & Partial<Upload> & { digest?: string },
   now: Date,
-): Promise<Upload | undefined> {
-  const [upload] = await db.query<Upload>(
-    `update tributary.imports set (status, options, report, error, updated_at) = ($4, coalesce($5, options), $6, $7, $8)
+): Promise<StoredImport | undefined> {
+  const [upload] = await db.query<StoredImport>(
+    `update tributary.imports set (status, options, report, error, digest, updated_at) = ($4, coalesce($5, options), $6, $7, $8, $9),
+       attempts = attempts + ($4 = 'running')::int
      where tenant = $1 and id = $2 and status = any($3) returning ${COLUMNS}`,
-    [tenant, id, from, status, options, report, error, now],
+    [tenant, id, from, status, options, report, error, digest, now],
   );
   return upload;
 }

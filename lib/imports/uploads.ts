@@ -1,22 +1,23 @@
 import { mkdtempDisposable } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { download } from '../aws/bucket.ts';
 import type { EventDetail } from '../aws/bus.ts';
 import { bucketSink } from '../bulk/sink.ts';
 import { describeError, TributaryError } from '../errors.ts';
+import { fixesOf } from '../files/fixes.ts';
 import type { Platform } from '../platform.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { recordRun } from '../runs/record.ts';
 import { DAY_MS } from '../values/time.ts';
-import { guessHeadings, type Headings } from './form.ts';
+import { findOverlap } from './corrections/overlap.ts';
+import { saveCorrections } from './corrections/save.ts';
+import type { Headings } from './form.ts';
 import { importFile } from './import-file.ts';
 import { compareSample } from './preview/run-trial.ts';
-import type { Sample } from './preview/sample.ts';
 import { advance, uploadKey } from './store.ts';
 
-type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' | 'raw'>;
+type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' | 'raw' | 'journal' | 'bus'>;
 
 /** Previews or imports an uploaded file, if it is still waiting for that. */
 export async function importUpload(
@@ -27,14 +28,12 @@ export async function importUpload(
   const id = String(import_id);
   const upload = await advance(db, { tenant, id, from: ['queued'] }, { status: 'running' }, now());
   if (!upload) return;
-  const { source, options, file: name } = upload;
+  const { source, file: name } = upload;
+  const { replaces, withdraw_opt_outs = false, ...options } = upload.options;
   const key = uploadKey(tenant, id);
   const running = { tenant, id, from: [upload.status] };
-  const headings: Headings[] = [];
-  function onHeader(file: string, columns: string[]): void {
-    if (!headings.some((seen) => isDeepStrictEqual(seen.columns, columns)))
-      headings.push(guessHeadings(file, columns, options));
-  }
+  let headings: Headings[] = [];
+  let digest: string | undefined;
 
   await recordRun(platform, tenant, 'import', async (run) => {
     try {
@@ -42,17 +41,32 @@ export async function importUpload(
       await using folder = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
       const path = join(folder.path, 'upload');
       await download(spool, key, path);
-      const job = { tenant, settings: tenantOf(project, tenant), source, options, now, run: correlation_id };
-      const compare = (sample: Sample) => compareSample(platform, tenant, sample);
-      const report = await importFile({ name, path }, { ...job, onHeader, compare, sink: bucketSink(raw, now) });
+      const report = await importFile(
+        { name, path },
+        {
+          ...{ tenant, settings: tenantOf(project, tenant), source, options, now, sink: bucketSink(raw, now) },
+          // An attempt that failed may have stored files, whose names this one must not take.
+          run: `${id}-${upload.attempts}`,
+          compare: (sample) => compareSample(platform, tenant, sample),
+          onHeadings(all) {
+            headings = all;
+          },
+          findOverlap: (digest) => findOverlap(platform, tenant, { id, source, digest, replaces }),
+          onStored(stored) {
+            digest = stored.digest;
+            return saveCorrections(platform, tenant, { id, files: stored.files }, { ...stored, withdraw_opt_outs });
+          },
+        },
+      );
       Object.assign(run, { counts: report.counts, outputs: report.raw_files });
       if (report.dry_run) await advance(db, running, { status: 'previewed', report: { ...report, headings } }, now());
-      else await advance(db, running, { status: 'succeeded', report }, now());
+      else await advance(db, running, { status: 'succeeded', report, digest }, now());
       if (!report.dry_run) await spool.remove([key]);
     } catch (cause) {
       const error = {
         code: cause instanceof TributaryError ? cause.code : 'import_failed',
         message: describeError(cause),
+        fixes: fixesOf(cause),
         headings,
       };
       await advance(db, running, { status: 'failed', error }, now());

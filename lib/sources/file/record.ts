@@ -17,12 +17,13 @@ export interface FileRecord {
   repeat: number;
 }
 
-export function toRaw({ file, layout, reading, rows, repeat }: FileRecord): BulkRecord {
+/** `digest` is the whole import's. It is read back only when a lost database is restored. */
+export function toRaw({ file, layout, reading, rows, repeat }: FileRecord, digest?: string): BulkRecord {
   const lines = rows.map(({ line }) => line).join();
   return {
     stream: layout,
     topic: layout,
-    headers: { file, lines, repeat: String(repeat), reading: JSON.stringify(reading) },
+    headers: { file, lines, repeat: String(repeat), reading: JSON.stringify(reading), ...(digest && { digest }) },
     body: JSON.stringify({ rows: rows.map(({ cells }) => cells) }),
   };
 }

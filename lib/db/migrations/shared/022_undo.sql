@@ -26,7 +26,9 @@ alter table imports
   -- What the names of its raw files begin with, where that is not its id.
   add column run text collate "C",
   add column attempts integer not null default 0,
-  -- Of the file and of how it was read. See lib/imports/digest.ts.
-  add column digest text;
+  -- Of the file and of how it was read. See lib/imports/corrections/digest.ts.
+  add column digest text,
+  -- The counts and totals of one that the command made, which keeps its report to itself.
+  add column tally json;
 update imports set run = substring(report -> 'raw_files' ->> 0 from '_batch_([^_]+)-\d{6}\.ndjson\.gz$');
 create index on imports (tenant, created_at);
