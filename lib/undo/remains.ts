@@ -13,7 +13,7 @@ const OPT_OUTS = `
         identifier := held.type || ':' || held.value)
       for held in coalesce(identifiers::${CLEAN_COLUMNS.identifiers}, [])
       if held.subject = stated.subject and held.value is not null and coalesce(stated.address, stated.identifier) is null]
-    for stated in consents::${CLEAN_COLUMNS.consents} if stated.state in ('unsubscribed', 'redacted')])`;
+    for stated in (consents::${CLEAN_COLUMNS.consents}) if stated.state in ('unsubscribed', 'redacted')])`;
 
 export function isUndone(takenBack: TakenBack | null | undefined): boolean {
   return takenBack === 'all' || takenBack === 'all_but_opt_outs';

@@ -1,0 +1,312 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { updateSegments } from '../../lib/segments/membership.ts';
+import { runCleanJob } from '../../lib/transform/clean.ts';
+import { mergeTenant } from '../../lib/transform/merge.ts';
+import { queueUnsettled } from '../../lib/undo/files.ts';
+import { erase, scan } from '../privacy/erasing.ts';
+import { tablesOf } from '../support/histories.ts';
+import { startReceiver } from '../support/receiver.ts';
+import { newTenant, SECRETS } from '../support/tenant.ts';
+import { useServices } from '../support/use-services.ts';
+import { customer, day, order } from '../support/webhooks.ts';
+import { accounts, csv, load, requestUndo, SETTINGS, store, undo } from './undoing.ts';
+
+const services = useServices();
+const totals = async (tenant) => (await tenant.rows('orders')).map(({ total }) => Number(total)).sort();
+const orderAt = (total) => csv('order_id,email,date,total', `1,ann@example.com,2026-03-01,${total}`);
+const statuses = async (tenant) => (await tenant.get('/imports')).imports.map(({ status }) => status);
+
+test('an undo takes back orders, traits, identifiers, consent and merges, also for a rebuild, a rollback and a restore', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await tenant.load(order(1, 'ann@example.com', '10.00'), customer(2, { phone: '+14155550102', first_name: 'Bo' }));
+  await tenant.rebuild();
+  const [before, profiles] = [await tablesOf(tenant), await tenant.rows('profiles')];
+
+  const people = await store(tenant, csv('email,phone,region,email_consent', 'ann@example.com,+14155550102,CA,yes'));
+  const orders = await load(
+    tenant,
+    csv('email,date,total', 'ann@example.com,2026-03-01,45', 'cy@example.com,2026-03-01,5', 'x,y,z'),
+    { file: 'orders.csv' },
+  );
+  expect(await tenant.profile('ann@example.com')).toMatchObject({ total_spent: '55.00', email_consent: 'subscribed' });
+  await tenant.rebuild();
+  expect(await tenant.get(`/imports/${orders.id}/undo`)).toMatchObject({
+    effects: { people: { removed: 1, changed: 1 }, orders: { removed: 2, changed: 0 }, spent: '50.00', opt_outs: 0 },
+  });
+
+  expect(await requestUndo(tenant, people)).toMatchObject({ status: 'undoing' });
+  await undo(tenant, orders);
+  async function expectUndone(one) {
+    expect(await tablesOf(one)).toEqual(before);
+    expect(await one.rows('profiles')).toEqual(profiles);
+    expect(await accounts(one)).toEqual({ loaded: 2, ignored: 4 });
+    expect((await one.get('/dead-letters')).dead_letters).toEqual([]);
+    expect((await one.get('/imports')).imports).toMatchObject([
+      { id: orders.id, file: 'orders.csv', status: 'undone', records: { received: 3, ignored: 3 } },
+      { id: people.id, status: 'undone' },
+    ]);
+  }
+  await expectUndone(tenant);
+  expect((await tenant.get('/status')).sources.files.reasons).toEqual({ ignored: { undone: 4 } });
+  await expectUndone(await tenant.restored());
+  await tenant.rebuild({ path: '/rollbacks' });
+  await expectUndone(tenant);
+  await tenant.rebuild();
+  await expectUndone(tenant);
+});
+
+test('an undo that is asked for at any step of a rebuild is in its result', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const imports = [];
+  for (const id of [1, 2, 3, 4, 5]) imports.push(await store(tenant, orderAt(id).replace('\n1,', `\n${id},`)));
+  await tenant.load();
+  const between = () => imports.length > 1 && undo(tenant, imports.pop());
+  expect(await tenant.rebuild({ between, force: true })).toMatchObject({ status: 'succeeded' });
+  expect(imports.length).toBeLessThan(3);
+  expect(await totals(tenant)).toEqual(imports.map((_, at) => at + 1));
+});
+
+test('the latest import stands, even when it returns to an earlier value, and an unchanged file is a duplicate', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const tier = (value) => csv('id,tier', `7,${value}`);
+  const imports = [];
+  for (const [total, value] of [
+    ['45.00', 'low'],
+    ['4500', 'high'],
+    ['45.00', 'low'],
+  ]) {
+    imports.push(await store(tenant, orderAt(total)));
+    await load(tenant, tier(value));
+    expect([await totals(tenant), (await tenant.profile({ user_id: '7' })).traits.tier]).toEqual([
+      [Number(total)],
+      value,
+    ]);
+  }
+  const tables = await tablesOf(tenant);
+  await store(tenant, orderAt('45.00'));
+  await load(tenant, tier('low'));
+  expect(await accounts(tenant)).toEqual({ loaded: 6, duplicate: 2 });
+  expect(await tablesOf(tenant)).toEqual(tables);
+  await tenant.rebuild();
+  expect(await tablesOf(tenant)).toEqual(tables);
+
+  // The duplicate takes over, so the order never goes back to 4500.
+  await undo(tenant, imports[2]);
+  expect([await totals(tenant), await accounts(tenant)]).toEqual([[45], { loaded: 6, duplicate: 1, ignored: 1 }]);
+});
+
+test('a file with two rows for one customer is a duplicate again, and the row that is left in it then stands', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  for (const _ of [1, 2]) await load(tenant, csv('id,tier', '7,low', '7,high'));
+  expect(await accounts(tenant)).toEqual({ loaded: 2, duplicate: 2 });
+  await load(tenant, csv('id,tier', '7,low'));
+  expect((await tenant.profile({ user_id: '7' })).traits.tier).toBe('low');
+});
+
+test('a no that an import brought stays until that is confirmed too', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const yes = (id, email, date = day(1)) =>
+    customer(id, {
+      email,
+      updated_at: date,
+      email_marketing_consent: { state: 'subscribed', consent_updated_at: date },
+    });
+  const consents = async (one = tenant) =>
+    Promise.all(['ann', 'bo'].map(async (name) => (await one.profile(`${name}@example.com`))?.email_consent));
+  await tenant.load(yes(1, 'ann@example.com'));
+  const list = await load(
+    tenant,
+    csv('email,email_consent,city', 'ann@example.com,no,Oslo', 'bo@example.com,no,', 'cy@example.com,yes,'),
+  );
+  expect((await tenant.get(`/imports/${list.id}/undo`)).effects.opt_outs).toBe(2);
+
+  await undo(tenant, list);
+  expect([await consents(), await tenant.people()]).toEqual([['unsubscribed', undefined], ['1 ann@example.com']]);
+  expect((await tenant.profile('ann@example.com')).traits.city).toBeUndefined();
+  expect((await tenant.get(`/imports/${list.id}/undo`)).effects.opt_outs).toBe(2);
+  await tenant.load(yes(2, 'bo@example.com'));
+  await tenant.rebuild();
+  expect(await consents()).toEqual(['unsubscribed', 'unsubscribed']);
+
+  await undo(tenant, list, { withdraw_opt_outs: true });
+  await undo(tenant, list);
+  expect([await consents(), await consents(await tenant.restored())].flat()).toEqual(Array(4).fill('subscribed'));
+  expect(await accounts(tenant)).toEqual({ loaded: 2, ignored: 3 });
+});
+
+test('to undo a duplicate does not make its old no a new one', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const list = csv('email,email_consent', 'ann@example.com,no');
+  await load(tenant, list, { second: 0 });
+  const at = '2026-12-02T00:00:30.000Z';
+  const choice = { state: 'subscribed', consent_updated_at: at };
+  await tenant.load({
+    ...customer(1, { email: 'ann@example.com', updated_at: at, email_marketing_consent: choice }),
+    received_at: at,
+  });
+  await undo(tenant, await load(tenant, list, { second: 59 }));
+  expect((await tenant.profile('ann@example.com')).email_consent).toBe('subscribed');
+});
+
+test('someone keeps their id when the identifier that it was made for is taken back', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const list = await load(tenant, csv('customer_id,email', '42,ann@example.com'));
+  await tenant.load(order(1, 'ann@example.com', '10.00'));
+  const { id } = await tenant.profile('ann@example.com');
+  await undo(tenant, list);
+  expect(await tenant.people()).toEqual(['ann@example.com']);
+  for (const one of [tenant, await tenant.restored()]) expect((await one.profile('ann@example.com')).id).toBe(id);
+});
+
+const PEOPLE = csv(
+  'No,Mail,Postcode,Flag',
+  '1,a@example.com,1010,yes',
+  '2,b@example.com,1010,yes',
+  '3,c@example.com,2020,no',
+  '4,d@example.com,3030,yes',
+);
+const WRONG = { map: { customer_id: 'Postcode', sms_consent: '', region: 'Flag' } };
+const RIGHT = { map: { customer_id: 'No' } };
+const FOUR = ['1 a@example.com', '2 b@example.com', '3 c@example.com', '4 d@example.com'];
+
+test('the same file with another mapping replaces its earlier import, and undoing that brings the earlier one back', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const wrong = await load(tenant, PEOPLE, WRONG);
+  const [mixedUp, { id }] = [await tenant.people(), await tenant.profile('d@example.com')];
+  expect((await store(tenant, PEOPLE, { ...RIGHT, dry_run: true })).replaces).toMatchObject([{ id: wrong.id }]);
+  expect(await statuses(tenant)).toEqual(['succeeded']);
+
+  const right = await store(tenant, PEOPLE, RIGHT);
+  await tenant.merge();
+  expect([await tenant.people(), await statuses(tenant)]).toEqual([mixedUp, ['succeeded', 'undoing']]);
+  await tenant.load();
+  expect(await tenant.people()).toEqual(FOUR);
+  expect(await tenant.profile('d@example.com')).toMatchObject({
+    id,
+    traits: expect.not.objectContaining({ region: 'yes' }),
+  });
+  expect(await tenant.get(`/imports/${wrong.id}`)).toMatchObject({ status: 'undone', undo: { replaced_by: right.id } });
+
+  const { restores, version } = await tenant.get(`/imports/${right.id}/undo`);
+  expect(restores).toMatchObject([{ id: wrong.id }]);
+  const stale = await tenant.call('POST', `/imports/${right.id}/undo`, { body: { version: version - 1 } });
+  expect([stale.status, stale.body.error.code]).toEqual([409, 'version_conflict']);
+  await undo(tenant, right, { version });
+  expect([await tenant.people(), await statuses(tenant)]).toEqual([mixedUp, ['undone', 'succeeded']]);
+
+  const restored = await tenant.restored();
+  await load(restored, PEOPLE, RIGHT);
+  expect(await restored.people()).toEqual(FOUR);
+});
+
+test('orders that were imported with no id count once when it is mapped, unless both imports are to be kept', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const file = csv('Ref,email,date,total', 'A,ann@example.com,2026-03-01,5');
+  const first = await load(tenant, file);
+  const second = await load(tenant, file, { map: { order_id: 'Ref' } });
+  expect(await totals(tenant)).toEqual([5]);
+  await load(tenant, file, { replaces: [] });
+  expect(await totals(tenant)).toEqual([5, 5]);
+
+  await load(tenant, orderAt('lots'), { replaces: [second.id] });
+  expect(await totals(tenant)).toEqual([5, 5]);
+  await load(tenant, orderAt('7'), { replaces: [second.id] });
+  expect(await totals(tenant)).toEqual([5, 7]);
+  expect((await tenant.get(`/imports/${first.id}`)).status).toBe('undone');
+  await expect(store(tenant, file, { replaces: ['other'] })).rejects.toThrow('No earlier import has the id');
+});
+
+test('a rejected row leaves the dead letters when a mended file loads it, and no other does', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const orders = (...totals) =>
+    csv('order_id,email,date,total', ...totals.map((total, at) => `${at + 1},ann@example.com,2026-03-01,${total}`));
+  const people = (...emails) => csv('email,city', ...emails.map((email) => `${email},Oslo`));
+  await store(tenant, orders('5', 'lots', 'more'));
+  await load(tenant, people('ann@example.com', 'bo.example.com'));
+  expect((await accounts(tenant)).quarantined).toBe(3);
+
+  expect((await load(tenant, people('cy@example.com', 'di@example.com', 'ed@example.com'))).mends).toBeUndefined();
+  const mended = await load(tenant, orders('5', '6'));
+  expect([mended.mends, (await load(tenant, people('ann@example.com', 'bo@example.com'))).mends]).toEqual([1, 1]);
+  for (const one of [tenant, await tenant.restored()]) {
+    expect((await one.get('/dead-letters')).dead_letters).toHaveLength(1);
+    expect((await one.get('/status')).sources.files.reasons.ignored).toEqual({ mended: 2 });
+  }
+  await undo(tenant, mended);
+  expect([(await accounts(tenant)).quarantined, await totals(tenant)]).toEqual([2, [5]]);
+});
+
+test('a correction is not passed over while its file waits to be merged for another row that was mended', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await load(
+    tenant,
+    csv('order_id,email,date,total', '1,ann@example.com,2026-03-01,lots', '2,bo@example.com,2026-03-01,more'),
+  );
+  const { dead_letters } = await tenant.get('/dead-letters');
+  await store(tenant, orderAt('5'));
+  await queueUnsettled(tenant.platform.db, { tenant: tenant.name, lane: tenant.name });
+  const rows = [{ order_id: '2', email: 'bo@example.com', date: '2026-03-01', total: '6' }];
+  const { id, raw_key: key } = dead_letters[1];
+  await tenant.call('POST', `/dead-letters/${id}/replay`, { body: { body: JSON.stringify({ rows }) } });
+  await runCleanJob(tenant.platform, { tenant: tenant.name, key });
+  await tenant.load();
+  expect([await totals(tenant), await accounts(tenant)]).toEqual([[5, 6], { loaded: 2, ignored: 1 }]);
+});
+
+test('the brake holds what an undo removes, however many merges that takes', async () => {
+  const receiver = await startReceiver(SECRETS['env:APP']);
+  onTestFinished(receiver.stop);
+  const hook = { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['all'], consent: 'email' };
+  const tenant = await newTenant(services, {
+    sources: { files: { type: 'file', batch: { max_records: 2 } } },
+    segments: { all: { where: { field: 'total_spent', gte: 0 } } },
+    destinations: { hook: { ...hook, brake: { members: 3, percent: 30 } } },
+  });
+  const list = await load(
+    tenant,
+    csv('email,email_consent', ...[1, 2, 3, 4, 5, 6].map((n) => `p${n}@example.com,yes`)),
+  );
+  await tenant.activate();
+  expect(receiver.changes()).toHaveLength(6);
+
+  await requestUndo(tenant, list);
+  // Each file then goes alone, as those of a large import do.
+  const { db } = tenant.platform;
+  await db.query(`update tenant_${tenant.name}.files set state = 'cleaned', attempts = 1`);
+  for (const _ of [1, 2, 3]) {
+    await mergeTenant(tenant.platform, tenant.name, 0);
+    await db.query(`update tenant_${tenant.name}.stale_profiles set since = since - interval '1 hour'`);
+    await updateSegments(tenant.platform, { tenant: tenant.name, correlation_id: 'test' });
+    await tenant.activate();
+  }
+  expect([await tenant.people(), receiver.changes().length]).toEqual([[], 6]);
+  expect((await tenant.get('/destinations/hook')).audiences).toMatchObject([{ brake: { dropping: 6 } }]);
+});
+
+test('an erasure reaches a person who is only in an undone import, and one whose no was kept', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const list = (city) => csv('email,city,email_consent', `zelda@example.com,${city},no`, `yuri@example.com,${city},`);
+  const imports = [await load(tenant, list('Oslo')), await load(tenant, list('Bern'))];
+  await undo(tenant, imports[0]);
+  await erase(tenant, { email: 'yuri@example.com' });
+  await undo(tenant, imports[1]);
+  await erase(tenant, { email: 'zelda@example.com' });
+  expect(await scan(tenant, ['zelda', 'yuri'])).toEqual([]);
+  await undo(tenant, imports[1], { withdraw_opt_outs: true });
+  expect([await tenant.people(), await accounts(tenant)]).toEqual([
+    [],
+    expect.objectContaining({ ignored: expect.any(Number) }),
+  ]);
+});
+
+test('only an admin can undo, and only an import that has stored something', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const { id } = await load(tenant, orderAt('5'));
+  const upload = await tenant.call('POST', '/sources/files/imports', { body: { file: 'later.csv' } });
+  const codeOf = async (id, token) => (await tenant.call('POST', `/imports/${id}/undo`, { token })).body.error.code;
+  expect(await codeOf(id, SECRETS['env:VIEWER'])).toBe('forbidden');
+  expect([await codeOf(upload.body.id), await codeOf('other')]).toEqual(['nothing_to_undo', 'unknown_import']);
+  await tenant.platform.db.query('update tributary.tenants set revision = 0 where name = $1', [tenant.name]);
+  expect(await codeOf(id)).toBe('upgrading');
+  expect(await totals(tenant)).toEqual([5]);
+});
