@@ -1,11 +1,15 @@
 import type { VNode } from 'preact';
-import type { ImportSummary } from '../../lib/imports/store.ts';
-import { count } from '../format.ts';
+import type { ImportSummary } from '../../lib/imports/history.ts';
+import { count, counted } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
-import { State, When } from '../parts/marks.tsx';
+import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
-import { withQuery } from '../paths.ts';
+import { at, withQuery } from '../paths.ts';
+import { link } from '../shell/router.ts';
+import { isAdmin } from '../tenant.ts';
+import { UndoImport } from './undo-import.tsx';
+import { UndoState } from './undoing.tsx';
 
 export function Imports({ source }: { source: string }): VNode {
   return (
@@ -15,8 +19,8 @@ export function Imports({ source }: { source: string }): VNode {
         path={withQuery('/imports', { source })}
         of="imports"
         limit={5}
-        everySeconds={5}
-        empty={<Empty title="No file has been uploaded" />}
+        everySeconds={3}
+        empty={<Empty title="No file has been imported" />}
         columns={[
           [
             'File',
@@ -28,12 +32,54 @@ export function Imports({ source }: { source: string }): VNode {
             ),
             'wide',
           ],
-          ['Uploaded', ({ created_at }) => <When at={created_at} />],
-          ['Status', ({ status }) => <State is={status} />],
-          ['Accepted', ({ counts }) => count(counts?.accepted), 'number'],
-          ['Rejected', ({ counts }) => count(counts?.rejected), 'number'],
+          ['When', ({ created_at }) => <When at={created_at} />],
+          ['Status', (imported) => <Standing imported={imported} />],
+          ['Loaded', (imported) => countOf(imported, 'loaded'), 'number'],
+          ['Duplicates', (imported) => countOf(imported, 'duplicate'), 'number'],
+          ['Rejected', (imported) => countOf(imported, 'quarantined'), 'number'],
+          ['Put right', (imported) => <Remedies key={imported.id} imported={imported} />],
         ]}
       />
     </Card>
   );
+}
+
+function Standing({ imported: { status, undo, records } }: { imported: ImportSummary }): VNode {
+  if (undo) {
+    return (
+      <>
+        <UndoState undo={undo} />
+        {hasKeptOptOuts({ undo, records }) && <small>{counted(records.loaded, 'opt-out')} kept</small>}
+      </>
+    );
+  }
+  if (status !== 'succeeded') return <State is={status} />;
+  if (records.pending > 0) return <Badge tone="busy">{count(records.pending)} still loading</Badge>;
+  if (records.quarantined === 0) return <State is={status} />;
+  return records.quarantined === records.received ? (
+    <Badge tone="bad">All rejected</Badge>
+  ) : (
+    <Badge tone="warn">Some rejected</Badge>
+  );
+}
+
+function Remedies({ imported }: { imported: ImportSummary }): VNode | null {
+  const { id, source, status, records, undo } = imported;
+  if (records.received === 0 || status === 'queued' || status === 'running') return null;
+  if (undo) return hasKeptOptOuts(imported) ? <UndoImport imported={imported} /> : null;
+  return (
+    <div class="row">
+      <UndoImport imported={imported} />
+      {isAdmin() && <a href={link(at`/sources/${source}`, { replace: id })}>Import again with another mapping</a>}
+    </div>
+  );
+}
+
+function countOf({ records, undo }: ImportSummary, outcome: 'loaded' | 'duplicate' | 'quarantined'): string {
+  return count(records.received > 0 && undo?.status !== 'undone' ? records[outcome] : null);
+}
+
+/** They are all that is still loaded of an import that is undone. */
+function hasKeptOptOuts({ undo, records }: Pick<ImportSummary, 'undo' | 'records'>): boolean {
+  return undo?.status === 'undone' && records.loaded > 0;
 }

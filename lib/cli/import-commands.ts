@@ -46,7 +46,7 @@ async function runImport(
   file: string,
   named: { tenant?: string; source?: string; replaces?: string[]; withdraw_opt_outs?: boolean },
   options: ImportOptions,
-): Promise<Outcome & { id?: string }> {
+): Promise<Outcome> {
   const target = await findTarget().catch((error): Target => {
     if (options.dry_run && error.code === 'no_stack') return { url: '' };
     throw error;
@@ -100,7 +100,6 @@ async function runImport(
   });
   if (options.dry_run) return report;
   if (!target.local) return { ...report, id };
-
 
   bar.say('Loading...');
   // The records are safe by now, so a flush that fails is no failure of the import.

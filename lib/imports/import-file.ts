@@ -10,7 +10,7 @@ import { type FileRecord, toRaw } from '../sources/file/record.ts';
 import type { Line } from '../undo/standing.ts';
 import { digestOf } from './corrections/digest.ts';
 import { openMending } from './corrections/mending.ts';
-import type { Overlap, Replaced } from './corrections/overlap.ts';
+import type { Overlap } from './corrections/overlap.ts';
 import { fileSource } from './file-source.ts';
 import type { Headings } from './form.ts';
 import type { ImportOptions } from './options.ts';
@@ -45,10 +45,7 @@ export interface Import {
 }
 
 /** Turns a file, a folder or an archive into raw files. A dry run does all the same, and stores none of them. */
-export async function importFile(
-  given: DataFile,
-  job: Import,
-): Promise<Report & { raw_files: string[]; replaces?: Replaced[]; mends?: number }> {
+export async function importFile(given: DataFile, job: Import): Promise<Report & { raw_files: string[] }> {
   const { settings, source, options, onProgress, onHeadings } = job;
   const { batch, gate } = fileSource(settings, source);
   const counter = (stage: string, total?: number) => {
@@ -104,17 +101,14 @@ export async function importFile(
       .map(({ file, lines, message }) => `${file}:${lines[0]}: ${message}`);
     throw new TributaryError(error.code, [error.message, ...rejects].join('\n'));
   });
-  await preview.finish();
 
   // A file of which nothing could be read puts nothing right.
   const replaces = (report.counts.accepted > 0 && overlap?.replaces) || [];
   const mends = mending.mended(report.counts.records);
-  if (!report.dry_run)
-    await job.onStored?.({ digest, files: stored.files.length, replaces: replaces.map(({ id }) => id), mends }, report);
-  return {
-    ...report,
-    raw_files: report.dry_run ? [] : stored.files,
-    ...(replaces.length > 0 && { replaces }),
-    ...(mends.length > 0 && { mends: mends.length }),
-  };
+  if (replaces.length > 0) report.replaces = replaces;
+  if (mends.length > 0) report.mends = mends.length;
+  await preview.finish();
+  if (report.dry_run) return { ...report, raw_files: [] };
+  await job.onStored?.({ digest, files: stored.files.length, replaces: replaces.map(({ id }) => id), mends }, report);
+  return { ...report, raw_files: stored.files };
 }

@@ -5,6 +5,7 @@ import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 import type { Tenant } from '../project/schema.ts';
 import { type CheckResult, describeCheck, percent } from '../quality/checks.ts';
 import { objections } from '../quality/gate.ts';
+import { counted } from '../values/counted.ts';
 import { lookUp } from '../values/look-up.ts';
 
 /** The share of a source's records that a rebuild may stop loading without being asked twice. */
@@ -36,7 +37,9 @@ function findLosses({ sources }: Accounts, lostOf: (source: string) => number): 
   return Object.entries(sources).flatMap(([source, { records }]) => {
     const lost = lostOf(source);
     const share = lost / records.received;
-    return share > MOST_LOST ? `${source}: ${lost} records (${percent(share)}) would no longer be loaded.` : [];
+    return share > MOST_LOST
+      ? `${source}: ${counted(lost, 'record')} (${percent(share)}) would no longer be loaded.`
+      : [];
   });
 }
 

@@ -85,7 +85,10 @@ test('any sequence of imports and undos gives the tables that the remaining impo
   forHistories(14, async (history) => {
     const tenant = await newTenant(services, SETTINGS);
     // Its imports have the same ids, which one database would not allow.
-    const alone = await newTenant({ ...services, platform: { ...services.platform, db: await services.newDatabase() } }, SETTINGS);
+    const alone = await newTenant(
+      { ...services, platform: { ...services.platform, db: await services.newDatabase() } },
+      SETTINGS,
+    );
     const standing = await play(tenant, history, true);
     for (const [given, content] of standing) await store(alone, content, given);
     await alone.load(...WEBHOOKS);
