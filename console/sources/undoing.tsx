@@ -13,7 +13,7 @@ const WITHDRAW = 'withdraw_opt_outs';
 
 export function WithdrawOptOuts({ count }: { count?: number }): VNode {
   return (
-    <label class="check">
+    <label class="choice">
       <input type="checkbox" name={WITHDRAW} />
       <span>
         Also withdraw {count === undefined ? 'any opt-outs' : `the ${counted(count, 'opt-out')}`} that it brought.

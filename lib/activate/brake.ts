@@ -1,6 +1,7 @@
 import type { Queryable } from '../db/database.ts';
 import type { CommonSettings } from '../destinations/settings.ts';
 import { HttpError } from '../errors.ts';
+import { counted } from '../values/counted.ts';
 import type { Difference } from './difference.ts';
 import type { Place } from './state.ts';
 
@@ -53,5 +54,9 @@ export async function approveRemoval(
   );
   if (!brake) throw new HttpError(409, 'not_braked', 'No removal from this audience is waiting for approval.');
   if (brake.dropping <= atMost) return brake.dropping;
-  throw new HttpError(409, 'removal_grew', `It would now remove ${brake.dropping} members. Nothing was approved.`);
+  throw new HttpError(
+    409,
+    'removal_grew',
+    `It would now remove ${counted(brake.dropping, 'member')}. Nothing was approved.`,
+  );
 }

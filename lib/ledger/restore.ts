@@ -3,6 +3,7 @@ import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { log } from '../log.ts';
 import type { Platform } from '../platform.ts';
+import { restoreScores } from '../predict/after-restore.ts';
 import { SEGMENT_JOURNAL } from '../segments/saved.ts';
 import { SOURCE_JOURNAL } from '../sources/retired.ts';
 import { SUPPRESSION_JOURNAL } from '../suppressions/journal.ts';
@@ -10,7 +11,7 @@ import { cleanKeyPrefix, rebuildOf } from '../transform/clean-format.ts';
 
 // While a lost database is refilled from S3 its segments are incomplete, and would seem to have lost their members.
 
-type Restoring = Pick<Platform, 'db' | 'processed'>;
+type Restoring = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
 
 /** These can have entries before any record has come. */
 const EARLY_JOURNALS = [SEGMENT_JOURNAL, SOURCE_JOURNAL, SUPPRESSION_JOURNAL, 'locales'];
@@ -38,13 +39,15 @@ export async function isRestoring(db: Queryable, tenant: string): Promise<boolea
  * from before yesterday that is copied in later. The restore waits for that to be loaded and for its segments, and not
  * for new traffic, which may never pause. Nor does it wait for a parked file, which has an alert of its own.
  */
-export async function endRestoreIfDone({ db, processed }: Restoring, tenant: string): Promise<void> {
+export async function endRestoreIfDone(platform: Restoring, tenant: string): Promise<void> {
+  const { db } = platform;
   await db.query(
     `update tributary.tenants set restores_through = (select coalesce(max(id), 0) from ${viewsOf(tenant)}.files)
      where name = $1 and is_restoring and restores_through is null`,
     [tenant],
   );
-  if (!(await isHistoryLoaded(db, tenant)) || (await keepEarlierCleanFiles({ db, processed }, tenant))) return;
+  if (!(await isHistoryLoaded(db, tenant)) || (await keepEarlierCleanFiles(platform, tenant))) return;
+  if (!(await restoreScores(platform, tenant))) return;
   await db.query('update tributary.tenants set is_restoring = false where name = $1', [tenant]);
 }
 
