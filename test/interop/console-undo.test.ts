@@ -1,0 +1,91 @@
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { barriers, launchBrowser, openTab } from '../console/browser.ts';
+import { drive } from '../console/driving.ts';
+import { newTap } from '../extract/tap.ts';
+import { removeScratch, scratchFile } from '../support/scratch.ts';
+import { runStack } from '../support/stack.ts';
+import { SECRETS } from '../support/tenant.ts';
+
+// The tests share one tenant, which starts empty.
+const ORDERS = `order_id,email,date,total,unsubscribed
+1,ann@example.com,2026-03-01,4500,
+2,bo@example.com,2026-03-02,20.50,yes
+3,cy@example.com,2026-03-03,plenty,
+`;
+const PEOPLE = 'No,Mail,Postcode\n1,a@example.com,1010\n2,b@example.com,1010\n3,c@example.com,2020\n4,d@example.com,3030\n';
+let stack;
+let browser;
+let page;
+let user;
+
+beforeAll(async () => {
+  const club = { type: 'singer', extract: { tap: newTap().path, settings: { plan: [{ rows: 2 }] } } };
+  const acme = { country: 'GB', currency: 'GBP', sources: { files: { type: 'file' }, club } };
+  const config = { api: { tokens: [{ role: 'admin', secret: 'env:ADMIN' }] }, tenants: { acme } };
+  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
+  page = await openTab(browser);
+  user = drive(page);
+  await page.goto(`${stack.url}/#/?token=${SECRETS['env:ADMIN']}`);
+});
+
+afterEach(async ({ task }) => {
+  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
+  expect(await barriers(page)).toEqual([]);
+  expect(page.faults.splice(0)).toEqual([]);
+});
+
+afterAll(async () => {
+  await Promise.all([browser.close(), stack.stop()]);
+  removeScratch();
+});
+
+const status = async () => (await stack.api('GET', '/status')).body;
+const dialogText = () => page.getByRole('dialog').innerText();
+
+async function openSource(name) {
+  await user.open('Sources');
+  await user.open(name);
+}
+
+test("the command's import is listed, and a button takes it back, its opt-out only when that is confirmed", async () => {
+  await stack.cli('import', scratchFile('orders.csv', ORDERS));
+  await openSource('files');
+  await user.shows('Some rejected');
+  await user.click('Undo');
+  await user.shows('2 orders will be removed, with £4,520.50 spent.');
+  expect(await dialogText()).toMatch(/2 people will be removed.*1 rejected row will leave.*Also withdraw the 1 opt-out/s);
+  expect(await barriers(page)).toEqual([]);
+  await user.confirm('Undo the import');
+  await user.shows('1 opt-out kept');
+  expect(await status()).toMatchObject({ profiles: 0, orders: 0, records: { received: 3, loaded: 1, ignored: 2 } });
+
+  await user.click('Withdraw opt-outs');
+  await user.shows('1 opt-out will no longer count.');
+  await user.confirm('Withdraw them');
+  await page.getByText('1 opt-out kept').waitFor({ state: 'detached' });
+  await page.getByText('Undone', { exact: true }).waitFor();
+  expect((await status()).records).toMatchObject({ received: 3, ignored: 3 });
+});
+
+test('an import is made again with another mapping, and the command takes that back', async () => {
+  const file = scratchFile('people.csv', PEOPLE);
+  await stack.cli('import', file, '--map', 'customer_id=Postcode');
+  expect((await status()).profiles).toBe(3);
+  await user.open('Import again with another mapping');
+  await page.locator('input[type=file]').first().setInputFiles(file);
+  await page.getByLabel('Customer ID', { exact: true }).selectOption('No');
+  await user.shows('CHANGEME');
+});
+
+test('an extraction run is taken back', async () => {
+  await openSource('club');
+  await user.click('Run now');
+  await user.click('Undo');
+  expect(await dialogText()).toContain('Its 2 records will no longer count.');
+  await user.confirm('Undo the extraction');
+  await page.getByText('Undone', { exact: true }).waitFor();
+  await stack.api('POST', '/flush');
+  expect((await status()).sources.club.reasons).toEqual({ ignored: { undone: 2 } });
+  const [{ id }] = (await stack.api('GET', '/sources/club/extractions')).body.extractions;
+  expect((await stack.cli('extract', '--source', 'club', '--undo', id)).stdout).toContain(`Extraction ${id} is undone.`);
+});
