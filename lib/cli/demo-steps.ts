@@ -9,6 +9,7 @@ import { DEMO_TENANT } from '../demo/setup.ts';
 import type { Shop } from '../demo/shop/index.ts';
 import type { ShopRecord } from '../demo/shop/records.ts';
 import { TributaryError } from '../errors.ts';
+import type { ImportOptions } from '../imports/options.ts';
 import { FULL_FILE } from '../ingest/envelope.ts';
 import { runTarget } from '../singer/target.ts';
 import { signStripe } from '../sources/stripe/signature.ts';
@@ -45,6 +46,8 @@ export function demoSteps(target: Target, { history, recent, tasting }: Shop, st
     'Cleaning it, and working out who is who': [flush],
     'Sending a CSV file and the latest webhooks: some late, one twice, a few broken': [
       ...requests(target, recent),
+      // First with a wrong mapping, which the second import takes back.
+      () => importCsv(api, 'tasting-evening.csv', tasting, { map: { city: 'Favourite tea' } }),
       () => importCsv(api, 'tasting-evening.csv', tasting),
       flush,
     ],
@@ -94,10 +97,10 @@ async function extract(api: Call['api']): Promise<void> {
 }
 
 /** As the console does it, so that it is in the list of imports. */
-async function importCsv(api: Call['api'], file: string, text: string): Promise<void> {
+async function importCsv(api: Call['api'], file: string, text: string, options: ImportOptions = {}): Promise<void> {
   const { id, upload } = await api<{ id: string; upload: Presigned }>('POST', '/sources/files/imports', { file });
   await fetch(upload.url, { method: 'PUT', headers: upload.headers, body: text });
-  await api('POST', `/imports/${id}/start`, {});
+  await api('POST', `/imports/${id}/start`, options);
   const { error } = await outcomeOf<ImportView>(api, `/imports/${id}`);
   if (error) throw new TributaryError('demo_failed', `The demo's ${file} was not imported. ${error.message}`);
 }

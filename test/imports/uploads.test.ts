@@ -68,7 +68,11 @@ test('a preview gives what a form needs to map the columns, even when it fails',
   const { tenant, run, poll } = await upload('Order No,Mail,When,Takings\n1,ann@example.com,2025-04-03,5');
   const columns = ['Order No', 'Mail', 'When', 'Takings'];
   const failed = await run({ dry_run: true });
-  expect(failed.error).toEqual({ code: 'unknown_layout', message: expect.stringContaining('no column for date'), fixes: expect.arrayContaining([{ option: 'map', field: 'date' }]) });
+  expect(failed.error).toEqual({
+    code: 'unknown_layout',
+    message: expect.stringContaining('no column for date'),
+    fixes: expect.arrayContaining([{ option: 'map', field: 'date' }]),
+  });
   expect(failed.form.files).toMatchObject([{ file: 'orders.csv', columns, kind: 'orders', layout: 'orders' }]);
   expect(failed.form.files[0].mappings.orders).toEqual({ order_id: 'Order No', email: 'Mail' });
   expect(failed.form.kinds.events.required).toContainEqual(['timestamp']);

@@ -12,7 +12,8 @@ const ORDERS = `order_id,email,date,total,unsubscribed
 2,bo@example.com,2026-03-02,20.50,yes
 3,cy@example.com,2026-03-03,plenty,
 `;
-const PEOPLE = 'No,Mail,Postcode\n1,a@example.com,1010\n2,b@example.com,1010\n3,c@example.com,2020\n4,d@example.com,3030\n';
+const PEOPLE =
+  'No,Mail,Postcode\n1,a@example.com,1010\n2,b@example.com,1010\n3,c@example.com,2020\n4,d@example.com,3030\n';
 let stack;
 let browser;
 let page;
@@ -53,7 +54,9 @@ test("the command's import is listed, and a button takes it back, its opt-out on
   await user.shows('Some rejected');
   await user.click('Undo');
   await user.shows('2 orders will be removed, with £4,520.50 spent.');
-  expect(await dialogText()).toMatch(/2 people will be removed.*1 rejected row will leave.*Also withdraw the 1 opt-out/s);
+  expect(await dialogText()).toMatch(
+    /2 people will be removed.*1 rejected row will leave.*Also withdraw the 1 opt-out/s,
+  );
   expect(await barriers(page)).toEqual([]);
   await user.confirm('Undo the import');
   await user.shows('1 opt-out kept');
@@ -87,5 +90,7 @@ test('an extraction run is taken back', async () => {
   await stack.api('POST', '/flush');
   expect((await status()).sources.club.reasons).toEqual({ ignored: { undone: 2 } });
   const [{ id }] = (await stack.api('GET', '/sources/club/extractions')).body.extractions;
-  expect((await stack.cli('extract', '--source', 'club', '--undo', id)).stdout).toContain(`Extraction ${id} is undone.`);
+  expect((await stack.cli('extract', '--source', 'club', '--undo', id)).stdout).toContain(
+    `Extraction ${id} is undone.`,
+  );
 });

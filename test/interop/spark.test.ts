@@ -13,6 +13,7 @@ import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { event, order } from '../support/webhooks.ts';
+import { csv, requestUndo, store, undo } from '../undo/undoing.ts';
 
 const services = useServices();
 const at = (name) => `${name}@example.com`;
@@ -26,7 +27,10 @@ const CRM_EVENTS = [
 
 /** Versions in any order, refunds, edits, disputes, refused merges, and an operator's merge and split. */
 async function seededTenant() {
-  const tenant = await newTenant(services, { ...HISTORY_SETTINGS, sources: { ...HISTORY_SETTINGS.sources, crm: CRM } });
+  const tenant = await newTenant(services, {
+    ...HISTORY_SETTINGS,
+    sources: { ...HISTORY_SETTINGS.sources, crm: CRM, files: { type: 'file' } },
+  });
   const webhooks = await fc.sample(anyWebhook, { seed: 1, numRuns: 300 });
   const random = seeded(1);
   const lives = Array.from({ length: 20 }, (_, index) => randomLife(random, 1001 + index));
@@ -39,6 +43,13 @@ async function seededTenant() {
   });
   const twice = { ...sent('created', subscription('twice')), id: 'twice', received_at: '2026-12-01T00:00:00.000Z' };
   await tenant.load(...webhooks.slice(0, 170), ...CRM_EVENTS, ...lives.flatMap(webhooksOf), twice, twice);
+
+  // An order that goes back to its first total, a duplicate, and two imports that are undone, one but for its no.
+  const imported = (total) => csv('order_id,email,date,total', `1,${at('gus')},2026-03-01,${total}`);
+  for (const total of ['45', '4500', '45', '45']) await store(tenant, imported(total));
+  await requestUndo(tenant, await store(tenant, imported('9')), { withdraw_opt_outs: true });
+  await undo(tenant, await store(tenant, csv('email,email_consent,city', `${at('gus')},no,Oslo`, `${at('hal')},yes,`)));
+  expect(await tenant.profile(at('gus'))).toMatchObject({ total_spent: '45.00', email_consent: 'unsubscribed' });
   return tenant;
 }
 
