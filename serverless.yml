@@ -178,7 +178,12 @@ functions:
       resources:
         SpoolBucket: [ListBucket]
         SpoolBucket/uploads/*: [GetObject, PutObject, DeleteObject]
-        RawBucket/*: [PutObject, AbortMultipartUpload]
+        # It reads the rejected rows that a file may mend, and notes which earlier imports it replaces.
+        RawBucket: [ListBucket]
+        RawBucket/*: [GetObject, PutObject, AbortMultipartUpload]
+        JournalBucket: [ListBucket]
+        JournalBucket/*/undos/*: [GetObject, PutObject]
+        EventBus: [PutEvents]
 
   export:
     handler: functions/export.handler
@@ -590,6 +595,7 @@ functions:
         JournalBucket/*/segments/*: [GetObject, PutObject]
         JournalBucket/*/saved-destinations/*: [GetObject, PutObject]
         JournalBucket/*/webhook-secrets/*: [PutObject]
+        JournalBucket/*/undos/*: [GetObject, PutObject]
         JournalBucket/*/answered-requests/*: [GetObject, PutObject]
         JournalBucket/*/erasures/*: [GetObject, PutObject]
         JournalBucket/*/erasure-plans/*: [GetObject]
@@ -622,6 +628,7 @@ functions:
         JournalBucket/*/segments/*: [GetObject]
         JournalBucket/*/saved-destinations/*: [GetObject]
         JournalBucket/*/answered-requests/*: [GetObject]
+        JournalBucket/*/undos/*: [GetObject]
         JournalBucket/*/erasures/*: [GetObject]
         JournalBucket/*/suppressions/*: [GetObject]
         JournalBucket/*/destinations/*: [GetObject]

@@ -8,6 +8,7 @@ import { log, withLogFields } from '../log.ts';
 import type { Platform } from '../platform.ts';
 import { hasNewWork } from '../privacy/erasure/due.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { withdrawAutomaticMerges } from '../undo/automatic-merges.ts';
 import { queueUnsettled } from '../undo/files.ts';
 import { cleanKey } from './clean-format.ts';
 import { type Merging, mergeFiles } from './merge-files.ts';
@@ -37,10 +38,9 @@ function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Pr
       correlation_id,
       files.map(({ key, rebuild }) => cleanKey(key, rebuild)),
     );
-    await withLogFields({ correlation_id, tenant }, () =>
-      mergeFiles(platform, session, { tenant, lane: tenant }, files, run),
-    );
     const detail = { tenant, correlation_id };
+    await withdrawAutomaticMerges(platform, session, detail, files);
+    await withLogFields(detail, () => mergeFiles(platform, session, { tenant, lane: tenant }, files, run));
     await addToOutbox(session, { type: 'profiles.changed', detail });
     if (await hasNewWork(session, tenant)) await addToOutbox(session, { type: 'erasure.requested', detail });
   }

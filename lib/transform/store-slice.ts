@@ -3,8 +3,8 @@ import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
 import { rowSubject } from '../tables/change.ts';
 import { spreadingOptOuts } from './common-marks.ts';
 import { arrivedKinds, factsToStore } from './fact-tables.ts';
-import { addNameWords, PHONE_PARTS } from './search-words.ts';
 import { storeImportRows } from './import-rows.ts';
+import { addNameWords, PHONE_PARTS } from './search-words.ts';
 import { type Engines, toPostgres } from './transfer.ts';
 import { filledTables, type Workspace } from './workspace.ts';
 

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { runMatching } from '../../lib/matching/search.ts';
 import { updateSegments } from '../../lib/segments/membership.ts';
 import { runCleanJob } from '../../lib/transform/clean.ts';
 import { mergeTenant } from '../../lib/transform/merge.ts';
@@ -8,7 +9,7 @@ import { tablesOf } from '../support/histories.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
-import { customer, day, order } from '../support/webhooks.ts';
+import { customer, day, event, order } from '../support/webhooks.ts';
 import { accounts, csv, load, requestUndo, SETTINGS, store, undo } from './undoing.ts';
 
 const services = useServices();
@@ -156,6 +157,25 @@ test('someone keeps their id when the identifier that it was made for is taken b
   await undo(tenant, list);
   expect(await tenant.people()).toEqual(['ann@example.com']);
   for (const one of [tenant, await tenant.restored()]) expect((await one.profile('ann@example.com')).id).toBe(id);
+});
+
+test('an automatic merge goes with the traits that it was made for, and one of other people stays', async () => {
+  const tenant = await newTenant(services, { ...SETTINGS, identity: { matching: { merge_above: 0.99 } } });
+  const person = (name, birth_date, address, postal_code) => ({ name, birth_date, address, postal_code });
+  const [nora, ivo] = [
+    person('Nora Whitlock', '1984-03-09', '14 Alder Street', 'LS6 2QT'),
+    person('Ivo Brandt', '1961-11-27', '3 Quay Road', 'BS1 4RW'),
+  ];
+  const known = { 'nora@a.example': nora, 'nora@b.example': {}, 'ivo@a.example': ivo, 'ivo@b.example': ivo };
+  await tenant.load(...Object.entries(known).map(([email, traits]) => event({ email, traits })));
+  const list = await load(tenant, csv(`email,${Object.keys(nora)}`, `nora@b.example,${Object.values(nora)}`));
+  await runMatching(tenant.platform, { tenant: tenant.name });
+  await tenant.merge();
+  expect(await tenant.people()).toEqual(['ivo@a.example ivo@b.example', 'nora@a.example nora@b.example']);
+
+  await undo(tenant, list);
+  for (const one of [tenant, await tenant.restored()])
+    expect(await one.people()).toEqual(['ivo@a.example ivo@b.example', 'nora@a.example', 'nora@b.example']);
 });
 
 const PEOPLE = csv(

@@ -106,6 +106,10 @@ async function forgetMentions(generation: Queryable): Promise<void> {
     select hash from (select hash from unmentioned union table named) as lost
     where not exists (select from mentions where hash = lost.hash and subject not like 'decision:%');
     analyze orphans;
+    -- An undo has taken over the mentions of the decision that it took back.
+    create temporary table naming_decisions on commit drop as
+    select unnest(array[number, undoes]) as number from decisions where number = any(array(
+      select substr(subject, 10)::int from mentions where hash in (table orphans) and subject like 'decision:%'));
     delete from mentions where hash in (table orphans);
     delete from file_identifiers where hash in (table orphans);
     delete from common_identifiers where hash in (table orphans)`);
@@ -122,7 +126,9 @@ async function removeProfiles(
 ): Promise<Pick<Plan, 'first_entry' | 'profile_ids'> & { profiles: number }> {
   const isOrphan = (identifier: string): string => `md5(${identifier})::uuid in (table orphans)`;
   const [touched] = await generation.query<Pick<Plan, 'first_entry'>>(
-    `select min(entry) as first_entry from profile_ids
+    // Somebody who was split off is named in the journal before their id is.
+    `select least(min(entry), (select min(entry) from decisions join naming_decisions using (number))) as first_entry
+     from profile_ids
      where id in (select unnest($1::text[])) or anchor_hash in (table orphans)
        or profile_id in (select profile_id from owners where subject in (select subject from changed))`,
     [plan.profile_ids],
@@ -157,7 +163,7 @@ async function removeProfiles(
     with members as (delete from decision_members where ${isOrphan('identifier')} returning decision)
     update decisions set note = null, match = null,
       profile_ids = array(select id from unnest(profile_ids) as id where id not in (table gone))
-    where number in (table members) or profile_ids && array(select id collate "default" from gone)`);
+    where number in (table members union table naming_decisions) or profile_ids && array(select id collate "default" from gone)`);
   const gone = await generation.query<{ id: string }>('table gone');
   return {
     first_entry: touched?.first_entry ?? null,
