@@ -70,14 +70,17 @@ test("the command's import is listed, and a button takes it back, its opt-out on
   expect((await status()).records).toMatchObject({ received: 3, ignored: 3 });
 });
 
-test('an import is made again with another mapping, and the command takes that back', async () => {
+test('the command replaces an import that had the wrong mapping, and takes that back', async () => {
   const file = scratchFile('people.csv', PEOPLE);
   await stack.cli('import', file, '--map', 'customer_id=Postcode');
+  const { id } = JSON.parse((await stack.cli('import', file, '--map', 'customer_id=No', '--json')).stdout);
+  await page.getByText('Replaced', { exact: true }).waitFor();
+  expect((await status()).profiles).toBe(4);
+
+  const { stdout } = await stack.cli('imports', 'undo', id);
+  expect(stdout).toMatch(/^Removed: .*\nCounts again: people.csv .*\npeople.csv is undone.\n$/s);
   expect((await status()).profiles).toBe(3);
-  await user.open('Import again with another mapping');
-  await page.locator('input[type=file]').first().setInputFiles(file);
-  await page.getByLabel('Customer ID', { exact: true }).selectOption('No');
-  await user.shows('CHANGEME');
+  expect((await stack.cli('imports')).stdout).toMatch(/people.csv +undone.*people.csv +succeeded.*orders.csv +undone/s);
 });
 
 test('an extraction run is taken back', async () => {
