@@ -9,7 +9,7 @@ import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { customer, day, order } from '../support/webhooks.ts';
 
 // The tests share one tenant and run in order.
-const LONG_NAME = 'Wolfeschlegelsteinhausenbergerdorff'.repeat(4);
+const LONG_NAME = `Wolfe${'schlegelsteinhausenbergerdorff'.repeat(4)}`;
 const NORA = { address1: '14 Alder Street', zip: '94107', city: 'Oakland' };
 let receiver;
 let stack;
