@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { HttpError } from '../errors.ts';
 import { normalizeIdentifier, typeNames } from '../identity/types.ts';
 import { findOrders } from '../profiles/orders.ts';
-import { currentId, findProfiles, type ProfileFilter } from '../profiles/read.ts';
+import { currentId, findProfiles } from '../profiles/read.ts';
+import { searchProfiles } from '../profiles/search-page.ts';
 import { readTimeline } from '../profiles/timeline.ts';
 import type { Tenant } from '../project/schema.ts';
 import { segmentNamed, tenantSegments } from '../segments/definitions.ts';
@@ -30,8 +31,7 @@ export const profileRoutes: Route[] = [
     role: 'viewer',
     summary: 'List the profiles, or find them by identifier, name or segment',
     query: profilesQueryOf,
-    async answer(request) {
-      const { db, tenant, settings, role, query } = request;
+    async answer({ db, tenant, settings, role, query }) {
       const { limit, cursor, segment, q, ...wanted } = query;
       if (segment) segmentNamed(await tenantSegments(db, tenant, settings), segment);
       const identifiers = Object.entries(wanted).map(([type, value]): [string, string] => [
@@ -39,8 +39,10 @@ export const profileRoutes: Route[] = [
         normalize(type, String(value), settings),
       ]);
       const filter = { identifiers, segment, after: cursor, withVersions: role === 'admin', limit: limit + 1 };
-      if (q) return searchProfiles(request, q, filter, limit);
-      const { items, next_cursor } = page(await findProfiles(db, tenant, settings, filter), limit, ({ id }) => id);
+      const found = q && (await searchProfiles(db, tenant, settings, { text: q, isMasked: role !== 'admin' }, filter));
+      const { items, next_cursor } = found
+        ? page(found.rows, limit, found.cursorOf)
+        : page(await findProfiles(db, tenant, settings, filter), limit, ({ id }) => id);
       return { profiles: items, next_cursor };
     },
   }),
@@ -85,28 +87,6 @@ export const profileRoutes: Route[] = [
     },
   }),
 ];
-
-/** Marks the cursor of a page that ends among those whom the search names outright. */
-const AMONG_NAMED = '=';
-
-/** Those whom the text names come first, or order 1001 would be lost among the phones that have those digits. */
-async function searchProfiles(
-  { db, tenant, settings, role }: ApiRequest,
-  text: string,
-  { after = AMONG_NAMED, ...filter }: ProfileFilter,
-  limit: number,
-): Promise<object> {
-  const search = { text, isMasked: role !== 'admin' };
-  const find = (part: Partial<ProfileFilter>): ReturnType<typeof findProfiles> =>
-    findProfiles(db, tenant, settings, { ...filter, ...part });
-  const isAmongNamed = after.startsWith(AMONG_NAMED);
-  const named = isAmongNamed ? await find({ named: search, after: after.slice(AMONG_NAMED.length) }) : [];
-  const rest = named.length > limit ? [] : await find({ resembling: search, after: isAmongNamed ? undefined : after });
-  const { items, next_cursor } = page([...named, ...rest], limit, (profile) =>
-    named.includes(profile) ? AMONG_NAMED + profile.id : profile.id,
-  );
-  return { profiles: items, next_cursor };
-}
 
 /** The profile that the path names. A retired id leads to the profile that it was merged into. */
 export async function profileIn(

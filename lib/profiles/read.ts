@@ -57,6 +57,8 @@ export interface ProfileFilter {
   withVersions?: boolean;
   segment?: string;
   after?: string;
+  /** The last id to consider. */
+  until?: string;
   limit: number;
 }
 
@@ -77,7 +79,7 @@ export async function findProfiles(
 ): Promise<(Profile | undefined)[]> {
   const views = viewsOf(tenant);
   const values: unknown[] = [];
-  const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ') || 'true';
+  const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ');
   const rows = await db.query<Row & { has_room: boolean }>(
     `select
        id, ${filter.withVersions ? `${versionOf(tenant, 'profiles.id')} as version,` : ''}
@@ -104,18 +106,21 @@ export async function findProfiles(
 function conditions(
   tenant: string,
   settings: Tenant,
-  { id, identifiers = [], named, resembling, segment, after }: ProfileFilter,
+  { id, identifiers = [], named, resembling, segment, after, until }: ProfileFilter,
   bind: (value: unknown) => string,
 ): string[] {
   const views = viewsOf(tenant);
+  const inRange =
+    [after && `id > ${bind(after)}`, until && `id <= ${bind(until)}`].filter(Boolean).join(' and ') || 'true';
   return [
     ...identifiers.map(([type, value]) => `id in (${holdersSql(tenant, type, value, bind)})`),
     id && `id = (select profile_id from ${views}.profile_ids where id = ${bind(id)})`,
     named && `id = any(array(${namedSql(tenant, settings, named, bind)}))`,
-    resembling && `id in (${resemblingSql(tenant, settings, resembling, bind)})`,
+    resembling &&
+      `id in (select id from (${resemblingSql(tenant, settings, resembling, bind)}) as found (id) where ${inRange})`,
     resembling && `(id in (${namedSql(tenant, settings, resembling, bind)})) is not true`,
     segment && `id in (select profile_id from ${views}.segment_members where segment = ${bind(segment)})`,
-    after && `id > ${bind(after)}`,
+    inRange,
   ].filter((condition): condition is string => Boolean(condition));
 }
 

@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
+import { viewsOf } from '../../lib/db/tenants.ts';
 import { erase, scan } from '../privacy/erasing.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
@@ -89,4 +90,18 @@ test('the name and the id from before a merge find the person, until they are er
   await erase(tenant, { profile_id: ids[0] });
   await erase(tenant, { email: 'p1@example.com' });
   expect(await scan(tenant, ['quarrington', 'obrien', '79460958'])).toEqual([]);
+});
+
+test('among many people, paging gives each match once, from the first stretch of ids and from the rest', async () => {
+  const large = await newTenant(services);
+  await large.platform.db.query(
+    `insert into ${viewsOf(large.name)}.profiles (id, traits, trait_origins, name_words, order_count, total_spent, net_sales,
+       orders_missing_rate, tier, email_consent, sms_consent)
+     select lpad(n::text, 5, '0'), '{}', '[]', case when n = any($1) then 'rare' else '' end::tsvector, 0, 0, 0, 0, '', '', ''
+     from generate_series(1, 10100) as n`,
+    [[5, 10_001, 10_002, 10_100]],
+  );
+  const { profiles, next_cursor } = await large.get('/profiles?q=rare&limit=3');
+  const rest = await large.get(`/profiles?q=rare&cursor=${next_cursor}`);
+  expect([...profiles, ...rest.profiles].map(({ id }) => Number(id))).toEqual([5, 10_001, 10_002, 10_100]);
 });
