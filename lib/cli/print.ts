@@ -28,8 +28,17 @@ export function profilesText(profiles: Profile[]): string {
   return table(
     ['id', 'name', 'email', 'orders', 'spent', 'segments'],
     profiles.map((profile) => {
-      const { id, traits, order_count, total_spent, currency, segments } = profile;
-      return [id, nameOf(profile), traits.email, order_count, `${total_spent} ${currency}`, segments.join(', ')];
+      const { id, traits, order_count, total_spent, currency, orders_missing_rate, segments } = profile;
+      const unrated =
+        orders_missing_rate > 0 ? ` (leaves out ${counted(orders_missing_rate, 'order')} with no rate)` : '';
+      return [
+        id,
+        nameOf(profile),
+        traits.email,
+        order_count,
+        `${total_spent} ${currency}${unrated}`,
+        segments.join(', '),
+      ];
     }),
   );
 }

@@ -90,7 +90,7 @@ export function addStackCommands(program: Command): void {
   stackCommand(
     paged(program.command('profiles'))
       .description('list profiles, or find one')
-      .option('-q, --q <text>', 'the start of a name or an identifier')
+      .option('-q, --q <text>', "the start of a name or an identifier, part of a phone, an order's number or an id")
       .option('--email <address>')
       .option('--phone <number>')
       .option('--user-id <id>')

@@ -9,6 +9,7 @@ import type { Platform } from '../platform.ts';
 import { erasuresUnderWay } from '../privacy/erasure/under-way.ts';
 import { tenantOf } from '../project/bundled.ts';
 import { type Run, recordRun } from '../runs/record.ts';
+import { isUndoing } from '../undo/files.ts';
 import { clusterMatches, findMatches, type Match } from './match.ts';
 import { matchFields, type ProfileRecord, readRecords } from './profile-records.ts';
 import { replaceQueue } from './queue.ts';
@@ -39,7 +40,7 @@ export async function runMatching(
 
 async function searchTenant(platform: Deciding, tenant: string, run: Run): Promise<void> {
   const { db, now } = platform;
-  if (await isRestoring(db, tenant)) return;
+  if ((await isRestoring(db, tenant)) || (await isUndoing(db, tenant))) return;
   const { identity } = tenantOf(platform.project, tenant);
   const { review_above, merge_above } = identity.matching;
   const fields = matchFields(identity);
