@@ -94,10 +94,6 @@ export function headingsOf(
   });
 }
 
-export function guessHeadings(file: string, columns: string[], options: ImportOptions): Headings {
-  return headingsOf([{ file, columns }], options, () => [])[0] as Headings;
-}
-
 function forEachKind<Value>(make: (layout: Layout) => Value): Record<Kind, Value> {
   const of = (kind: Kind): Value => make(LAYOUTS[kind] as Layout);
   return { customers: of('customers'), orders: of('orders'), events: of('events') };

@@ -31,7 +31,6 @@ export interface Planning {
   options: ImportOptions;
   scratch: string;
   onRow(): void;
-  onHeader?(file: string, columns: string[]): void;
   /** Told once, even if the import is then refused. Of files with the same columns, the first stands for all. */
   onHeadings?(headings: Headings[]): void;
 }
@@ -46,7 +45,6 @@ export async function planImport(files: DataFile[], planning: Planning): Promise
       all.push(await inspect(file, one, planning).catch((error) => Promise.reject(aboutFile(file.name, error))));
     }
   } finally {
-    for (const { file, columns } of seen) if (columns) planning.onHeader?.(file, columns);
     planning.onHeadings?.(
       headingsOf(seen, planning.options, (layout) => [...homesOf(layout, planning), planning.source]),
     );

@@ -62,6 +62,14 @@ test.each([
   ]);
 });
 
+test('a yes with no date is shown as undated, and still gives way to any no', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await importText(tenant, 'Email,Newsletter\nann@example.com,yes\nbo@example.com,yes');
+  await tenant.load(event({ email: 'bo@example.com', timestamp: day(1), traits: { consent: { email: false } } }));
+  expect((await tenant.profile('ann@example.com')).consents).toMatchObject([{ state: 'subscribed', chosen_at: null }]);
+  expect((await tenant.profile('bo@example.com')).email_consent).toBe('unsubscribed');
+});
+
 test('every column of opt-outs counts, and beats a yes unless that is dated later', async () => {
   const rows = ['yes,,,no', 'yes,,,yes', 'yes,2026-01-20,2026-01-20,no', 'yes,2026-01-21,2026-01-20,no'];
   const report = await preview(column('Newsletter,Consent Date,Unsubscribed At,Do Not Email', ...rows));
