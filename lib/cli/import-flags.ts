@@ -74,7 +74,10 @@ export function readFlags(flags: object): ImportOptions {
   ]);
   const result = validate(importOptions, Object.fromEntries(named));
   if (!result.problems) return result.value;
-  const sentences = result.problems.map(({ path, message }) => `${flagOf(String(path[0]))} ${message}`);
+  const sentences = result.problems.map(({ path: [option, key], message }) => {
+    const flag = flagOf(String(option));
+    return typeof key === 'string' ? `What ${flag} gives for "${key}" ${message}` : `${flag} ${message}`;
+  });
   throw new TributaryError('invalid_option', sentences.join('\n'));
 }
 
