@@ -8,7 +8,7 @@ import { count, date, money, people, percent, words } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { useSegmentTitle } from '../segments/titles.tsx';
-import { Fitted } from './fitted.tsx';
+import { Fitted, reasonOf } from './fitted.tsx';
 import { MissingRates } from './left-out.tsx';
 
 type Amount = number | string;
@@ -67,7 +67,8 @@ interface Props {
   format(value: Amount): string;
 }
 
-function Tested({ title, verdict: { published, reason }, test, format }: Props): VNode {
+function Tested({ title, verdict, test, format }: Props): VNode {
+  const [{ published }, reason] = [verdict, reasonOf(verdict)];
   // The measure that the gain is of.
   const errorOf = ({ log_loss, rmse }: Accuracy<Amount>): string =>
     log_loss === undefined ? format(rmse) : count(log_loss, 3);
@@ -78,7 +79,7 @@ function Tested({ title, verdict: { published, reason }, test, format }: Props):
       about={test && `Tested on ${people(test.people)}${span}.`}
       actions={<State is={published ? 'published' : 'withheld'} />}
     >
-      {reason && <p class="notice warn">{reason.message}</p>}
+      {reason && <p class="notice warn">{reason}</p>}
       {test && (
         <>
           <Chart

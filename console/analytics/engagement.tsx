@@ -37,7 +37,7 @@ export function Engagement(): VNode {
           <>
             <Card
               title="Engagement"
-              about={`${rangeWords({ from: period.first_day, to: period.last_day })}, as last scored, which is each hour. Durations are in the events' own unit.`}
+              about={`${rangeWords({ from: period.first_day, to: period.last_day })}, as of the last hourly scoring. Durations are in the events' own unit.`}
               actions={
                 <>
                   <SegmentFilter />

@@ -1,10 +1,16 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Models } from '../../lib/predict/store.ts';
+import type { Verdict } from '../../lib/predict/verdict.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, date } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { predict } from './scoring.tsx';
+
+/** Why a model was withheld, with its days as the tenant writes them. */
+export function reasonOf({ reason }: Verdict): string | undefined {
+  return reason?.message.replace(/(?<= )\d{4}-\d\d-\d\d\b/g, (day) => date(day));
+}
 
 /** Shows something of the last fit, if there has been one. */
 export function Fitted({ children }: { children(models: Models): ComponentChildren }): VNode {

@@ -10,7 +10,7 @@ import { Empty, Loaded } from '../parts/states.tsx';
 import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { Clusters } from './clusters.tsx';
-import { Fitted } from './fitted.tsx';
+import { Fitted, reasonOf } from './fitted.tsx';
 import { GroupLink } from './group-link.tsx';
 import { MissingRates } from './left-out.tsx';
 
@@ -34,7 +34,7 @@ function Groups({ models }: { models: Models }): VNode {
               {lifetime_value ? (
                 <Spread {...lifetime_value} />
               ) : (
-                <Empty title="No value is predicted">{models.lifetime_value.reason?.message}</Empty>
+                <Empty title="No value is predicted">{reasonOf(models.lifetime_value)}</Empty>
               )}
               <MissingRates orders={orders_missing_rate} />
             </>

@@ -43,7 +43,13 @@ export function chosenPeriod(fallback?: PeriodName): Chosen {
   }
   const named = param('period');
   const period = Object.hasOwn(PERIODS, named) ? (named as PeriodName) : (NUMBERED.get(named) ?? fallback);
+  if (period === 'this_year' && today().slice(5) < '04') return { period, by: 'day' };
   return period ? { period, by: PERIODS[period][1] } : {};
+}
+
+function today(): string {
+  // Sweden writes dates as ISO 8601 does.
+  return new Date().toLocaleDateString('sv', { timeZone: tenant.timezone });
 }
 
 function isDay(text: string): boolean {
@@ -69,9 +75,7 @@ export function PeriodPicker({ chosen: { period, from, to }, shown, unchosen }: 
     ['dates', 'Choose dates'],
   ];
   function choose(name: string): void {
-    // Sweden writes dates as ISO 8601 does.
-    const today = new Date().toLocaleDateString('sv', { timeZone: tenant.timezone });
-    if (name === 'dates') setParams({ period: null, from: shown?.from ?? today, to: shown?.to ?? today });
+    if (name === 'dates') setParams({ period: null, from: shown?.from ?? today(), to: shown?.to ?? today() });
     else setParams({ period: name, from: null, to: null });
   }
   return (

@@ -13,6 +13,8 @@ import { param } from '../shell/router.ts';
 import { GroupLink } from './group-link.tsx';
 import { ScoreNow, WhenScored } from './scoring.tsx';
 
+type Summary = ReturnType<typeof searchesWithRules>;
+
 const SETTINGS = `searches:
   event: Searched
   keyword: properties.query`;
@@ -30,9 +32,13 @@ function bar(name: string, title: string, { profiles, rules }: Ruled<{ profiles:
 }
 
 export function Searches(): VNode {
-  const asked = useAnswer<ReturnType<typeof searchesWithRules>>(
-    withQuery('/searches', { month: param('month'), segment: param('segment'), top: 10, rules: 'true' }),
-  );
+  const pathOf = (month: string): string =>
+    withQuery('/searches', { month, segment: param('segment'), top: 10, rules: 'true' });
+  const chosen = useAnswer<Summary>(pathOf(param('month')));
+  // Early in a month nobody may have searched yet, and then the last month in which anyone did is shown.
+  const latest = !param('month') && chosen.answer?.keywords.length === 0 && chosen.answer.months.at(-1)?.month;
+  const earlier = useAnswer<Summary>(latest ? pathOf(latest) : undefined);
+  const asked = latest ? earlier : chosen;
   return (
     <WhenScored title="Searches" asked={asked} settings={SETTINGS}>
       {({ month: shown, months, keywords, categories }) => {
@@ -52,7 +58,7 @@ export function Searches(): VNode {
                   >
                     {people(searchers?.profiles ?? 0)}
                   </GroupLink>{' '}
-                  in {month(shown)}, as last scored, which is each hour.
+                  in {month(shown)}, as of the last hourly scoring.
                 </>
               }
               actions={

@@ -30,10 +30,7 @@ export function Insights({ hasMissingRates }: { hasMissingRates: boolean }): VNo
     withQuery('/insights', { segment: param('segment'), rules: 'true' }),
   );
   return (
-    <Card
-      title="Insights"
-      about="What was unusual in the last week, whatever the period, and whom it may pay to reach."
-    >
+    <Card title="Insights" about="What was unusual in the last seven days, and whom it may pay to reach.">
       <Loaded asked={asked}>
         {({ anomalies, audiences, note, orders_missing_rate, skipped_audiences, skipped_segments }) => (
           <>
@@ -91,7 +88,8 @@ function Unusual(anomaly: PeopledAnomaly): VNode {
       return { ...part, name, format, did, group: `${name} who ${did}` };
     }),
   ];
-  const move = direction === 'up' ? 'rise' : 'fall';
+  const moveOf = (part: { format: Format }): string =>
+    `${direction === 'up' ? 'rise' : 'fall'}${part.format === units ? ' in units sold' : ''}`;
   return (
     <li>
       <div>
@@ -106,8 +104,8 @@ function Unusual(anomaly: PeopledAnomaly): VNode {
               <li key={index}>
                 {part.name}: {part.format(part.actual)} against an expected {part.format(part.expected)}.{' '}
                 {Math.round(part.share_of_change * 100) > 100
-                  ? `That is more than the whole ${move}, as the rest moved the other way.`
-                  : `That is ${percent(part.share_of_change)} of the ${move}.`}
+                  ? `That is more than the whole ${moveOf(part)}, as the rest moved the other way.`
+                  : `That is ${percent(part.share_of_change)} of the ${moveOf(part)}.`}
                 <People behind={part} did={part.did} group={part.group} days={rangeWords(anomaly)} />
               </li>
             ))}

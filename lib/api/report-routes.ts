@@ -1,11 +1,12 @@
 import { REPORTS, type Report } from '../analytics/reports/index.ts';
+import { todayIn } from '../analytics/reports/periods.ts';
 import { WITH_RULES } from '../analytics/reports/with-rules.ts';
 import { rulesQuery } from '../analytics/rules.ts';
 import { lookUp } from '../values/look-up.ts';
 import { type Route, route } from './route.ts';
 
 export const reportRoutes: Route[] = Object.entries<Report>(REPORTS).map(([name, { summary, query, run }]) => {
-  const withRules = lookUp<(answer: never) => object>(WITH_RULES, name);
+  const withRules = lookUp<(answer: never, today: string) => object>(WITH_RULES, name);
   return route({
     method: 'GET',
     path: `/reports/${name}`,
@@ -15,7 +16,7 @@ export const reportRoutes: Route[] = Object.entries<Report>(REPORTS).map(([name,
     async answer(request) {
       const { rules, ...asked } = request.query;
       const answer = await run(request, asked);
-      return rules && withRules ? withRules(answer as never) : answer;
+      return rules && withRules ? withRules(answer as never, todayIn(request.settings, request.now())) : answer;
     },
   });
 });

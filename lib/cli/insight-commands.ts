@@ -14,7 +14,8 @@ export function addInsightCommands(program: Command): void {
       .command('insights')
       .description('find anomalies in the main figures, and recommend audiences')
       .option('--as-of <date>', 'look for anomalies in the week up to this day (default: today)')
-      .option('--segment <name>', 'only the people who are in this segment now'),
+      .option('--segment <name>', 'only the people who are in this segment now')
+      .option('--rules', 'with --json, count the people behind each anomaly, and give their rule'),
     ({ api, options }) => api<Overview>('GET', `/insights${queryOf(options)}`),
     (overview) => `${anomaliesText(overview)}\n\n${audiencesText(overview)}`,
   );
@@ -49,7 +50,7 @@ function anomaliesText({ checked, note, anomalies, skipped_segments, orders_miss
       const amount = figure === 'units' ? counted(Number(actual), 'unit') : actual;
       const share =
         Math.round(share_of_change * 100) > 100
-          ? 'more than the whole change, since the rest moved the other way'
+          ? `more than the whole change${figure === 'units' ? ' in units' : ''}, since the rest moved the other way`
           : `${percent(share_of_change)} of the change`;
       return `  ${printable(name)}: ${amount} against ${expected}, which is ${share}`;
     }),

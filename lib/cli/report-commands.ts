@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { z } from 'zod';
 import { REPORTS, type Report, type ReportAnswer, type ReportName } from '../analytics/reports/index.ts';
+import { WITH_RULES } from '../analytics/reports/with-rules.ts';
 import { csvRow } from '../values/csv.ts';
 import { LAYOUTS } from './report-text.ts';
 import { queryOf, stackCommand } from './stack-commands.ts';
@@ -17,6 +18,9 @@ function addReport<Name extends ReportName>(command: Command, name: Name): void 
   for (const [option, schema] of Object.entries(query.shape)) {
     const fallback = schema instanceof z.ZodDefault ? ` (default: ${schema.def.defaultValue})` : '';
     command.option(`--${option} <value>`, schema.description + fallback);
+  }
+  if (name in WITH_RULES) {
+    command.addOption(new Option('--rules', 'with --json, give the rule behind each count of people').conflicts('csv'));
   }
   stackCommand<ReportAnswer<Name>>(
     command.addOption(new Option('--csv', 'print every figure as CSV').conflicts('json')),

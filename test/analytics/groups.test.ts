@@ -16,7 +16,7 @@ beforeAll(async () => {
     timezone: 'America/New_York',
     engagement: {
       event: 'watched',
-      duration: 'properties.seconds',
+      duration: 'properties.video.seconds',
       content: 'properties.app',
       categories: { a: 'Sport', b: 'sport', c: 'tv.live', d: 'Uncategorised' },
     },
@@ -95,6 +95,15 @@ test('a fall leads to those who usually order, and did not', async () => {
   expect(fall.absent).toBeGreaterThan(50);
 });
 
+test('the rule of a cohort that is still forming covers all of its month', async () => {
+  const [{ rules }] = (await tenant.get('/reports/cohorts?period=this_month&rules=true')).cohorts;
+  expect(rules.customers.where.all).toContainEqual({ field: 'occurred_at', gte: '2026-07-01', lte: '2026-07-31' });
+});
+
+test('a nested field is read under its flattened name too', async () => {
+  expect(await tenant.get('/engagement')).toMatchObject({ events_without_duration: 0, profiles: 139 });
+});
+
 test('answers say what they leave out', async () => {
   const paths = ['/reports/products?period=this_year', '/reports/cohorts', '/reports/rfm', '/predictions'];
   for (const path of paths) expect((await tenant.get(path)).orders_missing_rate, path).toBeGreaterThan(10);
@@ -123,6 +132,9 @@ test('a keyword that a viewer may not see is hidden in its rule too', async () =
 test('a segment of a month’s searches keeps its people once that month is old', async () => {
   const [{ profiles, rules }] = (await tenant.get('/searches?month=2026-06&rules=true')).categories;
   await tenant.call('POST', '/segments', { body: { name: 'june', where: rules.profiles } });
+  for (const path of ['/reports/rfm', '/searches']) {
+    expect((await tenant.call('GET', `${path}?segment=june`)).body.error.code).toBe('segment_pending');
+  }
   tenant.platform.now = () => new Date('2026-12-01T20:00:00Z');
   await runPredictions(tenant.platform, { tenant: tenant.name });
   await tenant.merge();

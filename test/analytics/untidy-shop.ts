@@ -47,7 +47,9 @@ export function untidyShop(buyers) {
     for (const ago of [1, 19, 45]) {
       const timestamp = daysAgo(ago, pick(['03:59:59', '04:00:00']));
       webhooks.push(event({ email, timestamp, type: 'searched', query: pick(KEYWORDS) }));
-      webhooks.push(event({ email, timestamp, type: 'watched', seconds: pick([5, 5, 60]), app: pick([...'abcde']) }));
+      webhooks.push(
+        event({ email, timestamp, type: 'watched', 'video.seconds': pick([5, 5, 60]), app: pick([...'abcde']) }),
+      );
     }
   }
   return webhooks;

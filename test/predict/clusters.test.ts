@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
-import { restoreScores } from '../../lib/predict/after-restore.ts';
 import { runPredictions } from '../../lib/predict/run.ts';
+import { sweep } from '../../lib/upkeep/sweep.ts';
 import { importText, SETTINGS } from '../imports/importing.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
@@ -69,9 +69,12 @@ test('a cluster keeps its people through a fit on other data and other settings'
 
 test('and through a restore, which waits for the scores and their segments', async () => {
   const copy = await tenant.restored();
-  const isDone = () => restoreScores(copy.platform, copy.name);
+  async function isDone() {
+    await sweep(copy.platform, { tenant: copy.name });
+    return !(await copy.get('/status')).is_restoring;
+  }
   expect(await isDone()).toBe(false);
-  const { detail } = services.events.at(-1);
+  const { detail } = services.events.findLast((event) => event['detail-type'] === 'predict.requested');
   await runPredictions(copy.platform, { ...detail, as_of: LAST_DAY });
   expect(await isDone()).toBe(false);
   await copy.merge();

@@ -34,7 +34,10 @@ export function eventsIn(
 export function textAt(field: string | undefined, bind: Bind): string {
   if (!field) return 'null::text';
   const [column, ...keys] = field.split('.');
-  const value = `(${column === 'context' ? 'context' : 'properties'} #> ${bind(keys)}::text[])`;
+  const json = column === 'context' ? 'context' : 'properties';
+  // An import flattens nested objects into keys with dots.
+  const flat = keys.length > 1 ? `, ${json} -> ${bind(keys.join('.'))}::text` : '';
+  const value = `coalesce(${json} #> ${bind(keys)}::text[]${flat})`;
   return `case when jsonb_typeof(${value}) in ('string', 'number')
     then nullif(btrim(${value} #>> '{}', E' \\t\\r\\n'), '') end`;
 }

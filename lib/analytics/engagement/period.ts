@@ -3,6 +3,7 @@ import type { Queryable } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
 import { HttpError } from '../../errors.ts';
 import type { Tenant } from '../../project/schema.ts';
+import { refusePending } from '../reports/report.ts';
 
 export interface Period {
   first_day: string;
@@ -32,6 +33,7 @@ export async function coveredPeriod(
     throw new HttpError(409, 'not_ready', 'Nothing is worked out yet. Wait an hour, or run: tributary predict');
   const { segments, ...period } = found;
   if (query.segment && !segments.includes(query.segment)) {
+    await refusePending(db, tenant, query.segment);
     throw new HttpError(404, 'unknown_segment', `There is no such segment. ${suggest(query.segment, segments)}`);
   }
   return period;

@@ -18,7 +18,8 @@ export async function countBuyers(
   const views = viewsOf(scope.tenant);
   const { covers } = rangeCalendar(scope.settings, range);
   const key = (row: string): string => `lower(${row}.source) || coalesce('/' || btrim(lower(${row}.product)), '')`;
-  // Only orders that were placed or added to in the range are read, since it takes a look-up to date each line.
+  // It takes a look-up to date a line. So only orders that were placed or added to in the range are read, and `offset 0`
+  // leaves the dating until the products have been picked out.
   const rows = await db.query<{ customers: number }>(
     `with ${TABLES.map((table) => `${table} as not materialized (table ${views}.${table})`).join(', ')},
      orders as not materialized (
@@ -27,8 +28,11 @@ export async function countBuyers(
          union select subject from line_changes where units > 0 and ${covers('occurred_at')})),
      wanted as (select nth, ${key('asked')} as key from unnest($1::text[], $2::text[]) with ordinality as asked (source, product, nth)),
      counts as (
-       select ${key('done')} as key, count(distinct profile_id) as customers from (${ACTIVITIES.product.rows}) as done
-       where ${key('done')} in (select key from wanted) and ${covers('added_at')} group by 1)
+       select key, count(distinct profile_id) as customers
+       from (
+         select ${key('done')} as key, profile_id, added_at from (${ACTIVITIES.product.rows}) as done
+         where ${key('done')} in (select key from wanted) offset 0) as bought
+       where ${covers('added_at')} group by 1)
      select coalesce(customers, 0) as customers from wanted left join counts using (key) order by nth`,
     [products.map(({ source }) => source), products.map(({ product }) => product)],
   );

@@ -46,10 +46,21 @@ export async function scopeOf({ db, tenant, settings }: ReportContext, segment?:
   if (segment !== undefined) {
     const stored = await db.query<{ name: string }>(`select name from ${viewsOf(tenant)}.segments`);
     const known = new Set([...Object.keys(settings.segments), ...stored.map(({ name }) => name)]);
-    if (!known.has(segment))
+    if (!known.has(segment)) {
+      await refusePending(db, tenant, segment);
       throw new HttpError(404, 'unknown_segment', `No such segment. ${suggest(segment, [...known])}`);
+    }
   }
   return { tenant, settings, segment };
+}
+
+/** For a segment that has no members stored: one that was saved a moment ago is not unknown. */
+export async function refusePending(db: Queryable, tenant: string, segment: string): Promise<void> {
+  const saved = await db.query<{ name: string }>('select name from tributary.saved_segments where tenant = $1', [
+    tenant,
+  ]);
+  if (saved.some(({ name }) => name === segment))
+    throw new HttpError(409, 'segment_pending', 'This segment is still being worked out. Try again shortly.');
 }
 
 /** The rows of a table with a `profile_id` that are in scope. */

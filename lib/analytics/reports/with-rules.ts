@@ -27,9 +27,11 @@ export const WITH_RULES = {
     })),
   }),
 
-  cohorts(answer: ReportAnswer<'cohorts'>) {
+  cohorts(answer: ReportAnswer<'cohorts'>, today: string) {
     const { segment, by, to } = answer;
-    const periodFrom = (from: string): Range => ({ from, to: [endOf(from, by), to].sort()[0] as string });
+    // A period that is still running is not cut at today, so that a segment of it goes on to hold all of its people.
+    const isCut = (from: string): boolean => to < today && to < endOf(from, by);
+    const periodFrom = (from: string): Range => ({ from, to: isCut(from) ? to : endOf(from, by) });
     const cohorts = answer.cohorts.map((row) => {
       const customers = among(segment, firstOrdered(periodFrom(row.cohort)));
       const periods = row.periods.map((cell) => {
