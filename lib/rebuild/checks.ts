@@ -47,7 +47,10 @@ function findLosses({ sources }: Accounts, lostOf: (source: string) => number): 
 export async function checkQuality(db: Queryable, { tenant, lane }: Tables, { sources }: Tenant): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
   const loaded = ({ sources }: Accounts, source: string): number => sources[source]?.records.loaded ?? 0;
-  const losses = findLosses(before, (source) => loaded(before, source) - loaded(after, source));
+  // The lane may be the first to carry out an undo, which is no loss.
+  const undone = ({ sources }: Accounts, source: string): number => sources[source]?.reasons.ignored?.undone ?? 0;
+  const kept = (accounts: Accounts, source: string): number => loaded(accounts, source) + undone(accounts, source);
+  const losses = findLosses(before, (source) => kept(before, source) - kept(after, source));
 
   const newFailures = await db.query<{ source: string; result: CheckResult }>(
     `select distinct on (source, result -> 'table', result -> 'type', result -> 'of') source, result

@@ -1,5 +1,7 @@
 import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
+import type { TakenBack } from '../undo/files.ts';
+import { isUndone, mendedLines } from '../undo/remains.ts';
 import type { Glimpse } from './glimpse.ts';
 
 /** In the words of the accounts. */
@@ -13,6 +15,7 @@ interface Known {
   is_merged: boolean;
   is_stored: boolean;
   refusal: string | null;
+  taken_back: TakenBack | null;
 }
 
 /** `key` is that of the record's part or raw file. One statement sees one moment, even while a merge commits. */
@@ -26,7 +29,7 @@ export async function outcomesOf(
     `with withheld as (
        select record_id, 'rule:' || min(rule) as reason from ${views}.violations
        where severity = 'error' and record_id = any($3) group by 1)
-     select state, loaded_at is not null as is_merged, coalesce(letters.counted_as, withheld.reason) as refusal,
+     select state, taken_back, loaded_at is not null as is_merged, coalesce(letters.counted_as, withheld.reason) as refusal,
        exists (
          select from ${views}.records
          where (record_id, file_id, line) = (asked.record_id, files.id, asked.line)) as is_stored
@@ -37,11 +40,13 @@ export async function outcomesOf(
      order by place`,
     [records.map(({ key }) => key), records.map(({ line }) => line), records.map(({ record_id }) => record_id)],
   );
-  return known.map(({ state, is_merged, is_stored, refusal }, at): Outcome => {
+  return known.map(({ state, is_merged, is_stored, refusal, taken_back }, at): Outcome => {
     const ignored = records[at]?.ignored;
     if (!is_merged) return { outcome: 'pending', reason: state === 'parked' ? 'parked' : null };
     if (refusal) return { outcome: 'quarantined', reason: refusal };
     if (is_stored) return { outcome: 'loaded', reason: null };
+    if (isUndone(taken_back)) return { outcome: 'ignored', reason: 'undone' };
+    if (mendedLines(taken_back).includes(records[at]?.line ?? 0)) return { outcome: 'ignored', reason: 'mended' };
     if (records[at]?.is_suppressed) return { outcome: 'suppressed', reason: 'erased' };
     return ignored ? { outcome: 'ignored', reason: ignored } : { outcome: 'duplicate', reason: 'same_event' };
   });

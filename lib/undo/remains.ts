@@ -19,6 +19,10 @@ export function isUndone(takenBack: TakenBack | null | undefined): boolean {
   return takenBack === 'all' || takenBack === 'all_but_opt_outs';
 }
 
+export function mendedLines(takenBack: TakenBack | null): number[] {
+  return takenBack?.match(/\d+/g)?.map(Number) ?? [];
+}
+
 /**
  * What counts of a downloaded clean file, as a DuckDB table. It still has a row for every line, so the accounts balance.
  * If the file `isUndone`, its only list of facts is `consents`.
@@ -27,7 +31,7 @@ export function remainsOf(path: string, takenBack: TakenBack | null | undefined)
   const rows = cleanRows(path);
   if (!takenBack) return rows;
   if (!isUndone(takenBack)) {
-    const isMended = `outcome = 'quarantined' and ${isAmong(takenBack.replace('lines ', '').split(',').map(Number))}`;
+    const isMended = `outcome = 'quarantined' and ${isAmong(mendedLines(takenBack))}`;
     return `(
       select * replace (
         case when ${isMended} then 'ignored' else outcome end as outcome,

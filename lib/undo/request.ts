@@ -1,8 +1,8 @@
 import type { Queryable } from '../db/database.ts';
+import { viewsOf } from '../db/tenants.ts';
 import { HttpError } from '../errors.ts';
 import { whenCaughtUp } from '../journal/saved.ts';
 import type { Platform } from '../platform.ts';
-import { isUpgradeDue } from '../rebuild/upgrade.ts';
 import { readEntries, UNDOS } from './journal.ts';
 import { type Correction, standingOf, type UndoEntry } from './standing.ts';
 
@@ -58,8 +58,10 @@ export async function foresee(
 
 /** Tables that release 0.1.0 filled do not know their duplicates, so a record that two runs brought would be lost. */
 export async function checkUndoable(db: Queryable, tenant: string): Promise<void> {
-  if (await isUpgradeDue(db, tenant))
-    throw new HttpError(409, 'upgrading', 'The upgrade is still rebuilding the tables. Try again when that has ended.');
+  const lacking = await db.query(`select from ${viewsOf(tenant)}.applied_settings where name = 'lacks_duplicates'`);
+  if (lacking.length === 0) return;
+  const fix = 'Try again when a rebuild has replaced them. An upgrade starts one by itself.';
+  throw new HttpError(409, 'upgrading', `Nothing can be undone in tables from before the upgrade. ${fix}`);
 }
 
 async function append(

@@ -32,9 +32,22 @@ describe.each(DATA_SETS)('what %s stored', (name) => {
   });
 
   test('is worked out again after the upgrade, with the same figures and ids', async () => {
+    const [{ id }] = (await tenant.get('/imports')).imports;
+    expect((await tenant.call('POST', `/imports/${id}/undo`)).body.error.code).toBe('upgrading');
     await sweep(tenant.platform, { tenant: 'demo' });
     expect(await tenant.rebuild()).toMatchObject({ status: 'succeeded', is_upgrade: true });
     expect(await figuresOf(tenant.get)).toEqual(figures);
+  });
+
+  test('lists its import, and takes it back', async () => {
+    const { imports } = await tenant.get('/imports');
+    const { id, records } = imports.find(({ records }) => records.loaded > 0);
+    expect((await tenant.call('POST', `/imports/${id}/undo`, { body: { withdraw_opt_outs: true } })).status).toBe(202);
+    await tenant.merge();
+    expect(await tenant.get(`/imports/${id}`)).toMatchObject({
+      status: 'undone',
+      records: { ignored: records.received },
+    });
   });
 
   test("takes a new order into a person's history", async () => {

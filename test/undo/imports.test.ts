@@ -49,6 +49,9 @@ test('an undo takes back orders, traits, identifiers, consent and merges, also f
   }
   await expectUndone(tenant);
   expect((await tenant.get('/status')).sources.files.reasons).toEqual({ ignored: { undone: 4 } });
+  expect((await tenant.get('/sources/files/tail')).records.map(({ reason }) => reason)).toEqual(
+    Array(4).fill('undone'),
+  );
   await expectUndone(await tenant.restored());
   await tenant.rebuild({ path: '/rollbacks' });
   await expectUndone(tenant);
@@ -61,8 +64,8 @@ test('an undo that is asked for at any step of a rebuild is in its result', asyn
   const imports = [];
   for (const id of [1, 2, 3, 4, 5]) imports.push(await store(tenant, orderAt(id).replace('\n1,', `\n${id},`)));
   await tenant.load();
-  const between = () => imports.length > 1 && undo(tenant, imports.pop());
-  expect(await tenant.rebuild({ between, force: true })).toMatchObject({ status: 'succeeded' });
+  const between = () => imports.length > 1 && requestUndo(tenant, imports.pop());
+  expect(await tenant.rebuild({ between })).toMatchObject({ status: 'succeeded' });
   expect(imports.length).toBeLessThan(3);
   expect(await totals(tenant)).toEqual(imports.map((_, at) => at + 1));
 });
@@ -326,7 +329,5 @@ test('only an admin can undo, and only an import that has stored something', asy
   const codeOf = async (id, token) => (await tenant.call('POST', `/imports/${id}/undo`, { token })).body.error.code;
   expect(await codeOf(id, SECRETS['env:VIEWER'])).toBe('forbidden');
   expect([await codeOf(upload.body.id), await codeOf('other')]).toEqual(['nothing_to_undo', 'unknown_import']);
-  await tenant.platform.db.query('update tributary.tenants set revision = 0 where name = $1', [tenant.name]);
-  expect(await codeOf(id)).toBe('upgrading');
   expect(await totals(tenant)).toEqual([5]);
 });

@@ -27,3 +27,6 @@ create table duplicates (
   primary key (file_id, line)
 );
 create index on duplicates (hash);
+
+-- Only a rebuild can fill those two for the files that are loaded already.
+insert into applied_settings select 'lacks_duplicates', 'true' where exists (select from files where loaded_at is not null);
