@@ -4,7 +4,7 @@ import type { ImportView } from '../../lib/api/import-routes.ts';
 import type { Headings } from '../../lib/imports/form.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
-import { type Choosing, Control, type Pointer } from './import-controls.tsx';
+import { type Choosing, Control, goToControl, NO_FIELDS, type Pointer } from './import-controls.tsx';
 
 interface Props extends Choosing {
   form: NonNullable<ImportView['form']>;
@@ -21,10 +21,12 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
   if (!file || !kind) return <p class="muted">Say what it holds, to choose its columns.</p>;
   if (files.some((other) => other.layout && other.kind && other.layout !== (file.layout ?? kind)))
     return <p class="muted">Its files are of different kinds, so each is read by its own headings.</p>;
-  if (file.layout && file.layout !== file.kind)
-    return <p class="notice good">Its layout is a known one: {words(file.layout)}.</p>;
 
-  const { fields, required, times, constants } = kinds[kind];
+  const { fields, required, times, constants } = file.own
+    ? { fields: file.own.fields, required: [], times: [] as string[], constants: [] as string[] }
+    : kinds[kind];
+  const mapping = file.own?.mapping ?? file.mappings[kind];
+  const isChanged = Object.keys({ ...choices.map, ...choices.constants }).length > 0 || choices.date_from_name;
   const needs = required.map((one) =>
     one.map((field) => words(field).toLowerCase().replace(/ id$/, ' ID')).join(' or '),
   );
@@ -34,7 +36,8 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
       <legend>
         <h3>Columns</h3>
         <p class="muted">
-          It needs {needs.join('; ')}.{files.length > 1 && ' Only the columns that all its files have are offered.'}
+          {file.own ? `Its layout is a known one: ${words(file.layout ?? '')}.` : `It needs ${needs.join('; ')}.`}
+          {files.length > 1 && ' Only the columns that all its files have are offered.'}
         </p>
       </legend>
       <div class="fields">
@@ -42,7 +45,7 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
           <Control key={`${kind} ${field}`} name={`map.${field}`} fixes={fixes}>
             <FieldSource
               {...{ field, columns, choices }}
-              guess={file.mappings[kind][field]}
+              guess={mapping[field]}
               examples={file.examples}
               canBeFixed={constants.includes(field)}
               isTime={times.includes(field)}
@@ -51,6 +54,18 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
           </Control>
         ))}
       </div>
+      {isChanged && (
+        <button
+          type="button"
+          class="import-reset"
+          onClick={() => {
+            choose({ ...choices, ...NO_FIELDS });
+            goToControl('map');
+          }}
+        >
+          Detect the columns again
+        </button>
+      )}
     </fieldset>
   );
 }
@@ -66,7 +81,7 @@ function FieldSource({ field, columns, examples, guess, canBeFixed, isTime, choi
   const { map = {}, constants = {}, date_from_name } = choices;
   // A fixed value is no option until it has been typed.
   const [isTyping, setTyping] = useState(false);
-  const isFixed = isTyping || field in constants;
+  const isFixed = (isTyping && field in map) || field in constants;
   const column = map[field] ?? guess ?? '';
   const source = date_from_name === field ? FROM_NAME : isFixed && !column ? FIXED : column;
 

@@ -12,6 +12,8 @@ export interface Choosing {
 
 export type Pointer = Omit<Fix, 'option'> & { option: string };
 
+export const NO_FIELDS = { map: undefined, constants: undefined, date_from_name: undefined };
+
 export const LABELS = {
   as: 'It holds',
   map: 'Columns',

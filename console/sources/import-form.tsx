@@ -8,14 +8,13 @@ import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
 import { ImportColumns } from './import-columns.tsx';
-import { type Choosing, Control, LABELS, type Pointer } from './import-controls.tsx';
+import { type Choosing, Control, LABELS, NO_FIELDS, type Pointer } from './import-controls.tsx';
 import { ImportValues } from './import-values.tsx';
 
 type Name = keyof typeof LABELS;
 
 const DETECT: Options[number] = ['', 'Detect'];
 const KINDS: Options = ['customers', 'orders', 'events'].map((kind) => [kind, words(kind)]);
-const NO_FIELDS = { map: undefined, constants: undefined, date_from_name: undefined };
 /** What a change leaves without meaning: one kind's fields are not another's, and another header has other columns. */
 const CLEARS: Partial<Record<Name, ImportChoices>> = {
   as: NO_FIELDS,
@@ -90,7 +89,7 @@ export function ImportForm({
           {typed('timezone', tenant.timezone, 'Of times with none')}
           {typed('encoding', 'Detect', 'Such as windows-1251')}
           {(sources.length > 1 || isWanted('into')) && listed('into', named(sources))}
-          {control('as_of', <input type="date" {...typing('as_of')} />, 'It overrules what is older')}
+          {control('as_of', <input type="date" {...typing('as_of')} />, 'Overrules older data')}
         </div>
       </fieldset>
       {form && <ImportColumns {...{ form, fixes, choices, choose }} />}

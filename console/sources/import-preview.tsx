@@ -31,7 +31,9 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
   const report = fault ? undefined : view?.report;
 
   async function start(): Promise<undefined> {
-    await api('POST', at`/imports/${id}/start`, choices).catch((error: ApiError) => {
+    // Only what the preview named is replaced, whatever has been imported since.
+    const replaces = report?.replaces?.map(({ id }) => id) ?? [];
+    await api('POST', at`/imports/${id}/start`, { ...choices, replaces }).catch((error: ApiError) => {
       if (!IN_DOUBT.includes(error.code)) throw error;
     });
     onStarted(choices);
@@ -39,7 +41,10 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
   function summary(): string {
     if (isStale) return 'Reading the file…';
     if (!report) return 'It cannot be imported yet: see the note above.';
-    return `Ready: ${count(report.counts.accepted)} accepted, ${count(report.counts.rejected)} rejected.`;
+    const { counts, repeats, effects } = report;
+    const hasMerges = effects && effects.merged_profiles.from + effects.merged_rows.from > 0;
+    const doubt = repeats?.length ? ' IDs repeat: see above.' : hasMerges ? ' People would merge: see above.' : '';
+    return `${counts.accepted ? 'Ready' : 'It cannot be imported yet'}: ${count(counts.accepted)} accepted, ${count(counts.rejected)} rejected.${doubt}`;
   }
   const fixes = [fault, ...(report?.rejects ?? [])].flatMap((one) => one?.fixes ?? []);
   return (
@@ -55,6 +60,7 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
         </>
       }
     >
+      <Replacing {...{ report, choices, choose }} />
       <div class="loaded" aria-busy={isStale}>
         {fault && <Refusal {...{ fault, choices, choose }} />}
         {report && (
@@ -66,7 +72,6 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
           </>
         )}
       </div>
-      <Replacing replaces={view?.report?.replaces} {...{ choices, choose }} />
       {(view || fault) && <ImportForm form={view?.form ?? null} {...{ fixes, choices, choose }} />}
       <p class="import-summary" role="status">
         {summary()}

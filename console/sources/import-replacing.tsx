@@ -5,11 +5,11 @@ import { dateTime } from '../format.ts';
 import type { Choosing } from './import-controls.tsx';
 
 /** The earlier imports whose place this one takes, whether the user asked for that or it is the same file. */
-export function Replacing({ replaces, choices, choose }: Choosing & Pick<Report, 'replaces'>): VNode | null {
+export function Replacing({ report, choices, choose }: Choosing & { report?: Report | null }): VNode | null {
   // A preview that keeps them, or that fails, does not name them.
-  const earlier = useRef(replaces ?? []);
+  const earlier = useRef(report?.replaces ?? []);
   const isKept = choices.replaces?.length === 0;
-  if (replaces?.length || (replaces && !isKept)) earlier.current = replaces;
+  if (report?.replaces || (report && !choices.replaces)) earlier.current = report.replaces ?? [];
   if (earlier.current.length === 0) return null;
   const named = earlier.current.map(({ file, created_at }) => `${file} from ${dateTime(created_at)}`).join(' and ');
   return (

@@ -8,6 +8,7 @@ import { controlOf } from './import-controls.tsx';
 import { GoTo, plainly } from './import-faults.tsx';
 
 const SHOWN_REJECTS = 20;
+const IGNORED = 'It is ignored:';
 const SHOWN_NAMES = 5;
 
 /** How the rows were read, in a preview and after the import. */
@@ -31,7 +32,9 @@ export function ImportReport({ report }: { report: Report }): VNode {
       />
       {Object.entries(warnings).map(([message, records]) => (
         <p key={message} class="notice warn">
-          For {counted(records, 'record')}: {plainly(message)}
+          {message.startsWith(IGNORED)
+            ? `${counted(records, 'record is', 'records are')} ignored:${message.slice(IGNORED.length)}`
+            : `For ${counted(records, 'record')}: ${plainly(message)}`}
         </p>
       ))}
       {mends ? (

@@ -1,16 +1,12 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/api/import-routes.ts';
 import type { Report } from '../../lib/imports/report.ts';
-import { api } from '../api/request.ts';
-import { isUnderWay } from '../api/upload.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
 import { counted } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
-import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { plainly, Repeats } from './import-faults.tsx';
+import { useProgress } from './import-progress.ts';
 import { ImportReport } from './import-report.tsx';
 
 interface Props {
@@ -22,29 +18,14 @@ interface Props {
   onLeave(): void;
 }
 
-/** Follows an import that was started until its records are loaded, however many requests are lost on the way. */
+/** What came of an import, as far as is known. */
 export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Props): VNode {
-  const [isFlushed, setFlushed] = useState(false);
-  const [isOver, setOver] = useState(false);
-  const { answer: view, error } = useAnswer<ImportView>(at`/imports/${id}`, {
-    everySeconds: isOver ? undefined : 1,
-  });
+  const { view, isLost, isOver } = useProgress(id, source);
   const report = view?.status === 'succeeded' ? view.report : null;
-  const isStored = Boolean(report);
-  const isRunning = !view || isUnderWay(view);
-  const waiting = 0;
-  useEffect(() => {
-    // It only hurries them: they are stored, and are loaded within minutes whether or not it gets through.
-    if (isStored)
-      void api('POST', '/flush', { source })
-        .then(() => setFlushed(true))
-        .then(refresh, () => {});
-  }, [isStored]);
-  useEffect(() => setOver(!isRunning && waiting === 0), [isRunning, waiting]);
-
+  const ending = report ? 'Imported' : view?.undo ? 'Undid' : 'Did not import';
   return (
     <Card
-      title={`${isRunning || waiting > 0 ? 'Importing' : report ? 'Imported' : 'Did not import'} ${name}`}
+      title={`${isOver ? ending : 'Importing'} ${name}`}
       actions={
         <>
           <button type="button" onClick={onLeave}>
@@ -54,17 +35,20 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
         </>
       }
     >
-      {error && !isOver && (
+      {isLost && !isOver && (
         <p class="notice warn" role="alert">
           The import's progress cannot be seen just now. It goes on without this page, which keeps asking.
         </p>
       )}
-      {isRunning && (
+      {!isOver && (
         <p class="notice busy" role="status" aria-busy="true">
-          The file is being imported…
+          {progressText(view)}
         </p>
       )}
-      {!isRunning && !report && (
+      {view?.undo && (
+        <p class="notice warn">This import {view.status === 'undone' ? 'has been' : 'is being'} taken back.</p>
+      )}
+      {view && isOver && !report && !view.undo && (
         <p class="notice bad" role="alert">
           {view.error ? plainly(view.error.message) : stoppedText(view)}
           <button type="button" onClick={onBack}>
@@ -74,7 +58,7 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
       )}
       {view && report && (
         <>
-          {isFlushed && <Outcome {...{ report, source }} />}
+          {isOver && <Outcome {...{ report, source }} records={view.records} />}
           <Repeats report={report} />
           <ImportReport report={report} />
         </>
@@ -83,32 +67,29 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
   );
 }
 
-function stoppedText({ status }: ImportView): string {
-  if (status === 'previewed') return 'The request to import did not arrive, so nothing has been loaded.';
-  return status === 'expired' ? 'The upload has been removed. Choose the file again.' : 'This import has been undone.';
+function progressText(view: ImportView | undefined): string {
+  if (view?.status !== 'succeeded') return 'The file is being imported…';
+  const { pending } = view.records;
+  const left =
+    pending > 0
+      ? `${counted(pending, 'record is', 'records are')} still to be loaded`
+      : 'the import that it replaces is being taken back';
+  return `The file is stored, and ${left}. You can leave this page.`;
 }
 
-function Outcome({ report, source }: { source: string; report: Report }): VNode {
-  const records = {
-    pending: 0,
-    loaded: report.counts.accepted,
-    duplicate: 0,
-    quarantined: report.counts.rejected,
-    suppressed: 0,
-  };
-  if (records.pending > 0)
-    return (
-      <p class="notice busy" role="status" aria-busy="true">
-        The file is stored, with {counted(records.pending, 'record')} still to be loaded. You can leave this page.
-      </p>
-    );
+function stoppedText({ status }: ImportView): string {
+  if (status === 'previewed') return 'The request to import did not arrive, so nothing has been loaded.';
+  return 'The upload has been removed. Choose the file again.';
+}
+
+function Outcome({ report, records, source }: Pick<ImportView, 'records' | 'source'> & { report: Report }): VNode {
   const { loaded, duplicate, quarantined, suppressed } = records;
   const sentences = [
     loaded > 0 ? `${counted(loaded, 'record')} imported.` : 'Nothing new was imported.',
     duplicate > 0 && `${counted(duplicate, 'record was', 'records were')} here already, unchanged.`,
     quarantined > 0 && `${counted(quarantined, 'record was', 'records were')} rejected.`,
     suppressed > 0 && `${counted(suppressed, 'record was', 'records were')} left out, as the person has been erased.`,
-    ...(report.replaces ?? []).map(({ file }) => `It replaces the earlier import of ${file}.`),
+    ...(report.replaces ?? []).map(({ file }) => `It has replaced the earlier import of ${file}.`),
   ];
   const holds = (pattern: RegExp): boolean => report.files.some(({ layout }) => pattern.test(layout));
   return (

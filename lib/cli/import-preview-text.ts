@@ -75,16 +75,12 @@ export function valuesText(values: CountedValue[]): string[] {
   );
 }
 
-export function effectsText({
-  effects,
-  not_compared,
-  preview,
-}: Pick<Report, 'effects' | 'not_compared' | 'preview'>): string[] {
+export function effectsText({ effects, not_compared, preview, replaces }: Report): string[] {
   if (!effects) return not_compared ? ['', `It could not be compared with the tenant's data. ${not_compared}`] : [];
   const { spent_change } = effects;
   return [
     '',
-    `Compared with the tenant's data${effects.is_estimate ? ', roughly' : ''}:`,
+    `Compared with the tenant's data${replaces?.length ? ' without the import that it replaces' : ''}${effects.is_estimate ? ', roughly' : ''}:`,
     ...changesText(effects),
     ...(Number(spent_change)
       ? [`  All that people have spent would change by ${spent_change} ${preview?.currency}.`]

@@ -5,6 +5,7 @@ import { importFile } from '../../lib/imports/import-file.ts';
 import { effectNotes } from '../../lib/imports/preview/effects.ts';
 import { compareSample, expireTrials, runTrial } from '../../lib/imports/preview/run-trial.ts';
 import { openSampling } from '../../lib/imports/preview/sample.ts';
+import { importUpload } from '../../lib/imports/uploads.ts';
 import { cleanRecord } from '../../lib/transform/clean-record.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
@@ -112,6 +113,30 @@ test('orders and events are compared with those that are there, and only what st
   await foreseen(tenant, `${events}Cars`);
   const third = await foreseen(tenant, `${events}Coco\n3,Watched,cy@example.com,2026-01-09,Up`);
   expect(third.effects).toMatchObject({ people: changes(1, 0, 1), events: changes(1, 1, 1) });
+});
+
+test('an import that replaces another is compared with the tenant as it is without that one', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  await importText(tenant, 'email\nann@example.com');
+  const content = 'Ref,email,date,total\n1,ann@example.com,2026-01-05,45\n2,bo@example.com,2026-01-06,5';
+  async function run(options) {
+    const { id, upload } = (await tenant.call('POST', '/sources/files/imports', { body: { file: 'a.csv' } })).body;
+    await putFile(upload, scratchFile('a.csv', content));
+    await tenant.call('POST', `/imports/${id}/start`, { body: options });
+    await importUpload(tenant.platform, { tenant: tenant.name, correlation_id: 'test', import_id: id });
+    return tenant.get(`/imports/${id}`);
+  }
+  await run({});
+  await tenant.load();
+
+  const again = { dry_run: true, map: { order_id: 'Ref' } };
+  const { id, report } = await run(again);
+  expect(report.effects).toMatchObject({ people: changes(1, 0, 1), orders: changes(2, 0, 0) });
+  expect((await run({ ...again, replaces: [] })).report.effects).toMatchObject({ people: changes(0, 0, 2) });
+  const { body } = await tenant.call('GET', `/imports/${id}`, { token: SECRETS['env:VIEWER'] });
+  expect(body.report.spent).toEqual({ USD: '50.00' });
+  for (const field of ['preview', 'effects', 'values'])
+    expect([field in report, field in body.report]).toEqual([true, false]);
 });
 
 test('a file that is too large to try whole is estimated from some of its people', async () => {

@@ -24,6 +24,7 @@ export type Compare = (sample: Sample) => Promise<Comparison>;
 
 export interface Previewing {
   add(cleaned: Cleaned): void;
+  /** Call it once the report says what it `replaces`. */
   finish(): Promise<void>;
 }
 
@@ -73,7 +74,8 @@ export function openPreview(report: Report, settings: Tenant, compare?: Compare)
       );
       if (!report.dry_run) return;
       report.preview = preview;
-      if (compare && report.counts.accepted > 0) Object.assign(report, await compare(sampling.sample));
+      const sample = { ...sampling.sample, replaces: report.replaces?.map(({ id }) => id) ?? [] };
+      if (compare && report.counts.accepted > 0) Object.assign(report, await compare(sample));
     },
   };
 }

@@ -19,6 +19,8 @@ export const sampleSchema = z.strictObject({
   /** How many of each the whole file has. */
   orders: z.int(),
   events: z.int(),
+  /** The ids of the imports that it takes the place of. */
+  replaces: z.array(z.string()),
   /** Raw lines, each with its person's draw, from 0 to 1. */
   records: z.array(z.strictObject({ draw: z.number(), line: z.string() })).max(MAX_RECORDS),
 });
@@ -32,7 +34,7 @@ export interface Sampling {
 }
 
 export function openSampling(maxRecords = MAX_RECORDS): Sampling {
-  const sample: Sample = { v: 1, is_whole: true, share: 1, orders: 0, events: 0, records: [] };
+  const sample: Sample = { v: 1, is_whole: true, share: 1, orders: 0, events: 0, replaces: [], records: [] };
   let kept = new Map<number, number>();
   let characters = 0;
 

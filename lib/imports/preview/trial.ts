@@ -10,6 +10,7 @@ import { withRetiredSources } from '../../sources/retired.ts';
 import type { CleanRecord } from '../../transform/clean-format.ts';
 import { cleanRecord } from '../../transform/clean-record.ts';
 import { cleanWriter } from '../../transform/clean-writer.ts';
+import { literal } from '../../transform/duck-sql.ts';
 import { loadCleanFiles } from '../../transform/fact-tables.ts';
 import { runModels } from '../../transform/run-models.ts';
 import { loadSlice } from '../../transform/slice.ts';
@@ -46,6 +47,7 @@ export async function tryImport(platform: TrialPlatform, tenant: string, whole: 
 
     await forEachInput(duck, (table) => `create table new_${table} as from ${table} where file_id is not null`);
     await forEachInput(duck, (table) => `delete from ${table} where file_id is not null`);
+    if (sample.replaces.length > 0) await leaveOutImports(platform, duck, tenant, sample.replaces);
     await runModels(duck, settingsTables(tenant, settings, entry + 1, now()));
     await keepTables(duck);
 
@@ -96,6 +98,19 @@ async function readSlice(
   );
   await postgres.query('rollback');
   return { subjects, entry: position?.entry ?? 0 };
+}
+
+/** A record's id begins with its run's. Every row of the file then counts, since it may repeat one that has gone. */
+async function leaveOutImports({ db }: TrialPlatform, duck: Workspace, tenant: string, ids: string[]): Promise<void> {
+  const runs = await db.query<{ run: string }>(
+    'select coalesce(run, id) as run from tributary.imports where tenant = $1 and id = any($2)',
+    [tenant, ids],
+  );
+  for (const { run } of runs) {
+    const isReplaced = `starts_with(record_id, ${literal(`${run}-`)})`;
+    await forEachInput(duck, (table) => `delete from ${table} where ${isReplaced}`);
+  }
+  await duck.run('delete from stored_import_rows');
 }
 
 function forEachInput(duck: Workspace, statement: (table: string) => string): Promise<void> {

@@ -1,0 +1,61 @@
+import { useEffect, useState } from 'preact/hooks';
+import type { ImportView } from '../../lib/api/import-routes.ts';
+import { api } from '../api/request.ts';
+import { isUnderWay } from '../api/upload.ts';
+import { refresh } from '../api/use-answer.ts';
+import { at } from '../paths.ts';
+
+export interface Progress {
+  view?: ImportView;
+  /** An import that it replaces is still there. */
+  isReplacing?: boolean;
+  /** The last request failed, so `view` may be out of date. */
+  isLost?: boolean;
+  isOver?: boolean;
+}
+
+/** Once it is over, it may still be undone. */
+const [BUSY_MS, IDLE_MS] = [700, 5000];
+
+/** Follows an import that was started, however many requests are lost on the way. */
+export function useProgress(id: string, source: string): Progress {
+  const [progress, setProgress] = useState<Progress>({});
+  useEffect(() => {
+    let [last, isHurried, isLeft]: [Progress, boolean, boolean] = [{}, false, false];
+    let timer = setTimeout(follow);
+    async function follow(): Promise<void> {
+      const next =
+        last.isOver && document.hidden ? last : await look(id, last).catch(() => ({ ...last, isLost: true }));
+      if (isLeft) return;
+      if (next.view?.status === 'succeeded' && !isHurried) {
+        isHurried = true;
+        // The records are stored, and are loaded within minutes even if this does not get through.
+        api('POST', '/flush', { source }).catch(() => {});
+      }
+      if (next.isOver && !last.isOver) refresh();
+      last = next;
+      setProgress(next);
+      timer = setTimeout(follow, next.isOver ? IDLE_MS : BUSY_MS);
+    }
+    return () => {
+      isLeft = true;
+      clearTimeout(timer);
+    };
+  }, [id]);
+  return progress;
+}
+
+async function look(id: string, last: Progress): Promise<Progress> {
+  const read = (id: string): Promise<ImportView> => api('GET', at`/imports/${id}`);
+  // These first, since what counts as a duplicate changes when they go.
+  const earlier = last.isReplacing
+    ? await Promise.all((last.view?.report?.replaces ?? []).map(({ id }) => read(id)))
+    : [];
+  const view = await read(id);
+  const isStored = view.status === 'succeeded';
+  const isReplacing =
+    last.view?.status === 'succeeded'
+      ? earlier.some(({ status }) => status !== 'undone')
+      : isStored && Boolean(view.report?.replaces?.length);
+  return { view, isReplacing, isOver: !isUnderWay(view) && !(isStored && (view.records.pending > 0 || isReplacing)) };
+}
