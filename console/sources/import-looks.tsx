@@ -28,7 +28,7 @@ export function ImportLooks({ preview: { people, orders, events } }: { preview: 
           ['Event', ({ name }) => name],
           ['Person', ({ person }) => person],
           ['Time', ({ occurred_at }) => dateTime(occurred_at)],
-          ['Properties', ({ properties }) => pairs(properties), 'wide'],
+          ['Properties', ({ properties }) => pairs(properties, String), 'wide'],
         ]}
       />
       <Looks
@@ -61,9 +61,10 @@ function Looks<Row>({ title, rows, columns }: { title: string; rows: Row[]; colu
   );
 }
 
-function pairs(values: object): ComponentChildren {
+/** A property keeps its exact name, by which settings and rules know it. */
+function pairs(values: object, titleOf = (name: string) => words(detailName(name))): ComponentChildren {
   const time = (text: string): string => (text.includes('T') ? dateTime(text) : date(text));
-  return list(Object.entries(values).map(([name, value]) => `${words(detailName(name))}: ${valueText(value, time)}`));
+  return list(Object.entries(values).map(([name, value]) => `${titleOf(name)}: ${valueText(value, time)}`));
 }
 
 function list(items: string[]): ComponentChildren {

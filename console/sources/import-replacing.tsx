@@ -31,7 +31,7 @@ export function Replacing({ report, choices, choose }: Choosing & { report?: Rep
           <small>
             {isKept
               ? 'Both will stand, so what this file now reads differently may be there twice.'
-              : 'All that it brought is taken back, but for its unsubscribes, and this one stands in its place.'}
+              : `All that it brought is taken back${choices.withdraw_opt_outs ? '' : ', but for its unsubscribes'}, and this one stands in its place.`}
           </small>
         </span>
       </label>

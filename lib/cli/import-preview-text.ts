@@ -23,9 +23,9 @@ export function looksText({ country, timezone, currency: home, people, orders, e
   // Intl takes a decimal string as it is, so no amount passes through a float.
   const money = (amount: string, currency: string | null): string =>
     new Intl.NumberFormat(locale, { style: 'currency', currency: currency ?? home }).format(amount as `${number}`);
-  const pairs = (values: object): string =>
+  const pairs = (values: object, titleOf = detailName): string =>
     Object.entries(values)
-      .map(([name, value]) => `${detailName(name)}: ${valueText(value, time)}`)
+      .map(([name, value]) => `${titleOf(name)}: ${valueText(value, time)}`)
       .join('; ');
   return [
     ...section('The first orders:', orders, [
@@ -41,7 +41,7 @@ export function looksText({ country, timezone, currency: home, people, orders, e
       ['event', ({ name }) => name],
       ['person', ({ person }) => person],
       ['time', ({ occurred_at }) => occurred_at && time(occurred_at)],
-      ['properties', ({ properties }) => pairs(properties)],
+      ['properties', ({ properties }) => pairs(properties, String)],
     ]),
     ...section('The first people:', people, [
       ['name', ({ name }) => name],

@@ -22,6 +22,10 @@ test('the command loads a file once, and shows its progress on a terminal alone'
 
   const again = await stack.cli(...args);
   expect([JSON.parse(again.stdout).loaded, again.stderr]).toEqual([{ new: 0, duplicate: 2 }, '']);
+
+  const edited = scratchFile('people.csv', 'email,first_name\nann@example.com,Anne\ncy@example.com,Cy\n');
+  expect((await stack.cli('import', edited, '--dry-run')).stdout).toContain('People: 1 new, 1 changed, 0 unchanged');
+  expect((await stack.api('GET', '/imports')).body.imports).toHaveLength(2);
 });
 
 test('the bar fills with the share that is done, and leaves a clear line', () => {
