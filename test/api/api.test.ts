@@ -10,6 +10,7 @@ const ADMIN_READS = [
   '/sources/{source}/target',
   '/sources/{source}/state',
   '/exports/{id}',
+  '/import-trials/{id}',
   '/audit',
   '/suppressions',
   '/profiles/{id}/crm',

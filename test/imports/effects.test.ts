@@ -115,6 +115,16 @@ test('orders and events are compared with those that are there, and only what st
   expect(third.effects).toMatchObject({ people: changes(1, 0, 1), events: changes(1, 1, 1) });
 });
 
+test("a provider's payments count as spent less their refunds, and failed ones not at all", async () => {
+  const { spent, effects } = await foreseen(
+    await newTenant(services, SETTINGS),
+    `id,Created date (UTC),Amount,Amount Refunded,Currency,Captured,Status,Customer Email
+ch_1,2026-01-05 10:00:00,20.00,5.00,usd,true,Paid,ann@example.com
+ch_2,2026-01-06 10:00:00,30.00,0.00,usd,false,Failed,ann@example.com`,
+  );
+  expect([spent, effects.spent_change, effects.orders]).toEqual([{ USD: '15.00' }, '15.00', changes(1, 0, 0)]);
+});
+
 test('an import that replaces another is compared with the tenant as it is without that one', async () => {
   const tenant = await newTenant(services, SETTINGS);
   await importText(tenant, 'email\nann@example.com');

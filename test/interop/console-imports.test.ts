@@ -157,6 +157,30 @@ test('the header can be on any line, or on none', async () => {
   expect(await rowsOf('What it would change')).toEqual(['People 2 0 0']);
 });
 
+test('several files are one import, a question has its answers at hand, and a bad option names its control', async () => {
+  const file = (name, rows) => ({
+    name,
+    mimeType: 'text/csv',
+    buffer: Buffer.from(`order_id,email,date,product,amount\n${rows}`),
+  });
+  await user.click('Choose another file');
+  await page
+    .getByLabel('Drop a file here')
+    .setInputFiles([
+      file('may.csv', 'B1,ann@example.com,2025-05-02,Mate,8.00\nB1,ann@example.com,2025-05-02,Chai,8.00'),
+      file('june.csv', 'B2,jo@example.com,2025-06-02,Mate,8.00'),
+    ]);
+  await user.click('Read “amount” as Line total');
+  await user.shows('would rise by €24.00');
+  expect(await rowsOf('What it would change')).toEqual(['People 1 0 1', 'Orders 2 0 0']);
+
+  await page.getByLabel('Time zone').fill('Berlin');
+  await page.keyboard.press('Enter');
+  await user.shows('Time zone must be a name such as');
+  expect(await page.getByRole('button', { name: 'Import', exact: true }).isDisabled()).toBe(true);
+  expect(page.faults.splice(0)).toEqual([expect.stringContaining('400')]);
+});
+
 test("a shop's export asks which shop, and the result outlasts lost requests", async () => {
   await drop(
     'orders_export.csv',
@@ -208,8 +232,11 @@ test('a folder of daily logs takes a fixed event and the dates in its names, and
   await user.click('Import');
   await user.shows('6 records imported.');
 
-  await stack.cli('predict');
   await user.open('See engagement');
+  await user.shows('Nobody has been scored yet');
+  expect(page.faults.splice(0)).toEqual([expect.stringContaining('409')]);
+  await user.click('Score now');
+  await user.shows('The scores are up to date.');
   await settled(page);
   expect(await page.getByRole('region', { name: 'Engagement' }).innerText()).toMatch(/Active people\s+2\s+Events\s+6/);
   const { groups, levels } = await get('/engagement');
