@@ -3,9 +3,9 @@ import { ApiError, api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import type { Said } from '../parts/actions.tsx';
 
-const PATIENCE_MS = 15_000;
+const PATIENCE_MS = 30_000;
 const PENDING =
-  'The decision is recorded, but the profiles do not show it yet. They will after the next load of records.';
+  'The decision is recorded, but the profiles do not show it yet. It is carried out once the work ahead of it is done.';
 
 /** Makes a decision about who is who, and says `done` only once the profiles show it. */
 export async function decide(path: string, body: object, done: string): Promise<Said> {
