@@ -7,7 +7,7 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   doctor: async () => (await import('./doctor.ts')).addDoctor,
   'send flush status profiles files retry': async () => (await import('./stack-commands.ts')).addStackCommands,
   'sources send-test': async () => (await import('./source-commands.ts')).addSourceCommands,
-  'explain merge never-same split matches accept-match reject-match': async () =>
+  'explain merge never-same split decisions matches accept-match reject-match': async () =>
     (await import('./identity-commands.ts')).addIdentityCommands,
   'match-file': async () => (await import('./match-file.ts')).addMatchFile,
   reports: async () => (await import('./report-commands.ts')).addReportCommands,
@@ -20,7 +20,7 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   'erase erasures approve-erasure decline-erasure': async () =>
     (await import('./erasure-commands.ts')).addErasureCommands,
   'export-person data-requests audit': async () => (await import('./privacy-commands.ts')).addPrivacyCommands,
-  import: async () => (await import('./import-commands.ts')).addImportCommands,
+  'import imports': async () => (await import('./import-commands.ts')).addImportCommands,
   target: async () => (await import('./target-commands.ts')).addTargetCommands,
   extract: async () => (await import('./extract-commands.ts')).addExtractCommands,
   rebuild: async () => (await import('./rebuild-commands.ts')).addRebuildCommands,

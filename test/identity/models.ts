@@ -27,7 +27,14 @@ export function resolveByModels(records, decisions, types) {
   );
   const members = decisions.flatMap((sides, nth) =>
     sides.flatMap((side, at) =>
-      side.map((identifier) => ({ decision: nth + 1, side: at + 1, identifier, is_forced: true, decided_at: day(1) })),
+      side.map((identifier) => ({
+        decision: nth + 1,
+        side: at + 1,
+        identifier,
+        is_forced: true,
+        takes_records: false,
+        decided_at: day(1),
+      })),
     ),
   );
   const text = (...names) => Object.fromEntries(names.map((name) => [name, 'text']));
