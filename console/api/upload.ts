@@ -25,8 +25,9 @@ export function isUnderWay({ status }: ImportView): boolean {
   return status === 'queued' || status === 'running';
 }
 
+/** Somebody is there to ask, so no status is guessed at. */
 export async function previewImport(id: string, choices: ImportChoices): Promise<ImportView> {
-  const start = () => api('POST', at`/imports/${id}/start`, { ...choices, dry_run: true });
+  const start = () => api('POST', at`/imports/${id}/start`, { ...choices, strict_statuses: true, dry_run: true });
   const ended = () => waitFor<ImportView>(at`/imports/${id}`, (view) => !isUnderWay(view));
   await start().catch(async (error: ApiError) => {
     if (error.code !== 'not_startable') throw error;

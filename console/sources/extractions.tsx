@@ -34,7 +34,7 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
     >
       {paused && (
         <p class="notice warn">
-          Paused {ago(paused.paused_at)}. {paused.reason}
+          Paused {ago(paused.paused_at)}. {readable(paused.reason)}
         </p>
       )}
       <PagedTable<ExtractionView>

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ImportSummary } from '../../lib/imports/history.ts';
-import { count, counted } from '../format.ts';
+import { count, counted, readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -16,7 +16,7 @@ export function Imports({ source }: { source: string }): VNode {
     <Card title="Earlier imports">
       <PagedTable<ImportSummary>
         label="Imports"
-        path={withQuery('/imports', { source })}
+        path={withQuery('/imports', { source, show: 'started' })}
         of="imports"
         limit={5}
         everySeconds={3}
@@ -27,7 +27,7 @@ export function Imports({ source }: { source: string }): VNode {
             ({ file, error }) => (
               <>
                 {file}
-                <small>{error?.message}</small>
+                <small>{error && readable(error.message)}</small>
               </>
             ),
             'wide',

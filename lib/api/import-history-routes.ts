@@ -56,14 +56,18 @@ export const importHistoryRoutes: Route[] = [
     path: '/imports',
     role: 'viewer',
     summary: 'List the imports, newest first',
-    query: z.strictObject({ source: queryText.optional(), ...pageQuery(z.tuple([z.iso.datetime(), queryText])) }),
+    query: z.strictObject({
+      source: queryText.optional(),
+      show: z.enum(['all', 'started']).default('all'),
+      ...pageQuery(z.tuple([z.iso.datetime(), queryText])),
+    }),
     async answer(request) {
       const { db, tenant, query, now } = request;
       await adoptImports(request, tenant);
       const rows = await listImports(
         db,
         tenant,
-        { source: query.source, before: query.cursor, limit: query.limit + 1 },
+        { source: query.source, isStarted: query.show === 'started', before: query.cursor, limit: query.limit + 1 },
         now(),
       );
       const { items, next_cursor } = page(rows, query.limit, ({ created_at, id }) => [created_at, id]);

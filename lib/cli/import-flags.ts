@@ -49,6 +49,7 @@ export function addReadingFlags(command: Command): Command {
       "how an order's status counts: paid, cancelled, refunded or ignored; give it once for each",
       byText('a status and how it counts, such as --status "Sent back=refunded"'),
     )
+    .option('--strict-statuses', 'refuse a status that is not understood (default: it counts as paid, with a warning)')
     .option(
       '--consent <text=meaning>',
       'how a consent counts: subscribed, unsubscribed or unknown; FIELD:TEXT is for one field only',

@@ -54,9 +54,11 @@ export function looksText({ country, timezone, currency: home, people, orders, e
   ];
 }
 
+const DOUBTS: Partial<Record<CountedValue['basis'], string>> = { guessed: ' (a guess)', unknown: ' (not understood)' };
+
 export function valuesText(values: CountedValue[]): string[] {
   const countsAs = ({ counts_as, basis }: CountedValue): string =>
-    counts_as ? `${COUNTS_AS[counts_as]}${basis === 'guessed' ? ' (a guess)' : ''}` : 'Not understood';
+    counts_as ? `${COUNTS_AS[counts_as]}${DOUBTS[basis] ?? ''}` : 'Not understood';
   const titles = {
     statuses: 'Statuses. Change one with --status "TEXT=paid|cancelled|refunded|ignored":',
     consents: 'Consent. Change one with --consent "TEXT=subscribed|unsubscribed|unknown":',

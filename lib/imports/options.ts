@@ -23,6 +23,8 @@ export const importOptions = z.strictObject({
   date_from_name: z.string().min(1).optional(),
   /** How an order counts, by the text of its status. */
   statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional(),
+  /** Refuses the file if a status is not understood. Otherwise that counts as paid, with a warning. */
+  strict_statuses: z.boolean().optional(),
   /** How a consent counts, by its text, or for one field only by "field:text". */
   consents: z.record(z.string(), z.enum(CONSENT_CHOICES)).optional(),
   /** The line of the header, or 0 for none. */

@@ -56,7 +56,7 @@ export async function planImport(files: DataFile[], planning: Planning): Promise
       const { dates, decimal, otherNumbers, ...plan } = one;
       const reading = settle(one, kinds.get(one.table.columns.join()) ?? [], planning);
       checkConstants(one.layout, reading);
-      refuseUnknownStatuses(one, all);
+      if (planning.options.strict_statuses) refuseUnknownStatuses(one, all);
       const { marks, warnings: doubts } = otherNumbers.settle(planning.options.decimal);
       const warnings = {
         ...doubts,

@@ -94,7 +94,9 @@ export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): 
   for (const [message, rows] of plans.flatMap((plan) => Object.entries(plan.warnings)))
     warnings[message] = (warnings[message] ?? 0) + rows;
   const repeats = plans.flatMap(({ file, repeats }) => repeats.map((repeat) => ({ file, ...repeat })));
-  const values = dry_run ? sumValues(plans.flatMap((plan) => plan.values)) : undefined;
+  const all = sumValues(plans.flatMap((plan) => plan.values));
+  const assumed = all.filter(({ basis, counts_as }) => basis === 'unknown' && counts_as);
+  const values = dry_run ? all : assumed.length > 0 ? assumed : undefined;
   return { dry_run, files, skipped, counts, totals: {}, warnings, rejects: [], repeats, samples: [], values };
 }
 

@@ -1,5 +1,7 @@
 import type { Queryable } from '../db/database.ts';
+import { viewsOf } from '../db/tenants.ts';
 import type { Fix } from '../files/fixes.ts';
+import { RUN_OF_FILE } from '../undo/files.ts';
 import type { Headings } from './form.ts';
 import type { ImportOptions } from './options.ts';
 import type { Report } from './report.ts';
@@ -88,19 +90,26 @@ export async function findImport(
   return (await db.query<StoredImport>(query, [tenant, id]))[0];
 }
 
-/** Newest first. */
+/** Newest first. `isStarted` leaves out the uploads that have only been previewed. */
 export async function listImports(
   db: Queryable,
   tenant: string,
-  { source, before, limit }: { source?: string; before?: [created_at: string, id: string]; limit: number },
+  {
+    source,
+    isStarted = false,
+    before,
+    limit,
+  }: { source?: string; isStarted?: boolean; before?: [created_at: string, id: string]; limit: number },
   now: Date,
 ): Promise<StoredImport[]> {
   await failOverdue(db, tenant, now);
   return db.query<StoredImport>(
     `select ${COLUMNS} from tributary.imports
      where tenant = $1 and source = coalesce($2, source) and (created_at, id) < ($3::timestamptz, $4)
+       and (not $6 or status not in ('awaiting_upload', 'expired') and options ->> 'dry_run' is distinct from 'true'
+         or exists (select from ${viewsOf(tenant)}.files where ${RUN_OF_FILE} = coalesce(run, imports.id)))
      order by created_at desc, id desc limit $5`,
-    [tenant, source, ...(before ?? ['infinity', '']), limit],
+    [tenant, source, ...(before ?? ['infinity', '']), limit, isStarted],
   );
 }
 

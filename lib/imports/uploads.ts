@@ -60,7 +60,8 @@ export async function importUpload(
       );
       Object.assign(run, { counts: report.counts, outputs: report.raw_files });
       if (report.dry_run) await advance(db, running, { status: 'previewed', report: { ...report, headings } }, now());
-      else await advance(db, running, { status: 'succeeded', report, digest }, now());
+      // Its values quote cells, and this report is kept for good.
+      else await advance(db, running, { status: 'succeeded', report: { ...report, values: undefined }, digest }, now());
       if (!report.dry_run) await spool.remove([key]);
     } catch (cause) {
       const error = {

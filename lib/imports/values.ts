@@ -27,7 +27,7 @@ export interface CountedValue {
   /** As the file first spells it. Empty for a blank. */
   text: string;
   rows: number;
-  /** Null if it is not understood: such a status refuses the import, and such a consent rejects its row. */
+  /** Null for a consent that is not understood, which rejects its row, and for such a status if that refuses the import. */
   counts_as: StatusChoice | ConsentChoice | null;
   basis: 'known' | 'guessed' | 'chosen' | 'unknown';
   /** What it may be changed to. */
@@ -73,9 +73,10 @@ export function openTally(layout: Layout, headings: string[], read: Read, option
     if (seen) return seen;
     const { option, field, column, choices } = place;
     const [choice, meaning] = [chosen.get(key), place.meaning(text)];
+    const isTaken = option === 'statuses' && !options.strict_statuses;
     const counted = choice
       ? { counts_as: choice, basis: 'chosen' as const }
-      : (meaning ?? { counts_as: null, basis: 'unknown' as const });
+      : (meaning ?? { counts_as: isTaken ? usualStatus(text) : null, basis: 'unknown' as const });
     const value = { option, key: option === 'statuses' ? key : `${field}:${key}`, field, column, text, rows: 0 };
     const isDate = option === 'consents' && /^(?!0000)\d{1,4}[-./]\d\d?[-./]\d/.test(text);
     if (choice || (!isDate && byText.size < MOST_VALUES && text.length <= MOST_CHARACTERS))

@@ -12,12 +12,12 @@ export function warningsOf(
 ): Inspected['warnings'] {
   const warnings: Inspected['warnings'] = {};
   for (const { option, column, text, counts_as, basis, rows } of values) {
-    if (basis !== 'guessed') continue;
+    if (basis === 'known' || basis === 'chosen' || !counts_as) continue;
     const place = column ? ` in "${column}"` : '';
     const message =
-      option === 'statuses'
+      option === 'statuses' && basis === 'guessed'
         ? `${text ? 'A status' : 'A blank status'}${place} does not show that the order was paid in full. It counts as paid, unless you say otherwise.`
-        : `A value${place} is not understood. It counts as ${counts_as}, unless you say otherwise.`;
+        : `A ${option === 'statuses' ? 'status' : 'value'}${place} is not understood. It counts as ${counts_as}, unless you say otherwise.`;
     warnings[message] = (warnings[message] ?? 0) + rows;
   }
   // A file that fits without its fallbacks is read without them.

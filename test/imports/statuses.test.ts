@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { importText as describeImport } from '../../lib/cli/import-text.ts';
 import { file } from '../../lib/sources/file/index.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
@@ -30,9 +31,9 @@ test('orders that were cancelled, failed or refunded are not spent, in any words
   expect(await (await tenant.restored()).rows('orders')).toEqual(await tenant.rows('orders'));
 });
 
-test('each status is listed with how it counts, and one that is not understood holds the import back', async () => {
+test('each status is listed with how it counts, and one that is not understood can hold the import back', async () => {
   const csv = orders('ann@example.com', 'Paid', 'paid', 'on-hold', 'Lost', 'void');
-  const refused = await plan(csv);
+  const refused = await plan(csv, { strict_statuses: true });
   expect(refused.error).toMatchObject({ code: 'unknown_status', fixes: [{ option: 'statuses' }] });
   const usual = ['Paid 2 paid known', 'on-hold 1 paid guessed'];
   expect(counting(refused.headings[0])).toEqual([...usual, 'Lost 1 null unknown', 'void 1 cancelled known']);
@@ -45,10 +46,20 @@ test('each status is listed with how it counts, and one that is not understood h
   ]);
 });
 
+test('otherwise one that is not understood counts as it did in 0.1.0, and the command says so', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const report = await importText(tenant, orders('ann@example.com', 'paid', 'Lost'));
+  expect(describeImport(report)).toMatch(
+    /Lost +1 +Paid.*\(not understood\).*A status in "Status" is not understood. It counts as paid/s,
+  );
+  await tenant.load();
+  expect((await tenant.profile('ann@example.com')).order_count).toBe(2);
+});
+
 test('a column with a different status on every row gives a list of bounded length', async () => {
   const rows = Array.from({ length: 80 }, (_, at) => `ann@example.com,2026-03-02,5,step ${at}`);
   const [{ values }] = (await plan(['email,date,total,status', ...rows].join('\n'))).headings;
-  expect([values.length, values.at(-1)]).toMatchObject([51, { key: null, rows: 30, counts_as: null }]);
+  expect([values.length, values.at(-1)]).toMatchObject([51, { key: null, rows: 30, basis: 'unknown' }]);
 });
 
 test('a status under another heading is asked about, or warned of beside the one that is read', async () => {

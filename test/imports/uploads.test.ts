@@ -96,5 +96,6 @@ test('imports are listed newest first', async () => {
   expect(await tenant.get(`/imports?limit=1&cursor=${next_cursor}`)).toEqual({
     imports: [expect.objectContaining({ status: 'succeeded', totals: { USD: '5.00' }, error: null })],
   });
+  expect((await tenant.get('/imports?show=started')).imports).toMatchObject([{ status: 'succeeded' }]);
   expect(await tenant.get('/imports?source=shop')).toEqual({ imports: [] });
 });

@@ -36,7 +36,7 @@ export function statusMeaning(text: string): StatusMeaning | undefined {
   return MEANINGS.get(word.replace(/[\p{M}\s_-]/gu, ''));
 }
 
-/** An import is refused until each of its statuses is understood, and its reading keeps only what departs from this. */
+/** One that is not understood counts as paid, with a warning. A reading keeps only what departs from this. */
 export function usualStatus(text: string): StatusChoice {
   return statusMeaning(text)?.counts_as ?? 'paid';
 }
