@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useReducer, useRef, useState } from 'preact/hooks';
 import { refresh } from '../api/use-answer.ts';
+import { readable } from '../format.ts';
 import { pagePath } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
 import { Holds } from './confirm.ts';
@@ -34,7 +35,7 @@ export function useWork<Input>(
       if (said && pagePath() === from) refresh();
       return true;
     } catch (error) {
-      onError((error as Error).message);
+      onError(readable((error as Error).message));
       return false;
     } finally {
       setBusy(false);

@@ -4,7 +4,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 /** With more columns than this, a row is easier to read by scrolling sideways. */
 const MOST_STACKED = 10;
 
-/** Where a table is wider than its place, each row becomes a block of labelled values, so that none is out of view. */
+/** A table that is wider than its place is squeezed, and failing that, each row becomes a block of labelled values. */
 export function useStacking(columns: number): RefObject<HTMLTableElement | null> {
   const table = useRef<HTMLTableElement>(null);
   useLayoutEffect(() => {
@@ -29,7 +29,9 @@ function stackIfWide(table: HTMLTableElement, mayStack: boolean): void {
   if (!place) return;
   // Measuring must not shorten the page, which would move what is being read.
   place.style.minHeight = `${place.offsetHeight}px`;
-  table.classList.remove('stacked');
-  table.classList.toggle('stacked', mayStack && table.offsetWidth > place.clientWidth + 1);
+  const isWide = (): boolean => table.offsetWidth > place.clientWidth + 1;
+  table.className = '';
+  if (isWide()) table.className = 'squeezed';
+  if (mayStack && isWide()) table.className = 'stacked';
   place.style.minHeight = '';
 }

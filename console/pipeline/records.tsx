@@ -50,7 +50,7 @@ export function Records(): VNode {
               ([name, { error }]) =>
                 error && (
                   <p key={name} class="notice warn">
-                    <a href={link(at`/destinations/${name}`)}>{name}</a> is not up to date. {readable(error)}
+                    Destination <a href={link(at`/destinations/${name}`)}>{name}</a>: {readable(error)}
                   </p>
                 ),
             )}
