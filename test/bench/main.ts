@@ -16,6 +16,7 @@ const BENCHMARKS = [
   'matching',
   'singer',
   'rebuild',
+  'undo',
   'erasure',
   'segments',
   'reports',
