@@ -26,7 +26,7 @@ test('the demo shows its profiles, its accounts and its delivery', () => {
   expect(stack.output).toContain('An anonymous page view joined the profile of Priya Raman at login.');
   // How much the shop sells depends on the date.
   expect(stack.output).toMatch(
-    /\d{3} loaded \+ 1 duplicate \+ 1 ignored \+ 5 quarantined \+ 0 suppressed \+ 0 pending/,
+    /\d{3} loaded \+ 1 duplicate \+ 4 ignored \+ 5 quarantined \+ 0 suppressed \+ 0 pending/,
   );
   expect(stack.output).toMatch(/arrived: segment.entered big_spenders, for .*Priya Raman/);
 });
@@ -39,9 +39,10 @@ async function api(path, body) {
   return (await fetch(`${stack.url}/api/demo${path}`, { ...request, headers })).json();
 }
 
-test('the demo has an import, an extraction, refused links, rejected rows and drift to show', async () => {
+test('the demo has an import that replaced another, an extraction, refused links, rejected rows and drift to show', async () => {
   expect((await api('/imports')).imports).toMatchObject([
     { status: 'succeeded', counts: { accepted: 2, rejected: 1 } },
+    { status: 'undone', records: { ignored: 3 }, undo: { replaced_by: expect.any(String) } },
   ]);
   expect((await api('/sources/crm/extractions')).extractions).toMatchObject([{ status: 'succeeded' }]);
   expect(new Set((await api('/refused-links')).links.map(({ refusal }) => refusal))).toEqual(
