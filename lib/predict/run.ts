@@ -25,6 +25,8 @@ export interface PredictRequest {
   new_clusters?: boolean;
   /** A restore has loaded the history, and waits for the scores. */
   is_restore?: boolean;
+  /** An undo has taken back records that the models may have learnt from. */
+  is_undo?: boolean;
 }
 
 /** The schedule names no tenant, and gives each an invocation of its own. */
@@ -58,7 +60,7 @@ export function runPredictions(
 /** Gives the failures. Each family has a transaction of its own, so that one holds up neither the others nor a merge. */
 async function scoreTenant(
   platform: Predicting,
-  { tenant, as_of, refit, new_clusters, is_restore }: PredictRequest,
+  { tenant, as_of, refit, new_clusters, is_restore, is_undo }: PredictRequest,
   families: Record<string, ScoreFamily>,
   run: Run,
 ): Promise<string[]> {
@@ -79,12 +81,13 @@ async function scoreTenant(
   }
   await attempt('predictions', () =>
     db.locked(`predict ${tenant}`, async (session) => {
+      const isAsked = refit || (is_undo && settings.predictions.every_hours > 0);
       // A restore takes a fit to mean that every score is back.
       const isDue = is_restore
         ? failures.length === 0 && !(await readModels(session, tenant))
-        : refit || (await isFitDue(session, tenant, settings, now()));
+        : isAsked || (await isFitDue(session, tenant, settings, now()));
       if (!isDue) return;
-      const renew = new_clusters ? 'now' : refit ? 'unless_in_use' : 'when_outdated';
+      const renew = new_clusters ? 'now' : isAsked ? 'unless_in_use' : 'when_outdated';
       run.counts = await refitModels(platform, session, tenant, scoring, renew);
       run.outputs.push('predictions');
     }),

@@ -9,7 +9,7 @@ import type { Platform } from '../platform.ts';
 import { hasNewWork } from '../privacy/erasure/due.ts';
 import { type Run, recordRun } from '../runs/record.ts';
 import { withdrawAutomaticMerges } from '../undo/automatic-merges.ts';
-import { queueUnsettled } from '../undo/files.ts';
+import { isUndoing, queueUnsettled } from '../undo/files.ts';
 import { cleanKey } from './clean-format.ts';
 import { type Merging, mergeFiles } from './merge-files.ts';
 import { requestMerge } from './merge-request.ts';
@@ -39,9 +39,12 @@ function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Pr
       files.map(({ key, rebuild }) => cleanKey(key, rebuild)),
     );
     const detail = { tenant, correlation_id };
+    const mayOutdateScores = (await hasScores(session, tenant)) && (await isUndoing(session, tenant));
     await withdrawAutomaticMerges(platform, session, detail, files);
     await withLogFields(detail, () => mergeFiles(platform, session, { tenant, lane: tenant }, files, run));
     await addToOutbox(session, { type: 'profiles.changed', detail });
+    if (mayOutdateScores && !(await isUndoing(session, tenant)))
+      await addToOutbox(session, { type: 'predict.requested', detail: { ...detail, is_undo: true } });
     if (await hasNewWork(session, tenant)) await addToOutbox(session, { type: 'erasure.requested', detail });
   }
   return db
@@ -49,6 +52,10 @@ function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Pr
       takeFiles(platform, session, { tenant, lane: tenant }, (files) => merge(session, files), since),
     )
     .finally(() => publishOutbox(db, bus));
+}
+
+async function hasScores(db: Queryable, tenant: string): Promise<boolean> {
+  return (await db.query(`select from ${viewsOf(tenant)}.scores limit 1`)).length > 0;
 }
 
 /** Has `work` load the next of the cleaned files, and marks them in the same commit. Says whether there was anything to do. */

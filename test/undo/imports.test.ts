@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { runMatching } from '../../lib/matching/search.ts';
+import { runPredictions } from '../../lib/predict/run.ts';
 import { updateSegments } from '../../lib/segments/membership.ts';
 import { runCleanJob } from '../../lib/transform/clean.ts';
 import { mergeTenant } from '../../lib/transform/merge.ts';
@@ -330,4 +331,23 @@ test('only an admin can undo, and only an import that has stored something', asy
   expect(await codeOf(id, SECRETS['env:VIEWER'])).toBe('forbidden');
   expect([await codeOf(upload.body.id), await codeOf('other')]).toEqual(['nothing_to_undo', 'unknown_import']);
   expect(await totals(tenant)).toEqual([5]);
+});
+
+test('the scores and the models forget what is undone', async () => {
+  const tenant = await newTenant(services, SETTINGS);
+  const bought = (buyer, month) => `${buyer}-${month},${buyer}@example.com,2026-0${month}-1${buyer % 9},${10 + buyer}`;
+  const rows = Array.from({ length: 240 }, (_, at) => bought(at % 200, 1 + (at % 7)));
+  await load(tenant, csv('order_id,email,date,total', ...rows));
+  const wrong = await load(tenant, csv('order_id,email,date,total', 'x,1@example.com,2026-09-01,4500'));
+  const scores = async () => (await tenant.profile('1@example.com')).scores;
+  const asked = () =>
+    services.events.filter((one) => one['detail-type'] === 'predict.requested' && one.detail.tenant === tenant.name);
+  await runPredictions(tenant.platform, { tenant: tenant.name });
+  expect([(await scores()).rfm.monetary, asked()]).toEqual([5, []]);
+
+  await undo(tenant, wrong);
+  expect(asked()).toHaveLength(1);
+  await runPredictions(tenant.platform, asked()[0].detail);
+  expect((await scores()).rfm.monetary).toBe(1);
+  expect((await tenant.get('/runs?job=predict')).runs[0].outputs).toContain('predictions');
 });
