@@ -46,7 +46,8 @@ export function Audiences({ destination }: { destination: DestinationSummary }):
                 {!audience.is_configured && audience.status !== 'detached' && (
                   <Stop name={name} segment={audience.segment} />
                 )}
-                {audience.reason && <small>{audience.reason}</small>}
+                {/* The reason for a pause is above, and is newer than that of a retry. */}
+                {audience.reason && statusOf(destination, audience) !== 'paused' && <small>{audience.reason}</small>}
               </div>
             ),
           ],

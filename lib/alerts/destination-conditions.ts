@@ -4,12 +4,15 @@ import { readState } from '../activate/state.ts';
 import { readTroubles } from '../activate/troubles.ts';
 import { viewsOf } from '../db/tenants.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
+import { tenantSegments } from '../segments/definitions.ts';
+import { lookUp } from '../values/look-up.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
 
 export const destinationConditions: Condition[] = [stoppedDestinations, troubledDestinations];
 
 /** One that an operator paused is no fault. */
-async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Finding[]> {
+async function stoppedDestinations(pass: Pass): Promise<Finding[]> {
+  const { db, tenant, settings } = pass;
   const stops = await db.query<{ destination: string; segment: string | null; detail: string }>(
     `select * from (
        select destination, null as segment, pause as detail from tributary.destination_states
@@ -22,11 +25,12 @@ async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Find
      where destination = any($2)`,
     [tenant, Object.keys(await destinationsOf(db, tenant, settings))],
   );
+  const titleOf = await readTitles(pass);
   return stops.map(({ destination, segment, detail }) => ({
     kind: 'failed_job',
     key: `destination ${destination} ${segment ?? ''}`,
     message: segment
-      ? `${destination}: The sync of ${segment} would remove ${detail}. To let it, run: tributary destinations approve ${destination} ${segment}`
+      ? `${destination}: The sync of ${titleOf(segment)} would remove ${detail}. To let it, run: tributary destinations approve ${destination} ${segment}`
       : `${destination}: Paused. ${detail} When that is mended, run: tributary destinations resume ${destination}`,
   }));
 }
@@ -35,14 +39,16 @@ async function stoppedDestinations({ db, tenant, settings }: Pass): Promise<Find
 async function troubledDestinations(pass: Pass): Promise<Finding[]> {
   const { db, tenant } = pass;
   const findings: Finding[] = [];
+  const titleOf = await readTitles(pass);
   for (const [destination, settings] of Object.entries(await destinationsOf(db, tenant, pass.settings))) {
     const place = { tenant, destination, settings };
     for (const { kind, segment, reason } of await readTroubles(db, place, await readState(db, place))) {
       if (kind === 'failing') continue;
       const urgent = kind === 'refused' && segment ? await countUrgent(pass, destination, settings, segment) : 0;
+      const title = segment && titleOf(segment);
       const message = {
-        blocked: `Nobody can be added to ${segment} or removed from it. ${reason}`,
-        refused: `${segment}: ${reason}${urgent > 0 ? ` Of them, ${urgent} said no or had to be erased.` : ''} See: tributary destinations rejections ${destination}`,
+        blocked: `Nobody can be added to ${title} or removed from it. ${reason}`,
+        refused: `${title}: ${reason}${urgent > 0 ? ` Of them, ${urgent} said no or had to be erased.` : ''} See: tributary destinations rejections ${destination}`,
         undeleted: reason,
       }[kind];
       // The first person who said no is news, even while the alert for the others is open.
@@ -51,6 +57,15 @@ async function troubledDestinations(pass: Pass): Promise<Finding[]> {
     }
   }
   return findings;
+}
+
+/** People know a segment by its title. One that is gone has only its name. */
+async function readTitles({ db, tenant, settings }: Pass): Promise<(name: string) => string> {
+  const segments = await tenantSegments(db, tenant, settings);
+  return (name) => {
+    const title = lookUp(segments, name)?.title ?? name;
+    return title === name ? name : `"${title}"`;
+  };
 }
 
 /** How many of the audience's refused removals are of people who have said no, or whose profile has been erased. */

@@ -93,3 +93,14 @@ test('a pause takes effect after the batch under way, raises no alert, and outla
   for (const name of ['oat', 'constructor', '%00'])
     expect((await audience.call('GET', `/destinations/${name}`)).status, name).toBe(404);
 });
+
+test('an alert calls a segment by its title, and its command by its name', async () => {
+  const audience = await scriptedAudience(services, { settings: { brake: { members: 2 } } });
+  await audience.calls(people(4));
+  await audience.calls([]);
+  const { segments } = audience.platform.project.tenants[audience.name];
+  const body = { name: 'all', title: 'Regulars', where: segments.all.where };
+  delete segments.all;
+  expect((await audience.call('POST', '/segments', { body })).status).toBe(201);
+  expect(await audience.alerts()).toEqual([expect.stringMatching(/sync of "Regulars" would .* approve out all$/)]);
+});
