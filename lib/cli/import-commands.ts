@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { UndoPlan } from '../api/import-history-routes.ts';
 import type { Sink } from '../bulk/sink.ts';
 import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
@@ -99,7 +100,9 @@ async function runImport(
     throw error;
   });
   if (options.dry_run) return report;
-  if (!target.local) return { ...report, id };
+  const kept = withdraw_opt_outs ? [] : await keptOptOuts(api, report.replaces);
+  const stored = { ...report, id, ...(kept.length > 0 && { kept_opt_outs: kept }) };
+  if (!target.local) return stored;
 
   bar.say('Loading...');
   // The records are safe by now, so a flush that fails is no failure of the import.
@@ -108,8 +111,20 @@ async function runImport(
     () => ({ records: undefined }),
   );
   return {
-    ...report,
-    id,
+    ...stored,
     ...(records?.pending === 0 && { loaded: { new: records.loaded, duplicate: records.duplicate } }),
   };
+}
+
+async function keptOptOuts(
+  api: Call['api'],
+  replaced: Overlap['replaces'] = [],
+): Promise<NonNullable<Outcome['kept_opt_outs']>> {
+  const kept = [];
+  for (const { id } of replaced) {
+    // The import is stored, so a count that cannot be had is no failure of it.
+    const plan = await api<UndoPlan>('GET', `/imports/${id}/undo`).catch(() => undefined);
+    kept.push({ id, opt_outs: plan?.effects?.opt_outs ?? null });
+  }
+  return kept.filter(({ opt_outs }) => opt_outs !== 0);
 }

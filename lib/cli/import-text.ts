@@ -8,7 +8,12 @@ const SHOWN_REJECTS = 20;
 const SHOWN_REPEATS = 5;
 
 /** `loaded` is known once a local stack has been flushed. */
-export type Outcome = Report & { id?: string; loaded?: { new: number; duplicate: number } };
+export type Outcome = Report & {
+  id?: string;
+  loaded?: { new: number; duplicate: number };
+  /** The replaced imports whose noes still count. `opt_outs` is null for one that is too large to count them. */
+  kept_opt_outs?: { id: string; opt_outs: number | null }[];
+};
 
 export function importText(outcome: Outcome): string {
   const { files, skipped, counts, totals, spent = {}, warnings, preview, values = [], repeats = [] } = outcome;
@@ -67,12 +72,16 @@ function rejectsText({ rejects, counts: { rejected }, dry_run }: Outcome): strin
   ];
 }
 
-function earlierText({ replaces = [], mends, dry_run }: Outcome): string[] {
+function earlierText({ replaces = [], kept_opt_outs = [], mends, dry_run }: Outcome): string[] {
   return [
     ...replaces.map(({ id, file }) =>
       dry_run
         ? `It would replace the import ${id}, of ${file}. Add --keep-earlier to keep both.`
         : `It replaces the import ${id}, of ${file}.`,
+    ),
+    ...kept_opt_outs.map(
+      ({ id, opt_outs }) =>
+        `Kept: ${opt_outs === null ? 'any opt-outs' : counted(opt_outs, 'opt-out')} that the earlier import brought. If that was a mistake too: tributary imports undo ${id} --withdraw-opt-outs`,
     ),
     ...(mends
       ? [`It ${dry_run ? 'would mend' : 'mends'} ${counted(mends, 'record')} that an earlier import rejected.`]

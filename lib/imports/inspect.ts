@@ -65,7 +65,8 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
   const table = await openTable(file, { ...options, scratch, wanted: knownHeadings(options), onGlimpse });
   seen.columns = table.columns;
   seen.examples = await examplesIn(table);
-  const recognised = recognise({ ...table, examples: seen.examples }, options);
+  const { examples, header_row, sheets } = seen;
+  const recognised = recognise({ ...table, examples, header_row, sheets }, options);
   const { layout, columns } = recognised;
   const constants = constantsFor(file.name, layout, options);
   const leftOut = Object.keys(layout.added ?? {}).filter((field) => options.map?.[field] === '');

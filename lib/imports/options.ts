@@ -12,6 +12,14 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
+/** How far the earliest time zone is ahead of UTC. */
+const MOST_AHEAD_MS = 14 * 3_600_000;
+
+/** A file that is dated ahead would overrule every change until that day. */
+function isFuture(text: string): boolean {
+  return Date.parse(readTime(text, 'ymd', 'UTC') ?? '') > Date.now() + MOST_AHEAD_MS;
+}
+
 /** What a user may say of a file. These are the API's names, and cli/import-flags.ts has the command's. */
 export const importOptions = z.strictObject({
   as: z.enum(['customers', 'orders', 'events']).optional(),
@@ -50,6 +58,7 @@ export const importOptions = z.strictObject({
     .refine((text) => /^\d{4}-/.test(text) && readTime(text, 'ymd', 'UTC'), {
       error: 'must be a date such as 2026-01-31',
     })
+    .refine((text) => !isFuture(text), { error: 'must not be in the future' })
     .optional(),
   dry_run: z.boolean().optional(),
 });

@@ -25,6 +25,9 @@ export interface Outline {
   examples: Examples;
   /** False if the columns are only numbered. */
   isNamed?: boolean;
+  /** Left out for a format with no header, such as JSON. */
+  header_row?: number;
+  sheets?: string[];
 }
 
 /** Every heading that means something. */
@@ -69,16 +72,22 @@ function chooseBy(
   return fitting && fitting.name !== 'customers' ? fitting : (meant ?? fitting);
 }
 
+function unknownLayout({ isNamed, header_row, sheets = [] }: Outline): Error {
+  const fixes: Fix[] = [{ option: 'as' }, { option: 'map' }];
+  const [lack, ask] = ['that names an email, a customer id or a phone', 'Say what it holds and which column is which'];
+  if (header_row === undefined) return unusable(`has no column ${lack}. ${ask}`, 'unknown_layout', fixes);
+  const problem = isNamed ? `has no header ${lack}` : 'seems to have no header';
+  const message = `${problem}. ${ask}, or which line is its header`;
+  fixes.push({ option: 'header_row' });
+  return sheets.length > 1
+    ? unusable(`${message}. Or choose another of its sheets`, 'unknown_layout', [...fixes, { option: 'sheet' }])
+    : unusable(message, 'unknown_layout', fixes);
+}
+
 export function recognise(outline: Outline, options: ImportOptions): Recognised {
   const { as: kind, map = {} } = options;
   const chosen = choose(outline, options);
-  if (!chosen) {
-    const problem = outline.isNamed
-      ? 'has no header that names an email, a customer id or a phone'
-      : 'seems to have no header';
-    const message = `${problem}. Say what it holds and which column is which, or which line is its header`;
-    throw unusable(message, 'unknown_layout', [{ option: 'as' }, { option: 'map' }, { option: 'header_row' }]);
-  }
+  if (!chosen) throw unknownLayout(outline);
 
   const { name, layout, columns } = chosen;
   const readAs = `is read as ${name.replaceAll('_', ' ')}`;

@@ -73,7 +73,9 @@ export async function importUpload(
       await advance(db, running, { status: 'failed', error }, now());
       // A file that is refused is the user's to mend, and raises no alarm.
       if (!(cause instanceof TributaryError)) throw cause;
-      run.error = `The file was refused: ${error.code}.`;
+      // A preview is there to find such faults, so it has not failed and alerts nobody.
+      if (options.dry_run) run.counts = { refused: 1 };
+      else run.error = `The file was refused: ${error.code}.`;
     }
   });
 }

@@ -140,3 +140,9 @@ test('a form is offered the sources of an export that is refused for want of one
   );
   expect([error.fixes, headings[0].sources]).toEqual([[{ option: 'into' }], ['shop', 'outlet', 'files']]);
 });
+
+test('a file of no known layout is offered only the options that its format has', async () => {
+  const offered = async (content, name) => (await plan(content, {}, name)).error.fixes.map(({ option }) => option);
+  expect(await offered('{"a":1}\n{"a":2}', 'log.json')).toEqual(['as', 'map']);
+  expect(await offered('a,b\n1,2')).toEqual(['as', 'map', 'header_row']);
+});

@@ -73,6 +73,7 @@ test('a preview gives what a form needs to map the columns, even when it fails',
     message: expect.stringContaining('no column for date'),
     fixes: expect.arrayContaining([{ option: 'map', field: 'date' }]),
   });
+  expect((await tenant.get('/runs?job=import&status=failed')).runs).toEqual([]);
   expect(failed.form.files).toMatchObject([{ file: 'orders.csv', columns, kind: 'orders', layout: 'orders' }]);
   expect(failed.form.files[0].mappings.orders).toEqual({ order_id: 'Order No', email: 'Mail' });
   expect(failed.form.kinds.events.required).toContainEqual(['timestamp']);
@@ -98,4 +99,11 @@ test('imports are listed newest first', async () => {
   });
   expect((await tenant.get('/imports?show=started')).imports).toMatchObject([{ status: 'succeeded' }]);
   expect(await tenant.get('/imports?source=shop')).toEqual({ imports: [] });
+});
+
+test('a file cannot have been exported in the future', async () => {
+  const { start } = await upload();
+  const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString().slice(0, 10);
+  expect((await start({ as_of: inDays(2) })).body.error.message).toContain('must not be in the future');
+  expect((await start({ as_of: inDays(0) })).status).toBe(202);
 });
