@@ -18,7 +18,7 @@ test.each([
   ['user_id,event\n7,Played', 'no column for timestamp', 'or --date-from-name timestamp'],
   ['order,email,date,total,status\n1,,2025-04-03,5,Lost', 'a status in "status"', 'for each of:\n  Lost'],
 ])('what cannot be told is refused, and only the command names the flag (%#)', async (csv, cause, flag) => {
-  const refusal = await preview(csv).catch((error) => error);
+  const refusal = await preview(csv, { strict_statuses: true }).catch((error) => error);
   expect(refusal.message).toContain(cause);
   expect(refusal.message).not.toMatch(/--|Lost/);
   expect(() => throwWithFlags(refusal)).toThrow(flag);

@@ -86,7 +86,7 @@ test('one that would lose records is refused until it is forced, and only two ge
   );
   const refused = await tenant.rebuild();
   expect([refused.error, await spent(tenant, ANN)]).toEqual([
-    expect.stringContaining('shop: 1 records (50%) would no longer'),
+    expect.stringContaining('shop: 1 record (50%) would no longer'),
     '510.00',
   ]);
   expect([(await tenant.rebuild({ force: true })).id, await spent(tenant, ANN)]).toEqual([refused.id, '10.00']);

@@ -64,6 +64,7 @@ export const LEFT_OUT: Record<string, string> = {
   facts: 'The raw records, taken apart',
   owners: "Says which records are the person's",
   mentions: 'An index of hashes',
+  import_rows: 'An index of the raw records that were imported',
   lookup_uses: "Says which lookup_answers are the person's",
   destination_entries: "Says which deliveries are the person's",
   suppression_entries: 'An index of the journal of suppressions',
