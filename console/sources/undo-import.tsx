@@ -53,17 +53,13 @@ function Plan({ path, onShown }: { path: string; onShown(version: number): void 
         }
         return (
           <div class="stack">
+            {restores.length > 0 && <Restores imports={restores} />}
             <ul>
               {effects ? changesOf(effects) : <li>{counted(records.loaded, 'record')} will no longer count.</li>}
               {records.quarantined > 0 && (
                 <li>{counted(records.quarantined, 'rejected row')} will leave the dead letters.</li>
               )}
               {records.pending > 0 && <li>{counted(records.pending, 'record')} still waiting will not be loaded.</li>}
-              {restores.map(({ id, file, created_at }) => (
-                <li key={id}>
-                  {file} of {dateTime(created_at)}, which it replaced, will count again.
-                </li>
-              ))}
             </ul>
             <p class="muted">People whom it joined are parted again. {UNDO_BRAKE}</p>
             {(optOuts !== 0 || records.pending > 0) && (
@@ -73,6 +69,17 @@ function Plan({ path, onShown }: { path: string; onShown(version: number): void 
         );
       }}
     </Loaded>
+  );
+}
+
+/** The effects are those of taking one import away, and know nothing of what comes back. */
+function Restores({ imports }: { imports: UndoPlan['restores'] }): VNode {
+  const named = imports.map(({ file, created_at }) => `${file} of ${dateTime(created_at)}`).join(' and ');
+  return (
+    <p class="notice warn">
+      It replaced {named}, which will count again. Its people, orders and events stay, even those that are counted below
+      as removed. To be rid of them, undo that one too.
+    </p>
   );
 }
 

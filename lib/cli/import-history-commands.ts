@@ -62,7 +62,10 @@ function undoText({ id, file, status, effects, restores, undo, dry_run, withdraw
     status === 'undone' ? `${file} is undone.` : `${file} is being undone. Follow that with: tributary imports list`;
   return [
     ...(effects ? effectsText(effects) : []),
-    ...restores.map((earlier) => `Counts again: ${earlier.file} (${earlier.id}), which it replaced`),
+    ...restores.map(
+      (earlier) =>
+        `Counts again: ${earlier.file} (${earlier.id}), which it replaced. What is in it stays, even if it is counted above.`,
+    ),
     ...(effects?.opt_outs === 0
       ? []
       : [

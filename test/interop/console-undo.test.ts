@@ -76,11 +76,20 @@ test('the command replaces an import that had the wrong mapping, and takes that 
   const { id } = JSON.parse((await stack.cli('import', file, '--map', 'customer_id=No', '--json')).stdout);
   await page.getByText('Replaced', { exact: true }).waitFor();
   expect((await status()).profiles).toBe(4);
+  await user.click('Undo');
+  await user.shows(/^It replaced people.csv .*, which will count again/);
+  await user.confirm('Cancel');
 
   const { stdout } = await stack.cli('imports', 'undo', id);
   expect(stdout).toMatch(/^Removed: .*\nCounts again: people.csv .*\npeople.csv is undone.\n$/s);
   expect((await status()).profiles).toBe(3);
   expect((await stack.cli('imports')).stdout).toMatch(/people.csv +undone.*people.csv +succeeded.*orders.csv +undone/s);
+});
+
+test('the command says that a replaced import leaves its opt-outs', async () => {
+  const file = scratchFile('flags.csv', 'email,Flag\nflo@example.com,no\n');
+  await stack.cli('import', file, '--map', 'email_consent=Flag');
+  expect((await stack.cli('import', file)).stdout).toMatch(/^Kept: 1 opt-out .* --withdraw-opt-outs$/m);
 });
 
 test('an extraction run is taken back', async () => {
