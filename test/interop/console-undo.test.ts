@@ -42,6 +42,8 @@ afterAll(async () => {
 
 const status = async () => (await stack.api('GET', '/status')).body;
 const dialogText = () => page.getByRole('dialog').innerText();
+// The live tail says it too, of each record.
+const undoneIn = (name) => page.getByRole('figure', { name }).getByText('Undone', { exact: true });
 
 async function openSource(name) {
   await user.open('Sources');
@@ -66,7 +68,7 @@ test("the command's import is listed, and a button takes it back, its opt-out on
   await user.shows('1 opt-out will no longer count.');
   await user.confirm('Withdraw them');
   await page.getByText('1 opt-out kept').waitFor({ state: 'detached' });
-  await page.getByText('Undone', { exact: true }).waitFor();
+  await undoneIn('Imports').waitFor();
   expect((await status()).records).toMatchObject({ received: 3, ignored: 3 });
 });
 
@@ -98,7 +100,7 @@ test('an extraction run is taken back', async () => {
   await user.click('Undo');
   expect(await dialogText()).toContain('Its 2 records will no longer count.');
   await user.confirm('Undo the extraction');
-  await page.getByText('Undone', { exact: true }).waitFor();
+  await undoneIn('Extractions').waitFor();
   await stack.api('POST', '/flush');
   expect((await status()).sources.club.reasons).toEqual({ ignored: { undone: 2 } });
   const [{ id }] = (await stack.api('GET', '/sources/club/extractions')).body.extractions;
