@@ -4,14 +4,14 @@ import type { SourceView } from '../../lib/api/source-routes.ts';
 import type { Pause } from '../../lib/extract/pauses.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
-import { ago, count, counted, dateTime, readable } from '../format.ts';
-import { Action, DialogAction } from '../parts/actions.tsx';
+import { ago, count, dateTime, readable } from '../format.ts';
+import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
 import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
-import { UNDO_BRAKE, UndoState, WithdrawOptOuts, withdrawsIn } from './undoing.tsx';
+import { UndoAction, UndoState } from './undo.tsx';
 
 export function Extractions({ source: { name, schedule } }: { source: SourceView }): VNode {
   const path = at`/sources/${name}/extractions`;
@@ -48,9 +48,9 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
           ['Asked', ({ requested_at }) => dateTime(requested_at)],
           [
             'Status',
-            ({ status, error, retry_at, undo }) => (
+            ({ status, error, retry_at, undo, outcomes }) => (
               <>
-                {undo ? <UndoState undo={undo} /> : <State is={status} />}
+                {undo ? <UndoState undo={undo} records={outcomes} /> : <State is={status} />}
                 <small>
                   {error && readable(error)} {retry_at && `Next try: ${dateTime(retry_at)}`}
                 </small>
@@ -60,35 +60,23 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
           ],
           ['Records', ({ records }) => count(records), 'number'],
           ['Invalid', ({ invalid }) => count(invalid), 'number'],
-          [
-            'Put right',
-            (run) => run.finished_at && run.records > 0 && !run.undo && <UndoRun key={run.id} path={path} run={run} />,
-          ],
+          ['Put right', (run) => run.finished_at && <UndoRun key={run.id} path={path} run={run} />],
         ]}
       />
     </Card>
   );
 }
 
-function UndoRun({ path, run: { id, requested_at, records } }: { path: string; run: ExtractionView }): VNode {
-  async function undo(form: FormData): Promise<string> {
-    await api('POST', path + at`/${id}/undo`, { withdraw_opt_outs: withdrawsIn(form) });
-    return 'The extraction is being undone. The list says when that is done.';
-  }
+function UndoRun({ path, run: { id, requested_at, undo, outcomes } }: { path: string; run: ExtractionView }): VNode {
   return (
-    <DialogAction
-      label="Undo"
-      kind="danger"
-      title={`Undo the extraction of ${dateTime(requested_at)}?`}
-      confirm="Undo the extraction"
-      work={undo}
+    <UndoAction
+      path={path + at`/${id}/undo`}
+      noun="extraction"
+      name={dateTime(requested_at)}
+      undo={undo}
+      records={outcomes}
     >
-      <ul>
-        <li>Its {counted(records, 'record')} will no longer count. Any that another run brought too will stay.</li>
-        <li>The next run will start from where this one did, so put the source right first.</li>
-      </ul>
-      <p class="muted">{UNDO_BRAKE}</p>
-      <WithdrawOptOuts />
-    </DialogAction>
+      <li>The next run will start from where this one did, so put the source right first.</li>
+    </UndoAction>
   );
 }

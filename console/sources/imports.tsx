@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ImportSummary } from '../../lib/imports/history.ts';
-import { count, counted, readable } from '../format.ts';
+import { count, readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -8,8 +8,7 @@ import { PagedTable } from '../parts/table.tsx';
 import { at, withQuery } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
-import { UndoImport } from './undo-import.tsx';
-import { UndoState } from './undoing.tsx';
+import { UndoAction, UndoState } from './undo.tsx';
 
 export function Imports({ source }: { source: string }): VNode {
   return (
@@ -45,14 +44,7 @@ export function Imports({ source }: { source: string }): VNode {
 }
 
 function Standing({ imported: { status, undo, records } }: { imported: ImportSummary }): VNode {
-  if (undo) {
-    return (
-      <>
-        <UndoState undo={undo} />
-        {hasKeptOptOuts({ undo, records }) && <small>{counted(records.loaded, 'opt-out')} kept</small>}
-      </>
-    );
-  }
+  if (undo) return <UndoState undo={undo} records={records} />;
   if (status !== 'succeeded') return <State is={status} />;
   if (records.pending > 0) return <Badge tone="busy">{count(records.pending)} still loading</Badge>;
   if (records.quarantined === 0) return <State is={status} />;
@@ -64,22 +56,18 @@ function Standing({ imported: { status, undo, records } }: { imported: ImportSum
 }
 
 function Remedies({ imported }: { imported: ImportSummary }): VNode | null {
-  const { id, source, status, records, undo } = imported;
+  const { id, source, file, status, records, undo } = imported;
   if (records.received === 0 || status === 'queued' || status === 'running') return null;
-  if (undo) return hasKeptOptOuts(imported) ? <UndoImport imported={imported} /> : null;
   return (
     <div class="row">
-      <UndoImport imported={imported} />
-      {isAdmin() && <a href={link(at`/sources/${source}`, { replace: id })}>Import again with another mapping</a>}
+      <UndoAction path={at`/imports/${id}/undo`} noun="import" name={file} undo={undo} records={records} />
+      {isAdmin() && !undo && (
+        <a href={link(at`/sources/${source}`, { replace: id })}>Import again with another mapping</a>
+      )}
     </div>
   );
 }
 
 function countOf({ records, undo }: ImportSummary, outcome: 'loaded' | 'duplicate' | 'quarantined'): string {
   return count(records.received > 0 && undo?.status !== 'undone' ? records[outcome] : null);
-}
-
-/** They are all that is still loaded of an import that is undone. */
-function hasKeptOptOuts({ undo, records }: Pick<ImportSummary, 'undo' | 'records'>): boolean {
-  return undo?.status === 'undone' && records.loaded > 0;
 }

@@ -4,9 +4,11 @@ import { type Extraction, findExtractions, requestExtraction, wake } from '../ex
 import { readPause, resume } from '../extract/pauses.ts';
 import { rollBack } from '../extract/roll-back.ts';
 import { extractableOf, type SourceName } from '../extract/sources.ts';
-import { undoExtraction } from '../extract/undo.ts';
-import { readRuns, type Undone } from '../undo/runs.ts';
-import { withdrawOptOuts } from './import-history-routes.ts';
+import { checkKnown, undoExtraction } from '../extract/undo.ts';
+import { noRecords, type RecordCounts } from '../ledger/accounts.ts';
+import { planUndo } from '../undo/plan.ts';
+import { type RunState, readRuns, type Undone } from '../undo/runs.ts';
+import { undoBody } from './import-history-routes.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
@@ -19,6 +21,8 @@ const rollbackBody = z.strictObject({
 export type ExtractionView = Omit<Extraction, 'number' | 'tenant' | 'failures' | 'due_at'> & {
   retry_at: string | null;
   undo: Undone | null;
+  /** What has become of its records. */
+  outcomes: RecordCounts;
 };
 
 export const extractRoutes: Route[] = [
@@ -39,7 +43,7 @@ export const extractRoutes: Route[] = [
         throw new HttpError(409, 'paused', `The source is paused. ${fix}`);
       }
       await wake(request, [extraction]);
-      return view(extraction, null);
+      return view(extraction, { undo: null, records: noRecords() });
     },
   }),
   route({
@@ -78,14 +82,24 @@ export const extractRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: "Take back all that an extraction brought, and put the tap's state back to before it",
-    body: z.strictObject({ withdraw_opt_outs: withdrawOptOuts.default(false) }),
+    body: undoBody,
     async answer(request) {
-      const { db, tenant, params, body, correlation_id } = request;
-      const id = accept(queryText, params.id);
-      // Not `sourceOf`: a source that a tap is piped into has no tap of its own.
-      sourceIn(request);
-      await undoExtraction(request, { tenant, source: params.source ?? '' }, { id, ...body }, correlation_id);
-      return { id, undo: (await readRuns(db, tenant, [id]))(id).undo };
+      const { db, tenant, body, correlation_id } = request;
+      const { name, id } = runIn(request);
+      await undoExtraction(request, name, { run: id, ...body }, correlation_id);
+      return { id, ...(await readRuns(db, tenant, [id]))(id) };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/sources/{source}/extractions/{id}/undo',
+    role: 'viewer',
+    summary: 'See what undoing an extraction would change',
+    async answer(request) {
+      const { db, tenant, settings } = request;
+      const { name, id } = runIn(request);
+      await checkKnown(db, name, id);
+      return { id, ...(await planUndo(db, { tenant, currency: settings.currency }, 'extraction', id)) };
     },
   }),
   route({
@@ -102,6 +116,13 @@ export const extractRoutes: Route[] = [
   }),
 ];
 
+/** Of any source, since one that a tap is piped into has no tap of its own. */
+function runIn(request: ApiRequest): { name: SourceName; id: string } {
+  const { tenant, params } = request;
+  sourceIn(request);
+  return { name: { tenant, source: params.source ?? '' }, id: accept(queryText, params.id) };
+}
+
 function sourceOf({ project, tenant, params }: ApiRequest): SourceName {
   return { tenant, source: extractableOf(project, { tenant, source: params.source ?? '' }).source };
 }
@@ -112,12 +133,17 @@ async function views({ db, tenant }: ApiRequest, extractions: Extraction[]): Pro
     tenant,
     extractions.map(({ id }) => id),
   );
-  return extractions.map((extraction) => view(extraction, stateOf(extraction.id).undo));
+  return extractions.map((extraction) => view(extraction, stateOf(extraction.id)));
 }
 
 function view(
   { number: _, tenant: __, failures, due_at, ...extraction }: Extraction,
-  undo: Undone | null,
+  { undo, records }: RunState,
 ): ExtractionView {
-  return { ...extraction, undo, retry_at: extraction.status === 'waiting' && failures > 0 ? due_at : null };
+  return {
+    ...extraction,
+    undo,
+    outcomes: records,
+    retry_at: extraction.status === 'waiting' && failures > 0 ? due_at : null,
+  };
 }

@@ -2,30 +2,23 @@ import { z } from 'zod';
 import { HttpError } from '../errors.ts';
 import { adoptImports } from '../imports/adopt.ts';
 import { DIGEST } from '../imports/corrections/digest.ts';
-import { findOverlap, type Replaced } from '../imports/corrections/overlap.ts';
+import { findOverlap } from '../imports/corrections/overlap.ts';
 import { saveCorrections } from '../imports/corrections/save.ts';
 import { fileSource } from '../imports/file-source.ts';
 import { type ImportSummary, summarize } from '../imports/history.ts';
 import { importOptions } from '../imports/options.ts';
 import { findImport, listImports, noteCommandImport, type StoredImport } from '../imports/store.ts';
 import { versionInBody } from '../journal/saved.ts';
-import { MOST_FORESEEN, readEffects, type UndoEffects } from '../undo/plan.ts';
-import { foresee, requestUndo } from '../undo/request.ts';
+import { planUndo, type UndoPlan } from '../undo/plan.ts';
+import { requestUndo } from '../undo/request.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
 import { keyPart } from './upload-routes.ts';
 
-export interface UndoPlan extends ImportSummary {
-  /** Null if it has too many records to work that out within a request. */
-  effects: UndoEffects | null;
-  /** The imports that it replaced, and that would count again. */
-  restores: Replaced[];
-  version: number;
-}
-
 export const fileName = z.string().regex(/^\P{Cc}{1,255}$/u, { error: "must be the file's name, such as orders.csv" });
 export const importIds = z.array(keyPart).max(100);
 export const withdrawOptOuts = z.boolean().describe('Also withdraw each no to marketing that it brought');
+export const undoBody = z.strictObject({ withdraw_opt_outs: withdrawOptOuts.default(false), version: versionInBody });
 
 const digest = z.string().regex(DIGEST).optional();
 const count = z.int().min(0);
@@ -79,21 +72,11 @@ export const importHistoryRoutes: Route[] = [
     path: '/imports/{id}/undo',
     role: 'viewer',
     summary: 'See what undoing an import would change',
-    async answer(request): Promise<UndoPlan> {
+    async answer(request): Promise<UndoPlan & ImportSummary> {
       const { db, tenant, settings } = request;
       const stored = await importIn(request);
-      const summary = await summaryOf(request, stored);
-      const { restores, version } = await foresee(db, tenant, stored.run);
-      const isSmall = summary.records.loaded <= MOST_FORESEEN;
-      return {
-        ...summary,
-        effects: isSmall ? await readEffects(db, tenant, stored.run, settings.currency) : null,
-        restores: await db.query<Replaced>(
-          'select id, file, created_at from tributary.imports where tenant = $1 and coalesce(run, id) = any($2) order by 3',
-          [tenant, restores],
-        ),
-        version,
-      };
+      const plan = await planUndo(db, { tenant, currency: settings.currency }, 'import', stored.run);
+      return { ...plan, ...(await summaryOf(request, stored)) };
     },
   }),
   route({
@@ -102,7 +85,7 @@ export const importHistoryRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: 'Take back all that an import did',
-    body: z.strictObject({ withdraw_opt_outs: withdrawOptOuts.default(false), version: versionInBody }),
+    body: undoBody,
     async answer(request) {
       const stored = await importIn(request);
       const { status, records } = await summaryOf(request, stored);

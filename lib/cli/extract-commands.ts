@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import type { ExtractionView } from '../api/extract-routes.ts';
+import { TributaryError } from '../errors.ts';
 import type { Pause } from '../extract/pauses.ts';
-import type { Undone } from '../undo/runs.ts';
-import { WITHDRAW_FLAG } from './import-history-commands.ts';
+import type { UndoPlan } from '../undo/plan.ts';
 import { counted, printable, table } from './print.ts';
 import { type Call, moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
+import { type Undoing, undoAt, undoText, WITHDRAW_FLAG } from './undo.ts';
 
 type Listing = { paused: Pause | null; extractions: ExtractionView[]; next_cursor?: string };
-type Undoing = { id: string; undo: Undone };
 type Rollback = { id: string; to: string | null };
 
 export function addExtractCommands(program: Command): void {
@@ -36,27 +36,26 @@ export function addExtractCommands(program: Command): void {
         'only take back what this extraction brought, and go back to the state before it',
       ).conflicts(['resume', 'list', 'rollback', 'reset']),
     )
-    .option(...WITHDRAW_FLAG);
+    .option(...WITHDRAW_FLAG)
+    .option('--dry-run', 'with --undo, show what would change, and change nothing');
 
   stackCommand(paged(command), perform, (answer) => {
     if ('extractions' in answer) return listingText(answer);
     if ('status' in answer) return outcomeText(answer);
-    if ('undo' in answer) return undoingText(answer);
+    if ('undo' in answer) return undoText(answer, `Extraction ${answer.id}`, 'tributary extract --list');
     return `The next extraction starts from ${answer.to ? `the state that ${printable(answer.to)} left` : 'the beginning'}.`;
   });
 }
 
-async function perform({ api, target, options }: Call): Promise<Listing | Undoing | Rollback | ExtractionView> {
-  const { source = '', list, rollback, reset, resume, wait, undo, withdrawOptOuts, ...paging } = options;
+async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: string }> | Rollback | ExtractionView> {
+  const { api, options } = call;
+  const { source = '', list, rollback, reset, resume, wait, undo, withdrawOptOuts, dryRun, ...paging } = options;
   const path = `/sources/${encodeURIComponent(source)}`;
   if (list) return api('GET', `${path}/extractions${queryOf(paging)}`);
-  if (undo !== undefined) {
-    // To ask again changes nothing, and tells how far it has come.
-    const ask = (): Promise<Undoing> =>
-      api('POST', `${path}/extractions/${encodeURIComponent(undo)}/undo`, { withdraw_opt_outs: withdrawOptOuts });
-    const asked = await ask();
-    return target.local ? api('POST', '/flush', { source }).then(ask, () => asked) : asked;
-  }
+  if (undo !== undefined)
+    return undoAt<UndoPlan & { id: string }>(call, `${path}/extractions/${encodeURIComponent(undo)}/undo`);
+  if (dryRun || withdrawOptOuts)
+    throw new TributaryError('invalid_option', '--dry-run and --withdraw-opt-outs go with --undo.');
   if (reset || rollback !== undefined) return api('POST', `${path}/rollback`, { to: rollback ?? null });
 
   let extraction = await api<ExtractionView>('POST', `${path}/extractions`, { resume });
@@ -81,15 +80,6 @@ function outcomeText({ id, status, attempts, records, invalid, error, retry_at }
   return retry_at
     ? `Trying again at ${retry_at}. ${printable(error)}`
     : `Extraction ${id} is ${status}: ${kept} so far.`;
-}
-
-function undoingText({ id, undo }: Undoing): string {
-  return [
-    `Extraction ${printable(id)} is ${undo.status === 'undone' ? 'undone' : 'being undone'}. The next one reads its period again.`,
-    ...(undo.keeps_opt_outs
-      ? ['Any opt-out that it brought is kept. To withdraw those too, add --withdraw-opt-outs.']
-      : []),
-  ].join('\n');
 }
 
 function listingText({ paused, extractions, next_cursor }: Listing): string {

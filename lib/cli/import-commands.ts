@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { UndoPlan } from '../api/import-history-routes.ts';
 import type { Sink } from '../bulk/sink.ts';
 import { suggest } from '../config/suggest.ts';
 import { TributaryError } from '../errors.ts';
@@ -9,6 +8,7 @@ import type { Overlap } from '../imports/corrections/overlap.ts';
 import { fileSourceNames } from '../imports/file-source.ts';
 import type { ImportSummary } from '../imports/history.ts';
 import type { ImportOptions } from '../imports/options.ts';
+import type { UndoPlan } from '../undo/plan.ts';
 import { lookUp } from '../values/look-up.ts';
 import { userPath } from './arguments.ts';
 import { callApi, chooseTenant, findTarget, projectOf, type Target } from './client.ts';
@@ -124,7 +124,7 @@ async function keptOptOuts(
   for (const { id } of replaced) {
     // The import is stored, so a count that cannot be had is no failure of it.
     const plan = await api<UndoPlan>('GET', `/imports/${id}/undo`).catch(() => undefined);
-    kept.push({ id, opt_outs: plan?.effects?.opt_outs ?? null });
+    kept.push({ id, opt_outs: plan?.opt_outs ?? null });
   }
   return kept.filter(({ opt_outs }) => opt_outs !== 0);
 }

@@ -1,9 +1,10 @@
+import type { Queryable } from '../db/database.ts';
 import { viewsOf } from '../db/tenants.ts';
 import { HttpError } from '../errors.ts';
 import type { Platform } from '../platform.ts';
 import { recordRun } from '../runs/record.ts';
 import { RUN_OF_FILE } from '../undo/files.ts';
-import { requestUndo, type Undoing } from '../undo/request.ts';
+import { requestUndo, type Undoing, type UndoRequest } from '../undo/request.ts';
 import { findExtractions, withSourceLock } from './extractions.ts';
 import type { SourceName } from './sources.ts';
 import { listStates, NO_STATE, readStateAt, saveState } from './state.ts';
@@ -15,31 +16,30 @@ const UNDO = 'undo-';
 export async function undoExtraction(
   platform: Undoing & Pick<Platform, 'project'>,
   name: SourceName,
-  { id, withdraw_opt_outs }: { id: string; withdraw_opt_outs: boolean },
+  request: UndoRequest,
   correlation_id: string,
 ): Promise<void> {
-  const { db } = platform;
+  const [{ db }, id] = [platform, request.run];
   const { tenant, source } = name;
   const isDone = await withSourceLock(db, name, async (session, open) => {
     if (open) return false;
-    // A run that was piped to `tributary target`, or is from before a restore, is known only by its files.
-    const [[known], files] = [
-      await findExtractions(session, name, { id, limit: 1 }),
-      await session.query(`select from ${viewsOf(tenant)}.files where ${RUN_OF_FILE} = $1 and source = $2 limit 1`, [
-        id,
-        source,
-      ]),
-    ];
-    if (!known && files.length === 0)
-      throw new HttpError(404, 'not_found', 'The source has no extraction with this id.');
+    await checkKnown(session, name, id);
     return recordRun(platform, tenant, 'rollback', async (run) => {
       await run.start(session, correlation_id, [source, id]);
-      await requestUndo(platform, tenant, { run: id, withdraw_opt_outs });
+      await requestUndo(platform, tenant, request);
       await rewind(platform, name, id);
       return true;
     });
   });
   if (!isDone) throw new HttpError(409, 'busy', 'The source is being extracted. Try again when that has ended.');
+}
+
+/** A run that was piped to `tributary target`, or is from before a restore, is known only by its files. */
+export async function checkKnown(db: Queryable, name: SourceName, id: string): Promise<void> {
+  if ((await findExtractions(db, name, { id, limit: 1 })).length > 0) return;
+  const files = `select from ${viewsOf(name.tenant)}.files where ${RUN_OF_FILE} = $1 and source = $2 limit 1`;
+  if ((await db.query(files, [id, name.source])).length > 0) return;
+  throw new HttpError(404, 'not_found', 'The source has no extraction with this id.');
 }
 
 async function rewind({ journal, now }: Undoing, { tenant, source }: SourceName, id: string): Promise<void> {

@@ -117,6 +117,10 @@ export function addOutcome(report: Report, read: FileRecord, { record, fault, ro
     warn(`It is ignored: ${lookUp(IGNORED, record.reason) ?? record.reason}${place}.`);
   } else {
     counts.accepted++;
+    if (
+      rows.some(({ cells }) => Object.values(cells).some((cell) => typeof cell === 'string' && cell.includes('\uFFFD')))
+    )
+      warn('A cell has a character that could not be read. Check the encoding.');
     for (const message of unreadConsent(read)) warn(message);
     for (const { message } of judged.flatMap(({ broken }) => broken)) warn(message);
     const [order, payment] = [record.orders?.[0], record.payments?.[0]];

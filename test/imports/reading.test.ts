@@ -108,3 +108,10 @@ test('rows far apart are gathered a share at a time', async () => {
   expect(groups).toEqual(Array.from({ length: 100 }, (_, at) => [at, at + 100, at + 200]));
   expect(readdirSync(folder)).toHaveLength(8);
 });
+
+test('text that is not in the encoding that was chosen is warned of', async () => {
+  const bytes = Buffer.concat([Buffer.from('email,name\nann@example.com,'), Buffer.from([0xc0, 0xed, 0xed, 0xe0])]);
+  const warningsIn = async (encoding) => Object.keys((await preview(bytes, { encoding })).warnings);
+  expect(await warningsIn('utf-8')).toEqual([expect.stringContaining('Check the encoding')]);
+  expect(await warningsIn('windows-1251')).toEqual([]);
+});

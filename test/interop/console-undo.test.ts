@@ -57,7 +57,7 @@ test("the command's import is listed, and a button takes it back, its opt-out on
   await user.click('Undo');
   await user.shows('2 orders will be removed, with £4,520.50 spent.');
   expect(await dialogText()).toMatch(
-    /2 people will be removed.*1 rejected row will leave.*Also withdraw the 1 opt-out/s,
+    /2 people will be removed.*1 rejected record will leave.*Also withdraw the 1 opt-out/s,
   );
   expect(await barriers(page)).toEqual([]);
   await user.confirm('Undo the import');
@@ -83,7 +83,7 @@ test('the command replaces an import that had the wrong mapping, and takes that 
   await user.confirm('Cancel');
 
   const { stdout } = await stack.cli('imports', 'undo', id);
-  expect(stdout).toMatch(/^Removed: .*\nCounts again: people.csv .*\npeople.csv is undone.\n$/s);
+  expect(stdout).toMatch(/^Counts again: people.csv .*\npeople.csv is undone.\n$/s);
   expect((await status()).profiles).toBe(3);
   expect((await stack.cli('imports')).stdout).toMatch(/people.csv +undone.*people.csv +succeeded.*orders.csv +undone/s);
 });
@@ -97,8 +97,10 @@ test('the command says that a replaced import leaves its opt-outs', async () => 
 test('an extraction run is taken back', async () => {
   await openSource('club');
   await user.click('Run now');
+  await page.getByText('Succeeded', { exact: true }).waitFor();
+  await stack.api('POST', '/flush');
   await user.click('Undo');
-  expect(await dialogText()).toContain('Its 2 records will no longer count.');
+  await user.shows('Its 2 records will no longer count.');
   await user.confirm('Undo the extraction');
   await undoneIn('Extractions').waitFor();
   await stack.api('POST', '/flush');

@@ -77,6 +77,9 @@ test("a run's truncation is taken back, its duplicate takes over, and its no sta
   const partial = await piped(2, member(2, 1, false));
   expect((await tenant.get('/sources/taps/tables/members')).rows).toHaveLength(1);
 
+  const planOf = (id) => tenant.get(`/sources/taps/extractions/${id}/undo`);
+  expect(await planOf(partial)).toMatchObject({ effects: { people: { removed: 0, changed: 1 } }, opt_outs: 1 });
+  expect(await planOf(first)).toMatchObject({ effects: { people: { removed: 0, changed: 0 } }, opt_outs: 0 });
   await undo(tenant, 'taps', partial);
   await undo(tenant, 'taps', first);
   expect((await tenant.get('/sources/taps/tables/members')).rows).toHaveLength(3);

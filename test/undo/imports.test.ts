@@ -33,7 +33,8 @@ test('an undo takes back orders, traits, identifiers, consent and merges, also f
   expect(await tenant.profile('ann@example.com')).toMatchObject({ total_spent: '55.00', email_consent: 'subscribed' });
   await tenant.rebuild();
   expect(await tenant.get(`/imports/${orders.id}/undo`)).toMatchObject({
-    effects: { people: { removed: 1, changed: 1 }, orders: { removed: 2, changed: 0 }, spent: '50.00', opt_outs: 0 },
+    effects: { people: { removed: 1, changed: 1 }, orders: { removed: 2, changed: 0 }, spent: '50.00' },
+    opt_outs: 0,
   });
 
   expect(await requestUndo(tenant, people)).toMatchObject({ status: 'undoing' });
@@ -123,12 +124,12 @@ test('a no that an import brought stays until that is confirmed too', async () =
     tenant,
     csv('email,email_consent,city', 'ann@example.com,no,Oslo', 'bo@example.com,no,', 'cy@example.com,yes,'),
   );
-  expect((await tenant.get(`/imports/${list.id}/undo`)).effects.opt_outs).toBe(2);
+  expect((await tenant.get(`/imports/${list.id}/undo`)).opt_outs).toBe(2);
 
   await undo(tenant, list);
   expect([await consents(), await tenant.people()]).toEqual([['unsubscribed', undefined], ['1 ann@example.com']]);
   expect((await tenant.profile('ann@example.com')).traits.city).toBeUndefined();
-  expect((await tenant.get(`/imports/${list.id}/undo`)).effects.opt_outs).toBe(2);
+  expect((await tenant.get(`/imports/${list.id}/undo`)).opt_outs).toBe(2);
   await tenant.load(yes(2, 'bo@example.com'));
   await tenant.rebuild();
   expect(await consents()).toEqual(['unsubscribed', 'unsubscribed']);
@@ -211,8 +212,8 @@ test('the same file with another mapping replaces its earlier import, and undoin
   });
   expect(await tenant.get(`/imports/${wrong.id}`)).toMatchObject({ status: 'undone', undo: { replaced_by: right.id } });
 
-  const { restores, version } = await tenant.get(`/imports/${right.id}/undo`);
-  expect(restores).toMatchObject([{ id: wrong.id }]);
+  const { restores, effects, version } = await tenant.get(`/imports/${right.id}/undo`);
+  expect([restores, effects]).toMatchObject([[{ id: wrong.id }], null]);
   const stale = await tenant.call('POST', `/imports/${right.id}/undo`, { body: { version: version - 1 } });
   expect([stale.status, stale.body.error.code]).toEqual([409, 'version_conflict']);
   await undo(tenant, right, { version });
