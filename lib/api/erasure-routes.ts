@@ -137,14 +137,14 @@ function requestOfVersion(request: ApiRequest, { wanted, profile_id }: Asked, ve
   return sit(
     request,
     tenant,
-    async ({ generation: db }) => {
+    async ({ generation: db, nextEntry: confirmed_entry }) => {
       await checkVersions(db, tenant, [profile_id ?? ''], [version]);
       const ids = await db.query<{ id: string }>(
         'select id from profile_ids where id = $1 or profile_id = $1 and id <> profile_id',
         [profile_id],
       );
       const confirmed_ids = ids.map(({ id }) => id);
-      return requestErasure({ db, now }, { tenant, reason: 'request', ...wanted, confirmed_ids });
+      return requestErasure({ db, now }, { tenant, reason: 'request', ...wanted, confirmed_ids, confirmed_entry });
     },
     LOCK_WAIT_SECONDS,
   );

@@ -9,14 +9,18 @@ const services = useServices();
 const [ANN, BOB] = ['ann@example.com', 'bob@example.com'];
 const PHONE = '+14155550132';
 
-async function annIsToBeErased() {
+const VISIT = { type: 'track', event: 'Viewed', anonymousId: 'device-1' };
+
+/** Those who are known `before` her have older ids, and those who come `after` have younger ones. */
+async function annIsToBeErased({ before, after } = {}) {
   const tenant = await newTenant(services, { sources: { ...SOURCES, site: SITE } });
-  await sendBatch(tenant, [{ type: 'track', event: 'Viewed', anonymousId: 'device-1' }]);
+  await before?.(tenant);
   await tenant.load(
     customer(1, { email: ANN, first_name: 'Ann', phone: PHONE }),
     order(1, ANN, '10.00'),
     order(2, BOB, '20.00', { phone: PHONE, created_at: day(2), updated_at: day(2) }),
   );
+  await after?.(tenant);
   const [ann, bob] = [await tenant.profile(ANN), await tenant.profile(BOB)];
   const { profile } = (await tenant.call('POST', '/erasures/preview', { body: { email: ANN } })).body;
   expect(profile).toMatchObject({
@@ -60,14 +64,31 @@ test('if a record joins the person to another before the erasure runs, nobody is
   expect(await tenant.profile(BOB)).toMatchObject({ total_spent: '31.00' });
 });
 
-test('more of their own records, and a device of theirs, do not stop it', async () => {
-  const [tenant] = await annIsToBeErased();
-  expect(await tenant.people()).toContain('device-1');
-  await sendBatch(tenant, [{ type: 'identify', userId: 'u1', anonymousId: 'device-1', traits: { email: ANN } }]);
+const visit = (tenant) => sendBatch(tenant, [VISIT]).then(() => tenant.load());
+
+test('nor is anybody if the other person has the older id, which was once a device', async () => {
+  async function before(tenant) {
+    await visit(tenant);
+    await sendBatch(tenant, [{ type: 'identify', anonymousId: 'device-1', traits: { email: BOB } }]);
+    await tenant.load();
+  }
+  const [tenant] = await annIsToBeErased({ before });
+  await tenant.seal([customer(1, { email: BOB, updated_at: day(3) })]);
   await advance(tenant);
-  expect(await tenant.people()).toEqual([`${PHONE} ${BOB}`]);
-  expect(await erase(tenant, { email: 'nobody@example.com' })).toMatchObject({
-    status: 'succeeded',
-    reached_nobody: true,
-  });
+  expect(await latest(tenant)).toMatchObject({ warning: expect.stringContaining('joined with another') });
 });
+
+test.each(['before', 'after'])(
+  'more of their own records, and a device first seen %s them, do not stop it',
+  async (when) => {
+    const [tenant] = await annIsToBeErased({ [when]: visit });
+    expect(await tenant.people()).toContain('device-1');
+    await sendBatch(tenant, [{ type: 'identify', userId: 'u1', anonymousId: 'device-1', traits: { email: ANN } }]);
+    await advance(tenant);
+    expect(await tenant.people()).toEqual([`${PHONE} ${BOB}`]);
+    expect(await erase(tenant, { email: 'nobody@example.com' })).toMatchObject({
+      status: 'succeeded',
+      reached_nobody: true,
+    });
+  },
+);

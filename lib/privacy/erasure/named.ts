@@ -1,5 +1,7 @@
 import type { Queryable } from '../../db/database.ts';
+import type { IdentityEntry } from '../../identity/journal.ts';
 import { namesNobody } from '../../identity/types.ts';
+import type { Journal } from '../../journal/journal.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { holderOf, type Identifier, ownerOf } from '../export/person.ts';
 import type { Erasure } from './store.ts';
@@ -27,18 +29,35 @@ export async function findNamed(
   erasure: Erasure,
   settings: Tenant,
   sharedTypes: string[],
+  journal: Journal<IdentityEntry>,
 ): Promise<Named> {
   const named = await findHolders(transaction, erasure, settings, sharedTypes);
   const [confirmed, [id]] = [erasure.wanted?.confirmed_ids, named.profile_ids];
   if (!confirmed || !id) return named;
   // More of their own records may have come, and a device of theirs may have been recognised. Another person may not.
-  const differences = await transaction.query(
-    `select from profile_ids
+  const differences = await transaction.query<{ id: string; entry: number }>(
+    `select id, entry from profile_ids
      where (id = any($2) or profile_id = $1 and id <> profile_id or id = $1)
        and (id = any($2)) <> (profile_id = $1) and not starts_with(anchor, 'anonymous_id:')`,
     [id, confirmed],
   );
-  return differences.length > 0 ? { asked: [], profile_ids: [], doubts: 0, isChanged: true } : named;
+  for (const other of differences) {
+    if (other.id !== id || !(await wasDevice(journal, other, erasure.wanted?.confirmed_entry ?? 0)))
+      return { asked: [], profile_ids: [], doubts: 0, isChanged: true };
+  }
+  return named;
+}
+
+/** Whether the id was only a device's until that entry. If it is the older of two, it has since moved to the person. */
+async function wasDevice(
+  journal: Journal<IdentityEntry>,
+  { id, entry }: { id: string; entry: number },
+  until: number,
+): Promise<boolean> {
+  const anchorIn = ({ ids = [] }: IdentityEntry): string | undefined => ids.find(([named]) => named === id)?.[1];
+  if (!anchorIn(await journal.read(entry))?.startsWith('anonymous_id:')) return false;
+  for await (const [, later] of journal.after(Math.max(entry, until - 1))) if (anchorIn(later)) return true;
+  return false;
 }
 
 async function findHolders(

@@ -1,6 +1,8 @@
 import type { Queryable, Session } from '../../db/database.ts';
 import { viewsOf } from '../../db/tenants.ts';
+import type { IdentityEntry } from '../../identity/journal.ts';
 import { identifierTypes } from '../../identity/types.ts';
+import type { Journal } from '../../journal/journal.ts';
 import type { Tenant } from '../../project/schema.ts';
 import type { Instant } from '../../values/time.ts';
 import { gatherPerson, type Identifier } from '../export/person.ts';
@@ -35,7 +37,7 @@ export async function* findPeople(
   session: Session,
   tenant: string,
   erasures: Erasure[],
-  { settings, now }: Pick<Together, 'settings' | 'now'>,
+  { settings, now, journal }: Pick<Together, 'settings' | 'now'> & { journal: Journal<IdentityEntry> },
 ): AsyncGenerator<Planned> {
   const sharedTypes = identifierTypes(settings.identity).flatMap(({ type, is_shared }) => (is_shared ? type : []));
   const reading = <T>(work: () => Promise<T>): Promise<T> =>
@@ -46,7 +48,9 @@ export async function* findPeople(
       return work();
     });
 
-  const named = await reading(() => Array.fromAsync(erasures, (one) => findNamed(session, one, settings, sharedTypes)));
+  const named = await reading(() =>
+    Array.fromAsync(erasures, (one) => findNamed(session, one, settings, sharedTypes, journal)),
+  );
   const leaving = named.flatMap(({ profile_ids }) => profile_ids);
   const unattributed = await reading(async () => {
     const held = await session.query<Identifier>('select type, value from identifiers where profile_id = any($1)', [

@@ -73,6 +73,7 @@ function list(platform: Erasing, tenant: string, erasures: Erasure[], deadline: 
     if (await runningRebuild(session, tenant)) return () => ['rebuild'];
     if (await isRestoring(session, tenant)) return () => ['restore'];
     const planned = findPeople(session, tenant, erasures, {
+      journal: identityJournal(platform.journal, tenant),
       settings: tenantOf(project, tenant),
       now: now().toISOString(),
     });

@@ -8,6 +8,8 @@ export interface Wanted {
   profile_ids?: string[];
   /** The ids that led to the profile whose version was confirmed. If it has others by its turn, nobody is erased. */
   confirmed_ids?: string[];
+  /** The number that the identity journal's next entry was then to take. */
+  confirmed_entry?: number;
   /** Subjects that are theirs, unless somebody else has them. */
   subjects?: string[];
   /** Spares a profile that has been seen since, as one may be between the request and the erasure. */
