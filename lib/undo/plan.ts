@@ -85,13 +85,12 @@ async function countLosses(
     `with own_files as (select id from files where ${RUN_OF_FILE} = $1),
      stated as (${STATED[kind]}),
      affected as (
-       select subject, not bool_or(is_repeated) and not exists (
-         select from facts where subject = stated.subject and kind <> 'consents' and not (${IS_OWN})) as is_removed
+       select subject, not bool_or(is_repeated) and (
+         select true from facts where subject = stated.subject and kind <> 'consents' and not (${IS_OWN}) limit 1) is null as is_removed
        from stated group by subject having not bool_and(is_repeated)),
      people as (
-       select profile_id, count(*) filter (where is_removed) = (
-         select count(*) from owners as held where held.profile_id = owners.profile_id) as is_removed
-       from affected join owners using (subject) where profile_id is not null group by profile_id)
+       select profile_id, bool_and(is_removed is true) as is_removed from owners left join affected using (subject)
+       where profile_id in (select profile_id from affected join owners using (subject)) group by profile_id)
      select
        ${losses('people')} as people,
        ${losses('affected join orders using (subject)')} as orders,
