@@ -101,7 +101,7 @@ function Plan({
           records.pending > 0 && `${counted(records.pending, 'record')} still waiting will not be loaded.`,
           ...restores.map(
             ({ file, created_at }) =>
-              `It replaced ${file} of ${dateTime(created_at)}, which will count again. To be rid of both, undo that one too.`,
+              `It replaced ${file} of ${dateTime(created_at)}, which will count again. To be rid of both, undo that one afterwards.`,
           ),
         ];
         return (
