@@ -7,6 +7,7 @@ import { isRedacting } from '../privacy/erasure/store.ts';
 import { tenantOf } from '../project/bundled.ts';
 import type { Tenant } from '../project/schema.ts';
 import { configVersion } from '../runs/record.ts';
+import { checkUndosFit } from '../undo/request.ts';
 import type { Instant } from '../values/time.ts';
 import type { Changes } from './changes.ts';
 import { REVISION } from './revision.ts';
@@ -106,6 +107,7 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
       'no_previous',
       'There is nothing to go back to: no rebuild has succeeded, or an erasure has removed the older tables.',
     );
+  if (previous) await checkUndosFit(db, tenant, previous);
   const chosen = previous
     ? 'duckdb'
     : engine === 'auto'

@@ -56,10 +56,21 @@ export async function foresee(
   return { restores: [...undoneAfter(entries).difference(after)], version: entries.length };
 }
 
-/** Tables that release 0.1.0 filled do not know their duplicates, so a record that two runs brought would be lost. */
+/** Tables that release 0.1.0 filled do not know their duplicates, so an undo would lose a record that two runs brought. */
+async function lacksDuplicates(db: Queryable, lane: string): Promise<boolean> {
+  return (await db.query(`select from ${viewsOf(lane)}.applied_settings where name = 'lacks_duplicates'`)).length > 0;
+}
+
+/** A rollback carries out every undo in the tables that it returns to. */
+export async function checkUndosFit(db: Queryable, tenant: string, lane: string): Promise<void> {
+  const undone = await db.query('select from tributary.undone_runs where tenant = $1 limit 1', [tenant]);
+  if (undone.length === 0 || !(await lacksDuplicates(db, lane))) return;
+  const cause = 'The earlier tables are from before the upgrade, and cannot leave out what has been undone since.';
+  throw new HttpError(409, 'no_previous', `${cause} To go back on a setting, change it and rebuild.`);
+}
+
 export async function checkUndoable(db: Queryable, tenant: string): Promise<void> {
-  const lacking = await db.query(`select from ${viewsOf(tenant)}.applied_settings where name = 'lacks_duplicates'`);
-  if (lacking.length === 0) return;
+  if (!(await lacksDuplicates(db, tenant))) return;
   const fix = 'Try again when a rebuild has replaced them. An upgrade starts one by itself.';
   throw new HttpError(409, 'upgrading', `Nothing can be undone in tables from before the upgrade. ${fix}`);
 }

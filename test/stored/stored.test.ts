@@ -48,6 +48,7 @@ describe.each(DATA_SETS)('what %s stored', (name) => {
       status: 'undone',
       records: { ignored: records.received },
     });
+    expect((await tenant.call('POST', '/rollbacks')).body.error.message).toContain('from before the upgrade');
   });
 
   test("takes a new order into a person's history", async () => {
