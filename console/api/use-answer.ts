@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { type ApiError, api } from './request.ts';
 
 export interface Asked<Answer> {
@@ -17,11 +17,24 @@ export interface Asking {
   delayMs?: number;
 }
 
+const HELD_RETRY_MS = 50;
 const changes = new EventTarget();
+let holds = 0;
 
 /** Has everything on the page ask again. */
 export function refresh(): void {
   changes.dispatchEvent(new Event('change'));
+}
+
+/** Puts off every question on the page, for a caller that is changing or removing what they are about. */
+export function useHoldQuestions(isHeld: boolean): void {
+  useLayoutEffect(() => {
+    if (!isHeld) return;
+    holds += 1;
+    return () => {
+      holds -= 1;
+    };
+  }, [isHeld]);
 }
 
 /** With no path, nothing is asked. */
@@ -32,13 +45,18 @@ export function useAnswer<Answer>(
   const question = JSON.stringify([path, body]);
   const [state, setState] = useState<Omit<Asked<Answer>, 'isStale'> & { question?: string }>({});
 
-  useEffect(() => {
+  // A plain effect would be cleaned up a frame late, and could ask for a part that has gone.
+  useLayoutEffect(() => {
     if (!path) return;
     let current: AbortController | undefined;
     let timer = setTimeout(ask, delayMs);
 
     async function ask(): Promise<void> {
       stop();
+      if (holds > 0) {
+        timer = setTimeout(ask, HELD_RETRY_MS);
+        return;
+      }
       current = new AbortController();
       const { signal } = current;
       const outcome = await api<Answer>(body ? 'POST' : 'GET', path ?? '', body, signal).then(

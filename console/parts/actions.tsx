@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useReducer, useRef, useState } from 'preact/hooks';
-import { refresh } from '../api/use-answer.ts';
+import { refresh, useHoldQuestions } from '../api/use-answer.ts';
 import { readable } from '../format.ts';
 import { pagePath } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
@@ -97,8 +97,11 @@ function Dialog({
 }: Asking & Pick<Look, 'kind'> & { onClose(): void }): VNode {
   const [dialog, heading] = [useRef<HTMLDialogElement>(null), useId()];
   const [error, setError] = useState('');
-  const [run, isBusy] = useWork(work, (message) => (dialog.current?.open ? setError(message) : toast(message, 'bad')));
+  const [run] = useWork(work, (message) => (dialog.current?.open ? setError(message) : toast(message, 'bad')));
   const [holds, countHold] = useReducer((holds: number, change: 1 | -1) => holds + change, 0);
+  // After a success it stays busy until it has gone: its preview is of work that can no longer be done.
+  const [isBusy, setBusy] = useState(false);
+  useHoldQuestions(isBusy);
   useEffect(() => dialog.current?.showModal(), []);
   return (
     <dialog ref={dialog} aria-labelledby={heading} onClose={onClose}>
@@ -106,8 +109,11 @@ function Dialog({
         class="stack"
         onSubmit={async (event) => {
           event.preventDefault();
+          if (isBusy) return;
           setError('');
+          setBusy(true);
           if (await run(new FormData(event.currentTarget))) dialog.current?.close();
+          else setBusy(false);
         }}
       >
         <h2 id={heading}>{title}</h2>

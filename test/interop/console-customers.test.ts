@@ -168,6 +168,25 @@ test('a merge shows both people, and Undo puts them back', async () => {
   expect([await profile(CY), await profile(LUKASZ)].map(figures)).toEqual(before.map(figures));
 });
 
+test('a dialog that has done its work does not preview it again', async () => {
+  const previews = [];
+  const note = (request) => request.url().endsWith('/preview') && previews.push(request.url());
+  await visit('cy hart');
+  await user.click('Merge');
+  await page.getByLabel('Find the other profile').fill('nowak');
+  await page.getByRole('radio', { name: 'Nowak' }).check();
+  for (const [button, next] of [['Merge profiles', 'Undo'], ['Undo merge']]) {
+    expect(await outlines()).toHaveLength(2);
+    page.on('request', note);
+    await user.confirm(button);
+    await dialog().waitFor({ state: 'detached' });
+    await settled(page);
+    page.off('request', note);
+    if (next) await user.click(next);
+  }
+  expect(previews).toEqual([]);
+});
+
 test('different people are not offered again, and to merge them takes a second thought', async () => {
   await user.open('Customers');
   await user.open('Likely duplicates');

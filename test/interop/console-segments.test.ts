@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
@@ -286,6 +287,16 @@ test('deleting acts only on the version that the dialog showed', async () => {
   await dialog().getByText('Somebody has changed this segment meanwhile').waitFor();
   await dialog().getByText('is at least 5').waitFor();
   expect(page.faults.splice(0)).toEqual([expect.stringContaining('409')]);
+  // The answer takes longer than the page waits between polls, and a poll for the deleted segment would be a fault.
+  await page.route(
+    ({ pathname, searchParams }) => pathname.endsWith('/the_rest') && searchParams.has('version'),
+    async (route) => {
+      const response = await route.fetch();
+      await setTimeout(3500);
+      await route.fulfill({ response });
+    },
+    { times: 1 },
+  );
   await user.confirm('Delete segment');
   await user.shows('The rest has been deleted.');
   await settled(page);
