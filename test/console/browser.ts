@@ -22,6 +22,7 @@ export async function openTab(browser, options = {}) {
     ...options,
   });
   context.setDefaultTimeout(60_000);
+  await context.addInitScript(countRequests);
   const page = await context.newPage();
   const faults = [];
   page.on(
@@ -36,6 +37,18 @@ export async function openTab(browser, options = {}) {
   return Object.assign(page, { faults });
 }
 
+// A poll or a refresh does not show as busy.
+function countRequests() {
+  const { fetch } = window;
+  window.requestsInFlight = 0;
+  window.fetch = (...request) => {
+    window.requestsInFlight += 1;
+    return fetch(...request).finally(() => {
+      window.requestsInFlight -= 1;
+    });
+  };
+}
+
 /** Resolves once nothing on the page is loading. */
 export async function settled(page) {
   await page.locator('h1').waitFor();
@@ -46,7 +59,7 @@ export async function settled(page) {
 
 async function isBusySoon() {
   await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
-  return document.querySelector('[aria-busy="true"]') !== null;
+  return window.requestsInFlight > 0 || document.querySelector('[aria-busy="true"]') !== null;
 }
 
 /** What axe finds of any impact, and anything that makes the page scroll sideways. */

@@ -283,10 +283,12 @@ test('deleting acts only on the version that the dialog showed', async () => {
   await user.click('Delete');
   await dialog().getByText('Is in Big spenders 2026').waitFor();
   await call('PUT', '/segments/the_rest', { where: spent(5) });
+  await call('POST', '/flush');
   await user.confirm('Delete segment');
   await dialog().getByText('Somebody has changed this segment meanwhile').waitFor();
   await dialog().getByText('is at least 5').waitFor();
   expect(page.faults.splice(0)).toEqual([expect.stringContaining('409')]);
+  await settled(page);
   // The answer takes longer than the page waits between polls, and a poll for the deleted segment would be a fault.
   await page.route(
     ({ pathname, searchParams }) => pathname.endsWith('/the_rest') && searchParams.has('version'),

@@ -192,6 +192,7 @@ test('signing out clears the title and every tab, and a token for another tenant
   for (const tab of [second, page]) {
     await tab.goto(`${stack.url}/#/acme/customers/${id}`);
     await expect.poll(() => tab.title(), { timeout: 30_000 }).toContain('ann@example.com');
+    await settled(tab);
   }
   await user.click('Sign out');
   for (const tab of [page, second]) {
