@@ -15,6 +15,7 @@ const FRESH_MS = 2000;
 const arrivals = new EventTarget();
 let known = { tenant: '', segments: [] as Titled[] };
 let asked = { tenant: '', at: 0 };
+let isQueued = false;
 
 /** Asks now, as after a segment is saved. */
 export async function readTitles(): Promise<Titled[]> {
@@ -26,18 +27,35 @@ export async function readTitles(): Promise<Titled[]> {
   return segments;
 }
 
+/** Everything in one render shares the request. */
+function readSoon(): void {
+  if (isQueued) return;
+  isQueued = true;
+  queueMicrotask(() => {
+    isQueued = false;
+    readTitles().catch(() => {});
+  });
+}
+
 /** Gives the title of the segment of each name. Until that is known, and for one that is gone, it gives the name. */
 export function useSegmentTitle(): (name: string) => string {
   const [, show] = useState(known);
+  const [sought] = useState(() => new Set<string>());
   useEffect(() => {
     const follow = (): void => show(known);
     arrivals.addEventListener('titles', follow);
     follow();
-    if (asked.tenant !== tenant.name || Date.now() - asked.at > FRESH_MS) readTitles().catch(() => {});
+    if (asked.tenant !== tenant.name || Date.now() - asked.at > FRESH_MS) readSoon();
     return () => arrivals.removeEventListener('titles', follow);
   }, []);
   const segments = known.tenant === tenant.name ? known.segments : [];
-  return (name) => segments.find((segment) => segment.name === name)?.title ?? name;
+  return (name) => {
+    const title = segments.find((segment) => segment.name === name)?.title;
+    // It may have been saved since the titles were read. Only once, because it may also be gone.
+    if (title === undefined && !sought.has(name)) readSoon();
+    sought.add(name);
+    return title ?? name;
+  };
 }
 
 export function SegmentTitle({ name }: { name: string }): VNode {

@@ -193,6 +193,11 @@ test('numbers are taken as typed, and a segment is saved under a name in words a
   await page.getByRole('heading', { name: 'Big spenders 2026', exact: true }).waitFor();
   expect((await call('GET', '/segments/big_spenders_2026')).where).toEqual({ all: [spent(1000)] });
 
+  // To the page, the titles stay just read. It must still ask for that of a colleague's new segment.
+  await page.evaluate(() => {
+    window.trueNow = Date.now;
+    Date.now = () => 0;
+  });
   await call('POST', '/segments', {
     name: 'rest',
     title: 'The rest',
@@ -205,6 +210,9 @@ test('numbers are taken as typed, and a segment is saved under a name in words a
     .getByRole('region', { name: 'What depends on it' })
     .getByText(/The rest.*hook/)
     .waitFor();
+  await page.evaluate(() => {
+    Date.now = window.trueNow;
+  });
 });
 
 test('an editor shows what a colleague changed, even after a reload, and says who will enter and leave', async () => {
