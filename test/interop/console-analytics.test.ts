@@ -1,51 +1,29 @@
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { shift, startOf } from '../../lib/analytics/reports/days.ts';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
-import { drive } from '../console/driving.ts';
+import { barriers, settled } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
 import { csv, inventShop, LAST_DAY } from '../predict/shop.ts';
-import { removeScratch, scratchFile } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
-import { SECRETS } from '../support/tenant.ts';
+import { scratchFile } from '../support/scratch.ts';
 
 // The tests share one tenant and run in order, from its first import on.
 const timezone = 'Pacific/Auckland';
 const TODAY = new Date().toLocaleDateString('sv', { timeZone: timezone });
 const ago = (days) => shift(TODAY, -days, 'day');
 const written = (day) => new Date(day).toLocaleDateString('en-NZ', { dateStyle: 'medium', timeZone: 'UTC' });
-let stack;
-let browser;
-let page;
-let user;
+const acme = {
+  country: 'NZ',
+  currency: 'NZD',
+  timezone,
+  sources: { files: { type: 'file' } },
+  engagement: { event: 'Watched', duration: 'properties.seconds', content: 'properties.topic' },
+  searches: { event: 'Watched', keyword: 'properties.topic' },
+  segments: { half: { where: { split: { seed: 'a', from: 0, to: 50 } } } },
+};
+const { stack, page, user, signIn } = await shareTab({ acme });
 
 beforeAll(async () => {
-  const acme = {
-    country: 'NZ',
-    currency: 'NZD',
-    timezone,
-    sources: { files: { type: 'file' } },
-    engagement: { event: 'Watched', duration: 'properties.seconds', content: 'properties.topic' },
-    searches: { event: 'Watched', keyword: 'properties.topic' },
-    segments: { half: { where: { split: { seed: 'a', from: 0, to: 50 } } } },
-  };
-  const config = { api: { tokens: [{ role: 'admin', secret: 'env:ADMIN' }] }, tenants: { acme } };
-  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
-  page = await openTab(browser);
-  user = drive(page);
-  await page.goto(stack.url);
-  await page.getByLabel('API token').fill(SECRETS['env:ADMIN']);
-  await page.keyboard.press('Enter');
+  await signIn();
   await user.shows('Three steps to your first data');
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop()]);
-  removeScratch();
 });
 
 async function visit(path) {

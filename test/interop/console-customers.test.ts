@@ -1,22 +1,15 @@
-import { createHmac } from 'node:crypto';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { barriers, settled } from '../console/browser.ts';
 import { drive } from '../console/driving.ts';
+import { shareTab } from '../console/shared-tab.ts';
+import { postAll } from '../support/post.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { removeScratch } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { customer, day, order } from '../support/webhooks.ts';
 
 // The tests share one tenant and run in order.
 const LONG_NAME = `Wolfe${'schlegelsteinhausenbergerdorff'.repeat(4)}`;
 const NORA = { address1: '14 Alder Street', zip: '94107', city: 'Oakland' };
-let receiver;
-let stack;
-let browser;
-let page;
-let user;
-
 const account = (id, first_name, last_name, email) => ({ id, first_name, last_name, email });
 const buys = (number, buyer, total, fields) =>
   order(number, buyer.email, total, { name: `#${number}`, customer: buyer, ...fields });
@@ -24,48 +17,23 @@ const ANN = account(1, 'Ann', "O'Brien", 'ann@example.com');
 const LUKASZ = account(2, 'Łukasz', 'Nowak', 'lukasz@example.com');
 const CY = account(3, 'Cy', 'Hart', 'cy@example.com');
 
+const receiver = await startReceiver(SECRETS['env:APP']);
+afterAll(() => receiver.stop());
+const acme = {
+  country: 'US',
+  sources: { shop: SOURCES.shop },
+  segments: { buyers: { where: { field: 'order_count', gte: 1 } } },
+  destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['buyers'] } },
+};
+const { stack, page, user, signIn, openAsViewer } = await shareTab({ acme });
+
 beforeAll(async () => {
-  receiver = await startReceiver(SECRETS['env:APP']);
-  const acme = {
-    country: 'US',
-    sources: { shop: SOURCES.shop },
-    segments: { buyers: { where: { field: 'order_count', gte: 1 } } },
-    destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['buyers'] } },
-  };
-  const tokens = ['admin', 'viewer'].map((role) => ({ role, secret: `env:${role.toUpperCase()}` }));
-  [stack, browser] = await Promise.all([runStack({ config: { api: { tokens }, tenants: { acme } } }), launchBrowser()]);
-  page = await signIn('env:ADMIN');
-  user = drive(page);
+  await signIn();
+  await user.open('Customers');
 });
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop(), receiver.stop()]);
-  removeScratch();
-});
-
-async function signIn(token, options) {
-  const tab = await openTab(browser, options);
-  await tab.goto(stack.url);
-  await tab.getByLabel('API token').fill(SECRETS[token]);
-  await tab.keyboard.press('Enter');
-  await drive(tab).open('Customers');
-  return tab;
-}
 
 async function load(...webhooks) {
-  await Promise.all(
-    webhooks.map(({ headers, body }) => {
-      const signature = createHmac('sha256', SECRETS['env:SHOP']).update(body).digest('base64');
-      const signed = { ...headers, 'x-shopify-hmac-sha256': signature };
-      return fetch(`${stack.url}/webhooks/acme/shop`, { method: 'POST', body, headers: signed });
-    }),
-  );
+  await postAll(stack, webhooks);
   await stack.api('POST', '/flush');
 }
 
@@ -247,7 +215,7 @@ test("an erasure lists what will go, and does not take a colleague's merge along
 });
 
 test('on a phone, a viewer sees the spend beside a long name, and two masked emails as two', async () => {
-  const phone = await signIn('env:VIEWER');
+  const phone = await openAsViewer();
   await search('hubert', phone);
   await phone.setViewportSize({ width: 375, height: 700 });
   expect(await barriers(phone)).toEqual([]);

@@ -1,45 +1,37 @@
-import { createHmac } from 'node:crypto';
 import { resolve } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
+import { barriers, settled } from '../console/browser.ts';
 import { drive } from '../console/driving.ts';
+import { shareTab } from '../console/shared-tab.ts';
+import { postAll } from '../support/post.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { removeScratch } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { order } from '../support/webhooks.ts';
 
 // The tests share one tenant and run in order.
 const receivers = [];
-let [hook, stack, browser, page, click, shows, confirm, rowsOf] = [];
+const hook = await listen(SECRETS['env:APP']);
+const acme = {
+  sources: { shop: SOURCES.shop },
+  destinations: { hook: { type: 'webhook', url: hook.url, secret: 'env:APP', brake: { members: 2, percent: 10 } } },
+};
+const { stack, page, user, signIn, openAsViewer } = await shareTab(
+  { acme },
+  {
+    variables: { NODE_OPTIONS: `--import ${resolve('test/support/test-hosts.ts')}` },
+    isExpected: (fault) => fault.includes('409'),
+  },
+);
+const { click, shows, confirm, rowsOf } = user;
 
 beforeAll(async () => {
-  hook = await listen(SECRETS['env:APP']);
-  const acme = {
-    sources: { shop: SOURCES.shop },
-    destinations: { hook: { type: 'webhook', url: hook.url, secret: 'env:APP', brake: { members: 2, percent: 10 } } },
-  };
-  const tokens = ['admin', 'viewer'].map((role) => ({ role, secret: `env:${role.toUpperCase()}` }));
-  const variables = { NODE_OPTIONS: `--import ${resolve('test/support/test-hosts.ts')}` };
-  [stack, browser] = await Promise.all([
-    runStack({ config: { api: { tokens }, tenants: { acme } }, variables }),
-    launchBrowser(),
-  ]);
-  page = await signIn('ADMIN');
-  ({ click, shows, confirm, rowsOf } = drive(page));
+  await signIn();
 });
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
+afterEach(async () => {
+  await settled(page);
   expect(await page.locator('body').innerText()).not.toMatch(/\d{4}-\d\d-\d\dT/);
-  expect(page.faults.splice(0).filter((fault) => !fault.includes('409'))).toEqual([]);
 });
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop(), ...receivers.map(({ stop }) => stop())]);
-  removeScratch();
-});
+afterAll(() => Promise.all(receivers.map(({ stop }) => stop())));
 
 const ask = async (method, path, body) => (await stack.api(method, path, JSON.stringify(body))).body;
 const atLeast = (gte) => ({ where: { field: 'total_spent', gte } });
@@ -50,15 +42,6 @@ const eventually = (read) => expect.poll(read, { timeout: 60_000 });
 async function listen(secret) {
   receivers.push(await startReceiver(secret));
   return receivers.at(-1);
-}
-
-async function signIn(role) {
-  const tab = await openTab(browser);
-  await tab.goto(stack.url);
-  await tab.getByLabel('Token').fill(SECRETS[`env:${role}`]);
-  await tab.keyboard.press('Enter');
-  await tab.getByRole('link', { name: 'Destinations' }).waitFor();
-  return tab;
 }
 
 async function visit(path, tab = page) {
@@ -98,15 +81,11 @@ test('a destination is not healthy before it is tried, nor after a failed test',
 });
 
 test('sending to a paused destination says that nobody is sent', async () => {
-  for (const [index, name] of ['ann', 'bob', 'cy', 'di'].entries()) {
-    const { headers, body } = order(index + 1, `${name}@example.com`, `${index + 1}0.00`);
-    const signature = createHmac('sha256', SECRETS['env:SHOP']).update(body).digest('base64');
-    await fetch(`${stack.url}/webhooks/acme/shop`, {
-      method: 'POST',
-      body,
-      headers: { ...headers, 'x-shopify-hmac-sha256': signature },
-    });
-  }
+  const names = ['ann', 'bob', 'cy', 'di'];
+  await postAll(
+    stack,
+    names.map((name, index) => order(index + 1, `${name}@example.com`, `${index + 1}0.00`)),
+  );
   await ask('POST', '/segments', { name: 'buyers', ...atLeast(1) });
   await ask('POST', '/flush');
   await click('Pause');
@@ -187,7 +166,7 @@ test("a saved webhook's URL is shown to an admin alone, and is changed from the 
   expect(await page.locator('main').innerText()).not.toContain('hush');
   await click('Show whole URL');
   await shows('http://crm.test/in?token=hush');
-  const viewer = await signIn('VIEWER');
+  const viewer = await openAsViewer();
   await visit('/destinations/crm', viewer);
   await drive(viewer).shows('Only an admin can see its URL');
   await viewer.close();

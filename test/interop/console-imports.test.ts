@@ -1,48 +1,28 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
-import { drive } from '../console/driving.ts';
-import { removeScratch, scratchFolder } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
-import { SECRETS, SOURCES } from '../support/tenant.ts';
+import { beforeAll, expect, test } from 'vitest';
+import { barriers, settled } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { SOURCES } from '../support/tenant.ts';
 
 // The tests share one tenant, which starts empty, and run in order.
-let stack;
-let browser;
-let page;
-let user;
+const acme = {
+  country: 'GB',
+  currency: 'EUR',
+  timezone: 'Europe/Berlin',
+  sources: {
+    files: { type: 'file' },
+    north: SOURCES.shop,
+    south: { ...SOURCES.shop, shop: 'south.myshopify.com' },
+  },
+  engagement: { event: 'Watched', duration: 'properties.seconds', content: 'properties.app' },
+};
+const { stack, page, user, signIn } = await shareTab({ acme });
 
 beforeAll(async () => {
-  const acme = {
-    country: 'GB',
-    currency: 'EUR',
-    timezone: 'Europe/Berlin',
-    sources: {
-      files: { type: 'file' },
-      north: SOURCES.shop,
-      south: { ...SOURCES.shop, shop: 'south.myshopify.com' },
-    },
-    engagement: { event: 'Watched', duration: 'properties.seconds', content: 'properties.app' },
-  };
-  const config = { api: { tokens: [{ role: 'admin', secret: 'env:ADMIN' }] }, tenants: { acme } };
-  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
-  page = await openTab(browser);
-  user = drive(page);
-  await page.goto(stack.url);
-  await page.getByLabel('API token').fill(SECRETS['env:ADMIN']);
-  await page.keyboard.press('Enter');
+  await signIn();
   await user.open('Import into files');
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop()]);
-  removeScratch();
 });
 
 const get = async (path) => (await stack.api('GET', path)).body;

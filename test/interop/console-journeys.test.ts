@@ -1,10 +1,9 @@
-import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
+import { afterAll, expect, test } from 'vitest';
+import { barriers, settled } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
+import { postAll } from '../support/post.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { removeScratch } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { order, shopify } from '../support/webhooks.ts';
 
@@ -15,50 +14,21 @@ A-1,ann@example.com,03/02/2026,600.00
 A-2,bob@example.com,04/02/2026,20.50
 A-3,cy@example.com,05/02/2026,plenty
 `;
-let receiver;
-let stack;
-let browser;
-let page;
+const receiver = await startReceiver(SECRETS['env:APP']);
+afterAll(() => receiver.stop());
+const acme = {
+  country: 'GB',
+  currency: 'GBP',
+  sources: { shop: SOURCES.shop, files: { type: 'file' } },
+  destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP' } },
+};
+const { stack, page, user } = await shareTab({ acme });
+const { click, open, shows, rowsOf } = user;
 
-beforeAll(async () => {
-  receiver = await startReceiver(SECRETS['env:APP']);
-  const acme = {
-    country: 'GB',
-    currency: 'GBP',
-    sources: { shop: SOURCES.shop, files: { type: 'file' } },
-    destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP' } },
-  };
-  const tokens = ['admin', 'viewer'].map((role) => ({ role, secret: `env:${role.toUpperCase()}` }));
-  [stack, browser] = await Promise.all([runStack({ config: { api: { tokens }, tenants: { acme } } }), launchBrowser()]);
-  page = await openTab(browser);
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop(), receiver.stop()]);
-  removeScratch();
-});
-
-const click = (name, role = 'button') => page.getByRole(role, { name, exact: true }).first().click();
-const open = (name) => click(name, 'link');
-const shows = (text) => page.getByText(text).first().waitFor();
-const rowsOf = (name) => page.getByRole('figure', { name }).locator('tbody tr').allInnerTexts();
 const get = async (path) => (await stack.api('GET', path)).body;
 
 async function load(...webhooks) {
-  for (const { headers, body } of webhooks) {
-    const signature = createHmac('sha256', SECRETS['env:SHOP']).update(body).digest('base64');
-    await fetch(`${stack.url}/webhooks/acme/shop`, {
-      method: 'POST',
-      body,
-      headers: { ...headers, 'x-shopify-hmac-sha256': signature },
-    });
-  }
+  await postAll(stack, webhooks);
   await stack.api('POST', '/flush');
 }
 

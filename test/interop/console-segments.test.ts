@@ -1,12 +1,9 @@
-import { createHmac } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import { Webhook } from 'standardwebhooks';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
-import { drive } from '../console/driving.ts';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { barriers, settled } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
+import { postAll } from '../support/post.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { removeScratch } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { event, order } from '../support/webhooks.ts';
 
@@ -19,37 +16,19 @@ const bought = (id, email, total, created_at, product_id, title) =>
     created_at,
     line_items: [{ id, product_id, title, quantity: 1, price: total }],
   });
-let receiver;
-let stack;
-let browser;
-let page;
-let user;
+const receiver = await startReceiver(SECRETS['env:APP']);
+afterAll(() => receiver.stop());
+const acme = {
+  country: 'DE',
+  currency: 'EUR',
+  timezone: 'Europe/Berlin',
+  sources: { shop: SOURCES.shop, app: SOURCES.app },
+  destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP' } },
+};
+const { stack, page, user, signIn } = await shareTab({ acme });
 
 beforeAll(async () => {
-  receiver = await startReceiver(SECRETS['env:APP']);
-  const acme = {
-    country: 'DE',
-    currency: 'EUR',
-    timezone: 'Europe/Berlin',
-    sources: { shop: SOURCES.shop, app: SOURCES.app },
-    destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP' } },
-  };
-  const config = { api: { tokens: [{ role: 'admin', secret: 'env:ADMIN' }] }, tenants: { acme } };
-  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
-  page = await openTab(browser);
-  user = drive(page);
-  await page.goto(`${stack.url}/#/acme/segments?token=${SECRETS['env:ADMIN']}`);
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop(), receiver.stop()]);
-  removeScratch();
+  await signIn();
 });
 
 const call = async (method, path, body) => (await stack.api(method, path, body && JSON.stringify(body))).body;
@@ -74,20 +53,8 @@ async function startOn(field, comparison) {
 }
 
 async function load(...webhooks) {
-  for (const { source, headers, body } of webhooks) {
-    const now = new Date();
-    const signatures = {
-      'x-shopify-hmac-sha256': createHmac('sha256', SECRETS['env:SHOP']).update(body).digest('base64'),
-      'webhook-timestamp': String(Math.floor(now / 1000)),
-      'webhook-signature': new Webhook(SECRETS['env:APP']).sign(headers['webhook-id'], now, body),
-    };
-    await fetch(`${stack.url}/webhooks/acme/${source}`, {
-      method: 'POST',
-      body,
-      headers: { ...headers, ...signatures },
-    });
-  }
-  await call('POST', '/flush');
+  await postAll(stack, webhooks);
+  await stack.api('POST', '/flush');
 }
 
 test('with no data, a value is said to be nobody’s, and once there is some it is found', async () => {

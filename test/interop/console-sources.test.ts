@@ -2,44 +2,24 @@ import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab, settled } from '../console/browser.ts';
-import { drive } from '../console/driving.ts';
+import { beforeAll, expect, test } from 'vitest';
+import { settled } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
 import { postAll } from '../support/post.ts';
-import { removeScratch } from '../support/scratch.ts';
-import { run, runStack } from '../support/stack.ts';
+import { run } from '../support/stack.ts';
 import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { order, shopify } from '../support/webhooks.ts';
 
 // The tests share one tenant, which starts empty, and run in order.
 const LONG_NAME = 'Wolfeschlegelsteinhausenbergerdorff'.repeat(5);
-let stack;
-let browser;
-let page;
-let user;
+const tokens = [
+  { role: 'admin', secret: 'env:ADMIN', tenants: ['acme'] },
+  { role: 'admin', secret: 'env:OTHER', tenants: ['other'] },
+];
+const tenants = { acme: { country: 'US', sources: { shop: SOURCES.shop } }, other: {} };
+const { stack, page, user } = await shareTab(tenants, { tokens });
 
-beforeAll(async () => {
-  const tokens = [
-    { role: 'admin', secret: 'env:ADMIN', tenants: ['acme'] },
-    { role: 'admin', secret: 'env:OTHER', tenants: ['other'] },
-  ];
-  const config = { api: { tokens }, tenants: { acme: { country: 'US', sources: { shop: SOURCES.shop } }, other: {} } };
-  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
-  page = await openTab(browser);
-  user = drive(page);
-  await visit(`?token=${SECRETS['env:ADMIN']}`);
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error((await page.locator('body').innerText()).slice(0, 5000));
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop()]);
-  removeScratch();
-});
+beforeAll(() => visit(`?token=${SECRETS['env:ADMIN']}`));
 
 async function visit(path) {
   await page.goto(`${stack.url}/#/acme${path}`);

@@ -1,10 +1,8 @@
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { barriers, launchBrowser, openTab } from '../console/browser.ts';
-import { drive } from '../console/driving.ts';
+import { beforeAll, expect, test } from 'vitest';
+import { barriers } from '../console/browser.ts';
+import { shareTab } from '../console/shared-tab.ts';
 import { newTap } from '../extract/tap.ts';
-import { removeScratch, scratchFile } from '../support/scratch.ts';
-import { runStack } from '../support/stack.ts';
-import { SECRETS } from '../support/tenant.ts';
+import { scratchFile } from '../support/scratch.ts';
 
 // The tests share one tenant, which starts empty.
 const ORDERS = `order_id,email,date,total,unsubscribed
@@ -14,30 +12,12 @@ const ORDERS = `order_id,email,date,total,unsubscribed
 `;
 const PEOPLE =
   'No,Mail,Postcode\n1,a@example.com,1010\n2,b@example.com,1010\n3,c@example.com,2020\n4,d@example.com,3030\n';
-let stack;
-let browser;
-let page;
-let user;
+const club = { type: 'singer', extract: { tap: newTap().path, settings: { plan: [{ rows: 2 }] } } };
+const acme = { country: 'GB', currency: 'GBP', sources: { files: { type: 'file' }, club } };
+const { stack, page, user, signIn } = await shareTab({ acme });
 
 beforeAll(async () => {
-  const club = { type: 'singer', extract: { tap: newTap().path, settings: { plan: [{ rows: 2 }] } } };
-  const acme = { country: 'GB', currency: 'GBP', sources: { files: { type: 'file' }, club } };
-  const config = { api: { tokens: [{ role: 'admin', secret: 'env:ADMIN' }] }, tenants: { acme } };
-  [stack, browser] = await Promise.all([runStack({ config }), launchBrowser()]);
-  page = await openTab(browser);
-  user = drive(page);
-  await page.goto(`${stack.url}/#/?token=${SECRETS['env:ADMIN']}`);
-});
-
-afterEach(async ({ task }) => {
-  if (task.result.state === 'fail') console.error(await page.locator('body').innerText());
-  expect(await barriers(page)).toEqual([]);
-  expect(page.faults.splice(0)).toEqual([]);
-});
-
-afterAll(async () => {
-  await Promise.all([browser.close(), stack.stop()]);
-  removeScratch();
+  await signIn();
 });
 
 const status = async () => (await stack.api('GET', '/status')).body;
