@@ -105,8 +105,7 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
   for (const field of answers.unanswered()) if (!isChosen(field)) delete columns[field];
   const found = { values: tally.values(), repeats: repeats.found(), otherNumbers, warnings: {} };
   seen.inspected = { ...recognised, ...read, ...found, file: file.name, table, rows, bytes, dates, decimal };
-  lineAmounts?.settle();
-  return { ...seen.inspected, warnings: unread.settle() };
+  return { ...seen.inspected, warnings: { ...lineAmounts?.settle(), ...unread.settle() } };
 }
 
 /** A column called "Newsletter" may hold how often it is wanted. One that is filled and never answers is no consent. */

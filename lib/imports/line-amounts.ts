@@ -1,6 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { foldHeading, type Row, unusable } from '../files/rows.ts';
 import { cellText, codeText } from '../sources/file/cells.ts';
+import { fieldWords } from '../sources/file/field-words.ts';
+import { ORDER_PARTS } from '../sources/file/orders.ts';
 import type { ImportOptions } from './options.ts';
 import type { Recognised } from './recognise.ts';
 import { MOST_IDS } from './repeats.ts';
@@ -13,54 +15,77 @@ const SLIPS = 0.1;
 
 export interface LineAmounts {
   see(row: Row): void;
-  /** Refuses where the choice would change an order's total. */
-  settle(): void;
+  /** Refuses where the choice would change an order's figures, or gives warnings, with their numbers of orders. */
+  settle(): Record<string, number>;
 }
 
-/** Two rows of an order at 9.90 are an order of 9.90 if the column is its total, and of 19.80 if it is each line's. */
+/** What an order's rows say in one column. */
+interface Sighting {
+  line: number;
+  amount: string;
+  article: number;
+  /** The line of a second row with that amount. */
+  twin?: number;
+  varies?: boolean;
+  differs?: boolean;
+}
+
+/**
+ * Two rows of an order at 9.90 are an order of 9.90 if the column is its total, and of 19.80 if it is each line's. The
+ * same goes for its tax and its other parts.
+ */
 export function openLineAmounts(
   { name, columns }: Recognised,
   headings: string[],
   { map }: ImportOptions,
 ): LineAmounts | undefined {
-  const { order_id, total } = columns;
-  if (name !== 'orders' || !order_id || !total || map?.total || columns.price || columns.line_total) return undefined;
-  if (/order|grand/.test(foldHeading(total))) return undefined;
+  const { order_id } = columns;
+  if (name !== 'orders' || !order_id) return undefined;
   const taken = Object.entries(columns).flatMap(([field, column]) => (LINE_FIELDS.includes(field) ? [] : column));
   const articles = headings.filter((column) => !taken.includes(column));
-  if (articles.length === 0) return undefined;
+  const asksTotal = !columns.price && articles.length > 0;
 
-  const orders = new Map<
-    string,
-    { line: number; amount: string; article: number; twin?: number; varies?: boolean; differs?: boolean }
-  >();
+  const watches = [...(asksTotal ? ['total'] : []), ...ORDER_PARTS].flatMap((field) => {
+    const column = columns[field];
+    if (!column || map?.[field] || columns[`line_${field}`] || /order|grand/.test(foldHeading(column))) return [];
+    return { field, column, orders: new Map<string, Sighting>() };
+  });
   return {
     see({ line, cells }) {
-      const [id, amount] = [codeText(cells[order_id]), cellText(cells[total])];
-      if (!id || !amount) return;
-      const article = crc32(JSON.stringify(articles.map((column) => cellText(cells[column]))));
-      const first = orders.get(id);
-      if (!first) {
-        if (orders.size < MOST_IDS) orders.set(id, { line, amount, article });
-      } else if (amount !== first.amount) first.differs = true;
-      else if (/[1-9]/.test(amount))
-        Object.assign(first, { twin: first.twin ?? line, varies: first.varies || article !== first.article });
+      for (const { field, column, orders } of watches) {
+        const [id, amount] = [codeText(cells[order_id]), cellText(cells[column])];
+        if (!id || !amount) continue;
+        const article = field === 'total' ? crc32(JSON.stringify(articles.map((one) => cellText(cells[one])))) : 0;
+        const first = orders.get(id);
+        if (!first) {
+          if (orders.size < MOST_IDS) orders.set(id, { line, amount, article });
+        } else if (amount !== first.amount) first.differs = true;
+        else if (/[1-9]/.test(amount))
+          Object.assign(first, { twin: first.twin ?? line, varies: first.varies || article !== first.article });
+      }
     },
-
-    settle() {
-      const differing = [...orders.values()].filter(({ differs }) => differs).length;
-      // Rows that are alike in every cell are one row that was exported twice, unless other orders show lines.
-      const equal = [...orders.values()].filter(
-        ({ twin, varies, differs }) => twin && !differs && (varies || differing),
-      );
-      const [doubt] = equal;
-      const isProven = new Set(equal.map(({ amount }) => amount)).size >= PROOF;
-      if (!doubt || (isProven && differing <= equal.length * SLIPS)) return;
-      throw unusable(
-        `has one order on lines ${doubt.line} and ${doubt.twin} with the same "${total}" on each. Say whether that is each line's amount or the whole order's total`,
-        'ambiguous_file',
-        ['line_total', 'total'].map((field) => ({ option: 'map', field, value: total })),
-      );
-    },
+    settle: () =>
+      Object.assign({}, ...watches.map(({ field, column, orders }) => judge(field, column, [...orders.values()]))),
   };
+}
+
+function judge(field: string, column: string, orders: Sighting[]): Record<string, number> {
+  const differing = orders.filter(({ differs }) => differs).length;
+  // For a total, rows that are alike in every cell are one row that was exported twice, unless other orders show lines.
+  const equal = orders.filter(
+    ({ twin, varies, differs }) => twin && !differs && (varies || differing || field !== 'total'),
+  );
+  const [doubt] = equal;
+  const isProven = new Set(equal.map(({ amount }) => amount)).size >= PROOF;
+  if (!doubt || (isProven && differing <= equal.length * SLIPS)) return {};
+  // Exports often repeat an order's tax or shipping on each row, so only evidence to the contrary stops the import.
+  if (field !== 'total' && differing <= equal.length * SLIPS) {
+    const warning = `"${column}" is the same on several rows of an order, and counts once. If it is each line's, choose it as the ${fieldWords(`line_${field}`)}.`;
+    return { [warning]: equal.length };
+  }
+  throw unusable(
+    `has one order on lines ${doubt.line} and ${doubt.twin} with the same "${column}" on each. Say whether that is each line's amount or the whole order's total`,
+    'ambiguous_file',
+    [`line_${field}`, field].map((one) => ({ option: 'map', field: one, value: column })),
+  );
 }

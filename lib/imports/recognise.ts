@@ -169,10 +169,14 @@ export function matchLoosely(
   return email && !another ? { ...columns, email } : columns;
 }
 
-function match({ fields, added = {} }: Layout, headings: string[], options: ImportOptions): Recognised['columns'] {
+function match(
+  { fields, added = {}, unguessed = [] }: Layout,
+  headings: string[],
+  options: ImportOptions,
+): Recognised['columns'] {
   const { map = {} } = options;
   // A constant takes the place of a guess, but never of a column that may hold someone's no.
-  const given = givenFields(options).filter((field) => !(field in added));
+  const skipped = [...givenFields(options).filter((field) => !(field in added)), ...unguessed];
   const folded = headings.map(foldHeading);
   const find = (name: string): string | undefined =>
     headings.includes(name) ? name : headings[folded.indexOf(foldHeading(name))];
@@ -189,7 +193,7 @@ function match({ fields, added = {} }: Layout, headings: string[], options: Impo
   for (const [field, aliases] of Object.entries(fields)) {
     const column =
       named.get(field) ??
-      (given.includes(field) ? [] : [field, ...aliases]).map(find).find((one) => one && !taken.has(one));
+      (skipped.includes(field) ? [] : [field, ...aliases]).map(find).find((one) => one && !taken.has(one));
     if (column) columns[field] = column;
     taken.add(column);
   }

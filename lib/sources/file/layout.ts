@@ -69,6 +69,8 @@ export interface Layout {
    * earlier release imported would get another reading, and be no duplicate.
    */
   fallbacks?: Record<string, string[]>;
+  /** The fields that have a column only if the user names one. */
+  unguessed?: string[];
   /** The fields that hold a consent, and how each counts a text. */
   consents?: Record<string, (text: string) => Meaning<ConsentChoice> | undefined>;
   readsOptOuts?: boolean;

@@ -24,6 +24,10 @@ const { name, region: _, ...BUYER_FIELDS } = PERSON_FIELDS;
 
 const ADDED = { ...BOX_FIELDS, ...OPT_OUT_FIELDS, ...ADDRESS_PHONE_FIELDS };
 
+/** The amounts of an order that a file may instead give for each line, as `line_tax` and so on. */
+export const ORDER_PARTS = ['tax', 'shipping', 'discount', 'refunded'];
+const LINE_PARTS = ORDER_PARTS.map((field) => `line_${field}`);
+
 export const orders: Layout = {
   kind: 'orders',
   fields: {
@@ -81,9 +85,12 @@ export const orders: Layout = {
     quantity: ['qty', 'units'],
     price: ['unit price', 'item price'],
     line_total: ['line amount', 'item total'],
+    ...Object.fromEntries(LINE_PARTS.map((field) => [field, []])),
     ...ADDED,
   },
   added: ADDED,
+  // A line's amount may already take in its "Line tax" or "Line discount".
+  unguessed: LINE_PARTS,
   fallbacks: {
     ...PERSON_FALLBACKS,
     order_id: [
@@ -125,7 +132,7 @@ export const orders: Layout = {
   readsOptOuts: true,
   readsStatuses: true,
   times: ['date', 'cancelled_at'],
-  numbers: ['total', 'tax', 'shipping', 'discount', 'refunded', 'quantity', 'price', 'line_total'],
+  numbers: ['total', 'tax', 'shipping', 'discount', 'refunded', 'quantity', 'price', 'line_total', ...LINE_PARTS],
   needs: [['date'], ['total', 'price', 'line_total'], WHO],
   groupBy: 'order_id',
   id: 'order_id',
@@ -142,10 +149,13 @@ export const orders: Layout = {
     // The lines that stand are the newest, which must be the last import's.
     const imported = { ...placed, as_of: context.received_at };
 
-    const amount = (field: string) => agreed(rows, field, (row) => row.amount(field), sameAmount);
-    const [tax, shipping, discounts] = [amount('tax'), amount('shipping'), amount('discount')?.replace('-', '')];
+    const [tax, shipping, discounts] = [
+      partOf(rows, 'tax'),
+      partOf(rows, 'shipping'),
+      partOf(rows, 'discount')?.replace('-', ''),
+    ];
     const priced = ['total', 'line_total', 'price'].find((field) => first.text(field)) ?? 'total';
-    const refunded = amount('refunded')?.replace('-', '');
+    const refunded = partOf(rows, 'refunded')?.replace('-', '');
     const total = statedTotal(rows) ?? subtract(sum([...rows.map(worthOf), tax, shipping]), discounts);
 
     const people = new Map(rows.map((row) => [row, personIn(row, context)]));
@@ -196,13 +206,20 @@ function agreed<Value>(
     const value = read(row);
     if (value != null && found != null && !isSame(value, found)) {
       const problem = 'differs from an earlier row of the same order';
-      if (field !== 'total') row.refuse(field, problem);
-      const fix: Fix = { option: 'map', field: 'line_total', value: row.reading.columns.total };
-      row.refuse(field, `${problem}. If it is each line's amount, choose it as the line total`, fix);
+      if (field !== 'total' && !ORDER_PARTS.includes(field)) row.refuse(field, problem);
+      const fix: Fix = { option: 'map', field: `line_${field}`, value: row.reading.columns[field] };
+      row.refuse(field, `${problem}. If it is each line's amount, choose it as the line ${field}`, fix);
     }
     found ??= value;
   }
   return found;
+}
+
+/** The order's own figure, or else the sum of its lines'. */
+function partOf(rows: Rows, field: string): Decimal | null | undefined {
+  const stated = agreed(rows, field, (row) => row.amount(field), sameAmount);
+  const lines = rows.flatMap((row) => row.amount(`line_${field}`) ?? []);
+  return stated ?? (lines.length > 0 ? sum(lines) : undefined);
 }
 
 /** Undefined where the lines must be added up. */
