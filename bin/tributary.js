@@ -14,7 +14,7 @@ async function run() {
   process.on('disconnect', () => process.kill(process.pid, 'SIGTERM'));
   process.channel?.unref();
   await import('./strip-types.js');
-  await import('../lib/cli/main.ts');
+  await import('../lib/app/cli/main.ts');
 }
 
 function handOver() {

@@ -1,4 +1,4 @@
-import type { TenantView } from '../lib/api/session.ts';
+import type { TenantView } from '../lib/app/api/session.ts';
 
 /** The tenant on show. The whole page is mounted afresh when it changes. */
 export let tenant: TenantView;

@@ -1,17 +1,17 @@
-import { type ApiEvent, answerApi } from '../lib/api/api.ts';
-import { jsonBody } from '../lib/api/json-body.ts';
-import { bedrockAccess, openBedrock } from '../lib/aws/bedrock.ts';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { deadLetterQueue, queueDepth } from '../lib/aws/dead-letter-queues.ts';
-import { downloadLinks } from '../lib/aws/download-link.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { cachedSecrets } from '../lib/aws/secrets.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { type ApiEvent, answerApi } from '../lib/app/api/api.ts';
+import { jsonBody } from '../lib/app/api/json-body.ts';
+import { bedrockAccess, openBedrock } from '../lib/platform/aws/bedrock.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { deadLetterQueue, queueDepth } from '../lib/platform/aws/dead-letter-queues.ts';
+import { downloadLinks } from '../lib/platform/aws/download-link.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { cachedSecrets } from '../lib/platform/aws/secrets.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
 
 const project = bundledProject();
 const platform = {

@@ -1,11 +1,11 @@
 import type { EventBridgeEvent } from 'aws-lambda';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { countOverdueParts } from '../lib/ingest/overdue-parts.ts';
-import { sealWaiting } from '../lib/ingest/seal.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { countOverdueParts } from '../lib/intake/ingest/overdue-parts.ts';
+import { sealWaiting } from '../lib/intake/ingest/seal.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
 
 const project = bundledProject();
 const platform = {

@@ -1,9 +1,9 @@
 import type { SQSEvent } from 'aws-lambda';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { bufferMessages } from '../lib/ingest/buffer.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { bufferMessages } from '../lib/intake/ingest/buffer.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
 
 const project = bundledProject();
 const platform = {

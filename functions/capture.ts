@@ -1,9 +1,9 @@
-import { openBucket } from '../lib/aws/bucket.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { type CaptureEvent, capture } from '../lib/capture/capture.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { type CaptureEvent, capture } from '../lib/intake/capture/capture.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
 
 const platform = {
   project: bundledProject(),

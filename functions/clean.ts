@@ -1,18 +1,18 @@
 import type { SQSEvent } from 'aws-lambda';
-import { eachWithBackOff } from '../lib/aws/back-off.ts';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { connect } from '../lib/db/connection.ts';
-import { withLockWait } from '../lib/db/database.ts';
-import { LockBusy } from '../lib/errors.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { runCleanJob } from '../lib/transform/clean.ts';
-import { type CleanJob, requestClean } from '../lib/transform/clean-request.ts';
-import { MOMENT_SECONDS } from '../lib/turns/locks.ts';
+import { LockBusy } from '../lib/core/errors.ts';
+import { runCleanJob } from '../lib/pipeline/clean/clean.ts';
+import { type CleanJob, requestClean } from '../lib/pipeline/clean-request.ts';
+import { eachWithBackOff } from '../lib/platform/aws/back-off.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { withLockWait } from '../lib/platform/db/database.ts';
+import { MOMENT_SECONDS } from '../lib/platform/turns/locks.ts';
 
 const BUSY_DELAY_SECONDS = 1;
 

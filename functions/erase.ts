@@ -1,15 +1,15 @@
-import { openBucket } from '../lib/aws/bucket.ts';
-import { type EventDetail, openBus } from '../lib/aws/bus.ts';
-import { deadLetterQueue } from '../lib/aws/dead-letter-queues.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { cachedSecrets } from '../lib/aws/secrets.ts';
-import { connect } from '../lib/db/connection.ts';
-import { keepErasing } from '../lib/privacy/erasure/advance.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { keepErasing } from '../lib/operations/privacy/erasure/advance.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { type EventDetail, openBus } from '../lib/platform/aws/bus.ts';
+import { deadLetterQueue } from '../lib/platform/aws/dead-letter-queues.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { cachedSecrets } from '../lib/platform/aws/secrets.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const platform = {

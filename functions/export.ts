@@ -1,13 +1,13 @@
-import { openBucket } from '../lib/aws/bucket.ts';
-import { type EventDetail, openBus } from '../lib/aws/bus.ts';
-import { queueDepth } from '../lib/aws/dead-letter-queues.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { connect } from '../lib/db/connection.ts';
-import { takeSnapshot } from '../lib/exports/take.ts';
-import { takePersonExport } from '../lib/privacy/export/take.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { takeSnapshot } from '../lib/analytics/exports/take.ts';
+import { takePersonExport } from '../lib/operations/privacy/export/take.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { type EventDetail, openBus } from '../lib/platform/aws/bus.ts';
+import { queueDepth } from '../lib/platform/aws/dead-letter-queues.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const platform = {

@@ -1,13 +1,13 @@
 // Not a Lambda: the program of a Fargate task, and locally of a child process. Its arguments are a tenant and a source.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { readSecret } from '../lib/aws/secrets.ts';
-import { connect } from '../lib/db/connection.ts';
-import { runToEnd } from '../lib/extract/runner.ts';
-import { readTaskProject } from '../lib/extract/task-project.ts';
-import { log, withLogFields } from '../lib/log.ts';
+import { log, withLogFields } from '../lib/core/log.ts';
+import { runToEnd } from '../lib/intake/extract/runner.ts';
+import { readTaskProject } from '../lib/intake/extract/task-project.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { readSecret } from '../lib/platform/aws/secrets.ts';
+import { connect } from '../lib/platform/db/connection.ts';
 
 const [tenant = '', source = ''] = process.argv.slice(2);
 process.on('disconnect', () => process.exit(1));

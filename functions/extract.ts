@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { readSecret } from '../lib/aws/secrets.ts';
-import { fargateTasks } from '../lib/aws/tasks.ts';
-import { connect } from '../lib/db/connection.ts';
-import { dispatch, type ExtractRequest } from '../lib/extract/dispatch.ts';
-import { startChildTask } from '../lib/local/tasks.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { startChildTask } from '../lib/app/local/tasks.ts';
+import { dispatch, type ExtractRequest } from '../lib/intake/extract/dispatch.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { readSecret } from '../lib/platform/aws/secrets.ts';
+import { fargateTasks } from '../lib/platform/aws/tasks.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const cluster = process.env.TASK_CLUSTER;

@@ -1,12 +1,12 @@
 import type { S3ObjectCreatedNotificationEvent, SQSEvent } from 'aws-lambda';
-import { eachWithBackOff } from '../lib/aws/back-off.ts';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { kickOff } from '../lib/transform/kickoff.ts';
+import { kickOff } from '../lib/pipeline/clean/kickoff.ts';
+import { eachWithBackOff } from '../lib/platform/aws/back-off.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
 
 const project = bundledProject();
 const platform = {

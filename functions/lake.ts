@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { openCatalog } from '../lib/aws/catalog.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { connect } from '../lib/db/connection.ts';
-import { type LakeRequest, publishLake } from '../lib/lake/publish.ts';
-import { requestDueLakes } from '../lib/lake/schedule.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { type LakeRequest, publishLake } from '../lib/analytics/lake/publish.ts';
+import { requestDueLakes } from '../lib/analytics/lake/schedule.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { openCatalog } from '../lib/platform/aws/catalog.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const lake = {

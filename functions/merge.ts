@@ -1,15 +1,15 @@
 import type { SQSEvent } from 'aws-lambda';
-import { eachWithBackOff } from '../lib/aws/back-off.ts';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { mergeTenant } from '../lib/transform/merge.ts';
-import { type MergeRequest, requestMerge } from '../lib/transform/merge-request.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { mergeTenant } from '../lib/pipeline/merge/merge.ts';
+import { type MergeRequest, requestMerge } from '../lib/pipeline/merge-request.ts';
+import { eachWithBackOff } from '../lib/platform/aws/back-off.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const platform = {

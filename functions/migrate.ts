@@ -1,15 +1,15 @@
 import type { CloudFormationCustomResourceEvent } from 'aws-lambda';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { runForStack } from '../lib/aws/custom-resource.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { connect } from '../lib/db/connection.ts';
-import { withLockWait } from '../lib/db/database.ts';
-import { adoptSnapshot } from '../lib/ledger/snapshot.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { takeDeployStep } from '../lib/upkeep/deploy-step.ts';
-import { prepare } from '../lib/upkeep/prepare.ts';
+import { takeDeployStep } from '../lib/operations/upkeep/deploy-step.ts';
+import { prepare } from '../lib/operations/upkeep/prepare.ts';
+import { adoptSnapshot } from '../lib/pipeline/ledger/snapshot.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { runForStack } from '../lib/platform/aws/custom-resource.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { withLockWait } from '../lib/platform/db/database.ts';
 
 /** A deploy cannot come back later, so it outwaits a merge or a rebuild's step. */
 const LOCK_WAIT_SECONDS = 600;

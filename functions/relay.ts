@@ -1,9 +1,9 @@
 import type { SNSEvent } from 'aws-lambda';
-import { relayAlarms } from '../lib/alerts/relay.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { cachedSecrets } from '../lib/aws/secrets.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { relayAlarms } from '../lib/operations/alerts/relay.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { cachedSecrets } from '../lib/platform/aws/secrets.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
 
 const platform = { project: bundledProject(), stage: environment('STAGE'), secret: cachedSecrets(), fetch };
 

@@ -1,15 +1,15 @@
-import { report } from '../lib/alerts/report.ts';
-import { countStoppedTriggers } from '../lib/alerts/stopped-triggers.ts';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { cachedSecrets } from '../lib/aws/secrets.ts';
-import { openTopic } from '../lib/aws/topic.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { report } from '../lib/operations/alerts/report.ts';
+import { countStoppedTriggers } from '../lib/operations/alerts/stopped-triggers.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { cachedSecrets } from '../lib/platform/aws/secrets.ts';
+import { openTopic } from '../lib/platform/aws/topic.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const platform = {

@@ -1,11 +1,11 @@
 import type { EventBridgeEvent } from 'aws-lambda';
-import { type EventDetail, openBus } from '../lib/aws/bus.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { updateSegments } from '../lib/segments/membership.ts';
-import { inTurn } from '../lib/turns/in-turn.ts';
+import { updateSegments } from '../lib/activation/segments/membership.ts';
+import { type EventDetail, openBus } from '../lib/platform/aws/bus.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
+import { inTurn } from '../lib/platform/turns/in-turn.ts';
 
 const project = bundledProject();
 const platform = {

@@ -1,11 +1,11 @@
 import type { APIGatewayProxyEventV2, SQSEvent } from 'aws-lambda';
-import { openBucket } from '../lib/aws/bucket.ts';
-import { environment } from '../lib/aws/environment.ts';
-import { eachMessage, lambda } from '../lib/aws/lambda.ts';
-import { connect } from '../lib/db/connection.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
-import { type Feedback, receiveFeedback } from '../lib/suppressions/feedback.ts';
-import { answerUnsubscribe } from '../lib/suppressions/unsubscribe.ts';
+import { type Feedback, receiveFeedback } from '../lib/activation/suppressions/feedback.ts';
+import { answerUnsubscribe } from '../lib/activation/suppressions/unsubscribe.ts';
+import { openBucket } from '../lib/platform/aws/bucket.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { eachMessage, lambda } from '../lib/platform/aws/lambda.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
+import { connect } from '../lib/platform/db/connection.ts';
 
 const platform = {
   now: () => new Date(),

@@ -1,12 +1,12 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { environment } from '../lib/aws/environment.ts';
-import { lambda } from '../lib/aws/lambda.ts';
-import { lazyBucket } from '../lib/aws/lazy-bucket.ts';
-import { countMetric } from '../lib/aws/metrics.ts';
-import { openQueue } from '../lib/aws/queue.ts';
-import { cachedSecrets } from '../lib/aws/secrets.ts';
-import { receiveTracking } from '../lib/ingest/tracking.ts';
-import { bundledProject } from '../lib/project/bundled.ts';
+import { receiveTracking } from '../lib/intake/ingest/tracking.ts';
+import { environment } from '../lib/platform/aws/environment.ts';
+import { lambda } from '../lib/platform/aws/lambda.ts';
+import { lazyBucket } from '../lib/platform/aws/lazy-bucket.ts';
+import { countMetric } from '../lib/platform/aws/metrics.ts';
+import { openQueue } from '../lib/platform/aws/queue.ts';
+import { cachedSecrets } from '../lib/platform/aws/secrets.ts';
+import { bundledProject } from '../lib/platform/bundled-project.ts';
 
 const platform = {
   project: bundledProject(),

@@ -1,4 +1,4 @@
-# One for each name of `domain`. lib/deploy/domain.ts gives the parameters, and leaves out what is kept elsewhere.
+# One for each name of `domain`. lib/app/deploy/domain.ts gives the parameters, and leaves out what is kept elsewhere.
 Resources:
   Certificate:
     Type: AWS::CertificateManager::Certificate

@@ -1,5 +1,5 @@
 # The report function tells of trouble in the data. These tell of trouble in the platform, and need no database.
-# lib/deploy/alarms.ts adds those of each function and queue, and gives every alarm the settings that it leaves out.
+# lib/app/deploy/alarms.ts adds those of each function and queue, and gives every alarm the settings that it leaves out.
 Resources:
   # Its default policy lets this account's alarms publish. Not encrypted, since they cannot under the key that AWS
   # manages. Alerts hold no personal data.

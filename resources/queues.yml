@@ -34,7 +34,7 @@ Resources:
     Properties: { SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600 }
 
   # The rest hold only wake-ups, which the sweep sends again. A function brings back a message that fails sooner
-  # (lib/aws/back-off.ts). One that was throttled, or whose function died, waits this out, so it is just over the time-out.
+  # (lib/platform/aws/back-off.ts). One that was throttled, or whose function died, waits this out, so it is just over the time-out.
   KickoffQueue:
     Type: AWS::SQS::Queue
     Properties:

@@ -1,4 +1,4 @@
-# Only when there is an SES destination. lib/deploy/ses.ts adds the rights of `activate`, which sends.
+# Only when there is an SES destination. lib/app/deploy/ses.ts adds the rights of `activate`, which sends.
 Resources:
   EmailConfigurationSet:
     Type: AWS::SES::ConfigurationSet

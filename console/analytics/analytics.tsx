@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Page, Tabs } from '../parts/layout.tsx';
 import { Backtests } from './backtests.tsx';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Accuracy, Backtest, Comparison } from '../../lib/predict/backtest.ts';
-import type { Verdict } from '../../lib/predict/verdict.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Accuracy, Backtest, Comparison } from '../../lib/analytics/predict/backtest.ts';
+import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, money, people, percent, words } from '../format.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { ClusterReport } from '../../lib/predict/clusters.ts';
-import type { PredictedGroups } from '../../lib/predict/groups.ts';
+import type { ClusterReport } from '../../lib/analytics/predict/clusters.ts';
+import type { PredictedGroups } from '../../lib/analytics/predict/groups.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, date, percent } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';

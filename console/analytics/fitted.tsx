@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Models } from '../../lib/predict/store.ts';
-import type { Verdict } from '../../lib/predict/verdict.ts';
+import type { Models } from '../../lib/analytics/predict/store.ts';
+import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, date } from '../format.ts';
 import { Action } from '../parts/actions.tsx';

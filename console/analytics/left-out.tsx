@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { SourceList } from '../../lib/api/source-routes.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { SourceList } from '../../lib/app/api/source-routes.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { counted } from '../format.ts';
 import { link } from '../shell/router.ts';
 import { useSources } from '../sources/sources.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { PredictedGroups } from '../../lib/predict/groups.ts';
-import type { Models } from '../../lib/predict/store.ts';
+import type { PredictedGroups } from '../../lib/analytics/predict/groups.ts';
+import type { Models } from '../../lib/analytics/predict/store.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Bars } from '../charts/bars.tsx';
 import { counted, money, people, shortMoney } from '../format.ts';

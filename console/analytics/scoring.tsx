@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { RunRecord } from '../../lib/runs/read.ts';
+import type { RunRecord } from '../../lib/platform/runs/read.ts';
 import { api, waitFor } from '../api/request.ts';
 import type { Asked } from '../api/use-answer.ts';
 import { Action, type Said } from '../parts/actions.tsx';

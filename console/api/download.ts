@@ -1,6 +1,6 @@
-import type { Export } from '../../lib/exports/store.ts';
-import type { PersonSnapshot } from '../../lib/privacy/export/take.ts';
-import { csvRow } from '../../lib/values/csv.ts';
+import type { Export } from '../../lib/analytics/exports/store.ts';
+import { csvRow } from '../../lib/core/values/csv.ts';
+import type { PersonSnapshot } from '../../lib/operations/privacy/export/take.ts';
 import { at } from '../paths.ts';
 import { api, waitFor } from './request.ts';
 

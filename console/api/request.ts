@@ -1,4 +1,4 @@
-import { escapePath } from '../../lib/path-escape.ts';
+import { escapePath } from '../../lib/core/path-escape.ts';
 import { readable } from '../format.ts';
 import { tenant } from '../tenant.ts';
 

@@ -1,6 +1,6 @@
-import type { ImportView } from '../../lib/api/import-routes.ts';
-import type { Presigned } from '../../lib/aws/bucket.ts';
-import type { ImportOptions } from '../../lib/imports/options.ts';
+import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportOptions } from '../../lib/intake/imports/options.ts';
+import type { Presigned } from '../../lib/platform/aws/bucket.ts';
 import { at } from '../paths.ts';
 import { type ApiError, api, waitFor } from './request.ts';
 

@@ -1,4 +1,4 @@
-import type { DecisionView } from '../../lib/identity/decisions.ts';
+import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
 import { ApiError, api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import type { Said } from '../parts/actions.tsx';

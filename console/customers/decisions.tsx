@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Preview } from '../../lib/api/decision-routes.ts';
-import type { DecisionView } from '../../lib/identity/decisions.ts';
+import type { Preview } from '../../lib/app/api/decision-routes.ts';
+import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';

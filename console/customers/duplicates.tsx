@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { QueuedMatch, Search } from '../../lib/matching/queue.ts';
+import type { QueuedMatch, Search } from '../../lib/pipeline/matching/queue.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, people, percent, personName, text, words } from '../format.ts';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ErasurePreview } from '../../lib/privacy/erasure/preview.ts';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { ErasurePreview } from '../../lib/operations/privacy/erasure/preview.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';

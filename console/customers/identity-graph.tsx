@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { NumberedLink } from '../../lib/identity/links.ts';
-import type { Profile } from '../../lib/profiles/read.ts';
-import { startOf } from '../../lib/values/text.ts';
+import { startOf } from '../../lib/core/values/text.ts';
+import type { NumberedLink } from '../../lib/pipeline/identity/links.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { words } from '../format.ts';
 import { Scrolling } from '../parts/table.tsx';
 import { layOut, type Spot } from './graph-layout.ts';

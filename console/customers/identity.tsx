@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Link, NumberedLink, Refusal } from '../../lib/identity/links.ts';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Link, NumberedLink, Refusal } from '../../lib/pipeline/identity/links.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { date } from '../format.ts';
 import { Card } from '../parts/layout.tsx';

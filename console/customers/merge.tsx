@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { MergePreview } from '../../lib/api/decision-routes.ts';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { MergePreview } from '../../lib/app/api/decision-routes.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, date, text } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';

@@ -1,4 +1,4 @@
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { counted, personName, words } from '../format.ts';
 
 /** Someone of whom no name, email or phone is stated goes by an identifier. */

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Outline } from '../../lib/profiles/outline.ts';
+import type { Outline } from '../../lib/pipeline/profiles/outline.ts';
 import { counted, date, money, words } from '../format.ts';
 import { Field } from '../parts/fields.tsx';
 import { isDated, nameOf, unratedNote } from './names.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { count, money, text } from '../format.ts';
 import { SegmentLinks, When } from '../parts/marks.tsx';
 import { PagedTable } from '../parts/table.tsx';

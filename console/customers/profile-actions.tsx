@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { downloadPerson } from '../api/download.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { Erase } from './erase.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, date, money, text, words } from '../format.ts';
 import { Card, Facts, Figures, Page } from '../parts/layout.tsx';

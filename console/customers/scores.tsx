@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { count, money, percent, text, words } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
 

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Preview } from '../../lib/api/decision-routes.ts';
-import type { Outline } from '../../lib/profiles/outline.ts';
-import type { Profile } from '../../lib/profiles/read.ts';
+import type { Preview } from '../../lib/app/api/decision-routes.ts';
+import type { Outline } from '../../lib/pipeline/profiles/outline.ts';
+import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, words } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Moment } from '../../lib/profiles/timeline.ts';
+import type { Moment } from '../../lib/pipeline/profiles/timeline.ts';
 import { dateTime, money, text, words } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';

@@ -1,7 +1,7 @@
 // A dialog reads the destination as it opens, does not follow it, and acts on that version alone.
 import type { ComponentChildren, VNode } from 'preact';
-import type { Forecast } from '../../lib/activate/dry-run.ts';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { ApiError } from '../api/request.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { Loaded } from '../parts/states.tsx';

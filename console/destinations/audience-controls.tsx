@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { AudienceSummary, DestinationSummary } from '../../lib/activate/health.ts';
+import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api } from '../api/request.ts';
 import { count, people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';

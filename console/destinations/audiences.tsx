@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { AudienceSummary, DestinationSummary } from '../../lib/activate/health.ts';
-import type { Lift } from '../../lib/activate/lift.ts';
+import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
+import type { Lift } from '../../lib/activation/syncs/lift.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, MISSING, money, people, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';

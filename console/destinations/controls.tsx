@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { people } from '../format.ts';

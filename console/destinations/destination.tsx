@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { Page } from '../parts/layout.tsx';

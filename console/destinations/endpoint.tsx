@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api } from '../api/request.ts';
 import { people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';

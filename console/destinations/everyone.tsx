@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { people, tally } from '../format.ts';
 import { SegmentTitle } from '../segments/titles.tsx';
 import { DryRun } from './as-shown.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { RejectedRow } from '../../lib/activate/history.ts';
-import type { PastSync } from '../../lib/activate/syncs.ts';
+import type { RejectedRow } from '../../lib/activation/syncs/history.ts';
+import type { PastSync } from '../../lib/activation/syncs/syncs.ts';
 import { count, counted, dateTime, MISSING, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';

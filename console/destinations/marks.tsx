@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { AudienceSummary, DestinationSummary } from '../../lib/activate/health.ts';
-import type { PastSync } from '../../lib/activate/syncs.ts';
+import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
+import type { PastSync } from '../../lib/activation/syncs/syncs.ts';
 import { readable } from '../format.ts';
 import { Badge, type Tone } from '../parts/marks.tsx';
 import { SegmentTitle } from '../segments/titles.tsx';

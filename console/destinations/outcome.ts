@@ -1,4 +1,4 @@
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { waitFor } from '../api/request.ts';
 import { people } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';

@@ -1,4 +1,4 @@
-import type { DestinationSummary } from '../../lib/activate/health.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 
 export const DESTINATION_TITLES: Record<DestinationSummary['type'], string> = {
   webhook: 'Signed webhook',

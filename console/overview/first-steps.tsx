@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { counted } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Card, Page } from '../parts/layout.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Alert } from '../../lib/alerts/store.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Alert } from '../../lib/operations/alerts/store.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { pendingRecords } from '../analytics/left-out.tsx';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, counted } from '../format.ts';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Anomaly } from '../../lib/insights/anomalies.ts';
-import type { Overview } from '../../lib/insights/overview.ts';
-import type { Behind, PeopledAnomaly } from '../../lib/insights/people.ts';
+import type { Anomaly } from '../../lib/activation/insights/anomalies.ts';
+import type { Overview } from '../../lib/activation/insights/overview.ts';
+import type { Behind, PeopledAnomaly } from '../../lib/activation/insights/people.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';

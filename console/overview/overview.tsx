@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { NotLoaded } from '../analytics/left-out.tsx';
 import { ComparisonPicker, chosenComparison, chosenPeriod, PeriodPicker } from '../analytics/period.tsx';
 import { useAnswer } from '../api/use-answer.ts';

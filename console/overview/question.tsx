@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Answer } from '../../lib/insights/ask.ts';
+import type { Answer } from '../../lib/activation/insights/ask.ts';
 import { api } from '../api/request.ts';
 import { Card } from '../parts/layout.tsx';
 import { Prompt } from '../parts/prompt.tsx';

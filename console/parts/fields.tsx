@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { param, setParams } from '../shell/router.ts';
 import { toast } from './toasts.tsx';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Truncation } from '../../lib/api/truncate.ts';
+import type { Truncation } from '../../lib/app/api/truncate.ts';
 import { type Asked, refresh } from '../api/use-answer.ts';
 import { useHoldConfirm } from './confirm.ts';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { KINDS, NOTICES } from '../../lib/alerts/finding.ts';
-import type { Alert } from '../../lib/alerts/store.ts';
+import { KINDS, NOTICES } from '../../lib/operations/alerts/finding.ts';
+import type { Alert } from '../../lib/operations/alerts/store.ts';
 import { readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';

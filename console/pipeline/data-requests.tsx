@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DataRequest } from '../../lib/privacy/export/requests.ts';
+import type { DataRequest } from '../../lib/operations/privacy/export/requests.ts';
 import { downloadRequested } from '../api/download.ts';
 import { date, MISSING } from '../format.ts';
 import { Action } from '../parts/actions.tsx';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Truncation } from '../../lib/api/truncate.ts';
-import type { Contents } from '../../lib/dead-letters/contents.ts';
-import type { DeadLetter } from '../../lib/dead-letters/letters.ts';
+import type { Truncation } from '../../lib/app/api/truncate.ts';
+import type { Contents } from '../../lib/pipeline/dead-letters/contents.ts';
+import type { DeadLetter } from '../../lib/pipeline/dead-letters/letters.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime, readable, words } from '../format.ts';
 import { indented } from '../json.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DeadLetter } from '../../lib/dead-letters/letters.ts';
+import type { DeadLetter } from '../../lib/pipeline/dead-letters/letters.ts';
 import { readable, words } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';

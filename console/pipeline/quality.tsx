@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { FileMeasurement, RuleWarnings } from '../../lib/quality/series.ts';
+import type { FileMeasurement, RuleWarnings } from '../../lib/pipeline/quality/series.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, percent, text, words } from '../format.ts';

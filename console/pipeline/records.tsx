@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
-import type { Accounts } from '../../lib/ledger/accounts.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
+import type { Accounts } from '../../lib/pipeline/ledger/accounts.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';

@@ -1,4 +1,4 @@
-import type { Replay } from '../../lib/dead-letters/replays.ts';
+import type { Replay } from '../../lib/pipeline/dead-letters/replays.ts';
 import { api, waitFor } from '../api/request.ts';
 import { counted, tally } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';

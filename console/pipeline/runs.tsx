@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RunRecord } from '../../lib/runs/read.ts';
+import type { RunRecord } from '../../lib/platform/runs/read.ts';
 import { dateTime, duration, MISSING, readable, tally, words } from '../format.ts';
 import { Filter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';

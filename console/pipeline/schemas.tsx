@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { SchemaVersion } from '../../lib/schemas/versions.ts';
+import type { SchemaVersion } from '../../lib/intake/schemas/versions.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, counted, dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Effect } from '../../lib/segments/effects.ts';
-import type { FullPreview } from '../../lib/segments/preview.ts';
-import type { Rule } from '../../lib/segments/rule.ts';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
+import type { Effect } from '../../lib/activation/segments/effects.ts';
+import type { FullPreview } from '../../lib/activation/segments/preview.ts';
+import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { ApiError, api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { nameForTitle } from '../../lib/segments/names.ts';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
+import { nameForTitle } from '../../lib/activation/segments/names.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { type ApiError, api } from '../api/request.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { DaySize } from '../../lib/segments/history.ts';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
+import type { DaySize } from '../../lib/activation/segments/history.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { downloadSegment } from '../api/download.ts';
 import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';

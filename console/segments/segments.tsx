@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
-import type { Template } from '../../lib/segments/templates.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
+import type { Template } from '../../lib/activation/segments/templates.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, MISSING } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';

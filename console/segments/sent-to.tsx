@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Forecast } from '../../lib/activate/dry-run.ts';
-import type { DestinationSummary } from '../../lib/activate/health.ts';
-import type { SegmentSummary } from '../../lib/segments/states.ts';
+import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
+import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
+import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { AsShown, DryRun, showAnew, withVersion } from '../destinations/as-shown.tsx';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import type { Subject } from '../../lib/segments/count-values.ts';
-import type { ValueOffer, Values } from '../../lib/segments/values.ts';
+import type { Subject } from '../../lib/activation/segments/count-values.ts';
+import type { ValueOffer, Values } from '../../lib/activation/segments/values.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { people, words } from '../format.ts';
 import { withQuery } from '../paths.ts';

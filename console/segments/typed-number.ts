@@ -1,5 +1,5 @@
-import { minorPlaces } from '../../lib/values/currency.ts';
-import { currencyOfSign, type DecimalMark, readNumber } from '../../lib/values/written-number.ts';
+import { minorPlaces } from '../../lib/core/values/currency.ts';
+import { currencyOfSign, type DecimalMark, readNumber } from '../../lib/core/values/written-number.ts';
 import { count } from '../format.ts';
 import { tenant } from '../tenant.ts';
 import type { Reading } from './draft.ts';

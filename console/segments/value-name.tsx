@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Values } from '../../lib/segments/values.ts';
+import type { Values } from '../../lib/activation/segments/values.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { withQuery } from '../paths.ts';
 import { isProduct } from './vocabulary.ts';

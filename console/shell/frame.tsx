@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary, useRef } from 'preact/hooks';
-import type { TenantView } from '../../lib/api/session.ts';
+import type { TenantView } from '../../lib/app/api/session.ts';
 import { words } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Page } from '../parts/layout.tsx';

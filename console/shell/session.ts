@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Session } from '../../lib/api/session.ts';
+import type { Session } from '../../lib/app/api/session.ts';
 import { type ApiError, request, sessionEvents } from '../api/request.ts';
 import { currentPlace, replace } from './router.ts';
 

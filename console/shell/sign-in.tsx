@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import type { TenantView } from '../../lib/api/session.ts';
+import type { TenantView } from '../../lib/app/api/session.ts';
 import type { ApiError } from '../api/request.ts';
 import { Field } from '../parts/fields.tsx';
 

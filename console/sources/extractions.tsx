@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { ExtractionView } from '../../lib/api/extract-routes.ts';
-import type { SourceView } from '../../lib/api/source-routes.ts';
-import type { Pause } from '../../lib/extract/pauses.ts';
+import type { ExtractionView } from '../../lib/app/api/extract-routes.ts';
+import type { SourceView } from '../../lib/app/api/source-routes.ts';
+import type { Pause } from '../../lib/intake/extract/pauses.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, count, dateTime, readable } from '../format.ts';

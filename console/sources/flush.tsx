@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { SourceList } from '../../lib/api/source-routes.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { SourceList } from '../../lib/app/api/source-routes.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { api } from '../api/request.ts';
 import { count, counted, tally } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';

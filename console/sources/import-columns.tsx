@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/api/import-routes.ts';
-import type { Headings } from '../../lib/imports/form.ts';
+import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { Headings } from '../../lib/intake/imports/form.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
 import { type Choosing, Control, goToControl, NO_FIELDS, type Pointer } from './import-controls.tsx';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Fix } from '../../lib/files/fixes.ts';
+import type { Fix } from '../../lib/platform/files/fixes.ts';
 import type { ImportChoices } from '../api/upload.ts';
 import { words } from '../format.ts';
 

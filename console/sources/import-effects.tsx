@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { type Changes, effectNotes } from '../../lib/imports/preview/effects.ts';
-import type { Report } from '../../lib/imports/report.ts';
+import { type Changes, effectNotes } from '../../lib/intake/imports/preview/effects.ts';
+import type { Report } from '../../lib/intake/imports/report.ts';
 import { count, money } from '../format.ts';
 import { type Column, Table } from '../parts/table.tsx';
 

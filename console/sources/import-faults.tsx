@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Report } from '../../lib/imports/report.ts';
+import type { Report } from '../../lib/intake/imports/report.ts';
 import type { ApiError } from '../api/request.ts';
 import { count, readable, words } from '../format.ts';
 import { type Choosing, controlOf, goToControl, labelOf, type Pointer } from './import-controls.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { Report } from '../../lib/imports/report.ts';
+import type { Report } from '../../lib/intake/imports/report.ts';
 import { dateTime } from '../format.ts';
 import type { Choosing } from './import-controls.tsx';
 

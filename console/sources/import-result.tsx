@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { ImportView } from '../../lib/api/import-routes.ts';
-import type { Report } from '../../lib/imports/report.ts';
+import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { Report } from '../../lib/intake/imports/report.ts';
 import { counted } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ImportSummary } from '../../lib/imports/history.ts';
+import type { ImportSummary } from '../../lib/pipeline/undo/import-history.ts';
 import { count, readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';

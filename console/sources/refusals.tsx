@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { SourceList, SourceView } from '../../lib/api/source-routes.ts';
-import type { Refusals } from '../../lib/ingest/refusals.ts';
+import type { SourceList, SourceView } from '../../lib/app/api/source-routes.ts';
+import type { Refusals } from '../../lib/intake/ingest/refusals.ts';
 import { count, counted } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';

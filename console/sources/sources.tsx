@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { SourceList, SourceView } from '../../lib/api/source-routes.ts';
-import type { Status } from '../../lib/upkeep/status.ts';
+import type { SourceList, SourceView } from '../../lib/app/api/source-routes.ts';
+import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { Page } from '../parts/layout.tsx';

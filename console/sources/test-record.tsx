@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { TestRecord } from '../../lib/tail/test-outcome.ts';
+import type { TestRecord } from '../../lib/pipeline/tail/test-outcome.ts';
 import { api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { readable } from '../format.ts';

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { UndoEffects, UndoPlan } from '../../lib/undo/plan.ts';
-import type { RunState, Undone } from '../../lib/undo/runs.ts';
+import type { UndoEffects, UndoPlan } from '../../lib/pipeline/undo/plan.ts';
+import type { RunState, Undone } from '../../lib/pipeline/undo/runs.ts';
 import { type ApiError, api } from '../api/request.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { counted, dateTime, money, people } from '../format.ts';

@@ -1,5 +1,5 @@
-import { predictionScores } from '../predict/scores.ts';
 import { engagementScores, searchScores } from './engagement/scores.ts';
+import { predictionScores } from './predict/scores.ts';
 import { rfmScores } from './reports/rfm.ts';
 import type { ScoreFamily } from './scores.ts';
 

@@ -1,7 +1,7 @@
-import type { Queryable } from '../db/database.ts';
-import type { Tenant } from '../project/schema.ts';
-import { tenantSegments } from '../segments/definitions.ts';
-import type { Rule } from '../segments/rule.ts';
+import { tenantSegments } from '../activation/segments/definitions.ts';
+import type { Rule } from '../activation/segments/rule.ts';
+import type { Tenant } from '../app/project/schema.ts';
+import type { Queryable } from '../platform/db/database.ts';
 
 /** Each field of a profile that a segment's rule names, with the segments that do. Their meaning must be kept. */
 export async function fieldsInUse(db: Queryable, tenant: string, settings: Tenant): Promise<Map<string, string[]>> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Filter, Rule } from '../segments/rule.ts';
+import type { Filter, Rule } from '../activation/segments/rule.ts';
 import type { Range } from './reports/periods.ts';
 
 // The rules behind the counts of people. They name dates and never "30 days ago", so a segment keeps their meaning.

@@ -1,6 +1,6 @@
-import type { Queryable } from '../db/database.ts';
-import type { Tenant } from '../project/schema.ts';
-import type { FieldKind } from '../segments/fields.ts';
+import type { FieldKind } from '../activation/segments/fields.ts';
+import type { Tenant } from '../app/project/schema.ts';
+import type { Queryable } from '../platform/db/database.ts';
 
 export interface Scoring {
   settings: Tenant;

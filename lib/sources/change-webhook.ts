@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { signStandardWebhook, verifyStandardWebhook } from '../signatures/standard-webhooks.ts';
+import { signStandardWebhook, verifyStandardWebhook } from '../core/signatures/standard-webhooks.ts';
 import type { Webhook } from './webhook.ts';
 
 /** For changes to rows, whose senders have no signature scheme of their own. */

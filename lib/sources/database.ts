@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { streamSettings } from '../capture/settings.ts';
-import { secretReferences } from '../config/secret-reference.ts';
-import { type Table, tableSettings } from '../tables/settings.ts';
-import { lookUp } from '../values/look-up.ts';
+import { secretReferences } from '../core/config/secret-reference.ts';
+import { lookUp } from '../core/values/look-up.ts';
+import { type Table, tableSettings } from '../records/tables/settings.ts';
+import { streamSettings } from './capture-settings.ts';
 import { intakeSettings } from './intake-settings.ts';
 
 // What DMS and Debezium have in common.

@@ -1,4 +1,4 @@
-import { RecordError } from '../errors.ts';
+import { RecordError } from '../core/errors.ts';
 import type { TenantSettings } from './source.ts';
 
 /**

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { secretReferences } from '../config/secret-reference.ts';
-import { FULL_FILE } from '../ingest/envelope.ts';
+import { secretReferences } from '../core/config/secret-reference.ts';
+import { FULL_FILE } from '../records/raw/envelope.ts';
 
 const addressRange = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], {
   error: 'must be an IP address or a range, such as 203.0.113.7 or 203.0.113.0/24',

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Envelope } from '../ingest/envelope.ts';
-import { isTestRecord } from '../ingest/test-stream.ts';
-import type { Table } from '../tables/settings.ts';
-import { lookUp } from '../values/look-up.ts';
+import { lookUp } from '../core/values/look-up.ts';
+import type { Envelope } from '../records/raw/envelope.ts';
+import { isTestRecord } from '../records/raw/test-stream.ts';
+import type { Table } from '../records/tables/settings.ts';
 import { custom, customSettings } from './custom/index.ts';
 import { debezium, debeziumSettings } from './debezium/index.ts';
 import { dms, dmsSettings } from './dms/index.ts';

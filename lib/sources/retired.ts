@@ -1,8 +1,8 @@
-import type { Queryable } from '../db/database.ts';
-import { openJournal } from '../journal/journal.ts';
-import type { Platform } from '../platform.ts';
-import type { Tenant } from '../project/schema.ts';
-import type { Instant } from '../values/time.ts';
+import type { Tenant } from '../app/project/schema.ts';
+import type { Instant } from '../core/values/time.ts';
+import type { Queryable } from '../platform/db/database.ts';
+import { openJournal } from '../platform/journal/journal.ts';
+import type { Platform } from '../platform/platform.ts';
 import type { SourceSettings } from './registry.ts';
 
 // A source that is removed from tributary.yml takes nothing more in, but its raw files stay, and only its settings say

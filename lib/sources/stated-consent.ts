@@ -1,8 +1,8 @@
-import type { About, Fact } from '../facts/kinds.ts';
-import type { Traits } from '../facts/person.ts';
-import { channelRefusedBy } from '../values/consent-names.ts';
-import { type ConsentState, consentStateOf, isOptOut } from '../values/consent-words.ts';
-import { isObject } from '../values/json.ts';
+import { channelRefusedBy } from '../core/values/consent-names.ts';
+import { type ConsentState, consentStateOf, isOptOut } from '../core/values/consent-words.ts';
+import { isObject } from '../core/values/json.ts';
+import type { About, Fact } from '../records/facts/kinds.ts';
+import type { Traits } from '../records/facts/person.ts';
 
 export const CHANNELS = ['email', 'sms'] as const;
 export type Channel = (typeof CHANNELS)[number];

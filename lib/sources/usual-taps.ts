@@ -1,8 +1,8 @@
-import type { Extracted } from './extracted.ts';
 import { recogniseSalesforce } from './salesforce/extracted.ts';
 import { recogniseShopify } from './shopify/extracted.ts';
 import type { Mapped, RawRecord, TenantSettings } from './source.ts';
 import { recogniseStripe } from './stripe/extracted.ts';
+import type { Extracted } from './taps/extracted.ts';
 
 /** Undefined unless the record is plainly this provider's. `sameAs` names its home source, where there are several. */
 export type Recogniser = (

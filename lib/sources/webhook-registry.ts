@@ -1,4 +1,4 @@
-import { lookUp } from '../values/look-up.ts';
+import { lookUp } from '../core/values/look-up.ts';
 import { changeWebhook } from './change-webhook.ts';
 import { customWebhook } from './custom/webhook.ts';
 import type { SourceSettings } from './registry.ts';

@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../http.ts';
+import type { HttpResponse } from '../platform/http/response.ts';
 import type { RawRecord } from './source.ts';
 
 export interface SignedRequest {

@@ -1,4 +1,4 @@
-# One for each topic. lib/deploy/capture.ts gives the parameters, and adds `Statements` to the role of `capture`.
+# One for each topic. lib/app/deploy/capture.ts gives the parameters, and adds `Statements` to the role of `capture`.
 Resources:
   Trigger:
     Type: AWS::Lambda::EventSourceMapping

@@ -1,4 +1,4 @@
-"""The Spark driver: runs the job that lib/spark/job.ts writes. It holds no logic of its own.
+"""The Spark driver: runs the job that lib/pipeline/spark/job.ts writes. It holds no logic of its own.
 
 Usage: run_models.py --root s3://PROCESSED_BUCKET --folder JOB_FOLDER --output OUTPUT_FOLDER [--settings JSON]
 """

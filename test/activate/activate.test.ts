@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { prepare } from '../../lib/upkeep/prepare.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { prepare } from '../../lib/operations/upkeep/prepare.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

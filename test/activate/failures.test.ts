@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { activate } from '../../lib/activate/activate.ts';
-import { secondsUntilPoll, secondsUntilRetry } from '../../lib/activate/retry-policy.ts';
-import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
+import { DeliveryError } from '../../lib/activation/destinations/delivery-error.ts';
+import { activate } from '../../lib/activation/syncs/activate.ts';
+import { secondsUntilPoll, secondsUntilRetry } from '../../lib/core/retry-policy.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { people, person, scriptedAudience } from './scripted.ts';

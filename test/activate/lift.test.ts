@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { meanDifference, shareDifference } from '../../lib/activate/intervals.ts';
-import { liftText } from '../../lib/cli/destination-text.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { meanDifference, shareDifference } from '../../lib/activation/syncs/intervals.ts';
+import { liftText } from '../../lib/app/cli/destination-text.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { useServices } from '../support/use-services.ts';
 import { people, scriptedAudience } from './scripted.ts';
 

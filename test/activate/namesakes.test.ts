@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { replaySavedDestinations } from '../../lib/activate/saved.ts';
-import { addDestinationCommands } from '../../lib/cli/destination-commands.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
-import { replaySaved } from '../../lib/segments/saved.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { replaySaved } from '../../lib/activation/segments/saved.ts';
+import { replaySavedDestinations } from '../../lib/activation/syncs/saved.ts';
+import { addDestinationCommands } from '../../lib/app/cli/destination-commands.ts';
 import { newAudience } from '../destinations/audience.ts';
 import { commandsFor } from '../support/commands.ts';
 import { useServices } from '../support/use-services.ts';
@@ -90,7 +90,7 @@ test('the upgrade tells the history of a webhook from that of a deleted namesake
   await ask('DELETE', '/destinations/crm');
   await create();
   await sent([ann]);
-  const migration = readFileSync('lib/db/migrations/shared/022_sync_outcomes.sql', 'utf8');
+  const migration = readFileSync('lib/platform/db/migrations/shared/022_sync_outcomes.sql', 'utf8');
   await tenant.platform.db.query(`set local search_path = tributary;
     ${['syncs', 'deliveries'].map((table) => `update ${table} set webhook_id = null where tenant = '${tenant.name}';`).join('')}
     ${migration.match(/^update [^;]+;/gm).join('')}`);

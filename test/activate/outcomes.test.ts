@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { addDestinationCommands } from '../../lib/cli/destination-commands.ts';
-import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
+import { DeliveryError } from '../../lib/activation/destinations/delivery-error.ts';
+import { addDestinationCommands } from '../../lib/app/cli/destination-commands.ts';
 import { commandsFor } from '../support/commands.ts';
 import { useServices } from '../support/use-services.ts';
 import { people, person, scriptedAudience } from './scripted.ts';

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { destinationJournal } from '../../lib/activate/log.ts';
-import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
+import { DeliveryError } from '../../lib/activation/destinations/delivery-error.ts';
+import { destinationJournal } from '../../lib/activation/syncs/log.ts';
 import { useServices } from '../support/use-services.ts';
 import { people, person, scriptedAudience } from './scripted.ts';
 

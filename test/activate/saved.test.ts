@@ -1,9 +1,9 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
-import { replaySavedDestinations } from '../../lib/activate/saved.ts';
-import { addDestinationCommands } from '../../lib/cli/destination-commands.ts';
-import { fetchAt, publicFetch } from '../../lib/destinations/webhook/public-fetch.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
+import { fetchAt, publicFetch } from '../../lib/activation/destinations/webhook/public-fetch.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { replaySavedDestinations } from '../../lib/activation/syncs/saved.ts';
+import { addDestinationCommands } from '../../lib/app/cli/destination-commands.ts';
 import { newAudience } from '../destinations/audience.ts';
 import { commandsFor } from '../support/commands.ts';
 import { startReceiver } from '../support/receiver.ts';

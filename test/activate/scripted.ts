@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { webhook } from '../../lib/destinations/webhook/index.ts';
+import { webhook } from '../../lib/activation/destinations/webhook/index.ts';
 import { newAudience } from '../destinations/audience.ts';
 
 export const person = (id, more) => ({ id, email: `${id}@example.com`, ...more });

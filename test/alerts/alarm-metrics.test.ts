@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
-import { KEEP_AWAKE } from '../../lib/aws/keep-awake.ts';
-import { startFunctions } from '../../lib/local/functions.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { readWiring } from '../../lib/local/wiring.ts';
-import { loadProject } from '../../lib/project/load.ts';
-import { signToken } from '../../lib/suppressions/token.ts';
+import { signToken } from '../../lib/activation/suppressions/token.ts';
+import { startFunctions } from '../../lib/app/local/functions.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { readWiring } from '../../lib/app/local/wiring.ts';
+import { loadProject } from '../../lib/app/project/load.ts';
+import { KEEP_AWAKE } from '../../lib/platform/aws/keep-awake.ts';
 import { alarmsOf, EVERYTHING, serviceFor } from '../deploy/alarms.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { sampleOf } from '../support/stack.ts';

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { LAYOUTS } from '../../lib/cli/report-text.ts';
-import { runPredictions } from '../../lib/predict/run.ts';
-import { previewSegment } from '../../lib/segments/preview.ts';
-import { ruleSchema } from '../../lib/segments/rule.ts';
+import { previewSegment } from '../../lib/activation/segments/preview.ts';
+import { ruleSchema } from '../../lib/activation/segments/rule.ts';
+import { runPredictions } from '../../lib/analytics/predict/run.ts';
+import { LAYOUTS } from '../../lib/app/cli/report-text.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../lib/values/time.ts';
+import { DAY_MS } from '../../lib/core/values/time.ts';
 import { chance, inventPurchases } from '../predict/shop.ts';
 import { event, order, refund } from '../support/webhooks.ts';
 

@@ -1,10 +1,10 @@
 import * as fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { truncated } from '../../lib/api/truncate.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { jsonResponse } from '../../lib/http.ts';
-import { PAYLOAD_LIMIT } from '../../lib/local/functions.ts';
-import { writeEntry } from '../../lib/privacy/audit/log.ts';
+import { truncated } from '../../lib/app/api/truncate.ts';
+import { PAYLOAD_LIMIT } from '../../lib/app/local/functions.ts';
+import { writeEntry } from '../../lib/operations/privacy/audit/log.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
+import { jsonResponse } from '../../lib/platform/http/response.ts';
 import { database, debezium } from '../support/changes.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { anySentText } from '../support/text.ts';

@@ -1,7 +1,7 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, expect, test } from 'vitest';
-import { answerApi, ROUTES } from '../../lib/api/api.ts';
-import { readWiring } from '../../lib/local/wiring.ts';
+import { answerApi, ROUTES } from '../../lib/app/api/api.ts';
+import { readWiring } from '../../lib/app/local/wiring.ts';
 
 let document;
 let operations;

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { writePart } from '../../lib/ingest/parts.ts';
-import { kickOff } from '../../lib/transform/kickoff.ts';
+import { writePart } from '../../lib/intake/ingest/parts.ts';
+import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { importText } from '../imports/importing.ts';
 import { database, debezium } from '../support/changes.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';

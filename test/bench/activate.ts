@@ -3,10 +3,10 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { activate } from '../../lib/activate/activate.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { activate } from '../../lib/activation/syncs/activate.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { newTenant } from '../support/tenant.ts';
 import { count, elapsed, report } from './measure.ts';
 

@@ -1,5 +1,5 @@
-import { readLines } from '../../lib/ingest/raw-file.ts';
-import { cleanFile } from '../../lib/transform/clean.ts';
+import { cleanFile } from '../../lib/pipeline/clean/clean.ts';
+import { readLines } from '../../lib/records/raw/raw-file.ts';
 import { newTenant } from '../support/tenant.ts';
 import { count, elapsed, report, sideBySide } from './measure.ts';
 import { FILE, orderMessages, sealMessages } from './orders.ts';

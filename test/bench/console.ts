@@ -1,12 +1,12 @@
 // CONSOLE_PROFILES=1000000 npm run bench console
 import { createServer } from 'node:http';
 import { rfmScores } from '../../lib/analytics/reports/rfm.ts';
-import { answerApi } from '../../lib/api/api.ts';
-import { buildConsole } from '../../lib/console/build.ts';
-import { enterGeneration } from '../../lib/db/tenants.ts';
-import { gateway } from '../../lib/local/gateway.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { readWiring } from '../../lib/local/wiring.ts';
+import { answerApi } from '../../lib/app/api/api.ts';
+import { buildConsole } from '../../lib/app/console/build.ts';
+import { gateway } from '../../lib/app/local/gateway.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { readWiring } from '../../lib/app/local/wiring.ts';
+import { enterGeneration } from '../../lib/platform/db/tenants.ts';
 import { launchBrowser, openTab, settled } from '../console/browser.ts';
 import { removeScratch, scratchFolder } from '../support/scratch.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';

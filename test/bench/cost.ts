@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { resolve } from 'node:path';
 import pg from 'pg';
-import { findLocalStack } from '../../lib/local/discovery.ts';
-import { busEvent } from '../../lib/local/event-bridge.ts';
-import { startFunctions } from '../../lib/local/functions.ts';
-import { readService, readWiring } from '../../lib/local/wiring.ts';
+import { findLocalStack } from '../../lib/app/local/discovery.ts';
+import { busEvent } from '../../lib/app/local/event-bridge.ts';
+import { startFunctions } from '../../lib/app/local/functions.ts';
+import { readService, readWiring } from '../../lib/app/local/wiring.ts';
 import { alarmsOf, serviceFor } from '../deploy/alarms.ts';
 import { notedIn } from '../deploy/roles.ts';
 import { seeded } from '../support/full-order.ts';

@@ -1,4 +1,4 @@
-import { advanceErasures } from '../../lib/privacy/erasure/advance.ts';
+import { advanceErasures } from '../../lib/operations/privacy/erasure/advance.ts';
 import { fullOrder } from '../support/full-order.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
 import { shopify } from '../support/webhooks.ts';

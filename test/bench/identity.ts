@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
-import { answerApi } from '../../lib/api/api.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { answerApi } from '../../lib/app/api/api.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { seeded } from '../support/full-order.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { customer, day, order } from '../support/webhooks.ts';

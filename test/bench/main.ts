@@ -2,7 +2,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism, cpus } from 'node:os';
-import { cloudAt } from '../../lib/local/cloud.ts';
+import { cloudAt } from '../../lib/app/local/cloud.ts';
 import { startServices } from '../support/services.ts';
 
 const BENCHMARKS = [

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { DEFAULT_THRESHOLD, findMatches } from '../../lib/matching/match.ts';
+import { DEFAULT_THRESHOLD, findMatches } from '../../lib/pipeline/matching/match.ts';
 import { accuracy, readLabelled } from '../matching/labelled.ts';
 import { inventShoppers, SHOP_FIELDS } from '../matching/shoppers.ts';
 import { count, elapsed, sideBySide } from './measure.ts';

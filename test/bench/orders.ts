@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
-import { bufferMessages } from '../../lib/ingest/buffer.ts';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { sealWaiting } from '../../lib/ingest/seal.ts';
+import { bufferMessages } from '../../lib/intake/ingest/buffer.ts';
+import { sealWaiting } from '../../lib/intake/ingest/seal.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { fullOrder } from '../support/full-order.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { shopify } from '../support/webhooks.ts';

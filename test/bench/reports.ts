@@ -1,6 +1,6 @@
 // REPORT_PROFILES=1000000 npm run bench reports
 import { rfmScores } from '../../lib/analytics/reports/rfm.ts';
-import { enterGeneration } from '../../lib/db/tenants.ts';
+import { enterGeneration } from '../../lib/platform/db/tenants.ts';
 import { newTenant } from '../support/tenant.ts';
 import { count, elapsed } from './measure.ts';
 import { fillShop } from './shop.ts';

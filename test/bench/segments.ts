@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { TEMPLATES } from '../../lib/segments/templates.ts';
-import { readWithin } from '../../lib/segments/time-limit.ts';
+import { TEMPLATES } from '../../lib/activation/segments/templates.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
+import { readWithin } from '../../lib/platform/db/time-limit.ts';
 import { newTenant } from '../support/tenant.ts';
 import { count, elapsed, report, sideBySide } from './measure.ts';
 

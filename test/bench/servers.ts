@@ -1,5 +1,5 @@
 // The servers run in a process of their own, so that their work is not counted as ours.
-import { startPostgres } from '../../lib/local/postgres.ts';
+import { startPostgres } from '../../lib/app/local/postgres.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startBareCloud } from '../support/services.ts';
 

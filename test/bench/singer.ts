@@ -74,7 +74,7 @@ async function ours(input, records, { isLoaded }) {
       process.execPath,
       '--import',
       PEAK_MEMORY,
-      'lib/cli/main.ts',
+      'lib/app/cli/main.ts',
       'target',
       '--source',
       'taps',

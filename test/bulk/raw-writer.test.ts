@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
-import { openGatedWriter } from '../../lib/bulk/gated-writer.ts';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { apiSink } from '../../lib/cli/upload.ts';
+import { apiSink } from '../../lib/app/cli/upload.ts';
+import { openGatedWriter } from '../../lib/intake/bulk/gated-writer.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { event } from '../support/webhooks.ts';

@@ -1,7 +1,7 @@
 import { ReceiveMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from 'vitest';
-import { capture } from '../../lib/capture/capture.ts';
-import { parseEnvelope } from '../../lib/ingest/envelope.ts';
+import { capture } from '../../lib/intake/capture/capture.ts';
+import { parseEnvelope } from '../../lib/records/raw/envelope.ts';
 import { projectWith } from '../support/tenant.ts';
 import { TEXTS, UNSTORABLE_TEXTS } from '../support/text.ts';
 import { useServices } from '../support/use-services.ts';

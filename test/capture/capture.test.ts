@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { MAX_MESSAGE_BYTES } from '../../lib/aws/queue.ts';
-import { capture } from '../../lib/capture/capture.ts';
-import { validate } from '../../lib/config/explain.ts';
-import { parseEnvelope } from '../../lib/ingest/envelope.ts';
-import { crossCheck, projectSchema } from '../../lib/project/schema.ts';
+import { crossCheck, projectSchema } from '../../lib/app/project/schema.ts';
+import { validate } from '../../lib/core/config/explain.ts';
+import { capture } from '../../lib/intake/capture/capture.ts';
+import { MAX_MESSAGE_BYTES } from '../../lib/platform/aws/queue.ts';
+import { parseEnvelope } from '../../lib/records/raw/envelope.ts';
 import { projectWith } from '../support/tenant.ts';
 import { BUS, CLUSTER, kafkaEvent, kinesisEvent, STREAM, STREAM_SOURCES } from './streams.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { buildProgram, GROUPS } from '../../lib/cli/program.ts';
+import { buildProgram, GROUPS } from '../../lib/app/cli/program.ts';
 
 const commandsOf = async (wanted) => (await buildProgram(wanted)).commands.map((command) => command.name()).join(' ');
 

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { answerApi } from '../../lib/api/api.ts';
-import { buildConsole } from '../../lib/console/build.ts';
+import { answerApi } from '../../lib/app/api/api.ts';
+import { buildConsole } from '../../lib/app/console/build.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

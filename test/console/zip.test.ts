@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { zip } from '../../console/api/zip.ts';
-import { openZip } from '../../lib/files/zip.ts';
+import { openZip } from '../../lib/platform/files/zip.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 test('files come out of their archive as they went in, and its bytes do not depend on their order', async () => {

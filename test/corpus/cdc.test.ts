@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { capture } from '../../lib/capture/capture.ts';
-import { bufferMessages } from '../../lib/ingest/buffer.ts';
-import { parseEnvelope } from '../../lib/ingest/envelope.ts';
+import { capture } from '../../lib/intake/capture/capture.ts';
+import { bufferMessages } from '../../lib/intake/ingest/buffer.ts';
+import { parseEnvelope } from '../../lib/records/raw/envelope.ts';
 import { CLUSTER, kafkaEvent, kinesisEvent, STREAM } from '../capture/streams.ts';
 import { database, historyOf, rowsOf } from '../support/changes.ts';
 import { corpusFile } from '../support/corpus.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { runPredictions } from '../../lib/predict/run.ts';
+import { runPredictions } from '../../lib/analytics/predict/run.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { CUTOFF, cdnowTenant, HOLDOUT_DAYS } from '../predict/cdnow.ts';
 import { useServices } from '../support/use-services.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_MIN_PROBABILITY, findMatches } from '../../lib/matching/match.ts';
+import { DEFAULT_MIN_PROBABILITY, findMatches } from '../../lib/pipeline/matching/match.ts';
 import { accuracy, readLabelled } from '../matching/labelled.ts';
 
 function match(name) {

@@ -86,7 +86,7 @@ describe('tributary target', () => {
   afterAll(() => stack.stop());
 
   const target = (source, name) =>
-    spawnSync(process.execPath, ['lib/cli/main.ts', 'target', '--source', source, '--config', 'none.json'], {
+    spawnSync(process.execPath, ['lib/app/cli/main.ts', 'target', '--source', source, '--config', 'none.json'], {
       ...{ input: textOf(name), encoding: 'utf8' },
       env: { ...process.env, TRIBUTARY_URL: stack.url },
     });

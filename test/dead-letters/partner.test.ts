@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { openQueue } from '../../lib/aws/queue.ts';
+import { openQueue } from '../../lib/platform/aws/queue.ts';
 import { BUS, STREAM_SOURCES } from '../capture/streams.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { openDeadLetterQueue, openQueue } from '../../lib/aws/queue.ts';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
+import { openDeadLetterQueue, openQueue } from '../../lib/platform/aws/queue.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { download, readObject } from '../../lib/aws/bucket.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { cleanKey, cleanRows } from '../../lib/transform/clean-format.ts';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { download, readObject } from '../../lib/platform/aws/bucket.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
+import { cleanKey, cleanRows } from '../../lib/records/clean-format.ts';
 import { database, debezium, rowsOf } from '../support/changes.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { readProgress, saveProgress } from '../../lib/demo/progress.ts';
-import { loadWithDemo } from '../../lib/demo/setup.ts';
-import { inventShop } from '../../lib/demo/shop/index.ts';
+import { readProgress, saveProgress } from '../../lib/app/demo/progress.ts';
+import { loadWithDemo } from '../../lib/app/demo/setup.ts';
+import { inventShop } from '../../lib/app/demo/shop/index.ts';
 import { removeScratch, scratchFile, scratchFolder } from '../support/scratch.ts';
 
 const NOW = new Date('2026-07-14T16:00:00Z');

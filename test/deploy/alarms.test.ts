@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { KEEP_AWAKE } from '../../lib/aws/keep-awake.ts';
-import { parseSchedule } from '../../lib/extract/schedule.ts';
+import { KEEP_AWAKE } from '../../lib/platform/aws/keep-awake.ts';
+import { parseSchedule } from '../../lib/sources/taps/schedule.ts';
 import { alarmsOf, EVERYTHING, serviceFor } from './alarms.ts';
 
 const service = serviceFor(EVERYTHING);

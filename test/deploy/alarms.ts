@@ -1,7 +1,7 @@
-import { completeService } from '../../lib/deploy/complete.ts';
-import { deployedProject } from '../../lib/deploy/secrets.ts';
-import { readService } from '../../lib/local/wiring.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { readService } from '../../lib/app/local/wiring.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
 import { STREAM_SOURCES } from '../capture/streams.ts';
 import { EMAIL } from '../destinations/ses/server.ts';
 import { TAP_SOURCES } from '../extract/sources.ts';

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import yauzl from 'yauzl';
-import { buildArtifacts } from '../../lib/deploy/artifacts.ts';
+import { buildArtifacts } from '../../lib/app/deploy/artifacts.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const FILES = {

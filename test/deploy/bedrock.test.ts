@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { completeService } from '../../lib/deploy/complete.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
 import { projectWith } from '../support/tenant.ts';
 
 function deploy(bedrock) {

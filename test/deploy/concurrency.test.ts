@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { SAFE_LIMITS } from '../../lib/deploy/limits.ts';
-import { deployedProject } from '../../lib/deploy/secrets.ts';
-import { parseSchedule } from '../../lib/extract/schedule.ts';
-import { readService, readWiring } from '../../lib/local/wiring.ts';
-import { POOLS } from '../../lib/turns/slots.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { SAFE_LIMITS } from '../../lib/app/deploy/limits.ts';
+import { deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { readService, readWiring } from '../../lib/app/local/wiring.ts';
+import { POOLS } from '../../lib/platform/turns/slots.ts';
+import { parseSchedule } from '../../lib/sources/taps/schedule.ts';
 import { STREAM_SOURCES } from '../capture/streams.ts';
 import { projectWith } from '../support/tenant.ts';
 

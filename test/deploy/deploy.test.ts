@@ -3,13 +3,13 @@ import { json } from 'node:stream/consumers';
 import { S3Client } from '@aws-sdk/client-s3';
 import { SSMClient } from '@aws-sdk/client-ssm';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { runForStack } from '../../lib/aws/custom-resource.ts';
-import { cachedSecrets } from '../../lib/aws/secrets.ts';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { copySecrets, deployedProject } from '../../lib/deploy/secrets.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { copySecrets, deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
+import { runForStack } from '../../lib/platform/aws/custom-resource.ts';
+import { cachedSecrets } from '../../lib/platform/aws/secrets.ts';
 
 const project = projectSchema.parse({
   database: { url: 'secretsmanager:prod/db' },

@@ -2,11 +2,11 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { ECSClient } from '@aws-sdk/client-ecs';
 import { expect, onTestFinished, test } from 'vitest';
-import { fargateTasks } from '../../lib/aws/tasks.ts';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { deployedProject } from '../../lib/deploy/secrets.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
+import { fargateTasks } from '../../lib/platform/aws/tasks.ts';
 import { STREAM_SOURCES } from '../capture/streams.ts';
 import { TAP_SOURCES } from '../extract/sources.ts';
 

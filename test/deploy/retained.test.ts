@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { readService } from '../../lib/local/wiring.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { readService } from '../../lib/app/local/wiring.ts';
 import { STREAM_SOURCES } from '../capture/streams.ts';
 import { TAP_SOURCES } from '../extract/sources.ts';
 import { projectWith } from '../support/tenant.ts';

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { deployedProject } from '../../lib/deploy/secrets.ts';
-import { readService } from '../../lib/local/wiring.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { readService } from '../../lib/app/local/wiring.ts';
 
 /** What note-calls.ts noted in a local stack's data folder: invocations with `seconds`, and calls with an `action`. */
 export function notedIn(dataDir) {

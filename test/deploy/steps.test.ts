@@ -1,12 +1,12 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { beforeAll, expect, test } from 'vitest';
-import { runForStack } from '../../lib/aws/custom-resource.ts';
-import { openDatabase } from '../../lib/db/database.ts';
-import { addDeploySteps } from '../../lib/deploy/steps.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { takeDeployStep } from '../../lib/upkeep/deploy-step.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { addDeploySteps } from '../../lib/app/deploy/steps.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { takeDeployStep } from '../../lib/operations/upkeep/deploy-step.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runForStack } from '../../lib/platform/aws/custom-resource.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { newTenant, openTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { loadProject } from '../../lib/project/load.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { loadProject } from '../../lib/app/project/load.ts';
 import { BUS, CLUSTER, KEY, SCRAM, STREAM, STREAM_SOURCES } from '../capture/streams.ts';
 import { projectWith } from '../support/tenant.ts';
 

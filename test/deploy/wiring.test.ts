@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { readService } from '../../lib/local/wiring.ts';
+import { readService } from '../../lib/app/local/wiring.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { projectWith } from '../support/tenant.ts';
 import { deniedCalls } from './roles.ts';

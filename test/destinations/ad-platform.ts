@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { destinationSettings } from '../../lib/destinations/registry.ts';
+import { destinationSettings } from '../../lib/activation/destinations/registry.ts';
 import { sha256 } from './ad-server.ts';
 import { calling, person, syncing } from './drivers.ts';
 

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect } from 'vitest';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 export const sha256 = (value) => hash('sha256', value);
 export const SHA256 = /^[\da-f]{64}$/;

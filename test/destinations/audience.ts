@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { onTestFinished, vi } from 'vitest';
-import { activate } from '../../lib/activate/activate.ts';
-import { forgetAtDestinations } from '../../lib/activate/forget.ts';
-import { destinationConditions } from '../../lib/alerts/destination-conditions.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { activate } from '../../lib/activation/syncs/activate.ts';
+import { forgetAtDestinations } from '../../lib/activation/syncs/forget.ts';
+import { destinationConditions } from '../../lib/operations/alerts/destination-conditions.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
 
 /**

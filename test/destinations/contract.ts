@@ -1,9 +1,9 @@
 import { crc32, gunzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../lib/activate/forget.ts';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { destinationFor } from '../../lib/destinations/registry.ts';
+import { destinationFor } from '../../lib/activation/destinations/registry.ts';
+import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../lib/activation/syncs/forget.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { anyFirstName } from '../support/text.ts';
 import { syncing } from './drivers.ts';

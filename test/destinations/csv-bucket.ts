@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { DeliveryError } from '../../lib/destinations/delivery-error.ts';
+import { DeliveryError } from '../../lib/activation/destinations/delivery-error.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 
 /** Each file's text, by key. */
 export async function readFiles(bucket, prefix) {

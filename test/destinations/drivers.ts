@@ -1,7 +1,7 @@
 // The two ways to drive a destination. `start` gives a stand-in for its vendor, as contract.ts describes.
 import { onTestFinished } from 'vitest';
-import { ask, contextFor } from '../../lib/activate/context.ts';
-import { destinationFor, destinationSettings } from '../../lib/destinations/registry.ts';
+import { destinationFor, destinationSettings } from '../../lib/activation/destinations/registry.ts';
+import { ask, contextFor } from '../../lib/activation/syncs/context.ts';
 import { newAudience } from './audience.ts';
 
 export const person = (id, more) => ({ id, email: `${id}@example.com`, ...more });

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { expect } from 'vitest';
-import { close, listen, readBody } from '../../lib/local/loopback.ts';
+import { close, listen, readBody } from '../../lib/app/local/loopback.ts';
 
 /**
  * Serves `routes`, which are `[pattern of "METHOD /path", handler, isWrite]`. A handler returns `[status, body]`. A

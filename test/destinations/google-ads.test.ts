@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { googleAdsSettings } from '../../lib/destinations/google-ads/index.ts';
-import { googleRules } from '../../lib/destinations/google-ads/normalize.ts';
-import { hashed } from '../../lib/destinations/hashing.ts';
-import { matchKeys } from '../../lib/destinations/match-keys.ts';
+import { googleAdsSettings } from '../../lib/activation/destinations/google-ads/index.ts';
+import { googleRules } from '../../lib/activation/destinations/google-ads/normalize.ts';
+import { hashed } from '../../lib/activation/destinations/hashing.ts';
+import { matchKeys } from '../../lib/activation/destinations/match-keys.ts';
 import { useServices } from '../support/use-services.ts';
 import { ADDRESS, hashesOf, testAdPlatform } from './ad-platform.ts';
 import { sha256 } from './ad-server.ts';

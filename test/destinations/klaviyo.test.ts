@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { klaviyo } from '../../lib/destinations/klaviyo/index.ts';
+import { klaviyo } from '../../lib/activation/destinations/klaviyo/index.ts';
 import { useServices } from '../support/use-services.ts';
 import { testContract } from './contract.ts';
 import { calling, mistakesIn, person, syncing } from './drivers.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { memberId } from '../../lib/destinations/mailchimp/api.ts';
-import { mailchimp } from '../../lib/destinations/mailchimp/index.ts';
+import { memberId } from '../../lib/activation/destinations/mailchimp/api.ts';
+import { mailchimp } from '../../lib/activation/destinations/mailchimp/index.ts';
 import { useServices } from '../support/use-services.ts';
 import { testContract } from './contract.ts';
 import { calling, mistakesIn, person, syncing } from './drivers.ts';

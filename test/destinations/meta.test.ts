@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { hashed } from '../../lib/destinations/hashing.ts';
-import { matchKeys } from '../../lib/destinations/match-keys.ts';
-import { metaRules } from '../../lib/destinations/meta/normalize.ts';
+import { hashed } from '../../lib/activation/destinations/hashing.ts';
+import { matchKeys } from '../../lib/activation/destinations/match-keys.ts';
+import { metaRules } from '../../lib/activation/destinations/meta/normalize.ts';
 import { useServices } from '../support/use-services.ts';
 import { ADDRESS, hashesOf, testAdPlatform } from './ad-platform.ts';
 import { sha256 } from './ad-server.ts';

@@ -1,8 +1,8 @@
 // Nothing here connects or asks DNS: names are answered from a table, and the connection is a stand-in.
 import { expect, test, vi } from 'vitest';
-import { webhook } from '../../lib/destinations/webhook/index.ts';
-import { checkPublicUrl, isPublic } from '../../lib/destinations/webhook/public-address.ts';
-import { publicFetch } from '../../lib/destinations/webhook/public-fetch.ts';
+import { webhook } from '../../lib/activation/destinations/webhook/index.ts';
+import { checkPublicUrl, isPublic } from '../../lib/activation/destinations/webhook/public-address.ts';
+import { publicFetch } from '../../lib/activation/destinations/webhook/public-fetch.ts';
 import { SECRETS } from '../support/tenant.ts';
 
 const PUBLIC = '203.0.113.7';

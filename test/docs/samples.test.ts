@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { buildProgram } from '../../lib/cli/program.ts';
-import { projectJsonSchema } from '../../lib/project/json-schema.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
+import { buildProgram } from '../../lib/app/cli/program.ts';
+import { projectJsonSchema } from '../../lib/app/project/json-schema.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
 
 const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
 const read = (page) => readFileSync(page, 'utf8');
@@ -39,7 +39,7 @@ test.each(blocksIn('yaml'))("configuration in %s is valid, by the editors' schem
   expect(fitsEditorSchema(placed), JSON.stringify(fitsEditorSchema.errors)).toBe(true);
 });
 
-test.each(['tributary.yml', 'lib/demo/tributary.yml', 'lib/init/tributary.yml'])(
+test.each(['tributary.yml', 'lib/app/demo/tributary.yml', 'lib/app/init/tributary.yml'])(
   "%s fits the editors' schema",
   (file) => {
     expect(fitsEditorSchema(parse(read(file)))).toBe(true);

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { openDatabase } from '../../lib/db/database.ts';
-import { cloudAt } from '../../lib/local/cloud.ts';
-import { findLocalStack } from '../../lib/local/discovery.ts';
+import { cloudAt } from '../../lib/app/local/cloud.ts';
+import { findLocalStack } from '../../lib/app/local/discovery.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { deniedCalls, notedIn } from '../deploy/roles.ts';
 import { placesWith, readEverything } from '../support/scan.ts';
 import { removeScratch, scratchFile, scratchFolder } from '../support/scratch.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { ask, isAskable } from '../../lib/enrich/http/ask.ts';
-import { enrichmentSettings } from '../../lib/enrich/settings.ts';
+import { ask, isAskable } from '../../lib/pipeline/enrich/http/ask.ts';
+import { enrichmentSettings } from '../../lib/pipeline/enrich/settings.ts';
 import { inIndustry, never, startDirectory } from './directory.ts';
 
 const FOUND = { 'category.industry': 'Software' };

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 import { SECRETS } from '../support/tenant.ts';
 
 /** Both have characters that must be encoded. */

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
-import { statusText } from '../../lib/cli/print.ts';
-import { enrich } from '../../lib/enrich/enrich.ts';
-import { bundleTables } from '../../lib/enrich/table/bundle-tables.ts';
-import { prepare } from '../../lib/upkeep/prepare.ts';
+import { statusText } from '../../lib/app/cli/print.ts';
+import { prepare } from '../../lib/operations/upkeep/prepare.ts';
+import { enrich } from '../../lib/pipeline/enrich/enrich.ts';
+import { bundleTables } from '../../lib/pipeline/enrich/table/bundle-tables.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

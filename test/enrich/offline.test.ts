@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { companyDomain } from '../../lib/enrich/company-domain.ts';
-import { geocode } from '../../lib/enrich/geocoding/geocode.ts';
+import { companyDomain } from '../../lib/pipeline/enrich/company-domain.ts';
+import { geocode } from '../../lib/pipeline/enrich/geocoding/geocode.ts';
 
 function locate(address, homeCountry) {
   const [city, region, country] = address.split('|');

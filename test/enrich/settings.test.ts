@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { deployedProject, secretsUnder } from '../../lib/deploy/secrets.ts';
-import { lookUpInTable } from '../../lib/enrich/table/table-lookup.ts';
-import { loadProject } from '../../lib/project/load.ts';
+import { deployedProject, secretsUnder } from '../../lib/app/deploy/secrets.ts';
+import { loadProject } from '../../lib/app/project/load.ts';
+import { lookUpInTable } from '../../lib/pipeline/enrich/table/table-lookup.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';
 
 afterAll(removeScratch);

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { selectStreams } from '../../lib/extract/catalog.ts';
-import { parseSchedule } from '../../lib/extract/schedule.ts';
-import { scrubber } from '../../lib/extract/scrub.ts';
-import { tapExtract } from '../../lib/extract/settings.ts';
-import { tapFailure } from '../../lib/extract/tap-failure.ts';
-import { keepSchedule } from '../../lib/local/schedules.ts';
+import { keepSchedule } from '../../lib/app/local/schedules.ts';
+import { selectStreams } from '../../lib/intake/extract/catalog.ts';
+import { scrubber } from '../../lib/intake/extract/scrub.ts';
+import { tapFailure } from '../../lib/intake/extract/tap-failure.ts';
+import { parseSchedule } from '../../lib/sources/taps/schedule.ts';
+import { tapExtract } from '../../lib/sources/taps/settings.ts';
 
 const MONDAY = new Date('2026-12-21T10:01:00Z');
 

@@ -7,8 +7,8 @@ import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { csvRow } from '../../lib/values/csv.ts';
-import { storableText } from '../../lib/values/text.ts';
+import { csvRow } from '../../lib/core/values/csv.ts';
+import { storableText } from '../../lib/core/values/text.ts';
 import { sfId } from '../salesforce/events.ts';
 import { output, record, schema } from '../singer/tap.ts';
 import { startReceiver } from '../support/receiver.ts';
@@ -61,7 +61,7 @@ function outboundMessage() {
 
 function target(messages) {
   const env = { ...process.env, TRIBUTARY_URL: stack.url };
-  const args = ['lib/cli/main.ts', 'target', '--source', 'taps', '--no-wait'];
+  const args = ['lib/app/cli/main.ts', 'target', '--source', 'taps', '--no-wait'];
   const running = promisify(execFile)(process.execPath, args, { env });
   running.child.stdin.end(output(messages));
   return running;

@@ -25,7 +25,7 @@ test.each([
   const file = scratchFile(name, packed(start, filler, 400));
   // With no URL, the command would find the stack of a test that runs beside this one, and use its settings.
   const variables = { ...CAPPED, TRIBUTARY_URL: 'http://127.0.0.1:1' };
-  const { code, stderr } = await run(process.execPath, ['lib/cli/main.ts', 'import', file, '--dry-run'], variables);
+  const { code, stderr } = await run(process.execPath, ['lib/app/cli/main.ts', 'import', file, '--dry-run'], variables);
   expect(stderr).toContain(`${name} has a row of over 16 million characters on line 2.`);
   expect(code).toBe(1);
 });

@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { writerLock } from '../../lib/db/tenants.ts';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { writePart } from '../../lib/ingest/parts.ts';
-import { sealWaiting } from '../../lib/ingest/seal.ts';
-import { kickOff } from '../../lib/transform/kickoff.ts';
-import { requestMerge } from '../../lib/transform/merge-request.ts';
+import { writePart } from '../../lib/intake/ingest/parts.ts';
+import { sealWaiting } from '../../lib/intake/ingest/seal.ts';
+import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
+import { requestMerge } from '../../lib/pipeline/merge-request.ts';
+import { writerLock } from '../../lib/platform/db/tenants.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { NO_DEADLINE, newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

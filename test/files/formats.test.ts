@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
 import { preview, previewPath } from '../imports/importing.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { workbook, zip } from './archives.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { readNumber } from '../../lib/values/written-number.ts';
-import { readTime } from '../../lib/values/written-time.ts';
+import { readNumber } from '../../lib/core/values/written-number.ts';
+import { readTime } from '../../lib/core/values/written-time.ts';
 
 test.each([
   ['1,234.50', '1234.50', undefined],

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { requestErasure } from '../../lib/privacy/erasure/request.ts';
+import { requestErasure } from '../../lib/operations/privacy/erasure/request.ts';
 import { advance } from '../privacy/erasing.ts';
 import { seeded } from '../support/full-order.ts';
 import { tablesOf } from '../support/histories.ts';

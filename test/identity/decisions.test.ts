@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { writerLock } from '../../lib/db/tenants.ts';
-import { decide, merge } from '../../lib/identity/decide.ts';
+import { decide, merge } from '../../lib/pipeline/identity/decide.ts';
+import { writerLock } from '../../lib/platform/db/tenants.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,9 +1,9 @@
-import { COMMON_STEPS, IDENTITY_STEPS } from '../../lib/models/identity/steps.ts';
-import { settingsTables } from '../../lib/models/settings.ts';
-import { NOTHING_STORED } from '../../lib/spark/job.ts';
-import { loadCleanFiles } from '../../lib/transform/fact-tables.ts';
-import { runModels } from '../../lib/transform/run-models.ts';
-import { fitThreads, withWorkspace } from '../../lib/transform/workspace.ts';
+import { loadCleanFiles } from '../../lib/pipeline/ledger/fact-tables.ts';
+import { COMMON_STEPS, IDENTITY_STEPS } from '../../lib/pipeline/models/identity/steps.ts';
+import { runModels } from '../../lib/pipeline/models/run-models.ts';
+import { settingsTables } from '../../lib/pipeline/models/settings.ts';
+import { NOTHING_STORED } from '../../lib/pipeline/spark/job.ts';
+import { fitThreads, withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
 import { projectWith } from '../support/tenant.ts';
 import { day } from '../support/webhooks.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decide, merge, neverSame, split } from '../../lib/identity/decide.ts';
+import { decide, merge, neverSame, split } from '../../lib/pipeline/identity/decide.ts';
 import { seeded } from '../support/full-order.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';

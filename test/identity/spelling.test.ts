@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { enrich } from '../../lib/enrich/enrich.ts';
-import { answerUnsubscribe } from '../../lib/suppressions/unsubscribe.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
-import { canonicalEmail, normalizeEmail } from '../../lib/values/email.ts';
+import { answerUnsubscribe } from '../../lib/activation/suppressions/unsubscribe.ts';
+import { canonicalEmail, normalizeEmail } from '../../lib/core/values/email.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { enrich } from '../../lib/pipeline/enrich/enrich.ts';
 import { readFiles, rowsIn } from '../destinations/csv-bucket.ts';
 import { startSes } from '../destinations/ses/server.ts';
 import { advance, scan } from '../privacy/erasing.ts';

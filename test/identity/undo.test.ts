@@ -1,9 +1,9 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { sit } from '../../lib/identity/decide.ts';
-import { identityJournal } from '../../lib/identity/journal.ts';
-import { withdraw } from '../../lib/identity/undo.ts';
+import { sit } from '../../lib/pipeline/identity/decide.ts';
+import { identityJournal } from '../../lib/pipeline/identity/journal.ts';
+import { withdraw } from '../../lib/pipeline/identity/undo.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 import { erase, scan } from '../privacy/erasing.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';

@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { openProgressBar } from '../../lib/cli/progress-bar.ts';
+import { openProgressBar } from '../../lib/app/cli/progress-bar.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';
 import { run, runStack } from '../support/stack.ts';
 
@@ -14,7 +14,7 @@ test('the command loads a file once, and shows its progress on a terminal alone'
   const file = scratchFile('people.csv', 'email,first_name\nann@example.com,Ann\nbo@example.com,Bo\n');
   const args = ['import', file, '--json'];
 
-  const first = await run(process.execPath, [...ON_A_TERMINAL, 'lib/cli/main.ts', ...args], {
+  const first = await run(process.execPath, [...ON_A_TERMINAL, 'lib/app/cli/main.ts', ...args], {
     TRIBUTARY_URL: stack.url,
   });
   expect(JSON.parse(first.stdout).loaded).toEqual({ new: 2, duplicate: 0 });

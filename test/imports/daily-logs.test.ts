@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
 import { refresh } from '../analytics/engagement/refresh.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { importFile } from '../../lib/imports/import-file.ts';
-import { planImport } from '../../lib/imports/plan.ts';
-import { readRecords } from '../../lib/imports/records.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
+import { importFile } from '../../lib/intake/imports/import-file.ts';
+import { planImport } from '../../lib/intake/imports/plan.ts';
+import { readRecords } from '../../lib/intake/imports/records.ts';
 import { scratchFile, scratchFolder } from '../support/scratch.ts';
 import { projectWith, SOURCES } from '../support/tenant.ts';
 

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { throwWithFlags } from '../../lib/cli/import-flags.ts';
-import { openGathering } from '../../lib/imports/gather.ts';
+import { throwWithFlags } from '../../lib/app/cli/import-flags.ts';
+import { openGathering } from '../../lib/intake/imports/gather.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { SOURCES } from '../support/tenant.ts';
 import { preview, SETTINGS } from './importing.ts';

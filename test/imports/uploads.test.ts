@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { putFile } from '../../lib/cli/upload.ts';
-import { expireUploads, importUpload } from '../../lib/imports/uploads.ts';
+import { putFile } from '../../lib/app/cli/upload.ts';
+import { expireUploads, importUpload } from '../../lib/intake/imports/uploads.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

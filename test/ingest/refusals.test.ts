@@ -1,9 +1,9 @@
 import { SignJWT } from 'jose';
 import { expect, test, vi } from 'vitest';
-import { report } from '../../lib/alerts/report.ts';
-import { MAX_BODY_BYTES } from '../../lib/ingest/intake.ts';
-import { receiveTracking } from '../../lib/ingest/tracking.ts';
-import { receiveWebhook } from '../../lib/ingest/webhook.ts';
+import { MAX_BODY_BYTES } from '../../lib/intake/ingest/intake.ts';
+import { receiveTracking } from '../../lib/intake/ingest/tracking.ts';
+import { receiveWebhook } from '../../lib/intake/ingest/webhook.ts';
+import { report } from '../../lib/operations/alerts/report.ts';
 import { webhookFor } from '../../lib/sources/webhook-registry.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

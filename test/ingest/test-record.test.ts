@@ -1,9 +1,9 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { parseEnvelope } from '../../lib/ingest/envelope.ts';
-import { writePart } from '../../lib/ingest/parts.ts';
-import { sealWaiting } from '../../lib/ingest/seal.ts';
-import { sendTestRecord } from '../../lib/ingest/test-record.ts';
+import { writePart } from '../../lib/intake/ingest/parts.ts';
+import { sealWaiting } from '../../lib/intake/ingest/seal.ts';
+import { sendTestRecord } from '../../lib/intake/ingest/test-record.ts';
+import { parseEnvelope } from '../../lib/records/raw/envelope.ts';
 import { NO_DEADLINE, newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 

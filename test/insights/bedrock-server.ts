@@ -2,8 +2,8 @@ import { createServer } from 'node:http2';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { z } from 'zod';
-import { bedrockAccess, openBedrock } from '../../lib/aws/bedrock.ts';
-import { listen } from '../../lib/local/loopback.ts';
+import { listen } from '../../lib/app/local/loopback.ts';
+import { bedrockAccess, openBedrock } from '../../lib/platform/aws/bedrock.ts';
 
 export const MODEL = 'us.amazon.nova-pro-v1:0';
 export const KEY = 'bedrock-key';

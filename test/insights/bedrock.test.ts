@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { bedrockAccess, openBedrock } from '../../lib/aws/bedrock.ts';
-import { CREDENTIALS } from '../../lib/local/cloud.ts';
+import { CREDENTIALS } from '../../lib/app/local/cloud.ts';
+import { bedrockAccess, openBedrock } from '../../lib/platform/aws/bedrock.ts';
 import { fails, KEY, MODEL, SILENCE, says, startBedrock } from './bedrock-server.ts';
 
 const PROMPT = {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { unverifiedNumbers } from '../../lib/insights/check-numbers.ts';
+import { unverifiedNumbers } from '../../lib/activation/insights/check-numbers.ts';
 
 const FIGURES = { from: '2026-03-01', net_sales: '12345.67', change: -0.1234, orders: [1, 234] };
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findStretches } from '../../lib/insights/detect.ts';
+import { findStretches } from '../../lib/activation/insights/detect.ts';
 import { simulateShop } from './shops.ts';
 
 const SHOPS = Number(process.env.SHOPS ?? 100);

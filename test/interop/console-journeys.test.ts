@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
-import { VERSION } from '../../lib/version.ts';
+import { VERSION } from '../../lib/core/version.ts';
 import { barriers, settled } from '../console/browser.ts';
 import { shareTab } from '../console/shared-tab.ts';
 import { postAll } from '../support/post.ts';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { advanceRebuild } from '../../lib/rebuild/advance.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { joinLine } from '../../lib/turns/line.ts';
-import { beginDeploy, finishDeploy } from '../../lib/upkeep/prepare.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { beginDeploy, finishDeploy } from '../../lib/operations/upkeep/prepare.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
+import { joinLine } from '../../lib/platform/turns/line.ts';
 import { advance, scan } from '../privacy/erasing.ts';
 import { checkOutEarlierRelease } from '../support/earlier-release.ts';
 import { startReceiver } from '../support/receiver.ts';

@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { VERSION } from '../../lib/version.ts';
+import { VERSION } from '../../lib/core/version.ts';
 import { useServices } from '../support/use-services.ts';
 import { startMiniStack } from './ministack.ts';
 import { GIT_URL, newProject, SYSTEM_NODE } from './user-project.ts';

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { createServer } from 'node:http';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 /**
  * A port for a server that takes seconds to start. It is below those that the system gives to outgoing connections,

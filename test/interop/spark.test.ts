@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { localCluster } from '../../lib/local/spark.ts';
+import { localCluster } from '../../lib/app/local/spark.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { randomLife } from '../money/lives.ts';
 import { webhooksOf } from '../money/payloads.ts';
 import { sent, subscription } from '../reports/billing.ts';

@@ -8,8 +8,8 @@ import {
 } from '@aws-sdk/client-cloudformation';
 import { S3Client } from '@aws-sdk/client-s3';
 import { beforeAll, expect, test } from 'vitest';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { VERSION } from '../../lib/version.ts';
+import { VERSION } from '../../lib/core/version.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
 import { figuresOf } from '../stored/figures.ts';
 import { EARLIER_RELEASE } from '../support/earlier-release.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -108,7 +108,7 @@ test('this release is deployed over it, and finds the data whole', async () => {
 });
 
 test('a later release that fails after its migration rolls back to this one, which keeps what came meanwhile', async () => {
-  const migrations = join(project.folder, 'node_modules/tributary-cdp/lib/db/migrations/tenant');
+  const migrations = join(project.folder, 'node_modules/tributary-cdp/lib/platform/db/migrations/tenant');
   const number = readdirSync(migrations).length + 1;
   writeFileSync(
     join(migrations, `${String(number).padStart(3, '0')}_gifts.sql`),

@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { S3 } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { CREDENTIALS, REGION } from '../../lib/local/cloud.ts';
-import { purgeVersions } from '../../lib/privacy/copies/index.ts';
+import { CREDENTIALS, REGION } from '../../lib/app/local/cloud.ts';
+import { purgeVersions } from '../../lib/operations/privacy/copies/index.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
 import { sparePort } from './spare-port.ts';
 
 // moto keeps versions and replication rules, but copies nothing. So each test writes what S3 would have copied by then.

@@ -1,8 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { download, readObject } from '../../lib/aws/bucket.ts';
-import { columnList } from '../../lib/transform/duck-sql.ts';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { download, readObject } from '../../lib/platform/aws/bucket.ts';
+import { columnList } from '../../lib/platform/duckdb/duck-sql.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
 
 const keyOf = (url) => url.replace('s3://processed/', '');
 

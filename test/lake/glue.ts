@@ -1,8 +1,8 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { GlueClient } from '@aws-sdk/client-glue';
-import { CREDENTIALS, REGION } from '../../lib/local/cloud.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { CREDENTIALS, REGION } from '../../lib/app/local/cloud.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 const NAME = /^[a-z0-9_]{1,255}$/;
 const TYPE = /^(string|boolean|int|double|timestamp|decimal\(([1-9]|[12]\d|3[0-8]),\d+\))$/;

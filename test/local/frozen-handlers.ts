@@ -1,6 +1,6 @@
 import { GetQueueUrlCommand, SQSClient } from '@aws-sdk/client-sqs';
-import { lambda } from '../../lib/aws/lambda.ts';
-import { openDatabase } from '../../lib/db/database.ts';
+import { lambda } from '../../lib/platform/aws/lambda.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 
 const db = openDatabase(async () => ({ connectionString: process.env.DATABASE_URL }));
 // One attempt, so that a retry does not hide a dead socket.

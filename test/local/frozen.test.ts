@@ -2,8 +2,8 @@ import { createServer } from 'node:http';
 import { connect, createServer as createTcpServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { startFunctions } from '../../lib/local/functions.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { startFunctions } from '../../lib/app/local/functions.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 import { useServices } from '../support/use-services.ts';
 
 const services = useServices();

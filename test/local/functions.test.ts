@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { PAYLOAD_LIMIT, startFunctions } from '../../lib/local/functions.ts';
+import { PAYLOAD_LIMIT, startFunctions } from '../../lib/app/local/functions.ts';
 
 function start() {
   const handler = (name) => ({ handler: `test/local/handlers.${name}`, timeout: name === 'spin' ? 1 : 30 });

@@ -1,12 +1,12 @@
 import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { answerApi } from '../../lib/api/api.ts';
-import { callApi } from '../../lib/cli/client.ts';
-import { gateway } from '../../lib/local/gateway.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { readWiring } from '../../lib/local/wiring.ts';
-import { escapePath } from '../../lib/path-escape.ts';
+import { answerApi } from '../../lib/app/api/api.ts';
+import { callApi } from '../../lib/app/cli/client.ts';
+import { gateway } from '../../lib/app/local/gateway.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { readWiring } from '../../lib/app/local/wiring.ts';
+import { escapePath } from '../../lib/core/path-escape.ts';
 import { database, debezium } from '../support/changes.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { removeScratch } from '../support/scratch.ts';
 import { runStack } from '../support/stack.ts';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { eachWithBackOff } from '../../lib/aws/back-off.ts';
-import { poll } from '../../lib/local/poller.ts';
+import { poll } from '../../lib/app/local/poller.ts';
+import { eachWithBackOff } from '../../lib/platform/aws/back-off.ts';
 import { useServices } from '../support/use-services.ts';
 
 const services = useServices();

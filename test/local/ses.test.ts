@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { sendBulkEmail } from '../../lib/aws/ses.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { sesServer } from '../../lib/local/ses.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { sesServer } from '../../lib/app/local/ses.ts';
+import { sendBulkEmail } from '../../lib/platform/aws/ses.ts';
 import { removeScratch, scratchFolder } from '../support/scratch.ts';
 
 afterAll(removeScratch);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_THRESHOLD, findMatches } from '../../lib/matching/match.ts';
+import { DEFAULT_THRESHOLD, findMatches } from '../../lib/pipeline/matching/match.ts';
 import { fieldsOf } from './labelled.ts';
 import { inventShoppers } from './shoppers.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runMatching } from '../../lib/matching/search.ts';
+import { runMatching } from '../../lib/pipeline/matching/search.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { event } from '../support/webhooks.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { clusterMatches, DEFAULT_THRESHOLD } from '../../lib/matching/match.ts';
+import { clusterMatches, DEFAULT_THRESHOLD } from '../../lib/pipeline/matching/match.ts';
 
 const FEBRL = {
   id: 'rec_id',

@@ -12,7 +12,7 @@ c;Ivo Brandt;1961-11-27;3 Quay Road
 
 function matchFile(content, ...fields) {
   const args = ['match-file', scratchFile('people.csv', content), '--id', 'id', '--field', 'name=full_name', ...fields];
-  return run(process.execPath, ['lib/cli/main.ts', ...args]);
+  return run(process.execPath, ['lib/app/cli/main.ts', ...args]);
 }
 
 test('prints the pairs, as CSV that a spreadsheet leaves as text', async () => {

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { clusterMatches, DEFAULT_THRESHOLD, findMatches } from '../../lib/matching/match.ts';
+import { clusterMatches, DEFAULT_THRESHOLD, findMatches } from '../../lib/pipeline/matching/match.ts';
 import { fieldsOf } from './labelled.ts';
 
 const FIELDS = fieldsOf({

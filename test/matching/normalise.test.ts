@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { normalise } from '../../lib/matching/normalise.ts';
+import { normalise } from '../../lib/pipeline/matching/normalise.ts';
 
 test.each([
   '1984-03-29',

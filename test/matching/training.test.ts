@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { clusterMatches, DEFAULT_THRESHOLD, findMatches } from '../../lib/matching/match.ts';
+import { clusterMatches, DEFAULT_THRESHOLD, findMatches } from '../../lib/pipeline/matching/match.ts';
 import { accuracy } from './labelled.ts';
 import { inventShoppers, SHOP_FIELDS } from './shoppers.ts';
 

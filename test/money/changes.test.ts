@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order, refund, shopify } from '../support/webhooks.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { inventShop } from '../../lib/demo/shop/index.ts';
+import { inventShop } from '../../lib/app/demo/shop/index.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { importText } from '../imports/importing.ts';
 import { erase } from '../privacy/erasing.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';

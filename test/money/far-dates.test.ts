@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
+import { withHistory } from '../../lib/analytics/predict/history.ts';
 import { defineReportViews } from '../../lib/analytics/reports/views.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { withHistory } from '../../lib/predict/history.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { charge, day, event, order, refund, stripe } from '../support/webhooks.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { seeded } from '../support/full-order.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

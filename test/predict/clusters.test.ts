@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
-import { runPredictions } from '../../lib/predict/run.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { runPredictions } from '../../lib/analytics/predict/run.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
 import { importText, SETTINGS } from '../imports/importing.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { compare } from '../../lib/predict/backtest.ts';
-import { describeGroup } from '../../lib/predict/describe.ts';
-import { asMoney, distributionOf } from '../../lib/predict/distribution.ts';
-import { fitBgnbd, probabilityAlive, purchaseForecast } from '../../lib/predict/maths/bgnbd.ts';
-import { expectedValue, fitGammaGamma, hasSpent } from '../../lib/predict/maths/gamma-gamma.ts';
-import { kMeans } from '../../lib/predict/maths/k-means.ts';
-import { chanceOf, fitLogistic } from '../../lib/predict/maths/logistic.ts';
-import { digamma, logGamma } from '../../lib/predict/maths/special.ts';
-import { rounded, sumOf } from '../../lib/predict/maths/statistics.ts';
-import { judge } from '../../lib/predict/verdict.ts';
+import { compare } from '../../lib/analytics/predict/backtest.ts';
+import { describeGroup } from '../../lib/analytics/predict/describe.ts';
+import { asMoney, distributionOf } from '../../lib/analytics/predict/distribution.ts';
+import { fitBgnbd, probabilityAlive, purchaseForecast } from '../../lib/analytics/predict/maths/bgnbd.ts';
+import { expectedValue, fitGammaGamma, hasSpent } from '../../lib/analytics/predict/maths/gamma-gamma.ts';
+import { kMeans } from '../../lib/analytics/predict/maths/k-means.ts';
+import { chanceOf, fitLogistic } from '../../lib/analytics/predict/maths/logistic.ts';
+import { digamma, logGamma } from '../../lib/analytics/predict/maths/special.ts';
+import { rounded, sumOf } from '../../lib/analytics/predict/maths/statistics.ts';
+import { judge } from '../../lib/analytics/predict/verdict.ts';
 import { chance, inventPurchases, TRUE_SPENDING, TRUE_TIMING } from './shop.ts';
 
 const CDNOW = { r: 0.24259, alpha: 4.4136, a: 0.79292, b: 2.42591 };

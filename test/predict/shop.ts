@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../lib/values/time.ts';
+import { DAY_MS } from '../../lib/core/values/time.ts';
 
 /** Draws from the distributions that the models assume, the same each time. */
 export function chance(seed) {

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { report } from '../../lib/alerts/report.ts';
-import { advanceErasures } from '../../lib/privacy/erasure/advance.ts';
+import { report } from '../../lib/operations/alerts/report.ts';
+import { advanceErasures } from '../../lib/operations/privacy/erasure/advance.ts';
 import { placesWith, readEverything } from '../support/scan.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 

@@ -1,9 +1,9 @@
 // Whom a request erases, and whom it must not.
 import { expect, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { openQueue } from '../../lib/aws/queue.ts';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
+import { openQueue } from '../../lib/platform/aws/queue.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { day, event, order, shopify } from '../support/webhooks.ts';

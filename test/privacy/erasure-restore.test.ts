@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { report } from '../../lib/alerts/report.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { endRestoreIfDone } from '../../lib/ledger/restore.ts';
-import { requestErasure } from '../../lib/privacy/erasure/request.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { report } from '../../lib/operations/alerts/report.ts';
+import { requestErasure } from '../../lib/operations/privacy/erasure/request.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { endRestoreIfDone } from '../../lib/pipeline/ledger/restore.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { database, debezium } from '../support/changes.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

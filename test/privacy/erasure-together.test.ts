@@ -1,8 +1,8 @@
 // Erasures share their work, and nothing else that goes on keeps one from ending.
 import { expect, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { generationOf, viewsOf } from '../../lib/db/tenants.ts';
-import { endRestoreIfDone } from '../../lib/ledger/restore.ts';
+import { endRestoreIfDone } from '../../lib/pipeline/ledger/restore.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
+import { generationOf, viewsOf } from '../../lib/platform/db/tenants.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { customer, day, event, order, shopify } from '../support/webhooks.ts';

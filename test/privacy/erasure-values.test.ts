@@ -1,9 +1,9 @@
 // An erasure finds a person by the values that identify them, wherever those stand and however they are written.
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { readLines } from '../../lib/ingest/raw-file.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
+import { readLines } from '../../lib/records/raw/raw-file.ts';
 import { database, debezium } from '../support/changes.ts';
 import { decodeEverything, placesWith, readEverything } from '../support/scan.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';

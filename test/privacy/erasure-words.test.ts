@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { marksOf } from '../../lib/privacy/erasure/plan.ts';
-import { judgeText, namesInText } from '../../lib/privacy/erasure/words.ts';
+import { marksOf } from '../../lib/operations/privacy/erasure/plan.ts';
+import { judgeText, namesInText } from '../../lib/operations/privacy/erasure/words.ts';
 
 const marks = marksOf({
   identifiers: [

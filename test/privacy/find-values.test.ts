@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { replaceFound, valueFinder, wordsIn } from '../../lib/privacy/find-values.ts';
+import { replaceFound, valueFinder, wordsIn } from '../../lib/operations/privacy/find-values.ts';
 
 const VALUES = [
   ...[

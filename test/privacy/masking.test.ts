@@ -1,7 +1,7 @@
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { ROUTES } from '../../lib/api/api.ts';
-import { maskAnswer } from '../../lib/privacy/masking/answer.ts';
-import { maskText } from '../../lib/privacy/masking/text.ts';
+import { ROUTES } from '../../lib/app/api/api.ts';
+import { maskAnswer } from '../../lib/operations/privacy/masking/answer.ts';
+import { maskText } from '../../lib/operations/privacy/masking/text.ts';
 import { refresh } from '../analytics/engagement/refresh.ts';
 import { calls, MODEL, startBedrock } from '../insights/bedrock-server.ts';
 import { database, debezium } from '../support/changes.ts';

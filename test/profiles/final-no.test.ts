@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { decide, merge, split } from '../../lib/identity/decide.ts';
+import { decide, merge, split } from '../../lib/pipeline/identity/decide.ts';
 import { membersIn, readFiles, rowsIn } from '../destinations/csv-bucket.ts';
 import { importText } from '../imports/importing.ts';
 import { seeded } from '../support/full-order.ts';

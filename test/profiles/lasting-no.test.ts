@@ -1,8 +1,8 @@
 // A no counts even if the record that brought it is refused, set aside or erased.
 import { expect, onTestFinished, test } from 'vitest';
-import { generationOf } from '../../lib/db/tenants.ts';
-import { requestErasure } from '../../lib/privacy/erasure/request.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { requestErasure } from '../../lib/operations/privacy/erasure/request.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { generationOf } from '../../lib/platform/db/tenants.ts';
 import { importText } from '../imports/importing.ts';
 import { advance, erase, latest, scan } from '../privacy/erasing.ts';
 import { database, debezium } from '../support/changes.ts';

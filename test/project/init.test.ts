@@ -2,8 +2,8 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { afterAll, expect, test } from 'vitest';
-import { initProject } from '../../lib/init/init.ts';
-import { loadProject, requireVariables } from '../../lib/project/load.ts';
+import { initProject } from '../../lib/app/init/init.ts';
+import { loadProject, requireVariables } from '../../lib/app/project/load.ts';
 import { removeScratch, scratchFile, scratchFolder } from '../support/scratch.ts';
 
 afterAll(removeScratch);
@@ -20,7 +20,7 @@ test('a new project is valid, and has every secret that it names, kept from othe
 });
 
 test('the settings that are commented out are valid too', () => {
-  const all = readFileSync('lib/init/tributary.yml', 'utf8').replace(/# (\w+: \{)/g, '$1');
+  const all = readFileSync('lib/app/init/tributary.yml', 'utf8').replace(/# (\w+: \{)/g, '$1');
   const { database, tenants } = loadProject(scratchFile('tributary.yml', all));
   expect([database.url, tenants.my_shop.destinations.mail.type]).toEqual(['env:PRODUCTION_DATABASE', 'klaviyo']);
 });

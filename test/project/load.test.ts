@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
-import { loadProject, requireVariables } from '../../lib/project/load.ts';
+import { loadProject, requireVariables } from '../../lib/app/project/load.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';
 
 afterAll(removeScratch);

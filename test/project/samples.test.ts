@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { findUserFiles, signSample } from '../../lib/deploy/invoke-local.ts';
-import { writeSamples } from '../../lib/init/init.ts';
-import { findLocalStack } from '../../lib/local/discovery.ts';
-import { readService } from '../../lib/local/wiring.ts';
+import { findUserFiles, signSample } from '../../lib/app/deploy/invoke-local.ts';
+import { writeSamples } from '../../lib/app/init/init.ts';
+import { findLocalStack } from '../../lib/app/local/discovery.ts';
+import { readService } from '../../lib/app/local/wiring.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { run, runStack } from '../support/stack.ts';
 

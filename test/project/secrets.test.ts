@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { secretReference } from '../../lib/config/secret-reference.ts';
-import { completeService } from '../../lib/deploy/complete.ts';
-import { deployedProject } from '../../lib/deploy/secrets.ts';
-import { projectJsonSchema } from '../../lib/project/json-schema.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
-import { secretsIn } from '../../lib/project/secret-uses.ts';
+import { completeService } from '../../lib/app/deploy/complete.ts';
+import { deployedProject } from '../../lib/app/deploy/secrets.ts';
+import { projectJsonSchema } from '../../lib/app/project/json-schema.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
+import { secretReference } from '../../lib/core/config/secret-reference.ts';
+import { secretsIn } from '../../lib/core/config/secret-uses.ts';
 
 const REFERENCE = secretReference.toJSONSchema().pattern;
 

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { crossCheck } from '../../lib/project/cross-check.ts';
-import { breaches } from '../../lib/quality/rules.ts';
-import { transformed } from '../../lib/quality/transforms.ts';
+import { crossCheck } from '../../lib/app/project/cross-check.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
+import { breaches } from '../../lib/records/rules/rules.ts';
+import { transformed } from '../../lib/records/rules/transforms.ts';
 import { database, debezium, historyOf, rowsOf } from '../support/changes.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant, projectWith, SOURCES } from '../support/tenant.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { addQualityCommands } from '../../lib/cli/quality-commands.ts';
-import { cleanFile } from '../../lib/transform/clean.ts';
+import { addQualityCommands } from '../../lib/app/cli/quality-commands.ts';
+import { cleanFile } from '../../lib/pipeline/clean/clean.ts';
 import { commandsFor } from '../support/commands.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

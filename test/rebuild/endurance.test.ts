@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { MAX_ATTEMPTS } from '../../lib/ledger/files.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { kickOff } from '../../lib/transform/kickoff.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
+import { MAX_ATTEMPTS } from '../../lib/pipeline/ledger/files.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 import { findingsOf } from '../support/findings.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../support/histories.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../support/tenant.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { readLines } from '../../lib/ingest/raw-file.ts';
-import { recordRun } from '../../lib/runs/record.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { recordRun } from '../../lib/platform/runs/record.ts';
+import { readLines } from '../../lib/records/raw/raw-file.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order, refund, shopify } from '../support/webhooks.ts';

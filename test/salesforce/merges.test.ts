@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { refetch } from '../../lib/sources/salesforce/refetch.ts';
+import { refetch } from '../../lib/intake/salesforce-refetch.ts';
 import { pipe, record, schema } from '../singer/tap.ts';
 import { NO_DEADLINE, newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 const SOQL =
   /^SELECT FIELDS\(ALL\) FROM (\w+) (?:WHERE Id IN \(((?:'\w{18}',?){1,200})\)|(?:WHERE Id > '(\w{18})' )?ORDER BY Id) LIMIT (\d+)$/;

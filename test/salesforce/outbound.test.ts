@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { receiveWebhook } from '../../lib/ingest/webhook.ts';
+import { receiveWebhook } from '../../lib/intake/ingest/webhook.ts';
 import { changeWebhook } from '../../lib/sources/change-webhook.ts';
 import { rowsOf } from '../support/changes.ts';
 import { newTenant, projectWith, SECRETS } from '../support/tenant.ts';

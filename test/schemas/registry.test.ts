@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { openInspector } from '../../lib/quality/inspector.ts';
-import { observe } from '../../lib/schemas/observe.ts';
-import { declareSchema } from '../../lib/schemas/registry.ts';
-import { openSample } from '../../lib/schemas/sample.ts';
-import { describeChange } from '../../lib/schemas/versions.ts';
-import { cleanRecord } from '../../lib/transform/clean-record.ts';
+import { observe } from '../../lib/intake/schemas/observe.ts';
+import { declareSchema } from '../../lib/intake/schemas/registry.ts';
+import { openSample } from '../../lib/intake/schemas/sample.ts';
+import { describeChange } from '../../lib/intake/schemas/versions.ts';
+import { openInspector } from '../../lib/pipeline/quality/inspector.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
+import { cleanRecord } from '../../lib/sources/clean-record.ts';
 import { database, debezium } from '../support/changes.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from 'vitest';
-import { compileRule, scopeOn } from '../../lib/segments/compile.ts';
-import { explainMembership } from '../../lib/segments/explain.ts';
-import { previewSegment } from '../../lib/segments/preview.ts';
-import { ruleSchema } from '../../lib/segments/rule.ts';
-import { readWithin } from '../../lib/segments/time-limit.ts';
+import { compileRule, scopeOn } from '../../lib/activation/segments/compile.ts';
+import { explainMembership } from '../../lib/activation/segments/explain.ts';
+import { previewSegment } from '../../lib/activation/segments/preview.ts';
+import { ruleSchema } from '../../lib/activation/segments/rule.ts';
+import { readWithin } from '../../lib/platform/db/time-limit.ts';
 import { seeded } from '../support/full-order.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

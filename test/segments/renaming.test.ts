@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { addSegmentCommands } from '../../lib/cli/segment-commands.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
-import { replaySaved } from '../../lib/segments/saved.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { replaySaved } from '../../lib/activation/segments/saved.ts';
+import { addSegmentCommands } from '../../lib/app/cli/segment-commands.ts';
 import { people, scriptedAudience } from '../activate/scripted.ts';
 import { commandsFor } from '../support/commands.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';

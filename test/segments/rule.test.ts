@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { formatPath, validate } from '../../lib/config/explain.ts';
-import { crossCheck } from '../../lib/project/schema.ts';
-import { followsClock, inDependencyOrder } from '../../lib/segments/dependencies.ts';
-import { ruleSchema } from '../../lib/segments/rule.ts';
-import { TEMPLATES } from '../../lib/segments/templates.ts';
+import { followsClock, inDependencyOrder } from '../../lib/activation/segments/dependencies.ts';
+import { ruleSchema } from '../../lib/activation/segments/rule.ts';
+import { TEMPLATES } from '../../lib/activation/segments/templates.ts';
+import { crossCheck } from '../../lib/app/project/schema.ts';
+import { formatPath, validate } from '../../lib/core/config/explain.ts';
 import { projectWith } from '../support/tenant.ts';
 
 const sentences = (problems = []) => problems.map(({ path, message }) => `${formatPath(path)} ${message}`.trim());

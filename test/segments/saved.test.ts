@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { TEMPLATES } from '../../lib/activation/segments/templates.ts';
 import { replaceScores } from '../../lib/analytics/scores.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../lib/db/tenants.ts';
-import { openJournal } from '../../lib/journal/journal.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
-import { TEMPLATES } from '../../lib/segments/templates.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { enterGeneration, viewsOf, writerLock } from '../../lib/platform/db/tenants.ts';
+import { openJournal } from '../../lib/platform/journal/journal.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { charge, day, event, order, shopify, stripe } from '../support/webhooks.ts';

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { updateSegments } from '../../lib/segments/membership.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { kickOff } from '../../lib/transform/kickoff.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { customer, event, order, refund } from '../support/webhooks.ts';

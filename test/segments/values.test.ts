@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { nameForTitle } from '../../lib/segments/names.ts';
+import { nameForTitle } from '../../lib/activation/segments/names.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { day, event, order, shopify } from '../support/webhooks.ts';

@@ -1,4 +1,4 @@
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 
 // People and rules drawn from a few values each, so that ties and boundaries are common.
 

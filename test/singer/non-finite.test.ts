@@ -1,10 +1,10 @@
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { RecordError } from '../../lib/errors.ts';
-import { jsonRows, ndjsonRows } from '../../lib/files/json.ts';
-import { faultHeader } from '../../lib/singer/headers.ts';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
-import { parseExactObject } from '../../lib/values/json.ts';
+import { RecordError } from '../../lib/core/errors.ts';
+import { parseExactObject } from '../../lib/core/values/json.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
+import { jsonRows, ndjsonRows } from '../../lib/platform/files/json.ts';
+import { faultHeader } from '../../lib/sources/taps/singer/headers.ts';
 import { database, debezium, dms, rowsOf } from '../support/changes.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
 import { historyOf, rowsOf } from '../support/changes.ts';
 import { newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,6 +1,6 @@
-import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { runTarget } from '../../lib/singer/target.ts';
+import { openRawWriter } from '../../lib/intake/bulk/raw-writer.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
+import { runTarget } from '../../lib/intake/singer/target.ts';
 
 export const schema = (stream, properties, key_properties = ['id'], rest = {}) => ({
   ...{ type: 'SCHEMA', stream, key_properties, schema: { type: 'object', properties } },

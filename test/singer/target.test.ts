@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
-import { runTarget } from '../../lib/singer/target.ts';
-import { compileValidator } from '../../lib/singer/validate.ts';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { openRawWriter } from '../../lib/intake/bulk/raw-writer.ts';
+import { runTarget } from '../../lib/intake/singer/target.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
+import { compileValidator } from '../../lib/sources/taps/singer/validate.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { activate, output, record, schema, state } from './tap.ts';
 

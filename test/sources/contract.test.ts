@@ -1,9 +1,9 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
+import { cleanRecord } from '../../lib/sources/clean-record.ts';
 import { sourceSettings } from '../../lib/sources/registry.ts';
 import { webhookFor } from '../../lib/sources/webhook-registry.ts';
-import { cleanRecord } from '../../lib/transform/clean-record.ts';
 import { CRM, changeEvent, sfId } from '../salesforce/events.ts';
 import { database, debezium, dms } from '../support/changes.ts';
 import { fullOrder } from '../support/full-order.ts';

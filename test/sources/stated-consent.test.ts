@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { cleanRecord } from '../../lib/transform/clean-record.ts';
-import { CONSENT_NAMES, channelRefusedBy } from '../../lib/values/consent-names.ts';
+import { CONSENT_NAMES, channelRefusedBy } from '../../lib/core/values/consent-names.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
+import { cleanRecord } from '../../lib/sources/clean-record.ts';
 import { database, debezium } from '../support/changes.ts';
 import { projectWith, SOURCES } from '../support/tenant.ts';
 import { day, event } from '../support/webhooks.ts';

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
 import { GlueClient } from '@aws-sdk/client-glue';
-import { CREDENTIALS, REGION } from '../../lib/local/cloud.ts';
-import { close, listen, readBody } from '../../lib/local/loopback.ts';
+import { CREDENTIALS, REGION } from '../../lib/app/local/cloud.ts';
+import { close, listen, readBody } from '../../lib/app/local/loopback.ts';
 
 const WORKER_TYPES = ['G.1X', 'G.2X', 'G.4X', 'G.8X'];
 

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
-import { advanceRebuild } from '../../lib/rebuild/advance.ts';
-import { tenantOfRun } from '../../lib/spark/compute.ts';
-import { glueCluster } from '../../lib/spark/glue.ts';
-import { keepAllTables } from '../../lib/spark/tables.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
+import { tenantOfRun } from '../../lib/pipeline/spark/compute.ts';
+import { glueCluster } from '../../lib/pipeline/spark/glue.ts';
+import { keepAllTables } from '../../lib/pipeline/spark/tables.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

@@ -16,7 +16,7 @@ try {
   const get = (path) => fetch(`${stack.url}/api/demo${path}`, { headers }).then((answer) => answer.json());
   pack(folder, 'figures.json', JSON.stringify(await figuresOf(get)));
   await saveDataSet(stack, folder);
-  copyFileSync('lib/demo/tributary.yml', join(folder, 'tributary.yml'));
+  copyFileSync('lib/app/demo/tributary.yml', join(folder, 'tributary.yml'));
 } finally {
   await stack.stop();
 }

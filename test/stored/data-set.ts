@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, brotliDecompressSync } from 'node:zlib';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { openDatabase } from '../../lib/db/database.ts';
-import { cloudAt } from '../../lib/local/cloud.ts';
+import { cloudAt } from '../../lib/app/local/cloud.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { BUCKETS } from './figures.ts';
 
 export const pack = (folder, name, text) => writeFileSync(join(folder, `${name}.br`), brotliCompressSync(text));

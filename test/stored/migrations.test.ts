@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { migrate } from '../../lib/db/migrate.ts';
+import { migrate } from '../../lib/platform/db/migrate.ts';
 import { useServices } from '../support/use-services.ts';
 import { unpack } from './data-set.ts';
 import { breaksBetween, readSchema } from './schema.ts';

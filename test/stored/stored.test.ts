@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { shopify } from '../support/webhooks.ts';

@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
 import { onTestFinished, vi } from 'vitest';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 import { SECRETS } from './tenant.ts';
 
 /** Puts the tenant's API behind a port. The function runs a command, and gives what it printed with single spaces. */

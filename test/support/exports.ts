@@ -1,5 +1,5 @@
-import { runExport } from '../../lib/cli/export.ts';
-import { takeSnapshot } from '../../lib/exports/take.ts';
+import { takeSnapshot } from '../../lib/analytics/exports/take.ts';
+import { runExport } from '../../lib/app/cli/export.ts';
 import { database, debezium } from './changes.ts';
 import { newTenant } from './tenant.ts';
 import { order } from './webhooks.ts';

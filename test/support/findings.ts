@@ -1,4 +1,4 @@
-import { flowConditions } from '../../lib/alerts/flow-conditions.ts';
+import { flowConditions } from '../../lib/operations/alerts/flow-conditions.ts';
 
 /** The messages of the alerts about the tenant's pipeline that a pass would raise now. */
 export async function findingsOf({ name, platform }, kind) {

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
-import { openDatabase } from '../../lib/db/database.ts';
-import { startPostgres } from '../../lib/local/postgres.ts';
+import { startPostgres } from '../../lib/app/local/postgres.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { scratchFolder } from './scratch.ts';
 
 /**

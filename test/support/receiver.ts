@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 /** A webhook endpoint that checks signatures with the reference library, and gives `answers` before it starts to accept. */
 export async function startReceiver(secret) {

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
-import { download, readObject } from '../../lib/aws/bucket.ts';
-import { literal } from '../../lib/transform/duck-sql.ts';
-import { withWorkspace } from '../../lib/transform/workspace.ts';
+import { download, readObject } from '../../lib/platform/aws/bucket.ts';
+import { literal } from '../../lib/platform/duckdb/duck-sql.ts';
+import { withWorkspace } from '../../lib/platform/duckdb/workspace.ts';
 
 const BUCKETS = ['spool', 'raw', 'processed', 'deadLetters', 'journal'];
 

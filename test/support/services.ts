@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { EventBridgeClient } from '@aws-sdk/client-eventbridge';
-import { openBucket } from '../../lib/aws/bucket.ts';
-import { openBus } from '../../lib/aws/bus.ts';
-import { downloadLinks } from '../../lib/aws/download-link.ts';
-import { countMessages, openDeadLetterQueue, openQueue } from '../../lib/aws/queue.ts';
-import { openDatabase } from '../../lib/db/database.ts';
-import { CREDENTIALS, REGION, startCloud } from '../../lib/local/cloud.ts';
-import { putEventsServer } from '../../lib/local/event-bridge.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { readWiring } from '../../lib/local/wiring.ts';
+import { CREDENTIALS, REGION, startCloud } from '../../lib/app/local/cloud.ts';
+import { putEventsServer } from '../../lib/app/local/event-bridge.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { readWiring } from '../../lib/app/local/wiring.ts';
+import { openBucket } from '../../lib/platform/aws/bucket.ts';
+import { openBus } from '../../lib/platform/aws/bus.ts';
+import { downloadLinks } from '../../lib/platform/aws/download-link.ts';
+import { countMessages, openDeadLetterQueue, openQueue } from '../../lib/platform/aws/queue.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** SQS and S3 with no notifications, so that nothing happens unless a test makes it. */

@@ -17,7 +17,7 @@ export async function runStack({ config, dataDir = scratchFolder(), flags = [], 
   const NODE_OPTIONS = `--import ${resolve('test/deploy/note-calls.ts')} ${variables.NODE_OPTIONS ?? ''}`;
   const child = spawn(
     process.execPath,
-    ['lib/cli/main.ts', 'dev', '--port', '0', '--data-dir', dataDir, ...configFlags, ...flags],
+    ['lib/app/cli/main.ts', 'dev', '--port', '0', '--data-dir', dataDir, ...configFlags, ...flags],
     {
       env: {
         ...process.env,
@@ -65,7 +65,7 @@ export async function runStack({ config, dataDir = scratchFolder(), flags = [], 
       return { status: response.status, body: await response.json() };
     },
 
-    cli: (...args) => run(process.execPath, ['lib/cli/main.ts', ...args], { TRIBUTARY_URL: stack.url }),
+    cli: (...args) => run(process.execPath, ['lib/app/cli/main.ts', ...args], { TRIBUTARY_URL: stack.url }),
 
     logs: () =>
       readFileSync(join(dataDir, 'functions.log'), 'utf8')

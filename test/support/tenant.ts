@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { activate } from '../../lib/activate/activate.ts';
-import { answerApi } from '../../lib/api/api.ts';
-import { viewsOf } from '../../lib/db/tenants.ts';
-import { encodeBody, formatEnvelope, groupPath } from '../../lib/ingest/envelope.ts';
-import { writePart } from '../../lib/ingest/parts.ts';
-import { sealWaiting } from '../../lib/ingest/seal.ts';
-import { projectSchema } from '../../lib/project/schema.ts';
-import { advanceRebuild } from '../../lib/rebuild/advance.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { activate } from '../../lib/activation/syncs/activate.ts';
+import { answerApi } from '../../lib/app/api/api.ts';
+import { projectSchema } from '../../lib/app/project/schema.ts';
+import { writePart } from '../../lib/intake/ingest/parts.ts';
+import { sealWaiting } from '../../lib/intake/ingest/seal.ts';
+import { prepare } from '../../lib/operations/upkeep/prepare.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
+import { mergeTenant } from '../../lib/pipeline/merge/merge.ts';
+import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
+import { encodeBody, formatEnvelope, groupPath } from '../../lib/records/raw/envelope.ts';
 import { webhookFor } from '../../lib/sources/webhook-registry.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { kickOff } from '../../lib/transform/kickoff.ts';
-import { mergeTenant } from '../../lib/transform/merge.ts';
-import { prepare } from '../../lib/upkeep/prepare.ts';
 
 export const NO_DEADLINE = Number.POSITIVE_INFINITY;
 

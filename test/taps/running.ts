@@ -1,8 +1,8 @@
-import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { runTarget } from '../../lib/singer/target.ts';
+import { openRawWriter } from '../../lib/intake/bulk/raw-writer.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
+import { runTarget } from '../../lib/intake/singer/target.ts';
 import { sourceSettings } from '../../lib/sources/registry.ts';
-import { tapFor } from '../../lib/taps/registry.ts';
+import { tapFor } from '../../lib/sources/tap-registry.ts';
 import { SECRETS } from '../support/tenant.ts';
 
 /** Runs a built-in tap at the time `at`, with no real waits. `stopAfter` kills it after that many STATE messages. */

@@ -1,12 +1,12 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { openRawWriter } from '../../lib/bulk/raw-writer.ts';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { close, listen } from '../../lib/local/loopback.ts';
-import { runTarget } from '../../lib/singer/target.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
+import { openRawWriter } from '../../lib/intake/bulk/raw-writer.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
+import { runTarget } from '../../lib/intake/singer/target.ts';
 import { sourceSettings } from '../../lib/sources/registry.ts';
-import { tapFor } from '../../lib/taps/registry.ts';
+import { tapFor } from '../../lib/sources/tap-registry.ts';
 import { parseQuery, priceOf, Refusal } from './shopify-schema.ts';
 
 const SECRETS = { 'env:TOKEN': 'shpat_token', 'env:CLIENT': 'shpss_secret', 'env:WRONG': 'shpat_wrong' };

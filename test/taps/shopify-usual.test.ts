@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { parseExactObject } from '../../lib/core/values/json.ts';
 import { sourceFor } from '../../lib/sources/registry.ts';
 import { recogniseShopify } from '../../lib/sources/shopify/extracted.ts';
-import { parseExactObject } from '../../lib/values/json.ts';
 import { projectWith, SOURCES } from '../support/tenant.ts';
 import { day, exactJson, shopify } from '../support/webhooks.ts';
 import * as fixtures from './shopify-fixtures.ts';

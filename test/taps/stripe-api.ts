@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
-import { close, listen } from '../../lib/local/loopback.ts';
+import { close, listen } from '../../lib/app/local/loopback.ts';
 
 const LISTS =
   'customers refunds charges disputes payment_intents checkout/sessions subscriptions invoices events coupons prices';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readObject } from '../../lib/aws/bucket.ts';
+import { readObject } from '../../lib/platform/aws/bucket.ts';
 import { mapCall } from '../../lib/sources/tracking/facts.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { bufferMessages } from '../../lib/ingest/buffer.ts';
-import { receiveTracking } from '../../lib/ingest/tracking.ts';
+import { bufferMessages } from '../../lib/intake/ingest/buffer.ts';
+import { receiveTracking } from '../../lib/intake/ingest/tracking.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { exactJson } from '../support/webhooks.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { formatEnvelope } from '../../lib/ingest/envelope.ts';
-import { cleanRecord } from '../../lib/transform/clean-record.ts';
+import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
+import { cleanRecord } from '../../lib/sources/clean-record.ts';
 import { database, debezium, dms, rowsOf } from '../support/changes.ts';
 import { newTenant, projectWith, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

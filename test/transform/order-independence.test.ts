@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { viewsOf } from '../../lib/db/tenants.ts';
+import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { seeded } from '../support/full-order.ts';
 import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';

@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { generationOf, laneOf } from '../../lib/db/tenants.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { findCulprits, MAX_CULPRITS } from '../../lib/transform/find-culprits.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { findCulprits, MAX_CULPRITS } from '../../lib/pipeline/merge/find-culprits.ts';
+import { generationOf, laneOf } from '../../lib/platform/db/tenants.ts';
 import { findingsOf } from '../support/findings.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,10 +1,10 @@
 import { beforeEach, expect, test, vi } from 'vitest';
-import { withLockWait } from '../../lib/db/database.ts';
-import { migrate } from '../../lib/db/migrate.ts';
-import { findExport } from '../../lib/exports/store.ts';
-import { REVISION } from '../../lib/rebuild/revision.ts';
-import { inTurn } from '../../lib/turns/in-turn.ts';
-import { slotsIn } from '../../lib/turns/slots.ts';
+import { findExport } from '../../lib/analytics/exports/store.ts';
+import { REVISION } from '../../lib/pipeline/generations/revision.ts';
+import { withLockWait } from '../../lib/platform/db/database.ts';
+import { migrate } from '../../lib/platform/db/migrate.ts';
+import { inTurn } from '../../lib/platform/turns/in-turn.ts';
+import { slotsIn } from '../../lib/platform/turns/slots.ts';
 import { NO_DEADLINE } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 

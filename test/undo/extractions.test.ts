@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runToEnd } from '../../lib/extract/runner.ts';
+import { runToEnd } from '../../lib/intake/extract/runner.ts';
 import { newTap } from '../extract/tap.ts';
 import { activate, pipe, record, schema, state } from '../singer/tap.ts';
 import { tablesOf } from '../support/histories.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { queueUnsettled } from '../../lib/undo/files.ts';
+import { queueUnsettled } from '../../lib/intake/undo/files.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
 import { tablesOf } from '../support/histories.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { runMatching } from '../../lib/matching/search.ts';
-import { runPredictions } from '../../lib/predict/run.ts';
-import { updateSegments } from '../../lib/segments/membership.ts';
-import { mergeTenant } from '../../lib/transform/merge.ts';
+import { updateSegments } from '../../lib/activation/segments/membership.ts';
+import { runPredictions } from '../../lib/analytics/predict/run.ts';
+import { runMatching } from '../../lib/pipeline/matching/search.ts';
+import { mergeTenant } from '../../lib/pipeline/merge/merge.ts';
 import { erase, scan } from '../privacy/erasing.ts';
 import { tablesOf } from '../support/histories.ts';
 import { startReceiver } from '../support/receiver.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect } from 'vitest';
-import { bucketSink } from '../../lib/bulk/sink.ts';
-import { importFile } from '../../lib/imports/import-file.ts';
+import { bucketSink } from '../../lib/intake/bulk/sink.ts';
+import { importFile } from '../../lib/intake/imports/import-file.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { SOURCES } from '../support/tenant.ts';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { advanceRebuild } from '../../lib/rebuild/advance.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
 import { advance, scan } from '../privacy/erasing.ts';
 import { openDataSet, unpack } from '../stored/data-set.ts';
 import { figuresOf } from '../stored/figures.ts';

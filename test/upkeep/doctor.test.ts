@@ -1,9 +1,9 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { countMessages } from '../../lib/aws/queue.ts';
-import { addDoctor } from '../../lib/cli/doctor.ts';
-import { openDatabase } from '../../lib/db/database.ts';
+import { addDoctor } from '../../lib/app/cli/doctor.ts';
+import { countMessages } from '../../lib/platform/aws/queue.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { startAccount } from '../deploy/account/aws-server.ts';
 import { commandsFor } from '../support/commands.ts';
 import { scratchFile } from '../support/scratch.ts';

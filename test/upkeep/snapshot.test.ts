@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { openDatabase } from '../../lib/db/database.ts';
-import { isRestoring } from '../../lib/ledger/restore.ts';
-import { adoptSnapshot } from '../../lib/ledger/snapshot.ts';
-import { runCleanJob } from '../../lib/transform/clean.ts';
-import { prepare } from '../../lib/upkeep/prepare.ts';
-import { sweep } from '../../lib/upkeep/sweep.ts';
+import { prepare } from '../../lib/operations/upkeep/prepare.ts';
+import { sweep } from '../../lib/operations/upkeep/sweep.ts';
+import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
+import { isRestoring } from '../../lib/pipeline/ledger/restore.ts';
+import { adoptSnapshot } from '../../lib/pipeline/ledger/snapshot.ts';
+import { openDatabase } from '../../lib/platform/db/database.ts';
 import { advance, scan } from '../privacy/erasing.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';

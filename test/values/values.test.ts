@@ -1,12 +1,12 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { normalizeCountry } from '../../lib/values/country.ts';
-import { formatMoney } from '../../lib/values/currency.ts';
-import { fromUnits, ratio, subtract, sum, times } from '../../lib/values/decimal.ts';
-import { normalizeEmail } from '../../lib/values/email.ts';
-import { parseExactObject, parseObjectWithIds } from '../../lib/values/json.ts';
-import { normalizePhone } from '../../lib/values/phone.ts';
-import { parseInstant, startOfDay } from '../../lib/values/time.ts';
+import { normalizeCountry } from '../../lib/core/values/country.ts';
+import { formatMoney } from '../../lib/core/values/currency.ts';
+import { fromUnits, ratio, subtract, sum, times } from '../../lib/core/values/decimal.ts';
+import { normalizeEmail } from '../../lib/core/values/email.ts';
+import { parseExactObject, parseObjectWithIds } from '../../lib/core/values/json.ts';
+import { normalizePhone } from '../../lib/core/values/phone.ts';
+import { parseInstant, startOfDay } from '../../lib/core/values/time.ts';
 
 describe('money', () => {
   test('adds without the errors of floats', () => {

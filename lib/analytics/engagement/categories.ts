@@ -1,5 +1,5 @@
-import type { TableRow } from '../../enrich/table/table-lookup.ts';
-import { storableText } from '../../values/text.ts';
+import { storableText } from '../../core/values/text.ts';
+import type { TableRow } from '../../pipeline/enrich/table/table-lookup.ts';
 import type { Bind } from './events.ts';
 import type { CategoryTable } from './settings.ts';
 

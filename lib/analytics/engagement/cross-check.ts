@@ -1,6 +1,6 @@
-import type { Problem } from '../../config/explain.ts';
-import { suggest } from '../../config/suggest.ts';
-import type { Project } from '../../project/schema.ts';
+import type { Project } from '../../app/project/schema.ts';
+import type { Problem } from '../../core/config/explain.ts';
+import { suggest } from '../../core/config/suggest.ts';
 
 /** A source that is misspelt would silently match no event. */
 export function engagementProblems({ tenants }: Project): Problem[] {

@@ -1,5 +1,5 @@
-import type { Queryable } from '../../db/database.ts';
-import { postgresZone } from '../../db/time-zone.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { EngagementSettings } from './settings.ts';
 
 /** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */

@@ -1,8 +1,8 @@
-import { suggest } from '../../config/suggest.ts';
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import { HttpError } from '../../errors.ts';
-import type { Tenant } from '../../project/schema.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { suggest } from '../../core/config/suggest.ts';
+import { HttpError } from '../../core/errors.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { refusePending } from '../reports/report.ts';
 
 export interface Period {

@@ -1,5 +1,5 @@
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { fold } from './categories.ts';
 import { type Bind, parameters } from './events.ts';
 import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';

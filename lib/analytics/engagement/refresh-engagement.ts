@@ -1,4 +1,4 @@
-import type { Queryable } from '../../db/database.ts';
+import type { Queryable } from '../../platform/db/database.ts';
 import { replaceScores, type Scoring } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';

@@ -1,4 +1,4 @@
-import type { Queryable } from '../../db/database.ts';
+import type { Queryable } from '../../platform/db/database.ts';
 import { shift, startOf } from '../reports/days.ts';
 import { replaceScores, type Scoring } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';

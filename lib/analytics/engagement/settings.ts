@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { foldKey } from '../../enrich/table/table-lookup.ts';
+import { foldKey } from '../../pipeline/enrich/table/table-lookup.ts';
 
 export const MOST_MONTHS = 60;
 

@@ -1,4 +1,4 @@
-import type { Rule } from '../../segments/rule.ts';
+import type { Rule } from '../../activation/segments/rule.ts';
 import { among } from '../rules.ts';
 import type { EngagementSummary } from './read-engagement.ts';
 import type { SearchSummary, TrendSummary } from './read-searches.ts';

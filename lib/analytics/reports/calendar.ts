@@ -1,5 +1,5 @@
-import { postgresZone } from '../../db/time-zone.ts';
-import type { Tenant } from '../../project/schema.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { Range, Unit } from './periods.ts';
 import { literal } from './report.ts';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Decimal } from '../../values/decimal.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
 import { type Calendar, rangeCalendar } from './calendar.ts';
 import { ordersMissingRate } from './missing-rates.ts';
 import { periodStarts, rangeOf, rangeQuery } from './periods.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { viewsOf } from '../../db/tenants.ts';
-import type { RecordCounts } from '../../ledger/accounts.ts';
+import type { RecordCounts } from '../../pipeline/ledger/accounts.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { report, type Scope } from './report.ts';
 
 const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed', 'pending'];

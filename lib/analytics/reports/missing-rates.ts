@@ -1,4 +1,4 @@
-import type { Queryable } from '../../db/database.ts';
+import type { Queryable } from '../../platform/db/database.ts';
 import { rangeCalendar } from './calendar.ts';
 import type { Range } from './periods.ts';
 import { rowsOf, type Scope } from './report.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { HttpError } from '../../errors.ts';
-import type { Tenant } from '../../project/schema.ts';
-import { DAY_MS } from '../../values/time.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { HttpError } from '../../core/errors.ts';
+import { DAY_MS } from '../../core/values/time.ts';
 import { endOf, type Step, shift, startOf } from './days.ts';
 import type { ReportContext } from './report.ts';
 

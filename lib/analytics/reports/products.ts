@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import type { Decimal } from '../../values/decimal.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { countBuyers } from './buyers.ts';
 import { rangeCalendar } from './calendar.ts';
 import { ordersMissingRate } from './missing-rates.ts';

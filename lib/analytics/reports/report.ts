@@ -1,12 +1,12 @@
 import pg from 'pg';
 import type { z } from 'zod';
-import { queryText } from '../../api/paging.ts';
-import { suggest } from '../../config/suggest.ts';
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import { HttpError } from '../../errors.ts';
-import type { Tenant } from '../../project/schema.ts';
-import { minorPlaces } from '../../values/currency.ts';
+import { queryText } from '../../app/api/paging.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { suggest } from '../../core/config/suggest.ts';
+import { HttpError } from '../../core/errors.ts';
+import { minorPlaces } from '../../core/values/currency.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 
 /** An API request is one. */
 export interface ReportContext {

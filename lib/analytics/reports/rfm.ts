@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { viewsOf } from '../../db/tenants.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { replaceScores, type ScoreFamily } from '../scores.ts';
 import { midnightSql } from './calendar.ts';
 import { literal, moneySum, report, rowsOf, type Scope, scopeOf, segmentName, share } from './report.ts';

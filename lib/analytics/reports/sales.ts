@@ -1,4 +1,4 @@
-import type { Decimal } from '../../values/decimal.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
 import { money, rowsOf, share } from './report.ts';
 import { type FiguresSql, seriesReport } from './series.ts';
 

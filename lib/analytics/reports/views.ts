@@ -1,7 +1,7 @@
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import type { Tenant } from '../../project/schema.ts';
-import { DAWN } from '../../values/time.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { DAWN } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { historyCalendar } from './calendar.ts';
 import { cohortsSql } from './cohorts.ts';
 import { intakeSql } from './intake.ts';

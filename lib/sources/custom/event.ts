@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { subjectOf } from '../../facts/kinds.ts';
-import { withoutFlood } from '../../facts/limits.ts';
-import { emailOf, type Identifier, lastingIdentifiers, phoneOf, statedTraits } from '../../facts/person.ts';
-import { isObject, parseExactObject, storableJson } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { anyObject, id, text, timestamp } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { isObject, parseExactObject, storableJson } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { withoutFlood } from '../../records/facts/limits.ts';
+import { emailOf, type Identifier, lastingIdentifiers, phoneOf, statedTraits } from '../../records/facts/person.ts';
+import { anyObject, id, text, timestamp } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { consentsIn } from '../stated-consent.ts';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { factTables } from '../../quality/settings.ts';
+import { factTables } from '../../records/rules/settings.ts';
 import { webhookSettings } from '../intake-settings.ts';
 import type { Source } from '../source.ts';
 import { fieldPaths, mapEvent } from './event.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { anyMatch, hmac } from '../../signatures/hmac.ts';
-import { signJwt, verifyJwt } from '../../signatures/jwt.ts';
-import { signStandardWebhook, verifyStandardWebhook } from '../../signatures/standard-webhooks.ts';
+import { anyMatch, hmac } from '../../core/signatures/hmac.ts';
+import { signJwt, verifyJwt } from '../../core/signatures/jwt.ts';
+import { signStandardWebhook, verifyStandardWebhook } from '../../core/signatures/standard-webhooks.ts';
 import type { Webhook } from '../webhook.ts';
 import type { CustomSettings } from './index.ts';
 

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { RecordError } from '../../errors.ts';
-import { isAhead } from '../../facts/clock.ts';
-import type { Change } from '../../tables/change.ts';
-import { isObject, parseExactObject } from '../../values/json.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject, parseExactObject } from '../../core/values/json.ts';
+import { isAhead } from '../../records/clock.ts';
+import { anyObject, id, text, timestamp } from '../../records/fields.ts';
+import { field, maybe, object, read } from '../../records/reader.ts';
+import type { Change } from '../../records/tables/change.ts';
 import { databaseSettings, databaseSource, findTable, isTombstone, OPERATION_ORDER } from '../database.ts';
-import { anyObject, id, text, timestamp } from '../fields.ts';
-import { field, maybe, object, read } from '../reader.ts';
 import { eventKey, type Mapped, type RawRecord, type Source } from '../source.ts';
 import { logPosition } from './position.ts';
 import { decodeRow } from './values.ts';

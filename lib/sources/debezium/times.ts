@@ -1,4 +1,4 @@
-import { DAY_MS, instantAt } from '../../values/time.ts';
+import { DAY_MS, instantAt } from '../../core/values/time.ts';
 
 /** By the prefix of Debezium's type, as in MicroTimestamp: the digits that it has beyond a millisecond's. */
 const FINER_DIGITS: Record<string, number> = { Micro: 3, Nano: 6 };

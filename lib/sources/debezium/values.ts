@@ -1,10 +1,10 @@
-import { RecordError } from '../../errors.ts';
-import type { RowChange } from '../../tables/change.ts';
-import { isNonFinite } from '../../tables/columns.ts';
-import { parseColumnType, type Table } from '../../tables/settings.ts';
-import { formatUnits, plainDecimal } from '../../values/decimal.ts';
-import { isObject } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
+import { RecordError } from '../../core/errors.ts';
+import { formatUnits, plainDecimal } from '../../core/values/decimal.ts';
+import { isObject } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import type { RowChange } from '../../records/tables/change.ts';
+import { isNonFinite } from '../../records/tables/columns.ts';
+import { parseColumnType, type Table } from '../../records/tables/settings.ts';
 import { dayNumber, sinceEpoch, unitOf } from './times.ts';
 import { isUnavailable } from './unavailable.ts';
 

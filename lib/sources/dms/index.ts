@@ -1,10 +1,10 @@
-import { RecordError } from '../../errors.ts';
-import type { Change, RowChange } from '../../tables/change.ts';
-import type { Table } from '../../tables/settings.ts';
-import { isObject, parseExactObject } from '../../values/json.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject, parseExactObject } from '../../core/values/json.ts';
+import { anyObject, id, text } from '../../records/fields.ts';
+import { field, object, read } from '../../records/reader.ts';
+import type { Change, RowChange } from '../../records/tables/change.ts';
+import type { Table } from '../../records/tables/settings.ts';
 import { databaseSource, findTable, isTombstone } from '../database.ts';
-import { anyObject, id, text } from '../fields.ts';
-import { field, object, read } from '../reader.ts';
 import { eventKey, type Mapped, type RawRecord, type Source } from '../source.ts';
 import { place, placeFields } from './position.ts';
 import type { DmsSettings } from './settings.ts';

@@ -1,9 +1,9 @@
-import { isAhead } from '../../facts/clock.ts';
-import { sortable } from '../../tables/change.ts';
-import { DAY_MS, type Instant, instantAt, parseInstant } from '../../values/time.ts';
+import { DAY_MS, type Instant, instantAt, parseInstant } from '../../core/values/time.ts';
+import { isAhead } from '../../records/clock.ts';
+import { text } from '../../records/fields.ts';
+import { type Fields, field, maybe } from '../../records/reader.ts';
+import { sortable } from '../../records/tables/change.ts';
 import { OPERATION_ORDER } from '../database.ts';
-import { text } from '../fields.ts';
-import { type Fields, field, maybe } from '../reader.ts';
 import type { RawRecord } from '../source.ts';
 
 /** With its microseconds, which order changes within a millisecond. */

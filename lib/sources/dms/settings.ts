@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { brokers, keyArn, secretArn, vpc } from '../../capture/settings.ts';
+import { brokers, keyArn, secretArn, vpc } from '../capture-settings.ts';
 import { databaseSettings } from '../database.ts';
 
 /** A replication task for the stack to hold, from the user's PostgreSQL to the source's stream. */

@@ -1,6 +1,6 @@
-import { foldHeading, type Row } from '../../files/rows.ts';
-import { consentStateOf } from '../../values/consent-words.ts';
-import { readTime } from '../../values/written-time.ts';
+import { consentStateOf } from '../../core/values/consent-words.ts';
+import { readTime } from '../../core/values/written-time.ts';
+import { foldHeading, type Row } from '../../platform/files/rows.ts';
 import { codeText } from './cells.ts';
 import type { Layout, Reading } from './layout.ts';
 

@@ -1,14 +1,14 @@
-import { RecordError } from '../../errors.ts';
-import { type Fix, Rejection } from '../../files/fixes.ts';
-import { type Cell, EXTRA_CELLS, type Row, UNREADABLE } from '../../files/rows.ts';
-import { AMOUNT, type Decimal, plainDecimal } from '../../values/decimal.ts';
-import { storableJson } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { storableText } from '../../values/text.ts';
-import type { Instant } from '../../values/time.ts';
-import { asciiDigits, currencyOfSign, type DecimalMark, readNumber } from '../../values/written-number.ts';
-import { readTime } from '../../values/written-time.ts';
-import { readId } from '../fields.ts';
+import { RecordError } from '../../core/errors.ts';
+import { AMOUNT, type Decimal, plainDecimal } from '../../core/values/decimal.ts';
+import { storableJson } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { storableText } from '../../core/values/text.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { asciiDigits, currencyOfSign, type DecimalMark, readNumber } from '../../core/values/written-number.ts';
+import { readTime } from '../../core/values/written-time.ts';
+import { type Fix, Rejection } from '../../platform/files/fixes.ts';
+import { type Cell, EXTRA_CELLS, type Row, UNREADABLE } from '../../platform/files/rows.ts';
+import { readId } from '../../records/fields.ts';
 import { fieldWords } from './field-words.ts';
 import type { ConsentChoice, Reading } from './layout.ts';
 

@@ -1,4 +1,4 @@
-import { consentStateOf, isOptOut, saysUnsubscribed } from '../../values/consent-words.ts';
+import { consentStateOf, isOptOut, saysUnsubscribed } from '../../core/values/consent-words.ts';
 import type { ConsentChoice, Meaning } from './layout.ts';
 
 // How consent.ts counts a cell's text where the user has not said, for a preview to show.

@@ -1,8 +1,8 @@
-import type { Fact } from '../../facts/kinds.ts';
-import { CONSENT_NAMES, channelRefusedBy } from '../../values/consent-names.ts';
-import { type ConsentState, consentStateOf, isOptOut, saysUnsubscribed } from '../../values/consent-words.ts';
-import type { Instant } from '../../values/time.ts';
-import { readTime } from '../../values/written-time.ts';
+import { CONSENT_NAMES, channelRefusedBy } from '../../core/values/consent-names.ts';
+import { type ConsentState, consentStateOf, isOptOut, saysUnsubscribed } from '../../core/values/consent-words.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { readTime } from '../../core/values/written-time.ts';
+import type { Fact } from '../../records/facts/kinds.ts';
 import { CHANNELS, type Channel, consentFact, tickedBox } from '../stated-consent.ts';
 import { type Cells, codeText } from './cells.ts';
 import { LONG_AGO, type Reading } from './layout.ts';

@@ -1,9 +1,9 @@
-import { subjectOf } from '../../facts/kinds.ts';
-import { statedTraits } from '../../facts/person.ts';
-import { isBlank } from '../../files/rows.ts';
-import { isPlaceholder } from '../../identity/placeholders.ts';
-import { CONSENT_NAMES } from '../../values/consent-names.ts';
-import type { Instant } from '../../values/time.ts';
+import { CONSENT_NAMES } from '../../core/values/consent-names.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { isBlank } from '../../platform/files/rows.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { statedTraits } from '../../records/facts/person.ts';
+import { isPlaceholder } from '../../records/facts/placeholders.ts';
 import type { Cells } from './cells.ts';
 import { listedConsents } from './consent.ts';
 import { listedMeaning } from './consent-meanings.ts';

@@ -1,5 +1,5 @@
-import { subjectOf } from '../../facts/kinds.ts';
-import { currentIdentifiers, inferredTraits } from '../../facts/person.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { currentIdentifiers, inferredTraits } from '../../records/facts/person.ts';
 import type { Layout } from './layout.ts';
 import { CONTACT_FIELDS, identifiersOf, PERSON_FALLBACKS, personIn, WHO } from './person.ts';
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { RESTATED } from '../../facts/kinds.ts';
-import type { Row } from '../../files/rows.ts';
-import { gateSettings } from '../../quality/gate-settings.ts';
-import { factTables } from '../../quality/settings.ts';
-import { lookUp } from '../../values/look-up.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import type { Row } from '../../platform/files/rows.ts';
+import { RESTATED } from '../../records/facts/kinds.ts';
+import { gateSettings } from '../../records/rules/gate-settings.ts';
+import { factTables } from '../../records/rules/settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { eventKey, type Source } from '../source.ts';
 import { withAddedColumns } from './added-columns.ts';

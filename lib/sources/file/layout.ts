@@ -1,7 +1,7 @@
-import type { Facts } from '../../facts/kinds.ts';
-import type { Instant } from '../../values/time.ts';
-import type { DecimalMark } from '../../values/written-number.ts';
-import type { DateOrder } from '../../values/written-time.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { DecimalMark } from '../../core/values/written-number.ts';
+import type { DateOrder } from '../../core/values/written-time.ts';
+import type { Facts } from '../../records/facts/kinds.ts';
 import type { TenantSettings } from '../source.ts';
 import type { Cells } from './cells.ts';
 

@@ -1,5 +1,5 @@
-import { subjectOf } from '../../facts/kinds.ts';
-import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
 import { type Cells, cellText } from './cells.ts';
 import { believed, OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
 import { type Layout, LONG_AGO, latest } from './layout.ts';

@@ -1,7 +1,7 @@
-import { type Fact, subjectOf } from '../../facts/kinds.ts';
-import { inferredTraits } from '../../facts/person.ts';
-import type { Fix } from '../../files/fixes.ts';
-import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
+import { type Decimal, subtract, sum, times } from '../../core/values/decimal.ts';
+import type { Fix } from '../../platform/files/fixes.ts';
+import { type Fact, subjectOf } from '../../records/facts/kinds.ts';
+import { inferredTraits } from '../../records/facts/person.ts';
 import type { Cells } from './cells.ts';
 import { BOX_FIELDS, OPT_OUT_FIELDS, orderedConsents } from './consent.ts';
 import { orderedMeaning } from './consent-meanings.ts';

@@ -1,8 +1,8 @@
-import { withAddressPhone } from '../../facts/address-phone.ts';
-import type { About, Fact } from '../../facts/kinds.ts';
-import { countryOf, currentIdentifiers, emailOf, phoneOf, type Traits } from '../../facts/person.ts';
-import { normalizeCountry } from '../../values/country.ts';
-import { readId, text } from '../fields.ts';
+import { normalizeCountry } from '../../core/values/country.ts';
+import { withAddressPhone } from '../../records/facts/address-phone.ts';
+import type { About, Fact } from '../../records/facts/kinds.ts';
+import { countryOf, currentIdentifiers, emailOf, phoneOf, type Traits } from '../../records/facts/person.ts';
+import { readId, text } from '../../records/fields.ts';
 import type { Cells } from './cells.ts';
 import type { Context } from './layout.ts';
 

@@ -1,4 +1,4 @@
-import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
+import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
 import { consentFacts } from '../shopify/consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
 import { tagsIn } from '../shopify/tags.ts';

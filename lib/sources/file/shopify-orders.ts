@@ -1,6 +1,6 @@
-import type { Fact } from '../../facts/kinds.ts';
-import { currentIdentifiers, inferredTraits } from '../../facts/person.ts';
-import { type Decimal, subtract, sum, times } from '../../values/decimal.ts';
+import { type Decimal, subtract, sum, times } from '../../core/values/decimal.ts';
+import type { Fact } from '../../records/facts/kinds.ts';
+import { currentIdentifiers, inferredTraits } from '../../records/facts/person.ts';
 import { aboutOrder } from '../shopify/shapes.ts';
 import type { Cells } from './cells.ts';
 import { BOX_FIELDS, orderedConsents } from './consent.ts';

@@ -1,4 +1,4 @@
-import { lookUp } from '../../values/look-up.ts';
+import { lookUp } from '../../core/values/look-up.ts';
 import { type Cells, choiceKey } from './cells.ts';
 import type { Meaning, StatusChoice } from './layout.ts';
 

@@ -1,8 +1,8 @@
-import { combine, type Fact } from '../../facts/kinds.ts';
-import { emailOf } from '../../facts/person.ts';
-import { foldHeading } from '../../files/rows.ts';
-import { times } from '../../values/decimal.ts';
-import type { Instant } from '../../values/time.ts';
+import { times } from '../../core/values/decimal.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { foldHeading } from '../../platform/files/rows.ts';
+import { combine, type Fact } from '../../records/facts/kinds.ts';
+import { emailOf } from '../../records/facts/person.ts';
 import { consentFact, tickedBox } from '../stated-consent.ts';
 import { toAmount } from '../stripe/amount.ts';
 import { mapCharge } from '../stripe/payment.ts';

@@ -1,4 +1,4 @@
-import type { Row } from '../../files/rows.ts';
+import type { Row } from '../../platform/files/rows.ts';
 import { cellText } from './cells.ts';
 import type { Layout } from './layout.ts';
 import { WHO } from './person.ts';

@@ -1,8 +1,8 @@
-import { sendAsClient } from '../../enrich/http/oauth.ts';
-import { CallError, type Calling, outage, RefusedError } from '../../enrich/http/request.ts';
-import type { OAuth2 } from '../../enrich/settings.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isObject, parseExactObject } from '../../values/json.ts';
+import { isObject, parseExactObject } from '../../core/values/json.ts';
+import type { OAuth2 } from '../../pipeline/enrich/settings.ts';
+import { sendAsClient } from '../../platform/http/oauth.ts';
+import { CallError, type Calling, outage, RefusedError } from '../../platform/http/request.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import type { ApiSettings } from './settings.ts';
 
 const SERVER = 'Salesforce';

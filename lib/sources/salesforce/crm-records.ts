@@ -1,7 +1,7 @@
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import type { Tenant } from '../../project/schema.ts';
-import type { Instant } from '../../values/time.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 
 export function salesforceSources({ sources }: Tenant): string[] {
   return Object.keys(sources).filter((name) => sources[name]?.type === 'salesforce');
@@ -24,7 +24,7 @@ export function relatedRecords(table: string): string {
 const IS_PERSON_ACCOUNT = `coalesce(
   data ->> 'IsPersonAccount' = 'true', coalesce(data ->> 'PersonContactId', data ->> 'LastName', data ->> 'PersonEmail') is not null)`;
 
-/** The tenant's currency when the row first arrived. See lib/transform/locales.ts. */
+/** The tenant's currency when the row first arrived. See lib/sources/locales.ts. */
 const CURRENCY_ON_ARRIVAL = `(
   select period ->> 'currency'
   from row_versions as first join records using (record_id), tributary.locales,

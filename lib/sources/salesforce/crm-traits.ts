@@ -1,8 +1,8 @@
 import pg from 'pg';
-import type { Tenant } from '../../project/schema.ts';
-import { literal } from '../../transform/duck-sql.ts';
-import { type Engines, toDuck, toPostgres } from '../../transform/transfer.ts';
-import { minorPlaces } from '../../values/currency.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { minorPlaces } from '../../core/values/currency.ts';
+import { literal } from '../../platform/duckdb/duck-sql.ts';
+import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { relatedRecords, salesforceSources, storeCrmRecords } from './crm-records.ts';
 
 const TRAIT_COLUMNS = { profile_id: 'text', name: 'text', value: 'text', subject: 'text' };

@@ -1,6 +1,6 @@
-import { lookUp } from '../../values/look-up.ts';
-import type { Extracted } from '../extracted.ts';
+import { lookUp } from '../../core/values/look-up.ts';
 import { homeOf } from '../home.ts';
+import type { Extracted } from '../taps/extracted.ts';
 import type { Recogniser } from '../usual-taps.ts';
 import { mapCopy } from './copies.ts';
 import { isRecordId, longId } from './ids.ts';

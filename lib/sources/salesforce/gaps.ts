@@ -1,6 +1,6 @@
-import type { Queryable } from '../../db/database.ts';
-import { viewsOf } from '../../db/tenants.ts';
-import type { Instant } from '../../values/time.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 
 // Which gaps to ask about, and when. Losing this state would only repeat some calls.
 

@@ -1,4 +1,4 @@
-import { field } from '../reader.ts';
+import { field } from '../../records/reader.ts';
 
 const CHECKSUM = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ012345';
 

@@ -1,8 +1,8 @@
-import { RecordError } from '../../errors.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isObject, parseExactObject } from '../../values/json.ts';
-import { isExtracted, readExtracted } from '../extracted.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject, parseExactObject } from '../../core/values/json.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import type { Loaded, RawRecord, Source } from '../source.ts';
+import { isExtracted, readExtracted } from '../taps/extracted.ts';
 import { mapChangeEvent } from './change-event.ts';
 import { mapCopy, mapNotification, mapRefetched } from './copies.ts';
 import { longId } from './ids.ts';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { HttpError } from '../../errors.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isObject } from '../../values/json.ts';
+import { HttpError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import type { Guard, SignedRequest, Unpacked } from '../webhook.ts';
 import type { Notification } from './copies.ts';
 import { longId } from './ids.ts';

@@ -1,7 +1,7 @@
-import type { Values } from '../../quality/rules.ts';
-import type { Change, RowChange } from '../../tables/change.ts';
-import type { Mapping } from '../../tables/settings.ts';
-import { isOptOut } from '../../values/consent-words.ts';
+import { isOptOut } from '../../core/values/consent-words.ts';
+import type { Values } from '../../records/rules/rules.ts';
+import type { Change, RowChange } from '../../records/tables/change.ts';
+import type { Mapping } from '../../records/tables/settings.ts';
 import type { Loaded } from '../source.ts';
 import { PERSON_ACCOUNT } from './objects.ts';
 import type { Settings } from './settings.ts';

@@ -1,7 +1,7 @@
-import { RecordError } from '../../errors.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isOptOut } from '../../values/consent-words.ts';
-import { DAY_MS, type Instant } from '../../values/time.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isOptOut } from '../../core/values/consent-words.ts';
+import { DAY_MS, type Instant } from '../../core/values/time.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import type { RawRecord } from '../source.ts';
 
 /**

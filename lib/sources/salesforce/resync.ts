@@ -1,4 +1,4 @@
-import type { RowChange } from '../../tables/change.ts';
+import type { RowChange } from '../../records/tables/change.ts';
 import { RESYNCS } from './tables.ts';
 
 type Place = Pick<RowChange, 'at' | 'position'>;

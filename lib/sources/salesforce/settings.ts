@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { streamSettings } from '../../capture/settings.ts';
-import { secretReference, secretReferences } from '../../config/secret-reference.ts';
-import { confidentialUrl } from '../../enrich/settings.ts';
-import { builtInExtract } from '../../extract/settings.ts';
-import { gateSettings } from '../../quality/gate-settings.ts';
-import { tableFields } from '../../tables/settings.ts';
+import { secretReference, secretReferences } from '../../core/config/secret-reference.ts';
+import { confidentialUrl } from '../../pipeline/enrich/settings.ts';
+import { gateSettings } from '../../records/rules/gate-settings.ts';
+import { tableFields } from '../../records/tables/settings.ts';
+import { streamSettings } from '../capture-settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
+import { builtInExtract } from '../taps/settings.ts';
 import { isRecordId, longId } from './ids.ts';
 import { BUILT_IN } from './objects.ts';
 

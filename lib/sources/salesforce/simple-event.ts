@@ -1,10 +1,10 @@
-import { RecordError } from '../../errors.ts';
-import type { Values } from '../../quality/rules.ts';
-import { type RowChange, sortable } from '../../tables/change.ts';
-import { lookUp } from '../../values/look-up.ts';
+import { RecordError } from '../../core/errors.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { anyObject, id, text, timestamp } from '../../records/fields.ts';
+import { field, list, maybe, object, read } from '../../records/reader.ts';
+import type { Values } from '../../records/rules/rules.ts';
+import { type RowChange, sortable } from '../../records/tables/change.ts';
 import { OPERATION_ORDER } from '../database.ts';
-import { anyObject, id, text, timestamp } from '../fields.ts';
-import { field, list, maybe, object, read } from '../reader.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import { lacksAny } from './change-event.ts';
 import { recordId } from './ids.ts';

@@ -1,7 +1,7 @@
-import type { Values } from '../../quality/rules.ts';
-import { isObject } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { instantAt, parseInstant } from '../../values/time.ts';
+import { isObject } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { instantAt, parseInstant } from '../../core/values/time.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import { EMPTY_ID, longId } from './ids.ts';
 import { OPTIONAL_FIELDS } from './objects.ts';
 import { folded, type SalesforceObject } from './tables.ts';

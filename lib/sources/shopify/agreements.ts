@@ -1,8 +1,8 @@
-import type { About, Fact } from '../../facts/kinds.ts';
-import { compare, type Decimal, subtract, sum } from '../../values/decimal.ts';
-import type { Instant } from '../../values/time.ts';
-import { id, instant, integer, money, text } from '../fields.ts';
-import { list, maybe, object } from '../reader.ts';
+import { compare, type Decimal, subtract, sum } from '../../core/values/decimal.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { About, Fact } from '../../records/facts/kinds.ts';
+import { id, instant, integer, money, text } from '../../records/fields.ts';
+import { list, maybe, object } from '../../records/reader.ts';
 
 // Sales agreements are Shopify's own dated record of each change to an order. Only the GraphQL API has them.
 

@@ -1,4 +1,4 @@
-import { RecordError } from '../../errors.ts';
+import { RecordError } from '../../core/errors.ts';
 
 // Shopify signs a webhook's body and not its topic, so whoever has seen one can send it again under any other topic.
 

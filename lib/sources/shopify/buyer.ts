@@ -1,10 +1,10 @@
-import { withAddressPhone } from '../../facts/address-phone.ts';
-import { type About, combine, type Facts } from '../../facts/kinds.ts';
-import { currentIdentifiers, emailOf, inferredTraits, phoneOf, type Traits } from '../../facts/person.ts';
-import { isObject } from '../../values/json.ts';
-import type { Instant } from '../../values/time.ts';
-import { text } from '../fields.ts';
-import { type Fields, maybe } from '../reader.ts';
+import { isObject } from '../../core/values/json.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { withAddressPhone } from '../../records/facts/address-phone.ts';
+import { type About, combine, type Facts } from '../../records/facts/kinds.ts';
+import { currentIdentifiers, emailOf, inferredTraits, phoneOf, type Traits } from '../../records/facts/person.ts';
+import { text } from '../../records/fields.ts';
+import { type Fields, maybe } from '../../records/reader.ts';
 import { tickedBox } from '../stated-consent.ts';
 import { addressee, customerFacts, customerShape, customerTraits, emailConsentOf } from './customer.ts';
 import { address, addressTraits, CUSTOMER_ID, countryAt, type Delivery, idOf } from './shapes.ts';

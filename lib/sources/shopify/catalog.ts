@@ -1,6 +1,6 @@
-import { subjectOf } from '../../facts/kinds.ts';
-import { id, instant, integer, money, readId, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { id, instant, integer, money, readId, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { identified, idOf, type Mapper } from './shapes.ts';
 
 const productShape = object({

@@ -1,7 +1,7 @@
-import { type About, combine, type Fact, subjectOf } from '../../facts/kinds.ts';
-import { currentIdentifiers, phoneOf } from '../../facts/person.ts';
-import { currency, id, instant, money, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { type About, combine, type Fact, subjectOf } from '../../records/facts/kinds.ts';
+import { currentIdentifiers, phoneOf } from '../../records/facts/person.ts';
+import { currency, id, instant, money, text } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { type Channel, consentFact } from '../stated-consent.ts';
 import { awaitsConfirmation, buyerFields, contactOf, countryOfBuyer, personFacts } from './buyer.ts';
 import type { Mapper } from './shapes.ts';

@@ -1,8 +1,8 @@
-import type { About, Fact } from '../../facts/kinds.ts';
-import { emailOf, lastingIdentifiers, phoneOf } from '../../facts/person.ts';
-import { type Instant, parseInstant } from '../../values/time.ts';
-import { id, instant, text } from '../fields.ts';
-import { type Fields, maybe, object, read } from '../reader.ts';
+import { type Instant, parseInstant } from '../../core/values/time.ts';
+import type { About, Fact } from '../../records/facts/kinds.ts';
+import { emailOf, lastingIdentifiers, phoneOf } from '../../records/facts/person.ts';
+import { id, instant, text } from '../../records/fields.ts';
+import { type Fields, maybe, object, read } from '../../records/reader.ts';
 import { aboutCustomer, CUSTOMER_ID, type Mapper } from './shapes.ts';
 
 export const marketingConsent = maybe(object({ state: text, opt_in_level: text, consent_updated_at: instant }));

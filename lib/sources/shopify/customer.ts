@@ -1,10 +1,10 @@
-import { type Addressee, withAddressPhone } from '../../facts/address-phone.ts';
-import type { Facts } from '../../facts/kinds.ts';
-import { emailOf, lastingIdentifiers, phoneOf, statedTraits, type Traits } from '../../facts/person.ts';
-import { normalizeCountry } from '../../values/country.ts';
-import type { Instant } from '../../values/time.ts';
-import { instant, integer, money, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { normalizeCountry } from '../../core/values/country.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { type Addressee, withAddressPhone } from '../../records/facts/address-phone.ts';
+import type { Facts } from '../../records/facts/kinds.ts';
+import { emailOf, lastingIdentifiers, phoneOf, statedTraits, type Traits } from '../../records/facts/person.ts';
+import { instant, integer, money, text } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { consentFacts, legacyConsent, legacyConsentFields, marketingConsent } from './consent.ts';
 import {
   type Address,

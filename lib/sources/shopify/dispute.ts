@@ -1,6 +1,6 @@
-import { subjectOf } from '../../facts/kinds.ts';
-import { currency, id, instant, money, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { currency, id, instant, money, text } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { aboutOrder, type Mapper } from './shapes.ts';
 
 const disputeShape = object({

@@ -1,7 +1,7 @@
-import type { About, Fact } from '../../facts/kinds.ts';
-import { minorPlaces } from '../../values/currency.ts';
-import { atRate, compare, type Decimal, subtract, sum } from '../../values/decimal.ts';
-import { DAY_MS } from '../../values/time.ts';
+import { minorPlaces } from '../../core/values/currency.ts';
+import { atRate, compare, type Decimal, subtract, sum } from '../../core/values/decimal.ts';
+import { DAY_MS } from '../../core/values/time.ts';
+import type { About, Fact } from '../../records/facts/kinds.ts';
 import { chargeFor, type Line } from './order-line.ts';
 import { lineIdOf, type Refund, refundFact } from './refund.ts';
 

@@ -1,7 +1,7 @@
-import { lookUp } from '../../values/look-up.ts';
-import type { Extracted } from '../extracted.ts';
+import { lookUp } from '../../core/values/look-up.ts';
 import { homeOf } from '../home.ts';
 import { eventKey, type Mapped, type TenantSettings } from '../source.ts';
+import type { Extracted } from '../taps/extracted.ts';
 import type { Recogniser } from '../usual-taps.ts';
 import { mapProduct } from './catalog.ts';
 import { mapCheckout } from './checkout.ts';

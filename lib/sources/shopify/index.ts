@@ -1,8 +1,8 @@
-import { parseExactObject, parseObjectWithIds } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { parseInstant } from '../../values/time.ts';
-import { isExtracted, readExtracted } from '../extracted.ts';
+import { parseExactObject, parseObjectWithIds } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { parseInstant } from '../../core/values/time.ts';
 import { eventKey, type Source } from '../source.ts';
+import { isExtracted, readExtracted } from '../taps/extracted.ts';
 import { requireShape } from './body-shape.ts';
 import { mapExtracted } from './extracted.ts';
 import type { ShopifySettings } from './settings.ts';

@@ -1,7 +1,7 @@
-import type { About, Fact } from '../../facts/kinds.ts';
-import { type Decimal, shareOf, subtract, sum, times } from '../../values/decimal.ts';
-import { flag, id, integer, money, text } from '../fields.ts';
-import { list, maybe, object } from '../reader.ts';
+import { type Decimal, shareOf, subtract, sum, times } from '../../core/values/decimal.ts';
+import type { About, Fact } from '../../records/facts/kinds.ts';
+import { flag, id, integer, money, text } from '../../records/fields.ts';
+import { list, maybe, object } from '../../records/reader.ts';
 import { identified, idOf } from './shapes.ts';
 
 export type Line = Fact<'order_lines'>;

@@ -1,7 +1,7 @@
-import { type About, combine, type Fact } from '../../facts/kinds.ts';
-import { compare, type Decimal, ratio, shareOf, subtract, sum } from '../../values/decimal.ts';
-import { currency, flag, id, instant, integer, money, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { compare, type Decimal, ratio, shareOf, subtract, sum } from '../../core/values/decimal.ts';
+import { type About, combine, type Fact } from '../../records/facts/kinds.ts';
+import { currency, flag, id, instant, integer, money, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { agreedChanges, agreedRemovals, agreementShape } from './agreements.ts';
 import { buyerFacts, buyerFields } from './buyer.ts';
 import { inferredExchange } from './exchange.ts';

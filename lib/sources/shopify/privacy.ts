@@ -1,9 +1,9 @@
-import { RecordError } from '../../errors.ts';
-import { subjectOf } from '../../facts/kinds.ts';
-import { emailOf, phoneOf } from '../../facts/person.ts';
-import { isObject } from '../../values/json.ts';
-import { id, readId, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
+import { subjectOf } from '../../records/facts/kinds.ts';
+import { emailOf, phoneOf } from '../../records/facts/person.ts';
+import { id, readId, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import type { Mapper } from './shapes.ts';
 
 // One id that cannot be read must not lose the request.

@@ -1,7 +1,7 @@
-import { type About, combine, type Fact, type Facts } from '../../facts/kinds.ts';
-import { type Decimal, subtract, sum } from '../../values/decimal.ts';
-import { currency, flag, id, instant, integer, money, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { type Decimal, subtract, sum } from '../../core/values/decimal.ts';
+import { type About, combine, type Fact, type Facts } from '../../records/facts/kinds.ts';
+import { currency, flag, id, instant, integer, money, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { aboutOrder, gid, identified, idOf, inShopMoney, type Mapper, moneySet } from './shapes.ts';
 
 // Shopify makes a refund of whatever comes off an order, whether or not money moves: an item that an edit removes, the

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { secretReference } from '../../config/secret-reference.ts';
-import { confidentialUrl } from '../../enrich/settings.ts';
-import { builtInExtract } from '../../extract/settings.ts';
-import { gateSettings } from '../../quality/gate-settings.ts';
-import { factTables } from '../../quality/settings.ts';
+import { secretReference } from '../../core/config/secret-reference.ts';
+import { confidentialUrl } from '../../pipeline/enrich/settings.ts';
+import { gateSettings } from '../../records/rules/gate-settings.ts';
+import { factTables } from '../../records/rules/settings.ts';
 import { webhookSettings } from '../intake-settings.ts';
+import { builtInExtract } from '../taps/settings.ts';
 
 const apiSettings = z
   .strictObject({

@@ -1,9 +1,9 @@
-import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
-import { countryOf, type Traits } from '../../facts/person.ts';
-import type { Decimal } from '../../values/decimal.ts';
-import { type Instant, parseInstant } from '../../values/time.ts';
-import { id, money, readId, text } from '../fields.ts';
-import { field, maybe, object } from '../reader.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import { type Instant, parseInstant } from '../../core/values/time.ts';
+import { type About, type Facts, subjectOf } from '../../records/facts/kinds.ts';
+import { countryOf, type Traits } from '../../records/facts/person.ts';
+import { id, money, readId, text } from '../../records/fields.ts';
+import { field, maybe, object } from '../../records/reader.ts';
 
 export interface Delivery {
   source: string;

@@ -1,9 +1,9 @@
-import { lastingIdentifiers } from '../../facts/person.ts';
-import { instant, text } from '../fields.ts';
-import { field, object, read } from '../reader.ts';
+import { lastingIdentifiers } from '../../records/facts/person.ts';
+import { instant, text } from '../../records/fields.ts';
+import { field, object, read } from '../../records/reader.ts';
 import { aboutCustomer, CUSTOMER_ID, gid, type Mapper } from './shapes.ts';
 
-/** A tag cannot hold a comma, which is what lets lib/models/people/tags.sql take a list apart. */
+/** A tag cannot hold a comma, which is what lets lib/pipeline/models/people/tags.sql take a list apart. */
 export function tagsIn(written: string | null): string[] {
   return (written ?? '').split(',').flatMap((tag) => tag.trim() || []);
 }

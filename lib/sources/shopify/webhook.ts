@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { TributaryError } from '../../errors.ts';
-import { anyMatch, hmac } from '../../signatures/hmac.ts';
-import { lookUp } from '../../values/look-up.ts';
+import { TributaryError } from '../../core/errors.ts';
+import { anyMatch, hmac } from '../../core/signatures/hmac.ts';
+import { lookUp } from '../../core/values/look-up.ts';
 import type { Webhook } from '../webhook.ts';
 import type { ShopifySettings } from './settings.ts';
 

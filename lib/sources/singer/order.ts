@@ -1,6 +1,6 @@
-import { sortable } from '../../tables/change.ts';
-import { type Instant, parseInstant } from '../../values/time.ts';
-import type { Extracted } from '../extracted.ts';
+import { type Instant, parseInstant } from '../../core/values/time.ts';
+import { sortable } from '../../records/tables/change.ts';
+import type { Extracted } from '../taps/extracted.ts';
 
 export interface Order {
   at: Instant;

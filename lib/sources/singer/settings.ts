@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { tapExtract } from '../../extract/settings.ts';
-import { gateSettings } from '../../quality/gate-settings.ts';
-import { tableFields } from '../../tables/settings.ts';
+import { gateSettings } from '../../records/rules/gate-settings.ts';
+import { tableFields } from '../../records/tables/settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
+import { tapExtract } from '../taps/settings.ts';
 
 /** What is added to a stream's SCHEMA. With no `primary_key`, the key is the SCHEMA's. */
 const streamSettings = z.strictObject({ ...tableFields, primary_key: tableFields.primary_key.optional() });

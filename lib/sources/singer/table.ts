@@ -1,8 +1,8 @@
-import { RecordError, TributaryError } from '../../errors.ts';
-import type { Values } from '../../quality/rules.ts';
-import type { Layout } from '../../singer/headers.ts';
-import type { Table } from '../../tables/settings.ts';
-import { plainDecimal } from '../../values/decimal.ts';
+import { RecordError, TributaryError } from '../../core/errors.ts';
+import { plainDecimal } from '../../core/values/decimal.ts';
+import type { Values } from '../../records/rules/rules.ts';
+import type { Table } from '../../records/tables/settings.ts';
+import type { Layout } from '../taps/singer/headers.ts';
 import type { StreamSettings } from './settings.ts';
 
 const UNCONFIGURED: StreamSettings = { columns: {}, rules: [], transforms: [], checks: [] };

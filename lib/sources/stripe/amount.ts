@@ -1,5 +1,5 @@
-import { type Decimal, fromUnits } from '../../values/decimal.ts';
-import { field } from '../reader.ts';
+import { type Decimal, fromUnits } from '../../core/values/decimal.ts';
+import { field } from '../../records/reader.ts';
 
 // Stripe's own table. It departs from ISO 4217: ISK and UGX have two places here, and MGA has none.
 const NO_PLACES = new Set('BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' '));

@@ -1,7 +1,7 @@
-import { withAddressPhone } from '../../facts/address-phone.ts';
-import { currentIdentifiers, emailOf, inferredTraits } from '../../facts/person.ts';
-import { currency, id, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { withAddressPhone } from '../../records/facts/address-phone.ts';
+import { currentIdentifiers, emailOf, inferredTraits } from '../../records/facts/person.ts';
+import { currency, id, text } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { tickedBox } from '../stated-consent.ts';
 import { minorUnits, toAmount } from './amount.ts';
 import {

@@ -1,8 +1,8 @@
-import { withAddressPhone } from '../../facts/address-phone.ts';
-import { combine } from '../../facts/kinds.ts';
-import { lastingIdentifiers, statedTraits } from '../../facts/person.ts';
-import { id } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { withAddressPhone } from '../../records/facts/address-phone.ts';
+import { combine } from '../../records/facts/kinds.ts';
+import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
+import { id } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { discountFields, heldDiscounts, payerOf } from './discount.ts';
 import {
   about,

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
-import { type About, combine, type Fact, type Facts, subjectOf } from '../../facts/kinds.ts';
-import { lastingIdentifiers } from '../../facts/person.ts';
-import { isObject } from '../../values/json.ts';
-import { currency, id, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { isObject } from '../../core/values/json.ts';
+import { type About, combine, type Fact, type Facts, subjectOf } from '../../records/facts/kinds.ts';
+import { lastingIdentifiers } from '../../records/facts/person.ts';
+import { currency, id, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { minorUnits, toAmount } from './amount.ts';
 import { about, byCurrency, CUSTOMER_ID, type Mapper, percent, reference, type StripeEvent, time } from './shapes.ts';
 

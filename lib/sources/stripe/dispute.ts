@@ -1,5 +1,5 @@
-import { currency, id, text } from '../fields.ts';
-import { object, read } from '../reader.ts';
+import { currency, id, text } from '../../records/fields.ts';
+import { object, read } from '../../records/reader.ts';
 import { minorUnits, toAmount } from './amount.ts';
 import { about, type Mapper, reference, stage, time } from './shapes.ts';
 

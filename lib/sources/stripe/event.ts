@@ -1,10 +1,10 @@
-import { RecordError } from '../../errors.ts';
-import type { Facts } from '../../facts/kinds.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isObject } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { anyObject, epochSeconds, flag, id, text } from '../fields.ts';
-import { object, read } from '../reader.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import type { Facts } from '../../records/facts/kinds.ts';
+import { anyObject, epochSeconds, flag, id, text } from '../../records/fields.ts';
+import { object, read } from '../../records/reader.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import { eventKey, type Mapped } from '../source.ts';
 import { OBJECTS } from './objects.ts';
 import type { MappingSettings } from './settings.ts';

@@ -1,11 +1,11 @@
-import type { Facts } from '../../facts/kinds.ts';
-import type { Values } from '../../quality/rules.ts';
-import { lookUp } from '../../values/look-up.ts';
-import type { Extracted } from '../extracted.ts';
-import { text } from '../fields.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import type { Facts } from '../../records/facts/kinds.ts';
+import { text } from '../../records/fields.ts';
+import { object, read } from '../../records/reader.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import { homeOf, homeSource } from '../home.ts';
-import { object, read } from '../reader.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
+import type { Extracted } from '../taps/extracted.ts';
 import type { Recogniser } from '../usual-taps.ts';
 import { mapCoupon } from './discount.ts';
 import { type Account, mapEvent, saysNothing } from './event.ts';

@@ -1,6 +1,6 @@
-import { parseObject } from '../../values/json.ts';
-import { isExtracted, readExtracted, readMessage } from '../extracted.ts';
+import { parseObject } from '../../core/values/json.ts';
 import type { Source } from '../source.ts';
+import { isExtracted, readExtracted, readMessage } from '../taps/extracted.ts';
 import { mapEvent } from './event.ts';
 import { mapExtracted } from './extracted.ts';
 import type { Settings } from './settings.ts';

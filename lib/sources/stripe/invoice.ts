@@ -1,6 +1,6 @@
-import { currentIdentifiers, emailOf, inferredTraits } from '../../facts/person.ts';
-import { currency, id, integer, text } from '../fields.ts';
-import { maybe, object, read } from '../reader.ts';
+import { currentIdentifiers, emailOf, inferredTraits } from '../../records/facts/person.ts';
+import { currency, id, integer, text } from '../../records/fields.ts';
+import { maybe, object, read } from '../../records/reader.ts';
 import { minorUnits, toAmount } from './amount.ts';
 import { about, CUSTOMER_ID, type Mapper, reference, stage, time } from './shapes.ts';
 

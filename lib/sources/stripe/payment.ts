@@ -1,9 +1,9 @@
-import { withAddressPhone } from '../../facts/address-phone.ts';
-import { type About, type Fact, subjectOf } from '../../facts/kinds.ts';
-import { currentIdentifiers, emailOf, inferredTraits } from '../../facts/person.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { anyObject, currency, flag, id, readId, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { withAddressPhone } from '../../records/facts/address-phone.ts';
+import { type About, type Fact, subjectOf } from '../../records/facts/kinds.ts';
+import { currentIdentifiers, emailOf, inferredTraits } from '../../records/facts/person.ts';
+import { anyObject, currency, flag, id, readId, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { minorUnits, toAmount } from './amount.ts';
 import {
   about,

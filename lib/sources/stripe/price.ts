@@ -1,8 +1,8 @@
-import { type About, type Fact, subjectOf } from '../../facts/kinds.ts';
-import { type Decimal, plainDecimal, roundDecimal } from '../../values/decimal.ts';
-import { isObject } from '../../values/json.ts';
-import { currency, integer, readId, text } from '../fields.ts';
-import { field, list, maybe, object, read } from '../reader.ts';
+import { type Decimal, plainDecimal, roundDecimal } from '../../core/values/decimal.ts';
+import { isObject } from '../../core/values/json.ts';
+import { type About, type Fact, subjectOf } from '../../records/facts/kinds.ts';
+import { currency, integer, readId, text } from '../../records/fields.ts';
+import { field, list, maybe, object, read } from '../../records/reader.ts';
 import { minorUnits, placesOf, toAmount } from './amount.ts';
 import { byCurrency, type Mapper, reference, type StripeEvent } from './shapes.ts';
 

@@ -1,10 +1,10 @@
-import type { Addresses } from '../../facts/address-phone.ts';
-import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
-import { countryOf, emailOf, phoneOf, type Traits } from '../../facts/person.ts';
-import { isObject } from '../../values/json.ts';
-import type { Instant } from '../../values/time.ts';
-import { anyObject, currency, epochSeconds, readId, text } from '../fields.ts';
-import { field, maybe, object, type Reader } from '../reader.ts';
+import { isObject } from '../../core/values/json.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Addresses } from '../../records/facts/address-phone.ts';
+import { type About, type Facts, subjectOf } from '../../records/facts/kinds.ts';
+import { countryOf, emailOf, phoneOf, type Traits } from '../../records/facts/person.ts';
+import { anyObject, currency, epochSeconds, readId, text } from '../../records/fields.ts';
+import { field, maybe, object, type Reader } from '../../records/reader.ts';
 
 export const CUSTOMER_ID = 'stripe_customer_id';
 

@@ -1,4 +1,4 @@
-import { anyMatch, epochSecondsOf, hmac, TOLERANCE_SECONDS } from '../../signatures/hmac.ts';
+import { anyMatch, epochSecondsOf, hmac, TOLERANCE_SECONDS } from '../../core/signatures/hmac.ts';
 import type { Refusal } from '../webhook.ts';
 
 export function signStripe(body: string | Buffer, secret: string, now: Date): string {

@@ -1,7 +1,7 @@
-import { type About, combine, type Fact, type Facts } from '../../facts/kinds.ts';
-import { isObject } from '../../values/json.ts';
-import { flag, id, integer } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { isObject } from '../../core/values/json.ts';
+import { type About, combine, type Fact, type Facts } from '../../records/facts/kinds.ts';
+import { flag, id, integer } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
 import { toAmount } from './amount.ts';
 import { discountFields, heldDiscounts } from './discount.ts';
 import { costOf, planAsPrice, priceShape, priceSubject, tierFacts } from './price.ts';

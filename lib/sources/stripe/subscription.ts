@@ -1,10 +1,10 @@
-import { RecordError } from '../../errors.ts';
-import { combine, type Fact, type Facts } from '../../facts/kinds.ts';
-import { currentIdentifiers } from '../../facts/person.ts';
-import type { Values } from '../../quality/rules.ts';
-import { isObject } from '../../values/json.ts';
-import { currency, flag, id, text } from '../fields.ts';
-import { list, maybe, object, read } from '../reader.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
+import { combine, type Fact, type Facts } from '../../records/facts/kinds.ts';
+import { currentIdentifiers } from '../../records/facts/person.ts';
+import { currency, flag, id, text } from '../../records/fields.ts';
+import { list, maybe, object, read } from '../../records/reader.ts';
+import type { Values } from '../../records/rules/rules.ts';
 import { toAmount } from './amount.ts';
 import { discountFields, heldDiscounts, payerOf } from './discount.ts';
 import { about, CUSTOMER_ID, type Mapper, reference, type StripeEvent, stage, time } from './shapes.ts';

@@ -1,8 +1,8 @@
-import type { Values } from '../../quality/rules.ts';
-import { isObject } from '../../values/json.ts';
-import { lookUp } from '../../values/look-up.ts';
-import { parseInstant } from '../../values/time.ts';
-import type { Extracted } from '../extracted.ts';
+import { isObject } from '../../core/values/json.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { parseInstant } from '../../core/values/time.ts';
+import type { Values } from '../../records/rules/rules.ts';
+import type { Extracted } from '../taps/extracted.ts';
 
 // How other people's taps, singer-io's above all, write Stripe's objects.
 

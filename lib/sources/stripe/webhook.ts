@@ -1,4 +1,4 @@
-import { lookUp } from '../../values/look-up.ts';
+import { lookUp } from '../../core/values/look-up.ts';
 import type { Webhook } from '../webhook.ts';
 import type { OBJECTS } from './objects.ts';
 import type { Settings } from './settings.ts';

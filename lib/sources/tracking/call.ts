@@ -1,7 +1,7 @@
-import { isPlaceholder } from '../../identity/placeholders.ts';
-import { parseExactObject, storableJson } from '../../values/json.ts';
-import { anyObject, id, text, timestamp } from '../fields.ts';
-import { field, maybe, object, read } from '../reader.ts';
+import { parseExactObject, storableJson } from '../../core/values/json.ts';
+import { isPlaceholder } from '../../records/facts/placeholders.ts';
+import { anyObject, id, text, timestamp } from '../../records/fields.ts';
+import { field, maybe, object, read } from '../../records/reader.ts';
 import type { RawRecord } from '../source.ts';
 
 export const CALL_TYPES = ['identify', 'track', 'page', 'screen', 'group', 'alias'] as const;

@@ -1,4 +1,4 @@
-import { type Instant, instantAt, parseInstant } from '../../values/time.ts';
+import { type Instant, instantAt, parseInstant } from '../../core/values/time.ts';
 import type { Call } from './call.ts';
 
 /** A smaller gap between sending and receiving is the network's, and says nothing of the sender's clock. */

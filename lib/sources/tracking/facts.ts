@@ -1,9 +1,9 @@
-import { RecordError } from '../../errors.ts';
-import { type About, type Facts, subjectOf } from '../../facts/kinds.ts';
-import { withoutFlood } from '../../facts/limits.ts';
-import { lastingIdentifiers, statedTraits, type Traits } from '../../facts/person.ts';
-import { isObject } from '../../values/json.ts';
-import { readId, text } from '../fields.ts';
+import { RecordError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
+import { type About, type Facts, subjectOf } from '../../records/facts/kinds.ts';
+import { withoutFlood } from '../../records/facts/limits.ts';
+import { lastingIdentifiers, statedTraits, type Traits } from '../../records/facts/person.ts';
+import { readId, text } from '../../records/fields.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { consentsIn } from '../stated-consent.ts';
 import { type Call, readCall } from './call.ts';

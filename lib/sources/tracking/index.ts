@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { secretReferences } from '../../config/secret-reference.ts';
-import { factTables } from '../../quality/settings.ts';
+import { secretReferences } from '../../core/config/secret-reference.ts';
+import { factTables } from '../../records/rules/settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import type { Source } from '../source.ts';
 import { mapCall } from './facts.ts';
@@ -20,7 +20,7 @@ export const trackingSettings = z
 
 export type TrackingSettings = z.output<typeof trackingSettings>;
 
-/** Segment's tracking calls. They arrive through lib/ingest/tracking.ts. */
+/** Segment's tracking calls. They arrive through lib/intake/ingest/tracking.ts. */
 export const tracking: Source<TrackingSettings> = {
   map: (record, _settings, tenant) => mapCall(record, tenant),
 };

@@ -1,7 +1,7 @@
-import { countryOf, emailOf, phoneOf, type Traits } from '../../facts/person.ts';
-import { normalizeCountry } from '../../values/country.ts';
-import { isObject } from '../../values/json.ts';
-import { readId, text } from '../fields.ts';
+import { normalizeCountry } from '../../core/values/country.ts';
+import { isObject } from '../../core/values/json.ts';
+import { countryOf, emailOf, phoneOf, type Traits } from '../../records/facts/person.ts';
+import { readId, text } from '../../records/fields.ts';
 import type { Call } from './call.ts';
 
 export type Person = Traits & { email?: string | null; phone?: string | null };

@@ -1,5 +1,5 @@
 import { engagementScores, searchScores } from '../../../lib/analytics/engagement/scores.ts';
-import { enterGeneration, writerLock } from '../../../lib/db/tenants.ts';
+import { enterGeneration, writerLock } from '../../../lib/platform/db/tenants.ts';
 
 /** Refreshes both families, as `predict` does. */
 export function refresh({ name, platform }, asOf) {

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished, vi } from 'vitest';
-import { close, listen } from '../../../lib/local/loopback.ts';
+import { close, listen } from '../../../lib/app/local/loopback.ts';
 
 export const TOPIC = 'arn:aws:sns:eu-south-1:123456789012:tributary-blue-AlertTopic-1A2B3C';
 

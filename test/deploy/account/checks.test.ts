@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { approveDeploy } from '../../../lib/deploy/account/approve.ts';
-import { checkAccount } from '../../../lib/deploy/account/checks.ts';
-import { completeService } from '../../../lib/deploy/complete.ts';
-import { askedLimits, SAFE_LIMITS } from '../../../lib/deploy/limits.ts';
+import { approveDeploy } from '../../../lib/app/deploy/account/approve.ts';
+import { checkAccount } from '../../../lib/app/deploy/account/checks.ts';
+import { completeService } from '../../../lib/app/deploy/complete.ts';
+import { askedLimits, SAFE_LIMITS } from '../../../lib/app/deploy/limits.ts';
 import { SCRAM, STREAM_SOURCES } from '../../capture/streams.ts';
 import { EMAIL } from '../../destinations/ses/server.ts';
 import { scratchFile, scratchFolder } from '../../support/scratch.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { visit } from '../../../lib/deploy/account/account.ts';
-import { approveRemoval, checkCluster } from '../../../lib/deploy/account/cluster.ts';
-import { settlementOf } from '../../../lib/deploy/account/settle.ts';
+import { visit } from '../../../lib/app/deploy/account/account.ts';
+import { approveRemoval, checkCluster } from '../../../lib/app/deploy/account/cluster.ts';
+import { settlementOf } from '../../../lib/app/deploy/account/settle.ts';
 import { startAccount } from './aws-server.ts';
 import { newLog, OWN_DATABASE, placeOf } from './place.ts';
 import { ofType, stackOf, templateOf } from './stacks.ts';

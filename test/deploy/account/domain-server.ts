@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished, vi } from 'vitest';
-import { close, listen } from '../../../lib/local/loopback.ts';
+import { close, listen } from '../../../lib/app/local/loopback.ts';
 
 export const certificateArn = (id, region = 'eu-south-1') => `arn:aws:acm:${region}:123456789012:certificate/${id}`;
 export const nameServerOf = (zone) => `${zone.toLowerCase()}.awsdns.test`;

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { visit } from '../../../lib/deploy/account/account.ts';
-import { checkDomains, showDomains } from '../../../lib/deploy/account/domain.ts';
-import { settlementOf } from '../../../lib/deploy/account/settle.ts';
-import { loadProject } from '../../../lib/project/load.ts';
+import { visit } from '../../../lib/app/deploy/account/account.ts';
+import { checkDomains, showDomains } from '../../../lib/app/deploy/account/domain.ts';
+import { settlementOf } from '../../../lib/app/deploy/account/settle.ts';
+import { loadProject } from '../../../lib/app/project/load.ts';
 import { EMAIL } from '../../destinations/ses/server.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { startAccount } from './aws-server.ts';

@@ -1,5 +1,5 @@
-import { checkAccount } from '../../../lib/deploy/account/checks.ts';
-import { projectSchema } from '../../../lib/project/schema.ts';
+import { checkAccount } from '../../../lib/app/deploy/account/checks.ts';
+import { projectSchema } from '../../../lib/app/project/schema.ts';
 
 export const OWN_DATABASE = { url: 'env:DATABASE' };
 

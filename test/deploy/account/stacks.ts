@@ -1,5 +1,5 @@
-import { completeService } from '../../../lib/deploy/complete.ts';
-import { readService } from '../../../lib/local/wiring.ts';
+import { completeService } from '../../../lib/app/deploy/complete.ts';
+import { readService } from '../../../lib/app/local/wiring.ts';
 
 const SERVICE = readService();
 

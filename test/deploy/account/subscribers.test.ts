@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { visit } from '../../../lib/deploy/account/account.ts';
-import { warnIfUnheard } from '../../../lib/deploy/account/subscribers.ts';
+import { visit } from '../../../lib/app/deploy/account/account.ts';
+import { warnIfUnheard } from '../../../lib/app/deploy/account/subscribers.ts';
 import { startAccount, TOPIC } from './aws-server.ts';
 import { check, newLog, placeOf } from './place.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { writesOf } from '../../../lib/deploy/account/writes.ts';
+import { writesOf } from '../../../lib/app/deploy/account/writes.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { run } from '../../support/stack.ts';
 import { startAccount } from './aws-server.ts';
@@ -83,7 +83,7 @@ test('tributary deploy lists every problem and writes nothing, with the profile 
   const flags = '--stage blue --region eu-south-1 --aws-profile shop --param requestBurst=5001'.split(' ');
   const { code, stdout, stderr } = await run(
     process.execPath,
-    ['lib/cli/main.ts', 'deploy', '--config', config, ...flags],
+    ['lib/app/cli/main.ts', 'deploy', '--config', config, ...flags],
     {
       STRIPE: 'whsec_live',
       AWS_SHARED_CREDENTIALS_FILE: scratchFile(

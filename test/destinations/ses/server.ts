@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, vi } from 'vitest';
-import { close, listen } from '../../../lib/local/loopback.ts';
+import { close, listen } from '../../../lib/app/local/loopback.ts';
 
 export const EMAIL = {
   type: 'ses',

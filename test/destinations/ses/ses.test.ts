@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { changeState } from '../../../lib/activate/state.ts';
-import { viewsOf } from '../../../lib/db/tenants.ts';
-import { endRestoreIfDone } from '../../../lib/ledger/restore.ts';
-import { updateSegments } from '../../../lib/segments/membership.ts';
+import { updateSegments } from '../../../lib/activation/segments/membership.ts';
+import { changeState } from '../../../lib/activation/syncs/state.ts';
+import { endRestoreIfDone } from '../../../lib/pipeline/ledger/restore.ts';
+import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { newTenant, projectWith } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer } from '../../support/webhooks.ts';

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { asciiAddress, parseMailbox } from '../../../lib/destinations/ses/address.ts';
-import { fateOfCall, fateOfEntry, outcomeOf } from '../../../lib/destinations/ses/fates.ts';
-import { sesSettings } from '../../../lib/destinations/ses/settings.ts';
-import { compile } from '../../../lib/destinations/ses/template.ts';
+import { asciiAddress, parseMailbox } from '../../../lib/activation/destinations/ses/address.ts';
+import { fateOfCall, fateOfEntry, outcomeOf } from '../../../lib/activation/destinations/ses/fates.ts';
+import { sesSettings } from '../../../lib/activation/destinations/ses/settings.ts';
+import { compile } from '../../../lib/activation/destinations/ses/template.ts';
 import { EMAIL } from './server.ts';
 
 const html = (text) => ({ html: `{{unsubscribe_url}}${text}` });

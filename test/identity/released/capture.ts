@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { enrich } from '../../../lib/enrich/enrich.ts';
+import { enrich } from '../../../lib/pipeline/enrich/enrich.ts';
 import { startSes } from '../../destinations/ses/server.ts';
 import { erase } from '../../privacy/erasing.ts';
 import { NO_DEADLINE, newTenant } from '../../support/tenant.ts';

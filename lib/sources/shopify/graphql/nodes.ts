@@ -1,4 +1,4 @@
-import { isObject } from '../../../values/json.ts';
+import { isObject } from '../../../core/values/json.ts';
 
 // This folder rewrites the GraphQL API's nodes as webhook payloads, and judges nothing. What a tap did not ask for stays
 // undefined, and what is malformed is passed on for the webhook's reader to refuse.

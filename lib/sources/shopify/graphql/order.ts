@@ -1,4 +1,4 @@
-import { lookUp } from '../../../values/look-up.ts';
+import { lookUp } from '../../../core/values/look-up.ts';
 import { addressPayload, customerPayload } from './customer.ts';
 import { at, each, inShopMoney, legacyId, lowerCase, type Node, one } from './nodes.ts';
 

@@ -1,0 +1,47 @@
+// What Klaviyo and Mailchimp have in common: a contact is one email address.
+import { z } from 'zod';
+import { normalizeEmail } from '../../core/values/email.ts';
+import type { Member, Rejection, Row } from './destination.ts';
+
+export type Fields = Member['fields'];
+
+/** One address, and the profiles that have it. */
+export interface Contact<Data = Fields> {
+  email: string;
+  ids: string[];
+  data: Data;
+}
+
+const KEY_PREFIX = 'email:';
+
+/** Goes in front of a segment's name, so that a list or tag made by hand is not taken over by accident. */
+export const namePrefix = z.string().max(50).default('Tributary: ');
+
+export function prepareContact({ fields: { email, ...data } }: Member): Omit<Row<Fields>, 'id'> | { rejected: string } {
+  const address = typeof email === 'string' ? normalizeEmail(email) : undefined;
+  return address ? { keys: [KEY_PREFIX + address], data } : { rejected: 'There is no usable email address.' };
+}
+
+/** Each address once. Where profiles share one, the first gives all the fields, so that no two are blended. */
+export function contactsOf<Data>(rows: Row<Data>[]): Contact<Data>[] {
+  const contacts = new Map<string, Contact<Data>>();
+  for (const { id, keys, data } of rows) {
+    for (const key of keys.filter((key) => key.startsWith(KEY_PREFIX))) {
+      const contact = contacts.get(key) ?? { email: key.slice(KEY_PREFIX.length), ids: [], data };
+      contact.ids.push(id);
+      contacts.set(key, contact);
+    }
+  }
+  return [...contacts.values()];
+}
+
+/** `reasons` are by address. */
+export function rejectionsOf(contacts: Contact<unknown>[], reasons: Map<string, string>): Rejection[] {
+  return contacts.flatMap(({ email, ids }) => {
+    const reason = reasons.get(email);
+    return reason ? ids.map((id) => ({ id, reason })) : [];
+  });
+}
+
+export const OWN_EMAIL =
+  "cannot be changed or left out: a person is found by it, and consent and suppressions are about the profile's own";

@@ -1,0 +1,68 @@
+import { among } from '../../analytics/rules.ts';
+import { HttpError } from '../../core/errors.ts';
+import { type Preview, previewSegment, type Segmenter } from '../segments/preview.ts';
+import type { Rule } from '../segments/rule.ts';
+import { TEMPLATES, type Template } from '../segments/templates.ts';
+
+interface Candidate extends Template {
+  /** What to do with these people. */
+  action: string;
+}
+
+export type Audience = { name: string } & Candidate & Omit<Preview, 'sample'>;
+
+/** The most pressing come first. Those on scores hold nobody until the scores exist. */
+const CANDIDATES: Record<string, Candidate> = {
+  failed_payment: { ...TEMPLATES.failed_payment, action: 'Ask them to update their payment details' },
+  abandoned_checkout: { ...TEMPLATES.abandoned_checkout, action: 'Remind them of what they left' },
+  slipping_away: {
+    title: 'Regulars who are slipping away',
+    description: 'Ordered at least three times, and are now between 20% and 60% likely still to be customers',
+    where: {
+      all: [
+        { field: 'order_count', gte: 3 },
+        { field: 'predictions.probability_alive', gte: 0.2, lt: 0.6 },
+      ],
+    },
+    action: 'Reach them before they are gone',
+  },
+  lapsing_high_value: { ...TEMPLATES.lapsing_high_value, action: 'Win them back with an offer' },
+  first_time_buyers: { ...TEMPLATES.first_time_buyers, action: 'Welcome them, and invite a second order' },
+  champions: {
+    title: 'Champions',
+    description: 'Are among those who bought most recently and most often',
+    where: { field: 'rfm.group', eq: 'champions' },
+    action: 'Reward them, and look for more people like them',
+  },
+};
+
+const PREVIEW_SECONDS = 8;
+
+/** The candidates that hold anyone, and the names of those that took too long to count. */
+export async function recommendAudiences(
+  segmenter: Segmenter,
+  segment?: string,
+): Promise<{ audiences: Audience[]; skipped_audiences: string[] }> {
+  const counted = await Promise.all(
+    Object.entries(CANDIDATES).map(async ([name, candidate]) => {
+      const where = segment ? among(segment, candidate.where) : candidate.where;
+      return { name, candidate: { ...candidate, where }, preview: await previewInTime(segmenter, where, 0) };
+    }),
+  );
+  return {
+    audiences: counted.flatMap(({ name, candidate, preview }) => {
+      if (!preview?.count) return [];
+      const { sample: _, ...size } = preview;
+      return { name, ...candidate, ...size };
+    }),
+    skipped_audiences: counted.filter(({ preview }) => !preview).map(({ name }) => name),
+  };
+}
+
+/** Null if it takes too long, since the rest of the answer is still of use. */
+export function previewInTime(segmenter: Segmenter, where: Rule, sample?: number): Promise<Preview | null> {
+  return previewSegment(segmenter, where, { sample, timeout_seconds: PREVIEW_SECONDS }).catch((error) => {
+    if (error instanceof HttpError && error.code === 'too_slow') return null;
+    throw error;
+  });
+}

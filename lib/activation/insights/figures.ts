@@ -1,0 +1,59 @@
+import { rangeCalendar } from '../../analytics/reports/calendar.ts';
+import type { Range } from '../../analytics/reports/periods.ts';
+import type { Scope } from '../../analytics/reports/report.ts';
+import { type SalesFigures, salesSql } from '../../analytics/reports/sales.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { formatMoney, minorPlaces } from '../../core/values/currency.ts';
+import { type Decimal, sum } from '../../core/values/decimal.ts';
+import { DAY_MS } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { total } from './baseline.ts';
+import { CHECKED_DAYS, HISTORY_DAYS } from './detect.ts';
+
+interface Watch {
+  label: string;
+  isMoney?: true;
+  /** Set where less is no news. */
+  onlyRises?: true;
+  /** The figure of the products report that can explain it. */
+  byProduct?: 'gross_sales' | 'units';
+}
+
+/** The figures of the sales report that are watched. Net sales are not, since a refund would hide a rise or fake a fall. */
+export const WATCHED = {
+  gross_sales: { label: 'Gross sales', isMoney: true, byProduct: 'gross_sales' },
+  orders: { label: 'Orders', byProduct: 'units' },
+  new_customers: { label: 'New customers' },
+  refunded: { label: 'Refunds', isMoney: true, onlyRises: true },
+} satisfies Partial<Record<keyof SalesFigures, Watch>>;
+
+export type Figure = keyof typeof WATCHED;
+export const watchOf = (figure: Figure): Watch => WATCHED[figure];
+
+export type Day = Range & SalesFigures;
+
+/** Money is decimal text, and a count a number. */
+export type Value = Decimal | number;
+
+/** The history, the checked days and `last`, in order. */
+export async function readDays(db: Queryable, scope: Scope, last: string): Promise<Day[]> {
+  const from = new Date(Date.parse(last) - (HISTORY_DAYS + CHECKED_DAYS) * DAY_MS).toISOString().slice(0, 10);
+  const days = salesSql(scope, rangeCalendar(scope.settings, { from, to: last }, 'day'));
+  return db.query<Day>(
+    `select first_day::text as from, last_day::text as to, * from (${days}) as days order by first_day`,
+  );
+}
+
+export function within(days: Day[], { from, to }: Range): Day[] {
+  return days.filter((day) => day.from >= from && day.to <= to);
+}
+
+export function totalOf(days: Day[], figure: Figure, { currency }: Tenant): Value {
+  const values = days.map((day) => day[figure]);
+  return watchOf(figure).isMoney ? formatMoney(sum(values.map(String)), currency) : total(values.map(Number));
+}
+
+/** An estimate, written as the figure is. */
+export function estimate(value: number, isMoney: boolean | undefined, { currency }: Tenant): Value {
+  return isMoney ? value.toFixed(minorPlaces(currency)) : Number(value.toFixed(1));
+}

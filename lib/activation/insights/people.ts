@@ -1,0 +1,69 @@
+import type { Range } from '../../analytics/reports/periods.ts';
+import { among, bought, firstOrdered, ordered, wasRefunded } from '../../analytics/rules.ts';
+import type { Segmenter } from '../segments/preview.ts';
+import type { Rule } from '../segments/rule.ts';
+import type { Anomaly } from './anomalies.ts';
+import { previewInTime } from './audiences.ts';
+import type { Drivers } from './drivers.ts';
+import type { Figure } from './figures.ts';
+
+/** The people behind an anomaly, or behind one of its drivers. A count that there was no time for is null. */
+export interface Behind {
+  /** Those who did it on the unusual days. */
+  people: number | null;
+  /** Only for a fall in sales or orders: those who did it in the usual days, and not on the unusual ones. */
+  absent?: number | null;
+  rules: { people: Rule; absent?: Rule };
+}
+
+export type PeopledAnomaly = Anomaly & Behind & { [Kind in keyof Drivers]: (Drivers[Kind][number] & Behind)[] };
+
+const DID: Record<Figure, (range: Range) => Rule> = {
+  gross_sales: ordered,
+  orders: ordered,
+  new_customers: firstOrdered,
+  refunded: wasRefunded,
+};
+
+/** No count is begun after this. */
+const COUNTING_MS = 4000;
+
+export async function withPeople(
+  segmenter: Segmenter,
+  anomalies: (Anomaly & Drivers)[],
+  { segment, usual }: { segment?: string; usual: Range },
+): Promise<PeopledAnomaly[]> {
+  const deadline = performance.now() + COUNTING_MS;
+  // Sales and orders tend to be unusual on the same days, and then have the same people.
+  const counts = new Map<string, number | null>();
+  async function count(rule: Rule): Promise<number | null> {
+    const key = JSON.stringify(rule);
+    if (!counts.has(key) && performance.now() < deadline) {
+      counts.set(key, (await previewInTime(segmenter, rule, 0))?.count ?? null);
+    }
+    return counts.get(key) ?? null;
+  }
+
+  return Array.fromAsync(anomalies, async (anomaly) => {
+    async function behind(did: (range: Range) => Rule, ...narrowed: Rule[]): Promise<Behind> {
+      const people = among(segment, ...narrowed, did(anomaly));
+      const present = { people: await count(people), rules: { people } };
+      if (anomaly.direction === 'up' || anomaly.figure === 'new_customers') return present;
+      const { did: did_not, where } = did(anomaly);
+      const absent = among(segment, ...narrowed, did(usual), { did_not, where });
+      return { ...present, absent: await count(absent), rules: { people, absent } };
+    }
+    return {
+      ...anomaly,
+      ...(await behind(DID[anomaly.figure])),
+      products: await Array.fromAsync(anomaly.products, async (part) => ({
+        ...part,
+        ...(await behind((range) => bought(part, range))),
+      })),
+      segments: await Array.fromAsync(anomaly.segments, async (part) => ({
+        ...part,
+        ...(await behind(DID[anomaly.figure], { segment: part.segment })),
+      })),
+    };
+  });
+}

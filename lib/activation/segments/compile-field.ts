@@ -1,0 +1,170 @@
+import { spellingsOfCountry } from '../../core/values/country.ts';
+import { hasInternationalDomain, spellingsOf } from '../../core/values/email.ts';
+import { parseInstant } from '../../core/values/time.ts';
+import { type Comparisons, comparisonsIn, NUMBER, type Operand, type Operator } from './comparisons.ts';
+import type { Field } from './fields.ts';
+import { offsetMs } from './relative-time.ts';
+
+export interface Scope {
+  /** As PostgreSQL must be given it. */
+  timezone: string;
+  now: Date;
+  /** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */
+  bind(value: unknown): string;
+  /** Only some profiles are asked about, so totals are taken a person at a time and not of everyone. */
+  isForFew?: boolean;
+}
+
+/** A field of the row that goes by the name `row`. */
+export type Place = Field & { row: string };
+
+export const SIGNS: Partial<Record<Operator, string>> = { eq: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
+
+const ISO_TIME = String.raw`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?$`;
+
+/** Never null: a comparison with a missing value is false, so its negation holds. */
+export function compileComparisons(place: Place, part: Comparisons, scope: Scope): string {
+  const tests = comparisonsIn(part).map(([operator, operands]) => {
+    const isNegated = operator === 'ne' || operator === 'not_in' || (operator === 'exists' && !operands[0]);
+    const holds = `(${test(place, operator, operands, scope)}) is true`;
+    const found = place.family ? `exists (select ${scoreRow(place, scope)} and ${holds})` : `(${holds})`;
+    return isNegated ? `not ${found}` : found;
+  });
+  return `(${tests.join(' and ')})`;
+}
+
+export function scoreRow({ family, row }: Place, { bind }: Scope): string {
+  return `from scores where family = ${bind(family)} and profile_id = ${row}.id`;
+}
+
+function test(place: Place, operator: Operator, operands: Operand[], scope: Scope): string {
+  const [operand = ''] = operands;
+  const inAnySpelling = (sqlFor: (text: string) => string): string =>
+    inEachSpelling(operand)
+      .map((one) => sqlFor(`lower(${scope.bind(one)})`))
+      .join(' or ');
+  switch (operator) {
+    case 'eq':
+    case 'ne':
+    case 'in':
+    case 'not_in':
+      return isOneOf(place, operands.flatMap(isCountry(place) ? asEachCountryName : inEachSpelling), scope);
+    case 'exists':
+      return `${read(place, scope)} is not null`;
+    case 'starts_with':
+      return `starts_with(lower(${read(place, scope)}), lower(${scope.bind(operand)}))`;
+    case 'ends_with':
+      return inAnySpelling((text) => `starts_with(reverse(lower(${read(place, scope)})), reverse(${text}))`);
+    case 'contains':
+      return inAnySpelling((text) => contains(place, text, scope));
+    default:
+      return compare(place, SIGNS[operator] as string, operand, scope);
+  }
+}
+
+/** An email at an international domain, or its end from the "@", may be stored in Unicode or in Punycode. */
+function inEachSpelling(operand: Operand): Operand[] {
+  if (typeof operand !== 'string' || !hasInternationalDomain(operand.toLowerCase())) return [operand];
+  // A letter is put in front, so that a bare "@domain" is an address too.
+  return [operand, ...spellingsOf(`a${operand.toLowerCase()}`).map((email) => email.slice(1))];
+}
+
+function isCountry({ column, path }: Place): boolean {
+  return column === 'traits' && path?.[0] === 'country';
+}
+
+function asEachCountryName(operand: Operand): Operand[] {
+  return [...new Set([operand, ...(typeof operand === 'string' ? spellingsOfCountry(operand) : [])])];
+}
+
+/** Spaces at either end of a text cannot be seen, so they make no difference. */
+function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
+  const { kind } = place;
+  if (Array.isArray(kind) && kind.length > 0) {
+    const wanted = operands.map((operand) => String(operand).toLowerCase());
+    const spelled = kind.filter((value) => wanted.includes(value.toLowerCase()));
+    return `${read(place, scope)} = any(${scope.bind(spelled)}::text[])`;
+  }
+  const groups = Map.groupBy(operands, (operand) => readingOf(place, operand, false));
+  const tests = [...groups].map(([reading, group]) => {
+    const [value, literals] = [readAs(reading, place, scope), group.map((one) => literal(reading, one, scope))];
+    if (reading !== 'text') return `${value} = any(${scope.bind(literals)}::${reading}[])`;
+    // The planner can estimate with a constant, but not with a subquery.
+    if (literals.length === 1) return `btrim(${value}) = btrim(lower(${scope.bind(literals[0])}))`;
+    return `btrim(${value}) in (select btrim(lower(unnest(${scope.bind(literals)}::text[]))))`;
+  });
+  return tests.join(' or ');
+}
+
+function compare(place: Place, sign: string, operand: Operand, scope: Scope): string {
+  const reading = readingOf(place, operand, true);
+  const wanted = `${scope.bind(literal(reading, operand, scope))}::${reading}`;
+  const test = `${readAs(reading, place, scope)} ${sign} ${reading === 'text' ? `lower(${wanted}) collate "C"` : wanted}`;
+  const isDay =
+    place.kind === 'any' && String(operand).length === 10 && reading === 'text' && parseInstant(String(operand));
+  // A trait that holds a time is compared by its day in the tenant's zone, and any other as text.
+  return isDay ? `coalesce(${readAs('date', place, scope)} ${sign} ${scope.bind(operand)}::date, ${test})` : test;
+}
+
+/** A list contains its whole items, and text contains any part of itself. */
+function contains(place: Place, wanted: string, scope: Scope): string {
+  const inText = `strpos(lower(${read(place, scope)}), ${wanted}) > 0`;
+  if (!place.path) return inText;
+  const json = readJson(place, scope);
+  return `case jsonb_typeof(${json})
+    when 'array' then exists (select from jsonb_array_elements_text(${json}) as item where btrim(lower(item)) = btrim(${wanted}))
+    else ${inText} end`;
+}
+
+/** The SQL type that both sides are read as. */
+type Reading = 'numeric' | 'date' | 'timestamptz' | 'text';
+
+function readingOf({ kind }: Place, operand: Operand, isRange: boolean): Reading {
+  if (isRange && offsetMs(operand) !== undefined) return 'timestamptz';
+  if (kind === 'instant') return String(operand).length === 10 ? 'date' : 'timestamptz';
+  const isNumber = kind === 'number' || typeof operand === 'number' || (isRange && NUMBER.test(String(operand)));
+  return isNumber ? 'numeric' : 'text';
+}
+
+function literal(reading: Reading, operand: Operand, { now }: Scope): unknown {
+  if (reading !== 'timestamptz') return String(operand);
+  const offset = offsetMs(operand, now);
+  return offset === undefined ? parseInstant(String(operand)) : new Date(now.getTime() + offset).toISOString();
+}
+
+/** Null for a value that cannot be read in that way. */
+export function readAs(reading: Reading, place: Place, scope: Scope): string {
+  const { bind, timezone } = scope;
+  // A date stands for that whole day in the tenant's time zone.
+  if (reading === 'date') return `(${readAs('timestamptz', place, scope)} at time zone ${bind(timezone)})::date`;
+  const value = read(place, scope);
+  if (reading === 'text') return `lower(${value})`;
+  if (!place.path && !Array.isArray(place.kind)) return value;
+  if (reading === 'timestamptz') {
+    return `(case when ${value} ~ ${bind(ISO_TIME)} and pg_input_is_valid(${value}, 'timestamptz') then
+      case length(${value}) when 10 then ${value}::timestamp at time zone ${bind(timezone)} else ${value}::timestamptz end end)`;
+  }
+  const fromText = `when ${value} ~ ${bind(NUMBER.source)} then ${value}::numeric`;
+  if (!place.path) return `(case ${fromText} end)`;
+  const json = readJson(place, scope);
+  return `(case when jsonb_typeof(${json}) = 'number' then ${json}::numeric ${fromText} end)`;
+}
+
+function read(place: Place, scope: Scope): string {
+  return place.path ? follow(place, '>>', scope) : columnOf(place);
+}
+
+export function readJson(place: Place, scope: Scope): string {
+  return place.path ? follow(place, '>', scope) : `to_jsonb(${columnOf(place)})`;
+}
+
+/** A dot may lead into an object, or be part of a key. */
+function follow(place: Place, arrow: '>' | '>>', { bind }: Scope): string {
+  const { path = [] } = place;
+  const byKey = `(${columnOf(place)} -${arrow} ${bind(path.join('.'))}::text)`;
+  return path.length === 1 ? byKey : `coalesce(${columnOf(place)} #${arrow} ${bind(path)}::text[], ${byKey})`;
+}
+
+function columnOf({ family, row, column }: Place): string {
+  return `${family ? 'scores' : row}.${column}`;
+}

@@ -1,0 +1,135 @@
+import { postgresZone } from '../../platform/db/time-zone.ts';
+import { ACTIVITIES, type ActivityName, fieldsOf } from './activities.ts';
+import { type Bounds, comparisonsIn } from './comparisons.ts';
+import { compileComparisons, type Place, readAs, type Scope, SIGNS } from './compile-field.ts';
+import { type Field, type Fields, profileFields } from './fields.ts';
+import { intervalOf, offsetMs } from './relative-time.ts';
+import type { Filter, Rule, Step } from './rule.ts';
+
+/** Each parameter is added to `values`. */
+export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {
+  return { timezone: postgresZone(timezone), now, isForFew, bind: (value) => `$${values.push(value)}` };
+}
+
+/**
+ * A condition on a row of `profiles`, where bare table names are the tenant's. It is never null. Whatever looks at
+ * another table is an `exists` where it can be, which PostgreSQL can run as one join for everyone or as a look-up for a few.
+ */
+export function compileRule(rule: Rule, scope: Scope): string {
+  return combine(rule, (part) => {
+    if (part.field !== undefined)
+      return compileComparisons(placeOf(profileFields, part.field, 'profiles'), part, scope);
+    if (part.sequence) return `exists (select ${compileSequence(part.sequence, scope)})`;
+    if (part.split) return compileSplit(part.split, scope);
+    if (part.segment === undefined) return compileActivity(part, scope);
+    return `exists (select from segment_members where segment = ${scope.bind(part.segment)} and profile_id = profiles.id)`;
+  });
+}
+
+function combine(rule: Rule, leaf: (part: Rule) => string): string {
+  if (rule.all) return `(${rule.all.map((part) => combine(part, leaf)).join(' and ')})`;
+  if (rule.any) return `(${rule.any.map((part) => combine(part, leaf)).join(' or ')})`;
+  return rule.not ? `(not ${combine(rule.not, leaf)})` : leaf(rule);
+}
+
+export function placeOf(fields: Fields, name: string, row: string): Place {
+  return { ...(fields.find(name) as Field), row };
+}
+
+function compileActivity(rule: Rule, scope: Scope): string {
+  const rows = recentRows(rule, scope);
+  if (!rule.count && !rule.sum) {
+    return `${rule.did ? '' : 'not '}exists (select ${rows} and done.profile_id = profiles.id)`;
+  }
+  const limits = totalsOf(rule, scope).flatMap(({ sql, bounds }) =>
+    comparisonsIn(bounds).map(([operator, [bound]]) => {
+      const sign = SIGNS[operator] as string;
+      return {
+        test: `${sql} ${sign} ${scope.bind(String(bound))}::numeric`,
+        admitsZero: admitsZero(sign, Number(bound)),
+      };
+    }),
+  );
+  const tests = limits.map(({ test }) => test).join(' and ');
+  if (scope.isForFew) return `(select ${tests} ${rows} and done.profile_id = profiles.id)`;
+  // People who did nothing have no rows to total. If they belong, it is the others who are looked for.
+  const negation = limits.every((limit) => limit.admitsZero) ? 'not ' : '';
+  return `${negation}exists (
+    select from (
+      select done.profile_id ${rows}
+      group by 1 having ${negation}(${tests})
+    ) as totals where totals.profile_id = profiles.id)`;
+}
+
+function admitsZero(sign: string, bound: number): boolean {
+  return sign.includes(bound === 0 ? '=' : bound > 0 ? '<' : '>');
+}
+
+/** The aggregates over `recentRows` that the rule sets bounds on. */
+export function totalsOf(rule: Rule, scope: Scope): { name: string; sql: string; bounds: Bounds }[] {
+  const { count, sum } = rule;
+  const activity = activityOf(rule);
+  // Several lines of one order are one purchase.
+  const times = activity === 'product' ? 'count(distinct done.subject)' : 'count(*)';
+  const amount = sum && readAs('numeric', placeOf(fieldsOf(activity), sum.field, 'done'), scope);
+  return [
+    { name: 'count', sql: times, bounds: count ?? {} },
+    ...(sum ? [{ name: 'sum', sql: `coalesce(sum(${amount}), 0)`, bounds: sum }] : []),
+  ];
+}
+
+/** `from` and `where` for all that anyone did of a step, in its window, under the name `done`. */
+export function recentRows(step: Step, scope: Scope): string {
+  const since = step.within && ` and done.occurred_at >= ${before(step.within, scope)}`;
+  return `${rowsOf(step, 'done', scope)}${since ?? ''}`;
+}
+
+/** `from` and `where` for the person's first steps, under the name `done`, that the rest of the sequence followed. */
+export function compileSequence([first = {}, ...rest]: Step[], scope: Scope): string {
+  return `${recentRows(first, scope)} and done.profile_id = profiles.id and ${followedBy(rest, ['done'], scope)}`;
+}
+
+/** A step may be at the same instant as the one before, as in a file that has only dates, but not the same record. */
+function followedBy([step, ...rest]: Step[], earlier: string[], scope: Scope): string {
+  if (!step) return 'true';
+  const [row, last] = [`step_${rest.length}`, earlier.at(-1)];
+  const deadline =
+    step.within &&
+    `(${last}.occurred_at at time zone 'UTC' + ${scope.bind(intervalOf(step.within))}::interval) at time zone 'UTC'`;
+  const rows = [
+    rowsOf(step, row, scope),
+    `${row}.profile_id = ${last}.profile_id and ${row}.occurred_at >= ${last}.occurred_at`,
+    ...earlier.map((other) => `${row}.subject <> ${other}.subject`),
+    ...(deadline ? [`${row}.occurred_at <= ${deadline}`] : []),
+  ].join(' and ');
+  if (step.did) return `exists (select ${rows} and ${followedBy(rest, [...earlier, row], scope)})`;
+  const isOver = deadline ? `${deadline} <= ${scope.bind(scope.now.toISOString())}::timestamptz and ` : '';
+  return `${isOver}not exists (select ${rows}) and ${followedBy(rest, earlier, scope)}`;
+}
+
+function rowsOf(step: Step, row: string, scope: Scope): string {
+  const activity = activityOf(step);
+  const compare = (part: Filter): string =>
+    compileComparisons(placeOf(fieldsOf(activity), part.field ?? '', row), part, scope);
+  const named = step.name === undefined ? 'true' : `${row}.name = ${scope.bind(step.name)}`;
+  const filtered = step.where ? combine(step.where, compare) : 'true';
+  return `from (${ACTIVITIES[activity].rows}) as ${row} where ${named} and ${filtered}`;
+}
+
+function activityOf({ did, did_not }: Step): ActivityName {
+  return (did ?? did_not) as ActivityName;
+}
+
+function before(duration: string, { now, bind }: Scope): string {
+  return `${bind(new Date(now.getTime() + Number(offsetMs(`${duration} ago`, now))).toISOString())}::timestamptz`;
+}
+
+function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: Scope): string {
+  const [low, high] = [from, to].map((percent) => scope.bind(Math.round(percent * 100)));
+  return `(int8range(${low}, ${high}) @> ${bucketOf(seed, scope)})`;
+}
+
+/** From 0 to 9999. Changing this would move people between the groups of a running test. */
+export function bucketOf(seed: string, { bind }: Scope): string {
+  return `(('x' || left(md5(${bind(seed)} || ':' || profiles.id), 8))::bit(32)::bigint % 10000)`;
+}

@@ -1,0 +1,67 @@
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { readWithin } from '../../platform/db/time-limit.ts';
+import { destinationsOf } from '../syncs/destinations.ts';
+import { compileRule, scopeOn } from './compile.ts';
+import { type Segment, usersOf } from './definitions.ts';
+import { dependentsAmong, inDependencyOrder } from './dependencies.ts';
+import type { Segmenter } from './preview.ts';
+import type { Rule } from './rule.ts';
+
+/** What a change of rule would do to one segment. */
+export interface Effect {
+  name: string;
+  title: string;
+  entering: number;
+  leaving: number;
+  /** Those that it is sent to. */
+  destinations: string[];
+}
+
+/** Who would enter and leave the segment, and then each that depends on it, if this were its rule. Nothing is stored. */
+export async function forecastEffects(
+  { db, tenant, settings, now }: Segmenter,
+  segments: Record<string, Segment>,
+  { name, where }: { name: string; where: Rule },
+  seconds: number,
+): Promise<Effect[]> {
+  const edited = { ...segments, [name]: { ...(segments[name] as Segment), where, error: undefined } };
+  const reached = [name, ...dependentsAmong(edited)(name)];
+  // One whose rule cannot be run keeps its members.
+  const affected = inDependencyOrder(edited)
+    .map((other) => edited[other] as Segment)
+    .filter((other) => reached.includes(other.name) && !other.error);
+
+  const values: unknown[] = [];
+  const scope = scopeOn(values, settings.timezone, now());
+  const stored = `select segment, profile_id from ${viewsOf(tenant)}.segment_members`;
+  const names = affected.map((segment) => `${scope.bind(segment.name)}::text`);
+  // Within each step, `segment_members` stands for the members as the steps before it leave them.
+  const steps = affected.map((segment, index) => {
+    const earlier = names.slice(0, index);
+    return `after_${index} as materialized (
+      with segment_members as not materialized (
+        ${stored} where segment <> all(array[${earlier.join(', ')}]::text[])
+        ${earlier.map((other, nth) => `union all select ${other}, id from after_${nth}`).join(' ')})
+      select id from profiles where ${compileRule(segment.where, scope)})`;
+  });
+  const counts = names.map(
+    (name, index) => `
+      select ${index} as nth, count(*) filter (where profile_id is null) as entering, count(*) filter (where id is null) as leaving
+      from after_${index} full join (${stored} where segment = ${name}) as members on profile_id = id`,
+  );
+  const rows = await readWithin(db, tenant, seconds, (tables) =>
+    tables.query<Pick<Effect, 'entering' | 'leaving'>>(
+      `with ${steps.join(', ')} ${counts.join(' union all ')} order by nth`,
+      values,
+    ),
+  );
+
+  const destinations = await destinationsOf(db, tenant, settings);
+  return affected.map(({ name, title }, index) => ({
+    name,
+    title,
+    entering: rows[index]?.entering ?? 0,
+    leaving: rows[index]?.leaving ?? 0,
+    destinations: usersOf(name, {}, { destinations }).destinations,
+  }));
+}

@@ -1,0 +1,67 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { formatMoney } from '../../core/values/currency.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import type { Database } from '../../platform/db/database.ts';
+import { readWithin } from '../../platform/db/time-limit.ts';
+import { compileRule, scopeOn } from './compile.ts';
+import type { Effect } from './effects.ts';
+import type { Rule } from './rule.ts';
+import type { Path } from './unmatched.ts';
+
+/** An API request is one. */
+export interface Segmenter {
+  db: Database;
+  tenant: string;
+  settings: Tenant;
+  now(): Date;
+}
+
+export interface Preview {
+  count: number;
+  total_spent: Decimal;
+  /** The sum of `predictions.lifetime_value`, or null if no member has one. */
+  lifetime_value: Decimal | null;
+  currency: string;
+  /** The first by id, which is as good as at random. */
+  sample: { id: string; traits: Record<string, unknown>; order_count: number; total_spent: Decimal }[];
+}
+
+/** With what the route adds on request. */
+export interface FullPreview extends Preview {
+  effects?: Effect[];
+  unmatched?: Path[];
+}
+
+/** Who a rule that `ruleSchema` has accepted would hold for now. Nothing is stored. */
+export async function previewSegment(
+  { db, tenant, settings, now }: Segmenter,
+  where: Rule,
+  { sample = 10, timeout_seconds = 20 } = {},
+): Promise<Preview> {
+  const { timezone, currency } = settings;
+  const values: unknown[] = [sample];
+  const [row] = await readWithin(db, tenant, timeout_seconds, (tables) =>
+    tables.query<Omit<Preview, 'currency'>>(
+      `with matching as materialized (
+         select id, total_spent from profiles where ${compileRule(where, scopeOn(values, timezone, now()))})
+       select
+         count(*),
+         coalesce(sum(total_spent), 0) as total_spent,
+         (select sum((data ->> 'lifetime_value')::numeric)
+          from scores join matching on id = profile_id where family = 'predictions') as lifetime_value,
+         (select coalesce(json_agg(member order by id), '[]') from (
+            select id, traits, order_count, total_spent::text from profiles
+            where id = any(array(select id from matching order by id limit $1))) as member) as sample
+       from matching`,
+      values,
+    ),
+  );
+  const found = row as Omit<Preview, 'currency'>;
+  return {
+    count: found.count,
+    total_spent: formatMoney(found.total_spent, currency),
+    lifetime_value: found.lifetime_value && formatMoney(found.lifetime_value, currency),
+    currency,
+    sample: found.sample.map((member) => ({ ...member, total_spent: formatMoney(member.total_spent, currency) })),
+  };
+}

@@ -1,0 +1,102 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { HttpError } from '../../core/errors.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from './definitions.ts';
+import { dependentsAmong, followsClock, segmentsUsedBy } from './dependencies.ts';
+
+/** A row of `segments`: how a segment's members were last worked out. */
+export interface State {
+  name: string;
+  rule: string;
+  is_due: boolean;
+  error: string | null;
+  has_failed: boolean;
+}
+
+/** All that a segment's members depend on, other than the data and the time. */
+export function ruleText({ where, id }: Segment, timezone: string): string {
+  return JSON.stringify({ where, timezone, id: id ?? undefined });
+}
+
+/** Whether what is stored under its name is that of a deleted segment, as when no pass came between the two. */
+export function isOfNamesake({ id }: Segment, state: State | undefined): boolean {
+  return id !== null && state !== undefined && JSON.parse(state.rule).id !== id;
+}
+
+export async function readStates(db: Queryable, tenant: string): Promise<Map<string, State>> {
+  const states = await db.query<State>(`select * from ${viewsOf(tenant)}.segments`);
+  return new Map(states.map((state) => [state.name, state]));
+}
+
+/** Whether its members have yet to be worked out by the rule as it is now. */
+function isPending(segment: Segment, states: Map<string, State>, timezone: string): boolean {
+  return states.get(segment.name)?.rule !== ruleText(segment, timezone);
+}
+
+/** Answers 404 or 409 unless the stored members of each of these can be relied on. */
+export async function checkWorkedOut(db: Queryable, tenant: string, settings: Tenant, names: string[]): Promise<void> {
+  const [segments, states] = [await tenantSegments(db, tenant, settings), await readStates(db, tenant)];
+  const pending = names.find((name) => isPending(segmentNamed(segments, name), states, settings.timezone));
+  if (pending)
+    throw new HttpError(
+      409,
+      'segment_pending',
+      `${segments[pending]?.title} is still being worked out. Try again shortly.`,
+    );
+}
+
+/** Whether there is work on segments though no profile has changed. */
+export async function needsEvaluation(db: Queryable, tenant: string, settings: Tenant): Promise<boolean> {
+  const segments = Object.values(await tenantSegments(db, tenant, settings));
+  const states = await readStates(db, tenant);
+  return (
+    states.size !== segments.length ||
+    segments.some((segment) => followsClock(segment.where) || isPending(segment, states, settings.timezone))
+  );
+}
+
+export interface SegmentSummary extends Omit<Segment, 'error' | 'id'> {
+  size: number;
+  status: 'ready' | 'pending' | 'frozen';
+  error: string | null;
+  follows_clock: boolean;
+  uses: string[];
+  used_by: Users;
+  /** All that a change of its rule reaches: those that use it, directly or through other segments. */
+  dependents: Users;
+}
+
+export async function summarize(
+  { db, tenant, settings }: { db: Queryable; tenant: string; settings: Tenant },
+  segments: Record<string, Segment>,
+  names: string[],
+): Promise<SegmentSummary[]> {
+  const wanted = names.map((name) => segmentNamed(segments, name));
+  const states = await readStates(db, tenant);
+  const sizes = await db.query<{ size: number }>(
+    `select (select count(*) from ${viewsOf(tenant)}.segment_members where segment = name) as size
+     from unnest($1::text[]) with ordinality as wanted (name, nth) order by nth`,
+    [names],
+  );
+  const dependentsOf = dependentsAmong(segments);
+  return wanted.map((segment, index) => {
+    const reached = [segment.name, ...dependentsOf(segment.name)];
+    const isCurrent = !isPending(segment, states, settings.timezone);
+    const error = segment.error ?? ((isCurrent && states.get(segment.name)?.error) || null);
+    const { id: _, ...shown } = segment;
+    return {
+      ...shown,
+      size: isOfNamesake(segment, states.get(segment.name)) ? 0 : (sizes[index]?.size ?? 0),
+      status: error ? 'frozen' : isCurrent ? 'ready' : 'pending',
+      error,
+      follows_clock: followsClock(segment.where),
+      uses: segmentsUsedBy(segment.where),
+      used_by: usersOf(segment.name, segments, settings),
+      dependents: {
+        segments: reached.slice(1),
+        destinations: [...new Set(reached.flatMap((name) => usersOf(name, {}, settings).destinations))],
+      },
+    };
+  });
+}

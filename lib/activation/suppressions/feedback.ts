@@ -1,0 +1,28 @@
+import { log } from '../../core/log.ts';
+import type { Reason } from './journal.ts';
+import { type Suppressing, suppressRecipient } from './list.ts';
+import { TOKEN_TAG, verifyToken } from './token.ts';
+
+/** The part of an SES event that is read. */
+export interface Feedback {
+  eventType?: string;
+  mail?: { tags?: Record<string, string[]> };
+  bounce?: { bounceType?: string };
+  complaint?: { complaintFeedbackType?: string };
+}
+
+/** The recipient is found by the email's token. The address in the event may be one that has been erased since. */
+export async function receiveFeedback(platform: Suppressing, feedback: Feedback = {}): Promise<void> {
+  const reason = reasonOf(feedback);
+  if (!reason) return;
+  const email = await verifyToken(platform.journal, feedback.mail?.tags?.[TOKEN_TAG]?.[0] ?? '');
+  if (!email) return log.warn('Feedback is about an email that this stack did not send, and is ignored', { reason });
+  const added = await suppressRecipient(platform, email, reason);
+  log.info('Feedback received', { tenant: email.tenant, destination: email.destination, reason, added });
+}
+
+/** A full mailbox or an out-of-office reply is a bounce too, and says nothing lasting. */
+function reasonOf({ eventType, bounce, complaint }: Feedback): Reason | undefined {
+  if (eventType === 'Bounce' && bounce?.bounceType === 'Permanent') return 'bounce';
+  return eventType === 'Complaint' && complaint?.complaintFeedbackType !== 'not-spam' ? 'complaint' : undefined;
+}

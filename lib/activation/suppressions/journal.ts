@@ -1,0 +1,101 @@
+import { canonicalEmail, hasInternationalDomain, INTERNATIONAL_DOMAIN } from '../../core/values/email.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable, Session } from '../../platform/db/database.ts';
+import { type Journal, openJournal } from '../../platform/journal/journal.ts';
+import type { Platform } from '../../platform/platform.ts';
+
+export const SUPPRESSION_JOURNAL = 'suppressions';
+
+/** Weakest first. An address keeps its strongest, so a bounce never hides that its owner asked to be left alone. */
+export const REASONS = ['bounce', 'manual', 'unsubscribed', 'complaint'] as const;
+export type Reason = (typeof REASONS)[number];
+
+interface Entry {
+  addresses: string[];
+  /** Null if they were lifted. */
+  reason: Reason | null;
+  at: Instant;
+}
+
+export interface SuppressionLog {
+  db: Session;
+  journal: Journal<Entry>;
+  /** Appends to the journal, and then changes the table. */
+  record(entry: Entry): Promise<void>;
+}
+
+/** Runs `work` as the list's only writer, once the table has all that the journal has. */
+export function withSuppressions<T>(
+  platform: Pick<Platform, 'db' | 'journal'>,
+  tenant: string,
+  work: (log: SuppressionLog) => Promise<T>,
+): Promise<T> {
+  const journal = openJournal<Entry>(platform.journal, tenant, SUPPRESSION_JOURNAL);
+  return platform.db.locked(
+    `suppressions ${tenant}`,
+    async (db) => {
+      const [last] = await db.query<{ number: number | null }>(
+        'select max(number) as number from tributary.suppression_entries where tenant = $1',
+        [tenant],
+      );
+      let position = last?.number ?? 0;
+
+      async function apply(number: number, entry: Entry): Promise<void> {
+        await db.transaction(() => applyEntry(db, tenant, number, entry));
+        position = number;
+      }
+      async function record(entry: Entry): Promise<void> {
+        await journal.append(position + 1, entry);
+        await apply(position + 1, entry);
+      }
+
+      for await (const [number, entry] of journal.after(position)) await apply(number, entry);
+      return work({ db, journal, record });
+    },
+    { isBrief: true },
+  );
+}
+
+/** Brings the table up to the journal, as after the database was lost. */
+export function replaySuppressions(platform: Pick<Platform, 'db' | 'journal'>, tenant: string): Promise<void> {
+  return withSuppressions(platform, tenant, async ({ db }) => {
+    // Release 0.1.0 listed these with no canonical spelling.
+    const rows = await db.query<{ address: string }>(
+      'select address from tributary.suppressions where tenant = $1 and canonical is null and address ~ $2',
+      [tenant, INTERNATIONAL_DOMAIN],
+    );
+    await addCanonical(
+      db,
+      tenant,
+      rows.map(({ address }) => address),
+    );
+  });
+}
+
+/** An address is listed as it was given, and compared in its canonical spelling. */
+async function addCanonical(db: Queryable, tenant: string, addresses: string[]): Promise<void> {
+  const international = addresses.filter(hasInternationalDomain);
+  if (international.length === 0) return;
+  await db.query(
+    `update tributary.suppressions set canonical = spelled.canonical
+     from unnest($2::text[], $3::text[]) as spelled (written, canonical) where tenant = $1 and address = written`,
+    [tenant, international, international.map(canonicalEmail)],
+  );
+}
+
+async function applyEntry(transaction: Queryable, tenant: string, number: number, entry: Entry): Promise<void> {
+  const { addresses, reason, at } = entry;
+  await transaction.query('insert into tributary.suppression_entries values ($1, $2, $3)', [tenant, number, addresses]);
+  await transaction.query('delete from tributary.suppressions where tenant = $1 and address = any($2)', [
+    tenant,
+    addresses,
+  ]);
+  if (reason === null) return;
+  await transaction.query('insert into tributary.suppressions select $1, unnest($2::text[]), $3, $4', [
+    tenant,
+    addresses,
+    reason,
+    at,
+  ]);
+  await addCanonical(transaction, tenant, addresses);
+}

@@ -1,0 +1,35 @@
+import { HttpError } from '../../core/errors.ts';
+import type { Database } from '../../platform/db/database.ts';
+import { approveRemoval } from './brake.ts';
+import type { Place } from './state.ts';
+
+/** SQL for a hash of whom the brake holds back in a row of `audiences`, or null if it is off. */
+export const BRAKE_VERSION = `case when brake is not null then (
+  select md5(string_agg(profile_id, ' ' order by profile_id)) from tributary.braked_removals
+  where audience = audiences.id and not is_approved) end`;
+
+/** Releases the brake. Given a version, it does so only if the very same people are still held back. */
+export function approveAsShown(
+  db: Database,
+  place: Place,
+  segment: string,
+  { at_most, brake_version }: { at_most?: number; brake_version?: string },
+): Promise<number> {
+  const own = 'tributary.audiences where (tenant, destination, segment) = ($1, $2, $3)';
+  const values = [place.tenant, place.destination, segment];
+  return db.locked(`approval ${place.tenant} ${place.destination}`, (session) =>
+    session.transaction(async () => {
+      // A sync writes this row whenever it changes the list, so the list stands still from here on.
+      await session.query(`select from ${own} for no key update`, values);
+      const [now] = await session.query<{ version: string | null }>(
+        `select ${BRAKE_VERSION} as version from ${own}`,
+        values,
+      );
+      if (brake_version !== undefined && now?.version && now.version !== brake_version) {
+        const message = 'The people who would be removed have changed since you looked. Nothing was approved.';
+        throw new HttpError(409, 'version_conflict', `${message} Look at them as they are now, and try again.`);
+      }
+      return approveRemoval(session, place, segment, at_most);
+    }),
+  );
+}

@@ -1,0 +1,58 @@
+import { describeError } from '../../core/errors.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { DeliveryError } from '../destinations/delivery-error.ts';
+import type { DestinationSettings } from '../destinations/registry.ts';
+import { publicFetch } from '../destinations/webhook/public-fetch.ts';
+import { isSavedWebhook } from './destinations.ts';
+import type { Place } from './state.ts';
+import type { Sync } from './sync.ts';
+import { readWebhookSecret } from './webhook-secrets.ts';
+
+export type Outside = Omit<Sync['context'], 'tenant' | 'name' | 'settings' | 'token' | 'forgetToken'> &
+  Pick<Platform, 'journal'> & {
+    /** For a URL that was set by API. */
+    publicFetch?: Platform['fetch'];
+  };
+
+const TOKEN_MARGIN_SECONDS = 60;
+
+export function contextFor(
+  platform: Outside,
+  { tenant, destination }: Place,
+  settings: DestinationSettings,
+): Sync['context'] {
+  let kept: { value: string; staleAt: number } | undefined;
+  return {
+    ...platform,
+    ...(isSavedWebhook(settings) && {
+      fetch: platform.publicFetch ?? publicFetch(),
+      secret: (id: string) => readWebhookSecret(platform.journal, tenant, id),
+    }),
+    tenant,
+    name: destination,
+    settings,
+    async token(obtain) {
+      const now = platform.now().getTime();
+      if (kept && kept.staleAt > now) return kept.value;
+      const { value, seconds } = await obtain();
+      kept = { value, staleAt: now + (seconds - TOKEN_MARGIN_SECONDS) * 1000 };
+      return value;
+    },
+    forgetToken() {
+      kept = undefined;
+    },
+  };
+}
+
+/** Makes a call to the destination, once more with a new token if need be. Whatever it throws is a DeliveryError. */
+export async function ask<T>(context: Sync['context'], call: () => Promise<T>, hasRefreshed = false): Promise<T> {
+  try {
+    return await call();
+  } catch (error) {
+    if (!(error instanceof DeliveryError)) throw new DeliveryError(describeError(error), { action: 'retry' });
+    if (error.advice.action !== 'refresh') throw error;
+    if (hasRefreshed) throw new DeliveryError(error.message, { action: 'pause' });
+    context.forgetToken();
+    return ask(context, call, true);
+  }
+}

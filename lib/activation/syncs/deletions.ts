@@ -1,0 +1,98 @@
+// Asks a destination to delete erased people. It is part of the sync, so a slow destination holds up no erasure of another's.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { log } from '../../core/log.ts';
+import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from '../../core/retry-policy.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import type { DeliveryError } from '../destinations/delivery-error.ts';
+import type { Row } from '../destinations/destination.ts';
+import { ask } from './context.ts';
+import type { Place } from './state.ts';
+import type { Sync } from './sync.ts';
+
+/** After this long, the destination's audiences have their turn. */
+const TURN_SECONDS = 20;
+
+const OWN = '(tenant, destination) = ($1, $2)';
+
+/** Makes the requests that are due, and notes each as it is taken. Returns the seconds until there are more to make. */
+export async function deleteErased(sync: Sync, isFlush: boolean): Promise<number | undefined> {
+  const { db, tenant, destination, vendor, context } = sync;
+  if (!vendor.deletion) return undefined;
+  const { batchSize, gapSeconds = 0, request } = vendor.deletion;
+  const due = await dueDeletions(db, sync, context.now(), isFlush);
+  const endsAt = context.now().getTime() + TURN_SECONDS * 1000;
+  while (due.length > 0) {
+    const batch = due.splice(0, batchSize);
+    const rows = batch.filter(({ keys }) => keys.length > 0);
+    const nextAt = context.now().getTime() + gapSeconds * 1000;
+    try {
+      if (rows.length > 0) await ask(context, () => request(rows, context));
+    } catch (error) {
+      return noteFailure(sync, batch, error as DeliveryError);
+    }
+    await db.query(
+      `update tributary.deletions set is_done = true, error = null where ${OWN} and profile_id = any($3)`,
+      [tenant, destination, batch.map(({ id }) => id)],
+    );
+    if (due.length === 0) await sync.wakeErasures();
+    if (rows.length > 0) await sleep(Math.max(0, nextAt - context.now().getTime()));
+    if (due.length > 0 && (context.now().getTime() >= endsAt || (await sync.mustStop()))) return 0;
+  }
+  return undefined;
+}
+
+/**
+ * Those who have been removed, or whose removal was refused, and who are in no delivery that could put them back. A
+ * key that another member is known by is left out. Whoever has failed before comes last.
+ */
+async function dueDeletions(db: Queryable, place: Place, now: Date, isFlush: boolean): Promise<Row<undefined>[]> {
+  const due = await db.query<Row<undefined>>(
+    `with own as (select id from tributary.audiences where ${OWN}),
+     erased as (select * from tributary.deletions where ${OWN}),
+     open as (select profile_ids from tributary.deliveries join tributary.destination_entries using (tenant, destination, number)
+       where ${OWN} and status <> 'confirmed')
+     select profile_id as id, array(
+       select listed from unnest(keys) as listed
+       where listed not in (select unnest(keys) from erased where is_done) and not exists (
+         select from tributary.sent_keys where audience in (table own) and key = listed
+           and profile_id not in (select profile_id from erased))) as keys
+     from erased
+     where not is_done and (retry_at is null or retry_at <= $3 or ($4 and error is not null))
+       and profile_id not in (select unnest(profile_ids) from open)
+       and not exists (
+         select from tributary.sent_keys as sent left join tributary.rejections using (audience, profile_id)
+         where audience in (table own) and profile_id = erased.profile_id and change is distinct from 'exited')
+     order by failures, profile_id`,
+    [place.tenant, place.destination, now, isFlush],
+  );
+  // Profiles that merged had the same address, and it is asked about once.
+  const asked = new Set<string>();
+  return due.map((row) => ({ ...row, keys: row.keys.filter((key) => !asked.has(key) && asked.add(key)) }));
+}
+
+/** To be told to wait is no fault. Any failure makes all of the destination's deletions wait, but none of its audiences. */
+async function noteFailure(sync: Sync, batch: Row<undefined>[], { message, advice }: DeliveryError): Promise<number> {
+  const { db, tenant, destination, context } = sync;
+  log.warn('Deletion failed', { detail: message, action: advice.action });
+  let seconds = advice.action === 'retry' ? advice.waitSeconds : undefined;
+  if (seconds === undefined) {
+    const [worst] = await db.query<{ failures: number }>(
+      `update tributary.deletions set failures = failures + 1, error = $4 where ${OWN} and profile_id = any($3) returning failures`,
+      [tenant, destination, batch.map(({ id }) => id), message],
+    );
+    seconds = secondsUntilRetry(
+      worst?.failures ?? 1,
+      advice.action === 'retry' ? WAIT_AFTER_SLOW_SECONDS : OPERATOR_WAIT_SECONDS,
+    );
+  }
+  await db.query(`update tributary.deletions set retry_at = $3 where ${OWN} and not is_done`, [
+    tenant,
+    destination,
+    new Date(context.now().getTime() + seconds * 1000),
+  ]);
+  return seconds;
+}
+
+export async function hurryDeletions(db: Queryable, { tenant, destination }: Place): Promise<void> {
+  await db.query(`update tributary.deletions set retry_at = null where ${OWN}`, [tenant, destination]);
+}

@@ -1,0 +1,98 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { HttpError } from '../../core/errors.ts';
+import { isRestoring } from '../../pipeline/ledger/restore.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
+import { additions } from './additions.ts';
+import { type Brake, brakeOf } from './brake.ts';
+import { type Hold, holdBack, planSync } from './plan.ts';
+import { removals } from './removals.ts';
+import type { Audience } from './standing.ts';
+import { audienceOf, type Planner } from './sync.ts';
+
+export interface Forecast {
+  segment: string;
+  /** For `braked`, the figures are of what an approval would let through. */
+  status: 'ok' | Hold;
+  brake: Brake | null;
+  members: number;
+  excluded: Record<string, number>;
+  /** Rows to add, which are new, changed or due for a refresh, and rows to remove. */
+  entering: number;
+  leaving: number;
+  /** Members who would be set aside, by reason. */
+  rejected: Record<string, number>;
+  requests: number;
+  /** If not, there were too many rows to check each, and all are taken to be usable and to share no key. */
+  is_exact: boolean;
+}
+
+type Asking = Pick<Platform, 'db' | 'now'> & { tenant: string; settings: Tenant };
+
+/** Checking more rows than this would outlast a request. */
+const MOST_CHECKED = 50_000;
+
+/** What a sync would do if these were the destination's segments. It goes the same way, and keeps nothing. */
+export async function dryRun(
+  { db, tenant, settings: tenantSettings, now }: Asking,
+  destination: string,
+  settings: DestinationSettings,
+): Promise<Forecast[]> {
+  if (await isRestoring(db, tenant))
+    throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
+  // Not the destination's lock, which a long sync may have. It only needs a connection to itself.
+  return db.locked(`dry run ${tenant} ${destination}`, async (session) => {
+    const vendor = destinationFor(settings);
+    const planner = {
+      db: session,
+      tenant,
+      destination,
+      vendor,
+      tenantSettings,
+      context: { settings, now },
+      log: async () => 0,
+    };
+    const forecasts: Forecast[] = [];
+    for (const segment of settings.segments) {
+      const [stored] = await session.query<{ id: number }>(
+        'select id from tributary.audiences where (tenant, destination, segment, target) = ($1, $2, $3, $4)',
+        [tenant, destination, segment, vendor.target(settings, segment)],
+      );
+      forecasts.push(await forecast(planner, audienceOf(planner, stored?.id ?? null, segment)));
+    }
+    await session.query('discard temp');
+    return forecasts;
+  });
+}
+
+async function forecast(planner: Planner, audience: Audience): Promise<Forecast> {
+  const { difference, hold } = await planSync(planner, audience);
+  const isIdle = hold !== undefined && hold !== 'braked';
+  if (isIdle) await holdBack(planner.db, hold);
+  const is_exact = isIdle || difference.sending + difference.outdated_keys <= MOST_CHECKED;
+
+  const rejected: Record<string, number> = {};
+  const log: Planner['log'] = async (entry) => {
+    for (const { reason } of entry.type === 'set_aside' ? entry.rows : [])
+      rejected[reason] = (rejected[reason] ?? 0) + 1;
+    return 0;
+  };
+  const leaving = is_exact ? await countRows(removals(planner, audience)) : difference.leaving;
+  const entering = is_exact ? await countRows(additions({ ...planner, log }, audience)) : difference.sending;
+  const { batchSize } = planner.vendor;
+  const requests =
+    Math.ceil(leaving / batchSize(audience.settings, 'exited')) +
+    Math.ceil(entering / batchSize(audience.settings, 'entered'));
+  return {
+    segment: audience.segment,
+    status: hold ?? 'ok',
+    brake: hold === 'braked' ? brakeOf(difference) : null,
+    ...{ members: difference.members, excluded: difference.excluded, entering, leaving, rejected, requests, is_exact },
+  };
+}
+
+async function countRows(pages: AsyncIterable<unknown[]>): Promise<number> {
+  let count = 0;
+  for await (const rows of pages) count += rows.length;
+  return count;
+}

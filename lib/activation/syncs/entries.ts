@@ -1,0 +1,57 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Change, Outcome, Rejection, Row } from '../destinations/destination.ts';
+
+export type Keyed = Pick<Row, 'id' | 'keys'> & { fingerprint?: string };
+
+export interface Planned {
+  id: string;
+  segment: string;
+  change: Change;
+  rows: Keyed[];
+  correlation_id: string;
+}
+
+export interface Receipt extends Outcome {
+  /** The number of the delivery's own entry. */
+  delivery: number;
+  /** Rows that were left out after all. If they are still wanted, a later delivery has them. */
+  unsent?: string[];
+}
+
+/**
+ * An entry in a destination's journal. Fields are never in one, only keys. A delivery is entered before it is sent, so
+ * whatever the destination holds is known.
+ */
+export type Entry = { at: Instant } /** `is_replacement` if a resync found the audience gone, and made another. */ & (
+  | {
+      type: 'audience';
+      segment: string;
+      /** A saved segment's. If it changes, another segment of the same name has taken the audience over. */
+      segment_id?: string | null;
+      target: string;
+      remote_id: string | null;
+      is_replacement?: true;
+    }
+  | ({ type: 'delivery' } & Planned)
+  | ({ type: 'receipt' } & Receipt)
+  /** Members who cannot be sent. */
+  | { type: 'set_aside'; segment: string; rows: (Rejection & { fingerprint: string })[] }
+  /** Keys that a member no longer needs, and that take no removal: another member has them, or they were rejected. */
+  | { type: 'handed_over'; segment: string; rows: Keyed[] }
+  | { type: 'enrolled'; segment: string; rows: { id: string; is_held_out: boolean }[] }
+  /** `is_fault` unless an operator asked for it. */
+  | { type: 'pause'; reason: string | null; is_fault?: boolean }
+  | { type: 'resync' }
+);
+
+export function profilesIn(entry: Entry): string[] {
+  if ('rows' in entry) return entry.rows.map(({ id }) => id);
+  return entry.type === 'receipt' ? [...(entry.rejected ?? []).map(({ id }) => id), ...(entry.unsent ?? [])] : [];
+}
+
+export function without(entry: Entry, ids: Set<string>): Entry {
+  const isKept = ({ id }: { id: string }): boolean => !ids.has(id);
+  if ('rows' in entry) return { ...entry, rows: entry.rows.filter(isKept) } as Entry;
+  if (entry.type !== 'receipt') return entry;
+  return { ...entry, rejected: entry.rejected?.filter(isKept), unsent: entry.unsent?.filter((id) => !ids.has(id)) };
+}

@@ -1,0 +1,121 @@
+import type { Tenant, Token } from '../../app/project/schema.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { isRestoring } from '../../pipeline/ledger/restore.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
+import type { CommonSettings } from '../destinations/settings.ts';
+import { tenantSegments } from '../segments/definitions.ts';
+import type { Kind } from './apply.ts';
+import { type Condition, readCondition } from './condition.ts';
+import { isSavedWebhook, type Versioned } from './destinations.ts';
+import { type Figures, readFigures, UNSENT } from './figures.ts';
+import { obstacleToAll, obstacleToAudience } from './obstacles.ts';
+import { type Hold, readHolds } from './plan.ts';
+import type { DestinationState } from './state.ts';
+
+export interface AudienceSummary extends Figures {
+  segment: string;
+  status: 'ok' | 'blocked' | 'retrying' | Hold;
+  /** Why it is blocked or retrying. */
+  reason: string | null;
+  /** Why its members are not being sent, apart from what stands in the way of the whole destination. */
+  obstacle: string | null;
+  /** It cannot be detached by API. */
+  is_configured: boolean;
+}
+
+/** What a deleted segment has left at the destination. Those who say no or are erased are still removed from it. */
+export type Leftover = Pick<AudienceSummary, 'segment' | 'held' | 'refused_removals' | 'reason'>;
+
+type Shown = 'failures' | 'failing_since' | 'next_attempt_at' | 'synced_at' | 'last_test';
+
+export interface DestinationSummary extends Pick<DestinationState, Shown> {
+  name: string;
+  type: DestinationSettings['type'];
+  kind: Kind;
+  origin: 'configured' | 'saved';
+  /** It changes with whatever is set by API: a saved webhook's settings, and any destination's segments. */
+  version: number;
+  health: 'ok' | 'untried' | 'test_failed' | 'retrying' | 'paused' | 'braked';
+  /** Why it is paused or retrying, or its test failed. */
+  reason: string | null;
+  /** Why nobody at all is being sent. */
+  obstacle: string | null;
+  settings: CommonSettings & { url?: string; batch_size?: number };
+  audiences: AudienceSummary[];
+  deleted_segments: Leftover[];
+}
+
+type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Token['role'] };
+
+export async function summarizeDestination(
+  request: Asking,
+  name: string,
+  settings: Versioned,
+): Promise<DestinationSummary> {
+  const { db, tenant, role } = request;
+  const condition = await readCondition(db, { tenant, destination: name, settings });
+  const { state, troubles, reason } = condition;
+  const { failures, failing_since, synced_at, last_test } = state;
+  const { type, segments, fields, consent, holdout_percent, brake, version = 0 } = settings;
+  const { audiences, deleted_segments } = await summarizeAudiences(request, name, settings, condition);
+  // A URL may have a token in it, even in its host.
+  const webhook = isSavedWebhook(settings) &&
+    role === 'admin' && { url: settings.url, batch_size: settings.batch_size };
+  return {
+    ...{ name, type, kind: destinationFor(settings).kind, origin: isSavedWebhook(settings) ? 'saved' : 'configured' },
+    ...{ version, health: healthOf(condition, audiences), reason },
+    obstacle: await readObstacle(db, tenant, condition),
+    next_attempt_at: state.next_attempt_at ?? troubles.find(({ retry_at }) => retry_at)?.retry_at ?? null,
+    ...{ failures, failing_since, synced_at, last_test },
+    settings: { ...webhook, segments, fields, consent, holdout_percent, brake },
+    ...{ audiences, deleted_segments },
+  };
+}
+
+/** An outage counts, even if it has met one audience so far. One that is blocked says nothing of the others. */
+export async function readObstacle(db: Queryable, tenant: string, condition: Condition): Promise<string | null> {
+  const failure = condition.troubles.find(({ kind }) => kind === 'failing')?.reason ?? condition.failed_test;
+  return obstacleToAll(condition.state, { isRestoring: await isRestoring(db, tenant), failure });
+}
+
+function healthOf(condition: Condition, audiences: AudienceSummary[]): DestinationSummary['health'] {
+  const { state, troubles, failed_test, is_tried } = condition;
+  if (state.pause) return 'paused';
+  if (state.failures > 0 || troubles.length > 0) return 'retrying';
+  if (failed_test !== undefined) return 'test_failed';
+  if (audiences.some(({ status }) => status === 'braked')) return 'braked';
+  return is_tried ? 'ok' : 'untried';
+}
+
+async function summarizeAudiences(
+  { db, tenant, settings: tenantSettings }: Asking,
+  name: string,
+  settings: DestinationSettings,
+  { troubles }: Condition,
+): Promise<Pick<DestinationSummary, 'audiences' | 'deleted_segments'>> {
+  const figures = await readFigures(db, { tenant, destination: name, settings });
+  const known = await tenantSegments(db, tenant, tenantSettings);
+  const holdOn = await readHolds(db, tenant, tenantSettings, known);
+  const former = [...figures].flatMap(([segment, { held, sending, removing }]) =>
+    held + sending + removing > 0 ? segment : [],
+  );
+  const [audiences, deleted_segments]: [AudienceSummary[], Leftover[]] = [[], []];
+  for (const segment of new Set([...settings.segments, ...former])) {
+    const { is_segment_deleted, ...own } = figures.get(segment) ?? { ...UNSENT, is_segment_deleted: false };
+    const trouble = troubles.find((one) => one.segment === segment);
+    const [hold, reason] = [holdOn(segment, settings.segments), trouble?.reason ?? null];
+    if (hold === 'detached' && (is_segment_deleted || !lookUp(known, segment))) {
+      deleted_segments.push({ segment, held: own.held, refused_removals: own.refused_removals, reason });
+      continue;
+    }
+    const failing = trouble && (trouble.kind === 'blocked' ? 'blocked' : 'retrying');
+    audiences.push({
+      ...{ segment, status: hold ?? (own.brake ? 'braked' : (failing ?? 'ok')), reason },
+      obstacle: obstacleToAudience(hold, own.brake, trouble?.kind === 'blocked' ? trouble.reason : undefined),
+      is_configured: lookUp(tenantSettings.destinations, name)?.segments.includes(segment) ?? false,
+      ...own,
+    });
+  }
+  return { audiences, deleted_segments };
+}

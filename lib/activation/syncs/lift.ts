@@ -1,0 +1,108 @@
+import { rounded } from '../../analytics/predict/maths/statistics.ts';
+import { minorPlaces } from '../../core/values/currency.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { type Destined, webhookIdOf } from './destinations.ts';
+import { type Estimate, meanDifference, type Sample, shareDifference } from './intervals.ts';
+import { isSegmentDeletedSql } from './namesakes.ts';
+
+interface Group {
+  people: number;
+  buyers: number;
+  revenue: Decimal;
+  revenue_per_person: Decimal | null;
+  /** They are left out of the revenue. */
+  orders_missing_rate: number;
+}
+
+/** The treated group's figure less the held-out group's, with its 95% interval. */
+export type Effect<Value> = Record<keyof Estimate, Value> & { verdict: 'higher' | 'lower' | 'unclear' };
+
+export interface Lift {
+  segment: string;
+  currency: string;
+  since: Instant | null;
+  treated: Group;
+  held_out: Group;
+  /** Held out, and yet at the destination now, after a merge or a change of `holdout_percent`. They dilute the lift. */
+  crossed_over: number;
+  /** Both are null while there is too little to tell, and `note` says so. */
+  buyer_share: Effect<number> | null;
+  revenue_per_person: Effect<Decimal> | null;
+  note: string | null;
+}
+
+type Measured = Group & Sample & { is_held_out: boolean; since: Instant; crossed_over: number };
+
+const FEWEST_PEOPLE = 30;
+/** That the smaller group would have if the destination made no difference. */
+const FEWEST_BUYERS = 10;
+
+export async function measureLift(db: Queryable, place: Destined, segment: string, currency: string): Promise<Lift> {
+  const places = minorPlaces(currency);
+  const groups = await measureGroups(db, place, segment, places);
+  const [treated, heldOut] = [false, true].map((wanted) => groups.find(({ is_held_out }) => is_held_out === wanted));
+  const shown = (group?: Measured): Group => {
+    const { people = 0, buyers = 0, revenue = (0).toFixed(places), revenue_per_person = null } = group ?? {};
+    return { people, buyers, revenue, revenue_per_person, orders_missing_rate: group?.orders_missing_rate ?? 0 };
+  };
+  const isEnough = treated && heldOut && isEnoughToTell(treated, heldOut);
+  const tooLittle = `There is too little to tell. The smaller group needs ${FEWEST_PEOPLE} people, and to be large enough to expect ${FEWEST_BUYERS} buyers.`;
+  return {
+    ...{ segment, currency, since: groups[0]?.since ?? null, treated: shown(treated), held_out: shown(heldOut) },
+    crossed_over: heldOut?.crossed_over ?? 0,
+    buyer_share: isEnough ? effect(shareDifference(treated, heldOut), rounded) : null,
+    revenue_per_person: isEnough ? effect(meanDifference(treated, heldOut), (value) => value.toFixed(places)) : null,
+    note: isEnough ? null : heldOut ? tooLittle : 'Nobody has been held out. That takes holdout_percent, and a sync.',
+  };
+}
+
+function isEnoughToTell(one: Sample, other: Sample): boolean {
+  const smaller = Math.min(one.people, other.people);
+  return (
+    smaller >= FEWEST_PEOPLE && smaller * (one.buyers + other.buyers) >= FEWEST_BUYERS * (one.people + other.people)
+  );
+}
+
+function effect<Value>({ difference, low, high }: Estimate, show: (value: number) => Value): Effect<Value> {
+  const verdict = low > 0 ? 'higher' : high < 0 ? 'lower' : 'unclear';
+  return { difference: show(difference), low: show(low), high: show(high), verdict };
+}
+
+/**
+ * A person whose profiles have merged counts once, in the group that they were first drawn for. To leave out those who
+ * were in both would be biased: buying brings about merges, and most of the held-out who merge would be left out.
+ */
+function measureGroups(
+  db: Queryable,
+  { tenant, destination, settings }: Destined,
+  segment: string,
+  places: number,
+): Promise<Measured[]> {
+  const views = viewsOf(tenant);
+  const ours = `audience = (
+    select id from tributary.audiences where (tenant, destination, segment) = ($1, $2, $3)
+      and webhook_id is not distinct from $5 and not ${isSegmentDeletedSql('audiences')})`;
+  return db.query(
+    `with people as (
+       select distinct on (ids.profile_id) ids.profile_id as id, is_held_out, since
+       from tributary.trial_members as trial join ${views}.profile_ids as ids on ids.id = trial.profile_id
+       where ${ours} and ids.profile_id is not null order by ids.profile_id, since, trial.profile_id),
+     reached as (
+       select distinct ids.profile_id as id
+       from tributary.sent_keys as sent join ${views}.profile_ids as ids on ids.id = sent.profile_id
+       where ${ours} and key <> '' and not is_rejected),
+     outcomes as (
+       select people.*, count(subject) as orders, coalesce(sum(tenant_spent), 0) as spent,
+         count(*) filter (where is_missing_rate) as missing
+       from people left join ${views}.orders on profile_id = people.id and placed_at >= since and cancelled_at is null
+       group by 1, 2, 3)
+     select is_held_out, min(since) as since, count(*) as people, count(*) filter (where orders > 0) as buyers,
+       round(sum(spent), $4) as revenue, round(avg(spent), $4) as revenue_per_person, sum(missing)::int as orders_missing_rate,
+       avg(spent)::float as mean, var_samp(spent)::float as variance, count(reached.id) as crossed_over
+     from outcomes left join reached using (id) group by 1 order by 2`,
+    [tenant, destination, segment, places, webhookIdOf(settings)],
+  );
+}

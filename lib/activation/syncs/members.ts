@@ -1,0 +1,79 @@
+import { identifiersOf } from '../../pipeline/profiles/read.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import type { Member, Rejection, Row } from '../destinations/destination.ts';
+import { destinationFor } from '../destinations/registry.ts';
+import { isKnownToFeed, withoutOptOuts } from './opt-outs.ts';
+import { type Audience, binder, fieldsSql, objectionSql, standingSql } from './standing.ts';
+
+export type Prepared = (Row | Rejection) & { fingerprint: string };
+
+export const PAGE_SIZE = 2000;
+
+/** The profile ids in a column of a temporary table, a page at a time. */
+export async function* pagesOf(
+  db: Queryable,
+  table: string,
+  column: string,
+  size = PAGE_SIZE,
+): AsyncGenerator<string[]> {
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const rows: { id: string }[] = await db.query(
+      `select distinct ${column} as id from ${table} where ${column} > $1 order by 1 limit ${size}`,
+      [after],
+    );
+    if (rows.length > 0) yield rows.map(({ id }) => id);
+    after = rows[size - 1]?.id;
+  }
+}
+
+/** Those of the ids who may be sent at this moment, as the destination takes them, less any address with a no. */
+export async function prepareMembers(
+  db: Queryable,
+  audience: Audience,
+  ids: string[],
+  country?: string,
+): Promise<Prepared[]> {
+  const { tenant, settings } = audience;
+  const { kind, prepare } = destinationFor(settings);
+  const [values, bind] = binder();
+  const members = await db.query<Member & { fingerprint: string }>(
+    `select id, fields, fingerprint ${kind === 'feed' ? `, coalesce(${identifiersOf(tenant)}, '[]') as identifiers` : ''}
+     from (${standingSql(audience, bind)}) as profiles where id = any(${bind(ids)}) and exclusion is null order by id`,
+    values,
+  );
+  return (await withoutOptOuts(db, audience, members, country)).map(({ fingerprint, ...member }) => {
+    const prepared = prepare(member, settings, country);
+    return { id: member.id, fingerprint, ...('rejected' in prepared ? { reason: prepared.rejected } : prepared) };
+  });
+}
+
+/**
+ * For a feed: people as they are now, whether or not they are members, under the ids that they were sent with. They
+ * have an address with a no only if the feed knows them by it.
+ */
+export async function describePeople(
+  db: Queryable,
+  audience: Audience,
+  ids: string[],
+): Promise<Map<string, { data: unknown; objection: string | null }>> {
+  const { tenant, settings } = audience;
+  const [values, bind] = binder();
+  const people = await db.query<Member & { objection: string | null; keys: string[] }>(
+    `select ids.id, ${fieldsSql(audience, bind)} as fields, coalesce(${identifiersOf(tenant)}, '[]') as identifiers,
+       ${objectionSql(audience, bind)} as objection,
+       array(select key from tributary.sent_keys where audience = ${bind(audience.id)} and profile_id = ids.id) as keys
+     from ${viewsOf(tenant)}.profile_ids as ids join ${viewsOf(tenant)}.profiles on profiles.id = ids.profile_id
+     where ids.id = any(${bind(ids)})`,
+    values,
+  );
+  const described = await withoutOptOuts(db, audience, people, undefined, ({ keys }, address) =>
+    isKnownToFeed(audience, keys, address),
+  );
+  return new Map(
+    described.map(({ objection, keys: _, ...member }) => {
+      const prepared = destinationFor(settings).prepare(member, settings);
+      return [member.id, { objection, data: 'data' in prepared ? prepared.data : undefined }];
+    }),
+  );
+}

@@ -1,0 +1,39 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import type { DestinationSettings } from '../destinations/registry.ts';
+import { readCondition } from './condition.ts';
+import { webhookIdOf } from './destinations.ts';
+import { REFUSED_REMOVALS } from './rejections.ts';
+
+/** A destination, as a tenant's status has it. */
+export interface DestinationProgress {
+  /** Batches. */
+  delivered: number;
+  waiting: number;
+  /** People whom it still holds against our request. */
+  refused_removals: number;
+  /** Why it is paused, or what fails. */
+  error: string | null;
+  failing_since: Instant | null;
+}
+
+type Counts = Omit<DestinationProgress, 'error' | 'failing_since'>;
+
+export async function readProgress(
+  db: Queryable,
+  tenant: string,
+  destinations: Record<string, DestinationSettings>,
+): Promise<Record<string, DestinationProgress>> {
+  const progress: Record<string, DestinationProgress> = {};
+  for (const [destination, settings] of Object.entries(destinations)) {
+    const [counts] = (await db.query(
+      `select count(delivered_at) as delivered, count(*) - count(delivered_at) as waiting,
+         (select count(*) from tributary.rejections where ${REFUSED_REMOVALS}) as refused_removals
+       from tributary.deliveries where (tenant, destination) = ($1, $2) and webhook_id is not distinct from $3`,
+      [tenant, destination, webhookIdOf(settings)],
+    )) as [Counts];
+    const { reason, state } = await readCondition(db, { tenant, destination, settings });
+    progress[destination] = { ...counts, error: reason, failing_since: state.failing_since };
+  }
+  return progress;
+}

@@ -1,0 +1,88 @@
+// The record of what each audience may hold, as the journal's entries change it.
+
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import type { Kind } from './apply.ts';
+import type { Keyed } from './entries.ts';
+
+/** The keys of the rows in $2, one to a line. */
+export const KEYS = `(select id collate "C" as profile_id, unnest(keys) collate "C" as key, fingerprint
+  from json_to_recordset($2) as listed (id text, keys text[], fingerprint uuid))`;
+
+export const json = (rows: Keyed[]): string =>
+  JSON.stringify(rows.map(({ id, keys, fingerprint }) => ({ id, keys, fingerprint })));
+
+/** A member with no keys is recorded under the empty one. */
+export const withAnyKey = (row: Keyed): Keyed => (row.keys.length > 0 ? row : { ...row, keys: [''] });
+
+/** Records the members as sent in the given delivery. Any other keys of theirs stay until they are removed. */
+export async function hold(
+  db: Queryable,
+  audience: number,
+  rows: Keyed[],
+  at: Instant,
+  delivery: number | null,
+): Promise<void> {
+  const ids = rows.map(({ id }) => id);
+  await outdate(db, audience, ids);
+  await db.query(
+    "delete from tributary.rejections where audience = $1 and profile_id = any($2) and change = 'entered'",
+    [audience, ids],
+  );
+  await db.query(
+    `insert into tributary.sent_keys as sent (audience, profile_id, key, fingerprint, sent_at, only_delivery)
+     select distinct $1::int, profile_id, key, fingerprint, $3::timestamptz, $4::int from ${KEYS} as keys
+     on conflict (audience, profile_id, key) do update set
+       (fingerprint, sent_at, is_rejected) = (excluded.fingerprint, excluded.sent_at, false),
+       only_delivery = case when sent.is_rejected then excluded.only_delivery end`,
+    [audience, json(rows.map(withAnyKey)), at, delivery],
+  );
+}
+
+/** At an audience, a key that is removed is gone for everyone who shared it. */
+export async function drop(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
+  const gone = await db.query<{ profile_id: string }>(
+    `delete from tributary.sent_keys where audience = $1 and ${kind === 'feed' ? 'profile_id' : 'key'} = any($2)
+     returning profile_id`,
+    [audience, rows.flatMap(({ id, keys }) => (kind === 'feed' ? id : keys))],
+  );
+  await outdate(
+    db,
+    audience,
+    gone.map(({ profile_id }) => profile_id),
+  );
+}
+
+/** Takes keys from their members with no removal, since the destination never had them or another member needs them. */
+export async function handOver(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
+  const values = [audience, json(rows)];
+  // Whoever inherits a key that the destination may hold has to remove it, whatever becomes of their own entry.
+  if (kind === 'audience')
+    await db.query(
+      `update tributary.sent_keys set only_delivery = null, is_rejected = false where audience = $1 and key = any(array(
+         select key from tributary.sent_keys join ${KEYS} as keys using (profile_id, key)
+         where audience = $1 and key <> '' and not is_rejected))`,
+      values,
+    );
+  // A fingerprint that is current is on none of these keys. An old one must not seem whole if the member goes back to it.
+  await db.query(
+    `with gone as (
+       delete from tributary.sent_keys as sent using ${KEYS} as keys
+       where audience = $1 and sent.profile_id = keys.profile_id and sent.key = keys.key returning sent.*),
+     forgiven as (
+       delete from tributary.rejections where audience = $1 and change = 'entered'
+         and profile_id = any(array(select profile_id from gone where fingerprint is not null)))
+     update tributary.sent_keys as sent set fingerprint = null from gone
+     where sent.audience = $1 and sent.profile_id = gone.profile_id and sent.fingerprint = gone.fingerprint
+       and (sent.profile_id, sent.key) not in (select profile_id, key from gone)`,
+    values,
+  );
+}
+
+/** Marks the members as due to be sent again. */
+export async function outdate(db: Queryable, audience: number, ids: string[]): Promise<void> {
+  await db.query(
+    'update tributary.sent_keys set fingerprint = null where audience = $1 and profile_id = any($2) and fingerprint is not null',
+    [audience, ids],
+  );
+}

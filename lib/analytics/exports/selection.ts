@@ -1,0 +1,52 @@
+import pg from 'pg';
+import { checkWorkedOut } from '../../activation/segments/states.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { suggest } from '../../core/config/suggest.ts';
+import { HttpError } from '../../core/errors.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { type Queryable, quoteName } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
+import { withCurrencyPlaces } from './amounts.ts';
+
+export type Selection = { table: string } | { segment: string };
+
+const CONTACT_TRAITS = ['email', 'phone', 'first_name', 'last_name'];
+
+export async function checkSelection(
+  db: Queryable,
+  tenant: string,
+  settings: Tenant,
+  selection: Selection,
+): Promise<void> {
+  if ('segment' in selection) return checkWorkedOut(db, tenant, settings, [selection.segment]);
+  const known = readableViews(settings);
+  if (known.includes(selection.table)) return;
+  throw new HttpError(404, 'unknown_table', `No such table. ${suggest(selection.table, known)}`);
+}
+
+export function queryFor(tenant: string, selection: Selection, currency: string): string {
+  const views = viewsOf(tenant);
+  if ('table' in selection) {
+    const { table } = selection;
+    const stable = lookUp(STABLE_VIEWS, table);
+    if (!stable) return `select * from ${views}.${quoteName(table)}`;
+    // A line is in its order's currency.
+    const ofOrder =
+      table === 'order_lines'
+        ? `left join (select source, id as order_id, currency from ${views}.orders) as orders using (source, order_id)`
+        : '';
+    const columns = withCurrencyPlaces(table, stable, {
+      currency,
+      rowsHaveCurrency: stable.includes('currency') || ofOrder !== '',
+    });
+    return `select ${columns.join(', ')} from ${views}.${quoteName(table)} ${ofOrder}`;
+  }
+  const [id, ...rest] = withCurrencyPlaces('profiles', STABLE_VIEWS.profiles ?? [], {
+    currency,
+    rowsHaveCurrency: false,
+  });
+  const columns = [id, ...CONTACT_TRAITS.map((trait) => `traits ->> '${trait}' as ${trait}`), 'entered_at', ...rest];
+  return `select ${columns.join(', ')} from ${views}.segment_members join ${views}.profiles on id = profile_id
+    where segment = ${pg.escapeLiteral(selection.segment)}`;
+}

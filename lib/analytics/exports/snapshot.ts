@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip, createGzip } from 'node:zlib';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+
+/** A snapshot is gzipped lines, each a JSON array of one row's values as text. This describes one. */
+export interface Snapshot {
+  v: 1;
+  taken_at: string;
+  /** The types are PostgreSQL's. */
+  columns: { name: string; type: string }[];
+  rows: number;
+  sha256: string;
+}
+
+export type Row = (string | null)[];
+
+/** One that has been downloaded. */
+export interface SnapshotFile extends Snapshot {
+  path: string;
+}
+
+/** Stores the text as one gzip member, since a browser reads no more than one. It gives the file's SHA-256. */
+export async function putSnapshot(bucket: Bucket, key: string, text: AsyncIterable<string>): Promise<string> {
+  const checksum = createHash('sha256');
+  async function* zipped(): AsyncGenerator<Buffer> {
+    // A failure of either stream is thrown by the loop.
+    for await (const chunk of pipeline(text, createGzip({ level: 1 }), () => {})) {
+      checksum.update(chunk);
+      yield chunk;
+    }
+  }
+  await bucket.put(key, Readable.from(zipped(), { objectMode: false }));
+  return checksum.digest('hex');
+}
+
+/** Its rows, about 64 kB at a time. */
+export async function* readBatches({ path }: SnapshotFile): AsyncGenerator<Row[]> {
+  // A failure of either stream is thrown by the loop.
+  const text = pipeline(createReadStream(path), createGunzip({ chunkSize: 2 ** 16 }), () => {}).setEncoding('utf8');
+  let rest = '';
+  for await (const chunk of text) {
+    const lines: string[] = chunk.split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? '';
+    if (lines.length > 0) yield lines.map((line) => JSON.parse(line));
+  }
+}
+
+const USUAL_SCALE = 9;
+
+/**
+ * For each column, a decimal type within these limits that holds all its values exactly, if it is numeric and there is
+ * one. The scale stays the same from one export to the next unless a value needs more.
+ */
+export async function decimalTypes(
+  snapshot: SnapshotFile,
+  limits: { precision: number; scale: number },
+): Promise<(string | undefined)[]> {
+  const needs = snapshot.columns.map(({ type }) => (type === 'numeric' ? { whole: 0, scale: USUAL_SCALE } : undefined));
+  for await (const rows of needs.some(Boolean) ? readBatches(snapshot) : []) {
+    for (const [index, need] of needs.entries()) {
+      if (!need) continue;
+      for (const row of rows) {
+        const [, whole, fraction = ''] = /^-?(\d+)(?:\.(\d*?)0*)?$/.exec(row[index] ?? '0') ?? [];
+        // NaN and Infinity fit none.
+        need.whole = Math.max(need.whole, whole?.length ?? Number.POSITIVE_INFINITY);
+        need.scale = Math.max(need.scale, fraction.length);
+      }
+    }
+  }
+  return needs.map((need) =>
+    need && need.scale <= limits.scale && need.whole + need.scale <= limits.precision
+      ? `decimal(${limits.precision}, ${need.scale})`
+      : undefined,
+  );
+}

@@ -1,0 +1,37 @@
+import type { Queryable } from '../../platform/db/database.ts';
+import { isInLine } from '../../platform/turns/line.ts';
+import type { Selection } from './selection.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export interface Export {
+  id: string;
+  selection: Selection;
+  status: 'queued' | 'running' | 'succeeded' | 'failed';
+  snapshot: Snapshot | null;
+  error: string | null;
+  created_at: string;
+}
+
+/** Longer than a Lambda lives. */
+const OVERDUE_MS = 20 * 60_000;
+const TIMED_OUT = 'It did not end within 15 minutes. Try again, or read the view directly: tributary sql --login';
+
+export function snapshotKey(tenant: string, id: string): string {
+  return `exports/${tenant}/${id}.ndjson.gz`;
+}
+
+/** One is forgotten after a day, when the bucket lets its snapshot go. */
+export async function findExport(db: Queryable, tenant: string, id: string, now: Date): Promise<Export | undefined> {
+  const [row] = await db.query<Export & { timed_from: string | null }>(
+    `select id, selection, status, snapshot, error, created_at,
+       case when not ${isInLine('export_id', 'exports.id')} then coalesce(started_at, created_at) end as timed_from
+     from tributary.exports
+     where tenant = $1 and id = $2 and created_at > $3::timestamptz - interval '1 day'`,
+    [tenant, id, now],
+  );
+  if (!row) return undefined;
+  const { timed_from, ...found } = row;
+  if (found.status !== 'queued' && found.status !== 'running') return found;
+  const isOverdue = timed_from && now.getTime() - Date.parse(timed_from) > OVERDUE_MS;
+  return isOverdue ? { ...found, status: 'failed', error: TIMED_OUT } : found;
+}

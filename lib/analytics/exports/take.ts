@@ -1,0 +1,76 @@
+import { describeError } from '../../core/errors.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { EventDetail } from '../../platform/aws/bus.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
+import { type Queryable, quoteName } from '../../platform/db/database.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { queryFor } from './selection.ts';
+import { putSnapshot, type Snapshot } from './snapshot.ts';
+import { type Export, snapshotKey } from './store.ts';
+
+const BATCH_ROWS = 2000;
+
+/** Takes the snapshot for an export, if it is still waiting for that. */
+export async function takeSnapshot(
+  { project, db, spool, now }: Pick<Platform, 'project' | 'db' | 'spool' | 'now'>,
+  { tenant, export_id }: EventDetail,
+): Promise<void> {
+  const id = String(export_id);
+  const [queued] = await db.query<Export>(
+    "update tributary.exports set status = 'running', started_at = $3 where tenant = $1 and id = $2 and status = 'queued' returning *",
+    [tenant, id, now()],
+  );
+  if (!queued) return;
+  try {
+    const taken_at = now().toISOString();
+    const query = queryFor(tenant, queued.selection, tenantOf(project, tenant).currency);
+    const stored = await db.locked(`export ${id}`, (session) =>
+      session.transaction(() => store(session, query, spool, snapshotKey(tenant, id))),
+    );
+    const snapshot: Snapshot = { v: 1, taken_at, ...stored };
+    await db.query("update tributary.exports set status = 'succeeded', snapshot = $2 where id = $1", [id, snapshot]);
+  } catch (error) {
+    await db.query("update tributary.exports set status = 'failed', error = $2 where id = $1", [
+      id,
+      describeError(error),
+    ]);
+    throw error;
+  }
+}
+
+/** One cursor reads every row, so they are all of one moment. */
+async function store(
+  transaction: Queryable,
+  query: string,
+  bucket: Bucket,
+  key: string,
+): Promise<Pick<Snapshot, 'columns' | 'rows' | 'sha256'>> {
+  const columns = await columnsOf(transaction, query);
+  const texts = columns.map(({ name, type }) =>
+    type === 'timestamp with time zone' ? `to_json(${quoteName(name)}) #>> '{}'` : `${quoteName(name)}::text`,
+  );
+  await transaction.query(`set local cursor_tuple_fraction = 1; declare snapshot no scroll cursor for
+    select to_json(array[${texts.map((text) => `(${text}) collate "C"`).join(', ')}])::text as line from (${query}) as selected`);
+
+  let rows = 0;
+  async function* lines(): AsyncGenerator<string> {
+    for (let isFull = true; isFull; ) {
+      const batch = await transaction.query<{ line: string }>(`fetch ${BATCH_ROWS} from snapshot`);
+      rows += batch.length;
+      isFull = batch.length === BATCH_ROWS;
+      yield batch.map(({ line }) => `${line}\n`).join('');
+    }
+  }
+  const sha256 = await putSnapshot(bucket, key, lines());
+  return { columns, rows, sha256 };
+}
+
+/** The outer join gives one row of nulls, which have their types. */
+async function columnsOf(transaction: Queryable, query: string): Promise<Snapshot['columns']> {
+  const blank = `from (select) as one left join (${query} limit 0) as selected on true`;
+  const names = await transaction.query<{ name: string }>(`select json_object_keys(to_json(blank.*)) as name
+    from (select selected.* ${blank}) as blank`);
+  const types = names.map(({ name }) => `pg_typeof(${quoteName(name)})::text`);
+  const typed = await transaction.query<{ type: string }>(`select unnest(array[${types.join(', ')}]) as type ${blank}`);
+  return names.map(({ name }, index) => ({ name, type: typed[index]?.type ?? 'text' }));
+}

@@ -1,0 +1,41 @@
+import type { Instant } from '../../core/values/time.ts';
+import { runningRebuild } from '../../pipeline/generations/requests.ts';
+import { isRestoring } from '../../pipeline/ledger/restore.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { LAKE_TABLES, type LakeTable } from './tables.ts';
+
+export interface Published {
+  name: string;
+  snapshot: string;
+  rows: number;
+  files: number;
+  as_of: Instant;
+}
+
+export function publishedTables(db: Queryable, tenant: string): Promise<Published[]> {
+  return db.query(
+    'select name, snapshot, rows, files, as_of from tributary.lake_tables where tenant = $1 order by name',
+    [tenant],
+  );
+}
+
+export async function markPublished(db: Queryable, tenant: string, table: Published): Promise<void> {
+  await db.query(
+    `insert into tributary.lake_tables values ($1, $2, $3, $4, $5, $6) on conflict (tenant, name)
+     do update set (snapshot, rows, files, as_of) = ($3, $4, $5, $6)`,
+    [tenant, table.name, table.snapshot, table.rows, table.files, table.as_of],
+  );
+}
+
+/** The tables that have not been published since then. */
+export function tablesBehind(published: Published[], since: Instant): LakeTable[] {
+  return LAKE_TABLES.filter((table) => !published.some(({ name, as_of }) => name === table.name && as_of >= since));
+}
+
+/** Why nothing may be published just now, if that is so. */
+export async function obstacle(db: Queryable, tenant: string): Promise<string | undefined> {
+  if (await isRestoring(db, tenant))
+    return 'The database is being restored, so its tables are incomplete. Publish the lake when that has ended.';
+  // A long read would hold up its swap.
+  if (await runningRebuild(db, tenant)) return 'A rebuild is running. Publish the lake when it has ended.';
+}

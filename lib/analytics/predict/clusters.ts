@@ -1,0 +1,89 @@
+import type { Decimal } from '../../core/values/decimal.ts';
+import { type Axis, axesOf, type Behaviour, type Person, scaleBy } from './behaviour.ts';
+import { describeGroup } from './describe.ts';
+import { asMoney } from './distribution.ts';
+import { centreOf, kMeans, nearest } from './maths/k-means.ts';
+import { meanOf, quantile, rounded } from './maths/statistics.ts';
+import { type Fitted, LEAST_PEOPLE, PUBLISHED, shortfall, type Verdict } from './verdict.ts';
+
+export interface Cluster {
+  cluster: number;
+  description: string;
+  people: number;
+  share: number;
+  /** The median of each feature. It is null where most never did the thing. */
+  typical: Record<string, number | Decimal | null>;
+}
+
+/** `found_on` and `revision` are missing where none were found, and from a fit made before clusters were kept. */
+export type ClusterReport = Verdict & { groups: Cluster[]; found_on?: string; revision?: number };
+
+/** What the clusters are: each is the people who are nearest to its centre. */
+export interface Centres {
+  /** With these, `featuresFor` gives the features that the axes are of. */
+  event_names: string[];
+  axes: Axis[];
+  centres: { cluster: number; point: number[] }[];
+}
+
+/** Groups people who behave alike. They are numbered from the highest mean spend down, and then by size. */
+export function findCentres({ features, eventNames, people, sample }: Behaviour, count: number): Centres | Verdict {
+  const few = shortfall([people.length, LEAST_PEOPLE, 'people who have a purchase or an event']);
+  if (few) return few;
+  const axes = axesOf(sample);
+  const scale = scaleBy(axes);
+  const points = kMeans(sample.map(scale), count);
+  const alike = shortfall([points.length, 2, 'kinds of behaviour']);
+  if (alike) return alike;
+
+  const spent = features.findIndex(({ name }) => name === 'spent');
+  const centres = [...Map.groupBy(people, (person) => nearest(points, scale(person)))]
+    .map(([place, members]) => ({ place, members, spend: meanOf(members, ({ figures }) => figures[spent] ?? 0) }))
+    .sort((one, other) => other.spend - one.spend || other.members.length - one.members.length)
+    .map(({ place }, rank) => ({ cluster: rank + 1, point: points[place] as number[] }));
+  return { event_names: eventNames, axes, centres };
+}
+
+/** The centres of clusters of which only the members are known. k-means ends with each at the mean of its members. */
+export function recoverCentres({ eventNames, people }: Behaviour, members: Map<number, number>): Centres {
+  const known = people.filter(({ place }) => members.has(place));
+  const axes = axesOf(known);
+  const centres = [...Map.groupBy(known, ({ place }) => members.get(place) as number)]
+    .map(([cluster, group]) => ({ cluster, point: centreOf(group.map(scaleBy(axes))) }))
+    .sort((one, other) => one.cluster - other.cluster);
+  return { event_names: eventNames, axes, centres };
+}
+
+/** Puts each person in the cluster that they are most like. One that has come to hold nobody is still listed. */
+export function placeInClusters(
+  { features, people }: Behaviour,
+  { axes, centres }: Centres,
+  currency: string,
+): Required<Fitted<ClusterReport, number>> {
+  const [scale, points] = [scaleBy(axes), centres.map(({ point }) => point)];
+  const placed = Map.groupBy(people, (person) => nearest(points, scale(person)));
+  const numbers = new Map<number, number>();
+  const groups = centres.map(({ cluster, point }, index): Cluster => {
+    const members = placed.get(index) ?? [];
+    for (const { place } of members) numbers.set(place, cluster);
+    const traits = features.map((feature, axis) => {
+      const median = medianOf(members, axis);
+      const typical = feature.unit === 'money' ? asMoney(median ?? 0, currency) : median;
+      return { ...feature, typical, distance: point[axis] as number };
+    });
+    return {
+      cluster,
+      description: members.length > 0 ? describeGroup(traits) : 'Nobody behaves like this at present',
+      people: members.length,
+      share: rounded(members.length / (people.length || 1)),
+      typical: Object.fromEntries(traits.map(({ name, typical }) => [name, typical])),
+    };
+  });
+  return { report: { ...PUBLISHED, groups }, score: (place) => numbers.get(place) };
+}
+
+function medianOf(members: Person[], axis: number): number | null {
+  const figures = Float64Array.from(members.map(({ figures }) => figures[axis] ?? Number.POSITIVE_INFINITY));
+  const median = quantile(figures.sort(), 0.5);
+  return Number.isFinite(median) ? median : null;
+}

@@ -1,0 +1,52 @@
+import { minorPlaces } from '../../core/values/currency.ts';
+import { type Decimal, formatUnits } from '../../core/values/decimal.ts';
+import { countBelow, quantile } from './maths/statistics.ts';
+
+export interface Distribution {
+  people: number;
+  total: Decimal;
+  mean: Decimal;
+  percentiles: Record<string, Decimal>;
+  /** Each holds its `from`, and not its `to`. */
+  bands: { from: Decimal; to: Decimal; people: number; total: Decimal }[];
+}
+
+const PERCENTILES = [10, 25, 50, 75, 90, 99];
+
+const toUnits = (amount: number, currency: string): number => Math.round(amount * 10 ** minorPlaces(currency));
+
+/** An estimate, to the currency's smallest unit. */
+export function asMoney(amount: number, currency: string): Decimal {
+  return formatUnits(BigInt(toUnits(amount, currency)), minorPlaces(currency));
+}
+
+/** Gives the whole percentage of the amounts that are below one, as `asMoney` gives them. So equal ones rank the same. */
+export function rankAmong(amounts: number[], currency: string): (amount: number) => number {
+  const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();
+  return (amount) => Math.floor((100 * countBelow(units, toUnits(amount, currency))) / units.length);
+}
+
+/** Of the amounts as `asMoney` gives them, so that its totals are exactly those of the profiles. */
+export function distributionOf(amounts: number[], currency: string): Distribution {
+  const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();
+  const show = (count: number | bigint): Decimal => formatUnits(BigInt(count), minorPlaces(currency));
+  const totalOf = (some: Float64Array): bigint => some.reduce((total, count) => total + BigInt(count), 0n);
+
+  const bands: Distribution['bands'] = [];
+  for (let from = 0, step = 0; from <= quantile(units, 1); step++) {
+    // 1, 2, 5, 10, 20, 50 and so on, since a few people are worth many times the rest.
+    const to = toUnits(([1, 2, 5][step % 3] as number) * 10 ** Math.floor(step / 3), currency);
+    const within = units.subarray(countBelow(units, from), countBelow(units, to));
+    if (bands.length + within.length > 0)
+      bands.push({ from: show(from), to: show(to), people: within.length, total: show(totalOf(within)) });
+    from = to;
+  }
+  const total = totalOf(units);
+  return {
+    people: units.length,
+    total: show(total),
+    mean: show(Math.round(Number(total) / units.length)),
+    percentiles: Object.fromEntries(PERCENTILES.map((rank) => [`p${rank}`, show(quantile(units, rank / 100))])),
+    bands,
+  };
+}

@@ -1,0 +1,118 @@
+import pg from 'pg';
+import { HttpError } from '../../core/errors.ts';
+import type { Database } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { readersOf } from './roles.ts';
+
+export interface Query {
+  sql: string;
+  limit: number;
+  timeout_seconds: number;
+}
+
+/** Values are PostgreSQL's own text, so that no number is rounded on the way. */
+type Row = (string | boolean | null)[];
+
+export interface QueryResult {
+  columns: { name: string; type: string }[];
+  rows: Row[];
+  is_truncated: boolean;
+}
+
+const MAX_BYTES = 5 * 2 ** 20;
+/** Only a query can follow this, so there is no `do`, `set`, `copy` or `commit` to guard against. */
+const DECLARE = 'declare result no scroll cursor for ';
+const AS_TEXT = {
+  getTypeParser: (type: number) => (text: string) => (type === pg.types.builtins.BOOL ? text === 't' : text),
+} as pg.CustomTypesConfig;
+
+const ONE_SELECT = 'Send one select statement. Nothing can be changed from here.';
+const SEE_VIEWS = 'The views that can be read are listed in docs/sql.md.';
+const ADVICE: Record<string, string> = {
+  '0A000': ONE_SELECT,
+  '25006': ONE_SELECT,
+  '42601': ONE_SELECT,
+  '42501': SEE_VIEWS,
+  '42P01': SEE_VIEWS,
+};
+
+/**
+ * Runs one statement on a connection made as the tenant's read-only role, since `set role` can be undone from within a
+ * query. Its transaction is never committed and the connection is never used again, so nothing outlasts it.
+ */
+export async function runQuery(db: Database, tenant: string, query: Query): Promise<QueryResult> {
+  const { query_role, query_password } = await readersOf(db, tenant);
+  const client = await db.clientFor(query_role, query_password);
+  await client.connect().catch((error) => {
+    if (error.code === '53300')
+      throw new HttpError(429, 'too_many_queries', 'Too many queries are running. Try again when one has ended.');
+    if (!error.code?.startsWith('28')) throw error;
+    throw new HttpError(409, 'reader_refused', `The database refuses the role ${query_role}. Allow it in pg_hba.conf.`);
+  });
+  const { fields, rows } = await fetchWithinLimits(db, client, tenant, query).finally(() => client.end());
+  const columns = await db.query<QueryResult['columns'][number]>(
+    'select name, format_type(type, null) as type from unnest($1::text[], $2::oid[]) as fields (name, type)',
+    [fields.map(({ name }) => name), fields.map(({ dataTypeID }) => dataTypeID)],
+  );
+  const result = { columns, rows: rows.slice(0, query.limit), is_truncated: rows.length > query.limit };
+  // Lambda measures the answer as a string within JSON.
+  if (Buffer.byteLength(JSON.stringify(JSON.stringify(result))) > MAX_BYTES) throw tooLarge();
+  return result;
+}
+
+/** The limits are kept out here, where no setting that the query changes can reach them. */
+async function fetchWithinLimits(
+  db: Database,
+  client: pg.Client,
+  tenant: string,
+  { sql, limit, timeout_seconds }: Query,
+): Promise<pg.QueryArrayResult<Row>> {
+  const [{ pid }] = (await client.query('select pg_backend_pid() as pid')).rows;
+  // The server's own time limit is for when this process dies first.
+  await client.query(`begin read only; set search_path = ${viewsOf(tenant)}; set time zone 'UTC'; set datestyle = 'ISO';
+    set cursor_tuple_fraction = 1; set statement_timeout = '${Math.ceil(timeout_seconds) + 2}s'`);
+
+  const socket = client.connection.stream;
+  let [bytes, breach] = [0, undefined as HttpError | undefined];
+  const stop = (reason: HttpError): void => {
+    breach ??= reason;
+    socket.destroy();
+  };
+  socket.on('data', ({ length }: Buffer) => {
+    bytes += length;
+    if (bytes > MAX_BYTES) stop(tooLarge());
+  });
+  const timer = setTimeout(() => stop(tooSlow(timeout_seconds)), timeout_seconds * 1000);
+  try {
+    // The extended protocol takes a single statement.
+    await client.query({ text: DECLARE + sql, queryMode: 'extended' } as pg.QueryConfig);
+    return await client.query<Row>({ text: `fetch ${limit + 1} from result`, rowMode: 'array', types: AS_TEXT });
+  } catch (error) {
+    if (!breach) throw error instanceof pg.DatabaseError ? explained(error) : error;
+    await db.query('select pg_terminate_backend(pid, 1000) from pg_stat_activity where pid = $1 and usename = $2', [
+      pid,
+      client.user,
+    ]);
+    throw breach;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function explained({ message, position, hint, code = '' }: pg.DatabaseError): HttpError {
+  const place = position ? `, at character ${Number(position) - DECLARE.length}` : '';
+  return new HttpError(
+    400,
+    'query_failed',
+    `PostgreSQL says: ${message}${place}. ${hint ?? ADVICE[code] ?? ''}`.trim(),
+  );
+}
+
+function tooLarge(): HttpError {
+  return new HttpError(400, 'result_too_large', 'The result is over 5 MB. Ask for less, or use: tributary export');
+}
+
+function tooSlow(seconds: number): HttpError {
+  const advice = 'Narrow it, or run it from your own client: tributary sql --login';
+  return new HttpError(400, 'query_timed_out', `The query was stopped after ${seconds} s. ${advice}`);
+}

@@ -1,0 +1,124 @@
+import { randomUUID } from 'node:crypto';
+import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import { HttpError } from '../../core/errors.ts';
+import { withLogFields } from '../../core/log.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { isUpgradeUnfinished } from '../../pipeline/generations/revision.ts';
+import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
+import { serveConsole } from '../console/serve.ts';
+import { alertRoutes } from './alert-routes.ts';
+import { answerViewer } from './as-viewer.ts';
+import { audited } from './audited.ts';
+import { authenticate, authorize } from './auth.ts';
+import { crmRoutes } from './crm-routes.ts';
+import { deadLetterRoutes } from './dead-letter-routes.ts';
+import { destinationRoutes } from './destination-routes.ts';
+import { engagementRoutes } from './engagement-routes.ts';
+import { erasureRoutes } from './erasure-routes.ts';
+import { extractRoutes } from './extract-routes.ts';
+import { findRoute } from './find-route.ts';
+import { identityRoutes } from './identity-routes.ts';
+import { importPreviewRoutes } from './import-preview-routes.ts';
+import { importRoutes } from './import-routes.ts';
+import { insightRoutes } from './insight-routes.ts';
+import { lakeRoutes } from './lake-routes.ts';
+import { matchRoutes } from './match-routes.ts';
+import { openApiDocument } from './openapi/document.ts';
+import { pipelineRoutes } from './pipeline-routes.ts';
+import { predictionRoutes } from './prediction-routes.ts';
+import { privacyRoutes } from './privacy-routes.ts';
+import { profileRoutes } from './profile-routes.ts';
+import { qualityRoutes } from './quality-routes.ts';
+import { rebuildRoutes } from './rebuild-routes.ts';
+import { reportRoutes } from './report-routes.ts';
+import type { ApiPlatform, Route } from './route.ts';
+import { runRoutes } from './run-routes.ts';
+import { segmentRoutes } from './segment-routes.ts';
+import { answerSession } from './session.ts';
+import { singerRoutes } from './singer-routes.ts';
+import { sourceRoutes } from './source-routes.ts';
+import { sqlRoutes } from './sql-routes.ts';
+import { suppressionRoutes } from './suppression-routes.ts';
+import { tableRoutes } from './table-routes.ts';
+import { truncated } from './truncate.ts';
+import { uploadRoutes } from './upload-routes.ts';
+
+export const ROUTES: Route[] = [
+  ...pipelineRoutes,
+  ...profileRoutes,
+  ...identityRoutes,
+  ...matchRoutes,
+  ...reportRoutes,
+  ...engagementRoutes,
+  ...predictionRoutes,
+  ...segmentRoutes,
+  ...insightRoutes,
+  ...destinationRoutes,
+  ...suppressionRoutes,
+  ...erasureRoutes,
+  ...privacyRoutes,
+  ...sourceRoutes,
+  ...tableRoutes,
+  ...crmRoutes,
+  ...runRoutes,
+  ...deadLetterRoutes,
+  ...qualityRoutes,
+  ...alertRoutes,
+  ...uploadRoutes,
+  ...singerRoutes,
+  ...extractRoutes,
+  ...importRoutes,
+  ...importPreviewRoutes,
+  ...rebuildRoutes,
+  ...lakeRoutes,
+  ...sqlRoutes,
+];
+
+const DEPLOYING =
+  'An upgrade is being deployed, so nothing was changed. Try again in a few minutes, or deploy again if it has stopped.';
+
+/** Made once, since anyone may ask for it. */
+let described: object | undefined;
+
+/** `body` has been parsed by `jsonBody`, and is an HttpError if it could not be. */
+export type ApiEvent = Omit<APIGatewayProxyEventV2, 'body'> & { body?: unknown };
+
+export function answerApi(platform: ApiPlatform, event: ApiEvent): Promise<HttpResponse> {
+  const correlation_id = randomUUID();
+  return withLogFields({ correlation_id }, () => dispatch(platform, event, correlation_id).catch(errorResponse));
+}
+
+async function dispatch(platform: ApiPlatform, event: ApiEvent, correlation_id: string): Promise<HttpResponse> {
+  const { project, db } = platform;
+  if (event.rawPath === '/openapi.json') {
+    described ??= openApiDocument(ROUTES);
+    return jsonResponse(200, described);
+  }
+  const { method } = event.requestContext.http;
+  const file = await serveConsole(event.rawPath, event.headers, () => platform.spoolLink('exports/'));
+  if (file) return file;
+  if (event.rawPath === '/api/session') return answerSession(platform, method, event);
+  if (event.rawPath === '/health') {
+    await db.query('select from tributary.tenants limit 1');
+    return jsonResponse(200, { status: 'ok' });
+  }
+
+  const tokens = await authenticate(platform, event);
+  const { route, params } = findRoute(ROUTES, method, event);
+  const tenant = params.tenant ?? '';
+  const role = authorize(tokens, tenant);
+  const settings = lookUp(project.tenants, tenant);
+  if (!settings) throw new HttpError(404, 'unknown_tenant', 'No such tenant. Check the name against tributary.yml.');
+
+  const query = event.queryStringParameters ?? {};
+  const request = { ...platform, tenant, settings, role, params, query, body: event.body ?? {}, correlation_id };
+  const answer = await audited(route, request, tokens, async () => {
+    if (route.role === 'admin' && role !== 'admin')
+      throw new HttpError(403, 'forbidden', 'This needs a token with the role admin.');
+    if (event.body instanceof HttpError) throw event.body;
+    if (route.role === 'admin' && method !== 'GET' && (await isUpgradeUnfinished(db)))
+      throw new HttpError(503, 'deploying', DEPLOYING);
+    return truncated(await (role === 'admin' ? route.answer(request) : answerViewer(route, request)));
+  });
+  return jsonResponse(route.status ?? 200, answer, { 'cache-control': 'no-store' });
+}

@@ -1,0 +1,40 @@
+import { HttpError } from '../../core/errors.ts';
+import { anyMatch } from '../../core/signatures/hmac.ts';
+import { couldNotCheck, readEach, type SecretReading } from '../../platform/aws/unreadable-secrets.ts';
+import type { Project, Token } from '../project/schema.ts';
+import { type Caller, offeredToken } from './cookie.ts';
+
+export type Authenticating = SecretReading & { project: Project };
+
+export async function authenticate(platform: Authenticating, caller: Caller): Promise<Token[]> {
+  const matching = await matchingTokens(platform, offeredToken(caller));
+  if (matching.length > 0) return matching;
+  throw new HttpError(
+    401,
+    'unauthorized',
+    'Send "Authorization: Bearer <token>", with a token from api.tokens in tributary.yml.',
+  );
+}
+
+/** One secret may be listed with several roles. Throws a 503 if none matches while one cannot be read. */
+export async function matchingTokens(platform: Authenticating, offered: string | undefined): Promise<Token[]> {
+  if (!offered) return [];
+  const { tokens } = platform.project.api;
+  const references = tokens.map(({ secret }) => secret);
+  const values = await readEach(platform, references);
+  const matching = tokens.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
+  if (matching.length === 0 && values.includes(undefined)) throw couldNotCheck('The token');
+  return matching;
+}
+
+export function authorize(tokens: Token[], tenant: string): Token['role'] {
+  const role = roleFor(tokens, tenant);
+  if (!role) throw new HttpError(403, 'forbidden', 'This token is not for this tenant.');
+  return role;
+}
+
+/** The highest that the tokens have. */
+export function roleFor(tokens: Token[], tenant: string): Token['role'] | undefined {
+  const forTenant = tokens.filter(({ tenants }) => !tenants || tenants.includes(tenant));
+  return (forTenant.find(({ role }) => role === 'admin') ?? forTenant[0])?.role;
+}

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { readCrmRows, salesforceSources } from '../../sources/salesforce/crm-records.ts';
+import { page, pageQuery, queryText } from './paging.ts';
+import { profileIn } from './profile-routes.ts';
+import { type Route, route } from './route.ts';
+
+const crmQuery = z.strictObject(pageQuery(queryText));
+
+export const crmRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/profiles/{id}/crm',
+    role: 'admin',
+    summary: "List a person's Salesforce records",
+    query: crmQuery,
+    async answer(request) {
+      const { db, tenant, settings, query } = request;
+      const { limit, cursor } = query;
+      const profile = await profileIn(request);
+      const rows = await readCrmRows(db, tenant, salesforceSources(settings), profile, {
+        after: cursor,
+        limit: limit + 1,
+      });
+      const { items, next_cursor } = page(rows, limit, ({ subject }) => subject);
+      return { records: items, next_cursor };
+    },
+  }),
+];

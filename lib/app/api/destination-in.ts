@@ -1,0 +1,34 @@
+import { destinationNamed, destinationsOf, type Versioned } from '../../activation/syncs/destinations.ts';
+import { type DestinationSummary, summarizeDestination } from '../../activation/syncs/health.ts';
+import { requestActivation } from '../../activation/syncs/request.ts';
+import type { Place } from '../../activation/syncs/state.ts';
+import { log } from '../../core/log.ts';
+import type { ApiRequest } from './route.ts';
+
+type Asking = Omit<ApiRequest, 'query' | 'body'>;
+
+/** The destination that the path names. */
+export async function destinationIn({
+  db,
+  tenant,
+  settings,
+  params,
+}: Asking): Promise<Place & { settings: Versioned }> {
+  const { name = '' } = params;
+  return { tenant, destination: name, settings: destinationNamed(await destinationsOf(db, tenant, settings), name) };
+}
+
+export async function summaryOf(request: Asking): Promise<DestinationSummary> {
+  const { destination, settings } = await destinationIn(request);
+  return summarizeDestination(request, destination, settings);
+}
+
+/** Has the engine act on a change that is stored already, and gives the destination as it stands. */
+export async function wake(request: Asking): Promise<DestinationSummary> {
+  const { activateQueue, tenant, correlation_id } = request;
+  const summary = await summaryOf(request);
+  await requestActivation(activateQueue, { tenant, destination: summary.name, correlation_id }).catch((error) =>
+    log.error('A change to a destination waits for the sweep', error),
+  );
+  return summary;
+}

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { storableText } from '../../core/values/text.ts';
+import { parseInstant } from '../../core/values/time.ts';
+import { answerBytes, PAGE_BYTES } from '../../platform/http/response.ts';
+
+const LIMIT = 'must be a whole number from 1 to 1000';
+const CURSOR = 'must be the next_cursor of the page before';
+const INSTANT = 'a date or a time, such as 2026-01-31 or 2026-01-31T09:30:00Z';
+
+/** The query parameters of a list. A cursor holds the sort key of the last item seen, which `key` describes. */
+export function pageQuery<Key extends z.ZodType>(
+  key: Key,
+): { limit: z.ZodType<number>; cursor: z.ZodOptional<z.ZodType<z.output<Key>>> } {
+  const cursor = z.string().transform((text, context): z.output<Key> => {
+    try {
+      return key.parse(JSON.parse(Buffer.from(text, 'base64url').toString()));
+    } catch {
+      context.addIssue({ code: 'custom', message: CURSOR });
+      return z.NEVER;
+    }
+  });
+  return {
+    limit: z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(1000, LIMIT).default(100),
+    cursor: cursor.optional().describe('the next_cursor of the page before'),
+  };
+}
+
+export const queryText = z.string().overwrite(storableText);
+
+export const queryInstant = z
+  .string()
+  .transform(parseInstant)
+  .pipe(z.string({ error: `must be ${INSTANT}` }))
+  .describe(INSTANT);
+
+/**
+ * `rows` were read with a limit one higher, which tells whether there is another page. The page ends early when it is
+ * full, or at a row that is undefined, which was too far on to be read. It always holds the first row, however large.
+ */
+export function page<Row>(
+  rows: (Row | undefined)[],
+  limit: number,
+  keyOf: (row: Row) => unknown,
+): { items: Row[]; next_cursor?: string } {
+  const items: Row[] = [];
+  let bytes = 0;
+  for (const row of rows.slice(0, limit)) {
+    bytes += answerBytes(row);
+    if (row === undefined || (bytes > PAGE_BYTES && items.length > 0)) break;
+    items.push(row);
+  }
+  const last = rows.length > items.length ? items.at(-1) : undefined;
+  return { items, next_cursor: last && cursorFor(keyOf(last)) };
+}
+
+export function cursorFor(key: unknown): string {
+  return Buffer.from(JSON.stringify(key)).toString('base64url');
+}

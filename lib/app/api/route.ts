@@ -1,0 +1,103 @@
+import type { z } from 'zod';
+import type { ResolveHost } from '../../activation/destinations/webhook/public-address.ts';
+import { formatPath, validate } from '../../core/config/explain.ts';
+import { HttpError } from '../../core/errors.ts';
+import type { Platform } from '../../platform/platform.ts';
+import type { Tenant, Token } from '../project/schema.ts';
+
+export type ApiPlatform = Pick<
+  Platform,
+  | 'project'
+  | 'now'
+  | 'secret'
+  | 'count'
+  | 'db'
+  | 'bus'
+  | 'converse'
+  | 'spool'
+  | 'spoolLink'
+  | 'raw'
+  | 'journal'
+  | 'mergeQueue'
+  | 'activateQueue'
+  | 'deadLetterQueue'
+  | 'queueDepth'
+> & { resolveHost?: ResolveHost };
+
+export interface ApiRequest extends ApiPlatform {
+  tenant: string;
+  settings: Tenant;
+  /** The caller's, which may be more than the route needs. */
+  role: Token['role'];
+  params: Record<string, string>;
+  query: unknown;
+  body: unknown;
+  correlation_id: string;
+}
+
+/** As it arrived, before the route's schemas have read it. */
+export type RawRequest = ApiRequest & { query: Record<string, string | undefined> };
+
+/** One that depends on the tenant is made from its settings. Given none, it makes the one for the OpenAPI document. */
+export type RouteSchema<Schema extends z.ZodType = z.ZodType> = Schema | ((settings: Tenant | undefined) => Schema);
+
+export interface Route {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Below /api/{tenant}. */
+  path: string;
+  role: Token['role'];
+  /** 200, if left out. */
+  status?: number;
+  summary: string;
+  query?: RouteSchema;
+  body?: RouteSchema;
+  answer(request: RawRequest): Promise<object>;
+}
+
+type Accepted<Query extends z.ZodType, Body extends z.ZodType> = Omit<ApiRequest, 'query' | 'body'> & {
+  query: z.output<Query>;
+  body: z.output<Body>;
+};
+
+/** A route that states its schemas. They check each request before `answer` sees it. */
+export function route<Query extends z.ZodType, Body extends z.ZodType>(
+  definition: Omit<Route, 'query' | 'body' | 'answer'> & {
+    query?: RouteSchema<Query>;
+    body?: RouteSchema<Body>;
+    answer(request: Accepted<Query, Body>): Promise<object>;
+  },
+): Route {
+  const [query, body] = [definition.query, definition.body].map((schema) => schema && forEachTenant(schema));
+  return {
+    ...definition,
+    answer: (request) =>
+      definition.answer({
+        ...request,
+        query: query && accept(query(request.settings), request.query),
+        body: body && accept(body(request.settings), request.body),
+      } as Accepted<Query, Body>),
+  };
+}
+
+/** Building a schema costs more than reading a profile, so each is built once. */
+function forEachTenant(schema: RouteSchema): (settings: Tenant) => z.ZodType {
+  if (typeof schema !== 'function') return () => schema;
+  const built = new WeakMap<Tenant, z.ZodType>();
+  return (settings) => {
+    const known = built.get(settings) ?? schema(settings);
+    built.set(settings, known);
+    return known;
+  };
+}
+
+/** Reads a query or a body, or answers 400 with the fix. */
+export function accept<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = validate(schema, input);
+  if (!result.problems) return result.value;
+  const sentences = result.problems.map(({ path, message }) => `${formatPath(path) || 'The request'} ${message}`);
+  throw new HttpError(
+    400,
+    'invalid_request',
+    sentences.map((text) => (text.endsWith('?') ? text : `${text}.`)).join(' '),
+  );
+}

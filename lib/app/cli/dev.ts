@@ -1,0 +1,166 @@
+import { join, relative } from 'node:path';
+import { assetPath } from '../../core/assets.ts';
+import { describeError } from '../../core/errors.ts';
+import { parseSecretReference } from '../../platform/aws/secrets.ts';
+import type { SourceSettings } from '../../sources/registry.ts';
+import { tapFor } from '../../sources/tap-registry.ts';
+import { isWebhook } from '../../sources/webhook-registry.ts';
+import { hasDemo } from '../demo/progress.ts';
+import { startDemoReceiver } from '../demo/receiver.ts';
+import { startDemoSalesforce } from '../demo/salesforce.ts';
+import { DEMO_TENANT, demoSecrets, loadWithDemo } from '../demo/setup.ts';
+import type { LocalStack } from '../local/discovery.ts';
+import { TYPED } from '../local/launch.ts';
+import { localProject, variablesOf } from '../local/local-project.ts';
+import { startStack } from '../local/stack.ts';
+import { loadProject, requireVariables } from '../project/load.ts';
+import type { Project } from '../project/schema.ts';
+import { localToken } from './client.ts';
+import { loadDemo, openDemo } from './demo.ts';
+import { demoCommentary, storyText } from './demo-text.ts';
+
+export interface DevOptions {
+  config: string;
+  dataDir: string;
+  port: number;
+  concurrency?: number;
+  demo?: boolean;
+  demoPeople?: number;
+  json?: boolean;
+}
+
+/** Runs the platform until it is told to stop. */
+export async function dev({
+  config,
+  dataDir,
+  port,
+  concurrency,
+  json,
+  demoPeople,
+  ...options
+}: DevOptions): Promise<void> {
+  const tell = (text: string): void => (json ? undefined : console.log(text));
+  const written = loadProject(config);
+  const stopped = stopRequested();
+  await using cleanup = new AsyncDisposableStack();
+
+  // Once loaded, the demo's tenant keeps its sources and segments with or without the flag.
+  const isDemoKept = DEMO_TENANT in written.tenants && hasDemo(dataDir);
+  const demo = options.demo || isDemoKept ? openDemo(dataDir, demoPeople) : undefined;
+  const project = localProject(
+    demo ? loadWithDemo(config, await startDemoSalesforce(demo.shop.org, cleanup)) : written,
+  );
+
+  const variables = { ...process.env };
+  const commentary = demoCommentary(tell, { isLoading: Boolean(options.demo) });
+  if (DEMO_TENANT in project.tenants) {
+    for (const [name, value] of Object.entries(demoSecrets(dataDir))) variables[name] ||= value;
+    variables.DEMO_HOOK_URL ||= await startDemoReceiver(
+      variables.DEMO_HOOK_SECRET ?? '',
+      commentary.onDelivery,
+      cleanup,
+    );
+  }
+  checkVariables(config, project, variables, commentary.warn);
+
+  tell('Starting PostgreSQL, SQS, S3 and the functions...');
+  const secrets = Object.fromEntries(variablesOf(project).map((name) => [name, variables[name] ?? '']));
+  // When that variable is the deployed stack's database, it is not one to experiment on.
+  const databaseUrl = written.database?.url === 'env:DATABASE_URL' ? undefined : process.env.DATABASE_URL;
+  const local = await startStack(
+    { project, secrets, dataDir, port, databaseUrl, concurrency, warn: commentary.warn },
+    cleanup,
+  );
+
+  async function getReady(): Promise<void> {
+    const target = { url: local.url, local };
+    if (demo && options.demo) {
+      await loadDemo(target, demo, tell);
+      tell(await storyText(target));
+      commentary.onLoaded();
+    }
+    const link = consoleLink(local, project, demo ? DEMO_TENANT : (Object.keys(project.tenants)[0] ?? ''));
+    console.log(
+      json
+        ? JSON.stringify({ url: local.url, console_url: link, data_dir: dataDir })
+        : await guide(local, project, dataDir, link),
+    );
+  }
+  await Promise.race([getReady().then(() => stopped), stopped]);
+  tell('\nStopping. The data is kept.');
+}
+
+/** A secret that is not set stops only what needs it. With no token at all, nobody could use the stack. */
+function checkVariables(
+  config: string,
+  project: Project,
+  variables: NodeJS.ProcessEnv,
+  warn: (message: string) => void,
+): void {
+  try {
+    requireVariables(config, project, variables);
+  } catch (error) {
+    if (!project.api.tokens.some(({ secret }) => variables[parseSecretReference(secret).name])) throw error;
+    warn(
+      `${describeError(error)}\nTributary starts all the same. What depends on such a secret fails until it is set.`,
+    );
+  }
+}
+
+/** Only a token that was made up here is ever shown. */
+function isMadeUp(token: string | undefined): boolean {
+  return Boolean(token) && !Object.values(process.env).includes(token);
+}
+
+/** It signs in as an admin of the tenant, unless that would show a token of the user's own. */
+function consoleLink({ url, environment }: LocalStack, { api }: Project, tenant: string): string {
+  const admins = api.tokens.filter(({ role, tenants }) => role === 'admin' && (tenants?.includes(tenant) ?? true));
+  const token = admins.map(({ secret }) => environment[parseSecretReference(secret).name]).find(isMadeUp);
+  return `${url}/#/${tenant}${token ? `?token=${encodeURIComponent(token)}` : ''}`;
+}
+
+async function guide(local: LocalStack, { tenants }: Project, dataDir: string, link: string): Promise<string> {
+  const { url } = local;
+  const sources = Object.entries(tenants).flatMap(([tenant, { sources }]) =>
+    Object.entries(sources).map(([source, settings]) => ({ tenant, source, settings, type: settings.type })),
+  );
+  const {
+    tenant = Object.keys(tenants)[0] ?? '',
+    source = 'SOURCE',
+    type,
+  } = sources.find(({ type }) => type === 'shopify') ?? sources[0] ?? {};
+  const sample =
+    type === 'shopify' ? `${relative('.', assetPath('examples/order.json'))} --topic orders/create` : 'FILE';
+  const token = await localToken({ url, local }, tenant);
+  const shown = isMadeUp(token) ? token : '$TRIBUTARY_TOKEN';
+  const folder = relative('.', dataDir).startsWith('..') ? dataDir : relative('.', dataDir);
+  return `
+Tributary is running at ${url}. It takes data at:
+${sources.map(({ tenant, source, settings }) => `  ${wayIn(url, tenant, source, settings)} (${settings.type})`).join('\n')}
+
+To send your own, from another terminal:
+  ${TYPED.tributary} send ${sample} --tenant ${tenant} --source ${source}
+  ${TYPED.tributary} flush --tenant ${tenant}
+  curl -H "Authorization: Bearer ${shown}" ${url}/api/${tenant}/profiles
+
+The data is in ${folder}, and the log is ${join(folder, 'functions.log')}. Ctrl-C stops everything.
+
+Open the console: ${link}`;
+}
+
+function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+    // npm runs this through a shell, and if either is killed no signal is passed on.
+    const parent = process.ppid;
+    if (process.env.npm_lifecycle_event) setInterval(() => process.ppid === parent || resolve(), 500).unref();
+  });
+}
+
+function wayIn(url: string, tenant: string, source: string, settings: SourceSettings): string {
+  if (isWebhook(settings)) return `${url}/webhooks/${tenant}/${source}`;
+  if (settings.type === 'tracking') return `${url}/v1/batch`;
+  const command =
+    settings.type === 'file' ? 'import FILE' : settings.type === 'singer' ? 'target' : tapFor(settings) && 'extract';
+  return command ? `tributary ${command} --tenant ${tenant} --source ${source}` : `${source}, from its stream`;
+}

@@ -1,0 +1,63 @@
+import { mkdtempDisposable } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { writeCsv } from '../../analytics/exports/csv.ts';
+import { downloadSnapshot } from '../../analytics/exports/download.ts';
+import { claimFolder, type Manifest, sealFolder } from '../../analytics/exports/folder.ts';
+import { checkTable, replaceTable } from '../../analytics/exports/mysql.ts';
+import { writeParquet } from '../../analytics/exports/parquet.ts';
+import type { SnapshotFile } from '../../analytics/exports/snapshot.ts';
+import type { Export } from '../../analytics/exports/store.ts';
+import { TributaryError } from '../../core/errors.ts';
+import { userPath } from './arguments.ts';
+import { counted } from './print.ts';
+import { openProgressBar } from './progress-bar.ts';
+import type { Call } from './stack-commands.ts';
+
+const POLL_MS = 250;
+
+type Exported = { to: string; rows: number; files?: Manifest['files'] };
+
+/** The stack takes a snapshot, and this end writes it out, so MySQL need only be reachable from here. */
+export async function runExport({ api, args: [table], options }: Omit<Call, 'target' | 'tenant'>): Promise<Exported> {
+  const write = await openOutput(options);
+  using bar = openProgressBar('rows');
+  bar.say('Taking a snapshot...');
+  const { id } = await api<Export>('POST', '/exports', { table, segment: options.segment });
+  for (; ; await sleep(POLL_MS)) {
+    const { status, snapshot, url, error } = await api<Export & { url: string }>('GET', `/exports/${id}`);
+    if (status === 'failed') throw new TributaryError('export_failed', `The export failed. ${error}`);
+    if (!snapshot) continue;
+
+    bar.say(`Downloading ${counted(snapshot.rows, 'row')}...`);
+    await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
+    const file = await downloadSnapshot(url, snapshot, join(scratch.path, 'snapshot.gz')).finally(() =>
+      // Failing that, the bucket lets it go after a day.
+      api('POST', `/exports/${id}/discard`).catch(() => {}),
+    );
+    bar.say(`Writing ${counted(snapshot.rows, 'row')}...`);
+    return await write(file);
+  }
+}
+
+/** It checks the output first, since a snapshot may take minutes. */
+async function openOutput({ format, to = '' }: Call['options']): Promise<(file: SnapshotFile) => Promise<Exported>> {
+  if (format === 'mysql') {
+    if (!/^[\w-]{1,64}$/.test(to))
+      throw new TributaryError(
+        'invalid_option',
+        '--to must be a table name of up to 64 letters, digits, "_" and "-". The URL goes in TRIBUTARY_MYSQL_URL.',
+      );
+    const url = process.env.TRIBUTARY_MYSQL_URL ?? '';
+    await checkTable(url, to);
+    return (file) => replaceTable(url, to, file).then(() => ({ to, rows: file.rows }));
+  }
+  if (to.includes('://')) throw new TributaryError('invalid_option', '--to must be a folder on this machine.');
+  const folder = userPath(to);
+  await claimFolder(folder);
+  return async (file) => {
+    const names = await (format === 'parquet' ? writeParquet : writeCsv)(file, folder);
+    return { to: folder, ...(await sealFolder(folder, names, file)) };
+  };
+}

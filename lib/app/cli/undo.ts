@@ -1,0 +1,70 @@
+import type { UndoEffects, UndoPlan } from '../../pipeline/undo/plan.ts';
+import type { RunState } from '../../pipeline/undo/runs.ts';
+import { counted, printable } from './print.ts';
+import type { Call } from './stack-commands.ts';
+
+/** The plan from before, with the state that it has led to. */
+export type Undoing<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolean; withdraw_opt_outs: boolean };
+
+export const WITHDRAW_FLAG = ['--withdraw-opt-outs', 'also withdraw each no to marketing that it brought'] as const;
+
+/** Undoes the import or the extraction whose route this is. On a local stack it waits for the end. */
+export async function undoAt<Plan extends UndoPlan>(
+  { api, target, options }: Call,
+  path: string,
+): Promise<Undoing<Plan>> {
+  const asked = { dry_run: Boolean(options.dryRun), withdraw_opt_outs: Boolean(options.withdrawOptOuts) };
+  const plan = await api<Plan>('GET', path);
+  if (asked.dry_run) return { ...plan, ...asked };
+  let state = await api<RunState>('POST', path, { withdraw_opt_outs: asked.withdraw_opt_outs });
+  // It is in the journal by now, so a flush that fails only delays it.
+  if (target.local)
+    state = await api('POST', '/flush').then(
+      () => api<Plan>('GET', path),
+      () => state,
+    );
+  const { effects, opt_outs, restores } = plan;
+  return { ...plan, ...state, effects, opt_outs, restores, ...asked };
+}
+
+/** `list` is the command that shows how far it has come. */
+export function undoText(
+  { effects, opt_outs, restores, undo, dry_run, withdraw_opt_outs }: Undoing,
+  name: string,
+  list: string,
+): string {
+  const noes = opt_outs === null ? 'any opt-outs' : counted(opt_outs, 'opt-out');
+  const isKept = !withdraw_opt_outs && undo?.keeps_opt_outs !== false;
+  const ending =
+    undo?.status === 'undone' ? `${name} is undone.` : `${name} is being undone. Follow that with: ${list}`;
+  return [
+    ...(effects ? effectsText(effects) : []),
+    ...restores.map(({ id, file }) => `Counts again: ${file} (${id}), which it replaced`),
+    ...(opt_outs === 0
+      ? []
+      : [
+          isKept
+            ? `Kept: ${noes}. If that was a mistake too, run this again with ${WITHDRAW_FLAG[0]}`
+            : `Withdrawn: ${noes}`,
+        ]),
+    dry_run ? 'This was a dry run, and nothing was changed.' : ending,
+  ]
+    .map(printable)
+    .join('\n');
+}
+
+function effectsText({ people, orders, events, spent }: UndoEffects): string[] {
+  const listed = (how: 'removed' | 'changed'): string =>
+    [
+      people[how] > 0 && counted(people[how], 'person', 'people'),
+      orders[how] > 0 && `${counted(orders[how], 'order')}${how === 'removed' ? ` (${spent} spent)` : ''}`,
+      events[how] > 0 && counted(events[how], 'event'),
+    ]
+      .filter(Boolean)
+      .join(', ');
+  const lines = [
+    listed('removed') && `Removed: ${listed('removed')}`,
+    listed('changed') && `Back to what the other records say: ${listed('changed')}`,
+  ].filter(Boolean);
+  return lines.length > 0 ? lines : ['No person, order or event depends on it.'];
+}

@@ -1,0 +1,51 @@
+import type { Stack } from '@aws-sdk/client-cloudformation';
+import type { Service } from '../../service/service.ts';
+import type { Template } from '../limits.ts';
+import { type Place, visit } from './account.ts';
+import type { Log } from './approve.ts';
+import { protectCluster, settleCluster, unprotectCluster } from './cluster.ts';
+import { settleDomains } from './domain.ts';
+import { mayTakeUpdate, readStack } from './stack.ts';
+
+/** The part of a deploy that depends on what the stack has already. Unlike a check, it cannot be passed over. */
+export interface Settlement {
+  /** Before anything is written. Throws if the template would take away a database or a domain unasked. */
+  fit(template: Template): Promise<void>;
+  /** Just before the update. */
+  open(): Promise<void>;
+  /** The stack has taken the update. */
+  close(): Promise<void>;
+  takeBack(): Promise<void>;
+}
+
+/** A slow answer must not stop a deploy, as it would a check. */
+const DEADLINE_MS = 60_000;
+
+export function settlementOf(place: Place, custom: Service['custom'], log: Log): Settlement {
+  const look = (): ReturnType<typeof visit> => visit(place, DEADLINE_MS);
+  let deletesCluster = false;
+  let opened: { before: Stack | undefined } | undefined;
+
+  return {
+    async fit(template) {
+      deletesCluster = await settleCluster(look(), template, custom);
+      await settleDomains(look(), template, custom, log);
+    },
+
+    async open() {
+      if (!deletesCluster) return;
+      opened = { before: await readStack(look()) };
+      await unprotectCluster(look());
+    },
+
+    async close() {
+      opened = undefined;
+      await protectCluster(look(), log);
+    },
+
+    async takeBack() {
+      // An update that goes on deletes the cluster as it cleans up.
+      if (opened && !(await mayTakeUpdate(look(), opened.before).catch(() => true))) await protectCluster(look(), log);
+    },
+  };
+}

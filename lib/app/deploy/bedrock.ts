@@ -1,0 +1,40 @@
+import type { Model } from '../../platform/aws/bedrock.ts';
+import type { Project } from '../project/schema.ts';
+import type { Statement } from './roles.ts';
+import { type Addition, together } from './template.ts';
+
+const Action = ['bedrock:InvokeModel'];
+
+/** A model's id begins with its maker, and that of a cross-region inference profile with one of these. */
+const GEOGRAPHY = /^(global|us|us-gov|eu|apac|au|ca|in|jp|kr)\./;
+
+/** Lets `api` call the models that tenants name, and no other. */
+export function modelAccess({ tenants }: Project): Addition {
+  const models = Object.values(tenants).flatMap(({ insights }) => insights.bedrock ?? []);
+  return {
+    ...together(models.map((model) => ({ Resources: {}, Statements: statementsFor(model) }))),
+    environment: models.length > 0 ? { BEDROCK_ACCESS: 'role' } : undefined,
+  };
+}
+
+function statementsFor({ model, region = `\${AWS::Region}` }: Model): Statement[] {
+  const own = (resource: string): object => bedrockArn(`${region}:\${AWS::AccountId}:${resource}`);
+  // Converse asks for the right on the account's default project as well as on the model.
+  const project = { Action, Resource: own('project/default') };
+  const isArn = model.startsWith('arn:');
+  if (!isArn && !GEOGRAPHY.test(model))
+    return [project, { Action, Resource: bedrockArn(`${region}::foundation-model/${model}`) }];
+
+  const profile = isArn ? model : own(`inference-profile/${model}`);
+  // A profile passes the call on to its model in any of several regions. An ARN does not always say which model.
+  const routedTo = bedrockArn(`*::foundation-model/${isArn ? '*' : model.replace(GEOGRAPHY, '')}`);
+  return [
+    project,
+    { Action, Resource: profile },
+    { Action, Resource: routedTo, Condition: { ArnEquals: { 'bedrock:InferenceProfileArn': profile } } },
+  ];
+}
+
+function bedrockArn(rest: string): object {
+  return { 'Fn::Sub': `arn:\${AWS::Partition}:bedrock:${rest}` };
+}

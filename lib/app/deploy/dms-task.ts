@@ -1,0 +1,68 @@
+import type { DmsSettings, DmsTask } from '../../sources/dms/settings.ts';
+import type { Project } from '../project/schema.ts';
+import type { Resources } from '../service/service.ts';
+import { copyFor, fill, type Piece, together } from './template.ts';
+
+/** Half of the megabyte that a message may hold. */
+const MAX_LOB_KILOBYTES = 512;
+
+export function dmsTasks({ tenants }: Project): Resources {
+  const tasks = Object.entries(tenants).flatMap(([tenant, { sources }]) =>
+    Object.entries(sources).flatMap(([source, settings]) =>
+      settings.type === 'dms' && settings.task
+        ? copyFor('Dms', `${tenant}/${source}`, taskOf(settings, settings.task))
+        : [],
+    ),
+  );
+  return together(tasks).Resources;
+}
+
+function taskOf(settings: DmsSettings, task: DmsTask): Piece {
+  const parameters = {
+    Database: task.database,
+    Secret: task.database_secret,
+    SecretKey: task.kms_key,
+    SubnetIds: task.vpc.subnets,
+    SecurityGroupIds: task.vpc.security_groups,
+    InstanceClass: task.instance_class,
+    TableMappings: JSON.stringify({ rules: Object.keys(settings.tables).map(selectionRule) }),
+    TaskSettings: JSON.stringify({
+      BeforeImageSettings: { EnableBeforeImage: true, FieldName: settings.before_image, ColumnFilter: 'all' },
+      TargetMetadata: {
+        SupportLobs: true,
+        FullLobMode: false,
+        LimitedSizeLobMode: true,
+        LobMaxSize: MAX_LOB_KILOBYTES,
+      },
+      Logging: { EnableLogging: true },
+    }),
+  };
+  const target = targetOf(settings, task);
+  // The task's role is in the same file as some of its statements.
+  const { Statements } = together([fill('dms/task.yml', parameters), target]);
+  const allowed = Statements.map((statement) => ({ Effect: 'Allow', ...statement }));
+  return together([fill('dms/task.yml', { ...parameters, Statements: allowed }), target]);
+}
+
+function targetOf({ kinesis, kafka }: DmsSettings, task: DmsTask): Piece {
+  if (kinesis) return fill('dms/to-kinesis.yml', { Stream: kinesis.stream, StreamKey: kinesis.kms_key });
+  const credential = (key: string): string => `{{resolve:secretsmanager:${kafka?.scram_secret}:SecretString:${key}}}`;
+  return fill('dms/to-kafka.yml', {
+    Brokers: (task.brokers ?? kafka?.brokers)?.join(','),
+    Topic: kafka?.topics[0],
+    UserName: credential('username'),
+    Password: credential('password'),
+  });
+}
+
+/** `explicit`, because `include` would read the underscore in a name as a wildcard. */
+function selectionRule(name: string, index: number): object {
+  const [, schema = 'public', table] = /^(?:([^.]+)\.)?(.*)$/s.exec(name) ?? [];
+  return {
+    'rule-type': 'selection',
+    'rule-id': String(index + 1),
+    'rule-name': String(index + 1),
+    'object-locator': { 'schema-name': schema, 'table-name': table },
+    'rule-action': 'explicit',
+  };
+}

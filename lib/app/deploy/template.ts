@@ -1,0 +1,46 @@
+import { hash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { assetPath } from '../../core/assets.ts';
+import type { Resources } from '../service/service.ts';
+import type { Statement } from './roles.ts';
+
+/** Resources, and what the role that uses them must be allowed. */
+export interface Piece {
+  Resources: Resources;
+  Statements: Statement[];
+}
+
+/** What tributary.yml adds to one function. */
+export interface Addition extends Piece {
+  environment?: Record<string, unknown>;
+}
+
+/** Reads a file of resources/, with a value for each Ref to a parameter. Undefined takes out its property or statement. */
+export function fill(file: string, parameters: Record<string, unknown>): Piece {
+  const written = JSON.stringify(parse(readFileSync(assetPath('resources', file), 'utf8')));
+  const { Resources, Statements = [] }: Piece = JSON.parse(written, (_key, part) =>
+    Object.hasOwn(parameters, part?.Ref) ? parameters[part.Ref] : part,
+  );
+  return { Resources, Statements: Statements.filter(({ Resource }) => Resource) };
+}
+
+/** Gives the resources logical ids that follow from `identity`, so that a stack can hold many copies of them. */
+export function copyFor(name: string, identity: string, { Resources, Statements }: Piece): Piece {
+  const rename = (id: string): string =>
+    Object.hasOwn(Resources, id) ? `${name}${hash('sha256', identity).slice(0, 10)}${id}` : id;
+  const copies = Object.fromEntries(Object.entries(Resources).map(([id, resource]) => [rename(id), resource]));
+  return JSON.parse(JSON.stringify({ Resources: copies, Statements }), (key, part) => {
+    if (key === 'Ref') return rename(part);
+    return key === 'Fn::GetAtt' ? [rename(part[0]), part[1]] : part;
+  });
+}
+
+export function together(pieces: Addition[]): Addition {
+  const statements = pieces.flatMap(({ Statements }) => Statements);
+  return {
+    Resources: Object.assign({}, ...pieces.map(({ Resources }) => Resources)),
+    Statements: [...new Map(statements.map((statement) => [JSON.stringify(statement), statement])).values()],
+    environment: Object.assign({}, ...pieces.map(({ environment }) => environment)),
+  };
+}

@@ -1,8 +1,0 @@
-import { TributaryError } from '../errors.ts';
-
-/** A variable that serverless.yml gives every function. */
-export function environment(name: string): string {
-  const value = process.env[name];
-  if (!value) throw new TributaryError('missing_environment', `${name} is not set. serverless.yml should provide it.`);
-  return value;
-}

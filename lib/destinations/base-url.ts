@@ -1,6 +1,0 @@
-import { confidentialUrl } from '../enrich/settings.ts';
-
-/** Where a vendor's API is, for those who reach it through a proxy. Paths are appended to it. */
-export const baseUrl = confidentialUrl
-  .refine((url) => !/[?#]/.test(url), { error: 'must end with its host or path, and have no query' })
-  .overwrite((url) => url.replace(/\/+$/, ''));

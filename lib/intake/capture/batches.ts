@@ -1,0 +1,53 @@
+import type { KinesisStreamRecord, MSKRecord } from 'aws-lambda';
+import { sortable } from '../../records/tables/change.ts';
+import { origin } from './claims.ts';
+
+/** Records from one place, in their order there. */
+export interface Batch {
+  origins: string[];
+  records: StreamRecord[];
+}
+
+export interface StreamRecord {
+  /** Where it can be found again. Keys are left out: they repeat the body, encoded where erasure would not look. */
+  headers: Record<string, string>;
+  position?: string;
+  body: Buffer;
+}
+
+export interface KafkaEvent {
+  /** Only MSK gives one. */
+  eventSourceArn?: string;
+  bootstrapServers: string;
+  records: Record<string, (Pick<MSKRecord, 'topic' | 'partition' | 'offset'> & { value?: string | null })[]>;
+}
+
+export function kafkaBatches({ eventSourceArn, bootstrapServers, records }: KafkaEvent): Batch[] {
+  const servers = eventSourceArn ? [eventSourceArn] : bootstrapServers.split(',');
+  return [...Map.groupBy(Object.values(records).flat(), ({ topic }) => topic)].map(([topic, messages]) => ({
+    origins: servers.map((server) => origin.kafka(topic, server)),
+    records: messages.map(({ partition, offset, value }) => ({
+      headers: { topic, partition: String(partition), offset: String(offset) },
+      position: sortable(offset),
+      body: Buffer.from(value ?? '', 'base64'),
+    })),
+  }));
+}
+
+/** An invocation holds the records of one shard. */
+export function kinesisBatch(records: KinesisStreamRecord[]): Batch {
+  return {
+    origins: records.slice(0, 1).map(({ eventSourceARN }) => origin.kinesis(eventSourceARN)),
+    records: records.map(({ eventID, kinesis: { sequenceNumber, data } }) => ({
+      headers: { shard: eventID.replace(/:.*/, ''), sequence_number: sequenceNumber },
+      position: sortable(sequenceNumber),
+      body: Buffer.from(data, 'base64'),
+    })),
+  };
+}
+
+/** A partner's event has its bus's name as its source. */
+export function partnerBatch(event: string): Batch {
+  const { source } = JSON.parse(event);
+  return { origins: [origin.eventbridge(source)], records: [{ headers: {}, body: Buffer.from(event) }] };
+}

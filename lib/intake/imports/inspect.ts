@@ -1,0 +1,140 @@
+import { consentStateOf } from '../../core/values/consent-words.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../../core/values/written-number.ts';
+import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written-time.ts';
+import type { DataFile } from '../../platform/files/find-files.ts';
+import { EXTRA_CELLS, type Row, shortened } from '../../platform/files/rows.ts';
+import { type Glimpse, openTable, type Table } from '../../platform/files/table.ts';
+import { cellText, codeText } from '../../sources/file/cells.ts';
+import type { Reading } from '../../sources/file/layout.ts';
+import { isTotalRow } from '../../sources/file/total-row.ts';
+import { constantsFor } from './constants.ts';
+import { openLineAmounts } from './line-amounts.ts';
+import { type NumberWatch, openOtherNumbers } from './other-numbers.ts';
+import type { Planning } from './plan.ts';
+import { type Examples, knownHeadings, type Recognised, recognise } from './recognise.ts';
+import { openRepeats, type Repeat } from './repeats.ts';
+import { openSurvey, type Question, type Survey } from './survey.ts';
+import { openUnreadStatuses } from './unread-statuses.ts';
+import { type CountedValue, openTally } from './values.ts';
+
+/** What reading one file through shows. */
+export interface Inspected extends Recognised, Pick<Reading, 'constants' | 'left_out'> {
+  file: string;
+  table: Table;
+  rows: number;
+  /** Roughly what its rows take as JSON. */
+  bytes: number;
+  dates: Survey<DateOrder>;
+  decimal: Survey<DecimalMark>;
+  otherNumbers: NumberWatch;
+  values: CountedValue[];
+  repeats: Repeat[];
+  /** What else the user should know, with the number of rows that it concerns. They quote no cell. */
+  warnings: Record<string, number>;
+}
+
+/** What has been seen of a file so far. It is filled in as it is learnt, so a refusal leaves what came before it. */
+export interface Seen extends Partial<Glimpse> {
+  file: string;
+  columns?: string[];
+  examples?: Examples;
+  inspected?: Inspected;
+}
+
+const EXAMPLES = 2;
+const EXAMPLES_WITHIN_ROWS = 200;
+
+const DATES: Question<DateOrder> = {
+  ways: DATE_ORDERS,
+  read: (text, order) => (/^\d{4}-/.test(text) ? text : readTime(text, order, 'UTC')),
+  values: 'dates',
+  option: 'dates',
+  fix: 'Say whether the day, the month or the year is first',
+};
+const NUMBERS: Question<DecimalMark> = {
+  ways: DECIMAL_MARKS,
+  read: (text, mark) => (/[.,]/.test(text) ? readNumber(text, mark)?.value : text),
+  values: 'numbers',
+  option: 'decimal',
+  fix: 'Say whether they are written as 1,234.50 or as 1.234,50',
+};
+
+export async function inspect(file: DataFile, seen: Seen, { options, scratch, onRow }: Planning): Promise<Inspected> {
+  const onGlimpse = (glimpse: Partial<Glimpse>): void => void Object.assign(seen, glimpse);
+  const table = await openTable(file, { ...options, scratch, wanted: knownHeadings(options), onGlimpse });
+  seen.columns = table.columns;
+  seen.examples = await examplesIn(table);
+  const { examples, header_row, sheets } = seen;
+  const recognised = recognise({ ...table, examples, header_row, sheets }, options);
+  const { layout, columns } = recognised;
+  const constants = constantsFor(file.name, layout, options);
+  const leftOut = Object.keys(layout.added ?? {}).filter((field) => options.map?.[field] === '');
+  const read = { columns, constants, left_out: leftOut.length > 0 ? leftOut : undefined };
+
+  const [dates, decimal] = [openSurvey(DATES), openSurvey(NUMBERS)];
+  const surveys = [[dates, layout.times] as const, [decimal, layout.numbers] as const].map(([survey, fields]) => {
+    for (const field of fields)
+      if (constants?.[field]) survey.see(constants[field], () => 'the value that all rows are given');
+    return { survey, columns: fields.flatMap((field) => columns[field] ?? []) };
+  });
+  const tally = openTally(layout, table.columns, read, options);
+  const [repeats, lineAmounts] = [openRepeats(layout, columns), openLineAmounts(recognised, table.columns, options)];
+  const [answers, unread] = [openAnswers(columns, options.map), openUnreadStatuses(recognised, table.columns, options)];
+  const otherNumbers = openOtherNumbers(recognised, table);
+
+  let [rows, bytes] = [0, 0];
+  for await (const row of table.rows()) {
+    const { line, cells } = row;
+    rows++;
+    for (const column in cells) bytes += column.length + String(cells[column]).length + 6;
+    onRow();
+    if (EXTRA_CELLS in cells) continue;
+    for (const { survey, columns } of surveys) {
+      for (const column of columns) {
+        const text = typeof cells[column] === 'string' && cellText(cells[column]);
+        if (text) survey.see(text, () => `"${column}" on line ${line}`);
+      }
+    }
+    if (!isTotalRow(row, layout, columns))
+      for (const watcher of [tally, repeats, lineAmounts, answers, unread, otherNumbers]) watcher?.see(row);
+  }
+
+  const isChosen = (field: string): boolean =>
+    tally.values().some((one) => one.field === field && one.basis === 'chosen');
+  for (const field of answers.unanswered()) if (!isChosen(field)) delete columns[field];
+  const found = { values: tally.values(), repeats: repeats.found(), otherNumbers, warnings: {} };
+  seen.inspected = { ...recognised, ...read, ...found, file: file.name, table, rows, bytes, dates, decimal };
+  return { ...seen.inspected, warnings: { ...lineAmounts?.settle(), ...unread.settle() } };
+}
+
+/** A column called "Newsletter" may hold how often it is wanted. One that is filled and never answers is no consent. */
+function openAnswers(
+  columns: Record<string, string>,
+  map: Record<string, string> = {},
+): { see(row: Row): void; unanswered(): string[] } {
+  const guessed = ['email_consent', 'sms_consent'].filter((field) => field in columns && !map[field]);
+  const answers = new Map<string, boolean>();
+  return {
+    see({ cells }) {
+      for (const field of guessed) {
+        const text = !answers.get(field) && codeText(cells[columns[field] as string]);
+        if (text) answers.set(field, consentStateOf(text) !== undefined);
+      }
+    },
+    unanswered: () => guessed.filter((field) => answers.get(field) === false),
+  };
+}
+
+async function examplesIn({ columns, rows }: Table): Promise<Examples> {
+  const found = new Map(columns.map((column) => [column, new Set<string>()]));
+  let left = EXAMPLES_WITHIN_ROWS;
+  for await (const { cells } of rows()) {
+    for (const [column, texts] of found) {
+      const text = texts.size < EXAMPLES && cellText(lookUp(cells, column));
+      if (text) texts.add(shortened(text));
+    }
+    if (--left === 0) break;
+  }
+  return Object.fromEntries([...found].map(([column, texts]) => [column, [...texts]]));
+}

@@ -1,0 +1,117 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { formatMoney } from '../../../core/values/currency.ts';
+import { compare, type Decimal, subtract } from '../../../core/values/decimal.ts';
+import { lookUp } from '../../../core/values/look-up.ts';
+import type { Instant } from '../../../core/values/time.ts';
+import type { CleanRecord } from '../../../records/clean-format.ts';
+import type { Fact, Facts } from '../../../records/facts/kinds.ts';
+
+// A file's records as the people, orders and events that they will be.
+
+export interface PersonLook {
+  name: string | null;
+  email: string | null;
+  phone: string | null;
+  /** Its other identifiers, by type. */
+  ids: Record<string, string>;
+  /** The state on each channel of which the record says anything. */
+  consent: Record<string, string>;
+  traits: Record<string, unknown>;
+}
+
+export interface OrderLook {
+  /** Null if the file gives it none. */
+  id: string | null;
+  buyer: string | null;
+  placed_at: Instant | null;
+  status: string | null;
+  is_cancelled: boolean;
+  /** The first few of `line_count`. */
+  lines: { title: string | null; quantity: number | null; price: Decimal | null }[];
+  line_count: number;
+  currency: string | null;
+  total: Decimal | null;
+  spent: Decimal;
+}
+
+export interface EventLook {
+  name: string | null;
+  person: string | null;
+  occurred_at: Instant | null;
+  properties: Record<string, unknown>;
+}
+
+const LINES = 5;
+/** The id that a row is given when it has none. */
+const MADE_UP_ID = /^[\da-f]{24}-\d+$/;
+
+export function personLook({ identifiers = [], traits = [], consents = [] }: Facts): PersonLook {
+  const given = identifiers.flatMap(({ type, value }) => (value && type !== 'reference' ? [[type, value]] : []));
+  const { email, phone, ...ids } = Object.fromEntries(given);
+  const stated = Object.fromEntries(traits.flatMap(({ id, value }) => (value ? [[id, JSON.parse(value)]] : [])));
+  const { name, first_name, last_name, email: _, phone: addressPhone, ...others } = stated;
+  return {
+    name: [first_name, last_name].filter(Boolean).join(' ') || name || null,
+    email: email ?? null,
+    phone: phone ?? addressPhone ?? null,
+    ids,
+    consent: consentIn(consents),
+    traits: others,
+  };
+}
+
+/** A row may give both a yes and a no. The later stands, and the no if they are level. */
+function consentIn(consents: Fact<'consents'>[]): Record<string, string> {
+  const turn = ({ as_of, state }: Fact<'consents'>): string =>
+    state === 'subscribed' || state === 'unsubscribed' ? `${as_of} ${state}` : '';
+  const inTurn = consents.toSorted((a, b) => turn(a).localeCompare(turn(b)));
+  return Object.fromEntries(
+    inTurn.map(({ channel, state }) => [channel, turn({ state } as Fact<'consents'>) ? state : 'unknown']),
+  );
+}
+
+export function orderLook(record: CleanRecord, settings: Tenant): OrderLook | undefined {
+  const [order, payment, lines] = [record.orders?.[0], record.payments?.[0], record.order_lines ?? []];
+  const id = order?.name ?? (order ?? payment)?.id;
+  if (!id) return undefined;
+  const currency = (order ?? payment)?.currency ?? null;
+  return {
+    id: MADE_UP_ID.test(id) ? null : id,
+    buyer: whoIn(record),
+    placed_at: order?.placed_at ?? payment?.paid_at ?? null,
+    status: order?.financial_status ?? payment?.status ?? null,
+    is_cancelled: Boolean(order?.cancelled_at),
+    lines: lines.slice(0, LINES).map(({ title, sku, product_id, quantity = null, price = null }) => ({
+      title: title ?? sku ?? product_id ?? null,
+      quantity,
+      price,
+    })),
+    line_count: lines.length,
+    currency,
+    total: order?.total ?? payment?.amount ?? null,
+    spent: formatMoney(spentIn(record, settings), currency ?? settings.currency),
+  };
+}
+
+export function eventLook(record: Facts): EventLook | undefined {
+  const [event] = record.events ?? [];
+  if (!event) return undefined;
+  const { name = null, occurred_at = null, properties } = event;
+  return { name, person: whoIn(record), occurred_at, properties: JSON.parse(properties ?? '{}') };
+}
+
+/** What its order or payment counts as by its own word, as lib/pipeline/models/commerce would have it with no other record. */
+export function spentIn({ orders, payments, disputes = [], source }: CleanRecord, { sources }: Tenant): Decimal {
+  const [order, payment, home] = [orders?.[0], payments?.[0], lookUp(sources, source)];
+  const isRevenue = !(home && 'revenue' in home) || home.revenue;
+  if (order ? order.cancelled_at : !payment || payment.linked_order_id || !isRevenue) return '0';
+  const paid = (order ? order.total : payment?.captured) ?? '0';
+  const lost = disputes.filter(({ status }) => status === 'lost').map(({ amount }) => amount);
+  const left = subtract(paid, order ? order.refunded : subtract(payment?.refunded ?? '0', payment?.released), ...lost);
+  return !order && compare(left, '0') < 0 ? '0' : left;
+}
+
+function whoIn(record: Facts): string | null {
+  const { name, email, phone, ids } = personLook(record);
+  return name ?? email ?? phone ?? Object.values(ids)[0] ?? null;
+}

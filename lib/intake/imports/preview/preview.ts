@@ -1,0 +1,81 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { formatMoney } from '../../../core/values/currency.ts';
+import { type Decimal, subtract, sum } from '../../../core/values/decimal.ts';
+import type { Cleaned } from '../../../sources/clean-record.ts';
+import type { Report } from '../report.ts';
+import type { Effects } from './effects.ts';
+import { type EventLook, eventLook, type OrderLook, orderLook, type PersonLook, personLook, spentIn } from './looks.ts';
+import { openSampling, personOf, type Sample } from './sample.ts';
+
+const LOOKS = 5;
+
+/** The first few of each, and the tenant's conventions for showing them. */
+export interface Preview extends Pick<Tenant, 'country' | 'timezone' | 'currency'> {
+  people: PersonLook[];
+  orders: OrderLook[];
+  events: EventLook[];
+}
+
+/** `not_compared` is a sentence that says why. */
+export type Comparison = { effects: Effects } | { not_compared: string };
+
+/** Finds what the sample would do to the tenant. A preview is of use without that, so it does not fail. */
+export type Compare = (sample: Sample) => Promise<Comparison>;
+
+export interface Previewing {
+  add(cleaned: Cleaned): void;
+  /** Call it once the report says what it `replaces`. */
+  finish(): Promise<void>;
+}
+
+/** Fills in a report's `spent`, and in a dry run its `preview` and its `effects`. */
+export function openPreview(report: Report, settings: Tenant, compare?: Compare): Previewing {
+  const { country, timezone, currency } = settings;
+  const preview: Preview = { country, timezone, currency, people: [], orders: [], events: [] };
+  const spent: Record<string, Decimal> = {};
+  const [shown, sampling] = [new Set<string>(), openSampling()];
+  let last: { subject: string; currency: string; amount: Decimal } | undefined;
+
+  function addSpent({ record }: Cleaned): void {
+    const { subject, currency } = record.orders?.[0] ?? record.payments?.[0] ?? {};
+    if (!subject || !currency) return;
+    // The versions of an order that is in several files come one after another, and the last stands.
+    if (last?.subject === subject) spent[last.currency] = subtract(spent[last.currency] ?? '0', last.amount);
+    last = { subject, currency, amount: spentIn(record, settings) };
+    spent[currency] = sum([spent[currency], last.amount]);
+  }
+
+  function show({ record }: Cleaned): void {
+    const { people, orders, events } = preview;
+    // Two rows of customers are both shown, even if they are one person.
+    const who = people.length < LOOKS && (record.customers && !record.orders ? `${record.line}` : personOf(record));
+    if (who && !shown.has(who) && record.identifiers?.some(({ value }) => value)) {
+      shown.add(who);
+      people.push(personLook(record));
+    }
+    const order = orders.length < LOOKS && orderLook(record, settings);
+    if (order) orders.push(order);
+    const event = events.length < LOOKS && eventLook(record);
+    if (event) events.push(event);
+  }
+
+  return {
+    add(cleaned) {
+      if (cleaned.record.outcome !== 'loaded') return;
+      addSpent(cleaned);
+      if (!report.dry_run) return;
+      show(cleaned);
+      if (compare) sampling.add(cleaned.record, () => JSON.stringify(cleaned.envelope));
+    },
+
+    async finish() {
+      report.spent = Object.fromEntries(
+        Object.entries(spent).map(([code, amount]) => [code, formatMoney(amount, code)]),
+      );
+      if (!report.dry_run) return;
+      report.preview = preview;
+      const sample = { ...sampling.sample, replaces: report.replaces?.map(({ id }) => id) ?? [] };
+      if (compare && report.counts.accepted > 0) Object.assign(report, await compare(sample));
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import { TributaryError } from '../../core/errors.ts';
+import type { Row } from '../../platform/files/rows.ts';
+import { codeText } from '../../sources/file/cells.ts';
+import { type FileRecord, fingerprint } from '../../sources/file/record.ts';
+import { isTotalRow } from '../../sources/file/total-row.ts';
+import { openGathering } from './gather.ts';
+import { withMarks } from './other-numbers.ts';
+import type { Plan } from './plan.ts';
+import { choiceKeeper } from './values.ts';
+
+/** `plan` is its file's place among the plans. */
+type Gathered = Row & { plan: number };
+
+/** The records of the files. An order's rows are one record, and exact repeats of a row with no id are numbered. */
+export async function* readRecords(plans: Plan[], scratch: string, onRow: () => void): AsyncGenerator<FileRecord> {
+  const readings = new Map(
+    plans.map((plan) => [plan, choiceKeeper(plan.layout, plan.table.columns, plan.reading, plan.values)]),
+  );
+  function recordOf(plan: Plan, rows: Row[], repeat = 0): FileRecord {
+    const reading = withMarks(readings.get(plan)?.(rows) ?? plan.reading, plan.marks, rows);
+    return { file: plan.file, layout: plan.name, reading, rows, repeat };
+  }
+  const isGathered = ({ layout }: Plan): boolean => Boolean(layout.groupBy ?? layout.id);
+  const gathering = openGathering<Gathered>(
+    scratch,
+    plans.filter(isGathered).reduce((all, { bytes }) => all + bytes, 0),
+  );
+  for (const [at, plan] of plans.entries()) {
+    if (!isGathered(plan)) continue;
+    for await (const row of plan.table.rows()) {
+      const id = idIn(row, plan);
+      await gathering.add(id ? `${plan.name} ${id}` : fingerprint(row), { ...row, plan: at });
+      onRow();
+    }
+  }
+  if (plans.filter(addsUpLines).length > 1) for await (const group of gathering.groups()) refuseIfSplit(group, plans);
+
+  for await (const group of gathering.groups()) {
+    for (const [at, rows] of Map.groupBy(group, ({ plan }) => plan)) {
+      const plan = plans[at] as Plan;
+      const hasId = rows.some((row) => idIn(row, plan));
+      if (hasId && plan.layout.groupBy) yield recordOf(plan, rows);
+      else yield* rows.map((row, repeat) => recordOf(plan, [row], hasId ? 0 : repeat));
+    }
+  }
+  for (const plan of plans) {
+    if (!isGathered(plan)) for await (const row of plan.table.rows()) yield recordOf(plan, [row]);
+  }
+}
+
+function idIn({ cells }: Row, { layout, columns }: Plan): string | null | undefined {
+  const column = columns[layout.groupBy ?? layout.id ?? ''];
+  return column && codeText(cells[column]);
+}
+
+function addsUpLines({ name, columns }: Plan): boolean {
+  return name === 'orders' && 'order_id' in columns && !('total' in columns);
+}
+
+/** Lines in a second file may be the rest of the order or a correction of it, and either guess could falsify its total. */
+function refuseIfSplit(group: Gathered[], plans: Plan[]): void {
+  const lines = group.filter((row) => {
+    const plan = plans[row.plan] as Plan;
+    return addsUpLines(plan) && idIn(row, plan) && !isTotalRow(row, plan.layout, plan.columns);
+  });
+  const parts = [...Map.groupBy(lines, ({ plan }) => plan).values()];
+  if (parts.length < 2 || new Set(parts.map((rows) => rows.map(fingerprint).sort().join())).size === 1) return;
+  const places = parts.map(([row]) => `line ${row?.line} of ${plans[row?.plan ?? 0]?.file}`).join(' and ');
+  const fix =
+    'Join the files if each has a part of it, or import them one at a time if the later corrects the earlier.';
+  throw new TributaryError('ambiguous_file', `One order has different lines in several files: see ${places}. ${fix}`);
+}

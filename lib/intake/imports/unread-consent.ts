@@ -1,0 +1,28 @@
+import { looksLikeConsent } from '../../core/values/consent-names.ts';
+import { cellText } from '../../sources/file/cells.ts';
+import { otherOptOut } from '../../sources/file/consent.ts';
+import { LAYOUTS } from '../../sources/file/layouts.ts';
+import type { FileRecord } from '../../sources/file/record.ts';
+
+/** A warning for each column that may hold a choice of this record's, and that no field reads. */
+export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
+  const taken = new Set(Object.values(reading.columns));
+  const readsOptOuts = LAYOUTS[layout]?.readsOptOuts;
+  const columns = rows.flatMap(({ cells }) =>
+    Object.keys(cells).filter(
+      (column) => !taken.has(column) && looksLikeConsent(column, cells[column]) && cellText(cells[column]),
+    ),
+  );
+  return [...new Set(columns)]
+    .filter((column) => !(readsOptOuts && otherOptOut(column, reading)))
+    .map((column) => `"${column}" looks like consent or an opt-out, and is not read as one. ${fixFor(layout)}`);
+}
+
+function fixFor(layout: string): string {
+  const fields = LAYOUTS[layout]?.fields ?? {};
+  const asOptOut = 'the email opt-out or SMS opt-out if true is a no';
+  if ('email_consent' in fields && 'email_opt_out' in fields)
+    return `Choose it as the email consent or SMS consent if true is a yes, or as ${asOptOut}.`;
+  if ('email_opt_out' in fields) return `Choose it as ${asOptOut}.`;
+  return 'Import it as customers, in a file of its own with the email or the phone.';
+}

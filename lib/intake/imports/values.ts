@@ -1,0 +1,206 @@
+import { lookUp } from '../../core/values/look-up.ts';
+import type { Row } from '../../platform/files/rows.ts';
+import { choiceKey, codeText } from '../../sources/file/cells.ts';
+import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/file/consent.ts';
+import { optOutMeaning } from '../../sources/file/consent-meanings.ts';
+import {
+  CONSENT_CHOICES,
+  type ConsentChoice,
+  type Layout,
+  type Meaning,
+  type Reading,
+  STATUS_CHOICES,
+  type StatusChoice,
+} from '../../sources/file/layout.ts';
+import { statusMeaning, usualStatus } from '../../sources/file/statuses.ts';
+import type { ImportOptions } from './options.ts';
+
+/** One distinct status or consent in a file, and how it will count. It quotes a cell, so it may be personal. */
+export interface CountedValue {
+  /** The option that changes how it counts. */
+  option: 'statuses' | 'consents';
+  /** Its key in that option. Null for an entry that stands for many values, such as all dates. */
+  key: string | null;
+  field: string;
+  /** Empty for a constant. */
+  column: string;
+  /** As the file first spells it. Empty for a blank. */
+  text: string;
+  rows: number;
+  /** Null for a consent that is not understood, which rejects its row, and for such a status if that refuses the import. */
+  counts_as: StatusChoice | ConsentChoice | null;
+  basis: 'known' | 'guessed' | 'chosen' | 'unknown';
+  /** What it may be changed to. */
+  choices: (StatusChoice | ConsentChoice)[];
+}
+
+export interface Tally {
+  see(row: Row): void;
+  /** Those of the fields that still have a column or a constant. */
+  values(): CountedValue[];
+}
+
+/** Where statuses or consents are written. `column` is empty for a constant. */
+interface Place {
+  option: CountedValue['option'];
+  field: string;
+  column: string;
+  choices: CountedValue['choices'];
+  meaning(text: string): Meaning<Choice> | undefined;
+}
+
+type Choice = StatusChoice | ConsentChoice;
+type Read = Pick<Reading, 'columns' | 'constants' | 'left_out'>;
+
+/** Of each column. The rest are counted together, by how they count. */
+const MOST_VALUES = 50;
+const MOST_CHARACTERS = 200;
+
+/** Counts a file's statuses and consents. */
+export function openTally(layout: Layout, headings: string[], read: Read, options: ImportOptions): Tally {
+  const places = placesIn(layout, headings, read);
+  const tallies = places.map((place) => ({
+    place,
+    chosen: choicesFor(place, places, options),
+    byText: new Map<string, CountedValue>(),
+    others: new Map<string, CountedValue>(),
+  }));
+  let lastOrder: unknown;
+
+  function entryOf({ place, chosen, byText, others }: (typeof tallies)[number], text: string): CountedValue {
+    const key = choiceKey(text);
+    const seen = byText.get(key);
+    if (seen) return seen;
+    const { option, field, column, choices } = place;
+    const [choice, meaning] = [chosen.get(key), place.meaning(text)];
+    const isTaken = option === 'statuses' && !options.strict_statuses;
+    const counted = choice
+      ? { counts_as: choice, basis: 'chosen' as const }
+      : (meaning ?? { counts_as: isTaken ? usualStatus(text) : null, basis: 'unknown' as const });
+    const value = { option, key: option === 'statuses' ? key : `${field}:${key}`, field, column, text, rows: 0 };
+    const isDate = option === 'consents' && /^(?!0000)\d{1,4}[-./]\d\d?[-./]\d/.test(text);
+    if (choice || (!isDate && byText.size < MOST_VALUES && text.length <= MOST_CHARACTERS))
+      return kept(byText, key, { ...value, ...counted, choices });
+    const many = isDate ? 'Any date' : 'Other values';
+    return kept(others, `${many} ${counted.counts_as} ${counted.basis}`, {
+      ...value,
+      ...counted,
+      key: null,
+      text: many,
+      choices: [],
+    });
+  }
+
+  return {
+    see(row) {
+      const order = lookUp(row.cells, read.columns[layout.groupBy ?? '']);
+      for (const tally of tallies) {
+        const text = textAt(row, tally.place, read);
+        // An order's later rows often leave its status blank, and a blank consent says nothing.
+        if (text || (tally.place.option === 'statuses' && !(order && order === lastOrder))) entryOf(tally, text).rows++;
+      }
+      lastOrder = order;
+    },
+    values: () =>
+      tallies
+        .filter(({ place }) => !place.column || place.field.endsWith('_opt_out') || place.field in read.columns)
+        .flatMap(({ byText, others }) => [...[...byText.values()].sort((a, b) => b.rows - a.rows), ...others.values()]),
+  };
+}
+
+/** Gives each record a reading with those of the user's choices that change what its rows mean. */
+export function choiceKeeper(
+  layout: Layout,
+  headings: string[],
+  reading: Reading,
+  values: CountedValue[],
+): (rows: Row[]) => Reading {
+  const changes = placesIn(layout, headings, reading).flatMap((place) =>
+    values
+      .filter(({ field, column, basis }) => basis === 'chosen' && field === place.field && column === place.column)
+      .filter(
+        ({ text, counts_as }) =>
+          counts_as !== (place.option === 'statuses' ? usualStatus(text) : place.meaning(text)?.counts_as),
+      )
+      .map((value) => ({ place, value, text: choiceKey(value.text) })),
+  );
+  // In one order, since a record is known by its reading's text.
+  changes.sort((a, b) => (String(a.value.key) < String(b.value.key) ? -1 : 1));
+  return (rows) => {
+    const used = changes.filter(({ place, text }) =>
+      rows.some((row) => choiceKey(textAt(row, place, reading)) === text),
+    );
+    if (used.length === 0) return reading;
+    const options = [...Map.groupBy(used, ({ place }) => place.option)].map(([option, all]) => [
+      option,
+      Object.fromEntries(all.map(({ value }) => [value.key, value.counts_as])),
+    ]);
+    return { ...reading, ...Object.fromEntries(options) };
+  };
+}
+
+/** The values of several files as one list. */
+export function sumValues(values: CountedValue[]): CountedValue[] {
+  const alike = Map.groupBy(values, ({ column, key, text, counts_as }) =>
+    JSON.stringify([column, key ?? [text, counts_as]]),
+  );
+  return [...alike.values()].map((all) => ({
+    ...(all[0] as CountedValue),
+    rows: all.reduce((sum, { rows }) => sum + rows, 0),
+  }));
+}
+
+function placesIn(layout: Layout, headings: string[], read: Read): Place[] {
+  const at = (field: string) =>
+    field in read.columns || read.constants?.[field] ? [{ field, column: read.columns[field] ?? '' }] : [];
+  const optOuts = layout.readsOptOuts
+    ? [
+        ...Object.keys(OPT_OUT_FIELDS).flatMap(at),
+        ...headings.flatMap((column) => {
+          const channel = otherOptOut(column, read);
+          return channel ? [{ field: `${channel}_opt_out`, column }] : [];
+        }),
+      ]
+    : [];
+  return [
+    ...(layout.readsStatuses ? at('status') : []).map(
+      (place): Place => ({ ...place, option: 'statuses', choices: [...STATUS_CHOICES], meaning: statusMeaning }),
+    ),
+    ...Object.entries(layout.consents ?? {}).flatMap(([field, meaning]) =>
+      at(field).map((place): Place => ({ ...place, option: 'consents', choices: [...CONSENT_CHOICES], meaning })),
+    ),
+    ...optOuts.map(
+      (place): Place => ({
+        ...place,
+        option: 'consents',
+        choices: ['unsubscribed', 'unknown'],
+        meaning: optOutMeaning,
+      }),
+    ),
+  ];
+}
+
+/** By the key of a cell's text. */
+function choicesFor(place: Place, places: Place[], options: ImportOptions): Map<string, Choice> {
+  const given: [string, Choice][] = Object.entries(options[place.option] ?? {});
+  // A yes means the opposite in a column of opt-outs, so a choice that names no field is about those only if it must be.
+  const givesYes = ({ choices }: Place): boolean => choices.includes('subscribed');
+  const takesBare = place.option === 'statuses' || givesYes(place) || !places.some(givesYes);
+  const own = given.flatMap(([key, choice]): typeof given =>
+    key.startsWith(`${place.field}:`) ? [[key.slice(place.field.length + 1), choice]] : [],
+  );
+  return new Map(
+    [...(takesBare ? given : []), ...own]
+      .filter(([, choice]) => place.choices.includes(choice))
+      .map(([text, choice]) => [choiceKey(text), choice]),
+  );
+}
+
+function textAt({ cells }: Row, { field, column }: Place, { columns, constants }: Read): string {
+  return codeText(lookUp(cells, column)) ?? (column === (columns[field] ?? '') ? constants?.[field] : undefined) ?? '';
+}
+
+function kept<Value>(map: Map<string, Value>, key: string, value: Value): Value {
+  if (!map.has(key)) map.set(key, value);
+  return map.get(key) as Value;
+}

@@ -1,0 +1,86 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { log } from '../../core/log.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { RefusalReason } from './refusal-reasons.ts';
+
+// The functions that take requests have no database, so they count what they refuse in the spool. A note's key
+// says it all, so reading takes only a listing. Anyone may cause one, so a process rations them.
+
+/** Names from the configuration. One that the request did not lead to is left out. */
+export interface Addressee {
+  tenant?: string;
+  source?: string;
+}
+
+export interface RefusalNote {
+  reason: string;
+  requests: number;
+  /** Of the last of them. */
+  at: Instant;
+  /** It used up its process's ration, so later requests may have gone uncounted. */
+  is_rationed: boolean;
+}
+
+interface Noting {
+  spool: Pick<Bucket, 'put'>;
+  now: () => Date;
+}
+
+interface Tally {
+  /** How many notes may be written, as of `at`. */
+  ration: number;
+  at: number;
+  unwritten: number;
+  timer?: NodeJS.Timeout;
+}
+
+/** For each addressee and reason, a process writes this many notes at once, and then one each interval. */
+const BURST = 20;
+const INTERVAL_MS = 30_000;
+/** A slow S3 must not keep refused callers in the places that genuine ones need. */
+const LONGEST_WAIT_MS = 2000;
+/** Keys count down from here, so that a listing starts with the newest. */
+const END_OF_TIME = 10 ** 13 - 1;
+const KEY = /\/(\d{13})\.(\w+)\.(\d+)(\.rationed)?\.[\da-f]+$/;
+
+const tallies = new WeakMap<Noting['spool'], Map<string, Tally>>();
+
+/** No tenant or source can be named "-". */
+export function notesPrefix({ tenant = '-', source = '-' }: Addressee): string {
+  return `refusals/v1/${tenant}/${source}/`;
+}
+
+/** It never fails. */
+export async function noteRefusal({ spool, now }: Noting, addressee: Addressee, reason: RefusalReason): Promise<void> {
+  const [prefix, at] = [notesPrefix(addressee), now().getTime()];
+  const known = tallies.get(spool) ?? new Map<string, Tally>();
+  const tally = known.get(prefix + reason) ?? { ration: BURST, at, unwritten: 0 };
+  tallies.set(spool, known.set(prefix + reason, tally));
+  tally.ration = Math.min(BURST, tally.ration + Math.max(0, at - tally.at) / INTERVAL_MS);
+  tally.at = at;
+  tally.unwritten++;
+
+  async function write(): Promise<void> {
+    const requests = tally.unwritten;
+    clearTimeout(tally.timer);
+    Object.assign(tally, { ration: tally.ration - 1, unwritten: 0, timer: undefined });
+    const name = `${END_OF_TIME - tally.at}.${reason}.${requests}${tally.ration < 1 ? '.rationed' : ''}`;
+    await spool.put(`${prefix}${name}.${randomBytes(4).toString('hex')}`, '{}').catch((error) => {
+      tally.unwritten += requests;
+      log.error('Refused requests could not be noted', error);
+    });
+  }
+
+  if (tally.ration >= 1) await Promise.race([write(), sleep(LONGEST_WAIT_MS, undefined, { ref: false })]);
+  // For the last requests of a flood. Lambda may end the process first.
+  else tally.timer ??= setTimeout(write, INTERVAL_MS).unref();
+}
+
+export function parseNote(key: string): RefusalNote | undefined {
+  const [, countdown, reason, requests, rationed] = KEY.exec(key) ?? [];
+  if (!reason) return undefined;
+  const at = new Date(END_OF_TIME - Number(countdown)).toISOString();
+  return { reason, requests: Number(requests), at, is_rationed: Boolean(rationed) };
+}

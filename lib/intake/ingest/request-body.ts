@@ -1,0 +1,40 @@
+import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import { HttpError } from '../../core/errors.ts';
+import { REFUSAL_REASONS } from './refusal-reasons.ts';
+
+// API Gateway goes by Content-Type. It hands over a body of a text type as a string, whatever its bytes are, and any
+// other as base64. AWS does not say what becomes of bytes that are not UTF-8, so each likely outcome is allowed for.
+
+type Request = Pick<APIGatewayProxyEventV2, 'body' | 'isBase64Encoded' | 'headers'>;
+
+export interface RequestBody {
+  /** As near to what was sent as can be told. */
+  bytes: Buffer;
+  /** With `changed`, they can be read, but no signature will match. With `lost`, nothing can be made of them. */
+  damage?: 'changed' | 'lost';
+}
+
+const REPLACEMENT = '\uFFFD';
+
+export function requestBody({ body = '', isBase64Encoded, headers }: Request): RequestBody {
+  if (isBase64Encoded) return { bytes: Buffer.from(body, 'base64') };
+  // Gzip starts 1f 8b 08, of which only the second is not UTF-8.
+  if (body[0] === '\x1f' && body.slice(1, 3).includes('\x08')) {
+    const bytes = Buffer.from(body, 'latin1');
+    return bytes[1] === 0x8b && bytes.toString('latin1') === body ? { bytes } : { bytes, damage: 'lost' };
+  }
+  const bytes = Buffer.from(body);
+  // It has been inflated on the way.
+  if (/gzip/i.test(headers['content-encoding'] ?? '')) return { bytes, damage: 'changed' };
+  if (!(bytes.length > Number(headers['content-length']) && body.includes(REPLACEMENT))) return { bytes };
+  // A byte that is never UTF-8 takes the place of each that was replaced. So the record is quarantined, as it would have
+  // been, and two ids that differed only there are not taken for one.
+  const restored = bytes.toString('latin1').replaceAll(Buffer.from(REPLACEMENT).toString('latin1'), '\xff');
+  return { bytes: Buffer.from(restored, 'latin1'), damage: 'changed' };
+}
+
+/** The sender is not at fault, and on a 4xx an SDK throws its batch away. */
+export function mangledBody(): HttpError {
+  const { cause, fix } = REFUSAL_REASONS.mangled_body;
+  return new HttpError(503, 'mangled_body', `${cause} ${fix}`);
+}

@@ -1,0 +1,86 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { lookUp } from '../../core/values/look-up.ts';
+import type { Quality } from '../../records/rules/settings.ts';
+import type { Cleaned } from '../../sources/clean-record.ts';
+import { tableOf } from '../../sources/registry.ts';
+import { type CheckResult, isTimely, type RunningCheck, ratio, startCheck } from './checks.ts';
+
+export interface Warning {
+  table: string;
+  rule: string;
+  records: number;
+}
+
+/** Counts and names only, so it may be stored and shown. */
+export interface Measurement {
+  size: number;
+  quarantined: number;
+  /** Records that are not quarantined and break no rule. */
+  flawless: number;
+  score: number | null;
+  /** The share of rows that arrived within the freshness target of their own time. */
+  timeliness: number | null;
+  warnings: Warning[];
+  checks: CheckResult[];
+}
+
+export interface Meter {
+  see(cleaned: Cleaned): void;
+  /** Has a table's checks judged even if no row of it comes. */
+  expect(table: string): void;
+  read(): Measurement;
+}
+
+/** Measures one source's records in a run of any length, in bounded memory. */
+export function openMeter({ sources, alerts }: Tenant, source: string): Meter {
+  const settings = lookUp(sources, source);
+  const tables = new Map<string, { checks: RunningCheck[]; warnings: Map<string, number> }>();
+  let [size, quarantined, flawless, dated, timely] = [0, 0, 0, 0, 0];
+
+  function open(name: string): { checks: RunningCheck[]; warnings: Map<string, number> } {
+    const table = settings && tableOf(settings, name);
+    const { checks = [] } = table ?? lookUp<Quality | undefined>(settings?.tables ?? {}, name) ?? {};
+    const key = table?.primary_key ?? ['id'];
+    const opened = { checks: checks.map((check) => startCheck(name, check, key)), warnings: new Map() };
+    tables.set(name, opened);
+    return opened;
+  }
+
+  return {
+    see({ envelope, rows, fault }) {
+      const received_at = envelope?.received_at ?? '';
+      let isFlawless = !fault;
+      // A warning is of a record that was let through, and counts once however many of its rows earned it.
+      const warned = new Set<string>();
+      for (const row of rows) {
+        const { checks, warnings } = tables.get(row.table) ?? open(row.table);
+        for (const check of checks) check.see(row, received_at);
+        for (const { id, severity } of row.broken) {
+          isFlawless = false;
+          if (severity !== 'warning' || fault || warned.has(`${row.table} ${id}`)) continue;
+          warned.add(`${row.table} ${id}`);
+          warnings.set(id, (warnings.get(id) ?? 0) + 1);
+        }
+        dated++;
+        if (isTimely(row, received_at, alerts.freshness_minutes)) timely++;
+      }
+      size++;
+      if (fault) quarantined++;
+      if (isFlawless) flawless++;
+    },
+
+    expect: (table) => tables.get(table) ?? open(table),
+
+    read: () => ({
+      size,
+      quarantined,
+      flawless,
+      score: ratio(flawless, size),
+      timeliness: ratio(timely, dated),
+      warnings: [...tables].flatMap(([table, { warnings }]) =>
+        [...warnings].map(([rule, records]) => ({ table, rule, records })),
+      ),
+      checks: [...tables.values()].flatMap(({ checks }) => checks.map((check) => check.result())),
+    }),
+  };
+}

@@ -1,0 +1,109 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { declaredDrift, declaredFields } from './declared.ts';
+import type { Observation } from './observe.ts';
+import { type FieldHistory, learn, type SchemaChange } from './shape.ts';
+import { addVersion, type Field, findVersions, type Stream } from './versions.ts';
+
+type Registering = Pick<Platform, 'db' | 'now'>;
+
+interface StoredShape {
+  variant: string;
+  seen_until: Instant;
+  fields: [string, FieldHistory][];
+}
+
+/** The variant that marks a stream as declared. What its source says is not second-guessed from samples. */
+const DECLARED = 'declared';
+const MAX_VARIANTS = 200;
+
+/** Learns from a sample of a file whose last record arrived `at`. */
+export async function learnSchemas(
+  { db, now }: Registering,
+  tenant: string,
+  source: string,
+  at: Instant,
+  observations: Observation[],
+): Promise<void> {
+  if (observations.length === 0) return;
+  await exclusively(db, tenant, source, async (session) => {
+    for (const [stream, ofStream] of Map.groupBy(observations, ({ stream }) => stream)) {
+      const shapes = await readShapes(session, tenant, { source, stream });
+      if (shapes.has(DECLARED)) continue;
+      const drift = new Map<string, SchemaChange>();
+      for (const [variant, records] of Map.groupBy(ofStream, ({ variant }) => variant)) {
+        const stored = shapes.get(variant);
+        // A file that comes late or again would have the past follow the present.
+        if (stored ? at <= stored.seen_until : shapes.size >= MAX_VARIANTS) continue;
+        const shape = new Map(stored?.fields);
+        for (const change of records.flatMap((record) => learn(shape, record))) drift.set(change.field, change);
+        const learnt = { variant, seen_until: at, fields: [...shape] };
+        shapes.set(variant, learnt);
+        await saveShape(session, tenant, { source, stream }, learnt);
+      }
+      await addVersion(session, tenant, { source, stream }, now(), {
+        fields: union(shapes),
+        drift: [...drift.values()],
+      });
+    }
+  });
+}
+
+/** Registers the JSON Schema that a source gave a stream `at` some time, and returns the drift from the one before. */
+export function declareSchema(
+  { db, now }: Registering,
+  tenant: string,
+  { at, schema, ...stream }: Stream & { at: Instant; schema: unknown },
+): Promise<SchemaChange[]> {
+  return exclusively(db, tenant, stream.source, async (session) => {
+    const declared = (await readShapes(session, tenant, stream)).get(DECLARED);
+    if (declared && at < declared.seen_until) return [];
+    const [last] = declared ? await findVersions(session, tenant, { ...stream, limit: 1 }) : [];
+    const fields = declaredFields(schema);
+    const drift = declaredDrift(last?.fields ?? [], fields);
+    await saveShape(session, tenant, stream, { variant: DECLARED, seen_until: at, fields: [] });
+    await addVersion(session, tenant, stream, now(), { fields, drift });
+    return drift;
+  });
+}
+
+function exclusively<T>(
+  db: Platform['db'],
+  tenant: string,
+  source: string,
+  work: (transaction: Queryable) => Promise<T>,
+): Promise<T> {
+  return db.locked(`schemas ${tenant} ${source}`, (session) => session.transaction(() => work(session)), {
+    isBrief: true,
+  });
+}
+
+async function readShapes(
+  db: Queryable,
+  tenant: string,
+  { source, stream }: Stream,
+): Promise<Map<string, StoredShape>> {
+  const shapes = await db.query<StoredShape>(
+    `select * from ${viewsOf(tenant)}.schema_shapes where source = $1 and stream = $2`,
+    [source, stream],
+  );
+  return new Map(shapes.map((shape) => [shape.variant, shape]));
+}
+
+async function saveShape(db: Queryable, tenant: string, { source, stream }: Stream, shape: StoredShape): Promise<void> {
+  await db.query(
+    `insert into ${viewsOf(tenant)}.schema_shapes values ($1, $2, $3, $4, $5)
+     on conflict (source, stream, variant) do update set (seen_until, fields) = ($4, $5)`,
+    [source, stream, shape.variant, shape.seen_until, JSON.stringify(shape.fields)],
+  );
+}
+
+function union(shapes: Map<string, StoredShape>): Field[] {
+  const histories = shapes.values().flatMap(({ fields }) => fields);
+  return [...Map.groupBy(histories, ([field]) => field)].map(([field, entries]) => ({
+    field,
+    types: [...new Set(entries.flatMap(([, { types }]) => types))].sort(),
+  }));
+}

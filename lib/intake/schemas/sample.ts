@@ -1,0 +1,41 @@
+import type { Envelope } from '../../records/raw/envelope.ts';
+import type { Cleaned } from '../../sources/clean-record.ts';
+
+export interface Sampled {
+  envelope: Envelope;
+  /** The name of the event, if it is one. It is a value, so it must not be stored. */
+  event: string;
+  line: number;
+}
+
+export interface Sample {
+  see(cleaned: Cleaned): void;
+  /** In the order of the file. */
+  taken(): Sampled[];
+}
+
+const MAX_KINDS = 50;
+const PER_KIND = 64;
+const MAX_BODY = 100_000;
+
+/** Keeps an evenly spaced few of each kind of record in a file. It parses nothing, so it costs next to nothing. */
+export function openSample(): Sample {
+  const kinds = new Map<string, { seen: number; stride: number; kept: Sampled[] }>();
+  let table = '';
+  return {
+    see({ envelope, record, rows: [row] }) {
+      if (!envelope || record.outcome === 'ignored' || envelope.body.length > MAX_BODY) return;
+      // An unreadable record goes with its neighbour. As a kind of their own, a few would look like many.
+      table = row?.table ?? table;
+      const event = row?.table === 'events' && typeof row.values.name === 'string' ? row.values.name : '';
+      const name = `${envelope.topic} ${table} ${event}`;
+      if (!kinds.has(name) && kinds.size < MAX_KINDS) kinds.set(name, { seen: 0, stride: 1, kept: [] });
+      const kind = kinds.get(name);
+      if (!kind || kind.seen++ % kind.stride !== 0) return;
+      if (kind.kept.push({ envelope, event, line: record.line }) < PER_KIND) return;
+      kind.kept = kind.kept.filter((_, index) => index % 2 === 0);
+      kind.stride *= 2;
+    },
+    taken: () => [...kinds.values()].flatMap(({ kept }) => kept).sort((a, b) => a.line - b.line),
+  };
+}

@@ -1,0 +1,37 @@
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { Database, Queryable } from '../../platform/db/database.ts';
+import { type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
+import { type Standing, standingOf, type UndoEntry } from './standing.ts';
+
+export const UNDOS: Saved<UndoEntry> = {
+  journal: 'undos',
+  positions: 'undo_positions',
+  async apply(transaction, tenant, entry, number) {
+    await transaction.query('insert into tributary.undo_entries values ($1, $2, $3)', [tenant, number, entry]);
+    await store(transaction, tenant, standingOf(await readEntries(transaction, tenant)));
+  },
+};
+
+/** Before any file is loaded, or a restore would bring back what was undone. */
+export function replayUndos(place: { db: Database; journal: Bucket; tenant: string }): Promise<void> {
+  return whenCaughtUp(place, UNDOS, async () => {});
+}
+
+/** Oldest first. */
+export async function readEntries(db: Queryable, tenant: string): Promise<UndoEntry[]> {
+  const rows = await db.query<{ entry: UndoEntry }>(
+    'select entry from tributary.undo_entries where tenant = $1 order by number',
+    [tenant],
+  );
+  return rows.map(({ entry }) => entry);
+}
+
+async function store(transaction: Queryable, tenant: string, { undone, mended }: Standing): Promise<void> {
+  for (const [table, rows] of Object.entries({ undone_runs: undone, mended_lines: mended })) {
+    await transaction.query(`delete from tributary.${table} where tenant = $1`, [tenant]);
+    await transaction.query(
+      `insert into tributary.${table} select distinct * from json_populate_recordset(null::tributary.${table}, $1)`,
+      [JSON.stringify(rows.map((row) => ({ tenant, ...row })))],
+    );
+  }
+}

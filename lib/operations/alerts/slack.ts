@@ -1,0 +1,42 @@
+import { TributaryError } from '../../core/errors.ts';
+import type { Platform } from '../../platform/platform.ts';
+import type { Message } from './message.ts';
+
+const TIMEOUT_MS = 10_000;
+
+/** Posts to an incoming webhook. Its URL is the credential, so no error repeats it. */
+export async function postToSlack(
+  { secret, fetch }: Pick<Platform, 'secret' | 'fetch'>,
+  reference: string,
+  { subject, lines }: Message,
+): Promise<void> {
+  const url = URL.parse(await secret(reference));
+  if (!url || !/^https?:$/.test(url.protocol)) throw failure(`The secret ${reference} must hold Slack's webhook URL.`);
+  const blocks = [subject, ...lines].map((line, index) => ({
+    type: index === 0 ? 'header' : 'section',
+    // Slack finds no mentions, links or formatting in plain text.
+    text: { type: 'plain_text', text: escaped(line), emoji: false },
+  }));
+  const response = await fetch(url, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ text: escaped(subject), blocks, unfurl_links: false, unfurl_media: false }),
+    redirect: 'manual',
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch((error) => {
+    throw failure(`Slack could not be reached (${error.cause?.code ?? error.name}).`);
+  });
+  const answer = await response.text().catch(() => '');
+  if (response.ok) return;
+  const code = /^[a-z_]{1,40}$/.test(answer) ? ` ${answer}` : '';
+  const fix = response.status === 429 || response.status >= 500 ? '' : ` Check the webhook in ${reference}.`;
+  throw failure(`Slack answered ${response.status}${code}.${fix}`);
+}
+
+function escaped(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+function failure(message: string): TributaryError {
+  return new TributaryError('slack_failed', message);
+}

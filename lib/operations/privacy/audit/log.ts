@@ -1,0 +1,103 @@
+import { TributaryError } from '../../../core/errors.ts';
+import type { Instant } from '../../../core/values/time.ts';
+import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
+import { answerBytes, PAGE_BYTES } from '../../../platform/http/response.ts';
+import { removeForGood } from '../copies/versions.ts';
+
+// One object for each request, in the journal bucket and nowhere else. So it needs no lock, and outlives the database.
+
+export interface AuditEntry {
+  /** The request's correlation id, which its log lines and runs share. */
+  id: string;
+  at: Instant;
+  /** The reference to the token's secret, such as `env:ADMIN_TOKEN`. */
+  actor: string;
+  method: string;
+  /** As it is declared, such as `/profiles/{id}`. */
+  route: string;
+  /** What it named and what it answered with: Tributary's own ids, and names from the configuration. */
+  ids: string[];
+  /** `unknown` while it runs, and for good if it was cut off. */
+  outcome: 'succeeded' | 'refused' | 'failed' | 'unknown';
+  status: number | null;
+  /** The error's code. */
+  error: string | null;
+}
+
+export interface AuditFilter {
+  actor?: string;
+  /** The entry's own, or one of its `ids`. */
+  id?: string;
+  since?: Instant;
+  until?: Instant;
+  /** A position that an earlier search ended at. */
+  after?: string;
+  limit: number;
+}
+
+const END_OF_TIME = 10 ** 15 - 1;
+/** A search ends its page after reading this many, well within the gateway's time. */
+const MOST_READ = 2000;
+const READ_AT_ONCE = 50;
+/** Each costs several calls, for its versions. */
+const REMOVED_AT_ONCE = 100;
+
+/** No tenant's name starts with "_", and it is apart from the journals whose presence means that a database was lost. */
+const prefixOf = (tenant: string): string => `_audit/${tenant}/`;
+/** S3 lists in ascending order only, so time is counted down. */
+const countdown = (time: Instant): string => String(END_OF_TIME - Math.max(Date.parse(time), 0)).padStart(15, '0');
+
+/** Writing it again replaces it. */
+export function writeEntry(journal: Bucket, tenant: string, entry: AuditEntry): Promise<void> {
+  return journal.put(`${prefixOf(tenant)}${countdown(entry.at)}_${entry.id}.json`, JSON.stringify({ v: 1, ...entry }));
+}
+
+/** Newest first. `next` is where to go on from, if there may be more. */
+export async function findEntries(
+  journal: Bucket,
+  tenant: string,
+  { actor, id, since, until, after, limit }: AuditFilter,
+): Promise<{ entries: AuditEntry[]; next?: string }> {
+  const prefix = prefixOf(tenant);
+  const start = after ?? (until && `${countdown(until)}~`);
+  const most = actor || id ? MOST_READ : limit;
+  const keys: string[] = [];
+  for await (const key of journal.list(prefix, { after: start && prefix + start })) {
+    if ((since && key > `${prefix}${countdown(since)}~`) || keys.push(key) > most) break;
+  }
+
+  const entries: AuditEntry[] = [];
+  let bytes = 0;
+  for (let read = 0; read < keys.length; ) {
+    const batch = keys.slice(read, read + READ_AT_ONCE);
+    for (const entry of await Promise.all(batch.map((key) => readEntry(journal, key)))) {
+      const isFull = entries.length === limit || bytes > PAGE_BYTES;
+      if (isFull || read === most) return { entries, next: keys[read - 1]?.slice(prefix.length) };
+      read++;
+      if ((actor && entry.actor !== actor) || (id && entry.id !== id && !entry.ids.includes(id))) continue;
+      entries.push(entry);
+      bytes += answerBytes(entry);
+    }
+  }
+  return { entries };
+}
+
+/** Removes some of the entries from before that time, and says how many. */
+export async function expireEntries(journal: Bucket, tenant: string, before: Instant): Promise<number> {
+  const prefix = prefixOf(tenant);
+  const keys: string[] = [];
+  for await (const key of journal.list(prefix, {
+    after: `${prefix}${countdown(before)}~`,
+    pageSize: REMOVED_AT_ONCE,
+  })) {
+    if (keys.push(key) === REMOVED_AT_ONCE) break;
+  }
+  await removeForGood({ journal }, 'journal', keys);
+  return keys.length;
+}
+
+async function readEntry(journal: Bucket, key: string): Promise<AuditEntry> {
+  const { v, ...entry } = JSON.parse((await readObject(journal, key)).toString());
+  if (v !== 1) throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);
+  return entry;
+}

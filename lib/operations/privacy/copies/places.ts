@@ -1,0 +1,45 @@
+import { HttpError } from '../../../core/errors.ts';
+import type { Instant } from '../../../core/values/time.ts';
+import type { Database, Session } from '../../../platform/db/database.ts';
+import type { Platform } from '../../../platform/platform.ts';
+
+export type Scrubbing = Pick<Platform, 'project' | 'db' | 'bus' | 'now' | 'spool' | 'processed' | 'deadLetterQueue'>;
+
+/** One person, several, or everyone in a source. */
+export interface Erased {
+  profile_ids: string[];
+  identifiers: { type: string; value: string }[];
+  /** When PostgreSQL and the clean files no longer held them. Older copies go, so it must be the same in every call. */
+  cleaned_at: Instant;
+  /** Takes one envelope's line. Returns its redacted stub if the record is theirs, and otherwise the same line. */
+  redact(line: string): string | Promise<string>;
+  /** The erasure's id, for the logs of the functions that are asked to help. */
+  correlation_id: string;
+}
+
+export type Place = 'lake' | 'spark_tables' | 'spark_jobs' | 'exports' | 'uploads' | 'queues';
+
+/** What one call did in one place. */
+export interface Progress {
+  count: number;
+  isWaiting: boolean;
+}
+
+/** Does the work under the lock, or leaves it for a later call if another function has that. */
+export function unlessBusy<T extends Progress>(
+  db: Database,
+  lock: string,
+  work: (session: Session) => Promise<T>,
+): Promise<T | Progress> {
+  return db.locked(lock, work, { waitSeconds: 1 }).catch((error) => {
+    if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+    return { count: 0, isWaiting: true };
+  });
+}
+
+export function together(parts: Progress[]): Progress {
+  return {
+    count: parts.reduce((sum, { count }) => sum + count, 0),
+    isWaiting: parts.some(({ isWaiting }) => isWaiting),
+  };
+}

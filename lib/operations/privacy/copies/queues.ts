@@ -1,0 +1,107 @@
+import { HttpError } from '../../../core/errors.ts';
+import { partnerBatch } from '../../../intake/capture/batches.ts';
+import { subscriberOf, subscribers } from '../../../intake/capture/claims.ts';
+import { envelopeOf } from '../../../intake/capture/messages.ts';
+import type { QueueName } from '../../../platform/aws/queue.ts';
+import { formatEnvelope, parseEnvelope } from '../../../records/raw/envelope.ts';
+import { replaceFound, valueFinder } from '../find-values.ts';
+import { type Erased, type Progress, type Scrubbing, together, unlessBusy } from './places.ts';
+
+/** What to send back in place of a message, or nothing if it is to stay as it is. */
+type Rewrite = (body: string) => Promise<string | undefined>;
+
+const SCAN_SECONDS = 120;
+const HIDDEN_SECONDS = SCAN_SECONDS + 30;
+/** A shorter id could be any number in someone else's record. */
+const MIN_ID_LENGTH = 8;
+
+/** Scrubs the dead-letter queues that hold records. The others hold only wake-ups. */
+export async function scrubQueues(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+  const mask = maskOf(person);
+  const envelopes: Rewrite = (body) => rewriteEnvelopes(body, tenant, person, mask);
+  const scans = [scrubQueue(platform, 'ingest', envelopes), scrubQueue(platform, 'realtime', envelopes)];
+  if (subscribers(platform.project).some((one) => one.tenant === tenant && one.settings.eventbridge?.buses.length))
+    scans.push(
+      scrubQueue(platform, 'partner', (body) => releaseEvent(platform, body, tenant, person)).catch(unlessAbsent),
+    );
+  // None may be left holding its messages when another fails.
+  await Promise.allSettled(scans);
+  return together(await Promise.all(scans));
+}
+
+/** SQS cannot change a message. So its replacement goes to the queue that it came from, and only then is it deleted. */
+async function scrubQueue({ db, deadLetterQueue }: Scrubbing, name: QueueName, rewrite: Rewrite): Promise<Progress> {
+  const queue = deadLetterQueue(name);
+  const receipts = new Map<string, string>();
+
+  async function scan(): Promise<Progress> {
+    let count = 0;
+    for (const deadline = Date.now() + SCAN_SECONDS * 1000; Date.now() < deadline; ) {
+      const messages = await queue.receive(HIDDEN_SECONDS);
+      if (messages.length === 0) return { count, isWaiting: false };
+      for (const { id, receipt } of messages) receipts.set(id, receipt);
+      for (const message of messages) {
+        const body = await rewrite(message.body);
+        if (body === undefined) continue;
+        await queue.sendBack({ ...message, body });
+        receipts.delete(message.id);
+        count++;
+      }
+    }
+    return { count, isWaiting: true };
+  }
+
+  // The API's scans take this lock too, since two at once would each miss what the other holds.
+  return unlessBusy(db, `dead-letter queue ${name}`, () => scan().finally(() => queue.release([...receipts.values()])));
+}
+
+async function rewriteEnvelopes(
+  body: string,
+  tenant: string,
+  person: Erased,
+  mask: (text: string) => string,
+): Promise<string | undefined> {
+  const lines: string[] = [];
+  for (const line of body.split(/\n(?=\{)/)) {
+    const owner = attempt(() => parseEnvelope(line).tenant);
+    if (owner) lines.push(owner === tenant ? await person.redact(line) : line);
+    else lines.push((/"tenant":\s*"([^"]*)"/.exec(line)?.[1] ?? tenant) === tenant ? mask(line) : line);
+  }
+  const rewritten = lines.join('\n');
+  return rewritten === body ? undefined : rewritten;
+}
+
+/** Its queue takes only whole events. So theirs goes back as it is, to be suppressed like any record that comes late. */
+async function releaseEvent(
+  { project, now }: Scrubbing,
+  body: string,
+  tenant: string,
+  person: Erased,
+): Promise<string | undefined> {
+  const batch = attempt(() => partnerBatch(body));
+  const subscriber = batch && attempt(() => subscriberOf(project, batch.origins));
+  if (!batch?.records[0] || subscriber?.tenant !== tenant) return undefined;
+  const line = formatEnvelope(envelopeOf(batch.records[0], subscriber, now().toISOString()));
+  return (await person.redact(line)) === line ? undefined : body;
+}
+
+/** For text that is no envelope. Only whole values are taken, so that ann@… leaves joann@… alone. */
+function maskOf({ identifiers, profile_ids }: Erased): (text: string) => string {
+  const values = identifiers.filter(({ type, value }) => type === 'email' || value.length >= MIN_ID_LENGTH);
+  const find = valueFinder([...values, ...profile_ids.map((value) => ({ type: 'profile_id', value }))]);
+  return (text) => replaceFound(text, find(text), () => '[erased]');
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The local stack has no partner queue. */
+function unlessAbsent(error: unknown): Progress {
+  if (error instanceof HttpError && error.code === 'unknown_queue') return { count: 0, isWaiting: false };
+  throw error;
+}

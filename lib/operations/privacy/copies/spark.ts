@@ -1,0 +1,70 @@
+import { jobsPrefix } from '../../../pipeline/spark/compute.ts';
+import { tablesLock } from '../../../pipeline/spark/tables.ts';
+import { tenantOf } from '../../../platform/bundled-project.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+import { type Erased, type Progress, type Scrubbing, unlessBusy } from './places.ts';
+import { removeForGood } from './versions.ts';
+
+// Only `rebuild` talks to Spark. What it is to do is left in the database, and it is woken at each call until that is done.
+
+const CANCELLED =
+  "Someone was erased after Spark's job was written, and its results would bring them back. Rebuild again.";
+
+/** Asks for a run that merges the tables and then removes their past, in each format that the tenant has had. */
+export async function scrubSparkTables(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+  const format = tenantOf(platform.project, tenant).spark?.tables?.format;
+  const progress = await unlessBusy(platform.db, tablesLock(tenant), async (session) => {
+    // There may be tables that a database which was lost knew of.
+    if (format) {
+      await session.query(
+        `insert into tributary.spark_tables (tenant, format) select $1, $2
+         where exists (select from ${viewsOf(tenant)}.files where loaded_at is not null) on conflict do nothing`,
+        [tenant, format],
+      );
+    }
+    const behind = (column: string): string => `where tenant = $1 and ${column} < $2`;
+    const values = [tenant, person.cleaned_at];
+    const asked = await session.query(
+      `update tributary.spark_tables set purge_wanted = $2 ${behind('purge_wanted')} returning format`,
+      values,
+    );
+    const unpurged = await session.query(`select from tributary.spark_tables ${behind('purged')}`, values);
+    return { count: asked.length, isWaiting: unpurged.length > 0 };
+  });
+  if (progress.isWaiting) await wake(platform, tenant, person);
+  return progress;
+}
+
+/** Cancels a rebuild whose job is older than the erasure, and waits for its run to be stopped and its folder removed. */
+export async function scrubSparkJobs(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+  const { db, processed, now } = platform;
+  const cancelled = await db.query(
+    `update tributary.rebuilds set (status, finished_at, error) = ('cancelled', $3, $4) from tributary.spark_jobs
+     where rebuild = id and tenant = $1 and written_at < $2 and status in ('running', 'failed') returning id`,
+    [tenant, person.cleaned_at, now(), CANCELLED],
+  );
+
+  // A run can write a little more after it was told to stop. Such a folder belongs to no job, and to no rebuild that
+  // could be writing one.
+  const folders = await processed.folders(jobsPrefix(tenant));
+  const owners = await db.query<{ id: number; is_old: boolean | null }>(
+    `select id, written_at < $2 as is_old from tributary.rebuilds left join tributary.spark_jobs on rebuild = id
+     where tenant = $1 and (status = 'running' or rebuild is not null)`,
+    [tenant, person.cleaned_at],
+  );
+  const strays = folders.filter((folder) => !owners.some(({ id }) => String(id) === folder));
+  for (const folder of strays)
+    await removeForGood(
+      platform,
+      'processed',
+      await Array.fromAsync(processed.list(`${jobsPrefix(tenant)}${folder}/`)),
+    );
+
+  const isWaiting = owners.some(({ is_old }) => is_old);
+  if (isWaiting) await wake(platform, tenant, person);
+  return { count: cancelled.length + strays.length, isWaiting };
+}
+
+function wake({ bus }: Scrubbing, tenant: string, { correlation_id }: Erased): Promise<void> {
+  return bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
+}

@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describeError, HttpError } from '../../../core/errors.ts';
+import { log, withLogFields } from '../../../core/log.ts';
+import type { EventDetail } from '../../../platform/aws/bus.ts';
+import type { Deadline } from '../../../platform/aws/lambda.ts';
+import { type Run, recordRun } from '../../../platform/runs/record.ts';
+import { hasNewWork, noteShopifyRequests } from './due.ts';
+import { redactLateFiles } from './finishing.ts';
+import { replayErasures } from './list.ts';
+import { purgeObjects } from './objects.ts';
+import { type Erasing, STEPS } from './phases.ts';
+import { type Erasure, findErasures, PHASES, type Phase, reread, update } from './store.ts';
+
+/** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
+const PAUSES_MS = [0, 500, 1000, 2000, 4000];
+
+/** Does all that is due, and hands on to another invocation if time runs short. */
+export async function keepErasing(platform: Erasing, detail: EventDetail, deadline: Deadline): Promise<void> {
+  const { db, bus } = platform;
+  const { tenant, correlation_id } = detail;
+  async function work(): Promise<boolean> {
+    for (const pause of PAUSES_MS) {
+      await sleep(pause);
+      if (!(await advanceErasures(platform, tenant, deadline)) || Date.now() >= deadline) break;
+      // It is woken when that lock is free.
+      const running = await findErasures(db, tenant, { status: 'running' });
+      if (running.some(({ waiting_for }) => waiting_for.includes('lock'))) return false;
+    }
+    return true;
+  }
+  if (!(await db.locked(`erase ${tenant}`, work, { waitSeconds: 1 }).catch(unlessBusy))) return;
+
+  // The event for what came meanwhile found the lock taken.
+  const running = await findErasures(db, tenant, { status: 'running' });
+  if (running.some(({ waiting_for }) => waiting_for.length === 0) || (await hasNewWork(db, tenant)))
+    await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
+}
+
+/** Takes every erasure as far as it can go, and says whether any is left. One that fails holds up no other. */
+export async function advanceErasures(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
+  const { db } = platform;
+  await replayErasures(platform, tenant);
+  await noteShopifyRequests(db, tenant);
+  const running = (await findErasures(db, tenant, { status: 'running' })).reverse();
+  // Those that are done with the files go first, or a stream of new requests could take all the time.
+  const isPastFiles = ({ phase }: Erasure): boolean => PHASES.indexOf(phase as Phase) > PHASES.indexOf('redacting');
+  const failures: unknown[] = [];
+  for (const erasures of [running.filter(isPastFiles), running.filter((one) => !isPastFiles(one))]) {
+    const [first] = erasures;
+    if (first)
+      await withLogFields({ correlation_id: first.id, tenant }, () =>
+        recordRun(platform, tenant, 'erase', (run) => advance({ platform, tenant, deadline, run, failures }, erasures)),
+      );
+  }
+  await redactLateFiles(platform, tenant, deadline);
+  const isAnyLeft = (await findErasures(db, tenant, { status: 'running', limit: 1 })).length > 0;
+  // One that is running purges these itself, and counts them.
+  if (!isAnyLeft) await purgeObjects(platform, tenant);
+  if (failures.length > 0) throw new AggregateError(failures);
+  return isAnyLeft;
+}
+
+interface Going {
+  platform: Erasing;
+  tenant: string;
+  deadline: Deadline;
+  run: Run;
+  failures: unknown[];
+}
+
+/** Goes through the phases once. Erasures that are at the same one take it together, and so share its cost. */
+async function advance(going: Going, first: Erasure[]): Promise<void> {
+  const { platform, deadline, run } = going;
+  let erasures = first;
+  for (const phase of PHASES) {
+    const due = erasures.filter((erasure) => erasure.phase === phase);
+    if (due.length === 0) continue;
+    // Asking again whether a wait is over is no run.
+    const ready = due.find(({ waiting_for }) => waiting_for.length === 0);
+    if (ready) await run.start(platform.db, ready.id, [phase]);
+    await takeStep(going, phase, due);
+    erasures = await reread(platform.db, erasures);
+    if (ready && Date.now() >= deadline) break;
+  }
+  for (const { id, status, receipt } of erasures) {
+    for (const [name, count] of Object.entries(receipt)) run.counts[name] = (run.counts[name] ?? 0) + count;
+    if (status === 'succeeded') log.info('Erasure finished', { correlation_id: id, ...receipt });
+  }
+}
+
+/** If they fail together, each half tries again by itself, until the failure is one erasure's own. */
+async function takeStep(going: Going, phase: Phase, erasures: Erasure[]): Promise<void> {
+  const { platform, tenant, deadline, run, failures } = going;
+  try {
+    const step = STEPS[phase](platform, tenant, erasures, deadline);
+    const waitsOf = await step.catch((error) => unlessBusy(error) ?? (() => ['lock']));
+    for (const same of Map.groupBy(erasures, (erasure) => String(waitsOf?.(erasure))).values())
+      await update(platform.db, same, { waiting_for: waitsOf?.(same[0] as Erasure) ?? [], error: null });
+  } catch (error) {
+    if (erasures.length === 1) {
+      failures.push(error);
+      run.error = describeError(error);
+      return update(platform.db, erasures, { error: run.error });
+    }
+    const left = (await reread(platform.db, erasures)).filter((erasure) => erasure.phase === phase);
+    const half = Math.ceil(left.length / 2);
+    for (const some of [left.slice(0, half), left.slice(half)]) if (some.length > 0) await takeStep(going, phase, some);
+  }
+}
+
+function unlessBusy(error: unknown): undefined {
+  if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+}

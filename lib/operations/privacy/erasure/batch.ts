@@ -1,0 +1,92 @@
+import type { Bucket } from '../../../platform/aws/bucket.ts';
+import { valueFinder } from '../find-values.ts';
+import type { Identifier } from '../person/person.ts';
+import { namesIn } from './anonymize.ts';
+import { nameOf, type Target } from './marks.ts';
+import type { Mask } from './mask-facts.ts';
+import { marksOf, type Plan, readPlan, soughtOf, targetOf } from './plan.ts';
+import { type Context, type Line, type Redacted, redactLines, searchedText } from './redact.ts';
+import type { Erasure } from './store.ts';
+import { isMasked, maskText } from './words.ts';
+
+/** An erasure whose people have been found. */
+export interface Member {
+  erasure: Erasure;
+  plan: Plan;
+}
+
+/** What becomes of a line, and what each erasure did to it. */
+export interface Change extends Redacted {
+  steps: (Pick<Redacted, 'kept' | 'masked'> & { erasure: Erasure })[];
+}
+
+/** Erasures that share one pass over the files. A line costs the same however many there are. */
+export interface Batch {
+  erasures: Erasure[];
+  isNamedIn(text: string): boolean;
+  redact(lines: Line[], context: Context): Promise<(Change | undefined)[]>;
+}
+
+export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<Member[]> {
+  return Array.fromAsync(erasures, async (erasure) => ({ erasure, plan: await readPlan(journal, erasure) }));
+}
+
+export function batchOf(members: Member[]): Batch {
+  const find = valueFinder(members.flatMap(({ plan }) => soughtIn(plan)));
+  const targets = members.map(({ erasure, plan }) => targetOf(erasure, plan));
+  const ofSources = members.flatMap(({ erasure }, at) => (erasure.source ? at : []));
+  const named = members.flatMap(({ plan }, at) =>
+    [...marksOf(plan).keys(), ...soughtIn(plan).map(({ type, value }) => nameOf.identifier(type, value))].map(
+      (name) => ({ name, at }),
+    ),
+  );
+  const byName = Map.groupBy(named, ({ name }) => name);
+
+  /** The members that may have something to do with the line, oldest first. */
+  function concerned(line: Line): number[] {
+    const found = find(searchedText(line)).map(({ type, value }) => nameOf.identifier(type, value));
+    const places = [...namesIn(line.record), ...found].flatMap((name) => byName.get(name)?.map(({ at }) => at) ?? []);
+    return [...new Set([...ofSources, ...places])].sort((a, b) => a - b);
+  }
+
+  async function redact(line: Line, context: Context): Promise<Change | undefined> {
+    let change: Change | undefined;
+    for (const at of concerned(line)) {
+      const [redacted] = await redactLines(targets[at] as Target, [change ?? line], context);
+      if (!redacted) continue;
+      const step = { erasure: (members[at] as Member).erasure, kept: redacted.kept, masked: redacted.masked };
+      change = { ...redacted, kept: redacted.kept ?? change?.kept, steps: [...(change?.steps ?? []), step] };
+    }
+    return change;
+  }
+
+  return {
+    erasures: members.map(({ erasure }) => erasure),
+    isNamedIn: (text) => find(text).length > 0,
+    redact: (lines, context) => Array.fromAsync(lines, (line) => redact(line, context)),
+  };
+}
+
+/** Their identifiers, and the ids of their orders, by which a record that did not load may be theirs. */
+function soughtIn({ identifiers, subjects }: Plan): Identifier[] {
+  const orders = subjects.flatMap((subject) => /^order:[^:]+:(\d+)$/.exec(subject)?.[1] ?? []);
+  return [...soughtOf(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
+}
+
+/** Everyone on the list, for the files in which `clean` has met one of them. No erasure counts these. */
+export function batchOfList(list: Target): Batch {
+  return {
+    erasures: [],
+    isNamedIn: () => true,
+    redact: async (lines, context) =>
+      (await redactLines(list, lines, context)).map((one) => one && { ...one, steps: [] }),
+  };
+}
+
+/** For text that is no record, such as a note or an error. */
+export function maskOfNotes(members: Member[]): Mask {
+  const identifiers = members.flatMap(({ plan }) => plan.identifiers);
+  const find = valueFinder(identifiers);
+  const marks = marksOf({ identifiers });
+  return (text) => (find(text).length > 0 ? maskText(text, (name) => isMasked(marks.get(name), true)) : text);
+}

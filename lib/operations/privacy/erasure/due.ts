@@ -1,0 +1,73 @@
+import type { Instant } from '../../../core/values/time.ts';
+import type { Queryable } from '../../../platform/db/database.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+import { subjectOf } from '../../../records/facts/kinds.ts';
+import { CUSTOMER_ID } from '../../../sources/shopify/shapes.ts';
+import { requestErasure } from './request.ts';
+
+interface Asked {
+  id: string;
+  subject: string;
+  source: string;
+  request: 'erase' | 'erase_shop';
+  customer_id: string | null;
+  email: string | null;
+  phone: string | null;
+  order_ids: string[];
+}
+
+/** The query for Shopify's requests that have no erasure yet. `$1` is the tenant. */
+const unnoted = (tenant: string): string => `
+  select * from (select *, left(md5(subject), 16) as id from ${viewsOf(tenant)}.privacy_requests) as asked
+  where request <> 'export' and not exists (select from tributary.erasures where (tenant, id) = ($1, asked.id))`;
+
+/** Whether records have brought work for `erase`: a request, or something of a person who is erased. */
+export async function hasNewWork(db: Queryable, tenant: string): Promise<boolean> {
+  const found = await db.query(
+    `select where exists (${unnoted(tenant)})
+       or exists (select from tributary.erasure_files where tenant = $1 and erasure is null)`,
+    [tenant],
+  );
+  return found.length > 0;
+}
+
+export async function hasAnyWork(db: Queryable, tenant: string): Promise<boolean> {
+  const found = await db.query(
+    `select where exists (select from tributary.erasures where tenant = $1 and status = 'running')
+       or exists (select from tributary.erasure_objects where tenant = $1)`,
+    [tenant],
+  );
+  return found.length > 0 || hasNewWork(db, tenant);
+}
+
+/** Each erasure is dated by its request's arrival, so a shop that has come back since keeps its new records. */
+export async function noteShopifyRequests(db: Queryable, tenant: string): Promise<void> {
+  const views = viewsOf(tenant);
+  // Release 0.1.0 started these unasked. One that has yet to find its people has changed nothing, and can still wait.
+  await db.query(
+    `update tributary.erasures set (status, phase, waiting_for, error) = ('awaiting_approval', null, '{}', null)
+     where tenant = $1 and reason = 'shop/redact' and decided_at is null and phase in ('sealing', 'loading', 'listing')`,
+    [tenant],
+  );
+  const requests = await db.query<Asked & { received_at: Instant }>(
+    `select distinct on (subject) asked.*, received_at
+     from (${unnoted(tenant)}) as asked join ${views}.facts using (subject) join ${views}.records using (record_id)`,
+    [tenant],
+  );
+  for (const { id, subject, source, request, customer_id, email, phone, order_ids, received_at } of requests) {
+    const platform = { db, now: () => new Date(received_at) };
+    if (request === 'erase_shop') {
+      await requestErasure(platform, { tenant, id, reason: 'shop/redact', source });
+      continue;
+    }
+    // A phone may be a household's, so it counts only when it is all there is.
+    const given = customer_id || email ? { [CUSTOMER_ID]: customer_id, email } : { phone };
+    await requestErasure(platform, {
+      tenant,
+      id,
+      reason: 'customers/redact',
+      identifiers: Object.entries(given).flatMap(([type, value]) => (value ? { type, value } : [])),
+      subjects: [subject, ...order_ids.map((order) => subjectOf('order', source, order))],
+    });
+  }
+}

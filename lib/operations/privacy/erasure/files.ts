@@ -1,0 +1,178 @@
+import { log } from '../../../core/log.ts';
+import { cleanWriter } from '../../../pipeline/clean/clean-writer.ts';
+import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
+import { download, upload } from '../../../platform/aws/bucket.ts';
+import type { Queryable } from '../../../platform/db/database.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+import { columnList } from '../../../platform/duckdb/duck-sql.ts';
+import { type Workspace, withWorkspace } from '../../../platform/duckdb/workspace.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import { CLEAN_COLUMNS, type CleanRecord, cleanKey, cleanKeyPrefix, cleanRows } from '../../../records/clean-format.ts';
+import type { Group } from '../../../records/raw/envelope.ts';
+import { isUnreadable, parseRawKey } from '../../../records/raw/raw-file.ts';
+import { tenantWithLocales } from '../../../sources/locales.ts';
+import type { Batch } from './batch.ts';
+import { envelopeIn } from './line-text.ts';
+import { type Changes, findChanges, isNamedInFile, rewriteRaw } from './raw-lines.ts';
+import { type Context, lineOf, suppressed } from './redact.ts';
+import { addToReceipt } from './store.ts';
+
+type Rewriting = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
+
+/** The condition on `erasure_files` for the batch's notes of one file. `$1` is the key, and `$2` the erasures. */
+const NOTES = 'key = $1 and (erasure = any($2) or erasure is null and cardinality($2::int[]) = 0)';
+const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.map(({ number }) => number)];
+
+/**
+ * Redacts a loaded file and all that was made from it, and notes the lines for the tables. The clean file says whose
+ * each record is, as it did to the tables, whatever the configuration is today. So it is written last. Says false if
+ * the file must wait for a replay to end.
+ */
+export async function redactLoadedFile(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+  const { db, processed } = platform;
+  const context = await contextOf(platform, key, false);
+  return withFile(platform, batch, key, async (file, duck) => {
+    const [path, clean] = [duck.file('before.parquet'), cleanKey(key, file.rebuild)];
+    // If it has been lost, only a rebuild could make it again, and none can start now.
+    const hasClean = Boolean(await processed.head(clean));
+    if (hasClean) await download(processed, clean, path).then(() => loadAsText(duck, path));
+    const changes = await findChanges(platform, batch, file, context, async (texts, first) => {
+      if (!hasClean) return texts.map((text, at) => lineOf(text, first + at, context.settings));
+      const records = await readRecords(duck, first, texts.length);
+      return records.map((record, at) => ({
+        record,
+        text: texts[at] as string,
+        envelope: envelopeIn(texts[at] as string),
+      }));
+    });
+    if (changes.size === 0) return true;
+    if (file.state !== 'loaded') return false;
+
+    await suppressSetAside(db, file, changes, context);
+    await noteLines(db, file, changes);
+    await removeCleanFiles(platform, key, clean);
+    await rewriteRaw(platform, duck, file, changes);
+    if (!hasClean) return true;
+    const writer = await cleanWriter(duck);
+    await writer.carryOver(path, [...changes.keys()]);
+    await writer.add([...changes.values()].map(({ record }) => record));
+    await upload(processed, clean, await writer.finish());
+    return true;
+  });
+}
+
+/** For a file that has brought nothing of theirs to the tables: `clean` screened it, or it was parked before it loaded. */
+export async function redactRawFile(platform: Rewriting, batch: Batch, key: string): Promise<void> {
+  const context = await contextOf(platform, key, true);
+  await withFile(platform, batch, key, async (file, duck) => {
+    const changes = await findChanges(platform, batch, file, context, async (texts, first) =>
+      texts.map((text, at) => lineOf(text, first + at, context.settings)),
+    );
+    if (changes.size === 0) return true;
+    // A retry cleans it afresh.
+    if (file.state === 'parked' && !file.loaded_at) await removeCleanFiles(platform, key);
+    await rewriteRaw(platform, duck, file, changes);
+    const steps = [...changes.values()].flatMap((change) => change.steps);
+    for (const [erasure, own] of Map.groupBy(steps, (step) => step.erasure)) {
+      const records = own.filter(({ kept }) => kept).length;
+      await addToReceipt(platform.db, erasure, { records, records_masked: own.length - records, raw_files: 1 });
+    }
+    return true;
+  }).catch((error) => passOver(platform, batch, key, error));
+}
+
+/** A file that no index points to is searched as text first. Its note goes unless that finds one of them. */
+export async function isSuspected(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+  const { db } = platform;
+  const notes = notesOf(batch, key);
+  if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
+    return true;
+  const isNamed = await isNamedInFile(platform, batch, key).catch((error) => passOver(platform, batch, key, error));
+  // After a crash the raw file may be rewritten and the clean file not, and then the text would show nothing.
+  if (isNamed) await db.query(`update tributary.erasure_files set is_suspected = true where ${NOTES}`, notes);
+  else await db.query(`delete from tributary.erasure_files where ${NOTES}`, notes);
+  return isNamed;
+}
+
+/** A file that nobody can read must not keep every erasure from ending. Their receipts say that it was not searched. */
+async function passOver({ db }: Rewriting, batch: Batch, key: string, error: unknown): Promise<false> {
+  if (!isUnreadable(error)) throw error;
+  log.error('A raw file is damaged, and could not be searched for erased people', error, { key });
+  for (const erasure of batch.erasures) await addToReceipt(db, erasure, { files_unreadable: 1 });
+  await db.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
+  return false;
+}
+
+async function contextOf(platform: Rewriting, key: string, isNew: boolean): Promise<Context> {
+  const group = parseRawKey(key) as Group;
+  return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
+}
+
+/** Call it under the writer lock, so that nothing else writes the file or its clean file. Its notes go if `work` says that it is done. */
+function withFile(
+  { db }: Rewriting,
+  batch: Batch,
+  key: string,
+  work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
+): Promise<boolean> {
+  const { tenant } = parseRawKey(key) as Group;
+  return db.locked(`clean ${key}`, async (session) => {
+    const [file] = await session.query<LedgerFile & { state: string }>(
+      `select * from ${viewsOf(tenant)}.files where key = $1`,
+      [key],
+    );
+    if (file && !(await withWorkspace((duck) => work(file, duck)))) return false;
+    await session.query(`delete from tributary.erasure_files where ${NOTES}`, notesOf(batch, key));
+    return true;
+  });
+}
+
+/** A record that failed a merge is a dead letter, though the clean file has its facts. They counted for nothing. */
+async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Changes, context: Context): Promise<void> {
+  const letters = await db.query<{ line: number }>(
+    `select line from ${viewsOf(context.group.tenant)}.dead_letters where file_id = $1`,
+    [file.id],
+  );
+  for (const { line } of letters) {
+    const change = changes.get(line);
+    if (change?.kept && change.record.outcome === 'loaded')
+      changes.set(line, { ...change, ...suppressed(change, context) });
+  }
+}
+
+/** Those of other generations, and of a database that was lost. */
+async function removeCleanFiles({ processed }: Rewriting, key: string, except?: string): Promise<void> {
+  const keys = await Array.fromAsync(processed.list(cleanKeyPrefix(key)));
+  await processed.remove(keys.filter((one) => one !== except));
+}
+
+async function noteLines(db: Queryable, file: LedgerFile, changes: Changes): Promise<void> {
+  const lines = [...changes].flatMap(([line, { record, steps }]) =>
+    steps.map(({ erasure, kept, masked }) => ({
+      erasure: erasure.number,
+      line,
+      record_id: record.record_id,
+      kept,
+      masked,
+    })),
+  );
+  await db.query(
+    `insert into tributary.erasure_lines (file_id, erasure, line, record_id, kept, masked)
+     select $1, * from json_to_recordset($2) as noted (erasure int, line int, record_id text, kept jsonb, masked jsonb)
+     on conflict do nothing`,
+    [file.id, JSON.stringify(lines)],
+  );
+}
+
+/** With decimals and instants as text, in which they come back unchanged. */
+async function loadAsText(duck: Workspace, path: string): Promise<void> {
+  const columns = columnList(CLEAN_COLUMNS).replace(/decimal\(\d+, \d+\)|timestamp\b/g, 'text');
+  await duck.run(`create table earlier (${columns}); insert into earlier by name from ${cleanRows(path)}`);
+}
+
+async function readRecords(duck: Workspace, first: number, count: number): Promise<CleanRecord[]> {
+  const rows = await duck.rows<{ json: string }>(
+    `select to_json(earlier)::text as json from earlier where line >= ${first} and line < ${first + count} order by line`,
+  );
+  return rows.map(({ json }) => JSON.parse(json));
+}

@@ -1,0 +1,102 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { isObject, parseExactObject } from '../../../core/values/json.ts';
+import { lookUp } from '../../../core/values/look-up.ts';
+import { subjectOf } from '../../../records/facts/kinds.ts';
+import { readId } from '../../../records/fields.ts';
+import { normalizeIdentifier, typeNames, typesFromTraits } from '../../../records/identifiers/types.ts';
+import type { Envelope } from '../../../records/raw/envelope.ts';
+import { mapRecord, type SourceSettings, tableOf } from '../../../sources/registry.ts';
+import type { Identifier } from '../person/person.ts';
+
+// An id such as 4711 could be a price or an order's number. It is a person's only where the record says so.
+
+/** What a value may identify, given the name that it stands under. */
+export type Labeller = (label: string, value: string) => Identifier[];
+
+export function labellerFor(settings: Tenant, source: string): Labeller {
+  const provider = lookUp(settings.sources, source)?.type;
+  const named: [type: string, name: string][] = [
+    ...typeNames(settings.identity).map((type): [string, string] => [type, plain(type)]),
+    ...typesFromTraits(settings.identity).map(({ type, trait }): [string, string] => [type, plain(trait)]),
+  ];
+  function typesOf(label: string): string[] {
+    if (/(?:phone|mobile|^tel)(?:number)?$/.test(label)) return ['phone'];
+    // Shopify's `user_id` is a member of the shop's staff.
+    if (provider === 'shopify') return /customer(?:s|id)?$/.test(label) ? ['shopify_customer_id'] : [];
+    if (label === 'previousid') return ['user_id', 'anonymous_id'];
+    if (/^(?:users?|uid)$/.test(label)) return ['user_id'];
+    return named.flatMap(([type, name]) => (name && type !== 'email' && label.endsWith(name) ? type : []));
+  }
+  return (label, value) => typesOf(plain(label)).flatMap((type) => stored(type, value, settings));
+}
+
+const USUAL_PATHS: Record<string, string[]> = {
+  user_id: ['userId', 'user_id', 'data.user_id'],
+  email: ['email', 'data.email', 'traits.email', 'data.traits.email', 'context.traits.email'],
+};
+
+/** Whom a record that did not load says that it is about, as far as it can be read. */
+export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identifier[] {
+  const source = lookUp(settings.sources, envelope.source);
+  const given = (source && attempt(() => mappedIdentifiers(envelope, source, settings))) ?? [];
+  const body = given.length > 0 ? undefined : attempt(() => parseExactObject(envelope.body));
+  for (const [type, paths] of body ? Object.entries(pathsFor(source, envelope.topic)) : [])
+    for (const path of paths) given.push([type, valueAt(body, path)]);
+  return given.flatMap(([type, value]) =>
+    typeof value === 'string' || typeof value === 'number' ? stored(type, String(value), settings) : [],
+  );
+}
+
+/** The subject of the order that a Shopify record is about. A refund or a fulfilment may have no identifier at all. */
+export function claimedOrder(envelope: Envelope, settings: Tenant): string | undefined {
+  if (lookUp(settings.sources, envelope.source)?.type !== 'shopify') return undefined;
+  const body = attempt(() => parseExactObject(envelope.body));
+  const id = readId(body?.order_id ?? (envelope.topic.startsWith('orders/') ? body?.id : undefined));
+  return id && subjectOf('order', envelope.source, id);
+}
+
+/** A record that broke a rule, or a row with a cell of the wrong type, can still be mapped this far. */
+function mappedIdentifiers(envelope: Envelope, source: SourceSettings, settings: Tenant): [string, unknown][] {
+  const mapped = mapRecord(envelope, source, settings);
+  if ('ignored' in mapped) return [];
+  if ('facts' in mapped)
+    return (mapped.facts.identifiers ?? []).flatMap(({ type, value }) =>
+      type && type !== 'reference' ? [[type, value]] : [],
+    );
+  return mapped.changes.flatMap((change) => {
+    const columns = Object.entries((mapped.table ?? tableOf(source, change.table))?.maps_to?.identifiers ?? {});
+    const values = 'values' in change ? change.values : {};
+    return columns.flatMap(([type, names]) => names.map((name): [string, unknown] => [type, lookUp(values, name)]));
+  });
+}
+
+function pathsFor(source: SourceSettings | undefined, topic: string): Record<string, string[]> {
+  if (source?.type === 'shopify') {
+    const ids = ['customer.id', 'customer_id', ...(topic.startsWith('customers/') ? ['id'] : [])];
+    return { shopify_customer_id: ids, email: ['email', 'customer.email'] };
+  }
+  const fields: Record<string, string | undefined> = source?.type === 'custom' ? source.fields : {};
+  return Object.fromEntries(Object.entries(USUAL_PATHS).map(([type, usual]) => [type, [fields[type] ?? usual].flat()]));
+}
+
+function stored(type: string, written: string, { country }: Tenant): Identifier[] {
+  const value = normalizeIdentifier(type, written, country);
+  return value ? [{ type, value }] : [];
+}
+
+function plain(name: string): string {
+  return name.toLowerCase().replace(/[^a-z\d]/g, '');
+}
+
+function valueAt(body: unknown, path: string): unknown {
+  return path.split('.').reduce((parent, key) => (isObject(parent) ? lookUp(parent, key) : undefined), body);
+}
+
+/** The record is quarantined because it cannot be read, so to fail here is usual. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

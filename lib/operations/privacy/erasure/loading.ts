@@ -1,0 +1,55 @@
+import { TributaryError } from '../../../core/errors.ts';
+import { runCleanJob } from '../../../pipeline/clean/clean.ts';
+import { mergeTenant } from '../../../pipeline/merge/merge.ts';
+import type { Deadline } from '../../../platform/aws/lambda.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+import type { Erasing } from './phases.ts';
+
+// An erasure waits only for what was there when it asked. Under steady traffic the pipeline as a whole is never idle.
+
+/** The file's own fault, which no second try mends. It is parked once it has had its attempts, and searched as it is. */
+const LASTING_FAULTS = ['unknown_source', 'damaged_file'];
+
+/** Lends a hand with those files, since nothing would tell of their end. Says whether all are loaded or parked. */
+export async function loadFiles(
+  platform: Erasing,
+  tenant: string,
+  which: string,
+  deadline: Deadline,
+): Promise<boolean> {
+  for (let isFirst = true; ; isFirst = false) {
+    const waiting = await platform.db.query<{ key: string; state: string }>(
+      `select key, state from ${viewsOf(tenant)}.files where state in ('received', 'cleaned') and ${which} order by id`,
+    );
+    if (waiting.length === 0) return true;
+    if (!isFirst && Date.now() >= deadline) return false;
+    for (const { key } of waiting.filter(({ state }) => state === 'received')) {
+      await runCleanJob(platform, { tenant, key }).catch(unlessLasting);
+      if (Date.now() >= deadline) break;
+    }
+    await mergeOneStep(platform, tenant);
+  }
+}
+
+/** Merges the subjects that are stale now. Says whether all are done. */
+export async function mergeStale(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
+  let subjects: string[] | undefined;
+  for (;;) {
+    const stale: { subject: string }[] = await platform.db.query(
+      `select subject from ${viewsOf(tenant)}.stale_subjects where $1::text[] is null or subject in (select unnest($1))`,
+      [subjects],
+    );
+    if (stale.length === 0) return true;
+    if (subjects && Date.now() >= deadline) return false;
+    subjects = stale.map(({ subject }) => subject);
+    await mergeOneStep(platform, tenant);
+  }
+}
+
+function mergeOneStep(platform: Erasing, tenant: string): Promise<void> {
+  return mergeTenant(platform, tenant, 0);
+}
+
+function unlessLasting(error: unknown): void {
+  if (!(error instanceof TributaryError && LASTING_FAULTS.includes(error.code))) throw error;
+}

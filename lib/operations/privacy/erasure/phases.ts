@@ -1,0 +1,181 @@
+import { updateSegments } from '../../../activation/segments/membership.ts';
+import type { Activation } from '../../../activation/syncs/activate.ts';
+import { sealWaiting } from '../../../intake/ingest/seal.ts';
+import { runningRebuild } from '../../../pipeline/generations/requests.ts';
+import { identityJournal, replayIdentity } from '../../../pipeline/identity/journal.ts';
+import { isRestoring } from '../../../pipeline/ledger/restore.ts';
+import { dropLanes } from '../../../pipeline/rebuild/lanes.ts';
+import type { Deadline } from '../../../platform/aws/lambda.ts';
+import { tenantOf } from '../../../platform/bundled-project.ts';
+import { enterGeneration, viewsOf, writerLock } from '../../../platform/db/tenants.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import { tenantWithLocales } from '../../../sources/locales.ts';
+import { enterMissingFiles } from '../../upkeep/sweep.ts';
+import type { Scrubbing } from '../copies/index.ts';
+import { batchOf, type Member, readMembers } from './batch.ts';
+import { isSuspected, redactLoadedFile } from './files.ts';
+import { findFiles } from './find-files.ts';
+import { finish, reachCopies } from './finishing.ts';
+import { scrubIdentity, scrubLookups } from './journals.ts';
+import { journalErasure } from './list.ts';
+import { loadFiles, mergeStale } from './loading.ts';
+import { notingObjects } from './objects.ts';
+import { suppressLostOptOuts } from './opt-outs.ts';
+import { filterFiles, rewriteEach } from './pass.ts';
+import { findPeople } from './people.ts';
+import { marksToList, planKey, writePlan } from './plan.ts';
+import { type Erasure, moveOn, type Phase, update } from './store.ts';
+import { redactTables, removeLeftovers } from './tables.ts';
+
+export type Erasing = Activation &
+  Scrubbing &
+  Pick<Platform, 'count' | 'raw' | 'deadLetters' | 'cleanQueue' | 'mergeQueue'>;
+
+/** What each erasure waits for, if any does. */
+export type Waits = ((erasure: Erasure) => string[]) | undefined;
+
+/** It takes erasures that are at its phase, oldest first, and moves on those that it can. It may run twice, and be killed anywhere. */
+type Step = (platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline) => Promise<Waits>;
+
+export const STEPS: Record<Phase, Step> = {
+  sealing: seal,
+  loading: load,
+  listing: list,
+  finding: find,
+  redacting: redact,
+  recomputing: recompute,
+  identity: scrubbing(scrubIdentity),
+  lookups: scrubbing(scrubLookups),
+  copies: reachCopies,
+  versions: finish,
+};
+
+/** What is in the spool may tell of more identifiers, so it is loaded like the rest. */
+async function seal(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<Waits> {
+  await sealWaiting(platform, { tenant, all: true, deadline: Number.POSITIVE_INFINITY });
+  await enterMissingFiles(platform, tenant, `${tenant}/`);
+  const [last] = await platform.db.query<{ id: number | null }>(`select max(id) as id from ${viewsOf(tenant)}.files`);
+  return moveOn(platform.db, erasures, last?.id ?? 0);
+}
+
+async function load(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+  for (const [position, some] of Map.groupBy(erasures, (erasure) => erasure.position)) {
+    if (!(await loadFiles(platform, tenant, `id <= ${position}`, deadline))) break;
+    await moveOn(platform.db, some);
+  }
+  return undefined;
+}
+
+/** From here on, `clean` keeps them out, and no rebuild starts until the tables are done. */
+function list(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+  const { db, project, now } = platform;
+  return db.locked(`rebuild request ${tenant}`, async (session) => {
+    if (await runningRebuild(session, tenant)) return () => ['rebuild'];
+    if (await isRestoring(session, tenant)) return () => ['restore'];
+    const planned = findPeople(session, tenant, erasures, {
+      journal: identityJournal(platform.journal, tenant),
+      settings: tenantOf(project, tenant),
+      now: now().toISOString(),
+    });
+    for await (const { erasure, plan, receipt } of planned) {
+      await writePlan(platform.journal, erasure, plan);
+      const marks = erasure.suppresses ? marksToList(plan) : undefined;
+      await journalErasure(platform, { ...erasure, phase: 'finding', receipt }, marks);
+      if (Date.now() >= deadline) break;
+    }
+    return undefined;
+  });
+}
+
+/** An erasure that a lost database left unfinished goes on from here. */
+async function find(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<Waits> {
+  const { db, journal } = platform;
+  if (await isRestoring(db, tenant)) return () => ['restore'];
+  const planned: Erasure[] = [];
+  for (const erasure of erasures) {
+    if (await journal.head(planKey(erasure))) planned.push(erasure);
+    else await update(db, [erasure], { phase: 'versions' });
+  }
+  if (planned.length === 0) return undefined;
+  // Other generations were made under other settings, so nobody can say what in them is whose.
+  await db.locked(`rebuild ${tenant}`, async () => {
+    await db.query(
+      `update tributary.rebuilds set status = 'cancelled' where status = 'failed' and tenant = $1
+         and lane in (select name from tributary.tenants)`,
+      [tenant],
+    );
+    await dropLanes(notingObjects(platform, tenant), tenant, []);
+  });
+  for (const member of await readMembers(journal, planned)) await findFiles(db, member);
+  return moveOn(db, planned);
+}
+
+async function redact(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+  const { db, journal } = platform;
+  const members = await readMembers(journal, erasures);
+  const noted = `select key, erasure from tributary.erasure_files where erasure in (${erasures.map(({ number }) => number)})`;
+  if (!(await loadFiles(platform, tenant, `key in (select key from (${noted}) as noted)`, deadline))) return undefined;
+
+  // The files of the oldest go first, so that it ends however many join it on the way.
+  const filesLeft = (): Promise<{ key: string; erasures: number[] }[]> =>
+    db.query(
+      `select key, array_agg(erasure) as erasures from ${viewsOf(tenant)}.files join (${noted}) as noted using (key)
+       where loaded_at is not null group by id, key order by min(erasure), id`,
+    );
+  const [batch, noting] = [batchOf(members), notingObjects(platform, tenant)];
+  const files = new Map((await filesLeft()).map(({ key, erasures }) => [key, erasures]));
+  // Half the time is kept for rewriting, or a long search that new requests keep renewing would leave none.
+  const halfway = (Date.now() + deadline) / 2;
+  const suspected = await filterFiles([...files.keys()], halfway, (key) => isSuspected(platform, batch, key));
+  const replayed = new Set<number>();
+  await rewriteEach(db, tenant, suspected, deadline, async (key) => {
+    if (!(await redactLoadedFile(noting, batch, key))) for (const number of files.get(key) ?? []) replayed.add(number);
+  });
+
+  const unfinished = new Set((await filesLeft()).flatMap((file) => file.erasures));
+  for (const member of members.filter(({ erasure }) => !unfinished.has(erasure.number))) {
+    await suppressLostOptOuts(platform, member);
+    await redactStored(platform, member);
+    if (Date.now() >= deadline) break;
+  }
+  return ({ number }) => (replayed.has(number) ? ['replay'] : []);
+}
+
+async function redactStored(platform: Erasing, { erasure, plan }: Member): Promise<void> {
+  const { db, journal } = platform;
+  const { tenant, number } = erasure;
+  const settings = await tenantWithLocales(platform, tenant);
+  await db.locked(writerLock(tenant), (session) =>
+    session.transaction(async () => {
+      await enterGeneration(session, tenant);
+      await replayIdentity(session, identityJournal(journal, tenant));
+      await writePlan(journal, erasure, await redactTables(session, erasure, plan, settings));
+      await session.query('delete from tributary.erasure_lines where erasure = $1', [number]);
+      await moveOn(session, [erasure]);
+    }),
+  );
+}
+
+async function recompute(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+  const { db, journal } = platform;
+  if (!(await mergeStale(platform, tenant, deadline))) return undefined;
+  await updateSegments(platform, { tenant, correlation_id: (erasures[0] as Erasure).id });
+  const profile_ids = (await readMembers(journal, erasures)).flatMap(({ plan }) => plan.profile_ids);
+  return db.locked(writerLock(tenant), (session) =>
+    session.transaction(async () => {
+      await enterGeneration(session, tenant);
+      await removeLeftovers(session, profile_ids);
+      await update(session, erasures, { cleaned_at: platform.now().toISOString() });
+      return moveOn(session, erasures);
+    }),
+  );
+}
+
+function scrubbing(scrub: typeof scrubIdentity): Step {
+  return async (platform, tenant, erasures, deadline) => {
+    const members = await readMembers(platform.journal, erasures);
+    const isDone = await scrub(notingObjects(platform, tenant), tenant, members, deadline);
+    // A looked-up answer that was masked leaves the profiles that use it stale.
+    return isDone && (await mergeStale(platform, tenant, deadline)) ? moveOn(platform.db, erasures) : undefined;
+  };
+}

@@ -1,0 +1,92 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import { TributaryError } from '../../../core/errors.ts';
+import { corrected, readCorrections, removeCorrections } from '../../../pipeline/dead-letters/corrections.ts';
+import { redactLetters } from '../../../pipeline/dead-letters/letter-writer.ts';
+import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
+import type { Workspace } from '../../../platform/duckdb/workspace.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import { rawMetadata, readLines } from '../../../records/raw/raw-file.ts';
+import type { Batch, Change } from './batch.ts';
+import { sentText } from './line-text.ts';
+import type { Context, Line } from './redact.ts';
+
+type Reading = Pick<Platform, 'raw' | 'journal'>;
+
+/** By line number. */
+export type Changes = Map<number, Change>;
+
+/** Whether any line or correction names one of them. It needs no lock and no clean file, and most files end here. */
+export async function isNamedInFile(
+  { raw, journal }: Reading,
+  batch: Pick<Batch, 'isNamedIn'>,
+  key: string,
+): Promise<boolean> {
+  // The bucket's rule has expired it, and only what was made from it can say.
+  if (!(await raw.head(key))) return true;
+  for (const { body } of (await readCorrections(journal, key)).values()) if (batch.isNamedIn(body)) return true;
+  for await (const texts of readLines(raw, key)) if (texts.some((text) => batch.isNamedIn(sentText(text)))) return true;
+  return false;
+}
+
+/** `linesOf` says what `clean` made of each text. */
+export async function findChanges(
+  { raw, journal }: Reading,
+  batch: Batch,
+  { key, records, loaded_at }: LedgerFile,
+  context: Context,
+  linesOf: (texts: string[], firstLine: number) => Promise<Line[]>,
+): Promise<Changes> {
+  const changes: Changes = new Map();
+  const chunks = (await raw.head(key)) ? readLines(raw, key) : [Array<string>(records).fill('')];
+  const corrections = await readCorrections(journal, key);
+  let count = 0;
+  for await (const texts of chunks) {
+    const first = count + 1;
+    const lines = await linesOf(
+      texts.map((text, at) => text && corrected(text, corrections.get(first + at))),
+      first,
+    );
+    for (const [at, change] of (await batch.redact(lines, context)).entries()) {
+      const [line, arrived] = [lines[at] as Line, texts[at] as string];
+      if (change) changes.set(first + at, change);
+      else if (line.text !== arrived) {
+        // A correction may have taken out what the line arrived with. It then takes the line's place.
+        const [before] = await batch.redact(
+          [{ text: arrived, record: { line: first + at, outcome: 'quarantined' } }],
+          context,
+        );
+        if (before) changes.set(first + at, { ...line, steps: before.steps.map(({ erasure }) => ({ erasure })) });
+      }
+    }
+    count += texts.length;
+  }
+  // The tables know a loaded file's records by their lines, and would lose the wrong ones.
+  if (count === records || !loaded_at) return changes;
+  const fix = 'Restore its earlier version in S3.';
+  throw new TributaryError('damaged_file', `${key} has ${count} lines, but was sealed with ${records}. ${fix}`);
+}
+
+/** Every line keeps its place. The new file is whole on disk before one put replaces the old. */
+export async function rewriteRaw(
+  { raw, journal, deadLetters }: Reading & Pick<Platform, 'deadLetters'>,
+  duck: Workspace,
+  file: LedgerFile,
+  changes: Changes,
+): Promise<void> {
+  async function* rewritten(): AsyncGenerator<string> {
+    let line = 0;
+    for await (const texts of readLines(raw, file.key))
+      yield texts.map((text) => `${changes.get(++line)?.text ?? text}\n`).join('');
+  }
+  const letters = new Map(
+    [...changes].map(([line, { text, kept, record }]) => [line, kept ? undefined : { text, fault: record.fault }]),
+  );
+  await redactLetters(deadLetters, file.key, letters);
+  if (await raw.head(file.key)) {
+    await pipeline(rewritten, createGzip(), createWriteStream(duck.file('raw.gz')));
+    await raw.put(file.key, createReadStream(duck.file('raw.gz')), rawMetadata(file));
+  }
+  await removeCorrections(journal, file.key, new Set(changes.keys()));
+}

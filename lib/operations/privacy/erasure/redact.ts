@@ -1,0 +1,166 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { TributaryError } from '../../../core/errors.ts';
+import type { CleanRecord } from '../../../records/clean-format.ts';
+import { type Envelope, formatEnvelope, type Group } from '../../../records/raw/envelope.ts';
+import { cleanRecord } from '../../../sources/clean-record.ts';
+import { anonymize, type Kept, keptOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
+import { envelopeIn, maskEnvelope, sentText } from './line-text.ts';
+import type { Marks, Target } from './marks.ts';
+import { type Mask, maskFacts } from './mask-facts.ts';
+import { judgeUnloaded, maskOfLoaded, namesInLoaded, namesInUnloaded } from './verdicts.ts';
+
+/** A raw line, with any correction made, and what `clean` made of it. */
+export interface Line {
+  text: string;
+  record: CleanRecord;
+  envelope?: Envelope;
+}
+
+export interface Redacted {
+  /** The line to put in its place, and its row of the clean file. */
+  text: string;
+  record: CleanRecord;
+  /** Undefined if the line may be somebody else's, and was only masked. */
+  kept?: Kept;
+  /** The subjects whose remaining facts were masked. */
+  masked?: string[];
+}
+
+export interface Context {
+  group: Group;
+  settings: Tenant;
+  /** Whether the tables have yet to count the lines. One that has been counted as loaded stays so. */
+  isNew: boolean;
+}
+
+const SUPPRESSED = { outcome: 'suppressed', reason: 'erased' } as const;
+
+/** For each line, what is to become of it, or undefined if it holds nothing of theirs. */
+export async function redactLines(target: Target, lines: Line[], context: Context): Promise<(Redacted | undefined)[]> {
+  const opened = lines.map(({ text, record, envelope = envelopeIn(text) }) => {
+    const sent = searchedText({ text, record, envelope });
+    const isLoaded = record.outcome === 'loaded';
+    const words = isLoaded ? namesInLoaded(sent, target, context) : namesInUnloaded(sent, envelope, target, context);
+    return { text, record, envelope, sent, words };
+  });
+  const marks = await target.marksOf(opened.flatMap(({ record, words }) => [...namesIn(record), ...words]));
+  return opened.map((line) => {
+    const isNamed = line.words.some((name) => marks.has(name));
+    const { envelope, record } = line;
+    if (target.until && envelope && Date.parse(envelope.received_at) > Date.parse(target.until)) return undefined;
+    return (record.outcome === 'loaded' ? redactLoaded : redactUnloaded)({ ...line, isNamed }, marks, target, context);
+  });
+}
+
+/**
+ * The facts are searched too where the line no longer shows what they hold: its file has expired, or a crash came
+ * between the rewriting of the raw file and that of the clean one.
+ */
+export function searchedText({ text, record, envelope = envelopeIn(text) }: Line): string {
+  const made = text === '' || envelope?.erased ? record : record.fault;
+  return `${sentText(text, envelope)}\n"\n${JSON.stringify(made ?? '')}`;
+}
+
+/** For a line that has no clean file to speak for it. One that today's settings cannot read is judged as text. */
+export function lineOf(text: string, line: number, settings: Tenant): Line {
+  try {
+    const { record, envelope } = cleanRecord(text, line, settings);
+    return { text, record, envelope };
+  } catch (error) {
+    if (!(error instanceof TributaryError && error.code === 'unknown_source')) throw error;
+    return { text, record: { line, outcome: 'quarantined' } };
+  }
+}
+
+type Opened = Line & { sent: string; isNamed: boolean };
+
+function redactLoaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+  const { record, envelope, isNamed } = line;
+  const isOfSource = isOf(target, record, context);
+  const theirs = isOfSource ? subjectsIn(record) : theirSubjects(record, marks, context.isNew);
+  const isTheirs = isOfSource || theirs.length > 0;
+  if (!isTheirs && !isNamed) return undefined;
+
+  const kept = keptOf(record, marks, theirs);
+  const anonymous = anonymize(record, kept);
+  const mask = maskOfLoaded(anonymous.facts, marks, target, context);
+  const { facts, subjects: masked } = maskFacts(anonymous.facts, mask, marks);
+  const { record_key, source, tiebreak } = record;
+  const erased = { outcome: 'loaded', record_key, source, tiebreak, ...facts } as const;
+
+  if (!isTheirs) {
+    // A record's key and its subjects can depend on its exact body. So its facts are stored, and the body is not read again.
+    const rest = envelope && maskEnvelope(envelope, mask);
+    if (masked.length === 0 && JSON.stringify(rest) === JSON.stringify(envelope && maskEnvelope(envelope, String)))
+      return undefined;
+    return { ...rewritten({ ...(rest ?? stubOf(line, context)), erased }, line, context), masked };
+  }
+  // A crash may have come between the raw file and what was made from it, or before a correction was removed.
+  if (isStub(envelope) && !anonymous.hasLost && masked.length === 0) return undefined;
+  const isEmpty = context.isNew && Object.keys(facts).length === 0;
+  return {
+    ...rewritten({ ...stubOf(line, context, mask), erased: isEmpty ? SUPPRESSED : erased }, line, context),
+    kept,
+    masked,
+  };
+}
+
+function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+  const { text, record, envelope, sent, isNamed } = line;
+  if (isStub(envelope) && record.outcome !== 'quarantined') return undefined;
+  const isTheirsAnyway = isOf(target, record, context) || envelope?.erased !== undefined;
+  if (!isNamed && !isTheirsAnyway) return undefined;
+
+  const { isTheirs, mask } = judgeUnloaded(sent, envelope, marks, target, context);
+  if (isTheirs || isTheirsAnyway) {
+    const { outcome, reason } = record.outcome === 'ignored' ? record : SUPPRESSED;
+    return suppressed(line, context, mask, { outcome, reason });
+  }
+  if (mask(sent) === sent) return undefined;
+  // Why a record was refused may name one of its fields, and a field may be named by an email.
+  const fault = record.fault && { ...record.fault, rule: mask(record.fault.rule), reason: mask(record.fault.reason) };
+  const { facts, subjects } = maskFacts(record, mask, marks);
+  return {
+    text: envelope ? formatEnvelope(maskEnvelope(envelope, mask)) : mask(text),
+    record: { ...record, fault, consents: facts.consents },
+    ...(subjects.length > 0 && { masked: subjects }),
+  };
+}
+
+/** The stub of a record that brought nothing to the tables. */
+export function suppressed(
+  line: Line,
+  context: Context,
+  mask?: Mask,
+  erased: Envelope['erased'] = SUPPRESSED,
+): Redacted {
+  return { ...rewritten({ ...stubOf(line, context, mask), erased }, line, context), kept: {} };
+}
+
+function isOf({ source }: Target, record: CleanRecord, { group }: Context): boolean {
+  return source !== undefined && [group.source, record.source].includes(source);
+}
+
+function isStub(envelope: Envelope | undefined): boolean {
+  return envelope?.erased !== undefined && envelope.body === '';
+}
+
+function rewritten(envelope: Envelope, { record }: Line, { settings }: Context): Pick<Redacted, 'text' | 'record'> {
+  const text = formatEnvelope(envelope);
+  return { text, record: cleanRecord(text, record.line, settings).record };
+}
+
+function stubOf(
+  { text, record, envelope = envelopeIn(text) }: Line,
+  { group }: Context,
+  mask: Mask = String,
+): Envelope {
+  // There is no envelope once the bucket has deleted the file, and the tables still know the record by its id.
+  const {
+    id = record.record_id ?? '',
+    topic = '',
+    received_at = record.received_at ?? new Date(0).toISOString(),
+  } = envelope ?? {};
+  const { tenant, source, stream } = envelope ?? group;
+  return { v: 1, id, tenant, source, stream, topic: mask(topic), received_at, headers: {}, body: '' };
+}

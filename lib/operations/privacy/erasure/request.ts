@@ -1,0 +1,28 @@
+import { randomUUID } from 'node:crypto';
+import type { Queryable } from '../../../platform/db/database.ts';
+import { type Erasure, findErasures, type Wanted } from './store.ts';
+
+export interface ErasureRequest extends Wanted {
+  tenant: string;
+  reason: Erasure['reason'];
+  /** To ask again under the same id changes nothing. */
+  id?: string;
+  /** Erases all that has come through this source, in place of named people. */
+  source?: string;
+  /** False lets them come back, as a lapsed customer may. */
+  suppress?: boolean;
+}
+
+/** Notes an erasure, which the next sweep starts. One of a whole source waits for an admin's approval. */
+export async function requestErasure(
+  { db, now }: { db: Queryable; now(): Date },
+  { tenant, reason, id = randomUUID(), source, suppress = true, ...wanted }: ErasureRequest,
+): Promise<Erasure> {
+  const [status, phase] = source ? ['awaiting_approval', null] : ['running', 'sealing'];
+  await db.query(
+    `insert into tributary.erasures (tenant, id, reason, wanted, source, suppresses, requested_at, status, phase)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9) on conflict do nothing`,
+    [tenant, id, reason, wanted, source, suppress && !source, now(), status, phase],
+  );
+  return (await findErasures(db, tenant, { id }))[0] as Erasure;
+}

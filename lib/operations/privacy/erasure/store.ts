@@ -1,0 +1,111 @@
+import type { Instant } from '../../../core/values/time.ts';
+import type { Queryable } from '../../../platform/db/database.ts';
+import type { Identifier } from '../person/person.ts';
+
+export interface Wanted {
+  /** Of one person, the surest first. */
+  identifiers?: Identifier[];
+  profile_ids?: string[];
+  /** The ids that led to the profile whose version was confirmed. If it has others by its turn, nobody is erased. */
+  confirmed_ids?: string[];
+  /** The number that the identity journal's next entry was then to take. */
+  confirmed_entry?: number;
+  /** Subjects that are theirs, unless somebody else has them. */
+  subjects?: string[];
+  /** Spares a profile that has been seen since, as one may be between the request and the erasure. */
+  inactive_since?: Instant;
+  /** Takes the identifier out of every record, and erases none of the people who gave it. */
+  is_value_only?: boolean;
+}
+
+export const PHASES = [
+  'sealing',
+  'loading',
+  'listing',
+  'finding',
+  'redacting',
+  'recomputing',
+  'identity',
+  'lookups',
+  'copies',
+  'versions',
+] as const;
+export type Phase = (typeof PHASES)[number];
+
+export const STATUSES = ['awaiting_approval', 'running', 'succeeded', 'declined'] as const;
+
+export interface Erasure {
+  number: number;
+  tenant: string;
+  id: string;
+  reason: 'request' | 'retention' | 'customers/redact' | 'shop/redact';
+  status: (typeof STATUSES)[number];
+  phase: Phase | null;
+  wanted: Wanted | null;
+  source: string | null;
+  suppresses: boolean;
+  requested_at: Instant;
+  /** When an admin approved or declined it. */
+  decided_at: Instant | null;
+  cleaned_at: Instant | null;
+  finished_at: Instant | null;
+  position: number;
+  waiting_for: string[];
+  error: string | null;
+  /** Counts, and nothing else. */
+  receipt: Record<string, number>;
+}
+
+/** Newest first. */
+export function findErasures(
+  db: Queryable,
+  tenant: string,
+  { id, status, before, limit }: { id?: string; status?: Erasure['status']; before?: number; limit?: number },
+): Promise<Erasure[]> {
+  return db.query<Erasure>(
+    `select * from tributary.erasures
+     where tenant = $1 and id = coalesce($2, id) and status = coalesce($3, status) and ($4::int is null or number < $4)
+     order by number desc limit $5`,
+    [tenant, id, status, before, limit],
+  );
+}
+
+/** As they stand now, oldest first. */
+export function reread(db: Queryable, erasures: Erasure[]): Promise<Erasure[]> {
+  return db.query<Erasure>('select * from tributary.erasures where number = any($1) order by number', [
+    erasures.map(({ number }) => number),
+  ]);
+}
+
+/** Moves erasures that are at one phase to the next. */
+export async function moveOn(db: Queryable, erasures: Erasure[], position = 0): Promise<undefined> {
+  const [first] = erasures;
+  if (first) await update(db, erasures, { phase: PHASES[PHASES.indexOf(first.phase as Phase) + 1], position });
+}
+
+export async function update(db: Queryable, erasures: Erasure[], fields: Partial<Erasure>): Promise<void> {
+  const columns = Object.keys(fields).join(', ');
+  await db.query(
+    `update tributary.erasures set (${columns}) = (select ${columns} from json_populate_record(null::tributary.erasures, $2))
+     where number = any($1)`,
+    [erasures.map(({ number }) => number), fields],
+  );
+}
+
+export async function addToReceipt(db: Queryable, { number }: Erasure, counts: Record<string, number>): Promise<void> {
+  await db.query(
+    `update tributary.erasures set receipt = receipt || (
+       select coalesce(jsonb_object_agg(key, value::bigint + coalesce((receipt -> key)::bigint, 0)), '{}') from jsonb_each($2))
+     where number = $1`,
+    [number, counts],
+  );
+}
+
+/** Whether the raw files and the tables may disagree just now, so that a rebuild would find half a person. */
+export async function isRedacting(db: Queryable, tenant: string): Promise<boolean> {
+  const found = await db.query(
+    "select from tributary.erasures where tenant = $1 and status = 'running' and phase in ('finding', 'redacting', 'recomputing')",
+    [tenant],
+  );
+  return found.length > 0;
+}

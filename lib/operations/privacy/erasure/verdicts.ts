@@ -1,0 +1,89 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { lookUp } from '../../../core/values/look-up.ts';
+import type { Facts } from '../../../records/facts/kinds.ts';
+import { identifierTypes } from '../../../records/identifiers/types.ts';
+import type { Envelope, Group } from '../../../records/raw/envelope.ts';
+import { hasRows } from '../../../sources/registry.ts';
+import { formsOf } from '../find-values.ts';
+import { claimedIdentifiers, claimedOrder, labellerFor } from './labels.ts';
+import { type Marks, nameOf, type Target } from './marks.ts';
+import type { Mask } from './mask-facts.ts';
+import { isMasked, judgeText, maskText, namesInText, type Search } from './words.ts';
+
+// What the words in a record's text say of it: whether it is the erased person's, and what to mask if it is not.
+
+export interface Origin {
+  group: Pick<Group, 'source'>;
+  settings: Tenant;
+}
+
+/** The names to look up for a record that is ignored or quarantined. */
+export function namesInUnloaded(
+  text: string,
+  envelope: Envelope | undefined,
+  { isSought }: Target,
+  { group, settings }: Origin,
+): string[] {
+  const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
+  const order = envelope && claimedOrder(envelope, settings);
+  return [
+    ...(order ? [nameOf.subject(order)] : []),
+    ...namesInText(text, { labeller: labellerFor(settings, group.source), isSought }),
+    ...claimed.map(({ type, value }) => nameOf.identifier(type, value)),
+  ];
+}
+
+/** If the record says whom it is about, that decides. Otherwise its words do. */
+export function judgeUnloaded(
+  text: string,
+  envelope: Envelope | undefined,
+  marks: Marks,
+  { isNamedIn }: Target,
+  { group, settings }: Origin,
+): { isTheirs: boolean; mask: Mask } {
+  const search = { labeller: labellerFor(settings, group.source) };
+  const shared = identifierTypes(settings.identity).flatMap(({ type, is_shared }) => (is_shared ? type : []));
+  const claims = (envelope ? claimedIdentifiers(envelope, settings) : [])
+    .filter(({ type }) => !shared.includes(type))
+    .map(({ type, value }) => marks.get(nameOf.identifier(type, value)));
+  const isSomebodys = claims.includes(undefined);
+  const order = envelope && claimedOrder(envelope, settings);
+  const isOfTheirOrder = !isSomebodys && order !== undefined && marks.has(nameOf.subject(order));
+  const verdict = isSomebodys ? undefined : judgeText(text, marks, search);
+  // By the time that a late record comes, their phone may have passed to the person whom it is about.
+  const evenShared = isNamedIn !== undefined || (verdict !== undefined && !text.includes('@'));
+  return {
+    isTheirs: claims.includes('personal') || isOfTheirOrder || verdict === 'theirs',
+    mask: (part) => maskText(part, (name) => isMasked(marks.get(name), evenShared), search),
+  };
+}
+
+/** The names to look up for the text of a loaded record, which may be somebody else's and mention them. */
+export function namesInLoaded(text: string, target: Target, origin: Origin): string[] {
+  return target.isNamedIn?.(text) === false
+    ? []
+    : namesInText(text, { ...searchOfLoaded(target, origin), isSought: target.isSought });
+}
+
+/** `facts` are those that stay. A phone or a device that they give as their own is left to them. */
+export function maskOfLoaded(facts: Facts, marks: Marks, target: Target, origin: Origin): Mask {
+  const phones = (facts.traits ?? []).flatMap(({ id, value }) => (id === 'phone' && value ? JSON.parse(value) : []));
+  const own = new Set(
+    [...(facts.identifiers ?? []), ...phones.map((value) => ({ type: 'phone', value }))].flatMap(({ type, value }) =>
+      type && typeof value === 'string'
+        ? [nameOf.identifier(type, value), ...formsOf({ type, value }).map(nameOf.word)]
+        : [],
+    ),
+  );
+  const search = searchOfLoaded(target, origin);
+  const isErased = (name: string): boolean =>
+    isMasked(marks.get(name), target.isNamedIn !== undefined && !own.has(name));
+  return (text) => maskText(text, isErased, search);
+}
+
+function searchOfLoaded({ isNamedIn }: Target, { group, settings }: Origin): Search {
+  if (!isNamedIn) return { isEmailsOnly: true };
+  // A short id in a table's column is a key, which `maps_to` and `references` rules follow.
+  const source = lookUp(settings.sources, group.source);
+  return source && hasRows(source) ? {} : { labeller: labellerFor(settings, group.source) };
+}

@@ -1,0 +1,43 @@
+import type { Tenant } from '../../../app/project/schema.ts';
+import { claimedIdentifiers, labellerFor } from '../erasure/labels.ts';
+import { envelopeIn, sentText } from '../erasure/line-text.ts';
+import { marksOf, soughtOf } from '../erasure/plan.ts';
+import { judgeText, namesInText } from '../erasure/words.ts';
+import { valueFinder } from '../find-values.ts';
+import type { Identifier } from '../person/person.ts';
+
+export interface OwnIdentifier extends Identifier {
+  /** Its type is one that several people may use. */
+  is_shared: boolean;
+  is_contested: boolean;
+}
+
+export interface Mention {
+  /** Whom the record says that it is about. */
+  claimed: Identifier[];
+  /** It has an identifier that only the person uses, and nobody else's email. */
+  isAlone: boolean;
+}
+
+/** Finds the person in a raw line by value, as an erasure does. Undefined if the line does not name them. */
+export function mentionFinder(
+  identifiers: OwnIdentifier[],
+  settings: Tenant,
+): (line: string, source: string) => Mention | undefined {
+  const find = valueFinder(soughtOf(identifiers));
+  const marks = marksOf({
+    identifiers: identifiers.map((one) => ({ ...one, is_shared: one.is_shared || one.is_contested, is_public: false })),
+  });
+  return (line, source) => {
+    const envelope = envelopeIn(line);
+    const text = sentText(line, envelope);
+    if (find(text).length === 0) return undefined;
+    const search = { labeller: labellerFor(settings, source), isSought: (name: string) => marks.has(name) };
+    const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
+    const isClaimed = claimed.some((one) =>
+      identifiers.some(({ type, value }) => type === one.type && value === one.value),
+    );
+    if (!isClaimed && !namesInText(text, search).some((name) => marks.has(name))) return undefined;
+    return { claimed, isAlone: judgeText(text, marks, search) === 'theirs' };
+  };
+}

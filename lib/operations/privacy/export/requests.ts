@@ -1,0 +1,67 @@
+import type { Instant } from '../../../core/values/time.ts';
+import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
+import type { Queryable } from '../../../platform/db/database.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+
+/** A person's request for their data, as Shopify's `customers/data_request` brings it. */
+export interface DataRequest {
+  id: string;
+  source: string;
+  requested_at: Instant;
+  due_at: Instant;
+  /** When its export was first fetched. */
+  answered_at: Instant | null;
+  customer_id: string | null;
+  email: string | null;
+  phone: string | null;
+}
+
+/** Shopify's term. */
+const DAYS_TO_ANSWER = 30;
+
+const prefixOf = (tenant: string): string => `${tenant}/answered-requests/`;
+
+/** The first to fall due comes first. */
+export function findDataRequests(
+  db: Queryable,
+  tenant: string,
+  filter: { id?: string; open?: boolean; after?: [due_at: Instant, id: string]; limit?: number },
+): Promise<DataRequest[]> {
+  return db.query<DataRequest>(
+    `select id, source, requested_at, due_at, answered_at, customer_id, email, phone
+     from (
+       select *, left(md5(subject), 16) as id, requested_at + interval '${DAYS_TO_ANSWER} days' as due_at
+       from ${viewsOf(tenant)}.privacy_requests where request = 'export') as requests
+     left join (select * from tributary.answered_requests where tenant = $1) as answers using (id)
+     where ($2::text is null or id = $2) and ($3::boolean is null or $3 = (answered_at is null))
+       and (due_at, id) > ($4::timestamptz, $5)
+     order by due_at, id limit $6`,
+    [tenant, filter.id, filter.open, ...(filter.after ?? ['-infinity', '']), filter.limit],
+  );
+}
+
+export async function markAnswered(
+  { db, journal, now }: { db: Queryable; journal: Bucket; now(): Date },
+  tenant: string,
+  id: string,
+): Promise<void> {
+  await journal.create(`${prefixOf(tenant)}${id}.json`, JSON.stringify({ v: 1, id, answered_at: now() }));
+  await restoreAnswers(db, journal, tenant);
+}
+
+/** Brings the database up to the journal, as after it was lost. */
+export async function restoreAnswers(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
+  const prefix = prefixOf(tenant);
+  const missing = await db.query<{ key: string }>(
+    `select unnest($2::text[]) as key except select $3 || id || '.json' from tributary.answered_requests where tenant = $1`,
+    [tenant, await Array.fromAsync(journal.list(prefix)), prefix],
+  );
+  for (const { key } of missing) {
+    const { id, answered_at } = JSON.parse((await readObject(journal, key)).toString());
+    await db.query('insert into tributary.answered_requests values ($1, $2, $3) on conflict do nothing', [
+      tenant,
+      id,
+      answered_at,
+    ]);
+  }
+}

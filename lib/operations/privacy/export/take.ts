@@ -1,0 +1,107 @@
+import { putSnapshot, type Snapshot } from '../../../analytics/exports/snapshot.ts';
+import { snapshotKey } from '../../../analytics/exports/store.ts';
+import { describeError } from '../../../core/errors.ts';
+import type { Instant } from '../../../core/values/time.ts';
+import type { EventDetail } from '../../../platform/aws/bus.ts';
+import type { Deadline } from '../../../platform/aws/lambda.ts';
+import type { Queryable } from '../../../platform/db/database.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import { tenantWithLocales } from '../../../sources/locales.ts';
+import type { PersonSelection } from '../person/person.ts';
+import { gatherForExport } from './gather.ts';
+import { waitForQueues } from './queues.ts';
+import { rawRecords } from './raw-records.ts';
+import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
+
+type Exporting = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
+
+/** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
+export interface PersonSnapshot extends Snapshot {
+  sections: Record<string, number>;
+}
+
+/** Rows as JSON text, which is never parsed here, since that would round long numbers. */
+type Batch = [section: string, rows: string[]];
+
+const BATCH_ROWS = 2000;
+
+/** Writes all that is held on a person, if that export is still waiting. It is kept and fetched as any other is. */
+export async function takePersonExport(
+  platform: Exporting,
+  { tenant, export_id }: EventDetail,
+  deadline: Deadline = Number.POSITIVE_INFINITY,
+): Promise<void> {
+  const { db, spool, now } = platform;
+  const id = String(export_id);
+  const [queued] = await db.query<{ selection: PersonSelection }>(
+    "update tributary.exports set status = 'running', started_at = $3 where tenant = $1 and id = $2 and status = 'queued' returning selection",
+    [tenant, id, now()],
+  );
+  if (!queued) return;
+  const end = (status: string, snapshot: PersonSnapshot | null, error?: string): Promise<unknown[]> =>
+    db.query(
+      `update tributary.exports set status = $2, snapshot = $3, error = $4, selection = selection::jsonb - 'identifiers'
+       where id = $1 returning id`,
+      [id, status, snapshot, error],
+    );
+
+  let taken_at: Instant;
+  let sha256: string;
+  const sections: PersonSnapshot['sections'] = {};
+  async function* lines(batches: AsyncIterable<Batch>): AsyncGenerator<string> {
+    for await (const [section, rows] of batches) {
+      sections[section] = (sections[section] ?? 0) + rows.length;
+      yield rows.map((data) => `{"v":1,"section":"${section}","data":${data}}\n`).join('');
+    }
+  }
+
+  try {
+    const settings = await tenantWithLocales(platform, tenant);
+    const queues = await waitForQueues(platform);
+    taken_at = now().toISOString();
+    sha256 = await db.locked(`export ${id}`, (session) =>
+      session.transaction(async () => {
+        await session.query(
+          `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,
+        );
+        const identifiers = await gatherForExport(session, tenant, settings, queued.selection);
+        async function* batches(): AsyncGenerator<Batch> {
+          yield* tableRows(session, tenant);
+          const search = { ...platform, tables: session, tenant, settings, deadline };
+          for await (const [section, data] of rawRecords(search, identifiers)) yield [section, [JSON.stringify(data)]];
+          for (const data of queues) yield ['unreached', [JSON.stringify(data)]];
+        }
+        return putSnapshot(spool, snapshotKey(tenant, id), lines(batches()));
+      }),
+    );
+  } catch (error) {
+    await end('failed', null, describeError(error));
+    throw error;
+  }
+  const rows = Object.values(sections).reduce((all, count) => all + count, 0);
+  const ended = await end('succeeded', { v: 1, taken_at, columns: [], rows, sections, sha256 });
+  // An erasure discarded it meanwhile.
+  if (ended.length === 0) await spool.remove([snapshotKey(tenant, id)]);
+}
+
+async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Batch> {
+  for (const [section, query] of Object.entries(SECTIONS)) {
+    // Money is a decimal string.
+    await tables.query(
+      `declare section no scroll cursor for
+       select (select json_object_agg(key, case when key = any(decimals) then to_json(value #>> '{}') else value end)
+               from json_each(to_json(found)) where key <> all($2))::text as data
+       from (${query}) as found, (
+         select array(select column_name::text from information_schema.columns
+           where (table_schema, table_name, data_type) = ('tenant_' || $1::text, $3, 'numeric')) as decimals) as types`,
+      [tenant, INTERNAL_COLUMNS, section],
+    );
+    for (let isFull = true; isFull; ) {
+      const rows = await tables.query<{ data: string }>(`fetch ${BATCH_ROWS} from section`);
+      isFull = rows.length === BATCH_ROWS;
+      yield [section, rows.map(({ data }) => data.replace(/[\r\n]/g, ' '))];
+    }
+    await tables.query('close section');
+  }
+}

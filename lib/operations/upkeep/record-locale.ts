@@ -1,0 +1,69 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { type Instant, startOfDay } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { openJournal } from '../../platform/journal/journal.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { rowSubject } from '../../records/tables/change.ts';
+import type { Locale } from '../../sources/locales.ts';
+import { tablesOf } from '../../sources/registry.ts';
+
+/** Each entry holds the whole history, so only the last is read. */
+interface Entry {
+  periods: Locale[];
+  /** The tenant's `restate_from` when this was written, so that one left in the file does not act again. */
+  restate_from?: string;
+}
+
+/** More changes than this were not the tenant's: the currencies came from a column that is no longer mapped. */
+const MAX_INFERRED_PERIODS = 20;
+
+/** Journals a change of the tenant's currency or country, and copies the history to the database for `clean`. */
+export function recordLocale(
+  { db, journal: bucket }: Pick<Platform, 'db' | 'journal'>,
+  name: string,
+  tenant: Tenant,
+): Promise<void> {
+  const journal = openJournal<Entry>(bucket, name, 'locales');
+  return db.locked(`locales ${name}`, async (session) => {
+    const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
+    const earlier = last ?? { periods: await inferPeriods(session, name, tenant) };
+    const entry = { periods: withTodays(earlier, tenant), restate_from: tenant.restate_from };
+    if (JSON.stringify(entry) !== JSON.stringify(last)) await journal.append(number + 1, entry);
+    await session.query(
+      'insert into tributary.locales values ($1, $2) on conflict (tenant) do update set periods = excluded.periods',
+      [name, JSON.stringify(entry.periods)],
+    );
+  });
+}
+
+function withTodays(earlier: Entry, { currency, country, timezone, restate_from }: Tenant): Locale[] {
+  const isRestated = restate_from !== undefined && restate_from !== earlier.restate_from;
+  const since = isRestated ? startOfDay(restate_from, timezone) : new Date().toISOString();
+  const kept = earlier.periods.filter((period) => !isRestated || period.since < since);
+  const current = kept.at(-1);
+  return current?.currency === currency && current.country === country ? kept : [...kept, { since, currency, country }];
+}
+
+/**
+ * Release 0.1.0 kept no history. But the orders that it made from tables with no currency column show which currency
+ * they were given, even if the setting has changed since, or changes in this very deploy.
+ */
+async function inferPeriods(db: Queryable, name: string, { sources, country }: Tenant): Promise<Locale[]> {
+  const prefixes = Object.entries(sources).flatMap(([source, settings]) =>
+    Object.entries(tablesOf(settings)).flatMap(([table, { maps_to }]) =>
+      maps_to?.type === 'orders' && !maps_to.currency ? rowSubject(source, table, '') : [],
+    ),
+  );
+  if (prefixes.length === 0) return [];
+  const views = viewsOf(name);
+  const changes = await db.query<{ since: Instant; currency: string }>(
+    `select received_at as since, currency from (
+       select received_at, currency, lag(currency) over (order by received_at, currency) as previous
+       from ${views}.facts join ${views}.records using (record_id), lateral (select items::jsonb -> 0 ->> 'currency' as currency) as given
+       where kind = 'orders' and subject ^@ any($1) and currency is not null) as orders
+     where currency is distinct from previous order by received_at limit ${MAX_INFERRED_PERIODS + 1}`,
+    [prefixes],
+  );
+  return changes.length > MAX_INFERRED_PERIODS ? [] : changes.map((change) => ({ ...change, country }));
+}

@@ -1,0 +1,52 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import { type Journal, openJournal } from '../../platform/journal/journal.ts';
+import type { Fault } from '../../records/clean-format.ts';
+import { formatEnvelope, parseEnvelope } from '../../records/raw/envelope.ts';
+
+// A correction never changes a raw file. Each has a journal of its own, so one empty listing is all that an ordinary file costs.
+
+export interface Correction {
+  line: number;
+  body: string;
+  corrected_at: Instant;
+  /** Why the record was quarantined before any correction. Release 0.1.0 did not note it. */
+  first_fault?: Omit<Fault, 'attempts'>;
+}
+
+function journalOf(bucket: Bucket, rawKey: string): Journal<Correction> {
+  const [tenant = '', ...path] = rawKey.split('/');
+  return openJournal(bucket, tenant, `corrections/${path.join('/')}`);
+}
+
+/** The last for each line. */
+export async function readCorrections(bucket: Bucket, rawKey: string): Promise<Map<number, Correction>> {
+  const entries = await Array.fromAsync(journalOf(bucket, rawKey).after(0));
+  return new Map(entries.map(([, correction]) => [correction.line, correction]));
+}
+
+/** The caller holds the tenant's writer lock. */
+export async function addCorrection(bucket: Bucket, rawKey: string, correction: Correction): Promise<void> {
+  const journal = journalOf(bucket, rawKey);
+  const entries = await Array.fromAsync(journal.after(0));
+  const earlier = entries.findLast(([, { line }]) => line === correction.line)?.[1];
+  if (earlier?.body === correction.body) return;
+  await journal.append((entries.at(-1)?.[0] ?? 0) + 1, {
+    ...correction,
+    first_fault: (earlier ?? correction).first_fault,
+  });
+}
+
+/** Blanks every correction of those lines. An entry keeps its number, and line 0 is none. */
+export async function removeCorrections(bucket: Bucket, rawKey: string, lines: Set<number>): Promise<void> {
+  const journal = journalOf(bucket, rawKey);
+  for await (const [number, { line, corrected_at }] of journal.after(0))
+    if (lines.has(line)) await journal.rewrite(number, { line: 0, body: '', corrected_at });
+}
+
+/** The raw line as if that body had arrived. A line that has expired was corrected first. */
+export function corrected(text: string, correction: Correction | undefined): string {
+  if (!correction) return text;
+  const envelope = parseEnvelope(text);
+  return envelope.expired_at ? text : formatEnvelope({ ...envelope, encoding: undefined, body: correction.body });
+}

@@ -1,0 +1,91 @@
+import { hash } from 'node:crypto';
+import type { Queryable } from '../../platform/db/database.ts';
+import { literal } from '../../platform/duckdb/duck-sql.ts';
+import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
+import type { Workspace } from '../../platform/duckdb/workspace.ts';
+import { factColumns } from '../../records/clean-format.ts';
+import type { Fact, Facts } from '../../records/facts/kinds.ts';
+import { storedItemSql } from '../ledger/fact-tables.ts';
+
+// A dead letter loads nothing, but an unsubscribe must not wait in one. So each no in it is stored as a fact of a subject
+// that is in no profile, and that all deliveries of the event share. The fact goes when the letter is replayed or erased.
+
+const LETTER = 'letter:';
+
+/** The condition for a row of facts or mentions that is a dead letter's. An index on `facts` has the same. */
+export const IS_OF_LETTER = `subject like '${LETTER}%'`;
+
+/** The condition for the rows of `facts` that are the noes of the records whose `record_id` a query gives. */
+export function isOptOutOfSql(records: string): string {
+  return `${IS_OF_LETTER} and record_id = any(array(select record_id from (${records}) as letters))`;
+}
+
+/** What is left of a refused record's facts. A no that names no address is stated for each id that it came with. */
+export function optOutsIn(source: string, { consents = [], identifiers = [] }: Facts): Fact<'consents'>[] {
+  function about({ subject, channel, address }: Fact<'consents'>): string[] {
+    if (address) return [`${channel === 'email' ? 'email' : 'phone'}:${address}`];
+    return identifiers.flatMap((one) => (one.subject === subject && one.value ? `${one.type}:${one.value}` : []));
+  }
+  return consents
+    .filter(({ state }) => state === 'unsubscribed' || state === 'redacted')
+    .flatMap((no) =>
+      about(no).map((identifier) => {
+        const subject = LETTER + hash('md5', JSON.stringify([source, identifier, no.as_of]));
+        return { ...no, subject, identifier };
+      }),
+    );
+}
+
+/** Adds the noes of a record whose facts are in DuckDB, and are about to be dropped. */
+export async function addOptOuts(duck: Workspace, record_id: string): Promise<void> {
+  type Row<Kind extends 'consents' | 'identifiers'> = Fact<Kind> & { source: string };
+  async function rowsOf<Kind extends 'consents' | 'identifiers'>(kind: Kind): Promise<Row<Kind>[]> {
+    const query = `select to_json(stated)::text as json from ${kind}_facts as stated where record_id = ${literal(record_id)}`;
+    return (await duck.rows<{ json: string }>(query)).map(({ json }) => JSON.parse(json));
+  }
+  const [consents, identifiers] = [await rowsOf('consents'), await rowsOf('identifiers')];
+  // The line marks them as new, even if the record was stored.
+  const noes = optOutsIn(consents[0]?.source ?? '', { consents, identifiers }).map((no) => ({ ...no, line: 0 }));
+  if (noes.length === 0) return;
+  const columns = {
+    line: 'int',
+    record_id: 'text',
+    source: 'text',
+    tiebreak: 'text',
+    position: 'int',
+    ...factColumns('consents'),
+  };
+  await duck.run(
+    `insert into consents_facts by name select unnest(from_json($1, ${literal(JSON.stringify([columns]))}), recursive := true)`,
+    [JSON.stringify(noes)],
+  );
+}
+
+/** Stores those that have just arrived. */
+export async function storeOptOuts(engines: Engines): Promise<void> {
+  const { postgres, duck } = engines;
+  const arrived = `from consents_facts where line is not null and ${IS_OF_LETTER}`;
+  if ((await duck.rows(`select 1 ${arrived} limit 1`)).length === 0) return;
+  await postgres.query('create temporary table letter_facts (like facts) on commit drop');
+  await toPostgres(
+    engines,
+    'letter_facts',
+    `select distinct subject, 'consents' as kind, record_id, source, tiebreak, to_json([${storedItemSql('consents')}]) as items
+     ${arrived}`,
+  );
+  await postgres.query(
+    `delete from facts where ${isOptOutOfSql('table letter_facts')}; insert into facts table letter_facts`,
+  );
+}
+
+/** Deletes the noes of the records in `retracted` that are in no dead letter any more, and returns their subjects. */
+export async function retractOptOuts(generation: Queryable): Promise<string[]> {
+  const stated = isOptOutOfSql('table retracted');
+  if ((await generation.query(`select from facts where ${stated} limit 1`)).length === 0) return [];
+  // A record that the queue delivered twice is two letters.
+  const replayed = 'select record_id from retracted except select record_id collate "C" from dead_letters';
+  const gone = await generation.query<{ subject: string }>(
+    `delete from facts where ${isOptOutOfSql(replayed)} returning subject`,
+  );
+  return gone.map(({ subject }) => subject);
+}

@@ -1,0 +1,144 @@
+import type { Project } from '../../app/project/schema.ts';
+import { HttpError } from '../../core/errors.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { partnerBatch } from '../../intake/capture/batches.ts';
+import { subscriberOf } from '../../intake/capture/claims.ts';
+import type { DeadLetterQueue, QueueMessage, QueueName } from '../../platform/aws/queue.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { recordRun } from '../../platform/runs/record.ts';
+
+// SQS shows a message only by hiding it from others, and all tenants share a queue. So a scan holds what it has seen
+// until it ends, and then lets go of everything at once.
+
+type Scanning = Pick<Platform, 'project' | 'db' | 'deadLetterQueue'>;
+
+export interface QueuedLetter {
+  id: string;
+  queue: QueueName;
+  sent_at: Instant;
+  /** The acknowledged records that it holds, and their sources. A wake-up has none. */
+  records: number;
+  sources: string[];
+}
+
+export interface Scan {
+  /** False if it stopped before the end of the queue. */
+  is_complete: boolean;
+  /** Messages that name no one tenant, and so are shown to none. */
+  unreadable: number;
+}
+
+/** With the wait for the lock, a scan fits the API's 29 seconds. One that is killed hides messages for 30. */
+const SCAN_SECONDS = 10;
+const HIDDEN_SECONDS = 30;
+
+export async function listQueued(
+  platform: Scanning,
+  tenant: string,
+  name: QueueName,
+  limit: number,
+): Promise<Scan & { dead_letters: QueuedLetter[] }> {
+  const letters: QueuedLetter[] = [];
+  const result = await scan(platform, tenant, name, async (letter) => (letters.push(letter) > limit ? 'stop' : 'keep'));
+  return { dead_letters: letters.slice(0, limit).sort((a, b) => a.sent_at.localeCompare(b.sent_at)), ...result };
+}
+
+export async function findQueued(
+  platform: Scanning,
+  tenant: string,
+  name: QueueName,
+  id: string,
+): Promise<{ letter: QueuedLetter; body: string } | undefined> {
+  let found: { letter: QueuedLetter; body: string } | undefined;
+  await scan(platform, tenant, name, async (letter, { body }) => {
+    if (letter.id !== id) return 'keep';
+    found = { letter, body };
+    return 'stop';
+  });
+  return found;
+}
+
+/** A message is deleted only once its queue has it again. If it is sent twice, its records count as duplicates. */
+export function replayQueued(
+  platform: Scanning & Pick<Platform, 'now'>,
+  tenant: string,
+  name: QueueName,
+  { ids, correlation_id }: { ids?: string[]; correlation_id: string },
+): Promise<Scan & { messages: number; records: number }> {
+  return recordRun(platform, tenant, 'redrive', async (run) => {
+    const counts = { messages: 0, records: 0 };
+    run.counts = counts;
+    await run.start(platform.db, correlation_id, [name]);
+    const result = await scan(platform, tenant, name, async ({ id, records }, message, queue) => {
+      if (ids && !ids.includes(id)) return 'keep';
+      await queue.sendBack(message);
+      counts.messages++;
+      counts.records += records;
+      return 'gone';
+    });
+    return { ...counts, ...result };
+  });
+}
+
+type Visit = (letter: QueuedLetter, message: QueueMessage, queue: DeadLetterQueue) => Promise<'keep' | 'gone' | 'stop'>;
+
+/** Visits the tenant's messages. Scans take turns, since two at once would each miss what the other holds. */
+function scan(
+  { project, db, deadLetterQueue }: Scanning,
+  tenant: string,
+  name: QueueName,
+  visit: Visit,
+): Promise<Scan> {
+  const queue = deadLetterQueue(name);
+  const receipts = new Map<string, string>();
+
+  async function visitAll(): Promise<Scan> {
+    let unreadable = 0;
+    for (const deadline = Date.now() + SCAN_SECONDS * 1000; Date.now() < deadline; ) {
+      const messages = await queue.receive(HIDDEN_SECONDS);
+      if (messages.length === 0) return { is_complete: true, unreadable };
+      const unseen = messages.filter(({ id }) => !receipts.has(id));
+      for (const { id, receipt } of messages) receipts.set(id, receipt);
+      for (const message of unseen) {
+        const { id, sent_at, body } = message;
+        const { owner, ...contents } = name === 'partner' ? describePartnerEvent(project, body) : describe(body);
+        if (owner === undefined) unreadable++;
+        if (owner !== tenant) continue;
+        const verdict = await visit({ id, queue: name, sent_at, ...contents }, message, queue);
+        if (verdict === 'gone') receipts.delete(id);
+        if (verdict === 'stop') return { is_complete: false, unreadable };
+      }
+    }
+    return { is_complete: false, unreadable };
+  }
+
+  const work = (): Promise<Scan> => visitAll().finally(() => queue.release([...receipts.values()]));
+  return db.locked(`dead-letter queue ${name}`, work, { waitSeconds: SCAN_SECONDS + 3 }).catch((error) => {
+    if (error.code !== 'busy') throw error;
+    throw new HttpError(409, 'busy', 'Another request is reading this queue. Try again in a few seconds.');
+  });
+}
+
+type Description = Pick<QueuedLetter, 'records' | 'sources'> & { owner?: string };
+
+/** It belongs to the source that reads its bus, whatever the event says of itself. */
+function describePartnerEvent(project: Project, body: string): Description {
+  try {
+    const { tenant, source } = subscriberOf(project, partnerBatch(body).origins);
+    return { owner: tenant, records: 1, sources: [source] };
+  } catch {
+    return { records: 0, sources: [] };
+  }
+}
+
+/** A message is a wake-up, or envelopes that each start at the margin. */
+function describe(body: string): Description {
+  try {
+    const items = body.split(/\n(?=\{)/).map((text) => JSON.parse(text));
+    const [owner, ...others] = new Set(items.map(({ tenant, detail }) => tenant ?? detail?.tenant));
+    const sources = items.filter((item) => 'body' in item).map(({ source }) => String(source));
+    return { owner: others.length === 0 ? owner : undefined, records: sources.length, sources: [...new Set(sources)] };
+  } catch {
+    return { records: 0, sources: [] };
+  }
+}

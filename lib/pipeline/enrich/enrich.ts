@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { withLogFields } from '../../core/log.ts';
+import type { Deadline } from '../../platform/aws/lambda.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
+import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { type Run, recordRun } from '../../platform/runs/record.ts';
+import { asOnlyCaller } from './http/locks.ts';
+import { liftWaits, nextCallAt, queueExpired } from './http/queue.ts';
+import { type Asking, runRound } from './http/round.ts';
+import { type HttpLookup, httpLookups } from './settings.ts';
+
+type Enriching = Asking & Pick<Platform, 'project'>;
+
+/** Only a wake-up: the queue in the database says what to ask. */
+export interface EnrichRequest {
+  /** Left out by the schedule, which is for every tenant. */
+  tenant?: string;
+  correlation_id?: string;
+  /** Cuts short the waits that were our own choice. */
+  is_flush?: boolean;
+}
+
+/** A longer wait than this is left to the schedule. */
+const SHORT_WAIT_MS = 3000;
+
+/** Makes the HTTP lookups that merges have queued, and has the profiles that wait for them merged again. */
+export async function enrich(platform: Enriching, request: EnrichRequest, deadline: Deadline): Promise<void> {
+  const correlation_id = request.correlation_id ?? randomUUID();
+  const failures: unknown[] = [];
+  for (const tenant of request.tenant ? [request.tenant] : Object.keys(platform.project.tenants)) {
+    const lookups = httpLookups(tenantOf(platform.project, tenant).enrichment);
+    if (lookups.size === 0) continue;
+    await withLogFields({ correlation_id, tenant }, async () => {
+      if (request.is_flush || !request.tenant) await reviewQueue(platform, tenant, lookups, request);
+      await recordRun(platform, tenant, 'enrich', (run) =>
+        drainQueue(platform, tenant, lookups, deadline, run, correlation_id),
+      );
+    }).catch((error) => failures.push(error));
+  }
+  if (failures.length > 0) throw new AggregateError(failures);
+}
+
+async function reviewQueue(
+  { db, now }: Enriching,
+  tenant: string,
+  lookups: Map<string, HttpLookup>,
+  { is_flush }: EnrichRequest,
+): Promise<void> {
+  if (!is_flush && !lookups.values().some(({ refresh_days }) => refresh_days)) return;
+  await db.locked(
+    writerLock(tenant),
+    (session) =>
+      session.transaction(async () => {
+        await enterGeneration(session, tenant);
+        if (is_flush) await liftWaits(session, now());
+        for (const [name, { refresh_days }] of lookups) {
+          if (refresh_days) await queueExpired(session, name, refresh_days, now());
+        }
+      }),
+    { isStep: true },
+  );
+}
+
+async function drainQueue(
+  platform: Enriching,
+  tenant: string,
+  lookups: Map<string, HttpLookup>,
+  deadline: Deadline,
+  run: Run,
+  correlation_id: string,
+): Promise<void> {
+  while (Date.now() < deadline) {
+    const dueAt = await nextCallAt(platform.db, tenant, [...lookups.keys()]);
+    const wait = dueAt ? dueAt.getTime() - platform.now().getTime() : Number.POSITIVE_INFINITY;
+    if (wait > SHORT_WAIT_MS) return;
+    if (wait > 0) await sleep(wait + 1);
+    await run.start(platform.db, correlation_id, [...lookups.keys()]);
+    // Whoever has the turn looks at the queue again after giving it up, so to leave now loses no key.
+    if (!(await asOnlyCaller(platform.db, tenant, (session) => runRound(platform, session, tenant, lookups, run))))
+      return;
+  }
+}

@@ -1,0 +1,61 @@
+import { formatMoney } from '../../core/values/currency.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { type RecordCounts, readAccounts } from '../ledger/accounts.ts';
+import { countKeptFiles } from './unreadable.ts';
+
+export interface RowChanges {
+  before: number;
+  after: number;
+  added: number;
+  removed: number;
+  changed: number;
+}
+
+export interface Changes {
+  records: { before: RecordCounts; after: RecordCounts };
+  total_spent: { before: Decimal; after: Decimal };
+  tables: Record<string, RowChanges>;
+  /** By source, the number of files that could not be cleaned again, and stand as they were last cleaned. */
+  kept_files?: Record<string, number>;
+}
+
+/** Each table's key. */
+const COMPARED = {
+  profiles: 'id',
+  identifiers: 'value, type',
+  orders: 'subject',
+  events: 'subject',
+  row_versions: 'subject, version',
+};
+
+/** How the lane's tables differ from the tenant's. */
+export async function compareGenerations(
+  db: Queryable,
+  tenant: string,
+  lane: string,
+  currency: string,
+): Promise<Changes> {
+  const tables: Changes['tables'] = {};
+  for (const [table, key] of Object.entries(COMPARED)) {
+    const hashed = (name: string): string =>
+      `(select ${key}, hashtextextended(whole::text, 0) as hash from ${viewsOf(name)}.${table} as whole)`;
+    const [counts] = await db.query<RowChanges>(`
+      select count(old.hash) as before, count(new.hash) as after, count(*) - count(old.hash) as added,
+        count(*) - count(new.hash) as removed, count(*) filter (where old.hash <> new.hash) as changed
+      from ${hashed(tenant)} as old full join ${hashed(lane)} as new using (${key})`);
+    tables[table] = counts as RowChanges;
+  }
+
+  async function spent(name: string): Promise<Decimal> {
+    const [row] = await db.query<{ sum: Decimal | null }>(`select sum(tenant_spent) from ${viewsOf(name)}.orders`);
+    return formatMoney(row?.sum ?? '0', currency);
+  }
+  return {
+    records: { before: (await readAccounts(db, tenant)).records, after: (await readAccounts(db, lane)).records },
+    total_spent: { before: await spent(tenant), after: await spent(lane) },
+    tables,
+    kept_files: await countKeptFiles(db, lane),
+  };
+}

@@ -1,0 +1,163 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { HttpError } from '../../core/errors.ts';
+import { erasureStage } from '../../operations/privacy/erasure/under-way.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
+import type { Queryable, Session } from '../../platform/db/database.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { typeNames } from '../../records/identifiers/types.ts';
+import { isRestoring } from '../ledger/restore.ts';
+import { requestMerge } from '../merge-request.ts';
+import { checkVersions } from '../profiles/version.ts';
+import { applyEntry, type Decision, identityJournal, replayIdentity } from './journal.ts';
+
+export type Deciding = Pick<Platform, 'project' | 'now' | 'db' | 'journal' | 'mergeQueue'>;
+
+/** A profile as it stands. */
+export interface Person {
+  id: string;
+  /** Strongest first. */
+  identifiers: string[];
+  /** Those that its id, and the ids merged into it, are anchored to. */
+  anchors: string[];
+}
+
+export interface Ruling extends Pick<Decision, 'kind' | 'sides' | 'undoes' | 'with_records'> {
+  ids?: [id: string, anchor: string][];
+  /** Profiles that it is about, beside those that were asked after. */
+  profile_ids?: string[];
+}
+
+export interface Question extends Pick<Decision, 'note' | 'match'> {
+  profile_ids: string[];
+  /** The version at which each was read, where that matters. */
+  versions?: (string | undefined)[];
+  rule(people: Person[], sitting: Sitting): Ruling | undefined | Promise<Ruling | undefined>;
+}
+
+/** A transaction inside the tenant's generation, in which nothing else can change who is who. */
+export interface Sitting {
+  generation: Session;
+  tenant: string;
+  settings: Tenant;
+  /** The number that the journal's next entry takes. */
+  nextEntry: number;
+  now: Date;
+}
+
+export function merge(people: Person[]): Ruling {
+  if (people.length < 2) throw new HttpError(409, 'same_profile', 'These are one profile already.');
+  return { kind: 'merge', sides: [people.flatMap(({ identifiers }) => identifiers)] };
+}
+
+/** It is one more link, between the strongest identifiers, and the guards may refuse it. */
+export function automaticMerge(people: Person[]): Ruling | undefined {
+  const strongest = people.flatMap(({ identifiers }) => identifiers.slice(0, 1));
+  return strongest.length < 2 ? undefined : { kind: 'automatic_merge', sides: [strongest] };
+}
+
+export function neverSame(people: Person[]): Ruling {
+  if (people.length < 2) throw new HttpError(409, 'same_profile', 'These are one profile. To part them, split it.');
+  return { kind: 'never_same', sides: people.map(({ identifiers }) => identifiers) };
+}
+
+/** The id stays with what remains, unless that had an id of its own before a merge. Then each gets its own back. */
+export function split({ id, identifiers, anchors }: Person, leaving: string[]): Ruling {
+  const isLeaving = new Set(leaving);
+  const staying = identifiers.filter((identifier) => !isLeaving.has(identifier));
+  const [strongest] = staying;
+  if (staying.length + isLeaving.size !== identifiers.length) {
+    throw new HttpError(
+      400,
+      'unknown_identifier',
+      'The profile does not hold all of these identifiers. Choose from its own.',
+    );
+  }
+  if (!strongest) throw new HttpError(400, 'nothing_left', 'That is all of its identifiers. Leave at least one.');
+  return {
+    kind: 'split',
+    sides: [staying, identifiers.filter((identifier) => isLeaving.has(identifier))],
+    ids: anchors.every((anchor) => isLeaving.has(anchor)) ? [[id, strongest]] : [],
+  };
+}
+
+export function sit<T>(
+  platform: Deciding,
+  tenant: string,
+  work: (sitting: Sitting) => Promise<T>,
+  waitSeconds?: number,
+): Promise<T> {
+  async function open(generation: Session): Promise<T> {
+    if (await isRestoring(generation, tenant)) {
+      throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
+    }
+    const nextEntry = await replayIdentity(generation, identityJournal(platform.journal, tenant));
+    return work({ generation, tenant, settings: tenantOf(platform.project, tenant), nextEntry, now: platform.now() });
+  }
+  return asWriter(platform.db, tenant, open, { waitSeconds });
+}
+
+/** Puts the rulings in the journal, has them carried out by the next merge, and returns the number of the last. */
+export async function decide(
+  platform: Deciding,
+  tenant: string,
+  questions: Question[],
+  waitSeconds?: number,
+): Promise<number> {
+  async function record(sitting: Sitting): Promise<number> {
+    const { generation, nextEntry, now } = sitting;
+    const entry = { ids: [] as [string, string][], decisions: [] as Decision[] };
+    for (const { profile_ids: asked, versions = [], rule, ...evidence } of questions) {
+      await checkVersions(generation, tenant, asked, versions);
+      const people = await readPeople(sitting, asked);
+      const ruling = await rule(people, sitting);
+      if (!ruling) continue;
+      const { ids = [], profile_ids: others = [], ...decision } = ruling;
+      const current = people.map(({ id }) => id);
+      await checkNotErasing(platform, generation, tenant, ruling, current);
+      const profile_ids = [...new Set([...current, ...others])].sort();
+      entry.ids.push(...ids);
+      entry.decisions.push({ ...decision, profile_ids, ...evidence, decided_at: now.toISOString() });
+    }
+    if (entry.decisions.length > 0) {
+      await identityJournal(platform.journal, tenant).append(nextEntry, entry);
+      await applyEntry(generation, nextEntry, entry);
+    }
+    const [last] = await generation.query<{ number: number }>('select max(number) as number from decisions');
+    return last?.number ?? 0;
+  }
+
+  const last = await sit(platform, tenant, record, waitSeconds);
+  await requestMerge(platform.mergeQueue, tenant);
+  return last;
+}
+
+/** Whoever was joined to them would be erased too. A split can still save somebody, until the erasure has made its list. */
+async function checkNotErasing(
+  { journal }: Deciding,
+  generation: Queryable,
+  tenant: string,
+  { kind }: Ruling,
+  ids: string[],
+): Promise<void> {
+  // Matching makes no merges while anyone is being erased.
+  if (kind === 'automatic_merge' || kind === 'never_same') return;
+  const stage = await erasureStage(generation, journal, tenant, ids);
+  if (stage === 'listed' || (stage === 'asked' && ids.length > 1))
+    throw new HttpError(409, 'being_erased', 'This would change a profile that is being erased, so nothing was done.');
+}
+
+/** The distinct profiles that the ids lead to. */
+export function readPeople({ generation, settings }: Sitting, ids: string[]): Promise<Person[]> {
+  return generation.query<Person>(
+    `select id, held.identifiers,
+       array(select anchor from profile_ids where anchor_hash = any(held.hashes)) as anchors
+     from (select distinct profile_id as id from profile_ids where id = any($1) and profile_id is not null) as people,
+       lateral (
+         select array_agg(type || ':' || value order by array_position($2, type), first_seen_at, value) as identifiers,
+           array_agg(md5(type || ':' || value)::uuid) as hashes
+         from identifiers where profile_id = people.id) as held
+     order by id`,
+    [ids, typeNames(settings.identity)],
+  );
+}

@@ -1,0 +1,81 @@
+import { HttpError } from '../../core/errors.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { type DecisionView, findDecisions } from './decisions.ts';
+import { LINK_COLUMNS, type Link } from './links.ts';
+import { findPartings } from './partings.ts';
+
+/** An identifier or a record, with the identifier that puts it in its profile. */
+export interface Place {
+  identifier: string;
+  profile_id: string;
+}
+
+export interface Explanation {
+  is_same_person: boolean;
+  from: Place;
+  to: Place;
+  /** For one person, the chain from one to the other. For two, the links between them that were refused. */
+  links: Link[];
+  /** Those that the links rest on, or that keep the two apart. */
+  decisions: DecisionView[];
+}
+
+/** Each end is an identifier such as `email:ann@example.com`, or a subject such as `order:shop:1001`. */
+export async function explain(db: Queryable, tenant: string, ends: { from: string; to: string }): Promise<Explanation> {
+  const [from, to] = [await locate(db, tenant, 'from', ends.from), await locate(db, tenant, 'to', ends.to)];
+  const is_same_person = from.profile_id === to.profile_id;
+  const found = await db.query<Link>(
+    `select ${LINK_COLUMNS} from ${viewsOf(tenant)}.identity_links
+     where profile_id = any($1) and case when $2 then refusal is null else other_profile_id = any($1) end
+     order by tier, seen_at, from_identifier collate "C", to_identifier collate "C"`,
+    [[from.profile_id, to.profile_id], is_same_person],
+  );
+  const links = is_same_person ? chain(found, from.identifier, to.identifier) : found;
+  const numbers = is_same_person
+    ? links.flatMap(({ subject }) => /^decision:(\d+)$/.exec(subject)?.slice(1).map(Number) ?? [])
+    : await findPartings(db, tenant, [from.profile_id, to.profile_id]);
+  return { is_same_person, from, to, links, decisions: await findDecisions(db, tenant, { numbers }) };
+}
+
+async function locate(db: Queryable, tenant: string, end: string, name: string): Promise<Place> {
+  const views = viewsOf(tenant);
+  const [place] = await db.query<Place>(
+    `select $1 as identifier, profile_id from ${views}.identifiers
+     where type = split_part($1, ':', 1) and value = substr($1, strpos($1, ':') + 1)
+     union all select identifier, profile_id from ${views}.owners where subject = $1`,
+    [name],
+  );
+  if (place) return place;
+  const fix = 'Give an identifier such as email:ann@example.com, or a record such as order:shop:1001.';
+  throw new HttpError(404, 'unknown_record', `"${end}" is in no profile. ${fix}`);
+}
+
+/** Adds links in the order that they were decided until the ends meet, so the chain is the one that joined them. */
+function chain(links: Link[], start: string, end: string): Link[] {
+  const reachedBy = new Map<string, Link | undefined>([[start, undefined]]);
+  const waiting = new Map<string, Link[]>();
+  const otherEnd = (link: Link, identifier: string): string => (link.from === identifier ? link.to : link.from);
+
+  for (const link of links) {
+    if (reachedBy.has(end)) break;
+    const queue = [link];
+    for (const next of queue) {
+      const unreached = [next.from, next.to].filter((identifier) => !reachedBy.has(identifier));
+      for (const identifier of unreached) {
+        const others = waiting.get(identifier) ?? [];
+        if (unreached.length === 1) {
+          reachedBy.set(identifier, next);
+          for (const other of others) queue.push(other);
+        } else {
+          others.push(next);
+          waiting.set(identifier, others);
+        }
+      }
+    }
+  }
+
+  const path: Link[] = [];
+  for (let at = end, link = reachedBy.get(at); link; at = otherEnd(link, at), link = reachedBy.get(at)) path.push(link);
+  return path.reverse();
+}

@@ -1,0 +1,115 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { type Journal, openJournal } from '../../platform/journal/journal.ts';
+import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
+
+export interface Decision {
+  kind: 'merge' | 'split' | 'never_same' | 'automatic_merge' | 'undo';
+  /** Identifiers, written "type:value". Those on one side are one person, and different sides are different people. */
+  sides: string[][];
+  /** As they were when it was made. */
+  profile_ids: string[];
+  /** Of an undo, which has no sides: the number of the decision that it takes back. */
+  undoes?: number;
+  /** Of a split: a record that gives an identifier of the second side goes with it, even from a stronger one. */
+  with_records?: boolean;
+  note?: string;
+  /** The suggested match that it answers. */
+  match?: { probability: number; weight: number; fields: object[] };
+  decided_at: Instant;
+}
+
+export interface IdentityEntry {
+  /** Ids issued, or moved to another anchor. */
+  ids?: [id: string, anchor: string][];
+  /** They are numbered from 1, in the order of the journal. */
+  decisions?: Decision[];
+}
+
+export function identityJournal(bucket: Bucket, tenant: string): Journal<IdentityEntry> {
+  return openJournal<IdentityEntry>(bucket, tenant, 'identity', {
+    latest: 2,
+    of: ({ decisions }) => (decisions?.some(({ undoes, with_records }) => undoes || with_records) ? 2 : 1),
+  });
+}
+
+/** Applies the entries that the generation lacks, and returns the number that the next one must take. */
+export async function replayIdentity(
+  generation: Queryable,
+  journal: Journal<IdentityEntry>,
+  beforeEach?: (entry: IdentityEntry) => Promise<void>,
+): Promise<number> {
+  const [row] = await generation.query<{ entry: number }>(
+    "select entry from journal_positions where journal = 'identity'",
+  );
+  let position = row?.entry ?? 0;
+  for await (const [number, entry] of journal.after(position)) {
+    await beforeEach?.(entry);
+    await applyEntry(generation, number, entry);
+    position = number;
+  }
+  return position + 1;
+}
+
+export async function applyEntry(
+  generation: Queryable,
+  number: number,
+  { ids = [], decisions }: IdentityEntry,
+): Promise<void> {
+  await generation.query(
+    `insert into profile_ids (id, anchor, entry)
+     select pair ->> 0, pair ->> 1, $2 from jsonb_array_elements($1) as pair
+     on conflict (id) do update set anchor = excluded.anchor`,
+    [JSON.stringify(ids.map(([id, anchor]) => [id, canonicalIdentifier(anchor)])), number],
+  );
+  if (decisions) await addDecisions(generation, number, decisions.map(respelled));
+  const undone = decisions?.flatMap(({ undoes }) => undoes ?? []) ?? [];
+  if (undone.length > 0) await dropDecisions(generation, undone);
+  await markApplied(generation, number);
+}
+
+export async function markApplied(generation: Queryable, number: number): Promise<void> {
+  await generation.query(
+    "insert into journal_positions values ('identity', $1) on conflict (journal) do update set entry = excluded.entry",
+    [number],
+  );
+}
+
+/** Release 0.1.0 may have named one email in two spellings. It then stays on the first side that has it. */
+function respelled(decision: Decision): Decision {
+  const named = new Set<string>();
+  const isNew = (identifier: string): boolean => !named.has(identifier) && Boolean(named.add(identifier));
+  return { ...decision, sides: decision.sides.map((side) => side.map(canonicalIdentifier).filter(isNew)) };
+}
+
+/** To the merge, a decision is one more subject that mentions identifiers, and it waits there as a stale one. */
+async function addDecisions(generation: Queryable, entry: number, decisions: Decision[]): Promise<void> {
+  await generation.query(
+    `with made as (
+       select (select coalesce(max(number), 0) from decisions) + nth as number, fields.*
+       from json_array_elements($1) with ordinality as listed (item, nth),
+         json_to_record(item) as fields (
+           kind text, sides json, profile_ids text[], note text, match json, decided_at timestamptz, undoes int, with_records boolean)),
+     listed as (insert into decisions select number, kind, profile_ids, note, match, decided_at, undoes, $2 from made),
+     members as (
+       insert into decision_members
+       select number, side, identifier, kind <> 'automatic_merge', decided_at, with_records is true and side = 2
+       from made, json_array_elements(sides) with ordinality as sides (members, side), json_array_elements_text(members) as identifier
+       returning 'decision:' || decision as subject, identifier),
+     mentioned as (insert into mentions select subject, md5(identifier)::uuid from members on conflict do nothing)
+     insert into stale_subjects select distinct subject from members`,
+    [JSON.stringify(decisions), entry],
+  );
+}
+
+/** With no members, a decision bears on nothing. Its undo mentions them instead, and so has their people worked out again. */
+async function dropDecisions(generation: Queryable, numbers: number[]): Promise<void> {
+  await generation.query(
+    `with undos as (select 'decision:' || number as undo, 'decision:' || undoes as undone from decisions where undoes = any($1)),
+     members as (delete from decision_members where decision = any($1)),
+     moved as (update mentions set subject = undo from undos where subject = undone)
+     insert into stale_subjects select undo from undos`,
+    [numbers],
+  );
+}

@@ -1,0 +1,94 @@
+import { HttpError } from '../../core/errors.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import type { Journal } from '../../platform/journal/journal.ts';
+import { typeNames } from '../../records/identifiers/types.ts';
+import type { Outline } from '../profiles/outline.ts';
+import type { Ruling, Sitting } from './decide.ts';
+import { type DecisionView, findDecisions } from './decisions.ts';
+import { applyEntry, type Decision, type IdentityEntry, replayIdentity } from './journal.ts';
+
+// An undone decision is as if it had never been made. Unlike a split, undoing a merge keeps nobody apart.
+
+export interface Undoing {
+  ruling: Ruling;
+  /** As they will be. */
+  people: Outline[];
+}
+
+const LATER: Partial<Record<Decision['kind'], string>> = {
+  split: 'split',
+  never_same: 'marked as different from somebody else',
+};
+
+/** Works out what taking a decision back would do, and refuses if that would not put its people back. */
+export async function planUndo(sitting: Sitting, number: number): Promise<Undoing> {
+  const [decision] = await findDecisions(sitting.generation, sitting.tenant, { numbers: [number] });
+  if (!decision) throw new HttpError(404, 'unknown_decision', 'No decision has this number.');
+  const { kind, sides, profile_ids } = decision;
+  await checkUndoable(sitting.generation, decision);
+
+  const ruling: Ruling = { kind: 'undo', sides: [], undoes: number, profile_ids };
+  const { tryOut } = await import('./trial.ts');
+  const { people, leadsTo } = await tryOut(sitting, ruling, sides.flat(), profile_ids);
+  if (kind === 'never_same') return { ruling, people };
+  if (kind === 'split') {
+    if (people.length === 1) return { ruling, people };
+    throw new HttpError(409, 'not_linked', 'Nothing else joins these two any more. To make them one, merge them.');
+  }
+  if (people.length < 2) {
+    const fix = 'To part them, split the profile.';
+    throw new HttpError(409, 'still_linked', `Their own records now join these two, with or without the merge. ${fix}`);
+  }
+
+  // An id that was anchored to a phone or a device moved to the other person's identifier when they were merged.
+  const [survivor, ...others] = new Set(leadsTo.values());
+  const bereft = others.length === 0 ? people.find(({ id }) => id !== survivor) : undefined;
+  const retired = profile_ids.find((id) => id !== survivor);
+  if (!survivor || !bereft || !retired || !profile_ids.includes(survivor)) return { ruling, people };
+  const types = typeNames(sitting.settings.identity);
+  const [anchor] = bereft.identifiers.toSorted((a, b) => types.indexOf(a.type) - types.indexOf(b.type));
+  return {
+    ruling: { ...ruling, ids: [[survivor, `${anchor?.type}:${anchor?.value}`]] },
+    people: people.map((one) => ({ ...one, id: one === bereft ? survivor : one.id === survivor ? retired : one.id })),
+  };
+}
+
+/** Every decision names all of its people's identifiers, so a later one holds them as they were when it was made. */
+async function checkUndoable(generation: Queryable, { number, kind, sides, undone_by }: DecisionView): Promise<void> {
+  if (undone_by) throw new HttpError(409, 'already_undone', 'This decision has been undone already.');
+  if (kind === 'undo') throw new HttpError(409, 'not_undoable', 'An undo cannot be undone. Make the decision again.');
+  if (sides.length === 0) throw new HttpError(409, 'not_undoable', 'The people of this decision have been erased.');
+  if (kind === 'never_same') return;
+  const [later] = await generation.query<Pick<DecisionView, 'number' | 'kind'>>(
+    `select number, kind from decision_members join decisions on number = decision
+     where identifier = any($2) and number > $1 order by number desc limit 1`,
+    [number, sides.flat()],
+  );
+  if (!later) return;
+  const fault = `They have been ${LATER[later.kind] ?? 'merged with another profile'} since, in decision ${later.number}.`;
+  throw new HttpError(409, 'later_decision', `${fault} Undo that one first.`);
+}
+
+/**
+ * Takes back those of the decisions that still stand, as when the records behind an automatic merge are gone. They name
+ * no profiles, so matching may merge the same pair again. Call it under the writer lock, inside the tenant's generation.
+ */
+export async function withdraw(
+  generation: Queryable,
+  journal: Journal<IdentityEntry>,
+  numbers: number[],
+  decided_at: Instant,
+): Promise<void> {
+  const next = await replayIdentity(generation, journal);
+  const standing = await generation.query<{ undoes: number }>(
+    'select distinct decision as undoes from decision_members where decision = any($1) order by 1 desc',
+    [numbers],
+  );
+  if (standing.length === 0) return;
+  const decisions = standing.map(
+    ({ undoes }): Decision => ({ kind: 'undo', sides: [], profile_ids: [], undoes, decided_at }),
+  );
+  await journal.append(next, { decisions });
+  await applyEntry(generation, next, { decisions });
+}

@@ -1,0 +1,91 @@
+import { SEGMENT_JOURNAL } from '../../activation/segments/saved.ts';
+import { SUPPRESSION_JOURNAL } from '../../activation/suppressions/journal.ts';
+import { restoreScores } from '../../analytics/predict/after-restore.ts';
+import { log } from '../../core/log.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { cleanKeyPrefix, rebuildOf } from '../../records/clean-format.ts';
+import { SOURCE_JOURNAL } from '../../sources/retired.ts';
+
+// While a lost database is refilled from S3 its segments are incomplete, and would seem to have lost their members.
+
+type Restoring = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
+
+/** These can have entries before any record has come. */
+const EARLY_JOURNALS = [SEGMENT_JOURNAL, SOURCE_JOURNAL, SUPPRESSION_JOURNAL, 'locales'];
+
+/** A journal beside an empty ledger means that the database was lost. */
+export async function detectRestore(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
+  if ((await db.query(`select from ${viewsOf(tenant)}.files limit 1`)).length > 0) return;
+  for await (const key of journal.list(`${tenant}/`)) {
+    if (EARLY_JOURNALS.some((name) => key.startsWith(`${tenant}/${name}/`))) continue;
+    await db.query('update tributary.tenants set is_restoring = true, restores_through = null where name = $1', [
+      tenant,
+    ]);
+    return log.warn('The database is empty, so it is being restored from S3. Deliveries wait until that ends', {
+      tenant,
+    });
+  }
+}
+
+export async function isRestoring(db: Queryable, tenant: string): Promise<boolean> {
+  return (await db.query('select from tributary.tenants where name = $1 and is_restoring', [tenant])).length > 0;
+}
+
+/**
+ * Call it only after a sweep of all the raw files. History is what the first such sweep left in the ledger, and any file
+ * from before yesterday that is copied in later. The restore waits for that to be loaded and for its segments, and not
+ * for new traffic, which may never pause. Nor does it wait for a parked file, which has an alert of its own.
+ */
+export async function endRestoreIfDone(platform: Restoring, tenant: string): Promise<void> {
+  const { db } = platform;
+  await db.query(
+    `update tributary.tenants set restores_through = (select coalesce(max(id), 0) from ${viewsOf(tenant)}.files)
+     where name = $1 and is_restoring and restores_through is null`,
+    [tenant],
+  );
+  if (!(await isHistoryLoaded(db, tenant)) || (await keepEarlierCleanFiles(platform, tenant))) return;
+  if (!(await restoreScores(platform, tenant))) return;
+  await db.query('update tributary.tenants set is_restoring = false where name = $1', [tenant]);
+}
+
+async function isHistoryLoaded(db: Queryable, tenant: string): Promise<boolean> {
+  const views = viewsOf(tenant);
+  const done = await db.query(
+    `with history as (
+       select state, loaded_at from ${views}.files, tributary.tenants
+       where name = $1 and is_restoring
+         and (id <= restores_through or substring(key from 'year=.*day=\\d\\d') < to_char(now() - interval '1 day', $2)))
+     select from tributary.tenants
+     where name = $1 and is_restoring
+       and not exists (select from history where state in ('received', 'cleaned'))
+       and not exists (select from ${views}.stale_profiles where since <= (select max(loaded_at) from history))`,
+    [tenant, '"year="YYYY"/month="MM"/day="DD'],
+  );
+  return done.length > 0;
+}
+
+/**
+ * A raw file that cannot be read now may have been read for the lost database. Without its clean file, the unsubscribes
+ * in it would be undone. Says whether any file is now waiting to be merged.
+ */
+async function keepEarlierCleanFiles({ db, processed }: Restoring, tenant: string): Promise<boolean> {
+  const files = `${viewsOf(tenant)}.files`;
+  const parked = await db.query<{ key: string }>(
+    `select key from ${files} where state = 'parked' and loaded_at is null and not is_kept`,
+  );
+  let isAnyKept = false;
+  for (const { key } of parked) {
+    const rebuilds = (await Array.fromAsync(processed.list(cleanKeyPrefix(key)))).map(rebuildOf);
+    if (rebuilds.length === 0) continue;
+    await db.query(
+      `update ${files} set state = 'cleaned', rebuild = nullif($2, 0), attempts = 0, is_kept = true
+       where key = $1 and state = 'parked'`,
+      [key, Math.max(...rebuilds)],
+    );
+    isAnyKept = true;
+  }
+  return isAnyKept;
+}

@@ -1,0 +1,51 @@
+import pg from 'pg';
+import { log } from '../../core/log.ts';
+import { type Queryable, quoteName } from '../../platform/db/database.ts';
+import { openJournal } from '../../platform/journal/journal.ts';
+import type { Platform } from '../../platform/platform.ts';
+
+const OWN_SCHEMAS = `select nspname as name from pg_namespace
+  where nspname ~ '^(tributary|generation_\\d+)$'
+     or split_part(nspname, '~', 1) in (select 'tenant_' || name from tributary.tenants)`;
+
+/**
+ * Makes a database that came from a snapshot safe to use, before anything else meets it. It is behind S3, so like a lost
+ * one it sends nothing until it has caught up. No catching up takes a person out, so if anyone has been erased since, it
+ * is emptied and refilled. `cluster` names this copy, so that each is adopted once.
+ */
+export async function adoptSnapshot({ db, journal }: Pick<Platform, 'db' | 'journal'>, cluster: string): Promise<void> {
+  // A comment, since a snapshot of an earlier release has no table to hold it.
+  const mark = `Restored as ${cluster}`;
+  await db.locked('snapshot', (session) =>
+    session.transaction(async () => {
+      const [database] = await session.query<{ name: string; comment: string | null; has_tables: boolean }>(
+        `select datname as name, shobj_description(oid, 'pg_database') as comment,
+                to_regclass('tributary.tenants') is not null as has_tables
+         from pg_database where datname = current_database()`,
+      );
+      if (!database || database.comment === mark) return;
+      await session.query(`comment on database ${quoteName(database.name)} is ${pg.escapeLiteral(mark)}`);
+      if (!database.has_tables) return;
+
+      if (await lacksErasures(session, journal)) {
+        const schemas = await session.query<{ name: string }>(OWN_SCHEMAS);
+        await session.query(`drop schema ${schemas.map(({ name }) => quoteName(name)).join(', ')} cascade`);
+        return log.warn('Someone was erased after the snapshot, so its tables are dropped and refilled from S3');
+      }
+      await session.query(
+        "update tributary.tenants set is_restoring = true, restores_through = null where name not like '%~%'",
+      );
+      log.warn('The database is from a snapshot. Deliveries wait until it has caught up with S3');
+    }),
+  );
+}
+
+async function lacksErasures(db: Queryable, journal: Platform['journal']): Promise<boolean> {
+  const tenants = await db.query<{ name: string; position: number }>(
+    `select name, coalesce(entry, 0) as position
+     from tributary.tenants left join tributary.erasure_positions on tenant = name`,
+  );
+  for (const { name, position } of tenants)
+    for await (const _entry of openJournal(journal, name, 'erasures').after(position)) return true;
+  return false;
+}

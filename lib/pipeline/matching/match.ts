@@ -1,0 +1,162 @@
+import type { ColumnKind, MatchField, MatchRecord } from '../../records/identifiers/match-kinds.ts';
+import { forEachCandidate } from './blocking.ts';
+import { connect } from './cluster.ts';
+import { type Comparison, compareRows } from './compare.ts';
+import { MISSING } from './levels.ts';
+import { standingConflicts } from './overruling.ts';
+import { type Evidence, explain, type Parameters } from './score.ts';
+import { chanceOf, measureStrangers, type Strangers, samplePairs } from './strangers.ts';
+import { buildTable, byText, firstCopies, type Table } from './table.ts';
+import { type Training, train } from './train.ts';
+
+export {
+  FIELD_KINDS,
+  type FieldKind,
+  type MatchField,
+  type MatchRecord,
+} from '../../records/identifiers/match-kinds.ts';
+export { clusterMatches } from './cluster.ts';
+
+/** From here up a match is confident. */
+export const DEFAULT_THRESHOLD = 0.9;
+/** From here up a match is worth a person's look. */
+export const DEFAULT_MIN_PROBABILITY = 0.5;
+
+/** The most for a pair that clearly conflicts: worth a look, and too little for any merge without one. */
+const MOST_WITH_CONFLICT = 0.75;
+
+export interface Match {
+  /** The lesser id. */
+  left: string;
+  right: string;
+  probability: number;
+  /** The sum of the fields' weights. With the log2 odds of the model's prior it makes those of `probability`. */
+  weight: number;
+  /** Weights are log2 Bayes factors, each given the fields listed before it. A conflict caps the probability. */
+  fields: { field: string; level: string; weight: number; is_conflict?: true }[];
+}
+
+export interface MatchModel {
+  /** The chance that two records picked at random are one person. */
+  prior: number;
+  /** The chance that they are two people of one household. */
+  householdPrior: number;
+  /** False if too few matches were found to learn m from, and the defaults were used. */
+  trained: boolean;
+  candidatePairs: number;
+  /** A full name is listed twice, as a last and a first name. */
+  fields: { field: string; kind: ColumnKind; levels: { level: string; m: number; u: number }[] }[];
+}
+
+/** Screening comes before training, so it is lenient: no field costs more than this many bits, */
+const WORST_FIELD = -2;
+/** and a pair may fall this many bits short of singling out one record. */
+const SHORTFALL = 8;
+
+/** Pairs of records that may be one person, likeliest first. Ids must be distinct. */
+export function findMatches(
+  records: MatchRecord[],
+  fields: MatchField[],
+  { minProbability = DEFAULT_MIN_PROBABILITY }: { minProbability?: number } = {},
+): { matches: Match[]; model: MatchModel } {
+  const table = buildTable(records, fields);
+  const sample = samplePairs(table);
+  const ofRecords = measureStrangers(table, sample, firstCopies(table));
+  const { pairs, candidatePairs } = screen(table, ofRecords);
+
+  // The first round only finds out who is who, so that the second can count frequencies by person.
+  const people = connect(trainAndScore(table, pairs, ofRecords, DEFAULT_THRESHOLD).likely);
+  const person = table.ids.map((_, row) => people.get(row) ?? row);
+  const ofPeople = measureStrangers(table, sample, person);
+  const { training, likely } = trainAndScore(table, pairs, ofPeople, minProbability);
+
+  const conflictsOf = standingConflicts(table, pairs);
+  const matches = likely
+    .map((pair) => describeMatch(table, training, pair, conflictsOf(pair)))
+    .filter(({ probability }) => probability >= minProbability)
+    .sort((a, b) => b.weight - a.weight || byText(a.left, b.left) || byText(a.right, b.right));
+  return { matches, model: { ...describeModel(table, training, ofPeople), candidatePairs } };
+}
+
+/** Nearly all candidates share one value by chance. Dropping them at once keeps memory and training small. */
+function screen(table: Table, { u }: Strangers): { pairs: Comparison[]; candidatePairs: number } {
+  const weights = table.columns.map(({ levels }, column) =>
+    levels.map(({ m }, level) => Math.max(WORST_FIELD, Math.log2(m / (u[column]?.[level] ?? 1)))),
+  );
+  const needed = Math.max(0, Math.log2(table.ids.length) - SHORTFALL);
+  const pairs: Comparison[] = [];
+  const candidatePairs = forEachCandidate(table, (left, right) => {
+    const pair = compareRows(table, left, right);
+    const weight = pair.levels.reduce(
+      (total, level, at) => (level === MISSING ? total : total + (weights[at]?.[level] ?? 0)),
+      0,
+    );
+    if (weight > needed) pairs.push(pair);
+  });
+  return { pairs, candidatePairs };
+}
+
+function trainAndScore(
+  table: Table,
+  pairs: Comparison[],
+  strangers: Strangers,
+  minProbability: number,
+): { training: Training; likely: Evidence[] } {
+  const evidence = pairs.map((pair) => {
+    const { left, right, levels, swapped } = pair;
+    return { left, right, levels, swapped, chances: chanceOf(table, strangers, pair) };
+  });
+  const training = train(table, evidence);
+  return { training, likely: evidence.filter((pair) => explain(table, training, pair).same >= minProbability) };
+}
+
+function describeMatch(table: Table, parameters: Parameters, pair: Evidence, conflicts: number[]): Match {
+  const weights = table.columns.map(() => 0);
+  const { same } = explain(table, parameters, pair, (column, weight) => {
+    weights[column] = weight;
+  });
+  const [conflict] = conflicts;
+  const isCapped = conflict !== undefined && same > MOST_WITH_CONFLICT;
+  if (isCapped) {
+    // The conflicting field takes the difference, so that the weights still add up to the odds.
+    const allowed = logOdds(MOST_WITH_CONFLICT) - logOdds(parameters.priors.same);
+    weights[conflict] = allowed - sum(weights.filter((_, at) => at !== conflict));
+  }
+  const fields = new Map<string, Match['fields'][number]>();
+  table.columns.forEach(({ field, levels }, at) => {
+    const name = levels[pair.levels[at] ?? MISSING]?.name ?? 'missing';
+    const level = pair.swapped.includes(at) && name !== 'missing' ? `swapped_${name}` : name;
+    const weight = weights[at] ?? 0;
+    // Only a full name comes twice, last name first.
+    const last = fields.get(field);
+    if (!last) fields.set(field, { field, level, weight });
+    else {
+      last.weight += weight;
+      if (level !== last.level) last.level = `first ${level}, last ${last.level}`;
+    }
+    if (conflicts.includes(at)) Object.assign(fields.get(field) ?? {}, { is_conflict: true });
+  });
+  const [left = '', right = ''] = [table.ids[pair.left], table.ids[pair.right]].sort();
+  const probability = isCapped ? MOST_WITH_CONFLICT : same;
+  return { left, right, probability, weight: sum(weights), fields: [...fields.values()] };
+}
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const logOdds = (probability: number): number => Math.log2(probability / (1 - probability));
+
+function describeModel(
+  { columns }: Table,
+  { priors, m, trained }: Training,
+  { u }: Strangers,
+): Omit<MatchModel, 'candidatePairs'> {
+  return {
+    prior: priors.same,
+    householdPrior: priors.housemates + priors.reversed,
+    trained,
+    fields: columns.map(({ field, kind, levels }, column) => ({
+      field,
+      kind,
+      levels: levels.map(({ name }, at) => ({ level: name, m: m[column]?.[at] ?? 0, u: u[column]?.[at] ?? 0 })),
+    })),
+  };
+}

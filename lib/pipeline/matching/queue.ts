@@ -1,0 +1,85 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Database, Queryable } from '../../platform/db/database.ts';
+import { enterGeneration, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { partingsSql } from '../identity/partings.ts';
+import { versionOf } from '../profiles/version.ts';
+import type { Match, MatchModel } from './match.ts';
+
+export interface QueuedMatch extends Omit<Match, 'left' | 'right'> {
+  id: string;
+  profiles: { id: string; version?: string; traits: Record<string, unknown> }[];
+}
+
+export interface Search {
+  finished_at: Instant;
+  /** How many had enough traits to compare. */
+  profiles: number;
+  model?: MatchModel;
+  error?: string;
+}
+
+/** The queue is only ever the last search's result. What was decided about it lasts, in the journal. */
+export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Search): Promise<void> {
+  return db.locked(writerLock(tenant), (session) =>
+    session.transaction(async () => {
+      await enterGeneration(session, tenant);
+      await session.query('delete from matches; delete from match_search');
+      await session.query(
+        `insert into matches
+         select "left" || '-' || "right", * from json_to_recordset($1)
+           as found ("left" text, "right" text, probability float8, weight float8, fields json)`,
+        [JSON.stringify(matches)],
+      );
+      await session.query('insert into match_search select * from json_populate_record(null::match_search, $1)', [
+        search,
+      ]);
+    }),
+  );
+}
+
+interface QueueFilter {
+  id?: string;
+  after?: [weight: number, id: string];
+  withVersions?: boolean;
+  limit: number;
+}
+
+/**
+ * Likeliest first, as the profiles stand now. So it leaves out a pair that has been merged or parted since the search,
+ * and one that a merge has made the same as a likelier one. Asked for by its `id`, such a pair is still given if it is two.
+ */
+export function findQueued(
+  db: Queryable,
+  tenant: string,
+  { id, after, withVersions, limit }: QueueFilter,
+): Promise<QueuedMatch[]> {
+  const views = viewsOf(tenant);
+  const version = withVersions ? `'version', ${versionOf(tenant, 'profiles.id')},` : '';
+  const idsOf = (profile: string): string =>
+    `(select id from ${views}.profile_ids where profile_id = ${profile} and id <> profile_id union all select ${profile})`;
+  return db.query<QueuedMatch>(
+    `select matches.id, probability, weight, fields,
+       (select json_agg(json_build_object('id', id, ${version} 'traits', traits) order by id)
+        from ${views}.profiles where id in (one.profile_id, other.profile_id)) as profiles
+     from ${views}.matches
+     join ${views}.profile_ids as one on one.id = left_id
+     join ${views}.profile_ids as other on other.id = right_id and other.profile_id <> one.profile_id
+     where ($1::text is null or matches.id = $1) and (weight, matches.id) < ($2::float8, $3)
+       and ($1 is not null or not exists (${partingsSql(tenant, 'one.profile_id', 'other.profile_id')}) and not exists (
+         select from ${views}.matches as twin
+         where (twin.weight, twin.id) > (matches.weight, matches.id) and twin.id = any(array(
+           select unnest(array[a.id || '-' || b.id, b.id || '-' || a.id])
+           from ${idsOf('one.profile_id')} as a, ${idsOf('other.profile_id')} as b))))
+     order by weight desc, matches.id desc limit $4`,
+    [id, ...(after ?? ['Infinity', '']), limit],
+  );
+}
+
+export async function removeQueued(db: Queryable, tenant: string, id: string): Promise<void> {
+  await db.query(`delete from ${viewsOf(tenant)}.matches where id = $1`, [id]);
+}
+
+export async function lastSearch(db: Queryable, tenant: string): Promise<Search | null> {
+  const [search] = await db.query<Search>(`select * from ${viewsOf(tenant)}.match_search`);
+  return search ?? null;
+}

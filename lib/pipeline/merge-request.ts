@@ -1,0 +1,10 @@
+import type { Queue } from '../platform/aws/queue.ts';
+
+/** Only a wake-up: the ledger says what there is to merge. */
+export interface MergeRequest {
+  tenant: string;
+}
+
+export function requestMerge(mergeQueue: Queue, tenant: string): Promise<void> {
+  return mergeQueue.send(JSON.stringify({ tenant } satisfies MergeRequest), { group: tenant });
+}

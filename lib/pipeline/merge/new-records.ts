@@ -1,0 +1,83 @@
+import { settleFiles } from '../../intake/undo/files.ts';
+import { download } from '../../platform/aws/bucket.ts';
+import type { Tables } from '../../platform/db/tenants.ts';
+import type { Engines } from '../../platform/duckdb/transfer.ts';
+import { fitThreads, type Workspace } from '../../platform/duckdb/workspace.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { cleanKey } from '../../records/clean-format.ts';
+import type { Turn } from '../dead-letters/merge-letters.ts';
+import { replayedLines } from '../dead-letters/replays.ts';
+import { openAccounts } from '../ledger/accounts.ts';
+import { addCleanFiles, type CleanCopy, loadCleanFiles } from '../ledger/fact-tables.ts';
+import type { FileLine, LedgerFile } from '../ledger/files.ts';
+import { rejudgeImportRows } from '../slice/import-rows.ts';
+import { retractLines } from './retract.ts';
+
+type Reading = Pick<Platform, 'processed'>;
+
+export interface NewRecords {
+  arrived: number;
+  turns: Turn[];
+  /** Undefined unless some of them had been merged before. Otherwise the subjects that lost facts when those were retracted. */
+  retracted?: string[];
+}
+
+/**
+ * Gives DuckDB the files' records, and opens the accounts. A file that was loaded before is retracted first, and gives
+ * only its replayed lines, or if an undo has changed what counts of it, all that does. Lines of other files come too,
+ * if they have become duplicates or stopped being.
+ */
+export async function loadNewRecords(
+  engines: Engines,
+  platform: Reading,
+  { tenant, lane }: Tables,
+  files: LedgerFile[],
+): Promise<NewRecords> {
+  const { postgres, duck } = engines;
+  const changes = await settleFiles(
+    postgres,
+    tenant,
+    files.map(({ id }) => id),
+  );
+  const copies = await Array.fromAsync(await downloadClean(platform, duck, files), async (file) => {
+    const replay = file.loaded_at ? await replayedLines(postgres, lane, file.id) : undefined;
+    if (changes.has(file.id)) return { ...file, replay, taken_back: changes.get(file.id), lines: undefined };
+    return { ...file, replay, lines: file.loaded_at ? [...(replay?.attempts.keys() ?? [])] : undefined };
+  });
+  const turns = copies.flatMap(({ id, replay }) => (replay ? { file_id: id, replay: replay.number } : []));
+  const arrived = copies.reduce((sum, { lines, records }) => sum + (lines?.length ?? records), 0);
+  await fitThreads(duck, arrived);
+  await loadCleanFiles(duck, copies);
+  await openAccounts(postgres);
+
+  const again = copies.filter(({ loaded_at }) => loaded_at);
+  const own = again.length > 0 ? await retractLines(engines, again) : undefined;
+  const rejudged = [...(own?.successors ?? []), ...(await rejudgeImportRows(engines, Boolean(own)))];
+  if (rejudged.length === 0) return { arrived, turns, retracted: own?.subjects };
+
+  const others = await copiesWith(engines, platform, rejudged);
+  await addCleanFiles(duck, others);
+  const { subjects } = await retractLines(engines, others);
+  return { arrived: arrived + rejudged.length, turns, retracted: subjects.concat(own?.subjects ?? []) };
+}
+
+async function copiesWith({ postgres, duck }: Engines, platform: Reading, lines: FileLine[]): Promise<CleanCopy[]> {
+  const byFile = Map.groupBy(lines, ({ file_id }) => file_id);
+  const files = await postgres.query<LedgerFile>('select * from files where id = any($1)', [[...byFile.keys()]]);
+  const copies = await downloadClean(platform, duck, files);
+  return copies.map((copy) => ({ ...copy, lines: byFile.get(copy.id)?.map(({ line }) => line) ?? [] }));
+}
+
+export function downloadClean<File extends Pick<LedgerFile, 'id' | 'key' | 'rebuild'>>(
+  { processed }: Reading,
+  duck: Workspace,
+  files: File[],
+): Promise<(File & { path: string })[]> {
+  return Promise.all(
+    files.map(async (file) => {
+      const path = duck.file(`${file.id}.parquet`);
+      await download(processed, cleanKey(file.key, file.rebuild), path);
+      return { ...file, path };
+    }),
+  );
+}

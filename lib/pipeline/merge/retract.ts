@@ -1,0 +1,99 @@
+import type { Queryable } from '../../platform/db/database.ts';
+import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
+import { isAmong } from '../../records/clean-format.ts';
+import { rowSubject } from '../../records/tables/change.ts';
+import { retractOptOuts } from '../dead-letters/opt-outs.ts';
+import type { FileLine } from '../ledger/files.ts';
+
+export interface Retraction {
+  /** Those that lose facts, with their children. */
+  subjects: string[];
+  /** The earliest duplicates of the records that have gone, which may have to speak for them now. */
+  successors: FileLine[];
+}
+
+/**
+ * Undoes what was stored of some `lines` of each file, or with none named of all, so that the merge can take them as
+ * new. DuckDB must have them in `clean_records`. It leaves the imported ones in the temporary table `retracted_imports`.
+ */
+export async function retractLines(engines: Engines, files: { id: number; lines?: number[] }[]): Promise<Retraction> {
+  const { postgres } = engines;
+  await postgres.query(`
+    drop table if exists pg_temp.retracted, pg_temp.retracted_imports;
+    create temporary table retracted (file_id bigint, line integer, record_id text collate "C") on commit drop;
+    create temporary table retracted_imports on commit drop as select subject, started from import_rows limit 0`);
+  const chosen = files.map(({ id, lines }) => `file_id = ${id} and ${lines ? isAmong(lines) : true}`);
+  await toPostgres(
+    engines,
+    'retracted',
+    `select file_id, line, record_id from clean_records where ${chosen.join(' or ')}`,
+  );
+  await postgres.query('analyze retracted');
+
+  // A withheld record is counted as loaded, unless an earlier delivery has taken its place since the replay began.
+  const stored = await postgres.query<{ record_id: string; record_key: string }>(
+    `with letters as (
+       delete from dead_letters where (file_id, line) in (select file_id, line from retracted) returning *),
+     stored as (
+       delete from records where (record_id, file_id, line) in (select record_id, file_id, line from retracted) returning *),
+     repeated as (delete from duplicates where (file_id, line) in (select file_id, line from retracted)),
+     imported as (
+       delete from import_rows where (file_id, line) in (select file_id, line from retracted) returning subject, started),
+     noted as (insert into retracted_imports table imported),
+     uncounted as (
+       insert into outcome_changes
+       select file_id,
+         case when counted_as is not null then 'quarantined' when record_key is not null then 'loaded' else 'duplicate' end,
+         coalesce(counted_as, case when record_key is not null then 'new_event' else 'same_event' end),
+         -1
+       from retracted left join letters using (file_id, line) left join stored using (file_id, line)
+       where file_id <> all($1)
+       union all
+       select file_id, outcome, reason, -records from file_outcomes where file_id = any($1))
+     select record_id, record_key from stored`,
+    [files.flatMap(({ id, lines }) => (lines ? [] : id))],
+  );
+  const ids = stored.map(({ record_id }) => record_id);
+  await retractTruncations(postgres, ids);
+  const successors = await postgres.query<FileLine>(
+    `select file_id, line from unnest($1::text[]) as key, lateral (
+       select file_id, line from duplicates where hash = md5(key)::uuid order by received_at fetch first row with ties) as next`,
+    [stored.map(({ record_key }) => record_key)],
+  );
+  return { subjects: [...(await retractFacts(postgres, ids)), ...(await retractOptOuts(postgres))], successors };
+}
+
+/** Deletes all that the records state. Returns the subjects that lose facts by it, with their children. */
+export async function retractFacts(generation: Queryable, recordIds: string[]): Promise<string[]> {
+  if (recordIds.length === 0) return [];
+  // This reads all of `facts`. An index would save that here, and cost every ordinary load.
+  const subjects = await generation.query<{ subject: string }>(
+    `with gone as (delete from facts where record_id = any($1) returning subject)
+     select subject from gone union select subject from row_references where target in (select subject from gone)`,
+    [recordIds],
+  );
+  return subjects.map(({ subject }) => subject);
+}
+
+/** The rows that a truncation deleted come back in this step and the next ones. */
+async function retractTruncations(generation: Queryable, recordIds: string[]): Promise<void> {
+  const tables = await generation.query<{ source: string; table_name: string }>(
+    `with gone as (delete from truncations where record_id = any($1) returning source, table_name)
+     select distinct * from gone`,
+    [recordIds],
+  );
+  for (const { source, table_name } of tables) {
+    await generation.query(
+      `insert into stale_subjects select distinct subject from facts where starts_with(subject, $1) on conflict do nothing`,
+      [rowSubject(source, table_name, '')],
+    );
+  }
+}
+
+/** Call it once the slice is stored. Until then, these mentions lead to the profiles that the subjects were part of. */
+export async function forgetEmptied(generation: Queryable, subjects: string[]): Promise<void> {
+  await generation.query(
+    'delete from mentions where subject = any($1) and not exists (select from facts where facts.subject = mentions.subject)',
+    [subjects],
+  );
+}

@@ -1,0 +1,168 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { formatMoney } from '../../core/values/currency.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import { DAWN, type Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { hasRoom } from './page-room.ts';
+import { holdersSql, namedSql, resemblingSql, type Search } from './search.ts';
+import { versionOf } from './version.ts';
+
+type ConsentState = 'subscribed' | 'unsubscribed' | 'unknown';
+
+export interface TraitSource {
+  /** A source's name, `computed`, or `enrichment:<lookup>`. */
+  source: string;
+  subject: string | null;
+  updated_at: Instant | null;
+  is_public: boolean;
+}
+
+export interface Profile {
+  id: string;
+  /** Changes when who it is changes. A viewer is not given it. */
+  version?: string;
+  identifiers: { type: string; value: string }[];
+  traits: Record<string, unknown>;
+  trait_sources: Record<string, TraitSource>;
+  order_count: number;
+  total_spent: Decimal;
+  net_sales: Decimal;
+  average_order_value: Decimal | null;
+  currency: string;
+  /** Orders that the amounts leave out, for want of a rate. */
+  orders_missing_rate: number;
+  first_order_at: Instant | null;
+  last_order_at: Instant | null;
+  last_seen_at: Instant | null;
+  subscription_status: string | null;
+  tier: string;
+  email_consent: ConsentState;
+  sms_consent: ConsentState;
+  /** `chosen_at` is null for a choice that came with no date. */
+  consents: { channel: string; address: string; state: ConsentState; source: string; chosen_at: Instant | null }[];
+  segments: string[];
+  /** By family, as each was last worked out. */
+  scores: Record<string, Record<string, unknown>>;
+}
+
+export interface ProfileFilter {
+  /** It may be a retired one. */
+  id?: string;
+  identifiers?: [type: string, value: string][];
+  /** Those whom a search names outright. */
+  named?: Search;
+  /** The rest of those whom it finds. */
+  resembling?: Search;
+  withVersions?: boolean;
+  segment?: string;
+  after?: string;
+  /** The last id to consider. */
+  until?: string;
+  limit: number;
+}
+
+type Row = Omit<Profile, 'trait_sources' | 'currency'> & { trait_origins: (TraitSource & { traits: string[] })[] };
+
+/** SQL for the identifiers of the row `profiles`, as JSON. */
+export function identifiersOf(tenant: string): string {
+  return `(select json_agg(json_build_object('type', type, 'value', value) order by type collate "C", value)
+    from ${viewsOf(tenant)}.identifiers where identifiers.profile_id = profiles.id)`;
+}
+
+/** In order of id. Those past the bytes that a page can hold are undefined. */
+export async function findProfiles(
+  db: Queryable,
+  tenant: string,
+  settings: Tenant,
+  filter: ProfileFilter,
+): Promise<(Profile | undefined)[]> {
+  const views = viewsOf(tenant);
+  const values: unknown[] = [];
+  const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ');
+  const rows = await db.query<Row & { has_room: boolean }>(
+    `select
+       id, ${filter.withVersions ? `${versionOf(tenant, 'profiles.id')} as version,` : ''}
+       ${identifiersOf(tenant)} as identifiers, has_room, case when has_room then traits end as traits,
+       case when has_room then trait_origins end as trait_origins, order_count, total_spent, net_sales,
+       average_order_value, orders_missing_rate, first_order_at, last_order_at, last_seen_at, subscription_status, tier,
+       email_consent, sms_consent,
+       (select coalesce(json_agg(consent order by channel, address collate "C"), '[]') from (
+          select channel, address, state, source, chosen_at from ${views}.profile_consents where profile_id = profiles.id
+        ) as consent) as consents,
+       array(select segment from ${views}.segment_members where profile_id = profiles.id order by segment collate "C") as segments,
+       (select coalesce(json_object_agg(family, data order by family), '{}') from ${views}.scores
+        where profile_id = profiles.id) as scores
+     from (
+       select *, ${hasRoom('traits', 'id')} as has_room
+       from (select * from ${views}.profiles where ${where} order by id limit $${values.push(filter.limit)}) as found
+     ) as profiles
+     order by profiles.id`,
+    values,
+  );
+  return rows.map(({ has_room, ...row }) => (has_room ? toProfile(row, settings.currency) : undefined));
+}
+
+function conditions(
+  tenant: string,
+  settings: Tenant,
+  { id, identifiers = [], named, resembling, segment, after, until }: ProfileFilter,
+  bind: (value: unknown) => string,
+): string[] {
+  const views = viewsOf(tenant);
+  const inRange =
+    [after && `id > ${bind(after)}`, until && `id <= ${bind(until)}`].filter(Boolean).join(' and ') || 'true';
+  return [
+    ...identifiers.map(([type, value]) => `id in (${holdersSql(tenant, type, value, bind)})`),
+    id && `id = (select profile_id from ${views}.profile_ids where id = ${bind(id)})`,
+    named && `id = any(array(${namedSql(tenant, settings, named, bind)}))`,
+    resembling &&
+      `id in (select id from (${resemblingSql(tenant, settings, resembling, bind)}) as found (id) where ${inRange})`,
+    resembling && `(id in (${namedSql(tenant, settings, resembling, bind)})) is not true`,
+    segment && `id in (select profile_id from ${views}.segment_members where segment = ${bind(segment)})`,
+    inRange,
+  ].filter((condition): condition is string => Boolean(condition));
+}
+
+function toProfile({ trait_origins, ...row }: Row, currency: string): Profile {
+  return {
+    ...row,
+    total_spent: formatMoney(row.total_spent, currency),
+    net_sales: formatMoney(row.net_sales, currency),
+    average_order_value: row.average_order_value && formatMoney(row.average_order_value, currency),
+    currency,
+    consents: row.consents.map((consent) => ({ ...consent, chosen_at: dated(consent.chosen_at) })),
+    trait_sources: Object.fromEntries(
+      trait_origins.flatMap(({ traits, ...source }) =>
+        traits.map((name) => [name, { ...source, updated_at: dated(source.updated_at) }]),
+      ),
+    ),
+  };
+}
+
+/** What came with no date is stored as of 1970, so that anything dated outranks it. */
+function dated(stored: string | null): Instant | null {
+  const instant = stored && new Date(stored).toISOString();
+  return instant && instant >= DAWN ? instant : null;
+}
+
+/** The profile that an id leads to now, which after a merge is another. */
+export async function currentId(db: Queryable, tenant: string, id: string): Promise<string | undefined> {
+  const [row] = await db.query<{ profile_id: string | null }>(
+    `select profile_id from ${viewsOf(tenant)}.profile_ids where id = $1`,
+    [id],
+  );
+  return row?.profile_id ?? undefined;
+}
+
+/** The ids of the profiles that hold the identifiers, which are written "type:value", in their order. */
+export async function holdersOf(db: Queryable, tenant: string, identifiers: string[]): Promise<string[]> {
+  const rows = await db.query<{ profile_id: string }>(
+    `select profile_id from unnest($1::text[]) with ordinality as asked (identifier, nth)
+     join ${viewsOf(tenant)}.identifiers
+       on type = split_part(identifier, ':', 1) and value = substr(identifier, strpos(identifier, ':') + 1)
+     group by profile_id order by min(nth)`,
+    [identifiers],
+  );
+  return rows.map(({ profile_id }) => profile_id);
+}

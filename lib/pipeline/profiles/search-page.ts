@@ -1,0 +1,43 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { findProfiles, type Profile, type ProfileFilter } from './read.ts';
+import type { Search } from './search.ts';
+
+/** Marks the cursor of a page that ends among those whom the search names outright. */
+const AMONG_NAMED = '=';
+/** A text that a large share of people match fills a page from this many, without the rest of its matches being read. */
+const FIRST_STRETCH = 10_000;
+
+export interface Found {
+  rows: (Profile | undefined)[];
+  cursorOf(profile: Profile): string;
+}
+
+/** Those whom the text names come first, or order 1001 would be lost among the phones that have those digits. */
+export async function searchProfiles(
+  db: Queryable,
+  tenant: string,
+  settings: Tenant,
+  search: Search,
+  { after = AMONG_NAMED, ...filter }: ProfileFilter,
+): Promise<Found> {
+  const rows: Found['rows'] = [];
+  async function add(part: Partial<ProfileFilter>): Promise<void> {
+    const limit = filter.limit - rows.length;
+    if (limit > 0) rows.push(...(await findProfiles(db, tenant, settings, { ...filter, ...part, limit })));
+  }
+
+  const isAmongNamed = after.startsWith(AMONG_NAMED);
+  if (isAmongNamed) await add({ named: search, after: after.slice(AMONG_NAMED.length) });
+  const named = new Set(rows);
+
+  const start = isAmongNamed ? '' : after;
+  const [end] = await db.query<{ id: string }>(
+    `select id from ${viewsOf(tenant)}.profiles where id > $1 order by id offset ${FIRST_STRETCH} limit 1`,
+    [start],
+  );
+  await add({ resembling: search, after: start, until: end?.id });
+  if (end) await add({ resembling: search, after: end.id });
+  return { rows, cursorOf: (profile) => (named.has(profile) ? AMONG_NAMED : '') + profile.id };
+}

@@ -1,0 +1,54 @@
+import { formatMoney } from '../../core/values/currency.ts';
+import type { Decimal } from '../../core/values/decimal.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { hasRoom } from './page-room.ts';
+
+export interface Moment {
+  /** `order`, or the event's type, such as `track` or `page`. */
+  type: string;
+  occurred_at: Instant;
+  subject: string;
+  source: string;
+  name: string | null;
+  properties: Record<string, unknown>;
+}
+
+/** A profile's events and orders, newest first. Those past the bytes that a page can hold are undefined. */
+export async function readTimeline(
+  db: Queryable,
+  tenant: string,
+  profileId: string,
+  limit: number,
+  before?: [occurred_at: Instant, subject: string],
+): Promise<(Moment | undefined)[]> {
+  const views = viewsOf(tenant);
+  const latest = (select: string): string =>
+    `(select * from (${select}) as moments where (occurred_at, subject) < ($3::timestamptz, $4)
+      order by occurred_at desc, subject desc limit $2)`;
+  const found = latest(`
+      ${latest(`select type, occurred_at, subject, source, name, properties from ${views}.events where profile_id = $1`)}
+      union all
+      ${latest(`
+        select 'order' as type, placed_at as occurred_at, subject, source, name, jsonb_build_object(
+          'id', id, 'total', total::text, 'refunded', refunded::text, 'currency', currency,
+          'spent', spent::text, 'disputed', disputed::text,
+          'financial_status', financial_status, 'is_cancelled', cancelled_at is not null) as properties
+        from ${views}.orders where profile_id = $1`)}`);
+  const rows = await db.query<Moment & { has_room: boolean }>(
+    `select type, occurred_at, subject, source, name, has_room, case when has_room then properties end as properties
+     from (select *, ${hasRoom('properties', 'occurred_at desc, subject desc')} as has_room from ${found} as found) as moments
+     order by occurred_at desc, subject desc`,
+    [profileId, limit, ...(before ?? ['infinity', ''])],
+  );
+  return rows.map(({ has_room, ...moment }) => (has_room ? withMoney(moment) : undefined));
+}
+
+function withMoney(moment: Moment): Moment {
+  const { type, properties } = moment;
+  for (const name of type === 'order' ? ['total', 'refunded', 'spent', 'disputed'] : []) {
+    properties[name] &&= formatMoney(properties[name] as Decimal, String(properties.currency));
+  }
+  return moment;
+}

@@ -1,0 +1,53 @@
+import { HttpError } from '../../core/errors.ts';
+import { log } from '../../core/log.ts';
+import { DAY_MS } from '../../core/values/time.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { configVersion } from '../../platform/runs/record.ts';
+import { end, findRebuilds, type Requesting, requestRebuild } from '../generations/requests.ts';
+import { isUpgradeUnfinished, REVISION } from '../generations/revision.ts';
+
+// A release that corrects what records mean must correct the stored ones too, so it has each tenant rebuilt once.
+
+/** Whether the tenant has history that an earlier revision worked out. */
+export async function isUpgradeDue(db: Queryable, tenant: string): Promise<boolean> {
+  const due = await db.query('select from tributary.tenants where name = $1 and revision < $2', [tenant, REVISION]);
+  return due.length > 0;
+}
+
+/** A tenant with no records has nothing to correct, unless the earlier release is still running and may yet load some. */
+export async function skipUpgradeIfEmpty(db: Queryable, tenant: string): Promise<void> {
+  await db.query(
+    `update tributary.tenants set revision = $2
+     where name = $1 and not exists (select from ${viewsOf(tenant)}.files) and not exists (select from tributary.pending_migrations)`,
+    [tenant, REVISION],
+  );
+}
+
+/** Call it as a deploy finishes, when no earlier code can come back. */
+export async function finishUpgrade(db: Queryable, tenants: string[]): Promise<void> {
+  for (const tenant of tenants) await skipUpgradeIfEmpty(db, tenant);
+  // After a step back to an earlier revision, the later one has its corrections to make again.
+  await db.query('update tributary.tenants set deployed_revision = $1, revision = least(revision, $1)', [REVISION]);
+}
+
+/** Starts the rebuild that an upgrade calls for. After one has failed or been cancelled, it waits a day or for new settings. */
+export async function upgradeIfDue(platform: Requesting, tenant: string, correlation_id: string): Promise<void> {
+  const { db, project, now } = platform;
+  if (!(await isUpgradeDue(db, tenant)) || (await isUpgradeUnfinished(db))) return;
+  const [last] = await findRebuilds(db, tenant, { limit: 1 });
+  if (last?.revision === REVISION) {
+    const isSameSettings = last.config_version === configVersion(tenantOf(project, tenant));
+    if (!last.finished_at || (isSameSettings && now().getTime() - Date.parse(last.finished_at) < DAY_MS)) return;
+  } else if (last) {
+    await end(db, last.id, 'cancelled', now(), 'Tributary was upgraded while it ran, so another has taken its place.');
+  }
+  try {
+    await requestRebuild(platform, { tenant, correlation_id, is_upgrade: true, keep_unreadable: true });
+    log.info("The stored records are being worked out again, with this release's corrections");
+  } catch (error) {
+    // An erasure or a replay is under way. The next sweep asks again.
+    if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+  }
+}

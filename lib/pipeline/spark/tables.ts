@@ -1,0 +1,131 @@
+import { randomUUID } from 'node:crypto';
+import { LockBusy } from '../../core/errors.ts';
+import { log } from '../../core/log.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
+import type { Session } from '../../platform/db/database.ts';
+import { enterGeneration } from '../../platform/db/tenants.ts';
+import { configVersion, recordRun } from '../../platform/runs/record.ts';
+import { settingsTables } from '../models/settings.ts';
+import { clusterOf, type Sparking } from './compute.ts';
+import { databaseOf, type Format, targetOf } from './formats.ts';
+import { removeJob, writeJob } from './job.ts';
+
+type Merging = Sparking & { stage: string };
+
+/** Each table, and the column by which its rows are replaced. */
+const TABLES = {
+  profiles: 'id',
+  profile_traits: 'profile_id',
+  identifiers: 'profile_id',
+  orders: 'subject',
+  order_lines: 'subject',
+  refunds: 'subject',
+  events: 'subject',
+  products: 'subject',
+  row_versions: 'subject',
+};
+
+const folderOf = (tenant: string): string => `spark/${tenant}/tables`;
+export const tablesLock = (tenant: string): string => `spark tables ${tenant}`;
+
+export async function keepAllTables(platform: Merging): Promise<void> {
+  for (const tenant of Object.keys(platform.project.tenants)) {
+    await keepTables(platform, tenant).catch((error) => {
+      if (!(error instanceof LockBusy)) log.error("A tenant's Spark tables were not updated", error, { tenant });
+    });
+  }
+}
+
+/** Records how the tenant's last run ended, and starts another if an erasure waits, or one is due and there is something new. */
+export async function keepTables(platform: Merging, tenant: string): Promise<void> {
+  const { project, db, now } = platform;
+  const tables = tenantOf(project, tenant).spark?.tables;
+  await db.locked(tablesLock(tenant), async (session) => {
+    const [current] = await session.query<{ run: string }>(
+      'select run from tributary.spark_tables where tenant = $1 and run is not null',
+      [tenant],
+    );
+    if (current && !(await noteEnd(platform, tenant, current.run))) return;
+
+    // A little early, or a run would miss the hourly wake-up that comes just before it is due. A purge that failed
+    // waits for the next of those.
+    const kept = await session.query<{ format: Format; is_due: boolean | null; purge: Instant | null }>(
+      `select format, started_at + make_interval(hours => $2, mins => -10) <= $3 as is_due,
+         case when purge_wanted > purged and (purging is null or started_at + interval '50 minutes' <= $3)
+           then purge_wanted end as purge
+       from tributary.spark_tables where tenant = $1 order by started_at`,
+      [tenant, tables?.every_hours, now()],
+    );
+    const isDue = tables && kept.find(({ format }) => format === tables.format)?.is_due !== false;
+    const next = kept.find(({ purge }) => purge) ?? (isDue && { format: tables.format, purge: null });
+    if (next) await session.transaction(() => startRun(platform, session, tenant, next.format, next.purge));
+  });
+}
+
+/** Says whether it has ended. */
+async function noteEnd(platform: Merging, tenant: string, id: string): Promise<boolean> {
+  const { db, processed } = platform;
+  const state = await clusterOf(platform).state(id);
+  if (state.status === 'running') return false;
+  await recordRun(platform, tenant, 'spark_tables', async (run) => {
+    await run.start(db, id, []);
+    if (state.status === 'succeeded') run.outputs = Object.keys(TABLES);
+    else run.error = state.status === 'failed' ? state.reason : 'The run was lost when the stack stopped.';
+  });
+  await removeJob(processed, folderOf(tenant));
+  await db.query(
+    `update tributary.spark_tables set run = null,
+       inputs = case when $2 = 'succeeded' then inputs end,
+       purged = greatest(purged, case when $2 = 'succeeded' then purging end),
+       purging = case when $2 = 'failed' then purging end
+     where run = $1`,
+    [id, state.status],
+  );
+  return true;
+}
+
+/** The files and the ids are those of one moment, so the tables have the ids that the API gives. */
+async function startRun(
+  platform: Merging,
+  session: Session,
+  tenant: string,
+  format: Format,
+  purge: Instant | null,
+): Promise<void> {
+  const { project, processed, stage, now } = platform;
+  const [cluster, settings, folder] = [clusterOf(platform), tenantOf(project, tenant), folderOf(tenant)];
+  await session.query('set transaction isolation level repeatable read');
+  await enterGeneration(session, tenant);
+  const [{ files, entry, loaded_at }] = (await session.query(
+    `select count(loaded_at) as files, max(loaded_at) as loaded_at,
+       coalesce((select entry from journal_positions where journal = 'identity'), 0) as entry
+     from files`,
+  )) as [{ files: number; entry: number; loaded_at: string }];
+  const [schema] = await session.query('select current_schema');
+  const undone = await session.query("select md5(string_agg(id || taken_back, ' ' order by id)) from files");
+  const inputs = JSON.stringify([schema, files, loaded_at, entry, undone, configVersion(settings)]);
+  const unchanged = await session.query(
+    'select from tributary.spark_tables where tenant = $1 and format = $2 and inputs = $3',
+    [tenant, format, inputs],
+  );
+  if (files === 0 || (unchanged.length > 0 && !purge)) return;
+
+  const tables = Object.entries(TABLES).map(([table, key]) => ({
+    table,
+    key,
+    format,
+    purge: purge !== null,
+    ...targetOf(format, cluster.warehouse, databaseOf(stage, tenant), table),
+  }));
+  await writeJob(processed, session, folder, settingsTables(tenant, settings, entry + 1, now()), {
+    results: {},
+    tables,
+  });
+  const run = await cluster.start({ tenant, folder, output: `${folder}/${randomUUID()}`, format }, settings.spark);
+  await session.query(
+    `insert into tributary.spark_tables (tenant, format, run, inputs, started_at, purging) values ($1, $2, $3, $4, $5, $6)
+     on conflict (tenant, format) do update set (run, inputs, started_at, purging) = ($3, $4, $5, $6)`,
+    [tenant, format, run, inputs, now(), purge],
+  );
+}

@@ -1,0 +1,82 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import { RecordError } from '../../core/errors.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { type FactKind, type Facts, factKinds } from '../../records/facts/kinds.ts';
+import { type Envelope, parseEnvelope } from '../../records/raw/envelope.ts';
+import { judgeChange } from '../../records/tables/row-facts.ts';
+import { mapRecord, type SourceSettings, tableOf } from '../../sources/registry.ts';
+import type { Loaded } from '../../sources/source.ts';
+
+/** What a raw line says of itself, in a few kilobytes at most. */
+export interface Glimpse {
+  /** From 1. */
+  line: number;
+  record_id: string;
+  received_at: Instant;
+  stream: string;
+  topic: string;
+  subject: string | null;
+  ignored?: string;
+  is_suppressed?: boolean;
+  body: string;
+}
+
+const BODY_BYTES = 4096;
+/** An order tells of its buyer too, and is not about them. */
+const OF_A_PERSON: FactKind[] = ['customers', 'identifiers', 'traits', 'consents'];
+const LIKELIEST_FIRST = [...factKinds.filter((kind) => !OF_A_PERSON.includes(kind)), ...OF_A_PERSON];
+
+/** Undefined for a line that is no envelope, which has no id or time to be listed by. */
+export function glimpse(text: string, line: number, settings: SourceSettings, tenant: Tenant): Glimpse | undefined {
+  let envelope: Envelope;
+  try {
+    envelope = parseEnvelope(text);
+  } catch (error) {
+    if (error instanceof RecordError) return undefined;
+    throw error;
+  }
+  const { id: record_id, received_at, stream, topic, body } = envelope;
+  return { line, record_id, received_at, stream, topic, ...meaningOf(envelope, settings, tenant), body: cut(body) };
+}
+
+function meaningOf(
+  envelope: Envelope,
+  settings: SourceSettings,
+  tenant: Tenant,
+): Pick<Glimpse, 'subject' | 'ignored' | 'is_suppressed'> {
+  if (envelope.erased) {
+    const { outcome, reason } = envelope.erased;
+    return {
+      subject: null,
+      ignored: outcome === 'ignored' ? reason : undefined,
+      is_suppressed: outcome === 'suppressed',
+    };
+  }
+  try {
+    const mapped = mapRecord(envelope, settings, tenant);
+    if ('ignored' in mapped) return { subject: null, ignored: mapped.ignored };
+    const facts = factsOf(mapped, envelope, settings, tenant);
+    return { subject: LIKELIEST_FIRST.map((kind) => facts[kind]?.[0]?.subject).find(Boolean) ?? null };
+  } catch {
+    // `clean` will meet the same fault, and its dead letter says what it is.
+    return { subject: null };
+  }
+}
+
+function factsOf(mapped: Loaded, { source, received_at }: Envelope, settings: SourceSettings, tenant: Tenant): Facts {
+  if ('facts' in mapped) return mapped.facts;
+  const [change] = mapped.changes;
+  const table = change && (mapped.table ?? tableOf(settings, change.table));
+  if (!table) return {};
+  const { currency, country } = tenant;
+  const context = { currency, country, source: mapped.source ?? source, received_at, targetOf: () => '' };
+  const { row_changes, truncations } = judgeChange(change, table, context).facts;
+  return { row_changes, truncations };
+}
+
+/** As a stream, the decoder holds back a character that the cut has split. */
+function cut(body: string): string {
+  const bytes = Buffer.from(body.slice(0, BODY_BYTES + 1));
+  const start = new TextDecoder().decode(bytes.subarray(0, BODY_BYTES), { stream: true });
+  return bytes.length > BODY_BYTES ? `${start}…` : start;
+}

@@ -1,0 +1,53 @@
+import type { TakenBack } from '../../intake/undo/files.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+import { isUndone, mendedLines } from '../ledger/remains.ts';
+import type { Glimpse } from './glimpse.ts';
+
+/** In the words of the accounts. */
+export interface Outcome {
+  outcome: 'pending' | 'loaded' | 'duplicate' | 'ignored' | 'quarantined' | 'suppressed';
+  reason: string | null;
+}
+
+interface Known {
+  state: string | null;
+  is_merged: boolean;
+  is_stored: boolean;
+  refusal: string | null;
+  taken_back: TakenBack | null;
+}
+
+/** `key` is that of the record's part or raw file. One statement sees one moment, even while a merge commits. */
+export async function outcomesOf(
+  db: Queryable,
+  tenant: string,
+  records: (Glimpse & { key: string })[],
+): Promise<Outcome[]> {
+  const views = viewsOf(tenant);
+  const known = await db.query<Known>(
+    `with withheld as (
+       select record_id, 'rule:' || min(rule collate "C") as reason from ${views}.violations
+       where severity = 'error' and record_id = any($3) group by 1)
+     select state, taken_back, loaded_at is not null as is_merged, coalesce(letters.counted_as, withheld.reason) as refusal,
+       exists (
+         select from ${views}.records
+         where (record_id, file_id, line) = (asked.record_id, files.id, asked.line)) as is_stored
+     from unnest($1::text[], $2::int[], $3::text[]) with ordinality as asked (key, line, record_id, place)
+     left join ${views}.files on files.key = asked.key
+     left join ${views}.dead_letters as letters on (letters.file_id, letters.line) = (files.id, asked.line)
+     left join withheld on withheld.record_id = asked.record_id
+     order by place`,
+    [records.map(({ key }) => key), records.map(({ line }) => line), records.map(({ record_id }) => record_id)],
+  );
+  return known.map(({ state, is_merged, is_stored, refusal, taken_back }, at): Outcome => {
+    const ignored = records[at]?.ignored;
+    if (!is_merged) return { outcome: 'pending', reason: state === 'parked' ? 'parked' : null };
+    if (refusal) return { outcome: 'quarantined', reason: refusal };
+    if (is_stored) return { outcome: 'loaded', reason: null };
+    if (isUndone(taken_back)) return { outcome: 'ignored', reason: 'undone' };
+    if (mendedLines(taken_back).includes(records[at]?.line ?? 0)) return { outcome: 'ignored', reason: 'mended' };
+    if (records[at]?.is_suppressed) return { outcome: 'suppressed', reason: 'erased' };
+    return ignored ? { outcome: 'ignored', reason: ignored } : { outcome: 'duplicate', reason: 'same_event' };
+  });
+}

@@ -1,0 +1,83 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import type { SourceName } from '../../intake/extract/sources.ts';
+import type { Bucket } from '../../platform/aws/bucket.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { FULL_FILE } from '../../records/raw/envelope.ts';
+import { isUnreadable, readLines } from '../../records/raw/raw-file.ts';
+import type { SourceSettings } from '../../sources/registry.ts';
+import { type Batch, latestBatches } from './batches.ts';
+import { type Glimpse, glimpse } from './glimpse.ts';
+import { type Outcome, outcomesOf } from './outcomes.ts';
+
+export type Tailed = Omit<Glimpse, 'line' | 'ignored' | 'is_suppressed'> & Outcome;
+type Reading = (text: string, line: number) => Glimpse | undefined;
+
+export const LONGEST_TAIL = 100;
+/** Gzip is read from its start, so the end of a file is remembered between polls. Not for long: an erasure rewrites it. */
+const REMEMBER_MS = 60_000;
+const remembered = new Map<string, { until: number; end: Glimpse[] }>();
+
+/** A source's last records, newest first. Its cost follows `limit`, and not the source's history. */
+export async function readTail(
+  platform: Pick<Platform, 'spool' | 'raw' | 'db' | 'now'>,
+  name: SourceName,
+  { source, tenant, limit }: { source: SourceSettings; tenant: Tenant; limit: number },
+): Promise<Tailed[]> {
+  const { spool, raw, db } = platform;
+  const now = platform.now().getTime();
+  for (const [key, { until }] of remembered) if (until <= now) remembered.delete(key);
+
+  async function endOf(bucket: Bucket, { key }: Batch): Promise<(Glimpse & { key: string })[]> {
+    const end =
+      remembered.get(key)?.end ?? (await readEnd(bucket, key, (text, line) => glimpse(text, line, source, tenant)));
+    if (end && !remembered.has(key)) remembered.set(key, { until: now + REMEMBER_MS, end });
+    return (end ?? []).map((record) => ({ ...record, key }));
+  }
+
+  const { waiting, sealed } = await latestBatches(platform, name, limit);
+  const ends = await Promise.all([
+    ...worthReading(waiting, limit).map((part) => endOf(spool, part)),
+    ...worthReading(sealed, limit).map((file) => endOf(raw, file)),
+  ]);
+  // A record that is in both a part and a raw file is taken from the file.
+  const latest = [...new Map(ends.flat().map((record) => [record.record_id, record])).values()]
+    .sort((a, b) => Date.parse(b.received_at) - Date.parse(a.received_at) || b.line - a.line)
+    .slice(0, limit);
+  const outcomes = await outcomesOf(db, name.tenant, latest);
+  return latest.map(({ record_id, received_at, stream, topic, subject, body }, at) => ({
+    ...{ record_id, received_at, stream, topic },
+    ...(outcomes[at] as Outcome),
+    ...{ subject, body },
+  }));
+}
+
+/** Enough of each stream, since their times overlap, until a full file's worth has been taken. */
+function worthReading(batches: Batch[], limit: number): Batch[] {
+  const taken = new Map<string, number>();
+  let total = 0;
+  return batches
+    .filter(({ stream, records }) => {
+      const before = taken.get(stream) ?? 0;
+      if (before >= limit || total >= FULL_FILE) return false;
+      taken.set(stream, before + records);
+      total += records;
+      return true;
+    })
+    .slice(0, limit);
+}
+
+/** Undefined for a part that has just been sealed, or a file that is about to be. A damaged file gives what it can. */
+async function readEnd(bucket: Bucket, key: string, read: Reading): Promise<Glimpse[] | undefined> {
+  let last: string[] = [];
+  let lines = 0;
+  try {
+    for await (const texts of readLines(bucket, key)) {
+      last = [...last, ...texts].slice(-LONGEST_TAIL);
+      lines += texts.length;
+    }
+  } catch (error) {
+    if ((error as Error).name === 'NoSuchKey') return undefined;
+    if (!isUnreadable(error)) throw error;
+  }
+  return last.flatMap((text, at) => read(text, lines - last.length + at + 1) ?? []);
+}

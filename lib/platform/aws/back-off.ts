@@ -1,0 +1,30 @@
+import type { SQSBatchResponse, SQSEvent } from 'aws-lambda';
+import { describeError } from '../../core/errors.ts';
+import { log } from '../../core/log.ts';
+import { eachMessage } from './lambda.ts';
+import type { ConsumedQueue } from './queue.ts';
+
+/** After each failure, and the last from then on. With the queues' ten receives, a message lasts through 70 minutes. */
+const RETRY_SECONDS = [5, 15, 45, 135, 405, 900];
+
+/** As `eachMessage`, but one that fails comes back soon, and later with each failure. */
+export async function eachWithBackOff<Message>(
+  event: SQSEvent,
+  queue: ConsumedQueue,
+  handle: (message: Message) => Promise<unknown>,
+): Promise<SQSBatchResponse> {
+  const response = await eachMessage(event, handle);
+  const failed = new Set(response.batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
+  for (const { messageId, receiptHandle, attributes } of event.Records) {
+    // A sample event has no receipt.
+    if (!failed.has(messageId) || !receiptHandle) continue;
+    const receives = Math.min(Number(attributes?.ApproximateReceiveCount ?? 1), RETRY_SECONDS.length);
+    await queue.retryIn(receiptHandle, RETRY_SECONDS[receives - 1] as number).catch((error) =>
+      log.warn('The message waits out its visibility time-out', {
+        message_id: messageId,
+        cause: describeError(error),
+      }),
+    );
+  }
+  return response;
+}

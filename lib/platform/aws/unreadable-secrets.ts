@@ -1,0 +1,59 @@
+import { hash } from 'node:crypto';
+import { describeError, HttpError } from '../../core/errors.ts';
+import { log } from '../../core/log.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { Bucket } from './bucket.ts';
+import type { Count } from './metrics.ts';
+import type { ReadSecret } from './secrets.ts';
+
+// A request is checked against several secrets, and one that cannot be read must not stop the others from working.
+
+export interface SecretReading {
+  secret: ReadSecret;
+  now: () => Date;
+  count: Count;
+  spool: Pick<Bucket, 'put'>;
+}
+
+/** Left in the spool for the `report` function, since the functions that take requests may have no database. */
+export interface SecretNote {
+  v: 1;
+  reference: string;
+  reason: string;
+  seen_at: Instant;
+}
+
+export const SECRET_NOTES = 'unreadable-secrets/';
+
+const RENEW_NOTE_MS = 60_000;
+
+/** When each reference was last noted by this process, so that a busy function does not write with every request. */
+const notedAt = new WeakMap<ReadSecret, Map<string, number>>();
+
+/** The value of each secret, in order. One that cannot be read is set aside, and is undefined. */
+export function readEach(platform: SecretReading, references: string[]): Promise<(string | undefined)[]> {
+  return Promise.all(
+    references.map((reference) => platform.secret(reference).catch((error) => setAside(platform, reference, error))),
+  );
+}
+
+/** Tells the operator of a secret that cannot be used. It never fails, since the request may need only another secret. */
+export async function setAside(platform: SecretReading, reference: string, error: unknown): Promise<undefined> {
+  const { secret, now, count, spool } = platform;
+  const noted = notedAt.get(secret) ?? new Map<string, number>();
+  if (now().getTime() < (noted.get(reference) ?? 0) + RENEW_NOTE_MS) return;
+  notedAt.set(secret, noted.set(reference, now().getTime()));
+
+  log.error('A secret cannot be used, and is set aside', error, { reference });
+  count('UnreadableSecrets', {});
+  const note: SecretNote = { v: 1, reference, reason: describeError(error), seen_at: now().toISOString() };
+  await spool
+    .put(`${SECRET_NOTES}${hash('sha256', reference).slice(0, 24)}.json`, JSON.stringify(note))
+    .catch((error) => log.error('No alert could be raised for the secret', error, { reference }));
+}
+
+/** For a request that matches none of the readable secrets. It may be genuine, and a sender retries only a 5xx. */
+export function couldNotCheck(what: string, code = 'unreadable_secret'): HttpError {
+  const cause = 'since a secret cannot be read. Send the request again; the alerts and the logs name the secret.';
+  return new HttpError(503, code, `${what} could not be checked, ${cause}`);
+}

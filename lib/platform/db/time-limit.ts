@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto';
+import { HttpError } from '../../core/errors.ts';
+import type { Database, Queryable } from './database.ts';
+import { viewsOf } from './tenants.ts';
+
+export const QUERY_CANCELED = '57014';
+
+/** With less, a rule's joins and totals over a million people spill to disk. */
+export const ROOM_TO_WORK = "set local work_mem = '64MB'";
+
+/** Reads one snapshot of the tenant's tables, by their bare names, and gives up on a query that takes too long. */
+export function readWithin<T>(
+  db: Database,
+  tenant: string,
+  seconds: number,
+  read: (tables: Queryable) => Promise<T>,
+): Promise<T> {
+  // A lock that nobody else wants, for the connection that comes with it.
+  return db
+    .locked(randomUUID(), (session) =>
+      session.transaction(async () => {
+        await session.query(`
+          set transaction isolation level repeatable read, read only;
+          set local search_path = ${viewsOf(tenant)};
+          set local statement_timeout = ${Math.ceil(seconds * 1000)};
+          ${ROOM_TO_WORK}`);
+        return read(session);
+      }),
+    )
+    .catch((error) => {
+      if (error.code !== QUERY_CANCELED) throw error;
+      const fix = 'Narrow the rule, or save it: a saved segment is worked out in the background';
+      throw new HttpError(422, 'too_slow', `No answer came within ${seconds} s. ${fix}.`);
+    });
+}
+
+/** Undefined if `readWithin` gave up, for an answer that can be done without. */
+export function unlessTooSlow<T>(reading: Promise<T>): Promise<T | undefined> {
+  return reading.catch((error) => {
+    if (error.code !== 'too_slow') throw error;
+    return undefined;
+  });
+}

@@ -1,0 +1,51 @@
+import { RecordError, TributaryError } from '../../core/errors.ts';
+
+/** An option of an import that may mend a fault. A form points at its control, and the command spells its flag. */
+export interface Fix {
+  /** As the API names it. */
+  option:
+    | 'as'
+    | 'map'
+    | 'constants'
+    | 'date_from_name'
+    | 'header_row'
+    | 'sheet'
+    | 'encoding'
+    | 'dates'
+    | 'decimal'
+    | 'currency'
+    | 'into'
+    | 'statuses'
+    | 'consents';
+  field?: string;
+  /** What to set it to, where that is known. It is never a cell. */
+  value?: string;
+}
+
+/** A file cannot be read as it is. The message names no flag and quotes no cell. */
+export class Refusal extends TributaryError {
+  readonly fixes: Fix[];
+  /** The cells at fault. They may be personal, so they are for whoever holds the file, and are not stored. */
+  readonly cells: string[];
+
+  constructor(code: string, message: string, fixes: Fix[] = [], cells: string[] = []) {
+    super(code, message);
+    this.fixes = fixes;
+    this.cells = cells;
+  }
+}
+
+/** One record of a file cannot be read as it is. */
+export class Rejection extends RecordError {
+  readonly fixes: Fix[];
+
+  constructor(code: string, rule: string, message: string, fixes: Fix[]) {
+    super(code, rule, message);
+    this.fixes = fixes;
+  }
+}
+
+/** Undefined unless an option may mend the error. */
+export function fixesOf(error: unknown): Fix[] | undefined {
+  return (error instanceof Refusal || error instanceof Rejection) && error.fixes.length > 0 ? error.fixes : undefined;
+}

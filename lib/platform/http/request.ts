@@ -1,0 +1,91 @@
+import { TributaryError } from '../../core/errors.ts';
+import type { Platform } from '../platform.ts';
+import { retryAfterSeconds } from './response.ts';
+
+export type Calling = Pick<Platform, 'now' | 'secret' | 'fetch'>;
+
+export interface Reply {
+  status: number;
+  headers: Headers;
+  /** Undefined if it is too long. */
+  body?: string;
+}
+
+export interface Limits {
+  timeoutSeconds: number;
+  maxKb?: number;
+}
+
+interface Advice {
+  /** The least time before the next attempt. */
+  waitSeconds?: number;
+  /** The server asked for that wait, so not even a flush cuts it short. */
+  isHeld?: boolean;
+  /** The API works, and only this key need wait. */
+  isOfKey?: boolean;
+}
+
+/** A call that gave no answer. Its message holds neither the key, nor the URL, nor any text from the server. */
+export class CallError extends TributaryError {
+  readonly advice: Advice;
+
+  constructor(message: string, advice: Advice = {}) {
+    super('lookup_failed', message);
+    this.advice = advice;
+  }
+}
+
+/** The credentials were refused, so to try again is no use until someone mends them. */
+export class RefusedError extends CallError {}
+
+export const MAX_BODY_KB = 256;
+/** Other failures are first retried at once, but to do so here would cost the whole time-out again. */
+const WAIT_AFTER_TIMEOUT_SECONDS = 30;
+
+/** One exchange with `server`, bounded in time and size. A redirect would carry credentials elsewhere. */
+export async function send(
+  { fetch }: Calling,
+  server: string,
+  url: string,
+  {
+    timeoutSeconds,
+    maxKb = MAX_BODY_KB,
+    ...request
+  }: Limits & { headers: Record<string, string>; body?: URLSearchParams },
+): Promise<Reply> {
+  try {
+    const response = await fetch(url, {
+      method: request.body ? 'POST' : 'GET',
+      headers: { accept: 'application/json', 'user-agent': 'Tributary', ...request.headers },
+      body: request.body,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(Math.round(timeoutSeconds * 1000)),
+    });
+    return { status: response.status, headers: response.headers, body: await readBody(response, maxKb) };
+  } catch (error) {
+    // A tap's `fetch` retries by itself, and has already said what went wrong.
+    if (error instanceof TributaryError) throw error;
+    const { name, cause } = error as Error & { cause?: { code?: string } };
+    throw name === 'TimeoutError'
+      ? new CallError(`${server} gave no answer in ${timeoutSeconds} s.`, { waitSeconds: WAIT_AFTER_TIMEOUT_SECONDS })
+      : new CallError(`${server} could not be reached (${cause?.code ?? name}). Check its URL and credentials.`);
+  }
+}
+
+/** The error for a status that says nothing about the key. */
+export function outage(server: string, { status, headers }: Reply, now: Date): CallError {
+  const fix = status >= 300 && status < 400 ? ' Redirects are not followed, so give the final URL.' : '';
+  const waitSeconds = retryAfterSeconds(headers, now);
+  return new CallError(`${server} answered ${status}.${fix}`, waitSeconds ? { waitSeconds, isHeld: true } : {});
+}
+
+async function readBody({ body }: Response, maxKb: number): Promise<string | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    size += chunk.length;
+    if (size > maxKb * 1024) return undefined;
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}

@@ -1,0 +1,57 @@
+import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
+import { HttpError } from '../../core/errors.ts';
+import { log } from '../../core/log.ts';
+
+export type HttpResponse = APIGatewayProxyStructuredResultV2;
+
+/** Lambda's limit on a response, less room for its headers. */
+export const MAX_ANSWER_BYTES = 6 * 2 ** 20 - 2 ** 16;
+/** A page of a list ends before its items take more than this. */
+export const PAGE_BYTES = 4 * 2 ** 20;
+
+/** Text that JSON does not escape, at one byte a character. */
+const PLAIN = /^[ !#-[\]-~]*$/;
+const LONGEST_WAIT_SECONDS = 86_400;
+
+export function jsonResponse(statusCode: number, body: unknown, headers?: Record<string, string>): HttpResponse {
+  return {
+    statusCode,
+    headers: { 'content-type': 'application/json', 'x-content-type-options': 'nosniff', ...headers },
+    body: JSON.stringify(body),
+  };
+}
+
+/**
+ * What a value takes of a response, or a little more. Lambda measures the body as a string within JSON, so text is escaped
+ * twice. Counting stops once it has passed `enough`, so that a huge value costs no more than a large one.
+ */
+export function answerBytes(value: unknown, enough = MAX_ANSWER_BYTES): number {
+  if (typeof value === 'string' && PLAIN.test(value)) return value.length + String.raw`\"\"`.length;
+  if (typeof value !== 'object' || value === null || 'toJSON' in value)
+    return Buffer.byteLength(JSON.stringify(JSON.stringify(value ?? null))) - '""'.length;
+  const isList = Array.isArray(value);
+  let bytes = '{}'.length;
+  for (const name of isList ? value.keys() : Object.keys(value)) {
+    const part = (value as Record<string, unknown>)[name];
+    bytes += (isList ? 0 : answerBytes(name)) + ':,'.length + answerBytes(part, enough - bytes);
+    if (bytes > enough) break;
+  }
+  return bytes;
+}
+
+/** The public form of an error. What went wrong inside is logged, not told. */
+export function errorResponse(error: unknown): HttpResponse {
+  if (error instanceof HttpError) {
+    return jsonResponse(error.status, { error: { code: error.code, message: error.message } });
+  }
+  log.error('Request failed', error);
+  const message = 'The request could not be completed. Send it again; the cause is in the logs.';
+  return jsonResponse(503, { error: { code: 'unavailable', message } });
+}
+
+/** The wait that an answer asks for, as seconds or as a date, up to a day. */
+export function retryAfterSeconds(headers: Headers, now: Date): number | undefined {
+  const written = headers.get('retry-after') ?? '';
+  const seconds = /^\d+$/.test(written) ? Number(written) : (Date.parse(written) - now.getTime()) / 1000;
+  return seconds > 0 ? Math.min(seconds, LONGEST_WAIT_SECONDS) : undefined;
+}

@@ -1,0 +1,51 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../db/database.ts';
+
+export interface RunRecord {
+  id: number;
+  job: string;
+  status: 'running' | 'succeeded' | 'failed';
+  started_at: Instant;
+  finished_at: Instant | null;
+  duration_ms: number | null;
+  inputs: string[];
+  outputs: string[];
+  counts: Record<string, number>;
+  config_version: string;
+  correlation_id: string;
+  error: string | null;
+}
+
+export interface RunFilter {
+  job?: string;
+  status?: string;
+  correlation_id?: string;
+  before?: number;
+  limit: number;
+}
+
+/** Newest first. */
+export function findRuns(
+  db: Queryable,
+  tenant: string,
+  { job, status, correlation_id, before, limit }: RunFilter,
+): Promise<RunRecord[]> {
+  return db.query<RunRecord>(
+    `select * from tributary.runs
+     where tenant = $1 and job = coalesce($2, job) and status = coalesce($3, status)
+       and correlation_id = coalesce($4, correlation_id) and ($5::bigint is null or id < $5)
+     order by id desc limit $6`,
+    [tenant, job, status, correlation_id, before, limit],
+  );
+}
+
+/** No job runs for an hour, so one that seems to has died. Records are kept for 90 days. */
+export async function tidyRuns(db: Queryable, now: Date, isDaily: boolean): Promise<void> {
+  await db.query(
+    `update tributary.runs set status = 'failed', finished_at = $1, error = 'It timed out, ran out of memory or was stopped.'
+     where status = 'running' and started_at < $1::timestamptz - interval '1 hour'`,
+    [now],
+  );
+  if (isDaily)
+    await db.query("delete from tributary.runs where started_at < $1::timestamptz - interval '90 days'", [now]);
+}

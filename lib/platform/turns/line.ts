@@ -1,0 +1,152 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Bus, EventDetail } from '../aws/bus.ts';
+import { type Database, type Queryable, READER_PREFIX } from '../db/database.ts';
+import { type Background, POOLS, type Pool, type Slots } from './slots.ts';
+
+// Work that found a lock or every slot taken waits here, as a row, and not in a running function.
+
+/** What a function was invoked for. */
+export interface Work {
+  name: Background;
+  /** The event's `detail-type`, if it has one. */
+  type?: string;
+  detail: object;
+}
+
+export interface Waiting extends Work {
+  key: string;
+  lock: string | null;
+  /** When it was first put off. It keeps this place however often that happens. */
+  since: Instant;
+  /** It was woken a moment ago, and has not arrived yet. Its lock and a slot are kept for it. */
+  is_on_its_way: boolean;
+  /** It was woken too lately to be woken again. */
+  is_woken: boolean;
+}
+
+export interface Line {
+  db: Database;
+  bus: Bus;
+  slots: Slots;
+}
+
+/** These only say that there may be something to do, so any number of them need one run. */
+const WAKE_UPS = ['profiles.changed', 'rebuild.continued', 'erasure.requested'];
+
+/** Long enough for an event and a cold start. */
+const ON_ITS_WAY = "interval '15 seconds'";
+const NOT_WOKEN = "(woken_at is null or woken_at < now() - interval '1 minute')";
+
+/** Equal for equal work, whatever the order of its fields. */
+const KEY = 'md5($1::jsonb::text)';
+
+function gistOf({ name, type, detail }: Work): string {
+  return JSON.stringify([
+    name,
+    type,
+    WAKE_UPS.includes(type ?? '') ? { ...detail, correlation_id: undefined } : detail,
+  ]);
+}
+
+/** `lock` is left out when it waits for none. Says since when the work has waited. */
+export async function joinLine(
+  db: Queryable,
+  work: Work,
+  lock?: string,
+  since?: Instant,
+): Promise<Instant | undefined> {
+  const [joined] = await db.query<{ since: Instant }>(
+    `insert into tributary.waiting_work as known (key, name, type, detail, lock, since)
+     values (${KEY}, $2, $3, $4, $5, coalesce($6, now()))
+     on conflict (key) do update
+     set (lock, since, woken_at) = (coalesce(excluded.lock, known.lock), least(known.since, excluded.since), null)
+     returning since`,
+    [gistOf(work), work.name, work.type, work.detail, lock, since],
+  );
+  return joined?.since;
+}
+
+/** Release 0.1.0 leaves the line alone, so what an upgrade put off before it rolled back would look late to the next. */
+export async function restartWaits(db: Queryable): Promise<void> {
+  await db.query('update tributary.waiting_work set since = now()');
+}
+
+/** Says since when it waited, if it did. Call it before the work begins, so that what is put off later runs again. */
+export async function leaveLine(db: Queryable, work: Work): Promise<Instant | undefined> {
+  const [left] = await db.query<{ since: Instant }>(
+    `delete from tributary.waiting_work where key = ${KEY} returning since`,
+    [gistOf(work)],
+  );
+  return left?.since;
+}
+
+export async function keyOf(db: Queryable, work: Work): Promise<string | undefined> {
+  return (await db.query<{ key: string }>(`select ${KEY} as key`, [gistOf(work)]))[0]?.key;
+}
+
+/** An SQL condition: that work whose detail has this id in `field` is waiting. */
+export function isInLine(field: string, id: string): string {
+  return `exists (select from tributary.waiting_work where detail ->> '${field}' = ${id}::text)`;
+}
+
+/**
+ * Wakes, oldest first, the work whose lock is free and for which there is a slot, and returns all that is waiting. Every
+ * background invocation ends with this, so the schedules also mend a lost event or a holder that crashed.
+ */
+export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> {
+  const waiting = await readLine(db);
+  if (waiting.length === 0) return waiting;
+
+  const onTheirWay = waiting.filter(({ is_on_its_way }) => is_on_its_way);
+  const locks = new Set([...waiting.flatMap(({ lock }) => lock ?? []), ...(slots.flow ?? []), ...(slots.jobs ?? [])]);
+  const taken = new Set([...(await heldLocks(db, [...locks])), ...onTheirWay.flatMap(({ lock }) => lock ?? [])]);
+  const roomIn = (pool: Pool): number =>
+    (slots[pool]?.filter((slot) => !taken.has(slot)).length ?? Number.POSITIVE_INFINITY) -
+    onTheirWay.filter(({ name }) => POOLS[name] === pool).length;
+  const room = { flow: roomIn('flow'), jobs: roomIn('jobs') };
+
+  const due: Waiting[] = [];
+  for (const work of waiting) {
+    const { name, lock, is_woken } = work;
+    if (is_woken || room[POOLS[name]] <= 0 || (lock && taken.has(lock))) continue;
+    room[POOLS[name]]--;
+    if (lock) taken.add(lock);
+    work.is_on_its_way = true;
+    due.push(work);
+  }
+  if (due.length === 0) return waiting;
+
+  // Of two that do this at once, one sends the event.
+  const woken = await db.query<Work>(
+    `update tributary.waiting_work set woken_at = now() where key = any($1) and ${NOT_WOKEN} returning name, type, detail`,
+    [due.map(({ key }) => key)],
+  );
+  await bus.publish(
+    woken.map(({ name, type, detail }) => ({
+      type: `${name}.resumed`,
+      detail: { ...(detail as EventDetail), resumes: type ?? undefined },
+    })),
+  );
+  return waiting;
+}
+
+/** What a later release left for a function that this one lacks is passed over. */
+function readLine(db: Queryable): Promise<Waiting[]> {
+  return db.query<Waiting>(
+    `select key, name, type, detail, lock, since,
+       coalesce(woken_at > now() - ${ON_ITS_WAY}, false) as is_on_its_way, not ${NOT_WOKEN} as is_woken
+     from tributary.waiting_work where name = any($1) order by since, key`,
+    [Object.keys(POOLS)],
+  );
+}
+
+/** One that a read-only role has taken counts as free, since whoever asks for it evicts that. */
+export async function heldLocks(db: Queryable, locks: string[]): Promise<string[]> {
+  const held = await db.query<{ lock: string }>(
+    `select lock from unnest($1::text[]) as lock where hashtextextended(lock, 0) in (
+       select classid::bigint << 32 | objid::bigint from pg_locks join pg_stat_activity using (pid)
+       where locktype = 'advisory' and granted and datname = current_database() and not starts_with(usename, $2))`,
+    [locks, READER_PREFIX],
+  );
+  return held.map(({ lock }) => lock);
+}

@@ -1,0 +1,107 @@
+import type { RecordError } from '../core/errors.ts';
+import { storableText } from '../core/values/text.ts';
+import type { Instant } from '../core/values/time.ts';
+import { columnList, literal } from '../platform/duckdb/duck-sql.ts';
+import { FACT_KINDS, type FactKind, type Facts, type FieldType, factKinds } from './facts/kinds.ts';
+
+/** One row of a clean file, for one line of its raw file, whatever became of it. */
+export interface CleanRecord extends Facts {
+  /** From 1. */
+  line: number;
+  /** `loaded` may yet turn out to be a duplicate, which only merge can tell. */
+  outcome: 'loaded' | 'ignored' | 'quarantined' | 'suppressed';
+  reason?: string;
+  record_id?: string;
+  record_key?: string;
+  source?: string;
+  received_at?: Instant;
+  tiebreak?: string;
+  fault?: Fault;
+}
+
+/** Why a line is quarantined. */
+export interface Fault {
+  error_type: string;
+  rule: string;
+  reason: string;
+  failed_at: Instant;
+  attempts: number;
+}
+
+export function faultOf({ code, rule, message }: RecordError, now: Date, attempts: number): Fault {
+  // Either may name a field of the record, which PostgreSQL must be able to hold.
+  return {
+    error_type: code,
+    rule: storableText(rule),
+    reason: storableText(message),
+    failed_at: now.toISOString(),
+    attempts,
+  };
+}
+
+export const CLEAN_VERSION = 1;
+
+/** A rebuild writes beside the files that the current tables were made from, and not over them. */
+export function cleanKey(rawKey: string, rebuild?: number | null): string {
+  return `clean/v${CLEAN_VERSION}/${rawKey.replace(/\.ndjson\.gz$/, `${rebuild ? `.${rebuild}` : ''}.parquet`)}`;
+}
+
+/** What the keys of all of a raw file's clean files start with. */
+export function cleanKeyPrefix(rawKey: string): string {
+  return cleanKey(rawKey).replace(/parquet$/, '');
+}
+
+/** The rebuild that a clean file was written for, or 0. */
+export function rebuildOf(key: string): number {
+  return Number(/\.(\d+)\.parquet$/.exec(key)?.[1] ?? 0);
+}
+
+/** A downloaded clean file, as a DuckDB table. */
+export function cleanRows(path: string): string {
+  return `read_parquet(${literal(path)}, hive_partitioning = false)`;
+}
+
+/** The condition that a row is one of these lines. */
+export function isAmong(lines: number[]): string {
+  return `line in (select unnest('[${lines}]'::int[]))`;
+}
+
+const SQL_TYPES: Record<FieldType, string> = {
+  text: 'text',
+  money: 'decimal(19, 4)',
+  rate: 'decimal(18, 10)',
+  instant: 'timestamp',
+  integer: 'int',
+  boolean: 'boolean',
+};
+
+/** `cleared` lists, between spaces, the fields that are null because they were cleared and not because they are unknown. */
+export function factColumns(kind: FactKind): Record<string, string> {
+  const fields = Object.entries(FACT_KINDS[kind]).map(([name, type]) => [name, SQL_TYPES[type]]);
+  return { subject: 'text', id: 'text', as_of: 'timestamp', cleared: 'text', ...Object.fromEntries(fields) };
+}
+
+export const CLEAN_COLUMNS: Record<string, string> = {
+  line: 'int',
+  outcome: 'text',
+  reason: 'text',
+  record_id: 'text',
+  record_key: 'text',
+  source: 'text',
+  received_at: 'timestamp',
+  tiebreak: 'text',
+  fault: 'struct(error_type text, rule text, reason text, failed_at text, attempts int)',
+  ...Object.fromEntries(factKinds.map((kind) => [kind, `struct(${columnList(factColumns(kind))})[]`])),
+};
+
+/** Parquet has one kind of null, where a fact has two. */
+export function markCleared(facts: Facts): Facts {
+  for (const kind in facts) {
+    for (const fact of (facts[kind as FactKind] ?? []) as unknown as Record<string, unknown>[]) {
+      let cleared = '';
+      for (const field in fact) if (fact[field] === null) cleared += ` ${field}`;
+      if (cleared) fact.cleared = `${cleared} `;
+    }
+  }
+  return facts;
+}

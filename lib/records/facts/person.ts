@@ -1,0 +1,72 @@
+import { normalizeCountry } from '../../core/values/country.ts';
+import { normalizeEmail } from '../../core/values/email.ts';
+import { normalizePhone } from '../../core/values/phone.ts';
+import type { About, Fact } from './kinds.ts';
+import { isPlaceholder } from './placeholders.ts';
+
+/** Undefined when the record does not say; null when it says there is none. */
+type Stated<Value> = Value | null | undefined;
+
+export type Identifier = [type: string, value: Stated<string>];
+export type Traits = Record<string, unknown>;
+
+export function emailOf(text: Stated<string>): Stated<string> {
+  return text === undefined ? undefined : usable('email', normalizeEmail(text));
+}
+
+export function phoneOf(text: Stated<string>, country: Stated<string>): Stated<string> {
+  return text === undefined ? undefined : usable('phone', normalizePhone(text, country ?? undefined));
+}
+
+/** A country that is not recognised is kept as written. */
+export function countryOf(text: Stated<string>): Stated<string> {
+  return text && (normalizeCountry(text) ?? text);
+}
+
+/** Identifiers that stay with the subject for good, as a customer's former email does. */
+export function lastingIdentifiers({ subject, as_of }: About, identifiers: Identifier[]): Fact<'identifiers'>[] {
+  const facts: Fact<'identifiers'>[] = [];
+  for (const [type, value] of identifiers) {
+    if (value && !isPlaceholder(type, value)) facts.push({ subject, as_of, id: `${type}:${value}`, type, value });
+  }
+  return facts;
+}
+
+/**
+ * Identifiers that a later version of the subject replaces, by slot. An order that is moved to another customer must
+ * not go on joining the two.
+ */
+export function currentIdentifiers(
+  { subject, as_of }: About,
+  slots: Record<string, Identifier>,
+): Fact<'identifiers'>[] {
+  const facts: Fact<'identifiers'>[] = [];
+  for (const id in slots) {
+    const [type, value] = slots[id] as Identifier;
+    if (value !== undefined) facts.push({ subject, as_of, id, type, value: usable(type, value) });
+  }
+  return facts;
+}
+
+/** Traits from the person's own record, where null clears one. */
+export function statedTraits({ subject, as_of }: About, traits: Traits): Fact<'traits'>[] {
+  const facts: Fact<'traits'>[] = [];
+  for (const id in traits) {
+    const value = traits[id];
+    if (value !== undefined) facts.push({ subject, as_of, id, value: value === null ? null : JSON.stringify(value) });
+  }
+  return facts;
+}
+
+/** Traits read off an order or a payment. They only fill gaps. */
+export function inferredTraits({ subject, as_of }: About, traits: Traits): Fact<'traits'>[] {
+  const facts: Fact<'traits'>[] = [];
+  for (const id in traits) {
+    if (traits[id] != null) facts.push({ subject, as_of, id, value: JSON.stringify(traits[id]), is_inferred: true });
+  }
+  return facts;
+}
+
+function usable(type: string, value: Stated<string>): string | null {
+  return value && !isPlaceholder(type, value) ? value : null;
+}

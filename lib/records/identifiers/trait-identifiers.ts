@@ -1,0 +1,16 @@
+import type { Tenant } from '../../app/project/schema.ts';
+import type { Fact, Facts } from '../facts/kinds.ts';
+import { lastingIdentifiers } from '../facts/person.ts';
+import { readId } from '../fields.ts';
+import { normalizeIdentifier, typesFromTraits } from './types.ts';
+
+/** The identifiers that a tenant keeps in traits, such as a loyalty number. They are as trusted as their trait. */
+export function identifiersInTraits({ traits = [] }: Facts, { identity, country }: Tenant): Fact<'identifiers'>[] {
+  return typesFromTraits(identity).flatMap(({ type, trait }) =>
+    traits.flatMap((fact) => {
+      const value = fact.id === trait && fact.value && readId(JSON.parse(fact.value));
+      const identifiers = value ? lastingIdentifiers(fact, [[type, normalizeIdentifier(type, value, country)]]) : [];
+      return identifiers.map((identifier) => ({ ...identifier, is_public: fact.is_public }));
+    }),
+  );
+}

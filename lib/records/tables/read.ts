@@ -1,0 +1,98 @@
+import type { Instant } from '../../core/values/time.ts';
+import type { Queryable } from '../../platform/db/database.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
+
+export interface Version {
+  version: number;
+  data: Record<string, unknown>;
+  valid_from: Instant;
+  valid_to: Instant | null;
+  is_current: boolean;
+  change_type: 'INSERT' | 'UPDATE' | 'DELETE';
+  changed_fields: string[];
+  record_id: string;
+}
+
+export interface Row extends Pick<Version, 'data' | 'valid_from' | 'record_id'> {
+  key: string;
+  subject: string;
+  /** Whether the source has reported a change to it without saying what changed. */
+  has_gap: boolean;
+}
+
+export interface TableName {
+  tenant: string;
+  source: string;
+  table: string;
+}
+
+/** Oldest first. */
+export function readHistory(
+  db: Queryable,
+  { tenant, source, table }: TableName,
+  key: string,
+  after: number,
+  limit: number,
+): Promise<Version[]> {
+  return db.query<Version>(
+    `select version, data, valid_from, valid_to, is_current, change_type, changed_fields, record_id
+     from ${viewsOf(tenant)}.row_versions
+     where (source, table_name, row_key) = ($1, $2, $3) and version > $4 order by version limit $5`,
+    [source, table, key, after, limit],
+  );
+}
+
+/** The rows as they are now, or as they were at `as_of`, in the order of their keys as text. */
+export function readRows(
+  db: Queryable,
+  { tenant, source, table }: TableName,
+  { key, as_of, after, limit }: { key?: string; as_of?: Instant; after?: string; limit: number },
+): Promise<Row[]> {
+  const views = viewsOf(tenant);
+  return db.query<Row>(
+    `select row_key as key, subject, data, valid_from, record_id,
+       exists (select from ${views}.row_gaps where subject = row_versions.subject) as has_gap
+     from ${views}.row_versions
+     where (source, table_name) = ($1, $2) and ($3::text is null or row_key = $3) and ($4::text is null or row_key > $4)
+       and case
+         when $5::timestamptz is null then is_current
+         else change_type <> 'DELETE' and valid_from <= $5 and coalesce(valid_to > $5, true) end
+     order by row_key limit $6`,
+    [source, table, key, after, as_of, limit],
+  );
+}
+
+export function listTables(
+  db: Queryable,
+  tenant: string,
+  source: string,
+): Promise<{ name: string; rows: number; versions: number; gaps: number }[]> {
+  const views = viewsOf(tenant);
+  return db.query(
+    `select table_name as name, sum(rows)::bigint as rows, sum(versions)::bigint as versions, sum(gaps)::bigint as gaps from (
+       select table_name, count(*) filter (where is_current) as rows, count(*) as versions, 0 as gaps
+       from ${views}.row_versions where source = $1 group by 1
+       union all
+       select table_name, 0, 0, count(*) from ${views}.row_gaps where source = $1 group by 1) as counts
+     group by 1 order by 1`,
+    [source],
+  );
+}
+
+/** The name as it is stored, when that differs at most in case. */
+export async function storedTableName(
+  db: Queryable,
+  { tenant, source, table }: TableName,
+): Promise<string | undefined> {
+  const versions = `${viewsOf(tenant)}.row_versions`;
+  // It hops from name to name along the index, and reads no table through.
+  const [found] = await db.query<{ name: string }>(
+    `with recursive names (name) as (
+       select min(table_name) from ${versions} where source = $1
+       union all
+       select (select min(table_name) from ${versions} where source = $1 and table_name > name) from names where name is not null)
+     select name from names where lower(name) = lower($2) order by name <> $2 limit 1`,
+    [source, table],
+  );
+  return found?.name;
+}

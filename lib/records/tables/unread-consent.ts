@@ -1,0 +1,29 @@
+import { channelRefusedBy, looksLikeConsent } from '../../core/values/consent-names.ts';
+import type { Breach, Inspected } from '../rules/rules.ts';
+import type { Table } from './settings.ts';
+
+const warning = (fix: string): Breach => ({
+  id: 'consent_is_read',
+  severity: 'warning',
+  message: `A value looks like a choice about marketing, and is not read as one. ${fix}`,
+});
+
+const IN_TRAITS = warning('Send it as the trait consent: { email: true, sms: false }, beside the email or the phone.');
+const IN_COLUMNS = warning("Name its column under the table's maps_to.consent or maps_to.opt_out.");
+
+/** Warns, in place, of the traits of a tracking call or a custom event that may hide a choice. */
+export function flagConsentInTraits(rows: Inspected[]): void {
+  for (const { table, values, broken } of rows) {
+    if (table !== 'customers') continue;
+    if (Object.keys(values).some((name) => looksLikeConsent(name, values[name]) && !channelRefusedBy(name)))
+      broken.push(IN_TRAITS);
+  }
+}
+
+/** The same for the rows of a table of customers whose mapping says nothing of consent. */
+export function flagConsentInColumns(rows: Inspected[], { maps_to }: Table): void {
+  if (maps_to?.type !== 'customers' || Object.keys({ ...maps_to.consent, ...maps_to.opt_out }).length > 0) return;
+  for (const { values, broken } of rows) {
+    if (Object.keys(values).some((name) => looksLikeConsent(name, values[name]))) broken.push(IN_COLUMNS);
+  }
+}

@@ -1,0 +1,35 @@
+import { parseExactObject } from '../../core/values/json.ts';
+import type { Instant } from '../../core/values/time.ts';
+import { isAhead } from '../../records/clock.ts';
+import { anyObject, id, instant } from '../../records/fields.ts';
+import { object, read } from '../../records/reader.ts';
+import type { RawRecord } from '../source.ts';
+import { MESSAGE_TOPIC, standingFault } from './singer/headers.ts';
+import type { Message } from './singer/messages.ts';
+
+/** One Singer RECORD. In a raw file its topic is `singer/<stream>`, and its body is the whole message. */
+export interface Extracted {
+  stream: string;
+  record: Record<string, unknown>;
+  /** When the tap read it, or failing that when it was received. */
+  extracted_at: Instant;
+}
+
+const messageShape = object({ stream: id, record: anyObject, time_extracted: instant });
+
+export function isExtracted({ topic }: RawRecord): boolean {
+  return topic.startsWith(MESSAGE_TOPIC);
+}
+
+/** Throws what the target found wrong with the line, unless it has been corrected since. */
+export function readMessage({ headers, body }: RawRecord): Message {
+  const fault = standingFault(headers, body);
+  if (fault) throw fault;
+  return parseExactObject(body);
+}
+
+export function readExtracted(raw: RawRecord, message = readMessage(raw)): Extracted {
+  const { stream, record, time_extracted } = read(messageShape, message);
+  const isBelieved = time_extracted && !isAhead(time_extracted, raw.received_at);
+  return { stream, record, extracted_at: isBelieved ? time_extracted : raw.received_at };
+}
