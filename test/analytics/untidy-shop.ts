@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../lib/core/values/time.ts';
-import { chance, inventPurchases } from '../predict/shop.ts';
 import { event, order, refund } from '../support/webhooks.ts';
+import { chance, inventPurchases } from './predict/shop.ts';
 
 export const TODAY = '2026-07-20';
 

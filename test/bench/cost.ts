@@ -6,8 +6,8 @@ import { findLocalStack } from '../../lib/app/local/discovery.ts';
 import { busEvent } from '../../lib/app/local/event-bridge.ts';
 import { startFunctions } from '../../lib/app/local/functions.ts';
 import { readService, readWiring } from '../../lib/app/local/wiring.ts';
-import { alarmsOf, serviceFor } from '../deploy/alarms.ts';
-import { notedIn } from '../deploy/roles.ts';
+import { alarmsOf, serviceFor } from '../app/deploy/alarms.ts';
+import { notedIn } from '../app/deploy/roles.ts';
 import { seeded } from '../support/full-order.ts';
 import { runStack } from '../support/stack.ts';
 import { SECRETS } from '../support/tenant.ts';
@@ -87,7 +87,7 @@ export default async function cost() {
   assert.equal((await stack.api('GET', '/status')).body.records.loaded, FILE + 2);
 
   let schedules = 0;
-  const NODE_OPTIONS = `--import ${resolve('test/deploy/note-calls.ts')}`;
+  const NODE_OPTIONS = `--import ${resolve('test/app/deploy/note-calls.ts')}`;
   const functions = startFunctions(wiring, { ...environment, NODE_OPTIONS }, () => {});
   for (const { target, expression, input = busEvent('aws.events', 'Scheduled Event', {}) } of wiring.schedules) {
     const invoke = () => functions.invoke(target, input);

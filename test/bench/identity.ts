@@ -2,10 +2,10 @@ import { createServer } from 'node:http';
 import { answerApi } from '../../lib/app/api/api.ts';
 import { close, listen } from '../../lib/app/local/loopback.ts';
 import { viewsOf } from '../../lib/platform/db/tenants.ts';
+import { SITE, sendBatch } from '../sources/tracking/sender.ts';
 import { seeded } from '../support/full-order.ts';
 import { newTenant, SECRETS } from '../support/tenant.ts';
 import { customer, day, order } from '../support/webhooks.ts';
-import { SITE, sendBatch } from '../tracking/sender.ts';
 import { count, cpu, elapsed, report, sideBySide } from './measure.ts';
 
 const FILE = 20_000;

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { DEFAULT_THRESHOLD, findMatches } from '../../lib/pipeline/matching/match.ts';
-import { accuracy, readLabelled } from '../matching/labelled.ts';
-import { inventShoppers, SHOP_FIELDS } from '../matching/shoppers.ts';
+import { accuracy, readLabelled } from '../pipeline/matching/labelled.ts';
+import { inventShoppers, SHOP_FIELDS } from '../pipeline/matching/shoppers.ts';
 import { count, elapsed, sideBySide } from './measure.ts';
 
 const TARGET_F1 = { febrl3: 0.99, fake_1000: 0.82 };

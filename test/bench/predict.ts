@@ -7,8 +7,8 @@ import { expectedValue, fitGammaGamma, hasSpent } from '../../lib/analytics/pred
 import { sumOf } from '../../lib/analytics/predict/maths/statistics.ts';
 import { runPredictions } from '../../lib/analytics/predict/run.ts';
 import { generationOf, writerLock } from '../../lib/platform/db/tenants.ts';
-import { CUTOFF, cdnowOrders, cdnowTenant, HOLDOUT_DAYS } from '../predict/cdnow.ts';
-import { LAST_DAY } from '../predict/shop.ts';
+import { CUTOFF, cdnowOrders, cdnowTenant, HOLDOUT_DAYS } from '../analytics/predict/cdnow.ts';
+import { LAST_DAY } from '../analytics/predict/shop.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
 import { count, elapsed, report, sideBySide } from './measure.ts';

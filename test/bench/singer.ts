@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { appendFileSync, existsSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import { output, record, schema, state } from '../singer/tap.ts';
+import { output, record, schema, state } from '../intake/singer/tap.ts';
 import { scratchFile, scratchFolder } from '../support/scratch.ts';
 import { runStack } from '../support/stack.ts';
 import { count, elapsed, report, sideBySide } from './measure.ts';

@@ -1,6 +1,7 @@
 // UNDO_HISTORY=1000000 npm run bench undo
+
+import { csv, load, SETTINGS, store, undo } from '../pipeline/undo/undoing.ts';
 import { newTenant } from '../support/tenant.ts';
-import { csv, load, SETTINGS, store, undo } from '../undo/undoing.ts';
 import { count, elapsed, report } from './measure.ts';
 import { FILE } from './orders.ts';
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { capture } from '../../lib/intake/capture/capture.ts';
 import { bufferMessages } from '../../lib/intake/ingest/buffer.ts';
 import { parseEnvelope } from '../../lib/records/raw/envelope.ts';
-import { CLUSTER, kafkaEvent, kinesisEvent, STREAM } from '../capture/streams.ts';
+import { CLUSTER, kafkaEvent, kinesisEvent, STREAM } from '../intake/capture/streams.ts';
 import { database, historyOf, rowsOf } from '../support/changes.ts';
 import { corpusFile } from '../support/corpus.ts';
 import { NO_DEADLINE, newTenant } from '../support/tenant.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runPredictions } from '../../lib/analytics/predict/run.ts';
 import { viewsOf } from '../../lib/platform/db/tenants.ts';
-import { CUTOFF, cdnowTenant, HOLDOUT_DAYS } from '../predict/cdnow.ts';
+import { CUTOFF, cdnowTenant, HOLDOUT_DAYS } from '../analytics/predict/cdnow.ts';
 import { useServices } from '../support/use-services.ts';
 
 const services = useServices();

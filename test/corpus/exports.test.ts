@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { sum } from '../../lib/core/values/decimal.ts';
-import { importPath, previewPath, SETTINGS } from '../imports/importing.ts';
+import { importPath, previewPath, SETTINGS } from '../intake/imports/importing.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_MIN_PROBABILITY, findMatches } from '../../lib/pipeline/matching/match.ts';
-import { accuracy, readLabelled } from '../matching/labelled.ts';
+import { accuracy, readLabelled } from '../pipeline/matching/labelled.ts';
 
 function match(name) {
   const corpus = process.env.TRIBUTARY_CORPUS;

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { pipe } from '../singer/tap.ts';
+import { pipe } from '../intake/singer/tap.ts';
 import { historyOf, rowsOf } from '../support/changes.ts';
 import { corpusFile, corpusFiles } from '../support/corpus.ts';
 import { runStack } from '../support/stack.ts';

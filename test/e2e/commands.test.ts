@@ -5,7 +5,7 @@ import { cloudAt } from '../../lib/app/local/cloud.ts';
 import { findLocalStack } from '../../lib/app/local/discovery.ts';
 import { openBucket } from '../../lib/platform/aws/bucket.ts';
 import { openDatabase } from '../../lib/platform/db/database.ts';
-import { deniedCalls, notedIn } from '../deploy/roles.ts';
+import { deniedCalls, notedIn } from '../app/deploy/roles.ts';
 import { placesWith, readEverything } from '../support/scan.ts';
 import { removeScratch, scratchFile, scratchFolder } from '../support/scratch.ts';
 import { runStack, sampleOf, sls } from '../support/stack.ts';

@@ -12,8 +12,8 @@ import { readBirthDate } from '../../lib/pipeline/matching/birth-date.ts';
 import { jsonRows } from '../../lib/platform/files/json.ts';
 import { parseSchedule } from '../../lib/sources/taps/schedule.ts';
 import { parseMessage } from '../../lib/sources/taps/singer/messages.ts';
-import { workbook, zip } from '../files/archives.ts';
-import { preview } from '../imports/importing.ts';
+import { preview } from '../intake/imports/importing.ts';
+import { workbook, zip } from '../platform/files/archives.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';
 
 const { SEED = 1, RUNS = 2 } = process.env;

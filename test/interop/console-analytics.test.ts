@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
 import { shift, startOf } from '../../lib/analytics/reports/days.ts';
+import { csv, inventShop, LAST_DAY } from '../analytics/predict/shop.ts';
 import { barriers, settled } from '../console/browser.ts';
 import { shareTab } from '../console/shared-tab.ts';
-import { csv, inventShop, LAST_DAY } from '../predict/shop.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 // The tests share one tenant and run in order, from its first import on.

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { barriers } from '../console/browser.ts';
 import { shareTab } from '../console/shared-tab.ts';
-import { newTap } from '../extract/tap.ts';
+import { newTap } from '../intake/extract/tap.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 // The tests share one tenant, which starts empty.

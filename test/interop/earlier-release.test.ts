@@ -5,7 +5,7 @@ import { sweep } from '../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
 import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
 import { joinLine } from '../../lib/platform/turns/line.ts';
-import { advance, scan } from '../privacy/erasing.ts';
+import { advance, scan } from '../operations/privacy/erasing.ts';
 import { checkOutEarlierRelease } from '../support/earlier-release.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { NO_DEADLINE, openTenant, SECRETS } from '../support/tenant.ts';

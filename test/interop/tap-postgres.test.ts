@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openDatabase } from '../../lib/platform/db/database.ts';
-import { isRunning } from '../extract/tap.ts';
+import { isRunning } from '../intake/extract/tap.ts';
 import { run, runStack } from '../support/stack.ts';
 import { useServices } from '../support/use-services.ts';
 

@@ -4,13 +4,13 @@ import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { cleanRecord } from '../../lib/sources/clean-record.ts';
 import { sourceSettings } from '../../lib/sources/registry.ts';
 import { webhookFor } from '../../lib/sources/webhook-registry.ts';
-import { CRM, changeEvent, sfId } from '../salesforce/events.ts';
 import { database, debezium, dms } from '../support/changes.ts';
 import { fullOrder } from '../support/full-order.ts';
 import { newTenant, projectWith, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { charge, day, event, shopify, stripe } from '../support/webhooks.ts';
-import { SITE, sendBatch } from '../tracking/sender.ts';
+import { CRM, changeEvent, sfId } from './salesforce/events.ts';
+import { SITE, sendBatch } from './tracking/sender.ts';
 
 const services = useServices();
 

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { stringify } from 'yaml';
-import { deniedCalls } from '../deploy/roles.ts';
+import { deniedCalls } from '../app/deploy/roles.ts';
 import { scratchFile, scratchFolder } from './scratch.ts';
 import { SECRETS } from './tenant.ts';
 
@@ -14,7 +14,7 @@ const VARIABLES = Object.fromEntries(Object.entries(SECRETS).map(([reference, va
 /** Runs `tributary dev` as a user would, and resolves once it is ready. Its functions' calls to AWS are noted. */
 export async function runStack({ config, dataDir = scratchFolder(), flags = [], variables = {} } = {}) {
   const configFlags = config ? ['--config', scratchFile('tributary.yml', stringify(config))] : [];
-  const NODE_OPTIONS = `--import ${resolve('test/deploy/note-calls.ts')} ${variables.NODE_OPTIONS ?? ''}`;
+  const NODE_OPTIONS = `--import ${resolve('test/app/deploy/note-calls.ts')} ${variables.NODE_OPTIONS ?? ''}`;
   const child = spawn(
     process.execPath,
     ['lib/app/cli/main.ts', 'dev', '--port', '0', '--data-dir', dataDir, ...configFlags, ...flags],

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sweep } from '../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../lib/pipeline/clean/clean.ts';
 import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
-import { advance, scan } from '../privacy/erasing.ts';
+import { advance, scan } from '../operations/privacy/erasing.ts';
 import { openDataSet, unpack } from '../stored/data-set.ts';
 import { figuresOf } from '../stored/figures.ts';
 import { startReceiver } from '../support/receiver.ts';

@@ -1,0 +1,59 @@
+import { randomUUID } from 'node:crypto';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { viewsOf } from '../../../lib/platform/db/tenants.ts';
+import { seeded } from '../../support/full-order.ts';
+import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../../support/histories.ts';
+import { newTenant } from '../../support/tenant.ts';
+import { useServices } from '../../support/use-services.ts';
+
+const services = useServices();
+
+/** The orders whose lines in the ledger do not add up to them. */
+function unbalancedOrders({ platform, name }) {
+  return platform.db.query(`
+    select subject from ${viewsOf(name)}.orders
+    full join (
+      select subject, sum(net_sales) as net_sales, sum(refunded) as refunded, count(*) filter (where step = 1) as sales
+      from ${viewsOf(name)}.sales_lines group by subject) as lines using (subject)
+    where (lines.sales, coalesce(lines.net_sales, 0), lines.refunded)
+      is distinct from (1, coalesce(tenant_net_sales, 0), round(orders.refunded * rate, 2))`);
+}
+
+test('any order, duplication and batching of the same events gives the same tables, and the counts balance', async () => {
+  const history = fc.array(anyWebhook, { minLength: 15, maxLength: 60, size: 'max' });
+  const property = fc.asyncProperty(history, fc.nat(), async (webhooks, seed) => {
+    const random = seeded(seed);
+    const first = webhooks.map((webhook) => ({
+      ...webhook,
+      id: randomUUID(),
+      received_at: '2026-12-01T00:00:00.000Z',
+    }));
+    // The queue repeats a message under the same id. A provider repeats a webhook later, and it gets a new one.
+    const repeats = first.flatMap(
+      (one) => [[], [one], [{ ...one, id: randomUUID(), received_at: '2026-12-02T00:00:00.000Z' }]][random(3)],
+    );
+    const shuffled = [...first, ...repeats]
+      .map((one) => [random(1e9), one])
+      .sort(([a], [b]) => a - b)
+      .map(([, one]) => one);
+
+    const [atOnce, inPieces] = [
+      await newTenant(services, HISTORY_SETTINGS),
+      await newTenant(services, HISTORY_SETTINGS),
+    ];
+    await atOnce.load(...first);
+    for (const batch of Map.groupBy(shuffled, () => random(4)).values()) await inPieces.load(...batch);
+
+    expect(await tablesOf(inPieces)).toEqual(await tablesOf(atOnce));
+    expect(await unbalancedOrders(inPieces)).toEqual([]);
+    const { received, ...outcomes } = (await inPieces.get('/status')).records;
+    expect([received, Object.values(outcomes).reduce((a, b) => a + b)]).toEqual([shuffled.length, shuffled.length]);
+    expect(outcomes).toMatchObject({ loaded: (await atOnce.get('/status')).records.loaded, pending: 0 });
+  });
+  await fc.assert(property, {
+    seed: Number(process.env.SEED ?? 1),
+    numRuns: Number(process.env.RUNS ?? 2),
+    endOnFailure: true,
+  });
+});
