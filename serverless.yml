@@ -53,7 +53,7 @@ custom:
   auroraVersion: ${param:auroraVersion, ''}
   # With `warn`, a failed check of the account does not stop the deploy.
   checks: ${param:checks, ''}
-  # See docs/aurora.md and docs/domain.md.
+  # See docs/operate/aurora.md and docs/operate/domain.md.
   databaseSnapshot: ${param:databaseSnapshot, ''}
   deleteDatabase: ${param:deleteDatabase, ''}
   dropDomain: ${param:dropDomain, ''}

@@ -1,4 +1,4 @@
-# A secret is env:NAME, ssm:/path or secretsmanager:id, never a literal. docs/configuration.md lists every setting.
+# A secret is env:NAME, ssm:/path or secretsmanager:id, never a literal. docs/reference/configuration.md lists every setting.
 api:
   tokens:
     - { secret: env:ADMIN_TOKEN, role: admin }

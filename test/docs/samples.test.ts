@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, globSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { buildProgram } from '../../lib/app/cli/program.ts';
 import { projectJsonSchema } from '../../lib/app/project/json-schema.ts';
 import { projectSchema } from '../../lib/app/project/schema.ts';
 
-const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
+const PAGES = ['README.md', ...globSync('docs/**/*.md').sort()];
 const read = (page) => readFileSync(page, 'utf8');
 
 const blocksIn = (language) =>

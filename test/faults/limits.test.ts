@@ -1,4 +1,4 @@
-// What lies past the limits of docs/limits.md, sent to processes whose heaps could not hold it.
+// What lies past the limits of docs/reference/limits.md, sent to processes whose heaps could not hold it.
 import { createHmac } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';

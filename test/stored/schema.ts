@@ -1,4 +1,4 @@
-// What of a schema a release's code relies on, for the rule in docs/migrations.md.
+// What of a schema a release's code relies on, for the rule in docs/contribute/migrations.md.
 
 const TABLES = `
   select relnamespace::regnamespace || '.' || relname as name,

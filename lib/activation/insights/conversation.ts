@@ -39,7 +39,7 @@ export async function withModel<T>(
 ): Promise<T> {
   const model = settings.insights.bedrock;
   if (!model) {
-    const fix = `Set tenants.${tenant}.insights.bedrock.model in tributary.yml, as docs/insights.md shows.`;
+    const fix = `Set tenants.${tenant}.insights.bedrock.model in tributary.yml, as docs/activation/insights.md shows.`;
     throw new HttpError(409, 'no_model', `This needs a language model, and none is configured. ${fix}`);
   }
   const late = new HttpError(504, 'too_slow', 'No answer came in time. Ask for less at once, or use a faster model.');

@@ -21,7 +21,7 @@ export async function coveredPeriod(
     throw new HttpError(
       409,
       'not_configured',
-      `Add "${family}" to the tenant in tributary.yml: see docs/engagement.md.`,
+      `Add "${family}" to the tenant in tributary.yml: see docs/analytics/engagement.md.`,
     );
   }
   const views = viewsOf(tenant);

@@ -27,7 +27,7 @@ const AS_TEXT = {
 } as pg.CustomTypesConfig;
 
 const ONE_SELECT = 'Send one select statement. Nothing can be changed from here.';
-const SEE_VIEWS = 'The views that can be read are listed in docs/sql.md.';
+const SEE_VIEWS = 'The views that can be read are listed in docs/analytics/sql.md.';
 const ADVICE: Record<string, string> = {
   '0A000': ONE_SELECT,
   '25006': ONE_SELECT,

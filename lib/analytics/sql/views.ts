@@ -11,7 +11,7 @@ const SUBSCRIPTIONS = words(`first_day last_day mrr arr new_mrr expansion_mrr co
 const COHORTS = words(`cohort period_number customers active_customers retention repeat_rate net_sales
   cumulative_net_sales cumulative_per_customer`);
 
-/** The views and columns that docs/sql.md promises. Add to them, but never remove, rename or retype one. */
+/** The views and columns that docs/analytics/sql.md promises. Add to them, but never remove, rename or retype one. */
 export const STABLE_VIEWS: Record<string, string[]> = {
   profiles: words(`id traits order_count total_spent net_sales orders_missing_rate average_order_value first_order_at
     last_order_at last_seen_at subscription_status tier email_consent sms_consent`),

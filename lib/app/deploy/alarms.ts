@@ -36,7 +36,7 @@ export function addAlarms({ functions, resources: { Resources } }: Service, proj
 
   for (const id of idsOf(Resources, ALARM)) {
     const { Properties: own, ...rest } = Resources[id] as Resources[string];
-    const AlarmDescription = `${own?.AlarmDescription} See ${rowOf(id)} in docs/runbook.md.`;
+    const AlarmDescription = `${own?.AlarmDescription} See ${rowOf(id)} in docs/operate/runbook.md.`;
     Resources[id] = { ...rest, Properties: { ...USUAL, ...own, AlarmDescription } };
   }
 }

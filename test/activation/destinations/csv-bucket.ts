@@ -11,7 +11,7 @@ export async function readFiles(bucket, prefix) {
 
 export const rowsIn = (files) => Object.values(files).flatMap((text) => parse(text, { bom: true, columns: true }));
 
-/** The audience, by the rule in docs/csv-files.md. */
+/** The audience, by the rule in docs/activation/csv-files.md. */
 export function membersIn(files) {
   const latest = new Map(rowsIn(files).map((row) => [row.profile_id, row]));
   return [...latest.values()].filter(({ change }) => change === 'entered');

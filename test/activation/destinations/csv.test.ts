@@ -57,7 +57,7 @@ test("the manual's query gives the audience after changes, merges and returns wi
   const folder = scratchFolder();
   for (const [key, text] of Object.entries(await files())) writeFileSync(join(folder, key.split('/').at(-1)), text);
 
-  const [, sql] = /```sql\n([^`]+)```/.exec(readFileSync('docs/csv-files.md', 'utf8'));
+  const [, sql] = /```sql\n([^`]+)```/.exec(readFileSync('docs/activation/csv-files.md', 'utf8'));
   const duckdb = await (await DuckDBInstance.create()).connect();
   const result = await duckdb.runAndReadAll(sql.replace('big_spenders/', `${folder}/`));
   duckdb.closeSync();

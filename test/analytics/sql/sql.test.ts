@@ -28,8 +28,8 @@ async function logIn(of = tenant) {
 
 const onDatabase = (db) => ({ ...services, platform: { ...services.platform, db } });
 
-test('the views have the columns and types that docs/sql.md promises', async () => {
-  const rows = readFileSync('docs/sql.md', 'utf8').matchAll(/^\| `(\w+)` +\|[^|]+\| (\w+: [^|]+?) +\|$/gm);
+test('the views have the columns and types that docs/analytics/sql.md promises', async () => {
+  const rows = readFileSync('docs/analytics/sql.md', 'utf8').matchAll(/^\| `(\w+)` +\|[^|]+\| (\w+: [^|]+?) +\|$/gm);
   const promised = Object.fromEntries([...rows].map(([, view, columns]) => [view, columns]));
   const actual = {};
   for (const [view, names] of Object.entries(STABLE_VIEWS)) {

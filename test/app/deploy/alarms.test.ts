@@ -12,13 +12,13 @@ const ofType = (type) => Object.entries(Resources).filter(([, { Type }]) => Type
 const idIn = (value) => value?.Ref?.split('.')[0] ?? value?.['Fn::GetAtt']?.[0];
 
 test('each alarm names its one row of the runbook, and each row an alarm', () => {
-  const tables = readFileSync('docs/runbook.md', 'utf8').match(/^\| Alarm .*\n(\|.*\n)+/gm);
+  const tables = readFileSync('docs/operate/runbook.md', 'utf8').match(/^\| Alarm .*\n(\|.*\n)+/gm);
   const rows = tables.flatMap((table) => table.trim().split('\n').slice(2));
   const cells = rows.map((row) => row.split('|').slice(1, -1));
   expect(cells.filter((row) => row.length !== 4 || row.some((cell) => !cell.trim()))).toEqual([]);
   const listed = cells.flatMap(([names]) => names.split(',').map((name) => name.trim().replaceAll('`', '')));
   const named = Object.values(alarms).map(
-    ({ AlarmDescription }) => /^\w.+ See (\w+) in docs\/runbook/.exec(AlarmDescription)[1],
+    ({ AlarmDescription }) => /^\w.+ See (\w+) in docs\/operate\/runbook/.exec(AlarmDescription)[1],
   );
   expect(listed.sort()).toEqual([...new Set(named)].sort());
 });

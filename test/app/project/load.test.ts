@@ -97,7 +97,7 @@ test.each([
 });
 
 test.each(['identity', 'profiles'])('the sample in the %s page is valid', (page) => {
-  const [, sample] = /```yaml\n(.*?)```/s.exec(readFileSync(`docs/${page}.md`, 'utf8'));
+  const [, sample] = /```yaml\n(.*?)```/s.exec(readFileSync(`docs/concepts/${page}.md`, 'utf8'));
   const settings = `${sample}sources:\n  app: { type: custom, secrets: [env:APP] }`.replaceAll('\n', '\n    ');
   expect(errorIn(GOOD.replace('sources:', settings))).toBeUndefined();
 });
@@ -135,6 +135,6 @@ test('an unset variable is named with its line', () => {
 });
 
 test('the sample in the configuration page is valid', () => {
-  const [, sample] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/configuration.md', 'utf8'));
+  const [, sample] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/reference/configuration.md', 'utf8'));
   expect(Object.keys(loadProject(scratchFile('sample.yml', sample)).tenants)).toEqual(['acme']);
 });

@@ -11,7 +11,7 @@ import { activate, pipe, record, schema, state } from './tap.ts';
 const services = useServices();
 const [INTEGER, NUMBER, TEXT] = ['integer', 'number', 'string'].map((type) => ({ type: [type, 'null'] }));
 const TIME = { ...TEXT, format: 'date-time' };
-const { marketing } = parse(/```yaml\n(.*?)```/s.exec(readFileSync('docs/singer.md', 'utf8'))[1]);
+const { marketing } = parse(/```yaml\n(.*?)```/s.exec(readFileSync('docs/sources/singer.md', 'utf8'))[1]);
 
 let tenant;
 const rows = (table) => rowsOf(tenant, '', table, 'taps');
@@ -131,7 +131,7 @@ test("the manual's marketing tool gives events and a table", async () => {
   expect(events.sort()).toEqual(
     ['Email Sent', 'open', 'click'].map((name, index) => [new Date(day(index + 1)).toISOString(), name, id]),
   );
-  const [, query] = /```sql\n(.*?)```/s.exec(readFileSync('docs/singer.md', 'utf8'));
+  const [, query] = /```sql\n(.*?)```/s.exec(readFileSync('docs/sources/singer.md', 'utf8'));
   expect(await tenant.platform.db.query(query.replace('acme', tenant.name))).toEqual([
     { campaign_id: 'c1', sum: '20.19' },
   ]);

@@ -82,7 +82,7 @@ test("a client's id and secret are deployed as secrets, and a table's text never
 });
 
 test('the sample in the manual loads, and gives what the manual says', () => {
-  const manual = readFileSync('docs/enrichment.md', 'utf8');
+  const manual = readFileSync('docs/concepts/enrichment.md', 'utf8');
   const sample = (language) => manual.split(`\`\`\`${language}\n`)[1].split('```')[0];
   const file = scratchFile('tributary.yml', sample('yaml'));
   writeFileSync(join(dirname(file), 'accounts.csv'), sample('csv'));

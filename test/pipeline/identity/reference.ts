@@ -1,4 +1,4 @@
-// The rules of docs/identity.md, applied one link at a time. The models decide many links in a round, and must agree.
+// The rules of docs/concepts/identity.md, applied one link at a time. The models decide many links in a round, and must agree.
 
 import { hash } from 'node:crypto';
 

@@ -6,7 +6,7 @@ import { SECURITY_SCHEMES, withToken } from './security.ts';
 
 const DESCRIPTION =
   'Money is a decimal string, and times are ISO 8601 in UTC. A viewer is shown identifiers masked. ' +
-  'Parameters and bodies are given in full, and the fields of answers are in the pages that docs/api.md links to.';
+  'Parameters and bodies are given in full, and the fields of answers are in the pages that docs/reference/api.md links to.';
 
 const ERROR = objectOf({
   error: objectOf({

@@ -27,14 +27,15 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     method: 'POST',
     path: '/webhooks/{tenant}/{source}',
     summary: "Keep a provider's webhook",
-    description: "Its body and its signature are the provider's own: see docs/sources.md. After a 5xx, send it again.",
+    description:
+      "Its body and its signature are the provider's own: see docs/sources/webhooks.md. After a 5xx, send it again.",
     security: [],
   },
   {
     method: 'POST',
     path: '/v1/{call}',
     summary: 'Keep a tracking call: identify, track, page, screen, group, alias, or a batch of them',
-    description: "It is Segment's API: see docs/tracking.md. The write key may be in the body instead.",
+    description: "It is Segment's API: see docs/sources/tracking.md. The write key may be in the body instead.",
     security: [{ writeKey: [] }, {}],
     // Intake reads no more of it. A call that makes no sense is kept, and quarantined later.
     body: z.looseObject({ writeKey: z.string().optional() }),

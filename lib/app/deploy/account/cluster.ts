@@ -61,7 +61,7 @@ export async function checkCluster(account: Account): Promise<Finding[]> {
     const cluster = await clusterOf(account);
     if (!cluster) return undefined;
     const isOn = await isProtected(account, cluster);
-    if (isOn === undefined) return failed(`${cluster} is gone. See "The database is lost" in docs/runbook.md.`);
+    if (isOn === undefined) return failed(`${cluster} is gone. See "The database is lost" in docs/operate/runbook.md.`);
     return isOn
       ? ok(`${cluster} is protected from deletion.`)
       : warning(`${cluster} can be deleted. Deploy to protect it.`);

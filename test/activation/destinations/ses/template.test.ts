@@ -50,7 +50,7 @@ test.each([
 
 test("ordinary markup is accepted, and so is the manual's example", () => {
   const page = html(`<style>@media print{p{color:red}}</style><p class="a">It's 1 < 2, {{first_name}}</p>`);
-  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/ses.md', 'utf8'));
+  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/activation/ses.md', 'utf8'));
   for (const settings of [{ ...EMAIL, ...page }, parse(example).destinations.welcome])
     expect(sesSettings.safeParse(settings).error).toBeUndefined();
 });
