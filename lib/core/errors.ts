@@ -8,23 +8,40 @@ export class TributaryError extends Error {
   }
 }
 
-/** Answered to the caller with this status. */
-export class HttpError extends TributaryError {
-  readonly status: number;
+/** Why something that was asked for was not done. Whoever asked is told the message, which is not so of other errors. */
+export abstract class RequestError extends TributaryError {}
 
-  constructor(status: number, code: string, message: string) {
-    super(code, message);
-    this.status = status;
-  }
-}
+/** The request is malformed. */
+export class InvalidError extends RequestError {}
+/** The token, signature or key is missing or wrong. */
+export class UnknownCallerError extends RequestError {}
+/** The caller is known, and may not do this. */
+export class ForbiddenError extends RequestError {}
+export class NotFoundError extends RequestError {}
+export class WrongMethodError extends RequestError {}
+/** The request is well formed, and does not fit how things stand now. */
+export class ConflictError extends RequestError {}
+export class TooLargeError extends RequestError {}
+/** The question was understood and tried, and no answer could be worked out. */
+export class UnanswerableError extends RequestError {}
+/** Too many requests of this kind are running. */
+export class TooManyError extends RequestError {}
+/** Only a change of the settings will help. */
+export class MisconfiguredError extends RequestError {}
+/** A service that the work depends on refused it. */
+export class ProviderError extends RequestError {}
+/** Something is out of service for now, so the same request may succeed later. */
+export class UnavailableError extends RequestError {}
+/** A service that the work depends on did not answer in time. */
+export class TooSlowError extends RequestError {}
 
 /** Another session kept a lock for longer than this one would wait. */
-export class LockBusy extends HttpError {
+export class LockBusy extends ConflictError {
   readonly lock: string;
 
   constructor(lock: string) {
     const holder = lock.startsWith('writer ') ? 'A large load is being merged' : 'Other work is under way';
-    super(409, 'busy', `${holder}. Nothing was changed, so try again in a minute.`);
+    super('busy', `${holder}. Nothing was changed, so try again in a minute.`);
     this.lock = lock;
   }
 }

@@ -36,6 +36,6 @@ export interface Webhook<Settings> {
   describe(request: SignedRequest, settings: Settings): { stream: string; topic: string; headers: string[] };
   /** For a request of a kind that its sender cannot sign. */
   guard?(request: SignedRequest, settings: Settings): Guard | undefined;
-  /** For a genuine request that is not kept as it came. Throws an HttpError to refuse it. */
+  /** For a genuine request that is not kept as it came. Throws a RequestError to refuse it. */
   unpack?(request: SignedRequest, settings: Settings): Promise<Unpacked | undefined>;
 }

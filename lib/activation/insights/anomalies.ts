@@ -3,7 +3,7 @@ import { type Range, rangeQuery, todayIn } from '../../analytics/reports/periods
 import { report, scopeOf, segmentName } from '../../analytics/reports/report.ts';
 import { growth } from '../../analytics/reports/series.ts';
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import { total } from './baseline.ts';
 import { CHECKED_DAYS, findStretches, LEAST_HISTORY_DAYS } from './detect.ts';
 import { type Drivers, findDrivers } from './drivers.ts';
@@ -48,7 +48,7 @@ export const anomaliesReport = report({
     const { settings } = context;
     const today = todayIn(settings, context.now());
     const { as_of = today } = query;
-    if (as_of > today) throw new HttpError(400, 'invalid_request', `as_of must not be after today, ${today}.`);
+    if (as_of > today) throw new InvalidError('invalid_request', `as_of must not be after today, ${today}.`);
     const scope = await scopeOf(context, query.segment);
     const none = {
       as_of,

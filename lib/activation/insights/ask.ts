@@ -2,7 +2,7 @@ import { REPORTS, type Report } from '../../analytics/reports/index.ts';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { validate } from '../../core/config/explain.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { RequestError, UnanswerableError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Reply } from '../../platform/aws/bedrock.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
@@ -46,7 +46,10 @@ export function ask(asker: Asker, question: string): Promise<Answer> {
     let turn = await conversation.say(question);
     for (let calls = turn.calls.length; turn.calls.length > 0; calls += turn.calls.length) {
       if (calls > MAX_CALLS)
-        throw new HttpError(422, 'no_answer', `The model wanted more than ${MAX_CALLS} reports. Ask for less at once.`);
+        throw new UnanswerableError(
+          'no_answer',
+          `The model wanted more than ${MAX_CALLS} reports. Ask for less at once.`,
+        );
       const results = [];
       for (const call of turn.calls) {
         signal.throwIfAborted();
@@ -78,7 +81,7 @@ async function runTool(asker: Asker, { name, input }: ToolCall): Promise<{ resul
       return { result: disclosed, used: { report: name, query: read.value, result } };
     });
   } catch (error) {
-    if (!(error instanceof HttpError)) throw error;
+    if (!(error instanceof RequestError)) throw error;
     return refuse(error.code === 'too_slow' ? 'That took too long. Choose a shorter range' : error.message);
   }
 }

@@ -1,5 +1,5 @@
 import { among } from '../../analytics/rules.ts';
-import { HttpError } from '../../core/errors.ts';
+import { RequestError } from '../../core/errors.ts';
 import { type Preview, previewSegment, type Segmenter } from '../segments/preview.ts';
 import type { Rule } from '../segments/rule.ts';
 import { TEMPLATES, type Template } from '../segments/templates.ts';
@@ -62,7 +62,7 @@ export async function recommendAudiences(
 /** Null if it takes too long, since the rest of the answer is still of use. */
 export function previewInTime(segmenter: Segmenter, where: Rule, sample?: number): Promise<Preview | null> {
   return previewSegment(segmenter, where, { sample, timeout_seconds: PREVIEW_SECONDS }).catch((error) => {
-    if (error instanceof HttpError && error.code === 'too_slow') return null;
+    if (error instanceof RequestError && error.code === 'too_slow') return null;
     throw error;
   });
 }

@@ -2,7 +2,7 @@ import type { ContentBlock, Message, Tool } from '@aws-sdk/client-bedrock-runtim
 import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatPath, type Problem } from '../../core/config/explain.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, ProviderError, TooSlowError } from '../../core/errors.ts';
 import type { Model, Reply } from '../../platform/aws/bedrock.ts';
 import type { Platform } from '../../platform/platform.ts';
 
@@ -40,9 +40,9 @@ export async function withModel<T>(
   const model = settings.insights.bedrock;
   if (!model) {
     const fix = `Set tenants.${tenant}.insights.bedrock.model in tributary.yml, as docs/activation/insights.md shows.`;
-    throw new HttpError(409, 'no_model', `This needs a language model, and none is configured. ${fix}`);
+    throw new ConflictError('no_model', `This needs a language model, and none is configured. ${fix}`);
   }
-  const late = new HttpError(504, 'too_slow', 'No answer came in time. Ask for less at once, or use a faster model.');
+  const late = new TooSlowError('too_slow', 'No answer came in time. Ask for less at once, or use a faster model.');
   const controller = new AbortController();
   const { promise: timeUp, reject } = Promise.withResolvers<never>();
   const timer = setTimeout(() => {
@@ -97,7 +97,7 @@ function readTurn(blocks: ContentBlock[], stopReason: Reply['stopReason']): Turn
   // Half a rule can be a valid one, and half an answer can mislead.
   const isWhole = stopReason === 'end_turn' || stopReason === 'tool_use';
   if (isWhole && (text || calls.length > 0)) return { text, calls };
-  throw new HttpError(502, 'no_answer', `The model gave no whole answer (${stopReason}). Put it more simply.`);
+  throw new ProviderError('no_answer', `The model gave no whole answer (${stopReason}). Put it more simply.`);
 }
 
 export function toolFor(name: string, description: string, input: z.ZodType): Tool {

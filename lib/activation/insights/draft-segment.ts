@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { validate } from '../../core/config/explain.ts';
-import { HttpError } from '../../core/errors.ts';
+import { UnanswerableError } from '../../core/errors.ts';
 import type { Reply } from '../../platform/aws/bedrock.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { type Segment, tenantSegments } from '../segments/definitions.ts';
@@ -49,8 +49,7 @@ export function draftSegment(asker: Asker, request: string): Promise<Draft> {
     }
     if (read.errors) {
       const errors = read.errors.join('; ');
-      throw new HttpError(
-        422,
+      throw new UnanswerableError(
         'invalid_rule',
         `The model twice wrote an invalid rule, so put it another way: ${errors}`,
       );
@@ -64,7 +63,7 @@ function readProposal(
   { text, calls: [call, another] }: Turn,
   segments: Record<string, Segment>,
 ): { value: z.output<typeof proposal>; errors?: undefined } | { errors: string[] } {
-  if (!call) throw new HttpError(422, 'no_rule', `The model made no rule. It said: ${text}`);
+  if (!call) throw new UnanswerableError('no_rule', `The model made no rule. It said: ${text}`);
   if (call.name !== TOOL || another) return { errors: [`There must be exactly one call, to ${TOOL}`] };
   const read = validate(proposal, call.input);
   if (read.problems) return { errors: sentencesOf(read.problems) };

@@ -1,7 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatPath, type Problem, validate } from '../../core/config/explain.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -61,13 +61,13 @@ export async function tenantSegments(
 export function segmentNamed(segments: Record<string, Segment>, name: string | undefined): Segment {
   const segment = lookUp(segments, name);
   if (segment) return segment;
-  throw new HttpError(404, 'unknown_segment', `No such segment. ${suggest(name, Object.keys(segments))}`);
+  throw new NotFoundError('unknown_segment', `No such segment. ${suggest(name, Object.keys(segments))}`);
 }
 
 /** Answers 400 if the rule names a segment that does not exist, or would make a cycle as the rule of `name`. */
 export function checkReferences(where: Rule, segments: Record<string, Segment>, name?: string): void {
   const problems = referenceProblems(where, segments, name);
-  if (problems.length > 0) throw new HttpError(400, 'invalid_request', problems.map(sentenceFor).join(' '));
+  if (problems.length > 0) throw new InvalidError('invalid_request', problems.map(sentenceFor).join(' '));
 }
 
 export interface Users {

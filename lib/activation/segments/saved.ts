@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { storableText } from '../../core/values/text.ts';
@@ -89,7 +89,7 @@ export function deleteSegment(request: Saving, name: string, version?: number): 
       ...users.destinations.map((user) => `the destination ${user}`),
     ];
     if (named.length === 0) return null;
-    throw new HttpError(409, 'segment_in_use', `It is used by ${named.join(', ')}. Take it out of there first.`);
+    throw new ConflictError('segment_in_use', `It is used by ${named.join(', ')}. Take it out of there first.`);
   });
 }
 
@@ -101,11 +101,11 @@ function checkedAsNew(segments: Segments, name: string, segment: Definition): De
   const taken = lookUp(segments, name);
   if (taken) {
     const called = taken.title === name ? '' : `, and is called ${taken.title}`;
-    throw new HttpError(409, 'segment_exists', `A ${taken.origin} segment has this name${called}. Choose another.`);
+    throw new ConflictError('segment_exists', `A ${taken.origin} segment has this name${called}. Choose another.`);
   }
   checkTitle(segments, name, segment.title);
   if (Object.values(segments).filter(({ origin }) => origin === 'saved').length >= MOST_SAVED) {
-    throw new HttpError(409, 'too_many_segments', `${MOST_SAVED} segments are saved already. Delete one first.`);
+    throw new ConflictError('too_many_segments', `${MOST_SAVED} segments are saved already. Delete one first.`);
   }
   checkReferences(segment.where, segments, name);
   return segment;
@@ -115,17 +115,13 @@ function checkTitle(segments: Segments, name: string, title: string | undefined)
   const twin = Object.values(segments).find(
     (other) => other.name !== name && other.title.toLowerCase() === title?.toLowerCase(),
   );
-  if (twin) throw new HttpError(409, 'segment_exists', `A segment is called ${twin.title} already. Choose another.`);
+  if (twin) throw new ConflictError('segment_exists', `A segment is called ${twin.title} already. Choose another.`);
 }
 
 function changeable(segments: Segments, name: string, version: number | undefined): Segment {
   const segment = segmentNamed(segments, name);
   if (segment.origin === 'configured') {
-    throw new HttpError(
-      409,
-      'segment_configured',
-      'This segment is set in tributary.yml. Change it there, and deploy.',
-    );
+    throw new ConflictError('segment_configured', 'This segment is set in tributary.yml. Change it there, and deploy.');
   }
   checkVersion('segment', segment.version, version);
   return segment;

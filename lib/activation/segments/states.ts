@@ -1,5 +1,5 @@
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from './definitions.ts';
@@ -39,8 +39,7 @@ export async function checkWorkedOut(db: Queryable, tenant: string, settings: Te
   const [segments, states] = [await tenantSegments(db, tenant, settings), await readStates(db, tenant)];
   const pending = names.find((name) => isPending(segmentNamed(segments, name), states, settings.timezone));
   if (pending)
-    throw new HttpError(
-      409,
+    throw new ConflictError(
       'segment_pending',
       `${segments[pending]?.title} is still being worked out. Try again shortly.`,
     );

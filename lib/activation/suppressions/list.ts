@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { canonicalEmail } from '../../core/values/email.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -37,11 +37,7 @@ export function lift(platform: Suppressing, tenant: string, given: string[], has
     const wishes = listed.filter(({ reason }) => reason === 'unsubscribed' || reason === 'complaint').length;
     if (wishes > 0 && !hasConsented) {
       const fix = 'If they have since asked for email again, say so with has_consented (--has-consented).';
-      throw new HttpError(
-        409,
-        'opted_out',
-        `${wishes} of these unsubscribed or complained, so none was lifted. ${fix}`,
-      );
+      throw new ConflictError('opted_out', `${wishes} of these unsubscribed or complained, so none was lifted. ${fix}`);
     }
     const addresses = listed.map(({ address }) => address);
     if (addresses.length > 0) await record({ addresses, reason: null, at: platform.now().toISOString() });

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { approveRemoval } from './brake.ts';
 import type { Place } from './state.ts';
@@ -27,7 +27,7 @@ export function approveAsShown(
       );
       if (brake_version !== undefined && now?.version && now.version !== brake_version) {
         const message = 'The people who would be removed have changed since you looked. Nothing was approved.';
-        throw new HttpError(409, 'version_conflict', `${message} Look at them as they are now, and try again.`);
+        throw new ConflictError('version_conflict', `${message} Look at them as they are now, and try again.`);
       }
       return approveRemoval(session, place, segment, at_most);
     }),

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { counted } from '../../core/values/counted.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { CommonSettings } from '../destinations/settings.ts';
@@ -52,10 +52,9 @@ export async function approveRemoval(
      select dropping from braked`,
     [tenant, destination, segment, atMost],
   );
-  if (!brake) throw new HttpError(409, 'not_braked', 'No removal from this audience is waiting for approval.');
+  if (!brake) throw new ConflictError('not_braked', 'No removal from this audience is waiting for approval.');
   if (brake.dropping <= atMost) return brake.dropping;
-  throw new HttpError(
-    409,
+  throw new ConflictError(
     'removal_grew',
     `It would now remove ${counted(brake.dropping, 'member')}. Nothing was approved.`,
   );

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -72,5 +72,5 @@ export function webhookIdOf(settings: DestinationSettings): string | null {
 export function destinationNamed(destinations: Record<string, Versioned>, name: string): Versioned {
   const settings = lookUp(destinations, name);
   if (settings) return settings;
-  throw new HttpError(404, 'unknown_destination', `No such destination. ${suggest(name, Object.keys(destinations))}`);
+  throw new NotFoundError('unknown_destination', `No such destination. ${suggest(name, Object.keys(destinations))}`);
 }

@@ -1,5 +1,5 @@
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { isRestoring } from '../../pipeline/ledger/restore.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
@@ -39,7 +39,7 @@ export async function dryRun(
   settings: DestinationSettings,
 ): Promise<Forecast[]> {
   if (await isRestoring(db, tenant))
-    throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
+    throw new ConflictError('restoring', 'The database is being restored from S3. Try again when that has ended.');
   // Not the destination's lock, which a long sync may have. It only needs a connection to itself.
   return db.locked(`dry run ${tenant} ${destination}`, async (session) => {
     const vendor = destinationFor(settings);

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -45,9 +45,9 @@ export async function createWebhook(request: Saving, name: string, webhook: Webh
   let secret = '';
   await write(request, name, async (destinations) => {
     if (lookUp(destinations, name))
-      throw new HttpError(409, 'destination_exists', 'A destination has this name. Choose another.');
+      throw new ConflictError('destination_exists', 'A destination has this name. Choose another.');
     if (Object.values(destinations).filter(isSavedWebhook).length >= MOST_WEBHOOKS)
-      throw new HttpError(409, 'too_many_destinations', `${MOST_WEBHOOKS} are saved already. Delete one first.`);
+      throw new ConflictError('too_many_destinations', `${MOST_WEBHOOKS} are saved already. Delete one first.`);
     const made = await makeWebhookSecret(journal, tenant);
     secret = made.secret;
     // An earlier one of this name may have ended badly.
@@ -112,10 +112,9 @@ export function detachSegment(request: Saving, name: string, segment: string): P
   return write(request, name, async (destinations) => {
     const before = destinationNamed(destinations, name);
     if (!before.segments.includes(segment))
-      throw new HttpError(404, 'not_attached', 'This segment is not sent to this destination.');
+      throw new NotFoundError('not_attached', 'This segment is not sent to this destination.');
     if (lookUp(request.settings.destinations, name)?.segments.includes(segment))
-      throw new HttpError(
-        409,
+      throw new ConflictError(
         'destination_configured',
         'It is attached in tributary.yml. Change it there, and deploy.',
       );
@@ -131,7 +130,7 @@ export function replaySavedDestinations(keeping: Keeping): Promise<void> {
 function savedWebhook(destinations: Record<string, DestinationSettings>, name: string): SavedWebhook {
   const settings = destinationNamed(destinations, name);
   if (isSavedWebhook(settings)) return settings;
-  throw new HttpError(409, 'destination_configured', 'It is set in tributary.yml. Change it there, and deploy.');
+  throw new ConflictError('destination_configured', 'It is set in tributary.yml. Change it there, and deploy.');
 }
 
 /** `change` gives the destination as it is to be, or null if it is to go. */

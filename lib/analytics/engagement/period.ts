@@ -1,6 +1,6 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { refusePending } from '../reports/report.ts';
@@ -18,8 +18,7 @@ export async function coveredPeriod(
   family: keyof typeof TABLES,
 ): Promise<Period> {
   if (!settings[family]) {
-    throw new HttpError(
-      409,
+    throw new ConflictError(
       'not_configured',
       `Add "${family}" to the tenant in tributary.yml: see docs/analytics/engagement.md.`,
     );
@@ -30,11 +29,11 @@ export async function coveredPeriod(
      from ${views}.${TABLES[family]}`,
   );
   if (!found)
-    throw new HttpError(409, 'not_ready', 'Nothing is worked out yet. Wait an hour, or run: tributary predict');
+    throw new ConflictError('not_ready', 'Nothing is worked out yet. Wait an hour, or run: tributary predict');
   const { segments, ...period } = found;
   if (query.segment && !segments.includes(query.segment)) {
     await refusePending(db, tenant, query.segment);
-    throw new HttpError(404, 'unknown_segment', `There is no such segment. ${suggest(query.segment, segments)}`);
+    throw new NotFoundError('unknown_segment', `There is no such segment. ${suggest(query.segment, segments)}`);
   }
   return period;
 }
@@ -45,14 +44,14 @@ export function chooseMonth(period: Period, asked: string | undefined): string {
   const month = asked ?? last;
   if (month >= first && month <= last) return month;
   const fix = month < first ? ' To reach further back, raise searches.months in tributary.yml.' : '';
-  throw new HttpError(400, 'month_out_of_range', `Search trends cover ${first} to ${last}, and not ${month}.${fix}`);
+  throw new InvalidError('month_out_of_range', `Search trends cover ${first} to ${last}, and not ${month}.${fix}`);
 }
 
 /** `from` is the month before `to`, unless it is given. */
 export function chooseMonths(period: Period, asked: { from?: string; to?: string }): { from: string; to: string } {
   const to = chooseMonth(period, asked.to);
   const from = chooseMonth(period, asked.from ?? monthBefore(to));
-  if (from >= to) throw new HttpError(400, 'invalid_request', `from must be a month before to, which is ${to}.`);
+  if (from >= to) throw new InvalidError('invalid_request', `from must be a month before to, which is ${to}.`);
   return { from, to };
 }
 

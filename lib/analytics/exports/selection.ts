@@ -2,7 +2,7 @@ import pg from 'pg';
 import { checkWorkedOut } from '../../activation/segments/states.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { type Queryable, quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -22,7 +22,7 @@ export async function checkSelection(
   if ('segment' in selection) return checkWorkedOut(db, tenant, settings, [selection.segment]);
   const known = readableViews(settings);
   if (known.includes(selection.table)) return;
-  throw new HttpError(404, 'unknown_table', `No such table. ${suggest(selection.table, known)}`);
+  throw new NotFoundError('unknown_table', `No such table. ${suggest(selection.table, known)}`);
 }
 
 export function queryFor(tenant: string, selection: Selection, currency: string): string {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { endOf, type Step, shift, startOf } from './days.ts';
 import type { ReportContext } from './report.ts';
@@ -61,13 +61,12 @@ interface Asked extends Partial<Range> {
 export function rangeOf({ settings, now }: ReportContext, query: Asked, by: Unit): Range {
   const today = todayIn(settings, now());
   if (query.period) {
-    if (query.from || query.to)
-      throw new HttpError(400, 'invalid_request', 'Give period, or from and to, but not both.');
+    if (query.from || query.to) throw new InvalidError('invalid_request', 'Give period, or from and to, but not both.');
     return rangeNamed(query.period, today);
   }
   const to = query.to ?? today;
   const from = query.from ?? shift(startOf(to, by), by === 'day' ? -29 : -11, by);
-  if (from > to) throw new HttpError(400, 'invalid_request', `from must not be after to, which is ${to}.`);
+  if (from > to) throw new InvalidError('invalid_request', `from must not be after to, which is ${to}.`);
   return { from, to };
 }
 
@@ -88,7 +87,7 @@ export function periodStarts({ from, to }: Range, by: Unit, most: number): strin
   for (let start = startOf(from, by); start <= to; start = shift(start, 1, by)) {
     if (starts.push(start) > most) {
       const fix = `Choose a shorter range${by === 'month' ? '' : ', or go by month'}`;
-      throw new HttpError(400, 'invalid_request', `That is more than ${most} ${by}s. ${fix}.`);
+      throw new InvalidError('invalid_request', `That is more than ${most} ${by}s. ${fix}.`);
     }
   }
   return starts;

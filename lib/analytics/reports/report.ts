@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { queryText } from '../../app/api/paging.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { minorPlaces } from '../../core/values/currency.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -48,7 +48,7 @@ export async function scopeOf({ db, tenant, settings }: ReportContext, segment?:
     const known = new Set([...Object.keys(settings.segments), ...stored.map(({ name }) => name)]);
     if (!known.has(segment)) {
       await refusePending(db, tenant, segment);
-      throw new HttpError(404, 'unknown_segment', `No such segment. ${suggest(segment, [...known])}`);
+      throw new NotFoundError('unknown_segment', `No such segment. ${suggest(segment, [...known])}`);
     }
   }
   return { tenant, settings, segment };
@@ -60,7 +60,7 @@ export async function refusePending(db: Queryable, tenant: string, segment: stri
     tenant,
   ]);
   if (saved.some(({ name }) => name === segment))
-    throw new HttpError(409, 'segment_pending', 'This segment is still being worked out. Try again shortly.');
+    throw new ConflictError('segment_pending', 'This segment is still being worked out. Try again shortly.');
 }
 
 /** The rows of a table with a `profile_id` that are in scope. */

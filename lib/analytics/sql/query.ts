@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError, type RequestError, TooManyError } from '../../core/errors.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readersOf } from './roles.ts';
@@ -45,9 +45,9 @@ export async function runQuery(db: Database, tenant: string, query: Query): Prom
   const client = await db.clientFor(query_role, query_password);
   await client.connect().catch((error) => {
     if (error.code === '53300')
-      throw new HttpError(429, 'too_many_queries', 'Too many queries are running. Try again when one has ended.');
+      throw new TooManyError('too_many_queries', 'Too many queries are running. Try again when one has ended.');
     if (!error.code?.startsWith('28')) throw error;
-    throw new HttpError(409, 'reader_refused', `The database refuses the role ${query_role}. Allow it in pg_hba.conf.`);
+    throw new ConflictError('reader_refused', `The database refuses the role ${query_role}. Allow it in pg_hba.conf.`);
   });
   const { fields, rows } = await fetchWithinLimits(db, client, tenant, query).finally(() => client.end());
   const columns = await db.query<QueryResult['columns'][number]>(
@@ -73,8 +73,8 @@ async function fetchWithinLimits(
     set cursor_tuple_fraction = 1; set statement_timeout = '${Math.ceil(timeout_seconds) + 2}s'`);
 
   const socket = client.connection.stream;
-  let [bytes, breach] = [0, undefined as HttpError | undefined];
-  const stop = (reason: HttpError): void => {
+  let [bytes, breach] = [0, undefined as RequestError | undefined];
+  const stop = (reason: RequestError): void => {
     breach ??= reason;
     socket.destroy();
   };
@@ -99,20 +99,16 @@ async function fetchWithinLimits(
   }
 }
 
-function explained({ message, position, hint, code = '' }: pg.DatabaseError): HttpError {
+function explained({ message, position, hint, code = '' }: pg.DatabaseError): RequestError {
   const place = position ? `, at character ${Number(position) - DECLARE.length}` : '';
-  return new HttpError(
-    400,
-    'query_failed',
-    `PostgreSQL says: ${message}${place}. ${hint ?? ADVICE[code] ?? ''}`.trim(),
-  );
+  return new InvalidError('query_failed', `PostgreSQL says: ${message}${place}. ${hint ?? ADVICE[code] ?? ''}`.trim());
 }
 
-function tooLarge(): HttpError {
-  return new HttpError(400, 'result_too_large', 'The result is over 5 MB. Ask for less, or use: tributary export');
+function tooLarge(): RequestError {
+  return new InvalidError('result_too_large', 'The result is over 5 MB. Ask for less, or use: tributary export');
 }
 
-function tooSlow(seconds: number): HttpError {
+function tooSlow(seconds: number): RequestError {
   const advice = 'Narrow it, or run it from your own client: tributary sql --login';
-  return new HttpError(400, 'query_timed_out', `The query was stopped after ${seconds} s. ${advice}`);
+  return new InvalidError('query_timed_out', `The query was stopped after ${seconds} s. ${advice}`);
 }

@@ -1,6 +1,6 @@
 import { createHmac, hash, pbkdf2Sync, randomBytes } from 'node:crypto';
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { type Database, type Queryable, quoteName, READER_PREFIX } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -53,7 +53,7 @@ export async function grantReaders(transaction: Queryable, tenant: string, setti
 
 export async function readersOf(db: Queryable, tenant: string): Promise<Readers> {
   const readers = await findReaders(db, tenant);
-  if (!readers) throw new HttpError(409, 'no_reader_role', NO_ROLES);
+  if (!readers) throw new ConflictError('no_reader_role', NO_ROLES);
   return readers;
 }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError, NotFoundError, RequestError, UnavailableError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { isUpgradeUnfinished } from '../../pipeline/generations/revision.ts';
@@ -80,7 +80,7 @@ const DEPLOYING =
 /** Made once, since anyone may ask for it. */
 let described: object | undefined;
 
-/** `body` has been parsed by `jsonBody`, and is an HttpError if it could not be. */
+/** `body` has been parsed by `jsonBody`, and is a RequestError if it could not be. */
 export type ApiEvent = Omit<APIGatewayProxyEventV2, 'body'> & { body?: unknown };
 
 export function answerApi(platform: ApiPlatform, event: ApiEvent): Promise<HttpResponse> {
@@ -108,16 +108,16 @@ async function dispatch(platform: ApiPlatform, event: ApiEvent, correlation_id: 
   const tenant = params.tenant ?? '';
   const role = authorize(tokens, tenant);
   const settings = lookUp(project.tenants, tenant);
-  if (!settings) throw new HttpError(404, 'unknown_tenant', 'No such tenant. Check the name against tributary.yml.');
+  if (!settings) throw new NotFoundError('unknown_tenant', 'No such tenant. Check the name against tributary.yml.');
 
   const query = event.queryStringParameters ?? {};
   const request = { ...platform, tenant, settings, role, params, query, body: event.body ?? {}, correlation_id };
   const answer = await audited(route, request, tokens, async () => {
     if (route.role === 'admin' && role !== 'admin')
-      throw new HttpError(403, 'forbidden', 'This needs a token with the role admin.');
-    if (event.body instanceof HttpError) throw event.body;
+      throw new ForbiddenError('forbidden', 'This needs a token with the role admin.');
+    if (event.body instanceof RequestError) throw event.body;
     if (route.role === 'admin' && method !== 'GET' && (await isUpgradeUnfinished(db)))
-      throw new HttpError(503, 'deploying', DEPLOYING);
+      throw new UnavailableError('deploying', DEPLOYING);
     return truncated(await (role === 'admin' ? route.answer(request) : answerViewer(route, request)));
   });
   return jsonResponse(route.status ?? 200, answer, { 'cache-control': 'no-store' });

@@ -1,8 +1,9 @@
-import { HttpError } from '../../core/errors.ts';
+import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { type AuditEntry, writeEntry } from '../../operations/privacy/audit/log.ts';
 import { unlessRepeated } from '../../operations/privacy/audit/repeats.ts';
 import { isPersonal } from '../../operations/privacy/masking/answer.ts';
+import { statusOf } from '../../platform/http/statuses.ts';
 import type { Token } from '../project/schema.ts';
 import type { ApiRequest, Route } from './route.ts';
 
@@ -35,7 +36,7 @@ export async function audited(
   const mayChange = method !== 'GET';
   if (mayChange) await enter({ outcome: 'unknown', status: null, error: null });
   const answered = await answer().catch(async (error) => {
-    const { status, code } = error instanceof HttpError ? error : { status: 503, code: 'unavailable' };
+    const [status, code] = [statusOf(error), error instanceof RequestError ? error.code : 'unavailable'];
     const outcome = status < 500 ? 'refused' : 'failed';
     const enterIt = (): Promise<void> => enter({ outcome, status, error: code });
     if (mayChange) await enterIt().catch(unentered);

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError, UnknownCallerError } from '../../core/errors.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { couldNotCheck, readEach, type SecretReading } from '../../platform/aws/unreadable-secrets.ts';
 import type { Project, Token } from '../project/schema.ts';
@@ -9,8 +9,7 @@ export type Authenticating = SecretReading & { project: Project };
 export async function authenticate(platform: Authenticating, caller: Caller): Promise<Token[]> {
   const matching = await matchingTokens(platform, offeredToken(caller));
   if (matching.length > 0) return matching;
-  throw new HttpError(
-    401,
+  throw new UnknownCallerError(
     'unauthorized',
     'Send "Authorization: Bearer <token>", with a token from api.tokens in tributary.yml.',
   );
@@ -29,7 +28,7 @@ export async function matchingTokens(platform: Authenticating, offered: string |
 
 export function authorize(tokens: Token[], tenant: string): Token['role'] {
   const role = roleFor(tokens, tenant);
-  if (!role) throw new HttpError(403, 'forbidden', 'This token is not for this tenant.');
+  if (!role) throw new ForbiddenError('forbidden', 'This token is not for this tenant.');
   return role;
 }
 

@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError } from '../../core/errors.ts';
 
 export type Caller = Pick<APIGatewayProxyEventV2, 'headers' | 'cookies'>;
 
@@ -21,7 +21,7 @@ export function refuseForgery({ headers }: Caller): void {
   if (headers['x-requested-with'] === 'tributary' && (headers['sec-fetch-site'] ?? 'same-origin') === 'same-origin')
     return;
   const fix = 'Send it from the same origin with "X-Requested-With: tributary", or use the Authorization header.';
-  throw new HttpError(403, 'cross_site', `This request may not use the console's cookie. ${fix}`);
+  throw new ForbiddenError('cross_site', `This request may not use the console's cookie. ${fix}`);
 }
 
 /** With no token, it ends the cookie. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { MAX_BODY_BYTES, tooLarge } from '../../intake/ingest/intake.ts';
 import { readContents, whyHidden } from '../../pipeline/dead-letters/contents.ts';
 import { findLetters, type LetterFilter } from '../../pipeline/dead-letters/letters.ts';
@@ -100,7 +100,7 @@ export const deadLetterRoutes: Route[] = [
     async answer(request) {
       const { tenant, settings, role, params } = request;
       const found = await findQueued(request, tenant, queueOf(request), params.id ?? '');
-      if (!found) throw new HttpError(404, 'not_found', 'No message with this id was found. List the queue again.');
+      if (!found) throw new NotFoundError('not_found', 'No message with this id was found. List the queue again.');
       const hidden = whyHidden(role, settings, found.letter.sources);
       return { ...found.letter, ...(hidden ? { hidden } : { message: found.body }) };
     },
@@ -125,12 +125,12 @@ async function startReplay(request: ApiRequest, filter: LetterFilter, body?: str
 
 async function replayNamed({ db, tenant }: ApiRequest, id: string): Promise<Replay> {
   const replay = await readReplay(db, tenant, id);
-  if (!replay) throw new HttpError(404, 'not_found', 'No replay has this id.');
+  if (!replay) throw new NotFoundError('not_found', 'No replay has this id.');
   return replay;
 }
 
 function queueOf({ params }: ApiRequest): QueueName {
   const name = QUEUE_NAMES.find((known) => known === params.queue);
-  if (!name) throw new HttpError(404, 'unknown_queue', `No such queue. Use one of: ${QUEUE_NAMES.join(', ')}.`);
+  if (!name) throw new NotFoundError('unknown_queue', `No such queue. Use one of: ${QUEUE_NAMES.join(', ')}.`);
   return name;
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
 import { withCompanions } from '../../pipeline/identity/companions.ts';
 import {
   decide,
@@ -101,7 +101,7 @@ export const decisionRoutes: Route[] = [
     async answer(request): Promise<MergePreview> {
       const { db, tenant, settings } = request;
       const ids = (await pairIn(request)).profile_ids;
-      if (ids[0] === ids[1]) throw new HttpError(409, 'same_profile', 'These are one profile already.');
+      if (ids[0] === ids[1]) throw new ConflictError('same_profile', 'These are one profile already.');
       return {
         people: await readOutlines(db, tenant, settings, ids),
         overrules: await findDecisions(db, tenant, { numbers: await findPartings(db, tenant, ids) }),
@@ -207,7 +207,7 @@ export async function mergeUnlessParted(people: Person[], sitting: Sitting): Pro
   const last = (await partingsOf(people, sitting)).at(-1);
   if (!last) return merge(people);
   const fix = 'Undo that decision, or overrule it in the merge.';
-  throw new HttpError(409, 'kept_apart', `Decision ${last} says that these are different people. ${fix}`);
+  throw new ConflictError('kept_apart', `Decision ${last} says that these are different people. ${fix}`);
 }
 
 function partingsOf(people: Person[], { generation, tenant }: Sitting): Promise<number[]> {
@@ -224,7 +224,7 @@ async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: 
   const leaving = await withCompanions(generation, settings, person.id, chosen);
   if (leaving.length < person.identifiers.length) return { ...split(person, leaving), with_records: true };
   const fault = 'Every record of this person gives what you chose, so nobody would be left.';
-  throw new HttpError(400, 'nothing_left', `${fault} Choose less, or split it off without its records.`);
+  throw new InvalidError('nothing_left', `${fault} Choose less, or split it off without its records.`);
 }
 
 async function pairIn(
@@ -246,6 +246,6 @@ function numberIn({ params }: ApiRequest): number {
 
 async function readDecision({ db, tenant }: ApiRequest, number: number): Promise<DecisionView> {
   const [decision] = await findDecisions(db, tenant, { numbers: [number] });
-  if (!decision) throw new HttpError(404, 'unknown_decision', 'No decision has this number.');
+  if (!decision) throw new NotFoundError('unknown_decision', 'No decision has this number.');
   return decision;
 }

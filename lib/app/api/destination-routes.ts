@@ -13,7 +13,7 @@ import { hurryRemovals } from '../../activation/syncs/rejections.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
 import { changeState, HEALTHY, readState } from '../../activation/syncs/state.ts';
 import { readSyncs } from '../../activation/syncs/syncs.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { checkVersion, versionQuery } from '../../platform/journal/saved.ts';
 import { destinationIn, summaryOf, wake } from './destination-in.ts';
 import { page, pageQuery, queryText } from './paging.ts';
@@ -143,7 +143,7 @@ export const destinationRoutes: Route[] = [
       const place = await destinationIn(request);
       checkVersion('destination', place.settings.version ?? 0, request.query.version);
       if (destinationFor(place.settings).kind === 'message')
-        throw new HttpError(409, 'resync_refused', 'This destination sends messages, and nobody is sent one twice.');
+        throw new ConflictError('resync_refused', 'This destination sends messages, and nobody is sent one twice.');
       await changeState(request.db, place, { wants_resync: true });
       return wake(request);
     },

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
 import { decideErasure } from '../../operations/privacy/erasure/list.ts';
 import { previewErasure } from '../../operations/privacy/erasure/preview.ts';
 import { requestErasure } from '../../operations/privacy/erasure/request.ts';
@@ -159,15 +159,11 @@ async function peopleIn(request: Asking, body: Record<string, string>): Promise<
     : '';
   if (namesNobody(identifier, request.settings)) {
     const fault = 'That value is blocked or a placeholder, so it may be in the records of many people.';
-    throw new HttpError(400, 'invalid_request', `${fault} Name the person in another way.${orValue}`);
+    throw new InvalidError('invalid_request', `${fault} Name the person in another way.${orValue}`);
   }
   if (await isTooCommon(request.db, request.tenant, identifier)) {
     const fault = 'So many people have given that value that it names none of them, and nothing was erased.';
-    throw new HttpError(
-      409,
-      'too_common',
-      `${fault} Name the person by their profile or another identifier.${orValue}`,
-    );
+    throw new ConflictError('too_common', `${fault} Name the person by their profile or another identifier.${orValue}`);
   }
   const unknown =
     'No loaded profile has this identifier. Every record is searched for it, and it is refused from now on.';
@@ -177,11 +173,10 @@ async function peopleIn(request: Asking, body: Record<string, string>): Promise<
 async function valueIn(request: Asking, body: Record<string, string>): Promise<Asked> {
   const { identifiers: [identifier] = [] } = await personIn(request, body);
   if (!identifier || !canBeMasked(identifier))
-    throw new HttpError(400, 'invalid_request', 'value_only takes an email or a phone that is no placeholder.');
+    throw new InvalidError('invalid_request', 'value_only takes an email or a phone that is no placeholder.');
   if (await holderOf(request.db, request.tenant, identifier)) {
     const fix = 'Erase that profile, or block the value first if it is not theirs.';
-    throw new HttpError(
-      409,
+    throw new ConflictError(
       'held_by_profile',
       `A profile has that value, and value_only would leave the person. ${fix}`,
     );
@@ -195,7 +190,7 @@ function canBeMasked({ type, value }: { type: string; value: string }): boolean 
 
 async function erasureIn({ db, tenant, params }: Asking): Promise<Erasure> {
   const [erasure] = await findErasures(db, tenant, { id: queryText.parse(params.id) });
-  if (!erasure) throw new HttpError(404, 'unknown_erasure', 'No erasure has this id.');
+  if (!erasure) throw new NotFoundError('unknown_erasure', 'No erasure has this id.');
   return erasure;
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { type Extraction, findExtractions, requestExtraction, wake } from '../../intake/extract/extractions.ts';
 import { readPause, resume } from '../../intake/extract/pauses.ts';
 import { rollBack } from '../../intake/extract/roll-back.ts';
@@ -40,7 +40,7 @@ export const extractRoutes: Route[] = [
       const extraction = await requestExtraction(db, name, correlation_id, now());
       if (!extraction) {
         const fix = `Mend its credentials, then run: tributary extract --source ${name.source} --resume`;
-        throw new HttpError(409, 'paused', `The source is paused. ${fix}`);
+        throw new ConflictError('paused', `The source is paused. ${fix}`);
       }
       await wake(request, [extraction]);
       return view(extraction, { undo: null, records: noRecords() });
@@ -72,7 +72,7 @@ export const extractRoutes: Route[] = [
     async answer(request) {
       const id = accept(queryText, request.params.id);
       const [extraction] = await findExtractions(request.db, sourceOf(request), { id, limit: 1 });
-      if (!extraction) throw new HttpError(404, 'not_found', 'The source has no extraction with this id.');
+      if (!extraction) throw new NotFoundError('not_found', 'The source has no extraction with this id.');
       return (await views(request, [extraction]))[0] as ExtractionView;
     },
   }),

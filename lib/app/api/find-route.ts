@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError, WrongMethodError } from '../../core/errors.ts';
 import { percentDecoded, unescapePart } from '../../core/path-escape.ts';
 import { matchPath } from '../../core/path-template.ts';
 import type { Route } from './route.ts';
@@ -33,8 +33,8 @@ export function findRoute(
   }
   const match = matches.find(({ route }) => route.method === method);
   if (match) return { route: match.route, params: namesIn(match.params) };
-  if (matches[0]) throw new HttpError(405, 'method_not_allowed', `Use ${matches[0].route.method} for this route.`);
-  throw new HttpError(404, 'not_found', 'No such route. They are listed at /openapi.json.');
+  if (matches[0]) throw new WrongMethodError('method_not_allowed', `Use ${matches[0].route.method} for this route.`);
+  throw new NotFoundError('not_found', 'No such route. They are listed at /openapi.json.');
 }
 
 function namesIn(params: Record<string, string>): Record<string, string> {

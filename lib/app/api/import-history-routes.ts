@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { adoptImports } from '../../intake/imports/adopt.ts';
 import { DIGEST } from '../../intake/imports/corrections/digest.ts';
 import { findOverlap } from '../../intake/imports/corrections/overlap.ts';
@@ -90,9 +90,9 @@ export const importHistoryRoutes: Route[] = [
       const stored = await importIn(request);
       const { status, records } = await summaryOf(request, stored);
       if (status === 'queued' || status === 'running')
-        throw new HttpError(409, 'busy', 'This import is still running. Undo it when it has ended.');
+        throw new ConflictError('busy', 'This import is still running. Undo it when it has ended.');
       if (records.received === 0)
-        throw new HttpError(409, 'nothing_to_undo', 'This import stored no record, so there is nothing to undo.');
+        throw new ConflictError('nothing_to_undo', 'This import stored no record, so there is nothing to undo.');
       await requestUndo(request, request.tenant, { run: stored.run, ...request.body });
       return summaryOf(request, stored);
     },
@@ -120,7 +120,7 @@ export const importHistoryRoutes: Route[] = [
       const id = accept(z.uuid(), params.id);
       fileSource(settings, body.source);
       if (!(await noteCommandImport(db, tenant, { id, ...body }, now(), 'running')))
-        throw new HttpError(409, 'not_startable', 'Another import has this id.');
+        throw new ConflictError('not_startable', 'Another import has this id.');
       // Before it is called a success.
       if (body.status === 'succeeded') await saveCorrections(request, tenant, { id, files: body.files }, body);
       if (body.status !== 'running') await noteCommandImport(db, tenant, { id, ...body }, now(), body.status);
@@ -134,7 +134,7 @@ export async function importIn(request: ApiRequest): Promise<StoredImport> {
   const find = async (): Promise<StoredImport | undefined> =>
     keyPart.safeParse(params.id).success ? findImport(db, tenant, params.id ?? '', now()) : undefined;
   const stored = (await find()) ?? (await adoptImports(request, tenant).then(find));
-  if (!stored) throw new HttpError(404, 'unknown_import', 'No import has this id.');
+  if (!stored) throw new NotFoundError('unknown_import', 'No import has this id.');
   return stored;
 }
 

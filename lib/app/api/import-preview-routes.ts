@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import type { Comparison } from '../../intake/imports/preview/preview.ts';
 import { newTrialId, TRIAL_ID, TRIAL_IS_OVER, trialKey } from '../../pipeline/trial/trial-store.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
@@ -58,6 +58,6 @@ async function trialIn({ spool, tenant, params: { id = '' } }: ApiRequest): Prom
   const key = trialKey(tenant, id);
   const metadata = TRIAL_ID.test(id) && (await spool.head(key));
   if (!metadata)
-    throw new HttpError(404, 'unknown_trial', 'No sample has been uploaded under this id, or it has been removed.');
+    throw new NotFoundError('unknown_trial', 'No sample has been uploaded under this id, or it has been removed.');
   return { key, isOver: metadata.state === TRIAL_IS_OVER.state };
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { findReplaced } from '../../intake/imports/corrections/overlap.ts';
 import { fileSource } from '../../intake/imports/file-source.ts';
 import { type Headings, KIND_FIELDS } from '../../intake/imports/form.ts';
@@ -60,14 +60,13 @@ export const importRoutes: Route[] = [
       if (options.replaces) await findReplaced(request, tenant, { id, source, replaces: options.replaces });
       const from: Upload['status'][] = ['awaiting_upload', 'previewed', 'failed'];
       if (from.some((one) => one === status) && !(await spool.head(uploadKey(tenant, id))))
-        throw new HttpError(
-          409,
+        throw new ConflictError(
           'not_uploaded',
           'The file is not there. PUT it to upload.url first, with upload.headers.',
         );
       const queued = !undo && (await advance(db, { tenant, id, from }, { status: 'queued', options }, now()));
       if (!queued)
-        throw new HttpError(409, 'not_startable', 'This import is under way or over. Poll it, or make a new one.');
+        throw new ConflictError('not_startable', 'This import is under way or over. Poll it, or make a new one.');
       await bus.publish([{ type: 'import.requested', detail: { tenant, correlation_id, import_id: id } }]);
       return view(queued, request);
     },

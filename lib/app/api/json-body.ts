@@ -1,6 +1,6 @@
 import type { MiddlewareObj } from '@middy/core';
 import httpJsonBodyParser from '@middy/http-json-body-parser';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import type { ApiEvent } from './api.ts';
 
 /**
@@ -18,8 +18,7 @@ export function jsonBody(): MiddlewareObj<ApiEvent> {
       try {
         await parser.before?.(request);
       } catch {
-        request.event.body = new HttpError(
-          400,
+        request.event.body = new InvalidError(
           'invalid_json',
           'The body must be valid JSON, and not nested thousands of levels deep.',
         );

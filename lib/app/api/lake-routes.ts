@@ -1,5 +1,5 @@
 import { obstacle, publishedTables } from '../../analytics/lake/status.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import { type Route, route } from './route.ts';
 
 export const lakeRoutes: Route[] = [
@@ -18,7 +18,7 @@ export const lakeRoutes: Route[] = [
     summary: 'Publish the tables to the lake now',
     async answer({ db, bus, now, tenant, correlation_id }) {
       const reason = await obstacle(db, tenant);
-      if (reason) throw new HttpError(409, 'busy', reason);
+      if (reason) throw new ConflictError('busy', reason);
       const since = now().toISOString();
       await bus.publish([{ type: 'lake.requested', detail: { tenant, correlation_id, since } }]);
       return { correlation_id, since };

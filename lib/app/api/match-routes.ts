@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { neverSame, type Question } from '../../pipeline/identity/decide.ts';
 import { findQueued, lastSearch, removeQueued } from '../../pipeline/matching/queue.ts';
 import { ask, mergeUnlessParted, note, version } from './decision-routes.ts';
@@ -30,7 +30,7 @@ export const matchRoutes: Route[] = [
     summary: 'Search for likely duplicates now',
     async answer({ bus, tenant, settings, correlation_id }) {
       if (!settings.identity.matching.enabled) {
-        throw new HttpError(409, 'matching_disabled', 'Matching is off. Set identity.matching.enabled to true.');
+        throw new ConflictError('matching_disabled', 'Matching is off. Set identity.matching.enabled to true.');
       }
       await bus.publish([{ type: 'match.requested', detail: { tenant, correlation_id } }]);
       return { status: 'started' };
@@ -51,7 +51,7 @@ function reviewRoute(path: string, summary: string, rule: Question['rule']): Rou
     async answer(request) {
       const { db, tenant, params, body } = request;
       const [found] = await findQueued(db, tenant, { id: params.id, limit: 1 });
-      if (!found) throw new HttpError(404, 'unknown_match', 'No match with this id awaits review.');
+      if (!found) throw new NotFoundError('unknown_match', 'No match with this id awaits review.');
       const { id, profiles, ...match } = found;
       const decision = await ask(request, {
         profile_ids: profiles.map(({ id }) => id),

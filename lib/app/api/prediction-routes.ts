@@ -4,7 +4,7 @@ import { readModels } from '../../analytics/predict/store.ts';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { segmentName } from '../../analytics/reports/report.ts';
 import { rulesQuery } from '../../analytics/rules.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import { type Route, route } from './route.ts';
 
 const NOT_FITTED = { fitted_at: null, as_of: null, bgnbd: null, gamma_gamma: null };
@@ -43,12 +43,8 @@ export const predictionRoutes: Route[] = [
       const { as_of = today, new_clusters } = body;
       const refit = body.refit || new_clusters;
       if (as_of > today)
-        throw new HttpError(
-          400,
-          'invalid_request',
-          `as_of must not be after today, which is ${today} for this tenant.`,
-        );
-      if (as_of < '1970') throw new HttpError(400, 'invalid_request', 'as_of must not be before 1970.');
+        throw new InvalidError('invalid_request', `as_of must not be after today, which is ${today} for this tenant.`);
+      if (as_of < '1970') throw new InvalidError('invalid_request', 'as_of must not be before 1970.');
       await bus.publish([
         { type: 'predict.requested', detail: { tenant, correlation_id, as_of, refit, new_clusters } },
       ]);

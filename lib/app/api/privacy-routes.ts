@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError, NotFoundError } from '../../core/errors.ts';
 import { findEntries } from '../../operations/privacy/audit/log.ts';
 import { findDataRequests } from '../../operations/privacy/export/requests.ts';
 import { ownerOf, type PersonSelection, requesterOf } from '../../operations/privacy/person/person.ts';
@@ -80,10 +80,10 @@ export async function personIn(
   if (type === 'request_id') {
     const [found] = await findDataRequests(db, tenant, { id: written });
     if (found) return requesterOf(db, tenant, found);
-    throw new HttpError(404, 'unknown_request', 'No request has this id. List them with: tributary data-requests');
+    throw new NotFoundError('unknown_request', 'No request has this id. List them with: tributary data-requests');
   }
   const identifier = { type, value: normalize(type, written, settings) };
   if (!normalizeIdentifier(type, identifier.value, settings.country))
-    throw new HttpError(400, 'invalid_request', `${type} is not a valid ${type}. Check how it is written.`);
+    throw new InvalidError('invalid_request', `${type} is not a valid ${type}. Check how it is written.`);
   return { profile_id: await ownerOf(db, tenant, identifier), identifiers: [identifier] };
 }

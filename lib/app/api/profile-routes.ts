@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { segmentNamed, tenantSegments } from '../../activation/segments/definitions.ts';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { findOrders } from '../../pipeline/profiles/orders.ts';
 import { currentId, findProfiles } from '../../pipeline/profiles/read.ts';
@@ -97,7 +97,7 @@ export async function profileIn(
 }
 
 export function noSuchProfile(): never {
-  throw new HttpError(404, 'unknown_profile', 'No profile has this id.');
+  throw new NotFoundError('unknown_profile', 'No profile has this id.');
 }
 
 /** A "+" that was not escaped in the URL arrives as a space. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { storableText } from '../../core/values/text.ts';
 import { currentSchemas, findVersions } from '../../intake/schemas/versions.ts';
 import { countWarnings, findMeasurements } from '../../pipeline/quality/series.ts';
@@ -56,7 +56,7 @@ export const qualityRoutes: Route[] = [
       const named = { source: storableText(source), stream: storableText(stream) };
       const rows = await findVersions(db, tenant, { ...named, before: cursor, limit: limit + 1 });
       if (rows.length === 0)
-        throw new HttpError(404, 'not_found', 'That stream has no schema yet. List them with: tributary schemas');
+        throw new NotFoundError('not_found', 'That stream has no schema yet. List them with: tributary schemas');
       const { items, next_cursor } = page(rows, limit, ({ version }) => version);
       return { versions: items, next_cursor };
     },

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { ENGINES, end, findRebuilds, type Rebuild, requestRebuild } from '../../pipeline/generations/requests.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -82,7 +82,7 @@ export const rebuildRoutes: Route[] = [
     async answer(request) {
       const { id, status, engine, tenant, correlation_id } = await rebuildIn(request);
       if (!(await end(request.db, id, 'cancelled', request.now())))
-        throw new HttpError(409, 'not_running', `It has ended already, as ${status}.`);
+        throw new ConflictError('not_running', `It has ended already, as ${status}.`);
       // So that its run is stopped.
       if (engine === 'spark')
         await request.bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
@@ -94,7 +94,7 @@ export const rebuildRoutes: Route[] = [
 async function rebuildIn({ db, tenant, params }: ApiRequest): Promise<Rebuild> {
   const id = z.coerce.number().pipe(z.int32()).safeParse(params.id).data ?? 0;
   const [rebuild] = await findRebuilds(db, tenant, { id, limit: 1 });
-  if (!rebuild) throw new HttpError(404, 'unknown_rebuild', 'No rebuild has this id.');
+  if (!rebuild) throw new NotFoundError('unknown_rebuild', 'No rebuild has this id.');
   return rebuild;
 }
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { ResolveHost } from '../../activation/destinations/webhook/public-address.ts';
 import { formatPath, validate } from '../../core/config/explain.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Tenant, Token } from '../project/schema.ts';
 
@@ -95,8 +95,7 @@ export function accept<Schema extends z.ZodType>(schema: Schema, input: unknown)
   const result = validate(schema, input);
   if (!result.problems) return result.value;
   const sentences = result.problems.map(({ path, message }) => `${formatPath(path) || 'The request'} ${message}`);
-  throw new HttpError(
-    400,
+  throw new InvalidError(
     'invalid_request',
     sentences.map((text) => (text.endsWith('?') ? text : `${text}.`)).join(' '),
   );

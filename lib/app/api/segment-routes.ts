@@ -25,7 +25,7 @@ import { readVocabulary } from '../../activation/segments/vocabulary.ts';
 import { destinationsOf } from '../../activation/syncs/destinations.ts';
 import { name } from '../../core/config/names.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError } from '../../core/errors.ts';
 import { findProfiles } from '../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../platform/journal/saved.ts';
 import { page, pageQuery, queryText } from './paging.ts';
@@ -168,7 +168,7 @@ export const segmentRoutes: Route[] = [
     summary: 'Say why a person is in a segment or not, part by part',
     async answer(request) {
       const segment = await segmentIn(request);
-      if (segment.error) throw new HttpError(409, 'segment_frozen', `Its rule must be edited first: ${segment.error}`);
+      if (segment.error) throw new ConflictError('segment_frozen', `Its rule must be edited first: ${segment.error}`);
       const id = await profileIn(request);
       return (await explainMembership(request, segment, id)) ?? noSuchProfile();
     },
@@ -263,8 +263,8 @@ async function checkUsable(
 }
 
 function checkSubject({ field, did, name }: Subject): void {
-  if (name !== undefined && did !== 'event') throw new HttpError(400, 'invalid_request', 'name needs did=event.');
+  if (name !== undefined && did !== 'event') throw new InvalidError('invalid_request', 'name needs did=event.');
   const fields = did ? fieldsOf(did) : profileFields;
   if (fields.find(field)) return;
-  throw new HttpError(400, 'invalid_request', `field is not ${fields.noun}. ${suggest(field, fields.names())}`);
+  throw new InvalidError('invalid_request', `field is not ${fields.noun}. ${suggest(field, fields.names())}`);
 }

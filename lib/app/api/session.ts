@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError, RequestError, UnknownCallerError, WrongMethodError } from '../../core/errors.ts';
 import { type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type Authenticating, matchingTokens, roleFor } from './auth.ts';
@@ -36,15 +36,14 @@ export async function answerSession(
 
   refuseForgery(caller);
   if (method === 'DELETE') return answer([], tokenCookie(caller));
-  if (method !== 'POST') throw new HttpError(405, 'method_not_allowed', 'Use GET, POST or DELETE for this route.');
-  if (caller.body instanceof HttpError) throw caller.body;
+  if (method !== 'POST') throw new WrongMethodError('method_not_allowed', 'Use GET, POST or DELETE for this route.');
+  if (caller.body instanceof RequestError) throw caller.body;
   const { token, tenant } = accept(signInBody, caller.body ?? {});
   const tokens = await matchingTokens(platform, token);
   if (tokens.length === 0)
-    throw new HttpError(401, 'unauthorized', 'This token is not known. Use one from api.tokens in tributary.yml.');
+    throw new UnknownCallerError('unauthorized', 'This token is not known. Use one from api.tokens in tributary.yml.');
   if (tenant !== undefined && !sessionOf(platform.project, tokens).tenants.some(({ name }) => name === tenant))
-    throw new HttpError(
-      403,
+    throw new ForbiddenError(
       'other_tenant',
       'This token is not for the tenant in the address, so it did not sign you in.',
     );

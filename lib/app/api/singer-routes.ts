@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError } from '../../core/errors.ts';
 import { readState, saveState } from '../../intake/extract/state.ts';
 import { declareSchema } from '../../intake/schemas/registry.ts';
 import { readId } from '../../records/fields.ts';
@@ -69,7 +69,7 @@ export const singerRoutes: Route[] = [
 function tappedSource(request: ApiRequest): string {
   const { type } = sourceIn(request);
   if (TAPPED_TYPES.includes(type)) return request.params.source ?? '';
-  throw new HttpError(400, 'wrong_source', `A ${type} source takes no tap's output. Add one with "type: singer".`);
+  throw new InvalidError('wrong_source', `A ${type} source takes no tap's output. Add one with "type: singer".`);
 }
 
 function isJson(text: string): boolean {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { type Extractable, extractables } from '../../intake/extract/sources.ts';
 import { countRefused, type Refusals, readRefusals } from '../../intake/ingest/refusals.ts';
@@ -90,7 +90,7 @@ export const sourceRoutes: Route[] = [
     async answer(request): Promise<TestRecord> {
       const { bus, tenant, params, correlation_id } = request;
       if (!takesTestRecords(sourceIn(request)))
-        throw new HttpError(409, 'not_a_webhook', 'This source takes no signed webhooks or tracking calls to test.');
+        throw new ConflictError('not_a_webhook', 'This source takes no signed webhooks or tracking calls to test.');
       await bus.publish([{ type: 'test_record.requested', detail: { tenant, source: params.source, correlation_id } }]);
       return { id: correlation_id, status: 'queued', error: null };
     },
@@ -104,7 +104,7 @@ export const sourceRoutes: Route[] = [
       const { source = '', id } = request.params;
       sourceIn(request);
       const correlation_id = z.uuid().safeParse(id).data;
-      if (!correlation_id) throw new HttpError(404, 'not_found', 'No test record has this id.');
+      if (!correlation_id) throw new NotFoundError('not_found', 'No test record has this id.');
       return readTestRecord(request, { tenant: request.tenant, source, correlation_id });
     },
   }),

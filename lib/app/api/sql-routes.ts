@@ -4,7 +4,7 @@ import { checkSelection, type Selection } from '../../analytics/exports/selectio
 import { type Export, findExport, snapshotKey } from '../../analytics/exports/store.ts';
 import { runQuery } from '../../analytics/sql/query.ts';
 import { resetLogin } from '../../analytics/sql/roles.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { markAnswered } from '../../operations/privacy/export/requests.ts';
 import type { PersonSelection } from '../../operations/privacy/person/person.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
@@ -78,7 +78,7 @@ export const sqlRoutes: Route[] = [
     async answer(request) {
       const { id, status } = await exportIn(request);
       if (status === 'running')
-        throw new HttpError(409, 'export_running', 'It is running. Discard it once it has ended.');
+        throw new ConflictError('export_running', 'It is running. Discard it once it has ended.');
       await request.spool.remove([snapshotKey(request.tenant, id)]);
       await request.db.query('delete from tributary.exports where id = $1', [id]);
       return { id, status: 'discarded' };
@@ -89,6 +89,6 @@ export const sqlRoutes: Route[] = [
 async function exportIn({ db, tenant, params: { id }, now }: ApiRequest): Promise<Export> {
   const valid = z.uuid().safeParse(id).data;
   const found = valid && (await findExport(db, tenant, valid, now()));
-  if (!found) throw new HttpError(404, 'unknown_export', 'No export has this id. They last a day.');
+  if (!found) throw new NotFoundError('unknown_export', 'No export has this id. They last a day.');
   return found;
 }

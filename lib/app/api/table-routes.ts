@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import { listTables, readHistory, readRows, storedTableName, type TableName } from '../../records/tables/read.ts';
@@ -67,7 +67,7 @@ export function sourceName(settings: Tenant | undefined): z.ZodType<string> {
 
 export function sourceIn({ settings: { sources }, params: { source } }: ApiRequest): SourceSettings {
   const found = lookUp(sources, source);
-  if (!found) throw new HttpError(404, 'unknown_source', `No such source. ${suggest(source, Object.keys(sources))}`);
+  if (!found) throw new NotFoundError('unknown_source', `No such source. ${suggest(source, Object.keys(sources))}`);
   return found;
 }
 
@@ -81,7 +81,7 @@ async function tableIn(request: ApiRequest): Promise<TableName> {
     ? written
     : ((await storedTableName(db, { tenant, source, table: written })) ??
       known.find((name) => name.toLowerCase() === written.toLowerCase()));
-  if (!table) throw new HttpError(404, 'unknown_table', `No such table. ${suggest(written, known)}`);
+  if (!table) throw new NotFoundError('unknown_table', `No such table. ${suggest(written, known)}`);
   return { tenant, source, table };
 }
 

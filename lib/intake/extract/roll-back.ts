@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { recordRun } from '../../platform/runs/record.ts';
 import { withSourceLock } from './extractions.ts';
@@ -17,7 +17,7 @@ export async function rollBack(
   const state = to === null ? NO_STATE : (await readState(journal, tenant, source, to))?.state;
   if (state === undefined) {
     const fix = `Choose one that brought records from: tributary extract --source ${source} --list`;
-    throw new HttpError(404, 'no_state', `No extraction with this id saved a state. ${fix}`);
+    throw new NotFoundError('no_state', `No extraction with this id saved a state. ${fix}`);
   }
   const isDone = await withSourceLock(db, name, (session) =>
     recordRun(platform, tenant, 'rollback', async (run) => {
@@ -26,5 +26,5 @@ export async function rollBack(
       return true;
     }),
   );
-  if (!isDone) throw new HttpError(409, 'busy', 'The source is being extracted. Try again when that has ended.');
+  if (!isDone) throw new ConflictError('busy', 'The source is being extracted. Try again when that has ended.');
 }

@@ -1,5 +1,5 @@
 import type { Project } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { InvalidError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { GateSettings } from '../../records/rules/gate-settings.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
@@ -25,11 +25,11 @@ export function extractables({ tenants }: Project): Extractable[] {
 
 export function extractableOf({ tenants }: Project, { tenant, source }: SourceName): Extractable {
   const settings = lookUp(lookUp(tenants, tenant)?.sources ?? {}, source);
-  if (!settings) throw new HttpError(404, 'unknown_source', 'No such source. Check the name against tributary.yml.');
+  if (!settings) throw new NotFoundError('unknown_source', 'No such source. Check the name against tributary.yml.');
   const found = extractable({ tenant, source }, settings);
   if (found) return found;
   const fix = 'A singer source needs extract.tap, and a shopify, stripe or salesforce source needs api.';
-  throw new HttpError(400, 'no_tap', `The source ${source} has no tap to run. ${fix}`);
+  throw new InvalidError('no_tap', `The source ${source} has no tap to run. ${fix}`);
 }
 
 function extractable(name: SourceName, settings: Extractable['settings']): Extractable | undefined {

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -31,7 +31,7 @@ export async function undoExtraction(
       return true;
     });
   });
-  if (!isDone) throw new HttpError(409, 'busy', 'The source is being extracted. Try again when that has ended.');
+  if (!isDone) throw new ConflictError('busy', 'The source is being extracted. Try again when that has ended.');
 }
 
 /** A run that was piped to `tributary target`, or is from before a restore, is known only by its files. */
@@ -39,7 +39,7 @@ export async function checkKnown(db: Queryable, name: SourceName, id: string): P
   if ((await findExtractions(db, name, { id, limit: 1 })).length > 0) return;
   const files = `select from ${viewsOf(name.tenant)}.files where ${RUN_OF_FILE} = $1 and source = $2 limit 1`;
   if ((await db.query(files, [id, name.source])).length > 0) return;
-  throw new HttpError(404, 'not_found', 'The source has no extraction with this id.');
+  throw new NotFoundError('not_found', 'The source has no extraction with this id.');
 }
 
 async function rewind({ journal, now }: Undoing, { tenant, source }: SourceName, id: string): Promise<void> {

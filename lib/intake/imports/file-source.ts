@@ -1,6 +1,6 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 
@@ -13,5 +13,5 @@ export function fileSource(settings: Tenant, name: string | undefined): Extract<
   if (source?.type === 'file') return source;
   const names = fileSourceNames(settings);
   const fix = names.length > 0 ? suggest(name, names) : 'Add `files: { type: file }` to the sources in tributary.yml';
-  throw new HttpError(404, 'unknown_source', `An import needs a source of type file. ${fix.replace(/(?<!\?)$/, '.')}`);
+  throw new NotFoundError('unknown_source', `An import needs a source of type file. ${fix.replace(/(?<!\?)$/, '.')}`);
 }

@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { isAllowed } from '../../core/allow-list.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError, type RequestError, TooLargeError } from '../../core/errors.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import { MAX_MESSAGE_BYTES } from '../../platform/aws/queue.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -21,16 +21,16 @@ export const MAX_BODY_BYTES = 4 * 2 ** 20;
 /** A source that must be sealed sooner than this cannot wait out the ingest queue's batch window. */
 const REAL_TIME_SECONDS = 60;
 
-export function tooLarge(): HttpError {
-  return new HttpError(413, 'too_large', `The body is over the limit of ${MAX_BODY_BYTES} bytes (4 MiB).`);
+export function tooLarge(): RequestError {
+  return new TooLargeError('too_large', `The body is over the limit of ${MAX_BODY_BYTES} bytes (4 MiB).`);
 }
 
 export function addressRefusal(
   { requestContext }: APIGatewayProxyEventV2,
   { allow_ips }: { allow_ips?: string[] },
-): HttpError | undefined {
+): RequestError | undefined {
   if (!allow_ips || isAllowed(requestContext.http.sourceIp, allow_ips)) return undefined;
-  return new HttpError(403, 'address_not_allowed', "The sender's address is not in this source's allow_ips.");
+  return new ForbiddenError('address_not_allowed', "The sender's address is not in this source's allow_ips.");
 }
 
 /** Makes the records of one request durable in one write, so that either all are kept or none is. */

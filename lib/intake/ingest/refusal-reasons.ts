@@ -1,4 +1,4 @@
-import type { HttpError } from '../../core/errors.ts';
+import type { RequestError } from '../../core/errors.ts';
 
 /** Why a request may be turned away, and what mends it. Only these names are stored, and never what a caller wrote. */
 export const REFUSAL_REASONS = {
@@ -77,7 +77,7 @@ const OF_SIGNATURES: [inMessage: RegExp, RefusalReason][] = [
   [/ (?:is missing|all required)/, 'missing_signature'],
 ];
 
-export function reasonOf({ code, message }: HttpError): RefusalReason {
+export function reasonOf({ code, message }: RequestError): RefusalReason {
   if (code === 'bad_signature') return OF_SIGNATURES.find(([words]) => words.test(message))?.[1] ?? code;
   if (code === 'unreadable_write_key') return 'unreadable_secret';
   return Object.hasOwn(REFUSAL_REASONS, code) ? (code as RefusalReason) : 'unreadable_body';

@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { type RequestError, UnavailableError } from '../../core/errors.ts';
 import { REFUSAL_REASONS } from './refusal-reasons.ts';
 
 // API Gateway goes by Content-Type. It hands over a body of a text type as a string, whatever its bytes are, and any
@@ -34,7 +34,7 @@ export function requestBody({ body = '', isBase64Encoded, headers }: Request): R
 }
 
 /** The sender is not at fault, and on a 4xx an SDK throws its batch away. */
-export function mangledBody(): HttpError {
+export function mangledBody(): RequestError {
   const { cause, fix } = REFUSAL_REASONS.mangled_body;
-  return new HttpError(503, 'mangled_body', `${cause} ${fix}`);
+  return new UnavailableError('mangled_body', `${cause} ${fix}`);
 }

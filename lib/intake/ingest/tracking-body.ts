@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { HttpError, RecordError } from '../../core/errors.ts';
+import { InvalidError, RecordError, TooLargeError } from '../../core/errors.ts';
 import { isObject, parseObject } from '../../core/values/json.ts';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import type { CallHeaders } from '../../sources/tracking/call.ts';
@@ -29,7 +29,7 @@ export function readBody(sent: Buffer): Body {
   try {
     return { bytes, json: parseObject(bytes.toString()) };
   } catch (error) {
-    throw error instanceof RecordError ? new HttpError(400, error.code, error.message) : error;
+    throw error instanceof RecordError ? new InvalidError(error.code, error.message) : error;
   }
 }
 
@@ -38,7 +38,7 @@ function inflate(packed: Buffer): Buffer {
     return gunzipSync(packed, { maxOutputLength: MAX_BODY_BYTES });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
-    throw new HttpError(400, 'invalid_gzip', 'The body starts as gzip, but is damaged or cut short. Send it again.');
+    throw new InvalidError('invalid_gzip', 'The body starts as gzip, but is damaged or cut short. Send it again.');
   }
 }
 
@@ -48,10 +48,10 @@ export function loneCall({ bytes, json }: Body): Calls {
 
 export function splitBatch({ bytes, json: { batch, sentAt, context } }: Body): Calls {
   if (!Array.isArray(batch)) {
-    throw new HttpError(400, 'invalid_batch', 'batch must be a list of calls, as in {"batch": [{"type": "track"}]}.');
+    throw new InvalidError('invalid_batch', 'batch must be a list of calls, as in {"batch": [{"type": "track"}]}.');
   }
   if (batch.length > MAX_ITEMS) {
-    throw new HttpError(413, 'too_large', `A batch may hold up to ${MAX_ITEMS} calls. Send smaller ones.`);
+    throw new TooLargeError('too_large', `A batch may hold up to ${MAX_ITEMS} calls. Send smaller ones.`);
   }
   const shared = {
     sent_at: typeof sentAt === 'string' ? sentAt : undefined,
@@ -59,7 +59,7 @@ export function splitBatch({ bytes, json: { batch, sentAt, context } }: Body): C
   };
   if (batch.length * Buffer.byteLength(JSON.stringify(shared)) > MAX_REPEATED_BYTES) {
     const fix = 'Send smaller batches, or less context.';
-    throw new HttpError(413, 'too_large', `The batch's context, copied to each of its calls, is over 16 MiB. ${fix}`);
+    throw new TooLargeError('too_large', `The batch's context, copied to each of its calls, is over 16 MiB. ${fix}`);
   }
   const items = itemsOf(memberOf(bytes, 'batch') as Buffer);
   return { items: items.map((item, index) => withoutKey(item, batch[index])), shared };

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError, RequestError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
@@ -51,7 +51,7 @@ async function receive(platform: Intake, event: APIGatewayProxyEventV2, call: Ca
   const { id, trial } = call;
   if (event.requestContext.http.method === 'OPTIONS') return { statusCode: 204 };
   const topic = lookUp(ROUTES, event.pathParameters?.call);
-  if (!topic) throw new HttpError(404, 'unknown_call', `No such call. After /v1/ comes one of ${TOPICS.join(', ')}.`);
+  if (!topic) throw new NotFoundError('unknown_call', `No such call. After /v1/ comes one of ${TOPICS.join(', ')}.`);
 
   // Taken before any wait, which would otherwise count as the sender's skew.
   const received_at = platform.now().toISOString();
@@ -87,7 +87,7 @@ async function refuse(
   { trial, key }: Call,
   error: unknown,
 ): Promise<HttpResponse> {
-  if (error instanceof HttpError) {
+  if (error instanceof RequestError) {
     platform.count('RefusedTrackingRequests', { reason: error.code });
     log.warn('Tracking request refused', { reason: error.code, detail: error.message });
     // SDKs also call routes that hold no records, such as the one for their own metrics.

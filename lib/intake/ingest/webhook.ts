@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError, RequestError, UnknownCallerError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { lookUp } from '../../core/values/look-up.ts';
@@ -20,14 +20,14 @@ export function receiveWebhook(platform: Intake, event: APIGatewayProxyEventV2, 
   const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, () =>
     receive(platform, event, id, trial).catch(async (error) => {
-      if (error instanceof HttpError && !trial) await noteRefused(platform, event, error);
+      if (error instanceof RequestError && !trial) await noteRefused(platform, event, error);
       return errorResponse(error);
     }),
   );
 }
 
 /** Only names from the configuration reach a note, so a request for no tenant leaves none. */
-async function noteRefused(platform: Intake, event: APIGatewayProxyEventV2, error: HttpError): Promise<void> {
+async function noteRefused(platform: Intake, event: APIGatewayProxyEventV2, error: RequestError): Promise<void> {
   const { tenant, source } = event.pathParameters ?? {};
   const sources = lookUp(platform.project.tenants, tenant)?.sources;
   if (sources) await noteRefusal(platform, lookUp(sources, source) ? { tenant, source } : { tenant }, reasonOf(error));
@@ -42,7 +42,7 @@ async function receive(
   const { tenant = '', source = '' } = event.pathParameters ?? {};
   const configured = lookUp(lookUp(platform.project.tenants, tenant)?.sources ?? {}, source);
   if (!configured) {
-    throw new HttpError(404, 'unknown_source', 'No such tenant and source. Check the URL against tributary.yml.');
+    throw new NotFoundError('unknown_source', 'No such tenant and source. Check the URL against tributary.yml.');
   }
   const { bytes: body, damage } = requestBody(event);
   const request = { headers: event.headers, body, damage };
@@ -50,13 +50,13 @@ async function receive(
   if (!guard && !isWebhook(configured)) {
     const fix =
       configured.type === 'tracking' ? 'Send tracking calls to /v1/batch.' : 'It has no secrets in tributary.yml.';
-    throw new HttpError(404, 'not_a_webhook', `This source takes no webhooks. ${fix}`);
+    throw new NotFoundError('not_a_webhook', `This source takes no webhooks. ${fix}`);
   }
   const settings = configured as WebhookSettings;
   const bytes = request.body.length;
 
   const unpacked = await admit(platform, event, request, settings, guard).catch((error) => {
-    if (error instanceof HttpError) {
+    if (error instanceof RequestError) {
       platform.count('RefusedWebhooks', { tenant, source, reason: error.code });
       log.warn('Webhook refused', { tenant, source, reason: error.code, detail: error.message, bytes });
     }
@@ -83,7 +83,7 @@ async function receive(
   return { ...reply, headers: { ...reply.headers, 'x-correlation-id': id } };
 }
 
-/** Throws an HttpError for a request that is not to be kept. Nothing is parsed until the sender is known. */
+/** Throws a RequestError for a request that is not to be kept. Nothing is parsed until the sender is known. */
 async function admit(
   platform: Intake,
   event: APIGatewayProxyEventV2,
@@ -106,7 +106,7 @@ async function signatureRefusal(
   platform: Intake,
   request: SignedRequest,
   settings: WebhookSettings,
-): Promise<HttpError | undefined> {
+): Promise<RequestError | undefined> {
   const verify = async (secrets: string[]): Promise<Refusal> =>
     webhookFor(settings).verify(request, secrets, settings, platform.now());
   const values = await readEach(platform, settings.secrets);
@@ -123,14 +123,14 @@ async function signatureRefusal(
     return verify(usable());
   });
   if (!reason) return undefined;
-  return values.includes(undefined) ? couldNotCheck('The signature') : new HttpError(401, 'bad_signature', reason);
+  return values.includes(undefined) ? couldNotCheck('The signature') : new UnknownCallerError('bad_signature', reason);
 }
 
 async function guardRefusal(
   platform: Intake,
   event: APIGatewayProxyEventV2,
   guard: Guard,
-): Promise<HttpError | undefined> {
+): Promise<RequestError | undefined> {
   const refusal = addressRefusal(event, guard);
   if (refusal || !guard.secrets) return refusal;
   const offered = event.queryStringParameters?.secret;
@@ -139,7 +139,7 @@ async function guardRefusal(
   // A "+" that was not escaped in the URL arrives as a space.
   if (offered && anyMatch([offered, offered.replaceAll(' ', '+')], secrets)) return undefined;
   if (offered && values.includes(undefined)) return couldNotCheck("The URL's secret");
-  return new HttpError(401, 'bad_secret', "The URL must end in ?secret= and one of this source's secrets for it.");
+  return new UnknownCallerError('bad_secret', "The URL must end in ?secret= and one of this source's secrets for it.");
 }
 
 function pick(headers: SignedRequest['headers'], names: string[]): Record<string, string> {

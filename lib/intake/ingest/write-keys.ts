@@ -1,5 +1,5 @@
 import type { Project } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { MisconfiguredError, type RequestError, UnknownCallerError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { couldNotCheck, readEach } from '../../platform/aws/unreadable-secrets.ts';
@@ -36,7 +36,10 @@ export async function findWriteKey(platform: Intake, offered: string): Promise<W
   const owners = new Set(matching.map(({ tenant, source }) => `${tenant}/${source}`));
   if (owners.size > 1) {
     log.warn('Write key belongs to several sources', { sources: [...owners] });
-    throw new HttpError(500, 'ambiguous_write_key', 'This write key belongs to several sources. Give each its own.');
+    throw new MisconfiguredError(
+      'ambiguous_write_key',
+      'This write key belongs to several sources. Give each its own.',
+    );
   }
   return key;
 }
@@ -52,7 +55,7 @@ function writeKeysIn({ tenants }: Project): WriteKey[] {
   );
 }
 
-function unknownKey(): HttpError {
+function unknownKey(): RequestError {
   const fix = 'Send a key of a tracking source as the Basic user name, or as writeKey in the body.';
-  return new HttpError(401, 'unknown_write_key', `The write key is missing or not known. ${fix}`);
+  return new UnknownCallerError('unknown_write_key', `The write key is missing or not known. ${fix}`);
 }

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { whenCaughtUp } from '../../platform/journal/saved.ts';
@@ -23,7 +23,7 @@ export async function requestUndo(platform: Undoing, tenant: string, request: Un
     if (version !== undefined && version !== entries.length) {
       const message =
         'Another import has been undone or replaced since you looked. Look again at what this would change.';
-      throw new HttpError(409, 'version_conflict', message);
+      throw new ConflictError('version_conflict', message);
     }
     const isKnown = entries.some(
       (entry) => entry.kind === 'undo' && entry.run === run && (entry.withdraws_opt_outs || !withdraws_opt_outs),
@@ -66,13 +66,13 @@ export async function checkUndosFit(db: Queryable, tenant: string, lane: string)
   const undone = await db.query('select from tributary.undone_runs where tenant = $1 limit 1', [tenant]);
   if (undone.length === 0 || !(await lacksDuplicates(db, lane))) return;
   const cause = 'The earlier tables are from before the upgrade, and cannot leave out what has been undone since.';
-  throw new HttpError(409, 'no_previous', `${cause} To go back on a setting, change it and rebuild.`);
+  throw new ConflictError('no_previous', `${cause} To go back on a setting, change it and rebuild.`);
 }
 
 export async function checkUndoable(db: Queryable, tenant: string): Promise<void> {
   if (!(await lacksDuplicates(db, tenant))) return;
   const fix = 'Try again when a rebuild has replaced them. An upgrade starts one by itself.';
-  throw new HttpError(409, 'upgrading', `Nothing can be undone in tables from before the upgrade. ${fix}`);
+  throw new ConflictError('upgrading', `Nothing can be undone in tables from before the upgrade. ${fix}`);
 }
 
 async function append(

@@ -1,5 +1,5 @@
 import type { Project } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { partnerBatch } from '../../intake/capture/batches.ts';
 import { subscriberOf } from '../../intake/capture/claims.ts';
@@ -115,7 +115,7 @@ function scan(
   const work = (): Promise<Scan> => visitAll().finally(() => queue.release([...receipts.values()]));
   return db.locked(`dead-letter queue ${name}`, work, { waitSeconds: SCAN_SECONDS + 3 }).catch((error) => {
     if (error.code !== 'busy') throw error;
-    throw new HttpError(409, 'busy', 'Another request is reading this queue. Try again in a few seconds.');
+    throw new ConflictError('busy', 'Another request is reading this queue. Try again in a few seconds.');
   });
 }
 

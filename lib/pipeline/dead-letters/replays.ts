@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError, type RequestError, UnanswerableError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
@@ -43,8 +43,7 @@ export async function requestReplay(
       session.transaction(async () => {
         await enterGeneration(session, tenant);
         if (await runningRebuild(session, tenant)) {
-          throw new HttpError(
-            409,
+          throw new ConflictError(
             'busy',
             'A rebuild is running, and judges every record again. Try again when it has ended.',
           );
@@ -73,16 +72,15 @@ export async function requestReplay(
   await publishOutbox(db, bus);
 }
 
-export function unknownLetter(): HttpError {
-  return new HttpError(404, 'not_found', 'No quarantined record has this id. It may have been replayed already.');
+export function unknownLetter(): RequestError {
+  return new NotFoundError('not_found', 'No quarantined record has this id. It may have been replayed already.');
 }
 
 async function correctable(generation: Queryable, tenant: string, filter: LetterFilter): Promise<DeadLetter> {
   const [letter] = await findLetters(generation, tenant, { ...filter, limit: 1 });
   if (!letter) throw unknownLetter();
   if (letter.error_type === 'invalid_envelope') {
-    throw new HttpError(
-      422,
+    throw new UnanswerableError(
       'not_correctable',
       'This line has no body to replace. Send the record to its source again.',
     );
@@ -93,7 +91,7 @@ async function correctable(generation: Queryable, tenant: string, filter: Letter
     letter.line,
   ]);
   if (open.length > 0)
-    throw new HttpError(409, 'busy', 'This record is being replayed. Correct it when that has ended.');
+    throw new ConflictError('busy', 'This record is being replayed. Correct it when that has ended.');
   return letter;
 }
 

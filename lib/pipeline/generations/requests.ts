@@ -1,5 +1,5 @@
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { checkUndosFit } from '../../intake/undo/request.ts';
 import { isRedacting } from '../../operations/privacy/erasure/store.ts';
@@ -68,16 +68,15 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
   const [last] = await findRebuilds(db, tenant, { limit: 1 });
   if (last?.status === 'running' && last.kind === kind) return last;
   if (last?.status === 'running')
-    throw new HttpError(409, 'busy', `A ${last.kind} is running. Wait for it, or cancel it.`);
+    throw new ConflictError('busy', `A ${last.kind} is running. Wait for it, or cancel it.`);
 
   if (await isRedacting(db, tenant))
-    throw new HttpError(409, 'busy', 'An erasure is rewriting the raw files. Try again when that has ended.');
+    throw new ConflictError('busy', 'An erasure is rewriting the raw files. Try again when that has ended.');
 
   const [replays] = await db.query<{ open: number; latest: Instant | null }>(
     `select count(*) - count(finished_at) as open, max(requested_at) as latest from ${viewsOf(tenant)}.replays`,
   );
-  if (replays?.open)
-    throw new HttpError(409, 'busy', 'Dead letters are being replayed. Try again when that has ended.');
+  if (replays?.open) throw new ConflictError('busy', 'Dead letters are being replayed. Try again when that has ended.');
 
   const version = configVersion(tenantOf(project, tenant));
   const isStillGood =
@@ -102,8 +101,7 @@ async function resumeOrStart({ project, now }: Requesting, db: Queryable, reques
 
   const previous = kind === 'rollback' ? await previousLane(db, tenant) : undefined;
   if (kind === 'rollback' && !previous)
-    throw new HttpError(
-      409,
+    throw new ConflictError(
       'no_previous',
       'There is nothing to go back to: no rebuild has succeeded, or an erasure has removed the older tables.',
     );

@@ -1,5 +1,5 @@
 import type { Tenant } from '../../app/project/schema.ts';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, InvalidError } from '../../core/errors.ts';
 import { erasureStage } from '../../operations/privacy/erasure/under-way.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
@@ -46,7 +46,7 @@ export interface Sitting {
 }
 
 export function merge(people: Person[]): Ruling {
-  if (people.length < 2) throw new HttpError(409, 'same_profile', 'These are one profile already.');
+  if (people.length < 2) throw new ConflictError('same_profile', 'These are one profile already.');
   return { kind: 'merge', sides: [people.flatMap(({ identifiers }) => identifiers)] };
 }
 
@@ -57,7 +57,7 @@ export function automaticMerge(people: Person[]): Ruling | undefined {
 }
 
 export function neverSame(people: Person[]): Ruling {
-  if (people.length < 2) throw new HttpError(409, 'same_profile', 'These are one profile. To part them, split it.');
+  if (people.length < 2) throw new ConflictError('same_profile', 'These are one profile. To part them, split it.');
   return { kind: 'never_same', sides: people.map(({ identifiers }) => identifiers) };
 }
 
@@ -67,13 +67,12 @@ export function split({ id, identifiers, anchors }: Person, leaving: string[]): 
   const staying = identifiers.filter((identifier) => !isLeaving.has(identifier));
   const [strongest] = staying;
   if (staying.length + isLeaving.size !== identifiers.length) {
-    throw new HttpError(
-      400,
+    throw new InvalidError(
       'unknown_identifier',
       'The profile does not hold all of these identifiers. Choose from its own.',
     );
   }
-  if (!strongest) throw new HttpError(400, 'nothing_left', 'That is all of its identifiers. Leave at least one.');
+  if (!strongest) throw new InvalidError('nothing_left', 'That is all of its identifiers. Leave at least one.');
   return {
     kind: 'split',
     sides: [staying, identifiers.filter((identifier) => isLeaving.has(identifier))],
@@ -89,7 +88,7 @@ export function sit<T>(
 ): Promise<T> {
   async function open(generation: Session): Promise<T> {
     if (await isRestoring(generation, tenant)) {
-      throw new HttpError(409, 'restoring', 'The database is being restored from S3. Try again when that has ended.');
+      throw new ConflictError('restoring', 'The database is being restored from S3. Try again when that has ended.');
     }
     const nextEntry = await replayIdentity(generation, identityJournal(platform.journal, tenant));
     return work({ generation, tenant, settings: tenantOf(platform.project, tenant), nextEntry, now: platform.now() });
@@ -144,7 +143,7 @@ async function checkNotErasing(
   if (kind === 'automatic_merge' || kind === 'never_same') return;
   const stage = await erasureStage(generation, journal, tenant, ids);
   if (stage === 'listed' || (stage === 'asked' && ids.length > 1))
-    throw new HttpError(409, 'being_erased', 'This would change a profile that is being erased, so nothing was done.');
+    throw new ConflictError('being_erased', 'This would change a profile that is being erased, so nothing was done.');
 }
 
 /** The distinct profiles that the ids lead to. */

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type DecisionView, findDecisions } from './decisions.ts';
@@ -48,7 +48,7 @@ async function locate(db: Queryable, tenant: string, end: string, name: string):
   );
   if (place) return place;
   const fix = 'Give an identifier such as email:ann@example.com, or a record such as order:shop:1001.';
-  throw new HttpError(404, 'unknown_record', `"${end}" is in no profile. ${fix}`);
+  throw new NotFoundError('unknown_record', `"${end}" is in no profile. ${fix}`);
 }
 
 /** Adds links in the order that they were decided until the ends meet, so the chain is the one that joined them. */

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
@@ -24,7 +24,7 @@ const LATER: Partial<Record<Decision['kind'], string>> = {
 /** Works out what taking a decision back would do, and refuses if that would not put its people back. */
 export async function planUndo(sitting: Sitting, number: number): Promise<Undoing> {
   const [decision] = await findDecisions(sitting.generation, sitting.tenant, { numbers: [number] });
-  if (!decision) throw new HttpError(404, 'unknown_decision', 'No decision has this number.');
+  if (!decision) throw new NotFoundError('unknown_decision', 'No decision has this number.');
   const { kind, sides, profile_ids } = decision;
   await checkUndoable(sitting.generation, decision);
 
@@ -34,11 +34,11 @@ export async function planUndo(sitting: Sitting, number: number): Promise<Undoin
   if (kind === 'never_same') return { ruling, people };
   if (kind === 'split') {
     if (people.length === 1) return { ruling, people };
-    throw new HttpError(409, 'not_linked', 'Nothing else joins these two any more. To make them one, merge them.');
+    throw new ConflictError('not_linked', 'Nothing else joins these two any more. To make them one, merge them.');
   }
   if (people.length < 2) {
     const fix = 'To part them, split the profile.';
-    throw new HttpError(409, 'still_linked', `Their own records now join these two, with or without the merge. ${fix}`);
+    throw new ConflictError('still_linked', `Their own records now join these two, with or without the merge. ${fix}`);
   }
 
   // An id that was anchored to a phone or a device moved to the other person's identifier when they were merged.
@@ -56,9 +56,9 @@ export async function planUndo(sitting: Sitting, number: number): Promise<Undoin
 
 /** Every decision names all of its people's identifiers, so a later one holds them as they were when it was made. */
 async function checkUndoable(generation: Queryable, { number, kind, sides, undone_by }: DecisionView): Promise<void> {
-  if (undone_by) throw new HttpError(409, 'already_undone', 'This decision has been undone already.');
-  if (kind === 'undo') throw new HttpError(409, 'not_undoable', 'An undo cannot be undone. Make the decision again.');
-  if (sides.length === 0) throw new HttpError(409, 'not_undoable', 'The people of this decision have been erased.');
+  if (undone_by) throw new ConflictError('already_undone', 'This decision has been undone already.');
+  if (kind === 'undo') throw new ConflictError('not_undoable', 'An undo cannot be undone. Make the decision again.');
+  if (sides.length === 0) throw new ConflictError('not_undoable', 'The people of this decision have been erased.');
   if (kind === 'never_same') return;
   const [later] = await generation.query<Pick<DecisionView, 'number' | 'kind'>>(
     `select number, kind from decision_members join decisions on number = decision
@@ -67,7 +67,7 @@ async function checkUndoable(generation: Queryable, { number, kind, sides, undon
   );
   if (!later) return;
   const fault = `They have been ${LATER[later.kind] ?? 'merged with another profile'} since, in decision ${later.number}.`;
-  throw new HttpError(409, 'later_decision', `${fault} Undo that one first.`);
+  throw new ConflictError('later_decision', `${fault} Undo that one first.`);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
@@ -41,6 +41,6 @@ export async function checkVersions(
       current?.version === read
         ? 'A merge or a split of this profile is being carried out'
         : 'This profile has gained or lost identifiers since you read it, as in a merge or a split';
-    throw new HttpError(409, 'version_conflict', `${cause}, so nothing was done. Look at it again first.`);
+    throw new ConflictError('version_conflict', `${cause}, so nothing was done. Look at it again first.`);
   }
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HttpError, LockBusy, TributaryError } from '../../core/errors.ts';
+import { LockBusy, RequestError, TributaryError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { enterMissingFiles } from '../../operations/upkeep/sweep.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
@@ -42,7 +42,7 @@ export async function advanceRebuild(platform: Rebuilding, tenant: string, deadl
   const unfinished = await db
     .locked(`rebuild ${tenant}`, () => takeSteps(platform, tenant, deadline), { waitSeconds: 1 })
     .catch((error) => {
-      if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+      if (!(error instanceof RequestError && error.code === 'busy')) throw error;
     });
   await publishOutbox(db, bus);
   await tidySpark(platform, tenant);

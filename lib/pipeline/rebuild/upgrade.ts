@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
@@ -48,6 +48,6 @@ export async function upgradeIfDue(platform: Requesting, tenant: string, correla
     log.info("The stored records are being worked out again, with this release's corrections");
   } catch (error) {
     // An erasure or a replay is under way. The next sweep asks again.
-    if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+    if (!(error instanceof RequestError && error.code === 'busy')) throw error;
   }
 }

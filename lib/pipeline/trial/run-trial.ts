@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import type { Comparison } from '../../intake/imports/preview/preview.ts';
 import { type Sample, sampleSchema } from '../../intake/imports/preview/sample.ts';
@@ -17,7 +17,7 @@ export async function compareSample(platform: TrialPlatform, tenant: string, sam
   try {
     return { effects: await tryImport(platform, tenant, sample) };
   } catch (error) {
-    if (error instanceof HttpError && error.code === 'busy')
+    if (error instanceof RequestError && error.code === 'busy')
       return { not_compared: 'A large load is being merged. Try again in a minute.' };
     log.error('An import could not be tried', error, { tenant });
     return FAILED;

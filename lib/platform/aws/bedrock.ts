@@ -1,5 +1,5 @@
 import type { BedrockRuntimeClientConfig, Message, StopReason, Tool } from '@aws-sdk/client-bedrock-runtime';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError, ProviderError, type RequestError, UnavailableError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 
 export interface Model {
@@ -66,7 +66,7 @@ export function openBedrock(access: BedrockRuntimeClientConfig | undefined): Con
   return async ({ model, region }, { system, messages, tools }, abortSignal) => {
     if (!access) {
       const fix = 'To let it, start it with TRIBUTARY_BEDROCK_KEY set to a Bedrock API key.';
-      throw new HttpError(409, 'no_model', `The local stack does not call AWS by itself. ${fix}`);
+      throw new ConflictError('no_model', `The local stack does not call AWS by itself. ${fix}`);
     }
     // Loaded on first use, since most requests to the API never need it.
     const { BedrockRuntimeClient, ConverseCommand } = await import('@aws-sdk/client-bedrock-runtime');
@@ -96,11 +96,11 @@ export function openBedrock(access: BedrockRuntimeClientConfig | undefined): Con
 }
 
 /** Bedrock's own message can quote the question or name the account, so only the kind of error is passed on. */
-function refusal(model: string, { name, code, message }: NodeJS.ErrnoException): HttpError {
+function refusal(model: string, { name, code, message }: NodeJS.ErrnoException): RequestError {
   const cause = code ?? name;
   log.warn('Bedrock did not answer', { model, cause });
   const fix = FIXES[name] && (FIRST_USE.find(([said]) => said.test(message))?.[1] ?? FIXES[name]);
   return fix
-    ? new HttpError(502, 'model_refused', `Bedrock refused the request for ${model} (${cause}). ${fix}`)
-    : new HttpError(503, 'model_unavailable', `Bedrock did not answer (${cause}). Try again in a minute.`);
+    ? new ProviderError('model_refused', `Bedrock refused the request for ${model} (${cause}). ${fix}`)
+    : new UnavailableError('model_unavailable', `Bedrock did not answer (${cause}). Try again in a minute.`);
 }

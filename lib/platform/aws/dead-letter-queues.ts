@@ -1,4 +1,4 @@
-import { HttpError } from '../../core/errors.ts';
+import { NotFoundError } from '../../core/errors.ts';
 import { environment } from './environment.ts';
 import {
   countMessages,
@@ -13,7 +13,7 @@ import {
 export function deadLetterQueue(name: QueueName): DeadLetterQueue {
   const prefix = name.toUpperCase();
   if (name === 'partner' && !process.env.PARTNER_QUEUE)
-    throw new HttpError(404, 'unknown_queue', 'This queue exists only on AWS, when a source reads a partner bus.');
+    throw new NotFoundError('unknown_queue', 'This queue exists only on AWS, when a source reads a partner bus.');
   return openDeadLetterQueue(environment(`${prefix}_DEAD_LETTER_QUEUE`), openQueue(environment(`${prefix}_QUEUE`)));
 }
 

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { describeError, HttpError } from '../../core/errors.ts';
+import { describeError, type RequestError, UnavailableError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Bucket } from './bucket.ts';
@@ -53,7 +53,7 @@ export async function setAside(platform: SecretReading, reference: string, error
 }
 
 /** For a request that matches none of the readable secrets. It may be genuine, and a sender retries only a 5xx. */
-export function couldNotCheck(what: string, code = 'unreadable_secret'): HttpError {
+export function couldNotCheck(what: string, code = 'unreadable_secret'): RequestError {
   const cause = 'since a secret cannot be read. Send the request again; the alerts and the logs name the secret.';
-  return new HttpError(503, code, `${what} could not be checked, ${cause}`);
+  return new UnavailableError(code, `${what} could not be checked, ${cause}`);
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { HttpError } from '../../core/errors.ts';
+import { UnanswerableError } from '../../core/errors.ts';
 import type { Database, Queryable } from './database.ts';
 import { viewsOf } from './tenants.ts';
 
@@ -30,7 +30,7 @@ export function readWithin<T>(
     .catch((error) => {
       if (error.code !== QUERY_CANCELED) throw error;
       const fix = 'Narrow the rule, or save it: a saved segment is worked out in the background';
-      throw new HttpError(422, 'too_slow', `No answer came within ${seconds} s. ${fix}.`);
+      throw new UnanswerableError('too_slow', `No answer came within ${seconds} s. ${fix}.`);
     });
 }
 

@@ -1,6 +1,7 @@
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
-import { HttpError } from '../../core/errors.ts';
+import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
+import { statusOf } from './statuses.ts';
 
 export type HttpResponse = APIGatewayProxyStructuredResultV2;
 
@@ -41,8 +42,8 @@ export function answerBytes(value: unknown, enough = MAX_ANSWER_BYTES): number {
 
 /** The public form of an error. What went wrong inside is logged, not told. */
 export function errorResponse(error: unknown): HttpResponse {
-  if (error instanceof HttpError) {
-    return jsonResponse(error.status, { error: { code: error.code, message: error.message } });
+  if (error instanceof RequestError) {
+    return jsonResponse(statusOf(error), { error: { code: error.code, message: error.message } });
   }
   log.error('Request failed', error);
   const message = 'The request could not be completed. Send it again; the cause is in the logs.';

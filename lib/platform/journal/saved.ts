@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HttpError } from '../../core/errors.ts';
+import { ConflictError } from '../../core/errors.ts';
 import type { Bucket } from '../aws/bucket.ts';
 import type { Database, Queryable, Session } from '../db/database.ts';
 import { openJournal } from './journal.ts';
@@ -33,7 +33,7 @@ export const versionQuery = z.object({
 export function checkVersion(noun: string, current: number | null, read: number | undefined): void {
   if (read === undefined || read === current) return;
   const fix = 'Look at it as it is now, and try again';
-  throw new HttpError(409, 'version_conflict', `This ${noun} has been changed since you read it. ${fix}.`);
+  throw new ConflictError('version_conflict', `This ${noun} has been changed since you read it. ${fix}.`);
 }
 
 /** `alongside` runs in the transaction that applies the entry. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { HttpError } from '../../core/errors.ts';
+import { ForbiddenError, InvalidError, type RequestError } from '../../core/errors.ts';
 import { isObject } from '../../core/values/json.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { Guard, SignedRequest, Unpacked } from '../webhook.ts';
@@ -45,7 +45,7 @@ export async function unpackOutboundMessage(
   if (!org_id || notifications.length === 0 || notifications.length > MAX_NOTIFICATIONS)
     throw unreadable(`It must have an OrganizationId, and from 1 to ${MAX_NOTIFICATIONS} notifications.`);
   if (outbound_messages && org_id !== outbound_messages.org_id)
-    throw new HttpError(403, 'wrong_org', "The message is from an org other than this source's org_id.");
+    throw new ForbiddenError('wrong_org', "The message is from an org other than this source's org_id.");
 
   const records = notifications.map((notification) => {
     const sObject = child(notification, 'sObject');
@@ -99,6 +99,6 @@ function child(element: unknown, name: string): unknown {
   return isObject(element) ? element[name] : undefined;
 }
 
-function unreadable(why: string): HttpError {
-  return new HttpError(400, 'invalid_outbound_message', `The Outbound Message cannot be read. ${why}`);
+function unreadable(why: string): RequestError {
+  return new InvalidError('invalid_outbound_message', `The Outbound Message cannot be read. ${why}`);
 }

@@ -9,6 +9,7 @@ import { disclose } from '../../../lib/activation/insights/disclose.ts';
 import { REPORTS } from '../../../lib/analytics/reports/index.ts';
 import { addInsightCommands } from '../../../lib/app/cli/insight-commands.ts';
 import { close, listen } from '../../../lib/app/local/loopback.ts';
+import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { newTenant, projectWith, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { calls, MODEL, says, startBedrock } from './bedrock-server.ts';
@@ -178,7 +179,8 @@ describe('a question', () => {
   test('is given up on before the function would be ended', async () => {
     const work = vi.fn(() => new Promise(() => {}));
     const asker = { settings: { insights: { bedrock: { model: MODEL } } } };
-    await expect(withModel(asker, work, 10)).rejects.toMatchObject({ status: 504, code: 'too_slow' });
+    const error = await withModel(asker, work, 10).catch((error) => error);
+    expect([statusOf(error), error.code]).toEqual([504, 'too_slow']);
     expect(work.mock.calls[0][1].aborted).toBe(true);
   });
 });

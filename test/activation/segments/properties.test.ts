@@ -4,6 +4,7 @@ import { explainMembership } from '../../../lib/activation/segments/explain.ts';
 import { previewSegment } from '../../../lib/activation/segments/preview.ts';
 import { ruleSchema } from '../../../lib/activation/segments/rule.ts';
 import { readWithin } from '../../../lib/platform/db/time-limit.ts';
+import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { seeded } from '../../support/full-order.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -67,5 +68,6 @@ test('so do previews and explanations', async () => {
 
 test('a query is stopped at its time limit', async () => {
   const slow = readWithin(request.db, request.tenant, 0.05, (tables) => tables.query('select pg_sleep(5)'));
-  await expect(slow).rejects.toMatchObject({ status: 422, code: 'too_slow' });
+  const error = await slow.catch((error) => error);
+  expect([statusOf(error), error.code]).toEqual([422, 'too_slow']);
 });

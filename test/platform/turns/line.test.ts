@@ -3,6 +3,7 @@ import { findExport } from '../../../lib/analytics/exports/store.ts';
 import { REVISION } from '../../../lib/pipeline/generations/revision.ts';
 import { withLockWait } from '../../../lib/platform/db/database.ts';
 import { migrate } from '../../../lib/platform/db/migrate.ts';
+import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { inTurn } from '../../../lib/platform/turns/in-turn.ts';
 import { slotsIn } from '../../../lib/platform/turns/slots.ts';
 import { NO_DEADLINE } from '../../support/tenant.ts';
@@ -146,7 +147,8 @@ test('an export that waits for a slot has not timed out', async () => {
 test('a wait of 0 is none, and a deploy waits for as long as it says', async () => {
   let waiting;
   await db.locked('writer acme', async () => {
-    await expect(writing({ waitSeconds: 0 })({ db })).rejects.toMatchObject({ status: 409, code: 'busy' });
+    const error = await writing({ waitSeconds: 0 })({ db }).catch((error) => error);
+    expect([statusOf(error), error.code]).toEqual([409, 'busy']);
     await expect(writing()({ db: withLockWait(db, 0) })).rejects.toMatchObject({ code: 'busy' });
     waiting = writing({ isStep: true })({ db: withLockWait(db, 600) });
     const waiters =

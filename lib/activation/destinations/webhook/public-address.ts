@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { isAllowed as isInRanges } from '../../../core/allow-list.ts';
-import { HttpError } from '../../../core/errors.ts';
+import { InvalidError } from '../../../core/errors.ts';
 
 /** Gives every address of a host name. */
 export type ResolveHost = (host: string) => Promise<string[]>;
@@ -33,9 +33,9 @@ export async function addressesOf({ hostname }: URL, resolve: ResolveHost = reso
 export async function checkPublicUrl(url: string, resolve?: ResolveHost): Promise<void> {
   const addresses = await addressesOf(new URL(url), resolve).catch(() => []);
   if (addresses.length === 0)
-    throw new HttpError(400, 'invalid_request', 'url names a host that cannot be found. Check its spelling.');
+    throw new InvalidError('invalid_request', 'url names a host that cannot be found. Check its spelling.');
   if (!addresses.every(isPublic))
-    throw new HttpError(400, 'private_address', `url ${NOT_PUBLIC}. Such a URL can be set only in tributary.yml.`);
+    throw new InvalidError('private_address', `url ${NOT_PUBLIC}. Such a URL can be set only in tributary.yml.`);
 }
 
 async function resolveHost(host: string): Promise<string[]> {

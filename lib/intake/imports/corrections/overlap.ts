@@ -1,4 +1,4 @@
-import { HttpError } from '../../../core/errors.ts';
+import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
@@ -58,9 +58,9 @@ export async function findReplaced({ db }: Looking, tenant: string, given: NewIm
     [tenant, id, replaces, source, digest],
   );
   if (found.length < new Set(replaces).size)
-    throw new HttpError(404, 'unknown_import', 'No earlier import has the id that this one is to replace.');
+    throw new NotFoundError('unknown_import', 'No earlier import has the id that this one is to replace.');
   if (found.some(({ status }) => status === 'queued' || status === 'running'))
-    throw new HttpError(409, 'busy', 'The import that this one is to replace is still running. Wait until it ends.');
+    throw new ConflictError('busy', 'The import that this one is to replace is still running. Wait until it ends.');
   if (found.length > 0) await checkUndoable(db, tenant);
   return found.map(({ status: _, ...replaced }) => replaced);
 }

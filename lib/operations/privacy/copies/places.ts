@@ -1,4 +1,4 @@
-import { HttpError } from '../../../core/errors.ts';
+import { RequestError } from '../../../core/errors.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import type { Database, Session } from '../../../platform/db/database.ts';
 import type { Platform } from '../../../platform/platform.ts';
@@ -32,7 +32,7 @@ export function unlessBusy<T extends Progress>(
   work: (session: Session) => Promise<T>,
 ): Promise<T | Progress> {
   return db.locked(lock, work, { waitSeconds: 1 }).catch((error) => {
-    if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+    if (!(error instanceof RequestError && error.code === 'busy')) throw error;
     return { count: 0, isWaiting: true };
   });
 }

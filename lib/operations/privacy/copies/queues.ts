@@ -1,4 +1,4 @@
-import { HttpError } from '../../../core/errors.ts';
+import { RequestError } from '../../../core/errors.ts';
 import { partnerBatch } from '../../../intake/capture/batches.ts';
 import { subscriberOf, subscribers } from '../../../intake/capture/claims.ts';
 import { envelopeOf } from '../../../intake/capture/messages.ts';
@@ -102,6 +102,6 @@ function attempt<T>(read: () => T): T | undefined {
 
 /** The local stack has no partner queue. */
 function unlessAbsent(error: unknown): Progress {
-  if (error instanceof HttpError && error.code === 'unknown_queue') return { count: 0, isWaiting: false };
+  if (error instanceof RequestError && error.code === 'unknown_queue') return { count: 0, isWaiting: false };
   throw error;
 }

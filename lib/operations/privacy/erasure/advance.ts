@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError, HttpError } from '../../../core/errors.ts';
+import { describeError, RequestError } from '../../../core/errors.ts';
 import { log, withLogFields } from '../../../core/log.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
@@ -109,5 +109,5 @@ async function takeStep(going: Going, phase: Phase, erasures: Erasure[]): Promis
 }
 
 function unlessBusy(error: unknown): undefined {
-  if (!(error instanceof HttpError && error.code === 'busy')) throw error;
+  if (!(error instanceof RequestError && error.code === 'busy')) throw error;
 }

@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { HttpError, TributaryError } from '../../../core/errors.ts';
+import { ConflictError, TributaryError } from '../../../core/errors.ts';
 import { hasInternationalDomain, spellingsOf } from '../../../core/values/email.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -78,7 +78,7 @@ export function decideErasure(
     const [erasure] = await findErasures(session, tenant, { id });
     if (erasure?.status !== 'awaiting_approval') {
       const standing = erasure?.status === 'declined' ? 'It was declined' : 'It has been started';
-      throw new HttpError(409, 'not_awaiting_approval', `This erasure awaits no approval. ${standing} already.`);
+      throw new ConflictError('not_awaiting_approval', `This erasure awaits no approval. ${standing} already.`);
     }
     const decided_at = platform.now().toISOString();
     const outcome: Partial<Erasure> =

@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { HttpError } from '../../../core/errors.ts';
+import { InvalidError } from '../../../core/errors.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 
 // A cursor holds the sort key of the last item, which may be an identifier. So a viewer's are encrypted.
@@ -22,7 +22,7 @@ export async function openCursor(db: Queryable, sealed: string): Promise<string>
     cipher.setAuthTag(bytes.subarray(-TAG_BYTES));
     return Buffer.concat([cipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), cipher.final()]).toString();
   } catch {
-    throw new HttpError(400, 'invalid_request', 'cursor must be the next_cursor of the page before.');
+    throw new InvalidError('invalid_request', 'cursor must be the next_cursor of the page before.');
   }
 }
 

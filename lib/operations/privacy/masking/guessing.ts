@@ -4,7 +4,7 @@ import { readJson } from '../../../activation/segments/compile-field.ts';
 import { profileFields } from '../../../activation/segments/fields.ts';
 import type { Segmenter } from '../../../activation/segments/preview.ts';
 import type { Rule } from '../../../activation/segments/rule.ts';
-import { HttpError } from '../../../core/errors.ts';
+import { ForbiddenError, type RequestError } from '../../../core/errors.ts';
 import { readWithin } from '../../../platform/db/time-limit.ts';
 import { mayBeMasked } from '../../../records/may-be-masked.ts';
 import { maskAnswer } from './answer.ts';
@@ -105,9 +105,8 @@ async function doubtfulValues(
   return readWithin(db, tenant, SCAN_SECONDS, (tables) => tables.query(sql, values));
 }
 
-function forbidden(what: string, allowed = 'eq, ne, in, not_in or exists'): HttpError {
-  return new HttpError(
-    403,
+function forbidden(what: string, allowed = 'eq, ne, in, not_in or exists'): RequestError {
+  return new ForbiddenError(
     'forbidden',
     `A viewer cannot test ${what}. Use ${allowed}, or a token with the role admin.`,
   );
