@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2, SQSEvent } from 'aws-lambda';
-import { type Feedback, receiveFeedback } from '../lib/activation/suppressions/feedback.ts';
-import { answerUnsubscribe } from '../lib/activation/suppressions/unsubscribe.ts';
+import { type Feedback, receiveFeedback } from '../lib/activation/email-feedback/feedback.ts';
+import { answerUnsubscribe } from '../lib/activation/email-feedback/unsubscribe.ts';
 import { openBucket } from '../lib/platform/aws/bucket.ts';
 import { environment } from '../lib/platform/aws/environment.ts';
 import { eachMessage, lambda } from '../lib/platform/aws/lambda.ts';

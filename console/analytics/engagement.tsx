@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { Period } from '../../lib/analytics/engagement/period.ts';
 import type { engagementWithRules } from '../../lib/analytics/engagement/with-rules.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { count, percent, words } from '../format.ts';

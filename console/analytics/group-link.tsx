@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { people } from '../format.ts';
 import { builderLink } from '../segments/builder-link.ts';
 import { useSegmentTitle } from '../segments/titles.tsx';

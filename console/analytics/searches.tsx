@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { searchesWithRules, trendsWithRules } from '../../lib/analytics/engagement/with-rules.ts';
-import type { Ruled } from '../../lib/analytics/rules.ts';
+import type { Ruled } from '../../lib/analytics/reports/rules.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { Chart } from '../charts/chart.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Rule, Step } from '../../lib/activation/segments/rule.ts';
 import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Rule, Step } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { ComparisonEditor, conditionOn, type Editing, FieldEditor } from './comparison-editor.tsx';
 import { grouped, isTyped, typing } from './draft.ts';

@@ -1,4 +1,4 @@
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { words } from '../format.ts';
 import { link } from '../shell/router.ts';
 

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Draft } from '../../lib/activation/insights/draft-segment.ts';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Card, Page } from '../parts/layout.tsx';

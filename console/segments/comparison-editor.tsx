@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Comparisons, Operator } from '../../lib/activation/segments/comparisons.ts';
-import type { Filter } from '../../lib/activation/segments/rule.ts';
 import type { FieldOffer, Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Comparisons, Operator } from '../../lib/records/segments/comparisons.ts';
+import type { Filter } from '../../lib/records/segments/rule.ts';
 import { Select } from '../parts/fields.tsx';
 import { isTyped } from './draft.ts';
 import { type Of, OperandEditor } from './operand-editor.tsx';

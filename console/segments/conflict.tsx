@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { ago } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { param, setParams } from '../shell/router.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Users } from '../../lib/activation/segments/definitions.ts';
+import type { Users } from '../../lib/records/segments/definitions.ts';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { SegmentTitle } from './titles.tsx';

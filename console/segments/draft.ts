@@ -1,4 +1,4 @@
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 
 /**
  * In a draft, what was typed stands apart from what a rule already held. The two are read differently: in Germany a

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Icon } from '../parts/icon.tsx';
 import type { Editing } from './comparison-editor.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { FullPreview } from '../../lib/activation/segments/preview.ts';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { count, money } from '../format.ts';
 import { Card, Figures } from '../parts/layout.tsx';

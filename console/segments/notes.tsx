@@ -1,7 +1,7 @@
 import { createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { Path } from '../../lib/activation/segments/unmatched.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import type { ApiError } from '../api/request.ts';
 import type { Editing } from './comparison-editor.tsx';
 import { isTyped } from './draft.ts';

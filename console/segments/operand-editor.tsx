@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Operator } from '../../lib/activation/segments/comparisons.ts';
 import type { Subject } from '../../lib/activation/segments/count-values.ts';
 import type { Values } from '../../lib/activation/segments/values.ts';
 import type { FieldOffer } from '../../lib/activation/segments/vocabulary.ts';
+import type { Operator } from '../../lib/records/segments/comparisons.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';

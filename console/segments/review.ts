@@ -1,7 +1,7 @@
-import type { Comparisons, Operand, Operator } from '../../lib/activation/segments/comparisons.ts';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { Path } from '../../lib/activation/segments/unmatched.ts';
 import type { FieldOffer, Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Comparisons, Operand, Operator } from '../../lib/records/segments/comparisons.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { count } from '../format.ts';
 import { isTyped, type Reading } from './draft.ts';
 import { isFixedTime, isRange, readOperand, takesList } from './operands.ts';

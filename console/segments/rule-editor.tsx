@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
 import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { Select } from '../parts/fields.tsx';
 import { ActivityEditor, SequenceEditor } from './activity-editor.tsx';
 import { type Editing, FieldEditor } from './comparison-editor.tsx';

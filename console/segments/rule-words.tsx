@@ -1,6 +1,6 @@
 import { Fragment, type VNode } from 'preact';
-import type { Comparisons, Operand, Operator } from '../../lib/activation/segments/comparisons.ts';
-import type { Rule } from '../../lib/activation/segments/rule.ts';
+import type { Comparisons, Operand, Operator } from '../../lib/records/segments/comparisons.ts';
+import type { Rule } from '../../lib/records/segments/rule.ts';
 import { SegmentLinks } from '../parts/marks.tsx';
 import { fingerprintOf } from './draft.ts';
 import { isRange } from './operands.ts';

@@ -1,5 +1,5 @@
-import { DURATION } from '../../lib/activation/segments/relative-time.ts';
 import { type DateOrder, readTime } from '../../lib/core/values/written-time.ts';
+import { DURATION } from '../../lib/records/segments/relative-time.ts';
 import { date, dateTime } from '../format.ts';
 import { tenant } from '../tenant.ts';
 import type { Reading } from './draft.ts';

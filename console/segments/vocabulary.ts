@@ -1,5 +1,5 @@
-import type { Operator } from '../../lib/activation/segments/comparisons.ts';
 import type { FieldOffer, Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
+import type { Operator } from '../../lib/records/segments/comparisons.ts';
 import { words } from '../format.ts';
 
 // How the rule language is put in words.

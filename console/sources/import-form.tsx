@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { ImportView } from '../../lib/app/api/import-routes.ts';
 import { startOf } from '../../lib/core/values/text.ts';
 import type { Headings } from '../../lib/intake/imports/form.ts';
-import { DATE_ORDER_WORDS, DECIMAL_WORDS } from '../../lib/intake/imports/preview/wording.ts';
+import { DATE_ORDER_WORDS, DECIMAL_WORDS } from '../../lib/intake/imports/wording.ts';
 import type { ImportChoices } from '../api/upload.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';

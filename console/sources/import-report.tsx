@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { assumptions } from '../../lib/intake/imports/preview/wording.ts';
 import type { Report } from '../../lib/intake/imports/report.ts';
+import { assumptions } from '../../lib/intake/imports/wording.ts';
 import { count, counted, money } from '../format.ts';
 import { Figures } from '../parts/layout.tsx';
 import { Table } from '../parts/table.tsx';

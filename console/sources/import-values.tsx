@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { COUNTS_AS } from '../../lib/intake/imports/preview/wording.ts';
 import type { CountedValue } from '../../lib/intake/imports/values.ts';
+import { COUNTS_AS } from '../../lib/intake/imports/wording.ts';
 import { count } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Badge } from '../parts/marks.tsx';

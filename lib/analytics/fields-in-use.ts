@@ -1,7 +1,7 @@
-import { tenantSegments } from '../activation/segments/definitions.ts';
-import type { Rule } from '../activation/segments/rule.ts';
 import type { Tenant } from '../app/project/schema.ts';
 import type { Queryable } from '../platform/db/database.ts';
+import { tenantSegments } from '../records/segments/definitions.ts';
+import type { Rule } from '../records/segments/rule.ts';
 
 /** Each field of a profile that a segment's rule names, with the segments that do. Their meaning must be kept. */
 export async function fieldsInUse(db: Queryable, tenant: string, settings: Tenant): Promise<Map<string, string[]>> {

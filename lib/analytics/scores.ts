@@ -1,6 +1,6 @@
-import type { FieldKind } from '../activation/segments/fields.ts';
 import type { Tenant } from '../app/project/schema.ts';
 import type { Queryable } from '../platform/db/database.ts';
+import type { FieldKind } from '../records/segments/fields.ts';
 
 export interface Scoring {
   settings: Tenant;

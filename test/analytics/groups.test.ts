@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { previewSegment } from '../../lib/activation/segments/preview.ts';
-import { ruleSchema } from '../../lib/activation/segments/rule.ts';
 import { runPredictions } from '../../lib/analytics/predict/run.ts';
 import { LAYOUTS } from '../../lib/app/cli/report-text.ts';
+import { ruleSchema } from '../../lib/records/segments/rule.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { order } from '../support/webhooks.ts';

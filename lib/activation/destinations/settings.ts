@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { suggest } from '../../core/config/suggest.ts';
-import { profileFields } from '../segments/fields.ts';
+import { profileFields } from '../../records/segments/fields.ts';
 
 const source = z.string().superRefine((name, context) => {
   if (!profileFields.find(name))

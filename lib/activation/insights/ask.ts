@@ -6,7 +6,7 @@ import { RequestError, UnanswerableError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Reply } from '../../platform/aws/bedrock.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
-import { tenantSegments } from '../segments/definitions.ts';
+import { tenantSegments } from '../../records/segments/definitions.ts';
 import { anomaliesReport } from './anomalies.ts';
 import { unverifiedNumbers } from './check-numbers.ts';
 import { type Asker, sentencesOf, startConversation, type ToolCall, toolFor, withModel } from './conversation.ts';

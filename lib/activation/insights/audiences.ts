@@ -1,7 +1,7 @@
-import { among } from '../../analytics/rules.ts';
+import { among } from '../../analytics/reports/rules.ts';
 import { RequestError } from '../../core/errors.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import { type Preview, previewSegment, type Segmenter } from '../segments/preview.ts';
-import type { Rule } from '../segments/rule.ts';
 import { TEMPLATES, type Template } from '../segments/templates.ts';
 
 interface Candidate extends Template {

@@ -3,7 +3,7 @@ import { type ProductFigures, topProducts } from '../../analytics/reports/produc
 import type { Scope } from '../../analytics/reports/report.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { tenantSegments } from '../segments/definitions.ts';
+import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Anomaly } from './anomalies.ts';
 import { total } from './baseline.ts';
 import { type Day, estimate, readDays, totalOf, type Value, watchOf, within } from './figures.ts';

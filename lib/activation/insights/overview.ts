@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { scopeOf } from '../../analytics/reports/report.ts';
-import { rulesQuery } from '../../analytics/rules.ts';
+import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { anomaliesReport } from './anomalies.ts';
 import { recommendAudiences } from './audiences.ts';
 import type { Asker } from './conversation.ts';

@@ -1,7 +1,7 @@
 import type { Range } from '../../analytics/reports/periods.ts';
-import { among, bought, firstOrdered, ordered, wasRefunded } from '../../analytics/rules.ts';
+import { among, bought, firstOrdered, ordered, wasRefunded } from '../../analytics/reports/rules.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import type { Segmenter } from '../segments/preview.ts';
-import type { Rule } from '../segments/rule.ts';
 import type { Anomaly } from './anomalies.ts';
 import { previewInTime } from './audiences.ts';
 import type { Drivers } from './drivers.ts';

@@ -1,9 +1,15 @@
 import { spellingsOfCountry } from '../../core/values/country.ts';
 import { hasInternationalDomain, spellingsOf } from '../../core/values/email.ts';
 import { parseInstant } from '../../core/values/time.ts';
-import { type Comparisons, comparisonsIn, NUMBER, type Operand, type Operator } from './comparisons.ts';
-import type { Field } from './fields.ts';
-import { offsetMs } from './relative-time.ts';
+import {
+  type Comparisons,
+  comparisonsIn,
+  NUMBER,
+  type Operand,
+  type Operator,
+} from '../../records/segments/comparisons.ts';
+import type { Field } from '../../records/segments/fields.ts';
+import { offsetMs } from '../../records/segments/relative-time.ts';
 
 export interface Scope {
   /** As PostgreSQL must be given it. */

@@ -1,10 +1,10 @@
 import { postgresZone } from '../../platform/db/time-zone.ts';
-import { ACTIVITIES, type ActivityName, fieldsOf } from './activities.ts';
-import { type Bounds, comparisonsIn } from './comparisons.ts';
+import { ACTIVITIES, type ActivityName, fieldsOf } from '../../records/segments/activities.ts';
+import { type Bounds, comparisonsIn } from '../../records/segments/comparisons.ts';
+import { type Field, type Fields, profileFields } from '../../records/segments/fields.ts';
+import { intervalOf, offsetMs } from '../../records/segments/relative-time.ts';
+import type { Filter, Rule, Step } from '../../records/segments/rule.ts';
 import { compileComparisons, type Place, readAs, type Scope, SIGNS } from './compile-field.ts';
-import { type Field, type Fields, profileFields } from './fields.ts';
-import { intervalOf, offsetMs } from './relative-time.ts';
-import type { Filter, Rule, Step } from './rule.ts';
 
 /** Each parameter is added to `values`. */
 export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {

@@ -1,8 +1,8 @@
 import { readWithin } from '../../platform/db/time-limit.ts';
-import { ACTIVITIES, type ActivityName, fieldsOf } from './activities.ts';
+import { ACTIVITIES, type ActivityName, fieldsOf } from '../../records/segments/activities.ts';
+import { profileFields } from '../../records/segments/fields.ts';
 import { placeOf, scopeOn } from './compile.ts';
 import { readJson, type Scope } from './compile-field.ts';
-import { profileFields } from './fields.ts';
 import type { Segmenter } from './preview.ts';
 
 /** A field of the profile, or of something that people did. */

@@ -1,11 +1,11 @@
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
-import { destinationsOf } from '../syncs/destinations.ts';
+import { type Segment, usersOf } from '../../records/segments/definitions.ts';
+import { dependentsAmong, inDependencyOrder } from '../../records/segments/dependencies.ts';
+import type { Rule } from '../../records/segments/rule.ts';
+import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import { compileRule, scopeOn } from './compile.ts';
-import { type Segment, usersOf } from './definitions.ts';
-import { dependentsAmong, inDependencyOrder } from './dependencies.ts';
 import type { Segmenter } from './preview.ts';
-import type { Rule } from './rule.ts';
 
 /** What a change of rule would do to one segment. */
 export interface Effect {

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/db/database.ts';
+import type { Segment } from '../../records/segments/definitions.ts';
 import { compileRule, scopeOn } from './compile.ts';
-import type { Segment } from './definitions.ts';
 
 export interface Changes {
   entered: number;

@@ -1,11 +1,11 @@
 import type { Instant } from '../../core/values/time.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
+import type { Segment } from '../../records/segments/definitions.ts';
+import { profileFields } from '../../records/segments/fields.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import { bucketOf, compileRule, compileSequence, placeOf, recentRows, scopeOn, totalsOf } from './compile.ts';
 import { readJson, type Scope, scoreRow } from './compile-field.ts';
-import type { Segment } from './definitions.ts';
-import { profileFields } from './fields.ts';
 import type { Segmenter } from './preview.ts';
-import type { Rule } from './rule.ts';
 
 /** A part of a rule. It has `parts` if it combines others, and otherwise `rule` and `seen`. */
 export interface Verdict {

@@ -8,8 +8,8 @@ import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
 import { ROOM_TO_WORK } from '../../platform/db/time-limit.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
-import { type Segment, tenantSegments } from './definitions.ts';
-import { followsClock, inDependencyOrder } from './dependencies.ts';
+import { type Segment, tenantSegments } from '../../records/segments/definitions.ts';
+import { followsClock, inDependencyOrder } from '../../records/segments/dependencies.ts';
 import { type Pass, refreshSegment } from './refresh.ts';
 import { isOfNamesake, readStates } from './states.ts';
 

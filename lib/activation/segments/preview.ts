@@ -3,9 +3,9 @@ import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import { compileRule, scopeOn } from './compile.ts';
 import type { Effect } from './effects.ts';
-import type { Rule } from './rule.ts';
 import type { Path } from './unmatched.ts';
 
 /** An API request is one. */

@@ -1,8 +1,8 @@
 import { describeError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { QUERY_CANCELED } from '../../platform/db/time-limit.ts';
-import type { Segment } from './definitions.ts';
-import { segmentsUsedBy } from './dependencies.ts';
+import type { Segment } from '../../records/segments/definitions.ts';
+import { segmentsUsedBy } from '../../records/segments/dependencies.ts';
 import { type Changes, type Evaluation, evaluate, followMerges } from './evaluate.ts';
 import { recordSize } from './history.ts';
 import { ruleText, type State } from './states.ts';

@@ -10,10 +10,16 @@ import type { Bus } from '../../platform/aws/bus.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
 import { checkVersion, type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
-import { destinationsOf } from '../syncs/destinations.ts';
-import { checkReferences, type Segment, segmentNamed, tenantSegments, usersOf } from './definitions.ts';
+import {
+  checkReferences,
+  type Segment,
+  segmentNamed,
+  tenantSegments,
+  usersOf,
+} from '../../records/segments/definitions.ts';
+import type { SegmentSettings } from '../../records/segments/rule.ts';
+import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import type { Segmenter } from './preview.ts';
-import type { SegmentSettings } from './rule.ts';
 
 export const SEGMENT_JOURNAL = 'segments';
 const MOST_SAVED = 500;

@@ -2,8 +2,8 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from './definitions.ts';
-import { dependentsAmong, followsClock, segmentsUsedBy } from './dependencies.ts';
+import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from '../../records/segments/definitions.ts';
+import { dependentsAmong, followsClock, segmentsUsedBy } from '../../records/segments/dependencies.ts';
 
 /** A row of `segments`: how a segment's members were last worked out. */
 export interface State {

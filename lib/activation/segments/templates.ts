@@ -1,4 +1,4 @@
-import type { Rule } from './rule.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 
 export interface Template {
   title: string;

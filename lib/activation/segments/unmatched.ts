@@ -1,10 +1,10 @@
 import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
-import { fieldsOf } from './activities.ts';
-import type { Operand } from './comparisons.ts';
+import { fieldsOf } from '../../records/segments/activities.ts';
+import type { Operand } from '../../records/segments/comparisons.ts';
+import { profileFields } from '../../records/segments/fields.ts';
+import type { Rule, Step } from '../../records/segments/rule.ts';
 import { compileRule, recentRows, scopeOn } from './compile.ts';
-import { profileFields } from './fields.ts';
 import type { Segmenter } from './preview.ts';
-import type { Rule, Step } from './rule.ts';
 
 export type Path = (string | number)[];
 

@@ -1,9 +1,9 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
-import { ACTIVITY_NAMES, fieldsOf } from './activities.ts';
-import type { Operator } from './comparisons.ts';
-import { LIMITS, operatorsFor } from './faults.ts';
-import { type Field, type Fields, profileFields, USUAL_TRAITS } from './fields.ts';
+import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
+import type { Operator } from '../../records/segments/comparisons.ts';
+import { LIMITS, operatorsFor } from '../../records/segments/faults.ts';
+import { type Field, type Fields, profileFields, USUAL_TRAITS } from '../../records/segments/fields.ts';
 import type { Segmenter } from './preview.ts';
 
 export interface FieldOffer {

@@ -1,7 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
-import { type Destined, isSavedWebhook, webhookIdOf } from './destinations.ts';
+import { type Destined, isSavedWebhook, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { readOutages } from './failed-syncs.ts';
 import { type DestinationState, readState } from './state.ts';
 import { readTroubles, type Trouble } from './troubles.ts';

@@ -1,8 +1,8 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
+import type { Destined } from '../destinations/tenant-destinations.ts';
 import { BRAKE_VERSION } from './approval.ts';
 import type { Brake } from './brake.ts';
-import type { Destined } from './destinations.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
 
 export interface Figures {

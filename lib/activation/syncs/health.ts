@@ -1,13 +1,13 @@
 import type { Tenant, Token } from '../../app/project/schema.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { isRestoring } from '../../pipeline/ledger/restore.ts';
+import { isRestoring } from '../../operations/upkeep/restore.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { tenantSegments } from '../../records/segments/definitions.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import type { CommonSettings } from '../destinations/settings.ts';
-import { tenantSegments } from '../segments/definitions.ts';
+import { isSavedWebhook, type Versioned } from '../destinations/tenant-destinations.ts';
 import type { Kind } from './apply.ts';
 import { type Condition, readCondition } from './condition.ts';
-import { isSavedWebhook, type Versioned } from './destinations.ts';
 import { type Figures, readFigures, UNSENT } from './figures.ts';
 import { obstacleToAll, obstacleToAudience } from './obstacles.ts';
 import { type Hold, readHolds } from './plan.ts';

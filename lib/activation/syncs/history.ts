@@ -1,7 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Change } from '../destinations/destination.ts';
-import { type Destined, webhookIdOf } from './destinations.ts';
+import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
 
 export interface PastDelivery {

@@ -4,7 +4,7 @@ import type { Decimal } from '../../core/values/decimal.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Destined, webhookIdOf } from './destinations.ts';
+import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { type Estimate, meanDifference, type Sample, shareDifference } from './intervals.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
 

@@ -3,8 +3,8 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
 import { normalizeIdentifier } from '../../records/identifiers/types.ts';
+import { profileFields } from '../../records/segments/fields.ts';
 import { destinationFor } from '../destinations/registry.ts';
-import { profileFields } from '../segments/fields.ts';
 import type { Audience, Bind } from './standing.ts';
 
 // A member who may be sent can still have an address with a no: a former email, or a phone that refuses texts. A

@@ -1,7 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Segment, tenantSegments } from '../segments/definitions.ts';
+import { type Segment, tenantSegments } from '../../records/segments/definitions.ts';
 import { readStates, ruleText } from '../segments/states.ts';
 import { isBraked } from './brake.ts';
 import { type Difference, findDifference } from './difference.ts';

@@ -1,8 +1,8 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { readCondition } from './condition.ts';
-import { webhookIdOf } from './destinations.ts';
 import { REFUSED_REMOVALS } from './rejections.ts';
 
 /** A destination, as a tenant's status has it. */

@@ -7,10 +7,8 @@ import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { checkVersion, type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
-import type { savedWebhookSettings } from '../destinations/webhook/index.ts';
-import { checkPublicUrl, type ResolveHost } from '../destinations/webhook/public-address.ts';
-import { segmentNamed, tenantSegments } from '../segments/definitions.ts';
 import {
   destinationNamed,
   destinationsOf,
@@ -18,7 +16,9 @@ import {
   type SavedDestination,
   type SavedWebhook,
   type Versioned,
-} from './destinations.ts';
+} from '../destinations/tenant-destinations.ts';
+import type { savedWebhookSettings } from '../destinations/webhook/index.ts';
+import { checkPublicUrl, type ResolveHost } from '../destinations/webhook/public-address.ts';
 import { changeState, HEALTHY } from './state.ts';
 import { makeWebhookSecret } from './webhook-secrets.ts';
 

@@ -2,9 +2,9 @@ import { minorPlaces } from '../../core/values/currency.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { profileFields } from '../../records/segments/fields.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { SES_TARGET } from '../destinations/ses/index.ts';
-import { profileFields } from '../segments/fields.ts';
 import { OWN_EMAIL_SQL, withheldFieldsSql } from './opt-outs.ts';
 import type { Place } from './state.ts';
 

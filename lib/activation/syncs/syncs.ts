@@ -1,6 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Destined, webhookIdOf } from './destinations.ts';
+import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import type { Difference } from './difference.ts';
 import type { Filter } from './history.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';

@@ -1,5 +1,5 @@
-import type { Rule } from '../../activation/segments/rule.ts';
-import { among } from '../rules.ts';
+import type { Rule } from '../../records/segments/rule.ts';
+import { among } from '../reports/rules.ts';
 import type { EngagementSummary } from './read-engagement.ts';
 import type { SearchSummary, TrendSummary } from './read-searches.ts';
 

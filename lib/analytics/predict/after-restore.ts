@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { SCORE_FAMILIES } from '../families.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
+import { SCORE_FAMILIES } from './families.ts';
 
 /**
  * Scores are not kept in S3, so a restored segment that names one is empty until they are worked out again, and its

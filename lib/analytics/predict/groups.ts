@@ -1,10 +1,10 @@
-import type { Rule } from '../../activation/segments/rule.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
 import { money, moneySum, type ReportContext, rowsOf, scopeOf } from '../reports/report.ts';
-import { among } from '../rules.ts';
+import { among } from '../reports/rules.ts';
 import { CLUSTER_FIELD } from './kept-clusters.ts';
 import { rounded } from './maths/statistics.ts';
 import { readModels } from './store.ts';

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { describeError, LockBusy, TributaryError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
-import { isRestoring } from '../../pipeline/ledger/restore.ts';
+import { isRestoring } from '../../operations/upkeep/restore.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
-import { SCORE_FAMILIES } from '../families.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
 import { todayIn } from '../reports/periods.ts';
 import type { ScoreFamily } from '../scores.ts';
+import { SCORE_FAMILIES } from './families.ts';
 import { refitModels } from './refit.ts';
 import { isFitDue, readModels, writeScores } from './store.ts';
 

@@ -1,6 +1,6 @@
-import { ACTIVITIES } from '../../activation/segments/activities.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { ACTIVITIES } from '../../records/segments/activities.ts';
 import { rangeCalendar } from './calendar.ts';
 import type { Range } from './periods.ts';
 import { rowsOf, type Scope } from './report.ts';

@@ -1,7 +1,7 @@
-import { among, bought, cameBack, firstOrdered, ordered, orderedAgain } from '../rules.ts';
 import { endOf, shift } from './days.ts';
 import type { ReportAnswer } from './index.ts';
 import type { Range } from './periods.ts';
+import { among, bought, cameBack, firstOrdered, ordered, orderedAgain } from './rules.ts';
 
 /** For each report that counts people: its answer, with the rule behind each count beside it. */
 export const WITH_RULES = {

@@ -3,7 +3,7 @@ import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { ForbiddenError, NotFoundError, RequestError, UnavailableError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { isUpgradeUnfinished } from '../../pipeline/generations/revision.ts';
+import { isUpgradeUnfinished } from '../../platform/db/revision.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import { serveConsole } from '../console/serve.ts';
 import { alertRoutes } from './alert-routes.ts';

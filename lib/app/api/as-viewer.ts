@@ -1,7 +1,7 @@
-import { ruleSchema } from '../../activation/segments/rule.ts';
 import { maskAnswer } from '../../operations/privacy/masking/answer.ts';
 import { openCursor, sealCursor } from '../../operations/privacy/masking/cursors.ts';
 import { refuseGuessing } from '../../operations/privacy/masking/guessing.ts';
+import { ruleSchema } from '../../records/segments/rule.ts';
 import type { RawRequest, Route } from './route.ts';
 import { type Truncation, truncated } from './truncate.ts';
 

@@ -1,4 +1,4 @@
-import { destinationNamed, destinationsOf, type Versioned } from '../../activation/syncs/destinations.ts';
+import { destinationNamed, destinationsOf, type Versioned } from '../../activation/destinations/tenant-destinations.ts';
 import { type DestinationSummary, summarizeDestination } from '../../activation/syncs/health.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
 import type { Place } from '../../activation/syncs/state.ts';

@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import { destinationFor } from '../../activation/destinations/registry.ts';
-import { segmentNamed, tenantSegments } from '../../activation/segments/definitions.ts';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { approveAsShown } from '../../activation/syncs/approval.ts';
 import { readCondition } from '../../activation/syncs/condition.ts';
 import { hurryDeletions } from '../../activation/syncs/deletions.ts';
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
 import { dryRun } from '../../activation/syncs/dry-run.ts';
 import { readObstacle, summarizeDestination } from '../../activation/syncs/health.ts';
 import { readDeliveries, readRejections } from '../../activation/syncs/history.ts';
@@ -15,6 +14,7 @@ import { changeState, HEALTHY, readState } from '../../activation/syncs/state.ts
 import { readSyncs } from '../../activation/syncs/syncs.ts';
 import { ConflictError } from '../../core/errors.ts';
 import { checkVersion, versionQuery } from '../../platform/journal/saved.ts';
+import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import { destinationIn, summaryOf, wake } from './destination-in.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type Route, route } from './route.ts';

@@ -11,7 +11,7 @@ import {
 import type { Named, Paging } from '../../analytics/engagement/reading.ts';
 import { TRENDS } from '../../analytics/engagement/refresh-searches.ts';
 import { engagementWithRules, searchesWithRules, trendsWithRules } from '../../analytics/engagement/with-rules.ts';
-import { rulesQuery } from '../../analytics/rules.ts';
+import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type Route, route } from './route.ts';
 

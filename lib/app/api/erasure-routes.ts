@@ -3,9 +3,9 @@ import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts
 import { decideErasure } from '../../operations/privacy/erasure/list.ts';
 import { previewErasure } from '../../operations/privacy/erasure/preview.ts';
 import { requestErasure } from '../../operations/privacy/erasure/request.ts';
-import { type Erasure, findErasures, STATUSES, type Wanted } from '../../operations/privacy/erasure/store.ts';
 import { reachedNobody, warningOf } from '../../operations/privacy/erasure/warning.ts';
 import { holderOf, isTooCommon } from '../../operations/privacy/person/person.ts';
+import { type Erasure, findErasures, STATUSES, type Wanted } from '../../pipeline/erasures/store.ts';
 import { sit } from '../../pipeline/identity/decide.ts';
 import { checkVersions } from '../../pipeline/profiles/version.ts';
 import { isPlaceholder } from '../../records/facts/placeholders.ts';

@@ -1,5 +1,5 @@
 import { NotFoundError } from '../../core/errors.ts';
-import type { Comparison } from '../../intake/imports/preview/preview.ts';
+import type { Comparison } from '../../intake/imports/open-preview.ts';
 import { newTrialId, TRIAL_ID, TRIAL_IS_OVER, trialKey } from '../../pipeline/trial/trial-store.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 import { type ApiRequest, type Route, route } from './route.ts';

@@ -3,7 +3,7 @@ import { readPredictedGroups } from '../../analytics/predict/groups.ts';
 import { readModels } from '../../analytics/predict/store.ts';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { segmentName } from '../../analytics/reports/report.ts';
-import { rulesQuery } from '../../analytics/rules.ts';
+import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { InvalidError } from '../../core/errors.ts';
 import { type Route, route } from './route.ts';
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { segmentNamed, tenantSegments } from '../../activation/segments/definitions.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { findOrders } from '../../pipeline/profiles/orders.ts';
@@ -7,6 +6,7 @@ import { currentId, findProfiles } from '../../pipeline/profiles/read.ts';
 import { searchProfiles } from '../../pipeline/profiles/search-page.ts';
 import { readTimeline } from '../../pipeline/profiles/timeline.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
+import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import type { Tenant } from '../project/schema.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { type ApiRequest, type Route, route } from './route.ts';

@@ -1,7 +1,7 @@
 import { REPORTS, type Report } from '../../analytics/reports/index.ts';
 import { todayIn } from '../../analytics/reports/periods.ts';
+import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { WITH_RULES } from '../../analytics/reports/with-rules.ts';
-import { rulesQuery } from '../../analytics/rules.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { type Route, route } from './route.ts';
 

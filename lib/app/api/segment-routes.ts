@@ -1,14 +1,10 @@
 import { z } from 'zod';
-import { ACTIVITY_NAMES, fieldsOf } from '../../activation/segments/activities.ts';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import type { Subject } from '../../activation/segments/count-values.ts';
-import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../../activation/segments/definitions.ts';
-import { segmentsUsedBy } from '../../activation/segments/dependencies.ts';
 import { forecastEffects } from '../../activation/segments/effects.ts';
 import { explainMembership } from '../../activation/segments/explain.ts';
-import { profileFields } from '../../activation/segments/fields.ts';
 import { readSizes } from '../../activation/segments/history.ts';
 import { previewSegment } from '../../activation/segments/preview.ts';
-import { type Rule, ruleSchema, segmentSettings } from '../../activation/segments/rule.ts';
 import {
   copySegment,
   createSegment,
@@ -22,12 +18,16 @@ import { TEMPLATES } from '../../activation/segments/templates.ts';
 import { findUnmatched } from '../../activation/segments/unmatched.ts';
 import { suggestValues } from '../../activation/segments/values.ts';
 import { readVocabulary } from '../../activation/segments/vocabulary.ts';
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
 import { name } from '../../core/config/names.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, InvalidError } from '../../core/errors.ts';
 import { findProfiles } from '../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../platform/journal/saved.ts';
+import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
+import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
+import { segmentsUsedBy } from '../../records/segments/dependencies.ts';
+import { profileFields } from '../../records/segments/fields.ts';
+import { type Rule, ruleSchema, segmentSettings } from '../../records/segments/rule.ts';
 import { page, pageQuery, queryText } from './paging.ts';
 import { noSuchProfile, profileIn } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';

@@ -11,12 +11,12 @@ import { signStripe } from '../../sources/stripe/signature.ts';
 import { recordMessage } from '../../sources/taps/messages.ts';
 import type { ExtractionView } from '../api/extract-routes.ts';
 import type { ImportView } from '../api/import-routes.ts';
+import { signWebhook } from '../client/send.ts';
+import { callApi, type Target } from '../client/target.ts';
 import { SAVED_SEGMENTS } from '../demo/saved-segments.ts';
 import { DEMO_TENANT } from '../demo/setup.ts';
 import type { Shop } from '../demo/shop/index.ts';
 import type { ShopRecord } from '../demo/shop/records.ts';
-import { callApi, type Target } from './client.ts';
-import { signWebhook } from './send.ts';
 import type { Call } from './stack-commands.ts';
 import { apiSink } from './upload.ts';
 

@@ -1,7 +1,7 @@
 import type { Profile } from '../../pipeline/profiles/read.ts';
+import type { Target } from '../client/target.ts';
 import type { DemoDelivery } from '../demo/receiver.ts';
 import { CAST, VISITOR } from '../demo/shop/story.ts';
-import type { Target } from './client.ts';
 import { demoApi } from './demo-steps.ts';
 import { nameOf, printable, profilesText, statusText } from './print.ts';
 

@@ -1,6 +1,6 @@
+import type { Target } from '../client/target.ts';
 import { type Progress, readProgress, saveProgress } from '../demo/progress.ts';
 import { inventShop, type Shop } from '../demo/shop/index.ts';
-import type { Target } from './client.ts';
 import { demoSteps } from './demo-steps.ts';
 import type { Tell } from './demo-text.ts';
 import { openProgressBar } from './progress-bar.ts';

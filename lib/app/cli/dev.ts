@@ -5,6 +5,7 @@ import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { tapFor } from '../../sources/tap-registry.ts';
 import { isWebhook } from '../../sources/webhook-registry.ts';
+import { localToken } from '../client/target.ts';
 import { hasDemo } from '../demo/progress.ts';
 import { startDemoReceiver } from '../demo/receiver.ts';
 import { startDemoSalesforce } from '../demo/salesforce.ts';
@@ -15,7 +16,6 @@ import { localProject, variablesOf } from '../local/local-project.ts';
 import { startStack } from '../local/stack.ts';
 import { loadProject, requireVariables } from '../project/load.ts';
 import type { Project } from '../project/schema.ts';
-import { localToken } from './client.ts';
 import { loadDemo, openDemo } from './demo.ts';
 import { demoCommentary, storyText } from './demo-text.ts';
 

@@ -3,10 +3,10 @@ import type { Command } from 'commander';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { examine, type Finding } from '../../operations/upkeep/checkup.ts';
 import { readSecret } from '../../platform/aws/secrets.ts';
+import { callApi, chooseTenant, findTarget, projectOf, type Target } from '../client/target.ts';
 import { checkAccount } from '../deploy/account/checks.ts';
 import { judgeSecret, referencesIn } from '../deploy/secrets.ts';
 import { configFile, loadProject } from '../project/load.ts';
-import { callApi, chooseTenant, findTarget, projectOf, type Target } from './client.ts';
 import { counted, table } from './print.ts';
 
 interface Options {

@@ -1,5 +1,5 @@
-import { assumptions } from '../../intake/imports/preview/wording.ts';
 import type { FileReport, Report } from '../../intake/imports/report.ts';
+import { assumptions } from '../../intake/imports/wording.ts';
 import { withFlags } from './import-flags.ts';
 import { effectsText, looksText, valuesText } from './import-preview-text.ts';
 import { counted, printable } from './print.ts';

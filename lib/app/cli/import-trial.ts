@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, TributaryError } from '../../core/errors.ts';
-import type { Compare, Comparison } from '../../intake/imports/preview/preview.ts';
+import type { Compare, Comparison } from '../../intake/imports/open-preview.ts';
 import type { Sample } from '../../intake/imports/preview/sample.ts';
 import type { Presigned } from '../../platform/aws/bucket.ts';
 import type { TrialView } from '../api/import-preview-routes.ts';
-import type { Target } from './client.ts';
+import type { Target } from '../client/target.ts';
 import type { Call } from './stack-commands.ts';
 import { putFile } from './upload.ts';
 

@@ -4,7 +4,6 @@ import type { Explanation } from '../../activation/segments/explain.ts';
 import type { DaySize } from '../../activation/segments/history.ts';
 import { nameForTitle } from '../../activation/segments/names.ts';
 import type { FullPreview } from '../../activation/segments/preview.ts';
-import { type SegmentSettings, segmentSettings } from '../../activation/segments/rule.ts';
 import type { SegmentSummary } from '../../activation/segments/states.ts';
 import { TEMPLATES, type Template } from '../../activation/segments/templates.ts';
 import type { Values } from '../../activation/segments/values.ts';
@@ -14,6 +13,7 @@ import { name as usableName } from '../../core/config/names.ts';
 import { readYamlFile } from '../../core/config/yaml-file.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { Profile } from '../../pipeline/profiles/read.ts';
+import { type SegmentSettings, segmentSettings } from '../../records/segments/rule.ts';
 import { userPath } from './arguments.ts';
 import { printable, profilesText, table } from './print.ts';
 import {

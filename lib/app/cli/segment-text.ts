@@ -2,11 +2,11 @@ import { stringify } from 'yaml';
 import type { Effect } from '../../activation/segments/effects.ts';
 import type { Explanation, Verdict } from '../../activation/segments/explain.ts';
 import type { FullPreview, Preview } from '../../activation/segments/preview.ts';
-import type { Rule } from '../../activation/segments/rule.ts';
 import type { SegmentSummary } from '../../activation/segments/states.ts';
 import type { Values } from '../../activation/segments/values.ts';
 import type { FieldOffer, Vocabulary } from '../../activation/segments/vocabulary.ts';
 import { formatPath } from '../../core/config/explain.ts';
+import type { Rule } from '../../records/segments/rule.ts';
 import { counted, nameOf, printable, table } from './print.ts';
 
 export function segmentsText(segments: SegmentSummary[]): string {

@@ -6,8 +6,8 @@ import type { Status } from '../../operations/upkeep/status.ts';
 import type { Profile } from '../../pipeline/profiles/read.ts';
 import type { SourceList } from '../api/source-routes.ts';
 import type { Truncation } from '../api/truncate.ts';
+import { callApi, chooseTenant, findTarget, type Target } from '../client/target.ts';
 import { userPath } from './arguments.ts';
-import { callApi, chooseTenant, findTarget, type Target } from './client.ts';
 import { counted, printable, profilesText, statusText, table, versionText } from './print.ts';
 
 export interface Call {
@@ -48,7 +48,7 @@ export function addStackCommands(program: Command): void {
       .option('--topic <topic>', 'for Shopify, such as orders/create'),
     async ({ target, tenant, args: [file = ''], options: { source = '', topic } }) => {
       // Loaded on use, since nearly every command imports this file.
-      const { signWebhook } = await import('./send.ts');
+      const { signWebhook } = await import('../client/send.ts');
       return (await signWebhook(target, { tenant, source, topic }, await readInput(file)))();
     },
     ({ id }) => `Kept${id ? ` as record ${id}` : ''}. It is loaded within five minutes, or at once by: tributary flush`,

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { assetPath } from '../../core/assets.ts';
 import { TributaryError } from '../../core/errors.ts';
-import { signedHeaders } from '../cli/send.ts';
+import { signedHeaders } from '../client/send.ts';
 import type { SignAs } from '../init/samples.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
 import { TYPED } from '../local/launch.ts';

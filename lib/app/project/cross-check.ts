@@ -1,8 +1,8 @@
-import { referenceProblems } from '../../activation/segments/dependencies.ts';
 import type { Problem } from '../../core/config/explain.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { claimProblems } from '../../intake/capture/claims.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
+import { referenceProblems } from '../../records/segments/dependencies.ts';
 import type { Project, Tenant } from './schema.ts';
 import { tableProblems } from './table-problems.ts';
 

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { destinationSettings } from '../../activation/destinations/registry.ts';
 import { insightSettings } from '../../activation/insights/settings.ts';
-import { segmentSettings } from '../../activation/segments/rule.ts';
 import { engagementSettings, searchSettings } from '../../analytics/engagement/settings.ts';
 import { lakeSettings } from '../../analytics/lake/settings.ts';
 import { predictionSettings } from '../../analytics/predict/settings.ts';
@@ -15,6 +14,7 @@ import { enrichmentSettings } from '../../pipeline/enrich/settings.ts';
 import { profileSettings } from '../../pipeline/profiles/settings.ts';
 import { sparkSettings } from '../../pipeline/spark/settings.ts';
 import { identitySettings } from '../../records/identifiers/settings.ts';
+import { segmentSettings } from '../../records/segments/rule.ts';
 import { sourceSettings } from '../../sources/registry.ts';
 import { domainSettings } from './domain.ts';
 

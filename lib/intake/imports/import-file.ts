@@ -13,9 +13,9 @@ import { openMending } from './corrections/mending.ts';
 import type { Overlap } from './corrections/overlap.ts';
 import { fileSource } from './file-source.ts';
 import type { Headings } from './form.ts';
+import { type Compare, openPreview } from './open-preview.ts';
 import type { ImportOptions } from './options.ts';
 import { planImport } from './plan.ts';
-import { type Compare, openPreview } from './preview/preview.ts';
 import { readRecords } from './records.ts';
 import { addOutcome, openReport, type Report } from './report.ts';
 

@@ -1,11 +1,11 @@
 import type { DestinationSettings } from '../../activation/destinations/registry.ts';
-import { tenantSegments } from '../../activation/segments/definitions.ts';
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { binder, objectionSql } from '../../activation/syncs/standing.ts';
 import { readState } from '../../activation/syncs/state.ts';
 import { readTroubles } from '../../activation/syncs/troubles.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
 
 export const destinationConditions: Condition[] = [stoppedDestinations, troubledDestinations];

@@ -1,4 +1,4 @@
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { counted } from '../../core/values/counted.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';

@@ -1,4 +1,4 @@
-import { type Erasure, findErasures } from '../privacy/erasure/store.ts';
+import { type Erasure, findErasures } from '../../pipeline/erasures/store.ts';
 import { warningOf } from '../privacy/erasure/warning.ts';
 import { findDataRequests } from '../privacy/export/requests.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';

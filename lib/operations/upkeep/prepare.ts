@@ -9,13 +9,12 @@ import { defineTableViews } from '../../analytics/sql/table-views.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { log } from '../../core/log.ts';
 import { replayUndos } from '../../intake/undo/journal.ts';
-import { isUpgradeUnfinished } from '../../pipeline/generations/revision.ts';
 import { respellStored } from '../../pipeline/identity/respell-stored.ts';
 import { retryFiles } from '../../pipeline/ledger/files.ts';
-import { detectRestore } from '../../pipeline/ledger/restore.ts';
 import { finishUpgrade, isUpgradeDue, skipUpgradeIfEmpty } from '../../pipeline/rebuild/upgrade.ts';
 import { migrate, settleMigrations } from '../../platform/db/migrate.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
+import { isUpgradeUnfinished } from '../../platform/db/revision.ts';
 import { changeSchema, pauseWriters } from '../../platform/db/schema-change.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -24,6 +23,7 @@ import { noteSources } from '../../sources/retired.ts';
 import { replayErasures } from '../privacy/erasure/list.ts';
 import { restoreAnswers } from '../privacy/export/requests.ts';
 import { recordLocale } from './record-locale.ts';
+import { detectRestore } from './restore.ts';
 
 export type Preparing = Pick<Platform, 'project' | 'db' | 'bus' | 'journal' | 'now'>;
 

@@ -1,5 +1,4 @@
-import { tenantSegments } from '../../activation/segments/definitions.ts';
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { type DestinationProgress, readProgress } from '../../activation/syncs/progress.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { VERSION } from '../../core/version.ts';
@@ -8,6 +7,7 @@ import { type Accounts, readAccounts } from '../../pipeline/ledger/accounts.ts';
 import { isUpgradeDue } from '../../pipeline/rebuild/upgrade.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { tenantSegments } from '../../records/segments/definitions.ts';
 
 export interface Status extends Accounts {
   /** Of the release that is deployed. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { needsEvaluation } from '../../activation/segments/states.ts';
-import { destinationsOf } from '../../activation/syncs/destinations.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { DAY_MS, startOfToday } from '../../core/values/time.ts';
@@ -9,7 +9,6 @@ import { type Kickoff, kickOff } from '../../pipeline/clean/kickoff.ts';
 import { requestClean } from '../../pipeline/clean-request.ts';
 import { runningRebuild } from '../../pipeline/generations/requests.ts';
 import { takeOverdue } from '../../pipeline/ledger/files.ts';
-import { endRestoreIfDone, isRestoring } from '../../pipeline/ledger/restore.ts';
 import { hasChangedSettings, markExpired } from '../../pipeline/merge/stale.ts';
 import { requestMerge } from '../../pipeline/merge-request.ts';
 import { upgradeIfDue } from '../../pipeline/rebuild/upgrade.ts';
@@ -21,6 +20,7 @@ import { tidyRuns } from '../../platform/runs/read.ts';
 import { dayPrefix } from '../../records/raw/raw-file.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import { hasAnyWork } from '../privacy/erasure/due.ts';
+import { endRestoreIfDone, isRestoring } from './restore.ts';
 
 type Sweeping = Kickoff & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
 

@@ -2,15 +2,15 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { checkUndosFit } from '../../intake/undo/request.ts';
-import { isRedacting } from '../../operations/privacy/erasure/store.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { REVISION } from '../../platform/db/revision.ts';
 import { laneOf, viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { configVersion } from '../../platform/runs/record.ts';
+import { isRedacting } from '../erasures/store.ts';
 import { retryFiles } from '../ledger/files.ts';
 import type { Changes } from './changes.ts';
-import { REVISION } from './revision.ts';
 
 export type Phase = 'preparing' | 'cleaning' | 'computing' | 'publishing';
 

@@ -3,10 +3,10 @@ import { log } from '../../core/log.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { isUpgradeUnfinished, REVISION } from '../../platform/db/revision.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { configVersion } from '../../platform/runs/record.ts';
 import { end, findRebuilds, type Requesting, requestRebuild } from '../generations/requests.ts';
-import { isUpgradeUnfinished, REVISION } from '../generations/revision.ts';
 
 // A release that corrects what records mean must correct the stored ones too, so it has each tenant rebuilt once.
 

@@ -1,6 +1,6 @@
 import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
-import type { Comparison } from '../../intake/imports/preview/preview.ts';
+import type { Comparison } from '../../intake/imports/open-preview.ts';
 import { type Sample, sampleSchema } from '../../intake/imports/preview/sample.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';

@@ -1,11 +1,11 @@
 import { describeError, LockBusy } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import type { Instant } from '../../core/values/time.ts';
-import { isUpgradeUnfinished } from '../../pipeline/generations/revision.ts';
 import type { Bus } from '../aws/bus.ts';
 import type { Deadline } from '../aws/lambda.ts';
 import { countMetric } from '../aws/metrics.ts';
 import { LATE_MS } from '../aws/watch-invocation.ts';
+import { isUpgradeUnfinished } from '../db/revision.ts';
 import type { Platform } from '../platform.ts';
 import { heldLocks, joinLine, keyOf, type Line, leaveLine, type Waiting, type Work, wakeWaiting } from './line.ts';
 import { type Turn, takingTurns } from './locks.ts';

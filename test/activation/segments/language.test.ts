@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { offsetMs } from '../../../lib/activation/segments/relative-time.ts';
+import { offsetMs } from '../../../lib/records/segments/relative-time.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, event, order, refund, shopify } from '../../support/webhooks.ts';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { followsClock, inDependencyOrder } from '../../../lib/activation/segments/dependencies.ts';
-import { ruleSchema } from '../../../lib/activation/segments/rule.ts';
 import { TEMPLATES } from '../../../lib/activation/segments/templates.ts';
 import { crossCheck } from '../../../lib/app/project/schema.ts';
 import { formatPath, validate } from '../../../lib/core/config/explain.ts';
+import { followsClock, inDependencyOrder } from '../../../lib/records/segments/dependencies.ts';
+import { ruleSchema } from '../../../lib/records/segments/rule.ts';
 import { projectWith } from '../../support/tenant.ts';
 
 const sentences = (problems = []) => problems.map(({ path, message }) => `${formatPath(path)} ${message}`.trim());

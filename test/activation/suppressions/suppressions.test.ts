@@ -1,9 +1,9 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { receiveFeedback } from '../../../lib/activation/suppressions/feedback.ts';
+import { receiveFeedback } from '../../../lib/activation/email-feedback/feedback.ts';
+import { answerUnsubscribe } from '../../../lib/activation/email-feedback/unsubscribe.ts';
 import { forgetSuppressions } from '../../../lib/activation/suppressions/forget.ts';
 import { signToken } from '../../../lib/activation/suppressions/token.ts';
-import { answerUnsubscribe } from '../../../lib/activation/suppressions/unsubscribe.ts';
 import { forgetAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { addSuppressionCommands } from '../../../lib/app/cli/suppression-commands.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';

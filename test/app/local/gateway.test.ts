@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { answerApi } from '../../../lib/app/api/api.ts';
-import { callApi } from '../../../lib/app/cli/client.ts';
+import { callApi } from '../../../lib/app/client/target.ts';
 import { gateway } from '../../../lib/app/local/gateway.ts';
 import { close, listen } from '../../../lib/app/local/loopback.ts';
 import { readWiring } from '../../../lib/app/local/wiring.ts';

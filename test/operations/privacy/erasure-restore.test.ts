@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { report } from '../../../lib/operations/alerts/report.ts';
 import { requestErasure } from '../../../lib/operations/privacy/erasure/request.ts';
+import { endRestoreIfDone } from '../../../lib/operations/upkeep/restore.ts';
 import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';
-import { endRestoreIfDone } from '../../../lib/pipeline/ledger/restore.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { database, debezium } from '../../support/changes.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';

@@ -1,6 +1,6 @@
 // Erasures share their work, and nothing else that goes on keeps one from ending.
 import { expect, test } from 'vitest';
-import { endRestoreIfDone } from '../../../lib/pipeline/ledger/restore.ts';
+import { endRestoreIfDone } from '../../../lib/operations/upkeep/restore.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { generationOf, viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';

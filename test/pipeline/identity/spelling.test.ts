@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { answerUnsubscribe } from '../../../lib/activation/suppressions/unsubscribe.ts';
+import { answerUnsubscribe } from '../../../lib/activation/email-feedback/unsubscribe.ts';
 import { canonicalEmail, normalizeEmail } from '../../../lib/core/values/email.ts';
 import { sweep } from '../../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';

@@ -1,8 +1,8 @@
 import { beforeEach, expect, test, vi } from 'vitest';
 import { findExport } from '../../../lib/analytics/exports/store.ts';
-import { REVISION } from '../../../lib/pipeline/generations/revision.ts';
 import { withLockWait } from '../../../lib/platform/db/database.ts';
 import { migrate } from '../../../lib/platform/db/migrate.ts';
+import { REVISION } from '../../../lib/platform/db/revision.ts';
 import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { inTurn } from '../../../lib/platform/turns/in-turn.ts';
 import { slotsIn } from '../../../lib/platform/turns/slots.ts';

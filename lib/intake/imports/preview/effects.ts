@@ -1,4 +1,4 @@
-import { detailName } from './wording.ts';
+import { detailName } from '../wording.ts';
 
 // What an import would do to a tenant. The console bundles this file too.
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, RequestError } from '../../../core/errors.ts';
 import { log, withLogFields } from '../../../core/log.ts';
+import { type Erasure, findErasures, PHASES, type Phase, reread, update } from '../../../pipeline/erasures/store.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { type Run, recordRun } from '../../../platform/runs/record.ts';
@@ -9,7 +10,6 @@ import { redactLateFiles } from './finishing.ts';
 import { replayErasures } from './list.ts';
 import { purgeObjects } from './objects.ts';
 import { type Erasing, STEPS } from './phases.ts';
-import { type Erasure, findErasures, PHASES, type Phase, reread, update } from './store.ts';
 
 /** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
 const PAUSES_MS = [0, 500, 1000, 2000, 4000];

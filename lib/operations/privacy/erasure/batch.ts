@@ -1,3 +1,4 @@
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Bucket } from '../../../platform/aws/bucket.ts';
 import { valueFinder } from '../find-values.ts';
 import type { Identifier } from '../person/person.ts';
@@ -6,7 +7,6 @@ import { nameOf, type Target } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
 import { marksOf, type Plan, readPlan, soughtOf, targetOf } from './plan.ts';
 import { type Context, type Line, type Redacted, redactLines, searchedText } from './redact.ts';
-import type { Erasure } from './store.ts';
 import { isMasked, maskText } from './words.ts';
 
 /** An erasure whose people have been found. */

@@ -1,5 +1,6 @@
 import { log } from '../../../core/log.ts';
 import { cleanWriter } from '../../../pipeline/clean/clean-writer.ts';
+import { addToReceipt } from '../../../pipeline/erasures/store.ts';
 import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import { download, upload } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -15,7 +16,6 @@ import type { Batch } from './batch.ts';
 import { envelopeIn } from './line-text.ts';
 import { type Changes, findChanges, isNamedInFile, rewriteRaw } from './raw-lines.ts';
 import { type Context, lineOf, suppressed } from './redact.ts';
-import { addToReceipt } from './store.ts';
 
 type Rewriting = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
 

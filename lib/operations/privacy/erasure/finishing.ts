@@ -1,5 +1,6 @@
 import { forgetSuppressions } from '../../../activation/suppressions/forget.ts';
 import { forgetGroupsAtDestinations } from '../../../activation/syncs/forget.ts';
+import { addToReceipt, type Erasure, moveOn, reread } from '../../../pipeline/erasures/store.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import { scrubCopies } from '../copies/index.ts';
@@ -14,7 +15,6 @@ import type { Erasing, Waits } from './phases.ts';
 import { planKey } from './plan.ts';
 import { lineOf } from './redact.ts';
 import { renewStatistics } from './statistics.ts';
-import { addToReceipt, type Erasure, moveOn, reread } from './store.ts';
 
 // The last two phases, which reach what lies outside the tables and the loaded files.
 

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { answerJournal } from '../../../pipeline/enrich/http/answers.ts';
+import { update } from '../../../pipeline/erasures/store.ts';
 import { type Decision, type IdentityEntry, identityJournal } from '../../../pipeline/identity/journal.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { viewsOf, writerLock } from '../../../platform/db/tenants.ts';
@@ -8,7 +9,6 @@ import type { Platform } from '../../../platform/platform.ts';
 import { canonicalIdentifier } from '../../../records/identifiers/spelling.ts';
 import { type Member, maskOfNotes } from './batch.ts';
 import { maskColumn, namingTexts } from './notes.ts';
-import { update } from './store.ts';
 
 type Scrubbing = Pick<Platform, 'db' | 'journal'>;
 

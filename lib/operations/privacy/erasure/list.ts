@@ -1,12 +1,12 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { ConflictError, TributaryError } from '../../../core/errors.ts';
 import { hasInternationalDomain, spellingsOf } from '../../../core/values/email.ts';
+import { type Erasure, findErasures } from '../../../pipeline/erasures/store.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { type Saved, whenCaughtUp } from '../../../platform/journal/saved.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Mark, Marks, Target } from './marks.ts';
-import { type Erasure, findErasures } from './store.ts';
 
 type Listing = Pick<Platform, 'db' | 'journal'>;
 

@@ -1,10 +1,10 @@
 import type { Tenant } from '../../../app/project/schema.ts';
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
 import { namesNobody } from '../../../records/identifiers/types.ts';
 import { holderOf, type Identifier, ownerOf } from '../person/person.ts';
-import type { Erasure } from './store.ts';
 
 /** Whom a request names. */
 export interface Named {

@@ -1,5 +1,6 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import type { Instant } from '../../../core/values/time.ts';
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
@@ -9,7 +10,6 @@ import { gatherPerson, type Identifier } from '../person/person.ts';
 import { findUnattributed, namingOnly, type Unattributed } from '../person/unattributed.ts';
 import { findNamed, type Named, trustedOf } from './named.ts';
 import type { ErasedIdentifier, Plan } from './plan.ts';
-import type { Erasure } from './store.ts';
 
 interface Planned {
   erasure: Erasure;

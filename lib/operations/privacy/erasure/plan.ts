@@ -2,11 +2,11 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { TributaryError } from '../../../core/errors.ts';
 import type { Instant } from '../../../core/values/time.ts';
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
 import type { Identifier } from '../person/person.ts';
 import { type Mark, nameOf, type Target } from './marks.ts';
-import type { Erasure } from './store.ts';
 
 /**
  * Whom a running erasure is of, in the clear. It is in the journal bucket, so that the erasure can end even if the

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { type Erasure, findErasures, type Wanted } from '../../../pipeline/erasures/store.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
-import { type Erasure, findErasures, type Wanted } from './store.ts';
 
 export interface ErasureRequest extends Wanted {
   tenant: string;

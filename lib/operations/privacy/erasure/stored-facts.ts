@@ -1,10 +1,10 @@
 import type { Tenant } from '../../../app/project/schema.ts';
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { FactKind, Facts } from '../../../records/facts/kinds.ts';
 import { tieOf } from './anonymize.ts';
 import { maskFact } from './mask-facts.ts';
 import { marksOf, type Plan, targetOf } from './plan.ts';
-import type { Erasure } from './store.ts';
 import { maskOfLoaded } from './verdicts.ts';
 
 interface Stored {

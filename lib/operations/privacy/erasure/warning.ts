@@ -1,4 +1,4 @@
-import type { Erasure } from './store.ts';
+import type { Erasure } from '../../../pipeline/erasures/store.ts';
 
 export interface Warning {
   message: string;

@@ -1,12 +1,12 @@
-import { ACTIVITIES, type ActivityName, fieldsOf } from '../../../activation/segments/activities.ts';
 import { placeOf, scopeOn } from '../../../activation/segments/compile.ts';
 import { readJson } from '../../../activation/segments/compile-field.ts';
-import { profileFields } from '../../../activation/segments/fields.ts';
 import type { Segmenter } from '../../../activation/segments/preview.ts';
-import type { Rule } from '../../../activation/segments/rule.ts';
 import { ForbiddenError, type RequestError } from '../../../core/errors.ts';
 import { readWithin } from '../../../platform/db/time-limit.ts';
 import { mayBeMasked } from '../../../records/may-be-masked.ts';
+import { ACTIVITIES, type ActivityName, fieldsOf } from '../../../records/segments/activities.ts';
+import { profileFields } from '../../../records/segments/fields.ts';
+import type { Rule } from '../../../records/segments/rule.ts';
 import { maskAnswer } from './answer.ts';
 import { secrecyByName } from './names.ts';
 import { WHOLE_VALUE_TESTS } from './walk.ts';

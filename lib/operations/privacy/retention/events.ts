@@ -1,5 +1,6 @@
 import { log } from '../../../core/log.ts';
 import type { Instant } from '../../../core/values/time.ts';
+import { findErasures } from '../../../pipeline/erasures/store.ts';
 import { runningRebuild } from '../../../pipeline/generations/requests.ts';
 import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import { requestMerge } from '../../../pipeline/merge-request.ts';
@@ -10,7 +11,6 @@ import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { SourceSettings } from '../../../sources/registry.ts';
 import { unlessBusy } from '../copies/places.ts';
-import { findErasures } from '../erasure/store.ts';
 import { type Expiring, expireFile, type OldFile } from './expire-file.ts';
 
 /** A database's table is left out even if it is mapped to events: it mirrors rows that its owner can delete. */

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { updateSegments } from '../../../../lib/activation/segments/membership.ts';
 import { changeState } from '../../../../lib/activation/syncs/state.ts';
-import { endRestoreIfDone } from '../../../../lib/pipeline/ledger/restore.ts';
+import { endRestoreIfDone } from '../../../../lib/operations/upkeep/restore.ts';
 import { viewsOf } from '../../../../lib/platform/db/tenants.ts';
 import { newTenant, projectWith } from '../../../support/tenant.ts';
 import { useServices } from '../../../support/use-services.ts';

@@ -8,7 +8,7 @@ import { tenantOf } from '../../platform/bundled-project.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { isWebhook, webhookFor } from '../../sources/webhook-registry.ts';
 import type { SignAs } from '../init/samples.ts';
-import { call, projectOf, type Target } from './client.ts';
+import { call, projectOf, type Target } from './target.ts';
 
 /**
  * Signs `body` as the source's provider would, or adds its write key. The function returned posts it, and may be called

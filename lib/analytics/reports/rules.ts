@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Filter, Rule } from '../activation/segments/rule.ts';
-import type { Range } from './reports/periods.ts';
+import type { Filter, Rule } from '../../records/segments/rule.ts';
+import type { Range } from './periods.ts';
 
 // The rules behind the counts of people. They name dates and never "30 days ago", so a segment keeps their meaning.
 

@@ -1,7 +1,7 @@
 import { log } from '../../core/log.ts';
-import type { Reason } from './journal.ts';
-import { type Suppressing, suppressRecipient } from './list.ts';
-import { TOKEN_TAG, verifyToken } from './token.ts';
+import type { Reason } from '../suppressions/journal.ts';
+import { type Suppressing, suppressRecipient } from '../suppressions/list.ts';
+import { TOKEN_TAG, verifyToken } from '../suppressions/token.ts';
 
 /** The part of an SES event that is read. */
 export interface Feedback {

@@ -5,10 +5,10 @@ import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import type { DestinationSettings } from '../destinations/registry.ts';
-import type { webhookSettings } from '../destinations/webhook/index.ts';
-import { segmentIdSql } from './namesakes.ts';
-import type { Place } from './state.ts';
+import { segmentIdSql } from '../syncs/namesakes.ts';
+import type { Place } from '../syncs/state.ts';
+import type { DestinationSettings } from './registry.ts';
+import type { webhookSettings } from './webhook/index.ts';
 
 /** Its `secret` is the id of one in webhook-secrets.ts. Release 0.1.0 noted neither time. */
 export type SavedWebhook = z.output<typeof webhookSettings> & {

@@ -1,11 +1,19 @@
-import type { Tenant } from '../../../app/project/schema.ts';
-import { formatMoney } from '../../../core/values/currency.ts';
-import { type Decimal, subtract, sum } from '../../../core/values/decimal.ts';
-import type { Cleaned } from '../../../sources/clean-record.ts';
-import type { Report } from '../report.ts';
-import type { Effects } from './effects.ts';
-import { type EventLook, eventLook, type OrderLook, orderLook, type PersonLook, personLook, spentIn } from './looks.ts';
-import { openSampling, personOf, type Sample } from './sample.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import { formatMoney } from '../../core/values/currency.ts';
+import { type Decimal, subtract, sum } from '../../core/values/decimal.ts';
+import type { Cleaned } from '../../sources/clean-record.ts';
+import type { Effects } from './preview/effects.ts';
+import {
+  type EventLook,
+  eventLook,
+  type OrderLook,
+  orderLook,
+  type PersonLook,
+  personLook,
+  spentIn,
+} from './preview/looks.ts';
+import { openSampling, personOf, type Sample } from './preview/sample.ts';
+import type { Report } from './report.ts';
 
 const LOOKS = 5;
 

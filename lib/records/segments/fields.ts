@@ -1,4 +1,4 @@
-import { SCORE_FAMILIES } from '../../analytics/families.ts';
+import { SCORE_FAMILIES } from '../../analytics/predict/families.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 
 /** A list is the values that a text field can have, and is empty if it can have any. */

@@ -1,6 +1,6 @@
-import type { FileReport } from '../report.ts';
-import type { CountedValue } from '../values.ts';
-import type { OrderLook } from './looks.ts';
+import type { OrderLook } from './preview/looks.ts';
+import type { FileReport } from './report.ts';
+import type { CountedValue } from './values.ts';
 
 // Words that the console and the command share. It imports only types, so that the console can bundle it.
 

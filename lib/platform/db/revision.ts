@@ -1,4 +1,4 @@
-import type { Queryable } from '../../platform/db/database.ts';
+import type { Queryable } from './database.ts';
 
 /**
  * Raise it in a release whose mappers or models give other results for records that are already stored, or that writes
