@@ -1,5 +1,6 @@
 import type { SQSEvent } from 'aws-lambda';
 import { LockBusy } from '../lib/core/errors.ts';
+import { openScreen } from '../lib/operations/privacy/erasure/screen.ts';
 import { runCleanJob } from '../lib/pipeline/clean/clean.ts';
 import { type CleanJob, requestClean } from '../lib/pipeline/clean-request.ts';
 import { eachWithBackOff } from '../lib/platform/aws/back-off.ts';
@@ -21,6 +22,7 @@ const platform = {
   project,
   now: () => new Date(),
   count: countMetric,
+  openScreen,
   db: withLockWait(connect(project.database?.url), MOMENT_SECONDS),
   bus: openBus(environment('EVENT_BUS')),
   raw: openBucket(environment('RAW_BUCKET')),

@@ -1,5 +1,5 @@
-import { expireUploads, importUpload } from '../lib/intake/imports/uploads.ts';
-import { expireTrials, runTrial } from '../lib/pipeline/trial/run-trial.ts';
+import { expireUploads } from '../lib/intake/imports/uploads.ts';
+import { expireTrials, importWithTrial, runTrial } from '../lib/pipeline/trial/run-trial.ts';
 import { openBucket } from '../lib/platform/aws/bucket.ts';
 import { type EventDetail, openBus } from '../lib/platform/aws/bus.ts';
 import { environment } from '../lib/platform/aws/environment.ts';
@@ -22,7 +22,7 @@ const platform = {
 /** The schedule's event names no import. */
 export const handler = lambda(
   inTurn('import', platform, (platform, { detail }: { detail?: EventDetail }) => {
-    if (detail?.import_id) return importUpload(platform, detail);
+    if (detail?.import_id) return importWithTrial(platform, detail);
     if (detail?.trial_id) return runTrial(platform, detail);
     return expireUploads(platform).then(() => expireTrials(platform));
   }),

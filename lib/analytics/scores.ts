@@ -1,6 +1,5 @@
 import type { Tenant } from '../app/project/schema.ts';
 import type { Queryable } from '../platform/db/database.ts';
-import type { FieldKind } from '../records/segments/fields.ts';
 
 export interface Scoring {
   settings: Tenant;
@@ -12,8 +11,6 @@ export interface Scoring {
 
 /** Scores that go together. A segment names one as `<family>.<field>`, and a profile shows them under `scores`. */
 export interface ScoreFamily {
-  /** The kind of each field. A name that ends in `.*` stands for any key of the object there. */
-  fields: Record<string, FieldKind | 'list'>;
   /** Left out for a family that is written by something else. It is called in a transaction, in the tenant's generation. */
   refresh?(generation: Queryable, scoring: Scoring): Promise<void>;
 }

@@ -4,6 +4,7 @@ import { CREDENTIALS, REGION, startCloud } from '../../lib/app/local/cloud.ts';
 import { putEventsServer } from '../../lib/app/local/event-bridge.ts';
 import { close, listen } from '../../lib/app/local/loopback.ts';
 import { readWiring } from '../../lib/app/local/wiring.ts';
+import { openScreen } from '../../lib/operations/privacy/erasure/screen.ts';
 import { openBucket } from '../../lib/platform/aws/bucket.ts';
 import { openBus } from '../../lib/platform/aws/bus.ts';
 import { downloadLinks } from '../../lib/platform/aws/download-link.ts';
@@ -51,6 +52,7 @@ export async function startServices(postgresUrl, cloud) {
     events,
     newDatabase,
     platform: {
+      openScreen,
       now: () => new Date(),
       count: () => {},
       fetch,

@@ -1,4 +1,4 @@
-import { confidentialUrl } from '../../pipeline/enrich/settings.ts';
+import { confidentialUrl } from '../../core/config/urls.ts';
 
 /** Where a vendor's API is, for those who reach it through a proxy. Paths are appended to it. */
 export const baseUrl = confidentialUrl

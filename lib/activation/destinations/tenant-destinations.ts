@@ -5,8 +5,7 @@ import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { segmentIdSql } from '../syncs/namesakes.ts';
-import type { Place } from '../syncs/state.ts';
+import { segmentIdSql } from '../../records/segments/definitions.ts';
 import type { DestinationSettings } from './registry.ts';
 import type { webhookSettings } from './webhook/index.ts';
 
@@ -22,8 +21,6 @@ export type SavedWebhook = z.output<typeof webhookSettings> & {
 
 /** One for which nothing is set by API has no version. */
 export type Versioned = DestinationSettings & { version?: number };
-
-export type Destined = Place & { settings: DestinationSettings };
 
 /** What has been set by API under a name. */
 export interface SavedDestination {

@@ -1,7 +1,8 @@
 import { log } from '../../core/log.ts';
 import type { Reason } from '../suppressions/journal.ts';
-import { type Suppressing, suppressRecipient } from '../suppressions/list.ts';
+import type { Suppressing } from '../suppressions/list.ts';
 import { TOKEN_TAG, verifyToken } from '../suppressions/token.ts';
+import { suppressRecipient } from './recipient.ts';
 
 /** The part of an SES event that is read. */
 export interface Feedback {

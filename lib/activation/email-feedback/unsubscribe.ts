@@ -1,8 +1,9 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { log } from '../../core/log.ts';
 import type { HttpResponse } from '../../platform/http/response.ts';
-import { type Suppressing, suppressRecipient } from '../suppressions/list.ts';
+import type { Suppressing } from '../suppressions/list.ts';
 import { verifyToken } from '../suppressions/token.ts';
+import { suppressRecipient } from './recipient.ts';
 
 const BUTTON =
   '<form method="post"><button name="List-Unsubscribe" value="One-Click" style="font:inherit;padding:.5em 1.5em">Unsubscribe</button></form>';

@@ -3,9 +3,7 @@ import { canonicalEmail } from '../../core/values/email.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { destinationJournal } from '../syncs/log.ts';
 import { REASONS, type Reason, type SuppressionLog, withSuppressions } from './journal.ts';
-import type { SentEmail } from './token.ts';
 
 export type Suppressing = Pick<Platform, 'db' | 'journal' | 'now'>;
 
@@ -17,17 +15,7 @@ export interface Suppression {
 
 /** Returns how many addresses were new to the list, or now have a stronger reason. */
 export function suppress(platform: Suppressing, tenant: string, addresses: string[], reason: Reason): Promise<number> {
-  return withSuppressions(platform, tenant, (log) => add(log, tenant, addresses, reason, platform.now()));
-}
-
-/** Lists the address that an email went to, unless its owner has been erased. */
-export function suppressRecipient(platform: Suppressing, email: SentEmail, reason: Reason): Promise<number> {
-  // The address is read under the lock, or an erasure could come between that and the write.
-  return withSuppressions(platform, email.tenant, async (log) => {
-    const entry = await destinationJournal(platform.journal, email).read(email.delivery);
-    const row = entry.type === 'delivery' ? entry.rows.find(({ id }) => id === email.profile_id) : undefined;
-    return add(log, email.tenant, row?.keys ?? [], reason, platform.now());
-  });
+  return withSuppressions(platform, tenant, (log) => addSuppressions(log, tenant, addresses, reason, platform.now()));
 }
 
 /** Returns how many were on the list. A person's own wish is overruled only if they have consented since. */
@@ -66,7 +54,13 @@ export async function countSuppressions(db: Queryable, tenant: string): Promise<
   return Object.fromEntries(REASONS.map((one) => [one, rows.find(({ reason }) => reason === one)?.count ?? 0]));
 }
 
-async function add(log: SuppressionLog, tenant: string, given: string[], reason: Reason, now: Date): Promise<number> {
+export async function addSuppressions(
+  log: SuppressionLog,
+  tenant: string,
+  given: string[],
+  reason: Reason,
+  now: Date,
+): Promise<number> {
   const changing = new Map(given.map((address) => [canonicalEmail(address), address]));
   for (const listed of await listedAmong(log.db, tenant, given)) {
     const canonical = canonicalEmail(listed.address);

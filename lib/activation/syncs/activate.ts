@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { describeError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { MAX_DELAY_SECONDS } from '../../platform/aws/queue.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';

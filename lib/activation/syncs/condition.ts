@@ -1,9 +1,9 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
-import { type Destined, isSavedWebhook, webhookIdOf } from '../destinations/tenant-destinations.ts';
+import { isSavedWebhook, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { readOutages } from './failed-syncs.ts';
-import { type DestinationState, readState } from './state.ts';
+import { type DestinationState, type Destined, readState } from './state.ts';
 import { readTroubles, type Trouble } from './troubles.ts';
 
 /** What is known of whether a destination works. */

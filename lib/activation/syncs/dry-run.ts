@@ -1,6 +1,6 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { additions } from './additions.ts';

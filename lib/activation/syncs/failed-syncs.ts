@@ -1,9 +1,10 @@
 // Failures in the list of syncs. Attempts that get nowhere share a row, so a long outage does not lengthen the list.
+
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
-import { segmentIdSql } from './namesakes.ts';
-import type { Place } from './state.ts';
+import { segmentIdSql } from '../../records/segments/definitions.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
+import type { Destined, Place } from './state.ts';
 import { audienceOf, type Sync } from './sync.ts';
 import { OWN_SYNCS, ownValues, SYNCS } from './syncs.ts';
 

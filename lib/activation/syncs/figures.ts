@@ -1,9 +1,9 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
-import type { Destined } from '../destinations/tenant-destinations.ts';
 import { BRAKE_VERSION } from './approval.ts';
 import type { Brake } from './brake.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
+import type { Destined } from './state.ts';
 
 export interface Figures {
   /** The people whom the destination has taken: `confirmed`, and `accepted` into a job that has yet to end. */

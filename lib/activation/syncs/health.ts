@@ -1,6 +1,7 @@
-import type { Tenant, Token } from '../../app/project/schema.ts';
+import type { Tenant } from '../../app/project/schema.ts';
+import type { Role } from '../../core/roles.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
@@ -46,7 +47,7 @@ export interface DestinationSummary extends Pick<DestinationState, Shown> {
   deleted_segments: Leftover[];
 }
 
-type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Token['role'] };
+type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Role };
 
 export async function summarizeDestination(
   request: Asking,

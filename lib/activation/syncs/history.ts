@@ -1,8 +1,9 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Change } from '../destinations/destination.ts';
-import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
+import type { Destined } from './state.ts';
 
 export interface PastDelivery {
   number: number;

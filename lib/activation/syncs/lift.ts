@@ -4,9 +4,10 @@ import type { Decimal } from '../../core/values/decimal.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { type Estimate, meanDifference, type Sample, shareDifference } from './intervals.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
+import type { Destined } from './state.ts';
 
 interface Group {
   people: number;

@@ -2,11 +2,11 @@ import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Session } from '../../platform/db/database.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { Row } from '../destinations/destination.ts';
-import { type Destined, isSavedWebhook } from '../destinations/tenant-destinations.ts';
+import { isSavedWebhook } from '../destinations/tenant-destinations.ts';
 import { applyEntry, type Kind } from './apply.ts';
 import { correctEarlierRejections } from './earlier-rejections.ts';
 import { type Entry, profilesIn } from './entries.ts';
-import type { Place } from './state.ts';
+import type { Destined, Place } from './state.ts';
 
 const FIRST_ANALYSIS_ROWS = 2000;
 

@@ -1,9 +1,6 @@
-// A name may be used again once its segment is deleted. The id of a saved segment tells the two apart.
+import { segmentIdSql } from '../../records/segments/definitions.ts';
 
-/** SQL for the id of the segment that has a name now. It is null if that is configured, or was saved before ids were. */
-export function segmentIdSql(tenant: string, name: string): string {
-  return `(select named.id::text from tributary.saved_segments as named where (named.tenant, named.name) = (${tenant}, ${name}))`;
-}
+// A name may be used again once its segment is deleted. The id of a saved segment tells the two apart.
 
 /** SQL for whether a row of the table is of a segment that has been deleted, whether or not another has its name. */
 export function isSegmentDeletedSql(table: 'audiences' | 'syncs' | 'deliveries'): string {

@@ -1,5 +1,5 @@
+import { segmentIdSql } from '../../records/segments/definitions.ts';
 import { ask } from './context.ts';
-import { segmentIdSql } from './namesakes.ts';
 import { record, type Sync } from './sync.ts';
 
 interface Stored {

@@ -1,5 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import type { DestinationSettings } from '../destinations/registry.ts';
 
 /** Names one destination. */
 export interface Place {
@@ -85,3 +86,5 @@ export async function retryDeliveries(db: Queryable, tenant: string): Promise<nu
   );
   return waiting.length;
 }
+
+export type Destined = Place & { settings: DestinationSettings };

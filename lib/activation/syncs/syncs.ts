@@ -1,11 +1,12 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import type { Difference } from './difference.ts';
 import type { Filter } from './history.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
 import type { Hold } from './plan.ts';
 import type { Audience } from './standing.ts';
+import type { Destined } from './state.ts';
 
 /** One pass over one audience. */
 export interface PastSync {

@@ -1,7 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Destined, webhookIdOf } from '../destinations/tenant-destinations.ts';
-import type { DestinationState } from './state.ts';
+import { webhookIdOf } from '../destinations/tenant-destinations.ts';
+import type { DestinationState, Destined } from './state.ts';
 
 /** Something that a destination keeps being asked to do, while the rest of its work goes on. */
 export interface Trouble {

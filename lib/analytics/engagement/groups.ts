@@ -1,8 +1,16 @@
+import type { ENGAGEMENT_GROUPS, ENGAGEMENT_LEVELS } from '../../records/segments/score-fields.ts';
+
 /** The fewest active days of each level. */
-const FEWEST_DAYS = { very_low: 1, low: 8, moderate: 15, high: 22, very_high: 29 };
+const FEWEST_DAYS: Record<(typeof ENGAGEMENT_LEVELS)[number], number> = {
+  very_low: 1,
+  low: 8,
+  moderate: 15,
+  high: 22,
+  very_high: 29,
+};
 
 /** The first that holds is the person's group. */
-const CONDITIONS = {
+const CONDITIONS: Record<(typeof ENGAGEMENT_GROUPS)[number], string> = {
   leaving: "level in ('very_low', 'low') and total_duration < q1",
   need_attention: "level in ('very_low', 'low') and total_duration < median",
   normal: "level = 'moderate' and total_duration < median",

@@ -1,9 +1,9 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
 import { fold } from './categories.ts';
 import { type Bind, parameters } from './events.ts';
 import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';
-import { TRENDS } from './refresh-searches.ts';
 
 export interface SearchSummary {
   month: string;
@@ -69,7 +69,7 @@ export async function summariseTrends(
        (select coalesce(sum(profiles), 0)::bigint from cells) as profiles,
        ${listOf(`
          select trend, coalesce(sum(profiles), 0) as profiles
-         from unnest(${bind(TRENDS)}::text[]) as trend left join cells using (trend) group by 1 order by 1`)} as trends,
+         from unnest(${bind(SEARCH_TRENDS)}::text[]) as trend left join cells using (trend) group by 1 order by 1`)} as trends,
        ${listOf(`select * from cells order by profiles desc, transition collate "C", trend limit ${bind(top)}`)} as transitions`,
     values,
   )) as [Omit<TrendSummary, 'from' | 'to'>];

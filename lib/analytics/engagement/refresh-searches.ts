@@ -5,8 +5,6 @@ import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
 import { MOST_MONTHS, type SearchSettings } from './settings.ts';
 
-export const TRENDS = ['changed', 'unchanged', 'unknown'];
-
 /** Two keywords that the map leaves out may or may not be of one kind. */
 const TREND_SQL = `case
   when earlier.keyword = later.keyword then 'unchanged'

@@ -1,10 +1,9 @@
 import pg from 'pg';
-import { checkWorkedOut } from '../../activation/segments/states.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { type Queryable, quoteName } from '../../platform/db/database.ts';
+import { quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
 import { withCurrencyPlaces } from './amounts.ts';
@@ -13,16 +12,9 @@ export type Selection = { table: string } | { segment: string };
 
 const CONTACT_TRAITS = ['email', 'phone', 'first_name', 'last_name'];
 
-export async function checkSelection(
-  db: Queryable,
-  tenant: string,
-  settings: Tenant,
-  selection: Selection,
-): Promise<void> {
-  if ('segment' in selection) return checkWorkedOut(db, tenant, settings, [selection.segment]);
+export function checkTable(settings: Tenant, table: string): void {
   const known = readableViews(settings);
-  if (known.includes(selection.table)) return;
-  throw new NotFoundError('unknown_table', `No such table. ${suggest(selection.table, known)}`);
+  if (!known.includes(table)) throw new NotFoundError('unknown_table', `No such table. ${suggest(table, known)}`);
 }
 
 export function queryFor(tenant: string, selection: Selection, currency: string): string {

@@ -1,6 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
 import { runningRebuild } from '../../pipeline/generations/requests.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { LAKE_TABLES, type LakeTable } from './tables.ts';
 

@@ -1,11 +1,12 @@
-import { engagementScores, searchScores } from '../engagement/scores.ts';
+import { refreshEngagement } from '../engagement/refresh-engagement.ts';
+import { refreshSearches } from '../engagement/refresh-searches.ts';
 import { rfmScores } from '../reports/rfm.ts';
 import type { ScoreFamily } from '../scores.ts';
-import { predictionScores } from './scores.ts';
 
 export const SCORE_FAMILIES: Record<string, ScoreFamily> = {
   rfm: rfmScores,
-  engagement: engagementScores,
-  searches: searchScores,
-  predictions: predictionScores,
+  engagement: { refresh: refreshEngagement },
+  searches: { refresh: refreshSearches },
+  // Written by refit.ts, since a fit must not hold the writer lock.
+  predictions: {},
 };

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { describeError, LockBusy, TributaryError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';

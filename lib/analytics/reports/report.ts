@@ -1,10 +1,10 @@
 import pg from 'pg';
 import type { z } from 'zod';
-import { queryText } from '../../app/api/paging.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { minorPlaces } from '../../core/values/currency.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 

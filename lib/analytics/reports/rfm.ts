@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { RFM_GROUPS } from '../../records/segments/score-fields.ts';
 import { replaceScores, type ScoreFamily } from '../scores.ts';
 import { midnightSql } from './calendar.ts';
 import { literal, moneySum, report, rowsOf, type Scope, scopeOf, segmentName, share } from './report.ts';
 
-const GROUPS = {
+const GROUPS: Record<(typeof RFM_GROUPS)[number], string> = {
   champions: 'Bought most recently, and often',
   loyal: 'Buy often, and fairly recently',
   potential_loyalists: 'Bought recently, and more often than some',
@@ -31,8 +32,6 @@ const fifth = (value: string): string =>
   `1 + 5 * (rank() over (order by ${value}) - 1) / (select count(*) from buyers)`;
 
 export const rfmScores: ScoreFamily = {
-  fields: { recency: 'number', frequency: 'number', monetary: 'number', group: Object.keys(GROUPS) },
-
   refresh: (generation, { settings, asOf }) =>
     replaceScores(
       generation,

@@ -1,4 +1,5 @@
 import { ForbiddenError, UnknownCallerError } from '../../core/errors.ts';
+import type { Role } from '../../core/roles.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { couldNotCheck, readEach, type SecretReading } from '../../platform/aws/unreadable-secrets.ts';
 import type { Project, Token } from '../project/schema.ts';
@@ -26,14 +27,14 @@ export async function matchingTokens(platform: Authenticating, offered: string |
   return matching;
 }
 
-export function authorize(tokens: Token[], tenant: string): Token['role'] {
+export function authorize(tokens: Token[], tenant: string): Role {
   const role = roleFor(tokens, tenant);
   if (!role) throw new ForbiddenError('forbidden', 'This token is not for this tenant.');
   return role;
 }
 
 /** The highest that the tokens have. */
-export function roleFor(tokens: Token[], tenant: string): Token['role'] | undefined {
+export function roleFor(tokens: Token[], tenant: string): Role | undefined {
   const forTenant = tokens.filter(({ tenants }) => !tenants || tenants.includes(tenant));
   return (forTenant.find(({ role }) => role === 'admin') ?? forTenant[0])?.role;
 }

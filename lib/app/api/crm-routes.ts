@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { queryText } from '../../core/values/text-schema.ts';
 import { readCrmRows, salesforceSources } from '../../sources/salesforce/crm-records.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { profileIn } from './profile-routes.ts';
 import { type Route, route } from './route.ts';
 

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { MAX_BODY_BYTES, tooLarge } from '../../intake/ingest/intake.ts';
 import { readContents, whyHidden } from '../../pipeline/dead-letters/contents.ts';
 import { findLetters, type LetterFilter } from '../../pipeline/dead-letters/letters.ts';
 import { findQueued, listQueued, replayQueued } from '../../pipeline/dead-letters/queues.ts';
 import { type Replay, readReplay, requestReplay, unknownLetter } from '../../pipeline/dead-letters/replays.ts';
 import { QUEUE_NAMES, type QueueName } from '../../platform/aws/queue.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
 const filter = { source: queryText.optional(), error_type: queryText.optional(), rule: queryText.optional() };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { withCompanions } from '../../pipeline/identity/companions.ts';
 import {
   decide,
@@ -21,7 +22,7 @@ import { holdersOf } from '../../pipeline/profiles/read.ts';
 import { checkVersions } from '../../pipeline/profiles/version.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import type { Tenant } from '../project/schema.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { normalize, noSuchProfile, profileIn } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 

@@ -9,10 +9,11 @@ import {
   summariseTrends,
 } from '../../analytics/engagement/read-searches.ts';
 import type { Named, Paging } from '../../analytics/engagement/reading.ts';
-import { TRENDS } from '../../analytics/engagement/refresh-searches.ts';
 import { engagementWithRules, searchesWithRules, trendsWithRules } from '../../analytics/engagement/with-rules.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { queryText } from '../../core/values/text-schema.ts';
+import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
+import { page, pageQuery } from './paging.ts';
 import { type Route, route } from './route.ts';
 
 const text = queryText.min(1).optional();
@@ -24,7 +25,7 @@ const paging = pageQuery(queryText);
 const summary = { segment: text, top: paging.limit, ...rulesQuery };
 const list = { segment: text, ...paging };
 
-const trend = z.enum(TRENDS).optional();
+const trend = z.enum(SEARCH_TRENDS).optional();
 
 export const engagementRoutes: Route[] = [
   route({

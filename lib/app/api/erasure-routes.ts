@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { decideErasure } from '../../operations/privacy/erasure/list.ts';
 import { previewErasure } from '../../operations/privacy/erasure/preview.ts';
 import { requestErasure } from '../../operations/privacy/erasure/request.ts';
@@ -12,7 +13,7 @@ import { isPlaceholder } from '../../records/facts/placeholders.ts';
 import { namesNobody, typeNames } from '../../records/identifiers/types.ts';
 import type { Tenant } from '../project/schema.ts';
 import { LOCK_WAIT_SECONDS, version } from './decision-routes.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { personIn } from './privacy-routes.ts';
 import { noSuchProfile } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { type Extraction, findExtractions, requestExtraction, wake } from '../../intake/extract/extractions.ts';
 import { readPause, resume } from '../../intake/extract/pauses.ts';
 import { rollBack } from '../../intake/extract/roll-back.ts';
@@ -9,7 +10,7 @@ import { noRecords, type RecordCounts } from '../../pipeline/ledger/accounts.ts'
 import { planUndo } from '../../pipeline/undo/plan.ts';
 import { type RunState, readRuns, type Undone } from '../../pipeline/undo/runs.ts';
 import { undoBody } from './import-history-routes.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
 

@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { queryText } from '../../core/values/text-schema.ts';
 import { explain } from '../../pipeline/identity/explain.ts';
 import { findLinks, type LinkFilter, numbered } from '../../pipeline/identity/links.ts';
 import type { Tenant } from '../project/schema.ts';
 import { decisionRoutes } from './decision-routes.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { normalize, profileIn } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { adoptImports } from '../../intake/imports/adopt.ts';
 import { DIGEST } from '../../intake/imports/corrections/digest.ts';
 import { findOverlap } from '../../intake/imports/corrections/overlap.ts';
@@ -11,7 +12,7 @@ import { requestUndo } from '../../intake/undo/request.ts';
 import { type ImportSummary, summarize } from '../../pipeline/undo/import-history.ts';
 import { planUndo, type UndoPlan } from '../../pipeline/undo/plan.ts';
 import { versionInBody } from '../../platform/journal/saved.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
 import { keyPart } from './upload-routes.ts';
 

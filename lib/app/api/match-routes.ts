@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { neverSame, type Question } from '../../pipeline/identity/decide.ts';
 import { findQueued, lastSearch, removeQueued } from '../../pipeline/matching/queue.ts';
 import { ask, mergeUnlessParted, note, version } from './decision-routes.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type Route, route } from './route.ts';
 
 const matchesQuery = z.strictObject(pageQuery(z.tuple([z.number(), queryText])));

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { storableText } from '../../core/values/text.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import { answerBytes, PAGE_BYTES } from '../../platform/http/response.ts';
 
@@ -24,8 +23,6 @@ export function pageQuery<Key extends z.ZodType>(
     cursor: cursor.optional().describe('the next_cursor of the page before'),
   };
 }
-
-export const queryText = z.string().overwrite(storableText);
 
 export const queryInstant = z
   .string()

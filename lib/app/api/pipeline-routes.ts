@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { retryDeliveries } from '../../activation/syncs/state.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { checkUp } from '../../operations/upkeep/checkup.ts';
 import { readStatus } from '../../operations/upkeep/status.ts';
 import { retryFiles } from '../../pipeline/ledger/files.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type Route, route } from './route.ts';
 import { sourceName } from './table-routes.ts';
 

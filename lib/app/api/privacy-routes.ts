@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { InvalidError, NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { findEntries } from '../../operations/privacy/audit/log.ts';
-import { findDataRequests } from '../../operations/privacy/export/requests.ts';
-import { ownerOf, type PersonSelection, requesterOf } from '../../operations/privacy/person/person.ts';
+import { findDataRequests, requesterOf } from '../../operations/privacy/export/requests.ts';
+import { ownerOf, type PersonSelection } from '../../operations/privacy/person/person.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
-import { cursorFor, page, pageQuery, queryInstant, queryText } from './paging.ts';
+import { cursorFor, page, pageQuery, queryInstant } from './paging.ts';
 import { normalize, profileIn } from './profile-routes.ts';
 import { type ApiRequest, accept, type Route, route } from './route.ts';
 

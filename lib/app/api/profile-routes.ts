@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { findOrders } from '../../pipeline/profiles/orders.ts';
 import { currentId, findProfiles } from '../../pipeline/profiles/read.ts';
 import { searchProfiles } from '../../pipeline/profiles/search-page.ts';
@@ -8,7 +9,7 @@ import { readTimeline } from '../../pipeline/profiles/timeline.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
 import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import type { Tenant } from '../project/schema.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
 const profilesQuery = z.strictObject({

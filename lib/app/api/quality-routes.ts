@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
 import { storableText } from '../../core/values/text.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { currentSchemas, findVersions } from '../../intake/schemas/versions.ts';
 import { countWarnings, findMeasurements } from '../../pipeline/quality/series.ts';
 import type { Tenant } from '../project/schema.ts';
-import { page, pageQuery, queryInstant, queryText } from './paging.ts';
+import { page, pageQuery, queryInstant } from './paging.ts';
 import { type Route, route } from './route.ts';
 import { sourceName } from './table-routes.ts';
 

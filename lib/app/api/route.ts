@@ -2,8 +2,9 @@ import type { z } from 'zod';
 import type { ResolveHost } from '../../activation/destinations/webhook/public-address.ts';
 import { formatPath, validate } from '../../core/config/explain.ts';
 import { InvalidError } from '../../core/errors.ts';
+import type { Role } from '../../core/roles.ts';
 import type { Platform } from '../../platform/platform.ts';
-import type { Tenant, Token } from '../project/schema.ts';
+import type { Tenant } from '../project/schema.ts';
 
 export type ApiPlatform = Pick<
   Platform,
@@ -28,7 +29,7 @@ export interface ApiRequest extends ApiPlatform {
   tenant: string;
   settings: Tenant;
   /** The caller's, which may be more than the route needs. */
-  role: Token['role'];
+  role: Role;
   params: Record<string, string>;
   query: unknown;
   body: unknown;
@@ -45,7 +46,7 @@ export interface Route {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** Below /api/{tenant}. */
   path: string;
-  role: Token['role'];
+  role: Role;
   /** 200, if left out. */
   status?: number;
   summary: string;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { queryText } from '../../core/values/text-schema.ts';
 import { traceRecords } from '../../pipeline/ledger/lineage.ts';
 import { findRuns } from '../../platform/runs/read.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type Route, route } from './route.ts';
 
 const runsQuery = z.strictObject({

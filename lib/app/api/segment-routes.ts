@@ -21,6 +21,8 @@ import { readVocabulary } from '../../activation/segments/vocabulary.ts';
 import { name } from '../../core/config/names.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, InvalidError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/text-schema.ts';
+import { valueMask } from '../../operations/privacy/masking/suggested-values.ts';
 import { findProfiles } from '../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../platform/journal/saved.ts';
 import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
@@ -28,7 +30,7 @@ import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../
 import { segmentsUsedBy } from '../../records/segments/dependencies.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../../records/segments/rule.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { noSuchProfile, profileIn } from './profile-routes.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
@@ -225,7 +227,11 @@ export const segmentRoutes: Route[] = [
     async answer(request) {
       const { q, limit, ...subject } = request.query;
       checkSubject(subject);
-      return suggestValues(request, subject, { q, limit, isViewer: request.role !== 'admin' });
+      return suggestValues(request, subject, {
+        q,
+        limit,
+        mask: request.role === 'admin' ? undefined : valueMask(request),
+      });
     },
   }),
 ];

@@ -1,4 +1,5 @@
 import { ForbiddenError, RequestError, UnknownCallerError, WrongMethodError } from '../../core/errors.ts';
+import type { Role } from '../../core/roles.ts';
 import { type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type Authenticating, matchingTokens, roleFor } from './auth.ts';
@@ -8,7 +9,7 @@ import { signInBody } from './sign-in-body.ts';
 
 export interface TenantView {
   name: string;
-  role: Token['role'];
+  role: Role;
   currency: string;
   timezone: string;
   country: string | null;

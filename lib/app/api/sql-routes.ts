@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { checkSelection, type Selection } from '../../analytics/exports/selection.ts';
+import { checkWorkedOut } from '../../activation/segments/states.ts';
+import { checkTable, type Selection } from '../../analytics/exports/selection.ts';
 import { type Export, findExport, snapshotKey } from '../../analytics/exports/store.ts';
 import { runQuery } from '../../analytics/sql/query.ts';
 import { resetLogin } from '../../analytics/sql/roles.ts';
@@ -46,7 +47,8 @@ export const sqlRoutes: Route[] = [
     body: exportBody,
     async answer({ db, bus, tenant, settings, body, correlation_id, now }) {
       const [id, selection] = [randomUUID(), body as Selection];
-      await checkSelection(db, tenant, settings, selection);
+      if ('segment' in selection) await checkWorkedOut(db, tenant, settings, [selection.segment]);
+      else checkTable(settings, selection.table);
       await db.query('insert into tributary.exports (id, tenant, selection, created_at) values ($1, $2, $3, $4)', [
         id,
         tenant,

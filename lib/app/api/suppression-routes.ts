@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { REASONS } from '../../activation/suppressions/journal.ts';
 import { countSuppressions, findSuppressions, lift, suppress } from '../../activation/suppressions/list.ts';
 import { normalizeEmail } from '../../core/values/email.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { queryText } from '../../core/values/text-schema.ts';
+import { page, pageQuery } from './paging.ts';
 import { type Route, route } from './route.ts';
 
 const address = queryText

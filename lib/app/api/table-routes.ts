@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { queryText } from '../../core/values/text-schema.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import { listTables, readHistory, readRows, storedTableName, type TableName } from '../../records/tables/read.ts';
 import { hasRows, type SourceSettings, sourceFor, tablesOf } from '../../sources/registry.ts';
 import type { Tenant } from '../project/schema.ts';
-import { page, pageQuery, queryText } from './paging.ts';
+import { page, pageQuery } from './paging.ts';
 import { type ApiRequest, type Route, route } from './route.ts';
 
 // A "+" that was not escaped in the URL arrives as a space.

@@ -1,9 +1,9 @@
 import { startOf } from '../../core/values/text.ts';
 import type { Preview } from '../../intake/imports/open-preview.ts';
-import { type Effects, effectNotes } from '../../intake/imports/preview/effects.ts';
+import { detailName, type Effects, effectNotes } from '../../intake/imports/preview/effects.ts';
 import type { Report } from '../../intake/imports/report.ts';
 import type { CountedValue } from '../../intake/imports/values.ts';
-import { COUNTS_AS, detailName, linesOf, statusOf, valueText } from '../../intake/imports/wording.ts';
+import { COUNTS_AS, linesOf, statusOf, valueText } from '../../intake/imports/wording.ts';
 import { table } from './print.ts';
 
 const LONGEST_CELL = 80;

@@ -4,7 +4,8 @@ import { assetPath } from '../../core/assets.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { FunctionDefinition, Resources } from '../service/service.ts';
 import type { Template } from './limits.ts';
-import { policy, type Statement } from './roles.ts';
+import { policy } from './roles.ts';
+import type { Statement } from './template.ts';
 
 const PASSWORD = { 'Fn::GetAtt': ['DatabaseCluster', 'MasterUserSecret.SecretArn'] };
 

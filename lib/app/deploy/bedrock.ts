@@ -1,7 +1,6 @@
 import type { Model } from '../../platform/aws/bedrock.ts';
 import type { Project } from '../project/schema.ts';
-import type { Statement } from './roles.ts';
-import { type Addition, together } from './template.ts';
+import { type Addition, type Statement, together } from './template.ts';
 
 const Action = ['bedrock:InvokeModel'];
 

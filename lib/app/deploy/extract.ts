@@ -5,8 +5,8 @@ import { memoryOf, type TapSettings } from '../../sources/taps/settings.ts';
 import type { Project } from '../project/schema.ts';
 import type { Resources } from '../service/service.ts';
 import { auroraSettings, READ_PASSWORD } from './aurora.ts';
-import { arn, policy, type Statement, secretStatements, statementsFor } from './roles.ts';
-import { type Addition, copyFor, fill, type Piece, together } from './template.ts';
+import { arn, policy, secretStatements, statementsFor } from './roles.ts';
+import { type Addition, copyFor, fill, type Piece, type Statement, together } from './template.ts';
 
 /** The sources' schedules and tasks, and what `extract` needs to start those. Nothing, if no source needs it. */
 export function extractAddition(project: Project, resources: Resources, stage: string): Addition {

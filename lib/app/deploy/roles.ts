@@ -4,13 +4,7 @@ import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import type { Project } from '../project/schema.ts';
 import type { FunctionDefinition, Resources } from '../service/service.ts';
 import { secretsUnder } from './secrets.ts';
-import type { Addition } from './template.ts';
-
-export interface Statement {
-  Action: string[];
-  Resource: unknown;
-  Condition?: object;
-}
+import type { Addition, Statement } from './template.ts';
 
 const SERVICES: Record<string, string> = {
   'AWS::S3::Bucket': 's3',

@@ -5,7 +5,7 @@ import { TributaryError } from '../../core/errors.ts';
 import type { Finding } from '../../operations/upkeep/checkup.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import type { Project } from '../project/schema.ts';
-import { whyNot } from './account/account.ts';
+import { whyNot } from './why-not.ts';
 
 export const LARGEST_PARAMETER_BYTES = 8192;
 

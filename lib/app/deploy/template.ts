@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { assetPath } from '../../core/assets.ts';
 import type { Resources } from '../service/service.ts';
-import type { Statement } from './roles.ts';
 
 /** Resources, and what the role that uses them must be allowed. */
 export interface Piece {
@@ -43,4 +42,10 @@ export function together(pieces: Addition[]): Addition {
     Statements: [...new Map(statements.map((statement) => [JSON.stringify(statement), statement])).values()],
     environment: Object.assign({}, ...pieces.map(({ environment }) => environment)),
   };
+}
+
+export interface Statement {
+  Action: string[];
+  Resource: unknown;
+  Condition?: object;
 }

@@ -7,8 +7,9 @@ import { alertProblems } from '../../operations/alerts/cross-check.ts';
 import { bundleTables } from '../../pipeline/enrich/table/bundle-tables.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { checkProblems } from './check-problems.ts';
+import { crossCheck } from './cross-check.ts';
 import { domainProblems } from './domain.ts';
-import { crossCheck, type Project, projectSchema } from './schema.ts';
+import { type Project, projectSchema } from './schema.ts';
 
 export function configFile(): string {
   return process.env.TRIBUTARY_CONFIG ?? 'tributary.yml';

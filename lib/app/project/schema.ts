@@ -7,6 +7,7 @@ import { predictionSettings } from '../../analytics/predict/settings.ts';
 import { named } from '../../core/config/names.ts';
 import { secretReference } from '../../core/config/secret-reference.ts';
 import { suggest } from '../../core/config/suggest.ts';
+import { ROLES } from '../../core/roles.ts';
 import { normalizeCountry } from '../../core/values/country.ts';
 import { alertSettings } from '../../operations/alerts/settings.ts';
 import { retentionSettings } from '../../operations/privacy/settings.ts';
@@ -76,7 +77,7 @@ const tenant = z.strictObject({
 
 const token = z.strictObject({
   secret: secretReference,
-  role: z.enum(['admin', 'viewer']),
+  role: z.enum(ROLES),
   tenants: z.array(z.string()).min(1).optional(),
 });
 
@@ -93,5 +94,3 @@ export const projectSchema = z.strictObject({
 export type Project = z.output<typeof projectSchema>;
 export type Tenant = z.output<typeof tenant>;
 export type Token = z.output<typeof token>;
-
-export { crossCheck } from './cross-check.ts';

@@ -63,3 +63,6 @@ export function startOfDay(date: string, timeZone: string): Instant {
 function dayFormat(timeZone: string): Intl.DateTimeFormat {
   return new Intl.DateTimeFormat('en-CA', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
 }
+
+/** The date of what must give way to anything that has one. */
+export const LONG_AGO: Instant = '1970-01-01T00:00:00.000Z';

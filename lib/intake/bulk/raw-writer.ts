@@ -3,15 +3,10 @@ import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Envelope } from '../../records/raw/envelope.ts';
+import type { BulkRecord, Envelope } from '../../records/raw/envelope.ts';
 import { sortable } from '../../records/tables/change.ts';
 import type { Sink, StagedFile } from './sink.ts';
 import { openStaging, type Staging } from './staging.ts';
-
-export interface BulkRecord extends Pick<Envelope, 'topic' | 'headers' | 'body' | 'encoding'> {
-  /** Any name. It is made safe for a key. */
-  stream: string;
-}
 
 export interface WriterOptions {
   tenant: string;

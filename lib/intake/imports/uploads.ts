@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { DAY_MS } from '../../core/values/time.ts';
-import { compareSample } from '../../pipeline/trial/run-trial.ts';
 import { download } from '../../platform/aws/bucket.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
@@ -15,14 +14,20 @@ import { findOverlap } from './corrections/overlap.ts';
 import { saveCorrections } from './corrections/save.ts';
 import type { Headings } from './form.ts';
 import { importFile } from './import-file.ts';
+import type { Comparison } from './open-preview.ts';
+import type { Sample } from './preview/sample.ts';
 import { advance, uploadKey } from './store.ts';
 
-type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' | 'raw' | 'journal' | 'bus'>;
+export type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' | 'raw' | 'journal' | 'bus'>;
+
+/** Tries a sample of the file against the tenant's tables. */
+type Trial = (tenant: string, sample: Sample) => Promise<Comparison>;
 
 /** Previews or imports an uploaded file, if it is still waiting for that. */
 export async function importUpload(
   platform: ImportPlatform,
   { tenant, correlation_id, import_id }: EventDetail,
+  trial: Trial,
 ): Promise<void> {
   const { project, db, now, spool, raw } = platform;
   const id = String(import_id);
@@ -47,7 +52,7 @@ export async function importUpload(
           ...{ tenant, settings: tenantOf(project, tenant), source, options, now, sink: bucketSink(raw, now) },
           // An attempt that failed may have stored files, whose names this one must not take.
           run: `${id}-${upload.attempts}`,
-          compare: (sample) => compareSample(platform, tenant, sample),
+          compare: (sample) => trial(tenant, sample),
           onHeadings(all) {
             headings = all;
           },

@@ -53,9 +53,3 @@ export function valueText(value: unknown, time: (dayOrInstant: string) => string
     /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d[\d:.]*(?:Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text));
   return isTime ? time(text) : text;
 }
-
-/** `user_id` is what a file's `customer_id` becomes. */
-export function detailName(name: string): string {
-  if (name === 'user_id') return 'customer ID';
-  return name.replaceAll('_', ' ').replace(/\b(?:id|sms)\b/g, (short) => short.toUpperCase());
-}

@@ -2,10 +2,10 @@ import { crc32 } from 'node:zlib';
 import { RecordError } from '../../core/errors.ts';
 import { isObject } from '../../core/values/json.ts';
 import { parseInstant } from '../../core/values/time.ts';
+import type { BulkRecord } from '../../records/raw/envelope.ts';
 import { ACTIVATION_TOPIC, faultHeader, type Headers, MESSAGE_TOPIC } from '../../sources/taps/singer/headers.ts';
 import { contentKey } from '../../sources/taps/singer/rows.ts';
 import type { StreamSchema } from '../../sources/taps/singer/schema.ts';
-import type { BulkRecord } from '../bulk/raw-writer.ts';
 
 /** What a run has seen of one stream. */
 export interface Stream {

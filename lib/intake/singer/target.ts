@@ -1,13 +1,13 @@
 import { RecordError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { id } from '../../records/fields.ts';
-import { encodeBody } from '../../records/raw/envelope.ts';
+import { type BulkRecord, encodeBody } from '../../records/raw/envelope.ts';
 import { object, read } from '../../records/reader.ts';
 import { type Line, linesOf } from '../../sources/taps/singer/lines.ts';
 import { activatedVersion, type Message, parseMessage, stateText, typeOf } from '../../sources/taps/singer/messages.ts';
 import { countRepeats } from '../../sources/taps/singer/rows.ts';
 import { readSchema } from '../../sources/taps/singer/schema.ts';
-import type { BulkRecord, RawWriter } from '../bulk/raw-writer.ts';
+import type { RawWriter } from '../bulk/raw-writer.ts';
 import { readBatch } from './batch.ts';
 import { looksComplete } from './ending.ts';
 import { filedUnder, rawActivation, rawRecord, refused, type Stream } from './stream.ts';

@@ -1,12 +1,12 @@
 import { describeError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import type { Instant } from '../../core/values/time.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Count } from '../../platform/aws/metrics.ts';
 import type { Topic } from '../../platform/aws/topic.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { isRestoring } from '../upkeep/restore.ts';
 import { dailyReport } from './daily-report.ts';
 import { dataConditions } from './data-conditions.ts';
 import { destinationConditions } from './destination-conditions.ts';

@@ -9,8 +9,6 @@ import type { Platform } from '../../platform/platform.ts';
 import { cleanKeyPrefix, rebuildOf } from '../../records/clean-format.ts';
 import { SOURCE_JOURNAL } from '../../sources/retired.ts';
 
-// While a lost database is refilled from S3 its segments are incomplete, and would seem to have lost their members.
-
 type Restoring = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
 
 /** These can have entries before any record has come. */
@@ -28,10 +26,6 @@ export async function detectRestore(db: Queryable, journal: Bucket, tenant: stri
       tenant,
     });
   }
-}
-
-export async function isRestoring(db: Queryable, tenant: string): Promise<boolean> {
-  return (await db.query('select from tributary.tenants where name = $1 and is_restoring', [tenant])).length > 0;
 }
 
 /**

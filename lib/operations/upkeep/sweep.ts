@@ -2,13 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
 import { needsEvaluation } from '../../activation/segments/states.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
-import { log, withLogFields } from '../../core/log.ts';
+import { withLogFields } from '../../core/log.ts';
 import { DAY_MS, startOfToday } from '../../core/values/time.ts';
 import { isUndoing } from '../../intake/undo/files.ts';
-import { type Kickoff, kickOff } from '../../pipeline/clean/kickoff.ts';
+import type { Kickoff } from '../../pipeline/clean/kickoff.ts';
+import { enterMissingFiles } from '../../pipeline/clean/missing-files.ts';
 import { requestClean } from '../../pipeline/clean-request.ts';
 import { runningRebuild } from '../../pipeline/generations/requests.ts';
 import { takeOverdue } from '../../pipeline/ledger/files.ts';
+import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import { hasChangedSettings, markExpired } from '../../pipeline/merge/stale.ts';
 import { requestMerge } from '../../pipeline/merge-request.ts';
 import { upgradeIfDue } from '../../pipeline/rebuild/upgrade.ts';
@@ -20,7 +22,7 @@ import { tidyRuns } from '../../platform/runs/read.ts';
 import { dayPrefix } from '../../records/raw/raw-file.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import { hasAnyWork } from '../privacy/erasure/due.ts';
-import { endRestoreIfDone, isRestoring } from './restore.ts';
+import { endRestoreIfDone } from './restore.ts';
 
 type Sweeping = Kickoff & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
 
@@ -32,8 +34,6 @@ export interface SweepRequest {
   is_full?: boolean;
   is_flush?: boolean;
 }
-
-const KEYS_PER_QUERY = 1000;
 
 /** Events and messages are only wake-ups. This finds the work whose wake-up was lost, at every stage. */
 export async function sweep(platform: Sweeping, request: SweepRequest): Promise<void> {
@@ -86,18 +86,4 @@ async function sweepTenant(
   for (const destination of Object.keys(await destinationsOf(db, tenant, settings))) {
     await requestActivation(platform.activateQueue, { tenant, destination, correlation_id, is_flush });
   }
-}
-
-export async function enterMissingFiles(platform: Kickoff, tenant: string, prefix: string): Promise<void> {
-  async function enter(keys: string[]): Promise<void> {
-    const missing = await platform.db.query<{ key: string }>(
-      `select unnest($1::text[]) as key except select key from ${viewsOf(tenant)}.files where key = any($1) order by 1`,
-      [keys],
-    );
-    for (const { key } of missing) if (await kickOff(platform, key)) log.info('Raw file found by the sweep', { key });
-  }
-
-  const keys: string[] = [];
-  for await (const key of platform.raw.list(prefix)) if (keys.push(key) === KEYS_PER_QUERY) await enter(keys.splice(0));
-  if (keys.length > 0) await enter(keys);
 }

@@ -1,7 +1,6 @@
 import { TributaryError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { openScreen } from '../../operations/privacy/erasure/screen.ts';
 import { download, upload } from '../../platform/aws/bucket.ts';
 import { publishOutbox } from '../../platform/db/outbox.ts';
 import { isUpgradeUnfinished } from '../../platform/db/revision.ts';
@@ -18,13 +17,16 @@ import type { CleanJob } from '../clean-request.ts';
 import { corrected, readCorrections } from '../dead-letters/corrections.ts';
 import { letterWriter } from '../dead-letters/letter-writer.ts';
 import { type ReplayedLines, replayedLines } from '../dead-letters/replays.ts';
+import type { OpenScreen } from '../erasures/screen.ts';
 import { runningRebuild } from '../generations/requests.ts';
 import { type LedgerFile, leaveToSweep, markCleaned, noteFailure, startCleaning } from '../ledger/files.ts';
 import { requestMerge } from '../merge-request.ts';
 import { openInspector } from '../quality/inspector.ts';
 import { cleanWriter } from './clean-writer.ts';
 
-type Cleaning = Pick<Platform, 'project' | 'now' | 'count' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
+type Cleaning = Pick<Platform, 'project' | 'now' | 'count' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'> & {
+  openScreen: OpenScreen;
+};
 
 /** Cleans a file that the ledger is waiting on, and asks for it to be merged. */
 export async function runCleanJob(
@@ -97,7 +99,7 @@ export async function cleanFile(
       return fault ? { ...record, fault: faultOf(fault, platform.now(), attempts) } : record;
     }
 
-    const screen = await openScreen(platform, file.key);
+    const screen = await platform.openScreen(platform, file.key);
     let line = 0;
     for await (const texts of readLines(platform.raw, file.key)) {
       const first = line + 1;

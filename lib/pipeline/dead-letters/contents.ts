@@ -1,5 +1,6 @@
-import type { Tenant, Token } from '../../app/project/schema.ts';
+import type { Tenant } from '../../app/project/schema.ts';
 import { TributaryError } from '../../core/errors.ts';
+import type { Role } from '../../core/roles.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -17,7 +18,7 @@ export interface Contents {
 }
 
 /** Why this reader may not see the raw lines of these sources, if they may not. */
-export function whyHidden(role: Token['role'], tenant: Tenant, sources: string[]): string | undefined {
+export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string | undefined {
   if (role !== 'admin') return 'Only a token with the role admin is shown the record.';
   for (const source of sources) {
     const settings = lookUp(tenant.sources, source);

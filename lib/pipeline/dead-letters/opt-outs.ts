@@ -1,16 +1,14 @@
-import { hash } from 'node:crypto';
 import type { Queryable } from '../../platform/db/database.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import { factColumns } from '../../records/clean-format.ts';
-import type { Fact, Facts } from '../../records/facts/kinds.ts';
+import type { Fact } from '../../records/facts/kinds.ts';
+import { LETTER, optOutsIn } from '../../records/facts/opt-outs.ts';
 import { storedItemSql } from '../ledger/fact-tables.ts';
 
 // A dead letter loads nothing, but an unsubscribe must not wait in one. So each no in it is stored as a fact of a subject
 // that is in no profile, and that all deliveries of the event share. The fact goes when the letter is replayed or erased.
-
-const LETTER = 'letter:';
 
 /** The condition for a row of facts or mentions that is a dead letter's. An index on `facts` has the same. */
 export const IS_OF_LETTER = `subject like '${LETTER}%'`;
@@ -18,22 +16,6 @@ export const IS_OF_LETTER = `subject like '${LETTER}%'`;
 /** The condition for the rows of `facts` that are the noes of the records whose `record_id` a query gives. */
 export function isOptOutOfSql(records: string): string {
   return `${IS_OF_LETTER} and record_id = any(array(select record_id from (${records}) as letters))`;
-}
-
-/** What is left of a refused record's facts. A no that names no address is stated for each id that it came with. */
-export function optOutsIn(source: string, { consents = [], identifiers = [] }: Facts): Fact<'consents'>[] {
-  function about({ subject, channel, address }: Fact<'consents'>): string[] {
-    if (address) return [`${channel === 'email' ? 'email' : 'phone'}:${address}`];
-    return identifiers.flatMap((one) => (one.subject === subject && one.value ? `${one.type}:${one.value}` : []));
-  }
-  return consents
-    .filter(({ state }) => state === 'unsubscribed' || state === 'redacted')
-    .flatMap((no) =>
-      about(no).map((identifier) => {
-        const subject = LETTER + hash('md5', JSON.stringify([source, identifier, no.as_of]));
-        return { ...no, subject, identifier };
-      }),
-    );
 }
 
 /** Adds the noes of a record whose facts are in DuckDB, and are about to be dropped. */

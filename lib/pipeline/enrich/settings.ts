@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { named } from '../../core/config/names.ts';
 import { secretReference } from '../../core/config/secret-reference.ts';
+import { httpUrl, isConfidential, NEEDS_TLS } from '../../core/config/urls.ts';
+import { oauth2 } from '../../platform/http/oauth-settings.ts';
 
 const text = z.string().trim().min(1);
 
@@ -19,20 +21,6 @@ const tableLookup = z.strictObject({
   ...commonSettings,
 });
 
-const url = z.string().refine(isHttpUrl, { error: 'must be an http or https URL with no password in it', abort: true });
-const NEEDS_TLS = 'must start with https://, since credentials are sent to it';
-export const confidentialUrl = url.refine(isConfidential, { error: NEEDS_TLS });
-
-const oauth2 = z.strictObject({
-  type: z.literal('oauth2'),
-  token_url: confidentialUrl,
-  client_id: text,
-  client_secret: secretReference,
-  credentials_in: z.enum(['header', 'body']).default('header'),
-  scope: text.optional(),
-  audience: text.optional(),
-});
-
 const secretHeader = z.strictObject({
   type: z.literal('header'),
   header: z.string().regex(/^[\w-]+$/, { error: 'must be the name of a header, such as X-Api-Key' }),
@@ -43,7 +31,7 @@ const secretHeader = z.strictObject({
 const httpLookup = z
   .strictObject({
     type: z.literal('http'),
-    url: url.refine(hasPlaceForKey, {
+    url: httpUrl.refine(hasPlaceForKey, {
       error: 'must have {key} in its path or query, and no other braces, as in https://example.com/companies/{key}',
     }),
     auth: z.discriminatedUnion('type', [oauth2, secretHeader]).optional(),
@@ -64,7 +52,6 @@ export const enrichmentSettings = z
 
 export type Enrichment = z.output<typeof enrichmentSettings>;
 export type HttpLookup = z.output<typeof httpLookup>;
-export type OAuth2 = z.output<typeof oauth2>;
 export type TableLookup = z.output<typeof tableLookup> & {
   /** The file's rows, added as the configuration is loaded. They stay JSON text, which only merge need parse. */
   rows?: string;
@@ -72,16 +59,6 @@ export type TableLookup = z.output<typeof tableLookup> & {
 
 export function httpLookups({ lookups }: Enrichment): Map<string, HttpLookup> {
   return new Map(Object.entries(lookups).filter((entry): entry is [string, HttpLookup] => entry[1].type === 'http'));
-}
-
-function isHttpUrl(text: string): boolean {
-  const url = URL.parse(text);
-  return url !== null && /^https?:$/.test(url.protocol) && !url.username && !url.password;
-}
-
-function isConfidential(text: string): boolean {
-  const url = URL.parse(text);
-  return url?.protocol === 'https:' || ['localhost', '127.0.0.1', '[::1]'].includes(url?.hostname ?? '');
 }
 
 function hasPlaceForKey(template: string): boolean {

@@ -1,6 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
-import type { Identifier } from '../../operations/privacy/person/person.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import type { Identifier } from '../../records/identifiers/types.ts';
 
 export interface Wanted {
   /** Of one person, the surest first. */

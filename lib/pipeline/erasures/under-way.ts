@@ -1,7 +1,7 @@
-import { planKey, readPlan } from '../../operations/privacy/erasure/plan.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { planKey, readPlan } from './plan.ts';
 import { type Erasure, findErasures, PHASES, type Phase } from './store.ts';
 
 /** The erasures whose people still have their profiles. */

@@ -1,12 +1,12 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError, InvalidError } from '../../core/errors.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import { erasureStage } from '../erasures/under-way.ts';
+import { isRestoring } from '../ledger/restoring.ts';
 import { requestMerge } from '../merge-request.ts';
 import { checkVersions } from '../profiles/version.ts';
 import { applyEntry, type Decision, identityJournal, replayIdentity } from './journal.ts';

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { log, withLogFields } from '../../core/log.ts';
 import { isUndoing } from '../../intake/undo/files.ts';
-import { isRestoring } from '../../operations/upkeep/restore.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -10,6 +9,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { erasuresUnderWay } from '../erasures/under-way.ts';
 import { automaticMerge, type Deciding, decide, type Question } from '../identity/decide.ts';
+import { isRestoring } from '../ledger/restoring.ts';
 import { clusterMatches, findMatches, type Match } from './match.ts';
 import { matchFields, type ProfileRecord, readRecords } from './profile-records.ts';
 import { replaceQueue } from './queue.ts';

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { log, withLogFields } from '../../core/log.ts';
 import { isUndoing, queueUnsettled } from '../../intake/undo/files.ts';
-import { hasNewWork } from '../../operations/privacy/erasure/due.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
@@ -11,6 +10,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { cleanKey } from '../../records/clean-format.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
+import { hasNewWork } from '../erasures/new-work.ts';
 import { type LedgerFile, markLoaded, noteFailure, startMerging } from '../ledger/files.ts';
 import { requestMerge } from '../merge-request.ts';
 import { withdrawAutomaticMerges } from '../undo/automatic-merges.ts';

@@ -3,7 +3,8 @@ import { basename } from 'node:path';
 import { assetPath } from '../../core/assets.ts';
 import type { FactKind } from '../../records/facts/kinds.ts';
 import { latestModel } from './latest.ts';
-import { STEPS, type Step } from './steps.ts';
+import type { Step } from './step.ts';
+import { STEPS } from './steps.ts';
 
 export interface Model {
   table: string;

@@ -2,7 +2,8 @@ import { columnList } from '../../platform/duckdb/duck-sql.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import { compilePlan, type Model, type Plan } from './plan.ts';
 import type { InputTable } from './settings.ts';
-import { STEPS, type Step } from './steps.ts';
+import type { Step } from './step.ts';
+import { STEPS } from './steps.ts';
 
 /** The functions of Spark's that the models use and DuckDB lacks. */
 const SPARK_FUNCTIONS = `

@@ -3,12 +3,7 @@ import { BILLING_STEPS, BILLING_TABLES } from './billing/steps.ts';
 import { COMMERCE_STEPS, COMMERCE_TABLES } from './commerce/steps.ts';
 import { CONSENT_STEPS, CONSENT_TABLES } from './consent/steps.ts';
 import { COMMON_STEPS, IDENTITY_STEPS, IDENTITY_TABLES } from './identity/steps.ts';
-
-/**
- * A string names an SQL file in this folder, whose result becomes the table of the same name unless `into` gives
- * another. `repeat` runs its steps for as long as any row of the table `while` has `changed` true.
- */
-export type Step = string | { file: string; into: string } | { latest: string } | { repeat: Step[]; while: string };
+import type { Step } from './step.ts';
 
 /** Kinds whose every version matters. */
 const READ_IN_FULL = ['row_changes', 'truncations', 'claims', 'consents'];

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LockBusy, RequestError, TributaryError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
-import { enterMissingFiles } from '../../operations/upkeep/sweep.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
@@ -12,6 +11,7 @@ import { generationOf, viewsOf, writerLock } from '../../platform/db/tenants.ts'
 import { configVersion, type Run, recordRun } from '../../platform/runs/record.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import type { Kickoff } from '../clean/kickoff.ts';
+import { enterMissingFiles } from '../clean/missing-files.ts';
 import { compareGenerations } from '../generations/changes.ts';
 import { end, type Phase, previousLane, type Rebuild, runningRebuild, update } from '../generations/requests.ts';
 import { keepFilesOfUnknownSources, keepParkedFiles } from '../generations/unreadable.ts';

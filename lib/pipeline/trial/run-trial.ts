@@ -2,6 +2,7 @@ import { RequestError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import type { Comparison } from '../../intake/imports/open-preview.ts';
 import { type Sample, sampleSchema } from '../../intake/imports/preview/sample.ts';
+import { type ImportPlatform, importUpload } from '../../intake/imports/uploads.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -49,4 +50,9 @@ export async function expireTrials({ project, spool, now }: Trying): Promise<voi
     const keys = await Array.fromAsync(spool.list(trialKey(tenant, '')));
     await spool.remove(keys.filter((key) => key < trialKey(tenant, String(now().getTime() - KEPT_MS))));
   }
+}
+
+/** Previews or imports an uploaded file, with a trial of what it would change. */
+export function importWithTrial(platform: TrialPlatform & ImportPlatform, detail: EventDetail): Promise<void> {
+  return importUpload(platform, detail, (tenant, sample) => compareSample(platform, tenant, sample));
 }

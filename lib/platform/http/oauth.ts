@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isSecretReference } from '../../core/config/secret-reference.ts';
-import type { OAuth2 } from '../../pipeline/enrich/settings.ts';
+import type { OAuth2 } from './oauth-settings.ts';
 import { CallError, type Calling, type Limits, outage, RefusedError, type Reply, send } from './request.ts';
 
 // The client credentials grant: RFC 6749, section 4.4.

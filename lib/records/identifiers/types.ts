@@ -79,3 +79,8 @@ export function namesNobody(
   const blocked = lookUp(identity.blocked, type) ?? [];
   return isPlaceholder(type, value) || blocked.some((one) => normalizeIdentifier(type, one, country) === value);
 }
+
+export interface Identifier {
+  type: string;
+  value: string;
+}

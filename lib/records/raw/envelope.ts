@@ -71,3 +71,8 @@ export function parseHead(line: string): Envelope {
 export function groupPath({ tenant, source, stream }: Group): string {
   return `${tenant}/${source}/${stream}`;
 }
+
+export interface BulkRecord extends Pick<Envelope, 'topic' | 'headers' | 'body' | 'encoding'> {
+  /** Any name. It is made safe for a key. */
+  stream: string;
+}

@@ -91,3 +91,8 @@ export function usersOf(
 function sentenceFor({ path, message }: Problem): string {
   return `${formatPath(['where', ...path])} ${message}${message.endsWith('?') ? '' : '.'}`;
 }
+
+/** SQL for the id of the segment that has a name now. It is null if that is configured, or was saved before ids were. */
+export function segmentIdSql(tenant: string, name: string): string {
+  return `(select named.id::text from tributary.saved_segments as named where (named.tenant, named.name) = (${tenant}, ${name}))`;
+}

@@ -1,5 +1,5 @@
-import { SCORE_FAMILIES } from '../../analytics/predict/families.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { SCORE_FIELDS } from './score-fields.ts';
 
 /** A list is the values that a text field can have, and is empty if it can have any. */
 export type FieldKind = 'number' | 'instant' | string[];
@@ -52,7 +52,7 @@ export const profileFields: Fields = {
     ...Object.keys(PROFILE_FIELDS),
     ...USUAL_TRAITS,
     'traits.<name>',
-    ...Object.entries(SCORE_FAMILIES).flatMap(([family, { fields }]) =>
+    ...Object.entries(SCORE_FIELDS).flatMap(([family, fields]) =>
       Object.keys(fields).map((field) => `${family}.${field.replace('*', '<name>')}`),
     ),
   ],
@@ -66,7 +66,7 @@ export const profileFields: Fields = {
 };
 
 function scoreField(family: string, name: string): Field | undefined {
-  for (const [pattern, kind] of Object.entries(lookUp(SCORE_FAMILIES, family)?.fields ?? {})) {
+  for (const [pattern, kind] of Object.entries(lookUp(SCORE_FIELDS, family) ?? {})) {
     const stem = pattern.replace(/\*$/, '');
     if (stem === pattern ? name !== pattern : !name.startsWith(stem) || name === stem) continue;
     const path = [...stem.split('.'), name.slice(stem.length)].filter(Boolean);

@@ -1,5 +1,5 @@
 import { consentStateOf, isOptOut } from '../../core/values/consent-words.ts';
-import { LONG_AGO } from '../../sources/file/layout.ts';
+import { LONG_AGO } from '../../core/values/time.ts';
 import type { About, Fact, Facts } from '../facts/kinds.ts';
 import {
   countryOf,

@@ -1,11 +1,11 @@
 import { CONSENT_NAMES, channelRefusedBy } from '../../core/values/consent-names.ts';
 import { type ConsentState, consentStateOf, isOptOut, saysUnsubscribed } from '../../core/values/consent-words.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { type Instant, LONG_AGO } from '../../core/values/time.ts';
 import { readTime } from '../../core/values/written-time.ts';
 import type { Fact } from '../../records/facts/kinds.ts';
 import { CHANNELS, type Channel, consentFact, tickedBox } from '../stated-consent.ts';
 import { type Cells, codeText } from './cells.ts';
-import { LONG_AGO, type Reading } from './layout.ts';
+import type { Reading } from './layout.ts';
 import type { Person } from './person.ts';
 
 const { email_consent, sms_consent, email_opt_out, sms_opt_out, email_suppressions } = CONSENT_NAMES;

@@ -95,9 +95,6 @@ export interface Layout {
   map(rows: [Cells, ...Cells[]], context: Context): Facts | { ignored: string };
 }
 
-/** The date of what must give way to anything that has one. */
-export const LONG_AGO: Instant = '1970-01-01T00:00:00.000Z';
-
 export function latest(first: Instant, ...others: (Instant | null | undefined)[]): Instant {
   return others.reduce<Instant>((last, time) => (time && time > last ? time : last), first);
 }

@@ -1,8 +1,9 @@
+import { LONG_AGO } from '../../core/values/time.ts';
 import { subjectOf } from '../../records/facts/kinds.ts';
 import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
 import { type Cells, cellText } from './cells.ts';
 import { believed, OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
-import { type Layout, LONG_AGO, latest } from './layout.ts';
+import { type Layout, latest } from './layout.ts';
 import { otherTraits, PERSON_FIELDS, personIn } from './person.ts';
 
 const TIMES = ['optin_time', 'confirm_time', 'unsub_time', 'clean_time', 'last_changed'];

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { RecordError, TributaryError } from '../../core/errors.ts';
 import { isObject, parseObject } from '../../core/values/json.ts';
-import type { BulkRecord } from '../../intake/bulk/raw-writer.ts';
 import { foldHeading, type Row } from '../../platform/files/rows.ts';
+import type { BulkRecord } from '../../records/raw/envelope.ts';
 import type { RawRecord } from '../source.ts';
 import { codeText } from './cells.ts';
 import type { Reading } from './layout.ts';

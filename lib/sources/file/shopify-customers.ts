@@ -1,3 +1,4 @@
+import { LONG_AGO } from '../../core/values/time.ts';
 import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
 import { consentFacts } from '../shopify/consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
@@ -5,7 +6,7 @@ import { tagsIn } from '../shopify/tags.ts';
 import { consentFact, untickedBoxes } from '../stated-consent.ts';
 import { flagOf } from './cells.ts';
 import { OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
-import { type ConsentChoice, type Layout, LONG_AGO, type Meaning } from './layout.ts';
+import type { ConsentChoice, Layout, Meaning } from './layout.ts';
 import { personIn, withPhoneIn } from './person.ts';
 
 const inAddress = (...headings: string[]): string[] => headings.flatMap((one) => [`default address ${one}`, one]);

@@ -1,6 +1,6 @@
 import { isObject, parseExactObject } from '../../core/values/json.ts';
-import type { OAuth2 } from '../../pipeline/enrich/settings.ts';
 import { sendAsClient } from '../../platform/http/oauth.ts';
+import type { OAuth2 } from '../../platform/http/oauth-settings.ts';
 import { CallError, type Calling, outage, RefusedError } from '../../platform/http/request.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { ApiSettings } from './settings.ts';

@@ -1,7 +1,6 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import { homeOf } from '../home.ts';
-import type { Extracted } from '../taps/extracted.ts';
-import type { Recogniser } from '../usual-taps.ts';
+import type { Extracted, Recogniser } from '../taps/extracted.ts';
 import { mapCopy } from './copies.ts';
 import { isRecordId, longId } from './ids.ts';
 import { withPeople } from './people.ts';

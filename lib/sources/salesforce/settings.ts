@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { secretReference, secretReferences } from '../../core/config/secret-reference.ts';
-import { confidentialUrl } from '../../pipeline/enrich/settings.ts';
+import { confidentialUrl } from '../../core/config/urls.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { tableFields } from '../../records/tables/settings.ts';
 import { streamSettings } from '../capture-settings.ts';

@@ -1,8 +1,7 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import { homeOf } from '../home.ts';
 import { eventKey, type Mapped, type TenantSettings } from '../source.ts';
-import type { Extracted } from '../taps/extracted.ts';
-import type { Recogniser } from '../usual-taps.ts';
+import type { Extracted, Recogniser } from '../taps/extracted.ts';
 import { mapProduct } from './catalog.ts';
 import { mapCheckout } from './checkout.ts';
 import { mapCustomer } from './customer.ts';

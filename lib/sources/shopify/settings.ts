@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { secretReference } from '../../core/config/secret-reference.ts';
-import { confidentialUrl } from '../../pipeline/enrich/settings.ts';
+import { confidentialUrl } from '../../core/config/urls.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { factTables } from '../../records/rules/settings.ts';
 import { webhookSettings } from '../intake-settings.ts';

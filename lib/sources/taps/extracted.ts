@@ -3,7 +3,7 @@ import type { Instant } from '../../core/values/time.ts';
 import { isAhead } from '../../records/clock.ts';
 import { anyObject, id, instant } from '../../records/fields.ts';
 import { object, read } from '../../records/reader.ts';
-import type { RawRecord } from '../source.ts';
+import type { Mapped, RawRecord, TenantSettings } from '../source.ts';
 import { MESSAGE_TOPIC, standingFault } from './singer/headers.ts';
 import type { Message } from './singer/messages.ts';
 
@@ -33,3 +33,11 @@ export function readExtracted(raw: RawRecord, message = readMessage(raw)): Extra
   const isBelieved = time_extracted && !isAhead(time_extracted, raw.received_at);
   return { stream, record, extracted_at: isBelieved ? time_extracted : raw.received_at };
 }
+
+/** Undefined unless the record is plainly this provider's. `sameAs` names its home source, where there are several. */
+export type Recogniser = (
+  extracted: Extracted,
+  raw: RawRecord,
+  tenant: TenantSettings,
+  sameAs?: string,
+) => Mapped | undefined;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { TEMPLATES } from '../../../lib/activation/segments/templates.ts';
-import { crossCheck } from '../../../lib/app/project/schema.ts';
+import { crossCheck } from '../../../lib/app/project/cross-check.ts';
 import { formatPath, validate } from '../../../lib/core/config/explain.ts';
 import { followsClock, inDependencyOrder } from '../../../lib/records/segments/dependencies.ts';
 import { ruleSchema } from '../../../lib/records/segments/rule.ts';

@@ -1,4 +1,4 @@
-import { engagementScores, searchScores } from '../../../lib/analytics/engagement/scores.ts';
+import { SCORE_FAMILIES } from '../../../lib/analytics/predict/families.ts';
 import { enterGeneration, writerLock } from '../../../lib/platform/db/tenants.ts';
 
 /** Refreshes both families, as `predict` does. */
@@ -7,8 +7,8 @@ export function refresh({ name, platform }, asOf) {
   return platform.db.locked(writerLock(name), (session) =>
     session.transaction(async () => {
       await enterGeneration(session, name);
-      await engagementScores.refresh(session, scoring);
-      await searchScores.refresh(session, scoring);
+      await SCORE_FAMILIES.engagement.refresh(session, scoring);
+      await SCORE_FAMILIES.searches.refresh(session, scoring);
     }),
   );
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { crossCheck, projectSchema } from '../../../lib/app/project/schema.ts';
+import { crossCheck } from '../../../lib/app/project/cross-check.ts';
+import { projectSchema } from '../../../lib/app/project/schema.ts';
 import { validate } from '../../../lib/core/config/explain.ts';
 import { capture } from '../../../lib/intake/capture/capture.ts';
 import { MAX_MESSAGE_BYTES } from '../../../lib/platform/aws/queue.ts';

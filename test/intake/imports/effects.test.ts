@@ -4,8 +4,7 @@ import { putFile } from '../../../lib/app/cli/upload.ts';
 import { importFile } from '../../../lib/intake/imports/import-file.ts';
 import { effectNotes } from '../../../lib/intake/imports/preview/effects.ts';
 import { openSampling } from '../../../lib/intake/imports/preview/sample.ts';
-import { importUpload } from '../../../lib/intake/imports/uploads.ts';
-import { compareSample, expireTrials, runTrial } from '../../../lib/pipeline/trial/run-trial.ts';
+import { compareSample, expireTrials, importWithTrial, runTrial } from '../../../lib/pipeline/trial/run-trial.ts';
 import { cleanRecord } from '../../../lib/sources/clean-record.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
@@ -133,7 +132,7 @@ test('an import that replaces another is compared with the tenant as it is witho
     const { id, upload } = (await tenant.call('POST', '/sources/files/imports', { body: { file: 'a.csv' } })).body;
     await putFile(upload, scratchFile('a.csv', content));
     await tenant.call('POST', `/imports/${id}/start`, { body: options });
-    await importUpload(tenant.platform, { tenant: tenant.name, correlation_id: 'test', import_id: id });
+    await importWithTrial(tenant.platform, { tenant: tenant.name, correlation_id: 'test', import_id: id });
     return tenant.get(`/imports/${id}`);
   }
   await run({});

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { putFile } from '../../../lib/app/cli/upload.ts';
-import { expireUploads, importUpload } from '../../../lib/intake/imports/uploads.ts';
+import { expireUploads } from '../../../lib/intake/imports/uploads.ts';
+import { importWithTrial } from '../../../lib/pipeline/trial/run-trial.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -23,7 +24,7 @@ async function upload(content = 'order_id,email,date,total\n1,ann@example.com,03
     async run(options) {
       expect((await start(options)).status).toBe(202);
       // An event may be delivered twice.
-      await Promise.all([importUpload(tenant.platform, detail), importUpload(tenant.platform, detail)]);
+      await Promise.all([importWithTrial(tenant.platform, detail), importWithTrial(tenant.platform, detail)]);
       return tenant.get(`/imports/${id}`);
     },
   };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ROUTES } from '../../../lib/app/api/api.ts';
-import { isRestoring } from '../../../lib/operations/upkeep/restore.ts';
+import { isRestoring } from '../../../lib/pipeline/ledger/restoring.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { order } from '../../support/webhooks.ts';

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { prepare } from '../../../lib/operations/upkeep/prepare.ts';
-import { isRestoring } from '../../../lib/operations/upkeep/restore.ts';
 import { sweep } from '../../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';
+import { isRestoring } from '../../../lib/pipeline/ledger/restoring.ts';
 import { adoptSnapshot } from '../../../lib/pipeline/ledger/snapshot.ts';
 import { openDatabase } from '../../../lib/platform/db/database.ts';
 import { startReceiver } from '../../support/receiver.ts';

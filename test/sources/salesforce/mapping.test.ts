@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { crossCheck } from '../../../lib/app/project/schema.ts';
+import { crossCheck } from '../../../lib/app/project/cross-check.ts';
 import { sourceFor, sourceSettings, tablesOf } from '../../../lib/sources/registry.ts';
 import { longId } from '../../../lib/sources/salesforce/ids.ts';
 import { projectWith } from '../../support/tenant.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { secretReference } from '../../../core/config/secret-reference.ts';
-import { confidentialUrl } from '../../../pipeline/enrich/settings.ts';
+import { confidentialUrl } from '../../../core/config/urls.ts';
 import { adSettings } from '../ad-audiences.ts';
 import { baseUrl } from '../base-url.ts';
 

@@ -1,4 +1,4 @@
-import type { Token } from '../../project/schema.ts';
+import type { Role } from '../../../core/roles.ts';
 
 export const SECURITY_SCHEMES = {
   token: { type: 'http', scheme: 'bearer', description: 'One of api.tokens in tributary.yml' },
@@ -18,8 +18,8 @@ export const SECURITY_SCHEMES = {
 };
 
 /** The schemes that are needed together, each with the role that it must carry. */
-export type Security = Partial<Record<keyof typeof SECURITY_SCHEMES, Token['role'][]>>;
+export type Security = Partial<Record<keyof typeof SECURITY_SCHEMES, Role[]>>;
 
-export function withToken(...roles: Token['role'][]): Security[] {
+export function withToken(...roles: Role[]): Security[] {
   return [{ token: roles }, { cookie: roles, requestedWith: [] }];
 }

@@ -3,6 +3,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Project } from '../../project/schema.ts';
 import type { Service } from '../../service/service.ts';
 import type { Limits } from '../limits.ts';
+import { whyNot } from '../why-not.ts';
 
 /** For all the checks, which run side by side. */
 const DEADLINE_MS = 10_000;
@@ -62,15 +63,6 @@ export async function attempt(
 ): Promise<Finding[]> {
   const verdict = await check().catch((error) => warning(`Not checked: ${whyNot(error, rights)}`));
   return verdict ? [{ subject, ...verdict }] : [];
-}
-
-/** By the kind of error alone, since AWS's message may quote a value that it was sent. */
-export function whyNot(error: unknown, rights: string): string {
-  const { name, code } = error as NodeJS.ErrnoException;
-  if (/AccessDenied|AuthorizationError|Unauthorized|NotAuthorized/.test(name))
-    return `your credentials need ${rights}.`;
-  if (name === 'AbortError' || name === 'TimeoutError') return 'AWS did not answer in time.';
-  return /^E[A-Z_]+$/.test(code ?? '') ? `AWS cannot be reached (${code}).` : `AWS answered with an error (${name}).`;
 }
 
 /** For a `catch`: an error of one of these names means that there is no such thing. */

@@ -8,7 +8,8 @@ import {
   RequestCertificateCommand,
 } from '@aws-sdk/client-acm';
 import { TributaryError } from '../../../core/errors.ts';
-import { type Account, failed, unless, type Verdict, whyNot } from './account.ts';
+import { whyNot } from '../why-not.ts';
+import { type Account, failed, unless, type Verdict } from './account.ts';
 
 const RIGHTS = 'acm:ListCertificates, acm:DescribeCertificate and acm:RequestCertificate';
 /** A new certificate has no record to show for its first few seconds. */

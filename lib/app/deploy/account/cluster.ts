@@ -10,7 +10,8 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Service } from '../../service/service.ts';
 import { leaveNetwork, snapshotIn, startFromSnapshot } from '../aurora.ts';
 import type { Template } from '../limits.ts';
-import { type Account, attempt, failed, ok, shared, unless, type Verdict, warning, whyNot } from './account.ts';
+import { whyNot } from '../why-not.ts';
+import { type Account, attempt, failed, ok, shared, unless, type Verdict, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { stackOutputs } from './outputs.ts';
 

@@ -7,7 +7,8 @@ import {
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { AMPLE } from '../../service/concurrency.ts';
 import { type Limits, limitsIn, SAFE_LIMITS } from '../limits.ts';
-import { type Account, attempt, failed, ok, shared, type Verdict, warning, whyNot } from './account.ts';
+import { whyNot } from '../why-not.ts';
+import { type Account, attempt, failed, ok, shared, type Verdict, warning } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 type Rates = Omit<Limits, 'concurrency'>;

@@ -4,7 +4,8 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { domainsOf } from '../../project/domain.ts';
 import type { Project } from '../../project/schema.ts';
 import { dmsTasks } from '../dms-task.ts';
-import { type Account, attempt, failed, ok, unless, warning, whyNot } from './account.ts';
+import { whyNot } from '../why-not.ts';
+import { type Account, attempt, failed, ok, unless, warning } from './account.ts';
 
 /** A service makes its role on first use, and may then fail because IAM has yet to spread the news. */
 const LINKED_ROLES: { name: string; service: string; isNeeded(project: Project, stage: string): boolean }[] = [

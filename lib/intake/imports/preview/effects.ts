@@ -1,5 +1,3 @@
-import { detailName } from '../wording.ts';
-
 // What an import would do to a tenant. The console bundles this file too.
 
 export type Changes = Record<'new' | 'changed' | 'unchanged', number>;
@@ -74,4 +72,10 @@ export function effectNotes(effects: Effects, count: (value: number) => string):
       isWarning: true,
     },
   ].filter((note) => note !== false);
+}
+
+/** `user_id` is what a file's `customer_id` becomes. */
+export function detailName(name: string): string {
+  if (name === 'user_id') return 'customer ID';
+  return name.replaceAll('_', ' ').replace(/\b(?:id|sms)\b/g, (short) => short.toUpperCase());
 }

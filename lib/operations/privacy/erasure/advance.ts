@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, RequestError } from '../../../core/errors.ts';
 import { log, withLogFields } from '../../../core/log.ts';
+import { hasNewWork } from '../../../pipeline/erasures/new-work.ts';
 import { type Erasure, findErasures, PHASES, type Phase, reread, update } from '../../../pipeline/erasures/store.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { type Run, recordRun } from '../../../platform/runs/record.ts';
-import { hasNewWork, noteShopifyRequests } from './due.ts';
+import { noteShopifyRequests } from './due.ts';
 import { redactLateFiles } from './finishing.ts';
 import { replayErasures } from './list.ts';
 import { purgeObjects } from './objects.ts';

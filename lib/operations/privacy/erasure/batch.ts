@@ -1,12 +1,14 @@
+import { type Plan, readPlan } from '../../../pipeline/erasures/plan.ts';
+import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Bucket } from '../../../platform/aws/bucket.ts';
+import type { Identifier } from '../../../records/identifiers/types.ts';
 import { valueFinder } from '../find-values.ts';
-import type { Identifier } from '../person/person.ts';
 import { namesIn } from './anonymize.ts';
 import { nameOf, type Target } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
-import { marksOf, type Plan, readPlan, soughtOf, targetOf } from './plan.ts';
-import { type Context, type Line, type Redacted, redactLines, searchedText } from './redact.ts';
+import { marksOf, soughtOf, targetOf } from './plan.ts';
+import { type Context, type Redacted, redactLines, searchedText } from './redact.ts';
 import { isMasked, maskText } from './words.ts';
 
 /** An erasure whose people have been found. */
@@ -24,7 +26,7 @@ export interface Change extends Redacted {
 export interface Batch {
   erasures: Erasure[];
   isNamedIn(text: string): boolean;
-  redact(lines: Line[], context: Context): Promise<(Change | undefined)[]>;
+  redact(lines: CleanedLine[], context: Context): Promise<(Change | undefined)[]>;
 }
 
 export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<Member[]> {
@@ -43,13 +45,13 @@ export function batchOf(members: Member[]): Batch {
   const byName = Map.groupBy(named, ({ name }) => name);
 
   /** The members that may have something to do with the line, oldest first. */
-  function concerned(line: Line): number[] {
+  function concerned(line: CleanedLine): number[] {
     const found = find(searchedText(line)).map(({ type, value }) => nameOf.identifier(type, value));
     const places = [...namesIn(line.record), ...found].flatMap((name) => byName.get(name)?.map(({ at }) => at) ?? []);
     return [...new Set([...ofSources, ...places])].sort((a, b) => a - b);
   }
 
-  async function redact(line: Line, context: Context): Promise<Change | undefined> {
+  async function redact(line: CleanedLine, context: Context): Promise<Change | undefined> {
     let change: Change | undefined;
     for (const at of concerned(line)) {
       const [redacted] = await redactLines(targets[at] as Target, [change ?? line], context);

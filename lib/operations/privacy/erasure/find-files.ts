@@ -1,7 +1,7 @@
 import { spellingsOf } from '../../../core/values/email.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import type { Identifier } from '../person/person.ts';
+import type { Identifier } from '../../../records/identifiers/types.ts';
 import type { Member } from './batch.ts';
 
 /**

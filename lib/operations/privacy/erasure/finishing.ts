@@ -1,5 +1,6 @@
 import { forgetSuppressions } from '../../../activation/suppressions/forget.ts';
 import { forgetGroupsAtDestinations } from '../../../activation/syncs/forget.ts';
+import { planKey } from '../../../pipeline/erasures/plan.ts';
 import { addToReceipt, type Erasure, moveOn, reread } from '../../../pipeline/erasures/store.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
@@ -12,7 +13,6 @@ import { maskNotes } from './notes.ts';
 import { notingObjects, purgeObjects } from './objects.ts';
 import { rewriteEach } from './pass.ts';
 import type { Erasing, Waits } from './phases.ts';
-import { planKey } from './plan.ts';
 import { lineOf } from './redact.ts';
 import { renewStatistics } from './statistics.ts';
 

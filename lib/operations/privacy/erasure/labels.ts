@@ -3,10 +3,14 @@ import { isObject, parseExactObject } from '../../../core/values/json.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { subjectOf } from '../../../records/facts/kinds.ts';
 import { readId } from '../../../records/fields.ts';
-import { normalizeIdentifier, typeNames, typesFromTraits } from '../../../records/identifiers/types.ts';
+import {
+  type Identifier,
+  normalizeIdentifier,
+  typeNames,
+  typesFromTraits,
+} from '../../../records/identifiers/types.ts';
 import type { Envelope } from '../../../records/raw/envelope.ts';
 import { mapRecord, type SourceSettings, tableOf } from '../../../sources/registry.ts';
-import type { Identifier } from '../person/person.ts';
 
 // An id such as 4711 could be a price or an order's number. It is a person's only where the record says so.
 

@@ -4,6 +4,7 @@ import { mergeTenant } from '../../../pipeline/merge/merge.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Erasing } from './phases.ts';
+import { openScreen } from './screen.ts';
 
 // An erasure waits only for what was there when it asked. Under steady traffic the pipeline as a whole is never idle.
 
@@ -24,7 +25,7 @@ export async function loadFiles(
     if (waiting.length === 0) return true;
     if (!isFirst && Date.now() >= deadline) return false;
     for (const { key } of waiting.filter(({ state }) => state === 'received')) {
-      await runCleanJob(platform, { tenant, key }).catch(unlessLasting);
+      await runCleanJob({ ...platform, openScreen }, { tenant, key }).catch(unlessLasting);
       if (Date.now() >= deadline) break;
     }
     await mergeOneStep(platform, tenant);

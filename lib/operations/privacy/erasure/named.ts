@@ -3,8 +3,8 @@ import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
-import { namesNobody } from '../../../records/identifiers/types.ts';
-import { holderOf, type Identifier, ownerOf } from '../person/person.ts';
+import { type Identifier, namesNobody } from '../../../records/identifiers/types.ts';
+import { holderOf, ownerOf } from '../person/person.ts';
 
 /** Whom a request names. */
 export interface Named {

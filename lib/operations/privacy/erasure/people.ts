@@ -1,15 +1,15 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import type { Instant } from '../../../core/values/time.ts';
+import type { ErasedIdentifier, Plan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
-import { identifierTypes } from '../../../records/identifiers/types.ts';
-import { gatherPerson, type Identifier } from '../person/person.ts';
+import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
+import { gatherPerson } from '../person/person.ts';
 import { findUnattributed, namingOnly, type Unattributed } from '../person/unattributed.ts';
 import { findNamed, type Named, trustedOf } from './named.ts';
-import type { ErasedIdentifier, Plan } from './plan.ts';
 
 interface Planned {
   erasure: Erasure;

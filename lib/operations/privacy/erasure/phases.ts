@@ -1,17 +1,18 @@
 import { updateSegments } from '../../../activation/segments/membership.ts';
 import type { Activation } from '../../../activation/syncs/activate.ts';
 import { sealWaiting } from '../../../intake/ingest/seal.ts';
+import { enterMissingFiles } from '../../../pipeline/clean/missing-files.ts';
+import { planKey, writePlan } from '../../../pipeline/erasures/plan.ts';
 import { type Erasure, moveOn, type Phase, update } from '../../../pipeline/erasures/store.ts';
 import { runningRebuild } from '../../../pipeline/generations/requests.ts';
 import { identityJournal, replayIdentity } from '../../../pipeline/identity/journal.ts';
+import { isRestoring } from '../../../pipeline/ledger/restoring.ts';
 import { dropLanes } from '../../../pipeline/rebuild/lanes.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
 import { enterGeneration, viewsOf, writerLock } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
-import { isRestoring } from '../../upkeep/restore.ts';
-import { enterMissingFiles } from '../../upkeep/sweep.ts';
 import type { Scrubbing } from '../copies/index.ts';
 import { batchOf, type Member, readMembers } from './batch.ts';
 import { isSuspected, redactLoadedFile } from './files.ts';
@@ -24,7 +25,7 @@ import { notingObjects } from './objects.ts';
 import { suppressLostOptOuts } from './opt-outs.ts';
 import { filterFiles, rewriteEach } from './pass.ts';
 import { findPeople } from './people.ts';
-import { marksToList, planKey, writePlan } from './plan.ts';
+import { marksToList } from './plan.ts';
 import { redactTables, removeLeftovers } from './tables.ts';
 
 export type Erasing = Activation &

@@ -4,13 +4,14 @@ import { createGzip } from 'node:zlib';
 import { TributaryError } from '../../../core/errors.ts';
 import { corrected, readCorrections, removeCorrections } from '../../../pipeline/dead-letters/corrections.ts';
 import { redactLetters } from '../../../pipeline/dead-letters/letter-writer.ts';
+import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import type { Workspace } from '../../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { rawMetadata, readLines } from '../../../records/raw/raw-file.ts';
 import type { Batch, Change } from './batch.ts';
 import { sentText } from './line-text.ts';
-import type { Context, Line } from './redact.ts';
+import type { Context } from './redact.ts';
 
 type Reading = Pick<Platform, 'raw' | 'journal'>;
 
@@ -36,7 +37,7 @@ export async function findChanges(
   batch: Batch,
   { key, records, loaded_at }: LedgerFile,
   context: Context,
-  linesOf: (texts: string[], firstLine: number) => Promise<Line[]>,
+  linesOf: (texts: string[], firstLine: number) => Promise<CleanedLine[]>,
 ): Promise<Changes> {
   const changes: Changes = new Map();
   const chunks = (await raw.head(key)) ? readLines(raw, key) : [Array<string>(records).fill('')];
@@ -49,7 +50,7 @@ export async function findChanges(
       first,
     );
     for (const [at, change] of (await batch.redact(lines, context)).entries()) {
-      const [line, arrived] = [lines[at] as Line, texts[at] as string];
+      const [line, arrived] = [lines[at] as CleanedLine, texts[at] as string];
       if (change) changes.set(first + at, change);
       else if (line.text !== arrived) {
         // A correction may have taken out what the line arrived with. It then takes the line's place.

@@ -1,5 +1,6 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import { TributaryError } from '../../../core/errors.ts';
+import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import { type Envelope, formatEnvelope, type Group } from '../../../records/raw/envelope.ts';
 import { cleanRecord } from '../../../sources/clean-record.ts';
@@ -8,13 +9,6 @@ import { envelopeIn, maskEnvelope, sentText } from './line-text.ts';
 import type { Marks, Target } from './marks.ts';
 import { type Mask, maskFacts } from './mask-facts.ts';
 import { judgeUnloaded, maskOfLoaded, namesInLoaded, namesInUnloaded } from './verdicts.ts';
-
-/** A raw line, with any correction made, and what `clean` made of it. */
-export interface Line {
-  text: string;
-  record: CleanRecord;
-  envelope?: Envelope;
-}
 
 export interface Redacted {
   /** The line to put in its place, and its row of the clean file. */
@@ -36,7 +30,11 @@ export interface Context {
 const SUPPRESSED = { outcome: 'suppressed', reason: 'erased' } as const;
 
 /** For each line, what is to become of it, or undefined if it holds nothing of theirs. */
-export async function redactLines(target: Target, lines: Line[], context: Context): Promise<(Redacted | undefined)[]> {
+export async function redactLines(
+  target: Target,
+  lines: CleanedLine[],
+  context: Context,
+): Promise<(Redacted | undefined)[]> {
   const opened = lines.map(({ text, record, envelope = envelopeIn(text) }) => {
     const sent = searchedText({ text, record, envelope });
     const isLoaded = record.outcome === 'loaded';
@@ -56,13 +54,13 @@ export async function redactLines(target: Target, lines: Line[], context: Contex
  * The facts are searched too where the line no longer shows what they hold: its file has expired, or a crash came
  * between the rewriting of the raw file and that of the clean one.
  */
-export function searchedText({ text, record, envelope = envelopeIn(text) }: Line): string {
+export function searchedText({ text, record, envelope = envelopeIn(text) }: CleanedLine): string {
   const made = text === '' || envelope?.erased ? record : record.fault;
   return `${sentText(text, envelope)}\n"\n${JSON.stringify(made ?? '')}`;
 }
 
 /** For a line that has no clean file to speak for it. One that today's settings cannot read is judged as text. */
-export function lineOf(text: string, line: number, settings: Tenant): Line {
+export function lineOf(text: string, line: number, settings: Tenant): CleanedLine {
   try {
     const { record, envelope } = cleanRecord(text, line, settings);
     return { text, record, envelope };
@@ -72,7 +70,7 @@ export function lineOf(text: string, line: number, settings: Tenant): Line {
   }
 }
 
-type Opened = Line & { sent: string; isNamed: boolean };
+type Opened = CleanedLine & { sent: string; isNamed: boolean };
 
 function redactLoaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
   const { record, envelope, isNamed } = line;
@@ -129,7 +127,7 @@ function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Con
 
 /** The stub of a record that brought nothing to the tables. */
 export function suppressed(
-  line: Line,
+  line: CleanedLine,
   context: Context,
   mask?: Mask,
   erased: Envelope['erased'] = SUPPRESSED,
@@ -145,13 +143,17 @@ function isStub(envelope: Envelope | undefined): boolean {
   return envelope?.erased !== undefined && envelope.body === '';
 }
 
-function rewritten(envelope: Envelope, { record }: Line, { settings }: Context): Pick<Redacted, 'text' | 'record'> {
+function rewritten(
+  envelope: Envelope,
+  { record }: CleanedLine,
+  { settings }: Context,
+): Pick<Redacted, 'text' | 'record'> {
   const text = formatEnvelope(envelope);
   return { text, record: cleanRecord(text, record.line, settings).record };
 }
 
 function stubOf(
-  { text, record, envelope = envelopeIn(text) }: Line,
+  { text, record, envelope = envelopeIn(text) }: CleanedLine,
   { group }: Context,
   mask: Mask = String,
 ): Envelope {

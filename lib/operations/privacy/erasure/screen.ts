@@ -1,12 +1,10 @@
+import type { Screen } from '../../../pipeline/erasures/screen.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Group } from '../../../records/raw/envelope.ts';
 import { parseRawKey } from '../../../records/raw/raw-file.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import { openList } from './list.ts';
-import { type Line, type Redacted, redactLines } from './redact.ts';
-
-/** A line that is given `kept` must be cleaned again from its new text. */
-export type Screen = (lines: Line[]) => Promise<(Pick<Redacted, 'text' | 'kept'> | undefined)[]>;
+import { redactLines } from './redact.ts';
 
 /** Keeps erased people out of what `clean` makes of a file. The raw file is noted, for `erase` to rewrite. */
 export async function openScreen(platform: Pick<Platform, 'project' | 'db' | 'journal'>, key: string): Promise<Screen> {

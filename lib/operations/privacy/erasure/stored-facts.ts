@@ -1,10 +1,11 @@
 import type { Tenant } from '../../../app/project/schema.ts';
+import type { Plan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { FactKind, Facts } from '../../../records/facts/kinds.ts';
 import { tieOf } from './anonymize.ts';
 import { maskFact } from './mask-facts.ts';
-import { marksOf, type Plan, targetOf } from './plan.ts';
+import { marksOf, targetOf } from './plan.ts';
 import { maskOfLoaded } from './verdicts.ts';
 
 interface Stored {

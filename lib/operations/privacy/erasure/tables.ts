@@ -1,4 +1,5 @@
 import type { Tenant } from '../../../app/project/schema.ts';
+import type { Plan } from '../../../pipeline/erasures/plan.ts';
 import { addToReceipt, type Erasure } from '../../../pipeline/erasures/store.ts';
 import { openAccounts, settleAccounts } from '../../../pipeline/ledger/accounts.ts';
 import { PROFILE_TABLES } from '../../../pipeline/models/steps.ts';
@@ -6,7 +7,6 @@ import type { Queryable } from '../../../platform/db/database.ts';
 import { typeNames } from '../../../records/identifiers/types.ts';
 import { spelledOut } from './find-files.ts';
 import { redactLetterOptOuts } from './opt-outs.ts';
-import type { Plan } from './plan.ts';
 import { redactFacts } from './stored-facts.ts';
 
 /**

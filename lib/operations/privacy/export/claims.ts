@@ -1,7 +1,6 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
-import { identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
-import type { Identifier } from '../person/person.ts';
+import { type Identifier, identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
 import type { OwnIdentifier } from './mentions.ts';
 
 export interface Claim {

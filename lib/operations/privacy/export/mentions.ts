@@ -1,10 +1,10 @@
 import type { Tenant } from '../../../app/project/schema.ts';
+import type { Identifier } from '../../../records/identifiers/types.ts';
 import { claimedIdentifiers, labellerFor } from '../erasure/labels.ts';
 import { envelopeIn, sentText } from '../erasure/line-text.ts';
 import { marksOf, soughtOf } from '../erasure/plan.ts';
 import { judgeText, namesInText } from '../erasure/words.ts';
 import { valueFinder } from '../find-values.ts';
-import type { Identifier } from '../person/person.ts';
 
 export interface OwnIdentifier extends Identifier {
   /** Its type is one that several people may use. */

@@ -2,6 +2,7 @@ import type { Instant } from '../../../core/values/time.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
+import { holderOf, type PersonSelection } from '../person/person.ts';
 
 /** A person's request for their data, as Shopify's `customers/data_request` brings it. */
 export interface DataRequest {
@@ -64,4 +65,17 @@ export async function restoreAnswers(db: Queryable, journal: Bucket, tenant: str
       answered_at,
     ]);
   }
+}
+
+/** The customer's id decides, and failing that the email. A phone may be a household's, so it counts only when alone. */
+export async function requesterOf(db: Queryable, tenant: string, request: DataRequest): Promise<PersonSelection> {
+  const { id: request_id, source, customer_id, email, phone } = request;
+  const [customer] = await db.query<{ profile_id: string }>(
+    `select profile_id from ${viewsOf(tenant)}.owners where subject = 'customer:' || $1 || ':' || $2`,
+    [source, customer_id],
+  );
+  const [type, value] = email || customer_id ? ['email', email] : ['phone', phone];
+  const identifiers = value ? [{ type, value }] : [];
+  const profile_id = customer?.profile_id ?? (value ? await holderOf(db, tenant, { type, value }) : null);
+  return { profile_id, identifiers, request_id };
 }

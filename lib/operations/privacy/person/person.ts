@@ -2,13 +2,7 @@ import type { Tenant } from '../../../app/project/schema.ts';
 import { spellingsOf } from '../../../core/values/email.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { identifierTypes } from '../../../records/identifiers/types.ts';
-import type { DataRequest } from '../export/requests.ts';
-
-export interface Identifier {
-  type: string;
-  value: string;
-}
+import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 
 /** Whom an export is of. */
 export interface PersonSelection {
@@ -57,19 +51,6 @@ export async function isTooCommon(db: Queryable, tenant: string, { type, value }
     `${type}:${value}`,
   ]);
   return marks.length > 0;
-}
-
-/** The customer's id decides, and failing that the email. A phone may be a household's, so it counts only when alone. */
-export async function requesterOf(db: Queryable, tenant: string, request: DataRequest): Promise<PersonSelection> {
-  const { id: request_id, source, customer_id, email, phone } = request;
-  const [customer] = await db.query<{ profile_id: string }>(
-    `select profile_id from ${viewsOf(tenant)}.owners where subject = 'customer:' || $1 || ':' || $2`,
-    [source, customer_id],
-  );
-  const [type, value] = email || customer_id ? ['email', email] : ['phone', phone];
-  const identifiers = value ? [{ type, value }] : [];
-  const profile_id = customer?.profile_id ?? (value ? await holderOf(db, tenant, { type, value }) : null);
-  return { profile_id, identifiers, request_id };
 }
 
 /**

@@ -1,8 +1,8 @@
 import type { Queryable } from '../../../platform/db/database.ts';
+import type { Identifier } from '../../../records/identifiers/types.ts';
 import { emailsIn } from '../candidates.ts';
 import { readingsOf } from '../decode.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
-import type { Identifier } from './person.ts';
 
 /** A row or an event that has somebody's identifiers in its text, and no email but theirs. */
 export interface Unattributed {

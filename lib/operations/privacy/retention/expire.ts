@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { withLogFields } from '../../../core/log.ts';
 import { DAY_MS, type Instant } from '../../../core/values/time.ts';
+import { isRestoring } from '../../../pipeline/ledger/restoring.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { recordRun } from '../../../platform/runs/record.ts';
-import { isRestoring } from '../../upkeep/restore.ts';
 import { expireEntries } from '../audit/log.ts';
 import { renewStatistics } from '../erasure/statistics.ts';
 import { expireEvents } from './events.ts';

@@ -3,8 +3,7 @@ import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { requestErasure } from '../erasure/request.ts';
-import { findDataRequests } from '../export/requests.ts';
-import { requesterOf } from '../person/person.ts';
+import { findDataRequests, requesterOf } from '../export/requests.ts';
 
 const PROFILES_PER_ERASURE = 10_000;
 

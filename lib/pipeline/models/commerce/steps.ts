@@ -1,4 +1,4 @@
-import type { Step } from '../steps.ts';
+import type { Step } from '../step.ts';
 
 export const COMMERCE_STEPS: Step[] = [
   'commerce/refund_worths',

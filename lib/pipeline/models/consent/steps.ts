@@ -1,4 +1,4 @@
-import type { Step } from '../steps.ts';
+import type { Step } from '../step.ts';
 
 /** From what each record said to the choice that stands for each address, and for each profile that has it. */
 export const CONSENT_STEPS: Step[] = [

@@ -1,4 +1,4 @@
-import type { Step } from '../steps.ts';
+import type { Step } from '../step.ts';
 
 /** Which identifiers are too common to link, and the evidence for it. They need only the facts. */
 export const COMMON_STEPS: Step[] = ['identity/companions', 'identity/common_identifiers', 'identity/common_evidence'];
