@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { CohortPeriod } from '../../lib/analytics/reports/cohorts.ts';
 import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
 import { count, date, money, month, people, percent, shortMoney, words } from '../format.ts';
 import { Filter, SegmentFilter } from '../parts/fields.tsx';
@@ -35,7 +35,7 @@ type Measure = (typeof MEASURES)[keyof typeof MEASURES];
 
 export function Cohorts(): VNode {
   const [chosen, by] = [chosenPeriod(), param('by') === 'week' ? 'week' : 'month'];
-  const asked = useAnswer<RuledAnswer<'cohorts'>>(
+  const asked = useUntypedAnswer<RuledAnswer<'cohorts'>>(
     withQuery('/reports/cohorts', { ...chosen, by, segment: param('segment'), rules: 'true' }),
   );
   const measure = MEASURES[param('measure') === 'sales' ? 'sales' : 'retention'];

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Period } from '../../lib/analytics/engagement/period.ts';
 import type { engagementWithRules } from '../../lib/analytics/engagement/with-rules.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { count, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
@@ -18,7 +18,7 @@ const SETTINGS = `engagement:
   duration: properties.seconds`;
 
 export function Engagement(): VNode {
-  const asked = useAnswer<ReturnType<typeof engagementWithRules> & { period: Period }>(
+  const asked = useUntypedAnswer<ReturnType<typeof engagementWithRules> & { period: Period }>(
     withQuery('/engagement', { segment: param('segment'), top: 10, rules: 'true' }),
   );
   return (

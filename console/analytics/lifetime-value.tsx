@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { PredictedGroups } from '../../lib/analytics/predict/groups.ts';
 import type { Models } from '../../lib/analytics/predict/store.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { Bars } from '../charts/bars.tsx';
 import { counted, money, people, shortMoney } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
@@ -20,7 +20,9 @@ export function LifetimeValue(): VNode {
 }
 
 function Groups({ models }: { models: Models }): VNode {
-  const asked = useAnswer<PredictedGroups>(withQuery('/predictions', { segment: param('segment'), rules: 'true' }));
+  const asked = useUntypedAnswer<PredictedGroups>(
+    withQuery('/predictions', { segment: param('segment'), rules: 'true' }),
+  );
   return (
     <>
       <Card

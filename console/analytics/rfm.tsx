@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
 import { count, counted, money, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
@@ -18,7 +18,7 @@ type Report = RuledAnswer<'rfm'>;
 const SCORES = [1, 2, 3, 4, 5];
 
 export function Rfm(): VNode {
-  const asked = useAnswer<Report>(withQuery('/reports/rfm', { segment: param('segment'), rules: 'true' }));
+  const asked = useUntypedAnswer<Report>(withQuery('/reports/rfm', { segment: param('segment'), rules: 'true' }));
   return (
     <>
       <Card

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { RunRecord } from '../../lib/platform/runs/read.ts';
-import { api, waitFor } from '../api/request.ts';
+import { untypedApi, waitForUntyped } from '../api/request.ts';
 import type { Asked } from '../api/use-answer.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { SegmentFilter } from '../parts/fields.tsx';
@@ -10,8 +10,8 @@ import { withQuery } from '../paths.ts';
 
 /** Has the scores worked out, and waits to say how that went. */
 export async function predict(request: { refit?: boolean; new_clusters?: boolean }, done: string): Promise<Said> {
-  const { correlation_id } = await api<{ correlation_id: string }>('POST', '/models', request);
-  const { runs } = await waitFor<{ runs: RunRecord[] }>(
+  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', '/models', request);
+  const { runs } = await waitForUntyped<{ runs: RunRecord[] }>(
     withQuery('/runs', { job: 'predict', correlation_id }),
     ({ runs: [run] }) => run && run.status !== 'running',
   );

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { searchesWithRules, trendsWithRules } from '../../lib/analytics/engagement/with-rules.ts';
 import type { Ruled } from '../../lib/analytics/reports/rules.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { Chart } from '../charts/chart.tsx';
 import { count, month, people, shortCount } from '../format.ts';
@@ -34,10 +34,10 @@ function bar(name: string, title: string, { profiles, rules }: Ruled<{ profiles:
 export function Searches(): VNode {
   const pathOf = (month: string): string =>
     withQuery('/searches', { month, segment: param('segment'), top: 10, rules: 'true' });
-  const chosen = useAnswer<Summary>(pathOf(param('month')));
+  const chosen = useUntypedAnswer<Summary>(pathOf(param('month')));
   // Early in a month nobody may have searched yet, and then the last month in which anyone did is shown.
   const latest = !param('month') && chosen.answer?.keywords.length === 0 && chosen.answer.months.at(-1)?.month;
-  const earlier = useAnswer<Summary>(latest ? pathOf(latest) : undefined);
+  const earlier = useUntypedAnswer<Summary>(latest ? pathOf(latest) : undefined);
   const asked = latest ? earlier : chosen;
   return (
     <WhenScored title="Searches" asked={asked} settings={SETTINGS}>
@@ -113,7 +113,7 @@ export function Searches(): VNode {
 }
 
 function Trends({ from, to }: { from: string; to: string }): VNode {
-  const asked = useAnswer<ReturnType<typeof trendsWithRules>>(
+  const asked = useUntypedAnswer<ReturnType<typeof trendsWithRules>>(
     withQuery('/searches/trends', { from, to, segment: param('segment'), top: 10, rules: 'true' }),
   );
   return (

@@ -2,7 +2,7 @@ import type { Export } from '../../lib/analytics/exports/store.ts';
 import { csvRow } from '../../lib/core/values/csv.ts';
 import type { PersonSnapshot } from '../../lib/operations/privacy/export/take.ts';
 import { at } from '../paths.ts';
-import { api, waitFor } from './request.ts';
+import { untypedApi, waitForUntyped } from './request.ts';
 
 export async function downloadSegment(segment: string, fileName = segment): Promise<void> {
   const { snapshot, lines } = await take('/exports', { segment });
@@ -34,8 +34,8 @@ async function take(
   path: string,
   selection: object,
 ): Promise<{ snapshot: NonNullable<Export['snapshot']>; lines: AsyncIterable<string> }> {
-  const { id } = await api<Export>('POST', path, selection);
-  const { snapshot, url, error } = await waitFor<Export & { url: string }>(
+  const { id } = await untypedApi<Export>('POST', path, selection);
+  const { snapshot, url, error } = await waitForUntyped<Export & { url: string }>(
     at`/exports/${id}`,
     ({ snapshot, error }) => snapshot ?? error,
   );
@@ -48,7 +48,7 @@ async function take(
     const next = (): ReturnType<typeof reader.read> => reader.read().catch(cutOff);
     for (let read = await next(); !read.done; read = await next()) yield read.value;
     // Failing that, the bucket lets it go after a day.
-    await api('POST', at`/exports/${id}/discard`).catch(() => {});
+    await untypedApi('POST', at`/exports/${id}/discard`).catch(() => {});
   }
   return { snapshot, lines: lines() };
 }

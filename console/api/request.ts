@@ -1,3 +1,11 @@
+import {
+  type Answer,
+  type AnyInput,
+  type Input,
+  openClient,
+  pathOf,
+  type RouteName,
+} from '../../lib/app/client/typed.ts';
 import { escapePath } from '../../lib/core/path-escape.ts';
 import { readable } from '../format.ts';
 import { tenant } from '../tenant.ts';
@@ -20,15 +28,15 @@ export class ApiError extends Error {
 export const sessionEvents = new EventTarget();
 
 export async function request<Answer>(
-  method: Method,
+  method: string,
   url: string,
-  body?: object,
+  body?: unknown,
   signal?: AbortSignal,
 ): Promise<Answer> {
   const response = await fetch(escapePath(url), {
     method,
     signal,
-    body: body && JSON.stringify(body),
+    body: body === undefined ? undefined : JSON.stringify(body),
     headers: { 'content-type': 'application/json', 'x-requested-with': 'tributary' },
   }).catch(() => {
     throw new ApiError('unreachable', 'Tributary cannot be reached. Check your connection, and try again.');
@@ -46,8 +54,12 @@ export async function request<Answer>(
   throw new ApiError(code, readable(message), details);
 }
 
-/** A route of the tenant on show. */
-export function api<Answer>(method: Method, path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
+/** Calls a route of the tenant on show. */
+export const api = openClient((method, path, body, signal) =>
+  request(method, `/api/${tenant.name}${path}`, body, signal),
+);
+
+export function untypedApi<Answer>(method: Method, path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
   return request(method, `/api/${tenant.name}${path}`, body, signal);
 }
 
@@ -56,7 +68,15 @@ const LONGEST_SILENCE_MS = 60_000;
 const PASSING = ['unreachable', 'unavailable'];
 
 /** Follows work that was answered with 202, asking less often the longer it takes. It outlasts a short outage. */
-export async function waitFor<Answer>(path: string, isOver: (answer: Answer) => unknown): Promise<Answer> {
+export function waitFor<Name extends RouteName & `GET ${string}`>(
+  name: Name,
+  input: Input<Name> & AnyInput,
+  isOver: (answer: Answer<Name>) => unknown,
+): Promise<Answer<Name>> {
+  return waitForUntyped(pathOf(name, input), isOver);
+}
+
+export async function waitForUntyped<Answer>(path: string, isOver: (answer: Answer) => unknown): Promise<Answer> {
   const [url, startedAt] = [`/api/${tenant.name}${path}`, Date.now()];
   let heardAt = startedAt;
   for (let waited = 0; waited < LONGEST_WAIT_MS; waited = Date.now() - startedAt) {

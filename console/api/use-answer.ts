@@ -1,5 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { type ApiError, api } from './request.ts';
+import { type Answer, type AnyInput, type InputArgument, pathOf, type RouteName } from '../../lib/app/client/typed.ts';
+import { type ApiError, untypedApi } from './request.ts';
 
 export interface Asked<Answer> {
   /** The last one, which stays on show while the next is fetched. */
@@ -37,8 +38,17 @@ export function useHoldQuestions(isHeld: boolean): void {
   }, [isHeld]);
 }
 
+/** Asks a route, and again whenever the input changes or the page is refreshed. With `skip`, nothing is asked. */
+export function useAnswer<Name extends RouteName>(
+  name: Name,
+  ...input: InputArgument<Name, Omit<Asking, 'body'> & { skip?: boolean }>
+): Asked<Answer<Name>>;
+export function useAnswer(name: RouteName, input: AnyInput & Asking & { skip?: boolean } = {}): Asked<unknown> {
+  return useUntypedAnswer(input.skip ? undefined : pathOf(name, input), input);
+}
+
 /** With no path, nothing is asked. */
-export function useAnswer<Answer>(
+export function useUntypedAnswer<Answer>(
   path: string | undefined,
   { body, everySeconds, delayMs }: Asking = {},
 ): Asked<Answer> {
@@ -59,7 +69,7 @@ export function useAnswer<Answer>(
       }
       current = new AbortController();
       const { signal } = current;
-      const outcome = await api<Answer>(body ? 'POST' : 'GET', path ?? '', body, signal).then(
+      const outcome = await untypedApi<Answer>(body ? 'POST' : 'GET', path ?? '', body, signal).then(
         (answer) => ({ answer }),
         (error: ApiError) => ({ error }),
       );

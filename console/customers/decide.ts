@@ -1,5 +1,5 @@
 import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
-import { ApiError, api, waitFor } from '../api/request.ts';
+import { ApiError, untypedApi, waitForUntyped } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import type { Said } from '../parts/actions.tsx';
 
@@ -12,7 +12,7 @@ export async function decide(path: string, body: object, done: string): Promise<
   const { number } = await sendAsRead<DecisionView>(path, body);
   const end = Date.now() + PATIENCE_MS;
   // Whatever becomes of the wait, the decision stands.
-  const last = await waitFor<DecisionView>(
+  const last = await waitForUntyped<DecisionView>(
     `/decisions/${number}`,
     ({ is_applied }) => is_applied || Date.now() > end,
   ).catch(() => undefined);
@@ -21,7 +21,7 @@ export async function decide(path: string, body: object, done: string): Promise<
 
 /** Sends a request that rests on what is on show. If that is out of date, the page is brought up to date. */
 export function sendAsRead<Answer>(path: string, body: object): Promise<Answer> {
-  return api<Answer>('POST', path, body).catch((error) => {
+  return untypedApi<Answer>('POST', path, body).catch((error) => {
     if (
       error instanceof ApiError &&
       ['version_conflict', 'kept_apart', 'same_profile', 'unknown_match'].includes(error.code)

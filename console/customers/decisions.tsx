@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Preview } from '../../lib/app/api/decision-routes.ts';
 import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -25,7 +25,7 @@ const KINDS: Record<Exclude<DecisionView['kind'], 'undo'>, [title: string, noun:
 
 /** What operators have decided about who this person is. It is left out while there is nothing. */
 export function Decisions({ id }: { id: string }): VNode | null {
-  const { answer } = useAnswer<{ decisions: DecisionView[]; next_cursor?: string }>(
+  const { answer } = useUntypedAnswer<{ decisions: DecisionView[]; next_cursor?: string }>(
     withQuery('/decisions', { profile_id: id, limit: MOST_LISTED }),
   );
   const decisions = answer?.decisions ?? [];
@@ -60,7 +60,7 @@ export function Decisions({ id }: { id: string }): VNode | null {
 }
 
 function useRefreshWhenApplied(number: number | undefined): void {
-  const { answer } = useAnswer<DecisionView>(number ? `/decisions/${number}` : undefined, {
+  const { answer } = useUntypedAnswer<DecisionView>(number ? `/decisions/${number}` : undefined, {
     everySeconds: 3,
   });
   const applied = answer?.is_applied && answer.number;
@@ -85,7 +85,7 @@ function Undo({ number, noun }: { number: number; noun: string }): VNode {
 }
 
 function Afterwards({ number }: { number: number }): VNode {
-  const asked = useAnswer<Preview>(`/decisions/${number}/undo/preview`, { body: {} });
+  const asked = useUntypedAnswer<Preview>(`/decisions/${number}/undo/preview`, { body: {} });
   useHoldConfirm(Boolean(asked.error));
   return (
     <Loaded asked={asked}>

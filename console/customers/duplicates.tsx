@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { QueuedMatch, Search } from '../../lib/pipeline/matching/queue.ts';
-import { api } from '../api/request.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { untypedApi } from '../api/request.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { ago, people, percent, personName, text, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -14,8 +14,8 @@ import { decide } from './decide.ts';
 const COMPARED = ['email', 'phone', 'address', 'postal_code', 'city', 'company'];
 
 export function Duplicates(): VNode {
-  const search = useAnswer<{ search?: Search }>('/matches?limit=1', { everySeconds: 10 }).answer?.search;
-  const start = (): Promise<string> => api('POST', '/matches/search').then(() => 'The search has started.');
+  const search = useUntypedAnswer<{ search?: Search }>('/matches?limit=1', { everySeconds: 10 }).answer?.search;
+  const start = (): Promise<string> => untypedApi('POST', '/matches/search').then(() => 'The search has started.');
   return (
     <>
       <div class="row apart">

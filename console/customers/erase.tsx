@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ErasurePreview } from '../../lib/operations/privacy/erasure/preview.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Loaded } from '../parts/states.tsx';
@@ -26,7 +26,7 @@ export function Erase({ person }: { person: Profile }): VNode {
 
 function WhatGoes({ person }: { person: Profile }): VNode {
   const [meant] = useState(person.version);
-  const asked = useAnswer<{ profile: ErasurePreview }>('/erasures/preview', { body: { profile_id: person.id } });
+  const asked = useUntypedAnswer<{ profile: ErasurePreview }>('/erasures/preview', { body: { profile_id: person.id } });
   useHoldConfirm(Boolean(asked.error || asked.answer?.profile.is_changing));
   return (
     <Loaded asked={asked}>

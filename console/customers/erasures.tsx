@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ErasureView } from '../../lib/app/api/erasure-routes.ts';
-import { api } from '../api/request.ts';
+import { untypedApi } from '../api/request.ts';
 import { counted, dateTime, readable, tally, words } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -107,7 +107,7 @@ function Decision({ id, source }: ErasureView): VNode {
         kind="danger"
         title={`Erase every customer of ${source}`}
         confirm="Erase for good"
-        work={() => api('POST', at`/erasures/${id}/approve`).then(() => 'The erasure has started.')}
+        work={() => untypedApi('POST', at`/erasures/${id}/approve`).then(() => 'The erasure has started.')}
       >
         <p>
           Shopify asks for this after an app is uninstalled. It removes everyone from the records that this source had
@@ -121,7 +121,7 @@ function Decision({ id, source }: ErasureView): VNode {
         label="Decline"
         title={`Keep the customers of ${source}`}
         confirm="Decline erasure"
-        work={() => api('POST', at`/erasures/${id}/decline`).then(() => 'The erasure was declined.')}
+        work={() => untypedApi('POST', at`/erasures/${id}/decline`).then(() => 'The erasure was declined.')}
       >
         <p>
           Decline if the shop is still yours and only its app was replaced. This request cannot be approved afterwards.

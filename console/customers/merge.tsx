@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { MergePreview } from '../../lib/app/api/decision-routes.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, date, text } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -64,7 +64,7 @@ function Choice({ person }: Of): VNode {
 function Matches({ person, q, other, choose }: Of & { q: string; other?: string; choose(id: string): void }): VNode {
   const [shown, show] = useState(FIRST_SHOWN);
   // One more, since the person themself may be among them.
-  const asked = useAnswer<{ profiles: Profile[]; next_cursor?: string }>(
+  const asked = useUntypedAnswer<{ profiles: Profile[]; next_cursor?: string }>(
     withQuery('/profiles', { q, limit: shown + 1 }),
     {
       delayMs: 150,
@@ -116,7 +116,9 @@ function Matches({ person, q, other, choose }: Of & { q: string; other?: string;
 
 function Both({ person, other }: Of & { other: string }): VNode {
   const [meant] = useState(person.version);
-  const asked = useAnswer<MergePreview>(at`/profiles/${person.id}/merge/preview`, { body: { profile_id: other } });
+  const asked = useUntypedAnswer<MergePreview>(at`/profiles/${person.id}/merge/preview`, {
+    body: { profile_id: other },
+  });
   useHoldConfirm(Boolean(asked.error || asked.answer?.people.some(({ is_changing }) => is_changing)));
   return (
     <Loaded asked={asked}>

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, date, money, text, words } from '../format.ts';
 import { Card, Facts, Figures, Page } from '../parts/layout.tsx';
 import { SegmentLinks, State, When } from '../parts/marks.tsx';
@@ -14,7 +14,7 @@ import { Scores } from './scores.tsx';
 import { Timeline } from './timeline.tsx';
 
 export function ProfilePage({ id }: { id: string }): VNode {
-  const asked = useAnswer<Profile>(at`/profiles/${id}`);
+  const asked = useUntypedAnswer<Profile>(at`/profiles/${id}`);
   const person = asked.answer;
   return (
     <Page

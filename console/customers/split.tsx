@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Preview } from '../../lib/app/api/decision-routes.ts';
 import type { Outline } from '../../lib/pipeline/profiles/outline.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, words } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -74,7 +74,7 @@ function Choice({ person }: Of): VNode {
 }
 
 function Halves({ id, body }: { id: string; body: object }): VNode {
-  const asked = useAnswer<Preview>(at`/profiles/${id}/split/preview`, { body, delayMs: 300 });
+  const asked = useUntypedAnswer<Preview>(at`/profiles/${id}/split/preview`, { body, delayMs: 300 });
   useHoldConfirm(Boolean(asked.error));
   return (
     <Loaded asked={asked}>

@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { ApiError } from '../api/request.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { Loaded } from '../parts/states.tsx';
 import { at, withQuery } from '../paths.ts';
 
@@ -15,7 +15,7 @@ export function AsShown({
   children(shown: DestinationSummary): ComponentChildren;
 }): VNode {
   return (
-    <Loaded asked={useAnswer<DestinationSummary>(at`/destinations/${name}`)}>
+    <Loaded asked={useUntypedAnswer<DestinationSummary>(at`/destinations/${name}`)}>
       {(shown) => (
         <div class="stack" key={shown.version}>
           <input type="hidden" name="version" value={shown.version} />
@@ -46,6 +46,6 @@ export function DryRun({
   segment?: string;
   children(forecasts: Forecast[]): ComponentChildren;
 }): VNode {
-  const asked = useAnswer<{ audiences: Forecast[] }>(at`/destinations/${name}/dry-run`, { body: { segment } });
+  const asked = useUntypedAnswer<{ audiences: Forecast[] }>(at`/destinations/${name}/dry-run`, { body: { segment } });
   return <Loaded asked={asked}>{({ audiences }) => children(audiences)}</Loaded>;
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { api } from '../api/request.ts';
+import { untypedApi } from '../api/request.ts';
 import { count, people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -27,7 +27,7 @@ export function Release({ name, segment }: Named): VNode {
   async function approve(form: FormData): Promise<Said> {
     const path = at`/destinations/${name}/segments/${segment}/approve`;
     const body = { brake_version: form.get('brake_version') };
-    const answer = await api<DestinationSummary & { approved: number }>('POST', path, body).catch(showAnew);
+    const answer = await untypedApi<DestinationSummary & { approved: number }>('POST', path, body).catch(showAnew);
     return outcomeOf(answer, { done: `The removal of ${people(answer.approved)} is approved.`, segment });
   }
   return (
@@ -74,7 +74,7 @@ export function Stop({ name, segment }: Named): VNode {
   const title = useSegmentTitle()(segment);
   async function stop(form: FormData): Promise<Said> {
     const path = withVersion(at`/destinations/${name}/segments/${segment}`, form);
-    const { audience } = shownOf(await api<DestinationSummary>('DELETE', path).catch(showAnew), segment);
+    const { audience } = shownOf(await untypedApi<DestinationSummary>('DELETE', path).catch(showAnew), segment);
     const done = `${title} is no longer sent.`;
     return audience?.sending
       ? { warning: `${done} A batch of ${people(audience.sending)} was under way, and still goes.` }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import type { Lift } from '../../lib/activation/syncs/lift.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, MISSING, money, people, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
@@ -96,7 +96,7 @@ export function AudienceLink({ segment, status }: AudienceSummary): VNode {
 
 function LiftWords({ path }: { path: string }): VNode {
   return (
-    <Loaded asked={useAnswer<Lift>(`${path}/lift`)}>
+    <Loaded asked={useUntypedAnswer<Lift>(`${path}/lift`)}>
       {({ revenue_per_person: effect, note }) =>
         effect ? (
           <div>

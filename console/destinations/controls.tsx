@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { api, waitFor } from '../api/request.ts';
+import { untypedApi, waitForUntyped } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { Action, DialogAction, type Said } from '../parts/actions.tsx';
@@ -13,15 +13,16 @@ import { outcomeOf } from './outcome.ts';
 
 export function Controls({ name, kind, origin, health }: DestinationSummary): VNode {
   const path = at`/destinations/${name}`;
-  const resume = (done: string) => async (): Promise<Said> => outcomeOf(await api('POST', `${path}/resume`), { done });
+  const resume = (done: string) => async (): Promise<Said> =>
+    outcomeOf(await untypedApi('POST', `${path}/resume`), { done });
   const pause = (): Promise<Said> =>
-    api('POST', `${path}/pause`).then(
+    untypedApi('POST', `${path}/pause`).then(
       () => 'After any batch that is under way, nobody is sent or removed until you resume it.',
     );
 
   async function test(): Promise<Said> {
-    const { correlation_id } = await api<{ correlation_id: string }>('POST', `${path}/test`);
-    const { last_test } = await waitFor<Pick<DestinationSummary, 'last_test'>>(
+    const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', `${path}/test`);
+    const { last_test } = await waitForUntyped<Pick<DestinationSummary, 'last_test'>>(
       `${path}/test`,
       ({ last_test }) => last_test?.correlation_id === correlation_id,
     );
@@ -48,7 +49,9 @@ export function Controls({ name, kind, origin, health }: DestinationSummary): VN
 function Resync({ name }: { name: string }): VNode {
   async function resync(form: FormData): Promise<Said> {
     const path = withVersion(at`/destinations/${name}/resync`, form);
-    return outcomeOf(await api<DestinationSummary>('POST', path).catch(showAnew), { done: 'The resync is queued.' });
+    return outcomeOf(await untypedApi<DestinationSummary>('POST', path).catch(showAnew), {
+      done: 'The resync is queued.',
+    });
   }
   return (
     <DialogAction label="Resync" title={`Resync ${name}`} confirm="Send everyone again" work={resync}>
@@ -66,7 +69,7 @@ function Resync({ name }: { name: string }): VNode {
 
 function Delete({ name }: { name: string }): VNode {
   async function remove(form: FormData): Promise<Said> {
-    await api('DELETE', withVersion(at`/destinations/${name}`, form)).catch(showAnew);
+    await untypedApi('DELETE', withVersion(at`/destinations/${name}`, form)).catch(showAnew);
     go(link('/destinations'));
     return `${name} has been deleted.`;
   }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
@@ -14,7 +14,7 @@ import { Status, Warning } from './marks.tsx';
 import { DESTINATION_TITLES } from './titles.ts';
 
 export function DestinationPage({ name }: { name: string }): VNode {
-  const asked = useAnswer<DestinationSummary>(at`/destinations/${name}`, { everySeconds: 3 });
+  const asked = useUntypedAnswer<DestinationSummary>(at`/destinations/${name}`, { everySeconds: 3 });
   const shown = asked.answer;
   return (
     <Page

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { api } from '../api/request.ts';
+import { untypedApi } from '../api/request.ts';
 import { count } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Field } from '../parts/fields.tsx';
@@ -79,7 +79,7 @@ function Sent({ audiences }: DestinationSummary): VNode {
 
 function AddWebhook({ onAdded }: { onAdded(added: Added): void }): VNode {
   async function add(form: FormData): Promise<string> {
-    onAdded(await api<Added>('POST', '/destinations', Object.fromEntries(form)).catch(inFormWords));
+    onAdded(await untypedApi<Added>('POST', '/destinations', Object.fromEntries(form)).catch(inFormWords));
     return "It has been added. Send it a segment from the segment's page.";
   }
   return (

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { api } from '../api/request.ts';
+import { untypedApi } from '../api/request.ts';
 import { people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -77,7 +77,7 @@ function ChangeUrl({ name }: { name: string }): VNode {
         version: Number(form.get('version')),
       },
     };
-    const answer = await api<DestinationSummary>('PUT', at`/destinations/${name}`, body)
+    const answer = await untypedApi<DestinationSummary>('PUT', at`/destinations/${name}`, body)
       .catch(showAnew)
       .catch(inFormWords);
     return outcomeOf(answer, { done: 'The URL has been changed.' });
@@ -131,7 +131,7 @@ function UrlFields(shown: DestinationSummary): VNode {
 function NewSecret({ name, onMade }: { name: string; onMade(secret: string): void }): VNode {
   async function replace(form: FormData): Promise<Said> {
     const path = withVersion(at`/destinations/${name}/secret`, form);
-    onMade((await api<{ secret: string }>('POST', path).catch(showAnew)).secret);
+    onMade((await untypedApi<{ secret: string }>('POST', path).catch(showAnew)).secret);
     return 'The secret has been replaced. Give the new one to your endpoint.';
   }
   return (

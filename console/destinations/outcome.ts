@@ -1,5 +1,5 @@
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { waitFor } from '../api/request.ts';
+import { waitForUntyped } from '../api/request.ts';
 import { people } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';
 import { at } from '../paths.ts';
@@ -21,7 +21,7 @@ export async function outcomeOf(before: DestinationSummary, { done, segment }: T
   const hasSynced = ({ synced_at }: DestinationSummary): boolean => synced_at !== before.synced_at;
   const hasFailed = ({ failures, next_attempt_at }: DestinationSummary): boolean =>
     failures > before.failures && Date.parse(next_attempt_at ?? '') > Date.now() + QUICK_RETRY_MS;
-  const after = await waitFor<DestinationSummary>(
+  const after = await waitForUntyped<DestinationSummary>(
     at`/destinations/${before.name}`,
     (now) => now.health === 'paused' || hasSynced(now) || hasFailed(now) || Date.now() > endsAt,
   );

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import type { Alert } from '../../lib/operations/alerts/store.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { pendingRecords } from '../analytics/left-out.tsx';
 import { useAnswer } from '../api/use-answer.ts';
@@ -14,7 +13,7 @@ import { useSources } from '../sources/sources.tsx';
 
 export function Freshness({ status }: { status: Status }): VNode {
   const asked = useSources();
-  const alerts = useAnswer<{ alerts: Alert[] }>('/alerts?open=true').answer?.alerts ?? [];
+  const alerts = useAnswer('GET /alerts', { query: { open: true } }).answer?.alerts ?? [];
   const [pending, { quarantined }] = [pendingRecords(status, asked.answer), status.records];
   return (
     <Card title="Data freshness" about="When each source last sent something.">

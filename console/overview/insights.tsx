@@ -5,7 +5,7 @@ import type { Behind, PeopledAnomaly } from '../../lib/activation/insights/peopl
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, counted, money, people, percent, shortDate } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -26,7 +26,7 @@ const FIGURES: Record<Anomaly['figure'], { title: string; format: Format; did: s
 const units: Format = (value) => counted(Math.round(Number(value)), 'unit');
 
 export function Insights({ hasMissingRates }: { hasMissingRates: boolean }): VNode {
-  const asked = useAnswer<Omit<Overview, 'anomalies'> & { anomalies: PeopledAnomaly[] }>(
+  const asked = useUntypedAnswer<Omit<Overview, 'anomalies'> & { anomalies: PeopledAnomaly[] }>(
     withQuery('/insights', { segment: param('segment'), rules: 'true' }),
   );
   return (

@@ -3,7 +3,7 @@ import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { NotLoaded } from '../analytics/left-out.tsx';
 import { ComparisonPicker, chosenComparison, chosenPeriod, PeriodPicker } from '../analytics/period.tsx';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, people } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
@@ -20,10 +20,10 @@ import { Subscriptions } from './subscriptions.tsx';
 import { TopProducts } from './top-products.tsx';
 
 export function Overview(): VNode {
-  const status = useAnswer<Status>('/status', { everySeconds: 30 });
+  const status = useUntypedAnswer<Status>('/status', { everySeconds: 30 });
   const chosen = chosenPeriod('last_30_days');
   const scope = { ...chosen, compare: chosenComparison(), segment: param('segment') };
-  const sales = useAnswer<RuledAnswer<'sales'>>(withQuery('/reports/sales', { ...scope, rules: 'true' }));
+  const sales = useUntypedAnswer<RuledAnswer<'sales'>>(withQuery('/reports/sales', { ...scope, rules: 'true' }));
   if (!status.answer)
     return (
       <Page title="Overview">

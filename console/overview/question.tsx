@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Answer } from '../../lib/activation/insights/ask.ts';
-import { api } from '../api/request.ts';
+import { untypedApi } from '../api/request.ts';
 import { Card } from '../parts/layout.tsx';
 import { Prompt } from '../parts/prompt.tsx';
 
 export function Question(): VNode {
   const [reply, setReply] = useState<Answer | undefined>(undefined);
-  const ask = async (question: string): Promise<void> => setReply(await api('POST', '/insights/ask', { question }));
+  const ask = async (question: string): Promise<void> =>
+    setReply(await untypedApi('POST', '/insights/ask', { question }));
   return (
     <Card title="Ask about your figures" about="A language model answers from the reports. It sees no customer's data.">
       <Prompt

@@ -3,7 +3,7 @@ import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, counted, money } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Change } from '../parts/marks.tsx';
@@ -25,7 +25,9 @@ function salesOf({ net_sales, units, units_missing_value: unvalued }: Report['pr
 }
 
 export function TopProducts({ scope: { by: _, ...scope } }: { scope: Query }): VNode {
-  const asked = useAnswer<Report>(withQuery('/reports/products', { ...scope, limit: 6, show: 'sold', rules: 'true' }));
+  const asked = useUntypedAnswer<Report>(
+    withQuery('/reports/products', { ...scope, limit: 6, show: 'sold', rules: 'true' }),
+  );
   return (
     <Card
       title="Top products"

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { withQuery } from '../paths.ts';
 import { useCursors } from './paging.ts';
 import { useStacking } from './stacking.ts';
@@ -73,7 +73,7 @@ export function Paged<Row>({
   ...asking
 }: Listing & { children(rows: Row[]): ComponentChildren }): VNode {
   const [cursors, turn] = useCursors(of, path);
-  const asked = useAnswer<Answer<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
+  const asked = useUntypedAnswer<Answer<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
   return (
     <Loaded asked={asked}>
       {({ [of]: rows = [], next_cursor }) => (

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Truncation } from '../../lib/app/api/truncate.ts';
 import type { Contents } from '../../lib/pipeline/dead-letters/contents.ts';
 import type { DeadLetter } from '../../lib/pipeline/dead-letters/letters.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime, readable, words } from '../format.ts';
 import { indented } from '../json.ts';
 import { Action, type Said } from '../parts/actions.tsx';
@@ -17,7 +17,7 @@ import { replay, replayWords } from './replay.ts';
 type Letter = DeadLetter & Contents & Truncation;
 
 export function DeadLetterPage({ id }: { id: string }): VNode {
-  const asked = useAnswer<Letter>(at`/dead-letters/${id}`);
+  const asked = useUntypedAnswer<Letter>(at`/dead-letters/${id}`);
   return (
     <Page
       back={['Dead letters', '/pipeline?tab=dead-letters']}

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { FileMeasurement, RuleWarnings } from '../../lib/pipeline/quality/series.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, percent, text, words } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
@@ -13,8 +13,8 @@ import { SourceFilter } from './source-filter.tsx';
 
 export function Quality(): VNode {
   const source = param('source');
-  const asked = useAnswer<{ measurements: FileMeasurement[] }>(withQuery('/quality', { source, limit: 100 }));
-  const warnings = useAnswer<{ warnings: RuleWarnings[] }>(withQuery('/warnings', { source }));
+  const asked = useUntypedAnswer<{ measurements: FileMeasurement[] }>(withQuery('/quality', { source, limit: 100 }));
+  const warnings = useUntypedAnswer<{ warnings: RuleWarnings[] }>(withQuery('/warnings', { source }));
   return (
     <>
       <Card

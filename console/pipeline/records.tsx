@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import type { Accounts } from '../../lib/pipeline/ledger/accounts.ts';
-import { api } from '../api/request.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { untypedApi } from '../api/request.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, counted, date, duration, readable, shortCount, tally, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
@@ -22,12 +22,12 @@ const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed',
 type Account = [source: string, Accounts['sources'][string]];
 
 async function retry(): Promise<Said> {
-  const { files } = await api<{ files: number }>('POST', '/retry');
+  const { files } = await untypedApi<{ files: number }>('POST', '/retry');
   return files > 0 ? `Trying ${counted(files, 'file')} again.` : { warning: 'No file was parked any longer.' };
 }
 
 export function Records(): VNode {
-  const asked = useAnswer<Status>('/status', { everySeconds: 10 });
+  const asked = useUntypedAnswer<Status>('/status', { everySeconds: 10 });
   const list = useSources().answer;
   const waiting = list?.sources.reduce((sum, { waiting }) => sum + waiting, 0) ?? 0;
   return (
@@ -127,7 +127,7 @@ function Outcome({
 }
 
 function Intake(): VNode {
-  const asked = useAnswer<ReportAnswer<'intake'>>(withQuery('/reports/intake', { by: param('by') }), {
+  const asked = useUntypedAnswer<ReportAnswer<'intake'>>(withQuery('/reports/intake', { by: param('by') }), {
     everySeconds: 15,
   });
   const seconds = asked.answer?.totals.median_load_seconds;

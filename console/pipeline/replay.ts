@@ -1,13 +1,16 @@
 import type { Replay } from '../../lib/pipeline/dead-letters/replays.ts';
-import { api, waitFor } from '../api/request.ts';
+import { untypedApi, waitForUntyped } from '../api/request.ts';
 import { counted, tally } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';
 import { at } from '../paths.ts';
 
 /** Starts a replay, and gives what became of its records. */
 export async function replay(path: string, body: object): Promise<Replay['records']> {
-  const { id } = await api<Replay>('POST', path, body);
-  const { status, records, error } = await waitFor<Replay>(at`/replays/${id}`, ({ status }) => status !== 'running');
+  const { id } = await untypedApi<Replay>('POST', path, body);
+  const { status, records, error } = await waitForUntyped<Replay>(
+    at`/replays/${id}`,
+    ({ status }) => status !== 'running',
+  );
   if (status === 'parked') throw new Error(`The replay failed, and will wait until you retry. ${error}`);
   return records;
 }

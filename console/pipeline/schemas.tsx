@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { SchemaVersion } from '../../lib/intake/schemas/versions.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, counted, dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { State, When } from '../parts/marks.tsx';
@@ -10,7 +10,7 @@ import { at } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
 
 export function Schemas(): VNode {
-  const asked = useAnswer<{ schemas: SchemaVersion[] }>('/schemas');
+  const asked = useUntypedAnswer<{ schemas: SchemaVersion[] }>('/schemas');
   const [source, stream] = [param('source'), param('stream')];
   return (
     <>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { FullPreview } from '../../lib/activation/segments/preview.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { type Asked, useAnswer } from '../api/use-answer.ts';
+import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
 import { count, money } from '../format.ts';
 import { Card, Figures } from '../parts/layout.tsx';
 import { PersonLink } from '../parts/marks.tsx';
@@ -9,7 +9,7 @@ import { Empty, Loaded } from '../parts/states.tsx';
 
 export function usePreview(where: Rule | undefined): Asked<FullPreview> {
   const body = { where, sample: 8, check_values: true };
-  return useAnswer<FullPreview>(where && '/segments/preview', { body, delayMs: 300 });
+  return useUntypedAnswer<FullPreview>(where && '/segments/preview', { body, delayMs: 300 });
 }
 
 /** `asked` is undefined while there is no rule to ask about. */

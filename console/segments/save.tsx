@@ -4,8 +4,8 @@ import type { Effect } from '../../lib/activation/segments/effects.ts';
 import type { FullPreview } from '../../lib/activation/segments/preview.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { ApiError, api } from '../api/request.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { ApiError, untypedApi } from '../api/request.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Field } from '../parts/fields.tsx';
@@ -55,7 +55,11 @@ export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode 
   const { name, title, version, description } = segment;
   async function save(form: FormData): Promise<Said> {
     try {
-      await api('PUT', at`/segments/${name}`, { description: form.get('description') || undefined, where, version });
+      await untypedApi('PUT', at`/segments/${name}`, {
+        description: form.get('description') || undefined,
+        where,
+        version,
+      });
     } catch (error) {
       if (!(error instanceof ApiError && ['version_conflict', 'unknown_segment'].includes(error.code))) throw error;
       return { warning: 'It was not saved, because somebody has changed the segment meanwhile.' };
@@ -89,7 +93,7 @@ export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode 
 const UNCOUNTABLE = ['too_slow', 'segment_pending'];
 
 function Effects({ where, segment: { name, dependents }, onOpen }: Omit<Edit, 'isInConflict'>): VNode {
-  const asked = useAnswer<FullPreview>('/segments/preview', { body: { where, sample: 0, replaces: name } });
+  const asked = useUntypedAnswer<FullPreview>('/segments/preview', { body: { where, sample: 0, replaces: name } });
   useEffect(onOpen, []);
   if (UNCOUNTABLE.includes(asked.error?.code ?? '')) {
     return (

@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { nameForTitle } from '../../lib/activation/segments/names.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
-import { type ApiError, api } from '../api/request.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { type ApiError, untypedApi } from '../api/request.ts';
+import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
@@ -50,7 +50,7 @@ export async function saveNew(path: string, form: FormData, body: object): Promi
     title,
     (await readTitles()).map(({ name }) => name),
   );
-  const saved = await api<SegmentSummary>('POST', path, { ...body, name, title });
+  const saved = await untypedApi<SegmentSummary>('POST', path, { ...body, name, title });
   await readTitles().catch(() => {});
   go(link(at`/segments/${name}`));
   return saved.title;
@@ -65,7 +65,7 @@ function rereading(error: ApiError): never {
 
 /** The version that was on show when the dialog opened, or when the page was last read again. */
 function Pinned({ name, children }: { name: string; children(segment: SegmentSummary): VNode }): VNode {
-  const asked = useAnswer<SegmentSummary>(at`/segments/${name}`);
+  const asked = useUntypedAnswer<SegmentSummary>(at`/segments/${name}`);
   return (
     <Loaded asked={asked}>
       {(segment) => (
@@ -85,7 +85,7 @@ function versionIn(form: FormData): number | undefined {
 export function Rename({ segment: { name, title } }: Of): VNode {
   async function rename(form: FormData): Promise<string> {
     const body = { title: titleIn(form), version: versionIn(form) };
-    const renamed = await api<SegmentSummary>('POST', at`/segments/${name}/rename`, body).catch(rereading);
+    const renamed = await untypedApi<SegmentSummary>('POST', at`/segments/${name}/rename`, body).catch(rereading);
     await readTitles().catch(() => {});
     return `It is now called ${renamed.title}.`;
   }
@@ -126,7 +126,7 @@ export function Copy({ segment: { name, title } }: Of): VNode {
 
 export function Delete({ segment: { name, title } }: Of): VNode {
   async function remove(form: FormData): Promise<string> {
-    await api('DELETE', withQuery(at`/segments/${name}`, { version: versionIn(form) })).catch(rereading);
+    await untypedApi('DELETE', withQuery(at`/segments/${name}`, { version: versionIn(form) })).catch(rereading);
     go(link('/segments'));
     return `${title} has been deleted.`;
   }

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { DaySize } from '../../lib/activation/segments/history.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { downloadSegment } from '../api/download.ts';
-import { type Asked, useAnswer } from '../api/use-answer.ts';
+import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { People } from '../customers/people.tsx';
 import { count, people, readable, shortCount, shortDate } from '../format.ts';
@@ -21,8 +21,8 @@ type Of = { segment: SegmentSummary };
 type Sizes = { history: DaySize[] };
 
 export function SegmentPage({ name }: { name: string }): VNode {
-  const asked = useAnswer<SegmentSummary>(at`/segments/${name}`, { everySeconds: 3 });
-  const sizes = useAnswer<Sizes>(asked.answer && at`/segments/${name}/history`, { everySeconds: 3 });
+  const asked = useUntypedAnswer<SegmentSummary>(at`/segments/${name}`, { everySeconds: 3 });
+  const sizes = useUntypedAnswer<Sizes>(asked.answer && at`/segments/${name}/history`, { everySeconds: 3 });
   const titleOf = useSegmentTitle();
   return (
     <Page

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Template } from '../../lib/activation/segments/templates.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { count, MISSING } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Page } from '../parts/layout.tsx';
@@ -13,7 +13,7 @@ import { link } from '../shell/router.ts';
 import { builderLink } from './builder-link.ts';
 
 export function Segments(): VNode {
-  const templates = useAnswer<{ templates: (Template & { name: string })[] }>('/segment-templates');
+  const templates = useUntypedAnswer<{ templates: (Template & { name: string })[] }>('/segment-templates');
   return (
     <Page
       title="Segments"

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import type { Subject } from '../../lib/activation/segments/count-values.ts';
 import type { ValueOffer, Values } from '../../lib/activation/segments/values.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { people, words } from '../format.ts';
 import { withQuery } from '../paths.ts';
 import { readTypedNumber } from './typed-number.ts';
@@ -29,7 +29,7 @@ export function SuggestingInput(props: Props): VNode {
   const [search, setSearch] = useState<string>();
   const [active, setActive] = useState(-1);
   const id = useId();
-  const { answer, isStale } = useAnswer<Values>(
+  const { answer, isStale } = useUntypedAnswer<Values>(
     search === undefined ? undefined : withQuery('/segment-values', { ...subject, q: choices ? '' : soughtIn(search) }),
     { delayMs: search ? 150 : 0 },
   );

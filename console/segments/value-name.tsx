@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import type { Values } from '../../lib/activation/segments/values.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { withQuery } from '../paths.ts';
 import { isProduct } from './vocabulary.ts';
 
 /** A rule holds a product's id and a country's code. This shows what people call them. */
 export function ValueName({ field, value }: { field: string; value: string }): VNode {
-  const asked = useAnswer<Values>(
+  const asked = useUntypedAnswer<Values>(
     isProduct(field) ? withQuery('/segment-values', { did: 'product', field, q: value, limit: 1 }) : undefined,
   );
   const [found] = asked.answer?.values ?? [];

@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import type { ExtractionView } from '../../lib/app/api/extract-routes.ts';
 import type { SourceView } from '../../lib/app/api/source-routes.ts';
 import type { Pause } from '../../lib/intake/extract/pauses.ts';
-import { api } from '../api/request.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { untypedApi } from '../api/request.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { ago, count, dateTime, readable } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -15,9 +15,11 @@ import { UndoAction, UndoState } from './undo.tsx';
 
 export function Extractions({ source: { name, schedule } }: { source: SourceView }): VNode {
   const path = at`/sources/${name}/extractions`;
-  const paused = useAnswer<{ paused: Pause | null }>(`${path}?limit=1`, { everySeconds: 10 }).answer?.paused;
+  const paused = useUntypedAnswer<{ paused: Pause | null }>(`${path}?limit=1`, { everySeconds: 10 }).answer?.paused;
   const start = (): Promise<string> =>
-    api('POST', path, { resume: Boolean(paused) }).then(() => 'The extraction is queued. The list says how it goes.');
+    untypedApi('POST', path, { resume: Boolean(paused) }).then(
+      () => 'The extraction is queued. The list says how it goes.',
+    );
   return (
     <Card
       title="Extraction runs"

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/app/api/import-routes.ts';
 import { type ImportChoices, upload } from '../api/upload.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
@@ -73,7 +73,7 @@ function Choice({
   replaced: string;
   onFile(file: File, choices: ImportChoices): Promise<void>;
 }): VNode {
-  const asked = useAnswer<ImportView>(replaced ? at`/imports/${replaced}` : undefined);
+  const asked = useUntypedAnswer<ImportView>(replaced ? at`/imports/${replaced}` : undefined);
   if (!replaced)
     return (
       <Card title="Import a file">

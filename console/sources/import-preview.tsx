@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/app/api/import-routes.ts';
-import { type ApiError, api } from '../api/request.ts';
+import { type ApiError, untypedApi } from '../api/request.ts';
 import { type ImportChoices, previewImport } from '../api/upload.ts';
 import { count } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
@@ -33,7 +33,7 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
   async function start(): Promise<undefined> {
     // Only what the preview named is replaced, whatever has been imported since.
     const replaces = report?.replaces?.map(({ id }) => id) ?? [];
-    await api('POST', at`/imports/${id}/start`, { ...choices, replaces }).catch((error: ApiError) => {
+    await untypedApi('POST', at`/imports/${id}/start`, { ...choices, replaces }).catch((error: ApiError) => {
       if (!IN_DOUBT.includes(error.code)) throw error;
     });
     onStarted(choices);

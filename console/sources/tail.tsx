@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TailRecord } from '../../lib/app/api/source-routes.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useUntypedAnswer } from '../api/use-answer.ts';
 import { words } from '../format.ts';
 import { indented } from '../json.ts';
 import { Card } from '../parts/layout.tsx';
@@ -12,7 +12,7 @@ import { at } from '../paths.ts';
 
 export function Tail({ source, isRefusing }: { source: string; isRefusing: boolean }): VNode {
   const [isLive, setLive] = useState(true);
-  const asked = useAnswer<{ records: TailRecord[] }>(at`/sources/${source}/tail?limit=15`, {
+  const asked = useUntypedAnswer<{ records: TailRecord[] }>(at`/sources/${source}/tail?limit=15`, {
     everySeconds: isLive ? 3 : undefined,
   });
   return (

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TestRecord } from '../../lib/pipeline/tail/test-outcome.ts';
-import { api, waitFor } from '../api/request.ts';
+import { untypedApi, waitForUntyped } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { readable } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
@@ -21,15 +21,15 @@ export function SendTest({ source }: { source: string }): VNode {
   const [test, setTest] = useState<TestRecord | undefined>(undefined);
 
   async function send(): Promise<undefined> {
-    const started = await api<TestRecord>('POST', at`/sources/${source}/test-records`);
+    const started = await untypedApi<TestRecord>('POST', at`/sources/${source}/test-records`);
     const after = (status: TestRecord['status']): Promise<TestRecord> =>
-      waitFor<TestRecord>(at`/sources/${source}/test-records/${started.id}`, (test) => test.status !== status);
+      waitForUntyped<TestRecord>(at`/sources/${source}/test-records/${started.id}`, (test) => test.status !== status);
     try {
       setTest(started);
       const sent = await after('queued');
       setTest(sent);
       if (sent.status !== 'pending') return;
-      await api('POST', '/flush', { source });
+      await untypedApi('POST', '/flush', { source });
       setTest(await after('pending'));
     } catch (error) {
       setTest(undefined);

@@ -2,8 +2,8 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { UndoEffects, UndoPlan } from '../../lib/pipeline/undo/plan.ts';
 import type { RunState, Undone } from '../../lib/pipeline/undo/runs.ts';
-import { type ApiError, api } from '../api/request.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { type ApiError, untypedApi } from '../api/request.ts';
+import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, dateTime, money, people } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -28,7 +28,7 @@ export function UndoAction({ path, noun, name, undo, records, children }: Undoab
   if (records.received === 0 || (undo && !hasKeptOptOuts({ undo, records }))) return null;
   async function work(form: FormData): Promise<string> {
     const body = { withdraw_opt_outs: Boolean(undo) || form.has(WITHDRAW), version: shown.current };
-    await api('POST', path, body).catch((error: ApiError) => {
+    await untypedApi('POST', path, body).catch((error: ApiError) => {
       if (error.code === 'version_conflict') refresh();
       throw error;
     });
@@ -83,7 +83,7 @@ function Plan({
   children,
 }: Pick<Undoable, 'path' | 'children'> & { onShown(version: number): void }): VNode {
   return (
-    <Loaded asked={useAnswer<UndoPlan>(path)}>
+    <Loaded asked={useUntypedAnswer<UndoPlan>(path)}>
       {({ version, undo, effects, opt_outs, records, restores }) => {
         onShown(version);
         const noes = opt_outs === null || records.pending > 0 ? undefined : counted(opt_outs, 'opt-out');

@@ -13,6 +13,7 @@ import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
 import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { encodeBody, formatEnvelope, groupPath } from '../../lib/records/raw/envelope.ts';
 import { webhookFor } from '../../lib/sources/webhook-registry.ts';
+import { checkAnswer } from './answers.ts';
 
 export const NO_DEADLINE = Number.POSITIVE_INFINITY;
 
@@ -125,7 +126,9 @@ export function openTenant(services, settings, name) {
         requestContext: { http: { method } },
         body,
       });
-      return { status: response.statusCode, body: JSON.parse(response.body) };
+      const answer = { status: response.statusCode, body: JSON.parse(response.body) };
+      checkAnswer(method, url.pathname, answer.status, answer.body);
+      return answer;
     },
 
     async get(path) {

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { KINDS } from '../../operations/alerts/finding.ts';
-import { findAlerts } from '../../operations/alerts/store.ts';
-import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { alertSchema, findAlerts } from '../../operations/alerts/store.ts';
+import { nextCursor, page, pageQuery } from './paging.ts';
+import { route } from './route.ts';
+import { STARTED, started } from './started.ts';
 
 const alertsQuery = z.strictObject({
   kind: z.enum(Object.keys(KINDS)).optional(),
@@ -10,13 +11,14 @@ const alertsQuery = z.strictObject({
   ...pageQuery(z.int()),
 });
 
-export const alertRoutes: Route[] = [
+export const alertRoutes = [
   route({
     method: 'GET',
     path: '/alerts',
     role: 'viewer',
     summary: 'List the alerts, newest first',
     query: alertsQuery,
+    returns: z.object({ alerts: z.array(alertSchema), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor, ...filter } = query;
       const rows = await findAlerts(db, tenant, { ...filter, before: cursor, limit: limit + 1 });
@@ -30,9 +32,10 @@ export const alertRoutes: Route[] = [
     role: 'admin',
     status: 202,
     summary: 'Check for alerts now, and send them',
+    returns: started,
     async answer({ bus, tenant, correlation_id }) {
       await bus.publish([{ type: 'report.requested', detail: { tenant, correlation_id } }]);
-      return { status: 'started' };
+      return STARTED;
     },
   }),
 ];

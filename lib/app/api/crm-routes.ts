@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { readCrmRows, salesforceSources } from '../../sources/salesforce/crm-records.ts';
 import { page, pageQuery } from './paging.ts';
 import { profileIn } from './profile-routes.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const crmQuery = z.strictObject(pageQuery(queryText));
 
-export const crmRoutes: Route[] = [
+export const crmRoutes = [
   route({
     method: 'GET',
     path: '/profiles/{id}/crm',

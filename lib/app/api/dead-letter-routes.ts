@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { MAX_BODY_BYTES, tooLarge } from '../../intake/ingest/intake.ts';
 import { readContents, whyHidden } from '../../pipeline/dead-letters/contents.ts';
 import { findLetters, type LetterFilter } from '../../pipeline/dead-letters/letters.ts';
@@ -8,7 +8,7 @@ import { findQueued, listQueued, replayQueued } from '../../pipeline/dead-letter
 import { type Replay, readReplay, requestReplay, unknownLetter } from '../../pipeline/dead-letters/replays.ts';
 import { QUEUE_NAMES, type QueueName } from '../../platform/aws/queue.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const filter = { source: queryText.optional(), error_type: queryText.optional(), rule: queryText.optional() };
 const paging = pageQuery(z.tuple([z.int(), z.int()]));
@@ -25,7 +25,7 @@ const queueReplayBody = z
   .refine(isChosen, { error: 'must say what to replay: ids or all' })
   .meta({ minProperties: 1 });
 
-export const deadLetterRoutes: Route[] = [
+export const deadLetterRoutes = [
   route({
     method: 'GET',
     path: '/dead-letters',

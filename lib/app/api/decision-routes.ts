@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { withCompanions } from '../../pipeline/identity/companions.ts';
 import {
   decide,
@@ -24,7 +24,7 @@ import { typeNames } from '../../records/identifiers/types.ts';
 import type { Tenant } from '../project/schema.ts';
 import { page, pageQuery } from './paging.ts';
 import { normalize, noSuchProfile, profileIn } from './profile-routes.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 /** API Gateway gives up at 30. */
 export const LOCK_WAIT_SECONDS = 20;
@@ -68,7 +68,7 @@ interface Splitting {
   note?: string;
 }
 
-export const decisionRoutes: Route[] = [
+export const decisionRoutes = [
   route({
     method: 'POST',
     path: '/profiles/{id}/merge',

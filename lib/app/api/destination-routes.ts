@@ -13,15 +13,15 @@ import { requestActivation } from '../../activation/syncs/request.ts';
 import { changeState, HEALTHY, readState } from '../../activation/syncs/state.ts';
 import { readSyncs } from '../../activation/syncs/syncs.ts';
 import { ConflictError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { checkVersion, versionQuery } from '../../platform/journal/saved.ts';
 import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import { destinationIn, summaryOf, wake } from './destination-in.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 import { savedDestinationRoutes } from './saved-destination-routes.ts';
 
-export const destinationRoutes: Route[] = [
+export const destinationRoutes = [
   route({
     method: 'GET',
     path: '/destinations',

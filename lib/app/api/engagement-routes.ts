@@ -11,10 +11,10 @@ import {
 import type { Named, Paging } from '../../analytics/engagement/reading.ts';
 import { engagementWithRules, searchesWithRules, trendsWithRules } from '../../analytics/engagement/with-rules.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const text = queryText.min(1).optional();
 const month = z
@@ -27,7 +27,7 @@ const list = { segment: text, ...paging };
 
 const trend = z.enum(SEARCH_TRENDS).optional();
 
-export const engagementRoutes: Route[] = [
+export const engagementRoutes = [
   route({
     method: 'GET',
     path: '/engagement',

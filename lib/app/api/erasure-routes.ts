@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { decideErasure } from '../../operations/privacy/erasure/list.ts';
 import { previewErasure } from '../../operations/privacy/erasure/preview.ts';
 import { requestErasure } from '../../operations/privacy/erasure/request.ts';
@@ -16,7 +16,7 @@ import { LOCK_WAIT_SECONDS, version } from './decision-routes.ts';
 import { page, pageQuery } from './paging.ts';
 import { personIn } from './privacy-routes.ts';
 import { noSuchProfile } from './profile-routes.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 export type ErasureView = Pick<
   Erasure,
@@ -41,7 +41,7 @@ function waysOf(settings: Tenant | undefined): Record<string, typeof written> {
   return Object.fromEntries(ways.map((way) => [way, written]));
 }
 
-export const erasureRoutes: Route[] = [
+export const erasureRoutes = [
   route({
     method: 'POST',
     path: '/erasures',

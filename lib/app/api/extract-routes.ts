@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { type Extraction, findExtractions, requestExtraction, wake } from '../../intake/extract/extractions.ts';
 import { readPause, resume } from '../../intake/extract/pauses.ts';
 import { rollBack } from '../../intake/extract/roll-back.ts';
@@ -11,7 +11,7 @@ import { planUndo } from '../../pipeline/undo/plan.ts';
 import { type RunState, readRuns, type Undone } from '../../pipeline/undo/runs.ts';
 import { undoBody } from './import-history-routes.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, accept, type Route, route } from './route.ts';
+import { type ApiRequest, accept, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
 
 const startBody = z.strictObject({ resume: z.boolean().default(false) });
@@ -26,7 +26,7 @@ export type ExtractionView = Omit<Extraction, 'number' | 'tenant' | 'failures' |
   outcomes: RecordCounts;
 };
 
-export const extractRoutes: Route[] = [
+export const extractRoutes = [
   route({
     method: 'POST',
     path: '/sources/{source}/extractions',

@@ -1,19 +1,19 @@
 import { z } from 'zod';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { explain } from '../../pipeline/identity/explain.ts';
 import { findLinks, type LinkFilter, numbered } from '../../pipeline/identity/links.ts';
 import type { Tenant } from '../project/schema.ts';
 import { decisionRoutes } from './decision-routes.ts';
 import { page, pageQuery } from './paging.ts';
 import { normalize, profileIn } from './profile-routes.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const linksQuery = z.strictObject(pageQuery(z.tuple([queryText, queryText])));
 const explained = queryText.describe(
   'an identifier such as email:ann@example.com, or a record such as order:shop:1001',
 );
 
-export const identityRoutes: Route[] = [
+export const identityRoutes = [
   route({
     method: 'GET',
     path: '/profiles/{id}/links',

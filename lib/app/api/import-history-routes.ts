@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { adoptImports } from '../../intake/imports/adopt.ts';
 import { DIGEST } from '../../intake/imports/corrections/digest.ts';
 import { findOverlap } from '../../intake/imports/corrections/overlap.ts';
@@ -13,7 +13,7 @@ import { type ImportSummary, summarize } from '../../pipeline/undo/import-histor
 import { planUndo, type UndoPlan } from '../../pipeline/undo/plan.ts';
 import { versionInBody } from '../../platform/journal/saved.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, accept, type Route, route } from './route.ts';
+import { type ApiRequest, accept, route } from './route.ts';
 import { keyPart } from './upload-routes.ts';
 
 export const fileName = z.string().regex(/^\P{Cc}{1,255}$/u, { error: "must be the file's name, such as orders.csv" });
@@ -44,7 +44,7 @@ const commandBody = z.strictObject({
     .default([]),
 });
 
-export const importHistoryRoutes: Route[] = [
+export const importHistoryRoutes = [
   route({
     method: 'GET',
     path: '/imports',

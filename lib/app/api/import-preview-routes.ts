@@ -2,11 +2,11 @@ import { NotFoundError } from '../../core/errors.ts';
 import type { Comparison } from '../../intake/imports/open-preview.ts';
 import { newTrialId, TRIAL_ID, TRIAL_IS_OVER, trialKey } from '../../pipeline/trial/trial-store.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 export type TrialView = { status: 'pending' } | { status: 'over'; comparison: Comparison };
 
-export const importPreviewRoutes: Route[] = [
+export const importPreviewRoutes = [
   route({
     method: 'POST',
     path: '/import-trials',

@@ -10,7 +10,7 @@ import { addUpload, advance, type StoredImport, type Upload, uploadKey } from '.
 import { type ImportState, readStates } from '../../pipeline/undo/import-history.ts';
 import type { Fix } from '../../platform/files/fixes.ts';
 import { fileName, importHistoryRoutes, importIds, importIn, withdrawOptOuts } from './import-history-routes.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 export interface ImportView extends Omit<Upload, 'status' | 'report' | 'error'>, ImportState {
   report: Report | null;
@@ -27,7 +27,7 @@ const startBody = importOptions.extend({
   withdraw_opt_outs: withdrawOptOuts.optional(),
 });
 
-export const importRoutes: Route[] = [
+export const importRoutes = [
   ...importHistoryRoutes,
   route({
     method: 'POST',

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { ask } from '../../activation/insights/ask.ts';
 import { draftSegment } from '../../activation/insights/draft-segment.ts';
 import { overviewQuery, readOverview } from '../../activation/insights/overview.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const words = z.string().trim().min(1).max(2000, 'must be at most 2000 characters long');
 
-export const insightRoutes: Route[] = [
+export const insightRoutes = [
   route({
     method: 'GET',
     path: '/insights',

@@ -1,8 +1,8 @@
 import { obstacle, publishedTables } from '../../analytics/lake/status.ts';
 import { ConflictError } from '../../core/errors.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
-export const lakeRoutes: Route[] = [
+export const lakeRoutes = [
   route({
     method: 'GET',
     path: '/lake',

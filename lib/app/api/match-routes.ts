@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { neverSame, type Question } from '../../pipeline/identity/decide.ts';
 import { findQueued, lastSearch, removeQueued } from '../../pipeline/matching/queue.ts';
 import { ask, mergeUnlessParted, note, version } from './decision-routes.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const matchesQuery = z.strictObject(pageQuery(z.tuple([z.number(), queryText])));
 
-export const matchRoutes: Route[] = [
+export const matchRoutes = [
   route({
     method: 'GET',
     path: '/matches',
@@ -41,7 +41,7 @@ export const matchRoutes: Route[] = [
   reviewRoute('/matches/{id}/reject', 'Keep a likely duplicate apart', neverSame),
 ];
 
-function reviewRoute(path: string, summary: string, rule: Question['rule']): Route {
+function reviewRoute<Path extends `/matches/{id}/${string}`>(path: Path, summary: string, rule: Question['rule']) {
   return route({
     method: 'POST',
     path,
@@ -50,7 +50,8 @@ function reviewRoute(path: string, summary: string, rule: Question['rule']): Rou
     summary,
     body: z.strictObject({ version, other_version: version, note }),
     async answer(request) {
-      const { db, tenant, params, body } = request;
+      const { db, tenant, body } = request;
+      const { params }: ApiRequest = request;
       const [found] = await findQueued(db, tenant, { id: params.id, limit: 1 });
       if (!found) throw new NotFoundError('unknown_match', 'No match with this id awaits review.');
       const { id, profiles, ...match } = found;

@@ -53,3 +53,8 @@ export function page<Row>(
 export function cursorFor(key: unknown): string {
   return Buffer.from(JSON.stringify(key)).toString('base64url');
 }
+
+/** In the answer of a list, beside its items. */
+export const nextCursor = {
+  next_cursor: z.string().optional().describe('Give it as cursor for the next page. The last page has none'),
+};

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { retryDeliveries } from '../../activation/syncs/state.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { checkUp } from '../../operations/upkeep/checkup.ts';
 import { readStatus } from '../../operations/upkeep/status.ts';
 import { retryFiles } from '../../pipeline/ledger/files.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 import { sourceName } from './table-routes.ts';
 
 const filesQuery = z.strictObject({
@@ -14,7 +14,7 @@ const filesQuery = z.strictObject({
   ...pageQuery(queryText),
 });
 
-export const pipelineRoutes: Route[] = [
+export const pipelineRoutes = [
   route({
     method: 'POST',
     path: '/flush',

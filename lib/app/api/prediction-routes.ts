@@ -5,11 +5,11 @@ import { todayIn } from '../../analytics/reports/periods.ts';
 import { segmentName } from '../../analytics/reports/report.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { InvalidError } from '../../core/errors.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const NOT_FITTED = { fitted_at: null, as_of: null, bgnbd: null, gamma_gamma: null };
 
-export const predictionRoutes: Route[] = [
+export const predictionRoutes = [
   route({
     method: 'GET',
     path: '/models',

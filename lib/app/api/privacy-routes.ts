@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { InvalidError, NotFoundError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { findEntries } from '../../operations/privacy/audit/log.ts';
 import { findDataRequests, requesterOf } from '../../operations/privacy/export/requests.ts';
 import { ownerOf, type PersonSelection } from '../../operations/privacy/person/person.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
 import { cursorFor, page, pageQuery, queryInstant } from './paging.ts';
 import { normalize, profileIn } from './profile-routes.ts';
-import { type ApiRequest, accept, type Route, route } from './route.ts';
+import { type ApiRequest, accept, route } from './route.ts';
 
 const personBody = z
   .record(z.string(), queryText.pipe(z.string().trim().min(1).max(1000)))
@@ -16,7 +16,7 @@ const personBody = z
   })
   .meta({ minProperties: 1, maxProperties: 1, description: 'profile_id, request_id, or an identifier such as email' });
 
-export const privacyRoutes: Route[] = [
+export const privacyRoutes = [
   route({
     method: 'POST',
     path: '/person-exports',

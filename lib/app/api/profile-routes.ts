@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { findOrders } from '../../pipeline/profiles/orders.ts';
 import { currentId, findProfiles } from '../../pipeline/profiles/read.ts';
 import { searchProfiles } from '../../pipeline/profiles/search-page.ts';
@@ -10,7 +10,7 @@ import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.
 import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import type { Tenant } from '../project/schema.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const profilesQuery = z.strictObject({
   q: queryText
@@ -25,7 +25,7 @@ const profilesQuery = z.strictObject({
 const ordersQuery = z.strictObject(pageQuery(z.tuple([z.iso.datetime(), queryText, queryText])));
 const timelineQuery = z.strictObject(pageQuery(z.tuple([z.iso.datetime(), queryText])));
 
-export const profileRoutes: Route[] = [
+export const profileRoutes = [
   route({
     method: 'GET',
     path: '/profiles',

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { storableText } from '../../core/values/text.ts';
-import { queryText } from '../../core/values/text-schema.ts';
 import { currentSchemas, findVersions } from '../../intake/schemas/versions.ts';
 import { countWarnings, findMeasurements } from '../../pipeline/quality/series.ts';
 import type { Tenant } from '../project/schema.ts';
 import { page, pageQuery, queryInstant } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 import { sourceName } from './table-routes.ts';
 
 const filterQuery = (settings: Tenant | undefined) => ({
@@ -14,7 +14,7 @@ const filterQuery = (settings: Tenant | undefined) => ({
   since: queryInstant.optional(),
 });
 
-export const qualityRoutes: Route[] = [
+export const qualityRoutes = [
   route({
     method: 'GET',
     path: '/quality',

@@ -4,7 +4,7 @@ import { ENGINES, end, findRebuilds, type Rebuild, requestRebuild } from '../../
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 export interface Progress {
   records: number;
@@ -23,7 +23,7 @@ const startBody = z.strictObject({
   keep_unreadable: z.boolean().optional(),
 });
 
-export const rebuildRoutes: Route[] = [
+export const rebuildRoutes = [
   route({
     method: 'POST',
     path: '/rebuilds',

@@ -3,9 +3,9 @@ import { todayIn } from '../../analytics/reports/periods.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { WITH_RULES } from '../../analytics/reports/with-rules.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
-export const reportRoutes: Route[] = Object.entries<Report>(REPORTS).map(([name, { summary, query, run }]) => {
+export const reportRoutes = Object.entries<Report>(REPORTS).map(([name, { summary, query, run }]) => {
   const withRules = lookUp<(answer: never, today: string) => object>(WITH_RULES, name);
   return route({
     method: 'GET',

@@ -52,22 +52,42 @@ export interface Route {
   summary: string;
   query?: RouteSchema;
   body?: RouteSchema;
+  /** What `answer` gives. The handler's type, the OpenAPI document and the client's types all come from it. */
+  returns?: z.ZodType<object>;
   answer(request: RawRequest): Promise<object>;
 }
 
-type Accepted<Query extends z.ZodType, Body extends z.ZodType> = Omit<ApiRequest, 'query' | 'body'> & {
+/** The names in a path's braces. */
+export type ParamsIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}` ? Name | ParamsIn<Rest> : never;
+
+/** The part of a route from which the client takes its types. */
+export interface Signature<Method, Path, Query extends z.ZodType, Body extends z.ZodType, Returns> {
+  method: Method;
+  path: Path;
+  query?: RouteSchema<Query>;
+  body?: RouteSchema<Body>;
+  returns?: Returns;
+}
+
+type Accepted<Path, Query, Body> = Omit<ApiRequest, 'params' | 'query' | 'body'> & {
+  params: Record<ParamsIn<Path>, string>;
   query: z.output<Query>;
   body: z.output<Body>;
 };
 
-/** A route that states its schemas. They check each request before `answer` sees it. */
-export function route<Query extends z.ZodType, Body extends z.ZodType>(
-  definition: Omit<Route, 'query' | 'body' | 'answer'> & {
-    query?: RouteSchema<Query>;
-    body?: RouteSchema<Body>;
-    answer(request: Accepted<Query, Body>): Promise<object>;
-  },
-): Route {
+/** A route that states its schemas. Those of the query and the body check each request before `answer` sees it. */
+export function route<
+  Method extends Route['method'],
+  Path extends string,
+  Query extends z.ZodType = z.ZodUndefined,
+  Body extends z.ZodType = z.ZodUndefined,
+  Returns extends z.ZodType<object> = z.ZodType<object>,
+>(
+  definition: Pick<Route, 'role' | 'status' | 'summary'> &
+    Signature<Method, Path, Query, Body, Returns> & {
+      answer(request: Accepted<Path, Query, Body>): Promise<z.output<NoInfer<Returns>>>;
+    },
+): Pick<Route, 'role' | 'status' | 'summary' | 'answer'> & Signature<Method, Path, Query, Body, Returns> {
   const [query, body] = [definition.query, definition.body].map((schema) => schema && forEachTenant(schema));
   return {
     ...definition,
@@ -76,7 +96,7 @@ export function route<Query extends z.ZodType, Body extends z.ZodType>(
         ...request,
         query: query && accept(query(request.settings), request.query),
         body: body && accept(body(request.settings), request.body),
-      } as Accepted<Query, Body>),
+      } as Accepted<Path, Query, Body>),
   };
 }
 

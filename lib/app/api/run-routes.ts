@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { traceRecords } from '../../pipeline/ledger/lineage.ts';
 import { findRuns } from '../../platform/runs/read.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const runsQuery = z.strictObject({
   job: queryText.optional(),
@@ -22,7 +22,7 @@ const traceQuery = z
     error: 'needs a subject, such as order:shop:1001, or a record_id',
   });
 
-export const runRoutes: Route[] = [
+export const runRoutes = [
   route({
     method: 'GET',
     path: '/runs',

@@ -11,9 +11,9 @@ import {
 import { name } from '../../core/config/names.ts';
 import { versionInBody, versionQuery } from '../../platform/journal/saved.ts';
 import { wake } from './destination-in.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
-export const savedDestinationRoutes: Route[] = [
+export const savedDestinationRoutes = [
   route({
     method: 'POST',
     path: '/destinations',

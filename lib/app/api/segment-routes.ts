@@ -21,7 +21,7 @@ import { readVocabulary } from '../../activation/segments/vocabulary.ts';
 import { name } from '../../core/config/names.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, InvalidError } from '../../core/errors.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { valueMask } from '../../operations/privacy/masking/suggested-values.ts';
 import { findProfiles } from '../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../platform/journal/saved.ts';
@@ -32,12 +32,12 @@ import { profileFields } from '../../records/segments/fields.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../../records/segments/rule.ts';
 import { page, pageQuery } from './paging.ts';
 import { noSuchProfile, profileIn } from './profile-routes.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const DAYS = 'must be a whole number from 1 to 3660';
 const VALUES = 'must be a whole number from 1 to 100';
 
-export const segmentRoutes: Route[] = [
+export const segmentRoutes = [
   route({
     method: 'GET',
     path: '/segments',

@@ -3,7 +3,7 @@ import { InvalidError } from '../../core/errors.ts';
 import { readState, saveState } from '../../intake/extract/state.ts';
 import { declareSchema } from '../../intake/schemas/registry.ts';
 import { readId } from '../../records/fields.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
 import { keyPart } from './upload-routes.ts';
 
@@ -18,7 +18,7 @@ const schemaBody = z.strictObject({
   schema: z.record(z.string(), z.unknown()),
 });
 
-export const singerRoutes: Route[] = [
+export const singerRoutes = [
   route({
     method: 'GET',
     path: '/sources/{source}/target',

@@ -13,7 +13,7 @@ import type { SourceSettings } from '../../sources/registry.ts';
 import { objectNames } from '../../sources/salesforce/tables.ts';
 import { TOPICS } from '../../sources/shopify/topics.ts';
 import { isWebhook } from '../../sources/webhook-registry.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
 
 export interface SourceView {
@@ -65,7 +65,7 @@ const STRIPE_EVENTS = [
 const LIMIT = `must be a whole number from 1 to ${LONGEST_TAIL}`;
 const limit = z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(LONGEST_TAIL, LIMIT).default(20);
 
-export const sourceRoutes: Route[] = [
+export const sourceRoutes = [
   route({
     method: 'GET',
     path: '/sources',

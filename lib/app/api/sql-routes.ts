@@ -8,7 +8,7 @@ import { resetLogin } from '../../analytics/sql/roles.ts';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { markAnswered } from '../../operations/privacy/export/requests.ts';
 import type { PersonSelection } from '../../operations/privacy/person/person.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 const queryBody = z.strictObject({
   sql: z.string().regex(/^[^\0]+$/, { error: 'must be a select statement' }),
@@ -22,7 +22,7 @@ const exportBody = z
   .refine((body) => Object.keys(body).length === 1, { error: 'must name either a table or a segment' })
   .meta({ minProperties: 1, maxProperties: 1 });
 
-export const sqlRoutes: Route[] = [
+export const sqlRoutes = [
   route({
     method: 'POST',
     path: '/sql',

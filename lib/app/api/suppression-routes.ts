@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { REASONS } from '../../activation/suppressions/journal.ts';
 import { countSuppressions, findSuppressions, lift, suppress } from '../../activation/suppressions/list.ts';
 import { normalizeEmail } from '../../core/values/email.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { page, pageQuery } from './paging.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 
 const address = queryText
   .overwrite((text) => normalizeEmail(text) ?? text)
@@ -16,7 +16,7 @@ const listedAddress = queryText
 const some = (one: typeof address): z.ZodArray<typeof address> => z.array(one).min(1).max(10_000);
 const reason = z.enum(REASONS);
 
-export const suppressionRoutes: Route[] = [
+export const suppressionRoutes = [
   route({
     method: 'GET',
     path: '/suppressions',

@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { queryText } from '../../core/values/text-schema.ts';
+import { queryText } from '../../core/values/schemas.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import { listTables, readHistory, readRows, storedTableName, type TableName } from '../../records/tables/read.ts';
 import { hasRows, type SourceSettings, sourceFor, tablesOf } from '../../sources/registry.ts';
 import type { Tenant } from '../project/schema.ts';
 import { page, pageQuery } from './paging.ts';
-import { type ApiRequest, type Route, route } from './route.ts';
+import { type ApiRequest, route } from './route.ts';
 
 // A "+" that was not escaped in the URL arrives as a space.
 const instant = z
@@ -20,7 +20,7 @@ const instant = z
 const rowsQuery = z.strictObject({ key: queryText.optional(), as_of: instant.optional(), ...pageQuery(queryText) });
 const historyQuery = z.strictObject({ key: queryText, ...pageQuery(z.int32()) });
 
-export const tableRoutes: Route[] = [
+export const tableRoutes = [
   route({
     method: 'GET',
     path: '/sources/{source}/tables',

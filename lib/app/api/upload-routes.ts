@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import { rawKey, rawMetadata } from '../../records/raw/raw-file.ts';
-import { type Route, route } from './route.ts';
+import { route } from './route.ts';
 import { sourceIn } from './table-routes.ts';
 
 export const keyPart = z.string().regex(/^[\w-]{1,100}$/, { error: 'must be up to 100 letters, digits, "_" and "-"' });
@@ -12,7 +12,7 @@ const fileBody = z.strictObject({
   records: z.int().min(1).max(FULL_FILE),
 });
 
-export const uploadRoutes: Route[] = [
+export const uploadRoutes = [
   route({
     method: 'POST',
     path: '/sources/{source}/raw-files',

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { KINDS, NOTICES } from '../../operations/alerts/finding.ts';
 import type { Alert } from '../../operations/alerts/store.ts';
 import { table } from './print.ts';
-import { moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
+import { moreText, paged, stackCommand } from './stack-commands.ts';
 
 export function addAlertCommands(program: Command): void {
   stackCommand(
@@ -10,7 +10,7 @@ export function addAlertCommands(program: Command): void {
       .description('list alerts and reports, newest first')
       .option('--open', 'only the faults that have not cleared')
       .option('--kind <kind>', Object.keys(KINDS).join(', ')),
-    ({ api, options }) => api<{ alerts: Alert[]; next_cursor?: string }>('GET', `/alerts${queryOf(options)}`),
+    ({ api, options }) => api('GET /alerts', { query: options }),
     ({ alerts, next_cursor }) =>
       alerts.length === 0
         ? 'No alerts.'
@@ -19,7 +19,7 @@ export function addAlertCommands(program: Command): void {
 
   stackCommand(
     program.command('report').description('look for faults and send unsent alerts now, and not within five minutes'),
-    ({ api }) => api('POST', '/report'),
+    ({ api }) => api('POST /report'),
     () => 'Started. See the outcome with: tributary alerts',
   );
 }

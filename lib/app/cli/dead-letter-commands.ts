@@ -30,14 +30,15 @@ export function addDeadLetterCommands(program: Command): void {
 
   stackCommand(
     paged(filtered(subcommand('list', 'list quarantined records, oldest file first'))),
-    ({ api, options: { queue, ...query } }) => api<Listing>('GET', `${under(queue)}/dead-letters${queryOf(query)}`),
+    ({ untypedApi, options: { queue, ...query } }) =>
+      untypedApi<Listing>('GET', `${under(queue)}/dead-letters${queryOf(query)}`),
     listingText,
   );
 
   stackCommand(
     subcommand('show <id>', 'show one, with the record itself if you may see it'),
-    ({ api, args: [id = ''], options }) =>
-      api<object>('GET', `${under(options.queue)}/dead-letters/${encodeURIComponent(id)}`),
+    ({ untypedApi, args: [id = ''], options }) =>
+      untypedApi<object>('GET', `${under(options.queue)}/dead-letters/${encodeURIComponent(id)}`),
     (letter) =>
       Object.entries(letter)
         .map(
@@ -65,12 +66,12 @@ function choiceOf({ args, options: { all, source, errorType, rule } }: Call): ob
 }
 
 async function replay(call: Call): Promise<Replay> {
-  let state = await (call.options.body ? correct(call) : call.api<Replay>('POST', '/replays', choiceOf(call)));
+  let state = await (call.options.body ? correct(call) : call.untypedApi<Replay>('POST', '/replays', choiceOf(call)));
   for (let wait = 250; state.status === 'running'; wait = Math.min(2 * wait, 2000)) {
     const { replayed, pending } = state.records;
     if (process.stderr.isTTY) process.stderr.write(`Replaying: ${replayed - pending} of ${replayed}\r`);
     await sleep(wait);
-    state = await call.api<Replay>('GET', `/replays/${state.id}`);
+    state = await call.untypedApi<Replay>('GET', `/replays/${state.id}`);
   }
   if (process.stderr.isTTY) process.stderr.clearLine(0);
   if (state.status === 'parked')
@@ -80,7 +81,7 @@ async function replay(call: Call): Promise<Replay> {
 }
 
 async function correct({
-  api,
+  untypedApi,
   args: [id, ...otherIds],
   options: { body: file = '', ...others },
 }: Call): Promise<Replay> {
@@ -91,12 +92,12 @@ async function correct({
   });
   if (!isUtf8(body)) throw new TributaryError('invalid_encoding', `${file} is not UTF-8. Save it as that.`);
   // TextDecoder drops the byte order mark that an editor may have added.
-  return api('POST', `/dead-letters/${encodeURIComponent(id)}/replay`, { body: new TextDecoder().decode(body) });
+  return untypedApi('POST', `/dead-letters/${encodeURIComponent(id)}/replay`, { body: new TextDecoder().decode(body) });
 }
 
 /** One request scans for a few seconds, so it is repeated for as long as it gets anywhere. */
 async function redrive(call: Call): Promise<Redrive> {
-  const done = await call.api<Redrive>('POST', `${under(call.options.queue)}/replay`, choiceOf(call));
+  const done = await call.untypedApi<Redrive>('POST', `${under(call.options.queue)}/replay`, choiceOf(call));
   if (done.is_complete || done.messages === 0) return done;
   const rest = await redrive(call);
   return { ...rest, messages: done.messages + rest.messages, records: done.records + rest.records };

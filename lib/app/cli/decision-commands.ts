@@ -27,7 +27,7 @@ export function addDecisionCommands(program: Command): void {
       .option('--overrule', 'with a version, merge them even if they were parted'),
     (call): Promise<Decided | MergePreview> => {
       const path = `/profiles/${pathPart(call)}/merge`;
-      if (call.options.dryRun) return call.api('POST', `${path}/preview`, { profile_id: call.args[1] });
+      if (call.options.dryRun) return call.untypedApi('POST', `${path}/preview`, { profile_id: call.args[1] });
       return carryOut(call, path, { ...pairIn(call), overrule: call.options.overrule });
     },
     (answer) => {
@@ -78,8 +78,8 @@ export function addDecisionCommands(program: Command): void {
     paged(decisions.command('list', { isDefault: true }))
       .description('list the decisions, newest first')
       .option('--profile <id>', 'only those about this person'),
-    ({ api, options: { profile: profile_id, ...options } }) =>
-      api<{ decisions: DecisionView[]; next_cursor?: string }>(
+    ({ untypedApi, options: { profile: profile_id, ...options } }) =>
+      untypedApi<{ decisions: DecisionView[]; next_cursor?: string }>(
         'GET',
         `/decisions${queryOf({ profile_id, ...options })}`,
       ),
@@ -115,18 +115,18 @@ function parseIdentifier(text: string): { type: string; value: string } {
 }
 
 async function previewAndCarryOut(call: Call, path: string, body?: object): Promise<Decided | Preview> {
-  const previewing = call.api<Preview>('POST', `${path}/preview`, body);
+  const previewing = call.untypedApi<Preview>('POST', `${path}/preview`, body);
   if (call.options.dryRun) return previewing;
   // A person may be too large to preview within the API's time, and can still be split. A refusal comes again below.
   const preview = await previewing.catch(() => undefined);
   return { ...(await carryOut(call, path, body)), ...preview };
 }
 
-export async function carryOut({ api, options: { note } }: Call, path: string, body?: object): Promise<Decided> {
-  const made = await api<Decided>('POST', path, { ...body, note });
+export async function carryOut({ untypedApi, options: { note } }: Call, path: string, body?: object): Promise<Decided> {
+  const made = await untypedApi<Decided>('POST', path, { ...body, note });
   const applied = await until(
     'Applying',
-    () => api<DecisionView>('GET', `/decisions/${made.number}`),
+    () => untypedApi<DecisionView>('GET', `/decisions/${made.number}`),
     ({ is_applied }) => is_applied,
   );
   return { ...made, ...applied };

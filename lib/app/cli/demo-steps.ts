@@ -28,33 +28,33 @@ export interface Step {
 
 const CALLS_IN_A_BATCH = 1000;
 
-export function demoApi(target: Target): Call['api'] {
+export function demoApi(target: Target): Call['untypedApi'] {
   return (method, path, body) => callApi(target, DEMO_TENANT, method, path, body);
 }
 
 /** The shop goes in by the ways that a real one's data does, and by no other. */
 export function demoSteps(target: Target, { history, recent, tasting }: Shop, startedAt: Instant): Step[] {
-  const api = demoApi(target);
-  const flush = (): Promise<unknown> => api('POST', '/flush');
+  const untypedApi = demoApi(target);
+  const flush = (): Promise<unknown> => untypedApi('POST', '/flush');
   const [tapped, untapped] = [history.filter(({ stream }) => stream), history.filter(({ stream }) => !stream)];
   const stages: Record<string, Step['run'][]> = {
     'Sending two years of Shopify, Stripe, Salesforce and app history': [
       ...requests(target, untapped),
-      () => extract(api),
-      () => backfill(api, tapped, startedAt),
+      () => extract(untypedApi),
+      () => backfill(untypedApi, tapped, startedAt),
     ],
     'Cleaning it, and working out who is who': [flush],
     'Sending a CSV file and the latest webhooks: some late, one twice, a few broken': [
       ...requests(target, recent),
       // First with a wrong mapping, which the second import takes back.
-      () => importCsv(api, 'tasting-evening.csv', tasting, { map: { city: 'Favourite tea' } }),
-      () => importCsv(api, 'tasting-evening.csv', tasting),
+      () => importCsv(untypedApi, 'tasting-evening.csv', tasting, { map: { city: 'Favourite tea' } }),
+      () => importCsv(untypedApi, 'tasting-evening.csv', tasting),
       flush,
     ],
     'Fitting the models, and looking for likely duplicates': [
-      () => saveSegments(api),
+      () => saveSegments(untypedApi),
       () => postWronglySigned(target),
-      () => Promise.all([api('POST', '/models'), api('POST', '/matches/search')]).then(flush),
+      () => Promise.all([untypedApi('POST', '/models'), untypedApi('POST', '/matches/search')]).then(flush),
     ],
   };
   return Object.entries(stages).flatMap(([stage, runs]) => runs.map((run) => ({ stage, run })));
@@ -89,38 +89,45 @@ async function postWronglySigned({ url }: Target): Promise<void> {
   }
 }
 
-async function extract(api: Call['api']): Promise<void> {
+async function extract(untypedApi: Call['untypedApi']): Promise<void> {
   const path = '/sources/crm/extractions';
-  const { id } = await api<ExtractionView>('POST', path, {});
-  const { status, error } = await outcomeOf<ExtractionView>(api, `${path}/${id}`);
+  const { id } = await untypedApi<ExtractionView>('POST', path, {});
+  const { status, error } = await outcomeOf<ExtractionView>(untypedApi, `${path}/${id}`);
   if (status === 'failed') throw new TributaryError('demo_failed', `The demo's Salesforce org was not read. ${error}`);
 }
 
 /** As the console does it, so that it is in the list of imports. */
-async function importCsv(api: Call['api'], file: string, text: string, options: ImportOptions = {}): Promise<void> {
-  const { id, upload } = await api<{ id: string; upload: Presigned }>('POST', '/sources/files/imports', { file });
+async function importCsv(
+  untypedApi: Call['untypedApi'],
+  file: string,
+  text: string,
+  options: ImportOptions = {},
+): Promise<void> {
+  const { id, upload } = await untypedApi<{ id: string; upload: Presigned }>('POST', '/sources/files/imports', {
+    file,
+  });
   await fetch(upload.url, { method: 'PUT', headers: upload.headers, body: text });
-  await api('POST', `/imports/${id}/start`, options);
-  const { error } = await outcomeOf<ImportView>(api, `/imports/${id}`);
+  await untypedApi('POST', `/imports/${id}/start`, options);
+  const { error } = await outcomeOf<ImportView>(untypedApi, `/imports/${id}`);
   if (error) throw new TributaryError('demo_failed', `The demo's ${file} was not imported. ${error.message}`);
 }
 
-async function outcomeOf<Job extends { status: string }>(api: Call['api'], path: string): Promise<Job> {
+async function outcomeOf<Job extends { status: string }>(untypedApi: Call['untypedApi'], path: string): Promise<Job> {
   for (;;) {
-    const job = await api<Job>('GET', path);
+    const job = await untypedApi<Job>('GET', path);
     if (job.status === 'succeeded' || job.status === 'failed') return job;
     await sleep(200);
   }
 }
 
-async function saveSegments(api: Call['api']): Promise<void> {
-  const { segments } = await api<{ segments: { name: string }[] }>('GET', '/segments');
+async function saveSegments(untypedApi: Call['untypedApi']): Promise<void> {
+  const { segments } = await untypedApi<{ segments: { name: string }[] }>('GET', '/segments');
   for (const segment of SAVED_SEGMENTS)
-    if (!segments.some(({ name }) => name === segment.name)) await api('POST', '/segments', segment);
+    if (!segments.some(({ name }) => name === segment.name)) await untypedApi('POST', '/segments', segment);
 }
 
 /** What `tributary target` does with a tap's output. The run's id names its raw files, so none is stored twice in a day. */
-async function backfill(api: Call['api'], records: ShopRecord[], extractedAt: Instant): Promise<void> {
+async function backfill(untypedApi: Call['untypedApi'], records: ShopRecord[], extractedAt: Instant): Promise<void> {
   const [source, now] = ['backfill', () => new Date()];
   const schemas = [...new Set(records.map(({ stream }) => stream))].map((stream) => {
     const schema = { type: 'object', properties: { id: { type: ['integer', 'string'] } }, required: ['id'] };
@@ -128,14 +135,14 @@ async function backfill(api: Call['api'], records: ShopRecord[], extractedAt: In
   });
   const lines = records.map(({ stream = '', body }) => recordMessage(stream, body, extractedAt));
   await using writer = openRawWriter({
-    ...{ tenant: DEMO_TENANT, source, now, run: 'demo-backfill', sink: apiSink(api) },
+    ...{ tenant: DEMO_TENANT, source, now, run: 'demo-backfill', sink: apiSink(untypedApi) },
     batch: { max_records: FULL_FILE, max_seconds: 3600 },
   });
   await runTarget(Readable.from([...schemas, ...lines]), {
     writer,
     now,
     saveState: async () => {},
-    declareSchema: (stream, schema) => api('POST', `/sources/${source}/schemas`, { stream, schema }),
+    declareSchema: (stream, schema) => untypedApi('POST', `/sources/${source}/schemas`, { stream, schema }),
     endedCleanly: async () => true,
   });
 }

@@ -38,16 +38,16 @@ export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }
 
 /** What became of the three people whose webhooks were troublesome, and of every record. */
 export async function storyText(target: Target): Promise<string> {
-  const api = demoApi(target);
+  const untypedApi = demoApi(target);
   const find = async (query: Record<string, string>): Promise<Profile[]> =>
-    (await api<{ profiles: Profile[] }>('GET', `/profiles?${new URLSearchParams(query)}`)).profiles;
+    (await untypedApi<{ profiles: Profile[] }>('GET', `/profiles?${new URLSearchParams(query)}`)).profiles;
   const cast = await Promise.all(CAST.map((email) => find({ email })));
   const [visitor] = await find({ anonymous_id: VISITOR });
   return [
     `\nThree of its customers. Maya's address came spelt three ways, and Jonas's refund came before his order.`,
     profilesText(cast.flat()),
     ...(visitor ? [`An anonymous page view joined the profile of ${nameOf(visitor)} at login.`] : []),
-    `\n${statusText(await api('GET', '/status'))}`,
+    `\n${statusText(await untypedApi('GET', '/status'))}`,
   ].join('\n');
 }
 

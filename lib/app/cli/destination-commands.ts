@@ -34,13 +34,14 @@ export function addDestinationCommands(program: Command): void {
 function addReports(destinations: Command): void {
   stackCommand(
     paged(destinations.command('list', { isDefault: true })).description('list the destinations, with their health'),
-    ({ api, options }) => api<Page<{ destinations: Summary[] }>>('GET', `/destinations${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<Page<{ destinations: Summary[] }>>('GET', `/destinations${queryOf(options)}`),
     (answer) => destinationsText(answer.destinations) + moreText(answer.next_cursor),
   );
 
   stackCommand(
     destinations.command('show <name>').description('print one destination'),
-    ({ api, args }) => api<Summary>('GET', pathOf(args)),
+    ({ untypedApi, args }) => untypedApi<Summary>('GET', pathOf(args)),
     destinationText,
   );
 
@@ -48,7 +49,8 @@ function addReports(destinations: Command): void {
     paged(destinations.command('syncs <name>'))
       .description('list its syncs, newest first, with whom each left out and why')
       .option('--segment <name>'),
-    ({ api, args, options }) => api<Page<{ syncs: PastSync[] }>>('GET', `${pathOf(args)}/syncs${queryOf(options)}`),
+    ({ untypedApi, args, options }) =>
+      untypedApi<Page<{ syncs: PastSync[] }>>('GET', `${pathOf(args)}/syncs${queryOf(options)}`),
     ({ syncs, next_cursor }) => syncsText(syncs) + moreText(next_cursor),
   );
 
@@ -56,8 +58,8 @@ function addReports(destinations: Command): void {
     paged(destinations.command('history <name>'))
       .description('list its deliveries, newest first')
       .option('--segment <name>'),
-    ({ api, args, options }) =>
-      api<Page<{ deliveries: PastDelivery[] }>>('GET', `${pathOf(args)}/history${queryOf(options)}`),
+    ({ untypedApi, args, options }) =>
+      untypedApi<Page<{ deliveries: PastDelivery[] }>>('GET', `${pathOf(args)}/history${queryOf(options)}`),
     ({ deliveries, next_cursor }) => deliveriesText(deliveries) + moreText(next_cursor),
   );
 
@@ -65,8 +67,8 @@ function addReports(destinations: Command): void {
     paged(destinations.command('rejections <name>'))
       .description('list who was set aside, and why')
       .option('--segment <name>'),
-    ({ api, args, options }) =>
-      api<Page<{ rejections: RejectedRow[] }>>('GET', `${pathOf(args)}/rejections${queryOf(options)}`),
+    ({ untypedApi, args, options }) =>
+      untypedApi<Page<{ rejections: RejectedRow[] }>>('GET', `${pathOf(args)}/rejections${queryOf(options)}`),
     ({ rejections, next_cursor }) => rejectionsText(rejections) + moreText(next_cursor),
   );
 
@@ -74,14 +76,14 @@ function addReports(destinations: Command): void {
     destinations
       .command('dry-run <name> [segment]')
       .description('say what a sync would do; the segment need not be attached yet'),
-    ({ api, args: [name = '', segment] }) =>
-      api<{ audiences: Forecast[]; obstacle: string | null }>('POST', `${pathOf([name])}/dry-run`, { segment }),
+    ({ untypedApi, args: [name = '', segment] }) =>
+      untypedApi<{ audiences: Forecast[]; obstacle: string | null }>('POST', `${pathOf([name])}/dry-run`, { segment }),
     ({ audiences, obstacle }) => forecastsText(audiences, obstacle),
   );
 
   stackCommand(
     destinations.command('lift <name> <segment>').description('compare what was bought with the hold-out group'),
-    ({ api, args }) => api<Lift>('GET', `${pathOf(args)}/lift`),
+    ({ untypedApi, args }) => untypedApi<Lift>('GET', `${pathOf(args)}/lift`),
     liftText,
   );
 }
@@ -101,7 +103,7 @@ function addControls(destinations: Command): void {
   for (const [action, description, text] of controls) {
     stackCommand(
       destinations.command(`${action} <name>`).description(description),
-      ({ api, args }) => api<Summary>('POST', `${pathOf(args)}/${action}`),
+      ({ untypedApi, args }) => untypedApi<Summary>('POST', `${pathOf(args)}/${action}`),
       text,
     );
   }
@@ -111,8 +113,10 @@ function addControls(destinations: Command): void {
       .command('approve <name> <segment>')
       .description('let the removal that the brake is holding back go ahead')
       .option('--at-most <count>', 'refuse if it has grown past this many members'),
-    ({ api, args, options }) =>
-      api<Summary & { approved: number }>('POST', `${pathOf(args)}/approve`, { at_most: numeric(options.atMost) }),
+    ({ untypedApi, args, options }) =>
+      untypedApi<Summary & { approved: number }>('POST', `${pathOf(args)}/approve`, {
+        at_most: numeric(options.atMost),
+      }),
     ({ approved, obstacle }) =>
       `Approved the removal of ${counted(approved, 'member')}.${obstacle ? `\n${printable(obstacle)}` : ''}`,
   );
@@ -121,7 +125,7 @@ function addControls(destinations: Command): void {
 function addSettings(destinations: Command): void {
   stackCommand(
     destinations.command('attach <name> <segment>').description('start sending a segment'),
-    ({ api, args }) => api<Summary>('PUT', pathOf(args)),
+    ({ untypedApi, args }) => untypedApi<Summary>('PUT', pathOf(args)),
     outlookText,
   );
 
@@ -129,14 +133,14 @@ function addSettings(destinations: Command): void {
     destinations
       .command('detach <name> <segment>')
       .description('stop sending a segment, and leave its audience as it is'),
-    ({ api, args }) => api<Summary>('DELETE', pathOf(args)),
+    ({ untypedApi, args }) => untypedApi<Summary>('DELETE', pathOf(args)),
     destinationText,
   );
 
   stackCommand(
     webhookOptions(destinations.command('create <name>')).description('save a signed webhook, and print its secret'),
-    ({ api, args: [name], options }) =>
-      api<{ secret: string }>('POST', '/destinations', { name, ...webhookIn(options) }),
+    ({ untypedApi, args: [name], options }) =>
+      untypedApi<{ secret: string }>('POST', '/destinations', { name, ...webhookIn(options) }),
     secretText,
   );
 
@@ -144,34 +148,34 @@ function addSettings(destinations: Command): void {
     webhookOptions(destinations.command('edit <name>'))
       .description('change these settings of a saved webhook')
       .option('--new-receiver', 'with --url: it holds nobody yet, so send it every member'),
-    async ({ api, args, options }) => {
-      const { settings, version } = await api<Summary>('GET', pathOf(args));
+    async ({ untypedApi, args, options }) => {
+      const { settings, version } = await untypedApi<Summary>('GET', pathOf(args));
       if (!settings.url) throw new TributaryError('not_editable', 'Only a saved webhook can be edited, by an admin.');
       if (options.newReceiver && !options.url)
         throw new TributaryError('invalid_option', '--new-receiver needs its --url.');
       const body = { ...settings, ...webhookIn(options), is_new_receiver: options.newReceiver, version };
-      return api<Summary>('PUT', pathOf(args), body);
+      return untypedApi<Summary>('PUT', pathOf(args), body);
     },
     outlookText,
   );
 
   stackCommand(
     destinations.command('new-secret <name>').description("replace a saved webhook's secret"),
-    ({ api, args }) => api<{ secret: string }>('POST', `${pathOf(args)}/secret`),
+    ({ untypedApi, args }) => untypedApi<{ secret: string }>('POST', `${pathOf(args)}/secret`),
     secretText,
   );
 
   stackCommand(
     destinations.command('delete <name>').description('delete a saved webhook'),
-    ({ api, args }) => api<{ name: string }>('DELETE', pathOf(args)),
+    ({ untypedApi, args }) => untypedApi<{ name: string }>('DELETE', pathOf(args)),
     ({ name }) => `Deleted ${name}.`,
   );
 }
 
-async function testCredentials({ api, args }: Call): Promise<Test> {
-  const { correlation_id } = await api<{ correlation_id: string }>('POST', `${pathOf(args)}/test`);
+async function testCredentials({ untypedApi, args }: Call): Promise<Test> {
+  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', `${pathOf(args)}/test`);
   for (const end = Date.now() + TEST_SECONDS * 1000; Date.now() < end; await sleep(500)) {
-    const { last_test } = await api<Pick<Summary, 'last_test'>>('GET', `${pathOf(args)}/test`);
+    const { last_test } = await untypedApi<Pick<Summary, 'last_test'>>('GET', `${pathOf(args)}/test`);
     if (last_test?.correlation_id !== correlation_id) continue;
     if (!last_test.is_ok) process.exitCode = 1;
     return last_test;

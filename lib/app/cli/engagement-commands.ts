@@ -84,7 +84,7 @@ function summaryCommand<Summary>(
     command
       .option('--segment <name>', 'count only its members')
       .option('--top <count>', 'rows of each ranking, up to 1000 (default: 100)'),
-    ({ api, options }) => api<Summary & { period: Period }>('GET', path + queryOf(options)),
+    ({ untypedApi, options }) => untypedApi<Summary & { period: Period }>('GET', path + queryOf(options)),
     toText,
   );
 }
@@ -92,7 +92,7 @@ function summaryCommand<Summary>(
 function listCommand<Row extends Named>(command: Command, path: string, columns: (keyof Row & string)[]): void {
   stackCommand(
     paged(command.option('--segment <name>', 'list only its members')),
-    ({ api, options }) => api<{ profiles: Row[]; next_cursor?: string }>('GET', path + queryOf(options)),
+    ({ untypedApi, options }) => untypedApi<{ profiles: Row[]; next_cursor?: string }>('GET', path + queryOf(options)),
     ({ profiles, next_cursor }) =>
       profiles.length === 0
         ? 'No profile matches.'

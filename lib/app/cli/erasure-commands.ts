@@ -27,8 +27,8 @@ export function addErasureCommands(program: Command): void {
     paged(program.command('erasures [id]'))
       .description("list the erasures, newest first, or show one's receipt")
       .option('--status <status>', 'awaiting_approval, running, succeeded or declined'),
-    ({ api, options, args: [id] }) =>
-      api<ErasureView | { erasures: ErasureView[]; next_cursor?: string }>(
+    ({ untypedApi, options, args: [id] }) =>
+      untypedApi<ErasureView | { erasures: ErasureView[]; next_cursor?: string }>(
         'GET',
         id ? `/erasures/${encodeURIComponent(id)}` : `/erasures${queryOf(options)}`,
       ),
@@ -52,7 +52,7 @@ export function addErasureCommands(program: Command): void {
 
   stackCommand(
     program.command('decline-erasure <id>').description("keep a source's customers in spite of Shopify's shop/redact"),
-    ({ api, args: [id = ''] }) => api<ErasureView>('POST', `/erasures/${encodeURIComponent(id)}/decline`),
+    ({ untypedApi, args: [id = ''] }) => untypedApi<ErasureView>('POST', `/erasures/${encodeURIComponent(id)}/decline`),
     erasureText,
   );
 }
@@ -69,7 +69,7 @@ function erase(call: Call): Promise<ErasureView | Previewed> {
     throw new TributaryError('invalid_option', 'Give one of --email, --phone, --user-id and --profile.');
   if (!call.options.dryRun) return start(call, '/erasures', { ...person, value_only, version: call.options.ifVersion });
   if (value_only) throw new TributaryError('invalid_option', '--value-only erases no profile, so it has no --dry-run.');
-  return call.api('POST', '/erasures/preview', person);
+  return call.untypedApi('POST', '/erasures/preview', person);
 }
 
 function previewText({ profile, warning }: Previewed): string {
@@ -86,13 +86,13 @@ function previewText({ profile, warning }: Previewed): string {
   );
 }
 
-async function start({ api, options, target }: Call, path: string, body?: object): Promise<ErasureView> {
+async function start({ untypedApi, options, target }: Call, path: string, body?: object): Promise<ErasureView> {
   if (!options.yes) throw new TributaryError('unconfirmed', 'An erasure cannot be undone. To go ahead, add --yes.');
-  const erasure = await api<ErasureView>('POST', path, body);
+  const erasure = await untypedApi<ErasureView>('POST', path, body);
   // Only a local flush waits.
   if (!target.local) return erasure;
-  await api('POST', '/flush');
-  return api('GET', `/erasures/${erasure.id}`);
+  await untypedApi('POST', '/flush');
+  return untypedApi('GET', `/erasures/${erasure.id}`);
 }
 
 function erasureText(erasure: ErasureView): string {

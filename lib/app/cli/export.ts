@@ -20,13 +20,17 @@ const POLL_MS = 250;
 type Exported = { to: string; rows: number; files?: Manifest['files'] };
 
 /** The stack takes a snapshot, and this end writes it out, so MySQL need only be reachable from here. */
-export async function runExport({ api, args: [table], options }: Omit<Call, 'target' | 'tenant'>): Promise<Exported> {
+export async function runExport({
+  untypedApi,
+  args: [table],
+  options,
+}: Omit<Call, 'target' | 'tenant'>): Promise<Exported> {
   const write = await openOutput(options);
   using bar = openProgressBar('rows');
   bar.say('Taking a snapshot...');
-  const { id } = await api<Export>('POST', '/exports', { table, segment: options.segment });
+  const { id } = await untypedApi<Export>('POST', '/exports', { table, segment: options.segment });
   for (; ; await sleep(POLL_MS)) {
-    const { status, snapshot, url, error } = await api<Export & { url: string }>('GET', `/exports/${id}`);
+    const { status, snapshot, url, error } = await untypedApi<Export & { url: string }>('GET', `/exports/${id}`);
     if (status === 'failed') throw new TributaryError('export_failed', `The export failed. ${error}`);
     if (!snapshot) continue;
 
@@ -34,7 +38,7 @@ export async function runExport({ api, args: [table], options }: Omit<Call, 'tar
     await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
     const file = await downloadSnapshot(url, snapshot, join(scratch.path, 'snapshot.gz')).finally(() =>
       // Failing that, the bucket lets it go after a day.
-      api('POST', `/exports/${id}/discard`).catch(() => {}),
+      untypedApi('POST', `/exports/${id}/discard`).catch(() => {}),
     );
     bar.say(`Writing ${counted(snapshot.rows, 'row')}...`);
     return await write(file);

@@ -48,17 +48,17 @@ export function addExtractCommands(program: Command): void {
 }
 
 async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: string }> | Rollback | ExtractionView> {
-  const { api, options } = call;
+  const { untypedApi, options } = call;
   const { source = '', list, rollback, reset, resume, wait, undo, withdrawOptOuts, dryRun, ...paging } = options;
   const path = `/sources/${encodeURIComponent(source)}`;
-  if (list) return api('GET', `${path}/extractions${queryOf(paging)}`);
+  if (list) return untypedApi('GET', `${path}/extractions${queryOf(paging)}`);
   if (undo !== undefined)
     return undoAt<UndoPlan & { id: string }>(call, `${path}/extractions/${encodeURIComponent(undo)}/undo`);
   if (dryRun || withdrawOptOuts)
     throw new TributaryError('invalid_option', '--dry-run and --withdraw-opt-outs go with --undo.');
-  if (reset || rollback !== undefined) return api('POST', `${path}/rollback`, { to: rollback ?? null });
+  if (reset || rollback !== undefined) return untypedApi('POST', `${path}/rollback`, { to: rollback ?? null });
 
-  let extraction = await api<ExtractionView>('POST', `${path}/extractions`, { resume });
+  let extraction = await untypedApi<ExtractionView>('POST', `${path}/extractions`, { resume });
   let shown = '';
   for (let pause = 250; wait && !extraction.finished_at; pause = Math.min(2 * pause, 2000)) {
     const progress = outcomeText(extraction);
@@ -66,7 +66,7 @@ async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: s
     if (progress !== shown && (process.stderr.isTTY || extraction.retry_at)) console.error(progress);
     shown = progress;
     await sleep(pause);
-    extraction = await api('GET', `${path}/extractions/${extraction.id}`);
+    extraction = await untypedApi('GET', `${path}/extractions/${extraction.id}`);
   }
   if (extraction.status === 'failed') process.exitCode = 1;
   return extraction;

@@ -28,7 +28,7 @@ export function addIdentityCommands(program: Command): void {
       .description(
         'why two identifiers or records are one person, or not; as in email:ann@example.com order:shop:1001',
       ),
-    ({ api, args: [from, to] }) => api<Explanation>('GET', `/explain${queryOf({ from, to })}`),
+    ({ untypedApi, args: [from, to] }) => untypedApi<Explanation>('GET', `/explain${queryOf({ from, to })}`),
     explanationText,
   );
 
@@ -38,11 +38,11 @@ export function addIdentityCommands(program: Command): void {
     paged(program.command('matches'))
       .description('list the pairs of profiles that are probably one person')
       .option('--search', 'look for them now, and not only daily'),
-    async ({ api, options: { search, ...options } }) => {
-      const list = (): Promise<Matches> => api<Matches>('GET', `/matches${queryOf(options)}`);
+    async ({ untypedApi, options: { search, ...options } }) => {
+      const list = (): Promise<Matches> => untypedApi<Matches>('GET', `/matches${queryOf(options)}`);
       const before = await list();
       if (!search) return before;
-      await api('POST', '/matches/search');
+      await untypedApi('POST', '/matches/search');
       return until('Searching', list, (now) => now.search?.finished_at !== before.search?.finished_at);
     },
     matchesText,

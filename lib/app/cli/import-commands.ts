@@ -62,9 +62,9 @@ async function runImport(
     );
   const [only = '', another] = fileSourceNames(settings);
   const source = named.source ?? (another ? '' : only);
-  const api: Call['api'] = (method, path, body) => callApi(target, tenant, method, path, body);
+  const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(target, tenant, method, path, body);
   // This finds a wrong token before a long read does.
-  if (!options.dry_run) await api('GET', '/imports?limit=1');
+  if (!options.dry_run) await untypedApi('GET', '/imports?limit=1');
 
   // Loaded on use, with all its parsers.
   const { importFile } = await import('../../intake/imports/import-file.ts');
@@ -72,8 +72,8 @@ async function runImport(
   const path = userPath(file);
   const [id, name] = [randomUUID(), basename(path)];
   const note = (status: string, more?: object): Promise<unknown> =>
-    api('PUT', `/imports/${id}`, { source, file: name, options, status, ...more });
-  const store = apiSink(api);
+    untypedApi('PUT', `/imports/${id}`, { source, file: name, options, status, ...more });
+  const store = apiSink(untypedApi);
   let hasBegun = false;
   const sink: Sink = async (staged) => {
     await note('running');
@@ -85,9 +85,12 @@ async function runImport(
     { name, path },
     {
       ...{ tenant, settings, source, options, sink, run: id, now: () => new Date(), onProgress: bar.show },
-      compare: compareByApi(target, api),
+      compare: compareByApi(target, untypedApi),
       findOverlap: (digest) =>
-        api<Overlap>('POST', `/sources/${encodeURIComponent(source)}/import-overlaps`, { digest, replaces }).catch(
+        untypedApi<Overlap>('POST', `/sources/${encodeURIComponent(source)}/import-overlaps`, {
+          digest,
+          replaces,
+        }).catch(
           // A dry run needs no stack, and no more than a viewer's token.
           (error) => (options.dry_run && error.code !== 'unknown_import' ? undefined : Promise.reject(error)),
         ),
@@ -100,14 +103,14 @@ async function runImport(
     throw error;
   });
   if (options.dry_run) return report;
-  const kept = withdraw_opt_outs ? [] : await keptOptOuts(api, report.replaces);
+  const kept = withdraw_opt_outs ? [] : await keptOptOuts(untypedApi, report.replaces);
   const stored = { ...report, id, ...(kept.length > 0 && { kept_opt_outs: kept }) };
   if (!target.local) return stored;
 
   bar.say('Loading...');
   // The records are safe by now, so a flush that fails is no failure of the import.
-  const { records } = await api('POST', '/flush', { source }).then(
-    () => api<ImportSummary>('GET', `/imports/${id}`),
+  const { records } = await untypedApi('POST', '/flush', { source }).then(
+    () => untypedApi<ImportSummary>('GET', `/imports/${id}`),
     () => ({ records: undefined }),
   );
   return {
@@ -117,13 +120,13 @@ async function runImport(
 }
 
 async function keptOptOuts(
-  api: Call['api'],
+  untypedApi: Call['untypedApi'],
   replaced: Overlap['replaces'] = [],
 ): Promise<NonNullable<Outcome['kept_opt_outs']>> {
   const kept = [];
   for (const { id } of replaced) {
     // The import is stored, so a count that cannot be had is no failure of it.
-    const plan = await api<UndoPlan>('GET', `/imports/${id}/undo`).catch(() => undefined);
+    const plan = await untypedApi<UndoPlan>('GET', `/imports/${id}/undo`).catch(() => undefined);
     kept.push({ id, opt_outs: plan?.opt_outs ?? null });
   }
   return kept.filter(({ opt_outs }) => opt_outs !== 0);

@@ -11,7 +11,8 @@ export function addImportHistoryCommands(program: Command): void {
     paged(imports.command('list', { isDefault: true }))
       .description('list the imports, newest first')
       .option('--source <name>', 'only those of this source'),
-    ({ api, options }) => api<{ imports: ImportSummary[]; next_cursor?: string }>('GET', `/imports${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ imports: ImportSummary[]; next_cursor?: string }>('GET', `/imports${queryOf(options)}`),
     ({ imports, next_cursor }) => listText(imports) + moreText(next_cursor),
   );
   stackCommand(

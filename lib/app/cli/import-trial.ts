@@ -15,14 +15,14 @@ const FIRST_ANSWER_MS = 30_000;
 const LONGEST_WAIT_MS = 3 * 60_000;
 
 /** Has the stack try a dry run's sample. A dry run needs no stack, so whatever goes wrong is only reported. */
-export function compareByApi({ url }: Target, api: Call['api']): Compare {
+export function compareByApi({ url }: Target, untypedApi: Call['untypedApi']): Compare {
   if (!url) return async () => ({ not_compared: 'No stack is running.' });
-  return (sample) => trySample(api, sample).catch((error) => ({ not_compared: describeError(error) }));
+  return (sample) => trySample(untypedApi, sample).catch((error) => ({ not_compared: describeError(error) }));
 }
 
-async function trySample(api: Call['api'], sample: Sample): Promise<Comparison> {
+async function trySample(untypedApi: Call['untypedApi'], sample: Sample): Promise<Comparison> {
   const silence = sleep(FIRST_ANSWER_MS, undefined, { ref: false });
-  const trial = await Promise.race([api<{ id: string; upload: Presigned }>('POST', '/import-trials'), silence]);
+  const trial = await Promise.race([untypedApi<{ id: string; upload: Presigned }>('POST', '/import-trials'), silence]);
   if (!trial) throw new TributaryError('unreachable', 'The stack does not answer.');
   const route = `/import-trials/${trial.id}`;
   await using folder = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
@@ -30,16 +30,16 @@ async function trySample(api: Call['api'], sample: Sample): Promise<Comparison> 
   await writeFile(path, JSON.stringify(sample));
   await putFile(trial.upload, path);
   try {
-    await api('POST', `${route}/start`);
+    await untypedApi('POST', `${route}/start`);
     const startedAt = Date.now();
     for (let waited = 0; waited < LONGEST_WAIT_MS; waited = Date.now() - startedAt) {
       await sleep(Math.min(200 + waited / 5, 3000));
-      const view = await api<TrialView>('GET', route);
+      const view = await untypedApi<TrialView>('GET', route);
       if (view.status === 'over') return view.comparison;
     }
     throw new TributaryError('timed_out', 'The stack took too long over it.');
   } finally {
     // If this fails, it expires.
-    await api('DELETE', route).catch(() => {});
+    await untypedApi('DELETE', route).catch(() => {});
   }
 }

@@ -16,13 +16,13 @@ export function addInsightCommands(program: Command): void {
       .option('--as-of <date>', 'look for anomalies in the week up to this day (default: today)')
       .option('--segment <name>', 'only the people who are in this segment now')
       .option('--rules', 'with --json, count the people behind each anomaly, and give their rule'),
-    ({ api, options }) => api<Overview>('GET', `/insights${queryOf(options)}`),
+    ({ untypedApi, options }) => untypedApi<Overview>('GET', `/insights${queryOf(options)}`),
     (overview) => `${anomaliesText(overview)}\n\n${audiencesText(overview)}`,
   );
 
   stackCommand(
     program.command('ask <question...>').description('answer a question from the reports (needs a model)'),
-    ({ api, args }) => api<Answer>('POST', '/insights/ask', { question: args.join(' ') }),
+    ({ untypedApi, args }) => untypedApi<Answer>('POST', '/insights/ask', { question: args.join(' ') }),
     answerText,
   );
 
@@ -30,7 +30,7 @@ export function addInsightCommands(program: Command): void {
     program
       .command('draft-segment <request...>')
       .description('turn plain language into a rule, and preview it without saving (needs a model)'),
-    ({ api, args }) => api<Draft>('POST', '/insights/draft-segment', { request: args.join(' ') }),
+    ({ untypedApi, args }) => untypedApi<Draft>('POST', '/insights/draft-segment', { request: args.join(' ') }),
     draftText,
   );
 }

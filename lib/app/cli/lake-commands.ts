@@ -18,7 +18,7 @@ export function addLakeCommands(program: Command): void {
       .command('lake')
       .description('publish the curated tables as Parquet, for Athena')
       .option('--status', 'only show what was last published'),
-    (call) => (call.options.status ? call.api<LakeStatus>('GET', '/lake') : publish(call)),
+    (call) => (call.options.status ? call.untypedApi<LakeStatus>('GET', '/lake') : publish(call)),
     ({ tables }) =>
       tables.length === 0
         ? 'Nothing has been published. Publish it with: tributary lake'
@@ -29,16 +29,16 @@ export function addLakeCommands(program: Command): void {
   );
 }
 
-async function publish({ api, target }: Call): Promise<LakeStatus> {
+async function publish({ untypedApi, target }: Call): Promise<LakeStatus> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-  if (target.local) await api('POST', '/flush');
-  const { correlation_id, since } = await api<{ correlation_id: string; since: string }>('POST', '/lake');
+  if (target.local) await untypedApi('POST', '/flush');
+  const { correlation_id, since } = await untypedApi<{ correlation_id: string; since: string }>('POST', '/lake');
   const failedRuns = `/runs?${new URLSearchParams({ job: 'lake', status: 'failed', correlation_id })}`;
   for (;;) {
     await sleep(POLL_MS);
-    const status = await api<LakeStatus>('GET', '/lake');
+    const status = await untypedApi<LakeStatus>('GET', '/lake');
     if (tablesBehind(status.tables, since).length === 0) return status;
-    const [failed] = (await api<{ runs: RunRecord[] }>('GET', failedRuns)).runs;
+    const [failed] = (await untypedApi<{ runs: RunRecord[] }>('GET', failedRuns)).runs;
     if (failed) throw new TributaryError('lake_failed', failed.error ?? 'The lake was not published.');
   }
 }

@@ -18,7 +18,7 @@ const POLL_MS = 250;
 
 type Exported = { to: string } & Pick<PersonSnapshot, 'rows' | 'sections'>;
 
-export async function exportPerson({ api, options }: Pick<Call, 'api' | 'options'>): Promise<Exported> {
+export async function exportPerson({ untypedApi, options }: Pick<Call, 'untypedApi' | 'options'>): Promise<Exported> {
   const { email, phone, userId: user_id, profile: profile_id, request: request_id } = options;
   const person = { email, phone, user_id, profile_id, request_id };
   if (Object.values(person).filter(Boolean).length !== 1)
@@ -27,10 +27,10 @@ export async function exportPerson({ api, options }: Pick<Call, 'api' | 'options
   const to = userPath(options.to ?? '');
   await using file = await claim(to);
   try {
-    const { id } = await api<Export>('POST', '/person-exports', person);
-    const { rows, sections } = await fetchInto(file, api, id);
+    const { id } = await untypedApi<Export>('POST', '/person-exports', person);
+    const { rows, sections } = await fetchInto(file, untypedApi, id);
     // Failing that, the bucket lets it go after a day.
-    await api('POST', `/exports/${id}/discard`).catch(() => {});
+    await untypedApi('POST', `/exports/${id}/discard`).catch(() => {});
     return { to, rows, sections };
   } catch (error) {
     await rm(to);
@@ -55,11 +55,11 @@ function claim(path: string): Promise<FileHandle> {
   });
 }
 
-async function fetchInto(file: FileHandle, api: Call['api'], id: string): Promise<PersonSnapshot> {
+async function fetchInto(file: FileHandle, untypedApi: Call['untypedApi'], id: string): Promise<PersonSnapshot> {
   using bar = openProgressBar('lines');
   bar.say('Gathering...');
   for (; ; await sleep(POLL_MS)) {
-    const { status, snapshot, url, error } = await api<Export & { url: string }>('GET', `/exports/${id}`);
+    const { status, snapshot, url, error } = await untypedApi<Export & { url: string }>('GET', `/exports/${id}`);
     if (status === 'failed') throw new TributaryError('export_failed', `The export failed. ${error}`);
     if (!snapshot) continue;
     await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));

@@ -26,27 +26,27 @@ export function addPredictionCommands(program: Command): void {
 
   stackCommand(
     program.command('models').description('show the last fit of the predictive models, and how each did in its test'),
-    ({ api }) => api<Models | { fitted_at: null }>('GET', '/models'),
+    ({ untypedApi }) => untypedApi<Models | { fitted_at: null }>('GET', '/models'),
     (models) =>
       models.fitted_at === null ? 'Nothing has been fitted. Fit it with: tributary predict' : modelsText(models),
   );
 }
 
-async function predict({ api, target, options }: Call): Promise<Models> {
+async function predict({ untypedApi, target, options }: Call): Promise<Models> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-  if (target.local) await api('POST', '/flush');
-  const { correlation_id } = await api<{ correlation_id: string }>('POST', '/models', {
+  if (target.local) await untypedApi('POST', '/flush');
+  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', '/models', {
     as_of: options.asOf,
     new_clusters: options.newClusters,
   });
   if (process.stderr.isTTY) console.error('Fitting...');
   const runs = `/runs?${new URLSearchParams({ job: 'predict', correlation_id })}`;
   for (const giveUpAt = Date.now() + PATIENCE_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
-    const [run] = (await api<{ runs: RunRecord[] }>('GET', runs)).runs;
+    const [run] = (await untypedApi<{ runs: RunRecord[] }>('GET', runs)).runs;
     if (run?.status === 'failed') throw new TributaryError('predict_failed', run.error ?? 'The fit failed.');
     if (run?.status !== 'succeeded') continue;
-    if (target.local) await api('POST', '/flush');
-    return api<Models>('GET', '/models');
+    if (target.local) await untypedApi('POST', '/flush');
+    return untypedApi<Models>('GET', '/models');
   }
   throw new TributaryError(
     'predict_failed',

@@ -26,8 +26,8 @@ export function addPrivacyCommands(program: Command): void {
     paged(program.command('data-requests'))
       .description("list people's requests for their data, by due date")
       .option('--status <status>', 'open, answered or all (default: open)'),
-    ({ api, options }) =>
-      api<{ requests: DataRequest[]; next_cursor?: string }>('GET', `/data-requests${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ requests: DataRequest[]; next_cursor?: string }>('GET', `/data-requests${queryOf(options)}`),
     ({ requests, next_cursor }) =>
       requests.length === 0
         ? 'No requests.'
@@ -41,7 +41,8 @@ export function addPrivacyCommands(program: Command): void {
       .option('--id <id>', 'of a profile, an export, a segment or the like')
       .option('--since <time>')
       .option('--until <time>'),
-    ({ api, options }) => api<{ entries: AuditEntry[]; next_cursor?: string }>('GET', `/audit${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ entries: AuditEntry[]; next_cursor?: string }>('GET', `/audit${queryOf(options)}`),
     ({ entries, next_cursor }) =>
       (entries.length === 0
         ? 'No entries.'

@@ -69,7 +69,7 @@ export function addProjectCommands(program: Command): void {
     .description("print the API's OpenAPI document; it needs no stack")
     .option('--json', 'as it is anyway')
     .action(async () => {
-      const { ROUTES } = await import('../api/api.ts');
+      const { ROUTES } = await import('../api/routes.ts');
       const { openApiDocument } = await import('../api/openapi/document.ts');
       console.log(JSON.stringify(openApiDocument(ROUTES), null, 2));
     });

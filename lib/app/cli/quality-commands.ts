@@ -8,8 +8,8 @@ import { moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
 export function addQualityCommands(program: Command): void {
   stackCommand(
     paged(filtered(program.command('quality'))).description('list what was measured of each raw file, newest first'),
-    ({ api, options }) =>
-      api<{ measurements: FileMeasurement[]; next_cursor?: string }>('GET', `/quality${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ measurements: FileMeasurement[]; next_cursor?: string }>('GET', `/quality${queryOf(options)}`),
     ({ measurements, next_cursor }) =>
       table(
         ['received', 'source', 'stream', 'size', 'quarantined', 'score', 'timely', 'failed checks'],
@@ -19,7 +19,7 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     filtered(program.command('warnings')).description('count the records that broke each rule of severity warning'),
-    ({ api, options }) => api<{ warnings: RuleWarnings[] }>('GET', `/warnings${queryOf(options)}`),
+    ({ untypedApi, options }) => untypedApi<{ warnings: RuleWarnings[] }>('GET', `/warnings${queryOf(options)}`),
     ({ warnings }) =>
       warnings.length === 0
         ? 'No warnings.'
@@ -31,7 +31,7 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     program.command('schemas').description('list the streams, each with the version of its schema'),
-    ({ api }) => api<{ schemas: SchemaVersion[] }>('GET', '/schemas'),
+    ({ untypedApi }) => untypedApi<{ schemas: SchemaVersion[] }>('GET', '/schemas'),
     ({ schemas }) =>
       table(
         ['source', 'stream', 'version', 'fields', 'since'],
@@ -47,8 +47,8 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     paged(program.command('schema <source> <stream>')).description("show a stream's fields, and how they have changed"),
-    ({ api, args, options }) =>
-      api<{ versions: SchemaVersion[]; next_cursor?: string }>(
+    ({ untypedApi, args, options }) =>
+      untypedApi<{ versions: SchemaVersion[]; next_cursor?: string }>(
         'GET',
         `/schemas/${args.map(encodeURIComponent).join('/')}${queryOf(options)}`,
       ),

@@ -19,16 +19,19 @@ export function addRebuildCommands(program: Command): void {
       .option('--rollback', 'go back to the tables from before the last rebuild')
       .option('--cancel', 'stop the one that is running'),
     async (call) => {
-      const { api, options, target } = call;
+      const { untypedApi, options, target } = call;
       const { rollback, cancel, keepUnreadable, ...rest } = options;
       const body = { ...rest, keep_unreadable: keepUnreadable };
       if (cancel) {
-        const [last] = (await api<{ rebuilds: RebuildView[] }>('GET', '/rebuilds?limit=1')).rebuilds;
-        return api<RebuildView>('POST', `/rebuilds/${last?.id ?? 0}/cancel`);
+        const [last] = (await untypedApi<{ rebuilds: RebuildView[] }>('GET', '/rebuilds?limit=1')).rebuilds;
+        return untypedApi<RebuildView>('POST', `/rebuilds/${last?.id ?? 0}/cancel`);
       }
       // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-      if (target.local) await api('POST', '/flush');
-      const rebuild = await follow(call, await api<RebuildView>('POST', rollback ? '/rollbacks' : '/rebuilds', body));
+      if (target.local) await untypedApi('POST', '/flush');
+      const rebuild = await follow(
+        call,
+        await untypedApi<RebuildView>('POST', rollback ? '/rollbacks' : '/rebuilds', body),
+      );
       if (rebuild.status !== 'succeeded') {
         const lines = [
           `The ${rebuild.kind} ${rebuild.status === 'failed' ? 'failed' : 'was cancelled'}, and the tables are as they were.`,
@@ -38,7 +41,7 @@ export function addRebuildCommands(program: Command): void {
           [...lines, rebuild.error, rebuild.changes && changesText(rebuild.changes)].filter(Boolean).join('\n'),
         );
       }
-      if (target.local) await api('POST', '/flush');
+      if (target.local) await untypedApi('POST', '/flush');
       return rebuild;
     },
     ({ kind, status, changes }) =>
@@ -48,12 +51,12 @@ export function addRebuildCommands(program: Command): void {
   );
 }
 
-async function follow({ api }: Call, started: RebuildView): Promise<RebuildView> {
+async function follow({ untypedApi }: Call, started: RebuildView): Promise<RebuildView> {
   let [rebuild, shown] = [started, ''];
   for (
     ;
     rebuild.status === 'running';
-    rebuild = await sleep(POLL_MS).then(() => api('GET', `/rebuilds/${started.id}`))
+    rebuild = await sleep(POLL_MS).then(() => untypedApi('GET', `/rebuilds/${started.id}`))
   ) {
     const { phase, progress, error } = rebuild;
     const details = {

@@ -24,7 +24,7 @@ function addReport<Name extends ReportName>(command: Command, name: Name): void 
   }
   stackCommand<ReportAnswer<Name>>(
     command.addOption(new Option('--csv', 'print every figure as CSV').conflicts('json')),
-    ({ api, options: { csv: _csv, ...options } }) => api('GET', `/reports/${name}${queryOf(options)}`),
+    ({ untypedApi, options: { csv: _csv, ...options } }) => untypedApi('GET', `/reports/${name}${queryOf(options)}`),
     (answer) => (command.opts().csv ? csvOf(rows(answer)) : text(answer)),
   );
 }

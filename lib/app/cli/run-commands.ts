@@ -11,7 +11,8 @@ export function addRunCommands(program: Command): void {
       .option('--job <name>', 'such as clean or merge')
       .option('--status <status>', 'running, succeeded or failed')
       .option('--correlation-id <id>'),
-    ({ api, options }) => api<{ runs: RunRecord[]; next_cursor?: string }>('GET', `/runs${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ runs: RunRecord[]; next_cursor?: string }>('GET', `/runs${queryOf(options)}`),
     ({ runs, next_cursor }) =>
       table(['started', 'job', 'status', 'ms', 'outcome'], runs.map(runRow)) + moreText(next_cursor),
   );
@@ -20,8 +21,8 @@ export function addRunCommands(program: Command): void {
     paged(program.command('trace <row>')).description(
       'find the raw lines behind a subject, such as order:shop:1001, or a record id',
     ),
-    ({ api, args: [row = ''], options }) =>
-      api<{ records: Origin[]; next_cursor?: string }>(
+    ({ untypedApi, args: [row = ''], options }) =>
+      untypedApi<{ records: Origin[]; next_cursor?: string }>(
         'GET',
         `/trace${queryOf({ [row.includes(':') ? 'subject' : 'record_id']: row, ...options })}`,
       ),

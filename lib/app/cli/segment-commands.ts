@@ -35,14 +35,14 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     paged(segments.command('list', { isDefault: true })).description('list the segments, with their sizes'),
-    ({ api, options }) =>
-      api<{ segments: SegmentSummary[]; next_cursor?: string }>('GET', `/segments${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ segments: SegmentSummary[]; next_cursor?: string }>('GET', `/segments${queryOf(options)}`),
     (answer) => segmentsText(answer.segments) + moreText(answer.next_cursor),
   );
 
   stackCommand(
     segments.command('show <name>').description('print a segment, as a file that edit takes'),
-    ({ api, args: [name] }) => api<SegmentSummary>('GET', pathOf(name)),
+    ({ untypedApi, args: [name] }) => untypedApi<SegmentSummary>('GET', pathOf(name)),
     segmentText,
   );
 
@@ -51,10 +51,10 @@ export function addSegmentCommands(program: Command): void {
       .description('count and sample the people that a rule holds for')
       .option('--sample <count>', 'up to 100 (default: 10)')
       .option('--replaces <name>', 'also count who would enter and leave that segment, and those that use it'),
-    async ({ api, args: [file], options: { template, sample, replaces } }) => {
+    async ({ untypedApi, args: [file], options: { template, sample, replaces } }) => {
       const { where } = definitionIn(file, template);
       const body = { where, sample: numberIn(sample), replaces, check_values: true };
-      return { ...(await api<FullPreview>('POST', '/segments/preview', body)), where };
+      return { ...(await untypedApi<FullPreview>('POST', '/segments/preview', body)), where };
     },
     previewText,
   );
@@ -63,10 +63,10 @@ export function addSegmentCommands(program: Command): void {
     defined(segments.command('create <name>'))
       .description('save a new segment')
       .option(...TITLE),
-    async ({ api, args: [name = '', file], options: { template, title } }) =>
-      api<SegmentSummary>('POST', '/segments', {
+    async ({ untypedApi, args: [name = '', file], options: { template, title } }) =>
+      untypedApi<SegmentSummary>('POST', '/segments', {
         ...definitionIn(file, template),
-        ...(await called(name, title, api)),
+        ...(await called(name, title, untypedApi)),
       }),
     savedText,
   );
@@ -75,10 +75,10 @@ export function addSegmentCommands(program: Command): void {
     defined(segments.command('edit <name>'))
       .description("replace a saved segment's rule and description")
       .option(...IF_VERSION),
-    async ({ api, args: [name = '', file], options: { template, ifVersion } }) => {
+    async ({ untypedApi, args: [name = '', file], options: { template, ifVersion } }) => {
       const definition = definitionIn(file, template);
-      await tellEffects(name, definition, api);
-      return api<SegmentSummary>('PUT', pathOf(name), { ...definition, version: numberIn(ifVersion) });
+      await tellEffects(name, definition, untypedApi);
+      return untypedApi<SegmentSummary>('PUT', pathOf(name), { ...definition, version: numberIn(ifVersion) });
     },
     savedText,
   );
@@ -88,8 +88,8 @@ export function addSegmentCommands(program: Command): void {
       .command('rename <name> <title>')
       .description('give a saved segment another title; its name stays, and nobody is sent again')
       .option(...IF_VERSION),
-    ({ api, args: [name, title], options }) =>
-      api<SegmentSummary>('POST', `${pathOf(name)}/rename`, { title, version: numberIn(options.ifVersion) }),
+    ({ untypedApi, args: [name, title], options }) =>
+      untypedApi<SegmentSummary>('POST', `${pathOf(name)}/rename`, { title, version: numberIn(options.ifVersion) }),
     ({ name, title }) => printable(`It is now called ${title}. Rules and commands still know it as ${name}.`),
   );
 
@@ -98,8 +98,8 @@ export function addSegmentCommands(program: Command): void {
       .command('copy <name> <new-name>')
       .description('save a new segment with the same rule, which is sent nowhere')
       .option(...TITLE),
-    async ({ api, args: [name, copy = ''], options }) =>
-      api<SegmentSummary>('POST', `${pathOf(name)}/copy`, await called(copy, options.title, api)),
+    async ({ untypedApi, args: [name, copy = ''], options }) =>
+      untypedApi<SegmentSummary>('POST', `${pathOf(name)}/copy`, await called(copy, options.title, untypedApi)),
     savedText,
   );
 
@@ -108,8 +108,8 @@ export function addSegmentCommands(program: Command): void {
       .command('delete <name>')
       .description('delete a saved segment that nothing uses')
       .option(...IF_VERSION),
-    ({ api, args: [name], options: { ifVersion } }) =>
-      api<{ name: string }>(
+    ({ untypedApi, args: [name], options: { ifVersion } }) =>
+      untypedApi<{ name: string }>(
         'DELETE',
         `${pathOf(name)}${queryOf(ifVersion === undefined ? {} : { version: ifVersion })}`,
       ),
@@ -118,8 +118,8 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     paged(segments.command('members <name>')).description("list a segment's members"),
-    ({ api, args: [name], options }) =>
-      api<{ profiles: Profile[]; next_cursor?: string }>('GET', `${pathOf(name)}/members${queryOf(options)}`),
+    ({ untypedApi, args: [name], options }) =>
+      untypedApi<{ profiles: Profile[]; next_cursor?: string }>('GET', `${pathOf(name)}/members${queryOf(options)}`),
     ({ profiles, next_cursor }) => profilesText(profiles) + moreText(next_cursor),
   );
 
@@ -127,8 +127,8 @@ export function addSegmentCommands(program: Command): void {
     segments
       .command('why <name> <person>')
       .description('say why a person, given by profile id or email, is in a segment or not'),
-    async ({ api, args: [name, person = ''] }) =>
-      api<Explanation>('GET', `${pathOf(name)}/why/${encodeURIComponent(await idOf(person, api))}`),
+    async ({ untypedApi, args: [name, person = ''] }) =>
+      untypedApi<Explanation>('GET', `${pathOf(name)}/why/${encodeURIComponent(await idOf(person, untypedApi))}`),
     explanationText,
   );
 
@@ -137,8 +137,8 @@ export function addSegmentCommands(program: Command): void {
       .command('history <name>')
       .description("list a segment's size by day")
       .option('--days <count>', 'how far back (default: 90)'),
-    ({ api, args: [name], options }) =>
-      api<{ history: DaySize[] }>('GET', `${pathOf(name)}/history${queryOf(options)}`),
+    ({ untypedApi, args: [name], options }) =>
+      untypedApi<{ history: DaySize[] }>('GET', `${pathOf(name)}/history${queryOf(options)}`),
     ({ history }) =>
       table(
         ['day', 'members', 'entered', 'exited'],
@@ -148,7 +148,7 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     segments.command('templates').description('list rules to start from, for --template'),
-    ({ api }) => api<{ templates: (Template & { name: string })[] }>('GET', '/segment-templates'),
+    ({ untypedApi }) => untypedApi<{ templates: (Template & { name: string })[] }>('GET', '/segment-templates'),
     ({ templates }) =>
       table(
         ['template', 'who'],
@@ -158,7 +158,7 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     segments.command('fields').description('list the fields, activities and events that a rule can name'),
-    ({ api }) => api<Vocabulary>('GET', '/segment-fields'),
+    ({ untypedApi }) => untypedApi<Vocabulary>('GET', '/segment-fields'),
     vocabularyText,
   );
 
@@ -170,7 +170,8 @@ export function addSegmentCommands(program: Command): void {
       .option('--name <event>', 'with --did event: only events of this name')
       .option('-q, --q <text>', 'part of the value, or of its title')
       .option('--limit <count>', 'up to 100 (default: 20)'),
-    ({ api, args: [field], options }) => api<Values>('GET', `/segment-values${queryOf({ field, ...options })}`),
+    ({ untypedApi, args: [field], options }) =>
+      untypedApi<Values>('GET', `/segment-values${queryOf({ field, ...options })}`),
     valuesText,
   );
 }
@@ -181,9 +182,9 @@ function numberIn(option: string | undefined): number | string | undefined {
 }
 
 /** What cannot be a name, such as "Big spenders 2026", is taken for the title. */
-async function called(typed: string, title: string | undefined, api: Call['api']): Promise<object> {
+async function called(typed: string, title: string | undefined, untypedApi: Call['untypedApi']): Promise<object> {
   if (title !== undefined || usableName.safeParse(typed).success) return { name: typed, title };
-  const { segments } = await api<{ segments: { name: string }[] }>('GET', '/segment-titles');
+  const { segments } = await untypedApi<{ segments: { name: string }[] }>('GET', '/segment-titles');
   return {
     name: nameForTitle(
       typed,
@@ -194,10 +195,10 @@ async function called(typed: string, title: string | undefined, api: Call['api']
 }
 
 /** Before a segment that is sent somewhere is changed. A rule that is too slow to count may still be saved. */
-async function tellEffects(name: string, { where }: SegmentSettings, api: Call['api']): Promise<void> {
-  const { dependents } = await api<SegmentSummary>('GET', pathOf(name));
+async function tellEffects(name: string, { where }: SegmentSettings, untypedApi: Call['untypedApi']): Promise<void> {
+  const { dependents } = await untypedApi<SegmentSummary>('GET', pathOf(name));
   if (dependents.destinations.length === 0) return;
-  const told = await api<FullPreview>('POST', '/segments/preview', { where, sample: 0, replaces: name }).then(
+  const told = await untypedApi<FullPreview>('POST', '/segments/preview', { where, sample: 0, replaces: name }).then(
     ({ effects = [] }) => effectsText(effects),
     () => `It reaches ${dependents.destinations.join(', ')}. Who would enter and leave could not be counted.`,
   );
@@ -232,9 +233,9 @@ function definitionIn(file: string | undefined, template: string | undefined): S
   return result.value;
 }
 
-async function idOf(person: string, api: Call['api']): Promise<string> {
+async function idOf(person: string, untypedApi: Call['untypedApi']): Promise<string> {
   if (!person.includes('@')) return person;
-  const { profiles } = await api<{ profiles: Profile[] }>('GET', `/profiles${queryOf({ email: person })}`);
+  const { profiles } = await untypedApi<{ profiles: Profile[] }>('GET', `/profiles${queryOf({ email: person })}`);
   if (!profiles[0]) throw new TributaryError('unknown_profile', 'No profile has this email.');
   return profiles[0].id;
 }

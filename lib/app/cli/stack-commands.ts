@@ -6,7 +6,8 @@ import type { Status } from '../../operations/upkeep/status.ts';
 import type { Profile } from '../../pipeline/profiles/read.ts';
 import type { SourceList } from '../api/source-routes.ts';
 import type { Truncation } from '../api/truncate.ts';
-import { callApi, chooseTenant, findTarget, type Target } from '../client/target.ts';
+import { callApi, chooseTenant, clientOf, findTarget, type Target } from '../client/target.ts';
+import type { Client } from '../client/typed.ts';
 import { userPath } from './arguments.ts';
 import { counted, printable, profilesText, statusText, table, versionText } from './print.ts';
 
@@ -15,7 +16,8 @@ export interface Call {
   tenant: string;
   args: string[];
   options: Record<string, string | undefined>;
-  api<Answer>(method: string, path: string, body?: object): Promise<Answer>;
+  api: Client;
+  untypedApi<Answer>(method: string, path: string, body?: object): Promise<Answer>;
 }
 
 /** A command that acts on one tenant of a running stack, and prints its answer as text or, with --json, as it came. */
@@ -31,8 +33,15 @@ export function stackCommand<Answer>(
       const { tenant: named, json, ...options } = command.opts();
       const target = await findTarget();
       const tenant = await chooseTenant(target, named);
-      const api: Call['api'] = (method, path, body) => callApi(target, tenant, method, path, body);
-      const answer = await run({ target, tenant, args: command.args, options, api });
+      const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(target, tenant, method, path, body);
+      const answer = await run({
+        target,
+        tenant,
+        args: command.args,
+        options,
+        untypedApi,
+        api: clientOf(target, tenant),
+      });
       console.log(json ? JSON.stringify(answer, null, 2) : toText(answer));
       const { truncated } = (answer ?? {}) as Truncation;
       if (truncated) console.error(`Too large to show whole, and cut short: ${printable(truncated.join(', '))}`);
@@ -59,20 +68,20 @@ export function addStackCommands(program: Command): void {
       .command('flush')
       .description('seal what is waiting; locally, also wait until all of it is delivered')
       .option('--source <name>', 'seal only this source'),
-    async ({ api, options }) => {
+    async ({ untypedApi, options }) => {
       if (process.stderr.isTTY) console.error('Flushing...');
-      const { status } = await api<{ status: string }>('POST', '/flush', options);
-      return { flush: status, ...(await api<Status>('GET', '/status')) };
+      const { status } = await untypedApi<{ status: string }>('POST', '/flush', options);
+      return { flush: status, ...(await untypedApi<Status>('GET', '/status')) };
     },
     (status) => `${status.flush === 'done' ? 'Flushed.' : 'The flush has started. So far:'}\n${statusText(status)}`,
   );
 
   stackCommand(
     program.command('status').description('account for every record received'),
-    async ({ api }) => {
+    async ({ untypedApi }) => {
       const [status, { sources }] = await Promise.all([
-        api<Status>('GET', '/status'),
-        api<SourceList>('GET', '/sources'),
+        untypedApi<Status>('GET', '/status'),
+        untypedApi<SourceList>('GET', '/sources'),
       ]);
       return { ...status, refused: Object.fromEntries(sources.map(({ name, refused }) => [name, refused])) };
     },
@@ -97,7 +106,8 @@ export function addStackCommands(program: Command): void {
       .option('--user-id <id>')
       .option('--anonymous-id <id>')
       .option('--segment <name>'),
-    ({ api, options }) => api<{ profiles: Profile[]; next_cursor?: string }>('GET', `/profiles${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ profiles: Profile[]; next_cursor?: string }>('GET', `/profiles${queryOf(options)}`),
     ({ profiles, next_cursor }) => profilesText(profiles) + moreText(next_cursor),
   );
 
@@ -105,8 +115,8 @@ export function addStackCommands(program: Command): void {
     paged(program.command('files'))
       .description('list the raw files')
       .option('--state <state>', 'received, cleaned, loaded or parked'),
-    ({ api, options }) =>
-      api<{ files: Record<string, unknown>[]; next_cursor?: string }>('GET', `/files${queryOf(options)}`),
+    ({ untypedApi, options }) =>
+      untypedApi<{ files: Record<string, unknown>[]; next_cursor?: string }>('GET', `/files${queryOf(options)}`),
     ({ files, next_cursor }) =>
       table(
         ['key', 'records', 'state', 'error'],
@@ -116,7 +126,7 @@ export function addStackCommands(program: Command): void {
 
   stackCommand(
     program.command('retry').description('try parked files and waiting deliveries again now'),
-    ({ api }) => api<{ files: number; deliveries: number }>('POST', '/retry'),
+    ({ untypedApi }) => untypedApi<{ files: number; deliveries: number }>('POST', '/retry'),
     ({ files, deliveries }) =>
       `Trying ${counted(files, 'file')} and ${counted(deliveries, 'delivery', 'deliveries')} again.`,
   );

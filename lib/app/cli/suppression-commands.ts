@@ -18,7 +18,7 @@ export function addSuppressionCommands(program: Command): void {
       .description('list them, or look one up')
       .option('--address <address>')
       .option('--reason <reason>', REASONS.join(', ')),
-    ({ api, options }) => api<Listing>('GET', `/suppressions${queryOf(options)}`),
+    ({ untypedApi, options }) => untypedApi<Listing>('GET', `/suppressions${queryOf(options)}`),
     listingText,
   );
 
@@ -27,8 +27,8 @@ export function addSuppressionCommands(program: Command): void {
       .command('add <address...>')
       .description('keep addresses out of every marketing destination')
       .option('--reason <reason>', `${REASONS.join(', ')} (default: manual)`),
-    ({ api, args, options }) =>
-      api<{ added: number; unchanged: number }>('POST', '/suppressions', { addresses: args, ...options }),
+    ({ untypedApi, args, options }) =>
+      untypedApi<{ added: number; unchanged: number }>('POST', '/suppressions', { addresses: args, ...options }),
     ({ added, unchanged }) =>
       `Suppressed ${counted(added, 'address', 'addresses')}.${unchanged ? ` Listed already: ${unchanged}.` : ''}`,
   );
@@ -38,8 +38,8 @@ export function addSuppressionCommands(program: Command): void {
       .command('lift <address...>')
       .description('take addresses off the list')
       .option('--has-consented', 'those who unsubscribed or complained have since asked for email again'),
-    ({ api, args, options }) =>
-      api<{ lifted: number; unchanged: number }>('POST', '/suppressions/lift', {
+    ({ untypedApi, args, options }) =>
+      untypedApi<{ lifted: number; unchanged: number }>('POST', '/suppressions/lift', {
         addresses: args,
         has_consented: options.hasConsented,
       }),

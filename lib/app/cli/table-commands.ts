@@ -15,7 +15,7 @@ const cell = (value: unknown): unknown => (typeof value === 'object' && value !=
 export function addTableCommands(program: Command): void {
   stackCommand(
     program.command('tables <source>').description("list a source's tables"),
-    ({ api, args }) => api<Tables>('GET', pathOf(args)),
+    ({ untypedApi, args }) => untypedApi<Tables>('GET', pathOf(args)),
     ({ tables }) =>
       table(
         ['table', 'rows', 'versions', 'gaps'],
@@ -28,7 +28,8 @@ export function addTableCommands(program: Command): void {
       .description("list a table's rows, as they are or as they were")
       .option('--key <key>')
       .option('--as-of <time>', 'such as 2026-01-31T09:30:00Z'),
-    ({ api, args, options }) => api<{ rows: Row[]; next_cursor?: string }>('GET', pathOf(args) + queryOf(options)),
+    ({ untypedApi, args, options }) =>
+      untypedApi<{ rows: Row[]; next_cursor?: string }>('GET', pathOf(args) + queryOf(options)),
     ({ rows, next_cursor }) => {
       const columns = [...new Set(rows.flatMap(({ data }) => Object.keys(data)))];
       const cells = rows.map(({ key, data, has_gap }) => [
@@ -41,8 +42,8 @@ export function addTableCommands(program: Command): void {
 
   stackCommand(
     paged(program.command('history <source> <table> <key>')).description('list the versions of one row'),
-    ({ api, args, options }) =>
-      api<{ versions: Version[]; next_cursor?: string }>(
+    ({ untypedApi, args, options }) =>
+      untypedApi<{ versions: Version[]; next_cursor?: string }>(
         'GET',
         `${pathOf(args)}/history${queryOf({ key: args[2], ...options })}`,
       ),

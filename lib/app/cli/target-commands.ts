@@ -43,26 +43,26 @@ async function target({ tenant: named, source, wait, json }: Options): Promise<v
   setFlagsFromString('--semi-space-growth-factor=1');
   const stack = await findTarget();
   const tenant = await chooseTenant(stack, named);
-  const api: Call['api'] = (method, path, body) => callApi(stack, tenant, method, path, body);
-  const result = await load(api, tenant, source);
+  const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(stack, tenant, method, path, body);
+  const result = await load(untypedApi, tenant, source);
   if (stack.local && wait && result.records > 0) {
-    await api('POST', '/flush', { source }).catch((error) =>
+    await untypedApi('POST', '/flush', { source }).catch((error) =>
       console.error(`The records are kept, but not all are loaded yet. ${describeError(error)}`),
     );
   }
   console.error(json ? JSON.stringify(result) : summary(result));
 }
 
-async function load(api: Call['api'], tenant: string, source: string): Promise<TargetResult> {
+async function load(untypedApi: Call['untypedApi'], tenant: string, source: string): Promise<TargetResult> {
   const path = `/sources/${encodeURIComponent(source)}`;
   // Loaded on use: no other command needs a JSON Schema validator.
   const [{ settings }, { runTarget }, { openGatedWriter }] = await Promise.all([
-    api<{ settings: Tenant }>('GET', `${path}/target`),
+    untypedApi<{ settings: Tenant }>('GET', `${path}/target`),
     import('../../intake/singer/target.ts'),
     import('../../intake/bulk/gated-writer.ts'),
   ]);
   const own = settings.sources[source] as SourceSettings;
-  const [run, now, upload] = [randomUUID(), () => new Date(), apiSink(api)];
+  const [run, now, upload] = [randomUUID(), () => new Date(), apiSink(untypedApi)];
   let stored = 0;
   await using writer = openGatedWriter({
     ...{ tenant, source, settings, run, now, batch: own.batch },
@@ -81,10 +81,10 @@ async function load(api: Call['api'], tenant: string, source: string): Promise<T
     writer,
     now,
     async saveState(state) {
-      await api('POST', `${path}/state`, { run, state });
+      await untypedApi('POST', `${path}/state`, { run, state });
       console.log(state);
     },
-    declareSchema: (stream, schema) => api('POST', `${path}/schemas`, { stream, schema }),
+    declareSchema: (stream, schema) => untypedApi('POST', `${path}/schemas`, { stream, schema }),
     endedCleanly: async (looksComplete) => looksComplete,
   });
 }

@@ -10,17 +10,17 @@ export const WITHDRAW_FLAG = ['--withdraw-opt-outs', 'also withdraw each no to m
 
 /** Undoes the import or the extraction whose route this is. On a local stack it waits for the end. */
 export async function undoAt<Plan extends UndoPlan>(
-  { api, target, options }: Call,
+  { untypedApi, target, options }: Call,
   path: string,
 ): Promise<Undoing<Plan>> {
   const asked = { dry_run: Boolean(options.dryRun), withdraw_opt_outs: Boolean(options.withdrawOptOuts) };
-  const plan = await api<Plan>('GET', path);
+  const plan = await untypedApi<Plan>('GET', path);
   if (asked.dry_run) return { ...plan, ...asked };
-  let state = await api<RunState>('POST', path, { withdraw_opt_outs: asked.withdraw_opt_outs });
+  let state = await untypedApi<RunState>('POST', path, { withdraw_opt_outs: asked.withdraw_opt_outs });
   // It is in the journal by now, so a flush that fails only delays it.
   if (target.local)
-    state = await api('POST', '/flush').then(
-      () => api<Plan>('GET', path),
+    state = await untypedApi('POST', '/flush').then(
+      () => untypedApi<Plan>('GET', path),
       () => state,
     );
   const { effects, opt_outs, restores } = plan;

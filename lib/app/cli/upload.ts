@@ -13,10 +13,10 @@ const WAITS_MS = [500, 2000, 8000];
 const IS_THERE_ALREADY = 412;
 
 /** Raw files are too large for the API, so it signs a URL for each, and they go straight to S3. */
-export function apiSink(api: Call['api']): Sink {
+export function apiSink(untypedApi: Call['untypedApi']): Sink {
   return async ({ source, stream, id, records, correlation_id, path }) => {
     const file = { stream, id, records, correlation_id };
-    const signed = await api<Presigned & { key: string }>(
+    const signed = await untypedApi<Presigned & { key: string }>(
       'POST',
       `/sources/${encodeURIComponent(source)}/raw-files`,
       file,

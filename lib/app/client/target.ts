@@ -9,6 +9,7 @@ import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
 import { TYPED } from '../local/launch.ts';
 import type { Project, Token } from '../project/schema.ts';
+import { type Client, openClient } from './typed.ts';
 
 /** A running stack, local or deployed. */
 export interface Target {
@@ -64,12 +65,16 @@ export async function localToken(target: Target, tenant: string): Promise<string
   return token && secretOf(token);
 }
 
+export function clientOf(target: Target, tenant: string): Client {
+  return openClient((method, path, body) => callApi(target, tenant, method, path, body));
+}
+
 export async function callApi<Answer>(
   target: Target,
   tenant: string,
   method: string,
   path: string,
-  body?: object,
+  body?: unknown,
 ): Promise<Answer> {
   const token = target.token ?? (target.local && (await localToken(target, tenant)));
   if (!token) throw new TributaryError('no_token', 'Set TRIBUTARY_TOKEN to one of the api.tokens of tributary.yml.');
@@ -78,7 +83,7 @@ export async function callApi<Answer>(
     target.url + escapePath(`/api/${encodeURIComponent(tenant)}${path}`),
     method,
     headers,
-    body && JSON.stringify(body),
+    body === undefined ? undefined : JSON.stringify(body),
     target.signal,
   );
 }

@@ -1,22 +1,24 @@
 import { hash } from 'node:crypto';
+import { z } from 'zod';
+import { keysOf } from '../../core/values/look-up.ts';
+import { instant } from '../../core/values/schemas.ts';
 import { storableText } from '../../core/values/text.ts';
-import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Finding, type Kind, minutesBefore, NOTICES, type Pass } from './finding.ts';
+import { type Finding, KINDS, minutesBefore, NOTICES, type Pass } from './finding.ts';
 import { pageOf } from './pages.ts';
 
-export interface Alert {
-  id: number;
-  kind: Kind;
-  message: string;
-  /** The console's page for it, after `#/{tenant}`. */
-  page: string;
-  raised_at: Instant;
-  last_seen_at: Instant;
-  closed_at: Instant | null;
-  unsent: string[];
-  send_error: string | null;
-}
+export const alertSchema = z.object({
+  id: z.int(),
+  kind: z.enum(keysOf(KINDS)),
+  message: z.string(),
+  page: z.string().describe("The console's page for it, after #/{tenant}"),
+  raised_at: instant,
+  last_seen_at: instant,
+  closed_at: instant.nullable(),
+  unsent: z.array(z.string()).describe('The channels that have yet to be told'),
+  send_error: z.string().nullable(),
+});
+export type Alert = z.output<typeof alertSchema>;
 
 const COLUMNS = 'id, kind, key, message, raised_at, last_seen_at, closed_at, unsent, send_error';
 const MAX_KEY = 200;

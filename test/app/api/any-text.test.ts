@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ROUTES } from '../../../lib/app/api/api.ts';
+import { ROUTES } from '../../../lib/app/api/routes.ts';
 import { database, debezium } from '../../support/changes.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';
 import { UNSTORABLE_TEXTS } from '../../support/text.ts';

@@ -1,6 +1,7 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, expect, test } from 'vitest';
-import { answerApi, ROUTES } from '../../../lib/app/api/api.ts';
+import { answerApi } from '../../../lib/app/api/api.ts';
+import { ROUTES } from '../../../lib/app/api/routes.ts';
 import { readWiring } from '../../../lib/app/local/wiring.ts';
 
 let document;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ROUTES } from '../../../lib/app/api/api.ts';
+import { ROUTES } from '../../../lib/app/api/routes.ts';
 import { isRestoring } from '../../../lib/pipeline/ledger/restoring.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';

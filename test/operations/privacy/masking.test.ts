@@ -1,5 +1,5 @@
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { ROUTES } from '../../../lib/app/api/api.ts';
+import { ROUTES } from '../../../lib/app/api/routes.ts';
 import { maskAnswer } from '../../../lib/operations/privacy/masking/answer.ts';
 import { maskText } from '../../../lib/operations/privacy/masking/text.ts';
 import { calls, MODEL, startBedrock } from '../../activation/insights/bedrock-server.ts';

@@ -36,7 +36,7 @@ export function openApiDocument(routes: Route[]): object {
   };
 }
 
-function endpointOf({ method, path, role, status, summary, query, body }: Route): Endpoint {
+function endpointOf({ method, path, role, status, summary, query, body, returns }: Route): Endpoint {
   const forAnyTenant = (schema?: RouteSchema) => (typeof schema === 'function' ? schema(undefined) : schema);
   return {
     method,
@@ -46,6 +46,7 @@ function endpointOf({ method, path, role, status, summary, query, body }: Route)
     security: withToken(role),
     query: forAnyTenant(query),
     body: forAnyTenant(body),
+    returns,
     status,
   };
 }

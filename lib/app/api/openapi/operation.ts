@@ -4,7 +4,7 @@ import type { Security } from './security.ts';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
-export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary'> {
+export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary' | 'returns'> {
   /** From the root. */
   path: string;
   description?: string;
@@ -21,6 +21,7 @@ export function describeOperation(endpoint: Endpoint): { operation: object; defi
   const { method, path, status = 200, summary, description, security } = endpoint;
   const { $defs: inQuery, ...query } = jsonSchemaOf(endpoint.query);
   const { $defs: inBody, ...body } = jsonSchemaOf(endpoint.body);
+  const { $defs: inAnswer, ...answer } = jsonSchemaOf(endpoint.returns);
   const parts = path.replace(/^\/(?:api\/(?:\{tenant\}\/)?)?/, '').split('/');
   const operation = {
     operationId: operationId(method, parts),
@@ -35,11 +36,14 @@ export function describeOperation(endpoint: Endpoint): { operation: object; defi
       content: { 'application/json': { schema: body } },
     },
     responses: endpoint.responses ?? {
-      [status]: jsonAnswer(status === 202 ? 'It has started' : 'It succeeded', { type: 'object' }),
+      [status]: jsonAnswer(
+        status === 202 ? 'It has started' : 'It succeeded',
+        endpoint.returns ? answer : { type: 'object' },
+      ),
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  return { operation, definitions: { ...inQuery, ...inBody } };
+  return { operation, definitions: { ...inQuery, ...inBody, ...inAnswer } };
 }
 
 export function jsonAnswer(description: string, schema: object): object {

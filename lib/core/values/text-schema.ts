@@ -1,4 +1,0 @@
-import { z } from 'zod';
-import { storableText } from './text.ts';
-
-export const queryText = z.string().overwrite(storableText);
