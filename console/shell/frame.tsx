@@ -8,11 +8,11 @@ import { Empty } from '../parts/states.tsx';
 import { Toasts, toast } from '../parts/toasts.tsx';
 import { tenant } from '../tenant.ts';
 import { SECTIONS, sectionOf } from './pages.tsx';
-import { forgetVisits, go, link, noteVisit, type Place } from './router.ts';
+import { forgetVisits, go, link, noteVisit, type PageAddress } from './router.ts';
 import { switchTheme } from './theme.ts';
 
 interface Props {
-  place: Place;
+  place: PageAddress;
   tenants: TenantView[];
   onSignOut(): Promise<void>;
 }
@@ -105,7 +105,7 @@ export function Frame({ place, tenants, onSignOut }: Props): VNode {
   );
 }
 
-function Shown({ path }: Pick<Place, 'path'>): VNode {
+function Shown({ path }: Pick<PageAddress, 'path'>): VNode {
   const [fault] = useErrorBoundary((error) => console.error(error));
   const page = !fault && sectionOf(path)?.page(path);
   return (

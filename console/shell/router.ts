@@ -4,20 +4,20 @@ import { tenant } from '../tenant.ts';
 
 // All of a page's state is in the URL's fragment, as #/tenant/page?query. So it can be shared, and never reaches a log.
 
-export interface Place {
+export interface PageAddress {
   tenant: string;
   path: string[];
   query: URLSearchParams;
 }
 
-export function currentPlace(): Place {
+export function currentPlace(): PageAddress {
   const [path = '', ...query] = location.hash.replace(/^#\/?/, '').split('?');
   const [tenant = '', ...parts] = path.split('/').filter(Boolean).map(decode);
   return { tenant, path: parts, query: new URLSearchParams(query.join('?')) };
 }
 
 /** For the shell, which renders everything else. */
-export function usePlace(): Place {
+export function usePlace(): PageAddress {
   const [, setHash] = useState(location.hash);
   useEffect(() => {
     const follow = (): void => setHash(location.hash);

@@ -12,9 +12,9 @@ import { type Gap, type Gaps, openGaps } from '../sources/salesforce/gaps.ts';
 import { isRecordId } from '../sources/salesforce/ids.ts';
 import type { Settings } from '../sources/salesforce/settings.ts';
 import { RESYNCS } from '../sources/salesforce/tables.ts';
-import { type Intake, keep } from './ingest/intake.ts';
+import { type IntakePlatform, keep } from './ingest/intake.ts';
 
-type Refetching = Intake & Pick<Platform, 'db' | 'fetch'>;
+type RefetchPlatform = IntakePlatform & Pick<Platform, 'db' | 'fetch'>;
 
 /** Only a wake-up. The schedule names no tenant, and is for all. */
 export interface RefetchRequest {
@@ -30,7 +30,7 @@ interface Channel {
 }
 
 /** Reads from Salesforce what its events left out, and enqueues that as raw records, so that a rebuild makes no call. */
-export async function refetch(platform: Refetching, request: RefetchRequest, deadline: Deadline): Promise<void> {
+export async function refetch(platform: RefetchPlatform, request: RefetchRequest, deadline: Deadline): Promise<void> {
   const correlation_id = request.correlation_id ?? randomUUID();
   const failures: unknown[] = [];
   for (const tenant of request.tenant ? [request.tenant] : Object.keys(platform.project.tenants)) {
@@ -90,7 +90,7 @@ async function readNextPage({ gaps, select, enqueue }: Channel, gap: Gap): Promi
 }
 
 function openChannel(
-  platform: Refetching,
+  platform: RefetchPlatform,
   { tenant, source }: { tenant: string; source: string },
   settings: Settings & Required<Pick<Settings, 'api'>>,
   run: Run,

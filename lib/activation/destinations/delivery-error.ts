@@ -1,5 +1,5 @@
 import { TributaryError } from '../../core/errors.ts';
-import type { Outcome, Rejection } from './destination.ts';
+import type { DeliveryResult, Rejection } from './destination.ts';
 
 type Advice =
   /** `waitSeconds` is how long the destination asked to be left alone. */
@@ -17,7 +17,7 @@ interface Progress {
   /** For a message: the rows that certainly did not go. Any other might have, and so is never tried again. */
   unsent?: string[];
   /** For a message: what became of those others, if that is known. */
-  outcome?: Outcome;
+  outcome?: DeliveryResult;
 }
 
 /** A call to a destination failed. The message is for the operator, and holds no URL, secret or identifier. */

@@ -11,7 +11,7 @@ export interface Member {
   identifiers?: { type: string; value: string }[];
 }
 
-export interface Row<Data = unknown> {
+export interface MemberRow<Data = unknown> {
   /** The profile's. */
   id: string;
   /** All that the destination knows the person by. They are stored, and a removal is given nothing else. */
@@ -28,7 +28,7 @@ export interface Delivery<Data = unknown> {
   /** What `open` returned, or else the segment's name. */
   audience: string;
   /** Never empty. Two rows that enter may share a key. */
-  rows: Row<Data>[];
+  rows: MemberRow<Data>[];
   correlation_id: string;
   created_at: Instant;
 }
@@ -39,7 +39,7 @@ export interface Rejection {
   reason: string;
 }
 
-export interface Outcome {
+export interface DeliveryResult {
   rejected?: Rejection[];
   /** Failures that the destination counts but does not name, by reason. */
   unnamed?: Record<string, number>;
@@ -76,18 +76,18 @@ export interface Destination<Settings, Data = unknown> {
   target(settings: Settings, segment: string): string;
 
   /** Normalises and checks one member. `country` is the tenant's. */
-  prepare(member: Member, settings: Settings, country?: string): Omit<Row<Data>, 'id'> | { rejected: string };
+  prepare(member: Member, settings: Settings, country?: string): Omit<MemberRow<Data>, 'id'> | { rejected: string };
   /** Tries the credentials, changes nothing, and says in a sentence what they reach. */
   check(context: Context<Settings>): Promise<string>;
   /** Finds the segment's audience, or makes it, and returns its id. */
   open?(segment: string, context: Context<Settings>): Promise<string>;
-  add(delivery: Delivery<Data>, context: Context<Settings>): Promise<Outcome>;
+  add(delivery: Delivery<Data>, context: Context<Settings>): Promise<DeliveryResult>;
   /** To remove someone who is absent must succeed. Only a feed's rows have data, and only while the profile exists. */
-  remove?(delivery: Delivery<Data | undefined>, context: Context<Settings>): Promise<Outcome>;
+  remove?(delivery: Delivery<Data | undefined>, context: Context<Settings>): Promise<DeliveryResult>;
   /** How long to leave a job before it is first asked about. */
   pollSeconds?: number;
   /** Returns nothing while the job runs. The rows are those of its whole delivery. */
-  poll?(job: string, delivery: Delivery<undefined>, context: Context<Settings>): Promise<Outcome | undefined>;
+  poll?(job: string, delivery: Delivery<undefined>, context: Context<Settings>): Promise<DeliveryResult | undefined>;
   /** For erased people, where something of them outlasts a removal. */
   deletion?: {
     /** The most people in one call of `request`. Each call that succeeds is noted, and is not made again. */
@@ -95,7 +95,7 @@ export interface Destination<Settings, Data = unknown> {
     /** The least time from the start of one call to the next. */
     gapSeconds?: number;
     /** It is given every key that was ever sent for them. After a crash it may run twice. */
-    request(rows: Row<undefined>[], context: Context<Settings>): Promise<void>;
+    request(rows: MemberRow<undefined>[], context: Context<Settings>): Promise<void>;
   };
   /** Takes erased people out of files in our own buckets. The erasure calls it, since only it may rewrite those. */
   eraseFromFiles?(ids: string[], context: Context<Settings>): Promise<void>;

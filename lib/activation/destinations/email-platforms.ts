@@ -1,7 +1,7 @@
 // What Klaviyo and Mailchimp have in common: a contact is one email address.
 import { z } from 'zod';
 import { normalizeEmail } from '../../core/values/email.ts';
-import type { Member, Rejection, Row } from './destination.ts';
+import type { Member, MemberRow, Rejection } from './destination.ts';
 
 export type Fields = Member['fields'];
 
@@ -17,13 +17,15 @@ const KEY_PREFIX = 'email:';
 /** Goes in front of a segment's name, so that a list or tag made by hand is not taken over by accident. */
 export const namePrefix = z.string().max(50).default('Tributary: ');
 
-export function prepareContact({ fields: { email, ...data } }: Member): Omit<Row<Fields>, 'id'> | { rejected: string } {
+export function prepareContact({
+  fields: { email, ...data },
+}: Member): Omit<MemberRow<Fields>, 'id'> | { rejected: string } {
   const address = typeof email === 'string' ? normalizeEmail(email) : undefined;
   return address ? { keys: [KEY_PREFIX + address], data } : { rejected: 'There is no usable email address.' };
 }
 
 /** Each address once. Where profiles share one, the first gives all the fields, so that no two are blended. */
-export function contactsOf<Data>(rows: Row<Data>[]): Contact<Data>[] {
+export function contactsOf<Data>(rows: MemberRow<Data>[]): Contact<Data>[] {
   const contacts = new Map<string, Contact<Data>>();
   for (const { id, keys, data } of rows) {
     for (const key of keys.filter((key) => key.startsWith(KEY_PREFIX))) {

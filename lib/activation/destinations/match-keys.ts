@@ -1,5 +1,5 @@
 import { normalizeCountry } from '../../core/values/country.ts';
-import type { Member, Row } from './destination.ts';
+import type { Member, MemberRow } from './destination.ts';
 import { hashed, type Normalizer, textOf } from './hashing.ts';
 
 /** How one ad platform wants each field written. */
@@ -46,12 +46,12 @@ export function matchKeys(fields: Member['fields'], rules: MatchRules, tenantCou
 }
 
 /** The rows' lines, `size` to a request. Someone who is removed under two emails takes two lines. */
-export function* uploads(rows: Row[], size: number): Generator<Match[]> {
+export function* uploads(rows: MemberRow[], size: number): Generator<Match[]> {
   const lines = rows.flatMap(linesOf);
   while (lines.length > 0) yield lines.splice(0, size);
 }
 
-function linesOf({ id, keys }: Row): Match[] {
+function linesOf({ id, keys }: MemberRow): Match[] {
   const lines: Match[] = [];
   for (const key of keys) {
     const [type, ...parts] = key.split(':') as ['email' | 'phone' | 'address', ...string[]];

@@ -1,6 +1,6 @@
 import { log } from '../../core/log.ts';
 import type { Reason } from '../suppressions/journal.ts';
-import type { Suppressing } from '../suppressions/list.ts';
+import type { SuppressionPlatform } from '../suppressions/list.ts';
 import { TOKEN_TAG, verifyToken } from '../suppressions/token.ts';
 import { suppressRecipient } from './recipient.ts';
 
@@ -13,7 +13,7 @@ export interface Feedback {
 }
 
 /** The recipient is found by the email's token. The address in the event may be one that has been erased since. */
-export async function receiveFeedback(platform: Suppressing, feedback: Feedback = {}): Promise<void> {
+export async function receiveFeedback(platform: SuppressionPlatform, feedback: Feedback = {}): Promise<void> {
   const reason = reasonOf(feedback);
   if (!reason) return;
   const email = await verifyToken(platform.journal, feedback.mail?.tags?.[TOKEN_TAG]?.[0] ?? '');

@@ -1,10 +1,10 @@
 import { type Reason, withSuppressions } from '../suppressions/journal.ts';
-import { addSuppressions, type Suppressing } from '../suppressions/list.ts';
+import { addSuppressions, type SuppressionPlatform } from '../suppressions/list.ts';
 import type { SentEmail } from '../suppressions/token.ts';
 import { destinationJournal } from '../syncs/log.ts';
 
 /** Lists the address that an email went to, unless its owner has been erased. */
-export function suppressRecipient(platform: Suppressing, email: SentEmail, reason: Reason): Promise<number> {
+export function suppressRecipient(platform: SuppressionPlatform, email: SentEmail, reason: Reason): Promise<number> {
   // The address is read under the lock, or an erasure could come between that and the write.
   return withSuppressions(platform, email.tenant, async (log) => {
     const entry = await destinationJournal(platform.journal, email).read(email.delivery);

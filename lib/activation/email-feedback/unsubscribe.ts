@@ -1,7 +1,7 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { log } from '../../core/log.ts';
 import type { HttpResponse } from '../../platform/http/response.ts';
-import type { Suppressing } from '../suppressions/list.ts';
+import type { SuppressionPlatform } from '../suppressions/list.ts';
 import { verifyToken } from '../suppressions/token.ts';
 import { suppressRecipient } from './recipient.ts';
 
@@ -9,7 +9,10 @@ const BUTTON =
   '<form method="post"><button name="List-Unsubscribe" value="One-Click" style="font:inherit;padding:.5em 1.5em">Unsubscribe</button></form>';
 
 /** RFC 8058. Only a POST acts, since virus scanners and previews follow every link in an email. */
-export async function answerUnsubscribe(platform: Suppressing, event: APIGatewayProxyEventV2): Promise<HttpResponse> {
+export async function answerUnsubscribe(
+  platform: SuppressionPlatform,
+  event: APIGatewayProxyEventV2,
+): Promise<HttpResponse> {
   try {
     const email = await verifyToken(platform.journal, event.pathParameters?.token ?? '');
     if (!email) return page(404, 'This link is not complete', 'Open it again from the email, or copy the whole of it.');

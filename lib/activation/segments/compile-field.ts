@@ -22,14 +22,14 @@ export interface Scope {
 }
 
 /** A field of the row that goes by the name `row`. */
-export type Place = Field & { row: string };
+export type FieldOfRow = Field & { row: string };
 
 export const SIGNS: Partial<Record<Operator, string>> = { eq: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
 
 const ISO_TIME = String.raw`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?$`;
 
 /** Never null: a comparison with a missing value is false, so its negation holds. */
-export function compileComparisons(place: Place, part: Comparisons, scope: Scope): string {
+export function compileComparisons(place: FieldOfRow, part: Comparisons, scope: Scope): string {
   const tests = comparisonsIn(part).map(([operator, operands]) => {
     const isNegated = operator === 'ne' || operator === 'not_in' || (operator === 'exists' && !operands[0]);
     const holds = `(${test(place, operator, operands, scope)}) is true`;
@@ -39,11 +39,11 @@ export function compileComparisons(place: Place, part: Comparisons, scope: Scope
   return `(${tests.join(' and ')})`;
 }
 
-export function scoreRow({ family, row }: Place, { bind }: Scope): string {
+export function scoreRow({ family, row }: FieldOfRow, { bind }: Scope): string {
   return `from scores where family = ${bind(family)} and profile_id = ${row}.id`;
 }
 
-function test(place: Place, operator: Operator, operands: Operand[], scope: Scope): string {
+function test(place: FieldOfRow, operator: Operator, operands: Operand[], scope: Scope): string {
   const [operand = ''] = operands;
   const inAnySpelling = (sqlFor: (text: string) => string): string =>
     inEachSpelling(operand)
@@ -75,7 +75,7 @@ function inEachSpelling(operand: Operand): Operand[] {
   return [operand, ...spellingsOf(`a${operand.toLowerCase()}`).map((email) => email.slice(1))];
 }
 
-function isCountry({ column, path }: Place): boolean {
+function isCountry({ column, path }: FieldOfRow): boolean {
   return column === 'traits' && path?.[0] === 'country';
 }
 
@@ -84,7 +84,7 @@ function asEachCountryName(operand: Operand): Operand[] {
 }
 
 /** Spaces at either end of a text cannot be seen, so they make no difference. */
-function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
+function isOneOf(place: FieldOfRow, operands: Operand[], scope: Scope): string {
   const { kind } = place;
   if (Array.isArray(kind) && kind.length > 0) {
     const wanted = operands.map((operand) => String(operand).toLowerCase());
@@ -102,7 +102,7 @@ function isOneOf(place: Place, operands: Operand[], scope: Scope): string {
   return tests.join(' or ');
 }
 
-function compare(place: Place, sign: string, operand: Operand, scope: Scope): string {
+function compare(place: FieldOfRow, sign: string, operand: Operand, scope: Scope): string {
   const reading = readingOf(place, operand, true);
   const wanted = `${scope.bind(literal(reading, operand, scope))}::${reading}`;
   const test = `${readAs(reading, place, scope)} ${sign} ${reading === 'text' ? `lower(${wanted}) collate "C"` : wanted}`;
@@ -113,7 +113,7 @@ function compare(place: Place, sign: string, operand: Operand, scope: Scope): st
 }
 
 /** A list contains its whole items, and text contains any part of itself. */
-function contains(place: Place, wanted: string, scope: Scope): string {
+function contains(place: FieldOfRow, wanted: string, scope: Scope): string {
   const inText = `strpos(lower(${read(place, scope)}), ${wanted}) > 0`;
   if (!place.path) return inText;
   const json = readJson(place, scope);
@@ -125,7 +125,7 @@ function contains(place: Place, wanted: string, scope: Scope): string {
 /** The SQL type that both sides are read as. */
 type Reading = 'numeric' | 'date' | 'timestamptz' | 'text';
 
-function readingOf({ kind }: Place, operand: Operand, isRange: boolean): Reading {
+function readingOf({ kind }: FieldOfRow, operand: Operand, isRange: boolean): Reading {
   if (isRange && offsetMs(operand) !== undefined) return 'timestamptz';
   if (kind === 'instant') return String(operand).length === 10 ? 'date' : 'timestamptz';
   const isNumber = kind === 'number' || typeof operand === 'number' || (isRange && NUMBER.test(String(operand)));
@@ -139,7 +139,7 @@ function literal(reading: Reading, operand: Operand, { now }: Scope): unknown {
 }
 
 /** Null for a value that cannot be read in that way. */
-export function readAs(reading: Reading, place: Place, scope: Scope): string {
+export function readAs(reading: Reading, place: FieldOfRow, scope: Scope): string {
   const { bind, timezone } = scope;
   // A date stands for that whole day in the tenant's time zone.
   if (reading === 'date') return `(${readAs('timestamptz', place, scope)} at time zone ${bind(timezone)})::date`;
@@ -156,21 +156,21 @@ export function readAs(reading: Reading, place: Place, scope: Scope): string {
   return `(case when jsonb_typeof(${json}) = 'number' then ${json}::numeric ${fromText} end)`;
 }
 
-function read(place: Place, scope: Scope): string {
+function read(place: FieldOfRow, scope: Scope): string {
   return place.path ? follow(place, '>>', scope) : columnOf(place);
 }
 
-export function readJson(place: Place, scope: Scope): string {
+export function readJson(place: FieldOfRow, scope: Scope): string {
   return place.path ? follow(place, '>', scope) : `to_jsonb(${columnOf(place)})`;
 }
 
 /** A dot may lead into an object, or be part of a key. */
-function follow(place: Place, arrow: '>' | '>>', { bind }: Scope): string {
+function follow(place: FieldOfRow, arrow: '>' | '>>', { bind }: Scope): string {
   const { path = [] } = place;
   const byKey = `(${columnOf(place)} -${arrow} ${bind(path.join('.'))}::text)`;
   return path.length === 1 ? byKey : `coalesce(${columnOf(place)} #${arrow} ${bind(path)}::text[], ${byKey})`;
 }
 
-function columnOf({ family, row, column }: Place): string {
+function columnOf({ family, row, column }: FieldOfRow): string {
   return `${family ? 'scores' : row}.${column}`;
 }

@@ -4,7 +4,7 @@ import { type Bounds, comparisonsIn } from '../../records/segments/comparisons.t
 import { type Field, type Fields, profileFields } from '../../records/segments/fields.ts';
 import { intervalOf, offsetMs } from '../../records/segments/relative-time.ts';
 import type { Filter, Rule, Step } from '../../records/segments/rule.ts';
-import { compileComparisons, type Place, readAs, type Scope, SIGNS } from './compile-field.ts';
+import { compileComparisons, type FieldOfRow, readAs, type Scope, SIGNS } from './compile-field.ts';
 
 /** Each parameter is added to `values`. */
 export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {
@@ -32,7 +32,7 @@ function combine(rule: Rule, leaf: (part: Rule) => string): string {
   return rule.not ? `(not ${combine(rule.not, leaf)})` : leaf(rule);
 }
 
-export function placeOf(fields: Fields, name: string, row: string): Place {
+export function placeOf(fields: Fields, name: string, row: string): FieldOfRow {
   return { ...(fields.find(name) as Field), row };
 }
 

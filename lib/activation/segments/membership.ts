@@ -13,7 +13,7 @@ import { followsClock, inDependencyOrder } from '../../records/segments/dependen
 import { type Pass, refreshSegment } from './refresh.ts';
 import { isOfNamesake, readStates } from './states.ts';
 
-type Segmenting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
+type SegmentPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
 
 /** With more stale profiles than this, one pass over everyone is quicker than looking up each. */
 const MANY_PROFILES = 200_000;
@@ -22,7 +22,7 @@ const MANY_PROFILES = 200_000;
  * Works out who entered and left each segment. Only changed profiles are looked at, unless the rule has changed, or it
  * follows the clock and the event is the sweep's (`is_tick`).
  */
-export function updateSegments(platform: Segmenting, detail: EventDetail): Promise<void> {
+export function updateSegments(platform: SegmentPlatform, detail: EventDetail): Promise<void> {
   const { project, db, bus } = platform;
   const { tenant, correlation_id } = detail;
   const settings = tenantOf(project, tenant);
@@ -47,7 +47,7 @@ export function updateSegments(platform: Segmenting, detail: EventDetail): Promi
 }
 
 async function refreshAll(
-  { project, now }: Segmenting,
+  { project, now }: SegmentPlatform,
   generation: Queryable,
   segments: Record<string, Segment>,
   { tenant, correlation_id }: EventDetail,

@@ -7,7 +7,7 @@ import { type Changes, type Evaluation, evaluate, followMerges } from './evaluat
 import { recordSize } from './history.ts';
 import { ruleText, type State } from './states.ts';
 
-export interface Outcome extends Changes {
+export interface RefreshResult extends Changes {
   everyone: boolean;
   /** Why the segment is frozen. */
   error?: string;
@@ -19,7 +19,7 @@ export interface Pass extends Evaluation {
   segments: Record<string, Segment>;
   states: Map<string, State>;
   /** Of the segments that are done, which include all that the next one uses. */
-  outcomes: Map<string, Outcome>;
+  outcomes: Map<string, RefreshResult>;
 }
 
 /** Merges wait for a pass, so one rule must not take long. */
@@ -30,7 +30,7 @@ const DATA_EXCEPTION = '22';
  * Brings one segment up to date. One whose rule cannot be run is frozen and keeps its members. To empty it would tell
  * destinations that everyone had left, and would let everyone into a segment that excludes it.
  */
-export async function refreshSegment(generation: Queryable, segment: Segment, pass: Pass): Promise<Outcome> {
+export async function refreshSegment(generation: Queryable, segment: Segment, pass: Pass): Promise<RefreshResult> {
   const { name } = segment;
   const [state, rule] = [pass.states.get(name), ruleText(segment, pass.timezone)];
   const used = segmentsUsedBy(segment.where).map((other) => ({ other, ...pass.outcomes.get(other) }));

@@ -5,7 +5,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { REASONS, type Reason, type SuppressionLog, withSuppressions } from './journal.ts';
 
-export type Suppressing = Pick<Platform, 'db' | 'journal' | 'now'>;
+export type SuppressionPlatform = Pick<Platform, 'db' | 'journal' | 'now'>;
 
 export interface Suppression {
   address: string;
@@ -14,12 +14,22 @@ export interface Suppression {
 }
 
 /** Returns how many addresses were new to the list, or now have a stronger reason. */
-export function suppress(platform: Suppressing, tenant: string, addresses: string[], reason: Reason): Promise<number> {
+export function suppress(
+  platform: SuppressionPlatform,
+  tenant: string,
+  addresses: string[],
+  reason: Reason,
+): Promise<number> {
   return withSuppressions(platform, tenant, (log) => addSuppressions(log, tenant, addresses, reason, platform.now()));
 }
 
 /** Returns how many were on the list. A person's own wish is overruled only if they have consented since. */
-export function lift(platform: Suppressing, tenant: string, given: string[], hasConsented: boolean): Promise<number> {
+export function lift(
+  platform: SuppressionPlatform,
+  tenant: string,
+  given: string[],
+  hasConsented: boolean,
+): Promise<number> {
   return withSuppressions(platform, tenant, async ({ db, record }) => {
     const listed = await listedAmong(db, tenant, given);
     const wishes = listed.filter(({ reason }) => reason === 'unsubscribed' || reason === 'complaint').length;

@@ -15,10 +15,10 @@ import { replaySuppressions } from '../suppressions/journal.ts';
 import { ask, contextFor, type Outside } from './context.ts';
 import { openLog } from './log.ts';
 import { type ActivateRequest, requestActivation } from './request.ts';
-import { changeState, type DestinationState, destinationLock, type Place, readState } from './state.ts';
+import { changeState, type DestinationRef, type DestinationState, destinationLock, readState } from './state.ts';
 import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 
-export type Activation = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
+export type ActivatePlatform = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
 
 /**
  * A message for a destination that is busy goes back in the queue almost at once, and with a delay. Otherwise those of
@@ -27,7 +27,11 @@ export type Activation = Outside & Pick<Platform, 'project' | 'db' | 'journal' |
 const LOCK_WAIT_SECONDS = 0.25;
 const BUSY_DELAY_SECONDS = 1;
 
-export async function activate(platform: Activation, request: ActivateRequest, deadline: Deadline): Promise<void> {
+export async function activate(
+  platform: ActivatePlatform,
+  request: ActivateRequest,
+  deadline: Deadline,
+): Promise<void> {
   const { project, db, journal, activateQueue, now } = platform;
   const { tenant, destination, segment = '', correlation_id } = request;
   const tenantSettings = tenantOf(project, tenant);
@@ -91,8 +95,8 @@ export async function activate(platform: Activation, request: ActivateRequest, d
 }
 
 async function testCredentials(
-  platform: Activation,
-  place: Place,
+  platform: ActivatePlatform,
+  place: DestinationRef,
   settings: DestinationSettings,
   correlation_id: string,
 ): Promise<DestinationState['last_test']> {

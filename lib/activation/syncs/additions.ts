@@ -1,11 +1,11 @@
 import { canonicalEmail, spellingsOf } from '../../core/values/email.ts';
-import type { Row } from '../destinations/destination.ts';
+import type { MemberRow } from '../destinations/destination.ts';
 import type { Keyed } from './entries.ts';
 import { type Prepared, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
 import { type Planner, record } from './sync.ts';
 
-type Sendable = Row & Keyed & { fingerprint: string };
+type Sendable = MemberRow & Keyed & { fingerprint: string };
 
 /** The rows for the members in `missing`, a page at a time. Each page's consent is read just before it goes. */
 export async function* additions(

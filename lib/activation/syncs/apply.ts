@@ -1,21 +1,21 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import type { Change, Destination, Row } from '../destinations/destination.ts';
+import type { Change, Destination, MemberRow } from '../destinations/destination.ts';
 import type { Entry, Keyed } from './entries.ts';
 import { endRefusals, hurryRemovals, refuseRemovals, rejectEntries } from './rejections.ts';
 import { drop, handOver, hold, json, KEYS, outdate } from './sent-keys.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 export type Kind = Destination<unknown>['kind'];
 
-interface Applying extends Place {
+interface Applying extends DestinationRef {
   db: Queryable;
   kind: Kind;
   number: number;
   /** When a saved webhook was made. A pause from before that was a deleted namesake's. */
   since?: Instant;
   /** A delivery's rows with their data, which a replay of the journal lacks. */
-  rows?: Row[];
+  rows?: MemberRow[];
 }
 
 type Of<Type extends Entry['type']> = Extract<Entry, { type: Type }>;

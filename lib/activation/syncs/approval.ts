@@ -1,7 +1,7 @@
 import { ConflictError } from '../../core/errors.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { approveRemoval } from './brake.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 /** SQL for a hash of whom the brake holds back in a row of `audiences`, or null if it is off. */
 export const BRAKE_VERSION = `case when brake is not null then (
@@ -11,7 +11,7 @@ export const BRAKE_VERSION = `case when brake is not null then (
 /** Releases the brake. Given a version, it does so only if the very same people are still held back. */
 export function approveAsShown(
   db: Database,
-  place: Place,
+  place: DestinationRef,
   segment: string,
   { at_most, brake_version }: { at_most?: number; brake_version?: string },
 ): Promise<number> {

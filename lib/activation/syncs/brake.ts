@@ -3,7 +3,7 @@ import { counted } from '../../core/values/counted.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { CommonSettings } from '../destinations/settings.ts';
 import type { Difference } from './difference.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 /** How many would be removed, of how many. */
 export interface Brake {
@@ -38,7 +38,7 @@ export function noteBrake(db: Queryable, audience: number, brake: Brake | null):
 /** Lets the people whom the brake holds back now be removed, and nobody else. Returns how many they are. */
 export async function approveRemoval(
   db: Queryable,
-  { tenant, destination }: Place,
+  { tenant, destination }: DestinationRef,
   segment: string,
   atMost = Number.POSITIVE_INFINITY,
 ): Promise<number> {

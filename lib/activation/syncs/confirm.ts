@@ -1,6 +1,6 @@
 import { secondsUntilPoll } from '../../core/retry-policy.ts';
 import type { Instant } from '../../core/values/time.ts';
-import type { Change, Delivery, Outcome } from '../destinations/destination.ts';
+import type { Change, Delivery, DeliveryResult } from '../destinations/destination.ts';
 import { ask } from './context.ts';
 import { combine, doubtRemoval } from './deliver.ts';
 import { record, type Sync } from './sync.ts';
@@ -28,7 +28,7 @@ export async function confirmJobs(sync: Sync, segment: string, isFlush: boolean)
     after = delivery.number;
 
     const age = (context.now().getTime() - Date.parse(delivery.delivered_at)) / 1000;
-    const outcomes: Outcome[] = [];
+    const outcomes: DeliveryResult[] = [];
     const running: string[] = [];
     if (age > PATIENCE_HOURS * 3600) {
       outcomes.push({ unnamed: { [`Not confirmed in ${PATIENCE_HOURS} hours`]: delivery.rows.length } });

@@ -4,7 +4,7 @@ import { DeliveryError } from '../destinations/delivery-error.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
 import { isSavedWebhook } from '../destinations/tenant-destinations.ts';
 import { publicFetch } from '../destinations/webhook/public-fetch.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 import type { Sync } from './sync.ts';
 import { readWebhookSecret } from './webhook-secrets.ts';
 
@@ -18,7 +18,7 @@ const TOKEN_MARGIN_SECONDS = 60;
 
 export function contextFor(
   platform: Outside,
-  { tenant, destination }: Place,
+  { tenant, destination }: DestinationRef,
   settings: DestinationSettings,
 ): Sync['context'] {
   let kept: { value: string; staleAt: number } | undefined;

@@ -4,9 +4,9 @@ import { log } from '../../core/log.ts';
 import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from '../../core/retry-policy.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { DeliveryError } from '../destinations/delivery-error.ts';
-import type { Row } from '../destinations/destination.ts';
+import type { MemberRow } from '../destinations/destination.ts';
 import { ask } from './context.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 import type { Sync } from './sync.ts';
 
 /** After this long, the destination's audiences have their turn. */
@@ -45,8 +45,13 @@ export async function deleteErased(sync: Sync, isFlush: boolean): Promise<number
  * Those who have been removed, or whose removal was refused, and who are in no delivery that could put them back. A
  * key that another member is known by is left out. Whoever has failed before comes last.
  */
-async function dueDeletions(db: Queryable, place: Place, now: Date, isFlush: boolean): Promise<Row<undefined>[]> {
-  const due = await db.query<Row<undefined>>(
+async function dueDeletions(
+  db: Queryable,
+  place: DestinationRef,
+  now: Date,
+  isFlush: boolean,
+): Promise<MemberRow<undefined>[]> {
+  const due = await db.query<MemberRow<undefined>>(
     `with own as (select id from tributary.audiences where ${OWN}),
      erased as (select * from tributary.deletions where ${OWN}),
      open as (select profile_ids from tributary.deliveries join tributary.destination_entries using (tenant, destination, number)
@@ -71,7 +76,11 @@ async function dueDeletions(db: Queryable, place: Place, now: Date, isFlush: boo
 }
 
 /** To be told to wait is no fault. Any failure makes all of the destination's deletions wait, but none of its audiences. */
-async function noteFailure(sync: Sync, batch: Row<undefined>[], { message, advice }: DeliveryError): Promise<number> {
+async function noteFailure(
+  sync: Sync,
+  batch: MemberRow<undefined>[],
+  { message, advice }: DeliveryError,
+): Promise<number> {
   const { db, tenant, destination, context } = sync;
   log.warn('Deletion failed', { detail: message, action: advice.action });
   let seconds = advice.action === 'retry' ? advice.waitSeconds : undefined;
@@ -93,6 +102,6 @@ async function noteFailure(sync: Sync, batch: Row<undefined>[], { message, advic
   return seconds;
 }
 
-export async function hurryDeletions(db: Queryable, { tenant, destination }: Place): Promise<void> {
+export async function hurryDeletions(db: Queryable, { tenant, destination }: DestinationRef): Promise<void> {
   await db.query(`update tributary.deletions set retry_at = null where ${OWN}`, [tenant, destination]);
 }

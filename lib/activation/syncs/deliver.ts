@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { log } from '../../core/log.ts';
 import { DeliveryError } from '../destinations/delivery-error.ts';
-import type { Change, Delivery, Outcome, Row } from '../destinations/destination.ts';
+import type { Change, Delivery, DeliveryResult, MemberRow } from '../destinations/destination.ts';
 import { ask } from './context.ts';
 import type { Keyed } from './entries.ts';
 import { carryOver } from './failed-syncs.ts';
@@ -14,7 +14,7 @@ import { audienceOf, record, type Sync } from './sync.ts';
 export interface OpenDelivery extends Omit<Delivery, 'rows'> {
   number: number;
   change: Change;
-  rows: (Row & Keyed)[];
+  rows: (MemberRow & Keyed)[];
   was_refused?: boolean;
 }
 
@@ -65,7 +65,7 @@ export async function resumeDelivery(sync: Sync, segment: string): Promise<void>
 }
 
 /** Consent may have been withdrawn since the delivery was planned. After a restore, its rows also lack their data. */
-async function stillAllowed(sync: Sync, delivery: OpenDelivery & { audience_id: number }): Promise<Row[]> {
+async function stillAllowed(sync: Sync, delivery: OpenDelivery & { audience_id: number }): Promise<MemberRow[]> {
   const { change, rows, segment, audience_id } = delivery;
   const [audience, ids] = [audienceOf(sync, audience_id, segment), rows.map(({ id }) => id)];
   if (change === 'exited') return rows;
@@ -81,7 +81,7 @@ async function stillAllowed(sync: Sync, delivery: OpenDelivery & { audience_id: 
   return current.flatMap((row) => ('keys' in row && planned.has(`${row.id} ${row.fingerprint}`) ? row : []));
 }
 
-async function attempt(sync: Sync, delivery: OpenDelivery, rows: Row[]): Promise<void> {
+async function attempt(sync: Sync, delivery: OpenDelivery, rows: MemberRow[]): Promise<void> {
   await sync.run.start(sync.db, sync.correlation_id, sync.context.settings.segments);
   const sent = new Set(rows.map(({ id }) => id));
   const unsent = delivery.rows.flatMap(({ id }) => (sent.has(id) ? [] : id));
@@ -104,13 +104,13 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: Row[]): Promise
 async function sendSound(
   { db, vendor, context, mustStop }: Sync,
   delivery: OpenDelivery,
-  all: Row[],
-): Promise<Outcome> {
+  all: MemberRow[],
+): Promise<DeliveryResult> {
   const isRemoval = delivery.change === 'exited';
   const method = isRemoval ? vendor.remove : vendor.add;
   let refusalsBeforeAnyWasTaken = 0;
 
-  async function send(rows: Row[], id: string): Promise<Outcome> {
+  async function send(rows: MemberRow[], id: string): Promise<DeliveryResult> {
     if (rows.length === 0 || !method) return {};
     try {
       const outcome = await ask(context, () => method({ ...delivery, id, rows }, context));
@@ -138,14 +138,17 @@ async function sendSound(
 }
 
 /** A destination that only counts the removals that failed may still hold any of the rows, so all count as refused. */
-export function doubtRemoval({ change, rows }: { change: Change; rows: { id: string }[] }, outcome: Outcome): Outcome {
+export function doubtRemoval(
+  { change, rows }: { change: Change; rows: { id: string }[] },
+  outcome: DeliveryResult,
+): DeliveryResult {
   const [reason] = Object.keys(outcome.unnamed ?? {});
   if (change !== 'exited' || reason === undefined) return outcome;
   const named = new Map(outcome.rejected?.map(({ id, reason }) => [id, reason]));
   return { ...outcome, rejected: rows.map(({ id }) => ({ id, reason: named.get(id) ?? reason })) };
 }
 
-export function combine(...outcomes: Outcome[]): Outcome {
+export function combine(...outcomes: DeliveryResult[]): DeliveryResult {
   const unnamed: Record<string, number> = {};
   for (const [reason, count] of outcomes.flatMap((outcome) => Object.entries(outcome.unnamed ?? {})))
     unnamed[reason] = (unnamed[reason] ?? 0) + count;
@@ -156,7 +159,7 @@ export function combine(...outcomes: Outcome[]): Outcome {
   };
 }
 
-async function finish(sync: Sync, delivery: OpenDelivery, outcome: Outcome, unsent: string[]): Promise<void> {
+async function finish(sync: Sync, delivery: OpenDelivery, outcome: DeliveryResult, unsent: string[]): Promise<void> {
   const { id, number, segment, change, rows, correlation_id } = delivery;
   await record(sync, { type: 'receipt', delivery: number, ...outcome, unsent });
   const rejected = outcome.rejected?.length ?? 0;

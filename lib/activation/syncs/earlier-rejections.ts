@@ -2,7 +2,7 @@ import type { Session } from '../../platform/db/database.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
 import type { Entry } from './entries.ts';
 import { json, KEYS, withAnyKey } from './sent-keys.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 interface Earlier {
   audience: number;
@@ -14,7 +14,11 @@ interface Earlier {
  * Release 0.1.0 recorded a rejected entry as held, and a refused removal as gone. This reads from the journal what the
  * destination really has of those people, and corrects the tables once.
  */
-export async function correctEarlierRejections(db: Session, journal: Journal<Entry>, place: Place): Promise<void> {
+export async function correctEarlierRejections(
+  db: Session,
+  journal: Journal<Entry>,
+  place: DestinationRef,
+): Promise<void> {
   const earlier = await db.query<Earlier & { has_keys: boolean }>(
     `select audience, segment, profile_id, change = 'exited' or exists (
        select from tributary.sent_keys as sent where (audience, profile_id) = (rejections.audience, rejections.profile_id) and key <> '') as has_keys
@@ -57,7 +61,7 @@ export async function correctEarlierRejections(db: Session, journal: Journal<Ent
 async function keysTaken(
   db: Session,
   journal: Journal<Entry>,
-  { tenant, destination }: Place,
+  { tenant, destination }: DestinationRef,
   people: Earlier[],
 ): Promise<Map<string, Set<string>>> {
   const taken = new Map(people.map(({ profile_id }) => [profile_id, new Set<string>()]));

@@ -1,7 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
-import type { Change, Outcome, Rejection, Row } from '../destinations/destination.ts';
+import type { Change, DeliveryResult, MemberRow, Rejection } from '../destinations/destination.ts';
 
-export type Keyed = Pick<Row, 'id' | 'keys'> & { fingerprint?: string };
+export type Keyed = Pick<MemberRow, 'id' | 'keys'> & { fingerprint?: string };
 
 export interface Planned {
   id: string;
@@ -11,7 +11,7 @@ export interface Planned {
   correlation_id: string;
 }
 
-export interface Receipt extends Outcome {
+export interface Receipt extends DeliveryResult {
   /** The number of the delivery's own entry. */
   delivery: number;
   /** Rows that were left out after all. If they are still wanted, a later delivery has them. */

@@ -4,7 +4,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { segmentIdSql } from '../../records/segments/definitions.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
-import type { Destined, Place } from './state.ts';
+import type { DestinationRef, Destined } from './state.ts';
 import { audienceOf, type Sync } from './sync.ts';
 import { OWN_SYNCS, ownValues, SYNCS } from './syncs.ts';
 
@@ -80,7 +80,11 @@ export async function foldRefusals(sync: Sync, segment: string): Promise<void> {
   );
 }
 
-export async function endOutage(db: Queryable, { tenant, destination }: Place, segment: string): Promise<void> {
+export async function endOutage(
+  db: Queryable,
+  { tenant, destination }: DestinationRef,
+  segment: string,
+): Promise<void> {
   await db.query(
     'update tributary.syncs set is_failing = false where (tenant, destination, segment) = ($1, $2, $3) and is_failing',
     [tenant, destination, segment],
@@ -88,7 +92,11 @@ export async function endOutage(db: Queryable, { tenant, destination }: Place, s
 }
 
 /** After a whole pass, nothing is under way or failing but for these. A segment that is no longer sent may have had no turn. */
-export async function closeSyncs(db: Queryable, { tenant, destination }: Place, failing: string[]): Promise<void> {
+export async function closeSyncs(
+  db: Queryable,
+  { tenant, destination }: DestinationRef,
+  failing: string[],
+): Promise<void> {
   await db.query(
     `update tributary.syncs set is_failing = false, is_finished = true
      where (tenant, destination) = ($1, $2) and segment <> all($3) and (is_failing or not is_finished)`,

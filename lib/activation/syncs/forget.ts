@@ -3,12 +3,12 @@ import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
-import type { Activation } from './activate.ts';
+import type { ActivatePlatform } from './activate.ts';
 import { contextFor } from './context.ts';
 import { without } from './entries.ts';
 import { destinationJournal, openLog } from './log.ts';
 import { requestActivation } from './request.ts';
-import { destinationLock, type Place } from './state.ts';
+import { type DestinationRef, destinationLock } from './state.ts';
 
 interface Detail {
   tenant: string;
@@ -16,8 +16,8 @@ interface Detail {
 }
 
 /** One destination, under its lock. */
-interface Forgetting extends Place {
-  platform: Activation;
+interface Forgetting extends DestinationRef {
+  platform: ActivatePlatform;
   db: Session;
   /** Undefined if it is no longer configured. It cannot be reached then, so only our own record of it is cleared. */
   settings: DestinationSettings | undefined;
@@ -34,13 +34,17 @@ const THEIRS = `audience in (select id from tributary.audiences where ${OWN}) an
  * out of its journal and tables. Returns the destinations that have yet to do their part, which they do in their own
  * syncs. Call it until there are none. `ids` must hold their retired ids too.
  */
-export async function forgetAtDestinations(platform: Activation, detail: Detail, ids: string[]): Promise<string[]> {
+export async function forgetAtDestinations(
+  platform: ActivatePlatform,
+  detail: Detail,
+  ids: string[],
+): Promise<string[]> {
   return (await forgetGroupsAtDestinations(platform, detail, [ids])).flat();
 }
 
 /** The same for several erasures at once, with an answer for each. One that has to wait holds up no other. */
 export async function forgetGroupsAtDestinations(
-  platform: Activation,
+  platform: ActivatePlatform,
   { tenant, correlation_id }: Detail,
   groups: string[][],
 ): Promise<string[][]> {
@@ -101,7 +105,12 @@ async function listDeletions(work: Forgetting, ids: string[]): Promise<void> {
 }
 
 /** Those who are still held, in an open delivery, or to be deleted. It marks their keys, which no brake then holds back. */
-async function findUnfinished(db: Queryable, place: Place, ids: string[], canRemove: boolean): Promise<Set<string>> {
+async function findUnfinished(
+  db: Queryable,
+  place: DestinationRef,
+  ids: string[],
+  canRemove: boolean,
+): Promise<Set<string>> {
   const rows = await db.query<{ profile_id: string }>(
     `with held as (update tributary.sent_keys set is_erased = true where ${THEIRS} returning profile_id)
      select profile_id from held where $4
@@ -139,7 +148,7 @@ async function clearRecord(work: Forgetting, ids: string[]): Promise<void> {
   });
 }
 
-async function entriesNaming(db: Queryable, { tenant, destination }: Place, ids: string[]): Promise<number[]> {
+async function entriesNaming(db: Queryable, { tenant, destination }: DestinationRef, ids: string[]): Promise<number[]> {
   const entries = await db.query<{ number: number }>(
     `select number from tributary.destination_entries where ${OWN} and profile_ids && $3`,
     [tenant, destination, ids],

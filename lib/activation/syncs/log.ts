@@ -1,19 +1,19 @@
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Session } from '../../platform/db/database.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
-import type { Row } from '../destinations/destination.ts';
+import type { MemberRow } from '../destinations/destination.ts';
 import { isSavedWebhook } from '../destinations/tenant-destinations.ts';
 import { applyEntry, type Kind } from './apply.ts';
 import { correctEarlierRejections } from './earlier-rejections.ts';
 import { type Entry, profilesIn } from './entries.ts';
-import type { Destined, Place } from './state.ts';
+import type { DestinationRef, Destined } from './state.ts';
 
 const FIRST_ANALYSIS_ROWS = 2000;
 
 /** Appends to a destination's journal, and then to the tables. A delivery's `rows` are kept in those alone. */
-export type Log = (entry: Entry, rows?: Row[]) => Promise<number>;
+export type Log = (entry: Entry, rows?: MemberRow[]) => Promise<number>;
 
-export function destinationJournal(bucket: Bucket, { tenant, destination }: Place): Journal<Entry> {
+export function destinationJournal(bucket: Bucket, { tenant, destination }: DestinationRef): Journal<Entry> {
   return openJournal(bucket, tenant, `destinations/${destination}`);
 }
 
@@ -21,7 +21,7 @@ export function destinationJournal(bucket: Bucket, { tenant, destination }: Plac
 export async function openLog(
   session: Session,
   bucket: Bucket,
-  place: Place & Partial<Destined>,
+  place: DestinationRef & Partial<Destined>,
   kind: Kind,
 ): Promise<Log> {
   const { tenant, destination, settings } = place;
@@ -34,7 +34,7 @@ export async function openLog(
   let position = last?.number ?? 0;
   let [rowsApplied, analysisAt] = [0, FIRST_ANALYSIS_ROWS];
 
-  async function apply(number: number, entry: Entry, rows?: Row[]): Promise<number> {
+  async function apply(number: number, entry: Entry, rows?: MemberRow[]): Promise<number> {
     await session.transaction(async () => {
       await session.query('insert into tributary.destination_entries values ($1, $2, $3, $4)', [
         tenant,

@@ -1,12 +1,12 @@
 import { identifiersOf } from '../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Member, Rejection, Row } from '../destinations/destination.ts';
+import type { Member, MemberRow, Rejection } from '../destinations/destination.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { isKnownToFeed, withoutOptOuts } from './opt-outs.ts';
 import { type Audience, binder, fieldsSql, objectionSql, standingSql } from './standing.ts';
 
-export type Prepared = (Row | Rejection) & { fingerprint: string };
+export type Prepared = (MemberRow | Rejection) & { fingerprint: string };
 
 export const PAGE_SIZE = 2000;
 

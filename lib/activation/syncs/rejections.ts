@@ -6,7 +6,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import type { Rejection } from '../destinations/destination.ts';
 import type { Keyed } from './entries.ts';
 import { withAnyKey } from './sent-keys.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 /** SQL for the refused removals of the tenant in $1 and the destination in $2. */
 export const REFUSED_REMOVALS = `change = 'exited'
@@ -64,7 +64,7 @@ export async function refuseRemovals(
 }
 
 /** A refusal ends once its keys have been removed, or sent again for a member who is back. */
-export async function endRefusals(db: Queryable, place: Place, audience: number): Promise<void> {
+export async function endRefusals(db: Queryable, place: DestinationRef, audience: number): Promise<void> {
   await db.query(
     `delete from tributary.rejections as refused where audience = $3 and change = 'exited'
        and not exists (
@@ -89,14 +89,14 @@ export async function dropNeedlessRefusals(db: Queryable, audience: number, now:
 }
 
 /** Ends the wait of each refused removal. */
-export async function hurryRemovals(db: Queryable, { tenant, destination }: Place): Promise<void> {
+export async function hurryRemovals(db: Queryable, { tenant, destination }: DestinationRef): Promise<void> {
   await db.query(`update tributary.rejections set retry_at = rejected_at where ${REFUSED_REMOVALS}`, [
     tenant,
     destination,
   ]);
 }
 
-export async function nextRemovalAt(db: Queryable, place: Place, now: Date): Promise<Instant | undefined> {
+export async function nextRemovalAt(db: Queryable, place: DestinationRef, now: Date): Promise<Instant | undefined> {
   const [next] = await db.query<{ at: Instant | null }>(
     `select min(retry_at) as at from tributary.rejections where ${REFUSED_REMOVALS} and retry_at > $3`,
     [place.tenant, place.destination, now],

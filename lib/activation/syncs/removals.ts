@@ -1,16 +1,16 @@
-import type { Row } from '../destinations/destination.ts';
+import type { MemberRow } from '../destinations/destination.ts';
 import type { Keyed } from './entries.ts';
 import { describePeople, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
 import { type Planner, record } from './sync.ts';
 
 /** The rows that take the keys in `outdated` away, a page at a time. */
-export function removals(sync: Planner, audience: Audience): AsyncGenerator<Row[]> {
+export function removals(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   return sync.vendor.kind === 'feed' ? exits(sync, audience) : unneededKeys(sync, audience);
 }
 
 /** Someone whose entry was rejected is sent no exit. */
-async function* exits(sync: Planner, audience: Audience): AsyncGenerator<Row[]> {
+async function* exits(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   const { db } = sync;
   for await (const ids of pagesOf(db, 'outdated', 'profile_id')) {
     const untaken = await db.query<Keyed>(
@@ -30,7 +30,7 @@ async function* exits(sync: Planner, audience: Audience): AsyncGenerator<Row[]> 
 }
 
 /** A key stays at the destination while any member has it, or is about to be sent with it. */
-async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<Row[]> {
+async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   const { db } = sync;
   await findIncomingKeys(sync, audience);
   await db.query(`
@@ -60,7 +60,7 @@ async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<
        where profile_id = any($1) group by 1, 2 order by 1`,
       [ids],
     );
-    const whose = (wanted: string): Row[] =>
+    const whose = (wanted: string): MemberRow[] =>
       rows.flatMap(({ id, keys, fate }) => (fate === wanted ? { id, keys, data: undefined } : []));
     const handedOver = whose('handed_over');
     if (handedOver.length > 0) await record(sync, { type: 'handed_over', segment: audience.segment, rows: handedOver });

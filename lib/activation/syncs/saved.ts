@@ -24,8 +24,8 @@ import { makeWebhookSecret } from './webhook-secrets.ts';
 
 /** `segment_ids` has those of its segments that have one. */
 type Entry = SavedDestination & { segment_ids?: Record<string, string>; at: Instant };
-type Keeping = Pick<Platform, 'db' | 'journal'> & { tenant: string };
-type Saving = Keeping &
+type SavedDestinationStore = Pick<Platform, 'db' | 'journal'> & { tenant: string };
+type Saving = SavedDestinationStore &
   Pick<Platform, 'now'> & {
     settings: Tenant;
     resolveHost?: ResolveHost;
@@ -123,7 +123,7 @@ export function detachSegment(request: Saving, name: string, segment: string): P
 }
 
 /** Brings the database up to the journal, as after it was lost. */
-export function replaySavedDestinations(keeping: Keeping): Promise<void> {
+export function replaySavedDestinations(keeping: SavedDestinationStore): Promise<void> {
   return whenCaughtUp(keeping, SAVED, async () => {});
 }
 

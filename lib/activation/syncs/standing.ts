@@ -6,10 +6,10 @@ import { profileFields } from '../../records/segments/fields.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { SES_TARGET } from '../destinations/ses/index.ts';
 import { OWN_EMAIL_SQL, withheldFieldsSql } from './opt-outs.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 /** One segment at one destination. */
-export interface Audience extends Place {
+export interface Audience extends DestinationRef {
   /** Null until its first sync. */
   id: number | null;
   segment: string;

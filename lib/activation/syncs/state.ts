@@ -3,7 +3,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
 
 /** Names one destination. */
-export interface Place {
+export interface DestinationRef {
   tenant: string;
   destination: string;
 }
@@ -44,11 +44,11 @@ export const HEALTHY = {
 const UNTOUCHED = { pause: null, journalled_pause: null, wants_resync: false, synced_at: null, last_test: null };
 
 /** The lock that anything must hold to write a destination's journal. */
-export function destinationLock({ tenant, destination }: Place): string {
+export function destinationLock({ tenant, destination }: DestinationRef): string {
   return `destination ${tenant} ${destination}`;
 }
 
-export async function readState(db: Queryable, { tenant, destination }: Place): Promise<DestinationState> {
+export async function readState(db: Queryable, { tenant, destination }: DestinationRef): Promise<DestinationState> {
   const [state] = await db.query<DestinationState>(
     'select * from tributary.destination_states where (tenant, destination) = ($1, $2)',
     [tenant, destination],
@@ -59,7 +59,7 @@ export async function readState(db: Queryable, { tenant, destination }: Place): 
 /** It needs no lock. A running sync sees the change before its next batch. */
 export async function changeState(
   db: Queryable,
-  { tenant, destination }: Place,
+  { tenant, destination }: DestinationRef,
   changes: Partial<DestinationState>,
 ): Promise<void> {
   const columns = Object.keys(changes);
@@ -87,4 +87,4 @@ export async function retryDeliveries(db: Queryable, tenant: string): Promise<nu
   return waiting.length;
 }
 
-export type Destined = Place & { settings: DestinationSettings };
+export type Destined = DestinationRef & { settings: DestinationSettings };

@@ -1,5 +1,5 @@
 import type { Queryable } from '../../platform/db/database.ts';
-import type { Change, Row } from '../destinations/destination.ts';
+import type { Change, MemberRow } from '../destinations/destination.ts';
 import { additions } from './additions.ts';
 import { brakeOf, noteBrake } from './brake.ts';
 import { deliver } from './deliver.ts';
@@ -29,7 +29,7 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
 
   // A message cannot be taken back, so none waits for a batch to fill.
   const isMessage = vendor.kind === 'message';
-  async function send(change: Change, pages: AsyncIterable<Row[]>): Promise<boolean> {
+  async function send(change: Change, pages: AsyncIterable<MemberRow[]>): Promise<boolean> {
     const batches = isMessage ? pages : fill(pages, vendor.batchSize(context.settings, change));
     for await (const rows of change === 'exited' ? urgentApart(db, batches) : batches) {
       if (rows.length === 0) continue;
@@ -54,7 +54,7 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
  * Where a batch has removals that were refused before, those of people who said no or were erased go first, by
  * themselves. A destination that refuses the whole batch, as Meta does to keep an audience large, may take those few.
  */
-async function* urgentApart(db: Queryable, batches: AsyncIterable<Row[]>): AsyncGenerator<Row[]> {
+async function* urgentApart(db: Queryable, batches: AsyncIterable<MemberRow[]>): AsyncGenerator<MemberRow[]> {
   for await (const rows of batches) {
     const found = await db.query<{ profile_id: string }>(
       `select profile_id from outdated where profile_id = any($1) and is_urgent
@@ -68,8 +68,8 @@ async function* urgentApart(db: Queryable, batches: AsyncIterable<Row[]>): Async
 }
 
 /** Full batches, and then what is left. */
-async function* fill(pages: AsyncIterable<Row[]>, size: number): AsyncGenerator<Row[]> {
-  const waiting: Row[] = [];
+async function* fill(pages: AsyncIterable<MemberRow[]>, size: number): AsyncGenerator<MemberRow[]> {
+  const waiting: MemberRow[] = [];
   for await (const rows of pages) {
     waiting.push(...rows);
     while (waiting.length >= size) yield waiting.splice(0, size);

@@ -6,10 +6,10 @@ import type { DestinationSettings } from '../destinations/registry.ts';
 import type { Entry } from './entries.ts';
 import type { Log } from './log.ts';
 import type { Audience } from './standing.ts';
-import type { Place } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 /** One invocation's work for one destination, under its lock. */
-export interface Sync extends Place {
+export interface Sync extends DestinationRef {
   db: Session;
   vendor: Destination<DestinationSettings>;
   context: Context<DestinationSettings> & { forgetToken(): void };

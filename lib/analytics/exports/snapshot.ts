@@ -14,7 +14,7 @@ export interface Snapshot {
   sha256: string;
 }
 
-export type Row = (string | null)[];
+export type SnapshotRow = (string | null)[];
 
 /** One that has been downloaded. */
 export interface SnapshotFile extends Snapshot {
@@ -36,7 +36,7 @@ export async function putSnapshot(bucket: Bucket, key: string, text: AsyncIterab
 }
 
 /** Its rows, about 64 kB at a time. */
-export async function* readBatches({ path }: SnapshotFile): AsyncGenerator<Row[]> {
+export async function* readBatches({ path }: SnapshotFile): AsyncGenerator<SnapshotRow[]> {
   // A failure of either stream is thrown by the loop.
   const text = pipeline(createReadStream(path), createGunzip({ chunkSize: 2 ** 16 }), () => {}).setEncoding('utf8');
   let rest = '';

@@ -21,9 +21,9 @@ export interface FeatureSet {
 
 const COMMON_EVENTS = 6;
 
-type Row = [name: string, unit: Feature['unit'], topic: string, label: string, sql: string];
+type FeatureDefinition = [name: string, unit: Feature['unit'], topic: string, label: string, sql: string];
 
-function featuresOf(of: Feature['of'], ...rows: Row[]): Feature[] {
+function featuresOf(of: Feature['of'], ...rows: FeatureDefinition[]): Feature[] {
   return rows.map(([name, unit, topic, label, sql]) => ({ name, of, sql, unit, topic, label }));
 }
 

@@ -12,7 +12,7 @@ import { SCORE_FAMILIES } from './families.ts';
 import { refitModels } from './refit.ts';
 import { isFitDue, readModels, writeScores } from './store.ts';
 
-type Predicting = Pick<Platform, 'project' | 'db' | 'journal' | 'bus' | 'now'>;
+type PredictPlatform = Pick<Platform, 'project' | 'db' | 'journal' | 'bus' | 'now'>;
 
 export interface PredictRequest {
   tenant: string;
@@ -31,7 +31,7 @@ export interface PredictRequest {
 
 /** The schedule names no tenant, and gives each an invocation of its own. */
 export function runPredictions(
-  platform: Predicting,
+  platform: PredictPlatform,
   { tenant, correlation_id = randomUUID(), ...request }: Partial<PredictRequest>,
   families = SCORE_FAMILIES,
 ): Promise<void> {
@@ -59,7 +59,7 @@ export function runPredictions(
 
 /** Gives the failures. Each family has a transaction of its own, so that one holds up neither the others nor a merge. */
 async function scoreTenant(
-  platform: Predicting,
+  platform: PredictPlatform,
   { tenant, as_of, refit, new_clusters, is_restore, is_undo }: PredictRequest,
   families: Record<string, ScoreFamily>,
   run: Run,

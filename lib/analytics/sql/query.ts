@@ -11,11 +11,11 @@ export interface Query {
 }
 
 /** Values are PostgreSQL's own text, so that no number is rounded on the way. */
-type Row = (string | boolean | null)[];
+type ResultRow = (string | boolean | null)[];
 
 export interface QueryResult {
   columns: { name: string; type: string }[];
-  rows: Row[];
+  rows: ResultRow[];
   is_truncated: boolean;
 }
 
@@ -66,7 +66,7 @@ async function fetchWithinLimits(
   client: pg.Client,
   tenant: string,
   { sql, limit, timeout_seconds }: Query,
-): Promise<pg.QueryArrayResult<Row>> {
+): Promise<pg.QueryArrayResult<ResultRow>> {
   const [{ pid }] = (await client.query('select pg_backend_pid() as pid')).rows;
   // The server's own time limit is for when this process dies first.
   await client.query(`begin read only; set search_path = ${viewsOf(tenant)}; set time zone 'UTC'; set datestyle = 'ISO';
@@ -86,7 +86,7 @@ async function fetchWithinLimits(
   try {
     // The extended protocol takes a single statement.
     await client.query({ text: DECLARE + sql, queryMode: 'extended' } as pg.QueryConfig);
-    return await client.query<Row>({ text: `fetch ${limit + 1} from result`, rowMode: 'array', types: AS_TEXT });
+    return await client.query<ResultRow>({ text: `fetch ${limit + 1} from result`, rowMode: 'array', types: AS_TEXT });
   } catch (error) {
     if (!breach) throw error instanceof pg.DatabaseError ? explained(error) : error;
     await db.query('select pg_terminate_backend(pid, 1000) from pg_stat_activity where pid = $1 and usename = $2', [

@@ -1,13 +1,13 @@
 import { ForbiddenError, UnknownCallerError } from '../../core/errors.ts';
 import type { Role } from '../../core/roles.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
-import { couldNotCheck, readEach, type SecretReading } from '../../platform/aws/unreadable-secrets.ts';
+import { couldNotCheck, readEach, type SecretsPlatform } from '../../platform/aws/unreadable-secrets.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type Caller, offeredToken } from './cookie.ts';
 
-export type Authenticating = SecretReading & { project: Project };
+export type AuthPlatform = SecretsPlatform & { project: Project };
 
-export async function authenticate(platform: Authenticating, caller: Caller): Promise<Token[]> {
+export async function authenticate(platform: AuthPlatform, caller: Caller): Promise<Token[]> {
   const matching = await matchingTokens(platform, offeredToken(caller));
   if (matching.length > 0) return matching;
   throw new UnknownCallerError(
@@ -17,7 +17,7 @@ export async function authenticate(platform: Authenticating, caller: Caller): Pr
 }
 
 /** One secret may be listed with several roles. Throws a 503 if none matches while one cannot be read. */
-export async function matchingTokens(platform: Authenticating, offered: string | undefined): Promise<Token[]> {
+export async function matchingTokens(platform: AuthPlatform, offered: string | undefined): Promise<Token[]> {
   if (!offered) return [];
   const { tokens } = platform.project.api;
   const references = tokens.map(({ secret }) => secret);

@@ -1,7 +1,7 @@
 import { destinationNamed, destinationsOf, type Versioned } from '../../activation/destinations/tenant-destinations.ts';
 import { type DestinationSummary, summarizeDestination } from '../../activation/syncs/health.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
-import type { Place } from '../../activation/syncs/state.ts';
+import type { DestinationRef } from '../../activation/syncs/state.ts';
 import { log } from '../../core/log.ts';
 import type { ApiRequest } from './route.ts';
 
@@ -13,7 +13,7 @@ export async function destinationIn({
   tenant,
   settings,
   params,
-}: Asking): Promise<Place & { settings: Versioned }> {
+}: Asking): Promise<DestinationRef & { settings: Versioned }> {
   const { name = '' } = params;
   return { tenant, destination: name, settings: destinationNamed(await destinationsOf(db, tenant, settings), name) };
 }

@@ -2,7 +2,7 @@ import { ForbiddenError, RequestError, UnknownCallerError, WrongMethodError } fr
 import type { Role } from '../../core/roles.ts';
 import { type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import type { Project, Token } from '../project/schema.ts';
-import { type Authenticating, matchingTokens, roleFor } from './auth.ts';
+import { type AuthPlatform, matchingTokens, roleFor } from './auth.ts';
 import { type Caller, offeredToken, refuseForgery, tokenCookie } from './cookie.ts';
 import { accept } from './route.ts';
 import { signInBody } from './sign-in-body.ts';
@@ -24,7 +24,7 @@ export interface Session {
 
 /** At /api/session, POST signs in, DELETE signs out, and GET says which tenants the caller's token is for. */
 export async function answerSession(
-  platform: Authenticating,
+  platform: AuthPlatform,
   method: string,
   caller: Caller & { body?: unknown },
 ): Promise<HttpResponse> {

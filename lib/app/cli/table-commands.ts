@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Row, Version } from '../../records/tables/read.ts';
+import type { CapturedRow, Version } from '../../records/tables/read.ts';
 import { table } from './print.ts';
 import { moreText, paged, queryOf, stackCommand } from './stack-commands.ts';
 
@@ -29,7 +29,7 @@ export function addTableCommands(program: Command): void {
       .option('--key <key>')
       .option('--as-of <time>', 'such as 2026-01-31T09:30:00Z'),
     ({ untypedApi, args, options }) =>
-      untypedApi<{ rows: Row[]; next_cursor?: string }>('GET', pathOf(args) + queryOf(options)),
+      untypedApi<{ rows: CapturedRow[]; next_cursor?: string }>('GET', pathOf(args) + queryOf(options)),
     ({ rows, next_cursor }) => {
       const columns = [...new Set(rows.flatMap(({ data }) => Object.keys(data)))];
       const cells = rows.map(({ key, data, has_gap }) => [

@@ -6,7 +6,7 @@ import { buildConsole } from '../console/build.ts';
 import { CONSOLE_PATH } from '../console/serve.ts';
 import { configFile, loadProject, requireVariables } from '../project/load.ts';
 import type { Service } from '../service/service.ts';
-import type { Account, Aws, Place } from './account/account.ts';
+import type { Account, Aws, DeployTarget } from './account/account.ts';
 import type { Log, Options } from './account/approve.ts';
 import type { Settlement } from './account/settle.ts';
 import type { Writes } from './account/writes.ts';
@@ -165,7 +165,7 @@ async function showAddresses(serverless: Serverless): Promise<void> {
   showDomains(serverless.serviceOutputs, await stackOutputs(await visitStack(serverless)).catch(() => ({})));
 }
 
-async function stackOf(serverless: Serverless): Promise<Pick<Place, 'aws' | 'stage' | 'stackName'>> {
+async function stackOf(serverless: Serverless): Promise<Pick<DeployTarget, 'aws' | 'stage' | 'stackName'>> {
   const provider = serverless.getProvider('aws');
   return {
     aws: await provider.getAwsSdkV3Config(),

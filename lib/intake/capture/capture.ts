@@ -1,7 +1,7 @@
 import type { EventBridgeEvent, KinesisStreamEvent, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { TributaryError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
-import { type Keeping, keep } from '../ingest/intake.ts';
+import { keep, type QueuePlatform } from '../ingest/intake.ts';
 import { type Batch, type KafkaEvent, kafkaBatches, kinesisBatch, partnerBatch } from './batches.ts';
 import { subscriberOf } from './claims.ts';
 import { envelopeOf, intoMessages } from './messages.ts';
@@ -9,12 +9,12 @@ import { envelopeOf, intoMessages } from './messages.ts';
 export type CaptureEvent = KafkaEvent | KinesisStreamEvent | SQSEvent | EventBridgeEvent<string, unknown>;
 
 /** Every record is durable when this returns, but for those that it reports. Lambda delivers the rest again. */
-export async function capture(platform: Keeping, event: CaptureEvent): Promise<SQSBatchResponse> {
+export async function capture(platform: QueuePlatform, event: CaptureEvent): Promise<SQSBatchResponse> {
   const failed = await keepEvent(platform, event);
   return { batchItemFailures: failed.map((itemIdentifier) => ({ itemIdentifier })) };
 }
 
-async function keepEvent(platform: Keeping, event: CaptureEvent): Promise<string[]> {
+async function keepEvent(platform: QueuePlatform, event: CaptureEvent): Promise<string[]> {
   if ('Records' in event) return isKinesis(event) ? keepShard(platform, event) : keepQueued(platform, event);
   if (!('records' in event || 'detail-type' in event)) {
     throw new TributaryError('unknown_event', 'capture takes only events from Kafka, Kinesis and EventBridge.');
@@ -29,7 +29,7 @@ function isKinesis(event: KinesisStreamEvent | SQSEvent): event is KinesisStream
 }
 
 /** Lambda resumes from the record that is reported, so nothing after it is written. */
-async function keepShard(platform: Keeping, { Records }: KinesisStreamEvent): Promise<string[]> {
+async function keepShard(platform: QueuePlatform, { Records }: KinesisStreamEvent): Promise<string[]> {
   let kept = 0;
   try {
     await keepBatch(platform, kinesisBatch(Records), (records) => {
@@ -44,7 +44,7 @@ async function keepShard(platform: Keeping, { Records }: KinesisStreamEvent): Pr
 }
 
 /** A deployed rule goes through a queue, which holds an event for days and as text, with its long numbers whole. */
-async function keepQueued(platform: Keeping, { Records }: SQSEvent): Promise<string[]> {
+async function keepQueued(platform: QueuePlatform, { Records }: SQSEvent): Promise<string[]> {
   const failed: string[] = [];
   for (const { messageId, body } of Records) {
     try {
@@ -57,7 +57,7 @@ async function keepQueued(platform: Keeping, { Records }: SQSEvent): Promise<str
   return failed;
 }
 
-async function keepBatch(platform: Keeping, batch: Batch, onKept?: (records: number) => void): Promise<void> {
+async function keepBatch(platform: QueuePlatform, batch: Batch, onKept?: (records: number) => void): Promise<void> {
   const subscriber = subscriberOf(platform.project, batch.origins);
   const { tenant, source, settings } = subscriber;
   const now = platform.now().toISOString();

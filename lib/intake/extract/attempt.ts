@@ -12,7 +12,7 @@ import { openProgram } from './program-tap.ts';
 import { extractableOf } from './sources.ts';
 import { NO_STATE, readState, saveState } from './state.ts';
 
-export type Attempting = Pick<Platform, 'project' | 'now' | 'secret' | 'fetch' | 'db' | 'raw' | 'journal'>;
+export type AttemptPlatform = Pick<Platform, 'project' | 'now' | 'secret' | 'fetch' | 'db' | 'raw' | 'journal'>;
 
 interface Supervision {
   /** Aborted at the time limit. */
@@ -26,7 +26,7 @@ interface Supervision {
  * it met the time limit and has left a state to go on from.
  */
 export function attempt(
-  platform: Attempting,
+  platform: AttemptPlatform,
   { id, tenant, source, attempts }: Extraction,
   { signal, onProgress }: Supervision,
 ): Promise<'ended' | 'interrupted'> {

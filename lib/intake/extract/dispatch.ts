@@ -7,11 +7,11 @@ import type { Session } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Extraction, openExtractions, requestExtraction, update, wake, withSourceLock } from './extractions.ts';
 import { noteDeath, noteFailure } from './failure.ts';
-import { type Running, runStep } from './runner.ts';
+import { type ExtractPlatform, runStep } from './runner.ts';
 import { extractableOf, extractables, type SourceName } from './sources.ts';
 import { writeTaskProject } from './task-project.ts';
 
-export interface Dispatching extends Running, Pick<Platform, 'spool'> {
+export interface DispatchPlatform extends ExtractPlatform, Pick<Platform, 'spool'> {
   startTask: StartTask;
 }
 
@@ -21,7 +21,7 @@ export type ExtractRequest = Partial<SourceName> & { correlation_id?: string };
 const START_LIMIT_MS = 10 * 60_000;
 
 /** Runs one step of a built-in tap here, or starts a task for a program. With no source, it looks for work left undone. */
-export async function dispatch(platform: Dispatching, request: ExtractRequest, deadline: Deadline): Promise<void> {
+export async function dispatch(platform: DispatchPlatform, request: ExtractRequest, deadline: Deadline): Promise<void> {
   const { project, db, now } = platform;
   const { tenant, source, correlation_id } = request;
   if (!tenant || !source) {
@@ -42,7 +42,7 @@ export async function dispatch(platform: Dispatching, request: ExtractRequest, d
   if (left && !left.finished_at) await wake(platform, [left]);
 }
 
-async function launch(platform: Dispatching, name: SourceName): Promise<void> {
+async function launch(platform: DispatchPlatform, name: SourceName): Promise<void> {
   const { project, db, spool, startTask } = platform;
   const starting = await withSourceLock(db, name, async (session, open) => open && claim(platform, session, open));
   if (!starting) return;
@@ -58,7 +58,7 @@ async function launch(platform: Dispatching, name: SourceName): Promise<void> {
 }
 
 /** Marks the extraction as starting, unless it is not due or a task is on its way. */
-async function claim(platform: Dispatching, session: Session, open: Extraction): Promise<Extraction | undefined> {
+async function claim(platform: DispatchPlatform, session: Session, open: Extraction): Promise<Extraction | undefined> {
   const isDue = ({ due_at }: Extraction): boolean => new Date(due_at) <= platform.now();
   if (open.status === 'starting' && isDue(open)) {
     const fix = "Check that its image has been pushed, and see the stopped task's reason in ECS.";

@@ -6,7 +6,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { type Extraction, update } from './extractions.ts';
 import { pause } from './pauses.ts';
 
-type Failing = Pick<Platform, 'now' | 'bus' | 'deadLetters'>;
+type FailurePlatform = Pick<Platform, 'now' | 'bus' | 'deadLetters'>;
 
 const BACK_OFF_SECONDS = [30, 60, 120];
 const JITTER = 0.25;
@@ -16,7 +16,7 @@ const FINAL = ['unauthorized', 'gate_failed', 'unknown_stream', 'missing_tap', '
 
 /** Sets the time of the next attempt or, when there is to be none, leaves a dead letter and asks for the alert. */
 export async function noteFailure(
-  platform: Failing,
+  platform: FailurePlatform,
   session: Session,
   extraction: Extraction,
   cause: unknown,
@@ -33,7 +33,7 @@ export async function noteFailure(
 }
 
 async function giveUp(
-  { now, bus, deadLetters }: Failing,
+  { now, bus, deadLetters }: FailurePlatform,
   session: Session,
   extraction: Extraction & { error: string },
   rule: string,
@@ -54,7 +54,11 @@ async function giveUp(
 }
 
 /** For an extraction that is `running` though its lock was free. Time has passed already, so it is due at once. */
-export async function noteDeath(platform: Failing, session: Session, extraction: Extraction): Promise<Extraction> {
+export async function noteDeath(
+  platform: FailurePlatform,
+  session: Session,
+  extraction: Extraction,
+): Promise<Extraction> {
   const cause = new TributaryError('runner_died', 'The runner was stopped, or ran out of memory.');
   const now = platform.now().toISOString();
   await session.query(

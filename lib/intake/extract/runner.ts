@@ -2,12 +2,12 @@ import { TributaryError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
 import type { Session } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { type Attempting, attempt } from './attempt.ts';
+import { type AttemptPlatform, attempt } from './attempt.ts';
 import { type Extraction, update, withSourceLock } from './extractions.ts';
 import { noteDeath, noteFailure } from './failure.ts';
 import type { SourceName } from './sources.ts';
 
-export interface Running extends Attempting, Pick<Platform, 'bus' | 'deadLetters'> {
+export interface ExtractPlatform extends AttemptPlatform, Pick<Platform, 'bus' | 'deadLetters'> {
   sleep(milliseconds: number): Promise<unknown>;
 }
 
@@ -19,7 +19,11 @@ const MAX_AGE_MS = 24 * 3_600_000;
  * Makes the next attempt at the source's open extraction, once it is due. Resolves to the extraction as that leaves
  * it, or to undefined if there is none or another runner has it.
  */
-export function runStep(platform: Running, name: SourceName, deadline = Infinity): Promise<Extraction | undefined> {
+export function runStep(
+  platform: ExtractPlatform,
+  name: SourceName,
+  deadline = Infinity,
+): Promise<Extraction | undefined> {
   return withSourceLock(platform.db, name, async (session, open) => {
     if (!open) return undefined;
     return withLogFields({ tenant: open.tenant, source: open.source, correlation_id: open.id }, async () => {
@@ -33,11 +37,16 @@ export function runStep(platform: Running, name: SourceName, deadline = Infinity
 }
 
 /** For a runner with no time-out of its own. */
-export async function runToEnd(platform: Running, name: SourceName): Promise<void> {
+export async function runToEnd(platform: ExtractPlatform, name: SourceName): Promise<void> {
   for (let left = await runStep(platform, name); left && !left.finished_at; ) left = await runStep(platform, name);
 }
 
-async function makeAttempt(platform: Running, session: Session, due: Extraction, limit: number): Promise<Extraction> {
+async function makeAttempt(
+  platform: ExtractPlatform,
+  session: Session,
+  due: Extraction,
+  limit: number,
+): Promise<Extraction> {
   // It stays due, so that it is looked at each minute and a death is noticed.
   const due_at = platform.now().toISOString();
   let extraction = await update(session, due, { status: 'running', due_at, attempts: due.attempts + 1 });

@@ -4,7 +4,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { recordRun } from '../../platform/runs/record.ts';
 import { RUN_OF_FILE } from '../undo/files.ts';
-import { requestUndo, type Undoing, type UndoRequest } from '../undo/request.ts';
+import { requestUndo, type UndoPlatform, type UndoRequest } from '../undo/request.ts';
 import { findExtractions, withSourceLock } from './extractions.ts';
 import type { SourceName } from './sources.ts';
 import { listStates, NO_STATE, readStateAt, saveState } from './state.ts';
@@ -14,7 +14,7 @@ const UNDO = 'undo-';
 
 /** Takes back a run's records, and puts the tap's state back to before it, so that the next run reads that period again. */
 export async function undoExtraction(
-  platform: Undoing & Pick<Platform, 'project'>,
+  platform: UndoPlatform & Pick<Platform, 'project'>,
   name: SourceName,
   request: UndoRequest,
   correlation_id: string,
@@ -42,7 +42,7 @@ export async function checkKnown(db: Queryable, name: SourceName, id: string): P
   throw new NotFoundError('not_found', 'The source has no extraction with this id.');
 }
 
-async function rewind({ journal, now }: Undoing, { tenant, source }: SourceName, id: string): Promise<void> {
+async function rewind({ journal, now }: UndoPlatform, { tenant, source }: SourceName, id: string): Promise<void> {
   const states = await listStates(journal, tenant, source);
   if (!states.some(({ run }) => run === id) || states.some(({ run }) => run === UNDO + id)) return;
   // The runs that were undone since the tap last ran have yet to be read again too.

@@ -3,7 +3,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../../core/values/written-number.ts';
 import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written-time.ts';
 import type { DataFile } from '../../platform/files/find-files.ts';
-import { EXTRA_CELLS, type Row, shortened } from '../../platform/files/rows.ts';
+import { EXTRA_CELLS, type FileRow, shortened } from '../../platform/files/rows.ts';
 import { type Glimpse, openTable, type Table } from '../../platform/files/table.ts';
 import { cellText, codeText } from '../../sources/file/cells.ts';
 import type { Reading } from '../../sources/file/layout.ts';
@@ -112,7 +112,7 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
 function openAnswers(
   columns: Record<string, string>,
   map: Record<string, string> = {},
-): { see(row: Row): void; unanswered(): string[] } {
+): { see(row: FileRow): void; unanswered(): string[] } {
   const guessed = ['email_consent', 'sms_consent'].filter((field) => field in columns && !map[field]);
   const answers = new Map<string, boolean>();
   return {

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { foldHeading, type Row, unusable } from '../../platform/files/rows.ts';
+import { type FileRow, foldHeading, unusable } from '../../platform/files/rows.ts';
 import { cellText, codeText } from '../../sources/file/cells.ts';
 import { fieldWords } from '../../sources/file/field-words.ts';
 import { ORDER_PARTS } from '../../sources/file/orders.ts';
@@ -14,7 +14,7 @@ const PROOF = 3;
 const SLIPS = 0.1;
 
 export interface LineAmounts {
-  see(row: Row): void;
+  see(row: FileRow): void;
   /** Refuses where the choice would change an order's figures, or gives warnings, with their numbers of orders. */
   settle(): Record<string, number>;
 }

@@ -1,5 +1,5 @@
 import { DECIMAL_MARKS, type DecimalMark } from '../../core/values/written-number.ts';
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import type { Table } from '../../platform/files/table.ts';
 import { cellText, otherNumber, otherValue } from '../../sources/file/cells.ts';
 import type { Reading } from '../../sources/file/layout.ts';
@@ -12,7 +12,7 @@ export interface OtherNumbers {
 }
 
 export interface NumberWatch {
-  see(row: Row): void;
+  see(row: FileRow): void;
   /** `known` is the file's mark, if the user has said. */
   settle(known: DecimalMark | undefined): OtherNumbers;
 }
@@ -74,7 +74,7 @@ export function openOtherNumbers({ layout, columns }: Recognised, table: Table):
 }
 
 /** A record's reading, with the marks of only those columns that it would otherwise misread. */
-export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: Row[]): Reading {
+export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: FileRow[]): Reading {
   const needed = [...marks].filter(([column, mark]) =>
     rows.some(
       ({ cells: { [column]: cell } }) =>

@@ -1,5 +1,5 @@
 import { TributaryError } from '../../core/errors.ts';
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import { codeText } from '../../sources/file/cells.ts';
 import { type FileRecord, fingerprint } from '../../sources/file/record.ts';
 import { isTotalRow } from '../../sources/file/total-row.ts';
@@ -9,14 +9,14 @@ import type { Plan } from './plan.ts';
 import { choiceKeeper } from './values.ts';
 
 /** `plan` is its file's place among the plans. */
-type Gathered = Row & { plan: number };
+type Gathered = FileRow & { plan: number };
 
 /** The records of the files. An order's rows are one record, and exact repeats of a row with no id are numbered. */
 export async function* readRecords(plans: Plan[], scratch: string, onRow: () => void): AsyncGenerator<FileRecord> {
   const readings = new Map(
     plans.map((plan) => [plan, choiceKeeper(plan.layout, plan.table.columns, plan.reading, plan.values)]),
   );
-  function recordOf(plan: Plan, rows: Row[], repeat = 0): FileRecord {
+  function recordOf(plan: Plan, rows: FileRow[], repeat = 0): FileRecord {
     const reading = withMarks(readings.get(plan)?.(rows) ?? plan.reading, plan.marks, rows);
     return { file: plan.file, layout: plan.name, reading, rows, repeat };
   }
@@ -48,7 +48,7 @@ export async function* readRecords(plans: Plan[], scratch: string, onRow: () => 
   }
 }
 
-function idIn({ cells }: Row, { layout, columns }: Plan): string | null | undefined {
+function idIn({ cells }: FileRow, { layout, columns }: Plan): string | null | undefined {
   const column = columns[layout.groupBy ?? layout.id ?? ''];
   return column && codeText(cells[column]);
 }

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import { isPlaceholder } from '../../records/facts/placeholders.ts';
 import { cellText, codeText } from '../../sources/file/cells.ts';
 import { fieldWords } from '../../sources/file/field-words.ts';
@@ -53,7 +53,7 @@ function watchesOf(layout: Layout, columns: Record<string, string>): Watch[] {
 export function openRepeats(
   layout: Layout,
   columns: Record<string, string>,
-): { see(row: Row): void; found(): Repeat[] } {
+): { see(row: FileRow): void; found(): Repeat[] } {
   const watches = watchesOf(layout, columns).map((watch) => ({
     ...watch,
     column: columns[watch.field] as string,

@@ -1,5 +1,5 @@
 import type { Fix } from '../../platform/files/fixes.ts';
-import { type Row, unusable } from '../../platform/files/rows.ts';
+import { type FileRow, unusable } from '../../platform/files/rows.ts';
 import { cellText } from '../../sources/file/cells.ts';
 import { usualStatus } from '../../sources/file/statuses.ts';
 import type { ImportOptions } from './options.ts';
@@ -8,7 +8,7 @@ import type { Recognised } from './recognise.ts';
 const STATUS_HEADING = /status|statut|stat[eo]|estado|zustand/i;
 
 export interface UnreadStatuses {
-  see(row: Row): void;
+  see(row: FileRow): void;
   /** Refuses if no column is the status. If another is, it gives warnings, with their numbers of rows. */
   settle(): Record<string, number>;
 }

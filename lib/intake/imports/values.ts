@@ -1,5 +1,5 @@
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import { choiceKey, codeText } from '../../sources/file/cells.ts';
 import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/file/consent.ts';
 import { optOutMeaning } from '../../sources/file/consent-meanings.ts';
@@ -35,7 +35,7 @@ export interface CountedValue {
 }
 
 export interface Tally {
-  see(row: Row): void;
+  see(row: FileRow): void;
   /** Those of the fields that still have a column or a constant. */
   values(): CountedValue[];
 }
@@ -114,7 +114,7 @@ export function choiceKeeper(
   headings: string[],
   reading: Reading,
   values: CountedValue[],
-): (rows: Row[]) => Reading {
+): (rows: FileRow[]) => Reading {
   const changes = placesIn(layout, headings, reading).flatMap((place) =>
     values
       .filter(({ field, column, basis }) => basis === 'chosen' && field === place.field && column === place.column)
@@ -196,7 +196,7 @@ function choicesFor(place: Place, places: Place[], options: ImportOptions): Map<
   );
 }
 
-function textAt({ cells }: Row, { field, column }: Place, { columns, constants }: Read): string {
+function textAt({ cells }: FileRow, { field, column }: Place, { columns, constants }: Read): string {
   return codeText(lookUp(cells, column)) ?? (column === (columns[field] ?? '') ? constants?.[field] : undefined) ?? '';
 }
 

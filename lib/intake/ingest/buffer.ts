@@ -3,7 +3,7 @@ import { log, withLogFields } from '../../core/log.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { type Envelope, groupPath, parseHead } from '../../records/raw/envelope.ts';
 import { writePart } from './parts.ts';
-import { limitsOf, type Sealing, sealGroup } from './seal.ts';
+import { limitsOf, type SealPlatform, sealGroup } from './seal.ts';
 
 /** The queue's window and the wait for `batch` can add up to this, so a source with less time is sealed here. */
 const SEAL_AT_ONCE_SECONDS = 90;
@@ -16,7 +16,7 @@ interface Queued {
 
 /** Writes one part for each group in the batch, and returns the messages that are not yet safe to delete. */
 export async function bufferMessages(
-  platform: Sealing,
+  platform: SealPlatform,
   records: Pick<SQSRecord, 'messageId' | 'body'>[],
   deadline: Deadline,
 ): Promise<SQSBatchResponse> {
@@ -48,7 +48,7 @@ function linesOf(message: string): string[] {
   return message.split(/\n(?=\{)/).map((line) => line.replaceAll('\n', ' '));
 }
 
-function bufferGroup(platform: Sealing, group: Queued[], deadline: Deadline): Promise<boolean> {
+function bufferGroup(platform: SealPlatform, group: Queued[], deadline: Deadline): Promise<boolean> {
   const oldest = (group[0] as Queued).envelope;
   const { id, tenant, source, stream } = oldest;
   return withLogFields({ correlation_id: id, tenant, source, stream }, async () => {

@@ -10,10 +10,10 @@ import { writePart } from './parts.ts';
 
 // What webhooks and tracking calls share on their way in.
 
-export type Keeping = Pick<Platform, 'project' | 'now' | 'ingestQueue' | 'realtimeQueue'> & {
+export type QueuePlatform = Pick<Platform, 'project' | 'now' | 'ingestQueue' | 'realtimeQueue'> & {
   spool: Pick<Bucket, 'put'>;
 };
-export type Intake = Keeping & Pick<Platform, 'secret' | 'count'>;
+export type IntakePlatform = QueuePlatform & Pick<Platform, 'secret' | 'count'>;
 
 /** The most that still fits Lambda's 6 MB request once API Gateway has encoded it. */
 export const MAX_BODY_BYTES = 4 * 2 ** 20;
@@ -35,7 +35,7 @@ export function addressRefusal(
 
 /** Makes the records of one request durable in one write, so that either all are kept or none is. */
 export async function keep(
-  platform: Keeping,
+  platform: QueuePlatform,
   envelopes: Envelope[],
   { batch }: { batch: { max_seconds: number } },
 ): Promise<void> {

@@ -1,12 +1,17 @@
 import { log } from '../../core/log.ts';
 import type { Count } from '../../platform/aws/metrics.ts';
 import { PARTS_PREFIX, parsePartKey } from './parts.ts';
-import { limitsOf, type Sealing } from './seal.ts';
+import { limitsOf, type SealPlatform } from './seal.ts';
 
 const GRACE_SECONDS = 900;
 
 /** What sealing has left behind without failing: a backlog, or a part whose key it cannot read. The ledger sees neither. */
-export async function countOverdueParts({ spool, project, now, count }: Sealing & { count: Count }): Promise<void> {
+export async function countOverdueParts({
+  spool,
+  project,
+  now,
+  count,
+}: SealPlatform & { count: Count }): Promise<void> {
   const overdue: string[] = [];
   for await (const key of spool.list(PARTS_PREFIX)) {
     const part = parsePartKey(key);

@@ -14,7 +14,7 @@ import { TEST_FILING } from '../../records/raw/test-stream.ts';
 import { claimManifest, latestManifest, type Manifest, planManifest, type Slice, waitingAfter } from './manifest.ts';
 import { compress, listGroups, listParts } from './parts.ts';
 
-export type Sealing = Pick<Platform, 'project' | 'now' | 'spool' | 'raw'>;
+export type SealPlatform = Pick<Platform, 'project' | 'now' | 'spool' | 'raw'>;
 
 interface SealOptions {
   /** Also seal a remainder that could still wait. */
@@ -28,7 +28,7 @@ const PARTS_READ_AHEAD = 8;
 
 /** Seals every group, or those of one tenant or source. One that fails, or has a backlog, does not hold up the others. */
 export async function sealWaiting(
-  platform: Sealing,
+  platform: SealPlatform,
   options: SealOptions & { tenant?: string; source?: string },
 ): Promise<void> {
   const failures: unknown[] = [];
@@ -57,7 +57,11 @@ export async function sealWaiting(
  * Safe to run twice at once and to kill anywhere. A manifest is claimed only after the one before it is finished, and
  * from a listing made after that one was claimed. So a claim that succeeds holds no line of any earlier manifest.
  */
-export async function sealGroup(platform: Sealing, group: Group, { all, deadline }: SealOptions): Promise<boolean> {
+export async function sealGroup(
+  platform: SealPlatform,
+  group: Group,
+  { all, deadline }: SealOptions,
+): Promise<boolean> {
   const { spool, project, now } = platform;
   const { max_records, max_seconds } = limitsOf(project, group);
   let last = await latestManifest(spool, group);
@@ -93,7 +97,7 @@ export function limitsOf(
   return (stream !== TEST_FILING.stream && settings?.batch) || { max_records: FULL_FILE, max_seconds: 0 };
 }
 
-async function finish({ spool, raw }: Sealing, { raw_key, slices, correlation_id }: Manifest): Promise<void> {
+async function finish({ spool, raw }: SealPlatform, { raw_key, slices, correlation_id }: Manifest): Promise<void> {
   if (!(await raw.head(raw_key))) {
     const records = slices.reduce((sum, { from, to }) => sum + to - from, 0);
     try {

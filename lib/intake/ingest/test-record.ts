@@ -7,7 +7,7 @@ import type { HttpResponse } from '../../platform/http/response.ts';
 import { TEST_FILING } from '../../records/raw/test-stream.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { isWebhook, webhookFor } from '../../sources/webhook-registry.ts';
-import type { Intake } from './intake.ts';
+import type { IntakePlatform } from './intake.ts';
 import { receiveTracking } from './tracking.ts';
 import { receiveWebhook } from './webhook.ts';
 
@@ -36,7 +36,7 @@ export function takesTestRecords(settings: SourceSettings): boolean {
   return settings.type === 'tracking' || isWebhook(settings);
 }
 
-export async function sendTestRecord(platform: Intake, request: TestRequest): Promise<void> {
+export async function sendTestRecord(platform: IntakePlatform, request: TestRequest): Promise<void> {
   const sent_at = platform.now().toISOString();
   const error = await post(platform, request).then(
     ({ statusCode, body = '' }) => (statusCode === 200 ? null : String(JSON.parse(body).error.message)),
@@ -46,7 +46,10 @@ export async function sendTestRecord(platform: Intake, request: TestRequest): Pr
   await platform.spool.put(testNoteKey(request), JSON.stringify(note));
 }
 
-async function post(platform: Intake, { tenant, source, correlation_id: id }: TestRequest): Promise<HttpResponse> {
+async function post(
+  platform: IntakePlatform,
+  { tenant, source, correlation_id: id }: TestRequest,
+): Promise<HttpResponse> {
   const settings = lookUp(lookUp(platform.project.tenants, tenant)?.sources ?? {}, source);
   const body = JSON.stringify({ note: 'A test record from Tributary. It adds nothing to your data.' });
   const eventOf = (pathParameters: object, headers: object, allowed = ['127.0.0.1']): APIGatewayProxyEventV2 =>
@@ -70,7 +73,7 @@ async function post(platform: Intake, { tenant, source, correlation_id: id }: Te
   return receiveWebhook(platform, eventOf({ tenant, source }, headers, settings.allow_ips), { id });
 }
 
-async function firstSecret(platform: Intake, references: string[]): Promise<string> {
+async function firstSecret(platform: IntakePlatform, references: string[]): Promise<string> {
   const secret = (await readEach(platform, references)).find(Boolean);
   if (secret) return secret;
   throw new TributaryError(

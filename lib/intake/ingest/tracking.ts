@@ -7,7 +7,7 @@ import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/h
 import { encodeBody } from '../../records/raw/envelope.ts';
 import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
 import { CALL_TYPES, type CallHeaders } from '../../sources/tracking/call.ts';
-import { addressRefusal, type Intake, keep } from './intake.ts';
+import { addressRefusal, type IntakePlatform, keep } from './intake.ts';
 import { noteRefusal } from './refusal-notes.ts';
 import { reasonOf } from './refusal-reasons.ts';
 import { mangledBody, requestBody } from './request-body.ts';
@@ -38,7 +38,11 @@ interface Call {
 }
 
 /** Answers 200 only once every call in the request is durable. Whether each makes sense is for `clean` to judge. */
-export function receiveTracking(platform: Intake, event: APIGatewayProxyEventV2, trial?: Trial): Promise<HttpResponse> {
+export function receiveTracking(
+  platform: IntakePlatform,
+  event: APIGatewayProxyEventV2,
+  trial?: Trial,
+): Promise<HttpResponse> {
   const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, async () => {
     const call: Call = { id, trial };
@@ -47,7 +51,7 @@ export function receiveTracking(platform: Intake, event: APIGatewayProxyEventV2,
   });
 }
 
-async function receive(platform: Intake, event: APIGatewayProxyEventV2, call: Call): Promise<HttpResponse> {
+async function receive(platform: IntakePlatform, event: APIGatewayProxyEventV2, call: Call): Promise<HttpResponse> {
   const { id, trial } = call;
   if (event.requestContext.http.method === 'OPTIONS') return { statusCode: 204 };
   const topic = lookUp(ROUTES, event.pathParameters?.call);
@@ -82,7 +86,7 @@ function recordId(requestId: string, index: number): string {
 }
 
 async function refuse(
-  platform: Intake,
+  platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
   { trial, key }: Call,
   error: unknown,
@@ -100,6 +104,6 @@ async function refuse(
 }
 
 /** It may tell whose a request is even when the body cannot be read. */
-function keyInHeader(platform: Intake, { headers }: APIGatewayProxyEventV2): Promise<WriteKey | undefined> {
+function keyInHeader(platform: IntakePlatform, { headers }: APIGatewayProxyEventV2): Promise<WriteKey | undefined> {
   return findWriteKey(platform, offeredKey(headers.authorization, {})).catch(() => undefined);
 }

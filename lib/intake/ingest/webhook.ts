@@ -10,13 +10,17 @@ import { encodeBody } from '../../records/raw/envelope.ts';
 import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
 import type { Guard, Refusal, SignedRequest, Unpacked } from '../../sources/webhook.ts';
 import { isWebhook, type WebhookSettings, webhookFor } from '../../sources/webhook-registry.ts';
-import { addressRefusal, type Intake, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
+import { addressRefusal, type IntakePlatform, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
 import { noteRefusal } from './refusal-notes.ts';
 import { reasonOf } from './refusal-reasons.ts';
 import { mangledBody, type RequestBody, requestBody } from './request-body.ts';
 
 /** Answers 200 only once the record is durable. A refused request is counted, and nothing of it is stored. */
-export function receiveWebhook(platform: Intake, event: APIGatewayProxyEventV2, trial?: Trial): Promise<HttpResponse> {
+export function receiveWebhook(
+  platform: IntakePlatform,
+  event: APIGatewayProxyEventV2,
+  trial?: Trial,
+): Promise<HttpResponse> {
   const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, () =>
     receive(platform, event, id, trial).catch(async (error) => {
@@ -27,14 +31,18 @@ export function receiveWebhook(platform: Intake, event: APIGatewayProxyEventV2, 
 }
 
 /** Only names from the configuration reach a note, so a request for no tenant leaves none. */
-async function noteRefused(platform: Intake, event: APIGatewayProxyEventV2, error: RequestError): Promise<void> {
+async function noteRefused(
+  platform: IntakePlatform,
+  event: APIGatewayProxyEventV2,
+  error: RequestError,
+): Promise<void> {
   const { tenant, source } = event.pathParameters ?? {};
   const sources = lookUp(platform.project.tenants, tenant)?.sources;
   if (sources) await noteRefusal(platform, lookUp(sources, source) ? { tenant, source } : { tenant }, reasonOf(error));
 }
 
 async function receive(
-  platform: Intake,
+  platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
   id: string,
   trial?: Trial,
@@ -85,7 +93,7 @@ async function receive(
 
 /** Throws a RequestError for a request that is not to be kept. Nothing is parsed until the sender is known. */
 async function admit(
-  platform: Intake,
+  platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
   request: SignedRequest & Pick<RequestBody, 'damage'>,
   settings: WebhookSettings,
@@ -103,7 +111,7 @@ async function admit(
 }
 
 async function signatureRefusal(
-  platform: Intake,
+  platform: IntakePlatform,
   request: SignedRequest,
   settings: WebhookSettings,
 ): Promise<RequestError | undefined> {
@@ -127,7 +135,7 @@ async function signatureRefusal(
 }
 
 async function guardRefusal(
-  platform: Intake,
+  platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
   guard: Guard,
 ): Promise<RequestError | undefined> {

@@ -4,7 +4,7 @@ import { log } from '../../core/log.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { couldNotCheck, readEach } from '../../platform/aws/unreadable-secrets.ts';
 import type { TrackingSettings } from '../../sources/tracking/index.ts';
-import type { Intake } from './intake.ts';
+import type { IntakePlatform } from './intake.ts';
 
 export interface WriteKey {
   tenant: string;
@@ -24,7 +24,7 @@ export function offeredKey(authorization: string | undefined, { writeKey }: Reco
 }
 
 /** The configured key that was offered. SDKs drop a batch on 401 and retry on 5xx, so any doubt is a 5xx. */
-export async function findWriteKey(platform: Intake, offered: string): Promise<WriteKey> {
+export async function findWriteKey(platform: IntakePlatform, offered: string): Promise<WriteKey> {
   if (!offered) throw unknownKey();
   const keys = writeKeysIn(platform.project);
   const references = keys.map(({ reference }) => reference);

@@ -7,7 +7,7 @@ import type { Observation } from './observe.ts';
 import { type FieldHistory, learn, type SchemaChange } from './shape.ts';
 import { addVersion, type Field, findVersions, type Stream } from './versions.ts';
 
-type Registering = Pick<Platform, 'db' | 'now'>;
+type SchemaPlatform = Pick<Platform, 'db' | 'now'>;
 
 interface StoredShape {
   variant: string;
@@ -21,7 +21,7 @@ const MAX_VARIANTS = 200;
 
 /** Learns from a sample of a file whose last record arrived `at`. */
 export async function learnSchemas(
-  { db, now }: Registering,
+  { db, now }: SchemaPlatform,
   tenant: string,
   source: string,
   at: Instant,
@@ -53,7 +53,7 @@ export async function learnSchemas(
 
 /** Registers the JSON Schema that a source gave a stream `at` some time, and returns the drift from the one before. */
 export function declareSchema(
-  { db, now }: Registering,
+  { db, now }: SchemaPlatform,
   tenant: string,
   { at, schema, ...stream }: Stream & { at: Instant; schema: unknown },
 ): Promise<SchemaChange[]> {

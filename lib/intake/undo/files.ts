@@ -1,5 +1,5 @@
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Tables, viewsOf } from '../../platform/db/tenants.ts';
+import { type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 
 // Each generation notes in `files.taken_back` what it leaves out of a file. Where the journal asks for something else,
 // the file goes through a merge again. So an undo is retried and parked as any merge is, and reaches a rebuild that is
@@ -38,7 +38,7 @@ export function unsettledSql(lane: string): string {
 }
 
 /** Has those files wait for a merge. Call it under the writer lock. */
-export async function queueUnsettled(db: Queryable, { tenant, lane }: Tables): Promise<void> {
+export async function queueUnsettled(db: Queryable, { tenant, lane }: TenantLane): Promise<void> {
   await db.query(
     `update ${viewsOf(lane)}.files set state = 'cleaned', attempts = 0
      where id = any(array(select id from (${unsettledSql(lane)}) as files where state = 'loaded' and not is_waiting))`,

@@ -6,7 +6,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { readEntries, UNDOS } from './journal.ts';
 import { type Correction, standingOf, type UndoEntry } from './standing.ts';
 
-export type Undoing = Pick<Platform, 'db' | 'journal' | 'bus' | 'now'>;
+export type UndoPlatform = Pick<Platform, 'db' | 'journal' | 'bus' | 'now'>;
 
 export interface UndoRequest {
   run: string;
@@ -16,7 +16,7 @@ export interface UndoRequest {
 }
 
 /** It is done by the next merge. To ask again changes nothing, unless it now withdraws the noes too. */
-export async function requestUndo(platform: Undoing, tenant: string, request: UndoRequest): Promise<void> {
+export async function requestUndo(platform: UndoPlatform, tenant: string, request: UndoRequest): Promise<void> {
   const { run, withdraw_opt_outs: withdraws_opt_outs, version } = request;
   await checkUndoable(platform.db, tenant);
   await append(platform, tenant, run, (entries) => {
@@ -33,7 +33,7 @@ export async function requestUndo(platform: Undoing, tenant: string, request: Un
 }
 
 export function saveCorrection(
-  platform: Undoing,
+  platform: UndoPlatform,
   tenant: string,
   correction: Omit<Correction, 'kind' | 'at'>,
 ): Promise<void> {
@@ -76,7 +76,7 @@ export async function checkUndoable(db: Queryable, tenant: string): Promise<void
 }
 
 async function append(
-  { db, journal, bus }: Undoing,
+  { db, journal, bus }: UndoPlatform,
   tenant: string,
   correlation_id: string,
   next: (entries: UndoEntry[]) => UndoEntry | undefined,

@@ -4,7 +4,7 @@ import { log } from '../../core/log.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { postToSlack } from './slack.ts';
 
-type Relaying = Pick<Platform, 'project' | 'secret' | 'fetch'> & { stage: string };
+type RelayPlatform = Pick<Platform, 'project' | 'secret' | 'fetch'> & { stage: string };
 
 interface Alarm {
   AlarmName: string;
@@ -22,7 +22,7 @@ export function alarmChannels({ tenants }: Project): string[] {
 }
 
 /** Posts CloudWatch's alarms to Slack. A channel that fails does not keep them from the others. */
-export async function relayAlarms(platform: Relaying, { Records }: SNSEvent): Promise<void> {
+export async function relayAlarms(platform: RelayPlatform, { Records }: SNSEvent): Promise<void> {
   const failures: unknown[] = [];
   for (const alarm of Records.flatMap(({ Sns }) => alarmIn(Sns.Message) ?? [])) {
     const { AlarmName, AlarmDescription, NewStateValue, NewStateReason } = alarm;

@@ -19,7 +19,7 @@ import { unreadableSecrets } from './secret-conditions.ts';
 import { postToSlack } from './slack.ts';
 import { findAlerts, markFailed, markSent, recordFindings, unsentAlerts } from './store.ts';
 
-export interface Reporting extends Pick<Platform, 'project' | 'now' | 'secret' | 'fetch' | 'db' | 'spool'> {
+export interface ReportPlatform extends Pick<Platform, 'project' | 'now' | 'secret' | 'fetch' | 'db' | 'spool'> {
   stage: string;
   count: Count;
   alertTopic: Topic;
@@ -30,7 +30,7 @@ type Channels = Record<string, (message: Message) => Promise<void>>;
 const WINDOW_MINUTES = 60;
 
 /** Evaluates one tenant's conditions or everyone's, and sends each channel one message with all that it has not had. */
-export async function report(platform: Reporting, only?: string): Promise<void> {
+export async function report(platform: ReportPlatform, only?: string): Promise<void> {
   const failures: unknown[] = [];
   for (const tenant of only ? [only] : Object.keys(platform.project.tenants)) {
     await withLogFields({ tenant }, () =>
@@ -47,7 +47,7 @@ export async function report(platform: Reporting, only?: string): Promise<void> 
   if (failures.length > 0) throw new AggregateError(failures);
 }
 
-function channelsOf(platform: Reporting, tenant: string): Channels {
+function channelsOf(platform: ReportPlatform, tenant: string): Channels {
   const { slack } = tenantOf(platform.project, tenant).alerts;
   return {
     sns: ({ subject, lines }) => platform.alertTopic.publish({ tenant, subject, text: lines.join('\n') }),
@@ -55,7 +55,7 @@ function channelsOf(platform: Reporting, tenant: string): Channels {
   };
 }
 
-function evaluate(platform: Reporting, db: Session, tenant: string, channels: string[]): Promise<void> {
+function evaluate(platform: ReportPlatform, db: Session, tenant: string, channels: string[]): Promise<void> {
   return db.transaction(async () => {
     const now = platform.now();
     const hourAgo = minutesBefore(now, WINDOW_MINUTES);
@@ -81,7 +81,12 @@ function evaluate(platform: Reporting, db: Session, tenant: string, channels: st
   });
 }
 
-async function send({ stage, count }: Reporting, db: Queryable, tenant: string, channels: Channels): Promise<void> {
+async function send(
+  { stage, count }: ReportPlatform,
+  db: Queryable,
+  tenant: string,
+  channels: Channels,
+): Promise<void> {
   for (const [channel, post] of Object.entries(channels)) {
     const alerts = await unsentAlerts(db, tenant, channel);
     if (alerts.length === 0) continue;

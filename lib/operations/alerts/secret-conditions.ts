@@ -6,10 +6,10 @@ import { SECRET_NOTES, type SecretNote } from '../../platform/aws/unreadable-sec
 import type { Platform } from '../../platform/platform.ts';
 import type { Condition } from './finding.ts';
 
-type Noticing = Pick<Platform, 'project' | 'spool'>;
+type SecretNotesPlatform = Pick<Platform, 'project' | 'spool'>;
 
 /** The secrets of the tenant's sources and API tokens that a function has lately set aside. */
-export function unreadableSecrets({ project, spool }: Noticing): Condition {
+export function unreadableSecrets({ project, spool }: SecretNotesPlatform): Condition {
   function isOf(tenant: string, { path: [part, name, index] }: SecretUse): boolean {
     if (part !== 'api') return part === 'tenants' && name === tenant;
     return project.api.tokens[Number(index)]?.tenants?.includes(tenant) ?? true;
@@ -28,7 +28,7 @@ export function unreadableSecrets({ project, spool }: Noticing): Condition {
 }
 
 /** The other alerts need only the database, so they are still raised while S3 fails. */
-async function readNotes(spool: Noticing['spool']): Promise<SecretNote[]> {
+async function readNotes(spool: SecretNotesPlatform['spool']): Promise<SecretNote[]> {
   const read = async (key: string): Promise<SecretNote> => JSON.parse(String(await readObject(spool, key)));
   return Array.fromAsync(spool.list(SECRET_NOTES), read).catch((error) => {
     log.error('The notes on unreadable secrets cannot be read', error);

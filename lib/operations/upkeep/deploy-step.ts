@@ -1,7 +1,7 @@
 import type { CloudFormationCustomResourceEvent } from 'aws-lambda';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
-import { beginDeploy, finishDeploy, type Preparing, prepare } from './prepare.ts';
+import { beginDeploy, finishDeploy, type PreparePlatform, prepare } from './prepare.ts';
 
 /** The properties of the two resources that lib/app/deploy/steps.ts gives each deploy. Release 0.1.0's one had neither. */
 export interface DeployStep {
@@ -12,7 +12,7 @@ export interface DeployStep {
 
 /** `ownDeploy` is the deploy that installed this code. */
 export async function takeDeployStep(
-  platform: Preparing,
+  platform: PreparePlatform,
   { RequestType, ResourceProperties }: CloudFormationCustomResourceEvent,
   ownDeploy = '',
 ): Promise<void> {
@@ -33,7 +33,7 @@ export async function takeDeployStep(
   }
 }
 
-async function requireDatabase({ db, project }: Preparing): Promise<void> {
+async function requireDatabase({ db, project }: PreparePlatform): Promise<void> {
   await db.query('select').catch((cause) => {
     const fix = project.database
       ? 'Check the secret that database.url names, and that the server lets Lambda in from the internet.'

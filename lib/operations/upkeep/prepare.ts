@@ -25,16 +25,16 @@ import { restoreAnswers } from '../privacy/export/requests.ts';
 import { recordLocale } from './record-locale.ts';
 import { detectRestore } from './restore.ts';
 
-export type Preparing = Pick<Platform, 'project' | 'db' | 'bus' | 'journal' | 'now'>;
+export type PreparePlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'journal' | 'now'>;
 
 /** Fits the database to this release and this configuration, where no other code is running. A deploy takes it in halves. */
-export async function prepare(platform: Preparing): Promise<void> {
+export async function prepare(platform: PreparePlatform): Promise<void> {
   await migrateTenants(platform);
   await finishDeploy(platform);
 }
 
 /** What the new code needs before it starts. The old code is still running, and comes back if the deploy fails. */
-export async function beginDeploy(platform: Preparing): Promise<void> {
+export async function beginDeploy(platform: PreparePlatform): Promise<void> {
   const { project, db, journal } = platform;
   await migrateTenants(platform);
   if (await isUpgradeUnfinished(db)) await restartWaits(db);
@@ -49,7 +49,7 @@ export async function beginDeploy(platform: Preparing): Promise<void> {
 }
 
 /** What only the new code may meet. It runs once all else in the stack has changed, and its commit ends the deploy. */
-export async function finishDeploy(platform: Preparing): Promise<void> {
+export async function finishDeploy(platform: PreparePlatform): Promise<void> {
   const { project, db, bus, journal } = platform;
   const tenants = Object.entries(project.tenants);
   for (const [tenant, settings] of tenants) {
@@ -82,7 +82,7 @@ export async function finishDeploy(platform: Preparing): Promise<void> {
   await publishOutbox(db, bus).catch((error) => log.error('The sweep will start on its schedule instead', error));
 }
 
-function migrateTenants({ project, db, journal }: Preparing): Promise<void> {
+function migrateTenants({ project, db, journal }: PreparePlatform): Promise<void> {
   const tenants = Object.keys(project.tenants);
   return migrate(db, tenants, async (transaction) => {
     // Both go by an empty ledger, in which a function could enter a file as soon as it exists.
@@ -93,7 +93,7 @@ function migrateTenants({ project, db, journal }: Preparing): Promise<void> {
   });
 }
 
-async function replayJournals({ db, journal, now }: Preparing, tenant: string, settings: Tenant): Promise<void> {
+async function replayJournals({ db, journal, now }: PreparePlatform, tenant: string, settings: Tenant): Promise<void> {
   await replayErasures({ db, journal }, tenant);
   await replayUndos({ db, journal, tenant });
   await noteSources({ db, journal, now }, tenant, settings);

@@ -9,7 +9,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { cleanKeyPrefix, rebuildOf } from '../../records/clean-format.ts';
 import { SOURCE_JOURNAL } from '../../sources/retired.ts';
 
-type Restoring = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
+type RestorePlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
 
 /** These can have entries before any record has come. */
 const EARLY_JOURNALS = [SEGMENT_JOURNAL, SOURCE_JOURNAL, SUPPRESSION_JOURNAL, 'locales'];
@@ -33,7 +33,7 @@ export async function detectRestore(db: Queryable, journal: Bucket, tenant: stri
  * from before yesterday that is copied in later. The restore waits for that to be loaded and for its segments, and not
  * for new traffic, which may never pause. Nor does it wait for a parked file, which has an alert of its own.
  */
-export async function endRestoreIfDone(platform: Restoring, tenant: string): Promise<void> {
+export async function endRestoreIfDone(platform: RestorePlatform, tenant: string): Promise<void> {
   const { db } = platform;
   await db.query(
     `update tributary.tenants set restores_through = (select coalesce(max(id), 0) from ${viewsOf(tenant)}.files)
@@ -65,7 +65,7 @@ async function isHistoryLoaded(db: Queryable, tenant: string): Promise<boolean> 
  * A raw file that cannot be read now may have been read for the lost database. Without its clean file, the unsubscribes
  * in it would be undone. Says whether any file is now waiting to be merged.
  */
-async function keepEarlierCleanFiles({ db, processed }: Restoring, tenant: string): Promise<boolean> {
+async function keepEarlierCleanFiles({ db, processed }: RestorePlatform, tenant: string): Promise<boolean> {
   const files = `${viewsOf(tenant)}.files`;
   const parked = await db.query<{ key: string }>(
     `select key from ${files} where state = 'parked' and loaded_at is null and not is_kept`,

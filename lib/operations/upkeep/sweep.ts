@@ -5,7 +5,7 @@ import { requestActivation } from '../../activation/syncs/request.ts';
 import { withLogFields } from '../../core/log.ts';
 import { DAY_MS, startOfToday } from '../../core/values/time.ts';
 import { isUndoing } from '../../intake/undo/files.ts';
-import type { Kickoff } from '../../pipeline/clean/kickoff.ts';
+import type { KickoffPlatform } from '../../pipeline/clean/kickoff.ts';
 import { enterMissingFiles } from '../../pipeline/clean/missing-files.ts';
 import { requestClean } from '../../pipeline/clean-request.ts';
 import { runningRebuild } from '../../pipeline/generations/requests.ts';
@@ -24,7 +24,7 @@ import { withRetiredSources } from '../../sources/retired.ts';
 import { hasAnyWork } from '../privacy/erasure/due.ts';
 import { endRestoreIfDone } from './restore.ts';
 
-type Sweeping = Kickoff & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
+type SweepPlatform = KickoffPlatform & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
 
 export interface SweepRequest {
   /** Every tenant, if left out. */
@@ -36,7 +36,7 @@ export interface SweepRequest {
 }
 
 /** Events and messages are only wake-ups. This finds the work whose wake-up was lost, at every stage. */
-export async function sweep(platform: Sweeping, request: SweepRequest): Promise<void> {
+export async function sweep(platform: SweepPlatform, request: SweepRequest): Promise<void> {
   const correlation_id = request.correlation_id ?? randomUUID();
   const failures: unknown[] = [];
   for (const tenant of request.tenant ? [request.tenant] : Object.keys(platform.project.tenants)) {
@@ -50,7 +50,7 @@ export async function sweep(platform: Sweeping, request: SweepRequest): Promise<
 }
 
 async function sweepTenant(
-  platform: Sweeping,
+  platform: SweepPlatform,
   request: SweepRequest & { tenant: string; correlation_id: string },
 ): Promise<void> {
   const { db, bus, project } = platform;

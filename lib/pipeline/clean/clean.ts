@@ -4,7 +4,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { download, upload } from '../../platform/aws/bucket.ts';
 import { publishOutbox } from '../../platform/db/outbox.ts';
 import { isUpgradeUnfinished } from '../../platform/db/revision.ts';
-import type { Tables } from '../../platform/db/tenants.ts';
+import type { TenantLane } from '../../platform/db/tenants.ts';
 import { fitThreads, withWorkspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
@@ -24,13 +24,16 @@ import { requestMerge } from '../merge-request.ts';
 import { openInspector } from '../quality/inspector.ts';
 import { cleanWriter } from './clean-writer.ts';
 
-type Cleaning = Pick<Platform, 'project' | 'now' | 'count' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'> & {
+type CleanPlatform = Pick<
+  Platform,
+  'project' | 'now' | 'count' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'
+> & {
   openScreen: OpenScreen;
 };
 
 /** Cleans a file that the ledger is waiting on, and asks for it to be merged. */
 export async function runCleanJob(
-  platform: Cleaning & Pick<Platform, 'bus' | 'mergeQueue'>,
+  platform: CleanPlatform & Pick<Platform, 'bus' | 'mergeQueue'>,
   { tenant, key, lane = tenant }: CleanJob,
 ): Promise<void> {
   const { db, bus, mergeQueue } = platform;
@@ -68,8 +71,8 @@ export async function runCleanJob(
  * A replay judges only its own lines, and carries the rest over from the Parquet file as they are.
  */
 export async function cleanFile(
-  platform: Cleaning,
-  tables: Tables,
+  platform: CleanPlatform,
+  tables: TenantLane,
   file: LedgerFile,
   run: Pick<Run, 'outputs' | 'counts'>,
   replay?: ReplayedLines,

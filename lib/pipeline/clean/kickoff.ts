@@ -5,10 +5,10 @@ import { parseRawKey, summarizeRawFile } from '../../records/raw/raw-file.ts';
 import { requestClean } from '../clean-request.ts';
 import { enterFile } from '../ledger/files.ts';
 
-export type Kickoff = Pick<Platform, 'project' | 'db' | 'raw' | 'cleanQueue'>;
+export type KickoffPlatform = Pick<Platform, 'project' | 'db' | 'raw' | 'cleanQueue'>;
 
 /** Enters a raw file in the ledger and queues it for cleaning. Says whether it was new. */
-export async function kickOff({ project, db, raw, cleanQueue }: Kickoff, key: string): Promise<boolean> {
+export async function kickOff({ project, db, raw, cleanQueue }: KickoffPlatform, key: string): Promise<boolean> {
   const group = parseRawKey(key);
   const summary = group && lookUp(project.tenants, group.tenant) && (await summarizeRawFile(raw, key));
   if (!group || !summary) {

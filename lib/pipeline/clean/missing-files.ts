@@ -1,10 +1,10 @@
 import { log } from '../../core/log.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Kickoff, kickOff } from './kickoff.ts';
+import { type KickoffPlatform, kickOff } from './kickoff.ts';
 
 const KEYS_PER_QUERY = 1000;
 
-export async function enterMissingFiles(platform: Kickoff, tenant: string, prefix: string): Promise<void> {
+export async function enterMissingFiles(platform: KickoffPlatform, tenant: string, prefix: string): Promise<void> {
   async function enter(keys: string[]): Promise<void> {
     const missing = await platform.db.query<{ key: string }>(
       `select unnest($1::text[]) as key except select key from ${viewsOf(tenant)}.files where key = any($1) order by 1`,

@@ -20,8 +20,8 @@ export function isOptOutOfSql(records: string): string {
 
 /** Adds the noes of a record whose facts are in DuckDB, and are about to be dropped. */
 export async function addOptOuts(duck: Workspace, record_id: string): Promise<void> {
-  type Row<Kind extends 'consents' | 'identifiers'> = Fact<Kind> & { source: string };
-  async function rowsOf<Kind extends 'consents' | 'identifiers'>(kind: Kind): Promise<Row<Kind>[]> {
+  type SourcedFact<Kind extends 'consents' | 'identifiers'> = Fact<Kind> & { source: string };
+  async function rowsOf<Kind extends 'consents' | 'identifiers'>(kind: Kind): Promise<SourcedFact<Kind>[]> {
     const query = `select to_json(stated)::text as json from ${kind}_facts as stated where record_id = ${literal(record_id)}`;
     return (await duck.rows<{ json: string }>(query)).map(({ json }) => JSON.parse(json));
   }

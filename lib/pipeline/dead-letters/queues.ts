@@ -10,7 +10,7 @@ import { recordRun } from '../../platform/runs/record.ts';
 // SQS shows a message only by hiding it from others, and all tenants share a queue. So a scan holds what it has seen
 // until it ends, and then lets go of everything at once.
 
-type Scanning = Pick<Platform, 'project' | 'db' | 'deadLetterQueue'>;
+type QueueScanPlatform = Pick<Platform, 'project' | 'db' | 'deadLetterQueue'>;
 
 export interface QueuedLetter {
   id: string;
@@ -33,7 +33,7 @@ const SCAN_SECONDS = 10;
 const HIDDEN_SECONDS = 30;
 
 export async function listQueued(
-  platform: Scanning,
+  platform: QueueScanPlatform,
   tenant: string,
   name: QueueName,
   limit: number,
@@ -44,7 +44,7 @@ export async function listQueued(
 }
 
 export async function findQueued(
-  platform: Scanning,
+  platform: QueueScanPlatform,
   tenant: string,
   name: QueueName,
   id: string,
@@ -60,7 +60,7 @@ export async function findQueued(
 
 /** A message is deleted only once its queue has it again. If it is sent twice, its records count as duplicates. */
 export function replayQueued(
-  platform: Scanning & Pick<Platform, 'now'>,
+  platform: QueueScanPlatform & Pick<Platform, 'now'>,
   tenant: string,
   name: QueueName,
   { ids, correlation_id }: { ids?: string[]; correlation_id: string },
@@ -84,7 +84,7 @@ type Visit = (letter: QueuedLetter, message: QueueMessage, queue: DeadLetterQueu
 
 /** Visits the tenant's messages. Scans take turns, since two at once would each miss what the other holds. */
 function scan(
-  { project, db, deadLetterQueue }: Scanning,
+  { project, db, deadLetterQueue }: QueueScanPlatform,
   tenant: string,
   name: QueueName,
   visit: Visit,

@@ -8,10 +8,10 @@ import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { asOnlyCaller } from './http/locks.ts';
 import { liftWaits, nextCallAt, queueExpired } from './http/queue.ts';
-import { type Asking, runRound } from './http/round.ts';
+import { type LookupPlatform, runRound } from './http/round.ts';
 import { type HttpLookup, httpLookups } from './settings.ts';
 
-type Enriching = Asking & Pick<Platform, 'project'>;
+type EnrichPlatform = LookupPlatform & Pick<Platform, 'project'>;
 
 /** Only a wake-up: the queue in the database says what to ask. */
 export interface EnrichRequest {
@@ -26,7 +26,7 @@ export interface EnrichRequest {
 const SHORT_WAIT_MS = 3000;
 
 /** Makes the HTTP lookups that merges have queued, and has the profiles that wait for them merged again. */
-export async function enrich(platform: Enriching, request: EnrichRequest, deadline: Deadline): Promise<void> {
+export async function enrich(platform: EnrichPlatform, request: EnrichRequest, deadline: Deadline): Promise<void> {
   const correlation_id = request.correlation_id ?? randomUUID();
   const failures: unknown[] = [];
   for (const tenant of request.tenant ? [request.tenant] : Object.keys(platform.project.tenants)) {
@@ -43,7 +43,7 @@ export async function enrich(platform: Enriching, request: EnrichRequest, deadli
 }
 
 async function reviewQueue(
-  { db, now }: Enriching,
+  { db, now }: EnrichPlatform,
   tenant: string,
   lookups: Map<string, HttpLookup>,
   { is_flush }: EnrichRequest,
@@ -64,7 +64,7 @@ async function reviewQueue(
 }
 
 async function drainQueue(
-  platform: Enriching,
+  platform: EnrichPlatform,
   tenant: string,
   lookups: Map<string, HttpLookup>,
   deadline: Deadline,

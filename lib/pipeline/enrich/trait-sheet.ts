@@ -4,7 +4,7 @@ import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import type { Traits } from '../../records/facts/person.ts';
 
 /** A row of `profile_traits`. The value is JSON text. A computed trait has no subject. */
-interface Row {
+interface SheetRow {
   profile_id: string;
   name: string;
   value: string;
@@ -22,13 +22,13 @@ const COLUMNS = {
 };
 
 /** One profile's rows, by trait. */
-export type Profile = Map<string, Row>;
+export type Profile = Map<string, SheetRow>;
 
 /** A profile that has a key, and the row that the key is in. */
 export interface Keyed {
   profile: Profile;
   key: string;
-  origin: Row;
+  origin: SheetRow;
 }
 
 /** Some of the slice's traits, in memory. Each query costs milliseconds, so all steps share one read and one write. */
@@ -45,11 +45,11 @@ export async function openTraitSheet(duck: Workspace, traits: string[]): Promise
     select to_json(list(struct_pack(${Object.keys(COLUMNS).join(', ')})))::text as json
     from profile_traits where name in (${traits.map(literal).join(', ')})`);
   const profiles = new Map<string, Profile>();
-  for (const row of JSON.parse(read?.json ?? '[]') as Row[]) {
+  for (const row of JSON.parse(read?.json ?? '[]') as SheetRow[]) {
     profiles.set(row.profile_id, (profiles.get(row.profile_id) ?? new Map()).set(row.name, row));
   }
 
-  const added: Row[] = [];
+  const added: SheetRow[] = [];
   return {
     keyedBy: (trait) =>
       [...profiles.values()].flatMap((profile) => {
@@ -79,7 +79,7 @@ export async function openTraitSheet(duck: Workspace, traits: string[]): Promise
 }
 
 /** Text and numbers can be keys. Lists and the like cannot. */
-export function keyIn(row: Row | undefined): string | undefined {
+export function keyIn(row: SheetRow | undefined): string | undefined {
   const value: unknown = row && JSON.parse(row.value);
   return typeof value === 'string' || typeof value === 'number' ? String(value).trim() : undefined;
 }

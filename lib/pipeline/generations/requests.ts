@@ -39,7 +39,7 @@ export interface Rebuild {
   error: string | null;
 }
 
-export type Requesting = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
+export type RebuildRequestPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
 
 export interface RebuildRequest {
   tenant: string;
@@ -52,7 +52,7 @@ export interface RebuildRequest {
 }
 
 /** Starts a rebuild, or resumes the last if it failed and nothing has changed since. One that is running is left to run. */
-export async function requestRebuild(platform: Requesting, request: RebuildRequest): Promise<Rebuild> {
+export async function requestRebuild(platform: RebuildRequestPlatform, request: RebuildRequest): Promise<Rebuild> {
   const { db, bus } = platform;
   const { tenant, correlation_id } = request;
   const rebuild = await db.locked(`rebuild request ${tenant}`, (session) =>
@@ -62,7 +62,11 @@ export async function requestRebuild(platform: Requesting, request: RebuildReque
   return rebuild;
 }
 
-async function resumeOrStart({ project, now }: Requesting, db: Queryable, request: RebuildRequest): Promise<Rebuild> {
+async function resumeOrStart(
+  { project, now }: RebuildRequestPlatform,
+  db: Queryable,
+  request: RebuildRequest,
+): Promise<Rebuild> {
   const { tenant, correlation_id, kind = 'rebuild', engine = 'auto', force = false } = request;
   const { keep_unreadable = false, is_upgrade = false } = request;
   const [last] = await findRebuilds(db, tenant, { limit: 1 });

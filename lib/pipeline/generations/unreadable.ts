@@ -1,5 +1,5 @@
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Tables, viewsOf } from '../../platform/db/tenants.ts';
+import { type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 
 // A raw file may be damaged or past the bucket's lifetime, or be of a source whose settings nobody knows any more. The
 // clean file that the tables in use were made from still has its records, so a rebuild can go on with that.
@@ -7,7 +7,7 @@ import { type Tables, viewsOf } from '../../platform/db/tenants.ts';
 /** Gives the lane the tenant's own clean file for each of its files that meets the condition. Says whether there was any. */
 async function takeAsCleaned(
   db: Queryable,
-  { tenant, lane }: Tables,
+  { tenant, lane }: TenantLane,
   condition: string,
   values?: unknown[],
 ): Promise<boolean> {
@@ -21,11 +21,11 @@ async function takeAsCleaned(
   return taken.length > 0;
 }
 
-export function keepFilesOfUnknownSources(db: Queryable, tables: Tables, known: string[]): Promise<boolean> {
+export function keepFilesOfUnknownSources(db: Queryable, tables: TenantLane, known: string[]): Promise<boolean> {
   return takeAsCleaned(db, tables, "rebuilt.state = 'received' and rebuilt.source <> all($1)", [known]);
 }
 
-export function keepParkedFiles(db: Queryable, tables: Tables): Promise<boolean> {
+export function keepParkedFiles(db: Queryable, tables: TenantLane): Promise<boolean> {
   return takeAsCleaned(db, tables, "rebuilt.state = 'parked'");
 }
 

@@ -11,7 +11,7 @@ import { requestMerge } from '../merge-request.ts';
 import { checkVersions } from '../profiles/version.ts';
 import { applyEntry, type Decision, identityJournal, replayIdentity } from './journal.ts';
 
-export type Deciding = Pick<Platform, 'project' | 'now' | 'db' | 'journal' | 'mergeQueue'>;
+export type DecisionPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'journal' | 'mergeQueue'>;
 
 /** A profile as it stands. */
 export interface Person {
@@ -81,7 +81,7 @@ export function split({ id, identifiers, anchors }: Person, leaving: string[]): 
 }
 
 export function sit<T>(
-  platform: Deciding,
+  platform: DecisionPlatform,
   tenant: string,
   work: (sitting: Sitting) => Promise<T>,
   waitSeconds?: number,
@@ -98,7 +98,7 @@ export function sit<T>(
 
 /** Puts the rulings in the journal, has them carried out by the next merge, and returns the number of the last. */
 export async function decide(
-  platform: Deciding,
+  platform: DecisionPlatform,
   tenant: string,
   questions: Question[],
   waitSeconds?: number,
@@ -133,7 +133,7 @@ export async function decide(
 
 /** Whoever was joined to them would be erased too. A split can still save somebody, until the erasure has made its list. */
 async function checkNotErasing(
-  { journal }: Deciding,
+  { journal }: DecisionPlatform,
   generation: Queryable,
   tenant: string,
   { kind }: Ruling,

@@ -6,15 +6,15 @@ import { LINK_COLUMNS, type Link } from './links.ts';
 import { findPartings } from './partings.ts';
 
 /** An identifier or a record, with the identifier that puts it in its profile. */
-export interface Place {
+export interface ProfileAttachment {
   identifier: string;
   profile_id: string;
 }
 
 export interface Explanation {
   is_same_person: boolean;
-  from: Place;
-  to: Place;
+  from: ProfileAttachment;
+  to: ProfileAttachment;
   /** For one person, the chain from one to the other. For two, the links between them that were refused. */
   links: Link[];
   /** Those that the links rest on, or that keep the two apart. */
@@ -38,9 +38,9 @@ export async function explain(db: Queryable, tenant: string, ends: { from: strin
   return { is_same_person, from, to, links, decisions: await findDecisions(db, tenant, { numbers }) };
 }
 
-async function locate(db: Queryable, tenant: string, end: string, name: string): Promise<Place> {
+async function locate(db: Queryable, tenant: string, end: string, name: string): Promise<ProfileAttachment> {
   const views = viewsOf(tenant);
-  const [place] = await db.query<Place>(
+  const [place] = await db.query<ProfileAttachment>(
     `select $1 as identifier, profile_id from ${views}.identifiers
      where type = split_part($1, ':', 1) and value = substr($1, strpos($1, ':') + 1)
      union all select identifier, profile_id from ${views}.owners where subject = $1`,

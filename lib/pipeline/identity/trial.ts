@@ -11,7 +11,7 @@ import { replaceSubjects, storeProfiles } from '../slice/store-slice.ts';
 import type { Ruling, Sitting } from './decide.ts';
 import { applyEntry } from './journal.ts';
 
-export interface Outcome {
+export interface TrialResult {
   /** Those who would hold the identifiers, in their order. */
   people: Outline[];
   /** The profile that each of the ids would lead to. */
@@ -24,7 +24,7 @@ export async function tryOut(
   ruling: Ruling,
   identifiers: string[],
   ids: string[] = [],
-): Promise<Outcome> {
+): Promise<TrialResult> {
   const { generation, tenant, settings } = sitting;
   await generation.query('savepoint trial');
   try {

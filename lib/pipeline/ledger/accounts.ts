@@ -3,19 +3,19 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
 const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed', 'pending'] as const;
-type Outcome = (typeof OUTCOMES)[number];
+type RecordOutcome = (typeof OUTCOMES)[number];
 
 /** `received` comes from the raw files, and the others from what was done with them, so their sum is a real check. */
-export type RecordCounts = Record<'received' | Outcome, number>;
+export type RecordCounts = Record<'received' | RecordOutcome, number>;
 
 export interface Accounts {
   records: RecordCounts;
-  sources: Record<string, { records: RecordCounts; reasons: Partial<Record<Outcome, Record<string, number>>> }>;
+  sources: Record<string, { records: RecordCounts; reasons: Partial<Record<RecordOutcome, Record<string, number>>> }>;
 }
 
 interface Count {
   name: string;
-  outcome: 'received' | Outcome;
+  outcome: 'received' | RecordOutcome;
   reason: string;
   records: number;
 }

@@ -10,9 +10,9 @@ export interface Level {
   housemates?: number;
 }
 
-type Row = [m: number, u: number, housemates?: number];
+type LevelOdds = [m: number, u: number, housemates?: number];
 
-const levels = (rows: Record<string, Row>): Level[] =>
+const levels = (rows: Record<string, LevelOdds>): Level[] =>
   Object.entries(rows).map(([name, [m, u, housemates]]) => ({ name, m, u, housemates }));
 
 export const MISSING = -1;

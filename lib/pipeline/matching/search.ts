@@ -8,7 +8,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { erasuresUnderWay } from '../erasures/under-way.ts';
-import { automaticMerge, type Deciding, decide, type Question } from '../identity/decide.ts';
+import { automaticMerge, type DecisionPlatform, decide, type Question } from '../identity/decide.ts';
 import { isRestoring } from '../ledger/restoring.ts';
 import { clusterMatches, findMatches, type Match } from './match.ts';
 import { matchFields, type ProfileRecord, readRecords } from './profile-records.ts';
@@ -19,7 +19,7 @@ const MOST_PROFILES = 500_000;
 
 /** The schedule names no tenant, and gives each an invocation of its own. */
 export async function runMatching(
-  platform: Deciding & Pick<Platform, 'bus'>,
+  platform: DecisionPlatform & Pick<Platform, 'bus'>,
   request: Partial<EventDetail>,
 ): Promise<void> {
   const { tenant, correlation_id = randomUUID() } = request;
@@ -38,7 +38,7 @@ export async function runMatching(
   );
 }
 
-async function searchTenant(platform: Deciding, tenant: string, run: Run): Promise<void> {
+async function searchTenant(platform: DecisionPlatform, tenant: string, run: Run): Promise<void> {
   const { db, now } = platform;
   if ((await isRestoring(db, tenant)) || (await isUndoing(db, tenant))) return;
   const { identity } = tenantOf(platform.project, tenant);

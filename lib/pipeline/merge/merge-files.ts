@@ -1,7 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
-import { enterGeneration, type Tables } from '../../platform/db/tenants.ts';
+import { enterGeneration, type TenantLane } from '../../platform/db/tenants.ts';
 import type { Engines } from '../../platform/duckdb/transfer.ts';
 import { fitThreads, withWorkspace } from '../../platform/duckdb/workspace.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
@@ -30,11 +30,11 @@ import {
   storedSuspects,
 } from './set-aside.ts';
 
-export type Merging = Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed' | 'journal'>;
+export type MergePlatform = Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed' | 'journal'>;
 
 interface Merge {
-  platform: Merging;
-  tables: Tables;
+  platform: MergePlatform;
+  tables: TenantLane;
   settings: Tenant;
   files: LedgerFile[];
   takesStale: boolean;
@@ -42,9 +42,9 @@ interface Merge {
 
 /** Runs the models over the files' records, the stale subjects and all that they touch. Call it in a transaction. */
 export async function mergeFiles(
-  platform: Merging,
+  platform: MergePlatform,
   postgres: Session,
-  tables: Tables,
+  tables: TenantLane,
   files: LedgerFile[],
   run: Run,
 ): Promise<void> {

@@ -5,7 +5,7 @@ import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { type Tables, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { type TenantLane, viewsOf, writerLock } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { cleanKey } from '../../records/clean-format.ts';
@@ -14,14 +14,14 @@ import { hasNewWork } from '../erasures/new-work.ts';
 import { type LedgerFile, markLoaded, noteFailure, startMerging } from '../ledger/files.ts';
 import { requestMerge } from '../merge-request.ts';
 import { withdrawAutomaticMerges } from '../undo/automatic-merges.ts';
-import { type Merging, mergeFiles } from './merge-files.ts';
+import { type MergePlatform, mergeFiles } from './merge-files.ts';
 import { hasChangedSettings, markChangedSettings } from './stale.ts';
 
 const RECORDS_PER_STEP = 40_000;
 
 /** Merges whatever the tenant has waiting, a step at a time, and hands on to another invocation if time runs short. */
 export async function mergeTenant(
-  platform: Merging & Pick<Platform, 'mergeQueue'>,
+  platform: MergePlatform & Pick<Platform, 'mergeQueue'>,
   tenant: string,
   deadline: Deadline,
 ): Promise<void> {
@@ -35,7 +35,7 @@ export async function mergeTenant(
   }
 }
 
-function mergeStep(platform: Merging, tenant: string, run: Run, since: Date): Promise<boolean> {
+function mergeStep(platform: MergePlatform, tenant: string, run: Run, since: Date): Promise<boolean> {
   const { db, bus } = platform;
   async function merge(session: Session, files: LedgerFile[]): Promise<void> {
     const correlation_id = files[0]?.correlation_id ?? randomUUID();
@@ -69,9 +69,9 @@ async function hasScores(db: Queryable, tenant: string): Promise<boolean> {
 
 /** Has `work` load the next of the cleaned files, and marks them in the same commit. Says whether there was anything to do. */
 export async function takeFiles(
-  { db }: Merging,
+  { db }: MergePlatform,
   session: Session,
-  tables: Tables,
+  tables: TenantLane,
   work: (files: LedgerFile[]) => Promise<void>,
   since?: Date,
 ): Promise<boolean> {

@@ -1,6 +1,6 @@
 import { settleFiles } from '../../intake/undo/files.ts';
 import { download } from '../../platform/aws/bucket.ts';
-import type { Tables } from '../../platform/db/tenants.ts';
+import type { TenantLane } from '../../platform/db/tenants.ts';
 import type { Engines } from '../../platform/duckdb/transfer.ts';
 import { fitThreads, type Workspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -30,7 +30,7 @@ export interface NewRecords {
 export async function loadNewRecords(
   engines: Engines,
   platform: Reading,
-  { tenant, lane }: Tables,
+  { tenant, lane }: TenantLane,
   files: LedgerFile[],
 ): Promise<NewRecords> {
   const { postgres, duck } = engines;

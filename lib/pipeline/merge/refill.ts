@@ -1,6 +1,6 @@
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
-import { enterGeneration, type Tables, viewsOf } from '../../platform/db/tenants.ts';
+import { enterGeneration, type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { withWorkspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -14,7 +14,7 @@ import { settingsTables } from '../models/settings.ts';
 import { INTAKE_STEPS } from '../models/steps.ts';
 import { loadArrivals } from '../slice/slice.ts';
 import { storeRecords } from '../slice/store-slice.ts';
-import type { Merging } from './merge-files.ts';
+import type { MergePlatform } from './merge-files.ts';
 import { downloadClean, loadNewRecords } from './new-records.ts';
 import { type Attempt, mergeDespiteCulprits, newSuspects, type Suspect } from './set-aside.ts';
 
@@ -24,7 +24,7 @@ const FILES_IN_FLIGHT = 20;
 /** Queues more of the lane's files for `clean`, and returns how many are still to be cleaned. */
 export async function queueCleaning(
   { db, cleanQueue }: Pick<Platform, 'db' | 'cleanQueue'>,
-  { tenant, lane }: Tables,
+  { tenant, lane }: TenantLane,
 ): Promise<number> {
   const files = `${viewsOf(lane)}.files`;
   const isIdle = "(queued_at < now() - interval '30 minutes' or last_error is not null)";
@@ -47,9 +47,9 @@ export async function countOf(db: Queryable, rows: string): Promise<number> {
  * every person's history is whole, each is computed once, and the cost is linear however the records are spread.
  */
 export async function storeFacts(
-  platform: Merging,
+  platform: MergePlatform,
   postgres: Session,
-  tables: Tables,
+  tables: TenantLane,
   files: LedgerFile[],
 ): Promise<void> {
   const { tenant, lane } = tables;
@@ -65,9 +65,9 @@ export async function storeFacts(
 }
 
 async function storeArrivals(
-  platform: Merging,
+  platform: MergePlatform,
   engines: Engines,
-  tables: Tables,
+  tables: TenantLane,
   files: LedgerFile[],
   attempt: Attempt,
 ): Promise<void> {

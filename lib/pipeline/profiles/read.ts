@@ -62,7 +62,9 @@ export interface ProfileFilter {
   limit: number;
 }
 
-type Row = Omit<Profile, 'trait_sources' | 'currency'> & { trait_origins: (TraitSource & { traits: string[] })[] };
+type StoredProfile = Omit<Profile, 'trait_sources' | 'currency'> & {
+  trait_origins: (TraitSource & { traits: string[] })[];
+};
 
 /** SQL for the identifiers of the row `profiles`, as JSON. */
 export function identifiersOf(tenant: string): string {
@@ -80,7 +82,7 @@ export async function findProfiles(
   const views = viewsOf(tenant);
   const values: unknown[] = [];
   const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ');
-  const rows = await db.query<Row & { has_room: boolean }>(
+  const rows = await db.query<StoredProfile & { has_room: boolean }>(
     `select
        id, ${filter.withVersions ? `${versionOf(tenant, 'profiles.id')} as version,` : ''}
        ${identifiersOf(tenant)} as identifiers, has_room, case when has_room then traits end as traits,
@@ -124,7 +126,7 @@ function conditions(
   ].filter((condition): condition is string => Boolean(condition));
 }
 
-function toProfile({ trait_origins, ...row }: Row, currency: string): Profile {
+function toProfile({ trait_origins, ...row }: StoredProfile, currency: string): Profile {
   return {
     ...row,
     total_spent: formatMoney(row.total_spent, currency),

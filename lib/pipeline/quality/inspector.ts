@@ -6,7 +6,7 @@ import { learnSchemas } from '../../intake/schemas/registry.ts';
 import { openSample } from '../../intake/schemas/sample.ts';
 import type { Count } from '../../platform/aws/metrics.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
-import type { Tables } from '../../platform/db/tenants.ts';
+import type { TenantLane } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { parseRawKey } from '../../records/raw/raw-file.ts';
 import { isTestRecord } from '../../records/raw/test-stream.ts';
@@ -23,7 +23,7 @@ export interface Inspector {
 /** Measures one raw file as it is cleaned. */
 export function openInspector(
   { project, db, now, count }: Pick<Platform, 'project' | 'db' | 'now'> & { count: Count },
-  { tenant, lane }: Tables,
+  { tenant, lane }: TenantLane,
   file: LedgerFile,
 ): Inspector {
   const settings = tenantOf(project, tenant);

@@ -10,7 +10,7 @@ import { REVISION } from '../../platform/db/revision.ts';
 import { generationOf, viewsOf, writerLock } from '../../platform/db/tenants.ts';
 import { configVersion, type Run, recordRun } from '../../platform/runs/record.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
-import type { Kickoff } from '../clean/kickoff.ts';
+import type { KickoffPlatform } from '../clean/kickoff.ts';
 import { enterMissingFiles } from '../clean/missing-files.ts';
 import { compareGenerations } from '../generations/changes.ts';
 import { end, type Phase, previousLane, type Rebuild, runningRebuild, update } from '../generations/requests.ts';
@@ -19,16 +19,16 @@ import { hasMergeWork, takeFiles } from '../merge/merge.ts';
 import { mergeFiles } from '../merge/merge-files.ts';
 import { countOf, queueCleaning, storeFacts } from '../merge/refill.ts';
 import { markChangedSettings } from '../merge/stale.ts';
-import { clusterOf, computeOnSpark, type Sparking, tidySpark } from '../spark/compute.ts';
+import { clusterOf, computeOnSpark, type SparkPlatform, tidySpark } from '../spark/compute.ts';
 import { checkQuality, checkUpgrade, missingFiles } from './checks.ts';
 import { MAX_ATTEMPTS, noteFault, noteProgress } from './faults.ts';
 import { flip } from './flip.ts';
 import { catchUpLedger, copyLedger, dropLanes } from './lanes.ts';
 
-export type Rebuilding = Sparking & Kickoff;
+export type RebuildPlatform = SparkPlatform & KickoffPlatform;
 
 /** One bounded step, which may run twice. It returns the phase to go on in, `waiting` if an event will wake it, or nothing at the end. */
-type Step = (platform: Rebuilding, rebuild: Rebuild, run: Run) => Promise<Phase | 'waiting' | undefined>;
+type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<Phase | 'waiting' | undefined>;
 
 const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
 
@@ -37,7 +37,7 @@ const RETRY_PAUSES_MS = [100, 500, 1000, 2000, 4000, 8000];
 const POLL_MS = 200;
 
 /** Takes the tenant's rebuild as far as time allows, and hands on to another invocation. The sweep restarts one that died. */
-export async function advanceRebuild(platform: Rebuilding, tenant: string, deadline: Deadline): Promise<void> {
+export async function advanceRebuild(platform: RebuildPlatform, tenant: string, deadline: Deadline): Promise<void> {
   const { db, bus } = platform;
   const unfinished = await db
     .locked(`rebuild ${tenant}`, () => takeSteps(platform, tenant, deadline), { waitSeconds: 1 })
@@ -51,7 +51,7 @@ export async function advanceRebuild(platform: Rebuilding, tenant: string, deadl
 }
 
 /** Returns the rebuild if it should go on at once. */
-async function takeSteps(platform: Rebuilding, tenant: string, deadline: Deadline): Promise<Rebuild | undefined> {
+async function takeSteps(platform: RebuildPlatform, tenant: string, deadline: Deadline): Promise<Rebuild | undefined> {
   const { db } = platform;
   const first = await runningRebuild(db, tenant);
   if (!first) return undefined;
@@ -93,7 +93,7 @@ async function takeSteps(platform: Rebuilding, tenant: string, deadline: Deadlin
   );
 }
 
-async function takeStep(platform: Rebuilding, rebuild: Rebuild, run: Run): ReturnType<Step> {
+async function takeStep(platform: RebuildPlatform, rebuild: Rebuild, run: Run): ReturnType<Step> {
   const { id, tenant, phase, attempts, config_version, revision } = rebuild;
   // An attempt is counted as it starts, so that one which ends in a time-out or runs out of memory counts too.
   await update(platform.db, id, { attempts: attempts + 1 });
@@ -104,7 +104,7 @@ async function takeStep(platform: Rebuilding, rebuild: Rebuild, run: Run): Retur
   return STEPS[phase](platform, rebuild, run);
 }
 
-async function prepare(platform: Rebuilding, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {
+async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {
   const { db, project } = platform;
   // Before hours of cleaning, and not after.
   if (engine === 'spark') clusterOf(platform);
@@ -122,7 +122,7 @@ async function prepare(platform: Rebuilding, { id, tenant, lane, kind, engine }:
   return 'cleaning';
 }
 
-async function clean(platform: Rebuilding, rebuild: Rebuild): Promise<Phase> {
+async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<Phase> {
   const { db } = platform;
   const { lane } = rebuild;
   const uncleaned = await queueCleaning(platform, rebuild);
@@ -143,7 +143,7 @@ async function clean(platform: Rebuilding, rebuild: Rebuild): Promise<Phase> {
  * It takes the tenant's own lock, as any writer of the journal must. New records are merged between its steps, so there
  * may always be more to come. It is done when a step leaves nothing over, and `publish` takes what has come since.
  */
-async function compute(platform: Rebuilding, rebuild: Rebuild, run: Run): Promise<Phase | 'waiting'> {
+async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): Promise<Phase | 'waiting'> {
   const onSpark = rebuild.engine === 'spark' ? await computeOnSpark(platform, rebuild) : undefined;
   if (onSpark) return onSpark;
   return platform.db.locked(
@@ -157,12 +157,12 @@ async function compute(platform: Rebuilding, rebuild: Rebuild, run: Run): Promis
 }
 
 /** Says whether there was anything to do. */
-async function catchUp(platform: Rebuilding, session: Session, rebuild: Rebuild, run: Run): Promise<boolean> {
+async function catchUp(platform: RebuildPlatform, session: Session, rebuild: Rebuild, run: Run): Promise<boolean> {
   await catchUpLedger(session, rebuild.tenant, rebuild.lane);
   return takeFiles(platform, session, rebuild, (files) => mergeFiles(platform, session, rebuild, files, run));
 }
 
-async function publish(platform: Rebuilding, rebuild: Rebuild, run: Run): Promise<undefined> {
+async function publish(platform: RebuildPlatform, rebuild: Rebuild, run: Run): Promise<undefined> {
   const { db, project, now } = platform;
   const { id, tenant, lane, kind, is_forced, is_upgrade, correlation_id } = rebuild;
   const settings = tenantOf(project, tenant);

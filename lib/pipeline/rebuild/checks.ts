@@ -4,7 +4,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { type CheckResult, describeCheck, percent } from '../../intake/quality/checks.ts';
 import { objections } from '../../intake/quality/gate.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import type { Tables } from '../../platform/db/tenants.ts';
+import type { TenantLane } from '../../platform/db/tenants.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 
@@ -12,7 +12,7 @@ import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 const MOST_LOST = 0.05;
 
 /** What `force` does not override: records that the tenant has loaded, and that the lane could not process. */
-export async function missingFiles(db: Queryable, { tenant, lane }: Tables): Promise<string[]> {
+export async function missingFiles(db: Queryable, { tenant, lane }: TenantLane): Promise<string[]> {
   const files = await db.query<{ key: string; last_error: string | null }>(
     `select key, rebuilt.last_error from ${viewsOf(lane)}.files as rebuilt join ${viewsOf(tenant)}.files as live using (key)
      where rebuilt.state <> 'loaded' and live.loaded_at is not null order by key limit 5`,
@@ -24,7 +24,7 @@ export async function missingFiles(db: Queryable, { tenant, lane }: Tables): Pro
  * Reasons not to publish an upgrade. Its corrections may well refuse records that should never have been loaded, so it
  * counts only those lost to a rule that was added since they came, or to a fault in Tributary.
  */
-export async function checkUpgrade(db: Queryable, { tenant, lane }: Tables): Promise<string[]> {
+export async function checkUpgrade(db: Queryable, { tenant, lane }: TenantLane): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
   const refused = ({ sources }: Accounts, source: string): number =>
     Object.entries(sources[source]?.reasons.quarantined ?? {})
@@ -44,7 +44,11 @@ function findLosses({ sources }: Accounts, lostOf: (source: string) => number): 
 }
 
 /** Reasons not to publish. Faults that the tables have already are none, unless the source has a gate. */
-export async function checkQuality(db: Queryable, { tenant, lane }: Tables, { sources }: Tenant): Promise<string[]> {
+export async function checkQuality(
+  db: Queryable,
+  { tenant, lane }: TenantLane,
+  { sources }: Tenant,
+): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
   const loaded = ({ sources }: Accounts, source: string): number => sources[source]?.records.loaded ?? 0;
   // The lane may be the first to carry out an undo, which is no loss.

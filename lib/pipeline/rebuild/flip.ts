@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TributaryError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { pointViewsAt, relationsIn } from '../../platform/db/tenant-views.ts';
-import type { Tables } from '../../platform/db/tenants.ts';
+import type { TenantLane } from '../../platform/db/tenants.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
 
 /** What is in a generation though no model makes it, and only the holder of the writer lock changes. */
@@ -24,7 +24,7 @@ const LOCK_NOT_AVAILABLE = '55P03';
 const PATIENCE_MS = 120_000;
 
 /** Swaps the tenant's generation with the lane's. Call it in a transaction, under the writer lock, with the lane caught up. */
-export async function flip(transaction: Queryable, { tenant, lane }: Tables): Promise<void> {
+export async function flip(transaction: Queryable, { tenant, lane }: TenantLane): Promise<void> {
   const [old, next] = [await generationOf(transaction, tenant), await generationOf(transaction, lane)];
   const carry = (tables: string[]): string =>
     [

@@ -6,7 +6,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { isUpgradeUnfinished, REVISION } from '../../platform/db/revision.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { configVersion } from '../../platform/runs/record.ts';
-import { end, findRebuilds, type Requesting, requestRebuild } from '../generations/requests.ts';
+import { end, findRebuilds, type RebuildRequestPlatform, requestRebuild } from '../generations/requests.ts';
 
 // A release that corrects what records mean must correct the stored ones too, so it has each tenant rebuilt once.
 
@@ -33,7 +33,11 @@ export async function finishUpgrade(db: Queryable, tenants: string[]): Promise<v
 }
 
 /** Starts the rebuild that an upgrade calls for. After one has failed or been cancelled, it waits a day or for new settings. */
-export async function upgradeIfDue(platform: Requesting, tenant: string, correlation_id: string): Promise<void> {
+export async function upgradeIfDue(
+  platform: RebuildRequestPlatform,
+  tenant: string,
+  correlation_id: string,
+): Promise<void> {
   const { db, project, now } = platform;
   if (!(await isUpgradeDue(db, tenant)) || (await isUpgradeUnfinished(db))) return;
   const [last] = await findRebuilds(db, tenant, { limit: 1 });

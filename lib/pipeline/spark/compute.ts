@@ -6,7 +6,7 @@ import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import type { Rebuild } from '../generations/requests.ts';
 import { identityJournal, replayIdentity } from '../identity/journal.ts';
-import type { Merging } from '../merge/merge-files.ts';
+import type { MergePlatform } from '../merge/merge-files.ts';
 import { countOf } from '../merge/refill.ts';
 import { settingsTables } from '../models/settings.ts';
 import { bucketedResults } from './buckets.ts';
@@ -14,7 +14,7 @@ import type { Cluster } from './cluster.ts';
 import { removeJob, writeJob } from './job.ts';
 import { loadBucket } from './load.ts';
 
-export type Sparking = Merging & { spark?: Cluster; subjectsPerBucket?: number };
+export type SparkPlatform = MergePlatform & { spark?: Cluster; subjectsPerBucket?: number };
 
 interface SparkJob {
   run: string | null;
@@ -29,14 +29,14 @@ const SUBJECTS_PER_BUCKET = 50_000;
 export const jobsPrefix = (tenant: string): string => `spark/${tenant}/rebuilds/`;
 const folderOf = (tenant: string, rebuild: number): string => `${jobsPrefix(tenant)}${rebuild}`;
 
-export function clusterOf({ spark }: Sparking): Cluster {
+export function clusterOf({ spark }: SparkPlatform): Cluster {
   if (spark) return spark;
   throw new TributaryError('no_spark', 'This stack has no Glue job. Give the tenant `spark` settings, and deploy.');
 }
 
 /** One step: it writes the job, starts it, looks in on it, or loads a bucket. Returns nothing once all is loaded. */
 export async function computeOnSpark(
-  platform: Sparking,
+  platform: SparkPlatform,
   rebuild: Rebuild,
 ): Promise<'computing' | 'waiting' | undefined> {
   const { db } = platform;
@@ -63,7 +63,7 @@ export async function computeOnSpark(
 }
 
 /** Spark takes on every stale subject. So from here on, one that is stale has been touched since, and is left to the merges. */
-function handOver(platform: Sparking, { id, tenant, lane }: Rebuild): Promise<void> {
+function handOver(platform: SparkPlatform, { id, tenant, lane }: Rebuild): Promise<void> {
   const { db, project, processed, journal, now, subjectsPerBucket = SUBJECTS_PER_BUCKET } = platform;
   return db.locked(writerLock(lane), (session) =>
     session.transaction(async () => {
@@ -87,7 +87,11 @@ function handOver(platform: Sparking, { id, tenant, lane }: Rebuild): Promise<vo
   );
 }
 
-async function follow(platform: Sparking, { id, tenant }: Rebuild, job: SparkJob): Promise<'computing' | 'waiting'> {
+async function follow(
+  platform: SparkPlatform,
+  { id, tenant }: Rebuild,
+  job: SparkJob,
+): Promise<'computing' | 'waiting'> {
   const { db, project } = platform;
   const cluster = clusterOf(platform);
   const state = job.run ? await cluster.state(job.run) : undefined;
@@ -121,7 +125,7 @@ export async function tenantOfRun(db: Queryable, run: string): Promise<string | 
 }
 
 /** Stops and removes the jobs of rebuilds that can no longer be resumed. */
-export async function tidySpark({ db, processed, spark }: Sparking, tenant: string): Promise<void> {
+export async function tidySpark({ db, processed, spark }: SparkPlatform, tenant: string): Promise<void> {
   if (!spark) return;
   const jobs = await db.query<SparkJob & { rebuild: number }>(
     `select spark_jobs.* from tributary.spark_jobs join tributary.rebuilds on id = rebuild

@@ -1,6 +1,6 @@
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
-import { enterGeneration, type Tables } from '../../platform/db/tenants.ts';
+import { enterGeneration, type TenantLane } from '../../platform/db/tenants.ts';
 import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { withWorkspace } from '../../platform/duckdb/workspace.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
@@ -8,7 +8,7 @@ import { addCrmTraits } from '../../sources/salesforce/crm-traits.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
 import { type IdentityEntry, identityJournal, replayIdentity } from '../identity/journal.ts';
 import { loadCleanFiles } from '../ledger/fact-tables.ts';
-import { journalIds, type Merging } from '../merge/merge-files.ts';
+import { journalIds, type MergePlatform } from '../merge/merge-files.ts';
 import { runModels } from '../models/run-models.ts';
 import { settingsTables } from '../models/settings.ts';
 import { SUBJECT_TABLES } from '../models/steps.ts';
@@ -19,9 +19,9 @@ import { NOTHING_STORED } from './job.ts';
 
 /** The second half of a merge, with a bucket as its slice. Call it in a transaction, under the tenant's writer lock. */
 export function loadBucket(
-  platform: Merging,
+  platform: MergePlatform,
   postgres: Session,
-  { tenant, lane }: Tables,
+  { tenant, lane }: TenantLane,
   output: string,
   bucket: number,
 ): Promise<void> {

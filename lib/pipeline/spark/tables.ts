@@ -7,11 +7,11 @@ import type { Session } from '../../platform/db/database.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
 import { configVersion, recordRun } from '../../platform/runs/record.ts';
 import { settingsTables } from '../models/settings.ts';
-import { clusterOf, type Sparking } from './compute.ts';
+import { clusterOf, type SparkPlatform } from './compute.ts';
 import { databaseOf, type Format, targetOf } from './formats.ts';
 import { removeJob, writeJob } from './job.ts';
 
-type Merging = Sparking & { stage: string };
+type TableFormatPlatform = SparkPlatform & { stage: string };
 
 /** Each table, and the column by which its rows are replaced. */
 const TABLES = {
@@ -29,7 +29,7 @@ const TABLES = {
 const folderOf = (tenant: string): string => `spark/${tenant}/tables`;
 export const tablesLock = (tenant: string): string => `spark tables ${tenant}`;
 
-export async function keepAllTables(platform: Merging): Promise<void> {
+export async function keepAllTables(platform: TableFormatPlatform): Promise<void> {
   for (const tenant of Object.keys(platform.project.tenants)) {
     await keepTables(platform, tenant).catch((error) => {
       if (!(error instanceof LockBusy)) log.error("A tenant's Spark tables were not updated", error, { tenant });
@@ -38,7 +38,7 @@ export async function keepAllTables(platform: Merging): Promise<void> {
 }
 
 /** Records how the tenant's last run ended, and starts another if an erasure waits, or one is due and there is something new. */
-export async function keepTables(platform: Merging, tenant: string): Promise<void> {
+export async function keepTables(platform: TableFormatPlatform, tenant: string): Promise<void> {
   const { project, db, now } = platform;
   const tables = tenantOf(project, tenant).spark?.tables;
   await db.locked(tablesLock(tenant), async (session) => {
@@ -64,7 +64,7 @@ export async function keepTables(platform: Merging, tenant: string): Promise<voi
 }
 
 /** Says whether it has ended. */
-async function noteEnd(platform: Merging, tenant: string, id: string): Promise<boolean> {
+async function noteEnd(platform: TableFormatPlatform, tenant: string, id: string): Promise<boolean> {
   const { db, processed } = platform;
   const state = await clusterOf(platform).state(id);
   if (state.status === 'running') return false;
@@ -87,7 +87,7 @@ async function noteEnd(platform: Merging, tenant: string, id: string): Promise<b
 
 /** The files and the ids are those of one moment, so the tables have the ids that the API gives. */
 async function startRun(
-  platform: Merging,
+  platform: TableFormatPlatform,
   session: Session,
   tenant: string,
   format: Format,

@@ -5,7 +5,7 @@ import { isUndone, mendedLines } from '../ledger/remains.ts';
 import type { Glimpse } from './glimpse.ts';
 
 /** In the words of the accounts. */
-export interface Outcome {
+export interface TailOutcome {
   outcome: 'pending' | 'loaded' | 'duplicate' | 'ignored' | 'quarantined' | 'suppressed';
   reason: string | null;
 }
@@ -23,7 +23,7 @@ export async function outcomesOf(
   db: Queryable,
   tenant: string,
   records: (Glimpse & { key: string })[],
-): Promise<Outcome[]> {
+): Promise<TailOutcome[]> {
   const views = viewsOf(tenant);
   const known = await db.query<Known>(
     `with withheld as (
@@ -40,7 +40,7 @@ export async function outcomesOf(
      order by place`,
     [records.map(({ key }) => key), records.map(({ line }) => line), records.map(({ record_id }) => record_id)],
   );
-  return known.map(({ state, is_merged, is_stored, refusal, taken_back }, at): Outcome => {
+  return known.map(({ state, is_merged, is_stored, refusal, taken_back }, at): TailOutcome => {
     const ignored = records[at]?.ignored;
     if (!is_merged) return { outcome: 'pending', reason: state === 'parked' ? 'parked' : null };
     if (refusal) return { outcome: 'quarantined', reason: refusal };

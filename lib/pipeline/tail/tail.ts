@@ -7,9 +7,9 @@ import { isUnreadable, readLines } from '../../records/raw/raw-file.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { type Batch, latestBatches } from './batches.ts';
 import { type Glimpse, glimpse } from './glimpse.ts';
-import { type Outcome, outcomesOf } from './outcomes.ts';
+import { outcomesOf, type TailOutcome } from './outcomes.ts';
 
-export type Tailed = Omit<Glimpse, 'line' | 'ignored' | 'is_suppressed'> & Outcome;
+export type Tailed = Omit<Glimpse, 'line' | 'ignored' | 'is_suppressed'> & TailOutcome;
 type Reading = (text: string, line: number) => Glimpse | undefined;
 
 export const LONGEST_TAIL = 100;
@@ -46,7 +46,7 @@ export async function readTail(
   const outcomes = await outcomesOf(db, name.tenant, latest);
   return latest.map(({ record_id, received_at, stream, topic, subject, body }, at) => ({
     ...{ record_id, received_at, stream, topic },
-    ...(outcomes[at] as Outcome),
+    ...(outcomes[at] as TailOutcome),
     ...{ subject, body },
   }));
 }

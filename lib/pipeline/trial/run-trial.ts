@@ -9,7 +9,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { type TrialPlatform, tryImport } from './trial.ts';
 import { TRIAL_IS_OVER, trialKey } from './trial-store.ts';
 
-type Trying = TrialPlatform & Pick<Platform, 'spool'>;
+type StoredTrialPlatform = TrialPlatform & Pick<Platform, 'spool'>;
 
 const KEPT_MS = 3_600_000;
 const FAILED = { not_compared: 'The comparison failed. The log of the import function says why.' };
@@ -26,7 +26,7 @@ export async function compareSample(platform: TrialPlatform, tenant: string, sam
 }
 
 /** Replaces a sample that the command has sent with its comparison. */
-export async function runTrial(platform: Trying, { tenant, trial_id }: EventDetail): Promise<void> {
+export async function runTrial(platform: StoredTrialPlatform, { tenant, trial_id }: EventDetail): Promise<void> {
   const { spool } = platform;
   const key = trialKey(tenant, String(trial_id));
   const isWaiting = async (): Promise<boolean> => {
@@ -45,7 +45,7 @@ export async function runTrial(platform: Trying, { tenant, trial_id }: EventDeta
 }
 
 /** Removes those of commands that were interrupted. */
-export async function expireTrials({ project, spool, now }: Trying): Promise<void> {
+export async function expireTrials({ project, spool, now }: StoredTrialPlatform): Promise<void> {
   for (const tenant of Object.keys(project.tenants)) {
     const keys = await Array.fromAsync(spool.list(trialKey(tenant, '')));
     await spool.remove(keys.filter((key) => key < trialKey(tenant, String(now().getTime() - KEPT_MS))));

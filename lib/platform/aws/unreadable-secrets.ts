@@ -8,7 +8,7 @@ import type { ReadSecret } from './secrets.ts';
 
 // A request is checked against several secrets, and one that cannot be read must not stop the others from working.
 
-export interface SecretReading {
+export interface SecretsPlatform {
   secret: ReadSecret;
   now: () => Date;
   count: Count;
@@ -31,14 +31,14 @@ const RENEW_NOTE_MS = 60_000;
 const notedAt = new WeakMap<ReadSecret, Map<string, number>>();
 
 /** The value of each secret, in order. One that cannot be read is set aside, and is undefined. */
-export function readEach(platform: SecretReading, references: string[]): Promise<(string | undefined)[]> {
+export function readEach(platform: SecretsPlatform, references: string[]): Promise<(string | undefined)[]> {
   return Promise.all(
     references.map((reference) => platform.secret(reference).catch((error) => setAside(platform, reference, error))),
   );
 }
 
 /** Tells the operator of a secret that cannot be used. It never fails, since the request may need only another secret. */
-export async function setAside(platform: SecretReading, reference: string, error: unknown): Promise<undefined> {
+export async function setAside(platform: SecretsPlatform, reference: string, error: unknown): Promise<undefined> {
   const { secret, now, count, spool } = platform;
   const noted = notedAt.get(secret) ?? new Map<string, number>();
   if (now().getTime() < (noted.get(reference) ?? 0) + RENEW_NOTE_MS) return;

@@ -11,7 +11,7 @@ import {
 import { Upload } from '@aws-sdk/lib-storage';
 import { TributaryError } from '../../core/errors.ts';
 
-interface Place {
+interface BucketAccess {
   client: S3Client;
   Bucket: string;
 }
@@ -26,7 +26,7 @@ interface Version {
 const DELETE_LIMIT = 1000;
 
 /** Leaves each key only what it holds now, in the bucket and in its replicas. Returns how many versions went. */
-export async function removeOldVersions(source: Place, keys: string[]): Promise<number> {
+export async function removeOldVersions(source: BucketAccess, keys: string[]): Promise<number> {
   const { client, Bucket } = source;
   if (keys.length === 0 || !(await client.send(new GetBucketVersioningCommand({ Bucket }))).Status) return 0;
   const replicas = await replicasOf(source);
@@ -43,7 +43,7 @@ export async function removeOldVersions(source: Place, keys: string[]): Promise<
 }
 
 /** The bucket's own rules say where it is copied, so no setting can be out of step with them. */
-async function replicasOf({ client, Bucket }: Place): Promise<Place[]> {
+async function replicasOf({ client, Bucket }: BucketAccess): Promise<BucketAccess[]> {
   const found = await client.send(new GetBucketReplicationCommand({ Bucket })).catch((error) => {
     if (error.name !== 'ReplicationConfigurationNotFoundError') throw error;
   });
@@ -57,14 +57,19 @@ async function replicasOf({ client, Bucket }: Place): Promise<Place[]> {
 }
 
 /** An old version that is still on its way would reach the replica after the purge. */
-async function checkSettled({ client, Bucket }: Place, Key: string, old: Version[]): Promise<void> {
+async function checkSettled({ client, Bucket }: BucketAccess, Key: string, old: Version[]): Promise<void> {
   for (const { VersionId } of old.filter(({ ETag }) => ETag)) {
     const { ReplicationStatus } = await client.send(new HeadObjectCommand({ Bucket, Key, VersionId }));
     if (ReplicationStatus === 'PENDING') throw unsettled(Key);
   }
 }
 
-async function purgeReplica(source: Place, replica: Place, Key: string, current?: Version): Promise<number> {
+async function purgeReplica(
+  source: BucketAccess,
+  replica: BucketAccess,
+  Key: string,
+  current?: Version,
+): Promise<number> {
   const held = await versionsOf(replica, Key);
   // What was written meanwhile may be among them, and must not be taken for old.
   if (currentOf(await versionsOf(source, Key))?.VersionId !== current?.VersionId) throw unsettled(Key);
@@ -80,7 +85,7 @@ async function purgeReplica(source: Place, replica: Place, Key: string, current?
   return removeVersions(replica, Key, isUpToDate ? held.filter((version) => version !== latest) : held);
 }
 
-async function versionsOf({ client, Bucket }: Place, key: string): Promise<Version[]> {
+async function versionsOf({ client, Bucket }: BucketAccess, key: string): Promise<Version[]> {
   const versions: Version[] = [];
   let after: { KeyMarker?: string; VersionIdMarker?: string } = {};
   do {
@@ -93,7 +98,7 @@ async function versionsOf({ client, Bucket }: Place, key: string): Promise<Versi
 }
 
 /** Delete markers go last, since the removal of one brings back whatever is still behind it. */
-async function removeVersions({ client, Bucket }: Place, Key: string, versions: Version[]): Promise<number> {
+async function removeVersions({ client, Bucket }: BucketAccess, Key: string, versions: Version[]): Promise<number> {
   const contents = versions.filter(({ ETag }) => ETag);
   for (const group of [contents, versions.filter(({ ETag }) => !ETag)]) {
     for (let start = 0; start < group.length; start += DELETE_LIMIT) {

@@ -24,7 +24,7 @@ export function laneOf(tenant: string, rebuild: number): string {
 }
 
 /** Whose records they are, and the name that their tables go by, which outside a rebuild is the same. */
-export interface Tables {
+export interface TenantLane {
   tenant: string;
   lane: string;
 }

@@ -1,13 +1,13 @@
 import { isObject, parseExactObject } from '../../core/values/json.ts';
 import { readLines, readText } from './decode.ts';
-import { type Cell, MAX_ROW_LENGTH, type Row, rowTooLong, UNREADABLE, unusable } from './rows.ts';
+import { type Cell, type FileRow, MAX_ROW_LENGTH, rowTooLong, UNREADABLE, unusable } from './rows.ts';
 
 const MAX_DEPTH = 4;
 /** A list, perhaps in a wrapper such as `{"count": 2, "orders": [`, which says nothing of any one row. */
 const LIST_START =
   /^\s*(?:\{(?:\s*"(?:object|count|total|page|has_more|url)"\s*:[^,[{]+,)*\s*"[^"]*"\s*:\s*(?=\[\s*[{\]]))?\[/;
 
-export async function* ndjsonRows(path: string, encoding: string): AsyncGenerator<Row> {
+export async function* ndjsonRows(path: string, encoding: string): AsyncGenerator<FileRow> {
   let line = 0;
   for await (const text of readLines(path, encoding)) {
     line++;
@@ -16,7 +16,7 @@ export async function* ndjsonRows(path: string, encoding: string): AsyncGenerato
 }
 
 /** The items of a list, or else objects one after another, each cut out of the stream and parsed by itself. */
-export async function* jsonRows(path: string, encoding: string, head: string): AsyncGenerator<Row> {
+export async function* jsonRows(path: string, encoding: string, head: string): AsyncGenerator<FileRow> {
   const listAt = LIST_START.exec(head)?.[0].length ?? 0;
   let [item, itemLine, line, depth, seen] = ['', 1, 1, 0, 0];
   let [isInItem, isQuoted, isEscaped, isClosed] = [false, false, false, false];
@@ -54,7 +54,7 @@ export async function* jsonRows(path: string, encoding: string, head: string): A
   if (isInItem || (listAt && !isClosed)) throw unusable(`ends within the JSON of line ${itemLine}. Export it again`);
 }
 
-function toRow(line: number, text: string): Row {
+function toRow(line: number, text: string): FileRow {
   try {
     return { line, cells: Object.fromEntries(flatten(parseExactObject(text))) };
   } catch {

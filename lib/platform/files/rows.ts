@@ -12,7 +12,7 @@ export interface Line<Value = Cell> {
 }
 
 /** A row with its cells by column name, as they were in the file. */
-export interface Row {
+export interface FileRow {
   line: number;
   cells: Record<string, Cell>;
 }

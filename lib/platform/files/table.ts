@@ -8,11 +8,11 @@ import { jsonRows, ndjsonRows } from './json.ts';
 import { parquetToNdjson } from './parquet.ts';
 import {
   EXTRA_CELLS,
+  type FileRow,
   foldHeading,
   HEADER_WITHIN_LINES,
   isBlank,
   type Line,
-  type Row,
   shortened,
   UNREADABLE,
   unusable,
@@ -28,7 +28,7 @@ export interface Table {
   columns: string[];
   /** False if the columns are only numbered. */
   isNamed: boolean;
-  rows(): AsyncIterable<Row>;
+  rows(): AsyncIterable<FileRow>;
 }
 
 /** The top of a grid as it is in the file, for someone to choose its sheet and its header by. */
@@ -127,7 +127,7 @@ async function fromGrid(format: string, lines: () => AsyncIterable<Line>, option
   const isHeader = ({ cells }: Line): boolean =>
     headings?.every((heading, at) => heading === foldHeading(cells[at])) ?? false;
 
-  async function* rows(): AsyncGenerator<Row> {
+  async function* rows(): AsyncGenerator<FileRow> {
     for await (const line of lines()) {
       // Files that were joined end to end repeat their header.
       if (line.number <= header_row || isHeader(line)) continue;

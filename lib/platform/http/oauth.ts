@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isSecretReference } from '../../core/config/secret-reference.ts';
 import type { OAuth2 } from './oauth-settings.ts';
-import { CallError, type Calling, type Limits, outage, RefusedError, type Reply, send } from './request.ts';
+import { CallError, type HttpPlatform, type Limits, outage, RefusedError, type Reply, send } from './request.ts';
 
 // The client credentials grant: RFC 6749, section 4.4.
 
@@ -36,7 +36,7 @@ const tokens = new WeakMap<OAuth2, Token>();
 
 /** A GET with the client's token. */
 export async function sendAsClient(
-  platform: Calling,
+  platform: HttpPlatform,
   auth: OAuth2,
   server: string,
   url: string,
@@ -55,7 +55,7 @@ export async function sendAsClient(
 }
 
 /** The token that calls share until it is about to expire. However many need a new one, it is requested once. */
-function currentToken(platform: Calling, auth: OAuth2, timeoutSeconds: number): Token {
+function currentToken(platform: HttpPlatform, auth: OAuth2, timeoutSeconds: number): Token {
   const now = platform.now().getTime();
   const cached = tokens.get(auth);
   if (cached && now < cached.renewAt) return cached;
@@ -76,7 +76,11 @@ function discard(token: Token): void {
   token.renewAt = 0;
 }
 
-async function requestToken(platform: Calling, auth: OAuth2, timeoutSeconds: number): Promise<z.output<typeof grant>> {
+async function requestToken(
+  platform: HttpPlatform,
+  auth: OAuth2,
+  timeoutSeconds: number,
+): Promise<z.output<typeof grant>> {
   const { scope, audience } = auth;
   const client_id = isSecretReference(auth.client_id) ? await platform.secret(auth.client_id) : auth.client_id;
   const client_secret = await platform.secret(auth.client_secret);

@@ -2,7 +2,7 @@ import { TributaryError } from '../../core/errors.ts';
 import type { Platform } from '../platform.ts';
 import { retryAfterSeconds } from './response.ts';
 
-export type Calling = Pick<Platform, 'now' | 'secret' | 'fetch'>;
+export type HttpPlatform = Pick<Platform, 'now' | 'secret' | 'fetch'>;
 
 export interface Reply {
   status: number;
@@ -44,7 +44,7 @@ const WAIT_AFTER_TIMEOUT_SECONDS = 30;
 
 /** One exchange with `server`, bounded in time and size. A redirect would carry credentials elsewhere. */
 export async function send(
-  { fetch }: Calling,
+  { fetch }: HttpPlatform,
   server: string,
   url: string,
   {

@@ -13,7 +13,7 @@ export interface Version {
   record_id: string;
 }
 
-export interface Row extends Pick<Version, 'data' | 'valid_from' | 'record_id'> {
+export interface CapturedRow extends Pick<Version, 'data' | 'valid_from' | 'record_id'> {
   key: string;
   subject: string;
   /** Whether the source has reported a change to it without saying what changed. */
@@ -47,9 +47,9 @@ export function readRows(
   db: Queryable,
   { tenant, source, table }: TableName,
   { key, as_of, after, limit }: { key?: string; as_of?: Instant; after?: string; limit: number },
-): Promise<Row[]> {
+): Promise<CapturedRow[]> {
   const views = viewsOf(tenant);
-  return db.query<Row>(
+  return db.query<CapturedRow>(
     `select row_key as key, subject, data, valid_from, record_id,
        exists (select from ${views}.row_gaps where subject = row_versions.subject) as has_gap
      from ${views}.row_versions

@@ -1,6 +1,6 @@
 import { consentStateOf } from '../../core/values/consent-words.ts';
 import { readTime } from '../../core/values/written-time.ts';
-import { foldHeading, type Row } from '../../platform/files/rows.ts';
+import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
 import { codeText } from './cells.ts';
 import type { Layout, Reading } from './layout.ts';
 
@@ -10,7 +10,7 @@ const headings = new WeakMap<Layout, Map<string, string>>();
  * A record's reading, with the columns that the release which imported it did not know. Otherwise a rebuild would go on
  * passing over the unsubscribes in an old import. A column is taken only if it can be read, so no record is lost by it.
  */
-export function withAddedColumns(layout: Layout, reading: Reading, rows: Row[]): Reading {
+export function withAddedColumns(layout: Layout, reading: Reading, rows: FileRow[]): Reading {
   if (!layout.added) return reading;
   const columns = { ...reading.columns };
   const taken = new Set(Object.values(columns));

@@ -7,7 +7,7 @@ import type { Instant } from '../../core/values/time.ts';
 import { asciiDigits, currencyOfSign, type DecimalMark, readNumber } from '../../core/values/written-number.ts';
 import { readTime } from '../../core/values/written-time.ts';
 import { type Fix, Rejection } from '../../platform/files/fixes.ts';
-import { type Cell, EXTRA_CELLS, type Row, UNREADABLE } from '../../platform/files/rows.ts';
+import { type Cell, EXTRA_CELLS, type FileRow, UNREADABLE } from '../../platform/files/rows.ts';
 import { readId } from '../../records/fields.ts';
 import { fieldWords } from './field-words.ts';
 import type { ConsentChoice, Reading } from './layout.ts';
@@ -67,10 +67,10 @@ export function choiceKey(cell: Cell): string {
 
 /** One row, read by field. Its errors name the line and the column, and never the value. */
 export class Cells {
-  readonly row: Row;
+  readonly row: FileRow;
   readonly reading: Reading;
 
-  constructor(row: Row, reading: Reading) {
+  constructor(row: FileRow, reading: Reading) {
     this.row = row;
     this.reading = reading;
     if (UNREADABLE in row.cells) throw new RecordError('invalid_json', 'json', `Line ${row.line} is no JSON object.`);

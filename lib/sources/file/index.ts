@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import { RESTATED } from '../../records/facts/kinds.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { factTables } from '../../records/rules/settings.ts';
@@ -47,7 +47,7 @@ export const file: Source<z.output<typeof fileSettings>> = {
 };
 
 /** Rows that are alike in two days' logs are two events, so what and when are part of a row even as constants. */
-function withOccasion(row: Row, { constants = {} }: Reading): Row {
+function withOccasion(row: FileRow, { constants = {} }: Reading): FileRow {
   const occasion = ['event', 'timestamp', 'date'].map((field) => [`#${field}`, constants[field]]);
   return { ...row, cells: { ...row.cells, ...Object.fromEntries(occasion) } };
 }

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { RecordError, TributaryError } from '../../core/errors.ts';
 import { isObject, parseObject } from '../../core/values/json.ts';
-import { foldHeading, type Row } from '../../platform/files/rows.ts';
+import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
 import type { BulkRecord } from '../../records/raw/envelope.ts';
 import type { RawRecord } from '../source.ts';
 import { codeText } from './cells.ts';
@@ -12,7 +12,7 @@ export interface FileRecord {
   file: string;
   layout: string;
   reading: Reading;
-  rows: Row[];
+  rows: FileRow[];
   /** How many rows just like it, with no id, came before it in the file. */
   repeat: number;
 }
@@ -47,7 +47,7 @@ export function fromRaw({ topic, headers, body }: RawRecord): FileRecord {
 }
 
 /** The same for a row in any file, whatever the order of its columns. */
-export function fingerprint({ cells }: Row): string {
+export function fingerprint({ cells }: FileRow): string {
   const filled = Object.entries(cells).flatMap(([column, cell]) => {
     const text = codeText(cell);
     return text ? `${foldHeading(column)}=${text.normalize('NFC')}` : [];

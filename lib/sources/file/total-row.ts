@@ -1,4 +1,4 @@
-import type { Row } from '../../platform/files/rows.ts';
+import type { FileRow } from '../../platform/files/rows.ts';
 import { cellText } from './cells.ts';
 import type { Layout } from './layout.ts';
 import { WHO } from './person.ts';
@@ -9,7 +9,7 @@ const LABEL =
 const FIGURE = /^\P{L}*(?:\p{L}{1,3}\P{L}*)?$/u;
 
 /** Whether a row is a report's sum of the others: a word such as "Total" with figures, and no id, person or date. */
-export function isTotalRow({ cells }: Row, layout: Layout, columns: Record<string, string>): boolean {
+export function isTotalRow({ cells }: FileRow, layout: Layout, columns: Record<string, string>): boolean {
   const isFigure = (text: string): boolean => FIGURE.test(text) && !LABEL.test(text);
   let label: string | undefined;
   for (const column in cells) {

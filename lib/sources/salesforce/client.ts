@@ -1,7 +1,7 @@
 import { isObject, parseExactObject } from '../../core/values/json.ts';
 import { sendAsClient } from '../../platform/http/oauth.ts';
 import type { OAuth2 } from '../../platform/http/oauth-settings.ts';
-import { CallError, type Calling, outage, RefusedError } from '../../platform/http/request.ts';
+import { CallError, type HttpPlatform, outage, RefusedError } from '../../platform/http/request.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { ApiSettings } from './settings.ts';
 
@@ -27,7 +27,7 @@ const APP_SET_UP =
 const clients = new WeakMap<ApiSettings, OAuth2>();
 
 /** Every record that a SOQL query finds, deleted ones included. */
-export async function* queryAll(platform: Calling, api: ApiSettings, soql: string): AsyncGenerator<Values> {
+export async function* queryAll(platform: HttpPlatform, api: ApiSettings, soql: string): AsyncGenerator<Values> {
   const seen = new Set<string>();
   let path = `/services/data/${VERSION}/queryAll?${new URLSearchParams({ q: soql })}`;
   while (true) {
@@ -42,7 +42,7 @@ export async function* queryAll(platform: Calling, api: ApiSettings, soql: strin
   }
 }
 
-async function get(platform: Calling, api: ApiSettings, path: string): Promise<Values> {
+async function get(platform: HttpPlatform, api: ApiSettings, path: string): Promise<Values> {
   const reply = await sendAsClient(platform, clientOf(api), SERVER, new URL(path, api.url).href, LIMITS).catch(
     (error) => {
       throw error instanceof RefusedError ? new RefusedError(`${error.message} ${APP_SET_UP}`) : error;

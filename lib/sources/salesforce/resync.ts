@@ -1,10 +1,10 @@
 import type { RowChange } from '../../records/tables/change.ts';
 import { RESYNCS } from './tables.ts';
 
-type Place = Pick<RowChange, 'at' | 'position'>;
+type ChangePosition = Pick<RowChange, 'at' | 'position'>;
 
 /** Salesforce changed records of this object, and cannot say which. */
-export function resyncNeeded(object: string, cause: 'overflow' | 'wildcard', place: Place): RowChange[] {
+export function resyncNeeded(object: string, cause: 'overflow' | 'wildcard', place: ChangePosition): RowChange[] {
   const row = { table: RESYNCS, ...place, isWhole: false };
   return [
     { ...row, operation: 'upsert', values: { object, status: 'needed', cause } },
@@ -12,6 +12,6 @@ export function resyncNeeded(object: string, cause: 'overflow' | 'wildcard', pla
   ];
 }
 
-export function resyncDone(object: string, place: Place): RowChange {
+export function resyncDone(object: string, place: ChangePosition): RowChange {
   return { table: RESYNCS, ...place, isWhole: true, operation: 'upsert', values: { object, status: 'done' } };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { TributaryError } from '../../core/errors.ts';
 import { type Instant, parseInstant } from '../../core/values/time.ts';
-import { CallError, type Calling, RefusedError } from '../../platform/http/request.ts';
+import { CallError, type HttpPlatform, RefusedError } from '../../platform/http/request.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import { request } from '../taps/http.ts';
 import { recordMessage, schemaMessage, stateMessage } from '../taps/messages.ts';
@@ -73,7 +73,7 @@ function cursorAfter(records: Values[], previous: Cursor | undefined): Cursor {
 }
 
 async function select(run: TapRun, api: ApiSettings, object: string, where: string): Promise<Values[]> {
-  const retrying: Calling = { ...run, fetch: (url, init = {}) => request(run, 'Salesforce', String(url), init) };
+  const retrying: HttpPlatform = { ...run, fetch: (url, init = {}) => request(run, 'Salesforce', String(url), init) };
   const soql = `SELECT FIELDS(ALL) FROM ${object} ${where}ORDER BY SystemModstamp, Id LIMIT ${PAGE}`;
   try {
     return await Array.fromAsync(queryAll(retrying, api, soql));

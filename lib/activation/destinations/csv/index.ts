@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { lookUp } from '../../../core/values/look-up.ts';
-import type { Change, Context, Delivery, Destination, Member, Outcome } from '../destination.ts';
+import type { Change, Context, Delivery, DeliveryResult, Destination, Member } from '../destination.ts';
 import { commonSettings } from '../settings.ts';
 import { eraseFromFiles, fileKey, folderOf, LEADING_COLUMNS, ROOT, writeFile } from './files.ts';
 
@@ -42,7 +42,7 @@ async function write(
   change: Change,
   { segment, number, created_at, rows }: Delivery<Fields | undefined>,
   { processed, tenant, name, settings }: Context<Settings>,
-): Promise<Outcome> {
+): Promise<DeliveryResult> {
   const mapping = Object.entries({ ...csv.fields, ...settings.fields });
   const columns = mapping.flatMap(([column, source]) => (source ? column : []));
   const lines = rows.map(({ id, data = {} }) => [

@@ -1,5 +1,5 @@
 import { DeliveryError } from '../delivery-error.ts';
-import type { Context, Delivery, Outcome } from '../destination.ts';
+import type { Context, Delivery, DeliveryResult } from '../destination.ts';
 import { dataManager } from './api.ts';
 import { type Consent, sendMembers, type Verb } from './members.ts';
 import { isCode, Refusal } from './refusal.ts';
@@ -20,7 +20,7 @@ export async function startJobs(
   { audience, rows }: Delivery<Consent | undefined>,
   context: Context<Settings>,
   attempt = 1,
-): Promise<Outcome> {
+): Promise<DeliveryResult> {
   const requests = await sendMembers(context, verb, audience, rows);
   return { jobs: requests.map((request) => `${verb}:${attempt}:${request}`) };
 }
@@ -29,7 +29,7 @@ export async function pollJob(
   job: string,
   delivery: Delivery<undefined>,
   context: Context<Settings>,
-): Promise<Outcome | undefined> {
+): Promise<DeliveryResult | undefined> {
   const [verb, attempt, ...request] = job.split(':');
   const status = await statusOf(request.join(':'), context);
   if (!status || !ENDED.includes(status.requestStatus ?? '')) return undefined;
@@ -64,7 +64,7 @@ async function statusOf(requestId: string, context: Context<Settings>): Promise<
 }
 
 /** Google only counts failures, so they can be named only when every row has failed. */
-function failuresOf({ requestStatus, errorInfo }: Status, { rows }: Delivery<undefined>): Outcome {
+function failuresOf({ requestStatus, errorInfo }: Status, { rows }: Delivery<undefined>): DeliveryResult {
   const counts = (errorInfo?.errorCounts ?? []).map(({ reason, recordCount = 0 }) => ({
     code: isCode(reason) ? reason.replace('PROCESSING_ERROR_REASON_', '') : 'UNSPECIFIED',
     count: Number(recordCount),

@@ -1,5 +1,5 @@
 import { DeliveryError } from '../delivery-error.ts';
-import type { Context, Row } from '../destination.ts';
+import type { Context, MemberRow } from '../destination.ts';
 import { type Match, uploads } from '../match-keys.ts';
 import { accountOf, dataManager } from './api.ts';
 import { Refusal } from './refusal.ts';
@@ -28,7 +28,7 @@ export async function sendMembers(
   context: Context<Settings>,
   verb: Verb,
   list: string,
-  rows: Row<Consent | undefined>[],
+  rows: MemberRow<Consent | undefined>[],
 ): Promise<string[]> {
   const { customer_id, login_customer_id } = context.settings;
   const consents = new Map(rows.map(({ id, data }) => [id, data]));

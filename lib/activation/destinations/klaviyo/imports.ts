@@ -1,5 +1,5 @@
 import { DeliveryError } from '../delivery-error.ts';
-import type { Delivery, Outcome, Row } from '../destination.ts';
+import type { Delivery, DeliveryResult, MemberRow } from '../destination.ts';
 import { type Contact, contactsOf, type Fields, rejectionsOf } from '../email-platforms.ts';
 import { type Account, dataOf, type Resource, readAll, runsOf, send } from './api.ts';
 import { profileOf, reasonAt } from './profile.ts';
@@ -23,7 +23,7 @@ const RUNNING = ['queued', 'processing'];
 const ROW_POINTER = /^\/data\/attributes\/profiles\/data\/(\d+)/;
 
 /** An import makes or updates the profiles and puts them on the list. It says nothing of subscriptions. */
-export async function startImports({ audience, rows }: Delivery<Fields>, account: Account): Promise<Outcome> {
+export async function startImports({ audience, rows }: Delivery<Fields>, account: Account): Promise<DeliveryResult> {
   const jobs: string[] = [];
   for (const contacts of runsOf(contactsOf(rows), IMPORT_LIMIT, (contact) => JSON.stringify(profileOf(contact)))) {
     const data = {
@@ -43,7 +43,11 @@ export async function startImports({ audience, rows }: Delivery<Fields>, account
 }
 
 /** Nothing while it runs. */
-export async function importOutcome(id: string, rows: Row<unknown>[], account: Account): Promise<Outcome | undefined> {
+export async function importOutcome(
+  id: string,
+  rows: MemberRow<unknown>[],
+  account: Account,
+): Promise<DeliveryResult | undefined> {
   const [path, scope] = [`${JOBS}/${encodeURIComponent(id)}`, 'profiles:read and lists:read'];
   const answer = await send<Resource<Job>>(account, { path, scope, allow: [404] });
   if (!answer.ok) return { unnamed: { 'Klaviyo has no record of the import.': rows.length } };

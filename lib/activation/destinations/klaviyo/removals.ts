@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DeliveryError } from '../delivery-error.ts';
-import type { Delivery, Outcome, Row } from '../destination.ts';
+import type { Delivery, DeliveryResult, MemberRow } from '../destination.ts';
 import { contactsOf } from '../email-platforms.ts';
 import { type Account, readAll, runsOf, send } from './api.ts';
 import { runningImports } from './imports.ts';
@@ -18,13 +18,17 @@ export const DELETION_GAP_SECONDS = 1.05;
  * An import whose answer was lost is unknown to us, and may yet put these people back. So while any import runs, the
  * removal is only accepted, and is made again once they have ended.
  */
-export async function startRemoval({ audience, rows }: Delivery<unknown>, account: Account): Promise<Outcome> {
+export async function startRemoval({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
   const imports = await runningImports(account);
   await takeOff(audience, rows, account);
   return imports.length > 0 ? { jobs: [[REPEAT, audience, ...imports].join(' ')] } : {};
 }
 
-export async function repeatRemoval(job: string, rows: Row<unknown>[], account: Account): Promise<Outcome | undefined> {
+export async function repeatRemoval(
+  job: string,
+  rows: MemberRow<unknown>[],
+  account: Account,
+): Promise<DeliveryResult | undefined> {
   const [, list = '', ...imports] = job.split(' ');
   if ((await runningImports(account)).some((id) => imports.includes(id))) return undefined;
   try {
@@ -37,7 +41,7 @@ export async function repeatRemoval(job: string, rows: Row<unknown>[], account: 
 }
 
 /** Klaviyo deletes later, so a look-up cannot tell who has been asked for already. It only finds their ids. */
-export async function deleteProfiles(rows: Row<unknown>[], account: Account): Promise<void> {
+export async function deleteProfiles(rows: MemberRow<unknown>[], account: Account): Promise<void> {
   for (const [index, id] of (await profileIds(rows, account)).entries()) {
     if (index > 0) await sleep(DELETION_GAP_SECONDS * 1000);
     const profile = { data: { type: 'profile', id, attributes: {} } };
@@ -51,7 +55,7 @@ export async function deleteProfiles(rows: Row<unknown>[], account: Account): Pr
   }
 }
 
-async function takeOff(list: string, rows: Row<unknown>[], account: Account): Promise<void> {
+async function takeOff(list: string, rows: MemberRow<unknown>[], account: Account): Promise<void> {
   const ids = await profileIds(rows, account);
   // A row may have several addresses, and Klaviyo may know none.
   for (let start = 0; start < ids.length; start += REMOVAL_LIMIT) {
@@ -68,7 +72,7 @@ async function takeOff(list: string, rows: Row<unknown>[], account: Account): Pr
   }
 }
 
-async function profileIds(rows: Row<unknown>[], account: Account): Promise<string[]> {
+async function profileIds(rows: MemberRow<unknown>[], account: Account): Promise<string[]> {
   const ids: string[] = [];
   const addresses = contactsOf(rows).map(({ email }) => email);
   for (const emails of runsOf(addresses, LOOKUP_LIMIT, (email) => encodeURIComponent(JSON.stringify(email)))) {

@@ -1,5 +1,5 @@
 import { DeliveryError } from '../delivery-error.ts';
-import type { Row } from '../destination.ts';
+import type { MemberRow } from '../destination.ts';
 import { type Contact, contactsOf, type Fields } from '../email-platforms.ts';
 import { type Account, forEach, memberId, send } from './api.ts';
 
@@ -58,7 +58,7 @@ export async function saveContacts(contacts: Contact[], account: Account): Promi
 }
 
 /** Mailchimp never takes such an address through its API again. */
-export function deleteContacts(rows: Row<undefined>[], account: Account): Promise<void> {
+export function deleteContacts(rows: MemberRow<undefined>[], account: Account): Promise<void> {
   return forEach(contactsOf(rows), ({ email }) =>
     send(account, { method: 'POST', path: `/members/${memberId(email)}/actions/delete-permanent`, allow: [404] }),
   );

@@ -1,6 +1,6 @@
 // To the API, a tag is a static segment.
 import { DeliveryError } from '../delivery-error.ts';
-import type { Delivery, Outcome } from '../destination.ts';
+import type { Delivery, DeliveryResult } from '../destination.ts';
 import { type Contact, contactsOf, rejectionsOf } from '../email-platforms.ts';
 import { type Account, BATCH_LIMIT, send } from './api.ts';
 
@@ -37,7 +37,7 @@ export async function openTag(name: string, account: Account): Promise<string> {
   });
 }
 
-export async function addTag(tag: string, contacts: Contact[], account: Account): Promise<Outcome> {
+export async function addTag(tag: string, contacts: Contact[], account: Account): Promise<DeliveryResult> {
   if (contacts.length === 0) return {};
   const emails = contacts.map(({ email }) => email);
   const changed = await change(tag, { members_to_add: emails }, account);
@@ -50,7 +50,7 @@ export async function addTag(tag: string, contacts: Contact[], account: Account)
   return { rejected, unnamed: ignored > 0 ? { [NOT_TAGGED]: ignored } : {} };
 }
 
-export async function removeTag({ audience, rows }: Delivery<unknown>, account: Account): Promise<Outcome> {
+export async function removeTag({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
   const contacts = contactsOf(rows);
   const reasons = new Map<string, string>();
   // A row may have several addresses.

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import type { Context, Outcome, Row } from '../destination.ts';
+import type { Context, DeliveryResult, MemberRow } from '../destination.ts';
 import { type Match, uploads } from '../match-keys.ts';
 import { graph } from './graph.ts';
 import type { Settings } from './settings.ts';
@@ -22,8 +22,8 @@ export async function sendUsers(
   context: Context<Settings>,
   method: 'POST' | 'DELETE',
   path: string,
-  rows: Row<Limits | undefined>[],
-): Promise<Outcome> {
+  rows: MemberRow<Limits | undefined>[],
+): Promise<DeliveryResult> {
   const limited = new Set(rows.flatMap(({ id, data }) => (data?.is_limited ? id : [])));
   // With no country or state beside the flag, Meta works out whom the law covers.
   const options = (id: string) => (method === 'POST' ? [limited.has(id) ? ['LDU'] : []] : []);

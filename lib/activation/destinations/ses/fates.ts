@@ -1,6 +1,6 @@
 import type { BulkEmailEntryResult } from '@aws-sdk/client-sesv2';
 import { DeliveryError } from '../delivery-error.ts';
-import type { Outcome } from '../destination.ts';
+import type { DeliveryResult } from '../destination.ts';
 
 // SES's own messages quote addresses, so they are read here and never passed on.
 
@@ -71,7 +71,7 @@ function accountTrouble(text: string): Unsent | undefined {
 }
 
 /** Returns the outcome if every email went or was refused, and otherwise throws it. */
-export function outcomeOf(fates: (Fate & { id: string })[]): Outcome {
+export function outcomeOf(fates: (Fate & { id: string })[]): DeliveryResult {
   const [first] = fates;
   if (first?.is === 'refused' && fates.length >= MOST_REFUSALS && fates.every(({ is }) => is === 'refused')) {
     const unsent = fates.map(({ id }) => id);

@@ -4,7 +4,7 @@ import { readAccount, sendBulkEmail } from '../../../platform/aws/ses.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { signingKey, signToken, TOKEN_TAG } from '../../suppressions/token.ts';
 import { DeliveryError } from '../delivery-error.ts';
-import type { Context, Delivery, Outcome } from '../destination.ts';
+import type { Context, Delivery, DeliveryResult } from '../destination.ts';
 import { parseMailbox } from './address.ts';
 import { type Fate, fateOfCall, fateOfEntry, outcomeOf, setback } from './fates.ts';
 import type { SesSettings } from './settings.ts';
@@ -18,12 +18,12 @@ export interface Recipient {
 }
 
 type Numbered = Delivery<Recipient> & { number: number };
-type Sending = Context<SesSettings> & Pick<Platform, 'journal'>;
+type SesContext = Context<SesSettings> & Pick<Platform, 'journal'>;
 
 /** For each sync, the emails a second that the account allows. It is forgotten when a call fails. */
 const sendRates = new WeakMap<object, number>();
 
-export async function send(delivery: Numbered, context: Sending): Promise<Outcome> {
+export async function send(delivery: Numbered, context: SesContext): Promise<DeliveryResult> {
   const ids = delivery.rows.map(({ id }) => id);
   let request: SendBulkEmailRequest;
   let rate = sendRates.get(context);
@@ -54,7 +54,7 @@ export function stackSettings(): { configurationSet: string; publicUrl: string }
   });
 }
 
-async function compose({ number, rows }: Numbered, context: Sending): Promise<SendBulkEmailRequest> {
+async function compose({ number, rows }: Numbered, context: SesContext): Promise<SendBulkEmailRequest> {
   const { tenant, name: destination, settings, journal } = context;
   const { configurationSet, publicUrl } = stackSettings();
   const key = await signingKey(journal, tenant).catch(() => {

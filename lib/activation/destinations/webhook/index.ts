@@ -5,7 +5,7 @@ import { signStandardWebhook } from '../../../core/signatures/standard-webhooks.
 import { retryAfterSeconds } from '../../../platform/http/response.ts';
 import { unanswered } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
-import type { Change, Context, Delivery, Destination, Member, Outcome } from '../destination.ts';
+import type { Change, Context, Delivery, DeliveryResult, Destination, Member } from '../destination.ts';
 import { commonSettings } from '../settings.ts';
 
 export const webhookSettings = z.strictObject({
@@ -52,7 +52,11 @@ export const webhook: Destination<Settings, Person> = {
   remove: (delivery, context) => tell('exited', delivery, context),
 };
 
-function tell(change: Change, delivery: Delivery<Person | undefined>, context: Context<Settings>): Promise<Outcome> {
+function tell(
+  change: Change,
+  delivery: Delivery<Person | undefined>,
+  context: Context<Settings>,
+): Promise<DeliveryResult> {
   const { segment, rows, created_at } = delivery;
   const profiles = rows.map(({ id, keys, data }) => ({
     id,
@@ -71,7 +75,7 @@ async function post(
   { id, correlation_id }: Pick<Delivery, 'id' | 'correlation_id'>,
   event: object,
   { settings, secret, fetch, now }: Context<Settings>,
-): Promise<Outcome> {
+): Promise<DeliveryResult> {
   const url = isSecretReference(settings.url) ? await secret(settings.url) : settings.url;
   if (!isUsable(url))
     throw new DeliveryError(`The secret ${settings.url} must hold an http or https URL.`, { action: 'retry' });

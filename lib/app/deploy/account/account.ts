@@ -25,10 +25,10 @@ export interface Account {
   deploy?: Deploy;
 }
 
-export type Place = Omit<Account, 'promptly'>;
+export type DeployTarget = Omit<Account, 'promptly'>;
 
 /** Starts the clock, and forgets what was read before. */
-export function visit(place: Place, deadlineMs: number = DEADLINE_MS): Account {
+export function visit(place: DeployTarget, deadlineMs: number = DEADLINE_MS): Account {
   return {
     ...place,
     aws: { ...place.aws, maxAttempts: 3 },

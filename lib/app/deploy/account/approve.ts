@@ -6,7 +6,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Service } from '../../service/service.ts';
 import { askedAuroraVersion, auroraVersionIn } from '../aurora-version.ts';
 import { askedLimits, type Limits, limitsIn, type Template } from '../limits.ts';
-import type { Deploy, Place } from './account.ts';
+import type { Deploy, DeployTarget } from './account.ts';
 import { checkAccount } from './checks.ts';
 
 /** The framework's. `info` shows only with --verbose. */
@@ -21,7 +21,7 @@ export interface Options {
 
 /** Throws if the deploy would fail, and otherwise gives the limits to make the stack for. */
 export async function approveDeploy(
-  place: Place,
+  place: DeployTarget,
   service: Pick<Service, 'custom'>,
   options: Options,
   log: Log,

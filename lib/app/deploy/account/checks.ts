@@ -2,7 +2,7 @@ import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { describeError } from '../../../core/errors.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Limits } from '../limits.ts';
-import { type Account, attempt, type Check, failed, ok, type Place, visit } from './account.ts';
+import { type Account, attempt, type Check, type DeployTarget, failed, ok, visit } from './account.ts';
 import { checkCluster } from './cluster.ts';
 import { checkAuroraVersion, checkPlan } from './database.ts';
 import { checkDomains } from './domain.ts';
@@ -33,7 +33,7 @@ const SIGN_IN = 'Sign in, as with "aws login" or "aws sso login", or name a prof
 
 /** Reads the account, and changes nothing. There are no limits if the credentials are of no use. */
 export async function checkAccount(
-  place: Place,
+  place: DeployTarget,
   deadlineMs?: number,
 ): Promise<{ findings: Finding[]; limits?: Limits }> {
   let credentials: Account['aws']['credentials'];

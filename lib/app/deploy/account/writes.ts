@@ -2,7 +2,7 @@ import type { Stack } from '@aws-sdk/client-cloudformation';
 import { SSMClient } from '@aws-sdk/client-ssm';
 import { describeError } from '../../../core/errors.ts';
 import { copySecrets, writeSecret } from '../secrets.ts';
-import { type Place, visit } from './account.ts';
+import { type DeployTarget, visit } from './account.ts';
 import { type Log, lineOf } from './approve.ts';
 import { createLinkedRoles } from './roles.ts';
 import { mayTakeUpdate, readStack } from './stack.ts';
@@ -19,7 +19,7 @@ export interface Writes {
 /** With the SDK's backoff, these outlast about half a minute of throttling. */
 const WRITE_ATTEMPTS = 8;
 
-export function writesOf(place: Place, log: Log): Writes {
+export function writesOf(place: DeployTarget, log: Log): Writes {
   const ssm = new SSMClient({ ...place.aws, maxAttempts: WRITE_ATTEMPTS });
   const replaced = new Map<string, string>();
   let before: Stack | undefined;

@@ -13,7 +13,7 @@ import { checkUndoable } from '../../undo/request.ts';
 import { adoptImports } from '../adopt.ts';
 import { likenessOf, type OpenReject } from './mending.ts';
 
-type Looking = Pick<Platform, 'project' | 'db' | 'raw'>;
+type OverlapPlatform = Pick<Platform, 'project' | 'db' | 'raw'>;
 
 export interface Replaced {
   id: string;
@@ -39,7 +39,7 @@ export interface NewImport {
 const MOST_REJECTS = 1000;
 const MOST_FILES = 10;
 
-export async function findOverlap(platform: Looking, tenant: string, given: NewImport): Promise<Overlap> {
+export async function findOverlap(platform: OverlapPlatform, tenant: string, given: NewImport): Promise<Overlap> {
   await adoptImports(platform, tenant);
   const replaces = await findReplaced(platform, tenant, given);
   const isMasked = hasHiddenColumns(lookUp(tenantOf(platform.project, tenant).sources, given.source));
@@ -47,7 +47,7 @@ export async function findOverlap(platform: Looking, tenant: string, given: NewI
   return { replaces, rejects: isMasked ? [] : await findRejects(platform, tenant, given.source) };
 }
 
-export async function findReplaced({ db }: Looking, tenant: string, given: NewImport): Promise<Replaced[]> {
+export async function findReplaced({ db }: OverlapPlatform, tenant: string, given: NewImport): Promise<Replaced[]> {
   const { id = '', source, digest, replaces } = given;
   const found = await db.query<Replaced & { status: string }>(
     `select id, file, created_at, status from tributary.imports
@@ -65,7 +65,7 @@ export async function findReplaced({ db }: Looking, tenant: string, given: NewIm
   return found.map(({ status: _, ...replaced }) => replaced);
 }
 
-async function findRejects({ db, raw }: Looking, tenant: string, source: string): Promise<OpenReject[]> {
+async function findRejects({ db, raw }: OverlapPlatform, tenant: string, source: string): Promise<OpenReject[]> {
   const views = viewsOf(tenant);
   const files = await db.query<{ key: string; lines: number[]; among: number }>(
     `select key, lines, (select sum(records) from ${views}.files where ${RUN_OF_FILE} = rejecting.run) as among

@@ -1,4 +1,4 @@
-import { saveCorrection, type Undoing } from '../../undo/request.ts';
+import { saveCorrection, type UndoPlatform } from '../../undo/request.ts';
 import type { Line } from '../../undo/standing.ts';
 
 /** What an import sets aside, once all of its own raw files are stored. */
@@ -10,7 +10,7 @@ export interface Corrections {
 }
 
 export async function saveCorrections(
-  platform: Undoing,
+  platform: UndoPlatform,
   tenant: string,
   { id, files }: { id: string; files: number },
   { replaces, withdraw_opt_outs, mends }: Corrections,

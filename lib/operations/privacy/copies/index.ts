@@ -1,22 +1,22 @@
 import { scrubLake } from './lake.ts';
-import type { Erased, Place, Progress, Scrubbing } from './places.ts';
+import type { CopiesPlatform, CopyStore, Erased, Progress } from './places.ts';
 import { scrubQueues } from './queues.ts';
 import { scrubSparkJobs, scrubSparkTables } from './spark.ts';
 import { scrubExports, scrubUploads } from './transfers.ts';
 
 export { purgeVersions } from './versions.ts';
-export type { Erased, Place, Scrubbing };
+export type { CopiesPlatform, CopyStore, Erased };
 
 export interface Scrubbed {
   /** The places that may still hold them. */
-  waiting: Place[];
+  waiting: CopyStore[];
   /** What this call removed or rewrote. A receipt has the sum of all the calls. */
-  counts: Partial<Record<Place, number>>;
+  counts: Partial<Record<CopyStore, number>>;
 }
 
-type Scrub = (platform: Scrubbing, tenant: string, person: Erased) => Promise<Progress>;
+type Scrub = (platform: CopiesPlatform, tenant: string, person: Erased) => Promise<Progress>;
 
-const PLACES: [Place, Scrub][] = [
+const PLACES: [CopyStore, Scrub][] = [
   ['queues', scrubQueues],
   ['uploads', scrubUploads],
   ['exports', scrubExports],
@@ -26,7 +26,7 @@ const PLACES: [Place, Scrub][] = [
 ];
 
 /** Takes an erasure to the copies outside the flow. Call it, with no writer lock held, until nothing is waiting. */
-export async function scrubCopies(platform: Scrubbing, tenant: string, person: Erased): Promise<Scrubbed> {
+export async function scrubCopies(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Scrubbed> {
   const scrubbed: Scrubbed = { waiting: [], counts: {} };
   for (const [place, scrub] of PLACES) {
     const { count, isWaiting } = await scrub(platform, tenant, person);

@@ -3,11 +3,11 @@ import { forgetLeftovers, leftoversOf } from '../../../analytics/lake/leftovers.
 import { obstacle } from '../../../analytics/lake/status.ts';
 import { LAKE_TABLES, type LakeTable } from '../../../analytics/lake/tables.ts';
 import type { Instant } from '../../../core/values/time.ts';
-import { type Erased, type Progress, type Scrubbing, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 /** Has `lake` publish again, which writes only the files whose rows changed, and then removes those that it replaced. */
-export async function scrubLake(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubLake(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const { db, bus } = platform;
   const { cleaned_at, correlation_id } = person;
   const tables: (Progress & { isBehind?: boolean })[] = [];
@@ -22,7 +22,7 @@ export async function scrubLake(platform: Scrubbing, tenant: string, person: Era
 }
 
 async function scrubTable(
-  platform: Scrubbing,
+  platform: CopiesPlatform,
   tenant: string,
   table: LakeTable,
   cleaned_at: Instant,

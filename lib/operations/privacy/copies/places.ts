@@ -3,7 +3,10 @@ import type { Instant } from '../../../core/values/time.ts';
 import type { Database, Session } from '../../../platform/db/database.ts';
 import type { Platform } from '../../../platform/platform.ts';
 
-export type Scrubbing = Pick<Platform, 'project' | 'db' | 'bus' | 'now' | 'spool' | 'processed' | 'deadLetterQueue'>;
+export type CopiesPlatform = Pick<
+  Platform,
+  'project' | 'db' | 'bus' | 'now' | 'spool' | 'processed' | 'deadLetterQueue'
+>;
 
 /** One person, several, or everyone in a source. */
 export interface Erased {
@@ -17,7 +20,7 @@ export interface Erased {
   correlation_id: string;
 }
 
-export type Place = 'lake' | 'spark_tables' | 'spark_jobs' | 'exports' | 'uploads' | 'queues';
+export type CopyStore = 'lake' | 'spark_tables' | 'spark_jobs' | 'exports' | 'uploads' | 'queues';
 
 /** What one call did in one place. */
 export interface Progress {

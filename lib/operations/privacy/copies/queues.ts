@@ -5,7 +5,7 @@ import { envelopeOf } from '../../../intake/capture/messages.ts';
 import type { QueueName } from '../../../platform/aws/queue.ts';
 import { formatEnvelope, parseEnvelope } from '../../../records/raw/envelope.ts';
 import { replaceFound, valueFinder } from '../find-values.ts';
-import { type Erased, type Progress, type Scrubbing, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
 
 /** What to send back in place of a message, or nothing if it is to stay as it is. */
 type Rewrite = (body: string) => Promise<string | undefined>;
@@ -16,7 +16,7 @@ const HIDDEN_SECONDS = SCAN_SECONDS + 30;
 const MIN_ID_LENGTH = 8;
 
 /** Scrubs the dead-letter queues that hold records. The others hold only wake-ups. */
-export async function scrubQueues(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubQueues(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const mask = maskOf(person);
   const envelopes: Rewrite = (body) => rewriteEnvelopes(body, tenant, person, mask);
   const scans = [scrubQueue(platform, 'ingest', envelopes), scrubQueue(platform, 'realtime', envelopes)];
@@ -30,7 +30,11 @@ export async function scrubQueues(platform: Scrubbing, tenant: string, person: E
 }
 
 /** SQS cannot change a message. So its replacement goes to the queue that it came from, and only then is it deleted. */
-async function scrubQueue({ db, deadLetterQueue }: Scrubbing, name: QueueName, rewrite: Rewrite): Promise<Progress> {
+async function scrubQueue(
+  { db, deadLetterQueue }: CopiesPlatform,
+  name: QueueName,
+  rewrite: Rewrite,
+): Promise<Progress> {
   const queue = deadLetterQueue(name);
   const receipts = new Map<string, string>();
 
@@ -73,7 +77,7 @@ async function rewriteEnvelopes(
 
 /** Its queue takes only whole events. So theirs goes back as it is, to be suppressed like any record that comes late. */
 async function releaseEvent(
-  { project, now }: Scrubbing,
+  { project, now }: CopiesPlatform,
   body: string,
   tenant: string,
   person: Erased,

@@ -2,7 +2,7 @@ import { jobsPrefix } from '../../../pipeline/spark/compute.ts';
 import { tablesLock } from '../../../pipeline/spark/tables.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { type Erased, type Progress, type Scrubbing, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type Erased, type Progress, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 // Only `rebuild` talks to Spark. What it is to do is left in the database, and it is woken at each call until that is done.
@@ -11,7 +11,7 @@ const CANCELLED =
   "Someone was erased after Spark's job was written, and its results would bring them back. Rebuild again.";
 
 /** Asks for a run that merges the tables and then removes their past, in each format that the tenant has had. */
-export async function scrubSparkTables(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubSparkTables(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const format = tenantOf(platform.project, tenant).spark?.tables?.format;
   const progress = await unlessBusy(platform.db, tablesLock(tenant), async (session) => {
     // There may be tables that a database which was lost knew of.
@@ -36,7 +36,7 @@ export async function scrubSparkTables(platform: Scrubbing, tenant: string, pers
 }
 
 /** Cancels a rebuild whose job is older than the erasure, and waits for its run to be stopped and its folder removed. */
-export async function scrubSparkJobs(platform: Scrubbing, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubSparkJobs(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const { db, processed, now } = platform;
   const cancelled = await db.query(
     `update tributary.rebuilds set (status, finished_at, error) = ('cancelled', $3, $4) from tributary.spark_jobs
@@ -65,6 +65,6 @@ export async function scrubSparkJobs(platform: Scrubbing, tenant: string, person
   return { count: cancelled.length + strays.length, isWaiting };
 }
 
-function wake({ bus }: Scrubbing, tenant: string, { correlation_id }: Erased): Promise<void> {
+function wake({ bus }: CopiesPlatform, tenant: string, { correlation_id }: Erased): Promise<void> {
   return bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
 }

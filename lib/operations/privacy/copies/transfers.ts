@@ -1,6 +1,6 @@
 import { snapshotKey } from '../../../analytics/exports/store.ts';
 import { uploadKey } from '../../../intake/imports/store.ts';
-import type { Erased, Progress, Scrubbing } from './places.ts';
+import type { CopiesPlatform, Erased, Progress } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 // Exports and uploads last a day and can be made again. No search of a workbook, or of a view without identifiers, could
@@ -15,7 +15,11 @@ const UPLOAD_REMOVED = {
   message: 'Someone was erased after this file was uploaded, so it has been removed. Upload it again.',
 };
 
-export async function scrubExports(platform: Scrubbing, tenant: string, { cleaned_at }: Erased): Promise<Progress> {
+export async function scrubExports(
+  platform: CopiesPlatform,
+  tenant: string,
+  { cleaned_at }: Erased,
+): Promise<Progress> {
   const { db, spool, now } = platform;
   const stored = await Array.fromAsync(spool.list(`exports/${tenant}/`));
   // A person's export keeps their identifiers until it ends, which is never if its event was lost or its Lambda died.
@@ -42,7 +46,11 @@ export async function scrubExports(platform: Scrubbing, tenant: string, { cleane
 }
 
 /** An import that is under way is left to end, since its records have been promised. */
-export async function scrubUploads(platform: Scrubbing, tenant: string, { cleaned_at }: Erased): Promise<Progress> {
+export async function scrubUploads(
+  platform: CopiesPlatform,
+  tenant: string,
+  { cleaned_at }: Erased,
+): Promise<Progress> {
   const { db, spool, now } = platform;
   const stored = await Array.fromAsync(spool.list(`uploads/${tenant}/`));
   // A preview's report has some of the file's rows.
@@ -68,7 +76,7 @@ export async function scrubUploads(platform: Scrubbing, tenant: string, { cleane
 }
 
 /** A row is written before its object, so list first and read the rows after. What a lost database left goes too. */
-async function removeAllBut(platform: Scrubbing, stored: string[], kept: string[]): Promise<number> {
+async function removeAllBut(platform: CopiesPlatform, stored: string[], kept: string[]): Promise<number> {
   const keys = [...new Set(stored).difference(new Set(kept))];
   await removeForGood(platform, 'spool', keys);
   return keys.length;

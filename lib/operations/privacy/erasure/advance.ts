@@ -10,13 +10,13 @@ import { noteShopifyRequests } from './due.ts';
 import { redactLateFiles } from './finishing.ts';
 import { replayErasures } from './list.ts';
 import { purgeObjects } from './objects.ts';
-import { type Erasing, STEPS } from './phases.ts';
+import { type ErasePlatform, STEPS } from './phases.ts';
 
 /** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
 const PAUSES_MS = [0, 500, 1000, 2000, 4000];
 
 /** Does all that is due, and hands on to another invocation if time runs short. */
-export async function keepErasing(platform: Erasing, detail: EventDetail, deadline: Deadline): Promise<void> {
+export async function keepErasing(platform: ErasePlatform, detail: EventDetail, deadline: Deadline): Promise<void> {
   const { db, bus } = platform;
   const { tenant, correlation_id } = detail;
   async function work(): Promise<boolean> {
@@ -38,7 +38,7 @@ export async function keepErasing(platform: Erasing, detail: EventDetail, deadli
 }
 
 /** Takes every erasure as far as it can go, and says whether any is left. One that fails holds up no other. */
-export async function advanceErasures(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
+export async function advanceErasures(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   const { db } = platform;
   await replayErasures(platform, tenant);
   await noteShopifyRequests(db, tenant);
@@ -62,7 +62,7 @@ export async function advanceErasures(platform: Erasing, tenant: string, deadlin
 }
 
 interface Going {
-  platform: Erasing;
+  platform: ErasePlatform;
   tenant: string;
   deadline: Deadline;
   run: Run;

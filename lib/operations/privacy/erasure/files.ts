@@ -17,7 +17,7 @@ import { envelopeIn } from './line-text.ts';
 import { type Changes, findChanges, isNamedInFile, rewriteRaw } from './raw-lines.ts';
 import { type Context, lineOf, suppressed } from './redact.ts';
 
-type Rewriting = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
+type RewritePlatform = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
 
 /** The condition on `erasure_files` for the batch's notes of one file. `$1` is the key, and `$2` the erasures. */
 const NOTES = 'key = $1 and (erasure = any($2) or erasure is null and cardinality($2::int[]) = 0)';
@@ -28,7 +28,7 @@ const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.
  * each record is, as it did to the tables, whatever the configuration is today. So it is written last. Says false if
  * the file must wait for a replay to end.
  */
-export async function redactLoadedFile(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+export async function redactLoadedFile(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
   const { db, processed } = platform;
   const context = await contextOf(platform, key, false);
   return withFile(platform, batch, key, async (file, duck) => {
@@ -62,7 +62,7 @@ export async function redactLoadedFile(platform: Rewriting, batch: Batch, key: s
 }
 
 /** For a file that has brought nothing of theirs to the tables: `clean` screened it, or it was parked before it loaded. */
-export async function redactRawFile(platform: Rewriting, batch: Batch, key: string): Promise<void> {
+export async function redactRawFile(platform: RewritePlatform, batch: Batch, key: string): Promise<void> {
   const context = await contextOf(platform, key, true);
   await withFile(platform, batch, key, async (file, duck) => {
     const changes = await findChanges(platform, batch, file, context, async (texts, first) =>
@@ -82,7 +82,7 @@ export async function redactRawFile(platform: Rewriting, batch: Batch, key: stri
 }
 
 /** A file that no index points to is searched as text first. Its note goes unless that finds one of them. */
-export async function isSuspected(platform: Rewriting, batch: Batch, key: string): Promise<boolean> {
+export async function isSuspected(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
   const { db } = platform;
   const notes = notesOf(batch, key);
   if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
@@ -95,7 +95,7 @@ export async function isSuspected(platform: Rewriting, batch: Batch, key: string
 }
 
 /** A file that nobody can read must not keep every erasure from ending. Their receipts say that it was not searched. */
-async function passOver({ db }: Rewriting, batch: Batch, key: string, error: unknown): Promise<false> {
+async function passOver({ db }: RewritePlatform, batch: Batch, key: string, error: unknown): Promise<false> {
   if (!isUnreadable(error)) throw error;
   log.error('A raw file is damaged, and could not be searched for erased people', error, { key });
   for (const erasure of batch.erasures) await addToReceipt(db, erasure, { files_unreadable: 1 });
@@ -103,14 +103,14 @@ async function passOver({ db }: Rewriting, batch: Batch, key: string, error: unk
   return false;
 }
 
-async function contextOf(platform: Rewriting, key: string, isNew: boolean): Promise<Context> {
+async function contextOf(platform: RewritePlatform, key: string, isNew: boolean): Promise<Context> {
   const group = parseRawKey(key) as Group;
   return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
 }
 
 /** Call it under the writer lock, so that nothing else writes the file or its clean file. Its notes go if `work` says that it is done. */
 function withFile(
-  { db }: Rewriting,
+  { db }: RewritePlatform,
   batch: Batch,
   key: string,
   work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
@@ -141,7 +141,7 @@ async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Change
 }
 
 /** Those of other generations, and of a database that was lost. */
-async function removeCleanFiles({ processed }: Rewriting, key: string, except?: string): Promise<void> {
+async function removeCleanFiles({ processed }: RewritePlatform, key: string, except?: string): Promise<void> {
   const keys = await Array.fromAsync(processed.list(cleanKeyPrefix(key)));
   await processed.remove(keys.filter((one) => one !== except));
 }

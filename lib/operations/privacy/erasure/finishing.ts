@@ -12,14 +12,14 @@ import { journalErasure, openList } from './list.ts';
 import { maskNotes } from './notes.ts';
 import { notingObjects, purgeObjects } from './objects.ts';
 import { rewriteEach } from './pass.ts';
-import type { Erasing, Waits } from './phases.ts';
+import type { ErasePlatform, Waits } from './phases.ts';
 import { lineOf } from './redact.ts';
 import { renewStatistics } from './statistics.ts';
 
 // The last two phases, which reach what lies outside the tables and the loaded files.
 
 export async function reachCopies(
-  platform: Erasing,
+  platform: ErasePlatform,
   tenant: string,
   erasures: Erasure[],
   deadline: Deadline,
@@ -76,7 +76,7 @@ function isOnlyAtDestinations({ erasure: { waiting_for } }: Member): boolean {
   return waiting_for.length > 0 && waiting_for.every((wait) => wait.startsWith('destination:'));
 }
 
-async function scrubCopiesOf(platform: Erasing, tenant: string, members: Member[]): Promise<string[]> {
+async function scrubCopiesOf(platform: ErasePlatform, tenant: string, members: Member[]): Promise<string[]> {
   const [batch, settings] = [batchOf(members), await tenantWithLocales(platform, tenant)];
   const first = batch.erasures[0] as Erasure;
   const inQueues = new Set<Erasure>();
@@ -99,7 +99,7 @@ async function scrubCopiesOf(platform: Erasing, tenant: string, members: Member[
 }
 
 export async function finish(
-  platform: Erasing,
+  platform: ErasePlatform,
   tenant: string,
   erasures: Erasure[],
   deadline: Deadline,
@@ -115,14 +115,14 @@ export async function finish(
 }
 
 /** Says whether S3 is still replicating an old version. */
-async function purgeFor(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<boolean> {
+async function purgeFor(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<boolean> {
   const { count, isWaiting } = await purgeObjects(platform, tenant);
   for (const erasure of erasures) await addToReceipt(platform.db, erasure, { old_versions: count });
   return isWaiting;
 }
 
 /** Rewrites the raw files in which `clean` has met an erased person. Says whether all that were noted are done. */
-export async function redactLateFiles(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
+export async function redactLateFiles(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   const files = await platform.db.query<{ key: string }>(
     'select key from tributary.erasure_files where tenant = $1 and erasure is null',
     [tenant],

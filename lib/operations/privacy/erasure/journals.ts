@@ -10,13 +10,13 @@ import { canonicalIdentifier } from '../../../records/identifiers/spelling.ts';
 import { type Member, maskOfNotes } from './batch.ts';
 import { maskColumn, namingTexts } from './notes.ts';
 
-type Scrubbing = Pick<Platform, 'db' | 'journal'>;
+type JournalPlatform = Pick<Platform, 'db' | 'journal'>;
 
 const ENTRIES_AT_ONCE = 20;
 
 /** Takes their ids and identifiers out of the identity journal. Says whether it reached the end. */
 export async function scrubIdentity(
-  platform: Scrubbing,
+  platform: JournalPlatform,
   tenant: string,
   members: Member[],
   deadline: Deadline,
@@ -75,7 +75,7 @@ export async function scrubIdentity(
 
 /** Takes out what was looked up for them alone, and masks them in what was looked up for others. Says whether it reached the end. */
 export async function scrubLookups(
-  platform: Scrubbing,
+  platform: JournalPlatform,
   tenant: string,
   members: Member[],
   deadline: Deadline,
@@ -113,7 +113,7 @@ export async function scrubLookups(
 
 /** Reads on from the position of the erasure that is furthest behind, and rewrites only the entries that change. */
 async function scrub<Entry>(
-  { db, journal: bucket }: Scrubbing,
+  { db, journal: bucket }: JournalPlatform,
   members: Member[],
   journal: Journal<Entry>,
   { name, tenant, first, deadline }: { name: string; tenant: string; first: number; deadline: Deadline },

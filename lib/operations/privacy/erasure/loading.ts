@@ -3,7 +3,7 @@ import { runCleanJob } from '../../../pipeline/clean/clean.ts';
 import { mergeTenant } from '../../../pipeline/merge/merge.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import type { Erasing } from './phases.ts';
+import type { ErasePlatform } from './phases.ts';
 import { openScreen } from './screen.ts';
 
 // An erasure waits only for what was there when it asked. Under steady traffic the pipeline as a whole is never idle.
@@ -13,7 +13,7 @@ const LASTING_FAULTS = ['unknown_source', 'damaged_file'];
 
 /** Lends a hand with those files, since nothing would tell of their end. Says whether all are loaded or parked. */
 export async function loadFiles(
-  platform: Erasing,
+  platform: ErasePlatform,
   tenant: string,
   which: string,
   deadline: Deadline,
@@ -33,7 +33,7 @@ export async function loadFiles(
 }
 
 /** Merges the subjects that are stale now. Says whether all are done. */
-export async function mergeStale(platform: Erasing, tenant: string, deadline: Deadline): Promise<boolean> {
+export async function mergeStale(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   let subjects: string[] | undefined;
   for (;;) {
     const stale: { subject: string }[] = await platform.db.query(
@@ -47,7 +47,7 @@ export async function mergeStale(platform: Erasing, tenant: string, deadline: De
   }
 }
 
-function mergeOneStep(platform: Erasing, tenant: string): Promise<void> {
+function mergeOneStep(platform: ErasePlatform, tenant: string): Promise<void> {
   return mergeTenant(platform, tenant, 0);
 }
 

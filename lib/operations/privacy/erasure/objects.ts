@@ -5,12 +5,12 @@ import { purgeVersions } from '../copies/index.ts';
 
 const BUCKETS = ['raw', 'journal', 'processed', 'deadLetters'] as const;
 type BucketName = (typeof BUCKETS)[number];
-type Storing = Pick<Platform, 'db' | BucketName>;
+type ObjectsPlatform = Pick<Platform, 'db' | BucketName>;
 
 const KEYS_PER_PURGE = 200;
 
 /** The same platform, but for noting each key before it is overwritten or removed. So no old version is ever forgotten. */
-export function notingObjects<P extends Storing>(platform: P, tenant: string): P {
+export function notingObjects<P extends ObjectsPlatform>(platform: P, tenant: string): P {
   function noting(name: BucketName): Bucket {
     const bucket = platform[name];
     const note = (keys: string[]): Promise<unknown> =>
@@ -28,7 +28,10 @@ export function notingObjects<P extends Storing>(platform: P, tenant: string): P
 }
 
 /** Removes the old versions of what was noted. It is waiting while S3 still replicates one. */
-export async function purgeObjects(platform: Storing, tenant: string): Promise<{ count: number; isWaiting: boolean }> {
+export async function purgeObjects(
+  platform: ObjectsPlatform,
+  tenant: string,
+): Promise<{ count: number; isWaiting: boolean }> {
   const { db } = platform;
   const progress = { count: 0, isWaiting: false };
   for (const bucket of BUCKETS) {

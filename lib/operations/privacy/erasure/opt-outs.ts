@@ -1,4 +1,4 @@
-import { type Suppressing, suppress } from '../../../activation/suppressions/list.ts';
+import { type SuppressionPlatform, suppress } from '../../../activation/suppressions/list.ts';
 import { IS_OF_LETTER, isOptOutOfSql } from '../../../pipeline/dead-letters/opt-outs.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
@@ -8,7 +8,7 @@ import type { Member } from './batch.ts';
  * An erased record takes its no with it. Where that would bring somebody's older yes back into force, or let an old list
  * subscribe a person who was only inactive, the address is suppressed first. One that is itself erased for good is not.
  */
-export async function suppressLostOptOuts(platform: Suppressing, { erasure, plan }: Member): Promise<void> {
+export async function suppressLostOptOuts(platform: SuppressionPlatform, { erasure, plan }: Member): Promise<void> {
   const { tenant, number, reason, suppresses } = erasure;
   const choices = `${viewsOf(tenant)}.consent_choices`;
   const lost = await platform.db.query<{ address: string }>(

@@ -1,5 +1,5 @@
 import { updateSegments } from '../../../activation/segments/membership.ts';
-import type { Activation } from '../../../activation/syncs/activate.ts';
+import type { ActivatePlatform } from '../../../activation/syncs/activate.ts';
 import { sealWaiting } from '../../../intake/ingest/seal.ts';
 import { enterMissingFiles } from '../../../pipeline/clean/missing-files.ts';
 import { planKey, writePlan } from '../../../pipeline/erasures/plan.ts';
@@ -13,7 +13,7 @@ import { tenantOf } from '../../../platform/bundled-project.ts';
 import { enterGeneration, viewsOf, writerLock } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
-import type { Scrubbing } from '../copies/index.ts';
+import type { CopiesPlatform } from '../copies/index.ts';
 import { batchOf, type Member, readMembers } from './batch.ts';
 import { isSuspected, redactLoadedFile } from './files.ts';
 import { findFiles } from './find-files.ts';
@@ -28,15 +28,15 @@ import { findPeople } from './people.ts';
 import { marksToList } from './plan.ts';
 import { redactTables, removeLeftovers } from './tables.ts';
 
-export type Erasing = Activation &
-  Scrubbing &
+export type ErasePlatform = ActivatePlatform &
+  CopiesPlatform &
   Pick<Platform, 'count' | 'raw' | 'deadLetters' | 'cleanQueue' | 'mergeQueue'>;
 
 /** What each erasure waits for, if any does. */
 export type Waits = ((erasure: Erasure) => string[]) | undefined;
 
 /** It takes erasures that are at its phase, oldest first, and moves on those that it can. It may run twice, and be killed anywhere. */
-type Step = (platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline) => Promise<Waits>;
+type Step = (platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline) => Promise<Waits>;
 
 export const STEPS: Record<Phase, Step> = {
   sealing: seal,
@@ -52,14 +52,14 @@ export const STEPS: Record<Phase, Step> = {
 };
 
 /** What is in the spool may tell of more identifiers, so it is loaded like the rest. */
-async function seal(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<Waits> {
+async function seal(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<Waits> {
   await sealWaiting(platform, { tenant, all: true, deadline: Number.POSITIVE_INFINITY });
   await enterMissingFiles(platform, tenant, `${tenant}/`);
   const [last] = await platform.db.query<{ id: number | null }>(`select max(id) as id from ${viewsOf(tenant)}.files`);
   return moveOn(platform.db, erasures, last?.id ?? 0);
 }
 
-async function load(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+async function load(platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
   for (const [position, some] of Map.groupBy(erasures, (erasure) => erasure.position)) {
     if (!(await loadFiles(platform, tenant, `id <= ${position}`, deadline))) break;
     await moveOn(platform.db, some);
@@ -68,7 +68,7 @@ async function load(platform: Erasing, tenant: string, erasures: Erasure[], dead
 }
 
 /** From here on, `clean` keeps them out, and no rebuild starts until the tables are done. */
-function list(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+function list(platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
   const { db, project, now } = platform;
   return db.locked(`rebuild request ${tenant}`, async (session) => {
     if (await runningRebuild(session, tenant)) return () => ['rebuild'];
@@ -89,7 +89,7 @@ function list(platform: Erasing, tenant: string, erasures: Erasure[], deadline: 
 }
 
 /** An erasure that a lost database left unfinished goes on from here. */
-async function find(platform: Erasing, tenant: string, erasures: Erasure[]): Promise<Waits> {
+async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<Waits> {
   const { db, journal } = platform;
   if (await isRestoring(db, tenant)) return () => ['restore'];
   const planned: Erasure[] = [];
@@ -111,7 +111,12 @@ async function find(platform: Erasing, tenant: string, erasures: Erasure[]): Pro
   return moveOn(db, planned);
 }
 
-async function redact(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+async function redact(
+  platform: ErasePlatform,
+  tenant: string,
+  erasures: Erasure[],
+  deadline: Deadline,
+): Promise<Waits> {
   const { db, journal } = platform;
   const members = await readMembers(journal, erasures);
   const noted = `select key, erasure from tributary.erasure_files where erasure in (${erasures.map(({ number }) => number)})`;
@@ -142,7 +147,7 @@ async function redact(platform: Erasing, tenant: string, erasures: Erasure[], de
   return ({ number }) => (replayed.has(number) ? ['replay'] : []);
 }
 
-async function redactStored(platform: Erasing, { erasure, plan }: Member): Promise<void> {
+async function redactStored(platform: ErasePlatform, { erasure, plan }: Member): Promise<void> {
   const { db, journal } = platform;
   const { tenant, number } = erasure;
   const settings = await tenantWithLocales(platform, tenant);
@@ -157,7 +162,12 @@ async function redactStored(platform: Erasing, { erasure, plan }: Member): Promi
   );
 }
 
-async function recompute(platform: Erasing, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
+async function recompute(
+  platform: ErasePlatform,
+  tenant: string,
+  erasures: Erasure[],
+  deadline: Deadline,
+): Promise<Waits> {
   const { db, journal } = platform;
   if (!(await mergeStale(platform, tenant, deadline))) return undefined;
   await updateSegments(platform, { tenant, correlation_id: (erasures[0] as Erasure).id });

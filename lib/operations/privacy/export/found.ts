@@ -18,7 +18,7 @@ export interface Search extends Pick<Platform, 'spool' | 'raw' | 'journal'> {
   deadline: Deadline;
 }
 
-export interface Place {
+export interface LineLocation {
   raw_key?: string;
   spool_key?: string;
   line: number;
@@ -51,7 +51,7 @@ export function foundIn(
   { settings }: Search,
   verdict: Verdict,
   source: string,
-  place: Place,
+  place: LineLocation,
   text: string,
   { letter, correction }: { letter?: object; correction?: object } = {},
 ): Found {

@@ -5,7 +5,7 @@ import { isUnreadable, parseRawKey, readLines } from '../../../records/raw/raw-f
 import { subjectsIn } from '../erasure/anonymize.ts';
 import { lineOf } from '../erasure/redact.ts';
 import { judgeClaim } from './claims.ts';
-import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Place, type Search, verdictOnText } from './found.ts';
+import { DAMAGED, type Found, foundIn, type LineLocation, OUT_OF_TIME, type Search, verdictOnText } from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
 
 /** Each round reads all that is pending, and another follows only if one has told of more that is theirs. */
@@ -50,7 +50,7 @@ async function searchOnce(search: Search, known: Known): Promise<Map<string, Fou
       let line = 0;
       for await (const texts of readLines(bucket, key)) {
         for (const arrived of texts) {
-          const place: Place = { ...object, line: ++line, state };
+          const place: LineLocation = { ...object, line: ++line, state };
           const text = corrected(arrived, corrections?.get(line));
           const { record, envelope } = lineOf(text, line, settings);
           const mention = mentionIn(text, source);
@@ -77,7 +77,7 @@ async function* pendingObjects({
   spool,
   raw,
   tenant,
-}: Search): AsyncGenerator<{ key: string; source: string; state: NonNullable<Place['state']> }> {
+}: Search): AsyncGenerator<{ key: string; source: string; state: NonNullable<LineLocation['state']> }> {
   for (const group of await listGroups(spool, tenant))
     for (const { key } of await listParts(spool, group)) yield { key, source: group.source, state: 'spooled' };
   const files = await tables.query<{ key: string; is_parked: boolean | null }>(

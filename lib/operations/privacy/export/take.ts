@@ -14,7 +14,7 @@ import { waitForQueues } from './queues.ts';
 import { rawRecords } from './raw-records.ts';
 import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
 
-type Exporting = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
+type PersonExportPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
 
 /** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
 export interface PersonSnapshot extends Snapshot {
@@ -28,7 +28,7 @@ const BATCH_ROWS = 2000;
 
 /** Writes all that is held on a person, if that export is still waiting. It is kept and fetched as any other is. */
 export async function takePersonExport(
-  platform: Exporting,
+  platform: PersonExportPlatform,
   { tenant, export_id }: EventDetail,
   deadline: Deadline = Number.POSITIVE_INFINITY,
 ): Promise<void> {

@@ -8,7 +8,7 @@ import { type Found, isTelling, replaceFound } from '../find-values.ts';
 import { type Person, readPeople } from './people.ts';
 import { knownAmong, type Suspect, suspectsIn } from './suspects.ts';
 import { HIDDEN, maskText, maskTyped, maskValue } from './text.ts';
-import { mapAnswer, type Place } from './walk.ts';
+import { mapAnswer, type ValuePosition } from './walk.ts';
 
 /** Bare, or with a phone number's punctuation. A date and an amount are not like this. */
 const DIALLED = /^(?!\d{4}-\d\d-\d\d|\d+\.\d+$)[(\d](?:[ ()./-]{0,3}\d){8,14}$/;
@@ -28,7 +28,7 @@ interface Survey {
   /** What may be the id of a profile that the answer is about. */
   ids: Set<string>;
   /** The values that are personal by the names of their fields. */
-  named: [string | number, Place][];
+  named: [string | number, ValuePosition][];
 }
 
 /**
@@ -47,11 +47,11 @@ export async function maskAnswer(
     knownAmong(db, tenant, sought),
     readPeople(db, tenant, settings, [...ids].map(storableText)),
   ]);
-  const peopleAt = (place: Place): Person[] => place.within.flatMap((id) => people.get(id) ?? []);
+  const peopleAt = (place: ValuePosition): Person[] => place.within.flatMap((id) => people.get(id) ?? []);
   for (const [value, place] of named) if (place.isFree) peopleAt(place)[0]?.add(value, place.secrecy);
   const types = typeNames(settings.identity);
 
-  function maskInside(text: string, place: Place): string {
+  function maskInside(text: string, place: ValuePosition): string {
     if (!place.isFree && OUR_OWN.test(text)) return text;
     const typed = maskTyped(text, types);
     if (typed) return typed;
@@ -70,7 +70,7 @@ export async function maskAnswer(
     return maskText(masked, []);
   }
 
-  function isIdentifier(text: string, place: Place): boolean {
+  function isIdentifier(text: string, place: ValuePosition): boolean {
     if (known.has(text) || (DIALLED.test(text) && normalizePhone(text, settings.country))) return true;
     return peopleAt(place).some((person) => person.findIn(text).some(({ value }) => value === text));
   }
@@ -117,7 +117,7 @@ function survey(answer: object, settings: Tenant, within: string[]): Survey {
   const named: Survey['named'] = [];
   let numbers = 0;
 
-  function search(text: string, place: Place): void {
+  function search(text: string, place: ValuePosition): void {
     for (const id of place.within) ids.add(id);
     if (suspects.has(text) || (!place.isFree && OUR_OWN.test(text))) return;
     const count = text.length > LONGEST_IDENTIFIER ? (text.match(/\d+/g)?.length ?? 0) : 0;

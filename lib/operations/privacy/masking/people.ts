@@ -15,7 +15,7 @@ export interface Person {
   findIn(text: string): Found[];
 }
 
-interface Row {
+interface PersonValues {
   id: string;
   country: string | null;
   /** Only those that could hold a value to be sought. */
@@ -35,7 +35,7 @@ export async function readPeople(
   ids: string[],
 ): Promise<Map<string, Person>> {
   const views = viewsOf(tenant);
-  const rows = await db.query<Row>(
+  const rows = await db.query<PersonValues>(
     `select profile_ids.id, traits ->> 'country' as country,
        (select jsonb_object_agg(key, value) from jsonb_each(traits)
         where length(value::text) >= ${LENGTH.least} and value::text ~ '[0-9]') as traits,
@@ -47,7 +47,7 @@ export async function readPeople(
   return new Map(rows.map((row) => [row.id, personOf(row, settings)]));
 }
 
-function personOf({ country, traits, identifiers }: Row, settings: Tenant): Person {
+function personOf({ country, traits, identifiers }: PersonValues, settings: Tenant): Person {
   const values = identifiers ?? [];
   const added = new Set(values.map(({ value }) => value));
   const countries = new Set([country ?? undefined, settings.country]);

@@ -9,7 +9,7 @@ const FREE_TEXT = new Set(['keyword', 'note', 'title', 'sku', 'truncated']);
 export const WHOLE_VALUE_TESTS = ['eq', 'ne', 'in', 'not_in'];
 
 /** Where in an answer a value stands. */
-export interface Place {
+export interface ValuePosition {
   /** Anything at all may be written here. Elsewhere, a number is one of our own figures or the id of a thing. */
   isFree: boolean;
   secrecy: Secrecy;
@@ -18,9 +18,9 @@ export interface Place {
 }
 
 export interface Visitor {
-  value(value: string | number, place: Place): unknown;
+  value(value: string | number, place: ValuePosition): unknown;
   /** The name of a field that a sender chose. */
-  name(name: string, place: Place): string;
+  name(name: string, place: ValuePosition): string;
 }
 
 /** A copy of the answer, in which each text, number and sender's name is what the visitor makes of it. */
@@ -32,7 +32,7 @@ export function mapAnswer(answer: object, settings: Tenant, within: string[], vi
     return secrecies.get(name);
   }
 
-  function visit(value: unknown, place: Place, parent: string): unknown {
+  function visit(value: unknown, place: ValuePosition, parent: string): unknown {
     if (typeof value === 'string' || typeof value === 'number') return visitor.value(value, place);
     if (Array.isArray(value)) return value.map((item) => visit(item, place, ''));
     if (value === null || typeof value !== 'object' || value instanceof Date) return value;

@@ -11,7 +11,7 @@ import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { SourceSettings } from '../../../sources/registry.ts';
 import { unlessBusy } from '../copies/places.ts';
-import { type Expiring, expireFile, type OldFile } from './expire-file.ts';
+import { type ExpirePlatform, expireFile, type OldFile } from './expire-file.ts';
 
 /** A database's table is left out even if it is mapped to events: it mirrors rows that its owner can delete. */
 const SOURCES_OF_EVENTS = ['tracking', 'custom', 'file'];
@@ -19,7 +19,7 @@ const FILES_PER_QUERY = 100;
 
 /** Expires the events that came before that time, a file at a time, and yields how many each had. */
 export async function* expireEvents(
-  platform: Expiring & Pick<Platform, 'mergeQueue'>,
+  platform: ExpirePlatform & Pick<Platform, 'mergeQueue'>,
   tenant: string,
   before: Instant,
   deadline: Deadline,
@@ -47,7 +47,7 @@ export async function* expireEvents(
 }
 
 /** A file is due again once a dead letter of it has been replayed. The day in its key is that of its oldest record. */
-async function* oldFiles({ db, project }: Expiring, tenant: string, before: Instant): AsyncGenerator<OldFile> {
+async function* oldFiles({ db, project }: ExpirePlatform, tenant: string, before: Instant): AsyncGenerator<OldFile> {
   const views = viewsOf(tenant);
   const { sources } = await tenantWithLocales({ db, project }, tenant);
   const names = Object.entries(sources).flatMap(([name, { type }]) => (SOURCES_OF_EVENTS.includes(type) ? name : []));
@@ -66,7 +66,7 @@ async function* oldFiles({ db, project }: Expiring, tenant: string, before: Inst
 }
 
 async function expireIfFree(
-  platform: Expiring,
+  platform: ExpirePlatform,
   transaction: Session,
   file: OldFile,
   before: Instant,

@@ -19,7 +19,7 @@ import type { SourceSettings } from '../../../sources/registry.ts';
 import { purgeVersions } from '../copies/versions.ts';
 import { withoutEvent } from './expired-line.ts';
 
-export type Expiring = Pick<Platform, 'project' | 'now' | 'db' | 'raw' | 'processed' | 'journal'>;
+export type ExpirePlatform = Pick<Platform, 'project' | 'now' | 'db' | 'raw' | 'processed' | 'journal'>;
 
 export interface OldFile extends LedgerFile {
   tenant: string;
@@ -37,7 +37,7 @@ interface Expired {
  * how many the tables lost. The raw file goes first and the mark comes last, so a run that is cut off is run again.
  */
 export async function expireFile(
-  platform: Expiring,
+  platform: ExpirePlatform,
   transaction: Queryable,
   file: OldFile,
   before: Instant,
@@ -67,7 +67,7 @@ export async function expireFile(
 
 /** Every line keeps its place, since the ledger and the dead letters count them. */
 async function rewriteRaw(
-  platform: Expiring,
+  platform: ExpirePlatform,
   duck: Workspace,
   file: OldFile,
   deadLetters: Set<number>,
@@ -126,7 +126,7 @@ async function findInTables(transaction: Queryable, file: OldFile, before: Insta
 
 /** In every generation, or a rollback would bring them back. The next merge recomputes the profiles. */
 async function removeDerived(
-  platform: Expiring,
+  platform: ExpirePlatform,
   transaction: Queryable,
   duck: Workspace,
   { tenant, key }: OldFile,
@@ -159,7 +159,7 @@ async function removeDerived(
   return removed;
 }
 
-async function rewriteClean(platform: Expiring, duck: Workspace, key: string, lines: number[]): Promise<void> {
+async function rewriteClean(platform: ExpirePlatform, duck: Workspace, key: string, lines: number[]): Promise<void> {
   const { processed } = platform;
   // A rebuild that failed may not have come to it.
   if (!(await processed.head(key))) return;

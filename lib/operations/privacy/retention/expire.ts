@@ -9,13 +9,13 @@ import { recordRun } from '../../../platform/runs/record.ts';
 import { expireEntries } from '../audit/log.ts';
 import { renewStatistics } from '../erasure/statistics.ts';
 import { expireEvents } from './events.ts';
-import type { Expiring } from './expire-file.ts';
+import type { ExpirePlatform } from './expire-file.ts';
 import { eraseInactive } from './inactive.ts';
 
-type Retaining = Expiring & Pick<Platform, 'mergeQueue'>;
+type RetentionPlatform = ExpirePlatform & Pick<Platform, 'mergeQueue'>;
 
 /** Removes what has passed each tenant's retention, as far as time allows. The next run goes on from there. */
-export async function expire(platform: Retaining, deadline: Deadline): Promise<void> {
+export async function expire(platform: RetentionPlatform, deadline: Deadline): Promise<void> {
   const correlation_id = randomUUID();
   const tenants = Object.entries(platform.project.tenants).flatMap(([name, { retention }]) =>
     Object.values(retention).some(Boolean) ? name : [],
@@ -32,7 +32,7 @@ export async function expire(platform: Retaining, deadline: Deadline): Promise<v
 }
 
 async function expireTenant(
-  platform: Retaining,
+  platform: RetentionPlatform,
   tenant: string,
   correlation_id: string,
   deadline: Deadline,

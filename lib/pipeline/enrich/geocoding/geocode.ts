@@ -2,7 +2,7 @@ import { normalizeCountry } from '../../../core/values/country.ts';
 import { type City, citiesNamed } from './gazetteer.ts';
 import { isKnownRegion, knowsEveryRegion, regionCode } from './regions.ts';
 
-export interface Place {
+export interface GeocodedPlace {
   city: string;
   region?: string;
   country?: string;
@@ -14,7 +14,7 @@ export type Position = { latitude: number; longitude: number };
 const DOMINANCE = 10;
 
 /** The centre of a city, or nothing if there is doubt which one is meant. */
-export function geocode(place: Place, homeCountry?: string): Position | undefined {
+export function geocode(place: GeocodedPlace, homeCountry?: string): Position | undefined {
   const [largest, ...others] = candidates(place, homeCountry).toSorted((a, b) => b.population - a.population);
   const rivalPopulation = others.reduce((sum, { population }) => sum + population, 0);
   if (!largest || (others.length > 0 && largest.population <= DOMINANCE * rivalPopulation)) return undefined;
@@ -22,7 +22,7 @@ export function geocode(place: Place, homeCountry?: string): Position | undefine
   return { latitude, longitude };
 }
 
-function candidates({ city, region, country: stated }: Place, homeCountry?: string): City[] {
+function candidates({ city, region, country: stated }: GeocodedPlace, homeCountry?: string): City[] {
   const country = stated ? normalizeCountry(stated) : homeCountry;
   if (!country) return [];
   const namesakes = citiesNamed(country, city);

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { parseExactObject, storableJson } from '../../../core/values/json.ts';
 import { sendAsClient } from '../../../platform/http/oauth.ts';
-import { CallError, type Calling, MAX_BODY_KB, outage, type Reply, send } from '../../../platform/http/request.ts';
+import { CallError, type HttpPlatform, MAX_BODY_KB, outage, type Reply, send } from '../../../platform/http/request.ts';
 import type { HttpLookup } from '../settings.ts';
 
 /** What an answer holds at each of the lookup's paths, or null if the API knows nothing of the key. */
@@ -22,7 +22,7 @@ export function questionOf({ url, traits }: HttpLookup): string {
   return hash('sha256', JSON.stringify([url, [...new Set(Object.values(traits))].sort()])).slice(0, 16);
 }
 
-export async function ask(platform: Calling, lookup: HttpLookup, key: string): Promise<Found> {
+export async function ask(platform: HttpPlatform, lookup: HttpLookup, key: string): Promise<Found> {
   const reply = await get(platform, lookup, lookup.url.replaceAll('{key}', encodeURIComponent(key)));
   const { status, body } = reply;
   if (NOTHING_FOUND.includes(status)) return null;
@@ -43,7 +43,7 @@ export async function ask(platform: Calling, lookup: HttpLookup, key: string): P
   }
 }
 
-async function get(platform: Calling, lookup: HttpLookup, url: string): Promise<Reply> {
+async function get(platform: HttpPlatform, lookup: HttpLookup, url: string): Promise<Reply> {
   const { auth, timeout_seconds: timeoutSeconds } = lookup;
   if (auth?.type === 'oauth2') return sendAsClient(platform, auth, SERVER, url, { timeoutSeconds });
   const headers = auth ? { [auth.header]: auth.prefix + (await platform.secret(auth.secret)) } : {};

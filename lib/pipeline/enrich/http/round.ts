@@ -2,7 +2,7 @@ import { describeError } from '../../../core/errors.ts';
 import { log } from '../../../core/log.ts';
 import { asWriter } from '../../../platform/db/as-writer.ts';
 import type { Session } from '../../../platform/db/database.ts';
-import { CallError, type Calling } from '../../../platform/http/request.ts';
+import { CallError, type HttpPlatform } from '../../../platform/http/request.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Run } from '../../../platform/runs/record.ts';
 import { requestMerge } from '../../merge-request.ts';
@@ -11,9 +11,9 @@ import { type Answer, answerJournal, replayAnswers } from './answers.ts';
 import { ask, questionOf } from './ask.ts';
 import { backOff, dueKeys, type FailedKey, type QueuedKey } from './queue.ts';
 
-export type Asking = Calling & Pick<Platform, 'db' | 'journal' | 'mergeQueue'>;
+export type LookupPlatform = HttpPlatform & Pick<Platform, 'db' | 'journal' | 'mergeQueue'>;
 
-interface Outcome {
+interface LookupResult {
   name: string;
   answers: Answer[];
   failed: FailedKey[];
@@ -24,7 +24,7 @@ const ROUND_MS = 10_000;
 
 /** Asks each API for some of its keys, and stores what they say. No call is made under the writer lock. */
 export async function runRound(
-  platform: Asking,
+  platform: LookupPlatform,
   session: Session,
   tenant: string,
   lookups: Map<string, HttpLookup>,
@@ -58,7 +58,12 @@ export async function runRound(
 }
 
 /** Starts no further call once the API has failed. */
-async function askEach(platform: Calling, name: string, lookup: HttpLookup, keys: QueuedKey[]): Promise<Outcome> {
+async function askEach(
+  platform: HttpPlatform,
+  name: string,
+  lookup: HttpLookup,
+  keys: QueuedKey[],
+): Promise<LookupResult> {
   const answers: Answer[] = [];
   const failed: FailedKey[] = [];
   const question = questionOf(lookup);
