@@ -1,4 +1,4 @@
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import type { ImportOptions } from '../../lib/intake/imports/options.ts';
 import type { Presigned } from '../../lib/platform/aws/bucket.ts';
 import { at } from '../paths.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Preview } from '../../lib/app/api/decision-routes.ts';
+import type { Preview } from '../../lib/app/api/routes/decisions.ts';
 import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
 import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';

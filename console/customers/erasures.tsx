@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ErasureView } from '../../lib/app/api/erasure-routes.ts';
+import type { ErasureView } from '../../lib/app/api/routes/erasures.ts';
 import { untypedApi } from '../api/request.ts';
 import { counted, dateTime, readable, tally, words } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { MergePreview } from '../../lib/app/api/decision-routes.ts';
+import type { MergePreview } from '../../lib/app/api/routes/decisions.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, date, text } from '../format.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Preview } from '../../lib/app/api/decision-routes.ts';
+import type { Preview } from '../../lib/app/api/routes/decisions.ts';
 import type { Outline } from '../../lib/pipeline/profiles/outline.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useUntypedAnswer } from '../api/use-answer.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { ExtractionView } from '../../lib/app/api/extract-routes.ts';
-import type { SourceView } from '../../lib/app/api/source-routes.ts';
+import type { ExtractionView } from '../../lib/app/api/routes/extract.ts';
+import type { SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Pause } from '../../lib/intake/extract/pauses.ts';
 import { untypedApi } from '../api/request.ts';
 import { useUntypedAnswer } from '../api/use-answer.ts';

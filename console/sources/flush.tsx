@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { SourceList } from '../../lib/app/api/source-routes.ts';
+import type { SourceList } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { untypedApi } from '../api/request.ts';
 import { count, counted, tally } from '../format.ts';

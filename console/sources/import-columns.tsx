@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import type { Headings } from '../../lib/intake/imports/form.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';

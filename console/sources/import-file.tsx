@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import { type ImportChoices, upload } from '../api/upload.ts';
 import { useUntypedAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';

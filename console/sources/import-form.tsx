@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import { startOf } from '../../lib/core/values/text.ts';
 import type { Headings } from '../../lib/intake/imports/form.ts';
 import { DATE_ORDER_WORDS, DECIMAL_WORDS } from '../../lib/intake/imports/wording.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import { type ApiError, untypedApi } from '../api/request.ts';
 import { type ImportChoices, previewImport } from '../api/upload.ts';
 import { count } from '../format.ts';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import { untypedApi } from '../api/request.ts';
 import { isUnderWay } from '../api/upload.ts';
 import { refresh } from '../api/use-answer.ts';

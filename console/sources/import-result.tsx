@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ImportView } from '../../lib/app/api/import-routes.ts';
+import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import type { Report } from '../../lib/intake/imports/report.ts';
 import { counted } from '../format.ts';
 import { Action } from '../parts/actions.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { SourceList, SourceView } from '../../lib/app/api/source-routes.ts';
+import type { SourceList, SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Refusals } from '../../lib/intake/ingest/refusals.ts';
 import { count, counted } from '../format.ts';
 import { Card } from '../parts/layout.tsx';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { SourceView } from '../../lib/app/api/source-routes.ts';
+import type { SourceView } from '../../lib/app/api/routes/sources.ts';
 import { Copyable } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
 import { SendTest } from './test-record.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { SourceList, SourceView } from '../../lib/app/api/source-routes.ts';
+import type { SourceList, SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';

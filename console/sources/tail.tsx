@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { TailRecord } from '../../lib/app/api/source-routes.ts';
+import type { TailRecord } from '../../lib/app/api/routes/sources.ts';
 import { useUntypedAnswer } from '../api/use-answer.ts';
 import { words } from '../format.ts';
 import { indented } from '../json.ts';

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { previewSegment } from '../../lib/activation/segments/preview.ts';
 import { runPredictions } from '../../lib/analytics/predict/run.ts';
-import { LAYOUTS } from '../../lib/app/cli/report-text.ts';
+import { LAYOUTS } from '../../lib/app/cli/text/reports.ts';
 import { ruleSchema } from '../../lib/records/segments/rule.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';

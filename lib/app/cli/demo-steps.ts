@@ -9,15 +9,15 @@ import type { Presigned } from '../../platform/aws/bucket.ts';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import { signStripe } from '../../sources/stripe/signature.ts';
 import { recordMessage } from '../../sources/taps/messages.ts';
-import type { ExtractionView } from '../api/extract-routes.ts';
-import type { ImportView } from '../api/import-routes.ts';
+import type { ExtractionView } from '../api/routes/extract.ts';
+import type { ImportView } from '../api/routes/imports.ts';
 import { signWebhook } from '../client/send.ts';
 import { callApi, type Target } from '../client/target.ts';
 import { SAVED_SEGMENTS } from '../demo/saved-segments.ts';
 import { DEMO_TENANT } from '../demo/setup.ts';
 import type { Shop } from '../demo/shop/index.ts';
 import type { ShopRecord } from '../demo/shop/records.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 import { apiSink } from './upload.ts';
 
 /** One part of the demo's load. If it is cut short it is run again, and whatever then arrives twice changes no table. */

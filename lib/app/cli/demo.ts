@@ -2,8 +2,8 @@ import type { Target } from '../client/target.ts';
 import { type Progress, readProgress, saveProgress } from '../demo/progress.ts';
 import { inventShop, type Shop } from '../demo/shop/index.ts';
 import { demoSteps } from './demo-steps.ts';
-import type { Tell } from './demo-text.ts';
 import { openProgressBar } from './progress-bar.ts';
+import type { Tell } from './text/demo.ts';
 
 export interface Demo {
   dataDir: string;

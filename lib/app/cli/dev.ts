@@ -17,7 +17,7 @@ import { startStack } from '../local/stack.ts';
 import { loadProject, requireVariables } from '../project/load.ts';
 import type { Project } from '../project/schema.ts';
 import { loadDemo, openDemo } from './demo.ts';
-import { demoCommentary, storyText } from './demo-text.ts';
+import { demoCommentary, storyText } from './text/demo.ts';
 
 export interface DevOptions {
   config: string;

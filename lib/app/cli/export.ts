@@ -13,7 +13,7 @@ import { TributaryError } from '../../core/errors.ts';
 import { userPath } from './arguments.ts';
 import { counted } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 
 const POLL_MS = 250;
 

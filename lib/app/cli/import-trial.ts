@@ -6,9 +6,9 @@ import { describeError, TributaryError } from '../../core/errors.ts';
 import type { Compare, Comparison } from '../../intake/imports/open-preview.ts';
 import type { Sample } from '../../intake/imports/preview/sample.ts';
 import type { Presigned } from '../../platform/aws/bucket.ts';
-import type { TrialView } from '../api/import-preview-routes.ts';
+import type { TrialView } from '../api/routes/import-preview.ts';
 import type { Target } from '../client/target.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 import { putFile } from './upload.ts';
 
 const FIRST_ANSWER_MS = 30_000;

@@ -12,7 +12,7 @@ import type { PersonSnapshot } from '../../operations/privacy/export/take.ts';
 import { userPath } from './arguments.ts';
 import { counted, table } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 
 const POLL_MS = 250;
 

@@ -1,7 +1,7 @@
 import type { UndoEffects, UndoPlan } from '../../pipeline/undo/plan.ts';
 import type { RunState } from '../../pipeline/undo/runs.ts';
 import { counted, printable } from './print.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 
 /** The plan from before, with the state that it has led to. */
 export type Undoing<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolean; withdraw_opt_outs: boolean };

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TributaryError } from '../../core/errors.ts';
 import type { Sink } from '../../intake/bulk/sink.ts';
 import type { Presigned } from '../../platform/aws/bucket.ts';
-import type { Call } from './stack-commands.ts';
+import type { Call } from './stack-command.ts';
 
 const WAITS_MS = [500, 2000, 8000];
 const IS_THERE_ALREADY = 412;

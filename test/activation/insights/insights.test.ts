@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { withModel } from '../../../lib/activation/insights/conversation.ts';
 import { disclose } from '../../../lib/activation/insights/disclose.ts';
 import { REPORTS } from '../../../lib/analytics/reports/index.ts';
-import { addInsightCommands } from '../../../lib/app/cli/insight-commands.ts';
+import { addInsightCommands } from '../../../lib/app/cli/commands/insights.ts';
 import { close, listen } from '../../../lib/app/local/loopback.ts';
 import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { newTenant, projectWith, SECRETS } from '../../support/tenant.ts';

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { replaySaved } from '../../../lib/activation/segments/saved.ts';
-import { addSegmentCommands } from '../../../lib/app/cli/segment-commands.ts';
+import { addSegmentCommands } from '../../../lib/app/cli/commands/segments.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { removeScratch, scratchFile } from '../../support/scratch.ts';
 import { useServices } from '../../support/use-services.ts';

@@ -5,7 +5,7 @@ import { answerUnsubscribe } from '../../../lib/activation/email-feedback/unsubs
 import { forgetSuppressions } from '../../../lib/activation/suppressions/forget.ts';
 import { signToken } from '../../../lib/activation/suppressions/token.ts';
 import { forgetAtDestinations } from '../../../lib/activation/syncs/forget.ts';
-import { addSuppressionCommands } from '../../../lib/app/cli/suppression-commands.ts';
+import { addSuppressionCommands } from '../../../lib/app/cli/commands/suppressions.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { meanDifference, shareDifference } from '../../../lib/activation/syncs/intervals.ts';
-import { liftText } from '../../../lib/app/cli/destination-text.ts';
+import { liftText } from '../../../lib/app/cli/text/destinations.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { useServices } from '../../support/use-services.ts';
 import { people, scriptedAudience } from './scripted.ts';

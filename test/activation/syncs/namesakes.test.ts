@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { replaySaved } from '../../../lib/activation/segments/saved.ts';
 import { replaySavedDestinations } from '../../../lib/activation/syncs/saved.ts';
-import { addDestinationCommands } from '../../../lib/app/cli/destination-commands.ts';
+import { addDestinationCommands } from '../../../lib/app/cli/commands/destinations.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { useServices } from '../../support/use-services.ts';
 import { newAudience } from '../destinations/audience.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DeliveryError } from '../../../lib/activation/destinations/delivery-error.ts';
-import { addDestinationCommands } from '../../../lib/app/cli/destination-commands.ts';
+import { addDestinationCommands } from '../../../lib/app/cli/commands/destinations.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { useServices } from '../../support/use-services.ts';
 import { people, person, scriptedAudience } from './scripted.ts';

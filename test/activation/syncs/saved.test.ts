@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { fetchAt, publicFetch } from '../../../lib/activation/destinations/webhook/public-fetch.ts';
 import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { replaySavedDestinations } from '../../../lib/activation/syncs/saved.ts';
-import { addDestinationCommands } from '../../../lib/app/cli/destination-commands.ts';
+import { addDestinationCommands } from '../../../lib/app/cli/commands/destinations.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { SECRETS } from '../../support/tenant.ts';

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { GROUP_SQL } from '../../../lib/analytics/engagement/groups.ts';
-import { addEngagementCommands } from '../../../lib/app/cli/engagement-commands.ts';
+import { addEngagementCommands } from '../../../lib/app/cli/commands/engagement.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';

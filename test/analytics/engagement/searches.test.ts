@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { addEngagementCommands } from '../../../lib/app/cli/engagement-commands.ts';
+import { addEngagementCommands } from '../../../lib/app/cli/commands/engagement.ts';
 import { loadProject } from '../../../lib/app/project/load.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { scratchFolder } from '../../support/scratch.ts';

@@ -5,7 +5,7 @@ import { chooseFeatures } from '../../../lib/analytics/predict/features.ts';
 import { readBuyers, withHistory } from '../../../lib/analytics/predict/history.ts';
 import { runPredictions } from '../../../lib/analytics/predict/run.ts';
 import { replaceScores } from '../../../lib/analytics/scores.ts';
-import { modelsText } from '../../../lib/app/cli/models-text.ts';
+import { modelsText } from '../../../lib/app/cli/text/models.ts';
 import { sum } from '../../../lib/core/values/decimal.ts';
 import { writerLock } from '../../../lib/platform/db/tenants.ts';
 import { importText, SETTINGS } from '../../intake/imports/importing.ts';

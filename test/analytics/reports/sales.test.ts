@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { rangeCalendar } from '../../../lib/analytics/reports/calendar.ts';
 import { rfmScores } from '../../../lib/analytics/reports/rfm.ts';
 import { defineReportViews } from '../../../lib/analytics/reports/views.ts';
-import { LAYOUTS } from '../../../lib/app/cli/report-text.ts';
+import { LAYOUTS } from '../../../lib/app/cli/text/reports.ts';
 import { enterGeneration, viewsOf, writerLock } from '../../../lib/platform/db/tenants.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { importText } from '../../../lib/app/cli/import-text.ts';
 import { compareByApi } from '../../../lib/app/cli/import-trial.ts';
+import { importText } from '../../../lib/app/cli/text/imports.ts';
 import { preview, SETTINGS } from './importing.ts';
 
 const BERLIN = { ...SETTINGS, country: 'GB', currency: 'EUR', timezone: 'Europe/Berlin' };

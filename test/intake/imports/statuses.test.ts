@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { importText as describeImport } from '../../../lib/app/cli/import-text.ts';
+import { importText as describeImport } from '../../../lib/app/cli/text/imports.ts';
 import { file } from '../../../lib/sources/file/index.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';

@@ -1,7 +1,7 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { addDoctor } from '../../../lib/app/cli/doctor.ts';
+import { addDoctor } from '../../../lib/app/cli/commands/doctor.ts';
 import { countMessages } from '../../../lib/platform/aws/queue.ts';
 import { openDatabase } from '../../../lib/platform/db/database.ts';
 import { startAccount } from '../../app/deploy/account/aws-server.ts';

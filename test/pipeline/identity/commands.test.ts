@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { addErasureCommands } from '../../../lib/app/cli/erasure-commands.ts';
-import { addIdentityCommands } from '../../../lib/app/cli/identity-commands.ts';
+import { addErasureCommands } from '../../../lib/app/cli/commands/erasures.ts';
+import { addIdentityCommands } from '../../../lib/app/cli/commands/identity.ts';
 import { erase } from '../../operations/privacy/erasing.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { newTenant } from '../../support/tenant.ts';

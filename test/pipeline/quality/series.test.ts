@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addQualityCommands } from '../../../lib/app/cli/quality-commands.ts';
+import { addQualityCommands } from '../../../lib/app/cli/commands/quality.ts';
 import { cleanFile } from '../../../lib/pipeline/clean/clean.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';

@@ -1,0 +1,252 @@
+import { z } from 'zod';
+import { ConflictError, InvalidError, NotFoundError } from '../../../core/errors.ts';
+import { queryText } from '../../../core/values/schemas.ts';
+import { withCompanions } from '../../../pipeline/identity/companions.ts';
+import {
+  decide,
+  merge,
+  neverSame,
+  type Person,
+  type Question,
+  type Ruling,
+  readPeople,
+  type Sitting,
+  sit,
+  split,
+} from '../../../pipeline/identity/decide.ts';
+import { type DecisionView, findDecisions } from '../../../pipeline/identity/decisions.ts';
+import { findPartings } from '../../../pipeline/identity/partings.ts';
+import { planUndo } from '../../../pipeline/identity/undo.ts';
+import { type Outline, readOutlines } from '../../../pipeline/profiles/outline.ts';
+import { holdersOf } from '../../../pipeline/profiles/read.ts';
+import { checkVersions } from '../../../pipeline/profiles/version.ts';
+import { typeNames } from '../../../records/identifiers/types.ts';
+import type { Tenant } from '../../project/schema.ts';
+import { page, pageQuery } from '../paging.ts';
+import { type ApiRequest, route } from '../route.ts';
+import { normalize, noSuchProfile, profileIn } from './profiles.ts';
+
+/** API Gateway gives up at 30. */
+export const LOCK_WAIT_SECONDS = 20;
+
+export const note = queryText.pipe(z.string().max(1000)).optional();
+export const version = queryText
+  .pipe(z.string().max(100))
+  .optional()
+  .describe("The profile's version as it was read. If it has changed since, the answer is 409 and nothing is done");
+
+export interface Preview {
+  /** Of a merge, the two as they are. Of a split or an undo, as they will be. */
+  people: Outline[];
+}
+
+export interface MergePreview extends Preview {
+  /** The decisions that call them different people. */
+  overrules: DecisionView[];
+}
+
+const pair = { profile_id: queryText, version, other_version: version, note };
+const decisionNumber = z.coerce.number().pipe(z.int32());
+
+const splitBody = (settings: Tenant | undefined): z.ZodType<Splitting> =>
+  z.strictObject({
+    identifiers: z
+      .array(z.strictObject({ type: settings ? z.enum(typeNames(settings.identity)) : z.string(), value: queryText }))
+      .min(1),
+    with_records: z
+      .boolean()
+      .optional()
+      .describe('Also move every record that gives them, and what is tied to them alone'),
+    version,
+    note,
+  });
+
+interface Splitting {
+  identifiers: { type: string; value: string }[];
+  with_records?: boolean;
+  version?: string;
+  note?: string;
+}
+
+export const decisionRoutes = [
+  route({
+    method: 'POST',
+    path: '/profiles/{id}/merge',
+    role: 'admin',
+    status: 202,
+    summary: 'Merge two profiles',
+    body: z.strictObject({
+      ...pair,
+      overrule: z
+        .boolean()
+        .optional()
+        .describe('Merge them though they were parted. It is true unless a version is sent'),
+    }),
+    async answer(request) {
+      const question = await pairIn(request);
+      const { overrule = question.versions?.every((one) => one === undefined) } = request.body;
+      let overrules: number[] = [];
+      async function rule(people: Person[], sitting: Sitting): Promise<Ruling> {
+        overrules = await partingsOf(people, sitting);
+        return overrule ? merge(people) : mergeUnlessParted(people, sitting);
+      }
+      return { ...(await ask(request, { ...question, rule })), overrules };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/profiles/{id}/merge/preview',
+    role: 'admin',
+    summary: 'Show the two people whom a merge would join, and what keeps them apart',
+    body: z.strictObject({ profile_id: queryText }),
+    async answer(request): Promise<MergePreview> {
+      const { db, tenant, settings } = request;
+      const ids = (await pairIn(request)).profile_ids;
+      if (ids[0] === ids[1]) throw new ConflictError('same_profile', 'These are one profile already.');
+      return {
+        people: await readOutlines(db, tenant, settings, ids),
+        overrules: await findDecisions(db, tenant, { numbers: await findPartings(db, tenant, ids) }),
+      };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/profiles/{id}/never-same',
+    role: 'admin',
+    status: 202,
+    summary: 'Keep two profiles from ever being merged',
+    body: z.strictObject(pair),
+    answer: async (request) => ask(request, { ...(await pairIn(request)), rule: neverSame }),
+  }),
+  route({
+    method: 'POST',
+    path: '/profiles/{id}/split',
+    role: 'admin',
+    status: 202,
+    summary: 'Move identifiers to a profile of their own',
+    body: splitBody,
+    async answer(request) {
+      const { body } = request;
+      return ask(request, {
+        profile_ids: [await profileIn(request)],
+        versions: [body.version],
+        note: body.note,
+        rule: ([person], sitting) => splitAsAsked(sitting, person, body),
+      });
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/profiles/{id}/split/preview',
+    role: 'admin',
+    summary: 'Show the two people that a split would make: who stays, and who leaves',
+    body: splitBody,
+    async answer(request): Promise<Preview> {
+      const { tenant, body } = request;
+      const ids = [await profileIn(request)];
+      // Loaded on use, since it brings DuckDB.
+      const { tryOut } = await import('../../../pipeline/identity/trial.ts');
+      return previewing(request, async (sitting) => {
+        await checkVersions(sitting.generation, tenant, ids, [body.version]);
+        const [person] = await readPeople(sitting, ids);
+        const ruling = await splitAsAsked(sitting, person, body);
+        return tryOut(sitting, ruling, ruling.sides.flat());
+      });
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/decisions',
+    role: 'viewer',
+    summary: 'List the merges and splits that operators asked for, newest first',
+    query: z.strictObject({ profile_id: queryText.optional(), ...pageQuery(z.int32()) }),
+    async answer(request) {
+      const { profile_id, limit, cursor } = request.query;
+      const profileId = profile_id === undefined ? undefined : await profileIn(request, profile_id);
+      const rows = await findDecisions(request.db, request.tenant, { profileId, before: cursor, limit: limit + 1 });
+      const { items, next_cursor } = page(rows, limit, ({ number }) => number);
+      return { decisions: items, next_cursor };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/decisions/{number}',
+    role: 'viewer',
+    summary: 'Read a decision',
+    answer: (request) => readDecision(request, numberIn(request)),
+  }),
+  route({
+    method: 'POST',
+    path: '/decisions/{number}/undo',
+    role: 'admin',
+    status: 202,
+    summary: 'Take back a merge, a split or a mark that two people are different',
+    body: z.strictObject({ note }),
+    async answer(request) {
+      const { number, sides } = await readDecision(request, numberIn(request));
+      return ask(request, {
+        profile_ids: await holdersOf(request.db, request.tenant, sides.flat()),
+        note: request.body.note,
+        rule: async (_, sitting) => (await planUndo(sitting, number)).ruling,
+      });
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/decisions/{number}/undo/preview',
+    role: 'admin',
+    summary: 'Show the people as they would be without a decision',
+    answer: (request) => previewing(request, (sitting) => planUndo(sitting, numberIn(request))),
+  }),
+];
+
+export async function ask(request: ApiRequest, question: Question): Promise<DecisionView> {
+  return readDecision(request, await decide(request, request.tenant, [question], LOCK_WAIT_SECONDS));
+}
+
+export async function mergeUnlessParted(people: Person[], sitting: Sitting): Promise<Ruling> {
+  const last = (await partingsOf(people, sitting)).at(-1);
+  if (!last) return merge(people);
+  const fix = 'Undo that decision, or overrule it in the merge.';
+  throw new ConflictError('kept_apart', `Decision ${last} says that these are different people. ${fix}`);
+}
+
+function partingsOf(people: Person[], { generation, tenant }: Sitting): Promise<number[]> {
+  const ids = people.map(({ id }) => id);
+  return findPartings(generation, tenant, ids);
+}
+
+async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: Splitting): Promise<Ruling> {
+  const { generation, settings } = sitting;
+  const person = found ?? noSuchProfile();
+  const chosen = asked.identifiers.map(({ type, value }) => `${type}:${normalize(type, value, settings)}`);
+  const plain = split(person, chosen);
+  if (!asked.with_records) return plain;
+  const leaving = await withCompanions(generation, settings, person.id, chosen);
+  if (leaving.length < person.identifiers.length) return { ...split(person, leaving), with_records: true };
+  const fault = 'Every record of this person gives what you chose, so nobody would be left.';
+  throw new InvalidError('nothing_left', `${fault} Choose less, or split it off without its records.`);
+}
+
+async function pairIn(
+  request: ApiRequest & { body: { profile_id: string; version?: string; other_version?: string; note?: string } },
+): Promise<Omit<Question, 'rule'>> {
+  const { profile_id, version, other_version, note } = request.body;
+  const profile_ids = [await profileIn(request), await profileIn(request, profile_id)];
+  return { profile_ids, versions: [version, other_version], note };
+}
+
+async function previewing(request: ApiRequest, work: (sitting: Sitting) => Promise<Preview>): Promise<Preview> {
+  const { people } = await sit(request, request.tenant, work, LOCK_WAIT_SECONDS);
+  return { people };
+}
+
+function numberIn({ params }: ApiRequest): number {
+  return decisionNumber.safeParse(params.number).data ?? 0;
+}
+
+async function readDecision({ db, tenant }: ApiRequest, number: number): Promise<DecisionView> {
+  const [decision] = await findDecisions(db, tenant, { numbers: [number] });
+  if (!decision) throw new NotFoundError('unknown_decision', 'No decision has this number.');
+  return decision;
+}

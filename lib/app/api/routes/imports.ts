@@ -1,0 +1,97 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { ConflictError } from '../../../core/errors.ts';
+import { findReplaced } from '../../../intake/imports/corrections/overlap.ts';
+import { fileSource } from '../../../intake/imports/file-source.ts';
+import { type Headings, KIND_FIELDS } from '../../../intake/imports/form.ts';
+import { importOptions } from '../../../intake/imports/options.ts';
+import { forViewer, type Report } from '../../../intake/imports/report.ts';
+import { addUpload, advance, type StoredImport, type Upload, uploadKey } from '../../../intake/imports/store.ts';
+import { type ImportState, readStates } from '../../../pipeline/undo/import-history.ts';
+import type { Fix } from '../../../platform/files/fixes.ts';
+import { type ApiRequest, route } from '../route.ts';
+import { fileName, importHistoryRoutes, importIds, importIn, withdrawOptOuts } from './import-history.ts';
+
+export interface ImportView extends Omit<Upload, 'status' | 'report' | 'error'>, ImportState {
+  report: Report | null;
+  error: { code: string; message: string; fixes?: Fix[] } | null;
+  /** For an admin, once it has been previewed or has failed, if a header could be read. One file for each header. */
+  form: { files: Headings[]; kinds: typeof KIND_FIELDS } | null;
+}
+
+const uploadBody = z.strictObject({ file: fileName });
+const startBody = importOptions.extend({
+  replaces: importIds
+    .optional()
+    .describe('Imports to take back. Without it, any of the same file that was read differently'),
+  withdraw_opt_outs: withdrawOptOuts.optional(),
+});
+
+export const importRoutes = [
+  ...importHistoryRoutes,
+  route({
+    method: 'POST',
+    path: '/sources/{source}/imports',
+    role: 'admin',
+    status: 201,
+    summary: 'Make an import, and get a URL to upload its file to',
+    body: uploadBody,
+    async answer({ db, spool, tenant, settings, params: { source = '' }, body, now }) {
+      fileSource(settings, source);
+      const created = { id: randomUUID(), source, ...body };
+      await addUpload(db, tenant, created, now());
+      return {
+        ...created,
+        status: 'awaiting_upload',
+        upload: await spool.presignCreate(uploadKey(tenant, created.id)),
+      };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/imports/{id}/start',
+    role: 'admin',
+    status: 202,
+    summary: 'Preview or import an uploaded file',
+    body: startBody,
+    async answer(request) {
+      const { db, bus, spool, tenant, body: options, correlation_id, now } = request;
+      const { id, source, status, undo } = await view(await importIn(request), request);
+      if (options.replaces) await findReplaced(request, tenant, { id, source, replaces: options.replaces });
+      const from: Upload['status'][] = ['awaiting_upload', 'previewed', 'failed'];
+      if (from.some((one) => one === status) && !(await spool.head(uploadKey(tenant, id))))
+        throw new ConflictError(
+          'not_uploaded',
+          'The file is not there. PUT it to upload.url first, with upload.headers.',
+        );
+      const queued = !undo && (await advance(db, { tenant, id, from }, { status: 'queued', options }, now()));
+      if (!queued)
+        throw new ConflictError('not_startable', 'This import is under way or over. Poll it, or make a new one.');
+      await bus.publish([{ type: 'import.requested', detail: { tenant, correlation_id, import_id: id } }]);
+      return view(queued, request);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/imports/{id}',
+    role: 'viewer',
+    summary: 'Read an import, with its report and its columns',
+    answer: async (request) => view(await importIn(request), request),
+  }),
+];
+
+/** A preview shows the file's own rows, and so do the headings of a file that has none. */
+async function view(stored: StoredImport, { db, tenant, role }: ApiRequest): Promise<ImportView> {
+  const { id, source, file, created_at, report, error } = stored;
+  const { replaces: _, withdraw_opt_outs: __, ...options } = stored.options;
+  const files = role === 'admin' ? (report ?? error)?.headings : undefined;
+  const shown = ({ headings: _, ...rest }: Report & { headings?: Headings[] }): Report =>
+    role === 'admin' ? rest : forViewer(rest);
+  return {
+    ...{ id, source, file, created_at, options },
+    ...(await readStates(db, tenant, [stored]))(stored),
+    report: report && shown(report),
+    error: error && { code: error.code, message: error.message, fixes: error.fixes },
+    form: files?.length ? { files, kinds: KIND_FIELDS } : null,
+  };
+}

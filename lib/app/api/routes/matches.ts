@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { ConflictError, NotFoundError } from '../../../core/errors.ts';
+import { queryText } from '../../../core/values/schemas.ts';
+import { neverSame, type Question } from '../../../pipeline/identity/decide.ts';
+import { findQueued, lastSearch, removeQueued } from '../../../pipeline/matching/queue.ts';
+import { page, pageQuery } from '../paging.ts';
+import { type ApiRequest, route } from '../route.ts';
+import { ask, mergeUnlessParted, note, version } from './decisions.ts';
+
+const matchesQuery = z.strictObject(pageQuery(z.tuple([z.number(), queryText])));
+
+export const matchRoutes = [
+  route({
+    method: 'GET',
+    path: '/matches',
+    role: 'viewer',
+    summary: 'List the likely duplicates that await review',
+    query: matchesQuery,
+    async answer({ db, tenant, role, query }) {
+      const { limit, cursor } = query;
+      const rows = await findQueued(db, tenant, { after: cursor, withVersions: role === 'admin', limit: limit + 1 });
+      const { items, next_cursor } = page(rows, limit, ({ weight, id }) => [weight, id]);
+      return { matches: items, next_cursor, search: await lastSearch(db, tenant) };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/matches/search',
+    role: 'admin',
+    status: 202,
+    summary: 'Search for likely duplicates now',
+    async answer({ bus, tenant, settings, correlation_id }) {
+      if (!settings.identity.matching.enabled) {
+        throw new ConflictError('matching_disabled', 'Matching is off. Set identity.matching.enabled to true.');
+      }
+      await bus.publish([{ type: 'match.requested', detail: { tenant, correlation_id } }]);
+      return { status: 'started' };
+    },
+  }),
+  reviewRoute('/matches/{id}/accept', 'Merge a likely duplicate', mergeUnlessParted),
+  reviewRoute('/matches/{id}/reject', 'Keep a likely duplicate apart', neverSame),
+];
+
+function reviewRoute<Path extends `/matches/{id}/${string}`>(path: Path, summary: string, rule: Question['rule']) {
+  return route({
+    method: 'POST',
+    path,
+    role: 'admin',
+    status: 202,
+    summary,
+    body: z.strictObject({ version, other_version: version, note }),
+    async answer(request) {
+      const { db, tenant, body } = request;
+      const { params }: ApiRequest = request;
+      const [found] = await findQueued(db, tenant, { id: params.id, limit: 1 });
+      if (!found) throw new NotFoundError('unknown_match', 'No match with this id awaits review.');
+      const { id, profiles, ...match } = found;
+      const decision = await ask(request, {
+        profile_ids: profiles.map(({ id }) => id),
+        versions: [body.version, body.other_version],
+        note: body.note,
+        rule,
+        match,
+      });
+      await removeQueued(db, tenant, id);
+      return decision;
+    },
+  });
+}

@@ -1,0 +1,276 @@
+import { z } from 'zod';
+import { destinationsOf } from '../../../activation/destinations/tenant-destinations.ts';
+import type { Subject } from '../../../activation/segments/count-values.ts';
+import { forecastEffects } from '../../../activation/segments/effects.ts';
+import { explainMembership } from '../../../activation/segments/explain.ts';
+import { readSizes } from '../../../activation/segments/history.ts';
+import { previewSegment } from '../../../activation/segments/preview.ts';
+import {
+  copySegment,
+  createSegment,
+  deleteSegment,
+  editSegment,
+  renameSegment,
+  segmentTitle,
+} from '../../../activation/segments/saved.ts';
+import { checkWorkedOut, type SegmentSummary, summarize } from '../../../activation/segments/states.ts';
+import { TEMPLATES } from '../../../activation/segments/templates.ts';
+import { findUnmatched } from '../../../activation/segments/unmatched.ts';
+import { suggestValues } from '../../../activation/segments/values.ts';
+import { readVocabulary } from '../../../activation/segments/vocabulary.ts';
+import { name } from '../../../core/config/names.ts';
+import { suggest } from '../../../core/config/suggest.ts';
+import { ConflictError, InvalidError } from '../../../core/errors.ts';
+import { queryText } from '../../../core/values/schemas.ts';
+import { valueMask } from '../../../operations/privacy/masking/suggested-values.ts';
+import { findProfiles } from '../../../pipeline/profiles/read.ts';
+import { versionInBody, versionQuery } from '../../../platform/journal/saved.ts';
+import { ACTIVITY_NAMES, fieldsOf } from '../../../records/segments/activities.ts';
+import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../../../records/segments/definitions.ts';
+import { segmentsUsedBy } from '../../../records/segments/dependencies.ts';
+import { profileFields } from '../../../records/segments/fields.ts';
+import { type Rule, ruleSchema, segmentSettings } from '../../../records/segments/rule.ts';
+import { page, pageQuery } from '../paging.ts';
+import { type ApiRequest, route } from '../route.ts';
+import { noSuchProfile, profileIn } from './profiles.ts';
+
+const DAYS = 'must be a whole number from 1 to 3660';
+const VALUES = 'must be a whole number from 1 to 100';
+
+export const segmentRoutes = [
+  route({
+    method: 'GET',
+    path: '/segments',
+    role: 'viewer',
+    summary: 'List the segments, configured and saved, with their sizes',
+    query: z.strictObject(pageQuery(queryText)),
+    async answer(request) {
+      const { limit, cursor = '' } = request.query;
+      const segments = await segmentsOf(request);
+      const names = Object.keys(segments).filter((name) => name > cursor);
+      const summaries = await summarize(await withAttachments(request), segments, names.sort().slice(0, limit + 1));
+      const { items, next_cursor } = page(summaries, limit, ({ name }) => name);
+      return { segments: items, next_cursor };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments',
+    role: 'admin',
+    status: 201,
+    summary: 'Save a new segment',
+    body: z.strictObject({ name, title: segmentTitle.optional(), ...segmentSettings.shape }),
+    async answer(request) {
+      const { name, ...segment } = request.body;
+      await createSegment(request, name, segment);
+      return summaryOf(request, name);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments/preview',
+    role: 'viewer',
+    summary: 'Count and sample the people that a rule holds for, and save nothing',
+    body: z.strictObject({
+      where: ruleSchema,
+      sample: z.int().min(0).max(100).default(10),
+      // The gateway waits 29.
+      timeout_seconds: z.number().positive().max(25).default(20),
+      replaces: name.optional().describe('A segment whose rule this would be. The answer then has `effects`'),
+      check_values: z.boolean().default(false).describe('Whether to find the values that nobody has, as `unmatched`'),
+    }),
+    async answer(request) {
+      const { where, replaces, check_values, ...options } = request.body;
+      const segments = await segmentsOf(request);
+      await checkUsable(request, segments, where, replaces && segmentNamed(segments, replaces).name);
+      // Side by side, so that all of it fits in one time limit.
+      const [preview, effects, unmatched] = await Promise.all([
+        previewSegment(request, where, options),
+        replaces && forecastEffects(request, segments, { name: replaces, where }, options.timeout_seconds),
+        check_values ? findUnmatched(request, where) : undefined,
+      ]);
+      return { ...preview, effects, unmatched };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/segments/{name}',
+    role: 'viewer',
+    summary: 'Read a segment',
+    answer: (request) => summaryOf(request, request.params.name),
+  }),
+  route({
+    method: 'PUT',
+    path: '/segments/{name}',
+    role: 'admin',
+    summary: "Replace a saved segment's rule and description, and its title if one is given",
+    body: z.strictObject({ title: segmentTitle.optional(), ...segmentSettings.shape, version: versionInBody }),
+    async answer(request) {
+      const { version, ...segment } = request.body;
+      await editSegment(request, request.params.name ?? '', segment, version);
+      return summaryOf(request, request.params.name);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments/{name}/rename',
+    role: 'admin',
+    summary: 'Give a saved segment another title. Its name stays, so nobody is sent again',
+    body: z.strictObject({ title: segmentTitle, version: versionInBody }),
+    async answer(request) {
+      await renameSegment(request, request.params.name ?? '', request.body.title, request.body.version);
+      return summaryOf(request, request.params.name);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/segments/{name}/copy',
+    role: 'admin',
+    status: 201,
+    summary: 'Save a new segment with the same rule and description. It is sent nowhere',
+    body: z.strictObject({ name, title: segmentTitle.optional(), version: versionInBody }),
+    async answer(request) {
+      const { version, ...copy } = request.body;
+      await copySegment(request, request.params.name ?? '', copy, version);
+      return summaryOf(request, copy.name);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/segments/{name}',
+    role: 'admin',
+    summary: 'Delete a saved segment that nothing uses',
+    query: versionQuery,
+    async answer(request) {
+      await deleteSegment(request, request.params.name ?? '', request.query.version);
+      return { name: request.params.name, status: 'deleted' };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/segments/{name}/members',
+    role: 'viewer',
+    summary: "List a segment's members",
+    query: z.strictObject(pageQuery(queryText)),
+    async answer(request) {
+      const { db, tenant, settings, query } = request;
+      const filter = { segment: (await segmentIn(request)).name, after: query.cursor, limit: query.limit + 1 };
+      const { items, next_cursor } = page(
+        await findProfiles(db, tenant, settings, filter),
+        query.limit,
+        ({ id }) => id,
+      );
+      return { profiles: items, next_cursor };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/segments/{name}/why/{id}',
+    role: 'viewer',
+    summary: 'Say why a person is in a segment or not, part by part',
+    async answer(request) {
+      const segment = await segmentIn(request);
+      if (segment.error) throw new ConflictError('segment_frozen', `Its rule must be edited first: ${segment.error}`);
+      const id = await profileIn(request);
+      return (await explainMembership(request, segment, id)) ?? noSuchProfile();
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/segments/{name}/history',
+    role: 'viewer',
+    summary: "List a segment's size by day, with how many entered and left",
+    query: z.strictObject({
+      days: z.coerce.number({ error: DAYS }).int(DAYS).min(1, DAYS).max(3660, DAYS).default(90),
+    }),
+    async answer(request) {
+      const { db, tenant, settings, query, now } = request;
+      const period = { days: query.days, timezone: settings.timezone, now: now() };
+      return { history: await readSizes(db, tenant, (await segmentIn(request)).name, period) };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/segment-titles',
+    role: 'viewer',
+    summary: "List each segment's name and title, without counting its members",
+    answer: async (request) => ({
+      segments: Object.values(await segmentsOf(request)).map(({ name, title }) => ({ name, title })),
+    }),
+  }),
+  route({
+    method: 'GET',
+    path: '/segment-templates',
+    role: 'viewer',
+    summary: 'List rules to start from',
+    answer: async () => ({ templates: Object.entries(TEMPLATES).map(([name, template]) => ({ name, ...template })) }),
+  }),
+  route({
+    method: 'GET',
+    path: '/segment-fields',
+    role: 'viewer',
+    summary: 'List the fields, activities and events that a rule can name',
+    answer: readVocabulary,
+  }),
+  route({
+    method: 'GET',
+    path: '/segment-values',
+    role: 'viewer',
+    summary: "List a field's commonest values, with how many people have each",
+    query: z.strictObject({
+      field: queryText.describe('As in a rule'),
+      did: z.enum(ACTIVITY_NAMES).optional().describe('What the field is of. Left out, it is of the profile'),
+      name: queryText.optional().describe('With did=event: only events of this name'),
+      q: queryText.trim().default('').describe('Part of the value, or of its title'),
+      limit: z.coerce.number({ error: VALUES }).int(VALUES).min(1, VALUES).max(100, VALUES).default(20),
+    }),
+    async answer(request) {
+      const { q, limit, ...subject } = request.query;
+      checkSubject(subject);
+      return suggestValues(request, subject, {
+        q,
+        limit,
+        mask: request.role === 'admin' ? undefined : valueMask(request),
+      });
+    },
+  }),
+];
+
+type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
+
+function segmentsOf({ db, tenant, settings }: Asking): Promise<Record<string, Segment>> {
+  return tenantSegments(db, tenant, settings);
+}
+
+async function withAttachments({ db, tenant, settings, params }: Asking): Promise<Asking> {
+  return { db, tenant, params, settings: { ...settings, destinations: await destinationsOf(db, tenant, settings) } };
+}
+
+async function segmentIn(request: Asking): Promise<Segment> {
+  return segmentNamed(await segmentsOf(request), request.params.name);
+}
+
+async function summaryOf(request: Asking, name = ''): Promise<SegmentSummary> {
+  const [summary] = await summarize(await withAttachments(request), await segmentsOf(request), [name]);
+  return summary as SegmentSummary;
+}
+
+/** A preview reads the stored members of the segments that it names, so it would be wrong before there are any. */
+async function checkUsable(
+  request: Asking,
+  segments: Record<string, Segment>,
+  where: Rule,
+  name?: string,
+): Promise<void> {
+  const used = segmentsUsedBy(where);
+  if (used.length === 0) return;
+  checkReferences(where, segments, name);
+  await checkWorkedOut(request.db, request.tenant, request.settings, used);
+}
+
+function checkSubject({ field, did, name }: Subject): void {
+  if (name !== undefined && did !== 'event') throw new InvalidError('invalid_request', 'name needs did=event.');
+  const fields = did ? fieldsOf(did) : profileFields;
+  if (fields.find(field)) return;
+  throw new InvalidError('invalid_request', `field is not ${fields.noun}. ${suggest(field, fields.names())}`);
+}

@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { InvalidError } from '../../../core/errors.ts';
+import { readState, saveState } from '../../../intake/extract/state.ts';
+import { declareSchema } from '../../../intake/schemas/registry.ts';
+import { readId } from '../../../records/fields.ts';
+import { type ApiRequest, route } from '../route.ts';
+import { sourceIn } from './tables.ts';
+import { keyPart } from './uploads.ts';
+
+const TAPPED_TYPES = ['singer', 'shopify', 'stripe', 'salesforce'];
+
+const stateBody = z.strictObject({
+  run: keyPart,
+  state: z.string().refine(isJson, { error: "must be a STATE's value, as JSON text" }),
+});
+const schemaBody = z.strictObject({
+  stream: z.string().refine((name) => readId(name) === name, { error: 'must be a name of up to 255 characters' }),
+  schema: z.record(z.string(), z.unknown()),
+});
+
+export const singerRoutes = [
+  route({
+    method: 'GET',
+    path: '/sources/{source}/target',
+    role: 'admin',
+    summary: 'Read the settings that a Singer target needs',
+    async answer(request) {
+      tappedSource(request);
+      // A gate judges records as `clean` would, so it needs all of the tenant's settings. Secrets are only named in them.
+      return { settings: request.settings };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/sources/{source}/state',
+    role: 'admin',
+    summary: "Read a tap's last state",
+    answer: async (request) =>
+      (await readState(request.journal, request.tenant, tappedSource(request))) ?? { state: null },
+  }),
+  route({
+    method: 'POST',
+    path: '/sources/{source}/state',
+    role: 'admin',
+    summary: "Save a tap's state",
+    body: stateBody,
+    async answer(request) {
+      const { journal, tenant, body, now } = request;
+      const source = tappedSource(request);
+      const saved = { ...body, saved_at: now().toISOString() };
+      await saveState(journal, tenant, source, saved);
+      return { run: saved.run, saved_at: saved.saved_at };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/sources/{source}/schemas',
+    role: 'admin',
+    summary: "Declare a stream's schema, and learn of any drift",
+    body: schemaBody,
+    async answer(request) {
+      const { tenant, body, now } = request;
+      const declared = { source: tappedSource(request), ...body, at: now().toISOString() };
+      return { drift: await declareSchema(request, tenant, declared) };
+    },
+  }),
+];
+
+function tappedSource(request: ApiRequest): string {
+  const { type } = sourceIn(request);
+  if (TAPPED_TYPES.includes(type)) return request.params.source ?? '';
+  throw new InvalidError('wrong_source', `A ${type} source takes no tap's output. Add one with "type: singer".`);
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}

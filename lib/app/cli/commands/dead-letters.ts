@@ -1,0 +1,144 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { TributaryError } from '../../../core/errors.ts';
+import type { DeadLetter } from '../../../pipeline/dead-letters/letters.ts';
+import type { QueuedLetter, Scan } from '../../../pipeline/dead-letters/queues.ts';
+import type { Replay } from '../../../pipeline/dead-letters/replays.ts';
+import { userPath } from '../arguments.ts';
+import { counted, printable, table } from '../print.ts';
+import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+
+type Listing = { dead_letters: DeadLetter[]; next_cursor?: string } | (Scan & { dead_letters: QueuedLetter[] });
+type Redrive = Scan & { messages: number; records: number };
+
+export function addDeadLetterCommands(program: Command): void {
+  const dlq = program
+    .command('dlq')
+    .description("list, show and replay quarantined records and the queues' dead letters");
+  const subcommand = (usage: string, description: string): Command =>
+    dlq
+      .command(usage)
+      .description(description)
+      .option('--queue <name>', 'the dead letters of ingest, realtime, clean, merge, activate or partner');
+  const filtered = (command: Command): Command =>
+    ['--source <name>', '--error-type <type>', '--rule <id>'].reduce(
+      (all, flag) => all.addOption(all.createOption(flag).conflicts('queue')),
+      command,
+    );
+
+  stackCommand(
+    paged(filtered(subcommand('list', 'list quarantined records, oldest file first'))),
+    ({ untypedApi, options: { queue, ...query } }) =>
+      untypedApi<Listing>('GET', `${under(queue)}/dead-letters${queryOf(query)}`),
+    listingText,
+  );
+
+  stackCommand(
+    subcommand('show <id>', 'show one, with the record itself if you may see it'),
+    ({ untypedApi, args: [id = ''], options }) =>
+      untypedApi<object>('GET', `${under(options.queue)}/dead-letters/${encodeURIComponent(id)}`),
+    (letter) =>
+      Object.entries(letter)
+        .map(
+          ([name, value]) =>
+            `${name.padEnd(12)} ${printable(typeof value === 'object' ? JSON.stringify(value) : value)}`,
+        )
+        .join('\n'),
+  );
+
+  stackCommand(
+    filtered(subcommand('replay [ids...]', "judge records again under today's configuration, and wait for the result"))
+      .option('--all', 'every one')
+      .option('--body <file>', 'the corrected body of one record'),
+    (call): Promise<Replay | Redrive> => (call.options.queue && !call.options.body ? redrive(call) : replay(call)),
+    (result) => ('messages' in result ? redriveText(result) : replayText(result)),
+  );
+}
+
+function under(queue: string | undefined): string {
+  return queue ? `/queues/${encodeURIComponent(queue)}` : '';
+}
+
+function choiceOf({ args, options: { all, source, errorType, rule } }: Call): object {
+  return { ids: args.length > 0 ? args : undefined, all, source, error_type: errorType, rule };
+}
+
+async function replay(call: Call): Promise<Replay> {
+  let state = await (call.options.body ? correct(call) : call.untypedApi<Replay>('POST', '/replays', choiceOf(call)));
+  for (let wait = 250; state.status === 'running'; wait = Math.min(2 * wait, 2000)) {
+    const { replayed, pending } = state.records;
+    if (process.stderr.isTTY) process.stderr.write(`Replaying: ${replayed - pending} of ${replayed}\r`);
+    await sleep(wait);
+    state = await call.untypedApi<Replay>('GET', `/replays/${state.id}`);
+  }
+  if (process.stderr.isTTY) process.stderr.clearLine(0);
+  if (state.status === 'parked')
+    throw new TributaryError('replay_parked', `The replay is parked. ${state.error} Then run: tributary retry`);
+  if (state.records.quarantined > 0) process.exitCode = 1;
+  return state;
+}
+
+async function correct({
+  untypedApi,
+  args: [id, ...otherIds],
+  options: { body: file = '', ...others },
+}: Call): Promise<Replay> {
+  if (!id || otherIds.length > 0 || Object.keys(others).length > 0)
+    throw new TributaryError('bad_arguments', '--body corrects one quarantined record. Give its id, and nothing else.');
+  const body = await readFile(userPath(file)).catch(({ code }) => {
+    throw new TributaryError('unreadable_file', `${file} cannot be read (${code}). Check the path.`);
+  });
+  if (!isUtf8(body)) throw new TributaryError('invalid_encoding', `${file} is not UTF-8. Save it as that.`);
+  // TextDecoder drops the byte order mark that an editor may have added.
+  return untypedApi('POST', `/dead-letters/${encodeURIComponent(id)}/replay`, { body: new TextDecoder().decode(body) });
+}
+
+/** One request scans for a few seconds, so it is repeated for as long as it gets anywhere. */
+async function redrive(call: Call): Promise<Redrive> {
+  const done = await call.untypedApi<Redrive>('POST', `${under(call.options.queue)}/replay`, choiceOf(call));
+  if (done.is_complete || done.messages === 0) return done;
+  const rest = await redrive(call);
+  return { ...rest, messages: done.messages + rest.messages, records: done.records + rest.records };
+}
+
+function listingText(listing: Listing): string {
+  if ('is_complete' in listing) {
+    const rows = listing.dead_letters.map(({ id, sent_at, records, sources }) => [
+      id,
+      sent_at,
+      records,
+      sources.join(', '),
+    ]);
+    return (
+      (rows.length > 0 ? table(['id', 'sent', 'records', 'sources'], rows) : 'No dead letters were found.') +
+      scanText(listing)
+    );
+  }
+  if (listing.dead_letters.length === 0) return 'No quarantined record matches.';
+  const columns = ['id', 'failed_at', 'source', 'error_type', 'rule', 'attempts', 'reason'] as const;
+  const rows = listing.dead_letters.map((letter) => columns.map((column) => letter[column]));
+  return table([...columns], rows) + moreText(listing.next_cursor);
+}
+
+function replayText({ records: { replayed, loaded, duplicate, ignored, quarantined } }: Replay): string {
+  if (replayed === 0) return 'No quarantined record matches, so nothing was replayed.';
+  // Rounded down, so that 100% means all.
+  const percent = Math.floor((1000 * (replayed - quarantined)) / replayed) / 10;
+  const outcomes = `${loaded} loaded, ${duplicate} duplicate, ${ignored} ignored, ${quarantined} still quarantined`;
+  return `Replayed ${counted(replayed, 'record')}: ${outcomes}.\nSuccess rate: ${percent}%`;
+}
+
+function redriveText(result: Redrive): string {
+  return `Sent back ${counted(result.messages, 'message')}, holding ${counted(result.records, 'record')}.${scanText(result)}`;
+}
+
+function scanText({ is_complete, unreadable }: Scan): string {
+  const notes = [
+    !is_complete && '\nThe queue was not read to its end, so there may be more.',
+    unreadable > 0 &&
+      `\nThe queue also holds ${counted(unreadable, 'message')} of no known tenant. See the SQS console.`,
+  ];
+  return notes.filter(Boolean).join('');
+}

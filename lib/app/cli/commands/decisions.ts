@@ -1,0 +1,184 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { TributaryError } from '../../../core/errors.ts';
+import type { DecisionView } from '../../../pipeline/identity/decisions.ts';
+import type { MergePreview, Preview } from '../../api/routes/decisions.ts';
+import { printable, table } from '../print.ts';
+import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { outlineText } from '../text/outline.ts';
+
+/** With the decisions that a merge has overruled, or the people that a split or an undo has made. */
+type Decided = DecisionView & Partial<Preview> & { overrules?: number[] };
+
+export const NOTE = ['--note <text>', 'why, kept with the decision'] as const;
+const DRY_RUN = ['--dry-run', 'show the people, and change nothing'] as const;
+const IF_VERSION = ['--if-version <version>', 'only if the profile is still as it was read'] as const;
+const IF_OTHER_VERSION = ['--if-other-version <version>', 'the same for the other profile'] as const;
+
+export function addDecisionCommands(program: Command): void {
+  stackCommand(
+    program
+      .command('merge <profile> <other>')
+      .description('make two profiles one')
+      .option(...NOTE)
+      .option(...DRY_RUN)
+      .option(...IF_VERSION)
+      .option(...IF_OTHER_VERSION)
+      .option('--overrule', 'with a version, merge them even if they were parted'),
+    (call): Promise<Decided | MergePreview> => {
+      const path = `/profiles/${pathPart(call)}/merge`;
+      if (call.options.dryRun) return call.untypedApi('POST', `${path}/preview`, { profile_id: call.args[1] });
+      return carryOut(call, path, { ...pairIn(call), overrule: call.options.overrule });
+    },
+    (answer) => {
+      if ('number' in answer) return decisionText(answer);
+      const parted = answer.overrules.map(
+        ({ number }) => `Warning: decision ${number} says that they are different people.`,
+      );
+      return [previewText('These two would become one', answer), ...parted].join('\n');
+    },
+  );
+
+  stackCommand(
+    program
+      .command('never-same <profile> <other>')
+      .description('keep two profiles apart, whatever they come to share')
+      .option(...NOTE)
+      .option(...IF_VERSION)
+      .option(...IF_OTHER_VERSION),
+    (call) => carryOut(call, `/profiles/${pathPart(call)}/never-same`, pairIn(call)),
+    decisionText,
+  );
+
+  stackCommand(
+    program
+      .command('split <profile> <identifiers...>')
+      .description('move identifiers, as in email:bob@example.com, to a profile of their own')
+      .option('--with-records', 'also move every order and event that gives them, and what is tied to them alone')
+      .option(...NOTE)
+      .option(...DRY_RUN)
+      .option(...IF_VERSION),
+    (call) =>
+      previewAndCarryOut(call, `/profiles/${pathPart(call)}/split`, {
+        identifiers: call.args.slice(1).map(parseIdentifier),
+        with_records: call.options.withRecords,
+        version: call.options.ifVersion,
+      }),
+    (answer) => {
+      const leaving = answer.people?.[1];
+      const isEmpty = leaving && leaving.orders.length === 0 && leaving.event_count === 0;
+      const warning =
+        '\nWarning: no order or event goes to the second. Each follows its strongest identifier, unless you add --with-records.';
+      return outcomeText(answer) + (isEmpty ? warning : '');
+    },
+  );
+
+  const decisions = program.command('decisions').description('list the merges and splits, or take one back');
+  stackCommand(
+    paged(decisions.command('list', { isDefault: true }))
+      .description('list the decisions, newest first')
+      .option('--profile <id>', 'only those about this person'),
+    ({ untypedApi, options: { profile: profile_id, ...options } }) =>
+      untypedApi<{ decisions: DecisionView[]; next_cursor?: string }>(
+        'GET',
+        `/decisions${queryOf({ profile_id, ...options })}`,
+      ),
+    ({ decisions, next_cursor }) =>
+      decisions.length === 0
+        ? 'No decisions.'
+        : table(['number', 'kind', 'at', 'profiles', 'state', 'note'], decisions.map(decisionRow)) +
+          moreText(next_cursor),
+  );
+  stackCommand(
+    decisions
+      .command('undo <number>')
+      .description('take a decision back, as if it had never been made')
+      .option(...NOTE)
+      .option(...DRY_RUN),
+    (call) => previewAndCarryOut(call, `/decisions/${pathPart(call)}/undo`),
+    outcomeText,
+  );
+}
+
+export function pathPart({ args: [id = ''] }: Call): string {
+  return encodeURIComponent(id);
+}
+
+function pairIn({ args, options }: Call): object {
+  return { profile_id: args[1], version: options.ifVersion, other_version: options.ifOtherVersion };
+}
+
+function parseIdentifier(text: string): { type: string; value: string } {
+  const [, type, value] = /^(\w+):(.+)$/s.exec(text) ?? [];
+  if (type && value) return { type, value };
+  throw new TributaryError('bad_identifier', 'Write each identifier as type:value, such as email:bob@example.com.');
+}
+
+async function previewAndCarryOut(call: Call, path: string, body?: object): Promise<Decided | Preview> {
+  const previewing = call.untypedApi<Preview>('POST', `${path}/preview`, body);
+  if (call.options.dryRun) return previewing;
+  // A person may be too large to preview within the API's time, and can still be split. A refusal comes again below.
+  const preview = await previewing.catch(() => undefined);
+  return { ...(await carryOut(call, path, body)), ...preview };
+}
+
+export async function carryOut({ untypedApi, options: { note } }: Call, path: string, body?: object): Promise<Decided> {
+  const made = await untypedApi<Decided>('POST', path, { ...body, note });
+  const applied = await until(
+    'Applying',
+    () => untypedApi<DecisionView>('GET', `/decisions/${made.number}`),
+    ({ is_applied }) => is_applied,
+  );
+  return { ...made, ...applied };
+}
+
+const LONGEST_WAIT_MS = 16 * 60_000;
+
+export async function until<Answer>(
+  doing: string,
+  read: () => Promise<Answer>,
+  isDone: (answer: Answer) => boolean,
+): Promise<Answer> {
+  if (process.stderr.isTTY) console.error(`${doing}...`);
+  for (const end = Date.now() + LONGEST_WAIT_MS; Date.now() < end; await sleep(500)) {
+    const answer = await read();
+    if (isDone(answer)) return answer;
+  }
+  throw new TributaryError(
+    'timed_out',
+    "It was accepted, but has not finished. Look for the cause in the stack's logs.",
+  );
+}
+
+function outcomeText(answer: Decided | Preview): string {
+  return 'number' in answer ? decisionText(answer) : previewText('They would be', answer);
+}
+
+function previewText(heading: string, { people }: Preview): string {
+  return [`Nothing was changed. ${heading}:`, ...people.map(outlineText)].join('\n');
+}
+
+export function decisionText({ number, kind, sides, people, overrules = [] }: Decided): string {
+  return [
+    `Decision ${number} (${kind}) is applied.`,
+    ...(people?.map(outlineText) ?? sides.map((identifiers) => `  one person: ${printable(identifiers.join(', '))}`)),
+    ...overrules.map(
+      (parting) => `Warning: it overrules decision ${parting}, which said that they are different people.`,
+    ),
+    ...(kind === 'undo' ? [] : [`To take it back: tributary decisions undo ${number}`]),
+  ].join('\n');
+}
+
+function decisionRow({
+  number,
+  kind,
+  undoes,
+  decided_at,
+  profile_ids,
+  undone_by,
+  is_applied,
+  note,
+}: DecisionView): unknown[] {
+  const state = undone_by ? `undone by ${undone_by}` : is_applied ? 'applied' : 'pending';
+  return [number, undoes ? `undo of ${undoes}` : kind, decided_at, profile_ids.join(', '), state, note];
+}

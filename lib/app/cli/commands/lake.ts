@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { type Published, tablesBehind } from '../../../analytics/lake/status.ts';
+import { TributaryError } from '../../../core/errors.ts';
+import type { RunRecord } from '../../../platform/runs/read.ts';
+import { table } from '../print.ts';
+import { type Call, stackCommand } from '../stack-command.ts';
+
+const POLL_MS = 500;
+
+interface LakeStatus {
+  tables: Published[];
+}
+
+export function addLakeCommands(program: Command): void {
+  stackCommand(
+    program
+      .command('lake')
+      .description('publish the curated tables as Parquet, for Athena')
+      .option('--status', 'only show what was last published'),
+    (call) => (call.options.status ? call.untypedApi<LakeStatus>('GET', '/lake') : publish(call)),
+    ({ tables }) =>
+      tables.length === 0
+        ? 'Nothing has been published. Publish it with: tributary lake'
+        : table(
+            ['table', 'rows', 'files', 'as of'],
+            tables.map(({ name, rows, files, as_of }) => [name, rows, files, as_of]),
+          ),
+  );
+}
+
+async function publish({ untypedApi, target }: Call): Promise<LakeStatus> {
+  // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
+  if (target.local) await untypedApi('POST', '/flush');
+  const { correlation_id, since } = await untypedApi<{ correlation_id: string; since: string }>('POST', '/lake');
+  const failedRuns = `/runs?${new URLSearchParams({ job: 'lake', status: 'failed', correlation_id })}`;
+  for (;;) {
+    await sleep(POLL_MS);
+    const status = await untypedApi<LakeStatus>('GET', '/lake');
+    if (tablesBehind(status.tables, since).length === 0) return status;
+    const [failed] = (await untypedApi<{ runs: RunRecord[] }>('GET', failedRuns)).runs;
+    if (failed) throw new TributaryError('lake_failed', failed.error ?? 'The lake was not published.');
+  }
+}

@@ -1,0 +1,55 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import type { Models } from '../../../analytics/predict/store.ts';
+import { TributaryError } from '../../../core/errors.ts';
+import type { RunRecord } from '../../../platform/runs/read.ts';
+import { type Call, stackCommand } from '../stack-command.ts';
+import { modelsText } from '../text/models.ts';
+
+const POLL_MS = 500;
+/** A little over the function's time-out. */
+const PATIENCE_MS = 16 * 60_000;
+
+export function addPredictionCommands(program: Command): void {
+  stackCommand(
+    program
+      .command('predict')
+      .description('fit and back-test the predictive models, and refresh the scores of every profile')
+      .option(
+        '--as-of <date>',
+        'use orders and events up to and including this day, such as 2026-01-31 (default: today)',
+      )
+      .option('--new-clusters', 'find new clusters, even if segments name the present ones: their members will change'),
+    predict,
+    modelsText,
+  );
+
+  stackCommand(
+    program.command('models').description('show the last fit of the predictive models, and how each did in its test'),
+    ({ untypedApi }) => untypedApi<Models | { fitted_at: null }>('GET', '/models'),
+    (models) =>
+      models.fitted_at === null ? 'Nothing has been fitted. Fit it with: tributary predict' : modelsText(models),
+  );
+}
+
+async function predict({ untypedApi, target, options }: Call): Promise<Models> {
+  // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
+  if (target.local) await untypedApi('POST', '/flush');
+  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', '/models', {
+    as_of: options.asOf,
+    new_clusters: options.newClusters,
+  });
+  if (process.stderr.isTTY) console.error('Fitting...');
+  const runs = `/runs?${new URLSearchParams({ job: 'predict', correlation_id })}`;
+  for (const giveUpAt = Date.now() + PATIENCE_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
+    const [run] = (await untypedApi<{ runs: RunRecord[] }>('GET', runs)).runs;
+    if (run?.status === 'failed') throw new TributaryError('predict_failed', run.error ?? 'The fit failed.');
+    if (run?.status !== 'succeeded') continue;
+    if (target.local) await untypedApi('POST', '/flush');
+    return untypedApi<Models>('GET', '/models');
+  }
+  throw new TributaryError(
+    'predict_failed',
+    'The fit did not end within 15 minutes. See the log of the predict function.',
+  );
+}

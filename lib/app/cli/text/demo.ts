@@ -1,0 +1,63 @@
+import type { Profile } from '../../../pipeline/profiles/read.ts';
+import type { Target } from '../../client/target.ts';
+import type { DemoDelivery } from '../../demo/receiver.ts';
+import { CAST, VISITOR } from '../../demo/shop/story.ts';
+import { demoApi } from '../demo-steps.ts';
+import { nameOf, printable, profilesText, statusText } from '../print.ts';
+
+export type Tell = (text: string) => void;
+
+export interface Commentary {
+  onDelivery(delivery: DemoDelivery): void;
+  onLoaded(): void;
+  warn: Tell;
+}
+
+const NAMES_SHOWN = 3;
+
+/**
+ * Says what happens as it happens, except during the load. Of its many deliveries only those of the story are shown,
+ * after it, and what it gets wrong on purpose is left to the accounts and the console.
+ */
+export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }): Commentary {
+  const heldBack: DemoDelivery[] = [];
+  return {
+    onDelivery(delivery) {
+      if (!isLoading) tell(deliveryText(delivery));
+      else if (delivery.data.profiles?.some(isOfCast)) heldBack.push(delivery);
+    },
+    onLoaded() {
+      isLoading = false;
+      for (const delivery of heldBack) tell(deliveryText(delivery));
+    },
+    warn(text) {
+      if (!isLoading || !/Records quarantined|Webhook refused \(demo\/billing\)/.test(text)) console.error(text);
+    },
+  };
+}
+
+/** What became of the three people whose webhooks were troublesome, and of every record. */
+export async function storyText(target: Target): Promise<string> {
+  const untypedApi = demoApi(target);
+  const find = async (query: Record<string, string>): Promise<Profile[]> =>
+    (await untypedApi<{ profiles: Profile[] }>('GET', `/profiles?${new URLSearchParams(query)}`)).profiles;
+  const cast = await Promise.all(CAST.map((email) => find({ email })));
+  const [visitor] = await find({ anonymous_id: VISITOR });
+  return [
+    `\nThree of its customers. Maya's address came spelt three ways, and Jonas's refund came before his order.`,
+    profilesText(cast.flat()),
+    ...(visitor ? [`An anonymous page view joined the profile of ${nameOf(visitor)} at login.`] : []),
+    `\n${statusText(await untypedApi('GET', '/status'))}`,
+  ].join('\n');
+}
+
+function isOfCast({ traits }: Pick<Profile, 'traits'>): boolean {
+  return CAST.includes(String(traits.email));
+}
+
+function deliveryText({ id, type, data: { segment, profiles = [] } }: DemoDelivery): string {
+  const names = [...profiles.filter(isOfCast), ...profiles.filter((profile) => !isOfCast(profile))].map(nameOf);
+  const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+  const about = segment ? ` ${printable(segment)}, for ${names.slice(0, NAMES_SHOWN).join(', ')}${more}` : '';
+  return `Signed delivery ${id} arrived: ${type}${about}`;
+}
