@@ -6,7 +6,7 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   'init dev check json-schema openapi': async () => (await import('./commands/project.ts')).addProjectCommands,
   'deploy sls': async () => (await import('./commands/deploy.ts')).addDeployCommands,
   doctor: async () => (await import('./commands/doctor.ts')).addDoctor,
-  'send flush status profiles files retry': async () => (await import('./stack-command.ts')).addStackCommands,
+  'send flush status profiles files retry': async () => (await import('./commands/stack.ts')).addStackCommands,
   'sources send-test': async () => (await import('./commands/sources.ts')).addSourceCommands,
   'explain merge never-same split decisions matches accept-match reject-match': async () =>
     (await import('./commands/identity.ts')).addIdentityCommands,
