@@ -1,8 +1,9 @@
 import {
   type Answer,
   type AnyInput,
+  type Client,
   type Input,
-  openClient,
+  methodOf,
   pathOf,
   type RouteName,
 } from '../../lib/app/client/typed.ts';
@@ -54,12 +55,21 @@ export async function request<Answer>(
   throw new ApiError(code, readable(message), details);
 }
 
-/** Calls a route of the tenant on show. */
-export const api = openClient((method, path, body, signal) =>
-  request(method, `/api/${tenant.name}${path}`, body, signal),
-);
+/** Empty values are left out of the query, since a filter that is not set reads as ''. */
+export function pathTo(name: RouteName, { params, query = {} }: AnyInput): string {
+  return pathOf(name, { params, query: Object.fromEntries(Object.entries(query).filter(([, value]) => value !== '')) });
+}
 
-export function untypedApi<Answer>(method: Method, path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
+/** Calls a route of the tenant on show. */
+export const api: Client = (name: RouteName, input: AnyInput = {}) =>
+  request(methodOf(name), `/api/${tenant.name}${pathTo(name, input)}`, input.body, input.signal);
+
+export function untypedApi<Answer>(
+  method: Method,
+  path: string,
+  body?: unknown,
+  signal?: AbortSignal,
+): Promise<Answer> {
   return request(method, `/api/${tenant.name}${path}`, body, signal);
 }
 
@@ -73,7 +83,7 @@ export function waitFor<Name extends RouteName & `GET ${string}`>(
   input: Input<Name> & AnyInput,
   isOver: (answer: Answer<Name>) => unknown,
 ): Promise<Answer<Name>> {
-  return waitForUntyped(pathOf(name, input), isOver);
+  return waitForUntyped(pathTo(name, input), isOver);
 }
 
 export async function waitForUntyped<Answer>(path: string, isOver: (answer: Answer) => unknown): Promise<Answer> {

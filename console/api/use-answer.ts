@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { type Answer, type AnyInput, type InputArgument, pathOf, type RouteName } from '../../lib/app/client/typed.ts';
-import { type ApiError, untypedApi } from './request.ts';
+import type { Answer, AnyInput, InputArgument, RouteName } from '../../lib/app/client/typed.ts';
+import { type ApiError, pathTo, untypedApi } from './request.ts';
 
 export interface Asked<Answer> {
   /** The last one, which stays on show while the next is fetched. */
@@ -10,9 +10,7 @@ export interface Asked<Answer> {
   isStale: boolean;
 }
 
-export interface Asking {
-  /** Makes it a POST. */
-  body?: object;
+export interface Timing {
   everySeconds?: number;
   /** For a question that changes as someone types. */
   delayMs?: number;
@@ -41,16 +39,19 @@ export function useHoldQuestions(isHeld: boolean): void {
 /** Asks a route, and again whenever the input changes or the page is refreshed. With `skip`, nothing is asked. */
 export function useAnswer<Name extends RouteName>(
   name: Name,
-  ...input: InputArgument<Name, Omit<Asking, 'body'> & { skip?: boolean }>
+  ...input: InputArgument<Name, Timing & { skip?: boolean }>
 ): Asked<Answer<Name>>;
-export function useAnswer(name: RouteName, input: AnyInput & Asking & { skip?: boolean } = {}): Asked<unknown> {
-  return useUntypedAnswer(input.skip ? undefined : pathOf(name, input), input);
+export function useAnswer(name: RouteName, input: AnyInput & Timing & { skip?: boolean } = {}): Asked<unknown> {
+  return useUntypedAnswer(input.skip ? undefined : pathTo(name, input), {
+    ...input,
+    body: name.startsWith('POST') ? (input.body ?? {}) : undefined,
+  });
 }
 
 /** With no path, nothing is asked. */
 export function useUntypedAnswer<Answer>(
   path: string | undefined,
-  { body, everySeconds, delayMs }: Asking = {},
+  { body, everySeconds, delayMs }: Timing & { body?: unknown } = {},
 ): Asked<Answer> {
   const question = JSON.stringify([path, body]);
   const [state, setState] = useState<Omit<Asked<Answer>, 'isStale'> & { question?: string }>({});

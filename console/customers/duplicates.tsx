@@ -7,7 +7,7 @@ import { Action, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, PersonLink } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { Paged, Table } from '../parts/table.tsx';
+import { Table, UntypedPaged } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { decide } from './decide.ts';
 
@@ -26,7 +26,7 @@ export function Duplicates(): VNode {
         </p>
         <Action label="Search again" work={start} />
       </div>
-      <Paged<QueuedMatch> key={search?.finished_at} path="/matches" of="matches" limit={10}>
+      <UntypedPaged<QueuedMatch> key={search?.finished_at} path="/matches" of="matches" limit={10}>
         {(matches) =>
           matches.length > 0 ? (
             matches.map((match) => <Pair key={match.id} match={match} />)
@@ -36,7 +36,7 @@ export function Duplicates(): VNode {
             </div>
           )
         }
-      </Paged>
+      </UntypedPaged>
     </>
   );
 }

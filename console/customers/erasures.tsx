@@ -6,13 +6,13 @@ import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 
 export function Erasures(): VNode {
   return (
     <Card title="Erasures" about="Each leaves a receipt of what it removed, which names nobody.">
-      <PagedTable<ErasureView>
+      <UntypedPagedTable<ErasureView>
         label="Requests for erasure"
         path="/erasures"
         of="erasures"

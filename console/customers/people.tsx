@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { count, money, text } from '../format.ts';
 import { SegmentLinks, When } from '../parts/marks.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { nameOf, unratedNote } from './names.ts';
 
 export function People({ path, empty }: { path: string; empty: VNode }): VNode {
   return (
-    <PagedTable<Profile>
+    <UntypedPagedTable<Profile>
       label="Profiles"
       path={path}
       of="profiles"

@@ -8,7 +8,7 @@ import { Field } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { AudienceLink } from './audiences.tsx';
@@ -31,7 +31,7 @@ export function Destinations(): VNode {
     >
       {added && <Secret {...added} />}
       <div class="card">
-        <PagedTable<DestinationSummary>
+        <UntypedPagedTable<DestinationSummary>
           label="Destinations"
           path="/destinations"
           of="destinations"

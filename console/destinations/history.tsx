@@ -5,7 +5,7 @@ import { count, counted, dateTime, MISSING, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { SegmentName, Status } from './marks.tsx';
@@ -13,7 +13,7 @@ import { SegmentName, Status } from './marks.tsx';
 export function Syncs({ name }: { name: string }): VNode {
   return (
     <Card title="Sync history">
-      <PagedTable<PastSync>
+      <UntypedPagedTable<PastSync>
         label="Syncs, newest first"
         path={at`/destinations/${name}/syncs`}
         of="syncs"
@@ -56,7 +56,7 @@ export function Rejections({ name }: { name: string }): VNode {
       title="Rejected rows"
       about="Each was set aside, and held nobody else up. A refused removal is tried again until it is taken."
     >
-      <PagedTable<RejectedRow>
+      <UntypedPagedTable<RejectedRow>
         label="Rejections"
         path={at`/destinations/${name}/rejections`}
         of="rejections"

@@ -1,5 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { Answer, AnyInput, Input, RouteName } from '../../lib/app/client/typed.ts';
+import { pathTo } from '../api/request.ts';
+import { type Timing, useUntypedAnswer } from '../api/use-answer.ts';
 import { withQuery } from '../paths.ts';
 import { useCursors } from './paging.ts';
 import { useStacking } from './stacking.ts';
@@ -53,7 +55,7 @@ export function Scrolling({ label, children }: { label: string; children: Compon
   );
 }
 
-interface Listing {
+interface UntypedListing {
   path: string;
   /** The key of the list in the answer. */
   of: string;
@@ -62,18 +64,18 @@ interface Listing {
   delayMs?: number;
 }
 
-type Answer<Row> = Record<string, Row[]> & { next_cursor?: string };
+type Page<Row> = Record<string, Row[]> & { next_cursor?: string };
 
 /** One page of a list at a time, so that a long one costs no more than a short one. */
-export function Paged<Row>({
+export function UntypedPaged<Row>({
   path,
   of,
   limit = 25,
   children,
   ...asking
-}: Listing & { children(rows: Row[]): ComponentChildren }): VNode {
+}: UntypedListing & { children(rows: Row[]): ComponentChildren }): VNode {
   const [cursors, turn] = useCursors(of, path);
-  const asked = useUntypedAnswer<Answer<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
+  const asked = useUntypedAnswer<Page<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
   return (
     <Loaded asked={asked}>
       {({ [of]: rows = [], next_cursor }) => (
@@ -100,6 +102,38 @@ export function Paged<Row>({
   );
 }
 
-export function PagedTable<Row>({ label, columns, empty, ...listing }: Shape<Row> & Listing): VNode {
-  return <Paged<Row> {...listing}>{(rows) => <Table {...{ label, columns, empty, rows }} />}</Paged>;
+export function UntypedPagedTable<Row>({ label, columns, empty, ...listing }: Shape<Row> & UntypedListing): VNode {
+  return <UntypedPaged<Row> {...listing}>{(rows) => <Table {...{ label, columns, empty, rows }} />}</UntypedPaged>;
+}
+
+/** A route that answers in pages, its input, and the key of the list in its answer. */
+type Listing<Name extends RouteName, Key> = { route: Name; of: Key; limit?: number } & Input<Name> & Timing;
+
+type ItemOf<Name extends RouteName, Key extends keyof Answer<Name>> = Answer<Name>[Key] extends (infer Item)[]
+  ? Item
+  : never;
+
+/** One page of a list at a time, so that a long one costs no more than a short one. */
+export function Paged<Name extends RouteName, Key extends keyof Answer<Name>>(
+  props: Listing<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
+): VNode;
+export function Paged({
+  route,
+  params,
+  query,
+  ...rest
+}: { route: RouteName; of: string; children(rows: unknown[]): ComponentChildren } & AnyInput): VNode {
+  return <UntypedPaged {...rest} path={pathTo(route, { params, query })} />;
+}
+
+export function PagedTable<Name extends RouteName, Key extends keyof Answer<Name>>(
+  props: Listing<Name, Key> & Shape<ItemOf<Name, Key>>,
+): VNode;
+export function PagedTable({
+  route,
+  params,
+  query,
+  ...rest
+}: { route: RouteName; of: string } & Shape<unknown> & AnyInput): VNode {
+  return <UntypedPagedTable {...rest} path={pathTo(route, { params, query })} />;
 }

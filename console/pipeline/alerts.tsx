@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
 import { KINDS, NOTICES } from '../../lib/operations/alerts/finding.ts';
-import type { Alert } from '../../lib/operations/alerts/store.ts';
 import { readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';
@@ -17,9 +16,9 @@ export function Alerts(): VNode {
       title="Alerts"
       about="Faults are looked for every five minutes. One closes by itself when its cause has stayed away."
     >
-      <PagedTable<Alert>
+      <PagedTable
         label="Alerts, newest first"
-        path="/alerts"
+        route="GET /alerts"
         of="alerts"
         everySeconds={15}
         empty={

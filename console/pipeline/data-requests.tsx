@@ -6,7 +6,7 @@ import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 
 export function DataRequests(): VNode {
   const download = (id: string) => (): Promise<string> =>
@@ -16,7 +16,7 @@ export function DataRequests(): VNode {
       title="Requests for data"
       about="Customers who have asked Shopify for what you hold on them, and are still waiting."
     >
-      <PagedTable<DataRequest>
+      <UntypedPagedTable<DataRequest>
         label="Open requests for data"
         path="/data-requests"
         of="requests"

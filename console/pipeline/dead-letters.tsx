@@ -5,7 +5,7 @@ import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at, withQuery } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
 import { replay, replayWords } from './replay.ts';
@@ -32,7 +32,7 @@ export function DeadLetters(): VNode {
         </>
       }
     >
-      <PagedTable<DeadLetter>
+      <UntypedPagedTable<DeadLetter>
         label="Quarantined records"
         path={withQuery('/dead-letters', { source })}
         of="dead_letters"

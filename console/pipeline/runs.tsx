@@ -5,7 +5,7 @@ import { Filter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { withQuery } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
 
@@ -37,7 +37,7 @@ export function Runs(): VNode {
         />
       }
     >
-      <PagedTable<RunRecord>
+      <UntypedPagedTable<RunRecord>
         label="Runs of jobs"
         path={withQuery('/runs', filter)}
         of="runs"

@@ -5,7 +5,7 @@ import { count, counted, dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { State, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { PagedTable, Table } from '../parts/table.tsx';
+import { Table, UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
 
@@ -57,7 +57,7 @@ function Versions({ source, stream }: { source: string; stream: string }): VNode
         </a>
       }
     >
-      <PagedTable<SchemaVersion>
+      <UntypedPagedTable<SchemaVersion>
         label="Versions"
         path={at`/schemas/${source}/${stream}`}
         of="versions"

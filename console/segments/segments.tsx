@@ -7,7 +7,7 @@ import { Icon } from '../parts/icon.tsx';
 import { Page } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { builderLink } from './builder-link.ts';
@@ -26,7 +26,7 @@ export function Segments(): VNode {
       }
     >
       <div class="card">
-        <PagedTable<SegmentSummary>
+        <UntypedPagedTable<SegmentSummary>
           label="Segments"
           path="/segments"
           of="segments"

@@ -9,7 +9,7 @@ import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { UndoAction, UndoState } from './undo.tsx';
 
@@ -39,7 +39,7 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
           Paused {ago(paused.paused_at)}. {readable(paused.reason)}
         </p>
       )}
-      <PagedTable<ExtractionView>
+      <UntypedPagedTable<ExtractionView>
         label="Extractions"
         path={path}
         of="extractions"

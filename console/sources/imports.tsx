@@ -4,7 +4,7 @@ import { count, readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { PagedTable } from '../parts/table.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at, withQuery } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
@@ -13,7 +13,7 @@ import { UndoAction, UndoState } from './undo.tsx';
 export function Imports({ source }: { source: string }): VNode {
   return (
     <Card title="Earlier imports">
-      <PagedTable<ImportSummary>
+      <UntypedPagedTable<ImportSummary>
         label="Imports"
         path={withQuery('/imports', { source, show: 'started' })}
         of="imports"

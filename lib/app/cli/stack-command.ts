@@ -9,6 +9,8 @@ export interface Call {
   tenant: string;
   args: string[];
   options: Record<string, string | undefined>;
+  /** The options, under the names that a route's query has for them: --user-id is user_id. */
+  query: Record<string, string | undefined>;
   api: Client;
   untypedApi<Answer>(method: string, path: string, body?: object): Promise<Answer>;
 }
@@ -32,6 +34,7 @@ export function stackCommand<Answer>(
         tenant,
         args: command.args,
         options,
+        query: Object.fromEntries(Object.entries(options).map(([name, value]) => [snakeCase(name), value])),
         untypedApi,
         api: clientOf(target, tenant),
       });
@@ -48,10 +51,13 @@ export function paged(command: Command): Command {
 }
 
 export function queryOf(options: Call['options']): string {
-  const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   return `?${new URLSearchParams(Object.entries(options).map(([name, value]): [string, string] => [snakeCase(name), value ?? '']))}`;
 }
 
 export function moreText(cursor: string | undefined): string {
   return cursor ? `\nThere are more: add --cursor ${cursor}` : '';
+}
+
+function snakeCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }

@@ -9,7 +9,7 @@ import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
 import { TYPED } from '../local/launch.ts';
 import type { Project, Token } from '../project/schema.ts';
-import { type Client, openClient } from './typed.ts';
+import { type AnyInput, type Client, methodOf, pathOf, type RouteName } from './typed.ts';
 
 /** A running stack, local or deployed. */
 export interface Target {
@@ -66,7 +66,8 @@ export async function localToken(target: Target, tenant: string): Promise<string
 }
 
 export function clientOf(target: Target, tenant: string): Client {
-  return openClient((method, path, body) => callApi(target, tenant, method, path, body));
+  return (name: RouteName, input: AnyInput = {}) =>
+    callApi(target, tenant, methodOf(name), pathOf(name, input), input.body);
 }
 
 export async function callApi<Answer>(

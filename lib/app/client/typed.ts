@@ -42,12 +42,8 @@ export interface AnyInput {
   signal?: AbortSignal;
 }
 
-/** Makes one request below /api/{tenant}, and gives its parsed answer or throws its error. */
-export type Send = <Parsed>(method: string, path: string, body: unknown, signal?: AbortSignal) => Promise<Parsed>;
-
-export function openClient(send: Send): Client {
-  return (name: RouteName, input: AnyInput = {}) =>
-    send(name.slice(0, name.indexOf(' ')), pathOf(name, input), input.body, input.signal);
+export function methodOf(name: RouteName): string {
+  return name.slice(0, name.indexOf(' '));
 }
 
 /** The path below /api/{tenant}, with its query. */
