@@ -1,6 +1,7 @@
 import type { Tenant } from '../app/project/schema.ts';
 import type { Instant } from '../core/values/time.ts';
 import type { Queryable } from '../platform/db/database.ts';
+import { locks } from '../platform/db/locks.ts';
 import { openJournal } from '../platform/journal/journal.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { SourceSettings } from './registry.ts';
@@ -24,7 +25,7 @@ export function noteSources(
   settings: Tenant,
 ): Promise<void> {
   const journal = openJournal<Entry>(bucket, tenant, SOURCE_JOURNAL);
-  return db.locked(`sources ${tenant}`, async (session) => {
+  return db.locked(locks.sources(tenant), async (session) => {
     const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
     const gone = Object.entries(last?.sources ?? {}).filter(([name]) => !Object.hasOwn(settings.sources, name));
     const retired = Object.fromEntries(

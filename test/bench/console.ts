@@ -63,7 +63,7 @@ async function serveShop(services, profiles) {
   const { name, platform } = tenant;
   await tenant.load(order(1, 'first@example.com', '1.00'));
   const today = new Date().toISOString().slice(0, 10);
-  await platform.db.locked('bench', (session) =>
+  await platform.db.withSession((session) =>
     session.transaction(async () => {
       await enterGeneration(session, name);
       await fillShop(session, profiles, today);

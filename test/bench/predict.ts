@@ -6,7 +6,8 @@ import { fitBgnbd, probabilityAlive, purchaseForecast } from '../../lib/analytic
 import { expectedValue, fitGammaGamma, hasSpent } from '../../lib/analytics/predict/maths/gamma-gamma.ts';
 import { sumOf } from '../../lib/analytics/predict/maths/statistics.ts';
 import { runPredictions } from '../../lib/analytics/predict/run.ts';
-import { generationOf, writerLock } from '../../lib/platform/db/tenants.ts';
+import { locks } from '../../lib/platform/db/locks.ts';
+import { generationOf } from '../../lib/platform/db/tenants.ts';
 import { CUTOFF, cdnowOrders, cdnowTenant, HOLDOUT_DAYS } from '../analytics/predict/cdnow.ts';
 import { LAST_DAY } from '../analytics/predict/shop.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -29,7 +30,7 @@ async function besideLifetimes(services) {
   const scope = { tenant: name, timezone: platform.project.tenants[name].timezone, asOf: dayOf(CUTOFF) };
   let buyers;
   const summary = await elapsed(async () => {
-    buyers = await platform.db.locked('bench', (session) =>
+    buyers = await platform.db.withSession((session) =>
       withHistory(session, scope, (history) => readBuyers(history, scope.asOf)),
     );
   });
@@ -112,7 +113,7 @@ async function atScale(services) {
   let held;
   const locked = async (lock, work) => {
     const seconds = await elapsed(() => db.locked(lock, work));
-    if (lock === writerLock(name)) held = seconds;
+    if (lock === locks.writer(name)) held = seconds;
   };
   const seconds = await elapsed(() => refit({ ...platform, db: { ...db, locked } }, name, LAST_DAY));
   const { purchases, lifetime_value, clusters, propensities, lookalikes } = await tenant.get('/models');

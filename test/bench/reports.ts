@@ -24,7 +24,7 @@ export default async function reports(services) {
   const segments = { tenth: { where: { field: 'order_count', eq: 3 } } };
   const { name, platform, get } = await newTenant(services, { timezone: 'America/New_York', segments });
   const inGeneration = (work) =>
-    platform.db.locked('bench', (session) =>
+    platform.db.withSession((session) =>
       session.transaction(() => enterGeneration(session, name).then(() => work(session))),
     );
   await inGeneration((session) => fillShop(session, PROFILES, '2026-12-31'));

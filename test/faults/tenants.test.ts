@@ -4,7 +4,7 @@ import { writePart } from '../../lib/intake/ingest/parts.ts';
 import { sealWaiting } from '../../lib/intake/ingest/seal.ts';
 import { kickOff } from '../../lib/pipeline/clean/kickoff.ts';
 import { requestMerge } from '../../lib/pipeline/merge-request.ts';
-import { writerLock } from '../../lib/platform/db/tenants.ts';
+import { locks } from '../../lib/platform/db/locks.ts';
 import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { NO_DEADLINE, newTenant, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
@@ -51,7 +51,7 @@ test("neither a poison file nor a merge that hangs holds up another tenant's rec
   await raw.put(key, gzipSync('not an envelope\n').subarray(0, 20), await raw.head(key));
   await expect(poisoned.clean([key])).rejects.toThrow();
 
-  await db.locked(writerLock(poisoned.name), () => other.load(...orders(2)));
+  await db.locked(locks.writer(poisoned.name), () => other.load(...orders(2)));
   expect((await other.get('/status')).records).toMatchObject({ loaded: 2, pending: 0 });
   expect((await poisoned.get('/status')).records).toMatchObject({ loaded: 0, pending: 1 });
 });

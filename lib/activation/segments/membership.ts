@@ -3,8 +3,9 @@ import { isUndoing } from '../../intake/undo/files.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
+import { enterGeneration } from '../../platform/db/tenants.ts';
 import { ROOM_TO_WORK } from '../../platform/db/time-limit.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
@@ -28,7 +29,7 @@ export function updateSegments(platform: SegmentPlatform, detail: EventDetail): 
   const settings = tenantOf(project, tenant);
   return withLogFields({ correlation_id, tenant }, async () => {
     await recordRun(platform, tenant, 'segment', (run) =>
-      db.locked(writerLock(tenant), async (session) => {
+      db.locked(locks.writer(tenant), async (session) => {
         const segments = await tenantSegments(session, tenant, settings);
         const names = Object.keys(segments);
         if (names.length > 0) await run.start(session, correlation_id, names);

@@ -1,6 +1,7 @@
 import { canonicalEmail, hasInternationalDomain, INTERNATIONAL_DOMAIN } from '../../core/values/email.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 
@@ -32,7 +33,7 @@ export function withSuppressions<T>(
 ): Promise<T> {
   const journal = openJournal<Entry>(platform.journal, tenant, SUPPRESSION_JOURNAL);
   return platform.db.locked(
-    `suppressions ${tenant}`,
+    locks.suppressions(tenant),
     async (db) => {
       const [last] = await db.query<{ number: number | null }>(
         'select max(number) as number from tributary.suppression_entries where tenant = $1',

@@ -7,6 +7,7 @@ import type { Deadline } from '../../platform/aws/lambda.ts';
 import { MAX_DELAY_SECONDS } from '../../platform/aws/queue.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
@@ -15,7 +16,7 @@ import { replaySuppressions } from '../suppressions/journal.ts';
 import { ask, contextFor, type Outside } from './context.ts';
 import { openLog } from './log.ts';
 import { type ActivateRequest, requestActivation } from './request.ts';
-import { changeState, type DestinationRef, type DestinationState, destinationLock, readState } from './state.ts';
+import { changeState, type DestinationRef, type DestinationState, readState } from './state.ts';
 import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 
 export type ActivatePlatform = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
@@ -79,7 +80,9 @@ export async function activate(
   const wakeUp = await withLogFields({ correlation_id, ...place }, () =>
     recordRun(platform, tenant, 'activate', (run) =>
       db
-        .locked(destinationLock(place), (session) => syncUnderLock(run, session), { waitSeconds: LOCK_WAIT_SECONDS })
+        .locked(locks.destination(tenant, destination), (session) => syncUnderLock(run, session), {
+          waitSeconds: LOCK_WAIT_SECONDS,
+        })
         .catch(async (error) => {
           if (error.code !== 'busy') throw error;
           await requestActivation(activateQueue, request, BUSY_DELAY_SECONDS);

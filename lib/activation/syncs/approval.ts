@@ -1,5 +1,6 @@
 import { ConflictError } from '../../core/errors.ts';
 import type { Database } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { approveRemoval } from './brake.ts';
 import type { DestinationRef } from './state.ts';
 
@@ -17,7 +18,7 @@ export function approveAsShown(
 ): Promise<number> {
   const own = 'tributary.audiences where (tenant, destination, segment) = ($1, $2, $3)';
   const values = [place.tenant, place.destination, segment];
-  return db.locked(`approval ${place.tenant} ${place.destination}`, (session) =>
+  return db.locked(locks.approval(place.tenant, place.destination), (session) =>
     session.transaction(async () => {
       // A sync writes this row whenever it changes the list, so the list stands still from here on.
       await session.query(`select from ${own} for no key update`, values);

@@ -1,6 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { additions } from './additions.ts';
@@ -41,7 +42,7 @@ export async function dryRun(
   if (await isRestoring(db, tenant))
     throw new ConflictError('restoring', 'The database is being restored from S3. Try again when that has ended.');
   // Not the destination's lock, which a long sync may have. It only needs a connection to itself.
-  return db.locked(`dry run ${tenant} ${destination}`, async (session) => {
+  return db.locked(locks.dryRun(tenant, destination), async (session) => {
     const vendor = destinationFor(settings);
     const planner = {
       db: session,

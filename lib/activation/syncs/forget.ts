@@ -1,6 +1,7 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import type { ActivatePlatform } from './activate.ts';
@@ -8,7 +9,7 @@ import { contextFor } from './context.ts';
 import { without } from './entries.ts';
 import { destinationJournal, openLog } from './log.ts';
 import { requestActivation } from './request.ts';
-import { type DestinationRef, destinationLock } from './state.ts';
+import type { DestinationRef } from './state.ts';
 
 interface Detail {
   tenant: string;
@@ -54,7 +55,7 @@ export async function forgetGroupsAtDestinations(
   async function waitingAt(destination: string): Promise<string[][]> {
     const [place, settings] = [{ tenant, destination }, lookUp(destinations, destination)];
     const waiting = await platform.db
-      .locked(destinationLock(place), (db) => forget({ ...place, platform, db, settings }, groups), {
+      .locked(locks.destination(tenant, destination), (db) => forget({ ...place, platform, db, settings }, groups), {
         waitSeconds: LOCK_WAIT_SECONDS,
       })
       .catch((error) => (error.code === 'busy' ? groups : Promise.reject(error)));

@@ -43,11 +43,6 @@ export const HEALTHY = {
 
 const UNTOUCHED = { pause: null, journalled_pause: null, wants_resync: false, synced_at: null, last_test: null };
 
-/** The lock that anything must hold to write a destination's journal. */
-export function destinationLock({ tenant, destination }: DestinationRef): string {
-  return `destination ${tenant} ${destination}`;
-}
-
 export async function readState(db: Queryable, { tenant, destination }: DestinationRef): Promise<DestinationState> {
   const [state] = await db.query<DestinationState>(
     'select * from tributary.destination_states where (tenant, destination) = ($1, $2)',

@@ -1,8 +1,8 @@
 import type { Tenant } from '../../app/project/schema.ts';
-import { type Session, takeLock } from '../../platform/db/database.ts';
+import { ifFree, releaseLock, type Session, takeLock } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { openLog } from './log.ts';
-import { destinationLock } from './state.ts';
 
 // The frequency cap counts what every SES destination has sent, so each must see all that the others have.
 
@@ -15,14 +15,14 @@ export async function* inTurns<Page>(
   tenant: string,
   pages: AsyncIterable<Page>,
 ): AsyncGenerator<Page> {
-  const lock = `messages ${tenant}`;
+  const lock = locks.messages(tenant);
   for await (const page of pages) {
     await takeLock(session, lock, TURN_WAIT_SECONDS);
     try {
       yield page;
     } finally {
       // A session that cannot do this has failed already, and closing it unlocks.
-      await session.query('select pg_advisory_unlock(hashtextextended($1, 0))', [lock]).catch(() => {});
+      await releaseLock(session, lock).catch(() => {});
     }
   }
 }
@@ -36,11 +36,7 @@ export async function replaySentEmails(
   for (const [destination, { type }] of Object.entries(destinations)) {
     if (type !== 'ses') continue;
     const place = { tenant, destination };
-    await db
-      .locked(destinationLock(place), (session) => openLog(session, journal, place, 'message'), { waitSeconds: 1 })
-      .catch((error) => {
-        // Whoever has the lock begins with the same replay.
-        if (error.code !== 'busy') throw error;
-      });
+    // Whoever has the lock begins with the same replay.
+    await ifFree(db, locks.destination(tenant, destination), (session) => openLog(session, journal, place, 'message'));
   }
 }

@@ -24,7 +24,7 @@ export async function takeSnapshot(
   try {
     const taken_at = now().toISOString();
     const query = queryFor(tenant, queued.selection, tenantOf(project, tenant).currency);
-    const stored = await db.locked(`export ${id}`, (session) =>
+    const stored = await db.withSession((session) =>
       session.transaction(() => store(session, query, spool, snapshotKey(tenant, id))),
     );
     const snapshot: Snapshot = { v: 1, taken_at, ...stored };

@@ -7,10 +7,6 @@ export function tablePrefix(tenant: string, { name }: Pick<LakeTable, 'name'>): 
   return `lake/${tenant}/${name}/`;
 }
 
-export function tableLock(tenant: string, { name }: LakeTable): string {
-  return `lake ${tenant} ${name}`;
-}
-
 /** `partition` is a path such as `year=2026/month=03/`, or empty. */
 export function dataKey(tenant: string, table: LakeTable, partition: string, content: unknown): string {
   const name = digest([table.columns, content]);

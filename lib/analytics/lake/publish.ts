@@ -2,8 +2,9 @@ import { describeError, LockBusy, TributaryError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import type { Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
-import { snapshotPrefix, tableLock, tablePrefix } from './layout.ts';
+import { snapshotPrefix, tablePrefix } from './layout.ts';
 import { type Lake, switchTo } from './snapshot.ts';
 import { markPublished, obstacle, publishedTables, tablesBehind } from './status.ts';
 import { MAX_TEXT_BYTES, survey, total } from './survey.ts';
@@ -51,7 +52,7 @@ export function publishLake(
       let isDone = false;
       try {
         const work = (session: Session): Promise<boolean> => publishTable(lake, session, table, step);
-        isDone = await db.locked(tableLock(tenant, table), work, { isStep: true });
+        isDone = await db.locked(locks.lake(tenant, table.name), work, { isStep: true });
       } catch (error) {
         if (error instanceof LockBusy) throw error;
         failures.push(`${table.name}: ${describeError(error)}`);

@@ -3,6 +3,8 @@ import { describeError, LockBusy, TributaryError } from '../../core/errors.ts';
 import { withLogFields } from '../../core/log.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
@@ -10,7 +12,7 @@ import { todayIn } from '../reports/periods.ts';
 import type { ScoreFamily } from '../scores.ts';
 import { SCORE_FAMILIES } from './families.ts';
 import { refitModels } from './refit.ts';
-import { isFitDue, readModels, writeScores } from './store.ts';
+import { isFitDue, readModels } from './store.ts';
 
 type PredictPlatform = Pick<Platform, 'project' | 'db' | 'journal' | 'bus' | 'now'>;
 
@@ -78,12 +80,12 @@ async function scoreTenant(
   for (const [name, { refresh }] of Object.entries(families)) {
     if (!refresh) continue;
     await attempt(name, async () => {
-      await writeScores(db, tenant, (generation) => refresh(generation, scoring));
+      await asWriter(db, tenant, (generation) => refresh(generation, scoring));
       run.outputs.push(name);
     });
   }
   await attempt('predictions', () =>
-    db.locked(`predict ${tenant}`, async (session) => {
+    db.locked(locks.predict(tenant), async (session) => {
       const isAsked = refit || (is_undo && settings.predictions.every_hours > 0);
       // A restore takes a fit to mean that every score is back.
       const isDue = is_restore

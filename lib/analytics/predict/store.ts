@@ -1,7 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Instant } from '../../core/values/time.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
-import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
 import { replaceScores } from '../scores.ts';
 import type { ModelReports } from './refit.ts';
 
@@ -22,22 +22,9 @@ const VERSION = 1;
 const basisOf = ({ predictions, currency, timezone }: Tenant): string =>
   JSON.stringify({ predictions, currency, timezone });
 
-export function writeScores(
-  db: Database,
-  tenant: string,
-  write: (generation: Queryable) => Promise<void>,
-): Promise<void> {
-  return db.locked(writerLock(tenant), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant);
-      await write(session);
-    }),
-  );
-}
-
 /** The report and the scores change together. Profiles that were merged away during the fit are left out. */
 export function saveFit(db: Database, tenant: string, { settings, asOf, fittedAt, report, pages }: Fit): Promise<void> {
-  return writeScores(db, tenant, async (generation) => {
+  return asWriter(db, tenant, async (generation) => {
     await generation.query('create temporary table fitted (profile_id text collate "C", data jsonb) on commit drop');
     for (const page of pages) await generation.query('insert into fitted select * from jsonb_each($1)', [page]);
     await generation.query('analyze fitted');

@@ -1,5 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
-import type { Database, Queryable, Session } from '../../platform/db/database.ts';
+import { type Database, ifFree, type Queryable, type Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SourceName } from './sources.ts';
 
@@ -73,21 +74,15 @@ export async function update(db: Queryable, extraction: Extraction, changes: Par
 }
 
 /** Runs `work` under the source's lock, with its open extraction. Undefined if another process has the lock. */
-export async function withSourceLock<T>(
+export function withSourceLock<T>(
   db: Database,
   name: SourceName,
   work: (session: Session, open: Extraction | undefined) => Promise<T>,
 ): Promise<T | undefined> {
-  let isLocked = false;
-  async function locked(session: Session): Promise<T> {
-    isLocked = true;
+  return ifFree(db, locks.extract(name.tenant, name.source), async (session) => {
     // A task that vanishes closes no connection. With these, the server notices within two minutes.
     await session.query('set tcp_keepalives_idle = 60; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 5');
     const [last] = await findExtractions(session, name, { limit: 1 });
     return work(session, last?.finished_at ? undefined : last);
-  }
-  return db.locked(`extract ${name.tenant} ${name.source}`, locked, { waitSeconds: 1 }).catch((error) => {
-    if (isLocked || error.code !== 'busy') throw error;
-    return undefined;
   });
 }

@@ -1,5 +1,6 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { declaredDrift, declaredFields } from './declared.ts';
@@ -75,7 +76,7 @@ function exclusively<T>(
   source: string,
   work: (transaction: Queryable) => Promise<T>,
 ): Promise<T> {
-  return db.locked(`schemas ${tenant} ${source}`, (session) => session.transaction(() => work(session)), {
+  return db.locked(locks.schemas(tenant, source), (session) => session.transaction(() => work(session)), {
     isBrief: true,
   });
 }

@@ -6,6 +6,7 @@ import type { Count } from '../../platform/aws/metrics.ts';
 import type { Topic } from '../../platform/aws/topic.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { dailyReport } from './daily-report.ts';
 import { dataConditions } from './data-conditions.ts';
@@ -35,7 +36,7 @@ export async function report(platform: ReportPlatform, only?: string): Promise<v
   for (const tenant of only ? [only] : Object.keys(platform.project.tenants)) {
     await withLogFields({ tenant }, () =>
       platform.db
-        .locked(`alerts ${tenant}`, async (session) => {
+        .locked(locks.alerts(tenant), async (session) => {
           const channels = channelsOf(platform, tenant);
           await evaluate(platform, session, tenant, Object.keys(channels));
           await send(platform, session, tenant, channels);

@@ -1,6 +1,7 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { type Instant, startOfDay } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -25,7 +26,7 @@ export function recordLocale(
   tenant: Tenant,
 ): Promise<void> {
   const journal = openJournal<Entry>(bucket, name, 'locales');
-  return db.locked(`locales ${name}`, async (session) => {
+  return db.locked(locks.locales(name), async (session) => {
     const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
     const earlier = last ?? { periods: await inferPeriods(session, name, tenant) };
     const entry = { periods: withTodays(earlier, tenant), restate_from: tenant.restate_from };

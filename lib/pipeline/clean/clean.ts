@@ -2,6 +2,7 @@ import { TributaryError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { download, upload } from '../../platform/aws/bucket.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { publishOutbox } from '../../platform/db/outbox.ts';
 import { isUpgradeUnfinished } from '../../platform/db/revision.ts';
 import type { TenantLane } from '../../platform/db/tenants.ts';
@@ -43,7 +44,7 @@ export async function runCleanJob(
   let isCleaned = false;
   try {
     // Without the lock, a message that came twice could write an older clean file over a replay's.
-    isCleaned = await db.locked(`clean ${key}`, async (session) => {
+    isCleaned = await db.locked(locks.clean(key), async (session) => {
       const file = await startCleaning(session, lane, key);
       if (!file) return false;
       const replay = file.loaded_at ? await replayedLines(session, lane, file.id) : undefined;

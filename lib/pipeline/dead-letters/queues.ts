@@ -4,6 +4,7 @@ import type { Instant } from '../../core/values/time.ts';
 import { partnerBatch } from '../../intake/capture/batches.ts';
 import { subscriberOf } from '../../intake/capture/claims.ts';
 import type { DeadLetterQueue, QueueMessage, QueueName } from '../../platform/aws/queue.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { recordRun } from '../../platform/runs/record.ts';
 
@@ -113,7 +114,7 @@ function scan(
   }
 
   const work = (): Promise<Scan> => visitAll().finally(() => queue.release([...receipts.values()]));
-  return db.locked(`dead-letter queue ${name}`, work, { waitSeconds: SCAN_SECONDS + 3 }).catch((error) => {
+  return db.locked(locks.deadLetterQueue(name), work, { waitSeconds: SCAN_SECONDS + 3 }).catch((error) => {
     if (error.code !== 'busy') throw error;
     throw new ConflictError('busy', 'Another request is reading this queue. Try again in a few seconds.');
   });

@@ -1,8 +1,9 @@
 import { ConflictError, NotFoundError, type RequestError, UnanswerableError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { enterGeneration, viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { runningRebuild } from '../generations/requests.ts';
 import { addCorrection } from './corrections.ts';
@@ -38,7 +39,7 @@ export async function requestReplay(
 ): Promise<void> {
   const { sql, values } = matchingLetters(tenant, filter);
   await db.locked(
-    writerLock(tenant),
+    locks.writer(tenant),
     (session) =>
       session.transaction(async () => {
         await enterGeneration(session, tenant);

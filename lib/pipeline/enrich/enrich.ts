@@ -3,10 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { withLogFields } from '../../core/log.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
-import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
+import { ifFree, type Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
-import { asOnlyCaller } from './http/locks.ts';
 import { liftWaits, nextCallAt, queueExpired } from './http/queue.ts';
 import { type LookupPlatform, runRound } from './http/round.ts';
 import { type HttpLookup, httpLookups } from './settings.ts';
@@ -49,16 +50,15 @@ async function reviewQueue(
   { is_flush }: EnrichRequest,
 ): Promise<void> {
   if (!is_flush && !lookups.values().some(({ refresh_days }) => refresh_days)) return;
-  await db.locked(
-    writerLock(tenant),
-    (session) =>
-      session.transaction(async () => {
-        await enterGeneration(session, tenant);
-        if (is_flush) await liftWaits(session, now());
-        for (const [name, { refresh_days }] of lookups) {
-          if (refresh_days) await queueExpired(session, name, refresh_days, now());
-        }
-      }),
+  await asWriter(
+    db,
+    tenant,
+    async (session) => {
+      if (is_flush) await liftWaits(session, now());
+      for (const [name, { refresh_days }] of lookups) {
+        if (refresh_days) await queueExpired(session, name, refresh_days, now());
+      }
+    },
     { isStep: true },
   );
 }
@@ -77,8 +77,10 @@ async function drainQueue(
     if (wait > SHORT_WAIT_MS) return;
     if (wait > 0) await sleep(wait + 1);
     await run.start(platform.db, correlation_id, [...lookups.keys()]);
-    // Whoever has the turn looks at the queue again after giving it up, so to leave now loses no key.
-    if (!(await asOnlyCaller(platform.db, tenant, (session) => runRound(platform, session, tenant, lookups, run))))
-      return;
+    // Every merge wakes another invocation, so those that waited for the lock would pile up. Its holder looks at the
+    // queue again after releasing it, so to leave now loses no key.
+    const round = (session: Session): Promise<true> =>
+      runRound(platform, session, tenant, lookups, run).then(() => true);
+    if (!(await ifFree(platform.db, locks.lookups(tenant), round, 0))) return;
   }
 }

@@ -4,6 +4,7 @@ import type { Instant } from '../../core/values/time.ts';
 import { checkUndosFit } from '../../intake/undo/request.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { REVISION } from '../../platform/db/revision.ts';
 import { laneOf, viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -55,7 +56,7 @@ export interface RebuildRequest {
 export async function requestRebuild(platform: RebuildRequestPlatform, request: RebuildRequest): Promise<Rebuild> {
   const { db, bus } = platform;
   const { tenant, correlation_id } = request;
-  const rebuild = await db.locked(`rebuild request ${tenant}`, (session) =>
+  const rebuild = await db.locked(locks.rebuildRequest(tenant), (session) =>
     session.transaction(() => resumeOrStart(platform, session, request)),
   );
   await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);

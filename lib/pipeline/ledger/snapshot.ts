@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { log } from '../../core/log.ts';
 import { type Queryable, quoteName } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 
@@ -16,7 +17,7 @@ const OWN_SCHEMAS = `select nspname as name from pg_namespace
 export async function adoptSnapshot({ db, journal }: Pick<Platform, 'db' | 'journal'>, cluster: string): Promise<void> {
   // A comment, since a snapshot of an earlier release has no table to hold it.
   const mark = `Restored as ${cluster}`;
-  await db.locked('snapshot', (session) =>
+  await db.locked(locks.snapshot(), (session) =>
     session.transaction(async () => {
       const [database] = await session.query<{ name: string; comment: string | null; has_tables: boolean }>(
         `select datname as name, shobj_description(oid, 'pg_database') as comment,

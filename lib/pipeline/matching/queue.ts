@@ -1,6 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import { partingsSql } from '../identity/partings.ts';
 import { versionOf } from '../profiles/version.ts';
 import type { Match, MatchModel } from './match.ts';
@@ -20,21 +21,18 @@ export interface Search {
 
 /** The queue is only ever the last search's result. What was decided about it lasts, in the journal. */
 export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Search): Promise<void> {
-  return db.locked(writerLock(tenant), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant);
-      await session.query('delete from matches; delete from match_search');
-      await session.query(
-        `insert into matches
+  return asWriter(db, tenant, async (session) => {
+    await session.query('delete from matches; delete from match_search');
+    await session.query(
+      `insert into matches
          select "left" || '-' || "right", * from json_to_recordset($1)
            as found ("left" text, "right" text, probability float8, weight float8, fields json)`,
-        [JSON.stringify(matches)],
-      );
-      await session.query('insert into match_search select * from json_populate_record(null::match_search, $1)', [
-        search,
-      ]);
-    }),
-  );
+      [JSON.stringify(matches)],
+    );
+    await session.query('insert into match_search select * from json_populate_record(null::match_search, $1)', [
+      search,
+    ]);
+  });
 }
 
 interface QueueFilter {

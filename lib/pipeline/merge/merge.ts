@@ -4,8 +4,9 @@ import { isUndoing, queueUnsettled } from '../../intake/undo/files.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { type TenantLane, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { cleanKey } from '../../records/clean-format.ts';
@@ -56,7 +57,7 @@ function mergeStep(platform: MergePlatform, tenant: string, run: Run, since: Dat
   }
   return db
     .locked(
-      writerLock(tenant),
+      locks.writer(tenant),
       (session) => takeFiles(platform, session, { tenant, lane: tenant }, (files) => merge(session, files), since),
       { isStep: true },
     )

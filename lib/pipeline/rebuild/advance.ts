@@ -4,10 +4,11 @@ import { log, withLogFields } from '../../core/log.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { migrate } from '../../platform/db/migrate.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
 import { REVISION } from '../../platform/db/revision.ts';
-import { generationOf, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
 import { configVersion, type Run, recordRun } from '../../platform/runs/record.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import type { KickoffPlatform } from '../clean/kickoff.ts';
@@ -40,7 +41,7 @@ const POLL_MS = 200;
 export async function advanceRebuild(platform: RebuildPlatform, tenant: string, deadline: Deadline): Promise<void> {
   const { db, bus } = platform;
   const unfinished = await db
-    .locked(`rebuild ${tenant}`, () => takeSteps(platform, tenant, deadline), { waitSeconds: 1 })
+    .locked(locks.rebuild(tenant), () => takeSteps(platform, tenant, deadline), { waitSeconds: 1 })
     .catch((error) => {
       if (!(error instanceof RequestError && error.code === 'busy')) throw error;
     });
@@ -127,7 +128,7 @@ async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<Phase
   const { lane } = rebuild;
   const uncleaned = await queueCleaning(platform, rebuild);
   if ((await countOf(db, `${viewsOf(lane)}.files where state = 'cleaned'`)) > 0) {
-    await db.locked(writerLock(lane), (session) =>
+    await db.locked(locks.writer(lane), (session) =>
       takeFiles(platform, session, rebuild, (files) => storeFacts(platform, session, rebuild, files)),
     );
     return 'cleaning';
@@ -147,7 +148,7 @@ async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
   const onSpark = rebuild.engine === 'spark' ? await computeOnSpark(platform, rebuild) : undefined;
   if (onSpark) return onSpark;
   return platform.db.locked(
-    writerLock(rebuild.tenant),
+    locks.writer(rebuild.tenant),
     async (session) => {
       await catchUp(platform, session, rebuild, run);
       return (await hasMergeWork(session, rebuild.lane)) ? 'computing' : 'publishing';
@@ -167,7 +168,7 @@ async function publish(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
   const { id, tenant, lane, kind, is_forced, is_upgrade, correlation_id } = rebuild;
   const settings = tenantOf(project, tenant);
   await db.locked(
-    writerLock(tenant),
+    locks.writer(tenant),
     async (session) => {
       // A merge of no files still reads the journal, for decisions made since the last.
       await session.transaction(() => mergeFiles(platform, session, rebuild, [], run));

@@ -1,4 +1,5 @@
 import type { Queryable } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { cleanKey } from '../../records/clean-format.ts';
@@ -41,7 +42,7 @@ export async function dropLanes(
     await processed.remove(own.map(({ key, rebuild }) => cleanKey(key, rebuild)));
     const schema = await generationOf(db, name);
     await db.locked(
-      'migrate',
+      locks.migrate(),
       (session) =>
         session.transaction(async () => {
           await session.query(`drop schema ${viewsOf(name)}, ${schema} cascade`);

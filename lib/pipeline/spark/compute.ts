@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { TributaryError } from '../../core/errors.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { enterGeneration, writerLock } from '../../platform/db/tenants.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import type { Rebuild } from '../generations/requests.ts';
 import { identityJournal, replayIdentity } from '../identity/journal.ts';
@@ -47,7 +48,7 @@ export async function computeOnSpark(
   else if (!job.has_succeeded) return follow(platform, rebuild, job);
   else {
     await db.locked(
-      writerLock(tenant),
+      locks.writer(tenant),
       (session) =>
         session.transaction(async () => {
           await loadBucket(platform, session, rebuild, job.output, job.buckets_loaded);
@@ -65,26 +66,23 @@ export async function computeOnSpark(
 /** Spark takes on every stale subject. So from here on, one that is stale has been touched since, and is left to the merges. */
 function handOver(platform: SparkPlatform, { id, tenant, lane }: Rebuild): Promise<void> {
   const { db, project, processed, journal, now, subjectsPerBucket = SUBJECTS_PER_BUCKET } = platform;
-  return db.locked(writerLock(lane), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, lane);
-      const buckets = Math.ceil((await countOf(session, 'stale_subjects')) / subjectsPerBucket);
-      await session.query('insert into tributary.spark_jobs (rebuild, buckets, written_at) values ($1, $2, $3)', [
-        id,
-        buckets,
-        now(),
-      ]);
-      if (buckets === 0) return;
-      const nextEntry = await replayIdentity(session, identityJournal(journal, tenant));
-      const known = await withRetiredSources(session, tenant, tenantOf(project, tenant));
-      const settings = settingsTables(tenant, known, nextEntry, now());
-      await writeJob(processed, session, folderOf(tenant, id), settings, {
-        results: bucketedResults(buckets),
-        tables: [],
-      });
-      await session.query('truncate stale_subjects, common_identifiers, common_evidence; analyze profile_ids');
-    }),
-  );
+  return asWriter(db, lane, async (session) => {
+    const buckets = Math.ceil((await countOf(session, 'stale_subjects')) / subjectsPerBucket);
+    await session.query('insert into tributary.spark_jobs (rebuild, buckets, written_at) values ($1, $2, $3)', [
+      id,
+      buckets,
+      now(),
+    ]);
+    if (buckets === 0) return;
+    const nextEntry = await replayIdentity(session, identityJournal(journal, tenant));
+    const known = await withRetiredSources(session, tenant, tenantOf(project, tenant));
+    const settings = settingsTables(tenant, known, nextEntry, now());
+    await writeJob(processed, session, folderOf(tenant, id), settings, {
+      results: bucketedResults(buckets),
+      tables: [],
+    });
+    await session.query('truncate stale_subjects, common_identifiers, common_evidence; analyze profile_ids');
+  });
 }
 
 async function follow(

@@ -4,6 +4,7 @@ import { log } from '../../core/log.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
+import { locks } from '../../platform/db/locks.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
 import { configVersion, recordRun } from '../../platform/runs/record.ts';
 import { settingsTables } from '../models/settings.ts';
@@ -27,7 +28,6 @@ const TABLES = {
 };
 
 const folderOf = (tenant: string): string => `spark/${tenant}/tables`;
-export const tablesLock = (tenant: string): string => `spark tables ${tenant}`;
 
 export async function keepAllTables(platform: TableFormatPlatform): Promise<void> {
   for (const tenant of Object.keys(platform.project.tenants)) {
@@ -41,7 +41,7 @@ export async function keepAllTables(platform: TableFormatPlatform): Promise<void
 export async function keepTables(platform: TableFormatPlatform, tenant: string): Promise<void> {
   const { project, db, now } = platform;
   const tables = tenantOf(project, tenant).spark?.tables;
-  await db.locked(tablesLock(tenant), async (session) => {
+  await db.locked(locks.sparkTables(tenant), async (session) => {
     const [current] = await session.query<{ run: string }>(
       'select run from tributary.spark_tables where tenant = $1 and run is not null',
       [tenant],

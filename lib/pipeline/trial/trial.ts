@@ -4,7 +4,8 @@ import type { Effects } from '../../intake/imports/preview/effects.ts';
 import { halved, type Sample } from '../../intake/imports/preview/sample.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../platform/db/tenants.ts';
+import { locks } from '../../platform/db/locks.ts';
+import { enterGeneration, viewsOf } from '../../platform/db/tenants.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
 import { fitThreads, type Workspace, withWorkspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -39,7 +40,7 @@ export async function tryImport(platform: TrialPlatform, tenant: string, whole: 
     await loadCleanFiles(duck, [{ id: 0, path: await writer.finish() }]);
     // Finding a slice writes, which would hold up a merge half way. The lock is let go before the models run.
     const { subjects, entry } = await db.locked(
-      writerLock(tenant),
+      locks.writer(tenant),
       (postgres) => readSlice(postgres, duck, tenant, settings),
       { waitSeconds: LOCK_WAIT_SECONDS },
     );

@@ -1,5 +1,6 @@
 import type { Database, LockOptions, Session } from './database.ts';
-import { enterGeneration, writerLock } from './tenants.ts';
+import { locks } from './locks.ts';
+import { enterGeneration } from './tenants.ts';
 
 /** A transaction in the tenant's generation, between two merges. */
 export function asWriter<T>(
@@ -12,5 +13,5 @@ export function asWriter<T>(
     await enterGeneration(session, tenant);
     return work(session);
   }
-  return db.locked(writerLock(tenant), (session) => session.transaction(() => inGeneration(session)), options);
+  return db.locked(locks.writer(tenant), (session) => session.transaction(() => inGeneration(session)), options);
 }

@@ -4,6 +4,7 @@ import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { LockBusy } from '../../core/errors.ts';
 import { IDLE_MS, liveConnection, noteIdle } from './live-connection.ts';
+import type { Lock } from './locks.ts';
 
 export interface Queryable {
   query<Row = Record<string, unknown>>(sql: string, values?: unknown[]): Promise<Row[]>;
@@ -31,8 +32,10 @@ export interface LockOptions {
 export const WAIT_SECONDS = 20;
 
 export interface Database extends Queryable {
-  /** Runs `work` while holding the named advisory lock, which a crash releases. Throws `LockBusy` if its wait runs out. */
-  locked<T>(lock: string, work: (session: Session) => Promise<T>, options?: LockOptions): Promise<T>;
+  /** Lends `work` a connection of its own, which is closed if `work` throws. */
+  withSession<T>(work: (session: Session) => Promise<T>): Promise<T>;
+  /** Runs `work` while holding the advisory lock, which a crash releases. Throws `LockBusy` if its wait runs out. */
+  locked<T>(lock: Lock, work: (session: Session) => Promise<T>, options?: LockOptions): Promise<T>;
   /** A connection of its own to the same database, as another user. It is for the caller to open and to end. */
   clientFor(user: string, password: string): Promise<pg.Client>;
   close(): Promise<void>;
@@ -92,6 +95,26 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
     }
   }
 
+  async function withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const connections = await pool();
+    // A session brings its own place in the pool. Locally a function's invocations share one pool, and four that each
+    // held a session and wanted a second connection would wait for one another.
+    connections.options.max++;
+    let client: pg.PoolClient | undefined;
+    try {
+      client = await connectionOf(connections);
+      const result = await work(sessionOn(client));
+      client.release();
+      return result;
+    } catch (error) {
+      // Closing the connection rolls back and unlocks, whatever state it was left in.
+      client?.release(true);
+      throw error;
+    } finally {
+      connections.options.max--;
+    }
+  }
+
   return {
     async query(sql, values) {
       const client = await connectionOf(await pool());
@@ -105,27 +128,15 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
       }
     },
 
-    async locked(lock, work, { waitSeconds = WAIT_SECONDS } = {}) {
-      const connections = await pool();
-      // A lock brings its own place in the pool. Locally a function's invocations share one, and four that each held a
-      // lock and wanted a second connection would wait for one another.
-      connections.options.max++;
-      let client: pg.PoolClient | undefined;
-      try {
-        client = await connectionOf(connections);
-        await takeLock(sessionOn(client), lock, waitSeconds);
-        const result = await work(sessionOn(client));
-        await client.query('select pg_advisory_unlock(hashtextextended($1, 0))', [lock]);
-        client.release();
+    withSession,
+
+    locked: (lock, work, { waitSeconds = WAIT_SECONDS } = {}) =>
+      withSession(async (session) => {
+        await takeLock(session, lock, waitSeconds);
+        const result = await work(session);
+        await releaseLock(session, lock);
         return result;
-      } catch (error) {
-        // Closing the connection rolls back and unlocks, whatever state it was left in.
-        client?.release(true);
-        throw error;
-      } finally {
-        connections.options.max--;
-      }
-    },
+      }),
 
     async clientFor(user, password) {
       // A URL overrules a user given beside it, so pg is first left to take it apart.
@@ -147,13 +158,26 @@ export function withLockWait(db: Database, seconds: number): Database {
   };
 }
 
+/** Runs `work` under the lock, or returns undefined if another session keeps the lock for all of `waitSeconds`. */
+export function ifFree<T>(
+  db: Database,
+  lock: Lock,
+  work: (session: Session) => Promise<T>,
+  waitSeconds = 1,
+): Promise<T | undefined> {
+  return db.locked(lock, work, { waitSeconds }).catch((error) => {
+    if (error instanceof LockBusy && error.lock === lock) return undefined;
+    throw error;
+  });
+}
+
 const LOCK_NOT_AVAILABLE = '55P03';
 
 /**
  * Any role may take any advisory lock, and only a superuser could forbid that. So a read-only role that has one of ours,
  * or is in line for it, loses its connection.
  */
-export async function evictReaders(db: Queryable, lock: string): Promise<void> {
+export async function evictReaders(db: Queryable, lock: Lock): Promise<void> {
   await db.query(
     `select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
      where locktype = 'advisory' and datname = current_database()
@@ -164,7 +188,7 @@ export async function evictReaders(db: Queryable, lock: string): Promise<void> {
 }
 
 /** Call it outside a transaction. The session holds the lock until it unlocks it or ends. */
-export async function takeLock(session: Session, lock: string, waitSeconds: number): Promise<void> {
+export async function takeLock(session: Session, lock: Lock, waitSeconds: number): Promise<void> {
   const taken = await session.query('select where pg_try_advisory_lock(hashtextextended($1, 0))', [lock]);
   if (taken.length > 0) return;
   await evictReaders(session, lock);
@@ -177,6 +201,10 @@ export async function takeLock(session: Session, lock: string, waitSeconds: numb
     .catch((error) => {
       throw error.code === LOCK_NOT_AVAILABLE ? new LockBusy(lock) : error;
     });
+}
+
+export async function releaseLock(session: Session, lock: Lock): Promise<void> {
+  await session.query('select pg_advisory_unlock(hashtextextended($1, 0))', [lock]);
 }
 
 function sessionOn(client: pg.PoolClient): Session {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TributaryError } from '../../core/errors.ts';
 import { type Database, evictReaders, type Queryable } from './database.ts';
-import { writerLock } from './tenants.ts';
+import { locks } from './locks.ts';
 
 // The schema changes while functions and analysts are using it.
 
@@ -17,7 +17,7 @@ const [LOCK_NOT_AVAILABLE, DEADLOCK] = ['55P03', '40P01'];
  */
 export function changeSchema(db: Database, change: (transaction: Queryable) => Promise<void>): Promise<void> {
   const giveUpAt = Date.now() + PATIENCE_SECONDS * 1000;
-  return db.locked('migrate', async (session) => {
+  return db.locked(locks.migrate(), async (session) => {
     for (; Date.now() < giveUpAt; await sleep(1000)) {
       try {
         return await session.transaction(async () => {
@@ -36,7 +36,7 @@ export function changeSchema(db: Database, change: (transaction: Queryable) => P
 /** Stops the tenants' merges between two steps until the transaction ends. An import would otherwise never leave a gap. */
 export async function pauseWriters(transaction: Queryable, tenants: string[]): Promise<void> {
   await waitForLocks(transaction, '2min');
-  for (const lock of tenants.map(writerLock)) {
+  for (const lock of tenants.map(locks.writer)) {
     await evictReaders(transaction, lock);
     await transaction.query('select pg_advisory_xact_lock(hashtextextended($1, 0))', [lock]);
   }

@@ -10,11 +10,6 @@ export function generationSchema(generation: number): string {
   return `generation_${generation}`;
 }
 
-/** The lock that anything must hold to change a tenant's derived tables. */
-export function writerLock(tenant: string): string {
-  return `writer ${tenant}`;
-}
-
 /**
  * A second name under which a tenant has a generation, with views of its own: the one that a rebuild is filling, or the
  * one that it replaced. Whatever takes a tenant's name only to find its tables takes a lane's as well.

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { UnanswerableError } from '../../core/errors.ts';
 import type { Database, Queryable } from './database.ts';
 import { viewsOf } from './tenants.ts';
@@ -15,9 +14,8 @@ export function readWithin<T>(
   seconds: number,
   read: (tables: Queryable) => Promise<T>,
 ): Promise<T> {
-  // A lock that nobody else wants, for the connection that comes with it.
   return db
-    .locked(randomUUID(), (session) =>
+    .withSession((session) =>
       session.transaction(async () => {
         await session.query(`
           set transaction isolation level repeatable read, read only;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { ConflictError } from '../../core/errors.ts';
 import type { Bucket } from '../aws/bucket.ts';
 import type { Database, Queryable, Session } from '../db/database.ts';
+import { locks } from '../db/locks.ts';
 import { openJournal } from './journal.ts';
 
 /** Settings that are saved by API: a journal, and the tables that reflect it. */
@@ -50,7 +51,7 @@ export function whenCaughtUp<Entry>(
 ): Promise<void> {
   const journal = openJournal<Entry>(bucket, tenant, saved.journal);
   return db.locked(
-    `saved ${tenant}`,
+    locks.saved(tenant),
     async (session) => {
       let [{ position = 0 } = {}] = await session.query<{ position: number }>(
         `select entry as position from tributary.${saved.positions} where tenant = $1`,

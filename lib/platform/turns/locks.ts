@@ -1,6 +1,7 @@
 import { LockBusy } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { type Database, type Session, WAIT_SECONDS } from '../db/database.ts';
+import type { Lock } from '../db/locks.ts';
 import type { Waiting } from './line.ts';
 
 /** All that a background function waits for a lock that may be held for long. */
@@ -26,7 +27,7 @@ export function takingTurns(db: Database, turn: Turn): Database {
   const startedAt = Date.now();
   const turnEnds = new Map<string, number>();
 
-  async function mustGiveWay(lock: string): Promise<boolean> {
+  async function mustGiveWay(lock: Lock): Promise<boolean> {
     const endsAt = turnEnds.get(lock);
     if (endsAt && Date.now() < endsAt) return false;
     const { since } = turn;
@@ -34,7 +35,7 @@ export function takingTurns(db: Database, turn: Turn): Database {
     return waiting.some((other) => other.lock === lock && other.is_on_its_way && (!since || other.since < since));
   }
 
-  async function inLine<T>(lock: string, work: (session: Session) => Promise<T>, isStep?: boolean): Promise<T> {
+  async function inLine<T>(lock: Lock, work: (session: Session) => Promise<T>, isStep?: boolean): Promise<T> {
     if (isStep && (await mustGiveWay(lock))) throw new LockBusy(lock);
     const worked = isStep || turn.refused ? 0 : (Date.now() - startedAt) / 1000;
     const waitSeconds = Math.min(Math.max(worked, MOMENT_SECONDS), WAIT_SECONDS);

@@ -1,3 +1,5 @@
+import { type Lock, locks } from '../db/locks.ts';
+
 /**
  * The background functions that share slots. Long jobs have a pool of their own, so that they cannot stop the flow of
  * records. No function waits for one in its own pool.
@@ -35,11 +37,11 @@ export const JOB_FOR: Record<string, Background | undefined> = {
 };
 
 /** The advisory locks that are each pool's slots. A pool that has none is not limited. */
-export type Slots = Partial<Record<Pool, string[]>>;
+export type Slots = Partial<Record<Pool, Lock[]>>;
 
 /** lib/app/service/concurrency.ts sets the variables, on an account whose quota is low. */
 export function slotsIn({ FLOW_SLOTS, JOB_SLOTS }: Record<string, string | undefined>): Slots {
-  const named = (pool: Pool, count?: string): string[] | undefined =>
-    count ? Array.from({ length: Number(count) }, (_, at) => `slot ${pool} ${at + 1}`) : undefined;
+  const named = (pool: Pool, count?: string): Lock[] | undefined =>
+    count ? Array.from({ length: Number(count) }, (_, at) => locks.slot(pool, at + 1)) : undefined;
   return { flow: named('flow', FLOW_SLOTS), jobs: named('jobs', JOB_SLOTS) };
 }

@@ -3,7 +3,8 @@ import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { TEMPLATES } from '../../../lib/activation/segments/templates.ts';
 import { replaceScores } from '../../../lib/analytics/scores.ts';
 import { sweep } from '../../../lib/operations/upkeep/sweep.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../../lib/platform/db/tenants.ts';
+import { asWriter } from '../../../lib/platform/db/as-writer.ts';
+import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { openJournal } from '../../../lib/platform/journal/journal.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -159,14 +160,11 @@ test('an order that moves, a payment and a score each have their people looked a
   const sets = ['tea', 'big', 'a_quiet', 'failed_payment', 'abandoned_checkout'];
   expect(await Array.fromAsync(sets, (name) => members(name))).toEqual(['bob', 'bob', 'di', '', 'ann cy']);
 
-  await db.locked(writerLock(tenant.name), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant.name);
-      const select = `select $1::text as profile_id, '{"lifetime_value": "100.01"}'::jsonb as data`;
-      await replaceScores(session, 'predictions', select, [cy.id]);
-      await session.query('update profiles set total_spent = 0 where id = $1', [cy.id]);
-    }),
-  );
+  await asWriter(db, tenant.name, async (session) => {
+    const select = `select $1::text as profile_id, '{"lifetime_value": "100.01"}'::jsonb as data`;
+    await replaceScores(session, 'predictions', select, [cy.id]);
+    await session.query('update profiles set total_spent = 0 where id = $1', [cy.id]);
+  });
   await evaluate();
   expect(await members('valuable')).toBe('cy');
 });

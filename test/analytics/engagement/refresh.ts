@@ -1,16 +1,13 @@
 import { SCORE_FAMILIES } from '../../../lib/analytics/predict/families.ts';
-import { enterGeneration, writerLock } from '../../../lib/platform/db/tenants.ts';
+import { asWriter } from '../../../lib/platform/db/as-writer.ts';
 
 /** Refreshes both families, as `predict` does. */
 export function refresh({ name, platform }, asOf) {
   const scoring = { settings: platform.project.tenants[name], asOf };
-  return platform.db.locked(writerLock(name), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, name);
-      await SCORE_FAMILIES.engagement.refresh(session, scoring);
-      await SCORE_FAMILIES.searches.refresh(session, scoring);
-    }),
-  );
+  return asWriter(platform.db, name, async (session) => {
+    await SCORE_FAMILIES.engagement.refresh(session, scoring);
+    await SCORE_FAMILIES.searches.refresh(session, scoring);
+  });
 }
 
 /** Each row of a list, by the part of the person's address before the @. */

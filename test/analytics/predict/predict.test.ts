@@ -7,7 +7,7 @@ import { runPredictions } from '../../../lib/analytics/predict/run.ts';
 import { replaceScores } from '../../../lib/analytics/scores.ts';
 import { modelsText } from '../../../lib/app/cli/text/models.ts';
 import { sum } from '../../../lib/core/values/decimal.ts';
-import { writerLock } from '../../../lib/platform/db/tenants.ts';
+import { locks } from '../../../lib/platform/db/locks.ts';
 import { importText, SETTINGS } from '../../intake/imports/importing.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -182,7 +182,7 @@ describe('a shop with one buyer, in New York', () => {
 
   test('counts days in its own zone, and nothing after the cut-off', () => {
     const scope = { tenant: tenant.name, timezone: SETTINGS.timezone, asOf: dayOf('2026-03-15') };
-    return tenant.platform.db.locked('test', (session) =>
+    return tenant.platform.db.withSession((session) =>
       withHistory(session, scope, async (history) => {
         expect(await readBuyers(history, scope.asOf)).toEqual([
           { place: 0, repeats: 3, span: 14, age: 14, valued: 2, spent: 30 },
@@ -246,7 +246,7 @@ describe('a shop with one buyer, in New York', () => {
       });
     await refit({ ...tenant, platform: { ...tenant.platform, db: { ...db, locked } } });
     expect(steps).toContain('read');
-    expect(steps.slice(steps.indexOf(writerLock(tenant.name)))).toEqual([writerLock(tenant.name)]);
+    expect(steps.slice(steps.indexOf(locks.writer(tenant.name)))).toEqual([locks.writer(tenant.name)]);
   });
 
   test('takes a request from an admin, for a day that has come', async () => {

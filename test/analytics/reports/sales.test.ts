@@ -3,7 +3,8 @@ import { rangeCalendar } from '../../../lib/analytics/reports/calendar.ts';
 import { rfmScores } from '../../../lib/analytics/reports/rfm.ts';
 import { defineReportViews } from '../../../lib/analytics/reports/views.ts';
 import { LAYOUTS } from '../../../lib/app/cli/text/reports.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../../lib/platform/db/tenants.ts';
+import { asWriter } from '../../../lib/platform/db/as-writer.ts';
+import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { charge, order, refund, shopify, stripe } from '../../support/webhooks.ts';
@@ -198,12 +199,9 @@ const settings = () => tenant.platform.project.tenants[tenant.name];
 const fromView = (names, rest) => tenant.platform.db.query(`select ${names} from ${viewsOf(tenant.name)}.${rest}`);
 
 test('RFM scores are fifths of the customers as of a day, and equal values score the same', async () => {
-  await tenant.platform.db.locked(writerLock(tenant.name), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant.name);
-      await rfmScores.refresh(session, { settings: settings(), asOf: '2026-04-01' });
-    }),
-  );
+  await asWriter(tenant.platform.db, tenant.name, async (session) => {
+    await rfmScores.refresh(session, { settings: settings(), asOf: '2026-04-01' });
+  });
   const scores = await fromView('data', "scores order by data -> 'recency'");
   // With four customers the ranks score 1, 2, 3 and 4. Ann's order of November is yet to come.
   expect(scores.map(({ data }) => data)).toEqual([

@@ -4,7 +4,7 @@ import pg from 'pg';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { STABLE_VIEWS } from '../../../lib/analytics/sql/views.ts';
 import { openDatabase } from '../../../lib/platform/db/database.ts';
-import { writerLock } from '../../../lib/platform/db/tenants.ts';
+import { locks } from '../../../lib/platform/db/locks.ts';
 import { awkwardTenant } from '../../support/exports.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -112,8 +112,8 @@ test('a database user who may not create roles still deploys, and gets roles of 
   expect(login.user).not.toBe((await logIn()).login.user);
 
   // A reader that takes one of the product's locks is turned out.
-  await client.query('select pg_advisory_lock(hashtextextended($1, 0))', [writerLock(stage.name)]);
-  expect(await db.locked(writerLock(stage.name), async () => 'taken', { waitSeconds: 5 })).toBe('taken');
+  await client.query('select pg_advisory_lock(hashtextextended($1, 0))', [locks.writer(stage.name)]);
+  expect(await db.locked(locks.writer(stage.name), async () => 'taken', { waitSeconds: 5 })).toBe('taken');
 });
 
 test("a copy of the database makes its own roles, and shuts out the original's", async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { decide, merge } from '../../../lib/pipeline/identity/decide.ts';
-import { writerLock } from '../../../lib/platform/db/tenants.ts';
+import { locks } from '../../../lib/platform/db/locks.ts';
 import { tablesOf } from '../../support/histories.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -106,7 +106,7 @@ test('a decision that cannot be made says why, and leaves nothing behind', async
       body: { error: { code } },
     });
   }
-  await tenant.platform.db.locked(writerLock(tenant.name), async () => {
+  await tenant.platform.db.locked(locks.writer(tenant.name), async () => {
     const question = { profile_ids: [id, bob.id], rule: merge };
     await expect(decide(tenant.platform, tenant.name, [question], 0.05)).rejects.toMatchObject({
       status: 409,

@@ -57,7 +57,7 @@ test('its buyer joins the cohort of their first true order, and predictions see 
   const { cohorts } = await tenant.get('/reports/cohorts?from=2026-03-01&to=2026-03-31');
   expect(cohorts).toMatchObject([{ customers: 1, periods: [{ net_sales: '9.00' }] }]);
   const scope = { tenant: tenant.name, timezone: 'UTC', asOf: Date.UTC(2026, 5) / 86_400_000 };
-  const purchases = await tenant.platform.db.locked('history', (session) =>
+  const purchases = await tenant.platform.db.withSession((session) =>
     withHistory(session, scope, () => session.query('select spent::float8 from purchases')),
   );
   expect(purchases).toEqual([{ spent: 9 }]);

@@ -81,7 +81,7 @@ test('an outage parks no file', async () => {
 
 test('a transaction that throws is rolled back, and its session goes on', async () => {
   const { db } = services.platform;
-  const rows = await db.locked('test', async (session) => {
+  const rows = await db.withSession(async (session) => {
     await session.query('create temporary table noted (n int)');
     const failing = session.transaction(() =>
       session.query('insert into noted values (1)').then(() => Promise.reject(new Error('no'))),

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { putFile } from '../../../lib/app/cli/upload.ts';
 import { openDatabase } from '../../../lib/platform/db/database.ts';
-import { writerLock } from '../../../lib/platform/db/tenants.ts';
+import { locks } from '../../../lib/platform/db/locks.ts';
 import { postAll } from '../../support/post.ts';
 import { removeScratch, scratchFile } from '../../support/scratch.ts';
 import { runStack } from '../../support/stack.ts';
@@ -81,7 +81,7 @@ test('with a quota of 10, rebuilds and imports leave room for webhook, track and
   const jobs = [];
   const refused = await refusedDuring(async () => {
     // Every job begins by recording its run. So until this ends, each that starts is as slow as a large one.
-    await db.locked('test', (session) =>
+    await db.withSession((session) =>
       session.transaction(async () => {
         await session.query('lock table tributary.runs in share mode');
         async function start(begin) {
@@ -117,7 +117,7 @@ test('with a quota of 10, rebuilds and imports leave room for webhook, track and
 test('no function waits for a busy lock, and a flush ends only when the work that was put off is done', async () => {
   let flushing;
   let isFlushed = false;
-  await db.locked(writerLock('acme'), async () => {
+  await db.locked(locks.writer('acme'), async () => {
     await webhook();
     await call('POST', '/api/acme/models', {});
     flushing = flush().then(() => (isFlushed = true));
@@ -139,7 +139,7 @@ test('no function waits for a busy lock, and a flush ends only when the work tha
 
 test('a request over the quota is answered as API Gateway answers it', async () => {
   const reads = [];
-  await db.locked('test', (session) =>
+  await db.withSession((session) =>
     session.transaction(async () => {
       await session.query('lock table tenant_acme.profiles');
       for (let count = 0; count < 11; count++) reads.push(stack.api('GET', '/profiles'));

@@ -1,8 +1,9 @@
-import { tableLock, tablePrefix } from '../../../analytics/lake/layout.ts';
+import { tablePrefix } from '../../../analytics/lake/layout.ts';
 import { forgetLeftovers, leftoversOf } from '../../../analytics/lake/leftovers.ts';
 import { obstacle } from '../../../analytics/lake/status.ts';
 import { LAKE_TABLES, type LakeTable } from '../../../analytics/lake/tables.ts';
 import type { Instant } from '../../../core/values/time.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
@@ -12,7 +13,9 @@ export async function scrubLake(platform: CopiesPlatform, tenant: string, person
   const { cleaned_at, correlation_id } = person;
   const tables: (Progress & { isBehind?: boolean })[] = [];
   for (const table of LAKE_TABLES)
-    tables.push(await unlessBusy(db, tableLock(tenant, table), () => scrubTable(platform, tenant, table, cleaned_at)));
+    tables.push(
+      await unlessBusy(db, locks.lake(tenant, table.name), () => scrubTable(platform, tenant, table, cleaned_at)),
+    );
 
   // A table that is waiting but not behind is being published, and a second request would only queue behind that.
   const waiting = tables.filter(({ isWaiting }) => isWaiting);

@@ -1,6 +1,7 @@
 import { RequestError } from '../../../core/errors.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import type { Database, Session } from '../../../platform/db/database.ts';
+import type { Lock } from '../../../platform/db/locks.ts';
 import type { Platform } from '../../../platform/platform.ts';
 
 export type CopiesPlatform = Pick<
@@ -31,7 +32,7 @@ export interface Progress {
 /** Does the work under the lock, or leaves it for a later call if another function has that. */
 export function unlessBusy<T extends Progress>(
   db: Database,
-  lock: string,
+  lock: Lock,
   work: (session: Session) => Promise<T>,
 ): Promise<T | Progress> {
   return db.locked(lock, work, { waitSeconds: 1 }).catch((error) => {

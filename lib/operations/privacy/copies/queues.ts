@@ -3,6 +3,7 @@ import { partnerBatch } from '../../../intake/capture/batches.ts';
 import { subscriberOf, subscribers } from '../../../intake/capture/claims.ts';
 import { envelopeOf } from '../../../intake/capture/messages.ts';
 import type { QueueName } from '../../../platform/aws/queue.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { formatEnvelope, parseEnvelope } from '../../../records/raw/envelope.ts';
 import { replaceFound, valueFinder } from '../find-values.ts';
 import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
@@ -56,7 +57,7 @@ async function scrubQueue(
   }
 
   // The API's scans take this lock too, since two at once would each miss what the other holds.
-  return unlessBusy(db, `dead-letter queue ${name}`, () => scan().finally(() => queue.release([...receipts.values()])));
+  return unlessBusy(db, locks.deadLetterQueue(name), () => scan().finally(() => queue.release([...receipts.values()])));
 }
 
 async function rewriteEnvelopes(

@@ -1,6 +1,6 @@
 import { jobsPrefix } from '../../../pipeline/spark/compute.ts';
-import { tablesLock } from '../../../pipeline/spark/tables.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import { type CopiesPlatform, type Erased, type Progress, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
@@ -13,7 +13,7 @@ const CANCELLED =
 /** Asks for a run that merges the tables and then removes their past, in each format that the tenant has had. */
 export async function scrubSparkTables(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const format = tenantOf(platform.project, tenant).spark?.tables?.format;
-  const progress = await unlessBusy(platform.db, tablesLock(tenant), async (session) => {
+  const progress = await unlessBusy(platform.db, locks.sparkTables(tenant), async (session) => {
     // There may be tables that a database which was lost knew of.
     if (format) {
       await session.query(

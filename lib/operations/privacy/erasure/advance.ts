@@ -5,6 +5,7 @@ import { hasNewWork } from '../../../pipeline/erasures/new-work.ts';
 import { type Erasure, findErasures, PHASES, type Phase, reread, update } from '../../../pipeline/erasures/store.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { type Run, recordRun } from '../../../platform/runs/record.ts';
 import { noteShopifyRequests } from './due.ts';
 import { redactLateFiles } from './finishing.ts';
@@ -29,7 +30,7 @@ export async function keepErasing(platform: ErasePlatform, detail: EventDetail, 
     }
     return true;
   }
-  if (!(await db.locked(`erase ${tenant}`, work, { waitSeconds: 1 }).catch(unlessBusy))) return;
+  if (!(await db.locked(locks.erase(tenant), work, { waitSeconds: 1 }).catch(unlessBusy))) return;
 
   // The event for what came meanwhile found the lock taken.
   const running = await findErasures(db, tenant, { status: 'running' });

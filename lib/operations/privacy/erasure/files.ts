@@ -4,6 +4,7 @@ import { addToReceipt } from '../../../pipeline/erasures/store.ts';
 import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import { download, upload } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import { columnList } from '../../../platform/duckdb/duck-sql.ts';
 import { type Workspace, withWorkspace } from '../../../platform/duckdb/workspace.ts';
@@ -116,7 +117,7 @@ function withFile(
   work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
 ): Promise<boolean> {
   const { tenant } = parseRawKey(key) as Group;
-  return db.locked(`clean ${key}`, async (session) => {
+  return db.locked(locks.clean(key), async (session) => {
     const [file] = await session.query<LedgerFile & { state: string }>(
       `select * from ${viewsOf(tenant)}.files where key = $1`,
       [key],

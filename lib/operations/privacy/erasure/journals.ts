@@ -3,7 +3,8 @@ import { answerJournal } from '../../../pipeline/enrich/http/answers.ts';
 import { update } from '../../../pipeline/erasures/store.ts';
 import { type Decision, type IdentityEntry, identityJournal } from '../../../pipeline/identity/journal.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
-import { viewsOf, writerLock } from '../../../platform/db/tenants.ts';
+import { locks } from '../../../platform/db/locks.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { canonicalIdentifier } from '../../../records/identifiers/spelling.ts';
@@ -85,7 +86,7 @@ export async function scrubLookups(
   const naming = await namingTexts(db, `${views}.lookup_answers`, 'found', mask);
   if (lookups.length + naming.length === 0) return true;
   // An answer that was being asked for must be in the journal first.
-  await db.locked(`lookups ${tenant}`, async () => {});
+  await db.locked(locks.lookups(tenant), async () => {});
   const theirs = new Set(lookups.map(({ lookup, key }) => `${lookup} ${key}`));
   const walk = { name: 'lookups', tenant, first: 1, deadline };
   const isDone = await scrub(platform, members, answerJournal(platform.journal, tenant), walk, async ({ answers }) => ({
@@ -100,7 +101,7 @@ export async function scrubLookups(
        where (lookup, key) in (select * from json_to_recordset($1) as theirs (lookup text, key text))`,
       [JSON.stringify(lookups)],
     );
-  await db.locked(writerLock(tenant), async (session) => {
+  await db.locked(locks.writer(tenant), async (session) => {
     await session.query(
       `insert into ${views}.stale_subjects select distinct subject from ${views}.lookup_uses join ${views}.lookup_answers using (lookup, key)
        where found::text = any($1) on conflict do nothing`,

@@ -1,6 +1,6 @@
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import type { Database } from '../../../platform/db/database.ts';
-import { writerLock } from '../../../platform/db/tenants.ts';
+import { locks } from '../../../platform/db/locks.ts';
 
 /** A real-time source leaves a great many small files, and the wait for S3 is most of what each costs. */
 export const FILES_AT_ONCE = 16;
@@ -22,7 +22,7 @@ export async function rewriteEach(
   const left = keys.toReversed();
   while (left.length > 0) {
     await db.locked(
-      writerLock(tenant),
+      locks.writer(tenant),
       async () => {
         const until = Math.min(Date.now() + TURN_MS, deadline);
         do await rewrite(left.pop() as string);

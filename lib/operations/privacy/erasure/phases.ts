@@ -10,7 +10,9 @@ import { isRestoring } from '../../../pipeline/ledger/restoring.ts';
 import { dropLanes } from '../../../pipeline/rebuild/lanes.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
-import { enterGeneration, viewsOf, writerLock } from '../../../platform/db/tenants.ts';
+import { asWriter } from '../../../platform/db/as-writer.ts';
+import { locks } from '../../../platform/db/locks.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { CopiesPlatform } from '../copies/index.ts';
@@ -70,7 +72,7 @@ async function load(platform: ErasePlatform, tenant: string, erasures: Erasure[]
 /** From here on, `clean` keeps them out, and no rebuild starts until the tables are done. */
 function list(platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
   const { db, project, now } = platform;
-  return db.locked(`rebuild request ${tenant}`, async (session) => {
+  return db.locked(locks.rebuildRequest(tenant), async (session) => {
     if (await runningRebuild(session, tenant)) return () => ['rebuild'];
     if (await isRestoring(session, tenant)) return () => ['restore'];
     const planned = findPeople(session, tenant, erasures, {
@@ -99,7 +101,7 @@ async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]
   }
   if (planned.length === 0) return undefined;
   // Other generations were made under other settings, so nobody can say what in them is whose.
-  await db.locked(`rebuild ${tenant}`, async () => {
+  await db.locked(locks.rebuild(tenant), async () => {
     await db.query(
       `update tributary.rebuilds set status = 'cancelled' where status = 'failed' and tenant = $1
          and lane in (select name from tributary.tenants)`,
@@ -151,15 +153,12 @@ async function redactStored(platform: ErasePlatform, { erasure, plan }: Member):
   const { db, journal } = platform;
   const { tenant, number } = erasure;
   const settings = await tenantWithLocales(platform, tenant);
-  await db.locked(writerLock(tenant), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant);
-      await replayIdentity(session, identityJournal(journal, tenant));
-      await writePlan(journal, erasure, await redactTables(session, erasure, plan, settings));
-      await session.query('delete from tributary.erasure_lines where erasure = $1', [number]);
-      await moveOn(session, [erasure]);
-    }),
-  );
+  await asWriter(db, tenant, async (session) => {
+    await replayIdentity(session, identityJournal(journal, tenant));
+    await writePlan(journal, erasure, await redactTables(session, erasure, plan, settings));
+    await session.query('delete from tributary.erasure_lines where erasure = $1', [number]);
+    await moveOn(session, [erasure]);
+  });
 }
 
 async function recompute(
@@ -172,14 +171,11 @@ async function recompute(
   if (!(await mergeStale(platform, tenant, deadline))) return undefined;
   await updateSegments(platform, { tenant, correlation_id: (erasures[0] as Erasure).id });
   const profile_ids = (await readMembers(journal, erasures)).flatMap(({ plan }) => plan.profile_ids);
-  return db.locked(writerLock(tenant), (session) =>
-    session.transaction(async () => {
-      await enterGeneration(session, tenant);
-      await removeLeftovers(session, profile_ids);
-      await update(session, erasures, { cleaned_at: platform.now().toISOString() });
-      return moveOn(session, erasures);
-    }),
-  );
+  return asWriter(db, tenant, async (session) => {
+    await removeLeftovers(session, profile_ids);
+    await update(session, erasures, { cleaned_at: platform.now().toISOString() });
+    return moveOn(session, erasures);
+  });
 }
 
 function scrubbing(scrub: typeof scrubIdentity): Step {

@@ -1,4 +1,5 @@
 import type { Database, Queryable } from '../../../platform/db/database.ts';
+import { locks } from '../../../platform/db/locks.ts';
 import { generationOf } from '../../../platform/db/tenants.ts';
 
 /**
@@ -14,7 +15,7 @@ export async function renewStatistics(db: Database, tenant: string): Promise<voi
   );
   for (const { name } of tables) {
     await db.locked(
-      'statistics',
+      locks.statistics(),
       async (session) => {
         if ((await session.query(`select from ${name} limit 1`)).length > 0) await session.query(`analyze ${name}`);
         else await session.transaction(() => analyzeEmpty(session, name));

@@ -60,7 +60,7 @@ export async function takePersonExport(
     const settings = await tenantWithLocales(platform, tenant);
     const queues = await waitForQueues(platform);
     taken_at = now().toISOString();
-    sha256 = await db.locked(`export ${id}`, (session) =>
+    sha256 = await db.withSession((session) =>
       session.transaction(async () => {
         await session.query(
           `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,

@@ -6,7 +6,8 @@ import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import { requestMerge } from '../../../pipeline/merge-request.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
-import { viewsOf, writerLock } from '../../../platform/db/tenants.ts';
+import { locks } from '../../../platform/db/locks.ts';
+import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { SourceSettings } from '../../../sources/registry.ts';
@@ -27,9 +28,9 @@ export async function* expireEvents(
   const { db, mergeQueue } = platform;
   const failures: unknown[] = [];
   for await (const file of oldFiles(platform, tenant, before)) {
-    const { count, isWaiting } = await unlessBusy(db, `rebuild ${tenant}`, () =>
+    const { count, isWaiting } = await unlessBusy(db, locks.rebuild(tenant), () =>
       db.locked(
-        writerLock(tenant),
+        locks.writer(tenant),
         (session) => session.transaction(() => expireIfFree(platform, session, file, before)),
         { isStep: true },
       ),
