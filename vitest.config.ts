@@ -1,6 +1,14 @@
+import { randomInt } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
+
+// The seed is drawn here, so that every worker has the same one.
+if (process.env.SEED === 'random') {
+  process.env.SEED = String(randomInt(2, 2 ** 30));
+  console.log(`SEED=${process.env.SEED} repeats this run.`);
+}
 
 /** Files that take minutes, longest first. */
 const SLOW = ['upgrade', 'spark', 'spark-tables', 'installed', 'packaging'].map((name) => `/interop/${name}.test.ts`);
@@ -18,6 +26,8 @@ const project = (name, include, exclude = []) => ({
     name,
     include,
     exclude,
+    tags: [{ name: 'long', description: 'Run by `npm run test:long`, and not by `npm test`.', timeout: 900_000 }],
+    fsModuleCache: true,
     // Loading the product again for each file would take a second. Its modules keep nothing but caches.
     isolate: name === 'interop',
     setupFiles: 'test/support/file-setup.ts',
@@ -39,7 +49,8 @@ const project = (name, include, exclude = []) => ({
 
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // A worker often waits for another process or for a timer, so one more than there are cores keeps them all busy.
+    maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: SlowFirst },
     projects: [
       project('default', ['test/**/*.test.ts'], ['test/corpus', 'test/interop']),
