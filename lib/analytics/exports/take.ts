@@ -1,41 +1,23 @@
-import { describeError } from '../../core/errors.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { type Queryable, quoteName } from '../../platform/db/database.ts';
-import type { Platform } from '../../platform/platform.ts';
-import { queryFor } from './selection.ts';
+import { type ExportPlatform, runExport } from './job.ts';
+import { queryFor, type Selection } from './selection.ts';
 import { putSnapshot, type Snapshot } from './snapshot.ts';
-import { type Export, snapshotKey } from './store.ts';
 
 const BATCH_ROWS = 2000;
 
 /** Takes the snapshot for an export, if it is still waiting for that. */
-export async function takeSnapshot(
-  { project, db, spool, now }: Pick<Platform, 'project' | 'db' | 'spool' | 'now'>,
-  { tenant, export_id }: EventDetail,
-): Promise<void> {
-  const id = String(export_id);
-  const [queued] = await db.query<Export>(
-    "update tributary.exports set status = 'running', started_at = $3 where tenant = $1 and id = $2 and status = 'queued' returning *",
-    [tenant, id, now()],
-  );
-  if (!queued) return;
-  try {
+export function takeSnapshot(platform: ExportPlatform, detail: EventDetail): Promise<void> {
+  const { project, db, spool, now } = platform;
+  const { tenant } = detail;
+  return runExport(platform, detail, async (selection: Selection, key) => {
     const taken_at = now().toISOString();
-    const query = queryFor(tenant, queued.selection, tenantOf(project, tenant).currency);
-    const stored = await db.withSession((session) =>
-      session.transaction(() => store(session, query, spool, snapshotKey(tenant, id))),
-    );
-    const snapshot: Snapshot = { v: 1, taken_at, ...stored };
-    await db.query("update tributary.exports set status = 'succeeded', snapshot = $2 where id = $1", [id, snapshot]);
-  } catch (error) {
-    await db.query("update tributary.exports set status = 'failed', error = $2 where id = $1", [
-      id,
-      describeError(error),
-    ]);
-    throw error;
-  }
+    const query = queryFor(tenant, selection, tenantOf(project, tenant).currency);
+    const stored = await db.withSession((session) => session.transaction(() => store(session, query, spool, key)));
+    return { v: 1, taken_at, ...stored };
+  });
 }
 
 /** One cursor reads every row, so they are all of one moment. */

@@ -3,10 +3,10 @@ import { TributaryError } from '../../core/errors.ts';
 import { log, withLogFields } from '../../core/log.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import type { StartTask } from '../../platform/aws/tasks.ts';
-import type { Session } from '../../platform/db/database.ts';
+import { runJob } from '../../platform/jobs/run-job.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { type Extraction, openExtractions, requestExtraction, update, wake, withSourceLock } from './extractions.ts';
-import { noteDeath, noteFailure } from './failure.ts';
+import { type Extraction, findOpen, openExtractions, requestExtraction, update, wake } from './extractions.ts';
+import { extractionJob } from './job.ts';
 import { type ExtractPlatform, runStep } from './runner.ts';
 import { extractableOf, extractables, type SourceName } from './sources.ts';
 import { writeTaskProject } from './task-project.ts';
@@ -39,34 +39,34 @@ export async function dispatch(platform: DispatchPlatform, request: ExtractReque
     return log.info('The source is paused, so its schedule is passed over', name);
   if (program) return withLogFields(name, () => launch(platform, name));
   const left = await runStep(platform, name, deadline);
-  if (left && !left.finished_at) await wake(platform, [left]);
+  if (left) await wake(platform, [left]);
 }
 
+/** Starts a task for the source's open extraction, unless that is not due or a task is on its way. */
 async function launch(platform: DispatchPlatform, name: SourceName): Promise<void> {
-  const { project, db, spool, startTask } = platform;
-  const starting = await withSourceLock(db, name, async (session, open) => open && claim(platform, session, open));
+  const { project, db, spool, now, startTask } = platform;
+  const open = await findOpen(db, name);
+  if (!open) return;
+  let starting: Extraction | undefined;
+  const job = extractionJob(platform, open, async (extraction, _run, session) => {
+    if (new Date(extraction.due_at) > now()) return 'waiting';
+    if (extraction.status === 'starting') {
+      const fix = "Check that its image has been pushed, and see the stopped task's reason in ECS.";
+      throw new TributaryError('task_failed', `The task did not start. ${fix}`);
+    }
+    const due_at = new Date(now().getTime() + START_LIMIT_MS).toISOString();
+    starting = await update(session, extraction, { status: 'starting', due_at });
+    return 'waiting';
+  });
+  await runJob(platform, job, 0);
   if (!starting) return;
+
   // With the lock given back, since the task will want it.
   try {
     await writeTaskProject(spool, project, name);
     await startTask(name, `${starting.id}-${starting.attempts}-${starting.failures}`);
   } catch (error) {
-    await withSourceLock(db, name, async (session, open) => {
-      if (open?.status === 'starting') await noteFailure(platform, session, open, error);
-    });
+    const step: typeof job.step = async ({ status }) => (status === 'starting' ? Promise.reject(error) : 'waiting');
+    await runJob(platform, { ...job, step }, 0);
   }
-}
-
-/** Marks the extraction as starting, unless it is not due or a task is on its way. */
-async function claim(platform: DispatchPlatform, session: Session, open: Extraction): Promise<Extraction | undefined> {
-  const isDue = ({ due_at }: Extraction): boolean => new Date(due_at) <= platform.now();
-  if (open.status === 'starting' && isDue(open)) {
-    const fix = "Check that its image has been pushed, and see the stopped task's reason in ECS.";
-    await noteFailure(platform, session, open, new TributaryError('task_failed', `The task did not start. ${fix}`));
-    return undefined;
-  }
-  const waiting = open.status === 'running' ? await noteDeath(platform, session, open) : open;
-  if (waiting.status !== 'waiting' || !isDue(waiting)) return undefined;
-  const due_at = new Date(platform.now().getTime() + START_LIMIT_MS).toISOString();
-  return update(session, waiting, { status: 'starting', due_at });
 }

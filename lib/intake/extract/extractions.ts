@@ -1,6 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
 import { type Database, ifFree, type Queryable, type Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
+import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SourceName } from './sources.ts';
 
@@ -63,14 +64,14 @@ export function findExtractions(
   );
 }
 
-/** Stores the changes, and returns the extraction with them. The caller holds the source's lock. */
-export async function update(db: Queryable, extraction: Extraction, changes: Partial<Extraction>): Promise<Extraction> {
-  const columns = Object.keys(changes).map((column, index) => `${column} = $${index + 2}`);
-  await db.query(`update tributary.extractions set ${columns} where id = $1`, [
-    extraction.id,
-    ...Object.values(changes),
-  ]);
-  return { ...extraction, ...changes };
+export async function findOpen(db: Queryable, name: SourceName): Promise<Extraction | undefined> {
+  const [last] = await findExtractions(db, name, { limit: 1 });
+  return last?.finished_at ? undefined : last;
+}
+
+/** Takes the lock's own session, so that a runner which has lost the source's lock gets no further. */
+export async function update(session: Session, { id }: Extraction, changes: Partial<Extraction>): Promise<Extraction> {
+  return (await updateRows<Extraction>(session, 'extractions', { id }, changes))[0] as Extraction;
 }
 
 /** Runs `work` under the source's lock, with its open extraction. Undefined if another process has the lock. */
@@ -79,10 +80,7 @@ export function withSourceLock<T>(
   name: SourceName,
   work: (session: Session, open: Extraction | undefined) => Promise<T>,
 ): Promise<T | undefined> {
-  return ifFree(db, locks.extract(name.tenant, name.source), async (session) => {
-    // A task that vanishes closes no connection. With these, the server notices within two minutes.
-    await session.query('set tcp_keepalives_idle = 60; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 5');
-    const [last] = await findExtractions(session, name, { limit: 1 });
-    return work(session, last?.finished_at ? undefined : last);
-  });
+  return ifFree(db, locks.extract(name.tenant, name.source), async (session) =>
+    work(session, await findOpen(session, name)),
+  );
 }

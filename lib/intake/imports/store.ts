@@ -1,6 +1,7 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Fix } from '../../platform/files/fixes.ts';
+import { OVERDUE_MS } from '../../platform/jobs/job.ts';
 import { isInLine } from '../../platform/turns/line.ts';
 import { RUN_OF_FILE } from '../undo/files.ts';
 import type { Headings } from './form.ts';
@@ -32,9 +33,7 @@ export interface StoredImport extends Upload {
 
 const COLUMNS =
   'id, source, file, status, options, report, error, created_at, coalesce(run, id) as run, attempts, tally';
-/** Longer than a Lambda lives. */
-const OVERDUE_MS = 20 * 60_000;
-const TIMED_OUT = {
+export const TIMED_OUT = {
   code: 'timed_out',
   message: 'It did not end within 15 minutes. Start it again, split the file, or use the command: tributary import',
 };
@@ -88,6 +87,13 @@ export async function findImport(
 ): Promise<StoredImport | undefined> {
   await failOverdue(db, tenant, now);
   const query = `select ${COLUMNS} from tributary.imports where tenant = $1 and id = $2`;
+  return (await db.query<StoredImport>(query, [tenant, id]))[0];
+}
+
+/** Release 0.1.0 counts no attempt and takes no lock, so an import that it is running is left to it. */
+export async function findUnfinished(db: Queryable, tenant: string, id: string): Promise<StoredImport | undefined> {
+  const query = `select ${COLUMNS} from tributary.imports
+    where tenant = $1 and id = $2 and (status = 'queued' or status = 'running' and attempts > 0)`;
   return (await db.query<StoredImport>(query, [tenant, id]))[0];
 }
 

@@ -8,7 +8,6 @@ import { isUndoing } from '../../intake/undo/files.ts';
 import type { KickoffPlatform } from '../../pipeline/clean/kickoff.ts';
 import { enterMissingFiles } from '../../pipeline/clean/missing-files.ts';
 import { requestClean } from '../../pipeline/clean-request.ts';
-import { runningRebuild } from '../../pipeline/generations/requests.ts';
 import { takeOverdue } from '../../pipeline/ledger/files.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import { hasChangedSettings, markExpired } from '../../pipeline/merge/stale.ts';
@@ -21,8 +20,8 @@ import type { Platform } from '../../platform/platform.ts';
 import { tidyRuns } from '../../platform/runs/read.ts';
 import { dayPrefix } from '../../records/raw/raw-file.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
-import { hasAnyWork } from '../privacy/erasure/due.ts';
 import { endRestoreIfDone } from './restore.ts';
+import { unfinishedJobs } from './unfinished-jobs.ts';
 
 type SweepPlatform = KickoffPlatform & Pick<Platform, 'now' | 'bus' | 'processed' | 'mergeQueue' | 'activateQueue'>;
 
@@ -79,10 +78,7 @@ async function sweepTenant(
     await bus.publish([{ type: 'profiles.changed', detail }]);
   }
   await upgradeIfDue(platform, tenant, correlation_id);
-  if (await runningRebuild(db, tenant))
-    await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
-  if (await hasAnyWork(db, tenant))
-    await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
+  await bus.publish(await unfinishedJobs(db, { tenant, correlation_id }, platform.now()));
   for (const destination of Object.keys(await destinationsOf(db, tenant, settings))) {
     await requestActivation(platform.activateQueue, { tenant, destination, correlation_id, is_flush });
   }

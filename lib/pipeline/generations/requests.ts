@@ -2,11 +2,13 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { checkUndosFit } from '../../intake/undo/request.ts';
+import type { PlatformEvent } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { REVISION } from '../../platform/db/revision.ts';
 import { laneOf, viewsOf } from '../../platform/db/tenants.ts';
+import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { configVersion } from '../../platform/runs/record.ts';
 import { isRedacting } from '../erasures/store.ts';
@@ -55,11 +57,11 @@ export interface RebuildRequest {
 /** Starts a rebuild, or resumes the last if it failed and nothing has changed since. One that is running is left to run. */
 export async function requestRebuild(platform: RebuildRequestPlatform, request: RebuildRequest): Promise<Rebuild> {
   const { db, bus } = platform;
-  const { tenant, correlation_id } = request;
+  const { tenant } = request;
   const rebuild = await db.locked(locks.rebuildRequest(tenant), (session) =>
     session.transaction(() => resumeOrStart(platform, session, request)),
   );
-  await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
+  await bus.publish([continued(request)]);
   return rebuild;
 }
 
@@ -163,14 +165,13 @@ export async function runningRebuild(db: Queryable, tenant: string): Promise<Reb
   return (await findRebuilds(db, tenant, { status: 'running', limit: 1 }))[0];
 }
 
-export async function update(db: Queryable, id: number, fields: Partial<Rebuild>): Promise<Rebuild> {
-  const columns = Object.keys(fields).join(', ');
-  const [rebuild] = await db.query<Rebuild>(
-    `update tributary.rebuilds set (${columns}) = (select ${columns} from json_populate_record(null::tributary.rebuilds, $2))
-     where id = $1 returning *`,
-    [id, fields],
-  );
-  return rebuild as Rebuild;
+export async function update(db: Queryable, id: number, changes: Partial<Rebuild>): Promise<Rebuild> {
+  return (await updateRows<Rebuild>(db, 'rebuilds', { id }, changes))[0] as Rebuild;
+}
+
+/** The event that asks `rebuild` for the next steps. */
+export function continued({ tenant, correlation_id }: Pick<Rebuild, 'tenant' | 'correlation_id'>): PlatformEvent {
+  return { type: 'rebuild.continued', detail: { tenant, correlation_id } };
 }
 
 /** Says whether it was still running. */

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LockBusy, RequestError, TributaryError } from '../../core/errors.ts';
-import { log, withLogFields } from '../../core/log.ts';
+import { TributaryError } from '../../core/errors.ts';
 import type { Deadline } from '../../platform/aws/lambda.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
@@ -9,12 +8,24 @@ import { migrate } from '../../platform/db/migrate.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
 import { REVISION } from '../../platform/db/revision.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
-import { configVersion, type Run, recordRun } from '../../platform/runs/record.ts';
+import { updateRows } from '../../platform/db/update-rows.ts';
+import type { Checkpoint, Job, Policy } from '../../platform/jobs/job.ts';
+import { runJob } from '../../platform/jobs/run-job.ts';
+import { configVersion, type Run } from '../../platform/runs/record.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import type { KickoffPlatform } from '../clean/kickoff.ts';
 import { enterMissingFiles } from '../clean/missing-files.ts';
 import { compareGenerations } from '../generations/changes.ts';
-import { end, type Phase, previousLane, type Rebuild, runningRebuild, update } from '../generations/requests.ts';
+import {
+  continued,
+  end,
+  findRebuilds,
+  type Phase,
+  previousLane,
+  type Rebuild,
+  runningRebuild,
+  update,
+} from '../generations/requests.ts';
 import { keepFilesOfUnknownSources, keepParkedFiles } from '../generations/unreadable.ts';
 import { hasMergeWork, takeFiles } from '../merge/merge.ts';
 import { mergeFiles } from '../merge/merge-files.ts';
@@ -22,7 +33,6 @@ import { countOf, queueCleaning, storeFacts } from '../merge/refill.ts';
 import { markChangedSettings } from '../merge/stale.ts';
 import { clusterOf, computeOnSpark, type SparkPlatform, tidySpark } from '../spark/compute.ts';
 import { checkQuality, checkUpgrade, missingFiles } from './checks.ts';
-import { MAX_ATTEMPTS, noteFault, noteProgress } from './faults.ts';
 import { flip } from './flip.ts';
 import { catchUpLedger, copyLedger, dropLanes } from './lanes.ts';
 
@@ -33,76 +43,57 @@ type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<P
 
 const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
 
-/** After a fault. When these are used up, the sweep tries again every few minutes. */
-const RETRY_PAUSES_MS = [100, 500, 1000, 2000, 4000, 8000];
+const POLICY: Policy = {
+  // More attempts than a file has, so that a file which keeps failing is parked before the rebuild gives up.
+  backOffSeconds: [0.1, 0.5, 1, 2, 4],
+  // An erasure waits for a running rebuild, so a rebuild cannot wait for ever.
+  outageHours: 6,
+};
+const STUCK = new TributaryError('stuck', 'A step kept timing out or running out of memory.');
 const POLL_MS = 200;
 
-/** Takes the tenant's rebuild as far as time allows, and hands on to another invocation. The sweep restarts one that died. */
+/** Takes the tenant's rebuild as far as time allows. */
 export async function advanceRebuild(platform: RebuildPlatform, tenant: string, deadline: Deadline): Promise<void> {
   const { db, bus } = platform;
-  const unfinished = await db
-    .locked(locks.rebuild(tenant), () => takeSteps(platform, tenant, deadline), { waitSeconds: 1 })
-    .catch((error) => {
-      if (!(error instanceof RequestError && error.code === 'busy')) throw error;
-    });
+  const rebuild = await runningRebuild(db, tenant);
+  if (rebuild && (await runJob(platform, rebuildJob(platform, rebuild), deadline)) === 'done') {
+    // The event for a rebuild that has taken this one's place found the lock taken.
+    const next = await runningRebuild(db, tenant);
+    if (next) await bus.publish([continued(next)]);
+  }
   await publishOutbox(db, bus);
   await tidySpark(platform, tenant);
-  if (unfinished)
-    await bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id: unfinished.correlation_id } }]);
 }
 
-/** Returns the rebuild if it should go on at once. */
-async function takeSteps(platform: RebuildPlatform, tenant: string, deadline: Deadline): Promise<Rebuild | undefined> {
-  const { db } = platform;
-  const first = await runningRebuild(db, tenant);
-  if (!first) return undefined;
-  const { id, correlation_id, kind, phase: firstPhase } = first;
-  let isWaiting = false;
-
-  async function untilDeadline(run: Run): Promise<void> {
-    await run.start(db, correlation_id, [firstPhase]);
-    let faults = 0;
-    for (let rebuild = first; rebuild?.id === id; rebuild = await runningRebuild(db, tenant)) {
-      try {
-        const phase = await takeStep(platform, rebuild, run);
-        isWaiting = phase === 'waiting';
-        const next = phase && phase !== 'waiting' ? phase : rebuild.phase;
-        await noteProgress(db, id, next);
-        faults = 0;
-      } catch (error) {
-        if (error instanceof LockBusy) {
-          // It is woken when the lock is free, and the step was no attempt.
-          isWaiting = true;
-          await update(db, id, { attempts: rebuild.attempts });
-          return;
-        }
-        const mayRetry = await noteFault(platform, rebuild, error);
-        const pause = mayRetry ? RETRY_PAUSES_MS[faults++] : undefined;
-        if (pause === undefined) throw error;
-        await sleep(pause);
-      }
-      if (isWaiting || Date.now() >= deadline) return;
-    }
-  }
-
-  return withLogFields({ correlation_id, tenant }, () =>
-    recordRun(platform, tenant, kind, untilDeadline).then(
-      () => (isWaiting ? undefined : runningRebuild(db, tenant)),
-      // If it has not failed for good, it is left to the sweep.
-      (error) => void log.error('A step of the rebuild failed', error),
-    ),
-  );
-}
-
-async function takeStep(platform: RebuildPlatform, rebuild: Rebuild, run: Run): ReturnType<Step> {
-  const { id, tenant, phase, attempts, config_version, revision } = rebuild;
-  // An attempt is counted as it starts, so that one which ends in a time-out or runs out of memory counts too.
-  await update(platform.db, id, { attempts: attempts + 1 });
-  if (attempts >= MAX_ATTEMPTS) throw new TributaryError('stuck', 'A step kept timing out or running out of memory.');
-  if (config_version !== configVersion(tenantOf(platform.project, tenant)))
-    throw new TributaryError('config_changed', 'The configuration changed while it ran. Run it again.');
-  if (revision !== REVISION) throw new TributaryError('upgraded', 'Tributary was upgraded while it ran.');
-  return STEPS[phase](platform, rebuild, run);
+function rebuildJob(platform: RebuildPlatform, first: Rebuild): Job<Rebuild & Checkpoint> {
+  const { db, project, now } = platform;
+  const { id, tenant, kind, correlation_id } = first;
+  const save = (changes: Partial<Rebuild>): Promise<unknown> =>
+    updateRows<Rebuild>(db, 'rebuilds', { id, status: 'running' }, changes);
+  return {
+    ...{ name: kind, tenant, correlation_id, lock: locks.rebuild(tenant), policy: POLICY, wakeUp: continued(first) },
+    async read(session) {
+      const [rebuild] = await findRebuilds(session, tenant, { id, status: 'running', limit: 1 });
+      if (!rebuild) return undefined;
+      const death = rebuild.attempts > POLICY.backOffSeconds.length ? STUCK : undefined;
+      return { ...rebuild, failures: rebuild.attempts, patient_since: rebuild.failing_since, death };
+    },
+    async step(rebuild, run) {
+      await run.start(db, correlation_id, [rebuild.phase]);
+      // An attempt is counted as it starts, so that one which ends in a time-out or runs out of memory counts too.
+      await save({ attempts: rebuild.attempts + 1 });
+      if (rebuild.config_version !== configVersion(tenantOf(project, tenant)))
+        throw new TributaryError('config_changed', 'The configuration changed while it ran. Run it again.');
+      if (rebuild.revision !== REVISION) throw new TributaryError('upgraded', 'Tributary was upgraded while it ran.');
+      const next = await STEPS[rebuild.phase](platform, rebuild, run);
+      if (!next) return 'done';
+      await save({ phase: next === 'waiting' ? rebuild.phase : next, attempts: 0, failing_since: null, error: null });
+      return next === 'waiting' ? next : 'more';
+    },
+    retry: ({ failing_since }, { failures, error }) =>
+      save({ attempts: failures, ...(error && { error, failing_since: failing_since ?? now().toISOString() }) }),
+    giveUp: (_rebuild, { error }, session) => end(session, id, 'failed', now(), error),
+  };
 }
 
 async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {

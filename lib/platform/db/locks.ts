@@ -21,6 +21,10 @@ export const locks = {
   extract: (tenant: string, source: string) => lock('extract', tenant, source),
   /** The steps of a tenant's rebuild, and the generations that are not in use. */
   rebuild: (tenant: string) => lock('rebuild', tenant),
+  /** The import or preview of one uploaded file. */
+  import: (id: string) => lock('import', id),
+  /** The snapshot for one export. */
+  export: (id: string) => lock('export', id),
   /** The fitting and scoring of a tenant's predictions. */
   predict: (tenant: string) => lock('predict', tenant),
   /** The calls to a tenant's lookup APIs, and the journal of their answers. */

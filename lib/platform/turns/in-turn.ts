@@ -19,8 +19,9 @@ interface Invocation {
 /** A rebuild can take hours, and hands on at its deadline at almost no cost. This is how long it keeps a scarce slot. */
 const REBUILD_TURN_MS = 60_000;
 
-/** A function that times out may close no connection. With these, the server frees its slot within two minutes. */
-const NOTICE_DEATH = 'set tcp_keepalives_idle = 60; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 5';
+/** A function that times out may close no connection. With these, the server frees its lock within two minutes. */
+export const NOTICE_DEATH =
+  'set tcp_keepalives_idle = 60; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 5';
 
 /**
  * Wraps the work of a background function. If every slot of its pool is taken, it meets a busy lock, or an upgrade may

@@ -6,6 +6,8 @@ import { type Erasure, findErasures, PHASES, type Phase, reread, update } from '
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { locks } from '../../../platform/db/locks.ts';
+import type { Checkpoint, Job } from '../../../platform/jobs/job.ts';
+import { runJob } from '../../../platform/jobs/run-job.ts';
 import { type Run, recordRun } from '../../../platform/runs/record.ts';
 import { noteShopifyRequests } from './due.ts';
 import { redactLateFiles } from './finishing.ts';
@@ -14,28 +16,29 @@ import { purgeObjects } from './objects.ts';
 import { type ErasePlatform, STEPS } from './phases.ts';
 
 /** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
-const PAUSES_MS = [0, 500, 1000, 2000, 4000];
+const PAUSES_MS = [500, 1000, 2000, 4000];
 
-/** Does all that is due, and hands on to another invocation if time runs short. */
+/** Does all that is due. The tenant's erasures are one job, which never gives up: each keeps its own phase and error. */
 export async function keepErasing(platform: ErasePlatform, detail: EventDetail, deadline: Deadline): Promise<void> {
-  const { db, bus } = platform;
   const { tenant, correlation_id } = detail;
-  async function work(): Promise<boolean> {
-    for (const pause of PAUSES_MS) {
-      await sleep(pause);
-      if (!(await advanceErasures(platform, tenant, deadline)) || Date.now() >= deadline) break;
-      // It is woken when that lock is free.
-      const running = await findErasures(db, tenant, { status: 'running' });
-      if (running.some(({ waiting_for }) => waiting_for.includes('lock'))) return false;
-    }
-    return true;
-  }
-  if (!(await db.locked(locks.erase(tenant), work, { waitSeconds: 1 }).catch(unlessBusy))) return;
-
-  // The event for what came meanwhile found the lock taken.
-  const running = await findErasures(db, tenant, { status: 'running' });
-  if (running.some(({ waiting_for }) => waiting_for.length === 0) || (await hasNewWork(db, tenant)))
-    await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
+  const { db } = platform;
+  const pauses = [...PAUSES_MS];
+  const job: Job<Checkpoint> = {
+    ...{ name: 'erase', tenant, correlation_id, lock: locks.erase(tenant), policy: { backOffSeconds: [] } },
+    wakeUp: { type: 'erasure.requested', detail: { tenant, correlation_id } },
+    // Only a step can tell whether the journal or a late file has work for it.
+    read: async () => ({}),
+    async step() {
+      await advanceErasures(platform, tenant, deadline);
+      const waits = (await findErasures(db, tenant, { status: 'running' })).map(({ waiting_for }) => waiting_for);
+      // The function is woken when that lock is free.
+      if (waits.flat().includes('lock')) return 'waiting';
+      if (waits.some(({ length }) => length === 0) || (await hasNewWork(db, tenant))) return 'more';
+      if (waits.length === 0) return 'done';
+      return pauses.length > 0 && Date.now() < deadline ? sleep(pauses.shift(), 'more') : 'waiting';
+    },
+  };
+  await runJob(platform, job, deadline);
 }
 
 /** Takes every erasure as far as it can go, and says whether any is left. One that fails holds up no other. */
@@ -62,7 +65,7 @@ export async function advanceErasures(platform: ErasePlatform, tenant: string, d
   return isAnyLeft;
 }
 
-interface Going {
+interface Pass {
   platform: ErasePlatform;
   tenant: string;
   deadline: Deadline;
@@ -71,8 +74,8 @@ interface Going {
 }
 
 /** Goes through the phases once. Erasures that are at the same one take it together, and so share its cost. */
-async function advance(going: Going, first: Erasure[]): Promise<void> {
-  const { platform, deadline, run } = going;
+async function advance(pass: Pass, first: Erasure[]): Promise<void> {
+  const { platform, deadline, run } = pass;
   let erasures = first;
   for (const phase of PHASES) {
     const due = erasures.filter((erasure) => erasure.phase === phase);
@@ -80,7 +83,7 @@ async function advance(going: Going, first: Erasure[]): Promise<void> {
     // Asking again whether a wait is over is no run.
     const ready = due.find(({ waiting_for }) => waiting_for.length === 0);
     if (ready) await run.start(platform.db, ready.id, [phase]);
-    await takeStep(going, phase, due);
+    await takeStep(pass, phase, due);
     erasures = await reread(platform.db, erasures);
     if (ready && Date.now() >= deadline) break;
   }
@@ -91,8 +94,8 @@ async function advance(going: Going, first: Erasure[]): Promise<void> {
 }
 
 /** If they fail together, each half tries again by itself, until the failure is one erasure's own. */
-async function takeStep(going: Going, phase: Phase, erasures: Erasure[]): Promise<void> {
-  const { platform, tenant, deadline, run, failures } = going;
+async function takeStep(pass: Pass, phase: Phase, erasures: Erasure[]): Promise<void> {
+  const { platform, tenant, deadline, run, failures } = pass;
   try {
     const step = STEPS[phase](platform, tenant, erasures, deadline);
     const waitsOf = await step.catch((error) => unlessBusy(error) ?? (() => ['lock']));
@@ -106,7 +109,7 @@ async function takeStep(going: Going, phase: Phase, erasures: Erasure[]): Promis
     }
     const left = (await reread(platform.db, erasures)).filter((erasure) => erasure.phase === phase);
     const half = Math.ceil(left.length / 2);
-    for (const some of [left.slice(0, half), left.slice(half)]) if (some.length > 0) await takeStep(going, phase, some);
+    for (const some of [left.slice(0, half), left.slice(half)]) if (some.length > 0) await takeStep(pass, phase, some);
   }
 }
 

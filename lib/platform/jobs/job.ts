@@ -1,0 +1,69 @@
+import type { TributaryError } from '../../core/errors.ts';
+import type { Instant } from '../../core/values/time.ts';
+import type { PlatformEvent } from '../aws/bus.ts';
+import type { Session } from '../db/database.ts';
+import type { Lock } from '../db/locks.ts';
+import type { Run } from '../runs/record.ts';
+
+/** Longer than a Lambda lives. An import or an export that has stood still for this long is reported as failed. */
+export const OVERDUE_MS = 20 * 60_000;
+
+/** Whether another step can follow at once, an event or the sweep will wake the job, or the job has ended. */
+export type Progress = 'more' | 'waiting' | 'done';
+
+/** What the runner needs to know of a job's stored state. */
+export interface Checkpoint {
+  /** How many attempts in a row have failed. */
+  failures?: number;
+  /** The time from which `outageHours` are counted, if not from now. */
+  patient_since?: Instant | null;
+  /** The error to record if the state shows a step under way. The runner has the lock, so that step's invocation died. */
+  death?: TributaryError;
+}
+
+export interface Policy {
+  /** The wait before each retry. When these are used up, so are the attempts. */
+  backOffSeconds: number[];
+  /** How long an outage is waited out. Without it there is no limit. */
+  outageHours?: number;
+  /** The codes of the errors that another attempt would meet again. Without it, every `TributaryError` is one. */
+  finalCodes?: string[];
+  /** A `TributaryError` is the user's or the provider's to mend, and raises no alarm. */
+  isQuiet?: boolean;
+}
+
+/** What a failed attempt leaves in the checkpoint. */
+export interface Setback {
+  failures: number;
+  /** Null if the step only met a busy lock. */
+  error: string | null;
+  due_at: Instant;
+}
+
+/** The setback after which there is no other attempt. */
+export interface Failure extends Setback {
+  error: string;
+  cause: unknown;
+  /** The record of the run, if the step failed in this invocation. */
+  run?: Run;
+}
+
+/** Long work that is done in steps. The `session` of each method holds the job's lock. */
+export interface Job<State extends Checkpoint> {
+  /** The `job` of its run records. */
+  name: string;
+  tenant: string;
+  correlation_id: string;
+  lock: Lock;
+  policy: Policy;
+  /** The event that hands the job on to another invocation. */
+  wakeUp?: PlatformEvent;
+  /** Returns nothing once the job has ended. */
+  read(session: Session): Promise<State | undefined>;
+  /** Does a bounded piece of the work, and saves how far it came. A step may run twice, and be killed anywhere. */
+  step(state: State, run: Run, session: Session): Promise<Progress>;
+  /** Makes the job ready for another attempt. */
+  retry?(state: State, setback: Setback, session: Session): Promise<unknown>;
+  /** Ends the job as failed. A job without this never gives up, and the sweep wakes it again. */
+  giveUp?(state: State, failure: Failure, session: Session): Promise<unknown>;
+}
