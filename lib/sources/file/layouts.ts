@@ -1,11 +1,11 @@
+import { shopifyCustomers } from '../shopify/exported-customers.ts';
+import { shopifyOrders } from '../shopify/exported-orders.ts';
+import { stripePayments } from '../stripe/exported-payments.ts';
 import { customers } from './customers.ts';
 import { events } from './events.ts';
 import type { Layout } from './layout.ts';
 import { mailchimpAudience } from './mailchimp.ts';
 import { orders } from './orders.ts';
-import { shopifyCustomers } from './shopify-customers.ts';
-import { shopifyOrders } from './shopify-orders.ts';
-import { stripePayments } from './stripe-payments.ts';
 
 /** A file has the first that it fits. The name is its raw records' topic. */
 export const LAYOUTS: Record<string, Layout> = {

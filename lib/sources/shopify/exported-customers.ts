@@ -1,13 +1,13 @@
 import { LONG_AGO } from '../../core/values/time.ts';
 import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
-import { consentFacts } from '../shopify/consent.ts';
-import { aboutCustomer, CUSTOMER_ID } from '../shopify/shapes.ts';
-import { tagsIn } from '../shopify/tags.ts';
+import { flagOf } from '../file/cells.ts';
+import { OPT_OUT_FIELDS, optOutsIn } from '../file/consent.ts';
+import type { ConsentChoice, Layout, Meaning } from '../file/layout.ts';
+import { personIn, withPhoneIn } from '../file/person.ts';
 import { consentFact, untickedBoxes } from '../stated-consent.ts';
-import { flagOf } from './cells.ts';
-import { OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
-import type { ConsentChoice, Layout, Meaning } from './layout.ts';
-import { personIn, withPhoneIn } from './person.ts';
+import { consentFacts } from './consent.ts';
+import { aboutCustomer, CUSTOMER_ID } from './shapes.ts';
+import { tagsIn } from './tags.ts';
 
 const inAddress = (...headings: string[]): string[] => headings.flatMap((one) => [`default address ${one}`, one]);
 
