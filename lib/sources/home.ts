@@ -1,13 +1,17 @@
 import { RecordError } from '../core/errors.ts';
 import type { TenantSettings } from './source.ts';
 
+export function sourcesOfType({ sources }: Pick<TenantSettings, 'sources'>, type: string): string[] {
+  return Object.keys(sources).filter((name) => sources[name]?.type === type);
+}
+
 /**
  * The source that a provider's record belongs to when it comes by way of another, such as a file or a tap, so that it
  * is the same record as its webhook. It is the one named, or else the tenant's only one of that type, if there is one.
  * A retired source counts only when none of its type is in use.
  */
 export function homeSource({ sources }: TenantSettings, type: string, named?: string): string | undefined {
-  const candidates = Object.keys(sources).filter((name) => sources[name]?.type === type);
+  const candidates = sourcesOfType({ sources }, type);
   if (named && candidates.includes(named)) return named;
   const inUse = candidates.filter((name) => !sources[name]?.retired_at);
   return [inUse, candidates].find(({ length }) => length === 1)?.[0];

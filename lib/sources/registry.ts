@@ -1,36 +1,72 @@
-import { z } from 'zod';
+import type { z } from 'zod';
+import type { Tenant } from '../app/project/schema.ts';
+import { byType, settingsOfAny } from '../core/config/connectors.ts';
+import type { Problem } from '../core/config/explain.ts';
 import { lookUp } from '../core/values/look-up.ts';
+import type { Engines } from '../platform/duckdb/transfer.ts';
 import type { Envelope } from '../records/raw/envelope.ts';
 import { isTestRecord } from '../records/raw/test-stream.ts';
 import type { Table } from '../records/tables/settings.ts';
-import { custom, customSettings } from './custom/index.ts';
-import { debezium, debeziumSettings } from './debezium/index.ts';
-import { dms, dmsSettings } from './dms/index.ts';
-import { file, fileSettings } from './file/index.ts';
-import { salesforce, salesforceSettings } from './salesforce/index.ts';
-import { shopify, shopifySettings } from './shopify/index.ts';
-import { singer, singerSettings } from './singer/index.ts';
-import type { Mapped, Source, TenantSettings } from './source.ts';
-import { stripe, stripeSettings } from './stripe/index.ts';
-import { tracking, trackingSettings } from './tracking/index.ts';
+import { custom } from './custom/index.ts';
+import { debezium } from './debezium/index.ts';
+import type { Source } from './definition.ts';
+import { dms } from './dms/index.ts';
+import { fileSource } from './file/index.ts';
+import { layoutsOf } from './file/layouts.ts';
+import { sourcesOfType } from './home.ts';
+import { salesforce } from './salesforce/index.ts';
+import { shopify } from './shopify/index.ts';
+import { singerSource } from './singer/index.ts';
+import type { Mapped, TenantSettings } from './source.ts';
+import { stripe } from './stripe/index.ts';
+import { tracking } from './tracking/index.ts';
 
-export const sourceSettings = z.discriminatedUnion('type', [
-  shopifySettings,
-  stripeSettings,
-  customSettings,
-  trackingSettings,
-  debeziumSettings,
-  dmsSettings,
-  salesforceSettings,
-  singerSettings,
-  fileSettings,
-]);
+/** Every source that stands by itself. Where two could claim a file or a tap's record, the earlier has it. */
+const PROVIDERS = [
+  // One line for each.
+  shopify,
+  stripe,
+  custom,
+  tracking,
+  debezium,
+  dms,
+  salesforce,
+];
+
+export const LAYOUTS = layoutsOf(byType(PROVIDERS));
+
+/** These two also carry the others' records: a usual tap's, and an export file's. */
+const ALL = [...PROVIDERS, singerSource(PROVIDERS.flatMap(({ usualTap }) => usualTap ?? [])), fileSource(LAYOUTS)];
+
+export const sourceSettings = settingsOfAny(ALL);
 export type SourceSettings = z.output<typeof sourceSettings>;
 
-const SOURCES = { shopify, stripe, custom, tracking, debezium, dms, salesforce, singer, file };
+export const SOURCES = byType(ALL) as Record<SourceSettings['type'], Source<SourceSettings>>;
 
-export function sourceFor(settings: SourceSettings): Source<SourceSettings> {
-  return SOURCES[settings.type] as Source<SourceSettings>;
+export function sourceFor({ type }: Pick<SourceSettings, 'type'>): Source<SourceSettings> {
+  return SOURCES[type];
+}
+
+/** What is wrong between a tenant's sources. Paths start inside the tenant's settings. */
+export function sourceProblems(tenant: Tenant): Problem[] {
+  return Object.entries(tenant.sources).flatMap(([name, settings]) =>
+    (sourceFor(settings).problems?.(settings, tenant) ?? []).map(({ path, message }) => ({
+      path: ['sources', name, ...path],
+      message,
+    })),
+  );
+}
+
+export function isRevenue(settings: SourceSettings): boolean {
+  return sourceFor(settings).isRevenue?.(settings) ?? true;
+}
+
+/** Lets each type of source that the tenant has add its traits to those that the models have just made. */
+export async function addSourceTraits(engines: Engines, tenant: Tenant): Promise<void> {
+  for (const [type, { addTraits }] of Object.entries(SOURCES)) {
+    const sources = sourcesOfType(tenant, type);
+    if (sources.length > 0) await addTraits?.(engines, sources, tenant);
+  }
 }
 
 /** Whether its records are changes to rows. */

@@ -41,16 +41,6 @@ export type Loaded = {
     }
 );
 
-/** A provider. It is one folder here and one line in the registry. */
-export interface Source<Settings> {
-  /** Throws a RecordError for a record that cannot be read. */
-  map(record: RawRecord, settings: Settings, tenant: TenantSettings): Mapped;
-  /** For a source that reports changes to rows: its tables, with whatever is built in. */
-  tables?(settings: Settings): Record<string, Table>;
-  /** A row's key as it is stored, from any way of writing it. */
-  storedKey?(key: string): string;
-}
-
 /** Content is part of the key because providers do reuse an event id for another body, and both must be kept. */
 export function eventKey(eventId: string, content: string): string {
   return hash('sha256', `${eventId}\n${hash('sha256', content)}`).slice(0, 32);

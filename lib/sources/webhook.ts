@@ -34,6 +34,8 @@ export interface Webhook<Settings> {
   ): Promise<Record<string, string>>;
   /** Files a verified request, however malformed. Streams come from a fixed list, since they go into S3 keys. */
   describe(request: SignedRequest, settings: Settings): { stream: string; topic: string; headers: string[] };
+  /** Whether these settings let in requests that have only a `guard`. */
+  isGuarded?(settings: Settings): boolean;
   /** For a request of a kind that its sender cannot sign. */
   guard?(request: SignedRequest, settings: Settings): Guard | undefined;
   /** For a genuine request that is not kept as it came. Throws a RequestError to refuse it. */

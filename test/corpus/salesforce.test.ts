@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cleanRecord } from '../../lib/sources/clean-record.ts';
-import { salesforceWebhook } from '../../lib/sources/salesforce/webhook.ts';
+import { webhook as salesforceWebhook } from '../../lib/sources/salesforce/webhook.ts';
 import { CRM } from '../sources/salesforce/events.ts';
 import { corpusFile } from '../support/corpus.ts';
 import { projectWith } from '../support/tenant.ts';

@@ -2,8 +2,8 @@ import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { formatEnvelope } from '../../lib/records/raw/envelope.ts';
 import { cleanRecord } from '../../lib/sources/clean-record.ts';
-import { sourceSettings } from '../../lib/sources/registry.ts';
-import { webhookFor } from '../../lib/sources/webhook-registry.ts';
+import { loadWebhook } from '../../lib/sources/load-webhook.ts';
+import { SOURCES as REGISTERED, sourceSettings } from '../../lib/sources/registry.ts';
 import { database, debezium, dms } from '../support/changes.ts';
 import { fullOrder } from '../support/full-order.ts';
 import { newTenant, projectWith, SECRETS, SOURCES } from '../support/tenant.ts';
@@ -107,15 +107,21 @@ async function expectAccountedFor(tenant, source, received) {
   expect(sources[source].reasons.quarantined).not.toHaveProperty('mapping_failed');
 }
 
+const POSTED = Object.keys(REGISTERED).filter((type) => REGISTERED[type].webhook);
+
 test('every type of source is held to the contract', () => {
-  const types = sourceSettings.options.map(({ shape }) => shape.type.value);
   // Nothing is posted to a file source, and its awkward input is whole files, which the tests of imports hold.
-  expect(types.sort()).toEqual([...Object.keys(SAMPLES), 'tracking', 'singer', 'file'].sort());
+  expect(Object.keys(REGISTERED).sort()).toEqual([...Object.keys(SAMPLES), 'tracking', 'singer', 'file'].sort());
 });
 
-describe.each(Object.entries(SAMPLES))('%s', (_type, sample) => {
+test.each(Object.keys(REGISTERED))('the webhook function finds the webhook that %s declares, if any', async (type) => {
+  expect(await loadWebhook({ type })).toBe(REGISTERED[type].webhook);
+});
+
+describe.each(POSTED)('%s', (type) => {
+  const sample = SAMPLES[type] ?? expect.unreachable(`Add a sample of ${type} to SAMPLES.`);
   const settings = sourceSettings.parse(sources[sample.source]);
-  const source = webhookFor(settings);
+  const source = REGISTERED[type].webhook;
 
   test('accepts what it signs, under that secret alone', async () => {
     const [body, now, secret] = [Buffer.from(sample.body), new Date(), SECRETS[settings.secrets[0]]];

@@ -12,7 +12,7 @@ import { mergeTenant } from '../../lib/pipeline/merge/merge.ts';
 import { advanceRebuild } from '../../lib/pipeline/rebuild/advance.ts';
 import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { encodeBody, formatEnvelope, groupPath } from '../../lib/records/raw/envelope.ts';
-import { webhookFor } from '../../lib/sources/webhook-registry.ts';
+import { sourceFor } from '../../lib/sources/registry.ts';
 import { checkAnswer } from './answers.ts';
 
 export const NO_DEADLINE = Number.POSITIVE_INFINITY;
@@ -76,7 +76,7 @@ export function openTenant(services, settings, name) {
     envelope({ source, headers = {}, body, ...rest }) {
       const request = { headers, body: Buffer.from(body) };
       const configured = platform.project.tenants[name].sources[source];
-      const { stream, topic } = webhookFor(configured).describe(request, configured);
+      const { stream, topic } = sourceFor(configured).webhook.describe(request, configured);
       const received_at = new Date(Date.UTC(2026, 11, 1) + arrivals++).toISOString();
       return {
         v: 1,

@@ -1,3 +1,4 @@
+import type { ConnectorSchema } from '../../core/config/connectors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Platform } from '../../platform/platform.ts';
 
@@ -61,6 +62,8 @@ export interface Context<Settings> extends Pick<Platform, 'secret' | 'fetch' | '
  * DeliveryError that says what to do next. Batching, consent, order and retries are done for it.
  */
 export interface Destination<Settings, Data = unknown> {
+  title: string;
+  settings: ConnectorSchema<Settings>;
   /**
    * An `audience` is kept equal to the segment, key by key. A `feed` is told once when a person enters and once when
    * they leave. A `message` goes to a person at most once, and is never taken back.
@@ -68,6 +71,10 @@ export interface Destination<Settings, Data = unknown> {
   kind: 'audience' | 'feed' | 'message';
   /** The mapping that `fields` adds to. A feed with no mapping at all is given every trait. */
   fields: Record<string, string>;
+  /** Whether a predicted amount is given as text with its currency's places, and not as a number such as 56.3. */
+  takesAmountsAsText?: boolean;
+  /** For messages: someone who has had this many in this many days, from any destination with this target, waits. */
+  frequencyCap?(settings: Settings): { emails: number; days: number };
   /** The most rows in one call of `add`, or of `remove`. */
   batchSize(settings: Settings, change: Change): number;
   /** Where members expire: the age at which one is sent again. */

@@ -1,26 +1,30 @@
-import { z } from 'zod';
-import { csv, csvSettings } from './csv/index.ts';
+import type { z } from 'zod';
+import { byType, settingsOfAny } from '../../core/config/connectors.ts';
+import { csv } from './csv/index.ts';
 import type { Destination } from './destination.ts';
-import { googleAds, googleAdsSettings } from './google-ads/index.ts';
-import { klaviyo, klaviyoSettings } from './klaviyo/index.ts';
-import { mailchimp, mailchimpSettings } from './mailchimp/index.ts';
-import { meta, metaSettings } from './meta/index.ts';
-import { ses, sesSettings } from './ses/index.ts';
-import { webhook, webhookSettings } from './webhook/index.ts';
+import { googleAds } from './google-ads/index.ts';
+import { klaviyo } from './klaviyo/index.ts';
+import { mailchimp } from './mailchimp/index.ts';
+import { meta } from './meta/index.ts';
+import { ses } from './ses/index.ts';
+import { webhook } from './webhook/index.ts';
 
-export const destinationSettings = z.discriminatedUnion('type', [
-  webhookSettings,
-  metaSettings,
-  googleAdsSettings,
-  klaviyoSettings,
-  mailchimpSettings,
-  sesSettings,
-  csvSettings,
-]);
+const ALL = [
+  // One line for each.
+  webhook,
+  meta,
+  googleAds,
+  klaviyo,
+  mailchimp,
+  ses,
+  csv,
+];
+
+export const destinationSettings = settingsOfAny(ALL);
 export type DestinationSettings = z.output<typeof destinationSettings>;
 
-const DESTINATIONS = { webhook, meta, google_ads: googleAds, klaviyo, mailchimp, ses, csv };
+export const DESTINATIONS = byType(ALL) as Record<DestinationSettings['type'], Destination<DestinationSettings>>;
 
-export function destinationFor(settings: DestinationSettings): Destination<DestinationSettings> {
-  return DESTINATIONS[settings.type] as Destination<DestinationSettings>;
+export function destinationFor({ type }: Pick<DestinationSettings, 'type'>): Destination<DestinationSettings> {
+  return DESTINATIONS[type];
 }

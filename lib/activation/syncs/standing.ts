@@ -4,7 +4,6 @@ import { quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
-import { SES_TARGET } from '../destinations/ses/index.ts';
 import { OWN_EMAIL_SQL, withheldFieldsSql } from './opt-outs.ts';
 import type { DestinationRef } from './state.ts';
 
@@ -40,8 +39,11 @@ export function fieldsSql({ tenant, settings, currency }: Audience, bind: Bind):
       ? `(select data from ${viewsOf(tenant)}.scores where family = ${bind(family)} and profile_id = profiles.id)`
       : `profiles.${quoteName(column)}`;
     const plain = MONEY.includes(column) ? `round(${holder}, ${minorPlaces(currency)})::text` : holder;
-    // Elsewhere a predicted amount is a JSON number, which a file would write as 56.3.
-    if (settings.type === 'csv' && family === 'predictions' && PREDICTED_MONEY.includes(String(path))) {
+    if (
+      destinationFor(settings).takesAmountsAsText &&
+      family === 'predictions' &&
+      PREDICTED_MONEY.includes(String(path))
+    ) {
       const amount = `(${holder} #>> ${bind(path)}::text[])::numeric`;
       return `jsonb_build_object(${bind(name)}::text, round(${amount}, ${minorPlaces(currency)})::text)`;
     }
@@ -83,10 +85,11 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
  * SQL for why the row `profiles` must not be emailed now, or null. It counts what went to the person, through merges,
  * and what went to their address. Someone whom this audience has emailed is done with, and not excluded.
  */
-function restraintSql({ tenant, destination, id, settings, now }: Audience, bind: Bind): string {
-  if (settings.type !== 'ses') return 'null';
-  const { emails, days } = settings.frequency_cap;
-  const audiences = `select id from tributary.audiences where tenant = ${bind(tenant)} and target = ${bind(SES_TARGET)}`;
+function restraintSql({ tenant, destination, id, segment, settings, now }: Audience, bind: Bind): string {
+  const { frequencyCap, target } = destinationFor(settings);
+  if (!frequencyCap) return 'null';
+  const { emails, days } = frequencyCap(settings);
+  const audiences = `select id from tributary.audiences where tenant = ${bind(tenant)} and target = ${bind(target(settings, segment))}`;
   const sent = `select audience, key, sent_at from tributary.sent_keys where audience = any(array(${audiences}))`;
   const retiredIds = `select id from ${viewsOf(tenant)}.profile_ids where profile_id = profiles.id and id <> profile_id`;
   return `(

@@ -2,6 +2,7 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { ifFree, releaseLock, type Session, takeLock } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { destinationFor } from '../destinations/registry.ts';
 import { openLog } from './log.ts';
 
 // The frequency cap counts what every SES destination has sent, so each must see all that the others have.
@@ -33,8 +34,8 @@ export async function replaySentEmails(
   tenant: string,
   { destinations }: Tenant,
 ): Promise<void> {
-  for (const [destination, { type }] of Object.entries(destinations)) {
-    if (type !== 'ses') continue;
+  for (const [destination, settings] of Object.entries(destinations)) {
+    if (destinationFor(settings).kind !== 'message') continue;
     const place = { tenant, destination };
     // Whoever has the lock begins with the same replay.
     await ifFree(db, locks.destination(tenant, destination), (session) => openLog(session, journal, place, 'message'));

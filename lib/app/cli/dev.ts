@@ -2,9 +2,8 @@ import { join, relative } from 'node:path';
 import { assetPath } from '../../core/assets.ts';
 import { describeError } from '../../core/errors.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
-import type { SourceSettings } from '../../sources/registry.ts';
-import { tapFor } from '../../sources/tap-registry.ts';
-import { isWebhook } from '../../sources/webhook-registry.ts';
+import { isWebhook } from '../../sources/load-webhook.ts';
+import { type SourceSettings, sourceFor } from '../../sources/registry.ts';
 import { localToken } from '../client/target.ts';
 import { hasDemo } from '../demo/progress.ts';
 import { startDemoReceiver } from '../demo/receiver.ts';
@@ -136,7 +135,7 @@ async function guide(local: LocalStack, { tenants }: Project, dataDir: string, l
   const folder = relative('.', dataDir).startsWith('..') ? dataDir : relative('.', dataDir);
   return `
 Tributary is running at ${url}. It takes data at:
-${sources.map(({ tenant, source, settings }) => `  ${wayIn(url, tenant, source, settings)} (${settings.type})`).join('\n')}
+${sources.map(({ tenant, source, settings }) => `  ${addressOf(url, tenant, source, settings)} (${settings.type})`).join('\n')}
 
 To send your own, from another terminal:
   ${TYPED.tributary} send ${sample} --tenant ${tenant} --source ${source}
@@ -157,10 +156,10 @@ function stopRequested(): Promise<void> {
   });
 }
 
-function wayIn(url: string, tenant: string, source: string, settings: SourceSettings): string {
+function addressOf(url: string, tenant: string, source: string, settings: SourceSettings): string {
   if (isWebhook(settings)) return `${url}/webhooks/${tenant}/${source}`;
-  if (settings.type === 'tracking') return `${url}/v1/batch`;
-  const command =
-    settings.type === 'file' ? 'import FILE' : settings.type === 'singer' ? 'target' : tapFor(settings) && 'extract';
+  const { wayIn, tap } = sourceFor(settings);
+  if (wayIn === 'tracking') return `${url}/v1/batch`;
+  const command = wayIn === 'import' ? 'import FILE' : (wayIn ?? (tap && 'extract'));
   return command ? `tributary ${command} --tenant ${tenant} --source ${source}` : `${source}, from its stream`;
 }

@@ -5,8 +5,8 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { readBody } from '../../intake/ingest/tracking-body.ts';
 import { readSecret } from '../../platform/aws/secrets.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
+import { isWebhook, loadWebhook } from '../../sources/load-webhook.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
-import { isWebhook, webhookFor } from '../../sources/webhook-registry.ts';
 import type { SignAs } from '../init/samples.ts';
 import { call, projectOf, type Target } from './target.ts';
 
@@ -49,7 +49,7 @@ async function headersFor(
 ): Promise<Record<string, string>> {
   if (isWebhook(settings)) {
     const secret = await firstSecret(target, settings.secrets);
-    return webhookFor(settings).sign(body, secret, settings, { topic, now: new Date() });
+    return (await loadWebhook(settings)).sign(body, secret, settings, { topic, now: new Date() });
   }
   if (settings.type !== 'tracking') {
     throw new TributaryError('not_a_webhook', 'This source takes nothing over HTTP. To let it, give it secrets.');

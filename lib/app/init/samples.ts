@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { assetPath } from '../../core/assets.ts';
-import type { SourceSettings } from '../../sources/registry.ts';
-import { isWebhook } from '../../sources/webhook-registry.ts';
+import { isWebhook } from '../../sources/load-webhook.ts';
+import { type SourceSettings, sourceFor } from '../../sources/registry.ts';
 import type { Tenant } from '../project/schema.ts';
 
 /** On a sample request, in place of a signature or a write key. `sls invoke local` then adds that. */
@@ -24,19 +24,6 @@ type Source = [name: string, settings: SourceSettings];
 const FOR_A_SOURCE = ['shopify-order.json', 'track.json', 'capture.json', 'buffer.json'];
 
 const shipped = (file: string): string => readFileSync(assetPath('events', file), 'utf8');
-
-const BODIES: Record<string, () => string> = {
-  shopify: () => JSON.parse(shipped('shopify-order.json')).body,
-  stripe: () =>
-    JSON.stringify({
-      id: 'evt_sample',
-      type: 'customer.created',
-      created: 1_773_494_816,
-      livemode: true,
-      data: { object: { object: 'customer', id: 'cus_sample', created: 1_773_494_816, email: 'tomas@example.com' } },
-    }),
-  custom: () => JSON.stringify({ type: 'signed_in', timestamp: '2026-03-14T13:24:31Z', email: 'tomas@example.com' }),
-};
 
 /** An event for each function, addressed to the tenant and its sources. None holds a secret. */
 export function samplesFor(tenant: string, { sources: named }: Tenant): Samples {
@@ -72,9 +59,8 @@ export function samplesFor(tenant: string, { sources: named }: Tenant): Samples 
 }
 
 function webhookSample(tenant: string, [source, settings]: Source): object | undefined {
-  const body = BODIES[settings.type]?.();
+  const { topic, body } = sourceFor(settings).sample?.() ?? {};
   if (!body || !isWebhook(settings)) return undefined;
-  const topic = settings.type === 'shopify' ? 'orders/create' : undefined;
   const sample = request('shopify-order.json', `/webhooks/${tenant}/${source}`, { tenant, source, topic }, settings);
   return { ...sample, pathParameters: { tenant, source }, body };
 }

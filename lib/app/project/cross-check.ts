@@ -1,8 +1,9 @@
 import type { Problem } from '../../core/config/explain.ts';
-import { suggest } from '../../core/config/suggest.ts';
+import { refer, referAll } from '../../core/config/refer.ts';
 import { claimProblems } from '../../intake/capture/claims.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
 import { referenceProblems } from '../../records/segments/dependencies.ts';
+import { sourceProblems } from '../../sources/registry.ts';
 import type { Project, Tenant } from './schema.ts';
 import { tableProblems } from './table-problems.ts';
 
@@ -25,8 +26,8 @@ export function crossCheck(project: Project): Problem[] {
   ];
 }
 
-function references({ sources, segments, destinations, profiles }: Tenant): Problem[] {
-  const shops = Object.keys(sources).filter((source) => sources[source]?.type === 'shopify');
+function references(tenant: Tenant): Problem[] {
+  const { sources, segments, destinations, profiles } = tenant;
   return [
     ...Object.entries(segments).flatMap(([name, { where }]) =>
       referenceProblems(where, segments, name).map(({ path, message }) => ({
@@ -37,16 +38,7 @@ function references({ sources, segments, destinations, profiles }: Tenant): Prob
     ...Object.entries(destinations).flatMap(([name, destination]) =>
       referAll(['destinations', name, 'segments'], destination.segments, 'segment', Object.keys(segments)),
     ),
-    ...Object.entries(sources).flatMap(([name, source]) =>
-      source.type === 'stripe' && source.link_orders
-        ? refer(['sources', name, 'link_orders', 'source'], source.link_orders.source, 'Shopify source', shops)
-        : [],
-    ),
-    ...Object.entries(sources).flatMap(([name, source]) =>
-      source.type === 'singer' && source.same_as
-        ? refer(['sources', name, 'same_as'], source.same_as, 'source', Object.keys(sources))
-        : [],
-    ),
+    ...sourceProblems(tenant),
     ...referAll(['profiles', 'source_priority'], profiles.source_priority, 'source', Object.keys(sources)),
   ];
 }
@@ -70,12 +62,4 @@ function blockedValues({ identity, country }: Tenant): Problem[] {
       ),
     ];
   });
-}
-
-function refer(path: PropertyKey[], name: string, thing: string, choices: string[]): Problem[] {
-  return choices.includes(name) ? [] : [{ path, message: `names no ${thing}. ${suggest(name, choices)}` }];
-}
-
-function referAll(path: PropertyKey[], names: string[], thing: string, choices: string[]): Problem[] {
-  return names.flatMap((name, index) => refer([...path, index], name, thing, choices));
 }

@@ -2,7 +2,7 @@ import { suggest } from '../../core/config/suggest.ts';
 import { TributaryError } from '../../core/errors.ts';
 import { cachedSecrets } from '../../platform/aws/secrets.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { tapFor } from '../../sources/tap-registry.ts';
+import { sourceFor } from '../../sources/registry.ts';
 import type { BuiltInSettings } from '../../sources/taps/settings.ts';
 import type { TapStart } from './program-tap.ts';
 import type { Extractable } from './sources.ts';
@@ -13,7 +13,7 @@ export async function* builtInOutput(
   settings: Extractable['settings'],
   { state, signal }: TapStart,
 ): AsyncGenerator<string> {
-  const tap = tapFor(settings);
+  const tap = sourceFor(settings).tap;
   if (!tap) throw new TributaryError('missing_tap', `There is no built-in tap for ${settings.type}.`);
   const { streams, start_date } = (settings.extract ?? {}) as BuiltInSettings;
   const offered = tap.streams(settings);

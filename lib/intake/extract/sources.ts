@@ -2,7 +2,7 @@ import type { Project } from '../../app/project/schema.ts';
 import { InvalidError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { GateSettings } from '../../records/rules/gate-settings.ts';
-import type { SourceSettings } from '../../sources/registry.ts';
+import { SOURCES, type SourceSettings, sourceFor } from '../../sources/registry.ts';
 import type { BuiltInSettings, TapSettings } from '../../sources/taps/settings.ts';
 
 export interface SourceName {
@@ -28,14 +28,16 @@ export function extractableOf({ tenants }: Project, { tenant, source }: SourceNa
   if (!settings) throw new NotFoundError('unknown_source', 'No such source. Check the name against tributary.yml.');
   const found = extractable({ tenant, source }, settings);
   if (found) return found;
-  const fix = 'A singer source needs extract.tap, and a shopify, stripe or salesforce source needs api.';
+  const tapped = Object.entries(SOURCES).flatMap(([type, { tap }]) => (tap ? type : []));
+  const types = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(tapped);
+  const fix = `A singer source needs extract.tap, and a ${types} source needs api.`;
   throw new InvalidError('no_tap', `The source ${source} has no tap to run. ${fix}`);
 }
 
 function extractable(name: SourceName, settings: Extractable['settings']): Extractable | undefined {
   const { extract } = settings;
   const program = extract && 'tap' in extract ? extract : undefined;
-  return program || ('api' in settings && settings.api)
+  return program || (sourceFor(settings).tap && 'api' in settings && settings.api)
     ? { ...name, settings, program, schedule: extract?.schedule }
     : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Kind, Layout } from '../../sources/file/layout.ts';
-import { LAYOUTS } from '../../sources/file/layouts.ts';
+import { LAYOUTS } from '../../sources/registry.ts';
 import { constantFields } from './constants.ts';
 import type { Seen } from './inspect.ts';
 import type { ImportOptions } from './options.ts';

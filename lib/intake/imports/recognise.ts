@@ -5,8 +5,8 @@ import { EMAIL } from '../../platform/files/header.ts';
 import { foldHeading, unusable } from '../../platform/files/rows.ts';
 import { fieldWords } from '../../sources/file/field-words.ts';
 import type { Layout } from '../../sources/file/layout.ts';
-import { LAYOUTS } from '../../sources/file/layouts.ts';
 import { WHO } from '../../sources/file/person.ts';
+import { LAYOUTS } from '../../sources/registry.ts';
 import type { ImportOptions } from './options.ts';
 
 export interface Recognised {

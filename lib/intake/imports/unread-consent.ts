@@ -1,8 +1,8 @@
 import { looksLikeConsent } from '../../core/values/consent-names.ts';
 import { cellText } from '../../sources/file/cells.ts';
 import { otherOptOut } from '../../sources/file/consent.ts';
-import { LAYOUTS } from '../../sources/file/layouts.ts';
 import type { FileRecord } from '../../sources/file/record.ts';
+import { LAYOUTS } from '../../sources/registry.ts';
 
 /** A warning for each column that may hold a choice of this record's, and that no field reads. */
 export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {

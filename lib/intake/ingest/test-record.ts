@@ -5,8 +5,8 @@ import type { Instant } from '../../core/values/time.ts';
 import { readEach } from '../../platform/aws/unreadable-secrets.ts';
 import type { HttpResponse } from '../../platform/http/response.ts';
 import { TEST_FILING } from '../../records/raw/test-stream.ts';
+import { isWebhook, loadWebhook } from '../../sources/load-webhook.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
-import { isWebhook, webhookFor } from '../../sources/webhook-registry.ts';
 import type { IntakePlatform } from './intake.ts';
 import { receiveTracking } from './tracking.ts';
 import { receiveWebhook } from './webhook.ts';
@@ -69,7 +69,7 @@ async function post(
   if (!settings || !isWebhook(settings)) throw new TributaryError('not_a_webhook', 'This source takes no webhooks.');
   const secret = await firstSecret(platform, settings.secrets);
   const signing = { topic: TEST_FILING.topic, now: platform.now() };
-  const headers = await webhookFor(settings).sign(Buffer.from(body), secret, settings, signing);
+  const headers = await (await loadWebhook(settings)).sign(Buffer.from(body), secret, settings, signing);
   return receiveWebhook(platform, eventOf({ tenant, source }, headers, settings.allow_ips), { id });
 }
 

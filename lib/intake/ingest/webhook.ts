@@ -8,8 +8,8 @@ import { couldNotCheck, readEach, setAside } from '../../platform/aws/unreadable
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import { encodeBody } from '../../records/raw/envelope.ts';
 import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
+import { isWebhook, loadWebhook, type WebhookSettings } from '../../sources/load-webhook.ts';
 import type { Guard, Refusal, SignedRequest, Unpacked } from '../../sources/webhook.ts';
-import { isWebhook, type WebhookSettings, webhookFor } from '../../sources/webhook-registry.ts';
 import { addressRefusal, type IntakePlatform, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
 import { noteRefusal } from './refusal-notes.ts';
 import { reasonOf } from './refusal-reasons.ts';
@@ -54,13 +54,14 @@ async function receive(
   }
   const { bytes: body, damage } = requestBody(event);
   const request = { headers: event.headers, body, damage };
-  const guard = webhookFor(configured)?.guard?.(request, configured);
+  const guard = (await loadWebhook(configured))?.guard?.(request, configured);
   if (!guard && !isWebhook(configured)) {
     const fix =
       configured.type === 'tracking' ? 'Send tracking calls to /v1/batch.' : 'It has no secrets in tributary.yml.';
     throw new NotFoundError('not_a_webhook', `This source takes no webhooks. ${fix}`);
   }
   const settings = configured as WebhookSettings;
+  const webhook = await loadWebhook(settings);
   const bytes = request.body.length;
 
   const unpacked = await admit(platform, event, request, settings, guard).catch((error) => {
@@ -71,7 +72,7 @@ async function receive(
     throw error;
   });
 
-  const { stream, topic, headers } = { ...webhookFor(settings).describe(request, settings), ...(trial && TEST_FILING) };
+  const { stream, topic, headers } = { ...webhook.describe(request, settings), ...(trial && TEST_FILING) };
   const received_at = platform.now().toISOString();
   const head = {
     v: 1,
@@ -107,7 +108,7 @@ async function admit(
   // The signature may well have matched what was sent, so the secret is not to be blamed.
   if (refusal && request.damage && ['bad_signature', 'bad_claim'].includes(reasonOf(refusal))) throw mangledBody();
   if (refusal) throw refusal;
-  return webhookFor(settings).unpack?.(request, settings);
+  return (await loadWebhook(settings)).unpack?.(request, settings);
 }
 
 async function signatureRefusal(
@@ -115,8 +116,9 @@ async function signatureRefusal(
   request: SignedRequest,
   settings: WebhookSettings,
 ): Promise<RequestError | undefined> {
+  const webhook = await loadWebhook(settings);
   const verify = async (secrets: string[]): Promise<Refusal> =>
-    webhookFor(settings).verify(request, secrets, settings, platform.now());
+    webhook.verify(request, secrets, settings, platform.now());
   const values = await readEach(platform, settings.secrets);
   const usable = (): string[] => values.filter((value) => value !== undefined);
   const reason = await verify(usable()).catch(async () => {

@@ -32,18 +32,15 @@ const MAX_COLUMN_NAME = 200;
 export function observe({ envelope, event }: Sampled, tenant: Tenant): Observation[] {
   const settings = lookUp(tenant.sources, envelope.source);
   if (!settings || envelope.encoding || envelope.expired_at) return [];
-  // Each imported file has columns of its own, so there is nothing to drift from.
-  if (settings.type === 'file') return [];
+  const { drift, map } = sourceFor(settings);
+  if (drift === 'none') return [];
   try {
     // Mapped again, to see the columns as they came and not as they were converted.
-    if (hasRows(settings)) return observeRows(sourceFor(settings).map(envelope, settings, tenant));
+    if (hasRows(settings)) return observeRows(map(envelope, settings, tenant));
     const fields: Observation['fields'] = new Map();
-    // In a body of the user's own design, any object may be a map with people for keys.
-    const depth = settings.type === 'shopify' || settings.type === 'stripe' ? MAX_DEPTH : 1;
-    addFields(fields, parseObject(envelope.body), '', depth);
+    addFields(fields, parseObject(envelope.body), '', drift === 'nested' ? MAX_DEPTH : 1);
     const variant = hash('md5', `${envelope.topic} ${event}`).slice(0, 8);
-    // Nearly every field of a tracking call is optional, and depends on who is browsing.
-    return [{ stream: envelope.stream, variant, fields, isWhole: settings.type !== 'tracking' }];
+    return [{ stream: envelope.stream, variant, fields, isWhole: drift !== 'optional' }];
   } catch (error) {
     if (error instanceof RecordError) return [];
     throw error;

@@ -1,7 +1,7 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-/** The query for Shopify's requests that have no erasure yet. `$1` is the tenant. */
+/** The query for the sources' privacy requests that have no erasure yet. `$1` is the tenant. */
 export const unnoted = (tenant: string): string => `
   select * from (select *, left(md5(subject), 16) as id from ${viewsOf(tenant)}.privacy_requests) as asked
   where request <> 'export' and not exists (select from tributary.erasures where (tenant, id) = ($1, asked.id))`;

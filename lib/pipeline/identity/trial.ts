@@ -1,6 +1,6 @@
 import { fitThreads, withWorkspace } from '../../platform/duckdb/workspace.ts';
+import { addSourceTraits } from '../../sources/registry.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
-import { addCrmTraits } from '../../sources/salesforce/crm-traits.ts';
 import { loadCleanFiles } from '../ledger/fact-tables.ts';
 import { runModels } from '../models/run-models.ts';
 import { settingsTables } from '../models/settings.ts';
@@ -58,7 +58,7 @@ async function carryOut(sitting: Sitting, { ids, ...decision }: Ruling): Promise
     await fitThreads(duck, await loadSlice(engines, settings, touched, false));
     await runModels(duck, settingsTables(tenant, settings, nextEntry + 1, now));
     await replaceSubjects(engines);
-    await addCrmTraits(engines, settings);
+    await addSourceTraits(engines, settings);
     await storeProfiles(engines);
   });
 }

@@ -7,8 +7,8 @@ import { fitThreads, withWorkspace } from '../../platform/duckdb/workspace.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Run } from '../../platform/runs/record.ts';
+import { addSourceTraits } from '../../sources/registry.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
-import { addCrmTraits } from '../../sources/salesforce/crm-traits.ts';
 import { finishReplays, settleLines } from '../dead-letters/merge-letters.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
 import { type IdentityEntry, identityJournal, markApplied, replayIdentity } from '../identity/journal.ts';
@@ -71,7 +71,7 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   const inputs = settingsTables(tenant, settings, nextEntry, platform.now());
   await (retracted ? runModelsKeepingIds(engines, inputs) : runModels(duck, inputs));
   run.outputs = await storeSubjects(engines, Boolean(retracted));
-  await addCrmTraits(engines, settings);
+  await addSourceTraits(engines, settings);
   await enrichProfiles(engines, platform, tenant);
   run.outputs.push(...(await storeProfiles(engines)));
   run.counts = { records: arrived, subjects, ...(await countOutcomes(duck)) };

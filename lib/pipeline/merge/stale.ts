@@ -3,6 +3,7 @@ import type { Instant } from '../../core/values/time.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { isLane, viewsOf } from '../../platform/db/tenants.ts';
+import { isRevenue } from '../../sources/registry.ts';
 import { respellStored } from '../identity/respell-stored.ts';
 import { spanningRules } from '../slice/claims.ts';
 
@@ -17,8 +18,7 @@ const DEPENDENCIES: Record<string, { settings(tenant: Tenant): unknown; subjects
     subjects: 'select subject from orders union all select subject from subscriptions',
   },
   revenue: {
-    settings: ({ sources }) =>
-      Object.entries(sources).flatMap(([name, one]) => ('revenue' in one && !one.revenue ? name : [])),
+    settings: ({ sources }) => Object.entries(sources).flatMap(([name, one]) => (isRevenue(one) ? [] : name)),
     subjects: 'select subject from payments',
   },
   rules: {

@@ -3,6 +3,7 @@ import { CURRENCIES_WITHOUT_CENTS, minorPlaces } from '../../core/values/currenc
 import { fromUnits } from '../../core/values/decimal.ts';
 import { DAY_MS, instantAt, startOfDay, startOfToday } from '../../core/values/time.ts';
 import { identifierTypes, normalizeIdentifier } from '../../records/identifiers/types.ts';
+import { isRevenue } from '../../sources/registry.ts';
 
 export interface InputTable {
   columns: Record<string, string>;
@@ -51,7 +52,7 @@ export function settingsTables(name: string, tenant: Tenant, nextEntry: number, 
       columns: { source: 'text', is_revenue: 'boolean', priority: 'int' },
       rows: Object.entries(tenant.sources).map(([source, settings]) => ({
         source,
-        is_revenue: !('revenue' in settings) || settings.revenue,
+        is_revenue: isRevenue(settings),
         priority: profiles.source_priority.indexOf(source) + 1 || null,
       })),
     },

@@ -3,8 +3,8 @@ import type { Queryable, Session } from '../../platform/db/database.ts';
 import { enterGeneration, type TenantLane } from '../../platform/db/tenants.ts';
 import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { withWorkspace } from '../../platform/duckdb/workspace.ts';
+import { addSourceTraits } from '../../sources/registry.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
-import { addCrmTraits } from '../../sources/salesforce/crm-traits.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
 import { type IdentityEntry, identityJournal, replayIdentity } from '../identity/journal.ts';
 import { loadCleanFiles } from '../ledger/fact-tables.ts';
@@ -46,7 +46,7 @@ export function loadBucket(
     await duck.run(`update profile_ids set entry = ${nextEntry} where id not in (select id from stored_profile_ids)`);
 
     await replaceSubjects(engines);
-    await addCrmTraits(engines, settings);
+    await addSourceTraits(engines, settings);
     await enrichProfiles(engines, platform, tenant);
     await storeProfiles(engines);
     await journalIds(engines, journal, nextEntry);
@@ -94,6 +94,6 @@ async function describeSlice(engines: Engines): Promise<void> {
     await duck.run(`drop table ${table}`);
     await toDuck(engines, table, STORED_INPUTS[table as keyof typeof stored].columns, query);
   }
-  // This is where addCrmTraits looks for the sources that have rows.
+  // A source's `addTraits` looks here to learn whether the slice has any of its rows.
   await duck.run('insert into row_changes_facts (source) select distinct source from row_versions');
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { factTables } from '../../records/rules/settings.ts';
+import type { Source } from '../definition.ts';
 import { webhookSettings } from '../intake-settings.ts';
-import type { Source } from '../source.ts';
 import { fieldPaths, mapEvent } from './event.ts';
+import { webhook } from './webhook.ts';
 
 const headerName = z
   .string()
@@ -27,7 +28,7 @@ const signature = z.discriminatedUnion('scheme', [
   }),
 ]);
 
-export const customSettings = z.strictObject({
+const customSettings = z.strictObject({
   type: z.literal('custom'),
   signature: signature.default({ scheme: 'standard' }),
   fields: fieldPaths,
@@ -37,5 +38,17 @@ export const customSettings = z.strictObject({
 export type CustomSettings = z.output<typeof customSettings>;
 
 export const custom: Source<CustomSettings> = {
+  title: 'Custom',
+  settings: customSettings,
+  webhook,
+  clues: {
+    paths: (_topic, { fields: { user_id, email } }) => ({
+      ...(user_id && { user_id: [user_id] }),
+      ...(email && { email: [email] }),
+    }),
+  },
+  sample: () => ({
+    body: JSON.stringify({ type: 'signed_in', timestamp: '2026-03-14T13:24:31Z', email: 'tomas@example.com' }),
+  }),
   map: (record, { fields }, tenant) => mapEvent(record, fields, tenant),
 };

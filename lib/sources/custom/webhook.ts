@@ -5,7 +5,7 @@ import { signStandardWebhook, verifyStandardWebhook } from '../../core/signature
 import type { Webhook } from '../webhook.ts';
 import type { CustomSettings } from './index.ts';
 
-export const customWebhook: Webhook<CustomSettings> = {
+export const webhook: Webhook<CustomSettings> = {
   verify({ headers, body }, secrets, { signature }, now) {
     if (signature.scheme === 'standard') return verifyStandardWebhook(headers, body, secrets, now);
     const offered = headers[signature.header];

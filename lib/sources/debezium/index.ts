@@ -6,11 +6,13 @@ import { anyObject, id, text, timestamp } from '../../records/fields.ts';
 import { field, maybe, object, read } from '../../records/reader.ts';
 import type { Change } from '../../records/tables/change.ts';
 import { databaseSettings, databaseSource, findTable, isTombstone, OPERATION_ORDER } from '../database.ts';
-import { eventKey, type Mapped, type RawRecord, type Source } from '../source.ts';
+import type { Source } from '../definition.ts';
+import { eventKey, type Mapped, type RawRecord } from '../source.ts';
 import { logPosition } from './position.ts';
 import { decodeRow } from './values.ts';
+import { webhook } from './webhook.ts';
 
-export const debeziumSettings = z.strictObject({ type: z.literal('debezium'), ...databaseSettings });
+const debeziumSettings = z.strictObject({ type: z.literal('debezium'), ...databaseSettings });
 type Settings = z.output<typeof debeziumSettings>;
 
 const OPERATIONS = { c: 'insert', u: 'update', d: 'delete', r: 'upsert', t: 'truncate' } as const;
@@ -25,7 +27,13 @@ const eventShape = object({
   source: object({ table: id, schema: text, db: text }),
 });
 
-export const debezium: Source<Settings> = { ...databaseSource, map: mapEvent };
+export const debezium: Source<Settings> = {
+  title: 'Debezium',
+  settings: debeziumSettings,
+  webhook,
+  ...databaseSource,
+  map: mapEvent,
+};
 
 function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   if (isTombstone(record.body)) return { ignored: 'tombstone' };

@@ -5,11 +5,11 @@ import { field, object, read } from '../../records/reader.ts';
 import type { Change, RowChange } from '../../records/tables/change.ts';
 import type { Table } from '../../records/tables/settings.ts';
 import { databaseSource, findTable, isTombstone } from '../database.ts';
-import { eventKey, type Mapped, type RawRecord, type Source } from '../source.ts';
+import type { Source } from '../definition.ts';
+import { eventKey, type Mapped, type RawRecord } from '../source.ts';
 import { place, placeFields } from './position.ts';
-import type { DmsSettings } from './settings.ts';
-
-export { dmsSettings } from './settings.ts';
+import { type DmsSettings, dmsSettings } from './settings.ts';
+import { webhook } from './webhook.ts';
 
 const OPERATIONS = { insert: 'insert', update: 'update', delete: 'delete', load: 'upsert' } as const;
 
@@ -30,7 +30,13 @@ const rowShape = object({
   }),
 });
 
-export const dms: Source<DmsSettings> = { ...databaseSource, map: mapMessage };
+export const dms: Source<DmsSettings> = {
+  title: 'DMS',
+  settings: dmsSettings,
+  webhook,
+  ...databaseSource,
+  map: mapMessage,
+};
 
 function mapMessage(record: RawRecord, { tables, before_image }: DmsSettings): Mapped {
   if (isTombstone(record.body)) return { ignored: 'tombstone' };

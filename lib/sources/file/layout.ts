@@ -58,7 +58,7 @@ export type Kind = 'customers' | 'orders' | 'events';
 
 export interface Layout {
   kind: Kind;
-  /** The type of source whose records these are. */
+  /** The type of source whose records these are. `layoutsOf` fills it in. */
   provider?: string;
   /** The headings that each field goes by besides its own name, the likeliest first. */
   fields: Record<string, string[]>;

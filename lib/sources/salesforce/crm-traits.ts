@@ -1,17 +1,15 @@
 import pg from 'pg';
-import type { Tenant } from '../../app/project/schema.ts';
 import { minorPlaces } from '../../core/values/currency.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
 import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
-import { relatedRecords, salesforceSources, storeCrmRecords } from './crm-records.ts';
+import type { TenantSettings } from '../source.ts';
+import { relatedRecords, storeCrmRecords } from './crm-records.ts';
 
 const TRAIT_COLUMNS = { profile_id: 'text', name: 'text', value: 'text', subject: 'text' };
 
 /** Adds to the models' `profile_traits` what a contact's account, opportunities and cases say. */
-export async function addCrmTraits(engines: Engines, tenant: Tenant): Promise<void> {
+export async function addCrmTraits(engines: Engines, sources: string[], tenant: TenantSettings): Promise<void> {
   const { postgres, duck } = engines;
-  const sources = salesforceSources(tenant);
-  if (sources.length === 0) return;
   const isOurs = `source in (${sources.map(literal).join(', ')})`;
   if ((await duck.rows(`select 1 from row_changes_facts where ${isOurs} limit 1`)).length === 0) return;
 
@@ -40,7 +38,7 @@ export async function addCrmTraits(engines: Engines, tenant: Tenant): Promise<vo
 }
 
 /** Of a profile's several contacts, the last to have changed gives the account. A record that two share counts once. */
-function traitsQuery({ currency }: Tenant): string {
+function traitsQuery({ currency }: TenantSettings): string {
   const isCounted = `coalesce(details ->> 'currency' = ${pg.escapeLiteral(currency)}, true)`;
   const count = (object: string, condition = 'true'): string =>
     `count(*) filter (where object = '${object}' and ${condition})`;

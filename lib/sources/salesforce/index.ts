@@ -1,19 +1,31 @@
 import { RecordError } from '../../core/errors.ts';
 import { isObject, parseExactObject } from '../../core/values/json.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import type { Loaded, RawRecord, Source } from '../source.ts';
+import type { Source } from '../definition.ts';
+import type { Loaded, RawRecord } from '../source.ts';
 import { isExtracted, readExtracted } from '../taps/extracted.ts';
 import { mapChangeEvent } from './change-event.ts';
 import { mapCopy, mapNotification, mapRefetched } from './copies.ts';
+import { recogniseSalesforce } from './extracted.ts';
 import { longId } from './ids.ts';
 import { askingAboutMerges, withPeople } from './people.ts';
-import type { Settings } from './settings.ts';
+import { STEPS } from './set-up.ts';
+import { type Settings, salesforceSettings } from './settings.ts';
 import { mapSimpleEvent } from './simple-event.ts';
-import { salesforceTables } from './tables.ts';
-
-export { salesforceSettings } from './settings.ts';
+import { objectNames, salesforceTables } from './tables.ts';
+import { salesforceTap } from './tap.ts';
+import { webhook } from './webhook.ts';
 
 export const salesforce: Source<Settings> = {
+  title: 'Salesforce',
+  settings: salesforceSettings,
+  webhook,
+  tap: salesforceTap,
+  usualTap: { recognise: recogniseSalesforce },
+  // Loaded on use, since it brings the database's driver.
+  addTraits: async (...merge) => (await import('./crm-traits.ts')).addCrmTraits(...merge),
+  topics: (settings) => objectNames(settings).map((object) => `${object.replace(/__c$/, '__')}ChangeEvent`),
+  steps: () => STEPS,
   tables: salesforceTables,
   storedKey: longId,
   map: (record, settings) => withPeople(mapForm(record, settings), settings),

@@ -3,8 +3,9 @@ import type { Webhook } from '../webhook.ts';
 import { outboundGuard, unpackOutboundMessage } from './outbound-message.ts';
 import type { Settings } from './settings.ts';
 
-export const salesforceWebhook: Webhook<Settings> = {
+export const webhook: Webhook<Settings> = {
   ...changeWebhook,
+  isGuarded: ({ outbound_messages }) => outbound_messages !== undefined,
   guard: outboundGuard,
   unpack: unpackOutboundMessage,
 };

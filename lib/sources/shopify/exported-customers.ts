@@ -21,7 +21,6 @@ function acceptsMeaning(text: string): Meaning<ConsentChoice> | undefined {
 /** The current export, and the older one that has no ids. */
 export const shopifyCustomers: Layout = {
   kind: 'customers',
-  provider: 'shopify',
   fields: {
     id: ['customer id'],
     first_name: [],

@@ -40,7 +40,6 @@ const ADDED = { ...BOX_FIELDS, ...ADDRESS_PHONE_FIELDS };
 /** The admin's export, and the template of Shopify's own importer, which has neither ids nor totals. */
 export const shopifyOrders: Layout = {
   kind: 'orders',
-  provider: 'shopify',
   fields: {
     ...Object.fromEntries([...NUMBERS, ...TIMES, ...OTHERS].map((field) => [field, []])),
     order_name: ['name'],

@@ -1,17 +1,34 @@
 import { parseExactObject, parseObjectWithIds } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { parseInstant } from '../../core/values/time.ts';
-import { eventKey, type Source } from '../source.ts';
+import type { Source } from '../definition.ts';
+import { eventKey } from '../source.ts';
 import { isExtracted, readExtracted } from '../taps/extracted.ts';
 import { requireShape } from './body-shape.ts';
-import { mapExtracted } from './extracted.ts';
-import type { ShopifySettings } from './settings.ts';
+import { clues } from './clues.ts';
+import { shopifyCustomers } from './exported-customers.ts';
+import { shopifyOrders } from './exported-orders.ts';
+import { mapExtracted, recogniseShopify } from './extracted.ts';
+import { STEPS, sample } from './set-up.ts';
+import { type ShopifySettings, shopifySettings } from './settings.ts';
 import { isTest, tiebreakOf } from './shapes.ts';
+import { shopifyTap } from './tap/index.ts';
 import { TOPICS } from './topics.ts';
-
-export { shopifySettings } from './settings.ts';
+import { webhook } from './webhook.ts';
 
 export const shopify: Source<ShopifySettings> = {
+  title: 'Shopify',
+  settings: shopifySettings,
+  webhook,
+  tap: shopifyTap,
+  usualTap: { recognise: recogniseShopify },
+  layouts: { shopify_orders: shopifyOrders, shopify_customers: shopifyCustomers },
+  drift: 'nested',
+  clues,
+  topics: () => Object.keys(TOPICS),
+  steps: () => STEPS,
+  sample,
+
   map(record, { shop, include_test }, { country }) {
     const { source, topic, headers, body, received_at } = record;
     if (isExtracted(record)) return mapExtracted(readExtracted(record), { source, shop, include_test, country });

@@ -31,7 +31,7 @@ function signShopify(body: string | Buffer, secret: string): string {
   return hmac('sha256', secret, body).toString('base64');
 }
 
-export const shopifyWebhook: Webhook<ShopifySettings> = {
+export const webhook: Webhook<ShopifySettings> = {
   verify({ headers, body }, secrets, { shop }) {
     const signature = headers['x-shopify-hmac-sha256'];
     if (!signature) return 'The X-Shopify-Hmac-Sha256 header is missing.';

@@ -1,36 +1,47 @@
+import { refer } from '../../core/config/refer.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Facts } from '../../records/facts/kinds.ts';
 import { id } from '../../records/fields.ts';
 import { maybe, object, read } from '../../records/reader.ts';
 import { inGeneration, type RowChange, sortable } from '../../records/tables/change.ts';
 import { tableSettings } from '../../records/tables/settings.ts';
-import { eventKey, type Mapped, type RawRecord, type Source, type TenantSettings } from '../source.ts';
-import { stripeTermsIn } from '../stripe/extracted.ts';
-import { type Extracted, readExtracted, readMessage } from '../taps/extracted.ts';
+import type { Source } from '../definition.ts';
+import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
+import { type Extracted, readExtracted, readMessage, type UsualTap } from '../taps/extracted.ts';
 import { ACTIVATION_TOPIC, type Headers } from '../taps/singer/headers.ts';
 import { MESSAGE_TYPES, type Message, typeOf, version } from '../taps/singer/messages.ts';
 import { contentKey, withoutBookkeeping } from '../taps/singer/rows.ts';
-import { mapProviderRecord } from '../usual-taps.ts';
 import { orderOf } from './order.ts';
-import type { Settings } from './settings.ts';
+import { type Settings, singerSettings } from './settings.ts';
 import { parseLayout, tableFor } from './table.ts';
-
-export { singerSettings } from './settings.ts';
 
 const versionShape = object({ version: maybe(version) });
 const activationShape = object({ stream: id, version });
 /** A truncation needs nothing of its table. */
 const ANY_TABLE = tableSettings.parse({ primary_key: 'id' });
 
-export const singer: Source<Settings> = {
-  map: mapMessage,
-  tables: ({ tables }) =>
-    Object.fromEntries(
-      Object.entries(tables).map(([name, table]) => [name, { ...table, primary_key: table.primary_key ?? [] }]),
-    ),
-};
+export function singerSource(usualTaps: UsualTap[]): Source<Settings> {
+  return {
+    title: 'Singer',
+    settings: singerSettings,
+    problems: ({ same_as }, { sources }) =>
+      same_as ? refer(['same_as'], same_as, 'source', Object.keys(sources)) : [],
+    wayIn: 'target',
+    steps: ({ command, tenant, source }) => [
+      {
+        text: "In the project's folder, pipe any Singer tap into Tributary, with its own name and settings.",
+        code: `tap-name --config tap.json | ${command} target --tenant ${tenant} --source ${source}`,
+      },
+    ],
+    map: (raw, settings, tenant) => mapMessage(raw, settings, tenant, usualTaps),
+    tables: ({ tables }) =>
+      Object.fromEntries(
+        Object.entries(tables).map(([name, table]) => [name, { ...table, primary_key: table.primary_key ?? [] }]),
+      ),
+  };
+}
 
-function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings): Mapped {
+function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings, usualTaps: UsualTap[]): Mapped {
   const message = readMessage(raw);
   if (raw.topic === ACTIVATION_TOPIC) return mapActivation(raw, message);
   const type = typeOf(message);
@@ -38,8 +49,23 @@ function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings):
 
   const extracted = readExtracted(raw, message);
   const isConfigured = Object.hasOwn(settings.tables, extracted.stream);
-  const provided = isConfigured ? undefined : mapProviderRecord(extracted, raw, tenant, settings.same_as);
-  return provided ?? mapRow(raw, message, extracted, settings, stripeTermsIn(extracted, raw, tenant, settings.same_as));
+  const record = [extracted, raw, tenant, settings.same_as] as const;
+  const provided = isConfigured ? undefined : firstOf(usualTaps, (tap) => tap.recognise(...record));
+  return (
+    provided ??
+    mapRow(
+      raw,
+      message,
+      extracted,
+      settings,
+      firstOf(usualTaps, (tap) => tap.factsIn?.(...record)),
+    )
+  );
+}
+
+/** The later taps are not asked, since one may throw for a record that an earlier one has taken. */
+function firstOf<Answer>(taps: UsualTap[], ask: (tap: UsualTap) => Answer | undefined): Answer | undefined {
+  return taps.values().map(ask).find(Boolean);
 }
 
 function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables }: Settings, facts?: Facts): Mapped {

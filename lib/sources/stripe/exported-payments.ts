@@ -26,7 +26,6 @@ const ADDED = {
 /** The Dashboard's export of payments. Each row is rebuilt as the charge that its webhook carries. */
 export const stripePayments: Layout = {
   kind: 'orders',
-  provider: 'stripe',
   fields: {
     id: [],
     created_utc: ['created date utc'],

@@ -18,7 +18,7 @@ const STREAMS: Record<keyof typeof OBJECTS, string> = {
   subscription: 'subscriptions',
 };
 
-export const stripeWebhook: Webhook<Settings> = {
+export const webhook: Webhook<Settings> = {
   verify: ({ headers, body }, secrets, _settings, now) => verifyStripe(headers['stripe-signature'], body, secrets, now),
 
   sign: async (body, secret, _settings, { now }) => ({ 'stripe-signature': signStripe(body, secret, now) }),

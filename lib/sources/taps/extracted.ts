@@ -1,6 +1,7 @@
 import { parseExactObject } from '../../core/values/json.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { isAhead } from '../../records/clock.ts';
+import type { Facts } from '../../records/facts/kinds.ts';
 import { anyObject, id, instant } from '../../records/fields.ts';
 import { object, read } from '../../records/reader.ts';
 import type { Mapped, RawRecord, TenantSettings } from '../source.ts';
@@ -41,3 +42,10 @@ export type Recogniser = (
   tenant: TenantSettings,
   sameAs?: string,
 ) => Mapped | undefined;
+
+/** How a vendor reads what other people's taps extract from it. */
+export interface UsualTap {
+  recognise: Recogniser;
+  /** What a record that is not recognised, and so is a row of the singer source, says to this vendor's models. */
+  factsIn?(...record: Parameters<Recogniser>): Facts | undefined;
+}

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { secretReferences } from '../../core/config/secret-reference.ts';
 import { factTables } from '../../records/rules/settings.ts';
+import type { Source } from '../definition.ts';
 import { intakeSettings } from '../intake-settings.ts';
-import type { Source } from '../source.ts';
 import { mapCall } from './facts.ts';
 
-export const trackingSettings = z
+const trackingSettings = z
   .strictObject({
     type: z.literal('tracking'),
     write_keys: secretReferences.optional(),
@@ -22,5 +22,18 @@ export type TrackingSettings = z.output<typeof trackingSettings>;
 
 /** Segment's tracking calls. They arrive through lib/intake/ingest/tracking.ts. */
 export const tracking: Source<TrackingSettings> = {
+  title: 'Tracking',
+  settings: trackingSettings,
+  wayIn: 'tracking',
+  // Nearly every field of a call is optional, and depends on who is browsing.
+  drift: 'optional',
+  steps: ({ origin }) => [
+    {
+      text: "Give Segment's SDK this host, and one of the source's write keys.",
+      code: `new Analytics({ writeKey, host: '${origin}' })`,
+    },
+    { text: "Or give them to RudderStack's.", code: `new RudderAnalytics(writeKey, { dataPlaneUrl: '${origin}' })` },
+    { text: 'In a page or an app, use a key from public_write_keys. It cannot merge two customers.' },
+  ],
   map: (record, _settings, tenant) => mapCall(record, tenant),
 };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { googleAdsSettings } from '../../../lib/activation/destinations/google-ads/index.ts';
 import { googleRules } from '../../../lib/activation/destinations/google-ads/normalize.ts';
+import { googleAdsSettings } from '../../../lib/activation/destinations/google-ads/settings.ts';
 import { hashed } from '../../../lib/activation/destinations/hashing.ts';
 import { matchKeys } from '../../../lib/activation/destinations/match-keys.ts';
 import { useServices } from '../../support/use-services.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { file } from '../../../lib/sources/file/index.ts';
+import { SOURCES } from '../../../lib/sources/registry.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, event, order } from '../../support/webhooks.ts';
@@ -145,7 +145,7 @@ test('a row that release 0.1.0 imported gives up the choice that was passed over
   const consentsOf = (cells) => {
     const body = JSON.stringify({ rows: [{ Email: 'bo@example.com', ...cells }] });
     const record = { topic: 'customers', received_at: day(1), headers: { reading: JSON.stringify(reading) }, body };
-    return file.map(record, {}, {}).facts.consents;
+    return SOURCES.file.map(record, {}, {}).facts.consents;
   };
   expect(
     consentsOf({ 'Email Marketing Consent': 'UNSUBSCRIBED', 'Email Marketing Consent Timestamp': '2026-01-06 09:00' }),

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { importText as describeImport } from '../../../lib/app/cli/text/imports.ts';
-import { file } from '../../../lib/sources/file/index.ts';
+import { SOURCES } from '../../../lib/sources/registry.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { day } from '../../support/webhooks.ts';
@@ -88,6 +88,10 @@ test("a record keeps only the choices that change it, so the others are duplicat
 
   // Nobody was asked about this status then, and a rebuild cannot ask.
   const body = JSON.stringify({ rows: [records[3].rows[0].cells] });
-  const { facts } = file.map({ topic: 'orders', received_at: day(9), headers: { reading: released }, body }, {}, {});
+  const { facts } = SOURCES.file.map(
+    { topic: 'orders', received_at: day(9), headers: { reading: released }, body },
+    {},
+    {},
+  );
   expect(facts.orders).toMatchObject([{ total: '8', cancelled_at: null }]);
 });

@@ -4,7 +4,7 @@ import { MAX_BODY_BYTES } from '../../../lib/intake/ingest/intake.ts';
 import { receiveTracking } from '../../../lib/intake/ingest/tracking.ts';
 import { receiveWebhook } from '../../../lib/intake/ingest/webhook.ts';
 import { report } from '../../../lib/operations/alerts/report.ts';
-import { webhookFor } from '../../../lib/sources/webhook-registry.ts';
+import { sourceFor } from '../../../lib/sources/registry.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 
@@ -41,7 +41,7 @@ async function start(settings = { sources }) {
     },
     sign(source, secret, now = platform.now()) {
       const settings = platform.project.tenants[tenant.name].sources[source];
-      return webhookFor(settings).sign(Buffer.from(BODY), secret, settings, { topic: 'orders/create', now });
+      return sourceFor(settings).webhook.sign(Buffer.from(BODY), secret, settings, { topic: 'orders/create', now });
     },
     async refused() {
       const { sources } = (await tenant.call('GET', '/sources', { token: SECRETS['env:VIEWER'] })).body;

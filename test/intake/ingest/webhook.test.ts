@@ -13,7 +13,7 @@ import { receiveWebhook } from '../../../lib/intake/ingest/webhook.ts';
 import { MAX_MESSAGE_BYTES, openQueue } from '../../../lib/platform/aws/queue.ts';
 import { readLines } from '../../../lib/records/raw/raw-file.ts';
 import { TOPICS } from '../../../lib/sources/shopify/topics.ts';
-import { shopifyWebhook } from '../../../lib/sources/shopify/webhook.ts';
+import { webhook as shopifyWebhook } from '../../../lib/sources/shopify/webhook.ts';
 import { NO_DEADLINE, projectWith, SECRETS, SOURCES } from '../../support/tenant.ts';
 import { TEXTS } from '../../support/text.ts';
 import { useServices } from '../../support/use-services.ts';

@@ -1,15 +1,14 @@
 import { openRawWriter } from '../../../lib/intake/bulk/raw-writer.ts';
 import { bucketSink } from '../../../lib/intake/bulk/sink.ts';
 import { runTarget } from '../../../lib/intake/singer/target.ts';
-import { sourceSettings } from '../../../lib/sources/registry.ts';
-import { tapFor } from '../../../lib/sources/tap-registry.ts';
+import { sourceFor, sourceSettings } from '../../../lib/sources/registry.ts';
 import { SECRETS } from '../../support/tenant.ts';
 
 /** Runs a built-in tap at the time `at`, with no real waits. `stopAfter` kills it after that many STATE messages. */
 export async function runTap(written, at, { stopAfter = Number.POSITIVE_INFINITY, ...run } = {}) {
   const settings = sourceSettings.parse(written);
   const output = { lines: [], records: [], waits: [], state: run.state };
-  const lines = tapFor(settings).run(settings, {
+  const lines = sourceFor(settings).tap.run(settings, {
     fetch,
     now: () => new Date(at),
     secret: async (reference) => SECRETS[reference],

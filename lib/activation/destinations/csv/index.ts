@@ -4,7 +4,7 @@ import type { Change, Context, Delivery, DeliveryResult, Destination, Member } f
 import { commonSettings } from '../settings.ts';
 import { eraseFromFiles, fileKey, folderOf, LEADING_COLUMNS, ROOT, writeFile } from './files.ts';
 
-export const csvSettings = z.strictObject({
+const csvSettings = z.strictObject({
   type: z.literal('csv'),
   ...commonSettings,
   fields: commonSettings.fields.superRefine((fields, context) => {
@@ -19,9 +19,12 @@ type Fields = Member['fields'];
 const ROWS_PER_FILE = 10_000;
 
 export const csv: Destination<Settings, Fields> = {
+  title: 'CSV files in S3',
+  settings: csvSettings,
   // Not a feed, so that a changed field or a merge is written too.
   kind: 'audience',
   fields: { email: 'email', phone: 'phone', first_name: 'first_name', last_name: 'last_name' },
+  takesAmountsAsText: true,
   batchSize: () => ROWS_PER_FILE,
   target: () => ROOT,
   prepare: ({ id, fields }) => ({ keys: [`profile:${id}`], data: fields }),

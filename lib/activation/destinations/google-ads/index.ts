@@ -6,13 +6,13 @@ import { pollJob, startJobs } from './jobs.ts';
 import { listsOf, openList } from './lists.ts';
 import { type Consent, MOST_MEMBERS } from './members.ts';
 import { googleRules } from './normalize.ts';
-import type { Settings } from './settings.ts';
-
-export { googleAdsSettings } from './settings.ts';
+import { googleAdsSettings, type Settings } from './settings.ts';
 
 const PURPOSES = ['ad_user_data', 'ad_personalization'] as const;
 
 export const googleAds: Destination<Settings, Consent> = {
+  title: 'Google Ads Customer Match',
+  settings: googleAdsSettings,
   kind: 'audience',
   fields: MATCH_FIELDS,
   batchSize: () => MOST_MEMBERS,

@@ -11,14 +11,14 @@ import {
   repeatRemoval,
   startRemoval,
 } from './removals.ts';
-import type { Settings } from './settings.ts';
-
-export { klaviyoSettings } from './settings.ts';
+import { klaviyoSettings, type Settings } from './settings.ts';
 
 /** Klaviyo takes 100 KB a profile. The rest is for the address and the layout. */
 const MOST_FIELD_BYTES = 99_000;
 
 export const klaviyo: Destination<Settings, Fields> = {
+  title: 'Klaviyo lists',
+  settings: klaviyoSettings,
   kind: 'audience',
   fields: { email: 'email', first_name: 'first_name', last_name: 'last_name' },
   batchSize: (_settings, change) => (change === 'entered' ? IMPORT_LIMIT.items : REMOVAL_LIMIT),

@@ -3,12 +3,12 @@ import type { Destination } from '../destination.ts';
 import { contactsOf, type Fields, prepareContact, rejectionsOf } from '../email-platforms.ts';
 import { type Account, BATCH_LIMIT, send } from './api.ts';
 import { deleteContacts, saveContacts } from './contacts.ts';
-import { DEFAULT_FIELDS, type Settings } from './settings.ts';
+import { DEFAULT_FIELDS, mailchimpSettings, type Settings } from './settings.ts';
 import { addTag, openTag, removeTag } from './tags.ts';
 
-export { mailchimpSettings } from './settings.ts';
-
 export const mailchimp: Destination<Settings, Fields> = {
+  title: 'Mailchimp tags',
+  settings: mailchimpSettings,
   kind: 'audience',
   fields: DEFAULT_FIELDS,
   batchSize: () => BATCH_LIMIT,

@@ -3,10 +3,8 @@ import type { Context, Destination } from '../destination.ts';
 import { MATCH_FIELDS, matchKeys, NO_MATCH } from '../match-keys.ts';
 import { graph } from './graph.ts';
 import { metaRules } from './normalize.ts';
-import type { Settings } from './settings.ts';
+import { metaSettings, type Settings } from './settings.ts';
 import { type Limits, MOST_LINES, sendUsers } from './users.ts';
-
-export { metaSettings } from './settings.ts';
 
 interface Page {
   data: { id: string; name?: string; description?: string }[];
@@ -14,6 +12,8 @@ interface Page {
 }
 
 export const meta: Destination<Settings, Limits> = {
+  title: 'Meta Custom Audiences',
+  settings: metaSettings,
   kind: 'audience',
   fields: MATCH_FIELDS,
   batchSize: () => MOST_LINES,

@@ -6,21 +6,20 @@ import type { Destination } from '../destination.ts';
 import { asciiAddress, identitiesOf, parseMailbox } from './address.ts';
 import { setback } from './fates.ts';
 import { BATCH_SIZE, type Recipient, send, stackSettings } from './send.ts';
-import { FIELDS, type SesSettings } from './settings.ts';
+import { FIELDS, type SesSettings, sesSettings } from './settings.ts';
 import { LINK, PARTS, placeholdersIn } from './template.ts';
-
-export { sesSettings } from './settings.ts';
-
-/** It never changes, so a new sender or wording emails nobody again. */
-export const SES_TARGET = 'ses';
 
 const LONGEST_VALUE = 1000;
 
 export const ses: Destination<SesSettings, Recipient> = {
+  title: 'Email through Amazon SES',
+  settings: sesSettings,
   kind: 'message',
   fields: FIELDS,
+  frequencyCap: ({ frequency_cap }) => frequency_cap,
   batchSize: () => BATCH_SIZE,
-  target: () => SES_TARGET,
+  // The target never changes, so a new sender or wording emails nobody again.
+  target: () => 'ses',
 
   prepare({ fields }, settings) {
     const address = normalizeEmail(textOf(fields.email));

@@ -30,6 +30,8 @@ type Person = Pick<Member, 'identifiers'> & { traits: Member['fields'] };
 const TIMEOUT_SECONDS = 20;
 
 export const webhook: Destination<Settings, Person> = {
+  title: 'Signed webhook',
+  settings: webhookSettings,
   kind: 'feed',
   fields: {},
   batchSize: ({ batch_size }) => batch_size,

@@ -3,11 +3,10 @@ import { InvalidError } from '../../../core/errors.ts';
 import { readState, saveState } from '../../../intake/extract/state.ts';
 import { declareSchema } from '../../../intake/schemas/registry.ts';
 import { readId } from '../../../records/fields.ts';
+import { sourceFor } from '../../../sources/registry.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { sourceIn } from './tables.ts';
 import { keyPart } from './uploads.ts';
-
-const TAPPED_TYPES = ['singer', 'shopify', 'stripe', 'salesforce'];
 
 const stateBody = z.strictObject({
   run: keyPart,
@@ -68,7 +67,8 @@ export const singerRoutes = [
 
 function tappedSource(request: ApiRequest): string {
   const { type } = sourceIn(request);
-  if (TAPPED_TYPES.includes(type)) return request.params.source ?? '';
+  const { tap, wayIn } = sourceFor({ type });
+  if (tap || wayIn === 'target') return request.params.source ?? '';
   throw new InvalidError('wrong_source', `A ${type} source takes no tap's output. Add one with "type: singer".`);
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import type { Instant } from '../../../core/values/time.ts';
-import { type Extractable, extractables } from '../../../intake/extract/sources.ts';
+import { extractables } from '../../../intake/extract/sources.ts';
 import { countRefused, type Refusals, readRefusals } from '../../../intake/ingest/refusals.ts';
 import { takesTestRecords } from '../../../intake/ingest/test-record.ts';
 import { whyHidden } from '../../../pipeline/dead-letters/contents.ts';
@@ -9,23 +9,26 @@ import { latestBatches } from '../../../pipeline/tail/batches.ts';
 import { LONGEST_TAIL, readTail, type Tailed } from '../../../pipeline/tail/tail.ts';
 import { readTestRecord, type TestRecord } from '../../../pipeline/tail/test-outcome.ts';
 import { hasHiddenColumns } from '../../../records/rules/transforms.ts';
-import type { SourceSettings } from '../../../sources/registry.ts';
-import { objectNames } from '../../../sources/salesforce/tables.ts';
-import { TOPICS } from '../../../sources/shopify/topics.ts';
-import { isWebhook } from '../../../sources/webhook-registry.ts';
+import type { SetUpStep } from '../../../sources/definition.ts';
+import { type SourceSettings, sourceFor } from '../../../sources/registry.ts';
+import { setUpOf, takesWebhooks, type WayIn, wayInOf } from '../../../sources/set-up.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { sourceIn } from './tables.ts';
 
 export interface SourceView {
   name: string;
   type: SourceSettings['type'];
+  /** Of its type. */
+  title: string;
   /** The main one, where there are several. */
-  way_in: 'webhook' | 'tracking' | 'import' | 'target' | 'extract' | 'stream';
+  way_in: WayIn;
   webhook_path: string | null;
   can_extract: boolean;
   schedule: string | null;
   /** What to subscribe to at the provider. */
   topics: string[];
+  /** How to connect it. Without a `public_url`, their code has `{origin}` for the address that this was asked at. */
+  steps: SetUpStep[];
   /** Early by up to the ingest queue's 20-second window. A test record does not count. */
   last_received_at: Instant | null;
   /** Records that are kept and wait for their raw file, so that the accounts do not have them yet. */
@@ -53,15 +56,6 @@ const DAY_MS = 86_400_000;
 /** `body` is the first 4 KB, followed by "…" if there is more, or null if the reader may not see it. */
 export type TailRecord = Omit<Tailed, 'body'> & { body: string | null };
 
-const STRIPE_EVENTS = [
-  'charge.*',
-  'checkout.session.*',
-  'coupon.*',
-  'customer.*',
-  'invoice.*',
-  'payment_intent.*',
-  'refund.*',
-];
 const LIMIT = `must be a whole number from 1 to ${LONGEST_TAIL}`;
 const limit = z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(LONGEST_TAIL, LIMIT).default(20);
 
@@ -76,7 +70,7 @@ export const sourceRoutes = [
       return {
         sources: await Promise.all(sources.map(([name, settings]) => view(request, name, settings))),
         misaddressed: (await lastDaysRefusals(request))[0] ?? null,
-        command: process.env.TRIBUTARY_COMMAND ?? 'npx tributary',
+        command: command(),
         public_url: process.env.DOMAIN_URL ?? null,
       };
     },
@@ -129,6 +123,10 @@ export const sourceRoutes = [
   }),
 ];
 
+function command(): string {
+  return process.env.TRIBUTARY_COMMAND ?? 'npx tributary';
+}
+
 function lastDaysRefusals(request: ApiRequest, source?: string): Promise<Refusals[]> {
   return readRefusals(request, { tenant: request.tenant, source }, new Date(request.now().getTime() - DAY_MS));
 }
@@ -136,7 +134,7 @@ function lastDaysRefusals(request: ApiRequest, source?: string): Promise<Refusal
 async function view(request: ApiRequest, name: string, settings: SourceSettings): Promise<SourceView> {
   const { project, tenant } = request;
   const extract = extractables(project).find((one) => one.tenant === tenant && one.source === name);
-  const way_in = wayIn(settings, extract);
+  const way_in = wayInOf(settings, extract !== undefined);
   const [{ waiting, sealed, unsealed }, refusals] = await Promise.all([
     latestBatches(request, { tenant, source: name }, 1, { withTests: false }),
     lastDaysRefusals(request, name),
@@ -145,11 +143,17 @@ async function view(request: ApiRequest, name: string, settings: SourceSettings)
   return {
     name,
     type: settings.type,
+    title: sourceFor(settings).title,
     way_in,
     webhook_path: takesWebhooks(settings) ? `/webhooks/${tenant}/${name}` : null,
     can_extract: extract !== undefined,
     schedule: extract?.schedule ?? null,
-    topics: way_in === 'extract' ? [] : topicsOf(settings),
+    ...setUpOf(settings, way_in, {
+      tenant,
+      source: name,
+      command: command(),
+      origin: process.env.DOMAIN_URL ?? '{origin}',
+    }),
     last_received_at: last ? new Date(last).toISOString() : null,
     waiting: unsealed,
     refused: countRefused(refusals),
@@ -157,24 +161,4 @@ async function view(request: ApiRequest, name: string, settings: SourceSettings)
     refusals,
     can_test: takesTestRecords(settings),
   };
-}
-
-function wayIn(settings: SourceSettings, extract: Extractable | undefined): SourceView['way_in'] {
-  if (settings.type === 'tracking') return 'tracking';
-  if (settings.type === 'file') return 'import';
-  if (['kafka', 'kinesis', 'eventbridge'].some((stream) => stream in settings)) return 'stream';
-  if (takesWebhooks(settings)) return 'webhook';
-  if (extract) return 'extract';
-  return settings.type === 'singer' ? 'target' : 'stream';
-}
-
-function takesWebhooks(settings: SourceSettings): boolean {
-  return (settings.type === 'salesforce' && settings.outbound_messages !== undefined) || isWebhook(settings);
-}
-
-function topicsOf(settings: SourceSettings): string[] {
-  if (settings.type === 'shopify') return Object.keys(TOPICS);
-  if (settings.type === 'stripe') return STRIPE_EVENTS;
-  if (settings.type !== 'salesforce') return [];
-  return objectNames(settings).map((object) => `${object.replace(/__c$/, '__')}ChangeEvent`);
 }

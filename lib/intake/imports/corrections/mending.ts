@@ -2,8 +2,8 @@ import { hash } from 'node:crypto';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { foldHeading } from '../../../platform/files/rows.ts';
 import { codeText } from '../../../sources/file/cells.ts';
-import { LAYOUTS } from '../../../sources/file/layouts.ts';
 import type { FileRecord } from '../../../sources/file/record.ts';
+import { LAYOUTS } from '../../../sources/registry.ts';
 import type { Line } from '../../undo/standing.ts';
 
 // People mend a rejected row in their own file and import that again. These functions tell which dead letter it was.

@@ -5,6 +5,7 @@ import { lookUp } from '../../../core/values/look-up.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import type { Fact, Facts } from '../../../records/facts/kinds.ts';
+import { isRevenue } from '../../../sources/registry.ts';
 
 // A file's records as the people, orders and events that they will be.
 
@@ -103,8 +104,7 @@ export function eventLook(record: Facts): EventLook | undefined {
 /** What its order or payment counts as by its own word, as lib/pipeline/models/commerce would have it with no other record. */
 export function spentIn({ orders, payments, disputes = [], source }: CleanRecord, { sources }: Tenant): Decimal {
   const [order, payment, home] = [orders?.[0], payments?.[0], lookUp(sources, source)];
-  const isRevenue = !(home && 'revenue' in home) || home.revenue;
-  if (order ? order.cancelled_at : !payment || payment.linked_order_id || !isRevenue) return '0';
+  if (order ? order.cancelled_at : !payment || payment.linked_order_id || (home && !isRevenue(home))) return '0';
   const paid = (order ? order.total : payment?.captured) ?? '0';
   const lost = disputes.filter(({ status }) => status === 'lost').map(({ amount }) => amount);
   const left = subtract(paid, order ? order.refunded : subtract(payment?.refunded ?? '0', payment?.released), ...lost);

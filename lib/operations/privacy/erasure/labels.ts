@@ -10,7 +10,8 @@ import {
   typesFromTraits,
 } from '../../../records/identifiers/types.ts';
 import type { Envelope } from '../../../records/raw/envelope.ts';
-import { mapRecord, type SourceSettings, tableOf } from '../../../sources/registry.ts';
+import type { Clues } from '../../../sources/definition.ts';
+import { mapRecord, type SourceSettings, sourceFor, tableOf } from '../../../sources/registry.ts';
 
 // An id such as 4711 could be a price or an order's number. It is a person's only where the record says so.
 
@@ -18,15 +19,14 @@ import { mapRecord, type SourceSettings, tableOf } from '../../../sources/regist
 export type Labeller = (label: string, value: string) => Identifier[];
 
 export function labellerFor(settings: Tenant, source: string): Labeller {
-  const provider = lookUp(settings.sources, source)?.type;
+  const { typesUnder } = cluesOf(lookUp(settings.sources, source));
   const named: [type: string, name: string][] = [
     ...typeNames(settings.identity).map((type): [string, string] => [type, plain(type)]),
     ...typesFromTraits(settings.identity).map(({ type, trait }): [string, string] => [type, plain(trait)]),
   ];
   function typesOf(label: string): string[] {
     if (/(?:phone|mobile|^tel)(?:number)?$/.test(label)) return ['phone'];
-    // Shopify's `user_id` is a member of the shop's staff.
-    if (provider === 'shopify') return /customer(?:s|id)?$/.test(label) ? ['shopify_customer_id'] : [];
+    if (typesUnder) return typesUnder(label);
     if (label === 'previousid') return ['user_id', 'anonymous_id'];
     if (/^(?:users?|uid)$/.test(label)) return ['user_id'];
     return named.flatMap(([type, name]) => (name && type !== 'email' && label.endsWith(name) ? type : []));
@@ -44,18 +44,18 @@ export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identi
   const source = lookUp(settings.sources, envelope.source);
   const given = (source && attempt(() => mappedIdentifiers(envelope, source, settings))) ?? [];
   const body = given.length > 0 ? undefined : attempt(() => parseExactObject(envelope.body));
-  for (const [type, paths] of body ? Object.entries(pathsFor(source, envelope.topic)) : [])
+  const own = source && cluesOf(source).paths?.(envelope.topic, source);
+  for (const [type, paths] of body ? Object.entries({ ...USUAL_PATHS, ...own }) : [])
     for (const path of paths) given.push([type, valueAt(body, path)]);
   return given.flatMap(([type, value]) =>
     typeof value === 'string' || typeof value === 'number' ? stored(type, String(value), settings) : [],
   );
 }
 
-/** The subject of the order that a Shopify record is about. A refund or a fulfilment may have no identifier at all. */
+/** The subject of the order that a record is about. A refund or a fulfilment may have no identifier at all. */
 export function claimedOrder(envelope: Envelope, settings: Tenant): string | undefined {
-  if (lookUp(settings.sources, envelope.source)?.type !== 'shopify') return undefined;
-  const body = attempt(() => parseExactObject(envelope.body));
-  const id = readId(body?.order_id ?? (envelope.topic.startsWith('orders/') ? body?.id : undefined));
+  const { orderId } = cluesOf(lookUp(settings.sources, envelope.source));
+  const id = orderId && readId(attempt(() => orderId(envelope.topic, parseExactObject(envelope.body))));
   return id && subjectOf('order', envelope.source, id);
 }
 
@@ -74,13 +74,8 @@ function mappedIdentifiers(envelope: Envelope, source: SourceSettings, settings:
   });
 }
 
-function pathsFor(source: SourceSettings | undefined, topic: string): Record<string, string[]> {
-  if (source?.type === 'shopify') {
-    const ids = ['customer.id', 'customer_id', ...(topic.startsWith('customers/') ? ['id'] : [])];
-    return { shopify_customer_id: ids, email: ['email', 'customer.email'] };
-  }
-  const fields: Record<string, string | undefined> = source?.type === 'custom' ? source.fields : {};
-  return Object.fromEntries(Object.entries(USUAL_PATHS).map(([type, usual]) => [type, [fields[type] ?? usual].flat()]));
+function cluesOf(source: SourceSettings | undefined): Clues<SourceSettings> {
+  return (source && sourceFor(source).clues) ?? {};
 }
 
 function stored(type: string, written: string, { country }: Tenant): Identifier[] {

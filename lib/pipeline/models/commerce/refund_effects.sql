@@ -68,7 +68,7 @@ owing as (
   left join summed as credits on credits.subject = summed.subject and credits.nth = summed.last_credit_nth
 ),
 
--- Shopify marks money that is a gift with a discrepancy, and money that settles a debt with none. A payload that has
+-- Money that is a gift is marked with a discrepancy, and money that settles a debt with none. A payload that has
 -- been trimmed, as its lack of a balance shows, may have lost the mark, so there the amount must fit the debt too.
 paired as (
   select

@@ -1,0 +1,88 @@
+import type { ConnectorSchema } from '../core/config/connectors.ts';
+import type { Problem } from '../core/config/explain.ts';
+import type { Engines } from '../platform/duckdb/transfer.ts';
+import type { Table } from '../records/tables/settings.ts';
+import type { Layout } from './file/layout.ts';
+import type { Mapped, RawRecord, TenantSettings } from './source.ts';
+import type { UsualTap } from './taps/extracted.ts';
+import type { Tap } from './taps/tap.ts';
+import type { Webhook } from './webhook.ts';
+
+/** All that Tributary knows of a type of source. docs/contribute/adding-a-source.md has an example. */
+export interface Source<Settings> {
+  title: string;
+  settings: ConnectorSchema<Settings>;
+  /** Mistakes that show only beside the tenant's other sources. Paths start inside the source's settings. */
+  problems?(settings: Settings, tenant: TenantSettings): Problem[];
+
+  // How records arrive.
+
+  /** The export `webhook` of the folder's webhook.ts, which load-webhook.ts finds by that name. */
+  webhook?: Webhook<Settings>;
+  tap?: Tap<Settings>;
+  /** Reads this vendor's records when another's tap sends them to a singer source. */
+  usualTap?: UsualTap;
+  /** The vendor's export files, which a file source reads. A name is stored, as the topic of its raw records. */
+  layouts?: Record<string, Layout>;
+  /** For a source that is fed by neither a webhook, a stream nor an extraction. */
+  wayIn?: 'tracking' | 'import' | 'target';
+
+  // What records mean.
+
+  /** Throws a RecordError for a record that cannot be read. */
+  map(record: RawRecord, settings: Settings, tenant: TenantSettings): Mapped;
+  /** For a source that reports changes to rows: its tables, with whatever is built in. */
+  tables?(settings: Settings): Record<string, Table>;
+  /** A row's key as it is stored, from any way of writing it. */
+  storedKey?(key: string): string;
+  /** Whether a payment that is linked to no order counts as a sale. By default it does. */
+  isRevenue?(settings: Settings): boolean;
+  /** Adds to a merge's `profile_traits` what no single record states. `sources` are the tenant's of this type. */
+  addTraits?(engines: Engines, sources: string[], tenant: TenantSettings): Promise<void>;
+  /**
+   * Which fields are watched for drift. By default only the top level is, since in a body of the user's own design any
+   * object may be a map with people for keys. `nested` watches all, and `optional` lets any field be left out.
+   */
+  drift?: 'nested' | 'optional' | 'none';
+  clues?: Clues<Settings>;
+
+  // How a user connects it.
+
+  /** What to subscribe to at the vendor. */
+  topics?(settings: Settings): string[];
+  /** By default, those of a sender that posts signed JSON. */
+  steps?(stack: StepContext): SetUpStep[];
+  /** A webhook that loads, for `tributary init --samples`. */
+  sample?(): { topic?: string; body: string };
+}
+
+/** How an erasure or an export tells whom a quarantined record is about, when it cannot be mapped. */
+export interface Clues<Settings> {
+  /** By type of identifier, the dotted paths to it. They replace the usual ones for that type. */
+  paths?(topic: string, settings: Settings): Record<string, string[]>;
+  /** The types of identifier that a field may hold, by its name in lower-case letters and digits. */
+  typesUnder?(label: string): string[];
+  orderId?(topic: string, body: Record<string, unknown>): unknown;
+}
+
+/** Plain text, never markup. */
+export interface SetUpStep {
+  text: string;
+  /** A command or a line of code to copy. */
+  code?: string;
+  /** Whether the source's topics are listed under it. */
+  lists_topics?: boolean;
+}
+
+export interface StepContext {
+  tenant: string;
+  source: string;
+  /** What starts the command line. */
+  command: string;
+  /** Where senders reach the stack. */
+  origin: string;
+}
+
+export function keepSecretStep(secret: string): SetUpStep {
+  return { text: `Put ${secret} in the secret that this source names in tributary.yml, and deploy.` };
+}

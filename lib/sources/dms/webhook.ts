@@ -1,0 +1,1 @@
+export { changeWebhook as webhook } from '../change-webhook.ts';
