@@ -4,8 +4,8 @@ import { readNumber } from '../../core/values/written-number.ts';
 import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written-time.ts';
 import type { Fix } from '../../platform/files/fixes.ts';
 import { unusable } from '../../platform/files/rows.ts';
-import { fieldWords } from '../../sources/file/field-words.ts';
-import type { Layout, Reading } from '../../sources/file/layout.ts';
+import { fieldWords } from '../../sources/layouts/field-words.ts';
+import type { Layout, Reading } from '../../sources/layouts/layout.ts';
 import type { ImportOptions } from './options.ts';
 
 /** One value of these for all rows would make them one person or one record. It would also be personal data. */

@@ -1,4 +1,4 @@
-import type { Kind, Layout } from '../../sources/file/layout.ts';
+import type { Kind, Layout } from '../../sources/layouts/layout.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 import { constantFields } from './constants.ts';
 import type { Seen } from './inspect.ts';

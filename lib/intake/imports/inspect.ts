@@ -5,9 +5,9 @@ import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written
 import type { DataFile } from '../../platform/files/find-files.ts';
 import { EXTRA_CELLS, type FileRow, shortened } from '../../platform/files/rows.ts';
 import { type Glimpse, openTable, type Table } from '../../platform/files/table.ts';
-import { cellText, codeText } from '../../sources/file/cells.ts';
-import type { Reading } from '../../sources/file/layout.ts';
 import { isTotalRow } from '../../sources/file/total-row.ts';
+import { cellText, codeText } from '../../sources/layouts/cells.ts';
+import type { Reading } from '../../sources/layouts/layout.ts';
 import { constantsFor } from './constants.ts';
 import { openLineAmounts } from './line-amounts.ts';
 import { type NumberWatch, openOtherNumbers } from './other-numbers.ts';

@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { type FileRow, foldHeading, unusable } from '../../platform/files/rows.ts';
-import { cellText, codeText } from '../../sources/file/cells.ts';
-import { fieldWords } from '../../sources/file/field-words.ts';
-import { ORDER_PARTS } from '../../sources/file/orders.ts';
+import { cellText, codeText } from '../../sources/layouts/cells.ts';
+import { fieldWords } from '../../sources/layouts/field-words.ts';
+import { ORDER_PARTS } from '../../sources/layouts/orders.ts';
 import type { ImportOptions } from './options.ts';
 import type { Recognised } from './recognise.ts';
 import { MOST_IDS } from './repeats.ts';

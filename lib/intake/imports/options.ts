@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { DECIMAL_MARKS } from '../../core/values/written-number.ts';
 import { DATE_ORDERS, readTime } from '../../core/values/written-time.ts';
-import { CONSENT_CHOICES, STATUS_CHOICES } from '../../sources/file/layout.ts';
+import { CONSENT_CHOICES, STATUS_CHOICES } from '../../sources/layouts/layout.ts';
 
 function isTimeZone(timeZone: string): boolean {
   try {

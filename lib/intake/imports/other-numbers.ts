@@ -1,8 +1,8 @@
 import { DECIMAL_MARKS, type DecimalMark } from '../../core/values/written-number.ts';
 import type { FileRow } from '../../platform/files/rows.ts';
 import type { Table } from '../../platform/files/table.ts';
-import { cellText, otherNumber, otherValue } from '../../sources/file/cells.ts';
-import type { Reading } from '../../sources/file/layout.ts';
+import { cellText, otherNumber, otherValue } from '../../sources/layouts/cells.ts';
+import type { Reading } from '../../sources/layouts/layout.ts';
 import type { Recognised } from './recognise.ts';
 
 /** The columns of no field that hold numbers with marks in them, and what could not be told of others. */

@@ -3,9 +3,9 @@ import { lookUp } from '../../core/values/look-up.ts';
 import type { Fix } from '../../platform/files/fixes.ts';
 import { EMAIL } from '../../platform/files/header.ts';
 import { foldHeading, unusable } from '../../platform/files/rows.ts';
-import { fieldWords } from '../../sources/file/field-words.ts';
-import type { Layout } from '../../sources/file/layout.ts';
-import { WHO } from '../../sources/file/person.ts';
+import { fieldWords } from '../../sources/layouts/field-words.ts';
+import type { Layout } from '../../sources/layouts/layout.ts';
+import { WHO } from '../../sources/layouts/person.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 import type { ImportOptions } from './options.ts';
 

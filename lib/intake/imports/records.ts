@@ -1,8 +1,8 @@
 import { TributaryError } from '../../core/errors.ts';
 import type { FileRow } from '../../platform/files/rows.ts';
-import { codeText } from '../../sources/file/cells.ts';
 import { type FileRecord, fingerprint } from '../../sources/file/record.ts';
 import { isTotalRow } from '../../sources/file/total-row.ts';
+import { codeText } from '../../sources/layouts/cells.ts';
 import { openGathering } from './gather.ts';
 import { withMarks } from './other-numbers.ts';
 import type { Plan } from './plan.ts';

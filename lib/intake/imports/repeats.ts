@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
 import type { FileRow } from '../../platform/files/rows.ts';
 import { isPlaceholder } from '../../records/facts/placeholders.ts';
-import { cellText, codeText } from '../../sources/file/cells.ts';
-import { fieldWords } from '../../sources/file/field-words.ts';
-import type { Layout } from '../../sources/file/layout.ts';
+import { cellText, codeText } from '../../sources/layouts/cells.ts';
+import { fieldWords } from '../../sources/layouts/field-words.ts';
+import type { Layout } from '../../sources/layouts/layout.ts';
 
 /** Ids that one file gives to rows which seem to be of different people, orders or events. It quotes no cell. */
 export interface Repeat {

@@ -1,7 +1,7 @@
 import { looksLikeConsent } from '../../core/values/consent-names.ts';
-import { cellText } from '../../sources/file/cells.ts';
-import { otherOptOut } from '../../sources/file/consent.ts';
 import type { FileRecord } from '../../sources/file/record.ts';
+import { cellText } from '../../sources/layouts/cells.ts';
+import { otherOptOut } from '../../sources/layouts/consent.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 
 /** A warning for each column that may hold a choice of this record's, and that no field reads. */

@@ -1,7 +1,7 @@
 import type { Fix } from '../../platform/files/fixes.ts';
 import { type FileRow, unusable } from '../../platform/files/rows.ts';
-import { cellText } from '../../sources/file/cells.ts';
-import { usualStatus } from '../../sources/file/statuses.ts';
+import { cellText } from '../../sources/layouts/cells.ts';
+import { usualStatus } from '../../sources/layouts/statuses.ts';
 import type { ImportOptions } from './options.ts';
 import type { Recognised } from './recognise.ts';
 

@@ -1,8 +1,8 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import type { FileRow } from '../../platform/files/rows.ts';
-import { choiceKey, codeText } from '../../sources/file/cells.ts';
-import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/file/consent.ts';
-import { optOutMeaning } from '../../sources/file/consent-meanings.ts';
+import { choiceKey, codeText } from '../../sources/layouts/cells.ts';
+import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/layouts/consent.ts';
+import { optOutMeaning } from '../../sources/layouts/consent-meanings.ts';
 import {
   CONSENT_CHOICES,
   type ConsentChoice,
@@ -11,8 +11,8 @@ import {
   type Reading,
   STATUS_CHOICES,
   type StatusChoice,
-} from '../../sources/file/layout.ts';
-import { statusMeaning, usualStatus } from '../../sources/file/statuses.ts';
+} from '../../sources/layouts/layout.ts';
+import { statusMeaning, usualStatus } from '../../sources/layouts/statuses.ts';
 import type { ImportOptions } from './options.ts';
 
 /** One distinct status or consent in a file, and how it will count. It quotes a cell, so it may be personal. */

@@ -1,6 +1,6 @@
 import { foldHeading } from '../../platform/files/rows.ts';
-import { choiceKey } from '../../sources/file/cells.ts';
-import { fieldWords } from '../../sources/file/field-words.ts';
+import { choiceKey } from '../../sources/layouts/cells.ts';
+import { fieldWords } from '../../sources/layouts/field-words.ts';
 import type { Inspected } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
 

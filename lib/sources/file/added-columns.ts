@@ -1,8 +1,8 @@
 import { consentStateOf } from '../../core/values/consent-words.ts';
 import { readTime } from '../../core/values/written-time.ts';
 import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
-import { codeText } from './cells.ts';
-import type { Layout, Reading } from './layout.ts';
+import { codeText } from '../layouts/cells.ts';
+import type { Layout, Reading } from '../layouts/layout.ts';
 
 const headings = new WeakMap<Layout, Map<string, string>>();
 

@@ -6,10 +6,10 @@ import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { factTables } from '../../records/rules/settings.ts';
 import type { Source } from '../definition.ts';
 import { intakeSettings } from '../intake-settings.ts';
+import { Cells } from '../layouts/cells.ts';
+import type { Layout, Reading } from '../layouts/layout.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { withAddedColumns } from './added-columns.ts';
-import { Cells } from './cells.ts';
-import type { Layout, Reading } from './layout.ts';
 import { fingerprint, fromRaw } from './record.ts';
 import { isTotalRow } from './total-row.ts';
 

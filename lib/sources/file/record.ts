@@ -3,9 +3,9 @@ import { RecordError, TributaryError } from '../../core/errors.ts';
 import { isObject, parseObject } from '../../core/values/json.ts';
 import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
 import type { BulkRecord } from '../../records/raw/envelope.ts';
+import { codeText } from '../layouts/cells.ts';
+import type { Reading } from '../layouts/layout.ts';
 import type { RawRecord } from '../source.ts';
-import { codeText } from './cells.ts';
-import type { Reading } from './layout.ts';
 
 /** One customer, event or order, with all its rows. */
 export interface FileRecord {

@@ -1,7 +1,7 @@
 import type { FileRow } from '../../platform/files/rows.ts';
-import { cellText } from './cells.ts';
-import type { Layout } from './layout.ts';
-import { WHO } from './person.ts';
+import { cellText } from '../layouts/cells.ts';
+import type { Layout } from '../layouts/layout.ts';
+import { WHO } from '../layouts/person.ts';
 
 const LABEL =
   /^(?:(?:grand |sub-? ?)?totals?|sum|(?:gesamt|zwischen|end)?summe|gesamt(?:betrag|ergebnis)?|insgesamt|total g[ée]n[ée]ral|total geral|totale|totaal|suma|razem|итого|合計|合计)(?: ?[:(].*| \d.*)?$/iu;

@@ -1,9 +1,9 @@
 import { LONG_AGO } from '../../core/values/time.ts';
 import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
-import { flagOf } from '../file/cells.ts';
-import { OPT_OUT_FIELDS, optOutsIn } from '../file/consent.ts';
-import type { ConsentChoice, Layout, Meaning } from '../file/layout.ts';
-import { personIn, withPhoneIn } from '../file/person.ts';
+import { flagOf } from '../layouts/cells.ts';
+import { OPT_OUT_FIELDS, optOutsIn } from '../layouts/consent.ts';
+import type { ConsentChoice, Layout, Meaning } from '../layouts/layout.ts';
+import { personIn, withPhoneIn } from '../layouts/person.ts';
 import { consentFact, untickedBoxes } from '../stated-consent.ts';
 import { consentFacts } from './consent.ts';
 import { aboutCustomer, CUSTOMER_ID } from './shapes.ts';

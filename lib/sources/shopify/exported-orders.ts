@@ -1,11 +1,11 @@
 import { type Decimal, subtract, sum, times } from '../../core/values/decimal.ts';
 import type { Fact } from '../../records/facts/kinds.ts';
 import { currentIdentifiers, inferredTraits } from '../../records/facts/person.ts';
-import type { Cells } from '../file/cells.ts';
-import { BOX_FIELDS, orderedConsents } from '../file/consent.ts';
-import { orderedMeaning } from '../file/consent-meanings.ts';
-import { type Layout, latest } from '../file/layout.ts';
-import { ADDRESS_PHONE_FIELDS, personIn, withPhoneIn } from '../file/person.ts';
+import type { Cells } from '../layouts/cells.ts';
+import { BOX_FIELDS, orderedConsents } from '../layouts/consent.ts';
+import { orderedMeaning } from '../layouts/consent-meanings.ts';
+import { type Layout, latest } from '../layouts/layout.ts';
+import { ADDRESS_PHONE_FIELDS, personIn, withPhoneIn } from '../layouts/person.ts';
 import { aboutOrder } from './shapes.ts';
 
 const TAXES = ['tax_1_price', 'tax_2_price', 'tax_3_price', 'shipping_tax_price'];

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { foldHeading } from '../../../platform/files/rows.ts';
-import { codeText } from '../../../sources/file/cells.ts';
 import type { FileRecord } from '../../../sources/file/record.ts';
+import { codeText } from '../../../sources/layouts/cells.ts';
 import { LAYOUTS } from '../../../sources/registry.ts';
 import type { Line } from '../../undo/standing.ts';
 
