@@ -1,11 +1,9 @@
-import type { Export } from '../../lib/analytics/exports/store.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
 import { csvRow } from '../../lib/core/values/csv.ts';
-import type { PersonSnapshot } from '../../lib/operations/privacy/export/take.ts';
-import { at } from '../paths.ts';
-import { untypedApi, waitForUntyped } from './request.ts';
+import { api, waitFor } from './request.ts';
 
 export async function downloadSegment(segment: string, fileName = segment): Promise<void> {
-  const { snapshot, lines } = await take('/exports', { segment });
+  const { snapshot, lines } = await take(api('POST /exports', { body: { segment } }));
   // The byte order mark tells Excel that it is UTF-8.
   const parts = [new Blob([`\uFEFF${csvRow(snapshot.columns.map(({ name }) => name))}\r\n`])];
   let rest = '';
@@ -19,38 +17,41 @@ export async function downloadSegment(segment: string, fileName = segment): Prom
 
 /** Resolves to the number of lines in each section. */
 export async function downloadPerson(profile_id: string): Promise<Record<string, number>> {
-  const { snapshot, lines } = await take('/person-exports', { profile_id });
+  const { snapshot, lines } = await take(api('POST /person-exports', { body: { profile_id } }));
   save(`person-${profile_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
-  return (snapshot as PersonSnapshot).sections;
+  return 'sections' in snapshot ? snapshot.sections : {};
 }
 
 /** Answers a customer's request for their data. */
 export async function downloadRequested(request_id: string): Promise<void> {
-  const { lines } = await take('/person-exports', { request_id });
+  const { lines } = await take(api('POST /person-exports', { body: { request_id } }));
   save(`request-${request_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
 }
 
-async function take(
-  path: string,
-  selection: object,
-): Promise<{ snapshot: NonNullable<Export['snapshot']>; lines: AsyncIterable<string> }> {
-  const { id } = await untypedApi<Export>('POST', path, selection);
-  const { snapshot, url, error } = await waitForUntyped<Export & { url: string }>(
-    at`/exports/${id}`,
+interface Download {
+  snapshot: NonNullable<Answer<'GET /exports/{id}'>['snapshot']>;
+  lines: AsyncIterable<string>;
+}
+
+async function take(queued: Promise<{ id: string }>): Promise<Download> {
+  const params = { id: (await queued).id };
+  const { snapshot, url, error } = await waitFor(
+    'GET /exports/{id}',
+    { params },
     ({ snapshot, error }) => snapshot ?? error,
   );
-  if (!snapshot) throw new Error(`The export failed. ${error}`);
+  if (!snapshot || !url) throw new Error(`The export failed. ${error}`);
 
-  async function* lines(): AsyncGenerator<string> {
+  async function* lines(url: string): AsyncGenerator<string> {
     const { ok, status, body } = await fetch(url).catch(cutOff);
     if (!ok || !body) throw new Error(`The export was not downloaded: S3 answered ${status}. Try again.`);
     const reader = body.pipeThrough(new DecompressionStream('gzip')).pipeThrough(new TextDecoderStream()).getReader();
     const next = (): ReturnType<typeof reader.read> => reader.read().catch(cutOff);
     for (let read = await next(); !read.done; read = await next()) yield read.value;
     // Failing that, the bucket lets it go after a day.
-    await untypedApi('POST', at`/exports/${id}/discard`).catch(() => {});
+    await api('POST /exports/{id}/discard', { params }).catch(() => {});
   }
-  return { snapshot, lines: lines() };
+  return { snapshot, lines: lines(url) };
 }
 
 function cutOff(): never {

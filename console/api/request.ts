@@ -17,11 +17,14 @@ export class ApiError extends Error {
   readonly code: string;
   /** What else the server's error object held. */
   readonly details: Record<string, unknown>;
+  /** Undefined if no answer came. */
+  readonly status?: number;
 
-  constructor(code: string, message: string, details: Record<string, unknown> = {}) {
+  constructor(code: string, message: string, details: Record<string, unknown> = {}, status?: number) {
     super(message);
     this.code = code;
     this.details = details;
+    this.status = status;
   }
 }
 
@@ -52,7 +55,7 @@ export async function request<Answer>(
     message = `The server answered ${response.status}. Try again.`,
     ...details
   } = answer?.error ?? {};
-  throw new ApiError(code, readable(message), details);
+  throw new ApiError(code, readable(message), details, response.status);
 }
 
 /** Empty values are left out of the query, since a filter that is not set reads as ''. */

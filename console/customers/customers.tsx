@@ -2,12 +2,12 @@ import type { VNode } from 'preact';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Page, Tabs } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
 import { param, setParams } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
 import { Duplicates } from './duplicates.tsx';
 import { Erasures } from './erasures.tsx';
-import { People } from './people.tsx';
+import { PEOPLE } from './people.tsx';
 
 export function Customers(): VNode {
   return (
@@ -40,8 +40,11 @@ function Search(): VNode {
         />
         <SegmentFilter />
       </search>
-      <People
-        path={withQuery('/profiles', { q: q.trim(), segment })}
+      <PagedTable
+        {...PEOPLE}
+        route="GET /profiles"
+        query={{ q: q.trim(), segment }}
+        of="profiles"
         empty={
           q || segment ? (
             <Empty title="Nobody matches">

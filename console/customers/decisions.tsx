@@ -1,15 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Preview } from '../../lib/app/api/routes/decisions.ts';
 import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
-import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at, withQuery } from '../paths.ts';
 import { decide } from './decide.ts';
 import { nameOf } from './names.ts';
 import { Note, noteIn, Outlines } from './outline.tsx';
@@ -25,9 +24,7 @@ const KINDS: Record<Exclude<DecisionView['kind'], 'undo'>, [title: string, noun:
 
 /** What operators have decided about who this person is. It is left out while there is nothing. */
 export function Decisions({ id }: { id: string }): VNode | null {
-  const { answer } = useUntypedAnswer<{ decisions: DecisionView[]; next_cursor?: string }>(
-    withQuery('/decisions', { profile_id: id, limit: MOST_LISTED }),
-  );
+  const { answer } = useAnswer('GET /decisions', { query: { profile_id: id, limit: MOST_LISTED } });
   const decisions = answer?.decisions ?? [];
   const pending = decisions.filter(({ is_applied }) => !is_applied).map(({ number }) => number);
   useRefreshWhenApplied(pending[0]);
@@ -59,10 +56,8 @@ export function Decisions({ id }: { id: string }): VNode | null {
   );
 }
 
-function useRefreshWhenApplied(number: number | undefined): void {
-  const { answer } = useUntypedAnswer<DecisionView>(number ? `/decisions/${number}` : undefined, {
-    everySeconds: 3,
-  });
+function useRefreshWhenApplied(number = 0): void {
+  const { answer } = useAnswer('GET /decisions/{number}', { params: { number }, skip: !number, everySeconds: 3 });
   const applied = answer?.is_applied && answer.number;
   useEffect(() => {
     if (applied) refresh();
@@ -72,8 +67,7 @@ function useRefreshWhenApplied(number: number | undefined): void {
 function Undo({ number, noun }: { number: number; noun: string }): VNode {
   const undo = (form: FormData): Promise<Said> =>
     decide(
-      at`/decisions/${String(number)}/undo`,
-      { note: noteIn(form) },
+      api('POST /decisions/{number}/undo', { params: { number }, body: { note: noteIn(form) } }),
       `The ${noun} is undone. ${form.get('outcome')}`,
     );
   return (
@@ -85,7 +79,7 @@ function Undo({ number, noun }: { number: number; noun: string }): VNode {
 }
 
 function Afterwards({ number }: { number: number }): VNode {
-  const asked = useUntypedAnswer<Preview>(`/decisions/${number}/undo/preview`, { body: {} });
+  const asked = useAnswer('POST /decisions/{number}/undo/preview', { params: { number } });
   useHoldConfirm(Boolean(asked.error));
   return (
     <Loaded asked={asked}>

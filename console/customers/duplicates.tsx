@@ -1,21 +1,20 @@
 import type { VNode } from 'preact';
-import type { QueuedMatch, Search } from '../../lib/pipeline/matching/queue.ts';
-import { untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { QueuedMatch } from '../../lib/pipeline/matching/queue.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { ago, people, percent, personName, text, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, PersonLink } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { Table, UntypedPaged } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { Paged, Table } from '../parts/table.tsx';
 import { decide } from './decide.ts';
 
 const COMPARED = ['email', 'phone', 'address', 'postal_code', 'city', 'company'];
 
 export function Duplicates(): VNode {
-  const search = useUntypedAnswer<{ search?: Search }>('/matches?limit=1', { everySeconds: 10 }).answer?.search;
-  const start = (): Promise<string> => untypedApi('POST', '/matches/search').then(() => 'The search has started.');
+  const search = useAnswer('GET /matches', { query: { limit: 1 }, everySeconds: 10 }).answer?.search;
+  const start = (): Promise<string> => api('POST /matches/search').then(() => 'The search has started.');
   return (
     <>
       <div class="row apart">
@@ -26,7 +25,7 @@ export function Duplicates(): VNode {
         </p>
         <Action label="Search again" work={start} />
       </div>
-      <UntypedPaged<QueuedMatch> key={search?.finished_at} path="/matches" of="matches" limit={10}>
+      <Paged key={search?.finished_at} route="GET /matches" of="matches" limit={10}>
         {(matches) =>
           matches.length > 0 ? (
             matches.map((match) => <Pair key={match.id} match={match} />)
@@ -36,14 +35,15 @@ export function Duplicates(): VNode {
             </div>
           )
         }
-      </UntypedPaged>
+      </Paged>
     </>
   );
 }
 
 function Pair({ match: { id, probability, profiles, fields } }: { match: QueuedMatch }): VNode {
-  const review = (verdict: string, said: string) => (): Promise<Said> =>
-    decide(at`/matches/${id}/${verdict}`, { version: profiles[0]?.version, other_version: profiles[1]?.version }, said);
+  const body = { version: profiles[0]?.version, other_version: profiles[1]?.version };
+  const review = (verdict: 'accept' | 'reject', said: string) => (): Promise<Said> =>
+    decide(api(`POST /matches/{id}/${verdict}`, { params: { id }, body }), said);
   const compared = COMPARED.filter((trait) => profiles.some(({ traits }) => traits[trait]));
   return (
     <Card

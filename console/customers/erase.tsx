@@ -2,18 +2,18 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ErasurePreview } from '../../lib/operations/privacy/erasure/preview.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Loaded } from '../parts/states.tsx';
 import { go, link } from '../shell/router.ts';
-import { sendAsRead } from './decide.ts';
 import { nameOf } from './names.ts';
 import { ChangedNotice, PersonOutline } from './outline.tsx';
 
 export function Erase({ person }: { person: Profile }): VNode {
   async function erase(form: FormData): Promise<string> {
-    await sendAsRead('/erasures', { profile_id: person.id, version: form.get('version') ?? '' });
+    await api('POST /erasures', { body: { profile_id: person.id, version: String(form.get('version') ?? '') } });
     go(link('/customers', { tab: 'erasures' }));
     return 'The erasure has started.';
   }
@@ -26,27 +26,29 @@ export function Erase({ person }: { person: Profile }): VNode {
 
 function WhatGoes({ person }: { person: Profile }): VNode {
   const [meant] = useState(person.version);
-  const asked = useUntypedAnswer<{ profile: ErasurePreview }>('/erasures/preview', { body: { profile_id: person.id } });
-  useHoldConfirm(Boolean(asked.error || asked.answer?.profile.is_changing));
+  const asked = useAnswer('POST /erasures/preview', { body: { profile_id: person.id } });
+  useHoldConfirm(Boolean(asked.error || asked.answer?.profile?.is_changing));
   return (
     <Loaded asked={asked}>
-      {({ profile }) => (
-        <div class="stack">
-          <ChangedNotice shown={meant} now={profile} />
-          <p>
-            This removes them from every table, file and destination, and refuses their records from now on. Their
-            orders still count in sales, with no name.
-          </p>
-          <PersonOutline person={profile} caption="Will be erased">
-            <Reach {...profile} />
-          </PersonOutline>
-          <input type="hidden" name="version" value={profile.version} />
-          {/* The tick is for this version alone. */}
-          <label key={profile.version} class="choice">
-            <input type="checkbox" required /> <span>I understand that it cannot be undone.</span>
-          </label>
-        </div>
-      )}
+      {({ profile }) =>
+        profile && (
+          <div class="stack">
+            <ChangedNotice shown={meant} now={profile} />
+            <p>
+              This removes them from every table, file and destination, and refuses their records from now on. Their
+              orders still count in sales, with no name.
+            </p>
+            <PersonOutline person={profile} caption="Will be erased">
+              <Reach {...profile} />
+            </PersonOutline>
+            <input type="hidden" name="version" value={profile.version} />
+            {/* The tick is for this version alone. */}
+            <label key={profile.version} class="choice">
+              <input type="checkbox" required /> <span>I understand that it cannot be undone.</span>
+            </label>
+          </div>
+        )
+      }
     </Loaded>
   );
 }

@@ -1,20 +1,21 @@
 import type { VNode } from 'preact';
-import type { ErasureView } from '../../lib/app/api/routes/erasures.ts';
-import { untypedApi } from '../api/request.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { api } from '../api/request.ts';
 import { counted, dateTime, readable, tally, words } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
+
+type ErasureView = Answer<'GET /erasures/{id}'>;
 
 export function Erasures(): VNode {
   return (
     <Card title="Erasures" about="Each leaves a receipt of what it removed, which names nobody.">
-      <UntypedPagedTable<ErasureView>
+      <PagedTable
         label="Requests for erasure"
-        path="/erasures"
+        route="GET /erasures"
         of="erasures"
         everySeconds={3}
         empty={<Empty title="Nobody has been erased">Erase a person from their profile.</Empty>}
@@ -107,7 +108,7 @@ function Decision({ id, source }: ErasureView): VNode {
         kind="danger"
         title={`Erase every customer of ${source}`}
         confirm="Erase for good"
-        work={() => untypedApi('POST', at`/erasures/${id}/approve`).then(() => 'The erasure has started.')}
+        work={() => api('POST /erasures/{id}/approve', { params: { id } }).then(() => 'The erasure has started.')}
       >
         <p>
           Shopify asks for this after an app is uninstalled. It removes everyone from the records that this source had
@@ -121,7 +122,7 @@ function Decision({ id, source }: ErasureView): VNode {
         label="Decline"
         title={`Keep the customers of ${source}`}
         confirm="Decline erasure"
-        work={() => untypedApi('POST', at`/erasures/${id}/decline`).then(() => 'The erasure was declined.')}
+        work={() => api('POST /erasures/{id}/decline', { params: { id } }).then(() => 'The erasure was declined.')}
       >
         <p>
           Decline if the shop is still yours and only its app was replaced. This request cannot be approved afterwards.

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Link, NumberedLink, Refusal } from '../../lib/pipeline/identity/links.ts';
+import type { Link, Refusal } from '../../lib/pipeline/identity/links.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { date } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
@@ -24,9 +24,7 @@ const REFUSALS: Record<Refusal, string> = {
 };
 
 export function Identity({ person }: { person: Profile }): VNode {
-  const asked = useUntypedAnswer<{ links: NumberedLink[]; next_cursor?: string }>(
-    at`/profiles/${person.id}/links?limit=${MOST_DRAWN}`,
-  );
+  const asked = useAnswer('GET /profiles/{id}/links', { params: { id: person.id }, query: { limit: MOST_DRAWN } });
   return (
     <Card
       title="Identity"

@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { MergePreview } from '../../lib/app/api/routes/decisions.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { counted, date, text } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Field } from '../parts/fields.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at, withQuery } from '../paths.ts';
 import { decide } from './decide.ts';
 import { nameOf } from './names.ts';
 import { ChangedNotice, Note, noteIn, Outlines } from './outline.tsx';
@@ -20,9 +19,13 @@ const MOST_SHOWN = 96;
 
 export function Merge({ person }: Of): VNode {
   function merge(form: FormData): Promise<Said> {
-    const [profile_id, version, other_version] = ['other', 'version', 'other_version'].map((name) => form.get(name));
-    const body = { profile_id, version, other_version, overrule: form.has('overrule'), note: noteIn(form) };
-    return decide(at`/profiles/${person.id}/merge`, body, 'They are now one profile. Undo is under Decisions.');
+    const field = (name: string): string => String(form.get(name) ?? '');
+    const versions = { version: field('version'), other_version: field('other_version') };
+    const body = { profile_id: field('other'), ...versions, overrule: form.has('overrule'), note: noteIn(form) };
+    return decide(
+      api('POST /profiles/{id}/merge', { params: { id: person.id }, body }),
+      'They are now one profile. Undo is under Decisions.',
+    );
   }
   return (
     <DialogAction
@@ -64,12 +67,7 @@ function Choice({ person }: Of): VNode {
 function Matches({ person, q, other, choose }: Of & { q: string; other?: string; choose(id: string): void }): VNode {
   const [shown, show] = useState(FIRST_SHOWN);
   // One more, since the person themself may be among them.
-  const asked = useUntypedAnswer<{ profiles: Profile[]; next_cursor?: string }>(
-    withQuery('/profiles', { q, limit: shown + 1 }),
-    {
-      delayMs: 150,
-    },
-  );
+  const asked = useAnswer('GET /profiles', { query: { q, limit: shown + 1 }, delayMs: 150 });
   return (
     <Loaded asked={asked}>
       {({ profiles, next_cursor }) => {
@@ -116,7 +114,8 @@ function Matches({ person, q, other, choose }: Of & { q: string; other?: string;
 
 function Both({ person, other }: Of & { other: string }): VNode {
   const [meant] = useState(person.version);
-  const asked = useUntypedAnswer<MergePreview>(at`/profiles/${person.id}/merge/preview`, {
+  const asked = useAnswer('POST /profiles/{id}/merge/preview', {
+    params: { id: person.id },
     body: { profile_id: other },
   });
   useHoldConfirm(Boolean(asked.error || asked.answer?.people.some(({ is_changing }) => is_changing)));

@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, date, money, text, words } from '../format.ts';
 import { Card, Facts, Figures, Page } from '../parts/layout.tsx';
 import { SegmentLinks, State, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { at } from '../paths.ts';
 import { Decisions } from './decisions.tsx';
 import { Identity } from './identity.tsx';
 import { nameOf, unratedNote } from './names.ts';
@@ -14,7 +13,7 @@ import { Scores } from './scores.tsx';
 import { Timeline } from './timeline.tsx';
 
 export function ProfilePage({ id }: { id: string }): VNode {
-  const asked = useUntypedAnswer<Profile>(at`/profiles/${id}`);
+  const asked = useAnswer('GET /profiles/{id}', { params: { id } });
   const person = asked.answer;
   return (
     <Page

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Preview } from '../../lib/app/api/routes/decisions.ts';
+import type { Input } from '../../lib/app/client/typed.ts';
 import type { Outline } from '../../lib/pipeline/profiles/outline.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { counted, words } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Loaded } from '../parts/states.tsx';
-import { at } from '../paths.ts';
 import { decide } from './decide.ts';
 import { nameOf } from './names.ts';
 import { Note, noteIn, Outlines, orderCount } from './outline.tsx';
@@ -18,7 +18,10 @@ type Of = { person: Profile };
 export function Split({ person }: Of): VNode {
   function split(form: FormData): Promise<Said> {
     const body = { ...JSON.parse(String(form.get('previewed'))), note: noteIn(form) };
-    return decide(at`/profiles/${person.id}/split`, body, `They are now two profiles. ${form.get('outcome')}`);
+    return decide(
+      api('POST /profiles/{id}/split', { params: { id: person.id }, body }),
+      `They are now two profiles. ${form.get('outcome')}`,
+    );
   }
   return (
     <DialogAction
@@ -73,8 +76,8 @@ function Choice({ person }: Of): VNode {
   );
 }
 
-function Halves({ id, body }: { id: string; body: object }): VNode {
-  const asked = useUntypedAnswer<Preview>(at`/profiles/${id}/split/preview`, { body, delayMs: 300 });
+function Halves({ id, body }: { id: string; body: Input<'POST /profiles/{id}/split'>['body'] }): VNode {
+  const asked = useAnswer('POST /profiles/{id}/split/preview', { params: { id }, body, delayMs: 300 });
   useHoldConfirm(Boolean(asked.error));
   return (
     <Loaded asked={asked}>

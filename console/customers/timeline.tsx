@@ -3,14 +3,13 @@ import type { Moment } from '../../lib/pipeline/profiles/timeline.ts';
 import { dateTime, money, text, words } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPaged } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { Paged } from '../parts/table.tsx';
 import { isDated } from './names.ts';
 
 export function Timeline({ id }: { id: string }): VNode {
   return (
     <Card title="Timeline">
-      <UntypedPaged<Moment> path={at`/profiles/${id}/timeline`} of="timeline" limit={12}>
+      <Paged route="GET /profiles/{id}/timeline" params={{ id }} of="timeline" limit={12}>
         {(moments) =>
           moments.length === 0 ? (
             <Empty title="No orders or events" />
@@ -33,7 +32,7 @@ export function Timeline({ id }: { id: string }): VNode {
             </ol>
           )
         }
-      </UntypedPaged>
+      </Paged>
     </Card>
   );
 }

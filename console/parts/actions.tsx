@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useReducer, useRef, useState } from 'preact/hooks';
+import { ApiError } from '../api/request.ts';
 import { refresh, useHoldQuestions } from '../api/use-answer.ts';
 import { readable } from '../format.ts';
 import { pagePath } from '../shell/router.ts';
@@ -18,6 +19,11 @@ export type Said = string | { warning: string } | undefined;
 
 type Work<Input> = (input: Input) => Promise<Said>;
 
+/** Whether the request was refused because what it is about has changed or gone. */
+function isOutOfDate(error: unknown): boolean {
+  return error instanceof ApiError && (error.status === 409 || error.status === 404);
+}
+
 export function useWork<Input>(
   work: Work<Input>,
   onError: (message: string) => void = (message) => toast(message, 'bad'),
@@ -35,6 +41,8 @@ export function useWork<Input>(
       if (said && pagePath() === from) refresh();
       return true;
     } catch (error) {
+      // The page then shows how things stand now, and a second try is about that.
+      if (isOutOfDate(error)) refresh();
       onError(readable((error as Error).message));
       return false;
     } finally {

@@ -1,12 +1,11 @@
 import type { VNode } from 'preact';
-import type { DataRequest } from '../../lib/operations/privacy/export/requests.ts';
 import { downloadRequested } from '../api/download.ts';
 import { date, MISSING } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
+import { PagedTable } from '../parts/table.tsx';
 
 export function DataRequests(): VNode {
   const download = (id: string) => (): Promise<string> =>
@@ -16,9 +15,9 @@ export function DataRequests(): VNode {
       title="Requests for data"
       about="Customers who have asked Shopify for what you hold on them, and are still waiting."
     >
-      <UntypedPagedTable<DataRequest>
+      <PagedTable
         label="Open requests for data"
-        path="/data-requests"
+        route="GET /data-requests"
         of="requests"
         empty={<Empty title="No request is open" />}
         columns={[

@@ -4,11 +4,12 @@ import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import { downloadSegment } from '../api/download.ts';
 import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
-import { People } from '../customers/people.tsx';
+import { PEOPLE } from '../customers/people.tsx';
 import { count, people, readable, shortCount, shortDate } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card, Page } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
+import { UntypedPagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { editorLink } from './builder-link.ts';
 import { Dependents } from './dependents.tsx';
@@ -60,9 +61,11 @@ export function SegmentPage({ name }: { name: string }): VNode {
               <Loaded asked={sizes}>
                 {({ history }) => (
                   // Today's entries and exits tell of any change of members, even one that leaves the size as it was.
-                  <People
+                  <UntypedPagedTable
                     key={JSON.stringify(history.at(-1))}
                     path={at`/segments/${name}/members`}
+                    {...PEOPLE}
+                    of="profiles"
                     empty={<Empty title="Nobody is in it now" />}
                   />
                 )}

@@ -1,6 +1,7 @@
 import { takeSnapshot } from '../../lib/analytics/exports/take.ts';
 import { runExport } from '../../lib/app/cli/export.ts';
 import { database, debezium } from './changes.ts';
+import { clientOver } from './client.ts';
 import { newTenant } from './tenant.ts';
 import { order } from './webhooks.ts';
 
@@ -29,11 +30,8 @@ export async function awkwardTenant(services) {
 
 /** The command, with the function run in place of its event. */
 export function exportFrom(tenant, table, options) {
-  async function api(method, path, body) {
-    const answer = await tenant.call(method, path, { body: body && JSON.parse(JSON.stringify(body)) });
-    if (answer.body.error?.code) throw new Error(answer.body.error.message);
-    if (path === '/exports') await takeSnapshot(tenant.platform, { tenant: tenant.name, export_id: answer.body.id });
-    return answer.body;
-  }
+  const api = clientOver(tenant, {
+    'POST /exports': ({ id }) => takeSnapshot(tenant.platform, { tenant: tenant.name, export_id: id }),
+  });
   return runExport({ api, args: [table], options });
 }

@@ -1,17 +1,15 @@
+import { z } from 'zod';
 import { ConflictError } from '../../core/errors.ts';
 import { canonicalEmail } from '../../core/values/email.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { REASONS, type Reason, type SuppressionLog, withSuppressions } from './journal.ts';
 
 export type SuppressionPlatform = Pick<Platform, 'db' | 'journal' | 'now'>;
 
-export interface Suppression {
-  address: string;
-  reason: Reason;
-  suppressed_at: Instant;
-}
+export const suppressionSchema = z.object({ address: z.string(), reason: z.enum(REASONS), suppressed_at: instant });
+export type Suppression = z.output<typeof suppressionSchema>;
 
 /** Returns how many addresses were new to the list, or now have a stronger reason. */
 export function suppress(

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
@@ -8,7 +9,8 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
 import { withCurrencyPlaces } from './amounts.ts';
 
-export type Selection = { table: string } | { segment: string };
+export const selectionSchema = z.union([z.object({ table: z.string() }), z.object({ segment: z.string() })]);
+export type Selection = z.output<typeof selectionSchema>;
 
 const CONTACT_TRAITS = ['email', 'phone', 'first_name', 'last_name'];
 

@@ -2,17 +2,19 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip, createGzip } from 'node:zlib';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 
 /** A snapshot is gzipped lines, each a JSON array of one row's values as text. This describes one. */
-export interface Snapshot {
-  v: 1;
-  taken_at: string;
-  /** The types are PostgreSQL's. */
-  columns: { name: string; type: string }[];
-  rows: number;
-  sha256: string;
-}
+export const snapshotSchema = z.object({
+  v: z.literal(1),
+  taken_at: instant,
+  columns: z.array(z.object({ name: z.string(), type: z.string().describe("PostgreSQL's") })),
+  rows: z.int(),
+  sha256: z.string(),
+});
+export type Snapshot = z.output<typeof snapshotSchema>;
 
 export type SnapshotRow = (string | null)[];
 

@@ -1,16 +1,19 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { isInLine } from '../../platform/turns/line.ts';
-import type { Selection } from './selection.ts';
-import type { Snapshot } from './snapshot.ts';
+import { selectionSchema } from './selection.ts';
+import { snapshotSchema } from './snapshot.ts';
 
-export interface Export {
-  id: string;
-  selection: Selection;
-  status: 'queued' | 'running' | 'succeeded' | 'failed';
-  snapshot: Snapshot | null;
-  error: string | null;
-  created_at: string;
-}
+export const exportSchema = z.object({
+  id: z.string(),
+  selection: selectionSchema,
+  status: z.enum(['queued', 'running', 'succeeded', 'failed']),
+  snapshot: snapshotSchema.nullable(),
+  error: z.string().nullable(),
+  created_at: instant,
+});
+export type Export = z.output<typeof exportSchema>;
 
 /** Longer than a Lambda lives. */
 const OVERDUE_MS = 20 * 60_000;

@@ -1,16 +1,19 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { runningRebuild } from '../../pipeline/generations/requests.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { LAKE_TABLES, type LakeTable } from './tables.ts';
 
-export interface Published {
-  name: string;
-  snapshot: string;
-  rows: number;
-  files: number;
-  as_of: Instant;
-}
+export const publishedTableSchema = z.object({
+  name: z.string(),
+  snapshot: z.string(),
+  rows: z.int(),
+  files: z.int(),
+  as_of: instant,
+});
+export type Published = z.output<typeof publishedTableSchema>;
 
 export function publishedTables(db: Queryable, tenant: string): Promise<Published[]> {
   return db.query(

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { z } from 'zod';
 import { ConflictError, InvalidError, type RequestError, TooManyError } from '../../core/errors.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -10,14 +11,15 @@ export interface Query {
   timeout_seconds: number;
 }
 
-/** Values are PostgreSQL's own text, so that no number is rounded on the way. */
-type ResultRow = (string | boolean | null)[];
-
-export interface QueryResult {
-  columns: { name: string; type: string }[];
-  rows: ResultRow[];
-  is_truncated: boolean;
-}
+export const queryResultSchema = z.object({
+  columns: z.array(z.object({ name: z.string(), type: z.string() })),
+  rows: z
+    .array(z.array(z.union([z.string(), z.boolean(), z.null()])))
+    .describe("Values are PostgreSQL's own text, so that no number is rounded on the way"),
+  is_truncated: z.boolean(),
+});
+export type QueryResult = z.output<typeof queryResultSchema>;
+type ResultRow = QueryResult['rows'][number];
 
 const MAX_BYTES = 5 * 2 ** 20;
 /** Only a query can follow this, so there is no `do`, `set`, `copy` or `commit` to guard against. */

@@ -1,4 +1,5 @@
 import { createHmac, hash, pbkdf2Sync, randomBytes } from 'node:crypto';
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
@@ -13,14 +14,15 @@ interface Readers {
   query_password: string;
 }
 
-export interface Login {
-  host: string;
-  port: number;
-  database: string;
-  schema: string;
-  user: string;
-  password: string;
-}
+export const loginSchema = z.object({
+  host: z.string(),
+  port: z.int(),
+  database: z.string(),
+  schema: z.string(),
+  user: z.string(),
+  password: z.string(),
+});
+export type Login = z.output<typeof loginSchema>;
 
 const INSUFFICIENT_PRIVILEGE = '42501';
 const NO_ROLES =

@@ -1,48 +1,40 @@
 import { mkdtempDisposable } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { writeCsv } from '../../analytics/exports/csv.ts';
 import { downloadSnapshot } from '../../analytics/exports/download.ts';
 import { claimFolder, type Manifest, sealFolder } from '../../analytics/exports/folder.ts';
 import { checkTable, replaceTable } from '../../analytics/exports/mysql.ts';
 import { writeParquet } from '../../analytics/exports/parquet.ts';
 import type { SnapshotFile } from '../../analytics/exports/snapshot.ts';
-import type { Export } from '../../analytics/exports/store.ts';
 import { TributaryError } from '../../core/errors.ts';
 import { userPath } from './arguments.ts';
+import { awaitExport, discardExport } from './await-export.ts';
 import { counted } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
 import type { Call } from './stack-command.ts';
-
-const POLL_MS = 250;
 
 type Exported = { to: string; rows: number; files?: Manifest['files'] };
 
 /** The stack takes a snapshot, and this end writes it out, so MySQL need only be reachable from here. */
 export async function runExport({
-  untypedApi,
+  api,
   args: [table],
   options,
-}: Omit<Call, 'target' | 'tenant'>): Promise<Exported> {
+}: Pick<Call, 'api' | 'args' | 'options'>): Promise<Exported> {
   const write = await openOutput(options);
   using bar = openProgressBar('rows');
   bar.say('Taking a snapshot...');
-  const { id } = await untypedApi<Export>('POST', '/exports', { table, segment: options.segment });
-  for (; ; await sleep(POLL_MS)) {
-    const { status, snapshot, url, error } = await untypedApi<Export & { url: string }>('GET', `/exports/${id}`);
-    if (status === 'failed') throw new TributaryError('export_failed', `The export failed. ${error}`);
-    if (!snapshot) continue;
+  const { id } = await api('POST /exports', { body: { table, segment: options.segment } });
+  const { snapshot, url } = await awaitExport(api, id);
 
-    bar.say(`Downloading ${counted(snapshot.rows, 'row')}...`);
-    await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
-    const file = await downloadSnapshot(url, snapshot, join(scratch.path, 'snapshot.gz')).finally(() =>
-      // Failing that, the bucket lets it go after a day.
-      untypedApi('POST', `/exports/${id}/discard`).catch(() => {}),
-    );
-    bar.say(`Writing ${counted(snapshot.rows, 'row')}...`);
-    return await write(file);
-  }
+  bar.say(`Downloading ${counted(snapshot.rows, 'row')}...`);
+  await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
+  const file = await downloadSnapshot(url, snapshot, join(scratch.path, 'snapshot.gz')).finally(() =>
+    discardExport(api, id),
+  );
+  bar.say(`Writing ${counted(snapshot.rows, 'row')}...`);
+  return await write(file);
 }
 
 /** It checks the output first, since a snapshot may take minutes. */

@@ -3,34 +3,32 @@ import { type FileHandle, mkdtempDisposable, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { downloadSnapshot } from '../../analytics/exports/download.ts';
-import type { Export } from '../../analytics/exports/store.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { PersonSnapshot } from '../../operations/privacy/export/take.ts';
+import type { Client } from '../client/typed.ts';
 import { userPath } from './arguments.ts';
+import { awaitExport, discardExport } from './await-export.ts';
 import { counted, table } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
 import type { Call } from './stack-command.ts';
 
-const POLL_MS = 250;
-
 type Exported = { to: string } & Pick<PersonSnapshot, 'rows' | 'sections'>;
 
-export async function exportPerson({ untypedApi, options }: Pick<Call, 'untypedApi' | 'options'>): Promise<Exported> {
+export async function exportPerson({ api, options }: Pick<Call, 'api' | 'options'>): Promise<Exported> {
   const { email, phone, userId: user_id, profile: profile_id, request: request_id } = options;
-  const person = { email, phone, user_id, profile_id, request_id };
-  if (Object.values(person).filter(Boolean).length !== 1)
+  const given = Object.entries({ email, phone, user_id, profile_id, request_id }).filter(([, value]) => value);
+  const [way = '', value] = given[0] ?? [];
+  if (!value || given.length > 1)
     throw new TributaryError('invalid_option', 'Give one of --email, --phone, --user-id, --profile and --request.');
 
   const to = userPath(options.to ?? '');
   await using file = await claim(to);
   try {
-    const { id } = await untypedApi<Export>('POST', '/person-exports', person);
-    const { rows, sections } = await fetchInto(file, untypedApi, id);
-    // Failing that, the bucket lets it go after a day.
-    await untypedApi('POST', `/exports/${id}/discard`).catch(() => {});
+    const { id } = await api('POST /person-exports', { body: { [way]: value } });
+    const { rows, sections } = await fetchInto(file, api, id);
+    await discardExport(api, id);
     return { to, rows, sections };
   } catch (error) {
     await rm(to);
@@ -55,16 +53,12 @@ function claim(path: string): Promise<FileHandle> {
   });
 }
 
-async function fetchInto(file: FileHandle, untypedApi: Call['untypedApi'], id: string): Promise<PersonSnapshot> {
+async function fetchInto(file: FileHandle, api: Client, id: string): Promise<PersonSnapshot> {
   using bar = openProgressBar('lines');
   bar.say('Gathering...');
-  for (; ; await sleep(POLL_MS)) {
-    const { status, snapshot, url, error } = await untypedApi<Export & { url: string }>('GET', `/exports/${id}`);
-    if (status === 'failed') throw new TributaryError('export_failed', `The export failed. ${error}`);
-    if (!snapshot) continue;
-    await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
-    const { path } = await downloadSnapshot(url, snapshot, join(scratch.path, 'person.gz'));
-    await pipeline(createReadStream(path), createGunzip(), file.createWriteStream({ flush: true }));
-    return snapshot as PersonSnapshot;
-  }
+  const { snapshot, url } = await awaitExport(api, id);
+  await using scratch = await mkdtempDisposable(join(tmpdir(), 'tributary-'));
+  const { path } = await downloadSnapshot(url, snapshot, join(scratch.path, 'person.gz'));
+  await pipeline(createReadStream(path), createGunzip(), file.createWriteStream({ flush: true }));
+  return { sections: {}, ...snapshot };
 }

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Identifier } from '../../records/identifiers/types.ts';
@@ -34,26 +36,28 @@ export type Phase = (typeof PHASES)[number];
 
 export const STATUSES = ['awaiting_approval', 'running', 'succeeded', 'declined'] as const;
 
-export interface Erasure {
+/** The part of an erasure that names nobody, and so may be shown. */
+export const erasureSchema = z.object({
+  id: z.string(),
+  reason: z.enum(['request', 'retention', 'customers/redact', 'shop/redact']),
+  source: z.string().nullable(),
+  status: z.enum(STATUSES),
+  phase: z.enum(PHASES).nullable(),
+  requested_at: instant,
+  decided_at: instant.nullable().describe('When an admin approved or declined the erasure'),
+  finished_at: instant.nullable(),
+  waiting_for: z.array(z.string()),
+  error: z.string().nullable(),
+  receipt: z.record(z.string(), z.int()).describe('Counts, by what was counted, and nothing else'),
+});
+
+export interface Erasure extends z.output<typeof erasureSchema> {
   number: number;
   tenant: string;
-  id: string;
-  reason: 'request' | 'retention' | 'customers/redact' | 'shop/redact';
-  status: (typeof STATUSES)[number];
-  phase: Phase | null;
   wanted: Wanted | null;
-  source: string | null;
   suppresses: boolean;
-  requested_at: Instant;
-  /** When an admin approved or declined it. */
-  decided_at: Instant | null;
   cleaned_at: Instant | null;
-  finished_at: Instant | null;
   position: number;
-  waiting_for: string[];
-  error: string | null;
-  /** Counts, and nothing else. */
-  receipt: Record<string, number>;
 }
 
 /** Newest first. */

@@ -1,14 +1,52 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Decision } from './journal.ts';
 
-export interface DecisionView extends Decision {
-  number: number;
-  /** The number of the undo that took it back. It then has no sides. */
-  undone_by: number | null;
-  /** False until a merge has carried it out. */
-  is_applied: boolean;
-}
+/** Why two profiles look like one person. A decision keeps that of the match which it answers. */
+export const likenessSchema = z.object({
+  probability: z.number(),
+  weight: z
+    .number()
+    .describe("The sum of the fields' weights. With the log2 odds of the model's prior, it makes those of probability"),
+  fields: z.array(
+    z.object({
+      field: z.string(),
+      level: z.string(),
+      weight: z.number().describe('A log2 Bayes factor, given the fields listed before this one'),
+      is_conflict: z.literal(true).optional().describe('A conflict caps the probability'),
+    }),
+  ),
+});
+export type Likeness = z.output<typeof likenessSchema>;
+
+export const decisionSchema = z
+  .object({
+    number: z.int(),
+    kind: z.enum(['merge', 'split', 'never_same', 'automatic_merge', 'undo']),
+    sides: z
+      .array(z.array(z.string()))
+      .describe(
+        'Identifiers, written type:value. Those on one side are one person, and different sides are different people',
+      ),
+    profile_ids: z.array(z.string()).describe('As they were when the decision was made'),
+    with_records: z
+      .boolean()
+      .describe(
+        'Of a split: a record that gives an identifier of the second side goes with it, even from a stronger one',
+      ),
+    note: z.string().nullable(),
+    match: likenessSchema.nullable().describe('The suggested match that the decision answers'),
+    decided_at: instant,
+    undoes: z
+      .int()
+      .nullable()
+      .describe('Of an undo, which has no sides: the number of the decision that it takes back'),
+    undone_by: z.int().nullable().describe('The number of the undo that took this decision back. It then has no sides'),
+    is_applied: z.boolean().describe('False until the profiles show the decision'),
+  })
+  .meta({ id: 'Decision' });
+export type DecisionView = z.output<typeof decisionSchema>;
 
 interface DecisionFilter {
   numbers?: number[];

@@ -1,25 +1,25 @@
+import { z } from 'zod';
 import { NotFoundError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type DecisionView, findDecisions } from './decisions.ts';
-import { LINK_COLUMNS, type Link } from './links.ts';
+import { decisionSchema, findDecisions } from './decisions.ts';
+import { LINK_COLUMNS, type Link, linkSchema } from './links.ts';
 import { findPartings } from './partings.ts';
 
 /** An identifier or a record, with the identifier that puts it in its profile. */
-export interface ProfileAttachment {
-  identifier: string;
-  profile_id: string;
-}
+const attachmentSchema = z.object({ identifier: z.string(), profile_id: z.string() });
+type ProfileAttachment = z.output<typeof attachmentSchema>;
 
-export interface Explanation {
-  is_same_person: boolean;
-  from: ProfileAttachment;
-  to: ProfileAttachment;
-  /** For one person, the chain from one to the other. For two, the links between them that were refused. */
-  links: Link[];
-  /** Those that the links rest on, or that keep the two apart. */
-  decisions: DecisionView[];
-}
+export const explanationSchema = z.object({
+  is_same_person: z.boolean(),
+  from: attachmentSchema,
+  to: attachmentSchema,
+  links: z
+    .array(linkSchema)
+    .describe('For one person, the chain from one end to the other. For two, the refused links between them'),
+  decisions: z.array(decisionSchema).describe('Those that the links rest on, or that keep the two apart'),
+});
+export type Explanation = z.output<typeof explanationSchema>;
 
 /** Each end is an identifier such as `email:ann@example.com`, or a subject such as `order:shop:1001`. */
 export async function explain(db: Queryable, tenant: string, ends: { from: string; to: string }): Promise<Explanation> {

@@ -1,23 +1,15 @@
-import type { Instant } from '../../core/values/time.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
+import type { DecisionView, Likeness } from './decisions.ts';
 
-export interface Decision {
-  kind: 'merge' | 'split' | 'never_same' | 'automatic_merge' | 'undo';
-  /** Identifiers, written "type:value". Those on one side are one person, and different sides are different people. */
-  sides: string[][];
-  /** As they were when it was made. */
-  profile_ids: string[];
-  /** Of an undo, which has no sides: the number of the decision that it takes back. */
+/** As the journal keeps it, without the fields that do not apply. `decisionSchema` describes them. */
+export interface Decision extends Pick<DecisionView, 'kind' | 'sides' | 'profile_ids' | 'decided_at'> {
   undoes?: number;
-  /** Of a split: a record that gives an identifier of the second side goes with it, even from a stronger one. */
   with_records?: boolean;
   note?: string;
-  /** The suggested match that it answers. */
-  match?: { probability: number; weight: number; fields: object[] };
-  decided_at: Instant;
+  match?: Likeness;
 }
 
 export interface IdentityEntry {

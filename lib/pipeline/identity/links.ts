@@ -1,23 +1,24 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-export type Refusal = 'limit' | 'shared' | 'untrusted' | 'separated' | 'blocked' | 'too_common';
+const refusalSchema = z.enum(['limit', 'shared', 'untrusted', 'separated', 'blocked', 'too_common']);
+export type Refusal = z.output<typeof refusalSchema>;
 
 /** Two identifiers that were seen together. */
-export interface Link {
-  from: string;
-  to: string;
-  profile_id: string;
-  refusal: Refusal | null;
-  /** Who holds `to`, when the link was refused. */
-  other_profile_id: string | null;
-  /** The earliest record that gives both, or `decision:<number>`. */
-  subject: string;
-  source: string | null;
-  record_id: string | null;
-  seen_at: Instant;
-}
+export const linkSchema = z.object({
+  from: z.string(),
+  to: z.string(),
+  profile_id: z.string(),
+  refusal: refusalSchema.nullable(),
+  other_profile_id: z.string().nullable().describe('Who holds `to`, when the link was refused'),
+  subject: z.string().describe('The earliest record that gives both, or `decision:<number>`'),
+  source: z.string().nullable(),
+  record_id: z.string().nullable(),
+  seen_at: instant,
+});
+export type Link = z.output<typeof linkSchema>;
 
 export const LINK_COLUMNS =
   'from_identifier as "from", to_identifier as "to", profile_id, refusal, other_profile_id, subject, source, record_id, seen_at';
@@ -44,7 +45,9 @@ export function findLinks(
   );
 }
 
-export type NumberedLink = Link & { from_node: number; to_node: number };
+const node = z.int().describe('Within a page, the same identifier has the same number');
+export const numberedLinkSchema = linkSchema.extend({ from_node: node, to_node: node }).meta({ id: 'NumberedLink' });
+export type NumberedLink = z.output<typeof numberedLinkSchema>;
 
 /** Numbers the identifiers of a page, so that two which look alike once they are masked can be told apart. */
 export function numbered(links: Link[]): NumberedLink[] {

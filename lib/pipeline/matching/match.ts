@@ -1,4 +1,6 @@
-import type { ColumnKind, MatchField, MatchRecord } from '../../records/identifiers/match-kinds.ts';
+import { z } from 'zod';
+import { FIELD_KINDS, type MatchField, type MatchRecord } from '../../records/identifiers/match-kinds.ts';
+import type { Likeness } from '../identity/decisions.ts';
 import { forEachCandidate } from './blocking.ts';
 import { connect } from './cluster.ts';
 import { type Comparison, compareRows } from './compare.ts';
@@ -25,28 +27,28 @@ export const DEFAULT_MIN_PROBABILITY = 0.5;
 /** The most for a pair that clearly conflicts: worth a look, and too little for any merge without one. */
 const MOST_WITH_CONFLICT = 0.75;
 
-export interface Match {
+export interface Match extends Likeness {
   /** The lesser id. */
   left: string;
   right: string;
-  probability: number;
-  /** The sum of the fields' weights. With the log2 odds of the model's prior it makes those of `probability`. */
-  weight: number;
-  /** Weights are log2 Bayes factors, each given the fields listed before it. A conflict caps the probability. */
-  fields: { field: string; level: string; weight: number; is_conflict?: true }[];
 }
 
-export interface MatchModel {
-  /** The chance that two records picked at random are one person. */
-  prior: number;
-  /** The chance that they are two people of one household. */
-  householdPrior: number;
-  /** False if too few matches were found to learn m from, and the defaults were used. */
-  trained: boolean;
-  candidatePairs: number;
-  /** A full name is listed twice, as a last and a first name. */
-  fields: { field: string; kind: ColumnKind; levels: { level: string; m: number; u: number }[] }[];
-}
+export const matchModelSchema = z.object({
+  prior: z.number().describe('The chance that two records picked at random are one person'),
+  householdPrior: z.number().describe('The chance that they are two people of one household'),
+  trained: z.boolean().describe('False if too few matches were found to learn m from, and the defaults were used'),
+  candidatePairs: z.int(),
+  fields: z
+    .array(
+      z.object({
+        field: z.string(),
+        kind: z.enum(FIELD_KINDS).exclude(['full_name']),
+        levels: z.array(z.object({ level: z.string(), m: z.number(), u: z.number() })),
+      }),
+    )
+    .describe('A full name is listed twice, as a last and a first name'),
+});
+export type MatchModel = z.output<typeof matchModelSchema>;
 
 /** Screening comes before training, so it is lenient: no field costs more than this many bits, */
 const WORST_FIELD = -2;

@@ -1,26 +1,30 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { likenessSchema } from '../identity/decisions.ts';
 import { partingsSql } from '../identity/partings.ts';
+import { profileSchema } from '../profiles/read.ts';
 import { versionOf } from '../profiles/version.ts';
-import type { Match, MatchModel } from './match.ts';
+import { type Match, matchModelSchema } from './match.ts';
 
-export interface QueuedMatch extends Omit<Match, 'left' | 'right'> {
-  id: string;
-  profiles: { id: string; version?: string; traits: Record<string, unknown> }[];
-}
+export const queuedMatchSchema = likenessSchema.extend({
+  id: z.string(),
+  profiles: z.array(profileSchema.pick({ id: true, version: true, traits: true })),
+});
+export type QueuedMatch = z.output<typeof queuedMatchSchema>;
 
-export interface Search {
-  finished_at: Instant;
-  /** How many had enough traits to compare. */
-  profiles: number;
-  model?: MatchModel;
-  error?: string;
-}
+export const searchSchema = z.object({
+  finished_at: instant,
+  profiles: z.int().describe('How many had enough traits to compare'),
+  model: matchModelSchema.nullable(),
+  error: z.string().nullable(),
+});
+export type Search = z.output<typeof searchSchema>;
 
 /** The queue is only ever the last search's result. What was decided about it lasts, in the journal. */
-export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Search): Promise<void> {
+export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Partial<Search>): Promise<void> {
   return asWriter(db, tenant, async (session) => {
     await session.query('delete from matches; delete from match_search');
     await session.query(

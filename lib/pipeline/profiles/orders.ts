@@ -1,39 +1,40 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-/** Amounts are in the order's own currency. */
-export interface Order {
-  id: string;
-  source: string;
-  name: string | null;
-  placed_at: Instant;
-  cancelled_at: Instant | null;
-  financial_status: string | null;
-  currency: string | null;
-  /** All that was ever put on the order, whatever has come off it since. */
-  total: Decimal | null;
-  refunded: Decimal;
-  /** What lost disputes took back. */
-  disputed: Decimal;
-  /** Its part of the profile's `total_spent`. */
-  spent: Decimal | null;
-  net_sales: Decimal | null;
-  is_test: boolean;
-  is_missing_rate: boolean;
-  is_misdated: boolean;
-  lines: {
-    id: string;
-    product_id: string | null;
-    sku: string | null;
-    title: string | null;
-    quantity: number | null;
-    current_quantity: number | null;
-    price: Decimal | null;
-  }[];
-}
+const lineSchema = z.object({
+  id: z.string(),
+  product_id: z.string().nullable(),
+  sku: z.string().nullable(),
+  title: z.string().nullable(),
+  quantity: z.number().nullable(),
+  current_quantity: z.number().nullable(),
+  price: decimal.nullable(),
+});
+
+export const orderSchema = z.object({
+  id: z.string(),
+  source: z.string(),
+  name: z.string().nullable(),
+  placed_at: instant,
+  cancelled_at: instant.nullable(),
+  financial_status: z.string().nullable(),
+  currency: z.string().nullable().describe("The order's own, which its amounts are in"),
+  total: decimal.nullable().describe('All that was ever put on the order, whatever has come off it since'),
+  refunded: decimal,
+  disputed: decimal.describe('What lost disputes took back'),
+  spent: decimal.nullable().describe("The order's part of the profile's total_spent"),
+  net_sales: decimal.nullable(),
+  is_test: z.boolean(),
+  is_missing_rate: z.boolean(),
+  is_misdated: z.boolean(),
+  lines: z.array(lineSchema),
+});
+export type Order = z.output<typeof orderSchema>;
 
 export type OrderKey = [placed_at: Instant, source: string, id: string];
 

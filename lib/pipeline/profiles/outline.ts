@@ -1,24 +1,44 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Order } from './orders.ts';
-import { identifiersOf, type Profile } from './read.ts';
+import { orderSchema } from './orders.ts';
+import { identifiersOf, profileSchema } from './read.ts';
 import { isAboutToChange, versionOf } from './version.ts';
 
 /** Enough of a person to see who a merge, a split or an erasure is about. */
-export interface Outline
-  extends Pick<Profile, 'id' | 'identifiers' | 'order_count' | 'total_spent' | 'currency' | 'orders_missing_rate'> {
-  version: string;
-  /** A merge or a split of theirs has been decided, and is not carried out yet. */
-  is_changing: boolean;
-  /** Their name, email and phone. */
-  traits: Record<string, unknown>;
-  /** The newest few, cancelled ones included. */
-  orders: Pick<Order, 'id' | 'source' | 'name' | 'placed_at' | 'cancelled_at' | 'total' | 'currency'>[];
-  cancelled_order_count: number;
-  event_count: number;
-}
+export const outlineSchema = profileSchema
+  .pick({
+    id: true,
+    identifiers: true,
+    order_count: true,
+    total_spent: true,
+    currency: true,
+    orders_missing_rate: true,
+  })
+  .extend({
+    version: z.string(),
+    is_changing: z.boolean().describe('A merge or a split of theirs has been decided, and is not carried out yet'),
+    traits: profileSchema.shape.traits.describe('Only their name, email and phone'),
+    orders: z
+      .array(
+        orderSchema.pick({
+          id: true,
+          source: true,
+          name: true,
+          placed_at: true,
+          cancelled_at: true,
+          total: true,
+          currency: true,
+        }),
+      )
+      .describe('The newest few, cancelled ones included'),
+    cancelled_order_count: z.int(),
+    event_count: z.int(),
+  })
+  .meta({ id: 'PersonOutline' });
+export type Outline = z.output<typeof outlineSchema>;
 
 const MOST_ORDERS = 10;
 

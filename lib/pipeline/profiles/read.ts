@@ -1,6 +1,7 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
-import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import { DAWN, type Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -8,43 +9,54 @@ import { hasRoom } from './page-room.ts';
 import { holdersSql, namedSql, resemblingSql, type Search } from './search.ts';
 import { versionOf } from './version.ts';
 
-type ConsentState = 'subscribed' | 'unsubscribed' | 'unknown';
+const consentState = z.enum(['subscribed', 'unsubscribed', 'unknown']);
 
-export interface TraitSource {
-  /** A source's name, `computed`, or `enrichment:<lookup>`. */
-  source: string;
-  subject: string | null;
-  updated_at: Instant | null;
-  is_public: boolean;
-}
+export const identifierSchema = z.object({ type: z.string(), value: z.string() }).meta({ id: 'Identifier' });
 
-export interface Profile {
-  id: string;
-  /** Changes when who it is changes. A viewer is not given it. */
-  version?: string;
-  identifiers: { type: string; value: string }[];
-  traits: Record<string, unknown>;
-  trait_sources: Record<string, TraitSource>;
-  order_count: number;
-  total_spent: Decimal;
-  net_sales: Decimal;
-  average_order_value: Decimal | null;
-  currency: string;
-  /** Orders that the amounts leave out, for want of a rate. */
-  orders_missing_rate: number;
-  first_order_at: Instant | null;
-  last_order_at: Instant | null;
-  last_seen_at: Instant | null;
-  subscription_status: string | null;
-  tier: string;
-  email_consent: ConsentState;
-  sms_consent: ConsentState;
-  /** `chosen_at` is null for a choice that came with no date. */
-  consents: { channel: string; address: string; state: ConsentState; source: string; chosen_at: Instant | null }[];
-  segments: string[];
-  /** By family, as each was last worked out. */
-  scores: Record<string, Record<string, unknown>>;
-}
+const traitSourceSchema = z.object({
+  source: z.string().describe("A source's name, `computed`, or `enrichment:<lookup>`"),
+  subject: z.string().nullable(),
+  updated_at: instant.nullable(),
+  is_public: z.boolean(),
+});
+export type TraitSource = z.output<typeof traitSourceSchema>;
+
+const consentSchema = z.object({
+  channel: z.string(),
+  address: z.string(),
+  state: consentState,
+  source: z.string(),
+  chosen_at: instant.nullable().describe('Null for a choice that came with no date'),
+});
+
+export const profileSchema = z
+  .object({
+    id: z.string(),
+    version: z.string().optional().describe('Changes when who the person is changes. A viewer is not given it'),
+    identifiers: z.array(identifierSchema),
+    traits: z.record(z.string(), z.unknown()),
+    trait_sources: z.record(z.string(), traitSourceSchema).describe('By trait'),
+    order_count: z.int(),
+    total_spent: decimal,
+    net_sales: decimal,
+    average_order_value: decimal.nullable(),
+    currency: z.string(),
+    orders_missing_rate: z.int().describe('Orders that the amounts leave out, for want of an exchange rate'),
+    first_order_at: instant.nullable(),
+    last_order_at: instant.nullable(),
+    last_seen_at: instant.nullable(),
+    subscription_status: z.string().nullable(),
+    tier: z.string(),
+    email_consent: consentState,
+    sms_consent: consentState,
+    consents: z.array(consentSchema),
+    segments: z.array(z.string()),
+    scores: z
+      .record(z.string(), z.record(z.string(), z.unknown()))
+      .describe('By family, such as rfm, as each was last worked out'),
+  })
+  .meta({ id: 'Profile' });
+export type Profile = z.output<typeof profileSchema>;
 
 export interface ProfileFilter {
   /** It may be a retired one. */
@@ -144,8 +156,8 @@ function toProfile({ trait_origins, ...row }: StoredProfile, currency: string): 
 
 /** What came with no date is stored as of 1970, so that anything dated outranks it. */
 function dated(stored: string | null): Instant | null {
-  const instant = stored && new Date(stored).toISOString();
-  return instant && instant >= DAWN ? instant : null;
+  const time = stored && new Date(stored).toISOString();
+  return time && time >= DAWN ? time : null;
 }
 
 /** The profile that an id leads to now, which after a merge is another. */

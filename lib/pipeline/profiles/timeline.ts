@@ -1,19 +1,21 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { hasRoom } from './page-room.ts';
 
-export interface Moment {
-  /** `order`, or the event's type, such as `track` or `page`. */
-  type: string;
-  occurred_at: Instant;
-  subject: string;
-  source: string;
-  name: string | null;
-  properties: Record<string, unknown>;
-}
+export const momentSchema = z.object({
+  type: z.string().describe("`order`, or the event's type, such as `track` or `page`"),
+  occurred_at: instant,
+  subject: z.string(),
+  source: z.string(),
+  name: z.string().nullable(),
+  properties: z.record(z.string(), z.unknown()),
+});
+export type Moment = z.output<typeof momentSchema>;
 
 /** A profile's events and orders, newest first. Those past the bytes that a page can hold are undefined. */
 export async function readTimeline(

@@ -1,24 +1,30 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-export interface Version {
-  version: number;
-  data: Record<string, unknown>;
-  valid_from: Instant;
-  valid_to: Instant | null;
-  is_current: boolean;
-  change_type: 'INSERT' | 'UPDATE' | 'DELETE';
-  changed_fields: string[];
-  record_id: string;
-}
+export const rowVersionSchema = z.object({
+  version: z.int(),
+  data: z.record(z.string(), z.unknown()),
+  valid_from: instant,
+  valid_to: instant.nullable(),
+  is_current: z.boolean(),
+  change_type: z.enum(['INSERT', 'UPDATE', 'DELETE']),
+  changed_fields: z.array(z.string()),
+  record_id: z.string(),
+});
+export type Version = z.output<typeof rowVersionSchema>;
 
-export interface CapturedRow extends Pick<Version, 'data' | 'valid_from' | 'record_id'> {
-  key: string;
-  subject: string;
-  /** Whether the source has reported a change to it without saying what changed. */
-  has_gap: boolean;
-}
+export const capturedRowSchema = rowVersionSchema.pick({ data: true, valid_from: true, record_id: true }).extend({
+  key: z.string(),
+  subject: z.string(),
+  has_gap: z.boolean().describe('Whether the source has reported a change to the row without saying what changed'),
+});
+export type CapturedRow = z.output<typeof capturedRowSchema>;
+
+export const tableCountsSchema = z.object({ name: z.string(), rows: z.int(), versions: z.int(), gaps: z.int() });
+type TableCounts = z.output<typeof tableCountsSchema>;
 
 export interface TableName {
   tenant: string;
@@ -62,11 +68,7 @@ export function readRows(
   );
 }
 
-export function listTables(
-  db: Queryable,
-  tenant: string,
-  source: string,
-): Promise<{ name: string; rows: number; versions: number; gaps: number }[]> {
+export function listTables(db: Queryable, tenant: string, source: string): Promise<TableCounts[]> {
   const views = viewsOf(tenant);
   return db.query(
     `select table_name as name, sum(rows)::bigint as rows, sum(versions)::bigint as versions, sum(gaps)::bigint as gaps from (

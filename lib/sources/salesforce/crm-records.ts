@@ -1,7 +1,8 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
-import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { capturedRowSchema } from '../../records/tables/read.ts';
 
 export function salesforceSources({ sources }: Tenant): string[] {
   return Object.keys(sources).filter((name) => sources[name]?.type === 'salesforce');
@@ -80,15 +81,12 @@ export async function storeCrmRecords(generation: Queryable, tenant: string, sou
   );
 }
 
-export interface CrmRow {
-  subject: string;
-  source: string;
-  object: string;
-  id: string;
-  data: Record<string, unknown>;
-  valid_from: Instant;
-  has_gap: boolean;
-}
+export const crmRowSchema = capturedRowSchema.omit({ key: true, record_id: true }).extend({
+  source: z.string(),
+  object: z.string().describe('Such as Contact or Opportunity'),
+  id: z.string(),
+});
+export type CrmRow = z.output<typeof crmRowSchema>;
 
 /** A profile's contacts and leads, and what belongs with them, as they are now. */
 export function readCrmRows(

@@ -12,6 +12,7 @@ import { openQueue } from '../../../lib/platform/aws/queue.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { formatEnvelope } from '../../../lib/records/raw/envelope.ts';
 import { database, debezium } from '../../support/changes.ts';
+import { clientOver } from '../../support/client.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
@@ -61,12 +62,9 @@ afterAll(() => receiver.stop());
 
 /** The command, with the function run in place of its event. */
 async function exported(options) {
-  async function api(method, path, body) {
-    const answer = await tenant.call(method, path, { body: body && JSON.parse(JSON.stringify(body)) });
-    if (answer.body.error?.code) throw new Error(answer.body.error.message);
-    if (path === '/person-exports') await takePersonExport(tenant.platform, services.events.at(-1).detail);
-    return answer.body;
-  }
+  const api = clientOver(tenant, {
+    'POST /person-exports': () => takePersonExport(tenant.platform, services.events.at(-1).detail),
+  });
   const { to } = await exportPerson({ api, options: { ...options, to: join(scratchFolder(), 'person.ndjson') } });
   const text = readFileSync(to, 'utf8');
   const lines = text

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { queryText } from '../../../core/values/schemas.ts';
-import { readCrmRows, salesforceSources } from '../../../sources/salesforce/crm-records.ts';
-import { page, pageQuery } from '../paging.ts';
+import { crmRowSchema, readCrmRows, salesforceSources } from '../../../sources/salesforce/crm-records.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { profileIn } from './profiles.ts';
 
@@ -14,6 +14,7 @@ export const crmRoutes = [
     role: 'admin',
     summary: "List a person's Salesforce records",
     query: crmQuery,
+    returns: z.object({ records: z.array(crmRowSchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, settings, query } = request;
       const { limit, cursor } = query;

@@ -14,17 +14,17 @@ import {
   sit,
   split,
 } from '../../../pipeline/identity/decide.ts';
-import { type DecisionView, findDecisions } from '../../../pipeline/identity/decisions.ts';
+import { type DecisionView, decisionSchema, findDecisions } from '../../../pipeline/identity/decisions.ts';
 import { findPartings } from '../../../pipeline/identity/partings.ts';
 import { planUndo } from '../../../pipeline/identity/undo.ts';
-import { type Outline, readOutlines } from '../../../pipeline/profiles/outline.ts';
+import { outlineSchema, readOutlines } from '../../../pipeline/profiles/outline.ts';
 import { holdersOf } from '../../../pipeline/profiles/read.ts';
 import { checkVersions } from '../../../pipeline/profiles/version.ts';
 import { typeNames } from '../../../records/identifiers/types.ts';
 import type { Tenant } from '../../project/schema.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
-import { normalize, noSuchProfile, profileIn } from './profiles.ts';
+import { normalize, noSuchProfile, profileIn, profileWithId } from './profiles.ts';
 
 /** API Gateway gives up at 30. */
 export const LOCK_WAIT_SECONDS = 20;
@@ -35,20 +35,13 @@ export const version = queryText
   .optional()
   .describe("The profile's version as it was read. If it has changed since, the answer is 409 and nothing is done");
 
-export interface Preview {
-  /** Of a merge, the two as they are. Of a split or an undo, as they will be. */
-  people: Outline[];
-}
-
-export interface MergePreview extends Preview {
-  /** The decisions that call them different people. */
-  overrules: DecisionView[];
-}
+const previewSchema = z.object({ people: z.array(outlineSchema).describe('As they would be afterwards') });
+type Preview = z.output<typeof previewSchema>;
 
 const pair = { profile_id: queryText, version, other_version: version, note };
 const decisionNumber = z.coerce.number().pipe(z.int32());
 
-const splitBody = (settings: Tenant | undefined): z.ZodType<Splitting> =>
+const splitBody = (settings: Tenant | undefined): z.ZodType<SplitRequest, SplitRequest> =>
   z.strictObject({
     identifiers: z
       .array(z.strictObject({ type: settings ? z.enum(typeNames(settings.identity)) : z.string(), value: queryText }))
@@ -61,7 +54,7 @@ const splitBody = (settings: Tenant | undefined): z.ZodType<Splitting> =>
     note,
   });
 
-interface Splitting {
+interface SplitRequest {
   identifiers: { type: string; value: string }[];
   with_records?: boolean;
   version?: string;
@@ -82,6 +75,9 @@ export const decisionRoutes = [
         .optional()
         .describe('Merge them though they were parted. It is true unless a version is sent'),
     }),
+    returns: decisionSchema.extend({
+      overrules: z.array(z.int()).describe('The numbers of the decisions that called them different people'),
+    }),
     async answer(request) {
       const question = await pairIn(request);
       const { overrule = question.versions?.every((one) => one === undefined) } = request.body;
@@ -99,7 +95,11 @@ export const decisionRoutes = [
     role: 'admin',
     summary: 'Show the two people whom a merge would join, and what keeps them apart',
     body: z.strictObject({ profile_id: queryText }),
-    async answer(request): Promise<MergePreview> {
+    returns: z.object({
+      people: z.array(outlineSchema).describe('The two as they are'),
+      overrules: z.array(decisionSchema).describe('The decisions that call them different people'),
+    }),
+    async answer(request) {
       const { db, tenant, settings } = request;
       const ids = (await pairIn(request)).profile_ids;
       if (ids[0] === ids[1]) throw new ConflictError('same_profile', 'These are one profile already.');
@@ -116,6 +116,7 @@ export const decisionRoutes = [
     status: 202,
     summary: 'Keep two profiles from ever being merged',
     body: z.strictObject(pair),
+    returns: decisionSchema,
     answer: async (request) => ask(request, { ...(await pairIn(request)), rule: neverSame }),
   }),
   route({
@@ -125,6 +126,7 @@ export const decisionRoutes = [
     status: 202,
     summary: 'Move identifiers to a profile of their own',
     body: splitBody,
+    returns: decisionSchema,
     async answer(request) {
       const { body } = request;
       return ask(request, {
@@ -141,7 +143,8 @@ export const decisionRoutes = [
     role: 'admin',
     summary: 'Show the two people that a split would make: who stays, and who leaves',
     body: splitBody,
-    async answer(request): Promise<Preview> {
+    returns: previewSchema,
+    async answer(request) {
       const { tenant, body } = request;
       const ids = [await profileIn(request)];
       // Loaded on use, since it brings DuckDB.
@@ -160,9 +163,10 @@ export const decisionRoutes = [
     role: 'viewer',
     summary: 'List the merges and splits that operators asked for, newest first',
     query: z.strictObject({ profile_id: queryText.optional(), ...pageQuery(z.int32()) }),
+    returns: z.object({ decisions: z.array(decisionSchema), ...nextCursor }),
     async answer(request) {
       const { profile_id, limit, cursor } = request.query;
-      const profileId = profile_id === undefined ? undefined : await profileIn(request, profile_id);
+      const profileId = profile_id === undefined ? undefined : await profileWithId(request, profile_id);
       const rows = await findDecisions(request.db, request.tenant, { profileId, before: cursor, limit: limit + 1 });
       const { items, next_cursor } = page(rows, limit, ({ number }) => number);
       return { decisions: items, next_cursor };
@@ -173,6 +177,7 @@ export const decisionRoutes = [
     path: '/decisions/{number}',
     role: 'viewer',
     summary: 'Read a decision',
+    returns: decisionSchema,
     answer: (request) => readDecision(request, numberIn(request)),
   }),
   route({
@@ -182,6 +187,7 @@ export const decisionRoutes = [
     status: 202,
     summary: 'Take back a merge, a split or a mark that two people are different',
     body: z.strictObject({ note }),
+    returns: decisionSchema,
     async answer(request) {
       const { number, sides } = await readDecision(request, numberIn(request));
       return ask(request, {
@@ -196,6 +202,7 @@ export const decisionRoutes = [
     path: '/decisions/{number}/undo/preview',
     role: 'admin',
     summary: 'Show the people as they would be without a decision',
+    returns: previewSchema,
     answer: (request) => previewing(request, (sitting) => planUndo(sitting, numberIn(request))),
   }),
 ];
@@ -216,7 +223,7 @@ function partingsOf(people: Person[], { generation, tenant }: Sitting): Promise<
   return findPartings(generation, tenant, ids);
 }
 
-async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: Splitting): Promise<Ruling> {
+async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: SplitRequest): Promise<Ruling> {
   const { generation, settings } = sitting;
   const person = found ?? noSuchProfile();
   const chosen = asked.identifiers.map(({ type, value }) => `${type}:${normalize(type, value, settings)}`);
@@ -229,10 +236,13 @@ async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: 
 }
 
 async function pairIn(
-  request: ApiRequest & { body: { profile_id: string; version?: string; other_version?: string; note?: string } },
+  request: ApiRequest & {
+    params: { id: string };
+    body: { profile_id: string; version?: string; other_version?: string; note?: string };
+  },
 ): Promise<Omit<Question, 'rule'>> {
   const { profile_id, version, other_version, note } = request.body;
-  const profile_ids = [await profileIn(request), await profileIn(request, profile_id)];
+  const profile_ids = [await profileIn(request), await profileWithId(request, profile_id)];
   return { profile_ids, versions: [version, other_version], note };
 }
 

@@ -2,43 +2,37 @@ import { z } from 'zod';
 import { ConflictError, InvalidError, NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { decideErasure } from '../../../operations/privacy/erasure/list.ts';
-import { previewErasure } from '../../../operations/privacy/erasure/preview.ts';
+import { erasurePreviewSchema, previewErasure } from '../../../operations/privacy/erasure/preview.ts';
 import { requestErasure } from '../../../operations/privacy/erasure/request.ts';
 import { reachedNobody, warningOf } from '../../../operations/privacy/erasure/warning.ts';
 import { holderOf, isTooCommon } from '../../../operations/privacy/person/person.ts';
-import { type Erasure, findErasures, STATUSES, type Wanted } from '../../../pipeline/erasures/store.ts';
+import { type Erasure, erasureSchema, findErasures, STATUSES, type Wanted } from '../../../pipeline/erasures/store.ts';
 import { sit } from '../../../pipeline/identity/decide.ts';
 import { checkVersions } from '../../../pipeline/profiles/version.ts';
 import { isPlaceholder } from '../../../records/facts/placeholders.ts';
 import { namesNobody, typeNames } from '../../../records/identifiers/types.ts';
 import type { Tenant } from '../../project/schema.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { LOCK_WAIT_SECONDS, version } from './decisions.ts';
 import { personIn } from './privacy.ts';
 import { noSuchProfile } from './profiles.ts';
 
-export type ErasureView = Pick<
-  Erasure,
-  | 'id'
-  | 'reason'
-  | 'source'
-  | 'status'
-  | 'phase'
-  | 'requested_at'
-  | 'decided_at'
-  | 'finished_at'
-  | 'waiting_for'
-  | 'error'
-  | 'receipt'
-> & { warning: string | null; reached_nobody: boolean };
+const erasureViewSchema = erasureSchema
+  .extend({
+    warning: z.string().nullable(),
+    reached_nobody: z.boolean().describe('The erasure has ended, and erased nobody'),
+  })
+  .meta({ id: 'Erasure' });
+type ErasureView = z.output<typeof erasureViewSchema>;
 
 const written = queryText.pipe(z.string().trim().min(1).max(1000)).optional();
 const ONE_WAY = { error: 'must name the person in one way: profile_id, or an identifier such as email' };
 
-function waysOf(settings: Tenant | undefined): Record<string, typeof written> {
-  const ways = ['profile_id', ...(settings ? typeNames(settings.identity) : ['email', 'phone', 'user_id'])];
-  return Object.fromEntries(ways.map((way) => [way, written]));
+/** Each of the tenant's identifier types is a way to name a person, beside the profile's id. */
+function waysOf(settings: Tenant | undefined): { profile_id: typeof written } {
+  const types = settings ? typeNames(settings.identity) : ['email', 'phone', 'user_id'];
+  return { profile_id: written, ...Object.fromEntries(types.map((type) => [type, written])) };
 }
 
 export const erasureRoutes = [
@@ -55,15 +49,16 @@ export const erasureRoutes = [
         .refine(({ value_only, version }) => !value_only || version === undefined, {
           error: 'cannot have a version with value_only, which erases no profile',
         }),
+    returns: erasureViewSchema,
     async answer(request) {
       const { tenant, correlation_id, bus } = request;
       const { value_only = false, version, ...person } = request.body;
-      const asked = await (value_only ? valueIn : peopleIn)(request, person as Record<string, string>);
+      const target = await (value_only ? valueIn : peopleIn)(request, person);
       const erasure = await (version === undefined
-        ? requestErasure(request, { tenant, reason: 'request', ...asked.wanted })
-        : requestOfVersion(request, asked, version));
+        ? requestErasure(request, { tenant, reason: 'request', ...target.wanted })
+        : requestOfVersion(request, target, version));
       await bus.publish([{ type: 'erasure.requested', detail: { tenant, correlation_id } }]);
-      return { ...view(erasure), warning: asked.warning };
+      return { ...view(erasure), warning: target.warning };
     },
   }),
   route({
@@ -72,9 +67,13 @@ export const erasureRoutes = [
     role: 'admin',
     summary: 'Show whom an erasure would remove, and from where',
     body: (settings) => z.strictObject(waysOf(settings)).refine((person) => Object.keys(person).length === 1, ONE_WAY),
+    returns: z.object({
+      profile: erasurePreviewSchema.nullable().describe('Null if no profile has the identifier'),
+      warning: z.string().nullable(),
+    }),
     async answer(request) {
       const { db, tenant, settings, body } = request;
-      const { profile_id, warning } = await peopleIn(request, body as Record<string, string>);
+      const { profile_id, warning } = await peopleIn(request, body);
       if (!profile_id) return { profile: null, warning };
       return { profile: (await previewErasure(db, tenant, settings, profile_id)) ?? noSuchProfile(), warning };
     },
@@ -85,6 +84,7 @@ export const erasureRoutes = [
     role: 'viewer',
     summary: 'List the erasures with their receipts, newest first',
     query: z.strictObject({ status: z.enum(STATUSES).optional(), ...pageQuery(z.int32()) }),
+    returns: z.object({ erasures: z.array(erasureViewSchema), ...nextCursor }),
     async answer({ db, tenant, query: { status, limit, cursor } }) {
       const rows = await findErasures(db, tenant, { status, before: cursor, limit: limit + 1 });
       const { items, next_cursor } = page(rows, limit, ({ number }) => number);
@@ -96,6 +96,7 @@ export const erasureRoutes = [
     path: '/erasures/{id}',
     role: 'viewer',
     summary: 'Read an erasure, with its receipt',
+    returns: erasureViewSchema,
     answer: async (request) => view(await erasureIn(request)),
   }),
   route({
@@ -104,6 +105,7 @@ export const erasureRoutes = [
     role: 'admin',
     status: 202,
     summary: "Start the erasure of a whole source, which Shopify's shop/redact has asked for",
+    returns: erasureViewSchema,
     async answer(request) {
       const { tenant, correlation_id, bus } = request;
       await decideErasure(request, tenant, (await erasureIn(request)).id, 'approve');
@@ -117,6 +119,7 @@ export const erasureRoutes = [
     path: '/erasures/{id}/decline',
     role: 'admin',
     summary: 'Decline the erasure of a whole source, and keep its people',
+    returns: erasureViewSchema,
     async answer(request) {
       await decideErasure(request, request.tenant, (await erasureIn(request)).id, 'decline');
       return view(await erasureIn(request));
@@ -124,16 +127,19 @@ export const erasureRoutes = [
   }),
 ];
 
-type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
-
-interface Asked {
+/** Whom a request names. */
+interface ErasureTarget {
   wanted: Wanted;
   profile_id?: string | null;
   warning: string | null;
 }
 
 /** No decision can come between the check and the request, and none that comes after may join the person to another. */
-function requestOfVersion(request: ApiRequest, { wanted, profile_id }: Asked, version: string): Promise<Erasure> {
+function requestOfVersion(
+  request: ApiRequest,
+  { wanted, profile_id }: ErasureTarget,
+  version: string,
+): Promise<Erasure> {
   const { tenant, now } = request;
   return sit(
     request,
@@ -152,9 +158,9 @@ function requestOfVersion(request: ApiRequest, { wanted, profile_id }: Asked, ve
 }
 
 /** A value that strangers share is refused: to erase everyone who gave it would be wrong, and to erase nobody a lie. */
-async function peopleIn(request: Asking, body: Record<string, string>): Promise<Asked> {
+async function peopleIn(request: ApiRequest, body: Record<string, string | undefined>): Promise<ErasureTarget> {
   const { profile_id, identifiers: [identifier] = [] } = await personIn(request, body);
-  if (!identifier) return { wanted: { profile_ids: [profile_id as string] }, profile_id, warning: null };
+  if (!identifier) return { wanted: { profile_ids: [profile_id ?? noSuchProfile()] }, profile_id, warning: null };
   const orValue = canBeMasked(identifier)
     ? ' To remove only the value from every record, add value_only (--value-only).'
     : '';
@@ -171,7 +177,7 @@ async function peopleIn(request: Asking, body: Record<string, string>): Promise<
   return { wanted: { identifiers: [identifier] }, profile_id, warning: profile_id ? null : unknown };
 }
 
-async function valueIn(request: Asking, body: Record<string, string>): Promise<Asked> {
+async function valueIn(request: ApiRequest, body: Record<string, string | undefined>): Promise<ErasureTarget> {
   const { identifiers: [identifier] = [] } = await personIn(request, body);
   if (!identifier || !canBeMasked(identifier))
     throw new InvalidError('invalid_request', 'value_only takes an email or a phone that is no placeholder.');
@@ -189,7 +195,7 @@ function canBeMasked({ type, value }: { type: string; value: string }): boolean 
   return (type === 'email' || type === 'phone') && !isPlaceholder(type, value);
 }
 
-async function erasureIn({ db, tenant, params }: Asking): Promise<Erasure> {
+async function erasureIn({ db, tenant, params }: ApiRequest): Promise<Erasure> {
   const [erasure] = await findErasures(db, tenant, { id: queryText.parse(params.id) });
   if (!erasure) throw new NotFoundError('unknown_erasure', 'No erasure has this id.');
   return erasure;

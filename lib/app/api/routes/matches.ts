@@ -2,9 +2,17 @@ import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { neverSame, type Question } from '../../../pipeline/identity/decide.ts';
-import { findQueued, lastSearch, removeQueued } from '../../../pipeline/matching/queue.ts';
-import { page, pageQuery } from '../paging.ts';
+import { decisionSchema } from '../../../pipeline/identity/decisions.ts';
+import {
+  findQueued,
+  lastSearch,
+  queuedMatchSchema,
+  removeQueued,
+  searchSchema,
+} from '../../../pipeline/matching/queue.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
+import { STARTED, started } from '../started.ts';
 import { ask, mergeUnlessParted, note, version } from './decisions.ts';
 
 const matchesQuery = z.strictObject(pageQuery(z.tuple([z.number(), queryText])));
@@ -16,6 +24,11 @@ export const matchRoutes = [
     role: 'viewer',
     summary: 'List the likely duplicates that await review',
     query: matchesQuery,
+    returns: z.object({
+      matches: z.array(queuedMatchSchema),
+      search: searchSchema.nullable().describe('The last one, if any has run'),
+      ...nextCursor,
+    }),
     async answer({ db, tenant, role, query }) {
       const { limit, cursor } = query;
       const rows = await findQueued(db, tenant, { after: cursor, withVersions: role === 'admin', limit: limit + 1 });
@@ -29,26 +42,28 @@ export const matchRoutes = [
     role: 'admin',
     status: 202,
     summary: 'Search for likely duplicates now',
+    returns: started,
     async answer({ bus, tenant, settings, correlation_id }) {
       if (!settings.identity.matching.enabled) {
         throw new ConflictError('matching_disabled', 'Matching is off. Set identity.matching.enabled to true.');
       }
       await bus.publish([{ type: 'match.requested', detail: { tenant, correlation_id } }]);
-      return { status: 'started' };
+      return STARTED;
     },
   }),
-  reviewRoute('/matches/{id}/accept', 'Merge a likely duplicate', mergeUnlessParted),
-  reviewRoute('/matches/{id}/reject', 'Keep a likely duplicate apart', neverSame),
+  reviewRoute('accept', 'Merge a likely duplicate', mergeUnlessParted),
+  reviewRoute('reject', 'Keep a likely duplicate apart', neverSame),
 ];
 
-function reviewRoute<Path extends `/matches/{id}/${string}`>(path: Path, summary: string, rule: Question['rule']) {
+function reviewRoute<Verdict extends 'accept' | 'reject'>(verdict: Verdict, summary: string, rule: Question['rule']) {
   return route({
     method: 'POST',
-    path,
+    path: `/matches/{id}/${verdict}`,
     role: 'admin',
     status: 202,
     summary,
     body: z.strictObject({ version, other_version: version, note }),
+    returns: decisionSchema,
     async answer(request) {
       const { db, tenant, body } = request;
       const { params }: ApiRequest = request;

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { InvalidError, NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
-import { findEntries } from '../../../operations/privacy/audit/log.ts';
-import { findDataRequests, requesterOf } from '../../../operations/privacy/export/requests.ts';
-import { ownerOf, type PersonSelection } from '../../../operations/privacy/person/person.ts';
+import { auditEntrySchema, findEntries } from '../../../operations/privacy/audit/log.ts';
+import { dataRequestSchema, findDataRequests, requesterOf } from '../../../operations/privacy/export/requests.ts';
+import { ownerOf, type PersonSelection, personSelectionSchema } from '../../../operations/privacy/person/person.ts';
 import { normalizeIdentifier, typeNames } from '../../../records/identifiers/types.ts';
-import { cursorFor, page, pageQuery, queryInstant } from '../paging.ts';
+import { cursorFor, nextCursor, page, pageQuery, queryInstant } from '../paging.ts';
 import { type ApiRequest, accept, route } from '../route.ts';
-import { normalize, profileIn } from './profiles.ts';
+import { normalize, profileWithId } from './profiles.ts';
 
 const personBody = z
   .record(z.string(), queryText.pipe(z.string().trim().min(1).max(1000)))
@@ -24,6 +24,11 @@ export const privacyRoutes = [
     status: 202,
     summary: 'Export all that is held on a person. Fetch it from /exports/{id}',
     body: personBody,
+    returns: z.object({
+      id: z.string(),
+      selection: personSelectionSchema.omit({ identifiers: true }),
+      status: z.literal('queued'),
+    }),
     async answer(request) {
       const { db, bus, tenant, correlation_id, now } = request;
       const { identifiers, ...selection } = await personIn(request, request.body);
@@ -31,7 +36,7 @@ export const privacyRoutes = [
       await db.query('insert into tributary.exports (id, tenant, selection, created_at) values ($1, $2, $3, $4)', row);
       const detail = { tenant, correlation_id, export_id: correlation_id, is_of_person: true };
       await bus.publish([{ type: 'export.requested', detail }]);
-      return { id: correlation_id, selection, status: 'queued' };
+      return { id: correlation_id, selection, status: 'queued' as const };
     },
   }),
   route({
@@ -43,6 +48,7 @@ export const privacyRoutes = [
       status: z.enum(['open', 'answered', 'all']).default('open'),
       ...pageQuery(z.tuple([z.iso.datetime(), queryText])),
     }),
+    returns: z.object({ requests: z.array(dataRequestSchema), ...nextCursor }),
     async answer({ db, tenant, query: { status, limit, cursor } }) {
       const open = status === 'all' ? undefined : status === 'open';
       const rows = await findDataRequests(db, tenant, { open, after: cursor, limit: limit + 1 });
@@ -62,6 +68,7 @@ export const privacyRoutes = [
       until: queryInstant.optional(),
       ...pageQuery(z.string().regex(/^[\w.-]{1,100}$/)),
     }),
+    returns: z.object({ entries: z.array(auditEntrySchema), ...nextCursor }),
     async answer({ journal, tenant, query: { cursor, ...filter } }) {
       const { entries, next } = await findEntries(journal, tenant, { ...filter, after: cursor });
       return { entries, next_cursor: next && cursorFor(next) };
@@ -70,14 +77,14 @@ export const privacyRoutes = [
 ];
 
 export async function personIn(
-  request: Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>,
-  body: Record<string, string>,
+  request: Pick<ApiRequest, 'db' | 'tenant' | 'settings'>,
+  body: Record<string, string | undefined>,
 ): Promise<PersonSelection> {
   const { db, tenant, settings } = request;
   const ways = ['profile_id', 'request_id', ...typeNames(settings.identity)];
   accept(z.strictObject(Object.fromEntries(ways.map((way) => [way, z.string().optional()]))), body);
-  const [[type, written]] = Object.entries(body) as [[string, string]];
-  if (type === 'profile_id') return { profile_id: await profileIn(request, written) };
+  const [type = '', written = ''] = Object.entries(body)[0] ?? [];
+  if (type === 'profile_id') return { profile_id: await profileWithId(request, written) };
   if (type === 'request_id') {
     const [found] = await findDataRequests(db, tenant, { id: written });
     if (found) return requesterOf(db, tenant, found);

@@ -2,14 +2,14 @@ import { z } from 'zod';
 import { NotFoundError } from '../../../core/errors.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { queryText } from '../../../core/values/schemas.ts';
-import { findOrders } from '../../../pipeline/profiles/orders.ts';
-import { currentId, findProfiles } from '../../../pipeline/profiles/read.ts';
+import { findOrders, orderSchema } from '../../../pipeline/profiles/orders.ts';
+import { currentId, findProfiles, profileSchema } from '../../../pipeline/profiles/read.ts';
 import { searchProfiles } from '../../../pipeline/profiles/search-page.ts';
-import { readTimeline } from '../../../pipeline/profiles/timeline.ts';
+import { momentSchema, readTimeline } from '../../../pipeline/profiles/timeline.ts';
 import { normalizeIdentifier, typeNames } from '../../../records/identifiers/types.ts';
 import { segmentNamed, tenantSegments } from '../../../records/segments/definitions.ts';
 import type { Tenant } from '../../project/schema.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 
 const profilesQuery = z.strictObject({
@@ -22,6 +22,7 @@ const profilesQuery = z.strictObject({
   segment: queryText.min(1).optional(),
   ...pageQuery(queryText),
 });
+type ProfilesQuery = z.ZodType<z.output<typeof profilesQuery>, Record<string, unknown>>;
 const ordersQuery = z.strictObject(pageQuery(z.tuple([z.iso.datetime(), queryText, queryText])));
 const timelineQuery = z.strictObject(pageQuery(z.tuple([z.iso.datetime(), queryText])));
 
@@ -32,6 +33,7 @@ export const profileRoutes = [
     role: 'viewer',
     summary: 'List the profiles, or find them by identifier, name or segment',
     query: profilesQueryOf,
+    returns: z.object({ profiles: z.array(profileSchema), ...nextCursor }),
     async answer({ db, tenant, settings, role, query }) {
       const { limit, cursor, segment, q, ...wanted } = query;
       if (segment) segmentNamed(await tenantSegments(db, tenant, settings), segment);
@@ -52,6 +54,7 @@ export const profileRoutes = [
     path: '/profiles/{id}',
     role: 'viewer',
     summary: 'Read a profile. An id retired by a merge leads to the survivor',
+    returns: profileSchema,
     async answer({ db, tenant, settings, role, params }) {
       const [profile] = await findProfiles(db, tenant, settings, {
         id: params.id,
@@ -67,6 +70,7 @@ export const profileRoutes = [
     role: 'viewer',
     summary: "List a person's orders, oldest first",
     query: ordersQuery,
+    returns: z.object({ orders: z.array(orderSchema), ...nextCursor }),
     async answer(request) {
       const { limit, cursor } = request.query;
       const rows = await findOrders(request.db, request.tenant, await profileIn(request), limit + 1, cursor);
@@ -80,6 +84,7 @@ export const profileRoutes = [
     role: 'viewer',
     summary: "List a person's events and orders, newest first",
     query: timelineQuery,
+    returns: z.object({ timeline: z.array(momentSchema), ...nextCursor }),
     async answer(request) {
       const { limit, cursor } = request.query;
       const rows = await readTimeline(request.db, request.tenant, await profileIn(request), limit + 1, cursor);
@@ -89,11 +94,13 @@ export const profileRoutes = [
   }),
 ];
 
-/** The profile that the path names. A retired id leads to the profile that it was merged into. */
-export async function profileIn(
-  { db, tenant, params }: Pick<ApiRequest, 'db' | 'tenant' | 'params'>,
-  id = params.id ?? '',
-): Promise<string> {
+/** The current id of the profile that the path names. */
+export function profileIn(request: Pick<ApiRequest, 'db' | 'tenant'> & { params: { id: string } }): Promise<string> {
+  return profileWithId(request, request.params.id);
+}
+
+/** A retired id leads to the profile that it was merged into. */
+export async function profileWithId({ db, tenant }: Pick<ApiRequest, 'db' | 'tenant'>, id: string): Promise<string> {
   return (await currentId(db, tenant, id)) ?? noSuchProfile();
 }
 
@@ -108,7 +115,8 @@ export function normalize(type: string, value: string, { country }: Tenant): str
 }
 
 /** Each of the tenant's identifier types is a parameter too. */
-function profilesQueryOf(settings: Tenant | undefined): typeof profilesQuery {
+function profilesQueryOf(settings: Tenant | undefined): ProfilesQuery {
   const types = typeNames(settings?.identity ?? { types: {} }).map((type) => [type, queryText.optional()]);
-  return z.strictObject({ ...Object.fromEntries(types), ...profilesQuery.shape }) as typeof profilesQuery;
+  const shape: typeof profilesQuery.shape = { ...Object.fromEntries(types), ...profilesQuery.shape };
+  return z.strictObject(shape);
 }

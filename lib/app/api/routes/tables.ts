@@ -4,10 +4,19 @@ import { NotFoundError } from '../../../core/errors.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { parseInstant } from '../../../core/values/time.ts';
-import { listTables, readHistory, readRows, storedTableName, type TableName } from '../../../records/tables/read.ts';
+import {
+  capturedRowSchema,
+  listTables,
+  readHistory,
+  readRows,
+  rowVersionSchema,
+  storedTableName,
+  type TableName,
+  tableCountsSchema,
+} from '../../../records/tables/read.ts';
 import { hasRows, type SourceSettings, sourceFor, tablesOf } from '../../../sources/registry.ts';
 import type { Tenant } from '../../project/schema.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 
 // A "+" that was not escaped in the URL arrives as a space.
@@ -26,9 +35,10 @@ export const tableRoutes = [
     path: '/sources/{source}/tables',
     role: 'viewer',
     summary: "List a source's tables",
+    returns: z.object({ tables: z.array(tableCountsSchema) }),
     async answer(request) {
       sourceIn(request);
-      return { tables: await listTables(request.db, request.tenant, request.params.source ?? '') };
+      return { tables: await listTables(request.db, request.tenant, request.params.source) };
     },
   }),
   route({
@@ -38,6 +48,7 @@ export const tableRoutes = [
     role: 'admin',
     summary: "List a table's rows, as they are or as they were",
     query: rowsQuery,
+    returns: z.object({ rows: z.array(capturedRowSchema), ...nextCursor }),
     async answer(request) {
       const table = await tableIn(request);
       const { key, as_of, limit, cursor } = request.query;
@@ -52,6 +63,7 @@ export const tableRoutes = [
     role: 'admin',
     summary: "List a row's versions, oldest first",
     query: historyQuery,
+    returns: z.object({ versions: z.array(rowVersionSchema), ...nextCursor }),
     async answer(request) {
       const table = await tableIn(request);
       const { key, limit, cursor = 0 } = request.query;
@@ -62,7 +74,7 @@ export const tableRoutes = [
   }),
 ];
 
-export function sourceName(settings: Tenant | undefined): z.ZodType<string> {
+export function sourceName(settings: Tenant | undefined): z.ZodType<string, string> {
   return settings ? z.enum(Object.keys(settings.sources)) : z.string();
 }
 
@@ -73,9 +85,9 @@ export function sourceIn({ settings: { sources }, params: { source } }: ApiReque
 }
 
 /** One that has no rows yet is known from the configuration. */
-async function tableIn(request: ApiRequest): Promise<TableName> {
+async function tableIn(request: ApiRequest & { params: { source: string; table: string } }): Promise<TableName> {
   const { db, tenant, params } = request;
-  const { source = '', table: written = '' } = params;
+  const { source, table: written } = params;
   const settings = sourceIn(request);
   const known = hasRows(settings) ? Object.keys(tablesOf(settings)) : ['customers'];
   const table = known.includes(written)

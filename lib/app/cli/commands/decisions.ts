@@ -2,10 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
 import type { DecisionView } from '../../../pipeline/identity/decisions.ts';
-import type { MergePreview, Preview } from '../../api/routes/decisions.ts';
+import type { Answer, Client, Input } from '../../client/typed.ts';
 import { printable, table } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 import { outlineText } from '../text/outline.ts';
+
+type Preview = Answer<'POST /profiles/{id}/split/preview'>;
+type MergePreview = Answer<'POST /profiles/{id}/merge/preview'>;
 
 /** With the decisions that a merge has overruled, or the people that a split or an undo has made. */
 type Decided = DecisionView & Partial<Preview> & { overrules?: number[] };
@@ -26,9 +29,12 @@ export function addDecisionCommands(program: Command): void {
       .option(...IF_OTHER_VERSION)
       .option('--overrule', 'with a version, merge them even if they were parted'),
     (call): Promise<Decided | MergePreview> => {
-      const path = `/profiles/${pathPart(call)}/merge`;
-      if (call.options.dryRun) return call.untypedApi('POST', `${path}/preview`, { profile_id: call.args[1] });
-      return carryOut(call, path, { ...pairIn(call), overrule: call.options.overrule });
+      const { api, options } = call;
+      const { params, body } = pairIn(call);
+      if (options.dryRun)
+        return api('POST /profiles/{id}/merge/preview', { params, body: { profile_id: body.profile_id } });
+      const overrule = options.overrule ? true : undefined;
+      return applied(api, api('POST /profiles/{id}/merge', { params, body: { ...body, overrule } }));
     },
     (answer) => {
       if ('number' in answer) return decisionText(answer);
@@ -46,7 +52,7 @@ export function addDecisionCommands(program: Command): void {
       .option(...NOTE)
       .option(...IF_VERSION)
       .option(...IF_OTHER_VERSION),
-    (call) => carryOut(call, `/profiles/${pathPart(call)}/never-same`, pairIn(call)),
+    (call) => applied(call.api, call.api('POST /profiles/{id}/never-same', pairIn(call))),
     decisionText,
   );
 
@@ -58,13 +64,20 @@ export function addDecisionCommands(program: Command): void {
       .option(...NOTE)
       .option(...DRY_RUN)
       .option(...IF_VERSION),
-    (call) =>
-      previewAndCarryOut(call, `/profiles/${pathPart(call)}/split`, {
-        identifiers: call.args.slice(1).map(parseIdentifier),
-        with_records: call.options.withRecords,
-        version: call.options.ifVersion,
-      }),
-    (answer) => {
+    ({ api, options, args: [id = '', ...identifiers] }) => {
+      const params = { id };
+      const body = {
+        identifiers: identifiers.map(parseIdentifier),
+        with_records: Boolean(options.withRecords),
+        version: options.ifVersion,
+      };
+      const preview = api('POST /profiles/{id}/split/preview', { params, body });
+      if (options.dryRun) return preview;
+      return afterPreview(preview, () =>
+        applied(api, api('POST /profiles/{id}/split', { params, body: { ...body, note: options.note } })),
+      );
+    },
+    (answer: Decided | Preview) => {
       const leaving = answer.people?.[1];
       const isEmpty = leaving && leaving.orders.length === 0 && leaving.event_count === 0;
       const warning =
@@ -78,11 +91,7 @@ export function addDecisionCommands(program: Command): void {
     paged(decisions.command('list', { isDefault: true }))
       .description('list the decisions, newest first')
       .option('--profile <id>', 'only those about this person'),
-    ({ untypedApi, options: { profile: profile_id, ...options } }) =>
-      untypedApi<{ decisions: DecisionView[]; next_cursor?: string }>(
-        'GET',
-        `/decisions${queryOf({ profile_id, ...options })}`,
-      ),
+    ({ api, query: { profile: profile_id, ...query } }) => api('GET /decisions', { query: { profile_id, ...query } }),
     ({ decisions, next_cursor }) =>
       decisions.length === 0
         ? 'No decisions.'
@@ -95,17 +104,21 @@ export function addDecisionCommands(program: Command): void {
       .description('take a decision back, as if it had never been made')
       .option(...NOTE)
       .option(...DRY_RUN),
-    (call) => previewAndCarryOut(call, `/decisions/${pathPart(call)}/undo`),
+    ({ api, options: { dryRun, note }, args: [number = ''] }) => {
+      const params = { number };
+      const preview = api('POST /decisions/{number}/undo/preview', { params });
+      if (dryRun) return preview;
+      return afterPreview(preview, () =>
+        applied(api, api('POST /decisions/{number}/undo', { params, body: { note } })),
+      );
+    },
     outcomeText,
   );
 }
 
-export function pathPart({ args: [id = ''] }: Call): string {
-  return encodeURIComponent(id);
-}
-
-function pairIn({ args, options }: Call): object {
-  return { profile_id: args[1], version: options.ifVersion, other_version: options.ifOtherVersion };
+function pairIn({ args: [id = '', profile_id = ''], options }: Call): Input<'POST /profiles/{id}/never-same'> {
+  const { ifVersion: version, ifOtherVersion: other_version, note } = options;
+  return { params: { id }, body: { profile_id, version, other_version, note } };
 }
 
 function parseIdentifier(text: string): { type: string; value: string } {
@@ -114,35 +127,30 @@ function parseIdentifier(text: string): { type: string; value: string } {
   throw new TributaryError('bad_identifier', 'Write each identifier as type:value, such as email:bob@example.com.');
 }
 
-async function previewAndCarryOut(call: Call, path: string, body?: object): Promise<Decided | Preview> {
-  const previewing = call.untypedApi<Preview>('POST', `${path}/preview`, body);
-  if (call.options.dryRun) return previewing;
+async function afterPreview(preview: Promise<Preview>, decide: () => Promise<Decided>): Promise<Decided> {
   // A person may be too large to preview within the API's time, and can still be split. A refusal comes again below.
-  const preview = await previewing.catch(() => undefined);
-  return { ...(await carryOut(call, path, body)), ...preview };
+  const people = await preview.catch(() => undefined);
+  return { ...(await decide()), ...people };
 }
 
-export async function carryOut({ untypedApi, options: { note } }: Call, path: string, body?: object): Promise<Decided> {
-  const made = await untypedApi<Decided>('POST', path, { ...body, note });
-  const applied = await until(
-    'Applying',
-    () => untypedApi<DecisionView>('GET', `/decisions/${made.number}`),
-    ({ is_applied }) => is_applied,
-  );
-  return { ...made, ...applied };
+/** The decision, once the profiles show it. */
+export async function applied(api: Client, deciding: Promise<Decided>): Promise<Decided> {
+  const made = await deciding;
+  const read = (): Promise<DecisionView> => api('GET /decisions/{number}', { params: { number: made.number } });
+  return { ...made, ...(await until('Applying', read, ({ is_applied }) => is_applied)) };
 }
 
 const LONGEST_WAIT_MS = 16 * 60_000;
 
-export async function until<Answer>(
+export async function until<State>(
   doing: string,
-  read: () => Promise<Answer>,
-  isDone: (answer: Answer) => boolean,
-): Promise<Answer> {
+  read: () => Promise<State>,
+  isDone: (state: State) => boolean,
+): Promise<State> {
   if (process.stderr.isTTY) console.error(`${doing}...`);
   for (const end = Date.now() + LONGEST_WAIT_MS; Date.now() < end; await sleep(500)) {
-    const answer = await read();
-    if (isDone(answer)) return answer;
+    const state = await read();
+    if (isDone(state)) return state;
   }
   throw new TributaryError(
     'timed_out',

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
-import type { ErasurePreview } from '../../../operations/privacy/erasure/preview.ts';
-import type { ErasureView } from '../../api/routes/erasures.ts';
+import type { Answer } from '../../client/typed.ts';
 import { printable, table } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 import { outlineText } from '../text/outline.ts';
+
+type ErasureView = Answer<'GET /erasures/{id}'>;
+type Preview = Answer<'POST /erasures/preview'>;
 
 export function addErasureCommands(program: Command): void {
   stackCommand(
@@ -27,11 +29,8 @@ export function addErasureCommands(program: Command): void {
     paged(program.command('erasures [id]'))
       .description("list the erasures, newest first, or show one's receipt")
       .option('--status <status>', 'awaiting_approval, running, succeeded or declined'),
-    ({ untypedApi, options, args: [id] }) =>
-      untypedApi<ErasureView | { erasures: ErasureView[]; next_cursor?: string }>(
-        'GET',
-        id ? `/erasures/${encodeURIComponent(id)}` : `/erasures${queryOf(options)}`,
-      ),
+    ({ api, query, args: [id] }): Promise<ErasureView | Answer<'GET /erasures'>> =>
+      id ? api('GET /erasures/{id}', { params: { id } }) : api('GET /erasures', { query }),
     (answer) => {
       if (!('erasures' in answer)) return erasureText(answer);
       const rows = answer.erasures.map((one) => [one.id, one.reason, one.requested_at, standing(one)]);
@@ -46,33 +45,30 @@ export function addErasureCommands(program: Command): void {
       .command('approve-erasure <id>')
       .description("erase every customer of a source, as Shopify's shop/redact has asked")
       .option('--yes', 'confirm that it cannot be undone'),
-    (call) => start(call, `/erasures/${encodeURIComponent(call.args[0] ?? '')}/approve`),
+    (call) => start(call, () => call.api('POST /erasures/{id}/approve', { params: { id: call.args[0] ?? '' } })),
     erasureText,
   );
 
   stackCommand(
     program.command('decline-erasure <id>').description("keep a source's customers in spite of Shopify's shop/redact"),
-    ({ untypedApi, args: [id = ''] }) => untypedApi<ErasureView>('POST', `/erasures/${encodeURIComponent(id)}/decline`),
+    ({ api, args: [id = ''] }) => api('POST /erasures/{id}/decline', { params: { id } }),
     erasureText,
   );
 }
 
-interface Previewed {
-  profile: ErasurePreview | null;
-  warning: string | null;
-}
-
-function erase(call: Call): Promise<ErasureView | Previewed> {
-  const { email, phone, userId: user_id, profile: profile_id, valueOnly: value_only } = call.options;
+function erase(call: Call): Promise<ErasureView | Preview> {
+  const { api, options } = call;
+  const { email, phone, userId: user_id, profile: profile_id, ifVersion: version } = options;
+  const value_only = Boolean(options.valueOnly);
   const person = { email, phone, user_id, profile_id };
   if (Object.values(person).filter((value) => value !== undefined).length !== 1)
     throw new TributaryError('invalid_option', 'Give one of --email, --phone, --user-id and --profile.');
-  if (!call.options.dryRun) return start(call, '/erasures', { ...person, value_only, version: call.options.ifVersion });
+  if (!options.dryRun) return start(call, () => api('POST /erasures', { body: { ...person, value_only, version } }));
   if (value_only) throw new TributaryError('invalid_option', '--value-only erases no profile, so it has no --dry-run.');
-  return call.untypedApi('POST', '/erasures/preview', person);
+  return api('POST /erasures/preview', { body: person });
 }
 
-function previewText({ profile, warning }: Previewed): string {
+function previewText({ profile, warning }: Preview): string {
   if (!profile) return `Nothing was changed. ${warning}`;
   const { names, destinations, left_to_others, version } = profile;
   const lines = [
@@ -86,13 +82,13 @@ function previewText({ profile, warning }: Previewed): string {
   );
 }
 
-async function start({ untypedApi, options, target }: Call, path: string, body?: object): Promise<ErasureView> {
+async function start({ api, options, target }: Call, request: () => Promise<ErasureView>): Promise<ErasureView> {
   if (!options.yes) throw new TributaryError('unconfirmed', 'An erasure cannot be undone. To go ahead, add --yes.');
-  const erasure = await untypedApi<ErasureView>('POST', path, body);
+  const erasure = await request();
   // Only a local flush waits.
   if (!target.local) return erasure;
-  await untypedApi('POST', '/flush');
-  return untypedApi('GET', `/erasures/${erasure.id}`);
+  await api('POST /flush');
+  return api('GET /erasures/{id}', { params: { id: erasure.id } });
 }
 
 function erasureText(erasure: ErasureView): string {

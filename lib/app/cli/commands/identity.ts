@@ -1,16 +1,12 @@
 import type { Command } from 'commander';
 import type { Explanation } from '../../../pipeline/identity/explain.ts';
 import type { Link, Refusal } from '../../../pipeline/identity/links.ts';
-import type { QueuedMatch, Search } from '../../../pipeline/matching/queue.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, nameOf, printable, table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
-import { addDecisionCommands, carryOut, decisionText, NOTE, pathPart, until } from './decisions.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
+import { addDecisionCommands, applied, decisionText, NOTE, until } from './decisions.ts';
 
-interface Matches {
-  matches: QueuedMatch[];
-  next_cursor?: string;
-  search: Search | null;
-}
+type Matches = Answer<'GET /matches'>;
 
 const REFUSALS: Record<Refusal, string> = {
   limit: 'refused: over a limit per profile',
@@ -28,7 +24,7 @@ export function addIdentityCommands(program: Command): void {
       .description(
         'why two identifiers or records are one person, or not; as in email:ann@example.com order:shop:1001',
       ),
-    ({ untypedApi, args: [from, to] }) => untypedApi<Explanation>('GET', `/explain${queryOf({ from, to })}`),
+    ({ api, args: [from, to] }) => api('GET /explain', { query: { from, to } }),
     explanationText,
   );
 
@@ -38,11 +34,11 @@ export function addIdentityCommands(program: Command): void {
     paged(program.command('matches'))
       .description('list the pairs of profiles that are probably one person')
       .option('--search', 'look for them now, and not only daily'),
-    async ({ untypedApi, options: { search, ...options } }) => {
-      const list = (): Promise<Matches> => untypedApi<Matches>('GET', `/matches${queryOf(options)}`);
+    async ({ api, query: { search, ...query } }) => {
+      const list = (): Promise<Matches> => api('GET /matches', { query });
       const before = await list();
       if (!search) return before;
-      await untypedApi('POST', '/matches/search');
+      await api('POST /matches/search');
       return until('Searching', list, (now) => now.search?.finished_at !== before.search?.finished_at);
     },
     matchesText,
@@ -57,7 +53,8 @@ export function addIdentityCommands(program: Command): void {
         .command(`${name}-match <match>`)
         .description(description)
         .option(...NOTE),
-      (call) => carryOut(call, `/matches/${pathPart(call)}/${name}`),
+      ({ api, args: [id = ''], options: { note } }) =>
+        applied(api, api(`POST /matches/{id}/${name}`, { params: { id }, body: { note } })),
       decisionText,
     );
   }

@@ -1,16 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { type Published, tablesBehind } from '../../../analytics/lake/status.ts';
+import { tablesBehind } from '../../../analytics/lake/status.ts';
 import { TributaryError } from '../../../core/errors.ts';
 import type { RunRecord } from '../../../platform/runs/read.ts';
+import type { Answer } from '../../client/typed.ts';
 import { table } from '../print.ts';
 import { type Call, stackCommand } from '../stack-command.ts';
 
 const POLL_MS = 500;
-
-interface LakeStatus {
-  tables: Published[];
-}
 
 export function addLakeCommands(program: Command): void {
   stackCommand(
@@ -18,7 +15,7 @@ export function addLakeCommands(program: Command): void {
       .command('lake')
       .description('publish the curated tables as Parquet, for Athena')
       .option('--status', 'only show what was last published'),
-    (call) => (call.options.status ? call.untypedApi<LakeStatus>('GET', '/lake') : publish(call)),
+    (call) => (call.options.status ? call.api('GET /lake') : publish(call)),
     ({ tables }) =>
       tables.length === 0
         ? 'Nothing has been published. Publish it with: tributary lake'
@@ -29,16 +26,17 @@ export function addLakeCommands(program: Command): void {
   );
 }
 
-async function publish({ untypedApi, target }: Call): Promise<LakeStatus> {
+async function publish({ api, untypedApi, target }: Call): Promise<Answer<'GET /lake'>> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-  if (target.local) await untypedApi('POST', '/flush');
-  const { correlation_id, since } = await untypedApi<{ correlation_id: string; since: string }>('POST', '/lake');
-  const failedRuns = `/runs?${new URLSearchParams({ job: 'lake', status: 'failed', correlation_id })}`;
+  if (target.local) await api('POST /flush');
+  const { correlation_id, since } = await api('POST /lake');
   for (;;) {
     await sleep(POLL_MS);
-    const status = await untypedApi<LakeStatus>('GET', '/lake');
+    const status = await api('GET /lake');
     if (tablesBehind(status.tables, since).length === 0) return status;
-    const [failed] = (await untypedApi<{ runs: RunRecord[] }>('GET', failedRuns)).runs;
+    const [failed] = (
+      await untypedApi<{ runs: RunRecord[] }>('GET', `/runs?job=lake&status=failed&correlation_id=${correlation_id}`)
+    ).runs;
     if (failed) throw new TributaryError('lake_failed', failed.error ?? 'The lake was not published.');
   }
 }

@@ -3,7 +3,7 @@ import type { AuditEntry } from '../../../operations/privacy/audit/log.ts';
 import type { DataRequest } from '../../../operations/privacy/export/requests.ts';
 import { exportedText, exportPerson } from '../person-export.ts';
 import { table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 const IDS_SHOWN = 3;
 
@@ -26,8 +26,7 @@ export function addPrivacyCommands(program: Command): void {
     paged(program.command('data-requests'))
       .description("list people's requests for their data, by due date")
       .option('--status <status>', 'open, answered or all (default: open)'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ requests: DataRequest[]; next_cursor?: string }>('GET', `/data-requests${queryOf(options)}`),
+    ({ api, query }) => api('GET /data-requests', { query }),
     ({ requests, next_cursor }) =>
       requests.length === 0
         ? 'No requests.'
@@ -41,8 +40,7 @@ export function addPrivacyCommands(program: Command): void {
       .option('--id <id>', 'of a profile, an export, a segment or the like')
       .option('--since <time>')
       .option('--until <time>'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ entries: AuditEntry[]; next_cursor?: string }>('GET', `/audit${queryOf(options)}`),
+    ({ api, query }) => api('GET /audit', { query }),
     ({ entries, next_cursor }) =>
       (entries.length === 0
         ? 'No entries.'

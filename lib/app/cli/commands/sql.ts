@@ -13,12 +13,12 @@ export function addSqlCommands(program: Command): void {
       .description('run one select on the views of a tenant ("-" reads standard input)')
       .option('--limit <rows>', 'at most 50000', '1000')
       .option('--login', 'set and print a new password for a tool such as Power BI or Metabase'),
-    async ({ untypedApi, args: [statement], options: { limit, login } }): Promise<QueryResult | Login> => {
+    async ({ api, args: [statement = ''], options: { limit, login } }): Promise<QueryResult | Login> => {
       if (Boolean(statement) === Boolean(login))
         throw new TributaryError('invalid_option', 'Give either a statement or --login.');
-      if (login) return untypedApi('POST', '/sql/login');
+      if (login) return api('POST /sql/login');
       const sql = statement === '-' ? await text(process.stdin) : statement;
-      return untypedApi('POST', '/sql', { sql, limit: Number(limit) });
+      return api('POST /sql', { body: { sql, limit: Number(limit) } });
     },
     (answer) => ('rows' in answer ? resultText(answer) : loginText(answer)),
   );

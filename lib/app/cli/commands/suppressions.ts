@@ -1,14 +1,8 @@
 import type { Command } from 'commander';
-import { REASONS } from '../../../activation/suppressions/journal.ts';
-import type { Suppression } from '../../../activation/suppressions/list.ts';
+import { REASONS, type Reason } from '../../../activation/suppressions/journal.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
-
-interface Listing {
-  suppressions: Suppression[];
-  counts: Record<string, number>;
-  next_cursor?: string;
-}
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 export function addSuppressionCommands(program: Command): void {
   const suppressions = program.command('suppressions').description('email addresses that marketing must not use');
@@ -18,7 +12,7 @@ export function addSuppressionCommands(program: Command): void {
       .description('list them, or look one up')
       .option('--address <address>')
       .option('--reason <reason>', REASONS.join(', ')),
-    ({ untypedApi, options }) => untypedApi<Listing>('GET', `/suppressions${queryOf(options)}`),
+    ({ api, query }) => api('GET /suppressions', { query }),
     listingText,
   );
 
@@ -27,8 +21,9 @@ export function addSuppressionCommands(program: Command): void {
       .command('add <address...>')
       .description('keep addresses out of every marketing destination')
       .option('--reason <reason>', `${REASONS.join(', ')} (default: manual)`),
-    ({ untypedApi, args, options }) =>
-      untypedApi<{ added: number; unchanged: number }>('POST', '/suppressions', { addresses: args, ...options }),
+    // The API checks the reason, and suggests the one that was meant.
+    ({ api, args, options }) =>
+      api('POST /suppressions', { body: { addresses: args, reason: options.reason as Reason | undefined } }),
     ({ added, unchanged }) =>
       `Suppressed ${counted(added, 'address', 'addresses')}.${unchanged ? ` Listed already: ${unchanged}.` : ''}`,
   );
@@ -38,17 +33,14 @@ export function addSuppressionCommands(program: Command): void {
       .command('lift <address...>')
       .description('take addresses off the list')
       .option('--has-consented', 'those who unsubscribed or complained have since asked for email again'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<{ lifted: number; unchanged: number }>('POST', '/suppressions/lift', {
-        addresses: args,
-        has_consented: options.hasConsented,
-      }),
+    ({ api, args, options }) =>
+      api('POST /suppressions/lift', { body: { addresses: args, has_consented: Boolean(options.hasConsented) } }),
     ({ lifted, unchanged }) =>
       `Lifted ${counted(lifted, 'suppression')}.${unchanged ? ` Not on the list: ${unchanged}.` : ''}`,
   );
 }
 
-function listingText({ suppressions, counts, next_cursor }: Listing): string {
+function listingText({ suppressions, counts, next_cursor }: Answer<'GET /suppressions'>): string {
   const rows = suppressions.map(({ address, reason, suppressed_at }) => [address, reason, suppressed_at]);
   const totals = Object.entries(counts).flatMap(([reason, count]) => (count > 0 ? `${count} ${reason}` : []));
   if (totals.length === 0) return 'No address is suppressed.';

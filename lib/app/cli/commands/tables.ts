@@ -1,21 +1,13 @@
 import type { Command } from 'commander';
-import type { CapturedRow, Version } from '../../../records/tables/read.ts';
 import { table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
-
-interface Tables {
-  tables: { name: string; rows: number; versions: number; gaps: number }[];
-}
-
-const pathOf = ([source = '', name]: string[]): string =>
-  `/sources/${encodeURIComponent(source)}/tables${name ? `/${encodeURIComponent(name)}` : ''}`;
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 const cell = (value: unknown): unknown => (typeof value === 'object' && value !== null ? JSON.stringify(value) : value);
 
 export function addTableCommands(program: Command): void {
   stackCommand(
     program.command('tables <source>').description("list a source's tables"),
-    ({ untypedApi, args }) => untypedApi<Tables>('GET', pathOf(args)),
+    ({ api, args: [source = ''] }) => api('GET /sources/{source}/tables', { params: { source } }),
     ({ tables }) =>
       table(
         ['table', 'rows', 'versions', 'gaps'],
@@ -28,8 +20,8 @@ export function addTableCommands(program: Command): void {
       .description("list a table's rows, as they are or as they were")
       .option('--key <key>')
       .option('--as-of <time>', 'such as 2026-01-31T09:30:00Z'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<{ rows: CapturedRow[]; next_cursor?: string }>('GET', pathOf(args) + queryOf(options)),
+    ({ api, query, args: [source = '', name = ''] }) =>
+      api('GET /sources/{source}/tables/{table}', { params: { source, table: name }, query }),
     ({ rows, next_cursor }) => {
       const columns = [...new Set(rows.flatMap(({ data }) => Object.keys(data)))];
       const cells = rows.map(({ key, data, has_gap }) => [
@@ -42,11 +34,11 @@ export function addTableCommands(program: Command): void {
 
   stackCommand(
     paged(program.command('history <source> <table> <key>')).description('list the versions of one row'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<{ versions: Version[]; next_cursor?: string }>(
-        'GET',
-        `${pathOf(args)}/history${queryOf({ key: args[2], ...options })}`,
-      ),
+    ({ api, query, args: [source = '', name = '', key] }) =>
+      api('GET /sources/{source}/tables/{table}/history', {
+        params: { source, table: name },
+        query: { key, ...query },
+      }),
     ({ versions, next_cursor }) => {
       const cells = versions.map(({ valid_from, change_type, changed_fields, data }) => {
         const shown = change_type === 'INSERT' ? Object.keys(data) : changed_fields;

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import { TributaryError } from '../../../core/errors.ts';
+import { instant } from '../../../core/values/schemas.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import { answerBytes, PAGE_BYTES } from '../../../platform/http/response.ts';
@@ -6,23 +8,22 @@ import { removeForGood } from '../copies/versions.ts';
 
 // One object for each request, in the journal bucket and nowhere else. So it needs no lock, and outlives the database.
 
-export interface AuditEntry {
-  /** The request's correlation id, which its log lines and runs share. */
-  id: string;
-  at: Instant;
-  /** The reference to the token's secret, such as `env:ADMIN_TOKEN`. */
-  actor: string;
-  method: string;
-  /** As it is declared, such as `/profiles/{id}`. */
-  route: string;
-  /** What it named and what it answered with: Tributary's own ids, and names from the configuration. */
-  ids: string[];
-  /** `unknown` while it runs, and for good if it was cut off. */
-  outcome: 'succeeded' | 'refused' | 'failed' | 'unknown';
-  status: number | null;
-  /** The error's code. */
-  error: string | null;
-}
+export const auditEntrySchema = z.object({
+  id: z.string().describe("The request's correlation id, which its log lines and runs share"),
+  at: instant,
+  actor: z.string().describe("The reference to the token's secret, such as `env:ADMIN_TOKEN`"),
+  method: z.string(),
+  route: z.string().describe('As it is declared, such as `/profiles/{id}`'),
+  ids: z
+    .array(z.string())
+    .describe("What the request and its answer named: Tributary's own ids, and names from the configuration"),
+  outcome: z
+    .enum(['succeeded', 'refused', 'failed', 'unknown'])
+    .describe('`unknown` while the request runs, and for good if it was cut off'),
+  status: z.int().nullable(),
+  error: z.string().nullable().describe("The error's code"),
+});
+export type AuditEntry = z.output<typeof auditEntrySchema>;
 
 export interface AuditFilter {
   actor?: string;

@@ -1,17 +1,17 @@
+import { z } from 'zod';
 import type { Tenant } from '../../../app/project/schema.ts';
-import { type Outline, readOutlines } from '../../../pipeline/profiles/outline.ts';
+import { type Outline, outlineSchema, readOutlines } from '../../../pipeline/profiles/outline.ts';
+import { identifierSchema } from '../../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 
 /** What an erasure of a profile would reach. */
-export interface ErasurePreview extends Outline {
-  /** Every name that their records give. After a merge there may be several. */
-  names: string[];
-  /** Those that they have been sent to. */
-  destinations: string[];
-  /** Their identifiers that somebody else goes by too, and keeps. */
-  left_to_others: Outline['identifiers'];
-}
+export const erasurePreviewSchema = outlineSchema.extend({
+  names: z.array(z.string()).describe('Every name that their records give. After a merge there may be several'),
+  destinations: z.array(z.string()).describe('Those that the person has been sent to'),
+  left_to_others: z.array(identifierSchema).describe('Their identifiers that somebody else goes by too, and keeps'),
+});
+export type ErasurePreview = z.output<typeof erasurePreviewSchema>;
 
 export async function previewErasure(
   db: Queryable,

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { instant } from '../../../core/values/schemas.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -5,17 +7,17 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import { holderOf, type PersonSelection } from '../person/person.ts';
 
 /** A person's request for their data, as Shopify's `customers/data_request` brings it. */
-export interface DataRequest {
-  id: string;
-  source: string;
-  requested_at: Instant;
-  due_at: Instant;
-  /** When its export was first fetched. */
-  answered_at: Instant | null;
-  customer_id: string | null;
-  email: string | null;
-  phone: string | null;
-}
+export const dataRequestSchema = z.object({
+  id: z.string(),
+  source: z.string(),
+  requested_at: instant,
+  due_at: instant,
+  answered_at: instant.nullable().describe('When its export was first fetched'),
+  customer_id: z.string().nullable(),
+  email: z.string().nullable(),
+  phone: z.string().nullable(),
+});
+export type DataRequest = z.output<typeof dataRequestSchema>;
 
 /** Shopify's term. */
 const DAYS_TO_ANSWER = 30;

@@ -1,4 +1,5 @@
-import { putSnapshot, type Snapshot } from '../../../analytics/exports/snapshot.ts';
+import { z } from 'zod';
+import { putSnapshot, snapshotSchema } from '../../../analytics/exports/snapshot.ts';
 import { snapshotKey } from '../../../analytics/exports/store.ts';
 import { describeError } from '../../../core/errors.ts';
 import type { Instant } from '../../../core/values/time.ts';
@@ -17,9 +18,10 @@ import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
 type PersonExportPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
 
 /** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
-export interface PersonSnapshot extends Snapshot {
-  sections: Record<string, number>;
-}
+export const personSnapshotSchema = snapshotSchema.extend({
+  sections: z.record(z.string(), z.int()).describe('The number of lines in each section'),
+});
+export type PersonSnapshot = z.output<typeof personSnapshotSchema>;
 
 /** Rows as JSON text, which is never parsed here, since that would round long numbers. */
 type Batch = [section: string, rows: string[]];

@@ -1,17 +1,24 @@
+import { z } from 'zod';
 import type { Tenant } from '../../../app/project/schema.ts';
 import { spellingsOf } from '../../../core/values/email.ts';
+import { identifierSchema } from '../../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 
 /** Whom an export is of. */
-export interface PersonSelection {
-  /** Null for someone with no profile, who may still be in a dead letter or on the suppression list. */
-  profile_id: string | null;
-  /** What they were asked for by. It is dropped once the export is taken. */
-  identifiers?: Identifier[];
-  request_id?: string;
-}
+export const personSelectionSchema = z.object({
+  profile_id: z
+    .string()
+    .nullable()
+    .describe('Null for someone with no profile, who may still be in a dead letter or on the suppression list'),
+  identifiers: z
+    .array(identifierSchema)
+    .optional()
+    .describe('What the person was asked for by. Dropped once the export is taken'),
+  request_id: z.string().optional(),
+});
+export type PersonSelection = z.output<typeof personSelectionSchema>;
 
 export async function holderOf(db: Queryable, tenant: string, { type, value }: Identifier): Promise<string | null> {
   const [held] = await db.query<{ profile_id: string }>(
