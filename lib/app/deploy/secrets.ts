@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GetParameterCommand, PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
-import { isTapSecret, mapSecrets, secretsIn } from '../../core/config/secret-uses.ts';
+import { mapSecrets, secretsIn } from '../../core/config/secret-uses.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { Finding } from '../../operations/upkeep/checkup.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
-import type { Project } from '../project/schema.ts';
+import { type Project, projectSchema } from '../project/schema.ts';
 import { whyNot } from './why-not.ts';
 
 export const LARGEST_PARAMETER_BYTES = 8192;
@@ -14,14 +14,14 @@ const WRITE_GAP_MS = 350;
 
 /** The configuration as the functions get it. A Lambda's environment is no place for secrets, so those go to SSM. */
 export function deployedProject(project: Project, stage: string): Project {
-  return mapSecrets(project, ({ reference }) => {
+  return mapSecrets(projectSchema, project, ({ reference }) => {
     const { store, name } = parseSecretReference(reference);
     return store === 'env' ? `ssm:${parameterName(stage, name)}` : reference;
   });
 }
 
 export function referencesIn(project: Project): string[] {
-  return [...new Set(secretsIn(project).map(({ reference }) => reference))];
+  return [...new Set(secretsIn(projectSchema, project).map(({ reference }) => reference))];
 }
 
 export function judgeSecret(value: string): Omit<Finding, 'subject'> {
@@ -66,14 +66,14 @@ export async function writeSecret(ssm: SSMClient, Name: string, Value: string): 
  * kinds are apart from `sources`: those of a source's `api` are `providers`, and a tap's belong to its task alone.
  */
 export function secretsUnder(project: Project, part: string): string[] {
-  const uses = secretsIn(project).filter(({ path }) => partOf(path) === part);
+  const uses = secretsIn(projectSchema, project).filter(({ path }) => partOf(path) === part);
   return [...new Set(uses.map(({ reference }) => reference))];
 }
 
 function partOf(path: PropertyKey[]): PropertyKey | undefined {
-  const [top, , part, , setting] = path;
+  const [top, , part, , setting, within] = path;
   if (top !== 'tenants') return top;
-  if (isTapSecret(path)) return undefined;
+  if (setting === 'extract' && within === 'secrets') return undefined;
   return part === 'sources' && setting === 'api' ? 'providers' : part;
 }
 

@@ -34,7 +34,7 @@ export function loadProject(file: string): Project {
 
 /** Throws unless `variables` has a value for every `env:` secret. */
 export function requireVariables(file: string, project: Project, variables: NodeJS.ProcessEnv): void {
-  const problems = secretsIn(project).flatMap(({ reference, path }) => {
+  const problems = secretsIn(projectSchema, project).flatMap(({ reference, path }) => {
     const { store, name } = parseSecretReference(reference);
     if (store !== 'env' || variables[name]) return [];
     return { path, message: `needs the variable ${name}, which is not set. Export it, or put it in .env` };

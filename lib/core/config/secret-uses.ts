@@ -1,47 +1,68 @@
-import type { Project } from '../../app/project/schema.ts';
-import { isSecretReference } from './secret-reference.ts';
+import { z } from 'zod';
+import { isObject } from '../values/json.ts';
+import { lookUp } from '../values/look-up.ts';
+import { isSecretReference, SECRET_SETTINGS } from './secret-reference.ts';
 
 export interface SecretUse {
   reference: string;
   path: PropertyKey[];
 }
 
-/** Other text may look like a reference too. A test holds this list to the schema. */
-const SECRET_KEYS = new Set<PropertyKey | undefined>([
-  'secret',
-  'secrets',
-  'url',
-  'write_keys',
-  'public_write_keys',
-  'client_id',
-  'client_secret',
-  'api_key',
-  'access_token',
-  'refresh_token',
-  'app_secret',
-]);
+type Schema = z.core.$ZodType;
 
-export function secretsIn(project: Project): SecretUse[] {
+/** The references in parsed settings, wherever their schema says that a secret may be. */
+export function secretsIn<Value>(schema: z.ZodType<Value>, settings: Value): SecretUse[] {
   const uses: SecretUse[] = [];
-  mapSecrets(project, (use) => {
+  mapSecrets(schema, settings, (use) => {
     uses.push(use);
     return use.reference;
   });
   return uses;
 }
 
-/** A copy in which each reference to a secret is replaced. */
-export function mapSecrets<Value>(value: Value, replace: (use: SecretUse) => string, path: PropertyKey[] = []): Value {
-  if (Array.isArray(value)) return value.map((item, index) => mapSecrets(item, replace, [...path, index])) as Value;
-  if (typeof value === 'object' && value !== null) {
-    const entries = Object.entries(value).map(([key, item]) => [key, mapSecrets(item, replace, [...path, key])]);
-    return Object.fromEntries(entries);
+/** A copy of parsed settings in which each reference to a secret is replaced. */
+export function mapSecrets<Value>(
+  schema: z.ZodType<Value>,
+  settings: Value,
+  replace: (use: SecretUse) => string,
+): Value {
+  function visit(declared: Schema[], value: unknown, path: PropertyKey[]): unknown {
+    const forms = declared.flatMap((one) => formsOf(one, value));
+    const visitPart = (part: unknown, key: string | number): unknown =>
+      visit(
+        forms.flatMap((form) => partOf(form, String(key)) ?? []),
+        part,
+        [...path, key],
+      );
+    if (Array.isArray(value)) return value.map(visitPart);
+    if (isObject(value))
+      return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, visitPart(part, key)]));
+    const isSecret = isSecretReference(value) && forms.some((form) => SECRET_SETTINGS.get(form));
+    return isSecret ? replace({ reference: value, path }) : value;
   }
-  const holdsSecrets = SECRET_KEYS.has(path.findLast((part) => typeof part === 'string')) || isTapSecret(path);
-  return holdsSecrets && isSecretReference(value) ? (replace({ reference: value, path }) as Value) : value;
+  return visit([schema], settings, []) as Value;
 }
 
-/** These go by the tap's own names, under a source's `extract.secrets`. */
-export function isTapSecret(path: PropertyKey[]): boolean {
-  return path.at(-3) === 'extract' && path.at(-2) === 'secrets';
+/** The schemas that may have given a value, without what wraps them, such as a default or a union. */
+function formsOf(schema: Schema, value: unknown): Schema[] {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  if ('innerType' in def) return formsOf(def.innerType, value);
+  if (def.type === 'lazy') return formsOf(def.getter(), value);
+  if (def.type === 'pipe') return [def.in, def.out].flatMap((side) => formsOf(side, value));
+  if (def.type === 'union') return def.options.flatMap((option) => formsOf(option, value));
+  return isOtherVariant(schema, value) ? [] : [schema];
+}
+
+/** Whether a literal, such as `type`, rules the schema out. */
+function isOtherVariant(schema: Schema, value: unknown): boolean {
+  if (!(schema instanceof z.ZodObject) || !isObject(value)) return false;
+  return Object.entries(schema.shape).some(
+    ([key, field]) => field instanceof z.ZodLiteral && key in value && !field.safeParse(value[key]).success,
+  );
+}
+
+function partOf(schema: Schema, key: string): Schema | undefined {
+  if (schema instanceof z.ZodObject) return lookUp(schema.shape, key);
+  if (schema instanceof z.ZodRecord) return schema.valueType;
+  return schema instanceof z.ZodArray ? schema.element : undefined;
 }

@@ -1,22 +1,20 @@
 import { formatPath } from '../../core/config/explain.ts';
+import { named } from '../../core/config/names.ts';
 import { type SecretUse, secretsIn } from '../../core/config/secret-uses.ts';
 import { log } from '../../core/log.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 import { SECRET_NOTES, type SecretNote } from '../../platform/aws/unreadable-secrets.ts';
+import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { sourceSettings } from '../../sources/registry.ts';
 import type { Condition } from './finding.ts';
 
 type SecretNotesPlatform = Pick<Platform, 'project' | 'spool'>;
 
 /** The secrets of the tenant's sources and API tokens that a function has lately set aside. */
 export function unreadableSecrets({ project, spool }: SecretNotesPlatform): Condition {
-  function isOf(tenant: string, { path: [part, name, index] }: SecretUse): boolean {
-    if (part !== 'api') return part === 'tenants' && name === tenant;
-    return project.api.tokens[Number(index)]?.tenants?.includes(tenant) ?? true;
-  }
-
   return async ({ tenant, since }) => {
-    const uses = secretsIn(project).filter((use) => isOf(tenant, use));
+    const uses = secretsOf(project, tenant);
     return (await readNotes(spool)).flatMap(({ reference, reason, seen_at }) => {
       const use = uses.find((use) => use.reference === reference);
       if (!use || new Date(seen_at) < since) return [];
@@ -25,6 +23,17 @@ export function unreadableSecrets({ project, spool }: SecretNotesPlatform): Cond
       return { kind: 'secret', key: reference, message };
     });
   };
+}
+
+function secretsOf(project: SecretNotesPlatform['project'], tenant: string): SecretUse[] {
+  const tokens = project.api.tokens.flatMap(({ secret, tenants = [tenant] }, index) =>
+    tenants.includes(tenant) ? { reference: secret, path: ['api', 'tokens', index, 'secret'] } : [],
+  );
+  const sources = secretsIn(named(sourceSettings), tenantOf(project, tenant).sources);
+  return [
+    ...tokens,
+    ...sources.map(({ reference, path }) => ({ reference, path: ['tenants', tenant, 'sources', ...path] })),
+  ];
 }
 
 /** The other alerts need only the database, so they are still raised while S3 fails. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { secretReference } from '../../core/config/secret-reference.ts';
+import { mayBeSecret, secretReference } from '../../core/config/secret-reference.ts';
 import { confidentialUrl } from '../../core/config/urls.ts';
 
 const text = z.string().trim().min(1);
@@ -7,7 +7,7 @@ const text = z.string().trim().min(1);
 export const oauth2 = z.strictObject({
   type: z.literal('oauth2'),
   token_url: confidentialUrl,
-  client_id: text,
+  client_id: mayBeSecret(text),
   client_secret: secretReference,
   credentials_in: z.enum(['header', 'body']).default('header'),
   scope: text.optional(),

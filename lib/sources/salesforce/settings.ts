@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { secretReference, secretReferences } from '../../core/config/secret-reference.ts';
+import { mayBeSecret, secretReference, secretReferences } from '../../core/config/secret-reference.ts';
 import { confidentialUrl } from '../../core/config/urls.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { tableFields } from '../../records/tables/settings.ts';
@@ -30,7 +30,7 @@ const outboundMessages = z
 
 const api = z.strictObject({
   url: confidentialUrl,
-  client_id: z.string().trim().min(1),
+  client_id: mayBeSecret(z.string().trim().min(1)),
   client_secret: secretReference,
 });
 

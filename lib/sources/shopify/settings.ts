@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { secretReference } from '../../core/config/secret-reference.ts';
+import { mayBeSecret, secretReference } from '../../core/config/secret-reference.ts';
 import { confidentialUrl } from '../../core/config/urls.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { factTables } from '../../records/rules/settings.ts';
@@ -10,8 +10,7 @@ const apiSettings = z
   .strictObject({
     /** An Admin API access token. */
     secret: secretReference.optional(),
-    /** The id itself, or a reference to it. */
-    client_id: z.string().min(1).optional(),
+    client_id: mayBeSecret(z.string().min(1)).optional(),
     client_secret: secretReference.optional(),
     /** Stands in for https://{shop}. */
     url: confidentialUrl.optional(),

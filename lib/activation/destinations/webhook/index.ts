@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { isSecretReference, secretReference } from '../../../core/config/secret-reference.ts';
+import { isSecretReference, mayBeSecret, secretReference } from '../../../core/config/secret-reference.ts';
 import { signStandardWebhook } from '../../../core/signatures/standard-webhooks.ts';
 import { retryAfterSeconds } from '../../../platform/http/response.ts';
 import { unanswered } from '../call.ts';
@@ -10,7 +10,7 @@ import { commonSettings } from '../settings.ts';
 
 export const webhookSettings = z.strictObject({
   type: z.literal('webhook'),
-  url: z.string().refine((url) => isSecretReference(url) || isUsable(url), {
+  url: mayBeSecret(z.string()).refine((url) => isSecretReference(url) || isUsable(url), {
     error: 'must be an http or https URL with no password in it, or a secret that holds one, such as env:HOOK_URL',
   }),
   secret: secretReference,
