@@ -95,6 +95,7 @@ test('the schedule asks for a search of each tenant that has matching on', async
   const asked = services.events.filter((event) => event['detail-type'] === 'match.requested');
   expect(asked.map(({ detail }) => detail.tenant)).toEqual([on.name]);
   expect((await off.call('POST', '/matches/search')).status).toBe(409);
+  expect(await on.call('POST', '/matches/search')).toMatchObject({ status: 202, body: { status: 'started' } });
 });
 
 test('a record with no birth date does not join a parent and child who are both like it', async () => {
