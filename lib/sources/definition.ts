@@ -19,7 +19,8 @@ export interface Source<Settings> {
 
   /** The export `webhook` of the folder's webhook.ts, which load-webhook.ts finds by that name. */
   webhook?: Webhook<Settings>;
-  tap?: Tap<Settings>;
+  /** The built-in tap, which runs when the settings have `api`. Only an extraction needs its code. */
+  loadTap?(): Promise<Tap<Settings>>;
   /** Reads this vendor's records when another's tap sends them to a singer source. */
   usualTap?: UsualTap;
   /** The vendor's export files, which a file source reads. A name is stored, as the topic of its raw records. */

@@ -158,8 +158,8 @@ function stopRequested(): Promise<void> {
 
 function addressOf(url: string, tenant: string, source: string, settings: SourceSettings): string {
   if (isWebhook(settings)) return `${url}/webhooks/${tenant}/${source}`;
-  const { wayIn, tap } = sourceFor(settings);
+  const { wayIn, loadTap } = sourceFor(settings);
   if (wayIn === 'tracking') return `${url}/v1/batch`;
-  const command = wayIn === 'import' ? 'import FILE' : (wayIn ?? (tap && 'extract'));
+  const command = wayIn === 'import' ? 'import FILE' : (wayIn ?? (loadTap && 'extract'));
   return command ? `tributary ${command} --tenant ${tenant} --source ${source}` : `${source}, from its stream`;
 }

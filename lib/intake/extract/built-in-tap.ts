@@ -13,7 +13,7 @@ export async function* builtInOutput(
   settings: Extractable['settings'],
   { state, signal }: TapStart,
 ): AsyncGenerator<string> {
-  const tap = sourceFor(settings).tap;
+  const tap = await sourceFor(settings).loadTap?.();
   if (!tap) throw new TributaryError('missing_tap', `There is no built-in tap for ${settings.type}.`);
   const { streams, start_date } = (settings.extract ?? {}) as BuiltInSettings;
   const offered = tap.streams(settings);

@@ -28,7 +28,7 @@ export function extractableOf({ tenants }: Project, { tenant, source }: SourceNa
   if (!settings) throw new NotFoundError('unknown_source', 'No such source. Check the name against tributary.yml.');
   const found = extractable({ tenant, source }, settings);
   if (found) return found;
-  const tapped = Object.entries(SOURCES).flatMap(([type, { tap }]) => (tap ? type : []));
+  const tapped = Object.entries(SOURCES).flatMap(([type, { loadTap }]) => (loadTap ? type : []));
   const types = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(tapped);
   const fix = `A singer source needs extract.tap, and a ${types} source needs api.`;
   throw new InvalidError('no_tap', `The source ${source} has no tap to run. ${fix}`);
@@ -37,7 +37,7 @@ export function extractableOf({ tenants }: Project, { tenant, source }: SourceNa
 function extractable(name: SourceName, settings: Extractable['settings']): Extractable | undefined {
   const { extract } = settings;
   const program = extract && 'tap' in extract ? extract : undefined;
-  return program || (sourceFor(settings).tap && 'api' in settings && settings.api)
+  return program || (sourceFor(settings).loadTap && 'api' in settings && settings.api)
     ? { ...name, settings, program, schedule: extract?.schedule }
     : undefined;
 }

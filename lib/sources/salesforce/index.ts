@@ -13,14 +13,13 @@ import { STEPS } from './set-up.ts';
 import { type Settings, salesforceSettings } from './settings.ts';
 import { mapSimpleEvent } from './simple-event.ts';
 import { objectNames, salesforceTables } from './tables.ts';
-import { salesforceTap } from './tap.ts';
 import { webhook } from './webhook.ts';
 
 export const salesforce: Source<Settings> = {
   title: 'Salesforce',
   settings: salesforceSettings,
   webhook,
-  tap: salesforceTap,
+  loadTap: async () => (await import('./tap.ts')).salesforceTap,
   usualTap: { recognise: recogniseSalesforce },
   // Loaded on use, since it brings the database's driver.
   addTraits: async (...merge) => (await import('./crm-traits.ts')).addCrmTraits(...merge),

@@ -12,7 +12,6 @@ import { mapExtracted, recogniseShopify } from './extracted.ts';
 import { STEPS, sample } from './set-up.ts';
 import { type ShopifySettings, shopifySettings } from './settings.ts';
 import { isTest, tiebreakOf } from './shapes.ts';
-import { shopifyTap } from './tap/index.ts';
 import { TOPICS } from './topics.ts';
 import { webhook } from './webhook.ts';
 
@@ -20,7 +19,7 @@ export const shopify: Source<ShopifySettings> = {
   title: 'Shopify',
   settings: shopifySettings,
   webhook,
-  tap: shopifyTap,
+  loadTap: async () => (await import('./tap/index.ts')).shopifyTap,
   usualTap: { recognise: recogniseShopify },
   layouts: { shopify_orders: shopifyOrders, shopify_customers: shopifyCustomers },
   drift: 'nested',

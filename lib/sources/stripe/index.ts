@@ -8,7 +8,6 @@ import { stripePayments } from './exported-payments.ts';
 import { mapExtracted, recogniseStripe, stripeTermsIn } from './extracted.ts';
 import { SAMPLE, STEPS, TOPICS } from './set-up.ts';
 import { type Settings, stripeSettings } from './settings.ts';
-import { stripeTap } from './tap/index.ts';
 import { webhook } from './webhook.ts';
 
 export const stripe: Source<Settings> = {
@@ -19,7 +18,7 @@ export const stripe: Source<Settings> = {
       ? refer(['link_orders', 'source'], link_orders.source, 'Shopify source', sourcesOfType(tenant, 'shopify'))
       : [],
   webhook,
-  tap: stripeTap,
+  loadTap: async () => (await import('./tap/index.ts')).stripeTap,
   usualTap: { recognise: recogniseStripe, factsIn: stripeTermsIn },
   layouts: { stripe_payments: stripePayments },
   isRevenue: ({ revenue }) => revenue,

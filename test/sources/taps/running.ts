@@ -8,7 +8,7 @@ import { SECRETS } from '../../support/tenant.ts';
 export async function runTap(written, at, { stopAfter = Number.POSITIVE_INFINITY, ...run } = {}) {
   const settings = sourceSettings.parse(written);
   const output = { lines: [], records: [], waits: [], state: run.state };
-  const lines = sourceFor(settings).tap.run(settings, {
+  const lines = (await sourceFor(settings).loadTap()).run(settings, {
     fetch,
     now: () => new Date(at),
     secret: async (reference) => SECRETS[reference],

@@ -67,8 +67,8 @@ export const singerRoutes = [
 
 function tappedSource(request: ApiRequest): string {
   const { type } = sourceIn(request);
-  const { tap, wayIn } = sourceFor({ type });
-  if (tap || wayIn === 'target') return request.params.source ?? '';
+  const { loadTap, wayIn } = sourceFor({ type });
+  if (loadTap || wayIn === 'target') return request.params.source ?? '';
   throw new InvalidError('wrong_source', `A ${type} source takes no tap's output. Add one with "type: singer".`);
 }
 

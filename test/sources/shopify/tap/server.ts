@@ -5,7 +5,8 @@ import { close, listen } from '../../../../lib/app/local/loopback.ts';
 import { openRawWriter } from '../../../../lib/intake/bulk/raw-writer.ts';
 import { bucketSink } from '../../../../lib/intake/bulk/sink.ts';
 import { runTarget } from '../../../../lib/intake/singer/target.ts';
-import { sourceFor, sourceSettings } from '../../../../lib/sources/registry.ts';
+import { sourceSettings } from '../../../../lib/sources/registry.ts';
+import { shopifyTap } from '../../../../lib/sources/shopify/tap/index.ts';
 import { parseQuery, priceOf, Refusal } from './schema.ts';
 
 const SECRETS = { 'env:TOKEN': 'shpat_token', 'env:CLIENT': 'shpss_secret', 'env:WRONG': 'shpat_wrong' };
@@ -121,7 +122,7 @@ export async function startShop(contents = {}) {
 
   shop.tap = ({ api = { secret: 'env:TOKEN' }, ...run } = {}) => {
     const settings = sourceSettings.parse({ type: 'shopify', shop: 'acme.myshopify.com', api: { url, ...api } });
-    return sourceFor(settings).tap.run(settings, {
+    return shopifyTap.run(settings, {
       fetch,
       secret: async (reference) => SECRETS[reference],
       now: () => new Date(shop.clock),
