@@ -6,7 +6,7 @@ import type { Checkpoint, Policy } from '../../platform/jobs/job.ts';
 import { type JobPlatform, runJob } from '../../platform/jobs/run-job.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Snapshot } from './snapshot.ts';
-import { type Export, snapshotKey } from './store.ts';
+import { type Export, snapshotKey, TIMED_OUT } from './store.ts';
 
 export type ExportPlatform = JobPlatform & Pick<Platform, 'spool'>;
 
@@ -14,7 +14,6 @@ type StoredExport<Selection> = Omit<Export, 'selection'> & { tenant: string; sel
 
 /** Someone is waiting for the answer, so only an outage earns another attempt, for as long as the export is kept. */
 const POLICY: Policy = { backOffSeconds: [], outageHours: 24 };
-const TIMED_OUT = 'It did not end within 15 minutes. Try again, or read the view directly: tributary sql --login';
 const DIED = new TributaryError('timed_out', TIMED_OUT);
 
 /** Runs an export, if it is still waiting for that. `take` stores the snapshot of what was selected under `key`. */

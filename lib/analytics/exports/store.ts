@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { OVERDUE_MS } from '../../platform/jobs/job.ts';
 import { isInLine } from '../../platform/turns/line.ts';
 import { selectionSchema } from './selection.ts';
 import { snapshotSchema } from './snapshot.ts';
@@ -15,9 +16,8 @@ export const exportSchema = z.object({
 });
 export type Export = z.output<typeof exportSchema>;
 
-/** Longer than a Lambda lives. */
-const OVERDUE_MS = 20 * 60_000;
-const TIMED_OUT = 'It did not end within 15 minutes. Try again, or read the view directly: tributary sql --login';
+export const TIMED_OUT =
+  'It did not end within 15 minutes. Try again, or read the view directly: tributary sql --login';
 
 export function snapshotKey(tenant: string, id: string): string {
   return `exports/${tenant}/${id}.ndjson.gz`;

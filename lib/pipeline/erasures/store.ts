@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Identifier } from '../../records/identifiers/types.ts';
 
 export interface Wanted {
@@ -88,12 +89,7 @@ export async function moveOn(db: Queryable, erasures: Erasure[], position = 0): 
 }
 
 export async function update(db: Queryable, erasures: Erasure[], fields: Partial<Erasure>): Promise<void> {
-  const columns = Object.keys(fields).join(', ');
-  await db.query(
-    `update tributary.erasures set (${columns}) = (select ${columns} from json_populate_record(null::tributary.erasures, $2))
-     where number = any($1)`,
-    [erasures.map(({ number }) => number), fields],
-  );
+  await updateRows<Erasure>(db, 'erasures', { number: erasures.map(({ number }) => number) }, fields);
 }
 
 export async function addToReceipt(db: Queryable, { number }: Erasure, counts: Record<string, number>): Promise<void> {

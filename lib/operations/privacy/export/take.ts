@@ -1,8 +1,6 @@
 import { z } from 'zod';
+import { type ExportPlatform, runExport } from '../../../analytics/exports/job.ts';
 import { putSnapshot, snapshotSchema } from '../../../analytics/exports/snapshot.ts';
-import { snapshotKey } from '../../../analytics/exports/store.ts';
-import { describeError } from '../../../core/errors.ts';
-import type { Instant } from '../../../core/values/time.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -15,7 +13,7 @@ import { waitForQueues } from './queues.ts';
 import { rawRecords } from './raw-records.ts';
 import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
 
-type PersonExportPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'spool' | 'raw' | 'journal' | 'queueDepth'>;
+type PersonExportPlatform = ExportPlatform & Pick<Platform, 'raw' | 'journal' | 'queueDepth'>;
 
 /** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
 export const personSnapshotSchema = snapshotSchema.extend({
@@ -29,62 +27,44 @@ type Batch = [section: string, rows: string[]];
 const BATCH_ROWS = 2000;
 
 /** Writes all that is held on a person, if that export is still waiting. It is kept and fetched as any other is. */
-export async function takePersonExport(
+export function takePersonExport(
   platform: PersonExportPlatform,
-  { tenant, export_id }: EventDetail,
+  detail: EventDetail,
   deadline: Deadline = Number.POSITIVE_INFINITY,
 ): Promise<void> {
   const { db, spool, now } = platform;
-  const id = String(export_id);
-  const [queued] = await db.query<{ selection: PersonSelection }>(
-    "update tributary.exports set status = 'running', started_at = $3 where tenant = $1 and id = $2 and status = 'queued' returning selection",
-    [tenant, id, now()],
-  );
-  if (!queued) return;
-  const end = (status: string, snapshot: PersonSnapshot | null, error?: string): Promise<unknown[]> =>
-    db.query(
-      `update tributary.exports set status = $2, snapshot = $3, error = $4, selection = selection::jsonb - 'identifiers'
-       where id = $1 returning id`,
-      [id, status, snapshot, error],
-    );
-
-  let taken_at: Instant;
-  let sha256: string;
-  const sections: PersonSnapshot['sections'] = {};
-  async function* lines(batches: AsyncIterable<Batch>): AsyncGenerator<string> {
-    for await (const [section, rows] of batches) {
-      sections[section] = (sections[section] ?? 0) + rows.length;
-      yield rows.map((data) => `{"v":1,"section":"${section}","data":${data}}\n`).join('');
-    }
-  }
-
-  try {
+  const { tenant } = detail;
+  return runExport(platform, detail, async (selection: PersonSelection, key): Promise<PersonSnapshot> => {
     const settings = await tenantWithLocales(platform, tenant);
     const queues = await waitForQueues(platform);
-    taken_at = now().toISOString();
-    sha256 = await db.withSession((session) =>
+    const taken_at = now().toISOString();
+    const sections: PersonSnapshot['sections'] = {};
+    const sha256 = await db.withSession((session) =>
       session.transaction(async () => {
         await session.query(
           `set transaction isolation level repeatable read; set local search_path = ${viewsOf(tenant)}`,
         );
-        const identifiers = await gatherForExport(session, tenant, settings, queued.selection);
+        const identifiers = await gatherForExport(session, tenant, settings, selection);
         async function* batches(): AsyncGenerator<Batch> {
           yield* tableRows(session, tenant);
           const search = { ...platform, tables: session, tenant, settings, deadline };
           for await (const [section, data] of rawRecords(search, identifiers)) yield [section, [JSON.stringify(data)]];
           for (const data of queues) yield ['unreached', [JSON.stringify(data)]];
         }
-        return putSnapshot(spool, snapshotKey(tenant, id), lines(batches()));
+        return putSnapshot(spool, key, linesOf(batches(), sections));
       }),
     );
-  } catch (error) {
-    await end('failed', null, describeError(error));
-    throw error;
+    const rows = Object.values(sections).reduce((all, count) => all + count, 0);
+    return { v: 1, taken_at, columns: [], rows, sections, sha256 };
+  });
+}
+
+/** Counts each section's lines in `sections` as they pass. */
+async function* linesOf(batches: AsyncIterable<Batch>, sections: PersonSnapshot['sections']): AsyncGenerator<string> {
+  for await (const [section, rows] of batches) {
+    sections[section] = (sections[section] ?? 0) + rows.length;
+    yield rows.map((data) => `{"v":1,"section":"${section}","data":${data}}\n`).join('');
   }
-  const rows = Object.values(sections).reduce((all, count) => all + count, 0);
-  const ended = await end('succeeded', { v: 1, taken_at, columns: [], rows, sections, sha256 });
-  // An erasure discarded it meanwhile.
-  if (ended.length === 0) await spool.remove([snapshotKey(tenant, id)]);
 }
 
 async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Batch> {
