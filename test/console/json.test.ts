@@ -1,9 +1,10 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { indented } from '../../console/json.ts';
+import { testProperty } from '../support/properties.ts';
 
-test('JSON is laid out as JSON.stringify would', () => {
-  fc.assert(fc.property(fc.jsonValue(), (value) => indented(JSON.stringify(value)) === JSON.stringify(value, null, 2)));
+testProperty('JSON is laid out as JSON.stringify would', { quick: 100, long: 5000 }, [fc.jsonValue()], (value) => {
+  expect(indented(JSON.stringify(value))).toBe(JSON.stringify(value, null, 2));
 });
 
 test('long ids, trailing zeros and escapes are left as they were written', () => {

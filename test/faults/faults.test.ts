@@ -1,4 +1,5 @@
 // The long form: FAULT_EVENTS=50000 FAULT_KILLS=12 npx vitest run test/faults
+
 import { createHmac } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -8,6 +9,7 @@ import { openDatabase } from '../../lib/platform/db/database.ts';
 import { viewsOf } from '../../lib/platform/db/tenants.ts';
 import { seeded } from '../support/full-order.ts';
 import { tablesOf } from '../support/histories.ts';
+import { SEED } from '../support/properties.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { removeScratch, scratchFolder } from '../support/scratch.ts';
 import { runStack } from '../support/stack.ts';
@@ -15,11 +17,7 @@ import { SECRETS, SOURCES } from '../support/tenant.ts';
 import { nameAt, TEXTS, textAt } from '../support/text.ts';
 import { day, order } from '../support/webhooks.ts';
 
-const [EVENTS, KILLS, SEED] = [
-  process.env.FAULT_EVENTS ?? 500,
-  process.env.FAULT_KILLS ?? 2,
-  process.env.SEED ?? 1,
-].map(Number);
+const [EVENTS, KILLS] = [process.env.FAULT_EVENTS ?? 500, process.env.FAULT_KILLS ?? 2].map(Number);
 const CALLS_PER_BATCH = 20;
 const SENDERS = 8;
 /** Each tenant's own, as a write key must be. */
@@ -82,7 +80,8 @@ async function sendAll(urlNow, tenant, requests) {
   await Promise.all(Array.from({ length: SENDERS }, sender));
 }
 
-test(`${EVENTS} events, through kills and failing calls, give the tables of an undisturbed run`, {
+test(`${EVENTS} events, through kills and failing calls, give the tables of an undisturbed run (seed ${SEED})`, {
+  tags: 'long',
   timeout: 3_600_000,
 }, async () => {
   const random = seeded(SEED);

@@ -1,7 +1,8 @@
-// Our own parsers, on valid input that has been cut, spliced and scribbled on. SEED and RUNS vary it.
+// Our own parsers, on valid input that has been cut, spliced and scribbled on.
+
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { parseMailbox } from '../../lib/activation/destinations/ses/address.ts';
 import { TributaryError } from '../../lib/core/errors.ts';
 import { parseInstant } from '../../lib/core/values/time.ts';
@@ -14,10 +15,8 @@ import { parseSchedule } from '../../lib/sources/taps/schedule.ts';
 import { parseMessage } from '../../lib/sources/taps/singer/messages.ts';
 import { preview } from '../intake/imports/importing.ts';
 import { workbook, zip } from '../platform/files/archives.ts';
+import { testProperty } from '../support/properties.ts';
 import { removeScratch, scratchFile } from '../support/scratch.ts';
-
-const { SEED = 1, RUNS = 2 } = process.env;
-const runs = (each) => ({ seed: Number(SEED), numRuns: each * Number(RUNS) });
 
 afterAll(removeScratch);
 
@@ -33,16 +32,15 @@ function spoiled(sample) {
   return fc.array(edit, { minLength: 1, maxLength: 3 }).map((edits) => edits.reduce(apply, Buffer.from(sample)));
 }
 
-/** It may refuse, but only with one of our own errors, which name a cause and a fix. */
-function readsOrExplains(sample, read, each) {
-  const property = fc.asyncProperty(spoiled(sample), async (bytes) => {
+/** `read` may refuse, but only with one of our own errors, which name a cause and a fix. */
+function testSpoiled(name, cases, sample, read) {
+  testProperty(`${name} that is spoiled is read or explained`, cases, [spoiled(sample)], async (bytes) => {
     try {
       await read(bytes);
     } catch (error) {
       if (!(error instanceof TributaryError)) throw error;
     }
   });
-  return fc.assert(property, runs(each));
 }
 
 const CSV = 'email,first_name,created_at\nann@example.com,"Ann, B",2025-04-03 14:30\nbo@example.com,Bo,23.04.2025\n';
@@ -51,7 +49,7 @@ const PEOPLE = [
   { email: 'bo@example.com', tags: ['"]'] },
 ];
 
-test.each([
+const FILES = [
   ['CSV', CSV],
   ['UTF-16', Buffer.from(`\uFEFF${CSV}`, 'utf16le')],
   ['JSON', JSON.stringify({ count: 2, customers: PEOPLE })],
@@ -65,9 +63,10 @@ test.each([
       ['ann@example.com', { date: 45750 }],
     ]),
   ],
-])('a spoiled %s file is read or explained', (_format, sample) => readsOrExplains(sample, preview, 15));
+];
+for (const [format, sample] of FILES) testSpoiled(`a file of ${format}`, { quick: 30, long: 200 }, sample, preview);
 
-test.each([
+const TEXTS = [
   [
     'a tracking batch',
     '{"context": {"ip": "::1"}, "batch": [{"type": "track", "writeKey": "k"}, "\\"]"]}',
@@ -84,15 +83,19 @@ test.each([
   ['a written time', '4/23/2025 2:30 PM', (bytes) => readTime(`${bytes}`, 'mdy', 'America/New_York')],
   ['a birth date', '23 April 1985', (bytes) => readBirthDate(`${bytes}`)],
   ['an amount', '($1,234.5e2)', (bytes) => readNumber(`${bytes}`, 'point')],
-])('%s that is spoiled is read or explained', (_name, sample, read) => readsOrExplains(sample, read, 1000));
+];
+for (const [name, sample, read] of TEXTS) testSpoiled(name, { quick: 1000, long: 10_000 }, sample, read);
 
-test('a JSON list is cut into the items that JSON.parse finds, wherever a piece of the file ends', () => {
-  const PIECE = 2 ** 16;
-  const items = fc.array(fc.record({ text: fc.string({ unit: fc.constantFrom(...'"\\{}[], a😀') }) }));
-  const property = fc.asyncProperty(items, fc.nat(60), async (list, before) => {
+const PIECE = 2 ** 16;
+const items = fc.array(fc.record({ text: fc.string({ unit: fc.constantFrom(...'"\\{}[], a😀') }) }));
+
+testProperty(
+  'a JSON list is cut into the items that JSON.parse finds, wherever a piece of the file ends',
+  { quick: 50, long: 500 },
+  [items, fc.nat(60)],
+  async (list, before) => {
     const text = `[${' '.repeat(PIECE - before)}${JSON.stringify(list).slice(1)}`;
     const rows = await Array.fromAsync(jsonRows(scratchFile('data.json', text), 'utf-8', text));
     expect(rows.map(({ cells }) => cells)).toEqual(list);
-  });
-  return fc.assert(property, runs(25));
-});
+  },
+);

@@ -6,6 +6,7 @@ import { loadWebhook } from '../../lib/sources/load-webhook.ts';
 import { SOURCES as REGISTERED, sourceSettings } from '../../lib/sources/registry.ts';
 import { database, debezium, dms } from '../support/changes.ts';
 import { fullOrder } from '../support/full-order.ts';
+import { testProperty } from '../support/properties.ts';
 import { newTenant, projectWith, SECRETS, SOURCES } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
 import { charge, day, event, shopify, stripe } from '../support/webhooks.ts';
@@ -130,18 +131,15 @@ describe.each(POSTED)('%s', (type) => {
     expect(await source.verify(request, ['whsec_YW5vdGhlcg=='], settings, now)).toEqual(expect.any(String));
   });
 
-  test('files any bytes under a stream that is safe in a key', () => {
-    fc.assert(
-      fc.property(fc.oneof(fc.uint8Array(), fc.json()), fc.string(), (body, topic) => {
-        const { stream } = source.describe(
-          { body: Buffer.from(body), headers: { 'x-shopify-topic': topic } },
-          settings,
-        );
-        expect(stream).toMatch(/^[a-z_]+$/);
-      }),
-      { seed: 1 },
-    );
-  });
+  testProperty(
+    'files any bytes under a stream that is safe in a key',
+    { quick: 100, long: 2000 },
+    [fc.oneof(fc.uint8Array(), fc.json()), fc.string()],
+    (body, topic) => {
+      const { stream } = source.describe({ body: Buffer.from(body), headers: { 'x-shopify-topic': topic } }, settings);
+      expect(stream).toMatch(/^[a-z_]+$/);
+    },
+  );
 
   test('loads a repeated delivery once', async () => {
     const tenant = await newTenant(services, { sources });

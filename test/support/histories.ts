@@ -207,6 +207,24 @@ export const anyWebhook = fc.oneof(
   },
 );
 
+const ID_FIELDS = ['id', 'order_id', 'token', 'inventory_item_id', 'user_id', 'team', 'subscription', 'lsn'];
+
+/**
+ * The history with ids, emails and phones that no other world has, so that one merge can try many. Only world 0 keeps its
+ * truncations, which come before the other worlds' changes and so spare them.
+ */
+export function inWorld(history, world) {
+  function moved(field, value) {
+    if (typeof value === 'number') return ID_FIELDS.includes(field) ? value + 100 * world : value;
+    if (typeof value !== 'string') return value;
+    return value.replace(/^(p(?=\d@)|(cus|ch|pi|di|si)_)/, `$1${world}w`).replace(/^\+1415555/, `+1415${555 + world}`);
+  }
+  return history.flatMap((webhook) => {
+    const body = JSON.parse(webhook.body, moved);
+    return world > 0 && body.op === 't' ? [] : { ...webhook, body: JSON.stringify(body) };
+  });
+}
+
 const identifiers = { email: 'email' };
 const tables = {
   teams: { primary_key: 'id', maps_to: { type: 'events', identifiers } },

@@ -4,12 +4,12 @@ import { expect, test } from 'vitest';
 import { destinationFor } from '../../../lib/activation/destinations/registry.ts';
 import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
+import { draw, testSeeds } from '../../support/properties.ts';
 import { NO_DEADLINE } from '../../support/tenant.ts';
 import { anyFirstName } from '../../support/text.ts';
 import { syncing } from './drivers.ts';
 
 const person = (id, more) => ({ id, email: `${id}@example.com`, first_name: 'John', ...more });
-const { SEED = 1, RUNS = 1 } = process.env;
 
 /**
  * What every destination must do. `start` gives a fresh stand-in for the vendor:
@@ -177,11 +177,13 @@ export function testContract(services, start) {
     expect(text).not.toMatch(/"ann"|ann@/);
   });
 
-  test('after any run of entries, exits, merges, failures and crashes, it holds exactly the consenting members', async () => {
-    for (let round = 0; round < Number(RUNS); round++) {
+  testSeeds(
+    'after any run of entries, exits, merges, failures and crashes, it holds exactly the consenting members',
+    { quick: 1, long: 7 },
+    async (seed) => {
       const { vendor, audience, kind } = await setUp();
       // The engine is shared, so each destination tries it on histories of its own.
-      const [steps] = await fc.sample(history, { seed: crc32(`${vendor.settings.type} ${SEED} ${round}`), numRuns: 1 });
+      const steps = await draw(history, crc32(`${vendor.settings.type} ${seed}`));
       const { journal } = audience.platform;
       const everWanted = [];
       let wanted = [];
@@ -223,8 +225,8 @@ export function testContract(services, start) {
         const owners = vendor.heldIds().map((id) => wanted.find((one) => [one.id, ...one.formerIds].includes(id))?.id);
         expect(new Set(owners), story).toEqual(new Set(wanted.map(({ id }) => id)));
       }
-    }
-  });
+    },
+  );
 }
 
 /** Dies at a write, before it takes effect if `at` is even and after if it is odd. */

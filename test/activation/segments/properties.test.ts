@@ -6,16 +6,15 @@ import { readWithin } from '../../../lib/platform/db/time-limit.ts';
 import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { ruleSchema } from '../../../lib/records/segments/rule.ts';
 import { seeded } from '../../support/full-order.ts';
+import { SEED, testSeeds } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { holds } from './reference.ts';
 import { inventPeople, inventRule, NOW, store, TIMEZONE } from './world.ts';
 
 const services = useServices();
-const SEED = Number(process.env.SEED ?? 1);
-const random = seeded(SEED);
-const people = inventPeople(random, 60);
-const rules = Array.from({ length: Number(process.env.RULES ?? 300) }, () => ruleSchema.parse(inventRule(random)));
+const people = inventPeople(seeded(SEED), 60);
+const inventRules = (random, length) => Array.from({ length }, () => ruleSchema.parse(inventRule(random)));
 const membersOf = (rule) => people.filter((person) => holds(rule, person));
 
 let request;
@@ -26,26 +25,31 @@ beforeAll(async () => {
   request = { db: platform.db, tenant: name, settings: platform.project.tenants[name], now: () => NOW };
 });
 
-test(`compiled rules agree with a naive evaluator, for everyone and for a few (seed ${SEED})`, async () => {
-  let telling = 0;
-  await readWithin(request.db, request.tenant, 20, async (tables) => {
-    for (const rule of rules) {
-      const expected = membersOf(rule).map(({ id }) => id);
-      if (expected.length > 0 && expected.length < people.length) telling++;
-      for (const isForFew of [false, true]) {
-        const values = [];
-        const condition = compileRule(rule, scopeOn(values, TIMEZONE, NOW, isForFew));
-        const rows = await tables.query(`select id from profiles where ${condition} order by id`, values);
-        const found = rows.map(({ id }) => id);
-        expect(found, JSON.stringify(rule)).toEqual(expected);
+testSeeds(
+  'compiled rules agree with a naive evaluator, for everyone and for a few',
+  { quick: 1, long: 9 },
+  async (seed) => {
+    const rules = inventRules(seeded(seed), 300);
+    let telling = 0;
+    await readWithin(request.db, request.tenant, 20, async (tables) => {
+      for (const rule of rules) {
+        const expected = membersOf(rule).map(({ id }) => id);
+        if (expected.length > 0 && expected.length < people.length) telling++;
+        for (const isForFew of [false, true]) {
+          const values = [];
+          const condition = compileRule(rule, scopeOn(values, TIMEZONE, NOW, isForFew));
+          const rows = await tables.query(`select id from profiles where ${condition} order by id`, values);
+          const found = rows.map(({ id }) => id);
+          expect(found, JSON.stringify(rule)).toEqual(expected);
+        }
       }
-    }
-  });
-  expect(telling).toBeGreaterThan(rules.length * 0.6);
-});
+    });
+    expect(telling).toBeGreaterThan(rules.length * 0.6);
+  },
+);
 
-test('so do previews and explanations', async () => {
-  for (const [nth, where] of rules.slice(0, rules.length / 5).entries()) {
+testSeeds('so do previews and explanations', { quick: 1, long: 4 }, async (seed) => {
+  for (const [nth, where] of inventRules(seeded(seed), 60).entries()) {
     const members = membersOf(where);
     const total = (amounts) => (amounts.reduce((sum, amount) => sum + Math.round(amount * 100), 0) / 100).toFixed(2);
     const predicted = members.flatMap(({ predictions }) => predictions?.lifetime_value ?? []);

@@ -1,7 +1,8 @@
 import * as fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { DeliveryError } from '../../../lib/activation/destinations/delivery-error.ts';
 import { destinationJournal } from '../../../lib/activation/syncs/log.ts';
+import { draw, testSeeds } from '../../support/properties.ts';
 import { useServices } from '../../support/use-services.ts';
 import { people, person, scriptedAudience } from './scripted.ts';
 
@@ -78,7 +79,6 @@ test('an audience that fails holds up no other, nor lengthens its waits', async 
   expect(await audience.summary()).toMatchObject({ failures: 5, audiences: [{ held: 0 }, { status: 'ok', held: 2 }] });
 });
 
-const { SEED = 1, RUNS = 1 } = process.env;
 const IDS = ['p0', 'p1', 'p2', 'p3'];
 const step = fc.record({
   emails: fc.dictionary(fc.constantFrom(...IDS), fc.constantFrom('zoë', '小明', 'ann')),
@@ -88,41 +88,36 @@ const step = fc.record({
   isRestored: fc.constantFrom(false, false, true),
 });
 
-test.each(['audience', 'feed'])(
-  'whatever is refused, and when, the %s is only asked to remove what it took, and ends empty',
-  async (kind) => {
-    for (const steps of await fc.sample(fc.array(step, { minLength: 12, maxLength: 12 }), {
-      seed: Number(SEED),
-      numRuns: Number(RUNS),
-    })) {
-      const [held, everHeld, needless] = [new Set(), new Set(), []];
-      let refused = [];
-      const write = (change) => async (delivery) => {
-        for (const { id, keys } of delivery.rows) {
-          for (const name of kind === 'feed' ? [id] : keys) {
-            if (change === 'delete' && !(kind === 'feed' ? held : everHeld).has(name)) needless.push(name);
-            if (refused.includes(id)) continue;
-            held[change](name);
-            everHeld.add(name);
-          }
+describe.each(['audience', 'feed'])('whatever is refused, and when, the %s', (kind) => {
+  testSeeds('is only asked to remove what it took, and ends empty', { quick: 1, long: 7 }, async (seed) => {
+    const steps = await draw(fc.array(step, { minLength: 12, maxLength: 12 }), seed);
+    const [held, everHeld, needless] = [new Set(), new Set(), []];
+    let refused = [];
+    const write = (change) => async (delivery) => {
+      for (const { id, keys } of delivery.rows) {
+        for (const name of kind === 'feed' ? [id] : keys) {
+          if (change === 'delete' && !(kind === 'feed' ? held : everHeld).has(name)) needless.push(name);
+          if (refused.includes(id)) continue;
+          held[change](name);
+          everHeld.add(name);
         }
-        return rejecting(...refused)(delivery);
-      };
-      const audience = await scriptedAudience(services, { kind, add: write('add'), remove: write('delete') });
-      for (const one of steps) {
-        refused = one.refused;
-        audience.wait(one.hours);
-        if (one.isRestored) await audience.loseTables();
-        if (one.isResynced) await audience.post('/resync');
-        await audience.calls(Object.entries(one.emails).map(([id, name]) => person(name, { id })));
       }
-      refused = [];
-      audience.wait(7);
-      await audience.calls([]);
-      expect([[...held], needless, await audience.rejections()], JSON.stringify(steps)).toEqual([[], [], []]);
+      return rejecting(...refused)(delivery);
+    };
+    const audience = await scriptedAudience(services, { kind, add: write('add'), remove: write('delete') });
+    for (const one of steps) {
+      refused = one.refused;
+      audience.wait(one.hours);
+      if (one.isRestored) await audience.loseTables();
+      if (one.isResynced) await audience.post('/resync');
+      await audience.calls(Object.entries(one.emails).map(([id, name]) => person(name, { id })));
     }
-  },
-);
+    refused = [];
+    audience.wait(7);
+    await audience.calls([]);
+    expect([[...held], needless, await audience.rejections()], JSON.stringify(steps)).toEqual([[], [], []]);
+  });
+});
 
 /** As release 0.1.0 wrote them: Ann's removal was refused, Bob's entry was rejected, and so were both for Cy. */
 async function writeEarlierJournal({ platform, name }) {

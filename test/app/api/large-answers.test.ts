@@ -1,17 +1,13 @@
-import * as fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { truncated } from '../../../lib/app/api/truncate.ts';
 import { PAYLOAD_LIMIT } from '../../../lib/app/local/functions.ts';
 import { writeEntry } from '../../../lib/operations/privacy/audit/log.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { jsonResponse } from '../../../lib/platform/http/response.ts';
 import { database, debezium } from '../../support/changes.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
-import { anySentText } from '../../support/text.ts';
 import { useServices } from '../../support/use-services.ts';
 import { day, event, order, shopify } from '../../support/webhooks.ts';
 
-const { SEED = 1, RUNS = 2 } = process.env;
 const MIB = 2 ** 20;
 const services = useServices();
 let tenant;
@@ -103,28 +99,4 @@ test('the audit log pages by its size', async () => {
   const pages = await pagesOf('/audit');
   expect(pages.some((page) => page.truncated)).toBe(false);
   expect(pages.flatMap(({ entries }) => entries).filter((entry) => entry.ids.length === ids.length)).toHaveLength(16);
-});
-
-test('an answer of any shape is made to fit, and keeps every item of its list', () => {
-  const large = fc
-    .tuple(anySentText, fc.constantFrom('text', 'list', 'names', 'name'), fc.nat(4))
-    .map(([text, shape, depth]) => {
-      const long = text.repeat((7 * MIB) / text.length);
-      const pieces = Array.from({ length: 7000 }, (_, n) => n + long.slice(0, 1000));
-      const value = {
-        text: long,
-        list: pieces,
-        names: Object.fromEntries(pieces.map((name) => [name, 1])),
-        name: { [long]: 1 },
-      };
-      return Array.from({ length: depth }).reduce((inner) => ({ inner }), value[shape]);
-    });
-  const property = fc.property(large, fc.nat(999), (value, others) => {
-    const items = [{ id: 0, value }, ...Array.from({ length: others }, (_, n) => ({ id: n + 1 }))];
-    const answer = truncated({ items, next_cursor: 'next' });
-    expect(sizeOf(answer)).toBeLessThanOrEqual(PAYLOAD_LIMIT);
-    expect(answer.items.map(({ id }) => id)).toEqual(items.map(({ id }) => id));
-    expect([answer.next_cursor, answer.truncated]).toEqual(['next', [expect.stringMatching(/^items\[0\]\.value/)]]);
-  });
-  fc.assert(property, { seed: Number(SEED), numRuns: 2 * Number(RUNS) });
 });

@@ -7,6 +7,7 @@ import { normalizeEmail } from '../../../lib/core/values/email.ts';
 import { parseExactObject, parseObjectWithIds } from '../../../lib/core/values/json.ts';
 import { normalizePhone } from '../../../lib/core/values/phone.ts';
 import { parseInstant, startOfDay } from '../../../lib/core/values/time.ts';
+import { testProperty } from '../../support/properties.ts';
 
 describe('money', () => {
   test('adds without the errors of floats', () => {
@@ -89,15 +90,12 @@ describe('JSON', () => {
     });
   });
 
-  test('never alters text that only looks like an id', () => {
-    const text = fc
-      .array(fc.constantFrom('id', '"', ':', '\\', ' ', ',', '}', '820982911946154508'))
-      .map((parts) => parts.join(''));
-    fc.assert(
-      fc.property(fc.dictionary(text, fc.oneof(text, fc.array(text)), { noNullPrototype: true }), (value) => {
-        expect(parseObjectWithIds(JSON.stringify(value))).toEqual(value);
-      }),
-      { seed: 1, numRuns: 2000 },
-    );
+  const text = fc
+    .array(fc.constantFrom('id', '"', ':', '\\', ' ', ',', '}', '820982911946154508'))
+    .map((parts) => parts.join(''));
+  const anyObject = fc.dictionary(text, fc.oneof(text, fc.array(text)), { noNullPrototype: true });
+
+  testProperty('never alters text that only looks like an id', { quick: 2000, long: 10_000 }, [anyObject], (value) => {
+    expect(parseObjectWithIds(JSON.stringify(value))).toEqual(value);
   });
 });

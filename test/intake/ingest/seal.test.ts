@@ -8,6 +8,7 @@ import { sealWaiting } from '../../../lib/intake/ingest/seal.ts';
 import { formatEnvelope } from '../../../lib/records/raw/envelope.ts';
 import { readLines } from '../../../lib/records/raw/raw-file.ts';
 import { fullOrder, seeded } from '../../support/full-order.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { NO_DEADLINE, projectWith, SOURCES } from '../../support/tenant.ts';
 import { textAt } from '../../support/text.ts';
@@ -147,7 +148,7 @@ test('a crash before or after any call to S3 neither loses nor repeats a record'
   }
 });
 
-test.each(upTo(8))('runs at once, with parts still arriving, seal each record once (seed %i)', async (seed) => {
+testSeeds('runs at once, with parts still arriving, seal each record once', { quick: 1, long: 7 }, async (seed) => {
   const { platform, buffer, seal, files, parts } = setUp({ max_records: 7 });
   const random = seeded(seed);
   const gate = () => new Promise((resolve) => setTimeout(resolve, random(4) === 0 ? random(25) : 0));

@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { replaceFound, valueFinder, wordsIn } from '../../../lib/operations/privacy/find-values.ts';
+import { testProperty } from '../../support/properties.ts';
 
 const VALUES = [
   ...[
@@ -58,7 +59,7 @@ test('words are given decoded, with their places as written', () => {
   expect(wordsIn('to=Bo%40example.org')).toContainEqual({ kind: 'email', value: 'bo@example.org', start: 3, end: 19 });
 });
 
-test('a value is found under any stack of encodings, and is gone once it has been replaced', () => {
+describe('under any stack of encodings', () => {
   const each = (write) => (text) =>
     text
       .split('')
@@ -73,13 +74,16 @@ test('a value is found under any stack of encodings, and is gone once it has bee
   ];
   const around = fc.constantFrom('Grüße aus Köln', '🎁 ありがとう', 'see: "below"', 'a=1&b=2');
   const stack = fc.array(fc.constantFrom(...encodings), { maxLength: 3 });
-  fc.assert(
-    fc.property(fc.constantFrom(...VALUES), around, around, stack, (sought, before, after, steps) => {
+
+  testProperty(
+    'a value is found, and is gone once it has been replaced',
+    { quick: 300, long: 5000 },
+    [fc.constantFrom(...VALUES), around, around, stack],
+    (sought, before, after, steps) => {
       const text = steps.reduce((inner, encode) => encode(inner), `${before} ${sought.value} ${after}`);
       expect(find(text)).toContainEqual(expect.objectContaining(sought));
       expect(find(masked(text))).toEqual([]);
-    }),
-    { seed: Number(process.env.SEED ?? 1), numRuns: 300 * Number(process.env.RUNS ?? 1) },
+    },
   );
 });
 

@@ -4,13 +4,13 @@ import { advance } from '../../operations/privacy/erasing.ts';
 import { SITE, sendBatch } from '../../sources/tracking/sender.ts';
 import { seeded } from '../../support/full-order.ts';
 import { tablesOf } from '../../support/histories.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { nameAt } from '../../support/text.ts';
 import { useServices } from '../../support/use-services.ts';
 import { charge, customer, day, stripe } from '../../support/webhooks.ts';
 
 const services = useServices();
-const SEED = Number(process.env.SEED ?? 1);
 const FEW = { identity: { types: { email: { max_people: 3 }, phone: { max_people: 3 } } } };
 
 const many = (length, make) => Array.from({ length }, (_, nth) => make(nth));
@@ -87,32 +87,41 @@ function inventCustomers(random) {
   ).flat();
 }
 
-test('marks, and the choices on common addresses, are the same in pieces, after erasures and in a rebuild', async () => {
-  const random = seeded(SEED);
-  const customers = inventCustomers(random);
-  const [atOnce, inPieces] = [await newTenant(services, FEW), await newTenant(services, FEW)];
-  const withoutRecordIds = async (tenant) =>
-    JSON.parse(JSON.stringify(await tablesOf(tenant)).replace(/[0-9a-f]{8}-[0-9a-f-]{27,}/g, ''));
-  await atOnce.load(...customers.map(({ webhook }) => webhook));
-  for (const piece of Map.groupBy(customers, () => Math.max(0, random(8) - 4)).values())
-    await inPieces.load(...piece.map(({ webhook }) => webhook));
-  expect(await withoutRecordIds(inPieces)).toEqual(await withoutRecordIds(atOnce));
+testSeeds(
+  'marks, and the choices on common addresses, are the same in pieces, after erasures and in a rebuild',
+  { quick: 0, long: 2 },
+  async (seed) => {
+    const random = seeded(seed);
+    const customers = inventCustomers(random);
+    const [atOnce, inPieces] = [await newTenant(services, FEW), await newTenant(services, FEW)];
+    const withoutRecordIds = async (tenant) =>
+      JSON.parse(JSON.stringify(await tablesOf(tenant)).replace(/[0-9a-f]{8}-[0-9a-f-]{27,}/g, ''));
+    await atOnce.load(...customers.map(({ webhook }) => webhook));
+    for (const piece of Map.groupBy(customers, () => Math.max(0, random(8) - 4)).values())
+      await inPieces.load(...piece.map(({ webhook }) => webhook));
+    expect(await withoutRecordIds(inPieces)).toEqual(await withoutRecordIds(atOnce));
 
-  const before = await common(inPieces);
-  const profile_ids = (await inPieces.rows('identifiers'))
-    .filter(({ type, value }) => type === 'shopify_customer_id' && value % 3 === 0)
-    .map(({ profile_id }) => profile_id);
-  await requestErasure(inPieces.platform, { tenant: inPieces.name, reason: 'retention', profile_ids, suppress: false });
-  await advance(inPieces);
-  await inPieces.merge();
-  const after = await common(inPieces);
-  expect(after.length).toBeGreaterThan(0);
-  expect(after.length).toBeLessThan(before.length);
+    const before = await common(inPieces);
+    const profile_ids = (await inPieces.rows('identifiers'))
+      .filter(({ type, value }) => type === 'shopify_customer_id' && value % 3 === 0)
+      .map(({ profile_id }) => profile_id);
+    await requestErasure(inPieces.platform, {
+      tenant: inPieces.name,
+      reason: 'retention',
+      profile_ids,
+      suppress: false,
+    });
+    await advance(inPieces);
+    await inPieces.merge();
+    const after = await common(inPieces);
+    expect(after.length).toBeGreaterThan(0);
+    expect(after.length).toBeLessThan(before.length);
 
-  const live = await tablesOf(inPieces);
-  expect(await inPieces.rebuild()).toMatchObject({ status: 'succeeded' });
-  expect(await tablesOf(inPieces)).toEqual(live);
-});
+    const live = await tablesOf(inPieces);
+    expect(await inPieces.rebuild()).toMatchObject({ status: 'succeeded' });
+    expect(await tablesOf(inPieces)).toEqual(live);
+  },
+);
 
 test('a mark goes with a delivery that an earlier one displaces', async () => {
   const tenant = await newTenant(services, { ...FEW, sources: { site: SITE } });

@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { decide, merge, neverSame, split } from '../../../lib/pipeline/identity/decide.ts';
 import { SITE, sendBatch } from '../../sources/tracking/sender.ts';
 import { seeded } from '../../support/full-order.ts';
 import { tablesOf } from '../../support/histories.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { nameAt, textAt } from '../../support/text.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -10,7 +11,6 @@ import { day } from '../../support/webhooks.ts';
 import { resolve } from './reference.ts';
 
 const services = useServices();
-const SEED = Number(process.env.SEED ?? 1);
 const LIMITS = { user_id: 1, email: 3 };
 const SETTINGS = {
   sources: { site: SITE },
@@ -82,8 +82,8 @@ async function expectTheRules(tenant, records) {
   );
 }
 
-test('profiles follow the rules, in any order of arrival', async () => {
-  const random = seeded(SEED);
+testSeeds('profiles follow the rules, in any order of arrival', { quick: 1, long: 2 }, async (seed) => {
+  const random = seeded(seed);
   const records = inventRecords(random);
   const [atOnce, inPieces] = [await newTenant(services, SETTINGS), await newTenant(services, SETTINGS)];
   await load(atOnce, records);
@@ -98,36 +98,40 @@ test('profiles follow the rules, in any order of arrival', async () => {
   expect(await withoutRecordIds(inPieces)).toEqual(await withoutRecordIds(atOnce));
 });
 
-test('records mixed with merges and splits give what a rebuild from S3 gives, ids included', async () => {
-  const random = seeded(SEED + 1);
-  const tenant = await newTenant(services, SETTINGS);
-  const records = inventRecords(random);
-  const worldOf = new Map(records.flatMap(({ world, identifiers }) => identifiers.map((one) => [one, world])));
-  const loaded = [];
+testSeeds(
+  'records mixed with merges and splits give what a rebuild from S3 gives, ids included',
+  { quick: 0, long: 2 },
+  async (seed) => {
+    const random = seeded(seed);
+    const tenant = await newTenant(services, SETTINGS);
+    const records = inventRecords(random);
+    const worldOf = new Map(records.flatMap(({ world, identifiers }) => identifiers.map((one) => [one, world])));
+    const loaded = [];
 
-  function anyQuestion(profiles) {
-    const [one, other] = profiles
-      .map((profile) => [random(1e9), profile])
-      .sort(([a], [b]) => a - b)
-      .map(([, profile]) => profile);
-    const leaving = one.identifiers.filter(() => random(2));
-    if (leaving.length > 0 && leaving.length < one.identifiers.length) {
-      return { profile_ids: [one.id], rule: ([person]) => split(person, leaving) };
+    function anyQuestion(profiles) {
+      const [one, other] = profiles
+        .map((profile) => [random(1e9), profile])
+        .sort(([a], [b]) => a - b)
+        .map(([, profile]) => profile);
+      const leaving = one.identifiers.filter(() => random(2));
+      if (leaving.length > 0 && leaving.length < one.identifiers.length) {
+        return { profile_ids: [one.id], rule: ([person]) => split(person, leaving) };
+      }
+      return other ? { profile_ids: [one.id, other.id], rule: random(3) ? merge : neverSame } : [];
     }
-    return other ? { profile_ids: [one.id, other.id], rule: random(3) ? merge : neverSame } : [];
-  }
 
-  for (const piece of Map.groupBy(records, () => random(3)).values()) {
-    await load(tenant, piece);
-    loaded.push(...piece);
-    const worlds = Map.groupBy(await profilesOf(tenant), ({ identifiers }) => worldOf.get(identifiers[0]));
-    await decide(tenant.platform, tenant.name, [...worlds.values()].flatMap(anyQuestion));
-    await tenant.merge();
-    await expectTheRules(tenant, loaded);
-  }
+    for (const piece of Map.groupBy(records, () => random(3)).values()) {
+      await load(tenant, piece);
+      loaded.push(...piece);
+      const worlds = Map.groupBy(await profilesOf(tenant), ({ identifiers }) => worldOf.get(identifiers[0]));
+      await decide(tenant.platform, tenant.name, [...worlds.values()].flatMap(anyQuestion));
+      await tenant.merge();
+      await expectTheRules(tenant, loaded);
+    }
 
-  expect(new Set((await tenant.rows('decisions')).map(({ kind }) => kind)).size).toBe(3);
-  const copy = await tenant.restored();
-  expect(await tablesOf(copy)).toEqual(await tablesOf(tenant));
-  expect(await copy.rows('profile_ids')).toEqual(await tenant.rows('profile_ids'));
-});
+    expect(new Set((await tenant.rows('decisions')).map(({ kind }) => kind)).size).toBe(3);
+    const copy = await tenant.restored();
+    expect(await tablesOf(copy)).toEqual(await tablesOf(tenant));
+    expect(await copy.rows('profile_ids')).toEqual(await tenant.rows('profile_ids'));
+  },
+);

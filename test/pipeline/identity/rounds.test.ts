@@ -1,10 +1,9 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { seeded } from '../../support/full-order.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { resolveByModels } from './models.ts';
 import { resolve, withoutCrowds } from './reference.ts';
 
-const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 1);
 const many = (length, make) => Array.from({ length }, (_, nth) => make(nth));
 const [user, email, device] = ['user_id', 'email', 'anonymous_id'].map((type) => (nth) => `${type}:${nth}`);
 const UNLIMITED = { max_people: 100_000 };
@@ -50,47 +49,46 @@ test.each(Object.keys(SHAPES))('%s takes a few rounds, under either kind of key'
   }
 });
 
-test.each([
+describe.each([
   [{ user_id: 1 }, 100_000],
   [{ user_id: 2, email: 3 }, 100_000],
   [{}, 100_000],
   [{ user_id: 1 }, 2],
-])(
-  'with the limits %j and max_people %i, the rounds give what deciding links one by one gives',
-  async (limits, max_people) => {
-    for (let run = 0; run < RUNS; run++) {
-      const random = seeded(SEED + run);
-      const worlds = many(200, (world) => {
-        const any = () => [user, email, (nth) => `phone:${nth}`, device].map((type) => type(`${world}.${random(5)}`));
-        const records = many(3 + random(20), () => ({
-          identifiers: any().filter(() => random(2)),
-          isPublic: random(3) > 0,
-        }));
-        const seen = [...new Set(records.flatMap(({ identifiers }) => identifiers))].sort();
-        const decisions = many(random(4) ? 0 : 3, () => {
-          const sides = Map.groupBy(seen, () => random(5));
-          return many(1 + random(2), (side) => sides.get(side)).filter(Boolean);
-        });
-        return { records, decisions: decisions.filter((sides) => sides.length > 0) };
+])('with the limits %j and max_people %i', (limits, max_people) => {
+  testSeeds('the rounds give what deciding links one by one gives', { quick: 1, long: 9 }, async (seed) => {
+    const random = seeded(seed);
+    const worlds = many(200, (world) => {
+      const any = () => [user, email, (nth) => `phone:${nth}`, device].map((type) => type(`${world}.${random(5)}`));
+      const records = many(3 + random(20), () => ({
+        identifiers: any().filter(() => random(2)),
+        isPublic: random(3) > 0,
+      }));
+      const seen = [...new Set(records.flatMap(({ identifiers }) => identifiers))].sort();
+      const decisions = many(random(4) ? 0 : 3, () => {
+        const sides = Map.groupBy(seen, () => random(5));
+        return many(1 + random(2), (side) => sides.get(side)).filter(Boolean);
       });
-      const records = worlds.flatMap(({ records }) => records);
-      const crowding = max_people > 2 ? {} : { user_id: max_people, email: max_people };
-      const decisions = max_people > 2 ? worlds.flatMap(({ decisions }) => decisions) : [];
-      const types = Object.fromEntries(
-        ['user_id', 'email', 'phone', 'anonymous_id'].map((type) => [
-          type,
-          { limit: limits[type] ?? 'none', max_people: crowding[type] ?? 100_000 },
-        ]),
-      );
-      const { people } = await resolveByModels(records, decisions, types);
-      expect(people).toEqual(resolve(withoutCrowds(records, crowding), decisions, limits).sort());
-    }
-  },
-);
+      return { records, decisions: decisions.filter((sides) => sides.length > 0) };
+    });
+    const records = worlds.flatMap(({ records }) => records);
+    const crowding = max_people > 2 ? {} : { user_id: max_people, email: max_people };
+    const decisions = max_people > 2 ? worlds.flatMap(({ decisions }) => decisions) : [];
+    const types = Object.fromEntries(
+      ['user_id', 'email', 'phone', 'anonymous_id'].map((type) => [
+        type,
+        { limit: limits[type] ?? 'none', max_people: crowding[type] ?? 100_000 },
+      ]),
+    );
+    const { people } = await resolveByModels(records, decisions, types);
+    expect(people).toEqual(resolve(withoutCrowds(records, crowding), decisions, limits).sort());
+  });
+});
 
-test('long lines of links that refuse each other, with branches, give what deciding links one by one gives', async () => {
-  for (let run = 0; run < RUNS; run++) {
-    const random = seeded(SEED + run);
+testSeeds(
+  'long lines of links that refuse each other, with branches, give what deciding links one by one gives',
+  { quick: 1, long: 9 },
+  async (seed) => {
+    const random = seeded(seed);
     const records = many(60, (world) => {
       const names = many(25, (nth) => (nth % 2 ? email : user)(`${world}.${nth}`));
       const isPublic = random(2) === 0;
@@ -105,5 +103,5 @@ test('long lines of links that refuse each other, with branches, give what decid
       const { people } = await resolveByModels(records, [], { email: { limit } });
       expect(people).toEqual(resolve(records, [], { user_id: 1, email: limit }).sort());
     }
-  }
-});
+  },
+);

@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { clusterMatches, DEFAULT_THRESHOLD, findMatches } from '../../../lib/pipeline/matching/match.ts';
+import { testProperty } from '../../support/properties.ts';
 import { fieldsOf } from './labelled.ts';
 
 const FIELDS = fieldsOf({
@@ -84,20 +85,21 @@ describe('among three records', () => {
   });
 });
 
-test('any records give a well-formed result that does not depend on their order', () => {
-  const value = fc.oneof(fc.constantFrom(undefined, 'Nora', 'Norah', '1984-03-09'), fc.string({ unit: 'binary' }));
-  const values = fc.record(Object.fromEntries(FIELDS.map(({ name }) => [name, value])));
-  fc.assert(
-    fc.property(fc.array(values, { maxLength: 8 }), fc.subarray(FIELDS), (rows, fields) => {
-      const records = [...rows, ...rows.slice(0, 2)].map((row, at) => ({ id: `r${at}`, values: row }));
-      const result = findMatches(records, fields, { minProbability: 0 });
-      expect(findMatches(records.toReversed(), fields.toReversed(), { minProbability: 0 })).toEqual(result);
-      expect(JSON.parse(JSON.stringify(result))).toEqual(result);
-      expect(result.matches.every(({ left, right, probability }) => left < right && probability <= 1)).toBe(true);
-    }),
-    { numRuns: 50 },
-  );
-});
+const anyValue = fc.oneof(fc.constantFrom(undefined, 'Nora', 'Norah', '1984-03-09'), fc.string({ unit: 'binary' }));
+const anyRow = fc.record(Object.fromEntries(FIELDS.map(({ name }) => [name, anyValue])));
+
+testProperty(
+  'any records give a well-formed result that does not depend on their order',
+  { quick: 50, long: 2000 },
+  [fc.array(anyRow, { maxLength: 8 }), fc.subarray(FIELDS)],
+  (rows, fields) => {
+    const records = [...rows, ...rows.slice(0, 2)].map((row, at) => ({ id: `r${at}`, values: row }));
+    const result = findMatches(records, fields, { minProbability: 0 });
+    expect(findMatches(records.toReversed(), fields.toReversed(), { minProbability: 0 })).toEqual(result);
+    expect(JSON.parse(JSON.stringify(result))).toEqual(result);
+    expect(result.matches.every(({ left, right, probability }) => left < right && probability <= 1)).toBe(true);
+  },
+);
 
 test('clusters follow chains of matches that reach the threshold', () => {
   const matches = [

@@ -4,6 +4,7 @@ import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';
 import { findCulprits, MAX_CULPRITS } from '../../../lib/pipeline/merge/find-culprits.ts';
 import { generationOf, laneOf } from '../../../lib/platform/db/tenants.ts';
 import { findingsOf } from '../../support/findings.ts';
+import { testProperty } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { event, order } from '../../support/webhooks.ts';
@@ -18,17 +19,21 @@ async function alter(tenant, sql) {
   await db.query(sql.replaceAll('tables.', `${await generationOf(db, tenant.name)}.`));
 }
 
-test('the search finds exactly the culprits, and blames nobody for a fault that is not theirs', async () => {
-  const numbers = (count) => Array.from({ length: count }, (_, n) => n);
-  const search = (count, isFailing) =>
-    findCulprits(numbers(count), async (leftOut) => isFailing(numbers(count).filter((n) => !leftOut.includes(n))));
-  await fc.assert(
-    fc.asyncProperty(fc.subarray(numbers(40)), async (bad) => {
-      const found = await search(40, (kept) => kept.some((n) => bad.includes(n)));
-      expect(found.map(({ suspect }) => suspect)).toEqual(bad);
-    }),
-    { seed: Number(process.env.SEED ?? 1) },
-  );
+const numbers = (count) => Array.from({ length: count }, (_, n) => n);
+const search = (count, isFailing) =>
+  findCulprits(numbers(count), async (leftOut) => isFailing(numbers(count).filter((n) => !leftOut.includes(n))));
+
+testProperty(
+  'the search finds exactly the culprits',
+  { quick: 100, long: 2000 },
+  [fc.subarray(numbers(40))],
+  async (bad) => {
+    const found = await search(40, (kept) => kept.some((n) => bad.includes(n)));
+    expect(found.map(({ suspect }) => suspect)).toEqual(bad);
+  },
+);
+
+test('the search blames nobody for a fault that is not theirs', async () => {
   expect(await search(9, (kept) => kept.includes(2) && kept.includes(6))).toMatchObject([{ suspect: 6 }]);
   expect(await search(9, () => true)).toBeUndefined();
   expect(await search(MAX_CULPRITS + 1, (kept) => kept.length > 0)).toBeUndefined();

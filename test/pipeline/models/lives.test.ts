@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { extract, startShop } from '../../sources/shopify/tap/server.ts';
 import { seeded } from '../../support/full-order.ts';
+import { SEED } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { shopify } from '../../support/webhooks.ts';
@@ -9,8 +10,7 @@ import { randomLife } from './lives.ts';
 import { disputeNodesOf, disputeWebhooks, dollars, orderBody, orderNodeOf, webhooksOf } from './payloads.ts';
 
 const services = useServices();
-const SEED = Number(process.env.SEED ?? 1);
-const ORDERS = 40 * Number(process.env.RUNS ?? 3);
+const ORDERS = 240;
 const SALES = ['gross', 'discounts', 'returns', 'shipping', 'tax', 'refunded'];
 const PRODUCTS = ['units', 'units_returned', 'gross', 'discounts', 'returns'];
 

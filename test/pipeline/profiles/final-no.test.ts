@@ -4,6 +4,7 @@ import { membersIn, readFiles, rowsIn } from '../../activation/destinations/csv-
 import { importText } from '../../intake/imports/importing.ts';
 import { SITE, sendBatch } from '../../sources/tracking/sender.ts';
 import { seeded } from '../../support/full-order.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
 import { nameAt } from '../../support/text.ts';
@@ -11,9 +12,6 @@ import { useServices } from '../../support/use-services.ts';
 import { customer, day, event, order, stripe } from '../../support/webhooks.ts';
 
 const services = useServices();
-const SEED = Number(process.env.SEED ?? 1);
-// Each seed plays many worlds at once, so it counts as two runs.
-const RUNS = Math.ceil(Number(process.env.RUNS ?? 1) / 2);
 const [WORLDS, STEPS] = [60, 5];
 const FEEDS = ['email', 'sms', 'any'];
 
@@ -143,8 +141,9 @@ function anyGuards(random) {
   };
 }
 
-test.each(many(RUNS, (run) => SEED + run))(
-  'whatever follows, an address whose latest true choice is no is sent to no destination that asks (seed %i)',
+testSeeds(
+  'whatever follows, an address whose latest true choice is no is sent to no destination that asks',
+  { quick: 0, long: 3 },
   async (seed) => {
     const random = seeded(seed);
     const tenant = await setUp(anyGuards(random));

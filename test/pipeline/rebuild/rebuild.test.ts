@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { anyWebhook, HISTORY_SETTINGS, tablesOf } from '../../support/histories.ts';
+import { SEED } from '../../support/properties.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -18,7 +19,7 @@ test('a rebuild that changes nothing gives the same tables and ids, and sends no
   onTestFinished(receiver.stop);
   const destinations = { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['big'] } };
   const tenant = await newTenant(services, { ...HISTORY_SETTINGS, destinations });
-  const webhooks = await fc.sample(anyWebhook, { seed: Number(process.env.SEED ?? 1), numRuns: 200 });
+  const webhooks = await fc.sample(anyWebhook, { seed: SEED, numRuns: 200 });
   await tenant.load(...webhooks.slice(100), order(90, ANN, '400.00'), order(91, BOB, '1.00'));
   await tenant.decide(`/profiles/${(await tenant.profile(ANN)).id}/merge`, {
     profile_id: (await tenant.profile(BOB)).id,

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import * as fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { tablesOf } from '../../support/histories.ts';
+import { draw, testSeeds } from '../../support/properties.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { anyFirstName } from '../../support/text.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -9,7 +10,6 @@ import { customer, day, order } from '../../support/webhooks.ts';
 import { accounts, csv, requestUndo, store } from './undoing.ts';
 
 const services = useServices();
-const RUNS = Number(process.env.RUNS ?? 1);
 
 // Raw files of two records, so that an import is merged in parts and out of order.
 const SETTINGS = {
@@ -78,11 +78,11 @@ async function play(tenant, { files, steps }, withdraw_opt_outs) {
   return standing;
 }
 
-const forHistories = (seed, check) =>
-  fc.assert(fc.asyncProperty(anyHistory, check), { seed, numRuns: Math.ceil(RUNS / 2), endOnFailure: true });
-
-test('any sequence of imports and undos gives the tables that the remaining imports alone would give', () =>
-  forHistories(14, async (history) => {
+testSeeds(
+  'any sequence of imports and undos gives the tables that the remaining imports alone would give',
+  { quick: 0, long: 5 },
+  async (seed) => {
+    const history = await draw(anyHistory, seed);
     const tenant = await newTenant(services, SETTINGS);
     // Its imports have the same ids, which one database would not allow.
     const alone = await newTenant(
@@ -96,14 +96,19 @@ test('any sequence of imports and undos gives the tables that the remaining impo
     expect(await tablesOf(tenant)).toEqual(await tablesOf(alone));
     const [{ loaded, duplicate }, expected] = [await accounts(tenant), await accounts(alone)];
     expect({ loaded, duplicate }).toEqual({ loaded: expected.loaded, duplicate: expected.duplicate });
-  }));
+  },
+);
 
-test('with their noes kept, it gives what a restore from S3 gives', () =>
-  forHistories(41, async (history) => {
+testSeeds(
+  'with their noes kept, any sequence gives what a restore from S3 gives',
+  { quick: 0, long: 4 },
+  async (seed) => {
+    const history = await draw(anyHistory, seed);
     const tenant = await newTenant(services, SETTINGS);
     await play(tenant, history, false);
     const restored = await tenant.restored();
     expect(await tablesOf(restored)).toEqual(await tablesOf(tenant));
     expect(await accounts(restored)).toEqual(await accounts(tenant));
     expect(await restored.rows('profiles')).toEqual(await tenant.rows('profiles'));
-  }));
+  },
+);

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { typed } from '../../../lib/records/tables/columns.ts';
 import { database, debezium, historyOf, rowsOf } from '../../support/changes.ts';
 import { seeded } from '../../support/full-order.ts';
+import { testSeeds } from '../../support/properties.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, order, stripe } from '../../support/webhooks.ts';
@@ -48,54 +49,58 @@ test('a late change is spliced in, each in a batch gets a version, and a repeat 
   );
 });
 
-test('shuffled and repeated changes give the history that playing them in order gives, with no gap or overlap', async () => {
-  const random = seeded(Number(process.env.SEED ?? 1));
-  const pick = (...choices) => choices[random(choices.length)];
-  const log = Array.from({ length: 1500 }, (_, lsn) => ({
-    lsn: lsn + 1,
-    op: lsn % 600 === 599 ? 't' : pick('c', 'u', 'u', 'u', 'r', 'd'),
-    row: { id: String(random(150)), plan: pick('a', 'b\t"\n', null, UNCHANGED), seats: pick(1, 1, 2) },
-    // The database's clock wanders, and often stands still.
-    ts_ms: Date.parse(day(1, Math.floor(lsn / 50) + random(3))),
-  }));
+testSeeds(
+  'shuffled and repeated changes give the history that playing them in order gives, with no gap or overlap',
+  { quick: 0, long: 2 },
+  async (seed) => {
+    const random = seeded(seed);
+    const pick = (...choices) => choices[random(choices.length)];
+    const log = Array.from({ length: 1500 }, (_, lsn) => ({
+      lsn: lsn + 1,
+      op: lsn % 600 === 599 ? 't' : pick('c', 'u', 'u', 'u', 'r', 'd'),
+      row: { id: String(random(150)), plan: pick('a', 'b\t"\n', null, UNCHANGED), seats: pick(1, 1, 2) },
+      // The database's clock wanders, and often stands still.
+      ts_ms: Date.parse(day(1, Math.floor(lsn / 50) + random(3))),
+    }));
 
-  const expected = new Map();
-  for (const { op, row } of log) {
-    for (const id of op === 't' ? expected.keys() : [row.id]) {
-      const versions = expected.get(id) ?? [];
-      const last = versions.at(-1);
-      const live = last?.change_type === 'DELETE' ? undefined : last;
-      const data = { ...row, plan: row.plan === UNCHANGED ? (live?.data.plan ?? null) : row.plan };
-      const changed = live && ['plan', 'seats'].filter((column) => data[column] !== live.data[column]);
-      if (op === 'd' || op === 't') {
-        if (live || !last) versions.push({ change_type: 'DELETE', data: live?.data ?? data });
-      } else if (!live) versions.push({ change_type: op === 'u' && !last ? 'UPDATE' : 'INSERT', data });
-      else if (changed.length > 0) versions.push({ change_type: 'UPDATE', data, changed_fields: changed });
-      expected.set(id, versions);
+    const expected = new Map();
+    for (const { op, row } of log) {
+      for (const id of op === 't' ? expected.keys() : [row.id]) {
+        const versions = expected.get(id) ?? [];
+        const last = versions.at(-1);
+        const live = last?.change_type === 'DELETE' ? undefined : last;
+        const data = { ...row, plan: row.plan === UNCHANGED ? (live?.data.plan ?? null) : row.plan };
+        const changed = live && ['plan', 'seats'].filter((column) => data[column] !== live.data[column]);
+        if (op === 'd' || op === 't') {
+          if (live || !last) versions.push({ change_type: 'DELETE', data: live?.data ?? data });
+        } else if (!live) versions.push({ change_type: op === 'u' && !last ? 'UPDATE' : 'INSERT', data });
+        else if (changed.length > 0) versions.push({ change_type: 'UPDATE', data, changed_fields: changed });
+        expected.set(id, versions);
+      }
     }
-  }
 
-  const tenant = await withTables({ members: MEMBERS });
-  const sent = log.flatMap(({ op, row, lsn, ts_ms }) => Array(1 + random(2)).fill(debezium(op, row, lsn, { ts_ms })));
-  for (const batch of Map.groupBy(sent.toReversed(), () => random(3)).values()) await tenant.load(...batch);
+    const tenant = await withTables({ members: MEMBERS });
+    const sent = log.flatMap(({ op, row, lsn, ts_ms }) => Array(1 + random(2)).fill(debezium(op, row, lsn, { ts_ms })));
+    for (const batch of Map.groupBy(sent.toReversed(), () => random(3)).values()) await tenant.load(...batch);
 
-  for (const [id, versions] of expected) {
-    const actual = await historyOf(tenant, id);
-    expect(
-      actual.map((one) => ({ ...one, data: { plan: null, ...one.data } })),
-      id,
-    ).toMatchObject(versions);
-    expect(actual.map(({ valid_to }) => valid_to)).toEqual([
-      ...actual.slice(1).map(({ valid_from }) => valid_from),
-      null,
-    ]);
-    expect(actual.filter(({ valid_from, valid_to }) => valid_to && valid_to < valid_from)).toEqual([]);
-    expect(actual.filter(({ is_current }) => is_current)).toEqual(
-      actual.slice(-1).filter(({ change_type }) => change_type !== 'DELETE'),
-    );
-  }
-  expect((await tenant.get('/status')).records).toMatchObject({ received: sent.length, loaded: log.length });
-});
+    for (const [id, versions] of expected) {
+      const actual = await historyOf(tenant, id);
+      expect(
+        actual.map((one) => ({ ...one, data: { plan: null, ...one.data } })),
+        id,
+      ).toMatchObject(versions);
+      expect(actual.map(({ valid_to }) => valid_to)).toEqual([
+        ...actual.slice(1).map(({ valid_from }) => valid_from),
+        null,
+      ]);
+      expect(actual.filter(({ valid_from, valid_to }) => valid_to && valid_to < valid_from)).toEqual([]);
+      expect(actual.filter(({ is_current }) => is_current)).toEqual(
+        actual.slice(-1).filter(({ change_type }) => change_type !== 'DELETE'),
+      );
+    }
+    expect((await tenant.get('/status')).records).toMatchObject({ received: sent.length, loaded: log.length });
+  },
+);
 
 test.each([
   ['integer', ['12', 12, '1.2e1', '9007199254740993'], [12, 12, 12, '9007199254740993'], [1.5, 'x', true, '']],

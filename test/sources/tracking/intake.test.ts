@@ -11,6 +11,7 @@ import { readBody, splitBatch } from '../../../lib/intake/ingest/tracking-body.t
 import { receiveWebhook } from '../../../lib/intake/ingest/webhook.ts';
 import { openQueue } from '../../../lib/platform/aws/queue.ts';
 import { readLines } from '../../../lib/records/raw/raw-file.ts';
+import { testProperty } from '../../support/properties.ts';
 import { NO_DEADLINE } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { basic, KEYS, request, SITE } from './sender.ts';
@@ -156,15 +157,15 @@ describe('bodies', () => {
     expect(lines.map(({ id }) => id)).toEqual([...new Set(lines.map(({ id }) => id))].sort());
   });
 
-  test('any list is split into its items', () => {
-    fc.assert(
-      fc.property(fc.array(fc.json({ stringUnit: 'binary-ascii' })), (items) => {
-        const body = readBody(Buffer.from(`{"a": "batch", "batch" : [ ${items.join(',')}], "z": {"batch": [0]}}`));
-        expect(splitBatch(body).items.map(String)).toEqual(items);
-      }),
-      { seed: 1 },
-    );
-  });
+  testProperty(
+    'any list is split into its items',
+    { quick: 100, long: 3000 },
+    [fc.array(fc.json({ stringUnit: 'binary-ascii' }))],
+    (items) => {
+      const body = readBody(Buffer.from(`{"a": "batch", "batch" : [ ${items.join(',')}], "z": {"batch": [0]}}`));
+      expect(splitBatch(body).items.map(String)).toEqual(items);
+    },
+  );
 
   test('an item that is not UTF-8 spoils no other', async () => {
     await post('batch', Buffer.from('{"batch": [{"name": "Zo\xeb", "writeKey": "k"}, {}]}', 'latin1'));
