@@ -1,3 +1,4 @@
+// @module-tag long
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -179,7 +180,7 @@ test('a person is erased from the command line, and from every object and table 
   expect((await stack.cli('erase', '--email', 'maya@example.com', '--yes')).stdout).toMatch(/ended at.*profiles +1\n/s);
   expect((await stack.cli('erasures')).stdout).toMatch(/request .* succeeded/);
   expect([await scan(), (await api('/status')).orders]).toEqual([[], orders]);
-}, 120_000);
+});
 
 test("a shop's erasure awaits approval, and is declined from the command line", async () => {
   const body = scratchFile('redact.json', JSON.stringify({ shop_id: 1, shop_domain: 'fernway-tea.myshopify.com' }));
@@ -191,7 +192,7 @@ test("a shop's erasure awaits approval, and is declined from the command line", 
     stderr: expect.stringContaining('add --yes'),
   });
   expect((await stack.cli('decline-erasure', id)).stdout).toMatch('Nothing was erased.');
-}, 120_000);
+});
 
 test('a command that fails says why, and exits non-zero', async () => {
   expect(await stack.cli('status', '--tenant', 'dmo')).toMatchObject({

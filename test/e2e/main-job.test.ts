@@ -149,6 +149,6 @@ test.each([
 test('Ctrl-C stops everything, and nothing was sent twice', async () => {
   expect(receiver.changes()).toEqual([`entered ${ANN}`, `exited ${ANN}`]);
   expect(await stack.stop()).toBe(0);
-  await expect(fetch(`${stack.url}/health`)).rejects.toThrow();
+  await expect(fetch(`${stack.url}/health`)).rejects.toThrow('fetch failed');
   expect(readdirSync(join(stack.dataDir, 'postgres/data'))).not.toContain('postmaster.pid');
 });

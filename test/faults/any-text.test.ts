@@ -1,4 +1,5 @@
 // Text of every script, by every way in to a running stack, and on to profiles, segments, exports and deliveries.
+// @module-tag long
 import { execFile } from 'node:child_process';
 import { createHmac } from 'node:crypto';
 import { globSync, readFileSync } from 'node:fs';
@@ -104,7 +105,7 @@ beforeAll(async () => {
   const imported = await stack.cli('import', scratchFile('顧客 🎁.csv', rows.map(csvRow).join('\n')));
   expect(imported.code, imported.stderr).toBe(0);
   expect((await stack.api('POST', '/flush')).status).toBe(200);
-}, 180_000);
+});
 
 afterAll(async () => {
   await Promise.all([stack.stop(), receiver.stop()]);

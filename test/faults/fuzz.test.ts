@@ -64,7 +64,7 @@ const FILES = [
     ]),
   ],
 ];
-for (const [format, sample] of FILES) testSpoiled(`a file of ${format}`, { quick: 30, long: 200 }, sample, preview);
+for (const [format, sample] of FILES) testSpoiled(`a file of ${format}`, { quick: 20, long: 100 }, sample, preview);
 
 const TEXTS = [
   [

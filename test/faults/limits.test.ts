@@ -1,4 +1,5 @@
 // What lies past the limits of docs/reference/limits.md, sent to processes whose heaps could not hold it.
+// @module-tag long
 import { createHmac } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';

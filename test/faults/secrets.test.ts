@@ -114,7 +114,9 @@ test('a secret that failed is asked for again after ten seconds, and not with ev
   expect([await readAt(0), await readAt(9000), await readAt(10_000)]).toEqual(['failed', 'failed', 'value']);
 });
 
-test('the local stack starts with secrets unset, says which, and runs all that does not need them', async () => {
+test('the local stack starts with secrets unset, says which, and runs all that does not need them', {
+  tags: 'long',
+}, async () => {
   const tokens = ['env:LOST_TOKEN', 'env:ADMIN'].map((secret) => ({ secret, role: 'admin' }));
   const acme = {
     sources: { shop: { ...SOURCES.shop, secrets: ['env:LOST_SHOP', 'env:SHOP'] } },
@@ -131,4 +133,4 @@ test('the local stack starts with secrets unset, says which, and runs all that d
   expect((await stack.api('GET', '/status')).body.records).toMatchObject({ loaded: 1 });
   const { alerts } = (await stack.api('GET', '/alerts?kind=secret')).body;
   expect(alerts.map(({ message }) => message.split(',')[0]).sort()).toEqual(['env:LOST_SHOP', 'env:LOST_TOKEN']);
-}, 120_000);
+});

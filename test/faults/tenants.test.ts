@@ -49,7 +49,7 @@ test("neither a poison file nor a merge that hangs holds up another tenant's rec
   const { raw, db } = services.platform;
   const [key] = await poisoned.seal(orders(1));
   await raw.put(key, gzipSync('not an envelope\n').subarray(0, 20), await raw.head(key));
-  await expect(poisoned.clean([key])).rejects.toThrow();
+  await expect(poisoned.clean([key])).rejects.toThrow('is not gzip to its end');
 
   await db.locked(locks.writer(poisoned.name), () => other.load(...orders(2)));
   expect((await other.get('/status')).records).toMatchObject({ loaded: 2, pending: 0 });

@@ -56,7 +56,7 @@ test('the demo runs beside the new project, and stops when its launcher is kille
   dev.kill('SIGKILL');
   // Its output closes when the last process that holds it has ended.
   await once(dev.stdout.resume(), 'close');
-  await expect(fetch(`${url}/health`)).rejects.toThrow();
+  await expect(fetch(`${url}/health`)).rejects.toThrow('fetch failed');
 });
 
 test('it deploys to an emulator of AWS, where a signed webhook becomes a profile and a file of members', async () => {

@@ -150,7 +150,7 @@ describe.each(POSTED)('%s', (type) => {
     });
   });
 
-  test('an awkward value in any field blocks no file, and meets no unplanned error', async () => {
+  test('an awkward value in any field blocks no file, and meets no unplanned error', { tags: 'long' }, async () => {
     const tenant = await newTenant(services, { sources });
     const payload = JSON.parse(sample.body.replace(/\d{16,}(?=[,}])/g, '7'));
     const webhooks = awkwardVersions(payload).map((changed) => ({ ...sample, body: JSON.stringify(changed) }));
@@ -159,7 +159,9 @@ describe.each(POSTED)('%s', (type) => {
   });
 });
 
-test('tracking: an awkward value in any field blocks no file, and meets no unplanned error', async () => {
+test('tracking: an awkward value in any field blocks no file, and meets no unplanned error', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { sources: { site: SITE } });
   const awkwardNames = AWKWARD.map((name) => ({ type: 'identify', userId: 7, traits: { [name]: 1 } }));
   // Each has an id of its own, unless that is the awkward field, so that none is set aside as a duplicate.

@@ -54,7 +54,7 @@ test('the check finds each kind of break', async () => {
   ]);
 });
 
-test('a migration waits for a long query without holding up other readers', async () => {
+test('a migration waits for a long query without holding up other readers', { tags: 'long' }, async () => {
   const db = await databaseOf(DATA_SETS[0]);
   const [analyst, reader] = [await connect(db), await connect(db)];
   await analyst.query('begin; select from tenant_demo.orders');

@@ -174,7 +174,7 @@ test('an erasure of 100 people asks once for each, through throttling, and ends 
   ]);
 });
 
-test("deletions are paced to stay within Klaviyo's limit", async () => {
+test("deletions are paced to stay within Klaviyo's limit", { tags: 'long' }, async () => {
   const { vendor, audience, forget } = await erasing(crowd(4));
   vi.useRealTimers();
   await audience.sync();

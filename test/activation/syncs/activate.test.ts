@@ -113,7 +113,9 @@ test('two members who merge have not left, and each id leaves when they do', asy
   expect([exited, exited.length]).toEqual([entered, 2]);
 });
 
-test('a lost database is restored from S3 with the same ids, and nobody is sent anything twice', async () => {
+test('a lost database is restored from S3 with the same ids, and nobody is sent anything twice', {
+  tags: 'long',
+}, async () => {
   const { tenant, receiver, run } = await setUp();
   await run(order(1, ANN, '600.00'));
   await run(order(2, BOB, '600.00'));

@@ -152,6 +152,7 @@ describe('MRR is what Stripe bills each month', () => {
 
   test.each(['subscription customer discount coupon', 'coupon discount customer subscription'])(
     'when each kind of event is merged by itself: %s',
+    { tags: 'long' },
     async (order) => {
       const other = await newTenant(services);
       for (const object of order.split(' ')) await other.load(...ofType(object));
@@ -159,7 +160,7 @@ describe('MRR is what Stripe bills each month', () => {
     },
   );
 
-  test('when the queue delivers each record twice, in one merge or in two', async () => {
+  test('when the queue delivers each record twice, in one merge or in two', { tags: 'long' }, async () => {
     const other = await newTenant(services);
     const delivered = events.map((one) => ({ ...one, id: randomUUID(), received_at: '2026-12-01T00:00:00.000Z' }));
     for (const batch of [[...delivered, ...delivered], delivered.toReversed()]) {
@@ -190,7 +191,7 @@ test('a change to one subscription does not recompute the others that have its c
   expect(runs[0].counts).toMatchObject({ records: 1, subjects: 2 });
 });
 
-test('erasing a subscriber leaves no trace of them, and leaves MRR as it was', async () => {
+test('erasing a subscriber leaves no trace of them, and leaves MRR as it was', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   const customer = { object: 'customer', id: 'cus_erased', email: 'ann@example.com' };
   const ofHers = ofCustomer('erased', coupon('ANNLEE50', { percent_off: 50 }));

@@ -90,7 +90,7 @@ test('the login reads its own views, through a rebuild, until the password is se
 
   await logIn();
   await expect(new pg.Client(login).connect()).rejects.toThrow('password authentication failed');
-  await expect(client.query('select')).rejects.toThrow();
+  await expect(client.query('select')).rejects.toThrow(/terminating connection|Connection terminated|not queryable/);
 });
 
 test('a database user who may not create roles still deploys, and gets roles of its own once it may', async () => {

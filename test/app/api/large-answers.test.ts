@@ -1,3 +1,4 @@
+// @module-tag long
 import { beforeAll, expect, test } from 'vitest';
 import { PAYLOAD_LIMIT } from '../../../lib/app/local/functions.ts';
 import { writeEntry } from '../../../lib/operations/privacy/audit/log.ts';
@@ -48,7 +49,7 @@ beforeAll(async () => {
      from many where id = $1`,
     [ann.id],
   );
-}, 120_000);
+});
 
 test.each(['env:ADMIN', 'env:VIEWER'])(
   'a timeline ends its pages early, and cuts only what no page holds (%s)',
@@ -78,7 +79,6 @@ test.each(['env:ADMIN', 'env:VIEWER'])(
     const [{ id, total_spent, identifiers, traits }] = cut[0].profiles;
     expect([id, total_spent, identifiers.length, traits.trait_1]).toEqual([ann.id, '10.00', 1, 1]);
   },
-  120_000,
 );
 
 test("a table's rows page by their size", async () => {

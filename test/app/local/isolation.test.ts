@@ -1,3 +1,4 @@
+// @module-tag long
 import { createHmac } from 'node:crypto';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -47,4 +48,4 @@ test('a destination that hangs holds up no other, and a flush ends under steady 
   while (!answer) await Promise.all([buy(), sleep(500)]);
   expect((await flushing).body).toEqual({ status: 'done' });
   expect(receiver.changes()).toContain('entered 2@example.com');
-}, 180_000);
+});

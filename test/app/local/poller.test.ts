@@ -1,31 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { poll } from '../../../lib/app/local/poller.ts';
 import { eachWithBackOff } from '../../../lib/platform/aws/back-off.ts';
 import { useServices } from '../../support/use-services.ts';
 
 const services = useServices();
 
-function consume(source, handle) {
+// The tests mostly wait, each on a queue of its own, so they run at once.
+
+function consume({ onTestFinished }, source, handle) {
   const stopping = new AbortController();
   onTestFinished(() => stopping.abort());
   poll({ cloud: services.cloud, signal: stopping.signal, isHurried: () => true, onError: () => {} }, source, handle);
 }
 
-test('a batch stops at 6 MB', async () => {
+test.concurrent('a batch stops at 6 MB', async (context) => {
   for (let count = 0; count < 8; count++) await services.platform.ingestQueue.send('a'.repeat(1_000_000));
   const sizes = [];
   consume(
+    context,
     { queue: 'ingest', batchSize: 10_000, windowSeconds: 20 },
     async ({ Records }) => void sizes.push(Records.length),
   );
   await vi.waitFor(() => expect(sizes).toEqual([6, 2]), 30_000);
 });
 
-test('only the message that keeps failing goes to the dead-letter queue', async () => {
+test.concurrent('only the message that keeps failing goes to the dead-letter queue', async (context) => {
   for (const body of ['good', 'bad']) await services.platform.cleanQueue.send(body);
   const seen = [];
-  consume({ queue: 'clean', batchSize: 10, windowSeconds: 0 }, async ({ Records }) => {
+  consume(context, { queue: 'clean', batchSize: 10, windowSeconds: 0 }, async ({ Records }) => {
     seen.push(...Records.map(({ body }) => body));
     return {
       batchItemFailures: Records.filter(({ body }) => body === 'bad').map(({ messageId }) => ({
@@ -37,10 +40,10 @@ test('only the message that keeps failing goes to the dead-letter queue', async 
   expect(seen.sort()).toEqual([...Array(10).fill('bad'), 'good']);
 });
 
-test('a message that hangs holds up no other, and no more run at once than the limit', async () => {
+test.concurrent('a message that hangs holds up no other, and no more run at once than the limit', async (context) => {
   for (const body of ['a', 'b', 'c']) await services.platform.activateQueue.send(body);
   const [started, gate] = [[], Promise.withResolvers()];
-  consume({ queue: 'activate', batchSize: 1, windowSeconds: 0, concurrency: 2 }, async ({ Records }) => {
+  consume(context, { queue: 'activate', batchSize: 1, windowSeconds: 0, concurrency: 2 }, async ({ Records }) => {
     started.push(Records);
     await gate.promise;
   });
@@ -51,7 +54,9 @@ test('a message that hangs holds up no other, and no more run at once than the l
   await vi.waitFor(() => expect(services.cloud.backlog('activate')).toEqual([]), 30_000);
 });
 
-test('a message that fails is hidden for longer each time, and only a flush brings it back sooner', async () => {
+test.concurrent('a message that fails is hidden for longer each time, and only a flush brings it back sooner', async ({
+  onTestFinished,
+}) => {
   const { cloud, platform } = services;
   await platform.mergeQueue.send('{}', { group: 'acme' });
   const [delays, stopping] = [[], new AbortController()];

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { findUserFiles, signSample } from '../../../lib/app/deploy/invoke-local.ts';
 import { writeSamples } from '../../../lib/app/init/init.ts';
@@ -31,12 +31,7 @@ function newProject() {
 
 const folder = newProject();
 const read = (name) => readFileSync(join(folder, 'events', name), 'utf8');
-let stack;
-beforeAll(async () => {
-  writeSamples(folder);
-  stack = await runStack({ config, variables });
-});
-afterAll(() => stack.stop());
+beforeAll(() => void writeSamples(folder));
 
 test('every function has a sample, which holds no secret and nothing of the demo', () => {
   const names = Object.keys(readService().functions).map((name) => (name === 'webhook' ? 'shopify-order' : name));
@@ -46,7 +41,9 @@ test('every function has a sample, which holds no secret and nothing of the demo
   expect(JSON.parse(JSON.parse(read('clean.json')).Records[0].body).key).toMatch(/^acme\/store\//);
 });
 
-test("each source's sample is taken in, and loads", async () => {
+test("each source's sample is taken in, and loads", { tags: 'long' }, async () => {
+  const stack = await runStack({ config, variables });
+  onTestFinished(() => stack.stop());
   const local = await findLocalStack(stack.url);
   const samples = {
     webhook: ['shopify-order', 'webhook-billing', 'webhook-hooks'],

@@ -1,3 +1,4 @@
+// @module-tag long
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { openProgressBar } from '../../../lib/app/cli/progress-bar.ts';
 import { removeScratch, scratchFile } from '../../support/scratch.ts';

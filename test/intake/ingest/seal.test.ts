@@ -129,7 +129,7 @@ function gated({ spool, raw }, gate) {
   return { spool: wrap(spool), raw: wrap(raw) };
 }
 
-test('a crash before or after any call to S3 neither loses nor repeats a record', async () => {
+test('a crash before or after any call to S3 neither loses nor repeats a record', { tags: 'long' }, async () => {
   let hasCrashed = true;
   for (let crashAt = 0; hasCrashed; crashAt++) {
     const { platform, buffer, seal, files, parts } = setUp({ max_records: 5 });
@@ -167,7 +167,7 @@ testSeeds('runs at once, with parts still arriving, seal each record once', { qu
   expect(await parts()).toEqual([]);
 });
 
-test('20,000 orders of 11 KB seal within 512 MB', async () => {
+test('20,000 orders of 11 KB seal within 512 MB', { tags: 'long' }, async () => {
   const { tenant, platform, buffer } = setUp();
   const orders = upTo(450).map((number) => fullOrder(number));
   expect(orders.join('').length / orders.length).toBeGreaterThan(11_000);

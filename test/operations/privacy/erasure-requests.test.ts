@@ -13,7 +13,9 @@ import { advance, erase, latest, records, sales, scan } from './erasing.ts';
 const services = useServices();
 const SHOP = { shop_id: 1, shop_domain: 'acme.myshopify.com' };
 
-test("Shopify's requests erase a customer, and then a shop, and no other body under those topics does", async () => {
+test("Shopify's requests erase a customer, and then a shop, and no other body under those topics does", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const [dee, eve] = [
     { id: 81001234567, email: 'dee@example.net', phone: '+12025550144' },
@@ -67,7 +69,7 @@ test("Shopify's requests erase a customer, and then a shop, and no other body un
     expect(await one.profile(eve.email)).toMatchObject({ id, order_count: 0 });
     expect((await sales(one))[0].slice(0, 3)).toEqual(totals[0]);
   }
-}, 120_000);
+});
 
 test("a blocked email, a household's phone and a public key's word erase no stranger, and shut none out", async () => {
   const [mal, vic, till, phone] = ['mal@example.net', 'vic@example.net', 'till@example.net', '+12025550155'];
@@ -105,7 +107,7 @@ test("a blocked email, a household's phone and a public key's word erase no stra
   await tenant.load(order(5, vic, '5.00'), order(6, till, '6.00', { customer: { id: 93 } }));
   expect((await tenant.people()).sort()).toEqual([...others, '93', vic].sort());
   expect(await records(tenant)).toMatchObject({ suppressed: 1 });
-}, 120_000);
+});
 
 test('a request must name one person, may name a stranger, and fails closed without the key', async () => {
   const tenant = await newTenant(services);

@@ -12,7 +12,9 @@ import { advance, erase, latest, records, scan } from './erasing.ts';
 
 const services = useServices();
 
-test('an erasure outlives its database, and one for retention spares the active and lets the rest return', async () => {
+test('an erasure outlives its database, and one for retention spares the active and lets the rest return', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const [hal, ida] = ['hal@example.net', 'ida@example.net'];
   await tenant.load(order(1, hal, '1.00'), event({ email: hal }), order(2, ida, '2.00', { created_at: day(9) }));
@@ -33,9 +35,11 @@ test('an erasure outlives its database, and one for retention spares the active 
 
   await copy.load(order(3, hal, '3.00'));
   expect(await copy.profile(hal)).toMatchObject({ order_count: 1, total_spent: '3.00' });
-}, 120_000);
+});
 
-test('rules across records count the same afterwards, though one file is parked and another has lost its clean file', async () => {
+test('rules across records count the same afterwards, though one file is parked and another has lost its clean file', {
+  tags: 'long',
+}, async () => {
   const rules = (column) => [{ id: 'known', type: 'references', column, table: 'members' }];
   const identifiers = { user_id: 'id', email: 'mail' };
   const tenant = await newTenant(services, {
@@ -75,4 +79,4 @@ test('rules across records count the same afterwards, though one file is parked 
     expect([await one.people(), await one.rows('orders')]).toEqual([[`2 ${lee}`], []]);
     expect(await records(one)).toMatchObject({ received: 4, loaded: 3, suppressed: 1 });
   }
-}, 120_000);
+});

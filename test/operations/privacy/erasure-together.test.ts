@@ -12,7 +12,9 @@ const services = useServices();
 const SHOP = { shop_id: 1, shop_domain: 'acme.myshopify.com' };
 const ask = async (tenant, body) => (await tenant.call('POST', '/erasures', { body })).body.id;
 
-test('erasures read and write each file together, keep their own receipts, and go on without one that fails', async () => {
+test('erasures read and write each file together, keep their own receipts, and go on without one that fails', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const { raw, journal } = tenant.platform;
   const emails = ['a', 'b', 'c', 'd', 'kept'].map((name) => `${name}-person@example.net`);
@@ -38,7 +40,7 @@ test('erasures read and write each file together, keep their own receipts, and g
     raw: { ...raw, stream: counted('stream'), put: counted('put') },
     journal: { ...journal, put: failing },
   };
-  await expect(advance(tenant, parts)).rejects.toThrow();
+  await expect(advance(tenant, parts)).rejects.toMatchObject({ errors: [{ message: 'Refused' }] });
 
   expect(await Array.fromAsync(ids, (id) => tenant.get(`/erasures/${id}`))).toMatchObject([
     { status: 'succeeded', receipt: { profiles: 1, records: 2, records_masked: 1, identifiers_left_to_others: 0 } },
@@ -51,9 +53,11 @@ test('erasures read and write each file together, keep their own receipts, and g
 
   expect([await advance(tenant), await tenant.people()]).toEqual([false, [emails[4]]]);
   expect(await scan(tenant, [...emails.slice(0, 4), phone])).toEqual([]);
-}, 120_000);
+});
 
-test('an erasure ends though a file arrives after every merge, one is damaged, and a source has been removed', async () => {
+test('an erasure ends though a file arrives after every merge, one is damaged, and a source has been removed', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const { platform, name } = tenant;
   const ann = 'ann@example.net';
@@ -84,9 +88,9 @@ test('an erasure ends though a file arrives after every merge, one is damaged, a
     warning: expect.stringContaining('could not be read'),
   });
   expect(await scan(tenant, [ann])).toEqual([]);
-}, 120_000);
+});
 
-test('shop/redact waits for an admin, and what was decided outlives the database', async () => {
+test('shop/redact waits for an admin, and what was decided outlives the database', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, 'dee@example.net', '1.00'), shopify('shop/redact', SHOP));
   expect(await advance(tenant)).toBe(false);
@@ -121,9 +125,9 @@ test('shop/redact waits for an admin, and what was decided outlives the database
   await advance(copy);
   expect((await copy.get('/erasures')).erasures.map(({ status }) => status)).toEqual(['succeeded', 'declined']);
   expect([await copy.people(), await scan(copy, ['dee@'])]).toEqual([[], []]);
-}, 120_000);
+});
 
-test("Shopify's requests keep order ids past 2^53, and an order's body is no request", async () => {
+test("Shopify's requests keep order ids past 2^53, and an order's body is no request", { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   const [hers, neighbour] = [9007199254740993n, 9007199254740992n];
   const asks = { ...SHOP, customer: { id: 5 } };
@@ -142,9 +146,11 @@ test("Shopify's requests keep order ids past 2^53, and an order's body is no req
   ]);
   await advance(tenant);
   expect([await scan(tenant, ['Annabelle']), (await scan(tenant, ['Ring Robert', 'Roberta'])).length]).toEqual([[], 2]);
-}, 120_000);
+});
 
-test('a paused destination holds up only the erasure of someone whom it has, and all else of theirs goes meanwhile', async () => {
+test('a paused destination holds up only the erasure of someone whom it has, and all else of theirs goes meanwhile', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, {
     segments: { buyers: { where: { field: 'order_count', gte: 1 } } },
     destinations: { hook: { type: 'csv', segments: ['buyers'] } },
@@ -166,9 +172,11 @@ test('a paused destination holds up only the erasure of someone whom it has, and
   await tenant.call('POST', '/destinations/hook/resume', { body: {} });
   await tenant.activate();
   expect([await advance(tenant), await scan(tenant, ['sent@'])]).toEqual([false, []]);
-}, 120_000);
+});
 
-test('a record of hers that failed a merge leaves quarantine, and does not begin to count', async () => {
+test('a record of hers that failed a merge leaves quarantine, and does not begin to count', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const { db } = tenant.platform;
   await db.query(`alter table ${await generationOf(db, tenant.name)}.orders add constraint unlucky check (id <> '13')`);
@@ -177,9 +185,11 @@ test('a record of hers that failed a merge leaves quarantine, and does not begin
   expect(await scan(tenant, ['una@'])).toEqual([]);
   for (const one of [tenant, await tenant.restored()])
     expect(await records(one)).toMatchObject({ received: 2, loaded: 1, quarantined: 0, suppressed: 1 });
-}, 120_000);
+});
 
-test("an erasure names a damaged file of the person's own, and ends once that is mended", async () => {
+test("an erasure names a damaged file of the person's own, and ends once that is mended", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const [{ raw }, email] = [tenant.platform, 'ann@example.net'];
   await tenant.load(order(1, email, '1.00'));

@@ -154,9 +154,11 @@ test('values planted in awkward places are gone from every table, sample and obj
     bobsEvents + 1,
     before.records.duplicate + 1,
   ]);
-}, 240_000);
+});
 
-test('what stayed hers after a split goes with her, and what she only shared passes to the other person', async () => {
+test('what stayed hers after a split goes with her, and what she only shared passes to the other person', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const [home, phone] = ['home@example.org', '+12025550171'];
   const bobsOrder = order(2, home, '2.00', { customer: { id: 2, email: home, first_name: 'Bob' }, updated_at: day(2) });
@@ -183,9 +185,11 @@ test('what stayed hers after a split goes with her, and what she only shared pas
       traits: { first_name: 'Bob' },
     });
   }
-}, 120_000);
+});
 
-test('an identifier that no profile holds erases whom it should, and never nobody in silence', async () => {
+test('an identifier that no profile holds erases whom it should, and never nobody in silence', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { identity: { types: { email: { max_people: 2 } } } });
   const [till, guestPhone] = ['till@example.net', '+12025550188'];
   await tenant.load(
@@ -233,4 +237,4 @@ test('an identifier that no profile holds erases whom it should, and never nobod
   expect([await tenant.people(), (await records(tenant)).quarantined]).toEqual([['1', '2', '3', 'friend'], 1]);
   expect(await tenant.profile({ shopify_customer_id: '1' })).toMatchObject({ total_spent: '7.00' });
   await expectSameAfterRebuild(tenant);
-}, 120_000);
+});

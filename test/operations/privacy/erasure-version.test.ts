@@ -80,6 +80,7 @@ test('nor is anybody if the other person has the older id, which was once a devi
 
 test.each(['before', 'after'])(
   'more of their own records, and a device first seen %s them, do not stop it',
+  { tags: 'long' },
   async (when) => {
     const [tenant] = await annIsToBeErased({ [when]: visit });
     expect(await tenant.people()).toContain('device-1');

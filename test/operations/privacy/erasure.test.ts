@@ -1,3 +1,4 @@
+// @module-tag long
 import { hash } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { publishLake } from '../../../lib/analytics/lake/publish.ts';
@@ -138,7 +139,7 @@ describe('one person, with something in every place', () => {
       ],
       ids,
     };
-  }, 120_000);
+  });
 
   async function expectNoTrace(of = tenant) {
     expect(await scan(of, words.personal)).toEqual([]);
@@ -244,7 +245,7 @@ describe('one person, with something in every place', () => {
       orders_kept: 6,
     });
     expect((await tenant.call('POST', '/rollbacks')).body.error.code).toBe('no_previous');
-  }, 240_000);
+  });
 
   test('a rebuild gives the same tables, with no trace of her', async () => {
     const counted = await records(tenant);

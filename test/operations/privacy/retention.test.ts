@@ -51,7 +51,9 @@ async function everything({ name, platform: { raw, processed, db } }) {
   return texts.join() + JSON.stringify(await db.query(all.join(' union all ')));
 }
 
-test('old events go from every file and generation, their people stay whole, and nothing brings them back', async () => {
+test('old events go from every file and generation, their people stay whole, and nothing brings them back', {
+  tags: 'long',
+}, async () => {
   const tenant = await tenantWith({});
   const traits = { plan: 'gold', consent: { email: false } };
   const old = sent(100, { email: 'ann@example.com', user_id: 'u1', traits, data: { page: 'old-page' } });
@@ -93,7 +95,9 @@ test('a run does one file once its time is up, finishes what was cut off, and re
   await tenant.load(visit(31, '31-page'), visit(29, '29-page'));
 
   const down = () => Promise.reject(new Error('S3 is down'));
-  await expect(tenant.expire(0, { processed: { ...processed, put: down } })).rejects.toThrow();
+  await expect(tenant.expire(0, { processed: { ...processed, put: down } })).rejects.toMatchObject({
+    errors: [{ message: 'S3 is down' }],
+  });
   expect((await tenant.get('/runs?job=expire')).runs).toMatchObject([{ status: 'failed' }]);
   await tenant.expire(0);
   expect(await tenant.pages()).toEqual(['29-page', '31-page', '50-page']);
@@ -106,7 +110,9 @@ test('a run does one file once its time is up, finishes what was cut off, and re
   expect(await everything(tenant)).not.toMatch(/-page/);
 });
 
-test('a dead letter is spared until it is replayed, and a damaged file holds up no other', async () => {
+test('a dead letter is spared until it is replayed, and a damaged file holds up no other', {
+  tags: 'long',
+}, async () => {
   const tenant = await tenantWith({ retention: { event_days: 30 } });
   const { raw } = tenant.platform;
   const [damaged] = await tenant.seal([visit(70, 'a'), visit(70, 'b')]);
@@ -200,7 +206,9 @@ test('only people of whom nothing is recent are erased, once a day, and not duri
   expect(await tenant.erasures()).toHaveLength(2);
 });
 
-test('an inactive person, with their expired events, is gone after a rebuild, and can come back', async () => {
+test('an inactive person, with their expired events, is gone after a rebuild, and can come back', {
+  tags: 'long',
+}, async () => {
   const tenant = await tenantWith({ retention: { event_days: 30, inactive_profile_days: 90 } });
   await tenant.load(visit(100, 'a'), sent(50, { email: 'bob@example.com' }));
   await tenant.expire();

@@ -74,7 +74,7 @@ test('a database from a snapshot catches up with the same ids, and tells a desti
   expect(await isRestoring(tenant.platform.db, tenant.name)).toBe(false);
 });
 
-test('someone who was erased after the snapshot does not come back with it', async () => {
+test('someone who was erased after the snapshot does not come back with it', { tags: 'long' }, async () => {
   // Not Ann, since the scan covers the other test's tenant too.
   const email = 'cy@example.com';
   const { tenant, restore } = await setUp(email);

@@ -100,7 +100,9 @@ test('a replay moves its own lines and no others, through crashes and a second r
   expect(await again()).toMatchObject({ status: 'succeeded', records: { replayed: 0 }, success_rate: null });
 });
 
-test('corrections leave the raw files alone, are shown only to those who may see them, and survive a restore', async () => {
+test('corrections leave the raw files alone, are shown only to those who may see them, and survive a restore', {
+  tags: 'long',
+}, async () => {
   const table = {
     rules: [{ id: 'has_team', type: 'references', column: 'team', table: 'teams' }],
     maps_to: { type: 'customers', identifiers: { email: 'email' } },

@@ -84,7 +84,7 @@ test('each key is asked once, lookups build on each other, and a lost database n
   expect(directory.asked.sort()).toEqual(['acme.io', 'initech.com', 'nobody.io']);
 });
 
-test('an API that is down is backed off from as a whole, and a flush tries it again', async () => {
+test('an API that is down is backed off from as a whole, and a flush tries it again', { tags: 'long' }, async () => {
   const { directory, tenant, call, industryOf, progress } = await setUp({ concurrency: 2 });
   directory.intercept = () => sleep(20, [503, {}]);
   await tenant.load(person(ANN), ...Array.from({ length: 20 }, (_, n) => person(`a@firm${n}.io`)));

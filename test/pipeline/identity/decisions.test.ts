@@ -35,7 +35,9 @@ test('a merge overrides a limit and redirects the retired id, and a split gives 
   expect([await tenant.profile(ANN), await tenant.profile(BOB)]).toEqual([ann, bob]);
 });
 
-test('splitting off the founding identifier takes its orders, events, traits and segments with it, for good', async () => {
+test('splitting off the founding identifier takes its orders, events, traits and segments with it, for good', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   await tenant.load(order(1, BOB, '600.00'), event({ email: BOB, traits: { plan: 'pro' } }));
   const { id } = await tenant.profile(BOB);

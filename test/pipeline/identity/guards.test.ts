@@ -78,7 +78,9 @@ test("a tenant's own type is read from a trait, links, and can be searched by", 
   expect((await tenant.profile({ loyalty_id: 7001 })).id).toBe((await tenant.profile(ANN)).id);
 });
 
-test('an id founded on a phone stays with the person when the phone turns out to be someone else’s', async () => {
+test('an id founded on a phone stays with the person when the phone turns out to be someone else’s', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, null, '1.00', { phone: HOME, updated_at: day(5) }));
   const { id } = await tenant.profile({ phone: HOME });

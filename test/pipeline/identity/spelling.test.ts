@@ -159,7 +159,7 @@ describe('what 0.1.0 stored in both spellings', () => {
 describe('erasures of what 0.1.0 stored', () => {
   const services = useServices();
 
-  test('keep out either spelling of those erased before, and find someone by the other', async () => {
+  test('keep out either spelling of those erased before, and find someone by the other', { tags: 'long' }, async () => {
     await openDataSet(services, join(import.meta.dirname, 'released'));
     const tenant = await newTenant(services, SETTINGS, 'acme');
     const ses = await startSes();

@@ -48,7 +48,9 @@ test('without its records an email leaves alone, and the preview shows that', as
   ]);
 });
 
-test("with them it takes the orders placed on somebody else's account, later ones too, until it is undone", async () => {
+test("with them it takes the orders placed on somebody else's account, later ones too, until it is undone", {
+  tags: 'long',
+}, async () => {
   const tenant = await sharedAccount();
   const whole = await tenant.profile(ANN);
   const [staying, leaving] = await split(tenant, { ...bobsEmail, with_records: true });

@@ -27,7 +27,9 @@ async function threePeople() {
   return [tenant, ...(await profiles(tenant, ANN, BOB, CY))];
 }
 
-test('an undone merge leaves every table as it was, also after a rebuild and a restore, and keeps nobody apart', async () => {
+test('an undone merge leaves every table as it was, also after a rebuild and a restore, and keeps nobody apart', {
+  tags: 'long',
+}, async () => {
   const [tenant, ann, bob] = await threePeople();
   const before = await tablesOf(tenant);
   await tenant.decide(`/profiles/${ann.id}/merge`, { profile_id: bob.id });
@@ -63,7 +65,9 @@ test('an undone merge leaves every table as it was, also after a rebuild and a r
   expect(await tenant.people()).toHaveLength(2);
 });
 
-test('someone known only by a phone gets their id back, though the merge anchored it to the other', async () => {
+test('someone known only by a phone gets their id back, though the merge anchored it to the other', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, null, '10.00', { phone: PHONE }));
   await tenant.load(order(2, BOB, '20.00'));
@@ -80,7 +84,9 @@ test('someone known only by a phone gets their id back, though the merge anchore
   expect(await read(await tenant.restored())).toEqual(before);
 });
 
-test('decisions are undone from the latest back, and one that would not put its people back is refused', async () => {
+test('decisions are undone from the latest back, and one that would not put its people back is refused', {
+  tags: 'long',
+}, async () => {
   const [tenant, ann, bob, cy] = await threePeople();
   await tenant.decide(`/profiles/${ann.id}/merge`, { profile_id: bob.id });
   await tenant.decide(`/profiles/${ann.id}/merge`, { profile_id: cy.id });
@@ -95,7 +101,7 @@ test('decisions are undone from the latest back, and one that would not put its 
   expect(await refusal(tenant, '/decisions/99/undo')).toBe('unknown_decision');
 });
 
-test('an erasure leaves the undo in the journal, and nothing of the person', async () => {
+test('an erasure leaves the undo in the journal, and nothing of the person', { tags: 'long' }, async () => {
   const [tenant, ann, bob, cy] = await threePeople();
   await tenant.decide(`/profiles/${ann.id}/merge`, { profile_id: bob.id });
   await tenant.decide(`/profiles/${cy.id}/never-same`, { profile_id: bob.id });

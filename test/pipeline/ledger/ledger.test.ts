@@ -62,7 +62,7 @@ test('a file that cannot be merged does not hold up the others', async () => {
   const keys = await tenant.seal([customer(1, { email: ANN }), order(1, ANN, '1.00')]);
   await tenant.clean(keys);
   await tenant.platform.processed.put(cleanKey(keys[0]), 'not Parquet');
-  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) await expect(tenant.merge()).rejects.toThrow();
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) await expect(tenant.merge()).rejects.toThrow('Parquet');
   await tenant.merge();
   expect((await tenant.get('/files')).files.map(({ state }) => state)).toEqual(['parked', 'loaded']);
 });

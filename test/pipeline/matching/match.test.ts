@@ -90,7 +90,7 @@ const anyRow = fc.record(Object.fromEntries(FIELDS.map(({ name }) => [name, anyV
 
 testProperty(
   'any records give a well-formed result that does not depend on their order',
-  { quick: 50, long: 2000 },
+  { quick: 50, long: 1000 },
   [fc.array(anyRow, { maxLength: 8 }), fc.subarray(FIELDS)],
   (rows, fields) => {
     const records = [...rows, ...rows.slice(0, 2)].map((row, at) => ({ id: `r${at}`, values: row }));

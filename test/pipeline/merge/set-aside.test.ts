@@ -58,7 +58,9 @@ test('a new record that fails the merge is a dead letter, its file loads, and a 
   expect((await tenant.get('/status')).records).toMatchObject({ loaded: 3, quarantined: 0 });
 });
 
-test("a stored record that cannot be read back gives way, and its person's next record is not blamed", async () => {
+test("a stored record that cannot be read back gives way, and its person's next record is not blamed", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   await tenant.load(event({ email: ANN, traits: { notes: 'short' } }), order(1, ANN, '1.00'));
   await alter(tenant, "update tables.facts set items = repeat('x', 70000000) where kind = 'traits' and source = 'app'");
@@ -68,7 +70,9 @@ test("a stored record that cannot be read back gives way, and its person's next 
   expect((await tenant.get('/status')).records).toMatchObject({ received: 4, loaded: 3, quarantined: 1 });
 });
 
-test('a rebuild sets aside a record that fails as its facts are stored, and one that fails in the models', async () => {
+test('a rebuild sets aside a record that fails as its facts are stored, and one that fails in the models', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   const refuseThirteen = "alter table tables.orders add check (id <> '13');";
   await alter(tenant, refuseThirteen);

@@ -152,7 +152,9 @@ test('a no reaches everyone who uses the address, and someone who moves address 
   });
 });
 
-test('a no on a too common address reaches all who use it, and a yes only whoever gave it', async () => {
+test('a no on a too common address reaches all who use it, and a yes only whoever gave it', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { identity: { types: { email: { max_people: 2 } } } });
   const TILL = 'till@example.com';
   const states = () =>

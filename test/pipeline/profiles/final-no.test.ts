@@ -181,7 +181,9 @@ testSeeds(
   },
 );
 
-test('a retry leaves out an address that has said no since, and an exit names none that was never sent', async () => {
+test('a retry leaves out an address that has said no since, and an exit names none that was never sent', {
+  tags: 'long',
+}, async () => {
   const tenant = await setUp();
   const { email: feed } = tenant.receivers;
   const [email, phone] = [emailOf(1, 1), phoneOf(1, 1)];

@@ -47,7 +47,9 @@ async function expectSameFromS3(tenant) {
   expect(await tablesOf(await tenant.restored())).toEqual(tables);
 }
 
-test('a record that breaks a rule loads its no and nothing else, until a replay or a later yes', async () => {
+test('a record that breaks a rule loads its no and nothing else, until a replay or a later yes', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, withRules(SEATS));
   await tenant.load(says(ANN, true, -900), says(BOB, true, -900, { user_id: '2' }), event({ email: CY }));
   const refused = [
@@ -82,7 +84,7 @@ test('a row that a rule across records withholds still says its no, and not its 
   expect(await consents(tenant, ANN, BOB)).toEqual(['unsubscribed', 'unknown']);
 });
 
-test('a record that fails a merge keeps its no, whether it is new or stored', async () => {
+test('a record that fails a merge keeps its no, whether it is new or stored', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   const { db } = tenant.platform;
   const tables = await generationOf(db, tenant.name);
@@ -100,7 +102,7 @@ test('a record that fails a merge keeps its no, whether it is new or stored', as
   await expectSameFromS3(tenant);
 });
 
-test("an erasure takes a dead letter's no with the person, and leaves other people's", async () => {
+test("an erasure takes a dead letter's no with the person, and leaves other people's", { tags: 'long' }, async () => {
   // A scan reads every tenant, so these people are in no other test.
   const [dee, eve] = ['dee@bücher.example', 'eve@example.com'];
   const tenant = await newTenant(services, withRules(SEATS));
@@ -153,7 +155,9 @@ test("erasing a shop's records brings no older yes from another source back", as
   expect([await sent(), await scan(tenant, [fay])]).toEqual([[BOB], []]);
 });
 
-test("a household's phone stays refused when the one who refused it is erased, until the other is erased too", async () => {
+test("a household's phone stays refused when the one who refused it is erased, until the other is erased too", {
+  tags: 'long',
+}, async () => {
   const { tenant, sent } = await withFeed('sms');
   const texts = (email, sms, date) =>
     event({ email, phone: PHONE, timestamp: day(date), traits: { consent: { sms } } });

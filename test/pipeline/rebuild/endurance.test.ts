@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, onTestFinished, test } from 'vitest';
 import { sweep } from '../../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';

@@ -14,7 +14,7 @@ const [ANN, BOB] = ['ann@example.com', 'bob@example.com'];
 const withShop = (shop) => ({ sources: { shop: { ...SOURCES.shop, ...shop } } });
 const spent = async (tenant, email) => (await tenant.profile(email))?.total_spent;
 
-test('a rebuild that changes nothing gives the same tables and ids, and sends nothing', async () => {
+test('a rebuild that changes nothing gives the same tables and ids, and sends nothing', { tags: 'long' }, async () => {
   const receiver = await startReceiver(SECRETS['env:APP']);
   onTestFinished(receiver.stop);
   const destinations = { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['big'] } };
@@ -99,7 +99,9 @@ test('one that would lose records is refused until it is forced, and only two ge
   expect(await Array.fromAsync(processed.list(`clean/v1/${tenant.name}/`))).toHaveLength(2);
 });
 
-test('a damaged file fails it and leaves the old tables; it resumes once that is mended, past a reader', async () => {
+test('a damaged file fails it and leaves the old tables; it resumes once that is mended, past a reader', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, ANN, '10.00'));
   const { raw, db } = tenant.platform;

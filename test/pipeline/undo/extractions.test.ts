@@ -54,7 +54,7 @@ test('an extraction is taken back, and the next one reads its period again', asy
   expect((await tenant.call('POST', `${path}/other/undo`)).status).toBe(404);
 });
 
-test("a run's truncation is taken back, its duplicate takes over, and its no stays", async () => {
+test("a run's truncation is taken back, its duplicate takes over, and its no stays", { tags: 'long' }, async () => {
   const maps_to = { type: 'customers', identifiers: { email: 'email' }, consent: { email: 'wants' } };
   const tenant = await newTenant(services, { sources: { taps: { type: 'singer', tables: { members: { maps_to } } } } });
   const members = schema('members', { id: { type: 'integer' }, email: { type: 'string' }, wants: { type: 'boolean' } });

@@ -11,7 +11,9 @@ const totals = async (tenant) => (await tenant.rows('orders')).map(({ total }) =
 const orderAt = (total) => csv('order_id,email,date,total', `1,ann@example.com,2026-03-01,${total}`);
 const statuses = async (tenant) => (await tenant.get('/imports')).imports.map(({ status }) => status);
 
-test('the latest import stands, even when it returns to an earlier value, and an unchanged file is a duplicate', async () => {
+test('the latest import stands, even when it returns to an earlier value, and an unchanged file is a duplicate', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const tier = (value) => csv('id,tier', `7,${value}`);
   const imports = [];
@@ -40,7 +42,9 @@ test('the latest import stands, even when it returns to an earlier value, and an
   expect([await totals(tenant), await accounts(tenant)]).toEqual([[45], { loaded: 6, duplicate: 1, ignored: 1 }]);
 });
 
-test('a file with two rows for one customer is a duplicate again, and the row that is left in it then stands', async () => {
+test('a file with two rows for one customer is a duplicate again, and the row that is left in it then stands', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   for (const _ of [1, 2]) await load(tenant, csv('id,tier', '7,low', '7,high'));
   expect(await accounts(tenant)).toEqual({ loaded: 2, duplicate: 2 });
@@ -59,7 +63,9 @@ const WRONG = { map: { customer_id: 'Postcode', sms_consent: '', region: 'Flag' 
 const RIGHT = { map: { customer_id: 'No' } };
 const FOUR = ['1 a@example.com', '2 b@example.com', '3 c@example.com', '4 d@example.com'];
 
-test('the same file with another mapping replaces its earlier import, and undoing that brings the earlier one back', async () => {
+test('the same file with another mapping replaces its earlier import, and undoing that brings the earlier one back', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const wrong = await load(tenant, PEOPLE, WRONG);
   const [mixedUp, { id }] = [await tenant.people(), await tenant.profile('d@example.com')];
@@ -106,7 +112,9 @@ test('orders that were imported with no id count once when it is mapped, unless 
   await expect(store(tenant, file, { replaces: ['other'] })).rejects.toThrow('No earlier import has the id');
 });
 
-test('a rejected row leaves the dead letters when a mended file loads it, and no other does', async () => {
+test('a rejected row leaves the dead letters when a mended file loads it, and no other does', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const orders = (...totals) =>
     csv('order_id,email,date,total', ...totals.map((total, at) => `${at + 1},ann@example.com,2026-03-01,${total}`));

@@ -15,7 +15,9 @@ const services = useServices();
 const totals = async (tenant) => (await tenant.rows('orders')).map(({ total }) => Number(total)).sort();
 const orderAt = (total) => csv('order_id,email,date,total', `1,ann@example.com,2026-03-01,${total}`);
 
-test('an undo takes back orders, traits, identifiers, consent and merges, also for a rebuild, a rollback and a restore', async () => {
+test('an undo takes back orders, traits, identifiers, consent and merges, also for a rebuild, a rollback and a restore', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   await tenant.load(order(1, 'ann@example.com', '10.00'), customer(2, { phone: '+14155550102', first_name: 'Bo' }));
   await tenant.rebuild();
@@ -58,7 +60,7 @@ test('an undo takes back orders, traits, identifiers, consent and merges, also f
   await expectUndone(tenant);
 });
 
-test('an undo that is asked for at any step of a rebuild is in its result', async () => {
+test('an undo that is asked for at any step of a rebuild is in its result', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const imports = [];
   for (const id of [1, 2, 3, 4, 5]) imports.push(await store(tenant, orderAt(id).replace('\n1,', `\n${id},`)));
@@ -69,7 +71,7 @@ test('an undo that is asked for at any step of a rebuild is in its result', asyn
   expect(await totals(tenant)).toEqual(imports.map((_, at) => at + 1));
 });
 
-test('a no that an import brought stays until that is confirmed too', async () => {
+test('a no that an import brought stays until that is confirmed too', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const yes = (id, email, date = day(1)) =>
     customer(id, {
@@ -124,7 +126,9 @@ test('someone keeps their id when the identifier that it was made for is taken b
   for (const one of [tenant, await tenant.restored()]) expect((await one.profile('ann@example.com')).id).toBe(id);
 });
 
-test('an automatic merge goes with the traits that it was made for, and one of other people stays', async () => {
+test('an automatic merge goes with the traits that it was made for, and one of other people stays', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { ...SETTINGS, identity: { matching: { merge_above: 0.99 } } });
   const person = (name, birth_date, address, postal_code) => ({ name, birth_date, address, postal_code });
   const [nora, ivo] = [
@@ -173,7 +177,9 @@ test('the brake holds what an undo removes, however many merges that takes', asy
   expect((await tenant.get('/destinations/hook')).audiences).toMatchObject([{ brake: { dropping: 6 } }]);
 });
 
-test('an erasure reaches a person who is only in an undone import, and one whose no was kept', async () => {
+test('an erasure reaches a person who is only in an undone import, and one whose no was kept', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const list = (city) => csv('email,city,email_consent', `zelda@example.com,${city},no`, `yuri@example.com,${city},`);
   const imports = [await load(tenant, list('Oslo')), await load(tenant, list('Bern'))];

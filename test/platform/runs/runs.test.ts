@@ -51,7 +51,7 @@ test('each job with work leaves a record, and a row leads back to its raw lines'
 test('a job that throws, or that dies, is recorded as failed', async () => {
   const { name, platform, get } = await newTenant(services);
   const job = (work) => recordRun(platform, name, 'merge', (run) => run.start(platform.db, 'id', []).then(work));
-  await expect(job(() => Promise.reject(new Error('no room for ann@example.com')))).rejects.toThrow();
+  await expect(job(() => Promise.reject(new Error('no room for ann@example.com')))).rejects.toThrow('no room');
   await new Promise((started) => job(() => new Promise(() => started())));
   await sweep({ ...platform, now: () => new Date(Date.now() + 2 * 3_600_000) }, { tenant: name });
   expect((await get('/runs?status=failed')).runs.map(({ error }) => error)).toEqual([

@@ -23,7 +23,9 @@ async function meanings(tenant) {
     .sort();
 }
 
-test('a record keeps the currency and country that it arrived under, unless they are restated', async () => {
+test('a record keeps the currency and country that it arrived under, unless they are restated', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { sources });
   await pipe(tenant, [schema('sales', {}), record('sales', sale(1))]);
   await tenant.load(arrivingNow(debezium('c', sale(2), 1)));

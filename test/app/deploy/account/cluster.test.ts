@@ -65,7 +65,7 @@ test('database.url deletes a cluster only when that is asked for, though the sta
   await expect(begin(OWN)).rejects.toThrow('would delete its Aurora cluster');
   await expect(begin(OWN, { deleteDatabase: 'yes' })).rejects.toThrow('must be true or false');
   account.refusals.DescribeStackResource = 'AccessDenied';
-  await expect(begin(OWN)).rejects.toThrow();
+  await expect(begin(OWN)).rejects.toMatchObject({ name: 'AccessDenied' });
 });
 
 test('the deploy that deletes it lets Lambda leave the VPC, and protects it again if it is rolled back', async () => {

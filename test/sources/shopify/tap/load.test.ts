@@ -19,7 +19,9 @@ async function figures(tenant) {
   return all;
 }
 
-test('the tap gives what webhooks give, and together they count once, with the newer version winning', async () => {
+test('the tap gives what webhooks give, and together they count once, with the newer version winning', {
+  tags: 'long',
+}, async () => {
   const shop = await startShop({
     customers: [customerNode()],
     products: [productNode()],
