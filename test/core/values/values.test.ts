@@ -93,7 +93,11 @@ describe('JSON', () => {
   const text = fc
     .array(fc.constantFrom('id', '"', ':', '\\', ' ', ',', '}', '820982911946154508'))
     .map((parts) => parts.join(''));
-  const anyObject = fc.dictionary(text, fc.oneof(text, fc.array(text)), { noNullPrototype: true });
+  // Each object opens with a key of its own. After the same keys, Node 24's JSON.parse may take an escaped key for one with
+  // a backslash that it met before: https://github.com/nodejs/node/issues/63785
+  const anyObject = fc
+    .tuple(fc.noBias(fc.uuid()), fc.dictionary(text, fc.oneof(text, fc.array(text))))
+    .map(([first, rest]) => ({ [first]: '', ...rest }));
 
   testProperty('never alters text that only looks like an id', { quick: 2000, long: 10_000 }, [anyObject], (value) => {
     expect(parseObjectWithIds(JSON.stringify(value))).toEqual(value);
