@@ -231,7 +231,7 @@ test('a segment whose rule names one that a deploy removed keeps its people, eve
   expect([await members('above'), (await tenant.get('/segments/above')).status]).toEqual(['ann di', 'ready']);
 });
 
-test('saved segments outlast a crash before the commit, a rebuild and a lost database', { tags: 'long' }, async () => {
+test('saved segments outlast a crash before the commit, a rebuild and a lost database', async () => {
   const journal = openJournal(tenant.platform.journal, tenant.name, 'segments');
   const { length } = await Array.fromAsync(journal.after(0));
   await journal.append(length + 1, { name: 'late', segment: { where: { did: 'order' } }, at: now });

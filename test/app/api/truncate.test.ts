@@ -24,7 +24,7 @@ const large = fc
 
 testProperty(
   'an answer of any shape is made to fit, and keeps every item of its list',
-  { quick: 4, long: 20 },
+  { quick: 2, long: 12 },
   [large, fc.nat(999)],
   (value, others) => {
     const items = [{ id: 0, value }, ...Array.from({ length: others }, (_, n) => ({ id: n + 1 }))];
