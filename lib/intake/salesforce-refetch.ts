@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { log, withLogFields } from '../core/log.ts';
 import type { Deadline } from '../platform/aws/lambda.ts';
 import { tenantOf } from '../platform/bundled-project.ts';
-import { CallError } from '../platform/http/request.ts';
+import { CallError } from '../platform/http/api-call.ts';
 import type { Platform } from '../platform/platform.ts';
 import { type Run, recordRun } from '../platform/runs/record.ts';
 import type { Values } from '../records/rules/rules.ts';

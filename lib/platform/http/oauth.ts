@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isSecretReference } from '../../core/config/secret-reference.ts';
+import { CallError, type HttpPlatform, type Limits, outage, RefusedError, type Reply, send } from './api-call.ts';
 import type { OAuth2 } from './oauth-settings.ts';
-import { CallError, type HttpPlatform, type Limits, outage, RefusedError, type Reply, send } from './request.ts';
 
 // The client credentials grant: RFC 6749, section 4.4.
 

@@ -1,7 +1,7 @@
 import { isObject, parseExactObject } from '../../core/values/json.ts';
+import { CallError, type HttpPlatform, outage, RefusedError } from '../../platform/http/api-call.ts';
 import { sendAsClient } from '../../platform/http/oauth.ts';
 import type { OAuth2 } from '../../platform/http/oauth-settings.ts';
-import { CallError, type HttpPlatform, outage, RefusedError } from '../../platform/http/request.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { ApiSettings } from './settings.ts';
 

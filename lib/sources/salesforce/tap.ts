@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { TributaryError } from '../../core/errors.ts';
 import { type Instant, parseInstant } from '../../core/values/time.ts';
-import { CallError, type HttpPlatform, RefusedError } from '../../platform/http/request.ts';
+import { CallError, type HttpPlatform, RefusedError } from '../../platform/http/api-call.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import { request } from '../taps/http.ts';
 import { recordMessage, schemaMessage, stateMessage } from '../taps/messages.ts';

@@ -1,7 +1,14 @@
 import { hash } from 'node:crypto';
 import { parseExactObject, storableJson } from '../../../core/values/json.ts';
+import {
+  CallError,
+  type HttpPlatform,
+  MAX_BODY_KB,
+  outage,
+  type Reply,
+  send,
+} from '../../../platform/http/api-call.ts';
 import { sendAsClient } from '../../../platform/http/oauth.ts';
-import { CallError, type HttpPlatform, MAX_BODY_KB, outage, type Reply, send } from '../../../platform/http/request.ts';
 import type { HttpLookup } from '../settings.ts';
 
 /** What an answer holds at each of the lookup's paths, or null if the API knows nothing of the key. */

@@ -1,7 +1,7 @@
 import { secondsUntilRetry } from '../../../core/retry-policy.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import type { CallError } from '../../../platform/http/request.ts';
+import type { CallError } from '../../../platform/http/api-call.ts';
 
 // A key that fails waits, and goes to the back. Unless the fault is plainly the key's, its whole API waits too.
 

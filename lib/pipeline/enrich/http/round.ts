@@ -2,7 +2,7 @@ import { describeError } from '../../../core/errors.ts';
 import { log } from '../../../core/log.ts';
 import { asWriter } from '../../../platform/db/as-writer.ts';
 import type { Session } from '../../../platform/db/database.ts';
-import { CallError, type HttpPlatform } from '../../../platform/http/request.ts';
+import { CallError, type HttpPlatform } from '../../../platform/http/api-call.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Run } from '../../../platform/runs/record.ts';
 import { requestMerge } from '../../merge-request.ts';
