@@ -1,48 +1,38 @@
-import { retryAfterSeconds } from '../../platform/http/response.ts';
+import {
+  type HttpPolicy,
+  type HttpRequest,
+  jsonIn,
+  type Reply,
+  retryAfterSeconds,
+  send,
+} from '../../platform/http/client.ts';
 import { DeliveryError } from './delivery-error.ts';
 import type { Context } from './destination.ts';
 
-export interface Answer<Body> {
-  ok: boolean;
-  status: number;
-  headers: Headers;
+export interface Answer<Body> extends Omit<Reply, 'body'> {
   /** Undefined unless it is JSON. Under load, vendors answer in HTML or with nothing. */
   body?: Body;
   /** From Retry-After. */
   waitSeconds?: number;
 }
 
-/** One request, with no redirect followed. It throws only if there is no answer. `who` begins that message. */
+/** One attempt, since a sync keeps its own count of failures and waits. `who` begins the message if there is no answer. */
 export async function call<Body>(
-  { fetch, now }: Pick<Context<unknown>, 'fetch' | 'now'>,
+  context: Pick<Context<unknown>, 'fetch' | 'now'>,
   who: string,
   url: string | URL,
-  { timeoutSeconds = 60, ...request }: RequestInit & { timeoutSeconds?: number },
+  { timeoutSeconds = 60, read, ...request }: HttpRequest & Partial<Pick<HttpPolicy, 'timeoutSeconds' | 'read'>>,
 ): Promise<Answer<Body>> {
-  try {
-    const signal = AbortSignal.timeout(timeoutSeconds * 1000);
-    const response = await fetch(url, { ...request, redirect: 'manual', signal });
-    const { ok, status, headers } = response;
-    return { ok, status, headers, body: asJson(await response.text()), waitSeconds: retryAfterSeconds(headers, now()) };
-  } catch (error) {
-    throw unanswered(who, error, timeoutSeconds);
-  }
-}
-
-export function unanswered(who: string, error: unknown, timeoutSeconds: number): DeliveryError {
-  if (error instanceof DeliveryError) return error;
-  const { name, code, cause } = error as Error & { code?: string; cause?: { code?: string } };
-  const message =
-    name === 'TimeoutError'
-      ? `${who} gave no answer in ${timeoutSeconds} seconds.`
-      : `${who} could not be reached (${cause?.code ?? code ?? name}).`;
-  return new DeliveryError(message, { action: 'retry' });
-}
-
-function asJson<Body>(text: string): Body | undefined {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  const reply = await send(context, url, request, {
+    timeoutSeconds,
+    read,
+    judge(result) {
+      if ('status' in result) return result;
+      const reason = result.isTimeout
+        ? `gave no answer in ${timeoutSeconds} seconds`
+        : `could not be reached (${result.fault})`;
+      throw new DeliveryError(`${who} ${reason}.`, { action: 'retry' });
+    },
+  });
+  return { ...reply, body: jsonIn(reply), waitSeconds: retryAfterSeconds(reply.headers, context.now()) };
 }

@@ -1,4 +1,5 @@
 import { describeError } from '../../core/errors.ts';
+import { tokenCache } from '../../platform/http/token-cache.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { DeliveryError } from '../destinations/delivery-error.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
@@ -21,7 +22,7 @@ export function contextFor(
   { tenant, destination }: DestinationRef,
   settings: DestinationSettings,
 ): Sync['context'] {
-  let kept: { value: string; staleAt: number } | undefined;
+  const tokens = tokenCache();
   return {
     ...platform,
     ...(isSavedWebhook(settings) && {
@@ -31,16 +32,12 @@ export function contextFor(
     tenant,
     name: destination,
     settings,
-    async token(obtain) {
-      const now = platform.now().getTime();
-      if (kept && kept.staleAt > now) return kept.value;
-      const { value, seconds } = await obtain();
-      kept = { value, staleAt: now + (seconds - TOKEN_MARGIN_SECONDS) * 1000 };
-      return value;
-    },
-    forgetToken() {
-      kept = undefined;
-    },
+    token: (obtain) =>
+      tokens.get(platform.now(), async () => {
+        const { value, seconds } = await obtain();
+        return { value, seconds: seconds - TOKEN_MARGIN_SECONDS };
+      }),
+    forgetToken: () => tokens.forget(),
   };
 }
 

@@ -1,8 +1,17 @@
 import { TributaryError } from '../../core/errors.ts';
+import { type HttpPolicy, send } from '../../platform/http/client.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Message } from './message.ts';
 
-const TIMEOUT_MS = 10_000;
+const POLICY: HttpPolicy = {
+  timeoutSeconds: 10,
+  // The status says whether the message was taken, even if the body is cut off.
+  read: (response) => response.text().catch(() => ''),
+  judge(result) {
+    if ('status' in result) return result;
+    throw failure(`Slack could not be reached (${result.fault}).`);
+  },
+};
 
 /** Posts to an incoming webhook. Its URL is the credential, so no error repeats it. */
 export async function postToSlack(
@@ -17,20 +26,13 @@ export async function postToSlack(
     // Slack finds no mentions, links or formatting in plain text.
     text: { type: 'plain_text', text: escaped(line), emoji: false },
   }));
-  const response = await fetch(url, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ text: escaped(subject), blocks, unfurl_links: false, unfurl_media: false }),
-    redirect: 'manual',
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  }).catch((error) => {
-    throw failure(`Slack could not be reached (${error.cause?.code ?? error.name}).`);
-  });
-  const answer = await response.text().catch(() => '');
-  if (response.ok) return;
+  const body = JSON.stringify({ text: escaped(subject), blocks, unfurl_links: false, unfurl_media: false });
+  const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body };
+  const { ok, status, body: answer = '' } = await send({ fetch }, url, request, POLICY);
+  if (ok) return;
   const code = /^[a-z_]{1,40}$/.test(answer) ? ` ${answer}` : '';
-  const fix = response.status === 429 || response.status >= 500 ? '' : ` Check the webhook in ${reference}.`;
-  throw failure(`Slack answered ${response.status}${code}.${fix}`);
+  const fix = status === 429 || status >= 500 ? '' : ` Check the webhook in ${reference}.`;
+  throw failure(`Slack answered ${status}${code}.${fix}`);
 }
 
 function escaped(text: string): string {

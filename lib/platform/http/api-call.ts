@@ -1,14 +1,13 @@
 import { TributaryError } from '../../core/errors.ts';
-import type { Platform } from '../platform.ts';
-import { retryAfterSeconds } from './response.ts';
+import { type HttpCaller, type HttpPolicy, type Reply, retryAfterSeconds, send } from './client.ts';
 
-export type HttpPlatform = Pick<Platform, 'now' | 'secret' | 'fetch'>;
+// Calls to an API that a tenant has configured: a lookup's, or Salesforce's. Their callers queue what fails, and try it later.
 
-export interface Reply {
-  status: number;
-  headers: Headers;
-  /** Undefined if it is too long. */
-  body?: string;
+export interface HttpPlatform extends HttpCaller {
+  now(): Date;
+  secret(reference: string): Promise<string>;
+  /** Overrules the single attempt, for a caller that would rather wait and try again. */
+  httpPolicy?: HttpPolicy;
 }
 
 export interface Limits {
@@ -42,34 +41,34 @@ export const MAX_BODY_KB = 256;
 /** Other failures are first retried at once, but to do so here would cost the whole time-out again. */
 const WAIT_AFTER_TIMEOUT_SECONDS = 30;
 
-/** One exchange with `server`, bounded in time and size. A redirect would carry credentials elsewhere. */
-export async function send(
-  { fetch }: HttpPlatform,
+/** One exchange with `server`, bounded in time and size. The reply has no body if that was too long. */
+export function callApi(
+  platform: HttpPlatform,
   server: string,
   url: string,
   {
     timeoutSeconds,
     maxKb = MAX_BODY_KB,
-    ...request
+    headers,
+    body,
   }: Limits & { headers: Record<string, string>; body?: URLSearchParams },
 ): Promise<Reply> {
-  try {
-    const response = await fetch(url, {
-      method: request.body ? 'POST' : 'GET',
-      headers: { accept: 'application/json', 'user-agent': 'Tributary', ...request.headers },
-      body: request.body,
-      redirect: 'manual',
-      signal: AbortSignal.timeout(Math.round(timeoutSeconds * 1000)),
-    });
-    return { status: response.status, headers: response.headers, body: await readBody(response, maxKb) };
-  } catch (error) {
-    // A tap's `fetch` retries by itself, and has already said what went wrong.
-    if (error instanceof TributaryError) throw error;
-    const { name, cause } = error as Error & { cause?: { code?: string } };
-    throw name === 'TimeoutError'
-      ? new CallError(`${server} gave no answer in ${timeoutSeconds} s.`, { waitSeconds: WAIT_AFTER_TIMEOUT_SECONDS })
-      : new CallError(`${server} could not be reached (${cause?.code ?? name}). Check its URL and credentials.`);
-  }
+  const request = {
+    method: body ? 'POST' : 'GET',
+    headers: { accept: 'application/json', 'user-agent': 'Tributary', ...headers },
+    body,
+  };
+  return send(platform, url, request, {
+    timeoutSeconds,
+    read: (response) => readBody(response, maxKb),
+    judge(result) {
+      if ('status' in result) return result;
+      throw result.isTimeout
+        ? new CallError(`${server} gave no answer in ${timeoutSeconds} s.`, { waitSeconds: WAIT_AFTER_TIMEOUT_SECONDS })
+        : new CallError(`${server} could not be reached (${result.fault}). Check its URL and credentials.`);
+    },
+    ...platform.httpPolicy,
+  });
 }
 
 /** The error for a status that says nothing about the key. */

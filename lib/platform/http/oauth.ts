@@ -1,14 +1,11 @@
 import { z } from 'zod';
 import { isSecretReference } from '../../core/config/secret-reference.ts';
-import { CallError, type HttpPlatform, type Limits, outage, RefusedError, type Reply, send } from './api-call.ts';
+import { CallError, callApi, type HttpPlatform, type Limits, outage, RefusedError } from './api-call.ts';
+import { jsonIn, type Reply } from './client.ts';
 import type { OAuth2 } from './oauth-settings.ts';
+import { type Grant, type TokenCache, tokenCache } from './token-cache.ts';
 
 // The client credentials grant: RFC 6749, section 4.4.
-
-interface Token {
-  value: Promise<string>;
-  renewAt: number;
-}
 
 const SERVER = 'The token endpoint';
 /** Of a token's life. The rest allows for a call that is under way. */
@@ -31,8 +28,8 @@ const FIXES = new Map([
   ['unsupported_grant_type', 'Allow this client the client credentials grant'],
 ]);
 
-/** They last as long as the process, and are never stored. */
-const tokens = new WeakMap<OAuth2, Token>();
+/** A client's token is kept for as long as its settings are, which is usually as long as the process. */
+const caches = new WeakMap<OAuth2, TokenCache>();
 
 /** A GET with the client's token. */
 export async function sendAsClient(
@@ -43,44 +40,20 @@ export async function sendAsClient(
   limits: Limits,
   isRetry = false,
 ): Promise<Reply> {
-  const token = currentToken(platform, auth, limits.timeoutSeconds);
-  const reply = await send(platform, server, url, {
+  const cache = caches.get(auth) ?? tokenCache();
+  caches.set(auth, cache);
+  const token = cache.get(platform.now(), () => requestToken(platform, auth, limits.timeoutSeconds));
+  const reply = await callApi(platform, server, url, {
     ...limits,
-    headers: { authorization: `Bearer ${await token.value}` },
+    headers: { authorization: `Bearer ${await token}` },
   });
   if (reply.status !== 401 || isRetry) return reply;
   // A token can be revoked before it expires.
-  discard(token);
+  cache.forget(token);
   return sendAsClient(platform, auth, server, url, limits, true);
 }
 
-/** The token that calls share until it is about to expire. However many need a new one, it is requested once. */
-function currentToken(platform: HttpPlatform, auth: OAuth2, timeoutSeconds: number): Token {
-  const now = platform.now().getTime();
-  const cached = tokens.get(auth);
-  if (cached && now < cached.renewAt) return cached;
-
-  const granted = requestToken(platform, auth, timeoutSeconds);
-  const token = { value: granted.then(({ access_token }) => access_token), renewAt: Number.POSITIVE_INFINITY };
-  granted.then(
-    ({ expires_in }) => {
-      token.renewAt = now + expires_in * 1000 * USABLE_SHARE;
-    },
-    () => discard(token),
-  );
-  tokens.set(auth, token);
-  return token;
-}
-
-function discard(token: Token): void {
-  token.renewAt = 0;
-}
-
-async function requestToken(
-  platform: HttpPlatform,
-  auth: OAuth2,
-  timeoutSeconds: number,
-): Promise<z.output<typeof grant>> {
+async function requestToken(platform: HttpPlatform, auth: OAuth2, timeoutSeconds: number): Promise<Grant> {
   const { scope, audience } = auth;
   const client_id = isSecretReference(auth.client_id) ? await platform.secret(auth.client_id) : auth.client_id;
   const client_secret = await platform.secret(auth.client_secret);
@@ -94,9 +67,9 @@ async function requestToken(
   // Section 2.3.1: each half is form-encoded before the two are joined.
   const basic = btoa([client_id, client_secret].map(encodeURIComponent).join(':'));
   const headers: Record<string, string> = isInBody ? {} : { authorization: `Basic ${basic}` };
-  const reply = await send(platform, SERVER, auth.token_url, { headers, body, timeoutSeconds });
+  const reply = await callApi(platform, SERVER, auth.token_url, { headers, body, timeoutSeconds });
 
-  const answer = parseOrNull(reply.body);
+  const answer = jsonIn<{ error?: unknown }>(reply);
   if (reply.status !== 200) {
     const code = String(answer?.error);
     if (FIXES.has(code)) throw new RefusedError(`${SERVER} answered ${code}. ${FIXES.get(code)}.`);
@@ -104,13 +77,5 @@ async function requestToken(
   }
   const { data } = grant.safeParse(answer);
   if (!data) throw new CallError(`${SERVER} gave no bearer token. Check token_url.`);
-  return data;
-}
-
-function parseOrNull(body = ''): { error?: unknown } | null {
-  try {
-    return JSON.parse(body);
-  } catch {
-    return null;
-  }
+  return { value: data.access_token, seconds: data.expires_in * USABLE_SHARE };
 }

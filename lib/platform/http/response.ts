@@ -12,7 +12,6 @@ export const PAGE_BYTES = 4 * 2 ** 20;
 
 /** Text that JSON does not escape, at one byte a character. */
 const PLAIN = /^[ !#-[\]-~]*$/;
-const LONGEST_WAIT_SECONDS = 86_400;
 
 export function jsonResponse(statusCode: number, body: unknown, headers?: Record<string, string>): HttpResponse {
   return {
@@ -48,11 +47,4 @@ export function errorResponse(error: unknown): HttpResponse {
   log.error('Request failed', error);
   const message = 'The request could not be completed. Send it again; the cause is in the logs.';
   return jsonResponse(503, { error: { code: 'unavailable', message } });
-}
-
-/** The wait that an answer asks for, as seconds or as a date, up to a day. */
-export function retryAfterSeconds(headers: Headers, now: Date): number | undefined {
-  const written = headers.get('retry-after') ?? '';
-  const seconds = /^\d+$/.test(written) ? Number(written) : (Date.parse(written) - now.getTime()) / 1000;
-  return seconds > 0 ? Math.min(seconds, LONGEST_WAIT_SECONDS) : undefined;
 }

@@ -3,7 +3,7 @@ import { TributaryError } from '../../core/errors.ts';
 import { type Instant, parseInstant } from '../../core/values/time.ts';
 import { CallError, type HttpPlatform, RefusedError } from '../../platform/http/api-call.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import { request } from '../taps/http.ts';
+import { tapPolicy } from '../taps/http.ts';
 import { recordMessage, schemaMessage, stateMessage } from '../taps/messages.ts';
 import { readState } from '../taps/state.ts';
 import type { Tap, TapRun } from '../taps/tap.ts';
@@ -73,7 +73,7 @@ function cursorAfter(records: Values[], previous: Cursor | undefined): Cursor {
 }
 
 async function select(run: TapRun, api: ApiSettings, object: string, where: string): Promise<Values[]> {
-  const retrying: HttpPlatform = { ...run, fetch: (url, init = {}) => request(run, 'Salesforce', String(url), init) };
+  const retrying: HttpPlatform = { ...run, httpPolicy: tapPolicy('Salesforce', run.now) };
   const soql = `SELECT FIELDS(ALL) FROM ${object} ${where}ORDER BY SystemModstamp, Id LIMIT ${PAGE}`;
   try {
     return await Array.fromAsync(queryAll(retrying, api, soql));

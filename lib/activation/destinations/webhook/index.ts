@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { isSecretReference, mayBeSecret, secretReference } from '../../../core/config/secret-reference.ts';
 import { signStandardWebhook } from '../../../core/signatures/standard-webhooks.ts';
-import { retryAfterSeconds } from '../../../platform/http/response.ts';
-import { unanswered } from '../call.ts';
+import { type Answer, call } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Change, Context, Delivery, DeliveryResult, Destination, Member } from '../destination.ts';
 import { commonSettings } from '../settings.ts';
@@ -88,23 +87,25 @@ async function post(
     'x-correlation-id': correlation_id,
     ...signStandardWebhook(id, body, await secret(settings.secret), now()),
   };
-  const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
-  const response = await fetch(url, { method: 'POST', headers, body, redirect: 'manual', signal }).catch((error) => {
-    throw unanswered('The endpoint', error, TIMEOUT_SECONDS);
-  });
-  await response.body?.cancel().catch(() => {});
-  if (!response.ok) throw refusal(response, now());
+  const request = { method: 'POST', headers, body, timeoutSeconds: TIMEOUT_SECONDS, read: discardBody };
+  const answer = await call({ fetch, now }, 'The endpoint', url, request);
+  if (!answer.ok) throw refusal(answer);
   return {};
 }
 
-function refusal({ status, headers }: Response, now: Date): DeliveryError {
+/** The status says all, so an endpoint whose body is huge or never ends has still taken the event. */
+async function discardBody({ body }: Response): Promise<undefined> {
+  await body?.cancel().catch(() => {});
+}
+
+function refusal({ status, waitSeconds }: Answer<unknown>): DeliveryError {
   const answered = `The endpoint answered ${status}.`;
   if (status === 410) return new DeliveryError(answered, { action: 'pause' });
   // Not 400, which is how most receivers answer a signature made with the wrong secret.
   if (status === 413 || status === 422) return new DeliveryError(answered, { action: 'set_aside' });
   if (status < 400)
     return new DeliveryError(`${answered} Redirects are not followed, so give the final URL.`, { action: 'retry' });
-  return new DeliveryError(answered, { action: 'retry', waitSeconds: retryAfterSeconds(headers, now) });
+  return new DeliveryError(answered, { action: 'retry', waitSeconds });
 }
 
 function isUsable(text: string): boolean {

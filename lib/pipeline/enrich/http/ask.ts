@@ -1,13 +1,7 @@
 import { hash } from 'node:crypto';
 import { parseExactObject, storableJson } from '../../../core/values/json.ts';
-import {
-  CallError,
-  type HttpPlatform,
-  MAX_BODY_KB,
-  outage,
-  type Reply,
-  send,
-} from '../../../platform/http/api-call.ts';
+import { CallError, callApi, type HttpPlatform, MAX_BODY_KB, outage } from '../../../platform/http/api-call.ts';
+import type { Reply } from '../../../platform/http/client.ts';
 import { sendAsClient } from '../../../platform/http/oauth.ts';
 import type { HttpLookup } from '../settings.ts';
 
@@ -54,7 +48,7 @@ async function get(platform: HttpPlatform, lookup: HttpLookup, url: string): Pro
   const { auth, timeout_seconds: timeoutSeconds } = lookup;
   if (auth?.type === 'oauth2') return sendAsClient(platform, auth, SERVER, url, { timeoutSeconds });
   const headers = auth ? { [auth.header]: auth.prefix + (await platform.secret(auth.secret)) } : {};
-  return send(platform, SERVER, url, { headers, timeoutSeconds });
+  return callApi(platform, SERVER, url, { headers, timeoutSeconds });
 }
 
 function valueAt(answer: unknown, path: string): unknown {

@@ -1,5 +1,7 @@
 import { TributaryError } from '../../../core/errors.ts';
-import { pause, request } from '../../taps/http.ts';
+import { jsonIn, pause, type Reply, send } from '../../../platform/http/client.ts';
+import { tokenCache } from '../../../platform/http/token-cache.ts';
+import { tapPolicy } from '../../taps/http.ts';
 import type { TapRun } from '../../taps/tap.ts';
 import type { ShopifySettings } from '../settings.ts';
 import { API_VERSION } from './queries.ts';
@@ -11,7 +13,7 @@ type Variables = { first?: number; [name: string]: unknown };
 /** Resolves to the value of the query's one root field. */
 export type Ask = <Value>(query: string, variables?: Variables) => Promise<Value>;
 
-interface Reply {
+interface GraphqlReply {
   data?: Record<string, unknown> | null;
   errors?: { extensions?: { code?: string } }[];
   extensions?: { cost?: Cost };
@@ -35,19 +37,28 @@ export function connect({ shop, api }: ShopifySettings, run: TapRun): Ask {
   if (!api) throw new TributaryError('missing_api', 'This source has no api. Add api: { secret: env:NAME } to it.');
   const origin = api.url?.replace(/\/+$/, '') ?? `https://${shop}`;
   const throttle = followThrottle(run.now);
-  let token: string | undefined;
+  const tokens = tokenCache();
 
-  const post = async (body: string): Promise<Reply> => {
-    const isFresh = token === undefined;
-    token ??= await accessToken(run, origin, api);
-    const response = await request(run, 'Shopify', `${origin}/admin/api/${API_VERSION}/graphql.json`, {
+  const post = async (body: string): Promise<GraphqlReply> => {
+    let isFresh = false;
+    const token = await tokens.get(run.now(), async () => {
+      isFresh = true;
+      return { value: await accessToken(run, origin, api), seconds: Number.POSITIVE_INFINITY };
+    });
+    const request = {
       method: 'POST',
       headers: { 'content-type': 'application/json', 'x-shopify-access-token': token },
       body,
-    });
+    };
+    const response = await send(
+      run,
+      `${origin}/admin/api/${API_VERSION}/graphql.json`,
+      request,
+      tapPolicy('Shopify', run.now),
+    );
     if (response.status !== 401 || isFresh) return replyIn(response);
     // A granted token lasts a day, and a configured one may have been replaced.
-    token = undefined;
+    tokens.forget();
     return post(body);
   };
 
@@ -70,9 +81,9 @@ export function connect({ shop, api }: ShopifySettings, run: TapRun): Ask {
   };
 }
 
-async function replyIn(response: Response): Promise<Reply> {
-  const reply = (await response.json().catch(() => null)) as Reply | null;
-  if (response.ok && (Array.isArray(reply?.errors) || (reply?.data && !reply.errors))) return reply as Reply;
+function replyIn(response: Reply): GraphqlReply {
+  const reply = jsonIn<GraphqlReply>(response);
+  if (response.ok && (Array.isArray(reply?.errors) || (reply?.data && !reply.errors))) return reply as GraphqlReply;
   const [code, fix] = REFUSALS[response.status] ?? ['bad_answer', 'That is no GraphQL reply. Check shop and api.url.'];
   throw new TributaryError(code, `Shopify answered ${response.status}. ${fix}`);
 }

@@ -1,6 +1,7 @@
 import { isSecretReference } from '../../../core/config/secret-reference.ts';
 import { TributaryError } from '../../../core/errors.ts';
-import { request } from '../../taps/http.ts';
+import { jsonIn, send } from '../../../platform/http/client.ts';
+import { tapPolicy } from '../../taps/http.ts';
 import type { TapRun } from '../../taps/tap.ts';
 import type { ShopifySettings } from '../settings.ts';
 
@@ -16,8 +17,13 @@ export async function accessToken(run: TapRun, origin: string, api: Api): Promis
     client_id: isSecretReference(client_id) ? await run.secret(client_id) : client_id,
     client_secret: await run.secret(client_secret),
   });
-  const response = await request(run, 'Shopify', `${origin}/admin/oauth/access_token`, { method: 'POST', body });
-  const grant = (await response.json().catch(() => null)) as { access_token?: unknown } | null;
+  const response = await send(
+    run,
+    `${origin}/admin/oauth/access_token`,
+    { method: 'POST', body },
+    tapPolicy('Shopify', run.now),
+  );
+  const grant = jsonIn<{ access_token?: unknown }>(response);
   if (response.ok && typeof grant?.access_token === 'string') return grant.access_token;
   throw new TributaryError(
     'unauthorized',

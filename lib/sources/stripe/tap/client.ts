@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { TributaryError } from '../../../core/errors.ts';
 import { isObject } from '../../../core/values/json.ts';
 import type { Instant } from '../../../core/values/time.ts';
-import { request } from '../../taps/http.ts';
+import { jsonIn, send } from '../../../platform/http/client.ts';
+import { tapPolicy } from '../../taps/http.ts';
 import type { TapRun } from '../../taps/tap.ts';
 import type { Provenance } from '../extracted.ts';
 import type { ApiSettings } from '../settings.ts';
@@ -50,11 +51,11 @@ export async function openStripe(api: ApiSettings, run: TapRun): Promise<List> {
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
     while (true) {
       const read_at = run.now().toISOString();
-      const response = await request(run, 'Stripe', url, { headers });
+      const response = await send(run, url, { headers }, tapPolicy('Stripe', run.now));
       if ([400, 403].includes(response.status) && plainer.length > 0 && !url.searchParams.has('starting_after'))
         return yield* list(plainer, from, until);
       if (!response.ok) throw refusal(response.status, url.pathname);
-      const { data: page } = listShape.safeParse(await response.json().catch(() => undefined));
+      const { data: page } = listShape.safeParse(jsonIn(response));
       if (!page) throw new TributaryError('invalid_answer', 'Stripe did not answer with a list. Check api.url.');
 
       const last = page.has_more ? page.data.at(-1) : undefined;
