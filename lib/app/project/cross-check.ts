@@ -1,45 +1,63 @@
 import type { Problem } from '../../core/config/explain.ts';
-import { refer, referAll } from '../../core/config/refer.ts';
+import { refer, referAll, under } from '../../core/config/refer.ts';
 import { claimProblems } from '../../intake/capture/claims.ts';
 import { normalizeIdentifier, typeNames } from '../../records/identifiers/types.ts';
 import { referenceProblems } from '../../records/segments/dependencies.ts';
 import { sourceProblems } from '../../sources/registry.ts';
+import { domainProblems } from './domain.ts';
 import type { Project, Tenant } from './schema.ts';
 import { tableProblems } from './table-problems.ts';
 
-/** Mistakes that no single setting shows. */
+// Mistakes that no single setting shows, and that would otherwise pass in silence.
+
+const PROJECT_CHECKS: ((project: Project) => Problem[])[] = [claimProblems, tokenTenants, domainProblems];
+
+/** The paths of their problems begin inside the tenant. */
+const TENANT_CHECKS: ((tenant: Tenant) => Problem[])[] = [
+  namedSegments,
+  sourceProblems,
+  namedSources,
+  repeatedRates,
+  blockedValues,
+  tableProblems,
+];
+
 export function crossCheck(project: Project): Problem[] {
-  const { api, tenants } = project;
   return [
-    ...claimProblems(project),
-    ...api.tokens.flatMap((token, at) =>
-      referAll(['api', 'tokens', at, 'tenants'], token.tenants ?? [], 'tenant', Object.keys(tenants)),
-    ),
-    ...Object.entries(tenants).flatMap(([name, tenant]) =>
-      [...references(tenant), ...repeatedRates(tenant), ...blockedValues(tenant), ...tableProblems(tenant)].map(
-        ({ path, message }) => ({
-          path: ['tenants', name, ...path],
-          message,
-        }),
-      ),
+    ...PROJECT_CHECKS.flatMap((check) => check(project)),
+    ...Object.entries(project.tenants).flatMap(([name, tenant]) =>
+      TENANT_CHECKS.flatMap((check) => under(['tenants', name], check(tenant))),
     ),
   ];
 }
 
-function references(tenant: Tenant): Problem[] {
-  const { sources, segments, destinations, profiles } = tenant;
+function tokenTenants({ api, tenants }: Project): Problem[] {
+  return api.tokens.flatMap((token, at) =>
+    referAll(['api', 'tokens', at, 'tenants'], token.tenants ?? [], 'tenant', Object.keys(tenants)),
+  );
+}
+
+function namedSegments({ segments, destinations }: Tenant): Problem[] {
   return [
     ...Object.entries(segments).flatMap(([name, { where }]) =>
-      referenceProblems(where, segments, name).map(({ path, message }) => ({
-        path: ['segments', name, 'where', ...path],
-        message,
-      })),
+      under(['segments', name, 'where'], referenceProblems(where, segments, name)),
     ),
     ...Object.entries(destinations).flatMap(([name, destination]) =>
       referAll(['destinations', name, 'segments'], destination.segments, 'segment', Object.keys(segments)),
     ),
-    ...sourceProblems(tenant),
-    ...referAll(['profiles', 'source_priority'], profiles.source_priority, 'source', Object.keys(sources)),
+  ];
+}
+
+function namedSources({ sources, profiles, alerts, engagement, searches }: Tenant): Problem[] {
+  const names = Object.keys(sources);
+  return [
+    ...referAll(['profiles', 'source_priority'], profiles.source_priority, 'source', names),
+    ...Object.keys(alerts.max_silence_minutes).flatMap((name) =>
+      refer(['alerts', 'max_silence_minutes', name], name, 'source', names),
+    ),
+    ...Object.entries({ engagement, searches }).flatMap(([part, settings]) =>
+      settings?.source ? refer([part, 'source'], settings.source, 'source', names) : [],
+    ),
   ];
 }
 

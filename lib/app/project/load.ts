@@ -1,14 +1,10 @@
 import { dirname } from 'node:path';
-import { engagementProblems } from '../../analytics/engagement/cross-check.ts';
 import { validate } from '../../core/config/explain.ts';
 import { secretsIn } from '../../core/config/secret-uses.ts';
 import { readYamlFile } from '../../core/config/yaml-file.ts';
-import { alertProblems } from '../../operations/alerts/cross-check.ts';
 import { bundleTables } from '../../pipeline/enrich/table/bundle-tables.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
-import { checkProblems } from './check-problems.ts';
 import { crossCheck } from './cross-check.ts';
-import { domainProblems } from './domain.ts';
 import { type Project, projectSchema } from './schema.ts';
 
 export function configFile(): string {
@@ -20,14 +16,7 @@ export function loadProject(file: string): Project {
   const yaml = readYamlFile(file);
   const result = validate(projectSchema, yaml.value ?? {});
   if (result.problems) throw yaml.errorFor(result.problems);
-  const problems = [
-    ...crossCheck(result.value),
-    ...domainProblems(result.value),
-    ...checkProblems(result.value),
-    ...alertProblems(result.value),
-    ...engagementProblems(result.value),
-    ...bundleTables(result.value, dirname(file)),
-  ];
+  const problems = [...crossCheck(result.value), ...bundleTables(result.value, dirname(file))];
   if (problems.length > 0) throw yaml.errorFor(problems);
   return result.value;
 }

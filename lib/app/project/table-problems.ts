@@ -1,7 +1,9 @@
 import type { Problem } from '../../core/config/explain.ts';
+import { refer, under } from '../../core/config/refer.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
+import type { Check } from '../../records/rules/check-settings.ts';
 import { ORDER_COLUMNS } from '../../records/rules/fact-rows.ts';
 import { TRANSFORMABLE_ORDER_COLUMNS } from '../../records/rules/fact-transforms.ts';
 import type { Quality } from '../../records/rules/settings.ts';
@@ -12,73 +14,72 @@ import type { Tenant } from './schema.ts';
 /** Mistakes in the sources' `tables` that would otherwise pass in silence, as a rule or a mask on a misspelt column does. */
 export function tableProblems(tenant: Tenant): Problem[] {
   return Object.entries(tenant.sources).flatMap(([source, settings]) =>
-    Object.entries<Quality>(settings.tables).flatMap(([name, quality]) => {
+    Object.entries<Quality & Partial<Table>>(settings.tables).flatMap(([name, quality]) => {
       const table = tableOf(settings, name);
+      const columns = knownColumns(name, quality, table);
+      const transformable = !table && name === 'orders' ? TRANSFORMABLE_ORDER_COLUMNS : columns;
       const problems = [
         ...parents(tenant, source, quality),
-        ...(table ? rowProblems(tenant, table, quality) : orderProblems(name, quality)),
+        ...unknownColumns('rules', quality.rules, columns),
+        ...unknownColumns('transforms', quality.transforms, transformable),
+        ...(table ? rowProblems(tenant, table, quality) : []),
+        ...quality.checks.flatMap((check, at) => under(['checks', at], checkProblems(check, quality, columns))),
       ];
-      return problems.map(({ path, message }) => ({ path: ['sources', source, 'tables', name, ...path], message }));
+      return under(['sources', source, 'tables', name], problems);
     }),
   );
+}
+
+/** Undefined where any column may come. */
+function knownColumns(name: string, { columns = {} }: Partial<Table>, table: Table | undefined): string[] | undefined {
+  if (!table) return name === 'orders' ? [...ORDER_COLUMNS, 'shopify_customer_id', 'stripe_customer_id'] : undefined;
+  return Object.keys(columns).length > 0 ? [...table.primary_key, ...Object.keys(table.columns)] : undefined;
 }
 
 function parents({ sources }: Tenant, own: string, { rules }: Quality): Problem[] {
   return rules.flatMap((rule, at) => {
     if (rule.type !== 'references') return [];
     const parent = lookUp(sources, rule.source ?? own);
-    if (!parent)
-      return {
-        path: ['rules', at, 'source'],
-        message: `names no source. ${suggest(rule.source, Object.keys(sources))}`,
-      };
+    if (!parent) return refer(['rules', at, 'source'], rule.source ?? own, 'source', Object.keys(sources));
     const tables = hasRows(parent) ? Object.keys(tablesOf(parent)) : ['customers', 'orders'];
-    return tables.includes(rule.table)
-      ? []
-      : { path: ['rules', at, 'table'], message: `names no table. ${suggest(rule.table, tables)}` };
+    return refer(['rules', at, 'table'], rule.table, 'table', tables);
   });
 }
 
-function orderProblems(name: string, { rules, transforms }: Quality): Problem[] {
-  if (name !== 'orders') return [];
-  return [
-    ...unknownColumns('rules', rules, [...ORDER_COLUMNS, 'shopify_customer_id', 'stripe_customer_id']),
-    ...unknownColumns('transforms', transforms, TRANSFORMABLE_ORDER_COLUMNS),
-  ];
-}
-
 function rowProblems({ identity }: Tenant, table: Table, written: Quality & Partial<Table>): Problem[] {
-  const types = typeNames(identity);
-  // Where none are listed, any may come.
-  const columns =
-    Object.keys(written.columns ?? {}).length > 0 ? [...table.primary_key, ...Object.keys(table.columns)] : undefined;
   return [
-    ...(columns
-      ? [
-          ...unknownColumns('rules', written.rules, columns),
-          ...unknownColumns('transforms', written.transforms, columns),
-        ]
-      : []),
     ...written.transforms.flatMap(({ type, column }, at) =>
       type === 'mask_pii' && table.primary_key.includes(column)
         ? { path: ['transforms', at], message: 'would give different rows one key. Use hash' }
         : [],
     ),
     ...Object.keys(written.maps_to?.identifiers ?? {}).flatMap((type) =>
-      types.includes(type)
-        ? []
-        : { path: ['maps_to', 'identifiers', type], message: `names no identifier type. ${suggest(type, types)}` },
+      refer(['maps_to', 'identifiers', type], type, 'identifier type', typeNames(identity)),
     ),
   ];
 }
 
-function unknownColumns(list: string, items: { column: string }[], columns: string[]): Problem[] {
+function unknownColumns(list: string, items: { column: string }[], columns: string[] | undefined): Problem[] {
   return items.flatMap(({ column }, at) =>
-    columns.some((known) => column === known || column.startsWith(`${known}.`))
+    !columns || isAmong(columns, column)
       ? []
       : {
           path: [list, at, 'column'],
           message: `is not one of the columns that it can apply to. ${suggest(column, columns)}`,
         },
   );
+}
+
+/** A check on a misspelt rule would pass for ever, and one on a misspelt column would mean nothing. */
+function checkProblems(check: Check, { rules }: Quality, columns: string[] | undefined): Problem[] {
+  if ('column' in check && columns && !isAmong(columns, check.column))
+    return [{ path: ['column'], message: `is not a column of this table. ${suggest(check.column, columns)}` }];
+  if (check.type !== 'compliance' || !check.rule) return [];
+  const ids = rules.filter(({ type }) => type !== 'unique' && type !== 'references').map(({ id }) => id);
+  return refer(['rule'], check.rule, 'rule of this table that judges a row alone', ids);
+}
+
+/** A path into a column counts as that column. */
+function isAmong(columns: string[], path: string): boolean {
+  return columns.some((column) => `${path}.`.startsWith(`${column}.`));
 }
