@@ -1,5 +1,5 @@
 import * as fc from 'fast-check';
-import { PROFILE_TABLES, SUBJECT_TABLES } from '../../lib/pipeline/models/steps.ts';
+import { PROFILE_TABLES, SUBJECT_TABLES } from '../../lib/records/stored-tables/registry.ts';
 import { database, debezium } from './changes.ts';
 import { SOURCES } from './tenant.ts';
 import { anyFirstName, anyLastName, anySentText } from './text.ts';

@@ -2,6 +2,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
+import { tablesDeletedBy } from '../../records/stored-tables/registry.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import type { ActivatePlatform } from './activate.ts';
@@ -134,7 +135,7 @@ async function clearRecord(work: Forgetting, ids: string[]): Promise<void> {
 
   const values = [tenant, destination, ids];
   await db.transaction(async () => {
-    for (const table of ['sent_keys', 'pending_keys', 'rejections', 'braked_removals', 'trial_members'])
+    for (const table of tablesDeletedBy('recipient'))
       await db.query(`delete from tributary.${table} where ${THEIRS}`, values);
     await db.query(`delete from tributary.deletions where ${OWN} and profile_id = any($3)`, values);
     await db.query(

@@ -1,21 +1,12 @@
 import pg from 'pg';
 import { CURRENCIES_WITHOUT_CENTS, minorPlaces } from '../../core/values/currency.ts';
+import { type Names, splitNames } from '../../records/stored-tables/declaration.ts';
+import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
 /** The stable views' columns that are stored with more places than their currency has. The reports' views round their own. */
-const AMOUNTS: Record<string, string> = {
-  profiles: 'total_spent net_sales average_order_value',
+const AMOUNTS: Record<string, Names | undefined> = {
+  ...Object.fromEntries(TENANT_TABLES.map(({ name, columns }) => [name, columns.money])),
   predictions: 'expected_purchase_value lifetime_value',
-  orders: 'total current_total discounts tax shipping refunded net_sales tenant_spent tenant_net_sales spent disputed',
-  order_lines: 'price discount tax',
-  refunds: 'amount returned',
-  payments: 'amount captured refunded',
-  disputes: 'amount',
-  checkouts: 'total',
-  subscriptions: 'amount',
-  invoices: 'total paid',
-  variants: 'price',
-  sales_lines: 'gross_sales discounts returns net_sales shipping tax total_sales refunded',
-  subscription_changes: 'previous_mrr mrr',
   rfm: 'net_sales',
 };
 
@@ -30,7 +21,7 @@ export function withCurrencyPlaces(
   columns: string[],
   { currency, rowsHaveCurrency }: { currency: string; rowsHaveCurrency: boolean },
 ): string[] {
-  const amounts = AMOUNTS[view]?.split(' ') ?? [];
+  const amounts = splitNames(AMOUNTS[view]);
   const ofRow = `case coalesce(currency, ${pg.escapeLiteral(currency)}) ${PLACES_OF_ROW} else 2 end`;
   return columns.map((column) => {
     if (!amounts.includes(column)) return column;

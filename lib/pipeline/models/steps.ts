@@ -1,8 +1,9 @@
 import { factKinds } from '../../records/facts/kinds.ts';
-import { BILLING_STEPS, BILLING_TABLES } from './billing/steps.ts';
-import { COMMERCE_STEPS, COMMERCE_TABLES } from './commerce/steps.ts';
-import { CONSENT_STEPS, CONSENT_TABLES } from './consent/steps.ts';
-import { COMMON_STEPS, IDENTITY_STEPS, IDENTITY_TABLES } from './identity/steps.ts';
+import { STORED_MODELS } from '../../records/stored-tables/registry.ts';
+import { BILLING_STEPS } from './billing/steps.ts';
+import { COMMERCE_STEPS } from './commerce/steps.ts';
+import { CONSENT_STEPS } from './consent/steps.ts';
+import { COMMON_STEPS, IDENTITY_STEPS } from './identity/steps.ts';
 import type { Step } from './step.ts';
 
 /** Kinds whose every version matters. */
@@ -21,18 +22,17 @@ export const INTAKE_STEPS: Step[] = [
   'history/truncations',
 ];
 
-export const STEPS: Step[] = [
+/** Each model comes after those that it reads. */
+const ORDERED_STEPS: Step[] = [
   ...INTAKE_STEPS,
 
   'history/known_truncations',
   'quality/standing_claims',
   'quality/violations',
-  'quality/row_references',
   'quality/withheld',
   'history/changes',
   'history/row_states',
   'history/row_versions',
-  'history/row_gaps',
 
   ...factKinds.filter((kind) => !READ_IN_FULL.includes(kind)).map((kind) => ({ latest: kind })),
 
@@ -40,19 +40,11 @@ export const STEPS: Step[] = [
   ...COMMERCE_STEPS,
   ...BILLING_STEPS,
 
-  'catalog/products',
-  'catalog/variants',
-  'catalog/inventory_levels',
-
-  'people/customers',
   'people/events',
-  'people/privacy_requests',
   'people/disowned_identifiers',
   'people/activities',
-  'people/expiries',
   'people/computed_values',
   'people/tags',
-  'people/other_names',
   'people/chosen_traits',
   'people/surplus_traits',
   'people/profile_traits',
@@ -61,25 +53,8 @@ export const STEPS: Step[] = [
   'people/profiles',
 ];
 
-/** Results that are stored as they are, and replaced a subject at a time. */
-export const SUBJECT_TABLES = [
-  ...COMMERCE_TABLES,
-  ...BILLING_TABLES,
-  ...CONSENT_TABLES,
-  ...IDENTITY_TABLES,
-  'customers',
-  'events',
-  'expiries',
-  'inventory_levels',
-  'privacy_requests',
-  'products',
-  'row_gaps',
-  'row_references',
-  'row_versions',
-  'truncations',
-  'variants',
-  'violations',
+/** The model of a stored table runs last, unless it has a place above. */
+export const STEPS: Step[] = [
+  ...ORDERED_STEPS,
+  ...STORED_MODELS.map(({ file }) => file).filter((file) => !ORDERED_STEPS.includes(file)),
 ];
-
-/** Results that are stored as they are, and replaced a profile at a time. */
-export const PROFILE_TABLES = ['identifiers', 'identity_links', 'other_names', 'profile_consents'];

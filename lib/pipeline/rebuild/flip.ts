@@ -4,21 +4,10 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { pointViewsAt, relationsIn } from '../../platform/db/tenant-views.ts';
 import type { TenantLane } from '../../platform/db/tenants.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
+import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
-/** What is in a generation though no model makes it, and only the holder of the writer lock changes. */
-const CARRIED = [
-  'segments',
-  'segment_members',
-  'scores',
-  'engagement_period',
-  'search_period',
-  'matches',
-  'match_search',
-  'replays',
-  'replay_lines',
-];
-/** The same, but changed at any time. They are small. */
-const CARRIED_LAST = ['schema_versions', 'schema_shapes', 'refetches', 'lookup_pauses'];
+/** What is in a generation though no rebuild can make it. */
+const [CARRIED, CARRIED_LAST] = [tablesTo('copy'), tablesTo('copy last')];
 
 const LOCK_NOT_AVAILABLE = '55P03';
 const PATIENCE_MS = 120_000;
@@ -57,6 +46,10 @@ export async function flip(transaction: Queryable, { tenant, lane }: TenantLane)
   );
   await pointViewsAt(transaction, tenant, next);
   await pointViewsAt(transaction, lane, old);
+}
+
+function tablesTo(action: 'copy' | 'copy last'): string[] {
+  return TENANT_TABLES.filter((table) => table.filledBy === 'job' && table.rebuild === action).map(({ name }) => name);
 }
 
 /**

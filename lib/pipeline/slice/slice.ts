@@ -7,56 +7,40 @@ import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts
 import { relaxClaims } from './claims.ts';
 import { liftUnprovenMarks, STORED_OPT_OUTS, wantOptOuts } from './common-marks.ts';
 import { noteImportRows, STORED_IMPORT_ROWS } from './import-rows.ts';
+import { storedInput } from './stored-input.ts';
 
 const STALE_SUBJECTS_PER_STEP = 50_000;
 const WORK_MEMORY = '128MB';
 
 /** What the models need from the database, besides facts. */
 export const STORED_INPUTS = {
-  stored_records: {
-    columns: { record_key: 'text', record_id: 'text', received_at: 'timestamp' },
-    query: 'select record_key, record_id, received_at::timestamp from arrived_keys join records using (record_key)',
-  },
+  stored_records: storedInput(
+    'records',
+    'record_key record_id received_at',
+    'arrived_keys join records using (record_key)',
+  ),
   stored_import_rows: STORED_IMPORT_ROWS,
-  stored_profile_ids: { columns: { id: 'text', anchor: 'text', entry: 'int' }, query: 'select * from slice_ids' },
-  stored_common_identifiers: {
-    columns: { identifier: 'text' },
-    query: 'select identifier from reached join common_identifiers using (hash)',
-  },
+  stored_profile_ids: storedInput('profile_ids', 'id anchor entry', 'slice_ids'),
+  stored_common_identifiers: storedInput(
+    'common_identifiers',
+    'identifier',
+    'reached join common_identifiers using (hash)',
+  ),
   stored_opt_outs: {
     columns: { subject: 'text', source: 'text', channel: 'text', address: 'text', chosen_at: 'timestamp' },
     query: STORED_OPT_OUTS,
   },
-  stored_truncations: {
-    columns: {
-      subject: 'text',
-      source: 'text',
-      table_name: 'text',
-      source_position: 'text',
-      cutoff: 'text',
-      as_of: 'timestamp',
-      record_id: 'text',
-    },
-    query: 'select subject, source, table_name, source_position, cutoff, as_of::timestamp, record_id from truncations',
-  },
+  stored_truncations: storedInput('truncations', 'subject source table_name source_position cutoff as_of record_id'),
   stored_parents: {
     columns: { subject: 'text' },
     query: `select subject from wanted_parents as wanted
       where exists (select from facts where facts.subject = wanted.subject and kind in ('row_changes', 'customers', 'orders'))`,
   },
-  decision_members: {
-    columns: {
-      decision: 'int',
-      side: 'int',
-      identifier: 'text',
-      is_forced: 'boolean',
-      decided_at: 'timestamp',
-      takes_records: 'boolean',
-    },
-    query: `
-      select decision, side, identifier, is_forced, decided_at::timestamp, takes_records from decision_members
-      where decision = any(array(select substr(subject, 10)::int from slice where subject like 'decision:%'))`,
-  },
+  decision_members: storedInput(
+    'decision_members',
+    'decision side identifier is_forced decided_at takes_records',
+    "decision_members where decision = any(array(select substr(subject, 10)::int from slice where subject like 'decision:%'))",
+  ),
 };
 
 /**

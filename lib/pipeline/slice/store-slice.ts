@@ -1,9 +1,9 @@
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { filledTables, type Workspace } from '../../platform/duckdb/workspace.ts';
+import { PROFILE_TABLES, SUBJECT_TABLES } from '../../records/stored-tables/registry.ts';
 import { rowSubject } from '../../records/tables/change.ts';
 import { storeLetters } from '../dead-letters/merge-letters.ts';
 import { arrivedKinds, factsToStore } from '../ledger/fact-tables.ts';
-import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
 import { spreadingOptOuts } from './common-marks.ts';
 import { storeImportRows } from './import-rows.ts';
 import { addNameWords, PHONE_PARTS } from './search-words.ts';

@@ -3,7 +3,7 @@ import { download } from '../../platform/aws/bucket.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { PROFILE_TABLES, SUBJECT_TABLES } from '../models/steps.ts';
+import { PROFILE_TABLES, SUBJECT_TABLES } from '../../records/stored-tables/registry.ts';
 
 // Spark cuts its results into buckets of whole profiles, each small enough for one Lambda to load.
 

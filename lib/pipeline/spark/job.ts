@@ -28,11 +28,7 @@ export interface Job {
 }
 
 /** What no clean file can tell. There may be millions of rows, so they travel as files. */
-const FROM_DATABASE = {
-  stored_profile_ids: 'select id, anchor, entry from profile_ids',
-  decision_members:
-    'select decision, side, identifier, is_forced, decided_at::timestamp, takes_records from decision_members',
-};
+const FROM_DATABASE = ['stored_profile_ids', 'decision_members'] as const;
 
 /** The models' inputs when nothing is stored. */
 export const NOTHING_STORED: Record<string, InputTable> = Object.fromEntries(
@@ -52,9 +48,9 @@ export async function writeJob(
   const emptyClean = `${folder}/inputs/clean.parquet`;
   await withWorkspace(async (duck) => {
     await upload(processed, emptyClean, await (await cleanWriter(duck)).finish());
-    for (const [table, query] of Object.entries(FROM_DATABASE)) {
-      const { columns } = STORED_INPUTS[table as keyof typeof FROM_DATABASE];
-      await toDuck({ postgres: generation, duck }, table, columns, query);
+    for (const table of FROM_DATABASE) {
+      const { columns, whole } = STORED_INPUTS[table];
+      await toDuck({ postgres: generation, duck }, table, columns, whole);
       await duck.run(`copy ${table} to ${literal(duck.file(table))} (format parquet)`);
       file_tables[table] = `${folder}/inputs/${table}.parquet`;
       await upload(processed, file_tables[table], duck.file(table));

@@ -7,6 +7,7 @@ import type { Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
 import { configVersion, recordRun } from '../../platform/runs/record.ts';
+import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 import { settingsTables } from '../models/settings.ts';
 import { clusterOf, type SparkPlatform } from './compute.ts';
 import { databaseOf, type Format, targetOf } from './formats.ts';
@@ -15,16 +16,10 @@ import { removeJob, writeJob } from './job.ts';
 type TableFormatPlatform = SparkPlatform & { stage: string };
 
 /** Each table, and the column by which its rows are replaced. */
-const TABLES = {
-  profiles: 'id',
+const TABLES: Record<string, string> = {
+  ...Object.fromEntries(TENANT_TABLES.flatMap(({ name, sparkKey }) => (sparkKey ? [[name, sparkKey]] : []))),
+  // PostgreSQL has no such table, since it folds the traits into `profiles`.
   profile_traits: 'profile_id',
-  identifiers: 'profile_id',
-  orders: 'subject',
-  order_lines: 'subject',
-  refunds: 'subject',
-  events: 'subject',
-  products: 'subject',
-  row_versions: 'subject',
 };
 
 const folderOf = (tenant: string): string => `spark/${tenant}/tables`;

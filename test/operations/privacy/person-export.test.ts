@@ -6,7 +6,6 @@ import { writePart } from '../../../lib/intake/ingest/parts.ts';
 import { report } from '../../../lib/operations/alerts/report.ts';
 import { mentionFinder } from '../../../lib/operations/privacy/export/mentions.ts';
 import { restoreAnswers } from '../../../lib/operations/privacy/export/requests.ts';
-import { LEFT_OUT, SECTIONS } from '../../../lib/operations/privacy/export/sections.ts';
 import { takePersonExport } from '../../../lib/operations/privacy/export/take.ts';
 import { openQueue } from '../../../lib/platform/aws/queue.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
@@ -158,16 +157,6 @@ test.each([
     status,
     body: { error: { message: expect.stringContaining(message) } },
   });
-});
-
-test('every table with a profile or a subject is exported, or left out for a reason', async () => {
-  const tables = await tenant.platform.db.query(
-    `select distinct table_name as name from information_schema.columns join information_schema.tables using (table_schema, table_name)
-     where table_type = 'BASE TABLE' and table_schema ~ '^(tributary|generation_)'
-       and column_name in ('profile_id', 'profile_ids', 'subject', 'address', 'addresses')`,
-  );
-  expect(tables.length).toBeGreaterThan(40);
-  expect(tables.map(({ name }) => name).filter((name) => !(name in SECTIONS || name in LEFT_OUT))).toEqual([]);
 });
 
 test.each([

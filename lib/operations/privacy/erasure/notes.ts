@@ -1,36 +1,22 @@
 import type { Queryable } from '../../../platform/db/database.ts';
 import { generationOf } from '../../../platform/db/tenants.ts';
+import { splitNames } from '../../../records/stored-tables/declaration.ts';
+import { SHARED_TABLES, TENANT_TABLES } from '../../../records/stored-tables/registry.ts';
 import type { Mask } from './mask-facts.ts';
 
 // Free text that no merge works out again: what operators wrote, what vendors answered, and errors that name a field.
 
-const OF_TENANT: Record<string, string[]> = {
-  alerts: ['message'],
-  destination_states: ['last_error', 'last_test', 'audience_faults'],
-  extractions: ['error'],
-  imports: ['file', 'options', 'report', 'error'],
-  rebuilds: ['error'],
-  runs: ['error'],
-  syncs: ['error', 'refusal'],
-};
-
-const OF_GENERATION: Record<string, string[]> = {
-  dead_letters: ['rule', 'reason'],
-  decisions: ['note', 'match'],
-  files: ['last_error'],
-  lookup_queue: ['last_error'],
-  schema_shapes: ['fields'],
-  schema_versions: ['fields', 'changes'],
-};
+const OF_TENANTS_AUDIENCES = 'audience in (select id from tributary.audiences where tenant = $1)';
 
 export async function maskNotes(db: Queryable, tenant: string, mask: Mask): Promise<void> {
-  const [generation, ofTenant] = [await generationOf(db, tenant), { where: 'tenant = $1', values: [tenant] }];
-  for (const [table, columns] of Object.entries(OF_TENANT))
-    for (const column of columns) await maskColumn(db, `tributary.${table}`, column, mask, ofTenant);
-  for (const [table, columns] of Object.entries(OF_GENERATION))
-    for (const column of columns) await maskColumn(db, `${generation}.${table}`, column, mask);
-  const where = 'audience in (select id from tributary.audiences where tenant = $1)';
-  await maskColumn(db, 'tributary.rejections', 'reason', mask, { where, values: [tenant] });
+  for (const { name, owner, freeText } of SHARED_TABLES) {
+    const where = owner === 'recipient' ? OF_TENANTS_AUDIENCES : 'tenant = $1';
+    for (const column of splitNames(freeText))
+      await maskColumn(db, `tributary.${name}`, column, mask, { where, values: [tenant] });
+  }
+  const generation = await generationOf(db, tenant);
+  for (const { name, freeText } of TENANT_TABLES)
+    for (const column of splitNames(freeText)) await maskColumn(db, `${generation}.${name}`, column, mask);
 }
 
 /** The different texts in the column that name them, each with its masked form. */

@@ -2,9 +2,9 @@ import type { Tenant } from '../../../app/project/schema.ts';
 import type { Plan } from '../../../pipeline/erasures/plan.ts';
 import { addToReceipt, type Erasure } from '../../../pipeline/erasures/store.ts';
 import { openAccounts, settleAccounts } from '../../../pipeline/ledger/accounts.ts';
-import { PROFILE_TABLES } from '../../../pipeline/models/steps.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { typeNames } from '../../../records/identifiers/types.ts';
+import { PROFILE_TABLES, tablesDeletedBy } from '../../../records/stored-tables/registry.ts';
 import { spelledOut } from './find-files.ts';
 import { redactLetterOptOuts } from './opt-outs.ts';
 import { redactFacts } from './stored-facts.ts';
@@ -35,8 +35,9 @@ export async function redactTables(
   );
   await redactFacts(generation, erasure, plan, settings);
   await redactLetterOptOuts(generation);
+  for (const table of tablesDeletedBy('subject'))
+    await generation.query(`delete from ${table} where subject in (select subject from changed)`);
   await generation.query(`
-    delete from refetches where subject in (select subject from changed);
     insert into stale_subjects table touched on conflict do nothing;
     -- A customer's subject may be their email. A rebuild would find these rows to be about nothing, too.
     update import_rows set subject = content
@@ -175,7 +176,7 @@ async function removeProfiles(
 /** What no merge replaces. A frozen segment would otherwise keep them for ever. */
 export async function removeLeftovers(generation: Queryable, profile_ids: string[]): Promise<void> {
   const theirs = 'in (select unnest($1::text[]))';
-  for (const table of ['segment_members', 'scores', 'stale_profiles'])
+  for (const table of tablesDeletedBy('profile'))
     await generation.query(`delete from ${table} where profile_id ${theirs}`, [profile_ids]);
   await generation.query(`delete from matches where left_id ${theirs} or right_id ${theirs}`, [profile_ids]);
 }

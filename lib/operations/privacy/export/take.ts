@@ -11,7 +11,7 @@ import type { PersonSelection } from '../person/person.ts';
 import { gatherForExport } from './gather.ts';
 import { waitForQueues } from './queues.ts';
 import { rawRecords } from './raw-records.ts';
-import { INTERNAL_COLUMNS, SECTIONS } from './sections.ts';
+import { SECTIONS } from './sections.ts';
 
 type PersonExportPlatform = ExportPlatform & Pick<Platform, 'raw' | 'journal' | 'queueDepth'>;
 
@@ -68,7 +68,7 @@ async function* linesOf(batches: AsyncIterable<Batch>, sections: PersonSnapshot[
 }
 
 async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Batch> {
-  for (const [section, query] of Object.entries(SECTIONS)) {
+  for (const { name: section, query, omitted } of SECTIONS) {
     // Money is a decimal string.
     await tables.query(
       `declare section no scroll cursor for
@@ -77,7 +77,7 @@ async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Bat
        from (${query}) as found, (
          select array(select column_name::text from information_schema.columns
            where (table_schema, table_name, data_type) = ('tenant_' || $1::text, $3, 'numeric')) as decimals) as types`,
-      [tenant, INTERNAL_COLUMNS, section],
+      [tenant, omitted, section],
     );
     for (let isFull = true; isFull; ) {
       const rows = await tables.query<{ data: string }>(`fetch ${BATCH_ROWS} from section`);

@@ -14,6 +14,7 @@ import type { Platform } from '../../../platform/platform.ts';
 import { cleanKey, cleanRows, isAmong } from '../../../records/clean-format.ts';
 import { formatEnvelope } from '../../../records/raw/envelope.ts';
 import { rawMetadata, readLines } from '../../../records/raw/raw-file.ts';
+import { TENANT_TABLES } from '../../../records/stored-tables/registry.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { SourceSettings } from '../../../sources/registry.ts';
 import { purgeVersions } from '../copies/versions.ts';
@@ -124,6 +125,8 @@ async function findInTables(transaction: Queryable, file: OldFile, before: Insta
   };
 }
 
+const EXPIRING = TENANT_TABLES.filter(({ expiresWithEvent }) => expiresWithEvent).map(({ name }) => name);
+
 /** In every generation, or a rollback would bring them back. The next merge recomputes the profiles. */
 async function removeDerived(
   platform: ExpirePlatform,
@@ -145,13 +148,18 @@ async function removeDerived(
   let removed = 0;
   for (const { name } of lanes) {
     const views = viewsOf(name);
+    const deletes = EXPIRING.map(
+      (table) =>
+        `expired_${table} as (delete from ${views}.${table} where (subject, record_id) in (table gone) returning true)`,
+    );
     const rows = await transaction.query(
       `with gone as (
          delete from ${views}.facts
          where subject in (select unnest($1::text[])) and kind = 'events' and record_id in (select unnest($2::text[]))
          returning subject, record_id),
-       stale as (insert into ${views}.stale_subjects select distinct subject from gone on conflict do nothing)
-       delete from ${views}.events where (subject, record_id) in (table gone) returning true`,
+       stale as (insert into ${views}.stale_subjects select distinct subject from gone on conflict do nothing),
+       ${deletes.join(', ')}
+       table expired_events`,
       [subjects, record_ids],
     );
     if (name === tenant) removed = rows.length;

@@ -13,6 +13,3 @@ export const BILLING_STEPS: Step[] = [
   'billing/billing_references',
   'billing/invoices',
 ];
-
-/** The results that are stored. */
-export const BILLING_TABLES = ['billing_references', 'invoices', 'subscription_changes', 'subscriptions'];

@@ -22,17 +22,3 @@ export const COMMERCE_STEPS: Step[] = [
   'commerce/disputes',
   'commerce/checkouts',
 ];
-
-/** The results that are stored. */
-export const COMMERCE_TABLES = [
-  'checkouts',
-  'disputes',
-  'line_changes',
-  'order_edits',
-  'order_lines',
-  'orders',
-  'payment_intents',
-  'payments',
-  'refunds',
-  'sales_lines',
-];

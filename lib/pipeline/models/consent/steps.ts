@@ -9,6 +9,3 @@ export const CONSENT_STEPS: Step[] = [
   'consent/consent_choices',
   'consent/profile_consents',
 ];
-
-/** The results that are stored by subject. */
-export const CONSENT_TABLES = ['consents', 'consent_choices'];

@@ -33,6 +33,3 @@ export const IDENTITY_STEPS: Step[] = [
   'identity/identity_links',
   'identity/email_spellings',
 ];
-
-/** The results that are stored by subject. */
-export const IDENTITY_TABLES = ['common_evidence', 'owners'];
