@@ -2,14 +2,12 @@ import type { Tenant } from '../app/project/schema.ts';
 import type { Instant } from '../core/values/time.ts';
 import type { Queryable } from '../platform/db/database.ts';
 import { locks } from '../platform/db/locks.ts';
-import { openJournal } from '../platform/journal/journal.ts';
+import { readLatest } from '../platform/journal/journal.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { SourceSettings } from './registry.ts';
 
 // A source that is removed from tributary.yml takes nothing more in, but its raw files stay, and only its settings say
 // what they mean. So the journal keeps every source's settings, for rebuilds, restores and erasures to read them with.
-
-export const SOURCE_JOURNAL = 'sources';
 
 export type KnownSource = SourceSettings & { retired_at?: Instant };
 
@@ -20,19 +18,17 @@ interface Entry {
 
 /** Journals the configured sources if they have changed, and retires those that are gone. It runs at each deploy. */
 export function noteSources(
-  { db, journal: bucket, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
+  { db, journal, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
   tenant: string,
   settings: Tenant,
 ): Promise<void> {
-  const journal = openJournal<Entry>(bucket, tenant, SOURCE_JOURNAL);
   return db.locked(locks.sources(tenant), async (session) => {
-    const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
+    const { entry: last, update } = await readLatest<Entry>(journal, tenant, 'sources');
     const gone = Object.entries(last?.sources ?? {}).filter(([name]) => !Object.hasOwn(settings.sources, name));
     const retired = Object.fromEntries(
       gone.map(([name, source]) => [name, { ...source, retired_at: source.retired_at ?? now().toISOString() }]),
     );
-    const sources = { ...retired, ...settings.sources };
-    if (JSON.stringify(sources) !== JSON.stringify(last?.sources ?? {})) await journal.append(number + 1, { sources });
+    await update({ sources: { ...retired, ...settings.sources } });
     await session.query('update tributary.tenants set retired_sources = $2 where name = $1', [tenant, retired]);
   });
 }

@@ -21,7 +21,6 @@ import type { SegmentSettings } from '../../records/segments/rule.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import type { Segmenter } from './preview.ts';
 
-export const SEGMENT_JOURNAL = 'segments';
 const MOST_SAVED = 500;
 
 const A_TITLE = 'must be one line of 1 to 100 characters';
@@ -45,7 +44,7 @@ interface Entry {
   at: Instant;
 }
 
-const SAVED: Saved<Entry> = { journal: SEGMENT_JOURNAL, positions: 'saved_segment_positions', apply };
+const SAVED: Saved<Entry> = { journal: 'segments', apply };
 
 type Saving = Segmenter & { journal: Bucket; bus: Bus; correlation_id: string };
 
@@ -148,9 +147,10 @@ async function write(
     const segments = await tenantSegments(session, tenant, settings);
     const segment = await change(segments, session);
     const id = lookUp(segments, name) ? undefined : randomUUID();
-    await save({ name, segment, id, at: now().toISOString() }, () =>
-      addToOutbox(session, { type: 'profiles.changed', detail: { tenant, correlation_id } }),
-    );
+    await session.transaction(async () => {
+      await save({ name, segment, id, at: now().toISOString() });
+      await addToOutbox(session, { type: 'profiles.changed', detail: { tenant, correlation_id } });
+    });
   });
   await publishOutbox(db, bus).catch((error) => log.error('A saved segment waits for the sweep', error));
 }

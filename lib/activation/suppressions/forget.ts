@@ -1,6 +1,6 @@
 import { canonicalEmail, INTERNATIONAL_DOMAIN } from '../../core/values/email.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { SUPPRESSION_JOURNAL, withSuppressions } from './journal.ts';
+import { withSuppressions } from './journal.ts';
 
 /**
  * Takes erased people's normalised email addresses, in any spelling, out of the list and its journal. Returns the keys that it rewrote in
@@ -36,6 +36,6 @@ export function forgetSuppressions(
        where tenant = $1 and addresses && $2`,
       values,
     );
-    return entries.map(({ number }) => `${tenant}/${SUPPRESSION_JOURNAL}/${String(number).padStart(10, '0')}.json.gz`);
+    return entries.map(({ number }) => journal.keyOf(number));
   });
 }

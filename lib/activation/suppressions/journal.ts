@@ -2,10 +2,9 @@ import { canonicalEmail, hasInternationalDomain, INTERNATIONAL_DOMAIN } from '..
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
+import { catchUp } from '../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
-
-export const SUPPRESSION_JOURNAL = 'suppressions';
 
 /** Weakest first. An address keeps its strongest, so a bounce never hides that its owner asked to be left alone. */
 export const REASONS = ['bounce', 'manual', 'unsubscribed', 'complaint'] as const;
@@ -22,7 +21,7 @@ export interface SuppressionLog {
   db: Session;
   journal: Journal<Entry>;
   /** Appends to the journal, and then changes the table. */
-  record(entry: Entry): Promise<void>;
+  record(entry: Entry): Promise<unknown>;
 }
 
 /** Runs `work` as the list's only writer, once the table has all that the journal has. */
@@ -31,27 +30,14 @@ export function withSuppressions<T>(
   tenant: string,
   work: (log: SuppressionLog) => Promise<T>,
 ): Promise<T> {
-  const journal = openJournal<Entry>(platform.journal, tenant, SUPPRESSION_JOURNAL);
+  const journal = openJournal<Entry>(platform.journal, tenant, 'suppressions');
   return platform.db.locked(
     locks.suppressions(tenant),
     async (db) => {
-      const [last] = await db.query<{ number: number | null }>(
-        'select max(number) as number from tributary.suppression_entries where tenant = $1',
-        [tenant],
+      const { append } = await catchUp(db, journal, (transaction, entry, number) =>
+        applyEntry(transaction, tenant, number, entry),
       );
-      let position = last?.number ?? 0;
-
-      async function apply(number: number, entry: Entry): Promise<void> {
-        await db.transaction(() => applyEntry(db, tenant, number, entry));
-        position = number;
-      }
-      async function record(entry: Entry): Promise<void> {
-        await journal.append(position + 1, entry);
-        await apply(position + 1, entry);
-      }
-
-      for await (const [number, entry] of journal.after(position)) await apply(number, entry);
-      return work({ db, journal, record });
+      return work({ db, journal, record: append });
     },
     { isBrief: true },
   );

@@ -1,5 +1,6 @@
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Session } from '../../platform/db/database.ts';
+import { catchUp } from '../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { MemberRow } from '../destinations/destination.ts';
 import { isSavedWebhook } from '../destinations/tenant-destinations.ts';
@@ -14,7 +15,7 @@ const FIRST_ANALYSIS_ROWS = 2000;
 export type Log = (entry: Entry, rows?: MemberRow[]) => Promise<number>;
 
 export function destinationJournal(bucket: Bucket, { tenant, destination }: DestinationRef): Journal<Entry> {
-  return openJournal(bucket, tenant, `destinations/${destination}`);
+  return openJournal(bucket, tenant, 'destinations', { part: destination });
 }
 
 /** Brings the tables up to date with the journal first. Only the holder of the destination's lock may call it. */
@@ -27,38 +28,25 @@ export async function openLog(
   const { tenant, destination, settings } = place;
   const since = settings && isSavedWebhook(settings) ? settings.created_at : undefined;
   const journal = destinationJournal(bucket, place);
-  const [last] = await session.query<{ number: number | null }>(
-    'select max(number) as number from tributary.destination_entries where (tenant, destination) = ($1, $2)',
-    [tenant, destination],
-  );
-  let position = last?.number ?? 0;
   let [rowsApplied, analysisAt] = [0, FIRST_ANALYSIS_ROWS];
 
-  async function apply(number: number, entry: Entry, rows?: MemberRow[]): Promise<number> {
-    await session.transaction(async () => {
-      await session.query('insert into tributary.destination_entries values ($1, $2, $3, $4)', [
-        tenant,
-        destination,
-        number,
-        profilesIn(entry),
-      ]);
-      await applyEntry({ ...place, db: session, kind, number, since, rows }, entry);
-    });
-    position = number;
+  async function apply(entry: Entry, number: number, rows?: MemberRow[]): Promise<void> {
+    await session.query('insert into tributary.destination_entries values ($1, $2, $3, $4)', [
+      tenant,
+      destination,
+      number,
+      profilesIn(entry),
+    ]);
+    await applyEntry({ ...place, db: session, kind, number, since, rows }, entry);
     // To a planner that has not heard of a new audience it is empty, and so each batch would read the whole of it.
     rowsApplied += 'rows' in entry ? entry.rows.length : 0;
     if (rowsApplied >= analysisAt) {
       await session.query('analyze (skip_locked) tributary.sent_keys, tributary.pending_keys, tributary.rejections');
       analysisAt = rowsApplied * 4;
     }
-    return number;
   }
 
   if (kind !== 'message') await correctEarlierRejections(session, journal, place);
-  for await (const [number, entry] of journal.after(position)) await apply(number, entry);
-
-  return async (entry, rows) => {
-    await journal.append(position + 1, entry);
-    return apply(position + 1, entry, rows);
-  };
+  const { append } = await catchUp(session, journal, (_transaction, entry, number) => apply(entry, number));
+  return (entry, rows) => append(entry, (_transaction, _entry, number) => apply(entry, number, rows));
 }

@@ -34,7 +34,7 @@ type Saving = SavedDestinationStore &
   };
 type Webhook = z.output<typeof savedWebhookSettings>;
 
-const SAVED: Saved<Entry> = { journal: 'saved-destinations', positions: 'saved_destination_positions', apply };
+const SAVED: Saved<Entry> = { journal: 'saved-destinations', apply };
 const MOST_WEBHOOKS = 50;
 const AFRESH = { ...HEALTHY, pause: null, wants_resync: false, synced_at: null, last_test: null };
 

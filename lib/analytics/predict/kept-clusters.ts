@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
-import { openJournal } from '../../platform/journal/journal.ts';
+import { readLatest } from '../../platform/journal/journal.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
 import { type Behaviour, readBehaviour } from './behaviour.ts';
 import { type Centres, type ClusterReport, findCentres, placeInClusters, recoverCentres } from './clusters.ts';
@@ -37,10 +37,9 @@ const MOST_GROWTH = 1.25;
 export async function fitClusters(
   history: History,
   behaviour: Behaviour,
-  { journal: bucket, tenant, settings, renew }: Clustering,
+  { journal, tenant, settings, renew }: Clustering,
 ): Promise<Fitted<ClusterReport, number>> {
-  const journal = openJournal<Entry>(bucket, tenant, 'clusters');
-  const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
+  const { number, entry: last, update } = await readLatest<Entry>(journal, tenant, 'clusters');
   const wanted = settings.predictions.clusters;
 
   async function keptEntry(): Promise<Entry | undefined> {
@@ -61,8 +60,7 @@ export async function fitClusters(
     if ('published' in found) return { report: { ...found, groups: [] } };
     entry = { ...found, found_on: dateOf(history.asOf), people: behaviour.people.length, wanted };
   }
-  const revision = JSON.stringify(entry) === JSON.stringify(last) ? number : number + 1;
-  if (revision > number) await journal.append(revision, entry);
+  const revision = await update(entry);
 
   const isOnSameFeatures = isDeepStrictEqual(entry.event_names, behaviour.eventNames);
   const figures = isOnSameFeatures ? behaviour : await readBehaviour(history, featuresFor(entry.event_names));

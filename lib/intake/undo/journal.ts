@@ -5,7 +5,6 @@ import { type Standing, standingOf, type UndoEntry } from './standing.ts';
 
 export const UNDOS: Saved<UndoEntry> = {
   journal: 'undos',
-  positions: 'undo_positions',
   async apply(transaction, tenant, entry, number) {
     await transaction.query('insert into tributary.undo_entries values ($1, $2, $3)', [tenant, number, entry]);
     await store(transaction, tenant, standingOf(await readEntries(transaction, tenant)));

@@ -3,7 +3,7 @@ import { type Instant, startOfDay } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { openJournal } from '../../platform/journal/journal.ts';
+import { readLatest } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { rowSubject } from '../../records/tables/change.ts';
 import type { Locale } from '../../sources/locales.ts';
@@ -21,16 +21,15 @@ const MAX_INFERRED_PERIODS = 20;
 
 /** Journals a change of the tenant's currency or country, and copies the history to the database for `clean`. */
 export function recordLocale(
-  { db, journal: bucket }: Pick<Platform, 'db' | 'journal'>,
+  { db, journal }: Pick<Platform, 'db' | 'journal'>,
   name: string,
   tenant: Tenant,
 ): Promise<void> {
-  const journal = openJournal<Entry>(bucket, name, 'locales');
   return db.locked(locks.locales(name), async (session) => {
-    const [number = 0, last] = (await Array.fromAsync(journal.after(0))).at(-1) ?? [];
+    const { entry: last, update } = await readLatest<Entry>(journal, name, 'locales');
     const earlier = last ?? { periods: await inferPeriods(session, name, tenant) };
     const entry = { periods: withTodays(earlier, tenant), restate_from: tenant.restate_from };
-    if (JSON.stringify(entry) !== JSON.stringify(last)) await journal.append(number + 1, entry);
+    await update(entry);
     await session.query(
       'insert into tributary.locales values ($1, $2) on conflict (tenant) do update set periods = excluded.periods',
       [name, JSON.stringify(entry.periods)],

@@ -1,24 +1,19 @@
-import { SEGMENT_JOURNAL } from '../../activation/segments/saved.ts';
-import { SUPPRESSION_JOURNAL } from '../../activation/suppressions/journal.ts';
 import { restoreScores } from '../../analytics/predict/after-restore.ts';
 import { log } from '../../core/log.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { isEarlyEntry } from '../../platform/journal/journals.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { cleanKeyPrefix, rebuildOf } from '../../records/clean-format.ts';
-import { SOURCE_JOURNAL } from '../../sources/retired.ts';
 
 type RestorePlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
-
-/** These can have entries before any record has come. */
-const EARLY_JOURNALS = [SEGMENT_JOURNAL, SOURCE_JOURNAL, SUPPRESSION_JOURNAL, 'locales'];
 
 /** A journal beside an empty ledger means that the database was lost. */
 export async function detectRestore(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
   if ((await db.query(`select from ${viewsOf(tenant)}.files limit 1`)).length > 0) return;
   for await (const key of journal.list(`${tenant}/`)) {
-    if (EARLY_JOURNALS.some((name) => key.startsWith(`${tenant}/${name}/`))) continue;
+    if (isEarlyEntry(tenant, key)) continue;
     await db.query('update tributary.tenants set is_restoring = true, restores_through = null where name = $1', [
       tenant,
     ]);

@@ -14,9 +14,9 @@ export interface Correction {
   first_fault?: Omit<Fault, 'attempts'>;
 }
 
-function journalOf(bucket: Bucket, rawKey: string): Journal<Correction> {
+function journalOf(bucket: Bucket, rawKey: string): Journal<Correction, 'corrections'> {
   const [tenant = '', ...path] = rawKey.split('/');
-  return openJournal(bucket, tenant, `corrections/${path.join('/')}`);
+  return openJournal(bucket, tenant, 'corrections', { part: path.join('/') });
 }
 
 /** The last for each line. */

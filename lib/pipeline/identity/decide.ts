@@ -3,13 +3,14 @@ import { ConflictError, InvalidError } from '../../core/errors.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Queryable, Session } from '../../platform/db/database.ts';
+import type { JournalWriter } from '../../platform/journal/catch-up.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import { erasureStage } from '../erasures/under-way.ts';
 import { isRestoring } from '../ledger/restoring.ts';
 import { requestMerge } from '../merge-request.ts';
 import { checkVersions } from '../profiles/version.ts';
-import { applyEntry, type Decision, identityJournal, replayIdentity } from './journal.ts';
+import { type Decision, type IdentityEntry, identityJournal, replayIdentity } from './journal.ts';
 
 export type DecisionPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'journal' | 'mergeQueue'>;
 
@@ -36,12 +37,10 @@ export interface Question extends Pick<Decision, 'note' | 'match'> {
 }
 
 /** A transaction inside the tenant's generation, in which nothing else can change who is who. */
-export interface Sitting {
+export interface Sitting extends JournalWriter<IdentityEntry> {
   generation: Session;
   tenant: string;
   settings: Tenant;
-  /** The number that the journal's next entry takes. */
-  nextEntry: number;
   now: Date;
 }
 
@@ -90,8 +89,8 @@ export function sit<T>(
     if (await isRestoring(generation, tenant)) {
       throw new ConflictError('restoring', 'The database is being restored from S3. Try again when that has ended.');
     }
-    const nextEntry = await replayIdentity(generation, identityJournal(platform.journal, tenant));
-    return work({ generation, tenant, settings: tenantOf(platform.project, tenant), nextEntry, now: platform.now() });
+    const writer = await replayIdentity(generation, identityJournal(platform.journal, tenant));
+    return work({ ...writer, generation, tenant, settings: tenantOf(platform.project, tenant), now: platform.now() });
   }
   return asWriter(platform.db, tenant, open, { waitSeconds });
 }
@@ -104,7 +103,7 @@ export async function decide(
   waitSeconds?: number,
 ): Promise<number> {
   async function record(sitting: Sitting): Promise<number> {
-    const { generation, nextEntry, now } = sitting;
+    const { generation, append, now } = sitting;
     const entry = { ids: [] as [string, string][], decisions: [] as Decision[] };
     for (const { profile_ids: asked, versions = [], rule, ...evidence } of questions) {
       await checkVersions(generation, tenant, asked, versions);
@@ -118,10 +117,7 @@ export async function decide(
       entry.ids.push(...ids);
       entry.decisions.push({ ...decision, profile_ids, ...evidence, decided_at: now.toISOString() });
     }
-    if (entry.decisions.length > 0) {
-      await identityJournal(platform.journal, tenant).append(nextEntry, entry);
-      await applyEntry(generation, nextEntry, entry);
-    }
+    if (entry.decisions.length > 0) await append(entry);
     const [last] = await generation.query<{ number: number }>('select max(number) as number from decisions');
     return last?.number ?? 0;
   }

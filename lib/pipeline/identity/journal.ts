@@ -1,5 +1,6 @@
 import type { Bucket } from '../../platform/aws/bucket.ts';
-import type { Queryable } from '../../platform/db/database.ts';
+import type { Queryable, Session } from '../../platform/db/database.ts';
+import { catchUp, type JournalWriter } from '../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
 import type { DecisionView, Likeness } from './decisions.ts';
@@ -21,33 +22,25 @@ export interface IdentityEntry {
 
 export function identityJournal(bucket: Bucket, tenant: string): Journal<IdentityEntry> {
   return openJournal<IdentityEntry>(bucket, tenant, 'identity', {
-    latest: 2,
-    of: ({ decisions }) => (decisions?.some(({ undoes, with_records }) => undoes || with_records) ? 2 : 1),
+    versions: {
+      latest: 2,
+      of: ({ decisions }) => (decisions?.some(({ undoes, with_records }) => undoes || with_records) ? 2 : 1),
+    },
   });
 }
 
-/** Applies the entries that the generation lacks, and returns the number that the next one must take. */
-export async function replayIdentity(
-  generation: Queryable,
+/** Applies the entries that the generation lacks. Call it under the writer lock. */
+export function replayIdentity(
+  generation: Session,
   journal: Journal<IdentityEntry>,
-  beforeEach?: (entry: IdentityEntry) => Promise<void>,
-): Promise<number> {
-  const [row] = await generation.query<{ entry: number }>(
-    "select entry from journal_positions where journal = 'identity'",
-  );
-  let position = row?.entry ?? 0;
-  for await (const [number, entry] of journal.after(position)) {
-    await beforeEach?.(entry);
-    await applyEntry(generation, number, entry);
-    position = number;
-  }
-  return position + 1;
+): Promise<JournalWriter<IdentityEntry>> {
+  return catchUp(generation, journal, applyEntry);
 }
 
 export async function applyEntry(
   generation: Queryable,
-  number: number,
   { ids = [], decisions }: IdentityEntry,
+  number: number,
 ): Promise<void> {
   await generation.query(
     `insert into profile_ids (id, anchor, entry)
@@ -58,14 +51,6 @@ export async function applyEntry(
   if (decisions) await addDecisions(generation, number, decisions.map(respelled));
   const undone = decisions?.flatMap(({ undoes }) => undoes ?? []) ?? [];
   if (undone.length > 0) await dropDecisions(generation, undone);
-  await markApplied(generation, number);
-}
-
-export async function markApplied(generation: Queryable, number: number): Promise<void> {
-  await generation.query(
-    "insert into journal_positions values ('identity', $1) on conflict (journal) do update set entry = excluded.entry",
-    [number],
-  );
 }
 
 /** Release 0.1.0 may have named one email in two spellings. It then stays on the first side that has it. */

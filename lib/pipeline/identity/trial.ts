@@ -47,7 +47,7 @@ async function carryOut(sitting: Sitting, { ids, ...decision }: Ruling): Promise
   const { generation: postgres, tenant, nextEntry, now } = sitting;
   const settings = await withRetiredSources(postgres, tenant, sitting.settings);
   const decisions = [{ ...decision, profile_ids: [], decided_at: now.toISOString() }];
-  await applyEntry(postgres, nextEntry, { ids, decisions });
+  await applyEntry(postgres, { ids, decisions }, nextEntry);
   const seeds = await postgres.query<{ subject: string }>(
     "select 'decision:' || max(number) as subject from decisions",
   );

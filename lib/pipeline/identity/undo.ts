@@ -1,12 +1,12 @@
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
-import type { Queryable } from '../../platform/db/database.ts';
+import type { Queryable, Session } from '../../platform/db/database.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import type { Outline } from '../profiles/outline.ts';
 import type { Ruling, Sitting } from './decide.ts';
 import { type DecisionView, findDecisions } from './decisions.ts';
-import { applyEntry, type Decision, type IdentityEntry, replayIdentity } from './journal.ts';
+import { type Decision, type IdentityEntry, replayIdentity } from './journal.ts';
 
 // An undone decision is as if it had never been made. Unlike a split, undoing a merge keeps nobody apart.
 
@@ -75,12 +75,12 @@ async function checkUndoable(generation: Queryable, { number, kind, sides, undon
  * no profiles, so matching may merge the same pair again. Call it under the writer lock, inside the tenant's generation.
  */
 export async function withdraw(
-  generation: Queryable,
+  generation: Session,
   journal: Journal<IdentityEntry>,
   numbers: number[],
   decided_at: Instant,
 ): Promise<void> {
-  const next = await replayIdentity(generation, journal);
+  const { append } = await replayIdentity(generation, journal);
   const standing = await generation.query<{ undoes: number }>(
     'select distinct decision as undoes from decision_members where decision = any($1) order by 1 desc',
     [numbers],
@@ -89,6 +89,5 @@ export async function withdraw(
   const decisions = standing.map(
     ({ undoes }): Decision => ({ kind: 'undo', sides: [], profile_ids: [], undoes, decided_at }),
   );
-  await journal.append(next, { decisions });
-  await applyEntry(generation, next, { decisions });
+  await append({ decisions });
 }

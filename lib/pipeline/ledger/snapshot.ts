@@ -2,6 +2,7 @@ import pg from 'pg';
 import { log } from '../../core/log.ts';
 import { type Queryable, quoteName } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
+import { positionOf } from '../../platform/journal/catch-up.ts';
 import { openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 
@@ -41,12 +42,10 @@ export async function adoptSnapshot({ db, journal }: Pick<Platform, 'db' | 'jour
   );
 }
 
-async function lacksErasures(db: Queryable, journal: Platform['journal']): Promise<boolean> {
-  const tenants = await db.query<{ name: string; position: number }>(
-    `select name, coalesce(entry, 0) as position
-     from tributary.tenants left join tributary.erasure_positions on tenant = name`,
-  );
-  for (const { name, position } of tenants)
-    for await (const _entry of openJournal(journal, name, 'erasures').after(position)) return true;
+async function lacksErasures(db: Queryable, bucket: Platform['journal']): Promise<boolean> {
+  for (const { name } of await db.query<{ name: string }>('select name from tributary.tenants')) {
+    const erasures = openJournal(bucket, name, 'erasures');
+    for await (const _number of erasures.numbersAfter(await positionOf(db, erasures))) return true;
+  }
   return false;
 }

@@ -4,14 +4,14 @@ import type { Session } from '../../platform/db/database.ts';
 import { enterGeneration, type TenantLane } from '../../platform/db/tenants.ts';
 import type { Engines } from '../../platform/duckdb/transfer.ts';
 import { fitThreads, withWorkspace } from '../../platform/duckdb/workspace.ts';
-import type { Journal } from '../../platform/journal/journal.ts';
+import type { JournalWriter } from '../../platform/journal/catch-up.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Run } from '../../platform/runs/record.ts';
 import { addSourceTraits } from '../../sources/registry.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import { finishReplays, settleLines } from '../dead-letters/merge-letters.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
-import { type IdentityEntry, identityJournal, markApplied, replayIdentity } from '../identity/journal.ts';
+import { type IdentityEntry, identityJournal, replayIdentity } from '../identity/journal.ts';
 import { settleAccounts } from '../ledger/accounts.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { runModels } from '../models/run-models.ts';
@@ -62,13 +62,12 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   const { postgres, duck } = engines;
   const { platform, tables, files, settings, takesStale } = merge;
   const { tenant } = tables;
-  const journal = identityJournal(platform.journal, tenant);
-  const nextEntry = await replayIdentity(postgres, journal);
+  const identity = await replayIdentity(postgres, identityJournal(platform.journal, tenant));
   const { arrived, turns, retracted } = await loadNewRecords(engines, platform, tables, files);
   const touched = (retracted ?? []).concat(await attempt.takeOut(engines));
   const subjects = await loadSlice(engines, settings, touched, takesStale);
   await fitThreads(duck, arrived + subjects);
-  const inputs = settingsTables(tenant, settings, nextEntry, platform.now());
+  const inputs = settingsTables(tenant, settings, identity.nextEntry, platform.now());
   await (retracted ? runModelsKeepingIds(engines, inputs) : runModels(duck, inputs));
   run.outputs = await storeSubjects(engines, Boolean(retracted));
   await addSourceTraits(engines, settings);
@@ -77,7 +76,7 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   run.counts = { records: arrived, subjects, ...(await countOutcomes(duck)) };
 
   if (attempt.isTrial) return;
-  await journalIds(engines, journal, nextEntry);
+  await journalIds(engines, identity);
   await settleAccounts(postgres);
   if (retracted) await forgetEmptied(postgres, retracted);
   if (turns.length > 0) {
@@ -107,15 +106,11 @@ function listSuspects(postgres: Session, merge: Merge): Promise<Suspect[]> {
 }
 
 /** Appends the ids that the models have issued or moved, if any. Call it under the tenant's writer lock. */
-export async function journalIds(
-  { postgres, duck }: Engines,
-  journal: Journal<IdentityEntry>,
-  entry: number,
-): Promise<void> {
+export async function journalIds({ duck }: Engines, identity: JournalWriter<IdentityEntry>): Promise<void> {
   const anchored = await duck.rows<{ id: string; anchor: string }>(
     'select id, anchor from profile_ids except select id, anchor from stored_profile_ids',
   );
   if (anchored.length === 0) return;
-  await journal.append(entry, { ids: anchored.map(({ id, anchor }) => [id, anchor]) });
-  await markApplied(postgres, entry);
+  // The merge has stored these ids with its profiles, so the entry leaves nothing to apply.
+  await identity.append({ ids: anchored.map(({ id, anchor }) => [id, anchor]) }, async () => {});
 }

@@ -74,7 +74,7 @@ function handOver(platform: SparkPlatform, { id, tenant, lane }: Rebuild): Promi
       now(),
     ]);
     if (buckets === 0) return;
-    const nextEntry = await replayIdentity(session, identityJournal(journal, tenant));
+    const { nextEntry } = await replayIdentity(session, identityJournal(journal, tenant));
     const known = await withRetiredSources(session, tenant, tenantOf(project, tenant));
     const settings = settingsTables(tenant, known, nextEntry, now());
     await writeJob(processed, session, folderOf(tenant, id), settings, {

@@ -3,11 +3,12 @@ import type { Queryable, Session } from '../../platform/db/database.ts';
 import { enterGeneration, type TenantLane } from '../../platform/db/tenants.ts';
 import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { withWorkspace } from '../../platform/duckdb/workspace.ts';
+import { catchUp } from '../../platform/journal/catch-up.ts';
 import { SUBJECT_TABLES } from '../../records/stored-tables/registry.ts';
 import { addSourceTraits } from '../../sources/registry.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
 import { enrichProfiles } from '../enrich/enrich-profiles.ts';
-import { type IdentityEntry, identityJournal, replayIdentity } from '../identity/journal.ts';
+import { applyEntry, type IdentityEntry, identityJournal } from '../identity/journal.ts';
 import { loadCleanFiles } from '../ledger/fact-tables.ts';
 import { journalIds, type MergePlatform } from '../merge/merge-files.ts';
 import { runModels } from '../models/run-models.ts';
@@ -34,7 +35,8 @@ export function loadBucket(
     await postgres.query(
       "set local enable_hashjoin = off; set local enable_mergejoin = off; set local work_mem = '128MB'",
     );
-    const nextEntry = await replayIdentity(postgres, journal, (entry) => markAnchors(postgres, entry));
+    const identity = await catchUp(postgres, journal, applyUnseen);
+    const { nextEntry } = identity;
 
     // Run on nothing, the models give every table its columns.
     await loadCleanFiles(duck, []);
@@ -49,18 +51,20 @@ export function loadBucket(
     await addSourceTraits(engines, settings);
     await enrichProfiles(engines, platform, tenant);
     await storeProfiles(engines);
-    await journalIds(engines, journal, nextEntry);
+    await journalIds(engines, identity);
   });
 }
 
-/** Spark did not see this entry, so whoever an id has come to or left is stale. */
-async function markAnchors(generation: Queryable, { ids = [] }: IdentityEntry): Promise<void> {
+/** Applies an entry that was made after Spark took its input. The people who gain or lose an id by it are marked stale. */
+async function applyUnseen(generation: Queryable, entry: IdentityEntry, number: number): Promise<void> {
+  const { ids = [] } = entry;
   await generation.query(
     `insert into stale_subjects select subject from mentions
      where hash = any(array(select md5(unnest($2::text[]))::uuid union select anchor_hash from profile_ids where id = any($1)))
      on conflict do nothing`,
     [ids.map(([id]) => id), ids.map(([, anchor]) => anchor)],
   );
+  await applyEntry(generation, entry, number);
 }
 
 /** Leaves out the profiles that a merge is going to compute again, since Spark's ids for them may be out of date. */

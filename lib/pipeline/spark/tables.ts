@@ -6,6 +6,7 @@ import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
+import { positionOf } from '../../platform/journal/catch-up.ts';
 import { configVersion, recordRun } from '../../platform/runs/record.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 import { settingsTables } from '../models/settings.ts';
@@ -92,11 +93,10 @@ async function startRun(
   const [cluster, settings, folder] = [clusterOf(platform), tenantOf(project, tenant), folderOf(tenant)];
   await session.query('set transaction isolation level repeatable read');
   await enterGeneration(session, tenant);
-  const [{ files, entry, loaded_at }] = (await session.query(
-    `select count(loaded_at) as files, max(loaded_at) as loaded_at,
-       coalesce((select entry from journal_positions where journal = 'identity'), 0) as entry
-     from files`,
-  )) as [{ files: number; entry: number; loaded_at: string }];
+  const [{ files, loaded_at }] = (await session.query(
+    'select count(loaded_at) as files, max(loaded_at) as loaded_at from files',
+  )) as [{ files: number; loaded_at: string }];
+  const entry = await positionOf(session, { tenant, name: 'identity' });
   const [schema] = await session.query('select current_schema');
   const undone = await session.query("select md5(string_agg(id || taken_back, ' ' order by id)) from files");
   const inputs = JSON.stringify([schema, files, loaded_at, entry, undone, configVersion(settings)]);

@@ -8,6 +8,7 @@ import { locks } from '../../platform/db/locks.ts';
 import { enterGeneration, viewsOf } from '../../platform/db/tenants.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
 import { fitThreads, type Workspace, withWorkspace } from '../../platform/duckdb/workspace.ts';
+import { positionOf } from '../../platform/journal/catch-up.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { CleanRecord } from '../../records/clean-format.ts';
 import { factKinds } from '../../records/facts/kinds.ts';
@@ -94,11 +95,9 @@ async function readSlice(
   await postgres.query("begin; set local statement_timeout = '60s'");
   await enterGeneration(postgres, tenant);
   const subjects = await loadSlice({ postgres, duck }, settings, [], false);
-  const [position] = await postgres.query<{ entry: number }>(
-    "select entry from journal_positions where journal = 'identity'",
-  );
+  const entry = await positionOf(postgres, { tenant, name: 'identity' });
   await postgres.query('rollback');
-  return { subjects, entry: position?.entry ?? 0 };
+  return { subjects, entry };
 }
 
 /** A record's id begins with its run's. Every row of the file then counts, since it may repeat one that has gone. */

@@ -1,5 +1,5 @@
 import { RUN_OF_FILE } from '../../intake/undo/files.ts';
-import type { Queryable } from '../../platform/db/database.ts';
+import type { Session } from '../../platform/db/database.ts';
 import { addToOutbox } from '../../platform/db/outbox.ts';
 import { enterGeneration } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -14,7 +14,7 @@ import { isUndone } from '../ledger/remains.ts';
  */
 export async function withdrawAutomaticMerges(
   { journal, now }: Pick<Platform, 'journal' | 'now'>,
-  transaction: Queryable,
+  transaction: Session,
   detail: { tenant: string; correlation_id: string },
   files: LedgerFile[],
 ): Promise<void> {

@@ -12,7 +12,7 @@ export interface Queryable {
 
 /** One connection, held for a piece of work. */
 export interface Session extends Queryable {
-  /** Commits what `work` did, or rolls it back if `work` throws. */
+  /** Commits what `work` did, or rolls it back if `work` throws. Inside another transaction, `work` is a part of that one. */
   transaction<T>(work: () => Promise<T>): Promise<T>;
   /** Files are CSV without a header. */
   copyIn(table: string, columns: string[], file: string): Promise<void>;
@@ -208,11 +208,14 @@ export async function releaseLock(session: Session, lock: Lock): Promise<void> {
 }
 
 function sessionOn(client: pg.PoolClient): Session {
+  let isInTransaction = false;
   return {
     query: async (sql, values) => (await client.query(sql, values)).rows,
 
     async transaction(work) {
+      if (isInTransaction) return work();
       await client.query('begin');
+      isInTransaction = true;
       try {
         const result = await work();
         await client.query('commit');
@@ -221,6 +224,8 @@ function sessionOn(client: pg.PoolClient): Session {
         // The caller may go on using the session. If the connection is broken, the server has rolled back already.
         await client.query('rollback').catch(() => {});
         throw error;
+      } finally {
+        isInTransaction = false;
       }
     },
 

@@ -2,16 +2,19 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { TributaryError } from '../../core/errors.ts';
 import { type Bucket, readObject } from '../aws/bucket.ts';
+import type { JournalName, ReplayedName } from './journals.ts';
+import type { JournalRef } from './positions.ts';
 
-/**
- * What cannot be derived from the raw files, as numbered entries in S3. Its one writer holds a lock, first replays the
- * entries that the database lacks, and appends before it commits. So the database is never ahead of the journal, and
- * a crash between the two is repaired in the same way as a lost database.
- */
-export interface Journal<Entry> {
-  append(number: number, entry: Entry): Promise<void>;
+/** What cannot be derived from the raw files, as numbered entries in S3. Only the holder of its lock writes a journal. */
+export interface Journal<Entry, Name extends JournalName = ReplayedName> extends JournalRef {
+  name: Name;
+  keyOf(number: number): string;
+  /** The numbers of the entries that follow this one, in order. The first entry is 1. */
+  numbersAfter(number: number): AsyncIterable<number>;
   after(number: number): AsyncIterable<[number: number, entry: Entry]>;
   read(number: number): Promise<Entry>;
+  /** Throws if that number is taken. */
+  append(number: number, entry: Entry): Promise<void>;
   /** Only for taking an erased person out. */
   rewrite(number: number, entry: Entry): Promise<void>;
 }
@@ -22,13 +25,13 @@ interface Versions<Entry> {
   of(entry: Entry): number;
 }
 
-export function openJournal<Entry>(
+export function openJournal<Entry, Name extends JournalName = ReplayedName>(
   bucket: Bucket,
   tenant: string,
-  name: string,
-  versions: Versions<Entry> = { latest: 1, of: () => 1 },
-): Journal<Entry> {
-  const prefix = `${tenant}/${name}/`;
+  name: Name,
+  { part, versions = { latest: 1, of: () => 1 } }: { part?: string; versions?: Versions<Entry> } = {},
+): Journal<Entry, Name> {
+  const prefix = part === undefined ? `${tenant}/${name}/` : `${tenant}/${name}/${part}/`;
   const keyOf = (number: number): string => `${prefix}${String(number).padStart(10, '0')}.json.gz`;
   const pack = (entry: Entry): Promise<Buffer> => promisify(gzip)(JSON.stringify({ v: versions.of(entry), ...entry }));
 
@@ -40,7 +43,17 @@ export function openJournal<Entry>(
     return entry;
   }
 
+  async function* numbersAfter(last: number): AsyncIterable<number> {
+    for await (const key of bucket.list(prefix, { after: keyOf(last) }))
+      yield Number.parseInt(key.slice(prefix.length), 10);
+  }
+
   return {
+    tenant,
+    name,
+    part,
+    keyOf,
+    numbersAfter,
     read,
     rewrite: async (number, entry) => bucket.put(keyOf(number), await pack(entry)),
 
@@ -51,10 +64,28 @@ export function openJournal<Entry>(
     },
 
     async *after(last) {
-      for await (const key of bucket.list(prefix, { after: keyOf(last) })) {
-        const number = Number.parseInt(key.slice(prefix.length), 10);
-        yield [number, await read(number)];
-      }
+      for await (const number of numbersAfter(last)) yield [number, await read(number)];
     },
   };
+}
+
+/** The end of a journal in which each entry is whole, and takes the place of those before it. */
+interface Latest<Entry> {
+  /** 0 if the journal is empty. */
+  number: number;
+  entry?: Entry;
+  /** Appends the entry unless it is the same as the last, and returns its number. */
+  update(entry: Entry): Promise<number>;
+}
+
+export async function readLatest<Entry>(bucket: Bucket, tenant: string, name: JournalName): Promise<Latest<Entry>> {
+  const journal = openJournal<Entry, JournalName>(bucket, tenant, name);
+  const number = (await Array.fromAsync(journal.numbersAfter(0))).at(-1) ?? 0;
+  const entry = number > 0 ? await journal.read(number) : undefined;
+  async function update(next: Entry): Promise<number> {
+    if (JSON.stringify(next) === JSON.stringify(entry)) return number;
+    await journal.append(number + 1, next);
+    return number + 1;
+  }
+  return { number, entry, update };
 }

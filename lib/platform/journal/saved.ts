@@ -3,13 +3,13 @@ import { ConflictError } from '../../core/errors.ts';
 import type { Bucket } from '../aws/bucket.ts';
 import type { Database, Queryable, Session } from '../db/database.ts';
 import { locks } from '../db/locks.ts';
+import { catchUp } from './catch-up.ts';
 import { openJournal } from './journal.ts';
+import type { ReplayedName } from './journals.ts';
 
 /** Settings that are saved by API: a journal, and the tables that reflect it. */
 export interface Saved<Entry> {
-  journal: string;
-  /** The table that has the last entry reflected for each tenant. */
-  positions: string;
+  journal: ReplayedName;
   /** `version` is the entry's number. So it is never used twice, and is the same after a restore. */
   apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void>;
 }
@@ -37,9 +37,6 @@ export function checkVersion(noun: string, current: number | null, read: number 
   throw new ConflictError('version_conflict', `This ${noun} has been changed since you read it. ${fix}.`);
 }
 
-/** `alongside` runs in the transaction that applies the entry. */
-type Save<Entry> = (entry: Entry, alongside?: () => Promise<void>) => Promise<void>;
-
 /**
  * Replays what the tables lack, and then runs `work`. Segments and destinations share the lock, since each checks the
  * other. It is not the writer's, so that they can be saved during a long merge.
@@ -47,35 +44,17 @@ type Save<Entry> = (entry: Entry, alongside?: () => Promise<void>) => Promise<vo
 export function whenCaughtUp<Entry>(
   { db, journal: bucket, tenant }: { db: Database; journal: Bucket; tenant: string },
   saved: Saved<Entry>,
-  work: (session: Session, save: Save<Entry>) => Promise<void>,
+  work: (session: Session, save: (entry: Entry) => Promise<unknown>) => Promise<unknown>,
 ): Promise<void> {
   const journal = openJournal<Entry>(bucket, tenant, saved.journal);
   return db.locked(
     locks.saved(tenant),
     async (session) => {
-      let [{ position = 0 } = {}] = await session.query<{ position: number }>(
-        `select entry as position from tributary.${saved.positions} where tenant = $1`,
-        [tenant],
+      // In one transaction, so that no reader meets the settings as they were part of the way through the journal.
+      const { append } = await session.transaction(() =>
+        catchUp(session, journal, (transaction, entry, number) => saved.apply(transaction, tenant, entry, number)),
       );
-      async function apply(number: number, entry: Entry): Promise<void> {
-        await saved.apply(session, tenant, entry, number);
-        await session.query(
-          `insert into tributary.${saved.positions} values ($1, $2) on conflict (tenant) do update set entry = $2`,
-          [tenant, number],
-        );
-        position = number;
-      }
-
-      await session.transaction(async () => {
-        for await (const [number, entry] of journal.after(position)) await apply(number, entry);
-      });
-      await work(session, async (entry, alongside) => {
-        await journal.append(position + 1, entry);
-        await session.transaction(async () => {
-          await apply(position + 1, entry);
-          await alongside?.();
-        });
-      });
+      await work(session, append);
     },
     { isBrief: true },
   );

@@ -66,7 +66,7 @@ export async function scrubIdentity(
     };
   }
 
-  const walk = { name: 'identity', tenant, first: Math.min(...entries), deadline };
+  const walk = { first: Math.min(...entries), deadline };
   return scrub<IdentityEntry>(platform, members, identityJournal(platform.journal, tenant), walk, async (entry) => ({
     ...entry,
     ids: entry.ids && (await idsWithout(entry.ids)),
@@ -88,7 +88,7 @@ export async function scrubLookups(
   // An answer that was being asked for must be in the journal first.
   await db.locked(locks.lookups(tenant), async () => {});
   const theirs = new Set(lookups.map(({ lookup, key }) => `${lookup} ${key}`));
-  const walk = { name: 'lookups', tenant, first: 1, deadline };
+  const walk = { first: 1, deadline };
   const isDone = await scrub(platform, members, answerJournal(platform.journal, tenant), walk, async ({ answers }) => ({
     answers: answers
       .filter(({ lookup, key }) => !theirs.has(`${lookup} ${key}`))
@@ -114,18 +114,15 @@ export async function scrubLookups(
 
 /** Reads on from the position of the erasure that is furthest behind, and rewrites only the entries that change. */
 async function scrub<Entry>(
-  { db, journal: bucket }: JournalPlatform,
+  { db }: JournalPlatform,
   members: Member[],
   journal: Journal<Entry>,
-  { name, tenant, first, deadline }: { name: string; tenant: string; first: number; deadline: Deadline },
+  { first, deadline }: { first: number; deadline: Deadline },
   without: (entry: Entry) => Promise<Entry>,
 ): Promise<boolean> {
-  const prefix = `${tenant}/${name}/`;
   const erasures = members.map(({ erasure }) => erasure);
   const position = Math.min(...erasures.map((erasure) => erasure.position));
-  const numbers = (await Array.fromAsync(bucket.list(prefix)))
-    .map((key) => Number.parseInt(key.slice(prefix.length), 10))
-    .filter((number) => number >= first && number > position);
+  const numbers = await Array.fromAsync(journal.numbersAfter(Math.max(first - 1, position)));
   while (numbers.length > 0) {
     const some = numbers.splice(0, ENTRIES_AT_ONCE);
     const entries = await Promise.all(some.map(async (number) => [number, await journal.read(number)] as const));

@@ -31,7 +31,6 @@ interface Entry {
 
 const ERASURES: Saved<Entry> = {
   journal: 'erasures',
-  positions: 'erasure_positions',
   async apply(transaction, tenant, { erasure, marks }) {
     const columns = Object.keys(erasure).join(', ');
     await transaction.query(

@@ -1,6 +1,7 @@
 import type { Instant } from '../../../core/values/time.ts';
 import type { Bucket } from '../../../platform/aws/bucket.ts';
-import type { Queryable } from '../../../platform/db/database.ts';
+import type { Queryable, Session } from '../../../platform/db/database.ts';
+import { catchUp } from '../../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../../platform/journal/journal.ts';
 import type { Found } from './ask.ts';
 
@@ -22,19 +23,11 @@ export function answerJournal(bucket: Bucket, tenant: string): AnswerJournal {
  * Applies the entries that the generation lacks, and returns the number that the next one must take. It needs the
  * writer lock: a merge in progress may have missed an answer for subjects that nobody else can see yet.
  */
-export async function replayAnswers(generation: Queryable, journal: AnswerJournal): Promise<number> {
-  const [row] = await generation.query<{ entry: number }>(
-    "select entry from journal_positions where journal = 'lookups'",
-  );
-  let position = row?.entry ?? 0;
-  for await (const [number, { answers }] of journal.after(position)) {
-    await applyAnswers(generation, number, answers);
-    position = number;
-  }
-  return position + 1;
+export async function replayAnswers(generation: Session, journal: AnswerJournal): Promise<number> {
+  return (await catchUp(generation, journal, applyAnswers)).nextEntry;
 }
 
-async function applyAnswers(generation: Queryable, number: number, answers: Answer[]): Promise<void> {
+async function applyAnswers(generation: Queryable, { answers }: { answers: Answer[] }): Promise<void> {
   await generation.query(
     `with arrived as (select * from jsonb_populate_recordset(null::lookup_answers, $1)),
      stale as (
@@ -42,13 +35,11 @@ async function applyAnswers(generation: Queryable, number: number, answers: Answ
        select subject from arrived join lookup_uses using (lookup, key) left join lookup_answers as old using (lookup, key)
        where arrived.found is distinct from old.found
        on conflict do nothing),
-     dequeued as (delete from lookup_queue where (lookup, key) in (select lookup, key from arrived)),
-     stored as (
-       insert into lookup_answers select * from arrived
-       on conflict (lookup, key) do update
-       set question = excluded.question, found = excluded.found, answered_at = excluded.answered_at)
-     insert into journal_positions values ('lookups', $2) on conflict (journal) do update set entry = excluded.entry`,
-    [JSON.stringify(answers), number],
+     dequeued as (delete from lookup_queue where (lookup, key) in (select lookup, key from arrived))
+     insert into lookup_answers select * from arrived
+     on conflict (lookup, key) do update
+     set question = excluded.question, found = excluded.found, answered_at = excluded.answered_at`,
+    [JSON.stringify(answers)],
   );
 }
 

@@ -28,8 +28,8 @@ export const SAVED: Record<string, SharedTable> = {
     filledBy: 'journal',
     ...impersonal('Names imports, extractions and raw lines'),
   },
-  undo_positions: {
-    columns: { text: 'tenant', integer: 'entry' },
+  replay_positions: {
+    columns: { text: 'tenant journal', integer: 'entry' },
     filledBy: 'journal',
     ...impersonal('A position in a journal'),
   },

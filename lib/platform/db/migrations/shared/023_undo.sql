@@ -1,6 +1,8 @@
--- A copy of each tenant's journal of undos, and the last entry that it has.
+-- The last entry of each journal that has been applied to this schema, unless the journal has a table of its own for that.
+create table replay_positions (tenant text, journal text, entry integer not null, primary key (tenant, journal));
+
+-- A copy of each tenant's journal of undos.
 create table undo_entries (tenant text not null, number integer not null, entry json not null, primary key (tenant, number));
-create table undo_positions (tenant text primary key, entry integer not null);
 
 -- What follows from those entries: the imports and extractions that no longer count,
 create table undone_runs (

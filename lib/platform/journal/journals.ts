@@ -1,0 +1,50 @@
+import { highestIn, IN_GENERATION, inOwnTable, type Position, SHARED } from './positions.ts';
+
+interface JournalKind {
+  /** Of a journal that is replayed into tables. The others are read from S3 whenever they are needed. */
+  position?: Position;
+  /** Entries may come before any record has, so beside an empty ledger they are no sign of a lost database. */
+  isEarly?: boolean;
+}
+
+/** Every journal, by the name of its folder under the tenant's in the journal bucket. */
+export const JOURNALS = {
+  /** Profile ids, and the decisions on who is who. */
+  identity: { position: IN_GENERATION },
+  /** What lookup APIs have answered. */
+  lookups: { position: IN_GENERATION },
+  /** The segments that were saved through the API. */
+  segments: { position: inOwnTable('saved_segment_positions'), isEarly: true },
+  /** The destinations that were saved through the API. */
+  'saved-destinations': { position: inOwnTable('saved_destination_positions') },
+  /** What was sent to a destination, and how that went. Each destination has a part. */
+  destinations: { position: highestIn('destination_entries', 'destination') },
+  /** The addresses that are to get no email. */
+  suppressions: { position: highestIn('suppression_entries'), isEarly: true },
+  /** How each erasure stands, and the keyed hashes of whom it erased. */
+  erasures: { position: inOwnTable('erasure_positions') },
+  /** The imports and extractions that were undone. */
+  undos: { position: SHARED },
+  /** The corrected bodies of dead letters. Each raw file has a part. */
+  corrections: {},
+  /** Every source that the tenant has had. The last entry is whole. */
+  sources: { isEarly: true },
+  /** Every currency and country that the tenant has had. The last entry is whole. */
+  locales: { isEarly: true },
+  /** The centres of the clusters. The last entry is whole. */
+  clusters: {},
+} satisfies Record<string, JournalKind>;
+
+export type JournalName = keyof typeof JOURNALS;
+
+/** The name of a journal that is replayed into tables. */
+export type ReplayedName = {
+  [Name in JournalName]: (typeof JOURNALS)[Name] extends { position: Position } ? Name : never;
+}[JournalName];
+
+/** Whether a key in the journal bucket may be older than the tenant's first record. */
+export function isEarlyEntry(tenant: string, key: string): boolean {
+  return Object.entries<JournalKind>(JOURNALS).some(
+    ([name, { isEarly }]) => isEarly && key.startsWith(`${tenant}/${name}/`),
+  );
+}
