@@ -116,7 +116,7 @@ export function testContract(services, start) {
     expect([await refusals(), await audience.alerts()]).toEqual([[], []]);
   });
 
-  test('an erasure waits for a refused removal, and holds up no other erasure', async ({ skip }) => {
+  test('an erasure waits for a refused removal, and holds up no other erasure', { tags: 'long' }, async ({ skip }) => {
     const { vendor, audience, expectHeld, run } = await setUp();
     if (!vendor.keep) return skip();
     const forget = () => forgetGroupsAtDestinations(audience.platform, { tenant: audience.name }, [['ann'], ['bob']]);

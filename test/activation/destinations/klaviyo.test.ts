@@ -149,7 +149,9 @@ async function erasing(people) {
   return { vendor, audience, forget };
 }
 
-test('an erasure of 100 people asks once for each, through throttling, and ends before Klaviyo deletes them', async () => {
+test('an erasure of 100 people asks once for each, through throttling, and ends before Klaviyo deletes them', {
+  tags: 'long',
+}, async () => {
   const { vendor, audience, forget } = await erasing([...crowd(100), person('p0', { id: 'merged' })]);
   // Each request takes just over the gap by our clock, so nothing is slept for. Another client uses as much of the quota.
   audience.platform.fetch = async (url, request) => {

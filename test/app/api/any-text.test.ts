@@ -9,7 +9,7 @@ import { order } from '../../support/webhooks.ts';
 const services = useServices();
 const AWKWARD = ['🎁\uFFFF\u2028', ...UNSTORABLE_TEXTS].join(' ');
 
-test('no route fails on awkward text in its path, its query or its body', async () => {
+test('no route fails on awkward text in its path, its query or its body', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, {
     sources: {
       ...SOURCES,
@@ -52,4 +52,4 @@ test('no route fails on awkward text in its path, its query or its body', async 
     if ((await tenant.call(method, path, { body })).status >= 500)
       failed.push(`${method} ${path} ${Object.keys(body ?? {})}`);
   expect(failed).toEqual([]);
-}, 120_000);
+});

@@ -58,7 +58,9 @@ test('each deploy has steps of its own, also when a package is deployed again', 
   );
 });
 
-test('a deploy with nothing changed but the database restores it, and sends nothing meanwhile', async () => {
+test('a deploy with nothing changed but the database restores it, and sends nothing meanwhile', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, 'ann@example.com', '10.00'));
   const moved = openTenant(withDatabase(await services.newDatabase()), {}, tenant.name);
@@ -116,7 +118,9 @@ test('a function that read a mistyped URL reads it again once the deploy has tak
   await db.close();
 });
 
-test("a later release's migrations are borne while they are pending, and refuse a deploy once they are final", async () => {
+test("a later release's migrations are borne while they are pending, and refuse a deploy once they are final", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(withDatabase(await services.newDatabase()));
   const { db } = tenant.platform;
   const later = 'alter table orders add column gift_note text';

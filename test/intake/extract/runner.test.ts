@@ -139,7 +139,9 @@ test.each([
   expect(await ids()).toEqual([]);
 });
 
-test('a runner has its source to itself, and when killed leaves no tap, no secret and no lock', async () => {
+test('a runner has its source to itself, and when killed leaves no tap, no secret and no lock', {
+  tags: 'long',
+}, async () => {
   const plan = [{ rows: 1, ending: 'hang' }, { rows: 1 }];
   const { tap, tenant, platform, name, tasks, last } = await club(plan, { batch: { max_records: 1 } });
   for (const _ of ['schedule', 'the same again']) await dispatch(platform, name, Infinity);

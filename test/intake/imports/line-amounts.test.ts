@@ -48,7 +48,7 @@ describe.each([
   });
 });
 
-test("the refunds of an order's lines are added up, also after a restore", async () => {
+test("the refunds of an order's lines are added up, also after a restore", { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   await importText(tenant, file('Returned', ['-2.00', '-2.00'], ['', '-3.00']), { map: { line_refunded: 'Returned' } });
   await tenant.load();

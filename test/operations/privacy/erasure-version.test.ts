@@ -66,7 +66,7 @@ test('if a record joins the person to another before the erasure runs, nobody is
 
 const visit = (tenant) => sendBatch(tenant, [VISIT]).then(() => tenant.load());
 
-test('nor is anybody if the other person has the older id, which was once a device', async () => {
+test('nor is anybody if the other person has the older id, which was once a device', { tags: 'long' }, async () => {
   async function before(tenant) {
     await visit(tenant);
     await sendBatch(tenant, [{ type: 'identify', anonymousId: 'device-1', traits: { email: BOB } }]);

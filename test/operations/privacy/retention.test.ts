@@ -88,7 +88,9 @@ test('old events go from every file and generation, their people stay whole, and
   expect(await everything(tenant)).not.toMatch(/-page/);
 });
 
-test('a run does one file once its time is up, finishes what was cut off, and reads no file twice', async () => {
+test('a run does one file once its time is up, finishes what was cut off, and reads no file twice', {
+  tags: 'long',
+}, async () => {
   const tenant = await tenantWith({ retention: { event_days: 30 } });
   const { raw, processed } = tenant.platform;
   for (const days of [60, 50]) await tenant.clean(await tenant.seal([visit(days, `${days}-page`)]));
@@ -136,7 +138,9 @@ test('a dead letter is spared until it is replayed, and a damaged file holds up 
   expect(await (await tenant.restored()).rows('events')).toEqual([]);
 });
 
-test('events and people go even if the bucket has deleted their raw file, whose old versions are left', async () => {
+test('events and people go even if the bucket has deleted their raw file, whose old versions are left', {
+  tags: 'long',
+}, async () => {
   const tenant = await tenantWith({ retention: { event_days: 30 } });
   const { raw } = tenant.platform;
   await tenant.load(visit(31, '31-page'), visit(29, '29-page'));

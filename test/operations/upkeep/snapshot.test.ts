@@ -63,7 +63,9 @@ async function setUp(early) {
   return { tenant, receiver, restore };
 }
 
-test('a database from a snapshot catches up with the same ids, and tells a destination nothing meanwhile', async () => {
+test('a database from a snapshot catches up with the same ids, and tells a destination nothing meanwhile', {
+  tags: 'long',
+}, async () => {
   const { tenant, receiver, restore } = await setUp(ANN);
   const before = await tenant.get('/profiles');
   expect(await restore()).toBe(1);

@@ -6,7 +6,9 @@ import { useServices } from '../../support/use-services.ts';
 
 const services = useServices();
 
-test("a partner's event is replayed by the tenant that reads its bus, whatever it says of itself", async () => {
+test("a partner's event is replayed by the tenant that reads its bus, whatever it says of itself", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { sources: { partner: STREAM_SOURCES.partner } });
   const { sqs, queueUrl, backlog } = services.cloud;
   // The local stack has no partner queue, so another pair plays it.

@@ -48,7 +48,9 @@ async function inBucket({ name, platform: { deadLetters } }) {
     .map(({ error_type, line, attempts }) => [error_type, line, attempts]);
 }
 
-test('a replay moves its own lines and no others, through crashes and a second replay at once', async () => {
+test('a replay moves its own lines and no others, through crashes and a second replay at once', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, seats(0, 10));
   const { platform } = tenant;
   await tenant.load(...[1, 2, 2, 3].map((id) => member(id, { seats: [0, 1, 50, 500][id] })));
@@ -151,7 +153,9 @@ test('corrections leave the raw files alone, are shown only to those who may see
   expect(await tenant.people()).toEqual([expect.stringContaining('ann@'), expect.stringContaining('bob@')]);
 });
 
-test('a rule across records lets go when it is removed or softened, and on a replay when it is changed', async () => {
+test('a rule across records lets go when it is removed or softened, and on a replay when it is changed', {
+  tags: 'long',
+}, async () => {
   const unique = { id: 'one_email', type: 'unique', column: 'email' };
   const refers = (id, column, rest) => ({ id, type: 'references', column, table: 'teams', ...rest });
   const tenant = await newTenant(

@@ -119,7 +119,7 @@ test('a hanging API costs one time-out, and Retry-After holds even against a flu
   expect(await progress()).toMatchObject({ answered: 1, waiting: 0 });
 });
 
-test('a refused key holds up no other, and is dropped once nobody has it', async () => {
+test('a refused key holds up no other, and is dropped once nobody has it', { tags: 'long' }, async () => {
   const { directory, tenant, call, progress } = await setUp({ concurrency: 1 });
   directory.intercept = (key) => (key === 'a-typo.io' ? [422, {}] : undefined);
   await tenant.load(customer(1, { email: 'di@a-typo.io' }), person(ANN), person(CY));
@@ -132,7 +132,7 @@ test('a refused key holds up no other, and is dropped once nobody has it', async
   ]);
 });
 
-test('an old answer serves until it is refreshed, or asked for in another way', async () => {
+test('an old answer serves until it is refreshed, or asked for in another way', { tags: 'long' }, async () => {
   const { directory, tenant, call, skip, industryOf } = await setUp({ refresh_days: 30 });
   await tenant.load(person(ANN));
   await call();
@@ -183,7 +183,7 @@ test('a crash between the journal and the commit repeats no call', async () => {
   expect([await industryOf(ANN), directory.asked]).toEqual(['Software', ['acme.io']]);
 });
 
-test('an answer that arrives during a merge reaches the profiles of that merge', async () => {
+test('an answer that arrives during a merge reaches the profiles of that merge', { tags: 'long' }, async () => {
   const { directory, tenant, call, industryOf } = await setUp();
   const { db, journal } = tenant.platform;
   await tenant.load(person(ANN));

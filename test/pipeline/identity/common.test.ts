@@ -31,7 +31,7 @@ test('a new customer id at each checkout is one loyal buyer, and a till is many 
   expect(await tenant.people()).toHaveLength(103);
 });
 
-test('a mark goes when names show the people to be one, who then has the oldest id', async () => {
+test('a mark goes when names show the people to be one, who then has the oldest id', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, FEW);
   await tenant.load(stripeCustomer(0, 'ann@example.com'));
   const { id } = await tenant.profile('ann@example.com');

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { decide, merge } from '../../../lib/pipeline/identity/decide.ts';
 import { locks } from '../../../lib/platform/db/locks.ts';
+import { statusOf } from '../../../lib/platform/http/statuses.ts';
 import { tablesOf } from '../../support/histories.ts';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -110,10 +111,8 @@ test('a decision that cannot be made says why, and leaves nothing behind', async
   }
   await tenant.platform.db.locked(locks.writer(tenant.name), async () => {
     const question = { profile_ids: [id, bob.id], rule: merge };
-    await expect(decide(tenant.platform, tenant.name, [question], 0.05)).rejects.toMatchObject({
-      status: 409,
-      code: 'busy',
-    });
+    const error = await decide(tenant.platform, tenant.name, [question], 0.05).catch((error) => error);
+    expect([statusOf(error), error.code]).toEqual([409, 'busy']);
   });
   await tenant.merge();
   expect(await tenant.get('/decisions')).toEqual({ decisions: [] });
@@ -121,7 +120,7 @@ test('a decision that cannot be made says why, and leaves nothing behind', async
   expect((await tenant.call('GET', '/explain?from=x&to=y')).body.error.message).toContain('order:shop:1001');
 });
 
-test('a decision whose commit was lost is carried out from the journal', async () => {
+test('a decision whose commit was lost is carried out from the journal', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   await tenant.load(order(1, ANN, '1.00'), order(2, BOB, '1.00'));
   const profile_ids = [(await tenant.profile(ANN)).id, (await tenant.profile(BOB)).id];

@@ -67,7 +67,7 @@ describe('a new tenant', () => {
   });
 });
 
-describe('what 0.1.0 stored in both spellings', () => {
+describe('what 0.1.0 stored in both spellings', { tags: 'long' }, () => {
   const services = useServices();
   const folder = join(import.meta.dirname, 'released');
   const { ids, token } = JSON.parse(unpack(folder, 'known.json'));

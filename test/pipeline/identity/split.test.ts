@@ -77,7 +77,9 @@ test("with them it takes the orders placed on somebody else's account, later one
   expect(await tenant.profile(ANN)).toMatchObject({ id: whole.id, total_spent: '11.00' });
 });
 
-test("after a merge, one email takes along the ids and devices that are tied to it alone, and not a household's phone", async () => {
+test("after a merge, one email takes along the ids and devices that are tied to it alone, and not a household's phone", {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { sources: { ...SOURCES, site: SITE } });
   const viewed = { type: 'track', event: 'Viewed', anonymousId: 'device-2' };
   await sendBatch(tenant, [viewed, { ...viewed, userId: 'u2' }]);

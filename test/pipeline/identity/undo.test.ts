@@ -117,7 +117,9 @@ test('an erasure leaves the undo in the journal, and nothing of the person', { t
   expect((await copy.get('/decisions')).decisions.map(({ undone_by }) => undone_by)).toEqual([null, null, 3, 4]);
 });
 
-test('a stale version, or one that a waiting decision is about to change, is a conflict', async () => {
+test('a stale version, or one that a waiting decision is about to change, is a conflict', {
+  tags: 'long',
+}, async () => {
   const [tenant, ann, bob, cy] = await threePeople();
   await tenant.load(order(4, ANN, '1.00'), event({ email: ANN, traits: { plan: 'pro' } }));
   expect((await tenant.profile(ANN)).version).toBe(ann.version);

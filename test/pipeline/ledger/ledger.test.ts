@@ -67,7 +67,7 @@ test('a file that cannot be merged does not hold up the others', async () => {
   expect((await tenant.get('/files')).files.map(({ state }) => state)).toEqual(['parked', 'loaded']);
 });
 
-test('a file that has failed a merge gets its turn though new ones keep coming', async () => {
+test('a file that has failed a merge gets its turn though new ones keep coming', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   await tenant.clean(await tenant.seal([order(1, ANN, '1.00')]));
   const { processed } = tenant.platform;
@@ -90,7 +90,7 @@ test('a file that has failed a merge gets its turn though new ones keep coming',
   expect(read).toEqual(['2', '1', '3', '4']);
 });
 
-test('a merge that dies after writing the journal keeps the ids that it gave out', async () => {
+test('a merge that dies after writing the journal keeps the ids that it gave out', { tags: 'long' }, async () => {
   const tenant = await newTenant(services);
   await tenant.clean(await tenant.seal([order(1, ANN, '1.00')]));
   const { journal } = tenant.platform;

@@ -17,7 +17,9 @@ async function searched(emails, settings) {
 
 const queue = async (tenant) => (await tenant.get('/matches')).matches;
 
-test('of three accounts, a pair marked as different is not offered again through the third, nor merged', async () => {
+test('of three accounts, a pair marked as different is not offered again through the third, nor merged', {
+  tags: 'long',
+}, async () => {
   const tenant = await searched([A, B, C]);
   const matches = await queue(tenant);
   const pair = (...emails) =>

@@ -73,7 +73,7 @@ test('a record that breaks a rule loads its no and nothing else, until a replay 
   expect((await tenant.rows('facts')).filter(({ subject }) => subject.startsWith('letter:'))).toEqual([]);
 });
 
-test('a row that a rule across records withholds still says its no, and not its yes', async () => {
+test('a row that a rule across records withholds still says its no, and not its yes', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, withRules({ id: 'one_badge', type: 'unique', column: 'badge' }));
   await tenant.load(says(ANN, true, -900), event({ email: BOB }), member(1, { email: CY, badge: 7 }));
   await tenant.load(
@@ -139,7 +139,7 @@ async function withFeed(consent) {
   return { tenant, sent };
 }
 
-test("erasing a shop's records brings no older yes from another source back", async () => {
+test("erasing a shop's records brings no older yes from another source back", { tags: 'long' }, async () => {
   const fay = 'fay@example.com';
   const { tenant, sent } = await withFeed('email');
   const email_marketing_consent = { state: 'unsubscribed', consent_updated_at: day(2) };

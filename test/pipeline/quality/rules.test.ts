@@ -93,7 +93,7 @@ describe('rules across records', () => {
     expect([(await rowsOf(tenant)).length, await quarantined(tenant)]).toEqual([3, {}]);
   });
 
-  test('a truncation reaches a row that was only ever withheld', async () => {
+  test('a truncation reaches a row that was only ever withheld', { tags: 'long' }, async () => {
     const tenant = await withMembers({
       rules: [{ id: 'has_team', type: 'references', column: 'team', table: 'teams' }],
     });

@@ -78,7 +78,9 @@ test("it applies today's configuration in one step, loses nothing that comes mea
   expect((await tenant.get('/status')).records).toMatchObject({ received: 9, loaded: 8, ignored: 1, pending: 0 });
 });
 
-test('one that would lose records is refused until it is forced, and only two generations are kept', async () => {
+test('one that would lose records is refused until it is forced, and only two generations are kept', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, withShop({}));
   await expect(tenant.rebuild({ path: '/rollbacks' })).rejects.toThrow('nothing to go back to');
   await tenant.load(order(1, ANN, '10.00'), order(2, ANN, '500.00'));

@@ -134,7 +134,9 @@ test('a rejected row leaves the dead letters when a mended file loads it, and no
   expect([(await accounts(tenant)).quarantined, await totals(tenant)]).toEqual([2, [5]]);
 });
 
-test('a correction is not passed over while its file waits to be merged for another row that was mended', async () => {
+test('a correction is not passed over while its file waits to be merged for another row that was mended', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   await load(
     tenant,

@@ -102,7 +102,7 @@ test('a no that an import brought stays until that is confirmed too', { tags: 'l
   expect(await accounts(tenant)).toEqual({ loaded: 2, ignored: 3 });
 });
 
-test('to undo a duplicate does not make its old no a new one', async () => {
+test('to undo a duplicate does not make its old no a new one', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const list = csv('email,email_consent', 'ann@example.com,no');
   await load(tenant, list, { second: 0 });
@@ -147,7 +147,7 @@ test('an automatic merge goes with the traits that it was made for, and one of o
     expect(await one.people()).toEqual(['ivo@a.example ivo@b.example', 'nora@a.example', 'nora@b.example']);
 });
 
-test('the brake holds what an undo removes, however many merges that takes', async () => {
+test('the brake holds what an undo removes, however many merges that takes', { tags: 'long' }, async () => {
   const receiver = await startReceiver(SECRETS['env:APP']);
   onTestFinished(receiver.stop);
   const hook = { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['all'], consent: 'email' };
@@ -205,7 +205,7 @@ test('only an admin can undo, and only an import that has stored something', asy
   expect(await totals(tenant)).toEqual([5]);
 });
 
-test('the scores and the models forget what is undone', async () => {
+test('the scores and the models forget what is undone', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const bought = (buyer, month) => `${buyer}-${month},${buyer}@example.com,2026-0${month}-1${buyer % 9},${10 + buyer}`;
   const rows = Array.from({ length: 240 }, (_, at) => bought(at % 200, 1 + (at % 7)));

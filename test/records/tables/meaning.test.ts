@@ -43,7 +43,9 @@ test('a record keeps the currency and country that it arrived under, unless they
   expect(await meanings(tenant)).toEqual([1, 2, 3].map((id) => `${id} GBP phone:+442079460958`));
 });
 
-test('orders from before there was a history keep their currency, even if the upgrade changes it', async () => {
+test('orders from before there was a history keep their currency, even if the upgrade changes it', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, { sources });
   await tenant.load(debezium('c', sale(1), 1));
   const { journal } = tenant.platform;

@@ -11,7 +11,9 @@ const change = (id, how, date, ...tags) =>
 const listed = (id, date, tags) => customer(id, { email: emailOf(id), updated_at: day(date), tags });
 const tagsOf = async (tenant, id) => (await tenant.profile(emailOf(id))).traits.tags;
 
-test('added and removed tags come out the same in every order of arrival, and reach a segment', async () => {
+test('added and removed tags come out the same in every order of arrival, and reach a segment', {
+  tags: 'long',
+}, async () => {
   const retail = { where: { not: { field: 'tags', contains: 'wholesale' } } };
   const tenant = await newTenant(services, { segments: { retail } });
   const life = (id) => [

@@ -112,7 +112,9 @@ test('the cap holds across destinations that run at once, and whoever it held is
   expect(ses.held().sort()).toEqual(crowd(60).flatMap(({ email }) => [email, email]));
 });
 
-test('a database restored from S3 emails nobody again, and keeps the cap and the suppressions', async () => {
+test('a database restored from S3 emails nobody again, and keeps the cap and the suppressions', {
+  tags: 'long',
+}, async () => {
   const ses = await startSes();
   onTestFinished(ses.stop);
   const capped = { ...EMAIL, segments: ['all'], frequency_cap: { emails: 1 } };
