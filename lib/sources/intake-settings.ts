@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { secretReferences } from '../core/config/secret-reference.ts';
 import { FULL_FILE } from '../records/raw/envelope.ts';
+import { factTables } from '../records/rules/settings.ts';
 
 const addressRange = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], {
   error: 'must be an IP address or a range, such as 203.0.113.7 or 203.0.113.0/24',
@@ -17,5 +18,5 @@ export const intakeSettings = {
     .prefault({}),
 };
 
-/** Having `secrets` is what lets a source take webhooks. */
-export const webhookSettings = { secrets: secretReferences, ...intakeSettings };
+/** For a source whose webhooks state facts. Having `secrets` is what lets a source take webhooks. */
+export const webhookSettings = { tables: factTables, secrets: secretReferences, ...intakeSettings };

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { factTables } from '../../records/rules/settings.ts';
 import type { Source } from '../definition.ts';
 import { webhookSettings } from '../intake-settings.ts';
 import { fieldPaths, mapEvent } from './event.ts';
@@ -32,7 +31,6 @@ const customSettings = z.strictObject({
   type: z.literal('custom'),
   signature: signature.default({ scheme: 'standard' }),
   fields: fieldPaths,
-  tables: factTables,
   ...webhookSettings,
 });
 export type CustomSettings = z.output<typeof customSettings>;

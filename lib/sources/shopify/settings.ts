@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { mayBeSecret, secretReference } from '../../core/config/secret-reference.ts';
 import { confidentialUrl } from '../../core/config/urls.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
-import { factTables } from '../../records/rules/settings.ts';
 import { webhookSettings } from '../intake-settings.ts';
 import { builtInExtract } from '../taps/settings.ts';
 
@@ -32,7 +31,6 @@ export const shopifySettings = z
         error: 'must be the permanent domain, such as acme.myshopify.com, without https://',
       }),
     include_test: z.boolean().default(false),
-    tables: factTables,
     ...webhookSettings,
     secrets: webhookSettings.secrets.optional(),
     api: apiSettings.optional(),
