@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { Tenant } from '../app/project/schema.ts';
 import { byType, settingsOfAny } from '../core/config/connectors.ts';
 import type { Problem } from '../core/config/explain.ts';
+import { under } from '../core/config/refer.ts';
 import { lookUp } from '../core/values/look-up.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
 import type { Envelope } from '../records/raw/envelope.ts';
@@ -22,16 +23,7 @@ import { stripe } from './stripe/index.ts';
 import { tracking } from './tracking/index.ts';
 
 /** Every source that stands by itself. Where two could claim a file or a tap's record, the earlier has it. */
-const PROVIDERS = [
-  // One line for each.
-  shopify,
-  stripe,
-  custom,
-  tracking,
-  debezium,
-  dms,
-  salesforce,
-];
+const PROVIDERS = [shopify, stripe, custom, tracking, debezium, dms, salesforce];
 
 export const LAYOUTS = layoutsOf(byType(PROVIDERS));
 
@@ -50,10 +42,7 @@ export function sourceFor({ type }: Pick<SourceSettings, 'type'>): Source<Source
 /** What is wrong between a tenant's sources. Paths start inside the tenant's settings. */
 export function sourceProblems(tenant: Tenant): Problem[] {
   return Object.entries(tenant.sources).flatMap(([name, settings]) =>
-    (sourceFor(settings).problems?.(settings, tenant) ?? []).map(({ path, message }) => ({
-      path: ['sources', name, ...path],
-      message,
-    })),
+    under(['sources', name], sourceFor(settings).problems?.(settings, tenant) ?? []),
   );
 }
 

@@ -108,11 +108,19 @@ async function expectAccountedFor(tenant, source, received) {
   expect(sources[source].reasons.quarantined).not.toHaveProperty('mapping_failed');
 }
 
-const POSTED = Object.keys(REGISTERED).filter((type) => REGISTERED[type].webhook);
+// These have tests of their own. A file source's awkward input is whole files, which the tests of imports hold.
+const UNPOSTED = ['tracking', 'singer', 'file'];
+const POSTED = Object.keys(REGISTERED).filter((type) => !UNPOSTED.includes(type));
 
-test('every type of source is held to the contract', () => {
-  // Nothing is posted to a file source, and its awkward input is whole files, which the tests of imports hold.
-  expect(Object.keys(REGISTERED).sort()).toEqual([...Object.keys(SAMPLES), 'tracking', 'singer', 'file'].sort());
+/** For a type that has none in SAMPLES, the one that its source declares. */
+function declaredSample(type) {
+  const { body, topic } = REGISTERED[type].sample?.() ?? expect.unreachable(`Give the ${type} source a sample.`);
+  sources[type] = { type, secrets: ['env:APP'] };
+  return { source: type, body, ...(topic && { topic }) };
+}
+
+test('every source that takes webhooks is held to the contract', () => {
+  expect(Object.keys(REGISTERED).filter((type) => REGISTERED[type].webhook)).toEqual(POSTED);
 });
 
 test.each(Object.keys(REGISTERED))('the webhook function finds the webhook that %s declares, if any', async (type) => {
@@ -120,7 +128,7 @@ test.each(Object.keys(REGISTERED))('the webhook function finds the webhook that 
 });
 
 describe.each(POSTED)('%s', (type) => {
-  const sample = SAMPLES[type] ?? expect.unreachable(`Add a sample of ${type} to SAMPLES.`);
+  const sample = SAMPLES[type] ?? declaredSample(type);
   const settings = sourceSettings.parse(sources[sample.source]);
   const source = REGISTERED[type].webhook;
 

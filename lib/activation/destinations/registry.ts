@@ -9,16 +9,7 @@ import { meta } from './meta/index.ts';
 import { ses } from './ses/index.ts';
 import { webhook } from './webhook/index.ts';
 
-const ALL = [
-  // One line for each.
-  webhook,
-  meta,
-  googleAds,
-  klaviyo,
-  mailchimp,
-  ses,
-  csv,
-];
+const ALL = [webhook, meta, googleAds, klaviyo, mailchimp, ses, csv];
 
 export const destinationSettings = settingsOfAny(ALL);
 export type DestinationSettings = z.output<typeof destinationSettings>;
