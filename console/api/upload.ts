@@ -1,16 +1,17 @@
 import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import type { ImportOptions } from '../../lib/intake/imports/options.ts';
-import type { Presigned } from '../../lib/platform/aws/bucket.ts';
-import { at } from '../paths.ts';
-import { type ApiError, untypedApi, waitForUntyped } from './request.ts';
+import { type ApiError, api, waitFor } from './request.ts';
 
 /** How to read a file, and which earlier imports it takes the place of. */
 export type ImportChoices = ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
 
 /** The file goes straight to S3, so that its size is not bound by a function's. It gives the import's id. */
 export async function upload(source: string, file: File): Promise<string> {
-  const { id, upload } = await untypedApi<{ id: string; upload: Presigned }>('POST', at`/sources/${source}/imports`, {
-    file: file.name,
+  const { id, upload } = await api('POST /sources/{source}/imports', {
+    params: { source },
+    body: {
+      file: file.name,
+    },
   });
   const response = await fetch(upload.url, { method: 'PUT', headers: upload.headers, body: file }).catch(
     () => undefined,
@@ -28,8 +29,8 @@ export function isUnderWay({ status }: ImportView): boolean {
 /** Somebody is there to ask, so no status is guessed at. */
 export async function previewImport(id: string, choices: ImportChoices): Promise<ImportView> {
   const start = () =>
-    untypedApi('POST', at`/imports/${id}/start`, { ...choices, strict_statuses: true, dry_run: true });
-  const ended = () => waitForUntyped<ImportView>(at`/imports/${id}`, (view) => !isUnderWay(view));
+    api('POST /imports/{id}/start', { params: { id }, body: { ...choices, strict_statuses: true, dry_run: true } });
+  const ended = () => waitFor('GET /imports/{id}', { params: { id } }, (view) => !isUnderWay(view));
   await start().catch(async (error: ApiError) => {
     if (error.code !== 'not_startable') throw error;
     // A preview whose answer was lost may still be running.

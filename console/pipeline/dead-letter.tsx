@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Truncation } from '../../lib/app/api/truncate.ts';
-import type { Contents } from '../../lib/pipeline/dead-letters/contents.ts';
-import type { DeadLetter } from '../../lib/pipeline/dead-letters/letters.ts';
-import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { api } from '../api/request.ts';
+import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime, readable, words } from '../format.ts';
 import { indented } from '../json.ts';
 import { Action, type Said } from '../parts/actions.tsx';
@@ -12,12 +11,12 @@ import { Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { go, link, linkBack } from '../shell/router.ts';
-import { replay, replayWords } from './replay.ts';
+import { followReplay, replayWords } from './replay.ts';
 
-type Letter = DeadLetter & Contents & Truncation;
+type Letter = Answer<'GET /dead-letters/{id}'>;
 
 export function DeadLetterPage({ id }: { id: string }): VNode {
-  const asked = useUntypedAnswer<Letter>(at`/dead-letters/${id}`);
+  const asked = useAnswer('GET /dead-letters/{id}', { params: { id } });
   return (
     <Page
       back={['Dead letters', '/pipeline?tab=dead-letters']}
@@ -75,7 +74,9 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
 
   async function send(): Promise<Said> {
     const body = edited === indented(original) ? original : edited;
-    const outcomes = await replay(at`/dead-letters/${id}/replay`, isChanged ? { body } : {});
+    const outcomes = await followReplay(
+      api('POST /dead-letters/{id}/replay', { params: { id }, body: isChanged ? { body } : {} }),
+    );
     if (outcomes.quarantined > 0) {
       refresh();
       throw new Error('It still cannot be loaded. The reason is at the top of the page.');

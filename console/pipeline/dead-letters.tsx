@@ -1,19 +1,20 @@
 import type { VNode } from 'preact';
-import type { DeadLetter } from '../../lib/pipeline/dead-letters/letters.ts';
+import { api } from '../api/request.ts';
 import { readable, words } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { at, withQuery } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
+import { at } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
-import { replay, replayWords } from './replay.ts';
+import { followReplay, replayWords } from './replay.ts';
 import { SourceFilter } from './source-filter.tsx';
 
 export function DeadLetters(): VNode {
   const source = param('source');
-  const replayAll = (): Promise<Said> => replay('/replays', source ? { source } : { all: true }).then(replayWords);
+  const replayAll = (): Promise<Said> =>
+    followReplay(api('POST /replays', { body: source ? { source } : { all: true } })).then(replayWords);
   return (
     <Card
       title="Dead letters"
@@ -32,9 +33,10 @@ export function DeadLetters(): VNode {
         </>
       }
     >
-      <UntypedPagedTable<DeadLetter>
+      <PagedTable
         label="Quarantined records"
-        path={withQuery('/dead-letters', { source })}
+        route="GET /dead-letters"
+        query={{ source }}
         of="dead_letters"
         empty={<Empty title="No dead letters">None of the records read so far is quarantined.</Empty>}
         columns={[

@@ -1,20 +1,19 @@
 import type { VNode } from 'preact';
-import type { FileMeasurement, RuleWarnings } from '../../lib/pipeline/quality/series.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { FileMeasurement } from '../../lib/pipeline/quality/series.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, percent, text, words } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Table } from '../parts/table.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { SourceFilter } from './source-filter.tsx';
 
 export function Quality(): VNode {
   const source = param('source');
-  const asked = useUntypedAnswer<{ measurements: FileMeasurement[] }>(withQuery('/quality', { source, limit: 100 }));
-  const warnings = useUntypedAnswer<{ warnings: RuleWarnings[] }>(withQuery('/warnings', { source }));
+  const asked = useAnswer('GET /quality', { query: { source, limit: 100 } });
+  const warnings = useAnswer('GET /warnings', { query: { source } });
   return (
     <>
       <Card

@@ -1,14 +1,14 @@
 import type { Replay } from '../../lib/pipeline/dead-letters/replays.ts';
-import { untypedApi, waitForUntyped } from '../api/request.ts';
+import { waitFor } from '../api/request.ts';
 import { counted, tally } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';
-import { at } from '../paths.ts';
 
-/** Starts a replay, and gives what became of its records. */
-export async function replay(path: string, body: object): Promise<Replay['records']> {
-  const { id } = await untypedApi<Replay>('POST', path, body);
-  const { status, records, error } = await waitForUntyped<Replay>(
-    at`/replays/${id}`,
+/** Waits for a replay, and gives what became of its records. */
+export async function followReplay(started: Promise<Replay>): Promise<Replay['records']> {
+  const { id } = await started;
+  const { status, records, error } = await waitFor(
+    'GET /replays/{id}',
+    { params: { id } },
     ({ status }) => status !== 'running',
   );
   if (status === 'parked') throw new Error(`The replay failed, and will wait until you retry. ${error}`);

@@ -1,12 +1,10 @@
 import type { VNode } from 'preact';
-import type { RunRecord } from '../../lib/platform/runs/read.ts';
 import { dateTime, duration, MISSING, readable, tally, words } from '../format.ts';
 import { Filter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { withQuery } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
 import { link, param } from '../shell/router.ts';
 
 export function Runs(): VNode {
@@ -37,9 +35,10 @@ export function Runs(): VNode {
         />
       }
     >
-      <UntypedPagedTable<RunRecord>
+      <PagedTable
         label="Runs of jobs"
-        path={withQuery('/runs', filter)}
+        route="GET /runs"
+        query={filter}
         of="runs"
         everySeconds={5}
         empty={<Empty title="No such runs" />}

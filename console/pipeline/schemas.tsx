@@ -1,16 +1,15 @@
 import type { VNode } from 'preact';
 import type { SchemaVersion } from '../../lib/intake/schemas/versions.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, counted, dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { State, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { Table, UntypedPagedTable } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { PagedTable, Table } from '../parts/table.tsx';
 import { link, param } from '../shell/router.ts';
 
 export function Schemas(): VNode {
-  const asked = useUntypedAnswer<{ schemas: SchemaVersion[] }>('/schemas');
+  const asked = useAnswer('GET /schemas');
   const [source, stream] = [param('source'), param('stream')];
   return (
     <>
@@ -57,9 +56,10 @@ function Versions({ source, stream }: { source: string; stream: string }): VNode
         </a>
       }
     >
-      <UntypedPagedTable<SchemaVersion>
+      <PagedTable
         label="Versions"
-        path={at`/schemas/${source}/${stream}`}
+        route="GET /schemas/{source}/{stream}"
+        params={{ source, stream }}
         of="versions"
         limit={10}
         columns={[

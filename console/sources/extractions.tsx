@@ -1,23 +1,22 @@
 import type { VNode } from 'preact';
 import type { ExtractionView } from '../../lib/app/api/routes/extract.ts';
 import type { SourceView } from '../../lib/app/api/routes/sources.ts';
-import type { Pause } from '../../lib/intake/extract/pauses.ts';
-import { untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { ago, count, dateTime, readable } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
 import { UndoAction, UndoState } from './undo.tsx';
 
 export function Extractions({ source: { name, schedule } }: { source: SourceView }): VNode {
-  const path = at`/sources/${name}/extractions`;
-  const paused = useUntypedAnswer<{ paused: Pause | null }>(`${path}?limit=1`, { everySeconds: 10 }).answer?.paused;
+  const params = { source: name };
+  const paused = useAnswer('GET /sources/{source}/extractions', { params, query: { limit: 1 }, everySeconds: 10 })
+    .answer?.paused;
   const start = (): Promise<string> =>
-    untypedApi('POST', path, { resume: Boolean(paused) }).then(
+    api('POST /sources/{source}/extractions', { params, body: { resume: Boolean(paused) } }).then(
       () => 'The extraction is queued. The list says how it goes.',
     );
   return (
@@ -39,9 +38,10 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
           Paused {ago(paused.paused_at)}. {readable(paused.reason)}
         </p>
       )}
-      <UntypedPagedTable<ExtractionView>
+      <PagedTable
         label="Extractions"
-        path={path}
+        route="GET /sources/{source}/extractions"
+        params={params}
         of="extractions"
         limit={8}
         everySeconds={3}
@@ -62,22 +62,16 @@ export function Extractions({ source: { name, schedule } }: { source: SourceView
           ],
           ['Records', ({ records }) => count(records), 'number'],
           ['Invalid', ({ invalid }) => count(invalid), 'number'],
-          ['Put right', (run) => run.finished_at && <UndoRun key={run.id} path={path} run={run} />],
+          ['Put right', (run) => run.finished_at && <UndoRun key={run.id} run={run} />],
         ]}
       />
     </Card>
   );
 }
 
-function UndoRun({ path, run: { id, requested_at, undo, outcomes } }: { path: string; run: ExtractionView }): VNode {
+function UndoRun({ run: { source, id, requested_at, undo, outcomes } }: { run: ExtractionView }): VNode {
   return (
-    <UndoAction
-      path={path + at`/${id}/undo`}
-      noun="extraction"
-      name={dateTime(requested_at)}
-      undo={undo}
-      records={outcomes}
-    >
+    <UndoAction params={{ source, id }} noun="extraction" name={dateTime(requested_at)} undo={undo} records={outcomes}>
       <li>The next run will start from where this one did, so put the source right first.</li>
     </UndoAction>
   );

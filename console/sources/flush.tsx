@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
-import type { SourceList } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { count, counted, tally } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 
@@ -9,15 +8,15 @@ const SETTLED = ['loaded', 'duplicate', 'ignored', 'suppressed', 'quarantined'] 
 
 export function Flush({ source }: { source?: string }): VNode {
   async function counts(): Promise<Partial<Status['records']>> {
-    const { records, sources } = await untypedApi<Status>('GET', '/status');
+    const { records, sources } = await api('GET /status');
     return source ? (sources[source]?.records ?? {}) : records;
   }
 
   async function flush(): Promise<Said> {
     const before = await counts();
-    const { status } = await untypedApi<{ status: string }>('POST', '/flush', { source });
+    const { status } = await api('POST /flush', { body: { source } });
     if (status !== 'done') return 'Loading has started. Records show as pending until it has reached them.';
-    const [after, { sources }] = await Promise.all([counts(), untypedApi<SourceList>('GET', '/sources')]);
+    const [after, { sources }] = await Promise.all([counts(), api('GET /sources')]);
     const added = Object.fromEntries(
       SETTLED.map((outcome) => [outcome, (after[outcome] ?? 0) - (before[outcome] ?? 0)]),
     );

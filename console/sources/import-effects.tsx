@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { type Changes, effectNotes } from '../../lib/intake/imports/preview/effects.ts';
+import { effectNotes } from '../../lib/intake/imports/preview/effect-notes.ts';
+import type { Changes } from '../../lib/intake/imports/preview/effects.ts';
 import type { Report } from '../../lib/intake/imports/report.ts';
 import { count, money } from '../format.ts';
 import { type Column, Table } from '../parts/table.tsx';

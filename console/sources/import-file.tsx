@@ -1,12 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import { type ImportChoices, upload } from '../api/upload.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at } from '../paths.ts';
 import { param, setParams } from '../shell/router.ts';
 import { ChooseFiles } from './import-choose.tsx';
 import { ImportPreview } from './import-preview.tsx';
@@ -73,7 +71,7 @@ function Choice({
   replaced: string;
   onFile(file: File, choices: ImportChoices): Promise<void>;
 }): VNode {
-  const asked = useUntypedAnswer<ImportView>(replaced ? at`/imports/${replaced}` : undefined);
+  const asked = useAnswer('GET /imports/{id}', { params: { id: replaced }, skip: !replaced });
   if (!replaced)
     return (
       <Card title="Import a file">

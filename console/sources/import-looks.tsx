@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Preview } from '../../lib/intake/imports/open-preview.ts';
-import { detailName } from '../../lib/intake/imports/preview/effects.ts';
+import { detailName } from '../../lib/intake/imports/preview/effect-notes.ts';
 import { linesOf, statusOf, valueText } from '../../lib/intake/imports/wording.ts';
 import { date, dateTime, MISSING, money, words } from '../format.ts';
 import { type Column, Table } from '../parts/table.tsx';

@@ -1,12 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/app/api/routes/imports.ts';
-import { type ApiError, untypedApi } from '../api/request.ts';
+import { type ApiError, api } from '../api/request.ts';
 import { type ImportChoices, previewImport } from '../api/upload.ts';
 import { count } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
-import { at } from '../paths.ts';
 import { ImportEffects } from './import-effects.tsx';
 import { type Fault, faultIn, Refusal, Repeats } from './import-faults.tsx';
 import { ImportForm } from './import-form.tsx';
@@ -33,9 +32,11 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
   async function start(): Promise<undefined> {
     // Only what the preview named is replaced, whatever has been imported since.
     const replaces = report?.replaces?.map(({ id }) => id) ?? [];
-    await untypedApi('POST', at`/imports/${id}/start`, { ...choices, replaces }).catch((error: ApiError) => {
-      if (!IN_DOUBT.includes(error.code)) throw error;
-    });
+    await api('POST /imports/{id}/start', { params: { id }, body: { ...choices, replaces } }).catch(
+      (error: ApiError) => {
+        if (!IN_DOUBT.includes(error.code)) throw error;
+      },
+    );
     onStarted(choices);
   }
   function summary(): string {

@@ -1,9 +1,8 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { ImportView } from '../../lib/app/api/routes/imports.ts';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { isUnderWay } from '../api/upload.ts';
 import { refresh } from '../api/use-answer.ts';
-import { at } from '../paths.ts';
 
 export interface Progress {
   view?: ImportView;
@@ -30,7 +29,7 @@ export function useProgress(id: string, source: string): Progress {
       if (next.view?.status === 'succeeded' && !isHurried) {
         isHurried = true;
         // The records are stored, and are loaded within minutes even if this does not get through.
-        untypedApi('POST', '/flush', { source }).catch(() => {});
+        api('POST /flush', { body: { source } }).catch(() => {});
       }
       if (next.isOver && !last.isOver) refresh();
       last = next;
@@ -46,7 +45,7 @@ export function useProgress(id: string, source: string): Progress {
 }
 
 async function look(id: string, last: Progress): Promise<Progress> {
-  const read = (id: string): Promise<ImportView> => untypedApi('GET', at`/imports/${id}`);
+  const read = (id: string): Promise<ImportView> => api('GET /imports/{id}', { params: { id } });
   // These first, since what counts as a duplicate changes when they go.
   const earlier = last.isReplacing
     ? await Promise.all((last.view?.report?.replaces ?? []).map(({ id }) => read(id)))

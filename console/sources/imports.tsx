@@ -4,8 +4,8 @@ import { count, readable } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State, When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { at, withQuery } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
+import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { isAdmin } from '../tenant.ts';
 import { UndoAction, UndoState } from './undo.tsx';
@@ -13,9 +13,10 @@ import { UndoAction, UndoState } from './undo.tsx';
 export function Imports({ source }: { source: string }): VNode {
   return (
     <Card title="Earlier imports">
-      <UntypedPagedTable<ImportSummary>
+      <PagedTable
         label="Imports"
-        path={withQuery('/imports', { source, show: 'started' })}
+        route="GET /imports"
+        query={{ source, show: 'started' }}
         of="imports"
         limit={5}
         everySeconds={3}
@@ -60,7 +61,7 @@ function Remedies({ imported }: { imported: ImportSummary }): VNode | null {
   if (records.received === 0 || status === 'queued' || status === 'running') return null;
   return (
     <div class="row">
-      <UndoAction path={at`/imports/${id}/undo`} noun="import" name={file} undo={undo} records={records} />
+      <UndoAction params={{ source, id }} noun="import" name={file} undo={undo} records={records} />
       {isAdmin() && !undo && (
         <a href={link(at`/sources/${source}`, { replace: id })}>Import again with another mapping</a>
       )}

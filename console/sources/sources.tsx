@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { SourceList, SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
-import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
+import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
 import { Badge, When } from '../parts/marks.tsx';
@@ -26,12 +26,12 @@ export function sourceWords({ type, way_in }: SourceView): string {
 }
 
 export function useSources(): Asked<SourceList> {
-  return useUntypedAnswer('/sources', { everySeconds: 15 });
+  return useAnswer('GET /sources', { everySeconds: 15 });
 }
 
 export function Sources(): VNode {
   const asked = useSources();
-  const accounts = useUntypedAnswer<Status>('/status', { everySeconds: 15 }).answer?.sources;
+  const accounts = useAnswer('GET /status', { everySeconds: 15 }).answer?.sources;
   const records = (name: string, outcome: keyof Status['records'], more = 0): string =>
     count(accounts && (accounts[name]?.records[outcome] ?? 0) + more);
   return (

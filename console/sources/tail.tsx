@@ -1,18 +1,19 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TailRecord } from '../../lib/app/api/routes/sources.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { words } from '../format.ts';
 import { indented } from '../json.ts';
 import { Card } from '../parts/layout.tsx';
 import { State, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
-import { at } from '../paths.ts';
 
 export function Tail({ source, isRefusing }: { source: string; isRefusing: boolean }): VNode {
   const [isLive, setLive] = useState(true);
-  const asked = useUntypedAnswer<{ records: TailRecord[] }>(at`/sources/${source}/tail?limit=15`, {
+  const asked = useAnswer('GET /sources/{source}/tail', {
+    params: { source },
+    query: { limit: 15 },
     everySeconds: isLive ? 3 : undefined,
   });
   return (

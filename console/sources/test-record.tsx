@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TestRecord } from '../../lib/pipeline/tail/test-outcome.ts';
-import { untypedApi, waitForUntyped } from '../api/request.ts';
+import { api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { readable } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
-import { at } from '../paths.ts';
 
 const PROGRESS = {
   queued: ['busy', 'The test record is being signed and sent.'],
@@ -21,15 +20,19 @@ export function SendTest({ source }: { source: string }): VNode {
   const [test, setTest] = useState<TestRecord | undefined>(undefined);
 
   async function send(): Promise<undefined> {
-    const started = await untypedApi<TestRecord>('POST', at`/sources/${source}/test-records`);
+    const started = await api('POST /sources/{source}/test-records', { params: { source } });
     const after = (status: TestRecord['status']): Promise<TestRecord> =>
-      waitForUntyped<TestRecord>(at`/sources/${source}/test-records/${started.id}`, (test) => test.status !== status);
+      waitFor(
+        'GET /sources/{source}/test-records/{id}',
+        { params: { source, id: started.id } },
+        (test) => test.status !== status,
+      );
     try {
       setTest(started);
       const sent = await after('queued');
       setTest(sent);
       if (sent.status !== 'pending') return;
-      await untypedApi('POST', '/flush', { source });
+      await api('POST /flush', { body: { source } });
       setTest(await after('pending'));
     } catch (error) {
       setTest(undefined);

@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { UndoEffects, UndoPlan } from '../../lib/pipeline/undo/plan.ts';
+import type { UndoEffects } from '../../lib/pipeline/undo/plan.ts';
 import type { RunState, Undone } from '../../lib/pipeline/undo/runs.ts';
-import { type ApiError, untypedApi } from '../api/request.ts';
-import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
+import { type ApiError, api } from '../api/request.ts';
+import { refresh, useAnswer } from '../api/use-answer.ts';
 import { counted, dateTime, money, people } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -11,11 +11,12 @@ import { Loaded } from '../parts/states.tsx';
 import { link } from '../shell/router.ts';
 
 const WITHDRAW = 'withdraw_opt_outs';
+/** GET previews the undo, and POST carries it out. */
+const PATHS = { import: '/imports/{id}/undo', extraction: '/sources/{source}/extractions/{id}/undo' } as const;
 
 interface Undoable extends RunState {
-  /** The route that previews the undo, and carries it out. */
-  path: string;
-  noun: 'import' | 'extraction';
+  noun: keyof typeof PATHS;
+  params: { source: string; id: string };
   /** Its file or its time. */
   name: string;
   /** What else follows from it. */
@@ -23,15 +24,12 @@ interface Undoable extends RunState {
 }
 
 /** For a run that is undone already, it offers to withdraw the opt-outs that were kept, if there are any. */
-export function UndoAction({ path, noun, name, undo, records, children }: Undoable): VNode | null {
+export function UndoAction({ noun, params, name, undo, records, children }: Undoable): VNode | null {
   const shown = useRef<number | undefined>(undefined);
   if (records.received === 0 || (undo && !hasKeptOptOuts({ undo, records }))) return null;
   async function work(form: FormData): Promise<string> {
     const body = { withdraw_opt_outs: Boolean(undo) || form.has(WITHDRAW), version: shown.current };
-    await untypedApi('POST', path, body).catch((error: ApiError) => {
-      if (error.code === 'version_conflict') refresh();
-      throw error;
-    });
+    await api(`POST ${PATHS[noun]}`, { params, body });
     return undo ? 'Its opt-outs are being withdrawn.' : `The ${noun} is being undone. The list says when that is done.`;
   }
   return (
@@ -43,7 +41,8 @@ export function UndoAction({ path, noun, name, undo, records, children }: Undoab
       work={work}
     >
       <Plan
-        path={path}
+        noun={noun}
+        params={params}
         onShown={(version) => {
           shown.current = version;
         }}
@@ -78,12 +77,13 @@ function hasKeptOptOuts({ undo, records }: RunState): boolean {
 }
 
 function Plan({
-  path,
+  noun,
+  params,
   onShown,
   children,
-}: Pick<Undoable, 'path' | 'children'> & { onShown(version: number): void }): VNode {
+}: Pick<Undoable, 'noun' | 'params' | 'children'> & { onShown(version: number): void }): VNode {
   return (
-    <Loaded asked={useUntypedAnswer<UndoPlan>(path)}>
+    <Loaded asked={useAnswer(`GET ${PATHS[noun]}`, { params })}>
       {({ version, undo, effects, opt_outs, records, restores }) => {
         onShown(version);
         const noes = opt_outs === null || records.pending > 0 ? undefined : counted(opt_outs, 'opt-out');

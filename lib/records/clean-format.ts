@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import type { RecordError } from '../core/errors.ts';
+import { instant } from '../core/values/schemas.ts';
 import { storableText } from '../core/values/text.ts';
 import type { Instant } from '../core/values/time.ts';
 import { columnList, literal } from '../platform/duckdb/duck-sql.ts';
@@ -20,13 +22,14 @@ export interface CleanRecord extends Facts {
 }
 
 /** Why a line is quarantined. */
-export interface Fault {
-  error_type: string;
-  rule: string;
-  reason: string;
-  failed_at: Instant;
-  attempts: number;
-}
+export const faultSchema = z.object({
+  error_type: z.string(),
+  rule: z.string(),
+  reason: z.string(),
+  failed_at: instant,
+  attempts: z.int(),
+});
+export type Fault = z.output<typeof faultSchema>;
 
 export function faultOf({ code, rule, message }: RecordError, now: Date, attempts: number): Fault {
   // Either may name a field of the record, which PostgreSQL must be able to hold.

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { ConnectorSchema } from '../core/config/connectors.ts';
 import type { Problem } from '../core/config/explain.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
@@ -67,13 +68,12 @@ export interface Clues<Settings> {
 }
 
 /** Plain text, never markup. */
-export interface SetUpStep {
-  text: string;
-  /** A command or a line of code to copy. */
-  code?: string;
-  /** Whether the source's topics are listed under it. */
-  lists_topics?: boolean;
-}
+export const setUpStepSchema = z.object({
+  text: z.string(),
+  code: z.string().optional().describe('A command or a line of code to copy'),
+  lists_topics: z.boolean().optional().describe("Whether the source's topics are listed under it"),
+});
+export type SetUpStep = z.output<typeof setUpStepSchema>;
 
 export interface StepContext {
   tenant: string;

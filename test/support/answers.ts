@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { findRoute } from '../../lib/app/api/find-route.ts';
@@ -21,7 +22,7 @@ function validatorAt(...path) {
   return ajv.getSchema(`api#/${path.map((part) => encodeURIComponent(part.replaceAll('/', '~1'))).join('/')}`);
 }
 
-/** Throws unless an answer from below /api/{tenant} is what the OpenAPI document says. Every test's answers pass through here. */
+/** Throws unless an answer from below /api is what the OpenAPI document says. Every test's answers pass through here. */
 export function checkAnswer(method, rawPath, status, body) {
   // Its objects may have lost fields, and it says which.
   if (body.truncated) return;
@@ -35,8 +36,27 @@ export function checkAnswer(method, rawPath, status, body) {
   );
 }
 
+/** Checks the answers that note-answers.ts has noted. */
+export function checkNotedAnswers(log) {
+  for (const line of new Set(readFileSync(log, 'utf8').split('\n').slice(0, -1))) {
+    const { method, path, status, body } = JSON.parse(line);
+    checkAnswer(method, path, status, JSON.parse(body));
+  }
+}
+
 function successOf(method, rawPath, status) {
+  const schemaOf = (path, status) => [
+    'paths',
+    path,
+    method.toLowerCase(),
+    'responses',
+    String(status),
+    'content',
+    'application/json',
+    'schema',
+  ];
+  if (rawPath === '/api/session') return validatorAt(...schemaOf(rawPath, status));
   const { path } = findRoute(ROUTES, method, { rawPath }).route;
-  const operation = ['paths', `/api/{tenant}${path}`, method.toLowerCase()];
-  return validatorAt(...operation, 'responses', String(status), 'content', 'application/json', 'schema');
+  // The local gateway waits for a flush, and then answers 200. The second part of `allOf` is `truncated`.
+  return validatorAt(...schemaOf(`/api/{tenant}${path}`, path === '/flush' ? 202 : status), 'allOf', '0');
 }

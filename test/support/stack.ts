@@ -6,15 +6,18 @@ import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { stringify } from 'yaml';
 import { deniedCalls } from '../app/deploy/roles.ts';
+import { checkNotedAnswers } from './answers.ts';
 import { scratchFile, scratchFolder } from './scratch.ts';
 import { SECRETS } from './tenant.ts';
 
 const VARIABLES = Object.fromEntries(Object.entries(SECRETS).map(([reference, value]) => [reference.slice(4), value]));
 
-/** Runs `tributary dev` as a user would, and resolves once it is ready. Its functions' calls to AWS are noted. */
+/** Runs `tributary dev` as a user would, and resolves once it is ready. Its functions' calls to AWS, and its answers, are noted. */
 export async function runStack({ config, dataDir = scratchFolder(), flags = [], variables = {} } = {}) {
   const configFlags = config ? ['--config', scratchFile('tributary.yml', stringify(config))] : [];
-  const NODE_OPTIONS = `--import ${resolve('test/app/deploy/note-calls.ts')} ${variables.NODE_OPTIONS ?? ''}`;
+  const preloads = ['test/app/deploy/note-calls.ts', 'test/support/note-answers.ts'];
+  const NODE_OPTIONS = [...preloads.map((file) => `--import ${resolve(file)}`), variables.NODE_OPTIONS].join(' ');
+  const ANSWERS_LOG = scratchFile('answers.log', '');
   const child = spawn(
     process.execPath,
     ['lib/app/cli/main.ts', 'dev', '--port', '0', '--data-dir', dataDir, ...configFlags, ...flags],
@@ -25,6 +28,7 @@ export async function runStack({ config, dataDir = scratchFolder(), flags = [], 
         TRIBUTARY_GATEWAY: 'harsh',
         ...variables,
         NODE_OPTIONS,
+        ANSWERS_LOG,
         POWERTOOLS_LOG_LEVEL: 'INFO',
         DATABASE_URL: undefined,
       },
@@ -47,12 +51,13 @@ export async function runStack({ config, dataDir = scratchFolder(), flags = [], 
   return Object.assign(stack, {
     /**
      * To the whole process group, as a terminal sends Ctrl-C, unless `alone`. Resolves to the exit code, or fails if a
-     * function made a call that its role would refuse on AWS.
+     * function made a call that its role would refuse on AWS, or an answer did not fit the OpenAPI document.
      */
     async stop(signal = 'SIGINT', { alone = false } = {}) {
       if (child.exitCode === null && child.signalCode === null) process.kill(alone ? child.pid : -child.pid, signal);
       const [code] = await exited;
       assert.deepEqual(deniedCalls(dataDir), []);
+      checkNotedAnswers(ANSWERS_LOG);
       return code;
     },
 

@@ -1,4 +1,5 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
@@ -6,16 +7,14 @@ import { readCondition } from './condition.ts';
 import { REFUSED_REMOVALS } from './rejections.ts';
 
 /** A destination, as a tenant's status has it. */
-export interface DestinationProgress {
-  /** Batches. */
-  delivered: number;
-  waiting: number;
-  /** People whom it still holds against our request. */
-  refused_removals: number;
-  /** Why it is paused, or what fails. */
-  error: string | null;
-  failing_since: Instant | null;
-}
+export const destinationProgressSchema = z.object({
+  delivered: z.int().describe('Batches'),
+  waiting: z.int(),
+  refused_removals: z.int().describe('People whom it still holds against our request'),
+  error: z.string().nullable().describe('Why it is paused, or what fails'),
+  failing_since: instant.nullable(),
+});
+export type DestinationProgress = z.output<typeof destinationProgressSchema>;
 
 type Counts = Omit<DestinationProgress, 'error' | 'failing_since'>;
 

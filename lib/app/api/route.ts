@@ -82,10 +82,12 @@ export function route<
   Query extends z.ZodType = z.ZodUndefined,
   Body extends z.ZodType = z.ZodUndefined,
   Returns extends z.ZodType<object> = z.ZodType<object>,
+  // Only so that a handler's `{ status: 'queued' }` keeps its literal type.
+  const Given extends z.output<Returns> = z.output<Returns>,
 >(
   definition: Pick<Route, 'role' | 'status' | 'summary'> &
     Signature<Method, Path, Query, Body, Returns> & {
-      answer(request: Accepted<Path, Query, Body>): Promise<z.output<NoInfer<Returns>>>;
+      answer(request: Accepted<Path, Query, Body>): Promise<Given>;
     },
 ): Pick<Route, 'role' | 'status' | 'summary' | 'answer'> & Signature<Method, Path, Query, Body, Returns> {
   const [query, body] = [definition.query, definition.body].map((schema) => schema && forEachTenant(schema));

@@ -1,5 +1,6 @@
+import { z } from 'zod';
 import { ForbiddenError, RequestError, UnknownCallerError, WrongMethodError } from '../../core/errors.ts';
-import type { Role } from '../../core/roles.ts';
+import { ROLES } from '../../core/roles.ts';
 import { type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type AuthPlatform, matchingTokens, roleFor } from './auth.ts';
@@ -7,20 +8,23 @@ import { type Caller, offeredToken, refuseForgery, tokenCookie } from './cookie.
 import { accept } from './route.ts';
 import { signInBody } from './sign-in-body.ts';
 
-export interface TenantView {
-  name: string;
-  role: Role;
-  currency: string;
-  timezone: string;
-  country: string | null;
-  /** Whether it can take requests in plain language. */
-  has_model: boolean;
-}
+export const tenantViewSchema = z.object({
+  name: z.string(),
+  role: z.enum(ROLES),
+  currency: z.string(),
+  timezone: z.string(),
+  country: z.string().nullable(),
+  has_model: z.boolean().describe('Whether it can take requests in plain language'),
+});
+export type TenantView = z.output<typeof tenantViewSchema>;
 
-export interface Session {
-  is_signed_in: boolean;
-  tenants: TenantView[];
-}
+export const sessionSchema = z
+  .object({
+    is_signed_in: z.boolean(),
+    tenants: z.array(tenantViewSchema),
+  })
+  .meta({ id: 'Session' });
+export type Session = z.output<typeof sessionSchema>;
 
 /** At /api/session, POST signs in, DELETE signs out, and GET says which tenants the caller's token is for. */
 export async function answerSession(

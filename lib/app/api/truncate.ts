@@ -1,10 +1,18 @@
+import { z } from 'zod';
 import { startOf } from '../../core/values/text.ts';
 import { answerBytes, MAX_ANSWER_BYTES } from '../../platform/http/response.ts';
 
-export interface Truncation {
-  /** The paths of the texts, lists and objects that were cut short, as in `profiles[0].traits`. */
-  truncated?: string[];
-}
+export const truncationSchema = z
+  .object({
+    truncated: z
+      .array(z.string())
+      .optional()
+      .describe(
+        'Only in an answer that was too large. The paths of the texts, lists and objects that were cut short, as in `profiles[0].traits`. Those objects may lack required fields',
+      ),
+  })
+  .meta({ id: 'Truncation' });
+export type Truncation = z.output<typeof truncationSchema>;
 
 /** Left for the list of paths, each of which may take a few kilobytes once it is escaped. */
 const MARK_BYTES = 2 ** 19;

@@ -5,19 +5,16 @@ import type { Instant } from '../../core/values/time.ts';
 import { openRawWriter } from '../../intake/bulk/raw-writer.ts';
 import type { ImportOptions } from '../../intake/imports/options.ts';
 import { runTarget } from '../../intake/singer/target.ts';
-import type { Presigned } from '../../platform/aws/bucket.ts';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import { signStripe } from '../../sources/stripe/signature.ts';
 import { recordMessage } from '../../sources/taps/messages.ts';
-import type { ExtractionView } from '../api/routes/extract.ts';
-import type { ImportView } from '../api/routes/imports.ts';
 import { signWebhook } from '../client/send.ts';
-import { callApi, type Target } from '../client/target.ts';
+import { clientOf, type Target } from '../client/target.ts';
+import type { Client } from '../client/typed.ts';
 import { SAVED_SEGMENTS } from '../demo/saved-segments.ts';
 import { DEMO_TENANT } from '../demo/setup.ts';
 import type { Shop } from '../demo/shop/index.ts';
 import type { ShopRecord } from '../demo/shop/records.ts';
-import type { Call } from './stack-command.ts';
 import { apiSink } from './upload.ts';
 
 /** One part of the demo's load. If it is cut short it is run again, and whatever then arrives twice changes no table. */
@@ -28,33 +25,29 @@ export interface Step {
 
 const CALLS_IN_A_BATCH = 1000;
 
-export function demoApi(target: Target): Call['untypedApi'] {
-  return (method, path, body) => callApi(target, DEMO_TENANT, method, path, body);
-}
-
 /** The shop goes in by the ways that a real one's data does, and by no other. */
 export function demoSteps(target: Target, { history, recent, tasting }: Shop, startedAt: Instant): Step[] {
-  const untypedApi = demoApi(target);
-  const flush = (): Promise<unknown> => untypedApi('POST', '/flush');
+  const api = clientOf(target, DEMO_TENANT);
+  const flush = (): Promise<unknown> => api('POST /flush');
   const [tapped, untapped] = [history.filter(({ stream }) => stream), history.filter(({ stream }) => !stream)];
   const stages: Record<string, Step['run'][]> = {
     'Sending two years of Shopify, Stripe, Salesforce and app history': [
       ...requests(target, untapped),
-      () => extract(untypedApi),
-      () => backfill(untypedApi, tapped, startedAt),
+      () => extract(api),
+      () => backfill(api, tapped, startedAt),
     ],
     'Cleaning it, and working out who is who': [flush],
     'Sending a CSV file and the latest webhooks: some late, one twice, a few broken': [
       ...requests(target, recent),
       // First with a wrong mapping, which the second import takes back.
-      () => importCsv(untypedApi, 'tasting-evening.csv', tasting, { map: { city: 'Favourite tea' } }),
-      () => importCsv(untypedApi, 'tasting-evening.csv', tasting),
+      () => importCsv(api, 'tasting-evening.csv', tasting, { map: { city: 'Favourite tea' } }),
+      () => importCsv(api, 'tasting-evening.csv', tasting),
       flush,
     ],
     'Fitting the models, and looking for likely duplicates': [
-      () => saveSegments(untypedApi),
+      () => saveSegments(api),
       () => postWronglySigned(target),
-      () => Promise.all([untypedApi('POST', '/models'), untypedApi('POST', '/matches/search')]).then(flush),
+      () => Promise.all([api('POST /models'), api('POST /matches/search')]).then(flush),
     ],
   };
   return Object.entries(stages).flatMap(([stage, runs]) => runs.map((run) => ({ stage, run })));
@@ -89,45 +82,40 @@ async function postWronglySigned({ url }: Target): Promise<void> {
   }
 }
 
-async function extract(untypedApi: Call['untypedApi']): Promise<void> {
-  const path = '/sources/crm/extractions';
-  const { id } = await untypedApi<ExtractionView>('POST', path, {});
-  const { status, error } = await outcomeOf<ExtractionView>(untypedApi, `${path}/${id}`);
+async function extract(api: Client): Promise<void> {
+  const source = 'crm';
+  const { id } = await api('POST /sources/{source}/extractions', { params: { source } });
+  const { status, error } = await outcomeOf(() =>
+    api('GET /sources/{source}/extractions/{id}', { params: { source, id } }),
+  );
   if (status === 'failed') throw new TributaryError('demo_failed', `The demo's Salesforce org was not read. ${error}`);
 }
 
 /** As the console does it, so that it is in the list of imports. */
-async function importCsv(
-  untypedApi: Call['untypedApi'],
-  file: string,
-  text: string,
-  options: ImportOptions = {},
-): Promise<void> {
-  const { id, upload } = await untypedApi<{ id: string; upload: Presigned }>('POST', '/sources/files/imports', {
-    file,
-  });
+async function importCsv(api: Client, file: string, text: string, options: ImportOptions = {}): Promise<void> {
+  const { id, upload } = await api('POST /sources/{source}/imports', { params: { source: 'files' }, body: { file } });
   await fetch(upload.url, { method: 'PUT', headers: upload.headers, body: text });
-  await untypedApi('POST', `/imports/${id}/start`, options);
-  const { error } = await outcomeOf<ImportView>(untypedApi, `/imports/${id}`);
+  await api('POST /imports/{id}/start', { params: { id }, body: options });
+  const { error } = await outcomeOf(() => api('GET /imports/{id}', { params: { id } }));
   if (error) throw new TributaryError('demo_failed', `The demo's ${file} was not imported. ${error.message}`);
 }
 
-async function outcomeOf<Job extends { status: string }>(untypedApi: Call['untypedApi'], path: string): Promise<Job> {
+async function outcomeOf<Job extends { status: string }>(read: () => Promise<Job>): Promise<Job> {
   for (;;) {
-    const job = await untypedApi<Job>('GET', path);
+    const job = await read();
     if (job.status === 'succeeded' || job.status === 'failed') return job;
     await sleep(200);
   }
 }
 
-async function saveSegments(untypedApi: Call['untypedApi']): Promise<void> {
-  const { segments } = await untypedApi<{ segments: { name: string }[] }>('GET', '/segments');
+async function saveSegments(api: Client): Promise<void> {
+  const { segments } = (await api('GET /segments')) as { segments: { name: string }[] };
   for (const segment of SAVED_SEGMENTS)
-    if (!segments.some(({ name }) => name === segment.name)) await untypedApi('POST', '/segments', segment);
+    if (!segments.some(({ name }) => name === segment.name)) await api('POST /segments', { body: segment });
 }
 
 /** What `tributary target` does with a tap's output. The run's id names its raw files, so none is stored twice in a day. */
-async function backfill(untypedApi: Call['untypedApi'], records: ShopRecord[], extractedAt: Instant): Promise<void> {
+async function backfill(api: Client, records: ShopRecord[], extractedAt: Instant): Promise<void> {
   const [source, now] = ['backfill', () => new Date()];
   const schemas = [...new Set(records.map(({ stream }) => stream))].map((stream) => {
     const schema = { type: 'object', properties: { id: { type: ['integer', 'string'] } }, required: ['id'] };
@@ -135,14 +123,15 @@ async function backfill(untypedApi: Call['untypedApi'], records: ShopRecord[], e
   });
   const lines = records.map(({ stream = '', body }) => recordMessage(stream, body, extractedAt));
   await using writer = openRawWriter({
-    ...{ tenant: DEMO_TENANT, source, now, run: 'demo-backfill', sink: apiSink(untypedApi) },
+    ...{ tenant: DEMO_TENANT, source, now, run: 'demo-backfill', sink: apiSink(api) },
     batch: { max_records: FULL_FILE, max_seconds: 3600 },
   });
   await runTarget(Readable.from([...schemas, ...lines]), {
     writer,
     now,
     saveState: async () => {},
-    declareSchema: (stream, schema) => untypedApi('POST', `/sources/${source}/schemas`, { stream, schema }),
+    declareSchema: (stream, schema) =>
+      api('POST /sources/{source}/schemas', { params: { source }, body: { stream, schema } }),
     endedCleanly: async () => true,
   });
 }

@@ -8,21 +8,22 @@ export type Undoing<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolea
 
 export const WITHDRAW_FLAG = ['--withdraw-opt-outs', 'also withdraw each no to marketing that it brought'] as const;
 
-/** Undoes the import or the extraction whose route this is. On a local stack it waits for the end. */
-export async function undoAt<Plan extends UndoPlan>(
-  { untypedApi, target, options }: Call,
-  path: string,
+interface UndoRoutes<Plan> {
+  readPlan(): Promise<Plan>;
+  request(body: { withdraw_opt_outs: boolean }): Promise<RunState>;
+}
+
+/** Undoes an import or an extraction. On a local stack it waits for the end. */
+export async function undoRun<Plan extends UndoPlan>(
+  { api, target, options }: Call,
+  { readPlan, request }: UndoRoutes<Plan>,
 ): Promise<Undoing<Plan>> {
   const asked = { dry_run: Boolean(options.dryRun), withdraw_opt_outs: Boolean(options.withdrawOptOuts) };
-  const plan = await untypedApi<Plan>('GET', path);
+  const plan = await readPlan();
   if (asked.dry_run) return { ...plan, ...asked };
-  let state = await untypedApi<RunState>('POST', path, { withdraw_opt_outs: asked.withdraw_opt_outs });
+  let state = await request({ withdraw_opt_outs: asked.withdraw_opt_outs });
   // It is in the journal by now, so a flush that fails only delays it.
-  if (target.local)
-    state = await untypedApi('POST', '/flush').then(
-      () => untypedApi<Plan>('GET', path),
-      () => state,
-    );
+  if (target.local) state = await api('POST /flush').then(readPlan, () => state);
   const { effects, opt_outs, restores } = plan;
   return { ...plan, ...state, effects, opt_outs, restores, ...asked };
 }

@@ -6,21 +6,17 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TributaryError } from '../../core/errors.ts';
 import type { Sink } from '../../intake/bulk/sink.ts';
-import type { Presigned } from '../../platform/aws/bucket.ts';
-import type { Call } from './stack-command.ts';
+import type { Presigned } from '../../platform/aws/presigned.ts';
+import type { Client } from '../client/typed.ts';
 
 const WAITS_MS = [500, 2000, 8000];
 const IS_THERE_ALREADY = 412;
 
 /** Raw files are too large for the API, so it signs a URL for each, and they go straight to S3. */
-export function apiSink(untypedApi: Call['untypedApi']): Sink {
+export function apiSink(api: Client): Sink {
   return async ({ source, stream, id, records, correlation_id, path }) => {
     const file = { stream, id, records, correlation_id };
-    const signed = await untypedApi<Presigned & { key: string }>(
-      'POST',
-      `/sources/${encodeURIComponent(source)}/raw-files`,
-      file,
-    );
+    const signed = await api('POST /sources/{source}/raw-files', { params: { source }, body: file });
     await putFile(signed, path);
     return signed.key;
   };

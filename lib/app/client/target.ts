@@ -16,8 +16,6 @@ export interface Target {
   url: string;
   token?: string;
   local?: LocalStack;
-  /** Gives up on its calls. */
-  signal?: AbortSignal;
 }
 
 export async function findTarget(): Promise<Target> {
@@ -67,7 +65,7 @@ export async function localToken(target: Target, tenant: string): Promise<string
 
 export function clientOf(target: Target, tenant: string): Client {
   return (name: RouteName, input: AnyInput = {}) =>
-    callApi(target, tenant, methodOf(name), pathOf(name, input), input.body);
+    callApi(target, tenant, methodOf(name), pathOf(name, input), input.body, input.signal);
 }
 
 export async function callApi<Answer>(
@@ -76,6 +74,7 @@ export async function callApi<Answer>(
   method: string,
   path: string,
   body?: unknown,
+  signal?: AbortSignal,
 ): Promise<Answer> {
   const token = target.token ?? (target.local && (await localToken(target, tenant)));
   if (!token) throw new TributaryError('no_token', 'Set TRIBUTARY_TOKEN to one of the api.tokens of tributary.yml.');
@@ -85,7 +84,7 @@ export async function callApi<Answer>(
     method,
     headers,
     body === undefined ? undefined : JSON.stringify(body),
-    target.signal,
+    signal,
   );
 }
 

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { ParamsIn, Signature } from '../api/route.ts';
 import type { ROUTES } from '../api/routes.ts';
+import type { Truncation } from '../api/truncate.ts';
 
 // The client that the command line and the console share. It imports only types, so that the console can bundle it.
 
@@ -9,7 +10,7 @@ type Routes = { [Route in (typeof ROUTES)[number] as `${Route['method']} ${Route
 /** A route's method and its path below /api/{tenant}, as in `GET /profiles/{id}`. */
 export type RouteName = keyof Routes;
 
-export type Answer<Name extends RouteName> = z.output<NonNullable<Routes[Name]['returns']>>;
+export type Answer<Name extends RouteName> = z.output<NonNullable<Routes[Name]['returns']>> & Truncation;
 
 type QueryValue = string | number | boolean | null | undefined;
 

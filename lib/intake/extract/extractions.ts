@@ -1,23 +1,27 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import { type Database, ifFree, type Queryable, type Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SourceName } from './sources.ts';
 
-export interface Extraction extends SourceName {
-  number: number;
-  id: string;
-  status: 'waiting' | 'starting' | 'running' | 'succeeded' | 'failed';
-  requested_at: Instant;
-  due_at: Instant;
-  finished_at: Instant | null;
-  attempts: number;
-  failures: number;
-  records: number;
-  invalid: number;
-  error: string | null;
-}
+export const extractionSchema = z.object({
+  tenant: z.string(),
+  source: z.string(),
+  number: z.int(),
+  id: z.string(),
+  status: z.enum(['waiting', 'starting', 'running', 'succeeded', 'failed']),
+  requested_at: instant,
+  due_at: instant,
+  finished_at: instant.nullable(),
+  attempts: z.int(),
+  failures: z.int(),
+  records: z.int(),
+  invalid: z.int(),
+  error: z.string().nullable(),
+});
+export type Extraction = z.output<typeof extractionSchema>;
 
 /** The source's open extraction, which is a new one with this id if it had none. Undefined if it is paused. */
 export async function requestExtraction(

@@ -1,11 +1,13 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { SourceName } from './sources.ts';
 
-export interface Pause {
-  paused_at: Instant;
-  reason: string;
-}
+export const pauseSchema = z.object({
+  paused_at: instant,
+  reason: z.string(),
+});
+export type Pause = z.output<typeof pauseSchema>;
 
 export async function pause(
   db: Queryable,

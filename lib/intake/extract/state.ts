@@ -1,15 +1,18 @@
+import { z } from 'zod';
 import { TributaryError } from '../../core/errors.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 
 /** A tap's bookmark, as far as its records are in S3. */
-export interface SavedState {
-  run: string;
-  saved_at: Instant;
-  /** The value of a STATE message as JSON text, since it may hold numbers that a double cannot. */
-  state: string;
-}
+export const savedStateSchema = z.object({
+  run: z.string(),
+  saved_at: instant,
+  state: z
+    .string()
+    .describe('The value of a STATE message as JSON text, since it may hold numbers that a double cannot'),
+});
+export type SavedState = z.output<typeof savedStateSchema>;
 
 /** What a source is rolled back to, for it to start from the beginning. */
 export const NO_STATE = '{}';

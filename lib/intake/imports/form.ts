@@ -1,48 +1,61 @@
-import type { Kind, Layout } from '../../sources/layouts/layout.ts';
+import { z } from 'zod';
+import { KINDS, type Kind, type Layout } from '../../sources/layouts/layout.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 import { constantFields } from './constants.ts';
 import type { Seen } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
 import { choose, fits, matchLoosely } from './recognise.ts';
-import { type CountedValue, sumValues } from './values.ts';
+import { countedValueSchema, sumValues } from './values.ts';
 
 // What a form needs in order to ask which column is which, whether or not the file could be read.
 
-export interface Headings {
-  file: string;
-  /** In the file's order. */
-  columns: string[];
-  /** What it is taken for, if anything. A layout other than its kind is a provider's export, and needs no mapping. */
-  kind: Kind | null;
-  layout: string | null;
-  /** Were it of each kind, the column of each field, with the `map` that was given. */
-  mappings: Record<Kind, Record<string, string>>;
-  /** Of a provider's export: its fields, and the column of each. */
-  own: { fields: string[]; mapping: Record<string, string> } | null;
-  /** The line that was taken for the header, or 0 for none. Null for JSON and Parquet, which have no such line. */
-  header_row: number | null;
-  /** The first lines that are not blank, from the very top, with long cells cut short. None for JSON and Parquet. */
-  lines: { number: number; cells: string[] }[];
-  /** Up to two values of each column. */
-  examples: Record<string, string[]>;
-  /** Of a workbook: the sheet that was read, and all that are visible. */
-  sheet: string | null;
-  sheets: string[];
-  /** What `into` may name. */
-  sources: string[];
-  /** The statuses and consents of all the files that have these columns. */
-  values: CountedValue[];
-}
+export const headingsSchema = z.object({
+  file: z.string(),
+  columns: z.array(z.string()).describe("In the file's order"),
+  kind: z
+    .enum(KINDS)
+    .nullable()
+    .describe(
+      "What it is taken for, if anything. A layout other than its kind is a provider's export, and needs no mapping",
+    ),
+  layout: z.string().nullable(),
+  mappings: z
+    .record(z.enum(KINDS), z.record(z.string(), z.string()))
+    .describe('Were it of each kind, the column of each field, with the `map` that was given'),
+  own: z
+    .object({ fields: z.array(z.string()), mapping: z.record(z.string(), z.string()) })
+    .nullable()
+    .describe("Of a provider's export: its fields, and the column of each"),
+  header_row: z
+    .int()
+    .nullable()
+    .describe(
+      'The line that was taken for the header, or 0 for none. Null for JSON and Parquet, which have no such line',
+    ),
+  lines: z
+    .array(z.object({ number: z.int(), cells: z.array(z.string()) }))
+    .describe(
+      'The first lines that are not blank, from the very top, with long cells cut short. None for JSON and Parquet',
+    ),
+  examples: z.record(z.string(), z.array(z.string())).describe('Up to two values of each column'),
+  sheet: z.string().nullable().describe('Of a workbook: the sheet that was read, and all that are visible'),
+  sheets: z.array(z.string()),
+  sources: z.array(z.string()).describe('What `into` may name'),
+  values: z.array(countedValueSchema).describe('The statuses and consents of all the files that have these columns'),
+});
+export type Headings = z.output<typeof headingsSchema>;
 
-export interface KindFields {
-  fields: string[];
-  /** One field from each list must have a column. A constant, or the date in the file's name, serves as well. */
-  required: string[][];
-  /** The fields that may take the date in the file's name. */
-  times: string[];
-  /** The fields that may take a constant. */
-  constants: string[];
-}
+export const kindFieldsSchema = z.object({
+  fields: z.array(z.string()),
+  required: z
+    .array(z.array(z.string()))
+    .describe(
+      "One field from each list must have a column. A constant, or the date in the file's name, serves as well",
+    ),
+  times: z.array(z.string()).describe("The fields that may take the date in the file's name"),
+  constants: z.array(z.string()).describe('The fields that may take a constant'),
+});
+export type KindFields = z.output<typeof kindFieldsSchema>;
 
 export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind((layout) => ({
   fields: Object.keys(layout.fields),

@@ -1,15 +1,16 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import { type Decimal, subtract, sum } from '../../core/values/decimal.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
-import type { Effects } from './preview/effects.ts';
+import { effectsSchema } from './preview/effects.ts';
 import {
-  type EventLook,
   eventLook,
-  type OrderLook,
+  eventLookSchema,
   orderLook,
-  type PersonLook,
+  orderLookSchema,
   personLook,
+  personLookSchema,
   spentIn,
 } from './preview/looks.ts';
 import { openSampling, personOf, type Sample } from './preview/sample.ts';
@@ -18,14 +19,21 @@ import type { Report } from './report.ts';
 const LOOKS = 5;
 
 /** The first few of each, and the tenant's conventions for showing them. */
-export interface Preview extends Pick<Tenant, 'country' | 'timezone' | 'currency'> {
-  people: PersonLook[];
-  orders: OrderLook[];
-  events: EventLook[];
-}
+export const previewSchema = z.object({
+  country: z.string().optional(),
+  timezone: z.string(),
+  currency: z.string(),
+  people: z.array(personLookSchema),
+  orders: z.array(orderLookSchema),
+  events: z.array(eventLookSchema),
+});
+export type Preview = z.output<typeof previewSchema>;
 
-/** `not_compared` is a sentence that says why. */
-export type Comparison = { effects: Effects } | { not_compared: string };
+export const comparisonSchema = z.union([
+  z.object({ effects: effectsSchema }),
+  z.object({ not_compared: z.string().describe('A sentence that says why') }),
+]);
+export type Comparison = z.output<typeof comparisonSchema>;
 
 /** Finds what the sample would do to the tenant. A preview is of use without that, so it does not fail. */
 export type Compare = (sample: Sample) => Promise<Comparison>;

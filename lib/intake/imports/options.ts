@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { DECIMAL_MARKS } from '../../core/values/written-number.ts';
 import { DATE_ORDERS, readTime } from '../../core/values/written-time.ts';
-import { CONSENT_CHOICES, STATUS_CHOICES } from '../../sources/layouts/layout.ts';
+import { CONSENT_CHOICES, KINDS, STATUS_CHOICES } from '../../sources/layouts/layout.ts';
 
 function isTimeZone(timeZone: string): boolean {
   try {
@@ -22,7 +22,7 @@ function isFuture(text: string): boolean {
 
 /** What a user may say of a file. These are the API's names, and cli/import-flags.ts has the command's. */
 export const importOptions = z.strictObject({
-  as: z.enum(['customers', 'orders', 'events']).optional(),
+  as: z.enum(KINDS).optional(),
   /** The column of a field, or "" for none. */
   map: z.record(z.string(), z.string()).optional(),
   /** A field's value in every row. If `map` gives the field a column too, it fills that column's blanks. */

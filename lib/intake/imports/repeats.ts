@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { z } from 'zod';
 import type { FileRow } from '../../platform/files/rows.ts';
 import { isPlaceholder } from '../../records/facts/placeholders.ts';
 import { cellText, codeText } from '../../sources/layouts/cells.ts';
@@ -6,17 +7,15 @@ import { fieldWords } from '../../sources/layouts/field-words.ts';
 import type { Layout } from '../../sources/layouts/layout.ts';
 
 /** Ids that one file gives to rows which seem to be of different people, orders or events. It quotes no cell. */
-export interface Repeat {
-  field: string;
-  column: string;
-  /** How many ids are repeated so, and on how many rows in all. */
-  ids: number;
-  rows: number;
-  /** The first two such rows. */
-  lines: [number, number];
-  /** All of that and what will come of it, in plain words. */
-  message: string;
-}
+export const repeatSchema = z.object({
+  field: z.string(),
+  column: z.string(),
+  ids: z.int().describe('How many ids are repeated so, and on how many rows in all'),
+  rows: z.int(),
+  lines: z.tuple([z.int(), z.int()]).describe('The first two such rows'),
+  message: z.string().describe('All of that and what will come of it, in plain words'),
+});
+export type Repeat = z.output<typeof repeatSchema>;
 
 /** Memory must not grow with the file, so only this many of its first ids are watched. */
 export const MOST_IDS = 200_000;

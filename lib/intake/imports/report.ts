@@ -1,17 +1,20 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
 import { sum } from '../../core/values/decimal.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { type Fix, fixesOf } from '../../platform/files/fixes.ts';
+import { decimal } from '../../core/values/schemas.ts';
+import { fixesOf, fixSchema } from '../../platform/files/fixes.ts';
 import type { Facts } from '../../records/facts/kinds.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
+import { readingSchema } from '../../sources/layouts/layout.ts';
 import type { FileRecord } from '../../sources/file/record.ts';
-import type { Reading } from '../../sources/layouts/layout.ts';
-import type { Preview } from './open-preview.ts';
+import { replacedSchema } from './corrections/replaced.ts';
+import { previewSchema } from './open-preview.ts';
 import type { Plan } from './plan.ts';
-import type { Effects } from './preview/effects.ts';
-import type { Repeat } from './repeats.ts';
+import { effectsSchema } from './preview/effects.ts';
+import { repeatSchema } from './repeats.ts';
 import { unreadConsent } from './unread-consent.ts';
-import { type CountedValue, sumValues } from './values.ts';
+import { countedValueSchema, sumValues } from './values.ts';
 
 const MAX_REJECTS = 1000;
 const SAMPLES = 5;
@@ -22,45 +25,56 @@ const IGNORED: Record<string, string> = {
   no_charge: 'a payment with no charge',
 };
 
-export interface FileReport extends Omit<Reading, 'v'> {
-  file: string;
-  format: string;
-  layout: string;
-  rows: number;
-  /** The columns of no field, and what becomes of them. */
-  other_columns: string[];
-  other_columns_as: 'traits' | 'properties' | 'unused';
-  depends_on?: Plan['depends_on'];
-}
+export const fileReportSchema = z.object({
+  ...readingSchema.omit({ v: true }).shape,
+  file: z.string(),
+  format: z.string(),
+  layout: z.string(),
+  rows: z.int(),
+  other_columns: z.array(z.string()).describe('The columns of no field, and what becomes of them'),
+  other_columns_as: z.enum(['traits', 'properties', 'unused']),
+  depends_on: z
+    .object({ dates: z.boolean(), decimal: z.boolean() })
+    .describe('Whether any value depends on `dates`, and on `decimal`')
+    .optional(),
+});
+export type FileReport = z.output<typeof fileReportSchema>;
 
 /** What is optional was not in the reports of release 0.1.0. */
-export interface Report {
-  dry_run: boolean;
-  files: FileReport[];
-  /** What in a folder or an archive is not data. */
-  skipped: string[];
-  /** records = accepted + ignored + rejected. An order of several rows is one record. */
-  counts: Record<'rows' | 'records' | 'accepted' | 'ignored' | 'rejected', number>;
-  /** Of the accepted orders and payments, by currency, before refunds and cancellations. */
-  totals: Record<string, string>;
-  /** What of that counts as spent. */
-  spent?: Record<string, string>;
-  /** The number of records for each reason. */
-  warnings: Record<string, number>;
-  rejects: { file: string; lines: number[]; code: string; message: string; fixes?: Fix[] }[];
-  repeats?: (Repeat & { file: string })[];
-  /** The earlier imports that it replaces, or in a dry run would. */
-  replaces?: { id: string; file: string; created_at: string }[];
-  /** How many rows that earlier imports rejected it brings in good order. They leave the dead letters. */
-  mends?: number;
-  /** Only in a dry run, since they are personal data. */
-  samples: Record<string, unknown>[];
-  preview?: Preview;
-  values?: CountedValue[];
-  /** A dry run that accepts anything has one of these. */
-  effects?: Effects;
-  not_compared?: string;
-}
+export const reportSchema = z.object({
+  dry_run: z.boolean(),
+  files: z.array(fileReportSchema),
+  skipped: z.array(z.string()).describe('What in a folder or an archive is not data'),
+  counts: z
+    .object({ rows: z.int(), records: z.int(), accepted: z.int(), ignored: z.int(), rejected: z.int() })
+    .describe('records = accepted + ignored + rejected. An order of several rows is one record'),
+  totals: z
+    .record(z.string(), decimal)
+    .describe('Of the accepted orders and payments, by currency, before refunds and cancellations'),
+  spent: z.record(z.string(), decimal).optional().describe('What of that counts as spent'),
+  warnings: z.record(z.string(), z.int()).describe('The number of records for each reason'),
+  rejects: z.array(
+    z.object({
+      file: z.string(),
+      lines: z.array(z.int()),
+      code: z.string(),
+      message: z.string(),
+      fixes: z.array(fixSchema).optional(),
+    }),
+  ),
+  repeats: z.array(repeatSchema.extend({ file: z.string() })).optional(),
+  replaces: z.array(replacedSchema).optional().describe('The earlier imports that it replaces, or in a dry run would'),
+  mends: z
+    .int()
+    .optional()
+    .describe('How many rows that earlier imports rejected it brings in good order. They leave the dead letters'),
+  samples: z.array(z.record(z.string(), z.unknown())).describe('Only in a dry run, since they are personal data'),
+  preview: previewSchema.optional(),
+  values: z.array(countedValueSchema).optional(),
+  effects: effectsSchema.optional().describe('A dry run that accepts anything has one of these'),
+  not_compared: z.string().optional(),
+});
+export type Report = z.output<typeof reportSchema>;
 
 /** Without what shows the file's own rows. */
 export function forViewer({ preview: _, effects: __, values: ___, ...report }: Report): Report {

@@ -1,38 +1,37 @@
+import { z } from 'zod';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { FileRow } from '../../platform/files/rows.ts';
 import { choiceKey, codeText } from '../../sources/layouts/cells.ts';
 import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/layouts/consent.ts';
 import { optOutMeaning } from '../../sources/layouts/consent-meanings.ts';
-import {
-  CONSENT_CHOICES,
-  type ConsentChoice,
-  type Layout,
-  type Meaning,
-  type Reading,
-  STATUS_CHOICES,
-  type StatusChoice,
-} from '../../sources/layouts/layout.ts';
+import { CONSENT_CHOICES, type Layout, type Meaning, type Reading, STATUS_CHOICES } from '../../sources/layouts/layout.ts';
 import { statusMeaning, usualStatus } from '../../sources/layouts/statuses.ts';
 import type { ImportOptions } from './options.ts';
 
+const choice = z.enum([...STATUS_CHOICES, ...CONSENT_CHOICES]);
+
 /** One distinct status or consent in a file, and how it will count. It quotes a cell, so it may be personal. */
-export interface CountedValue {
-  /** The option that changes how it counts. */
-  option: 'statuses' | 'consents';
-  /** Its key in that option. Null for an entry that stands for many values, such as all dates. */
-  key: string | null;
-  field: string;
-  /** Empty for a constant. */
-  column: string;
-  /** As the file first spells it. Empty for a blank. */
-  text: string;
-  rows: number;
-  /** Null for a consent that is not understood, which rejects its row, and for such a status if that refuses the import. */
-  counts_as: StatusChoice | ConsentChoice | null;
-  basis: 'known' | 'guessed' | 'chosen' | 'unknown';
-  /** What it may be changed to. */
-  choices: (StatusChoice | ConsentChoice)[];
-}
+export const countedValueSchema = z
+  .object({
+    option: z.enum(['statuses', 'consents']).describe('The option that changes how it counts'),
+    key: z
+      .string()
+      .nullable()
+      .describe('Its key in that option. Null for an entry that stands for many values, such as all dates'),
+    field: z.string(),
+    column: z.string().describe('Empty for a constant'),
+    text: z.string().describe('As the file first spells it. Empty for a blank'),
+    rows: z.int(),
+    counts_as: choice
+      .nullable()
+      .describe(
+        'Null for a consent that is not understood, which rejects its row, and for such a status if that refuses the import',
+      ),
+    basis: z.enum(['known', 'guessed', 'chosen', 'unknown']),
+    choices: z.array(choice).describe('What it may be changed to'),
+  })
+  .meta({ id: 'CountedValue' });
+export type CountedValue = z.output<typeof countedValueSchema>;
 
 export interface Tally {
   see(row: FileRow): void;
@@ -49,7 +48,7 @@ interface Place {
   meaning(text: string): Meaning<Choice> | undefined;
 }
 
-type Choice = StatusChoice | ConsentChoice;
+type Choice = z.output<typeof choice>;
 type Read = Pick<Reading, 'columns' | 'constants' | 'left_out'>;
 
 /** Of each column. The rest are counted together, by how they count. */

@@ -1,22 +1,26 @@
+import { z } from 'zod';
 import type { Project } from '../../app/project/schema.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import { type Addressee, notesPrefix, parseNote, type RefusalNote } from './refusal-notes.ts';
 import { REFUSAL_REASONS } from './refusal-reasons.ts';
 
 /** The requests that were turned away for one reason. */
-export interface Refusals {
-  reason: string;
-  requests: number;
-  /** There was a flood, of which some may not have been counted. */
-  is_lower_bound: boolean;
-  /** They had no known write key, so they may have been meant for another tracking source of this stack. */
-  is_shared: boolean;
-  last_at: Instant;
-  cause: string;
-  fix: string;
-}
+export const refusalsSchema = z
+  .object({
+    reason: z.string(),
+    requests: z.int(),
+    is_lower_bound: z.boolean().describe('There was a flood, of which some may not have been counted'),
+    is_shared: z
+      .boolean()
+      .describe('They had no known write key, so they may have been meant for another tracking source of this stack'),
+    last_at: instant,
+    cause: z.string(),
+    fix: z.string(),
+  })
+  .meta({ id: 'Refusals' });
+export type Refusals = z.output<typeof refusalsSchema>;
 
 interface Reading {
   project: Project;

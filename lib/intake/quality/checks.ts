@@ -1,17 +1,23 @@
+import { z } from 'zod';
 import type { Instant } from '../../core/values/time.ts';
-import type { Check } from '../../records/rules/check-settings.ts';
+import { type Check, checkSettings } from '../../records/rules/check-settings.ts';
 import { type Inspected, textOf, valueAt } from '../../records/rules/rules.ts';
 import { countDistinct } from './distinct.ts';
 
-export interface CheckResult extends Pick<Check, 'type' | 'min' | 'severity'> {
-  table: string;
-  /** The column or the rule. */
-  of?: string;
-  /** A share, or for `size` a count. Null, which passes, when no row had anything to say. */
-  value: number | null;
-  max?: number;
-  passed: boolean;
-}
+export const checkResultSchema = z.object({
+  type: z.enum(checkSettings.options.map(({ shape }) => shape.type.value)),
+  severity: z.enum(['error', 'warning']),
+  min: z.number(),
+  table: z.string(),
+  of: z.string().optional().describe('The column or the rule'),
+  value: z
+    .number()
+    .nullable()
+    .describe('A share, or for `size` a count. Null, which passes, when no row had anything to say'),
+  max: z.number().optional(),
+  passed: z.boolean(),
+});
+export type CheckResult = z.output<typeof checkResultSchema>;
 
 interface Tally {
   see(row: Inspected, received_at: Instant): void;

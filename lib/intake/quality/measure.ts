@@ -1,28 +1,32 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Quality } from '../../records/rules/settings.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
 import { tableOf } from '../../sources/registry.ts';
-import { type CheckResult, isTimely, type RunningCheck, ratio, startCheck } from './checks.ts';
+import { checkResultSchema, isTimely, type RunningCheck, ratio, startCheck } from './checks.ts';
 
-export interface Warning {
-  table: string;
-  rule: string;
-  records: number;
-}
+export const warningSchema = z.object({
+  table: z.string(),
+  rule: z.string(),
+  records: z.int(),
+});
+export type Warning = z.output<typeof warningSchema>;
 
 /** Counts and names only, so it may be stored and shown. */
-export interface Measurement {
-  size: number;
-  quarantined: number;
-  /** Records that are not quarantined and break no rule. */
-  flawless: number;
-  score: number | null;
-  /** The share of rows that arrived within the freshness target of their own time. */
-  timeliness: number | null;
-  warnings: Warning[];
-  checks: CheckResult[];
-}
+export const measurementSchema = z.object({
+  size: z.int(),
+  quarantined: z.int(),
+  flawless: z.int().describe('Records that are not quarantined and break no rule'),
+  score: z.number().nullable(),
+  timeliness: z
+    .number()
+    .nullable()
+    .describe('The share of rows that arrived within the freshness target of their own time'),
+  warnings: z.array(warningSchema),
+  checks: z.array(checkResultSchema),
+});
+export type Measurement = z.output<typeof measurementSchema>;
 
 export interface Meter {
   see(cleaned: Cleaned): void;

@@ -1,11 +1,15 @@
+import { z } from 'zod';
 import type { Observation } from './observe.ts';
 
-export interface SchemaChange {
-  change: 'added' | 'removed' | 'retyped';
-  field: string;
-  from?: string[];
-  to?: string[];
-}
+export const schemaChangeSchema = z
+  .object({
+    change: z.enum(['added', 'removed', 'retyped']),
+    field: z.string(),
+    from: z.array(z.string()).optional(),
+    to: z.array(z.string()).optional(),
+  })
+  .meta({ id: 'SchemaChange' });
+export type SchemaChange = z.output<typeof schemaChangeSchema>;
 
 /** The evidence on one field. Counts are of sampled records. */
 export interface FieldHistory {

@@ -1,26 +1,31 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { SchemaChange } from './shape.ts';
+import { type SchemaChange, schemaChangeSchema } from './shape.ts';
 
-export interface Stream {
-  source: string;
-  stream: string;
-}
+export const streamSchema = z.object({
+  source: z.string(),
+  stream: z.string(),
+});
+export type Stream = z.output<typeof streamSchema>;
 
-export interface Field {
-  field: string;
-  /** JSON types. Any field may be null, so that is not among them. */
-  types: string[];
-}
+export const fieldSchema = z.object({
+  field: z.string(),
+  types: z.array(z.string()).describe('JSON types. Any field may be null, so that is not among them'),
+});
+export type Field = z.output<typeof fieldSchema>;
 
-export interface SchemaVersion extends Stream {
-  version: number;
-  created_at: Instant;
-  fields: Field[];
-  /** Since the version before. */
-  changes: SchemaChange[];
-}
+export const schemaVersionSchema = z
+  .object({
+    ...streamSchema.shape,
+    version: z.int(),
+    created_at: instant,
+    fields: z.array(fieldSchema),
+    changes: z.array(schemaChangeSchema).describe('Since the version before'),
+  })
+  .meta({ id: 'SchemaVersion' });
+export type SchemaVersion = z.output<typeof schemaVersionSchema>;
 
 /** Newest first. */
 export function findVersions(

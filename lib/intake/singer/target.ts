@@ -1,4 +1,5 @@
 import { RecordError } from '../../core/errors.ts';
+import { isObject } from '../../core/values/json.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { id } from '../../records/fields.ts';
 import { type BulkRecord, encodeBody } from '../../records/raw/envelope.ts';
@@ -17,7 +18,7 @@ export interface TargetRun {
   now(): Date;
   /** Is given a STATE's value as JSON text, once the records before it are in S3. */
   saveState(state: string): Promise<void>;
-  declareSchema(stream: string, schema: unknown, at: Instant): Promise<void>;
+  declareSchema(stream: string, schema: Record<string, unknown>, at: Instant): Promise<unknown>;
   /**
    * Asked at the end of the input. A tap that did not end cleanly keeps its records, and activates no version.
    * `looksComplete` is what the output alone suggests, for a caller that cannot see the tap's exit code.
@@ -64,7 +65,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
     if (line === stream.schema?.line) return;
     stream.schema = { ...readSchema(message), line };
     if (stream.schema.fault) await keep(refused(stream, line, stream.schema.fault));
-    else await run.declareSchema(stream.name, message.schema, run.now().toISOString());
+    else if (isObject(message.schema)) await run.declareSchema(stream.name, message.schema, run.now().toISOString());
   }
 
   function obey(line: string): Promise<unknown> | undefined {

@@ -1,14 +1,15 @@
+import { z } from 'zod';
 import { describeError } from '../../core/errors.ts';
 import { QUEUE_NAMES, type QueueName } from '../../platform/aws/queue.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 
-export interface Finding {
-  subject: string;
-  status: 'ok' | 'warning' | 'failed';
-  /** With the fix, unless all is well. */
-  message: string;
-}
+export const findingSchema = z.object({
+  subject: z.string(),
+  status: z.enum(['ok', 'warning', 'failed']),
+  message: z.string().describe('With the fix, unless all is well'),
+});
+export type Finding = z.output<typeof findingSchema>;
 
 type Verdict = Omit<Finding, 'subject'>;
 

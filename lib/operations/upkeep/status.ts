@@ -1,29 +1,29 @@
+import { z } from 'zod';
 import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
-import { type DestinationProgress, readProgress } from '../../activation/syncs/progress.ts';
+import { destinationProgressSchema, readProgress } from '../../activation/syncs/progress.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { VERSION } from '../../core/version.ts';
-import { type LookupProgress, readLookupProgress } from '../../pipeline/enrich/http/progress.ts';
-import { type Accounts, readAccounts } from '../../pipeline/ledger/accounts.ts';
+import { lookupProgressSchema, readLookupProgress } from '../../pipeline/enrich/http/progress.ts';
+import { type Accounts, accountsSchema, readAccounts } from '../../pipeline/ledger/accounts.ts';
 import { isUpgradeDue } from '../../pipeline/rebuild/upgrade.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 
-export interface Status extends Accounts {
-  /** Of the release that is deployed. */
-  version: string;
-  profiles: number;
-  orders: number;
-  orders_missing_rate: number;
-  parked_files: number;
-  is_restoring: boolean;
-  /** An upgrade's corrections have yet to reach the stored records. */
-  is_upgrading: boolean;
-  /** Their sizes. */
-  segments: Record<string, number>;
-  destinations: Record<string, DestinationProgress>;
-  lookups: Record<string, LookupProgress>;
-}
+export const statusSchema = z.object({
+  ...accountsSchema.shape,
+  version: z.string().describe('Of the release that is deployed'),
+  profiles: z.int(),
+  orders: z.int(),
+  orders_missing_rate: z.int(),
+  parked_files: z.int(),
+  is_restoring: z.boolean(),
+  is_upgrading: z.boolean().describe("An upgrade's corrections have yet to reach the stored records"),
+  segments: z.record(z.string(), z.int()).describe('Their sizes'),
+  destinations: z.record(z.string(), destinationProgressSchema),
+  lookups: z.record(z.string(), lookupProgressSchema),
+});
+export type Status = z.output<typeof statusSchema>;
 
 type Totals = Omit<Status, keyof Accounts | 'destinations' | 'lookups' | 'is_upgrading' | 'version'>;
 

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { Role } from '../../core/roles.ts';
@@ -6,16 +7,15 @@ import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { readLines } from '../../records/raw/raw-file.ts';
 import { hasHiddenColumns } from '../../records/rules/transforms.ts';
-import { type Correction, readCorrections } from './corrections.ts';
+import { correctionSchema, readCorrections } from './corrections.ts';
 import type { DeadLetter } from './letters.ts';
 
-export interface Contents {
-  /** The raw line. */
-  record?: string;
-  correction?: Omit<Correction, 'line'>;
-  /** Why those are left out. */
-  hidden?: string;
-}
+export const contentsSchema = z.object({
+  record: z.string().optional().describe('The raw line'),
+  correction: correctionSchema.omit({ line: true }).optional(),
+  hidden: z.string().optional().describe('Why those are left out'),
+});
+export type Contents = z.output<typeof contentsSchema>;
 
 /** Why this reader may not see the raw lines of these sources, if they may not. */
 export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string | undefined {

@@ -1,18 +1,22 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
-import type { Fault } from '../../records/clean-format.ts';
+import { faultSchema } from '../../records/clean-format.ts';
 import { formatEnvelope, parseEnvelope } from '../../records/raw/envelope.ts';
 
 // A correction never changes a raw file. Each has a journal of its own, so one empty listing is all that an ordinary file costs.
 
-export interface Correction {
-  line: number;
-  body: string;
-  corrected_at: Instant;
-  /** Why the record was quarantined before any correction. Release 0.1.0 did not note it. */
-  first_fault?: Omit<Fault, 'attempts'>;
-}
+export const correctionSchema = z.object({
+  line: z.int(),
+  body: z.string(),
+  corrected_at: instant,
+  first_fault: faultSchema
+    .omit({ attempts: true })
+    .optional()
+    .describe('Why the record was quarantined before any correction. Release 0.1.0 did not note it'),
+});
+export type Correction = z.output<typeof correctionSchema>;
 
 function journalOf(bucket: Bucket, rawKey: string): Journal<Correction, 'corrections'> {
   const [tenant = '', ...path] = rawKey.split('/');

@@ -1,18 +1,23 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Fault } from '../../records/clean-format.ts';
+import { faultSchema } from '../../records/clean-format.ts';
 
 /** A quarantined record. */
-export interface DeadLetter extends Fault {
-  id: string;
-  source: string;
-  /** Null if the line is no envelope. */
-  record_id: string | null;
-  raw_key: string;
-  line: number;
-  /** Held by a `unique` or `references` rule, so that a later record may clear it with no replay. */
-  is_withheld: boolean;
-}
+export const deadLetterSchema = z
+  .object({
+    ...faultSchema.shape,
+    id: z.string(),
+    source: z.string(),
+    record_id: z.string().nullable().describe('Null if the line is no envelope'),
+    raw_key: z.string(),
+    line: z.int(),
+    is_withheld: z
+      .boolean()
+      .describe('Held by a `unique` or `references` rule, so that a later record may clear it with no replay'),
+  })
+  .meta({ id: 'DeadLetter' });
+export type DeadLetter = z.output<typeof deadLetterSchema>;
 
 export interface LetterFilter {
   ids?: string[];

@@ -1,9 +1,10 @@
+import { z } from 'zod';
 import type { Project } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import { partnerBatch } from '../../intake/capture/batches.ts';
 import { subscriberOf } from '../../intake/capture/claims.ts';
-import type { DeadLetterQueue, QueueMessage, QueueName } from '../../platform/aws/queue.ts';
+import { type DeadLetterQueue, QUEUE_NAMES, type QueueMessage, type QueueName } from '../../platform/aws/queue.ts';
 import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { recordRun } from '../../platform/runs/record.ts';
@@ -13,21 +14,20 @@ import { recordRun } from '../../platform/runs/record.ts';
 
 type QueueScanPlatform = Pick<Platform, 'project' | 'db' | 'deadLetterQueue'>;
 
-export interface QueuedLetter {
-  id: string;
-  queue: QueueName;
-  sent_at: Instant;
-  /** The acknowledged records that it holds, and their sources. A wake-up has none. */
-  records: number;
-  sources: string[];
-}
+export const queuedLetterSchema = z.object({
+  id: z.string(),
+  queue: z.enum(QUEUE_NAMES),
+  sent_at: instant,
+  records: z.int().describe('The acknowledged records that it holds, and their sources. A wake-up has none'),
+  sources: z.array(z.string()),
+});
+export type QueuedLetter = z.output<typeof queuedLetterSchema>;
 
-export interface Scan {
-  /** False if it stopped before the end of the queue. */
-  is_complete: boolean;
-  /** Messages that name no one tenant, and so are shown to none. */
-  unreadable: number;
-}
+export const scanSchema = z.object({
+  is_complete: z.boolean().describe('False if it stopped before the end of the queue'),
+  unreadable: z.int().describe('Messages that name no one tenant, and so are shown to none'),
+});
+export type Scan = z.output<typeof scanSchema>;
 
 /** With the wait for the lock, a scan fits the API's 29 seconds. One that is killed hides messages for 30. */
 const SCAN_SECONDS = 10;

@@ -1,5 +1,6 @@
+import { z } from 'zod';
 import { ConflictError, NotFoundError, type RequestError, UnanswerableError } from '../../core/errors.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
@@ -12,16 +13,28 @@ import { type DeadLetter, findLetters, type LetterFilter, matchingLetters } from
 // A replay sends a loaded file round the ledger again, for some of its lines. So it is retried, swept up and parked as
 // any file is, and its records stay quarantined until the merge that moves them commits.
 
-export interface Replay {
-  id: string;
-  status: 'running' | 'succeeded' | 'parked';
-  requested_at: Instant;
-  finished_at: Instant | null;
-  records: Record<'replayed' | 'loaded' | 'duplicate' | 'ignored' | 'quarantined' | 'pending', number>;
-  /** Of the records that are done, the share that left quarantine. Null while there are none. */
-  success_rate: number | null;
-  error: string | null;
-}
+export const replaySchema = z
+  .object({
+    id: z.string(),
+    status: z.enum(['running', 'succeeded', 'parked']),
+    requested_at: instant,
+    finished_at: instant.nullable(),
+    records: z.object({
+      replayed: z.int(),
+      loaded: z.int(),
+      duplicate: z.int(),
+      ignored: z.int(),
+      quarantined: z.int(),
+      pending: z.int(),
+    }),
+    success_rate: z
+      .number()
+      .nullable()
+      .describe('Of the records that are done, the share that left quarantine. Null while there are none'),
+    error: z.string().nullable(),
+  })
+  .meta({ id: 'Replay' });
+export type Replay = z.output<typeof replaySchema>;
 
 /** A file's part in a replay. */
 export interface ReplayedLines {

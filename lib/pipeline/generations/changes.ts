@@ -1,25 +1,31 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type RecordCounts, readAccounts } from '../ledger/accounts.ts';
+import { readAccounts, recordCountsSchema } from '../ledger/accounts.ts';
 import { countKeptFiles } from './unreadable.ts';
 
-export interface RowChanges {
-  before: number;
-  after: number;
-  added: number;
-  removed: number;
-  changed: number;
-}
+export const rowChangesSchema = z.object({
+  before: z.int(),
+  after: z.int(),
+  added: z.int(),
+  removed: z.int(),
+  changed: z.int(),
+});
+export type RowChanges = z.output<typeof rowChangesSchema>;
 
-export interface Changes {
-  records: { before: RecordCounts; after: RecordCounts };
-  total_spent: { before: Decimal; after: Decimal };
-  tables: Record<string, RowChanges>;
-  /** By source, the number of files that could not be cleaned again, and stand as they were last cleaned. */
-  kept_files?: Record<string, number>;
-}
+export const changesSchema = z.object({
+  records: z.object({ before: recordCountsSchema, after: recordCountsSchema }),
+  total_spent: z.object({ before: decimal, after: decimal }),
+  tables: z.record(z.string(), rowChangesSchema),
+  kept_files: z
+    .record(z.string(), z.int())
+    .optional()
+    .describe('By source, the number of files that could not be cleaned again, and stand as they were last cleaned'),
+});
+export type Changes = z.output<typeof changesSchema>;
 
 /** Each table's key. */
 const COMPARED = {

@@ -1,5 +1,7 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { checkUndosFit } from '../../intake/undo/request.ts';
 import type { PlatformEvent } from '../../platform/aws/bus.ts';
@@ -13,34 +15,33 @@ import type { Platform } from '../../platform/platform.ts';
 import { configVersion } from '../../platform/runs/record.ts';
 import { isRedacting } from '../erasures/store.ts';
 import { retryFiles } from '../ledger/files.ts';
-import type { Changes } from './changes.ts';
-
-export type Phase = 'preparing' | 'cleaning' | 'computing' | 'publishing';
+import { changesSchema } from './changes.ts';
 
 export const ENGINES = ['auto', 'duckdb', 'spark'] as const;
 
-export interface Rebuild {
-  id: number;
-  tenant: string;
-  kind: 'rebuild' | 'rollback';
-  engine: 'duckdb' | 'spark';
-  lane: string;
-  status: 'running' | 'succeeded' | 'failed' | 'cancelled';
-  phase: Phase;
-  is_forced: boolean;
-  /** An upgrade started it. */
-  is_upgrade: boolean;
-  keeps_unreadable: boolean;
-  revision: number;
-  config_version: string;
-  correlation_id: string;
-  attempts: number;
-  failing_since: Instant | null;
-  started_at: Instant;
-  finished_at: Instant | null;
-  changes: Changes | null;
-  error: string | null;
-}
+export const rebuildSchema = z.object({
+  id: z.int(),
+  tenant: z.string(),
+  kind: z.enum(['rebuild', 'rollback']),
+  engine: z.enum(['duckdb', 'spark']),
+  lane: z.string(),
+  status: z.enum(['running', 'succeeded', 'failed', 'cancelled']),
+  phase: z.enum(['preparing', 'cleaning', 'computing', 'publishing']),
+  is_forced: z.boolean(),
+  is_upgrade: z.boolean().describe('An upgrade started it'),
+  keeps_unreadable: z.boolean(),
+  revision: z.int(),
+  config_version: z.string(),
+  correlation_id: z.string(),
+  attempts: z.int(),
+  failing_since: instant.nullable(),
+  started_at: instant,
+  finished_at: instant.nullable(),
+  changes: changesSchema.nullable(),
+  error: z.string().nullable(),
+});
+export type Rebuild = z.output<typeof rebuildSchema>;
+export type Phase = Rebuild['phase'];
 
 export type RebuildRequestPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
 

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { RUN_OF_FILE } from '../../intake/undo/files.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -6,12 +7,30 @@ const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed',
 type RecordOutcome = (typeof OUTCOMES)[number];
 
 /** `received` comes from the raw files, and the others from what was done with them, so their sum is a real check. */
-export type RecordCounts = Record<'received' | RecordOutcome, number>;
+export const recordCountsSchema = z
+  .object({
+    received: z.int(),
+    loaded: z.int(),
+    duplicate: z.int(),
+    ignored: z.int(),
+    quarantined: z.int(),
+    suppressed: z.int(),
+    pending: z.int(),
+  })
+  .meta({ id: 'RecordCounts' });
+export type RecordCounts = z.output<typeof recordCountsSchema>;
 
-export interface Accounts {
-  records: RecordCounts;
-  sources: Record<string, { records: RecordCounts; reasons: Partial<Record<RecordOutcome, Record<string, number>>> }>;
-}
+export const accountsSchema = z.object({
+  records: recordCountsSchema,
+  sources: z.record(
+    z.string(),
+    z.object({
+      records: recordCountsSchema,
+      reasons: z.partialRecord(z.enum(OUTCOMES), z.record(z.string(), z.int())),
+    }),
+  ),
+});
+export type Accounts = z.output<typeof accountsSchema>;
 
 interface Count {
   name: string;

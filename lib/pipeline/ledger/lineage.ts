@@ -1,16 +1,17 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-export interface Origin {
-  record_id: string;
-  received_at: Instant;
-  raw_key: string;
-  /** From 1. */
-  line: number;
-  /** The file's, which its runs and log lines share. */
-  correlation_id: string;
-}
+export const originSchema = z.object({
+  record_id: z.string(),
+  received_at: instant,
+  raw_key: z.string(),
+  line: z.int().describe('From 1'),
+  correlation_id: z.string().describe("The file's, which its runs and log lines share"),
+});
+export type Origin = z.output<typeof originSchema>;
 
 /** The raw lines that a subject's rows were made from, or the one that a record id names. Oldest first. */
 export function traceRecords(

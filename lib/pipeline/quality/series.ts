@@ -1,27 +1,31 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
-import type { Measurement } from '../../intake/quality/measure.ts';
+import { measurementSchema } from '../../intake/quality/measure.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-export interface FileMeasurement extends Measurement {
-  source: string;
-  stream: string;
-  received_at: Instant;
-  measured_at: Instant;
-}
+export const fileMeasurementSchema = z.object({
+  ...measurementSchema.shape,
+  source: z.string(),
+  stream: z.string(),
+  received_at: instant,
+  measured_at: instant,
+});
+export type FileMeasurement = z.output<typeof fileMeasurementSchema>;
 
 export interface SeriesFilter {
   source?: string;
   since?: Instant;
 }
 
-export interface RuleWarnings {
-  source: string;
-  /** Null for a rule across records. */
-  table: string | null;
-  rule: string;
-  records: number;
-}
+export const ruleWarningsSchema = z.object({
+  source: z.string(),
+  table: z.string().nullable().describe('Null for a rule across records'),
+  rule: z.string(),
+  records: z.int(),
+});
+export type RuleWarnings = z.output<typeof ruleWarningsSchema>;
 
 const COLUMNS =
   'source, stream, received_at, measured_at, size, quarantined, flawless, score, timeliness, warnings, checks';

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { TakenBack } from '../../intake/undo/files.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -5,10 +6,11 @@ import { isUndone, mendedLines } from '../ledger/remains.ts';
 import type { Glimpse } from './glimpse.ts';
 
 /** In the words of the accounts. */
-export interface TailOutcome {
-  outcome: 'pending' | 'loaded' | 'duplicate' | 'ignored' | 'quarantined' | 'suppressed';
-  reason: string | null;
-}
+export const tailOutcomeSchema = z.object({
+  outcome: z.enum(['pending', 'loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed']),
+  reason: z.string().nullable(),
+});
+export type TailOutcome = z.output<typeof tailOutcomeSchema>;
 
 interface Known {
   state: string | null;

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { SourceName } from '../../intake/extract/sources.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -7,9 +9,18 @@ import { isUnreadable, readLines } from '../../records/raw/raw-file.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
 import { type Batch, latestBatches } from './batches.ts';
 import { type Glimpse, glimpse } from './glimpse.ts';
-import { outcomesOf, type TailOutcome } from './outcomes.ts';
+import { outcomesOf, type TailOutcome, tailOutcomeSchema } from './outcomes.ts';
 
-export type Tailed = Omit<Glimpse, 'line' | 'ignored' | 'is_suppressed'> & TailOutcome;
+export const tailedSchema = z.object({
+  record_id: z.string(),
+  received_at: instant,
+  stream: z.string(),
+  topic: z.string(),
+  ...tailOutcomeSchema.shape,
+  subject: z.string().nullable(),
+  body: z.string(),
+});
+export type Tailed = z.output<typeof tailedSchema>;
 type Reading = (text: string, line: number) => Glimpse | undefined;
 
 export const LONGEST_TAIL = 100;

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { type TestNote, type TestRequest, testNoteKey } from '../../intake/ingest/test-record.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -5,12 +6,16 @@ import type { Platform } from '../../platform/platform.ts';
 import { readLines } from '../../records/raw/raw-file.ts';
 import { TEST_FILES } from '../../records/raw/test-stream.ts';
 
-export interface TestRecord {
-  id: string;
-  /** `queued` until it is sent, and `pending` from when it is kept until it has been through the pipeline. */
-  status: 'queued' | 'pending' | 'succeeded' | 'failed';
-  error: string | null;
-}
+export const testRecordSchema = z
+  .object({
+    id: z.string(),
+    status: z
+      .enum(['queued', 'pending', 'succeeded', 'failed'])
+      .describe('`queued` until it is sent, and `pending` from when it is kept until it has been through the pipeline'),
+    error: z.string().nullable(),
+  })
+  .meta({ id: 'TestRecord' });
+export type TestRecord = z.output<typeof testRecordSchema>;
 
 export async function readTestRecord(
   { spool, raw, db }: Pick<Platform, 'spool' | 'raw' | 'db'>,

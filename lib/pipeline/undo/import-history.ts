@@ -1,18 +1,40 @@
-import type { Report } from '../../intake/imports/report.ts';
-import type { StoredImport, Upload } from '../../intake/imports/store.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
+import { reportSchema } from '../../intake/imports/report.ts';
+import type { StoredImport } from '../../intake/imports/store.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type RunState, readRuns } from './runs.ts';
+import { readRuns, runStateSchema } from './runs.ts';
 
 /** An import as it stands now. */
-export interface ImportState extends RunState {
-  status: Upload['status'] | 'undoing' | 'undone';
-  counts: Report['counts'] | null;
-  totals: Report['totals'] | null;
-}
+export const importStateSchema = z.object({
+  ...runStateSchema.shape,
+  status: z.enum([
+    'awaiting_upload',
+    'queued',
+    'running',
+    'previewed',
+    'succeeded',
+    'failed',
+    'expired',
+    'undoing',
+    'undone',
+  ]),
+  counts: reportSchema.shape.counts.nullable(),
+  totals: reportSchema.shape.totals.nullable(),
+});
+export type ImportState = z.output<typeof importStateSchema>;
 
-export interface ImportSummary extends Pick<Upload, 'id' | 'source' | 'file' | 'created_at'>, ImportState {
-  error: { code: string; message: string } | null;
-}
+export const importSummarySchema = z
+  .object({
+    id: z.string(),
+    source: z.string(),
+    file: z.string(),
+    created_at: instant,
+    ...importStateSchema.shape,
+    error: z.object({ code: z.string(), message: z.string() }).nullable(),
+  })
+  .meta({ id: 'ImportSummary' });
+export type ImportSummary = z.output<typeof importSummarySchema>;
 
 export async function readStates(
   db: Queryable,

@@ -1,37 +1,39 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
-import type { Decimal } from '../../core/values/decimal.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { decimal } from '../../core/values/schemas.ts';
+import { replacedSchema } from '../../intake/imports/corrections/replaced.ts';
 import { RUN_OF_FILE } from '../../intake/undo/files.ts';
 import { foresee } from '../../intake/undo/request.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { IS_OF_LETTER } from '../dead-letters/opt-outs.ts';
-import { type RunState, readRuns } from './runs.ts';
+import { readRuns, runStateSchema } from './runs.ts';
 
 /** `changed` are those that other records speak of too, and that go back to what those say. */
-interface Losses {
-  removed: number;
-  changed: number;
-}
+const lossesSchema = z.object({
+  removed: z.int(),
+  changed: z.int(),
+});
 
-export interface UndoEffects {
-  people: Losses;
-  orders: Losses;
-  events: Losses;
-  /** What the orders that are removed count as spent, in the tenant's currency. */
-  spent: Decimal;
-}
+export const undoEffectsSchema = z.object({
+  people: lossesSchema,
+  orders: lossesSchema,
+  events: lossesSchema,
+  spent: decimal.describe("What the orders that are removed count as spent, in the tenant's currency"),
+});
+export type UndoEffects = z.output<typeof undoEffectsSchema>;
 
 /** What an undo would change. A count is null if it could not be worked out within the request. */
-export interface UndoPlan extends RunState {
-  /** Also null if it `restores` any, since the tables know nothing of what would come back. */
-  effects: UndoEffects | null;
-  /** The records in which somebody said no. */
-  opt_outs: number | null;
-  /** The imports that it replaced, and that would count again. */
-  restores: { id: string; file: string; created_at: Instant }[];
-  version: number;
-}
+export const undoPlanSchema = z.object({
+  ...runStateSchema.shape,
+  effects: undoEffectsSchema
+    .nullable()
+    .describe('Also null if it `restores` any, since the tables know nothing of what would come back'),
+  opt_outs: z.int().nullable().describe('The records in which somebody said no'),
+  restores: z.array(replacedSchema).describe('The imports that it replaced, and that would count again'),
+  version: z.int(),
+});
+export type UndoPlan = z.output<typeof undoPlanSchema>;
 
 const SECONDS = 20;
 const IS_OWN = "record_id >= $1 || '-' and record_id < $1 || '.'";

@@ -1,22 +1,25 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import { unsettledSql } from '../../intake/undo/files.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { noRecords, type RecordCounts, readRunAccounts } from '../ledger/accounts.ts';
+import { noRecords, readRunAccounts, recordCountsSchema } from '../ledger/accounts.ts';
 
-export interface Undone {
-  /** `parked` if a merge keeps failing on one of its files. */
-  status: 'undoing' | 'undone' | 'parked';
-  undone_at: Instant;
-  keeps_opt_outs: boolean;
-  /** The import that took its place. */
-  replaced_by: string | null;
-}
+export const undoneSchema = z
+  .object({
+    status: z.enum(['undoing', 'undone', 'parked']).describe('`parked` if a merge keeps failing on one of its files'),
+    undone_at: instant,
+    keeps_opt_outs: z.boolean(),
+    replaced_by: z.string().nullable().describe('The import that took its place'),
+  })
+  .meta({ id: 'Undone' });
+export type Undone = z.output<typeof undoneSchema>;
 
 /** What has become of an import's or an extraction's records. */
-export interface RunState {
-  records: RecordCounts;
-  undo: Undone | null;
-}
+export const runStateSchema = z.object({
+  records: recordCountsSchema,
+  undo: undoneSchema.nullable(),
+});
+export type RunState = z.output<typeof runStateSchema>;
 
 export async function readRuns(db: Queryable, tenant: string, runs: string[]): Promise<(run: string) => RunState> {
   const undone = await db.query<Undone & { run: string }>(

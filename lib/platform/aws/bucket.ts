@@ -14,16 +14,11 @@ import {
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { TributaryError } from '../../core/errors.ts';
+import type { Presigned } from './presigned.ts';
 import { removeOldVersions } from './versions.ts';
 
 type Body = Buffer | string | Readable;
 type Metadata = Record<string, string>;
-
-export interface Presigned {
-  url: string;
-  /** They must be sent as they are. */
-  headers: Record<string, string>;
-}
 
 export interface Bucket {
   put(key: string, body: Body, metadata?: Metadata): Promise<void>;

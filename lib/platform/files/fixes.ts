@@ -1,26 +1,31 @@
+import { z } from 'zod';
 import { RecordError, TributaryError } from '../../core/errors.ts';
 
 /** An option of an import that may mend a fault. A form points at its control, and the command spells its flag. */
-export interface Fix {
-  /** As the API names it. */
-  option:
-    | 'as'
-    | 'map'
-    | 'constants'
-    | 'date_from_name'
-    | 'header_row'
-    | 'sheet'
-    | 'encoding'
-    | 'dates'
-    | 'decimal'
-    | 'currency'
-    | 'into'
-    | 'statuses'
-    | 'consents';
-  field?: string;
-  /** What to set it to, where that is known. It is never a cell. */
-  value?: string;
-}
+export const fixSchema = z
+  .object({
+    option: z
+      .enum([
+        'as',
+        'map',
+        'constants',
+        'date_from_name',
+        'header_row',
+        'sheet',
+        'encoding',
+        'dates',
+        'decimal',
+        'currency',
+        'into',
+        'statuses',
+        'consents',
+      ])
+      .describe('As the API names it'),
+    field: z.string().optional(),
+    value: z.string().optional().describe('What to set it to, where that is known. It is never a cell'),
+  })
+  .meta({ id: 'Fix' });
+export type Fix = z.output<typeof fixSchema>;
 
 /** A file cannot be read as it is. The message names no flag and quotes no cell. */
 export class Refusal extends TributaryError {

@@ -1,20 +1,23 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../db/database.ts';
 
-export interface RunRecord {
-  id: number;
-  job: string;
-  status: 'running' | 'succeeded' | 'failed';
-  started_at: Instant;
-  finished_at: Instant | null;
-  duration_ms: number | null;
-  inputs: string[];
-  outputs: string[];
-  counts: Record<string, number>;
-  config_version: string;
-  correlation_id: string;
-  error: string | null;
-}
+export const runRecordSchema = z.object({
+  id: z.int(),
+  tenant: z.string(),
+  job: z.string(),
+  status: z.enum(['running', 'succeeded', 'failed']),
+  started_at: instant,
+  finished_at: instant.nullable(),
+  duration_ms: z.int().nullable(),
+  inputs: z.array(z.string()),
+  outputs: z.array(z.string()),
+  counts: z.record(z.string(), z.int()),
+  config_version: z.string(),
+  correlation_id: z.string(),
+  error: z.string().nullable(),
+});
+export type RunRecord = z.output<typeof runRecordSchema>;
 
 export interface RunFilter {
   job?: string;

@@ -1,6 +1,8 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
-import type { DecimalMark } from '../../core/values/written-number.ts';
-import type { DateOrder } from '../../core/values/written-time.ts';
+import { DECIMAL_MARKS } from '../../core/values/written-number.ts';
+import { DATE_ORDERS } from '../../core/values/written-time.ts';
 import type { Facts } from '../../records/facts/kinds.ts';
 import type { TenantSettings } from '../source.ts';
 import type { Cells } from './cells.ts';
@@ -19,32 +21,35 @@ export interface Meaning<Choice> {
 }
 
 /** All that was settled when a file was read. Each of its raw records carries it, so a rebuild reads them alike. */
-export interface Reading {
-  v: 1;
-  /** The column of each field. */
-  columns: Record<string, string>;
-  dates: DateOrder;
-  decimal: DecimalMark;
-  timezone: string;
-  currency: string;
-  /** The source that it is loaded as. */
-  into: string;
-  /** When the file was exported, if the user said. */
-  as_of?: Instant;
-  /** What the file's name says of all its rows. */
-  status?: string;
-  /** The layout's `added` fields that the user said have no column. */
-  left_out?: string[];
-  /** A field's text where it has no column or its cell is blank. The date in the file's name is one of these. */
-  constants?: Record<string, string>;
+export const readingSchema = z.object({
+  v: z.literal(1),
+  columns: z.record(z.string(), z.string()).describe('The column of each field'),
+  dates: z.enum(DATE_ORDERS),
+  decimal: z.enum(DECIMAL_MARKS),
+  timezone: z.string(),
+  currency: z.string(),
+  into: z.string().describe('The source that it is loaded as'),
+  as_of: instant.optional().describe('When the file was exported, if the user said'),
+  status: z.string().optional().describe("What the file's name says of all its rows"),
+  left_out: z.array(z.string()).optional().describe('The fields that the user said have no column'),
+  constants: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe(
+      "A field's text where it has no column or its cell is blank. The date in the file's name is one of these",
+    ),
   // Only the user's choices that change what this record means, so that any other record is still a duplicate.
-  /** By the `choiceKey` of the text. */
-  statuses?: Record<string, StatusChoice>;
-  /** By the field, a colon and the same. */
-  consents?: Record<string, ConsentChoice>;
-  /** The decimal mark of each column of no field whose number in this record would be misread without it. */
-  marks?: Record<string, DecimalMark>;
-}
+  statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional().describe('How each status counts, by its text'),
+  consents: z
+    .record(z.string(), z.enum(CONSENT_CHOICES))
+    .optional()
+    .describe('How each consent counts, by "field:text"'),
+  marks: z
+    .record(z.string(), z.enum(DECIMAL_MARKS))
+    .optional()
+    .describe('The decimal mark of each column of no field whose number in this record would be misread without it'),
+});
+export type Reading = z.output<typeof readingSchema>;
 
 export interface Context {
   reading: Reading;
@@ -54,7 +59,8 @@ export interface Context {
   rowId(): string;
 }
 
-export type Kind = 'customers' | 'orders' | 'events';
+export const KINDS = ['customers', 'orders', 'events'] as const;
+export type Kind = (typeof KINDS)[number];
 
 export interface Layout {
   kind: Kind;

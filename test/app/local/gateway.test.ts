@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { answerApi } from '../../../lib/app/api/api.ts';
-import { callApi } from '../../../lib/app/client/target.ts';
+import { clientOf } from '../../../lib/app/client/target.ts';
 import { gateway } from '../../../lib/app/local/gateway.ts';
 import { close, listen } from '../../../lib/app/local/loopback.ts';
 import { readWiring } from '../../../lib/app/local/wiring.ts';
@@ -62,7 +62,9 @@ test('harshly, a percent sign in a path is refused, with the way to write it', a
 test.each(TABLES)('the command and the console reach the table %s', async (table) => {
   const data = { id: 1, table };
   for (const origin of [url, usualUrl]) {
-    const rows = await callApi({ url: origin, token }, tenant.name, 'GET', tablePath(table));
+    const rows = await clientOf({ url: origin, token }, tenant.name)('GET /sources/{source}/tables/{table}', {
+      params: { source: 'db', table },
+    });
     const history = await get(escapePath(`${tablePath(table)}/history?key=1`), origin);
     expect([rows, await history.json()]).toMatchObject([{ rows: [{ data }] }, { versions: [{ data }] }]);
   }

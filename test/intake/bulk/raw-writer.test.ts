@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { apiSink } from '../../../lib/app/cli/upload.ts';
+import { methodOf, pathOf } from '../../../lib/app/client/typed.ts';
 import { openGatedWriter } from '../../../lib/intake/bulk/gated-writer.ts';
 import { bucketSink } from '../../../lib/intake/bulk/sink.ts';
 import { newTenant } from '../../support/tenant.ts';
@@ -45,7 +46,7 @@ test('files are full, a checkpoint follows all the records before it, and a quie
 
 test('a command stores files through URLs that the API signs, and can overwrite none', async () => {
   const tenant = await newTenant(services);
-  const sink = apiSink(async (method, path, body) => (await tenant.call(method, path, { body })).body);
+  const sink = apiSink(async (name, input) => (await tenant.call(methodOf(name), pathOf(name, input), input)).body);
   const results = [];
   for (const script of ['aa', 'aaa']) {
     const { writer, play } = writerFor(tenant, { sink, run: 'same-run' });

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { putFile } from '../../../lib/app/cli/upload.ts';
 import { importFile } from '../../../lib/intake/imports/import-file.ts';
-import { effectNotes } from '../../../lib/intake/imports/preview/effects.ts';
+import { effectNotes } from '../../../lib/intake/imports/preview/effect-notes.ts';
 import { openSampling } from '../../../lib/intake/imports/preview/sample.ts';
 import { compareSample, expireTrials, importWithTrial, runTrial } from '../../../lib/pipeline/trial/run-trial.ts';
 import { cleanRecord } from '../../../lib/sources/clean-record.ts';

@@ -1,12 +1,13 @@
 import { VERSION } from '../../../core/version.ts';
 import type { Route, RouteSchema } from '../route.ts';
+import { truncationSchema } from '../truncate.ts';
 import { describeOperation, type Endpoint, jsonAnswer } from './operation.ts';
 import { OTHER_ENDPOINTS } from './other-endpoints.ts';
 import { SECURITY_SCHEMES, withToken } from './security.ts';
 
 const DESCRIPTION =
   'Money is a decimal string, and times are ISO 8601 in UTC. A viewer is shown identifiers masked. ' +
-  'Parameters and bodies are given in full, and the fields of answers are in the pages that docs/reference/api.md links to.';
+  'A later release may add fields to an answer, so ignore those that you do not know.';
 
 const ERROR = objectOf({
   error: objectOf({
@@ -47,6 +48,7 @@ function endpointOf({ method, path, role, status, summary, query, body, returns 
     query: forAnyTenant(query),
     body: forAnyTenant(body),
     returns,
+    beside: truncationSchema,
     status,
   };
 }

@@ -12,6 +12,8 @@ export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary' | 
   security: Security[];
   query?: z.ZodType;
   body?: z.ZodType;
+  /** Fields that the answer may have besides those of `returns`. */
+  beside?: z.ZodType;
   /** For one that does not answer with a JSON object or an error. */
   responses?: object;
 }
@@ -22,6 +24,7 @@ export function describeOperation(endpoint: Endpoint): { operation: object; defi
   const { $defs: inQuery, ...query } = jsonSchemaOf(endpoint.query);
   const { $defs: inBody, ...body } = jsonSchemaOf(endpoint.body);
   const { $defs: inAnswer, ...answer } = jsonSchemaOf(endpoint.returns);
+  const { $defs: inBeside, ...beside } = jsonSchemaOf(endpoint.beside);
   const parts = path.replace(/^\/(?:api\/(?:\{tenant\}\/)?)?/, '').split('/');
   const operation = {
     operationId: operationId(method, parts),
@@ -38,12 +41,12 @@ export function describeOperation(endpoint: Endpoint): { operation: object; defi
     responses: endpoint.responses ?? {
       [status]: jsonAnswer(
         status === 202 ? 'It has started' : 'It succeeded',
-        endpoint.returns ? answer : { type: 'object' },
+        endpoint.beside ? { allOf: [answer, beside] } : answer,
       ),
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  return { operation, definitions: { ...inQuery, ...inBody, ...inAnswer } };
+  return { operation, definitions: { ...inQuery, ...inBody, ...inAnswer, ...inBeside } };
 }
 
 export function jsonAnswer(description: string, schema: object): object {
@@ -79,6 +82,9 @@ function jsonSchemaOf(schema: z.ZodType | undefined): JsonSchema {
     override({ jsonSchema }) {
       // The format says as much as its long pattern does.
       if (jsonSchema.format === 'date') delete jsonSchema.pattern;
+      // Zod gives every integer these bounds, which say nothing of the field.
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
     },
   });
   return JSON.parse(JSON.stringify(json).replaceAll('"#/$defs/', '"#/components/schemas/'));

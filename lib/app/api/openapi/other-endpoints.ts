@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sessionSchema } from '../session.ts';
 import { signInBody } from '../sign-in-body.ts';
 import type { Endpoint } from './operation.ts';
 import { withToken } from './security.ts';
@@ -12,6 +13,7 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     path: '/api/session',
     summary: 'Say whether the caller is signed in, and list their tenants with their role in each',
     security: [...withToken(), {}],
+    returns: sessionSchema,
   },
   {
     method: 'POST',
@@ -19,10 +21,29 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     summary: 'Sign in: keep a token in an HttpOnly cookie for seven days',
     security: [{ requestedWith: [] }],
     body: signInBody,
+    returns: sessionSchema,
   },
-  { method: 'DELETE', path: '/api/session', summary: 'Sign out: end the cookie', security: [{ requestedWith: [] }] },
-  { method: 'GET', path: '/health', summary: 'Check that the database answers', security: [] },
-  { method: 'GET', path: '/openapi.json', summary: 'Read this document', security: [] },
+  {
+    method: 'DELETE',
+    path: '/api/session',
+    summary: 'Sign out: end the cookie',
+    security: [{ requestedWith: [] }],
+    returns: sessionSchema,
+  },
+  {
+    method: 'GET',
+    path: '/health',
+    summary: 'Check that the database answers',
+    security: [],
+    returns: z.object({ status: z.literal('ok') }),
+  },
+  {
+    method: 'GET',
+    path: '/openapi.json',
+    summary: 'Read this document',
+    security: [],
+    returns: z.looseObject({ openapi: z.string() }),
+  },
   {
     method: 'POST',
     path: '/webhooks/{tenant}/{source}',
@@ -30,6 +51,7 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     description:
       "Its body and its signature are the provider's own: see docs/sources/webhooks.md. After a 5xx, send it again.",
     security: [],
+    returns: z.object({ id: z.string().describe("The record's") }),
   },
   {
     method: 'POST',
@@ -39,6 +61,7 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     security: [{ writeKey: [] }, {}],
     // Intake reads no more of it. A call that makes no sense is kept, and quarantined later.
     body: z.looseObject({ writeKey: z.string().optional() }),
+    returns: z.object({ success: z.literal(true) }),
   },
   {
     method: 'GET',

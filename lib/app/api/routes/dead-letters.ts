@@ -2,12 +2,24 @@ import { z } from 'zod';
 import { NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { MAX_BODY_BYTES, tooLarge } from '../../../intake/ingest/intake.ts';
-import { readContents, whyHidden } from '../../../pipeline/dead-letters/contents.ts';
-import { findLetters, type LetterFilter } from '../../../pipeline/dead-letters/letters.ts';
-import { findQueued, listQueued, replayQueued } from '../../../pipeline/dead-letters/queues.ts';
-import { type Replay, readReplay, requestReplay, unknownLetter } from '../../../pipeline/dead-letters/replays.ts';
+import { contentsSchema, readContents, whyHidden } from '../../../pipeline/dead-letters/contents.ts';
+import { deadLetterSchema, findLetters, type LetterFilter } from '../../../pipeline/dead-letters/letters.ts';
+import {
+  findQueued,
+  listQueued,
+  queuedLetterSchema,
+  replayQueued,
+  scanSchema,
+} from '../../../pipeline/dead-letters/queues.ts';
+import {
+  type Replay,
+  readReplay,
+  replaySchema,
+  requestReplay,
+  unknownLetter,
+} from '../../../pipeline/dead-letters/replays.ts';
 import { QUEUE_NAMES, type QueueName } from '../../../platform/aws/queue.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 
 const filter = { source: queryText.optional(), error_type: queryText.optional(), rule: queryText.optional() };
@@ -32,6 +44,7 @@ export const deadLetterRoutes = [
     role: 'viewer',
     summary: 'List the quarantined records',
     query: lettersQuery,
+    returns: z.object({ dead_letters: z.array(deadLetterSchema), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor, ...wanted } = query;
       const rows = await findLetters(db, tenant, { ...wanted, after: cursor, limit: limit + 1 });
@@ -44,9 +57,10 @@ export const deadLetterRoutes = [
     path: '/dead-letters/{id}',
     role: 'viewer',
     summary: 'Read a quarantined record',
+    returns: deadLetterSchema.extend(contentsSchema.shape),
     async answer(request) {
       const { db, tenant, settings, role, params } = request;
-      const [found] = await findLetters(db, tenant, { ids: [params.id ?? ''], limit: 1 });
+      const [found] = await findLetters(db, tenant, { ids: [params.id], limit: 1 });
       if (!found) throw unknownLetter();
       const { file_id: _, ...letter } = found;
       const hidden = whyHidden(role, settings, [letter.source]);
@@ -60,10 +74,11 @@ export const deadLetterRoutes = [
     status: 202,
     summary: 'Replay a quarantined record, with a corrected body if one is given',
     body: z.strictObject({ body: z.string().optional() }),
+    returns: replaySchema,
     async answer(request) {
       const { body } = request.body;
       if (body && Buffer.byteLength(body) > MAX_BODY_BYTES) throw tooLarge();
-      return startReplay(request, { ids: [request.params.id ?? ''] }, body);
+      return startReplay(request, { ids: [request.params.id] }, body);
     },
   }),
   route({
@@ -73,6 +88,7 @@ export const deadLetterRoutes = [
     status: 202,
     summary: 'Replay the quarantined records that match',
     body: replayBody,
+    returns: replaySchema,
     answer: async (request) => startReplay(request, request.body),
   }),
   route({
@@ -80,7 +96,8 @@ export const deadLetterRoutes = [
     path: '/replays/{id}',
     role: 'viewer',
     summary: "Read a replay's progress",
-    answer: (request) => replayNamed(request, request.params.id ?? ''),
+    returns: replaySchema,
+    answer: (request) => replayNamed(request, request.params.id),
   }),
   route({
     method: 'GET',
@@ -88,6 +105,7 @@ export const deadLetterRoutes = [
     role: 'viewer',
     summary: 'List the messages that a queue gave up on',
     query: z.strictObject({ limit: paging.limit }),
+    returns: z.object({ dead_letters: z.array(queuedLetterSchema), ...scanSchema.shape }),
     async answer(request) {
       const { limit } = request.query;
       return listQueued(request, request.tenant, queueOf(request), limit);
@@ -98,9 +116,13 @@ export const deadLetterRoutes = [
     path: '/queues/{queue}/dead-letters/{id}',
     role: 'viewer',
     summary: 'Read a message that a queue gave up on',
+    returns: queuedLetterSchema.extend({
+      message: z.string().optional(),
+      hidden: z.string().optional().describe('Why the message is left out'),
+    }),
     async answer(request) {
       const { tenant, settings, role, params } = request;
-      const found = await findQueued(request, tenant, queueOf(request), params.id ?? '');
+      const found = await findQueued(request, tenant, queueOf(request), params.id);
       if (!found) throw new NotFoundError('not_found', 'No message with this id was found. List the queue again.');
       const hidden = whyHidden(role, settings, found.letter.sources);
       return { ...found.letter, ...(hidden ? { hidden } : { message: found.body }) };
@@ -112,6 +134,7 @@ export const deadLetterRoutes = [
     role: 'admin',
     summary: 'Return messages to their queue',
     body: queueReplayBody,
+    returns: z.object({ messages: z.int(), records: z.int(), ...scanSchema.shape }),
     async answer(request) {
       const { tenant, body, correlation_id } = request;
       return replayQueued(request, tenant, queueOf(request), { ...body, correlation_id });

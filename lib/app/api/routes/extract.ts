@@ -1,15 +1,21 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
-import { queryText } from '../../../core/values/schemas.ts';
-import { type Extraction, findExtractions, requestExtraction, wake } from '../../../intake/extract/extractions.ts';
-import { readPause, resume } from '../../../intake/extract/pauses.ts';
+import { instant, queryText } from '../../../core/values/schemas.ts';
+import {
+  type Extraction,
+  extractionSchema,
+  findExtractions,
+  requestExtraction,
+  wake,
+} from '../../../intake/extract/extractions.ts';
+import { pauseSchema, readPause, resume } from '../../../intake/extract/pauses.ts';
 import { rollBack } from '../../../intake/extract/roll-back.ts';
 import { extractableOf, type SourceName } from '../../../intake/extract/sources.ts';
 import { checkKnown, undoExtraction } from '../../../intake/extract/undo.ts';
-import { noRecords, type RecordCounts } from '../../../pipeline/ledger/accounts.ts';
-import { planUndo } from '../../../pipeline/undo/plan.ts';
-import { type RunState, readRuns, type Undone } from '../../../pipeline/undo/runs.ts';
-import { page, pageQuery } from '../paging.ts';
+import { noRecords, recordCountsSchema } from '../../../pipeline/ledger/accounts.ts';
+import { planUndo, undoPlanSchema } from '../../../pipeline/undo/plan.ts';
+import { type RunState, readRuns, runStateSchema, undoneSchema } from '../../../pipeline/undo/runs.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, accept, route } from '../route.ts';
 import { undoBody } from './import-history.ts';
 import { sourceIn } from './tables.ts';
@@ -19,12 +25,15 @@ const rollbackBody = z.strictObject({
   to: z.string({ error: "must be an extraction's id, or null for no state" }).min(1).nullable(),
 });
 
-export type ExtractionView = Omit<Extraction, 'number' | 'tenant' | 'failures' | 'due_at'> & {
-  retry_at: string | null;
-  undo: Undone | null;
-  /** What has become of its records. */
-  outcomes: RecordCounts;
-};
+export const extractionViewSchema = z
+  .object({
+    ...extractionSchema.omit({ number: true, tenant: true, failures: true, due_at: true }).shape,
+    retry_at: instant.nullable(),
+    undo: undoneSchema.nullable(),
+    outcomes: recordCountsSchema.describe('What has become of its records'),
+  })
+  .meta({ id: 'Extraction' });
+export type ExtractionView = z.output<typeof extractionViewSchema>;
 
 export const extractRoutes = [
   route({
@@ -34,6 +43,7 @@ export const extractRoutes = [
     status: 202,
     summary: "Run a source's tap",
     body: startBody,
+    returns: extractionViewSchema,
     async answer(request) {
       const { db, body, correlation_id, now } = request;
       const name = sourceOf(request);
@@ -53,6 +63,7 @@ export const extractRoutes = [
     role: 'viewer',
     summary: "List a source's extractions, newest first",
     query: z.strictObject(pageQuery(z.int())),
+    returns: z.object({ paused: pauseSchema.nullable(), extractions: z.array(extractionViewSchema), ...nextCursor }),
     async answer(request) {
       const name = sourceOf(request);
       const { limit, cursor } = request.query;
@@ -70,11 +81,12 @@ export const extractRoutes = [
     path: '/sources/{source}/extractions/{id}',
     role: 'viewer',
     summary: 'Read an extraction',
+    returns: extractionViewSchema,
     async answer(request) {
       const id = accept(queryText, request.params.id);
       const [extraction] = await findExtractions(request.db, sourceOf(request), { id, limit: 1 });
       if (!extraction) throw new NotFoundError('not_found', 'The source has no extraction with this id.');
-      return (await views(request, [extraction]))[0] as ExtractionView;
+      return view(extraction, (await readRuns(request.db, request.tenant, [id]))(id));
     },
   }),
   route({
@@ -84,6 +96,7 @@ export const extractRoutes = [
     status: 202,
     summary: "Take back all that an extraction brought, and put the tap's state back to before it",
     body: undoBody,
+    returns: z.object({ id: z.string(), ...runStateSchema.shape }),
     async answer(request) {
       const { db, tenant, body, correlation_id } = request;
       const { name, id } = runIn(request);
@@ -96,6 +109,7 @@ export const extractRoutes = [
     path: '/sources/{source}/extractions/{id}/undo',
     role: 'viewer',
     summary: 'See what undoing an extraction would change',
+    returns: z.object({ id: z.string(), ...undoPlanSchema.shape }),
     async answer(request) {
       const { db, tenant, settings } = request;
       const { name, id } = runIn(request);
@@ -109,6 +123,7 @@ export const extractRoutes = [
     role: 'admin',
     summary: "Put a tap's state back to an earlier extraction's",
     body: rollbackBody,
+    returns: z.object({ id: z.string(), to: z.string().nullable() }),
     async answer(request) {
       const { to } = request.body;
       await rollBack(request, sourceOf(request), to, request.correlation_id);

@@ -3,16 +3,16 @@ import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { adoptImports } from '../../../intake/imports/adopt.ts';
 import { DIGEST } from '../../../intake/imports/corrections/digest.ts';
-import { findOverlap } from '../../../intake/imports/corrections/overlap.ts';
+import { findOverlap, overlapSchema } from '../../../intake/imports/corrections/overlap.ts';
 import { saveCorrections } from '../../../intake/imports/corrections/save.ts';
 import { fileSource } from '../../../intake/imports/file-source.ts';
 import { importOptions } from '../../../intake/imports/options.ts';
 import { findImport, listImports, noteCommandImport, type StoredImport } from '../../../intake/imports/store.ts';
 import { requestUndo } from '../../../intake/undo/request.ts';
-import { type ImportSummary, summarize } from '../../../pipeline/undo/import-history.ts';
-import { planUndo, type UndoPlan } from '../../../pipeline/undo/plan.ts';
+import { type ImportSummary, importSummarySchema, summarize } from '../../../pipeline/undo/import-history.ts';
+import { planUndo, undoPlanSchema } from '../../../pipeline/undo/plan.ts';
 import { versionInBody } from '../../../platform/journal/saved.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, accept, route } from '../route.ts';
 import { keyPart } from './uploads.ts';
 
@@ -55,6 +55,7 @@ export const importHistoryRoutes = [
       show: z.enum(['all', 'started']).default('all'),
       ...pageQuery(z.tuple([z.iso.datetime(), queryText])),
     }),
+    returns: z.object({ imports: z.array(importSummarySchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, query, now } = request;
       await adoptImports(request, tenant);
@@ -73,7 +74,8 @@ export const importHistoryRoutes = [
     path: '/imports/{id}/undo',
     role: 'viewer',
     summary: 'See what undoing an import would change',
-    async answer(request): Promise<UndoPlan & ImportSummary> {
+    returns: undoPlanSchema.extend(importSummarySchema.shape),
+    async answer(request) {
       const { db, tenant, settings } = request;
       const stored = await importIn(request);
       const plan = await planUndo(db, { tenant, currency: settings.currency }, 'import', stored.run);
@@ -87,6 +89,7 @@ export const importHistoryRoutes = [
     status: 202,
     summary: 'Take back all that an import did',
     body: undoBody,
+    returns: importSummarySchema,
     async answer(request) {
       const stored = await importIn(request);
       const { status, records } = await summaryOf(request, stored);
@@ -104,10 +107,11 @@ export const importHistoryRoutes = [
     role: 'admin',
     summary: 'Find the imports and rejected rows that a file may correct. The command uses it',
     body: z.strictObject({ digest, replaces: importIds.optional() }),
+    returns: overlapSchema,
     answer(request) {
       const { tenant, settings, params, body } = request;
       fileSource(settings, params.source);
-      return findOverlap(request, tenant, { source: params.source ?? '', ...body });
+      return findOverlap(request, tenant, { source: params.source, ...body });
     },
   }),
   route({
@@ -116,6 +120,7 @@ export const importHistoryRoutes = [
     role: 'admin',
     summary: 'Say how far an import has come. The command uses it, as it reads the file itself',
     body: commandBody,
+    returns: importSummarySchema,
     async answer(request) {
       const { db, tenant, settings, params, body, now } = request;
       const id = accept(z.uuid(), params.id);

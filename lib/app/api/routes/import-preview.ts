@@ -1,10 +1,12 @@
+import { z } from 'zod';
 import { NotFoundError } from '../../../core/errors.ts';
-import type { Comparison } from '../../../intake/imports/open-preview.ts';
+import { comparisonSchema } from '../../../intake/imports/open-preview.ts';
 import { newTrialId, TRIAL_ID, TRIAL_IS_OVER, trialKey } from '../../../pipeline/trial/trial-store.ts';
 import { readObject } from '../../../platform/aws/bucket.ts';
+import { presignedSchema } from '../../../platform/aws/presigned.ts';
 import { type ApiRequest, route } from '../route.ts';
 
-export type TrialView = { status: 'pending' } | { status: 'over'; comparison: Comparison };
+const pending = z.object({ status: z.literal('pending') });
 
 export const importPreviewRoutes = [
   route({
@@ -13,6 +15,7 @@ export const importPreviewRoutes = [
     role: 'admin',
     status: 201,
     summary: "Get a URL to upload the sample of a command's dry run to",
+    returns: z.object({ id: z.string(), upload: presignedSchema }),
     async answer({ spool, tenant, now }) {
       const id = newTrialId(now());
       return { id, upload: await spool.presignCreate(trialKey(tenant, id)) };
@@ -24,6 +27,7 @@ export const importPreviewRoutes = [
     role: 'admin',
     status: 202,
     summary: "Compare an uploaded sample with the tenant's tables",
+    returns: pending,
     async answer(request) {
       const { bus, tenant, params, correlation_id } = request;
       await trialIn(request);
@@ -36,7 +40,8 @@ export const importPreviewRoutes = [
     path: '/import-trials/{id}',
     role: 'admin',
     summary: 'Read what a sample would change',
-    async answer(request): Promise<TrialView> {
+    returns: z.union([pending, z.object({ status: z.literal('over'), comparison: comparisonSchema })]),
+    async answer(request) {
       const { key, isOver } = await trialIn(request);
       if (!isOver) return { status: 'pending' };
       return { status: 'over', comparison: JSON.parse((await readObject(request.spool, key)).toString()) };
@@ -47,6 +52,7 @@ export const importPreviewRoutes = [
     path: '/import-trials/{id}',
     role: 'admin',
     summary: 'Remove a sample, or its comparison',
+    returns: z.object({ status: z.literal('removed') }),
     async answer(request) {
       await request.spool.remove([(await trialIn(request)).key]);
       return { status: 'removed' };

@@ -3,21 +3,32 @@ import { z } from 'zod';
 import { ConflictError } from '../../../core/errors.ts';
 import { findReplaced } from '../../../intake/imports/corrections/overlap.ts';
 import { fileSource } from '../../../intake/imports/file-source.ts';
-import { type Headings, KIND_FIELDS } from '../../../intake/imports/form.ts';
+import { type Headings, headingsSchema, KIND_FIELDS, kindFieldsSchema } from '../../../intake/imports/form.ts';
 import { importOptions } from '../../../intake/imports/options.ts';
-import { forViewer, type Report } from '../../../intake/imports/report.ts';
+import { forViewer, type Report, reportSchema } from '../../../intake/imports/report.ts';
 import { addUpload, advance, type StoredImport, type Upload, uploadKey } from '../../../intake/imports/store.ts';
-import { type ImportState, readStates } from '../../../pipeline/undo/import-history.ts';
-import type { Fix } from '../../../platform/files/fixes.ts';
+import { importSummarySchema, readStates } from '../../../pipeline/undo/import-history.ts';
+import { presignedSchema } from '../../../platform/aws/presigned.ts';
+import { fixSchema } from '../../../platform/files/fixes.ts';
+import { KINDS } from '../../../sources/layouts/layout.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { fileName, importHistoryRoutes, importIds, importIn, withdrawOptOuts } from './import-history.ts';
 
-export interface ImportView extends Omit<Upload, 'status' | 'report' | 'error'>, ImportState {
-  report: Report | null;
-  error: { code: string; message: string; fixes?: Fix[] } | null;
-  /** For an admin, once it has been previewed or has failed, if a header could be read. One file for each header. */
-  form: { files: Headings[]; kinds: typeof KIND_FIELDS } | null;
-}
+export const importViewSchema = z
+  .object({
+    ...importSummarySchema.shape,
+    options: z.object(importOptions.shape),
+    report: reportSchema.extend({ raw_files: z.array(z.string()).optional() }).nullable(),
+    error: z.object({ code: z.string(), message: z.string(), fixes: z.array(fixSchema).optional() }).nullable(),
+    form: z
+      .object({ files: z.array(headingsSchema), kinds: z.record(z.enum(KINDS), kindFieldsSchema) })
+      .nullable()
+      .describe(
+        'For an admin, once it has been previewed or has failed, if a header could be read. One file for each header',
+      ),
+  })
+  .meta({ id: 'Import' });
+export type ImportView = z.output<typeof importViewSchema>;
 
 const uploadBody = z.strictObject({ file: fileName });
 const startBody = importOptions.extend({
@@ -36,7 +47,10 @@ export const importRoutes = [
     status: 201,
     summary: 'Make an import, and get a URL to upload its file to',
     body: uploadBody,
-    async answer({ db, spool, tenant, settings, params: { source = '' }, body, now }) {
+    returns: importSummarySchema
+      .pick({ id: true, source: true, file: true })
+      .extend({ status: z.literal('awaiting_upload'), upload: presignedSchema }),
+    async answer({ db, spool, tenant, settings, params: { source }, body, now }) {
       fileSource(settings, source);
       const created = { id: randomUUID(), source, ...body };
       await addUpload(db, tenant, created, now());
@@ -54,6 +68,7 @@ export const importRoutes = [
     status: 202,
     summary: 'Preview or import an uploaded file',
     body: startBody,
+    returns: importViewSchema,
     async answer(request) {
       const { db, bus, spool, tenant, body: options, correlation_id, now } = request;
       const { id, source, status, undo } = await view(await importIn(request), request);
@@ -76,6 +91,7 @@ export const importRoutes = [
     path: '/imports/{id}',
     role: 'viewer',
     summary: 'Read an import, with its report and its columns',
+    returns: importViewSchema,
     answer: async (request) => view(await importIn(request), request),
   }),
 ];

@@ -2,10 +2,15 @@ import { z } from 'zod';
 import { NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { storableText } from '../../../core/values/text.ts';
-import { currentSchemas, findVersions } from '../../../intake/schemas/versions.ts';
-import { countWarnings, findMeasurements } from '../../../pipeline/quality/series.ts';
+import { currentSchemas, findVersions, schemaVersionSchema } from '../../../intake/schemas/versions.ts';
+import {
+  countWarnings,
+  fileMeasurementSchema,
+  findMeasurements,
+  ruleWarningsSchema,
+} from '../../../pipeline/quality/series.ts';
 import type { Tenant } from '../../project/schema.ts';
-import { page, pageQuery, queryInstant } from '../paging.ts';
+import { nextCursor, page, pageQuery, queryInstant } from '../paging.ts';
 import { route } from '../route.ts';
 import { sourceName } from './tables.ts';
 
@@ -22,6 +27,7 @@ export const qualityRoutes = [
     summary: 'List the quality measured in each raw file, newest first',
     query: (settings) =>
       z.strictObject({ ...filterQuery(settings), ...pageQuery(z.tuple([z.iso.datetime(), queryText])) }),
+    returns: z.object({ measurements: z.array(fileMeasurementSchema.extend({ file: z.string() })), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor, ...filter } = query;
       const rows = await findMeasurements(db, tenant, { ...filter, before: cursor, limit: limit + 1 });
@@ -35,6 +41,7 @@ export const qualityRoutes = [
     role: 'viewer',
     summary: 'Count the warnings that each rule has raised',
     query: (settings) => z.strictObject(filterQuery(settings)),
+    returns: z.object({ warnings: z.array(ruleWarningsSchema) }),
     answer: async ({ db, tenant, query }) => ({
       warnings: await countWarnings(db, tenant, query),
     }),
@@ -44,6 +51,7 @@ export const qualityRoutes = [
     path: '/schemas',
     role: 'viewer',
     summary: 'List the current schema of each stream',
+    returns: z.object({ schemas: z.array(schemaVersionSchema) }),
     answer: async ({ db, tenant }) => ({ schemas: await currentSchemas(db, tenant) }),
   }),
   route({
@@ -52,7 +60,8 @@ export const qualityRoutes = [
     role: 'viewer',
     summary: "List the versions of a stream's schema, newest first",
     query: z.strictObject(pageQuery(z.int())),
-    async answer({ db, tenant, query, params: { source = '', stream = '' } }) {
+    returns: z.object({ versions: z.array(schemaVersionSchema), ...nextCursor }),
+    async answer({ db, tenant, query, params: { source, stream } }) {
       const { limit, cursor } = query;
       const named = { source: storableText(source), stream: storableText(stream) };
       const rows = await findVersions(db, tenant, { ...named, before: cursor, limit: limit + 1 });

@@ -1,21 +1,32 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
-import { ENGINES, end, findRebuilds, type Rebuild, requestRebuild } from '../../../pipeline/generations/requests.ts';
+import {
+  ENGINES,
+  end,
+  findRebuilds,
+  type Rebuild,
+  rebuildSchema,
+  requestRebuild,
+} from '../../../pipeline/generations/requests.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 
-export interface Progress {
-  records: number;
-  records_cleaned: number;
-  subjects_left: number;
-  /** Of Spark's results. Null on DuckDB, and until the job is written. */
-  buckets: number | null;
-  buckets_loaded: number | null;
-}
+export const progressSchema = z.object({
+  records: z.int(),
+  records_cleaned: z.int(),
+  subjects_left: z.int(),
+  buckets: z.int().nullable().describe("Of Spark's results. Null on DuckDB, and until the job is written"),
+  buckets_loaded: z.int().nullable(),
+});
+export type Progress = z.output<typeof progressSchema>;
 
-export type RebuildView = Omit<Rebuild, 'tenant' | 'lane' | 'attempts' | 'revision'> & { progress?: Progress };
+export const rebuildViewSchema = rebuildSchema
+  .omit({ tenant: true, lane: true, attempts: true, revision: true })
+  .extend({ progress: progressSchema.optional() })
+  .meta({ id: 'Rebuild' });
+export type RebuildView = z.output<typeof rebuildViewSchema>;
 
 const startBody = z.strictObject({
   engine: z.enum(ENGINES).optional(),
@@ -31,6 +42,7 @@ export const rebuildRoutes = [
     status: 202,
     summary: 'Rebuild the tables from the raw files',
     body: startBody,
+    returns: rebuildViewSchema,
     async answer(request) {
       const { tenant, correlation_id, body } = request;
       return view(await requestRebuild(request, { tenant, correlation_id, ...body }));
@@ -42,6 +54,7 @@ export const rebuildRoutes = [
     role: 'admin',
     status: 202,
     summary: 'Go back to the tables from before the last rebuild',
+    returns: rebuildViewSchema,
     async answer(request) {
       const { tenant, correlation_id } = request;
       return view(await requestRebuild(request, { tenant, correlation_id, kind: 'rollback' }));
@@ -53,6 +66,7 @@ export const rebuildRoutes = [
     role: 'viewer',
     summary: 'List the rebuilds, newest first',
     query: z.strictObject(pageQuery(z.int32())),
+    returns: z.object({ rebuilds: z.array(rebuildViewSchema), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor } = query;
       const { items, next_cursor } = page(
@@ -68,6 +82,7 @@ export const rebuildRoutes = [
     path: '/rebuilds/{id}',
     role: 'viewer',
     summary: 'Read a rebuild, with its progress',
+    returns: rebuildViewSchema,
     async answer(request) {
       const rebuild = await rebuildIn(request);
       const hasLane = rebuild.status === 'running' && rebuild.phase !== 'preparing';
@@ -79,6 +94,7 @@ export const rebuildRoutes = [
     path: '/rebuilds/{id}/cancel',
     role: 'admin',
     summary: 'Cancel a rebuild',
+    returns: rebuildViewSchema,
     async answer(request) {
       const { id, status, engine, tenant, correlation_id } = await rebuildIn(request);
       if (!(await end(request.db, id, 'cancelled', request.now())))

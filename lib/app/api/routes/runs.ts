@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { queryText } from '../../../core/values/schemas.ts';
-import { traceRecords } from '../../../pipeline/ledger/lineage.ts';
-import { findRuns } from '../../../platform/runs/read.ts';
-import { page, pageQuery } from '../paging.ts';
+import { originSchema, traceRecords } from '../../../pipeline/ledger/lineage.ts';
+import { findRuns, runRecordSchema } from '../../../platform/runs/read.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 
 const runsQuery = z.strictObject({
   job: queryText.optional(),
-  status: z.enum(['running', 'succeeded', 'failed']).optional(),
+  status: runRecordSchema.shape.status.optional(),
   correlation_id: queryText.optional(),
   ...pageQuery(z.int()),
 });
@@ -29,6 +29,7 @@ export const runRoutes = [
     role: 'viewer',
     summary: "List the pipeline's runs, newest first",
     query: runsQuery,
+    returns: z.object({ runs: z.array(runRecordSchema), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor, ...filter } = query;
       const rows = await findRuns(db, tenant, { ...filter, before: cursor, limit: limit + 1 });
@@ -42,6 +43,7 @@ export const runRoutes = [
     role: 'viewer',
     summary: 'Find the raw lines behind a subject or a record id',
     query: traceQuery,
+    returns: z.object({ records: z.array(originSchema), ...nextCursor }),
     async answer({ db, tenant, query }) {
       const { limit, cursor, ...filter } = query;
       const rows = await traceRecords(db, tenant, { ...filter, after: cursor, limit: limit + 1 });

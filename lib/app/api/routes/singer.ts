@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { InvalidError } from '../../../core/errors.ts';
-import { readState, saveState } from '../../../intake/extract/state.ts';
+import { readState, savedStateSchema, saveState } from '../../../intake/extract/state.ts';
 import { declareSchema } from '../../../intake/schemas/registry.ts';
+import { schemaChangeSchema } from '../../../intake/schemas/shape.ts';
 import { readId } from '../../../records/fields.ts';
 import { sourceFor } from '../../../sources/registry.ts';
+import type { Tenant } from '../../project/schema.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { sourceIn } from './tables.ts';
 import { keyPart } from './uploads.ts';
@@ -23,6 +25,9 @@ export const singerRoutes = [
     path: '/sources/{source}/target',
     role: 'admin',
     summary: 'Read the settings that a Singer target needs',
+    returns: z.object({
+      settings: z.unknown().pipe(z.custom<Tenant>()).describe("The tenant's part of tributary.yml, with its defaults"),
+    }),
     async answer(request) {
       tappedSource(request);
       // A gate judges records as `clean` would, so it needs all of the tenant's settings. Secrets are only named in them.
@@ -34,6 +39,7 @@ export const singerRoutes = [
     path: '/sources/{source}/state',
     role: 'admin',
     summary: "Read a tap's last state",
+    returns: z.union([savedStateSchema, z.object({ state: z.null() })]),
     answer: async (request) =>
       (await readState(request.journal, request.tenant, tappedSource(request))) ?? { state: null },
   }),
@@ -43,6 +49,7 @@ export const singerRoutes = [
     role: 'admin',
     summary: "Save a tap's state",
     body: stateBody,
+    returns: savedStateSchema.omit({ state: true }),
     async answer(request) {
       const { journal, tenant, body, now } = request;
       const source = tappedSource(request);
@@ -57,6 +64,7 @@ export const singerRoutes = [
     role: 'admin',
     summary: "Declare a stream's schema, and learn of any drift",
     body: schemaBody,
+    returns: z.object({ drift: z.array(schemaChangeSchema) }),
     async answer(request) {
       const { tenant, body, now } = request;
       const declared = { source: tappedSource(request), ...body, at: now().toISOString() };

@@ -1,60 +1,70 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
-import type { Instant } from '../../../core/values/time.ts';
+import { keysOf } from '../../../core/values/look-up.ts';
+import { instant } from '../../../core/values/schemas.ts';
 import { extractables } from '../../../intake/extract/sources.ts';
-import { countRefused, type Refusals, readRefusals } from '../../../intake/ingest/refusals.ts';
+import { countRefused, type Refusals, readRefusals, refusalsSchema } from '../../../intake/ingest/refusals.ts';
 import { takesTestRecords } from '../../../intake/ingest/test-record.ts';
 import { whyHidden } from '../../../pipeline/dead-letters/contents.ts';
 import { latestBatches } from '../../../pipeline/tail/batches.ts';
-import { LONGEST_TAIL, readTail, type Tailed } from '../../../pipeline/tail/tail.ts';
-import { readTestRecord, type TestRecord } from '../../../pipeline/tail/test-outcome.ts';
+import { LONGEST_TAIL, readTail, tailedSchema } from '../../../pipeline/tail/tail.ts';
+import { readTestRecord, testRecordSchema } from '../../../pipeline/tail/test-outcome.ts';
 import { hasHiddenColumns } from '../../../records/rules/transforms.ts';
-import type { SetUpStep } from '../../../sources/definition.ts';
-import { type SourceSettings, sourceFor } from '../../../sources/registry.ts';
-import { setUpOf, takesWebhooks, type WayIn, wayInOf } from '../../../sources/set-up.ts';
+import { setUpStepSchema } from '../../../sources/definition.ts';
+import { SOURCES, type SourceSettings, sourceFor } from '../../../sources/registry.ts';
+import { setUpOf, takesWebhooks, WAYS_IN, wayInOf } from '../../../sources/set-up.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { sourceIn } from './tables.ts';
 
-export interface SourceView {
-  name: string;
-  type: SourceSettings['type'];
-  /** Of its type. */
-  title: string;
-  /** The main one, where there are several. */
-  way_in: WayIn;
-  webhook_path: string | null;
-  can_extract: boolean;
-  schedule: string | null;
-  /** What to subscribe to at the provider. */
-  topics: string[];
-  /** How to connect it. Without a `public_url`, their code has `{origin}` for the address that this was asked at. */
-  steps: SetUpStep[];
-  /** Early by up to the ingest queue's 20-second window. A test record does not count. */
-  last_received_at: Instant | null;
-  /** Records that are kept and wait for their raw file, so that the accounts do not have them yet. */
-  waiting: number;
-  /** The requests turned away in the last day. */
-  refused: number;
-  last_refused_at: Instant | null;
-  /** By reason, the latest first. */
-  refusals: Refusals[];
-  can_test: boolean;
-}
+export const sourceViewSchema = z.object({
+  name: z.string(),
+  type: z.enum(keysOf(SOURCES)),
+  title: z.string().describe('Of its type'),
+  way_in: z.enum(WAYS_IN).describe('The main one, where there are several'),
+  webhook_path: z.string().nullable(),
+  can_extract: z.boolean(),
+  schedule: z.string().nullable(),
+  topics: z.array(z.string()).describe('What to subscribe to at the provider'),
+  steps: z
+    .array(setUpStepSchema)
+    .describe(
+      'How to connect it. Without a `public_url`, their code has `{origin}` for the address that this was asked at',
+    ),
+  last_received_at: instant
+    .nullable()
+    .describe("Early by up to the ingest queue's 20-second window. A test record does not count"),
+  waiting: z
+    .int()
+    .describe('Records that are kept and wait for their raw file, so that the accounts do not have them yet'),
+  refused: z.int().describe('The requests turned away in the last day'),
+  last_refused_at: instant.nullable(),
+  refusals: z.array(refusalsSchema).describe('By reason, the latest first'),
+  can_test: z.boolean(),
+});
+export type SourceView = z.output<typeof sourceViewSchema>;
 
-export interface SourceList {
-  sources: SourceView[];
-  /** The last day's webhooks whose URL named this tenant and none of its sources. */
-  misaddressed: Refusals | null;
-  /** What starts the command line in the project's folder. */
-  command: string;
-  /** The stack's own domain, if it has one. Otherwise senders use the address that this was asked at. */
-  public_url: string | null;
-}
+export const sourceListSchema = z.object({
+  sources: z.array(sourceViewSchema),
+  misaddressed: refusalsSchema
+    .nullable()
+    .describe("The last day's webhooks whose URL named this tenant and none of its sources"),
+  command: z.string().describe("What starts the command line in the project's folder"),
+  public_url: z
+    .string()
+    .nullable()
+    .describe("The stack's own domain, if it has one. Otherwise senders use the address that this was asked at"),
+});
+export type SourceList = z.output<typeof sourceListSchema>;
 
 const DAY_MS = 86_400_000;
 
-/** `body` is the first 4 KB, followed by "…" if there is more, or null if the reader may not see it. */
-export type TailRecord = Omit<Tailed, 'body'> & { body: string | null };
+export const tailRecordSchema = tailedSchema.extend({
+  body: z
+    .string()
+    .nullable()
+    .describe('The first 4 KB, followed by "…" if there is more. Null if the reader may not see it'),
+});
+export type TailRecord = z.output<typeof tailRecordSchema>;
 
 const LIMIT = `must be a whole number from 1 to ${LONGEST_TAIL}`;
 const limit = z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(LONGEST_TAIL, LIMIT).default(20);
@@ -65,7 +75,8 @@ export const sourceRoutes = [
     path: '/sources',
     role: 'viewer',
     summary: 'List the sources, with how each is connected and what it has refused',
-    async answer(request): Promise<SourceList> {
+    returns: sourceListSchema,
+    async answer(request) {
       const sources = Object.entries(request.settings.sources);
       return {
         sources: await Promise.all(sources.map(([name, settings]) => view(request, name, settings))),
@@ -81,7 +92,8 @@ export const sourceRoutes = [
     role: 'admin',
     status: 202,
     summary: 'Send a signed test record through the pipeline, which ignores it at the end',
-    async answer(request): Promise<TestRecord> {
+    returns: testRecordSchema,
+    async answer(request) {
       const { bus, tenant, params, correlation_id } = request;
       if (!takesTestRecords(sourceIn(request)))
         throw new ConflictError('not_a_webhook', 'This source takes no signed webhooks or tracking calls to test.');
@@ -94,8 +106,9 @@ export const sourceRoutes = [
     path: '/sources/{source}/test-records/{id}',
     role: 'viewer',
     summary: 'Read how far a test record has come',
+    returns: testRecordSchema,
     async answer(request) {
-      const { source = '', id } = request.params;
+      const { source, id } = request.params;
       sourceIn(request);
       const correlation_id = z.uuid().safeParse(id).data;
       if (!correlation_id) throw new NotFoundError('not_found', 'No test record has this id.');
@@ -108,10 +121,11 @@ export const sourceRoutes = [
     role: 'viewer',
     summary: "List a source's last records and what became of them",
     query: z.strictObject({ limit }),
-    async answer(request): Promise<{ records: TailRecord[] }> {
+    returns: z.object({ records: z.array(tailRecordSchema) }),
+    async answer(request) {
       const { tenant, settings, role, params, query } = request;
       const source = sourceIn(request);
-      const name = { tenant, source: params.source ?? '' };
+      const name = { tenant, source: params.source };
       const records = await readTail(request, name, { source, tenant: settings, limit: query.limit });
       const hidden = {
         ...(whyHidden(role, settings, [name.source]) && { body: null }),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { presignedSchema } from '../../../platform/aws/presigned.ts';
 import { FULL_FILE } from '../../../records/raw/envelope.ts';
 import { rawKey, rawMetadata } from '../../../records/raw/raw-file.ts';
 import { route } from '../route.ts';
@@ -19,11 +20,12 @@ export const uploadRoutes = [
     role: 'admin',
     summary: 'Get a URL to upload a raw file to',
     body: fileBody,
+    returns: z.object({ key: z.string(), ...presignedSchema.shape }),
     async answer(request) {
       const { raw, tenant, params, body, now } = request;
       sourceIn(request);
       const { stream, id, ...summary } = body;
-      const key = rawKey({ tenant, source: params.source ?? '', stream }, now(), id);
+      const key = rawKey({ tenant, source: params.source, stream }, now(), id);
       return { key, ...(await raw.presignCreate(key, rawMetadata(summary))) };
     },
   }),

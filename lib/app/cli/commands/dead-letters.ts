@@ -3,15 +3,15 @@ import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
-import type { DeadLetter } from '../../../pipeline/dead-letters/letters.ts';
-import type { QueuedLetter, Scan } from '../../../pipeline/dead-letters/queues.ts';
+import type { Scan } from '../../../pipeline/dead-letters/queues.ts';
 import type { Replay } from '../../../pipeline/dead-letters/replays.ts';
+import type { Answer, Input } from '../../client/typed.ts';
 import { userPath } from '../arguments.ts';
 import { counted, printable, table } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 
-type Listing = { dead_letters: DeadLetter[]; next_cursor?: string } | (Scan & { dead_letters: QueuedLetter[] });
-type Redrive = Scan & { messages: number; records: number };
+type Listing = Answer<'GET /dead-letters' | 'GET /queues/{queue}/dead-letters'>;
+type Redrive = Answer<'POST /queues/{queue}/replay'>;
 
 export function addDeadLetterCommands(program: Command): void {
   const dlq = program
@@ -30,15 +30,19 @@ export function addDeadLetterCommands(program: Command): void {
 
   stackCommand(
     paged(filtered(subcommand('list', 'list quarantined records, oldest file first'))),
-    ({ untypedApi, options: { queue, ...query } }) =>
-      untypedApi<Listing>('GET', `${under(queue)}/dead-letters${queryOf(query)}`),
+    ({ api, query: { queue, ...query } }): Promise<Listing> =>
+      queue
+        ? api('GET /queues/{queue}/dead-letters', { params: { queue }, query })
+        : api('GET /dead-letters', { query }),
     listingText,
   );
 
   stackCommand(
     subcommand('show <id>', 'show one, with the record itself if you may see it'),
-    ({ untypedApi, args: [id = ''], options }) =>
-      untypedApi<object>('GET', `${under(options.queue)}/dead-letters/${encodeURIComponent(id)}`),
+    ({ api, args: [id = ''], options: { queue } }): Promise<object> =>
+      queue
+        ? api('GET /queues/{queue}/dead-letters/{id}', { params: { queue, id } })
+        : api('GET /dead-letters/{id}', { params: { id } }),
     (letter) =>
       Object.entries(letter)
         .map(
@@ -52,26 +56,23 @@ export function addDeadLetterCommands(program: Command): void {
     filtered(subcommand('replay [ids...]', "judge records again under today's configuration, and wait for the result"))
       .option('--all', 'every one')
       .option('--body <file>', 'the corrected body of one record'),
-    (call): Promise<Replay | Redrive> => (call.options.queue && !call.options.body ? redrive(call) : replay(call)),
+    (call): Promise<Replay | Redrive> =>
+      call.options.queue && !call.options.body ? redrive(call, call.options.queue) : replay(call),
     (result) => ('messages' in result ? redriveText(result) : replayText(result)),
   );
 }
 
-function under(queue: string | undefined): string {
-  return queue ? `/queues/${encodeURIComponent(queue)}` : '';
-}
-
-function choiceOf({ args, options: { all, source, errorType, rule } }: Call): object {
-  return { ids: args.length > 0 ? args : undefined, all, source, error_type: errorType, rule };
+function choiceOf({ args, options: { all, source, errorType, rule } }: Call): Input<'POST /replays'>['body'] {
+  return { ids: args.length > 0 ? args : undefined, all: all ? true : undefined, source, error_type: errorType, rule };
 }
 
 async function replay(call: Call): Promise<Replay> {
-  let state = await (call.options.body ? correct(call) : call.untypedApi<Replay>('POST', '/replays', choiceOf(call)));
+  let state = await (call.options.body ? correct(call) : call.api('POST /replays', { body: choiceOf(call) }));
   for (let wait = 250; state.status === 'running'; wait = Math.min(2 * wait, 2000)) {
     const { replayed, pending } = state.records;
     if (process.stderr.isTTY) process.stderr.write(`Replaying: ${replayed - pending} of ${replayed}\r`);
     await sleep(wait);
-    state = await call.untypedApi<Replay>('GET', `/replays/${state.id}`);
+    state = await call.api('GET /replays/{id}', { params: { id: state.id } });
   }
   if (process.stderr.isTTY) process.stderr.clearLine(0);
   if (state.status === 'parked')
@@ -81,7 +82,7 @@ async function replay(call: Call): Promise<Replay> {
 }
 
 async function correct({
-  untypedApi,
+  api,
   args: [id, ...otherIds],
   options: { body: file = '', ...others },
 }: Call): Promise<Replay> {
@@ -92,14 +93,14 @@ async function correct({
   });
   if (!isUtf8(body)) throw new TributaryError('invalid_encoding', `${file} is not UTF-8. Save it as that.`);
   // TextDecoder drops the byte order mark that an editor may have added.
-  return untypedApi('POST', `/dead-letters/${encodeURIComponent(id)}/replay`, { body: new TextDecoder().decode(body) });
+  return api('POST /dead-letters/{id}/replay', { params: { id }, body: { body: new TextDecoder().decode(body) } });
 }
 
 /** One request scans for a few seconds, so it is repeated for as long as it gets anywhere. */
-async function redrive(call: Call): Promise<Redrive> {
-  const done = await call.untypedApi<Redrive>('POST', `${under(call.options.queue)}/replay`, choiceOf(call));
+async function redrive(call: Call, queue: string): Promise<Redrive> {
+  const done = await call.api('POST /queues/{queue}/replay', { params: { queue }, body: choiceOf(call) });
   if (done.is_complete || done.messages === 0) return done;
-  const rest = await redrive(call);
+  const rest = await redrive(call, queue);
   return { ...rest, messages: done.messages + rest.messages, records: done.records + rest.records };
 }
 

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { describeError, TributaryError } from '../../../core/errors.ts';
 import { examine, type Finding } from '../../../operations/upkeep/checkup.ts';
 import { readSecret } from '../../../platform/aws/secrets.ts';
-import { callApi, chooseTenant, findTarget, projectOf, type Target } from '../../client/target.ts';
+import { chooseTenant, clientOf, findTarget, projectOf, type Target } from '../../client/target.ts';
 import { checkAccount } from '../../deploy/account/checks.ts';
 import { judgeSecret, referencesIn } from '../../deploy/secrets.ts';
 import { configFile, loadProject } from '../../project/load.ts';
@@ -75,7 +75,7 @@ async function askStack(target: Target, named: string | undefined): Promise<Find
   const signal = AbortSignal.timeout(STACK_TIMEOUT_MS);
   try {
     const tenant = await chooseTenant(target, named);
-    return (await callApi<{ findings: Finding[] }>({ ...target, signal }, tenant, 'GET', '/checkup')).findings;
+    return (await clientOf(target, tenant)('GET /checkup', { signal })).findings;
   } catch (error) {
     const message = signal.aborted ? `${target.url} does not answer. Check TRIBUTARY_URL.` : describeError(error);
     return [{ subject: 'api', status: 'failed', message }];

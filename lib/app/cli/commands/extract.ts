@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
-import type { Pause } from '../../../intake/extract/pauses.ts';
 import type { UndoPlan } from '../../../pipeline/undo/plan.ts';
 import type { ExtractionView } from '../../api/routes/extract.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, printable, table } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
-import { type Undoing, undoAt, undoText, WITHDRAW_FLAG } from '../undo.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type Undoing, undoRun, undoText, WITHDRAW_FLAG } from '../undo.ts';
 
-type Listing = { paused: Pause | null; extractions: ExtractionView[]; next_cursor?: string };
-type Rollback = { id: string; to: string | null };
+type Listing = Answer<'GET /sources/{source}/extractions'>;
+type Rollback = Answer<'POST /sources/{source}/rollback'>;
 
 export function addExtractCommands(program: Command): void {
   const command = program
@@ -48,17 +48,23 @@ export function addExtractCommands(program: Command): void {
 }
 
 async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: string }> | Rollback | ExtractionView> {
-  const { untypedApi, options } = call;
+  const { api, options } = call;
   const { source = '', list, rollback, reset, resume, wait, undo, withdrawOptOuts, dryRun, ...paging } = options;
-  const path = `/sources/${encodeURIComponent(source)}`;
-  if (list) return untypedApi('GET', `${path}/extractions${queryOf(paging)}`);
-  if (undo !== undefined)
-    return undoAt<UndoPlan & { id: string }>(call, `${path}/extractions/${encodeURIComponent(undo)}/undo`);
+  const params = { source };
+  if (list) return api('GET /sources/{source}/extractions', { params, query: paging });
+  if (undo !== undefined) {
+    const run = { source, id: undo };
+    return undoRun(call, {
+      readPlan: () => api('GET /sources/{source}/extractions/{id}/undo', { params: run }),
+      request: (body) => api('POST /sources/{source}/extractions/{id}/undo', { params: run, body }),
+    });
+  }
   if (dryRun || withdrawOptOuts)
     throw new TributaryError('invalid_option', '--dry-run and --withdraw-opt-outs go with --undo.');
-  if (reset || rollback !== undefined) return untypedApi('POST', `${path}/rollback`, { to: rollback ?? null });
+  if (reset || rollback !== undefined)
+    return api('POST /sources/{source}/rollback', { params, body: { to: rollback ?? null } });
 
-  let extraction = await untypedApi<ExtractionView>('POST', `${path}/extractions`, { resume });
+  let extraction = await api('POST /sources/{source}/extractions', { params, body: { resume: Boolean(resume) } });
   let shown = '';
   for (let pause = 250; wait && !extraction.finished_at; pause = Math.min(2 * pause, 2000)) {
     const progress = outcomeText(extraction);
@@ -66,7 +72,7 @@ async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: s
     if (progress !== shown && (process.stderr.isTTY || extraction.retry_at)) console.error(progress);
     shown = progress;
     await sleep(pause);
-    extraction = await untypedApi('GET', `${path}/extractions/${extraction.id}`);
+    extraction = await api('GET /sources/{source}/extractions/{id}', { params: { source, id: extraction.id } });
   }
   if (extraction.status === 'failed') process.exitCode = 1;
   return extraction;

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import type { ImportSummary } from '../../../pipeline/undo/import-history.ts';
-import type { UndoPlan } from '../../../pipeline/undo/plan.ts';
 import { table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
-import { undoAt, undoText, WITHDRAW_FLAG } from '../undo.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
+import { undoRun, undoText, WITHDRAW_FLAG } from '../undo.ts';
 
 export function addImportHistoryCommands(program: Command): void {
   const imports = program.command('imports').description('list the imports, or take one back');
@@ -11,8 +10,7 @@ export function addImportHistoryCommands(program: Command): void {
     paged(imports.command('list', { isDefault: true }))
       .description('list the imports, newest first')
       .option('--source <name>', 'only those of this source'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ imports: ImportSummary[]; next_cursor?: string }>('GET', `/imports${queryOf(options)}`),
+    ({ api, query }) => api('GET /imports', { query }),
     ({ imports, next_cursor }) => listText(imports) + moreText(next_cursor),
   );
   stackCommand(
@@ -21,7 +19,13 @@ export function addImportHistoryCommands(program: Command): void {
       .description('take back all that an import did')
       .option(...WITHDRAW_FLAG)
       .option('--dry-run', 'show what would change, and change nothing'),
-    (call) => undoAt<ImportSummary & UndoPlan>(call, `/imports/${encodeURIComponent(call.args[0] ?? '')}/undo`),
+    (call) => {
+      const params = { id: call.args[0] ?? '' };
+      return undoRun(call, {
+        readPlan: () => call.api('GET /imports/{id}/undo', { params }),
+        request: (body) => call.api('POST /imports/{id}/undo', { params, body }),
+      });
+    },
     (undoing) => undoText(undoing, undoing.file, 'tributary imports list'),
   );
 }

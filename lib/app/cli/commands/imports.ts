@@ -8,17 +8,17 @@ import type { Sink } from '../../../intake/bulk/sink.ts';
 import type { Overlap } from '../../../intake/imports/corrections/overlap.ts';
 import { fileSourceNames } from '../../../intake/imports/file-source.ts';
 import type { ImportOptions } from '../../../intake/imports/options.ts';
-import type { ImportSummary } from '../../../pipeline/undo/import-history.ts';
-import type { UndoPlan } from '../../../pipeline/undo/plan.ts';
-import { callApi, chooseTenant, findTarget, projectOf, type Target } from '../../client/target.ts';
+import { chooseTenant, clientOf, findTarget, projectOf, type Target } from '../../client/target.ts';
+import type { Client, Input } from '../../client/typed.ts';
 import { userPath } from '../arguments.ts';
 import { addReadingFlags, readFlags, throwWithFlags } from '../import-flags.ts';
 import { compareByApi } from '../import-trial.ts';
 import { openProgressBar } from '../progress-bar.ts';
-import type { Call } from '../stack-command.ts';
 import { importText, type Outcome } from '../text/imports.ts';
 import { apiSink } from '../upload.ts';
 import { addImportHistoryCommands } from './import-history.ts';
+
+type Note = Input<'PUT /imports/{id}'>['body'];
 
 export function addImportCommands(program: Command): void {
   const command = program
@@ -62,18 +62,18 @@ async function runImport(
     );
   const [only = '', another] = fileSourceNames(settings);
   const source = named.source ?? (another ? '' : only);
-  const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(target, tenant, method, path, body);
+  const api = clientOf(target, tenant);
   // This finds a wrong token before a long read does.
-  if (!options.dry_run) await untypedApi('GET', '/imports?limit=1');
+  if (!options.dry_run) await api('GET /imports', { query: { limit: 1 } });
 
   // Loaded on use, with all its parsers.
   const { importFile } = await import('../../../intake/imports/import-file.ts');
   using bar = openProgressBar('rows');
   const path = userPath(file);
   const [id, name] = [randomUUID(), basename(path)];
-  const note = (status: string, more?: object): Promise<unknown> =>
-    untypedApi('PUT', `/imports/${id}`, { source, file: name, options, status, ...more });
-  const store = apiSink(untypedApi);
+  const note = (status: Note['status'], more?: Partial<Note>): Promise<unknown> =>
+    api('PUT /imports/{id}', { params: { id }, body: { source, file: name, options, status, ...more } });
+  const store = apiSink(api);
   let hasBegun = false;
   const sink: Sink = async (staged) => {
     await note('running');
@@ -85,11 +85,14 @@ async function runImport(
     { name, path },
     {
       ...{ tenant, settings, source, options, sink, run: id, now: () => new Date(), onProgress: bar.show },
-      compare: compareByApi(target, untypedApi),
+      compare: compareByApi(target, api),
       findOverlap: (digest) =>
-        untypedApi<Overlap>('POST', `/sources/${encodeURIComponent(source)}/import-overlaps`, {
-          digest,
-          replaces,
+        api('POST /sources/{source}/import-overlaps', {
+          params: { source },
+          body: {
+            digest,
+            replaces,
+          },
         }).catch(
           // A dry run needs no stack, and no more than a viewer's token.
           (error) => (options.dry_run && error.code !== 'unknown_import' ? undefined : Promise.reject(error)),
@@ -103,14 +106,14 @@ async function runImport(
     throw error;
   });
   if (options.dry_run) return report;
-  const kept = withdraw_opt_outs ? [] : await keptOptOuts(untypedApi, report.replaces);
+  const kept = withdraw_opt_outs ? [] : await keptOptOuts(api, report.replaces);
   const stored = { ...report, id, ...(kept.length > 0 && { kept_opt_outs: kept }) };
   if (!target.local) return stored;
 
   bar.say('Loading...');
   // The records are safe by now, so a flush that fails is no failure of the import.
-  const { records } = await untypedApi('POST', '/flush', { source }).then(
-    () => untypedApi<ImportSummary>('GET', `/imports/${id}`),
+  const { records } = await api('POST /flush', { body: { source } }).then(
+    () => api('GET /imports/{id}', { params: { id } }),
     () => ({ records: undefined }),
   );
   return {
@@ -120,13 +123,13 @@ async function runImport(
 }
 
 async function keptOptOuts(
-  untypedApi: Call['untypedApi'],
+  api: Client,
   replaced: Overlap['replaces'] = [],
 ): Promise<NonNullable<Outcome['kept_opt_outs']>> {
   const kept = [];
   for (const { id } of replaced) {
     // The import is stored, so a count that cannot be had is no failure of it.
-    const plan = await untypedApi<UndoPlan>('GET', `/imports/${id}/undo`).catch(() => undefined);
+    const plan = await api('GET /imports/{id}/undo', { params: { id } }).catch(() => undefined);
     kept.push({ id, opt_outs: plan?.opt_outs ?? null });
   }
   return kept.filter(({ opt_outs }) => opt_outs !== 0);

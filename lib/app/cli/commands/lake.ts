@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { tablesBehind } from '../../../analytics/lake/status.ts';
 import { TributaryError } from '../../../core/errors.ts';
-import type { RunRecord } from '../../../platform/runs/read.ts';
 import type { Answer } from '../../client/typed.ts';
 import { table } from '../print.ts';
 import { type Call, stackCommand } from '../stack-command.ts';
@@ -26,7 +25,7 @@ export function addLakeCommands(program: Command): void {
   );
 }
 
-async function publish({ api, untypedApi, target }: Call): Promise<Answer<'GET /lake'>> {
+async function publish({ api, target }: Call): Promise<Answer<'GET /lake'>> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
   if (target.local) await api('POST /flush');
   const { correlation_id, since } = await api('POST /lake');
@@ -34,9 +33,7 @@ async function publish({ api, untypedApi, target }: Call): Promise<Answer<'GET /
     await sleep(POLL_MS);
     const status = await api('GET /lake');
     if (tablesBehind(status.tables, since).length === 0) return status;
-    const [failed] = (
-      await untypedApi<{ runs: RunRecord[] }>('GET', `/runs?job=lake&status=failed&correlation_id=${correlation_id}`)
-    ).runs;
+    const [failed] = (await api('GET /runs', { query: { job: 'lake', status: 'failed', correlation_id } })).runs;
     if (failed) throw new TributaryError('lake_failed', failed.error ?? 'The lake was not published.');
   }
 }

@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
 import { describeCheck, percent } from '../../../intake/quality/checks.ts';
 import { describeChange, type SchemaVersion } from '../../../intake/schemas/versions.ts';
-import type { FileMeasurement, RuleWarnings } from '../../../pipeline/quality/series.ts';
+import type { FileMeasurement } from '../../../pipeline/quality/series.ts';
 import { table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 export function addQualityCommands(program: Command): void {
   stackCommand(
     paged(filtered(program.command('quality'))).description('list what was measured of each raw file, newest first'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ measurements: FileMeasurement[]; next_cursor?: string }>('GET', `/quality${queryOf(options)}`),
+    ({ api, query }) => api('GET /quality', { query }),
     ({ measurements, next_cursor }) =>
       table(
         ['received', 'source', 'stream', 'size', 'quarantined', 'score', 'timely', 'failed checks'],
@@ -19,7 +18,7 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     filtered(program.command('warnings')).description('count the records that broke each rule of severity warning'),
-    ({ untypedApi, options }) => untypedApi<{ warnings: RuleWarnings[] }>('GET', `/warnings${queryOf(options)}`),
+    ({ api, query }) => api('GET /warnings', { query }),
     ({ warnings }) =>
       warnings.length === 0
         ? 'No warnings.'
@@ -31,7 +30,7 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     program.command('schemas').description('list the streams, each with the version of its schema'),
-    ({ untypedApi }) => untypedApi<{ schemas: SchemaVersion[] }>('GET', '/schemas'),
+    ({ api }) => api('GET /schemas'),
     ({ schemas }) =>
       table(
         ['source', 'stream', 'version', 'fields', 'since'],
@@ -47,11 +46,8 @@ export function addQualityCommands(program: Command): void {
 
   stackCommand(
     paged(program.command('schema <source> <stream>')).description("show a stream's fields, and how they have changed"),
-    ({ untypedApi, args, options }) =>
-      untypedApi<{ versions: SchemaVersion[]; next_cursor?: string }>(
-        'GET',
-        `/schemas/${args.map(encodeURIComponent).join('/')}${queryOf(options)}`,
-      ),
+    ({ api, args: [source = '', stream = ''], query }) =>
+      api('GET /schemas/{source}/{stream}', { params: { source, stream }, query }),
     ({ versions, next_cursor }) => schemaText(versions) + moreText(next_cursor),
   );
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
 import type { Changes } from '../../../pipeline/generations/changes.ts';
+import type { RebuildRequest } from '../../../pipeline/generations/requests.ts';
 import type { RebuildView } from '../../api/routes/rebuild.ts';
 import { table } from '../print.ts';
 import { type Call, stackCommand } from '../stack-command.ts';
@@ -19,19 +20,21 @@ export function addRebuildCommands(program: Command): void {
       .option('--rollback', 'go back to the tables from before the last rebuild')
       .option('--cancel', 'stop the one that is running'),
     async (call) => {
-      const { untypedApi, options, target } = call;
-      const { rollback, cancel, keepUnreadable, ...rest } = options;
-      const body = { ...rest, keep_unreadable: keepUnreadable };
+      const { api, options, target } = call;
+      const { rollback, cancel, engine, force, keepUnreadable } = options;
+      // The route refuses an engine that it does not know.
+      const body = {
+        engine: engine as RebuildRequest['engine'],
+        force: Boolean(force),
+        keep_unreadable: Boolean(keepUnreadable),
+      };
       if (cancel) {
-        const [last] = (await untypedApi<{ rebuilds: RebuildView[] }>('GET', '/rebuilds?limit=1')).rebuilds;
-        return untypedApi<RebuildView>('POST', `/rebuilds/${last?.id ?? 0}/cancel`);
+        const [last] = (await api('GET /rebuilds', { query: { limit: 1 } })).rebuilds;
+        return api('POST /rebuilds/{id}/cancel', { params: { id: last?.id ?? 0 } });
       }
       // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-      if (target.local) await untypedApi('POST', '/flush');
-      const rebuild = await follow(
-        call,
-        await untypedApi<RebuildView>('POST', rollback ? '/rollbacks' : '/rebuilds', body),
-      );
+      if (target.local) await api('POST /flush');
+      const rebuild = await follow(call, await (rollback ? api('POST /rollbacks') : api('POST /rebuilds', { body })));
       if (rebuild.status !== 'succeeded') {
         const lines = [
           `The ${rebuild.kind} ${rebuild.status === 'failed' ? 'failed' : 'was cancelled'}, and the tables are as they were.`,
@@ -41,7 +44,7 @@ export function addRebuildCommands(program: Command): void {
           [...lines, rebuild.error, rebuild.changes && changesText(rebuild.changes)].filter(Boolean).join('\n'),
         );
       }
-      if (target.local) await untypedApi('POST', '/flush');
+      if (target.local) await api('POST /flush');
       return rebuild;
     },
     ({ kind, status, changes }) =>
@@ -51,12 +54,12 @@ export function addRebuildCommands(program: Command): void {
   );
 }
 
-async function follow({ untypedApi }: Call, started: RebuildView): Promise<RebuildView> {
+async function follow({ api }: Call, started: RebuildView): Promise<RebuildView> {
   let [rebuild, shown] = [started, ''];
   for (
     ;
     rebuild.status === 'running';
-    rebuild = await sleep(POLL_MS).then(() => untypedApi('GET', `/rebuilds/${started.id}`))
+    rebuild = await sleep(POLL_MS).then(() => api('GET /rebuilds/{id}', { params: { id: started.id } }))
   ) {
     const { phase, progress, error } = rebuild;
     const details = {

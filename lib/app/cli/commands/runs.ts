@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import type { Origin } from '../../../pipeline/ledger/lineage.ts';
 import type { RunRecord } from '../../../platform/runs/read.ts';
 import { table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 export function addRunCommands(program: Command): void {
   stackCommand(
@@ -11,8 +10,7 @@ export function addRunCommands(program: Command): void {
       .option('--job <name>', 'such as clean or merge')
       .option('--status <status>', 'running, succeeded or failed')
       .option('--correlation-id <id>'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ runs: RunRecord[]; next_cursor?: string }>('GET', `/runs${queryOf(options)}`),
+    ({ api, query }) => api('GET /runs', { query }),
     ({ runs, next_cursor }) =>
       table(['started', 'job', 'status', 'ms', 'outcome'], runs.map(runRow)) + moreText(next_cursor),
   );
@@ -21,11 +19,8 @@ export function addRunCommands(program: Command): void {
     paged(program.command('trace <row>')).description(
       'find the raw lines behind a subject, such as order:shop:1001, or a record id',
     ),
-    ({ untypedApi, args: [row = ''], options }) =>
-      untypedApi<{ records: Origin[]; next_cursor?: string }>(
-        'GET',
-        `/trace${queryOf({ [row.includes(':') ? 'subject' : 'record_id']: row, ...options })}`,
-      ),
+    ({ api, args: [row = ''], query }) =>
+      api('GET /trace', { query: { [row.includes(':') ? 'subject' : 'record_id']: row, ...query } }),
     ({ records, next_cursor }) =>
       records.length === 0
         ? 'No loaded record matches.'

@@ -13,7 +13,7 @@ const LONGEST_TEST_MS = 5 * 60_000;
 export function addSourceCommands(program: Command): void {
   stackCommand(
     program.command('sources').description('list the sources, with the requests that each refused in the last day'),
-    ({ untypedApi }) => untypedApi<SourceList>('GET', '/sources'),
+    ({ api }) => api('GET /sources'),
     (list) => {
       const rows = list.sources.map(({ name, type, last_received_at, refused }) => [
         name,
@@ -53,17 +53,16 @@ function refusalLines({ sources, misaddressed }: SourceList): string[] {
   ];
 }
 
-async function sendTest({ untypedApi, args: [source = ''] }: Call): Promise<TestRecord> {
-  const path = `/sources/${encodeURIComponent(source)}/test-records`;
+async function sendTest({ api, args: [source = ''] }: Call): Promise<TestRecord> {
   const deadline = Date.now() + LONGEST_TEST_MS;
-  let test = await untypedApi<TestRecord>('POST', path);
+  let test = await api('POST /sources/{source}/test-records', { params: { source } });
   while (test.status === 'queued' || test.status === 'pending') {
     if (Date.now() > deadline)
       throw new TributaryError('still_running', `The test record is still ${test.status}. See: tributary doctor`);
     await sleep(POLL_MS);
     const before = test.status;
-    test = await untypedApi<TestRecord>('GET', `${path}/${test.id}`);
-    if (test.status === 'pending' && before === 'queued') await untypedApi('POST', '/flush', { source });
+    test = await api('GET /sources/{source}/test-records/{id}', { params: { source, id: test.id } });
+    if (test.status === 'pending' && before === 'queued') await api('POST /flush', { body: { source } });
   }
   if (test.error) throw new TributaryError('test_failed', `The test failed. ${test.error}`);
   return test;

@@ -2,12 +2,9 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
-import type { Status } from '../../../operations/upkeep/status.ts';
-import type { Profile } from '../../../pipeline/profiles/read.ts';
-import type { SourceList } from '../../api/routes/sources.ts';
 import { userPath } from '../arguments.ts';
 import { counted, profilesText, statusText, table, versionText } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 
 export function addStackCommands(program: Command): void {
   stackCommand(
@@ -29,21 +26,18 @@ export function addStackCommands(program: Command): void {
       .command('flush')
       .description('seal what is waiting; locally, also wait until all of it is delivered')
       .option('--source <name>', 'seal only this source'),
-    async ({ untypedApi, options }) => {
+    async ({ api, options }) => {
       if (process.stderr.isTTY) console.error('Flushing...');
-      const { status } = await untypedApi<{ status: string }>('POST', '/flush', options);
-      return { flush: status, ...(await untypedApi<Status>('GET', '/status')) };
+      const { status } = await api('POST /flush', { body: options });
+      return { flush: status, ...(await api('GET /status')) };
     },
     (status) => `${status.flush === 'done' ? 'Flushed.' : 'The flush has started. So far:'}\n${statusText(status)}`,
   );
 
   stackCommand(
     program.command('status').description('account for every record received'),
-    async ({ untypedApi }) => {
-      const [status, { sources }] = await Promise.all([
-        untypedApi<Status>('GET', '/status'),
-        untypedApi<SourceList>('GET', '/sources'),
-      ]);
+    async ({ api }) => {
+      const [status, { sources }] = await Promise.all([api('GET /status'), api('GET /sources')]);
       return { ...status, refused: Object.fromEntries(sources.map(({ name, refused }) => [name, refused])) };
     },
     ({ refused, ...status }) =>
@@ -67,8 +61,7 @@ export function addStackCommands(program: Command): void {
       .option('--user-id <id>')
       .option('--anonymous-id <id>')
       .option('--segment <name>'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ profiles: Profile[]; next_cursor?: string }>('GET', `/profiles${queryOf(options)}`),
+    ({ api, query }) => api('GET /profiles', { query }),
     ({ profiles, next_cursor }) => profilesText(profiles) + moreText(next_cursor),
   );
 
@@ -76,8 +69,7 @@ export function addStackCommands(program: Command): void {
     paged(program.command('files'))
       .description('list the raw files')
       .option('--state <state>', 'received, cleaned, loaded or parked'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ files: Record<string, unknown>[]; next_cursor?: string }>('GET', `/files${queryOf(options)}`),
+    ({ api, query }) => api('GET /files', { query }),
     ({ files, next_cursor }) =>
       table(
         ['key', 'records', 'state', 'error'],
@@ -87,7 +79,7 @@ export function addStackCommands(program: Command): void {
 
   stackCommand(
     program.command('retry').description('try parked files and waiting deliveries again now'),
-    ({ untypedApi }) => untypedApi<{ files: number; deliveries: number }>('POST', '/retry'),
+    ({ api }) => api('POST /retry'),
     ({ files, deliveries }) =>
       `Trying ${counted(files, 'file')} and ${counted(deliveries, 'delivery', 'deliveries')} again.`,
   );

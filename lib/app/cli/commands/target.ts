@@ -4,10 +4,9 @@ import type { Command } from 'commander';
 import { describeError, TributaryError } from '../../../core/errors.ts';
 import type { TargetResult } from '../../../intake/singer/target.ts';
 import type { SourceSettings } from '../../../sources/registry.ts';
-import { callApi, chooseTenant, findTarget } from '../../client/target.ts';
-import type { Tenant } from '../../project/schema.ts';
+import { chooseTenant, clientOf, findTarget } from '../../client/target.ts';
+import type { Client } from '../../client/typed.ts';
 import { counted } from '../print.ts';
-import type { Call } from '../stack-command.ts';
 import { apiSink } from '../upload.ts';
 
 interface Options {
@@ -43,26 +42,26 @@ async function target({ tenant: named, source, wait, json }: Options): Promise<v
   setFlagsFromString('--semi-space-growth-factor=1');
   const stack = await findTarget();
   const tenant = await chooseTenant(stack, named);
-  const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(stack, tenant, method, path, body);
-  const result = await load(untypedApi, tenant, source);
+  const api = clientOf(stack, tenant);
+  const result = await load(api, tenant, source);
   if (stack.local && wait && result.records > 0) {
-    await untypedApi('POST', '/flush', { source }).catch((error) =>
+    await api('POST /flush', { body: { source } }).catch((error) =>
       console.error(`The records are kept, but not all are loaded yet. ${describeError(error)}`),
     );
   }
   console.error(json ? JSON.stringify(result) : summary(result));
 }
 
-async function load(untypedApi: Call['untypedApi'], tenant: string, source: string): Promise<TargetResult> {
-  const path = `/sources/${encodeURIComponent(source)}`;
+async function load(api: Client, tenant: string, source: string): Promise<TargetResult> {
+  const params = { source };
   // Loaded on use: no other command needs a JSON Schema validator.
   const [{ settings }, { runTarget }, { openGatedWriter }] = await Promise.all([
-    untypedApi<{ settings: Tenant }>('GET', `${path}/target`),
+    api('GET /sources/{source}/target', { params }),
     import('../../../intake/singer/target.ts'),
     import('../../../intake/bulk/gated-writer.ts'),
   ]);
   const own = settings.sources[source] as SourceSettings;
-  const [run, now, upload] = [randomUUID(), () => new Date(), apiSink(untypedApi)];
+  const [run, now, upload] = [randomUUID(), () => new Date(), apiSink(api)];
   let stored = 0;
   await using writer = openGatedWriter({
     ...{ tenant, source, settings, run, now, batch: own.batch },
@@ -81,10 +80,10 @@ async function load(untypedApi: Call['untypedApi'], tenant: string, source: stri
     writer,
     now,
     async saveState(state) {
-      await untypedApi('POST', `${path}/state`, { run, state });
+      await api('POST /sources/{source}/state', { params, body: { run, state } });
       console.log(state);
     },
-    declareSchema: (stream, schema) => untypedApi('POST', `${path}/schemas`, { stream, schema }),
+    declareSchema: (stream, schema) => api('POST /sources/{source}/schemas', { params, body: { stream, schema } }),
     endedCleanly: async (looksComplete) => looksComplete,
   });
 }

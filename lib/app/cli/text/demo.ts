@@ -1,8 +1,8 @@
 import type { Profile } from '../../../pipeline/profiles/read.ts';
-import type { Target } from '../../client/target.ts';
+import { clientOf, type Target } from '../../client/target.ts';
 import type { DemoDelivery } from '../../demo/receiver.ts';
+import { DEMO_TENANT } from '../../demo/setup.ts';
 import { CAST, VISITOR } from '../../demo/shop/story.ts';
-import { demoApi } from '../demo-steps.ts';
 import { nameOf, printable, profilesText, statusText } from '../print.ts';
 
 export type Tell = (text: string) => void;
@@ -38,16 +38,16 @@ export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }
 
 /** What became of the three people whose webhooks were troublesome, and of every record. */
 export async function storyText(target: Target): Promise<string> {
-  const untypedApi = demoApi(target);
+  const api = clientOf(target, DEMO_TENANT);
   const find = async (query: Record<string, string>): Promise<Profile[]> =>
-    (await untypedApi<{ profiles: Profile[] }>('GET', `/profiles?${new URLSearchParams(query)}`)).profiles;
+    (await api('GET /profiles', { query })).profiles;
   const cast = await Promise.all(CAST.map((email) => find({ email })));
   const [visitor] = await find({ anonymous_id: VISITOR });
   return [
     `\nThree of its customers. Maya's address came spelt three ways, and Jonas's refund came before his order.`,
     profilesText(cast.flat()),
     ...(visitor ? [`An anonymous page view joined the profile of ${nameOf(visitor)} at login.`] : []),
-    `\n${statusText(await untypedApi('GET', '/status'))}`,
+    `\n${statusText(await api('GET /status'))}`,
   ].join('\n');
 }
 

@@ -1,6 +1,7 @@
 import { startOf } from '../../../core/values/text.ts';
 import type { Preview } from '../../../intake/imports/open-preview.ts';
-import { detailName, type Effects, effectNotes } from '../../../intake/imports/preview/effects.ts';
+import { detailName, effectNotes } from '../../../intake/imports/preview/effect-notes.ts';
+import type { Effects } from '../../../intake/imports/preview/effects.ts';
 import type { Report } from '../../../intake/imports/report.ts';
 import type { CountedValue } from '../../../intake/imports/values.ts';
 import { COUNTS_AS, linesOf, statusOf, valueText } from '../../../intake/imports/wording.ts';

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { z } from 'zod';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { foldHeading } from '../../../platform/files/rows.ts';
 import type { FileRecord } from '../../../sources/file/record.ts';
@@ -9,16 +10,17 @@ import type { Line } from '../../undo/standing.ts';
 // People mend a rejected row in their own file and import that again. These functions tell which dead letter it was.
 
 /** What a record is known again by. It has only hashes, since the command is sent those of the dead letters. */
-interface Likeness {
-  layout: string;
-  id: string | undefined;
-  /** In the user's file. */
-  row: number;
-  cells: Record<string, string | null>;
-}
+const likenessSchema = z.object({
+  layout: z.string(),
+  id: z.string().optional(),
+  row: z.int().describe("In the user's file"),
+  cells: z.record(z.string(), z.string().nullable()),
+});
+type Likeness = z.output<typeof likenessSchema>;
 
 /** A dead letter of an earlier import. `among` is the number of that import's records. */
-export type OpenReject = Line & Likeness & { among: number };
+export const openRejectSchema = likenessSchema.extend({ raw_key: z.string(), line: z.int(), among: z.int() });
+export type OpenReject = z.output<typeof openRejectSchema>;
 
 export interface Mending {
   /** Call it for each record that is accepted. */

@@ -1,6 +1,6 @@
+import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
-import type { Instant } from '../../../core/values/time.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
@@ -11,21 +11,17 @@ import { fromRaw } from '../../../sources/file/record.ts';
 import { RUN_OF_FILE } from '../../undo/files.ts';
 import { checkUndoable } from '../../undo/request.ts';
 import { adoptImports } from '../adopt.ts';
-import { likenessOf, type OpenReject } from './mending.ts';
+import { likenessOf, type OpenReject, openRejectSchema } from './mending.ts';
+import { type Replaced, replacedSchema } from './replaced.ts';
 
 type OverlapPlatform = Pick<Platform, 'project' | 'db' | 'raw'>;
 
-export interface Replaced {
-  id: string;
-  file: string;
-  created_at: Instant;
-}
-
 /** What of the earlier imports a new one may set aside. */
-export interface Overlap {
-  replaces: Replaced[];
-  rejects: OpenReject[];
-}
+export const overlapSchema = z.object({
+  replaces: z.array(replacedSchema),
+  rejects: z.array(openRejectSchema),
+});
+export type Overlap = z.output<typeof overlapSchema>;
 
 export interface NewImport {
   id?: string;

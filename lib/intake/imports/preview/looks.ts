@@ -1,46 +1,48 @@
+import { z } from 'zod';
 import type { Tenant } from '../../../app/project/schema.ts';
 import { formatMoney } from '../../../core/values/currency.ts';
 import { compare, type Decimal, subtract } from '../../../core/values/decimal.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
-import type { Instant } from '../../../core/values/time.ts';
+import { decimal, instant } from '../../../core/values/schemas.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import type { Fact, Facts } from '../../../records/facts/kinds.ts';
 import { isRevenue } from '../../../sources/registry.ts';
 
 // A file's records as the people, orders and events that they will be.
 
-export interface PersonLook {
-  name: string | null;
-  email: string | null;
-  phone: string | null;
-  /** Its other identifiers, by type. */
-  ids: Record<string, string>;
-  /** The state on each channel of which the record says anything. */
-  consent: Record<string, string>;
-  traits: Record<string, unknown>;
-}
+export const personLookSchema = z.object({
+  name: z.string().nullable(),
+  email: z.string().nullable(),
+  phone: z.string().nullable(),
+  ids: z.record(z.string(), z.string()).describe('Its other identifiers, by type'),
+  consent: z.record(z.string(), z.string()).describe('The state on each channel of which the record says anything'),
+  traits: z.record(z.string(), z.unknown()),
+});
+export type PersonLook = z.output<typeof personLookSchema>;
 
-export interface OrderLook {
-  /** Null if the file gives it none. */
-  id: string | null;
-  buyer: string | null;
-  placed_at: Instant | null;
-  status: string | null;
-  is_cancelled: boolean;
-  /** The first few of `line_count`. */
-  lines: { title: string | null; quantity: number | null; price: Decimal | null }[];
-  line_count: number;
-  currency: string | null;
-  total: Decimal | null;
-  spent: Decimal;
-}
+export const orderLookSchema = z.object({
+  id: z.string().nullable().describe('Null if the file gives it none'),
+  buyer: z.string().nullable(),
+  placed_at: instant.nullable(),
+  status: z.string().nullable(),
+  is_cancelled: z.boolean(),
+  lines: z
+    .array(z.object({ title: z.string().nullable(), quantity: z.number().nullable(), price: decimal.nullable() }))
+    .describe('The first few of `line_count`'),
+  line_count: z.int(),
+  currency: z.string().nullable(),
+  total: decimal.nullable(),
+  spent: decimal,
+});
+export type OrderLook = z.output<typeof orderLookSchema>;
 
-export interface EventLook {
-  name: string | null;
-  person: string | null;
-  occurred_at: Instant | null;
-  properties: Record<string, unknown>;
-}
+export const eventLookSchema = z.object({
+  name: z.string().nullable(),
+  person: z.string().nullable(),
+  occurred_at: instant.nullable(),
+  properties: z.record(z.string(), z.unknown()),
+});
+export type EventLook = z.output<typeof eventLookSchema>;
 
 const LINES = 5;
 /** The id that a row is given when it has none. */

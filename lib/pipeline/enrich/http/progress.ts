@@ -1,14 +1,16 @@
+import { z } from 'zod';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import { type Enrichment, httpLookups } from '../settings.ts';
 
 /** Counts of keys. `not_found` is part of `answered`, and `error` is the latest among the keys that still wait. */
-export interface LookupProgress {
-  answered: number;
-  not_found: number;
-  waiting: number;
-  error: string | null;
-}
+export const lookupProgressSchema = z.object({
+  answered: z.int(),
+  not_found: z.int(),
+  waiting: z.int(),
+  error: z.string().nullable(),
+});
+export type LookupProgress = z.output<typeof lookupProgressSchema>;
 
 export async function readLookupProgress(
   db: Queryable,

@@ -1,0 +1,11 @@
+import { z } from 'zod';
+import { instant } from '../../../core/values/schemas.ts';
+
+/** An import whose place another takes. */
+export const replacedSchema = z.object({
+  id: z.string(),
+  file: z.string(),
+  created_at: instant,
+});
+
+export type Replaced = z.output<typeof replacedSchema>;
