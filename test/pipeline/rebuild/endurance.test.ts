@@ -1,4 +1,5 @@
 // @module-tag long
+
 import { expect, onTestFinished, test } from 'vitest';
 import { sweep } from '../../../lib/operations/upkeep/sweep.ts';
 import { runCleanJob } from '../../../lib/pipeline/clean/clean.ts';
@@ -6,6 +7,7 @@ import { kickOff } from '../../../lib/pipeline/clean/kickoff.ts';
 import { MAX_ATTEMPTS } from '../../../lib/pipeline/ledger/files.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { findingsOf } from '../../support/findings.ts';
+import { outage } from '../../support/outage.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { newTenant, SECRETS, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -14,8 +16,6 @@ import { charge, day, event, order, stripe } from '../../support/webhooks.ts';
 const services = useServices();
 const [ANN, BOB] = ['ann@example.com', 'bob@example.com'];
 const spent = async (tenant, email) => (await tenant.profile(email))?.total_spent;
-const outage = () =>
-  Object.assign(new Error('Please reduce your request rate.'), { $metadata: { httpStatusCode: 503 } });
 
 async function emptyDatabaseFor(tenant, settings) {
   const platform = { ...tenant.platform, db: await services.newDatabase() };
