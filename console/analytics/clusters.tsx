@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { ClusterReport } from '../../lib/analytics/predict/clusters.ts';
 import type { PredictedGroups } from '../../lib/analytics/predict/groups.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, date, percent } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -64,6 +64,6 @@ function Renew(): VNode {
 
 /** Asked for as the dialog opens, since a colleague may have saved one since the page was loaded. */
 function Users(): VNode {
-  const asked = useUntypedAnswer<PredictedGroups>('/predictions');
+  const asked = useAnswer('GET /predictions');
   return <Loaded asked={asked}>{({ clusters_used_by }) => <SegmentLinks names={clusters_used_by} />}</Loaded>;
 }

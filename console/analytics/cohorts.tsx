@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
 import type { CohortPeriod } from '../../lib/analytics/reports/cohorts.ts';
-import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
 import { count, date, money, month, people, percent, shortMoney, words } from '../format.ts';
 import { Filter, SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { GroupLink } from './group-link.tsx';
 import { MissingRates } from './left-out.tsx';
@@ -35,9 +34,7 @@ type Measure = (typeof MEASURES)[keyof typeof MEASURES];
 
 export function Cohorts(): VNode {
   const [chosen, by] = [chosenPeriod(), param('by') === 'week' ? 'week' : 'month'];
-  const asked = useUntypedAnswer<RuledAnswer<'cohorts'>>(
-    withQuery('/reports/cohorts', { ...chosen, by, segment: param('segment'), rules: 'true' }),
-  );
+  const asked = useAnswer('GET /reports/cohorts', { query: { ...chosen, by, segment: param('segment'), rules: true } });
   const measure = MEASURES[param('measure') === 'sales' ? 'sales' : 'retention'];
   return (
     <Card
@@ -85,7 +82,7 @@ export function Cohorts(): VNode {
   );
 }
 
-function HeatMap({ cohorts, by, measure }: RuledAnswer<'cohorts'> & { measure: Measure }): VNode {
+function HeatMap({ cohorts, by, measure }: Answer<'GET /reports/cohorts'> & { measure: Measure }): VNode {
   const nameOf = (cohort: string): string => (by === 'month' ? month(cohort) : date(cohort));
   const titleOf = (cohort: string): string =>
     `First ordered in ${by === 'week' ? 'the week of ' : ''}${nameOf(cohort)}`;
@@ -109,7 +106,7 @@ function HeatMap({ cohorts, by, measure }: RuledAnswer<'cohorts'> & { measure: M
             <tr key={cohort}>
               <th scope="row">{nameOf(cohort)}</th>
               <td>
-                <GroupLink title={titleOf(cohort)} where={rules.customers} size={customers}>
+                <GroupLink title={titleOf(cohort)} where={rules?.customers} size={customers}>
                   {count(customers)}
                 </GroupLink>
               </td>
@@ -121,7 +118,7 @@ function HeatMap({ cohorts, by, measure }: RuledAnswer<'cohorts'> & { measure: M
                 >
                   <GroupLink
                     title={`${titleOf(cohort)}, and ${measure.did} in ${by} ${period.period_number}`}
-                    where={period.rules[measure.who]}
+                    where={period.rules?.[measure.who]}
                     size={period[measure.who]}
                   >
                     {measure.shown(period)}

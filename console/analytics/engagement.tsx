@@ -1,13 +1,10 @@
 import type { VNode } from 'preact';
-import type { Period } from '../../lib/analytics/engagement/period.ts';
-import type { engagementWithRules } from '../../lib/analytics/engagement/with-rules.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { count, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { GroupLink } from './group-link.tsx';
 import { rangeWords } from './period.tsx';
@@ -18,13 +15,11 @@ const SETTINGS = `engagement:
   duration: properties.seconds`;
 
 export function Engagement(): VNode {
-  const asked = useUntypedAnswer<ReturnType<typeof engagementWithRules> & { period: Period }>(
-    withQuery('/engagement', { segment: param('segment'), top: 10, rules: 'true' }),
-  );
+  const asked = useAnswer('GET /engagement', { query: { segment: param('segment'), top: 10, rules: true } });
   return (
     <WhenScored title="Engagement" asked={asked} settings={SETTINGS}>
       {({ period, profiles, events, duration, quartiles, groups, levels, categories, rules }) => {
-        const bar = (kind: string, value: string, size: number, where: Rule): Bar => ({
+        const bar = (kind: string, value: string, size: number, where?: Rule): Bar => ({
           name: (
             <GroupLink title={`${kind}: ${words(value)}`} where={where} size={size}>
               {words(value)}
@@ -49,7 +44,7 @@ export function Engagement(): VNode {
                 figures={[
                   [
                     'Active people',
-                    <GroupLink key="active" title="Active people" where={rules.profiles} size={profiles}>
+                    <GroupLink key="active" title="Active people" where={rules?.profiles} size={profiles}>
                       {count(profiles)}
                     </GroupLink>,
                   ],
@@ -61,16 +56,16 @@ export function Engagement(): VNode {
             </Card>
             <div class="tiles">
               <Card title="Groups" about="By how long and how often they were active.">
-                <Bars bars={groups.map((row) => bar('Engagement', row.group, row.profiles, row.rules.profiles))} />
+                <Bars bars={groups.map((row) => bar('Engagement', row.group, row.profiles, row.rules?.profiles))} />
               </Card>
               <Card title="Activity" about="By the number of active days.">
-                <Bars bars={levels.map((row) => bar('Activity', row.level, row.profiles, row.rules.profiles))} />
+                <Bars bars={levels.map((row) => bar('Activity', row.level, row.profiles, row.rules?.profiles))} />
               </Card>
               <Card title="Favourite categories" about="Where each spent the most time.">
                 <Bars
                   bars={categories
                     .filter(({ favourite_of }) => favourite_of > 0)
-                    .map((row) => bar('Favourite category', row.category, row.favourite_of, row.rules.favourite_of))}
+                    .map((row) => bar('Favourite category', row.category, row.favourite_of, row.rules?.favourite_of))}
                 />
               </Card>
             </div>

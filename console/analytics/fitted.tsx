@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Models } from '../../lib/analytics/predict/store.ts';
 import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { ago, date } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Loaded } from '../parts/states.tsx';
@@ -14,7 +14,7 @@ export function reasonOf({ reason }: Verdict): string | undefined {
 
 /** Shows something of the last fit, if there has been one. */
 export function Fitted({ children }: { children(models: Models): ComponentChildren }): VNode {
-  const asked = useUntypedAnswer<Models | { fitted_at: null }>('/models', { everySeconds: 15 });
+  const asked = useAnswer('GET /models', { everySeconds: 15 });
   return (
     <Loaded asked={asked}>
       {(models) => (

@@ -1,13 +1,12 @@
 import type { VNode } from 'preact';
 import type { PredictedGroups } from '../../lib/analytics/predict/groups.ts';
 import type { Models } from '../../lib/analytics/predict/store.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Bars } from '../charts/bars.tsx';
 import { counted, money, people, shortMoney } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { Clusters } from './clusters.tsx';
 import { Fitted, reasonOf } from './fitted.tsx';
@@ -20,9 +19,7 @@ export function LifetimeValue(): VNode {
 }
 
 function Groups({ models }: { models: Models }): VNode {
-  const asked = useUntypedAnswer<PredictedGroups>(
-    withQuery('/predictions', { segment: param('segment'), rules: 'true' }),
-  );
+  const asked = useAnswer('GET /predictions', { query: { segment: param('segment'), rules: true } });
   return (
     <>
       <Card

@@ -1,24 +1,23 @@
 import type { VNode } from 'preact';
-import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Heat } from '../charts/heat.tsx';
 import { count, counted, money, percent, words } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Scrolling, Table } from '../parts/table.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { GroupLink } from './group-link.tsx';
 import { MissingRates } from './left-out.tsx';
 import { ScoreNow } from './scoring.tsx';
 
-type Report = RuledAnswer<'rfm'>;
+type Report = Answer<'GET /reports/rfm'>;
 
 const SCORES = [1, 2, 3, 4, 5];
 
 export function Rfm(): VNode {
-  const asked = useUntypedAnswer<Report>(withQuery('/reports/rfm', { segment: param('segment'), rules: 'true' }));
+  const asked = useAnswer('GET /reports/rfm', { query: { segment: param('segment'), rules: true } });
   return (
     <>
       <Card
@@ -60,7 +59,7 @@ export function Rfm(): VNode {
                 'Group',
                 ({ group, description, customers, rules }) => (
                   <>
-                    <GroupLink title={words(group)} description={description} where={rules.customers} size={customers}>
+                    <GroupLink title={words(group)} description={description} where={rules?.customers} size={customers}>
                       {words(group)}
                     </GroupLink>
                     <small>{description}</small>
@@ -106,7 +105,7 @@ function Grid({ grid }: Pick<Report, 'grid'>): VNode {
                   <Heat key={frequency} share={customers / most} title={`${money(net_sales)} net sales`}>
                     <GroupLink
                       title={`Recency ${score} and frequency ${frequency}`}
-                      where={rules.customers}
+                      where={rules?.customers}
                       size={customers}
                     >
                       <b>{count(customers)}</b>

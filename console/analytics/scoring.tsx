@@ -1,18 +1,17 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { RunRecord } from '../../lib/platform/runs/read.ts';
-import { untypedApi, waitForUntyped } from '../api/request.ts';
+import { api, waitFor } from '../api/request.ts';
 import type { Asked } from '../api/use-answer.ts';
 import { Action, type Said } from '../parts/actions.tsx';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
 
 /** Has the scores worked out, and waits to say how that went. */
 export async function predict(request: { refit?: boolean; new_clusters?: boolean }, done: string): Promise<Said> {
-  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', '/models', request);
-  const { runs } = await waitForUntyped<{ runs: RunRecord[] }>(
-    withQuery('/runs', { job: 'predict', correlation_id }),
+  const { correlation_id } = await api('POST /models', { body: request });
+  const { runs } = await waitFor(
+    'GET /runs',
+    { query: { job: 'predict', correlation_id } },
     ({ runs: [run] }) => run && run.status !== 'running',
   );
   return runs[0]?.error ? { warning: runs[0].error } : done;

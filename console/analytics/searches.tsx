@@ -1,28 +1,26 @@
 import type { VNode } from 'preact';
-import type { searchesWithRules, trendsWithRules } from '../../lib/analytics/engagement/with-rules.ts';
-import type { Ruled } from '../../lib/analytics/reports/rules.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { type Bar, Bars } from '../charts/bars.tsx';
 import { Chart } from '../charts/chart.tsx';
 import { count, month, people, shortCount } from '../format.ts';
 import { Filter, SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { GroupLink } from './group-link.tsx';
 import { ScoreNow, WhenScored } from './scoring.tsx';
 
-type Summary = ReturnType<typeof searchesWithRules>;
+type Searchers = Pick<Answer<'GET /searches/trends'>, 'profiles' | 'rules'>;
 
 const SETTINGS = `searches:
   event: Searched
   keyword: properties.query`;
 
-function bar(name: string, title: string, { profiles, rules }: Ruled<{ profiles: number }, 'profiles'>): Bar {
+function bar(name: string, title: string, { profiles, rules }: Searchers): Bar {
   return {
     name: (
-      <GroupLink title={title} where={rules.profiles} size={profiles}>
+      <GroupLink title={title} where={rules?.profiles} size={profiles}>
         {name}
       </GroupLink>
     ),
@@ -32,12 +30,11 @@ function bar(name: string, title: string, { profiles, rules }: Ruled<{ profiles:
 }
 
 export function Searches(): VNode {
-  const pathOf = (month: string): string =>
-    withQuery('/searches', { month, segment: param('segment'), top: 10, rules: 'true' });
-  const chosen = useUntypedAnswer<Summary>(pathOf(param('month')));
+  const query = { segment: param('segment'), top: 10, rules: true };
+  const chosen = useAnswer('GET /searches', { query: { month: param('month'), ...query } });
   // Early in a month nobody may have searched yet, and then the last month in which anyone did is shown.
   const latest = !param('month') && chosen.answer?.keywords.length === 0 && chosen.answer.months.at(-1)?.month;
-  const earlier = useUntypedAnswer<Summary>(latest ? pathOf(latest) : undefined);
+  const earlier = useAnswer('GET /searches', { query: { month: latest || '', ...query }, skip: !latest });
   const asked = latest ? earlier : chosen;
   return (
     <WhenScored title="Searches" asked={asked} settings={SETTINGS}>
@@ -53,7 +50,7 @@ export function Searches(): VNode {
                 <>
                   <GroupLink
                     title={`Searched in ${month(shown)}`}
-                    where={searchers?.rules.profiles}
+                    where={searchers?.rules?.profiles}
                     size={searchers?.profiles}
                   >
                     {people(searchers?.profiles ?? 0)}
@@ -113,9 +110,9 @@ export function Searches(): VNode {
 }
 
 function Trends({ from, to }: { from: string; to: string }): VNode {
-  const asked = useUntypedAnswer<ReturnType<typeof trendsWithRules>>(
-    withQuery('/searches/trends', { from, to, segment: param('segment'), top: 10, rules: 'true' }),
-  );
+  const asked = useAnswer('GET /searches/trends', {
+    query: { from, to, segment: param('segment'), top: 10, rules: true },
+  });
   return (
     <Card
       title="Changes of interest"
@@ -125,7 +122,7 @@ function Trends({ from, to }: { from: string; to: string }): VNode {
             Of the{' '}
             <GroupLink
               title={`Searched in ${month(from)} and ${month(to)}`}
-              where={asked.answer.rules.profiles}
+              where={asked.answer.rules?.profiles}
               size={asked.answer.profiles}
             >
               {people(asked.answer.profiles)}

@@ -2,10 +2,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { ApiError } from '../api/request.ts';
-import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Loaded } from '../parts/states.tsx';
-import { at, withQuery } from '../paths.ts';
 
 export function AsShown({
   name,
@@ -15,7 +13,7 @@ export function AsShown({
   children(shown: DestinationSummary): ComponentChildren;
 }): VNode {
   return (
-    <Loaded asked={useUntypedAnswer<DestinationSummary>(at`/destinations/${name}`)}>
+    <Loaded asked={useAnswer('GET /destinations/{name}', { params: { name } })}>
       {(shown) => (
         <div class="stack" key={shown.version}>
           <input type="hidden" name="version" value={shown.version} />
@@ -26,14 +24,9 @@ export function AsShown({
   );
 }
 
-export function withVersion(path: string, form: FormData): string {
-  return withQuery(path, { version: String(form.get('version')) });
-}
-
-/** After a conflict the dialog shows how things stand now, to be confirmed afresh. */
-export function showAnew(error: unknown): never {
-  if (error instanceof ApiError && ['version_conflict', 'not_braked'].includes(error.code)) refresh();
-  throw error;
+/** The version that the dialog showed, as a query. */
+export function versionIn(form: FormData): { version: string } {
+  return { version: String(form.get('version')) };
 }
 
 /** What a sync would do now: for one segment, or for all that are sent. */
@@ -46,6 +39,6 @@ export function DryRun({
   segment?: string;
   children(forecasts: Forecast[]): ComponentChildren;
 }): VNode {
-  const asked = useUntypedAnswer<{ audiences: Forecast[] }>(at`/destinations/${name}/dry-run`, { body: { segment } });
+  const asked = useAnswer('POST /destinations/{name}/dry-run', { params: { name }, body: { segment } });
   return <Loaded asked={asked}>{({ audiences }) => children(audiences)}</Loaded>;
 }

@@ -1,12 +1,11 @@
 import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { count, people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
-import { at } from '../paths.ts';
 import { useSegmentTitle } from '../segments/titles.tsx';
-import { AsShown, DryRun, showAnew, withVersion } from './as-shown.tsx';
+import { AsShown, DryRun, versionIn } from './as-shown.tsx';
 import { Warning } from './marks.tsx';
 import { outcomeOf } from './outcome.ts';
 
@@ -22,12 +21,12 @@ const shownOf = (destination: DestinationSummary, segment: string): Shown => ({
   audience: destination.audiences.find((audience) => audience.segment === segment),
 });
 
-export function Release({ name, segment }: Named): VNode {
+export function Release(params: Named): VNode {
+  const { name, segment } = params;
   const title = useSegmentTitle()(segment);
   async function approve(form: FormData): Promise<Said> {
-    const path = at`/destinations/${name}/segments/${segment}/approve`;
-    const body = { brake_version: form.get('brake_version') };
-    const answer = await untypedApi<DestinationSummary & { approved: number }>('POST', path, body).catch(showAnew);
+    const body = { brake_version: String(form.get('brake_version')) };
+    const answer = await api('POST /destinations/{name}/segments/{segment}/approve', { params, body });
     return outcomeOf(answer, { done: `The removal of ${people(answer.approved)} is approved.`, segment });
   }
   return (
@@ -70,11 +69,14 @@ function Removals({ destination: { name, obstacle }, audience }: Shown): VNode {
   );
 }
 
-export function Stop({ name, segment }: Named): VNode {
+export function Stop(params: Named): VNode {
+  const { name, segment } = params;
   const title = useSegmentTitle()(segment);
   async function stop(form: FormData): Promise<Said> {
-    const path = withVersion(at`/destinations/${name}/segments/${segment}`, form);
-    const { audience } = shownOf(await untypedApi<DestinationSummary>('DELETE', path).catch(showAnew), segment);
+    const { audience } = shownOf(
+      await api('DELETE /destinations/{name}/segments/{segment}', { params, query: versionIn(form) }),
+      segment,
+    );
     const done = `${title} is no longer sent.`;
     return audience?.sending
       ? { warning: `${done} A batch of ${people(audience.sending)} was under way, and still goes.` }

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import type { Lift } from '../../lib/activation/syncs/lift.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, MISSING, money, people, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
@@ -14,13 +13,13 @@ import { Status, statusOf } from './marks.tsx';
 
 export function Audiences({ destination }: { destination: DestinationSummary }): VNode {
   const { name, audiences, settings } = destination;
-  const pathOf = ({ segment }: AudienceSummary): string => at`/destinations/${name}/segments/${segment}`;
   const lift: Column<AudienceSummary>[] =
     settings.holdout_percent > 0
       ? [
           [
             'Lift per person',
-            (audience) => (audience.status === 'segment_missing' ? MISSING : <LiftWords path={pathOf(audience)} />),
+            ({ status, segment }) =>
+              status === 'segment_missing' ? MISSING : <LiftWords name={name} segment={segment} />,
           ],
         ]
       : [];
@@ -94,9 +93,9 @@ export function AudienceLink({ segment, status }: AudienceSummary): VNode {
   );
 }
 
-function LiftWords({ path }: { path: string }): VNode {
+function LiftWords({ name, segment }: { name: string; segment: string }): VNode {
   return (
-    <Loaded asked={useUntypedAnswer<Lift>(`${path}/lift`)}>
+    <Loaded asked={useAnswer('GET /destinations/{name}/segments/{segment}/lift', { params: { name, segment } })}>
       {({ revenue_per_person: effect, note }) =>
         effect ? (
           <div>

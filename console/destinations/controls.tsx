@@ -1,29 +1,29 @@
 import type { VNode } from 'preact';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { untypedApi, waitForUntyped } from '../api/request.ts';
+import { api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { Action, DialogAction, type Said } from '../parts/actions.tsx';
-import { at } from '../paths.ts';
 import { SegmentTitle } from '../segments/titles.tsx';
 import { go, link } from '../shell/router.ts';
-import { AsShown, showAnew, withVersion } from './as-shown.tsx';
+import { AsShown, versionIn } from './as-shown.tsx';
 import { Everyone } from './everyone.tsx';
 import { outcomeOf } from './outcome.ts';
 
 export function Controls({ name, kind, origin, health }: DestinationSummary): VNode {
-  const path = at`/destinations/${name}`;
+  const params = { name };
   const resume = (done: string) => async (): Promise<Said> =>
-    outcomeOf(await untypedApi('POST', `${path}/resume`), { done });
+    outcomeOf(await api('POST /destinations/{name}/resume', { params }), { done });
   const pause = (): Promise<Said> =>
-    untypedApi('POST', `${path}/pause`).then(
+    api('POST /destinations/{name}/pause', { params }).then(
       () => 'After any batch that is under way, nobody is sent or removed until you resume it.',
     );
 
   async function test(): Promise<Said> {
-    const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', `${path}/test`);
-    const { last_test } = await waitForUntyped<Pick<DestinationSummary, 'last_test'>>(
-      `${path}/test`,
+    const { correlation_id } = await api('POST /destinations/{name}/test', { params });
+    const { last_test } = await waitFor(
+      'GET /destinations/{name}/test',
+      { params },
       ({ last_test }) => last_test?.correlation_id === correlation_id,
     );
     if (last_test?.is_ok)
@@ -48,10 +48,8 @@ export function Controls({ name, kind, origin, health }: DestinationSummary): VN
 
 function Resync({ name }: { name: string }): VNode {
   async function resync(form: FormData): Promise<Said> {
-    const path = withVersion(at`/destinations/${name}/resync`, form);
-    return outcomeOf(await untypedApi<DestinationSummary>('POST', path).catch(showAnew), {
-      done: 'The resync is queued.',
-    });
+    const answer = await api('POST /destinations/{name}/resync', { params: { name }, query: versionIn(form) });
+    return outcomeOf(answer, { done: 'The resync is queued.' });
   }
   return (
     <DialogAction label="Resync" title={`Resync ${name}`} confirm="Send everyone again" work={resync}>
@@ -69,7 +67,7 @@ function Resync({ name }: { name: string }): VNode {
 
 function Delete({ name }: { name: string }): VNode {
   async function remove(form: FormData): Promise<Said> {
-    await untypedApi('DELETE', withVersion(at`/destinations/${name}`, form)).catch(showAnew);
+    await api('DELETE /destinations/{name}', { params: { name }, query: versionIn(form) });
     go(link('/destinations'));
     return `${name} has been deleted.`;
   }

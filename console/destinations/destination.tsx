@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at } from '../paths.ts';
 import { Audiences, DeletedSegments } from './audiences.tsx';
 import { Controls } from './controls.tsx';
 import { Endpoint } from './endpoint.tsx';
@@ -14,7 +13,7 @@ import { Status, Warning } from './marks.tsx';
 import { DESTINATION_TITLES } from './titles.ts';
 
 export function DestinationPage({ name }: { name: string }): VNode {
-  const asked = useUntypedAnswer<DestinationSummary>(at`/destinations/${name}`, { everySeconds: 3 });
+  const asked = useAnswer('GET /destinations/{name}', { params: { name }, everySeconds: 3 });
   const shown = asked.answer;
   return (
     <Page

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { count } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Field } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
+import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { AudienceLink } from './audiences.tsx';
@@ -31,9 +31,9 @@ export function Destinations(): VNode {
     >
       {added && <Secret {...added} />}
       <div class="card">
-        <UntypedPagedTable<DestinationSummary>
+        <PagedTable
           label="Destinations"
-          path="/destinations"
+          route="GET /destinations"
           of="destinations"
           everySeconds={5}
           empty={
@@ -79,7 +79,8 @@ function Sent({ audiences }: DestinationSummary): VNode {
 
 function AddWebhook({ onAdded }: { onAdded(added: Added): void }): VNode {
   async function add(form: FormData): Promise<string> {
-    onAdded(await untypedApi<Added>('POST', '/destinations', Object.fromEntries(form)).catch(inFormWords));
+    const body = { name: String(form.get('name')), url: String(form.get('url')) };
+    onAdded(await api('POST /destinations', { body }).catch(inFormWords));
     return "It has been added. Send it a segment from the segment's page.";
   }
   return (

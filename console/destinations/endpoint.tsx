@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Copyable, Field } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
-import { at } from '../paths.ts';
-import { AsShown, showAnew, withVersion } from './as-shown.tsx';
+import { AsShown, versionIn } from './as-shown.tsx';
 import { Everyone } from './everyone.tsx';
 import { outcomeOf } from './outcome.ts';
 
@@ -77,9 +76,7 @@ function ChangeUrl({ name }: { name: string }): VNode {
         version: Number(form.get('version')),
       },
     };
-    const answer = await untypedApi<DestinationSummary>('PUT', at`/destinations/${name}`, body)
-      .catch(showAnew)
-      .catch(inFormWords);
+    const answer = await api('PUT /destinations/{name}', { params: { name }, body }).catch(inFormWords);
     return outcomeOf(answer, { done: 'The URL has been changed.' });
   }
   return (
@@ -130,8 +127,11 @@ function UrlFields(shown: DestinationSummary): VNode {
 
 function NewSecret({ name, onMade }: { name: string; onMade(secret: string): void }): VNode {
   async function replace(form: FormData): Promise<Said> {
-    const path = withVersion(at`/destinations/${name}/secret`, form);
-    onMade((await untypedApi<{ secret: string }>('POST', path).catch(showAnew)).secret);
+    const { secret } = await api('POST /destinations/{name}/secret', {
+      params: { name },
+      query: versionIn(form),
+    });
+    onMade(secret);
     return 'The secret has been replaced. Give the new one to your endpoint.';
   }
   return (

@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
-import type { RejectedRow } from '../../lib/activation/syncs/history.ts';
 import type { PastSync } from '../../lib/activation/syncs/syncs.ts';
 import { count, counted, dateTime, MISSING, tally } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
+import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { SegmentName, Status } from './marks.tsx';
@@ -13,9 +12,10 @@ import { SegmentName, Status } from './marks.tsx';
 export function Syncs({ name }: { name: string }): VNode {
   return (
     <Card title="Sync history">
-      <UntypedPagedTable<PastSync>
+      <PagedTable
         label="Syncs, newest first"
-        path={at`/destinations/${name}/syncs`}
+        route="GET /destinations/{name}/syncs"
+        params={{ name }}
         of="syncs"
         limit={10}
         everySeconds={3}
@@ -56,9 +56,10 @@ export function Rejections({ name }: { name: string }): VNode {
       title="Rejected rows"
       about="Each was set aside, and held nobody else up. A refused removal is tried again until it is taken."
     >
-      <UntypedPagedTable<RejectedRow>
+      <PagedTable
         label="Rejections"
-        path={at`/destinations/${name}/rejections`}
+        route="GET /destinations/{name}/rejections"
+        params={{ name }}
         of="rejections"
         limit={10}
         everySeconds={10}

@@ -1,8 +1,7 @@
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { waitForUntyped } from '../api/request.ts';
+import { waitFor } from '../api/request.ts';
 import { people } from '../format.ts';
 import type { Said } from '../parts/actions.tsx';
-import { at } from '../paths.ts';
 
 const PATIENCE_MS = 6000;
 /** A retry that is due sooner than this is one of the quick ones, which may yet succeed. */
@@ -21,8 +20,9 @@ export async function outcomeOf(before: DestinationSummary, { done, segment }: T
   const hasSynced = ({ synced_at }: DestinationSummary): boolean => synced_at !== before.synced_at;
   const hasFailed = ({ failures, next_attempt_at }: DestinationSummary): boolean =>
     failures > before.failures && Date.parse(next_attempt_at ?? '') > Date.now() + QUICK_RETRY_MS;
-  const after = await waitForUntyped<DestinationSummary>(
-    at`/destinations/${before.name}`,
+  const after = await waitFor(
+    'GET /destinations/{name}',
+    { params: { name: before.name } },
     (now) => now.health === 'paused' || hasSynced(now) || hasFailed(now) || Date.now() > endsAt,
   );
   const meant = ({ audiences }: DestinationSummary): DestinationSummary['audiences'] =>

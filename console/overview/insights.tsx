@@ -1,16 +1,14 @@
 import type { VNode } from 'preact';
 import type { Anomaly } from '../../lib/activation/insights/anomalies.ts';
-import type { Overview } from '../../lib/activation/insights/overview.ts';
 import type { Behind, PeopledAnomaly } from '../../lib/activation/insights/people.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, counted, money, people, percent, shortDate } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
 import { useSegmentTitle } from '../segments/titles.tsx';
 import { param } from '../shell/router.ts';
 
@@ -26,9 +24,7 @@ const FIGURES: Record<Anomaly['figure'], { title: string; format: Format; did: s
 const units: Format = (value) => counted(Math.round(Number(value)), 'unit');
 
 export function Insights({ hasMissingRates }: { hasMissingRates: boolean }): VNode {
-  const asked = useUntypedAnswer<Omit<Overview, 'anomalies'> & { anomalies: PeopledAnomaly[] }>(
-    withQuery('/insights', { segment: param('segment'), rules: 'true' }),
-  );
+  const asked = useAnswer('GET /insights', { query: { segment: param('segment'), rules: true } });
   return (
     <Card title="Insights" about="What was unusual in the last seven days, and whom it may pay to reach.">
       <Loaded asked={asked}>
@@ -118,14 +114,14 @@ function Unusual(anomaly: PeopledAnomaly): VNode {
 }
 
 function People({ behind, did, group, days }: { behind: Behind; did: string; group: string; days: string }): VNode {
-  const { people: present, absent = null, rules } = behind;
+  const { people: present = null, absent = null, rules } = behind;
   const some = (size: number | null): string => (size === null ? 'The people who' : people(size));
   return (
     <small class="behind">
-      <GroupLink title={`${group}, ${days}`} where={rules.people} size={present}>
+      <GroupLink title={`${group}, ${days}`} where={rules?.people} size={present}>
         {some(present)} {did}
       </GroupLink>
-      {rules.absent && absent !== 0 && (
+      {rules?.absent && absent !== 0 && (
         <GroupLink title={`${group} before, but not ${days}`} where={rules.absent} size={absent}>
           {some(absent)} {did} in the four weeks before, but not then
         </GroupLink>

@@ -1,14 +1,12 @@
 import type { VNode } from 'preact';
-import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { NotLoaded } from '../analytics/left-out.tsx';
 import { ComparisonPicker, chosenComparison, chosenPeriod, PeriodPicker } from '../analytics/period.tsx';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer, useUntypedAnswer } from '../api/use-answer.ts';
 import { counted, people } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { withQuery } from '../paths.ts';
 import { param } from '../shell/router.ts';
 import { tenant } from '../tenant.ts';
 import { FirstSteps } from './first-steps.tsx';
@@ -23,7 +21,7 @@ export function Overview(): VNode {
   const status = useUntypedAnswer<Status>('/status', { everySeconds: 30 });
   const chosen = chosenPeriod('last_30_days');
   const scope = { ...chosen, compare: chosenComparison(), segment: param('segment') };
-  const sales = useUntypedAnswer<RuledAnswer<'sales'>>(withQuery('/reports/sales', { ...scope, rules: 'true' }));
+  const sales = useAnswer('GET /reports/sales', { query: { ...scope, rules: true } });
   if (!status.answer)
     return (
       <Page title="Overview">

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Answer } from '../../lib/activation/insights/ask.ts';
-import { untypedApi } from '../api/request.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
+import { api } from '../api/request.ts';
 import { Card } from '../parts/layout.tsx';
 import { Prompt } from '../parts/prompt.tsx';
 
 export function Question(): VNode {
-  const [reply, setReply] = useState<Answer | undefined>(undefined);
+  const [reply, setReply] = useState<Answer<'POST /insights/ask'> | undefined>(undefined);
   const ask = async (question: string): Promise<void> =>
-    setReply(await untypedApi('POST', '/insights/ask', { question }));
+    setReply(await api('POST /insights/ask', { body: { question } }));
   return (
     <Card title="Ask about your figures" about="A language model answers from the reports. It sees no customer's data.">
       <Prompt

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
@@ -25,7 +25,7 @@ const GROUPS = [
   ['returning_customers', 'Came back', 'Came back to order'],
 ] as const;
 
-export function Sales({ asked }: { asked: Asked<RuledAnswer<'sales'>> }): VNode {
+export function Sales({ asked }: { asked: Asked<Answer<'GET /reports/sales'>> }): VNode {
   const shown = FIGURES.find(({ figure }) => figure === param('figure')) ?? FIGURES[0];
   return (
     <section class="card sales" aria-label="Sales">
@@ -71,7 +71,7 @@ export function Sales({ asked }: { asked: Asked<RuledAnswer<'sales'>> }): VNode 
                     <GroupLink
                       key={name}
                       title={`${title}, ${rangeWords({ from, to })}`}
-                      where={totals.rules[name]}
+                      where={totals.rules?.[name]}
                       size={totals[name]}
                     >
                       {people(totals[name])}
@@ -90,7 +90,7 @@ export function Sales({ asked }: { asked: Asked<RuledAnswer<'sales'>> }): VNode 
   );
 }
 
-type Charted = Pick<RuledAnswer<'sales'>, 'from' | 'to' | 'by' | 'periods' | 'previous'>;
+type Charted = Pick<Answer<'GET /reports/sales'>, 'from' | 'to' | 'by' | 'periods' | 'previous'>;
 
 /** The two ranges may differ in length, as February and March do, and all of both is drawn. */
 function SalesChart({ by, previous, shown, ...current }: Charted & { shown: (typeof FIGURES)[number] }): VNode {

@@ -1,15 +1,14 @@
 import type { VNode } from 'preact';
-import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, money, percent } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
 import { Change } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { type Query, withQuery } from '../paths.ts';
+import type { Query } from '../paths.ts';
 
 /** Left out for a shop that has none. */
 export function Subscriptions({ scope }: { scope: Query }): VNode | null {
-  const asked = useUntypedAnswer<ReportAnswer<'subscriptions'>>(withQuery('/reports/subscriptions', scope));
+  const asked = useAnswer('GET /reports/subscriptions', { query: scope });
   if (!asked.error && !asked.answer?.totals.subscriptions && !asked.answer?.totals.churned_subscriptions) return null;
   return (
     <Card title="Subscriptions">

@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
-import type { RuledAnswer } from '../../lib/analytics/reports/with-rules.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, counted, money } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Change } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Table } from '../parts/table.tsx';
-import { type Query, withQuery } from '../paths.ts';
+import type { Query } from '../paths.ts';
 
-type Report = RuledAnswer<'products'>;
+type Report = Answer<'GET /reports/products'>;
 
 const nameOf = ({ title, product }: Report['products'][number]): string => title ?? product ?? 'Unnamed product';
 
@@ -25,9 +25,7 @@ function salesOf({ net_sales, units, units_missing_value: unvalued }: Report['pr
 }
 
 export function TopProducts({ scope: { by: _, ...scope } }: { scope: Query }): VNode {
-  const asked = useUntypedAnswer<Report>(
-    withQuery('/reports/products', { ...scope, limit: 6, show: 'sold', rules: 'true' }),
-  );
+  const asked = useAnswer('GET /reports/products', { query: { ...scope, limit: 6, show: 'sold', rules: true } });
   return (
     <Card
       title="Top products"
@@ -48,7 +46,7 @@ export function TopProducts({ scope: { by: _, ...scope } }: { scope: Query }): V
                   (row) => (
                     <GroupLink
                       title={`Bought ${nameOf(row)}, ${rangeWords(report)}`}
-                      where={row.rules.customers}
+                      where={row.rules?.customers}
                       size={row.customers}
                     >
                       {count(row.customers)}

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { param, setParams } from '../shell/router.ts';
 import { toast } from './toasts.tsx';
 
@@ -50,7 +50,7 @@ export function Filter({
 }
 
 export function useSegments(): SegmentSummary[] {
-  return useUntypedAnswer<{ segments: SegmentSummary[] }>('/segments?limit=1000').answer?.segments ?? [];
+  return useAnswer('GET /segments', { query: { limit: 1000 } }).answer?.segments ?? [];
 }
 
 export function SegmentFilter(): VNode {

@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
-import type { ReportAnswer } from '../../lib/analytics/reports/index.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import type { Accounts } from '../../lib/pipeline/ledger/accounts.ts';
 import { untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer, useUntypedAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, counted, date, duration, readable, shortCount, tally, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
@@ -12,7 +11,7 @@ import { Card, Figures } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { type Column, Table } from '../parts/table.tsx';
-import { at, withQuery } from '../paths.ts';
+import { at } from '../paths.ts';
 import { link, param } from '../shell/router.ts';
 import { RefusalNotices } from '../sources/refusals.tsx';
 import { useSources } from '../sources/sources.tsx';
@@ -127,9 +126,7 @@ function Outcome({
 }
 
 function Intake(): VNode {
-  const asked = useUntypedAnswer<ReportAnswer<'intake'>>(withQuery('/reports/intake', { by: param('by') }), {
-    everySeconds: 15,
-  });
+  const asked = useAnswer('GET /reports/intake', { query: { by: param('by') }, everySeconds: 15 });
   const seconds = asked.answer?.totals.median_load_seconds;
   return (
     <Card

@@ -1,14 +1,11 @@
 import type { VNode } from 'preact';
-import type { Draft } from '../../lib/activation/insights/draft-segment.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
-import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Card, Page } from '../parts/layout.tsx';
 import { Prompt } from '../parts/prompt.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at } from '../paths.ts';
 import { param, setParams } from '../shell/router.ts';
 import { tenant } from '../tenant.ts';
 import { baseOf, Conflict, outdatedBase } from './conflict.tsx';
@@ -19,12 +16,11 @@ import { DraftNotes, notesOnRefusal, notesOnUnmatched } from './notes.tsx';
 import { review } from './review.ts';
 import { RuleEditor } from './rule-editor.tsx';
 import { SaveEdit, SaveNew } from './save.tsx';
-import type { Titled } from './titles.tsx';
 
 /** The draft lives in the URL, so that it can be sent to a colleague before it is saved. */
 export function Builder(): VNode {
   const name = param('edit');
-  const saved = useUntypedAnswer<SegmentSummary>(name ? at`/segments/${name}` : undefined, { everySeconds: 3 });
+  const saved = useAnswer('GET /segments/{name}', { params: { name }, skip: !name, everySeconds: 3 });
   if (!name) return <Editor />;
   const isGone = saved.error?.code === 'unknown_segment';
   if (saved.answer && !saved.isStale && !isGone) return <Editor segment={saved.answer} />;
@@ -45,8 +41,8 @@ export function Builder(): VNode {
 }
 
 function Editor({ segment }: { segment?: SegmentSummary }): VNode {
-  const vocabulary = useUntypedAnswer<Vocabulary>('/segment-fields');
-  const titles = useUntypedAnswer<{ segments: Titled[] }>('/segment-titles');
+  const vocabulary = useAnswer('GET /segment-fields');
+  const titles = useAnswer('GET /segment-titles');
   const draft = segment && !param('rule') ? grouped(segment.where) : draftFrom(param('rule'));
   const outdated = segment && outdatedBase(segment);
 
@@ -73,7 +69,7 @@ function Editor({ segment }: { segment?: SegmentSummary }): VNode {
     setParams({ rule: JSON.stringify(rule), base, ...more });
   }
   async function describe(request: string): Promise<void> {
-    const { where, description } = await untypedApi<Draft>('POST', '/insights/draft-segment', { request });
+    const { where, description } = await api('POST /insights/draft-segment', { body: { request } });
     keep(where, { description });
   }
   return (

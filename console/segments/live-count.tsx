@@ -1,19 +1,21 @@
 import type { VNode } from 'preact';
-import type { FullPreview } from '../../lib/activation/segments/preview.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
+import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { count, money } from '../format.ts';
 import { Card, Figures } from '../parts/layout.tsx';
 import { PersonLink } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 
-export function usePreview(where: Rule | undefined): Asked<FullPreview> {
+type Preview = Answer<'POST /segments/preview'>;
+
+export function usePreview(where: Rule | undefined): Asked<Preview> {
   const body = { where, sample: 8, check_values: true };
-  return useUntypedAnswer<FullPreview>(where && '/segments/preview', { body, delayMs: 300 });
+  return useAnswer('POST /segments/preview', { body, skip: !where, delayMs: 300 });
 }
 
 /** `asked` is undefined while there is no rule to ask about. */
-export function LiveCount({ asked, isFaulty }: { asked?: Asked<FullPreview>; isFaulty: boolean }): VNode {
+export function LiveCount({ asked, isFaulty }: { asked?: Asked<Preview>; isFaulty: boolean }): VNode {
   if (asked?.error?.code === 'forbidden' && !asked.isStale) {
     return (
       <Card title="Preview">
@@ -37,7 +39,7 @@ export function LiveCount({ asked, isFaulty }: { asked?: Asked<FullPreview>; isF
   );
 }
 
-function Counted({ preview: { count: size, total_spent, lifetime_value, sample } }: { preview: FullPreview }): VNode {
+function Counted({ preview: { count: size, total_spent, lifetime_value, sample } }: { preview: Preview }): VNode {
   return (
     <>
       <div role="status">

@@ -1,14 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Subject } from '../../lib/activation/segments/count-values.ts';
-import type { Values } from '../../lib/activation/segments/values.ts';
 import type { FieldOffer } from '../../lib/activation/segments/vocabulary.ts';
 import type { Operator } from '../../lib/records/segments/comparisons.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Icon } from '../parts/icon.tsx';
-import { withQuery } from '../paths.ts';
 import type { Editing } from './comparison-editor.tsx';
 import { isTyped } from './draft.ts';
 import { isRange, readOperand, takesList } from './operands.ts';
@@ -99,7 +97,7 @@ function DatePicker({ value, onChange, offer, operator }: Props): VNode {
 }
 
 function ChoiceEditor({ value, onChange, offer: { field, values = [] }, of }: Props): VNode {
-  const { answer } = useUntypedAnswer<Values>(withQuery('/segment-values', { ...of, field, limit: 100 }));
+  const { answer } = useAnswer('GET /segment-values', { query: { ...of, field, limit: 100 } });
   const options = amongChoices(answer?.values ?? [], values).map((offer): Options[number] => [
     offer.value,
     answer ? `${offer.title} (${countOf(offer, answer.is_partial)})` : words(offer.value),

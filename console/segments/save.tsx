@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Effect } from '../../lib/activation/segments/effects.ts';
-import type { FullPreview } from '../../lib/activation/segments/preview.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { ApiError, untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { ApiError, api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Field } from '../parts/fields.tsx';
@@ -23,9 +22,14 @@ function DescriptionField({ suggested }: { suggested: string }): VNode {
   );
 }
 
+function descriptionIn(form: FormData): string | undefined {
+  return String(form.get('description')) || undefined;
+}
+
 export function SaveNew({ where }: { where?: Rule }): VNode {
   async function save(form: FormData): Promise<string> {
-    const title = await saveNew('/segments', form, { description: form.get('description') || undefined, where });
+    const description = descriptionIn(form);
+    const title = await saveNew(form, (names) => api('POST /segments', { body: { description, where, ...names } }));
     return `${title} has been saved.`;
   }
   return (
@@ -55,10 +59,9 @@ export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode 
   const { name, title, version, description } = segment;
   async function save(form: FormData): Promise<Said> {
     try {
-      await untypedApi('PUT', at`/segments/${name}`, {
-        description: form.get('description') || undefined,
-        where,
-        version,
+      await api('PUT /segments/{name}', {
+        params: { name },
+        body: { description: descriptionIn(form), where, version: version ?? undefined },
       });
     } catch (error) {
       if (!(error instanceof ApiError && ['version_conflict', 'unknown_segment'].includes(error.code))) throw error;
@@ -93,7 +96,7 @@ export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode 
 const UNCOUNTABLE = ['too_slow', 'segment_pending'];
 
 function Effects({ where, segment: { name, dependents }, onOpen }: Omit<Edit, 'isInConflict'>): VNode {
-  const asked = useUntypedAnswer<FullPreview>('/segments/preview', { body: { where, sample: 0, replaces: name } });
+  const asked = useAnswer('POST /segments/preview', { body: { where, sample: 0, replaces: name } });
   useEffect(onOpen, []);
   if (UNCOUNTABLE.includes(asked.error?.code ?? '')) {
     return (

@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { nameForTitle } from '../../lib/activation/segments/names.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
-import { type ApiError, untypedApi } from '../api/request.ts';
-import { refresh, useUntypedAnswer } from '../api/use-answer.ts';
+import { type ApiError, api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Field } from '../parts/fields.tsx';
 import { Loaded } from '../parts/states.tsx';
-import { at, withQuery } from '../paths.ts';
+import { at } from '../paths.ts';
 import { go, link } from '../shell/router.ts';
 import { Dependents, isAny } from './dependents.tsx';
 import { RuleWords } from './rule-words.tsx';
@@ -43,29 +43,32 @@ function titleIn(form: FormData): string {
   return title;
 }
 
-/** Saves a new segment by this route, under the title in the form, and opens it. Resolves to the title. */
-export async function saveNew(path: string, form: FormData, body: object): Promise<string> {
+/** Has `save` store a new segment under the title in the form, and opens it. Resolves to the title. */
+export async function saveNew(
+  form: FormData,
+  save: (names: { name: string; title: string }) => Promise<SegmentSummary>,
+): Promise<string> {
   const title = titleIn(form);
   const name = nameForTitle(
     title,
     (await readTitles()).map(({ name }) => name),
   );
-  const saved = await untypedApi<SegmentSummary>('POST', path, { ...body, name, title });
+  const saved = await save({ name, title });
   await readTitles().catch(() => {});
   go(link(at`/segments/${name}`));
   return saved.title;
 }
 
-/** After a conflict the page is read again, so that a second try is about what is then on show. */
-function rereading(error: ApiError): never {
-  refresh();
-  if (error.code !== 'version_conflict') throw error;
-  throw new Error('Somebody has changed this segment meanwhile, so nothing was done. Look at it again first.');
+/** The API's message for a conflict speaks of versions, which the page does not show. */
+function inOwnWords(error: ApiError): never {
+  if (error.code === 'version_conflict')
+    error.message = 'Somebody has changed this segment meanwhile, so nothing was done. Look at it again first.';
+  throw error;
 }
 
 /** The version that was on show when the dialog opened, or when the page was last read again. */
 function Pinned({ name, children }: { name: string; children(segment: SegmentSummary): VNode }): VNode {
-  const asked = useUntypedAnswer<SegmentSummary>(at`/segments/${name}`);
+  const asked = useAnswer('GET /segments/{name}', { params: { name } });
   return (
     <Loaded asked={asked}>
       {(segment) => (
@@ -85,7 +88,7 @@ function versionIn(form: FormData): number | undefined {
 export function Rename({ segment: { name, title } }: Of): VNode {
   async function rename(form: FormData): Promise<string> {
     const body = { title: titleIn(form), version: versionIn(form) };
-    const renamed = await untypedApi<SegmentSummary>('POST', at`/segments/${name}/rename`, body).catch(rereading);
+    const renamed = await api('POST /segments/{name}/rename', { params: { name }, body }).catch(inOwnWords);
     await readTitles().catch(() => {});
     return `It is now called ${renamed.title}.`;
   }
@@ -106,7 +109,9 @@ export function Rename({ segment: { name, title } }: Of): VNode {
 
 export function Copy({ segment: { name, title } }: Of): VNode {
   async function copy(form: FormData): Promise<string> {
-    const saved = await saveNew(at`/segments/${name}/copy`, form, { version: versionIn(form) }).catch(rereading);
+    const saved = await saveNew(form, (names) =>
+      api('POST /segments/{name}/copy', { params: { name }, body: { ...names, version: versionIn(form) } }),
+    ).catch(inOwnWords);
     return `${saved} has been saved. It is not sent anywhere.`;
   }
   return (
@@ -126,7 +131,7 @@ export function Copy({ segment: { name, title } }: Of): VNode {
 
 export function Delete({ segment: { name, title } }: Of): VNode {
   async function remove(form: FormData): Promise<string> {
-    await untypedApi('DELETE', withQuery(at`/segments/${name}`, { version: versionIn(form) })).catch(rereading);
+    await api('DELETE /segments/{name}', { params: { name }, query: { version: versionIn(form) } }).catch(inOwnWords);
     go(link('/segments'));
     return `${title} has been deleted.`;
   }

@@ -1,16 +1,15 @@
 import type { VNode } from 'preact';
-import type { DaySize } from '../../lib/activation/segments/history.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
+import type { Answer } from '../../lib/app/client/typed.ts';
 import { downloadSegment } from '../api/download.ts';
-import { type Asked, useUntypedAnswer } from '../api/use-answer.ts';
+import { type Asked, useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { PEOPLE } from '../customers/people.tsx';
 import { count, people, readable, shortCount, shortDate } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card, Page } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
-import { at } from '../paths.ts';
+import { PagedTable } from '../parts/table.tsx';
 import { editorLink } from './builder-link.ts';
 import { Dependents } from './dependents.tsx';
 import { RuleWords } from './rule-words.tsx';
@@ -19,11 +18,11 @@ import { SentTo } from './sent-to.tsx';
 import { useSegmentTitle } from './titles.tsx';
 
 type Of = { segment: SegmentSummary };
-type Sizes = { history: DaySize[] };
+type Sizes = Answer<'GET /segments/{name}/history'>;
 
 export function SegmentPage({ name }: { name: string }): VNode {
-  const asked = useUntypedAnswer<SegmentSummary>(at`/segments/${name}`, { everySeconds: 3 });
-  const sizes = useUntypedAnswer<Sizes>(asked.answer && at`/segments/${name}/history`, { everySeconds: 3 });
+  const asked = useAnswer('GET /segments/{name}', { params: { name }, everySeconds: 3 });
+  const sizes = useAnswer('GET /segments/{name}/history', { params: { name }, skip: !asked.answer, everySeconds: 3 });
   const titleOf = useSegmentTitle();
   return (
     <Page
@@ -61,9 +60,10 @@ export function SegmentPage({ name }: { name: string }): VNode {
               <Loaded asked={sizes}>
                 {({ history }) => (
                   // Today's entries and exits tell of any change of members, even one that leaves the size as it was.
-                  <UntypedPagedTable
+                  <PagedTable
                     key={JSON.stringify(history.at(-1))}
-                    path={at`/segments/${name}/members`}
+                    route="GET /segments/{name}/members"
+                    params={{ name }}
                     {...PEOPLE}
                     of="profiles"
                     empty={<Empty title="Nobody is in it now" />}

@@ -1,19 +1,17 @@
 import type { VNode } from 'preact';
-import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
-import type { Template } from '../../lib/activation/segments/templates.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { count, MISSING } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Page } from '../parts/layout.tsx';
 import { State } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
-import { UntypedPagedTable } from '../parts/table.tsx';
+import { PagedTable } from '../parts/table.tsx';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { builderLink } from './builder-link.ts';
 
 export function Segments(): VNode {
-  const templates = useUntypedAnswer<{ templates: (Template & { name: string })[] }>('/segment-templates');
+  const templates = useAnswer('GET /segment-templates');
   return (
     <Page
       title="Segments"
@@ -26,9 +24,9 @@ export function Segments(): VNode {
       }
     >
       <div class="card">
-        <UntypedPagedTable<SegmentSummary>
+        <PagedTable
           label="Segments"
-          path="/segments"
+          route="GET /segments"
           of="segments"
           everySeconds={10}
           empty={<Empty title="No segments yet">Build one, or start from a template.</Empty>}

@@ -3,9 +3,9 @@ import { useState } from 'preact/hooks';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
-import { untypedApi } from '../api/request.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
-import { AsShown, DryRun, showAnew, withVersion } from '../destinations/as-shown.tsx';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { AsShown, DryRun, versionIn } from '../destinations/as-shown.tsx';
 import { Status, statusOf, Warning } from '../destinations/marks.tsx';
 import { outcomeOf } from '../destinations/outcome.ts';
 import { DESTINATION_TITLES } from '../destinations/titles.ts';
@@ -17,17 +17,17 @@ import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 
 export function SentTo({ segment: { name: segment, title } }: { segment: SegmentSummary }): VNode {
-  const asked = useUntypedAnswer<{ destinations: DestinationSummary[] }>('/destinations?limit=1000', {
-    everySeconds: 3,
-  });
+  const asked = useAnswer('GET /destinations', { query: { limit: 1000 }, everySeconds: 3 });
   const all = asked.answer?.destinations ?? [];
   const isUsed = ({ settings }: DestinationSummary): boolean => settings.segments.includes(segment);
   const free = all.filter((destination) => !isUsed(destination));
 
   async function send(form: FormData): Promise<Said> {
     const destination = String(form.get('destination'));
-    const path = withVersion(at`/destinations/${destination}/segments/${segment}`, form);
-    const answer = await untypedApi<DestinationSummary>('PUT', path).catch(showAnew);
+    const answer = await api('PUT /destinations/{name}/segments/{segment}', {
+      params: { name: destination, segment },
+      query: versionIn(form),
+    });
     return outcomeOf(answer, { done: `${title} has been added to ${destination}.`, segment });
   }
   return (

@@ -1,10 +1,9 @@
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import type { Subject } from '../../lib/activation/segments/count-values.ts';
-import type { ValueOffer, Values } from '../../lib/activation/segments/values.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import type { ValueOffer } from '../../lib/activation/segments/values.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { people, words } from '../format.ts';
-import { withQuery } from '../paths.ts';
 import { readTypedNumber } from './typed-number.ts';
 import { isProduct } from './vocabulary.ts';
 
@@ -29,10 +28,11 @@ export function SuggestingInput(props: Props): VNode {
   const [search, setSearch] = useState<string>();
   const [active, setActive] = useState(-1);
   const id = useId();
-  const { answer, isStale } = useUntypedAnswer<Values>(
-    search === undefined ? undefined : withQuery('/segment-values', { ...subject, q: choices ? '' : soughtIn(search) }),
-    { delayMs: search ? 150 : 0 },
-  );
+  const { answer, isStale } = useAnswer('GET /segment-values', {
+    query: { ...subject, q: choices ? '' : soughtIn(search ?? '') },
+    skip: search === undefined,
+    delayMs: search ? 150 : 0,
+  });
   const found = answer && choices ? amongChoices(answer.values, choices, search ?? '') : (answer?.values ?? []);
   const offers = found.filter(({ value }) => !chosen.includes(value));
   const isOpen = offers.length > 0;

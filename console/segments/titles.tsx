@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { untypedApi } from '../api/request.ts';
+import { api } from '../api/request.ts';
 import { tenant } from '../tenant.ts';
 
 // Answers and links know a segment by its name, and people by its title. One request serves all who show one.
@@ -21,7 +21,7 @@ let isQueued = false;
 export async function readTitles(): Promise<Titled[]> {
   const asking = { tenant: tenant.name, at: Date.now() };
   asked = asking;
-  const { segments } = await untypedApi<{ segments: Titled[] }>('GET', '/segment-titles');
+  const { segments } = await api('GET /segment-titles');
   if (asked === asking) known = { tenant: asking.tenant, segments };
   arrivals.dispatchEvent(new Event('titles'));
   return segments;

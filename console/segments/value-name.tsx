@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
-import type { Values } from '../../lib/activation/segments/values.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
-import { withQuery } from '../paths.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { isProduct } from './vocabulary.ts';
 
 /** A rule holds a product's id and a country's code. This shows what people call them. */
 export function ValueName({ field, value }: { field: string; value: string }): VNode {
-  const asked = useUntypedAnswer<Values>(
-    isProduct(field) ? withQuery('/segment-values', { did: 'product', field, q: value, limit: 1 }) : undefined,
-  );
+  const asked = useAnswer('GET /segment-values', {
+    query: { did: 'product', field, q: value, limit: 1 },
+    skip: !isProduct(field),
+  });
   const [found] = asked.answer?.values ?? [];
   return <>{(found?.value.toLowerCase() === value.toLowerCase() && found.title) || spelledOut(field, value)}</>;
 }

@@ -104,6 +104,11 @@ test('a nested field is read under its flattened name too', async () => {
   expect(await tenant.get('/engagement')).toMatchObject({ events_without_duration: 0, profiles: 139 });
 });
 
+test('asking for the rules adds no row to the text of the sales report', async () => {
+  const { text } = LAYOUTS.sales;
+  expect(text(await tenant.get('/reports/sales?rules=true'))).toBe(text(await tenant.get('/reports/sales')));
+});
+
 test('answers say what they leave out', async () => {
   const paths = ['/reports/products?period=this_year', '/reports/cohorts', '/reports/rfm', '/predictions'];
   for (const path of paths) expect((await tenant.get(path)).orders_missing_rate, path).toBeGreaterThan(10);

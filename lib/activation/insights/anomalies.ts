@@ -1,41 +1,40 @@
 import { z } from 'zod';
-import { type Range, rangeQuery, todayIn } from '../../analytics/reports/periods.ts';
-import { report, scopeOf, segmentName } from '../../analytics/reports/report.ts';
+import { type Range, rangeQuery, rangeSchema, todayIn } from '../../analytics/reports/periods.ts';
+import { report, scopeFields, scopeOf, segmentName } from '../../analytics/reports/report.ts';
 import { growth } from '../../analytics/reports/series.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { InvalidError } from '../../core/errors.ts';
+import { keysOf } from '../../core/values/look-up.ts';
+import { day } from '../../core/values/schemas.ts';
 import { total } from './baseline.ts';
 import { CHECKED_DAYS, findStretches, LEAST_HISTORY_DAYS } from './detect.ts';
-import { type Drivers, findDrivers } from './drivers.ts';
-import { type Day, estimate, type Figure, readDays, totalOf, type Value, WATCHED, watchOf } from './figures.ts';
+import { driversSchema, findDrivers } from './drivers.ts';
+import { type Day, estimate, type Figure, readDays, totalOf, valueSchema, WATCHED, watchOf } from './figures.ts';
 
-export interface Anomaly extends Range {
-  figure: Figure;
-  direction: 'up' | 'down';
-  actual: Value;
-  expected: Value;
-  /** The rise over what was expected, as a fraction of that. */
-  change: number | null;
-  /** In standard deviations. */
-  score: number;
-  summary: string;
-}
+export const anomalySchema = z.object({
+  figure: z.enum(keysOf(WATCHED)),
+  direction: z.enum(['up', 'down']),
+  ...rangeSchema.shape,
+  actual: valueSchema,
+  expected: valueSchema,
+  change: z.number().nullable().describe('The rise over what was expected, as a fraction of that'),
+  score: z.number().describe('In standard deviations'),
+  summary: z.string(),
+});
+export type Anomaly = z.output<typeof anomalySchema>;
 
-interface Findings {
-  as_of: string;
-  segment: string | null;
-  currency: string;
-  /** Null if there is too little history to judge by, and `note` then says so. */
-  checked: Range | null;
-  /** The days from which the usual shares of products and segments are taken. */
-  usual: Range | null;
-  note: string | null;
-  /** Among the checked days' orders. They add nothing to sales, so they can look like a fall. */
-  orders_missing_rate: number;
-  anomalies: (Anomaly & Drivers)[];
-  /** Those that there was no time to look into. */
-  skipped_segments: string[];
-}
+export const findingsSchema = z.object({
+  as_of: day,
+  ...scopeFields,
+  checked: rangeSchema.nullable().describe('Null if there is too little history to judge by, and `note` then says so'),
+  usual: rangeSchema.nullable().describe('The days from which the usual shares of products and segments are taken'),
+  note: z.string().nullable(),
+  orders_missing_rate: z
+    .int()
+    .describe("Among the checked days' orders. They add nothing to sales, so they can look like a fall"),
+  anomalies: z.array(anomalySchema.extend(driversSchema.shape)),
+  skipped_segments: z.array(z.string()).describe('Those that there was no time to look into'),
+});
 
 /** Shares of products and segments are taken from this many days before the checked ones. */
 const USUAL_DAYS = LEAST_HISTORY_DAYS;
@@ -43,8 +42,9 @@ const USUAL_DAYS = LEAST_HISTORY_DAYS;
 export const anomaliesReport = report({
   summary: 'unusual sales, orders, new customers and refunds in a week, with the products and segments behind them',
   query: z.strictObject({ as_of: rangeQuery.to, segment: segmentName }),
+  returns: findingsSchema,
 
-  async run(context, query): Promise<Findings> {
+  async run(context, query) {
     const { settings } = context;
     const today = todayIn(settings, context.now());
     const { as_of = today } = query;
@@ -75,7 +75,7 @@ export const anomaliesReport = report({
       };
     }
 
-    const found = (Object.keys(WATCHED) as Figure[])
+    const found = keysOf(WATCHED)
       .flatMap((figure) => anomaliesIn(days, figure, as_of < today, settings))
       .sort((a, b) => b.to.localeCompare(a.to) || Math.abs(b.score) - Math.abs(a.score));
     const usual = rangeOver(history.slice(-USUAL_DAYS));

@@ -1,33 +1,45 @@
+import { z } from 'zod';
 import { REPORTS, type Report } from '../../analytics/reports/index.ts';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { validate } from '../../core/config/explain.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { RequestError, UnanswerableError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Reply } from '../../platform/aws/bedrock.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import { anomaliesReport } from './anomalies.ts';
 import { unverifiedNumbers } from './check-numbers.ts';
-import { type Asker, sentencesOf, startConversation, type ToolCall, toolFor, withModel } from './conversation.ts';
+import {
+  type Asker,
+  sentencesOf,
+  startConversation,
+  type ToolCall,
+  toolFor,
+  usageSchema,
+  withModel,
+} from './conversation.ts';
 import { disclose, WITHHELD } from './disclose.ts';
 
-interface Figures {
-  report: string;
-  query: Record<string, unknown>;
-  /** As the report's own route gives it, with nothing withheld. */
-  result: object;
-}
-
-export interface Answer {
-  answer: string;
-  figures: Figures[];
-  /** Numbers in the answer that no report gave: the model worked them out, or made them up. */
-  unverified_numbers: string[];
-  usage: Reply['usage'];
-}
-
 const TOOLS: Record<string, Report> = { ...REPORTS, anomalies: anomaliesReport };
+
+const figuresSchema = z.object({
+  report: z.enum(Object.keys(TOOLS)),
+  query: z.union(Object.values(TOOLS).map(({ query }) => query)),
+  result: z
+    .union(Object.values(TOOLS).map(({ returns }) => returns))
+    .describe("As the report's own route gives it, with nothing withheld"),
+});
+type Figures = z.output<typeof figuresSchema>;
+
+export const modelAnswerSchema = z.object({
+  answer: z.string(),
+  figures: z.array(figuresSchema),
+  unverified_numbers: z
+    .array(z.string())
+    .describe('Numbers in the answer that no report gave: the model worked them out, or made them up'),
+  usage: usageSchema,
+});
+export type ModelAnswer = z.output<typeof modelAnswerSchema>;
 
 const MAX_CALLS = 8;
 const REPORT_SECONDS = 15;
@@ -35,7 +47,7 @@ const REPORT_SECONDS = 15;
 const MAX_RESULT_LENGTH = 36_000;
 
 /** Answers from the reports. All that the model decides is which of them to run, and with what query. */
-export function ask(asker: Asker, question: string): Promise<Answer> {
+export function ask(asker: Asker, question: string): Promise<ModelAnswer> {
   return withModel(asker, async (model, signal) => {
     const conversation = startConversation(asker, model, signal, {
       system: instructions(asker, Object.keys(await tenantSegments(asker.db, asker.tenant, asker.settings))),

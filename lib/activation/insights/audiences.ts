@@ -1,15 +1,19 @@
+import { z } from 'zod';
 import { among } from '../../analytics/reports/rules.ts';
 import { RequestError } from '../../core/errors.ts';
 import type { Rule } from '../../records/segments/rule.ts';
-import { type Preview, previewSegment, type Segmenter } from '../segments/preview.ts';
-import { TEMPLATES, type Template } from '../segments/templates.ts';
+import { type Preview, previewSchema, previewSegment, type Segmenter } from '../segments/preview.ts';
+import { TEMPLATES, templateSchema } from '../segments/templates.ts';
 
-interface Candidate extends Template {
-  /** What to do with these people. */
-  action: string;
-}
+const candidateSchema = templateSchema.extend({ action: z.string().describe('What to do with these people') });
+type Candidate = z.output<typeof candidateSchema>;
 
-export type Audience = { name: string } & Candidate & Omit<Preview, 'sample'>;
+export const recommendationsSchema = z.object({
+  audiences: z.array(
+    z.object({ name: z.string(), ...candidateSchema.shape, ...previewSchema.omit({ sample: true }).shape }),
+  ),
+  skipped_audiences: z.array(z.string()).describe('Those that took too long to count'),
+});
 
 /** The most pressing come first. Those on scores hold nobody until the scores exist. */
 const CANDIDATES: Record<string, Candidate> = {
@@ -42,7 +46,7 @@ const PREVIEW_SECONDS = 8;
 export async function recommendAudiences(
   segmenter: Segmenter,
   segment?: string,
-): Promise<{ audiences: Audience[]; skipped_audiences: string[] }> {
+): Promise<z.output<typeof recommendationsSchema>> {
   const counted = await Promise.all(
     Object.entries(CANDIDATES).map(async ([name, candidate]) => {
       const where = segment ? among(segment, candidate.where) : candidate.where;

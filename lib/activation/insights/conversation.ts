@@ -21,8 +21,10 @@ export interface Turn {
   calls: ToolCall[];
 }
 
+export const usageSchema = z.object({ input_tokens: z.int(), output_tokens: z.int() });
+
 export interface Conversation {
-  usage: Reply['usage'];
+  usage: z.output<typeof usageSchema>;
   say(text: string): Promise<Turn>;
   /** There must be a result for each call of the last turn. */
   give(results: { id: string; result: object }[]): Promise<Turn>;

@@ -2,26 +2,33 @@ import { z } from 'zod';
 import { todayIn } from '../../analytics/reports/periods.ts';
 import { validate } from '../../core/config/explain.ts';
 import { UnanswerableError } from '../../core/errors.ts';
-import type { Reply } from '../../platform/aws/bedrock.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { type Segment, tenantSegments } from '../../records/segments/definitions.ts';
 import { referenceProblems, segmentsUsedBy } from '../../records/segments/dependencies.ts';
 import { profileFields } from '../../records/segments/fields.ts';
-import { type Rule, ruleSchema } from '../../records/segments/rule.ts';
-import type { Preview } from '../segments/preview.ts';
+import { ruleSchema } from '../../records/segments/rule.ts';
+import { previewSchema } from '../segments/preview.ts';
 import { checkWorkedOut } from '../segments/states.ts';
 import { TEMPLATES } from '../segments/templates.ts';
 import { previewInTime } from './audiences.ts';
-import { type Asker, sentencesOf, startConversation, type Turn, toolFor, withModel } from './conversation.ts';
+import {
+  type Asker,
+  sentencesOf,
+  startConversation,
+  type Turn,
+  toolFor,
+  usageSchema,
+  withModel,
+} from './conversation.ts';
 import { readSharedNames, type SharedNames } from './shared-names.ts';
 
-export interface Draft {
-  description: string;
-  where: Rule;
-  /** Null if it took too long. */
-  preview: Preview | null;
-  usage: Reply['usage'];
-}
+export const draftSchema = z.object({
+  description: z.string(),
+  where: ruleSchema,
+  preview: previewSchema.nullable().describe('Null if it took too long'),
+  usage: usageSchema,
+});
+export type Draft = z.output<typeof draftSchema>;
 
 const proposal = z.strictObject({
   description: z.string().min(1).max(1000).describe('One sentence on who the rule holds for, with any assumption made'),

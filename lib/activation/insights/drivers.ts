@@ -1,26 +1,35 @@
+import { z } from 'zod';
 import type { Range } from '../../analytics/reports/periods.ts';
-import { type ProductFigures, topProducts } from '../../analytics/reports/products.ts';
+import { type ProductFigures, productFiguresSchema, topProducts } from '../../analytics/reports/products.ts';
 import type { Scope } from '../../analytics/reports/report.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Anomaly } from './anomalies.ts';
 import { total } from './baseline.ts';
-import { type Day, estimate, readDays, totalOf, type Value, watchOf, within } from './figures.ts';
+import { type Day, estimate, readDays, totalOf, type Value, valueSchema, watchOf, within } from './figures.ts';
 
-interface Driver {
-  actual: Value;
-  expected: Value;
-  /** Its part of the difference from what was expected. Above 1 if the rest moved the other way. */
-  share_of_change: number;
-  usual_share: number;
-}
+const driverSchema = z.object({
+  actual: valueSchema,
+  expected: valueSchema,
+  share_of_change: z
+    .number()
+    .describe('Its part of the difference from what was expected. Above 1 if the rest moved the other way'),
+  usual_share: z.number(),
+});
+type Driver = z.output<typeof driverSchema>;
 
-/** Both are empty when everything moved together. */
-export interface Drivers {
-  products: (Pick<ProductFigures, 'source' | 'product' | 'title'> & { figure: string } & Driver)[];
-  segments: ({ segment: string } & Driver)[];
-}
+export const productDriverSchema = productFiguresSchema
+  .pick({ source: true, product: true, title: true })
+  .extend({ figure: z.enum(['gross_sales', 'units']), ...driverSchema.shape });
+export const segmentDriverSchema = driverSchema.extend({ segment: z.string() });
+
+/** Both lists are empty when everything moved together. */
+export const driversSchema = z.object({
+  products: z.array(productDriverSchema),
+  segments: z.array(segmentDriverSchema),
+});
+export type Drivers = z.output<typeof driversSchema>;
 
 interface Background {
   as_of: string;

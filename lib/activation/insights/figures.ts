@@ -1,10 +1,12 @@
+import { z } from 'zod';
 import { rangeCalendar } from '../../analytics/reports/calendar.ts';
 import type { Range } from '../../analytics/reports/periods.ts';
 import type { Scope } from '../../analytics/reports/report.ts';
 import { type SalesFigures, salesSql } from '../../analytics/reports/sales.ts';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney, minorPlaces } from '../../core/values/currency.ts';
-import { type Decimal, sum } from '../../core/values/decimal.ts';
+import { sum } from '../../core/values/decimal.ts';
+import { decimal } from '../../core/values/schemas.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { total } from './baseline.ts';
@@ -32,8 +34,8 @@ export const watchOf = (figure: Figure): Watch => WATCHED[figure];
 
 export type Day = Range & SalesFigures;
 
-/** Money is decimal text, and a count a number. */
-export type Value = Decimal | number;
+export const valueSchema = z.union([decimal, z.number()]).describe('Money is decimal text, and a count a number');
+export type Value = z.output<typeof valueSchema>;
 
 /** The history, the checked days and `last`, in order. */
 export async function readDays(db: Queryable, scope: Scope, last: string): Promise<Day[]> {

@@ -1,17 +1,25 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { scopeOf } from '../../analytics/reports/report.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
-import { anomaliesReport } from './anomalies.ts';
-import { recommendAudiences } from './audiences.ts';
+import { anomaliesReport, findingsSchema } from './anomalies.ts';
+import { recommendAudiences, recommendationsSchema } from './audiences.ts';
 import type { Asker } from './conversation.ts';
-import { withPeople } from './people.ts';
+import { peopledAnomalySchema, withPeople } from './people.ts';
 
-export type Overview = Awaited<ReturnType<typeof readOverview>>;
+export const overviewSchema = findingsSchema.extend({
+  anomalies: z.array(peopledAnomalySchema),
+  ...recommendationsSchema.shape,
+  model: z.string().nullable().describe('The language model that would answer a question, if one is configured'),
+});
+export type Overview = z.output<typeof overviewSchema>;
 
 export const overviewQuery = anomaliesReport.query.extend(rulesQuery);
 
 /** What deserves attention. It never calls the model: `model` only tells a page whether to offer questions. */
-export async function readOverview(asker: Asker, { rules, ...query }: z.output<typeof overviewQuery>) {
+export async function readOverview(
+  asker: Asker,
+  { rules, ...query }: z.output<typeof overviewQuery>,
+): Promise<Overview> {
   const { segment } = await scopeOf(asker, query.segment);
   const [findings, audiences] = await Promise.all([
     anomaliesReport.run(asker, query),

@@ -1,22 +1,32 @@
+import { z } from 'zod';
 import type { Range } from '../../analytics/reports/periods.ts';
 import { among, bought, firstOrdered, ordered, wasRefunded } from '../../analytics/reports/rules.ts';
-import type { Rule } from '../../records/segments/rule.ts';
+import { type Rule, ruleSchema } from '../../records/segments/rule.ts';
 import type { Segmenter } from '../segments/preview.ts';
-import type { Anomaly } from './anomalies.ts';
+import { type Anomaly, anomalySchema } from './anomalies.ts';
 import { previewInTime } from './audiences.ts';
-import type { Drivers } from './drivers.ts';
+import { type Drivers, productDriverSchema, segmentDriverSchema } from './drivers.ts';
 import type { Figure } from './figures.ts';
 
 /** The people behind an anomaly, or behind one of its drivers. A count that there was no time for is null. */
-export interface Behind {
-  /** Those who did it on the unusual days. */
-  people: number | null;
-  /** Only for a fall in sales or orders: those who did it in the usual days, and not on the unusual ones. */
-  absent?: number | null;
-  rules: { people: Rule; absent?: Rule };
-}
+const behindSchema = z
+  .object({
+    people: z.int().nullable().describe('With rules=true: those who did it on the unusual days'),
+    absent: z
+      .int()
+      .nullable()
+      .describe('Only for a fall in sales or orders: those who did it in the usual days, and not on the unusual ones'),
+    rules: z.object({ people: ruleSchema, absent: ruleSchema.optional() }),
+  })
+  .partial();
+export type Behind = z.output<typeof behindSchema>;
 
-export type PeopledAnomaly = Anomaly & Behind & { [Kind in keyof Drivers]: (Drivers[Kind][number] & Behind)[] };
+export const peopledAnomalySchema = anomalySchema.extend({
+  ...behindSchema.shape,
+  products: z.array(productDriverSchema.extend(behindSchema.shape)),
+  segments: z.array(segmentDriverSchema.extend(behindSchema.shape)),
+});
+export type PeopledAnomaly = z.output<typeof peopledAnomalySchema>;
 
 const DID: Record<Figure, (range: Range) => Rule> = {
   gross_sales: ordered,

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { type Segment, usersOf } from '../../records/segments/definitions.ts';
@@ -8,14 +9,14 @@ import { compileRule, scopeOn } from './compile.ts';
 import type { Segmenter } from './preview.ts';
 
 /** What a change of rule would do to one segment. */
-export interface Effect {
-  name: string;
-  title: string;
-  entering: number;
-  leaving: number;
-  /** Those that it is sent to. */
-  destinations: string[];
-}
+export const effectSchema = z.object({
+  name: z.string(),
+  title: z.string(),
+  entering: z.int(),
+  leaving: z.int(),
+  destinations: z.array(z.string()).describe('Those that it is sent to'),
+});
+export type Effect = z.output<typeof effectSchema>;
 
 /** Who would enter and leave the segment, and then each that depends on it, if this were its rule. Nothing is stored. */
 export async function forecastEffects(

@@ -1,30 +1,52 @@
+import { z } from 'zod';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import type { Segment } from '../../records/segments/definitions.ts';
 import { profileFields } from '../../records/segments/fields.ts';
-import type { Rule } from '../../records/segments/rule.ts';
+import { type Rule, ruleSchema } from '../../records/segments/rule.ts';
 import { bucketOf, compileRule, compileSequence, placeOf, recentRows, scopeOn, totalsOf } from './compile.ts';
 import { readJson, type Scope, scoreRow } from './compile-field.ts';
 import type { Segmenter } from './preview.ts';
 
-/** A part of a rule. It has `parts` if it combines others, and otherwise `rule` and `seen`. */
-export interface Verdict {
-  kind: 'all' | 'any' | 'not' | 'test';
-  holds: boolean;
-  parts?: Verdict[];
-  rule?: Rule;
-  /** What the test found. An unknown value is null. */
-  seen?: Record<string, unknown>;
-}
+const seenSchema = z
+  .object({
+    value: z.unknown().describe('Of a field. Null if it is unknown'),
+    position: z.number().describe('In a split, from 0 to 100'),
+    entered_at: instant.nullable().describe('When they entered the segment that the test names'),
+    started: z.int().describe("How often a sequence's first step was done"),
+    last_match_at: instant.nullable().describe('Of a whole sequence'),
+    count: z.int(),
+    sum: decimal,
+    last_at: instant.nullable(),
+  })
+  .partial()
+  .describe('What the test found');
 
-export interface Explanation {
-  segment: string;
-  profile_id: string;
-  /** As last worked out. The verdict is of this moment, so it can be ahead. */
-  is_member: boolean;
-  entered_at: Instant | null;
-  verdict: Verdict;
-}
+const verdictSchema = z
+  .object({
+    kind: z.enum(['all', 'any', 'not', 'test']),
+    holds: z.boolean(),
+    get parts(): z.ZodOptional<z.ZodArray<typeof verdictSchema>> {
+      return z.array(verdictSchema).optional();
+    },
+    rule: ruleSchema.optional(),
+    seen: seenSchema.optional(),
+  })
+  .meta({
+    id: 'RuleVerdict',
+    description: 'A part of a rule. It has `parts` if it combines others, and otherwise `rule` and `seen`',
+  });
+export type Verdict = z.output<typeof verdictSchema>;
+
+export const explanationSchema = z.object({
+  segment: z.string(),
+  profile_id: z.string(),
+  is_member: z.boolean().describe('As last worked out. The verdict is of this moment, so it can be ahead'),
+  entered_at: instant.nullable(),
+  verdict: verdictSchema,
+});
+export type Explanation = z.output<typeof explanationSchema>;
 
 /** Why the person is in the segment or not. Each test is compiled just as it is for the segment itself. */
 export async function explainMembership(
@@ -70,9 +92,9 @@ function verdictOn(rule: Rule, findingOf: (test: Rule) => Finding): Verdict {
   return rule.all ? { kind: 'all', holds, parts } : { kind: 'not', holds: !holds, parts };
 }
 
-const instant = (sql: string): string => `to_char(${sql}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+const instantSql = (sql: string): string => `to_char(${sql}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 /** As text, since it may be money. */
-const decimal = (sql: string): string => `trim_scale(${sql})::text`;
+const decimalSql = (sql: string): string => `trim_scale(${sql})::text`;
 const OF_PERSON = 'and done.profile_id = profiles.id';
 
 function seenBy(test: Rule, scope: Scope): string {
@@ -81,21 +103,21 @@ function seenBy(test: Rule, scope: Scope): string {
   if (split) return `json_build_object('position', ${bucketOf(split.seed, scope)} / 100.0)`;
   if (segment !== undefined) {
     const entered = `select entered_at from segment_members where segment = ${scope.bind(segment)} and profile_id = profiles.id`;
-    return `json_build_object('entered_at', ${instant(`(${entered})`)})`;
+    return `json_build_object('entered_at', ${instantSql(`(${entered})`)})`;
   }
-  const latest = instant('max(done.occurred_at)');
+  const latest = instantSql('max(done.occurred_at)');
   if (sequence) {
     return `json_build_object(
       'started', (select count(*) ${recentRows(sequence[0] ?? {}, scope)} ${OF_PERSON}),
       'last_match_at', (select ${latest} ${compileSequence(sequence, scope)}))`;
   }
-  const totals = totalsOf(test, scope).map(({ name, sql }) => `'${name}', ${name === 'sum' ? decimal(sql) : sql}`);
+  const totals = totalsOf(test, scope).map(({ name, sql }) => `'${name}', ${name === 'sum' ? decimalSql(sql) : sql}`);
   return `(select json_build_object(${totals.join(', ')}, 'last_at', ${latest}) ${recentRows(test, scope)} ${OF_PERSON})`;
 }
 
 function valueIn(field: string, scope: Scope): string {
   const place = placeOf(profileFields, field, 'profiles');
   if (place.family) return `(select ${readJson(place, scope)} ${scoreRow(place, scope)})`;
-  if (place.kind === 'number') return decimal(`profiles.${place.column}::numeric`);
-  return place.kind === 'instant' ? instant(`profiles.${place.column}`) : readJson(place, scope);
+  if (place.kind === 'number') return decimalSql(`profiles.${place.column}::numeric`);
+  return place.kind === 'instant' ? instantSql(`profiles.${place.column}`) : readJson(place, scope);
 }

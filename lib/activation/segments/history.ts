@@ -1,11 +1,11 @@
+import { z } from 'zod';
+import { day } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { Changes, Evaluation } from './evaluate.ts';
 
-export interface DaySize extends Changes {
-  day: string;
-  size: number;
-}
+export const daySizeSchema = z.object({ day, size: z.int(), entered: z.int(), exited: z.int() });
+export type DaySize = z.output<typeof daySizeSchema>;
 
 /** Members are counted only after everyone was looked at, so that the cost of a merge follows what it changed. */
 export async function recordSize(

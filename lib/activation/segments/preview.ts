@@ -1,12 +1,11 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
-import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal } from '../../core/values/schemas.ts';
 import type { Database } from '../../platform/db/database.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import type { Rule } from '../../records/segments/rule.ts';
 import { compileRule, scopeOn } from './compile.ts';
-import type { Effect } from './effects.ts';
-import type { Path } from './unmatched.ts';
 
 /** An API request is one. */
 export interface Segmenter {
@@ -16,21 +15,23 @@ export interface Segmenter {
   now(): Date;
 }
 
-export interface Preview {
-  count: number;
-  total_spent: Decimal;
-  /** The sum of `predictions.lifetime_value`, or null if no member has one. */
-  lifetime_value: Decimal | null;
-  currency: string;
-  /** The first by id, which is as good as at random. */
-  sample: { id: string; traits: Record<string, unknown>; order_count: number; total_spent: Decimal }[];
-}
-
-/** With what the route adds on request. */
-export interface FullPreview extends Preview {
-  effects?: Effect[];
-  unmatched?: Path[];
-}
+export const previewSchema = z.object({
+  count: z.int(),
+  total_spent: decimal,
+  lifetime_value: decimal.nullable().describe('The sum of `predictions.lifetime_value`, or null if no member has one'),
+  currency: z.string(),
+  sample: z
+    .array(
+      z.object({
+        id: z.string(),
+        traits: z.record(z.string(), z.unknown()),
+        order_count: z.int(),
+        total_spent: decimal,
+      }),
+    )
+    .describe('The first by id, which is as good as at random'),
+});
+export type Preview = z.output<typeof previewSchema>;
 
 /** Who a rule that `ruleSchema` has accepted would hold for now. Nothing is stored. */
 export async function previewSegment(

@@ -1,8 +1,16 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Segment, segmentNamed, tenantSegments, type Users, usersOf } from '../../records/segments/definitions.ts';
+import {
+  type Segment,
+  segmentNamed,
+  segmentSchema,
+  tenantSegments,
+  usersOf,
+  usersSchema,
+} from '../../records/segments/definitions.ts';
 import { dependentsAmong, followsClock, segmentsUsedBy } from '../../records/segments/dependencies.ts';
 
 /** A row of `segments`: how a segment's members were last worked out. */
@@ -55,16 +63,20 @@ export async function needsEvaluation(db: Queryable, tenant: string, settings: T
   );
 }
 
-export interface SegmentSummary extends Omit<Segment, 'error' | 'id'> {
-  size: number;
-  status: 'ready' | 'pending' | 'frozen';
-  error: string | null;
-  follows_clock: boolean;
-  uses: string[];
-  used_by: Users;
-  /** All that a change of its rule reaches: those that use it, directly or through other segments. */
-  dependents: Users;
-}
+export const segmentSummarySchema = segmentSchema
+  .extend({
+    size: z.int(),
+    status: z.enum(['ready', 'pending', 'frozen']),
+    error: z.string().nullable().describe('Why it is frozen'),
+    follows_clock: z.boolean(),
+    uses: z.array(z.string()).describe('The segments that its rule names'),
+    used_by: usersSchema,
+    dependents: usersSchema.describe(
+      'All that a change of its rule reaches: those that use it, directly or through other segments',
+    ),
+  })
+  .meta({ id: 'Segment' });
+export type SegmentSummary = z.output<typeof segmentSummarySchema>;
 
 export async function summarize(
   { db, tenant, settings }: { db: Queryable; tenant: string; settings: Tenant },

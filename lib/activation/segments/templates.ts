@@ -1,10 +1,8 @@
-import type { Rule } from '../../records/segments/rule.ts';
+import { z } from 'zod';
+import { ruleSchema } from '../../records/segments/rule.ts';
 
-export interface Template {
-  title: string;
-  description: string;
-  where: Rule;
-}
+export const templateSchema = z.object({ title: z.string(), description: z.string(), where: ruleSchema });
+export type Template = z.output<typeof templateSchema>;
 
 /** Rules to start from. A segment that is made from one is a copy, and does not follow later changes. */
 export const TEMPLATES = {

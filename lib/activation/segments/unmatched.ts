@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { fieldsOf } from '../../records/segments/activities.ts';
 import type { Operand } from '../../records/segments/comparisons.ts';
@@ -6,7 +7,8 @@ import type { Rule, Step } from '../../records/segments/rule.ts';
 import { compileRule, recentRows, scopeOn } from './compile.ts';
 import type { Segmenter } from './preview.ts';
 
-export type Path = (string | number)[];
+export const pathSchema = z.array(z.union([z.string(), z.int()]));
+export type Path = z.output<typeof pathSchema>;
 
 /** A value at this place in a rule, and a rule that holds for whoever has it. */
 interface Probe {

@@ -1,20 +1,25 @@
+import { z } from 'zod';
 import { countryName, normalizeCountry } from '../../core/values/country.ts';
 import { unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { type Counted, type Counts, countValues, type Subject } from './count-values.ts';
 import type { Segmenter } from './preview.ts';
 
-export interface ValueOffer {
-  value: string;
-  /** What people call it, for a product or a country. */
-  title: string | null;
-  people: number;
-}
+const valueOfferSchema = z.object({
+  value: z.string(),
+  title: z.string().nullable().describe('What people call it, for a product or a country'),
+  people: z.int(),
+});
+export type ValueOffer = z.output<typeof valueOfferSchema>;
 
-export interface Values {
-  values: ValueOffer[];
-  /** Not everyone was looked at. So the counts are the least that they can be, and a rare value may be missing. */
-  is_partial: boolean;
-}
+export const valuesSchema = z.object({
+  values: z.array(valueOfferSchema),
+  is_partial: z
+    .boolean()
+    .describe(
+      'Not everyone was looked at. So the counts are the least that they can be, and a rare value may be missing',
+    ),
+});
+export type Values = z.output<typeof valuesSchema>;
 
 interface Search {
   q: string;

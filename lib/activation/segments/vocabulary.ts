@@ -1,27 +1,32 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
-import type { Operator } from '../../records/segments/comparisons.ts';
+import { OPERATORS } from '../../records/segments/comparisons.ts';
 import { LIMITS, operatorsFor } from '../../records/segments/faults.ts';
 import { type Field, type Fields, profileFields, USUAL_TRAITS } from '../../records/segments/fields.ts';
 import type { Segmenter } from './preview.ts';
 
-export interface FieldOffer {
-  field: string;
-  type: 'number' | 'time' | 'text' | 'choice' | 'list' | 'any';
-  /** Of a choice. */
-  values?: string[];
-  operators: Operator[];
-}
+const fieldOfferSchema = z
+  .object({
+    field: z.string(),
+    type: z.enum(['number', 'time', 'text', 'choice', 'list', 'any']),
+    values: z.array(z.string()).optional().describe('Of a choice'),
+    operators: z.array(z.enum(OPERATORS)),
+  })
+  .meta({ id: 'FieldOffer' });
+export type FieldOffer = z.output<typeof fieldOfferSchema>;
 
-export interface Vocabulary {
-  fields: FieldOffer[];
-  activities: { name: string; fields: FieldOffer[] }[];
-  events: { name: string; properties: string[] }[];
-  /** The traits and events' properties that hold a list, whose items are found by `contains`. */
-  lists: string[];
-  limits: typeof LIMITS;
-}
+export const vocabularySchema = z.object({
+  fields: z.array(fieldOfferSchema),
+  activities: z.array(z.object({ name: z.string(), fields: z.array(fieldOfferSchema) })),
+  events: z.array(z.object({ name: z.string(), properties: z.array(z.string()) })),
+  lists: z
+    .array(z.string())
+    .describe("The traits and events' properties that hold a list, whose items are found by `contains`"),
+  limits: z.object({ depth: z.int(), parts: z.int() }).describe('Of one rule'),
+});
+export type Vocabulary = z.output<typeof vocabularySchema>;
 
 /** Keys are gathered from this many rows, since reading them all would take too long. */
 const SAMPLE = { profiles: 10_000, events: 200 };

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { ConflictError } from '../../core/errors.ts';
 import { counted } from '../../core/values/counted.ts';
 import type { Queryable } from '../../platform/db/database.ts';
@@ -5,11 +6,10 @@ import type { CommonSettings } from '../destinations/settings.ts';
 import type { Difference } from './difference.ts';
 import type { DestinationRef } from './state.ts';
 
-/** How many would be removed, of how many. */
-export interface Brake {
-  dropping: number;
-  held: number;
-}
+export const brakeSchema = z
+  .object({ dropping: z.int(), held: z.int() })
+  .describe('How many would be removed, of how many');
+export type Brake = z.output<typeof brakeSchema>;
 
 /** Those who are approved count as gone, or an approval would make the next removal look small. */
 export function brakeOf({ held, approved, dropping }: Difference): Brake {

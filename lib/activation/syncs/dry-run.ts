@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
@@ -5,28 +6,28 @@ import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { additions } from './additions.ts';
-import { type Brake, brakeOf } from './brake.ts';
-import { type Hold, holdBack, planSync } from './plan.ts';
+import { brakeOf, brakeSchema } from './brake.ts';
+import { countsByReason } from './figures.ts';
+import { HOLDS, holdBack, planSync } from './plan.ts';
 import { removals } from './removals.ts';
 import type { Audience } from './standing.ts';
 import { audienceOf, type Planner } from './sync.ts';
 
-export interface Forecast {
-  segment: string;
-  /** For `braked`, the figures are of what an approval would let through. */
-  status: 'ok' | Hold;
-  brake: Brake | null;
-  members: number;
-  excluded: Record<string, number>;
-  /** Rows to add, which are new, changed or due for a refresh, and rows to remove. */
-  entering: number;
-  leaving: number;
-  /** Members who would be set aside, by reason. */
-  rejected: Record<string, number>;
-  requests: number;
-  /** If not, there were too many rows to check each, and all are taken to be usable and to share no key. */
-  is_exact: boolean;
-}
+export const forecastSchema = z.object({
+  segment: z.string(),
+  status: z.enum(['ok', ...HOLDS]).describe('For `braked`, the figures are of what an approval would let through'),
+  brake: brakeSchema.nullable(),
+  members: z.int(),
+  excluded: countsByReason,
+  entering: z.int().describe('Rows to add, which are new, changed or due for a refresh'),
+  leaving: z.int().describe('Rows to remove'),
+  rejected: countsByReason.describe('Members who would be set aside, by reason'),
+  requests: z.int(),
+  is_exact: z
+    .boolean()
+    .describe('If not, there were too many rows to check each, and all are taken to be usable and to share no key'),
+});
+export type Forecast = z.output<typeof forecastSchema>;
 
 type Asking = Pick<Platform, 'db' | 'now'> & { tenant: string; settings: Tenant };
 

@@ -1,29 +1,34 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { BRAKE_VERSION } from './approval.ts';
-import type { Brake } from './brake.ts';
+import { brakeSchema } from './brake.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
 import type { Destined } from './state.ts';
 
-export interface Figures {
-  /** The people whom the destination has taken: `confirmed`, and `accepted` into a job that has yet to end. */
-  held: number;
-  confirmed: number;
-  accepted: number;
-  /** In the delivery that is under way, or failing. */
-  sending: number;
-  /** No longer `held`, though their removal has yet to be confirmed. */
-  removing: number;
-  rejected: number;
-  /** Those of `rejected` whom the destination would not remove, and so still holds. They are tried again. */
-  refused_removals: number;
-  /** As of the last sync, by reason. */
-  excluded: Record<string, number>;
-  brake: Brake | null;
-  /** Stands for the people whom the brake holds back. An approval may give it, to be of these alone. */
-  brake_version: string | null;
-  remote_id: string | null;
-}
+export const countsByReason = z.record(z.string(), z.int());
+
+export const figuresSchema = z.object({
+  held: z
+    .int()
+    .describe('The people whom the destination has taken: `confirmed`, and `accepted` into a job that has yet to end'),
+  confirmed: z.int(),
+  accepted: z.int(),
+  sending: z.int().describe('In the delivery that is under way, or failing'),
+  removing: z.int().describe('No longer `held`, though their removal has yet to be confirmed'),
+  rejected: z.int(),
+  refused_removals: z
+    .int()
+    .describe('Those of `rejected` whom the destination would not remove, and so still holds. They are tried again'),
+  excluded: countsByReason.describe('As of the last sync, by reason'),
+  brake: brakeSchema.nullable(),
+  brake_version: z
+    .string()
+    .nullable()
+    .describe('Stands for the people whom the brake holds back. An approval may give it, to be of these alone'),
+  remote_id: z.string().nullable(),
+});
+export type Figures = z.output<typeof figuresSchema>;
 
 type Stored = Figures & { is_segment_deleted: boolean };
 

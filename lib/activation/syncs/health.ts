@@ -1,51 +1,71 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Role } from '../../core/roles.ts';
-import { lookUp } from '../../core/values/look-up.ts';
+import { keysOf, lookUp } from '../../core/values/look-up.ts';
+import { instant } from '../../core/values/schemas.ts';
 import { isRestoring } from '../../pipeline/ledger/restoring.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
-import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
-import type { CommonSettings } from '../destinations/settings.ts';
+import { DESTINATIONS, type DestinationSettings, destinationFor } from '../destinations/registry.ts';
+import { commonSettings } from '../destinations/settings.ts';
 import { isSavedWebhook, type Versioned } from '../destinations/tenant-destinations.ts';
-import type { Kind } from './apply.ts';
 import { type Condition, readCondition } from './condition.ts';
-import { type Figures, readFigures, UNSENT } from './figures.ts';
+import { figuresSchema, readFigures, UNSENT } from './figures.ts';
 import { obstacleToAll, obstacleToAudience } from './obstacles.ts';
-import { type Hold, readHolds } from './plan.ts';
-import type { DestinationState } from './state.ts';
+import { HOLDS, readHolds } from './plan.ts';
+import { credentialTestSchema } from './state.ts';
 
-export interface AudienceSummary extends Figures {
-  segment: string;
-  status: 'ok' | 'blocked' | 'retrying' | Hold;
-  /** Why it is blocked or retrying. */
-  reason: string | null;
-  /** Why its members are not being sent, apart from what stands in the way of the whole destination. */
-  obstacle: string | null;
-  /** It cannot be detached by API. */
-  is_configured: boolean;
-}
+const audienceSummarySchema = z
+  .object({
+    segment: z.string(),
+    status: z.enum(['ok', 'blocked', 'retrying', ...HOLDS]),
+    reason: z.string().nullable().describe('Why it is blocked or retrying'),
+    obstacle: z
+      .string()
+      .nullable()
+      .describe('Why its members are not being sent, apart from what stands in the way of the whole destination'),
+    is_configured: z.boolean().describe('It cannot be detached by API'),
+    ...figuresSchema.shape,
+  })
+  .meta({ id: 'Audience' });
+export type AudienceSummary = z.output<typeof audienceSummarySchema>;
 
-/** What a deleted segment has left at the destination. Those who say no or are erased are still removed from it. */
-export type Leftover = Pick<AudienceSummary, 'segment' | 'held' | 'refused_removals' | 'reason'>;
+const leftoverSchema = audienceSummarySchema
+  .pick({ segment: true, held: true, refused_removals: true, reason: true })
+  .describe(
+    'What a deleted segment has left at the destination. Those who say no or are erased are still removed from it',
+  );
+export type Leftover = z.output<typeof leftoverSchema>;
 
-type Shown = 'failures' | 'failing_since' | 'next_attempt_at' | 'synced_at' | 'last_test';
-
-export interface DestinationSummary extends Pick<DestinationState, Shown> {
-  name: string;
-  type: DestinationSettings['type'];
-  kind: Kind;
-  origin: 'configured' | 'saved';
-  /** It changes with whatever is set by API: a saved webhook's settings, and any destination's segments. */
-  version: number;
-  health: 'ok' | 'untried' | 'test_failed' | 'retrying' | 'paused' | 'braked';
-  /** Why it is paused or retrying, or its test failed. */
-  reason: string | null;
-  /** Why nobody at all is being sent. */
-  obstacle: string | null;
-  settings: CommonSettings & { url?: string; batch_size?: number };
-  audiences: AudienceSummary[];
-  deleted_segments: Leftover[];
-}
+export const destinationSummarySchema = z
+  .object({
+    name: z.string(),
+    type: z.enum(keysOf(DESTINATIONS)),
+    kind: z.enum(['audience', 'feed', 'message']),
+    origin: z.enum(['configured', 'saved']),
+    version: z
+      .int()
+      .describe("It changes with whatever is set by API: a saved webhook's settings, and any destination's segments"),
+    health: z.enum(['ok', 'untried', 'test_failed', 'retrying', 'paused', 'braked']),
+    reason: z.string().nullable().describe('Why it is paused or retrying, or its test failed'),
+    obstacle: z.string().nullable().describe('Why nobody at all is being sent'),
+    next_attempt_at: instant.nullable(),
+    failures: z.int(),
+    failing_since: instant.nullable(),
+    synced_at: instant.nullable(),
+    last_test: credentialTestSchema.nullable(),
+    settings: z
+      .object(commonSettings)
+      .required()
+      .extend({
+        url: z.string().optional().describe("A saved webhook's, shown only to an admin"),
+        batch_size: z.int().optional(),
+      }),
+    audiences: z.array(audienceSummarySchema),
+    deleted_segments: z.array(leftoverSchema),
+  })
+  .meta({ id: 'Destination' });
+export type DestinationSummary = z.output<typeof destinationSummarySchema>;
 
 type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Role };
 

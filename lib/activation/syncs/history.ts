@@ -1,39 +1,41 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import type { Change } from '../destinations/destination.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
+import { countsByReason } from './figures.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
 import type { Destined } from './state.ts';
 
-export interface PastDelivery {
-  number: number;
-  id: string;
-  segment: string;
-  is_segment_deleted: boolean;
-  change: Change;
-  status: 'sending' | 'accepted' | 'confirmed';
-  /** With those that were rejected. */
-  profiles: number;
-  rejected: number;
-  /** Failures that the destination counted but did not name, by reason. */
-  unnamed: Record<string, number>;
-  correlation_id: string;
-  created_at: Instant;
-  delivered_at: Instant | null;
-  confirmed_at: Instant | null;
-}
+const change = z.enum(['entered', 'exited']);
 
-export interface RejectedRow {
-  segment: string;
-  is_segment_deleted: boolean;
-  profile_id: string;
-  change: Change;
-  reason: string;
-  rejected_at: Instant;
-  /** For a removal: how often it has been refused, and when it is tried again. */
-  attempts: number;
-  retry_at: Instant | null;
-}
+export const pastDeliverySchema = z.object({
+  number: z.int(),
+  id: z.string(),
+  segment: z.string(),
+  is_segment_deleted: z.boolean(),
+  change,
+  status: z.enum(['sending', 'accepted', 'confirmed']),
+  profiles: z.int().describe('With those that were rejected'),
+  rejected: z.int(),
+  unnamed: countsByReason.describe('Failures that the destination counted but did not name, by reason'),
+  correlation_id: z.string(),
+  created_at: instant,
+  delivered_at: instant.nullable(),
+  confirmed_at: instant.nullable(),
+});
+export type PastDelivery = z.output<typeof pastDeliverySchema>;
+
+export const rejectedRowSchema = z.object({
+  segment: z.string(),
+  is_segment_deleted: z.boolean(),
+  profile_id: z.string(),
+  change,
+  reason: z.string(),
+  rejected_at: instant,
+  attempts: z.int().describe('For a removal: how often it has been refused'),
+  retry_at: instant.nullable().describe('For a removal: when it is tried again'),
+});
+export type RejectedRow = z.output<typeof rejectedRowSchema>;
 
 export interface Filter<Cursor> {
   segment?: string;

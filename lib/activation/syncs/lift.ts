@@ -1,6 +1,7 @@
+import { z } from 'zod';
 import { rounded } from '../../analytics/predict/maths/statistics.ts';
 import { minorPlaces } from '../../core/values/currency.ts';
-import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -9,31 +10,38 @@ import { type Estimate, meanDifference, type Sample, shareDifference } from './i
 import { isSegmentDeletedSql } from './namesakes.ts';
 import type { Destined } from './state.ts';
 
-interface Group {
-  people: number;
-  buyers: number;
-  revenue: Decimal;
-  revenue_per_person: Decimal | null;
-  /** They are left out of the revenue. */
-  orders_missing_rate: number;
-}
+const groupSchema = z.object({
+  people: z.int(),
+  buyers: z.int(),
+  revenue: decimal,
+  revenue_per_person: decimal.nullable(),
+  orders_missing_rate: z.int().describe('They are left out of the revenue'),
+});
+type Group = z.output<typeof groupSchema>;
 
-/** The treated group's figure less the held-out group's, with its 95% interval. */
-export type Effect<Value> = Record<keyof Estimate, Value> & { verdict: 'higher' | 'lower' | 'unclear' };
-
-export interface Lift {
-  segment: string;
-  currency: string;
-  since: Instant | null;
-  treated: Group;
-  held_out: Group;
-  /** Held out, and yet at the destination now, after a merge or a change of `holdout_percent`. They dilute the lift. */
-  crossed_over: number;
-  /** Both are null while there is too little to tell, and `note` says so. */
-  buyer_share: Effect<number> | null;
-  revenue_per_person: Effect<Decimal> | null;
-  note: string | null;
+function effectSchema<Value>(value: z.ZodType<Value>) {
+  return z
+    .object({ difference: value, low: value, high: value, verdict: z.enum(['higher', 'lower', 'unclear']) })
+    .describe("The treated group's figure less the held-out group's, with its 95% interval");
 }
+export type Effect<Value> = z.output<ReturnType<typeof effectSchema<Value>>>;
+
+export const liftSchema = z.object({
+  segment: z.string(),
+  currency: z.string(),
+  since: instant.nullable(),
+  treated: groupSchema,
+  held_out: groupSchema,
+  crossed_over: z
+    .int()
+    .describe(
+      'Held out, and yet at the destination now, after a merge or a change of `holdout_percent`. They dilute the lift',
+    ),
+  buyer_share: effectSchema(z.number()).nullable(),
+  revenue_per_person: effectSchema(decimal).nullable(),
+  note: z.string().nullable().describe('Why both effects are null: there is too little to tell'),
+});
+export type Lift = z.output<typeof liftSchema>;
 
 type Measured = Group & Sample & { is_held_out: boolean; since: Instant; crossed_over: number };
 

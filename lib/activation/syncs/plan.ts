@@ -9,7 +9,8 @@ import type { Audience } from './standing.ts';
 import type { Planner } from './sync.ts';
 
 /** Why an audience is left as it is. */
-export type Hold = 'detached' | 'segment_missing' | 'segment_pending' | 'segment_frozen' | 'braked';
+export const HOLDS = ['detached', 'segment_missing', 'segment_pending', 'segment_frozen', 'braked'] as const;
+export type Hold = (typeof HOLDS)[number];
 
 /** The difference, in its temporary tables, and what stands in its way. */
 export function planSync(

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
@@ -16,6 +18,11 @@ export interface AudienceFault {
   retry_at: Instant;
 }
 
+export const credentialTestSchema = z
+  .object({ correlation_id: z.string(), is_ok: z.boolean(), message: z.string(), tested_at: instant })
+  .meta({ id: 'CredentialTest' });
+export type CredentialTest = z.output<typeof credentialTestSchema>;
+
 export interface DestinationState {
   /** Why it is paused, if it is. */
   pause: string | null;
@@ -29,7 +36,7 @@ export interface DestinationState {
   audience_faults: Record<string, AudienceFault>;
   wants_resync: boolean;
   synced_at: Instant | null;
-  last_test: { correlation_id: string; is_ok: boolean; message: string; tested_at: Instant } | null;
+  last_test: CredentialTest | null;
 }
 
 export const HEALTHY = {

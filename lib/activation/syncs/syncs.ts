@@ -1,37 +1,37 @@
-import type { Instant } from '../../core/values/time.ts';
+import { z } from 'zod';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import type { Difference } from './difference.ts';
+import { countsByReason } from './figures.ts';
 import type { Filter } from './history.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
-import type { Hold } from './plan.ts';
+import { HOLDS, type Hold } from './plan.ts';
 import type { Audience } from './standing.ts';
 import type { Destined } from './state.ts';
 
 /** One pass over one audience. */
-export interface PastSync {
-  id: number;
-  segment: string;
-  is_segment_deleted: boolean;
-  /** It is `failed` if the destination took nothing of it, and `partly_failed` if it took some. */
-  status: 'ok' | 'unfinished' | 'failed' | 'partly_failed' | Hold;
-  /** Why it failed, in whole or in part. */
-  reason: string | null;
-  /** The attempts that failed. All those of one outage are one sync. */
-  failures: number;
-  last_failed_at: Instant | null;
-  /** The outage is not over. */
-  is_failing: boolean;
-  members: number;
-  excluded: Record<string, number>;
-  /** Rows that the destination has taken so far. */
-  entered: number;
-  exited: number;
-  rejected: number;
-  deliveries: number;
-  correlation_id: string;
-  started_at: Instant;
-}
+export const pastSyncSchema = z.object({
+  id: z.int(),
+  segment: z.string(),
+  is_segment_deleted: z.boolean(),
+  status: z
+    .enum(['ok', 'unfinished', 'failed', 'partly_failed', ...HOLDS])
+    .describe('`failed` if the destination took nothing of it, and `partly_failed` if it took some'),
+  reason: z.string().nullable().describe('Why it failed, in whole or in part'),
+  failures: z.int().describe('The attempts that failed. All those of one outage are one sync'),
+  last_failed_at: instant.nullable(),
+  is_failing: z.boolean().describe('The outage is not over'),
+  members: z.int(),
+  excluded: countsByReason,
+  entered: z.int().describe('Rows that the destination has taken so far'),
+  exited: z.int(),
+  rejected: z.int(),
+  deliveries: z.int(),
+  correlation_id: z.string(),
+  started_at: instant,
+});
+export type PastSync = z.output<typeof pastSyncSchema>;
 
 const counted = (change: string): string =>
   `coalesce(sum(profile_count - rejected_count) filter (where change = '${change}' and status <> 'sending'), 0)`;

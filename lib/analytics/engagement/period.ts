@@ -1,14 +1,14 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, InvalidError, NotFoundError } from '../../core/errors.ts';
+import { day } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { refusePending } from '../reports/report.ts';
 
-export interface Period {
-  first_day: string;
-  last_day: string;
-}
+export const periodSchema = z.object({ first_day: day, last_day: day }).describe('The days that the scores cover');
+export type Period = z.output<typeof periodSchema>;
 
 const TABLES = { engagement: 'engagement_period', searches: 'search_period' };
 

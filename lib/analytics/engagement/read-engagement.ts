@@ -1,36 +1,42 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { rulesFor } from '../reports/rules.ts';
 import { type Bind, parameters } from './events.ts';
 import { GROUPS, LEVELS } from './groups.ts';
-import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, namedSchema, type Paging, readPage } from './reading.ts';
 
-interface Share {
-  profiles: number;
-  duration: number;
-}
+const share = { profiles: z.int(), duration: z.number(), ...rulesFor('profiles') };
 
-export interface EngagementSummary extends Share {
-  /** Everyone's, even in the summary of a segment, since they are what the groups go by. */
-  quartiles: { q1: number; median: number; q3: number } | null;
-  events: number;
-  events_without_duration: number;
-  groups: (Share & { group: string })[];
-  levels: (Share & { level: string })[];
-  categories: (Share & { category: string; favourite_of: number })[];
-}
+export const engagementSummarySchema = z.object({
+  ...share,
+  quartiles: z
+    .object({ q1: z.number(), median: z.number(), q3: z.number() })
+    .nullable()
+    .describe("Everyone's, even in the summary of a segment, since they are what the groups go by"),
+  events: z.int(),
+  events_without_duration: z.int(),
+  groups: z.array(z.object({ group: z.enum(GROUPS), ...share })),
+  levels: z.array(z.object({ level: z.enum(LEVELS), ...share })),
+  categories: z.array(
+    z.object({ category: z.string(), ...share, favourite_of: z.int(), ...rulesFor('profiles', 'favourite_of') }),
+  ),
+});
+export type EngagementSummary = z.output<typeof engagementSummarySchema>;
 
-export interface Engagement extends Named {
-  group: string;
-  level: string;
-  active_days: number;
-  devices: number;
-  events: number;
-  events_without_duration: number;
-  total_duration: number;
-  duration: Record<string, number>;
-  favourite_category: string | null;
-  taste: string[];
-}
+export const engagementSchema = namedSchema.extend({
+  group: z.enum(GROUPS),
+  level: z.enum(LEVELS),
+  active_days: z.int(),
+  devices: z.int(),
+  events: z.int(),
+  events_without_duration: z.int(),
+  total_duration: z.number(),
+  duration: z.record(z.string(), z.number()).describe('By category'),
+  favourite_category: z.string().nullable(),
+  taste: z.array(z.string()),
+});
+export type Engagement = z.output<typeof engagementSchema>;
 
 type EngagementFilter = Partial<Record<'group' | 'level' | 'favourite_category' | 'segment', string>>;
 

@@ -1,32 +1,53 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
+import { rulesFor } from '../reports/rules.ts';
 import { fold } from './categories.ts';
 import { type Bind, parameters } from './events.ts';
-import { counting, listOf, matching, type Named, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, namedSchema, type Paging, readPage } from './reading.ts';
 
-export interface SearchSummary {
-  month: string;
-  /** Each month in which anyone searched. */
-  months: { month: string; profiles: number }[];
-  /** Of the people whose top keyword it was. */
-  keywords: { keyword: string; category: string; profiles: number; searches: number }[];
-  categories: { category: string; profiles: number }[];
-}
+const month = z.string().describe('As YYYY-MM');
+const trend = z.enum(SEARCH_TRENDS);
+const searchers = { profiles: z.int(), ...rulesFor('profiles') };
+const transition = { from_category: z.string(), to_category: z.string(), transition: z.string(), trend };
 
-export interface TrendSummary {
-  from: string;
-  to: string;
-  /** Those who searched in both months. */
-  profiles: number;
-  trends: { trend: string; profiles: number }[];
-  transitions: { from_category: string; to_category: string; transition: string; trend: string; profiles: number }[];
-}
+export const searchSummarySchema = z.object({
+  month,
+  months: z.array(z.object({ month, ...searchers })).describe('Each month in which anyone searched'),
+  keywords: z
+    .array(z.object({ keyword: z.string(), category: z.string(), searches: z.int(), ...searchers }))
+    .describe('Of the people whose top keyword it was'),
+  categories: z.array(z.object({ category: z.string(), ...searchers })),
+});
+export type SearchSummary = z.output<typeof searchSummarySchema>;
 
-export type TopSearch = Named & { month: string; keyword: string; category: string; searches: number };
+export const trendSummarySchema = z.object({
+  from: month,
+  to: month,
+  ...searchers,
+  profiles: z.int().describe('Those who searched in both months'),
+  trends: z.array(z.object({ trend, ...searchers })),
+  transitions: z.array(z.object({ ...transition, ...searchers })),
+});
+export type TrendSummary = z.output<typeof trendSummarySchema>;
 
-export type Trend = Named &
-  Record<`${'from' | 'to'}_${'month' | 'keyword' | 'category'}` | 'trend' | 'transition', string>;
+export const topSearchSchema = namedSchema.extend({
+  month,
+  keyword: z.string(),
+  category: z.string(),
+  searches: z.int(),
+});
+export type TopSearch = z.output<typeof topSearchSchema>;
+
+export const trendSchema = namedSchema.extend({
+  from_month: month,
+  to_month: month,
+  from_keyword: z.string(),
+  to_keyword: z.string(),
+  ...transition,
+});
+export type Trend = z.output<typeof trendSchema>;
 
 type Filter<Name extends string> = Partial<Record<Name | 'segment', string>>;
 

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Bind } from './events.ts';
@@ -7,11 +8,13 @@ export interface Paging {
   limit: number;
 }
 
-/** Enough of a profile to name it in a list. It is empty if the profile was merged away since the last refresh. */
-export interface Named {
-  profile_id: string;
-  traits: Record<string, unknown>;
-}
+export const namedSchema = z.object({
+  profile_id: z.string(),
+  traits: z
+    .record(z.string(), z.unknown())
+    .describe('Enough of the profile to name it in a list. Empty if it was merged away since the last refresh'),
+});
+export type Named = z.output<typeof namedSchema>;
 
 /** A condition that each column has its value, if one is given, and that the row's profile is in the segment. */
 export function matching(

@@ -9,7 +9,10 @@ function ruling(segment: string | undefined) {
   return <Row>(row: Row, ...parts: Rule[]) => ({ ...row, rules: { profiles: among(segment, ...parts) } });
 }
 
-export function engagementWithRules({ groups, levels, categories, ...totals }: EngagementSummary, segment?: string) {
+export function engagementWithRules(
+  { groups, levels, categories, ...totals }: EngagementSummary,
+  segment?: string,
+): EngagementSummary {
   const ruled = ruling(segment);
   return {
     ...ruled(totals, { field: 'engagement.level', exists: true }),
@@ -25,7 +28,10 @@ export function engagementWithRules({ groups, levels, categories, ...totals }: E
   };
 }
 
-export function searchesWithRules({ month, months, keywords, categories }: SearchSummary, segment?: string) {
+export function searchesWithRules(
+  { month, months, keywords, categories }: SearchSummary,
+  segment?: string,
+): SearchSummary {
   const ruled = ruling(segment);
   return {
     month,
@@ -35,7 +41,7 @@ export function searchesWithRules({ month, months, keywords, categories }: Searc
   };
 }
 
-export function trendsWithRules({ trends, transitions, ...totals }: TrendSummary, segment?: string) {
+export function trendsWithRules({ trends, transitions, ...totals }: TrendSummary, segment?: string): TrendSummary {
   const [ruled, { from, to }] = [ruling(segment), totals];
   const field = `searches.trend.${from}_${to}`;
   return {

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { day } from '../../core/values/schemas.ts';
 import { meanOf, rounded, sumOf } from './maths/statistics.ts';
 
 /** What was foretold of one person, and what they then did. A yes is 1 and a no is 0. */
@@ -6,31 +8,52 @@ export interface Trial {
   actual: number;
 }
 
-export interface Accuracy<Amount = number> {
-  mae: Amount;
-  rmse: Amount;
-  /** For probabilities alone. */
-  log_loss?: number;
-  /** The chance that someone who did it at all was ranked above someone who did not. */
-  auc: number | null;
-  /** The top tenth's mean outcome over everyone's. */
-  lift: number;
+function accuracySchema<Amount>(amount: z.ZodType<Amount>) {
+  return z.object({
+    mae: amount,
+    rmse: amount,
+    log_loss: z.number().optional().describe('For probabilities alone'),
+    auc: z
+      .number()
+      .nullable()
+      .describe('The chance that someone who did it at all was ranked above someone who did not'),
+    lift: z.number().describe("The top tenth's mean outcome over everyone's"),
+  });
 }
+export type Accuracy<Amount = number> = z.output<ReturnType<typeof accuracySchema<Amount>>>;
 
-export interface Comparison<Amount = number> {
-  people: number;
-  predicted_total: Amount;
-  actual_total: Amount;
-  model: Accuracy<Amount>;
-  baseline: Accuracy<Amount> & { name: string };
-  /** The share by which the model's error is below the baseline's. */
-  gain: number;
-  /** Tenths of the people, from the highest prediction down. Means of each give calibration, and the rest lift. */
-  deciles: { decile: number; predicted: Amount; actual: Amount; lift: number; cumulative_share: number }[];
+export function comparisonSchema<Amount>(amount: z.ZodType<Amount>) {
+  return z.object({
+    people: z.int(),
+    predicted_total: amount,
+    actual_total: amount,
+    model: accuracySchema(amount),
+    baseline: accuracySchema(amount).extend({ name: z.string() }),
+    gain: z.number().describe("The share by which the model's error is below the baseline's"),
+    deciles: z
+      .array(
+        z.object({
+          decile: z.int(),
+          predicted: amount,
+          actual: amount,
+          lift: z.number(),
+          cumulative_share: z.number(),
+        }),
+      )
+      .describe(
+        'Tenths of the people, from the highest prediction down. Means of each give calibration, and the rest lift',
+      ),
+  });
 }
+export type Comparison<Amount = number> = z.output<ReturnType<typeof comparisonSchema<Amount>>>;
 
-/** The model saw nothing after `cutoff`, and is judged on the days from then up to and including `until`. */
-export type Backtest<Amount = number> = { cutoff: string; until: string } & Comparison<Amount>;
+export function backtestSchema<Amount>(amount: z.ZodType<Amount>) {
+  return comparisonSchema(amount).extend({
+    cutoff: day.describe('The model saw nothing after this day'),
+    until: day.describe('The model is judged on the days after the cut-off, up to and including this one'),
+  });
+}
+export type Backtest<Amount = number> = z.output<ReturnType<typeof backtestSchema<Amount>>>;
 
 const LOSSES = {
   rmse: (trials: Trial[]): number => Math.sqrt(meanOf(trials, ({ predicted, actual }) => (predicted - actual) ** 2)),

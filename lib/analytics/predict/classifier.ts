@@ -1,13 +1,16 @@
+import { z } from 'zod';
 import { type Person, scaleOf } from './behaviour.ts';
 import type { Feature } from './features.ts';
 import { chanceOf, fitLogistic } from './maths/logistic.ts';
 import { rounded } from './maths/statistics.ts';
 
-/** How far the log-odds move as a feature rises by one deviation, with the others held still. */
-export interface Driver {
-  feature: string;
-  weight: number;
-}
+export const driverSchema = z.object({
+  feature: z.string(),
+  weight: z
+    .number()
+    .describe('How far the log-odds move as the feature rises by one deviation, with the others held still'),
+});
+export type Driver = z.output<typeof driverSchema>;
 
 export interface Classifier {
   chance(person: Person): number;

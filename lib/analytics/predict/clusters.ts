@@ -1,22 +1,29 @@
-import type { Decimal } from '../../core/values/decimal.ts';
+import { z } from 'zod';
+import { day, decimal } from '../../core/values/schemas.ts';
 import { type Axis, axesOf, type Behaviour, type Person, scaleBy } from './behaviour.ts';
 import { describeGroup } from './describe.ts';
 import { asMoney } from './distribution.ts';
 import { centreOf, kMeans, nearest } from './maths/k-means.ts';
 import { meanOf, quantile, rounded } from './maths/statistics.ts';
-import { type Fitted, LEAST_PEOPLE, PUBLISHED, shortfall, type Verdict } from './verdict.ts';
+import { type Fitted, LEAST_PEOPLE, PUBLISHED, shortfall, type Verdict, verdictSchema } from './verdict.ts';
 
-export interface Cluster {
-  cluster: number;
-  description: string;
-  people: number;
-  share: number;
-  /** The median of each feature. It is null where most never did the thing. */
-  typical: Record<string, number | Decimal | null>;
-}
+export const clusterSchema = z.object({
+  cluster: z.int(),
+  description: z.string(),
+  people: z.int(),
+  share: z.number(),
+  typical: z
+    .record(z.string(), z.union([z.number(), decimal]).nullable())
+    .describe('The median of each feature. Null where most never did the thing'),
+});
+export type Cluster = z.output<typeof clusterSchema>;
 
-/** `found_on` and `revision` are missing where none were found, and from a fit made before clusters were kept. */
-export type ClusterReport = Verdict & { groups: Cluster[]; found_on?: string; revision?: number };
+export const clusterReportSchema = verdictSchema
+  .extend({ groups: z.array(clusterSchema), found_on: day.optional(), revision: z.int().optional() })
+  .describe(
+    '`found_on` and `revision` are missing where none were found, and from a fit made before clusters were kept',
+  );
+export type ClusterReport = z.output<typeof clusterReportSchema>;
 
 /** What the clusters are: each is the people who are nearest to its centre. */
 export interface Centres {

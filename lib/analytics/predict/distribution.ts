@@ -1,17 +1,23 @@
+import { z } from 'zod';
 import { minorPlaces } from '../../core/values/currency.ts';
 import { type Decimal, formatUnits } from '../../core/values/decimal.ts';
+import { decimal } from '../../core/values/schemas.ts';
 import { countBelow, quantile } from './maths/statistics.ts';
 
-export interface Distribution {
-  people: number;
-  total: Decimal;
-  mean: Decimal;
-  percentiles: Record<string, Decimal>;
-  /** Each holds its `from`, and not its `to`. */
-  bands: { from: Decimal; to: Decimal; people: number; total: Decimal }[];
-}
-
 const PERCENTILES = [10, 25, 50, 75, 90, 99];
+
+export const bandSchema = z
+  .object({ from: decimal, to: decimal, people: z.int(), total: decimal })
+  .describe('A band holds its `from`, and not its `to`');
+
+export const distributionSchema = z.object({
+  people: z.int(),
+  total: decimal,
+  mean: decimal,
+  percentiles: z.record(z.enum(PERCENTILES.map((rank) => `p${rank}`)), decimal),
+  bands: z.array(bandSchema),
+});
+export type Distribution = z.output<typeof distributionSchema>;
 
 const toUnits = (amount: number, currency: string): number => Math.round(amount * 10 ** minorPlaces(currency));
 

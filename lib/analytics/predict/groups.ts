@@ -1,10 +1,22 @@
+import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Rule } from '../../records/segments/rule.ts';
 import { fieldsInUse } from '../fields-in-use.ts';
-import { money, moneySum, type ReportContext, rowsOf, scopeOf } from '../reports/report.ts';
-import { among } from '../reports/rules.ts';
+import {
+  missingRateCount,
+  money,
+  moneySum,
+  type ReportContext,
+  rowsOf,
+  scopeFields,
+  scopeOf,
+} from '../reports/report.ts';
+import { among, rulesFor } from '../reports/rules.ts';
+import { clusterSchema } from './clusters.ts';
+import { bandSchema } from './distribution.ts';
 import { CLUSTER_FIELD } from './kept-clusters.ts';
 import { rounded } from './maths/statistics.ts';
 import { readModels } from './store.ts';
@@ -27,13 +39,34 @@ interface Counts extends Group {
 
 const [VALUE, PERCENTILE] = ['predictions.lifetime_value', 'predictions.lifetime_value_percentile'];
 
-export type PredictedGroups = Awaited<ReturnType<typeof readPredictedGroups>>;
+export const predictedGroupsSchema = z.object({
+  ...scopeFields,
+  fitted_at: instant.nullable(),
+  lifetime_value: z
+    .object({
+      people: z.int(),
+      total: decimal,
+      mean: decimal.nullable(),
+      median: decimal.nullable(),
+      ...rulesFor('people'),
+      top_tenth: z
+        .object({ people: z.int(), total: decimal, from: decimal.nullable(), ...rulesFor('people') })
+        .nullable()
+        .describe("Those in everyone's top tenth. Null for scores from before there were percentiles"),
+      bands: z.array(bandSchema.extend(rulesFor('people'))),
+    })
+    .nullable(),
+  clusters: z.array(clusterSchema.omit({ typical: true }).extend(rulesFor('people'))),
+  clusters_used_by: z.array(z.string()).describe('The segments that name a cluster'),
+  orders_missing_rate: missingRateCount,
+});
+export type PredictedGroups = z.output<typeof predictedGroupsSchema>;
 
 /** The last fit's value bands and clusters, counted as a segment would count them now: after merges and erasures. */
 export async function readPredictedGroups(
   context: ReportContext,
   { segment, rules }: { segment?: string; rules?: boolean },
-) {
+): Promise<PredictedGroups> {
   const { db, tenant, settings } = context;
   const scope = await scopeOf(context, segment);
   const models = await readModels(db, tenant);

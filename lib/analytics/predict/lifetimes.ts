@@ -1,24 +1,24 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
-import { asMoney, type Distribution, distributionOf, rankAmong } from './distribution.ts';
+import { decimal } from '../../core/values/schemas.ts';
+import { asMoney, distributionOf, distributionSchema, rankAmong } from './distribution.ts';
 import { type Buyer, type History, readBuyers } from './history.ts';
 import { backtestLifetimes, UNBOUNDED } from './lifetime-backtest.ts';
-import { type Bgnbd, fitBgnbd, probabilityAlive, purchaseForecast } from './maths/bgnbd.ts';
-import { expectedValue, fitGammaGamma, type GammaGamma, hasSpent } from './maths/gamma-gamma.ts';
+import { bgnbdSchema, fitBgnbd, probabilityAlive, purchaseForecast } from './maths/bgnbd.ts';
+import { expectedValue, fitGammaGamma, gammaGammaSchema, hasSpent } from './maths/gamma-gamma.ts';
 import { rounded } from './maths/statistics.ts';
-import type { Fitted, Tested } from './verdict.ts';
+import { type Fitted, testedSchema } from './verdict.ts';
 
-interface Fit {
-  buyers: number;
-  log_likelihood: number | null;
-}
+const fit = { buyers: z.int(), log_likelihood: z.number().nullable() };
 
-export interface LifetimeReport {
-  bgnbd: Bgnbd | null;
-  gamma_gamma: GammaGamma | null;
-  purchases: Tested<number> & Fit;
-  lifetime_value: Tested<Decimal> & Fit & { distribution: Distribution | null };
-}
+export const lifetimeReportSchema = z.object({
+  bgnbd: bgnbdSchema.nullable(),
+  gamma_gamma: gammaGammaSchema.nullable(),
+  purchases: testedSchema(z.number()).extend(fit),
+  lifetime_value: testedSchema(decimal).extend({ ...fit, distribution: distributionSchema.nullable() }),
+});
+export type LifetimeReport = z.output<typeof lifetimeReportSchema>;
 
 export interface LifetimeScores {
   probability_alive?: number;

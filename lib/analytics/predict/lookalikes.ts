@@ -1,10 +1,16 @@
-import { type Comparison, compare, type Trial } from './backtest.ts';
+import { z } from 'zod';
+import { compare, comparisonSchema, type Trial } from './backtest.ts';
 import type { Behaviour, Person } from './behaviour.ts';
-import { type Driver, trainClassifier } from './classifier.ts';
+import { driverSchema, trainClassifier } from './classifier.ts';
 import { countBelow, meanOf, rounded } from './maths/statistics.ts';
-import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, type Verdict } from './verdict.ts';
+import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, verdictSchema } from './verdict.ts';
 
-export type LookalikeReport = Verdict & { members: number; test: Comparison | null; drivers: Driver[] };
+export const lookalikeReportSchema = verdictSchema.extend({
+  members: z.int(),
+  test: comparisonSchema(z.number()).nullable(),
+  drivers: z.array(driverSchema),
+});
+export type LookalikeReport = z.output<typeof lookalikeReportSchema>;
 
 /** One in so many members, and of the others, is kept back for the test. */
 const KEPT_BACK = 3;

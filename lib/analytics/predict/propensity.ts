@@ -1,13 +1,22 @@
+import { z } from 'zod';
 import { compare, type Trial } from './backtest.ts';
 import { type Behaviour, type Person, readPeople, SAMPLE_SIZE } from './behaviour.ts';
-import { type Driver, trainClassifier } from './classifier.ts';
+import { driverSchema, trainClassifier } from './classifier.ts';
 import { type Day, dateOf } from './days.ts';
 import { type History, whoDid } from './history.ts';
 import { rounded } from './maths/statistics.ts';
 import type { Propensity } from './settings.ts';
-import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, type Tested, type Verdict } from './verdict.ts';
+import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, testedSchema, type Verdict } from './verdict.ts';
 
-export type PropensityReport = Propensity & Tested<number> & { drivers: Driver[] };
+export const propensityReportSchema = z.object({
+  type: z.enum(['purchase', 'event', 'churn']),
+  event: z.string().optional(),
+  within_days: z.int(),
+  active_days: z.int().optional().describe('For churn'),
+  ...testedSchema(z.number()).shape,
+  drivers: z.array(driverSchema),
+});
+export type PropensityReport = z.output<typeof propensityReportSchema>;
 
 /** People as they stood at a cut-off, and what became of them in the window after it. */
 interface Examples {

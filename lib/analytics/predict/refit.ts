@@ -3,25 +3,16 @@ import type { Platform } from '../../platform/platform.ts';
 import { todayIn } from '../reports/periods.ts';
 import type { Scoring } from '../scores.ts';
 import { readBehaviour } from './behaviour.ts';
-import type { ClusterReport } from './clusters.ts';
 import { type Day, dayOf } from './days.ts';
 import { chooseFeatures } from './features.ts';
 import { type History, membersOf, withHistory } from './history.ts';
 import { type Clustering, fitClusters } from './kept-clusters.ts';
-import { fitLifetimes, type LifetimeReport } from './lifetimes.ts';
-import { fitLookalikes, type LookalikeReport } from './lookalikes.ts';
-import { eventOf, fitPropensity, type PropensityReport } from './propensity.ts';
+import { fitLifetimes } from './lifetimes.ts';
+import { fitLookalikes } from './lookalikes.ts';
+import { eventOf, fitPropensity } from './propensity.ts';
 import { propensitiesOf } from './settings.ts';
-import { saveFit } from './store.ts';
+import { type ModelReports, saveFit } from './store.ts';
 import type { Fitted } from './verdict.ts';
-
-export interface ModelReports extends LifetimeReport {
-  currency: string;
-  horizon_days: number;
-  propensities: Record<string, PropensityReport>;
-  clusters: ClusterReport;
-  lookalikes: Record<string, LookalikeReport>;
-}
 
 const PAGE_SIZE = 20_000;
 

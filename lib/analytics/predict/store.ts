@@ -1,11 +1,27 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
+import { day, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { replaceScores } from '../scores.ts';
-import type { ModelReports } from './refit.ts';
+import { clusterReportSchema } from './clusters.ts';
+import { lifetimeReportSchema } from './lifetimes.ts';
+import { lookalikeReportSchema } from './lookalikes.ts';
+import { propensityReportSchema } from './propensity.ts';
 
-export type Models = { fitted_at: Instant; as_of: string } & ModelReports;
+export const modelsSchema = z.object({
+  fitted_at: instant,
+  as_of: day,
+  currency: z.string(),
+  horizon_days: z.int(),
+  ...lifetimeReportSchema.shape,
+  propensities: z.record(z.string(), propensityReportSchema),
+  clusters: clusterReportSchema,
+  lookalikes: z.record(z.string(), lookalikeReportSchema).describe('By segment'),
+});
+export type Models = z.output<typeof modelsSchema>;
+export type ModelReports = Omit<Models, 'fitted_at' | 'as_of'>;
 
 interface Fit {
   settings: Tenant;

@@ -1,12 +1,19 @@
-import type { Backtest, Comparison } from './backtest.ts';
+import { z } from 'zod';
+import { backtestSchema, type Comparison } from './backtest.ts';
 
-/** Whether a model's scores are on the profiles, and why not if they are not. */
-export interface Verdict {
-  published: boolean;
-  reason: { code: 'too_little_data' | 'no_gain' | 'no_fit'; message: string } | null;
+export const verdictSchema = z.object({
+  published: z.boolean().describe("Whether the model's scores are on the profiles"),
+  reason: z
+    .object({ code: z.enum(['too_little_data', 'no_gain', 'no_fit']), message: z.string() })
+    .nullable()
+    .describe('Why they are not'),
+});
+export type Verdict = z.output<typeof verdictSchema>;
+
+export function testedSchema<Amount>(amount: z.ZodType<Amount>) {
+  return verdictSchema.extend({ backtest: backtestSchema(amount).nullable() });
 }
-
-export type Tested<Amount> = Verdict & { backtest: Backtest<Amount> | null };
+export type Tested<Amount> = z.output<ReturnType<typeof testedSchema<Amount>>>;
 
 /** A model's report, and, if it is published, the score of the person at each place. */
 export interface Fitted<Report, Score> {

@@ -1,25 +1,39 @@
 import { z } from 'zod';
-import type { Decimal } from '../../core/values/decimal.ts';
+import { day, decimal } from '../../core/values/schemas.ts';
 import { type Calendar, rangeCalendar } from './calendar.ts';
 import { ordersMissingRate } from './missing-rates.ts';
-import { periodStarts, rangeOf, rangeQuery } from './periods.ts';
-import { money, report, rowsOf, type Scope, scopeOf, segmentName, share } from './report.ts';
+import { periodStarts, rangeOf, rangeQuery, rangeSchema } from './periods.ts';
+import {
+  missingRateCount,
+  money,
+  report,
+  rowsOf,
+  type Scope,
+  scopeFields,
+  scopeOf,
+  segmentName,
+  share,
+} from './report.ts';
+import { rulesFor } from './rules.ts';
 
 const MAX_COHORTS = 160;
 
-export interface CohortPeriod {
-  /** Periods since the cohort's own, which is 0. */
-  period_number: number;
-  active_customers: number;
-  retention: number;
-  /** As retention, but of those whose order was not their first. The two differ only in period 0. */
-  repeat_rate: number;
-  net_sales: Decimal;
-  cumulative_net_sales: Decimal;
-  cumulative_per_customer: Decimal;
-  /** Those of whom `repeat_rate` is the share. */
-  repeat_customers: number;
-}
+const cohortLength = z.enum(['week', 'month']);
+
+const cohortPeriodSchema = z.object({
+  period_number: z.int().describe("Periods since the cohort's own, which is 0"),
+  active_customers: z.int(),
+  retention: z.number(),
+  repeat_rate: z
+    .number()
+    .describe('As retention, but of those whose order was not their first. The two differ only in period 0'),
+  net_sales: decimal,
+  cumulative_net_sales: decimal,
+  cumulative_per_customer: decimal,
+  repeat_customers: z.int().describe('Those of whom `repeat_rate` is the share'),
+  ...rulesFor('active_customers', 'repeat_customers'),
+});
+export type CohortPeriod = z.output<typeof cohortPeriodSchema>;
 
 /** A row for each cohort that has anyone in it, in each period from its own on. */
 export function cohortsSql(
@@ -63,9 +77,21 @@ export const cohortsReport = report({
   summary: 'retention and cumulative sales, by when people first ordered',
   query: z.strictObject({
     ...rangeQuery,
-    by: z.enum(['week', 'month']).default('month').describe('week or month'),
+    by: cohortLength.default('month').describe('week or month'),
     segment: segmentName,
   }),
+  returns: z
+    .object({
+      by: cohortLength,
+      ...scopeFields,
+      timezone: z.string(),
+      ...rangeSchema.shape,
+      cohorts: z.array(
+        z.object({ cohort: day, customers: z.int(), periods: z.array(cohortPeriodSchema), ...rulesFor('customers') }),
+      ),
+      orders_missing_rate: missingRateCount,
+    })
+    .meta({ id: 'CohortsReport' }),
 
   async run(context, { by, segment, ...ends }) {
     const { currency, timezone } = context.settings;

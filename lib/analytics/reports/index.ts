@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { cohortsReport } from './cohorts.ts';
 import { intakeReport } from './intake.ts';
 import { productsReport } from './products.ts';
@@ -18,4 +19,4 @@ export const REPORTS = {
 };
 
 export type ReportName = keyof typeof REPORTS;
-export type ReportAnswer<Name extends ReportName> = Awaited<ReturnType<(typeof REPORTS)[Name]['run']>>;
+export type ReportAnswer<Name extends ReportName> = z.output<(typeof REPORTS)[Name]['returns']>;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import type { RecordCounts } from '../../pipeline/ledger/accounts.ts';
+import { instant } from '../../core/values/schemas.ts';
+import { recordCountsSchema } from '../../pipeline/ledger/accounts.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { report, type Scope } from './report.ts';
 
@@ -27,28 +28,31 @@ export function intakeSql({ tenant }: Scope): string {
       where severity = 'error' group by file_id) as ruled_out on file_id = files.id`;
 }
 
-interface IntakeFigures extends RecordCounts {
-  /** From a raw file's being sealed to its being loaded. */
-  median_load_seconds: number | null;
-}
+const unit = z.enum(['minute', 'hour']);
+
+const figuresSchema = recordCountsSchema.extend({
+  median_load_seconds: z.number().nullable().describe("From a raw file's being sealed to its being loaded"),
+});
+
+const intakeSchema = z.object({
+  totals: figuresSchema,
+  periods: z.array(figuresSchema.extend({ from: instant })),
+  sources: z.array(figuresSchema.extend({ source: z.string(), last_received_at: instant.nullable() })),
+});
 
 export const intakeReport = report({
   summary: 'the records of the last 60 minutes or 48 hours, and what became of them',
-  query: z.strictObject({ by: z.enum(['minute', 'hour']).default('minute').describe('minute or hour') }),
+  query: z.strictObject({ by: unit.default('minute').describe('minute or hour') }),
+  returns: z.object({ by: unit, from: instant, to: instant, ...intakeSchema.shape }).meta({ id: 'IntakeReport' }),
 
   async run({ db, tenant, settings, now }, { by }) {
     const last = Math.floor(now().getTime() / UNIT_MS[by]) * UNIT_MS[by];
-    const [from, to] = [last - (PERIODS[by] - 1) * UNIT_MS[by], last + UNIT_MS[by]].map((ms) =>
-      new Date(ms).toISOString(),
-    );
+    const from = new Date(last - (PERIODS[by] - 1) * UNIT_MS[by]).toISOString();
+    const to = new Date(last + UNIT_MS[by]).toISOString();
     const figures = `
       ${['received', ...OUTCOMES].map((name) => `coalesce(sum(${name}), 0)::bigint as ${name}`).join(', ')},
       round(percentile_disc(0.5) within group (order by extract(epoch from loaded_at - entered_at)), 1) as median_load_seconds`;
-    const [answer] = await db.query<{
-      totals: IntakeFigures;
-      periods: (IntakeFigures & { from: string })[];
-      sources: (IntakeFigures & { source: string; last_received_at: string | null })[];
-    }>(
+    const [answer] = await db.query<z.output<typeof intakeSchema>>(
       `with recent as (select * from (${intakeSql({ tenant, settings })}) as intake where entered_at >= $1 and entered_at < $2),
        periods as (
          select ${iso('start')} as from, ${figures}

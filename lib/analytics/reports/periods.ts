@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { InvalidError } from '../../core/errors.ts';
+import { day } from '../../core/values/schemas.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { endOf, type Step, shift, startOf } from './days.ts';
 import type { ReportContext } from './report.ts';
@@ -9,10 +10,8 @@ export const UNITS = ['day', 'week', 'month'] as const;
 export type Unit = (typeof UNITS)[number];
 
 /** Days in the tenant's time zone, as YYYY-MM-DD. Both ends count. */
-export interface Range {
-  from: string;
-  to: string;
-}
+export const rangeSchema = z.object({ from: day, to: day });
+export type Range = z.output<typeof rangeSchema>;
 
 /** So many days up to today, the calendar's current period so far, or its last whole one. */
 const PERIODS = {
@@ -35,11 +34,13 @@ export type PeriodName = keyof typeof PERIODS;
 const meaningOf = (name: PeriodName): { days?: number; soFar?: Step; whole?: Step } => PERIODS[name];
 
 const DAY = 'must be a date from 1900 to 2999, such as 2026-01-31';
-const day = z.iso.date({ error: DAY, abort: true }).refine((text) => text >= '1900' && text < '3000', DAY);
+const queryDay = z.iso.date({ error: DAY, abort: true }).refine((text) => text >= '1900' && text < '3000', DAY);
 
 export const rangeQuery = {
-  from: day.optional().describe('the first day, such as 2026-01-01 (default: 30 days, or 12 weeks or months, back)'),
-  to: day.optional().describe('the last day (default: today)'),
+  from: queryDay
+    .optional()
+    .describe('the first day, such as 2026-01-01 (default: 30 days, or 12 weeks or months, back)'),
+  to: queryDay.optional().describe('the last day (default: today)'),
   period: z
     .enum(Object.keys(PERIODS) as PeriodName[])
     .optional()

@@ -1,28 +1,40 @@
 import { z } from 'zod';
-import type { Decimal } from '../../core/values/decimal.ts';
+import { decimal } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { countBuyers } from './buyers.ts';
 import { rangeCalendar } from './calendar.ts';
 import { ordersMissingRate } from './missing-rates.ts';
-import { comparedRange, compareQuery, type Range, rangeOf, rangeQuery } from './periods.ts';
-import { money, moneySum, report, rowsOf, type Scope, scopeOf, segmentName } from './report.ts';
+import { comparedRange, compareQuery, type Range, rangeOf, rangeQuery, rangeSchema } from './periods.ts';
+import {
+  missingRateCount,
+  money,
+  moneySum,
+  report,
+  rowsOf,
+  type Scope,
+  scopeFields,
+  scopeOf,
+  segmentName,
+} from './report.ts';
+import { rulesFor } from './rules.ts';
 import { growth } from './series.ts';
 
-const AMOUNTS = ['gross_sales', 'discounts', 'returns', 'net_sales'] as const;
+const amounts = { gross_sales: decimal, discounts: decimal, returns: decimal, net_sales: decimal };
+const AMOUNTS = Object.keys(amounts);
 
-export interface ProductFigures extends Record<(typeof AMOUNTS)[number], Decimal> {
-  source: string;
-  /** Its id, or failing that its SKU, or its title. */
-  product: string | null;
-  title: string | null;
-  units: number;
-  units_returned: number;
-  previous_units: number;
-  previous_net_sales: Decimal;
-  /** Those with no price, or no rate. They add no money. */
-  units_missing_value: number;
-}
+export const productFiguresSchema = z.object({
+  source: z.string(),
+  product: z.string().nullable().describe('Its id, or failing that its SKU, or its title'),
+  title: z.string().nullable(),
+  units: z.int(),
+  units_returned: z.int(),
+  ...amounts,
+  previous_units: z.int(),
+  previous_net_sales: decimal,
+  units_missing_value: z.int().describe('Those with no price, or no rate. They add no money'),
+});
+export type ProductFigures = z.output<typeof productFiguresSchema>;
 
 /**
  * A row for each line of goods as it was placed, and one for each later change to it, in the tenant's currency. A
@@ -99,6 +111,22 @@ export const productsReport = report({
       .optional()
       .describe('sold leaves out products with no units in the range, such as those that sold only before it'),
   }),
+  returns: z
+    .object({
+      ...scopeFields,
+      timezone: z.string(),
+      ...rangeSchema.shape,
+      previous: rangeSchema,
+      products: z.array(
+        productFiguresSchema.extend({
+          change: z.number().nullable().describe('The rise in net sales, as a fraction of the previous ones'),
+          customers: z.int(),
+          ...rulesFor('customers'),
+        }),
+      ),
+      orders_missing_rate: missingRateCount,
+    })
+    .meta({ id: 'ProductsReport' }),
 
   async run(context, { segment, sort, limit, show, ...ends }) {
     const { currency, timezone } = context.settings;

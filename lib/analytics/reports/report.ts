@@ -1,5 +1,5 @@
 import pg from 'pg';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { ConflictError, NotFoundError } from '../../core/errors.ts';
@@ -16,16 +16,20 @@ export interface ReportContext {
   now(): Date;
 }
 
-export interface Report<Query extends z.ZodObject = z.ZodObject, Answer extends object = object> {
+export interface Report<
+  Query extends z.ZodObject = z.ZodObject,
+  Returns extends z.ZodType<object> = z.ZodType<object>,
+> {
   summary: string;
   /** Takes text, as a URL or a command line gives it. */
   query: Query;
-  run(context: ReportContext, query: z.output<Query>): Promise<Answer>;
+  returns: Returns;
+  run(context: ReportContext, query: z.output<Query>): Promise<z.output<NoInfer<Returns>>>;
 }
 
-export function report<Query extends z.ZodObject, Answer extends object>(
-  definition: Report<Query, Answer>,
-): Report<Query, Answer> {
+export function report<Query extends z.ZodObject, Returns extends z.ZodType<object>>(
+  definition: Report<Query, Returns>,
+): Report<Query, Returns> {
   return definition;
 }
 
@@ -41,6 +45,11 @@ export interface Scope {
 export const literal = pg.escapeLiteral;
 
 export const segmentName = queryText.min(1).optional().describe('only the people who are in this segment now');
+
+/** The fields with which an answer says whose figures it holds. */
+export const scopeFields = { segment: z.string().nullable(), currency: z.string() };
+
+export const missingRateCount = z.int().describe('Orders that add no money, since their currency has no rate');
 
 export async function scopeOf({ db, tenant, settings }: ReportContext, segment?: string): Promise<Scope> {
   if (segment !== undefined) {

@@ -1,9 +1,22 @@
 import { z } from 'zod';
+import { decimal } from '../../core/values/schemas.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { RFM_GROUPS } from '../../records/segments/score-fields.ts';
+import { RFM_GROUPS } from '../../records/segments/score-fields.ts';
 import { replaceScores, type ScoreFamily } from '../scores.ts';
 import { midnightSql } from './calendar.ts';
-import { literal, moneySum, report, rowsOf, type Scope, scopeOf, segmentName, share } from './report.ts';
+import {
+  literal,
+  missingRateCount,
+  moneySum,
+  report,
+  rowsOf,
+  type Scope,
+  scopeFields,
+  scopeOf,
+  segmentName,
+  share,
+} from './report.ts';
+import { rulesFor } from './rules.ts';
 
 const GROUPS: Record<(typeof RFM_GROUPS)[number], string> = {
   champions: 'Bought most recently, and often',
@@ -64,20 +77,36 @@ export function rfmSql(scope: Scope): string {
     where family = 'rfm'`;
 }
 
-interface Tally {
-  customers: number;
-  share: number | null;
-  orders: number;
-  net_sales: string;
-}
+const tallySchema = z.object({
+  group: z.enum(RFM_GROUPS),
+  customers: z.int(),
+  share: z.number().nullable(),
+  orders: z.int(),
+  net_sales: decimal,
+  ...rulesFor('customers'),
+});
+type Tally = z.output<typeof tallySchema>;
 
 export const rfmReport = report({
   summary: 'customers by recency, frequency and monetary value',
   query: z.strictObject({ segment: segmentName }),
+  returns: z
+    .object({
+      ...scopeFields,
+      customers: z.int(),
+      groups: z.array(tallySchema.extend({ description: z.string() })),
+      grid: z.array(tallySchema.extend({ recency: z.int(), frequency: z.int() })),
+      unscored_customers: z.int().describe('Those who have no score yet, and are left out'),
+      orders_missing_rate: missingRateCount,
+      ...rulesFor('customers'),
+    })
+    .meta({ id: 'RfmReport' }),
 
   async run(context, { segment }) {
     const scope = await scopeOf(context, segment);
-    const rows = await context.db.query<Tally & { group: string; recency: number | null; frequency: number | null }>(
+    const rows = await context.db.query<
+      Tally & ({ recency: number; frequency: number } | { recency: null; frequency: null })
+    >(
       `with cells as (
          select recency, frequency, count(*) as customers, sum(order_count) as orders, sum(net_sales) as net_sales
          from (${rfmSql(scope)}) as scores group by recency, frequency)
@@ -99,7 +128,7 @@ export const rfmReport = report({
       .filter(({ recency }) => recency === null)
       .map(({ recency: _r, frequency: _f, ...group }) => ({
         ...group,
-        description: GROUPS[group.group as keyof typeof GROUPS],
+        description: GROUPS[group.group],
       }));
     const views = viewsOf(scope.tenant);
     const [gaps] = await context.db.query<{ unscored_customers: number; orders_missing_rate: number }>(
@@ -115,7 +144,7 @@ export const rfmReport = report({
       currency: scope.settings.currency,
       customers: groups.reduce((total, { customers }) => total + customers, 0),
       groups,
-      grid: rows.filter(({ recency }) => recency !== null),
+      grid: rows.filter((row) => row.recency !== null),
       unscored_customers: gaps?.unscored_customers ?? 0,
       orders_missing_rate: gaps?.orders_missing_rate ?? 0,
     };

@@ -1,11 +1,18 @@
 import { z } from 'zod';
-import type { Filter, Rule } from '../../records/segments/rule.ts';
+import { type Filter, type Rule, ruleSchema } from '../../records/segments/rule.ts';
 import type { Range } from './periods.ts';
 
 // The rules behind the counts of people. They name dates and never "30 days ago", so a segment keeps their meaning.
 
-/** For each of a row's counts of people, the rule that holds for exactly them. */
-export type Ruled<Row, Count extends string> = Row & { rules: Record<Count, Rule> };
+/** The field beside a row's counts of people that gives, for each, the rule that holds for exactly them. */
+export function rulesFor<Count extends string>(...counts: Count[]) {
+  return {
+    rules: z
+      .record(z.enum(counts), ruleSchema)
+      .optional()
+      .describe('With rules=true: the rule behind each count of people'),
+  };
+}
 
 /** Rules are left out unless asked for, since those of a large table of cohorts would not fit in an answer. */
 export const rulesQuery = {

@@ -1,32 +1,41 @@
-import type { Decimal } from '../../core/values/decimal.ts';
-import { money, rowsOf, share } from './report.ts';
-import { type FiguresSql, seriesReport } from './series.ts';
+import { z } from 'zod';
+import { decimal } from '../../core/values/schemas.ts';
+import { missingRateCount, money, rowsOf, share } from './report.ts';
+import { rulesFor } from './rules.ts';
+import { type FiguresSql, seriesReport, seriesSchema } from './series.ts';
 
-const AMOUNTS = [
-  'gross_sales',
-  'discounts',
-  'returns',
-  'net_sales',
-  'shipping',
-  'tax',
-  'total_sales',
-  'refunded',
-] as const;
+const amounts = {
+  gross_sales: decimal,
+  discounts: decimal,
+  returns: decimal,
+  net_sales: decimal,
+  shipping: decimal,
+  tax: decimal,
+  total_sales: decimal,
+  refunded: decimal,
+};
+const AMOUNTS = Object.keys(amounts);
 
-type Count = 'orders' | 'refunds' | 'customers' | 'new_customers' | 'returning_customers' | 'orders_missing_rate';
-
-export interface SalesFigures extends Record<(typeof AMOUNTS)[number], Decimal>, Record<Count, number> {
-  average_order_value: Decimal | null;
-  repeat_rate: number | null;
-  new_customer_sales: Decimal;
-  returning_customer_sales: Decimal;
-}
+const salesFiguresSchema = z.object({
+  ...amounts,
+  refunds: z.int(),
+  orders: z.int(),
+  average_order_value: decimal.nullable(),
+  customers: z.int(),
+  new_customers: z.int(),
+  returning_customers: z.int(),
+  repeat_rate: z.number().nullable(),
+  new_customer_sales: decimal,
+  returning_customer_sales: decimal,
+  orders_missing_rate: missingRateCount,
+});
+export type SalesFigures = z.output<typeof salesFiguresSchema>;
 
 // A person is counted at their first order of the period, which is the one whose predecessor is before it.
 export const salesSql: FiguresSql = (scope, { periods, numberOf, startOf, covers }) => {
   const start = startOf('number');
   const amount = (name: string): string => `${money(scope, `coalesce(${name}, 0)`)} as ${name}`;
-  const count = (name: Count): string => `coalesce(${name}, 0) as ${name}`;
+  const count = (name: keyof SalesFigures): string => `coalesce(${name}, 0) as ${name}`;
   return `
     select
       first_day, last_day, ${AMOUNTS.map(amount).join(', ')}, ${count('refunds')}, ${count('orders')},
@@ -55,4 +64,10 @@ export const salesSql: FiguresSql = (scope, { periods, numberOf, startOf, covers
       group by number) as sums using (number)`;
 };
 
-export const salesReport = seriesReport<SalesFigures>('sales, orders, refunds and customers', salesSql);
+export const salesReport = seriesReport(
+  'sales, orders, refunds and customers',
+  salesSql,
+  seriesSchema(salesFiguresSchema, rulesFor('customers', 'new_customers', 'returning_customers')).meta({
+    id: 'SalesReport',
+  }),
+);

@@ -1,16 +1,7 @@
 import { z } from 'zod';
 import { type Calendar, rangeCalendar } from './calendar.ts';
-import {
-  comparedRange,
-  compareQuery,
-  periodStarts,
-  type Range,
-  rangeOf,
-  rangeQuery,
-  UNITS,
-  type Unit,
-} from './periods.ts';
-import { type Report, type Scope, scopeOf, segmentName } from './report.ts';
+import { comparedRange, compareQuery, periodStarts, rangeOf, rangeQuery, rangeSchema, UNITS } from './periods.ts';
+import { type Report, type Scope, scopeFields, scopeOf, segmentName } from './report.ts';
 
 const MAX_PERIODS = 1100;
 
@@ -21,32 +12,41 @@ const query = z.strictObject({
   segment: segmentName,
 });
 
-export interface Span<Figures> extends Range {
-  totals: Figures;
-  periods: (Range & Figures)[];
-}
-
-export interface Series<Figures> extends Span<Figures> {
-  by: Unit;
-  segment: string | null;
-  currency: string;
-  timezone: string;
-  previous: Span<Figures>;
-  /** Each total's rise over the previous one, as a fraction of that one's size. Null where that is 0. */
-  change: Record<keyof Figures, number | null>;
+/** `besideTotals` are fields that the totals have, and the periods lack. */
+export function seriesSchema<Figures extends z.ZodRawShape, More extends z.ZodRawShape>(
+  figures: z.ZodObject<Figures>,
+  besideTotals: More,
+) {
+  const span = {
+    ...rangeSchema.shape,
+    totals: figures.extend(besideTotals),
+    periods: z.array(figures.extend(rangeSchema.shape)),
+  };
+  return z.object({
+    by: z.enum(UNITS),
+    ...scopeFields,
+    timezone: z.string(),
+    ...span,
+    previous: z.object(span),
+    change: z
+      .record(figures.keyof(), z.number().nullable())
+      .describe("Each total's rise over the previous one, as a fraction of that one's size. Null where that is 0"),
+  });
 }
 
 /** A query of `first_day`, `last_day` and the figures, for each period. */
 export type FiguresSql = (scope: Scope, calendar: Calendar) => string;
 
 /** Figures by period and in total, beside those of the range that it is compared with. */
-export function seriesReport<Figures extends object>(
+export function seriesReport<Returns extends z.ZodType<object>>(
   summary: string,
   figuresSql: FiguresSql,
-): Report<typeof query, Series<Figures>> {
+  returns: Returns,
+): Report<typeof query, Returns> {
   return {
     summary,
     query,
+    returns,
     async run(context, { by, segment, ...ends }) {
       const { currency, timezone } = context.settings;
       const scope = await scopeOf(context, segment);
@@ -67,22 +67,18 @@ export function seriesReport<Figures extends object>(
         rows.flatMap(({ part, first_day: _first, last_day: _last, ...row }) => (part === wanted ? row : []));
       const spanAt = (part: number) => {
         const { from, to, ...totals } = rowsIn(part)[0] as Record<string, unknown>;
-        return { from, to, totals, periods: rowsIn(part + 1) } as unknown as Span<Figures>;
+        return { from, to, totals, periods: rowsIn(part + 1) };
       };
 
       const [current, previous] = [spanAt(0), spanAt(2)];
       const change = changes(current.totals, previous.totals);
-      return { by, segment: segment ?? null, currency, timezone, ...current, previous, change };
+      return { by, segment: segment ?? null, currency, timezone, ...current, previous, change } as z.output<Returns>;
     },
   };
 }
 
-function changes<Figures extends object>(current: Figures, previous: Figures): Series<Figures>['change'] {
-  const entries = Object.entries(current).map(([name, value]) => [
-    name,
-    growth(value, previous[name as keyof Figures]),
-  ]);
-  return Object.fromEntries(entries);
+function changes(current: Record<string, unknown>, previous: Record<string, unknown>): Record<string, number | null> {
+  return Object.fromEntries(Object.entries(current).map(([name, value]) => [name, growth(value, previous[name])]));
 }
 
 export function growth(value: unknown, before: unknown): number | null {

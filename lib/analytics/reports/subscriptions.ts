@@ -1,18 +1,23 @@
-import type { Decimal } from '../../core/values/decimal.ts';
+import { z } from 'zod';
+import { decimal } from '../../core/values/schemas.ts';
 import { money, rowsOf, share } from './report.ts';
-import { type FiguresSql, seriesReport } from './series.ts';
+import { type FiguresSql, seriesReport, seriesSchema } from './series.ts';
 
-type Amount = 'mrr' | 'arr' | 'new_mrr' | 'expansion_mrr' | 'contraction_mrr' | 'churned_mrr';
-type Count =
-  | 'subscriptions'
-  | 'new_subscriptions'
-  | 'churned_subscriptions'
-  | 'subscriptions_missing_amount'
-  | 'subscriptions_missing_discount';
-
-export interface SubscriptionFigures extends Record<Amount, Decimal>, Record<Count, number> {
-  churn_rate: number | null;
-}
+const subscriptionFiguresSchema = z.object({
+  mrr: decimal,
+  arr: decimal,
+  new_mrr: decimal,
+  expansion_mrr: decimal,
+  contraction_mrr: decimal,
+  churned_mrr: decimal,
+  subscriptions: z.int(),
+  new_subscriptions: z.int(),
+  churned_subscriptions: z.int(),
+  churn_rate: z.number().nullable(),
+  subscriptions_missing_amount: z.int(),
+  subscriptions_missing_discount: z.int(),
+});
+type SubscriptionFigures = z.output<typeof subscriptionFiguresSchema>;
 
 const GAIN = 'coalesce(mrr, 0) - coalesce(previous_mrr, 0)';
 
@@ -28,7 +33,7 @@ export const subscriptionsSql: FiguresSql = (scope, { periods, numberOf, startOf
   const changes = `(select * from ${rowsOf(scope, 'subscription_changes')} as stored where changed_at < now() + '5 minutes') as changes`;
   const closing = (balance: string): string =>
     `(coalesce(opening.${balance}, 0) + coalesce(sum(moves.${balance}) over (order by number), 0))`;
-  const amount = (name: Amount): string => `${money(scope, `coalesce(${name}, 0)`)} as ${name}`;
+  const amount = (name: keyof SubscriptionFigures): string => `${money(scope, `coalesce(${name}, 0)`)} as ${name}`;
   return `
     select
       first_day, last_day,
@@ -57,7 +62,8 @@ export const subscriptionsSql: FiguresSql = (scope, { periods, numberOf, startOf
     cross join (select ${BALANCES} from ${changes} where changed_at < ${startOf('1')} offset 0) as opening`;
 };
 
-export const subscriptionsReport = seriesReport<SubscriptionFigures>(
+export const subscriptionsReport = seriesReport(
   'recurring revenue and subscription churn',
   subscriptionsSql,
+  seriesSchema(subscriptionFiguresSchema, {}).meta({ id: 'SubscriptionsReport' }),
 );

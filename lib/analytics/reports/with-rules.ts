@@ -1,7 +1,9 @@
+import type { z } from 'zod';
 import { endOf, shift } from './days.ts';
 import type { ReportAnswer } from './index.ts';
-import type { Range } from './periods.ts';
-import { among, bought, cameBack, firstOrdered, ordered, orderedAgain } from './rules.ts';
+import { type Range, todayIn } from './periods.ts';
+import type { Report } from './report.ts';
+import { among, bought, cameBack, firstOrdered, ordered, orderedAgain, rulesQuery } from './rules.ts';
 
 /** For each report that counts people: its answer, with the rule behind each count beside it. */
 export const WITH_RULES = {
@@ -56,7 +58,7 @@ export const WITH_RULES = {
       grid: grid.map((cell) => {
         const scores = (['recency', 'frequency'] as const).map((name) => ({
           field: `rfm.${name}`,
-          eq: Number(cell[name]),
+          eq: cell[name],
         }));
         return { ...cell, rules: { customers: among(segment, ...scores) } };
       }),
@@ -64,4 +66,19 @@ export const WITH_RULES = {
   },
 };
 
-export type RuledAnswer<Name extends keyof typeof WITH_RULES> = ReturnType<(typeof WITH_RULES)[Name]>;
+type TakingRules<Query extends z.ZodObject> = Query & z.ZodObject<typeof rulesQuery>;
+
+/** The report with one more parameter, `rules`, which has `addRules` applied to its answer. */
+export function takingRules<Query extends z.ZodObject, Returns extends z.ZodType<object>>(
+  report: Report<Query, Returns>,
+  addRules: (answer: z.output<Returns>, today: string) => z.output<Returns>,
+): Report<TakingRules<Query>, Returns> {
+  return {
+    ...report,
+    query: report.query.extend(rulesQuery) as TakingRules<Query>,
+    async run(context, query) {
+      const answer = await report.run(context, query);
+      return query.rules ? addRules(answer, todayIn(context.settings, context.now())) : answer;
+    },
+  };
+}

@@ -5,26 +5,25 @@ import type { DestinationRef } from '../../activation/syncs/state.ts';
 import { log } from '../../core/log.ts';
 import type { ApiRequest } from './route.ts';
 
-type Asking = Omit<ApiRequest, 'query' | 'body'>;
+type DestinationRequest = Omit<ApiRequest, 'params' | 'query' | 'body'> & { params: { name: string } };
 
 /** The destination that the path names. */
 export async function destinationIn({
   db,
   tenant,
   settings,
-  params,
-}: Asking): Promise<DestinationRef & { settings: Versioned }> {
-  const { name = '' } = params;
+  params: { name },
+}: DestinationRequest): Promise<DestinationRef & { settings: Versioned }> {
   return { tenant, destination: name, settings: destinationNamed(await destinationsOf(db, tenant, settings), name) };
 }
 
-export async function summaryOf(request: Asking): Promise<DestinationSummary> {
+export async function summaryOf(request: DestinationRequest): Promise<DestinationSummary> {
   const { destination, settings } = await destinationIn(request);
   return summarizeDestination(request, destination, settings);
 }
 
 /** Has the engine act on a change that is stored already, and gives the destination as it stands. */
-export async function wake(request: Asking): Promise<DestinationSummary> {
+export async function wake(request: DestinationRequest): Promise<DestinationSummary> {
   const { activateQueue, tenant, correlation_id } = request;
   const summary = await summaryOf(request);
   await requestActivation(activateQueue, { tenant, destination: summary.name, correlation_id }).catch((error) =>

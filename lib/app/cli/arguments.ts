@@ -21,3 +21,8 @@ export function demoSize(text: string): number {
   if (/^\d+$/.test(text) && Number(text) >= 20 && Number(text) <= 20_000) return Number(text);
   throw new InvalidArgumentError('Give a whole number from 20 to 20000.');
 }
+
+/** A whole number for a request's body. Other text is sent as it was typed, for the API to refuse and explain. */
+export function numberIn(option: string | undefined): number | undefined {
+  return (option && /^\d+$/.test(option) ? Number(option) : option) as number | undefined;
+}

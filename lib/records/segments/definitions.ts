@@ -1,24 +1,25 @@
+import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatPath, type Problem, validate } from '../../core/config/explain.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { InvalidError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Instant } from '../../core/values/time.ts';
+import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { referenceProblems, segmentsUsedBy } from './dependencies.ts';
 import { type Rule, ruleSchema } from './rule.ts';
 
-export interface Segment {
-  /** What rules, destinations and routes know it by. It never changes. */
-  name: string;
-  /** What people call it: its name, unless it was given another. */
-  title: string;
-  description: string | null;
-  where: Rule;
-  origin: 'configured' | 'saved';
-  saved_at: Instant | null;
-  /** Null if it is configured. */
-  version: number | null;
+export const segmentSchema = z.object({
+  name: z.string().describe('What rules, destinations and routes know it by. It never changes'),
+  title: z.string().describe('What people call it: its name, unless it was given another'),
+  description: z.string().nullable(),
+  where: ruleSchema,
+  origin: z.enum(['configured', 'saved']),
+  saved_at: instant.nullable(),
+  version: z.int().nullable().describe('Null if it is configured'),
+});
+
+export interface Segment extends z.output<typeof segmentSchema> {
   /** Tells it from an earlier segment of the same name. Null if it is configured, or was saved by release 0.1.0. */
   id: string | null;
   /** Why a saved rule can no longer be used: a deploy took away something that it names. */
@@ -70,10 +71,8 @@ export function checkReferences(where: Rule, segments: Record<string, Segment>, 
   if (problems.length > 0) throw new InvalidError('invalid_request', problems.map(sentenceFor).join(' '));
 }
 
-export interface Users {
-  segments: string[];
-  destinations: string[];
-}
+export const usersSchema = z.object({ segments: z.array(z.string()), destinations: z.array(z.string()) });
+export type Users = z.output<typeof usersSchema>;
 
 export function usersOf(
   name: string,

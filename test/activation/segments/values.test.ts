@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { nameForTitle } from '../../../lib/activation/segments/names.ts';
+import { TEMPLATES } from '../../../lib/activation/segments/templates.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { day, event, order, shopify } from '../../support/webhooks.ts';
@@ -115,6 +116,13 @@ test('a preview says where the rule has a value that nobody has', async () => {
     'all,3,where,eq',
     'all,4,sequence,1,name',
   ]);
+});
+
+test('each template is offered as a rule that can be previewed', async () => {
+  const { templates } = await tenant.get('/segment-templates');
+  expect(templates.map(({ name }) => name)).toEqual(Object.keys(TEMPLATES));
+  for (const { where } of templates)
+    expect((await tenant.call('POST', '/segments/preview', { body: { where } })).status).toBe(200);
 });
 
 test('a date takes in that whole day of a trait that holds a time', async () => {

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { mostLikely, type Objective } from './minimise.ts';
 import { sigmoid, softplus } from './special.ts';
 
@@ -5,12 +6,8 @@ import { sigmoid, softplus } from './special.ts';
  * The BG/NBD model of Fader, Hardie and Lee (2005). Each buyer purchases at a weekly rate drawn from Gamma(r, alpha),
  * and after each repeat purchase leaves for good with a probability drawn from Beta(a, b).
  */
-export interface Bgnbd {
-  r: number;
-  alpha: number;
-  a: number;
-  b: number;
-}
+export const bgnbdSchema = z.object({ r: z.number(), alpha: z.number(), a: z.number(), b: z.number() });
+export type Bgnbd = z.output<typeof bgnbdSchema>;
 
 /** The literature's x, t_x and T, but in whole days. */
 export interface Timing {

@@ -1,13 +1,11 @@
+import { z } from 'zod';
 import { mostLikely, type Objective } from './minimise.ts';
 import { digamma, logGamma } from './special.ts';
 import { meanOf, sumOf } from './statistics.ts';
 
 /** The model of Fader and Hardie (2013). A purchase is worth Gamma(p, v), and each buyer's v is drawn from Gamma(q, gamma). */
-export interface GammaGamma {
-  p: number;
-  q: number;
-  gamma: number;
-}
+export const gammaGammaSchema = z.object({ p: z.number(), q: z.number(), gamma: z.number() });
+export type GammaGamma = z.output<typeof gammaGammaSchema>;
 
 /** Of a buyer's repeat purchases whose value is known. */
 export interface Spending {

@@ -4,20 +4,25 @@ import { destinationsOf } from '../../../activation/destinations/tenant-destinat
 import { approveAsShown } from '../../../activation/syncs/approval.ts';
 import { readCondition } from '../../../activation/syncs/condition.ts';
 import { hurryDeletions } from '../../../activation/syncs/deletions.ts';
-import { dryRun } from '../../../activation/syncs/dry-run.ts';
-import { readObstacle, summarizeDestination } from '../../../activation/syncs/health.ts';
-import { readDeliveries, readRejections } from '../../../activation/syncs/history.ts';
-import { measureLift } from '../../../activation/syncs/lift.ts';
+import { dryRun, forecastSchema } from '../../../activation/syncs/dry-run.ts';
+import { destinationSummarySchema, readObstacle, summarizeDestination } from '../../../activation/syncs/health.ts';
+import {
+  pastDeliverySchema,
+  readDeliveries,
+  readRejections,
+  rejectedRowSchema,
+} from '../../../activation/syncs/history.ts';
+import { liftSchema, measureLift } from '../../../activation/syncs/lift.ts';
 import { hurryRemovals } from '../../../activation/syncs/rejections.ts';
 import { requestActivation } from '../../../activation/syncs/request.ts';
 import { changeState, HEALTHY, readState } from '../../../activation/syncs/state.ts';
-import { readSyncs } from '../../../activation/syncs/syncs.ts';
+import { pastSyncSchema, readSyncs } from '../../../activation/syncs/syncs.ts';
 import { ConflictError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { checkVersion, versionQuery } from '../../../platform/journal/saved.ts';
 import { segmentNamed, tenantSegments } from '../../../records/segments/definitions.ts';
 import { destinationIn, summaryOf, wake } from '../destination-in.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { savedDestinationRoutes } from './saved-destinations.ts';
 
@@ -28,6 +33,7 @@ export const destinationRoutes = [
     role: 'viewer',
     summary: 'List the destinations, each with its health and its audiences',
     query: z.strictObject(pageQuery(queryText)),
+    returns: z.object({ destinations: z.array(destinationSummarySchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, settings, query } = request;
       const all = Object.entries(await destinationsOf(db, tenant, settings)).sort(([a], [b]) => (a < b ? -1 : 1));
@@ -44,6 +50,7 @@ export const destinationRoutes = [
     path: '/destinations/{name}',
     role: 'viewer',
     summary: 'Read a destination',
+    returns: destinationSummarySchema,
     answer: (request) => summaryOf(request),
   }),
   ...savedDestinationRoutes,
@@ -53,6 +60,7 @@ export const destinationRoutes = [
     role: 'viewer',
     summary: "List a destination's syncs, newest first, with what each sent and whom it left out",
     query: z.strictObject({ segment: queryText.optional(), ...pageQuery(z.int()) }),
+    returns: z.object({ syncs: z.array(pastSyncSchema), ...nextCursor }),
     async answer(request) {
       const { db, query } = request;
       const rows = await readSyncs(db, await destinationIn(request), { ...query, limit: query.limit + 1 });
@@ -66,6 +74,7 @@ export const destinationRoutes = [
     role: 'viewer',
     summary: "List a destination's deliveries, newest first",
     query: z.strictObject({ segment: queryText.optional(), ...pageQuery(z.int32()) }),
+    returns: z.object({ deliveries: z.array(pastDeliverySchema), ...nextCursor }),
     async answer(request) {
       const { db, query } = request;
       const rows = await readDeliveries(db, await destinationIn(request), { ...query, limit: query.limit + 1 });
@@ -79,6 +88,7 @@ export const destinationRoutes = [
     role: 'viewer',
     summary: 'List the members who were set aside, and why',
     query: z.strictObject({ segment: queryText.optional(), ...pageQuery(z.tuple([queryText, queryText])) }),
+    returns: z.object({ rejections: z.array(rejectedRowSchema), ...nextCursor }),
     async answer(request) {
       const { db, query } = request;
       const rows = await readRejections(db, await destinationIn(request), { ...query, limit: query.limit + 1 });
@@ -92,6 +102,7 @@ export const destinationRoutes = [
     role: 'admin',
     status: 202,
     summary: "Start a test of a destination's credentials",
+    returns: z.object({ correlation_id: z.string() }),
     async answer(request) {
       const { activateQueue, correlation_id } = request;
       const { tenant, destination } = await destinationIn(request);
@@ -104,6 +115,7 @@ export const destinationRoutes = [
     path: '/destinations/{name}/test',
     role: 'viewer',
     summary: 'Read the result of the last test, which has the correlation_id of the request for it',
+    returns: destinationSummarySchema.pick({ last_test: true }),
     answer: async (request) => ({ last_test: (await readState(request.db, await destinationIn(request))).last_test }),
   }),
   route({
@@ -111,6 +123,7 @@ export const destinationRoutes = [
     path: '/destinations/{name}/pause',
     role: 'admin',
     summary: 'Send nothing after the batch that is under way',
+    returns: destinationSummarySchema,
     async answer(request) {
       const { db, now } = request;
       const place = await destinationIn(request);
@@ -124,6 +137,7 @@ export const destinationRoutes = [
     path: '/destinations/{name}/resume',
     role: 'admin',
     summary: 'End a pause, or the wait for a retry',
+    returns: destinationSummarySchema,
     async answer(request) {
       const [db, place] = [request.db, await destinationIn(request)];
       const { failing_since } = await readState(db, place);
@@ -140,6 +154,7 @@ export const destinationRoutes = [
     status: 202,
     summary: 'Send every member again',
     query: versionQuery,
+    returns: destinationSummarySchema,
     async answer(request) {
       const place = await destinationIn(request);
       checkVersion('destination', place.settings.version ?? 0, request.query.version);
@@ -155,6 +170,7 @@ export const destinationRoutes = [
     role: 'viewer',
     summary: 'Say what a sync would do, or would for a segment that is not attached yet, and do none of it',
     body: z.strictObject({ segment: z.string().optional() }),
+    returns: z.object({ audiences: z.array(forecastSchema), obstacle: destinationSummarySchema.shape.obstacle }),
     async answer(request) {
       const { db, tenant, body } = request;
       const { destination, settings } = await destinationIn(request);
@@ -177,6 +193,7 @@ export const destinationRoutes = [
         .optional()
         .describe("The audience's, as it was read. If other people are held back by now, the answer is 409"),
     }),
+    returns: destinationSummarySchema.extend({ approved: z.int().describe('How many people may now be removed') }),
     async answer(request) {
       const { db, params, body } = request;
       const segment = queryText.parse(params.segment);
@@ -189,6 +206,7 @@ export const destinationRoutes = [
     path: '/destinations/{name}/segments/{segment}/lift',
     role: 'viewer',
     summary: 'Compare what those who were sent have bought with what the hold-out group has',
+    returns: liftSchema,
     async answer(request) {
       const { db, tenant, settings, params } = request;
       const place = await destinationIn(request);

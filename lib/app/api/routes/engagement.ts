@@ -1,19 +1,28 @@
 import { z } from 'zod';
 import { GROUPS, LEVELS } from '../../../analytics/engagement/groups.ts';
-import { chooseMonth, chooseMonths, coveredPeriod } from '../../../analytics/engagement/period.ts';
-import { findEngagement, summariseEngagement } from '../../../analytics/engagement/read-engagement.ts';
+import { chooseMonth, chooseMonths, coveredPeriod, periodSchema } from '../../../analytics/engagement/period.ts';
+import {
+  engagementSchema,
+  engagementSummarySchema,
+  findEngagement,
+  summariseEngagement,
+} from '../../../analytics/engagement/read-engagement.ts';
 import {
   findTopSearches,
   findTrends,
+  searchSummarySchema,
   summariseSearches,
   summariseTrends,
+  topSearchSchema,
+  trendSchema,
+  trendSummarySchema,
 } from '../../../analytics/engagement/read-searches.ts';
 import type { Named, Paging } from '../../../analytics/engagement/reading.ts';
 import { engagementWithRules, searchesWithRules, trendsWithRules } from '../../../analytics/engagement/with-rules.ts';
 import { rulesQuery } from '../../../analytics/reports/rules.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { SEARCH_TRENDS } from '../../../records/segments/score-fields.ts';
-import { page, pageQuery } from '../paging.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 
 const text = queryText.min(1).optional();
@@ -34,6 +43,7 @@ export const engagementRoutes = [
     role: 'viewer',
     summary: 'Count the active people by group, activity level and category',
     query: z.strictObject(summary),
+    returns: engagementSummarySchema.extend({ period: periodSchema }),
     async answer(request) {
       const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'engagement');
@@ -52,6 +62,7 @@ export const engagementRoutes = [
       favourite_category: text,
       ...list,
     }),
+    returns: z.object({ profiles: z.array(engagementSchema), ...nextCursor }),
     async answer(request) {
       await coveredPeriod(request, 'engagement');
       return pageOf(request.query, (filter, paging) => findEngagement(request.db, request.tenant, filter, paging));
@@ -63,6 +74,7 @@ export const engagementRoutes = [
     role: 'viewer',
     summary: "Rank a month's top keywords and their categories",
     query: z.strictObject({ month, ...summary }),
+    returns: searchSummarySchema.extend({ period: periodSchema }),
     async answer(request) {
       const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'searches');
@@ -76,6 +88,7 @@ export const engagementRoutes = [
     role: 'viewer',
     summary: "List each person's top keyword of a month",
     query: z.strictObject({ month, keyword: text, category: text, ...list }),
+    returns: z.object({ profiles: z.array(topSearchSchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, query } = request;
       const month = chooseMonth(await coveredPeriod(request, 'searches'), query.month);
@@ -88,6 +101,7 @@ export const engagementRoutes = [
     role: 'viewer',
     summary: 'Count the transitions between categories from one month to another',
     query: z.strictObject({ from: month, to: month, ...summary }),
+    returns: trendSummarySchema.extend({ period: periodSchema }),
     async answer(request) {
       const { db, tenant, query } = request;
       const period = await coveredPeriod(request, 'searches');
@@ -101,6 +115,7 @@ export const engagementRoutes = [
     role: 'viewer',
     summary: "List each person's transition from one month to another",
     query: z.strictObject({ from: month, to: month, trend, from_category: text, to_category: text, ...list }),
+    returns: z.object({ profiles: z.array(trendSchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, query } = request;
       const months = chooseMonths(await coveredPeriod(request, 'searches'), query);
@@ -109,10 +124,10 @@ export const engagementRoutes = [
   }),
 ];
 
-async function pageOf<Query extends { limit: number; cursor?: string }>(
+async function pageOf<Query extends { limit: number; cursor?: string }, Row extends Named>(
   { limit, cursor, ...filter }: Query,
-  find: (filter: Omit<Query, 'limit' | 'cursor'>, paging: Paging) => Promise<Named[]>,
-): Promise<object> {
+  find: (filter: Omit<Query, 'limit' | 'cursor'>, paging: Paging) => Promise<Row[]>,
+): Promise<{ profiles: Row[]; next_cursor?: string }> {
   const rows = await find(filter, { after: cursor, limit: limit + 1 });
   const { items, next_cursor } = page(rows, limit, ({ profile_id }) => profile_id);
   return { profiles: items, next_cursor };

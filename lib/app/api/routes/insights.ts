@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { ask } from '../../../activation/insights/ask.ts';
-import { draftSegment } from '../../../activation/insights/draft-segment.ts';
-import { overviewQuery, readOverview } from '../../../activation/insights/overview.ts';
+import { ask, modelAnswerSchema } from '../../../activation/insights/ask.ts';
+import { draftSchema, draftSegment } from '../../../activation/insights/draft-segment.ts';
+import { overviewQuery, overviewSchema, readOverview } from '../../../activation/insights/overview.ts';
 import { route } from '../route.ts';
 
 const words = z.string().trim().min(1).max(2000, 'must be at most 2000 characters long');
@@ -13,6 +13,7 @@ export const insightRoutes = [
     role: 'viewer',
     summary: 'Find anomalies in the main figures, and recommend audiences',
     query: overviewQuery,
+    returns: overviewSchema,
     answer: (request) => readOverview(request, request.query),
   }),
   route({
@@ -21,6 +22,7 @@ export const insightRoutes = [
     role: 'viewer',
     summary: 'Have the model answer a question from the reports',
     body: z.strictObject({ question: words }),
+    returns: modelAnswerSchema,
     answer: (request) => ask(request, request.body.question),
   }),
   route({
@@ -29,6 +31,7 @@ export const insightRoutes = [
     role: 'viewer',
     summary: 'Have the model put a request as a rule, and preview it without saving',
     body: z.strictObject({ request: words }),
+    returns: draftSchema,
     answer: (request) => draftSegment(request, request.body.request),
   }),
 ];

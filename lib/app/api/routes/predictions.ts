@@ -1,13 +1,16 @@
 import { z } from 'zod';
-import { readPredictedGroups } from '../../../analytics/predict/groups.ts';
-import { readModels } from '../../../analytics/predict/store.ts';
+import { predictedGroupsSchema, readPredictedGroups } from '../../../analytics/predict/groups.ts';
+import { modelsSchema, readModels } from '../../../analytics/predict/store.ts';
 import { todayIn } from '../../../analytics/reports/periods.ts';
 import { segmentName } from '../../../analytics/reports/report.ts';
 import { rulesQuery } from '../../../analytics/reports/rules.ts';
 import { InvalidError } from '../../../core/errors.ts';
+import { keysOf } from '../../../core/values/look-up.ts';
+import { day } from '../../../core/values/schemas.ts';
 import { route } from '../route.ts';
 
 const NOT_FITTED = { fitted_at: null, as_of: null, bgnbd: null, gamma_gamma: null };
+const notFitted = z.record(z.enum(keysOf(NOT_FITTED)), z.null()).describe('Nothing has been fitted yet');
 
 export const predictionRoutes = [
   route({
@@ -15,6 +18,7 @@ export const predictionRoutes = [
     path: '/models',
     role: 'viewer',
     summary: 'The last fit: parameters, back-tests, clusters and the distribution of lifetime value',
+    returns: z.union([modelsSchema, notFitted]),
     answer: async ({ db, tenant }) => (await readModels(db, tenant)) ?? NOT_FITTED,
   }),
   route({
@@ -23,6 +27,7 @@ export const predictionRoutes = [
     role: 'viewer',
     summary: 'Count the people in each band of predicted value, in the top tenth and in each cluster',
     query: z.strictObject({ segment: segmentName, ...rulesQuery }),
+    returns: predictedGroupsSchema,
     answer: (request) => readPredictedGroups(request, request.query),
   }),
   route({
@@ -38,6 +43,7 @@ export const predictionRoutes = [
         new_clusters: z.boolean().optional().describe('Find new clusters, even if segments name the present ones'),
       })
       .prefault({}),
+    returns: z.object({ correlation_id: z.string(), as_of: day }),
     async answer({ bus, now, tenant, settings, body, correlation_id }) {
       const today = todayIn(settings, now());
       const { as_of = today, new_clusters } = body;

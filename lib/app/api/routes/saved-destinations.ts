@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { savedWebhookSettings } from '../../../activation/destinations/webhook/index.ts';
+import { destinationSummarySchema } from '../../../activation/syncs/health.ts';
 import {
   attachSegment,
   createWebhook,
@@ -10,8 +11,11 @@ import {
 } from '../../../activation/syncs/saved.ts';
 import { name } from '../../../core/config/names.ts';
 import { versionInBody, versionQuery } from '../../../platform/journal/saved.ts';
+import { deleted, deletionOf } from '../deleted.ts';
 import { wake } from '../destination-in.ts';
 import { route } from '../route.ts';
+
+const secret = z.string().describe('Signs the requests that the webhook is sent');
 
 export const savedDestinationRoutes = [
   route({
@@ -21,6 +25,7 @@ export const savedDestinationRoutes = [
     status: 201,
     summary: 'Save a signed webhook. Its secret is in this answer, and in no other',
     body: z.strictObject({ name, type: z.literal('webhook').default('webhook'), ...savedWebhookSettings.shape }),
+    returns: destinationSummarySchema.extend({ secret }),
     async answer(request) {
       const { name, type, ...webhook } = request.body;
       const secret = await createWebhook(request, name, webhook);
@@ -39,9 +44,10 @@ export const savedDestinationRoutes = [
         .optional()
         .describe('If the URL changes: the new one holds nobody, and is sent every member'),
     }),
+    returns: destinationSummarySchema,
     async answer(request) {
       const { version, is_new_receiver, ...webhook } = request.body;
-      await editWebhook({ ...request, version }, request.params.name ?? '', webhook, is_new_receiver);
+      await editWebhook({ ...request, version }, request.params.name, webhook, is_new_receiver);
       return wake(request);
     },
   }),
@@ -51,9 +57,10 @@ export const savedDestinationRoutes = [
     role: 'admin',
     summary: 'Delete a saved webhook. It is sent no exits',
     query: versionQuery,
+    returns: deleted,
     async answer(request) {
-      await deleteWebhook({ ...request, ...request.query }, request.params.name ?? '');
-      return { name: request.params.name, status: 'deleted' };
+      await deleteWebhook({ ...request, ...request.query }, request.params.name);
+      return deletionOf(request.params.name);
     },
   }),
   route({
@@ -62,8 +69,9 @@ export const savedDestinationRoutes = [
     role: 'admin',
     summary: "Replace a saved webhook's secret. The new one is in this answer, and in no other",
     query: versionQuery,
+    returns: z.object({ secret }),
     answer: async (request) => ({
-      secret: await replaceSecret({ ...request, ...request.query }, request.params.name ?? ''),
+      secret: await replaceSecret({ ...request, ...request.query }, request.params.name),
     }),
   }),
   route({
@@ -72,8 +80,9 @@ export const savedDestinationRoutes = [
     role: 'admin',
     summary: 'Start sending a segment to a destination',
     query: versionQuery,
+    returns: destinationSummarySchema,
     async answer(request) {
-      await attachSegment({ ...request, ...request.query }, request.params.name ?? '', request.params.segment ?? '');
+      await attachSegment({ ...request, ...request.query }, request.params.name, request.params.segment);
       return wake(request);
     },
   }),
@@ -83,8 +92,9 @@ export const savedDestinationRoutes = [
     role: 'admin',
     summary: 'Stop sending a segment, and leave its audience as it is',
     query: versionQuery,
+    returns: destinationSummarySchema,
     async answer(request) {
-      await detachSegment({ ...request, ...request.query }, request.params.name ?? '', request.params.segment ?? '');
+      await detachSegment({ ...request, ...request.query }, request.params.name, request.params.segment);
       return wake(request);
     },
   }),

@@ -1,10 +1,11 @@
+import assert from 'node:assert';
 import { z } from 'zod';
 import { destinationsOf } from '../../../activation/destinations/tenant-destinations.ts';
 import type { Subject } from '../../../activation/segments/count-values.ts';
-import { forecastEffects } from '../../../activation/segments/effects.ts';
-import { explainMembership } from '../../../activation/segments/explain.ts';
-import { readSizes } from '../../../activation/segments/history.ts';
-import { previewSegment } from '../../../activation/segments/preview.ts';
+import { effectSchema, forecastEffects } from '../../../activation/segments/effects.ts';
+import { explainMembership, explanationSchema } from '../../../activation/segments/explain.ts';
+import { daySizeSchema, readSizes } from '../../../activation/segments/history.ts';
+import { previewSchema, previewSegment } from '../../../activation/segments/preview.ts';
 import {
   copySegment,
   createSegment,
@@ -13,24 +14,36 @@ import {
   renameSegment,
   segmentTitle,
 } from '../../../activation/segments/saved.ts';
-import { checkWorkedOut, type SegmentSummary, summarize } from '../../../activation/segments/states.ts';
-import { TEMPLATES } from '../../../activation/segments/templates.ts';
-import { findUnmatched } from '../../../activation/segments/unmatched.ts';
-import { suggestValues } from '../../../activation/segments/values.ts';
-import { readVocabulary } from '../../../activation/segments/vocabulary.ts';
+import {
+  checkWorkedOut,
+  type SegmentSummary,
+  segmentSummarySchema,
+  summarize,
+} from '../../../activation/segments/states.ts';
+import { TEMPLATES, templateSchema } from '../../../activation/segments/templates.ts';
+import { findUnmatched, pathSchema } from '../../../activation/segments/unmatched.ts';
+import { suggestValues, valuesSchema } from '../../../activation/segments/values.ts';
+import { readVocabulary, vocabularySchema } from '../../../activation/segments/vocabulary.ts';
 import { name } from '../../../core/config/names.ts';
 import { suggest } from '../../../core/config/suggest.ts';
 import { ConflictError, InvalidError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { valueMask } from '../../../operations/privacy/masking/suggested-values.ts';
-import { findProfiles } from '../../../pipeline/profiles/read.ts';
+import { findProfiles, profileSchema } from '../../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../../platform/journal/saved.ts';
 import { ACTIVITY_NAMES, fieldsOf } from '../../../records/segments/activities.ts';
-import { checkReferences, type Segment, segmentNamed, tenantSegments } from '../../../records/segments/definitions.ts';
+import {
+  checkReferences,
+  type Segment,
+  segmentNamed,
+  segmentSchema,
+  tenantSegments,
+} from '../../../records/segments/definitions.ts';
 import { segmentsUsedBy } from '../../../records/segments/dependencies.ts';
 import { profileFields } from '../../../records/segments/fields.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../../../records/segments/rule.ts';
-import { page, pageQuery } from '../paging.ts';
+import { deleted, deletionOf } from '../deleted.ts';
+import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { noSuchProfile, profileIn } from './profiles.ts';
 
@@ -44,6 +57,7 @@ export const segmentRoutes = [
     role: 'viewer',
     summary: 'List the segments, configured and saved, with their sizes',
     query: z.strictObject(pageQuery(queryText)),
+    returns: z.object({ segments: z.array(segmentSummarySchema), ...nextCursor }),
     async answer(request) {
       const { limit, cursor = '' } = request.query;
       const segments = await segmentsOf(request);
@@ -60,6 +74,7 @@ export const segmentRoutes = [
     status: 201,
     summary: 'Save a new segment',
     body: z.strictObject({ name, title: segmentTitle.optional(), ...segmentSettings.shape }),
+    returns: segmentSummarySchema,
     async answer(request) {
       const { name, ...segment } = request.body;
       await createSegment(request, name, segment);
@@ -79,6 +94,16 @@ export const segmentRoutes = [
       replaces: name.optional().describe('A segment whose rule this would be. The answer then has `effects`'),
       check_values: z.boolean().default(false).describe('Whether to find the values that nobody has, as `unmatched`'),
     }),
+    returns: previewSchema.extend({
+      effects: z
+        .array(effectSchema)
+        .optional()
+        .describe('With `replaces`: for that segment, and then each that depends on it'),
+      unmatched: z
+        .array(pathSchema)
+        .optional()
+        .describe('With `check_values`: where in the rule each value is that nobody has'),
+    }),
     async answer(request) {
       const { where, replaces, check_values, ...options } = request.body;
       const segments = await segmentsOf(request);
@@ -86,7 +111,7 @@ export const segmentRoutes = [
       // Side by side, so that all of it fits in one time limit.
       const [preview, effects, unmatched] = await Promise.all([
         previewSegment(request, where, options),
-        replaces && forecastEffects(request, segments, { name: replaces, where }, options.timeout_seconds),
+        replaces ? forecastEffects(request, segments, { name: replaces, where }, options.timeout_seconds) : undefined,
         check_values ? findUnmatched(request, where) : undefined,
       ]);
       return { ...preview, effects, unmatched };
@@ -97,6 +122,7 @@ export const segmentRoutes = [
     path: '/segments/{name}',
     role: 'viewer',
     summary: 'Read a segment',
+    returns: segmentSummarySchema,
     answer: (request) => summaryOf(request, request.params.name),
   }),
   route({
@@ -105,9 +131,10 @@ export const segmentRoutes = [
     role: 'admin',
     summary: "Replace a saved segment's rule and description, and its title if one is given",
     body: z.strictObject({ title: segmentTitle.optional(), ...segmentSettings.shape, version: versionInBody }),
+    returns: segmentSummarySchema,
     async answer(request) {
       const { version, ...segment } = request.body;
-      await editSegment(request, request.params.name ?? '', segment, version);
+      await editSegment(request, request.params.name, segment, version);
       return summaryOf(request, request.params.name);
     },
   }),
@@ -117,8 +144,9 @@ export const segmentRoutes = [
     role: 'admin',
     summary: 'Give a saved segment another title. Its name stays, so nobody is sent again',
     body: z.strictObject({ title: segmentTitle, version: versionInBody }),
+    returns: segmentSummarySchema,
     async answer(request) {
-      await renameSegment(request, request.params.name ?? '', request.body.title, request.body.version);
+      await renameSegment(request, request.params.name, request.body.title, request.body.version);
       return summaryOf(request, request.params.name);
     },
   }),
@@ -129,9 +157,10 @@ export const segmentRoutes = [
     status: 201,
     summary: 'Save a new segment with the same rule and description. It is sent nowhere',
     body: z.strictObject({ name, title: segmentTitle.optional(), version: versionInBody }),
+    returns: segmentSummarySchema,
     async answer(request) {
       const { version, ...copy } = request.body;
-      await copySegment(request, request.params.name ?? '', copy, version);
+      await copySegment(request, request.params.name, copy, version);
       return summaryOf(request, copy.name);
     },
   }),
@@ -141,9 +170,10 @@ export const segmentRoutes = [
     role: 'admin',
     summary: 'Delete a saved segment that nothing uses',
     query: versionQuery,
+    returns: deleted,
     async answer(request) {
-      await deleteSegment(request, request.params.name ?? '', request.query.version);
-      return { name: request.params.name, status: 'deleted' };
+      await deleteSegment(request, request.params.name, request.query.version);
+      return deletionOf(request.params.name);
     },
   }),
   route({
@@ -152,6 +182,7 @@ export const segmentRoutes = [
     role: 'viewer',
     summary: "List a segment's members",
     query: z.strictObject(pageQuery(queryText)),
+    returns: z.object({ profiles: z.array(profileSchema), ...nextCursor }),
     async answer(request) {
       const { db, tenant, settings, query } = request;
       const filter = { segment: (await segmentIn(request)).name, after: query.cursor, limit: query.limit + 1 };
@@ -168,6 +199,7 @@ export const segmentRoutes = [
     path: '/segments/{name}/why/{id}',
     role: 'viewer',
     summary: 'Say why a person is in a segment or not, part by part',
+    returns: explanationSchema,
     async answer(request) {
       const segment = await segmentIn(request);
       if (segment.error) throw new ConflictError('segment_frozen', `Its rule must be edited first: ${segment.error}`);
@@ -183,6 +215,7 @@ export const segmentRoutes = [
     query: z.strictObject({
       days: z.coerce.number({ error: DAYS }).int(DAYS).min(1, DAYS).max(3660, DAYS).default(90),
     }),
+    returns: z.object({ history: z.array(daySizeSchema) }),
     async answer(request) {
       const { db, tenant, settings, query, now } = request;
       const period = { days: query.days, timezone: settings.timezone, now: now() };
@@ -194,6 +227,7 @@ export const segmentRoutes = [
     path: '/segment-titles',
     role: 'viewer',
     summary: "List each segment's name and title, without counting its members",
+    returns: z.object({ segments: z.array(segmentSchema.pick({ name: true, title: true })) }),
     answer: async (request) => ({
       segments: Object.values(await segmentsOf(request)).map(({ name, title }) => ({ name, title })),
     }),
@@ -203,6 +237,7 @@ export const segmentRoutes = [
     path: '/segment-templates',
     role: 'viewer',
     summary: 'List rules to start from',
+    returns: z.object({ templates: z.array(templateSchema.extend({ name: z.string() })) }),
     answer: async () => ({ templates: Object.entries(TEMPLATES).map(([name, template]) => ({ name, ...template })) }),
   }),
   route({
@@ -210,6 +245,7 @@ export const segmentRoutes = [
     path: '/segment-fields',
     role: 'viewer',
     summary: 'List the fields, activities and events that a rule can name',
+    returns: vocabularySchema,
     answer: readVocabulary,
   }),
   route({
@@ -224,6 +260,7 @@ export const segmentRoutes = [
       q: queryText.trim().default('').describe('Part of the value, or of its title'),
       limit: z.coerce.number({ error: VALUES }).int(VALUES).min(1, VALUES).max(100, VALUES).default(20),
     }),
+    returns: valuesSchema,
     async answer(request) {
       const { q, limit, ...subject } = request.query;
       checkSubject(subject);
@@ -236,28 +273,29 @@ export const segmentRoutes = [
   }),
 ];
 
-type Asking = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
+type SegmentRequest = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
 
-function segmentsOf({ db, tenant, settings }: Asking): Promise<Record<string, Segment>> {
+function segmentsOf({ db, tenant, settings }: SegmentRequest): Promise<Record<string, Segment>> {
   return tenantSegments(db, tenant, settings);
 }
 
-async function withAttachments({ db, tenant, settings, params }: Asking): Promise<Asking> {
+async function withAttachments({ db, tenant, settings, params }: SegmentRequest): Promise<SegmentRequest> {
   return { db, tenant, params, settings: { ...settings, destinations: await destinationsOf(db, tenant, settings) } };
 }
 
-async function segmentIn(request: Asking): Promise<Segment> {
+async function segmentIn(request: SegmentRequest): Promise<Segment> {
   return segmentNamed(await segmentsOf(request), request.params.name);
 }
 
-async function summaryOf(request: Asking, name = ''): Promise<SegmentSummary> {
+async function summaryOf(request: SegmentRequest, name: string): Promise<SegmentSummary> {
   const [summary] = await summarize(await withAttachments(request), await segmentsOf(request), [name]);
-  return summary as SegmentSummary;
+  assert(summary);
+  return summary;
 }
 
 /** A preview reads the stored members of the segments that it names, so it would be wrong before there are any. */
 async function checkUsable(
-  request: Asking,
+  request: SegmentRequest,
   segments: Record<string, Segment>,
   where: Rule,
   name?: string,

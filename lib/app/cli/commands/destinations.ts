@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import type { Forecast } from '../../../activation/syncs/dry-run.ts';
+import type { z } from 'zod';
+import type { savedWebhookSettings } from '../../../activation/destinations/webhook/index.ts';
 import type { DestinationSummary as Summary } from '../../../activation/syncs/health.ts';
-import type { PastDelivery, RejectedRow } from '../../../activation/syncs/history.ts';
-import type { Lift } from '../../../activation/syncs/lift.ts';
-import type { PastSync } from '../../../activation/syncs/syncs.ts';
+import type { CredentialTest } from '../../../activation/syncs/state.ts';
 import { TributaryError } from '../../../core/errors.ts';
+import { numberIn } from '../arguments.ts';
 import { counted, printable } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 import {
   deliveriesText,
   destinationsText,
@@ -19,8 +19,7 @@ import {
   syncsText,
 } from '../text/destinations.ts';
 
-type Page<Items> = Items & { next_cursor?: string };
-type Test = NonNullable<Summary['last_test']>;
+type Webhook = z.input<typeof savedWebhookSettings>;
 
 const TEST_SECONDS = 120;
 
@@ -34,14 +33,13 @@ export function addDestinationCommands(program: Command): void {
 function addReports(destinations: Command): void {
   stackCommand(
     paged(destinations.command('list', { isDefault: true })).description('list the destinations, with their health'),
-    ({ untypedApi, options }) =>
-      untypedApi<Page<{ destinations: Summary[] }>>('GET', `/destinations${queryOf(options)}`),
+    ({ api, query }) => api('GET /destinations', { query }),
     (answer) => destinationsText(answer.destinations) + moreText(answer.next_cursor),
   );
 
   stackCommand(
     destinations.command('show <name>').description('print one destination'),
-    ({ untypedApi, args }) => untypedApi<Summary>('GET', pathOf(args)),
+    ({ api, args }) => api('GET /destinations/{name}', { params: paramsIn(args) }),
     destinationText,
   );
 
@@ -49,8 +47,7 @@ function addReports(destinations: Command): void {
     paged(destinations.command('syncs <name>'))
       .description('list its syncs, newest first, with whom each left out and why')
       .option('--segment <name>'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<Page<{ syncs: PastSync[] }>>('GET', `${pathOf(args)}/syncs${queryOf(options)}`),
+    ({ api, args, query }) => api('GET /destinations/{name}/syncs', { params: paramsIn(args), query }),
     ({ syncs, next_cursor }) => syncsText(syncs) + moreText(next_cursor),
   );
 
@@ -58,8 +55,7 @@ function addReports(destinations: Command): void {
     paged(destinations.command('history <name>'))
       .description('list its deliveries, newest first')
       .option('--segment <name>'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<Page<{ deliveries: PastDelivery[] }>>('GET', `${pathOf(args)}/history${queryOf(options)}`),
+    ({ api, args, query }) => api('GET /destinations/{name}/history', { params: paramsIn(args), query }),
     ({ deliveries, next_cursor }) => deliveriesText(deliveries) + moreText(next_cursor),
   );
 
@@ -67,8 +63,7 @@ function addReports(destinations: Command): void {
     paged(destinations.command('rejections <name>'))
       .description('list who was set aside, and why')
       .option('--segment <name>'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<Page<{ rejections: RejectedRow[] }>>('GET', `${pathOf(args)}/rejections${queryOf(options)}`),
+    ({ api, args, query }) => api('GET /destinations/{name}/rejections', { params: paramsIn(args), query }),
     ({ rejections, next_cursor }) => rejectionsText(rejections) + moreText(next_cursor),
   );
 
@@ -76,14 +71,14 @@ function addReports(destinations: Command): void {
     destinations
       .command('dry-run <name> [segment]')
       .description('say what a sync would do; the segment need not be attached yet'),
-    ({ untypedApi, args: [name = '', segment] }) =>
-      untypedApi<{ audiences: Forecast[]; obstacle: string | null }>('POST', `${pathOf([name])}/dry-run`, { segment }),
+    ({ api, args: [name = '', segment] }) =>
+      api('POST /destinations/{name}/dry-run', { params: { name }, body: { segment } }),
     ({ audiences, obstacle }) => forecastsText(audiences, obstacle),
   );
 
   stackCommand(
     destinations.command('lift <name> <segment>').description('compare what was bought with the hold-out group'),
-    ({ untypedApi, args }) => untypedApi<Lift>('GET', `${pathOf(args)}/lift`),
+    ({ api, args }) => api('GET /destinations/{name}/segments/{segment}/lift', { params: paramsIn(args) }),
     liftText,
   );
 }
@@ -95,7 +90,7 @@ function addControls(destinations: Command): void {
     ({ is_ok, message }) => `${is_ok ? 'It works.' : 'It failed.'} ${printable(message)}`,
   );
 
-  const controls: [action: string, description: string, text: (summary: Summary) => string][] = [
+  const controls: [action: 'pause' | 'resume' | 'resync', description: string, text: (summary: Summary) => string][] = [
     ['pause', 'send nothing after the batch that is under way', destinationText],
     ['resume', 'end a pause, or the wait for a retry', outlookText],
     ['resync', 'send every member again', (summary) => `A resync of every member is queued.\n${outlookText(summary)}`],
@@ -103,7 +98,7 @@ function addControls(destinations: Command): void {
   for (const [action, description, text] of controls) {
     stackCommand(
       destinations.command(`${action} <name>`).description(description),
-      ({ untypedApi, args }) => untypedApi<Summary>('POST', `${pathOf(args)}/${action}`),
+      ({ api, args }) => api(`POST /destinations/{name}/${action}`, { params: paramsIn(args) }),
       text,
     );
   }
@@ -113,9 +108,10 @@ function addControls(destinations: Command): void {
       .command('approve <name> <segment>')
       .description('let the removal that the brake is holding back go ahead')
       .option('--at-most <count>', 'refuse if it has grown past this many members'),
-    ({ untypedApi, args, options }) =>
-      untypedApi<Summary & { approved: number }>('POST', `${pathOf(args)}/approve`, {
-        at_most: numeric(options.atMost),
+    ({ api, args, options }) =>
+      api('POST /destinations/{name}/segments/{segment}/approve', {
+        params: paramsIn(args),
+        body: { at_most: numberIn(options.atMost) },
       }),
     ({ approved, obstacle }) =>
       `Approved the removal of ${counted(approved, 'member')}.${obstacle ? `\n${printable(obstacle)}` : ''}`,
@@ -125,7 +121,7 @@ function addControls(destinations: Command): void {
 function addSettings(destinations: Command): void {
   stackCommand(
     destinations.command('attach <name> <segment>').description('start sending a segment'),
-    ({ untypedApi, args }) => untypedApi<Summary>('PUT', pathOf(args)),
+    ({ api, args }) => api('PUT /destinations/{name}/segments/{segment}', { params: paramsIn(args) }),
     outlookText,
   );
 
@@ -133,14 +129,13 @@ function addSettings(destinations: Command): void {
     destinations
       .command('detach <name> <segment>')
       .description('stop sending a segment, and leave its audience as it is'),
-    ({ untypedApi, args }) => untypedApi<Summary>('DELETE', pathOf(args)),
+    ({ api, args }) => api('DELETE /destinations/{name}/segments/{segment}', { params: paramsIn(args) }),
     destinationText,
   );
 
   stackCommand(
     webhookOptions(destinations.command('create <name>')).description('save a signed webhook, and print its secret'),
-    ({ untypedApi, args: [name], options }) =>
-      untypedApi<{ secret: string }>('POST', '/destinations', { name, ...webhookIn(options) }),
+    ({ api, args: [name = ''], options }) => api('POST /destinations', { body: { name, ...webhookIn(options) } }),
     secretText,
   );
 
@@ -148,34 +143,34 @@ function addSettings(destinations: Command): void {
     webhookOptions(destinations.command('edit <name>'))
       .description('change these settings of a saved webhook')
       .option('--new-receiver', 'with --url: it holds nobody yet, so send it every member'),
-    async ({ untypedApi, args, options }) => {
-      const { settings, version } = await untypedApi<Summary>('GET', pathOf(args));
+    async ({ api, args, options }) => {
+      const { settings, version } = await api('GET /destinations/{name}', { params: paramsIn(args) });
       if (!settings.url) throw new TributaryError('not_editable', 'Only a saved webhook can be edited, by an admin.');
       if (options.newReceiver && !options.url)
         throw new TributaryError('invalid_option', '--new-receiver needs its --url.');
-      const body = { ...settings, ...webhookIn(options), is_new_receiver: options.newReceiver, version };
-      return untypedApi<Summary>('PUT', pathOf(args), body);
+      const body = { ...settings, ...webhookIn(options), is_new_receiver: Boolean(options.newReceiver), version };
+      return api('PUT /destinations/{name}', { params: paramsIn(args), body });
     },
     outlookText,
   );
 
   stackCommand(
     destinations.command('new-secret <name>').description("replace a saved webhook's secret"),
-    ({ untypedApi, args }) => untypedApi<{ secret: string }>('POST', `${pathOf(args)}/secret`),
+    ({ api, args }) => api('POST /destinations/{name}/secret', { params: paramsIn(args) }),
     secretText,
   );
 
   stackCommand(
     destinations.command('delete <name>').description('delete a saved webhook'),
-    ({ untypedApi, args }) => untypedApi<{ name: string }>('DELETE', pathOf(args)),
+    ({ api, args }) => api('DELETE /destinations/{name}', { params: paramsIn(args) }),
     ({ name }) => `Deleted ${name}.`,
   );
 }
 
-async function testCredentials({ untypedApi, args }: Call): Promise<Test> {
-  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', `${pathOf(args)}/test`);
+async function testCredentials({ api, args }: Call): Promise<CredentialTest> {
+  const { correlation_id } = await api('POST /destinations/{name}/test', { params: paramsIn(args) });
   for (const end = Date.now() + TEST_SECONDS * 1000; Date.now() < end; await sleep(500)) {
-    const { last_test } = await untypedApi<Pick<Summary, 'last_test'>>('GET', `${pathOf(args)}/test`);
+    const { last_test } = await api('GET /destinations/{name}/test', { params: paramsIn(args) });
     if (last_test?.correlation_id !== correlation_id) continue;
     if (!last_test.is_ok) process.exitCode = 1;
     return last_test;
@@ -186,9 +181,9 @@ async function testCredentials({ untypedApi, args }: Call): Promise<Test> {
   );
 }
 
-/** Of a destination, or of one of its segments. */
-function pathOf(names: string[]): string {
-  return `/destinations/${names.map(encodeURIComponent).join('/segments/')}`;
+/** Names a destination, or one of its segments. */
+function paramsIn([name = '', segment = '']: string[]): { name: string; segment: string } {
+  return { name, segment };
 }
 
 function webhookOptions(command: Command): Command {
@@ -199,14 +194,11 @@ function webhookOptions(command: Command): Command {
     .option('--holdout-percent <percent>', 'up to 50 (at first: 0)');
 }
 
-function webhookIn({ url, batchSize, consent, holdoutPercent }: Call['options']): object {
-  const settings = { url, batch_size: numeric(batchSize), consent, holdout_percent: numeric(holdoutPercent) };
-  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
-}
-
-/** Anything else is left for the API to explain. */
-function numeric(text: string | undefined): number | string | undefined {
-  return text && /^\d+$/.test(text) ? Number(text) : text;
+/** The options that were given, unchecked: the API refuses and explains any that is wrong or missing. */
+function webhookIn({ url, batchSize, consent, holdoutPercent }: Call['options']): Webhook {
+  const settings = { url, batch_size: numberIn(batchSize), consent, holdout_percent: numberIn(holdoutPercent) };
+  const given: object = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+  return given as Webhook;
 }
 
 function secretText({ secret }: { secret: string }): string {

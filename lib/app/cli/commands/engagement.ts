@@ -1,58 +1,55 @@
 import type { Command } from 'commander';
-import type { Period } from '../../../analytics/engagement/period.ts';
-import type { Engagement, EngagementSummary } from '../../../analytics/engagement/read-engagement.ts';
-import type { SearchSummary, TopSearch, Trend, TrendSummary } from '../../../analytics/engagement/read-searches.ts';
 import type { Named } from '../../../analytics/engagement/reading.ts';
 import { nameOf, table } from '../print.ts';
-import { moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 import { engagementText, searchesText, trendsText } from '../text/engagement.ts';
 
 export function addEngagementCommands(program: Command): void {
   const engagement = program.command('engagement').description('show how much people use your product, and for what');
-  summaryCommand<EngagementSummary>(
+  summaryCommand(
     summaryOf(engagement).description('count people by group, activity level and category'),
-    '/engagement',
+    ({ api, query }) => api('GET /engagement', { query }),
     engagementText,
   );
-  listCommand<Engagement>(
+  listCommand(
     engagement
       .command('profiles')
       .description("list each active person's engagement")
       .option('--group <group>', 'such as vip or need_attention')
       .option('--level <level>', 'from very_low to very_high')
       .option('--favourite-category <category>'),
-    '/engagement/profiles',
+    ({ api, query }: Call) => api('GET /engagement/profiles', { query }),
     ['group', 'level', 'active_days', 'devices', 'total_duration', 'favourite_category', 'taste'],
   );
 
   const searches = program.command('searches').description('show what people search for, and how that changes');
-  summaryCommand<SearchSummary>(
+  summaryCommand(
     ofMonth(summaryOf(searches)).description("rank a month's top keywords"),
-    '/searches',
+    ({ api, query }) => api('GET /searches', { query }),
     searchesText,
   );
-  listCommand<TopSearch>(
+  listCommand(
     ofMonth(searches.command('profiles'))
       .description("list each person's top keyword of a month")
       .option('--keyword <keyword>')
       .option('--category <category>'),
-    '/searches/profiles',
+    ({ api, query }: Call) => api('GET /searches/profiles', { query }),
     ['month', 'keyword', 'category', 'searches'],
   );
 
   const trends = searches.command('trends').description('compare two months');
-  summaryCommand<TrendSummary>(
+  summaryCommand(
     ofMonths(summaryOf(trends)).description('count the transitions between categories'),
-    '/searches/trends',
+    ({ api, query }) => api('GET /searches/trends', { query }),
     trendsText,
   );
-  listCommand<Trend>(
+  listCommand(
     ofMonths(trends.command('profiles'))
       .description("list each person's transition")
       .option('--trend <trend>', 'changed, unchanged or unknown')
       .option('--from-category <category>')
       .option('--to-category <category>'),
-    '/searches/trends/profiles',
+    ({ api, query }: Call) => api('GET /searches/trends/profiles', { query }),
     ['from_keyword', 'to_keyword', 'trend', 'transition'],
   );
 }
@@ -77,32 +74,33 @@ function ofMonths(command: Command): Command {
 
 function summaryCommand<Summary>(
   command: Command,
-  path: string,
-  toText: (summary: Summary & { period: Period }) => string,
+  run: (call: Call) => Promise<Summary>,
+  toText: (summary: Summary) => string,
 ): void {
   stackCommand(
     command
       .option('--segment <name>', 'count only its members')
       .option('--top <count>', 'rows of each ranking, up to 1000 (default: 100)'),
-    ({ untypedApi, options }) => untypedApi<Summary & { period: Period }>('GET', path + queryOf(options)),
+    run,
     toText,
   );
 }
 
-function listCommand<Row extends Named>(command: Command, path: string, columns: (keyof Row & string)[]): void {
-  stackCommand(
-    paged(command.option('--segment <name>', 'list only its members')),
-    ({ untypedApi, options }) => untypedApi<{ profiles: Row[]; next_cursor?: string }>('GET', path + queryOf(options)),
-    ({ profiles, next_cursor }) =>
-      profiles.length === 0
-        ? 'No profile matches.'
-        : table(
-            ['id', 'name', ...columns.map((column) => column.replaceAll('_', ' '))],
-            profiles.map((row) => [
-              row.profile_id,
-              nameOf(row),
-              ...columns.map((column) => [row[column]].flat().join(', ')),
-            ]),
-          ) + moreText(next_cursor),
+function listCommand<Row extends Named>(
+  command: Command,
+  run: (call: Call) => Promise<{ profiles: Row[]; next_cursor?: string }>,
+  columns: (keyof Row & string)[],
+): void {
+  stackCommand(paged(command.option('--segment <name>', 'list only its members')), run, ({ profiles, next_cursor }) =>
+    profiles.length === 0
+      ? 'No profile matches.'
+      : table(
+          ['id', 'name', ...columns.map((column) => column.replaceAll('_', ' '))],
+          profiles.map((row) => [
+            row.profile_id,
+            nameOf(row),
+            ...columns.map((column) => [row[column]].flat().join(', ')),
+          ]),
+        ) + moreText(next_cursor),
   );
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
-import type { Answer } from '../../../activation/insights/ask.ts';
+import type { ModelAnswer } from '../../../activation/insights/ask.ts';
 import type { Draft } from '../../../activation/insights/draft-segment.ts';
 import type { Overview } from '../../../activation/insights/overview.ts';
 import { counted, printable, table } from '../print.ts';
-import { queryOf, stackCommand } from '../stack-command.ts';
+import { stackCommand } from '../stack-command.ts';
 import { missingRatesText } from '../text/reports.ts';
 import { previewText } from '../text/segments.ts';
 
@@ -16,13 +16,13 @@ export function addInsightCommands(program: Command): void {
       .option('--as-of <date>', 'look for anomalies in the week up to this day (default: today)')
       .option('--segment <name>', 'only the people who are in this segment now')
       .option('--rules', 'with --json, count the people behind each anomaly, and give their rule'),
-    ({ untypedApi, options }) => untypedApi<Overview>('GET', `/insights${queryOf(options)}`),
+    ({ api, query }) => api('GET /insights', { query }),
     (overview) => `${anomaliesText(overview)}\n\n${audiencesText(overview)}`,
   );
 
   stackCommand(
     program.command('ask <question...>').description('answer a question from the reports (needs a model)'),
-    ({ untypedApi, args }) => untypedApi<Answer>('POST', '/insights/ask', { question: args.join(' ') }),
+    ({ api, args }) => api('POST /insights/ask', { body: { question: args.join(' ') } }),
     answerText,
   );
 
@@ -30,7 +30,7 @@ export function addInsightCommands(program: Command): void {
     program
       .command('draft-segment <request...>')
       .description('turn plain language into a rule, and preview it without saving (needs a model)'),
-    ({ untypedApi, args }) => untypedApi<Draft>('POST', '/insights/draft-segment', { request: args.join(' ') }),
+    ({ api, args }) => api('POST /insights/draft-segment', { body: { request: args.join(' ') } }),
     draftText,
   );
 }
@@ -77,7 +77,7 @@ function skippedText(work: string, names: string[]): string[] {
   return names.length > 0 ? [`There was no time to ${work} ${names.join(', ')}.`] : [];
 }
 
-function answerText({ answer, figures, unverified_numbers }: Answer): string {
+function answerText({ answer, figures, unverified_numbers }: ModelAnswer): string {
   const sources = figures.map(({ report, query }) => {
     const settings = Object.entries(query).map(([name, value]) => `${name} ${value}`);
     return `  ${printable([report, ...settings].join(', '))}`;

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import type { Models } from '../../../analytics/predict/store.ts';
 import { TributaryError } from '../../../core/errors.ts';
-import type { RunRecord } from '../../../platform/runs/read.ts';
+import type { Answer } from '../../client/typed.ts';
 import { type Call, stackCommand } from '../stack-command.ts';
 import { modelsText } from '../text/models.ts';
 
@@ -26,27 +25,24 @@ export function addPredictionCommands(program: Command): void {
 
   stackCommand(
     program.command('models').description('show the last fit of the predictive models, and how each did in its test'),
-    ({ untypedApi }) => untypedApi<Models | { fitted_at: null }>('GET', '/models'),
-    (models) =>
-      models.fitted_at === null ? 'Nothing has been fitted. Fit it with: tributary predict' : modelsText(models),
+    ({ api }) => api('GET /models'),
+    modelsText,
   );
 }
 
-async function predict({ untypedApi, target, options }: Call): Promise<Models> {
+async function predict({ api, target, options }: Call): Promise<Answer<'GET /models'>> {
   // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
-  if (target.local) await untypedApi('POST', '/flush');
-  const { correlation_id } = await untypedApi<{ correlation_id: string }>('POST', '/models', {
-    as_of: options.asOf,
-    new_clusters: options.newClusters,
+  if (target.local) await api('POST /flush');
+  const { correlation_id } = await api('POST /models', {
+    body: { as_of: options.asOf, new_clusters: options.newClusters ? true : undefined },
   });
   if (process.stderr.isTTY) console.error('Fitting...');
-  const runs = `/runs?${new URLSearchParams({ job: 'predict', correlation_id })}`;
   for (const giveUpAt = Date.now() + PATIENCE_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
-    const [run] = (await untypedApi<{ runs: RunRecord[] }>('GET', runs)).runs;
+    const [run] = (await api('GET /runs', { query: { job: 'predict', correlation_id } })).runs;
     if (run?.status === 'failed') throw new TributaryError('predict_failed', run.error ?? 'The fit failed.');
     if (run?.status !== 'succeeded') continue;
-    if (target.local) await untypedApi('POST', '/flush');
-    return untypedApi<Models>('GET', '/models');
+    if (target.local) await api('POST /flush');
+    return api('GET /models');
   }
   throw new TributaryError(
     'predict_failed',

@@ -3,8 +3,18 @@ import { z } from 'zod';
 import { REPORTS, type Report, type ReportAnswer, type ReportName } from '../../../analytics/reports/index.ts';
 import { WITH_RULES } from '../../../analytics/reports/with-rules.ts';
 import { csvRow } from '../../../core/values/csv.ts';
-import { queryOf, stackCommand } from '../stack-command.ts';
+import type { Client } from '../../client/typed.ts';
+import { type Call, stackCommand } from '../stack-command.ts';
 import { LAYOUTS } from '../text/reports.ts';
+
+const READERS: { [Name in ReportName]: (api: Client, query: Call['query']) => Promise<ReportAnswer<Name>> } = {
+  sales: (api, query) => api('GET /reports/sales', { query }),
+  products: (api, query) => api('GET /reports/products', { query }),
+  subscriptions: (api, query) => api('GET /reports/subscriptions', { query }),
+  cohorts: (api, query) => api('GET /reports/cohorts', { query }),
+  rfm: (api, query) => api('GET /reports/rfm', { query }),
+  intake: (api, query) => api('GET /reports/intake', { query }),
+};
 
 export function addReportCommands(program: Command): void {
   const reports = program.command('reports').description('sales, products, subscriptions, cohorts, rfm and intake');
@@ -22,9 +32,9 @@ function addReport<Name extends ReportName>(command: Command, name: Name): void 
   if (name in WITH_RULES) {
     command.addOption(new Option('--rules', 'with --json, give the rule behind each count of people').conflicts('csv'));
   }
-  stackCommand<ReportAnswer<Name>>(
+  stackCommand(
     command.addOption(new Option('--csv', 'print every figure as CSV').conflicts('json')),
-    ({ untypedApi, options: { csv: _csv, ...options } }) => untypedApi('GET', `/reports/${name}${queryOf(options)}`),
+    ({ api, query: { csv: _csv, ...query } }) => READERS[name](api, query),
     (answer) => (command.opts().csv ? csvOf(rows(answer)) : text(answer)),
   );
 }

@@ -1,22 +1,17 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import type { Explanation } from '../../../activation/segments/explain.ts';
-import type { DaySize } from '../../../activation/segments/history.ts';
 import { nameForTitle } from '../../../activation/segments/names.ts';
-import type { FullPreview } from '../../../activation/segments/preview.ts';
 import type { SegmentSummary } from '../../../activation/segments/states.ts';
-import { TEMPLATES, type Template } from '../../../activation/segments/templates.ts';
-import type { Values } from '../../../activation/segments/values.ts';
-import type { Vocabulary } from '../../../activation/segments/vocabulary.ts';
+import { TEMPLATES } from '../../../activation/segments/templates.ts';
 import { validate } from '../../../core/config/explain.ts';
 import { name as usableName } from '../../../core/config/names.ts';
 import { readYamlFile } from '../../../core/config/yaml-file.ts';
 import { TributaryError } from '../../../core/errors.ts';
-import type { Profile } from '../../../pipeline/profiles/read.ts';
 import { type SegmentSettings, segmentSettings } from '../../../records/segments/rule.ts';
-import { userPath } from '../arguments.ts';
+import type { Client } from '../../client/typed.ts';
+import { numberIn, userPath } from '../arguments.ts';
 import { printable, profilesText, table } from '../print.ts';
-import { type Call, moreText, paged, queryOf, stackCommand } from '../stack-command.ts';
+import { moreText, paged, stackCommand } from '../stack-command.ts';
 import {
   effectsText,
   explanationText,
@@ -35,14 +30,13 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     paged(segments.command('list', { isDefault: true })).description('list the segments, with their sizes'),
-    ({ untypedApi, options }) =>
-      untypedApi<{ segments: SegmentSummary[]; next_cursor?: string }>('GET', `/segments${queryOf(options)}`),
+    ({ api, query }) => api('GET /segments', { query }),
     (answer) => segmentsText(answer.segments) + moreText(answer.next_cursor),
   );
 
   stackCommand(
     segments.command('show <name>').description('print a segment, as a file that edit takes'),
-    ({ untypedApi, args: [name] }) => untypedApi<SegmentSummary>('GET', pathOf(name)),
+    ({ api, args: [name = ''] }) => api('GET /segments/{name}', { params: { name } }),
     segmentText,
   );
 
@@ -51,10 +45,10 @@ export function addSegmentCommands(program: Command): void {
       .description('count and sample the people that a rule holds for')
       .option('--sample <count>', 'up to 100 (default: 10)')
       .option('--replaces <name>', 'also count who would enter and leave that segment, and those that use it'),
-    async ({ untypedApi, args: [file], options: { template, sample, replaces } }) => {
+    async ({ api, args: [file], options: { template, sample, replaces } }) => {
       const { where } = definitionIn(file, template);
       const body = { where, sample: numberIn(sample), replaces, check_values: true };
-      return { ...(await untypedApi<FullPreview>('POST', '/segments/preview', body)), where };
+      return { ...(await api('POST /segments/preview', { body })), where };
     },
     previewText,
   );
@@ -63,11 +57,8 @@ export function addSegmentCommands(program: Command): void {
     defined(segments.command('create <name>'))
       .description('save a new segment')
       .option(...TITLE),
-    async ({ untypedApi, args: [name = '', file], options: { template, title } }) =>
-      untypedApi<SegmentSummary>('POST', '/segments', {
-        ...definitionIn(file, template),
-        ...(await called(name, title, untypedApi)),
-      }),
+    async ({ api, args: [name = '', file], options: { template, title } }) =>
+      api('POST /segments', { body: { ...definitionIn(file, template), ...(await called(name, title, api)) } }),
     savedText,
   );
 
@@ -75,10 +66,10 @@ export function addSegmentCommands(program: Command): void {
     defined(segments.command('edit <name>'))
       .description("replace a saved segment's rule and description")
       .option(...IF_VERSION),
-    async ({ untypedApi, args: [name = '', file], options: { template, ifVersion } }) => {
+    async ({ api, args: [name = '', file], options: { template, ifVersion } }) => {
       const definition = definitionIn(file, template);
-      await tellEffects(name, definition, untypedApi);
-      return untypedApi<SegmentSummary>('PUT', pathOf(name), { ...definition, version: numberIn(ifVersion) });
+      await tellEffects(name, definition, api);
+      return api('PUT /segments/{name}', { params: { name }, body: { ...definition, version: numberIn(ifVersion) } });
     },
     savedText,
   );
@@ -88,8 +79,8 @@ export function addSegmentCommands(program: Command): void {
       .command('rename <name> <title>')
       .description('give a saved segment another title; its name stays, and nobody is sent again')
       .option(...IF_VERSION),
-    ({ untypedApi, args: [name, title], options }) =>
-      untypedApi<SegmentSummary>('POST', `${pathOf(name)}/rename`, { title, version: numberIn(options.ifVersion) }),
+    ({ api, args: [name = '', title = ''], options }) =>
+      api('POST /segments/{name}/rename', { params: { name }, body: { title, version: numberIn(options.ifVersion) } }),
     ({ name, title }) => printable(`It is now called ${title}. Rules and commands still know it as ${name}.`),
   );
 
@@ -98,8 +89,8 @@ export function addSegmentCommands(program: Command): void {
       .command('copy <name> <new-name>')
       .description('save a new segment with the same rule, which is sent nowhere')
       .option(...TITLE),
-    async ({ untypedApi, args: [name, copy = ''], options }) =>
-      untypedApi<SegmentSummary>('POST', `${pathOf(name)}/copy`, await called(copy, options.title, untypedApi)),
+    async ({ api, args: [name = '', copy = ''], options }) =>
+      api('POST /segments/{name}/copy', { params: { name }, body: await called(copy, options.title, api) }),
     savedText,
   );
 
@@ -108,18 +99,14 @@ export function addSegmentCommands(program: Command): void {
       .command('delete <name>')
       .description('delete a saved segment that nothing uses')
       .option(...IF_VERSION),
-    ({ untypedApi, args: [name], options: { ifVersion } }) =>
-      untypedApi<{ name: string }>(
-        'DELETE',
-        `${pathOf(name)}${queryOf(ifVersion === undefined ? {} : { version: ifVersion })}`,
-      ),
+    ({ api, args: [name = ''], options: { ifVersion } }) =>
+      api('DELETE /segments/{name}', { params: { name }, query: { version: ifVersion } }),
     ({ name }) => `Deleted ${name}.`,
   );
 
   stackCommand(
     paged(segments.command('members <name>')).description("list a segment's members"),
-    ({ untypedApi, args: [name], options }) =>
-      untypedApi<{ profiles: Profile[]; next_cursor?: string }>('GET', `${pathOf(name)}/members${queryOf(options)}`),
+    ({ api, args: [name = ''], query }) => api('GET /segments/{name}/members', { params: { name }, query }),
     ({ profiles, next_cursor }) => profilesText(profiles) + moreText(next_cursor),
   );
 
@@ -127,8 +114,8 @@ export function addSegmentCommands(program: Command): void {
     segments
       .command('why <name> <person>')
       .description('say why a person, given by profile id or email, is in a segment or not'),
-    async ({ untypedApi, args: [name, person = ''] }) =>
-      untypedApi<Explanation>('GET', `${pathOf(name)}/why/${encodeURIComponent(await idOf(person, untypedApi))}`),
+    async ({ api, args: [name = '', person = ''] }) =>
+      api('GET /segments/{name}/why/{id}', { params: { name, id: await idOf(person, api) } }),
     explanationText,
   );
 
@@ -137,8 +124,7 @@ export function addSegmentCommands(program: Command): void {
       .command('history <name>')
       .description("list a segment's size by day")
       .option('--days <count>', 'how far back (default: 90)'),
-    ({ untypedApi, args: [name], options }) =>
-      untypedApi<{ history: DaySize[] }>('GET', `${pathOf(name)}/history${queryOf(options)}`),
+    ({ api, args: [name = ''], query }) => api('GET /segments/{name}/history', { params: { name }, query }),
     ({ history }) =>
       table(
         ['day', 'members', 'entered', 'exited'],
@@ -148,7 +134,7 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     segments.command('templates').description('list rules to start from, for --template'),
-    ({ untypedApi }) => untypedApi<{ templates: (Template & { name: string })[] }>('GET', '/segment-templates'),
+    ({ api }) => api('GET /segment-templates'),
     ({ templates }) =>
       table(
         ['template', 'who'],
@@ -158,7 +144,7 @@ export function addSegmentCommands(program: Command): void {
 
   stackCommand(
     segments.command('fields').description('list the fields, activities and events that a rule can name'),
-    ({ untypedApi }) => untypedApi<Vocabulary>('GET', '/segment-fields'),
+    ({ api }) => api('GET /segment-fields'),
     vocabularyText,
   );
 
@@ -170,21 +156,19 @@ export function addSegmentCommands(program: Command): void {
       .option('--name <event>', 'with --did event: only events of this name')
       .option('-q, --q <text>', 'part of the value, or of its title')
       .option('--limit <count>', 'up to 100 (default: 20)'),
-    ({ untypedApi, args: [field], options }) =>
-      untypedApi<Values>('GET', `/segment-values${queryOf({ field, ...options })}`),
+    ({ api, args: [field], query }) => api('GET /segment-values', { query: { field, ...query } }),
     valuesText,
   );
 }
 
-/** Anything else is left for the API to refuse. */
-function numberIn(option: string | undefined): number | string | undefined {
-  return option && /^\d+$/.test(option) ? Number(option) : option;
-}
-
 /** What cannot be a name, such as "Big spenders 2026", is taken for the title. */
-async function called(typed: string, title: string | undefined, untypedApi: Call['untypedApi']): Promise<object> {
+async function called(
+  typed: string,
+  title: string | undefined,
+  api: Client,
+): Promise<{ name: string; title?: string }> {
   if (title !== undefined || usableName.safeParse(typed).success) return { name: typed, title };
-  const { segments } = await untypedApi<{ segments: { name: string }[] }>('GET', '/segment-titles');
+  const { segments } = await api('GET /segment-titles');
   return {
     name: nameForTitle(
       typed,
@@ -195,18 +179,14 @@ async function called(typed: string, title: string | undefined, untypedApi: Call
 }
 
 /** Before a segment that is sent somewhere is changed. A rule that is too slow to count may still be saved. */
-async function tellEffects(name: string, { where }: SegmentSettings, untypedApi: Call['untypedApi']): Promise<void> {
-  const { dependents } = await untypedApi<SegmentSummary>('GET', pathOf(name));
+async function tellEffects(name: string, { where }: SegmentSettings, api: Client): Promise<void> {
+  const { dependents } = await api('GET /segments/{name}', { params: { name } });
   if (dependents.destinations.length === 0) return;
-  const told = await untypedApi<FullPreview>('POST', '/segments/preview', { where, sample: 0, replaces: name }).then(
+  const told = await api('POST /segments/preview', { body: { where, sample: 0, replaces: name } }).then(
     ({ effects = [] }) => effectsText(effects),
     () => `It reaches ${dependents.destinations.join(', ')}. Who would enter and leave could not be counted.`,
   );
   console.error(told);
-}
-
-function pathOf(name = ''): string {
-  return `/segments/${encodeURIComponent(name)}`;
 }
 
 function savedText({ name }: SegmentSummary): string {
@@ -233,9 +213,9 @@ function definitionIn(file: string | undefined, template: string | undefined): S
   return result.value;
 }
 
-async function idOf(person: string, untypedApi: Call['untypedApi']): Promise<string> {
+async function idOf(person: string, api: Client): Promise<string> {
   if (!person.includes('@')) return person;
-  const { profiles } = await untypedApi<{ profiles: Profile[] }>('GET', `/profiles${queryOf({ email: person })}`);
+  const { profiles } = await api('GET /profiles', { query: { email: person } });
   if (!profiles[0]) throw new TributaryError('unknown_profile', 'No profile has this email.');
   return profiles[0].id;
 }

@@ -1,9 +1,8 @@
-import type { Period } from '../../../analytics/engagement/period.ts';
-import type { EngagementSummary } from '../../../analytics/engagement/read-engagement.ts';
 import type { SearchSummary, TrendSummary } from '../../../analytics/engagement/read-searches.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, table } from '../print.ts';
 
-export function engagementText({ period, quartiles, ...summary }: EngagementSummary & { period: Period }): string {
+export function engagementText({ period, quartiles, ...summary }: Answer<'GET /engagement'>): string {
   const days = `from ${period.first_day} to ${period.last_day}`;
   if (!quartiles || summary.profiles === 0) return `Nobody was active ${days}.`;
   const { profiles, events, events_without_duration: lacking } = summary;

@@ -1,11 +1,12 @@
 import type { Accuracy, Comparison } from '../../../analytics/predict/backtest.ts';
-import type { Models } from '../../../analytics/predict/store.ts';
 import type { Verdict } from '../../../analytics/predict/verdict.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, printable, table } from '../print.ts';
 
 type Judged = [name: string, verdict: Verdict, test: Comparison<unknown> | null];
 
-export function modelsText(models: Models): string {
+export function modelsText(models: Answer<'GET /models'>): string {
+  if (models.fitted_at === null) return 'Nothing has been fitted. Fit it with: tributary predict';
   const { purchases, lifetime_value, clusters, currency, horizon_days } = models;
   const { distribution } = lifetime_value;
   const judged: Judged[] = [

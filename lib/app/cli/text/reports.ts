@@ -1,6 +1,5 @@
 import type { ReportAnswer, ReportName } from '../../../analytics/reports/index.ts';
 import type { ProductFigures } from '../../../analytics/reports/products.ts';
-import type { Series } from '../../../analytics/reports/series.ts';
 import { counted, printable, table } from '../print.ts';
 
 interface Layout<Answer> {
@@ -122,15 +121,18 @@ function unsoldText({ products, previous }: ReportAnswer<'products'>): string[] 
 }
 
 /** The main figures for each period, and then every total beside the one before. */
-function seriesText<Figures extends object>(answer: Series<Figures>, main: (keyof Figures & string)[]): string {
+function seriesText<Series extends ReportAnswer<'sales' | 'subscriptions'>>(
+  answer: Series,
+  main: (keyof Series['periods'][number] & string)[],
+): string {
   const { periods, totals, previous, change } = answer;
-  const names = Object.keys(totals) as (keyof Figures & string)[];
+  const both: Record<string, unknown>[] = [totals, previous.totals];
   return sections(
     heading(answer),
-    columns(periods, ['from', ...main]),
+    columns<Series['periods'][number]>(periods, ['from', ...main]),
     table(
       ['', 'total', `${previous.from} to ${previous.to}`, 'change'],
-      names.map((name) => [label(name), shown(totals, name), shown(previous.totals, name), rise(change[name])]),
+      Object.entries(change).map(([name, by]) => [label(name), ...both.map((one) => shown(one, name)), rise(by)]),
     ),
   );
 }

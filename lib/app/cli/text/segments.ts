@@ -1,12 +1,13 @@
 import { stringify } from 'yaml';
 import type { Effect } from '../../../activation/segments/effects.ts';
 import type { Explanation, Verdict } from '../../../activation/segments/explain.ts';
-import type { FullPreview, Preview } from '../../../activation/segments/preview.ts';
+import type { Preview } from '../../../activation/segments/preview.ts';
 import type { SegmentSummary } from '../../../activation/segments/states.ts';
 import type { Values } from '../../../activation/segments/values.ts';
 import type { FieldOffer, Vocabulary } from '../../../activation/segments/vocabulary.ts';
 import { formatPath } from '../../../core/config/explain.ts';
 import type { Rule } from '../../../records/segments/rule.ts';
+import type { Answer } from '../../client/typed.ts';
 import { counted, nameOf, printable, table } from '../print.ts';
 
 export function segmentsText(segments: SegmentSummary[]): string {
@@ -44,7 +45,7 @@ export function segmentText(segment: SegmentSummary): string {
     .join('\n');
 }
 
-export function previewText(preview: FullPreview & { where?: Rule }): string {
+export function previewText(preview: Answer<'POST /segments/preview'> & { where?: Rule }): string {
   const { where, effects, unmatched = [] } = preview;
   const slips = unmatched.map((path) => {
     const value = path.reduce((part: unknown, key) => Object(part)[key], where);
