@@ -4,7 +4,8 @@ import { instant } from '../core/values/schemas.ts';
 import { storableText } from '../core/values/text.ts';
 import type { Instant } from '../core/values/time.ts';
 import { columnList, literal } from '../platform/duckdb/duck-sql.ts';
-import { FACT_KINDS, type FactKind, type Facts, type FieldType, factKinds } from './facts/kinds.ts';
+import type { FieldType } from './facts/declaration.ts';
+import { FACT_KINDS, type FactKind, type Facts, factKinds } from './facts/kinds.ts';
 
 /** One row of a clean file, for one line of its raw file, whatever became of it. */
 export interface CleanRecord extends Facts {
@@ -73,6 +74,7 @@ const SQL_TYPES: Record<FieldType, string> = {
   text: 'text',
   money: 'decimal(19, 4)',
   rate: 'decimal(18, 10)',
+  past: 'timestamp',
   instant: 'timestamp',
   integer: 'int',
   boolean: 'boolean',
@@ -80,7 +82,7 @@ const SQL_TYPES: Record<FieldType, string> = {
 
 /** `cleared` lists, between spaces, the fields that are null because they were cleared and not because they are unknown. */
 export function factColumns(kind: FactKind): Record<string, string> {
-  const fields = Object.entries(FACT_KINDS[kind]).map(([name, type]) => [name, SQL_TYPES[type]]);
+  const fields = Object.entries(FACT_KINDS[kind].fields).map(([name, type]) => [name, SQL_TYPES[type]]);
   return { subject: 'text', id: 'text', as_of: 'timestamp', cleared: 'text', ...Object.fromEntries(fields) };
 }
 

@@ -1,5 +1,5 @@
 import type { Instant } from '../core/values/time.ts';
-import { FACT_KINDS, type Fact, type FactKind, type Facts, factKinds } from './facts/kinds.ts';
+import { FACT_KINDS, type Fact, type FactKind, type Facts } from './facts/kinds.ts';
 import type { Change } from './tables/change.ts';
 
 // No source may date a statement after its arrival, or the statement would stand against every true one until then.
@@ -11,11 +11,11 @@ import type { Change } from './tables/change.ts';
  */
 const SKEW_MS = 5 * 60_000;
 
-/** The fields that say when something happened. Others, such as the end of a billing period, may lie ahead. */
-const PAST =
-  /^(?:cancelled|closed|completed|created|edited|ended|failed|issued|lost|occurred|opened|paid|placed|refunded|removed|started)_at$/;
 const PAST_FIELDS = Object.fromEntries(
-  factKinds.map((kind) => [kind, Object.keys(FACT_KINDS[kind]).filter((field) => PAST.test(field))]),
+  Object.entries(FACT_KINDS).map(([kind, { fields }]) => [
+    kind,
+    Object.entries(fields).flatMap(([field, type]) => (type === 'past' ? field : [])),
+  ]),
 );
 
 export function isAhead(time: Instant, arrival: Instant): boolean {

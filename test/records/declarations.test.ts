@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { compilePlan } from '../../lib/pipeline/models/plan.ts';
 import { generationOf } from '../../lib/platform/db/tenants.ts';
+import { declarationOf, factKinds } from '../../lib/records/facts/kinds.ts';
 import { splitNames, typesOf } from '../../lib/records/stored-tables/declaration.ts';
 import { SHARED_TABLES, STORED_MODELS, TENANT_TABLES } from '../../lib/records/stored-tables/registry.ts';
 import { newTenant } from '../support/tenant.ts';
@@ -97,4 +99,12 @@ test('a rebuild copies a table after those that it refers to', async () => {
 
 test("a stored table's model has its name", () => {
   expect(STORED_MODELS.map(({ file }) => basename(file))).toEqual(STORED_MODELS.map(({ name }) => name));
+});
+
+test('the kinds of fact that the models read are just those that are declared', () => {
+  const modelsIn = (plan) => plan.flatMap((step) => (step.repeat ? modelsIn(step.repeat) : step));
+  const written = modelsIn(compilePlan()).filter(({ table }) => !table.startsWith('latest_'));
+  const inputs = written.flatMap(({ sql }) => [...sql.matchAll(/\b(?:from|join)\s+(?:latest_(\w+)|(\w+)_facts)\b/g)]);
+  expect([...new Set(inputs.map(([, latest, whole]) => latest ?? whole))].sort()).toEqual(factKinds.toSorted());
+  expect(inputs.filter(([, latest]) => latest && declarationOf(latest).isReadInFull)).toEqual([]);
 });

@@ -4,6 +4,8 @@ import type { Decimal } from '../../core/values/decimal.ts';
 import { decimal } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { splitNames } from '../../records/stored-tables/declaration.ts';
+import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 import { readAccounts, recordCountsSchema } from '../ledger/accounts.ts';
 import { countKeptFiles } from './unreadable.ts';
 
@@ -27,15 +29,6 @@ export const changesSchema = z.object({
 });
 export type Changes = z.output<typeof changesSchema>;
 
-/** Each table's key. */
-const COMPARED = {
-  profiles: 'id',
-  identifiers: 'value, type',
-  orders: 'subject',
-  events: 'subject',
-  row_versions: 'subject, version',
-};
-
 /** How the lane's tables differ from the tenant's. */
 export async function compareGenerations(
   db: Queryable,
@@ -44,7 +37,9 @@ export async function compareGenerations(
   currency: string,
 ): Promise<Changes> {
   const tables: Changes['tables'] = {};
-  for (const [table, key] of Object.entries(COMPARED)) {
+  for (const { name: table, comparedBy } of TENANT_TABLES) {
+    if (!comparedBy) continue;
+    const key = splitNames(comparedBy).join(', ');
     const hashed = (name: string): string =>
       `(select ${key}, hashtextextended(whole::text, 0) as hash from ${viewsOf(name)}.${table} as whole)`;
     const [counts] = await db.query<RowChanges>(`

@@ -6,7 +6,7 @@ import { FACT_KINDS, type FactKind, RESTATED } from '../../records/facts/kinds.t
  */
 export function latestModel(kind: FactKind): string {
   // The engines disagree on whether max_by may return a null, so it is never offered one.
-  const fields = Object.keys(FACT_KINDS[kind]).map((field) => {
+  const fields = Object.keys(FACT_KINDS[kind].fields).map((field) => {
     const stated = `case when ${field} is not null then version end`;
     const cleared = `case when instr(cleared, ' ${field} ') > 0 then version else 0 end`;
     return `case when max(${stated}) > max(${cleared}) then max_by(${field}, ${stated}) end as ${field}`;

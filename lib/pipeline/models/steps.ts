@@ -1,13 +1,10 @@
-import { factKinds } from '../../records/facts/kinds.ts';
+import { declarationOf, factKinds } from '../../records/facts/kinds.ts';
 import { STORED_MODELS } from '../../records/stored-tables/registry.ts';
 import { BILLING_STEPS } from './billing/steps.ts';
 import { COMMERCE_STEPS } from './commerce/steps.ts';
 import { CONSENT_STEPS } from './consent/steps.ts';
 import { COMMON_STEPS, IDENTITY_STEPS } from './identity/steps.ts';
 import type { Step } from './step.ts';
-
-/** Kinds whose every version matters. */
-const READ_IN_FULL = ['row_changes', 'truncations', 'claims', 'consents'];
 
 /** Which imported rows only repeat the last import. */
 export const IMPORT_STEPS: Step[] = ['records/import_rows', 'records/import_repeats'];
@@ -34,7 +31,7 @@ const ORDERED_STEPS: Step[] = [
   'history/row_states',
   'history/row_versions',
 
-  ...factKinds.filter((kind) => !READ_IN_FULL.includes(kind)).map((kind) => ({ latest: kind })),
+  ...factKinds.filter((kind) => !declarationOf(kind).isReadInFull).map((kind) => ({ latest: kind })),
 
   ...IDENTITY_STEPS,
   ...COMMERCE_STEPS,

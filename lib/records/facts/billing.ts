@@ -1,3 +1,5 @@
+import { KEPT_FOR_TOTALS, type KindDeclaration } from './declaration.ts';
+
 /** The kinds of fact about recurring charges. See FACT_KINDS. */
 export const BILLING_KINDS = {
   /**
@@ -6,84 +8,102 @@ export const BILLING_KINDS = {
    * marks what a record says of the time before its change.
    */
   subscriptions: {
-    status: 'text',
-    started_at: 'instant',
-    period_ends_at: 'instant',
-    cancels_at: 'instant',
-    ended_at: 'instant',
-    currency: 'text',
-    amount: 'money',
-    billing_interval: 'text',
-    billing_interval_count: 'integer',
-    trial_ends_at: 'instant',
-    payer: 'text',
-    item_ids: 'text',
-    is_former: 'boolean',
+    fields: {
+      status: 'text',
+      started_at: 'past',
+      period_ends_at: 'instant',
+      cancels_at: 'instant',
+      ended_at: 'past',
+      currency: 'text',
+      amount: 'money',
+      billing_interval: 'text',
+      billing_interval_count: 'integer',
+      trial_ends_at: 'instant',
+      payer: 'text',
+      item_ids: 'text',
+      is_former: 'boolean',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
   /**
    * One item in one version of a subscription, or in a record of its own if `is_separate`. `amount` is for one interval,
    * in `currency`. Without it, the item is valued by the tiers of `price`, which is a subject.
    */
   subscription_items: {
-    price: 'text',
-    product_id: 'text',
-    quantity: 'integer',
-    currency: 'text',
-    amount: 'money',
-    included_tax_percent: 'rate',
-    is_metered: 'boolean',
-    billing_interval: 'text',
-    billing_interval_count: 'integer',
-    is_former: 'boolean',
-    is_separate: 'boolean',
+    fields: {
+      price: 'text',
+      product_id: 'text',
+      quantity: 'integer',
+      currency: 'text',
+      amount: 'money',
+      included_tax_percent: 'rate',
+      is_metered: 'boolean',
+      billing_interval: 'text',
+      billing_interval_count: 'integer',
+      is_former: 'boolean',
+      is_separate: 'boolean',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
   /**
    * What quantities over `above` and as far as `up_to` cost. `unit_amount` is text because it may have many places.
    * The subject is the `price`, or a subscription whose record gave the tiers.
    */
   price_tiers: {
-    price: 'text',
-    currency: 'text',
-    is_graduated: 'boolean',
-    above: 'integer',
-    up_to: 'integer',
-    unit_amount: 'text',
-    flat_amount: 'money',
+    fields: {
+      price: 'text',
+      currency: 'text',
+      is_graduated: 'boolean',
+      above: 'integer',
+      up_to: 'integer',
+      unit_amount: 'text',
+      flat_amount: 'money',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
   /**
    * The subject is the `coupon`, or that of a discount whose record gave the terms. A coupon's code can be used again
    * once it is deleted, so `id` includes `made_at`. `other_amounts_off` is JSON, by currency.
    */
   coupons: {
-    coupon: 'text',
-    made_at: 'instant',
-    is_recurring: 'boolean',
-    percent_off: 'rate',
-    currency: 'text',
-    amount_off: 'money',
-    other_amounts_off: 'text',
-    product_ids: 'text',
+    fields: {
+      coupon: 'text',
+      made_at: 'instant',
+      is_recurring: 'boolean',
+      percent_off: 'rate',
+      currency: 'text',
+      amount_off: 'money',
+      other_amounts_off: 'text',
+      product_ids: 'text',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
   /** A coupon in use. The subject is a subscription or a payer, and `holder` is `customer`, `subscription` or an item's id. */
   discounts: {
-    discount_id: 'text',
-    holder: 'text',
-    coupon: 'text',
-    starts_at: 'instant',
-    ends_at: 'instant',
-    removed_at: 'instant',
+    fields: {
+      discount_id: 'text',
+      holder: 'text',
+      coupon: 'text',
+      starts_at: 'instant',
+      ends_at: 'instant',
+      removed_at: 'past',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
   /** All the discounts that a holder has, in order and between spaces. `id` is the holder. */
-  discount_lists: { discount_ids: 'text' },
+  discount_lists: { fields: { discount_ids: 'text' }, erasure: KEPT_FOR_TOTALS },
   invoices: {
-    subscription_id: 'text',
-    status: 'text',
-    issued_at: 'instant',
-    paid_at: 'instant',
-    attempts: 'integer',
-    currency: 'text',
-    total: 'money',
-    paid: 'money',
-    is_deleted: 'boolean',
+    fields: {
+      subscription_id: 'text',
+      status: 'text',
+      issued_at: 'past',
+      paid_at: 'past',
+      attempts: 'integer',
+      currency: 'text',
+      total: 'money',
+      paid: 'money',
+      is_deleted: 'boolean',
+    },
+    erasure: KEPT_FOR_TOTALS,
   },
-} as const;
+} as const satisfies Record<string, KindDeclaration>;

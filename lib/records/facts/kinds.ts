@@ -1,73 +1,101 @@
 import type { Instant } from '../../core/values/time.ts';
 import { BILLING_KINDS } from './billing.ts';
 import { COMMERCE_KINDS } from './commerce.ts';
+import type { FieldType, FieldValues, KindDeclaration } from './declaration.ts';
 
-/**
- * What a record can state, in no vendor's words. These are the lists in a clean record, and the inputs of the models.
- * Clean records are stored, so a field may be added here but never renamed or retyped.
- */
+/** What a record can state, in no vendor's words. These are the lists in a clean record, and the inputs of the models. */
 export const FACT_KINDS = {
   /**
    * `id` names the slot that holds the identifier, and a later fact for the same slot replaces it. `is_public` marks
    * what anyone could have sent.
    */
-  identifiers: { type: 'text', value: 'text', is_public: 'boolean' },
+  identifiers: { fields: { type: 'text', value: 'text', is_public: 'boolean' }, erasure: 'untie', most: 1000 },
   /**
    * `id` is the trait's name and `value` is JSON. `is_inferred` marks one read off an order or a payment. A `doubt`
    * above 0 marks one that may be somebody else's, as the phone on an address may. `canonical` is set for an `email` at
    * an international domain: the spelling that identifiers and consents have.
    */
-  traits: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer', canonical: 'text' },
+  traits: {
+    fields: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer', canonical: 'text' },
+    erasure: 'delete',
+    // As many as an imported file may have columns.
+    most: 2000,
+  },
   /**
    * `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. Only a dead
    * letter's no has an `identifier`, written "type:value": its address, or with none, an id of the person.
    */
   consents: {
-    channel: 'text',
-    address: 'text',
-    state: 'text',
-    opt_in_level: 'text',
-    is_dated: 'boolean',
-    identifier: 'text',
+    fields: {
+      channel: 'text',
+      address: 'text',
+      state: 'text',
+      opt_in_level: 'text',
+      is_dated: 'boolean',
+      identifier: 'text',
+    },
+    erasure: 'delete',
+    isReadInFull: true,
   },
   /** A tag that was put on a customer or taken off. `id` is the tag in lower case, and `tag` is JSON. */
-  tag_changes: { tag: 'text', is_added: 'boolean' },
-  customers: { created_at: 'instant', is_deleted: 'boolean', merged_into: 'text' },
+  tag_changes: { fields: { tag: 'text', is_added: 'boolean' }, erasure: 'delete', most: 1000 },
+  customers: { fields: { created_at: 'past', is_deleted: 'boolean', merged_into: 'text' }, erasure: 'outline' },
   ...COMMERCE_KINDS,
   ...BILLING_KINDS,
-  products: { title: 'text', vendor: 'text', product_type: 'text', status: 'text', is_deleted: 'boolean' },
-  variants: { title: 'text', sku: 'text', price: 'money', inventory_item_id: 'text' },
-  inventory_levels: { inventory_item_id: 'text', location_id: 'text', available: 'integer' },
+  products: {
+    fields: { title: 'text', vendor: 'text', product_type: 'text', status: 'text', is_deleted: 'boolean' },
+    erasure: { nothing: 'The catalogue' },
+  },
+  variants: {
+    fields: { title: 'text', sku: 'text', price: 'money', inventory_item_id: 'text' },
+    erasure: { nothing: 'The catalogue' },
+  },
+  inventory_levels: {
+    fields: { inventory_item_id: 'text', location_id: 'text', available: 'integer' },
+    erasure: { nothing: 'The catalogue' },
+  },
   /** `type` is the tracking call, such as `track` or `page`. `properties` and `context` are JSON objects. */
-  events: { type: 'text', name: 'text', properties: 'text', context: 'text', occurred_at: 'instant' },
-  privacy_requests: { request: 'text', customer_id: 'text', email: 'text', phone: 'text', order_ids: 'text' },
+  events: {
+    fields: { type: 'text', name: 'text', properties: 'text', context: 'text', occurred_at: 'past' },
+    erasure: 'delete',
+  },
+  privacy_requests: {
+    fields: { request: 'text', customer_id: 'text', email: 'text', phone: 'text', order_ids: 'text' },
+    erasure: 'delete',
+  },
   /** `id` is the change's position. `cells` is as lib/records/tables/row-facts.ts writes it, and `changed` is a JSON list. */
   row_changes: {
-    table_name: 'text',
-    row_key: 'text',
-    operation: 'text',
-    is_whole: 'boolean',
-    cells: 'text',
-    changed: 'text',
+    fields: {
+      table_name: 'text',
+      row_key: 'text',
+      operation: 'text',
+      is_whole: 'boolean',
+      cells: 'text',
+      changed: 'text',
+    },
+    erasure: 'outline',
+    isReadInFull: true,
   },
   /** `id` is its position. It deletes the rows that last changed before `cutoff`. */
-  truncations: { table_name: 'text', cutoff: 'text' },
+  truncations: {
+    fields: { table_name: 'text', cutoff: 'text' },
+    erasure: { nothing: 'About whole tables' },
+    isReadInFull: true,
+  },
   /** `id` is a rule's. `value` is the parent's subject for `references`, a hash for `unique`, and empty for none. */
-  claims: { kind: 'text', severity: 'text', value: 'text', table_name: 'text', source_position: 'text' },
-} as const satisfies Record<string, Record<string, FieldType>>;
+  claims: {
+    fields: { kind: 'text', severity: 'text', value: 'text', table_name: 'text', source_position: 'text' },
+    erasure: 'delete',
+    isReadInFull: true,
+  },
+} as const satisfies Record<string, KindDeclaration>;
 
 export type FactKind = keyof typeof FACT_KINDS;
 export const factKinds = Object.keys(FACT_KINDS) as FactKind[];
 
-interface FieldValues {
-  text: string;
-  money: string;
-  rate: string;
-  instant: Instant;
-  integer: number;
-  boolean: boolean;
+export function declarationOf(kind: FactKind): KindDeclaration {
+  return FACT_KINDS[kind];
 }
-export type FieldType = keyof FieldValues;
 
 /** Whom or what facts are about, and when they were true by the source's own clock. */
 export interface About {
@@ -79,7 +107,7 @@ export interface About {
 /** Begins the tiebreak of a record that corrects those before it, so that the tiebreak alone orders them, and not `as_of`. */
 export const RESTATED = '~restated ';
 
-type Fields<Kind extends FactKind> = (typeof FACT_KINDS)[Kind];
+type Fields<Kind extends FactKind> = (typeof FACT_KINDS)[Kind]['fields'];
 
 /** A field that is undefined is unknown, and keeps its earlier value. A field that is null has been cleared. */
 export type Fact<Kind extends FactKind> = About & { id: string } & {

@@ -1,19 +1,17 @@
 import { RecordError } from '../../core/errors.ts';
 import { channelRefusedBy } from '../../core/values/consent-names.ts';
-import type { Fact, FactKind, Facts } from './kinds.ts';
+import { declarationOf, FACT_KINDS, type Fact, type FactKind, type Facts } from './kinds.ts';
 import type { Traits } from './person.ts';
 
 // A merge must be able to read back whatever is loaded. lib/pipeline/models/people/surplus_traits.sql bounds what records add up to.
 
-/** As many as an imported file may have columns. */
-const MOST_TRAITS = 2000;
+const MOST_TRAITS = FACT_KINDS.traits.most;
 const LONGEST_NAME = 255;
 /** Salesforce's longest text fits, in any script. */
 const MOST_VALUE_BYTES = 512 * 1024;
 const MOST_TRAIT_BYTES = 1024 * 1024;
 
 /** Of each kind of fact about one thing, such as the lines of an order. */
-const MOST_OF_KIND: Partial<Record<FactKind, number>> = { traits: MOST_TRAITS, identifiers: 1000, tag_changes: 1000 };
 const MOST_OF_ANY_KIND = 25_000;
 /** One change event may be about many rows. */
 const MOST_FACTS = 250_000;
@@ -25,7 +23,7 @@ function excessIn(facts: Facts): RecordError | undefined {
   let total = 0;
   for (const kind in facts) {
     const list: { subject: string }[] = facts[kind as FactKind] ?? [];
-    const most = MOST_OF_KIND[kind as FactKind] ?? MOST_OF_ANY_KIND;
+    const most = declarationOf(kind as FactKind).most ?? MOST_OF_ANY_KIND;
     const count = list.length > most ? greatestTotal(list, () => 1) : 0;
     if (count > most) {
       const things = kind.replace('_', ' ');

@@ -1,30 +1,10 @@
 import type { CleanRecord } from '../../../records/clean-format.ts';
-import { type Fact, type FactKind, type Facts, factKinds } from '../../../records/facts/kinds.ts';
+import { FACT_KINDS, type Fact, type FactKind, type Facts, factKinds } from '../../../records/facts/kinds.ts';
 import { type Mark, type Marks, nameOf } from './marks.ts';
 
-/** What totals and the catalogue are made from. None of these has a field for a person. */
-const IMPERSONAL: FactKind[] = [
-  'orders',
-  'order_lines',
-  'order_edits',
-  'payments',
-  'refunds',
-  'disputes',
-  'subscriptions',
-  'subscription_items',
-  'price_tiers',
-  'coupons',
-  'discounts',
-  'discount_lists',
-  'invoices',
-  'products',
-  'variants',
-  'inventory_levels',
-  'truncations',
-];
-
-/** Enough to say that a row or a customer exists. A row keeps its key, and none of its cells. */
-const OUTLINE: FactKind[] = ['row_changes', 'customers'];
+/** An outline is enough to say that a row or a customer exists. A row keeps its key, and none of its cells. */
+const KEPT_IN_OUTLINE = factKinds.filter((kind) => FACT_KINDS[kind].erasure !== 'delete');
+const ALWAYS_KEPT = KEPT_IN_OUTLINE.filter((kind) => FACT_KINDS[kind].erasure !== 'outline');
 
 const TIE = 'reference:order';
 
@@ -56,7 +36,7 @@ export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kep
     if (isVoid(nameOf.record(record.record_key ?? '')) || (order && isVoid(provisionalName(record, order)))) return [];
     // An order that is a row counts only until the row is deleted, so its changes stay.
     const isOutline = order || marks.get(nameOf.subject(subject)) === 'outline';
-    return [...IMPERSONAL, 'identifiers', ...(isOutline ? OUTLINE : [])];
+    return isOutline ? KEPT_IN_OUTLINE : ALWAYS_KEPT;
   }
   return Object.fromEntries(theirs.map((subject) => [subject, kinds(subject)]));
 }

@@ -35,7 +35,7 @@ export function maskFact(kind: FactKind, fact: Stated, mask: Mask, marks: Marks)
   }
   if (kind === 'traits') return maskTrait(fact, mask);
 
-  const changes = Object.entries(FACT_KINDS[kind]).flatMap(([field, type]) =>
+  const changes = Object.entries(FACT_KINDS[kind].fields).flatMap(([field, type]) =>
     type === 'text' && !/_ids?$|^row_key$/.test(field) && names(fact[field])
       ? [[field, mask(fact[field] as string)]]
       : [],
