@@ -1,6 +1,6 @@
 import type { Instant } from '../core/values/time.ts';
+import type { Change } from './captured-tables/change.ts';
 import { FACT_KINDS, type Fact, type FactKind, type Facts } from './facts/kinds.ts';
-import type { Change } from './tables/change.ts';
 
 // No source may date a statement after its arrival, or the statement would stand against every true one until then.
 // The rule looks only at the record itself, so the order of arrival still changes nothing.

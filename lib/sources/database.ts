@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { secretReferences } from '../core/config/secret-reference.ts';
 import { lookUp } from '../core/values/look-up.ts';
-import { type Table, tableSettings } from '../records/tables/settings.ts';
+import { type Table, tableSettings } from '../records/captured-tables/settings.ts';
 import { streamSettings } from './capture-settings.ts';
 import { intakeSettings } from './intake-settings.ts';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { ConnectorSchema } from '../core/config/connectors.ts';
 import type { Problem } from '../core/config/explain.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
-import type { Table } from '../records/tables/settings.ts';
+import type { Table } from '../records/captured-tables/settings.ts';
 import type { Layout } from './layouts/layout.ts';
 import type { Mapped, RawRecord, TenantSettings } from './source.ts';
 import type { UsualTap } from './taps/extracted.ts';

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import type { Instant } from '../core/values/time.ts';
+import type { Change } from '../records/captured-tables/change.ts';
+import type { Table } from '../records/captured-tables/settings.ts';
 import type { Facts } from '../records/facts/kinds.ts';
-import type { Change } from '../records/tables/change.ts';
-import type { Table } from '../records/tables/settings.ts';
 
 export interface RawRecord {
   id: string;

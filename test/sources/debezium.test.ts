@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { sortable } from '../../lib/records/tables/change.ts';
+import { sortable } from '../../lib/records/captured-tables/change.ts';
 import { debezium } from '../support/changes.ts';
 import { exactJson } from '../support/webhooks.ts';
 import { expectInOrder, mapperFor } from './mapping.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sortable } from '../../lib/records/tables/change.ts';
+import { sortable } from '../../lib/records/captured-tables/change.ts';
 import { dms } from '../support/changes.ts';
 import { day } from '../support/webhooks.ts';
 import { expectInOrder, mapperFor } from './mapping.ts';

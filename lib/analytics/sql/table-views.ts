@@ -4,8 +4,8 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { log } from '../../core/log.ts';
 import { type Database, quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { type ColumnType, parseColumnType, type Table } from '../../records/captured-tables/settings.ts';
 import { hides } from '../../records/rules/transforms.ts';
-import { type ColumnType, parseColumnType, type Table } from '../../records/tables/settings.ts';
 import { tablesOf } from '../../sources/registry.ts';
 
 const SQL_TYPES: Record<Exclude<ColumnType, 'json'>, string> = {

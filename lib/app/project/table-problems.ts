@@ -2,12 +2,12 @@ import type { Problem } from '../../core/config/explain.ts';
 import { refer, under } from '../../core/config/refer.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import type { Table } from '../../records/captured-tables/settings.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import type { Check } from '../../records/rules/check-settings.ts';
 import { ORDER_COLUMNS } from '../../records/rules/fact-rows.ts';
 import { TRANSFORMABLE_ORDER_COLUMNS } from '../../records/rules/fact-transforms.ts';
 import type { Quality } from '../../records/rules/settings.ts';
-import type { Table } from '../../records/tables/settings.ts';
 import { hasRows, tableOf, tablesOf } from '../../sources/registry.ts';
 import type { Tenant } from './schema.ts';
 

@@ -3,8 +3,8 @@ import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { sortable } from '../../records/captured-tables/change.ts';
 import type { BulkRecord, Envelope } from '../../records/raw/envelope.ts';
-import { sortable } from '../../records/tables/change.ts';
 import type { Sink, StagedFile } from './sink.ts';
 import { openStaging, type Staging } from './staging.ts';
 

@@ -1,5 +1,5 @@
 import type { KinesisStreamRecord, MSKRecord } from 'aws-lambda';
-import { sortable } from '../../records/tables/change.ts';
+import { sortable } from '../../records/captured-tables/change.ts';
 import { origin } from './claims.ts';
 
 /** Records from one place, in their order there. */

@@ -5,7 +5,7 @@ import { locks } from '../../platform/db/locks.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readLatest } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { rowSubject } from '../../records/tables/change.ts';
+import { rowSubject } from '../../records/captured-tables/change.ts';
 import type { Locale } from '../../sources/locales.ts';
 import { tablesOf } from '../../sources/registry.ts';
 

@@ -1,7 +1,7 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
+import { rowSubject } from '../../records/captured-tables/change.ts';
 import { isAmong } from '../../records/clean-format.ts';
-import { rowSubject } from '../../records/tables/change.ts';
 import { retractOptOuts } from '../dead-letters/opt-outs.ts';
 import type { FileLine } from '../ledger/files.ts';
 

@@ -1,7 +1,7 @@
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { filledTables, type Workspace } from '../../platform/duckdb/workspace.ts';
+import { rowSubject } from '../../records/captured-tables/change.ts';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../../records/stored-tables/registry.ts';
-import { rowSubject } from '../../records/tables/change.ts';
 import { storeLetters } from '../dead-letters/merge-letters.ts';
 import { arrivedKinds, factsToStore } from '../ledger/fact-tables.ts';
 import { spreadingOptOuts } from './common-marks.ts';

@@ -1,9 +1,9 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { RecordError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
+import { judgeChange } from '../../records/captured-tables/row-facts.ts';
 import { type FactKind, type Facts, factKinds } from '../../records/facts/kinds.ts';
 import { type Envelope, parseEnvelope } from '../../records/raw/envelope.ts';
-import { judgeChange } from '../../records/tables/row-facts.ts';
 import { mapRecord, type SourceSettings, tableOf } from '../../sources/registry.ts';
 import type { Loaded } from '../../sources/source.ts';
 

@@ -63,7 +63,7 @@ export const FACT_KINDS = {
     fields: { request: 'text', customer_id: 'text', email: 'text', phone: 'text', order_ids: 'text' },
     erasure: 'delete',
   },
-  /** `id` is the change's position. `cells` is as lib/records/tables/row-facts.ts writes it, and `changed` is a JSON list. */
+  /** `id` is the change's position. `cells` is as lib/records/captured-tables/row-facts.ts writes it, and `changed` is a JSON list. */
   row_changes: {
     fields: {
       table_name: 'text',

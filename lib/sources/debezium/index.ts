@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { RecordError } from '../../core/errors.ts';
 import { isObject, parseExactObject } from '../../core/values/json.ts';
+import type { Change } from '../../records/captured-tables/change.ts';
 import { isAhead } from '../../records/clock.ts';
 import { anyObject, id, text, timestamp } from '../../records/fields.ts';
 import { field, maybe, object, read } from '../../records/reader.ts';
-import type { Change } from '../../records/tables/change.ts';
 import { databaseSettings, databaseSource, findTable, isTombstone, OPERATION_ORDER } from '../database.ts';
 import type { Source } from '../definition.ts';
 import { eventKey, type Mapped, type RawRecord } from '../source.ts';

@@ -1,4 +1,4 @@
-import { sortable } from '../../records/tables/change.ts';
+import { sortable } from '../../records/captured-tables/change.ts';
 
 /** Where an event stands in its database's log, as text that sorts in that order. Empty if the connector gives none. */
 export function logPosition(source: Record<string, unknown>): string {

@@ -2,9 +2,9 @@ import { RecordError } from '../../core/errors.ts';
 import { formatUnits, plainDecimal } from '../../core/values/decimal.ts';
 import { isObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { RowChange } from '../../records/tables/change.ts';
-import { isNonFinite } from '../../records/tables/columns.ts';
-import { parseColumnType, type Table } from '../../records/tables/settings.ts';
+import type { RowChange } from '../../records/captured-tables/change.ts';
+import { isNonFinite } from '../../records/captured-tables/columns.ts';
+import { parseColumnType, type Table } from '../../records/captured-tables/settings.ts';
 import { dayNumber, sinceEpoch, unitOf } from './times.ts';
 import { isUnavailable } from './unavailable.ts';
 

@@ -1,9 +1,9 @@
 import { RecordError } from '../../core/errors.ts';
 import { isObject, parseExactObject } from '../../core/values/json.ts';
+import type { Change, RowChange } from '../../records/captured-tables/change.ts';
+import type { Table } from '../../records/captured-tables/settings.ts';
 import { anyObject, id, text } from '../../records/fields.ts';
 import { field, object, read } from '../../records/reader.ts';
-import type { Change, RowChange } from '../../records/tables/change.ts';
-import type { Table } from '../../records/tables/settings.ts';
 import { databaseSource, findTable, isTombstone } from '../database.ts';
 import type { Source } from '../definition.ts';
 import { eventKey, type Mapped, type RawRecord } from '../source.ts';

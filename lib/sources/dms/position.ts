@@ -1,8 +1,8 @@
 import { DAY_MS, type Instant, instantAt, parseInstant } from '../../core/values/time.ts';
+import { sortable } from '../../records/captured-tables/change.ts';
 import { isAhead } from '../../records/clock.ts';
 import { text } from '../../records/fields.ts';
 import { type Fields, field, maybe } from '../../records/reader.ts';
-import { sortable } from '../../records/tables/change.ts';
 import { OPERATION_ORDER } from '../database.ts';
 import type { RawRecord } from '../source.ts';
 

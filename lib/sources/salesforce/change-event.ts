@@ -1,10 +1,10 @@
 import { RecordError } from '../../core/errors.ts';
 import { isObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { type RowChange, sortable } from '../../records/captured-tables/change.ts';
 import { id, text, timestamp } from '../../records/fields.ts';
 import { field, list, maybe, object, read } from '../../records/reader.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import { type RowChange, sortable } from '../../records/tables/change.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import { EMPTY_ID, isRecordId, longId } from './ids.ts';
 import { plausible, positionOf } from './position.ts';

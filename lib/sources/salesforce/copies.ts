@@ -1,10 +1,10 @@
 import { TributaryError } from '../../core/errors.ts';
 import { parseExactObject } from '../../core/values/json.ts';
 import type { Instant } from '../../core/values/time.ts';
+import type { RowChange } from '../../records/captured-tables/change.ts';
 import { anyObject, id, instant, timestamp } from '../../records/fields.ts';
 import { maybe, object, read } from '../../records/reader.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import type { RowChange } from '../../records/tables/change.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import type { Extracted } from '../taps/extracted.ts';
 import { recordId } from './ids.ts';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { capturedRowSchema } from '../../records/tables/read.ts';
+import { capturedRowSchema } from '../../records/captured-tables/read.ts';
 
 export function salesforceSources({ sources }: Tenant): string[] {
   return Object.keys(sources).filter((name) => sources[name]?.type === 'salesforce');

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
+import { type ColumnType, type Table, tableSettings } from '../../records/captured-tables/settings.ts';
 import type { Rule } from '../../records/rules/settings.ts';
-import { type ColumnType, type Table, tableSettings } from '../../records/tables/settings.ts';
 
 type Columns = Partial<Record<ColumnType, string>>;
 

@@ -1,7 +1,7 @@
 import { isOptOut } from '../../core/values/consent-words.ts';
+import type { Change, RowChange } from '../../records/captured-tables/change.ts';
+import type { Mapping } from '../../records/captured-tables/settings.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import type { Change, RowChange } from '../../records/tables/change.ts';
-import type { Mapping } from '../../records/tables/settings.ts';
 import type { Loaded } from '../source.ts';
 import { PERSON_ACCOUNT } from './objects.ts';
 import type { Settings } from './settings.ts';

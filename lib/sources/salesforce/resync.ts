@@ -1,4 +1,4 @@
-import type { RowChange } from '../../records/tables/change.ts';
+import type { RowChange } from '../../records/captured-tables/change.ts';
 import { RESYNCS } from './tables.ts';
 
 type ChangePosition = Pick<RowChange, 'at' | 'position'>;

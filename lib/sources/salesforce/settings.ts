@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { mayBeSecret, secretReference, secretReferences } from '../../core/config/secret-reference.ts';
 import { confidentialUrl } from '../../core/config/urls.ts';
+import { tableFields } from '../../records/captured-tables/settings.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
-import { tableFields } from '../../records/tables/settings.ts';
 import { streamSettings } from '../capture-settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { builtInExtract } from '../taps/settings.ts';

@@ -1,9 +1,9 @@
 import { RecordError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { type RowChange, sortable } from '../../records/captured-tables/change.ts';
 import { anyObject, id, text, timestamp } from '../../records/fields.ts';
 import { field, list, maybe, object, read } from '../../records/reader.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import { type RowChange, sortable } from '../../records/tables/change.ts';
 import { OPERATION_ORDER } from '../database.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import { lacksAny } from './change-event.ts';

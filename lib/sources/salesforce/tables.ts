@@ -1,6 +1,6 @@
 import { RecordError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { type Mapping, type Table, tableSettings } from '../../records/tables/settings.ts';
+import { type Mapping, type Table, tableSettings } from '../../records/captured-tables/settings.ts';
 import { BUILT_IN, OPTIONAL_FIELDS, SYSTEM_COLUMNS } from './objects.ts';
 import type { Settings } from './settings.ts';
 

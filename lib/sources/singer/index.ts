@@ -1,10 +1,10 @@
 import { refer } from '../../core/config/refer.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { inGeneration, type RowChange, sortable } from '../../records/captured-tables/change.ts';
+import { tableSettings } from '../../records/captured-tables/settings.ts';
 import type { Facts } from '../../records/facts/kinds.ts';
 import { id } from '../../records/fields.ts';
 import { maybe, object, read } from '../../records/reader.ts';
-import { inGeneration, type RowChange, sortable } from '../../records/tables/change.ts';
-import { tableSettings } from '../../records/tables/settings.ts';
 import type { Source } from '../definition.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { type Extracted, readExtracted, readMessage, type UsualTap } from '../taps/extracted.ts';

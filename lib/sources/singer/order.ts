@@ -1,5 +1,5 @@
 import { type Instant, parseInstant } from '../../core/values/time.ts';
-import { sortable } from '../../records/tables/change.ts';
+import { sortable } from '../../records/captured-tables/change.ts';
 import type { Extracted } from '../taps/extracted.ts';
 
 export interface Order {

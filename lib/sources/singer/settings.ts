@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { tableFields } from '../../records/captured-tables/settings.ts';
 import { gateSettings } from '../../records/rules/gate-settings.ts';
-import { tableFields } from '../../records/tables/settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { tapExtract } from '../taps/settings.ts';
 

@@ -1,7 +1,7 @@
 import { RecordError, TributaryError } from '../../core/errors.ts';
 import { plainDecimal } from '../../core/values/decimal.ts';
+import type { Table } from '../../records/captured-tables/settings.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import type { Table } from '../../records/tables/settings.ts';
 import type { Layout } from '../taps/singer/headers.ts';
 import type { StreamSettings } from './settings.ts';
 

@@ -13,7 +13,7 @@ import {
   storedTableName,
   type TableName,
   tableCountsSchema,
-} from '../../../records/tables/read.ts';
+} from '../../../records/captured-tables/read.ts';
 import { hasRows, type SourceSettings, sourceFor, tablesOf } from '../../../sources/registry.ts';
 import type { Tenant } from '../../project/schema.ts';
 import { nextCursor, page, pageQuery } from '../paging.ts';

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { RecordError } from '../../../core/errors.ts';
 import { hasNonFinite } from '../../../core/values/json.ts';
-import type { ColumnType } from '../../../records/tables/settings.ts';
+import type { ColumnType } from '../../../records/captured-tables/settings.ts';
 
 // What the target knew when it read a line travels in the raw record's headers, so that mapping needs nothing else.
 

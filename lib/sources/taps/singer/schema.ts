@@ -1,7 +1,7 @@
 import { RecordError } from '../../../core/errors.ts';
 import { isObject } from '../../../core/values/json.ts';
 import { startOf, storableText } from '../../../core/values/text.ts';
-import type { ColumnType } from '../../../records/tables/settings.ts';
+import type { ColumnType } from '../../../records/captured-tables/settings.ts';
 import type { Layout } from './headers.ts';
 import { compileValidator, type Validator } from './validate.ts';
 

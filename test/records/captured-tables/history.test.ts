@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { typed } from '../../../lib/records/tables/columns.ts';
+import { typed } from '../../../lib/records/captured-tables/columns.ts';
 import { database, debezium, historyOf, rowsOf } from '../../support/changes.ts';
 import { seeded } from '../../support/full-order.ts';
 import { testSeeds } from '../../support/properties.ts';
