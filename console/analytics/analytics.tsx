@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
-import type { Status } from '../../lib/operations/upkeep/status.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Page, Tabs } from '../parts/layout.tsx';
 import { Backtests } from './backtests.tsx';
 import { Cohorts } from './cohorts.tsx';
@@ -11,7 +10,7 @@ import { Rfm } from './rfm.tsx';
 import { Searches } from './searches.tsx';
 
 export function Analytics(): VNode {
-  const status = useUntypedAnswer<Status>('/status', { everySeconds: 30 }).answer;
+  const status = useAnswer('GET /status', { everySeconds: 30 }).answer;
   return (
     <Page title="Analytics" about="How people buy, use and return, and what they are likely to do next.">
       {status && <NotLoaded status={status} />}

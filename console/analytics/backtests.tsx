@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import type { Accuracy, Backtest, Comparison } from '../../lib/analytics/predict/backtest.ts';
 import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
-import type { Status } from '../../lib/operations/upkeep/status.ts';
-import { useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, money, people, percent, words } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
@@ -16,7 +15,7 @@ type Amount = number | string;
 export function Backtests(): VNode {
   const share = (value: Amount): string => percent(Number(value), 1);
   const titleOf = useSegmentTitle();
-  const status = useUntypedAnswer<Status>('/status').answer;
+  const status = useAnswer('GET /status').answer;
   return (
     <Fitted>
       {({ purchases, lifetime_value, propensities, lookalikes }) => (

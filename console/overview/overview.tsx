@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
-import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { NotLoaded } from '../analytics/left-out.tsx';
 import { ComparisonPicker, chosenComparison, chosenPeriod, PeriodPicker } from '../analytics/period.tsx';
-import { useAnswer, useUntypedAnswer } from '../api/use-answer.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { counted, people } from '../format.ts';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Page } from '../parts/layout.tsx';
@@ -18,7 +17,7 @@ import { Subscriptions } from './subscriptions.tsx';
 import { TopProducts } from './top-products.tsx';
 
 export function Overview(): VNode {
-  const status = useUntypedAnswer<Status>('/status', { everySeconds: 30 });
+  const status = useAnswer('GET /status', { everySeconds: 30 });
   const chosen = chosenPeriod('last_30_days');
   const scope = { ...chosen, compare: chosenComparison(), segment: param('segment') };
   const sales = useAnswer('GET /reports/sales', { query: { ...scope, rules: true } });

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
-import type { Status } from '../../lib/operations/upkeep/status.ts';
 import type { Accounts } from '../../lib/pipeline/ledger/accounts.ts';
-import { untypedApi } from '../api/request.ts';
-import { useAnswer, useUntypedAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, counted, date, duration, readable, shortCount, tally, words } from '../format.ts';
 import { Action, type Said } from '../parts/actions.tsx';
@@ -21,12 +20,12 @@ const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed',
 type Account = [source: string, Accounts['sources'][string]];
 
 async function retry(): Promise<Said> {
-  const { files } = await untypedApi<{ files: number }>('POST', '/retry');
+  const { files } = await api('POST /retry');
   return files > 0 ? `Trying ${counted(files, 'file')} again.` : { warning: 'No file was parked any longer.' };
 }
 
 export function Records(): VNode {
-  const asked = useUntypedAnswer<Status>('/status', { everySeconds: 10 });
+  const asked = useAnswer('GET /status', { everySeconds: 10 });
   const list = useSources().answer;
   const waiting = list?.sources.reduce((sum, { waiting }) => sum + waiting, 0) ?? 0;
   return (

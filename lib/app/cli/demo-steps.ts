@@ -109,7 +109,7 @@ async function outcomeOf<Job extends { status: string }>(read: () => Promise<Job
 }
 
 async function saveSegments(api: Client): Promise<void> {
-  const { segments } = (await api('GET /segments')) as { segments: { name: string }[] };
+  const { segments } = await api('GET /segments');
   for (const segment of SAVED_SEGMENTS)
     if (!segments.some(({ name }) => name === segment.name)) await api('POST /segments', { body: segment });
 }
