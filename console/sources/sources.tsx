@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { SourceList, SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { type Asked, useAnswer } from '../api/use-answer.ts';
-import { count, words } from '../format.ts';
+import { count } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
 import { Badge, When } from '../parts/marks.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
@@ -21,8 +21,8 @@ const WAYS_IN: Record<SourceView['way_in'], string> = {
   stream: 'from a stream',
 };
 
-export function sourceWords({ type, way_in }: SourceView): string {
-  return `${words(type)}, ${WAYS_IN[way_in]}`;
+export function sourceWords({ title, way_in }: SourceView): string {
+  return `${title}, ${WAYS_IN[way_in]}`;
 }
 
 export function useSources(): Asked<SourceList> {

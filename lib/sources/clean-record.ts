@@ -16,7 +16,7 @@ import { type Envelope, parseEnvelope } from '../records/raw/envelope.ts';
 import { type Context, type Judged, judgeFacts } from '../records/rules/judge-facts.ts';
 import type { Inspected } from '../records/rules/rules.ts';
 import { asOnArrival, type TenantWithLocales } from './locales.ts';
-import { hasRows, mapRecord, type SourceSettings, tableOf } from './registry.ts';
+import { hasRows, mapRecord, type SourceSettings, sourceFor, tableOf } from './registry.ts';
 import type { Loaded, Mapped } from './source.ts';
 
 export interface Cleaned {
@@ -108,7 +108,7 @@ function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, 
   // Before the rules, whose cost grows with the record.
   const { facts, excess } = withinLimits(stated);
   const judged = judgeFacts(facts, tiebreak, hasRows(settings) ? {} : settings.tables, context);
-  if (settings.type === 'tracking' || settings.type === 'custom') flagConsentInTraits(judged.rows);
+  if (sourceFor(settings).takesAnyTrait) flagConsentInTraits(judged.rows);
   return flagExcess(judged, excess);
 }
 

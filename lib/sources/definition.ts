@@ -9,8 +9,14 @@ import type { UsualTap } from './taps/extracted.ts';
 import type { Tap } from './taps/tap.ts';
 import type { Webhook } from './webhook.ts';
 
+/** Every source has these: the user's rules for its records, and when its raw files are sealed. */
+interface RequiredSettings {
+  tables: object;
+  batch: object;
+}
+
 /** All that Tributary knows of a type of source. docs/contribute/adding-a-source.md has an example. */
-export interface Source<Settings> {
+export interface Source<Settings extends RequiredSettings> {
   title: string;
   settings: ConnectorSchema<Settings>;
   /** Mistakes that show only beside the tenant's other sources. Paths start inside the source's settings. */
@@ -37,6 +43,8 @@ export interface Source<Settings> {
   tables?(settings: Settings): Record<string, Table>;
   /** A row's key as it is stored, from any way of writing it. */
   storedKey?(key: string): string;
+  /** Whether senders name traits as they like, so that one which looks like a consent earns a warning. */
+  takesAnyTrait?: boolean;
   /** Whether a payment that is linked to no order counts as a sale. By default it does. */
   isRevenue?(settings: Settings): boolean;
   /** Adds to a merge's `profile_traits` what no single record states. `sources` are the tenant's of this type. */

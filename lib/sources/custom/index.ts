@@ -39,6 +39,7 @@ export const custom: Source<CustomSettings> = {
   title: 'Custom',
   settings: customSettings,
   webhook,
+  takesAnyTrait: true,
   clues: {
     paths: (_topic, { fields: { user_id, email } }) => ({
       ...(user_id && { user_id: [user_id] }),

@@ -25,6 +25,7 @@ export const tracking: Source<TrackingSettings> = {
   title: 'Tracking',
   settings: trackingSettings,
   wayIn: 'tracking',
+  takesAnyTrait: true,
   // Nearly every field of a call is optional, and depends on who is browsing.
   drift: 'optional',
   steps: ({ origin }) => [

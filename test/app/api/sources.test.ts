@@ -48,7 +48,19 @@ test('says how each source is connected, and gives no secret', async () => {
     { way_in: 'stream', webhook_path: null },
     { way_in: 'webhook', topics: expect.arrayContaining(['ContactChangeEvent', 'Invoice__ChangeEvent']) },
   ]);
-  expect(JSON.stringify(sources)).not.toMatch(/env:|secret/);
+  // The steps say where to put a secret, so they may hold the word.
+  expect(JSON.stringify(sources.map(({ steps, ...source }) => source))).not.toMatch(/secret/);
+  for (const hidden of ['env:', ...Object.values(SECRETS)]) expect(JSON.stringify(sources)).not.toContain(hidden);
+
+  const [shop, billing, site, , taps, db] = sources;
+  expect(shop).toMatchObject({
+    title: 'Shopify',
+    steps: expect.arrayContaining([{ text: expect.stringContaining('orders/updated'), lists_topics: true }]),
+  });
+  expect(billing.steps).toEqual([]);
+  expect(site.steps[0].code).toBe("new Analytics({ writeKey, host: '{origin}' })");
+  expect(taps.steps[0].code).toContain(`tributary target --tenant ${tenant.name} --source taps`);
+  expect(db.steps[0].text).toContain('topic, stream or bus');
 
   await tenant.clean(await tenant.seal([]));
   expect((await tenant.get('/sources')).sources[0].last_received_at).toBe(received_at);
