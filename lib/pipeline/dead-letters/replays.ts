@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError, type RequestError, UnanswerableError } from '../../core/errors.ts';
 import { instant } from '../../core/values/schemas.ts';
+import { asWriter } from '../../platform/db/as-writer.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { locks } from '../../platform/db/locks.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { enterGeneration, viewsOf } from '../../platform/db/tenants.ts';
+import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { runningRebuild } from '../generations/requests.ts';
 import { addCorrection } from './corrections.ts';
@@ -51,36 +51,35 @@ export async function requestReplay(
   { id, filter, body }: { id: string; filter: LetterFilter; body?: string },
 ): Promise<void> {
   const { sql, values } = matchingLetters(tenant, filter);
-  await db.locked(
-    locks.writer(tenant),
-    (session) =>
-      session.transaction(async () => {
-        await enterGeneration(session, tenant);
-        if (await runningRebuild(session, tenant)) {
-          throw new ConflictError(
-            'busy',
-            'A rebuild is running, and judges every record again. Try again when it has ended.',
-          );
-        }
-        if (body !== undefined) {
-          const { raw_key, line, error_type, rule, reason, failed_at } = await correctable(session, tenant, filter);
-          const first_fault = { error_type, rule, reason, failed_at };
-          await addCorrection(journal, raw_key, { line, body, corrected_at: now().toISOString(), first_fault });
-        }
-        await session.query(
-          `with chosen as (${sql}),
-           replay as (
-             insert into replays (id, requested_at, finished_at)
-             select $5, $6, case when not exists (select from chosen) then $6::timestamptz end returning number),
-           noted as (insert into replay_lines select number, file_id, line from replay, chosen)
-           update files set state = 'received', attempts = 0, queued_at = 'epoch'
-           where id in (select file_id from chosen) and (state in ('loaded', 'parked')
-             -- It was waiting for an undo, which needs no cleaning.
-             or state = 'cleaned' and not exists (select from replay_lines where file_id = files.id and outcome is null))`,
-          [...values, id, now()],
+  await asWriter(
+    db,
+    tenant,
+    async (session) => {
+      if (await runningRebuild(session, tenant)) {
+        throw new ConflictError(
+          'busy',
+          'A rebuild is running, and judges every record again. Try again when it has ended.',
         );
-        await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id: id } });
-      }),
+      }
+      if (body !== undefined) {
+        const { raw_key, line, error_type, rule, reason, failed_at } = await correctable(session, tenant, filter);
+        const first_fault = { error_type, rule, reason, failed_at };
+        await addCorrection(journal, raw_key, { line, body, corrected_at: now().toISOString(), first_fault });
+      }
+      await session.query(
+        `with chosen as (${sql}),
+         replay as (
+           insert into replays (id, requested_at, finished_at)
+           select $5, $6, case when not exists (select from chosen) then $6::timestamptz end returning number),
+         noted as (insert into replay_lines select number, file_id, line from replay, chosen)
+         update files set state = 'received', attempts = 0, queued_at = 'epoch'
+         where id in (select file_id from chosen) and (state in ('loaded', 'parked')
+           -- It was waiting for an undo, which needs no cleaning.
+           or state = 'cleaned' and not exists (select from replay_lines where file_id = files.id and outcome is null))`,
+        [...values, id, now()],
+      );
+      await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id: id } });
+    },
     { waitSeconds: 20 },
   );
   await publishOutbox(db, bus);
