@@ -1,3 +1,4 @@
+import type { Session } from '../../lib/app/api/session.ts';
 import {
   type Answer,
   type AnyInput,
@@ -10,8 +11,6 @@ import {
 import { escapePath } from '../../lib/core/path-escape.ts';
 import { readable } from '../format.ts';
 import { tenant } from '../tenant.ts';
-
-export type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
 
 export class ApiError extends Error {
   readonly code: string;
@@ -31,12 +30,7 @@ export class ApiError extends Error {
 /** Tells the shell when the cookie's token has stopped working. */
 export const sessionEvents = new EventTarget();
 
-export async function request<Answer>(
-  method: string,
-  url: string,
-  body?: unknown,
-  signal?: AbortSignal,
-): Promise<Answer> {
+async function request<Parsed>(method: string, url: string, body?: unknown, signal?: AbortSignal): Promise<Parsed> {
   const response = await fetch(escapePath(url), {
     method,
     signal,
@@ -63,17 +57,23 @@ export function pathTo(name: RouteName, { params, query = {} }: AnyInput): strin
   return pathOf(name, { params, query: Object.fromEntries(Object.entries(query).filter(([, value]) => value !== '')) });
 }
 
-/** Calls a route of the tenant on show. */
-export const api: Client = (name: RouteName, input: AnyInput = {}) =>
-  request(methodOf(name), `/api/${tenant.name}${pathTo(name, input)}`, input.body, input.signal);
+function urlOf(name: RouteName, input: AnyInput): string {
+  return `/api/${tenant.name}${pathTo(name, input)}`;
+}
 
-export function untypedApi<Answer>(
-  method: Method,
-  path: string,
-  body?: unknown,
-  signal?: AbortSignal,
-): Promise<Answer> {
-  return request(method, `/api/${tenant.name}${path}`, body, signal);
+/** `api`, for a caller that takes any route. */
+export function callRoute<Parsed>(name: RouteName, input: AnyInput = {}): Promise<Parsed> {
+  return request(methodOf(name), urlOf(name, input), input.body, input.signal);
+}
+
+/** Calls a route of the tenant on show. */
+export const api: Client = callRoute;
+
+export function callSession(
+  method: 'GET' | 'POST' | 'DELETE',
+  body?: { token: string; tenant?: string },
+): Promise<Session> {
+  return request(method, '/api/session', body);
 }
 
 const LONGEST_WAIT_MS = 16 * 60_000;
@@ -81,19 +81,15 @@ const LONGEST_SILENCE_MS = 60_000;
 const PASSING = ['unreachable', 'unavailable'];
 
 /** Follows work that was answered with 202, asking less often the longer it takes. It outlasts a short outage. */
-export function waitFor<Name extends RouteName & `GET ${string}`>(
+export async function waitFor<Name extends RouteName & `GET ${string}`>(
   name: Name,
   input: Input<Name> & AnyInput,
   isOver: (answer: Answer<Name>) => unknown,
 ): Promise<Answer<Name>> {
-  return waitForUntyped(pathTo(name, input), isOver);
-}
-
-export async function waitForUntyped<Answer>(path: string, isOver: (answer: Answer) => unknown): Promise<Answer> {
-  const [url, startedAt] = [`/api/${tenant.name}${path}`, Date.now()];
+  const [url, startedAt] = [urlOf(name, input), Date.now()];
   let heardAt = startedAt;
   for (let waited = 0; waited < LONGEST_WAIT_MS; waited = Date.now() - startedAt) {
-    const answer = await request<Answer>('GET', url).catch((error: ApiError) => {
+    const answer = await request<Answer<Name>>('GET', url).catch((error: ApiError) => {
       if (!PASSING.includes(error.code)) throw error;
       if (Date.now() - heardAt < LONGEST_SILENCE_MS) return undefined;
       const message = 'Tributary has stopped answering. The work was started, and may have finished: reload to see.';

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Answer, AnyInput, InputArgument, RouteName } from '../../lib/app/client/typed.ts';
-import { type ApiError, pathTo, untypedApi } from './request.ts';
+import { type ApiError, callRoute, pathTo } from './request.ts';
 
 export interface Asked<Answer> {
   /** The last one, which stays on show while the next is fetched. */
@@ -37,28 +37,22 @@ export function useHoldQuestions(isHeld: boolean): void {
 }
 
 /** Asks a route, and again whenever the input changes or the page is refreshed. With `skip`, nothing is asked. */
-export function useAnswer<Name extends RouteName>(
+export const useAnswer: <Name extends RouteName>(
   name: Name,
   ...input: InputArgument<Name, Timing & { skip?: boolean }>
-): Asked<Answer<Name>>;
-export function useAnswer(name: RouteName, input: AnyInput & Timing & { skip?: boolean } = {}): Asked<unknown> {
-  return useUntypedAnswer(input.skip ? undefined : pathTo(name, input), {
-    ...input,
-    body: name.startsWith('POST') ? (input.body ?? {}) : undefined,
-  });
-}
+) => Asked<Answer<Name>> = useRoute;
 
-/** With no path, nothing is asked. */
-export function useUntypedAnswer<Answer>(
-  path: string | undefined,
-  { body, everySeconds, delayMs }: Timing & { body?: unknown } = {},
-): Asked<Answer> {
-  const question = JSON.stringify([path, body]);
-  const [state, setState] = useState<Omit<Asked<Answer>, 'isStale'> & { question?: string }>({});
+/** `useAnswer`, for a caller that takes any route. */
+export function useRoute<Parsed>(
+  name: RouteName,
+  { skip, everySeconds, delayMs, ...input }: AnyInput & Timing & { skip?: boolean } = {},
+): Asked<Parsed> {
+  const question = skip ? undefined : JSON.stringify([pathTo(name, input), input.body]);
+  const [state, setState] = useState<Omit<Asked<Parsed>, 'isStale'> & { question?: string }>({});
 
   // A plain effect would be cleaned up a frame late, and could ask for a part that has gone.
   useLayoutEffect(() => {
-    if (!path) return;
+    if (skip) return;
     let current: AbortController | undefined;
     let timer = setTimeout(ask, delayMs);
 
@@ -70,7 +64,7 @@ export function useUntypedAnswer<Answer>(
       }
       current = new AbortController();
       const { signal } = current;
-      const outcome = await untypedApi<Answer>(body ? 'POST' : 'GET', path ?? '', body, signal).then(
+      const outcome = await callRoute<Parsed>(name, { ...input, signal }).then(
         (answer) => ({ answer }),
         (error: ApiError) => ({ error }),
       );
@@ -95,5 +89,5 @@ export function useUntypedAnswer<Answer>(
     };
   }, [question, everySeconds]);
 
-  return path ? { answer: state.answer, error: state.error, isStale: state.question !== question } : { isStale: false };
+  return skip ? { isStale: false } : { answer: state.answer, error: state.error, isStale: state.question !== question };
 }

@@ -1,8 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer, AnyInput, Input, RouteName } from '../../lib/app/client/typed.ts';
 import { pathTo } from '../api/request.ts';
-import { type Timing, useUntypedAnswer } from '../api/use-answer.ts';
-import { withQuery } from '../paths.ts';
+import { type Timing, useRoute } from '../api/use-answer.ts';
 import { useCursors } from './paging.ts';
 import { useStacking } from './stacking.ts';
 import { Empty, Loaded } from './states.tsx';
@@ -55,27 +54,34 @@ export function Scrolling({ label, children }: { label: string; children: Compon
   );
 }
 
-interface UntypedListing {
-  path: string;
-  /** The key of the list in the answer. */
-  of: string;
-  limit?: number;
-  everySeconds?: number;
-  delayMs?: number;
-}
+/** A route that answers in pages, its input, and the key of the list in its answer. */
+type Listing<Name extends RouteName, Key> = { route: Name; of: Key; limit?: number } & Input<Name> & Timing;
 
-type Page<Row> = Record<string, Row[]> & { next_cursor?: string };
+type ItemOf<Name extends RouteName, Key extends keyof Answer<Name>> = Answer<Name>[Key] extends (infer Item)[]
+  ? Item
+  : never;
+
+type AnyListing = { route: RouteName; of: string; limit?: number } & AnyInput & Timing;
+type Page = Record<string, unknown[]> & { next_cursor?: string };
 
 /** One page of a list at a time, so that a long one costs no more than a short one. */
-export function UntypedPaged<Row>({
-  path,
+export function Paged<Name extends RouteName, Key extends keyof Answer<Name>>(
+  props: Listing<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
+): VNode;
+export function Paged(props: Parameters<typeof Pages>[0]): VNode {
+  return <Pages {...props} />;
+}
+
+function Pages({
+  route,
   of,
   limit = 25,
+  query,
   children,
-  ...asking
-}: UntypedListing & { children(rows: Row[]): ComponentChildren }): VNode {
-  const [cursors, turn] = useCursors(of, path);
-  const asked = useUntypedAnswer<Page<Row>>(withQuery(path, { limit, cursor: cursors.at(-1) }), asking);
+  ...input
+}: AnyListing & { children(rows: unknown[]): ComponentChildren }): VNode {
+  const [cursors, turn] = useCursors(of, pathTo(route, { params: input.params, query }));
+  const asked = useRoute<Page>(route, { ...input, query: { ...query, limit, cursor: cursors.at(-1) } });
   return (
     <Loaded asked={asked}>
       {({ [of]: rows = [], next_cursor }) => (
@@ -102,38 +108,9 @@ export function UntypedPaged<Row>({
   );
 }
 
-export function UntypedPagedTable<Row>({ label, columns, empty, ...listing }: Shape<Row> & UntypedListing): VNode {
-  return <UntypedPaged<Row> {...listing}>{(rows) => <Table {...{ label, columns, empty, rows }} />}</UntypedPaged>;
-}
-
-/** A route that answers in pages, its input, and the key of the list in its answer. */
-type Listing<Name extends RouteName, Key> = { route: Name; of: Key; limit?: number } & Input<Name> & Timing;
-
-type ItemOf<Name extends RouteName, Key extends keyof Answer<Name>> = Answer<Name>[Key] extends (infer Item)[]
-  ? Item
-  : never;
-
-/** One page of a list at a time, so that a long one costs no more than a short one. */
-export function Paged<Name extends RouteName, Key extends keyof Answer<Name>>(
-  props: Listing<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
-): VNode;
-export function Paged({
-  route,
-  params,
-  query,
-  ...rest
-}: { route: RouteName; of: string; children(rows: unknown[]): ComponentChildren } & AnyInput): VNode {
-  return <UntypedPaged {...rest} path={pathTo(route, { params, query })} />;
-}
-
 export function PagedTable<Name extends RouteName, Key extends keyof Answer<Name>>(
   props: Listing<Name, Key> & Shape<ItemOf<Name, Key>>,
 ): VNode;
-export function PagedTable({
-  route,
-  params,
-  query,
-  ...rest
-}: { route: RouteName; of: string } & Shape<unknown> & AnyInput): VNode {
-  return <UntypedPagedTable {...rest} path={pathTo(route, { params, query })} />;
+export function PagedTable({ label, columns, empty, ...listing }: AnyListing & Shape<unknown>): VNode {
+  return <Pages {...listing}>{(rows) => <Table {...{ label, columns, empty, rows }} />}</Pages>;
 }

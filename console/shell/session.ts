@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Session } from '../../lib/app/api/session.ts';
-import { type ApiError, request, sessionEvents } from '../api/request.ts';
+import { type ApiError, callSession, sessionEvents } from '../api/request.ts';
 import { currentPlace, replace } from './router.ts';
 
 interface State {
@@ -26,7 +26,7 @@ export function useSession(): Signing {
   async function signIn(token?: string | null): Promise<void> {
     const body = token ? { token, tenant: currentPlace().tenant || undefined } : undefined;
     try {
-      show(await request<Session>(body ? 'POST' : 'GET', '/api/session', body));
+      show(await callSession(body ? 'POST' : 'GET', body));
       if (body) otherTabs.postMessage('signed in');
     } catch (error) {
       setState({ error: error as ApiError });
@@ -40,14 +40,14 @@ export function useSession(): Signing {
   }
 
   async function signOut(): Promise<void> {
-    await request('DELETE', '/api/session');
+    await callSession('DELETE');
     otherTabs.postMessage('signed out');
     leave();
   }
 
   useEffect(() => {
     // A tab that was asleep missed what the others said. If the server cannot be asked, the page stays.
-    const check = (): Promise<void> => request<Session>('GET', '/api/session').then(show, () => {});
+    const check = (): Promise<void> => callSession('GET').then(show, () => {});
     sessionEvents.addEventListener('ended', () => setState({}));
     otherTabs.addEventListener('message', ({ data }) => (data === 'signed out' ? leave() : check()));
     document.addEventListener('visibilitychange', () => document.hidden || check());

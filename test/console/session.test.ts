@@ -2,6 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { answerApi } from '../../lib/app/api/api.ts';
 import { buildConsole } from '../../lib/app/console/build.ts';
+import { checkAnswer } from '../support/answers.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { newTenant } from '../support/tenant.ts';
 import { useServices } from '../support/use-services.ts';
@@ -17,8 +18,16 @@ beforeAll(async () => {
   await buildConsole(process.env.TRIBUTARY_CONSOLE);
 });
 
-const ask = (method, rawPath, request) =>
-  answerApi(tenant.platform, { rawPath, headers: OURS, requestContext: { http: { method } }, ...request });
+async function ask(method, rawPath, request) {
+  const answer = await answerApi(tenant.platform, {
+    rawPath,
+    headers: OURS,
+    requestContext: { http: { method } },
+    ...request,
+  });
+  if (rawPath.startsWith('/api/')) checkAnswer(method, rawPath, answer.statusCode, JSON.parse(answer.body));
+  return answer;
+}
 const signIn = (token, headers = OURS) => ask('POST', '/api/session', { headers, body: { token } });
 const cookiesFor = async (token, headers) => [(await signIn(token, headers)).cookies[0].split(';')[0]];
 

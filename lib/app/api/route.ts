@@ -53,7 +53,7 @@ export interface Route {
   query?: RouteSchema;
   body?: RouteSchema;
   /** What `answer` gives. The handler's type, the OpenAPI document and the client's types all come from it. */
-  returns?: z.ZodType<object>;
+  returns: z.ZodType<object>;
   answer(request: RawRequest): Promise<object>;
 }
 
@@ -66,7 +66,7 @@ export interface Signature<Method, Path, Query extends z.ZodType, Body extends z
   path: Path;
   query?: RouteSchema<Query>;
   body?: RouteSchema<Body>;
-  returns?: Returns;
+  returns: Returns;
 }
 
 type Accepted<Path, Query, Body> = Omit<ApiRequest, 'params' | 'query' | 'body'> & {

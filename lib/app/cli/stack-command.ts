@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Truncation } from '../api/truncate.ts';
-import { callApi, chooseTenant, clientOf, findTarget, type Target } from '../client/target.ts';
+import { chooseTenant, clientOf, findTarget, type Target } from '../client/target.ts';
 import type { Client } from '../client/typed.ts';
 import { printable } from './print.ts';
 
@@ -12,7 +12,6 @@ export interface Call {
   /** The options, under the names that a route's query has for them: --user-id is user_id. */
   query: Record<string, string | undefined>;
   api: Client;
-  untypedApi<Answer>(method: string, path: string, body?: object): Promise<Answer>;
 }
 
 /** A command that acts on one tenant of a running stack, and prints its answer as text or, with --json, as it came. */
@@ -28,14 +27,12 @@ export function stackCommand<Answer>(
       const { tenant: named, json, ...options } = command.opts();
       const target = await findTarget();
       const tenant = await chooseTenant(target, named);
-      const untypedApi: Call['untypedApi'] = (method, path, body) => callApi(target, tenant, method, path, body);
       const answer = await run({
         target,
         tenant,
         args: command.args,
         options,
         query: Object.fromEntries(Object.entries(options).map(([name, value]) => [snakeCase(name), value])),
-        untypedApi,
         api: clientOf(target, tenant),
       });
       console.log(json ? JSON.stringify(answer, null, 2) : toText(answer));
@@ -48,10 +45,6 @@ export function paged(command: Command): Command {
   return command
     .option('--limit <count>', 'up to 1000 (default: 100)')
     .option('--cursor <cursor>', 'from the page before');
-}
-
-export function queryOf(options: Call['options']): string {
-  return `?${new URLSearchParams(Object.entries(options).map(([name, value]): [string, string] => [snakeCase(name), value ?? '']))}`;
 }
 
 export function moreText(cursor: string | undefined): string {

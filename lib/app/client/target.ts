@@ -64,28 +64,13 @@ export async function localToken(target: Target, tenant: string): Promise<string
 }
 
 export function clientOf(target: Target, tenant: string): Client {
-  return (name: RouteName, input: AnyInput = {}) =>
-    callApi(target, tenant, methodOf(name), pathOf(name, input), input.body, input.signal);
-}
-
-export async function callApi<Answer>(
-  target: Target,
-  tenant: string,
-  method: string,
-  path: string,
-  body?: unknown,
-  signal?: AbortSignal,
-): Promise<Answer> {
-  const token = target.token ?? (target.local && (await localToken(target, tenant)));
-  if (!token) throw new TributaryError('no_token', 'Set TRIBUTARY_TOKEN to one of the api.tokens of tributary.yml.');
-  const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
-  return call(
-    target.url + escapePath(`/api/${encodeURIComponent(tenant)}${path}`),
-    method,
-    headers,
-    body === undefined ? undefined : JSON.stringify(body),
-    signal,
-  );
+  return async <Parsed>(name: RouteName, input: AnyInput = {}): Promise<Parsed> => {
+    const token = target.token ?? (target.local && (await localToken(target, tenant)));
+    if (!token) throw new TributaryError('no_token', 'Set TRIBUTARY_TOKEN to one of the api.tokens of tributary.yml.');
+    const url = target.url + escapePath(`/api/${encodeURIComponent(tenant)}${pathOf(name, input)}`);
+    const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
+    return call(url, methodOf(name), headers, JSON.stringify(input.body), input.signal);
+  };
 }
 
 /** Not fetch, which gives up on an answer after five minutes: a local flush can take longer. */

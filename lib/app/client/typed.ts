@@ -10,7 +10,7 @@ type Routes = { [Route in (typeof ROUTES)[number] as `${Route['method']} ${Route
 /** A route's method and its path below /api/{tenant}, as in `GET /profiles/{id}`. */
 export type RouteName = keyof Routes;
 
-export type Answer<Name extends RouteName> = z.output<NonNullable<Routes[Name]['returns']>> & Truncation;
+export type Answer<Name extends RouteName> = z.output<Routes[Name]['returns']> & Truncation;
 
 type QueryValue = string | number | boolean | null | undefined;
 

@@ -8,12 +8,22 @@ import type { Headings } from './form.ts';
 import type { ImportOptions } from './options.ts';
 import type { Report } from './report.ts';
 
+export const UPLOAD_STATUSES = [
+  'awaiting_upload',
+  'queued',
+  'running',
+  'previewed',
+  'succeeded',
+  'failed',
+  'expired',
+] as const;
+
 /** An import through the API. */
 export interface Upload {
   id: string;
   source: string;
   file: string;
-  status: 'awaiting_upload' | 'queued' | 'running' | 'previewed' | 'succeeded' | 'failed' | 'expired';
+  status: (typeof UPLOAD_STATUSES)[number];
   options: ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
   /** `headings` may be a row of data, so they are kept where expiry and erasure already clear. */
   report: (Report & { headings?: Headings[] }) | null;

@@ -1,24 +1,14 @@
 import { z } from 'zod';
 import { instant } from '../../core/values/schemas.ts';
 import { reportSchema } from '../../intake/imports/report.ts';
-import type { StoredImport } from '../../intake/imports/store.ts';
+import { type StoredImport, UPLOAD_STATUSES } from '../../intake/imports/store.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { readRuns, runStateSchema } from './runs.ts';
 
 /** An import as it stands now. */
 export const importStateSchema = z.object({
   ...runStateSchema.shape,
-  status: z.enum([
-    'awaiting_upload',
-    'queued',
-    'running',
-    'previewed',
-    'succeeded',
-    'failed',
-    'expired',
-    'undoing',
-    'undone',
-  ]),
+  status: z.enum([...UPLOAD_STATUSES, 'undoing', 'undone']),
   counts: reportSchema.shape.counts.nullable(),
   totals: reportSchema.shape.totals.nullable(),
 });

@@ -4,7 +4,7 @@ import type { Security } from './security.ts';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
-export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary' | 'returns'> {
+export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary'> {
   /** From the root. */
   path: string;
   description?: string;
@@ -12,6 +12,7 @@ export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary' | 
   security: Security[];
   query?: z.ZodType;
   body?: z.ZodType;
+  returns?: z.ZodType;
   /** Fields that the answer may have besides those of `returns`. */
   beside?: z.ZodType;
   /** For one that does not answer with a JSON object or an error. */
