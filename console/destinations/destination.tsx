@@ -10,7 +10,6 @@ import { Controls } from './controls.tsx';
 import { Endpoint } from './endpoint.tsx';
 import { Rejections, Syncs } from './history.tsx';
 import { Status, Warning } from './marks.tsx';
-import { DESTINATION_TITLES } from './titles.ts';
 
 export function DestinationPage({ name }: { name: string }): VNode {
   const asked = useAnswer('GET /destinations/{name}', { params: { name }, everySeconds: 3 });
@@ -22,8 +21,7 @@ export function DestinationPage({ name }: { name: string }): VNode {
       about={
         shown && (
           <>
-            <Status is={shown.health} /> {DESTINATION_TITLES[shown.type]}. Last sync:{' '}
-            <When at={lastSync(shown)} never="never" />
+            <Status is={shown.health} /> {shown.title}. Last sync: <When at={lastSync(shown)} never="never" />
           </>
         )
       }

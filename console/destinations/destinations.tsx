@@ -15,7 +15,6 @@ import { AudienceLink } from './audiences.tsx';
 import { lastSync } from './destination.tsx';
 import { inFormWords, Secret } from './endpoint.tsx';
 import { Status } from './marks.tsx';
-import { DESTINATION_TITLES } from './titles.ts';
 
 type Added = { name: string; secret: string };
 
@@ -44,10 +43,10 @@ export function Destinations(): VNode {
           columns={[
             [
               'Destination',
-              ({ name, type }) => (
+              ({ name, title }) => (
                 <>
                   <a href={link(at`/destinations/${name}`)}>{name}</a>
-                  <small>{DESTINATION_TITLES[type]}</small>
+                  <small>{title}</small>
                 </>
               ),
             ],

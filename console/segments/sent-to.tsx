@@ -8,7 +8,6 @@ import { useAnswer } from '../api/use-answer.ts';
 import { AsShown, DryRun, versionIn } from '../destinations/as-shown.tsx';
 import { Status, statusOf, Warning } from '../destinations/marks.tsx';
 import { outcomeOf } from '../destinations/outcome.ts';
-import { DESTINATION_TITLES } from '../destinations/titles.ts';
 import { count, people, tally } from '../format.ts';
 import { DialogAction, type Said } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -89,12 +88,12 @@ function Choices({ segment, destinations }: { segment: string; destinations: Des
     <>
       <fieldset>
         <legend>Its members are sent, and from then on whoever enters or leaves.</legend>
-        {destinations.map(({ name, type, health }) => (
+        {destinations.map(({ name, title, health }) => (
           <label key={name} class="choice">
             <input type="radio" name="destination" value={name} required onChange={() => choose(name)} />
             <span>
               {name} {health !== 'ok' && <Status is={health} />}
-              <small>{DESTINATION_TITLES[type]}</small>
+              <small>{title}</small>
             </span>
           </label>
         ))}

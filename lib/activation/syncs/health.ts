@@ -41,6 +41,7 @@ export const destinationSummarySchema = z
   .object({
     name: z.string(),
     type: z.enum(keysOf(DESTINATIONS)),
+    title: z.string().describe('Of its type'),
     kind: z.enum(['audience', 'feed', 'message']),
     origin: z.enum(['configured', 'saved']),
     version: z
@@ -79,12 +80,13 @@ export async function summarizeDestination(
   const { state, troubles, reason } = condition;
   const { failures, failing_since, synced_at, last_test } = state;
   const { type, segments, fields, consent, holdout_percent, brake, version = 0 } = settings;
+  const { title, kind } = destinationFor(settings);
   const { audiences, deleted_segments } = await summarizeAudiences(request, name, settings, condition);
   // A URL may have a token in it, even in its host.
   const webhook = isSavedWebhook(settings) &&
     role === 'admin' && { url: settings.url, batch_size: settings.batch_size };
   return {
-    ...{ name, type, kind: destinationFor(settings).kind, origin: isSavedWebhook(settings) ? 'saved' : 'configured' },
+    ...{ name, type, title, kind, origin: isSavedWebhook(settings) ? 'saved' : 'configured' },
     ...{ version, health: healthOf(condition, audiences), reason },
     obstacle: await readObstacle(db, tenant, condition),
     next_attempt_at: state.next_attempt_at ?? troubles.find(({ retry_at }) => retry_at)?.retry_at ?? null,

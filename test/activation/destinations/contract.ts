@@ -38,6 +38,7 @@ export function testContract(services, start) {
     const { vendor, audience, kind, expectHeld, run } = await setUp();
     await audience.sync({ is_test: true });
     expect((await audience.state()).last_test).toMatchObject({ is_ok: true });
+    expect((await audience.get('/destinations/out')).title).toBe(destinationFor(vendor.settings).title);
     const others = [person('cy', { consent: 'unknown' }), person('di', { consent: 'unsubscribed' })];
     await run(person('ann'), person('a+b'), ...others, person('ed', { isMember: false }));
     await expectHeld('ann', 'a+b');
