@@ -10,8 +10,12 @@ if (process.env.SEED === 'random') {
   console.log(`SEED=${process.env.SEED} repeats this run.`);
 }
 
-/** Files that take minutes, longest first. */
-const SLOW = ['upgrade', 'spark', 'spark-tables', 'installed', 'packaging'].map((name) => `/interop/${name}.test.ts`);
+/** Files that take a minute or more, longest first. */
+const SLOW = [
+  ...['upgrade', 'spark', 'spark-tables', 'installed', 'packaging'].map((name) => `interop/${name}`),
+  ...['merge/order-independence', 'profiles/final-no', 'undo/sequences', 'e2e/commands', 'rebuild/endurance'],
+  ...['undo/imports', 'profiles/lasting-no', 'identity/undo', 'identity/properties', 'turns/quota', 'faults/faults'],
+].map((name) => `/${name}.test.ts`);
 
 /** In a new checkout Vitest goes by size, and would leave one worker with a slow file when the rest had finished. */
 class SlowFirst extends BaseSequencer {

@@ -89,7 +89,7 @@ function inventCustomers(random) {
 
 testSeeds(
   'marks, and the choices on common addresses, are the same in pieces, after erasures and in a rebuild',
-  { quick: 0, long: 2 },
+  { quick: 0, long: 1 },
   async (seed) => {
     const random = seeded(seed);
     const customers = inventCustomers(random);

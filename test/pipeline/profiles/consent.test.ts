@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, event, order } from '../../support/webhooks.ts';
@@ -92,23 +92,71 @@ const CASES = [
   ],
 ];
 
-test('the choice that stands for an address', async () => {
-  const tenant = await newTenant(services);
-  await tenant.load(
-    ...CASES.flatMap(([, statements], nth) => [
-      order(nth + 1, `p${nth}@example.com`, '1.00'),
-      ...statements.map(([id, ...rest]) => says(nth * 10 + id, `p${nth}@example.com`, ...rest)),
-    ]),
-  );
-  for (const [nth, [name, , state]] of CASES.entries()) {
-    expect(await tenant.profile(`p${nth}@example.com`), name).toMatchObject({
-      email_consent: state,
-      sms_consent: 'unknown',
-    });
-  }
-  expect((await tenant.profile('p3@example.com')).consents).toEqual([
-    { channel: 'email', address: 'p3@example.com', state: NO, source: 'shop', chosen_at: '2026-03-02T12:00:00.000Z' },
+describe('after one merge', () => {
+  const phone = '+14155550132';
+  const at = (name) => `${name}@example.com`;
+  const sms = (id, email, state, date) =>
+    customer(id, { email, phone, sms_marketing_consent: { state, consent_updated_at: day(date) } });
+  const byUser = (user_id, email, isYes, date) =>
+    event({ user_id, email, traits: { consent: { email: isYes } }, timestamp: day(date) });
+  const ticked = (id, email) => order(id, email, '1.00', { buyer_accepts_marketing: true });
+
+  const choices = CASES.flatMap(([, statements], nth) => [
+    order(nth + 1, at(`p${nth}`), '1.00'),
+    ...statements.map(([id, ...rest]) => says(nth * 10 + id, at(`p${nth}`), ...rest)),
   ]);
+  const household = [sms(201, at('ann'), YES, 1), sms(202, at('bob'), NO, 2), event({ email: at('cy'), phone })];
+  const mover = [says(203, at('old'), NO, 1), says(203, at('new'), YES, 2)];
+  const withNoAddress = [
+    ...[byUser('u1', at('di'), true, 1), byUser('u1', undefined, false, 2)],
+    ...[byUser('u2', at('former'), true, 1), byUser('u2', undefined, false, 2), byUser('u2', at('ed'), true, 3)],
+  ];
+  const boxes = [
+    ...[ticked(301, at('fay')), says(301, at('fay'), 'pending', 1)],
+    ...[ticked(302, at('gus')), says(302, at('gus'), 'not_subscribed', 1)],
+  ];
+  const undated = [at('early'), at('late')].flatMap((email, nth) => [
+    event({ email, traits: { consent: { email: false } }, timestamp: day(2) }),
+    customer(401 + nth, {
+      email,
+      email_marketing_consent: { state: YES },
+      created_at: day(1 + 2 * nth),
+      updated_at: day(4),
+    }),
+  ]);
+
+  let tenant;
+  beforeAll(async () => {
+    tenant = await newTenant(services);
+    await tenant.load(...choices, ...household, ...mover, ...withNoAddress, ...boxes, ...undated);
+  });
+  const statesOf = (field, ...names) => Promise.all(names.map(async (name) => (await tenant.profile(at(name)))[field]));
+
+  test.each(CASES.map(([name, , state], nth) => [name, state, nth]))('%s', async (_name, state, nth) => {
+    expect(await tenant.profile(at(`p${nth}`))).toMatchObject({ email_consent: state, sms_consent: 'unknown' });
+  });
+
+  test('a profile shows the choice that stands for an address', async () => {
+    expect((await tenant.profile(at('p3'))).consents).toEqual([
+      { channel: 'email', address: 'p3@example.com', state: NO, source: 'shop', chosen_at: '2026-03-02T12:00:00.000Z' },
+    ]);
+  });
+
+  test('a no reaches everyone who uses the address, and someone who moves address can say yes again', async () => {
+    expect(await statesOf('sms_consent', 'ann', 'bob', 'cy')).toEqual([NO, NO, NO]);
+    expect(await tenant.profile(at('new'))).toMatchObject({
+      email_consent: YES,
+      consents: [{ state: YES }, { state: NO }],
+    });
+  });
+
+  test('a no that names no address is about all of the profile, and a ticked box awaits a pending confirmation', async () => {
+    expect(await statesOf('email_consent', 'di', 'ed', 'fay', 'gus')).toEqual([NO, YES, 'unknown', YES]);
+  });
+
+  test('a customer first seen with an undated yes undoes only a no from before they were created', async () => {
+    expect(await statesOf('email_consent', 'early', 'late')).toEqual([NO, YES]);
+  });
 });
 
 test('a merge never turns a no into a yes, nor lends a yes to another address', async () => {
@@ -134,22 +182,6 @@ test('a merge never turns a no into a yes, nor lends a yes to another address', 
   });
   expect((await tenant.profile('old@example.com')).email_consent).toBe('unknown');
   expect((await tenant.get('/status')).segments).toEqual({ mailable: 0 });
-});
-
-test('a no reaches everyone who uses the address, and someone who moves address can say yes again', async () => {
-  const tenant = await newTenant(services);
-  const phone = '+14155550132';
-  const sms = (id, email, state, date) =>
-    customer(id, { email, phone, sms_marketing_consent: { state, consent_updated_at: day(date) } });
-  await tenant.load(
-    ...[sms(1, 'ann@example.com', YES, 1), sms(2, 'bob@example.com', NO, 2), event({ email: 'cy@example.com', phone })],
-    ...[says(3, 'old@example.com', NO, 1), says(3, 'new@example.com', YES, 2)],
-  );
-  for (const name of ['ann', 'bob', 'cy']) expect((await tenant.profile(`${name}@example.com`)).sms_consent).toBe(NO);
-  expect(await tenant.profile('new@example.com')).toMatchObject({
-    email_consent: YES,
-    consents: [{ state: YES }, { state: NO }],
-  });
 });
 
 test('a no on a too common address reaches all who use it, and a yes only whoever gave it', {
@@ -180,41 +212,4 @@ test('a no stays when its address is blocked, and goes with an address that is s
   await tenant.decide(`/profiles/${bob.id}/split`, { identifiers: [{ type: 'email', value: 'bob@example.com' }] });
   expect((await tenant.profile({ shopify_customer_id: 1 })).email_consent).toBe(NO);
   expect((await tenant.profile('bob@example.com')).email_consent).toBe(NO);
-});
-
-test('a no that names no address is about all of the profile, and a ticked box awaits a pending confirmation', async () => {
-  const tenant = await newTenant(services);
-  const byUser = (user_id, email, isYes, date) =>
-    event({ user_id, email, traits: { consent: { email: isYes } }, timestamp: day(date) });
-  const ticked = (id, email) => order(id, email, '1.00', { buyer_accepts_marketing: true });
-  await tenant.load(
-    ...[byUser('u1', 'ann@example.com', true, 1), byUser('u1', undefined, false, 2)],
-    ...[
-      byUser('u2', 'old@example.com', true, 1),
-      byUser('u2', undefined, false, 2),
-      byUser('u2', 'bob@example.com', true, 3),
-    ],
-    ...[ticked(1, 'cy@example.com'), says(1, 'cy@example.com', 'pending', 1)],
-    ...[ticked(2, 'di@example.com'), says(2, 'di@example.com', 'not_subscribed', 1)],
-  );
-  const people = await Promise.all(['ann', 'bob', 'cy', 'di'].map((name) => tenant.profile(`${name}@example.com`)));
-  expect(people.map(({ email_consent }) => email_consent)).toEqual([NO, YES, 'unknown', YES]);
-});
-
-test('a customer first seen with an undated yes undoes only a no from before they were created', async () => {
-  const tenant = await newTenant(services);
-  const emails = ['old@example.com', 'new@example.com'];
-  await tenant.load(
-    ...emails.flatMap((email, nth) => [
-      event({ email, traits: { consent: { email: false } }, timestamp: day(2) }),
-      customer(nth + 1, {
-        email,
-        email_marketing_consent: { state: YES },
-        created_at: day(1 + 2 * nth),
-        updated_at: day(4),
-      }),
-    ]),
-  );
-  const people = await Promise.all(emails.map((email) => tenant.profile(email)));
-  expect(people.map(({ email_consent }) => email_consent)).toEqual([NO, YES]);
 });

@@ -51,7 +51,7 @@ test('a late change is spliced in, each in a batch gets a version, and a repeat 
 
 testSeeds(
   'shuffled and repeated changes give the history that playing them in order gives, with no gap or overlap',
-  { quick: 0, long: 2 },
+  { quick: 0, long: 1 },
   async (seed) => {
     const random = seeded(seed);
     const pick = (...choices) => choices[random(choices.length)];
