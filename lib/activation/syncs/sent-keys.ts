@@ -46,10 +46,14 @@ export async function drop(db: Queryable, kind: Kind, audience: number, rows: Ke
      returning profile_id`,
     [audience, rows.flatMap(({ id, keys }) => (kind === 'feed' ? id : keys))],
   );
-  await outdate(
-    db,
-    audience,
-    gone.map(({ profile_id }) => profile_id),
+  const holders = gone.map(({ profile_id }) => profile_id);
+  await outdate(db, audience, holders);
+  // The removal's receipt ends the rejections of those whom it names. Those who only shared a key get no receipt.
+  const named = new Set(rows.map(({ id }) => id));
+  await db.query(
+    `delete from tributary.rejections as rejected where audience = $1 and change = 'entered' and profile_id = any($2)
+       and not exists (select from tributary.sent_keys where (audience, profile_id) = ($1, rejected.profile_id))`,
+    [audience, holders.filter((id) => !named.has(id))],
   );
 }
 

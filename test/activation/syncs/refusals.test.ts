@@ -79,6 +79,16 @@ test('an audience that fails holds up no other, nor lengthens its waits', async 
   expect(await audience.summary()).toMatchObject({ failures: 5, audiences: [{ held: 0 }, { status: 'ok', held: 2 }] });
 });
 
+test('a rejected member is no longer listed once they leave, though a shared address is removed in the name of another', async () => {
+  const { calls, vendor, rejections } = await scriptedAudience(services);
+  const household = ['ann', 'bob', 'cy'].map((id) => person(id, { email: 'home@example.com' }));
+  vendor.before = rejecting('bob');
+  await calls(household);
+  await calls(household.slice(0, 2));
+  expect(await rejections()).toMatchObject([{ profile_id: 'bob', change: 'entered' }]);
+  expect([await calls([]), await rejections()]).toEqual([['-home'], []]);
+});
+
 const IDS = ['p0', 'p1', 'p2', 'p3'];
 const step = fc.record({
   emails: fc.dictionary(fc.constantFrom(...IDS), fc.constantFrom('zoë', '小明', 'ann')),
