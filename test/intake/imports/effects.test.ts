@@ -79,7 +79,9 @@ test('people are new, changed, unchanged or merged as the import then makes them
   ]);
 });
 
-test('orders and events are compared with those that are there, and only what stands counts as spent', async () => {
+test('orders and events are compared with those that are there, and only what stands counts as spent', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const header = 'order_id,email,date,total,status,refunded,currency,product\n';
   const [kept, cancelled] = [
@@ -124,7 +126,9 @@ ch_2,2026-01-06 10:00:00,30.00,0.00,usd,false,Failed,ann@example.com`,
   expect([spent, effects.spent_change, effects.orders]).toEqual([{ USD: '15.00' }, '15.00', changes(1, 0, 0)]);
 });
 
-test('an import that replaces another is compared with the tenant as it is without that one', async () => {
+test('an import that replaces another is compared with the tenant as it is without that one', {
+  tags: 'long',
+}, async () => {
   const tenant = await newTenant(services, SETTINGS);
   await importText(tenant, 'email\nann@example.com');
   const content = 'Ref,email,date,total\n1,ann@example.com,2026-01-05,45\n2,bo@example.com,2026-01-06,5';
@@ -148,7 +152,7 @@ test('an import that replaces another is compared with the tenant as it is witho
     expect([field in report, field in body.report]).toEqual([true, false]);
 });
 
-test('a file that is too large to try whole is estimated from some of its people', async () => {
+test('a file that is too large to try whole is estimated from some of its people', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const orders = (count) =>
     `order_id,email,date,total\n${Array.from({ length: count }, (_, at) => `${at},p${at >> 1}@example.com,2026-01-05,1`).join('\n')}`;

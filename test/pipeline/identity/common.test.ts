@@ -92,7 +92,9 @@ testSeeds(
   { quick: 0, long: 1 },
   async (seed) => {
     const random = seeded(seed);
-    const customers = inventCustomers(random);
+    // Whatever the seed, this crowd is still one after the erasures.
+    const crowd = many(7, (nth) => ({ webhook: customer(nth + 1, { email: 'till@example.com' }) }));
+    const customers = [...inventCustomers(random), ...crowd];
     const [atOnce, inPieces] = [await newTenant(services, FEW), await newTenant(services, FEW)];
     const withoutRecordIds = async (tenant) =>
       JSON.parse(JSON.stringify(await tablesOf(tenant)).replace(/[0-9a-f]{8}-[0-9a-f-]{27,}/g, ''));

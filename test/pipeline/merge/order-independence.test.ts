@@ -26,11 +26,11 @@ const history = fc.array(anyWebhook, { minLength: 15, maxLength: 60, size: 'max'
 // A merge skips the models that have no input, which only a short history leaves it to do.
 testSeeds(
   'any order, duplication and batching of a history gives the same tables, and the counts balance',
-  { quick: 0, long: 3 },
+  { quick: 1, long: 2 },
   async (seed) => expectSameTables(await draw(history, seed), seeded(seed)),
 );
 
-testSeeds('so it does for twenty histories that share their merges', { quick: 1, long: 1 }, async (seed) => {
+testSeeds('so it does for twenty histories that share their merges', { quick: 0, long: 2 }, async (seed) => {
   const histories = await fc.sample(history, { seed, numRuns: 20 });
   await expectSameTables(histories.flatMap(inWorld), seeded(seed));
 });
