@@ -3,7 +3,7 @@ import type { Queryable } from '../platform/db/database.ts';
 import { tenantSegments } from '../records/segments/definitions.ts';
 import type { Rule } from '../records/segments/rule.ts';
 
-/** Each field of a profile that a segment's rule names, with the segments that do. Their meaning must be kept. */
+/** Maps each field that a segment's rule names to the segments that name it. Such a field must keep its meaning. */
 export async function fieldsInUse(db: Queryable, tenant: string, settings: Tenant): Promise<Map<string, string[]>> {
   const users = new Map<string, string[]>();
   for (const { name, where } of Object.values(await tenantSegments(db, tenant, settings))) {

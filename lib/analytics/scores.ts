@@ -1,6 +1,7 @@
 import type { Tenant } from '../app/project/schema.ts';
 import type { Queryable } from '../platform/db/database.ts';
 
+/** What a refresh of a tenant's scores works from. */
 export interface Scoring {
   settings: Tenant;
   /** The last day that counts, as YYYY-MM-DD in the tenant's time zone. */
@@ -11,13 +12,15 @@ export interface Scoring {
 
 /** Scores that go together. A segment names one as `<family>.<field>`, and a profile shows them under `scores`. */
 export interface ScoreFamily {
-  /** Left out for a family that is written by something else. It is called in a transaction, in the tenant's generation. */
+  /**
+   * Works the scores out afresh, in a transaction on the tenant's generation. Absent if other code writes the family.
+   */
   refresh?(generation: Queryable, scoring: Scoring): Promise<void>;
 }
 
 /**
- * Makes the family's scores those of `select`, whose columns are `profile_id` and `data`. Only profiles whose scores
- * differ are written, and have their segments worked out again. Call it under the tenant's writer lock.
+ * Replaces a family's scores with the rows of `select`, whose columns are `profile_id` and `data`. Only profiles whose
+ * scores differ are written and marked stale for the segments. Call this under the tenant's writer lock.
  */
 export async function replaceScores(
   generation: Queryable,

@@ -1,5 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 
+/** Whether an IP address is in any of the ranges, each of which is an address or a CIDR block. */
 export function isAllowed(address: string, ranges: string[]): boolean {
   const list = new BlockList();
   for (const range of ranges) {

@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 
-/** Bundled for Lambda, this module is part of a file in functions/. Otherwise it is in lib/core/. */
+/** The package's root. This module runs from lib/core/, or on Lambda from a bundle in functions/. */
 const ROOT = join(import.meta.dirname, basename(import.meta.dirname) === 'core' ? '../..' : '..');
 
 /** The path of a file that ships beside the code. */

@@ -8,7 +8,7 @@ export class TributaryError extends Error {
   }
 }
 
-/** Why something that was asked for was not done. Whoever asked is told the message, which is not so of other errors. */
+/** A reason why a request was not carried out. Unlike with other errors, the caller is shown the message. */
 export abstract class RequestError extends TributaryError {}
 
 /** The request is malformed. */
@@ -19,7 +19,7 @@ export class UnknownCallerError extends RequestError {}
 export class ForbiddenError extends RequestError {}
 export class NotFoundError extends RequestError {}
 export class WrongMethodError extends RequestError {}
-/** The request is well formed, and does not fit how things stand now. */
+/** The request is well formed, but conflicts with the present state. */
 export class ConflictError extends RequestError {}
 export class TooLargeError extends RequestError {}
 /** The question was understood and tried, and no answer could be worked out. */
@@ -28,14 +28,14 @@ export class UnanswerableError extends RequestError {}
 export class TooManyError extends RequestError {}
 /** Only a change of the settings will help. */
 export class MisconfiguredError extends RequestError {}
-/** A service that the work depends on refused it. */
+/** A service that the work depends on refused the request. */
 export class ProviderError extends RequestError {}
 /** Something is out of service for now, so the same request may succeed later. */
 export class UnavailableError extends RequestError {}
 /** A service that the work depends on did not answer in time. */
 export class TooSlowError extends RequestError {}
 
-/** Another session kept a lock for longer than this one would wait. */
+/** Another database session held a lock for longer than the caller was willing to wait. */
 export class LockBusy extends ConflictError {
   readonly lock: string;
 
@@ -46,7 +46,7 @@ export class LockBusy extends ConflictError {
   }
 }
 
-/** One record cannot be read. It is quarantined under `code`, and its neighbours go on. */
+/** A record cannot be read. That record is quarantined under `code`, and the rest of its file is still loaded. */
 export class RecordError extends TributaryError {
   readonly rule: string;
 
@@ -57,8 +57,8 @@ export class RecordError extends TributaryError {
 }
 
 /**
- * An error as it may be logged or stored. PostgreSQL and DuckDB quote the offending row after their first line and
- * values within it, and those may be personal.
+ * Describes an error in words that are safe to log or store. PostgreSQL and DuckDB quote the offending values in the
+ * first line of a message and the whole row after it, and those may be personal data, so both are left out.
  */
 export function describeError(error: unknown): string {
   if (error instanceof TributaryError) return error.message;

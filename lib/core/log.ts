@@ -21,7 +21,7 @@ export function onLoggedError<T>(listener: () => void, work: () => T): T {
 export const log = {
   info: (message: string, fields?: Fields): void => logger.info(message, { ...scope.getStore(), ...fields }),
   warn: (message: string, fields?: Fields): void => logger.warn(message, { ...scope.getStore(), ...fields }),
-  /** In a function this raises an alarm. What is expected, such as a busy lock, is at most a warning. */
+  /** In a Lambda function, a logged error raises an alarm. Log what is expected, such as a busy lock, as a warning. */
   error(message: string, error: unknown, fields?: Fields): void {
     errorListener.getStore()?.();
     logger.error(message, { ...scope.getStore(), ...fields, error: describeError(error), at: framesOf(error) });

@@ -2,9 +2,12 @@ import { LockBusy, TributaryError } from './errors.ts';
 
 const NETWORK_CODES =
   /^(ECONNRESET|ECONNREFUSED|ECONNABORTED|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)$/;
-/** PostgreSQL's: a broken connection, a deadlock, too many connections, a restart, and a writer that has become a reader. */
+/**
+ * PostgreSQL's codes for a broken connection, a serialization failure, a deadlock, too many connections, a restart, and
+ * a writer that has become a read replica.
+ */
 const DATABASE_CODES = /^(08\w{3}|40001|40P01|53300|57P0[123]|25006)$/;
-/** The `pg` package gives these no code. */
+/** The `pg` package's errors for a lost connection have no code, so they are known by their messages. */
 const LOST_CONNECTION = /^Connection terminated|^timeout exceeded when trying to connect|is not queryable$/;
 
 interface Failure extends Error {
@@ -12,7 +15,10 @@ interface Failure extends Error {
   $metadata?: { httpStatusCode?: number };
 }
 
-/** Whether an error comes from a busy lock or an outage of the network, AWS or the database, and so says nothing about the work. */
+/**
+ * Whether an error comes from a busy lock or from an outage of the network, AWS or the database. Such a fault says
+ * nothing about the work that met it, which may succeed if it is tried again.
+ */
 export function isPassingFault(error: unknown): boolean {
   if (error instanceof AggregateError) return error.errors.some(isPassingFault);
   if (error instanceof LockBusy) return true;

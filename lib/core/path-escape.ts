@@ -3,10 +3,13 @@
 // each "%", behind a mark, which no amount of decoding changes. The console uses this file too.
 
 const MARK = '~~';
-/** Encoded ASCII other than a space, a part that a URL parser would drop, or one that only looks escaped. */
+/**
+ * Matches a part of a path that needs escaping: it has encoded ASCII other than a space, is "." or "..", which a URL
+ * parser would drop, or happens to start with the mark.
+ */
 const AT_RISK = /%(?!20)[0-7]|^\.\.?$|^~~/;
 
-/** Takes a URL's path, and any query, in which each name is percent-encoded. */
+/** Escapes the parts of a percent-encoded path that the gateway might damage. Any query is left as it is. */
 export function escapePath(path: string): string {
   const escapePart = (part: string): string =>
     AT_RISK.test(part) ? MARK + part.replaceAll('~', '%7E').replaceAll('%', '~') : part;
@@ -19,7 +22,7 @@ export function unescapePart(part: string): string {
   return percentDecoded(part.slice(MARK.length).replaceAll('~', '%')) ?? part;
 }
 
-/** Undefined if the text is not validly encoded. */
+/** `decodeURIComponent`, but undefined if the text is not validly encoded. */
 export function percentDecoded(text: string): string | undefined {
   try {
     return decodeURIComponent(text);

@@ -1,6 +1,6 @@
 /**
- * Matches a decoded path against API Gateway's syntax, as in `/webhooks/{tenant}` and `/api/{proxy+}`. The one name with
- * a plus takes all the parts that the rest of the template leaves.
+ * Matches a decoded path against a template in API Gateway's syntax, such as `/webhooks/{tenant}` or `/api/{proxy+}`,
+ * and returns its parameters. A name with a plus takes all the parts that the rest of the template leaves.
  */
 export function matchPath(template: string, path: string): Record<string, string> | undefined {
   const wanted = template.split('/');

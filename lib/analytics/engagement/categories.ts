@@ -3,7 +3,7 @@ import type { TableRow } from '../../pipeline/enrich/table/table-lookup.ts';
 import type { Bind } from './events.ts';
 import type { CategoryTable } from './settings.ts';
 
-/** Stands for the category of whatever the map leaves out. */
+/** The category of any term that the tenant's category map leaves out. */
 export const UNCATEGORISED = 'uncategorised';
 
 interface Categorised {
@@ -12,8 +12,9 @@ interface Categorised {
 }
 
 /**
- * A query that gives each `written` text of `texts` its folded `term` and its `category`. With no map at all, each term
- * is its own category. Categories that a rule cannot tell apart are one, under the first of their spellings.
+ * A query that gives each `written` text in the table `texts` its folded `term` and its `category`. With no category
+ * map at all, each term is its own category. Categories that differ only in case or outer spaces are combined under
+ * their first spelling, since a segment's rule could not tell them apart.
  */
 export function categorise(texts: string, { categories, category_table }: Categorised, bind: Bind): string {
   const terms = `(select written, ${fold('written')} as term from (select distinct written from ${texts}) as found) as terms`;
@@ -32,12 +33,15 @@ export function categorise(texts: string, { categories, category_table }: Catego
     ) as map on map.key = ${matchable('term')}`;
 }
 
-/** One spelling for texts that differ only in case, spacing or how their accents are encoded. */
+/** SQL that gives the same spelling to texts that differ only in case, spacing or how their accents are encoded. */
 export function fold(text: string): string {
   return `nullif(left(btrim(regexp_replace(normalize(lower(${text})), '[\\s\\u00A0]+', ' ', 'g')), 200), '')`;
 }
 
-/** A file's keys were put in lower case by JavaScript, which unlike PostgreSQL makes a final ς of Σ, and i̇ of İ. */
+/**
+ * SQL that evens out two ways of lower-casing. A category file's keys were lower-cased by JavaScript, which unlike
+ * PostgreSQL makes a final ς of Σ, and i̇ of İ.
+ */
 function matchable(term: string): string {
   return `translate(${term}, U&'\\03C2\\0307', U&'\\03C3')`;
 }

@@ -11,14 +11,17 @@ export function parameters(): { values: unknown[]; bind: Bind } {
 }
 
 /**
- * The planner cannot tell how many events fall in a period. Were it to expect a few and join them by nested loops, a
- * refresh would take quadratic time, under the writer lock.
+ * Rules out nested loops for the rest of the transaction. The planner cannot tell how many events fall in a period, and
+ * if it expected only a few, a refresh would take quadratic time while it holds the writer lock.
  */
 export async function planForManyEvents(transaction: Queryable): Promise<void> {
   await transaction.query("set local enable_nestloop = off; set local work_mem = '64MB'");
 }
 
-/** What follows `from` to read the chosen events of the one row of `period`, each with its `day` in the time zone. */
+/**
+ * SQL to follow `from`, which reads the configured events between the days in the one-row table `period`. Each event
+ * has its `day` in the tenant's time zone.
+ */
 export function eventsIn(
   period: string,
   { event, source }: Pick<EngagementSettings, 'event' | 'source'>,

@@ -9,7 +9,7 @@ const FEWEST_DAYS: Record<(typeof ENGAGEMENT_LEVELS)[number], number> = {
   very_high: 29,
 };
 
-/** The first that holds is the person's group. */
+/** The condition for each group. A person is in the first group whose condition holds. */
 const CONDITIONS: Record<(typeof ENGAGEMENT_GROUPS)[number], string> = {
   leaving: "level in ('very_low', 'low') and total_duration < q1",
   need_attention: "level in ('very_low', 'low') and total_duration < median",
@@ -23,14 +23,14 @@ const CONDITIONS: Record<(typeof ENGAGEMENT_GROUPS)[number], string> = {
 export const LEVELS = Object.keys(FEWEST_DAYS);
 export const GROUPS = Object.keys(CONDITIONS);
 
-/** SQL on the column `active_days`. */
+/** SQL for a person's level, from the column `active_days`. */
 export const LEVEL_SQL = firstMatch(
   Object.entries(FEWEST_DAYS)
     .toReversed()
     .map(([level, days]) => [level, `active_days >= ${days}`]),
 );
 
-/** SQL on the columns `level`, `total_duration`, `q1` and `median`. */
+/** SQL for a person's group, from the columns `level`, `total_duration`, `q1` and `median`. */
 export const GROUP_SQL = firstMatch(Object.entries(CONDITIONS));
 
 function firstMatch(cases: [name: string, condition: string][]): string {

@@ -12,7 +12,10 @@ export type Period = z.output<typeof periodSchema>;
 
 const TABLES = { engagement: 'engagement_period', searches: 'search_period' };
 
-/** The days that the family's scores cover. It refuses a question whose answer would be a misleading "nobody". */
+/**
+ * The days that a family's scores cover. Throws if the family is not configured or not yet worked out, or if the
+ * segment is unknown, since the answer would then be a misleading "nobody".
+ */
 export async function coveredPeriod(
   { db, tenant, settings, query }: { db: Queryable; tenant: string; settings: Tenant; query: { segment?: string } },
   family: keyof typeof TABLES,
@@ -38,7 +41,9 @@ export async function coveredPeriod(
   return period;
 }
 
-/** The month asked for, or else the last. One that was not worked out is refused, so as not to seem free of searches. */
+/**
+ * The month asked for, or else the last. A month outside the period is refused, or it would seem to have no searches.
+ */
 export function chooseMonth(period: Period, asked: string | undefined): string {
   const [first, last] = [period.first_day.slice(0, 7), period.last_day.slice(0, 7)];
   const month = asked ?? last;
@@ -47,7 +52,7 @@ export function chooseMonth(period: Period, asked: string | undefined): string {
   throw new InvalidError('month_out_of_range', `Search trends cover ${first} to ${last}, and not ${month}.${fix}`);
 }
 
-/** `from` is the month before `to`, unless it is given. */
+/** The two months to compare. By default `to` is the period's last month, and `from` is the month before `to`. */
 export function chooseMonths(period: Period, asked: { from?: string; to?: string }): { from: string; to: string } {
   const to = chooseMonth(period, asked.to);
   const from = chooseMonth(period, asked.from ?? monthBefore(to));

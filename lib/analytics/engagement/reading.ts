@@ -8,6 +8,7 @@ export interface Paging {
   limit: number;
 }
 
+/** A row about one profile, with the traits by which a list can name the person. */
 export const namedSchema = z.object({
   profile_id: z.string(),
   traits: z
@@ -16,7 +17,7 @@ export const namedSchema = z.object({
 });
 export type Named = z.output<typeof namedSchema>;
 
-/** A condition that each column has its value, if one is given, and that the row's profile is in the segment. */
+/** An SQL condition that each given column has its value, and that the row's profile is in the segment, if any. */
 export function matching(
   tenant: string,
   { segment, ...columns }: Record<string, string | undefined>,
@@ -30,17 +31,20 @@ export function matching(
   return conditions.join(' and ') || 'true';
 }
 
-/** As `matching`, but without those who were merged away since the last refresh, whom no segment can hold. */
+/** The condition of `matching`, less the profiles merged away since the last refresh, which no segment can hold. */
 export function counting(tenant: string, filter: Record<string, string | undefined>, bind: Bind): string {
   return `${matching(tenant, filter, bind)} and profile_id in (select id from ${viewsOf(tenant)}.profiles)`;
 }
 
-/** SQL for the rows of `select` as a JSON array. A summary is one statement, so that a refresh cannot come between its parts. */
+/**
+ * SQL for the rows of `select` as a JSON array. With it a summary can be a single statement, so that a refresh cannot
+ * commit between the summary's parts.
+ */
 export function listOf(select: string): string {
   return `(select coalesce(json_agg(item), '[]') from (${select}) as item)`;
 }
 
-/** A page of the rows of `select`, which has one for each `profile_id`. */
+/** Reads a page of `select`, which must have one row for each `profile_id`, and adds each person's name and email. */
 export async function readPage<Row>(
   db: Queryable,
   tenant: string,

@@ -7,7 +7,10 @@ import type { EngagementSettings } from './settings.ts';
 
 const DURATION = '^[0-9]{1,15}([.][0-9]{1,100})?$';
 
-/** As percentile_cont interpolates, but in decimals: a total that equals a quartile must not come out under it. */
+/**
+ * SQL for a quartile of the sorted array `totals`. This interpolates as percentile_cont does, but in decimals and not
+ * floats, so that a total which equals a quartile cannot come out below it.
+ */
 const quartile = (share: string): string => `(
   select trim_scale(totals[below] + (place - below) * (totals[ceil(place)] - totals[below]))
   from (select 1 + (cardinality(totals) - 1) * ${share} as place) as exact, floor(place) as below)`;
@@ -36,7 +39,7 @@ export async function refreshEngagement(generation: Queryable, { settings, asOf 
   await generation.query('drop table engaged');
 }
 
-/** A row for each person who was active in the period, with all that does not depend on anyone else. */
+/** A query with a row for each person who was active in the period, and every figure that needs no quartile. */
 function figuresSql(engagement: EngagementSettings, timezone: string, bind: Bind): string {
   const duration = textAt(engagement.duration, bind);
   const isNamed = `category <> '${UNCATEGORISED}'`;

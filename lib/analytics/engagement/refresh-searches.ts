@@ -5,7 +5,7 @@ import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
 import { MOST_MONTHS, type SearchSettings } from './settings.ts';
 
-/** Two keywords that the map leaves out may or may not be of one kind. */
+/** SQL for the trend between two months. Two different keywords can be compared only if both have a category. */
 const TREND_SQL = `case
   when earlier.keyword = later.keyword then 'unchanged'
   when '${UNCATEGORISED}' in (earlier.category, later.category) then 'unknown'
@@ -26,7 +26,10 @@ export async function refreshSearches(
   await replaceScores(generation, 'searches', scoresSql(searches, timezone, bind), values);
 }
 
-/** It reaches back to any month that a segment names, which would otherwise empty as that month grew old. */
+/**
+ * The first day that the scores cover. The period reaches back to any month that a segment names, or that segment would
+ * empty as the month grew old.
+ */
 function firstDay({ months }: SearchSettings, asOf: string, namedFields: string[]): string {
   const back = (count: number): string => shift(startOf(asOf, 'month'), 1 - count, 'month');
   const named = namedFields
@@ -36,7 +39,10 @@ function firstDay({ months }: SearchSettings, asOf: string, namedFields: string[
   return [back(months), ...named].sort()[0] as string;
 }
 
-/** A rule compares a field only with a constant, so the trend of each pair of months is stored for it to read. */
+/**
+ * A query of each person's search scores. The trend between every pair of months is stored, since a segment's rule can
+ * compare a field only with a constant.
+ */
 function scoresSql(searches: SearchSettings, timezone: string, bind: Bind): string {
   return `
     with searched as materialized (

@@ -3,7 +3,7 @@ import { among } from '../reports/rules.ts';
 import type { EngagementSummary } from './read-engagement.ts';
 import type { SearchSummary, TrendSummary } from './read-searches.ts';
 
-// Each summary, with the rule behind each count of people beside it.
+// Adds to each summary the segment rule behind each of its counts of people.
 
 function ruling(segment: string | undefined) {
   return <Row>(row: Row, ...parts: Rule[]) => ({ ...row, rules: { profiles: among(segment, ...parts) } });

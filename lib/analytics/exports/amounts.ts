@@ -3,7 +3,10 @@ import { CURRENCIES_WITHOUT_CENTS, minorPlaces } from '../../core/values/currenc
 import { type Names, splitNames } from '../../records/stored-tables/declaration.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
-/** The stable views' columns that are stored with more places than their currency has. The reports' views round their own. */
+/**
+ * The columns of each stable view that are stored with more places than their currency has. The reports' views are not
+ * listed, since they round their own amounts.
+ */
 const AMOUNTS: Record<string, Names | undefined> = {
   ...Object.fromEntries(TENANT_TABLES.map(({ name, columns }) => [name, columns.money])),
   predictions: 'expected_purchase_value lifetime_value',
@@ -13,8 +16,8 @@ const AMOUNTS: Record<string, Names | undefined> = {
 const PLACES_OF_ROW = CURRENCIES_WITHOUT_CENTS.map((code) => `when '${code}' then ${minorPlaces(code)}`).join(' ');
 
 /**
- * SQL for a view's columns, in which an amount has its currency's places, or more if it would lose a digit. Where a row
- * has a `currency`, only the columns named `tenant_…` are in the tenant's.
+ * SQL for a view's columns, in which each amount has its currency's places, or more if it would lose a digit. In a row
+ * that has its own `currency`, only the columns named `tenant_…` are in the tenant's currency.
  */
 export function withCurrencyPlaces(
   view: string,

@@ -5,10 +5,10 @@ import { readBatches, type SnapshotFile } from './snapshot.ts';
 
 /** Excel drops what comes after row 1,048,576. */
 const ROWS_PER_FILE = 1_000_000;
-/** Without it, Excel takes UTF-8 for the local code page. */
+/** Without this mark, Excel reads UTF-8 as the local code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
 
-/** Returns the names of the files. */
+/** Writes a snapshot into the folder as CSV files, and returns their names. */
 export async function writeCsv(snapshot: SnapshotFile, folder: string, rowsPerFile = ROWS_PER_FILE): Promise<string[]> {
   const lines = (rows: unknown[][]): string => rows.map((row) => `${csvRow(row)}\r\n`).join('');
   const nameOf = (part: number): string => `part-${String(part + 1).padStart(5, '0')}.csv`;

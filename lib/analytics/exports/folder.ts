@@ -4,12 +4,12 @@ import { TributaryError } from '../../core/errors.ts';
 import { checksumOf } from './download.ts';
 import type { Snapshot } from './snapshot.ts';
 
-/** What `_SUCCESS` holds. */
+/** What an export's `_SUCCESS` marker file holds. */
 export interface Manifest extends Omit<Snapshot, 'sha256'> {
   files: { name: string; bytes: number; sha256: string }[];
 }
 
-/** Files of two exports must never lie under one marker. */
+/** Makes the folder, and refuses one that is not empty, so that `_SUCCESS` never vouches for another export's files. */
 export async function claimFolder(folder: string): Promise<void> {
   const present = await mkdir(folder, { recursive: true })
     .then(() => readdir(folder))
@@ -20,7 +20,10 @@ export async function claimFolder(folder: string): Promise<void> {
     throw new TributaryError('folder_in_use', `${folder} is not empty. Empty it, or choose another with --to.`);
 }
 
-/** Adds the checksums, and then, once everything is on disk, the marker. Spark and Athena skip names that start with _. */
+/**
+ * Writes the checksums and then, once everything is on disk, the `_SUCCESS` marker. Both names start with an
+ * underscore, so Spark and Athena skip them.
+ */
 export async function sealFolder(folder: string, names: string[], snapshot: Snapshot): Promise<Manifest> {
   const files: Manifest['files'] = [];
   for (const name of names) {

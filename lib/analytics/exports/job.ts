@@ -12,11 +12,14 @@ export type ExportPlatform = JobPlatform & Pick<Platform, 'spool'>;
 
 type StoredExport<Selection> = Omit<Export, 'selection'> & { tenant: string; selection: Selection; started_at: Date };
 
-/** Someone is waiting for the answer, so only an outage earns another attempt, for as long as the export is kept. */
+/**
+ * Someone is waiting for the export, so a failure is final. Only an outage is retried, for as long as an export is
+ * kept.
+ */
 const POLICY: Policy = { backOffSeconds: [], outageHours: 24 };
 const DIED = new TributaryError('timed_out', TIMED_OUT);
 
-/** Runs an export, if it is still waiting for that. `take` stores the snapshot of what was selected under `key`. */
+/** Runs an export, unless it has already ended. `take` stores a snapshot of the selection under `key`. */
 export async function runExport<Selection extends object>(
   platform: ExportPlatform,
   detail: EventDetail,

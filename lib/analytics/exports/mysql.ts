@@ -3,7 +3,9 @@ import mysql, { type Connection, type RowDataPacket } from 'mysql2/promise';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { decimalTypes, readBatches, type SnapshotFile } from './snapshot.ts';
 
-/** The rest are text, JSON too: MySQL's own type for it would round long numbers. */
+/**
+ * MySQL's type for each of PostgreSQL's. Other types become text, as does JSON, whose long numbers MySQL would round.
+ */
 const TYPES: Record<string, string> = {
   integer: 'int',
   bigint: 'bigint',
@@ -16,7 +18,7 @@ const MARK = 'Exported by Tributary';
 
 const quoteName = (name: string): string => mysql.escapeId(name, true);
 
-/** Fails now, if it can tell that `replaceTable` would. */
+/** Fails before an export starts if `replaceTable` could not connect, or would refuse to replace the table. */
 export function checkTable(url: string, table: string): Promise<void> {
   return connected(url, async (connection) => void (await isThere(connection, table)));
 }
@@ -32,7 +34,8 @@ export async function replaceTable(url: string, table: string, snapshot: Snapsho
   const [target, next, old] = [table, `${scratch}_next`, `${scratch}_old`].map(quoteName);
 
   await connected(url, async (connection) => {
-    // Strict, so that a value that does not fit is an error. It also turns on the backslash escapes that `escape` writes.
+    // In strict mode, a value that does not fit is an error. Setting the mode also clears NO_BACKSLASH_ESCAPES, which
+    // `mysql.escape` needs to be off.
     await connection.query("set names utf8mb4, sql_mode = 'STRICT_ALL_TABLES', lock_wait_timeout = 60, autocommit = 1");
     try {
       await connection.query(
@@ -45,7 +48,7 @@ export async function replaceTable(url: string, table: string, snapshot: Snapsho
       const aside = (await isThere(connection, table)) ? `${target} to ${old}, ` : '';
       await connection.query(`rename table ${aside}${next} to ${target}`);
     } finally {
-      // If the connection is lost, that is the error to report.
+      // A failure to tidy up must not hide the error that came first, such as a lost connection.
       await connection.query(`drop table if exists ${next}, ${old}`).catch(() => {});
     }
   });
@@ -57,7 +60,9 @@ function literalOf(text: string | null, type: string | undefined): string {
   return mysql.escape(type === 'timestamp with time zone' ? text.replace('T', ' ').replace('+00:00', '') : text);
 }
 
-/** A slip in the name must not cost someone a table of their own. */
+/**
+ * Whether the table exists. Throws if no export made it, so that a mistyped name cannot cost someone their own table.
+ */
 async function isThere(connection: Connection, table: string): Promise<boolean> {
   const [[found]] = await connection.execute<RowDataPacket[]>(
     'select table_comment as mark from information_schema.tables where table_schema = database() and table_name = ?',

@@ -4,11 +4,11 @@ import { literal } from '../../platform/duckdb/duck-sql.ts';
 import { withWorkspace } from '../../platform/duckdb/workspace.ts';
 import { decimalTypes, type SnapshotFile } from './snapshot.ts';
 
-/** DuckDB knows these by the same names. The rest are text. */
+/** The PostgreSQL types that DuckDB knows by the same names. Other types are written as text. */
 const TYPES = ['integer', 'bigint', 'double precision', 'boolean', 'date', 'timestamp with time zone'];
 const NAME = 'part-00001.parquet';
 
-/** Returns the names of the files. */
+/** Writes a snapshot into the folder as Parquet, and returns the names of the files. */
 export async function writeParquet(snapshot: SnapshotFile, folder: string): Promise<string[]> {
   const decimals = await decimalTypes(snapshot, { precision: 38, scale: 38 });
   const columns = snapshot.columns.map(

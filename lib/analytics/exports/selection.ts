@@ -9,6 +9,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
 import { withCurrencyPlaces } from './amounts.ts';
 
+/** What an export holds: a view, or the members of a segment. */
 export const selectionSchema = z.union([z.object({ table: z.string() }), z.object({ segment: z.string() })]);
 export type Selection = z.output<typeof selectionSchema>;
 

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 
-/** A snapshot is gzipped lines, each a JSON array of one row's values as text. This describes one. */
+/** Describes a snapshot: a gzipped file in which each line is a JSON array of one row's values as text. */
 export const snapshotSchema = z.object({
   v: z.literal(1),
   taken_at: instant,
@@ -18,12 +18,12 @@ export type Snapshot = z.output<typeof snapshotSchema>;
 
 export type SnapshotRow = (string | null)[];
 
-/** One that has been downloaded. */
+/** A snapshot that has been downloaded to `path`. */
 export interface SnapshotFile extends Snapshot {
   path: string;
 }
 
-/** Stores the text as one gzip member, since a browser reads no more than one. It gives the file's SHA-256. */
+/** Stores the text and returns the file's SHA-256. The file is a single gzip member, since a browser reads no more. */
 export async function putSnapshot(bucket: Bucket, key: string, text: AsyncIterable<string>): Promise<string> {
   const checksum = createHash('sha256');
   async function* zipped(): AsyncGenerator<Buffer> {
@@ -37,7 +37,7 @@ export async function putSnapshot(bucket: Bucket, key: string, text: AsyncIterab
   return checksum.digest('hex');
 }
 
-/** Its rows, about 64 kB at a time. */
+/** Reads a snapshot's rows, about 64 kB at a time. */
 export async function* readBatches({ path }: SnapshotFile): AsyncGenerator<SnapshotRow[]> {
   // A failure of either stream is thrown by the loop.
   const text = pipeline(createReadStream(path), createGunzip({ chunkSize: 2 ** 16 }), () => {}).setEncoding('utf8');
@@ -53,8 +53,8 @@ export async function* readBatches({ path }: SnapshotFile): AsyncGenerator<Snaps
 const USUAL_SCALE = 9;
 
 /**
- * For each column, a decimal type within these limits that holds all its values exactly, if it is numeric and there is
- * one. The scale stays the same from one export to the next unless a value needs more.
+ * For each numeric column, a decimal type within `limits` that holds all its values exactly, if there is such a type.
+ * The scale stays the same from one export to the next unless a value needs more.
  */
 export async function decimalTypes(
   snapshot: SnapshotFile,
@@ -66,7 +66,7 @@ export async function decimalTypes(
       if (!need) continue;
       for (const row of rows) {
         const [, whole, fraction = ''] = /^-?(\d+)(?:\.(\d*?)0*)?$/.exec(row[index] ?? '0') ?? [];
-        // NaN and Infinity fit none.
+        // No decimal type holds NaN or Infinity.
         need.whole = Math.max(need.whole, whole?.length ?? Number.POSITIVE_INFINITY);
         need.scale = Math.max(need.scale, fraction.length);
       }

@@ -23,7 +23,7 @@ export function snapshotKey(tenant: string, id: string): string {
   return `exports/${tenant}/${id}.ndjson.gz`;
 }
 
-/** One is forgotten after a day, when the bucket lets its snapshot go. */
+/** Finds an export of the last day, after which the bucket drops its snapshot. An overdue export is shown as failed. */
 export async function findExport(db: Queryable, tenant: string, id: string, now: Date): Promise<Export | undefined> {
   const [row] = await db.query<Export & { timed_from: string | null }>(
     `select id, selection, status, snapshot, error, created_at,

@@ -8,7 +8,7 @@ import { putSnapshot, type Snapshot } from './snapshot.ts';
 
 const BATCH_ROWS = 2000;
 
-/** Takes the snapshot for an export, if it is still waiting for that. */
+/** Takes the snapshot for an export of a view or a segment, unless the export has already ended. */
 export function takeSnapshot(platform: ExportPlatform, detail: EventDetail): Promise<void> {
   const { project, db, spool, now } = platform;
   const { tenant } = detail;
@@ -20,7 +20,7 @@ export function takeSnapshot(platform: ExportPlatform, detail: EventDetail): Pro
   });
 }
 
-/** One cursor reads every row, so they are all of one moment. */
+/** Streams the query's rows to the bucket. A single cursor reads them, so they all show the same moment. */
 async function store(
   transaction: Queryable,
   query: string,
@@ -47,7 +47,7 @@ async function store(
   return { columns, rows, sha256 };
 }
 
-/** The outer join gives one row of nulls, which have their types. */
+/** The names and types of a query's columns, read from the one row of typed nulls that an outer join gives. */
 async function columnsOf(transaction: Queryable, query: string): Promise<Snapshot['columns']> {
   const blank = `from (select) as one left join (${query} limit 0) as selected on true`;
   const names = await transaction.query<{ name: string }>(`select json_object_keys(to_json(blank.*)) as name

@@ -1,13 +1,14 @@
 import { hash } from 'node:crypto';
 import type { LakeTable } from './tables.ts';
 
-// Files and snapshots are named for their content and never rewritten, so a name that is taken means work that is done.
+// The lake's keys in S3. Files and snapshots are named for their content and never rewritten, so if a key exists, the
+// work of writing it is done.
 
 export function tablePrefix(tenant: string, { name }: Pick<LakeTable, 'name'>): string {
   return `lake/${tenant}/${name}/`;
 }
 
-/** `partition` is a path such as `year=2026/month=03/`, or empty. */
+/** The key of a Parquet file. `partition` is a path such as `year=2026/month=03/`, or empty. */
 export function dataKey(tenant: string, table: LakeTable, partition: string, content: unknown): string {
   const name = digest([table.columns, content]);
   return `${tablePrefix(tenant, table)}v${table.version}/data/${partition}${name}.parquet`;
@@ -21,7 +22,9 @@ export function pointerKey(tenant: string, table: LakeTable): string {
   return `${tablePrefix(tenant, table)}current.json`;
 }
 
-/** Athena wants only lower-case letters, digits and "_". The hash tells `a-b` from `a_b`. */
+/**
+ * The tenant's database in Athena, which allows only lower-case letters, digits and "_". A hash tells `a-b` from `a_b`.
+ */
 export function databaseName(stage: string, tenant: string): string {
   const name = `tributary_${stage}_${tenant}`;
   const plain = name.toLowerCase().replaceAll('-', '_');

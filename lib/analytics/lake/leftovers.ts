@@ -1,14 +1,21 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 
-// An object's grace period starts when it is first seen unused. So a crash, or a lost database, can only lengthen it.
+// A leftover is an object that the current snapshot no longer uses. Its grace period starts when it is first seen
+// unused, so a crash or a lost database can only lengthen that period.
 
-/** For objects that are gone, and before a switch for those that it uses: rows that change back bring back their file. */
+/**
+ * Takes keys off the list of leftovers. Call this for deleted objects, and before a switch for the objects that the new
+ * snapshot uses, since rows that change back bring their old file back into use.
+ */
 export async function forgetLeftovers(db: Queryable, prefix: string, keys: string[]): Promise<void> {
   await db.query('delete from tributary.lake_leftovers where prefix = $1 and key = any($2)', [prefix, keys]);
 }
 
-/** Call it after a switch, with all the keys under the prefix that the new snapshot does not use. */
+/**
+ * Lists unused objects as leftovers, and deletes those whose grace period is over. Call this after a switch, with all
+ * the keys under the prefix that the new snapshot does not use.
+ */
 export async function removeLeftovers(
   { db, processed, now }: Pick<Platform, 'db' | 'processed' | 'now'>,
   prefix: string,
@@ -29,7 +36,7 @@ export async function removeLeftovers(
   await forgetLeftovers(db, prefix, keys);
 }
 
-/** Whether their grace period is over or not. */
+/** The keys of all the leftovers under the prefix, whether their grace period is over or not. */
 export async function leftoversOf(db: Queryable, prefix: string): Promise<string[]> {
   const rows = await db.query<{ key: string }>('select key from tributary.lake_leftovers where prefix = $1', [prefix]);
   return rows.map(({ key }) => key);

@@ -14,9 +14,9 @@ import { takeBatch, writeFiles } from './write-files.ts';
 export interface LakeRequest {
   tenant: string;
   correlation_id: string;
-  /** Tables that were published since then are done. */
+  /** A table that has been published since this instant is skipped. */
   since: Instant;
-  /** How many invocations it has had. */
+  /** How many invocations the request has had so far. */
   steps?: number;
 }
 
@@ -59,7 +59,8 @@ export function publishLake(
         continue;
       }
       if (isDone && (Date.now() < deadline || place === tables.length - 1)) continue;
-      // The next step tries the failed tables again. To throw as well would have Lambda retry, and so fork the chain.
+      // The next step tries the failed tables again. Throwing as well would make Lambda retry, and start a second
+      // chain.
       if (steps + 1 < MAX_STEPS)
         return bus.publish([{ type: 'lake.requested', detail: { ...request, steps: steps + 1 } }]);
       failures.push(`${table.name}: ${MAX_STEPS} steps were not enough. Publish again to go on from here.`);
@@ -71,8 +72,9 @@ export function publishLake(
 }
 
 /**
- * Says whether it got to the end. Each step surveys the table afresh and switches only if it then has every file, so a
- * snapshot is the table at one instant, however many steps wrote it and whatever rows moved between partitions meanwhile.
+ * Publishes one table, and returns false if time ran out. Each step surveys the table afresh and switches only if it
+ * then has every file. So a snapshot is the table at one instant, however many steps wrote it and whatever rows moved
+ * between partitions meanwhile.
  */
 async function publishTable(lake: Lake, postgres: Session, table: LakeTable, step: Step): Promise<boolean> {
   const { processed } = lake;
@@ -83,7 +85,7 @@ async function publishTable(lake: Lake, postgres: Session, table: LakeTable, ste
   const files = await postgres.transaction(async () => {
     await postgres.query('set transaction isolation level repeatable read, read only');
     const surveyed = await survey(postgres, tenant, table, maxBytes);
-    // The oldest come first, as the least likely to have changed again by the next step.
+    // The oldest partitions are written first, as the least likely to have changed again by the next step.
     const missing = surveyed.filter(({ key }) => !stored.has(key));
     while (missing.length > 0) {
       const batch = takeBatch(missing, maxBytes);

@@ -4,7 +4,7 @@ import { obstacle, publishedTables, tablesBehind } from './status.ts';
 
 const HOUR_MS = 3_600_000;
 
-/** Runs hourly. It leaves the database alone unless some tenant has a schedule. */
+/** Asks, each hour, for the lakes that are due. The database is left alone unless some tenant has a schedule. */
 export async function requestDueLakes({
   project,
   db,
@@ -13,7 +13,8 @@ export async function requestDueLakes({
 }: Pick<Platform, 'project' | 'db' | 'bus' | 'now'>): Promise<void> {
   for (const [tenant, { lake }] of Object.entries(project.tenants)) {
     if (!lake.every_hours) continue;
-    // Half an hour early, or a publication that ended a minute past the hour would put off the next by a whole one.
+    // A lake is due half an hour early, or a publication that ended a minute past the hour would delay the next by a
+    // whole hour.
     const since = new Date(now().getTime() - (lake.every_hours - 0.5) * HOUR_MS).toISOString();
     if (tablesBehind(await publishedTables(db, tenant), since).length === 0 || (await obstacle(db, tenant))) continue;
     await bus.publish([{ type: 'lake.requested', detail: { tenant, correlation_id: randomUUID(), since } }]);

@@ -8,13 +8,16 @@ import { type LakeTable, partitionsOf } from './tables.ts';
 
 export interface Lake extends Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed'> {
   stage: string;
-  /** The name of `processed`. */
+  /** The name of the bucket `processed`. */
   bucketName: string;
-  /** The local stack has none. */
+  /** The Glue catalog, which the local stack lacks. */
   catalog?: Catalog;
 }
 
-/** Makes these files the table, given the keys that are stored under it. All that it does can be done twice. */
+/**
+ * Makes these files the table's current snapshot, and returns the snapshot's id. `stored` holds the keys that already
+ * exist under the table's prefix. Every step is safe to repeat.
+ */
 export async function switchTo(
   lake: Lake,
   tenant: string,
@@ -51,7 +54,7 @@ function partitionValues(table: LakeTable, files: LakeFile[]): Record<string, st
   return Object.fromEntries(
     Object.keys(partitionsOf(table)).map((column, depth) => {
       const values = new Set(files.map(({ partition }) => partition.split('/')[depth]?.split('=')[1] ?? ''));
-      // A projection needs a value, even for a table with no rows.
+      // Athena's partition projection needs a value, even for a table with no rows.
       return [column, values.size > 0 ? [...values].sort() : ['none']];
     }),
   );

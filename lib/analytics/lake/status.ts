@@ -30,15 +30,15 @@ export async function markPublished(db: Queryable, tenant: string, table: Publis
   );
 }
 
-/** The tables that have not been published since then. */
+/** The tables that have not been published since the given instant. */
 export function tablesBehind(published: Published[], since: Instant): LakeTable[] {
   return LAKE_TABLES.filter((table) => !published.some(({ name, as_of }) => name === table.name && as_of >= since));
 }
 
-/** Why nothing may be published just now, if that is so. */
+/** The reason why the lake may not be published at present, if there is one. */
 export async function obstacle(db: Queryable, tenant: string): Promise<string | undefined> {
   if (await isRestoring(db, tenant))
     return 'The database is being restored, so its tables are incomplete. Publish the lake when that has ended.';
-  // A long read would hold up its swap.
+  // A long read would hold up the rebuild's swap.
   if (await runningRebuild(db, tenant)) return 'A rebuild is running. Publish the lake when it has ended.';
 }

@@ -2,14 +2,17 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { dataKey } from './layout.ts';
 import { type LakeTable, partitionsOf } from './tables.ts';
 
-/** The rows of a partition whose shard leaves `remainder` when divided by `divisor`. */
+/**
+ * A Parquet file of the lake. It holds the rows of a partition whose shard leaves `remainder` when divided by
+ * `divisor`.
+ */
 export interface LakeFile {
   key: string;
   partition: string;
   divisor: number;
   remainder: number;
   rows: number;
-  /** Of the rows as text. */
+  /** The size of the rows as text. */
   bytes: number;
 }
 
@@ -22,14 +25,14 @@ interface Shard {
 }
 
 /**
- * A split partition's files hold between half of this and all of it. That is 128 to 512 MB where Snappy Parquet
- * is a third to a sixth of the text.
+ * The most that one file may hold, measured as text. A larger partition is split into files of between half of this
+ * size and all of it. That is 128 to 512 MB of Snappy Parquet, at a third to a sixth of the text.
  */
 export const MAX_TEXT_BYTES = 1.5 * 2 ** 30;
 
 const SHARDS = 256;
 
-/** The table's columns as they are published, with the `partition` and `shard` of each row. */
+/** A query of the table's columns as they are published, with the `partition` and `shard` of each row. */
 export function placedRows(tenant: string, table: LakeTable): string {
   const path = Object.entries(partitionsOf(table)).map(([name, value]) => `'${name}=', ${value}, '/'`);
   const columns = Object.entries(table.columns).map(([name, type]) =>
@@ -41,9 +44,9 @@ export function placedRows(tenant: string, table: LakeTable): string {
     from (${table.query(tenant)}) as source_rows`;
 }
 
-/** The files that would hold the table as it is now. It takes one scan, and no row leaves the database. */
+/** Lists the files that would hold the table as it is now, in one scan from which no row leaves the database. */
 export async function survey(db: Queryable, tenant: string, table: LakeTable, maxBytes: number): Promise<LakeFile[]> {
-  // The offset keeps each row's text from being worked out twice.
+  // `offset 0` keeps each row's text from being worked out twice.
   const shards = await db.query<Shard>(`
     select partition, shard, count(*) as rows, sum(octet_length(line)) as bytes, sum(hashtextextended(line, 0)) as checksum
     from (select partition, shard, placed::text as line from (${placedRows(tenant, table)}) as placed offset 0) as lines

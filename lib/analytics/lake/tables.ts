@@ -8,7 +8,7 @@ import {
 } from '../../records/stored-tables/declaration.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
-/** DuckDB and Glue both know these names. */
+/** The lake's type for each type of column. DuckDB and Glue both know these names. */
 const LAKE_TYPES: Partial<Record<ColumnType, string>> = {
   text: 'string',
   json: 'string',
@@ -23,11 +23,11 @@ const LAKE_TYPES: Partial<Record<ColumnType, string>> = {
 export interface LakeTable extends Pick<LakeCopy, 'version' | 'key' | 'time' | 'isByTier'> {
   name: string;
   columns: Record<string, string>;
-  /** A PostgreSQL query with those columns, and any that `key` and `time` name. */
+  /** A PostgreSQL query that gives `columns`, and any other columns that `key` and `time` name. */
   query(tenant: string): string;
 }
 
-/** The dead letters together with the records that a rule withholds, and so the copy of no single table. */
+/** The dead letters together with the records that a rule withholds. Declared here, since it copies no single table. */
 const QUARANTINE: LakeTable = {
   name: 'quarantine',
   version: 1,
@@ -44,7 +44,7 @@ const QUARANTINE: LakeTable = {
     failed_at: 'timestamp',
     is_withheld: 'boolean',
   },
-  // COPY takes no parameters, and a filter that is null lets everything through.
+  // COPY takes no parameters, so each becomes null. A null filter lets every row through.
   query: (tenant) => matchingLetters(tenant, {}).sql.replace(/\$\d/g, 'null'),
   key: 'id',
   time: 'failed_at',

@@ -6,7 +6,7 @@ import { withWorkspace } from '../../platform/duckdb/workspace.ts';
 import { type LakeFile, placedRows } from './survey.ts';
 import type { LakeTable } from './tables.ts';
 
-/** Takes from the front of `files` as many as fit in `maxBytes`, and at least one. */
+/** Removes and returns as many of the first `files` as fit in `maxBytes`, and at least one. */
 export function takeBatch(files: LakeFile[], maxBytes: number): LakeFile[] {
   let bytes = 0;
   const end = files.findIndex((file) => {
@@ -16,7 +16,9 @@ export function takeBatch(files: LakeFile[], maxBytes: number): LakeFile[] {
   return files.splice(0, end === -1 ? files.length : Math.max(end, 1));
 }
 
-/** Writes the files from one scan. Call it in the transaction that surveyed them, or their names would be untrue. */
+/**
+ * Writes the files from one scan. Call this in the transaction that surveyed them, since their keys hash those rows.
+ */
 export function writeFiles(
   { postgres, processed }: { postgres: Session; processed: Bucket },
   tenant: string,

@@ -6,9 +6,11 @@ import { fieldsInUse } from '../fields-in-use.ts';
 import { SCORE_FAMILIES } from './families.ts';
 
 /**
- * Scores are not kept in S3, so a restored segment that names one is empty until they are worked out again, and its
- * destinations would be told that everyone had left. This asks for them, and says whether the segments have them.
- * Call it once the history is loaded.
+ * Asks for the scores that a restored tenant's segments need, and returns whether the segments now reflect them. Call
+ * this once the history is loaded.
+ *
+ * Scores are not kept in S3, so a restored segment that names a score is empty until the scores are worked out again.
+ * Its destinations would otherwise be told that everyone had left.
  */
 export async function restoreScores(
   { project, db, bus }: Pick<Platform, 'project' | 'db' | 'bus'>,
@@ -16,7 +18,7 @@ export async function restoreScores(
 ): Promise<boolean> {
   const fields = await fieldsInUse(db, tenant, tenantOf(project, tenant));
   if (!fields.keys().some((field) => Object.hasOwn(SCORE_FAMILIES, field.split('.')[0] ?? ''))) return true;
-  // A fit is dated by its start, and writes its scores within the function's time limit.
+  // A fit is dated by its start, and writes its scores within Lambda's limit of 15 minutes.
   const [fit] = await db.query<{ is_evaluated: boolean }>(
     `select not exists (select from ${viewsOf(tenant)}.stale_profiles where since < fitted_at + '15 minutes') as is_evaluated
      from tributary.models where tenant = $1`,

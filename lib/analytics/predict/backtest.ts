@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { day } from '../../core/values/schemas.ts';
 import { meanOf, rounded, sumOf } from './maths/statistics.ts';
 
-/** What was foretold of one person, and what they then did. A yes is 1 and a no is 0. */
+/** What a model predicted for one person, and what the person then did. A yes is 1 and a no is 0. */
 export interface Trial {
   predicted: number;
   actual: number;
@@ -61,7 +61,7 @@ const LOSSES = {
     meanOf(trials, ({ predicted, actual }) => -Math.log(Math.max(actual ? predicted : 1 - predicted, 1e-9))),
 };
 
-/** Holds the model against the best of the baselines. Some outcome must be above zero. */
+/** Compares a model's predictions with those of the best baseline. At least one outcome must be above zero. */
 export function compare<Amount>(
   trials: Trial[],
   baselines: Record<string, Trial[]>,
@@ -105,7 +105,7 @@ export function compare<Amount>(
   };
 }
 
-/** Everyone with one prediction. They are never told apart, so their order cannot flatter a model. */
+/** All the people who share a prediction. They are treated as one, so that their order cannot flatter a model. */
 interface Rank extends Trial {
   people: number;
   positives: number;
@@ -122,7 +122,7 @@ function ranked(trials: Trial[]): Rank[] {
   return ranks;
 }
 
-/** The means of one tenth. A rank that lies across its edge counts in proportion. */
+/** The mean prediction and outcome in one tenth of the people. A rank that straddles an edge counts in proportion. */
 function tenth(ranks: Rank[], size: number, place: number): Trial {
   const [start, end] = [(place * size) / 10, ((place + 1) * size) / 10];
   const means = { predicted: 0, actual: 0 };

@@ -5,21 +5,22 @@ import type { FeatureSet } from './features.ts';
 import { endOf, type History } from './history.ts';
 import { meanOf } from './maths/statistics.ts';
 
+/** What the models know of one person. `place` is the person's index in `History.ids`. */
 export interface Person {
   place: number;
-  /** One for each feature. */
+  /** The person's value for each feature, in the features' order. */
   figures: (number | null)[];
 }
 
-/** Everyone who has bought or done anything, as they stand on the last day. */
+/** The figures of everyone who has a purchase or an event, as they stand on the history's last day. */
 export interface Behaviour extends FeatureSet {
   people: Person[];
-  /** Those of them that models learn from. */
+  /** The people whom the models learn from. */
   sample: Person[];
   at(place: number): Person | undefined;
 }
 
-/** More would add time, and next to nothing to a model of a few dozen weights. */
+/** A larger sample would add time, and next to nothing to a model of a few dozen weights. */
 export const SAMPLE_SIZE = 200_000;
 const PAGE_SIZE = 50_000;
 
@@ -29,7 +30,7 @@ export async function readBehaviour(history: History, set: FeatureSet): Promise<
   return { ...set, people, sample: people.slice(0, SAMPLE_SIZE), at: (place) => byPlace.get(place) };
 }
 
-/** Up to `most` of those who had done anything by the end of `cutoff`, from what they had done by then. */
+/** Reads up to `most` of the people who had a purchase or an event by the end of `cutoff`, with their figures then. */
 export async function readPeople(
   history: History,
   { features, eventNames }: FeatureSet,
@@ -68,12 +69,14 @@ export async function readPeople(
 
 export type Scale = (person: Person) => number[];
 
-/** What never happened counts as ten years ago. */
+/** Something that a person never did counts as having happened this many days ago. */
 const NEVER = 3650;
 
 const logOf = (figure: number | null | undefined): number => Math.log1p(Math.max(figure ?? NEVER, 0));
 
-/** Of one feature's logarithm. The weight is 0 if it does not vary. */
+/**
+ * How to standardise one feature's logarithm. `weight` is one over the deviation, or 0 if the feature does not vary.
+ */
 export interface Axis {
   mean: number;
   weight: number;

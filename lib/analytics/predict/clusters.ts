@@ -25,15 +25,15 @@ export const clusterReportSchema = verdictSchema
   );
 export type ClusterReport = z.output<typeof clusterReportSchema>;
 
-/** What the clusters are: each is the people who are nearest to its centre. */
+/** The definition of a set of clusters: each cluster is the people who are nearest to its centre. */
 export interface Centres {
-  /** With these, `featuresFor` gives the features that the axes are of. */
+  /** The events from which `featuresFor` gives the features that the axes belong to. */
   event_names: string[];
   axes: Axis[];
   centres: { cluster: number; point: number[] }[];
 }
 
-/** Groups people who behave alike. They are numbered from the highest mean spend down, and then by size. */
+/** Groups people who behave alike. The clusters are numbered from the highest mean spend down, and then by size. */
 export function findCentres({ features, eventNames, people, sample }: Behaviour, count: number): Centres | Verdict {
   const few = shortfall([people.length, LEAST_PEOPLE, 'people who have a purchase or an event']);
   if (few) return few;
@@ -51,7 +51,7 @@ export function findCentres({ features, eventNames, people, sample }: Behaviour,
   return { event_names: eventNames, axes, centres };
 }
 
-/** The centres of clusters of which only the members are known. k-means ends with each at the mean of its members. */
+/** Works out the centres of clusters whose members alone are known. k-means leaves each centre at its members' mean. */
 export function recoverCentres({ eventNames, people }: Behaviour, members: Map<number, number>): Centres {
   const known = people.filter(({ place }) => members.has(place));
   const axes = axesOf(known);
@@ -61,7 +61,7 @@ export function recoverCentres({ eventNames, people }: Behaviour, members: Map<n
   return { event_names: eventNames, axes, centres };
 }
 
-/** Puts each person in the cluster that they are most like. One that has come to hold nobody is still listed. */
+/** Puts each person in the cluster with the nearest centre. A cluster that is left empty is still listed. */
 export function placeInClusters(
   { features, people }: Behaviour,
   { axes, centres }: Centres,

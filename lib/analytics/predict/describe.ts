@@ -4,14 +4,14 @@ import type { Feature } from './features.ts';
 /** Where a group of people stands on one feature. */
 interface Trait extends Pick<Feature, 'of' | 'unit' | 'topic' | 'label'> {
   typical: number | Decimal | null;
-  /** From everyone's mean, in deviations. */
+  /** How far the group is from everyone's mean, in standard deviations. */
   distance: number;
 }
 
 const NOTABLE = 0.4;
 const MOST_PHRASES = 3;
 
-/** What most sets the group apart, on up to three topics, each with its median. */
+/** Describes what most sets a group apart, on up to three topics, each with the group's median. */
 export function describeGroup(traits: Trait[]): string {
   const notable = traits
     .filter(({ distance }) => Math.abs(distance) >= NOTABLE)

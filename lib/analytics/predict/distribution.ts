@@ -21,18 +21,21 @@ export type Distribution = z.output<typeof distributionSchema>;
 
 const toUnits = (amount: number, currency: string): number => Math.round(amount * 10 ** minorPlaces(currency));
 
-/** An estimate, to the currency's smallest unit. */
+/** Writes an estimate as money, rounded to the currency's smallest unit. */
 export function asMoney(amount: number, currency: string): Decimal {
   return formatUnits(BigInt(toUnits(amount, currency)), minorPlaces(currency));
 }
 
-/** Gives the whole percentage of the amounts that are below one, as `asMoney` gives them. So equal ones rank the same. */
+/**
+ * Returns a function that gives an amount's percentile: the whole percentage of `amounts` that are below it. Amounts
+ * are rounded as `asMoney` rounds them, so that two which are shown as equal rank the same.
+ */
 export function rankAmong(amounts: number[], currency: string): (amount: number) => number {
   const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();
   return (amount) => Math.floor((100 * countBelow(units, toUnits(amount, currency))) / units.length);
 }
 
-/** Of the amounts as `asMoney` gives them, so that its totals are exactly those of the profiles. */
+/** Summarises amounts after rounding them as `asMoney` does, so that the totals are exactly those of the profiles. */
 export function distributionOf(amounts: number[], currency: string): Distribution {
   const units = Float64Array.from(amounts.map((amount) => toUnits(amount, currency))).sort();
   const show = (count: number | bigint): Decimal => formatUnits(BigInt(count), minorPlaces(currency));
@@ -40,7 +43,7 @@ export function distributionOf(amounts: number[], currency: string): Distributio
 
   const bands: Distribution['bands'] = [];
   for (let from = 0, step = 0; from <= quantile(units, 1); step++) {
-    // 1, 2, 5, 10, 20, 50 and so on, since a few people are worth many times the rest.
+    // Bands end at 1, 2, 5, 10, 20, 50 and so on, since a few people are worth many times the rest.
     const to = toUnits(([1, 2, 5][step % 3] as number) * 10 ** Math.floor(step / 3), currency);
     const within = units.subarray(countBelow(units, from), countBelow(units, to));
     if (bands.length + within.length > 0)

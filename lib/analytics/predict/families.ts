@@ -7,6 +7,6 @@ export const SCORE_FAMILIES: Record<string, ScoreFamily> = {
   rfm: rfmScores,
   engagement: { refresh: refreshEngagement },
   searches: { refresh: refreshSearches },
-  // Written by refit.ts, since a fit must not hold the writer lock.
+  // Predictions have no `refresh`, since a fit must not hold the writer lock. refit.ts writes them.
   predictions: {},
 };

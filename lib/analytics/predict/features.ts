@@ -1,10 +1,10 @@
 import { endOf, type History } from './history.ts';
 
-/** One figure about a person's past. */
+/** A figure about a person's past, from which models learn. */
 export interface Feature {
   name: string;
   of: 'purchases' | 'events';
-  /** An aggregate over the person's rows there, each with its `ago` in days before the cut-off. */
+  /** An SQL aggregate over the person's purchases or events. Each row has `ago`, its days before the cut-off. */
   sql: string;
   /** A figure in days is null for someone who never did the thing. */
   unit: 'count' | 'money' | 'days';
@@ -15,7 +15,7 @@ export interface Feature {
 
 export interface FeatureSet {
   features: Feature[];
-  /** The first parameters of the query. */
+  /** The events that have features of their own. The features' SQL expects them as the query's first parameters. */
   eventNames: string[];
 }
 
@@ -67,7 +67,7 @@ function ofEvent(name: string, place: number): Feature[] {
   );
 }
 
-/** Those of purchases, of the commonest events, and of the events that are to be predicted. */
+/** Chooses the features: those of purchases, of the commonest events, and of the events that are to be predicted. */
 export async function chooseFeatures(history: History, predicted: string[]): Promise<FeatureSet> {
   const common = await history.session.query<{ name: string }>(
     `select name from ${history.views}.events where profile_id is not null and occurred_at < $1
@@ -77,13 +77,16 @@ export async function chooseFeatures(history: History, predicted: string[]): Pro
   return featuresFor(common.length === 0 ? [] : [...new Set([...common.map(({ name }) => name), ...predicted])]);
 }
 
-/** Journalled clusters have an axis for each of these, in this order. To change them needs a new version of that entry. */
+/**
+ * The features for a list of events. The clusters in the journal have an axis for each feature, in this order, so any
+ * change here needs a new version of that journal entry.
+ */
 export function featuresFor(eventNames: string[]): FeatureSet {
   const ofEvents = eventNames.length > 0 ? [...OF_ANY_EVENT, ...eventNames.flatMap(ofEvent)] : [];
   return { features: [...OF_PURCHASES, ...ofEvents], eventNames };
 }
 
-/** The events that features of these names are of. */
+/** Recovers the names of the events from the names of their features. */
 export function eventNamesIn(featureNames: string[]): string[] {
   return featureNames.flatMap((name) => /^events:(.*)$/s.exec(name)?.[1] ?? []);
 }

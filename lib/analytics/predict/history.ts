@@ -15,7 +15,10 @@ export interface History {
   views: string;
   timezone: string;
   asOf: Day;
-  /** A person's place is their index here. They are shuffled by a hash, so the first of them are a fair sample. */
+  /**
+   * Every profile's id. A person's `place` is their index here. The ids are shuffled by a hash, so the first of them
+   * are a fair sample.
+   */
   ids: string[];
 }
 
@@ -40,7 +43,7 @@ export async function withHistory<T>(
     await session.query('create index on people (place); create index on purchases (place); analyze people, purchases');
   });
   history.ids = (await session.query<{ id: string }>('select id from people order by place')).map(({ id }) => id);
-  // After a failure the connection is closed, which drops them.
+  // No `finally` is needed: after a failure the connection is closed, which drops the temporary tables.
   const result = await work(history);
   await session.query('drop table pg_temp.people, pg_temp.purchases');
   return result;
@@ -69,7 +72,7 @@ export interface Repeats {
   spent: number;
 }
 
-/** The repeat purchases at each place, after one day and up to and including another. */
+/** Each person's repeat purchases, by place, after the day `after` and up to and including `until`. */
 export async function readRepeats({ session }: History, after: Day, until: Day): Promise<Map<number, Repeats>> {
   const rows = await session.query<Repeats & { place: number }>(
     `select place, count(*) as purchases, coalesce(sum(spent), 0)::float8 as spent
@@ -80,7 +83,7 @@ export async function readRepeats({ session }: History, after: Day, until: Day):
   return new Map(rows.map((row) => [row.place, row]));
 }
 
-/** The places of those who did the event, or without one bought, after one day and up to and including another. */
+/** The places of the people who did the event, or who bought if no event is given, after `after` and up to `until`. */
 export async function whoDid(
   history: History,
   event: string | undefined,

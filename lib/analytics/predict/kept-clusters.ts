@@ -11,14 +11,14 @@ import type { History } from './history.ts';
 import { type Models, readModels } from './store.ts';
 import type { Fitted } from './verdict.ts';
 
-// k-means on slightly other data gives quite other clusters, under the same numbers. So their centres are journalled,
-// and while a segment names a cluster every fit places people by those.
+// Keeps clusters stable. On slightly different data, k-means gives quite different clusters under the same numbers. So
+// the centres are journalled, and while a segment names a cluster, every fit places people by those centres.
 
 export const CLUSTER_FIELD = 'predictions.cluster';
 
 interface Entry extends Centres {
   found_on: string;
-  /** How many people they were found among, and how many clusters were asked for. */
+  /** How many people the clusters were found among, and how many clusters were asked for. */
   people: number;
   wanted: number;
 }
@@ -27,7 +27,7 @@ export interface Clustering {
   journal: Bucket;
   tenant: string;
   settings: Tenant;
-  /** When new clusters are looked for. Only `now` does so while a segment names one. */
+  /** When to look for new clusters. While a segment names a cluster, only `now` does so. */
   renew: 'when_outdated' | 'unless_in_use' | 'now';
 }
 
@@ -47,8 +47,8 @@ export async function fitClusters(
     if (!(await fieldsInUse(history.session, tenant, settings)).has(CLUSTER_FIELD)) {
       return renew === 'when_outdated' && last && isCurrent(last, history, behaviour, wanted) ? last : undefined;
     }
-    // The segment was made from the clusters on show. The journal lacks those of a release that kept none, and is
-    // ahead of them after a fit that failed.
+    // The segment was made from the clusters in the last published fit, and the journal may hold others: an earlier
+    // release journalled none, and a fit that failed may have journalled newer ones.
     const shown = await readModels(history.session, tenant);
     const isOther = shown?.clusters.published && shown.clusters.revision !== number;
     return (isOther && (await recover(history, shown))) || last;
@@ -77,7 +77,7 @@ function isCurrent(entry: Entry, { asOf }: History, { people, eventNames }: Beha
   );
 }
 
-/** From the members of the last fit's clusters, as they stood on its day. */
+/** Rebuilds a journal entry from the members of the last fit's clusters, as they stood on the day of that fit. */
 async function recover(history: History, { as_of, clusters: { groups } }: Models): Promise<Entry | undefined> {
   const rows = await history.session.query<{ place: number; cluster: number }>(
     `select place, cluster from ${history.views}.predictions join people on people.id = profile_id where cluster is not null`,

@@ -14,7 +14,10 @@ const LONGEST_HOLDOUT = 182;
 
 export const UNBOUNDED = withheld('no_fit', 'Purchase values vary too widely to have a mean: q is not over 1.');
 
-/** Fits both models to an earlier day, and sees how well they foretell the days since. `age` is that of the oldest buyer. */
+/**
+ * Fits the purchase and value models to an earlier day, and tests how well they predict the days since. `age` is the
+ * number of days since the tenant's first purchase.
+ */
 export async function backtestLifetimes(
   history: History,
   { predictions, currency }: Tenant,

@@ -29,7 +29,7 @@ export interface LifetimeScores {
   lifetime_value_percentile?: number;
 }
 
-/** More repeat buyers than either model has parameters. Publishing takes far more. */
+/** The fewest repeat buyers for a fit, which is more than either model has parameters. Publishing takes far more. */
 const LEAST_TO_FIT = 5;
 
 export async function fitLifetimes(

@@ -12,10 +12,13 @@ export const lookalikeReportSchema = verdictSchema.extend({
 });
 export type LookalikeReport = z.output<typeof lookalikeReportSchema>;
 
-/** One in so many members, and of the others, is kept back for the test. */
+/** One person in this many, among the members and among the others, is kept back for the test. */
 const KEPT_BACK = 3;
 
-/** Learns to tell a segment's members from the rest. Each of the rest scores the percentage of them who look less like one. */
+/**
+ * Learns to tell a segment's members from everyone else. A non-member's score is the percentage of non-members who look
+ * less like a member.
+ */
 export function fitLookalikes(
   { features, people, sample, at }: Behaviour,
   members: Set<number>,

@@ -23,13 +23,14 @@ interface Examples {
   cutoff: string;
   people: Person[];
   isPositive(person: Person): boolean;
-  /** In the window before the cut-off. */
+  /** Whether the person bought, or did the event, in the window before the cut-off. */
   didBefore(person: Person): boolean;
 }
 
 /**
- * Of the two windows that end on `until`, it learns from the first and is tested on the last. If it passes, it learns again from the last, which is
- * the freshest, and scores the window to come.
+ * Fits a propensity model on the last two windows up to `until`: the model learns from the earlier window and is tested
+ * on the later. A model that passes learns again from the later window, which is fresher, and then scores the window to
+ * come.
  */
 export async function fitPropensity(
   history: History,
@@ -94,7 +95,7 @@ async function readExamples(
   };
 }
 
-/** Only someone who is active can churn. */
+/** Returns a test of whom the model applies to. For churn that is only the people who were active at the cut-off. */
 async function eligibility(history: History, target: Propensity, cutoff: Day): Promise<(person: Person) => boolean> {
   if (target.type !== 'churn') return () => true;
   const active = await whoDid(history, target.event, cutoff - target.active_days, cutoff);

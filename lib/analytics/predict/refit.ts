@@ -25,7 +25,7 @@ export async function refitModels(
   renew: Clustering['renew'],
 ): Promise<{ profiles: number; scored: number }> {
   const fittedAt = now();
-  // Today is not over, so it would make a short window look quieter than it was.
+  // Today is left out, since a day that is not over would make a short window look quieter than it was.
   const lastWholeDay = Math.min(dayOf(asOf), dayOf(todayIn(settings, fittedAt)) - 1);
   return withHistory(session, { tenant, timezone: settings.timezone, asOf: dayOf(asOf) }, async (history) => {
     const { report, score } = await fitAll(history, { journal, tenant, settings, renew }, lastWholeDay);
@@ -63,7 +63,7 @@ async function fitAll(
     predictions.lookalikes.map((segment) => [segment, segment]),
     async (segment) => fitLookalikes(behaviour, await membersOf(history, segment)),
   );
-  // Last, so that a segment that was saved during the fit keeps its cluster too.
+  // Clusters are fitted last, so that a segment which was saved during the other fits keeps its cluster too.
   const clusters = await fitClusters(history, behaviour, clustering);
   return {
     report: {
@@ -83,7 +83,7 @@ async function fitAll(
   };
 }
 
-/** Models of one kind as one, with reports and scores by name. */
+/** Fits several models of one kind, and combines their reports and their scores by name. */
 async function fitEach<Target, Report>(
   targets: [string, Target][],
   train: (target: Target) => Promise<Fitted<Report, number>>,

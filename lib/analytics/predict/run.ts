@@ -23,7 +23,7 @@ export interface PredictRequest {
   as_of?: string;
   /** Fits the models even if that is not due. */
   refit?: boolean;
-  /** Finds new clusters even if segments name the present ones. */
+  /** Finds new clusters even if segments name the present clusters. */
   new_clusters?: boolean;
   /** A restore has loaded the history, and waits for the scores. */
   is_restore?: boolean;
@@ -31,7 +31,7 @@ export interface PredictRequest {
   is_undo?: boolean;
 }
 
-/** The schedule names no tenant, and gives each an invocation of its own. */
+/** Works out a tenant's scores. The schedule's request names no tenant, and is fanned out into a request for each. */
 export function runPredictions(
   platform: PredictPlatform,
   { tenant, correlation_id = randomUUID(), ...request }: Partial<PredictRequest>,
@@ -59,7 +59,10 @@ export function runPredictions(
   );
 }
 
-/** Gives the failures. Each family has a transaction of its own, so that one holds up neither the others nor a merge. */
+/**
+ * Refreshes every family of scores, and returns the failures. Each family has a transaction of its own, so that it
+ * holds up neither the other families nor a merge.
+ */
 async function scoreTenant(
   platform: PredictPlatform,
   { tenant, as_of, refit, new_clusters, is_restore, is_undo }: PredictRequest,
@@ -87,7 +90,7 @@ async function scoreTenant(
   await attempt('predictions', () =>
     db.locked(locks.predict(tenant), async (session) => {
       const isAsked = refit || (is_undo && settings.predictions.every_hours > 0);
-      // A restore takes a fit to mean that every score is back.
+      // A restore takes the presence of a fit to mean that every score is back, so none is made after a failure.
       const isDue = is_restore
         ? failures.length === 0 && !(await readModels(session, tenant))
         : isAsked || (await isFitDue(session, tenant, settings, now()));

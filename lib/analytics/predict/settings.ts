@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { named } from '../../core/config/names.ts';
 
-/** Each costs a fit, and an event adds three features to every model. */
+/** The limit on propensities, and on lookalikes. Each costs a fit, and an event adds three features to every model. */
 const MOST_MODELS = 10;
 
 const days = z.int().min(1).max(1825);
@@ -10,7 +10,8 @@ const event = z.string().min(1);
 const propensity = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('purchase'), within_days: days.default(30) }),
   z.strictObject({ type: z.literal('event'), event, within_days: days.default(30) }),
-  // Of those who bought, or did the event, in the last `active_days`: that they will not do so again in time.
+  // Churn is the chance that someone who bought, or did the event, in the last `active_days` will not do so again in
+  // the next `within_days`.
   z.strictObject({
     type: z.literal('churn'),
     event: event.optional(),
@@ -35,7 +36,7 @@ export const predictionSettings = z
 
 export type Propensity = z.output<typeof propensity>;
 
-/** There is always one named `churn`, which the settings may redefine. */
+/** The tenant's propensity models. There is always a model named `churn`, which the settings may redefine. */
 export function propensitiesOf({ propensities }: z.output<typeof predictionSettings>): Record<string, Propensity> {
   return { churn: propensity.parse({ type: 'churn' }), ...propensities };
 }

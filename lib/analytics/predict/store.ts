@@ -28,7 +28,9 @@ interface Fit {
   asOf: string;
   fittedAt: Date;
   report: ModelReports;
-  /** JSON objects of scores by profile id. They are made beforehand, so that the lock is held only to write. */
+  /**
+   * The scores, as JSON objects keyed by profile id. They are made beforehand, so that the lock is held only to write.
+   */
   pages: string[];
 }
 
@@ -38,7 +40,7 @@ const VERSION = 1;
 const basisOf = ({ predictions, currency, timezone }: Tenant): string =>
   JSON.stringify({ predictions, currency, timezone });
 
-/** The report and the scores change together. Profiles that were merged away during the fit are left out. */
+/** Stores the report and the scores in one transaction. Profiles that were merged away during the fit are left out. */
 export function saveFit(db: Database, tenant: string, { settings, asOf, fittedAt, report, pages }: Fit): Promise<void> {
   return asWriter(db, tenant, async (generation) => {
     await generation.query('create temporary table fitted (profile_id text collate "C", data jsonb) on commit drop');
@@ -66,13 +68,13 @@ export async function readModels(db: Queryable, tenant: string): Promise<Models 
 }
 
 /**
- * By the clock, after a change of settings, at every wake-up while there is next to nobody to learn from, and while the
- * clusters on show are not in the journal.
+ * Whether the models should be fitted. A fit is due every `every_hours`, and after a change of settings. It is also due
+ * at every wake-up while there is next to nobody to learn from, or the published clusters are not in the journal.
  */
 export async function isFitDue(db: Queryable, tenant: string, settings: Tenant, now: Date): Promise<boolean> {
   const { every_hours } = settings.predictions;
   if (every_hours === 0) return false;
-  // Half an hour early, or a fit that began a minute past the hour would put off the next by a whole one.
+  // A fit is due half an hour early, or one that began a minute past the hour would delay the next by a whole hour.
   const current = await db.query(
     `select from tributary.models where tenant = $1 and v = $2 and settings = $3
        and fitted_at > $4::timestamptz - $5 * interval '1 hour'

@@ -31,12 +31,13 @@ export function withheld(code: NonNullable<Verdict['reason']>['code'], message: 
   return { published: false, reason: { code, message } };
 }
 
-/** Names the first need that is not met. */
+/** A verdict of too little data that names the first unmet need, or undefined if all the needs are met. */
 export function shortfall(...needs: [found: number, needed: number, what: string][]): Verdict | undefined {
   const unmet = needs.find(([found, needed]) => found < needed);
   return unmet && withheld('too_little_data', `It needs ${unmet[1]} ${unmet[2]}, and has ${unmet[0]}.`);
 }
 
+/** Publishes a model only if its error is far enough below the baseline's. */
 export function judge({ gain, baseline }: Comparison<unknown>): Verdict {
   if (gain >= LEAST_GAIN) return PUBLISHED;
   const error = `${Math.abs(gain * 100).toFixed(1)}% ${gain < 0 ? 'above' : 'below'}`;

@@ -7,7 +7,10 @@ import { rowsOf, type Scope } from './report.ts';
 
 const TABLES = ['order_lines', 'order_edits', 'line_changes', 'refunds', 'products'];
 
-/** How many people bought each product in the range. It reads the rows that a rule does, and compares as one does. */
+/**
+ * Counts the people who bought each product in the range. The query reads the same rows as a segment's rule and
+ * compares them in the same way, so that the two agree.
+ */
 export async function countBuyers(
   db: Queryable,
   scope: Scope,
@@ -18,8 +21,8 @@ export async function countBuyers(
   const views = viewsOf(scope.tenant);
   const { covers } = rangeCalendar(scope.settings, range);
   const key = (row: string): string => `lower(${row}.source) || coalesce('/' || btrim(lower(${row}.product)), '')`;
-  // It takes a look-up to date a line. So only orders that were placed or added to in the range are read, and `offset 0`
-  // leaves the dating until the products have been picked out.
+  // Dating a line takes a look-up. So only orders that were placed or added to in the range are read, and `offset 0`
+  // puts off the dating until the products have been picked out.
   const rows = await db.query<{ customers: number }>(
     `with ${TABLES.map((table) => `${table} as not materialized (table ${views}.${table})`).join(', ')},
      orders as not materialized (

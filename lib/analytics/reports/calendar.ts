@@ -6,18 +6,20 @@ import { literal } from './report.ts';
 // The tenant's calendar, in SQL. Reports number their rows in a subquery that ends in `offset 0`. Without it PostgreSQL
 // expects as many periods as there are instants, and sorts millions of rows to group them.
 
-/** Periods that follow one another. */
+/** A run of consecutive periods, as fragments of SQL. */
 export interface Calendar {
   /** A subquery of `number`, from 1, and `first_day`, `last_day`, `starts_at` and `ends_at`. */
   periods: string;
-  /** The number of the period that an instant is in. Outside them it is the number of none. */
+  /**
+   * The number of the period that an instant is in. An instant outside the calendar gets a number that no period has.
+   */
   numberOf(instant: string): string;
   startOf(number: string): string;
-  /** A condition that lets an index skip what is outside them. */
+  /** A condition that an instant is within the calendar, in a form that lets an index skip the rest. */
   covers(instant: string): string;
 }
 
-/** The first and last periods are cut to fit the range. With no unit the range is one period. */
+/** The calendar of a range, whose first and last periods are cut to fit. With no unit, the range is one period. */
 export function rangeCalendar(settings: Tenant, { from, to }: Range, by?: Unit): Calendar {
   const [first, last] = [`date ${literal(from)}`, `date ${literal(to)}`];
   const [start, end] = [midnightSql(settings, first), midnightSql(settings, `${last} + 1`)];
@@ -25,7 +27,7 @@ export function rangeCalendar(settings: Tenant, { from, to }: Range, by?: Unit):
   return { ...periodsOf(settings, days), covers: (instant) => `${instant} >= ${start} and ${instant} < ${end}` };
 }
 
-/** Whole periods, from that of an instant to that of today. */
+/** A calendar of whole periods, from the period that holds `since` to the one that holds today. */
 export function historyCalendar(settings: Tenant, since: string, by: Unit): Calendar {
   const startOf = (instant: string): string => `date_trunc('${by}', ${instant} at time zone ${zoneOf(settings)})`;
   const days = daysSql(`${startOf(since)}::date`, `((${startOf('now()')} + '1 ${by}')::date - 1)`, by);
@@ -53,8 +55,9 @@ function periodsOf(settings: Tenant, days: string): Omit<Calendar, 'covers'> {
 }
 
 /**
- * The first instant of a day. Where midnight comes twice PostgreSQL takes the second, so the end of the day before is
- * tried too. The second is added in UTC to keep this immutable, and so worked out once.
+ * SQL for the first instant of a day. Where midnight comes twice PostgreSQL takes the later, so the last second of the
+ * day before, plus one second, is tried too. That second is added in UTC, which keeps the expression immutable, so that
+ * PostgreSQL works it out only once.
  */
 export function midnightSql(settings: Tenant, date: string): string {
   const [midnight, zone] = [`(${date})::timestamp`, zoneOf(settings)];

@@ -35,7 +35,7 @@ const cohortPeriodSchema = z.object({
 });
 export type CohortPeriod = z.output<typeof cohortPeriodSchema>;
 
-/** A row for each cohort that has anyone in it, in each period from its own on. */
+/** A query with a row for each cohort that has anyone in it, in each period from the cohort's own onwards. */
 export function cohortsSql(
   scope: Scope,
   { periods, numberOf, startOf, covers }: Calendar,
@@ -98,7 +98,7 @@ export const cohortsReport = report({
     const scope = await scopeOf(context, segment);
     const asked = rangeOf(context, ends, by);
     const starts = periodStarts(asked, by, MAX_COHORTS);
-    // A cohort is everyone of its period, so the first is never cut short.
+    // A cohort is everyone who first ordered in its period, so the range is widened to the start of the first period.
     const range = { ...asked, from: starts[0] ?? asked.from };
     const calendar = rangeCalendar(scope.settings, range, by);
     const rows = await context.db.query<CohortPeriod & { start: string; cohort: unknown; customers: number }>(

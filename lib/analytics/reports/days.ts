@@ -4,7 +4,7 @@ export type Step = 'day' | 'week' | 'month' | 'quarter' | 'year';
 
 const MONTHS = { month: 1, quarter: 3, year: 12 };
 
-/** Weeks start on Monday. */
+/** The first day of the week, month, quarter or year that holds the date. Weeks start on Monday. */
 export function startOf(date: string, step: Step): string {
   if (step === 'day') return date;
   if (step === 'week') return shift(date, -((new Date(date).getUTCDay() + 6) % 7), 'day');
@@ -15,7 +15,7 @@ export function endOf(date: string, step: Step): string {
   return shift(shift(startOf(date, step), 1, step), -1, 'day');
 }
 
-/** A day that the other month lacks becomes its last. */
+/** Moves a date by `count` steps. If the month that it reaches is too short, the result is that month's last day. */
 export function shift(date: string, count: number, step: Step): string {
   const moved = new Date(date);
   const day = moved.getUTCDate();

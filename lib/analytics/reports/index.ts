@@ -8,7 +8,7 @@ import { subscriptionsReport } from './subscriptions.ts';
 
 export type { Report, ReportContext } from './report.ts';
 
-/** Each is a route and a command. `run` takes what `query` has parsed. */
+/** The reports by name. Each becomes both a route and a command. */
 export const REPORTS = {
   sales: salesReport,
   products: productsReport,

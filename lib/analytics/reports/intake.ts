@@ -8,7 +8,10 @@ const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed',
 const UNIT_MS = { minute: 60_000, hour: 3_600_000 };
 const PERIODS = { minute: 60, hour: 48 };
 
-/** Each raw file, and what has become of its records. Those that a rule across records withholds count as in `status`. */
+/**
+ * A query of each raw file and what became of its records. A record that a `unique` or `references` rule withholds
+ * counts as quarantined, as it does in `tributary status`.
+ */
 export function intakeSql({ tenant }: Scope): string {
   const views = viewsOf(tenant);
   const count = (outcome: string): string =>
@@ -73,7 +76,7 @@ export const intakeReport = report({
   },
 });
 
-/** As the API writes instants, which JSON made by PostgreSQL does not. */
+/** SQL that writes an instant as the API does, since PostgreSQL's JSON writes it differently. */
 function iso(instant: string): string {
   return `to_char(${instant} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 }

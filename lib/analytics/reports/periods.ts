@@ -13,7 +13,9 @@ export type Unit = (typeof UNITS)[number];
 export const rangeSchema = z.object({ from: day, to: day });
 export type Range = z.output<typeof rangeSchema>;
 
-/** So many days up to today, the calendar's current period so far, or its last whole one. */
+/**
+ * The named periods. Each is a number of days up to today, the current calendar period so far, or the last whole one.
+ */
 const PERIODS = {
   last_7_days: { days: 7 },
   last_30_days: { days: 30 },
@@ -95,8 +97,9 @@ export function periodStarts({ from, to }: Range, by: Unit, most: number): strin
 }
 
 /**
- * What a range is compared with. Whole months go against whole months, whatever their lengths, and a period so far
- * against the same days of the other. Any other range goes against as many days before it, or its dates a year before.
+ * The range that a range is compared with. Whole months go against whole months, whatever their lengths, and a period
+ * so far goes against the same days of the earlier period. Any other range goes against as many days before it, or
+ * against the same dates a year before.
  */
 export function comparedRange({ from, to }: Range, { period, compare }: Asked): Range {
   const { days, soFar } = period ? meaningOf(period) : {};

@@ -37,8 +37,8 @@ export const productFiguresSchema = z.object({
 export type ProductFigures = z.output<typeof productFiguresSchema>;
 
 /**
- * A row for each line of goods as it was placed, and one for each later change to it, in the tenant's currency. A
- * credit note's lines have a negative quantity, and are returns.
+ * A query with a row for each line of goods as it was placed, and a row for each later change to it, in the tenant's
+ * currency. A credit note's lines have a negative quantity, and count as returns.
  */
 export function productLinesSql(scope: Scope): string {
   const views = viewsOf(scope.tenant);
@@ -149,7 +149,7 @@ export const productsReport = report({
 
 interface Ranking {
   range: Range;
-  /** Without it half as much is read, and the previous figures are 0. */
+  /** The range to compare with. If it is left out, half as much is read, and the previous figures are 0. */
   previous?: Range;
   sort: 'net_sales' | 'units' | 'units_returned';
   limit: number;

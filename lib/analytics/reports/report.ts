@@ -8,7 +8,7 @@ import { queryText } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-/** An API request is one. */
+/** What a report needs in order to run. An API request has this shape. */
 export interface ReportContext {
   db: Queryable;
   tenant: string;
@@ -21,7 +21,7 @@ export interface Report<
   Returns extends z.ZodType<object> = z.ZodType<object>,
 > {
   summary: string;
-  /** Takes text, as a URL or a command line gives it. */
+  /** Parses the report's parameters from text, as a URL or a command line gives them. */
   query: Query;
   returns: Returns;
   run(context: ReportContext, query: z.output<Query>): Promise<z.output<NoInfer<Returns>>>;
@@ -33,12 +33,15 @@ export function report<Query extends z.ZodObject, Returns extends z.ZodType<obje
   return definition;
 }
 
-/** Whose figures. Their SQL is also that of views, which take no parameters, so its values are literals. */
+/**
+ * The people whose figures a report holds. Their values go into SQL as literals, since the same SQL also defines views,
+ * which take no parameters.
+ */
 export interface Scope {
   tenant: string;
   settings: Tenant;
   segment?: string;
-  /** A second segment that they must be in too. */
+  /** A second segment that the people must also be in. */
   alsoIn?: string;
 }
 
@@ -63,7 +66,7 @@ export async function scopeOf({ db, tenant, settings }: ReportContext, segment?:
   return { tenant, settings, segment };
 }
 
-/** For a segment that has no members stored: one that was saved a moment ago is not unknown. */
+/** Throws if a segment with no stored members has been saved, so that it is reported as pending and not as unknown. */
 export async function refusePending(db: Queryable, tenant: string, segment: string): Promise<void> {
   const saved = await db.query<{ name: string }>('select name from tributary.saved_segments where tenant = $1', [
     tenant,
@@ -72,7 +75,7 @@ export async function refusePending(db: Queryable, tenant: string, segment: stri
     throw new ConflictError('segment_pending', 'This segment is still being worked out. Try again shortly.');
 }
 
-/** The rows of a table with a `profile_id` that are in scope. */
+/** SQL for the rows of a table that belong to the people in scope. The table must have a `profile_id`. */
 export function rowsOf({ tenant, segment, alsoIn }: Scope, table: string): string {
   const views = viewsOf(tenant);
   const tests = [segment, alsoIn]
@@ -81,7 +84,7 @@ export function rowsOf({ tenant, segment, alsoIn }: Scope, table: string): strin
   return tests.length === 0 ? `${views}.${table}` : `(select * from ${views}.${table} where ${tests.join(' and ')})`;
 }
 
-/** Rounded to the tenant's currency, and written with its places. */
+/** SQL that rounds an amount to the places of the tenant's currency. */
 export function money({ settings }: Scope, amount: string): string {
   return `round(${amount}, ${minorPlaces(settings.currency)})`;
 }
@@ -90,7 +93,7 @@ export function moneySum(scope: Scope, amount: string, where = 'true'): string {
   return money(scope, `coalesce(sum(${amount}) filter (where ${where}), 0)`);
 }
 
-/** A fraction to four places, or null if it is of nothing. */
+/** SQL for `part / whole` to four places, which is null if the whole is 0. */
 export function share(part: string, whole: string): string {
   return `round((${part})::numeric / nullif(${whole}, 0), 4)::float8`;
 }

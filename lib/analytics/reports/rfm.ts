@@ -31,7 +31,7 @@ const GROUPS: Record<(typeof RFM_GROUPS)[number], string> = {
   hibernating: 'Bought seldom, and long ago',
 };
 
-/** A row for each recency, and a column for each frequency, from 1 to 5. */
+/** The group for each pair of scores: a row for each recency, and a column for each frequency, from 1 to 5. */
 const GRID: (keyof typeof GROUPS)[][] = [
   ['hibernating', 'hibernating', 'at_risk', 'at_risk', 'cannot_lose'],
   ['hibernating', 'hibernating', 'at_risk', 'at_risk', 'cannot_lose'],
@@ -40,7 +40,10 @@ const GRID: (keyof typeof GROUPS)[][] = [
   ['new', 'potential_loyalists', 'potential_loyalists', 'champions', 'champions'],
 ];
 
-/** 1, and one more for each whole fifth of the customers that is strictly below. So equal values score the same. */
+/**
+ * SQL for a score from 1 to 5, which rises with each whole fifth of the customers who are strictly below the value. So
+ * equal values score the same.
+ */
 const fifth = (value: string): string =>
   `1 + 5 * (rank() over (order by ${value}) - 1) / (select count(*) from buyers)`;
 
@@ -67,7 +70,7 @@ export const rfmScores: ScoreFamily = {
     ),
 };
 
-/** The scores as they were last stored, which are those that segments see. */
+/** A query of the RFM scores as they were last stored, which is how segments see them. */
 export function rfmSql(scope: Scope): string {
   return `
     select

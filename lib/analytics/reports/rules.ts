@@ -2,9 +2,12 @@ import { z } from 'zod';
 import { type Filter, type Rule, ruleSchema } from '../../records/segments/rule.ts';
 import type { Range } from './periods.ts';
 
-// The rules behind the counts of people. They name dates and never "30 days ago", so a segment keeps their meaning.
+// The segment rules behind the reports' counts of people. The rules name dates and never "30 days ago", so that a
+// segment saved from one keeps its meaning.
 
-/** The field beside a row's counts of people that gives, for each, the rule that holds for exactly them. */
+/**
+ * The schema of a row's `rules` field, which gives for each count of people the rule that matches exactly those people.
+ */
 export function rulesFor<Count extends string>(...counts: Count[]) {
   return {
     rules: z
@@ -22,7 +25,7 @@ export const rulesQuery = {
     .describe('give the rule behind each count of people'),
 };
 
-/** All of the parts, among the members of the segment that the answer was narrowed to, if any. */
+/** A rule that needs all of the parts, and membership of the segment that the answer was narrowed to, if any. */
 export function among(segment: string | null | undefined, ...parts: Rule[]): Rule {
   const all = [...(segment ? [{ segment }] : []), ...parts.flatMap((part) => part.all ?? part)];
   return all.length === 1 ? (all[0] as Rule) : { all };
@@ -35,7 +38,7 @@ function during({ from, to }: Range, field = 'occurred_at'): Filter {
 const FIRST = { field: 'nth_order', eq: 1 };
 const orderWith = (...all: Filter[]): Rule => ({ did: 'order', where: { all } });
 
-/** Only an order that makes someone a customer has a number, which a credit note does not. */
+/** Matches people who ordered in the range. The test of `nth_order` leaves out credit notes, which have no number. */
 export const ordered = (range: Range): Rule => orderWith(during(range), { field: 'nth_order', gte: 1 });
 
 export const firstOrdered = (range: Range): Rule => orderWith(during(range), FIRST);

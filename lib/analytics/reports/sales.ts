@@ -31,7 +31,7 @@ const salesFiguresSchema = z.object({
 });
 export type SalesFigures = z.output<typeof salesFiguresSchema>;
 
-// A person is counted at their first order of the period, which is the one whose predecessor is before it.
+// A person is counted once in a period, at the order whose predecessor, if any, is before the period began.
 export const salesSql: FiguresSql = (scope, { periods, numberOf, startOf, covers }) => {
   const start = startOf('number');
   const amount = (name: string): string => `${money(scope, `coalesce(${name}, 0)`)} as ${name}`;

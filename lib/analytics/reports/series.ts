@@ -12,7 +12,7 @@ const query = z.strictObject({
   segment: segmentName,
 });
 
-/** `besideTotals` are fields that the totals have, and the periods lack. */
+/** The schema of a series report's answer. `besideTotals` are fields that the totals have and the periods lack. */
 export function seriesSchema<Figures extends z.ZodRawShape, More extends z.ZodRawShape>(
   figures: z.ZodObject<Figures>,
   besideTotals: More,
@@ -37,7 +37,7 @@ export function seriesSchema<Figures extends z.ZodRawShape, More extends z.ZodRa
 /** A query of `first_day`, `last_day` and the figures, for each period. */
 export type FiguresSql = (scope: Scope, calendar: Calendar) => string;
 
-/** Figures by period and in total, beside those of the range that it is compared with. */
+/** Makes a report of figures by period and in total, beside those of the range that is being compared. */
 export function seriesReport<Returns extends z.ZodType<object>>(
   summary: string,
   figuresSql: FiguresSql,

@@ -21,7 +21,7 @@ type SubscriptionFigures = z.output<typeof subscriptionFiguresSchema>;
 
 const GAIN = 'coalesce(mrr, 0) - coalesce(previous_mrr, 0)';
 
-/** The figures that carry over from one period to the next, as the sum of what each change adds. */
+/** SQL for the figures that carry over from one period to the next, each as the sum of what the changes add to it. */
 const BALANCES = `
   sum(${GAIN}) as gain,
   sum(is_paying::int - was_paying::int) as joined,

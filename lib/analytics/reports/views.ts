@@ -11,14 +11,16 @@ import { rfmSql } from './rfm.ts';
 import { salesSql } from './sales.ts';
 import { subscriptionsSql } from './subscriptions.ts';
 
-/** Publishes the reports' own queries as views. They hold the time zone and the currency, so each deploy replaces them. */
+/**
+ * Publishes the reports' own queries as views. Each deploy replaces them, since they embed the time zone and currency.
+ */
 export async function defineReportViews(db: Queryable, tenant: string, settings: Tenant): Promise<void> {
   const scope = { tenant, settings };
   const views = viewsOf(tenant);
   const firstOf = (table: string, time: string): string =>
     `(select min(${time}) from ${views}.${table} where ${time} >= '${DAWN}')`;
   const firstSale = firstOf('sales_lines', 'occurred_at');
-  // A subscription with no true date is paying today all the same.
+  // The calendar reaches today even if no change has a believable date, since such a subscription is still paying.
   const firstChange = `least(${firstOf('subscription_changes', 'changed_at')},
     (select now() from ${views}.subscription_changes limit 1))`;
 

@@ -5,7 +5,7 @@ import { type Range, todayIn } from './periods.ts';
 import type { Report } from './report.ts';
 import { among, bought, cameBack, firstOrdered, ordered, orderedAgain, rulesQuery } from './rules.ts';
 
-/** For each report that counts people: its answer, with the rule behind each count beside it. */
+/** For each report that counts people, a function that adds the rule behind each count to its answer. */
 export const WITH_RULES = {
   sales(answer: ReportAnswer<'sales'>) {
     const { segment, totals, previous } = answer;
@@ -68,7 +68,7 @@ export const WITH_RULES = {
 
 type TakingRules<Query extends z.ZodObject> = Query & z.ZodObject<typeof rulesQuery>;
 
-/** The report with one more parameter, `rules`, which has `addRules` applied to its answer. */
+/** Gives a report one more parameter, `rules`. When that is true, `addRules` is applied to the answer. */
 export function takingRules<Query extends z.ZodObject, Returns extends z.ZodType<object>>(
   report: Report<Query, Returns>,
   addRules: (answer: z.output<Returns>, today: string) => z.output<Returns>,

@@ -22,7 +22,9 @@ export type QueryResult = z.output<typeof queryResultSchema>;
 type ResultRow = QueryResult['rows'][number];
 
 const MAX_BYTES = 5 * 2 ** 20;
-/** Only a query can follow this, so there is no `do`, `set`, `copy` or `commit` to guard against. */
+/**
+ * PostgreSQL accepts only a query after this prefix, so there is no `do`, `set`, `copy` or `commit` to guard against.
+ */
 const DECLARE = 'declare result no scroll cursor for ';
 const AS_TEXT = {
   getTypeParser: (type: number) => (text: string) => (type === pg.types.builtins.BOOL ? text === 't' : text),
@@ -39,8 +41,8 @@ const ADVICE: Record<string, string> = {
 };
 
 /**
- * Runs one statement on a connection made as the tenant's read-only role, since `set role` can be undone from within a
- * query. Its transaction is never committed and the connection is never used again, so nothing outlasts it.
+ * Runs one statement as the tenant's read-only role. The connection logs in as that role, since a query could undo
+ * `set role`. The transaction is never committed and the connection never reused, so the query leaves nothing behind.
  */
 export async function runQuery(db: Database, tenant: string, query: Query): Promise<QueryResult> {
   const { query_role, query_password } = await readersOf(db, tenant);
@@ -57,12 +59,14 @@ export async function runQuery(db: Database, tenant: string, query: Query): Prom
     [fields.map(({ name }) => name), fields.map(({ dataTypeID }) => dataTypeID)],
   );
   const result = { columns, rows: rows.slice(0, query.limit), is_truncated: rows.length > query.limit };
-  // Lambda measures the answer as a string within JSON.
+  // Lambda's limit applies to the answer as a string within JSON, so it is encoded twice to be measured.
   if (Buffer.byteLength(JSON.stringify(JSON.stringify(result))) > MAX_BYTES) throw tooLarge();
   return result;
 }
 
-/** The limits are kept out here, where no setting that the query changes can reach them. */
+/**
+ * Fetches a query's rows. The limits on time and size are enforced in this process, where the query cannot alter them.
+ */
 async function fetchWithinLimits(
   db: Database,
   client: pg.Client,
@@ -70,7 +74,7 @@ async function fetchWithinLimits(
   { sql, limit, timeout_seconds }: Query,
 ): Promise<pg.QueryArrayResult<ResultRow>> {
   const [{ pid }] = (await client.query('select pg_backend_pid() as pid')).rows;
-  // The server's own time limit is for when this process dies first.
+  // The server's `statement_timeout` is a backstop, in case this process dies first.
   await client.query(`begin read only; set search_path = ${viewsOf(tenant)}; set time zone 'UTC'; set datestyle = 'ISO';
     set cursor_tuple_fraction = 1; set statement_timeout = '${Math.ceil(timeout_seconds) + 2}s'`);
 
@@ -86,7 +90,7 @@ async function fetchWithinLimits(
   });
   const timer = setTimeout(() => stop(tooSlow(timeout_seconds)), timeout_seconds * 1000);
   try {
-    // The extended protocol takes a single statement.
+    // The extended protocol refuses more than one statement.
     await client.query({ text: DECLARE + sql, queryMode: 'extended' } as pg.QueryConfig);
     return await client.query<ResultRow>({ text: `fetch ${limit + 1} from result`, rowMode: 'array', types: AS_TEXT });
   } catch (error) {

@@ -29,7 +29,10 @@ const NO_ROLES =
   'The tenant has no read-only role, because the database user may not create roles. ' +
   'Have an administrator run "alter role <user> createrole", and deploy again.';
 
-/** Sees that the tenant has its read-only roles, and that they may read its views. All else works without them. */
+/**
+ * Makes sure that the tenant has its read-only roles, and that they may read its views. If the database user may not
+ * create roles this only warns, since everything else works without them.
+ */
 export async function grantReaders(transaction: Queryable, tenant: string, settings: Tenant): Promise<void> {
   await transaction.query('savepoint granting');
   try {
@@ -69,7 +72,9 @@ export async function resetLogin(db: Database, tenant: string): Promise<Login> {
   return { host, port, database, schema: `tenant_${tenant}`, user, password };
 }
 
-/** A dump that is restored on another server brings the row without the roles. */
+/**
+ * Finds the tenant's roles, if both exist. A dump that is restored on another server brings the row but not the roles.
+ */
 async function findReaders(db: Queryable, tenant: string): Promise<Readers | undefined> {
   const [readers] = await db.query<Readers>(
     `select * from tributary.analysts where tenant = $1 and database = current_database()
@@ -89,7 +94,7 @@ async function createReaders(transaction: Queryable, tenant: string): Promise<Re
   for (const { rolname } of inherited)
     await transaction.query(`revoke usage on schema ${schema} from ${quoteName(rolname)}`);
 
-  // Stages that share a server share its role names.
+  // The name has a random part, since stages that share a server also share its role names.
   const name = `${READER_PREFIX}${tenant.slice(0, 30)}_${randomBytes(6).toString('hex')}`;
   const [readers] = (await transaction.query<Readers>(
     'insert into tributary.analysts (tenant, login_role, query_role, query_password) values ($1, $2, $3, $4) returning *',
@@ -102,7 +107,7 @@ async function createReaders(transaction: Queryable, tenant: string): Promise<Re
     alter role ${login} set search_path = ${schema};
     alter role ${login} set default_transaction_read_only = on;
     alter role ${login} set statement_timeout = '10min';
-    -- An open transaction holds its views, and a rebuild waits only two minutes for them.
+    -- An open transaction locks the views that it has read, and a rebuild waits only two minutes for them.
     alter role ${login} set idle_in_transaction_session_timeout = '1min';
     grant connect on database ${quoteName(readers.database)} to ${both(readers)};
     grant usage on schema ${schema} to ${both(readers)};
@@ -119,7 +124,7 @@ function newPassword(): string {
   return randomBytes(24).toString('hex');
 }
 
-/** What PostgreSQL would store (RFC 5803), so that a server that logs its DDL does not log the password. */
+/** The SCRAM verifier of a password (RFC 5803). Sending this keeps the password out of a server's log of DDL. */
 function verifierOf(password: string): string {
   const [salt, rounds] = [randomBytes(16), 4096];
   const salted = pbkdf2Sync(password, salt, rounds, 32, 'sha256');

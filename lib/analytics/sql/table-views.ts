@@ -30,7 +30,7 @@ const HISTORY_COLUMNS = [
 const MAX_NAME_BYTES = 63;
 const HAS_DEPENDENTS = '2BP01';
 
-/** Gives each configured table two views with a column for each of its own: `<source>__<table>`, and its `_history`. */
+/** Gives each configured table two views with typed columns: `<source>__<table>` and `<source>__<table>_history`. */
 export async function defineTableViews(db: Database, tenant: string, { sources }: Tenant): Promise<void> {
   for (const [source, settings] of Object.entries(sources)) {
     for (const [name, table] of Object.entries(tablesOf(settings))) {
@@ -58,7 +58,10 @@ function viewNames(source: string, table: string): [current: string, history: st
   return [fitted(view), fitted(`${view}_history`)];
 }
 
-/** A value from before its column's type was changed reads as null, where a cast would fail the whole query. */
+/**
+ * SQL for a table's typed columns. A value stored before its column's type was changed reads as null, since a plain
+ * cast would fail the whole query.
+ */
 function columnsOf({ columns, transforms }: Table): string[] {
   return Object.entries(columns).map(([column, written]) => {
     const type = transforms.some((one) => hides(one) && one.column === column)
@@ -85,7 +88,7 @@ async function define(db: Database, tenant: string, name: string, query: string)
     });
 }
 
-/** PostgreSQL would cut a long name short, and two might then be the same. */
+/** Shortens a long name and adds a hash. PostgreSQL would only truncate it, and two names might then be the same. */
 function fitted(name: string): string {
   if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return name;
   return `${name.replace(/\P{ASCII}/gu, '_').slice(0, MAX_NAME_BYTES - 9)}_${hash('md5', name).slice(0, 8)}`;

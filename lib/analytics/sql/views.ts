@@ -42,7 +42,7 @@ export const STABLE_VIEWS: Record<string, string[]> = Object.fromEntries([
   ...Object.entries(COMPUTED_VIEWS).map(([name, columns]) => [name, splitNames(columns)]),
 ]);
 
-/** All that an analyst may read. */
+/** The names of all the views that an analyst may read. */
 export function readableViews(settings: Tenant): string[] {
   return [...Object.keys(STABLE_VIEWS), ...tableViewsOf(settings)];
 }

@@ -15,7 +15,7 @@ export function byType<Each extends Connector>(connectors: Each[]): Record<strin
   return Object.fromEntries(connectors.map((connector) => [typeOf(connector), connector]));
 }
 
-/** The schema that takes the settings of any of these. */
+/** The schema that accepts the settings of any of the connectors, told apart by `type`. */
 export function settingsOfAny<Each extends Connector>(connectors: Each[]): z.ZodType<z.output<Each['settings']>> {
   const options = connectors.map(({ settings }) => settings as z.ZodType) as [z.ZodObject];
   return z.discriminatedUnion('type', options) as z.ZodType as z.ZodType<z.output<Each['settings']>>;

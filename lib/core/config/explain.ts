@@ -1,9 +1,10 @@
 import type { z } from 'zod';
 import { suggest } from './suggest.ts';
 
+/** A mistake in settings or in a request, and where it is. */
 export interface Problem {
   path: PropertyKey[];
-  /** Continues a sentence that starts with the path. */
+  /** The rest of a sentence that starts with the path, such as "must not be empty". */
   message: string;
 }
 

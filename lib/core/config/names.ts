@@ -6,7 +6,7 @@ export const name = z.string().regex(/^[a-z0-9][a-z0-9_-]{0,47}$/, {
   error: 'is not a usable name. Use up to 48 lower-case letters, digits, "_" and "-", starting with a letter or digit',
 });
 
-/** A map of things by name. It may be left out or left empty. */
+/** The schema of a setting that maps names to entries. The setting may be left out or left empty. */
 export function named<Entry extends z.ZodType>(entry: Entry): z.ZodType<Record<string, z.output<Entry>>> {
   return withShorthand(z.record(name, entry), z.null(), () => ({})).prefault({});
 }

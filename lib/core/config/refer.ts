@@ -1,7 +1,7 @@
 import type { Problem } from './explain.ts';
 import { suggest } from './suggest.ts';
 
-/** The problem, if there is one, of the setting at `path` that names a `thing`, such as a source. */
+/** Checks that the setting at `path` names one of `choices`. `thing` says what the choices are, such as "source". */
 export function refer(path: PropertyKey[], name: string, thing: string, choices: string[]): Problem[] {
   return choices.includes(name) ? [] : [{ path, message: `names no ${thing}. ${suggest(name, choices)}` }];
 }
@@ -10,7 +10,7 @@ export function referAll(path: PropertyKey[], names: string[], thing: string, ch
   return names.flatMap((name, index) => refer([...path, index], name, thing, choices));
 }
 
-/** The problems of a part of the settings, with their paths from further up. */
+/** Puts `prefix` before the path of each problem, for problems that were found in one part of the settings. */
 export function under(prefix: PropertyKey[], problems: Problem[]): Problem[] {
   return problems.map(({ path, message }) => ({ path: [...prefix, ...path], message }));
 }

@@ -2,12 +2,12 @@ import { z } from 'zod';
 
 const REFERENCE = /^(?:env:[A-Za-z_]\w*|ssm:\/[\w./-]+|secretsmanager:[\w/+=.@:-]+)$/;
 
-/** The settings in which a reference is one to a secret. In any other, it is text that happens to look like one. */
+/** The schemas of the settings that may refer to a secret. In any other setting, `env:NAME` is ordinary text. */
 export const SECRET_SETTINGS = z.registry<{ is_secret: true }>();
 
-/** For a setting that is either its value or a reference to it. A deploy lets the functions read what it refers to. */
+/** Marks a setting that may hold a reference to a secret. A deploy lets the functions read that secret. */
 export function mayBeSecret<Setting extends z.ZodString>(setting: Setting): Setting {
-  // A copy, since other settings may share the schema.
+  // The mark goes on a copy, since other settings may share the schema.
   const marked = setting.clone();
   SECRET_SETTINGS.add(marked, { is_secret: true });
   return marked;
@@ -19,7 +19,7 @@ export const secretReference = mayBeSecret(
   }),
 );
 
-/** Several, so that a secret can be rolled: any one of them may sign. */
+/** A list of secrets, so that one can be rotated: a signature made with any of them is accepted. */
 export const secretReferences = z.array(secretReference).min(1, { error: 'needs at least one, as in [env:NAME]' });
 
 export function isSecretReference(value: unknown): value is string {

@@ -10,7 +10,7 @@ export interface SecretUse {
 
 type Schema = z.core.$ZodType;
 
-/** The references in parsed settings, wherever their schema says that a secret may be. */
+/** Finds every reference to a secret in parsed settings, looking only where their schema allows one. */
 export function secretsIn<Value>(schema: z.ZodType<Value>, settings: Value): SecretUse[] {
   const uses: SecretUse[] = [];
   mapSecrets(schema, settings, (use) => {
@@ -43,7 +43,7 @@ export function mapSecrets<Value>(
   return visit([schema], settings, []) as Value;
 }
 
-/** The schemas that may have given a value, without what wraps them, such as a default or a union. */
+/** The schemas that may have produced a value, with wrappers such as defaults, pipes and unions taken off. */
 function formsOf(schema: Schema, value: unknown): Schema[] {
   const { def } = (schema as z.core.$ZodTypes)._zod;
   if ('innerType' in def) return formsOf(def.innerType, value);
@@ -53,7 +53,9 @@ function formsOf(schema: Schema, value: unknown): Schema[] {
   return isOtherVariant(schema, value) ? [] : [schema];
 }
 
-/** Whether a literal, such as `type`, rules the schema out. */
+/**
+ * Whether the schema is for another member of a union: the value does not match one of its literals, such as `type`.
+ */
 function isOtherVariant(schema: Schema, value: unknown): boolean {
   if (!(schema instanceof z.ZodObject) || !isObject(value)) return false;
   return Object.entries(schema.shape).some(

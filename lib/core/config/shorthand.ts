@@ -1,9 +1,9 @@
 import { z } from 'zod';
 
-/** For the JSON Schema, which would otherwise show only the full form. */
+/** The short form of each setting that has one, so that the JSON Schema can show it beside the full form. */
 export const SHORT_FORMS = new WeakMap<object, z.ZodType>();
 
-/** A setting that may also be written in a short form. Unlike a union, it explains a mistake in terms of the full one. */
+/** A setting that may also be written in a short form. Unlike a union, this reports mistakes against the full form. */
 export function withShorthand<Full extends z.ZodType, Short>(
   full: Full,
   short: z.ZodType<Short>,

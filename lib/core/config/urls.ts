@@ -5,6 +5,7 @@ function isHttpUrl(text: string): boolean {
   return url !== null && /^https?:$/.test(url.protocol) && !url.username && !url.password;
 }
 
+/** Whether credentials may be sent to the URL: it uses TLS, or stays on this machine. */
 export function isConfidential(text: string): boolean {
   const url = URL.parse(text);
   return url?.protocol === 'https:' || ['localhost', '127.0.0.1', '[::1]'].includes(url?.hostname ?? '');

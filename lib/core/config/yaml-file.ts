@@ -64,7 +64,9 @@ export function readYamlFile(file: string): YamlFile {
   };
 }
 
-/** Windows editors save UTF-16, or UTF-8 behind a byte-order mark. */
+/**
+ * Reads a file as text in any encoding that Windows editors save: UTF-16, or UTF-8 with or without a byte-order mark.
+ */
 function readText(file: string): string {
   let bytes: Buffer;
   try {

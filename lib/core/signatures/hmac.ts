@@ -1,5 +1,6 @@
 import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 
+/** How far a signed timestamp may be from the present. */
 export const TOLERANCE_SECONDS = 300;
 
 export function hmac(algorithm: string, key: string | Buffer, ...parts: (string | Buffer)[]): Buffer {

@@ -22,7 +22,7 @@ const PUBLIC_KEY_ALGORITHMS = [
   'EdDSA',
 ];
 
-/** Undefined when the token is genuine, and otherwise the reason. A secret is a shared key or a PEM public key. */
+/** Returns why the token is refused, or undefined if it is genuine. Each secret is a shared key or a PEM public key. */
 export async function verifyJwt(
   token: string,
   body: Buffer,
@@ -30,7 +30,7 @@ export async function verifyJwt(
   { issuer, audience, body_hash_claim: claim }: JwtSettings,
   now: Date,
 ): Promise<string | undefined> {
-  // Loaded here, since few sources need it and every webhook would wait for it.
+  // `jose` is loaded on demand, since few sources need it and it would slow every webhook's cold start.
   const { errors, jwtVerify } = await import('jose');
   for (const secret of secrets) {
     // The key decides the algorithms, so that a public key can never serve as a shared one.

@@ -13,7 +13,7 @@ export function signStandardWebhook(
   return { 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': sign(id, timestamp, body, secret) };
 }
 
-/** Undefined when the request is genuine, and otherwise the reason. */
+/** Returns why the request is refused, or undefined if it is genuine. */
 export function verifyStandardWebhook(
   headers: Record<string, string | undefined>,
   body: Buffer,

@@ -28,7 +28,10 @@ function joined(starts: string[], ends: string[]): string[] {
   return starts.flatMap((start) => ends.map((end) => `${start} ${end}`));
 }
 
-/** Names whose meaning is certain, the likeliest first. Under `consent` true is a yes, and under the others a no. */
+/**
+ * The names whose meaning is certain, by field, with the likeliest first. A true value means that the person agreed
+ * under a `_consent` field, and that they refused under an `_opt_out` or `_suppressions` field.
+ */
 export const CONSENT_NAMES = {
   email_consent: [
     ...joined(EMAIL, AGREEING),
@@ -65,7 +68,9 @@ const MEANINGS = new Map(
   ),
 );
 
-/** The channel that a true under this name refuses, if that is certain. */
+/**
+ * The channel that a person has refused when a column or trait of this name is true, if the name makes that certain.
+ */
 export function channelRefusedBy(name: string): 'email' | 'sms' | undefined {
   if (!HINT.test(name)) return undefined;
   const meaning = MEANINGS.get(wordsOf(name).replaceAll(' ', ''));
@@ -73,7 +78,7 @@ export function channelRefusedBy(name: string): 'email' | 'sms' | undefined {
   return meaning === 'email_opt_out' || meaning === 'email_suppressions' ? 'email' : undefined;
 }
 
-/** Passes over most names at a glance. Every name above that refuses has one of these. */
+/** A cheap test that rules out most names. Every name in `CONSENT_NAMES` that means a refusal matches it. */
 const HINT = /out|sub|suppr|not|no.?mark|black|bounce|meld|werb|sabon|scri|baja|uitg/i;
 
 const CONSENT_WORD = new RegExp(
@@ -87,7 +92,9 @@ const CONSENT_WORD = new RegExp(
     'согласи|отпис|рассылк|配信停止|配信許可|メルマガ|同意|退订|수신 ?(?:동의|거부)',
   ].join('|'),
 );
-/** What only describes a choice, and choices about other things. */
+/**
+ * Matches names that only describe a choice, such as its IP address, and choices about other things, such as cookies.
+ */
 const ASIDE = /\b(?:ip|level|method|source|campaign (?:id|title)|reason other|terms|cookies?)\b|^unsub reason$/;
 const SPELLED_NO = /^(?:unsubscribed|opt(?:ed)?[ _-]?out|do[ _]not[ _](?:email|contact)|abgemeldet)$/i;
 
@@ -105,11 +112,11 @@ export function looksLikeConsent(name: string, value: unknown): boolean {
   return looks;
 }
 
-/** By name, since every record of a source has much the same ones. */
+/** What `looksLikeConsent` concluded of each name. Worth keeping, since a source's records have much the same names. */
 const verdicts = new Map<string, boolean>();
 const MOST_REMEMBERED = 5000;
 
-/** "emailOptIn" and "E-mail_opt-in" as words in lower case, with no accents on Latin letters. */
+/** Splits a name such as "emailOptIn" or "E-mail_opt-in" into lower-case words, with no accents on Latin letters. */
 function wordsOf(name: string): string {
   const spaced = name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ').toLowerCase();
   const plain = spaced

@@ -21,12 +21,15 @@ export function consentStateOf(value: unknown): ConsentState | undefined {
   return NEVER_ASKED.test(word) ? 'not_subscribed' : undefined;
 }
 
-/** Whether a value spells out a no, as "unsubscribed" does, and a false in a box that was left unticked does not. */
+/** Whether a value spells out a refusal, as "unsubscribed" does. A bare false may be only a box left unticked. */
 export function saysUnsubscribed(value: unknown): boolean {
   return typeof value === 'string' && value.length < 20 && UNSUBSCRIBED.test(wordOf(value));
 }
 
-/** Whether a value under a name such as "Unsubscribed" is a no. A date or a reason is one, as is anything unforeseen. */
+/**
+ * Whether a value under a name such as "Unsubscribed" means that the person opted out. A date or a reason does, and so
+ * does any value that is not recognised.
+ */
 export function isOptOut(value: unknown): boolean {
   // A column called "Unsubscribe" may hold the link to do so.
   if (value == null || (typeof value === 'string' && /^(?:https?|mailto):/i.test(value))) return false;

@@ -32,7 +32,7 @@ function indexCountries(): Map<string, string> {
   return index;
 }
 
-/** "Côte d'Ivoire" and "U.S.A." match without their accents and marks. */
+/** Reduces a name to its letters, so that "Côte d'Ivoire" and "U.S.A." match without their accents and marks. */
 function fold(name: string): string {
   return name
     .normalize('NFD')

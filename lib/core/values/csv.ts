@@ -1,4 +1,4 @@
-/** A spreadsheet would run a cell that starts so as a formula. A plain negative number is left alone. */
+/** Matches the start of a cell that a spreadsheet would run as a formula. A plain negative number does not match. */
 const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]\d+)?$)(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
 
 /** One row of CSV, in which every value stays text when a spreadsheet opens it. */

@@ -1,6 +1,6 @@
 import type { Decimal } from './decimal.ts';
 
-// ISO 4217. Intl would do, but it gives the places in everyday use, which change with the ICU version.
+// Decimal places are taken from ISO 4217. Intl gives the places in everyday use, which change with the ICU version.
 const NO_PLACES = new Set('BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF'.split(' '));
 const THREE_PLACES = new Set('BHD IQD JOD KWD LYD OMR TND'.split(' '));
 
@@ -11,7 +11,9 @@ export function minorPlaces(currency: string): number {
   return THREE_PLACES.has(currency) ? 3 : 2;
 }
 
-/** "404.9500" in USD is "404.95". It drops only zeros, so it never changes the value. */
+/**
+ * Writes an amount with its currency's places: "404.9500" in USD is "404.95". Only zeros are dropped, never a digit.
+ */
 export function formatMoney(amount: Decimal, currency: string): Decimal {
   const [whole = '', fraction = ''] = amount.split('.');
   const places = fraction.replace(/0+$/, '').padEnd(minorPlaces(currency), '0');

@@ -56,7 +56,7 @@ export function ratio(amount: Decimal, per: Decimal): Decimal | undefined {
   return fromUnits((dividend * 10n ** BigInt(RATE_PLACES) + divisor / 2n) / divisor, RATE_PLACES);
 }
 
-/** 1999 cents, with `places` 2, is "19.99". */
+/** An amount from a count of minor units: 1999 with `places` 2 is "19.99". An amount too large to store is refused. */
 export function fromUnits(units: bigint, places: number): Decimal {
   const amount = formatUnits(units, places);
   if (TOO_LARGE.test(amount)) {
@@ -65,7 +65,7 @@ export function fromUnits(units: bigint, places: number): Decimal {
   return amount;
 }
 
-/** A number in any notation as plain digits, with its places kept, or undefined if it is none. */
+/** Rewrites a number in any notation as plain digits, keeping its places. Undefined if the text is not a number. */
 export function plainDecimal(text: string): Decimal | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] =
     /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d{1,3}))?$/i.exec(text) ?? [];
@@ -75,7 +75,7 @@ export function plainDecimal(text: string): Decimal | undefined {
   return formatUnits(units, Math.max(0, places));
 }
 
-/** Half away from zero, or undefined if it is no number. It adds no places. */
+/** Rounds half away from zero to at most `places`, and never pads. Undefined if the text is not a number. */
 export function roundDecimal(text: string, places: number): Decimal | undefined {
   const plain = plainDecimal(text);
   const dropped = (plain?.split('.')[1]?.length ?? 0) - places;

@@ -11,8 +11,8 @@ const INTERNATIONAL = new RegExp(INTERNATIONAL_DOMAIN);
 const HOST_NAME = /^(?:[\w.-]|[^ -~])+$/;
 
 /**
- * Trimmed and lower-cased, or undefined if it is no address. Dots and +tags stay: only some providers ignore them,
- * and to guess would join different people.
+ * An email address trimmed and in lower case, or undefined if the text is not an address. Dots and +tags stay: only
+ * some providers ignore them, and to guess would join different people.
  */
 export function normalizeEmail(text: string | null | undefined): string | undefined {
   if (!text || text.length > 4 * MAX_LENGTH) return undefined;
@@ -37,7 +37,7 @@ export function canonicalEmail(email: string): string {
   const [mailbox, domain] = partsOf(email);
   const ascii = HOST_NAME.test(domain) ? domainToASCII(domain) : '';
   const unicode = domainToUnicode(ascii);
-  // Punycode that does not come back the same is not another name for what it decodes to.
+  // Punycode that does not survive a round trip is not another spelling of what it decodes to, so it stays.
   return (ascii && domainToASCII(unicode) === ascii && normalizeEmail(`${mailbox}@${unicode}`)) || email;
 }
 

@@ -29,7 +29,7 @@ export function parseObject(text: string, reviver?: Reviver): Record<string, unk
   try {
     value = parseSentJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text, reviver);
   } catch {
-    // The parser's own message quotes the body.
+    // The parser's own message is not passed on, since it quotes the body.
     throw new RecordError('invalid_json', 'json', 'The body is not valid JSON. Set the sender to post JSON.');
   }
   if (!isObject(value)) throw new RecordError('invalid_json', 'json', 'The body must be one JSON object.');
@@ -49,7 +49,8 @@ export function hasNonFinite(json: string): boolean {
   return withoutNonFinite(json) !== json;
 }
 
-// Strings are matched whole, so that the words stay in them. One may lack its end, or cut-off text would take quadratic time.
+// Strings are matched whole, so that a NaN inside one is left alone. The closing quote is optional, or truncated text
+// would take quadratic time.
 const STRING_OR_NON_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|[-+]?(?:NaN|Infinity)/gs;
 
 function withoutNonFinite(json: string): string {

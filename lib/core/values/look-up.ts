@@ -1,4 +1,4 @@
-/** Looks up a name that came from outside, which may be `constructor` or the like. */
+/** Looks up an own property, so that a key from outside, such as `constructor`, cannot find an inherited one. */
 export function lookUp<Entry>(entries: Record<string, Entry>, key: string | undefined): Entry | undefined {
   return key !== undefined && Object.hasOwn(entries, key) ? entries[key] : undefined;
 }

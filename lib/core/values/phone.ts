@@ -2,7 +2,7 @@ import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js/
 
 const NORTH_AMERICAN_E164 = /^\+1[2-9]\d{9}$/;
 
-/** E.164, or undefined if it cannot be a number. `country` is for numbers written without a country code. */
+/** A phone number in E.164, or undefined if the text cannot be one. `country` applies when it has no country code. */
 export function normalizePhone(text: string | null | undefined, country: string | undefined): string | undefined {
   if (!text) return undefined;
   if (NORTH_AMERICAN_E164.test(text)) return text;

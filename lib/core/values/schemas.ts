@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { storableText } from './text.ts';
 
+/** Text from a request, made safe to pass to PostgreSQL. */
 export const queryText = z.string().overwrite(storableText);
 
-// Parts of answers. They describe what the API gives, and are not used to check it.
+// The schemas below describe fields of the API's answers. They are not used to validate input.
 
 /** A moment, in UTC. */
 export const instant = z.string().meta({ format: 'date-time' });

@@ -5,8 +5,9 @@ const formats = new Map<string, Intl.DateTimeFormat>();
 const dailyOffsets = new Map<string, number>();
 
 /**
- * When the clocks of a zone showed `wall`, which is given as if it were UTC. A time that they showed twice is the
- * first, and one that they skipped moves forward, so a day's midnight is always within that day.
+ * The epoch time at which the clocks of a zone showed `wall`, a local time given as if it were UTC. A time that the
+ * clocks showed twice is taken as the first, and a time that they skipped moves forward, so a day's midnight is always
+ * within that day.
  */
 export function fromWallClock(wall: number, timeZone: string): number {
   const day = Math.floor(wall / DAY_MS);

@@ -3,7 +3,7 @@ import { type Decimal, plainDecimal } from './decimal.ts';
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
-/** Persian, Arabic, Devanagari and full-width digits, and their separators, as ASCII. */
+/** Converts Persian, Arabic, Devanagari and full-width digits, and their separators, to ASCII. */
 export function asciiDigits(text: string): string {
   if (!/\P{ASCII}/u.test(text)) return text;
   return text
@@ -14,7 +14,7 @@ export function asciiDigits(text: string): string {
     .replace(/[\u061C\u200E\u200F]/g, '');
 }
 
-// Groups of three, or of two before the last, as in India.
+// Digits may be grouped in threes or, as in India, in twos before the last three.
 const GROUPED = {
   point: /^(\d*|[1-9]\d{0,2}(?:(?:,\d\d)*,\d{3}|(?:[,\s'’٬]\d{3})+))(?:[.٫](\d*))?$/,
   comma: /^(\d*|[1-9]\d{0,2}(?:[.\s'’٬]\d{3})+)(?:[,٫](\d*))?$/,
@@ -27,7 +27,7 @@ const SIGN_THEN_BRACKET = new RegExp(String.raw`^(${SIGN})\s*\(`, 'u');
 /** A number as people write it, such as "(1.234,50 €)", with its currency sign or code if it has one. */
 export function readNumber(written: string, mark: DecimalMark): { value: Decimal; sign?: string } | undefined {
   const text = asciiDigits(written)
-    // A dash for no cents, as in "20,- €", and an accountant's dash for nothing, as in "- €".
+    // A dash may stand for no cents, as in "20,- €", or in accounts for zero, as in "- €".
     .replace(/(?<=\d[.,])[-—]{1,2}(?!\d)/, '00')
     .replace(ONLY_A_DASH, '$1$2 0')
     .replace(SIGN_THEN_BRACKET, '($1');

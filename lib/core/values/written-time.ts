@@ -7,17 +7,20 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const CLOCK = /(?:^|[\s,t]+)(?:at )?(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?\s*(.*)$/;
 const OFFSET = /^(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?: utc| \(.*\))?$/;
-/** Those that mean one thing. CST, IST and BST do not. */
+/** The offsets, in hours, of the abbreviations that name only one zone. CST, IST and BST are ambiguous. */
 const ZONES = new Map(Object.entries({ est: -5, edt: -4, mst: -7, mdt: -6, pst: -8, pdt: -7, cet: 1, cest: 2 }));
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
-/** An earlier year is a slip, or of another calendar. */
+/** An earlier year is taken to be a typing mistake, or to belong to another calendar. */
 const FIRST_YEAR = 1900;
 const LAST_YEAR = 2200;
-/** What a spreadsheet calls 1 January 1970. */
+/** A spreadsheet's serial number for 1 January 1970. */
 const SERIAL_EPOCH = 25_569;
 
-/** A date or a time as people and spreadsheets write it. `order` is for 03/04/2025, and `timeZone` for one with no zone. */
+/**
+ * Reads a date or a time as people and spreadsheets write it. `order` settles dates such as 03/04/2025, and `timeZone`
+ * applies to a time that names no zone.
+ */
 export function readTime(written: string, order: DateOrder, timeZone: string): Instant | undefined {
   const text = asciiDigits(written).toLowerCase().replace(/\s+/g, ' ');
   if (/^\d{9,10}(?:\.\d+)?$/.test(text)) return instantAt(Number(text) * 1000);
@@ -34,7 +37,7 @@ export function readTime(written: string, order: DateOrder, timeZone: string): I
   return instantAt(zone ? day + time - offsetOf(zone) : fromWallClock(day + time, timeZone));
 }
 
-/** A spreadsheet's count of days as a wall clock, to the second. */
+/** Converts a spreadsheet's serial number of days to a wall-clock time in milliseconds, rounded to the second. */
 export function fromSerial(days: number): number {
   return Math.round(((days - SERIAL_EPOCH) * DAY_MS) / 1000) * 1000;
 }
@@ -69,7 +72,7 @@ function readDay(text: string, order: DateOrder): number | undefined {
 
 function dayAt(yearText: string, monthText: string, dayText: string): number | undefined {
   if (!/^(?:\d\d){1,2}$/.test(yearText) || !/^\d\d?$/.test(dayText)) return undefined;
-  // Two digits are read as POSIX reads them.
+  // A two-digit year is read as POSIX reads it: from 1969 to 2068.
   const year = Number(yearText) + (yearText.length === 4 ? 0 : Number(yearText) < 69 ? 2000 : 1900);
   const month = /^\d\d?$/.test(monthText) ? Number(monthText) - 1 : monthNamed(monthText);
   const date = new Date(Date.UTC(year, month, Number(dayText)));
@@ -78,7 +81,7 @@ function dayAt(yearText: string, monthText: string, dayText: string): number | u
 
 let monthNames: string[][] | undefined;
 
-/** From 0, by its name or the start of it. */
+/** The month, counted from 0, whose name starts with this text. NaN if the text is unknown or ambiguous. */
 function monthNamed(name: string): number {
   monthNames ??= Array.from({ length: 12 }, (_, month) =>
     MONTH_LANGUAGES.map((language) =>

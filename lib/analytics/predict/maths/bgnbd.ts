@@ -9,13 +9,13 @@ import { sigmoid, softplus } from './special.ts';
 export const bgnbdSchema = z.object({ r: z.number(), alpha: z.number(), a: z.number(), b: z.number() });
 export type Bgnbd = z.output<typeof bgnbdSchema>;
 
-/** The literature's x, t_x and T, but in whole days. */
+/** When a buyer purchased: the literature's x, t_x and T, but in whole days. */
 export interface Timing {
   /** Days with a purchase, other than the first. */
   repeats: number;
-  /** From the first purchase to the last. */
+  /** Days from the first purchase to the last. */
   span: number;
-  /** From the first purchase to the cut-off. */
+  /** Days from the first purchase to the cut-off. */
   age: number;
 }
 
@@ -79,7 +79,7 @@ export function probabilityAlive({ r, alpha, a, b }: Bgnbd, { repeats, span, age
   return sigmoid(Math.log((b + repeats - 1) / a) - (r + repeats) * silence);
 }
 
-/** Gives the purchases that are expected of a buyer in the next `days`. */
+/** Returns a function that gives the number of purchases expected of a buyer in the next `days`. */
 export function purchaseForecast(model: Bgnbd, days: number): (buyer: Timing) => number {
   const known: number[][] = [];
   return (buyer) => {
@@ -94,8 +94,9 @@ export function purchaseForecast(model: Bgnbd, days: number): (buyer: Timing) =>
 const MOST_TERMS = 100_000;
 
 /**
- * The chance of n occasions to buy, which is negative binomial, times how many of them the buyer stays for, summed over
- * n. It equals the paper's hypergeometric form, which divides by zero at a = 1 and overflows for frequent buyers.
+ * The purchases expected of a buyer who has not left: the chance of n occasions to buy, which is negative binomial,
+ * times how many of those the buyer stays for, summed over n. The sum equals the paper's hypergeometric form, which
+ * divides by zero at a = 1 and overflows for frequent buyers.
  */
 function expectedIfAlive({ r, alpha, a, b }: Bgnbd, { repeats, age }: Timing, days: number): number {
   const shape = r + repeats;

@@ -7,7 +7,7 @@ import { meanOf, sumOf } from './statistics.ts';
 export const gammaGammaSchema = z.object({ p: z.number(), q: z.number(), gamma: z.number() });
 export type GammaGamma = z.output<typeof gammaGammaSchema>;
 
-/** Of a buyer's repeat purchases whose value is known. */
+/** The number and the total of a buyer's repeat purchases whose value is known. */
 export interface Spending {
   valued: number;
   spent: number;
@@ -51,7 +51,9 @@ function likelihoodOf(spenders: Spending[]): Objective {
   };
 }
 
-/** A blend of the buyer's own mean and everyone's. It is finite for all only if q is over 1. */
+/**
+ * A purchase's expected value, which blends the buyer's own mean with everyone's. Finite for all buyers only if q > 1.
+ */
 export function expectedValue({ p, q, gamma }: GammaGamma, { valued, spent }: Spending): number {
   return (p * (gamma + Math.max(spent, 0))) / (p * valued + q - 1);
 }

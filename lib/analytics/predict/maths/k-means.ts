@@ -4,7 +4,7 @@ type Point = number[];
 
 const MOST_ROUNDS = 50;
 
-/** Up to `count` centres, by Lloyd's rounds. There are fewer if the points are too alike. Nothing is left to chance. */
+/** Finds up to `count` centres by Lloyd's algorithm, or fewer if the points are too alike. Nothing in it is random. */
 export function kMeans(points: Point[], count: number): Point[] {
   let centres = splitByVariance(points, count).map(centreOf);
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -26,7 +26,7 @@ export function nearest(centres: Point[], point: Point): number {
   return best;
 }
 
-/** The start: time after time, the loosest group is cut at its mean, along the axis on which it varies most. */
+/** Makes the starting groups, by repeatedly cutting the loosest group at its mean along its most varied axis. */
 function splitByVariance(points: Point[], count: number): Point[][] {
   const groups = [measured(points)];
   while (groups.length < count) {
@@ -50,7 +50,7 @@ export function centreOf(points: Point[]): Point {
   return (points[0] ?? []).map((_, axis) => meanOf(points, (point) => point[axis] as number));
 }
 
-/** Squared. */
+/** The squared Euclidean distance. */
 function distance(from: Point, to: Point): number {
   let total = 0;
   for (let axis = 0; axis < from.length; axis++) total += ((from[axis] as number) - (to[axis] as number)) ** 2;

@@ -6,9 +6,9 @@ export interface Logistic {
   intercept: number;
 }
 
-/** A normal prior on each weight, with a deviation of about a half. It steadies features that say much the same. */
+/** The ridge penalty: a normal prior on each weight, with a deviation of a half. It steadies correlated features. */
 const RIDGE = 4;
-/** Far below what a sample can tell of the slope. */
+/** The slope at which the search stops, which is far below what a sample can measure. */
 const FLAT = 1e-4;
 
 export function fitLogistic(rows: number[][], outcomes: boolean[]): Logistic {

@@ -13,7 +13,10 @@ export function dot(left: number[], right: number[]): number {
 const plus = (point: number[], times: number, direction: number[]): number[] =>
   point.map((value, axis) => value + times * (direction[axis] as number));
 
-/** BFGS with a backtracking line search, until the slope is `flat`. It never steps onto a point whose value is not finite. */
+/**
+ * Minimises by BFGS with a backtracking line search, until the slope is `flat`. Points with no finite value are
+ * avoided.
+ */
 export function minimise(objective: Objective, start: number[], flat = 1e-7): number[] {
   let point = start;
   let here = objective(point);
@@ -48,8 +51,8 @@ function updated(inverseHessian: number[][], step: number[], turn: number[]): nu
 }
 
 /**
- * Some data has its best fit at zero or infinity, as when every price is the same. This pull towards the start, on the
- * log-likelihood of the whole sample, keeps such a fit finite, and moves any other by less than its rounding.
+ * A slight penalty on distance from the starting point. Some data has its best fit at zero or infinity, as when every
+ * price is the same. The penalty keeps such a fit finite, and moves any other fit by less than its rounding.
  */
 const PULL = 1e-5;
 const FARTHEST_LOG = 16;

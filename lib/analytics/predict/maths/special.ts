@@ -1,4 +1,4 @@
-/** From here on, the asymptotic series below are good to twelve places. */
+/** From this argument up, the asymptotic series below are good to twelve places. */
 const LARGE = 15;
 
 export function logGamma(x: number): number {

@@ -19,7 +19,7 @@ export function countBelow(ascending: Float64Array, value: number): number {
   return low;
 }
 
-/** The least of the ascending values that at least this share of them do not exceed. */
+/** The least of the ascending values that is at or above the given share of them. */
 export function quantile(ascending: Float64Array, share: number): number {
   return ascending[Math.ceil(share * ascending.length) - 1] as number;
 }
