@@ -41,7 +41,7 @@ export async function withModel<T>(
 ): Promise<T> {
   const model = settings.insights.bedrock;
   if (!model) {
-    const fix = `Set tenants.${tenant}.insights.bedrock.model in tributary.yml, as docs/activation/insights.md shows.`;
+    const fix = `Set tenants.${tenant}.insights.bedrock.model in tributary.yml, as docs/activation/plain-language.md shows.`;
     throw new ConflictError('no_model', `This needs a language model, and none is configured. ${fix}`);
   }
   const late = new TooSlowError('too_slow', 'No answer came in time. Ask for less at once, or use a faster model.');

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { startOfDay } from '../../../lib/core/values/time.ts';
 import { NOW, TIMEZONE } from './world.ts';
 
-// What docs/activation/segments.md says that a rule means, one person at a time. It shares no code with lib/activation/segments.
+// What docs/activation/segment-rules.md says that a rule means, one person at a time. It shares no code with lib/activation/segments.
 
 const MINUTES = { minute: 1, hour: 60, day: 1440, week: 10_080 };
 const NUMBER_FIELDS = /^(order_count|total_spent|average_order_value|predictions\..*|quantity|price|total|amount)$/;
