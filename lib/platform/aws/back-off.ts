@@ -4,10 +4,10 @@ import { log } from '../../core/log.ts';
 import { eachMessage } from './lambda.ts';
 import type { ConsumedQueue } from './queue.ts';
 
-/** After each failure, and the last from then on. With the queues' ten receives, a message lasts through 70 minutes. */
+/** The wait after each failure, with the last repeated. Over a queue's ten receives, a message lasts 70 minutes. */
 const RETRY_SECONDS = [5, 15, 45, 135, 405, 900];
 
-/** As `eachMessage`, but one that fails comes back soon, and later with each failure. */
+/** Like `eachMessage`, but a failed message comes back soon, and waits longer after each failure. */
 export async function eachWithBackOff<Message>(
   event: SQSEvent,
   queue: ConsumedQueue,
@@ -16,7 +16,7 @@ export async function eachWithBackOff<Message>(
   const response = await eachMessage(event, handle);
   const failed = new Set(response.batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
   for (const { messageId, receiptHandle, attributes } of event.Records) {
-    // A sample event has no receipt.
+    // A sample event has no receipt handle.
     if (!failed.has(messageId) || !receiptHandle) continue;
     const receives = Math.min(Number(attributes?.ApproximateReceiveCount ?? 1), RETRY_SECONDS.length);
     await queue.retryIn(receiptHandle, RETRY_SECONDS[receives - 1] as number).catch((error) =>

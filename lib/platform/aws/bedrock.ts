@@ -4,7 +4,7 @@ import { log } from '../../core/log.ts';
 
 export interface Model {
   model: string;
-  /** The stack's own, if left out. */
+  /** Defaults to the stack's region. */
   region?: string;
 }
 
@@ -30,7 +30,10 @@ const FIXES: Record<string, string> = {
   ValidationException: 'It must support tools, and many models need the id of an inference profile, such as us.<id>.',
 };
 
-/** Other makers' models need steps that an account takes once. Only the message tells these refusals from the others. */
+/**
+ * A third party's model needs steps that an account takes once. Bedrock refuses a missed step with the same errors as
+ * other faults, so only the message tells them apart.
+ */
 const FIRST_USE: [RegExp, string][] = [
   [
     /INVALID_PAYMENT_INSTRUMENT/,
@@ -47,7 +50,7 @@ const FIRST_USE: [RegExp, string][] = [
 ];
 
 /**
- * A deploy says that the function's role may be used. Anywhere else Bedrock is called only with a key that was set for
+ * How Bedrock may be called, if at all. A deployed function uses its role. Anywhere else needs a key that was set for
  * this purpose, so that a laptop's AWS credentials are never spent by accident.
  */
 export function bedrockAccess(variables: NodeJS.ProcessEnv): BedrockRuntimeClientConfig | undefined {

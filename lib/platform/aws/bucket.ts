@@ -24,7 +24,7 @@ export interface Bucket {
   put(key: string, body: Body, metadata?: Metadata): Promise<void>;
   /** Writes only if the key is free, and says whether it was. */
   create(key: string, body: Body, metadata?: Metadata): Promise<boolean>;
-  /** Lets someone with no credentials do the same, with a PUT, within the hour. */
+  /** A URL that lets someone with no credentials `create` the object, with a PUT, within the hour. */
   presignCreate(key: string, metadata?: Metadata): Promise<Presigned>;
   stream(key: string): Promise<Readable>;
   /** The object's metadata, or undefined when there is no such object. */
@@ -34,7 +34,7 @@ export interface Bucket {
   /** The names that come between the prefix and the next slash. */
   folders(prefix: string): Promise<string[]>;
   remove(keys: string[]): Promise<void>;
-  /** Removes for good all that the keys held before, in replicas too, and says how many versions that was. */
+  /** Deletes the keys' earlier versions for good, in replicas too, and returns how many there were. */
   removeOldVersions(keys: string[]): Promise<number>;
 }
 
@@ -63,7 +63,7 @@ export function openBucket(Bucket: string, client: S3Client = defaultClient()): 
           return true;
         } catch (error) {
           if (statusOf(error) === 412) return false;
-          // Another write to the key was under way, and may yet fail. A stream cannot be sent twice.
+          // A 409 is retried, since the other write to the key may yet fail. But a stream cannot be sent twice.
           if (statusOf(error) !== 409 || body instanceof Readable || attempt === CONFLICT_ATTEMPTS) throw error;
         }
       }

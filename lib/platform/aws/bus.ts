@@ -25,7 +25,7 @@ export interface PlatformEvent {
     | 'profiles.changed'
     | 'segment.changed'
     | 'file.parked'
-    // For the function that it names, whose work was put off.
+    // Wakes the named function, whose work was put off.
     | `${string}.resumed`;
   detail: EventDetail;
 }

@@ -9,7 +9,7 @@ import {
   UpdateTableCommand,
 } from '@aws-sdk/client-glue';
 
-/** Parquet files that are listed in manifests, one under `location` for each partition. */
+/** A Glue table of Parquet files. Each partition has a manifest under `location` that lists its files. */
 export interface CatalogTable {
   name: string;
   location: string;
@@ -19,7 +19,7 @@ export interface CatalogTable {
 }
 
 export interface Catalog {
-  /** Makes the table, or switches all of it to the location in one call. */
+  /** Creates the table, or points all of its partitions at the new location in one call. */
   register(database: string, table: CatalogTable): Promise<void>;
 }
 
@@ -43,7 +43,7 @@ export function openCatalog(client = new GlueClient()): Catalog {
   };
 }
 
-/** Partitions are projected, since those that are registered each have a location, and cannot all be changed at once. */
+/** Partitions are projected. Registered partitions would each have a location, and could not be switched at once. */
 function tableInput({ name, location, columns, partitions }: CatalogTable): TableInput {
   const projections = Object.entries(partitions).flatMap(([column, values]) => [
     ['projection.enabled', 'true'],

@@ -9,7 +9,7 @@ import {
   type QueueName,
 } from './queue.ts';
 
-/** The one that the function's environment names. */
+/** The dead-letter queue of the named queue, at the URL that the function's environment gives. */
 export function deadLetterQueue(name: QueueName): DeadLetterQueue {
   const prefix = name.toUpperCase();
   if (name === 'partner' && !process.env.PARTNER_QUEUE)

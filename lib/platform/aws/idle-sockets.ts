@@ -33,7 +33,7 @@ subscribe('undici:request:trailers', (message) => {
   if (socket && !socket.destroyed) fetched.add(socket);
 });
 
-/** Runs an invocation, having first closed the sockets that lay idle through a freeze. */
+/** Runs an invocation, having first closed the sockets that lay idle while Lambda had the process frozen. */
 export async function withFreshSockets<Result>(invocation: () => Promise<Result>): Promise<Result> {
   // Locally invocations share a process, which is frozen only while none runs.
   const wasFrozen = running++ === 0 && Date.now() - frozenAt > TRUSTED_MS;

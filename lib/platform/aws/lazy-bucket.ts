@@ -1,6 +1,6 @@
 import type { Bucket } from './bucket.ts';
 
-/** For a function that seldom writes, and that a sender waits for: the S3 client loads at the first write. */
+/** A bucket that loads the S3 client at its first write, for a function that seldom writes and must start quickly. */
 export function lazyBucket(name: string): Pick<Bucket, 'put'> {
   return { put: async (...object) => (await import('./bucket.ts')).openBucket(name).put(...object) };
 }

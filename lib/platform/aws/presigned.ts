@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-// Apart from bucket.ts, which the webhook and track functions load without zod.
+// This schema is kept out of bucket.ts, so that the webhook and track functions can load that file without zod.
 
 export const presignedSchema = z.object({
   url: z.string(),

@@ -13,12 +13,12 @@ import { queueableJson } from '../../core/values/text.ts';
 import type { Instant } from '../../core/values/time.ts';
 
 export interface Queue {
-  /** `body` is JSON, and may hold any text. One that `wasQueued` before is sent exactly as it is. */
+  /** `body` is JSON, and may hold any text. With `wasQueued`, the body came from a queue and is sent unchanged. */
   send(body: string, options?: { group?: string; delaySeconds?: number; wasQueued?: boolean }): Promise<void>;
 }
 
 export interface ConsumedQueue extends Queue {
-  /** Has a message that was received come back after that long, and not at the end of the queue's visibility time-out. */
+  /** Makes a received message come back after `seconds`, instead of after the queue's visibility time-out. */
   retryIn(receipt: string, seconds: number): Promise<void>;
 }
 
@@ -34,11 +34,11 @@ export interface QueueMessage {
 }
 
 export interface DeadLetterQueue {
-  /** A few messages, which stay hidden for that long unless they are released. None means that none is visible. */
+  /** Takes a few messages, and hides them for `hiddenSeconds` or until released. Empty if none is visible. */
   receive(hiddenSeconds: number): Promise<QueueMessage[]>;
-  /** Resolves when they are visible again. One that cannot be released comes back when its time is up. */
+  /** Resolves when the messages are visible again. Any that cannot be released come back when their time is up. */
   release(receipts: string[]): Promise<void>;
-  /** Sends it to the queue that it came from, and only then deletes it. */
+  /** Sends the message back to the queue that it came from, and only then deletes it here. */
   sendBack(message: QueueMessage): Promise<void>;
 }
 
@@ -95,7 +95,7 @@ export function openDeadLetterQueue(
 
     async release(receipts) {
       if (receipts.length === 0) return;
-      // Not 0, at which fauxqs drops the message until it is restarted.
+      // The time-out is 1 because at 0 fauxqs, the local SQS emulator, drops the message until it is restarted.
       const entries = receipts.map((ReceiptHandle, at) => ({ Id: String(at), ReceiptHandle, VisibilityTimeout: 1 }));
       const batches = Map.groupBy(entries, (_, at) => Math.floor(at / BATCH_LIMIT)).values();
       await Promise.allSettled(

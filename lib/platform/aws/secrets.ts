@@ -4,7 +4,7 @@ export type ReadSecret = (reference: string) => Promise<string>;
 
 const FRESH_MS = 5 * 60_000;
 const RETRY_MS = 10_000;
-/** Shopify waits five seconds for an answer, which may need only another secret. */
+/** Shopify waits five seconds for an answer, so a slow secret is given up in time for another secret to serve. */
 const TIMEOUT_MS = 4000;
 
 /**
@@ -45,7 +45,10 @@ export function parseSecretReference(reference: string): { store: 'env' | 'ssm' 
   return { store: reference.slice(0, colon) as 'env' | 'ssm' | 'secretsmanager', name: reference.slice(colon + 1) };
 }
 
-/** With the SDK's own errors. The clients load on first use, since most functions need one at most. */
+/**
+ * Reads a secret from its store, and lets the SDK's errors through. The clients load on first use, since most functions
+ * need one at most.
+ */
 export async function fetchSecret(
   reference: string,
   variables: NodeJS.ProcessEnv,

@@ -21,7 +21,7 @@ export function readAccount(): Promise<GetAccountResponse> {
   return withClient(3, (client, { GetAccountCommand }, options) => client.send(new GetAccountCommand(), options));
 }
 
-/** An identity is an address or a domain. */
+/** Whether SES has verified an address or a domain for sending. */
 export function isVerified(EmailIdentity: string): Promise<boolean> {
   return withClient(3, async (client, { GetEmailIdentityCommand, NotFoundException }, options) => {
     try {
@@ -35,8 +35,8 @@ export function isVerified(EmailIdentity: string): Promise<boolean> {
 }
 
 /**
- * The SDK loads on first use, since every function reads the destinations' settings. Each call has a connection of its
- * own: one that had gone stale would fail in the same way as an answer that was lost.
+ * The SDK loads on first use, since every function loads this file with the destinations' settings. Each call opens its
+ * own connection, because a stale connection would fail in the same way as a lost answer.
  */
 async function withClient<T>(
   maxAttempts: number,

@@ -7,10 +7,10 @@ interface Owner {
   source: string;
 }
 
-/** Starts the runner for a source, and does not wait for it. A repeat with the same `token` starts no second one. */
+/** Starts a source's runner on Fargate, without waiting for it. A repeat with the same `token` starts nothing. */
 export type StartTask = (owner: Owner, token: string) => Promise<void>;
 
-/** Where tasks run. The deploy puts it in the function's environment. */
+/** Where tasks run, as the deploy wrote it into the function's environment. */
 export interface TaskPlace {
   stage: string;
   cluster: string;
@@ -20,7 +20,7 @@ export interface TaskPlace {
   isPublic: boolean;
 }
 
-/** The hash tells `a-b` and `c` from `a` and `b-c`. */
+/** The name of a source's task definition. The hash tells tenant `a-b` with source `c` from `a` with `b-c`. */
 export function taskFamily(stage: string, { tenant, source }: Owner): string {
   return `tributary-${stage}-${tenant}-${source}-${hash('sha256', `${tenant}/${source}`).slice(0, 8)}`;
 }

@@ -15,7 +15,10 @@ export interface SecretsPlatform {
   spool: Pick<Bucket, 'put'>;
 }
 
-/** Left in the spool for the `report` function, since the functions that take requests may have no database. */
+/**
+ * A note that a secret could not be read. Notes are left in the spool for the `report` function, since the functions
+ * that take requests may have no database.
+ */
 export interface SecretNote {
   v: 1;
   reference: string;
@@ -30,14 +33,14 @@ const RENEW_NOTE_MS = 60_000;
 /** When each reference was last noted by this process, so that a busy function does not write with every request. */
 const notedAt = new WeakMap<ReadSecret, Map<string, number>>();
 
-/** The value of each secret, in order. One that cannot be read is set aside, and is undefined. */
+/** The value of each secret, in order. A secret that cannot be read is reported, and its value is undefined. */
 export function readEach(platform: SecretsPlatform, references: string[]): Promise<(string | undefined)[]> {
   return Promise.all(
     references.map((reference) => platform.secret(reference).catch((error) => setAside(platform, reference, error))),
   );
 }
 
-/** Tells the operator of a secret that cannot be used. It never fails, since the request may need only another secret. */
+/** Tells the operator of an unusable secret. Never throws, since another secret may verify the request. */
 export async function setAside(platform: SecretsPlatform, reference: string, error: unknown): Promise<undefined> {
   const { secret, now, count, spool } = platform;
   const noted = notedAt.get(secret) ?? new Map<string, number>();
@@ -52,7 +55,7 @@ export async function setAside(platform: SecretsPlatform, reference: string, err
     .catch((error) => log.error('No alert could be raised for the secret', error, { reference }));
 }
 
-/** For a request that matches none of the readable secrets. It may be genuine, and a sender retries only a 5xx. */
+/** The 503 for a request that matches no readable secret. The request may be genuine, and senders retry only a 5xx. */
 export function couldNotCheck(what: string, code = 'unreadable_secret'): RequestError {
   const cause = 'since a secret cannot be read. Send the request again; the alerts and the logs name the secret.';
   return new UnavailableError(code, `${what} could not be checked, ${cause}`);

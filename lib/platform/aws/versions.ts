@@ -19,13 +19,13 @@ interface BucketAccess {
 interface Version {
   VersionId?: string;
   IsLatest?: boolean;
-  /** A delete marker has none. */
+  /** A delete marker has no ETag. */
   ETag?: string;
 }
 
 const DELETE_LIMIT = 1000;
 
-/** Leaves each key only what it holds now, in the bucket and in its replicas. Returns how many versions went. */
+/** Deletes all but the current version of each key, in the bucket and its replicas. Returns how many were deleted. */
 export async function removeOldVersions(source: BucketAccess, keys: string[]): Promise<number> {
   const { client, Bucket } = source;
   if (keys.length === 0 || !(await client.send(new GetBucketVersioningCommand({ Bucket }))).Status) return 0;
@@ -42,7 +42,7 @@ export async function removeOldVersions(source: BucketAccess, keys: string[]): P
   return removed;
 }
 
-/** The bucket's own rules say where it is copied, so no setting can be out of step with them. */
+/** Replicas are found from the bucket's own replication rules, so that no setting can be out of step with them. */
 async function replicasOf({ client, Bucket }: BucketAccess): Promise<BucketAccess[]> {
   const found = await client.send(new GetBucketReplicationCommand({ Bucket })).catch((error) => {
     if (error.name !== 'ReplicationConfigurationNotFoundError') throw error;
@@ -56,7 +56,7 @@ async function replicasOf({ client, Bucket }: BucketAccess): Promise<BucketAcces
   }));
 }
 
-/** An old version that is still on its way would reach the replica after the purge. */
+/** Throws while an old version is still being replicated, since it would reach the replica after the purge. */
 async function checkSettled({ client, Bucket }: BucketAccess, Key: string, old: Version[]): Promise<void> {
   for (const { VersionId } of old.filter(({ ETag }) => ETag)) {
     const { ReplicationStatus } = await client.send(new HeadObjectCommand({ Bucket, Key, VersionId }));
@@ -71,12 +71,13 @@ async function purgeReplica(
   current?: Version,
 ): Promise<number> {
   const held = await versionsOf(replica, Key);
-  // What was written meanwhile may be among them, and must not be taken for old.
+  // If the key was written meanwhile, the new version may be among `held`, and must not be taken for old.
   if (currentOf(await versionsOf(source, Key))?.VersionId !== current?.VersionId) throw unsettled(Key);
   const latest = currentOf(held);
   const isUpToDate = current && (latest?.VersionId === current.VersionId || latest?.ETag === current.ETag);
   if (current && !isUpToDate && held.length > 0) {
-    // Replication has no deadline and can fail, and the replica must never be without the other people's records.
+    // The current version is copied now, since replication has no deadline and can fail. A replica that was purged
+    // without it would lose the records of the people who were not erased.
     const request = new GetObjectCommand({ Bucket: source.Bucket, Key, VersionId: current.VersionId });
     const { Body, Metadata } = await source.client.send(request);
     const params = { Bucket: replica.Bucket, Key, Body: Body as Readable, Metadata };
@@ -97,7 +98,7 @@ async function versionsOf({ client, Bucket }: BucketAccess, key: string): Promis
   return versions;
 }
 
-/** Delete markers go last, since the removal of one brings back whatever is still behind it. */
+/** Delete markers go last, since removing a marker brings back whatever version is still behind it. */
 async function removeVersions({ client, Bucket }: BucketAccess, Key: string, versions: Version[]): Promise<number> {
   const contents = versions.filter(({ ETag }) => ETag);
   for (const group of [contents, versions.filter(({ ETag }) => !ETag)]) {

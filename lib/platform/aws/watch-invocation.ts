@@ -4,8 +4,8 @@ import { countMetric } from './metrics.ts';
 export const LATE_MS = 60 * 60_000;
 
 /**
- * Counts what Lambda's own metrics take for a success: an invocation that catches an error, and then answers 503, hands
- * a message back or goes on, and an event that has waited in EventBridge or in Lambda's queue.
+ * Reports two faults that Lambda's own metrics count as successes: an error that the invocation logged and caught, and
+ * an event that waited too long in EventBridge or in Lambda's queue.
  */
 export async function watchInvocation<Result>(
   event: unknown,

@@ -2,7 +2,7 @@ import type { Database, LockOptions, Session } from './database.ts';
 import { locks } from './locks.ts';
 import { enterGeneration } from './tenants.ts';
 
-/** A transaction in the tenant's generation, between two merges. */
+/** Runs `work` in a transaction in the tenant's generation, under the writer's lock, so between two merges. */
 export function asWriter<T>(
   db: Database,
   tenant: string,

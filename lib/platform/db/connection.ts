@@ -3,7 +3,7 @@ import { environment } from '../aws/environment.ts';
 import { readSecret } from '../aws/secrets.ts';
 import { type Database, openDatabase } from './database.ts';
 
-/** The local stack's server, the user's own at the secret `url`, or else the stack's Aurora cluster. */
+/** Connects to the local stack's server, the user's own server at the secret `url`, or else the stack's Aurora. */
 export function connect(url: string | undefined): Database {
   return openDatabase(async (): Promise<PoolConfig> => {
     if (process.env.DATABASE_URL) return { connectionString: process.env.DATABASE_URL };
@@ -12,7 +12,7 @@ export function connect(url: string | undefined): Database {
       host: environment('DATABASE_HOST'),
       database: 'tributary',
       user: 'tributary',
-      // Read for each new connection, because RDS rotates it.
+      // The password is read for each new connection, because RDS rotates it.
       password: async () => JSON.parse(await readSecret(`secretsmanager:${environment('DATABASE_SECRET')}`)).password,
       ssl: true,
     };

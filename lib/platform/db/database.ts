@@ -10,9 +10,9 @@ export interface Queryable {
   query<Row = Record<string, unknown>>(sql: string, values?: unknown[]): Promise<Row[]>;
 }
 
-/** One connection, held for a piece of work. */
+/** A connection that is held for one piece of work. */
 export interface Session extends Queryable {
-  /** Commits what `work` did, or rolls it back if `work` throws. Inside another transaction, `work` is a part of that one. */
+  /** Commits what `work` did, or rolls it back if `work` throws. A nested call joins the outer transaction. */
   transaction<T>(work: () => Promise<T>): Promise<T>;
   /** Files are CSV without a header. */
   copyIn(table: string, columns: string[], file: string): Promise<void>;
@@ -20,11 +20,11 @@ export interface Session extends Queryable {
 }
 
 export interface LockOptions {
-  /** For a caller that deals with `LockBusy` itself. No wait is without end, and 0 is none. */
+  /** How long to wait for the lock, for a caller that handles `LockBusy` itself. With 0, there is no wait. */
   waitSeconds?: number;
   /** The lock is only ever held for a moment, so even a background function waits for it. */
   isBrief?: boolean;
-  /** All that the caller has done so far is kept, so a background function loses nothing by stopping here. */
+  /** The caller has saved all its work so far, so a background function loses nothing by giving way here. */
   isStep?: boolean;
 }
 
@@ -36,14 +36,14 @@ export interface Database extends Queryable {
   withSession<T>(work: (session: Session) => Promise<T>): Promise<T>;
   /** Runs `work` while holding the advisory lock, which a crash releases. Throws `LockBusy` if its wait runs out. */
   locked<T>(lock: Lock, work: (session: Session) => Promise<T>, options?: LockOptions): Promise<T>;
-  /** A connection of its own to the same database, as another user. It is for the caller to open and to end. */
+  /** A new client of the same database, as another user. The caller must connect it and end it. */
   clientFor(user: string, password: string): Promise<pg.Client>;
   close(): Promise<void>;
 }
 
 export const quoteName = pg.escapeIdentifier;
 
-/** How the name of each tenant's read-only roles begins. */
+/** The prefix of the names of the tenants' read-only roles. */
 export const READER_PREFIX = 'tributary_read_';
 
 // Counts come back as numbers and instants as ISO text. Decimals stay text, as pg leaves them.
@@ -52,7 +52,7 @@ const parseTime = pg.types.getTypeParser(pg.types.builtins.TIMESTAMPTZ);
 types.setTypeParser(pg.types.builtins.INT8, Number);
 types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, (text) => parseTime(text).toISOString());
 
-/** `settings` is asked on first use, since it may have to read a secret, and again when no connection can be made. */
+/** `settings` is called on first use, since it may have to read a secret, and again when no connection can be made. */
 export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
   let opening: Promise<pg.Pool> | undefined;
 
@@ -66,13 +66,13 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
       keepAlive: true,
       keepAliveInitialDelayMillis: 60_000,
       application_name: 'tributary',
-      // CSV carries instants without a zone. The queries are small, so compiling them costs more than it saves.
+      // CSV carries instants without a zone. JIT is off because compiling small queries costs more than it saves.
       onConnect: (client) => client.query("set time zone 'UTC'; set datestyle = 'ISO'; set jit = off"),
       types,
       ...(await settings()),
     });
     pool.on('release', (_error, client) => noteIdle(client));
-    // A connection that breaks fails its next query. Left unheard, it would end the process instead.
+    // A broken connection fails its next query. Without these listeners, its error would end the process instead.
     return pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   }
 
@@ -88,7 +88,7 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
     try {
       return await liveConnection(connections);
     } catch (error) {
-      // The URL may be one that a failed deploy has since taken back, or have a password that was changed.
+      // The URL is read again, since a failed deploy may have taken it back or its password may have changed.
       const { connectionString } = await settings().catch(() => connections.options);
       connections.options.connectionString = connectionString;
       throw error;
@@ -97,8 +97,8 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
 
   async function withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const connections = await pool();
-    // A session brings its own place in the pool. Locally a function's invocations share one pool, and four that each
-    // held a session and wanted a second connection would wait for one another.
+    // The pool grows by one for each session. Locally a function's invocations share a pool, and four that each held a
+    // session and wanted a second connection would wait for one another forever.
     connections.options.max++;
     let client: pg.PoolClient | undefined;
     try {
@@ -149,7 +149,7 @@ export function openDatabase(settings: () => Promise<pg.PoolConfig>): Database {
   };
 }
 
-/** The same database, with another wait for the locks whose callers name none. */
+/** The same database, with `seconds` as the default wait for a lock. */
 export function withLockWait(db: Database, seconds: number): Database {
   return {
     ...db,
@@ -174,8 +174,8 @@ export function ifFree<T>(
 const LOCK_NOT_AVAILABLE = '55P03';
 
 /**
- * Any role may take any advisory lock, and only a superuser could forbid that. So a read-only role that has one of ours,
- * or is in line for it, loses its connection.
+ * Disconnects any read-only role that holds the lock or waits for it. PostgreSQL lets any role take any advisory lock,
+ * and only a superuser could forbid that.
  */
 export async function evictReaders(db: Queryable, lock: Lock): Promise<void> {
   await db.query(
@@ -187,7 +187,7 @@ export async function evictReaders(db: Queryable, lock: Lock): Promise<void> {
   );
 }
 
-/** Call it outside a transaction. The session holds the lock until it unlocks it or ends. */
+/** Takes a lock that the session holds until it is released or the session ends. Call this outside a transaction. */
 export async function takeLock(session: Session, lock: Lock, waitSeconds: number): Promise<void> {
   const taken = await session.query('select where pg_try_advisory_lock(hashtextextended($1, 0))', [lock]);
   if (taken.length > 0) return;

@@ -1,10 +1,10 @@
 import type pg from 'pg';
 
-// Lambda freezes a process between invocations. Its timers stop, so the pool keeps connections that it would have
-// closed, and it does not hear of those that the server or a NAT gateway ends. A statement that fails on one cannot be
-// sent again, since it may have taken effect. So a connection that has lain idle is tried before it is given a statement.
+// Lambda freezes a process between invocations. Timers stop, so the pool keeps connections that it would have closed,
+// and does not hear when the server or a NAT gateway ends them. A statement that fails on a dead connection cannot be
+// sent again, since it may have taken effect. So an idle connection is tested before use.
 
-/** Trying one costs a round trip, which is little beside this. */
+/** A connection that was idle for less than this is not tested, since the test costs a round trip. */
 const TRUSTED_MS = 100;
 /** The pool closes a connection that has been idle for this long, unless the process is frozen. */
 export const IDLE_MS = 10_000;
@@ -18,7 +18,7 @@ export function noteIdle(client: pg.PoolClient): void {
 
 /** Takes a connection from a pool that calls `noteIdle` on each release, passing over the dead ones. */
 export async function liveConnection(pool: pg.Pool): Promise<pg.PoolClient> {
-  // What ended one has probably ended those that lay beside it, so only the first is given time to answer.
+  // If one idle connection is dead, the others probably are too, so only the first is given time to answer.
   for (let isFirst = true; ; isFirst = false) {
     const client = await pool.connect();
     const idleMs = Date.now() - (idleSince.get(client) ?? Date.now());

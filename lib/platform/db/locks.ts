@@ -1,4 +1,4 @@
-/** The name of a PostgreSQL advisory lock. Only `locks` makes one, so every lock is in its list. */
+/** The name of a PostgreSQL advisory lock. Only `locks` can make such a name, so that list is complete. */
 export type Lock = string & { readonly brand: 'Lock' };
 
 function lock(...words: (string | number)[]): Lock {
@@ -50,9 +50,9 @@ export const locks = {
   rebuildRequest: (tenant: string) => lock('rebuild request', tenant),
   /** Any change of the schema. */
   migrate: () => lock('migrate'),
-  /** The derived tables of a tenant or of a rebuild's lane. The tenant's also guards its identity journal. */
+  /** The derived tables of a tenant or of a rebuild's lane. A tenant's lock also guards its identity journal. */
   writer: (tenantOrLane: string) => lock('writer', tenantOrLane),
-  /** One raw file and its clean file. */
+  /** A raw file and its clean file. */
   clean: (rawKey: string) => lock('clean', rawKey),
 
   // Short changes.

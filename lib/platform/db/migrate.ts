@@ -33,8 +33,8 @@ interface Generation {
 }
 
 /**
- * Brings every schema up to date and gives new tenants their tables, in one transaction. `alongside` runs last in it, for
- * what must hold before any function can see those tables.
+ * Brings every schema up to date and gives new tenants their tables, in one transaction. `alongside` runs at the end of
+ * that transaction, for whatever must be in place before any function can see the new tables.
  */
 export function migrate(
   db: Database,
@@ -50,7 +50,7 @@ export function migrate(
     if (shared.due.length + tenant.due.length > 0) await pauseWriters(transaction, namesOf(existing));
     await applyPending(transaction, 'tenant', tenant.due, schemasOf(existing));
     if (tenant.due.length > 0) for (const { name, schema } of existing) await pointViewsAt(transaction, name, schema);
-    // Last, since unsubscribes wait for these tables, and the tenants' may take minutes.
+    // The shared tables go last, since unsubscribes wait for them and the tenants' tables may take minutes.
     await applyPending(transaction, 'shared', shared.due, ['tributary']);
 
     const added = await transaction.query<{ name: string; generation: number }>(
@@ -81,7 +81,7 @@ export async function settleMigrations(transaction: Queryable): Promise<void> {
 async function settle(transaction: Queryable, folder: Folder, pending: Migration[], schemas: string[]): Promise<void> {
   for (const { number, fill } of pending) {
     if (fill) for (const schema of schemas) await runIn(transaction, schema, fill);
-    // Out of the generation, or the trigger would take it for a new one.
+    // Leave the generation's schema, or the trigger on `migrations` would take it for a new generation.
     await transaction.query('set local search_path = tributary');
     await transaction.query('delete from pending_migrations where (folder, number) = ($1, $2)', [folder, number]);
     await transaction.query('insert into migrations select unnest($1::text[]), $2::int', [schemas, number]);
@@ -114,7 +114,10 @@ async function planFor(transaction: Queryable, folder: Folder): Promise<Plan> {
   };
 }
 
-/** A trigger on `migrations` adds the pending ones, as it does when an earlier release makes a generation. */
+/**
+ * Applies the settled migrations. A trigger on `migrations` adds the pending ones, as it must when an earlier release
+ * makes a generation.
+ */
 async function createSchema(transaction: Queryable, schema: string, settled: Migration[]): Promise<void> {
   await transaction.query(`create schema if not exists ${schema}`);
   for (const { number, sql } of settled) {

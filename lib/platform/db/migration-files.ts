@@ -8,13 +8,13 @@ export interface Migration {
   number: number;
   file: string;
   sql: string;
-  /** The end of `sql`, which fills what it added from the rows that are there. */
+  /** The last part of `sql`, which fills what the migration added from the existing rows. */
   fill?: string;
 }
 
 const FILL_MARK = '-- Fill, now and when the deploy finishes.\n';
 
-/** In order, so that the one at index 0 has the number 1. */
+/** A folder's migrations in order, so that migration 1 is at index 0. */
 export function readMigrations(folder: Folder): Migration[] {
   const path = assetPath('lib/platform/db/migrations', folder);
   return readdirSync(path)

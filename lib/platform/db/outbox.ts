@@ -1,12 +1,12 @@
 import type { Bus, PlatformEvent } from '../aws/bus.ts';
 import type { Queryable } from './database.ts';
 
-/** Call it inside the transaction that the event reports, so that there is never one without the other. */
+/** Call this in the transaction that the event reports, so that the change and its event commit together. */
 export async function addToOutbox(transaction: Queryable, { type, detail }: PlatformEvent): Promise<void> {
   await transaction.query('insert into tributary.outbox (type, detail) values ($1, $2)', [type, detail]);
 }
 
-/** Publishes at least once. The sweep calls it too, for what a crash left behind. */
+/** Publishes each waiting event at least once. The sweep calls this too, for events that a crash left behind. */
 export async function publishOutbox(db: Queryable, bus: Bus): Promise<void> {
   const events = await db.query<PlatformEvent & { id: number }>(
     'select * from tributary.outbox order by id limit 1000',

@@ -1,8 +1,8 @@
 import type { Queryable } from './database.ts';
 
 /**
- * Raise it in a release whose mappers or models give other results for records that are already stored, or that writes
- * what the release before cannot read. Each tenant with history is then rebuilt by itself, once.
+ * Raise the revision in a release whose mappers or models give other results for records that are already stored, or
+ * that writes what the release before cannot read. Each tenant with history is then rebuilt once, automatically.
  */
 export const REVISION = 2;
 

@@ -5,15 +5,15 @@ import { locks } from './locks.ts';
 
 // The schema changes while functions and analysts are using it.
 
-/** The longest that an analyst's query may run. */
+/** How long a change keeps trying for its locks: as long as an analyst's query may run. */
 const PATIENCE_SECONDS = 600;
 /** Just over `deadlock_timeout`, after which autovacuum gives way. */
 const TABLE_WAIT = '1500ms';
 const [LOCK_NOT_AVAILABLE, DEADLOCK] = ['55P03', '40P01'];
 
 /**
- * Runs `change` in a transaction. Every reader queues behind a table lock that is only wanted, so one that is not had at
- * once is given up, and the change starts again.
+ * Runs `change` in a transaction. Readers queue behind a table lock even while it is only being waited for, so if a
+ * lock is not granted promptly the transaction rolls back and starts again.
  */
 export function changeSchema(db: Database, change: (transaction: Queryable) => Promise<void>): Promise<void> {
   const giveUpAt = Date.now() + PATIENCE_SECONDS * 1000;
@@ -33,7 +33,7 @@ export function changeSchema(db: Database, change: (transaction: Queryable) => P
   });
 }
 
-/** Stops the tenants' merges between two steps until the transaction ends. An import would otherwise never leave a gap. */
+/** Holds back the tenants' merges until the transaction ends. An import would otherwise never leave a gap. */
 export async function pauseWriters(transaction: Queryable, tenants: string[]): Promise<void> {
   await waitForLocks(transaction, '2min');
   for (const lock of tenants.map(locks.writer)) {

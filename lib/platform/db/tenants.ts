@@ -11,14 +11,14 @@ export function generationSchema(generation: number): string {
 }
 
 /**
- * A second name under which a tenant has a generation, with views of its own: the one that a rebuild is filling, or the
- * one that it replaced. Whatever takes a tenant's name only to find its tables takes a lane's as well.
+ * The name of a lane: a generation that a rebuild is filling or has replaced, with views of its own. Any function that
+ * takes a tenant's name only to find its tables accepts a lane's name as well.
  */
 export function laneOf(tenant: string, rebuild: number): string {
   return `${tenant}~${rebuild}`;
 }
 
-/** Whose records they are, and the name that their tables go by, which outside a rebuild is the same. */
+/** The tenant who owns the records, and the name that their tables go by. The two differ only in a rebuild. */
 export interface TenantLane {
   tenant: string;
   lane: string;

@@ -4,7 +4,7 @@ import { viewsOf } from './tenants.ts';
 
 export const QUERY_CANCELED = '57014';
 
-/** With less, a rule's joins and totals over a million people spill to disk. */
+/** With less memory, a rule's joins and totals over a million people spill to disk. */
 export const ROOM_TO_WORK = "set local work_mem = '64MB'";
 
 /** Reads one snapshot of the tenant's tables, by their bare names, and gives up on a query that takes too long. */
@@ -32,7 +32,7 @@ export function readWithin<T>(
     });
 }
 
-/** Undefined if `readWithin` gave up, for an answer that can be done without. */
+/** Turns a time-out of `readWithin` into undefined, for a result that the caller can do without. */
 export function unlessTooSlow<T>(reading: Promise<T>): Promise<T | undefined> {
   return reading.catch((error) => {
     if (error.code !== 'too_slow') throw error;

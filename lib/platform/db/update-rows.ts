@@ -1,6 +1,6 @@
 import type { Queryable } from './database.ts';
 
-/** Changes the rows of a shared table that match `where`, in which a list stands for any of its values, and returns them. */
+/** Updates and returns the rows of a shared table that match `where`. A list in `where` matches any of its values. */
 export function updateRows<Row extends object>(
   db: Queryable,
   table: string,

@@ -6,7 +6,7 @@ import type { Workspace } from './workspace.ts';
 
 const MAX_LINE_BYTES = 64 * 2 ** 20;
 
-/** The two ends of a merge. The session is in a transaction, inside the tenant's generation. */
+/** The two databases of a merge. The PostgreSQL session is in a transaction, inside the tenant's generation. */
 export interface Engines {
   postgres: Session;
   duck: Workspace;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
 import { literal } from './duck-sql.ts';
 
-/** A DuckDB and a folder that last for one piece of work. */
+/** An in-memory DuckDB and a temporary folder, which last for one piece of work. */
 export interface Workspace {
   file(name: string): string;
   run(sql: string, values?: DuckDBValue[]): Promise<void>;
@@ -17,7 +17,7 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
   const instance = await DuckDBInstance.create(':memory:', {
     temp_directory: join(folder, 'spill'),
     autoinstall_known_extensions: 'false',
-    // The rest is left for Node. Past the limit, DuckDB spills to disk.
+    // The rest of the memory is left for Node. Past the limit, DuckDB spills to disk.
     ...(lambdaMegabytes ? { memory_limit: `${Math.floor(lambdaMegabytes * 0.7)}MB` } : {}),
   });
   const connection = await instance.connect();
@@ -37,12 +37,12 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
 
 const ROWS_FOR_THREADS = 2000;
 
-/** On a few rows, handing each of many statements to other threads costs a quarter more than it does to run them on one. */
+/** Limits DuckDB to one thread when there are few rows, where handing statements to others costs a quarter more. */
 export function fitThreads(duck: Workspace, rows: number): Promise<void> {
   return duck.run(rows < ROWS_FOR_THREADS ? 'set threads = 1' : 'reset threads');
 }
 
-/** Those of the tables that have rows. */
+/** The names in `tables` of the tables that have rows. */
 export async function filledTables(duck: Workspace, tables: string[]): Promise<string[]> {
   const found = tables.map((table) => `(select ${literal(table)} as name from ${table} limit 1)`);
   const filled = new Set((await duck.rows<{ name: string }>(found.join(' union all '))).map(({ name }) => name));

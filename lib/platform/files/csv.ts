@@ -11,7 +11,7 @@ import {
   unusable,
 } from './rows.ts';
 
-/** A space stands for any run of them. */
+/** The space stands for any run of spaces. */
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 
 /** The likeliest header among the first lines, or those from line `at`, and the delimiter that gives it. */
@@ -26,13 +26,13 @@ export function findHeader(
       .map((line) => ({ ...line, delimiter }));
   const marked = DELIMITERS.slice(0, -1).flatMap(under);
   if (marked.some(({ cells }) => cells.length > 1)) return likeliestHeader(marked, wanted);
-  // One column, unless spaces make a grid of it.
+  // No delimiter splits the lines, so the file has one column, unless spaces make a grid of it.
   const spaced = under(' ');
   const isGrid = spaced.length > 1 && spaced.slice(-3).every(({ cells }) => cells.length > 2);
   return likeliestHeader(isGrid ? spaced : marked, wanted);
 }
 
-/** The rows that are not blank. With `lastLine` it is only trying a delimiter, so it overlooks mistakes. */
+/** The rows that are not blank. `lastLine` is for trying a delimiter on the first lines, so errors are then ignored. */
 export function csvLines(text: string, delimiter: string, lastLine?: number): Line<string>[] {
   const { options, toLine, explain } = dialect(delimiter);
   const lines: Line<string>[] = [];
@@ -53,7 +53,7 @@ export async function* streamCsv(text: AsyncIterable<string>, delimiter: string)
   const { options, toLine, explain } = dialect(delimiter);
   const parser = parseStream({ ...options, on_record: toLine as never });
   try {
-    // A failure on either side surfaces in the loop.
+    // The callback can be empty: a failure of either stream is thrown by the iteration.
     yield* pipeline(Readable.from(text), parser, () => {});
   } catch (error) {
     throw explain(error);

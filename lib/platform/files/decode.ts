@@ -9,11 +9,12 @@ const MIN_EVIDENCE = 200;
 /** Signs that a file is not in the encoding that it was read in. */
 const NUL = /\0/;
 const MISREAD_AS_WINDOWS_1252 = [
-  // Western words have an accent here and there. A run of them is another script's code page.
+  // Western words have an accent here and there. A run of four suggests another script's code page.
   /\P{ASCII}{4}/u,
   // An accent in UTF-8, so the file is a mixture.
   /[ÂÃ][\xA0-\xBF]|â€/,
-  // Letters of Central European, Turkish and Mac code pages, which here are signs within a word, or nothing at all.
+  // Letters of Central European, Turkish and Mac code pages, which Windows-1252 shows as symbols inside a word, or does
+  // not define.
   /[£¥¯][a-z]{2}|[a-z][³¹¾¿][a-z]|[a-z][ŽŠŸƒ‡ˆ‰†]|\uFFFD/,
 ];
 
@@ -25,7 +26,7 @@ export function decodeText(bytes: Buffer): { text: string; doubtfulLine?: number
   return { text, doubtfulLine: index < 0 ? undefined : index + 1 };
 }
 
-/** The same for a file of any size, in pieces. */
+/** The text of a file of any size, in pieces, with "\n" between lines. */
 export async function* readText(path: string, encoding: string): AsyncGenerator<string> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   let held = '';
@@ -37,7 +38,7 @@ export async function* readText(path: string, encoding: string): AsyncGenerator<
   yield withNewlines(held + (decoder.end() ?? ''));
 }
 
-/** The same for a format whose rows end with their lines. It refuses a line too long to hold. */
+/** Like `readText`, for a format whose rows end with their lines. Refuses a line that is too long to hold. */
 export async function* readLinedText(path: string, encoding: string): AsyncGenerator<string> {
   let [line, length] = [1, 0];
   for await (const text of readText(path, encoding)) {
@@ -60,7 +61,7 @@ export async function* readLines(path: string, encoding: string): AsyncGenerator
   if (rest) yield rest;
 }
 
-/** Reads the whole file, since its only accent may be on its last line. It refuses what it cannot tell. */
+/** Reads the whole file, since its only accent may be on its last line. Refuses a file whose encoding is unclear. */
 export async function detectEncoding(path: string, head: Buffer): Promise<string> {
   const marked = markedEncoding(head);
   if (marked) return marked;
@@ -103,7 +104,7 @@ async function isAllUtf8(path: string): Promise<boolean> {
   }
 }
 
-/** From the words that have accents alone, or the ids and addresses would outvote them. */
+/** Guesses only from the words that have accents, since ids and addresses in plain ASCII would outvote them. */
 async function guessEncoding(path: string): Promise<string | undefined> {
   let words = '';
   for await (const text of readText(path, 'latin1')) {

@@ -10,7 +10,7 @@ import { WORKBOOK } from './xlsx.ts';
 import { damaged, openZip } from './zip.ts';
 
 export interface DataFile {
-  /** As the user knows it. */
+  /** The name by which the user knows the file. */
   name: string;
   path: string;
 }
@@ -39,7 +39,7 @@ export async function findFiles(given: DataFile, scratch: string): Promise<{ fil
     return path;
   }
 
-  /** Undefined for a file that is data itself. */
+  /** The files inside a folder or an archive. Undefined for a file that is data itself. */
   async function contentsOf({ name, path }: DataFile): Promise<DataFile[] | undefined> {
     if ((await stat(path)).isDirectory()) {
       const entries = await readdir(path, { recursive: true, withFileTypes: true });

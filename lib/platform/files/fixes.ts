@@ -27,10 +27,10 @@ export const fixSchema = z
   .meta({ id: 'Fix' });
 export type Fix = z.output<typeof fixSchema>;
 
-/** A file cannot be read as it is. The message names no flag and quotes no cell. */
+/** The error for a file that cannot be read as it is. The message names no flag and quotes no cell. */
 export class Refusal extends TributaryError {
   readonly fixes: Fix[];
-  /** The cells at fault. They may be personal, so they are for whoever holds the file, and are not stored. */
+  /** The cells at fault, which may be personal. They are shown to whoever holds the file, and never stored. */
   readonly cells: string[];
 
   constructor(code: string, message: string, fixes: Fix[] = [], cells: string[] = []) {
@@ -40,7 +40,7 @@ export class Refusal extends TributaryError {
   }
 }
 
-/** One record of a file cannot be read as it is. */
+/** The error for a single record of a file that cannot be read as it is. */
 export class Rejection extends RecordError {
   readonly fixes: Fix[];
 
@@ -50,7 +50,7 @@ export class Rejection extends RecordError {
   }
 }
 
-/** Undefined unless an option may mend the error. */
+/** The options that may mend an error, or undefined if there are none. */
 export function fixesOf(error: unknown): Fix[] | undefined {
   return (error instanceof Refusal || error instanceof Rejection) && error.fixes.length > 0 ? error.fixes : undefined;
 }

@@ -3,7 +3,7 @@ import { readLines, readText } from './decode.ts';
 import { type Cell, type FileRow, MAX_ROW_LENGTH, rowTooLong, UNREADABLE, unusable } from './rows.ts';
 
 const MAX_DEPTH = 4;
-/** A list, perhaps in a wrapper such as `{"count": 2, "orders": [`, which says nothing of any one row. */
+/** The start of a list, perhaps in a wrapper such as `{"count": 2, "orders": [` that says nothing of any one row. */
 const LIST_START =
   /^\s*(?:\{(?:\s*"(?:object|count|total|page|has_more|url)"\s*:[^,[{]+,)*\s*"[^"]*"\s*:\s*(?=\[\s*[{\]]))?\[/;
 
@@ -21,7 +21,7 @@ export async function* jsonRows(path: string, encoding: string, head: string): A
   let [item, itemLine, line, depth, seen] = ['', 1, 1, 0, 0];
   let [isInItem, isQuoted, isEscaped, isClosed] = [false, false, false, false];
   for await (const text of readText(path, encoding)) {
-    // `item` holds the part that came in earlier pieces, and the rest begins here.
+    // `item` holds the text that came in earlier pieces, and the rest of the item begins at `from`.
     let from = 0;
     for (let at = 0; at < text.length; at++) {
       const character = text.charAt(at);

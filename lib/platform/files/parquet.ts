@@ -1,9 +1,9 @@
 import { literal } from '../duckdb/duck-sql.ts';
 import { unusable } from './rows.ts';
 
-/** DuckDB writes decimals and long integers digit for digit, and a line's number is then its row's. */
+/** Converts with DuckDB, which writes decimals and long integers digit for digit. Line n is then row n. */
 export async function parquetToNdjson(path: string, output: string): Promise<void> {
-  // Loaded on use: no other format needs it.
+  // DuckDB is loaded on use, since no other format needs it.
   const { withWorkspace } = await import('../duckdb/workspace.ts');
   const exactly = literal(path.replace(/[*?[]/g, '[$&]'));
   await withWorkspace((duck) =>

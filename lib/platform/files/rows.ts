@@ -24,7 +24,7 @@ export const UNREADABLE = '#unreadable';
 /** A report may have a title above its header. */
 export const HEADER_WITHIN_LINES = 30;
 
-/** In characters. A row is held whole, so this bounds the memory that a file needs. */
+/** A row is held whole, so this limit on its characters bounds the memory that a file needs. */
 export const MAX_ROW_LENGTH = 2 ** 24;
 
 const SHOWN_CHARACTERS = 80;
@@ -33,7 +33,7 @@ export function isBlank(cell: Cell): boolean {
   return cell == null || (typeof cell === 'string' && cell.trim() === '');
 }
 
-/** A cell as a form shows it. */
+/** A cell's text, cut to the length that a form shows. */
 export function shortened(cell: Cell): string {
   const text = String(cell);
   return storableText(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
@@ -56,7 +56,7 @@ export function likeliestHeader<Candidate extends Line>(
   return lines.toSorted((a, b) => found(b) - found(a) || (found(a) ? 0 : b.cells.length - a.cells.length))[0];
 }
 
-/** The message continues a sentence about the file. It quotes no cell. */
+/** The error for a file that cannot be used. `aboutFile` puts the file's name before `message`. Quote no cell. */
 export function unusable(message: string, code = 'invalid_table', fixes: Fix[] = []): TributaryError {
   return new Refusal(code, message, fixes);
 }
@@ -66,7 +66,7 @@ export function rowTooLong(line: number): TributaryError {
   return unusable(`has a row of over 16 million characters on line ${line}. ${fix}`);
 }
 
-/** Begins that sentence. */
+/** Completes the message of an `unusable` error by putting the file's name before it. */
 export function aboutFile(name: string, error: unknown): unknown {
   if (!(error instanceof TributaryError)) return error;
   const { fixes, cells } = error instanceof Refusal ? error : {};

@@ -23,7 +23,7 @@ import { openSheet } from './xlsx.ts';
 export interface Table {
   /** Such as "CSV, utf-8". */
   format: string;
-  /** Of a text file with cells. */
+  /** Set only for delimited text, such as CSV. */
   delimiter?: string;
   columns: string[];
   /** False if the columns are only numbered. */
@@ -36,7 +36,7 @@ export interface Glimpse {
   sheet: string;
   sheets: string[];
   lines: Line<string>[];
-  /** 0 for none. */
+  /** The line of the header, or 0 if there is none. */
   header_row: number;
 }
 
@@ -50,7 +50,7 @@ export interface TableOptions {
   header_row?: number;
   /** Names for the columns. Without `header_row`, the file has no header. */
   header?: string[];
-  /** Told of each part as it is learnt, which may be just before the file is refused. */
+  /** Called with each part of the glimpse as soon as it is known, since the file may be refused straight after. */
   onGlimpse?(glimpse: Partial<Glimpse>): void;
 }
 
@@ -58,7 +58,7 @@ const HEAD_CHARACTERS = 2 ** 18;
 const MAX_COLUMNS = 2000;
 const GLIMPSED = { lines: 10, cells: 50 };
 
-/** The format goes by the content, since people rename files. */
+/** Opens a file as a table. The format is told from the content, since people rename files. */
 export async function openTable({ name, path }: DataFile, options: TableOptions): Promise<Table> {
   const bytes = await headOf(path);
   const magic = bytes.toString('latin1', 0, 4);

@@ -47,7 +47,7 @@ export async function openSheet(
     if (type === 'b') return value === '1';
     if ((type && type !== 'n') || value === '') return value;
     const format = formats[Number(style ?? 0)] ?? '';
-    // A postal code or an id that is shown with its leading zeros.
+    // The cell is a postal code or an id, whose format supplies its leading zeros.
     if (/^0{2,}$/.test(format) && /^\d+$/.test(value)) return value.padStart(format.length, '0');
     if (!/[dy]/i.test(format)) return Number(value);
     const date = new Date(fromSerial(Number(value) + (is1904 ? DAYS_FROM_1900_TO_1904 : 0)));
@@ -83,7 +83,7 @@ async function sharedTexts(zip: Zip): Promise<string[]> {
   return texts;
 }
 
-/** By style, without their literal text, colours and locales. */
+/** The number format of each cell style, without its literal text, colours and locales. */
 async function numberFormats(zip: Zip): Promise<string[]> {
   const styles = zip.names.includes('xl/styles.xml') ? await Array.fromAsync(elements(zip, 'xl/styles.xml')) : [];
   const within = (parent: string) => styles.filter((one) => one.parent === parent).map(({ attributes }) => attributes);
@@ -94,7 +94,7 @@ async function numberFormats(zip: Zip): Promise<string[]> {
   );
 }
 
-/** Each element as it closes. */
+/** Yields each XML element of a part of the workbook as the element closes. */
 async function* elements(zip: Zip, part: string): AsyncGenerator<Element> {
   const parser = new SaxesParser();
   const [open, closed]: [Element[], Element[]] = [[], []];
@@ -118,7 +118,7 @@ async function* elements(zip: Zip, part: string): AsyncGenerator<Element> {
   }
 }
 
-/** Not the pronunciation guide of Japanese text. */
+/** Whether an element is a cell's text, as opposed to the pronunciation guide that Japanese text carries. */
 function isShownText({ name, parent }: Element): boolean {
   return name === 't' && parent !== 'rPh';
 }
@@ -127,7 +127,7 @@ function unescaped(text: string): string {
   return text.replace(/_x([\dA-F]{4})_/g, (_, code) => String.fromCharCode(Number.parseInt(code, 16)));
 }
 
-/** "AB7" is in column 27, from 0. */
+/** The index from 0 of a cell's column: 27 for "AB7". */
 function columnAt(reference: string): number {
   const letters = /^[A-Z]{1,3}/.exec(reference)?.[0] ?? 'A';
   return [...letters].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;

@@ -1,7 +1,8 @@
 import { TributaryError } from '../../core/errors.ts';
 import { type HttpCaller, type HttpPolicy, type Reply, retryAfterSeconds, send } from './client.ts';
 
-// Calls to an API that a tenant has configured: a lookup's, or Salesforce's. Their callers queue what fails, and try it later.
+// Calls to an API that a tenant has configured: a lookup's, or Salesforce's. A call is made once, and the caller queues
+// what fails for later.
 
 export interface HttpPlatform extends HttpCaller {
   now(): Date;
@@ -18,13 +19,13 @@ export interface Limits {
 interface Advice {
   /** The least time before the next attempt. */
   waitSeconds?: number;
-  /** The server asked for that wait, so not even a flush cuts it short. */
+  /** The server itself asked for `waitSeconds`, so not even a flush cuts the wait short. */
   isHeld?: boolean;
-  /** The API works, and only this key need wait. */
+  /** The API works, so only the key that was being looked up need wait. */
   isOfKey?: boolean;
 }
 
-/** A call that gave no answer. Its message holds neither the key, nor the URL, nor any text from the server. */
+/** A call that gave no answer. The message never holds the key, the URL or any text from the server. */
 export class CallError extends TributaryError {
   readonly advice: Advice;
 
@@ -38,10 +39,10 @@ export class CallError extends TributaryError {
 export class RefusedError extends CallError {}
 
 export const MAX_BODY_KB = 256;
-/** Other failures are first retried at once, but to do so here would cost the whole time-out again. */
+/** Other failures are first retried at once, but to retry a time-out at once would cost the whole time-out again. */
 const WAIT_AFTER_TIMEOUT_SECONDS = 30;
 
-/** One exchange with `server`, bounded in time and size. The reply has no body if that was too long. */
+/** Calls the API that errors name as `server`, within limits of time and size. A body over the limit is left out. */
 export function callApi(
   platform: HttpPlatform,
   server: string,
@@ -71,7 +72,7 @@ export function callApi(
   });
 }
 
-/** The error for a status that says nothing about the key. */
+/** The error for a status that is a fault of the API, and no answer about the key that was looked up. */
 export function outage(server: string, { status, headers }: Reply, now: Date): CallError {
   const fix = status >= 300 && status < 400 ? ' Redirects are not followed, so give the final URL.' : '';
   const waitSeconds = retryAfterSeconds(headers, now);

@@ -15,7 +15,7 @@ export interface Reply {
   ok: boolean;
   status: number;
   headers: Headers;
-  /** Undefined if the policy's `read` left it out. */
+  /** Undefined if the policy's `read` gave no body. */
   body?: string;
 }
 
@@ -26,9 +26,9 @@ export interface NoReply {
   fault: string;
 }
 
-/** All that differs between one kind of call and another. */
+/** How one kind of call is timed, read and retried. */
 export interface HttpPolicy {
-  /** For each attempt, the reading of its body included. */
+  /** The limit on each attempt, including the reading of its body. */
   timeoutSeconds: number;
   /** By default the whole body is read. */
   read?(response: Response): Promise<string | undefined>;
@@ -38,7 +38,10 @@ export interface HttpPolicy {
 
 const LONGEST_WAIT_SECONDS = 86_400;
 
-/** Makes attempts until the policy is content. Redirects are followed only on request, as they would carry credentials elsewhere. */
+/**
+ * Sends a request until the policy accepts a reply or throws. Redirects are followed only if the request says so, since
+ * they would carry credentials elsewhere.
+ */
 export async function send(
   caller: HttpCaller,
   url: string | URL,
@@ -79,7 +82,7 @@ export async function pause(caller: HttpCaller, milliseconds: number): Promise<v
   caller.signal?.throwIfAborted();
 }
 
-/** Undefined unless the body is JSON. Under load, servers answer in HTML or with nothing. */
+/** The parsed body, or undefined if it is not JSON. Under load, servers answer in HTML or with nothing. */
 export function jsonIn<Body>({ body = '' }: Reply): Body | undefined {
   try {
     return JSON.parse(body) ?? undefined;
@@ -88,7 +91,7 @@ export function jsonIn<Body>({ body = '' }: Reply): Body | undefined {
   }
 }
 
-/** The wait that an answer asks for, as seconds or as a date, up to a day. */
+/** The wait that a Retry-After header asks for, whether written as seconds or as a date, up to a day. */
 export function retryAfterSeconds(headers: Headers, now: Date): number | undefined {
   const written = headers.get('retry-after') ?? '';
   const seconds = /^\d+$/.test(written) ? Number(written) : (Date.parse(written) - now.getTime()) / 1000;

@@ -8,7 +8,7 @@ import { type Grant, type TokenCache, tokenCache } from './token-cache.ts';
 // The client credentials grant: RFC 6749, section 4.4.
 
 const SERVER = 'The token endpoint';
-/** Of a token's life. The rest allows for a call that is under way. */
+/** The share of a token's life for which it is used. The rest allows for a call that is under way. */
 const USABLE_SHARE = 0.9;
 
 const grant = z.object({
@@ -17,7 +17,7 @@ const grant = z.object({
   expires_in: z.coerce.number().positive().catch(Number.POSITIVE_INFINITY),
 });
 
-/** The codes of section 5.2, and one of Salesforce's. Anything else that the server says may echo a secret. */
+/** The error codes of section 5.2, and one of Salesforce's. Only these are shown, as other text may echo a secret. */
 const FIXES = new Map([
   ['invalid_client', 'Check client_id, client_secret and credentials_in'],
   ['invalid_client_id', 'Check client_id'],
@@ -31,7 +31,7 @@ const FIXES = new Map([
 /** A client's token is kept for as long as its settings are, which is usually as long as the process. */
 const caches = new WeakMap<OAuth2, TokenCache>();
 
-/** A GET with the client's token. */
+/** Sends a GET with the OAuth client's token, and after a 401 once more with a new token. */
 export async function sendAsClient(
   platform: HttpPlatform,
   auth: OAuth2,

@@ -10,7 +10,7 @@ export const MAX_ANSWER_BYTES = 6 * 2 ** 20 - 2 ** 16;
 /** A page of a list ends before its items take more than this. */
 export const PAGE_BYTES = 4 * 2 ** 20;
 
-/** Text that JSON does not escape, at one byte a character. */
+/** Matches text that JSON does not escape, and that takes one byte a character. */
 const PLAIN = /^[ !#-[\]-~]*$/;
 
 export function jsonResponse(statusCode: number, body: unknown, headers?: Record<string, string>): HttpResponse {
@@ -22,8 +22,8 @@ export function jsonResponse(statusCode: number, body: unknown, headers?: Record
 }
 
 /**
- * What a value takes of a response, or a little more. Lambda measures the body as a string within JSON, so text is escaped
- * twice. Counting stops once it has passed `enough`, so that a huge value costs no more than a large one.
+ * The bytes that a value takes in a response, or a little more. Lambda measures the body as a string within JSON, so
+ * text is escaped twice. Counting stops once it has passed `enough`, so a huge value is cheap to measure.
  */
 export function answerBytes(value: unknown, enough = MAX_ANSWER_BYTES): number {
   if (typeof value === 'string' && PLAIN.test(value)) return value.length + String.raw`\"\"`.length;
@@ -39,7 +39,7 @@ export function answerBytes(value: unknown, enough = MAX_ANSWER_BYTES): number {
   return bytes;
 }
 
-/** The public form of an error. What went wrong inside is logged, not told. */
+/** The response for an error. An unexpected error is logged, and its cause is kept from the caller. */
 export function errorResponse(error: unknown): HttpResponse {
   if (error instanceof RequestError) {
     return jsonResponse(statusOf(error), { error: { code: error.code, message: error.message } });

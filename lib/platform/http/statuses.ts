@@ -16,7 +16,7 @@ const STATUSES = [
   [errors.TooSlowError, 504],
 ] as const;
 
-/** The HTTP status for an error. One of no known kind is 503, so that a sender tries again and nothing is lost. */
+/** The HTTP status for an error. An unknown kind gets 503, so that a sender tries again and nothing is lost. */
 export function statusOf(error: unknown): number {
   return STATUSES.find(([kind]) => error instanceof kind)?.[1] ?? 503;
 }

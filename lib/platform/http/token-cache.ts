@@ -6,9 +6,9 @@ export interface Grant {
 
 /** Keeps one access token in memory. Tokens are never stored. */
 export interface TokenCache {
-  /** The token that calls share until it expires. However many calls need a new one, `obtain` runs once. */
+  /** The token that calls share until it expires. However many calls need a new token, `obtain` runs once. */
   get(now: Date, obtain: () => Promise<Grant>): Promise<string>;
-  /** Drops the token, as after a 401. Given the promise that `get` returned, it spares a token that has replaced that one. */
+  /** Drops the token, as after a 401. If `refused`, a promise from `get`, has been replaced already, does nothing. */
   forget(refused?: Promise<string>): void;
 }
 

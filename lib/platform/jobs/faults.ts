@@ -6,7 +6,7 @@ import type { Session } from '../db/database.ts';
 import type { Run } from '../runs/record.ts';
 import type { Checkpoint, Job } from './job.ts';
 
-/** The waits during an outage. One that outlasts them is left to the sweep. */
+/** The waits between attempts during an outage. After the last, the job is left for the sweep to wake. */
 export const OUTAGE_SECONDS = [0.1, 0.5, 1, 2, 4, 8, 16];
 const JITTER = 0.25;
 
@@ -50,7 +50,7 @@ export async function saveFault<State extends Checkpoint>(
   const seconds = isOutage
     ? Math.max(OUTAGE_SECONDS[outages] ?? 0, backOffSeconds[0] ?? 0)
     : (backOffSeconds[failures] ?? 0);
-  // Time has passed since a death already.
+  // A dead invocation is noticed only later, so the retry need not wait any more.
   const wait = isDeath ? 0 : seconds * 1000 * (1 + JITTER * (2 * Math.random() - 1));
   const setback = {
     failures: isOutage ? failures : failures + 1,

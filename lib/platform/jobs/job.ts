@@ -15,20 +15,23 @@ export type Progress = 'more' | 'waiting' | 'done';
 export interface Checkpoint {
   /** How many attempts in a row have failed. */
   failures?: number;
-  /** The time from which `outageHours` are counted, if not from now. */
+  /** The time from which `outageHours` are counted. Defaults to now. */
   patient_since?: Instant | null;
-  /** The error to record if the state shows a step under way. The runner has the lock, so that step's invocation died. */
+  /**
+   * Set if the stored state shows a step under way, as the error to record for it. The runner holds the lock, so the
+   * invocation that began that step must have died.
+   */
   death?: TributaryError;
 }
 
 export interface Policy {
-  /** The wait before each retry. When these are used up, so are the attempts. */
+  /** The wait before each retry, and so also the number of retries. */
   backOffSeconds: number[];
-  /** How long an outage is waited out. Without it there is no limit. */
+  /** How long an outage is waited out. By default there is no limit. */
   outageHours?: number;
-  /** The codes of the errors that another attempt would meet again. Without it, every `TributaryError` is one. */
+  /** The codes of the errors that are not worth a retry. By default, no `TributaryError` is retried. */
   finalCodes?: string[];
-  /** A `TributaryError` is the user's or the provider's to mend, and raises no alarm. */
+  /** Whether a `TributaryError` is for the user or the provider to mend, and so raises no alarm. */
   isQuiet?: boolean;
 }
 
@@ -50,7 +53,7 @@ export interface Failure extends Setback {
 
 /** Long work that is done in steps. The `session` of each method holds the job's lock. */
 export interface Job<State extends Checkpoint> {
-  /** The `job` of its run records. */
+  /** The name under which the job's runs are recorded. */
   name: string;
   tenant: string;
   correlation_id: string;
@@ -58,12 +61,12 @@ export interface Job<State extends Checkpoint> {
   policy: Policy;
   /** The event that hands the job on to another invocation. */
   wakeUp?: PlatformEvent;
-  /** Returns nothing once the job has ended. */
+  /** Reads the checkpoint, or returns undefined once the job has ended. */
   read(session: Session): Promise<State | undefined>;
   /** Does a bounded piece of the work, and saves how far it came. A step may run twice, and be killed anywhere. */
   step(state: State, run: Run, session: Session): Promise<Progress>;
   /** Makes the job ready for another attempt. */
   retry?(state: State, setback: Setback, session: Session): Promise<unknown>;
-  /** Ends the job as failed. A job without this never gives up, and the sweep wakes it again. */
+  /** Ends the job as failed. A job without this method never gives up, and the sweep wakes it again. */
   giveUp?(state: State, failure: Failure, session: Session): Promise<unknown>;
 }

@@ -15,8 +15,9 @@ export type JobPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'> & {
 };
 
 /**
- * Takes at least one of the job's steps, and more until the deadline, when it hands the job on. A job that another
- * invocation has is left to it. The default deadline suits a job whose one step may need a whole invocation.
+ * Takes at least one of the job's steps, and more until the deadline, then hands the job on to another invocation. Does
+ * nothing if another invocation holds the job's lock. The default deadline suits a job in which a single step may need
+ * a whole invocation.
  */
 export async function runJob<State extends Checkpoint>(
   platform: JobPlatform,
@@ -25,7 +26,7 @@ export async function runJob<State extends Checkpoint>(
 ): Promise<Progress> {
   const { db, bus, now, sleep = setTimeout } = platform;
   const { name, tenant, correlation_id } = job;
-  /** Outlives a lost connection, so that a step which an outage cut short is not taken for one that died. */
+  /** A fault not yet saved. Kept across a lost connection, so that the step is not mistaken for one that died. */
   let unsaved: Fault<State> | undefined;
   let outages = 0;
 

@@ -5,21 +5,21 @@ import { type Bucket, readObject } from '../aws/bucket.ts';
 import type { JournalName, ReplayedName } from './journals.ts';
 import type { JournalRef } from './positions.ts';
 
-/** What cannot be derived from the raw files, as numbered entries in S3. Only the holder of its lock writes a journal. */
+/** Numbered entries in S3, for what cannot be derived from the raw files. Only the holder of its lock may write. */
 export interface Journal<Entry, Name extends JournalName = ReplayedName> extends JournalRef {
   name: Name;
   keyOf(number: number): string;
-  /** The numbers of the entries that follow this one, in order. The first entry is 1. */
+  /** The numbers of the entries after `number`, in order. The first entry is 1. */
   numbersAfter(number: number): AsyncIterable<number>;
   after(number: number): AsyncIterable<[number: number, entry: Entry]>;
   read(number: number): Promise<Entry>;
   /** Throws if that number is taken. */
   append(number: number, entry: Entry): Promise<void>;
-  /** Only for taking an erased person out. */
+  /** Replaces an entry. The only use for this is to take an erased person out. */
   rewrite(number: number, entry: Entry): Promise<void>;
 }
 
-/** For a journal that has entries which an earlier release would misread. Those alone are given a later version. */
+/** Gives a later format version to just those entries of a journal that an earlier release would misread. */
 interface Versions<Entry> {
   latest: number;
   of(entry: Entry): number;

@@ -1,9 +1,9 @@
 import { highestIn, IN_GENERATION, inOwnTable, type Position, SHARED } from './positions.ts';
 
 interface JournalKind {
-  /** Of a journal that is replayed into tables. The others are read from S3 whenever they are needed. */
+  /** Set for a journal that is replayed into tables. The others are read from S3 whenever they are needed. */
   position?: Position;
-  /** Entries may come before any record has, so beside an empty ledger they are no sign of a lost database. */
+  /** Entries may precede the tenant's first record, so finding them beside an empty ledger is no sign of data loss. */
   isEarly?: boolean;
 }
 
@@ -21,17 +21,17 @@ export const JOURNALS = {
   destinations: { position: highestIn('destination_entries', 'destination') },
   /** The addresses that are to get no email. */
   suppressions: { position: highestIn('suppression_entries'), isEarly: true },
-  /** How each erasure stands, and the keyed hashes of whom it erased. */
+  /** How each erasure stands, and the keyed hashes of the people it erased. */
   erasures: { position: inOwnTable('erasure_positions') },
   /** The imports and extractions that were undone. */
   undos: { position: SHARED },
   /** The corrected bodies of dead letters. Each raw file has a part. */
   corrections: {},
-  /** Every source that the tenant has had. The last entry is whole. */
+  /** Every source that the tenant has had. Each entry replaces those before it. */
   sources: { isEarly: true },
-  /** Every currency and country that the tenant has had. The last entry is whole. */
+  /** Every currency and country that the tenant has had. Each entry replaces those before it. */
   locales: { isEarly: true },
-  /** The centres of the clusters. The last entry is whole. */
+  /** The centres of the clusters. Each entry replaces those before it. */
   clusters: {},
 } satisfies Record<string, JournalKind>;
 

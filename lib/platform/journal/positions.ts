@@ -1,6 +1,6 @@
 import type { Queryable } from '../db/database.ts';
 
-/** Which of a tenant's journals is meant. `part` tells apart those of which a tenant has many, as one for each destination. */
+/** Names one of a tenant's journals. `part` tells apart journals of the same kind, such as each destination's. */
 export interface JournalRef {
   tenant: string;
   name: string;
@@ -10,7 +10,7 @@ export interface JournalRef {
 /** Where the database keeps the number of the last entry that it has applied. */
 export interface Position {
   read(db: Queryable, journal: JournalRef): Promise<{ entry: number | null }[]>;
-  /** Left out where the applying of an entry leaves its number in a table anyway. */
+  /** Left out if applying an entry already stores its number in a table. */
   save?(transaction: Queryable, journal: JournalRef, entry: number): Promise<unknown>;
 }
 

@@ -10,17 +10,17 @@ import type { ReplayedName } from './journals.ts';
 /** Settings that are saved by API: a journal, and the tables that reflect it. */
 export interface Saved<Entry> {
   journal: ReplayedName;
-  /** `version` is the entry's number. So it is never used twice, and is the same after a restore. */
+  /** `version` is the entry's number, so a version is never used twice and is the same after a restore. */
   apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void>;
 }
 
 const NOT_A_VERSION = 'must be the version that was read, which is a whole number';
 const ABOUT_VERSION = 'The version that was read. If it has changed since, the answer is 409 and nothing is done';
 
-/** A part of the body of a request that changes something saved. */
+/** The `version` field in the body of a request that changes something saved. */
 export const versionInBody = z.int(NOT_A_VERSION).min(0, NOT_A_VERSION).optional().describe(ABOUT_VERSION);
 
-/** The query of such a request that has no body. */
+/** The `version` parameter, for a request that changes something saved and has no body. */
 export const versionQuery = z.object({
   version: z
     .string()
@@ -30,7 +30,7 @@ export const versionQuery = z.object({
     .describe(ABOUT_VERSION),
 });
 
-/** Answers 409 if the caller read another version. Inside `whenCaughtUp`, nothing can come between this and the save. */
+/** Throws a conflict if the caller read another version. Call inside `whenCaughtUp`, so that no save can intervene. */
 export function checkVersion(noun: string, current: number | null, read: number | undefined): void {
   if (read === undefined || read === current) return;
   const fix = 'Look at it as it is now, and try again';
@@ -38,8 +38,8 @@ export function checkVersion(noun: string, current: number | null, read: number 
 }
 
 /**
- * Replays what the tables lack, and then runs `work`. Segments and destinations share the lock, since each checks the
- * other. It is not the writer's, so that they can be saved during a long merge.
+ * Replays the entries that the tables lack, and then runs `work`. Segments and destinations share one lock, since each
+ * checks the other. That lock is not the writer's, so both can be saved during a long merge.
  */
 export function whenCaughtUp<Entry>(
   { db, journal: bucket, tenant }: { db: Database; journal: Bucket; tenant: string },
@@ -50,7 +50,7 @@ export function whenCaughtUp<Entry>(
   return db.locked(
     locks.saved(tenant),
     async (session) => {
-      // In one transaction, so that no reader meets the settings as they were part of the way through the journal.
+      // The replay is one transaction, so that no reader sees the settings as they were midway through the journal.
       const { append } = await session.transaction(() =>
         catchUp(session, journal, (transaction, entry, number) => saved.apply(transaction, tenant, entry, number)),
       );

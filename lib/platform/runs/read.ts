@@ -27,7 +27,7 @@ export interface RunFilter {
   limit: number;
 }
 
-/** Newest first. */
+/** The tenant's runs that match the filter, newest first. */
 export function findRuns(
   db: Queryable,
   tenant: string,
@@ -42,7 +42,7 @@ export function findRuns(
   );
 }
 
-/** No job runs for an hour, so one that seems to has died. Records are kept for 90 days. */
+/** Marks as failed the runs that began over an hour ago, since none lives that long. Deletes records after 90 days. */
 export async function tidyRuns(db: Queryable, now: Date, isDaily: boolean): Promise<void> {
   await db.query(
     `update tributary.runs set status = 'failed', finished_at = $1, error = 'It timed out, ran out of memory or was stopped.'

@@ -6,9 +6,9 @@ import { tenantOf } from '../bundled-project.ts';
 import type { Queryable } from '../db/database.ts';
 import type { Platform } from '../platform.ts';
 
-/** What a job tells of itself as it goes. It holds names, keys and counts, and no personal data. */
+/** What a job reports of itself as it goes: names, keys and counts, and never personal data. */
 export interface Run {
-  /** Call it once there is work to do, outside any transaction. A wake-up that finds none leaves no record. */
+  /** Call this once there is work to do, outside any transaction. A wake-up that finds no work leaves no record. */
   start(db: Queryable, correlation_id: string, inputs: string[]): Promise<void>;
   outputs: string[];
   counts: Record<string, number>;
@@ -71,7 +71,7 @@ export async function recordRun<T>(
 
 const versions = new WeakMap<Tenant, string>();
 
-/** It changes when, and only when, the tenant's settings do. */
+/** A hash that changes when, and only when, the tenant's settings do. */
 export function configVersion(tenant: Tenant): string {
   const version = versions.get(tenant) ?? hash('sha256', JSON.stringify(tenant)).slice(0, 12);
   versions.set(tenant, version);

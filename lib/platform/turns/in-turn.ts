@@ -16,16 +16,17 @@ interface Invocation {
   detail?: { resumes?: string };
 }
 
-/** A rebuild can take hours, and hands on at its deadline at almost no cost. This is how long it keeps a scarce slot. */
+/** How long a rebuild keeps a scarce slot. A rebuild can take hours, and hands on at its deadline at almost no cost. */
 const REBUILD_TURN_MS = 60_000;
 
-/** A function that times out may close no connection. With these, the server frees its lock within two minutes. */
+/** A function that times out may leave its connection open. With keepalives, its lock is freed within two minutes. */
 export const NOTICE_DEATH =
   'set tcp_keepalives_idle = 60; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 5';
 
 /**
- * Wraps the work of a background function. If every slot of its pool is taken, it meets a busy lock, or an upgrade may
- * still roll back, the invocation ends at once and with no error. Its event waits in line, and comes back as `<name>.resumed`.
+ * Wraps the work of a background function. The invocation ends at once, with no error, if every slot of its pool is
+ * taken, if it meets a busy lock, or if an upgrade may still roll back. Its event then waits in line, and comes back as
+ * `<name>.resumed`.
  */
 export function inTurn<Own extends Pick<Platform, 'db' | 'bus'>, Event extends object, Result>(
   name: Background,
@@ -71,7 +72,7 @@ export function inTurn<Own extends Pick<Platform, 'db' | 'bus'>, Event extends o
       if (!(await inSlot(line, work, takeTurn))) await putOff(line, work);
       return result;
     } finally {
-      // Also for its own work, whose lock or slot may have been let go just before it joined the line.
+      // This may wake the work just put off, if its lock or slot was freed just before it joined the line.
       const [oldest] = await wake(line);
       countIfLate(oldest?.since);
     }
@@ -82,7 +83,10 @@ function countIfLate(since?: Instant): void {
   if (since && Date.now() - Date.parse(since) > LATE_MS) countMetric('LateEvents', {});
 }
 
-/** A schedule asks for a job for every tenant at once. With few slots, those go straight into the line. */
+/**
+ * A bus that puts requests for jobs straight into the line when slots are few, since a schedule asks for a job for
+ * every tenant at once.
+ */
 function throughLine(line: Line): Bus {
   if (!line.slots.jobs) return line.bus;
   return {
@@ -97,12 +101,13 @@ function throughLine(line: Line): Bus {
   };
 }
 
+/** Turns a `<name>.resumed` event back into the event that was put off. */
 function asFirstSent<Event extends object>(event: Event): Event {
   const { 'detail-type': type, detail: { resumes, ...detail } = {} } = event as Invocation;
   return type?.endsWith('.resumed') ? { ...event, 'detail-type': resumes, detail } : event;
 }
 
-/** Says whether there was a slot, beside those kept for work that has waited longer. */
+/** Calls `run` in a free slot, and says whether there was one. Slots kept for work that was woken are not free. */
 async function inSlot(line: Line, work: Work, run: () => Promise<void>): Promise<boolean> {
   const pool = POOLS[work.name];
   const slots = line.slots[pool];
@@ -130,7 +135,7 @@ async function putOff({ db }: Line, work: Work, turn?: Turn): Promise<void> {
   log.info('Work put off', { waits_for: turn?.refused ?? `a slot of ${POOLS[work.name]}` });
 }
 
-/** Other work's wake-up must not fail this work. The next invocation of any function tries again. */
+/** A failure to wake other work must not fail this work. The next invocation of any function tries again. */
 function wake(line: Line): Promise<Waiting[]> {
   return wakeWaiting(line).catch((error) => {
     log.warn('Waiting work was not woken', { cause: describeError(error) });

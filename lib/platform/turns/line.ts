@@ -3,7 +3,7 @@ import type { Bus, EventDetail } from '../aws/bus.ts';
 import { type Database, type Queryable, READER_PREFIX } from '../db/database.ts';
 import { type Background, POOLS, type Pool, type Slots } from './slots.ts';
 
-// Work that found a lock or every slot taken waits here, as a row, and not in a running function.
+// The line: work that found a lock or every slot taken waits as a row in a table, and not in a running function.
 
 /** What a function was invoked for. */
 export interface Work {
@@ -16,11 +16,11 @@ export interface Work {
 export interface Waiting extends Work {
   key: string;
   lock: string | null;
-  /** When it was first put off. It keeps this place however often that happens. */
+  /** When the work was first put off. It keeps this place in line however often it is put off again. */
   since: Instant;
-  /** It was woken a moment ago, and has not arrived yet. Its lock and a slot are kept for it. */
+  /** The work was woken a moment ago, and has not arrived yet. Its lock and a slot are kept for it. */
   is_on_its_way: boolean;
-  /** It was woken too lately to be woken again. */
+  /** The work was woken too recently to be woken again. */
   is_woken: boolean;
 }
 
@@ -30,14 +30,14 @@ export interface Line {
   slots: Slots;
 }
 
-/** These only say that there may be something to do, so any number of them need one run. */
+/** Events that only say there may be something to do, so any number of them need just one run. */
 const WAKE_UPS = ['profiles.changed', 'rebuild.continued', 'erasure.requested'];
 
-/** Long enough for an event and a cold start. */
+/** How long a lock and a slot are kept for woken work: long enough for an event and a cold start. */
 const ON_ITS_WAY = "interval '15 seconds'";
 const NOT_WOKEN = "(woken_at is null or woken_at < now() - interval '1 minute')";
 
-/** Equal for equal work, whatever the order of its fields. */
+/** A key that is the same for the same work, whatever the order of its fields. */
 const KEY = 'md5($1::jsonb::text)';
 
 function gistOf({ name, type, detail }: Work): string {
@@ -48,7 +48,7 @@ function gistOf({ name, type, detail }: Work): string {
   ]);
 }
 
-/** `lock` is left out when it waits for none. Says since when the work has waited. */
+/** Puts work in line, for `lock` if it waits for one. Returns the time since which the work has waited. */
 export async function joinLine(
   db: Queryable,
   work: Work,
@@ -66,12 +66,18 @@ export async function joinLine(
   return joined?.since;
 }
 
-/** Release 0.1.0 leaves the line alone, so what an upgrade put off before it rolled back would look late to the next. */
+/**
+ * Counts every wait from now. Release 0.1.0 leaves the line alone, so work that an upgrade put off before it rolled
+ * back would look late to the next upgrade.
+ */
 export async function restartWaits(db: Queryable): Promise<void> {
   await db.query('update tributary.waiting_work set since = now()');
 }
 
-/** Says since when it waited, if it did. Call it before the work begins, so that what is put off later runs again. */
+/**
+ * Takes work out of line, and returns the time since which it waited, if it did. Call this before the work begins, so
+ * that the same work runs again if it is put off in the meantime.
+ */
 export async function leaveLine(db: Queryable, work: Work): Promise<Instant | undefined> {
   const [left] = await db.query<{ since: Instant }>(
     `delete from tributary.waiting_work where key = ${KEY} returning since`,
@@ -84,7 +90,7 @@ export async function keyOf(db: Queryable, work: Work): Promise<string | undefin
   return (await db.query<{ key: string }>(`select ${KEY} as key`, [gistOf(work)]))[0]?.key;
 }
 
-/** An SQL condition: that work whose detail has this id in `field` is waiting. */
+/** An SQL condition that is true if the line holds work whose detail has `id` in `field`. */
 export function isInLine(field: string, id: string): string {
   return `exists (select from tributary.waiting_work where detail ->> '${field}' = ${id}::text)`;
 }
@@ -116,7 +122,7 @@ export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> 
   }
   if (due.length === 0) return waiting;
 
-  // Of two that do this at once, one sends the event.
+  // If two invocations wake the same work at once, only one gets the row and sends the event.
   const woken = await db.query<Work>(
     `update tributary.waiting_work set woken_at = now() where key = any($1) and ${NOT_WOKEN} returning name, type, detail`,
     [due.map(({ key }) => key)],
@@ -130,7 +136,7 @@ export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> 
   return waiting;
 }
 
-/** What a later release left for a function that this one lacks is passed over. */
+/** Reads the line, passing over work that a later release left for a function which this release lacks. */
 function readLine(db: Queryable): Promise<Waiting[]> {
   return db.query<Waiting>(
     `select key, name, type, detail, lock, since,
@@ -140,7 +146,7 @@ function readLine(db: Queryable): Promise<Waiting[]> {
   );
 }
 
-/** One that a read-only role has taken counts as free, since whoever asks for it evicts that. */
+/** Which of `locks` are held. A read-only role's hold does not count, since whoever wants the lock evicts that role. */
 export async function heldLocks(db: Queryable, locks: string[]): Promise<string[]> {
   const held = await db.query<{ lock: string }>(
     `select lock from unnest($1::text[]) as lock where hashtextextended(lock, 0) in (

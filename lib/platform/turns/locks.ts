@@ -4,7 +4,7 @@ import { type Database, type Session, WAIT_SECONDS } from '../db/database.ts';
 import type { Lock } from '../db/locks.ts';
 import type { Waiting } from './line.ts';
 
-/** All that a background function waits for a lock that may be held for long. */
+/** How briefly a background function waits for a lock that may be held for long. */
 export const MOMENT_SECONDS = 0.25;
 
 /** A job of many steps keeps its turn for this long, since each change of turn costs an event and an invocation. */
@@ -14,14 +14,14 @@ export interface Turn {
   /** Since when this work has waited, if it was put off before. */
   since?: Instant;
   wake(): Promise<Waiting[]>;
-  /** The first lock that it did not get, even if a caller caught that. */
+  /** The first lock that the work did not get, even if a caller caught the `LockBusy`. */
   refused?: string;
 }
 
 /**
- * The database as one background invocation sees it. Between steps it gives way to work that waits for the same lock, as
- * PostgreSQL's own queue would have it do. Elsewhere, to stop would waste what it has done, such as a fitted model, so it
- * waits as long as it has worked, up to the limit of a request.
+ * The database as one background invocation sees it. Between steps, the invocation gives way to work that waits for the
+ * same lock, as it would in PostgreSQL's own queue. At any other point, stopping would waste what has been done, such
+ * as a fitted model, so the invocation waits for a lock as long as it has worked, up to `WAIT_SECONDS`.
  */
 export function takingTurns(db: Database, turn: Turn): Database {
   const startedAt = Date.now();
@@ -41,7 +41,7 @@ export function takingTurns(db: Database, turn: Turn): Database {
     const waitSeconds = Math.min(Math.max(worked, MOMENT_SECONDS), WAIT_SECONDS);
     function begin(session: Session): Promise<T> {
       if (!turnEnds.has(lock)) turnEnds.set(lock, Date.now() + TURN_MS);
-      // Having got somewhere, it joins the end of the line if it is put off again.
+      // Work that has made progress joins the end of the line if it is put off again.
       if (isStep) turn.since = undefined;
       return work(session);
     }

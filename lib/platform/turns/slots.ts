@@ -1,8 +1,8 @@
 import { type Lock, locks } from '../db/locks.ts';
 
 /**
- * The background functions that share slots. Long jobs have a pool of their own, so that they cannot stop the flow of
- * records. No function waits for one in its own pool.
+ * The pool of slots that each background function draws on. Long jobs have a pool of their own, so that they cannot
+ * stop the flow of records. No function waits for another function in its own pool.
  */
 export const POOLS = {
   merge: 'flow',
@@ -36,10 +36,10 @@ export const JOB_FOR: Record<string, Background | undefined> = {
   'predict.requested': 'predict',
 };
 
-/** The advisory locks that are each pool's slots. A pool that has none is not limited. */
+/** The advisory locks that serve as each pool's slots. A pool without any is not limited. */
 export type Slots = Partial<Record<Pool, Lock[]>>;
 
-/** lib/app/service/concurrency.ts sets the variables, on an account whose quota is low. */
+/** Reads the slots from variables that lib/app/service/concurrency.ts sets on an account whose Lambda quota is low. */
 export function slotsIn({ FLOW_SLOTS, JOB_SLOTS }: Record<string, string | undefined>): Slots {
   const named = (pool: Pool, count?: string): Lock[] | undefined =>
     count ? Array.from({ length: Number(count) }, (_, at) => locks.slot(pool, at + 1)) : undefined;
