@@ -16,7 +16,7 @@ import { type IntakePlatform, keep } from './ingest/intake.ts';
 
 type RefetchPlatform = IntakePlatform & Pick<Platform, 'db' | 'fetch'>;
 
-/** Only a wake-up. The schedule names no tenant, and is for all. */
+/** A wake-up for `refetch`. The schedule's request names no tenant, and so covers them all. */
 export interface RefetchRequest {
   tenant?: string;
   correlation_id?: string;
@@ -60,13 +60,13 @@ async function closeGaps(channel: Channel, deadline: Deadline, run: Run, start: 
     }
   } catch (error) {
     if (!(error instanceof CallError)) throw error;
-    // What was claimed is due again when its lease ends, so to have Lambda retry would gain nothing.
+    // The claimed gaps are due again when their lease ends, so a retry by Lambda would gain nothing.
     run.error = error.message;
     log.warn('Refetch failed', { detail: error.message });
   }
 }
 
-/** A record that is not found keeps its gap, since it may only be hidden from the app's user, unless it is known to be deleted. */
+/** A record that is not found keeps its gap unless it is known to be deleted: it may be hidden from the app's user. */
 async function readRecords({ gaps, select, enqueue }: Channel, claimed: Gap[], run: Run): Promise<void> {
   const { table_name: object } = claimed[0] as Gap;
   const ids = claimed.flatMap(({ row_key }) => (isRecordId(row_key) ? `'${row_key}'` : []));

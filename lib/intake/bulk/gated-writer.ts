@@ -8,11 +8,11 @@ import { openRawWriter, type RawWriter, type WriterOptions } from './raw-writer.
 export interface GatedOptions extends Omit<WriterOptions, 'onLine'> {
   settings: Tenant;
   gate?: GateSettings;
-  /** Is told, within `add`, what `clean` will make of the record. */
+  /** Called during `add` with what `clean` will make of the record. */
   onCleaned?(cleaned: Cleaned): void;
 }
 
-/** A writer that, given a gate, validates everything first and publishes nothing unless it passes. */
+/** A raw writer that, if given a gate, judges every record first and publishes nothing unless the gate passes. */
 export function openGatedWriter({
   settings,
   gate: limits,

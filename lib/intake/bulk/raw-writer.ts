@@ -18,15 +18,15 @@ export interface WriterOptions {
   run?: string;
   /** Stores nothing until `finish`, so that a gate can refuse all of it. */
   isHeld?: boolean;
-  /** Is shown each raw line as it is added. */
+  /** Called with each raw line as it is added. */
   onLine?(line: string): void;
 }
 
-/** Writes an import or a tap's output straight into raw files, in flat memory. Disposing of it drops what is not stored. */
+/** Writes an import or a tap's output straight into raw files, in flat memory. Disposal drops what is not stored. */
 export interface RawWriter extends AsyncDisposable {
-  /** Await it, but it is a promise only when there is something to wait for. */
+  /** Returns a promise only when the caller must wait before adding more. */
   add(record: BulkRecord): Promise<unknown> | undefined;
-  /** Runs `save` once all that was added before is in S3. Of several that become due together, only the last runs. */
+  /** Runs `save` once every record added so far is in S3. If several become due together, only the last runs. */
   checkpoint(save: () => Promise<void>): void;
   finish(): Promise<{ files: string[]; records: number }>;
 }
@@ -34,7 +34,7 @@ export interface RawWriter extends AsyncDisposable {
 interface OpenFile {
   file: StagedFile;
   staging: Staging;
-  /** The numbers of its first and last records in the run. */
+  /** The numbers, within the run, of the file's first and last records. */
   first: number;
   last: number;
   timer: NodeJS.Timeout;
@@ -49,12 +49,12 @@ export function openRawWriter(options: WriterOptions): RawWriter {
   const keys: string[] = [];
   let checkpoints: { records: number; save(): Promise<void> }[] = [];
   let [records, files] = [0, 0];
-  // Files are stored one after another, and checkpoints take their turn among them. After a failure, nothing more is.
+  // This chain stores files one after another, with checkpoints among them. After a failure, nothing more runs.
   let storing = Promise.resolve();
 
   let clock = { time: 0, text: '' };
 
-  /** Many records come in one millisecond. */
+  /** Reuses the formatted time, since many records come in one millisecond. */
   function receivedAt(): string {
     const date = now();
     if (date.getTime() !== clock.time || !clock.text) clock = { time: date.getTime(), text: date.toISOString() };
@@ -102,7 +102,7 @@ export function openRawWriter(options: WriterOptions): RawWriter {
     add({ stream, topic, headers, body, encoding }) {
       const current = open.get(stream) ?? start(stream);
       current.last = records++;
-      // Not `formatEnvelope`, whose copying and escaping for SQS would be a sixth of a tap run.
+      // `formatEnvelope` is avoided, since its copying and escaping for SQS would take a sixth of a tap's run.
       const line = JSON.stringify({
         v: 1,
         id: `${run}-${records}`,
@@ -120,7 +120,8 @@ export function openRawWriter(options: WriterOptions): RawWriter {
       const waiting = current.staging.append(line);
       if (++current.file.records < batch.max_records) return waiting;
 
-      // One file is stored while the next fills. A stream that has gone quiet is sealed too, or it would hold up the state.
+      // One file is stored while the next fills. Streams that have gone quiet are sealed too, or their open files would
+      // hold up the checkpoints.
       const previous = storing;
       seal(
         [...open].filter(([, other]) => other === current || (checkpoints.length > 0 && other.last < current.first)),
@@ -130,7 +131,7 @@ export function openRawWriter(options: WriterOptions): RawWriter {
     },
 
     checkpoint(save) {
-      // Two with no open file begun between them can only be due together.
+      // Two checkpoints with no open file begun between them fall due together, so the earlier can be dropped.
       const last = checkpoints.at(-1);
       if (last && (isHeld || open.values().every(({ first }) => first < last.records))) checkpoints.pop();
       checkpoints.push({ records, save });

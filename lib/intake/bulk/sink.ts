@@ -10,10 +10,10 @@ export interface StagedFile extends Group, RawSummary {
   path: string;
 }
 
-/** Stores a raw file, and resolves to its key once it is durable. Storing it twice is harmless. */
+/** Stores a raw file, and resolves to its key once it is durable. Storing a file twice is harmless. */
 export type Sink = (file: StagedFile) => Promise<string>;
 
-/** For a job that can reach S3 itself. A command goes through the API, with lib/app/cli/upload.ts. */
+/** The sink of a job that can reach S3 itself. A command goes through the API instead, with lib/app/cli/upload.ts. */
 export function bucketSink(raw: Bucket, now: () => Date): Sink {
   return async (file) => {
     const key = rawKey(file, now(), file.id);

@@ -16,7 +16,7 @@ const CHUNK_CHARACTERS = 2 ** 18;
 export function openStaging(path: string): Staging {
   const gzip = createGzip({ chunkSize: 2 ** 16, writableHighWaterMark: 4 * CHUNK_CHARACTERS } as object);
   const written = pipeline(gzip, createWriteStream(path));
-  // A failure is met at the next wait.
+  // A failure is thrown from the next `append` that waits, or from `close`.
   written.catch(() => {});
   let chunk = '';
   return {

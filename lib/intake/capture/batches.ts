@@ -2,21 +2,24 @@ import type { KinesisStreamRecord, MSKRecord } from 'aws-lambda';
 import { sortable } from '../../records/captured-tables/change.ts';
 import { origin } from './claims.ts';
 
-/** Records from one place, in their order there. */
+/** Records from a single topic, shard or bus, in the order that they have there. */
 export interface Batch {
   origins: string[];
   records: StreamRecord[];
 }
 
 export interface StreamRecord {
-  /** Where it can be found again. Keys are left out: they repeat the body, encoded where erasure would not look. */
+  /**
+   * Where the record can be found again. Its key is left out, since a key repeats part of the body, encoded where
+   * erasure would not look.
+   */
   headers: Record<string, string>;
   position?: string;
   body: Buffer;
 }
 
 export interface KafkaEvent {
-  /** Only MSK gives one. */
+  /** Only Amazon MSK gives an ARN. */
   eventSourceArn?: string;
   bootstrapServers: string;
   records: Record<string, (Pick<MSKRecord, 'topic' | 'partition' | 'offset'> & { value?: string | null })[]>;

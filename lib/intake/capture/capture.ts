@@ -8,7 +8,10 @@ import { envelopeOf, intoMessages } from './messages.ts';
 
 export type CaptureEvent = KafkaEvent | KinesisStreamEvent | SQSEvent | EventBridgeEvent<string, unknown>;
 
-/** Every record is durable when this returns, but for those that it reports. Lambda delivers the rest again. */
+/**
+ * Stores an event's records. When this returns, every record is durable except those that it reports as failed, which
+ * Lambda delivers again.
+ */
 export async function capture(platform: QueuePlatform, event: CaptureEvent): Promise<SQSBatchResponse> {
   const failed = await keepEvent(platform, event);
   return { batchItemFailures: failed.map((itemIdentifier) => ({ itemIdentifier })) };
@@ -43,7 +46,10 @@ async function keepShard(platform: QueuePlatform, { Records }: KinesisStreamEven
   return Records.slice(kept, kept + 1).map(({ kinesis }) => kinesis.sequenceNumber);
 }
 
-/** A deployed rule goes through a queue, which holds an event for days and as text, with its long numbers whole. */
+/**
+ * A deployed EventBridge rule delivers through a queue, which holds an event for days, and as text, so that long
+ * numbers keep all their digits.
+ */
 async function keepQueued(platform: QueuePlatform, { Records }: SQSEvent): Promise<string[]> {
   const failed: string[] = [];
   for (const { messageId, body } of Records) {

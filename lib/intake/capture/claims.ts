@@ -10,7 +10,10 @@ export interface Subscriber {
   settings: Streams & { batch: { max_seconds: number } };
 }
 
-/** An event says where it came from, and not whom it is for. These name that place, in settings and events alike. */
+/**
+ * An event says where it came from, and not which source it is for. These functions name that origin in the same way
+ * for settings and for events, so that the two can be matched.
+ */
 export const origin = {
   kafka: (topic: string, clusterOrBroker: string): string => `the topic ${topic} of ${clusterOrBroker}`,
   kinesis: (stream: string): string => `the stream ${stream}`,
@@ -25,7 +28,7 @@ export function subscribers({ tenants }: Project): Subscriber[] {
   );
 }
 
-/** `origins` are the names of one place: a topic has one for each broker. */
+/** The source that reads an origin. `origins` are that origin's names: a Kafka topic has a name for each broker. */
 export function subscriberOf(project: Project, origins: string[]): Subscriber {
   const found = subscribers(project).find(({ settings }) =>
     claimsOf(settings).some((claim) => claim.origins.some((name) => origins.includes(name))),
@@ -35,6 +38,7 @@ export function subscriberOf(project: Project, origins: string[]): Subscriber {
   throw new TributaryError('unclaimed_stream', `No source in tributary.yml reads ${origins[0]}. ${fix}`);
 }
 
+/** A problem for each topic, stream or bus that a second source also reads. */
 export function claimProblems(project: Project): Problem[] {
   const owners = new Map<string, string>();
   return subscribers(project).flatMap(({ tenant, source, settings }) =>

@@ -8,12 +8,13 @@ import type { Subscriber } from './claims.ts';
 export function envelopeOf(record: StreamRecord, { tenant, source }: Subscriber, received_at: Instant): Envelope {
   const { headers, position } = record;
   const content = encodeBody(record.body);
-  // The same when Lambda delivers the record again. The body is part of it because a topic made anew reuses offsets.
+  // The id is the same when Lambda delivers the record again. It covers the body since a recreated topic reuses
+  // offsets.
   const id = eventKey(JSON.stringify([tenant, source, headers]), content.body);
   return { v: 1, id, tenant, source, stream: 'changes', topic: 'change', received_at, headers, position, ...content };
 }
 
-/** Runs that each fit one message, since a larger write goes round the queue and misses the real-time path. */
+/** Groups envelopes so that each group fits an SQS message. A larger write skips the queue and the real-time path. */
 export function intoMessages(envelopes: Envelope[]): Envelope[][] {
   const messages: Envelope[][] = [];
   let room = 0;

@@ -17,13 +17,13 @@ export type AttemptPlatform = Pick<Platform, 'project' | 'now' | 'secret' | 'fet
 interface Supervision {
   /** Aborted at the time limit. */
   signal: AbortSignal;
-  /** Is awaited before each state is saved, and at the end. */
+  /** Awaited before each state is saved, and at the end. */
   onProgress(counts: { records: number; invalid: number }): Promise<unknown>;
 }
 
 /**
- * Runs the tap once, from the saved state into raw files. What it gave before it failed is kept. It is `interrupted` if
- * it met the time limit and has left a state to go on from.
+ * Runs the tap once, from the saved state into raw files. Records that came before a failure are kept. Returns
+ * `interrupted` if the tap met the time limit and left a state to go on from.
  */
 export async function attempt(
   platform: AttemptPlatform,
@@ -83,7 +83,7 @@ export async function attempt(
   throw new TributaryError('time_limit', `The tap met the time limit with no new state to go on from. ${fix}`);
 }
 
-/** The Meltano SDK moves these while it reads, and does not resume from them. */
+/** Keys of a state that the Meltano SDK changes while it reads, but does not resume from. */
 const NOT_BOOKMARKS = ['progress_markers', 'replication_key_signpost', 'starting_replication_value'];
 
 function bookmarksOf(state: string): string {

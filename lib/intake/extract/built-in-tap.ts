@@ -7,7 +7,7 @@ import type { BuiltInSettings } from '../../sources/taps/settings.ts';
 import type { TapStart } from './program-tap.ts';
 import type { Extractable } from './sources.ts';
 
-/** The lines of a provider's tap. At the time limit, it throws the signal's reason. */
+/** Yields the lines of a provider's built-in tap. At the time limit, throws the signal's reason. */
 export async function* builtInOutput(
   { secret, fetch, now }: Pick<Platform, 'secret' | 'fetch' | 'now'>,
   settings: Extractable['settings'],
@@ -21,7 +21,7 @@ export async function* builtInOutput(
   if (unknown)
     throw new TributaryError('unknown_stream', `The tap has no stream ${unknown}. ${suggest(unknown, offered)}`);
 
-  // Secrets are read anew for each attempt, so that one which has been mended counts at once.
+  // Secrets are read anew for each attempt, so that a mended secret takes effect at once.
   const run = {
     secret: cachedSecrets(secret),
     fetch,

@@ -17,7 +17,7 @@ const catalog = z.looseObject({ streams: z.array(stream) });
 type Stream = z.output<typeof stream>;
 type Choice = NonNullable<TapSettings['streams']>[string];
 
-/** The catalog that a tap discovered, with the wanted streams selected. All are, if none is named. */
+/** The catalog that a tap discovered, with the wanted streams selected, or all of them if none is named. */
 export function selectStreams(discovered: string, wanted: TapSettings['streams']): string {
   const { streams, ...rest } = parse(discovered);
   const offered = [...new Set(streams.flatMap(namesOf))];

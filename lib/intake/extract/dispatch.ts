@@ -15,12 +15,15 @@ export interface DispatchPlatform extends ExtractPlatform, Pick<Platform, 'spool
   startTask: StartTask;
 }
 
-/** A source's schedule names only the source. With an extraction's id, it is a wake-up that opens no new one. */
+/** A source's schedule names only the source. A request with an extraction's id is a wake-up, and opens no new one. */
 export type ExtractRequest = Partial<SourceName> & { correlation_id?: string };
 
 const START_LIMIT_MS = 10 * 60_000;
 
-/** Runs one step of a built-in tap here, or starts a task for a program. With no source, it looks for work left undone. */
+/**
+ * Runs one step of a built-in tap here, or starts a task for a program. A request that names no source wakes every
+ * extraction that is due.
+ */
 export async function dispatch(platform: DispatchPlatform, request: ExtractRequest, deadline: Deadline): Promise<void> {
   const { project, db, now } = platform;
   const { tenant, source, correlation_id } = request;
@@ -42,7 +45,7 @@ export async function dispatch(platform: DispatchPlatform, request: ExtractReque
   if (left) await wake(platform, [left]);
 }
 
-/** Starts a task for the source's open extraction, unless that is not due or a task is on its way. */
+/** Starts a task for the source's open extraction, unless the extraction is not due or a task is on its way. */
 async function launch(platform: DispatchPlatform, name: SourceName): Promise<void> {
   const { project, db, spool, now, startTask } = platform;
   const open = await findOpen(db, name);
@@ -61,7 +64,7 @@ async function launch(platform: DispatchPlatform, name: SourceName): Promise<voi
   await runJob(platform, job, 0);
   if (!starting) return;
 
-  // With the lock given back, since the task will want it.
+  // The task is started only after the lock is released, since the task will want that lock.
   try {
     await writeTaskProject(spool, project, name);
     await startTask(name, `${starting.id}-${starting.attempts}-${starting.failures}`);

@@ -23,7 +23,9 @@ export const extractionSchema = z.object({
 });
 export type Extraction = z.output<typeof extractionSchema>;
 
-/** The source's open extraction, which is a new one with this id if it had none. Undefined if it is paused. */
+/**
+ * Returns the source's open extraction, opening one with this id if there is none. Undefined if the source is paused.
+ */
 export async function requestExtraction(
   db: Queryable,
   { tenant, source }: SourceName,
@@ -40,7 +42,7 @@ export async function requestExtraction(
   return open;
 }
 
-/** Asks `extract` to see to them. */
+/** Asks the `extract` function to carry on with the extractions. */
 export function wake({ bus }: Pick<Platform, 'bus'>, extractions: Extraction[]): Promise<void> {
   return bus.publish(
     extractions.map(({ tenant, source, id }) => ({
@@ -54,7 +56,7 @@ export function openExtractions(db: Queryable): Promise<Extraction[]> {
   return db.query('select * from tributary.extractions where finished_at is null');
 }
 
-/** Newest first. */
+/** A source's extractions, newest first. */
 export function findExtractions(
   db: Queryable,
   { tenant, source }: SourceName,
@@ -73,7 +75,9 @@ export async function findOpen(db: Queryable, name: SourceName): Promise<Extract
   return last?.finished_at ? undefined : last;
 }
 
-/** Takes the lock's own session, so that a runner which has lost the source's lock gets no further. */
+/**
+ * Updates an extraction through the session that holds the source's lock, so a runner that lost the lock stops here.
+ */
 export async function update(session: Session, { id }: Extraction, changes: Partial<Extraction>): Promise<Extraction> {
   return (await updateRows<Extraction>(session, 'extractions', { id }, changes))[0] as Extraction;
 }

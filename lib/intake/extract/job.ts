@@ -9,7 +9,7 @@ import { pause } from './pauses.ts';
 type FailurePlatform = Pick<Platform, 'now' | 'bus' | 'deadLetters'>;
 type ExtractionJob = Job<Extraction & Checkpoint>;
 
-/** A tap whose state moves and which never ends must not go unnoticed. */
+/** An extraction fails after this long, so that a tap which keeps moving its state but never ends is noticed. */
 export const MAX_HOURS = 24;
 
 const POLICY: Policy = {
@@ -38,7 +38,7 @@ export function extractionJob(
   };
 }
 
-/** Leaves a dead letter, and asks for the alert. */
+/** Ends the extraction as failed, leaves a dead letter, and asks for an alert. */
 async function giveUp(
   { now, bus, deadLetters }: FailurePlatform,
   session: Session,
@@ -55,6 +55,6 @@ async function giveUp(
     if (rule === 'unauthorized') await pause(session, extraction, { paused_at: at, reason: error });
     await update(session, extraction, { status: 'failed', finished_at: at, failures, error });
   });
-  // Only to be prompt: `report` has a schedule too.
+  // The event only makes the alert prompt: `report` also runs on a schedule.
   await bus.publish([{ type: 'report.requested', detail: { tenant, correlation_id: id } }]);
 }

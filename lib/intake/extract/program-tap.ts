@@ -10,14 +10,16 @@ import { scrubber } from './scrub.ts';
 import { runTapProcess } from './tap-process.ts';
 
 export interface TapStart {
-  /** As JSON text. */
+  /** The saved state, as JSON text. */
   state: string | undefined;
   signal: AbortSignal;
 }
 
-/** Disposing of it deletes its files, which the target may need until then: a BATCH message points to some. */
+/**
+ * A tap that is a program. Disposal deletes its files, so must wait for the target: a BATCH message may point to them.
+ */
 export interface Program extends AsyncDisposable {
-  /** At the time limit, it throws the signal's reason. */
+  /** Yields the tap's output. At the time limit, throws the signal's reason. */
   output(start: TapStart): AsyncIterable<Buffer>;
 }
 

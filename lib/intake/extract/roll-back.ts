@@ -5,7 +5,7 @@ import { withSourceLock } from './extractions.ts';
 import type { SourceName } from './sources.ts';
 import { NO_STATE, readState, saveState } from './state.ts';
 
-/** Makes the last state of an earlier extraction the newest, or with null, no state. Nothing is deleted. */
+/** Makes an earlier extraction's last state the newest again. With `to` null, the tap starts over. Deletes nothing. */
 export async function rollBack(
   platform: Pick<Platform, 'project' | 'db' | 'journal' | 'now'>,
   name: SourceName,

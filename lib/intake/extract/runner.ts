@@ -26,12 +26,12 @@ export async function runStep(
   const open = await findOpen(platform.db, name);
   if (!open) return undefined;
   const job = extractionJob(platform, open, (due, run, session) => makeAttempt(platform, due, session, run, deadline));
-  // Each attempt has a run record of its own, and in a function an invocation of its own.
+  // The deadline of 0 gives each attempt its own run record, and in Lambda its own invocation.
   const progress = await withLogFields({ source: open.source }, () => runJob(platform, job, 0));
   return progress === 'more' ? findOpen(platform.db, name) : undefined;
 }
 
-/** For a runner with no time-out of its own. */
+/** Makes attempts until the extraction ends, for a runner that has no time-out of its own. */
 export async function runToEnd(platform: ExtractPlatform, name: SourceName): Promise<void> {
   while (await runStep(platform, name));
 }
@@ -45,7 +45,7 @@ async function makeAttempt(
 ): Promise<Progress> {
   const { now, sleep } = platform;
   if (due.status === 'waiting') await sleep(Math.max(0, Date.parse(due.due_at) - now().getTime()));
-  // It stays due, so that it is looked at each minute and a death is noticed.
+  // The extraction stays due while it runs, so that it is looked at each minute and a dead runner is noticed.
   const due_at = now().toISOString();
   const running = await update(session, due, { status: 'running', due_at, attempts: due.attempts + 1 });
   const outcome = await attempt(platform, running, run, {

@@ -1,6 +1,6 @@
 import { unescape as decode } from 'node:querystring';
 
-/** A shorter piece of a secret tells nothing, and is found everywhere. */
+/** A shorter piece of a secret gives nothing away, and would match all over the log. */
 const MIN_PIECE = 6;
 
 /** Takes secrets, in the forms that programs print them, and email addresses out of a line of a tap's log. */
@@ -25,7 +25,7 @@ export function scrubber(secrets: string[]): (line: string) => string {
       .replace(/[\w.+-]{1,64}(@|%40)[\w-]+\.[\w.-]+/g, '…');
 }
 
-/** A secret may be a key of many lines, a URL with a password, or JSON. */
+/** The parts of a secret that may be printed alone: a key's lines, a URL's password, or the values in JSON. */
 function piecesOf(secret: string): string[] {
   const password = URL.parse(secret)?.password ?? '';
   const values = [...secret.matchAll(/:\s*"((?:[^"\\]|\\.)*)"/g)].flatMap(([, value = '']) => value.split('\\n'));

@@ -10,7 +10,7 @@ export interface SourceName {
   source: string;
 }
 
-/** A source that can be extracted. It has `program` if it names a tap, and otherwise uses its provider's. */
+/** A source that can be extracted, by the `program` that it names or else by its provider's built-in tap. */
 export interface Extractable extends SourceName {
   settings: SourceSettings & { gate?: GateSettings; extract?: BuiltInSettings | TapSettings };
   program?: TapSettings;

@@ -4,7 +4,7 @@ import { instant } from '../../core/values/schemas.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import { readObject } from '../../platform/aws/bucket.ts';
 
-/** A tap's bookmark, as far as its records are in S3. */
+/** A tap's bookmark. A state is saved only once the records before it are in S3. */
 export const savedStateSchema = z.object({
   run: z.string(),
   saved_at: instant,
@@ -14,20 +14,21 @@ export const savedStateSchema = z.object({
 });
 export type SavedState = z.output<typeof savedStateSchema>;
 
-/** What a source is rolled back to, for it to start from the beginning. */
+/** The state from which a tap starts at the beginning. */
 export const NO_STATE = '{}';
 
 const LAST_MILLISECOND = 9_999_999_999_999;
 
 export async function saveState(journal: Bucket, tenant: string, source: string, saved: SavedState): Promise<void> {
-  // Counting down makes the newest the first key of a listing. It must be so even if clocks disagree.
+  // Keys count down so that a listing starts with the newest. To hold even if clocks disagree, a key is always below
+  // the last.
   const [newest] = await Array.fromAsync(firstKey(journal, prefixOf(tenant, source)));
   const below = newest ? Number.parseInt(newest.slice(prefixOf(tenant, source).length), 10) - 1 : LAST_MILLISECOND;
   const number = String(Math.min(below, LAST_MILLISECOND - Date.parse(saved.saved_at))).padStart(13, '0');
   await journal.put(`${prefixOf(tenant, source)}${number}_${saved.run}.json`, JSON.stringify({ v: 1, ...saved }));
 }
 
-/** The newest, or the newest that the given run saved. */
+/** The source's newest state, or the newest that the given run saved. */
 export async function readState(
   journal: Bucket,
   tenant: string,
@@ -41,7 +42,7 @@ export async function readState(
   return undefined;
 }
 
-/** Newest first. */
+/** A source's saved states, newest first. */
 export async function listStates(
   journal: Bucket,
   tenant: string,

@@ -18,7 +18,7 @@ export function tapFailure(tap: string, ending: number | string, tail: string[])
   const lines = tail.filter((line) => line && !CHATTER.test(line));
   const refusal = lines.findLast((line) => REFUSED.test(line));
   const line = refusal ?? lines.findLast((line) => COMPLAINT.test(line)) ?? lines.at(-1) ?? 'It gave no reason.';
-  // As a foreign error, so that the values that it quotes are left out.
+  // Described as a foreign error would be, so that any values which the line quotes are left out.
   const said = Object.assign(new Error(startOf(line, 300)), { name: `${tap} exited with ${ending}` });
   return new TributaryError(refusal ? 'unauthorized' : 'tap_failed', describeError(said));
 }

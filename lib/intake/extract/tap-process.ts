@@ -14,11 +14,11 @@ interface TapProcess {
   scrub(line: string): string;
 }
 
-// The tap leads a process group, in which a watchman reads a pipe from the runner. However the runner ends, the pipe
-// closes, and the watchman deletes the secrets and kills the group.
+// The tap leads a process group, in which a subshell blocks on a pipe from the runner. However the runner ends, the
+// pipe closes, and the subshell deletes the secrets and kills the group.
 const WATCHED = '(read -r _ <&3; rm -rf "$HOME"; kill -KILL 0) >/dev/null 2>&1 & exec "$@" 3<&-';
 
-/** What a tap needs to find programs and reach the network. Credentials are not among them. */
+/** The variables that a tap needs to find programs and reach the network. Credentials are not among them. */
 const INHERITED = /^(PATH|SSL_CERT_(FILE|DIR)|REQUESTS_CA_BUNDLE|(HTTPS?|NO)_PROXY)$/i;
 
 const NEWLINE = 0x0a;
@@ -26,7 +26,7 @@ const TAIL_LINES = 40;
 const MAX_LINE = 2000;
 const LINGER_MS = 2000;
 
-/** Yields the tap's output, and throws if it fails. A line that its death cut short is left out. */
+/** Yields the tap's output, and throws if the tap fails. A last line that was cut short by the failure is left out. */
 export async function* runTapProcess(
   { tap, folder, signal, scrub }: TapProcess,
   args: string[],
@@ -49,7 +49,7 @@ export async function* runTapProcess(
     try {
       process.kill(-Number(child.pid), 'SIGKILL');
     } catch {
-      // It has gone already.
+      // The group has ended already.
     }
   }
   signal.addEventListener('abort', killGroup);

@@ -9,7 +9,7 @@ import { findExtractions, withSourceLock } from './extractions.ts';
 import type { SourceName } from './sources.ts';
 import { listStates, NO_STATE, readStateAt, saveState } from './state.ts';
 
-/** Begins the `run` of a state that an undo saved. The rest is the run that was undone. */
+/** The prefix of `run` in a state that an undo saved. The id of the undone run follows it. */
 const UNDO = 'undo-';
 
 /** Takes back a run's records, and puts the tap's state back to before it, so that the next run reads that period again. */
@@ -34,7 +34,10 @@ export async function undoExtraction(
   if (!isDone) throw new ConflictError('busy', 'The source is being extracted. Try again when that has ended.');
 }
 
-/** A run that was piped to `tributary target`, or is from before a restore, is known only by its files. */
+/**
+ * Throws unless the source has such a run. A run that was piped to `tributary target`, or is from before a restore, is
+ * known only by its files.
+ */
 export async function checkKnown(db: Queryable, name: SourceName, id: string): Promise<void> {
   if ((await findExtractions(db, name, { id, limit: 1 })).length > 0) return;
   const files = `select from ${viewsOf(name.tenant)}.files where ${RUN_OF_FILE} = $1 and source = $2 limit 1`;

@@ -7,11 +7,14 @@ import { readLines } from '../../records/raw/raw-file.ts';
 import { RUN_OF_FILE } from '../undo/files.ts';
 import { fileSourceNames } from './file-source.ts';
 
-/** Each costs a read from S3, within one request. The rest are left to the next. */
+/** Each import costs a read from S3 during a request, so any beyond this number are left to the next request. */
 const MOST_AT_ONCE = 200;
 const READS_AT_ONCE = 20;
 
-/** Lists the imports that only their raw files tell of: those that release 0.1.0's command made, and all after a restore. */
+/**
+ * Adds a row for each import that is known only by its raw files: those that release 0.1.0's command made, and all of
+ * them after a restore.
+ */
 export async function adoptImports(
   { project, db, raw }: Pick<Platform, 'project' | 'db' | 'raw'>,
   tenant: string,

@@ -8,7 +8,7 @@ import { fieldWords } from '../../sources/layouts/field-words.ts';
 import type { Layout, Reading } from '../../sources/layouts/layout.ts';
 import type { ImportOptions } from './options.ts';
 
-/** One value of these for all rows would make them one person or one record. It would also be personal data. */
+/** Fields that cannot take a constant, which would make all rows one person or one record, and be personal data. */
 const OWN_TO_A_ROW =
   /^(?:id|(?:customer|order|event|anonymous|payment_intent)_id|(?:\w+_)?(?:email|phone|address(?:_line1)?)|(?:(?!lineitem)\w+_)?name|birth_date)$/;
 
@@ -32,11 +32,11 @@ export function constantsFor(file: string, layout: Layout, options: ImportOption
     throw unusable(message, 'invalid_option', [{ option: 'date_from_name' }]);
   }
   const all = Object.entries({ ...constants, ...(dated && { [dated]: dateInName(file, dated, options.dates) }) });
-  // In one order, since a record is known by its reading's text.
+  // Sorted, because the reading's text is part of what identifies a record.
   return all.length > 0 ? Object.fromEntries(all.sort(([a], [b]) => (a < b ? -1 : 1))) : undefined;
 }
 
-/** A constant that cannot be read would reject every row. */
+/** Refuses a constant that cannot be read, since it would reject every row. */
 export function checkConstants({ times, numbers }: Layout, { constants = {}, dates, decimal }: Reading): void {
   for (const [field, text] of Object.entries(constants)) {
     const wanted =
@@ -50,7 +50,7 @@ export function checkConstants({ times, numbers }: Layout, { constants = {}, dat
   }
 }
 
-/** As YYYY-MM-DD. The name may be a path, where a file's own date comes before its folder's. */
+/** The date in a file's name, as YYYY-MM-DD. If the name is a path, the file's own date wins over its folder's. */
 function dateInName(name: string, field: string, order: DateOrder | undefined): string {
   const parts = name.split('/');
   const fixes: Fix[] = [{ option: 'constants', field }];

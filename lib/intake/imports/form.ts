@@ -64,7 +64,9 @@ export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind((layout) => ({
   constants: constantFields(layout),
 }));
 
-/** One for each set of columns. It refuses nothing: what is wrong in `map` is left out. */
+/**
+ * The headings of each distinct set of columns among the files. Never refuses: faulty entries of `map` are left out.
+ */
 export function headingsOf(
   files: Seen[],
   options: ImportOptions,

@@ -2,7 +2,7 @@ import { appendFile, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 
-/** Brings together the items of each key, however far apart they came, holding only a share of them at a time. */
+/** Groups items by key, however far apart they came, while holding only a share of them in memory. */
 export interface Gathering<Item> {
   add(key: string, item: Item): Promise<void> | undefined;
   /** Each key's items, in the order in which they were added. */
@@ -11,7 +11,7 @@ export interface Gathering<Item> {
 
 const SHARE_BYTES = 2 ** 23;
 
-/** `bytes` is roughly what all the items take as JSON. They wait in `folder`, spread over files by their keys' hashes. */
+/** Items wait in `folder`, spread over files by their keys' hashes. `bytes` is roughly their total size as JSON. */
 export function openGathering<Item>(folder: string, bytes: number, shareBytes = SHARE_BYTES): Gathering<Item> {
   const shares = Array.from({ length: Math.ceil(bytes / shareBytes) || 1 }, () => '');
   const pathOf = (share: number): string => join(folder, `share-${share}`);

@@ -29,22 +29,22 @@ export interface Import {
   sink: Sink;
   now(): Date;
   run?: string;
-  /** For a dry run's effects. */
+  /** Works out a dry run's effects. */
   compare?: Compare;
-  /** In rows. `total` is unknown until the files have been read once. */
+  /** Reports progress in rows. `total` is unknown until the files have been read once. */
   onProgress?(stage: string, done: number, total?: number): void;
-  /** Told of each file's columns before they are judged. */
+  /** Called with each file's columns before they are judged. */
   onHeadings?(headings: Headings[]): void;
-  /** Asked once the files have been checked, and before anything is stored. */
+  /** Called once the files have been checked, and before anything is stored. */
   findOverlap?(digest: string | undefined): Promise<Overlap | undefined>;
-  /** Told, once all of it is stored, what it corrects. */
+  /** Called once the whole import is stored, with what it corrects. */
   onStored?(
     stored: { digest?: string; files: number; replaces: string[]; mends: Line[] },
     report: Report,
   ): Promise<void>;
 }
 
-/** Turns a file, a folder or an archive into raw files. A dry run does all the same, and stores none of them. */
+/** Turns a file, a folder or an archive into raw files. A dry run does the same work, but stores nothing. */
 export async function importFile(given: DataFile, job: Import): Promise<Report & { raw_files: string[] }> {
   const { settings, source, options, onProgress, onHeadings } = job;
   const { batch, gate } = fileSource(settings, source);
@@ -78,7 +78,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
     ...job,
     batch,
     gate,
-    // Or a large file would for minutes count beside the one that it replaces.
+    // A replacement is held to the end, or a large file would count for minutes beside the import that it replaces.
     isHeld: !report.dry_run && Boolean(overlap?.replaces.length),
     sink: report.dry_run ? async ({ id }) => id : job.sink,
     onCleaned(cleaned) {
@@ -102,7 +102,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
     throw new TributaryError(error.code, [error.message, ...rejects].join('\n'));
   });
 
-  // A file of which nothing could be read puts nothing right.
+  // An import that accepted no record replaces nothing.
   const replaces = (report.counts.accepted > 0 && overlap?.replaces) || [];
   const mends = mending.mended(report.counts.records);
   if (replaces.length > 0) report.replaces = replaces;

@@ -18,23 +18,23 @@ import { openSurvey, type Question, type Survey } from './survey.ts';
 import { openUnreadStatuses } from './unread-statuses.ts';
 import { type CountedValue, openTally } from './values.ts';
 
-/** What reading one file through shows. */
+/** What is learnt by reading a file from end to end. */
 export interface Inspected extends Recognised, Pick<Reading, 'constants' | 'left_out'> {
   file: string;
   table: Table;
   rows: number;
-  /** Roughly what its rows take as JSON. */
+  /** The rough size of the file's rows as JSON. */
   bytes: number;
   dates: Survey<DateOrder>;
   decimal: Survey<DecimalMark>;
   otherNumbers: NumberWatch;
   values: CountedValue[];
   repeats: Repeat[];
-  /** What else the user should know, with the number of rows that it concerns. They quote no cell. */
+  /** Each warning, with the number of rows that it concerns. Warnings quote no cell. */
   warnings: Record<string, number>;
 }
 
-/** What has been seen of a file so far. It is filled in as it is learnt, so a refusal leaves what came before it. */
+/** What has been seen of a file so far. Filled in step by step, so that a form can show it even after a refusal. */
 export interface Seen extends Partial<Glimpse> {
   file: string;
   columns?: string[];
@@ -108,7 +108,10 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
   return { ...seen.inspected, warnings: { ...lineAmounts?.settle(), ...unread.settle() } };
 }
 
-/** A column called "Newsletter" may hold how often it is wanted. One that is filled and never answers is no consent. */
+/**
+ * Finds the columns that were guessed to be consents but never hold a yes or a no. A column called "Newsletter", for
+ * example, may hold how often the newsletter is wanted.
+ */
 function openAnswers(
   columns: Record<string, string>,
   map: Record<string, string> = {},

@@ -8,14 +8,16 @@ import type { Recognised } from './recognise.ts';
 import { MOST_IDS } from './repeats.ts';
 
 const LINE_FIELDS = ['sku', 'product_id', 'title', 'quantity'];
-/** This many orders whose rows agree, each at another amount, are no coincidence of prices. */
+/** If this many orders each repeat a different amount on their rows, the repeats are no coincidence of prices. */
 const PROOF = 3;
-/** Up to this share of orders whose rows disagree are slips, and are rejected one by one. */
+/** If at most this share of orders have rows that disagree, those orders are slips, and are rejected one by one. */
 const SLIPS = 0.1;
 
 export interface LineAmounts {
   see(row: FileRow): void;
-  /** Refuses where the choice would change an order's figures, or gives warnings, with their numbers of orders. */
+  /**
+   * Refuses the file if the choice would change an order's figures. Otherwise returns warnings, with counts of orders.
+   */
   settle(): Record<string, number>;
 }
 
@@ -31,8 +33,8 @@ interface Sighting {
 }
 
 /**
- * Two rows of an order at 9.90 are an order of 9.90 if the column is its total, and of 19.80 if it is each line's. The
- * same goes for its tax and its other parts.
+ * Finds out whether a column of amounts is the order's or each line's. Two rows at 9.90 are an order of 9.90 in the
+ * first case, and of 19.80 in the second. The same question arises for tax and the order's other parts.
  */
 export function openLineAmounts(
   { name, columns }: Recognised,

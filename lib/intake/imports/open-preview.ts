@@ -18,7 +18,7 @@ import type { Report } from './report.ts';
 
 const LOOKS = 5;
 
-/** The first few of each, and the tenant's conventions for showing them. */
+/** The first few people, orders and events of a file, and the tenant's conventions for showing them. */
 export const previewSchema = z.object({
   country: z.string().optional(),
   timezone: z.string(),
@@ -35,12 +35,12 @@ export const comparisonSchema = z.union([
 ]);
 export type Comparison = z.output<typeof comparisonSchema>;
 
-/** Finds what the sample would do to the tenant. A preview is of use without that, so it does not fail. */
+/** Finds what the sample would do to the tenant. Never throws, since a preview is useful without the comparison. */
 export type Compare = (sample: Sample) => Promise<Comparison>;
 
 export interface Previewing {
   add(cleaned: Cleaned): void;
-  /** Call it once the report says what it `replaces`. */
+  /** Call this after the report's `replaces` has been set. */
   finish(): Promise<void>;
 }
 

@@ -15,12 +15,12 @@ function isTimeZone(timeZone: string): boolean {
 /** How far the earliest time zone is ahead of UTC. */
 const MOST_AHEAD_MS = 14 * 3_600_000;
 
-/** A file that is dated ahead would overrule every change until that day. */
+/** A date in the future is refused, since such a file would overrule every change until that day. */
 function isFuture(text: string): boolean {
   return Date.parse(readTime(text, 'ymd', 'UTC') ?? '') > Date.now() + MOST_AHEAD_MS;
 }
 
-/** What a user may say of a file. These are the API's names, and cli/import-flags.ts has the command's. */
+/** What a user may say of a file, by the API's names. The command's flags are in lib/app/cli/import-flags.ts. */
 export const importOptions = z.strictObject({
   as: z.enum(KINDS).optional(),
   /** The column of a field, or "" for none. */
@@ -31,7 +31,7 @@ export const importOptions = z.strictObject({
   date_from_name: z.string().min(1).optional(),
   /** How an order counts, by the text of its status. */
   statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional(),
-  /** Refuses the file if a status is not understood. Otherwise that counts as paid, with a warning. */
+  /** Refuses the file if a status is not understood. By default such a status counts as paid, with a warning. */
   strict_statuses: z.boolean().optional(),
   /** How a consent counts, by its text, or for one field only by "field:text". */
   consents: z.record(z.string(), z.enum(CONSENT_CHOICES)).optional(),

@@ -5,7 +5,7 @@ import { cellText, otherNumber, otherValue } from '../../sources/layouts/cells.t
 import type { Reading } from '../../sources/layouts/layout.ts';
 import type { Recognised } from './recognise.ts';
 
-/** The columns of no field that hold numbers with marks in them, and what could not be told of others. */
+/** The decimal mark of each numeric column that no field reads, and warnings for columns whose mark is in doubt. */
 export interface OtherNumbers {
   marks: Map<string, DecimalMark>;
   warnings: Record<string, number>;
@@ -13,14 +13,17 @@ export interface OtherNumbers {
 
 export interface NumberWatch {
   see(row: FileRow): void;
-  /** `known` is the file's mark, if the user has said. */
+  /** `known` is the file's decimal mark, if the user gave it. */
   settle(known: DecimalMark | undefined): OtherNumbers;
 }
 
-/** The commonest number, which can only have a decimal point. It is passed over without being parsed. */
+/** The commonest form of number, whose mark can only be a decimal point, so it need not be parsed. */
 const PLAIN = /^-?(?:0|[1-9]\d{0,9})\.\d\d?$/;
 
-/** Traits and properties are typed by their text, so "1.200" beside "15,5" must not become 1.2. */
+/**
+ * Finds the decimal mark of each column that no field reads. Such columns become traits or properties, which are typed
+ * by their text, and "1.200" beside "15,5" must not become 1.2.
+ */
 export function openOtherNumbers({ layout, columns }: Recognised, table: Table): NumberWatch {
   const others = layout.rest ? table.columns.filter((column) => !Object.values(columns).includes(column)) : [];
   const counts = others.map((column) => ({
@@ -55,7 +58,7 @@ export function openOtherNumbers({ layout, columns }: Recognised, table: Table):
 
     settle(known) {
       const numeric = counts.filter(({ numbers, texts, marked }) => marked > 0 && numbers > texts);
-      // Where commas part the cells, and in JSON, "1,2" is more likely a list than a number.
+      // Where commas separate the cells, and in JSON, "1,2" is more likely a list than a number.
       if ((table.delimiter ?? ',') === ',') for (const { shown } of numeric) shown.delete('comma');
       const only = (shown: DecimalMark[]): DecimalMark | undefined =>
         new Set(shown).size === 1 ? shown[0] : undefined;
@@ -73,7 +76,7 @@ export function openOtherNumbers({ layout, columns }: Recognised, table: Table):
   };
 }
 
-/** A record's reading, with the marks of only those columns that it would otherwise misread. */
+/** Adds to a record's reading the decimal marks of just those columns that it would otherwise misread. */
 export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: FileRow[]): Reading {
   const needed = [...marks].filter(([column, mark]) =>
     rows.some(

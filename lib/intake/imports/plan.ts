@@ -19,7 +19,7 @@ import { unusedChoices, warningsOf } from './warnings.ts';
 /** How one file will be read. */
 export interface Plan extends Omit<Inspected, 'dates' | 'decimal' | 'otherNumbers'> {
   reading: Reading;
-  /** The decimal mark of each column of no field that holds numbers. */
+  /** The decimal mark of each numeric column that no field reads. */
   marks: OtherNumbers['marks'];
   /** Whether any value depends on the reading's `dates`, and on its `decimal`. If none does, they are only defaults. */
   depends_on: { dates: boolean; decimal: boolean };
@@ -31,7 +31,7 @@ export interface Planning {
   options: ImportOptions;
   scratch: string;
   onRow(): void;
-  /** Told once, even if the import is then refused. Of files with the same columns, the first stands for all. */
+  /** Called once, even if the import is then refused. Among files with the same columns, the first stands for all. */
   onHeadings?(headings: Headings[]): void;
 }
 
@@ -93,7 +93,7 @@ function settle(one: Inspected, siblings: Inspected[], planning: Planning): Read
   };
 }
 
-/** Either guess could falsify what people have spent. */
+/** Refuses a status that is not understood, since counting it as paid or as unpaid could falsify spending. */
 function refuseUnknownStatuses({ values }: Inspected, all: Inspected[]): void {
   const isUnknown = ({ option, counts_as }: Inspected['values'][number]): boolean =>
     option === 'statuses' && !counts_as;

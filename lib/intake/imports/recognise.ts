@@ -47,7 +47,7 @@ export function choose(outline: Outline, options: ImportOptions): Recognised | u
     if (isNumbered && lacking(orders, options).length === 0) return orders;
   }
   if (plain && lacking(plain, options).length === 0) return plain;
-  // What lacks a column as orders must not pass for customers by the fallbacks.
+  // The kind is kept, so that a file of orders which lacks a column cannot pass for customers through the fallbacks.
   const kind = options.as ?? plain?.layout.kind;
   return chooseBy({ ...options, as: kind }, (layout) => matchLoosely(layout, outline, options)) ?? plain;
 }
@@ -84,6 +84,7 @@ function unknownLayout({ isNamed, header_row, sheets = [] }: Outline): Error {
     : unusable(message, 'unknown_layout', fixes);
 }
 
+/** The file's layout and the column of each field. Refuses a file that fits no layout, or is ambiguous. */
 export function recognise(outline: Outline, options: ImportOptions): Recognised {
   const { as: kind, map = {} } = options;
   const chosen = choose(outline, options);
@@ -138,7 +139,7 @@ function looksLikeOrders({ order_id = 'id', total, price }: Record<string, strin
 }
 
 function lacking({ name, layout, columns }: Recognised, options: ImportOptions): string[][] {
-  // An export is known by its columns alone.
+  // A provider's export is known by its columns alone, so constants do not count for it.
   const given = name === layout.kind ? givenFields(options) : [];
   return layout.needs.filter((fields) => !fields.some((field) => field in columns || given.includes(field)));
 }
@@ -148,7 +149,10 @@ export function fits(column: string, headings: string[]): boolean {
   return column === '' || headings.map(foldHeading).includes(foldHeading(column));
 }
 
-/** With the layout's fallbacks, and for the buyer of an order the one column that holds emails, whatever its heading. */
+/**
+ * Matches columns by the layout's fallback headings too. If no column says who a row is about, takes the only column
+ * that holds emails, whatever its heading.
+ */
 export function matchLoosely(
   layout: Layout,
   { columns: headings, examples }: Outline,
@@ -159,7 +163,7 @@ export function matchLoosely(
     [...names, ...(layout.fallbacks?.[field] ?? [])],
   ]);
   const columns = match({ ...layout, fields: Object.fromEntries(fields) }, headings, options);
-  // By its emails alone, a file of anything would pass for one of customers.
+  // Customers are not guessed unasked, since a file of anything with emails would pass for customers.
   const mayGuess = layout.fallbacks && (layout.kind !== 'customers' || options.as) && options.map?.email === undefined;
   if (!mayGuess || WHO.some((field) => field in columns)) return columns;
   const [email, another] = headings.filter((column) => {
@@ -175,7 +179,7 @@ function match(
   options: ImportOptions,
 ): Recognised['columns'] {
   const { map = {} } = options;
-  // A constant takes the place of a guess, but never of a column that may hold someone's no.
+  // A constant takes the place of a guessed column, but never of a column that may hold someone's opt-out.
   const skipped = [...givenFields(options).filter((field) => !(field in added)), ...unguessed];
   const folded = headings.map(foldHeading);
   const find = (name: string): string | undefined =>

@@ -8,7 +8,7 @@ import { withMarks } from './other-numbers.ts';
 import type { Plan } from './plan.ts';
 import { choiceKeeper } from './values.ts';
 
-/** `plan` is its file's place among the plans. */
+/** A row, with the index of its file's plan. */
 type Gathered = FileRow & { plan: number };
 
 /** The records of the files. An order's rows are one record, and exact repeats of a row with no id are numbered. */
@@ -57,7 +57,10 @@ function addsUpLines({ name, columns }: Plan): boolean {
   return name === 'orders' && 'order_id' in columns && !('total' in columns);
 }
 
-/** Lines in a second file may be the rest of the order or a correction of it, and either guess could falsify its total. */
+/**
+ * Refuses an order whose lines are in several files. The later lines may be the rest of the order or a correction, and
+ * either guess could falsify its total.
+ */
 function refuseIfSplit(group: Gathered[], plans: Plan[]): void {
   const lines = group.filter((row) => {
     const plan = plans[row.plan] as Plan;

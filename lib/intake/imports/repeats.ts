@@ -6,7 +6,7 @@ import { cellText, codeText } from '../../sources/layouts/cells.ts';
 import { fieldWords } from '../../sources/layouts/field-words.ts';
 import type { Layout } from '../../sources/layouts/layout.ts';
 
-/** Ids that one file gives to rows which seem to be of different people, orders or events. It quotes no cell. */
+/** Ids that a file repeats on rows which seem to be of different people, orders or events. No cell is quoted. */
 export const repeatSchema = z.object({
   field: z.string(),
   column: z.string(),
@@ -64,7 +64,7 @@ export function openRepeats(
       for (const { column, compared, seen } of watches) {
         const id = compared?.length !== 0 && codeText(cells[column]);
         if (!id || isPlaceholder('user_id', id)) continue;
-        // Zero for a blank, which agrees with anything.
+        // A blank hashes to zero, which is taken to agree with anything.
         const marks = compared?.map((other) => crc32(cellText(cells[other])?.toLowerCase() ?? '')) ?? [];
         const first = seen.get(id);
         if (!first) {

@@ -6,8 +6,8 @@ import { decimal } from '../../core/values/schemas.ts';
 import { fixesOf, fixSchema } from '../../platform/files/fixes.ts';
 import type { Facts } from '../../records/facts/kinds.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
-import { readingSchema } from '../../sources/layouts/layout.ts';
 import type { FileRecord } from '../../sources/file/record.ts';
+import { readingSchema } from '../../sources/layouts/layout.ts';
 import { replacedSchema } from './corrections/replaced.ts';
 import { previewSchema } from './open-preview.ts';
 import type { Plan } from './plan.ts';
@@ -40,7 +40,7 @@ export const fileReportSchema = z.object({
 });
 export type FileReport = z.output<typeof fileReportSchema>;
 
-/** What is optional was not in the reports of release 0.1.0. */
+/** An import's report. The optional fields include those that release 0.1.0's reports lack. */
 export const reportSchema = z.object({
   dry_run: z.boolean(),
   files: z.array(fileReportSchema),
@@ -76,7 +76,7 @@ export const reportSchema = z.object({
 });
 export type Report = z.output<typeof reportSchema>;
 
-/** Without what shows the file's own rows. */
+/** The report without the parts that show the file's own rows. */
 export function forViewer({ preview: _, effects: __, values: ___, ...report }: Report): Report {
   return { ...report, samples: [] };
 }

@@ -25,7 +25,7 @@ export interface Upload {
   file: string;
   status: (typeof UPLOAD_STATUSES)[number];
   options: ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
-  /** `headings` may be a row of data, so they are kept where expiry and erasure already clear. */
+  /** `headings` may hold a row of data, so they are kept in `report` and `error`, which expiry and erasure clear. */
   report: (Report & { headings?: Headings[] }) | null;
   error: { code: string; message: string; fixes?: Fix[]; headings?: Headings[] } | null;
   created_at: string;
@@ -33,9 +33,9 @@ export interface Upload {
 
 type Tally = Pick<Report, 'counts' | 'totals'>;
 
-/** The command's have a row too, with a `tally` and no report. */
+/** A row of `tributary.imports`. An import made by the command has a row too, with a `tally` and no report. */
 export interface StoredImport extends Upload {
-  /** What the names of its raw files begin with. */
+  /** The run id in the names of the import's raw files. */
   run: string;
   attempts: number;
   tally: Tally | null;
@@ -69,7 +69,10 @@ export async function addUpload(
   );
 }
 
-/** Says false if the id is an upload's, or another tenant's. A command's import has no upload to clear. */
+/**
+ * Records an import that the command makes, which has no upload to clear. Returns false if the id belongs to an upload
+ * or to another tenant.
+ */
 export async function noteCommandImport(
   db: Queryable,
   tenant: string,
@@ -100,14 +103,14 @@ export async function findImport(
   return (await db.query<StoredImport>(query, [tenant, id]))[0];
 }
 
-/** Release 0.1.0 counts no attempt and takes no lock, so an import that it is running is left to it. */
+/** Passes over an import that release 0.1.0 is running, known by its 0 attempts, since that release takes no lock. */
 export async function findUnfinished(db: Queryable, tenant: string, id: string): Promise<StoredImport | undefined> {
   const query = `select ${COLUMNS} from tributary.imports
     where tenant = $1 and id = $2 and (status = 'queued' or status = 'running' and attempts > 0)`;
   return (await db.query<StoredImport>(query, [tenant, id]))[0];
 }
 
-/** Newest first. `isStarted` leaves out the uploads that have only been previewed. */
+/** A tenant's imports, newest first. `isStarted` leaves out the uploads that have only been previewed. */
 export async function listImports(
   db: Queryable,
   tenant: string,
@@ -130,7 +133,7 @@ export async function listImports(
   );
 }
 
-/** The command may take any time, but says that it is running with each raw file. */
+/** Fails the imports that have stood still. The command may take any time, but reports in with each raw file. */
 async function failOverdue(db: Queryable, tenant: string, now: Date): Promise<void> {
   await db.query(
     `update tributary.imports set (status, error) = ('failed', case when is_cleared then $3::json else $2::json end)
@@ -140,7 +143,7 @@ async function failOverdue(db: Queryable, tenant: string, now: Date): Promise<vo
   );
 }
 
-/** Changes it only if its status is one of `from`, so that two requests or two deliveries of an event run it once. */
+/** Updates an import only if its status is among `from`, so that a repeated request or event runs it only once. */
 export async function advance(
   db: Queryable,
   { tenant, id, from }: { tenant: string; id: string; from: Upload['status'][] },

@@ -8,16 +8,19 @@ export interface Survey<Way> {
   left(): Way[];
   /** Whether the ways read any value differently. */
   matters(): boolean;
-  /** `allowed` is what files of the same kind beside it allow. It refuses where the choice would change a value. */
+  /**
+   * Chooses a way, or refuses the file if the choice would change a value. `allowed` is what files with the same
+   * columns allow, and may settle a doubt.
+   */
   settle(allowed: Way[]): Way;
 }
 
 export interface Question<Way> {
   ways: readonly [Way, ...Way[]];
   read(text: string, way: Way): string | undefined;
-  /** Such as "dates". */
+  /** What messages call the values, such as "dates". */
   values: string;
-  /** What settles it, and the same in words. */
+  /** The option that settles the question. `fix` says the same in words. */
   option: Fix['option'];
   fix: string;
 }
@@ -37,7 +40,7 @@ export function openSurvey<Way extends string>({ ways, read, values, option, fix
       if (text === last) return;
       last = text;
       const readings = ways.map((way) => read(text, way));
-      // One that no way can read is a bad row, and says nothing of the others.
+      // A value that every way reads alike tells nothing. That includes a bad value, which no way can read.
       if (readings.every((reading) => reading === readings[0])) return;
       for (const [at, way] of ways.entries()) {
         if (readings[at] === undefined && !failed.has(way)) failed.set(way, place());

@@ -4,7 +4,7 @@ import { cellText } from '../../sources/layouts/cells.ts';
 import { otherOptOut } from '../../sources/layouts/consent.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 
-/** A warning for each column that may hold a choice of this record's, and that no field reads. */
+/** A warning for each of a record's columns that may hold a consent or an opt-out, and that no field reads. */
 export function unreadConsent({ layout, reading, rows }: FileRecord): string[] {
   const taken = new Set(Object.values(reading.columns));
   const readsOptOuts = LAYOUTS[layout]?.readsOptOuts;

@@ -9,7 +9,7 @@ const STATUS_HEADING = /status|statut|stat[eo]|estado|zustand/i;
 
 export interface UnreadStatuses {
   see(row: FileRow): void;
-  /** Refuses if no column is the status. If another is, it gives warnings, with their numbers of rows. */
+  /** Refuses the file if no column is read as the status. Otherwise returns warnings, with their numbers of rows. */
   settle(): Record<string, number>;
 }
 

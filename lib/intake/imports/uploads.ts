@@ -26,11 +26,11 @@ export type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' |
 /** Tries a sample of the file against the tenant's tables. */
 type Trial = (tenant: string, sample: Sample) => Promise<Comparison>;
 
-/** An attempt may leave raw files behind, so only an outage earns another, for as long as the upload is kept. */
+/** An attempt may leave raw files behind, so only an outage is retried, for as long as the upload is kept. */
 const POLICY: Policy = { backOffSeconds: [], outageHours: 24, isQuiet: true };
 const DIED = new TributaryError(TIMED_OUT.code, TIMED_OUT.message);
 
-/** Previews or imports an uploaded file, if it is still waiting for that. */
+/** Previews or imports an uploaded file, unless that has been done already. */
 export async function importUpload(platform: ImportPlatform, detail: EventDetail, trial: Trial): Promise<void> {
   const { project, db, now, spool, raw } = platform;
   const { tenant, correlation_id } = detail;
@@ -55,7 +55,7 @@ export async function importUpload(platform: ImportPlatform, detail: EventDetail
       { name, path },
       {
         ...{ tenant, settings: tenantOf(project, tenant), source, options, now, sink: bucketSink(raw, now) },
-        // An attempt that failed may have stored files, whose names this one must not take.
+        // A failed attempt may have stored files, so each attempt names its files differently.
         run: `${id}-${upload.attempts}`,
         compare: (sample) => trial(tenant, sample),
         onHeadings(all) {
@@ -70,7 +70,7 @@ export async function importUpload(platform: ImportPlatform, detail: EventDetail
     );
     Object.assign(run, { counts: report.counts, outputs: report.raw_files });
     if (report.dry_run) await save({ status: 'previewed', report: { ...report, headings } });
-    // Its values quote cells, and this report is kept for good.
+    // `values` quotes cells, so it is left out of this report, which is kept for good.
     else await save({ status: 'succeeded', report: { ...report, values: undefined }, digest });
     if (!report.dry_run) await spool.remove([key]);
     return 'done';

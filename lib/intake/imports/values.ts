@@ -4,13 +4,19 @@ import type { FileRow } from '../../platform/files/rows.ts';
 import { choiceKey, codeText } from '../../sources/layouts/cells.ts';
 import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/layouts/consent.ts';
 import { optOutMeaning } from '../../sources/layouts/consent-meanings.ts';
-import { CONSENT_CHOICES, type Layout, type Meaning, type Reading, STATUS_CHOICES } from '../../sources/layouts/layout.ts';
+import {
+  CONSENT_CHOICES,
+  type Layout,
+  type Meaning,
+  type Reading,
+  STATUS_CHOICES,
+} from '../../sources/layouts/layout.ts';
 import { statusMeaning, usualStatus } from '../../sources/layouts/statuses.ts';
 import type { ImportOptions } from './options.ts';
 
 const choice = z.enum([...STATUS_CHOICES, ...CONSENT_CHOICES]);
 
-/** One distinct status or consent in a file, and how it will count. It quotes a cell, so it may be personal. */
+/** A distinct status or consent in a file, and how it will count. The text is a cell's, so it may be personal. */
 export const countedValueSchema = z
   .object({
     option: z.enum(['statuses', 'consents']).describe('The option that changes how it counts'),
@@ -35,7 +41,7 @@ export type CountedValue = z.output<typeof countedValueSchema>;
 
 export interface Tally {
   see(row: FileRow): void;
-  /** Those of the fields that still have a column or a constant. */
+  /** The values counted, for the fields that still have a column or a constant. */
   values(): CountedValue[];
 }
 
@@ -51,7 +57,7 @@ interface Place {
 type Choice = z.output<typeof choice>;
 type Read = Pick<Reading, 'columns' | 'constants' | 'left_out'>;
 
-/** Of each column. The rest are counted together, by how they count. */
+/** The most distinct values listed for a column. The rest are grouped by how they count. */
 const MOST_VALUES = 50;
 const MOST_CHARACTERS = 200;
 
@@ -107,7 +113,9 @@ export function openTally(layout: Layout, headings: string[], read: Read, option
   };
 }
 
-/** Gives each record a reading with those of the user's choices that change what its rows mean. */
+/**
+ * Returns a function that adds to a record's reading just those choices of the user's that change what its rows mean.
+ */
 export function choiceKeeper(
   layout: Layout,
   headings: string[],
@@ -123,7 +131,7 @@ export function choiceKeeper(
       )
       .map((value) => ({ place, value, text: choiceKey(value.text) })),
   );
-  // In one order, since a record is known by its reading's text.
+  // Sorted, because the reading's text is part of what identifies a record.
   changes.sort((a, b) => (String(a.value.key) < String(b.value.key) ? -1 : 1));
   return (rows) => {
     const used = changes.filter(({ place, text }) =>
@@ -179,10 +187,11 @@ function placesIn(layout: Layout, headings: string[], read: Read): Place[] {
   ];
 }
 
-/** By the key of a cell's text. */
+/** The user's choices that apply to a column, by the key of a cell's text. */
 function choicesFor(place: Place, places: Place[], options: ImportOptions): Map<string, Choice> {
   const given: [string, Choice][] = Object.entries(options[place.option] ?? {});
-  // A yes means the opposite in a column of opt-outs, so a choice that names no field is about those only if it must be.
+  // A yes means the opposite in a column of opt-outs. So a choice that names no field applies to opt-outs only if the
+  // file has no column of consents.
   const givesYes = ({ choices }: Place): boolean => choices.includes('subscribed');
   const takesBare = place.option === 'statuses' || givesYes(place) || !places.some(givesYes);
   const own = given.flatMap(([key, choice]): typeof given =>

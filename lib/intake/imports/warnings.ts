@@ -20,7 +20,7 @@ export function warningsOf(
         : `A ${option === 'statuses' ? 'status' : 'value'}${place} is not understood. It counts as ${counts_as}, unless you say otherwise.`;
     warnings[message] = (warnings[message] ?? 0) + rows;
   }
-  // A file that fits without its fallbacks is read without them.
+  // A file that fits a layout without fallback headings is read without them, so point out the columns passed over.
   for (const field of ['order_id', 'email', 'phone'].filter((one) => !(one in columns) && options.map?.[one] !== '')) {
     const names = layout.fallbacks?.[field]?.map(foldHeading) ?? [];
     const column = table.columns.find(
@@ -34,7 +34,7 @@ export function warningsOf(
   return warnings;
 }
 
-/** A slip in the spelling of a choice would leave its value counting as it did. */
+/** Warns of a choice that matches no value, since a misspelt choice would silently change nothing. */
 export function unusedChoices(all: Inspected[], options: ImportOptions): Inspected['warnings'] {
   const chosen = all.flatMap(({ values }) => values).filter(({ basis }) => basis === 'chosen');
   const unused = (['statuses', 'consents'] as const).filter((option) => {

@@ -2,7 +2,7 @@ import type { OrderLook } from './preview/looks.ts';
 import type { FileReport } from './report.ts';
 import type { CountedValue } from './values.ts';
 
-// Words that the console and the command share. It imports only types, so that the console can bundle it.
+// Words that the console and the command share. This file imports only types, so that the console can bundle it.
 
 export const COUNTS_AS: Record<NonNullable<CountedValue['counts_as']>, string> = {
   paid: 'Paid: counts as spent',
@@ -40,7 +40,7 @@ export function linesOf({ lines, line_count }: OrderLook, money: (amount: string
   return line_count > lines.length ? [...shown, `and ${line_count - lines.length} more`] : shown;
 }
 
-/** A trait's or a property's value. `time` writes a day or an instant. */
+/** A trait's or a property's value as text. `time` formats a day or an instant. */
 export function valueText(value: unknown, time: (dayOrInstant: string) => string): string {
   if (Array.isArray(value)) return value.map((item) => valueText(item, time)).join(', ');
   if (value && typeof value === 'object')

@@ -5,7 +5,7 @@ import { type Envelope, groupPath, parseHead } from '../../records/raw/envelope.
 import { writePart } from './parts.ts';
 import { limitsOf, type SealPlatform, sealGroup } from './seal.ts';
 
-/** The queue's window and the wait for `batch` can add up to this, so a source with less time is sealed here. */
+/** The queue's window and the wait for `batch` can add up to this, so a source that allows less is sealed here. */
 const SEAL_AT_ONCE_SECONDS = 90;
 
 interface Queued {
@@ -43,7 +43,7 @@ export async function bufferMessages(
   return { batchItemFailures: [...failed].map((itemIdentifier) => ({ itemIdentifier })) };
 }
 
-/** An envelope starts at the margin. Any other line break is white space within one. */
+/** Splits a message into envelopes, each of which starts at the margin. Other line breaks are white space in JSON. */
 function linesOf(message: string): string[] {
   return message.split(/\n(?=\{)/).map((line) => line.replaceAll('\n', ' '));
 }

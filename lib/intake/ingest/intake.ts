@@ -25,6 +25,7 @@ export function tooLarge(): RequestError {
   return new TooLargeError('too_large', `The body is over the limit of ${MAX_BODY_BYTES} bytes (4 MiB).`);
 }
 
+/** The error for a request from outside `allow_ips`, or undefined if the address is allowed. */
 export function addressRefusal(
   { requestContext }: APIGatewayProxyEventV2,
   { allow_ips }: { allow_ips?: string[] },
@@ -43,7 +44,7 @@ export async function keep(
   if (!first) return;
   const lines = envelopes.map(formatEnvelope);
   const message = lines.join('\n');
-  // Too large for SQS, it goes straight to where the queue would have taken it.
+  // A message too large for SQS goes straight to the spool, where the queue would have taken it.
   if (Buffer.byteLength(message) > MAX_MESSAGE_BYTES) return writePart(platform.spool, first, lines);
   const isUrgent = batch.max_seconds < REAL_TIME_SECONDS || isTestRecord(first);
   return (isUrgent ? platform.realtimeQueue : platform.ingestQueue).send(message);

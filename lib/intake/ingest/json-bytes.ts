@@ -7,7 +7,7 @@ export function itemsOf(list: Buffer): Buffer[] {
   return Array.from(piecesOf(list), trim);
 }
 
-/** The value of an object's member. Of two with one name the last counts, as in JSON.parse. */
+/** The value of an object's member. If a name is repeated, the last member counts, as in JSON.parse. */
 export function memberOf(object: Buffer, wanted: string): Buffer | undefined {
   let found: Buffer | undefined;
   for (const member of piecesOf(object)) {
@@ -22,7 +22,7 @@ export function withoutMember(object: Buffer, unwanted: string): Buffer {
   return Buffer.from(`{${kept.map((member) => member.toString('latin1')).join(',')}}`, 'latin1');
 }
 
-/** What lies between the outermost brackets, split at their own commas. */
+/** The items or members between the outermost brackets. */
 function* piecesOf(json: Buffer): Generator<Buffer> {
   let depth = 0;
   let start = 0;

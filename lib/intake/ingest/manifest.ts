@@ -13,7 +13,7 @@ export interface Slice {
   of: number;
 }
 
-/** The promise of one raw file. Whoever finds it unfinished finishes it, with the same result. */
+/** The plan of one raw file. Any run that finds a manifest unfinished writes the file, with the same result. */
 export interface Manifest {
   v: 1;
   number: number;
@@ -43,7 +43,7 @@ export function planManifest(number: number, waiting: Waiting[], limit: number):
   return { v: 1, number, raw_key: rawKey(group, new Date(oldest), id), correlation_id: correlationId, slices };
 }
 
-/** What is left of `parts` after `manifest`. A part that it cut comes first, so that only one is ever half sealed. */
+/** What is left of `parts` after `manifest`. A part that was cut comes first, so at most one is ever half sealed. */
 export function waitingAfter(manifest: Manifest | undefined, parts: Part[]): Waiting[] {
   const sealedUpTo = new Map(manifest?.slices.map(({ part, to }) => [part, to]));
   return parts
@@ -52,7 +52,7 @@ export function waitingAfter(manifest: Manifest | undefined, parts: Part[]): Wai
     .sort((a, b) => b.sealed - a.sealed);
 }
 
-/** Only one run can claim a number. Manifests are never deleted, or a slow run could claim an old one. */
+/** Only one run can claim a number. Manifests are never deleted, or a slow run could claim an old number. */
 export function claimManifest(spool: Bucket, group: Group, manifest: Manifest): Promise<boolean> {
   // Counting down makes the newest the first key of a listing.
   const name = String(LAST_NUMBER - manifest.number).padStart(10, '0');

@@ -5,7 +5,10 @@ import { limitsOf, type SealPlatform } from './seal.ts';
 
 const GRACE_SECONDS = 900;
 
-/** What sealing has left behind without failing: a backlog, or a part whose key it cannot read. The ledger sees neither. */
+/**
+ * Counts the parts that sealing has left behind without failing: a backlog, or a part whose key cannot be parsed. The
+ * ledger shows neither.
+ */
 export async function countOverdueParts({
   spool,
   project,

@@ -8,7 +8,7 @@ import { type Envelope, type Group, groupPath } from '../../records/raw/envelope
 export interface Part {
   key: string;
   group: Group;
-  /** When its oldest record arrived, in milliseconds. Keys sort by it. */
+  /** When the part's oldest record arrived, in milliseconds since the epoch. Keys sort by this time. */
   oldest: number;
   correlationId: string;
   records: number;
@@ -30,7 +30,7 @@ export async function writePart(spool: Pick<Bucket, 'put'>, oldest: Envelope, li
   await spool.put(key, await compress(`${lines.join('\n')}\n`));
 }
 
-/** Oldest first. */
+/** A group's parts, oldest first. */
 export async function listParts(spool: Bucket, group: Group): Promise<Part[]> {
   const keys = await Array.fromAsync(spool.list(`${PARTS_PREFIX}${groupPath(group)}/`));
   return keys.flatMap((key) => parsePartKey(key) ?? []);

@@ -5,10 +5,12 @@ import type { Instant } from '../../core/values/time.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { RefusalReason } from './refusal-reasons.ts';
 
-// The functions that take requests have no database, so they count what they refuse in the spool. A note's key
-// says it all, so reading takes only a listing. Anyone may cause one, so a process rations them.
+// The functions that take requests have no database, so they count what they refuse as notes in the spool. A note is
+// all in its key, so reading takes only a listing. Any stranger can cause a note, so each process rations them.
 
-/** Names from the configuration. One that the request did not lead to is left out. */
+/**
+ * Whom a refused request was for, by names from the configuration. A name that the request did not reveal is absent.
+ */
 export interface Addressee {
   tenant?: string;
   source?: string;
@@ -17,9 +19,9 @@ export interface Addressee {
 export interface RefusalNote {
   reason: string;
   requests: number;
-  /** Of the last of them. */
+  /** When the last of the requests came. */
   at: Instant;
-  /** It used up its process's ration, so later requests may have gone uncounted. */
+  /** The note used up its process's ration, so later requests may have gone uncounted. */
   is_rationed: boolean;
 }
 
@@ -39,7 +41,7 @@ interface Tally {
 /** For each addressee and reason, a process writes this many notes at once, and then one each interval. */
 const BURST = 20;
 const INTERVAL_MS = 30_000;
-/** A slow S3 must not keep refused callers in the places that genuine ones need. */
+/** A slow S3 must not let refused requests hold the concurrency that genuine requests need. */
 const LONGEST_WAIT_MS = 2000;
 /** Keys count down from here, so that a listing starts with the newest. */
 const END_OF_TIME = 10 ** 13 - 1;
@@ -47,12 +49,12 @@ const KEY = /\/(\d{13})\.(\w+)\.(\d+)(\.rationed)?\.[\da-f]+$/;
 
 const tallies = new WeakMap<Noting['spool'], Map<string, Tally>>();
 
-/** No tenant or source can be named "-". */
+/** "-" stands for an unknown tenant or source, since none can have that name. */
 export function notesPrefix({ tenant = '-', source = '-' }: Addressee): string {
   return `refusals/v1/${tenant}/${source}/`;
 }
 
-/** It never fails. */
+/** Counts a refused request in the spool. Never throws. */
 export async function noteRefusal({ spool, now }: Noting, addressee: Addressee, reason: RefusalReason): Promise<void> {
   const [prefix, at] = [notesPrefix(addressee), now().getTime()];
   const known = tallies.get(spool) ?? new Map<string, Tally>();
@@ -74,7 +76,7 @@ export async function noteRefusal({ spool, now }: Noting, addressee: Addressee, 
   }
 
   if (tally.ration >= 1) await Promise.race([write(), sleep(LONGEST_WAIT_MS, undefined, { ref: false })]);
-  // For the last requests of a flood. Lambda may end the process first.
+  // The timer notes the last requests of a flood, unless Lambda ends the process first.
   else tally.timer ??= setTimeout(write, INTERVAL_MS).unref();
 }
 

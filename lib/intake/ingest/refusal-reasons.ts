@@ -69,7 +69,7 @@ export const REFUSAL_REASONS = {
 };
 export type RefusalReason = keyof typeof REFUSAL_REASONS;
 
-/** A sender is told `bad_signature` for all of these, with a message that says which. */
+/** A sender is told `bad_signature` for all of these reasons, so they are told apart by the message. */
 const OF_SIGNATURES: [inMessage: RegExp, RefusalReason][] = [
   [/ claim /, 'bad_claim'],
   [/ not the shop /, 'wrong_shop'],

@@ -30,7 +30,10 @@ interface Reading {
 /** Five pages of a listing. */
 const MOST_NOTES = 5000;
 
-/** The latest reason first. With no source, those of requests whose URL named the tenant and none of its sources. */
+/**
+ * A source's refused requests by reason, the latest first. With no source, the requests whose URL named the tenant but
+ * none of its sources.
+ */
 export async function readRefusals(
   { project, spool }: Reading,
   { tenant, source }: { tenant: string; source?: string },
@@ -38,7 +41,8 @@ export async function readRefusals(
 ): Promise<Refusals[]> {
   const own = await tallyNotes(spool, { tenant, source }, since);
   if (lookUp(lookUp(project.tenants, tenant)?.sources ?? {}, source)?.type !== 'tracking') return own;
-  // Only its write key tells whom a tracking call is for.
+  // Only the write key tells whom a tracking call is for, so calls with no known key are shown to every tracking
+  // source.
   const sources = Object.values(project.tenants).flatMap(({ sources }) => Object.values(sources));
   const is_shared = sources.filter(({ type }) => type === 'tracking').length > 1;
   const keyless = (await tallyNotes(spool, {}, since)).map((refusals) => ({ ...refusals, is_shared }));

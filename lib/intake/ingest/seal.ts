@@ -26,7 +26,7 @@ interface SealOptions {
 const NEXT_RUN_MS = 75_000;
 const PARTS_READ_AHEAD = 8;
 
-/** Seals every group, or those of one tenant or source. One that fails, or has a backlog, does not hold up the others. */
+/** Seals every group, or those of one tenant or source. A group that fails or has a backlog holds up no other. */
 export async function sealWaiting(
   platform: SealPlatform,
   options: SealOptions & { tenant?: string; source?: string },
@@ -52,10 +52,9 @@ export async function sealWaiting(
 }
 
 /**
- * Says whether it stopped for the deadline with records still waiting.
- *
- * Safe to run twice at once and to kill anywhere. A manifest is claimed only after the one before it is finished, and
- * from a listing made after that one was claimed. So a claim that succeeds holds no line of any earlier manifest.
+ * Seals a group's parts, and returns true if the deadline came with records still waiting. Safe to run twice at once
+ * and to kill anywhere: a manifest is claimed only after the previous manifest is finished, and from a listing made
+ * after that was claimed. So a claim that succeeds holds no line of any earlier manifest.
  */
 export async function sealGroup(
   platform: SealPlatform,
@@ -88,7 +87,7 @@ export async function sealGroup(
   return false;
 }
 
-/** Records of a source that has since left the configuration are still sealed. Someone is waiting for a test record. */
+/** When a group is sealed. There is no wait for test records, or for a source that has left the configuration. */
 export function limitsOf(
   project: Project,
   { tenant, source, stream }: Group,
@@ -113,7 +112,7 @@ async function finish({ spool, raw }: SealPlatform, { raw_key, slices, correlati
   await spool.remove(slices.filter((slice) => slice.to === slice.of).map(({ part }) => part));
 }
 
-/** Gzip files laid end to end are one gzip file, so a whole part is copied as it is. Only a cut one is repacked. */
+/** Gzip files laid end to end are one gzip file, so a whole part is copied as it is. Only a cut part is repacked. */
 async function* gzipMembers(spool: Bucket, slices: Slice[]): AsyncGenerator<Buffer> {
   for (let start = 0; start < slices.length; start += PARTS_READ_AHEAD) {
     yield* await Promise.all(slices.slice(start, start + PARTS_READ_AHEAD).map((slice) => readSlice(spool, slice)));

@@ -11,16 +11,17 @@ import type { IntakePlatform } from './intake.ts';
 import { receiveTracking } from './tracking.ts';
 import { receiveWebhook } from './webhook.ts';
 
-// The API may not read a source's secrets. So it asks the `webhook` function, which may, to sign a request and take it in.
+// The API may not read a source's secrets. So to send a test record it asks the `webhook` function, which may, to sign
+// a request and take it in.
 
 export interface TestRequest {
   tenant: string;
   source: string;
-  /** It becomes the record's id. */
+  /** Becomes the record's id. */
   correlation_id: string;
 }
 
-/** Left in the spool for the API. */
+/** What became of a test record, left in the spool for the API to read. */
 export interface TestNote {
   v: 1;
   sent_at: Instant;
@@ -53,7 +54,7 @@ async function post(
   const settings = lookUp(lookUp(platform.project.tenants, tenant)?.sources ?? {}, source);
   const body = JSON.stringify({ note: 'A test record from Tributary. It adds nothing to your data.' });
   const eventOf = (pathParameters: object, headers: object, allowed = ['127.0.0.1']): APIGatewayProxyEventV2 =>
-    // It has no address of its own, so it takes one that is allowed.
+    // The request has no address of its own, so it borrows an allowed address.
     ({
       pathParameters,
       headers,

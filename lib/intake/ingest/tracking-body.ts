@@ -12,9 +12,9 @@ export interface Body {
 }
 
 export interface Calls {
-  /** Each as it was sent, but for its write key. */
+  /** Each call as it was sent, but without its write key. */
   items: Buffer[];
-  /** What the batch says of them all. */
+  /** What the batch says of all its calls. */
   shared: Omit<CallHeaders, 'key'>;
 }
 

@@ -30,7 +30,7 @@ const CORS = {
   'access-control-max-age': '86400',
 };
 
-/** One request, with its write key once that has been found. */
+/** A request, with its write key once that has been found. */
 interface Call {
   id: string;
   trial?: Trial;
@@ -57,7 +57,7 @@ async function receive(platform: IntakePlatform, event: APIGatewayProxyEventV2, 
   const topic = lookUp(ROUTES, event.pathParameters?.call);
   if (!topic) throw new NotFoundError('unknown_call', `No such call. After /v1/ comes one of ${TOPICS.join(', ')}.`);
 
-  // Taken before any wait, which would otherwise count as the sender's skew.
+  // The time is read before any wait, which would otherwise count as skew in the sender's clock.
   const received_at = platform.now().toISOString();
   const { bytes, damage } = requestBody(event);
   if (damage === 'lost') throw mangledBody();
@@ -103,7 +103,7 @@ async function refuse(
   return errorResponse(error);
 }
 
-/** It may tell whose a request is even when the body cannot be read. */
+/** The write key in the header, which tells whose a request is even when the body cannot be read. */
 function keyInHeader(platform: IntakePlatform, { headers }: APIGatewayProxyEventV2): Promise<WriteKey | undefined> {
   return findWriteKey(platform, offeredKey(headers.authorization, {})).catch(() => undefined);
 }

@@ -30,7 +30,7 @@ export function receiveWebhook(
   );
 }
 
-/** Only names from the configuration reach a note, so a request for no tenant leaves none. */
+/** A note may hold only names from the configuration, so a request for an unknown tenant leaves no note. */
 async function noteRefused(
   platform: IntakePlatform,
   event: APIGatewayProxyEventV2,

@@ -28,7 +28,7 @@ export interface RunningCheck extends Pick<Tally, 'see'> {
   result(): CheckResult;
 }
 
-/** `key` is the columns that say which row a change is to. */
+/** Starts a check of a table's rows. `key` lists the columns that identify a row. */
 export function startCheck(table: string, check: Check, key: string[]): RunningCheck {
   const { see, value: read } = tallyFor(check, key);
   const { type, min, severity } = check;
@@ -109,7 +109,7 @@ export function ratio(part: number, whole: number): number | null {
   return whole === 0 ? null : part / whole;
 }
 
-/** To two places, but never so that a few bad records in a million read as none. */
+/** A percentage to two places, never rounded so that a few bad records in a million read as none. */
 export function percent(share: number): string {
   const rounded = Number((share * 100).toFixed(2));
   if (rounded === 100 && share < 1) return 'over 99.99%';

@@ -1,15 +1,18 @@
 import { hash } from 'node:crypto';
 
 export interface Distinct {
-  /** A value that comes again from its last holder is an update, and no repeat. Without a holder it always is one. */
+  /**
+   * `holder` identifies the row. A value that comes again from its last holder is an update, and not a repeat. Without
+   * a holder, a value that comes again is always a repeat.
+   */
   add(value: string, holder?: string): void;
   /** Null when there were no values. */
   share(): number | null;
 }
 
 /**
- * The share of values that are not repeats. It is exact up to `limit` distinct ones. Past that it follows a sample
- * chosen by hash, so it may miss a rare repeat, but does not make one up.
+ * Measures the share of values that are not repeats, exactly up to `limit` distinct values. Past that it follows a
+ * sample chosen by hash, so it may miss a rare repeat, but never invents one.
  */
 export function countDistinct(limit = 500_000): Distinct {
   const holders = new Map<number, number>();

@@ -6,7 +6,7 @@ import { type Measurement, type Meter, openMeter } from './measure.ts';
 
 export interface Verdict {
   passed: boolean;
-  /** Sentences, which hold no values. */
+  /** Why the gate failed, in sentences that quote no values. */
   reasons: string[];
   sources: Record<string, Measurement>;
 }
@@ -40,6 +40,7 @@ export function openGate(tenant: Tenant, settings: GateSettings): Gate {
   };
 }
 
+/** The reasons why a measurement fails the gate, if any. */
 export function objections(
   { size, quarantined, score, checks }: Pick<Measurement, 'size' | 'quarantined' | 'score' | 'checks'>,
   limits: GateSettings,

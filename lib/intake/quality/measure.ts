@@ -13,7 +13,7 @@ export const warningSchema = z.object({
 });
 export type Warning = z.output<typeof warningSchema>;
 
-/** Counts and names only, so it may be stored and shown. */
+/** The quality of a source's records in a run, as counts and names only, so that it may be stored and shown. */
 export const measurementSchema = z.object({
   size: z.int(),
   quarantined: z.int(),
@@ -30,7 +30,7 @@ export type Measurement = z.output<typeof measurementSchema>;
 
 export interface Meter {
   see(cleaned: Cleaned): void;
-  /** Has a table's checks judged even if no row of it comes. */
+  /** Makes a table's checks apply even if the table gets no rows. */
   expect(table: string): void;
   read(): Measurement;
 }
@@ -54,7 +54,7 @@ export function openMeter({ sources, alerts }: Tenant, source: string): Meter {
     see({ envelope, rows, fault }) {
       const received_at = envelope?.received_at ?? '';
       let isFlawless = !fault;
-      // A warning is of a record that was let through, and counts once however many of its rows earned it.
+      // A warning counts only for a record that was let through, and only once however many of its rows earned it.
       const warned = new Set<string>();
       for (const row of rows) {
         const { checks, warnings } = tables.get(row.table) ?? open(row.table);

@@ -27,7 +27,7 @@ export function declaredFields(schema: unknown, parent = '', depth = MAX_DEPTH):
   });
 }
 
-/** A field that only loses one of its types still holds nothing that a reader has not seen. */
+/** The fields that were removed or gained a type. To lose a type is no drift, since readers meet nothing new. */
 export function declaredDrift(before: Field[], after: Field[]): SchemaChange[] {
   const now = new Map(after.map(({ field, types }) => [field, types]));
   return before.flatMap(({ field, types: from }): SchemaChange[] => {

@@ -11,18 +11,18 @@ import type { Sampled } from './sample.ts';
 /** The names and JSON types in one record. */
 export interface Observation {
   stream: string;
-  /** Records are compared only with their like: those of one topic and, for events, one name. */
+  /** Records are compared only within a variant: the same topic and, for events, the same name. */
   variant: string;
-  /** By path. `parent` is the object that holds it, and `type` is null when the value does not tell. */
+  /** Each field by its path. `parent` is the object that holds it, and `type` is null when the value does not tell. */
   fields: Map<string, { parent: string; type: string | null }>;
-  /** Whether it says anything by leaving a field out. */
+  /** Whether a field that the record leaves out counts as missing. */
   isWhole: boolean;
 }
 
-/** Where a provider's payload holds the user's own keys, or keys that follow the way of paying or what changed. */
+/** Objects that are not looked into, since their keys are the user's own, or vary with how one paid or what changed. */
 const MAPS =
   /(^|_)(metadata|properties|attributes|options|receipt|receipt_json|payment_details|method_details|destination_details|source|parent|next_action|mandate|balance)$/;
-/** Anything else is more likely an id or an address than a name. */
+/** A key of any other form is more likely an id or an address than a field's name. */
 const FIELD_NAME = /^(?!.*\d{4})[A-Za-z_$][\w$-]{0,63}$/;
 /** A number too long for a double is read as text. */
 const LONG_NUMBER = /^-?\d[\d.]{15,}$/;
@@ -35,7 +35,7 @@ export function observe({ envelope, event }: Sampled, tenant: Tenant): Observati
   const { drift, map } = sourceFor(settings);
   if (drift === 'none') return [];
   try {
-    // Mapped again, to see the columns as they came and not as they were converted.
+    // The record is mapped again, to see the columns as they came and not as they were converted.
     if (hasRows(settings)) return observeRows(map(envelope, settings, tenant));
     const fields: Observation['fields'] = new Map();
     addFields(fields, parseObject(envelope.body), '', drift === 'nested' ? MAX_DEPTH : 1);

@@ -16,11 +16,11 @@ interface StoredShape {
   fields: [string, FieldHistory][];
 }
 
-/** The variant that marks a stream as declared. What its source says is not second-guessed from samples. */
+/** The variant that marks a stream whose source declares its schema. Such a stream is not learnt from samples. */
 const DECLARED = 'declared';
 const MAX_VARIANTS = 200;
 
-/** Learns from a sample of a file whose last record arrived `at`. */
+/** Learns schemas from a sample of a file. `at` is when the file's last record arrived. */
 export async function learnSchemas(
   { db, now }: SchemaPlatform,
   tenant: string,
@@ -36,7 +36,7 @@ export async function learnSchemas(
       const drift = new Map<string, SchemaChange>();
       for (const [variant, records] of Map.groupBy(ofStream, ({ variant }) => variant)) {
         const stored = shapes.get(variant);
-        // A file that comes late or again would have the past follow the present.
+        // A file that comes late or again is skipped, or its older shape would look like a new change.
         if (stored ? at <= stored.seen_until : shapes.size >= MAX_VARIANTS) continue;
         const shape = new Map(stored?.fields);
         for (const change of records.flatMap((record) => learn(shape, record))) drift.set(change.field, change);
@@ -52,7 +52,7 @@ export async function learnSchemas(
   });
 }
 
-/** Registers the JSON Schema that a source gave a stream `at` some time, and returns the drift from the one before. */
+/** Registers the JSON Schema that a source gave for a stream, and returns the drift from the previous schema. */
 export function declareSchema(
   { db, now }: SchemaPlatform,
   tenant: string,

@@ -3,14 +3,14 @@ import type { Cleaned } from '../../sources/clean-record.ts';
 
 export interface Sampled {
   envelope: Envelope;
-  /** The name of the event, if it is one. It is a value, so it must not be stored. */
+  /** The event's name, if the record is an event. The name is a value from the record, so it must not be stored. */
   event: string;
   line: number;
 }
 
 export interface Sample {
   see(cleaned: Cleaned): void;
-  /** In the order of the file. */
+  /** The sampled records, in the order of the file. */
   taken(): Sampled[];
 }
 
@@ -18,14 +18,14 @@ const MAX_KINDS = 50;
 const PER_KIND = 64;
 const MAX_BODY = 100_000;
 
-/** Keeps an evenly spaced few of each kind of record in a file. It parses nothing, so it costs next to nothing. */
+/** Keeps an evenly spaced few of each kind of record in a file. Nothing is parsed, so this costs next to nothing. */
 export function openSample(): Sample {
   const kinds = new Map<string, { seen: number; stride: number; kept: Sampled[] }>();
   let table = '';
   return {
     see({ envelope, record, rows: [row] }) {
       if (!envelope || record.outcome === 'ignored' || envelope.body.length > MAX_BODY) return;
-      // An unreadable record goes with its neighbour. As a kind of their own, a few would look like many.
+      // An unreadable record counts with its neighbour's kind. As a kind of their own, a few would look like many.
       table = row?.table ?? table;
       const event = row?.table === 'events' && typeof row.values.name === 'string' ? row.values.name : '';
       const name = `${envelope.topic} ${table} ${event}`;

@@ -15,13 +15,13 @@ export type SchemaChange = z.output<typeof schemaChangeSchema>;
 export interface FieldHistory {
   parent: string;
   types: string[];
-  /** How many more times it must come before it is expected. Null once it is known to be optional. */
+  /** How many more times the field must come before it is expected. Null once it is known to be optional. */
   probation: number | null;
-  /** How many records in a row have lacked it. */
+  /** How many records in a row have lacked the field. */
   missed: number;
-  /** How many have given it a value. */
+  /** How many records have given the field a value. */
   valued: number;
-  /** An unknown type that its last values had. */
+  /** A new type that the field's latest values had, and how many in a row had it. */
   stray?: { type: string; run: number };
 }
 
@@ -29,7 +29,7 @@ export interface FieldHistory {
 export type Shape = Map<string, FieldHistory>;
 
 const EXPECTED_AFTER = 20;
-/** One that was not there from the start may only be an optional field that comes in bursts. */
+/** A field that was not there from the start needs more evidence, since it may be optional and come in bursts. */
 const NEWCOMER_EXPECTED_AFTER = 500;
 const REMOVED_AFTER = 10;
 const TYPED_AFTER = 5;
@@ -69,7 +69,7 @@ export function learn(shape: Shape, { fields, isWhole }: Observation): SchemaCha
   return changes;
 }
 
-/** Only a type that takes over is a change. One that mixes with the old is one more that the field may have. */
+/** Only a type that takes over is a change. A type that mixes with the old is added to the field's types. */
 function isRetyped(history: FieldHistory, type: string): boolean {
   const { stray } = history;
   if (stray && stray.type !== type) history.types = [...history.types, stray.type];

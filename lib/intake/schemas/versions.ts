@@ -27,7 +27,7 @@ export const schemaVersionSchema = z
   .meta({ id: 'SchemaVersion' });
 export type SchemaVersion = z.output<typeof schemaVersionSchema>;
 
-/** Newest first. */
+/** The versions of a stream's schema, newest first. */
 export function findVersions(
   db: Queryable,
   tenant: string,

@@ -16,7 +16,9 @@ const batchMessage = z.object({
 
 type Take = (lines: Line[]) => Promise<void>;
 
-/** Hands on the records in a BATCH's files as RECORD lines. It throws if it cannot, since to go on would lose them. */
+/**
+ * Passes the records in a BATCH's files to `take` as RECORD lines. Throws if it cannot, since going on would lose them.
+ */
 export async function readBatch(message: unknown, take: Take): Promise<void> {
   const { data } = batchMessage.safeParse(message);
   if (!data) throw unreadable('it needs a stream, an encoding and a manifest');

@@ -3,10 +3,10 @@ import type { Stream } from './stream.ts';
 /** How taps mark a state as that of a stream in progress: singer-python's way, and the Meltano SDK's. */
 const IN_PROGRESS = /"currently_syncing"\s*:\s*"|"(progress_markers|starting_replication_value)"\s*:/;
 
-/** Whether output that ends with this message is plainly all there was. A tap that dies leaves no other sign in a pipe. */
+/** Whether the last message shows that the tap finished. A tap that dies leaves no other sign in a pipe. */
 export function looksComplete(last: { type: string; line: string } | undefined, streams: Stream[]): boolean {
   if (last?.type === 'STATE') return !IN_PROGRESS.test(last.line);
-  // One that comes before a stream's records only announces them.
+  // An ACTIVATE_VERSION that comes before a stream's records only announces them.
   const isClosed = ({ activation, records }: Stream): boolean =>
     !activation || (records > 0 && activation.records === records);
   return last?.type === 'ACTIVATE_VERSION' && streams.every(isClosed);

@@ -14,7 +14,7 @@ export interface Stream {
   schema?: StreamSchema & { line: string };
   /** The last ACTIVATE_VERSION, and how many records came before it. */
   activation?: { line: string; version: string; records: number };
-  /** The records that have a version, of their own or from an ACTIVATE_VERSION before them. */
+  /** How many records have a version, of their own or from an ACTIVATE_VERSION before them. */
   versioned: number;
   lastExtracted?: unknown;
   trail?: number;
@@ -62,7 +62,10 @@ export function filedUnder(stream: Stream | undefined): Pick<BulkRecord, 'stream
   return { stream: stream?.name ?? 'unknown', topic: MESSAGE_TOPIC + (stream?.name ?? '') };
 }
 
-/** Undefined if it would delete the very records that the run brought, because none of them has a version. */
+/**
+ * The raw record of a stream's ACTIVATE_VERSION. Undefined if none of the run's records has a version, since the
+ * activation would then delete those very records.
+ */
 export function rawActivation({ name, activation, records, versioned, lastExtracted }: Stream): BulkRecord | undefined {
   if (!activation || (records > 0 && versioned === 0)) return undefined;
   const headers: Headers = { extracted_at: parseInstant(String(lastExtracted)) };

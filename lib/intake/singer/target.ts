@@ -16,11 +16,11 @@ import { filedUnder, rawActivation, rawRecord, refused, type Stream } from './st
 export interface TargetRun {
   writer: RawWriter;
   now(): Date;
-  /** Is given a STATE's value as JSON text, once the records before it are in S3. */
+  /** Called with a STATE's value as JSON text, once the records before it are in S3. */
   saveState(state: string): Promise<void>;
   declareSchema(stream: string, schema: Record<string, unknown>, at: Instant): Promise<unknown>;
   /**
-   * Asked at the end of the input. A tap that did not end cleanly keeps its records, and activates no version.
+   * Called at the end of the input. A tap that did not end cleanly keeps its records, and activates no version.
    * `looksComplete` is what the output alone suggests, for a caller that cannot see the tap's exit code.
    */
   endedCleanly(looksComplete: boolean): Promise<boolean>;
@@ -29,10 +29,10 @@ export interface TargetRun {
 export interface TargetResult {
   /** The lines in the raw files: records, refused lines and activations. */
   records: number;
-  /** Those that will be quarantined as unreadable, or for breaking their SCHEMA. */
+  /** The lines that will be quarantined as unreadable, or for breaking their SCHEMA. */
   invalid: number;
   files: string[];
-  /** The RECORDs of each. */
+  /** The number of RECORDs in each stream. */
   streams: Record<string, number>;
   /** The streams whose ACTIVATE_VERSION was not carried out. */
   unactivated?: string[];
@@ -61,7 +61,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
   }
 
   async function declare(stream: Stream, message: Message, line: string): Promise<void> {
-    // A tap may repeat it for every parent of a child stream.
+    // A tap may repeat a SCHEMA for every parent of a child stream.
     if (line === stream.schema?.line) return;
     stream.schema = { ...readSchema(message), line };
     if (stream.schema.fault) await keep(refused(stream, line, stream.schema.fault));
@@ -99,7 +99,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
     } catch (error) {
       if (!(error instanceof RecordError)) throw error;
       last = undefined;
-      // If it is a damaged record, its correction will need its stream's key.
+      // The line may be a damaged record, whose correction will need its stream's key, so look for the stream's name.
       const text = line.toString();
       const record = refused(streams.get(NAMED_STREAM.exec(text)?.[1] ?? ''), text, error);
       return keep(typeof line === 'string' ? record : { ...record, ...encodeBody(line) });
@@ -123,7 +123,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
   const seen = [...streams.values()];
   const isClean = await run.endedCleanly(looksComplete(last, seen));
   const activations = seen.flatMap((stream) => (isClean && rawActivation(stream)) || []);
-  // Each is the last line of its stream, whose files are stored in order, so it is never in S3 without its records.
+  // An activation is its stream's last line, and files are stored in order, so it never reaches S3 before its records.
   for (const activation of activations) await writer.add(activation);
 
   const isActivated = (name: string): boolean => activations.some(({ stream }) => stream === name);

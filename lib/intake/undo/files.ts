@@ -5,13 +5,16 @@ import { type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 // the file goes through a merge again. So an undo is retried and parked as any merge is, and reaches a rebuild that is
 // under way and the tables that a rollback returns to.
 
-/** All of a file, all but the noes in it, or the rejected lines with these numbers. */
+/** What is left out of a file: all of it, all but its opt-outs, or the rejected lines with these numbers. */
 export type TakenBack = 'all' | 'all_but_opt_outs' | `lines ${string}`;
 
-/** The run that wrote a row of `files`. An index has the same expression. A job's later attempts add their number. */
+/** SQL for the run that wrote a row of `files`, less any attempt's number. An index has the same expression. */
 export const RUN_OF_FILE = String.raw`substring(key from '_batch_([^_]+?)(?:-\d{1,5})?-\d{6}\.ndjson\.gz$')`;
 
-/** A replaced import stands until its replacement is loaded, so that nobody who is in both is ever in neither. */
+/**
+ * The query for what the journal asks to leave out of each file. A replaced import stands until its replacement is
+ * loaded, so that a person who is in both never disappears in between.
+ */
 function wantedSql(files: string): string {
   return `
     select distinct on (id) id, wanted, is_waiting from (
@@ -37,7 +40,7 @@ export function unsettledSql(lane: string): string {
     where wanted is distinct from done and loaded_at is not null`;
 }
 
-/** Has those files wait for a merge. Call it under the writer lock. */
+/** Queues for another merge the files that are not yet as the journal asks. Call this under the writer's lock. */
 export async function queueUnsettled(db: Queryable, { tenant, lane }: TenantLane): Promise<void> {
   await db.query(
     `update ${viewsOf(lane)}.files set state = 'cleaned', attempts = 0
@@ -46,13 +49,13 @@ export async function queueUnsettled(db: Queryable, { tenant, lane }: TenantLane
   );
 }
 
-/** Whether an undo is part done. One whose file is parked has an alert, and holds nothing up. */
+/** Whether an undo is part done. A parked file does not count: it has an alert, and must hold nothing up. */
 export async function isUndoing(db: Queryable, tenant: string): Promise<boolean> {
   const query = `select from (${unsettledSql(tenant)}) as files where state <> 'parked' limit 1`;
   return (await db.query(query, [tenant])).length > 0;
 }
 
-/** Notes that the merge leaves out of the files what the journal asks, and returns that for those where it is news. */
+/** Sets each merged file's `taken_back` to what the journal asks, and returns the values that changed, by file id. */
 export async function settleFiles(
   generation: Queryable,
   tenant: string,

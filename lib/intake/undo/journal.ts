@@ -11,12 +11,12 @@ export const UNDOS: Saved<UndoEntry> = {
   },
 };
 
-/** Before any file is loaded, or a restore would bring back what was undone. */
+/** Call this before any file is loaded, or a restore would bring back what was undone. */
 export function replayUndos(place: { db: Database; journal: Bucket; tenant: string }): Promise<void> {
   return whenCaughtUp(place, UNDOS, async () => {});
 }
 
-/** Oldest first. */
+/** The tenant's undos and corrections, oldest first. */
 export async function readEntries(db: Queryable, tenant: string): Promise<UndoEntry[]> {
   const rows = await db.query<{ entry: UndoEntry }>(
     'select entry from tributary.undo_entries where tenant = $1 order by number',

@@ -11,11 +11,13 @@ export type UndoPlatform = Pick<Platform, 'db' | 'journal' | 'bus' | 'now'>;
 export interface UndoRequest {
   run: string;
   withdraw_opt_outs: boolean;
-  /** That of the plan which the caller read. */
+  /** The `version` that `foresee` gave the caller. */
   version?: number;
 }
 
-/** It is done by the next merge. To ask again changes nothing, unless it now withdraws the noes too. */
+/**
+ * Records an undo, which the next merge carries out. Asking again changes nothing, unless it now withdraws opt-outs.
+ */
 export async function requestUndo(platform: UndoPlatform, tenant: string, request: UndoRequest): Promise<void> {
   const { run, withdraw_opt_outs: withdraws_opt_outs, version } = request;
   await checkUndoable(platform.db, tenant);
@@ -44,7 +46,7 @@ export function saveCorrection(
   );
 }
 
-/** The runs that an undo of this one would bring back, and the version of the journal that says so. */
+/** The runs that undoing `run` would bring back, and the version of the journal that says so. */
 export async function foresee(
   db: Queryable,
   tenant: string,
@@ -61,7 +63,7 @@ async function lacksDuplicates(db: Queryable, lane: string): Promise<boolean> {
   return (await db.query(`select from ${viewsOf(lane)}.applied_settings where name = 'lacks_duplicates'`)).length > 0;
 }
 
-/** A rollback carries out every undo in the tables that it returns to. */
+/** Refuses a rollback to tables that cannot carry out the undos, as a rollback must. */
 export async function checkUndosFit(db: Queryable, tenant: string, lane: string): Promise<void> {
   const undone = await db.query('select from tributary.undone_runs where tenant = $1 limit 1', [tenant]);
   if (undone.length === 0 || !(await lacksDuplicates(db, lane))) return;

@@ -2,6 +2,7 @@ import type { Instant } from '../../core/values/time.ts';
 
 // A run is one import or one extraction. Its raw files are never changed: the journal says which runs no longer count.
 
+/** A line of a raw file. */
 export interface Line {
   raw_key: string;
   line: number;
@@ -18,7 +19,7 @@ interface Undo {
 export interface Correction {
   kind: 'correction';
   run: string;
-  /** How many raw files it wrote. */
+  /** How many raw files the import wrote. */
   files: number;
   replaces: string[];
   withdraws_opt_outs: boolean;
@@ -41,7 +42,7 @@ export interface Standing {
   mended: Line[];
 }
 
-/** What does not count after these entries. To undo a replacement brings back what it replaced. */
+/** The runs and lines that no longer count after these entries. Undoing a replacement brings back what it replaced. */
 export function standingOf(entries: UndoEntry[]): Standing {
   const undos = Map.groupBy(
     entries.filter((entry) => entry.kind === 'undo'),
@@ -49,7 +50,7 @@ export function standingOf(entries: UndoEntry[]): Standing {
   );
   const corrections = entries.filter((entry) => entry.kind === 'correction');
   const replacements = new Map<string, Correction>();
-  // Newest first, so that a run stays replaced when its replacement is undone but has one of its own.
+  // Newest first, so that a run stays replaced when its replacement is undone but has itself been replaced.
   for (const correction of corrections.toReversed()) {
     const standing = undos.has(correction.run) ? replacements.get(correction.run) : correction;
     if (standing) for (const run of correction.replaces) replacements.set(run, standing);

@@ -7,9 +7,12 @@ import { codeText } from '../../../sources/layouts/cells.ts';
 import { LAYOUTS } from '../../../sources/registry.ts';
 import type { Line } from '../../undo/standing.ts';
 
-// People mend a rejected row in their own file and import that again. These functions tell which dead letter it was.
+// People mend a rejected row in their own file and import the file again. These functions tell which dead letter a
+// mended row replaces.
 
-/** What a record is known again by. It has only hashes, since the command is sent those of the dead letters. */
+/**
+ * What a record is recognised by. Cells are hashed, since the dead letters' likenesses are sent to the command line.
+ */
 const likenessSchema = z.object({
   layout: z.string(),
   id: z.string().optional(),
@@ -23,7 +26,7 @@ export const openRejectSchema = likenessSchema.extend({ raw_key: z.string(), lin
 export type OpenReject = z.output<typeof openRejectSchema>;
 
 export interface Mending {
-  /** Call it for each record that is accepted. */
+  /** Call this for each record that is accepted. */
   see(record: FileRecord): void;
   mended(records: number): Line[];
 }
@@ -38,8 +41,8 @@ export function likenessOf(record: FileRecord): Likeness {
 }
 
 /**
- * A record mends a reject if it has all of its columns and its id. Where the id was the fault, or there is none, it must
- * be on the same line of a file with as many records, and differ in one cell.
+ * A record mends a reject if it has the reject's id and all its columns. If the id was the fault, or there is none, the
+ * record must be on the same line of a file with as many records, and differ in at most one cell.
  */
 export function openMending(rejects: OpenReject[]): Mending {
   const [byId, byRow] = [Map.groupBy(rejects, ({ id }) => id), Map.groupBy(rejects, ({ row }) => row)];

@@ -16,7 +16,7 @@ import { type Replaced, replacedSchema } from './replaced.ts';
 
 type OverlapPlatform = Pick<Platform, 'project' | 'db' | 'raw'>;
 
-/** What of the earlier imports a new one may set aside. */
+/** The earlier imports that a new import may replace, and the rejected rows that it may mend. */
 export const overlapSchema = z.object({
   replaces: z.array(replacedSchema),
   rejects: z.array(openRejectSchema),
@@ -27,11 +27,11 @@ export interface NewImport {
   id?: string;
   source: string;
   digest?: string;
-  /** If left out, any import of the same file that was read differently. */
+  /** The ids of the imports to replace. Defaults to every import of the same file that was read differently. */
   replaces?: string[];
 }
 
-/** The newest dead letters are the ones that a file is likely to mend, and each file of them must be read. */
+/** Only the newest dead letters are compared: they are the likeliest to be mended, and their raw files must be read. */
 const MOST_REJECTS = 1000;
 const MOST_FILES = 10;
 
@@ -39,7 +39,7 @@ export async function findOverlap(platform: OverlapPlatform, tenant: string, giv
   await adoptImports(platform, tenant);
   const replaces = await findReplaced(platform, tenant, given);
   const isMasked = hasHiddenColumns(lookUp(tenantOf(platform.project, tenant).sources, given.source));
-  // The hash of a short value is as good as the value.
+  // A source with hidden columns shares no hashes, since the hash of a short value gives the value away.
   return { replaces, rejects: isMasked ? [] : await findRejects(platform, tenant, given.source) };
 }
 
@@ -74,7 +74,7 @@ async function findRejects({ db, raw }: OverlapPlatform, tenant: string, source:
   );
   const rejects: OpenReject[] = [];
   for (const { key, lines, among } of files) {
-    // One that has expired or is damaged keeps its dead letters, and holds up no import.
+    // A raw file that has expired or is damaged is passed over, so it keeps its dead letters and holds up no import.
     if (!(await raw.head(key))) continue;
     const wanted = new Set(lines);
     let line = 0;
@@ -92,7 +92,7 @@ async function findRejects({ db, raw }: OverlapPlatform, tenant: string, source:
   return rejects;
 }
 
-/** A line may be a dead letter because it is not rows of a file at all. */
+/** Undefined for a raw line that holds no rows of a file, which may be why it is a dead letter. */
 function likenessIn(text: string): ReturnType<typeof likenessOf> | undefined {
   try {
     return likenessOf(fromRaw(parseEnvelope(text)));

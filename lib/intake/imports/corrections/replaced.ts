@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { instant } from '../../../core/values/schemas.ts';
 
-/** An import whose place another takes. */
+/** An earlier import that a later one replaces. */
 export const replacedSchema = z.object({
   id: z.string(),
   file: z.string(),

@@ -16,7 +16,7 @@ export interface EffectNote {
   isWarning?: boolean;
 }
 
-/** All but the counts of new, changed and unchanged, in sentences. `count` writes a number. */
+/** An import's effects in sentences, except the counts of new, changed and unchanged. `count` formats a number. */
 export function effectNotes(effects: Effects, count: (value: number) => string): EffectNote[] {
   const { is_estimate, merged_profiles, merged_rows, changed_details, refused_links, orders_missing_rate } = effects;
   const some = (value: number, noun: string, plural = `${noun}s`): string =>
@@ -45,7 +45,7 @@ export function effectNotes(effects: Effects, count: (value: number) => string):
   ].filter((note) => note !== false);
 }
 
-/** `user_id` is what a file's `customer_id` becomes. */
+/** A detail's name as users see it. A file's `customer_id` is stored as `user_id`. */
 export function detailName(name: string): string {
   if (name === 'user_id') return 'customer ID';
   return name.replaceAll('_', ' ').replace(/\b(?:id|sms)\b/g, (short) => short.toUpperCase());

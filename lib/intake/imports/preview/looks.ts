@@ -8,7 +8,7 @@ import type { CleanRecord } from '../../../records/clean-format.ts';
 import type { Fact, Facts } from '../../../records/facts/kinds.ts';
 import { isRevenue } from '../../../sources/registry.ts';
 
-// A file's records as the people, orders and events that they will be.
+// Shows a file's records as the people, orders and events that they will become.
 
 export const personLookSchema = z.object({
   name: z.string().nullable(),
@@ -63,7 +63,7 @@ export function personLook({ identifiers = [], traits = [], consents = [] }: Fac
   };
 }
 
-/** A row may give both a yes and a no. The later stands, and the no if they are level. */
+/** The consent on each channel. If a row gives both a yes and a no, the later stands, and in a tie the no. */
 function consentIn(consents: Fact<'consents'>[]): Record<string, string> {
   const turn = ({ as_of, state }: Fact<'consents'>): string =>
     state === 'subscribed' || state === 'unsubscribed' ? `${as_of} ${state}` : '';
@@ -103,7 +103,7 @@ export function eventLook(record: Facts): EventLook | undefined {
   return { name, person: whoIn(record), occurred_at, properties: JSON.parse(properties ?? '{}') };
 }
 
-/** What its order or payment counts as by its own word, as lib/pipeline/models/commerce would have it with no other record. */
+/** What a record's order or payment counts as spent, as lib/pipeline/models/commerce would compute from it alone. */
 export function spentIn({ orders, payments, disputes = [], source }: CleanRecord, { sources }: Tenant): Decimal {
   const [order, payment, home] = [orders?.[0], payments?.[0], lookUp(sources, source)];
   if (order ? order.cancelled_at : !payment || payment.linked_order_id || (home && !isRevenue(home))) return '0';

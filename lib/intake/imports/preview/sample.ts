@@ -2,24 +2,24 @@ import { hash } from 'node:crypto';
 import { z } from 'zod';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 
-// A trial's cost must not grow with the file, so a large file is tried on some of its people. They are drawn by a hash
-// of who they are, which keeps each one's records together wherever those are in the file.
+// A trial's cost must not grow with the file, so a large file is tried on a sample of its people. Each person is drawn
+// by a hash of who they are, which keeps their records together wherever those are in the file.
 
 const MAX_RECORDS = 20_000;
 const MAX_CHARACTERS = 2 ** 25;
-/** Of one person, once the file is too large to be tried whole. */
+/** The most records kept for a person, once the file is too large to be tried whole. */
 const RECORDS_EACH = 20;
 const DRAWS = 2 ** 48;
 
 export const sampleSchema = z.strictObject({
   v: z.literal(1),
   is_whole: z.boolean(),
-  /** The share of the file's people that it has. */
+  /** The share of the file's people who are in the sample. */
   share: z.number().positive().max(1),
-  /** How many of each the whole file has. */
+  /** How many orders and events the whole file has. */
   orders: z.int(),
   events: z.int(),
-  /** The ids of the imports that it takes the place of. */
+  /** The ids of the imports that this import replaces. */
   replaces: z.array(z.string()),
   /** Raw lines, each with its person's draw, from 0 to 1. */
   records: z.array(z.strictObject({ draw: z.number(), line: z.string() })).max(MAX_RECORDS),
@@ -29,7 +29,7 @@ export type Sample = z.output<typeof sampleSchema>;
 
 export interface Sampling {
   sample: Sample;
-  /** `line` is asked for only if the record is kept. */
+  /** `line` is called only if the record is kept. */
   add(record: CleanRecord, line: () => string): void;
 }
 
@@ -65,12 +65,12 @@ export function openSampling(maxRecords = MAX_RECORDS): Sampling {
   };
 }
 
-/** The same with half of its people. */
+/** The sample, cut to half of its people. */
 export function halved({ records, share, ...sample }: Sample): Sample {
   return { ...sample, is_whole: false, share: share / 2, records: records.filter(({ draw }) => draw < share / 2) };
 }
 
-/** By their email if they have one, since a wrong column may give everyone the same id. */
+/** Whom a record is about: their email if it has one, since a wrongly chosen column may give everyone the same id. */
 export function personOf({ identifiers = [], record_key = '' }: CleanRecord): string {
   const given = identifiers.filter(({ type, value }) => value && type !== 'reference');
   return (given.find(({ type }) => type === 'email') ?? given[0])?.value ?? record_key;
