@@ -19,7 +19,7 @@ export const vpc = z.strictObject({
   security_groups: listOf(/^sg-[0-9a-f]+$/, "a security group's id, as in sg-0a1b2c3d"),
 });
 
-/** False leaves the trigger out of the stack, for one that is made elsewhere. */
+/** False leaves the Lambda trigger out of the stack, for a user who creates it elsewhere. */
 const trigger = z.boolean().default(true);
 
 const kafka = z

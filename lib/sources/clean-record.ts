@@ -21,21 +21,24 @@ import type { Loaded, Mapped } from './source.ts';
 
 export interface Cleaned {
   record: CleanRecord;
-  /** Unless the line is no envelope. */
+  /** Absent if the line cannot be read as an envelope, or is an erased person's stub. */
   envelope?: Envelope;
-  /** What the rules judged, whether or not it passed. */
+  /** The rows that the rules judged, whether or not they passed. */
   rows: Inspected[];
   fault?: RecordError;
 }
 
-/** Throws only when no line of the file could be trusted to this release or this configuration. */
+/**
+ * Maps and judges one raw line. A bad record is quarantined. Throws only for a fault that would affect the whole file,
+ * such as a newer format or an unknown source.
+ */
 export function cleanRecord(text: string, line: number, today: TenantWithLocales): Cleaned {
   let envelope: Envelope | undefined;
   let rows: Inspected[] = [];
   try {
     envelope = parseEnvelope(text);
     const { id: record_id, received_at } = envelope;
-    // With no envelope, since there is nothing in it to measure or to learn a schema from.
+    // An erased person's stub is returned without its envelope, which has nothing to measure or learn a schema from.
     if (envelope.erased)
       return { rows, record: withCanonicalEmails({ ...envelope.erased, line, record_id, received_at }) };
     const tenant = asOnArrival(today, received_at);
@@ -44,7 +47,7 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
     if ('ignored' in mapped)
       return { envelope, rows, record: { line, outcome: 'ignored', reason: mapped.ignored, record_id } };
 
-    // The key makes the order total, so that even a dead heat comes out the same in any arrival order.
+    // The key makes the order total, so that even an exact tie comes out the same in any order of arrival.
     const tiebreak = `${('changes' in mapped ? mapped.changes[0]?.position : mapped.tiebreak) ?? ''} ${mapped.key}`;
     const { source = envelope.source } = mapped;
     const judged = judge(mapped, tiebreak, tenant.sources[source] ?? settings, contextOf(source, received_at, tenant));
@@ -92,6 +95,7 @@ function settingsFor({ source, encoding }: Envelope, tenant: Tenant): SourceSett
   return settings;
 }
 
+/** Dates nothing in a record later than its arrival. */
 function notAhead(mapped: Mapped, received_at: Instant): Mapped {
   if ('facts' in mapped) statedBy(mapped.facts, received_at);
   if ('changes' in mapped) mapped.changes = mapped.changes.map((change) => changedBy(change, received_at));
@@ -105,7 +109,7 @@ function judge(mapped: Loaded, tiebreak: string, settings: SourceSettings, conte
 }
 
 function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, context: Context): Judged {
-  // Before the rules, whose cost grows with the record.
+  // The limits apply before the rules, whose cost grows with the record.
   const { facts, excess } = withinLimits(stated);
   const judged = judgeFacts(facts, tiebreak, hasRows(settings) ? {} : settings.tables, context);
   if (sourceFor(settings).takesAnyTrait) flagConsentInTraits(judged.rows);

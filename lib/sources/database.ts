@@ -8,7 +8,7 @@ import { intakeSettings } from './intake-settings.ts';
 // What DMS and Debezium have in common.
 
 export const databaseSettings = {
-  /** Without any, the source takes nothing over HTTP. */
+  /** Without secrets, the source takes nothing over HTTP. */
   secrets: secretReferences.optional(),
   tables: z.record(z.string().min(1), tableSettings).default({}),
   ...streamSettings,
@@ -19,7 +19,7 @@ export const databaseSource = {
   tables: ({ tables }: { tables: Record<string, Table> }) => tables,
 };
 
-/** What follows a delete, so that Kafka can compact its key away. */
+/** Whether a message is the empty one that follows a delete, so that Kafka can compact the key away. */
 export function isTombstone(body: string): boolean {
   return ['', 'null'].includes(body.trim());
 }
@@ -34,5 +34,5 @@ export function findTable(
   return name ? { name, table: tables[name] as Table } : undefined;
 }
 
-/** When a source gives two changes to a row one position, this is the only order that makes sense of them. */
+/** Orders two changes to a row that the source gave the same position, in the only way that makes sense of them. */
 export const OPERATION_ORDER = { upsert: 0, insert: 1, update: 2, delete: 3, truncate: 4 };

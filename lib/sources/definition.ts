@@ -9,7 +9,7 @@ import type { UsualTap } from './taps/extracted.ts';
 import type { Tap } from './taps/tap.ts';
 import type { Webhook } from './webhook.ts';
 
-/** Every source has these: the user's rules for its records, and when its raw files are sealed. */
+/** The settings that every source has: the user's rules for its records, and when its raw files are sealed. */
 interface RequiredSettings {
   tables: object;
   batch: object;
@@ -24,15 +24,15 @@ export interface Source<Settings extends RequiredSettings> {
 
   // How records arrive.
 
-  /** The export `webhook` of the folder's webhook.ts, which load-webhook.ts finds by that name. */
+  /** Must also be exported as `webhook` from the folder's webhook.ts, where load-webhook.ts finds it. */
   webhook?: Webhook<Settings>;
-  /** The built-in tap, which runs when the settings have `api`. Only an extraction needs its code. */
+  /** Loads the built-in tap, which runs when the settings have `api`. Only an extraction needs the tap's code. */
   loadTap?(): Promise<Tap<Settings>>;
-  /** Reads this vendor's records when another's tap sends them to a singer source. */
+  /** Reads this vendor's records when a third party's tap sends them to a singer source. */
   usualTap?: UsualTap;
-  /** The vendor's export files, which a file source reads. A name is stored, as the topic of its raw records. */
+  /** The vendor's export files, which a file source reads. Each name is stored, as the topic of raw records. */
   layouts?: Record<string, Layout>;
-  /** For a source that is fed by neither a webhook, a stream nor an extraction. */
+  /** How records arrive, for a source that has no webhook, stream or extraction. */
   wayIn?: 'tracking' | 'import' | 'target';
 
   // What records mean.
@@ -43,11 +43,13 @@ export interface Source<Settings extends RequiredSettings> {
   tables?(settings: Settings): Record<string, Table>;
   /** A row's key as it is stored, from any way of writing it. */
   storedKey?(key: string): string;
-  /** Whether senders name traits as they like, so that one which looks like a consent earns a warning. */
+  /** Whether senders name traits as they like, so that a trait which looks like a consent earns a warning. */
   takesAnyTrait?: boolean;
   /** Whether a payment that is linked to no order counts as a sale. By default it does. */
   isRevenue?(settings: Settings): boolean;
-  /** Adds to a merge's `profile_traits` what no single record states. `sources` are the tenant's of this type. */
+  /**
+   * Adds to a merge's `profile_traits` what no single record states. `sources` names the tenant's sources of this type.
+   */
   addTraits?(engines: Engines, sources: string[], tenant: TenantSettings): Promise<void>;
   /**
    * Which fields are watched for drift. By default only the top level is, since in a body of the user's own design any
@@ -60,7 +62,7 @@ export interface Source<Settings extends RequiredSettings> {
 
   /** What to subscribe to at the vendor. */
   topics?(settings: Settings): string[];
-  /** By default, those of a sender that posts signed JSON. */
+  /** The set-up steps. Defaults to those for a sender that posts signed JSON. */
   steps?(stack: StepContext): SetUpStep[];
   /** A webhook that loads, for `tributary init --samples`. */
   sample?(): { topic?: string; body: string };
@@ -68,14 +70,14 @@ export interface Source<Settings extends RequiredSettings> {
 
 /** How an erasure or an export tells whom a quarantined record is about, when it cannot be mapped. */
 export interface Clues<Settings> {
-  /** By type of identifier, the dotted paths to it. They replace the usual ones for that type. */
+  /** The dotted paths to each type of identifier. They replace the usual paths for that type. */
   paths?(topic: string, settings: Settings): Record<string, string[]>;
   /** The types of identifier that a field may hold, by its name in lower-case letters and digits. */
   typesUnder?(label: string): string[];
   orderId?(topic: string, body: Record<string, unknown>): unknown;
 }
 
-/** Plain text, never markup. */
+/** A step in connecting a source, as plain text and never markup. */
 export const setUpStepSchema = z.object({
   text: z.string(),
   code: z.string().optional().describe('A command or a line of code to copy'),
@@ -86,7 +88,7 @@ export type SetUpStep = z.output<typeof setUpStepSchema>;
 export interface StepContext {
   tenant: string;
   source: string;
-  /** What starts the command line. */
+  /** The command that starts the command line, as the user would type it. */
   command: string;
   /** Where senders reach the stack. */
   origin: string;

@@ -6,9 +6,9 @@ export function sourcesOfType({ sources }: Pick<TenantSettings, 'sources'>, type
 }
 
 /**
- * The source that a provider's record belongs to when it comes by way of another, such as a file or a tap, so that it
- * is the same record as its webhook. It is the one named, or else the tenant's only one of that type, if there is one.
- * A retired source counts only when none of its type is in use.
+ * The source that a provider's record is loaded as when it comes by way of a file or a tap, so that it is the same
+ * record as its webhook. That is the source `named`, or else the tenant's only source of the type. A retired source
+ * counts only when none of its type is in use.
  */
 export function homeSource({ sources }: TenantSettings, type: string, named?: string): string | undefined {
   const candidates = sourcesOfType({ sources }, type);
@@ -17,7 +17,7 @@ export function homeSource({ sources }: TenantSettings, type: string, named?: st
   return [inUse, candidates].find(({ length }) => length === 1)?.[0];
 }
 
-/** The home source with its settings. To guess among several, or to use none of them, would count a record twice. */
+/** The home source with its settings. Throws if there are several, since a guess could count a record twice. */
 export function homeOf<Settings extends { type: string }>(
   tenant: TenantSettings,
   type: Settings['type'],

@@ -18,5 +18,5 @@ export const intakeSettings = {
     .prefault({}),
 };
 
-/** For a source whose webhooks state facts. Having `secrets` is what lets a source take webhooks. */
+/** The settings of a source whose webhooks state facts. Having `secrets` is what lets a source take webhooks. */
 export const webhookSettings = { tables: factTables, secrets: secretReferences, ...intakeSettings };

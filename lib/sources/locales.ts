@@ -14,7 +14,7 @@ export interface Locale {
   country?: string;
 }
 
-/** Without `locales`, every record is read with today's settings, which is right for one that is arriving now. */
+/** Without `locales`, every record is read with today's settings, which is right for a record that is arriving now. */
 export type TenantWithLocales = Tenant & { locales?: Locale[] };
 
 /** A tenant's settings, for reading records that are already stored: with its retired sources, and its past locales. */
@@ -29,7 +29,9 @@ export async function tenantWithLocales(
   return { ...tenant, locales: row?.periods };
 }
 
-/** The settings to read a record with. One that arrived while no country was set takes the first that was set later. */
+/**
+ * The settings as they were when a record arrived. If no country was set then, the first that was set later is used.
+ */
 export function asOnArrival(tenant: TenantWithLocales, receivedAt: Instant): Tenant {
   const { locales = [] } = tenant;
   const begun = locales.findLastIndex(({ since }) => since <= receivedAt);

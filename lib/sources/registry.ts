@@ -22,12 +22,12 @@ import type { Mapped, TenantSettings } from './source.ts';
 import { stripe } from './stripe/index.ts';
 import { tracking } from './tracking/index.ts';
 
-/** Every source that stands by itself. Where two could claim a file or a tap's record, the earlier has it. */
+/** Every source but singer and file. If two could claim a file or a tap's record, the earlier in this list wins. */
 const PROVIDERS = [shopify, stripe, custom, tracking, debezium, dms, salesforce];
 
 export const LAYOUTS = layoutsOf(byType(PROVIDERS));
 
-/** These two also carry the others' records: a usual tap's, and an export file's. */
+/** The singer and file sources are built from the others, whose records they carry from taps and export files. */
 const ALL = [...PROVIDERS, singerSource(PROVIDERS.flatMap(({ usualTap }) => usualTap ?? [])), fileSource(LAYOUTS)];
 
 export const sourceSettings = settingsOfAny(ALL);
@@ -58,7 +58,7 @@ export async function addSourceTraits(engines: Engines, tenant: Tenant): Promise
   }
 }
 
-/** Whether its records are changes to rows. */
+/** Whether a source's records are changes to rows. */
 export function hasRows(settings: SourceSettings): boolean {
   return sourceFor(settings).tables !== undefined;
 }

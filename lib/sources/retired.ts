@@ -11,12 +11,12 @@ import type { SourceSettings } from './registry.ts';
 
 export type KnownSource = SourceSettings & { retired_at?: Instant };
 
-/** Each entry is whole: every source that the tenant has ever had. Settings name their secrets, and hold none. */
+/** An entry lists every source that the tenant has ever had. Settings name their secrets, and hold none. */
 interface Entry {
   sources: Record<string, KnownSource>;
 }
 
-/** Journals the configured sources if they have changed, and retires those that are gone. It runs at each deploy. */
+/** Journals the configured sources if they have changed, and retires those that are gone. Runs at each deploy. */
 export function noteSources(
   { db, journal, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
   tenant: string,

@@ -23,7 +23,7 @@ export function takesWebhooks(settings: SourceSettings): boolean {
   return sourceFor(settings).webhook?.isGuarded?.(settings) || isWebhook(settings);
 }
 
-/** The main one, where there are several. */
+/** How a source's records arrive, or the main way if there are several. */
 export function wayInOf(settings: SourceSettings, canExtract: boolean): WayIn {
   if (['kafka', 'kinesis', 'eventbridge'].some((stream) => stream in settings)) return 'stream';
   if (takesWebhooks(settings)) return 'webhook';

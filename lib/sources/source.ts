@@ -21,12 +21,13 @@ export interface TenantSettings {
   sources: Record<string, { type: string; retired_at?: Instant }>;
 }
 
+/** What a source makes of a raw record: a reason to ignore it, or the facts or the changes to rows that it states. */
 export type Mapped = { ignored: string } | Loaded;
 
 export type Loaded = {
   /** Equal for two deliveries of one event, and only then. */
   key: string;
-  /** The source that it is loaded as, under whose rules, if that is not the one it came through. See home.ts. */
+  /** The source that the record is loaded as, and whose rules apply, if not the source it came through. See home.ts. */
   source?: string;
 } & (
   | {

@@ -7,7 +7,7 @@ import type { Traits } from '../records/facts/person.ts';
 export const CHANNELS = ['email', 'sms'] as const;
 export type Channel = (typeof CHANNELS)[number];
 
-/** Only a no counts without an address. The models then apply it to those that the person has. */
+/** Only a no counts without an address. The models then apply it to every address that the person has. */
 export function consentFact(
   { subject, as_of }: About,
   channel: Channel,
@@ -19,8 +19,8 @@ export function consentFact(
 }
 
 /**
- * The choices among an app's traits: `consent: { email: true, sms: false }`, and an opt-out such as `unsubscribed: true`.
- * `consent` is no trait, unless nothing could be read from it.
+ * The choices among an app's traits: `consent: { email: true, sms: false }`, and an opt-out such as `unsubscribed:
+ * true`. `consent` is dropped from the traits, unless nothing could be read from it.
  */
 export function consentsIn(
   about: About,
@@ -68,8 +68,8 @@ export function tickedBox(about: About, channel: Channel, address: string | null
 }
 
 /**
- * The word of a shop that, as of `about.as_of`, someone is not subscribed, though not whether they ever were. It is no
- * choice of theirs. It only takes the force from the boxes that they had ticked by then.
+ * A shop's statement that someone is not subscribed as of `about.as_of`, without saying whether they ever were. This is
+ * not the person's own no. It only cancels the boxes that they had ticked by then.
  */
 export function untickedBoxes(
   { subject, as_of }: About,

@@ -2,7 +2,7 @@ import type { HttpResponse } from '../platform/http/response.ts';
 import type { RawRecord } from './source.ts';
 
 export interface SignedRequest {
-  /** With lower-case names. */
+  /** Headers by their lower-case names. */
   headers: Record<string, string | undefined>;
   body: Buffer;
 }
@@ -10,7 +10,7 @@ export interface SignedRequest {
 /** Why a request is refused, worded for whoever set the sender up. Undefined when it is genuine. */
 export type Refusal = string | undefined;
 
-/** What stands in for a signature. Each that is set must be met: a secret as `?secret=` in the URL, and the address. */
+/** What stands in for a signature: a secret as `?secret=` in the URL, and the address. Each that is set must be met. */
 export interface Guard {
   secrets?: string[];
   allow_ips?: string[];
@@ -32,12 +32,15 @@ export interface Webhook<Settings> {
     settings: Settings,
     event: { topic?: string; now: Date },
   ): Promise<Record<string, string>>;
-  /** Files a verified request, however malformed. Streams come from a fixed list, since they go into S3 keys. */
+  /**
+   * Chooses the stream, the topic and the headers to keep for a verified request, however malformed. Streams come from
+   * a fixed list, since they go into S3 keys.
+   */
   describe(request: SignedRequest, settings: Settings): { stream: string; topic: string; headers: string[] };
   /** Whether these settings let in requests that have only a `guard`. */
   isGuarded?(settings: Settings): boolean;
-  /** For a request of a kind that its sender cannot sign. */
+  /** The guard that applies instead of a signature, if the request is of a kind that its sender cannot sign. */
   guard?(request: SignedRequest, settings: Settings): Guard | undefined;
-  /** For a genuine request that is not kept as it came. Throws a RequestError to refuse it. */
+  /** Splits a genuine request that is not kept as it came into records. Throws a RequestError to refuse it. */
   unpack?(request: SignedRequest, settings: Settings): Promise<Unpacked | undefined>;
 }

@@ -57,7 +57,8 @@ function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   const at = isAhead(stated, record.received_at) ? record.received_at : stated;
   const place = [native, at === stated ? at : `${at} ${stated}`, record.position ?? '', OPERATION_ORDER[operation]];
   const common = { table: found.name, at, position: place.join(' ') };
-  // PostgreSQL's last commit, which is part of the position, may differ when a restarted connector sends an event again.
+  // The position is not used for PostgreSQL, since its last commit may differ when a restarted connector sends an event
+  // again.
   const identity = [
     record.source,
     found.name,
@@ -85,7 +86,7 @@ function mapEvent(record: RawRecord, { tables }: Settings): Mapped {
   return { key, changes: [change] };
 }
 
-/** A logical message, a change of schema, a transaction's boundary or a heartbeat. */
+/** Whether an event is a logical message, a change of schema, a transaction's boundary or a heartbeat. */
 function isControl(payload: Record<string, unknown>): boolean {
   if (payload.op !== undefined) return payload.op === 'm';
   const { ddl, tableChanges, status } = payload;

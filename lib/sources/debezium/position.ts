@@ -6,7 +6,8 @@ export function logPosition(source: Record<string, unknown>): string {
   // A snapshot shows the row as it was before anything at its position.
   const streamed = snapshot && snapshot !== 'false' ? 0 : 1;
   if (isCount(lsn) || isCount(lastCommit(sequence))) {
-    // PostgreSQL. A transaction that began before a snapshot and ended after it has the lower LSN, and the later commit.
+    // In PostgreSQL, a transaction that began before a snapshot and ended after it has the lower LSN but the later
+    // commit, so the greater of the two leads.
     const [own = '', last = ''] = [lsn, lastCommit(sequence)].map(number);
     return `${[own, last].sort()[1]}.${streamed}.${own}`;
   }

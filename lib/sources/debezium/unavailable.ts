@@ -1,7 +1,7 @@
 const TEXT = '__debezium_unavailable_value';
 const HSTORE = { [TEXT]: TEXT };
 
-/** In each type's own form: text, bytes, hstore, and arrays of text, bytes, numbers and UUIDs. */
+/** Debezium's placeholder in each type's form: text, bytes, hstore, and arrays of text, bytes, numbers and UUIDs. */
 const PLACEHOLDERS = new Set(
   [
     ...[TEXT, btoa(TEXT), HSTORE, JSON.stringify(HSTORE)],
@@ -9,7 +9,7 @@ const PLACEHOLDERS = new Set(
   ].map((placeholder) => JSON.stringify(placeholder)),
 );
 
-/** Whether this stands for a large value that did not change, which PostgreSQL leaves out of its log. */
+/** Whether a value is the placeholder for a large value that did not change, which PostgreSQL leaves out of its log. */
 export function isUnavailable(value: unknown): boolean {
   return PLACEHOLDERS.has(JSON.stringify(value));
 }

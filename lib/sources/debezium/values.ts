@@ -60,7 +60,7 @@ function byType(value: unknown, column: string, written: string): unknown {
 }
 
 function textOrBinary(value: string, column: string, scale: number | undefined): string | undefined {
-  // Digits can be base64 too. They are text where no places are expected, and otherwise could be either.
+  // Digits are valid base64 too. They are taken as text in a column with no decimal places, and are otherwise in doubt.
   const isDigits = /^\d+$/.test(value);
   if (isDigits && !scale) return value;
   if (!isDigits && scale !== undefined) return binaryDecimal(value, scale);
@@ -70,7 +70,7 @@ function textOrBinary(value: string, column: string, scale: number | undefined):
   throw new RecordError('invalid_field', column, `${column} ${problem}, or have the connector send schemas.`);
 }
 
-/** Base64 of a big-endian two's complement number. */
+/** Decodes a decimal whose unscaled value is a big-endian two's complement number in base64. */
 function binaryDecimal(encoded: unknown, scale: unknown): string | undefined {
   const places = Number(scale);
   if (typeof encoded !== 'string' || !BASE64.test(encoded) || !Number.isInteger(places) || Math.abs(places) > 999)

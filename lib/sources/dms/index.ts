@@ -13,7 +13,7 @@ import { webhook } from './webhook.ts';
 
 const OPERATIONS = { insert: 'insert', update: 'update', delete: 'delete', load: 'upsert' } as const;
 
-/** What the rule add-before-image-columns puts before their names, unless told otherwise. */
+/** The default prefix that DMS's rule add-before-image-columns puts on the names of old values. */
 const BEFORE_PREFIX = 'BI_';
 
 const kindShape = object({ metadata: object({ 'record-type': text, 'table-name': text }) });
@@ -96,7 +96,7 @@ function refuseRoundedIds(row: Record<string, unknown>, { primary_key, columns, 
   throw new RecordError('invalid_field', rounded, `${rounded} is in scientific notation, so has lost digits. ${fix}`);
 }
 
-/** A change of key is one row's end and another's beginning. */
+/** An update that changes the primary key becomes a delete of the old row and an insert of the new. */
 function updateChanges(change: RowChange, before: Record<string, unknown>, { primary_key }: Table): Change[] {
   const differs = (column: string): boolean => JSON.stringify(before[column]) !== JSON.stringify(change.values[column]);
   if (primary_key.some((column) => before[column] != null && differs(column))) {

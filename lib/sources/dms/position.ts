@@ -6,7 +6,7 @@ import { type Fields, field, maybe } from '../../records/reader.ts';
 import { OPERATION_ORDER } from '../database.ts';
 import type { RawRecord } from '../source.ts';
 
-/** With its microseconds, which order changes within a millisecond. */
+/** A time with its microseconds, which order changes within a millisecond. */
 const exactTime = field('an ISO 8601 time such as 2026-01-31T09:30:00.000001Z', (input) => {
   const at = typeof input === 'string' ? parseInstant(input) : undefined;
   return at ? { at, micros: (/\.\d{3}(\d{1,3})/.exec(input as string)?.[1] ?? '').padEnd(3, '0') } : undefined;
@@ -22,15 +22,16 @@ export const placeFields = {
 };
 type Metadata = Fields<typeof placeFields> & { operation: keyof typeof OPERATION_ORDER };
 
-/** `identity` is what a second delivery of the change has in common with the first. */
+/** When a change was made, its position in order, and an `identity` that is the same if it is delivered again. */
 export function place(metadata: Metadata, record: RawRecord): { at: Instant; position: string; identity: string } {
   const { operation, 'stream-position': stream } = metadata;
   const { at, micros } = metadata['commit-timestamp'] ??
     metadata.timestamp ?? { at: record.received_at, micros: '000' };
-  // A full load dates a row by when it was sent, which may be hours after it was read. Changes since then must win.
+  // A full load dates a row by when it was sent, which may be hours after it was read. So the row sorts a day earlier,
+  // to let changes made since then win.
   const timeOf = (at: Instant): string =>
     `${operation === 'upsert' ? instantAt(Date.parse(at) - DAY_MS) : at}${micros}`;
-  // Each engine writes its own mix of decimal and hexadecimal numbers, and not all of one width.
+  // Each engine writes its own mix of decimal and hexadecimal numbers, of varying widths, so each is made sortable.
   const inLog = stream?.replace(/\b[0-9a-f]+\b/gi, sortable) ?? '';
   const inTransaction = [metadata['transaction-id'], metadata['transaction-record-id']].map((count) =>
     sortable(count ?? 0),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { brokers, keyArn, secretArn, vpc } from '../capture-settings.ts';
 import { databaseSettings } from '../database.ts';
 
-/** A replication task for the stack to hold, from the user's PostgreSQL to the source's stream. */
+/** A replication task that the stack creates, from the user's PostgreSQL to the source's stream. */
 const task = z.strictObject({
   database: z.string().min(1),
   database_secret: secretArn,

@@ -7,8 +7,9 @@ import type { Layout, Reading } from '../layouts/layout.ts';
 const headings = new WeakMap<Layout, Map<string, string>>();
 
 /**
- * A record's reading, with the columns that the release which imported it did not know. Otherwise a rebuild would go on
- * passing over the unsubscribes in an old import. A column is taken only if it can be read, so no record is lost by it.
+ * Adds to a record's reading the columns that the release which imported it did not know. Otherwise a rebuild would go
+ * on passing over the unsubscribes in an old import. A column is added only if it can be read, so this never causes a
+ * record to be rejected.
  */
 export function withAddedColumns(layout: Layout, reading: Reading, rows: FileRow[]): Reading {
   if (!layout.added) return reading;

@@ -46,7 +46,7 @@ function mapRows(record: RawRecord, layouts: Record<string, Layout>, tenant: Ten
   const facts = layout.map([first, ...others], { reading, tenant, received_at, rowId });
   if ('ignored' in facts) return facts;
   return {
-    // Not the file or the line, so that a row is a duplicate in a later export too.
+    // The key leaves out the file and the line, so that the same row in a later export is a duplicate.
     key: eventKey(`${record.topic} ${repeat} ${headers.reading}`, body),
     source: reading.into,
     // "!" sorts before any webhook's tiebreak. Of two imports, the later wins.
@@ -55,7 +55,7 @@ function mapRows(record: RawRecord, layouts: Record<string, Layout>, tenant: Ten
   };
 }
 
-/** Rows that are alike in two days' logs are two events, so what and when are part of a row even as constants. */
+/** Adds a file's constant event name and date to a row, since equal rows in two days' logs are two events. */
 function withOccasion(row: FileRow, { constants = {} }: Reading): FileRow {
   const occasion = ['event', 'timestamp', 'date'].map((field) => [`#${field}`, constants[field]]);
   return { ...row, cells: { ...row.cells, ...Object.fromEntries(occasion) } };

@@ -7,17 +7,17 @@ import { codeText } from '../layouts/cells.ts';
 import type { Reading } from '../layouts/layout.ts';
 import type { RawRecord } from '../source.ts';
 
-/** One customer, event or order, with all its rows. */
+/** A customer, event or order from a file, with all its rows. */
 export interface FileRecord {
   file: string;
   layout: string;
   reading: Reading;
   rows: FileRow[];
-  /** How many rows just like it, with no id, came before it in the file. */
+  /** How many identical rows with no id came before this record in the file. */
   repeat: number;
 }
 
-/** `digest` is the whole import's. It is read back only when a lost database is restored. */
+/** `digest` is that of the whole import, and is read back only when a lost database is restored. */
 export function toRaw({ file, layout, reading, rows, repeat }: FileRecord, digest?: string): BulkRecord {
   const lines = rows.map(({ line }) => line).join();
   return {
@@ -46,7 +46,7 @@ export function fromRaw({ topic, headers, body }: RawRecord): FileRecord {
   };
 }
 
-/** The same for a row in any file, whatever the order of its columns. */
+/** A hash of a row that is the same in any file, whatever the order of its columns. */
 export function fingerprint({ cells }: FileRow): string {
   const filled = Object.entries(cells).flatMap(([column, cell]) => {
     const text = codeText(cell);

@@ -5,7 +5,7 @@ import { WHO } from '../layouts/person.ts';
 
 const LABEL =
   /^(?:(?:grand |sub-? ?)?totals?|sum|(?:gesamt|zwischen|end)?summe|gesamt(?:betrag|ergebnis)?|insgesamt|total g[ée]n[ée]ral|total geral|totale|totaal|suma|razem|итого|合計|合计)(?: ?[:(].*| \d.*)?$/iu;
-/** A sum, a count or a currency. */
+/** Matches a sum, a count or a currency. */
 const FIGURE = /^\P{L}*(?:\p{L}{1,3}\P{L}*)?$/u;
 
 /** Whether a row is a report's sum of the others: a word such as "Total" with figures, and no id, person or date. */

@@ -4,7 +4,10 @@ import type { Layout } from './layout.ts';
 import { mailchimpAudience } from './mailchimp.ts';
 import { orders } from './orders.ts';
 
-/** The providers' layouts, and then the general ones. A file has the first that it fits. The name is its raw records' topic. */
+/**
+ * The providers' layouts, and then the general ones, by the name that is their raw records' topic. A file is read with
+ * the first layout that it fits.
+ */
 export function layoutsOf(providers: Record<string, { layouts?: Record<string, Layout> }>): Record<string, Layout> {
   const exported = Object.entries(providers).flatMap(([provider, { layouts = {} }]) =>
     Object.entries(layouts).map(([name, layout]) => [name, { ...layout, provider }]),

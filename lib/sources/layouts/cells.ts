@@ -29,13 +29,13 @@ export function cellText(cell: Cell): Stated<string> {
   return NOTHING.test(text) ? null : text;
 }
 
-/** The same for an id, a phone number or a postal code, which may have been through a float. */
+/** Like `cellText`, for an id, a phone number or a postal code, to which a spreadsheet may have added ".0". */
 export function codeText(cell: Cell): Stated<string> {
   const text = cellText(cell);
   return text && asciiDigits(text.replace(/^'/, '')).replace(/^(\d+)[.,]0{1,2}$/, '$1');
 }
 
-/** The text of a cell of no field, typed. `mark` is given for a column that is known to hold numbers. */
+/** The typed value of a cell that no field reads. `mark` is given for a column that is known to hold numbers. */
 export function otherValue(cell: string, decimal: DecimalMark, mark?: DecimalMark): unknown {
   const text = cellText(cell);
   if (text && /^(?:true|false)$/i.test(text)) return YES.test(text);
@@ -46,7 +46,10 @@ export function otherValue(cell: string, decimal: DecimalMark, mark?: DecimalMar
   return number ? Number(number.value) : text;
 }
 
-/** Undefined for what may be a code, a phone number or an IP address, or has more digits than a float keeps. */
+/**
+ * The number in a cell that no field reads. Undefined for text that may be a code, a phone number or an IP address, or
+ * that has more digits than a float keeps.
+ */
 export function otherNumber(written: string, mark: DecimalMark): number | undefined {
   const text = asciiDigits(written);
   if (!/^-?(?!0\d)\d[\d.,\s'’٫٬]*(?:e[+-]\d\d?)?$/i.test(text) || NO_QUANTITY.test(text)) return undefined;
@@ -65,7 +68,7 @@ export function choiceKey(cell: Cell): string {
   return (codeText(cell) ?? '').normalize('NFC').toLowerCase().replace(/\s+/g, ' ');
 }
 
-/** One row, read by field. Its errors name the line and the column, and never the value. */
+/** A row, read by field. Errors name the line and the column, and never the value. */
 export class Cells {
   readonly row: FileRow;
   readonly reading: Reading;
@@ -97,7 +100,7 @@ export class Cells {
     // Two ids that were rounded alike would become one person or one order.
     if (code && /^\d(?:[.,]\d+)?e\+\d+$/i.test(code))
       this.refuse(field, 'was rounded by a spreadsheet. Export it again, with the column as text');
-    // One id must not be two because a Mac spelt its accents apart from their letters.
+    // Normalised, so that an id is the same when a Mac has written its accents apart from their letters.
     return code && (readId(code.normalize('NFC')) ?? this.refuse(field, 'is too long for an id'));
   }
 
@@ -106,7 +109,7 @@ export class Cells {
     return text && (readTime(text, dates, timezone) ?? this.refuse(field, 'must be a date, such as 2026-01-31 09:30'));
   }
 
-  /** A day of the calendar. One that cannot be read, such as a birthday with no year, is left unknown. */
+  /** A day of the calendar. A date that cannot be read, such as a birthday with no year, is left unknown. */
   day(field: string): Stated<string> {
     const text = this.text(field);
     return text && readTime(text, this.reading.dates, 'UTC')?.slice(0, 10);
@@ -139,7 +142,7 @@ export class Cells {
     return this.reading.consents?.[`${field}:${choiceKey(cell)}`];
   }
 
-  /** From the field `currency`, or else the sign on the amount, or else the file's. */
+  /** The row's currency: the field `currency`, or else the sign on the amount, or else the file's currency. */
   currency(amount: string): string {
     const [written, sign] = [this.code('currency'), this.#number(amount)?.sign];
     const code = written && /^[a-z]{3}$/i.test(written) ? written.toUpperCase() : undefined;
@@ -153,7 +156,7 @@ export class Cells {
     return this.refuse(amount, `${problem}. Say which currency the file is in`, { option: 'currency' });
   }
 
-  /** The cells of no field, with plain numbers and truth values typed, so that all formats give the same. */
+  /** The cells that no field reads, with plain numbers and truth values typed, so that all formats give the same. */
   rest(): [column: string, value: unknown][] {
     const taken = new Set(Object.values(this.reading.columns));
     return Object.entries(this.row.cells).flatMap(([column, cell]): [string, unknown][] => {

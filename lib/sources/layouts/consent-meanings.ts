@@ -5,18 +5,18 @@ import type { ConsentChoice, Meaning } from './layout.ts';
 
 type ConsentMeaning = Meaning<ConsentChoice>;
 
-/** In a list of people. Undefined for what rejects its row. */
+/** The meaning of a consent in a list of people. Undefined for a text that rejects its row. */
 export function listedMeaning(text: string): ConsentMeaning | undefined {
   const state = consentStateOf(text);
   return state && { counts_as: state === 'subscribed' || state === 'unsubscribed' ? state : 'unknown', basis: 'known' };
 }
 
-/** On an order, where a plain no is only a box that was not ticked. */
+/** The meaning of a consent on an order, where a plain no is only a box that was not ticked. */
 export function orderedMeaning(text: string): ConsentMeaning {
   return saysUnsubscribed(text) ? { counts_as: 'unsubscribed', basis: 'known' } : boxMeaning(text);
 }
 
-/** Where nothing but a yes is a choice. */
+/** The meaning of a checkbox, where only a yes is a choice. */
 export function boxMeaning(text: string): ConsentMeaning {
   const state = consentStateOf(text);
   return { counts_as: state === 'subscribed' ? state : 'unknown', basis: state ? 'known' : 'guessed' };

@@ -10,9 +10,9 @@ import type { Person } from './person.ts';
 
 const { email_consent, sms_consent, email_opt_out, sms_opt_out, email_suppressions } = CONSENT_NAMES;
 
-/** Where true, a date or a reason is a no, and false says nothing. */
+/** The fields in which true, a date or a reason is a no, and false says nothing. */
 export const OPT_OUT_FIELDS = { email_opt_out, sms_opt_out, email_suppressions };
-/** Where true is the box that a buyer ticked, and false says nothing. */
+/** The fields in which true is a box that a buyer ticked, and false says nothing. */
 export const BOX_FIELDS = {
   email_consent: ['accepts marketing', 'accepts email marketing', ...email_consent],
   sms_consent: ['accepts sms marketing', ...sms_consent],
@@ -28,7 +28,7 @@ interface Occasion {
   received_at: Instant;
 }
 
-/** What a row of a list of people says. `joined` dates a yes that has no date. */
+/** The consents in a row of a list of people. `joined` dates a yes that has no date. */
 export function listedConsents(
   row: Cells,
   person: Person,
@@ -51,7 +51,7 @@ export function listedConsents(
   });
 }
 
-/** What a row of an order says. `occasion.as_of` is when it was placed. */
+/** The consents in a row of an order. `occasion.as_of` is when the order was placed. */
 export function orderedConsents(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
   const { subject, as_of, received_at } = occasion;
   // An export gives the buyer's standing on the day that it was made, which may be long after the order.
@@ -66,17 +66,20 @@ export function orderedConsents(row: Cells, person: Person, occasion: Occasion):
   });
 }
 
-/** The noes in a row's columns of opt-outs and suppressions. */
+/** The opt-outs in a row's columns of opt-outs and suppressions. */
 export function optOutsIn(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
   return CHANNELS.flatMap((channel) => refusalsIn(row, channel, person, occasion));
 }
 
-/** A time after the import is a slip, and says nothing of when a yes was given. */
+/** The time to give a yes. A time that is missing, or is after the import and so a slip, counts as long ago. */
 export function believed(time: Instant | null | undefined, received_at: Instant): Instant {
   return time && time <= received_at ? time : LONG_AGO;
 }
 
-/** A file may have more columns of opt-outs than there are fields, and each counts. This gives such a one's channel. */
+/**
+ * The channel that a column opts out of, if no field reads the column. A file may have more columns of opt-outs than
+ * there are fields, and each counts.
+ */
 export function otherOptOut(
   column: string,
   { columns, left_out = [] }: Pick<Reading, 'columns' | 'left_out'>,
@@ -94,7 +97,8 @@ function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_
   ];
   return cells.flatMap((cell) => {
     if (!cell || !isOptOut(cell)) return [];
-    // A date that could be read in two ways is not trusted: too early a no would give way to an old yes.
+    // A date that could be read in two ways is not trusted, since a no that is dated too early would lose to an old
+    // yes.
     const refusedAt = /^\d{4}-\d\d-\d\d[T ]\d/.test(cell)
       ? readTime(cell, 'ymd', row.reading.timezone)
       : endOf(cell, row);
@@ -108,7 +112,7 @@ function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_
   });
 }
 
-/** A no that gives only its day came after any yes of that day. */
+/** A no that gives only its day is dated at the day's end, so that it beats any yes of that day. */
 function endOf(cell: string, { reading }: Cells): Instant | undefined {
   return /^\d{4}-\d\d-\d\d$/.test(cell) ? readTime(`${cell} 23:59:59`, 'ymd', reading.timezone) : undefined;
 }

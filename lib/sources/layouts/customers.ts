@@ -66,7 +66,7 @@ export const customers: Layout = {
   },
 };
 
-/** A year of two digits is in the century that keeps it in the past. */
+/** A birth date with a year of two digits is put in the last century if it would otherwise be in the future. */
 function birthDateIn(row: Cells, received_at: Instant): string | null | undefined {
   const day = row.day('birth_date');
   const isEarlier = day && day > received_at && !/\d{4}/.test(row.text('birth_date') ?? '');

@@ -7,7 +7,7 @@ import type { Facts } from '../../records/facts/kinds.ts';
 import type { TenantSettings } from '../source.ts';
 import type { Cells } from './cells.ts';
 
-/** How an order counts by its status. One that is ignored, such as a quote, is not loaded. */
+/** How an order counts by its status. An order that is `ignored`, such as a quote, is not loaded. */
 export const STATUS_CHOICES = ['paid', 'cancelled', 'refunded', 'ignored'] as const;
 export type StatusChoice = (typeof STATUS_CHOICES)[number];
 
@@ -20,7 +20,10 @@ export interface Meaning<Choice> {
   basis: 'known' | 'guessed';
 }
 
-/** All that was settled when a file was read. Each of its raw records carries it, so a rebuild reads them alike. */
+/**
+ * A reading: all that was settled about how to read a file. Each raw record carries its reading, so that a rebuild
+ * reads the record in the same way.
+ */
 export const readingSchema = z.object({
   v: z.literal(1),
   columns: z.record(z.string(), z.string()).describe('The column of each field'),
@@ -38,7 +41,8 @@ export const readingSchema = z.object({
     .describe(
       "A field's text where it has no column or its cell is blank. The date in the file's name is one of these",
     ),
-  // Only the user's choices that change what this record means, so that any other record is still a duplicate.
+  // These hold only the choices that change what this record means, so that a record which they do not affect is still
+  // a duplicate when the file is imported again.
   statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional().describe('How each status counts, by its text'),
   consents: z
     .record(z.string(), z.enum(CONSENT_CHOICES))
@@ -55,24 +59,25 @@ export interface Context {
   reading: Reading;
   tenant: TenantSettings;
   received_at: Instant;
-  /** An id for a row that has none. It comes from its cells, and tells exact repeats apart. */
+  /** An id for a row that has none, made from its cells. Exact repeats get different ids. */
   rowId(): string;
 }
 
 export const KINDS = ['customers', 'orders', 'events'] as const;
 export type Kind = (typeof KINDS)[number];
 
+/** A kind of file that can be imported: how its columns are recognised, and how its rows become facts. */
 export interface Layout {
   kind: Kind;
-  /** The type of source whose records these are. `layoutsOf` fills it in. */
+  /** The type of source whose export this layout reads. Set by `layoutsOf`. */
   provider?: string;
   /** The headings that each field goes by besides its own name, the likeliest first. */
   fields: Record<string, string[]>;
-  /** Those of the headings that release 0.1.0 did not read. See added-columns.ts. */
+  /** The headings in `fields` that release 0.1.0 did not read. See lib/sources/file/added-columns.ts. */
   added?: Record<string, string[]>;
   /**
-   * More headings, tried only on a file that fits no layout without them. Were they tried on every file, one that an
-   * earlier release imported would get another reading, and be no duplicate.
+   * More headings, tried only on a file that fits no layout without them. If they were tried on every file, a file that
+   * an earlier release imported would get another reading, and no longer be a duplicate.
    */
   fallbacks?: Record<string, string[]>;
   /** The fields that have a column only if the user names one. */
@@ -80,20 +85,22 @@ export interface Layout {
   /** The fields that hold a consent, and how each counts a text. */
   consents?: Record<string, (text: string) => Meaning<ConsentChoice> | undefined>;
   readsOptOuts?: boolean;
-  /** Its `status` is in a shop's own words. See statuses.ts. */
+  /** Whether the field `status` is in a shop's own words. See statuses.ts. */
   readsStatuses?: boolean;
-  /** The fields whose spelling depends on the whole file. */
+  /** The fields that hold times and numbers, whose format is settled from the whole file. */
   times: string[];
   numbers: string[];
   /** A file fits if it has one field from each list. */
   needs: string[][];
-  /** The zone of its times, if that is not the user's to say. */
+  /** The zone of the file's times, if the provider fixes it. */
   timezone?: string;
   /** Rows that share this field are one record. */
   groupBy?: string;
-  /** The field whose absence makes a row known by its cells alone. */
+  /** The field that holds a row's id. A row without one is known by its cells alone. */
   id?: string;
-  /** Its time is when it happened and not when it was last changed, so the last import stands whatever its time. */
+  /**
+   * Whether a row is dated by when it happened and not by its last change, so the last import wins whatever the date.
+   */
   isRestated?: boolean;
   /** What becomes of the other columns, besides being kept in the raw record. */
   rest?: 'traits' | 'properties';

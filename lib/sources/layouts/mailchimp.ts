@@ -83,7 +83,7 @@ export const mailchimpAudience: Layout = {
 function statusOf(row: Cells): string {
   const stated = row.text('member_status')?.toLowerCase();
   if (stated) return stated;
-  // A merge field may be called Status too, so it is believed only when it is one of Mailchimp's.
+  // A merge field may be called Status too, so its value is believed only if it is one of Mailchimp's statuses.
   const plain = cellText(row.row.cells.Status ?? row.row.cells.status ?? row.row.cells.STATUS)?.toLowerCase();
   if (plain && NOT_SUBSCRIBED.exec(plain)?.[0] === plain) return plain;
   if (row.text('unsub_time')) return 'unsubscribed';

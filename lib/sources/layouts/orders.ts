@@ -146,7 +146,7 @@ export const orders: Layout = {
     const id = first.has('order_id') ? (first.id('order_id') ?? first.missing('order_id')) : context.rowId();
     const placed_at = rows.flatMap((row) => row.time('date') ?? []).sort()[0] ?? first.missing('date');
     const placed = { subject: subjectOf('order', context.reading.into, id), as_of: placed_at };
-    // The lines that stand are the newest, which must be the last import's.
+    // Lines are dated by the import, since the newest lines stand and must be the last import's.
     const imported = { ...placed, as_of: context.received_at };
 
     const [tax, shipping, discounts] = [
@@ -194,7 +194,7 @@ export const orders: Layout = {
   },
 };
 
-/** The one value that an order's rows give, whether each repeats it or only one has it. */
+/** The value on which an order's rows agree, whether all repeat it or only one has it. Rejects rows that differ. */
 function agreed<Value>(
   rows: Rows,
   field: string,
@@ -215,14 +215,14 @@ function agreed<Value>(
   return found;
 }
 
-/** The order's own figure, or else the sum of its lines'. */
+/** An amount such as tax: the order's own figure, or else the sum of its lines' figures. */
 function partOf(rows: Rows, field: string): Decimal | null | undefined {
   const stated = agreed(rows, field, (row) => row.amount(field), sameAmount);
   const lines = rows.flatMap((row) => row.amount(`line_${field}`) ?? []);
   return stated ?? (lines.length > 0 ? sum(lines) : undefined);
 }
 
-/** Undefined where the lines must be added up. */
+/** The total that the rows state for the order, or undefined if the lines must be added up. */
 function statedTotal(rows: Rows): Decimal | undefined {
   const isWorth = (row: Cells): boolean =>
     Boolean(row.text('price') && row.text('total')) && sameAmount(row.amount('total') ?? '0', worthOf(row));

@@ -6,6 +6,7 @@ import { readId, text } from '../../records/fields.ts';
 import type { Cells } from './cells.ts';
 import type { Context } from './layout.ts';
 
+/** The fields that say who a row is about. */
 export const WHO = ['email', 'customer_id', 'phone'];
 
 export const CONTACT_FIELDS = {
@@ -27,7 +28,7 @@ export const PERSON_FIELDS = {
   country: ['country code', 'billing country', 'address country'],
 };
 
-/** Those of address books, such as Google's, and of shops' plug-ins. */
+/** Less usual headings, such as those of Google's address book and of shops' plug-ins. */
 export const PERSON_FALLBACKS = {
   customer_id: ['kunden nr', 'kundennr', 'subscriber id', 'account id', 'contact id', 'contract', 'contract id'],
   email: [
@@ -114,7 +115,7 @@ export function identifiersOf(
   return currentIdentifiers(about, { user_id: ['user_id', user_id], email: ['email', email], phone: ['phone', phone] });
 }
 
-/** The columns of no field, as traits: "Loyalty Tier" is `loyalty_tier`. */
+/** The columns that no field reads, as traits: "Loyalty Tier" is `loyalty_tier`. */
 export function otherTraits(row: Cells): Traits {
   const traits = row.rest().map(([column, value]) => {
     const words = column

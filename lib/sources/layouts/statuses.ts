@@ -2,8 +2,8 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { type Cells, choiceKey } from './cells.ts';
 import type { Meaning, StatusChoice } from './layout.ts';
 
-// Without accents, spaces or WooCommerce's "wc-". A word that shops use in several senses, such as "closed" or
-// "returned", is left for the user to explain.
+// The words are written without accents, spaces or WooCommerce's "wc-". A word that shops use in several senses, such
+// as "closed" or "returned", is left for the user to explain.
 const KNOWN: Record<Exclude<StatusChoice, 'ignored'>, string> = {
   paid: `paid fullypaid paidinfull complete completed shipped dispatched despatched delivered fulfilled processing
     processed succeeded success successful captured settled done finished pickedup collected sent intransit
@@ -17,7 +17,7 @@ const KNOWN: Record<Exclude<StatusChoice, 'ignored'>, string> = {
   refunded: `refunded fullyrefunded erstattet ruckerstattet zuruckerstattet rueckerstattet rembourse remboursee
     reembolsado reembolsada rimborsato terugbetaald`,
 };
-/** An order that stands, though it may not be paid in full. It counts, as a shop's webhook of it would. */
+/** The statuses of an order that stands, though it may not be paid in full. Such an order counts, as by webhook. */
 const STANDING = `pending pendingpayment awaitingpayment unpaid onhold authorized authorised open new placed confirmed
   approved accepted invoiced unfulfilled partiallypaid partiallyrefunded offen ausstehend zahlungausstehend
   teilweiseerstattet enattente pendiente inattesa pendente inafwachting`;
@@ -36,7 +36,7 @@ export function statusMeaning(text: string): StatusMeaning | undefined {
   return MEANINGS.get(word.replace(/[\p{M}\s_-]/gu, ''));
 }
 
-/** One that is not understood counts as paid, with a warning. A reading keeps only what departs from this. */
+/** How a status counts by default: as paid if it is not understood. A reading keeps only the choices that differ. */
 export function usualStatus(text: string): StatusChoice {
   return statusMeaning(text)?.counts_as ?? 'paid';
 }

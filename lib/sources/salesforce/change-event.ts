@@ -90,7 +90,7 @@ function idsIn({ recordIds, recordId }: Header): string[] {
   throw new RecordError('missing_field', 'ChangeEventHeader.recordIds', 'ChangeEventHeader.recordIds is missing.');
 }
 
-/** What an update says. `hasGap` is for a field that changed, and whose new value the event lacks. */
+/** The values that an update states. `hasGap` is true if a field changed and the event lacks its new value. */
 function patch(
   fields: Values,
   { changedFields, nulledFields, diffFields }: Header,
@@ -124,7 +124,7 @@ function patch(
   return { values, changed: named.length > 0 ? changed : undefined, hasGap: lacksAny(changed, values) };
 }
 
-/** Who last changed a record, and when, is not worth a call to Salesforce. */
+/** Whether `values` lacks a changed column. Who last changed a record, and when, is not worth a call to Salesforce. */
 export function lacksAny(changed: string[], values: Values): boolean {
   return changed.some((column) => !Object.hasOwn(values, column) && !/^(?:last_?modified|system_?mod)/i.test(column));
 }

@@ -23,7 +23,7 @@ const FIXES = new Map([
 const APP_SET_UP =
   "In Salesforce's Setup, the External Client App needs the client credentials flow in both its settings and its policies, and a Run As user.";
 
-/** A token is kept for as long as its settings are. */
+/** The token cache is keyed by these objects, so each source's settings must always give the same object. */
 const clients = new WeakMap<ApiSettings, OAuth2>();
 
 /** Every record that a SOQL query finds, deleted ones included. */

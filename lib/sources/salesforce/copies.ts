@@ -14,7 +14,7 @@ import type { Settings } from './settings.ts';
 import { objectNamed } from './tables.ts';
 import { flatValues } from './values.ts';
 
-// Records as they stood, where events say how they changed.
+// Maps copies: Salesforce records as they stood at some time, as opposed to events, which say how they changed.
 
 /** The body of a raw record with the topic `outbound_message`. */
 export interface Notification {
@@ -29,12 +29,12 @@ export interface Notification {
 export interface Refetched {
   v: 1;
   object: string;
-  /** The time of the gap that it answers. */
+  /** The time of the gap that this record answers. */
   flagged_at: Instant;
   fields?: Values;
 }
 
-/** A record read this long after its last change holds all of that second's, whatever the two clocks say. */
+/** A record read this long after its last change includes every change of that second, even if the clocks differ. */
 const SETTLED_MS = 60_000;
 
 const fieldsShape = object({ Id: recordId, SystemModstamp: instant, LastModifiedDate: instant });
@@ -63,14 +63,14 @@ export function mapRefetched(record: RawRecord, settings: Settings): Loaded {
   const answer = { at: flagged_at, position: positionOf(flagged_at, 'answer', record.received_at) };
   if (!fields) return { key, changes: [resyncDone(object, answer)] };
 
-  // It is placed by Salesforce's clock alone, so that no difference from ours can hide a later event.
+  // The record is placed by Salesforce's clock alone, so that no difference from ours can hide a later event.
   const { SystemModstamp, LastModifiedDate } = read(fieldsShape, fields);
   const at = SystemModstamp ?? LastModifiedDate ?? flagged_at;
   const place = at > flagged_at ? { at, position: positionOf(at, 'copy', record.received_at) } : answer;
   return { key, changes: [{ ...place, isWhole: true, ...rowOf(object, withoutCompounds(fields), settings) }] };
 }
 
-/** A record that a tap read. It is not whole if the tap's user chose its fields. */
+/** Maps a record that a tap read. `isWhole` is false if the tap's user may have chosen its fields. */
 export function mapCopy(
   { stream, record: fields, extracted_at }: Extracted,
   record: RawRecord,
@@ -90,7 +90,7 @@ export function mapCopy(
   };
 }
 
-/** The API gives each part of an address or a location as a field of its own too. */
+/** Drops compound fields, since the API also gives each part of an address or a location as a field of its own. */
 function withoutCompounds(fields: Values): Values {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => typeof value !== 'object' || value === null));
 }

@@ -9,8 +9,8 @@ export function salesforceSources({ sources }: Tenant): string[] {
 }
 
 /**
- * SQL for the records that belong with the one called `contact`: itself, its account and that account's opportunities,
- * the opportunities and cases that name it, and the account's cases that name nobody.
+ * SQL for the records related to the row aliased `contact`: the contact, its account and that account's opportunities,
+ * the opportunities and cases that name the contact, and the account's cases that name nobody.
  */
 export function relatedRecords(table: string): string {
   return `
@@ -21,7 +21,9 @@ export function relatedRecords(table: string): string {
       and (object <> 'Case' or contact_id is null)`;
 }
 
-/** Such an account bears a person's name, and is no company. A change event has no IsPersonAccount. */
+/**
+ * A Person Account bears a person's name, and is no company. Change events lack IsPersonAccount, so other fields tell.
+ */
 const IS_PERSON_ACCOUNT = `coalesce(
   data ->> 'IsPersonAccount' = 'true', coalesce(data ->> 'PersonContactId', data ->> 'LastName', data ->> 'PersonEmail') is not null)`;
 
@@ -36,7 +38,8 @@ const CURRENCY_ON_ARRIVAL = `(
 
 /** Brings `crm_records` up to date for the slice, and marks the contacts outside it whose traits may have changed. */
 export async function storeCrmRecords(generation: Queryable, tenant: string, sources: string[]): Promise<void> {
-  // Only a real change marks anybody. So the merges that follow mark nobody, even where an account is in their slice.
+  // Only a real change marks a contact as stale. So the merges that follow mark nobody, even with an account in their
+  // slice.
   await generation.query(
     `with fresh as (
        select

@@ -26,7 +26,7 @@ export async function addCrmTraits(engines: Engines, sources: string[], tenant: 
   );
   await toDuck(engines, 'crm_traits', TRAIT_COLUMNS, traitsQuery(tenant));
 
-  // They fill what the profile lacks, and outrank only a public key and what was noted of a lead before it converted.
+  // These traits fill what the profile lacks. They replace only a trait that came under a public key or from a lead.
   await duck.run(`
     delete from profile_traits using crm_traits
     where (crm_traits.profile_id, crm_traits.name) = (profile_traits.profile_id, profile_traits.name)
@@ -37,7 +37,7 @@ export async function addCrmTraits(engines: Engines, sources: string[], tenant: 
     where is_current`);
 }
 
-/** Of a profile's several contacts, the last to have changed gives the account. A record that two share counts once. */
+/** If a profile has several contacts, the last to change gives the account. A record that two share counts once. */
 function traitsQuery({ currency }: TenantSettings): string {
   const isCounted = `coalesce(details ->> 'currency' = ${pg.escapeLiteral(currency)}, true)`;
   const count = (object: string, condition = 'true'): string =>

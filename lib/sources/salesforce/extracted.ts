@@ -18,7 +18,7 @@ const ID_PREFIXES: Record<string, string> = {
 const DEFAULTS = salesforceSettings.parse({ type: 'salesforce' });
 const DEFAULT_TABLES = salesforceTables(DEFAULTS);
 
-/** An object that is neither built in nor among the home source's tables is left to be a table like any other. */
+/** An object that is neither built in nor among the home source's tables is left to the singer source, as a table. */
 export const recogniseSalesforce: Recogniser = (extracted, raw, tenant, sameAs) => {
   if (!isFromSalesforce(extracted)) return undefined;
   const { source, settings } = homeOf<Settings>(tenant, 'salesforce', sameAs) ?? {

@@ -2,7 +2,7 @@ import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-// Which gaps to ask about, and when. Losing this state would only repeat some calls.
+// Schedules the refetching of gaps: rows whose events left something out. Losing this state only repeats some calls.
 
 export interface Gap {
   subject: string;
@@ -14,15 +14,15 @@ export interface Gap {
   is_deleted: boolean;
 }
 
-/** As long as the function can run. It is also the wait after a call fails. */
+/** The lease lasts as long as the function can run, and is also the wait after a call fails. */
 const LEASE = "interval '5 minutes'";
 
 export interface Gaps {
-  /** Takes some that are due, all of one table. No other invocation is given them until the lease ends. */
+  /** Takes some gaps that are due, all of one table. No other invocation is given them until the lease ends. */
   claim(limit: number): Promise<Gap[]>;
   /** Notes how far a resync has come, and makes it due again. */
   advance(gap: Gap, afterId: string): Promise<void>;
-  /** If they are still open in an hour, they are asked about again, and then ever less often, down to once a week. */
+  /** Notes an attempt. A gap still open in an hour is tried again, and then ever less often, down to once a week. */
   settle(gaps: Gap[]): Promise<void>;
   forgetClosed(): Promise<void>;
 }

@@ -9,7 +9,7 @@ export function isRecordId(value: unknown): value is string {
   return typeof value === 'string' && /^[a-z\d]{15}(?:[a-z\d]{3})?$/i.test(value);
 }
 
-/** Gives a 15-character id the three that say which of its letters are capitals. Any other text stays as it is. */
+/** Adds to a 15-character id the three characters that encode its capitals. Any other text stays as it is. */
 export function longId(id: string): string {
   if (id.length !== 15 || !isRecordId(id)) return id;
   const capitals = (block: string): number =>

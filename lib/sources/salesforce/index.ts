@@ -21,7 +21,7 @@ export const salesforce: Source<Settings> = {
   webhook,
   loadTap: async () => (await import('./tap.ts')).salesforceTap,
   usualTap: { recognise: recogniseSalesforce },
-  // Loaded on use, since it brings the database's driver.
+  // Loaded on use, since the module imports the database's driver.
   addTraits: async (...merge) => (await import('./crm-traits.ts')).addCrmTraits(...merge),
   topics: (settings) => objectNames(settings).map((object) => `${object.replace(/__c$/, '__')}ChangeEvent`),
   steps: () => STEPS,
@@ -47,7 +47,9 @@ function mapForm(record: RawRecord, settings: Settings): Loaded {
   );
 }
 
-/** Where the event may be: by itself, or as Event Relay, AppFlow, CometD or a Pub/Sub client wraps it. */
+/**
+ * The objects that may be the event: the body, or what Event Relay, AppFlow, CometD or a Pub/Sub client wraps in it.
+ */
 function layersOf(body: Values): Values[] {
   return [body, body.detail, body.data]
     .filter(isObject)

@@ -85,7 +85,7 @@ export const BUILT_IN: Record<string, Table> = {
   ),
 };
 
-/** For those accounts that are people. Each has a contact too, whose fields it repeats under other names. */
+/** The mapping of an account that is a person. Each has a contact too, whose fields it repeats under other names. */
 export const PERSON_ACCOUNT = object({}, [], {
   type: 'customers',
   identifiers: { salesforce_contact_id: 'PersonContactId', email: 'PersonEmail', phone: 'PersonMobilePhone' },

@@ -24,11 +24,13 @@ const XML_OPTIONS = {
   ignoreAttributes: false,
   parseTagValue: false,
   trimValues: false,
-  // Without it, character references such as &#13; are left as they are.
+  // Without this option, character references such as &#13; are left as they are.
   htmlEntities: true,
 };
 
-/** Salesforce signs nothing. A message that a relay has signed is judged by that signature. */
+/**
+ * Salesforce signs nothing, so its messages meet a guard. A message that a relay has signed is judged by the signature.
+ */
 export function outboundGuard(request: SignedRequest, { outbound_messages }: Settings): Guard | undefined {
   return isOutboundMessage(request) && !request.headers['webhook-signature'] ? outbound_messages : undefined;
 }
@@ -69,7 +71,7 @@ function isOutboundMessage({ body }: SignedRequest): boolean {
 async function parse(body: Buffer): Promise<unknown> {
   const xml = body.toString().trimStart();
   if (/<!(?:DOCTYPE|ENTITY)/i.test(xml)) throw unreadable('It has a DTD, which SOAP forbids.');
-  // Loaded here, since few sources need it and every webhook would wait for it.
+  // Loaded on use, since few sources need the parser and every webhook would wait for it.
   const { XMLParser } = await import('fast-xml-parser');
   try {
     if (isUtf8(body)) return new XMLParser(XML_OPTIONS).parse(xml, true);
@@ -88,7 +90,7 @@ function fieldsOf(sObject: unknown): Values {
   );
 }
 
-/** An element's text, or the fields within it. One that is empty or nil is null. */
+/** An element's text, or the fields within it. An element that is empty or nil is null. */
 function textOf(element: unknown): unknown {
   if (!isObject(element)) return element || null;
   const inner = fieldsOf(element);

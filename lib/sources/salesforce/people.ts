@@ -20,7 +20,10 @@ export function withPeople(loaded: Loaded, settings: Settings): Loaded {
   };
 }
 
-/** An event does not tell a merge from a delete. With credentials, a gap has the deleted record read, which does. */
+/**
+ * Adds a gap for each delete, since an event does not tell a merge from a delete. Refetching the deleted record does,
+ * so this needs API credentials.
+ */
 export function askingAboutMerges(loaded: Loaded, { api }: Settings): Loaded {
   if (!api || !('changes' in loaded)) return loaded;
   const gaps = loaded.changes.flatMap((change): RowChange | [] => {
@@ -43,7 +46,7 @@ function asPerson(change: RowChange, settings: Settings): RowChange {
   return { ...change, mapping, isRetired };
 }
 
-/** A Person Account's two records, and the accounts in a merge, are joined by references. Those alone make no profile. */
+/** References join a Person Account's two records, and the accounts in a merge. A reference alone makes no profile. */
 function mappingFor(change: RowChange, configured: Mapping | undefined): Mapping | undefined {
   const { table, values } = change;
   if (table !== 'Account') return isTrue(values.IsPersonAccount) ? joinedBy(['AccountId'], configured) : configured;

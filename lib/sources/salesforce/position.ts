@@ -5,8 +5,8 @@ import type { Values } from '../../records/rules/rules.ts';
 import type { RawRecord } from '../source.ts';
 
 /**
- * Salesforce's clock counts whole seconds, so a copy of a record may have been taken between two events of one
- * instant. It goes before them, and they are applied over it. A copy that answers a gap was taken later, and goes after.
+ * Salesforce's clock counts whole seconds, so a copy of a record may have been taken between two events of one instant.
+ * The copy goes before them, and they are applied over it. A copy that answers a gap was taken later, and goes after.
  */
 const RANKS = { copy: 0, event: 1, answer: 2 };
 
@@ -16,7 +16,10 @@ export function positionOf(at: Instant, kind: keyof typeof RANKS, ...ties: (stri
 
 const SALESFORCE_FOUNDED = '1999';
 
-/** A time far ahead is more likely in the wrong units than true. An opt-out is still taken, and counts as of its arrival. */
+/**
+ * Returns the time, or throws if it is so far off that its units are probably wrong. An opt-out that is dated ahead is
+ * still taken, and counts as of its arrival.
+ */
 export function plausible(at: Instant, field: string, { received_at }: RawRecord, fields: Values): Instant {
   const isFarAhead = Date.parse(at) > Date.parse(received_at) + DAY_MS;
   if (at >= SALESFORCE_FOUNDED && (!isFarAhead || hasOptOut(fields))) return at;

@@ -3,7 +3,7 @@ import { RESYNCS } from './tables.ts';
 
 type ChangePosition = Pick<RowChange, 'at' | 'position'>;
 
-/** Salesforce changed records of this object, and cannot say which. */
+/** The changes that ask for a whole object to be read again, when Salesforce cannot say which records changed. */
 export function resyncNeeded(object: string, cause: 'overflow' | 'wildcard', place: ChangePosition): RowChange[] {
   const row = { table: RESYNCS, ...place, isWhole: false };
   return [

@@ -9,7 +9,7 @@ import { builtInExtract } from '../taps/settings.ts';
 import { isRecordId, longId } from './ids.ts';
 import { BUILT_IN } from './objects.ts';
 
-/** These names go into SOQL. */
+/** Objects' names go into SOQL, so their form is checked. */
 const objectName = z
   .string()
   .regex(/^[A-Za-z]\w*$/, { error: "must be an object's API name, such as Invoice__c" })
@@ -37,7 +37,7 @@ const api = z.strictObject({
 export const salesforceSettings = z
   .strictObject({
     type: z.literal('salesforce'),
-    /** Without any, the source takes no signed requests. */
+    /** Without secrets, the source takes no signed requests. */
     secrets: secretReferences.optional(),
     outbound_messages: outboundMessages.optional(),
     api: api.optional(),

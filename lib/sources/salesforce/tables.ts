@@ -4,7 +4,9 @@ import { type Mapping, type Table, tableSettings } from '../../records/captured-
 import { BUILT_IN, OPTIONAL_FIELDS, SYSTEM_COLUMNS } from './objects.ts';
 import type { Settings } from './settings.ts';
 
-/** A row for each object that Salesforce has said it lost track of. The row has a gap until the object is read again. */
+/**
+ * The table with a row for each object that Salesforce lost track of. The row has a gap until the object is read again.
+ */
 export const RESYNCS = 'resyncs';
 
 const RESYNCS_TABLE = tableSettings.parse({
@@ -57,7 +59,7 @@ function objectsOf(settings: Settings): SalesforceObject[] {
   return known;
 }
 
-/** What is written adds to what is built in, and replaces a column, a rule or a trait of the same name. */
+/** Configured settings add to the built-in table, and replace a column, a rule or a trait of the same name. */
 function overlay(base: Table, written: Table | undefined): Table {
   if (!written) return base;
   return {

@@ -12,10 +12,10 @@ import { isRecordId } from './ids.ts';
 import type { ApiSettings, Settings } from './settings.ts';
 import { objectNames } from './tables.ts';
 
-/** A record is stamped when it is saved, and can be read only once its transaction commits. */
+/** Passes overlap, since a record is stamped when it is saved but can be read only once its transaction commits. */
 const OVERLAP_MS = 900_000;
 
-// These go into SOQL.
+// A cursor goes into SOQL, so its form is checked.
 const cursorShape = z.object({ at: z.iso.datetime(), id: z.string().refine(isRecordId) });
 type Cursor = z.output<typeof cursorShape>;
 

@@ -10,7 +10,7 @@ const ADDRESS_PARTS = 'Street City State PostalCode Country StateCode CountryCod
 const NAME_PARTS = 'Salutation FirstName MiddleName LastName Suffix';
 const PARTS = new Map(`${ADDRESS_PARTS} ${NAME_PARTS}`.split(' ').map((part) => [folded(part), part]));
 
-/** Change events lack these, so to keep them from other forms would make versions in which nothing changed. */
+/** Fields that change events lack. Keeping them from other forms would make versions in which nothing changed. */
 const NOT_KEPT = new Set(
   ['attributes', 'IsDeleted', 'SystemModstamp', 'LastViewedDate', 'LastReferencedDate'].map(folded),
 );
@@ -41,7 +41,7 @@ export function flatName(path: string, { table, spellings }: SalesforceObject): 
   return Object.hasOwn(table.columns, name) ? name : (spellings.get(folded(name)) ?? name);
 }
 
-/** The table's columns that make up a compound field. None, for any other. */
+/** The table's columns that make up a compound field. Empty for any other field. */
 export function partsOf(field: string, object: SalesforceObject): string[] {
   const { columns } = object.table;
   const isName = folded(field) === 'name' && !Object.hasOwn(columns, 'Name');

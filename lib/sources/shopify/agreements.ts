@@ -20,7 +20,7 @@ type Sale = ReturnType<typeof saleShape>;
 export const agreementShape = object({ id, reason: text, happened_at: instant, sales: list(saleShape) });
 type Agreement = ReturnType<typeof agreementShape>;
 
-/** These belong to a refund, and are no part of the order's total. */
+/** The types of sale that belong to a refund, and are no part of the order's total. */
 const OF_REFUNDS = ['adjustment', 'fee'];
 
 /** What edits and exchanges changed in the order's total. What they took off is in the order's refunds. */

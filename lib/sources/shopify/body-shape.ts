@@ -7,7 +7,7 @@ type Payload = Record<string, unknown>;
 /** Whether a body may be that of a topic. */
 export type Fits = (payload: Payload) => boolean;
 
-/** The fields that give away a body with no global id. The first kind to have one of them is the body's. */
+/** The fields that reveal the kind of a body with no global id. The first kind with a field in the body wins. */
 const MARKS = {
   Privacy: ['shop_domain'],
   Merge: ['admin_graphql_api_customer_kept_id'],
@@ -25,7 +25,9 @@ const MARKS = {
 };
 type Kind = keyof typeof MARKS | 'SmsConsent';
 
-/** Undefined if the body has too few fields to tell, as when its subscription names the fields to send. */
+/**
+ * The kind of a body. Undefined if it has too few fields to tell, as when the subscription names the fields to send.
+ */
 function kindOf(payload: Payload): string | undefined {
   const { admin_graphql_api_id: gid } = payload;
   const named = typeof gid === 'string' ? /^gid:\/\/shopify\/(\w+)\//.exec(gid)?.[1] : undefined;
@@ -55,7 +57,8 @@ const REMAINS = [
 /** A deletion gives the thing's id, and does not describe the thing. */
 export function deletionOf(kind: 'Order' | 'Customer' | 'Product'): Fits {
   return (payload) => {
-    // A change of SMS consent also has only an id, a phone and the consent.
+    // The remains are allowed only beside a sure sign, since a change of SMS consent also has just an id, a phone and
+    // the consent.
     const hasRemains = kind === 'Customer' && ('tax_exemptions' in payload || 'admin_graphql_api_id' in payload);
     const allowed = hasRemains ? [...IDS, ...REMAINS] : IDS;
     return bodyOf(kind)(payload) && Object.keys(payload).every((field) => allowed.includes(field));

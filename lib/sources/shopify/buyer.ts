@@ -16,7 +16,8 @@ export const buyerFields = {
   phone: text,
   buyer_accepts_marketing: (input: unknown) => input,
   billing_address: address,
-  // It may be a gift's recipient, so it gives at most a phone, and a bad one does not cost the record.
+  // The shipping address may be a gift's recipient's, so it gives at most a phone. A bad address does not fail the
+  // record.
   shipping_address: (input: unknown) => (isObject(input) ? address(input) : undefined),
   // A customer that Shopify has emptied is a guest.
   customer: (input: unknown) => (isObject(input) && input.id == null ? null : maybe(customerShape)(input)),
@@ -80,7 +81,7 @@ export function countryOfBuyer({ billing_address }: Buyer, { country }: Delivery
   return countryAt(billing_address) ?? country;
 }
 
-/** In a shop with double opt-in, a ticked box only starts the email that asks for a yes. */
+/** Whether the buyer has yet to confirm. With double opt-in, a ticked box only sends the email that asks for a yes. */
 export function awaitsConfirmation({ customer }: Buyer, email: string | null | undefined): boolean {
   if (!customer || emailOf(customer.email) !== email) return false;
   return emailConsentOf(customer)?.state?.toLowerCase() === 'pending';

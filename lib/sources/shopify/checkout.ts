@@ -58,8 +58,8 @@ export const mapCheckout: Mapper = (payload, delivery) => {
 };
 
 /**
- * A box can change until the checkout ends. Unticked, it withdraws this checkout's own yes, and is not a no. It has no
- * date of its own, so a later version in which it is still ticked has made no new choice.
+ * A box can change until the checkout ends. Unticking withdraws this checkout's own yes, and is not a no. The box has
+ * no date of its own, so a later version in which it is still ticked is no new choice.
  */
 function boxConsents(
   about: About,

@@ -7,17 +7,17 @@ import { aboutCustomer, CUSTOMER_ID, type Mapper } from './shapes.ts';
 
 export const marketingConsent = maybe(object({ state: text, opt_in_level: text, consent_updated_at: instant }));
 
-/** What API versions before 2022-04 had instead. A value that cannot be read here does not cost the whole record. */
+/** The consent fields of API versions before 2022-04. A value that cannot be read here does not fail the record. */
 export const legacyConsentFields = {
   accepts_marketing: (input: unknown) => input,
   accepts_marketing_updated_at: text,
   marketing_opt_in_level: text,
 };
 
-/** Shopify dates the field when it creates the customer, a moment after `created_at`. */
+/** Shopify dates `accepts_marketing` when it creates the customer, up to this long after `created_at`. */
 const CREATION_MS = 60_000;
 
-/** False is also what someone has who was never asked, so it is a no only if it was set after they were created. */
+/** A customer who was never asked also has false, so false is a no only if it was set after they were created. */
 export function legacyConsent(
   customer: Fields<typeof legacyConsentFields> & { created_at?: Instant | null },
 ): ReturnType<typeof marketingConsent> {

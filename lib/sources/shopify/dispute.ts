@@ -19,7 +19,8 @@ export const mapDispute: Mapper = (payload, { source, sentAt }) => {
   const { id, order_id, initiated_at, finalized_on, status, reason, currency, amount } = read(disputeShape, payload);
   const isOpen = status === 'needs_response' || status === 'under_review';
   const dispute = {
-    // A dispute has no time of its last change. An open one is dated by its start, so that it never outdates its verdict.
+    // A dispute has no time of its last change. An open dispute is dated by its start, so it never overrules its
+    // verdict.
     as_of: isOpen && initiated_at && initiated_at < sentAt ? initiated_at : sentAt,
     closed_at: isOpen ? undefined : (finalized_on ?? sentAt),
     ...{ id, order_id, opened_at: initiated_at, status, reason, currency, amount },

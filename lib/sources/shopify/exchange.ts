@@ -13,7 +13,7 @@ export interface Version {
   fact: Fact<'orders'>;
   lines: Line[];
   refunds: Refund[];
-  /** How far the total has risen since the order was placed, where that is stated. */
+  /** How far the total has risen since the order was placed, if the order says. */
   rise: Decimal | undefined;
 }
 
@@ -51,7 +51,10 @@ export function inferredExchange({ fact, lines, refunds, rise }: Version, about:
   return [];
 }
 
-/** Not so an item that an edit removed, which is cancelled and has no return, or came off on the day of the order. */
+/**
+ * Rules out refunds that are no exchange, such as an item that an edit removed: that is restocked as cancelled and has
+ * no return, or came off within a day of the order.
+ */
 function mayBeExchange(refund: Refund, order: Fact<'orders'>, refundedAt: string): boolean {
   if (compare(order.outstanding ?? '0', '0') < 0 || order.cancelled_at) return false;
   if (refund.return !== undefined) return refund.return !== null;
@@ -60,7 +63,10 @@ function mayBeExchange(refund: Refund, order: Fact<'orders'>, refundedAt: string
   return Date.parse(refundedAt) - Date.parse(order.placed_at ?? '') >= DAY_MS;
 }
 
-/** The refund's worth less its money, in the shop's currency. It is below zero for one that pays what an earlier one left owing. */
+/**
+ * What a refund's goods are worth less the money paid back, in the shop's currency. Negative for a refund that pays
+ * what an earlier refund left owing.
+ */
 function creditOf(refund: Refund, order: Fact<'orders'>, about: About): Decimal {
   const fact = refundFact(refund, about);
   const money = sum([fact.amount, fact.unsettled]);

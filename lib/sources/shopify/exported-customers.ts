@@ -18,7 +18,7 @@ function acceptsMeaning(text: string): Meaning<ConsentChoice> | undefined {
   return accepts === undefined ? undefined : { counts_as: accepts ? 'subscribed' : 'unknown', basis: 'known' };
 }
 
-/** The current export, and the older one that has no ids. */
+/** Shopify's export of customers, in its current form and in the older form that has no ids. */
 export const shopifyCustomers: Layout = {
   kind: 'customers',
   fields: {
@@ -62,7 +62,7 @@ export const shopifyCustomers: Layout = {
       const field = `accepts_${channel}_marketing`;
       const chosen = row.chosen(field);
       if (chosen === 'unsubscribed') return consentFact(imported, channel, address, chosen);
-      // A no here is also what someone has who was never asked.
+      // A customer who was never asked is also exported with a no, so a no is not an unsubscribe.
       const answer = chosen ? chosen === 'subscribed' : row.flag(field);
       const state = answer == null ? null : answer ? 'subscribed' : 'not_subscribed';
       const undated = { ...stated, as_of: answer ? LONG_AGO : stated.as_of };

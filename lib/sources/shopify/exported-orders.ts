@@ -142,7 +142,7 @@ function statedAmounts(row: Cells): Partial<Fact<'orders'>> {
   };
 }
 
-/** The template has no total. It is what was charged, or failing that what the lines come to. */
+/** The template has no total, so the total is what was charged, or failing that what the lines come to. */
 function templateAmounts(head: Cells, rows: Cells[]): Partial<Fact<'orders'>> {
   const all = (fields: string[], among = rows): Decimal =>
     sum(among.flatMap((row) => fields.map((field) => row.amount(field))));
@@ -164,7 +164,10 @@ function transactions(rows: Cells[], ...kinds: string[]): Cells[] {
   );
 }
 
-/** Templates are filled in by hand. Where the money is known from its transactions, a line whose cells slipped is left unknown. */
+/**
+ * Whether a line's cells have slipped sideways, as happens in a template that is filled in by hand. If the order's
+ * money is known from its transactions, such a line is left unknown instead of rejected.
+ */
 function hasSlipped(row: Cells, rows: Cells[]): boolean {
   return (
     !row.has('total') &&

@@ -16,11 +16,11 @@ import type { ShopifySettings } from './settings.ts';
 import { isTest, type Mapper, tiebreakOf } from './shapes.ts';
 
 interface Stream {
-  /** As in its global ids. */
+  /** The resource's type, as its global ids write it. */
   type: string;
   map: Mapper;
   fromGraphql(node: Node): Node;
-  /** A field that Shopify gives it, in REST and in GraphQL, and that a mere reference to it would lack. */
+  /** A field that the resource has in REST, and in GraphQL, and that a mere reference to the resource would lack. */
   marks: [string, string];
 }
 
@@ -46,7 +46,7 @@ const STREAMS: Record<string, Stream> = {
   refunds,
 };
 
-/** Above every topic's: what is read shows all that has happened until then. */
+/** Outranks every webhook topic, since a record that a tap reads shows all that has happened until then. */
 const RANK = 9;
 
 /** The source that a record is loaded as. */

@@ -32,7 +32,7 @@ export const shopify: Source<ShopifySettings> = {
     const { source, topic, headers, body, received_at } = record;
     if (isExtracted(record)) return mapExtracted(readExtracted(record), { source, shop, include_test, country });
 
-    // An id in a list has no key to mark it as one.
+    // These topics hold lists of long ids, which have no key to mark them as ids, so every number is parsed exactly.
     const hasIdList = topic === 'customers/redact' || topic === 'customers/data_request';
     const payload = hasIdList ? parseExactObject(body) : parseObjectWithIds(body);
     const handler = lookUp(TOPICS, topic);

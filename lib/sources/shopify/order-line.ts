@@ -27,7 +27,7 @@ export function lineFact(line: ReturnType<typeof lineShape>, { subject, as_of }:
     subject,
     as_of,
     id: idOf(line),
-    // These turn null when the product is deleted, though it is still what was bought.
+    // These ids turn null when the product is deleted, though it is still what was bought.
     product_id: line.product_id ?? undefined,
     variant_id: line.variant_id ?? undefined,
     sku: line.sku,
@@ -44,7 +44,7 @@ export function lineFact(line: ReturnType<typeof lineShape>, { subject, as_of }:
   return fact;
 }
 
-/** After discounts, and with any tax that the price includes. */
+/** A line's worth after discounts, with any tax that the price includes. */
 export function worthOf({ price, quantity, discount }: Line): Decimal {
   return subtract(times(price ?? '0', quantity ?? 0), discount);
 }

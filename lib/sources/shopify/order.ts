@@ -72,7 +72,7 @@ function orderFact(order: Order, lines: Line[], { subject, as_of }: About): Fact
     id: idOf(order),
     name: order.name,
     placed_at: order.processed_at ?? order.created_at ?? undefined,
-    // A cancellation cannot be undone, so a null here never clears one.
+    // A cancellation cannot be undone, so a null here never clears it.
     cancelled_at: order.cancelled_at ?? undefined,
     financial_status: order.financial_status,
     fulfillment_status: order.fulfillment_status,
@@ -108,7 +108,10 @@ function salesOf(order: Order, lines: Line[]): Decimal | undefined {
   );
 }
 
-/** What the lines say is gone, as far as the current total bears them out. It counts where no refund accounts for it. */
+/**
+ * What the lines say was removed from the order, up to the fall in its total. Counts only where no refund accounts for
+ * it.
+ */
 function removedFrom(order: Order, lines: Line[], total: Decimal | undefined): Partial<Fact<'orders'>> {
   const { current_total_price: current, taxes_included } = order;
   if (!total || !current || compare(current, total) >= 0) return {};

@@ -6,7 +6,7 @@ import { id, readId, text } from '../../records/fields.ts';
 import { list, maybe, object, read } from '../../records/reader.ts';
 import type { Mapper } from './shapes.ts';
 
-// One id that cannot be read must not lose the request.
+// An id that cannot be read must not fail the whole request.
 const orderIds = list(readId);
 
 const requestShape = object({
@@ -15,17 +15,21 @@ const requestShape = object({
   orders_requested: orderIds,
 });
 
-/** The topic is in a header, which is not signed. So any other webhook could be sent again under one that erases. */
+/**
+ * The topic is in a header, which is not signed. So the body's shape is checked, or any other webhook could be sent
+ * again under a topic that erases.
+ */
 const HAS_ITS_SHAPE: Record<'export' | 'erase' | 'erase_shop', (payload: Record<string, unknown>) => boolean> = {
   // An order or a checkout has a `customer` too, beside an id of its own.
   export: (payload) =>
     isObject(payload.customer) && !('id' in payload || 'token' in payload || 'orders_to_redact' in payload),
   erase: (payload) => 'shop_domain' in payload && !('data_request' in payload || 'orders_requested' in payload),
-  // Whatever else the app's secret signs may name the shop too, and this erases the most. So it may have nothing more.
+  // Other bodies that the app's secret signs may name the shop too, and this topic erases the most. So its body may
+  // hold nothing but the shop.
   erase_shop: ({ shop_id, shop_domain, ...rest }) => typeof shop_domain === 'string' && Object.keys(rest).length === 0,
 };
 
-/** Notes the request. It gives no identifiers, since asking to be forgotten must not create a profile. */
+/** Records a privacy request. The facts hold no identifiers, since asking to be forgotten must not create a profile. */
 export function mapPrivacyRequest(request: keyof typeof HAS_ITS_SHAPE): Mapper {
   return (payload, { source, key, sentAt, country }) => {
     const { customer, orders_to_redact, orders_requested } = read(requestShape, payload);

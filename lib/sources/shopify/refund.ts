@@ -50,10 +50,11 @@ export function refundFacts(refund: Refund, about: About): Facts {
 }
 
 export function refundFact(refund: Refund, about: About): Fact<'refunds'> {
-  // Money moves only in transactions, and in the buyer's currency. One to store credit or a gift card is as any other.
+  // Money moves only in transactions, and in the buyer's currency. A refund to store credit or a gift card counts
+  // alike.
   const attempts = refund.transactions?.filter(({ kind }) => kind === 'refund');
   const paid = attempts?.filter(({ status }) => status === 'success');
-  // An attempt that failed is made good by one that succeeded.
+  // A failed attempt is no longer owed once another attempt has succeeded.
   const unpaid = attempts?.filter(({ status }) => (paid?.length ? status === 'pending' : true));
   const { refund_line_items: lines, order_adjustments: adjustments } = refund;
   const goods = lines?.filter(({ line_item }) => !line_item?.gift_card);
@@ -75,7 +76,9 @@ export function refundFact(refund: Refund, about: About): Fact<'refunds'> {
   };
 }
 
-/** Older versions list refunded shipping as an adjustment below zero. Newer ones give it lines, and may do both. */
+/**
+ * Older API versions list refunded shipping as a negative adjustment. Newer versions give it lines, and may do both.
+ */
 function shippingOf(refund: Refund): Partial<Fact<'refunds'>> {
   const duties = refund.duties?.length ? sum(refund.duties.map((duty) => inShopMoney(duty.amount_set))) : undefined;
   const adjustments = refund.order_adjustments?.filter(({ kind }) => kind === 'shipping_refund');

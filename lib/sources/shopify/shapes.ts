@@ -7,17 +7,20 @@ import { field, maybe, object } from '../../records/reader.ts';
 
 export interface Delivery {
   source: string;
-  /** The tenant's, for phone numbers. */
+  /** The tenant's country, for reading phone numbers. */
   country: string | undefined;
   key: string;
-  /** Dates what the body leaves undated. */
+  /** The time to use for whatever the body leaves undated. */
   sentAt: Instant;
 }
 
 /** Returns nothing when the payload reports that nothing changed. */
 export type Mapper = (payload: unknown, delivery: Delivery) => Facts | undefined;
 
-/** `updated_at` counts whole seconds. Within one, when it was sent or read decides, to the nanosecond, and then `rank`. */
+/**
+ * Orders records with the same `updated_at`, which counts whole seconds: by when each was sent or read, to the
+ * nanosecond, and then by `rank`.
+ */
 export function tiebreakOf(time: string, rank: number): string {
   const second = parseInstant(time)?.slice(0, 19);
   const nanoseconds = (/\.(\d+)/.exec(time)?.[1] ?? '').padEnd(9, '0');
@@ -47,7 +50,7 @@ export const gid = field('a global id such as gid://shopify/Order/123', (input) 
 
 export const identified = { id, admin_graphql_api_id: maybe(gid) };
 
-/** The global id wins: it is text, so it is whole even where a relay has rounded the numeric one. */
+/** The global id wins: it is text, so it is whole even where a relay has rounded the numeric id. */
 export function idOf(resource: { id: string; admin_graphql_api_id?: string | null }): string {
   return resource.admin_graphql_api_id ?? resource.id;
 }

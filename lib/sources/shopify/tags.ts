@@ -18,7 +18,7 @@ const changeShape = object({
   occurredAt: instant,
 });
 
-/** These topics name only the tags that changed. */
+/** Maps the topics for added and removed tags, which name only the tags that changed. */
 export function mapTagChange(change: 'added' | 'removed'): Mapper {
   return (payload, { source, sentAt }) => {
     const { customerId, tags, occurredAt } = read(changeShape, payload);

@@ -5,7 +5,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import type { Webhook } from '../webhook.ts';
 import type { ShopifySettings } from './settings.ts';
 
-/** By whole topic, or else by what comes before its slash. */
+/** A webhook's stream, by its whole topic or else by what comes before the slash. */
 const STREAMS: Record<string, string> = {
   'customers/data_request': 'privacy',
   'customers/redact': 'privacy',

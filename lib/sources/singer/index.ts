@@ -63,7 +63,9 @@ function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings, 
   );
 }
 
-/** The later taps are not asked, since one may throw for a record that an earlier one has taken. */
+/**
+ * The first answer from any tap. Later taps are not asked, since they may throw for a record that an earlier has taken.
+ */
 function firstOf<Answer>(taps: UsualTap[], ask: (tap: UsualTap) => Answer | undefined): Answer | undefined {
   return taps.values().map(ask).find(Boolean);
 }
@@ -97,7 +99,7 @@ function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables
 function mapActivation(raw: RawRecord, message: Message): Mapped {
   const { stream, version } = read(activationShape, message);
   const { extracted_at: at = raw.received_at }: Headers = raw.headers;
-  // "~" puts it after every record of that instant.
+  // "~" sorts the truncation after every record of that instant.
   const truncation = { table: stream, at, position: `${at} ~ ${sortable(version)}`, before: sortable(version) };
   return {
     key: eventKey(`${raw.source} ${at}`, raw.body),

@@ -4,11 +4,14 @@ import type { Extracted } from '../taps/extracted.ts';
 
 export interface Order {
   at: Instant;
-  /** Sorts a row's records from different runs, as far as they themselves tell. */
+  /** Sorts a row's records from different runs, as far as the records themselves tell. */
   rank: string;
 }
 
-/** By the replication key if it is a time, and by when it was extracted. Failing both, by a key that counts. */
+/**
+ * Orders a record by its replication key if that is a time, and then by when it was extracted. A record with neither
+ * time is ordered by its replication key if that is a number.
+ */
 export function orderOf({ record, extracted_at }: Extracted, bookmark: string | undefined, isTimed: boolean): Order {
   const mark = bookmark === undefined ? undefined : record[bookmark];
   const [updated, deleted] = [timeIn(mark), timeIn(record._sdc_deleted_at)];

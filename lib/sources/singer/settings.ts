@@ -4,7 +4,7 @@ import { gateSettings } from '../../records/rules/gate-settings.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { tapExtract } from '../taps/settings.ts';
 
-/** What is added to a stream's SCHEMA. With no `primary_key`, the key is the SCHEMA's. */
+/** What the user adds to a stream's SCHEMA. With no `primary_key`, the key is the SCHEMA's. */
 const streamSettings = z.strictObject({ ...tableFields, primary_key: tableFields.primary_key.optional() });
 
 export const singerSettings = z.strictObject({

@@ -9,7 +9,7 @@ const UNCONFIGURED: StreamSettings = { columns: {}, rules: [], transforms: [], c
 
 let last: { text?: string; layout?: Layout } = {};
 
-/** The records of a file nearly all have the same. */
+/** Remembers the last layout, since nearly all the records of a file share it. */
 export function parseLayout(text: string | undefined): Layout | undefined {
   if (text !== last.text) last = { text, layout: text && JSON.parse(text) };
   if (last.layout && last.layout.v !== 1)
@@ -17,7 +17,7 @@ export function parseLayout(text: string | undefined): Layout | undefined {
   return last.layout;
 }
 
-/** A stream's table: what its SCHEMA said, under what is configured. */
+/** A stream's table: what its SCHEMA said, overridden by what is configured. */
 export function tableFor(record: Values, layout: Layout | undefined, configured = UNCONFIGURED): Table {
   const primary_key = configured.primary_key ?? layout?.key;
   if (!primary_key) {

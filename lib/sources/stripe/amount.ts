@@ -1,7 +1,7 @@
 import { type Decimal, fromUnits } from '../../core/values/decimal.ts';
 import { field } from '../../records/reader.ts';
 
-// Stripe's own table. It departs from ISO 4217: ISK and UGX have two places here, and MGA has none.
+// Stripe's own table of decimal places, which departs from ISO 4217: ISK and UGX have two here, and MGA has none.
 const NO_PLACES = new Set('BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' '));
 const THREE_PLACES = new Set('BHD JOD KWD OMR TND'.split(' '));
 

@@ -41,7 +41,7 @@ type Discount = ReturnType<typeof discountShape>;
 
 const discountOrId = (input: unknown): Discount => discountShape(isObject(input) ? input : { id: id(input) });
 
-/** Of a customer, a subscription or an item. A subscription lost `discount` in API version 2025-03-31. */
+/** The discounts of a customer, a subscription or an item. A subscription lost `discount` in API version 2025-03-31. */
 export const discountFields = { discount: maybe(discountOrId), discounts: list(discountOrId) };
 
 /** Facts about money outlive an erasure, so they hold no customer's id, and no coupon's code, which may be a name. */
@@ -53,7 +53,7 @@ export function payerOf(customer: string, event: StripeEvent): string {
   return hashedSubject('payer', customer, event);
 }
 
-/** What an object says of the discounts that it has. One that has neither field says nothing. */
+/** What an object says of the discounts that it has. An object with neither field says nothing. */
 export function heldDiscounts(
   { discount, discounts }: { discount?: Discount | null; discounts?: Discount[] | null },
   holder: string,
@@ -80,7 +80,7 @@ export const mapDiscount: Mapper = (payload, event) => {
 
   const owner = { subject, as_of: event.created };
   const isRemoved = event.type.endsWith('.deleted');
-  // A customer has one discount at most, so a new one ends the last.
+  // A customer has at most one discount, so a new discount ends the last.
   const facts =
     holder === 'customer' && !isRemoved
       ? heldDiscounts({ discount }, holder, owner, event)
@@ -118,7 +118,7 @@ function discountFacts(discount: Discount, holder: string, owner: About, event: 
   return { discounts: [fact], coupons: coupon && subject ? couponFacts(coupon, subject, owner) : [] };
 }
 
-/** None for a bare id. A coupon's terms never change, so what a record leaves out is only unknown. */
+/** A bare id gives no facts. A coupon's terms never change, so what a record leaves out is only unknown. */
 function couponFacts(terms: Coupon, coupon: string, about: About): Fact<'coupons'>[] {
   if (!terms.duration) return [];
   const others = Object.entries(terms.currency_options ?? {}).map(([code, { amount_off }]) => [

@@ -25,12 +25,12 @@ const eventShape = object({
   data: object({ object: anyObject, previous_attributes: (input: unknown) => input }),
 });
 
-/** As of a price with no tiers, or a discount on a single invoice. Neither bears on any figure. */
+/** Whether a record gave no facts, as with a price that has no tiers or a discount on a single invoice. */
 export function saysNothing(facts: Facts): boolean {
   return Object.values(facts).every((some) => !some?.length);
 }
 
-/** An event, whether it was posted or read from the API. */
+/** Maps an event, whether it was posted or read from the API. */
 export function mapEvent(payload: Values, { source, settings, country }: Account): Mapped {
   if (payload.livemode === false && !settings.include_test) return { ignored: 'test_mode' };
   if (payload.object === 'v2.core.event') {
@@ -43,7 +43,7 @@ export function mapEvent(payload: Values, { source, settings, country }: Account
   // An upcoming invoice is a preview, and may have no id.
   if (!map || type === 'invoice.upcoming') return { ignored: 'unknown_topic' };
 
-  // Not the whole body: `pending_webhooks` changes between attempts.
+  // The key is not of the whole body, since `pending_webhooks` changes between attempts.
   const key = eventKey(`${source} ${type} ${id} ${created}`, JSON.stringify(data.object));
   const event = {
     source,
@@ -59,7 +59,7 @@ export function mapEvent(payload: Values, { source, settings, country }: Account
   if (saysNothing(facts)) return { ignored: 'unknown_topic' };
   return {
     key,
-    // Events are dated in whole seconds. Within one, whatever is further along in the object's life is the later.
+    // Events are dated in whole seconds. Within a second, whatever is further along in the object's life is the later.
     tiebreak: `${progress} ${type.endsWith('.created') ? 0 : type.endsWith('.deleted') ? 2 : 1}`,
     facts,
   };

@@ -23,7 +23,7 @@ export interface Provenance {
 
 const createdShape = object({ created: time });
 
-/** An event, or an object as it stood when it was listed. */
+/** Maps an event, or an object as it stood when it was listed. */
 export function mapExtracted({ record, extracted_at }: Extracted, account: Account, provenance: Provenance): Mapped {
   if (record.object === 'event') return mapEvent(record, account);
   const { source, settings, country } = account;
@@ -32,7 +32,7 @@ export function mapExtracted({ record, extracted_at }: Extracted, account: Accou
   const map = lookUp(OBJECTS, text(record.object) ?? '');
   if (!map) return { ignored: 'unknown_topic' };
 
-  // Without the time, so that to read it again unchanged is a duplicate.
+  // The key leaves out the time, so that an object which is read again unchanged is a duplicate.
   const key = eventKey(`${source} listed`, JSON.stringify(record));
   const created = read(createdShape, { created: record.created }).created ?? extracted_at;
   const apiVersion = text(provenance.api_version) ?? '';
@@ -40,15 +40,16 @@ export function mapExtracted({ record, extracted_at }: Extracted, account: Accou
     source,
     country,
     type: `${record.object}.${record.deleted === true ? 'deleted' : 'listed'}`,
-    // An object does not say when it last changed. Events count whole seconds, and one of this second may be newer.
+    // An object does not say when it last changed, so it is dated by when it was read. That is rounded down, since
+    // events count whole seconds and an event of the same second may be newer.
     created: extracted_at.replace(/\.\d+Z$/, '.000Z'),
-    // Versions are named by date, and nothing was made under one that came out later.
+    // API versions are named by date, and an object cannot have been made under a version that came out after it.
     apiVersion: [created, apiVersion].sort()[0] as string,
     isTest,
     linkOrders: settings.link_orders,
   });
   if (saysNothing(facts)) return { ignored: 'unknown_topic' };
-  // The name on an old charge is no news, however lately it was read.
+  // Inferred traits are dated by the object's creation: the name on an old charge is old, however lately it was read.
   const traits = facts.traits?.map((trait) => (trait.is_inferred ? { ...trait, as_of: created } : trait));
   return { key, tiebreak: `${progress} 0`, facts: { ...facts, traits } };
 }
@@ -94,7 +95,10 @@ export function stripeTermsIn(
   return terms.map(asStripeSent(structuredClone(record)), event).facts;
 }
 
-/** singer-io's tap also copies objects out of events, with the event's time in `updated`. In a list that is `created`. */
+/**
+ * singer-io's tap also copies objects out of events, with the event's time in `updated`. Such an object is turned back
+ * into an event. In a listed object, `updated` equals `created`.
+ */
 function asEventIfUpdate({ updated, updated_by_event_type: type, ...object }: Values): Values {
   if (updated == null || (updated === object.created && !type) || object.object === 'event') return object;
   const { id, livemode } = object;

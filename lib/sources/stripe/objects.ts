@@ -8,7 +8,7 @@ import { mapPrice } from './price.ts';
 import type { Mapper } from './shapes.ts';
 import { mapSubscription } from './subscription.ts';
 
-/** By the type of the object in the event, which covers every event type that carries it. */
+/** The mapper for each type of object, which serves every type of event that carries that object. */
 export const OBJECTS = {
   charge: mapCharge,
   'checkout.session': mapCheckoutSession,

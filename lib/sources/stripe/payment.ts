@@ -106,7 +106,7 @@ function pad(units: number | null | undefined): string {
 }
 
 function refundFact(refund: ReturnType<typeof refundShape>, currency: string, payment: About): Fact<'refunds'> {
-  // A refund can fail after it has succeeded. Once failed it stays so, which leaving the field unknown ensures.
+  // A refund can fail after it has succeeded. `failed_at` is otherwise left unknown, so that nothing clears a failure.
   const hasFailed = refund.status === 'failed' || refund.status === 'canceled';
   return {
     ...payment,

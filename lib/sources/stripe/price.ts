@@ -59,7 +59,10 @@ export function costOf(price: Price, quantity: number): bigint | undefined {
   return BigInt(roundDecimal(`${BigInt(whole + fraction) * BigInt(quantity)}e-${fraction.length}`, 0) as Decimal);
 }
 
-/** What a subscription's event leaves out: a price's tiers, and its cost in other currencies, which is one endless tier. */
+/**
+ * The facts that a subscription's event leaves out: a price's tiers, and its cost in each other currency as a single
+ * endless tier.
+ */
 export function tierFacts(price: Price, about: About, event: StripeEvent): Fact<'price_tiers'>[] {
   const subject = priceSubject(price, event);
   if (!subject || !price.currency) return [];

@@ -17,7 +17,7 @@ export const stripeSettings = z
     /** A charge with this metadata key pays for that order of that source, and is not an order itself. */
     link_orders: z.strictObject({ source: z.string(), metadata_key: z.string().min(1).default('order_id') }).optional(),
     tables: factTables,
-    /** Without any, the source takes no webhooks. */
+    /** Without secrets, the source takes no webhooks. */
     secrets: secretReferences.optional(),
     api: api.optional(),
     extract: builtInExtract,

@@ -10,7 +10,7 @@ export const CUSTOMER_ID = 'stripe_customer_id';
 
 export interface StripeEvent {
   source: string;
-  /** The tenant's, for phone numbers. */
+  /** The tenant's country, for reading phone numbers. */
   country: string | undefined;
   type: string;
   apiVersion: string;
@@ -28,12 +28,12 @@ export function about(thing: string, id: string, { source, created }: StripeEven
   return { subject: subjectOf(thing, source, id), as_of: created };
 }
 
-/** Where `status` stands in `life`. One that Stripe has added since comes first. */
+/** Where `status` stands in `life`, as sortable text. A status that Stripe has added since sorts first. */
 export function stage(status: string | null | undefined, life: string[]): string {
   return String(life.indexOf(status ?? '') + 1).padStart(2, '0');
 }
 
-/** Another object, as its id or expanded. */
+/** Reads the id of another object, whether Stripe sent the id or expanded the object. */
 export const reference = maybe(field('an id', (input) => readId(isObject(input) ? input.id : input)));
 
 export const time = maybe(epochSeconds);
@@ -44,7 +44,7 @@ export const percent = maybe(
   ),
 );
 
-/** An object whose keys are currencies, such as `currency_options`. They come back in capitals. */
+/** Reads an object whose keys are currencies, such as `currency_options`, and puts the keys in capitals. */
 export function byCurrency<Value>(reader: Reader<Value>): Reader<Record<string, Value> | null | undefined> {
   return maybe((input) =>
     Object.fromEntries(Object.entries(anyObject(input)).map(([code, value]) => [currency(code), reader(value)])),

@@ -34,7 +34,7 @@ export function isMetered({ price }: Item): boolean {
   return price?.recurring?.usage_type === 'metered';
 }
 
-/** In the smallest unit of the price's default currency, for one interval. Undefined if it is tiered or metered. */
+/** An item's cost for one interval, in the smallest unit of its default currency. Undefined if tiered or metered. */
 export function listPriceOf(item: Item): bigint | undefined {
   const quantity = billedQuantity(item);
   return item.price && quantity !== undefined && !isMetered(item) ? costOf(item.price, quantity) : undefined;
@@ -81,7 +81,7 @@ export function itemFacts(
 
 const ownerShape = object({ id, subscription: id });
 
-/** An item as a record of its own, as the usual tap writes it. */
+/** Maps an item that comes as a record of its own, as the usual tap writes it. */
 export const mapSubscriptionItem: Mapper = (payload, event) => {
   const { id, subscription } = read(ownerShape, payload);
   const parent = about('subscription', subscription, event);

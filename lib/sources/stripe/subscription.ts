@@ -54,13 +54,13 @@ export const mapSubscription: Mapper = (payload, event) => {
   };
 };
 
-/** How it stood before an update, which dates the change even if this is the first that is heard of it. */
+/** The subscription as it was before an update. This dates the change even if no earlier event was received. */
 function formerFacts(now: Values, event: StripeEvent): Facts {
   const { status = now.status, items } = event.previous ?? {};
   if (status === now.status && !isObject(items)) return {};
   // An old API version gives only those fields of an item that changed.
   const changed = itemsIn(items).map((item, at) => (item.id ? item : { ...itemsIn(now.items)[at], ...item }));
-  // Reading converts in place, and the payload has yet to be read.
+  // Cloned, since reading converts values in place and the payload has yet to be read.
   const former = structuredClone({ ...now, status, items: changed.length > 0 ? { data: changed } : now.items });
   try {
     return versionFacts(read(subscriptionShape, former), event, true);
@@ -108,8 +108,8 @@ function versionFacts(subscription: Subscription, event: StripeEvent, is_former?
 }
 
 /**
- * Before discounts. There is no single amount if a price is tiered, if the items renew at different intervals, or if a
- * price is charged in another than its default currency. The models then value each item by itself.
+ * The items' cost before discounts. There is no single amount if a price is tiered, if the items renew at different
+ * intervals, or if a price is charged in other than its default currency. The models then value each item by itself.
  */
 function listPrice(items: Item[], currency: string | null | undefined): bigint | undefined {
   const intervals = items.map(({ price }) => `${price?.recurring?.interval_count} ${price?.recurring?.interval}`);

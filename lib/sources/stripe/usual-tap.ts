@@ -48,7 +48,7 @@ function restore(name: string, value: unknown): unknown {
   return isObject(value) ? asStripeSent(value) : value;
 }
 
-/** A subscription to a single price repeats it as `plan`. Any other's items are in the stream `subscription_items`. */
+/** A subscription to a single price repeats it as `plan`. The items of any other are in `subscription_items`. */
 function namedItems(ids: unknown[], { plan, quantity }: Values): Values {
   return isObject(plan) && ids.length === 1 ? { data: [{ id: ids[0], quantity, plan }] } : { ids };
 }

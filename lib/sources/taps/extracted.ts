@@ -8,11 +8,11 @@ import type { Mapped, RawRecord, TenantSettings } from '../source.ts';
 import { MESSAGE_TOPIC, standingFault } from './singer/headers.ts';
 import type { Message } from './singer/messages.ts';
 
-/** One Singer RECORD. In a raw file its topic is `singer/<stream>`, and its body is the whole message. */
+/** A Singer RECORD. In a raw file its topic is `singer/<stream>`, and its body is the whole message. */
 export interface Extracted {
   stream: string;
   record: Record<string, unknown>;
-  /** When the tap read it, or failing that when it was received. */
+  /** When the tap read the record, or failing that when it was received. */
   extracted_at: Instant;
 }
 
@@ -35,7 +35,7 @@ export function readExtracted(raw: RawRecord, message = readMessage(raw)): Extra
   return { stream, record, extracted_at: isBelieved ? time_extracted : raw.received_at };
 }
 
-/** Undefined unless the record is plainly this provider's. `sameAs` names its home source, where there are several. */
+/** Maps a record only if it is plainly this provider's. `sameAs` names the home source, where there are several. */
 export type Recogniser = (
   extracted: Extracted,
   raw: RawRecord,
@@ -46,6 +46,6 @@ export type Recogniser = (
 /** How a vendor reads what other people's taps extract from it. */
 export interface UsualTap {
   recognise: Recogniser;
-  /** What a record that is not recognised, and so is a row of the singer source, says to this vendor's models. */
+  /** The facts for this vendor's models in a record that is not recognised, and so stays a row of the singer source. */
   factsIn?(...record: Parameters<Recogniser>): Facts | undefined;
 }

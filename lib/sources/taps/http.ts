@@ -6,7 +6,7 @@ const TIMEOUT_SECONDS = 120;
 /** A longer wait is left to the next run. */
 const LONGEST_WAIT_SECONDS = 300;
 
-/** A tap asks `server` until it answers with something other than 429 or 5xx. */
+/** The policy by which a tap retries `server` until it answers with something other than 429 or 5xx. */
 export function tapPolicy(server: string, now: () => Date): HttpPolicy {
   function judge(result: Reply | NoReply, attempt: number): Reply | number {
     const setback = `${server} ${describe(result)}`;

@@ -54,14 +54,14 @@ const tap = z
       .record(z.string(), z.json())
       .refine((values) => !holdsReference(values), { error: 'refers to a secret. Move that setting to secrets' })
       .default({}),
-    /** More settings, each kept as a secret. A dot reaches into a nested one. */
+    /** More settings, each kept as a secret. A dot in a name reaches into a nested setting. */
     secrets: z.record(z.string().min(1), secretReference).default({}),
     streams: streams.optional(),
     catalog_flag: z.enum(['--catalog', '--properties', 'none']).default('--catalog'),
     schedule: schedule.optional(),
     image: z.string().min(1).optional(),
     cpu: z.literal([256, 512, 1024, 2048, 4096, 8192, 16384]).default(1024),
-    /** In MiB. The least that the CPU allows, if left out. */
+    /** In MiB. Defaults to the least that the CPU allows. */
     memory: z.int().optional(),
   })
   .superRefine(({ cpu, memory, streams, catalog_flag }, context) => {

@@ -1,9 +1,9 @@
 import type { Platform } from '../../platform/platform.ts';
 
 export interface TapRun extends Pick<Platform, 'secret' | 'fetch' | 'now'> {
-  /** The value of its last STATE that was saved. */
+  /** The value of the tap's last saved STATE. */
   state: unknown;
-  /** All, unless given. */
+  /** The streams to read. Defaults to all. */
   streams?: string[];
   /** How far back a first run goes. */
   start_date?: string;

@@ -9,9 +9,9 @@ export const CALL_TYPES = ['identify', 'track', 'page', 'screen', 'group', 'alia
 /** What an envelope's headers keep of the request that its call came in. */
 export type CallHeaders = {
   key: 'server' | 'public';
-  /** The batch's. */
+  /** The batch's `sentAt`. */
   sent_at?: string;
-  /** The batch's, as JSON. */
+  /** The batch's `context`, as JSON. */
   context?: string;
 };
 
@@ -56,7 +56,8 @@ export function readCall({ topic, headers, body }: RawRecord): Call {
   return {
     ...call,
     isPublic: key !== 'server',
-    // An item's own may date from an earlier attempt. An exported one's goes with its own `receivedAt`.
+    // A call's own `sentAt` may date from an earlier attempt, so the batch's wins. An exported call keeps its own,
+    // which goes with its `receivedAt`.
     sentAt: call.receivedAt ? call.sentAt : (sent_at ?? call.sentAt),
     context: context ? { ...storableJson(parseExactObject(context)), ...call.context } : call.context,
   };

@@ -4,14 +4,15 @@ import type { Call } from './call.ts';
 /** A smaller gap between sending and receiving is the network's, and says nothing of the sender's clock. */
 const TRANSIT_MS = 60_000;
 
-/** When the call happened, by our clock. It is never later than `arrival`. */
+/** When the call happened, by our clock, and never later than `arrival`. */
 export function occurredAt(call: Call, arrival: Instant): Instant {
   return instantAt(Math.min(correctedTime(call, arrival), Date.parse(arrival))) ?? arrival;
 }
 
 function correctedTime({ timestamp, originalTimestamp, sentAt, receivedAt }: Call, arrival: Instant): number {
   const firstReceived = parseInstant(receivedAt ?? '');
-  // A tracker that corrects `timestamp` adds these two. Its `sentAt` is then history, and no reading of a clock today.
+  // A tracker that has corrected `timestamp` adds these two fields. Its `sentAt` is then from the past, and says
+  // nothing of any clock's skew today.
   if (timestamp && (originalTimestamp || firstReceived)) return Date.parse(timestamp);
 
   const received = Date.parse(firstReceived ?? arrival);

@@ -12,7 +12,8 @@ import { externalIds, personOf } from './traits.ts';
 
 export function mapCall(record: RawRecord, { country }: TenantSettings): Mapped {
   const call = readCall(record);
-  // Not the content, which a retry changes. Nor can a public sender displace a trusted call by taking its id.
+  // The key leaves out the content, which a retry changes. It includes the kind of write key, so that a public sender
+  // cannot displace a trusted call by taking its id.
   const key = eventKey(`${record.source} ${call.isPublic ? 'public' : 'server'}`, call.messageId ?? record.id);
   const about = { subject: subjectOf('event', record.source, key), as_of: occurredAt(call, record.received_at) };
   const { name, properties } = eventOf(call);
@@ -59,7 +60,8 @@ function personFacts(about: About, call: Call, country: string | undefined): Fac
     identifiers: lastingIdentifiers(about, [
       ['user_id', userId],
       ['anonymous_id', anonymousId],
-      // Never a user id: a profile has one, and to join two accounts is an operator's decision.
+      // `previousId` is never taken as a user id: a profile has only one, and joining accounts is an operator's
+      // decision.
       ['anonymous_id', type === 'alias' && previousId !== anonymousId ? previousId : undefined],
       ['email', email],
       ['phone', phone],
@@ -76,7 +78,7 @@ function traitsOf({ type, traits, groupId }: Call, remembered: Traits): Traits {
   return type === 'group' && groupId ? { group_id: groupId, company: text(traits?.name) ?? undefined } : {};
 }
 
-/** Anyone can send under a public key. So it may opt an address out, and never in. */
+/** Anyone can send under a public key, so such a call may opt an address out, and never in. */
 function untrusted({ identifiers, traits, consents }: Facts): Facts {
   return {
     identifiers: identifiers?.map((fact) => ({ ...fact, is_public: true })),

@@ -9,7 +9,7 @@ const trackingSettings = z
   .strictObject({
     type: z.literal('tracking'),
     write_keys: secretReferences.optional(),
-    /** Those that ship in a page or an app, where anyone can read them. */
+    /** The keys that ship in a page or an app, where anyone can read them. */
     public_write_keys: secretReferences.optional(),
     tables: factTables,
     ...intakeSettings,

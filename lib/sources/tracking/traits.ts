@@ -6,7 +6,7 @@ import type { Call } from './call.ts';
 
 export type Person = Traits & { email?: string | null; phone?: string | null };
 
-/** The Segment spec's names, and ours. */
+/** Our name for each trait that the Segment spec names differently. */
 const RENAMED = {
   firstName: 'first_name',
   lastName: 'last_name',
@@ -35,7 +35,7 @@ export function personOf(written: Traits, tenantCountry: string | undefined): Pe
   return {
     ...traits,
     country,
-    // Only null clears an address. One that cannot be used leaves the last good one standing.
+    // Only null clears an address. An unusable address leaves the last good address standing.
     email: email === null ? null : (emailOf(text(email)) ?? undefined),
     phone: phone === null ? null : (phoneOf(text(phone), normalizeCountry(country) ?? tenantCountry) ?? undefined),
     // SDKs write a Date with its time.

@@ -10,7 +10,7 @@ export function addressPayload(address: Node): Node {
   };
 }
 
-/** Newer queries find an email or a phone, and its consent, under one field. Older ones have a field for each. */
+/** Newer queries have an email or a phone and its consent under one field. Older queries have a field for each. */
 export function customerPayload(customer: Node): Node {
   const { defaultEmailAddress: email, defaultPhoneNumber: phone, tags } = customer;
   return {

@@ -5,7 +5,7 @@ import { isObject } from '../../../core/values/json.ts';
 
 export type Node = Record<string, unknown>;
 
-/** What lies at the end of the path, or the null or undefined that is met on the way. */
+/** The value at the end of the path, or the null or undefined that is met on the way. */
 export function at(value: unknown, ...path: string[]): unknown {
   return path.reduce((parent, name) => (isObject(parent) ? parent[name] : parent), value);
 }
@@ -14,7 +14,10 @@ export function one(value: unknown, rewrite: (node: Node) => Node): unknown {
   return isObject(value) ? rewrite(value) : value;
 }
 
-/** Rewrites a list, or a connection that holds one. Part of a connection would add up wrongly, so it is unknown. */
+/**
+ * Rewrites a list, or a connection that holds a list. A connection with more pages is unknown, as it would add up
+ * wrongly.
+ */
 export function each(value: unknown, rewrite: (node: Node) => Node): unknown {
   if (Array.isArray(value)) return value.map((item) => one(item, rewrite));
   if (!isObject(value)) return value;

@@ -2,7 +2,7 @@ import { lookUp } from '../../../core/values/look-up.ts';
 import { addressPayload, customerPayload } from './customer.ts';
 import { at, each, inShopMoney, legacyId, lowerCase, type Node, one } from './nodes.ts';
 
-/** The others, such as ON_HOLD, do not say how much has been shipped. */
+/** Statuses that are not listed, such as ON_HOLD, do not say how much has been shipped. */
 const FULFILLMENT = {
   FULFILLED: 'fulfilled',
   PARTIALLY_FULFILLED: 'partial',
@@ -48,12 +48,12 @@ export function orderPayload(order: Node): Node {
   };
 }
 
-/** Nothing was added to it, so its sales agreements would tell no more than its refunds do. */
+/** Whether nothing was added to an order, in which case its sales agreements would tell no more than its refunds do. */
 export function isAsPlaced({ edited, originalTotalPriceSet, totalPriceSet }: Node): boolean {
   return edited === false && inShopMoney(originalTotalPriceSet) === inShopMoney(totalPriceSet);
 }
 
-/** Unknown unless each comes with all of its sales. */
+/** The agreements, or undefined unless each comes with all of its sales. */
 function agreementsPayload(agreements: unknown): unknown {
   const payload = each(agreements, (agreement) => ({
     id: legacyId(agreement),
@@ -117,7 +117,7 @@ export function refundPayload(refund: Node): Node {
     order_id: legacyId(refund.order),
     created_at: refund.createdAt,
     processed_at: refund.processedAt,
-    // Their total stands in for transactions that the tap did not ask for.
+    // The refund's total stands in for transactions that the tap did not ask for.
     transactions: each(transactions ?? (amountSet && [{ kind: 'REFUND', status: 'SUCCESS', amountSet }]), transaction),
     refund_line_items: each(refund.refundLineItems, (line) => ({
       line_item_id: legacyId(line.lineItem),
@@ -132,7 +132,7 @@ export function refundPayload(refund: Node): Node {
       tax_amount_set: one(line.taxAmountSet, moneySet),
     })),
     duties: each(refund.duties, (duty) => ({ amount_set: one(duty.amountSet, moneySet) })),
-    // Refunded shipping is no adjustment in GraphQL, so all of them are of this kind.
+    // Refunded shipping is not an adjustment in GraphQL, so every adjustment is of this kind.
     order_adjustments: each(refund.orderAdjustments, (adjustment) => ({
       kind: 'refund_discrepancy',
       amount: inShopMoney(adjustment.amountSet),

@@ -7,8 +7,8 @@ type Agreement = Node & { reason: string; sales: Page };
 const NO_PAGE: Page<never> = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
 
 /**
- * The sales agreements that changed an order, each with all of its sales. An agreement cannot be asked for by its id, so
- * they are read one at a time, and the cursor before one finds it again for its further pages.
+ * The sales agreements that changed an order, each with all of its sales. An agreement cannot be asked for by its id,
+ * so they are read one at a time, and an agreement's further pages are found through the cursor before it.
  */
 export async function agreementsOf(ask: Ask, id: string): Promise<{ nodes: Node[] }> {
   const fetchPage = async (after: string | null, salesAfter: string | null): Promise<Page<Agreement>> => {
@@ -23,7 +23,7 @@ export async function agreementsOf(ask: Ask, id: string): Promise<{ nodes: Node[
     return fetchPage(after, null);
   };
   for await (const [agreement] of pagesOf(fetchNext)) {
-    // The order's own lines and refunds tell all that these two would.
+    // The order's own lines and refunds already tell all that these two kinds of agreement would.
     if (!agreement || agreement.reason === 'ORDER' || agreement.reason === 'REFUND') continue;
     const { nodes: sales, pageInfo } = agreement.sales;
     const fetchSales = async (after: string | null): Promise<Page> =>

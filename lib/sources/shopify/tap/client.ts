@@ -20,7 +20,7 @@ interface GraphqlReply {
 }
 
 const ATTEMPTS = 10;
-/** These come with status 200. */
+/** The codes of passing faults, which come with status 200 and are worth a retry. */
 const PASSING = new Set(['THROTTLED', 'INTERNAL_SERVER_ERROR']);
 
 const REFUSALS: Record<number, [code: string, fix: string]> = {
@@ -33,6 +33,7 @@ const REFUSALS: Record<number, [code: string, fix: string]> = {
   423: ['unavailable', 'The shop is locked. Ask Shopify Support.'],
 };
 
+/** A client of the shop's GraphQL API that waits out its rate limit and retries passing faults. */
 export function connect({ shop, api }: ShopifySettings, run: TapRun): Ask {
   if (!api) throw new TributaryError('missing_api', 'This source has no api. Add api: { secret: env:NAME } to it.');
   const origin = api.url?.replace(/\/+$/, '') ?? `https://${shop}`;
@@ -57,7 +58,7 @@ export function connect({ shop, api }: ShopifySettings, run: TapRun): Ask {
       tapPolicy('Shopify', run.now),
     );
     if (response.status !== 401 || isFresh) return replyIn(response);
-    // A granted token lasts a day, and a configured one may have been replaced.
+    // Get a new token: a granted token lasts a day, and a configured token may have been replaced.
     tokens.forget();
     return post(body);
   };

@@ -8,7 +8,7 @@ const LATE_VERDICT_MS = 30 * DAY_MS;
 
 type Dispute = Node & { finalizedOn: string | null };
 
-/** Disputes cannot be searched by when they changed, so all are read, and those long decided are left out. */
+/** Disputes cannot be searched by when they changed, so all are read, and those decided long ago are left out. */
 export async function* disputesSince(ask: Ask, from: number): AsyncGenerator<Node[]> {
   const fetchPage = (after: string | null) => ask<Page<Dispute>>(DISPUTES_QUERY, { first: DISPUTES_PER_PAGE, after });
   for await (const nodes of pagesOf(fetchPage)) {

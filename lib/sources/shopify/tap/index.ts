@@ -12,7 +12,7 @@ import { disputesSince } from './disputes.ts';
 import { updatedBetween } from './paging.ts';
 import { SCOPES_QUERY, STREAMS } from './queries.ts';
 
-/** A change takes a while to show in Shopify's search, and clocks differ. */
+/** Runs overlap by this much, since a change takes a while to show in Shopify's search, and clocks differ. */
 const OVERLAP_MS = 10 * 60_000;
 /** How far back an app sees orders without `read_all_orders`. */
 const RECENT_DAYS = 60;
@@ -64,7 +64,10 @@ export const shopifyTap: Tap<ShopifySettings> = {
   },
 };
 
-/** Without the scope Shopify leaves old orders out and says nothing, and the history would look complete. */
+/**
+ * Refuses to read old orders without `read_all_orders`. Shopify would silently leave them out, and the history would
+ * look complete.
+ */
 async function requireOrdersSince(ask: Ask, from: number, now: number): Promise<void> {
   const horizon = now - RECENT_DAYS * DAY_MS;
   if (from >= horizon) return;
@@ -76,7 +79,9 @@ async function requireOrdersSince(ask: Ask, from: number, now: number): Promise<
   );
 }
 
-/** A shop without Shopify Payments has no use for the scope, so its lack is a fault only where the stream is named. */
+/**
+ * A shop without Shopify Payments has no use for the scope, so its lack is a fault only if the user names the stream.
+ */
 async function mayReadDisputes(ask: Ask, { streams }: TapRun): Promise<boolean> {
   if (await hasScope(ask, DISPUTES_SCOPE)) return true;
   const lack = `The app lacks the scope ${DISPUTES_SCOPE}, so disputes are not read.`;
@@ -91,7 +96,7 @@ async function hasScope(ask: Ask, scope: string): Promise<boolean> {
   return accessScopes.some(({ handle }) => handle === scope);
 }
 
-/** As Shopify writes times, so that the two compare as text. */
+/** A time as Shopify writes it, so that the two compare as text. */
 function secondOf(epochMs: number): string {
   return `${new Date(epochMs).toISOString().slice(0, 19)}Z`;
 }

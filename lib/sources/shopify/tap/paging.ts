@@ -39,7 +39,7 @@ export async function* updatedBetween(
   from: string,
   until: string,
 ): AsyncGenerator<Dated[]> {
-  /** Returns its last node if it stopped at the limit. */
+  /** Yields a search's pages, and returns the last node if the search stopped at the limit. */
   async function* search(query: string, sortKey: 'UPDATED_AT' | 'ID'): AsyncGenerator<Dated[], Dated | undefined> {
     const text = listQuery(name, stream, sortKey);
     let count = 0;
@@ -59,7 +59,8 @@ export async function* updatedBetween(
       continue;
     }
 
-    // A bulk edit can date more than one search holds to the same second. Those are read by id.
+    // A bulk edit can give the same second to more objects than a search holds. That second is then read in order of
+    // id.
     if (comparison === '>') throw stuck();
     for (let id: string | undefined = '0'; id !== undefined; ) {
       const query: string = `updated_at:>='${second}' updated_at:<='${second}' id:>${id}`;

@@ -1,5 +1,5 @@
-// Before it runs, a query is priced at a point an object, with every connection taken as full, and may cost 1,000.
-// The page sizes here follow from that. What does not fit on a parent's page is asked for afterwards.
+// Shopify prices a query before it runs, at a point for each object with every connection taken as full, and allows
+// 1,000 points. The page sizes here follow from that. What does not fit on a parent's page is asked for afterwards.
 
 export const API_VERSION = '2026-10';
 
@@ -7,13 +7,13 @@ export const API_VERSION = '2026-10';
 export interface Connection {
   name: string;
   fields: string;
-  /** How many come with the parent, and how many on each page after that. */
+  /** How many items come with the parent, and how many on each page after that. */
   inline: number;
   pageSize: number;
 }
 
 export interface Resource {
-  /** The root field that finds one by its id. */
+  /** The root field that finds the resource by its id. */
   name: string;
   fields: string;
   connections: Connection[];
@@ -41,7 +41,7 @@ const ORDER = `id name createdAt processedAt updatedAt cancelledAt displayFinanc
   totalShippingPriceSet ${AMOUNT} totalTipReceivedSet ${AMOUNT} totalOutstandingSet ${AMOUNT}
   edited originalTotalPriceSet ${AMOUNT} refunds { id }`;
 
-/** Orders come last, so that a missing scope for old ones holds up nothing else. */
+/** Orders come last, so that a missing scope for old orders holds up nothing else. */
 export const STREAMS = {
   customers: {
     name: 'customer',
@@ -63,7 +63,7 @@ export const STREAMS = {
   },
 } satisfies Record<string, Stream>;
 
-/** Few orders have one, so it is not priced into every page of them. */
+/** Refunds are asked for separately. Few orders have any, so they are not priced into every page of orders. */
 export const REFUND: Resource = {
   name: 'refund',
   fields: `id createdAt processedAt duties { amountSet ${AMOUNT} }`,

@@ -18,7 +18,7 @@ export interface Listed {
 
 export interface Page {
   objects: Listed[];
-  /** When it was asked for, so that no change is older than this and missing from it. */
+  /** When the page was asked for, so that the page includes every change before this time. */
   read_at: Instant;
   provenance: Provenance;
   /** The second to resume from, unless this page is the last. */
@@ -30,7 +30,7 @@ export class NotAllowedError extends TributaryError {}
 
 /**
  * Pages through what was created from one second to another, both included, newest first. Each of `paths` asks for less
- * than the one before, and is tried if the account's API version or the key does not allow that one.
+ * than the path before it, and is tried if the account's API version or the key refuses that path.
  */
 export type List = (paths: string[], from: number, until: number) => AsyncGenerator<Page>;
 
@@ -39,7 +39,7 @@ const listShape = z.object({
   data: z.array(z.custom<Listed>((item) => isObject(item) && Number.isInteger(item.created))),
 });
 
-/** No version is pinned, so that objects come in the account's own, as its events do. */
+/** No API version is pinned, so that objects come in the account's own version, as its events do. */
 export async function openStripe(api: ApiSettings, run: TapRun): Promise<List> {
   const key = (await run.secret(api.secret)).trim();
   const headers = { authorization: `Bearer ${key}`, 'user-agent': 'Tributary' };
@@ -70,7 +70,7 @@ export async function openStripe(api: ApiSettings, run: TapRun): Promise<List> {
   };
 }
 
-/** Stripe's own message quotes part of the key. */
+/** Stripe's own message is not passed on, since it quotes part of the key. */
 function refusal(status: number, path: string): TributaryError {
   if (status === 401)
     return new TributaryError('unauthorized', 'Stripe refused the key, which may have expired. Check api.secret.');

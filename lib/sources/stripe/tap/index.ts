@@ -8,10 +8,10 @@ import type { Settings } from '../settings.ts';
 import { type List, openStripe } from './client.ts';
 import { listTerms, TERMS, termsOfEvents } from './terms.ts';
 
-// Lists filter only by creation, so each is read once, and events bring every change after that.
+// Stripe's lists filter only by creation, so each is read once, and events bring every change after that.
 
 const WITH_DISCOUNTS = 'subscriptions?status=all&expand[]=data.discounts&expand[]=data.items.data.discounts';
-/** Only a discount has the terms of a coupon that was deleted. Before API version 2025-09-30 it gave them unasked. */
+/** Only a discount still has the terms of a deleted coupon. From API version 2025-09-30 they must be asked for. */
 const SUBSCRIPTIONS = [
   `${WITH_DISCOUNTS}&expand[]=data.discounts.source.coupon`,
   WITH_DISCOUNTS,
@@ -32,7 +32,7 @@ const STREAMS = [
 type Stream = (typeof STREAMS)[number];
 
 const OVERLAP_SECONDS = 900;
-/** Stripe keeps events for 30 days. The last is left for the run itself. */
+/** Stripe keeps events for 30 days. The last day is left for the run itself. */
 const EVENTS_LAST_SECONDS = 29 * 86_400;
 
 // A pass resumes at a time, `reached`, and not after an id, whose object may be gone by then.
@@ -95,7 +95,7 @@ async function* backfill({ list, state, start, now }: Sync, { name, paths }: Str
   }
 }
 
-/** They are listed whatever `start_date` says, since a new subscription may have an old price. */
+/** Lists coupons and prices whatever `start_date` says, since a new subscription may have an old price. */
 async function* backfillTerms({ list, state, now }: Sync): AsyncGenerator<string> {
   for (const terms of TERMS) {
     if (state.terms?.includes(terms.name) || !(yield* listTerms(list, terms, 0, now()))) continue;
@@ -111,7 +111,7 @@ async function* catchUp(
 ): AsyncGenerator<string> {
   const { until } = pass;
   const marks = streams.flatMap(({ name }) => state.streams[name] ?? []);
-  // After a listing it takes all that Stripe still has, since no list shows what was deleted.
+  // After a listing, every event that Stripe still has is read, since no list shows what was deleted.
   const from = Math.min(
     until,
     ...marks.map(({ events_until }) => (events_until ? events_until - OVERLAP_SECONDS : start)),

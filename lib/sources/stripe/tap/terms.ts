@@ -2,7 +2,8 @@ import { log } from '../../../core/log.ts';
 import { recordMessage, schemaMessage } from '../../taps/messages.ts';
 import { type List, type Listed, NotAllowedError } from './client.ts';
 
-// What subscriptions are valued by, and events leave out: a coupon's products, a price's tiers, and other currencies.
+// Terms are what subscriptions are valued by and events leave out: a coupon's products, a price's tiers, and amounts in
+// other currencies.
 
 const PRICES = 'prices?type=recurring&expand[]=data.tiers&expand[]=data.currency_options';
 
@@ -18,7 +19,9 @@ export const TERMS = [
 ];
 type Terms = (typeof TERMS)[number];
 
-/** Returns false if the key may not read them. That stops nothing, since all but MRR is right without them. */
+/**
+ * Returns false if the key may not read the terms. The run goes on, since every figure but MRR is right without them.
+ */
 export async function* listTerms(
   list: List,
   { object, paths }: Terms,

@@ -6,17 +6,19 @@ import type { ColumnType } from '../../../records/captured-tables/settings.ts';
 // What the target knew when it read a line travels in the raw record's headers, so that mapping needs nothing else.
 
 export const MESSAGE_TOPIC = 'singer/';
-/** An ACTIVATE_VERSION that is to be carried out. It has its own topic so that a provider's source ignores it. */
+/**
+ * The topic of an ACTIVATE_VERSION to be carried out. It differs from a message's so that providers' sources ignore it.
+ */
 export const ACTIVATION_TOPIC = 'singer-activation';
 
 export type Headers = {
-  /** A `Layout`, as JSON. */
+  /** A `StreamLayout`, as JSON. */
   layout?: string;
   /** The stream's version, for a record that does not state one. */
   version?: string;
-  /** For a record with `time_extracted`: a checksum of its stream's records in the run, up to this one. */
+  /** For a record with `time_extracted`: a checksum of its stream's records in the run so far. */
   trail?: string;
-  /** In a stream with no key: how many records just like this one came before it in the run. */
+  /** In a stream with no key: how many identical records came before this record in the run. */
   repeat?: string;
   /** For an activation: the latest time at which the run extracted a record of its stream. */
   extracted_at?: string;
@@ -37,7 +39,7 @@ export function faultHeader({ code, rule, message }: RecordError, body: string):
   return JSON.stringify({ code, rule, message, of: fingerprint(body) });
 }
 
-/** A verdict is on the body that it was given for, and not on a correction of it. */
+/** The fault that the target found in a line, unless the body has been corrected since. */
 export function standingFault({ fault }: Headers, body: string): RecordError | undefined {
   if (!fault) return undefined;
   const { code, rule, message, of } = JSON.parse(fault);

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 
-/** Bytes only where they are not UTF-8. */
+/** A line is text, or bytes if it is not UTF-8. */
 export type Line = string | Buffer;
 
 const NEWLINE = 0x0a;

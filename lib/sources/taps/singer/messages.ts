@@ -12,7 +12,7 @@ export const version = field('a whole number', (input) =>
 
 const activationShape = object({ version });
 
-/** Its numbers are doubles, which will do for everything but storing them. */
+/** Parses numbers as doubles, which will do for everything but storing them. */
 export function parseMessage(line: string): Message {
   try {
     return parseObject(line);

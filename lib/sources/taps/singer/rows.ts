@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Values } from '../../../records/rules/rules.ts';
 
-/** They describe the run and not the row, so kept they would make a new version each time. */
+/** Columns that describe the run and not the row. If kept, they would give the row a new version in every run. */
 const BOOKKEEPING = [
   ...['_sdc_deleted_at', '_sdc_extracted_at', '_sdc_received_at', '_sdc_batched_at'],
   ...['_sdc_sequence', '_sdc_table_version', '_sdc_sync_started_at', '_sdc_lsn'],
@@ -21,7 +21,9 @@ export function contentKey(record: Values): string {
   return hash('sha256', JSON.stringify(cells.sort(([a], [b]) => (a < b ? -1 : 1)))).slice(0, 32);
 }
 
-/** Says how often it has been given the same text. To keep memory flat, it forgets one that it has long not seen. */
+/**
+ * Returns a function that says how often it has seen a text before. To bound memory, texts long unseen are forgotten.
+ */
 export function countRepeats(): (text: string) => number {
   let [older, recent] = [new Map<number, number>(), new Map<number, number>()];
   return (text) => {

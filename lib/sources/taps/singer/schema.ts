@@ -7,9 +7,9 @@ import { compileValidator, type Validator } from './validate.ts';
 
 export interface StreamSchema {
   hasKey: boolean;
-  /** For a valid record, whose values have their types already. Only times are left to convert. */
+  /** The layout for a valid record, whose values have their types already. Only times are left to convert. */
   layout: string;
-  /** For a refused one, so that its correction can be checked. */
+  /** The layout for a refused record, so that its correction can be checked. */
   fullLayout: string;
   validate?: Validator;
   /** Why there is no `validate`. */

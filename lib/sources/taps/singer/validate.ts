@@ -8,15 +8,15 @@ import { parseInstant } from '../../../core/values/time.ts';
 export type Validator = (record: unknown, line: string) => RecordError | undefined;
 
 /**
- * `multipleOf` refuses 19.99 as a multiple of 0.01 in floating point. `maxLength` is a column's width, which text can
- * outgrow after discovery. The rest mean something else to Ajv.
+ * Keywords that are ignored. `multipleOf` refuses 19.99 as a multiple of 0.01 in floating point. `maxLength` is a
+ * column's width, which text can outgrow after discovery. The rest mean something else to Ajv.
  */
 const SKIPPED = ['multipleOf', 'maxLength', '$schema', '$async', 'id', 'nullable'];
 const SCHEMAS_BY_NAME = ['properties', 'patternProperties', 'definitions', '$defs'];
 const SCHEMAS = ['items', 'additionalItems', 'additionalProperties', 'contains', 'anyOf', 'oneOf', 'allOf', 'not'];
 const DRAFT_4_BOUNDS = { exclusiveMinimum: 'minimum', exclusiveMaximum: 'maximum' };
 
-/** Throws if it is no JSON Schema. It is given doubles, which judge a big number's type and size well enough. */
+/** Throws if `schema` is no JSON Schema. Records are validated as doubles, which judge a big number well enough. */
 export function compileValidator(schema: Record<string, unknown>): Validator {
   const ajv = new Ajv({
     strict: false,
@@ -50,7 +50,7 @@ export function compileValidator(schema: Record<string, unknown>): Validator {
   };
 }
 
-/** Taps write any draft from 3 on, and Ajv reads 7. It gathers the names of the properties on the way. */
+/** Rewrites a schema of any draft from 3 on as draft 7, which Ajv reads. Adds each property's name to `names`. */
 function adapted(schema: unknown, names: Set<string>, allowsNulls: boolean): unknown {
   if (Array.isArray(schema)) return schema.map((one) => adapted(one, names, allowsNulls));
   if (!isObject(schema)) return schema;
@@ -78,7 +78,10 @@ function isJsonColumn({ type, properties, additionalProperties, required }: Reco
   return types.join() === 'object' && !properties && !additionalProperties && !required;
 }
 
-/** Ajv's messages quote only the schema. A path may run through the record's own keys, which may be personal. */
+/**
+ * Ajv's messages quote only the schema. But a path may hold the record's own keys, which may be personal, so are
+ * starred.
+ */
 function faultOf({ instancePath, keyword, params, message }: ErrorObject, names: Set<string>): RecordError {
   const steps = instancePath
     .split('/')
