@@ -8,7 +8,9 @@ import { marketingSettings } from './settings.ts';
 
 const AUDIENCE_ID = 'must be the id of an audience, in quotes';
 
-/** The settings that ad platforms share. `consentFields` are what this one takes besides the identifiers. */
+/**
+ * The settings that ad platforms share. `consentFields` are the fields that this platform takes besides identifiers.
+ */
 export function adSettings(consentFields: string[]) {
   const names = [...Object.keys(MATCH_FIELDS), ...consentFields];
   return {
@@ -30,7 +32,7 @@ interface Label {
   description: string;
 }
 
-/** What the segment's audience is called when it is made. */
+/** The name and description that a segment's audience is given when it is made. */
 export function labelOf(segment: string, { tenant, name }: Context<unknown>): Label {
   return {
     name: `${segment} (Tributary ${tenant}/${name})`,
@@ -38,7 +40,10 @@ export function labelOf(segment: string, { tenant, name }: Context<unknown>): La
   };
 }
 
-/** The segment's, among an account's audiences. Either half of its label will do, so the other may be edited. */
+/**
+ * Finds a segment's audience among an account's. Either its name or its description is enough, so the other may be
+ * edited.
+ */
 export async function findAudience<Audience extends Partial<Label> & { id: string }>(
   audiences: AsyncIterable<Audience>,
   segment: string,

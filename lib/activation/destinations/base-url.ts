@@ -1,6 +1,6 @@
 import { confidentialUrl } from '../../core/config/urls.ts';
 
-/** Where a vendor's API is, for those who reach it through a proxy. Paths are appended to it. */
+/** The setting for a vendor's API address, for users who reach it through a proxy. Paths are appended to it. */
 export const baseUrl = confidentialUrl
   .refine((url) => !/[?#]/.test(url), { error: 'must end with its host or path, and have no query' })
   .overwrite((url) => url.replace(/\/+$/, ''));

@@ -10,13 +10,16 @@ import { DeliveryError } from './delivery-error.ts';
 import type { Context } from './destination.ts';
 
 export interface Answer<Body> extends Omit<Reply, 'body'> {
-  /** Undefined unless it is JSON. Under load, vendors answer in HTML or with nothing. */
+  /** The parsed body, or undefined if it is not JSON. Under load, vendors answer in HTML or with nothing. */
   body?: Body;
-  /** From Retry-After. */
+  /** The wait that the Retry-After header asks for. */
   waitSeconds?: number;
 }
 
-/** One attempt, since a sync keeps its own count of failures and waits. `who` begins the message if there is no answer. */
+/**
+ * Makes an HTTP request with no retries, since a sync keeps its own count of failures and waits. `who` names the vendor
+ * in the error if there is no answer.
+ */
 export async function call<Body>(
   context: Pick<Context<unknown>, 'fetch' | 'now'>,
   who: string,

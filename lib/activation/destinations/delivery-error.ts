@@ -4,19 +4,21 @@ import type { DeliveryResult, Rejection } from './destination.ts';
 type Advice =
   /** `waitSeconds` is how long the destination asked to be left alone. */
   | { action: 'retry'; waitSeconds?: number }
-  /** Only an operator can mend it, and every audience would fail alike. */
+  /** Only an operator can mend the fault, and every audience would fail alike. */
   | { action: 'pause' }
-  /** This audience is barred or gone. It alerts and is tried again now and then, while the others go on. */
+  /** This audience is barred or gone. It raises an alert and is retried now and then, while the others go on. */
   | { action: 'block' }
-  /** The access token was refused. A new one is tried once. */
+  /** The access token was refused. The call is repeated once with a new token. */
   | { action: 'refresh' }
-  /** Some rows spoiled the whole call. The rest go again, and if none is named, halving finds them. */
+  /** Some rows spoiled the whole call. The rest are sent again, and if `rejected` names nobody, halving finds them. */
   | { action: 'set_aside'; rejected?: Rejection[] };
 
 interface Progress {
-  /** For a message: the rows that certainly did not go. Any other might have, and so is never tried again. */
+  /**
+   * For messages: the ids of the rows that certainly did not go. Any other row might have, and is never tried again.
+   */
   unsent?: string[];
-  /** For a message: what became of those others, if that is known. */
+  /** For messages: what became of the rows that are not in `unsent`, if that is known. */
   outcome?: DeliveryResult;
 }
 

@@ -14,7 +14,7 @@ export interface Contact<Data = Fields> {
 
 const KEY_PREFIX = 'email:';
 
-/** Goes in front of a segment's name, so that a list or tag made by hand is not taken over by accident. */
+/** The prefix that goes before a segment's name, so that a list or tag made by hand is not taken over by accident. */
 export const namePrefix = z.string().max(50).default('Tributary: ');
 
 export function prepareContact({
@@ -24,7 +24,9 @@ export function prepareContact({
   return address ? { keys: [KEY_PREFIX + address], data } : { rejected: 'There is no usable email address.' };
 }
 
-/** Each address once. Where profiles share one, the first gives all the fields, so that no two are blended. */
+/**
+ * A contact for each address. If profiles share an address, the first gives all the fields, so that none are blended.
+ */
 export function contactsOf<Data>(rows: MemberRow<Data>[]): Contact<Data>[] {
   const contacts = new Map<string, Contact<Data>>();
   for (const { id, keys, data } of rows) {
@@ -37,7 +39,7 @@ export function contactsOf<Data>(rows: MemberRow<Data>[]): Contact<Data>[] {
   return [...contacts.values()];
 }
 
-/** `reasons` are by address. */
+/** Turns reasons by address into a rejection for each profile that has the address. */
 export function rejectionsOf(contacts: Contact<unknown>[], reasons: Map<string, string>): Rejection[] {
   return contacts.flatMap(({ email, ids }) => {
     const reason = reasons.get(email);

@@ -8,7 +8,7 @@ export interface MatchRules {
   phone: Normalizer;
   firstName: Normalizer;
   lastName: Normalizer;
-  /** As they are sent, since only some platforms hash them. */
+  /** The country and postal code exactly as they are sent, since only some platforms want them hashed. */
   place(country: string, postalCode: unknown): [country: string | undefined, postalCode: string | undefined];
 }
 
@@ -27,8 +27,8 @@ export const MATCH_FIELDS = Object.fromEntries(
 export const NO_MATCH = 'There is no usable email, phone, or full name with a postal code.';
 
 /**
- * `email:<hash>`, `phone:<hash>` and `address:<first name>:<last name>:<country>:<postal code>`. An upload is made of
- * these alone, so nobody is matched by something that their removal could not name.
+ * A member's keys: `email:<hash>`, `phone:<hash>` and `address:<first name>:<last name>:<country>:<postal code>`. An
+ * upload is made of these alone, so nobody is matched by something that their removal could not name.
  */
 export function matchKeys(fields: Member['fields'], rules: MatchRules, tenantCountry?: string): string[] {
   const country = fields.country ? normalizeCountry(textOf(fields.country)) : tenantCountry;
@@ -45,7 +45,7 @@ export function matchKeys(fields: Member['fields'], rules: MatchRules, tenantCou
   return keys.filter((parts) => parts.every(Boolean)).map((parts) => parts.join(':'));
 }
 
-/** The rows' lines, `size` to a request. Someone who is removed under two emails takes two lines. */
+/** Yields the rows as lines, `size` to a request. Someone who is removed under two emails takes two lines. */
 export function* uploads(rows: MemberRow[], size: number): Generator<Match[]> {
   const lines = rows.flatMap(linesOf);
   while (lines.length > 0) yield lines.splice(0, size);

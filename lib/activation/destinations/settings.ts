@@ -10,18 +10,20 @@ const source = z.string().superRefine((name, context) => {
 /** The settings that every destination has. */
 export const commonSettings = {
   segments: z.array(z.string()).default([]),
-  /** The destination's name for a field, and the profile's. Null leaves out one that is sent by default. */
+  /**
+   * Maps the destination's name for a field to the profile's field. Null leaves out a field that is sent by default.
+   */
   fields: z.record(z.string().regex(/^[A-Za-z][\w-]{0,63}$/), source.nullable()).default({}),
-  /** Whose yes is needed. `any` is either channel's, with a no on neither. */
+  /** The channel on which a person must have consented. `any` needs a yes on either channel, and a no on neither. */
   consent: z.enum(['email', 'sms', 'any', 'none']).default('none'),
   holdout_percent: z.int().min(0).max(50).default(0),
-  /** A sync waits for approval if it would remove more than this share of an audience, and at least this many. */
+  /** A sync waits for approval if it would remove more than `percent` of an audience, and at least `members` people. */
   brake: z
     .strictObject({ percent: z.int().min(1).max(100).default(50), members: z.int().min(1).default(100) })
     .prefault({}),
 };
 
-/** For marketing, consent cannot be turned off. */
+/** The common settings of a marketing destination, for which consent cannot be turned off. */
 export const marketingSettings = { ...commonSettings, consent: z.enum(['email', 'sms', 'any']).default('email') };
 
 export type CommonSettings = z.output<z.ZodObject<typeof commonSettings>>;

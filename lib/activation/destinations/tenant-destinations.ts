@@ -9,17 +9,20 @@ import { segmentIdSql } from '../../records/segments/definitions.ts';
 import type { DestinationSettings } from './registry.ts';
 import type { webhookSettings } from './webhook/index.ts';
 
-/** Its `secret` is the id of one in webhook-secrets.ts. Release 0.1.0 noted neither time. */
+/**
+ * A webhook that was made through the API. Its `secret` is the id of a secret that webhook-secrets.ts keeps. Release
+ * 0.1.0 stored neither `created_at` nor `moved_at`.
+ */
 export type SavedWebhook = z.output<typeof webhookSettings> & {
   id: string;
   created_at?: Instant;
   /** When its URL last changed. */
   moved_at?: Instant;
-  /** How often it has moved to a receiver that holds nobody yet. */
+  /** How many times the webhook has moved to a new receiver, which holds nobody yet. */
   receiver?: number;
 };
 
-/** One for which nothing is set by API has no version. */
+/** A destination's settings with their version. There is no version if nothing has been set through the API. */
 export type Versioned = DestinationSettings & { version?: number };
 
 /** What has been set by API under a name. */
@@ -31,8 +34,8 @@ export interface SavedDestination {
 }
 
 /**
- * All of a tenant's destinations, each with all of its segments. A configured one hides a saved one of its name. A
- * segment that has taken the name of one that was attached is not attached.
+ * All of a tenant's destinations, each with all of its segments. A configured destination hides a saved destination of
+ * the same name. A new segment that reuses the name of an attached segment is not itself attached.
  */
 export async function destinationsOf(
   db: Queryable,
@@ -60,12 +63,12 @@ export function isSavedWebhook(settings: DestinationSettings): settings is Saved
   return settings.type === 'webhook' && 'id' in settings;
 }
 
-/** What tells a destination's history from that of a deleted webhook of its name. */
+/** A saved webhook's id, which tells its history from that of a deleted webhook of the same name. Otherwise null. */
 export function webhookIdOf(settings: DestinationSettings): string | null {
   return isSavedWebhook(settings) ? settings.id : null;
 }
 
-/** Answers 404 if there is none. */
+/** Looks a destination up by name, and throws a NotFoundError if there is none. */
 export function destinationNamed(destinations: Record<string, Versioned>, name: string): Versioned {
   const settings = lookUp(destinations, name);
   if (settings) return settings;

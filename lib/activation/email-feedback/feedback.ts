@@ -12,7 +12,10 @@ export interface Feedback {
   complaint?: { complaintFeedbackType?: string };
 }
 
-/** The recipient is found by the email's token. The address in the event may be one that has been erased since. */
+/**
+ * Suppresses the recipient of an email that bounced or drew a complaint. The recipient is found by the email's token,
+ * and not by the address in the event, whose owner may have been erased since.
+ */
 export async function receiveFeedback(platform: SuppressionPlatform, feedback: Feedback = {}): Promise<void> {
   const reason = reasonOf(feedback);
   if (!reason) return;
@@ -22,7 +25,10 @@ export async function receiveFeedback(platform: SuppressionPlatform, feedback: F
   log.info('Feedback received', { tenant: email.tenant, destination: email.destination, reason, added });
 }
 
-/** A full mailbox or an out-of-office reply is a bounce too, and says nothing lasting. */
+/**
+ * Why the feedback calls for a suppression, if it does. A full mailbox or an out-of-office reply is only a passing
+ * bounce.
+ */
 function reasonOf({ eventType, bounce, complaint }: Feedback): Reason | undefined {
   if (eventType === 'Bounce' && bounce?.bounceType === 'Permanent') return 'bounce';
   return eventType === 'Complaint' && complaint?.complaintFeedbackType !== 'not-spam' ? 'complaint' : undefined;

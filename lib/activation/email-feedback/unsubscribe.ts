@@ -8,7 +8,7 @@ import { suppressRecipient } from './recipient.ts';
 const BUTTON =
   '<form method="post"><button name="List-Unsubscribe" value="One-Click" style="font:inherit;padding:.5em 1.5em">Unsubscribe</button></form>';
 
-/** RFC 8058. Only a POST acts, since virus scanners and previews follow every link in an email. */
+/** Answers an unsubscribe link (RFC 8058). Only a POST acts, since virus scanners and previews follow every link. */
 export async function answerUnsubscribe(
   platform: SuppressionPlatform,
   event: APIGatewayProxyEventV2,
@@ -27,7 +27,7 @@ export async function answerUnsubscribe(
   }
 }
 
-/** Nothing from the request goes into it. */
+/** An HTML page. Its arguments are not escaped, so never pass it anything from the request. */
 function page(statusCode: number, title: string, text: string, form = ''): HttpResponse {
   return {
     statusCode,

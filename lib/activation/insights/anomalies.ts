@@ -36,7 +36,7 @@ export const findingsSchema = z.object({
   skipped_segments: z.array(z.string()).describe('Those that there was no time to look into'),
 });
 
-/** Shares of products and segments are taken from this many days before the checked ones. */
+/** The usual shares of products and segments are taken from this many days before the checked days. */
 const USUAL_DAYS = LEAST_HISTORY_DAYS;
 
 export const anomaliesReport = report({
@@ -63,7 +63,7 @@ export const anomaliesReport = report({
     };
 
     const all = await readDays(context.db, scope, as_of);
-    // Days before the shop opened, or before its data begins, were not quiet ones.
+    // Days before the first order are dropped: the shop was not open, or its data had not begun.
     const opening = all.findIndex(({ orders }) => orders > 0);
     const days = opening < 0 ? [] : all.slice(opening);
     const history = days.slice(0, -CHECKED_DAYS - 1);

@@ -46,7 +46,7 @@ const REPORT_SECONDS = 15;
 /** Some 12,000 tokens, which is enough for a month by day beside the month before. */
 const MAX_RESULT_LENGTH = 36_000;
 
-/** Answers from the reports. All that the model decides is which of them to run, and with what query. */
+/** Answers a question from the reports. The model decides only which reports to run, and with what query. */
 export function ask(asker: Asker, question: string): Promise<ModelAnswer> {
   return withModel(asker, async (model, signal) => {
     const conversation = startConversation(asker, model, signal, {
@@ -76,7 +76,7 @@ export function ask(asker: Asker, question: string): Promise<ModelAnswer> {
   });
 }
 
-/** A mistake goes back to the model, which may correct it. */
+/** Runs a report for the model. A mistake in the call is returned to the model, which may correct it. */
 async function runTool(asker: Asker, { name, input }: ToolCall): Promise<{ result: object; used?: Figures }> {
   const refuse = (...errors: string[]) => ({ result: { errors } });
   const report = lookUp(TOOLS, name);

@@ -15,7 +15,9 @@ export const recommendationsSchema = z.object({
   skipped_audiences: z.array(z.string()).describe('Those that took too long to count'),
 });
 
-/** The most pressing come first. Those on scores hold nobody until the scores exist. */
+/**
+ * The audiences that may be recommended, most pressing first. A rule on a score matches nobody until the scores exist.
+ */
 const CANDIDATES: Record<string, Candidate> = {
   failed_payment: { ...TEMPLATES.failed_payment, action: 'Ask them to update their payment details' },
   abandoned_checkout: { ...TEMPLATES.abandoned_checkout, action: 'Remind them of what they left' },
@@ -63,7 +65,7 @@ export async function recommendAudiences(
   };
 }
 
-/** Null if it takes too long, since the rest of the answer is still of use. */
+/** Previews a rule, or gives null if that takes too long, since the rest of the caller's answer is still of use. */
 export function previewInTime(segmenter: Segmenter, where: Rule, sample?: number): Promise<Preview | null> {
   return previewSegment(segmenter, where, { sample, timeout_seconds: PREVIEW_SECONDS }).catch((error) => {
     if (error instanceof RequestError && error.code === 'too_slow') return null;

@@ -1,6 +1,8 @@
-/** What a daily figure usually does. It is counted in orders or their like, so that chance has a known size. */
+/**
+ * What a daily figure usually does. The figure is in units of orders, so that its chance variation has a known size.
+ */
 export interface Baseline {
-  /** For the day at this index of the history, or beyond its end. */
+  /** The expected figure for the day at this index, which may lie beyond the end of the history. */
   expected(day: number): number;
   /** How much days differ beyond what chance explains, as a share of the figure. */
   spread: number;
@@ -9,18 +11,18 @@ export interface Baseline {
 const WEEK = 7;
 /** The weekly pattern comes from all of the history, but the level from these last days, so that it follows growth. */
 const LEVEL_DAYS = 14;
-/** Days of the history that are more surprising than this, such as a sale or an outage, are not learnt from. */
+/** A day that is more standard deviations out than this, as in a sale or an outage, is not learnt from. */
 const OUTLIER = 3;
-/** Unless this many of the last days are such: then it is the business that has changed. */
+/** If this many of the last `LEVEL_DAYS` are outliers, the business has changed, and the level follows them. */
 const LASTING_DAYS = 10;
-/** Not having seen an order on a Sunday does not make one impossible. */
+/** A floor on the expected figure, since never having seen an order on a Sunday does not make one impossible. */
 const LEAST_EXPECTED = 0.5;
-/** From 5% to about 400%. */
+/** The spreads that are tried, from 5% to about 400%. */
 const SPREADS = Array.from({ length: 91 }, (_, step) => 0.05 * 1.05 ** step);
 /** The median size of a standard normal value. */
 const NORMAL_MEDIAN = 0.6745;
 
-/** `history` is one value a day, for some weeks. */
+/** Fits a baseline to `history`, which has a value for each day of some weeks. */
 export function fitBaseline(history: number[]): Baseline {
   const medians = byWeekday(history, median);
   const rough = spreadWhere(history, medians, (sizes) => median(sizes) <= NORMAL_MEDIAN);
@@ -42,7 +44,7 @@ export function fitBaseline(history: number[]): Baseline {
 
 /**
  * How far `actual` is from `expected`, in standard deviations: the deviance residual of a negative binomial. Chance
- * dominates it in a small shop, where no orders can be an ordinary day, and `spread` does in a large one.
+ * dominates in a small shop, where a day with no orders can be ordinary, and `spread` dominates in a large shop.
  */
 export function surprise(actual: number, expected: number, spread: number): number {
   const [y, mu, shape] = [Math.max(actual, 0), Math.max(expected, LEAST_EXPECTED), spread ** -2];

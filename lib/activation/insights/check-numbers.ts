@@ -6,7 +6,7 @@ const SMALL = 31;
 /** The numbers in an answer that are in none of its sources, even when rounded or as a percentage. */
 export function unverifiedNumbers(answer: string, sources: unknown): string[] {
   const read = (text: string): number => Number(text.replaceAll(',', ''));
-  // Indented, so that [1,234] is not read as one number.
+  // The JSON is indented, so that [1,234] is not read as one number.
   const known = (JSON.stringify(sources, null, 1).match(NUMBER) ?? []).map(read);
   const unverified = [...answer.matchAll(NUMBER)].filter(({ 0: written, index }) => {
     const places = written.split('.')[1]?.length ?? 0;

@@ -6,13 +6,13 @@ import { ConflictError, ProviderError, TooSlowError } from '../../core/errors.ts
 import type { Model, Reply } from '../../platform/aws/bedrock.ts';
 import type { Platform } from '../../platform/platform.ts';
 
-/** An API request is one. */
+/** What a question to the language model needs. An API request has this shape. */
 export type Asker = Pick<Platform, 'db' | 'now' | 'converse'> & { tenant: string; settings: Tenant };
 
 export interface ToolCall {
   id: string;
   name: string;
-  /** Whatever the model wrote. Nothing may use it before a schema has accepted it. */
+  /** The arguments as the model wrote them. Nothing may use them before a schema has accepted them. */
   input: unknown;
 }
 
@@ -26,11 +26,11 @@ export const usageSchema = z.object({ input_tokens: z.int(), output_tokens: z.in
 export interface Conversation {
   usage: z.output<typeof usageSchema>;
   say(text: string): Promise<Turn>;
-  /** There must be a result for each call of the last turn. */
+  /** Sends the results of the last turn's tool calls. There must be a result for each call. */
   give(results: { id: string; result: object }[]): Promise<Turn>;
 }
 
-/** The function has 29 seconds, and would then be ended without a word. */
+/** The API's function is ended without a word after 29 seconds, so the work gives up before then. */
 const TIME_LIMIT_MS = 26_000;
 
 /** Gives `work` the tenant's model, and answers in time whatever the model or the database is doing. */
@@ -90,13 +90,13 @@ function readTurn(blocks: ContentBlock[], stopReason: Reply['stopReason']): Turn
   const calls = blocks.flatMap(({ toolUse }) =>
     toolUse ? { id: toolUse.toolUseId ?? '', name: toolUse.name ?? '', input: toolUse.input } : [],
   );
-  // Amazon's own models think aloud between these tags.
+  // Amazon's own models think aloud between <thinking> tags.
   const text = blocks
     .flatMap(({ text }) => text ?? [])
     .join('\n')
     .replace(/<thinking>.*?<\/thinking>/gs, '')
     .trim();
-  // Half a rule can be a valid one, and half an answer can mislead.
+  // A reply that was cut short is refused, since half a rule can still be valid, and half an answer can mislead.
   const isWhole = stopReason === 'end_turn' || stopReason === 'tool_use';
   if (isWhole && (text || calls.length > 0)) return { text, calls };
   throw new ProviderError('no_answer', `The model gave no whole answer (${stopReason}). Put it more simply.`);

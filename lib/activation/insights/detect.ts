@@ -1,15 +1,17 @@
 import { fitBaseline, surprise, total } from './baseline.ts';
 
-/** Whole days that are checked, before the last day of a series. */
+/** How many whole days before the last day of a series are checked. */
 export const CHECKED_DAYS = 7;
 export const HISTORY_DAYS = 56;
 export const LEAST_HISTORY_DAYS = 28;
 
-/** In standard deviations. Some thirty values are checked at each look, so three would cry wolf. */
+/**
+ * In standard deviations. Some thirty values are checked each time, so a threshold of three would raise false alarms.
+ */
 const THRESHOLD = 4;
 
 export interface Series {
-  /** One a day: the history, the checked days, and a last day that may not be over. */
+  /** A value for each day: the history, the checked days, and a last day that may not be over. */
   values: number[];
   /** How much one order adds: 1 to a count, and the average order to an amount. */
   unit: number;
@@ -25,6 +27,7 @@ export interface Stretch {
   score: number;
 }
 
+/** Finds the runs of unusual days at the end of a series, judged against the history before them. */
 export function findStretches({ values, unit, isLastDayOver }: Series): Stretch[] {
   const counts = values.map((value) => value / unit);
   const today = values.length - 1;

@@ -3,10 +3,12 @@ import { LEAST_PEOPLE, looksPersonal } from './shared-names.ts';
 
 /** Keys of reports whose text comes from Tributary or its configuration, and never from a record. */
 const OWN_WORDS = new Set('by currency direction figure group note segment source timezone'.split(' '));
-/** An amount has a point unless its currency has no cents, and then one as long as a phone number is still withheld. */
+/**
+ * Matches an amount, a count or a date. A whole number as long as a phone number is withheld, even if it is an amount.
+ */
 const NUMBER_OR_DATE = /^(-?\d+\.\d+|-?\d{1,9}|\d{4}-\d\d-\d\d(T[\d:.]+Z)?)$/;
 
-/** The model can do without these. `product` may be a SKU, and that can be anything. */
+/** Keys that the model can do without. `product` may be a SKU, which can hold anything. */
 const LEFT_OUT = new Set(['description', 'product', 'summary']);
 
 export const WITHHELD = '(withheld)';
@@ -29,7 +31,7 @@ export async function disclose(tables: Queryable, report: object): Promise<objec
   });
 }
 
-/** Those in the catalogue, or sold to several people. A line's title can be "Portrait of Ann Lee". */
+/** The titles that are in the catalogue or were sold to several people. Any other might be "Portrait of Ann Lee". */
 async function publicTitles(tables: Queryable, titles: string[]): Promise<Set<string>> {
   if (titles.length === 0) return new Set();
   const rows = await tables.query<{ title: string }>(

@@ -38,7 +38,7 @@ const proposal = z.strictObject({
 const TOOL = 'propose_segment';
 const NAMES_SECONDS = 5;
 
-/** Has the model put a request as a rule. The preview is for the caller alone, and nothing is saved. */
+/** Has the model turn a request into a segment's rule. The model never sees the preview, and nothing is saved. */
 export function draftSegment(asker: Asker, request: string): Promise<Draft> {
   return withModel(asker, async (model, signal) => {
     const segments = await tenantSegments(asker.db, asker.tenant, asker.settings);

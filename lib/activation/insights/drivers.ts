@@ -24,7 +24,7 @@ export const productDriverSchema = productFiguresSchema
   .extend({ figure: z.enum(['gross_sales', 'units']), ...driverSchema.shape });
 export const segmentDriverSchema = driverSchema.extend({ segment: z.string() });
 
-/** Both lists are empty when everything moved together. */
+/** The products and segments behind an anomaly. Both lists are empty when everything moved together. */
 export const driversSchema = z.object({
   products: z.array(productDriverSchema),
   segments: z.array(segmentDriverSchema),
@@ -39,14 +39,16 @@ interface Background {
 
 interface Part {
   actual: Value;
-  /** In the usual days. */
+  /** The part's total over the usual days. */
   usual: number;
 }
 
-/** A part is named if, beyond its usual share, it explains this much of what the others would have. */
+/**
+ * A product or segment is named if its share of the change exceeds its usual share by this fraction of the remainder.
+ */
 const EXCESS = 0.2;
 const MOST_NAMED = 3;
-/** Each segment costs a report. */
+/** The time allowed for reading segments, each of which costs a sales report. */
 const SEGMENTS_MS = 3000;
 
 export async function findDrivers(
@@ -67,7 +69,7 @@ export async function findDrivers(
   const explained = [];
   for (const anomaly of anomalies) {
     const { isMoney, byProduct: figure } = watchOf(anomaly.figure);
-    // A figure that was nil, as refunds can be, is expected to be shared as sales were.
+    // If the figure was zero in the usual days, as refunds can be, it is expected to be shared out as sales were.
     const basis = Number(totalOf(within(days, usual), anomaly.figure, settings)) ? anomaly.figure : 'gross_sales';
     const partOf = (own: Day[]): Part => ({
       actual: totalOf(within(own, anomaly), anomaly.figure, settings),
@@ -90,7 +92,10 @@ export async function findDrivers(
   return { anomalies: explained, skipped_segments: names.filter((name) => !segments.has(name)) };
 }
 
-/** `scale` turns what a part did in the usual days into what was expected of it in the anomaly's. */
+/**
+ * The parts that explain more of an anomaly than their usual share. `scale` turns what a part did in the usual days
+ * into what was expected of it in the anomaly's days.
+ */
 function standingOut<Named extends Part>(
   parts: Named[],
   whole: Part,
@@ -133,7 +138,7 @@ function productParts(
   }));
 }
 
-/** Figures tend to be unusual on the same days, so each range is read once. */
+/** Returns a cached reader of a range's products, since several figures tend to be unusual on the same days. */
 function productReader(db: Queryable, scope: Scope): (range: Range) => Promise<ProductFigures[]> {
   const read = new Map<string, ProductFigures[]>();
   return async ({ from, to }) => {

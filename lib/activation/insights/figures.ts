@@ -15,9 +15,9 @@ import { CHECKED_DAYS, HISTORY_DAYS } from './detect.ts';
 interface Watch {
   label: string;
   isMoney?: true;
-  /** Set where less is no news. */
+  /** Set if a fall in the figure is not worth reporting. */
   onlyRises?: true;
-  /** The figure of the products report that can explain it. */
+  /** The figure of the products report that can explain an anomaly in this figure. */
   byProduct?: 'gross_sales' | 'units';
 }
 
@@ -37,7 +37,7 @@ export type Day = Range & SalesFigures;
 export const valueSchema = z.union([decimal, z.number()]).describe('Money is decimal text, and a count a number');
 export type Value = z.output<typeof valueSchema>;
 
-/** The history, the checked days and `last`, in order. */
+/** Reads the sales of each day, in order: the history, the checked days, and the day `last`. */
 export async function readDays(db: Queryable, scope: Scope, last: string): Promise<Day[]> {
   const from = new Date(Date.parse(last) - (HISTORY_DAYS + CHECKED_DAYS) * DAY_MS).toISOString().slice(0, 10);
   const days = salesSql(scope, rangeCalendar(scope.settings, { from, to: last }, 'day'));
@@ -55,7 +55,7 @@ export function totalOf(days: Day[], figure: Figure, { currency }: Tenant): Valu
   return watchOf(figure).isMoney ? formatMoney(sum(values.map(String)), currency) : total(values.map(Number));
 }
 
-/** An estimate, written as the figure is. */
+/** Writes an estimate in its figure's form: money as decimal text, and a count as a number. */
 export function estimate(value: number, isMoney: boolean | undefined, { currency }: Tenant): Value {
   return isMoney ? value.toFixed(minorPlaces(currency)) : Number(value.toFixed(1));
 }

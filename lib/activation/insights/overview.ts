@@ -15,7 +15,10 @@ export type Overview = z.output<typeof overviewSchema>;
 
 export const overviewQuery = anomaliesReport.query.extend(rulesQuery);
 
-/** What deserves attention. It never calls the model: `model` only tells a page whether to offer questions. */
+/**
+ * Reads what deserves attention: anomalies, and audiences worth reaching. The language model is never called, and
+ * `model` only tells a page whether to offer questions.
+ */
 export async function readOverview(
   asker: Asker,
   { rules, ...query }: z.output<typeof overviewQuery>,

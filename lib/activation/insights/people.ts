@@ -8,7 +8,7 @@ import { previewInTime } from './audiences.ts';
 import { type Drivers, productDriverSchema, segmentDriverSchema } from './drivers.ts';
 import type { Figure } from './figures.ts';
 
-/** The people behind an anomaly, or behind one of its drivers. A count that there was no time for is null. */
+/** The people behind an anomaly, or behind one of its drivers. A count is null if there was no time to make it. */
 const behindSchema = z
   .object({
     people: z.int().nullable().describe('With rules=true: those who did it on the unusual days'),
@@ -35,16 +35,17 @@ const DID: Record<Figure, (range: Range) => Rule> = {
   refunded: wasRefunded,
 };
 
-/** No count is begun after this. */
+/** No count is begun after this much time has passed. */
 const COUNTING_MS = 4000;
 
+/** Adds to each anomaly and driver the number of people behind it, and the rule that finds them. */
 export async function withPeople(
   segmenter: Segmenter,
   anomalies: (Anomaly & Drivers)[],
   { segment, usual }: { segment?: string; usual: Range },
 ): Promise<PeopledAnomaly[]> {
   const deadline = performance.now() + COUNTING_MS;
-  // Sales and orders tend to be unusual on the same days, and then have the same people.
+  // Counts are cached, since sales and orders tend to be unusual on the same days, and then have the same people.
   const counts = new Map<string, number | null>();
   async function count(rule: Rule): Promise<number | null> {
     const key = JSON.stringify(rule);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-// Both end up in an IAM policy, so neither may hold a wildcard.
+// A model's id and a profile's ARN both end up in an IAM policy, so neither may hold a wildcard.
 const MODEL_ID = /^[a-z0-9-]+(\.[a-z0-9:-]+)+$/;
 const PROFILE_ARN = /^arn:aws[a-z-]*:bedrock:[a-z0-9-]+:\d{12}:(application-)?inference-profile\/[a-z0-9.:-]+$/;
 const REGION = /^[a-z]{2,4}(-[a-z]+)+-\d$/;

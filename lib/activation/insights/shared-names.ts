@@ -1,14 +1,14 @@
 import type { Queryable } from '../../platform/db/database.ts';
 
-/** The names in a tenant's data that a model may be told, which are fewer than a person at the console may. */
+/** The names in a tenant's data that the language model may be told. A person at the console may see more. */
 export interface SharedNames {
   /** Traits and scores, as a rule names them. */
   fields: string[];
-  /** Each event's properties. */
+  /** The names of each event's properties, by event. */
   events: Record<string, string[]>;
 }
 
-/** A name that fewer people share may be about one of them, as the event "Invited Ann Lee" is. */
+/** A name that fewer people than this share may be about one of them, as the event "Invited Ann Lee" is. */
 export const LEAST_PEOPLE = 5;
 
 /** Ids are random, so the first by id are a fair sample. */
@@ -46,7 +46,7 @@ export async function readSharedNames(tables: Queryable): Promise<SharedNames> {
   };
 }
 
-/** However many people share it, a name with an address or a long number in it is not one to send away. */
+/** Whether a name holds an email address or a long number. Such a name is withheld however many people share it. */
 export function looksPersonal(name: string): boolean {
   return /\S@\S|(\d[\s().-]{0,2}){7}/.test(name);
 }

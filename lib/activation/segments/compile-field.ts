@@ -11,24 +11,28 @@ import {
 import type { Field } from '../../records/segments/fields.ts';
 import { offsetMs } from '../../records/segments/relative-time.ts';
 
+/** What compiling a rule to SQL needs, beside the rule. */
 export interface Scope {
-  /** As PostgreSQL must be given it. */
+  /** The tenant's time zone, in the form that PostgreSQL takes. */
   timezone: string;
   now: Date;
   /** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */
   bind(value: unknown): string;
-  /** Only some profiles are asked about, so totals are taken a person at a time and not of everyone. */
+  /** Set when only a few profiles are tested, so that totals are taken for each of them and not for everyone. */
   isForFew?: boolean;
 }
 
-/** A field of the row that goes by the name `row`. */
+/** A field, with the SQL alias of the row that it is read from. */
 export type FieldOfRow = Field & { row: string };
 
 export const SIGNS: Partial<Record<Operator, string>> = { eq: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
 
 const ISO_TIME = String.raw`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?$`;
 
-/** Never null: a comparison with a missing value is false, so its negation holds. */
+/**
+ * SQL for all of a field's comparisons. The result is never null: a comparison with a missing value is false, so that
+ * its negation holds.
+ */
 export function compileComparisons(place: FieldOfRow, part: Comparisons, scope: Scope): string {
   const tests = comparisonsIn(part).map(([operator, operands]) => {
     const isNegated = operator === 'ne' || operator === 'not_in' || (operator === 'exists' && !operands[0]);
@@ -68,7 +72,9 @@ function test(place: FieldOfRow, operator: Operator, operands: Operand[], scope:
   }
 }
 
-/** An email at an international domain, or its end from the "@", may be stored in Unicode or in Punycode. */
+/**
+ * The spellings to look for. An email or an "@domain" at an international domain may be stored in Unicode or Punycode.
+ */
 function inEachSpelling(operand: Operand): Operand[] {
   if (typeof operand !== 'string' || !hasInternationalDomain(operand.toLowerCase())) return [operand];
   // A letter is put in front, so that a bare "@domain" is an address too.
@@ -83,7 +89,7 @@ function asEachCountryName(operand: Operand): Operand[] {
   return [...new Set([operand, ...(typeof operand === 'string' ? spellingsOfCountry(operand) : [])])];
 }
 
-/** Spaces at either end of a text cannot be seen, so they make no difference. */
+/** SQL for whether the field equals any of the operands. Text is compared without its case or its outer spaces. */
 function isOneOf(place: FieldOfRow, operands: Operand[], scope: Scope): string {
   const { kind } = place;
   if (Array.isArray(kind) && kind.length > 0) {
@@ -108,11 +114,11 @@ function compare(place: FieldOfRow, sign: string, operand: Operand, scope: Scope
   const test = `${readAs(reading, place, scope)} ${sign} ${reading === 'text' ? `lower(${wanted}) collate "C"` : wanted}`;
   const isDay =
     place.kind === 'any' && String(operand).length === 10 && reading === 'text' && parseInstant(String(operand));
-  // A trait that holds a time is compared by its day in the tenant's zone, and any other as text.
+  // A trait is compared with a date by its day in the tenant's zone if it holds a time, and otherwise as text.
   return isDay ? `coalesce(${readAs('date', place, scope)} ${sign} ${scope.bind(operand)}::date, ${test})` : test;
 }
 
-/** A list contains its whole items, and text contains any part of itself. */
+/** SQL for whether a list has an item equal to `wanted`, or a text has `wanted` as any part of it. */
 function contains(place: FieldOfRow, wanted: string, scope: Scope): string {
   const inText = `strpos(lower(${read(place, scope)}), ${wanted}) > 0`;
   if (!place.path) return inText;
@@ -122,7 +128,7 @@ function contains(place: FieldOfRow, wanted: string, scope: Scope): string {
     else ${inText} end`;
 }
 
-/** The SQL type that both sides are read as. */
+/** The SQL type as which both sides of a comparison are read. */
 type Reading = 'numeric' | 'date' | 'timestamptz' | 'text';
 
 function readingOf({ kind }: FieldOfRow, operand: Operand, isRange: boolean): Reading {
@@ -138,7 +144,7 @@ function literal(reading: Reading, operand: Operand, { now }: Scope): unknown {
   return offset === undefined ? parseInstant(String(operand)) : new Date(now.getTime() + offset).toISOString();
 }
 
-/** Null for a value that cannot be read in that way. */
+/** SQL for the field's value as the given type, which is null if the value cannot be read that way. */
 export function readAs(reading: Reading, place: FieldOfRow, scope: Scope): string {
   const { bind, timezone } = scope;
   // A date stands for that whole day in the tenant's time zone.
@@ -164,7 +170,7 @@ export function readJson(place: FieldOfRow, scope: Scope): string {
   return place.path ? follow(place, '>', scope) : `to_jsonb(${columnOf(place)})`;
 }
 
-/** A dot may lead into an object, or be part of a key. */
+/** SQL that follows a path into JSON. A dot may lead into an object or be part of a key, so both are tried. */
 function follow(place: FieldOfRow, arrow: '>' | '>>', { bind }: Scope): string {
   const { path = [] } = place;
   const byKey = `(${columnOf(place)} -${arrow} ${bind(path.join('.'))}::text)`;

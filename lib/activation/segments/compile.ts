@@ -6,14 +6,15 @@ import { intervalOf, offsetMs } from '../../records/segments/relative-time.ts';
 import type { Filter, Rule, Step } from '../../records/segments/rule.ts';
 import { compileComparisons, type FieldOfRow, readAs, type Scope, SIGNS } from './compile-field.ts';
 
-/** Each parameter is added to `values`. */
+/** A scope that adds each parameter of the compiled SQL to `values`. */
 export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {
   return { timezone: postgresZone(timezone), now, isForFew, bind: (value) => `$${values.push(value)}` };
 }
 
 /**
- * A condition on a row of `profiles`, where bare table names are the tenant's. It is never null. Whatever looks at
- * another table is an `exists` where it can be, which PostgreSQL can run as one join for everyone or as a look-up for a few.
+ * Compiles a rule to a condition on a row of `profiles`, in which bare table names are the tenant's. The condition is
+ * never null. A test on another table is an `exists` wherever possible, since PostgreSQL can run that either as one
+ * join for everyone or as a look-up for a few.
  */
 export function compileRule(rule: Rule, scope: Scope): string {
   return combine(rule, (part) => {
@@ -52,7 +53,8 @@ function compileActivity(rule: Rule, scope: Scope): string {
   );
   const tests = limits.map(({ test }) => test).join(' and ');
   if (scope.isForFew) return `(select ${tests} ${rows} and done.profile_id = profiles.id)`;
-  // People who did nothing have no rows to total. If they belong, it is the others who are looked for.
+  // People who did nothing have no rows to total. If zero is within the bounds, the test is therefore turned round, and
+  // looks for the people who are outside them.
   const negation = limits.every((limit) => limit.admitsZero) ? 'not ' : '';
   return `${negation}exists (
     select from (
@@ -78,18 +80,21 @@ export function totalsOf(rule: Rule, scope: Scope): { name: string; sql: string;
   ];
 }
 
-/** `from` and `where` for all that anyone did of a step, in its window, under the name `done`. */
+/** The `from` and `where` of all the rows, anyone's, that match a step within its window. Their alias is `done`. */
 export function recentRows(step: Step, scope: Scope): string {
   const since = step.within && ` and done.occurred_at >= ${before(step.within, scope)}`;
   return `${rowsOf(step, 'done', scope)}${since ?? ''}`;
 }
 
-/** `from` and `where` for the person's first steps, under the name `done`, that the rest of the sequence followed. */
+/** The `from` and `where` of the person's rows that match a sequence's first step and were followed by the rest. */
 export function compileSequence([first = {}, ...rest]: Step[], scope: Scope): string {
   return `${recentRows(first, scope)} and done.profile_id = profiles.id and ${followedBy(rest, ['done'], scope)}`;
 }
 
-/** A step may be at the same instant as the one before, as in a file that has only dates, but not the same record. */
+/**
+ * SQL for whether the remaining steps followed the `earlier` rows. A step may be at the same instant as the step
+ * before, as in a file that has only dates, but may not be the same record.
+ */
 function followedBy([step, ...rest]: Step[], earlier: string[], scope: Scope): string {
   if (!step) return 'true';
   const [row, last] = [`step_${rest.length}`, earlier.at(-1)];
@@ -129,7 +134,9 @@ function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: Sco
   return `(int8range(${low}, ${high}) @> ${bucketOf(seed, scope)})`;
 }
 
-/** From 0 to 9999. Changing this would move people between the groups of a running test. */
+/**
+ * SQL for a person's bucket in a split, from 0 to 9999. Changing it would move people between a running test's groups.
+ */
 export function bucketOf(seed: string, { bind }: Scope): string {
   return `(('x' || left(md5(${bind(seed)} || ':' || profiles.id), 8))::bit(32)::bigint % 10000)`;
 }

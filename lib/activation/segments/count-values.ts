@@ -9,7 +9,7 @@ import type { Segmenter } from './preview.ts';
 export interface Subject {
   field: string;
   did?: ActivityName;
-  /** An event's. */
+  /** The event's name, if the field is an event's. */
   name?: string;
 }
 
@@ -17,7 +17,7 @@ export interface Counted {
   value: string;
   title: string | null;
   people: number;
-  /** The one whose title it is. Null for a product that nobody has bought. */
+  /** The person whose order gave the title. Null for a product that nobody has bought. */
   profile_id: string | null;
 }
 
@@ -33,7 +33,7 @@ interface Counting {
   seconds: number;
 }
 
-/** The first by id, which is as good as at random. */
+/** The sample is the first people by id, which is as good as a random choice. */
 const SAMPLED_PEOPLE = 10_000;
 const MOST_ROWS = 100_000;
 const LONGEST_VALUE = 200;
@@ -42,7 +42,7 @@ const PRODUCT_KEYS = ['product', 'product_id', 'variant_id', 'sku'];
 const LATEST_TITLED = 'title is null, occurred_at desc, profile_id';
 const CATALOG = `(select null, title, '-infinity', id from products where not is_deleted limit ${MOST_ROWS})`;
 
-/** How many people have each value, or each item of a list. Values that a rule cannot tell apart count as one. */
+/** Counts the people who have each value, or each item of a list. Values that a rule cannot tell apart count as one. */
 export function countValues(asker: Segmenter, subject: Subject, counting: Counting): Promise<Counts> {
   const { db, tenant, settings, now } = asker;
   const { q, limit, isSample, seconds } = counting;
@@ -94,7 +94,7 @@ function rowsOf({ field, did, name }: Subject, scope: Scope): string {
   const columns = `profile_id, ${readJson(place, scope)} as data, ${title} as title, ${did ? '' : 'now() as'} occurred_at`;
   if (place.family) return `select ${columns} from scores where family = ${scope.bind(place.family)}`;
   if (!did) return `select ${columns} from (select id as profile_id, * from profiles) as done`;
-  // The first test is the one that has an index.
+  // The test on `left(name, 200)` is there because it has an index.
   const named =
     name === undefined ? 'true' : `left(name, 200) = left(${scope.bind(name)}, 200) and name = ${scope.bind(name)}`;
   return `select ${columns} from (${ACTIVITIES[did].rows}) as done where ${named}`;

@@ -18,7 +18,9 @@ export const effectSchema = z.object({
 });
 export type Effect = z.output<typeof effectSchema>;
 
-/** Who would enter and leave the segment, and then each that depends on it, if this were its rule. Nothing is stored. */
+/**
+ * Counts who would enter and leave a segment, and each segment that depends on it, under a new rule. Nothing is stored.
+ */
 export async function forecastEffects(
   { db, tenant, settings, now }: Segmenter,
   segments: Record<string, Segment>,
@@ -27,7 +29,7 @@ export async function forecastEffects(
 ): Promise<Effect[]> {
   const edited = { ...segments, [name]: { ...(segments[name] as Segment), where, error: undefined } };
   const reached = [name, ...dependentsAmong(edited)(name)];
-  // One whose rule cannot be run keeps its members.
+  // A segment whose rule cannot be run keeps its members, so it is left out.
   const affected = inDependencyOrder(edited)
     .map((other) => edited[other] as Segment)
     .filter((other) => reached.includes(other.name) && !other.error);

@@ -10,11 +10,11 @@ export interface Changes {
 export interface Evaluation {
   timezone: string;
   now: Date;
-  /** If not, only the stale profiles are looked at. */
+  /** Whether to test every profile. If false, only the stale profiles are tested. */
   everyone: boolean;
 }
 
-/** Makes the segment's members those that its rule holds for. */
+/** Updates a segment's members to be exactly the people who match its rule. */
 export async function evaluate(
   generation: Queryable,
   { name, where }: Pick<Segment, 'name' | 'where'>,

@@ -48,7 +48,7 @@ export const explanationSchema = z.object({
 });
 export type Explanation = z.output<typeof explanationSchema>;
 
-/** Why the person is in the segment or not. Each test is compiled just as it is for the segment itself. */
+/** Explains why a person is or is not in a segment. Each test is compiled just as it is for the segment itself. */
 export async function explainMembership(
   { db, tenant, settings, now }: Segmenter,
   { name, where }: Pick<Segment, 'name' | 'where'>,
@@ -93,7 +93,7 @@ function verdictOn(rule: Rule, findingOf: (test: Rule) => Finding): Verdict {
 }
 
 const instantSql = (sql: string): string => `to_char(${sql}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
-/** As text, since it may be money. */
+/** SQL that gives a number as text, since the number may be money. */
 const decimalSql = (sql: string): string => `trim_scale(${sql})::text`;
 const OF_PERSON = 'and done.profile_id = profiles.id';
 

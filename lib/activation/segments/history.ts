@@ -7,7 +7,10 @@ import type { Changes, Evaluation } from './evaluate.ts';
 export const daySizeSchema = z.object({ day, size: z.int(), entered: z.int(), exited: z.int() });
 export type DaySize = z.output<typeof daySizeSchema>;
 
-/** Members are counted only after everyone was looked at, so that the cost of a merge follows what it changed. */
+/**
+ * Records a segment's size for the day. Members are counted afresh only when everyone was evaluated. Otherwise the
+ * changes are added to the last size, so that the cost of a merge follows what the merge changed.
+ */
 export async function recordSize(
   generation: Queryable,
   tenant: string,
@@ -26,7 +29,7 @@ export async function recordSize(
   );
 }
 
-/** Each of the last so many days since the segment began, oldest first. */
+/** A segment's size on each of the last `days` days, oldest first. Days before the segment began are left out. */
 export function readSizes(
   db: Queryable,
   tenant: string,

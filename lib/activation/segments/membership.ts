@@ -36,7 +36,8 @@ export function updateSegments(platform: SegmentPlatform, detail: EventDetail): 
         await session.transaction(async () => {
           await enterGeneration(session, tenant);
           await markDue(session, Object.values(segments), detail);
-          // A large undo takes many steps, each of which might remove too few for a destination's brake to notice.
+          // Segments wait for an undo to end, since each of its steps might remove too few people to trip a
+          // destination's brake.
           if ((await isMoreOnItsWay(session)) || (await isUndoing(session, tenant))) return;
           await forgetRemoved(session, tenant, Object.values(segments));
           await refreshAll(platform, session, segments, detail, run);
@@ -82,7 +83,7 @@ async function refreshAll(
   await generation.query('delete from stale_profiles');
 }
 
-/** It is stored, since this run may leave the work to a later one. */
+/** Marks segments as due for evaluation. The mark is stored, since this run may leave the work to a later run. */
 async function markDue(generation: Queryable, segments: Segment[], { is_tick, is_full }: EventDetail): Promise<void> {
   if (is_full) await generation.query('update segments set has_failed = false where has_failed');
   if (!is_tick) return;
@@ -91,8 +92,9 @@ async function markDue(generation: Queryable, segments: Segment[], { is_tick, is
 }
 
 /**
- * An order and its refund are sealed together, but in two files. To evaluate between the two would send someone in and
- * straight out again, so this waits for files in progress, whose end wakes it again, but never for more than a minute.
+ * Whether to wait for raw files that are still in progress. An order and its refund are sealed together but in two
+ * files, and to evaluate between them would send someone into a segment and straight out again. The merge of those
+ * files wakes the segments again, and the wait never lasts more than a minute.
  */
 async function isMoreOnItsWay(generation: Queryable): Promise<boolean> {
   const waiting = await generation.query(
@@ -102,7 +104,7 @@ async function isMoreOnItsWay(generation: Queryable): Promise<boolean> {
   return waiting.length > 0;
 }
 
-/** A segment that is removed just ends. Nobody is reported to have left it. */
+/** Deletes the members and sizes of segments that no longer exist. Nobody is reported to have left such a segment. */
 async function forgetRemoved(generation: Queryable, tenant: string, segments: Segment[]): Promise<void> {
   const states = await readStates(generation, tenant);
   const names = segments.filter((one) => !isOfNamesake(one, states.get(one.name))).map(({ name }) => name);

@@ -7,7 +7,7 @@ import { readWithin } from '../../platform/db/time-limit.ts';
 import type { Rule } from '../../records/segments/rule.ts';
 import { compileRule, scopeOn } from './compile.ts';
 
-/** An API request is one. */
+/** What a question about a tenant's segments needs. An API request has this shape. */
 export interface Segmenter {
   db: Database;
   tenant: string;
@@ -33,7 +33,7 @@ export const previewSchema = z.object({
 });
 export type Preview = z.output<typeof previewSchema>;
 
-/** Who a rule that `ruleSchema` has accepted would hold for now. Nothing is stored. */
+/** Counts and samples the people who match a rule now. `ruleSchema` must have accepted the rule. Nothing is stored. */
 export async function previewSegment(
   { db, tenant, settings, now }: Segmenter,
   where: Rule,

@@ -18,7 +18,7 @@ export interface Pass extends Evaluation {
   tenant: string;
   segments: Record<string, Segment>;
   states: Map<string, State>;
-  /** Of the segments that are done, which include all that the next one uses. */
+  /** The results of the segments that are done, which include every segment that the next one uses. */
   outcomes: Map<string, RefreshResult>;
 }
 
@@ -27,8 +27,8 @@ const SECONDS_PER_SEGMENT = 120;
 const DATA_EXCEPTION = '22';
 
 /**
- * Brings one segment up to date. One whose rule cannot be run is frozen and keeps its members. To empty it would tell
- * destinations that everyone had left, and would let everyone into a segment that excludes it.
+ * Brings one segment up to date. A segment whose rule cannot be run is frozen, and keeps its members. To empty it would
+ * tell destinations that everyone had left, and would let everyone into any segment that excludes it.
  */
 export async function refreshSegment(generation: Queryable, segment: Segment, pass: Pass): Promise<RefreshResult> {
   const { name } = segment;
@@ -59,7 +59,9 @@ export async function refreshSegment(generation: Queryable, segment: Segment, pa
   return { ...changes, everyone, error };
 }
 
-/** The changes, or why there are none. A fault that is not the rule's own is thrown. */
+/**
+ * Evaluates a segment, and returns its changes or why its rule failed. A fault that is not the rule's own is thrown.
+ */
 async function attempt(generation: Queryable, segment: Segment, evaluation: Evaluation): Promise<Changes | string> {
   await generation.query(`savepoint segment; set local statement_timeout = '${SECONDS_PER_SEGMENT}s'`);
   try {

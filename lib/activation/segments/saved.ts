@@ -37,9 +37,9 @@ type Segments = Record<string, Segment>;
 
 interface Entry {
   name: string;
-  /** Null if it was deleted. */
+  /** Null if the segment was deleted. */
   segment: Definition | null;
-  /** Only in the entry that makes it. */
+  /** Present only in the entry that creates the segment. */
   id?: string;
   at: Instant;
 }
@@ -52,7 +52,7 @@ export function createSegment(request: Saving, name: string, segment: Definition
   return write(request, name, (segments) => checkedAsNew(segments, name, segment));
 }
 
-/** Destinations know a segment by its name, so none of them has the copy. */
+/** Saves a copy of a segment under a new name. Destinations know a segment by its name, so none is sent the copy. */
 export function copySegment(
   request: Saving,
   original: string,
@@ -75,7 +75,9 @@ export function editSegment(request: Saving, name: string, segment: Definition, 
   });
 }
 
-/** Members, history, hold-out groups and vendors' lists all hang on the name, which stays. */
+/**
+ * Changes a segment's title. The name stays, since members, history, hold-out groups and vendors' lists depend on it.
+ */
 export function renameSegment(request: Saving, name: string, title: string, version?: number): Promise<void> {
   return write(request, name, (segments) => {
     const segment = changeable(segments, name, version);
@@ -132,12 +134,12 @@ function changeable(segments: Segments, name: string, version: number | undefine
   return segment;
 }
 
-/** Brings the database up to the journal, as after it was lost. */
+/** Replays the journal of saved segments into the database, as is needed after the database was lost. */
 export function replaySaved(db: Database, bucket: Bucket, tenant: string): Promise<void> {
   return whenCaughtUp({ db, journal: bucket, tenant }, SAVED, async () => {});
 }
 
-/** `change` gives the segment as it is to be, or null if it is to go. */
+/** Journals and stores a change to a saved segment. `change` returns the new definition, or null to delete it. */
 async function write(
   { db, bus, journal, tenant, settings, now, correlation_id }: Saving,
   name: string,

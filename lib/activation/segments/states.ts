@@ -22,12 +22,15 @@ export interface State {
   has_failed: boolean;
 }
 
-/** All that a segment's members depend on, other than the data and the time. */
+/** All that a segment's members depend on, other than the data and the time, as text that can be compared. */
 export function ruleText({ where, id }: Segment, timezone: string): string {
   return JSON.stringify({ where, timezone, id: id ?? undefined });
 }
 
-/** Whether what is stored under its name is that of a deleted segment, as when no pass came between the two. */
+/**
+ * Whether the stored state belongs to a deleted segment of the same name. That happens when a segment is deleted and
+ * made again with no pass between.
+ */
 export function isOfNamesake({ id }: Segment, state: State | undefined): boolean {
   return id !== null && state !== undefined && JSON.parse(state.rule).id !== id;
 }
@@ -37,12 +40,12 @@ export async function readStates(db: Queryable, tenant: string): Promise<Map<str
   return new Map(states.map((state) => [state.name, state]));
 }
 
-/** Whether its members have yet to be worked out by the rule as it is now. */
+/** Whether the segment's members have yet to be worked out by its current rule. */
 function isPending(segment: Segment, states: Map<string, State>, timezone: string): boolean {
   return states.get(segment.name)?.rule !== ruleText(segment, timezone);
 }
 
-/** Answers 404 or 409 unless the stored members of each of these can be relied on. */
+/** Throws if any of the named segments is unknown, or its members have yet to be worked out by its current rule. */
 export async function checkWorkedOut(db: Queryable, tenant: string, settings: Tenant, names: string[]): Promise<void> {
   const [segments, states] = [await tenantSegments(db, tenant, settings), await readStates(db, tenant)];
   const pending = names.find((name) => isPending(segmentNamed(segments, name), states, settings.timezone));
@@ -53,7 +56,7 @@ export async function checkWorkedOut(db: Queryable, tenant: string, settings: Te
     );
 }
 
-/** Whether there is work on segments though no profile has changed. */
+/** Whether the segments need a pass even though no profile has changed. */
 export async function needsEvaluation(db: Queryable, tenant: string, settings: Tenant): Promise<boolean> {
   const segments = Object.values(await tenantSegments(db, tenant, settings));
   const states = await readStates(db, tenant);

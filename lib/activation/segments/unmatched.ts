@@ -10,7 +10,7 @@ import type { Segmenter } from './preview.ts';
 export const pathSchema = z.array(z.union([z.string(), z.int()]));
 export type Path = z.output<typeof pathSchema>;
 
-/** A value at this place in a rule, and a rule that holds for whoever has it. */
+/** The path of a value within a rule, and a simpler rule that matches whoever has that value. */
 interface Probe {
   path: Path;
   rule: Rule;
@@ -29,8 +29,8 @@ const TESTS = {
 };
 
 /**
- * Where the rule has a text or an event's name that nobody has, which is most often a slip. It is a hint: only the first
- * values are looked for, and none is reported if that takes long.
+ * Finds the paths in a rule of texts and event names that nobody has, which are most often typing mistakes. The result
+ * is only a hint: just the first values are looked for, and nothing is reported if the search is slow.
  */
 export async function findUnmatched({ db, tenant, settings, now }: Segmenter, where: Rule): Promise<Path[]> {
   const probes = probesIn(where, []).slice(0, MOST_PROBES);

@@ -24,7 +24,7 @@ export type Values = z.output<typeof valuesSchema>;
 interface Search {
   q: string;
   limit: number;
-  /** Given when a viewer asks. */
+  /** Given when a viewer asks, so that personal values are left out. */
   mask?: ValueMask;
 }
 
@@ -34,10 +34,10 @@ export interface ValueMask {
 }
 
 const SECONDS = { sample: 5, everyone: 2 };
-/** How many values are read when the search is made here, and not by the database. */
+/** How many values are read when the search is made in this process, and not by the database. */
 const MOST_READ = 1000;
 
-/** The commonest values of a field that have `q` in them, with any that is `q` first. */
+/** The commonest values of a field that contain `q`, with any exact match first. */
 export async function suggestValues(asker: Segmenter, subject: Subject, { q, limit, mask }: Search): Promise<Values> {
   const isCountry = !subject.did && ['country', 'traits.country'].includes(subject.field);
   const isViewer = mask !== undefined;
@@ -62,7 +62,7 @@ export async function suggestValues(asker: Segmenter, subject: Subject, { q, lim
   };
 }
 
-/** Everyone is searched only for what the sample lacks, and only briefly. */
+/** Counts values in a sample of people. Everyone is searched only if the sample has no match, and then only briefly. */
 async function count(asker: Segmenter, subject: Subject, search: { q: string; limit: number }): Promise<Counts> {
   const among = (whom: keyof typeof SECONDS): Promise<Counts | undefined> =>
     unlessTooSlow(countValues(asker, subject, { ...search, isSample: whom === 'sample', seconds: SECONDS[whom] }));

@@ -73,7 +73,10 @@ async function namesInUse(tables: Queryable): Promise<string[]> {
   return rows.map(({ name }) => name).sort();
 }
 
-/** It hops along the index from each name to the next, so the rarest is found, however many events there are. */
+/**
+ * The tenant's events, with their properties. The query hops along the index from each name to the next, so it finds
+ * the rarest name quickly, however many events there are.
+ */
 function eventsInUse(tables: Queryable): Promise<Vocabulary['events']> {
   return tables.query(
     `with recursive names (name) as (

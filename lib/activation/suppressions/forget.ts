@@ -3,11 +3,11 @@ import type { Platform } from '../../platform/platform.ts';
 import { withSuppressions } from './journal.ts';
 
 /**
- * Takes erased people's normalised email addresses, in any spelling, out of the list and its journal. Returns the keys that it rewrote in
- * the journal bucket, whose older versions still hold them.
+ * Takes erased people's normalised email addresses, in any spelling, out of the suppression list and its journal.
+ * Returns the keys that were rewritten in the journal bucket, whose older versions still hold the addresses.
  *
- * Call it once `forgetAtDestinations` is done. Until then, a click or a bounce can still find the address in the record
- * of what was sent, and would list it again.
+ * Call this once the destinations have forgotten the people. Until then, a click or a bounce can still find an address
+ * in the record of what was sent, and would list it again.
  */
 export function forgetSuppressions(
   platform: Pick<Platform, 'db' | 'journal'>,

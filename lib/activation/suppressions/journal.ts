@@ -6,13 +6,16 @@ import { catchUp } from '../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { Platform } from '../../platform/platform.ts';
 
-/** Weakest first. An address keeps its strongest, so a bounce never hides that its owner asked to be left alone. */
+/**
+ * The reasons for a suppression, weakest first. An address keeps its strongest reason, so that a bounce never hides
+ * that its owner asked to be left alone.
+ */
 export const REASONS = ['bounce', 'manual', 'unsubscribed', 'complaint'] as const;
 export type Reason = (typeof REASONS)[number];
 
 interface Entry {
   addresses: string[];
-  /** Null if they were lifted. */
+  /** Null if the addresses were taken off the list. */
   reason: Reason | null;
   at: Instant;
 }
@@ -24,7 +27,7 @@ export interface SuppressionLog {
   record(entry: Entry): Promise<unknown>;
 }
 
-/** Runs `work` as the list's only writer, once the table has all that the journal has. */
+/** Runs `work` as the suppression list's only writer, once the table has caught up with the journal. */
 export function withSuppressions<T>(
   platform: Pick<Platform, 'db' | 'journal'>,
   tenant: string,
@@ -43,10 +46,10 @@ export function withSuppressions<T>(
   );
 }
 
-/** Brings the table up to the journal, as after the database was lost. */
+/** Replays the journal of suppressions into the table, as is needed after the database was lost. */
 export function replaySuppressions(platform: Pick<Platform, 'db' | 'journal'>, tenant: string): Promise<void> {
   return withSuppressions(platform, tenant, async ({ db }) => {
-    // Release 0.1.0 listed these with no canonical spelling.
+    // Release 0.1.0 listed addresses at international domains with no canonical spelling.
     const rows = await db.query<{ address: string }>(
       'select address from tributary.suppressions where tenant = $1 and canonical is null and address ~ $2',
       [tenant, INTERNATIONAL_DOMAIN],
@@ -59,7 +62,9 @@ export function replaySuppressions(platform: Pick<Platform, 'db' | 'journal'>, t
   });
 }
 
-/** An address is listed as it was given, and compared in its canonical spelling. */
+/**
+ * Stores the canonical spelling of international addresses, which are listed as given but compared by that spelling.
+ */
 async function addCanonical(db: Queryable, tenant: string, addresses: string[]): Promise<void> {
   const international = addresses.filter(hasInternationalDomain);
   if (international.length === 0) return;

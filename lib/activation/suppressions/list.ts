@@ -11,7 +11,7 @@ export type SuppressionPlatform = Pick<Platform, 'db' | 'journal' | 'now'>;
 export const suppressionSchema = z.object({ address: z.string(), reason: z.enum(REASONS), suppressed_at: instant });
 export type Suppression = z.output<typeof suppressionSchema>;
 
-/** Returns how many addresses were new to the list, or now have a stronger reason. */
+/** Lists the addresses, and returns how many were new to the list or now have a stronger reason. */
 export function suppress(
   platform: SuppressionPlatform,
   tenant: string,
@@ -21,7 +21,10 @@ export function suppress(
   return withSuppressions(platform, tenant, (log) => addSuppressions(log, tenant, addresses, reason, platform.now()));
 }
 
-/** Returns how many were on the list. A person's own wish is overruled only if they have consented since. */
+/**
+ * Takes addresses off the list, and returns how many were on it. An unsubscribe or a complaint is overruled only if the
+ * person has consented since.
+ */
 export function lift(
   platform: SuppressionPlatform,
   tenant: string,
@@ -73,7 +76,7 @@ export async function addSuppressions(
   for (const listed of await listedAmong(log.db, tenant, given)) {
     const canonical = canonicalEmail(listed.address);
     if (REASONS.indexOf(listed.reason) >= REASONS.indexOf(reason)) changing.delete(canonical);
-    // It keeps the spelling that it is listed under, or it would be listed twice.
+    // The address keeps the spelling that it is listed under, or it would be listed twice.
     else if (changing.has(canonical)) changing.set(canonical, listed.address);
   }
   if (changing.size > 0) await log.record({ addresses: [...changing.values()], reason, at: now.toISOString() });

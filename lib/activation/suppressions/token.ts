@@ -4,13 +4,13 @@ import { name } from '../../core/config/names.ts';
 import { type Bucket, readObject } from '../../platform/aws/bucket.ts';
 
 /**
- * One email, by its place in a destination's journal. A token holds this and no address, so it leads to the address for
- * just as long as the journal does: through a lost database, and not past an erasure.
+ * Identifies an email by its place in a destination's journal. A token holds this and no address, so the token leads to
+ * the address for just as long as the journal does: it survives a lost database, but not an erasure.
  */
 export interface SentEmail {
   tenant: string;
   destination: string;
-  /** The number of the delivery's entry. */
+  /** The number of the delivery's entry in the journal. */
   delivery: number;
   profile_id: string;
 }
@@ -21,7 +21,10 @@ export const TOKEN_TAG = 'tributary';
 const SIGNATURE_BYTES = 16;
 const claims = z.tuple([z.literal(1), name, name, z.int(), z.string()]);
 
-/** Made on first use and never changed. A secret in tributary.yml would be rotated one day, and end every link. */
+/**
+ * The key that signs a tenant's unsubscribe links, which is made on first use and never changed. A secret in
+ * tributary.yml would be rotated one day, and so break every link.
+ */
 export async function signingKey(journal: Bucket, tenant: string): Promise<Buffer> {
   const kept = await readKey(journal, tenant);
   if (kept) return kept;
@@ -29,13 +32,13 @@ export async function signingKey(journal: Bucket, tenant: string): Promise<Buffe
   return signingKey(journal, tenant);
 }
 
-/** Only letters, digits, "-" and "_", as a tag must be. */
+/** Makes an email's token. A token has only letters, digits, "-" and "_", since it must also serve as an SES tag. */
 export function signToken(key: Buffer, { tenant, destination, delivery, profile_id }: SentEmail): string {
   const payload = Buffer.from(JSON.stringify([1, tenant, destination, delivery, profile_id]));
   return Buffer.concat([signatureOf(key, payload), payload]).toString('base64url');
 }
 
-/** Undefined unless this stack signed it. */
+/** The email that a token stands for, or undefined unless this stack signed the token. */
 export async function verifyToken(journal: Bucket, token: string): Promise<SentEmail | undefined> {
   const bytes = Buffer.from(token, 'base64url');
   const [signature, payload] = [bytes.subarray(0, SIGNATURE_BYTES), bytes.subarray(SIGNATURE_BYTES)];

@@ -22,12 +22,13 @@ import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 export type ActivatePlatform = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
 
 /**
- * A message for a destination that is busy goes back in the queue almost at once, and with a delay. Otherwise those of
- * one that hangs would take up every function that may run.
+ * A message for a busy destination goes back in the queue almost at once, with a delay. Otherwise the messages for a
+ * destination that hangs would take up every function that may run.
  */
 const LOCK_WAIT_SECONDS = 0.25;
 const BUSY_DELAY_SECONDS = 1;
 
+/** Handles a wake-up: fans a segment's change out to its destinations, or tests or syncs one destination. */
 export async function activate(
   platform: ActivatePlatform,
   request: ActivateRequest,
@@ -38,7 +39,7 @@ export async function activate(
   const tenantSettings = tenantOf(project, tenant);
   const destinations = await destinationsOf(db, tenant, tenantSettings);
   if (!destination) {
-    // A message each, so that a slow destination holds up no other.
+    // Each destination gets a message of its own, so that a slow destination holds up no other.
     const changed_at = now().toISOString();
     for (const [destination, { segments }] of Object.entries(destinations)) {
       if (segments.includes(segment))

@@ -7,7 +7,7 @@ import { type Planner, record } from './sync.ts';
 
 type Sendable = MemberRow & Keyed & { fingerprint: string };
 
-/** The rows for the members in `missing`, a page at a time. Each page's consent is read just before it goes. */
+/** Yields the rows for the members in `missing`, a page at a time. Consent is read just before each page is sent. */
 export async function* additions(
   sync: Planner,
   audience: Audience,
@@ -27,7 +27,7 @@ export async function* additions(
   }
 }
 
-/** After a split, or with two spellings of one mailbox, another profile may have had the message already. */
+/** Refuses each row whose address has had the message already, as after a split or under another spelling. */
 async function refuseRepeats({ db }: Planner, audience: Audience, rows: Prepared[]): Promise<Prepared[]> {
   const sent = await db.query<{ key: string }>(
     'select key from tributary.sent_keys where audience = $1 and key = any($2)',
@@ -43,7 +43,7 @@ async function refuseRepeats({ db }: Planner, audience: Audience, rows: Prepared
   });
 }
 
-/** Leaves for later whoever is in a removal that the destination has not carried out yet. */
+/** Leaves out anyone who is in a removal that the destination has yet to carry out. A later sync sends them. */
 async function withoutPending({ db, vendor }: Planner, audience: Audience, rows: Sendable[]): Promise<Sendable[]> {
   if (!vendor.poll) return rows;
   const pending = await db.query<{ profile_id: string; key: string }>(

@@ -12,7 +12,10 @@ interface Applying extends DestinationRef {
   db: Queryable;
   kind: Kind;
   number: number;
-  /** When a saved webhook was made. A pause from before that was a deleted namesake's. */
+  /**
+   * When the destination was made, if it is a saved webhook. An earlier pause was of a deleted webhook of the same
+   * name.
+   */
   since?: Instant;
   /** A delivery's rows with their data, which a replay of the journal lacks. */
   rows?: MemberRow[];
@@ -20,10 +23,10 @@ interface Applying extends DestinationRef {
 
 type Of<Type extends Entry['type']> = Extract<Entry, { type: Type }>;
 
-/** Of the tenant in $1, the destination in $2 and the segment in $3. */
+/** SQL for the id of the latest sync of the tenant in $1, the destination in $2 and the segment in $3. */
 const LAST_SYNC = '(select max(id) from tributary.syncs where (tenant, destination, segment) = ($1, $2, $3))';
 
-/** What a journal entry means for the tables. */
+/** Applies an entry of a destination's journal to the tables. */
 export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
   const { db, tenant, destination, kind, number } = work;
   if (entry.type === 'pause') return pause(work, entry.at < (work.since ?? '') ? { ...entry, reason: null } : entry);
@@ -66,7 +69,7 @@ export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
   }
 }
 
-/** What an operator has asked for since, and the journal has yet to hear of, stands. */
+/** Applies a pause or a resume, without overriding an operator's later request that has yet to be journalled. */
 async function pause({ db, tenant, destination }: Applying, { reason, is_fault = false }: Of<'pause'>): Promise<void> {
   await db.query(
     `insert into tributary.destination_states as state (tenant, destination, pause, journalled_pause, last_error)
@@ -89,7 +92,8 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
      on conflict (tenant, destination, segment) do update set remote_id = $5`,
     [...values, entry.remote_id],
   );
-  // The destination knows an audience by its name, and still holds its people. The trial and the brake were the old segment's.
+  // A new segment of the same name takes the audience over, since the destination knows the audience by that name and
+  // still holds its people. The hold-out trial and the brake belonged to the old segment, and are cleared.
   if (entry.segment_id !== undefined)
     await db.query(
       `with taken as (
@@ -100,7 +104,7 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
       [...values, entry.segment_id],
     );
   if (!entry.is_replacement) return;
-  // An audience that was made anew holds nobody, and what was under way for the old one is void.
+  // A replacement audience holds nobody, and whatever was under way for the old audience is void.
   const own =
     'audience = (select id from tributary.audiences where (tenant, destination, segment, target) = ($1, $2, $3, $4))';
   for (const table of ['sent_keys', 'pending_keys', 'rejections', 'braked_removals'])
@@ -108,7 +112,7 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
   await db.query(`update tributary.deliveries set audience = null where ${own} and status <> 'confirmed'`, values);
 }
 
-/** A message that has gone stays gone, so there only those who could not be sent are tried again. */
+/** Marks everyone as due to be sent again. A message cannot be repeated, so only those who never got it are retried. */
 async function resync({ db, tenant, destination, kind }: Applying): Promise<void> {
   await hurryRemovals(db, { tenant, destination });
   await db.query(
@@ -181,7 +185,7 @@ async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt
     ]);
   }
   if (rejected.length > 0 && change === 'entered') {
-    // A message that is rejected may have gone all the same.
+    // A message that is rejected may have gone all the same, so its keys are not marked as untaken.
     await rejectEntries(db, audience, rejected, at, kind === 'message' ? null : delivery);
   } else if (rejected.length > 0) {
     const reasons = new Map(rejected.map(({ id, reason }) => [id, reason]));
@@ -197,12 +201,15 @@ async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt
 }
 
 async function leaveUnsent(db: Queryable, kind: Kind, audience: number, ids: string[]): Promise<void> {
-  // An earlier attempt may have reached an audience or a feed, so their keys stay, to be removed.
+  // An earlier attempt may have reached an audience or a feed, so the keys stay on record for a later removal.
   if (kind !== 'message') return outdate(db, audience, ids);
   await db.query('delete from tributary.sent_keys where audience = $1 and profile_id = any($2)', [audience, ids]);
 }
 
-/** Someone who has left is no longer listed for an entry that was rejected. `which` names the removal's journal entry. */
+/**
+ * Clears the rejected entries of people who have now left. `which` is the tenant, destination and number of the
+ * removal.
+ */
 async function forgiveLeavers(db: Queryable, which: unknown[], audience: number): Promise<void> {
   await db.query(
     `delete from tributary.rejections as rejected where audience = $4 and change = 'entered'

@@ -4,12 +4,12 @@ import { locks } from '../../platform/db/locks.ts';
 import { approveRemoval } from './brake.ts';
 import type { DestinationRef } from './state.ts';
 
-/** SQL for a hash of whom the brake holds back in a row of `audiences`, or null if it is off. */
+/** SQL for a hash of the people whom the brake holds back in a row of `audiences`, or null if the brake is off. */
 export const BRAKE_VERSION = `case when brake is not null then (
   select md5(string_agg(profile_id, ' ' order by profile_id)) from tributary.braked_removals
   where audience = audiences.id and not is_approved) end`;
 
-/** Releases the brake. Given a version, it does so only if the very same people are still held back. */
+/** Releases the brake. If `brake_version` is given, the very same people must still be held back. */
 export function approveAsShown(
   db: Database,
   place: DestinationRef,
@@ -20,7 +20,7 @@ export function approveAsShown(
   const values = [place.tenant, place.destination, segment];
   return db.locked(locks.approval(place.tenant, place.destination), (session) =>
     session.transaction(async () => {
-      // A sync writes this row whenever it changes the list, so the list stands still from here on.
+      // A sync writes this row whenever it changes who is held back, so locking the row keeps that list still.
       await session.query(`select from ${own} for no key update`, values);
       const [now] = await session.query<{ version: string | null }>(
         `select ${BRAKE_VERSION} as version from ${own}`,

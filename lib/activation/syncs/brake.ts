@@ -11,7 +11,7 @@ export const brakeSchema = z
   .describe('How many would be removed, of how many');
 export type Brake = z.output<typeof brakeSchema>;
 
-/** Those who are approved count as gone, or an approval would make the next removal look small. */
+/** The brake's figures. People whose removal is approved count as gone, or the next removal would look too small. */
 export function brakeOf({ held, approved, dropping }: Difference): Brake {
   return { dropping, held: held - approved };
 }
@@ -21,7 +21,10 @@ export function isBraked(difference: Difference, { brake }: CommonSettings): boo
   return dropping >= brake.members && dropping * 100 > held * brake.percent;
 }
 
-/** Keeps the list of whom the brake holds back, and of approvals that are still to be used, equal to `outdated`. */
+/**
+ * Stores the brake, and keeps `braked_removals` in step with `outdated`. That table lists the people whom the brake
+ * holds back, and the approvals that are still to be used.
+ */
 export function noteBrake(db: Queryable, audience: number, brake: Brake | null): Promise<unknown> {
   return db.query(
     `with lapsed as (
@@ -35,7 +38,7 @@ export function noteBrake(db: Queryable, audience: number, brake: Brake | null):
   );
 }
 
-/** Lets the people whom the brake holds back now be removed, and nobody else. Returns how many they are. */
+/** Approves the removal of the people whom the brake holds back now, and of nobody else. Returns how many they are. */
 export async function approveRemoval(
   db: Queryable,
   { tenant, destination }: DestinationRef,

@@ -10,11 +10,11 @@ import { readTroubles, type Trouble } from './troubles.ts';
 export interface Condition {
   state: DestinationState;
   troubles: Trouble[];
-  /** It has answered a delivery or passed a test, or opened an audience, at the address that it has now. */
+  /** Whether the destination has answered a delivery, passed a test or opened an audience at its present address. */
   is_tried: boolean;
-  /** Why its last test failed, unless it has taken a delivery since. */
+  /** Why the destination's last test failed, unless it has taken a delivery since. */
   failed_test: string | undefined;
-  /** The one reason to give, if it is paused or anything fails. */
+  /** The chief reason to show, if the destination is paused or anything is failing. */
   reason: string | null;
 }
 

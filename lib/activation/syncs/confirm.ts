@@ -7,13 +7,13 @@ import { record, type Sync } from './sync.ts';
 
 type Accepted = Delivery<undefined> & { change: Change; jobs: string[]; delivered_at: Instant };
 
-/** Twice the longest that any destination says it takes. */
+/** How long to wait for a job to end: twice the longest that any destination says a job takes. */
 const PATIENCE_HOURS = 48;
 
 const ACCEPTED = `tributary.deliveries as open where (open.tenant, open.destination) = ($1, $2) and status = 'accepted'`;
 const DUE_AT = 'coalesce(next_poll_at, delivered_at + make_interval(secs => $3))';
 
-/** Asks about the segment's jobs that are due, oldest first, or in a flush about all of them. */
+/** Polls the segment's accepted jobs that are due, oldest first. A flush polls all of them. */
 export async function confirmJobs(sync: Sync, segment: string, isFlush: boolean): Promise<void> {
   const { db, tenant, destination, vendor, context } = sync;
   const { poll, pollSeconds = 0 } = vendor;
@@ -50,7 +50,7 @@ export async function confirmJobs(sync: Sync, segment: string, isFlush: boolean)
   }
 }
 
-/** The jobs of the `failing` segments wait for the next attempt at those. */
+/** When the next poll is due. The `failing` segments are left out, since their jobs wait for their next attempt. */
 export async function nextPollAt(
   { db, tenant, destination, vendor }: Sync,
   failing: string[],

@@ -9,9 +9,10 @@ import type { DestinationRef } from './state.ts';
 import type { Sync } from './sync.ts';
 import { readWebhookSecret } from './webhook-secrets.ts';
 
+/** The parts of the platform that a destination's context is made from. */
 export type Outside = Omit<Sync['context'], 'tenant' | 'name' | 'settings' | 'token' | 'forgetToken'> &
   Pick<Platform, 'journal'> & {
-    /** For a URL that was set by API. */
+    /** The `fetch` for a webhook whose URL was set through the API. It reaches only public addresses. */
     publicFetch?: Platform['fetch'];
   };
 
@@ -41,7 +42,9 @@ export function contextFor(
   };
 }
 
-/** Makes a call to the destination, once more with a new token if need be. Whatever it throws is a DeliveryError. */
+/**
+ * Makes a call to the destination, and repeats it once if the access token was refused. Throws only a DeliveryError.
+ */
 export async function ask<T>(context: Sync['context'], call: () => Promise<T>, hasRefreshed = false): Promise<T> {
   try {
     return await call();

@@ -1,4 +1,5 @@
-// Asks a destination to delete erased people. It is part of the sync, so a slow destination holds up no erasure of another's.
+// Asks a destination to delete erased people. The requests are made in the destination's own sync, so that a slow
+// destination holds up no erasure at another.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../../core/log.ts';
 import { OPERATOR_WAIT_SECONDS, secondsUntilRetry, WAIT_AFTER_SLOW_SECONDS } from '../../core/retry-policy.ts';
@@ -9,12 +10,14 @@ import { ask } from './context.ts';
 import type { DestinationRef } from './state.ts';
 import type { Sync } from './sync.ts';
 
-/** After this long, the destination's audiences have their turn. */
+/** Deletions stop after this long, so that the destination's audiences have their turn. */
 const TURN_SECONDS = 20;
 
 const OWN = '(tenant, destination) = ($1, $2)';
 
-/** Makes the requests that are due, and notes each as it is taken. Returns the seconds until there are more to make. */
+/**
+ * Makes the deletion requests that are due, and notes each as it succeeds. Returns the seconds to wait if more remain.
+ */
 export async function deleteErased(sync: Sync, isFlush: boolean): Promise<number | undefined> {
   const { db, tenant, destination, vendor, context } = sync;
   if (!vendor.deletion) return undefined;
@@ -42,8 +45,8 @@ export async function deleteErased(sync: Sync, isFlush: boolean): Promise<number
 }
 
 /**
- * Those who have been removed, or whose removal was refused, and who are in no delivery that could put them back. A
- * key that another member is known by is left out. Whoever has failed before comes last.
+ * The erased people who are ready to be deleted: they have been removed or their removal was refused, and no open
+ * delivery could put them back. A key that another member is known by is left out. Earlier failures come last.
  */
 async function dueDeletions(
   db: Queryable,
@@ -70,12 +73,15 @@ async function dueDeletions(
      order by failures, profile_id`,
     [place.tenant, place.destination, now, isFlush],
   );
-  // Profiles that merged had the same address, and it is asked about once.
+  // Profiles that merged share an address, whose deletion is requested only once.
   const asked = new Set<string>();
   return due.map((row) => ({ ...row, keys: row.keys.filter((key) => !asked.has(key) && asked.add(key)) }));
 }
 
-/** To be told to wait is no fault. Any failure makes all of the destination's deletions wait, but none of its audiences. */
+/**
+ * Notes a failed deletion, and returns the seconds until the next attempt. All of the destination's deletions wait, but
+ * none of its audiences. Being asked to wait is not counted as a failure.
+ */
 async function noteFailure(
   sync: Sync,
   batch: MemberRow<undefined>[],

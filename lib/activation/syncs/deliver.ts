@@ -11,6 +11,7 @@ import { openAudience } from './open-audience.ts';
 import { withoutOptOuts } from './opt-outs.ts';
 import { audienceOf, record, type Sync } from './sync.ts';
 
+/** A delivery that is in the journal, and has no receipt yet. */
 export interface OpenDelivery extends Omit<Delivery, 'rows'> {
   number: number;
   change: Change;
@@ -19,12 +20,13 @@ export interface OpenDelivery extends Omit<Delivery, 'rows'> {
 }
 
 /**
- * This many entries refused one by one, with none taken, looks like a fault of the destination and not of the rows. If it
- * happens again once an operator has resumed, it is the rows after all.
+ * If this many additions are refused one by one with none taken, the destination is presumed to be at fault, and is
+ * paused. If the same happens once an operator has resumed it, the rows are rejected after all.
  */
 const MOST_REFUSALS = 20;
 const UNCERTAIN = 'It may or may not have gone, so it is not sent again.';
 
+/** Journals a batch of rows, sends it, and journals the receipt. */
 export async function deliver(
   sync: Sync,
   { segment, audience, change, rows }: Pick<OpenDelivery, 'segment' | 'audience' | 'change' | 'rows'>,
@@ -41,7 +43,9 @@ export async function deliver(
   await attempt(sync, { ...planned, number, audience, rows, created_at }, rows);
 }
 
-/** Takes up the segment's delivery that failed or was cut short, if there is one. Nothing overtakes it there. */
+/**
+ * Resumes the segment's delivery that failed or was cut short, if there is one, so that no later delivery overtakes it.
+ */
 export async function resumeDelivery(sync: Sync, segment: string): Promise<void> {
   const [delivery] = await sync.db.query<
     OpenDelivery & { audience_id: number; target: string | null; remote_id: string | null }
@@ -59,12 +63,15 @@ export async function resumeDelivery(sync: Sync, segment: string): Promise<void>
   if (delivery.target !== vendor.target(context.settings, delivery.segment)) return attempt(sync, delivery, []);
   if (delivery.remote_id !== null)
     return attempt(sync, { ...delivery, audience: delivery.remote_id }, await stillAllowed(sync, delivery));
-  // After a resync the audience may turn out to be a new one, which makes this delivery void.
+  // After a resync, opening the audience may make a new one, which voids this delivery.
   await openAudience(sync, segment);
   await resumeDelivery(sync, segment);
 }
 
-/** Consent may have been withdrawn since the delivery was planned. After a restore, its rows also lack their data. */
+/**
+ * The rows of a resumed delivery that may still be sent. Consent may have been withdrawn since the delivery was
+ * planned, and after a restore the rows also lack their data, which is read again here.
+ */
 async function stillAllowed(sync: Sync, delivery: OpenDelivery & { audience_id: number }): Promise<MemberRow[]> {
   const { change, rows, segment, audience_id } = delivery;
   const [audience, ids] = [audienceOf(sync, audience_id, segment), rows.map(({ id }) => id)];
@@ -100,7 +107,7 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: MemberRow[]): P
   await noteRecovery(sync, delivery.segment);
 }
 
-/** Sends the rows, less those that spoil the call. */
+/** Sends the rows, and rejects those that spoil the call. If the destination does not name them, halving finds them. */
 async function sendSound(
   { db, vendor, context, mustStop }: Sync,
   delivery: OpenDelivery,
@@ -122,7 +129,8 @@ async function sendSound(
       const named = new Set(advice.rejected?.map(({ id }) => id));
       const rest = rows.filter(({ id }) => !named.has(id));
       if (rest.length < rows.length) return combine({ rejected: advice.rejected }, await send(rest, `${id}r`));
-      // A refused removal is tried again, so it need not be narrowed down when time is short, nor pause anything.
+      // A refused removal is tried again later, so it is not narrowed down when time is short, and never causes a
+      // pause.
       if (rows.length > 1 && !(isRemoval && (await mustStop()))) {
         const half = Math.ceil(rows.length / 2);
         return combine(await send(rows.slice(0, half), `${id}a`), await send(rows.slice(half), `${id}b`));
@@ -137,7 +145,10 @@ async function sendSound(
   return send(all, delivery.id);
 }
 
-/** A destination that only counts the removals that failed may still hold any of the rows, so all count as refused. */
+/**
+ * Counts every row of a removal as refused if the destination counted failures without naming them, since it may still
+ * hold any of the rows.
+ */
 export function doubtRemoval(
   { change, rows }: { change: Change; rows: { id: string }[] },
   outcome: DeliveryResult,

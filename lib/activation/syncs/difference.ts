@@ -5,27 +5,30 @@ import { destinationFor } from '../destinations/registry.ts';
 import { isWithdrawnKeySql } from './opt-outs.ts';
 import { type Audience, binder, objectionSql, standingSql } from './standing.ts';
 
+/** How a segment differs from what its destination was sent, in counts. */
 export interface Difference {
   members: number;
   /** Members who are not sent, by reason. */
   excluded: Record<string, number>;
   /** How many people the destination holds now. */
   held: number;
-  /** Those who are new to it, or whose fields have changed or grown old. */
+  /** Members who are new to the destination, or whose fields have changed, or who are due for a refresh. */
   sending: number;
   leaving: number;
   /** Those of `leaving` whose removal an operator has approved. */
   approved: number;
-  /** Those of `leaving` who did not ask to go, and are not approved. The brake is about them. */
+  /** Those of `leaving` who did not ask to go and are not approved. The brake looks only at these. */
   dropping: number;
   outdated_keys: number;
 }
 
 /**
- * Compares the segment with what was sent, in the database, and leaves the result in the session's temporary tables:
- * `standing` has the members, `missing` those to send, and `outdated` the keys that their profile no longer needs.
- * A profile whose segments await evaluation is in neither of the last two, nor is a refused removal until it is due
- * again. Call it in a transaction.
+ * Compares the segment with what was sent. Call this in a transaction. The result is left in the session's temporary
+ * tables: `standing` has the members, `missing` those to send, and `outdated` the keys that their profile no longer
+ * needs.
+ *
+ * A profile whose segments await evaluation is in neither `missing` nor `outdated`. A refused removal is left out until
+ * it is due again.
  */
 export async function findDifference(transaction: Queryable, audience: Audience): Promise<Difference> {
   const views = viewsOf(audience.tenant);
@@ -67,7 +70,10 @@ export async function findDifference(transaction: Queryable, audience: Audience)
   return difference as Difference;
 }
 
-/** A feed cannot be told to forget one address. So a member who was sent with one that has a no now exits, and enters without it. */
+/**
+ * Marks the members whom a feed was sent with an address that has since opted out. A feed cannot be told to forget one
+ * address, so such a member exits, and enters again without it.
+ */
 async function expireWithdrawn(transaction: Queryable, audience: Audience): Promise<void> {
   const { settings } = audience;
   if (settings.consent === 'none' || destinationFor(settings).kind !== 'feed') return;

@@ -34,7 +34,7 @@ type Asking = Pick<Platform, 'db' | 'now'> & { tenant: string; settings: Tenant 
 /** Checking more rows than this would outlast a request. */
 const MOST_CHECKED = 50_000;
 
-/** What a sync would do if these were the destination's segments. It goes the same way, and keeps nothing. */
+/** Forecasts a sync under the given settings, by the same steps as a real sync. Nothing is sent or stored. */
 export async function dryRun(
   { db, tenant, settings: tenantSettings, now }: Asking,
   destination: string,
@@ -42,7 +42,7 @@ export async function dryRun(
 ): Promise<Forecast[]> {
   if (await isRestoring(db, tenant))
     throw new ConflictError('restoring', 'The database is being restored from S3. Try again when that has ended.');
-  // Not the destination's lock, which a long sync may have. It only needs a connection to itself.
+  // A dry run needs only a connection to itself, so it avoids the destination's lock, which a long sync may hold.
   return db.locked(locks.dryRun(tenant, destination), async (session) => {
     const vendor = destinationFor(settings);
     const planner = {

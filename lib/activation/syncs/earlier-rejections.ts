@@ -11,8 +11,8 @@ interface Earlier {
 }
 
 /**
- * Release 0.1.0 recorded a rejected entry as held, and a refused removal as gone. This reads from the journal what the
- * destination really has of those people, and corrects the tables once.
+ * Corrects what release 0.1.0 stored, which recorded a rejected entry as held and a refused removal as gone. The
+ * journal shows what the destination really has of those people. Each person is corrected only once.
  */
 export async function correctEarlierRejections(
   db: Session,
@@ -57,7 +57,7 @@ export async function correctEarlierRejections(
   }
 }
 
-/** By person, the keys that the audience took and has not given up. The people are all of one audience. */
+/** For each person, the keys that the audience took and has not given up. The people must all be of one audience. */
 async function keysTaken(
   db: Session,
   journal: Journal<Entry>,

@@ -19,27 +19,30 @@ export interface Receipt extends DeliveryResult {
 }
 
 /**
- * An entry in a destination's journal. Fields are never in one, only keys. A delivery is entered before it is sent, so
- * whatever the destination holds is known.
+ * An entry in a destination's journal. Entries hold people's keys, and never their fields. A delivery is journalled
+ * before it is sent, so the journal covers whatever the destination may hold.
  */
-export type Entry = { at: Instant } /** `is_replacement` if a resync found the audience gone, and made another. */ & (
+export type Entry = { at: Instant } & (
   | {
       type: 'audience';
       segment: string;
-      /** A saved segment's. If it changes, another segment of the same name has taken the audience over. */
+      /** The id of a saved segment. If it changes, another segment of the same name has taken the audience over. */
       segment_id?: string | null;
       target: string;
       remote_id: string | null;
+      /** Set if a resync found the audience gone, and made another. */
       is_replacement?: true;
     }
   | ({ type: 'delivery' } & Planned)
   | ({ type: 'receipt' } & Receipt)
   /** Members who cannot be sent. */
   | { type: 'set_aside'; segment: string; rows: (Rejection & { fingerprint: string })[] }
-  /** Keys that a member no longer needs, and that take no removal: another member has them, or they were rejected. */
+  /** Keys that a member no longer needs, and that need no removal: another member has them, or they were rejected. */
   | { type: 'handed_over'; segment: string; rows: Keyed[] }
   | { type: 'enrolled'; segment: string; rows: { id: string; is_held_out: boolean }[] }
-  /** `is_fault` unless an operator asked for it. */
+  /**
+   * A pause, or with a null `reason` a resume. `is_fault` is set when a failure caused the pause, and not an operator.
+   */
   | { type: 'pause'; reason: string | null; is_fault?: boolean }
   | { type: 'resync' }
 );
@@ -49,6 +52,7 @@ export function profilesIn(entry: Entry): string[] {
   return entry.type === 'receipt' ? [...(entry.rejected ?? []).map(({ id }) => id), ...(entry.unsent ?? [])] : [];
 }
 
+/** The entry with the given profiles taken out, for an erasure. */
 export function without(entry: Entry, ids: Set<string>): Entry {
   const isKept = ({ id }: { id: string }): boolean => !ids.has(id);
   if ('rows' in entry) return { ...entry, rows: entry.rows.filter(isKept) } as Entry;

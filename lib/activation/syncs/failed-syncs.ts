@@ -1,4 +1,4 @@
-// Failures in the list of syncs. Attempts that get nowhere share a row, so a long outage does not lengthen the list.
+// Records failures in the list of syncs. Attempts that get nowhere share a row, so a long outage does not lengthen it.
 
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -13,7 +13,7 @@ interface Recent {
   is_failing: boolean;
   is_under_way: boolean;
   is_fruitless: boolean;
-  /** If all that it did was to have removals refused: how many, and why. */
+  /** How many removals were refused, and why, if the sync did nothing else. */
   refused_removals: string | null;
 }
 
@@ -39,7 +39,7 @@ async function failingSync(sync: Sync, segment: string): Promise<number> {
     return before.id;
   }
   if (last?.is_under_way) return last.id;
-  // It failed before there was anything to send, as when the audience cannot be opened or a job cannot be asked about.
+  // The sync failed before there was anything to send, as when an audience cannot be opened or a job cannot be polled.
   const [{ id }] = (await sync.db.query(
     `insert into tributary.syncs
        (tenant, destination, segment, webhook_id, status, members, excluded, correlation_id, started_at, segment_id)
@@ -56,7 +56,9 @@ async function failingSync(sync: Sync, segment: string): Promise<number> {
   return id;
 }
 
-/** A failed sync stays as it was. Its delivery, which is now taken, begins the sync that follows. */
+/**
+ * Moves a delivery that has at last been taken from its failed sync to a new one, so that the failure stays on record.
+ */
 export async function carryOver({ db, correlation_id, context }: Sync, delivery: string): Promise<void> {
   await db.query(
     `with following as (
@@ -69,7 +71,10 @@ export async function carryOver({ db, correlation_id, context }: Sync, delivery:
   );
 }
 
-/** Removals that are refused again, for the same reason, are one more failure of the sync that first had them refused. */
+/**
+ * Folds the last sync into the one before, as another failure, if both only had as many removals refused for one
+ * reason.
+ */
 export async function foldRefusals(sync: Sync, segment: string): Promise<void> {
   const [last, before] = await lastTwo(sync, segment);
   if (!last?.refused_removals || last.refused_removals !== before?.refused_removals) return;
@@ -91,7 +96,10 @@ export async function endOutage(
   );
 }
 
-/** After a whole pass, nothing is under way or failing but for these. A segment that is no longer sent may have had no turn. */
+/**
+ * After a whole pass, marks every sync as finished except those of the `failing` segments. A segment that is no longer
+ * sent may have had no turn in which to finish its own.
+ */
 export async function closeSyncs(
   db: Queryable,
   { tenant, destination }: DestinationRef,
@@ -104,7 +112,10 @@ export async function closeSyncs(
   );
 }
 
-/** By segment, why its last attempt failed. A resume does not clear this, since it mends nothing. */
+/**
+ * Why each failing segment's last attempt failed. Resuming the destination does not clear these, since it mends
+ * nothing.
+ */
 export async function readOutages(db: Queryable, place: Destined): Promise<Map<string, string>> {
   const failing = await db.query<{ segment: string; error: string }>(
     `select segment, error from tributary.syncs

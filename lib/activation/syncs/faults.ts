@@ -10,20 +10,20 @@ import { record, type Sync } from './sync.ts';
 export interface Failure {
   segment: string;
   error: DeliveryError;
-  /** The attempt took a long time to fail, as a destination that hangs makes it. */
+  /** Whether the attempt took a long time to fail, as when the destination hangs. */
   wasSlow: boolean;
 }
 
 /**
- * Whether the destination's other audiences may go on. They may not when it has refused us or asked for a wait, nor for
- * messages, of which each failed attempt can lose some.
+ * Whether a failure concerns only one audience, so that the others may go on. That is not so when the destination has
+ * refused the account or asked for a wait, nor for messages, some of which can be lost in each failed attempt.
  */
 export function isOfOneAudience({ vendor }: Sync, { advice }: DeliveryError): boolean {
   if (vendor.kind === 'message') return false;
   return advice.action === 'block' || (advice.action === 'retry' && advice.waitSeconds === undefined);
 }
 
-/** Returns the seconds until the next attempt, or nothing if the destination is now paused. */
+/** Records a failure, and returns the seconds until the next attempt, or undefined if the destination is now paused. */
 export async function noteFailure(sync: Sync, failure: Failure): Promise<number | undefined> {
   const { db, context } = sync;
   const { message, advice } = failure.error;
@@ -66,7 +66,7 @@ function leastWait({ error: { advice }, wasSlow }: Failure): number {
   return advice.waitSeconds ?? (wasSlow ? WAIT_AFTER_SLOW_SECONDS : 0);
 }
 
-/** The audience works. The destination is healthy once none of its audiences is failing. */
+/** Notes that an audience works. The destination is healthy again once none of its audiences is failing. */
 export async function noteRecovery(sync: Sync, segment: string): Promise<void> {
   await endOutage(sync.db, sync, segment);
   const { failures, audience_faults } = await readState(sync.db, sync);
@@ -74,7 +74,7 @@ export async function noteRecovery(sync: Sync, segment: string): Promise<void> {
   if (failures > 0) await changeState(sync.db, sync, others.length > 0 ? stateWith(others) : HEALTHY);
 }
 
-/** The state of a destination whose only troubles are these. */
+/** The state of a destination whose only troubles are these faults of single audiences. */
 function stateWith(faults: [segment: string, fault: AudienceFault][]): Partial<DestinationState> {
   return {
     audience_faults: Object.fromEntries(faults),

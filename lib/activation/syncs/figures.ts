@@ -46,7 +46,7 @@ export const UNSENT = {
   remote_id: null,
 };
 
-/** By segment, for the audiences in the account that the destination has now. */
+/** Each segment's figures, for the audiences in the account that the destination is set to now. */
 export async function readFigures(db: Queryable, place: Destined): Promise<Map<string, Stored>> {
   const { settings } = place;
   const audiences = await db.query<Stored & { segment: string; target: string }>(
@@ -60,7 +60,7 @@ export async function readFigures(db: Queryable, place: Destined): Promise<Map<s
        select count(*) filter (where stage = 0) as confirmed, count(*) filter (where stage = 1) as accepted,
          count(*) filter (where stage = 2) as sending
        from (
-         -- Each person counts once, at the earliest stage that they are in.
+         -- Each person counts once, under the least advanced of their states, which has the highest number.
          select max(stage) as stage from (
            select profile_id, 0 as stage from tributary.sent_keys where audience = audiences.id and key <> '' and not is_rejected
            union all

@@ -17,24 +17,26 @@ interface Detail {
   correlation_id: string;
 }
 
-/** One destination, under its lock. */
+/** What the erasure of people at one destination works with, under that destination's lock. */
 interface Forgetting extends DestinationRef {
   platform: ActivatePlatform;
   db: Session;
-  /** Undefined if it is no longer configured. It cannot be reached then, so only our own record of it is cleared. */
+  /** Undefined if the destination is no longer configured. It cannot be reached, so only our own record is cleared. */
   settings: DestinationSettings | undefined;
 }
 
-/** A destination that is busy for longer, as one that hangs is, counts as waiting. */
+/** A destination whose lock is busy for longer than this, as when it hangs, counts as having yet to do its part. */
 const LOCK_WAIT_SECONDS = 5;
 
 const OWN = '(tenant, destination) = ($1, $2)';
 const THEIRS = `audience in (select id from tributary.audiences where ${OWN}) and profile_id = any($3)`;
 
 /**
- * For erased people, whose profiles are gone: has each destination remove them, then delete them, and then takes them
- * out of its journal and tables. Returns the destinations that have yet to do their part, which they do in their own
- * syncs. Call it until there are none. `ids` must hold their retired ids too.
+ * Has each destination remove and then delete people who were erased, and then takes them out of its journal and
+ * tables. Their profiles must be gone already, and `ids` must include their retired ids.
+ *
+ * Returns the destinations that have yet to do their part, which they do in their own syncs. Call this again until
+ * there are none.
  */
 export async function forgetAtDestinations(
   platform: ActivatePlatform,
@@ -44,7 +46,7 @@ export async function forgetAtDestinations(
   return (await forgetGroupsAtDestinations(platform, detail, [ids])).flat();
 }
 
-/** The same for several erasures at once, with an answer for each. One that has to wait holds up no other. */
+/** `forgetAtDestinations` for several erasures at once, with an answer for each. No erasure waits for another. */
 export async function forgetGroupsAtDestinations(
   platform: ActivatePlatform,
   { tenant, correlation_id }: Detail,
@@ -73,7 +75,7 @@ export async function forgetGroupsAtDestinations(
   return groups.map((group) => names.filter((_, at) => waiting[at]?.has(group)));
 }
 
-/** Returns the groups that have to wait. */
+/** Forgets each group of people at one destination, and returns the groups that have to wait. */
 async function forget(work: Forgetting, groups: string[][]): Promise<string[][]> {
   const { platform, db, settings } = work;
   const vendor = settings && destinationFor(settings);
@@ -106,7 +108,10 @@ async function listDeletions(work: Forgetting, ids: string[]): Promise<void> {
   );
 }
 
-/** Those who are still held, in an open delivery, or to be deleted. It marks their keys, which no brake then holds back. */
+/**
+ * The people who are still held, in an open delivery, or waiting to be deleted. Their keys are also marked as erased,
+ * so that no brake holds back their removal.
+ */
 async function findUnfinished(
   db: Queryable,
   place: DestinationRef,

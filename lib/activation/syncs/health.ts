@@ -82,7 +82,7 @@ export async function summarizeDestination(
   const { type, segments, fields, consent, holdout_percent, brake, version = 0 } = settings;
   const { title, kind } = destinationFor(settings);
   const { audiences, deleted_segments } = await summarizeAudiences(request, name, settings, condition);
-  // A URL may have a token in it, even in its host.
+  // Only an admin sees a webhook's URL, which may have a token in it, even in its host.
   const webhook = isSavedWebhook(settings) &&
     role === 'admin' && { url: settings.url, batch_size: settings.batch_size };
   return {
@@ -96,7 +96,10 @@ export async function summarizeDestination(
   };
 }
 
-/** An outage counts, even if it has met one audience so far. One that is blocked says nothing of the others. */
+/**
+ * Why nobody at all is being sent, if that is so. An outage counts even if only one audience has met it so far, but a
+ * blocked audience says nothing of the others.
+ */
 export async function readObstacle(db: Queryable, tenant: string, condition: Condition): Promise<string | null> {
   const failure = condition.troubles.find(({ kind }) => kind === 'failing')?.reason ?? condition.failed_test;
   return obstacleToAll(condition.state, { isRestoring: await isRestoring(db, tenant), failure });

@@ -43,7 +43,7 @@ export interface Filter<Cursor> {
   limit: number;
 }
 
-/** Newest first. */
+/** A page of a destination's deliveries, newest first. */
 export function readDeliveries(db: Queryable, place: Destined, filter: Filter<number>): Promise<PastDelivery[]> {
   return db.query(
     `select number, id, segment, change, status, profile_count as profiles, rejected_count as rejected, unnamed,

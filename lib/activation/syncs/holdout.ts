@@ -3,7 +3,7 @@ import { record, type Sync } from './sync.ts';
 
 const PER_ENTRY = 10_000;
 
-/** Notes when each eligible member was first seen, and in which group. They count from then on, even after they leave. */
+/** Enrols new members in the hold-out trial, noting when and in which group. They stay in it even after they leave. */
 export async function enrol(sync: Sync, { id, segment }: Audience): Promise<void> {
   await sync.db.query(`
     declare newcomers cursor with hold for

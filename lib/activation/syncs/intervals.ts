@@ -1,4 +1,4 @@
-/** For 95%. */
+/** The z-score of a 95% interval. */
 const Z = 1.959964;
 
 export interface Estimate {
@@ -14,7 +14,10 @@ export interface Sample {
   variance: number;
 }
 
-/** Newcombe's interval, which is made of each share's Wilson interval, and holds up where a share is near nothing. */
+/**
+ * The difference in the share of buyers, with Newcombe's interval. That is made from each share's Wilson interval, and
+ * so holds up when a share is near zero.
+ */
 export function shareDifference(one: Sample, other: Sample): Estimate {
   const [a, b] = [wilson(one), wilson(other)];
   const difference = a.share - b.share;
@@ -25,7 +28,7 @@ export function shareDifference(one: Sample, other: Sample): Estimate {
   };
 }
 
-/** The normal interval, with each group's own variance. */
+/** The difference in means, with the normal interval from each group's own variance. */
 export function meanDifference(one: Sample, other: Sample): Estimate {
   const difference = one.mean - other.mean;
   const margin = Z * Math.sqrt(one.variance / one.people + other.variance / other.people);

@@ -46,7 +46,7 @@ export type Lift = z.output<typeof liftSchema>;
 type Measured = Group & Sample & { is_held_out: boolean; since: Instant; crossed_over: number };
 
 const FEWEST_PEOPLE = 30;
-/** That the smaller group would have if the destination made no difference. */
+/** The fewest buyers that the smaller group must be expected to have, supposing that the destination has no effect. */
 const FEWEST_BUYERS = 10;
 
 export async function measureLift(db: Queryable, place: Destined, segment: string, currency: string): Promise<Lift> {
@@ -81,8 +81,9 @@ function effect<Value>({ difference, low, high }: Estimate, show: (value: number
 }
 
 /**
- * A person whose profiles have merged counts once, in the group that they were first drawn for. To leave out those who
- * were in both would be biased: buying brings about merges, and most of the held-out who merge would be left out.
+ * Measures the treated and held-out groups. A person whose profiles have merged counts once, in the group that they
+ * were first drawn for. To leave out people who were in both groups would bias the result: buying brings about merges,
+ * and most of the held-out people who merge would be left out.
  */
 function measureGroups(
   db: Queryable,

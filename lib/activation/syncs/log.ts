@@ -11,14 +11,17 @@ import type { DestinationRef, Destined } from './state.ts';
 
 const FIRST_ANALYSIS_ROWS = 2000;
 
-/** Appends to a destination's journal, and then to the tables. A delivery's `rows` are kept in those alone. */
+/**
+ * Appends an entry to a destination's journal and applies it to the tables. A delivery's `rows`, which hold people's
+ * fields, go only to the tables.
+ */
 export type Log = (entry: Entry, rows?: MemberRow[]) => Promise<number>;
 
 export function destinationJournal(bucket: Bucket, { tenant, destination }: DestinationRef): Journal<Entry> {
   return openJournal(bucket, tenant, 'destinations', { part: destination });
 }
 
-/** Brings the tables up to date with the journal first. Only the holder of the destination's lock may call it. */
+/** Opens a destination's log, once the tables have caught up with its journal. The caller must hold its lock. */
 export async function openLog(
   session: Session,
   bucket: Bucket,
@@ -38,7 +41,8 @@ export async function openLog(
       profilesIn(entry),
     ]);
     await applyEntry({ ...place, db: session, kind, number, since, rows }, entry);
-    // To a planner that has not heard of a new audience it is empty, and so each batch would read the whole of it.
+    // Statistics are refreshed as the tables grow. The planner takes an audience that it has not seen to be empty, and
+    // would have each batch read the whole of it.
     rowsApplied += 'rows' in entry ? entry.rows.length : 0;
     if (rowsApplied >= analysisAt) {
       await session.query('analyze (skip_locked) tributary.sent_keys, tributary.pending_keys, tributary.rejections');

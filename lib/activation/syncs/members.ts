@@ -27,7 +27,9 @@ export async function* pagesOf(
   }
 }
 
-/** Those of the ids who may be sent at this moment, as the destination takes them, less any address with a no. */
+/**
+ * Prepares those of the profiles who may be sent now, in the destination's form, less any address that has opted out.
+ */
 export async function prepareMembers(
   db: Queryable,
   audience: Audience,
@@ -49,8 +51,8 @@ export async function prepareMembers(
 }
 
 /**
- * For a feed: people as they are now, whether or not they are members, under the ids that they were sent with. They
- * have an address with a no only if the feed knows them by it.
+ * Describes people for a feed as they are now, members or not, under the ids that they were sent with. An address that
+ * has opted out is included only if the feed already knows the person by it.
  */
 export async function describePeople(
   db: Queryable,

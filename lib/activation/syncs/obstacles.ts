@@ -17,7 +17,7 @@ export function obstacleToAll(
   return failure ? `The destination is failing, so nobody may get through until it works again. ${failure}` : null;
 }
 
-/** `block` is why the destination has barred the audience, or lost it. */
+/** What stands in the way of one audience. `block` is why the destination has barred the audience, or lost it. */
 export function obstacleToAudience(
   hold: Hold | undefined,
   brake: Brake | null,

@@ -8,11 +8,11 @@ interface Stored {
   target: string | null;
   remote_id: string | null;
   former_remote_id: string | null;
-  /** Of the segment that has the name now. */
+  /** The id of the segment that has the name now. */
   current_id: string | null;
 }
 
-/** The audience's row. The first time, it is found or made at the destination. */
+/** Returns the ids of a segment's audience. On first use, the audience is found or made at the destination. */
 export async function openAudience(sync: Sync, segment: string): Promise<{ id: number; remote_id: string }> {
   const { db, tenant, destination, vendor, context } = sync;
   const target = vendor.target(context.settings, segment);

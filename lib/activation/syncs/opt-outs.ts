@@ -7,15 +7,15 @@ import { profileFields } from '../../records/segments/fields.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import type { Audience, Bind } from './standing.ts';
 
-// A member who may be sent can still have an address with a no: a former email, or a phone that refuses texts. A
-// destination that asks for any consent is given no such address, under any field's name.
+// A member who may be sent can still have an address that has opted out, such as a former email, or a phone that
+// refuses texts. A destination that asks for any consent is given no such address, under any field's name.
 
 const PHONE = /^[+(\d][\d\s().+-]{6,24}$/;
 
-/** SQL for the row `profiles`' email in use, as consents and suppressions are compared with it. */
+/** SQL for the email of the row `profiles`, in the spelling by which consents and suppressions are compared. */
 export const OWN_EMAIL_SQL = `coalesce(profiles.canonical_email, (profiles.traits ->> 'email') collate "C")`;
 
-/** SQL for whether the latest choice on an email or a phone is no, or the email's owner has had it suppressed. */
+/** SQL for whether an email or a phone has opted out: its latest choice is no, or it is suppressed, bounces apart. */
 function hasOptedOutSql(tenant: string, address: string, bind: Bind): string {
   const choices = `${viewsOf(tenant)}.consent_choices`;
   return `(exists (
@@ -28,8 +28,8 @@ function hasOptedOutSql(tenant: string, address: string, bind: Bind): string {
 }
 
 /**
- * SQL for the names of the fields of the row `profiles` that have an address with a no, as text that is empty if none
- * has. It is part of a member's fingerprint, so that an audience gives up the address when the no comes.
+ * SQL for the names of the fields of the row `profiles` that hold an address which has opted out, or '' if none does.
+ * The names are part of a member's fingerprint, so that an audience gives up the address when it opts out.
  */
 export function withheldFieldsSql({ tenant, settings }: Audience, bind: Bind): string {
   if (settings.consent === 'none') return "''";
@@ -37,7 +37,7 @@ export function withheldFieldsSql({ tenant, settings }: Audience, bind: Bind): s
     const field = source ? profileFields.find(source) : undefined;
     if (field?.column !== 'traits' || !field.path) return [];
     const isOwnEmail = field.path.join('.') === 'email';
-    // A no there excludes the whole member.
+    // An opt-out of the profile's own email excludes the whole member, so that field needs no test.
     if (isOwnEmail && settings.consent !== 'sms') return [];
     const text = isOwnEmail ? OWN_EMAIL_SQL : `lower(profiles.traits #>> ${bind(field.path)}::text[]) collate "C"`;
     return `case when ${text} ~ '^[+]|@' and ${hasOptedOutSql(tenant, `(${text})`, bind)} then ${bind(name)}::text end`;
@@ -45,13 +45,17 @@ export function withheldFieldsSql({ tenant, settings }: Audience, bind: Bind): s
   return names.length > 0 ? `concat(${names.join(', ')})` : "''";
 }
 
-/** SQL for whether a key that a feed was sent is an address with a no, on a channel that the feed asks about. */
+/**
+ * SQL for whether a key that a feed was sent is an address that has opted out, on a channel that the feed asks about.
+ */
 export function isWithdrawnKeySql({ tenant, settings }: Audience, key: string, bind: Bind): string {
   const types = { email: ['email:'], sms: ['phone:'], any: ['email:', 'phone:'], none: [] }[settings.consent];
   return `(left(${key}, 6) = any(${bind(types)}) and ${hasOptedOutSql(tenant, `substr(${key}, 7)`, bind)})`;
 }
 
-/** The members, or rows, without the fields, items and identifiers that are an address with a no, however deep. */
+/**
+ * Copies members or rows without any field, item or identifier, however deep, that is an address which has opted out.
+ */
 export async function withoutOptOuts<Item>(
   db: Queryable,
   { tenant, settings }: Audience,
@@ -102,7 +106,7 @@ function textsIn(value: unknown): string[] {
 
 function without(value: unknown, isRefused: (value: unknown) => boolean): unknown {
   if (Array.isArray(value)) {
-    // An identifier goes whole, unless it is an id that only looks like a phone.
+    // An identifier is dropped as a whole, unless it is an id that only looks like a phone.
     return value.flatMap((item) => {
       if (!isIdentifier(item)) return isRefused(item) ? [] : [without(item, isRefused)];
       return isRefused(item.value) && (item.type === 'phone' || item.value.includes('@')) ? [] : [item];

@@ -12,13 +12,13 @@ import type { Planner } from './sync.ts';
 export const HOLDS = ['detached', 'segment_missing', 'segment_pending', 'segment_frozen', 'braked'] as const;
 export type Hold = (typeof HOLDS)[number];
 
-/** The difference, in its temporary tables, and what stands in its way. */
+/** Works out an audience's difference, which is left in temporary tables, and any reason to hold it back. */
 export function planSync(
   { db, tenantSettings }: Planner,
   audience: Audience,
 ): Promise<{ difference: Difference; hold?: Hold }> {
   const { tenant, segment, settings } = audience;
-  // In one snapshot, so that members from before an evaluation are not taken for its result.
+  // Both are read in one snapshot, so that members from before an evaluation are not taken for its result.
   return db.transaction(async () => {
     const difference = await findDifference(db, audience);
     const holdOn = await readHolds(db, tenant, tenantSettings);
@@ -27,7 +27,10 @@ export function planSync(
   });
 }
 
-/** A segment that was never worked out has no members, which is not to say that everyone has left. */
+/**
+ * Returns a function that says why a segment's audience must be left as it is, if it must. For instance, a segment that
+ * was never worked out has no members, which does not mean that everyone has left.
+ */
 export async function readHolds(
   db: Queryable,
   tenant: string,
@@ -45,7 +48,10 @@ export async function readHolds(
   };
 }
 
-/** Empties the difference. Whoever has asked to be left alone is removed all the same, and a refused removal is retried. */
+/**
+ * Empties the difference, except for the removals that go ahead despite a hold: those of people who opted out or were
+ * erased, those that are being retried, and, under the brake, those that an operator has approved.
+ */
 export async function holdBack(db: Queryable, hold: Hold): Promise<void> {
   await db.query(`
     delete from outdated where not (is_urgent or is_retried) ${hold === 'braked' ? 'and not (is_dropped and is_approved)' : ''};

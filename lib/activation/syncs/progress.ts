@@ -6,7 +6,7 @@ import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { readCondition } from './condition.ts';
 import { REFUSED_REMOVALS } from './rejections.ts';
 
-/** A destination, as a tenant's status has it. */
+/** A destination's line in a tenant's status. */
 export const destinationProgressSchema = z.object({
   delivered: z.int().describe('Batches'),
   waiting: z.int(),

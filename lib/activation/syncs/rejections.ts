@@ -1,4 +1,5 @@
-// What a destination has refused. An entry waits until the member changes, and a removal is tried again.
+// Keeps track of what a destination has refused. A rejected addition waits until the member changes, and a refused
+// removal is tried again.
 
 import { REMOVAL_WAIT_SECONDS } from '../../core/retry-policy.ts';
 import type { Instant } from '../../core/values/time.ts';
@@ -12,7 +13,9 @@ import type { DestinationRef } from './state.ts';
 export const REFUSED_REMOVALS = `change = 'exited'
   and audience in (select id from tributary.audiences where (tenant, destination) = ($1, $2))`;
 
-/** A member has one rejection at most, and a refused removal of their former keys is not displaced by this. */
+/**
+ * Records rejected additions. A member has at most one rejection, and a refused removal of their former keys is kept.
+ */
 export async function rejectEntries(
   db: Queryable,
   audience: number,
@@ -35,8 +38,11 @@ export async function rejectEntries(
 }
 
 /**
- * The destination still holds these keys, so they go back on record, where a later sync finds them to be outdated.
- * Release 0.1.0 also sent removals for members whose entry was rejected. The refusal of one leaves nothing to remove.
+ * Records refused removals. The destination still holds these keys, so they go back in `sent_keys`, where a later sync
+ * finds them outdated.
+ *
+ * Release 0.1.0 also sent removals for members whose addition was rejected. The refusal of such a removal is ignored,
+ * since there is nothing to remove.
  */
 export async function refuseRemovals(
   db: Queryable,
@@ -63,7 +69,7 @@ export async function refuseRemovals(
   );
 }
 
-/** A refusal ends once its keys have been removed, or sent again for a member who is back. */
+/** Clears each refused removal whose keys have now been removed, or sent again for a member who is back. */
 export async function endRefusals(db: Queryable, place: DestinationRef, audience: number): Promise<void> {
   await db.query(
     `delete from tributary.rejections as refused where audience = $3 and change = 'exited'
@@ -76,7 +82,10 @@ export async function endRefusals(db: Queryable, place: DestinationRef, audience
   );
 }
 
-/** A feed is sent nothing when someone merges into a member, so only the table `outdated` shows that they may stay. */
+/**
+ * Clears the refused removals of people who may now stay. A feed is sent nothing when someone merges into a member, so
+ * the only sign of that is their absence from `outdated`.
+ */
 export async function dropNeedlessRefusals(db: Queryable, audience: number, now: Date): Promise<void> {
   await db.query(
     `delete from tributary.rejections as refused where audience = $1 and change = 'exited' and retry_at <= $2
@@ -88,7 +97,7 @@ export async function dropNeedlessRefusals(db: Queryable, audience: number, now:
   );
 }
 
-/** Ends the wait of each refused removal. */
+/** Makes every refused removal due at once. */
 export async function hurryRemovals(db: Queryable, { tenant, destination }: DestinationRef): Promise<void> {
   await db.query(`update tributary.rejections set retry_at = rejected_at where ${REFUSED_REMOVALS}`, [
     tenant,

@@ -4,12 +4,12 @@ import { describePeople, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
 import { type Planner, record } from './sync.ts';
 
-/** The rows that take the keys in `outdated` away, a page at a time. */
+/** Yields the rows that remove the keys in `outdated`, a page at a time. */
 export function removals(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   return sync.vendor.kind === 'feed' ? exits(sync, audience) : unneededKeys(sync, audience);
 }
 
-/** Someone whose entry was rejected is sent no exit. */
+/** Yields a feed's exits. Someone whose entry was rejected is sent no exit. */
 async function* exits(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   const { db } = sync;
   for await (const ids of pagesOf(db, 'outdated', 'profile_id')) {
@@ -29,7 +29,7 @@ async function* exits(sync: Planner, audience: Audience): AsyncGenerator<MemberR
   }
 }
 
-/** A key stays at the destination while any member has it, or is about to be sent with it. */
+/** Yields the keys to remove from an audience. A key stays while any member has it, or is about to be sent with it. */
 async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   const { db } = sync;
   await findIncomingKeys(sync, audience);
@@ -51,7 +51,7 @@ async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<
       select distinct key from tributary.pending_keys where audience = ${audience.id} and change = 'entered') as pending using (key);
     create index on fates (profile_id);
     analyze fates;
-    -- A new email must not go ahead of the removal of the old one, which an ad platform may take to mean the person.
+    -- A new email must not go ahead of the old email's removal, which an ad platform may apply to the whole person.
     delete from missing where id in (select profile_id from fates where fate = 'postponed')`);
 
   for await (const ids of pagesOf(db, 'fates', 'profile_id')) {

@@ -2,24 +2,24 @@ import type { Instant } from '../../core/values/time.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import type { Queue } from '../../platform/aws/queue.ts';
 
-/** Only a wake-up: what to send is the difference between the segments and what was sent before. */
+/** A wake-up, which carries no people. What to send is the difference between the segments and what was sent before. */
 export interface ActivateRequest extends EventDetail {
-  /** From EventBridge there is a segment and no destination. */
+  /** A request from EventBridge names a segment and no destination. */
   segment?: string;
   destination?: string;
-  /** A sync that began after this has done the work already. */
+  /** When the change was made. A sync that began after this has done the work already. */
   changed_at?: Instant;
-  /** Of a sync that ran out of time. */
+  /** How far a sync had come when it ran out of time. */
   progress?: Progress;
-  /** Cuts short a wait that was our own choice. */
+  /** Cuts short a wait before a retry, unless the destination asked for that wait. */
   is_flush?: boolean;
-  /** Only try the credentials. */
+  /** Tests the destination's credentials, and sends nobody. */
   is_test?: boolean;
 }
 
 export interface Progress {
   started_at: Instant;
-  /** The segments that it has been through. */
+  /** The segments that the sync has finished. */
   done: string[];
 }
 

@@ -22,14 +22,14 @@ import { checkPublicUrl, type ResolveHost } from '../destinations/webhook/public
 import { changeState, HEALTHY } from './state.ts';
 import { makeWebhookSecret } from './webhook-secrets.ts';
 
-/** `segment_ids` has those of its segments that have one. */
+/** An entry in the journal of saved destinations. `segment_ids` has the id of each attached segment that has an id. */
 type Entry = SavedDestination & { segment_ids?: Record<string, string>; at: Instant };
 type SavedDestinationStore = Pick<Platform, 'db' | 'journal'> & { tenant: string };
 type Saving = SavedDestinationStore &
   Pick<Platform, 'now'> & {
     settings: Tenant;
     resolveHost?: ResolveHost;
-    /** The one that the caller read, if the change is to be of that alone. */
+    /** The version that the caller read. If given, the change is refused when the destination has changed since. */
     version?: number;
   };
 type Webhook = z.output<typeof savedWebhookSettings>;
@@ -38,7 +38,7 @@ const SAVED: Saved<Entry> = { journal: 'saved-destinations', apply };
 const MOST_WEBHOOKS = 50;
 const AFRESH = { ...HEALTHY, pause: null, wants_resync: false, synced_at: null, last_test: null };
 
-/** Returns its secret. */
+/** Saves a new webhook, and returns its signing secret. */
 export async function createWebhook(request: Saving, name: string, webhook: Webhook): Promise<string> {
   const { db, journal, tenant, resolveHost, now } = request;
   await checkPublicUrl(webhook.url, resolveHost);
@@ -50,14 +50,14 @@ export async function createWebhook(request: Saving, name: string, webhook: Webh
       throw new ConflictError('too_many_destinations', `${MOST_WEBHOOKS} are saved already. Delete one first.`);
     const made = await makeWebhookSecret(journal, tenant);
     secret = made.secret;
-    // An earlier one of this name may have ended badly.
+    // The state is reset, since an earlier destination of this name may have been paused or failing.
     await changeState(db, { tenant, destination: name }, AFRESH);
     return { ...webhook, type: 'webhook', id: randomUUID(), secret: made.id, created_at: now().toISOString() };
   });
   return secret;
 }
 
-/** A new URL is the same receiver, which holds what it was sent, unless `isNewReceiver`. */
+/** Changes a saved webhook. A new URL is taken to hold what the old one was sent, unless `isNewReceiver` is set. */
 export async function editWebhook(
   request: Saving,
   name: string,
@@ -70,17 +70,17 @@ export async function editWebhook(
   await write(request, name, async (destinations) => {
     const before = savedWebhook(destinations, name);
     hasMoved = before.url !== webhook.url;
-    // So the same request made twice sends nobody twice.
+    // `isNewReceiver` counts only when the URL changes, so that repeating a request sends nobody twice.
     if (!hasMoved) return { ...before, ...webhook };
     const receiver = isNewReceiver ? (before.receiver ?? 0) + 1 : before.receiver;
     return { ...before, ...webhook, receiver, moved_at: now().toISOString() };
   });
-  // The test and the waits were of the old address.
+  // The last test and any wait concerned the old URL.
   if (hasMoved)
     await changeState(db, { tenant, destination: name }, { last_test: null, next_attempt_at: null, is_held: false });
 }
 
-/** Returns the new secret. */
+/** Gives a saved webhook a new signing secret, and returns it. */
 export async function replaceSecret(request: Saving, name: string): Promise<string> {
   let secret = '';
   await write(request, name, async (destinations) => {
@@ -97,7 +97,7 @@ export async function deleteWebhook(request: Saving, name: string): Promise<void
     savedWebhook(destinations, name);
     return null;
   });
-  // For one in tributary.yml that may take its name.
+  // The state is reset for any destination in tributary.yml that takes this name later.
   await changeState(request.db, { tenant: request.tenant, destination: name }, AFRESH);
 }
 
@@ -122,7 +122,7 @@ export function detachSegment(request: Saving, name: string, segment: string): P
   });
 }
 
-/** Brings the database up to the journal, as after it was lost. */
+/** Replays the journal of saved destinations into the database, as is needed after the database was lost. */
 export function replaySavedDestinations(keeping: SavedDestinationStore): Promise<void> {
   return whenCaughtUp(keeping, SAVED, async () => {});
 }
@@ -133,7 +133,7 @@ function savedWebhook(destinations: Record<string, DestinationSettings>, name: s
   throw new ConflictError('destination_configured', 'It is set in tributary.yml. Change it there, and deploy.');
 }
 
-/** `change` gives the destination as it is to be, or null if it is to go. */
+/** Journals and stores a change to a destination. `change` returns the new settings, or null to delete it. */
 function write(
   request: Saving,
   name: string,

@@ -5,14 +5,14 @@ import type { Queryable } from '../../platform/db/database.ts';
 import type { Kind } from './apply.ts';
 import type { Keyed } from './entries.ts';
 
-/** The keys of the rows in $2, one to a line. */
+/** SQL for the rows in the JSON parameter $2, with one line for each of their keys. */
 export const KEYS = `(select id collate "C" as profile_id, unnest(keys) collate "C" as key, fingerprint
   from json_to_recordset($2) as listed (id text, keys text[], fingerprint uuid))`;
 
 export const json = (rows: Keyed[]): string =>
   JSON.stringify(rows.map(({ id, keys, fingerprint }) => ({ id, keys, fingerprint })));
 
-/** A member with no keys is recorded under the empty one. */
+/** Gives a member with no keys the empty key, so that they can still be recorded. */
 export const withAnyKey = (row: Keyed): Keyed => (row.keys.length > 0 ? row : { ...row, keys: [''] });
 
 /** Records the members as sent in the given delivery. Any other keys of theirs stay until they are removed. */
@@ -39,7 +39,7 @@ export async function hold(
   );
 }
 
-/** At an audience, a key that is removed is gone for everyone who shared it. */
+/** Forgets the keys that a removal took away. At an audience, a removed key is gone for everyone who shared it. */
 export async function drop(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
   const gone = await db.query<{ profile_id: string }>(
     `delete from tributary.sent_keys where audience = $1 and ${kind === 'feed' ? 'profile_id' : 'key'} = any($2)
@@ -48,7 +48,8 @@ export async function drop(db: Queryable, kind: Kind, audience: number, rows: Ke
   );
   const holders = gone.map(({ profile_id }) => profile_id);
   await outdate(db, audience, holders);
-  // The removal's receipt ends the rejections of those whom it names. Those who only shared a key get no receipt.
+  // The removal's receipt clears the rejections of the people whom it names. People who only shared a key get no
+  // receipt, so theirs are cleared here.
   const named = new Set(rows.map(({ id }) => id));
   await db.query(
     `delete from tributary.rejections as rejected where audience = $1 and change = 'entered' and profile_id = any($2)
@@ -60,7 +61,8 @@ export async function drop(db: Queryable, kind: Kind, audience: number, rows: Ke
 /** Takes keys from their members with no removal, since the destination never had them or another member needs them. */
 export async function handOver(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
   const values = [audience, json(rows)];
-  // Whoever inherits a key that the destination may hold has to remove it, whatever becomes of their own entry.
+  // A member who inherits a key that the destination may hold must remove it later, even if their own entry is
+  // rejected.
   if (kind === 'audience')
     await db.query(
       `update tributary.sent_keys set only_delivery = null, is_rejected = false where audience = $1 and key = any(array(
@@ -68,7 +70,8 @@ export async function handOver(db: Queryable, kind: Kind, audience: number, rows
          where audience = $1 and key <> '' and not is_rejected))`,
       values,
     );
-  // A fingerprint that is current is on none of these keys. An old one must not seem whole if the member goes back to it.
+  // A current fingerprint is on none of these keys. An old fingerprint is cleared from the member's other keys, so that
+  // they do not seem to be fully sent if their fields change back.
   await db.query(
     `with gone as (
        delete from tributary.sent_keys as sent using ${KEYS} as keys

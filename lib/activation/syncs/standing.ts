@@ -9,7 +9,7 @@ import type { DestinationRef } from './state.ts';
 
 /** One segment at one destination. */
 export interface Audience extends DestinationRef {
-  /** Null until its first sync. */
+  /** Null until the audience's first sync. */
   id: number | null;
   segment: string;
   settings: DestinationSettings;
@@ -52,13 +52,15 @@ export function fieldsSql({ tenant, settings, currency }: Audience, bind: Bind):
   return `jsonb_strip_nulls(${pairs.join(' || ') || "'{}'"})`;
 }
 
-/** SQL for why the row `profiles` must not be sent, or null. All but `no_consent` are the person's own wish. */
+/**
+ * SQL for why the row `profiles` must not be sent, or null. `unsubscribed` and `suppressed` are the person's own wish.
+ */
 export function objectionSql({ tenant, settings }: Audience, bind: Bind): string {
   if (settings.consent === 'none') return 'null::text';
   const channels = (settings.consent === 'any' ? ['email', 'sms'] : [settings.consent]).map(
     (channel) => `profiles.${channel}_consent`,
   );
-  // Each is an `exists`, which the planner hashes for a whole segment and looks up for one batch.
+  // Each test is an `exists`, which the planner can hash for a whole segment or look up for one batch.
   const listed = `tributary.suppressions as listed where listed.tenant = ${bind(tenant)}`;
   const ownAddress = `select from ${listed} and coalesce(canonical, address) = ${OWN_EMAIL_SQL}`;
   // A bounce says that one address is dead, and nothing of its owner's wishes.
@@ -70,7 +72,7 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
     settings.consent === 'email'
       ? ''
       : `when exists (select from ${listed} and coalesce(canonical, address) = (profiles.traits ->> 'phone') collate "C") then 'suppressed'`;
-  // The trait is looked up too, since an address that several people share identifies one of them at most.
+  // The email trait is checked as well as the identifiers, since a shared address identifies at most one of its users.
   return `case
     when 'unsubscribed' in (${channels}) then 'unsubscribed'
     when exists (${ownAddress} and reason <> 'bounce') or exists (
@@ -82,8 +84,8 @@ export function objectionSql({ tenant, settings }: Audience, bind: Bind): string
 }
 
 /**
- * SQL for why the row `profiles` must not be emailed now, or null. It counts what went to the person, through merges,
- * and what went to their address. Someone whom this audience has emailed is done with, and not excluded.
+ * SQL for why the row `profiles` must not be emailed now, or null. Emails count if they went to the person, under any
+ * id, or to their address. Someone whom this audience has emailed already is not shown as excluded.
  */
 function restraintSql({ tenant, destination, id, segment, settings, now }: Audience, bind: Bind): string {
   const { frequencyCap, target } = destinationFor(settings);
@@ -104,14 +106,14 @@ function restraintSql({ tenant, destination, id, segment, settings, now }: Audie
 }
 
 /**
- * SQL for the segment's members as they stand: `id`, `fields`, a `fingerprint` of those, and `exclusion`, which is why
- * they are not to be sent, or null.
+ * SQL for the segment's members as they stand. The columns are `id`, `fields`, a `fingerprint` of the fields, and
+ * `exclusion`, which is why the member is not to be sent, or null.
  */
 export function standingSql(audience: Audience, bind: Bind): string {
   const { tenant, destination, segment, settings } = audience;
   const views = viewsOf(tenant);
   const lot = `('x' || left(md5(${bind(`${destination} ${segment} `)} || profiles.id), 7))::bit(28)::int % 100`;
-  // The lot is drawn last, so that both groups of a trial pass the same tests.
+  // The hold-out is drawn last, so that both groups of a trial have passed the same tests.
   const exclusion = `coalesce(${objectionSql(audience, bind)}, ${restraintSql(audience, bind)}, case
     when ${settings.holdout_percent} > 0 and ${lot} < ${settings.holdout_percent} then 'held_out' end)`;
   const isFeed = destinationFor(settings).kind === 'feed';

@@ -24,7 +24,7 @@ export const credentialTestSchema = z
 export type CredentialTest = z.output<typeof credentialTestSchema>;
 
 export interface DestinationState {
-  /** Why it is paused, if it is. */
+  /** Why the destination is paused, if it is. */
   pause: string | null;
   journalled_pause: string | null;
   failures: number;
@@ -58,7 +58,7 @@ export async function readState(db: Queryable, { tenant, destination }: Destinat
   return state ?? { ...HEALTHY, ...UNTOUCHED };
 }
 
-/** It needs no lock. A running sync sees the change before its next batch. */
+/** Changes a destination's state. No lock is needed, and a running sync sees the change before its next batch. */
 export async function changeState(
   db: Queryable,
   { tenant, destination }: DestinationRef,
@@ -73,7 +73,7 @@ export async function changeState(
   );
 }
 
-/** Lifts every wait, and every pause that a failure caused. Returns how many destinations had one. */
+/** Lifts every wait, and every pause that a failure caused. Returns how many destinations were affected. */
 export async function retryDeliveries(db: Queryable, tenant: string): Promise<number> {
   const waiting = await db.query(
     `with lifted as (
@@ -89,4 +89,5 @@ export async function retryDeliveries(db: Queryable, tenant: string): Promise<nu
   return waiting.length;
 }
 
+/** A destination's name together with its settings. */
 export type Destined = DestinationRef & { settings: DestinationSettings };

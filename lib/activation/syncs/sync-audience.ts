@@ -14,7 +14,7 @@ import { audienceOf, type Sync } from './sync.ts';
 import { beginSync, endSync } from './syncs.ts';
 import { inTurns } from './turns.ts';
 
-/** Makes one audience equal to its segment. Says whether it got to the end. */
+/** Makes one audience equal to its segment. Returns false if it had to stop before the end. */
 export async function syncAudience(sync: Sync, segment: string): Promise<boolean> {
   const { db, vendor, context } = sync;
   const { id, remote_id } = await openAudience(sync, segment);
@@ -27,7 +27,7 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
   if (hold) await holdBack(db, hold);
   else if (context.settings.holdout_percent > 0) await enrol(sync, audience);
 
-  // A message cannot be taken back, so none waits for a batch to fill.
+  // A message cannot be taken back, so its rows are sent at once, and never wait for a batch to fill.
   const isMessage = vendor.kind === 'message';
   async function send(change: Change, pages: AsyncIterable<MemberRow[]>): Promise<boolean> {
     const batches = isMessage ? pages : fill(pages, vendor.batchSize(context.settings, change));
@@ -51,7 +51,7 @@ export async function syncAudience(sync: Sync, segment: string): Promise<boolean
 }
 
 /**
- * Where a batch has removals that were refused before, those of people who said no or were erased go first, by
+ * Splits a batch that has removals which were refused before, so that people who opted out or were erased go first, by
  * themselves. A destination that refuses the whole batch, as Meta does to keep an audience large, may take those few.
  */
 async function* urgentApart(db: Queryable, batches: AsyncIterable<MemberRow[]>): AsyncGenerator<MemberRow[]> {
@@ -67,7 +67,7 @@ async function* urgentApart(db: Queryable, batches: AsyncIterable<MemberRow[]>):
   }
 }
 
-/** Full batches, and then what is left. */
+/** Regroups pages into full batches, and then yields what is left. */
 async function* fill(pages: AsyncIterable<MemberRow[]>, size: number): AsyncGenerator<MemberRow[]> {
   const waiting: MemberRow[] = [];
   for await (const rows of pages) {

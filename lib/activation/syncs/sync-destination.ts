@@ -11,7 +11,7 @@ import { changeState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
 import { syncAudience } from './sync-audience.ts';
 
-/** When to go on, and from where. */
+/** When a sync asks to be woken again, and where it will go on from. */
 export interface WakeUp {
   seconds: number;
   progress?: Progress;
@@ -20,15 +20,16 @@ export interface WakeUp {
 interface Pass {
   progress: Progress;
   isFlush: boolean;
-  /** The segments whose last attempt failed. They go last, so that one which hangs delays no other. */
+  /** The segments whose last attempt failed. They are synced last, so that an audience which hangs delays no other. */
   failing: string[];
-  /** Those of them that are passed over, since their next attempt is not due. */
+  /** The failing segments that are passed over, since their next attempt is not yet due. */
   waiting: Set<string>;
 }
 
 /** A longer wait than this is spent in the queue, not in a running function. */
 const SHORT_WAIT_SECONDS = 3;
 
+/** Syncs a destination's audiences and then its deletions, unless it is paused, waiting or already up to date. */
 export async function syncWithRetries(request: ActivateRequest, sync: Sync): Promise<WakeUp | undefined> {
   const { is_flush = false, changed_at } = request;
   const { db, context } = sync;
@@ -58,7 +59,10 @@ export async function syncWithRetries(request: ActivateRequest, sync: Sync): Pro
   return seconds !== undefined && seconds < (wakeUp?.seconds ?? Number.POSITIVE_INFINITY) ? { seconds } : wakeUp;
 }
 
-/** Each audience keeps its own order and its own waits, so one that fails holds up no other. */
+/**
+ * Syncs each audience in turn. Each has its own order of deliveries and its own waits, so a failing audience holds up
+ * no other.
+ */
 async function syncAudiences(sync: Sync, pass: Pass): Promise<WakeUp | undefined> {
   const { db, context } = sync;
   const { progress, failing, waiting } = pass;
@@ -67,11 +71,11 @@ async function syncAudiences(sync: Sync, pass: Pass): Promise<WakeUp | undefined
   const turns = [...sound, ...failing]
     .filter((segment) => !waiting.has(segment) && !progress.done.includes(segment))
     .map((segment) => ({ segment, waitSeconds: 0 }));
-  // If all are waiting, the attempts that failed have asked for their own wake-ups.
+  // If every audience is waiting, the attempts that failed have already asked for their own wake-ups.
   if (turns.length === 0 && waiting.size > 0) return undefined;
 
   for (const [index, { segment, waitSeconds }] of turns.entries()) {
-    // The first is always begun, so that every invocation gets somewhere.
+    // The first audience is always begun, so that every invocation makes progress.
     if (index > 0 && (await sync.mustStop())) return { seconds: 0, progress };
     await sleep(waitSeconds * 1000);
     const startedAt = performance.now();
@@ -114,7 +118,10 @@ async function endPass(sync: Sync, { started_at, done }: Progress): Promise<Wake
   return next ? { seconds: Math.max(1, (Date.parse(next) - context.now().getTime()) / 1000) } : undefined;
 }
 
-/** A segment that is no longer sent is left as it was, but for those who ask to be removed. */
+/**
+ * The segments that are no longer sent but still have people at the destination. Their audiences are left as they were,
+ * except that people who opt out or are erased are removed.
+ */
 async function formerSegments(sync: Sync): Promise<string[]> {
   const { db, tenant, destination, vendor, context } = sync;
   const audiences = await db.query<{ segment: string; target: string }>(
@@ -126,7 +133,7 @@ async function formerSegments(sync: Sync): Promise<string[]> {
   for (const { segment, target: before } of audiences) {
     const target = vendor.target(context.settings, segment);
     if (target === before) reachable.push(segment);
-    // It is in an account that we have left, and is not to be made in the new one.
+    // The audience is in an account that the destination no longer uses, and must not be made in the new account.
     else await record(sync, { type: 'audience', segment, target, remote_id: null });
   }
   return reachable;

@@ -17,21 +17,25 @@ export interface Sync extends DestinationRef {
   correlation_id: string;
   log: Log;
   run: Run;
-  /** Asked between batches. It is true once time runs short, or an operator pauses, changes or deletes the destination. */
+  /** Checked between batches. True once time runs short, or an operator pauses, changes or deletes the destination. */
   mustStop(): Promise<boolean>;
-  /** A saved webhook was deleted or given another URL meanwhile, so a failure says nothing of what has its name now. */
+  /**
+   * Whether a saved webhook was deleted or given another URL meanwhile, so that a failure at the old URL can be
+   * ignored.
+   */
   hasMoved(): Promise<boolean>;
   /** Tells the erasures that wait for this destination to look again. */
   wakeErasures(): Promise<void>;
 }
 
-/** All that it takes to work out what to send. A dry run has no more. */
+/** The part of a `Sync` that is needed to work out what to send. A dry run has only this. */
 export type Planner = Pick<Sync, 'db' | 'tenant' | 'destination' | 'vendor' | 'tenantSettings' | 'log'> & {
   context: Pick<Sync['context'], 'settings' | 'now'>;
 };
 
 type Undated<Each> = Each extends unknown ? Omit<Each, 'at'> : never;
 
+/** Dates an entry, journals it and applies it to the tables. Returns the entry's number. */
 export function record({ log, context }: Planner, entry: Undated<Entry>, rows?: Parameters<Log>[1]): Promise<number> {
   return log({ ...entry, at: context.now().toISOString() }, rows);
 }

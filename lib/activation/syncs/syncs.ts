@@ -44,14 +44,17 @@ export const SYNCS = `tributary.syncs, lateral (
     coalesce(sum((select sum(value::int) from jsonb_each_text(unnamed))) filter (where change = 'entered'), 0) as doubted
   from tributary.deliveries where sync = syncs.id) as sent`;
 
-/** SQL for the syncs of one audience, whose values `ownValues` gives. */
+/** An SQL condition for the syncs of one audience. `ownValues` gives its parameters. */
 export const OWN_SYNCS = '(tenant, destination, segment) = ($1, $2, $3) and webhook_id is not distinct from $4';
 
 export function ownValues({ tenant, destination, settings }: Destined, segment: string): unknown[] {
   return [tenant, destination, segment, webhookIdOf(settings)];
 }
 
-/** The audience's deliveries belong to this sync, until there is another. It takes up one that was cut short. */
+/**
+ * Starts a row in the list of syncs, or resumes a sync that was cut short. The audience's deliveries belong to this
+ * sync until another begins.
+ */
 export async function beginSync(
   { db, correlation_id }: { db: Queryable; correlation_id: string },
   audience: Audience,
@@ -74,7 +77,10 @@ export async function beginSync(
   return id;
 }
 
-/** Most syncs find nothing new, and would bury the others. The first after an outage is kept, to show that it ended. */
+/**
+ * Marks a sync as finished, or deletes it if it found nothing new, since such syncs would bury the others. The first
+ * sync after an outage is kept, to show that the outage ended.
+ */
 export async function endSync(db: Queryable, id: number): Promise<void> {
   await db.query(
     `with dropped as (
@@ -91,7 +97,9 @@ export async function endSync(db: Queryable, id: number): Promise<void> {
   );
 }
 
-/** Newest first. Members whom we set aside were never offered, so they fail no sync. */
+/**
+ * A page of a destination's syncs, newest first. Members who were set aside were never offered, and so fail no sync.
+ */
 export function readSyncs(db: Queryable, place: Destined, filter: Filter<number>): Promise<PastSync[]> {
   return db.query(
     `select id, segment, ${isSegmentDeletedSql('syncs')} as is_segment_deleted,

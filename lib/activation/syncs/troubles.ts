@@ -3,7 +3,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import type { DestinationState, Destined } from './state.ts';
 
-/** Something that a destination keeps being asked to do, while the rest of its work goes on. */
+/** Something that keeps failing at a destination and is being retried, while the rest of its work goes on. */
 export interface Trouble {
   /** An audience is `blocked` or `failing`, removals from it are `refused`, or erased people are `undeleted`. */
   kind: 'blocked' | 'failing' | 'refused' | 'undeleted';

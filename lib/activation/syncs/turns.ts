@@ -7,10 +7,15 @@ import { openLog } from './log.ts';
 
 // The frequency cap counts what every SES destination has sent, so each must see all that the others have.
 
-/** After this, `activate` puts its message back in the queue, and goes on from this page when it returns. */
+/**
+ * If the turn does not come in this time, `activate` puts its message back in the queue, and goes on from there later.
+ */
 const TURN_WAIT_SECONDS = 2;
 
-/** Holds the tenant's turn from each page until the next is asked for, by when its emails are on record. */
+/**
+ * Yields each page while holding the tenant's lock on sending messages. The lock is released when the caller asks for
+ * the next page, by which time this page's emails are on record for the frequency cap to count.
+ */
 export async function* inTurns<Page>(
   session: Session,
   tenant: string,
@@ -22,13 +27,16 @@ export async function* inTurns<Page>(
     try {
       yield page;
     } finally {
-      // A session that cannot do this has failed already, and closing it unlocks.
+      // A session that cannot release the lock has failed already, and closing it will release the lock.
       await releaseLock(session, lock).catch(() => {});
     }
   }
 }
 
-/** A destination replays its own journal when it next runs, which is too late for one that runs before it. */
+/**
+ * Replays the journal of every destination that sends messages. Each would replay its own when it next ran, but that is
+ * too late for the frequency cap of a destination that runs before it.
+ */
 export async function replaySentEmails(
   { db, journal }: Pick<Platform, 'db' | 'journal'>,
   tenant: string,
@@ -37,7 +45,7 @@ export async function replaySentEmails(
   for (const [destination, settings] of Object.entries(destinations)) {
     if (destinationFor(settings).kind !== 'message') continue;
     const place = { tenant, destination };
-    // Whoever has the lock begins with the same replay.
+    // A busy destination is skipped, since whoever holds its lock begins with the same replay.
     await ifFree(db, locks.destination(tenant, destination), (session) => openLog(session, journal, place, 'message'));
   }
 }

@@ -6,14 +6,14 @@ import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 export const ROOT = 'audiences/v1';
 export const LEADING_COLUMNS = ['profile_id', 'change', 'changed_at', 'sequence'];
 
-/** Without it, Excel takes UTF-8 for the local code page. */
+/** Without this mark, Excel reads UTF-8 as the local code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
 
 export function folderOf(tenant: string, destination: string): string {
   return `${ROOT}/${tenant}/${destination}/`;
 }
 
-/** Names sort in the order of delivery, and a retry has the same one. */
+/** The key of a delivery's file. Keys sort in the order of delivery, and a retry writes to the same key. */
 export function fileKey(folder: string, segment: string, sequence: number): string {
   return `${folder}${segment}/${String(sequence).padStart(12, '0')}.csv`;
 }
@@ -22,13 +22,16 @@ export function writeFile(bucket: Bucket, key: string, lines: unknown[][]): Prom
   return bucket.put(key, BYTE_ORDER_MARK + lines.map((cells) => `${csvRow(cells)}\r\n`).join(''));
 }
 
-/** Rewrites only the files that have a row of theirs. A cell that was made safe once is written the same again. */
+/**
+ * Rewrites the files that have a row for any of the profiles, without those rows. The other rows are unchanged, since
+ * `csvRow` does not escape a cell twice.
+ */
 export async function eraseFromFiles(bucket: Bucket, folder: string, ids: string[]): Promise<void> {
   const erased = new Set(ids);
   for await (const key of bucket.list(folder)) {
     if (!key.endsWith('.csv')) continue;
     const text = String(await readObject(bucket, key));
-    // Far quicker than parsing, and most files have nobody.
+    // This test is far quicker than parsing, and most files have none of the people.
     if (!text.split('\r\n').some((line) => erased.has(line.slice(0, line.indexOf(','))))) continue;
     const lines = parse(text, { bom: true, record_delimiter: '\r\n' });
     const kept = lines.filter(([id = '']) => !erased.has(id));

@@ -21,7 +21,7 @@ const ROWS_PER_FILE = 10_000;
 export const csv: Destination<Settings, Fields> = {
   title: 'CSV files in S3',
   settings: csvSettings,
-  // Not a feed, so that a changed field or a merge is written too.
+  // The kind is not `feed`, so that a changed field or a merge is written too.
   kind: 'audience',
   fields: { email: 'email', phone: 'phone', first_name: 'first_name', last_name: 'last_name' },
   takesAmountsAsText: true,

@@ -20,7 +20,7 @@ export const googleAds: Destination<Settings, Consent> = {
   target: (settings, segment) => `${accountOf(settings.customer_id).accountId}/${chosenAudience(settings, segment)}`,
 
   prepare({ fields }, settings, country) {
-    // Google may not use someone who has said no, so it is not told of them. Nor is an answer that we cannot read a yes.
+    // Google may not use someone who has said no, so they are not sent. An answer that cannot be read counts as a no.
     const withheld = PURPOSES.find((purpose) => purpose in fields && !yesOrNo(fields[purpose]));
     if (withheld) return { rejected: `The person has not granted ${withheld}.` };
     const status = (purpose: (typeof PURPOSES)[number]) =>

@@ -14,7 +14,7 @@ interface Status {
 const ENDED = ['SUCCESS', 'PARTIAL_SUCCESS', 'FAILED'];
 const MOST_ATTEMPTS = 3;
 
-/** A job is kept as `<verb>:<attempt>:<request id>`. */
+/** Sends the rows, and returns a job for each request, written as `<verb>:<attempt>:<request id>`. */
 export async function startJobs(
   verb: Verb,
   { audience, rows }: Delivery<Consent | undefined>,
@@ -35,7 +35,8 @@ export async function pollJob(
   if (!status || !ENDED.includes(status.requestStatus ?? '')) return undefined;
   if (status.requestStatus === 'SUCCESS') return {};
 
-  // Nothing else would ever repeat a removal. An addition cannot be repeated from here, without its consent.
+  // A failed removal is repeated here, since nothing else ever would. An addition cannot be, since a poll is not given
+  // the members' consent.
   if (verb === 'remove' && Number(attempt) < MOST_ATTEMPTS) {
     const audience = status.destination?.productDestinationId ?? delivery.audience;
     try {
@@ -47,7 +48,10 @@ export async function pollJob(
   return failuresOf(status, delivery);
 }
 
-/** A request that Google does not know counts as running, and so ends up reported as not confirmed. */
+/**
+ * A request's status. A request that Google does not know counts as running, and so is at last reported as not
+ * confirmed.
+ */
 async function statusOf(requestId: string, context: Context<Settings>): Promise<Status | undefined> {
   try {
     const path = `requestStatus:retrieve?${new URLSearchParams({ requestId })}`;
@@ -63,7 +67,7 @@ async function statusOf(requestId: string, context: Context<Settings>): Promise<
   }
 }
 
-/** Google only counts failures, so they can be named only when every row has failed. */
+/** The failures of a job. Google only counts them, so the rows can be named only when all have failed. */
 function failuresOf({ requestStatus, errorInfo }: Status, { rows }: Delivery<undefined>): DeliveryResult {
   const counts = (errorInfo?.errorCounts ?? []).map(({ reason, recordCount = 0 }) => ({
     code: isCode(reason) ? reason.replace('PROCESSING_ERROR_REASON_', '') : 'UNSPECIFIED',

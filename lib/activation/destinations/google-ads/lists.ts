@@ -28,7 +28,7 @@ export async function openList(segment: string, context: Context<Settings>): Pro
       },
     }));
 
-  // Members would drop out unseen before they were sent again.
+  // On a list that keeps members for less time than the settings say, they would drop out before they were sent again.
   const days = Number.parseFloat(list.membershipDuration ?? '') / DAY_SECONDS;
   if (days > 0 && days < membership_days) {
     const message = `List ${list.id} keeps members for ${days} days. Set membership_days to that, or lengthen it in Google Ads.`;

@@ -10,7 +10,10 @@ export type Consent = Record<'adUserData' | 'adPersonalization', 'CONSENT_GRANTE
 
 export const MOST_MEMBERS = 10_000;
 
-/** A fault of the whole list, such as INVALID_USER_LIST_TYPE, also points at a member. These are the member's own. */
+/**
+ * The faults that are a member's own. A fault of the whole list, such as INVALID_USER_LIST_TYPE, also points at a
+ * member.
+ */
 const MEMBER_FAULTS = [
   'FIELD_VALUE_TOO_LONG',
   'INVALID_AUDIENCE_MEMBER',
@@ -23,7 +26,7 @@ const MEMBER_FAULTS = [
   'REQUIRED_FIELD_MISSING',
 ];
 
-/** Returns the ids of the requests, which Google has only accepted. */
+/** Uploads the rows, and returns the ids of the requests, which Google has accepted but not yet processed. */
 export async function sendMembers(
   context: Context<Settings>,
   verb: Verb,
@@ -43,7 +46,7 @@ export async function sendMembers(
       destinations: [destination],
       audienceMembers: lines.map((line) => ({ userData: userDataOf(line), consent: consents.get(line.id) })),
       encoding: 'HEX',
-      // The settings are not valid until the operator has accepted them.
+      // The settings are valid only once the operator has accepted the terms.
       termsOfService: verb === 'ingest' ? { customerMatchTermsOfServiceStatus: 'ACCEPTED' } : undefined,
     };
     try {
@@ -69,8 +72,8 @@ function userDataOf({ email, phone, address }: Match): object {
 }
 
 /**
- * The lines without the addresses that Google refused, since a bad postal code must not keep someone's email out of the
- * list, or in it. Throws if that is no cure.
+ * The lines without the postal addresses that Google refused, since a bad postal code must not stop someone's email
+ * from being added or removed. Throws if dropping addresses would not help.
  */
 function mended(lines: Match[], error: unknown): Match[] {
   if (!(error instanceof Refusal)) throw error;

@@ -6,10 +6,10 @@ export interface Failure {
   error?: { status?: string; details?: { reason?: string; fieldViolations?: { field?: string; reason?: string }[] }[] };
 }
 
-/** Its quota is counted by the minute. */
+/** The wait after being throttled, since Google's quota is counted by the minute. */
 const THROTTLED_SECONDS = 60;
 
-/** What is wrong with one list, while the account's others may be fine. */
+/** Remedies for the faults of one list, which leave the account's other lists working. */
 const OF_LIST: Record<string, string> = {
   DISPLAY_NAME_ALREADY_USED: "Another list has this one's name. Rename it, or give its id in audience_ids.",
   INVALID_DISPLAY_NAME:
@@ -32,7 +32,7 @@ const REMEDIES: Record<string, string> = {
   TERMS_AND_CONDITIONS_NOT_SIGNED: 'Accept the Customer Match terms in Google Ads.',
 };
 
-/** Only Google's codes are passed on, since its descriptions quote the request. */
+/** An error from Google's API. Only Google's codes are passed on, since its descriptions quote the request. */
 export class Refusal extends DeliveryError {
   readonly reasons: string[];
   readonly violations: { field: string; reason: string }[];

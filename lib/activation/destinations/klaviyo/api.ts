@@ -13,7 +13,7 @@ export interface Resource<Attributes = unknown> {
 interface Document<Data> {
   data?: Data;
   links?: { next?: string | null };
-  /** Their texts quote what was sent, so only the pointer is read. */
+  /** An error's text quotes what was sent, so only its pointer is read. */
   errors?: { source?: { pointer?: string } }[];
 }
 
@@ -22,9 +22,9 @@ export interface Request {
   path: string;
   query?: Record<string, string>;
   data?: unknown;
-  /** What the key needs for it. */
+  /** The scope that the API key needs for the request. */
   scope: string;
-  /** The failures that the caller has a use for. */
+  /** The error statuses that the caller handles itself. */
   allow?: number[];
 }
 
@@ -44,7 +44,7 @@ export async function send<Data>(account: Account, request: Request): Promise<An
   };
   const body = data === undefined ? undefined : JSON.stringify({ data });
   const answer = await call<Document<Data>>(account, 'Klaviyo', url, { method, headers, body });
-  // A proxy's 404 says nothing of what Klaviyo holds.
+  // An allowed status counts only if it comes with Klaviyo's errors, since a proxy's 404 says nothing of Klaviyo.
   if (answer.ok || (allow.includes(answer.status) && answer.body?.errors)) return answer;
   throw refusal(answer, scope);
 }
@@ -68,7 +68,9 @@ export async function readAll<Attributes>(account: Account, request: Request): P
   }
 }
 
-/** The fewest runs of at most `most.items` items and `most.bytes` bytes, with a comma after each item. */
+/**
+ * Splits items into the fewest runs of at most `most.items` items and `most.bytes` bytes, counting a comma after each.
+ */
 export function* runsOf<Item>(
   items: Item[],
   most: { items: number; bytes: number },

@@ -16,13 +16,13 @@ interface ImportError {
   original_payload?: { email?: string; attributes?: { email?: string } } | null;
 }
 
-/** Klaviyo takes 5 MB. The rest is for what surrounds the profiles. */
+/** Klaviyo takes 5 MB in an import. The margin is for the JSON around the profiles. */
 export const IMPORT_LIMIT = { items: 10_000, bytes: 4_990_000 };
 const JOBS = 'profile-bulk-import-jobs';
 const RUNNING = ['queued', 'processing'];
 const ROW_POINTER = /^\/data\/attributes\/profiles\/data\/(\d+)/;
 
-/** An import makes or updates the profiles and puts them on the list. It says nothing of subscriptions. */
+/** Starts imports that make or update the profiles and put them on the list. An import leaves subscriptions alone. */
 export async function startImports({ audience, rows }: Delivery<Fields>, account: Account): Promise<DeliveryResult> {
   const jobs: string[] = [];
   for (const contacts of runsOf(contactsOf(rows), IMPORT_LIMIT, (contact) => JSON.stringify(profileOf(contact)))) {
@@ -42,7 +42,7 @@ export async function startImports({ audience, rows }: Delivery<Fields>, account
   return { jobs };
 }
 
-/** Nothing while it runs. */
+/** An import's result, or undefined while it runs. */
 export async function importOutcome(
   id: string,
   rows: MemberRow<unknown>[],

@@ -13,7 +13,7 @@ import {
 } from './removals.ts';
 import { klaviyoSettings, type Settings } from './settings.ts';
 
-/** Klaviyo takes 100 KB a profile. The rest is for the address and the layout. */
+/** Klaviyo takes 100 KB for a profile. The margin is for the email address and the JSON around the fields. */
 const MOST_FIELD_BYTES = 99_000;
 
 export const klaviyo: Destination<Settings, Fields> = {

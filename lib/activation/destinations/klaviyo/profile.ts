@@ -3,7 +3,7 @@ import type { Contact, Fields } from '../email-platforms.ts';
 const ATTRIBUTES = ['first_name', 'last_name', 'organization', 'title', 'locale'];
 const LOCATION = ['address1', 'address2', 'city', 'region', 'zip', 'country', 'timezone'];
 
-/** A field that Klaviyo has no place for becomes a custom property. */
+/** A contact as a Klaviyo profile. A field that Klaviyo has no place for becomes a custom property. */
 export function profileOf({ email, data }: Pick<Contact, 'email' | 'data'>): object {
   const { own, location, properties } = Object.groupBy(Object.entries(data), ([name]) =>
     ATTRIBUTES.includes(name) ? 'own' : LOCATION.includes(name) ? 'location' : 'properties',

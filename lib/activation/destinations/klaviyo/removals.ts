@@ -6,17 +6,17 @@ import { type Account, readAll, runsOf, send } from './api.ts';
 import { runningImports } from './imports.ts';
 
 export const REMOVAL_LIMIT = 1000;
-/** Begins the name of a job that is a removal to repeat. The list and the imports that it waits for follow. */
+/** The first word of a job that repeats a removal. The ids of the list and of the imports to wait for follow it. */
 export const REPEAT = 'remove_again';
 
-/** One page of profiles, and a URL that any server takes. */
+/** The limits of one look-up: a page of profiles, and a URL short enough for any server. */
 const LOOKUP_LIMIT = { items: 100, bytes: 6000 };
 /** Klaviyo takes 60 deletions a minute, and no more than three in a second. */
 export const DELETION_GAP_SECONDS = 1.05;
 
 /**
- * An import whose answer was lost is unknown to us, and may yet put these people back. So while any import runs, the
- * removal is only accepted, and is made again once they have ended.
+ * Takes people off a list. An import whose answer was lost is not on record, and may yet put them back. So while any
+ * import runs, the removal counts only as accepted, and is repeated once those imports have ended.
  */
 export async function startRemoval({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
   const imports = await runningImports(account);
@@ -40,7 +40,10 @@ export async function repeatRemoval(
   }
 }
 
-/** Klaviyo deletes later, so a look-up cannot tell who has been asked for already. It only finds their ids. */
+/**
+ * Asks Klaviyo to delete the profiles. Klaviyo does so later, so the look-up of their ids cannot tell which have been
+ * requested already.
+ */
 export async function deleteProfiles(rows: MemberRow<unknown>[], account: Account): Promise<void> {
   for (const [index, id] of (await profileIds(rows, account)).entries()) {
     if (index > 0) await sleep(DELETION_GAP_SECONDS * 1000);
@@ -57,14 +60,14 @@ export async function deleteProfiles(rows: MemberRow<unknown>[], account: Accoun
 
 async function takeOff(list: string, rows: MemberRow<unknown>[], account: Account): Promise<void> {
   const ids = await profileIds(rows, account);
-  // A row may have several addresses, and Klaviyo may know none.
+  // The number of ids need not be that of rows: a row may have several addresses, and Klaviyo may know none of them.
   for (let start = 0; start < ids.length; start += REMOVAL_LIMIT) {
     const { status } = await send(account, {
       method: 'DELETE',
       path: `lists/${encodeURIComponent(list)}/relationships/profiles`,
       data: ids.slice(start, start + REMOVAL_LIMIT).map((id) => ({ type: 'profile', id })),
       scope: 'lists:write and profiles:write',
-      // Nobody is on a list that was deleted.
+      // A 404 counts as success, since nobody is on a list that was deleted.
       allow: [400, 404],
     });
     if (status === 400)

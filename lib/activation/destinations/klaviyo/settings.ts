@@ -4,7 +4,7 @@ import { baseUrl } from '../base-url.ts';
 import { namePrefix, OWN_EMAIL } from '../email-platforms.ts';
 import { marketingSettings } from '../settings.ts';
 
-/** Klaviyo joins the profiles that share one of these, as a household does its phone. */
+/** Fields that may not be sent, since Klaviyo merges profiles that share any of them, as a household shares a phone. */
 const OTHER_IDENTIFIERS = ['phone_number', 'external_id', 'anonymous_id'];
 
 export const klaviyoSettings = z.strictObject({

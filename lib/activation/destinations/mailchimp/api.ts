@@ -6,7 +6,7 @@ import type { Settings } from './settings.ts';
 
 export type Account = Context<Settings>;
 
-/** Its texts quote addresses. They are matched, and never passed on. */
+/** An error from Mailchimp. Its texts quote addresses, so they are matched against patterns and never passed on. */
 export interface Problem {
   title?: string;
   detail?: string;
@@ -14,11 +14,11 @@ export interface Problem {
 
 interface Request {
   method?: string;
-  /** Under the audience. */
+  /** The path below the audience's URL. */
   path?: string;
   query?: Record<string, string>;
   body?: object;
-  /** The failures that the caller has a use for. */
+  /** The error statuses that the caller handles itself. */
   allow?: number[];
 }
 
@@ -53,7 +53,10 @@ export function memberId(email: string): string {
   return createHash('md5').update(email.toLowerCase()).digest('hex');
 }
 
-/** A few at a time. No call is left running after a failure, where it could overtake a later one. */
+/**
+ * Acts on the items a few at a time. A failure waits for the calls in flight, which could otherwise overtake later
+ * ones.
+ */
 export async function forEach<Item>(items: Item[], act: (item: Item) => Promise<unknown>): Promise<void> {
   for (let start = 0; start < items.length; start += CONNECTIONS) {
     for (const result of await Promise.allSettled(items.slice(start, start + CONNECTIONS).map(act)))

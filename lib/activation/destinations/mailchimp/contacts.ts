@@ -7,7 +7,7 @@ interface Added {
   errors?: { email_address: string; error: string; error_code?: string }[];
 }
 
-/** A field that the audience's sign-up form requires need not be one of ours. */
+/** Validation is skipped, since the audience's sign-up form may require a merge field that is not being sent. */
 const QUERY = { skip_merge_validation: 'true' };
 
 const REASONS: [RegExp, string][] = [
@@ -57,14 +57,14 @@ export async function saveContacts(contacts: Contact[], account: Account): Promi
   return reasons;
 }
 
-/** Mailchimp never takes such an address through its API again. */
+/** Deletes the contacts for good. Mailchimp never takes those addresses through its API again. */
 export function deleteContacts(rows: MemberRow<undefined>[], account: Account): Promise<void> {
   return forEach(contactsOf(rows), ({ email }) =>
     send(account, { method: 'POST', path: `/members/${memberId(email)}/actions/delete-permanent`, allow: [404] }),
   );
 }
 
-/** A merge field holds text, a number or an address, which is an object. */
+/** Fits values to merge fields, which hold only text, a number or an address object. */
 function mergeFields(fields: Fields): Fields {
   const fitted = (value: unknown): unknown =>
     Array.isArray(value) ? value.join(', ') : typeof value === 'boolean' ? String(value) : value;

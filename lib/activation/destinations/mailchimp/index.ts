@@ -41,7 +41,7 @@ export const mailchimp: Destination<Settings, Fields> = {
   deletion: { batchSize: 1, request: deleteContacts },
 };
 
-/** Mailchimp would drop the values of an unknown one without a word. */
+/** Fails if the audience lacks a mapped merge field, since Mailchimp would drop its values without a word. */
 async function requireMergeFields(account: Account): Promise<void> {
   const query = { fields: 'merge_fields.tag', count: '1000' };
   const { body } = await send<{ merge_fields?: { tag: string }[] }>(account, { path: '/merge-fields', query });

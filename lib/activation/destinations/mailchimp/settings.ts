@@ -16,9 +16,9 @@ export const mailchimpSettings = z
     api_key: secretReference,
     audience_id: z.string(NOT_AN_ID).regex(/^[a-z0-9]+$/i, NOT_AN_ID),
     tag_prefix: namePrefix,
-    /** Only a contact of the audience can be tagged, and a new one needs a status. */
+    /** The status of a contact that has to be created, since only a contact of the audience can be tagged. */
     status_if_new: z.enum(['transactional', 'subscribed']).default('transactional'),
-    /** By default, that of the data centre which the key names. */
+    /** By default, the URL of the data centre that the API key names. */
     base_url: baseUrl.optional(),
     ...marketingSettings,
   })

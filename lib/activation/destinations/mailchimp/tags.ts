@@ -53,7 +53,7 @@ export async function addTag(tag: string, contacts: Contact[], account: Account)
 export async function removeTag({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
   const contacts = contactsOf(rows);
   const reasons = new Map<string, string>();
-  // A row may have several addresses.
+  // The rows may need more than one call, since a row may have several addresses.
   for (let start = 0; start < contacts.length; start += BATCH_LIMIT) {
     const members_to_remove = contacts.slice(start, start + BATCH_LIMIT).map(({ email }) => email);
     const changed = await change(audience, { members_to_remove }, account);
@@ -63,19 +63,21 @@ export async function removeTag({ audience, rows }: Delivery<unknown>, account: 
   return { rejected: rejectionsOf(contacts, reasons) };
 }
 
-/** Nothing if the audience has none of the addresses, which Mailchimp answers with a 400. */
+/**
+ * Changes who has a tag. Returns undefined if the audience has none of the addresses, or a removal finds the tag gone.
+ */
 async function change(tag: string, body: object, account: Account): Promise<Changed | undefined> {
   const path = `/segments/${encodeURIComponent(tag)}`;
   const answer = await send<Changed>(account, { method: 'POST', path, body, allow: [400, 404] });
   if (answer.ok) return answer.body;
-  // Nobody has a tag that was deleted, so only an addition fails for that.
+  // Nobody has a tag that was deleted, so that is a failure only for an addition.
   if (answer.status === 404 && 'members_to_add' in body)
     throw new DeliveryError('Mailchimp no longer has the tag. A resync makes it again.', { action: 'block' });
   if (answer.status !== 400 || /none of the emails/i.test(JSON.stringify(answer.body))) return undefined;
   throw new DeliveryError('Mailchimp refused a change to the tag.', { action: 'set_aside' });
 }
 
-/** `harmless` matches the error which says that there was nothing to do. */
+/** The addresses that Mailchimp refused. `harmless` matches the error which says that there was nothing to do. */
 function refusedIn({ errors = [] }: Changed, harmless: RegExp): string[] {
   return errors
     .flatMap(({ email_addresses = [], error = '' }) => (harmless.test(error) ? [] : email_addresses))

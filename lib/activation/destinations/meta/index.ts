@@ -21,7 +21,7 @@ export const meta: Destination<Settings, Limits> = {
 
   prepare({ fields }, { limited_data_use }, country) {
     const keys = matchKeys(fields, metaRules, country);
-    // A wish that cannot be read is taken for the stricter one.
+    // A value of `limited_data_use` that cannot be read is taken as a yes, which is the stricter choice.
     const is_limited = limited_data_use || yesOrNo(fields.limited_data_use ?? false) !== false;
     return keys.length > 0 ? { keys, data: { is_limited } } : { rejected: NO_MATCH };
   },
@@ -61,7 +61,10 @@ export const meta: Destination<Settings, Limits> = {
 
   deletion: {
     batchSize: MOST_LINES,
-    /** This reaches audiences that are not ours, where a name and a postal code could be a namesake's. */
+    /**
+     * Address keys are left out: this call reaches every audience of the account, where a name and a postal code could
+     * match someone else.
+     */
     async request(rows, context) {
       const certain = rows.map((row) => ({ ...row, keys: row.keys.filter((key) => !key.startsWith('address:')) }));
       await sendUsers(context, 'DELETE', `${context.settings.ad_account_id}/usersofanyaudience`, certain);

@@ -18,6 +18,6 @@ function letters(text: string): string {
 function postalCode(text: string, country?: string): string | undefined {
   const code = text.toLowerCase().replace(/[^a-z\d]/g, '');
   if (country === 'US') return /^\d{5}/.exec(code)?.[0];
-  // Area, district and sector: all but the two letters of the unit.
+  // A British postcode is cut to its area, district and sector, by dropping the last two letters.
   return country === 'GB' ? code.replace(/(?<=\d)[a-z]{2}$/, '') : code;
 }

@@ -22,7 +22,7 @@ const TOO_SMALL = 1870047;
 const TOO_SMALL_REMEDY =
   'Meta takes nobody out of an audience that would be left too small. Let the audience grow, or delete it in Audience Manager and resync.';
 
-/** What no audience of the account can get past, by subcode or code. */
+/** Remedies for the faults that stop every audience of the account, by subcode or code. */
 const OF_ACCOUNT: Record<number, string> = {
   102: 'The access token is no longer valid. Store a new one.',
   104: 'The proof of the app secret was refused. Check app_secret.',
@@ -36,7 +36,7 @@ const OF_ACCOUNT: Record<number, string> = {
   1870092: 'Accept the Meta Business Tools terms for this ad account in Ads Manager.',
 };
 
-/** What is wrong with one audience, by subcode or code. */
+/** Remedies for the faults of a single audience, by subcode or code. */
 const OF_AUDIENCE: Record<number, string> = {
   33: GONE,
   2654: 'Meta would not make the audience. An ad account may have 500 that are made from customer lists.',
@@ -49,11 +49,14 @@ const OF_AUDIENCE: Record<number, string> = {
 /** What a call was about. */
 export interface Subject {
   isOfAudience?: boolean;
-  /** The profiles that it added or removed. */
+  /** The profiles that the call added or removed. */
   ids?: string[];
 }
 
-/** Goes by the codes, since nearly every error is a 400. Meta's own words can quote the request, so they are left out. */
+/**
+ * Turns Meta's error into a DeliveryError by its codes, since nearly every error is a 400. Meta's own words can quote
+ * the request, so they are left out.
+ */
 export function refusal(
   { status, headers, body, waitSeconds }: Answer<{ error?: GraphError }>,
   { isOfAudience, ids = [] }: Subject,
@@ -70,7 +73,7 @@ export function refusal(
     const reason = `${answered} ${TOO_SMALL_REMEDY}`;
     return new DeliveryError(reason, { action: 'set_aside', rejected: ids.map((id) => ({ id, reason })) });
   }
-  // Meta files many faults under its code for permissions, so with an unknown subcode that code says nothing of the token.
+  // Meta files many faults under 200, its code for permissions, so that code is ignored when there is a subcode.
   const telling = codes[0] === 200 ? codes.slice(-1) : codes;
   const code = telling.findLast((code) => code in OF_ACCOUNT || code in OF_AUDIENCE) ?? 0;
   const remedy = OF_ACCOUNT[code] ?? OF_AUDIENCE[code];
@@ -81,7 +84,7 @@ export function refusal(
   });
 }
 
-/** The header is JSON, with an estimate in minutes for each of the account's quotas. */
+/** Meta's estimate of when the throttling ends. The header is JSON, with minutes for each of the account's quotas. */
 function secondsUntilAccess(headers: Headers): number {
   const usage = headers.get('x-business-use-case-usage') ?? '';
   const minutes = [...usage.matchAll(/"estimated_time_to_regain_access":\s*(\d+)/g)].map((found) => Number(found[1]));

@@ -11,7 +11,7 @@ export const metaSettings = z.strictObject({
   access_token: secretReference,
   /** For an app that has "Require app secret" on. */
   app_secret: secretReference.optional(),
-  /** For everyone. The field of the same name turns it on for one person. */
+  /** Turns on Limited Data Use for everyone. The field of the same name turns it on for one person. */
   limited_data_use: z.boolean().default(false),
   customer_file_source: z
     .enum(['USER_PROVIDED_ONLY', 'PARTNER_PROVIDED_ONLY', 'BOTH_USER_AND_PARTNER_PROVIDED'])

@@ -33,7 +33,7 @@ export async function sendUsers(
 
   for (const lines of uploads(rows, MOST_LINES)) {
     const data = lines.map((line) => [...valuesOf(line), ...options(line.id)]);
-    // A session to each call, so that none is left open by a crash, and its counts are this call's alone.
+    // Each call is a session of its own, so that a crash leaves no session open, and the counts are this call's alone.
     const session = { session_id: randomInt(1, 2 ** 48), batch_seq: 1, last_batch_flag: true };
     const { num_invalid_entries = 0, invalid_entry_samples } = await graph<Received>(
       context,
@@ -59,7 +59,10 @@ function valuesOf({ email = '', phone = '', address = ['', '', '', ''] }: Match)
   return [email, phone, ...address];
 }
 
-/** Meta quotes up to 100 invalid lines, as a list or a map. Only a whole line names someone, since values are shared. */
+/**
+ * The lines that Meta quoted as invalid. Meta quotes up to 100, as a list or a map. Only a whole line identifies
+ * someone, since people share single values.
+ */
 function sampled(lines: Match[], samples: unknown): Match[] {
   const hashesIn = (sample: unknown): string | undefined =>
     JSON.stringify(sample)

@@ -3,7 +3,7 @@ import { domainToASCII } from 'node:url';
 const LOCAL_PART = /^(?=.{1,64}$)[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*$/;
 const DOMAIN = /^((?!-)[a-z0-9-]{1,63}(?<!-)\.)+[a-z][a-z0-9-]{0,61}[a-z0-9]$/;
 
-/** As SES takes it, all in ASCII, or undefined if there is no such form. */
+/** An email address as SES takes it, all in ASCII, or undefined if it has no such form. */
 export function asciiAddress(address: string): string | undefined {
   const [, local = '', written = ''] = /^([^@]+)@([\p{L}\p{M}\p{N}.-]+)$/u.exec(address) ?? [];
   const domain = domainToASCII(written);
@@ -18,13 +18,13 @@ export function parseMailbox(text: string): { address: string; header: string } 
   return address ? { address, header: name ? `${displayName(name)} <${address}>` : address } : undefined;
 }
 
-/** Any of these, once verified, lets the address send. A domain vouches for its subdomains too. */
+/** The SES identities, any of which lets the address send once it is verified. A domain covers its subdomains too. */
 export function identitiesOf(address: string): string[] {
   const labels = address.slice(address.indexOf('@') + 1).split('.');
   return [...labels.slice(0, -1).map((_, start) => labels.slice(start).join('.')), address];
 }
 
-/** By RFC 2047, which limits a word to 75 characters. */
+/** Encodes a display name for a header by RFC 2047, which limits an encoded word to 75 characters. */
 function displayName(name: string): string {
   if (/^[ -~]+$/.test(name)) return `"${name}"`;
   const words = name.match(/.{1,11}/gsu) ?? [];

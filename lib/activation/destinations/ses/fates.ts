@@ -11,7 +11,7 @@ interface Unsent {
   waitSeconds?: number;
 }
 
-/** What became of one email. Only one that certainly did not go is `unsent`, and only that is tried again. */
+/** What became of one email. An email is `unsent` only if it certainly did not go, and only then is it tried again. */
 export type Fate = { is: 'sent' } | { is: 'refused' | 'uncertain'; why: string } | Unsent;
 
 const later = (why: string, waitSeconds?: number): Unsent => ({ is: 'unsent', why, action: 'retry', waitSeconds });
@@ -33,7 +33,7 @@ export function fateOfEntry({ Status, Error: detail = '' }: BulkEmailEntryResult
   return stop(`SES answered ${Status}. See the account's state in the SES console.`);
 }
 
-/** For a call that failed as a whole. */
+/** The fate of every email in a call that failed as a whole. */
 export function fateOfCall(error: unknown): Exclude<Fate, { is: 'sent' }> {
   const { name, message, code, $metadata } = error as Error & {
     code?: string;
@@ -54,14 +54,14 @@ export function fateOfCall(error: unknown): Exclude<Fate, { is: 'sent' }> {
   return stop(`SES refused the call (${name}). See the account's state in the SES console, and deploy again.`);
 }
 
-/** For a failure before anything was sent. */
+/** The DeliveryError for a failure that came before anything was sent. */
 export function setback(error: unknown, unsent?: string[]): DeliveryError {
   if (error instanceof DeliveryError) return new DeliveryError(error.message, { ...error.advice, unsent });
   const fate = fateOfCall(error);
   return new DeliveryError(fate.why, { action: fate.is === 'unsent' ? fate.action : 'retry', unsent });
 }
 
-/** These come under several codes, some of which otherwise mean that one recipient is at fault. */
+/** Recognises faults of the account by their text, since they come under codes that may also mean a bad recipient. */
 function accountTrouble(text: string): Unsent | undefined {
   if (/daily.*quota/i.test(text)) return later("The account's sending quota for 24 hours is used up.", 3600);
   if (/not verified/i.test(text))
@@ -70,7 +70,10 @@ function accountTrouble(text: string): Unsent | undefined {
   return undefined;
 }
 
-/** Returns the outcome if every email went or was refused, and otherwise throws it. */
+/**
+ * Returns a batch's result if every email went or was refused. Otherwise throws a DeliveryError that carries the
+ * result.
+ */
 export function outcomeOf(fates: (Fate & { id: string })[]): DeliveryResult {
   const [first] = fates;
   if (first?.is === 'refused' && fates.length >= MOST_REFUSALS && fates.every(({ is }) => is === 'refused')) {

@@ -20,7 +20,7 @@ export interface Recipient {
 type Numbered = Delivery<Recipient> & { number: number };
 type SesContext = Context<SesSettings> & Pick<Platform, 'journal'>;
 
-/** For each sync, the emails a second that the account allows. It is forgotten when a call fails. */
+/** The emails a second that the account allows, cached for each sync's context and forgotten when a call fails. */
 const sendRates = new WeakMap<object, number>();
 
 export async function send(delivery: Numbered, context: SesContext): Promise<DeliveryResult> {
@@ -29,7 +29,7 @@ export async function send(delivery: Numbered, context: SesContext): Promise<Del
   let rate = sendRates.get(context);
   try {
     request = await compose(delivery, context);
-    // A send that fails in an outage is lost for good, so a harmless call goes first.
+    // An email that fails in an outage is never tried again, so this harmless call also tests that SES is up.
     rate ??= (await readAccount()).SendQuota?.MaxSendRate || 1;
   } catch (error) {
     throw setback(error, ids);
@@ -87,7 +87,7 @@ async function compose({ number, rows }: Numbered, context: SesContext): Promise
   };
 }
 
-/** One fate for each entry. If an address spoils the whole call, halving finds it. */
+/** Sends the emails, and returns the fate of each. If an address spoils the whole call, halving finds it. */
 async function sendEach(request: SendBulkEmailRequest): Promise<Fate[]> {
   const entries = request.BulkEmailEntries ?? [];
   try {

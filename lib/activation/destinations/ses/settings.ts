@@ -29,7 +29,7 @@ export const sesSettings = z
   .superRefine((settings, context) => {
     const refuse = (message: string, ...path: string[]): void => context.addIssue({ code: 'custom', message, path });
     if (!settings.html && !settings.text) refuse('is missing. Add html, text or both', 'html');
-    // Consent and suppressions are about the profile's own address.
+    // `email` cannot be mapped to another field, since consent and suppressions are about the profile's own address.
     for (const name of ['email', LINK])
       if (name in settings.fields) refuse('is filled in by Tributary. Remove it', 'fields', name);
     const names = Object.entries({ ...FIELDS, ...settings.fields }).flatMap(([name, source]) => (source ? name : []));

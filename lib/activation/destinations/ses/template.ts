@@ -13,7 +13,7 @@ export const PLACEHOLDER = /(?<![{\\])\{\{\s*([A-Za-z][\w-]*)\s*(?:\|([^{}]*))?\
 export interface Placeholder {
   name: string;
   fallback?: string;
-  /** All of the part that comes before it. */
+  /** All the text that comes before the placeholder. */
   before: string;
 }
 
@@ -28,7 +28,7 @@ export function placeholdersIn(text = ''): Placeholder[] {
 const OPEN_TAG = /<[a-z](?:"[^"]*"|'[^']*'|[^"'>])*("[^"]*|'[^']*)?$/i;
 const OPEN_CODE = /<(style|script)\b(?![\s\S]*<\/\1)/i;
 
-/** What a value would be, after this much HTML. Undefined where no escaping could keep it text. */
+/** How a placeholder's value must be escaped, given the HTML before it. Undefined where no escaping would be safe. */
 export function htmlContext({ name, before }: Placeholder): 'text' | 'url' | undefined {
   if (OPEN_CODE.test(before) || /<\/?$/.test(before)) return undefined;
   const [tag, quoted] = OPEN_TAG.exec(before) ?? [];
@@ -36,7 +36,7 @@ export function htmlContext({ name, before }: Placeholder): 'text' | 'url' | und
   if (!quoted) return undefined;
   const attribute = /([\w-]+)\s*=\s*$/.exec(tag.slice(0, -quoted.length))?.[1] ?? '';
   if (name === LINK || /^(alt|title)$/i.test(attribute)) return 'text';
-  // The template must have settled the scheme and the host.
+  // A value may go in a URL only after the template has settled the scheme and the host.
   return /^(href|src)$/i.test(attribute) && /^.https?:\/\/[^/?#]+[/?#]/i.test(quoted) ? 'url' : undefined;
 }
 
@@ -45,7 +45,7 @@ type Escape = (value: string) => string;
 const asHtml: Escape = (value) => asBody(value).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const asUrlPart: Escape = (value) => asHtml(encodeURIComponent(value.toWellFormed()));
 const asBody: Escape = (value) => value.replace(/(?![\n\t])\p{Cc}/gu, '');
-/** One line, with nothing that a mail program would decode. */
+/** Makes a value one line, with nothing in it that a mail program would decode. */
 const asHeader: Escape = (value) => value.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').replaceAll('=?', '= ?');
 
 function escapeFor(part: Part, placeholder: Placeholder): Escape {
@@ -54,8 +54,8 @@ function escapeFor(part: Part, placeholder: Placeholder): Escape {
 }
 
 /**
- * SES fills a template without escaping anything, and drops an email that lacks a value. So each placeholder becomes a
- * slot of its own, and `dataFor` fills every slot with text that is escaped for that very place.
+ * Compiles a template for SES, which escapes nothing, and drops an email that lacks a value. So each placeholder
+ * becomes a slot of its own, and `dataFor` fills every slot with text that is escaped for that very place.
  */
 export function compile(template: Template): {
   content: EmailTemplateContent;

@@ -17,12 +17,15 @@ export const webhookSettings = z.strictObject({
   ...commonSettings,
 });
 
-/** Of one that is made by API. Its secret is generated, and its URL is never a reference to one of ours. */
+/**
+ * The settings of a webhook that is made through the API. Its secret is generated, and its URL may not refer to a
+ * secret.
+ */
 export const savedWebhookSettings = webhookSettings.omit({ type: true, secret: true }).extend({
   url: z.string().max(2000).refine(isUsable, { error: 'must be an http or https URL with no password in it' }),
 });
 
-/** One that is made by API has an `id`, which tells it from an earlier one of the same name. */
+/** A webhook that is made through the API has an `id`, which tells it from an earlier webhook of the same name. */
 type Settings = z.output<typeof webhookSettings> & { id?: string; receiver?: number };
 type Person = Pick<Member, 'identifiers'> & { traits: Member['fields'] };
 
@@ -93,7 +96,10 @@ async function post(
   return {};
 }
 
-/** The status says all, so an endpoint whose body is huge or never ends has still taken the event. */
+/**
+ * Only the status matters, so the body is not read. An endpoint whose body is huge or endless has still taken the
+ * event.
+ */
 async function discardBody({ body }: Response): Promise<undefined> {
   await body?.cancel().catch(() => {});
 }
@@ -101,7 +107,7 @@ async function discardBody({ body }: Response): Promise<undefined> {
 function refusal({ status, waitSeconds }: Answer<unknown>): DeliveryError {
   const answered = `The endpoint answered ${status}.`;
   if (status === 410) return new DeliveryError(answered, { action: 'pause' });
-  // Not 400, which is how most receivers answer a signature made with the wrong secret.
+  // A 400 is not blamed on the rows, since that is how most receivers answer a signature made with the wrong secret.
   if (status === 413 || status === 422) return new DeliveryError(answered, { action: 'set_aside' });
   if (status < 400)
     return new DeliveryError(`${answered} Redirects are not followed, so give the final URL.`, { action: 'retry' });

@@ -8,12 +8,12 @@ export type ResolveHost = (host: string) => Promise<string[]>;
 
 export const NOT_PUBLIC = 'points at a private, loopback, link-local or metadata address';
 
-// From IANA's registries of special addresses. The last holds multicast, the reserved range and broadcast.
+// The ranges come from IANA's registries of special addresses. 224.0.0.0/3 holds multicast, reserved and broadcast.
 const SPECIAL_V4 = [
   ...['0.0.0.0/8', '10.0.0.0/8', '100.64.0.0/10', '127.0.0.0/8', '169.254.0.0/16', '172.16.0.0/12'],
   ...['192.0.0.0/24', '192.88.99.0/24', '192.168.0.0/16', '198.18.0.0/15', '224.0.0.0/3'],
 ];
-// Mapped, translated, local and multicast addresses all lie outside it.
+// Mapped, translated, local and multicast addresses all lie outside the global range.
 const GLOBAL_V6 = ['2000::/3'];
 // Teredo and 6to4 have an IPv4 address inside.
 const SPECIAL_V6 = ['2001::/23', '2002::/16'];
@@ -23,13 +23,13 @@ export function isPublic(address: string): boolean {
   return isIP(address) === 6 && isInRanges(address, GLOBAL_V6) && !isInRanges(address, SPECIAL_V6);
 }
 
-/** The URL parser has already turned every spelling of an address, such as 0x7f.1 or 2130706433, into the usual one. */
+/** The IP addresses of a URL's host. The URL parser has already normalised spellings such as 0x7f.1 and 2130706433. */
 export async function addressesOf({ hostname }: URL, resolve: ResolveHost = resolveHost): Promise<string[]> {
   const host = hostname.replace(/^\[|\]$/g, '');
   return isIP(host) ? [host] : resolve(host);
 }
 
-/** Answers 400 unless every address of the URL's host is public. It makes no connection. */
+/** Throws an InvalidError unless every address of the URL's host is public. No connection is made. */
 export async function checkPublicUrl(url: string, resolve?: ResolveHost): Promise<void> {
   const addresses = await addressesOf(new URL(url), resolve).catch(() => []);
   if (addresses.length === 0)

@@ -19,7 +19,10 @@ export function publicFetch(resolve?: ResolveHost, connect = fetchAt): typeof fe
   };
 }
 
-/** The answer has no body, and a redirect is not followed. A certificate is checked against the URL's host. */
+/**
+ * Makes a request to the given addresses of the URL's host, against which any certificate is checked. The answer has no
+ * body, and a redirect is not followed.
+ */
 export async function fetchAt(
   addresses: string[],
   url: URL,
