@@ -34,7 +34,10 @@ const platform = {
 
 const cleanQueue = openQueue(environment('CLEAN_QUEUE'));
 
-/** It takes no slot, since its trigger bounds it and a rebuild that holds one waits for it. */
+/**
+ * `clean` takes no database slot: its trigger already limits how many run at once, and a rebuild that holds a slot
+ * waits for `clean`.
+ */
 export const handler = lambda((event: SQSEvent) =>
   eachWithBackOff(event, cleanQueue, (job: CleanJob) =>
     runCleanJob(platform, job).catch((error) => {

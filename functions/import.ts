@@ -19,7 +19,7 @@ const platform = {
   bus: openBus(environment('EVENT_BUS')),
 };
 
-/** The schedule's event names no import. */
+/** An event names an import or a trial to run. The schedule's event names neither, and clears out what has expired. */
 export const handler = lambda(
   inTurn('import', platform, (platform, { detail }: { detail?: EventDetail }) => {
     if (detail?.import_id) return importWithTrial(platform, detail);

@@ -19,11 +19,11 @@ const platform = {
 const kickoffQueue = openQueue(environment('KICKOFF_QUEUE'));
 
 async function enter({ detail }: S3ObjectCreatedNotificationEvent): Promise<{ queued: boolean }> {
-  // Raw keys hold no "%" or "+", so decoding is right whether or not S3 encoded this one.
+  // Raw keys hold no "%" or "+", so decoding is right whether or not S3 encoded the key.
   return { queued: await kickOff(platform, decodeURIComponent(detail.object.key)) };
 }
 
-/** S3's events come through a queue, which bounds how many run at once. One that is given directly is taken too. */
+/** S3's events come through a queue, which limits how many run at once. An event that is passed directly works too. */
 export const handler = lambda<SQSEvent | S3ObjectCreatedNotificationEvent, object>((event) =>
   'Records' in event ? eachWithBackOff(event, kickoffQueue, enter) : enter(event),
 );

@@ -19,7 +19,7 @@ const lake = {
   bus: openBus(environment('EVENT_BUS')),
   processed: openBucket(environment('PROCESSED_BUCKET')),
   bucketName: environment('PROCESSED_BUCKET'),
-  // A deploy sets it, along with the right to use Glue.
+  // A deploy sets LAKE_CATALOG when it grants the right to use Glue.
   catalog: process.env.LAKE_CATALOG === 'glue' ? openCatalog() : undefined,
 };
 

@@ -11,7 +11,7 @@ import { bundledProject } from '../lib/platform/bundled-project.ts';
 import { connect } from '../lib/platform/db/connection.ts';
 import { withLockWait } from '../lib/platform/db/database.ts';
 
-/** A deploy cannot come back later, so it outwaits a merge or a rebuild's step. */
+/** A deploy cannot try again later, so it waits long enough for a merge or a rebuild's step to release its lock. */
 const LOCK_WAIT_SECONDS = 600;
 
 const project = bundledProject();

@@ -25,7 +25,7 @@ const platform = {
   alertTopic: openTopic(environment('ALERT_TOPIC')),
 };
 
-// A deploy sets it when there is a Kafka topic or a Kinesis stream.
+// The function that reads streams. A deploy sets this variable when there is a Kafka topic or a Kinesis stream.
 const { STREAM_READER } = process.env;
 
 type ReportEvent = { detail?: { tenant?: string } };
@@ -35,7 +35,8 @@ const reportInTurn = inTurn('report', platform, (platform, { detail }: ReportEve
 );
 
 export const handler = lambda(async (event: ReportEvent, deadline) => {
-  // Before its turn, which takes the database.
+  // The triggers are checked before the report takes its turn, because a turn needs the database and this check does
+  // not.
   if (STREAM_READER) await countStoppedTriggers(countMetric, STREAM_READER);
   await reportInTurn(event, deadline);
 });

@@ -5,7 +5,7 @@ import { describeChange, type Stream } from '../../intake/schemas/versions.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
 
-/** Fewer records than this say nothing of a trend. */
+/** A score over fewer records than this says nothing of a trend. */
 const ENOUGH_RECORDS = 20;
 
 export const dataConditions: Condition[] = [failureRates, deadLetters, fallingScores, failedChecks, drift];

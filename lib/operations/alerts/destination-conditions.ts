@@ -10,7 +10,10 @@ import type { Condition, Finding, Pass } from './finding.ts';
 
 export const destinationConditions: Condition[] = [stoppedDestinations, troubledDestinations];
 
-/** One that an operator paused is no fault. */
+/**
+ * Finds destinations that an error has paused, and syncs that the brake has stopped. A pause by an operator is no
+ * fault.
+ */
 async function stoppedDestinations(pass: Pass): Promise<Finding[]> {
   const { db, tenant, settings } = pass;
   const stops = await db.query<{ destination: string; segment: string | null; detail: string }>(
@@ -35,7 +38,7 @@ async function stoppedDestinations(pass: Pass): Promise<Finding[]> {
   }));
 }
 
-/** What is retried by itself, and yet is likely to need an operator. An outage is not, and has its own alerts. */
+/** Finds troubles that are retried automatically, yet probably need an operator. Outages have alerts of their own. */
 async function troubledDestinations(pass: Pass): Promise<Finding[]> {
   const { db, tenant } = pass;
   const findings: Finding[] = [];
@@ -51,7 +54,7 @@ async function troubledDestinations(pass: Pass): Promise<Finding[]> {
         refused: `${title}: ${reason}${urgent > 0 ? ` Of them, ${urgent} said no or had to be erased.` : ''} See: tributary destinations rejections ${destination}`,
         undeleted: reason,
       }[kind];
-      // The first person who said no is news, even while the alert for the others is open.
+      // An urgent refusal has its own key, so that it raises a new alert even while the one for other refusals is open.
       const key = `destination ${destination} ${segment ?? ''} ${kind}${urgent > 0 ? ' urgent' : ''}`;
       findings.push({ kind: 'failed_job', key, message: `${destination}: ${message}` });
     }
@@ -59,7 +62,7 @@ async function troubledDestinations(pass: Pass): Promise<Finding[]> {
   return findings;
 }
 
-/** People know a segment by its title. One that is gone has only its name. */
+/** Returns a function that gives a segment's title, which is what people know. A deleted segment has only its name. */
 async function readTitles({ db, tenant, settings }: Pass): Promise<(name: string) => string> {
   const segments = await tenantSegments(db, tenant, settings);
   return (name) => {

@@ -2,7 +2,7 @@ import type { Tenant } from '../../app/project/schema.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 
-/** Each kind's title, in the order of a message. */
+/** The kinds of alert with their titles, in the order in which a message lists them. */
 export const KINDS = {
   failed_job: 'Failed job',
   set_aside: 'Set aside',
@@ -22,26 +22,30 @@ export const KINDS = {
 };
 export type Kind = keyof typeof KINDS;
 
-/** These tell of something that happened once, and are never open. */
+/** The kinds of alert that tell of a single event, and so are closed as soon as they are raised. */
 export const NOTICES: Kind[] = ['success', 'daily_report'];
 
+/** A fault or a notice that a condition has found. A finding that is new raises an alert. */
 export interface Finding {
   kind: Kind;
-  /** The same for as long as it is the same fault. */
+  /** Identifies the fault from one pass to the next, so that it raises only one alert. */
   key: string;
   message: string;
 }
 
-/** One evaluation of a tenant's conditions. */
+/** What the conditions are given each time that a tenant's alerts are evaluated. */
 export interface Pass {
   db: Queryable;
   tenant: string;
   settings: Tenant;
   now: Date;
-  /** When the first pass and the one before this were. */
+  /** The times of the tenant's first pass, and of the previous pass. */
   first_at: Instant;
   last_at: Instant;
-  /** An hour ago, or the pass before if that is earlier, so that nothing falls between two. */
+  /**
+   * How far back to look: an hour, or to the previous pass if that is earlier, so that nothing falls between two
+   * passes.
+   */
   since: Date;
 }
 

@@ -29,7 +29,7 @@ async function failedJobs({ db, tenant, since }: Pass): Promise<Finding[]> {
   }));
 }
 
-/** An attempt that fails is no news until its retries have failed too. A pause is a fault for as long as it lasts. */
+/** Finds extractions that have used up their retries, and paused sources, which stay a fault until they are resumed. */
 async function failedExtractions({ db, tenant, settings, since }: Pass): Promise<Finding[]> {
   const sources = await db.query<{ source: string; is_paused: boolean; reason: string }>(
     `select distinct on (source) source, is_paused, reason from (

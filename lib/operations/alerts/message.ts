@@ -9,7 +9,10 @@ export interface Message {
 const MAX_LINES = 40;
 const MAX_LINE = 500;
 
-/** However many alerts there are, one message. A flood of one kind does not crowd out another. */
+/**
+ * Puts any number of alerts into one message. The kinds take turns at its lines, so a flood of one cannot crowd out
+ * another.
+ */
 export function composeMessage(tenant: string, stage: string, alerts: Pick<Finding, 'kind' | 'message'>[]): Message {
   const kinds = Object.keys(KINDS);
   const shown = [...Map.groupBy(alerts, ({ kind }) => kind).values()]
@@ -25,7 +28,9 @@ export function composeMessage(tenant: string, stage: string, alerts: Pick<Findi
   return { subject: `Tributary ${tenant} (${stage}): ${summary}`, lines };
 }
 
-/** A column's name must not be able to pass for a line of its own. */
+/**
+ * Removes line breaks and control characters, so that a sender's text, such as a column's name, cannot forge a line.
+ */
 function oneLine(text: string): string {
   const line = text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\uFFFE\uFFFF]/gu, ' ');
   return line.length > MAX_LINE ? `${line.slice(0, MAX_LINE).toWellFormed()}…` : line;

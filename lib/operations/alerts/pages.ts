@@ -2,7 +2,10 @@ import type { Finding, Kind } from './finding.ts';
 
 const tab = (name: string, query = ''): string => `/pipeline?tab=${name}${query}`;
 
-/** A check's key is a list that starts with its source, unless it was too long and is a hash. */
+/**
+ * The source in a quality alert's key. The key is the source, a JSON list that starts with it, or a hash if it was too
+ * long.
+ */
 const sourceIn = (key: string): string => /^\["([\w-]+)"/.exec(key)?.[1] ?? (/^[\da-f]{32}$/.test(key) ? '' : key);
 
 const PAGES: Record<Kind, (key: string, ...words: string[]) => string> = {
@@ -34,7 +37,7 @@ const PAGES: Record<Kind, (key: string, ...words: string[]) => string> = {
   daily_report: () => tab('records'),
 };
 
-/** The console's page where it is mended or explained, as the path that follows `#/{tenant}`. */
+/** The console's page on which an alert is mended or explained, as the path that follows `#/{tenant}`. */
 export function pageOf({ kind, key }: Pick<Finding, 'kind' | 'key'>): string {
   return PAGES[kind]?.(key, ...key.split(' ')) ?? tab('alerts');
 }

@@ -14,7 +14,10 @@ async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
   }));
 }
 
-/** One that waits for a paused destination or a parked file fails nothing, and would wait for ever. */
+/**
+ * An erasure that waits for a paused destination or a parked file never fails, so without this alert it could wait for
+ * ever.
+ */
 async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
   return (await findErasures(db, tenant, { status: 'running' }))
     .filter(({ requested_at, decided_at }) => new Date(decided_at ?? requested_at) < minutesBefore(now, 24 * 60))
@@ -25,7 +28,10 @@ async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
     }));
 }
 
-/** Shopify sends `shop/redact` after any uninstall, even when another app has taken over. */
+/**
+ * `shop/redact` needs an admin's approval, since Shopify sends it after any uninstall, even when another app has taken
+ * over.
+ */
 async function unapprovedErasures({ db, tenant }: Pass): Promise<Finding[]> {
   return (await findErasures(db, tenant, { status: 'awaiting_approval' })).map(({ id, source }) => ({
     kind: 'erasure_approval',
@@ -36,7 +42,7 @@ async function unapprovedErasures({ db, tenant }: Pass): Promise<Finding[]> {
   }));
 }
 
-/** On AWS nobody is watching when an erasure ends. This stays open for a day. */
+/** Finds erasures that ended with a warning in the last day, since on AWS nobody is watching when an erasure ends. */
 async function doubtfulErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
   const ended = await db.query<Erasure>('select * from tributary.erasures where tenant = $1 and finished_at > $2', [
     tenant,

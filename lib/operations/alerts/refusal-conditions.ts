@@ -6,7 +6,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { TEST_FILES } from '../../records/raw/test-stream.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
 
-/** A finding for each reason that a source has lately turned requests away for. */
+/** Gives a finding for each reason for which a source has lately refused requests. */
 export function refusedRequests(platform: Pick<Platform, 'project' | 'spool'>): Condition {
   return async (pass) => {
     const { tenant, settings, since } = pass;
@@ -18,7 +18,8 @@ export function refusedRequests(platform: Pick<Platform, 'project' | 'spool'>): 
         return [];
       });
       for (const { reason, requests, is_shared, cause, fix } of refusals) {
-        // A secret has its own alert. What may be another's is no fault of a source that is receiving.
+        // An unreadable secret has its own alert. A refusal that may have been meant for another source is no fault of
+        // a source that is still receiving records.
         if (reason === 'unreadable_secret' || (is_shared && (await isReceiving(pass, source)))) continue;
         const whose = is_shared ? ', which may have been meant for another source' : '';
         const message = `${source}: Refused ${counted(requests, 'request')}${whose}. ${cause} ${fix}`;

@@ -21,7 +21,7 @@ export function alarmChannels({ tenants }: Project): string[] {
   return [...new Set(Object.values(tenants).flatMap(({ alerts: { slack } }) => (slack?.alarms ? slack.url : [])))];
 }
 
-/** Posts CloudWatch's alarms to Slack. A channel that fails does not keep them from the others. */
+/** Posts CloudWatch's alarms to Slack. If one channel fails, the others still get them. */
 export async function relayAlarms(platform: RelayPlatform, { Records }: SNSEvent): Promise<void> {
   const failures: unknown[] = [];
   for (const alarm of Records.flatMap(({ Sns }) => alarmIn(Sns.Message) ?? [])) {
@@ -40,7 +40,9 @@ export async function relayAlarms(platform: RelayPlatform, { Records }: SNSEvent
   if (failures.length > 0) throw new AggregateError(failures);
 }
 
-/** An alert is plain text, and `report` has sent it to Slack itself. */
+/**
+ * Parses a CloudWatch alarm. The topic also carries alerts, as plain text, which `report` has already sent to Slack.
+ */
 function alarmIn(message: string): Alarm | undefined {
   try {
     const parsed = JSON.parse(message);

@@ -30,7 +30,7 @@ type Channels = Record<string, (message: Message) => Promise<void>>;
 
 const WINDOW_MINUTES = 60;
 
-/** Evaluates one tenant's conditions or everyone's, and sends each channel one message with all that it has not had. */
+/** Evaluates the conditions of one tenant or of all, and sends each channel its unsent alerts in one message. */
 export async function report(platform: ReportPlatform, only?: string): Promise<void> {
   const failures: unknown[] = [];
   for (const tenant of only ? [only] : Object.keys(platform.project.tenants)) {
@@ -94,7 +94,7 @@ async function send(
     await post(composeMessage(tenant, stage, alerts)).then(
       () => markSent(db, alerts, channel),
       (error) => {
-        // No error, since the alarm for this waits until sends have failed for a while.
+        // A warning, not an error: the alarm on FailedAlertSends waits until sends have been failing for a while.
         log.warn('Alerts were not sent, and will be tried again', { channel, detail: describeError(error) });
         count('FailedAlertSends', {});
         return markFailed(db, alerts, describeError(error));

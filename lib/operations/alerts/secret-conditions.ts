@@ -11,7 +11,7 @@ import type { Condition } from './finding.ts';
 
 type SecretNotesPlatform = Pick<Platform, 'project' | 'spool'>;
 
-/** The secrets of the tenant's sources and API tokens that a function has lately set aside. */
+/** Finds the secrets of the tenant's sources and API tokens that a function has lately been unable to read. */
 export function unreadableSecrets({ project, spool }: SecretNotesPlatform): Condition {
   return async ({ tenant, since }) => {
     const uses = secretsOf(project, tenant);
@@ -36,7 +36,7 @@ function secretsOf(project: SecretNotesPlatform['project'], tenant: string): Sec
   ];
 }
 
-/** The other alerts need only the database, so they are still raised while S3 fails. */
+/** Gives no notes while S3 fails, so that the other alerts, which need only the database, are still raised. */
 async function readNotes(spool: SecretNotesPlatform['spool']): Promise<SecretNote[]> {
   const read = async (key: string): Promise<SecretNote> => JSON.parse(String(await readObject(spool, key)));
   return Array.fromAsync(spool.list(SECRET_NOTES), read).catch((error) => {

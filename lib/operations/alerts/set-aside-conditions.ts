@@ -5,7 +5,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { retiredSources } from '../../sources/retired.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
 
-/** What the pipeline has gone on without, so that it would not hold up the rest. */
+/** Conditions that report what the pipeline has set aside so that the rest could go on. */
 export const setAsideConditions: Condition[] = [unmergedRecords, newlyRetiredSources, keptFiles, stalledUpgrade];
 
 async function unmergedRecords({ db, tenant, since }: Pass): Promise<Finding[]> {

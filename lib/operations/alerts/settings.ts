@@ -14,14 +14,14 @@ export const alertSettings = z
         alarms: z.boolean().optional(),
       })
       .optional(),
-    /** How long a fault must stay away before its return is news. */
+    /** How long a fault must stay away before its return raises a new alert. */
     cooldown_minutes: minutes.default(60),
     max_failure_rate: share.default(0.05),
     max_dead_letters: z.int().min(0).default(100),
     min_score: share.default(0),
     max_score_drop: share.default(0.1),
     freshness_minutes: minutes.default(120),
-    /** By source. */
+    /** For each source, how long it may send nothing before an alert is raised. */
     max_silence_minutes: named(minutes).prefault({}),
     /** The jobs whose success is worth a notice. */
     success: z.array(z.string().min(1)).default([]),

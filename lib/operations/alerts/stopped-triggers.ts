@@ -4,7 +4,10 @@ import type { Count } from '../../platform/aws/metrics.ts';
 
 const TIMEOUT_MS = 20_000;
 
-/** A trigger that is disabled, or cannot reach its stream, shows in no metric of Lambda's. It never fails. */
+/**
+ * Counts the function's triggers that are disabled or cannot reach their stream, which no metric of Lambda's shows. A
+ * failure to check is logged, not thrown.
+ */
 export async function countStoppedTriggers(count: Count, FunctionName: string): Promise<void> {
   const [client, abortSignal] = [new LambdaClient(), AbortSignal.timeout(TIMEOUT_MS)];
   try {

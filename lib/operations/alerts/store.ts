@@ -28,7 +28,7 @@ async function readAlerts(db: Queryable, sql: string, values: unknown[]): Promis
   return rows.map(({ key, ...alert }) => ({ ...alert, page: pageOf({ kind: alert.kind, key }) }));
 }
 
-/** Raises what is new, to be sent on `channels`, and closes what has stayed away for the cool-down. */
+/** Raises an alert for each new finding, to be sent on `channels`, and closes alerts not seen during the cool-down. */
 export async function recordFindings(
   { db, tenant, settings, now }: Pass,
   findings: Finding[],
@@ -79,7 +79,7 @@ export async function markFailed(db: Queryable, alerts: Alert[], error: string):
   await db.query('update tributary.alerts set send_error = $2 where id = any($1)', [alerts.map(({ id }) => id), error]);
 }
 
-/** Newest first. */
+/** Lists the tenant's alerts, newest first. */
 export function findAlerts(
   db: Queryable,
   tenant: string,

@@ -1,7 +1,7 @@
 import { spellingsOf } from '../../core/values/email.ts';
 import type { Reading } from './decode.ts';
 
-/** A stretch of decoded text that may be an identifier. Several may overlap, where its ends are in doubt. */
+/** A stretch of decoded text that may be an identifier. Candidates overlap where an identifier's ends are in doubt. */
 export interface Candidate {
   kind: 'email' | 'phone' | 'id';
   /** In lower case. A phone is its digits, after a + if it may have a country code. */
@@ -10,7 +10,7 @@ export interface Candidate {
   to: number;
 }
 
-/** Whether it could hardly be anything else, as a date or an amount could. */
+/** Whether a word is distinctive enough to be sought anywhere in a text: it could hardly be a date or an amount. */
 export function isTelling(word: string): boolean {
   return word.includes('@') || (/\d/.test(word) && word.length >= (/^[\d-]+$/.test(word) ? 11 : 8));
 }
@@ -65,7 +65,10 @@ function isPlusSpace({ spanOf }: Reading, written: string, at: number, local: st
   return written[ofAt.start] === '%' && ofPlus.end - ofPlus.start < ofAt.end - ofAt.start;
 }
 
-/** The domain, and what is left of it without what no domain ends in. example.com.au is never cut to example.com. */
+/**
+ * The domain as written, and without any file ending or words that run on after it. example.com.au is never cut to
+ * example.com.
+ */
 function domainsIn(domain: string): string[] {
   const named = domain.replace(FILE_ENDING, '');
   const beforeDash = named.replace(/(?<=\.(?!xn--)[^.-]+)-[^.]*$/i, '');
@@ -77,7 +80,10 @@ const DIGIT_GROUPS = /(?<![a-zA-Z\d])[+(]{0,2}\d(?:[\s().+/\u2010-\u2015-]{0,3}\
 const DATE_OR_AMOUNT = /^(?:\d{4}([./-])\d\d\1\d\d|\d\d([./-])\d\d\2(?:\d\d){1,2}|\d+\.\d+)$/;
 const PHONE_DIGITS = { least: 6, most: 17, leastIfBare: 9 };
 
-/** Every stretch of groups of digits that is long enough, since another number may stand right beside a phone's. */
+/**
+ * Yields every run of digit groups that could be a phone number, since another number may stand right beside the real
+ * one.
+ */
 export function* phonesIn(text: string): Generator<Candidate> {
   for (const { 0: run, index } of text.matchAll(DIGIT_GROUPS)) {
     const groups = /\D/.test(run)
@@ -103,15 +109,17 @@ export function* phonesIn(text: string): Generator<Candidate> {
   }
 }
 
-/** Only those of 8 characters or more that have a digit, which spares most of a record's words from being looked at. */
+/**
+ * Matches only words of 8 characters or more that have a digit, so that most of a record's words are never examined.
+ */
 const JOINED_WORDS =
   /(?<![a-zA-Z\d])(?=[\w|:.-]{8})(?=[a-zA-Z_|:.-]{0,255}\d)[a-zA-Z\d]+(?:(?:[_-]+|[|:.])[a-zA-Z\d]+){0,200}/g;
 const INSTANT = /^\d{4}-\d\d-\d\dT[\d:.Z-]+$/;
 const MAX_PIECES = 8;
 
 /**
- * Words that are telling. One that is joined to others by - or _ counts by itself only if it has a long random piece:
- * usr_8f3a91c2 is found in avatar_usr_8f3a91c2, but member-4471 is not found in member-4471-2.
+ * Yields the words that pass `isTelling`. A word that is joined to others by - or _ counts by itself only if it has a
+ * long random piece: usr_8f3a91c2 is found in avatar_usr_8f3a91c2, but member-4471 is not found in member-4471-2.
  */
 export function* idsIn(text: string): Generator<Candidate> {
   for (const { 0: run, index } of text.matchAll(JOINED_WORDS)) {

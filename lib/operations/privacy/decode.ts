@@ -4,7 +4,7 @@ import { gunzipSync } from 'node:zlib';
 /** What a text says once its encodings are undone. */
 export interface Reading {
   text: string;
-  /** Where a stretch of `text` was in the text as it was written. */
+  /** Maps a stretch of `text` back to its place in the original, encoded text. */
   spanOf(start: number, end: number): Span;
 }
 
@@ -13,7 +13,7 @@ export interface Span {
   end: number;
 }
 
-/** These bound the work on a text that was made to be decoded for ever. */
+/** Limits on the work spent on a text that was crafted to decode for ever. */
 const MAX_LAYERS = 8;
 const MAX_WRAPPINGS = 3;
 const MAX_UNPACKED_BYTES = 16 * 2 ** 20;
@@ -23,7 +23,7 @@ const ENTITIES: Record<string, string> = {
   ...{ lowbar: '_', hyphen: '-', percnt: '%', num: '#', equals: '=', colon: ':', lpar: '(', rpar: ')', vert: '|' },
   ...{ szlig: 'ß', oslash: 'ø', aelig: 'æ', eth: 'ð', thorn: 'þ' },
 };
-/** An entity such as `&eacute;` is a letter and one of these. */
+/** The accents of entities such as `&eacute;`, whose name is a letter followed by an accent. */
 const ACCENTS: Record<string, string> = {
   ...{ grave: '\u0300', acute: '\u0301', circ: '\u0302', tilde: '\u0303' },
   ...{ uml: '\u0308', ring: '\u030a', caron: '\u030c', cedil: '\u0327' },
@@ -33,7 +33,7 @@ const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f
 const ESCAPE = new RegExp(
   [
     String.raw`\\(?:u[\da-fA-F]{4}|u\{[\da-fA-F]{1,6}\}|x[\da-fA-F]{2}|[nrtbf"'/\\])`,
-    // One character at a time, so that each keeps its own place.
+    // Percent-encoding, matched one character at a time so that each keeps its own position.
     String.raw`%(?:u[\da-fA-F]{4}|[c-fC-F][\da-fA-F](?:%[89abAB][\da-fA-F]){1,3}|[\da-fA-F]{2})`,
     String.raw`&(?:#\d{1,7};?|#[xX][\da-fA-F]{1,6};?|[a-zA-Z]{2,8};)`,
     // The @ of quoted-printable mail.
@@ -46,13 +46,15 @@ const ESCAPE = new RegExp(
   'g',
 );
 
-/** Much quicker than ESCAPE, and most texts fail it. */
+/** A much quicker test than ESCAPE, which rules out most texts. */
 const MAY_BE_ESCAPED = /[\\%&=\0\xad\xc2-\xf4\u200b-\u200d\u2060\uff01-\uff5e]/;
 
-/** Base64 of any text soon has a capital after a small letter or a digit. Hex is sought only if it has an @. */
+/**
+ * Signs of base64 or hex. Base64 of any text soon has a capital after a small letter or a digit. Hex must encode an @.
+ */
 const WRAPPED = /[a-z\d][A-Z]|[2-7][\da-f]40[3-7][\da-f]{11}/g;
 const LETTER_OF_BASE64 = /[\w+/-]/;
-/** Mail breaks base64 into lines. */
+/** A run of base64, which mail breaks into lines. */
 const BASE64 = /[\w+/-]+(?:(?<=[\w+/]{60})\r?\n[\w+/]+)*={0,2}/y;
 const SHORTEST_WRAPPED = 12;
 
@@ -65,7 +67,7 @@ export function readingsOf(written: string, wrappings = 0): Reading[] {
     for (const [offset, part] of partsOf(run)) {
       const inner = unwrapped(part);
       if (inner === undefined) continue;
-      // Part of a wrapped text cannot be replaced, so all of it stands for whatever is found inside.
+      // Base64 or hex cannot be replaced in part, so whatever is found inside maps back to the whole of it.
       const spanOf = (): Span => outer.spanOf(index + offset, index + offset + part.length);
       for (const { text } of readingsOf(inner, wrappings + 1)) readings.push({ text, spanOf });
     }
@@ -73,7 +75,10 @@ export function readingsOf(written: string, wrappings = 0): Reading[] {
   return readings;
 }
 
-/** Unpacked if they are gzip. Latin-1 gives each byte a character, so that any bytes can be searched and put back. */
+/**
+ * Turns bytes into text, after unpacking any gzip. Latin-1 gives each byte a character, so any bytes can be searched
+ * and put back.
+ */
 export function bytesAsText(bytes: Buffer): string {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes.toString('latin1');
   try {
@@ -92,7 +97,7 @@ function unescaped(written: string): Reading {
     layers.unshift(text);
     text = next;
   }
-  // Most texts hold nothing that is sought, so places are worked out only when one is asked for.
+  // Most texts hold nothing that is sought, so positions are worked out only when `spanOf` is called.
   let origins: Uint32Array[] | undefined;
   function origin(at: number): number {
     origins ??= layers.map(originsIn);
@@ -141,7 +146,9 @@ function utf8OrLatin1(bytes: Buffer): string {
   return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
-/** Stretches that may be base64 or hex, by their offsets. To try every long word would take most of a search's time. */
+/**
+ * Stretches that may be base64 or hex, with their offsets. Trying every long word would take most of a search's time.
+ */
 function runsIn(text: string): [number, string][] {
   const runs: [number, string][] = [];
   WRAPPED.lastIndex = 0;
@@ -156,7 +163,10 @@ function runsIn(text: string): [number, string][] {
   return runs;
 }
 
-/** The run, and its parts by their offsets: the slashes of a path and the dashes of a name are letters of base64 too. */
+/**
+ * The run and its parts, with their offsets. The slashes of a path and the dashes of a name are letters of base64 too,
+ * so a run may join several encoded values.
+ */
 function partsOf(run: string): [number, string][] {
   const parts: [number, string][] = [[0, run]];
   for (const pattern of /[+/_-]/.test(run) ? [/[^/]{12,}/g, /[^_-]{12,}/g, /[^+/_-]{12,}/g] : [])
@@ -164,7 +174,7 @@ function partsOf(run: string): [number, string][] {
   return [...new Map(parts.map((one) => [`${one[0]} ${one[1].length}`, one])).values()];
 }
 
-/** Undefined if it unwraps to no text, as a hash or a long word does. */
+/** Decodes base64 or hex. Returns undefined if the result is not text, as for a hash or a long word. */
 function unwrapped(part: string): string | undefined {
   const isHex = /^(?:[\da-f]{2})+$/i.test(part);
   if (isHex ? !/[a-f]/i.test(part) : !(/[A-Z]/.test(part) && /[a-z]/.test(part))) return undefined;

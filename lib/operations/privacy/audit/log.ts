@@ -6,7 +6,8 @@ import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import { answerBytes, PAGE_BYTES } from '../../../platform/http/response.ts';
 import { removeForGood } from '../copies/versions.ts';
 
-// One object for each request, in the journal bucket and nowhere else. So it needs no lock, and outlives the database.
+// The audit log is one object for each request, kept only in the journal bucket. So it needs no lock, and outlives the
+// database.
 
 export const auditEntrySchema = z.object({
   id: z.string().describe("The request's correlation id, which its log lines and runs share"),
@@ -27,33 +28,36 @@ export type AuditEntry = z.output<typeof auditEntrySchema>;
 
 export interface AuditFilter {
   actor?: string;
-  /** The entry's own, or one of its `ids`. */
+  /** Matches an entry's own id, or any of its `ids`. */
   id?: string;
   since?: Instant;
   until?: Instant;
-  /** A position that an earlier search ended at. */
+  /** The `next` of an earlier search, to go on from. */
   after?: string;
   limit: number;
 }
 
 const END_OF_TIME = 10 ** 15 - 1;
-/** A search ends its page after reading this many, well within the gateway's time. */
+/** A search ends its page after reading this many entries, well within the gateway's time limit. */
 const MOST_READ = 2000;
 const READ_AT_ONCE = 50;
-/** Each costs several calls, for its versions. */
+/** Removing an entry costs several calls to S3, because its old versions go too. */
 const REMOVED_AT_ONCE = 100;
 
-/** No tenant's name starts with "_", and it is apart from the journals whose presence means that a database was lost. */
+/**
+ * No tenant's name starts with "_", so the log lies apart from the journals, whose presence is the sign of a lost
+ * database.
+ */
 const prefixOf = (tenant: string): string => `_audit/${tenant}/`;
-/** S3 lists in ascending order only, so time is counted down. */
+/** Keys count time down so that the newest comes first, since S3 lists in ascending order only. */
 const countdown = (time: Instant): string => String(END_OF_TIME - Math.max(Date.parse(time), 0)).padStart(15, '0');
 
-/** Writing it again replaces it. */
+/** Stores an entry. Writing the same entry again replaces it, which is how its outcome is filled in. */
 export function writeEntry(journal: Bucket, tenant: string, entry: AuditEntry): Promise<void> {
   return journal.put(`${prefixOf(tenant)}${countdown(entry.at)}_${entry.id}.json`, JSON.stringify({ v: 1, ...entry }));
 }
 
-/** Newest first. `next` is where to go on from, if there may be more. */
+/** Searches the log, newest first. `next` is where to go on from, if there may be more. */
 export async function findEntries(
   journal: Bucket,
   tenant: string,
@@ -83,7 +87,7 @@ export async function findEntries(
   return { entries };
 }
 
-/** Removes some of the entries from before that time, and says how many. */
+/** Removes one batch of the entries from before that time, and returns how many. */
 export async function expireEntries(journal: Bucket, tenant: string, before: Instant): Promise<number> {
   const prefix = prefixOf(tenant);
   const keys: string[] = [];

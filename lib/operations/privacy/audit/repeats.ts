@@ -4,8 +4,9 @@ import type { Platform } from '../../../platform/platform.ts';
 const QUIET_MS = 15 * 60_000;
 
 /**
- * Enters a read unless the same one was entered within a quarter of an hour, so that polling does not drown the log.
- * It is noted only once it is entered: a race or a failure gives an entry too many, and never one too few.
+ * Enters a read in the audit log, unless the same read was entered in the last quarter of an hour, so that polling does
+ * not drown the log. The read is remembered only after it is entered, so a race or a failure gives an entry too many,
+ * and never one too few.
  */
 export async function unlessRepeated(
   { db, now }: Pick<Platform, 'db' | 'now'>,

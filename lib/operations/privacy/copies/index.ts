@@ -8,7 +8,7 @@ export { purgeVersions } from './versions.ts';
 export type { CopiesPlatform, CopyStore, Erased };
 
 export interface Scrubbed {
-  /** The places that may still hold them. */
+  /** The stores that may still hold the erased people. */
   waiting: CopyStore[];
   /** What this call removed or rewrote. A receipt has the sum of all the calls. */
   counts: Partial<Record<CopyStore, number>>;
@@ -25,7 +25,10 @@ const PLACES: [CopyStore, Scrub][] = [
   ['spark_tables', scrubSparkTables],
 ];
 
-/** Takes an erasure to the copies outside the flow. Call it, with no writer lock held, until nothing is waiting. */
+/**
+ * Removes erased people from the copies outside the pipeline. Call it, with no writer lock held, until nothing is
+ * waiting.
+ */
 export async function scrubCopies(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Scrubbed> {
   const scrubbed: Scrubbed = { waiting: [], counts: {} };
   for (const [place, scrub] of PLACES) {

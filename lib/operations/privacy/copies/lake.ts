@@ -7,7 +7,10 @@ import { locks } from '../../../platform/db/locks.ts';
 import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
-/** Has `lake` publish again, which writes only the files whose rows changed, and then removes those that it replaced. */
+/**
+ * Asks `lake` to publish again, which rewrites only the files whose rows changed. A later call removes the replaced
+ * files.
+ */
 export async function scrubLake(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const { db, bus } = platform;
   const { cleaned_at, correlation_id } = person;

@@ -9,13 +9,18 @@ export type CopiesPlatform = Pick<
   'project' | 'db' | 'bus' | 'now' | 'spool' | 'processed' | 'deadLetterQueue'
 >;
 
-/** One person, several, or everyone in a source. */
+/** The people to remove from the copies: one person, several, or everyone in a source. */
 export interface Erased {
   profile_ids: string[];
   identifiers: { type: string; value: string }[];
-  /** When PostgreSQL and the clean files no longer held them. Older copies go, so it must be the same in every call. */
+  /**
+   * When PostgreSQL and the clean files were rid of these people. Older copies are removed, so every call must give the
+   * same time.
+   */
   cleaned_at: Instant;
-  /** Takes one envelope's line. Returns its redacted stub if the record is theirs, and otherwise the same line. */
+  /**
+   * Takes an envelope's line. Returns a redacted stub if the record is an erased person's, and otherwise the same line.
+   */
   redact(line: string): string | Promise<string>;
   /** The erasure's id, for the logs of the functions that are asked to help. */
   correlation_id: string;
@@ -23,13 +28,13 @@ export interface Erased {
 
 export type CopyStore = 'lake' | 'spark_tables' | 'spark_jobs' | 'exports' | 'uploads' | 'queues';
 
-/** What one call did in one place. */
+/** How many things one call removed or rewrote in one store, and whether it must be called again. */
 export interface Progress {
   count: number;
   isWaiting: boolean;
 }
 
-/** Does the work under the lock, or leaves it for a later call if another function has that. */
+/** Does the work under the lock, or leaves it for a later call if another function holds the lock. */
 export function unlessBusy<T extends Progress>(
   db: Database,
   lock: Lock,

@@ -25,12 +25,15 @@ export async function scrubQueues(platform: CopiesPlatform, tenant: string, pers
     scans.push(
       scrubQueue(platform, 'partner', (body) => releaseEvent(platform, body, tenant, person)).catch(unlessAbsent),
     );
-  // None may be left holding its messages when another fails.
+  // Let every scan end before a failure is thrown, or a scan could be left with its messages hidden.
   await Promise.allSettled(scans);
   return together(await Promise.all(scans));
 }
 
-/** SQS cannot change a message. So its replacement goes to the queue that it came from, and only then is it deleted. */
+/**
+ * SQS cannot change a message, so a replacement goes to the queue that the message came from, and then the original is
+ * deleted.
+ */
 async function scrubQueue(
   { db, deadLetterQueue }: CopiesPlatform,
   name: QueueName,
@@ -56,7 +59,7 @@ async function scrubQueue(
     return { count, isWaiting: true };
   }
 
-  // The API's scans take this lock too, since two at once would each miss what the other holds.
+  // The API's scans take this lock too, since two scans at once would each miss the messages that the other has hidden.
   return unlessBusy(db, locks.deadLetterQueue(name), () => scan().finally(() => queue.release([...receipts.values()])));
 }
 
@@ -76,7 +79,10 @@ async function rewriteEnvelopes(
   return rewritten === body ? undefined : rewritten;
 }
 
-/** Its queue takes only whole events. So theirs goes back as it is, to be suppressed like any record that comes late. */
+/**
+ * The partner queue takes only whole events, never stubs. So an erased person's event goes back unchanged, to be
+ * suppressed like any record that comes late.
+ */
 async function releaseEvent(
   { project, now }: CopiesPlatform,
   body: string,
@@ -90,7 +96,7 @@ async function releaseEvent(
   return (await person.redact(line)) === line ? undefined : body;
 }
 
-/** For text that is no envelope. Only whole values are taken, so that ann@… leaves joann@… alone. */
+/** Masks the people in text that is not an envelope. Only whole values match, so that ann@… leaves joann@… alone. */
 function maskOf({ identifiers, profile_ids }: Erased): (text: string) => string {
   const values = identifiers.filter(({ type, value }) => type === 'email' || value.length >= MIN_ID_LENGTH);
   const find = valueFinder([...values, ...profile_ids.map((value) => ({ type: 'profile_id', value }))]);

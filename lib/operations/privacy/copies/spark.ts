@@ -5,16 +5,19 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import { type CopiesPlatform, type Erased, type Progress, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
-// Only `rebuild` talks to Spark. What it is to do is left in the database, and it is woken at each call until that is done.
+// Only the `rebuild` function talks to Spark. An erasure leaves its requests in the database, and wakes `rebuild` at
+// each call until they are met.
 
 const CANCELLED =
   "Someone was erased after Spark's job was written, and its results would bring them back. Rebuild again.";
 
-/** Asks for a run that merges the tables and then removes their past, in each format that the tenant has had. */
+/**
+ * Asks for a Spark run that merges the tables and then removes their history, in each format that the tenant has used.
+ */
 export async function scrubSparkTables(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
   const format = tenantOf(platform.project, tenant).spark?.tables?.format;
   const progress = await unlessBusy(platform.db, locks.sparkTables(tenant), async (session) => {
-    // There may be tables that a database which was lost knew of.
+    // If the database was lost, Spark's tables may exist with no row here.
     if (format) {
       await session.query(
         `insert into tributary.spark_tables (tenant, format) select $1, $2
@@ -44,8 +47,8 @@ export async function scrubSparkJobs(platform: CopiesPlatform, tenant: string, p
     [tenant, person.cleaned_at, now(), CANCELLED],
   );
 
-  // A run can write a little more after it was told to stop. Such a folder belongs to no job, and to no rebuild that
-  // could be writing one.
+  // A run can write a little more after it is told to stop. That leaves a stray folder, which belongs to no job and to
+  // no running rebuild.
   const folders = await processed.folders(jobsPrefix(tenant));
   const owners = await db.query<{ id: number; is_old: boolean | null }>(
     `select id, written_at < $2 as is_old from tributary.rebuilds left join tributary.spark_jobs on rebuild = id

@@ -3,10 +3,10 @@ import { uploadKey } from '../../../intake/imports/store.ts';
 import type { CopiesPlatform, Erased, Progress } from './places.ts';
 import { removeForGood } from './versions.ts';
 
-// Exports and uploads last a day and can be made again. No search of a workbook, or of a view without identifiers, could
-// show that someone is not in it, so all that are older than the erasure go.
+// Exports and uploads last a day and can be made again. No search of a workbook, or of a view without identifiers,
+// could prove that someone is not in it, so every export and upload that is older than the erasure is removed.
 
-/** Longer than a Lambda lives. */
+/** SQL for "may still be running": 20 minutes is longer than a Lambda lives. */
 const IS_RECENT = "> $3::timestamptz - interval '20 minutes'";
 
 const EXPORT_REMOVED = 'Someone was erased after this was taken, so it has been removed. Export it again.';
@@ -31,7 +31,7 @@ export async function scrubExports(
        when 'running' then created_at < $2 and not created_at ${IS_RECENT} end`,
     [tenant, cleaned_at, now(), EXPORT_REMOVED],
   );
-  // One that has succeeded since that statement is left for the next call.
+  // An export that has succeeded since the update above is left for the next call.
   const kept = await db.query<{ id: string; is_old: boolean }>(
     `select id, coalesce((snapshot ->> 'taken_at')::timestamptz, created_at) < $2 as is_old from tributary.exports
      where tenant = $1 and (status = 'succeeded' or status = 'running' and created_at ${IS_RECENT})`,
@@ -45,7 +45,7 @@ export async function scrubExports(
   return { count, isWaiting: kept.some(({ is_old }) => is_old) };
 }
 
-/** An import that is under way is left to end, since its records have been promised. */
+/** Removes older uploads. An import that is under way is left to end, since its records have been promised. */
 export async function scrubUploads(
   platform: CopiesPlatform,
   tenant: string,
@@ -75,7 +75,10 @@ export async function scrubUploads(
   return { count, isWaiting: kept.some(({ is_old }) => is_old) };
 }
 
-/** A row is written before its object, so list first and read the rows after. What a lost database left goes too. */
+/**
+ * Removes the stored objects that no row keeps, including any that a lost database left. A row is written before its
+ * object, so callers must list the objects first and read the rows after.
+ */
 async function removeAllBut(platform: CopiesPlatform, stored: string[], kept: string[]): Promise<number> {
   const keys = [...new Set(stored).difference(new Set(kept))];
   await removeForGood(platform, 'spool', keys);

@@ -3,8 +3,8 @@ import type { Bucket } from '../../../platform/aws/bucket.ts';
 type BucketName = 'raw' | 'journal' | 'spool' | 'processed' | 'deadLetters';
 
 /**
- * Call it after objects were rewritten or deleted. It removes their older versions, in the replica too, and returns how
- * many. It throws `replication_pending` while S3 is still copying an old one, so keep the keys until it has returned.
+ * Removes the older versions of objects that were rewritten or deleted, in the replica too, and returns how many.
+ * Throws `replication_pending` while S3 is still copying an old version, so keep the keys until a call has succeeded.
  */
 export function purgeVersions<Name extends BucketName>(
   platform: Record<NoInfer<Name>, Bucket>,
@@ -14,7 +14,10 @@ export function purgeVersions<Name extends BucketName>(
   return platform[bucket].removeOldVersions(keys);
 }
 
-/** The spool and the processed bucket have no versions as they are deployed, but an account's policy may turn them on. */
+/**
+ * Deletes objects with all their versions. The spool and the processed bucket are deployed without versioning, but an
+ * account's policy may turn it on.
+ */
 export async function removeForGood<Name extends BucketName>(
   platform: Record<NoInfer<Name>, Bucket>,
   bucket: Name,

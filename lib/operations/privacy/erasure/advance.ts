@@ -15,10 +15,15 @@ import { replayErasures } from './list.ts';
 import { purgeObjects } from './objects.ts';
 import { type ErasePlatform, STEPS } from './phases.ts';
 
-/** A destination or the lake often answers within these. Any longer wait is left to the sweep. */
+/**
+ * The pauses before checking again, within which a destination or the lake often answers. Longer waits are left to the
+ * sweep.
+ */
 const PAUSES_MS = [500, 1000, 2000, 4000];
 
-/** Does all that is due. The tenant's erasures are one job, which never gives up: each keeps its own phase and error. */
+/**
+ * Advances the tenant's erasures as one job. The job never gives up, since each erasure keeps its own phase and error.
+ */
 export async function keepErasing(platform: ErasePlatform, detail: EventDetail, deadline: Deadline): Promise<void> {
   const { tenant, correlation_id } = detail;
   const { db } = platform;
@@ -26,12 +31,12 @@ export async function keepErasing(platform: ErasePlatform, detail: EventDetail, 
   const job: Job<Checkpoint> = {
     ...{ name: 'erase', tenant, correlation_id, lock: locks.erase(tenant), policy: { backOffSeconds: [] } },
     wakeUp: { type: 'erasure.requested', detail: { tenant, correlation_id } },
-    // Only a step can tell whether the journal or a late file has work for it.
+    // There is no checkpoint to read: only a step can tell whether the journal or a late file holds work.
     read: async () => ({}),
     async step() {
       await advanceErasures(platform, tenant, deadline);
       const waits = (await findErasures(db, tenant, { status: 'running' })).map(({ waiting_for }) => waiting_for);
-      // The function is woken when that lock is free.
+      // An erasure that met a busy lock need not poll: the function is woken when the lock is free.
       if (waits.flat().includes('lock')) return 'waiting';
       if (waits.some(({ length }) => length === 0) || (await hasNewWork(db, tenant))) return 'more';
       if (waits.length === 0) return 'done';
@@ -41,13 +46,15 @@ export async function keepErasing(platform: ErasePlatform, detail: EventDetail, 
   await runJob(platform, job, deadline);
 }
 
-/** Takes every erasure as far as it can go, and says whether any is left. One that fails holds up no other. */
+/**
+ * Takes every erasure as far as it can go, and returns whether any is unfinished. A failing erasure holds up no other.
+ */
 export async function advanceErasures(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   const { db } = platform;
   await replayErasures(platform, tenant);
   await noteShopifyRequests(db, tenant);
   const running = (await findErasures(db, tenant, { status: 'running' })).reverse();
-  // Those that are done with the files go first, or a stream of new requests could take all the time.
+  // Erasures that are done with the files go first, or a stream of new requests could take all the time.
   const isPastFiles = ({ phase }: Erasure): boolean => PHASES.indexOf(phase as Phase) > PHASES.indexOf('redacting');
   const failures: unknown[] = [];
   for (const erasures of [running.filter(isPastFiles), running.filter((one) => !isPastFiles(one))]) {
@@ -59,7 +66,7 @@ export async function advanceErasures(platform: ErasePlatform, tenant: string, d
   }
   await redactLateFiles(platform, tenant, deadline);
   const isAnyLeft = (await findErasures(db, tenant, { status: 'running', limit: 1 })).length > 0;
-  // One that is running purges these itself, and counts them.
+  // A running erasure purges old versions itself, so that its receipt counts them.
   if (!isAnyLeft) await purgeObjects(platform, tenant);
   if (failures.length > 0) throw new AggregateError(failures);
   return isAnyLeft;
@@ -73,14 +80,14 @@ interface Pass {
   failures: unknown[];
 }
 
-/** Goes through the phases once. Erasures that are at the same one take it together, and so share its cost. */
+/** Goes through the phases once. Erasures that are at the same phase take it together, and so share its cost. */
 async function advance(pass: Pass, first: Erasure[]): Promise<void> {
   const { platform, deadline, run } = pass;
   let erasures = first;
   for (const phase of PHASES) {
     const due = erasures.filter((erasure) => erasure.phase === phase);
     if (due.length === 0) continue;
-    // Asking again whether a wait is over is no run.
+    // Merely checking whether a wait is over is not recorded as a run.
     const ready = due.find(({ waiting_for }) => waiting_for.length === 0);
     if (ready) await run.start(platform.db, ready.id, [phase]);
     await takeStep(pass, phase, due);
@@ -93,7 +100,9 @@ async function advance(pass: Pass, first: Erasure[]): Promise<void> {
   }
 }
 
-/** If they fail together, each half tries again by itself, until the failure is one erasure's own. */
+/**
+ * Runs one phase for the erasures. If that fails, each half is tried alone, until the failure is pinned on one erasure.
+ */
 async function takeStep(pass: Pass, phase: Phase, erasures: Erasure[]): Promise<void> {
   const { platform, tenant, deadline, run, failures } = pass;
   try {

@@ -2,23 +2,28 @@ import type { CleanRecord } from '../../../records/clean-format.ts';
 import { FACT_KINDS, type Fact, type FactKind, type Facts, factKinds } from '../../../records/facts/kinds.ts';
 import { type Mark, type Marks, nameOf } from './marks.ts';
 
-/** An outline is enough to say that a row or a customer exists. A row keeps its key, and none of its cells. */
+/**
+ * An outline keeps just enough facts to say that a row or a customer exists. A row keeps its key, and none of its
+ * cells.
+ */
 const KEPT_IN_OUTLINE = factKinds.filter((kind) => FACT_KINDS[kind].erasure !== 'delete');
 const ALWAYS_KEPT = KEPT_IN_OUTLINE.filter((kind) => FACT_KINDS[kind].erasure !== 'outline');
 
 const TIE = 'reference:order';
 
-/** Each subject of a record that is theirs, with the kinds of fact that it keeps. */
+/** The subjects in a record that belong to an erased person, each with the kinds of fact that it keeps. */
 export type Kept = Record<string, FactKind[]>;
 
-/** An identifier of a subject. One that came under a public key may be listed by its `alias` too. */
+/**
+ * An identifier of a subject. An identifier that came under a public key may be on the erasure list by its `alias` too.
+ */
 interface Named {
   subject: string;
   name: string;
   alias?: string;
 }
 
-/** All that `keptOf` may look up. */
+/** Every name in the record whose mark `theirSubjects` or `keptOf` may look up. */
 export function namesIn(record: CleanRecord): string[] {
   return [
     nameOf.record(record.record_key ?? ''),
@@ -28,7 +33,7 @@ export function namesIn(record: CleanRecord): string[] {
   ];
 }
 
-/** Empty if nothing in the record is theirs. */
+/** Decides which kinds of fact each of `theirs`, the erased person's subjects in the record, keeps. */
 export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kept {
   const isVoid = (name: string | undefined): boolean => marks.get(name ?? '') === 'void';
   function kinds(subject: string): FactKind[] {
@@ -42,8 +47,9 @@ export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kep
 }
 
 /**
- * A subject is theirs if it is marked, has an identifier that only they use, or has none but theirs. In a record that
- * is new, so is one that shares an identifier with it, as the customer in an order does.
+ * The record's subjects that belong to an erased person: those that are marked, have an identifier that only the person
+ * uses, or have no identifiers but the person's. In a new record, a subject that shares an identifier with such a
+ * subject counts too, as the customer in an order does.
  */
 export function theirSubjects(record: CleanRecord, marks: Marks, isNew: boolean): string[] {
   const identifiers = identifiersIn(record);
@@ -51,14 +57,14 @@ export function theirSubjects(record: CleanRecord, marks: Marks, isNew: boolean)
   const named = [...Map.groupBy(identifiers, ({ subject }) => subject).values()]
     .filter((own) => own.some((one) => markOf(one) === 'personal') || own.every((one) => markOf(one) === 'shared'))
     .flat();
-  // One record can change many people's rows to the same value.
+  // Rows are never linked this way, since one record can change many people's rows to the same value.
   const isLinked = ({ subject, name }: Named): boolean =>
     isNew && !subject.startsWith('row:') && named.some((one) => one.name === name);
   const found = new Set([...named, ...identifiers.filter(isLinked)].map(({ subject }) => subject));
   return subjectsIn(record).filter((subject) => found.has(subject) || marks.has(nameOf.subject(subject)));
 }
 
-/** The facts that remain, and whether any were lost. Those of other people's subjects are as they were. */
+/** Returns the facts that remain of a record, and whether any were lost. Other people's subjects are untouched. */
 export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasLost: boolean } {
   const facts: Record<string, object[]> = {};
   let hasLost = false;
@@ -76,7 +82,7 @@ export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasL
       hasLost ||= isDropped || isEmptied;
       return isDropped ? [] : isEmptied ? { ...fact, cells: '', changed: null } : fact;
     });
-    // `cleared` tells which nulls matter.
+    // Null fields can be dropped, since `cleared` lists the nulls that matter.
     if (remaining.length > 0)
       facts[kind] = remaining.map((fact) => Object.fromEntries(Object.entries(fact).filter(([, one]) => one != null)));
   }
@@ -84,8 +90,9 @@ export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasL
 }
 
 /**
- * Of a subject's identifiers, only its reference to an order stays, so that a charge and its order are still merged
- * together. Under this type it has the hash that it had, and links nobody, since no tenant can declare the type.
+ * What remains of an erased subject's identifier. Only a reference to an order stays, so that a charge and its order
+ * are still merged together. Retyped as TIE, the reference keeps its hash and links nobody, since no tenant can declare
+ * that type.
  */
 export function tieOf<Stated extends Pick<Fact<'identifiers'>, 'type' | 'value'>>(fact: Stated): Stated | undefined {
   if (fact.type === TIE) return fact;

@@ -17,7 +17,7 @@ export interface Member {
   plan: Plan;
 }
 
-/** What becomes of a line, and what each erasure did to it. */
+/** A line after redaction, with what each erasure did to it. */
 export interface Change extends Redacted {
   steps: (Pick<Redacted, 'kept' | 'masked'> & { erasure: Erasure })[];
 }
@@ -69,13 +69,19 @@ export function batchOf(members: Member[]): Batch {
   };
 }
 
-/** Their identifiers, and the ids of their orders, by which a record that did not load may be theirs. */
+/**
+ * What to search text for: the people's identifiers, and the ids of their orders, which may be all that ties a record
+ * to them if it did not load.
+ */
 function soughtIn({ identifiers, subjects }: Plan): Identifier[] {
   const orders = subjects.flatMap((subject) => /^order:[^:]+:(\d+)$/.exec(subject)?.[1] ?? []);
   return [...soughtOf(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
 }
 
-/** Everyone on the list, for the files in which `clean` has met one of them. No erasure counts these. */
+/**
+ * A batch of everyone on the erasure list, for files in which `clean` has met an erased person. No receipt counts its
+ * changes.
+ */
 export function batchOfList(list: Target): Batch {
   return {
     erasures: [],
@@ -85,7 +91,7 @@ export function batchOfList(list: Target): Batch {
   };
 }
 
-/** For text that is no record, such as a note or an error. */
+/** Masks the members' people in text that is not a record, such as a note or an error. */
 export function maskOfNotes(members: Member[]): Mask {
   const identifiers = members.flatMap(({ plan }) => plan.identifiers);
   const find = valueFinder(identifiers);

@@ -26,10 +26,14 @@ export async function hasAnyWork(db: Queryable, tenant: string): Promise<boolean
   return found.length > 0 || hasNewWork(db, tenant);
 }
 
-/** Each erasure is dated by its request's arrival, so a shop that has come back since keeps its new records. */
+/**
+ * Turns Shopify's redaction requests into erasures. Each is dated by its request's arrival, so that a shop that has
+ * come back since keeps its new records.
+ */
 export async function noteShopifyRequests(db: Queryable, tenant: string): Promise<void> {
   const views = viewsOf(tenant);
-  // Release 0.1.0 started these unasked. One that has yet to find its people has changed nothing, and can still wait.
+  // Release 0.1.0 started `shop/redact` erasures without approval. Until such an erasure has found its people it has
+  // changed nothing, so it can still be sent back to await approval.
   await db.query(
     `update tributary.erasures set (status, phase, waiting_for, error) = ('awaiting_approval', null, '{}', null)
      where tenant = $1 and reason = 'shop/redact' and decided_at is null and phase in ('sealing', 'loading', 'listing')`,
@@ -46,7 +50,7 @@ export async function noteShopifyRequests(db: Queryable, tenant: string): Promis
       await requestErasure(platform, { tenant, id, reason: 'shop/redact', source });
       continue;
     }
-    // A phone may be a household's, so it counts only when it is all there is.
+    // A phone may be a household's, so it counts only when the request has no other identifier.
     const given = customer_id || email ? { [CUSTOMER_ID]: customer_id, email } : { phone };
     await requestErasure(platform, {
       tenant,

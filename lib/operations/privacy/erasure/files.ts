@@ -20,21 +20,24 @@ import { type Context, lineOf, suppressed } from './redact.ts';
 
 type RewritePlatform = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
 
-/** The condition on `erasure_files` for the batch's notes of one file. `$1` is the key, and `$2` the erasures. */
+/**
+ * Selects the rows of `erasure_files` ("notes") that say a batch has yet to search a file. `$1` is the file's key, and
+ * `$2` the erasures.
+ */
 const NOTES = 'key = $1 and (erasure = any($2) or erasure is null and cardinality($2::int[]) = 0)';
 const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.map(({ number }) => number)];
 
 /**
- * Redacts a loaded file and all that was made from it, and notes the lines for the tables. The clean file says whose
- * each record is, as it did to the tables, whatever the configuration is today. So it is written last. Says false if
- * the file must wait for a replay to end.
+ * Redacts a loaded raw file and all that was made from it, and notes the changed lines for `redactTables`. The clean
+ * file decides whose each record is, as it did for the tables, whatever the configuration is today, and so it is
+ * rewritten last. Returns false if the file must wait for a replay to end.
  */
 export async function redactLoadedFile(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
   const { db, processed } = platform;
   const context = await contextOf(platform, key, false);
   return withFile(platform, batch, key, async (file, duck) => {
     const [path, clean] = [duck.file('before.parquet'), cleanKey(key, file.rebuild)];
-    // If it has been lost, only a rebuild could make it again, and none can start now.
+    // Go on without a clean file that has been lost: only a rebuild could make it again, and none can start now.
     const hasClean = Boolean(await processed.head(clean));
     if (hasClean) await download(processed, clean, path).then(() => loadAsText(duck, path));
     const changes = await findChanges(platform, batch, file, context, async (texts, first) => {
@@ -62,7 +65,10 @@ export async function redactLoadedFile(platform: RewritePlatform, batch: Batch, 
   });
 }
 
-/** For a file that has brought nothing of theirs to the tables: `clean` screened it, or it was parked before it loaded. */
+/**
+ * Redacts a raw file that has brought nothing of the erased people to the tables, because `clean` screened it or it was
+ * parked before it loaded.
+ */
 export async function redactRawFile(platform: RewritePlatform, batch: Batch, key: string): Promise<void> {
   const context = await contextOf(platform, key, true);
   await withFile(platform, batch, key, async (file, duck) => {
@@ -70,7 +76,7 @@ export async function redactRawFile(platform: RewritePlatform, batch: Batch, key
       texts.map((text, at) => lineOf(text, first + at, context.settings)),
     );
     if (changes.size === 0) return true;
-    // A retry cleans it afresh.
+    // Without its clean files, a parked file is cleaned afresh from the redacted lines when it is retried.
     if (file.state === 'parked' && !file.loaded_at) await removeCleanFiles(platform, key);
     await rewriteRaw(platform, duck, file, changes);
     const steps = [...changes.values()].flatMap((change) => change.steps);
@@ -82,20 +88,24 @@ export async function redactRawFile(platform: RewritePlatform, batch: Batch, key
   }).catch((error) => passOver(platform, batch, key, error));
 }
 
-/** A file that no index points to is searched as text first. Its note goes unless that finds one of them. */
+/**
+ * Whether a file needs redacting. A file that no index points to is searched as text, and its note is deleted unless
+ * the text names an erased person.
+ */
 export async function isSuspected(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
   const { db } = platform;
   const notes = notesOf(batch, key);
   if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
     return true;
   const isNamed = await isNamedInFile(platform, batch, key).catch((error) => passOver(platform, batch, key, error));
-  // After a crash the raw file may be rewritten and the clean file not, and then the text would show nothing.
+  // The suspicion is stored, because after a crash the raw file may be rewritten and the clean file not, and a second
+  // search of the text would find nothing.
   if (isNamed) await db.query(`update tributary.erasure_files set is_suspected = true where ${NOTES}`, notes);
   else await db.query(`delete from tributary.erasure_files where ${NOTES}`, notes);
   return isNamed;
 }
 
-/** A file that nobody can read must not keep every erasure from ending. Their receipts say that it was not searched. */
+/** Skips a damaged file, which must not keep every erasure from ending. The receipts say that it was not searched. */
 async function passOver({ db }: RewritePlatform, batch: Batch, key: string, error: unknown): Promise<false> {
   if (!isUnreadable(error)) throw error;
   log.error('A raw file is damaged, and could not be searched for erased people', error, { key });
@@ -109,7 +119,10 @@ async function contextOf(platform: RewritePlatform, key: string, isNew: boolean)
   return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
 }
 
-/** Call it under the writer lock, so that nothing else writes the file or its clean file. Its notes go if `work` says that it is done. */
+/**
+ * Runs `work` on a file, and deletes the file's notes if `work` returns true. Call it under the writer lock, so that
+ * nothing else writes the file or its clean file.
+ */
 function withFile(
   { db }: RewritePlatform,
   batch: Batch,
@@ -128,7 +141,10 @@ function withFile(
   });
 }
 
-/** A record that failed a merge is a dead letter, though the clean file has its facts. They counted for nothing. */
+/**
+ * Treats a record that failed a merge as suppressed. The clean file has its facts, but as a dead letter it never
+ * counted.
+ */
 async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Changes, context: Context): Promise<void> {
   const letters = await db.query<{ line: number }>(
     `select line from ${viewsOf(context.group.tenant)}.dead_letters where file_id = $1`,
@@ -141,7 +157,7 @@ async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Change
   }
 }
 
-/** Those of other generations, and of a database that was lost. */
+/** Removes a raw file's clean files, including those of other generations and of a database that was lost. */
 async function removeCleanFiles({ processed }: RewritePlatform, key: string, except?: string): Promise<void> {
   const keys = await Array.fromAsync(processed.list(cleanKeyPrefix(key)));
   await processed.remove(keys.filter((one) => one !== except));
@@ -165,7 +181,10 @@ async function noteLines(db: Queryable, file: LedgerFile, changes: Changes): Pro
   );
 }
 
-/** With decimals and instants as text, in which they come back unchanged. */
+/**
+ * Loads a clean file into the table `earlier`, with decimals and instants as text so that they are written back
+ * unchanged.
+ */
 async function loadAsText(duck: Workspace, path: string): Promise<void> {
   const columns = columnList(CLEAN_COLUMNS).replace(/decimal\(\d+, \d+\)|timestamp\b/g, 'text');
   await duck.run(`create table earlier (${columns}); insert into earlier by name from ${cleanRows(path)}`);

@@ -5,8 +5,9 @@ import type { Identifier } from '../../../records/identifiers/types.ts';
 import type { Member } from './batch.ts';
 
 /**
- * Notes the raw files to search. Any record may mention a person, so that is all of them, and those that an index
- * points to are `suspected`. One statement sees one moment, so none is missed while it is being loaded.
+ * Notes the raw files to search. Any record may mention a person, so all files are noted, and those that an index
+ * points to are marked as suspected. A single statement sees a single moment, so no file is missed while it is being
+ * loaded.
  */
 export async function findFiles(db: Queryable, { erasure, plan }: Member): Promise<void> {
   const { number, tenant, source } = erasure;
@@ -44,7 +45,9 @@ export async function findFiles(db: Queryable, { erasure, plan }: Member): Promi
   );
 }
 
-/** Lookups, and what release 0.1.0 indexed, know an email in the spelling that it came in. */
+/**
+ * Adds every spelling of each email, since lookups, and the indexes of release 0.1.0, hold an email as it was spelt.
+ */
 export function spelledOut(identifiers: Identifier[]): Identifier[] {
   return identifiers.flatMap(({ type, value }) =>
     (type === 'email' ? spellingsOf(value) : [value]).map((spelling) => ({ type, value: spelling })),

@@ -27,7 +27,8 @@ export async function reachCopies(
   const { db, journal } = platform;
   const [members, noting] = [await readMembers(journal, erasures), notingObjects(platform, tenant)];
   const waits = new Map<Erasure, string[]>();
-  // Copies that are older than `cleaned_at` go, so an erasure must not wait on a later one's.
+  // Copies that are older than `cleaned_at` are removed. Grouping by it keeps an erasure from waiting on a later
+  // erasure's copies.
   for (const some of Map.groupBy(members, ({ erasure }) => erasure.cleaned_at).values()) {
     const waiting = some.every(isOnlyAtDestinations) ? [] : await scrubCopiesOf(platform, tenant, some);
     for (const { erasure } of some) waits.set(erasure, [...waiting]);
@@ -50,7 +51,7 @@ export async function reachCopies(
   const addresses = members.flatMap(({ erasure, plan }, at) => {
     const waiting = destinations[at] ?? [];
     waits.get(erasure)?.push(...waiting.map((name) => `destination:${name}`));
-    // Someone who may come back must still not be emailed against their wish.
+    // A person who may come back keeps their suppressions, so that they are not emailed against their wish.
     if (waiting.length > 0 || !erasure.suppresses) return [];
     return plan.identifiers.flatMap(({ type, value, is_public }) =>
       ['email', 'phone'].includes(type) && !is_public ? value : [],
@@ -61,7 +62,7 @@ export async function reachCopies(
   const waitsOf = (erasure: Erasure): string[] => waits.get(erasure) ?? [];
   const done = erasures.filter((erasure) => waitsOf(erasure).length === 0);
   const stopped = erasures.filter((erasure) => waitsOf(erasure).length > 0 && erasure.waiting_for.length === 0);
-  // A paused destination may take weeks, so all else is done as the wait begins. It is done again at the end.
+  // A paused destination may take weeks, so the rest of the work is done as the wait begins, and again when it ends.
   if (done.length + stopped.length > 0) await maskNotes(db, tenant, maskOfNotes(members));
   if (done.length === 0) {
     if (stopped.length > 0) await renewStatistics(db, tenant);
@@ -71,7 +72,10 @@ export async function reachCopies(
   return waitsOf;
 }
 
-/** Its other copies are done, and are not searched again each time that a paused destination is asked. */
+/**
+ * An erasure that waits only for destinations has finished with its other copies, so they are not searched at every
+ * retry.
+ */
 function isOnlyAtDestinations({ erasure: { waiting_for } }: Member): boolean {
   return waiting_for.length > 0 && waiting_for.every((wait) => wait.startsWith('destination:'));
 }
@@ -114,14 +118,14 @@ export async function finish(
   return undefined;
 }
 
-/** Says whether S3 is still replicating an old version. */
+/** Purges old versions and counts them in the receipts. Returns whether S3 is still replicating an old version. */
 async function purgeFor(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<boolean> {
   const { count, isWaiting } = await purgeObjects(platform, tenant);
   for (const erasure of erasures) await addToReceipt(platform.db, erasure, { old_versions: count });
   return isWaiting;
 }
 
-/** Rewrites the raw files in which `clean` has met an erased person. Says whether all that were noted are done. */
+/** Rewrites the raw files in which `clean` has met an erased person. Returns whether all such files are done. */
 export async function redactLateFiles(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   const files = await platform.db.query<{ key: string }>(
     'select key from tributary.erasure_files where tenant = $1 and erasure is null',

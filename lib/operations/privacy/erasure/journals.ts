@@ -15,7 +15,7 @@ type JournalPlatform = Pick<Platform, 'db' | 'journal'>;
 
 const ENTRIES_AT_ONCE = 20;
 
-/** Takes their ids and identifiers out of the identity journal. Says whether it reached the end. */
+/** Takes the people's profile ids and identifiers out of the identity journal. Returns whether it reached the end. */
 export async function scrubIdentity(
   platform: JournalPlatform,
   tenant: string,
@@ -24,7 +24,8 @@ export async function scrubIdentity(
 ): Promise<boolean> {
   const [plans, mask] = [members.map(({ plan }) => plan), maskOfNotes(members)];
   const entries = plans.flatMap(({ first_entry }) => first_entry ?? []);
-  // A note on two other people may name them, and be older than they are.
+  // The note on a decision about other people may name an erased person, and predate their first entry. So start from
+  // entry 1.
   if ((await namingTexts(platform.db, `${viewsOf(tenant)}.decisions`, 'note', mask)).length > 0) entries.push(1);
   if (entries.length === 0) return true;
   const ids = new Set(plans.flatMap(({ profile_ids }) => profile_ids));
@@ -35,7 +36,10 @@ export async function scrubIdentity(
   const isUndecided = (identifier: string): boolean =>
     isGone(identifier) || released.has(canonicalIdentifier(identifier));
 
-  /** An id that stays must keep its entry, which is its age. So it is given the anchor that it has now. */
+  /**
+   * Drops the erased ids. An id that stays must keep its entry, which fixes its age, so if its anchor was erased it is
+   * given the anchor that it has now.
+   */
   async function idsWithout(issued: [string, string][]): Promise<[string, string][]> {
     const staying = issued.filter(([id]) => !ids.has(id));
     const adrift = staying.flatMap(([id, anchor]) => (isGone(anchor) ? id : []));
@@ -51,7 +55,9 @@ export async function scrubIdentity(
     });
   }
 
-  /** It stays, since decisions are numbered by their order. */
+  /**
+   * Strips the erased people from a decision. The decision itself stays, since decisions are numbered by their order.
+   */
   function decisionWithout(decision: Decision): Decision {
     const sides = decision.sides.map((side) => side.filter((identifier) => !isUndecided(identifier)));
     if (!decision.sides.flat().some(isGone) && !decision.profile_ids.some((id) => ids.has(id)))
@@ -74,7 +80,10 @@ export async function scrubIdentity(
   }));
 }
 
-/** Takes out what was looked up for them alone, and masks them in what was looked up for others. Says whether it reached the end. */
+/**
+ * Removes the answers that were looked up for the erased people alone, and masks the people in other answers. Returns
+ * whether it reached the end.
+ */
 export async function scrubLookups(
   platform: JournalPlatform,
   tenant: string,
@@ -85,7 +94,7 @@ export async function scrubLookups(
   const [lookups, mask, views] = [members.flatMap(({ plan }) => plan.lookups), maskOfNotes(members), viewsOf(tenant)];
   const naming = await namingTexts(db, `${views}.lookup_answers`, 'found', mask);
   if (lookups.length + naming.length === 0) return true;
-  // An answer that was being asked for must be in the journal first.
+  // Wait for any lookup that is under way, so that its answer is in the journal before the journal is scrubbed.
   await db.locked(locks.lookups(tenant), async () => {});
   const theirs = new Set(lookups.map(({ lookup, key }) => `${lookup} ${key}`));
   const walk = { first: 1, deadline };

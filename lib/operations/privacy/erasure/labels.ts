@@ -15,7 +15,7 @@ import { mapRecord, type SourceSettings, sourceFor, tableOf } from '../../../sou
 
 // An id such as 4711 could be a price or an order's number. It is a person's only where the record says so.
 
-/** What a value may identify, given the name that it stands under. */
+/** Gives the identifiers that a value may be, judging by its label: the name of the field that holds it. */
 export type Labeller = (label: string, value: string) => Identifier[];
 
 export function labellerFor(settings: Tenant, source: string): Labeller {
@@ -39,7 +39,7 @@ const USUAL_PATHS: Record<string, string[]> = {
   email: ['email', 'data.email', 'traits.email', 'data.traits.email', 'context.traits.email'],
 };
 
-/** Whom a record that did not load says that it is about, as far as it can be read. */
+/** The identifiers that a record which did not load gives for its person, as far as the record can be read. */
 export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identifier[] {
   const source = lookUp(settings.sources, envelope.source);
   const given = (source && attempt(() => mappedIdentifiers(envelope, source, settings))) ?? [];
@@ -59,7 +59,10 @@ export function claimedOrder(envelope: Envelope, settings: Tenant): string | und
   return id && subjectOf('order', envelope.source, id);
 }
 
-/** A record that broke a rule, or a row with a cell of the wrong type, can still be mapped this far. */
+/**
+ * The identifiers that the source's mapper finds. Mapping still works for a record that broke a rule, or a row with a
+ * cell of the wrong type.
+ */
 function mappedIdentifiers(envelope: Envelope, source: SourceSettings, settings: Tenant): [string, unknown][] {
   const mapped = mapRecord(envelope, source, settings);
   if ('ignored' in mapped) return [];
@@ -91,7 +94,7 @@ function valueAt(body: unknown, path: string): unknown {
   return path.split('.').reduce((parent, key) => (isObject(parent) ? lookUp(parent, key) : undefined), body);
 }
 
-/** The record is quarantined because it cannot be read, so to fail here is usual. */
+/** Swallows a failure to read, which is to be expected of a quarantined record. */
 function attempt<T>(read: () => T): T | undefined {
   try {
     return read();

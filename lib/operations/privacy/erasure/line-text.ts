@@ -10,11 +10,14 @@ export function envelopeIn(text: string): Envelope | undefined {
   }
 }
 
-/** All of a raw line that a sender had a say in, to be searched. A line that is no envelope is taken as it is. */
+/**
+ * The parts of a raw line that its sender controls, as one text to search. A line that is not an envelope is searched
+ * whole.
+ */
 export function sentText(text: string, envelope = envelopeIn(text)): string {
   if (!envelope) return text;
   const { topic, position = '', headers, erased } = envelope;
-  // No word runs on over a quote.
+  // The parts are joined with a quote, which ends any word, so that no match spans two parts.
   return [bodyOf(envelope), topic, position, ...Object.values(headers), erased ? JSON.stringify(erased) : ''].join(
     '\n"\n',
   );

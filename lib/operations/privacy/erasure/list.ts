@@ -10,7 +10,10 @@ import type { Mark, Marks, Target } from './marks.ts';
 
 type Listing = Pick<Platform, 'db' | 'journal'>;
 
-/** An erasure has an entry when its people have been found, one when it ends, and one for any decision of an admin's. */
+/**
+ * An entry of the erasures' journal. One is written when an erasure's people have been found, when it ends, and when an
+ * admin decides on it.
+ */
 interface Entry {
   erasure: Pick<
     Erasure,
@@ -25,7 +28,7 @@ interface Entry {
     | 'finished_at'
     | 'receipt'
   >;
-  /** By keyed hash. */
+  /** The marks that join the erasure list, by the keyed hash of each name. */
   marks: Record<string, Mark>;
 }
 
@@ -47,17 +50,19 @@ const ERASURES: Saved<Entry> = {
   },
 };
 
-/** Brings the database up to the journal, as after it was lost. An erasure that had not ended goes on from its files. */
+/**
+ * Brings the database up to date with the journal, as after a loss. An unfinished erasure resumes by finding its files.
+ */
 export function replayErasures(platform: Listing, tenant: string): Promise<void> {
   return whenCaughtUp({ ...platform, tenant }, ERASURES, async () => {});
 }
 
-/** Stores how the erasure stands, and adds the marks to the list. */
+/** Journals the erasure's state, and adds the marks to the erasure list. */
 export async function journalErasure(platform: Listing, erasure: Erasure, added?: Marks): Promise<void> {
   const { tenant } = erasure;
   const marks: Entry['marks'] = {};
   if (added?.size) {
-    // A new key beside old hashes would silently let everyone back.
+    // A key is made only for an empty list: a new key would match no old hash, and silently let everyone back in.
     if (await isEmpty(platform.db, tenant))
       await platform.journal.create(keyPath(tenant), JSON.stringify({ v: 1, key: randomBytes(32).toString('base64') }));
     const hashOf = await hasher(platform.journal, tenant);
@@ -96,7 +101,7 @@ function entryOf(erasure: Erasure, marks: Entry['marks']): Entry {
   };
 }
 
-/** Everyone who must not come back, or undefined while there is nobody. */
+/** Opens the erasure list, of everyone who must not come back. Returns undefined while the list is empty. */
 export async function openList({ db, journal }: Listing, tenant: string): Promise<Target | undefined> {
   if (await isEmpty(db, tenant)) return undefined;
   const hashOf = await hasher(journal, tenant);

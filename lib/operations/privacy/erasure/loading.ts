@@ -6,12 +6,17 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { ErasePlatform } from './phases.ts';
 import { openScreen } from './screen.ts';
 
-// An erasure waits only for what was there when it asked. Under steady traffic the pipeline as a whole is never idle.
+// An erasure waits only for the work that existed when it asked, since under steady traffic the pipeline is never idle.
 
-/** The file's own fault, which no second try mends. It is parked once it has had its attempts, and searched as it is. */
+/**
+ * Faults of the file itself, which no retry mends. Such a file is parked after its last attempt, and searched as it is.
+ */
 const LASTING_FAULTS = ['unknown_source', 'damaged_file'];
 
-/** Lends a hand with those files, since nothing would tell of their end. Says whether all are loaded or parked. */
+/**
+ * Cleans and merges the files that the SQL condition `which` selects, since no event would tell the erasure when the
+ * pipeline had done so. Returns whether all are loaded or parked.
+ */
 export async function loadFiles(
   platform: ErasePlatform,
   tenant: string,
@@ -32,7 +37,7 @@ export async function loadFiles(
   }
 }
 
-/** Merges the subjects that are stale now. Says whether all are done. */
+/** Merges the subjects that are stale now. Returns whether all are done. */
 export async function mergeStale(platform: ErasePlatform, tenant: string, deadline: Deadline): Promise<boolean> {
   let subjects: string[] | undefined;
   for (;;) {

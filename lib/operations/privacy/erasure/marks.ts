@@ -13,10 +13,12 @@ export type Mark = 'personal' | 'shared' | 'masked' | 'subject' | 'outline' | 'v
 
 export type Marks = ReadonlyMap<string, Mark>;
 
-/** The list holds hashes of these, so they can never change. */
+/**
+ * Makes the names that marks are kept under. The erasure list stores their hashes, so these formats can never change.
+ */
 export const nameOf = {
   identifier: (type: string, value: string): string => `identifier:${type}:${spelled(type, value)}`,
-  /** One that counts only in a call under a public key. */
+  /** An identifier that counts only in a call made under a public key. */
   publicIdentifier: (type: string, value: string): string => `public:${type}:${spelled(type, value)}`,
   /** An identifier as it is written in text that no model has read. */
   word: (value: string): string => `word:${value.toLowerCase()}`,
@@ -30,18 +32,18 @@ function spelled(type: string, value: string): string {
   return type === 'email' ? canonicalEmail(value) : value;
 }
 
-/** Whom to redact. */
+/** The people to redact: those of one erasure, or everyone on the erasure list. */
 export interface Target {
-  /** It may give more than was asked for. */
+  /** Looks up the marks of these names. The answer may hold other names too. */
   marksOf(names: string[]): Promise<Marks>;
   /**
-   * Whether the text has one of their identifiers. The list has only hashes and cannot say, so in other people's loaded
-   * records it is searched for emails alone.
+   * Whether the text has an erased person's identifier. The erasure list holds only hashes and lacks this method, so
+   * for the list, other people's loaded records are searched for emails alone.
    */
   isNamedIn?(text: string): boolean;
-  /** Whether the name is marked. The list cannot say that either, without asking the database. */
+  /** Whether the name is marked. The erasure list lacks this method too, since it would have to ask the database. */
   isSought?(name: string): boolean;
-  /** Everyone, in records of this source. */
+  /** If set, everyone in this source's records is redacted. */
   source?: string;
   /** Records that arrived later are left alone. */
   until?: string;

@@ -20,7 +20,10 @@ export function maskFacts(facts: Facts, mask: Mask, marks: Marks): { facts: Fact
   return { facts: masked, subjects: [...subjects] };
 }
 
-/** The same fact if it does not name them, and none if it says nothing else. Ids that join facts are never changed. */
+/**
+ * Returns the same fact if it names no erased person, a masked copy if it does, and undefined if the identifier was all
+ * that it said. Ids that join facts are never changed.
+ */
 export function maskFact(kind: FactKind, fact: Stated, mask: Mask, marks: Marks): Stated | undefined {
   const names = (text: unknown): boolean => typeof text === 'string' && mask(text) !== text;
   if (kind === 'claims') return fact;
@@ -44,11 +47,12 @@ export function maskFact(kind: FactKind, fact: Stated, mask: Mask, marks: Marks)
 }
 
 function maskTrait(fact: Stated, mask: Mask): Stated | undefined {
-  // The name is masked with the value, since it says what a short id is. JSON has no tab of its own.
+  // The trait's name is masked along with its value, since the name tells what a short id is. A tab parts the two, as
+  // JSON never holds a bare tab.
   const written = `${JSON.stringify(fact.id)}\t:${fact.value ?? 'null'}`;
   const masked = mask(written);
   if (masked === written) return fact;
-  // Destinations would take "erased" for the address.
+  // These traits are dropped, not masked, or destinations would take "erased" for the address.
   if (fact.id === 'email' || fact.id === 'phone') return undefined;
   const [id = '', value] = masked.split('\t:');
   return { ...fact, id: JSON.parse(id), value: fact.value == null ? fact.value : value };

@@ -6,14 +6,14 @@ import type { Journal } from '../../../platform/journal/journal.ts';
 import { type Identifier, namesNobody } from '../../../records/identifiers/types.ts';
 import { holderOf, ownerOf } from '../person/person.ts';
 
-/** Whom a request names. */
+/** The people whom an erasure request names. */
 export interface Named {
   /** The identifiers in the request, but for those that name nobody. */
   asked: Identifier[];
   profile_ids: string[];
-  /** How many of them were passed over, since their holder may be somebody else. */
+  /** How many of those identifiers were passed over, because their holder may be somebody else. */
   doubts: number;
-  /** The profile is no longer the one that was confirmed, so it names nobody. */
+  /** Set if the profile has changed since the operator confirmed it. The request then names nobody. */
   isChanged?: boolean;
 }
 
@@ -23,7 +23,7 @@ export const trustedOf = (profiles: string): string => `
     json_to_recordset(items::json) as given (type text, value text, is_public boolean)
   where profile_id in (${profiles}) and kind = 'identifiers' and value is not null and is_public is not true`;
 
-/** Bare names must mean the tenant's views. */
+/** Finds the people whom an erasure names. The transaction's search path must be the tenant's views. */
 export async function findNamed(
   transaction: Queryable,
   erasure: Erasure,
@@ -34,7 +34,7 @@ export async function findNamed(
   const named = await findHolders(transaction, erasure, settings, sharedTypes);
   const [confirmed, [id]] = [erasure.wanted?.confirmed_ids, named.profile_ids];
   if (!confirmed || !id) return named;
-  // More of their own records may have come, and a device of theirs may have been recognised. Another person may not.
+  // Since the confirmation, the profile may have gained the person's own records or devices, but not another person.
   const differences = await transaction.query<{ id: string; entry: number }>(
     `select id, entry from profile_ids
      where (id = any($2) or profile_id = $1 and id <> profile_id or id = $1)
@@ -48,7 +48,10 @@ export async function findNamed(
   return named;
 }
 
-/** Whether the id was only a device's until that entry. If it is the older of two, it has since moved to the person. */
+/**
+ * Whether the profile id belonged only to a device until entry `until`, and has since moved to the person, as the older
+ * of two merged ids does.
+ */
 async function wasDevice(
   journal: Journal<IdentityEntry>,
   { id, entry }: { id: string; entry: number },
@@ -71,7 +74,8 @@ async function findHolders(
   let doubts = 0;
   // The first identifier that anybody holds decides, since a later one may have passed to someone else.
   for (const identifier of asked) {
-    // An operator has looked at the profile first, and Shopify has not.
+    // An operator has looked at the profile first, so their request is trusted. Shopify has not, so its request may be
+    // doubted.
     const holder = await (reason === 'request' ? ownerOf : holderOf)(transaction, tenant, identifier);
     if (!holder) continue;
     if (reason === 'request' || !(await isDoubtful(transaction, holder, identifier, sharedTypes)))
@@ -86,7 +90,10 @@ async function findHolders(
   return { asked, profile_ids: rows.map(({ id }) => id), doubts };
 }
 
-/** Whether its holder may be somebody else: two people share it, or only a public key has tied it to a known person. */
+/**
+ * Whether the identifier's holder may be somebody else: two people share it, or only a public key has tied it to a
+ * known person.
+ */
 async function isDoubtful(
   transaction: Queryable,
   holder: string,

@@ -4,7 +4,8 @@ import { splitNames } from '../../../records/stored-tables/declaration.ts';
 import { SHARED_TABLES, TENANT_TABLES } from '../../../records/stored-tables/registry.ts';
 import type { Mask } from './mask-facts.ts';
 
-// Free text that no merge works out again: what operators wrote, what vendors answered, and errors that name a field.
+// Masks erased people in free text that no merge recomputes: operators' notes, vendors' answers, and errors that name a
+// field.
 
 const OF_TENANTS_AUDIENCES = 'audience in (select id from tributary.audiences where tenant = $1)';
 
@@ -19,7 +20,7 @@ export async function maskNotes(db: Queryable, tenant: string, mask: Mask): Prom
     for (const column of splitNames(freeText)) await maskColumn(db, `${generation}.${name}`, column, mask);
 }
 
-/** The different texts in the column that name them, each with its masked form. */
+/** The distinct texts in the column that name an erased person, each with its masked form. */
 export async function namingTexts(
   db: Queryable,
   table: string,

@@ -9,7 +9,10 @@ type ObjectsPlatform = Pick<Platform, 'db' | BucketName>;
 
 const KEYS_PER_PURGE = 200;
 
-/** The same platform, but for noting each key before it is overwritten or removed. So no old version is ever forgotten. */
+/**
+ * Wraps the platform's buckets to note each key before it is overwritten or removed, so that no old version is
+ * forgotten.
+ */
 export function notingObjects<P extends ObjectsPlatform>(platform: P, tenant: string): P {
   function noting(name: BucketName): Bucket {
     const bucket = platform[name];
@@ -27,7 +30,7 @@ export function notingObjects<P extends ObjectsPlatform>(platform: P, tenant: st
   return { ...platform, ...Object.fromEntries(BUCKETS.map((name) => [name, noting(name)])) };
 }
 
-/** Removes the old versions of what was noted. It is waiting while S3 still replicates one. */
+/** Removes the old versions of the noted objects. `isWaiting` is true while S3 is still replicating any of them. */
 export async function purgeObjects(
   platform: ObjectsPlatform,
   tenant: string,

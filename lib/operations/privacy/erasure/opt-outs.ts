@@ -5,8 +5,9 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Member } from './batch.ts';
 
 /**
- * An erased record takes its no with it. Where that would bring somebody's older yes back into force, or let an old list
- * subscribe a person who was only inactive, the address is suppressed first. One that is itself erased for good is not.
+ * Erasing a record erases any opt-out in it. Where that would bring an older opt-in back into force, or let an old list
+ * subscribe a person who was only inactive, the address is suppressed first. An address that is itself erased for good
+ * is not suppressed.
  */
 export async function suppressLostOptOuts(platform: SuppressionPlatform, { erasure, plan }: Member): Promise<void> {
   const { tenant, number, reason, suppresses } = erasure;
@@ -30,8 +31,8 @@ export async function suppressLostOptOuts(platform: SuppressionPlatform, { erasu
 }
 
 /**
- * Deletes the noes of dead letters that are theirs, and those in others' letters that name them. It reads the temporary
- * tables `lines` and `named`, and adds the letters' subjects to `touched`.
+ * Deletes the opt-outs that came from the erased people's dead letters, and those in other dead letters that name the
+ * people. Reads the temporary tables `lines` and `named`, and adds the letters' subjects to `touched`.
  */
 export async function redactLetterOptOuts(generation: Queryable): Promise<void> {
   await generation.query(`

@@ -6,12 +6,14 @@ import { locks } from '../../../platform/db/locks.ts';
 export const FILES_AT_ONCE = 16;
 
 /**
- * Under steady traffic each turn at the writer lock comes after a merge. So a turn takes as many files as fit this,
- * which is also about how long merges are kept waiting.
+ * How long to hold the writer lock at a time, and so about how long merges are kept waiting. Under steady traffic each
+ * turn at the lock comes after a merge, so a turn takes as many files as fit.
  */
 const TURN_MS = 5000;
 
-/** Has `rewrite` take each file under the tenant's writer lock. Says whether it came to all before the deadline. */
+/**
+ * Calls `rewrite` on each file under the tenant's writer lock. Returns whether it reached them all before the deadline.
+ */
 export async function rewriteEach(
   db: Database,
   tenant: string,
@@ -35,7 +37,7 @@ export async function rewriteEach(
   return left.length === 0;
 }
 
-/** The files that pass the test, of those that it came to before the deadline. */
+/** The files that pass the test, of those that could be tested before the deadline. */
 export async function filterFiles(
   keys: string[],
   deadline: Deadline,
@@ -45,7 +47,7 @@ export async function filterFiles(
   for (let start = 0; start < keys.length && (start === 0 || Date.now() < deadline); start += FILES_AT_ONCE) {
     const some = keys.slice(start, start + FILES_AT_ONCE);
     const tests = some.map(test);
-    // None may still be running when a failure is reported.
+    // Let every test end before a failure is thrown.
     await Promise.allSettled(tests);
     const results = await Promise.all(tests);
     passed.push(...some.filter((_, at) => results[at]));

@@ -22,12 +22,12 @@ interface Together {
   settings: Tenant;
   sharedTypes: string[];
   now: Instant;
-  /** The profiles of all of them. Two people who both go leave nothing to each other. */
+  /** The profiles that all these erasures remove. What two of them share is kept for neither. */
   leaving: string[];
   unattributed: Unattributed[];
 }
 
-/** The condition that a profile is somebody else, and not only a device or a phone. `$1` is the shared types. */
+/** SQL for "this profile is another person, and not only a device or a phone". `$1` is the shared identifier types. */
 const isSomebody = (profile: string): string => `
   ${profile} not in (select id from own_ids)
   and exists (select from identifiers as held where held.profile_id = ${profile} and held.type <> all($1))`;
@@ -70,7 +70,8 @@ async function planOf(transaction: Queryable, erasure: Erasure, named: Named, to
     (await transaction.query<Record<string, string>>(query, values)).flatMap(Object.values);
   await gatherPerson(transaction, settings, { profile_id: named.profile_ids, identifiers: named.asked }, leaving);
 
-  // What somebody else goes by too is theirs to keep, unless an operator has decided that it is not.
+  // An identifier that another person also goes by is left to that person, unless an operator has decided that it is
+  // not theirs.
   const refusals = `
     select from identity_links as links
     where to_identifier = own.type || ':' || own.value and refusal is not null and ${isSomebody('links.profile_id')}
@@ -94,7 +95,7 @@ async function planOf(transaction: Queryable, erasure: Erasure, named: Named, to
     (one): ErasedIdentifier => ({ ...one, is_shared: true, is_public: false, among_others: 'common' }),
   );
 
-  // A row that refers to one of theirs is theirs too, as an address is its customer's.
+  // A row that refers to one of the person's rows is erased too, as an address is with its customer.
   await transaction.query(
     `insert into own_subjects
      with recursive theirs (subject) as (

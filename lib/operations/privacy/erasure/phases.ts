@@ -34,10 +34,13 @@ export type ErasePlatform = ActivatePlatform &
   CopiesPlatform &
   Pick<Platform, 'count' | 'raw' | 'deadLetters' | 'cleanQueue' | 'mergeQueue'>;
 
-/** What each erasure waits for, if any does. */
+/** Gives what each erasure is waiting for. Undefined if none is waiting. */
 export type Waits = ((erasure: Erasure) => string[]) | undefined;
 
-/** It takes erasures that are at its phase, oldest first, and moves on those that it can. It may run twice, and be killed anywhere. */
+/**
+ * The work of one phase. A step takes the erasures that are at its phase, oldest first, and moves on those that it can.
+ * It must be safe to run twice, and to kill at any point.
+ */
 type Step = (platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline) => Promise<Waits>;
 
 export const STEPS: Record<Phase, Step> = {
@@ -53,7 +56,10 @@ export const STEPS: Record<Phase, Step> = {
   versions: finish,
 };
 
-/** What is in the spool may tell of more identifiers, so it is loaded like the rest. */
+/**
+ * Seals the spool into raw files, to be loaded like the rest, since its records may reveal more of the person's
+ * identifiers.
+ */
 async function seal(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<Waits> {
   await sealWaiting(platform, { tenant, all: true, deadline: Number.POSITIVE_INFINITY });
   await enterMissingFiles(platform, tenant, `${tenant}/`);
@@ -69,7 +75,10 @@ async function load(platform: ErasePlatform, tenant: string, erasures: Erasure[]
   return undefined;
 }
 
-/** From here on, `clean` keeps them out, and no rebuild starts until the tables are done. */
+/**
+ * Plans each erasure and adds its people to the erasure list. From then on `clean` keeps them out, and no rebuild
+ * starts until the tables are done.
+ */
 function list(platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
   const { db, project, now } = platform;
   return db.locked(locks.rebuildRequest(tenant), async (session) => {
@@ -90,7 +99,7 @@ function list(platform: ErasePlatform, tenant: string, erasures: Erasure[], dead
   });
 }
 
-/** An erasure that a lost database left unfinished goes on from here. */
+/** Notes the files to search. After the database is lost, an unfinished erasure resumes at this phase. */
 async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]): Promise<Waits> {
   const { db, journal } = platform;
   if (await isRestoring(db, tenant)) return () => ['restore'];
@@ -100,7 +109,7 @@ async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]
     else await update(db, [erasure], { phase: 'versions' });
   }
   if (planned.length === 0) return undefined;
-  // Other generations were made under other settings, so nobody can say what in them is whose.
+  // Other generations are dropped: they were made under other settings, so there is no telling whose their rows are.
   await db.locked(locks.rebuild(tenant), async () => {
     await db.query(
       `update tributary.rebuilds set status = 'cancelled' where status = 'failed' and tenant = $1
@@ -124,7 +133,7 @@ async function redact(
   const noted = `select key, erasure from tributary.erasure_files where erasure in (${erasures.map(({ number }) => number)})`;
   if (!(await loadFiles(platform, tenant, `key in (select key from (${noted}) as noted)`, deadline))) return undefined;
 
-  // The files of the oldest go first, so that it ends however many join it on the way.
+  // The oldest erasure's files go first, so that it ends however many newer erasures join it.
   const filesLeft = (): Promise<{ key: string; erasures: number[] }[]> =>
     db.query(
       `select key, array_agg(erasure) as erasures from ${viewsOf(tenant)}.files join (${noted}) as noted using (key)

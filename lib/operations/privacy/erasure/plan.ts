@@ -4,7 +4,10 @@ import type { Identifier } from '../../../records/identifiers/types.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
 import { type Mark, nameOf, type Target } from './marks.ts';
 
-/** Anyone can put a stranger's email on their own profile with a public key. That must not shut the stranger out for ever. */
+/**
+ * The marks to add to the erasure list. An identifier that came under a public key is listed for such calls only:
+ * anyone can put a stranger's email on their own profile, and that must not shut the stranger out for ever.
+ */
 export function marksToList(plan: Plan): Map<string, Mark> {
   const marks = marksOf({ ...plan, identifiers: plan.identifiers.filter(({ is_public }) => !is_public) });
   for (const { type, value, is_shared, is_public } of plan.identifiers)
@@ -28,7 +31,8 @@ export function marksOf(plan: Pick<Plan, 'identifiers'> & Partial<Plan>): Map<st
 
 export function targetOf({ source }: Erasure, plan: Plan): Target {
   const marks = marksOf(plan);
-  // Anyone can call themselves by a product's code under a public key, and must not wipe it from every order that way.
+  // Of what came under a public key, only emails and phones are sought. Otherwise anyone could take a product's code as
+  // their id, and have it wiped from every order.
   const find = valueFinder(
     soughtOf(plan.identifiers.filter(({ type, is_public }) => !is_public || type === 'email' || type === 'phone')),
   );
