@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Accuracy, Backtest, Comparison } from '../../lib/analytics/predict/backtest.ts';
-import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
+import type { ModelVerdict } from '../../lib/analytics/predict/verdict.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, date, money, people, percent, words } from '../format.ts';
@@ -61,7 +61,7 @@ export function Backtests(): VNode {
 
 interface Props {
   title: string;
-  verdict: Verdict;
+  verdict: ModelVerdict;
   test: Comparison<Amount> | Backtest<Amount> | null;
   format(value: Amount): string;
 }

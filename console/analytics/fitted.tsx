@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Models } from '../../lib/analytics/predict/store.ts';
-import type { Verdict } from '../../lib/analytics/predict/verdict.ts';
+import type { ModelVerdict } from '../../lib/analytics/predict/verdict.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, date } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
@@ -8,7 +8,7 @@ import { Loaded } from '../parts/states.tsx';
 import { predict } from './scoring.tsx';
 
 /** Why a model was withheld, with its days as the tenant writes them. */
-export function reasonOf({ reason }: Verdict): string | undefined {
+export function reasonOf({ reason }: ModelVerdict): string | undefined {
   return reason?.message.replace(/(?<= )\d{4}-\d\d-\d\d\b/g, (day) => date(day));
 }
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Anomaly } from '../../lib/activation/insights/anomalies.ts';
-import type { Behind, PeopledAnomaly } from '../../lib/activation/insights/people.ts';
+import type { PeopleBehind, PeopledAnomaly } from '../../lib/activation/insights/people.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
@@ -113,7 +113,17 @@ function Unusual(anomaly: PeopledAnomaly): VNode {
   );
 }
 
-function People({ behind, did, group, days }: { behind: Behind; did: string; group: string; days: string }): VNode {
+function People({
+  behind,
+  did,
+  group,
+  days,
+}: {
+  behind: PeopleBehind;
+  did: string;
+  group: string;
+  days: string;
+}): VNode {
   const { people: present = null, absent = null, rules } = behind;
   const some = (size: number | null): string => (size === null ? 'The people who' : people(size));
   return (

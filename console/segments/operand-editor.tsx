@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Subject } from '../../lib/activation/segments/count-values.ts';
+import type { FieldRef } from '../../lib/activation/segments/count-values.ts';
 import type { FieldOffer } from '../../lib/activation/segments/vocabulary.ts';
 import type { Operator } from '../../lib/records/segments/comparisons.ts';
 import { useAnswer } from '../api/use-answer.ts';
@@ -17,7 +17,7 @@ import { MOST_SHOWN, ValueName } from './value-name.tsx';
 import { isProduct } from './vocabulary.ts';
 
 /** What the field is of, if not the profile. */
-export type Of = Omit<Subject, 'field'>;
+export type Of = Omit<FieldRef, 'field'>;
 
 type Props<Value = unknown> = Editing<Value> & { offer: FieldOffer; operator: Operator; of?: Of };
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Effect } from '../../lib/activation/segments/effects.ts';
+import type { SegmentEffect } from '../../lib/activation/segments/effects.ts';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
 import { ApiError, api } from '../api/request.ts';
@@ -136,7 +136,7 @@ function Effects({ where, segment: { name, dependents }, onOpen }: Omit<Edit, 'i
   );
 }
 
-function changeOf({ entering, leaving }: Effect): string {
+function changeOf({ entering, leaving }: SegmentEffect): string {
   if (entering + leaving === 0) return 'nobody enters or leaves.';
   const [some, others] = [entering, leaving].map((size) => (size === 0 ? 'nobody' : people(size)));
   return `${some} will enter, and ${others} will leave.`;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import type { Subject } from '../../lib/activation/segments/count-values.ts';
+import type { FieldRef } from '../../lib/activation/segments/count-values.ts';
 import type { ValueOffer } from '../../lib/activation/segments/values.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { people, words } from '../format.ts';
@@ -10,7 +10,7 @@ import { isProduct } from './vocabulary.ts';
 interface Props {
   label: string;
   placeholder?: string;
-  subject: Subject;
+  subject: FieldRef;
   text: string;
   /** All that the field can hold, if that is fixed. */
   choices?: string[];
@@ -133,13 +133,13 @@ export function amongChoices(counted: ValueOffer[], choices: string[], search = 
 }
 
 /** The first, if it is just what was typed, or the only product that fits. */
-function meant([first, second]: ValueOffer[], text: string, { field }: Subject): ValueOffer | undefined {
+function meant([first, second]: ValueOffer[], text: string, { field }: FieldRef): ValueOffer | undefined {
   const isExact = [first?.value, first?.title].some((name) => name?.toLowerCase() === text.trim().toLowerCase());
   return isExact || (isProduct(field) && !second) ? first : undefined;
 }
 
 /** A SKU is what was asked for, and two products may share a title. */
-function needsKey(offer: ValueOffer, offers: ValueOffer[], { field }: Subject): boolean {
+function needsKey(offer: ValueOffer, offers: ValueOffer[], { field }: FieldRef): boolean {
   return (
     offer.title !== null && (field === 'sku' || offers.some((other) => other !== offer && other.title === offer.title))
   );

@@ -2,7 +2,7 @@ import type { Tenant } from '../app/project/schema.ts';
 import type { Queryable } from '../platform/db/database.ts';
 
 /** What a refresh of a tenant's scores works from. */
-export interface Scoring {
+export interface ScoreContext {
   settings: Tenant;
   /** The last day that counts, as YYYY-MM-DD in the tenant's time zone. */
   asOf: string;
@@ -15,7 +15,7 @@ export interface ScoreFamily {
   /**
    * Works the scores out afresh, in a transaction on the tenant's generation. Absent if other code writes the family.
    */
-  refresh?(generation: Queryable, scoring: Scoring): Promise<void>;
+  refresh?(generation: Queryable, scoring: ScoreContext): Promise<void>;
 }
 
 /**

@@ -9,7 +9,7 @@ import {
 import { DeliveryError } from './delivery-error.ts';
 import type { Context } from './destination.ts';
 
-export interface Answer<Body> extends Omit<Reply, 'body'> {
+export interface VendorAnswer<Body> extends Omit<Reply, 'body'> {
   /** The parsed body, or undefined if it is not JSON. Under load, vendors answer in HTML or with nothing. */
   body?: Body;
   /** The wait that the Retry-After header asks for. */
@@ -25,7 +25,7 @@ export async function call<Body>(
   who: string,
   url: string | URL,
   { timeoutSeconds = 60, read, ...request }: HttpRequest & Partial<Pick<HttpPolicy, 'timeoutSeconds' | 'read'>>,
-): Promise<Answer<Body>> {
+): Promise<VendorAnswer<Body>> {
   const reply = await send(context, url, request, {
     timeoutSeconds,
     read,

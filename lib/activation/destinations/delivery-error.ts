@@ -13,7 +13,7 @@ type Advice =
   /** Some rows spoiled the whole call. The rest are sent again, and if `rejected` names nobody, halving finds them. */
   | { action: 'set_aside'; rejected?: Rejection[] };
 
-interface Progress {
+interface MessageProgress {
   /**
    * For messages: the ids of the rows that certainly did not go. Any other row might have, and is never tried again.
    */
@@ -24,9 +24,9 @@ interface Progress {
 
 /** A call to a destination failed. The message is for the operator, and holds no URL, secret or identifier. */
 export class DeliveryError extends TributaryError {
-  readonly advice: Advice & Progress;
+  readonly advice: Advice & MessageProgress;
 
-  constructor(message: string, advice: Advice & Progress) {
+  constructor(message: string, advice: Advice & MessageProgress) {
     super('delivery_failed', message);
     this.advice = advice;
   }

@@ -13,7 +13,7 @@ export interface MatchRules {
 }
 
 /** One line of an upload, which is about one person. */
-export interface Match {
+export interface UploadLine {
   id: string;
   email?: string;
   phone?: string;
@@ -46,13 +46,13 @@ export function matchKeys(fields: Member['fields'], rules: MatchRules, tenantCou
 }
 
 /** Yields the rows as lines, `size` to a request. Someone who is removed under two emails takes two lines. */
-export function* uploads(rows: MemberRow[], size: number): Generator<Match[]> {
+export function* uploads(rows: MemberRow[], size: number): Generator<UploadLine[]> {
   const lines = rows.flatMap(linesOf);
   while (lines.length > 0) yield lines.splice(0, size);
 }
 
-function linesOf({ id, keys }: MemberRow): Match[] {
-  const lines: Match[] = [];
+function linesOf({ id, keys }: MemberRow): UploadLine[] {
+  const lines: UploadLine[] = [];
   for (const key of keys) {
     const [type, ...parts] = key.split(':') as ['email' | 'phone' | 'address', ...string[]];
     const part = { [type]: type === 'address' ? parts : parts[0] };

@@ -23,7 +23,7 @@ export type SavedWebhook = z.output<typeof webhookSettings> & {
 };
 
 /** A destination's settings with their version. There is no version if nothing has been set through the API. */
-export type Versioned = DestinationSettings & { version?: number };
+export type VersionedSettings = DestinationSettings & { version?: number };
 
 /** What has been set by API under a name. */
 export interface SavedDestination {
@@ -41,8 +41,8 @@ export async function destinationsOf(
   db: Queryable,
   tenant: string,
   settings: Tenant,
-): Promise<Record<string, Versioned>> {
-  const destinations: Record<string, Versioned> = { ...settings.destinations };
+): Promise<Record<string, VersionedSettings>> {
+  const destinations: Record<string, VersionedSettings> = { ...settings.destinations };
   const saved = await db.query<SavedDestination & { version: number }>(
     `select name, webhook, version, array(
        select segment from unnest(segments) with ordinality as attached (segment, place)
@@ -69,7 +69,7 @@ export function webhookIdOf(settings: DestinationSettings): string | null {
 }
 
 /** Looks a destination up by name, and throws a NotFoundError if there is none. */
-export function destinationNamed(destinations: Record<string, Versioned>, name: string): Versioned {
+export function destinationNamed(destinations: Record<string, VersionedSettings>, name: string): VersionedSettings {
   const settings = lookUp(destinations, name);
   if (settings) return settings;
   throw new NotFoundError('unknown_destination', `No such destination. ${suggest(name, Object.keys(destinations))}`);

@@ -9,7 +9,7 @@ import { day } from '../../core/values/schemas.ts';
 import { total } from './baseline.ts';
 import { CHECKED_DAYS, findStretches, LEAST_HISTORY_DAYS } from './detect.ts';
 import { driversSchema, findDrivers } from './drivers.ts';
-import { type Day, estimate, type Figure, readDays, totalOf, valueSchema, WATCHED, watchOf } from './figures.ts';
+import { type DaySales, estimate, type Figure, readDays, totalOf, valueSchema, WATCHED, watchOf } from './figures.ts';
 
 export const anomalySchema = z.object({
   figure: z.enum(keysOf(WATCHED)),
@@ -86,7 +86,7 @@ export const anomaliesReport = report({
   },
 });
 
-function anomaliesIn(days: Day[], figure: Figure, isLastDayOver: boolean, settings: Tenant): Anomaly[] {
+function anomaliesIn(days: DaySales[], figure: Figure, isLastDayOver: boolean, settings: Tenant): Anomaly[] {
   const { label, isMoney, onlyRises } = watchOf(figure);
   const sizes = days.filter(({ average_order_value }) => Number(average_order_value) > 0);
   const averageOrder =
@@ -109,6 +109,6 @@ function anomaliesIn(days: Day[], figure: Figure, isLastDayOver: boolean, settin
     });
 }
 
-function rangeOver(days: Day[]): Range {
+function rangeOver(days: DaySales[]): Range {
   return { from: days[0]?.from ?? '', to: days.at(-1)?.to ?? '' };
 }

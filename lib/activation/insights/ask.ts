@@ -10,7 +10,7 @@ import { tenantSegments } from '../../records/segments/definitions.ts';
 import { anomaliesReport } from './anomalies.ts';
 import { unverifiedNumbers } from './check-numbers.ts';
 import {
-  type Asker,
+  type InsightContext,
   sentencesOf,
   startConversation,
   type ToolCall,
@@ -47,7 +47,7 @@ const REPORT_SECONDS = 15;
 const MAX_RESULT_LENGTH = 36_000;
 
 /** Answers a question from the reports. The model decides only which reports to run, and with what query. */
-export function ask(asker: Asker, question: string): Promise<ModelAnswer> {
+export function ask(asker: InsightContext, question: string): Promise<ModelAnswer> {
   return withModel(asker, async (model, signal) => {
     const conversation = startConversation(asker, model, signal, {
       system: instructions(asker, Object.keys(await tenantSegments(asker.db, asker.tenant, asker.settings))),
@@ -77,7 +77,7 @@ export function ask(asker: Asker, question: string): Promise<ModelAnswer> {
 }
 
 /** Runs a report for the model. A mistake in the call is returned to the model, which may correct it. */
-async function runTool(asker: Asker, { name, input }: ToolCall): Promise<{ result: object; used?: Figures }> {
+async function runTool(asker: InsightContext, { name, input }: ToolCall): Promise<{ result: object; used?: Figures }> {
   const refuse = (...errors: string[]) => ({ result: { errors } });
   const report = lookUp(TOOLS, name);
   if (!report) return refuse(`No such tool. ${suggest(name, Object.keys(TOOLS))}`);
@@ -98,7 +98,7 @@ async function runTool(asker: Asker, { name, input }: ToolCall): Promise<{ resul
   }
 }
 
-function instructions({ settings, now }: Asker, segments: string[]): string {
+function instructions({ settings, now }: InsightContext, segments: string[]): string {
   return `You answer questions about one business from its reports, which are your tools.
 Take every figure from a report, and quote it as it is written there. If the reports cannot answer, say so.
 Ask for all the reports that you need at once, with the longest periods that will do. You may call ${MAX_CALLS} in all.

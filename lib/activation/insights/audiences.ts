@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { among } from '../../analytics/reports/rules.ts';
 import { RequestError } from '../../core/errors.ts';
 import type { Rule } from '../../records/segments/rule.ts';
-import { type Preview, previewSchema, previewSegment, type Segmenter } from '../segments/preview.ts';
+import { type Preview, previewSchema, previewSegment, type SegmentContext } from '../segments/preview.ts';
 import { TEMPLATES, templateSchema } from '../segments/templates.ts';
 
 const candidateSchema = templateSchema.extend({ action: z.string().describe('What to do with these people') });
@@ -46,7 +46,7 @@ const PREVIEW_SECONDS = 8;
 
 /** The candidates that hold anyone, and the names of those that took too long to count. */
 export async function recommendAudiences(
-  segmenter: Segmenter,
+  segmenter: SegmentContext,
   segment?: string,
 ): Promise<z.output<typeof recommendationsSchema>> {
   const counted = await Promise.all(
@@ -66,7 +66,7 @@ export async function recommendAudiences(
 }
 
 /** Previews a rule, or gives null if that takes too long, since the rest of the caller's answer is still of use. */
-export function previewInTime(segmenter: Segmenter, where: Rule, sample?: number): Promise<Preview | null> {
+export function previewInTime(segmenter: SegmentContext, where: Rule, sample?: number): Promise<Preview | null> {
   return previewSegment(segmenter, where, { sample, timeout_seconds: PREVIEW_SECONDS }).catch((error) => {
     if (error instanceof RequestError && error.code === 'too_slow') return null;
     throw error;

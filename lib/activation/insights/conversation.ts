@@ -7,7 +7,7 @@ import type { Model, Reply } from '../../platform/aws/bedrock.ts';
 import type { Platform } from '../../platform/platform.ts';
 
 /** What a question to the language model needs. An API request has this shape. */
-export type Asker = Pick<Platform, 'db' | 'now' | 'converse'> & { tenant: string; settings: Tenant };
+export type InsightContext = Pick<Platform, 'db' | 'now' | 'converse'> & { tenant: string; settings: Tenant };
 
 export interface ToolCall {
   id: string;
@@ -35,7 +35,7 @@ const TIME_LIMIT_MS = 26_000;
 
 /** Gives `work` the tenant's model, and answers in time whatever the model or the database is doing. */
 export async function withModel<T>(
-  { tenant, settings }: Asker,
+  { tenant, settings }: InsightContext,
   work: (model: Model, signal: AbortSignal) => Promise<T>,
   timeLimitMs = TIME_LIMIT_MS,
 ): Promise<T> {
@@ -55,7 +55,7 @@ export async function withModel<T>(
 }
 
 export function startConversation(
-  { converse }: Asker,
+  { converse }: InsightContext,
   model: Model,
   signal: AbortSignal,
   brief: { system: string; tools: Tool[] },

@@ -12,7 +12,7 @@ import { checkWorkedOut } from '../segments/states.ts';
 import { TEMPLATES } from '../segments/templates.ts';
 import { previewInTime } from './audiences.ts';
 import {
-  type Asker,
+  type InsightContext,
   sentencesOf,
   startConversation,
   type Turn,
@@ -39,7 +39,7 @@ const TOOL = 'propose_segment';
 const NAMES_SECONDS = 5;
 
 /** Has the model turn a request into a segment's rule. The model never sees the preview, and nothing is saved. */
-export function draftSegment(asker: Asker, request: string): Promise<Draft> {
+export function draftSegment(asker: InsightContext, request: string): Promise<Draft> {
   return withModel(asker, async (model, signal) => {
     const segments = await tenantSegments(asker.db, asker.tenant, asker.settings);
     const names = await readWithin(asker.db, asker.tenant, NAMES_SECONDS, readSharedNames);
@@ -78,7 +78,7 @@ function readProposal(
   return unknown.length > 0 ? { errors: sentencesOf(unknown) } : read;
 }
 
-function instructions({ settings, now }: Asker, { fields, events }: SharedNames, segments: string[]): string {
+function instructions({ settings, now }: InsightContext, { fields, events }: SharedNames, segments: string[]): string {
   const kinds = profileFields.names().map((name) => [name, profileFields.find(name)?.kind]);
   const examples = Object.values(TEMPLATES).map(({ description, where }) => ({ description, where }));
   return `You turn a marketer's request into the rule of a customer segment, by calling ${TOOL} once.

@@ -7,7 +7,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Anomaly } from './anomalies.ts';
 import { total } from './baseline.ts';
-import { type Day, estimate, readDays, totalOf, type Value, valueSchema, watchOf, within } from './figures.ts';
+import { type DaySales, estimate, readDays, totalOf, type Value, valueSchema, watchOf, within } from './figures.ts';
 
 const driverSchema = z.object({
   actual: valueSchema,
@@ -33,7 +33,7 @@ export type Drivers = z.output<typeof driversSchema>;
 
 interface Background {
   as_of: string;
-  days: Day[];
+  days: DaySales[];
   usual: Range;
 }
 
@@ -61,7 +61,7 @@ export async function findDrivers(
   const { tenant, settings } = scope;
   const productsIn = productReader(db, scope);
   const names = Object.keys(await tenantSegments(db, tenant, settings)).filter((name) => name !== scope.segment);
-  const segments = new Map<string, Day[]>();
+  const segments = new Map<string, DaySales[]>();
   const deadline = performance.now() + SEGMENTS_MS;
   for (const name of names)
     if (performance.now() < deadline) segments.set(name, await readDays(db, { ...scope, alsoIn: name }, as_of));
@@ -71,7 +71,7 @@ export async function findDrivers(
     const { isMoney, byProduct: figure } = watchOf(anomaly.figure);
     // If the figure was zero in the usual days, as refunds can be, it is expected to be shared out as sales were.
     const basis = Number(totalOf(within(days, usual), anomaly.figure, settings)) ? anomaly.figure : 'gross_sales';
-    const partOf = (own: Day[]): Part => ({
+    const partOf = (own: DaySales[]): Part => ({
       actual: totalOf(within(own, anomaly), anomaly.figure, settings),
       usual: Number(totalOf(within(own, usual), basis, settings)),
     });

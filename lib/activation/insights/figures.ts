@@ -32,25 +32,25 @@ export const WATCHED = {
 export type Figure = keyof typeof WATCHED;
 export const watchOf = (figure: Figure): Watch => WATCHED[figure];
 
-export type Day = Range & SalesFigures;
+export type DaySales = Range & SalesFigures;
 
 export const valueSchema = z.union([decimal, z.number()]).describe('Money is decimal text, and a count a number');
 export type Value = z.output<typeof valueSchema>;
 
 /** Reads the sales of each day, in order: the history, the checked days, and the day `last`. */
-export async function readDays(db: Queryable, scope: Scope, last: string): Promise<Day[]> {
+export async function readDays(db: Queryable, scope: Scope, last: string): Promise<DaySales[]> {
   const from = new Date(Date.parse(last) - (HISTORY_DAYS + CHECKED_DAYS) * DAY_MS).toISOString().slice(0, 10);
   const days = salesSql(scope, rangeCalendar(scope.settings, { from, to: last }, 'day'));
-  return db.query<Day>(
+  return db.query<DaySales>(
     `select first_day::text as from, last_day::text as to, * from (${days}) as days order by first_day`,
   );
 }
 
-export function within(days: Day[], { from, to }: Range): Day[] {
+export function within(days: DaySales[], { from, to }: Range): DaySales[] {
   return days.filter((day) => day.from >= from && day.to <= to);
 }
 
-export function totalOf(days: Day[], figure: Figure, { currency }: Tenant): Value {
+export function totalOf(days: DaySales[], figure: Figure, { currency }: Tenant): Value {
   const values = days.map((day) => day[figure]);
   return watchOf(figure).isMoney ? formatMoney(sum(values.map(String)), currency) : total(values.map(Number));
 }

@@ -3,7 +3,7 @@ import { scopeOf } from '../../analytics/reports/report.ts';
 import { rulesQuery } from '../../analytics/reports/rules.ts';
 import { anomaliesReport, findingsSchema } from './anomalies.ts';
 import { recommendAudiences, recommendationsSchema } from './audiences.ts';
-import type { Asker } from './conversation.ts';
+import type { InsightContext } from './conversation.ts';
 import { peopledAnomalySchema, withPeople } from './people.ts';
 
 export const overviewSchema = findingsSchema.extend({
@@ -20,7 +20,7 @@ export const overviewQuery = anomaliesReport.query.extend(rulesQuery);
  * `model` only tells a page whether to offer questions.
  */
 export async function readOverview(
-  asker: Asker,
+  asker: InsightContext,
   { rules, ...query }: z.output<typeof overviewQuery>,
 ): Promise<Overview> {
   const { segment } = await scopeOf(asker, query.segment);

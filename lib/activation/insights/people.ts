@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Range } from '../../analytics/reports/periods.ts';
 import { among, bought, firstOrdered, ordered, wasRefunded } from '../../analytics/reports/rules.ts';
 import { type Rule, ruleSchema } from '../../records/segments/rule.ts';
-import type { Segmenter } from '../segments/preview.ts';
+import type { SegmentContext } from '../segments/preview.ts';
 import { type Anomaly, anomalySchema } from './anomalies.ts';
 import { previewInTime } from './audiences.ts';
 import { type Drivers, productDriverSchema, segmentDriverSchema } from './drivers.ts';
@@ -19,7 +19,7 @@ const behindSchema = z
     rules: z.object({ people: ruleSchema, absent: ruleSchema.optional() }),
   })
   .partial();
-export type Behind = z.output<typeof behindSchema>;
+export type PeopleBehind = z.output<typeof behindSchema>;
 
 export const peopledAnomalySchema = anomalySchema.extend({
   ...behindSchema.shape,
@@ -40,7 +40,7 @@ const COUNTING_MS = 4000;
 
 /** Adds to each anomaly and driver the number of people behind it, and the rule that finds them. */
 export async function withPeople(
-  segmenter: Segmenter,
+  segmenter: SegmentContext,
   anomalies: (Anomaly & Drivers)[],
   { segment, usual }: { segment?: string; usual: Range },
 ): Promise<PeopledAnomaly[]> {
@@ -56,7 +56,7 @@ export async function withPeople(
   }
 
   return Array.fromAsync(anomalies, async (anomaly) => {
-    async function behind(did: (range: Range) => Rule, ...narrowed: Rule[]): Promise<Behind> {
+    async function behind(did: (range: Range) => Rule, ...narrowed: Rule[]): Promise<PeopleBehind> {
       const people = among(segment, ...narrowed, did(anomaly));
       const present = { people: await count(people), rules: { people } };
       if (anomaly.direction === 'up' || anomaly.figure === 'new_customers') return present;

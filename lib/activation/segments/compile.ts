@@ -4,10 +4,10 @@ import { type Bounds, comparisonsIn } from '../../records/segments/comparisons.t
 import { type Field, type Fields, profileFields } from '../../records/segments/fields.ts';
 import { intervalOf, offsetMs } from '../../records/segments/relative-time.ts';
 import type { Filter, Rule, Step } from '../../records/segments/rule.ts';
-import { compileComparisons, type FieldOfRow, readAs, type Scope, SIGNS } from './compile-field.ts';
+import { compileComparisons, type FieldOfRow, type RuleScope, readAs, SIGNS } from './compile-field.ts';
 
 /** A scope that adds each parameter of the compiled SQL to `values`. */
-export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): Scope {
+export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew = false): RuleScope {
   return { timezone: postgresZone(timezone), now, isForFew, bind: (value) => `$${values.push(value)}` };
 }
 
@@ -16,10 +16,10 @@ export function scopeOn(values: unknown[], timezone: string, now: Date, isForFew
  * never null. A test on another table is an `exists` wherever possible, since PostgreSQL can run that either as one
  * join for everyone or as a look-up for a few.
  */
-export function compileRule(rule: Rule, scope: Scope): string {
+export function compileRule(rule: Rule, scope: RuleScope): string {
   return combine(rule, (part) => {
     if (part.field !== undefined)
-      return compileComparisons(placeOf(profileFields, part.field, 'profiles'), part, scope);
+      return compileComparisons(fieldOfRow(profileFields, part.field, 'profiles'), part, scope);
     if (part.sequence) return `exists (select ${compileSequence(part.sequence, scope)})`;
     if (part.split) return compileSplit(part.split, scope);
     if (part.segment === undefined) return compileActivity(part, scope);
@@ -33,11 +33,11 @@ function combine(rule: Rule, leaf: (part: Rule) => string): string {
   return rule.not ? `(not ${combine(rule.not, leaf)})` : leaf(rule);
 }
 
-export function placeOf(fields: Fields, name: string, row: string): FieldOfRow {
+export function fieldOfRow(fields: Fields, name: string, row: string): FieldOfRow {
   return { ...(fields.find(name) as Field), row };
 }
 
-function compileActivity(rule: Rule, scope: Scope): string {
+function compileActivity(rule: Rule, scope: RuleScope): string {
   const rows = recentRows(rule, scope);
   if (!rule.count && !rule.sum) {
     return `${rule.did ? '' : 'not '}exists (select ${rows} and done.profile_id = profiles.id)`;
@@ -68,12 +68,12 @@ function admitsZero(sign: string, bound: number): boolean {
 }
 
 /** The aggregates over `recentRows` that the rule sets bounds on. */
-export function totalsOf(rule: Rule, scope: Scope): { name: string; sql: string; bounds: Bounds }[] {
+export function totalsOf(rule: Rule, scope: RuleScope): { name: string; sql: string; bounds: Bounds }[] {
   const { count, sum } = rule;
   const activity = activityOf(rule);
   // Several lines of one order are one purchase.
   const times = activity === 'product' ? 'count(distinct done.subject)' : 'count(*)';
-  const amount = sum && readAs('numeric', placeOf(fieldsOf(activity), sum.field, 'done'), scope);
+  const amount = sum && readAs('numeric', fieldOfRow(fieldsOf(activity), sum.field, 'done'), scope);
   return [
     { name: 'count', sql: times, bounds: count ?? {} },
     ...(sum ? [{ name: 'sum', sql: `coalesce(sum(${amount}), 0)`, bounds: sum }] : []),
@@ -81,13 +81,13 @@ export function totalsOf(rule: Rule, scope: Scope): { name: string; sql: string;
 }
 
 /** The `from` and `where` of all the rows, anyone's, that match a step within its window. Their alias is `done`. */
-export function recentRows(step: Step, scope: Scope): string {
+export function recentRows(step: Step, scope: RuleScope): string {
   const since = step.within && ` and done.occurred_at >= ${before(step.within, scope)}`;
   return `${rowsOf(step, 'done', scope)}${since ?? ''}`;
 }
 
 /** The `from` and `where` of the person's rows that match a sequence's first step and were followed by the rest. */
-export function compileSequence([first = {}, ...rest]: Step[], scope: Scope): string {
+export function compileSequence([first = {}, ...rest]: Step[], scope: RuleScope): string {
   return `${recentRows(first, scope)} and done.profile_id = profiles.id and ${followedBy(rest, ['done'], scope)}`;
 }
 
@@ -95,7 +95,7 @@ export function compileSequence([first = {}, ...rest]: Step[], scope: Scope): st
  * SQL for whether the remaining steps followed the `earlier` rows. A step may be at the same instant as the step
  * before, as in a file that has only dates, but may not be the same record.
  */
-function followedBy([step, ...rest]: Step[], earlier: string[], scope: Scope): string {
+function followedBy([step, ...rest]: Step[], earlier: string[], scope: RuleScope): string {
   if (!step) return 'true';
   const [row, last] = [`step_${rest.length}`, earlier.at(-1)];
   const deadline =
@@ -112,10 +112,10 @@ function followedBy([step, ...rest]: Step[], earlier: string[], scope: Scope): s
   return `${isOver}not exists (select ${rows}) and ${followedBy(rest, earlier, scope)}`;
 }
 
-function rowsOf(step: Step, row: string, scope: Scope): string {
+function rowsOf(step: Step, row: string, scope: RuleScope): string {
   const activity = activityOf(step);
   const compare = (part: Filter): string =>
-    compileComparisons(placeOf(fieldsOf(activity), part.field ?? '', row), part, scope);
+    compileComparisons(fieldOfRow(fieldsOf(activity), part.field ?? '', row), part, scope);
   const named = step.name === undefined ? 'true' : `${row}.name = ${scope.bind(step.name)}`;
   const filtered = step.where ? combine(step.where, compare) : 'true';
   return `from (${ACTIVITIES[activity].rows}) as ${row} where ${named} and ${filtered}`;
@@ -125,11 +125,11 @@ function activityOf({ did, did_not }: Step): ActivityName {
   return (did ?? did_not) as ActivityName;
 }
 
-function before(duration: string, { now, bind }: Scope): string {
+function before(duration: string, { now, bind }: RuleScope): string {
   return `${bind(new Date(now.getTime() + Number(offsetMs(`${duration} ago`, now))).toISOString())}::timestamptz`;
 }
 
-function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: Scope): string {
+function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: RuleScope): string {
   const [low, high] = [from, to].map((percent) => scope.bind(Math.round(percent * 100)));
   return `(int8range(${low}, ${high}) @> ${bucketOf(seed, scope)})`;
 }
@@ -137,6 +137,6 @@ function compileSplit({ seed, from, to }: NonNullable<Rule['split']>, scope: Sco
 /**
  * SQL for a person's bucket in a split, from 0 to 9999. Changing it would move people between a running test's groups.
  */
-export function bucketOf(seed: string, { bind }: Scope): string {
+export function bucketOf(seed: string, { bind }: RuleScope): string {
   return `(('x' || left(md5(${bind(seed)} || ':' || profiles.id), 8))::bit(32)::bigint % 10000)`;
 }

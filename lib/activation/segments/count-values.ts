@@ -1,19 +1,19 @@
 import { readWithin } from '../../platform/db/time-limit.ts';
 import { ACTIVITIES, type ActivityName, fieldsOf } from '../../records/segments/activities.ts';
 import { profileFields } from '../../records/segments/fields.ts';
-import { placeOf, scopeOn } from './compile.ts';
-import { readJson, type Scope } from './compile-field.ts';
-import type { Segmenter } from './preview.ts';
+import { fieldOfRow, scopeOn } from './compile.ts';
+import { type RuleScope, readJson } from './compile-field.ts';
+import type { SegmentContext } from './preview.ts';
 
 /** A field of the profile, or of something that people did. */
-export interface Subject {
+export interface FieldRef {
   field: string;
   did?: ActivityName;
   /** The event's name, if the field is an event's. */
   name?: string;
 }
 
-export interface Counted {
+export interface ValueCount {
   value: string;
   title: string | null;
   people: number;
@@ -21,12 +21,12 @@ export interface Counted {
   profile_id: string | null;
 }
 
-export interface Counts {
-  values: Counted[];
+export interface ValueCounts {
+  values: ValueCount[];
   is_partial: boolean;
 }
 
-interface Counting {
+interface CountOptions {
   q: string;
   limit: number;
   isSample: boolean;
@@ -43,7 +43,7 @@ const LATEST_TITLED = 'title is null, occurred_at desc, profile_id';
 const CATALOG = `(select null, title, '-infinity', id from products where not is_deleted limit ${MOST_ROWS})`;
 
 /** Counts the people who have each value, or each item of a list. Values that a rule cannot tell apart count as one. */
-export function countValues(asker: Segmenter, subject: Subject, counting: Counting): Promise<Counts> {
+export function countValues(asker: SegmentContext, subject: FieldRef, counting: CountOptions): Promise<ValueCounts> {
   const { db, tenant, settings, now } = asker;
   const { q, limit, isSample, seconds } = counting;
   return readWithin(db, tenant, seconds, async (tables) => {
@@ -56,7 +56,7 @@ export function countValues(asker: Segmenter, subject: Subject, counting: Counti
     const has = (text: string): string => `strpos(lower(${text}), ${sought}) > 0`;
     // An event's name is the one thing that a rule compares exactly.
     const isExact = subject.did === 'event' && subject.field === 'name';
-    const [counts] = await tables.query<Counts>(
+    const [counts] = await tables.query<ValueCounts>(
       `with read as materialized (
          select * from (${rowsOf(subject, scope)}) as rows
          where data is not null and ${beyond ? `profile_id < ${scope.bind(beyond.id)}` : 'profile_id is not null'}
@@ -84,12 +84,12 @@ export function countValues(asker: Segmenter, subject: Subject, counting: Counti
   });
 }
 
-function isInCatalog({ did, field }: Subject): boolean {
+function isInCatalog({ did, field }: FieldRef): boolean {
   return did === 'product' && (field === 'product' || field === 'product_id');
 }
 
-function rowsOf({ field, did, name }: Subject, scope: Scope): string {
-  const place = placeOf(did ? fieldsOf(did) : profileFields, field, 'done');
+function rowsOf({ field, did, name }: FieldRef, scope: RuleScope): string {
+  const place = fieldOfRow(did ? fieldsOf(did) : profileFields, field, 'done');
   const title = did === 'product' && PRODUCT_KEYS.includes(field) ? 'done.title' : 'null::text';
   const columns = `profile_id, ${readJson(place, scope)} as data, ${title} as title, ${did ? '' : 'now() as'} occurred_at`;
   if (place.family) return `select ${columns} from scores where family = ${scope.bind(place.family)}`;

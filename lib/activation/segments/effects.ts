@@ -6,7 +6,7 @@ import { dependentsAmong, inDependencyOrder } from '../../records/segments/depen
 import type { Rule } from '../../records/segments/rule.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import { compileRule, scopeOn } from './compile.ts';
-import type { Segmenter } from './preview.ts';
+import type { SegmentContext } from './preview.ts';
 
 /** What a change of rule would do to one segment. */
 export const effectSchema = z.object({
@@ -16,17 +16,17 @@ export const effectSchema = z.object({
   leaving: z.int(),
   destinations: z.array(z.string()).describe('Those that it is sent to'),
 });
-export type Effect = z.output<typeof effectSchema>;
+export type SegmentEffect = z.output<typeof effectSchema>;
 
 /**
  * Counts who would enter and leave a segment, and each segment that depends on it, under a new rule. Nothing is stored.
  */
 export async function forecastEffects(
-  { db, tenant, settings, now }: Segmenter,
+  { db, tenant, settings, now }: SegmentContext,
   segments: Record<string, Segment>,
   { name, where }: { name: string; where: Rule },
   seconds: number,
-): Promise<Effect[]> {
+): Promise<SegmentEffect[]> {
   const edited = { ...segments, [name]: { ...(segments[name] as Segment), where, error: undefined } };
   const reached = [name, ...dependentsAmong(edited)(name)];
   // A segment whose rule cannot be run keeps its members, so it is left out.
@@ -53,7 +53,7 @@ export async function forecastEffects(
       from after_${index} full join (${stored} where segment = ${name}) as members on profile_id = id`,
   );
   const rows = await readWithin(db, tenant, seconds, (tables) =>
-    tables.query<Pick<Effect, 'entering' | 'leaving'>>(
+    tables.query<Pick<SegmentEffect, 'entering' | 'leaving'>>(
       `with ${steps.join(', ')} ${counts.join(' union all ')} order by nth`,
       values,
     ),

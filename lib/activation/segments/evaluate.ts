@@ -2,7 +2,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import type { Segment } from '../../records/segments/definitions.ts';
 import { compileRule, scopeOn } from './compile.ts';
 
-export interface Changes {
+export interface MemberChanges {
   entered: number;
   exited: number;
 }
@@ -19,11 +19,11 @@ export async function evaluate(
   generation: Queryable,
   { name, where }: Pick<Segment, 'name' | 'where'>,
   { timezone, now, everyone }: Evaluation,
-): Promise<Changes> {
+): Promise<MemberChanges> {
   const values: unknown[] = [name, now];
   const holds = compileRule(where, scopeOn(values, timezone, now, !everyone));
   const inScope = (id: string): string => (everyone ? 'true' : isStale(id));
-  const [changes] = await generation.query<Changes>(
+  const [changes] = await generation.query<MemberChanges>(
     `with matching as materialized (select id from profiles where ${inScope('id')} and ${holds}),
      members as materialized (select profile_id from segment_members where segment = $1 and ${inScope('profile_id')}),
      entered as (
@@ -34,12 +34,12 @@ export async function evaluate(
      select (select count(*) from entered) as entered, (select count(*) from exited) as exited`,
     values,
   );
-  return changes as Changes;
+  return changes as MemberChanges;
 }
 
 /** Keeps the same people in a segment whose rule cannot be run, under the ids that they now have. */
-export async function followMerges(generation: Queryable, name: string): Promise<Changes> {
-  const [changes] = await generation.query<Changes>(
+export async function followMerges(generation: Queryable, name: string): Promise<MemberChanges> {
+  const [changes] = await generation.query<MemberChanges>(
     `with retired as (
        delete from segment_members where segment = $1 and ${isStale('profile_id')}
          and not exists (select from profiles where id = profile_id)
@@ -52,7 +52,7 @@ export async function followMerges(generation: Queryable, name: string): Promise
      select (select count(*) from moved) as entered, (select count(*) from retired) as exited`,
     [name],
   );
-  return changes as Changes;
+  return changes as MemberChanges;
 }
 
 function isStale(id: string): string {

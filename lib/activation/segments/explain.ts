@@ -5,9 +5,9 @@ import { readWithin } from '../../platform/db/time-limit.ts';
 import type { Segment } from '../../records/segments/definitions.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import { type Rule, ruleSchema } from '../../records/segments/rule.ts';
-import { bucketOf, compileRule, compileSequence, placeOf, recentRows, scopeOn, totalsOf } from './compile.ts';
-import { readJson, type Scope, scoreRow } from './compile-field.ts';
-import type { Segmenter } from './preview.ts';
+import { bucketOf, compileRule, compileSequence, fieldOfRow, recentRows, scopeOn, totalsOf } from './compile.ts';
+import { type RuleScope, readJson, scoreRow } from './compile-field.ts';
+import type { SegmentContext } from './preview.ts';
 
 const seenSchema = z
   .object({
@@ -37,7 +37,7 @@ const verdictSchema = z
     id: 'RuleVerdict',
     description: 'A part of a rule. It has `parts` if it combines others, and otherwise `rule` and `seen`',
   });
-export type Verdict = z.output<typeof verdictSchema>;
+export type RuleVerdict = z.output<typeof verdictSchema>;
 
 export const explanationSchema = z.object({
   segment: z.string(),
@@ -50,7 +50,7 @@ export type Explanation = z.output<typeof explanationSchema>;
 
 /** Explains why a person is or is not in a segment. Each test is compiled just as it is for the segment itself. */
 export async function explainMembership(
-  { db, tenant, settings, now }: Segmenter,
+  { db, tenant, settings, now }: SegmentContext,
   { name, where }: Pick<Segment, 'name' | 'where'>,
   profile_id: string,
 ): Promise<Explanation | undefined> {
@@ -74,7 +74,7 @@ export async function explainMembership(
   return { segment: name, profile_id, is_member: row.entered_at !== null, entered_at: row.entered_at, verdict };
 }
 
-type Finding = Pick<Verdict, 'holds' | 'seen'>;
+type Finding = Pick<RuleVerdict, 'holds' | 'seen'>;
 
 function partsOf({ all, any, not }: Rule): Rule[] | undefined {
   return all ?? any ?? (not && [not]);
@@ -84,7 +84,7 @@ function testsIn(rule: Rule): Rule[] {
   return partsOf(rule)?.flatMap(testsIn) ?? [rule];
 }
 
-function verdictOn(rule: Rule, findingOf: (test: Rule) => Finding): Verdict {
+function verdictOn(rule: Rule, findingOf: (test: Rule) => Finding): RuleVerdict {
   const parts = partsOf(rule)?.map((part) => verdictOn(part, findingOf));
   if (!parts) return { kind: 'test', rule, ...findingOf(rule) };
   if (rule.any) return { kind: 'any', holds: parts.some(({ holds }) => holds), parts };
@@ -97,7 +97,7 @@ const instantSql = (sql: string): string => `to_char(${sql}, 'YYYY-MM-DD"T"HH24:
 const decimalSql = (sql: string): string => `trim_scale(${sql})::text`;
 const OF_PERSON = 'and done.profile_id = profiles.id';
 
-function seenBy(test: Rule, scope: Scope): string {
+function seenBy(test: Rule, scope: RuleScope): string {
   const { field, sequence, split, segment } = test;
   if (field !== undefined) return `json_build_object('value', ${valueIn(field, scope)})`;
   if (split) return `json_build_object('position', ${bucketOf(split.seed, scope)} / 100.0)`;
@@ -115,8 +115,8 @@ function seenBy(test: Rule, scope: Scope): string {
   return `(select json_build_object(${totals.join(', ')}, 'last_at', ${latest}) ${recentRows(test, scope)} ${OF_PERSON})`;
 }
 
-function valueIn(field: string, scope: Scope): string {
-  const place = placeOf(profileFields, field, 'profiles');
+function valueIn(field: string, scope: RuleScope): string {
+  const place = fieldOfRow(profileFields, field, 'profiles');
   if (place.family) return `(select ${readJson(place, scope)} ${scoreRow(place, scope)})`;
   if (place.kind === 'number') return decimalSql(`profiles.${place.column}::numeric`);
   return place.kind === 'instant' ? instantSql(`profiles.${place.column}`) : readJson(place, scope);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { day } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
-import type { Changes, Evaluation } from './evaluate.ts';
+import type { Evaluation, MemberChanges } from './evaluate.ts';
 
 export const daySizeSchema = z.object({ day, size: z.int(), entered: z.int(), exited: z.int() });
 export type DaySize = z.output<typeof daySizeSchema>;
@@ -15,7 +15,7 @@ export async function recordSize(
   generation: Queryable,
   tenant: string,
   segment: string,
-  { entered, exited }: Changes,
+  { entered, exited }: MemberChanges,
   { timezone, now, everyone }: Evaluation,
 ): Promise<void> {
   await generation.query(

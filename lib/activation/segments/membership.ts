@@ -11,7 +11,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { type Segment, tenantSegments } from '../../records/segments/definitions.ts';
 import { followsClock, inDependencyOrder } from '../../records/segments/dependencies.ts';
-import { type Pass, refreshSegment } from './refresh.ts';
+import { refreshSegment, type SegmentPass } from './refresh.ts';
 import { isOfNamesake, readStates } from './states.ts';
 
 type SegmentPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
@@ -56,7 +56,7 @@ async function refreshAll(
   run: Run,
 ): Promise<void> {
   await generation.query(ROOM_TO_WORK);
-  const pass: Pass = {
+  const pass: SegmentPass = {
     tenant,
     timezone: tenantOf(project, tenant).timezone,
     now: now(),

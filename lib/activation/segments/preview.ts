@@ -8,7 +8,7 @@ import type { Rule } from '../../records/segments/rule.ts';
 import { compileRule, scopeOn } from './compile.ts';
 
 /** What a question about a tenant's segments needs. An API request has this shape. */
-export interface Segmenter {
+export interface SegmentContext {
   db: Database;
   tenant: string;
   settings: Tenant;
@@ -35,7 +35,7 @@ export type Preview = z.output<typeof previewSchema>;
 
 /** Counts and samples the people who match a rule now. `ruleSchema` must have accepted the rule. Nothing is stored. */
 export async function previewSegment(
-  { db, tenant, settings, now }: Segmenter,
+  { db, tenant, settings, now }: SegmentContext,
   where: Rule,
   { sample = 10, timeout_seconds = 20 } = {},
 ): Promise<Preview> {

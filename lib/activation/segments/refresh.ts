@@ -3,21 +3,21 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { QUERY_CANCELED } from '../../platform/db/time-limit.ts';
 import type { Segment } from '../../records/segments/definitions.ts';
 import { segmentsUsedBy } from '../../records/segments/dependencies.ts';
-import { type Changes, type Evaluation, evaluate, followMerges } from './evaluate.ts';
+import { type Evaluation, evaluate, followMerges, type MemberChanges } from './evaluate.ts';
 import { recordSize } from './history.ts';
-import { ruleText, type State } from './states.ts';
+import { ruleText, type SegmentState } from './states.ts';
 
-export interface RefreshResult extends Changes {
+export interface RefreshResult extends MemberChanges {
   everyone: boolean;
   /** Why the segment is frozen. */
   error?: string;
 }
 
 /** One pass over all of a tenant's segments, in one transaction. */
-export interface Pass extends Evaluation {
+export interface SegmentPass extends Evaluation {
   tenant: string;
   segments: Record<string, Segment>;
-  states: Map<string, State>;
+  states: Map<string, SegmentState>;
   /** The results of the segments that are done, which include every segment that the next one uses. */
   outcomes: Map<string, RefreshResult>;
 }
@@ -30,7 +30,11 @@ const DATA_EXCEPTION = '22';
  * Brings one segment up to date. A segment whose rule cannot be run is frozen, and keeps its members. To empty it would
  * tell destinations that everyone had left, and would let everyone into any segment that excludes it.
  */
-export async function refreshSegment(generation: Queryable, segment: Segment, pass: Pass): Promise<RefreshResult> {
+export async function refreshSegment(
+  generation: Queryable,
+  segment: Segment,
+  pass: SegmentPass,
+): Promise<RefreshResult> {
   const { name } = segment;
   const [state, rule] = [pass.states.get(name), ruleText(segment, pass.timezone)];
   const used = segmentsUsedBy(segment.where).map((other) => ({ other, ...pass.outcomes.get(other) }));
@@ -62,7 +66,11 @@ export async function refreshSegment(generation: Queryable, segment: Segment, pa
 /**
  * Evaluates a segment, and returns its changes or why its rule failed. A fault that is not the rule's own is thrown.
  */
-async function attempt(generation: Queryable, segment: Segment, evaluation: Evaluation): Promise<Changes | string> {
+async function attempt(
+  generation: Queryable,
+  segment: Segment,
+  evaluation: Evaluation,
+): Promise<MemberChanges | string> {
   await generation.query(`savepoint segment; set local statement_timeout = '${SECONDS_PER_SEGMENT}s'`);
   try {
     const changes = await evaluate(generation, segment, evaluation);

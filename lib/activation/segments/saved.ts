@@ -19,7 +19,7 @@ import {
 } from '../../records/segments/definitions.ts';
 import type { SegmentSettings } from '../../records/segments/rule.ts';
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
-import type { Segmenter } from './preview.ts';
+import type { SegmentContext } from './preview.ts';
 
 const MOST_SAVED = 500;
 
@@ -35,7 +35,7 @@ export const segmentTitle = z
 type Definition = SegmentSettings & { title?: string };
 type Segments = Record<string, Segment>;
 
-interface Entry {
+interface SegmentEntry {
   name: string;
   /** Null if the segment was deleted. */
   segment: Definition | null;
@@ -44,17 +44,17 @@ interface Entry {
   at: Instant;
 }
 
-const SAVED: Saved<Entry> = { journal: 'segments', apply };
+const SAVED: Saved<SegmentEntry> = { journal: 'segments', apply };
 
-type Saving = Segmenter & { journal: Bucket; bus: Bus; correlation_id: string };
+type SaveRequest = SegmentContext & { journal: Bucket; bus: Bus; correlation_id: string };
 
-export function createSegment(request: Saving, name: string, segment: Definition): Promise<void> {
+export function createSegment(request: SaveRequest, name: string, segment: Definition): Promise<void> {
   return write(request, name, (segments) => checkedAsNew(segments, name, segment));
 }
 
 /** Saves a copy of a segment under a new name. Destinations know a segment by its name, so none is sent the copy. */
 export function copySegment(
-  request: Saving,
+  request: SaveRequest,
   original: string,
   { name, title }: { name: string; title?: string },
   version?: number,
@@ -66,7 +66,7 @@ export function copySegment(
   });
 }
 
-export function editSegment(request: Saving, name: string, segment: Definition, version?: number): Promise<void> {
+export function editSegment(request: SaveRequest, name: string, segment: Definition, version?: number): Promise<void> {
   return write(request, name, (segments) => {
     const { title } = changeable(segments, name, version);
     if (segment.title !== title) checkTitle(segments, name, segment.title);
@@ -78,7 +78,7 @@ export function editSegment(request: Saving, name: string, segment: Definition, 
 /**
  * Changes a segment's title. The name stays, since members, history, hold-out groups and vendors' lists depend on it.
  */
-export function renameSegment(request: Saving, name: string, title: string, version?: number): Promise<void> {
+export function renameSegment(request: SaveRequest, name: string, title: string, version?: number): Promise<void> {
   return write(request, name, (segments) => {
     const segment = changeable(segments, name, version);
     checkTitle(segments, name, title);
@@ -86,7 +86,7 @@ export function renameSegment(request: Saving, name: string, title: string, vers
   });
 }
 
-export function deleteSegment(request: Saving, name: string, version?: number): Promise<void> {
+export function deleteSegment(request: SaveRequest, name: string, version?: number): Promise<void> {
   return write(request, name, async (segments, session) => {
     changeable(segments, name, version);
     const destinations = await destinationsOf(session, request.tenant, request.settings);
@@ -141,9 +141,9 @@ export function replaySaved(db: Database, bucket: Bucket, tenant: string): Promi
 
 /** Journals and stores a change to a saved segment. `change` returns the new definition, or null to delete it. */
 async function write(
-  { db, bus, journal, tenant, settings, now, correlation_id }: Saving,
+  { db, bus, journal, tenant, settings, now, correlation_id }: SaveRequest,
   name: string,
-  change: (segments: Segments, session: Queryable) => Entry['segment'] | Promise<Entry['segment']>,
+  change: (segments: Segments, session: Queryable) => SegmentEntry['segment'] | Promise<SegmentEntry['segment']>,
 ): Promise<void> {
   await whenCaughtUp({ db, journal, tenant }, SAVED, async (session, save) => {
     const segments = await tenantSegments(session, tenant, settings);
@@ -157,7 +157,7 @@ async function write(
   await publishOutbox(db, bus).catch((error) => log.error('A saved segment waits for the sweep', error));
 }
 
-async function apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void> {
+async function apply(transaction: Queryable, tenant: string, entry: SegmentEntry, version: number): Promise<void> {
   const { name, segment, id, at } = entry;
   if (!segment) {
     await transaction.query('delete from tributary.saved_segments where (tenant, name) = ($1, $2)', [tenant, name]);

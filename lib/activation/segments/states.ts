@@ -14,7 +14,7 @@ import {
 import { dependentsAmong, followsClock, segmentsUsedBy } from '../../records/segments/dependencies.ts';
 
 /** A row of `segments`: how a segment's members were last worked out. */
-export interface State {
+export interface SegmentState {
   name: string;
   rule: string;
   is_due: boolean;
@@ -31,17 +31,17 @@ export function ruleText({ where, id }: Segment, timezone: string): string {
  * Whether the stored state belongs to a deleted segment of the same name. That happens when a segment is deleted and
  * made again with no pass between.
  */
-export function isOfNamesake({ id }: Segment, state: State | undefined): boolean {
+export function isOfNamesake({ id }: Segment, state: SegmentState | undefined): boolean {
   return id !== null && state !== undefined && JSON.parse(state.rule).id !== id;
 }
 
-export async function readStates(db: Queryable, tenant: string): Promise<Map<string, State>> {
-  const states = await db.query<State>(`select * from ${viewsOf(tenant)}.segments`);
+export async function readStates(db: Queryable, tenant: string): Promise<Map<string, SegmentState>> {
+  const states = await db.query<SegmentState>(`select * from ${viewsOf(tenant)}.segments`);
   return new Map(states.map((state) => [state.name, state]));
 }
 
 /** Whether the segment's members have yet to be worked out by its current rule. */
-function isPending(segment: Segment, states: Map<string, State>, timezone: string): boolean {
+function isPending(segment: Segment, states: Map<string, SegmentState>, timezone: string): boolean {
   return states.get(segment.name)?.rule !== ruleText(segment, timezone);
 }
 

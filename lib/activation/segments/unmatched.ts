@@ -5,7 +5,7 @@ import type { Operand } from '../../records/segments/comparisons.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import type { Rule, Step } from '../../records/segments/rule.ts';
 import { compileRule, recentRows, scopeOn } from './compile.ts';
-import type { Segmenter } from './preview.ts';
+import type { SegmentContext } from './preview.ts';
 
 export const pathSchema = z.array(z.union([z.string(), z.int()]));
 export type Path = z.output<typeof pathSchema>;
@@ -32,7 +32,7 @@ const TESTS = {
  * Finds the paths in a rule of texts and event names that nobody has, which are most often typing mistakes. The result
  * is only a hint: just the first values are looked for, and nothing is reported if the search is slow.
  */
-export async function findUnmatched({ db, tenant, settings, now }: Segmenter, where: Rule): Promise<Path[]> {
+export async function findUnmatched({ db, tenant, settings, now }: SegmentContext, where: Rule): Promise<Path[]> {
   const probes = probesIn(where, []).slice(0, MOST_PROBES);
   if (probes.length === 0) return [];
   const values: unknown[] = [];

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { countryName, normalizeCountry } from '../../core/values/country.ts';
 import { unlessTooSlow } from '../../platform/db/time-limit.ts';
-import { type Counted, type Counts, countValues, type Subject } from './count-values.ts';
-import type { Segmenter } from './preview.ts';
+import { countValues, type FieldRef, type ValueCount, type ValueCounts } from './count-values.ts';
+import type { SegmentContext } from './preview.ts';
 
 const valueOfferSchema = z.object({
   value: z.string(),
@@ -19,7 +19,7 @@ export const valuesSchema = z.object({
       'Not everyone was looked at. So the counts are the least that they can be, and a rare value may be missing',
     ),
 });
-export type Values = z.output<typeof valuesSchema>;
+export type ValueOffers = z.output<typeof valuesSchema>;
 
 interface Search {
   q: string;
@@ -30,7 +30,7 @@ interface Search {
 
 export interface ValueMask {
   isPersonal(field: string): boolean;
-  unmasked(values: Counted[]): Promise<Counted[]>;
+  unmasked(values: ValueCount[]): Promise<ValueCount[]>;
 }
 
 const SECONDS = { sample: 5, everyone: 2 };
@@ -38,7 +38,11 @@ const SECONDS = { sample: 5, everyone: 2 };
 const MOST_READ = 1000;
 
 /** The commonest values of a field that contain `q`, with any exact match first. */
-export async function suggestValues(asker: Segmenter, subject: Subject, { q, limit, mask }: Search): Promise<Values> {
+export async function suggestValues(
+  asker: SegmentContext,
+  subject: FieldRef,
+  { q, limit, mask }: Search,
+): Promise<ValueOffers> {
   const isCountry = !subject.did && ['country', 'traits.country'].includes(subject.field);
   const isViewer = mask !== undefined;
   if (mask?.isPersonal(subject.field)) return { values: [], is_partial: true };
@@ -63,8 +67,12 @@ export async function suggestValues(asker: Segmenter, subject: Subject, { q, lim
 }
 
 /** Counts values in a sample of people. Everyone is searched only if the sample has no match, and then only briefly. */
-async function count(asker: Segmenter, subject: Subject, search: { q: string; limit: number }): Promise<Counts> {
-  const among = (whom: keyof typeof SECONDS): Promise<Counts | undefined> =>
+async function count(
+  asker: SegmentContext,
+  subject: FieldRef,
+  search: { q: string; limit: number },
+): Promise<ValueCounts> {
+  const among = (whom: keyof typeof SECONDS): Promise<ValueCounts | undefined> =>
     unlessTooSlow(countValues(asker, subject, { ...search, isSample: whom === 'sample', seconds: SECONDS[whom] }));
   const sampled = (await among('sample')) ?? { values: [], is_partial: true };
   const isMissed = sampled.is_partial && sampled.values.length === 0 && search.q !== '';

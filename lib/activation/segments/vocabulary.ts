@@ -5,7 +5,7 @@ import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
 import { OPERATORS } from '../../records/segments/comparisons.ts';
 import { LIMITS, operatorsFor } from '../../records/segments/faults.ts';
 import { type Field, type Fields, profileFields, USUAL_TRAITS } from '../../records/segments/fields.ts';
-import type { Segmenter } from './preview.ts';
+import type { SegmentContext } from './preview.ts';
 
 const fieldOfferSchema = z
   .object({
@@ -33,7 +33,7 @@ const SAMPLE = { profiles: 10_000, events: 200 };
 const MOST_NAMES = 500;
 
 /** What a rule can name, with the traits, scores and events that the tenant really has. */
-export function readVocabulary({ db, tenant }: Pick<Segmenter, 'db' | 'tenant'>): Promise<Vocabulary> {
+export function readVocabulary({ db, tenant }: Pick<SegmentContext, 'db' | 'tenant'>): Promise<Vocabulary> {
   return readWithin(db, tenant, 20, async (tables) => {
     const events = await eventsInUse(tables);
     return {

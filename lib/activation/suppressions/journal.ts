@@ -13,7 +13,7 @@ import type { Platform } from '../../platform/platform.ts';
 export const REASONS = ['bounce', 'manual', 'unsubscribed', 'complaint'] as const;
 export type Reason = (typeof REASONS)[number];
 
-interface Entry {
+interface SuppressionEntry {
   addresses: string[];
   /** Null if the addresses were taken off the list. */
   reason: Reason | null;
@@ -22,9 +22,9 @@ interface Entry {
 
 export interface SuppressionLog {
   db: Session;
-  journal: Journal<Entry>;
+  journal: Journal<SuppressionEntry>;
   /** Appends to the journal, and then changes the table. */
-  record(entry: Entry): Promise<unknown>;
+  record(entry: SuppressionEntry): Promise<unknown>;
 }
 
 /** Runs `work` as the suppression list's only writer, once the table has caught up with the journal. */
@@ -33,7 +33,7 @@ export function withSuppressions<T>(
   tenant: string,
   work: (log: SuppressionLog) => Promise<T>,
 ): Promise<T> {
-  const journal = openJournal<Entry>(platform.journal, tenant, 'suppressions');
+  const journal = openJournal<SuppressionEntry>(platform.journal, tenant, 'suppressions');
   return platform.db.locked(
     locks.suppressions(tenant),
     async (db) => {
@@ -75,7 +75,12 @@ async function addCanonical(db: Queryable, tenant: string, addresses: string[]):
   );
 }
 
-async function applyEntry(transaction: Queryable, tenant: string, number: number, entry: Entry): Promise<void> {
+async function applyEntry(
+  transaction: Queryable,
+  tenant: string,
+  number: number,
+  entry: SuppressionEntry,
+): Promise<void> {
   const { addresses, reason, at } = entry;
   await transaction.query('insert into tributary.suppression_entries values ($1, $2, $3)', [tenant, number, addresses]);
   await transaction.query('delete from tributary.suppressions where tenant = $1 and address = any($2)', [

@@ -13,13 +13,14 @@ import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { destinationsOf, isSavedWebhook } from '../destinations/tenant-destinations.ts';
 import { replaySuppressions } from '../suppressions/journal.ts';
-import { ask, contextFor, type Outside } from './context.ts';
+import { ask, contextFor, type DestinationPlatform } from './context.ts';
 import { openLog } from './log.ts';
 import { type ActivateRequest, requestActivation } from './request.ts';
 import { changeState, type DestinationRef, type DestinationState, readState } from './state.ts';
 import { syncWithRetries, type WakeUp } from './sync-destination.ts';
 
-export type ActivatePlatform = Outside & Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
+export type ActivatePlatform = DestinationPlatform &
+  Pick<Platform, 'project' | 'db' | 'journal' | 'activateQueue' | 'bus'>;
 
 /**
  * A message for a busy destination goes back in the queue almost at once, with a delay. Otherwise the messages for a

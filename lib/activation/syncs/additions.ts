@@ -1,11 +1,11 @@
 import { canonicalEmail, spellingsOf } from '../../core/values/email.ts';
 import type { MemberRow } from '../destinations/destination.ts';
-import type { Keyed } from './entries.ts';
-import { type Prepared, pagesOf, prepareMembers } from './members.ts';
+import type { KeyedMember } from './entries.ts';
+import { type PreparedMember, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
 import { type Planner, record } from './sync.ts';
 
-type Sendable = MemberRow & Keyed & { fingerprint: string };
+type Sendable = MemberRow & KeyedMember & { fingerprint: string };
 
 /** Yields the rows for the members in `missing`, a page at a time. Consent is read just before each page is sent. */
 export async function* additions(
@@ -28,7 +28,7 @@ export async function* additions(
 }
 
 /** Refuses each row whose address has had the message already, as after a split or under another spelling. */
-async function refuseRepeats({ db }: Planner, audience: Audience, rows: Prepared[]): Promise<Prepared[]> {
+async function refuseRepeats({ db }: Planner, audience: Audience, rows: PreparedMember[]): Promise<PreparedMember[]> {
   const sent = await db.query<{ key: string }>(
     'select key from tributary.sent_keys where audience = $1 and key = any($2)',
     [audience.id, rows.flatMap((row) => ('keys' in row ? row.keys.flatMap(spellingsOf) : []))],

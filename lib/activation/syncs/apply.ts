@@ -1,16 +1,16 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Change, Destination, MemberRow } from '../destinations/destination.ts';
-import type { Entry, Keyed } from './entries.ts';
+import type { DestinationEntry, KeyedMember } from './entries.ts';
 import { endRefusals, hurryRemovals, refuseRemovals, rejectEntries } from './rejections.ts';
 import { drop, handOver, hold, json, KEYS, outdate } from './sent-keys.ts';
 import type { DestinationRef } from './state.ts';
 
-export type Kind = Destination<unknown>['kind'];
+export type DestinationKind = Destination<unknown>['kind'];
 
-interface Applying extends DestinationRef {
+interface EntryContext extends DestinationRef {
   db: Queryable;
-  kind: Kind;
+  kind: DestinationKind;
   number: number;
   /**
    * When the destination was made, if it is a saved webhook. An earlier pause was of a deleted webhook of the same
@@ -21,13 +21,13 @@ interface Applying extends DestinationRef {
   rows?: MemberRow[];
 }
 
-type Of<Type extends Entry['type']> = Extract<Entry, { type: Type }>;
+type Of<Type extends DestinationEntry['type']> = Extract<DestinationEntry, { type: Type }>;
 
 /** SQL for the id of the latest sync of the tenant in $1, the destination in $2 and the segment in $3. */
 const LAST_SYNC = '(select max(id) from tributary.syncs where (tenant, destination, segment) = ($1, $2, $3))';
 
 /** Applies an entry of a destination's journal to the tables. */
-export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
+export async function applyEntry(work: EntryContext, entry: DestinationEntry): Promise<void> {
   const { db, tenant, destination, kind, number } = work;
   if (entry.type === 'pause') return pause(work, entry.at < (work.since ?? '') ? { ...entry, reason: null } : entry);
   if (entry.type === 'resync') return resync(work);
@@ -70,7 +70,10 @@ export async function applyEntry(work: Applying, entry: Entry): Promise<void> {
 }
 
 /** Applies a pause or a resume, without overriding an operator's later request that has yet to be journalled. */
-async function pause({ db, tenant, destination }: Applying, { reason, is_fault = false }: Of<'pause'>): Promise<void> {
+async function pause(
+  { db, tenant, destination }: EntryContext,
+  { reason, is_fault = false }: Of<'pause'>,
+): Promise<void> {
   await db.query(
     `insert into tributary.destination_states as state (tenant, destination, pause, journalled_pause, last_error)
      values ($1, $2, $3, $3, $4)
@@ -81,7 +84,7 @@ async function pause({ db, tenant, destination }: Applying, { reason, is_fault =
   );
 }
 
-async function openAudience({ db, tenant, destination }: Applying, entry: Of<'audience'>): Promise<void> {
+async function openAudience({ db, tenant, destination }: EntryContext, entry: Of<'audience'>): Promise<void> {
   const values = [tenant, destination, entry.segment, entry.target];
   await db.query(
     'delete from tributary.audiences where (tenant, destination, segment) = ($1, $2, $3) and target <> $4',
@@ -113,7 +116,7 @@ async function openAudience({ db, tenant, destination }: Applying, entry: Of<'au
 }
 
 /** Marks everyone as due to be sent again. A message cannot be repeated, so only those who never got it are retried. */
-async function resync({ db, tenant, destination, kind }: Applying): Promise<void> {
+async function resync({ db, tenant, destination, kind }: EntryContext): Promise<void> {
   await hurryRemovals(db, { tenant, destination });
   await db.query(
     `with reopened as (
@@ -128,7 +131,7 @@ async function resync({ db, tenant, destination, kind }: Applying): Promise<void
   );
 }
 
-async function insertDelivery(work: Applying, audience: number, entry: Of<'delivery'>): Promise<void> {
+async function insertDelivery(work: EntryContext, audience: number, entry: Of<'delivery'>): Promise<void> {
   const { db, tenant, destination, number } = work;
   const { id, segment, change, rows, correlation_id, at } = entry;
   await db.query(
@@ -144,14 +147,14 @@ async function insertDelivery(work: Applying, audience: number, entry: Of<'deliv
   );
 }
 
-async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt: Of<'receipt'>): Promise<void> {
+async function applyReceipt({ db, tenant, destination, kind }: EntryContext, receipt: Of<'receipt'>): Promise<void> {
   const { delivery, at, jobs = [], rejected = [], unsent = [], unnamed = {} } = receipt;
   const which = [tenant, destination, delivery];
   const [{ audience, change, status, rows }] = (await db.query(
     `select audience, change, status, case when $4 then rows end as rows from tributary.deliveries
      where (tenant, destination, number) = ($1, $2, $3)`,
     [...which, jobs.length + rejected.length > 0],
-  )) as [{ audience: number | null; change: Change; status: string; rows: Keyed[] | null }];
+  )) as [{ audience: number | null; change: Change; status: string; rows: KeyedMember[] | null }];
   const left = new Set([...unsent, ...rejected.map(({ id }) => id)]);
   const pending = rows && jobs.length > 0 ? json(rows.filter(({ id }) => !left.has(id))) : null;
   await db.query(
@@ -200,7 +203,7 @@ async function applyReceipt({ db, tenant, destination, kind }: Applying, receipt
   await endRefusals(db, { tenant, destination }, audience);
 }
 
-async function leaveUnsent(db: Queryable, kind: Kind, audience: number, ids: string[]): Promise<void> {
+async function leaveUnsent(db: Queryable, kind: DestinationKind, audience: number, ids: string[]): Promise<void> {
   // An earlier attempt may have reached an audience or a feed, so the keys stay on record for a later removal.
   if (kind !== 'message') return outdate(db, audience, ids);
   await db.query('delete from tributary.sent_keys where audience = $1 and profile_id = any($2)', [audience, ids]);

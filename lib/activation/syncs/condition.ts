@@ -3,11 +3,11 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { isSavedWebhook, webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { readOutages } from './failed-syncs.ts';
-import { type DestinationState, type Destined, readState } from './state.ts';
+import { type DestinationState, type DestinationWithSettings, readState } from './state.ts';
 import { readTroubles, type Trouble } from './troubles.ts';
 
 /** What is known of whether a destination works. */
-export interface Condition {
+export interface DestinationCondition {
   state: DestinationState;
   troubles: Trouble[];
   /** Whether the destination has answered a delivery, passed a test or opened an audience at its present address. */
@@ -18,7 +18,7 @@ export interface Condition {
   reason: string | null;
 }
 
-export async function readCondition(db: Queryable, place: Destined): Promise<Condition> {
+export async function readCondition(db: Queryable, place: DestinationWithSettings): Promise<DestinationCondition> {
   const { tenant, destination, settings } = place;
   const state = await readState(db, place);
   const troubles = await readTroubles(db, place, state);

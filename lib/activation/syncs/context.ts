@@ -10,7 +10,7 @@ import type { Sync } from './sync.ts';
 import { readWebhookSecret } from './webhook-secrets.ts';
 
 /** The parts of the platform that a destination's context is made from. */
-export type Outside = Omit<Sync['context'], 'tenant' | 'name' | 'settings' | 'token' | 'forgetToken'> &
+export type DestinationPlatform = Omit<Sync['context'], 'tenant' | 'name' | 'settings' | 'token' | 'forgetToken'> &
   Pick<Platform, 'journal'> & {
     /** The `fetch` for a webhook whose URL was set through the API. It reaches only public addresses. */
     publicFetch?: Platform['fetch'];
@@ -19,7 +19,7 @@ export type Outside = Omit<Sync['context'], 'tenant' | 'name' | 'settings' | 'to
 const TOKEN_MARGIN_SECONDS = 60;
 
 export function contextFor(
-  platform: Outside,
+  platform: DestinationPlatform,
   { tenant, destination }: DestinationRef,
   settings: DestinationSettings,
 ): Sync['context'] {

@@ -3,7 +3,7 @@ import { log } from '../../core/log.ts';
 import { DeliveryError } from '../destinations/delivery-error.ts';
 import type { Change, Delivery, DeliveryResult, MemberRow } from '../destinations/destination.ts';
 import { ask } from './context.ts';
-import type { Keyed } from './entries.ts';
+import type { KeyedMember } from './entries.ts';
 import { carryOver } from './failed-syncs.ts';
 import { noteRecovery } from './faults.ts';
 import { describePeople, prepareMembers } from './members.ts';
@@ -15,7 +15,7 @@ import { audienceOf, record, type Sync } from './sync.ts';
 export interface OpenDelivery extends Omit<Delivery, 'rows'> {
   number: number;
   change: Change;
-  rows: (MemberRow & Keyed)[];
+  rows: (MemberRow & KeyedMember)[];
   was_refused?: boolean;
 }
 
@@ -93,7 +93,7 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: MemberRow[]): P
   const sent = new Set(rows.map(({ id }) => id));
   const unsent = delivery.rows.flatMap(({ id }) => (sent.has(id) ? [] : id));
   try {
-    const outcome = await sendSound(sync, delivery, rows);
+    const outcome = await sendGoodRows(sync, delivery, rows);
     if (rows.length > 0) await carryOver(sync, delivery.id);
     await finish(sync, delivery, doubtRemoval(delivery, outcome), unsent);
   } catch (error) {
@@ -108,7 +108,7 @@ async function attempt(sync: Sync, delivery: OpenDelivery, rows: MemberRow[]): P
 }
 
 /** Sends the rows, and rejects those that spoil the call. If the destination does not name them, halving finds them. */
-async function sendSound(
+async function sendGoodRows(
   { db, vendor, context, mustStop }: Sync,
   delivery: OpenDelivery,
   all: MemberRow[],

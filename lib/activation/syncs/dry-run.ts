@@ -29,14 +29,14 @@ export const forecastSchema = z.object({
 });
 export type Forecast = z.output<typeof forecastSchema>;
 
-type Asking = Pick<Platform, 'db' | 'now'> & { tenant: string; settings: Tenant };
+type DryRunContext = Pick<Platform, 'db' | 'now'> & { tenant: string; settings: Tenant };
 
 /** Checking more rows than this would outlast a request. */
 const MOST_CHECKED = 50_000;
 
 /** Forecasts a sync under the given settings, by the same steps as a real sync. Nothing is sent or stored. */
 export async function dryRun(
-  { db, tenant, settings: tenantSettings, now }: Asking,
+  { db, tenant, settings: tenantSettings, now }: DryRunContext,
   destination: string,
   settings: DestinationSettings,
 ): Promise<Forecast[]> {

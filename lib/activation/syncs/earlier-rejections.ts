@@ -1,10 +1,10 @@
 import type { Session } from '../../platform/db/database.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
-import type { Entry } from './entries.ts';
+import type { DestinationEntry } from './entries.ts';
 import { json, KEYS, withAnyKey } from './sent-keys.ts';
 import type { DestinationRef } from './state.ts';
 
-interface Earlier {
+interface EarlierRejection {
   audience: number;
   segment: string;
   profile_id: string;
@@ -16,10 +16,10 @@ interface Earlier {
  */
 export async function correctEarlierRejections(
   db: Session,
-  journal: Journal<Entry>,
+  journal: Journal<DestinationEntry>,
   place: DestinationRef,
 ): Promise<void> {
-  const earlier = await db.query<Earlier & { has_keys: boolean }>(
+  const earlier = await db.query<EarlierRejection & { has_keys: boolean }>(
     `select audience, segment, profile_id, change = 'exited' or exists (
        select from tributary.sent_keys as sent where (audience, profile_id) = (rejections.audience, rejections.profile_id) and key <> '') as has_keys
      from tributary.rejections join tributary.audiences on id = audience where (tenant, destination) = ($1, $2) and keys is null`,
@@ -60,9 +60,9 @@ export async function correctEarlierRejections(
 /** For each person, the keys that the audience took and has not given up. The people must all be of one audience. */
 async function keysTaken(
   db: Session,
-  journal: Journal<Entry>,
+  journal: Journal<DestinationEntry>,
   { tenant, destination }: DestinationRef,
-  people: Earlier[],
+  people: EarlierRejection[],
 ): Promise<Map<string, Set<string>>> {
   const taken = new Map(people.map(({ profile_id }) => [profile_id, new Set<string>()]));
   const numbers = await db.query<{ number: number }>(

@@ -1,13 +1,13 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Change, DeliveryResult, MemberRow, Rejection } from '../destinations/destination.ts';
 
-export type Keyed = Pick<MemberRow, 'id' | 'keys'> & { fingerprint?: string };
+export type KeyedMember = Pick<MemberRow, 'id' | 'keys'> & { fingerprint?: string };
 
-export interface Planned {
+export interface PlannedDelivery {
   id: string;
   segment: string;
   change: Change;
-  rows: Keyed[];
+  rows: KeyedMember[];
   correlation_id: string;
 }
 
@@ -22,7 +22,7 @@ export interface Receipt extends DeliveryResult {
  * An entry in a destination's journal. Entries hold people's keys, and never their fields. A delivery is journalled
  * before it is sent, so the journal covers whatever the destination may hold.
  */
-export type Entry = { at: Instant } & (
+export type DestinationEntry = { at: Instant } & (
   | {
       type: 'audience';
       segment: string;
@@ -33,12 +33,12 @@ export type Entry = { at: Instant } & (
       /** Set if a resync found the audience gone, and made another. */
       is_replacement?: true;
     }
-  | ({ type: 'delivery' } & Planned)
+  | ({ type: 'delivery' } & PlannedDelivery)
   | ({ type: 'receipt' } & Receipt)
   /** Members who cannot be sent. */
   | { type: 'set_aside'; segment: string; rows: (Rejection & { fingerprint: string })[] }
   /** Keys that a member no longer needs, and that need no removal: another member has them, or they were rejected. */
-  | { type: 'handed_over'; segment: string; rows: Keyed[] }
+  | { type: 'handed_over'; segment: string; rows: KeyedMember[] }
   | { type: 'enrolled'; segment: string; rows: { id: string; is_held_out: boolean }[] }
   /**
    * A pause, or with a null `reason` a resume. `is_fault` is set when a failure caused the pause, and not an operator.
@@ -47,15 +47,15 @@ export type Entry = { at: Instant } & (
   | { type: 'resync' }
 );
 
-export function profilesIn(entry: Entry): string[] {
+export function profilesIn(entry: DestinationEntry): string[] {
   if ('rows' in entry) return entry.rows.map(({ id }) => id);
   return entry.type === 'receipt' ? [...(entry.rejected ?? []).map(({ id }) => id), ...(entry.unsent ?? [])] : [];
 }
 
 /** The entry with the given profiles taken out, for an erasure. */
-export function without(entry: Entry, ids: Set<string>): Entry {
+export function withoutProfiles(entry: DestinationEntry, ids: Set<string>): DestinationEntry {
   const isKept = ({ id }: { id: string }): boolean => !ids.has(id);
-  if ('rows' in entry) return { ...entry, rows: entry.rows.filter(isKept) } as Entry;
+  if ('rows' in entry) return { ...entry, rows: entry.rows.filter(isKept) } as DestinationEntry;
   if (entry.type !== 'receipt') return entry;
   return { ...entry, rejected: entry.rejected?.filter(isKept), unsent: entry.unsent?.filter((id) => !ids.has(id)) };
 }

@@ -4,7 +4,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { segmentIdSql } from '../../records/segments/definitions.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
-import type { DestinationRef, Destined } from './state.ts';
+import type { DestinationRef, DestinationWithSettings } from './state.ts';
 import { audienceOf, type Sync } from './sync.ts';
 import { OWN_SYNCS, ownValues, SYNCS } from './syncs.ts';
 
@@ -116,7 +116,7 @@ export async function closeSyncs(
  * Why each failing segment's last attempt failed. Resuming the destination does not clear these, since it mends
  * nothing.
  */
-export async function readOutages(db: Queryable, place: Destined): Promise<Map<string, string>> {
+export async function readOutages(db: Queryable, place: DestinationWithSettings): Promise<Map<string, string>> {
   const failing = await db.query<{ segment: string; error: string }>(
     `select segment, error from tributary.syncs
      where (tenant, destination) = ($1, $2) and webhook_id is not distinct from $3 and is_failing order by id`,

@@ -7,7 +7,7 @@ import { endOutage, noteFailedSync } from './failed-syncs.ts';
 import { type AudienceFault, changeState, type DestinationState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
 
-export interface Failure {
+export interface SyncFailure {
   segment: string;
   error: DeliveryError;
   /** Whether the attempt took a long time to fail, as when the destination hangs. */
@@ -24,7 +24,7 @@ export function isOfOneAudience({ vendor }: Sync, { advice }: DeliveryError): bo
 }
 
 /** Records a failure, and returns the seconds until the next attempt, or undefined if the destination is now paused. */
-export async function noteFailure(sync: Sync, failure: Failure): Promise<number | undefined> {
+export async function noteFailure(sync: Sync, failure: SyncFailure): Promise<number | undefined> {
   const { db, context } = sync;
   const { message, advice } = failure.error;
   const [before, now] = [await readState(db, sync), context.now()];
@@ -61,7 +61,7 @@ export async function noteFailure(sync: Sync, failure: Failure): Promise<number 
   return seconds;
 }
 
-function leastWait({ error: { advice }, wasSlow }: Failure): number {
+function leastWait({ error: { advice }, wasSlow }: SyncFailure): number {
   if (advice.action !== 'retry') return OPERATOR_WAIT_SECONDS;
   return advice.waitSeconds ?? (wasSlow ? WAIT_AFTER_SLOW_SECONDS : 0);
 }

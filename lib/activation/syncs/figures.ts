@@ -4,7 +4,7 @@ import { destinationFor } from '../destinations/registry.ts';
 import { BRAKE_VERSION } from './approval.ts';
 import { brakeSchema } from './brake.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
-import type { Destined } from './state.ts';
+import type { DestinationWithSettings } from './state.ts';
 
 export const countsByReason = z.record(z.string(), z.int());
 
@@ -47,7 +47,7 @@ export const UNSENT = {
 };
 
 /** Each segment's figures, for the audiences in the account that the destination is set to now. */
-export async function readFigures(db: Queryable, place: Destined): Promise<Map<string, Stored>> {
+export async function readFigures(db: Queryable, place: DestinationWithSettings): Promise<Map<string, Stored>> {
   const { settings } = place;
   const audiences = await db.query<Stored & { segment: string; target: string }>(
     `select segment, target, confirmed + accepted as held, people.*,

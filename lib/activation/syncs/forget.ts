@@ -7,7 +7,7 @@ import { type DestinationSettings, destinationFor } from '../destinations/regist
 import { destinationsOf } from '../destinations/tenant-destinations.ts';
 import type { ActivatePlatform } from './activate.ts';
 import { contextFor } from './context.ts';
-import { without } from './entries.ts';
+import { withoutProfiles } from './entries.ts';
 import { destinationJournal, openLog } from './log.ts';
 import { requestActivation } from './request.ts';
 import type { DestinationRef } from './state.ts';
@@ -18,7 +18,7 @@ interface Detail {
 }
 
 /** What the erasure of people at one destination works with, under that destination's lock. */
-interface Forgetting extends DestinationRef {
+interface ErasureContext extends DestinationRef {
   platform: ActivatePlatform;
   db: Session;
   /** Undefined if the destination is no longer configured. It cannot be reached, so only our own record is cleared. */
@@ -76,7 +76,7 @@ export async function forgetGroupsAtDestinations(
 }
 
 /** Forgets each group of people at one destination, and returns the groups that have to wait. */
-async function forget(work: Forgetting, groups: string[][]): Promise<string[][]> {
+async function forget(work: ErasureContext, groups: string[][]): Promise<string[][]> {
   const { platform, db, settings } = work;
   const vendor = settings && destinationFor(settings);
   await openLog(db, platform.journal, work, vendor?.kind ?? 'feed');
@@ -88,7 +88,7 @@ async function forget(work: Forgetting, groups: string[][]): Promise<string[][]>
 }
 
 /** Lists each person for deletion once, under every key that the destination was ever sent for them. */
-async function listDeletions(work: Forgetting, ids: string[]): Promise<void> {
+async function listDeletions(work: ErasureContext, ids: string[]): Promise<void> {
   const { platform, db, tenant, destination } = work;
   const listed = await db.query<{ profile_id: string }>(`select profile_id from tributary.deletions where ${OWN}`, [
     tenant,
@@ -129,14 +129,14 @@ async function findUnfinished(
   return new Set(rows.map(({ profile_id }) => profile_id));
 }
 
-async function clearRecord(work: Forgetting, ids: string[]): Promise<void> {
+async function clearRecord(work: ErasureContext, ids: string[]): Promise<void> {
   const { platform, db, tenant, destination, settings } = work;
   if (ids.length === 0) return;
   const numbers = await entriesNaming(db, work, ids);
   if (settings && numbers.length > 0)
     await destinationFor(settings).eraseFromFiles?.(ids, contextFor(platform, work, settings));
   const [journal, erased] = [destinationJournal(platform.journal, work), new Set(ids)];
-  for (const number of numbers) await journal.rewrite(number, without(await journal.read(number), erased));
+  for (const number of numbers) await journal.rewrite(number, withoutProfiles(await journal.read(number), erased));
 
   const values = [tenant, destination, ids];
   await db.transaction(async () => {

@@ -8,8 +8,8 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import { DESTINATIONS, type DestinationSettings, destinationFor } from '../destinations/registry.ts';
 import { commonSettings } from '../destinations/settings.ts';
-import { isSavedWebhook, type Versioned } from '../destinations/tenant-destinations.ts';
-import { type Condition, readCondition } from './condition.ts';
+import { isSavedWebhook, type VersionedSettings } from '../destinations/tenant-destinations.ts';
+import { type DestinationCondition, readCondition } from './condition.ts';
 import { figuresSchema, readFigures, UNSENT } from './figures.ts';
 import { obstacleToAll, obstacleToAudience } from './obstacles.ts';
 import { HOLDS, readHolds } from './plan.ts';
@@ -68,12 +68,12 @@ export const destinationSummarySchema = z
   .meta({ id: 'Destination' });
 export type DestinationSummary = z.output<typeof destinationSummarySchema>;
 
-type Asking = { db: Queryable; tenant: string; settings: Tenant; role: Role };
+type SummaryContext = { db: Queryable; tenant: string; settings: Tenant; role: Role };
 
 export async function summarizeDestination(
-  request: Asking,
+  request: SummaryContext,
   name: string,
-  settings: Versioned,
+  settings: VersionedSettings,
 ): Promise<DestinationSummary> {
   const { db, tenant, role } = request;
   const condition = await readCondition(db, { tenant, destination: name, settings });
@@ -100,12 +100,16 @@ export async function summarizeDestination(
  * Why nobody at all is being sent, if that is so. An outage counts even if only one audience has met it so far, but a
  * blocked audience says nothing of the others.
  */
-export async function readObstacle(db: Queryable, tenant: string, condition: Condition): Promise<string | null> {
+export async function readObstacle(
+  db: Queryable,
+  tenant: string,
+  condition: DestinationCondition,
+): Promise<string | null> {
   const failure = condition.troubles.find(({ kind }) => kind === 'failing')?.reason ?? condition.failed_test;
   return obstacleToAll(condition.state, { isRestoring: await isRestoring(db, tenant), failure });
 }
 
-function healthOf(condition: Condition, audiences: AudienceSummary[]): DestinationSummary['health'] {
+function healthOf(condition: DestinationCondition, audiences: AudienceSummary[]): DestinationSummary['health'] {
   const { state, troubles, failed_test, is_tried } = condition;
   if (state.pause) return 'paused';
   if (state.failures > 0 || troubles.length > 0) return 'retrying';
@@ -115,10 +119,10 @@ function healthOf(condition: Condition, audiences: AudienceSummary[]): Destinati
 }
 
 async function summarizeAudiences(
-  { db, tenant, settings: tenantSettings }: Asking,
+  { db, tenant, settings: tenantSettings }: SummaryContext,
   name: string,
   settings: DestinationSettings,
-  { troubles }: Condition,
+  { troubles }: DestinationCondition,
 ): Promise<Pick<DestinationSummary, 'audiences' | 'deleted_segments'>> {
   const figures = await readFigures(db, { tenant, destination: name, settings });
   const known = await tenantSegments(db, tenant, tenantSettings);

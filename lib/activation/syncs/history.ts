@@ -4,7 +4,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import { countsByReason } from './figures.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
-import type { Destined } from './state.ts';
+import type { DestinationWithSettings } from './state.ts';
 
 const change = z.enum(['entered', 'exited']);
 
@@ -37,14 +37,18 @@ export const rejectedRowSchema = z.object({
 });
 export type RejectedRow = z.output<typeof rejectedRowSchema>;
 
-export interface Filter<Cursor> {
+export interface HistoryFilter<Cursor> {
   segment?: string;
   cursor?: Cursor;
   limit: number;
 }
 
 /** A page of a destination's deliveries, newest first. */
-export function readDeliveries(db: Queryable, place: Destined, filter: Filter<number>): Promise<PastDelivery[]> {
+export function readDeliveries(
+  db: Queryable,
+  place: DestinationWithSettings,
+  filter: HistoryFilter<number>,
+): Promise<PastDelivery[]> {
   return db.query(
     `select number, id, segment, change, status, profile_count as profiles, rejected_count as rejected, unnamed,
        correlation_id, created_at, delivered_at, confirmed_at, ${isSegmentDeletedSql('deliveries')} as is_segment_deleted
@@ -58,8 +62,8 @@ export function readDeliveries(db: Queryable, place: Destined, filter: Filter<nu
 
 export function readRejections(
   db: Queryable,
-  place: Destined,
-  filter: Filter<[string, string]>,
+  place: DestinationWithSettings,
+  filter: HistoryFilter<[string, string]>,
 ): Promise<RejectedRow[]> {
   return db.query(
     `select segment, profile_id, change, reason, rejected_at, attempts, retry_at, ${isSegmentDeletedSql('audiences')} as is_segment_deleted

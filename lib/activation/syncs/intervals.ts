@@ -7,7 +7,7 @@ export interface Estimate {
   high: number;
 }
 
-export interface Sample {
+export interface GroupSample {
   people: number;
   buyers: number;
   mean: number;
@@ -18,7 +18,7 @@ export interface Sample {
  * The difference in the share of buyers, with Newcombe's interval. That is made from each share's Wilson interval, and
  * so holds up when a share is near zero.
  */
-export function shareDifference(one: Sample, other: Sample): Estimate {
+export function shareDifference(one: GroupSample, other: GroupSample): Estimate {
   const [a, b] = [wilson(one), wilson(other)];
   const difference = a.share - b.share;
   return {
@@ -29,13 +29,13 @@ export function shareDifference(one: Sample, other: Sample): Estimate {
 }
 
 /** The difference in means, with the normal interval from each group's own variance. */
-export function meanDifference(one: Sample, other: Sample): Estimate {
+export function meanDifference(one: GroupSample, other: GroupSample): Estimate {
   const difference = one.mean - other.mean;
   const margin = Z * Math.sqrt(one.variance / one.people + other.variance / other.people);
   return { difference, low: difference - margin, high: difference + margin };
 }
 
-function wilson({ people, buyers }: Sample): { share: number; low: number; high: number } {
+function wilson({ people, buyers }: GroupSample): { share: number; low: number; high: number } {
   const centre = (buyers + Z ** 2 / 2) / (people + Z ** 2);
   const margin = (Z * Math.sqrt((buyers * (people - buyers)) / people + Z ** 2 / 4)) / (people + Z ** 2);
   return { share: buyers / people, low: centre - margin, high: centre + margin };

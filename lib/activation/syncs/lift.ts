@@ -6,9 +6,9 @@ import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
-import { type Estimate, meanDifference, type Sample, shareDifference } from './intervals.ts';
+import { type Estimate, type GroupSample, meanDifference, shareDifference } from './intervals.ts';
 import { isSegmentDeletedSql } from './namesakes.ts';
-import type { Destined } from './state.ts';
+import type { DestinationWithSettings } from './state.ts';
 
 const groupSchema = z.object({
   people: z.int(),
@@ -24,7 +24,7 @@ function effectSchema<Value>(value: z.ZodType<Value>) {
     .object({ difference: value, low: value, high: value, verdict: z.enum(['higher', 'lower', 'unclear']) })
     .describe("The treated group's figure less the held-out group's, with its 95% interval");
 }
-export type Effect<Value> = z.output<ReturnType<typeof effectSchema<Value>>>;
+export type LiftEffect<Value> = z.output<ReturnType<typeof effectSchema<Value>>>;
 
 export const liftSchema = z.object({
   segment: z.string(),
@@ -43,13 +43,18 @@ export const liftSchema = z.object({
 });
 export type Lift = z.output<typeof liftSchema>;
 
-type Measured = Group & Sample & { is_held_out: boolean; since: Instant; crossed_over: number };
+type Measured = Group & GroupSample & { is_held_out: boolean; since: Instant; crossed_over: number };
 
 const FEWEST_PEOPLE = 30;
 /** The fewest buyers that the smaller group must be expected to have, supposing that the destination has no effect. */
 const FEWEST_BUYERS = 10;
 
-export async function measureLift(db: Queryable, place: Destined, segment: string, currency: string): Promise<Lift> {
+export async function measureLift(
+  db: Queryable,
+  place: DestinationWithSettings,
+  segment: string,
+  currency: string,
+): Promise<Lift> {
   const places = minorPlaces(currency);
   const groups = await measureGroups(db, place, segment, places);
   const [treated, heldOut] = [false, true].map((wanted) => groups.find(({ is_held_out }) => is_held_out === wanted));
@@ -68,14 +73,14 @@ export async function measureLift(db: Queryable, place: Destined, segment: strin
   };
 }
 
-function isEnoughToTell(one: Sample, other: Sample): boolean {
+function isEnoughToTell(one: GroupSample, other: GroupSample): boolean {
   const smaller = Math.min(one.people, other.people);
   return (
     smaller >= FEWEST_PEOPLE && smaller * (one.buyers + other.buyers) >= FEWEST_BUYERS * (one.people + other.people)
   );
 }
 
-function effect<Value>({ difference, low, high }: Estimate, show: (value: number) => Value): Effect<Value> {
+function effect<Value>({ difference, low, high }: Estimate, show: (value: number) => Value): LiftEffect<Value> {
   const verdict = low > 0 ? 'higher' : high < 0 ? 'lower' : 'unclear';
   return { difference: show(difference), low: show(low), high: show(high), verdict };
 }
@@ -87,7 +92,7 @@ function effect<Value>({ difference, low, high }: Estimate, show: (value: number
  */
 function measureGroups(
   db: Queryable,
-  { tenant, destination, settings }: Destined,
+  { tenant, destination, settings }: DestinationWithSettings,
   segment: string,
   places: number,
 ): Promise<Measured[]> {

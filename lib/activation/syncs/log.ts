@@ -4,10 +4,10 @@ import { catchUp } from '../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import type { MemberRow } from '../destinations/destination.ts';
 import { isSavedWebhook } from '../destinations/tenant-destinations.ts';
-import { applyEntry, type Kind } from './apply.ts';
+import { applyEntry, type DestinationKind } from './apply.ts';
 import { correctEarlierRejections } from './earlier-rejections.ts';
-import { type Entry, profilesIn } from './entries.ts';
-import type { DestinationRef, Destined } from './state.ts';
+import { type DestinationEntry, profilesIn } from './entries.ts';
+import type { DestinationRef, DestinationWithSettings } from './state.ts';
 
 const FIRST_ANALYSIS_ROWS = 2000;
 
@@ -15,9 +15,9 @@ const FIRST_ANALYSIS_ROWS = 2000;
  * Appends an entry to a destination's journal and applies it to the tables. A delivery's `rows`, which hold people's
  * fields, go only to the tables.
  */
-export type Log = (entry: Entry, rows?: MemberRow[]) => Promise<number>;
+export type DestinationLog = (entry: DestinationEntry, rows?: MemberRow[]) => Promise<number>;
 
-export function destinationJournal(bucket: Bucket, { tenant, destination }: DestinationRef): Journal<Entry> {
+export function destinationJournal(bucket: Bucket, { tenant, destination }: DestinationRef): Journal<DestinationEntry> {
   return openJournal(bucket, tenant, 'destinations', { part: destination });
 }
 
@@ -25,15 +25,15 @@ export function destinationJournal(bucket: Bucket, { tenant, destination }: Dest
 export async function openLog(
   session: Session,
   bucket: Bucket,
-  place: DestinationRef & Partial<Destined>,
-  kind: Kind,
-): Promise<Log> {
+  place: DestinationRef & Partial<DestinationWithSettings>,
+  kind: DestinationKind,
+): Promise<DestinationLog> {
   const { tenant, destination, settings } = place;
   const since = settings && isSavedWebhook(settings) ? settings.created_at : undefined;
   const journal = destinationJournal(bucket, place);
   let [rowsApplied, analysisAt] = [0, FIRST_ANALYSIS_ROWS];
 
-  async function apply(entry: Entry, number: number, rows?: MemberRow[]): Promise<void> {
+  async function apply(entry: DestinationEntry, number: number, rows?: MemberRow[]): Promise<void> {
     await session.query('insert into tributary.destination_entries values ($1, $2, $3, $4)', [
       tenant,
       destination,

@@ -6,7 +6,7 @@ import { destinationFor } from '../destinations/registry.ts';
 import { isKnownToFeed, withoutOptOuts } from './opt-outs.ts';
 import { type Audience, binder, fieldsSql, objectionSql, standingSql } from './standing.ts';
 
-export type Prepared = (MemberRow | Rejection) & { fingerprint: string };
+export type PreparedMember = (MemberRow | Rejection) & { fingerprint: string };
 
 export const PAGE_SIZE = 2000;
 
@@ -35,7 +35,7 @@ export async function prepareMembers(
   audience: Audience,
   ids: string[],
   country?: string,
-): Promise<Prepared[]> {
+): Promise<PreparedMember[]> {
   const { tenant, settings } = audience;
   const { kind, prepare } = destinationFor(settings);
   const [values, bind] = binder();

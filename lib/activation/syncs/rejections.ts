@@ -5,7 +5,7 @@ import { REMOVAL_WAIT_SECONDS } from '../../core/retry-policy.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { Rejection } from '../destinations/destination.ts';
-import type { Keyed } from './entries.ts';
+import type { KeyedMember } from './entries.ts';
 import { withAnyKey } from './sent-keys.ts';
 import type { DestinationRef } from './state.ts';
 
@@ -47,7 +47,7 @@ export async function rejectEntries(
 export async function refuseRemovals(
   db: Queryable,
   audience: number,
-  rows: (Keyed & Rejection)[],
+  rows: (KeyedMember & Rejection)[],
   at: Instant,
 ): Promise<void> {
   await db.query(

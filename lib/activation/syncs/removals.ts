@@ -1,5 +1,5 @@
 import type { MemberRow } from '../destinations/destination.ts';
-import type { Keyed } from './entries.ts';
+import type { KeyedMember } from './entries.ts';
 import { describePeople, pagesOf, prepareMembers } from './members.ts';
 import type { Audience } from './standing.ts';
 import { type Planner, record } from './sync.ts';
@@ -13,14 +13,14 @@ export function removals(sync: Planner, audience: Audience): AsyncGenerator<Memb
 async function* exits(sync: Planner, audience: Audience): AsyncGenerator<MemberRow[]> {
   const { db } = sync;
   for await (const ids of pagesOf(db, 'outdated', 'profile_id')) {
-    const untaken = await db.query<Keyed>(
+    const untaken = await db.query<KeyedMember>(
       `select profile_id as id, array_agg(key order by key) as keys from outdated
        where profile_id = any($1) and is_rejected group by 1 order by 1`,
       [ids],
     );
     if (untaken.length > 0) await record(sync, { type: 'handed_over', segment: audience.segment, rows: untaken });
     const people = await describePeople(db, audience, ids);
-    const rows = await db.query<Keyed>(
+    const rows = await db.query<KeyedMember>(
       `select profile_id as id, array_remove(array_agg(key order by key), '') as keys from outdated
        where profile_id = any($1) and not is_rejected group by 1 order by 1`,
       [ids],
@@ -55,7 +55,7 @@ async function* unneededKeys(sync: Planner, audience: Audience): AsyncGenerator<
     delete from missing where id in (select profile_id from fates where fate = 'postponed')`);
 
   for await (const ids of pagesOf(db, 'fates', 'profile_id')) {
-    const rows = await db.query<Keyed & { fate: string }>(
+    const rows = await db.query<KeyedMember & { fate: string }>(
       `select profile_id as id, fate, array_agg(key order by key) as keys from fates
        where profile_id = any($1) group by 1, 2 order by 1`,
       [ids],

@@ -10,14 +10,14 @@ export interface ActivateRequest extends EventDetail {
   /** When the change was made. A sync that began after this has done the work already. */
   changed_at?: Instant;
   /** How far a sync had come when it ran out of time. */
-  progress?: Progress;
+  progress?: SyncProgress;
   /** Cuts short a wait before a retry, unless the destination asked for that wait. */
   is_flush?: boolean;
   /** Tests the destination's credentials, and sends nobody. */
   is_test?: boolean;
 }
 
-export interface Progress {
+export interface SyncProgress {
   started_at: Instant;
   /** The segments that the sync has finished. */
   done: string[];

@@ -15,7 +15,7 @@ import {
   isSavedWebhook,
   type SavedDestination,
   type SavedWebhook,
-  type Versioned,
+  type VersionedSettings,
 } from '../destinations/tenant-destinations.ts';
 import type { savedWebhookSettings } from '../destinations/webhook/index.ts';
 import { checkPublicUrl, type ResolveHost } from '../destinations/webhook/public-address.ts';
@@ -23,9 +23,9 @@ import { changeState, HEALTHY } from './state.ts';
 import { makeWebhookSecret } from './webhook-secrets.ts';
 
 /** An entry in the journal of saved destinations. `segment_ids` has the id of each attached segment that has an id. */
-type Entry = SavedDestination & { segment_ids?: Record<string, string>; at: Instant };
+type SavedDestinationEntry = SavedDestination & { segment_ids?: Record<string, string>; at: Instant };
 type SavedDestinationStore = Pick<Platform, 'db' | 'journal'> & { tenant: string };
-type Saving = SavedDestinationStore &
+type SaveRequest = SavedDestinationStore &
   Pick<Platform, 'now'> & {
     settings: Tenant;
     resolveHost?: ResolveHost;
@@ -34,12 +34,12 @@ type Saving = SavedDestinationStore &
   };
 type Webhook = z.output<typeof savedWebhookSettings>;
 
-const SAVED: Saved<Entry> = { journal: 'saved-destinations', apply };
+const SAVED: Saved<SavedDestinationEntry> = { journal: 'saved-destinations', apply };
 const MOST_WEBHOOKS = 50;
 const AFRESH = { ...HEALTHY, pause: null, wants_resync: false, synced_at: null, last_test: null };
 
 /** Saves a new webhook, and returns its signing secret. */
-export async function createWebhook(request: Saving, name: string, webhook: Webhook): Promise<string> {
+export async function createWebhook(request: SaveRequest, name: string, webhook: Webhook): Promise<string> {
   const { db, journal, tenant, resolveHost, now } = request;
   await checkPublicUrl(webhook.url, resolveHost);
   let secret = '';
@@ -59,7 +59,7 @@ export async function createWebhook(request: Saving, name: string, webhook: Webh
 
 /** Changes a saved webhook. A new URL is taken to hold what the old one was sent, unless `isNewReceiver` is set. */
 export async function editWebhook(
-  request: Saving,
+  request: SaveRequest,
   name: string,
   webhook: Webhook,
   isNewReceiver = false,
@@ -81,7 +81,7 @@ export async function editWebhook(
 }
 
 /** Gives a saved webhook a new signing secret, and returns it. */
-export async function replaceSecret(request: Saving, name: string): Promise<string> {
+export async function replaceSecret(request: SaveRequest, name: string): Promise<string> {
   let secret = '';
   await write(request, name, async (destinations) => {
     const before = savedWebhook(destinations, name);
@@ -92,7 +92,7 @@ export async function replaceSecret(request: Saving, name: string): Promise<stri
   return secret;
 }
 
-export async function deleteWebhook(request: Saving, name: string): Promise<void> {
+export async function deleteWebhook(request: SaveRequest, name: string): Promise<void> {
   await write(request, name, async (destinations) => {
     savedWebhook(destinations, name);
     return null;
@@ -101,14 +101,14 @@ export async function deleteWebhook(request: Saving, name: string): Promise<void
   await changeState(request.db, { tenant: request.tenant, destination: name }, AFRESH);
 }
 
-export function attachSegment(request: Saving, name: string, segment: string): Promise<void> {
+export function attachSegment(request: SaveRequest, name: string, segment: string): Promise<void> {
   return write(request, name, async (destinations) => {
     const before = destinationNamed(destinations, name);
     return { ...before, segments: [...before.segments, segment] };
   });
 }
 
-export function detachSegment(request: Saving, name: string, segment: string): Promise<void> {
+export function detachSegment(request: SaveRequest, name: string, segment: string): Promise<void> {
   return write(request, name, async (destinations) => {
     const before = destinationNamed(destinations, name);
     if (!before.segments.includes(segment))
@@ -135,9 +135,9 @@ function savedWebhook(destinations: Record<string, DestinationSettings>, name: s
 
 /** Journals and stores a change to a destination. `change` returns the new settings, or null to delete it. */
 function write(
-  request: Saving,
+  request: SaveRequest,
   name: string,
-  change: (destinations: Record<string, DestinationSettings>) => Promise<Versioned | SavedWebhook | null>,
+  change: (destinations: Record<string, DestinationSettings>) => Promise<VersionedSettings | SavedWebhook | null>,
 ): Promise<void> {
   const { tenant, settings, now, version } = request;
   return whenCaughtUp(request, SAVED, async (session, save) => {
@@ -158,7 +158,12 @@ function write(
   });
 }
 
-async function apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void> {
+async function apply(
+  transaction: Queryable,
+  tenant: string,
+  entry: SavedDestinationEntry,
+  version: number,
+): Promise<void> {
   const { name, webhook, segments, segment_ids = {} } = entry;
   await transaction.query('delete from tributary.saved_destinations where (tenant, name) = ($1, $2)', [tenant, name]);
   if (!webhook && segments.length === 0) return;

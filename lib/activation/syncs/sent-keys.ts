@@ -2,24 +2,24 @@
 
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import type { Kind } from './apply.ts';
-import type { Keyed } from './entries.ts';
+import type { DestinationKind } from './apply.ts';
+import type { KeyedMember } from './entries.ts';
 
 /** SQL for the rows in the JSON parameter $2, with one line for each of their keys. */
 export const KEYS = `(select id collate "C" as profile_id, unnest(keys) collate "C" as key, fingerprint
   from json_to_recordset($2) as listed (id text, keys text[], fingerprint uuid))`;
 
-export const json = (rows: Keyed[]): string =>
+export const json = (rows: KeyedMember[]): string =>
   JSON.stringify(rows.map(({ id, keys, fingerprint }) => ({ id, keys, fingerprint })));
 
 /** Gives a member with no keys the empty key, so that they can still be recorded. */
-export const withAnyKey = (row: Keyed): Keyed => (row.keys.length > 0 ? row : { ...row, keys: [''] });
+export const withAnyKey = (row: KeyedMember): KeyedMember => (row.keys.length > 0 ? row : { ...row, keys: [''] });
 
 /** Records the members as sent in the given delivery. Any other keys of theirs stay until they are removed. */
 export async function hold(
   db: Queryable,
   audience: number,
-  rows: Keyed[],
+  rows: KeyedMember[],
   at: Instant,
   delivery: number | null,
 ): Promise<void> {
@@ -40,7 +40,7 @@ export async function hold(
 }
 
 /** Forgets the keys that a removal took away. At an audience, a removed key is gone for everyone who shared it. */
-export async function drop(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
+export async function drop(db: Queryable, kind: DestinationKind, audience: number, rows: KeyedMember[]): Promise<void> {
   const gone = await db.query<{ profile_id: string }>(
     `delete from tributary.sent_keys where audience = $1 and ${kind === 'feed' ? 'profile_id' : 'key'} = any($2)
      returning profile_id`,
@@ -59,7 +59,12 @@ export async function drop(db: Queryable, kind: Kind, audience: number, rows: Ke
 }
 
 /** Takes keys from their members with no removal, since the destination never had them or another member needs them. */
-export async function handOver(db: Queryable, kind: Kind, audience: number, rows: Keyed[]): Promise<void> {
+export async function handOver(
+  db: Queryable,
+  kind: DestinationKind,
+  audience: number,
+  rows: KeyedMember[],
+): Promise<void> {
   const values = [audience, json(rows)];
   // A member who inherits a key that the destination may hold must remove it later, even if their own entry is
   // rejected.

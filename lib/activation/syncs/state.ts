@@ -31,6 +31,7 @@ export interface DestinationState {
   failing_since: Instant | null;
   last_error: string | null;
   next_attempt_at: Instant | null;
+  /** Whether the destination itself asked for the wait until `next_attempt_at`, which a flush must then respect. */
   is_held: boolean;
   /** By segment, the audiences that are failing while the others go on. */
   audience_faults: Record<string, AudienceFault>;
@@ -89,5 +90,4 @@ export async function retryDeliveries(db: Queryable, tenant: string): Promise<nu
   return waiting.length;
 }
 
-/** A destination's name together with its settings. */
-export type Destined = DestinationRef & { settings: DestinationSettings };
+export type DestinationWithSettings = DestinationRef & { settings: DestinationSettings };

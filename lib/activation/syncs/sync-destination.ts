@@ -6,7 +6,7 @@ import { resumeDelivery } from './deliver.ts';
 import { closeSyncs } from './failed-syncs.ts';
 import { isOfOneAudience, noteFailure, noteRecovery } from './faults.ts';
 import { hurryRemovals, nextRemovalAt } from './rejections.ts';
-import type { ActivateRequest, Progress } from './request.ts';
+import type { ActivateRequest, SyncProgress } from './request.ts';
 import { changeState, HEALTHY, readState } from './state.ts';
 import { record, type Sync } from './sync.ts';
 import { syncAudience } from './sync-audience.ts';
@@ -14,11 +14,11 @@ import { syncAudience } from './sync-audience.ts';
 /** When a sync asks to be woken again, and where it will go on from. */
 export interface WakeUp {
   seconds: number;
-  progress?: Progress;
+  progress?: SyncProgress;
 }
 
 interface Pass {
-  progress: Progress;
+  progress: SyncProgress;
   isFlush: boolean;
   /** The segments whose last attempt failed. They are synced last, so that an audience which hangs delays no other. */
   failing: string[];
@@ -104,7 +104,7 @@ async function syncAudiences(sync: Sync, pass: Pass): Promise<WakeUp | undefined
 }
 
 /** Notes how far the destination is in step, and says when the next job, retry or refused removal is due. */
-async function endPass(sync: Sync, { started_at, done }: Progress): Promise<WakeUp | undefined> {
+async function endPass(sync: Sync, { started_at, done }: SyncProgress): Promise<WakeUp | undefined> {
   const { db, context } = sync;
   const { audience_faults } = await readState(db, sync);
   const failing = Object.keys(audience_faults);

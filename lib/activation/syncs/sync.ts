@@ -3,8 +3,8 @@ import type { Session } from '../../platform/db/database.ts';
 import type { Run } from '../../platform/runs/record.ts';
 import type { Context, Destination } from '../destinations/destination.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
-import type { Entry } from './entries.ts';
-import type { Log } from './log.ts';
+import type { DestinationEntry } from './entries.ts';
+import type { DestinationLog } from './log.ts';
 import type { Audience } from './standing.ts';
 import type { DestinationRef } from './state.ts';
 
@@ -15,7 +15,7 @@ export interface Sync extends DestinationRef {
   context: Context<DestinationSettings> & { forgetToken(): void };
   tenantSettings: Tenant;
   correlation_id: string;
-  log: Log;
+  log: DestinationLog;
   run: Run;
   /** Checked between batches. True once time runs short, or an operator pauses, changes or deletes the destination. */
   mustStop(): Promise<boolean>;
@@ -36,7 +36,11 @@ export type Planner = Pick<Sync, 'db' | 'tenant' | 'destination' | 'vendor' | 't
 type Undated<Each> = Each extends unknown ? Omit<Each, 'at'> : never;
 
 /** Dates an entry, journals it and applies it to the tables. Returns the entry's number. */
-export function record({ log, context }: Planner, entry: Undated<Entry>, rows?: Parameters<Log>[1]): Promise<number> {
+export function record(
+  { log, context }: Planner,
+  entry: Undated<DestinationEntry>,
+  rows?: Parameters<DestinationLog>[1],
+): Promise<number> {
   return log({ ...entry, at: context.now().toISOString() }, rows);
 }
 

@@ -4,11 +4,11 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
 import type { Difference } from './difference.ts';
 import { countsByReason } from './figures.ts';
-import type { Filter } from './history.ts';
+import type { HistoryFilter } from './history.ts';
 import { isSegmentDeletedSql, ofSegmentSql } from './namesakes.ts';
 import { HOLDS, type Hold } from './plan.ts';
 import type { Audience } from './standing.ts';
-import type { Destined } from './state.ts';
+import type { DestinationWithSettings } from './state.ts';
 
 /** One pass over one audience. */
 export const pastSyncSchema = z.object({
@@ -47,7 +47,7 @@ export const SYNCS = `tributary.syncs, lateral (
 /** An SQL condition for the syncs of one audience. `ownValues` gives its parameters. */
 export const OWN_SYNCS = '(tenant, destination, segment) = ($1, $2, $3) and webhook_id is not distinct from $4';
 
-export function ownValues({ tenant, destination, settings }: Destined, segment: string): unknown[] {
+export function ownValues({ tenant, destination, settings }: DestinationWithSettings, segment: string): unknown[] {
   return [tenant, destination, segment, webhookIdOf(settings)];
 }
 
@@ -100,7 +100,11 @@ export async function endSync(db: Queryable, id: number): Promise<void> {
 /**
  * A page of a destination's syncs, newest first. Members who were set aside were never offered, and so fail no sync.
  */
-export function readSyncs(db: Queryable, place: Destined, filter: Filter<number>): Promise<PastSync[]> {
+export function readSyncs(
+  db: Queryable,
+  place: DestinationWithSettings,
+  filter: HistoryFilter<number>,
+): Promise<PastSync[]> {
   return db.query(
     `select id, segment, ${isSegmentDeletedSql('syncs')} as is_segment_deleted,
        case

@@ -1,7 +1,7 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { webhookIdOf } from '../destinations/tenant-destinations.ts';
-import type { DestinationState, Destined } from './state.ts';
+import type { DestinationState, DestinationWithSettings } from './state.ts';
 
 /** Something that keeps failing at a destination and is being retried, while the rest of its work goes on. */
 export interface Trouble {
@@ -12,7 +12,11 @@ export interface Trouble {
   retry_at: Instant | null;
 }
 
-export async function readTroubles(db: Queryable, place: Destined, state: DestinationState): Promise<Trouble[]> {
+export async function readTroubles(
+  db: Queryable,
+  place: DestinationWithSettings,
+  state: DestinationState,
+): Promise<Trouble[]> {
   const faults = Object.entries(state.audience_faults).map(
     ([segment, { reason, is_blocked, retry_at }]): Trouble => ({
       ...{ segment, reason, retry_at },

@@ -4,7 +4,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { rulesFor } from '../reports/rules.ts';
 import { type Bind, parameters } from './events.ts';
 import { GROUPS, LEVELS } from './groups.ts';
-import { counting, listOf, matching, namedSchema, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, namedProfileSchema, type PageRequest, readPage } from './reading.ts';
 
 const share = { profiles: z.int(), duration: z.number(), ...rulesFor('profiles') };
 
@@ -24,7 +24,7 @@ export const engagementSummarySchema = z.object({
 });
 export type EngagementSummary = z.output<typeof engagementSummarySchema>;
 
-export const engagementSchema = namedSchema.extend({
+export const engagementSchema = namedProfileSchema.extend({
   group: z.enum(GROUPS),
   level: z.enum(LEVELS),
   active_days: z.int(),
@@ -82,7 +82,7 @@ export function findEngagement(
   db: Queryable,
   tenant: string,
   { group, ...filter }: EngagementFilter,
-  paging: Paging,
+  paging: PageRequest,
 ): Promise<Engagement[]> {
   const views = viewsOf(tenant);
   const select = (bind: Bind): string => `

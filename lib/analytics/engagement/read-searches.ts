@@ -5,7 +5,7 @@ import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
 import { rulesFor } from '../reports/rules.ts';
 import { fold } from './categories.ts';
 import { type Bind, parameters } from './events.ts';
-import { counting, listOf, matching, namedSchema, type Paging, readPage } from './reading.ts';
+import { counting, listOf, matching, namedProfileSchema, type PageRequest, readPage } from './reading.ts';
 
 const month = z.string().describe('As YYYY-MM');
 const trend = z.enum(SEARCH_TRENDS);
@@ -32,7 +32,7 @@ export const trendSummarySchema = z.object({
 });
 export type TrendSummary = z.output<typeof trendSummarySchema>;
 
-export const topSearchSchema = namedSchema.extend({
+export const topSearchSchema = namedProfileSchema.extend({
   month,
   keyword: z.string(),
   category: z.string(),
@@ -40,7 +40,7 @@ export const topSearchSchema = namedSchema.extend({
 });
 export type TopSearch = z.output<typeof topSearchSchema>;
 
-export const trendSchema = namedSchema.extend({
+export const trendSchema = namedProfileSchema.extend({
   from_month: month,
   to_month: month,
   from_keyword: z.string(),
@@ -101,7 +101,7 @@ export function findTopSearches(
   db: Queryable,
   tenant: string,
   { keyword, ...filter }: { month: string } & Filter<'keyword' | 'category'>,
-  paging: Paging,
+  paging: PageRequest,
 ): Promise<TopSearch[]> {
   const select = (bind: Bind): string =>
     `
@@ -114,7 +114,7 @@ export function findTrends(
   db: Queryable,
   tenant: string,
   { from, to, ...filter }: { from: string; to: string } & Filter<'trend' | 'from_category' | 'to_category'>,
-  paging: Paging,
+  paging: PageRequest,
 ): Promise<Trend[]> {
   const select = (bind: Bind): string => `
     select * from ${viewsOf(tenant)}.search_trends

@@ -3,19 +3,19 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Bind } from './events.ts';
 
-export interface Paging {
+export interface PageRequest {
   after?: string;
   limit: number;
 }
 
 /** A row about one profile, with the traits by which a list can name the person. */
-export const namedSchema = z.object({
+export const namedProfileSchema = z.object({
   profile_id: z.string(),
   traits: z
     .record(z.string(), z.unknown())
     .describe('Enough of the profile to name it in a list. Empty if it was merged away since the last refresh'),
 });
-export type Named = z.output<typeof namedSchema>;
+export type NamedProfile = z.output<typeof namedProfileSchema>;
 
 /** An SQL condition that each given column has its value, and that the row's profile is in the segment, if any. */
 export function matching(
@@ -49,10 +49,10 @@ export async function readPage<Row>(
   db: Queryable,
   tenant: string,
   select: (bind: Bind) => string,
-  { after = '', limit }: Paging,
-): Promise<(Row & Named)[]> {
+  { after = '', limit }: PageRequest,
+): Promise<(Row & NamedProfile)[]> {
   const values: unknown[] = [after, limit];
-  const rows = await db.query<{ row: Row & Named }>(
+  const rows = await db.query<{ row: Row & NamedProfile }>(
     `select to_json(named) as row from (
        select found.*, jsonb_strip_nulls(jsonb_build_object(
          'first_name', traits -> 'first_name', 'last_name', traits -> 'last_name', 'name', traits -> 'name',

@@ -1,5 +1,5 @@
 import type { Queryable } from '../../platform/db/database.ts';
-import { replaceScores, type Scoring } from '../scores.ts';
+import { replaceScores, type ScoreContext } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
 import { GROUP_SQL, LEVEL_SQL } from './groups.ts';
@@ -15,7 +15,7 @@ const quartile = (share: string): string => `(
   select trim_scale(totals[below] + (place - below) * (totals[ceil(place)] - totals[below]))
   from (select 1 + (cardinality(totals) - 1) * ${share} as place) as exact, floor(place) as below)`;
 
-export async function refreshEngagement(generation: Queryable, { settings, asOf }: Scoring): Promise<void> {
+export async function refreshEngagement(generation: Queryable, { settings, asOf }: ScoreContext): Promise<void> {
   const { engagement, timezone } = settings;
   await generation.query('delete from engagement_period');
   if (!engagement) return replaceScores(generation, 'engagement', 'select profile_id, data from scores where false');

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { shift, startOf } from '../reports/days.ts';
-import { replaceScores, type Scoring } from '../scores.ts';
+import { replaceScores, type ScoreContext } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
 import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
 import { MOST_MONTHS, type SearchSettings } from './settings.ts';
@@ -14,7 +14,7 @@ const TREND_SQL = `case
 
 export async function refreshSearches(
   generation: Queryable,
-  { settings, asOf, namedFields = [] }: Scoring,
+  { settings, asOf, namedFields = [] }: ScoreContext,
 ): Promise<void> {
   const { searches, timezone } = settings;
   await generation.query('delete from search_period');

@@ -5,7 +5,7 @@ import type { SearchSummary, TrendSummary } from './read-searches.ts';
 
 // Adds to each summary the segment rule behind each of its counts of people.
 
-function ruling(segment: string | undefined) {
+function ruleAdder(segment: string | undefined) {
   return <Row>(row: Row, ...parts: Rule[]) => ({ ...row, rules: { profiles: among(segment, ...parts) } });
 }
 
@@ -13,7 +13,7 @@ export function engagementWithRules(
   { groups, levels, categories, ...totals }: EngagementSummary,
   segment?: string,
 ): EngagementSummary {
-  const ruled = ruling(segment);
+  const ruled = ruleAdder(segment);
   return {
     ...ruled(totals, { field: 'engagement.level', exists: true }),
     groups: groups.map((row) => ruled(row, { field: 'engagement.group', eq: row.group })),
@@ -32,7 +32,7 @@ export function searchesWithRules(
   { month, months, keywords, categories }: SearchSummary,
   segment?: string,
 ): SearchSummary {
-  const ruled = ruling(segment);
+  const ruled = ruleAdder(segment);
   return {
     month,
     months: months.map((row) => ruled(row, { field: `searches.keyword.${row.month}`, exists: true })),
@@ -42,7 +42,7 @@ export function searchesWithRules(
 }
 
 export function trendsWithRules({ trends, transitions, ...totals }: TrendSummary, segment?: string): TrendSummary {
-  const [ruled, { from, to }] = [ruling(segment), totals];
+  const [ruled, { from, to }] = [ruleAdder(segment), totals];
   const field = `searches.trend.${from}_${to}`;
   return {
     ...ruled(totals, { field, exists: true }),

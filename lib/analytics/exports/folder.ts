@@ -5,7 +5,7 @@ import { checksumOf } from './download.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** What an export's `_SUCCESS` marker file holds. */
-export interface Manifest extends Omit<Snapshot, 'sha256'> {
+export interface ExportManifest extends Omit<Snapshot, 'sha256'> {
   files: { name: string; bytes: number; sha256: string }[];
 }
 
@@ -24,8 +24,8 @@ export async function claimFolder(folder: string): Promise<void> {
  * Writes the checksums and then, once everything is on disk, the `_SUCCESS` marker. Both names start with an
  * underscore, so Spark and Athena skip them.
  */
-export async function sealFolder(folder: string, names: string[], snapshot: Snapshot): Promise<Manifest> {
-  const files: Manifest['files'] = [];
+export async function sealFolder(folder: string, names: string[], snapshot: Snapshot): Promise<ExportManifest> {
+  const files: ExportManifest['files'] = [];
   for (const name of names) {
     const path = join(folder, name);
     await using file = await open(path, 'r+');
@@ -35,7 +35,7 @@ export async function sealFolder(folder: string, names: string[], snapshot: Snap
   const sums = files.map(({ name, sha256 }) => `${sha256}  ${name}\n`);
   await writeFile(join(folder, '_SHA256SUMS'), sums.join(''), { flush: true });
 
-  const manifest: Manifest = {
+  const manifest: ExportManifest = {
     v: 1,
     taken_at: snapshot.taken_at,
     columns: snapshot.columns,

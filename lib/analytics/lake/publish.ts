@@ -5,7 +5,7 @@ import type { Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { snapshotPrefix, tablePrefix } from './layout.ts';
-import { type Lake, switchTo } from './snapshot.ts';
+import { type LakePlatform, switchTo } from './snapshot.ts';
 import { markPublished, obstacle, publishedTables, tablesBehind } from './status.ts';
 import { MAX_TEXT_BYTES, survey, total } from './survey.ts';
 import type { LakeTable } from './tables.ts';
@@ -30,7 +30,7 @@ const MAX_STEPS = 24;
 
 /** Publishes tables until the deadline, and then asks for another invocation. A table that fails holds up no other. */
 export function publishLake(
-  lake: Lake,
+  lake: LakePlatform,
   request: LakeRequest,
   deadline: Deadline,
   maxBytes = MAX_TEXT_BYTES,
@@ -76,7 +76,7 @@ export function publishLake(
  * then has every file. So a snapshot is the table at one instant, however many steps wrote it and whatever rows moved
  * between partitions meanwhile.
  */
-async function publishTable(lake: Lake, postgres: Session, table: LakeTable, step: Step): Promise<boolean> {
+async function publishTable(lake: LakePlatform, postgres: Session, table: LakeTable, step: Step): Promise<boolean> {
   const { processed } = lake;
   const { tenant, run, deadline, maxBytes } = step;
   const as_of = lake.now().toISOString();

@@ -6,7 +6,7 @@ import { forgetLeftovers, removeLeftovers } from './leftovers.ts';
 import { type LakeFile, total } from './survey.ts';
 import { type LakeTable, partitionsOf } from './tables.ts';
 
-export interface Lake extends Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed'> {
+export interface LakePlatform extends Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 'processed'> {
   stage: string;
   /** The name of the bucket `processed`. */
   bucketName: string;
@@ -19,7 +19,7 @@ export interface Lake extends Pick<Platform, 'project' | 'now' | 'db' | 'bus' | 
  * exist under the table's prefix. Every step is safe to repeat.
  */
 export async function switchTo(
-  lake: Lake,
+  lake: LakePlatform,
   tenant: string,
   table: LakeTable,
   files: LakeFile[],

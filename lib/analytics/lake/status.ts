@@ -13,16 +13,16 @@ export const publishedTableSchema = z.object({
   files: z.int(),
   as_of: instant,
 });
-export type Published = z.output<typeof publishedTableSchema>;
+export type PublishedTable = z.output<typeof publishedTableSchema>;
 
-export function publishedTables(db: Queryable, tenant: string): Promise<Published[]> {
+export function publishedTables(db: Queryable, tenant: string): Promise<PublishedTable[]> {
   return db.query(
     'select name, snapshot, rows, files, as_of from tributary.lake_tables where tenant = $1 order by name',
     [tenant],
   );
 }
 
-export async function markPublished(db: Queryable, tenant: string, table: Published): Promise<void> {
+export async function markPublished(db: Queryable, tenant: string, table: PublishedTable): Promise<void> {
   await db.query(
     `insert into tributary.lake_tables values ($1, $2, $3, $4, $5, $6) on conflict (tenant, name)
      do update set (snapshot, rows, files, as_of) = ($3, $4, $5, $6)`,
@@ -31,7 +31,7 @@ export async function markPublished(db: Queryable, tenant: string, table: Publis
 }
 
 /** The tables that have not been published since the given instant. */
-export function tablesBehind(published: Published[], since: Instant): LakeTable[] {
+export function tablesBehind(published: PublishedTable[], since: Instant): LakeTable[] {
   return LAKE_TABLES.filter((table) => !published.some(({ name, as_of }) => name === table.name && as_of >= since));
 }
 

@@ -3,7 +3,7 @@ import { day } from '../../core/values/schemas.ts';
 import { meanOf, rounded, sumOf } from './maths/statistics.ts';
 
 /** What a model predicted for one person, and what the person then did. A yes is 1 and a no is 0. */
-export interface Trial {
+export interface Prediction {
   predicted: number;
   actual: number;
 }
@@ -56,15 +56,16 @@ export function backtestSchema<Amount>(amount: z.ZodType<Amount>) {
 export type Backtest<Amount = number> = z.output<ReturnType<typeof backtestSchema<Amount>>>;
 
 const LOSSES = {
-  rmse: (trials: Trial[]): number => Math.sqrt(meanOf(trials, ({ predicted, actual }) => (predicted - actual) ** 2)),
-  log_loss: (trials: Trial[]): number =>
+  rmse: (trials: Prediction[]): number =>
+    Math.sqrt(meanOf(trials, ({ predicted, actual }) => (predicted - actual) ** 2)),
+  log_loss: (trials: Prediction[]): number =>
     meanOf(trials, ({ predicted, actual }) => -Math.log(Math.max(actual ? predicted : 1 - predicted, 1e-9))),
 };
 
 /** Compares a model's predictions with those of the best baseline. At least one outcome must be above zero. */
 export function compare<Amount>(
-  trials: Trial[],
-  baselines: Record<string, Trial[]>,
+  trials: Prediction[],
+  baselines: Record<string, Prediction[]>,
   loss: keyof typeof LOSSES,
   show: (amount: number) => Amount,
 ): Comparison<Amount> {
@@ -73,7 +74,7 @@ export function compare<Amount>(
     .reduce((best, next) => (next.error < best.error ? next : best));
   const total = sumOf(trials, ({ actual }) => actual);
   const mean = total / trials.length;
-  const accuracy = (of: Trial[], ranks: Rank[]): Accuracy<Amount> => ({
+  const accuracy = (of: Prediction[], ranks: Rank[]): Accuracy<Amount> => ({
     mae: show(meanOf(of, ({ predicted, actual }) => Math.abs(predicted - actual))),
     rmse: show(LOSSES.rmse(of)),
     ...(loss === 'log_loss' && { log_loss: rounded(LOSSES.log_loss(of)) }),
@@ -106,12 +107,12 @@ export function compare<Amount>(
 }
 
 /** All the people who share a prediction. They are treated as one, so that their order cannot flatter a model. */
-interface Rank extends Trial {
+interface Rank extends Prediction {
   people: number;
   positives: number;
 }
 
-function ranked(trials: Trial[]): Rank[] {
+function ranked(trials: Prediction[]): Rank[] {
   const ranks: Rank[] = [];
   for (const { predicted, actual } of trials.toSorted((one, other) => other.predicted - one.predicted)) {
     if (ranks.at(-1)?.predicted !== predicted) ranks.push({ predicted, actual: 0, people: 0, positives: 0 });
@@ -123,7 +124,7 @@ function ranked(trials: Trial[]): Rank[] {
 }
 
 /** The mean prediction and outcome in one tenth of the people. A rank that straddles an edge counts in proportion. */
-function tenth(ranks: Rank[], size: number, place: number): Trial {
+function tenth(ranks: Rank[], size: number, place: number): Prediction {
   const [start, end] = [(place * size) / 10, ((place + 1) * size) / 10];
   const means = { predicted: 0, actual: 0 };
   let passed = 0;

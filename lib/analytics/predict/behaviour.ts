@@ -6,7 +6,7 @@ import { endOf, type History } from './history.ts';
 import { meanOf } from './maths/statistics.ts';
 
 /** What the models know of one person. `place` is the person's index in `History.ids`. */
-export interface Person {
+export interface PersonFigures {
   place: number;
   /** The person's value for each feature, in the features' order. */
   figures: (number | null)[];
@@ -14,10 +14,10 @@ export interface Person {
 
 /** The figures of everyone who has a purchase or an event, as they stand on the history's last day. */
 export interface Behaviour extends FeatureSet {
-  people: Person[];
+  people: PersonFigures[];
   /** The people whom the models learn from. */
-  sample: Person[];
-  at(place: number): Person | undefined;
+  sample: PersonFigures[];
+  at(place: number): PersonFigures | undefined;
 }
 
 /** A larger sample would add time, and next to nothing to a model of a few dozen weights. */
@@ -36,7 +36,7 @@ export async function readPeople(
   { features, eventNames }: FeatureSet,
   cutoff: Day,
   most: number,
-): Promise<Person[]> {
+): Promise<PersonFigures[]> {
   const values: unknown[] = [...eventNames];
   const parameter = (value: unknown): string => `$${values.push(value)}`;
   const day = `${parameter(cutoff)}::int`;
@@ -61,13 +61,13 @@ export async function readPeople(
       .join(' or ')})
     order by place`;
 
-  let people: Person[] = [];
+  let people: PersonFigures[] = [];
   for (let first = 0; first < history.ids.length && people.length < most; first += PAGE_SIZE)
-    people = people.concat(await history.session.query<Person>(query, [...values, first]));
+    people = people.concat(await history.session.query<PersonFigures>(query, [...values, first]));
   return people.slice(0, most);
 }
 
-export type Scale = (person: Person) => number[];
+export type Scale = (person: PersonFigures) => number[];
 
 /** Something that a person never did counts as having happened this many days ago. */
 const NEVER = 3650;
@@ -83,11 +83,11 @@ export interface Axis {
 }
 
 /** Counts and amounts are skewed, so each figure is taken as a logarithm, in deviations from the mean of these people. */
-export function scaleOf(people: Person[]): Scale {
+export function scaleOf(people: PersonFigures[]): Scale {
   return scaleBy(axesOf(people));
 }
 
-export function axesOf(people: Person[]): Axis[] {
+export function axesOf(people: PersonFigures[]): Axis[] {
   return (people[0]?.figures ?? []).map((_, axis) => {
     const mean = meanOf(people, ({ figures }) => logOf(figures[axis]));
     const deviation = Math.sqrt(meanOf(people, ({ figures }) => (logOf(figures[axis]) - mean) ** 2));

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Person, scaleOf } from './behaviour.ts';
+import { type PersonFigures, scaleOf } from './behaviour.ts';
 import type { Feature } from './features.ts';
 import { chanceOf, fitLogistic } from './maths/logistic.ts';
 import { rounded } from './maths/statistics.ts';
@@ -13,7 +13,7 @@ export const driverSchema = z.object({
 export type Driver = z.output<typeof driverSchema>;
 
 export interface Classifier {
-  chance(person: Person): number;
+  chance(person: PersonFigures): number;
   drivers: Driver[];
 }
 
@@ -21,8 +21,8 @@ const DRIVERS_SHOWN = 5;
 
 export function trainClassifier(
   features: Feature[],
-  people: Person[],
-  isPositive: (person: Person) => boolean,
+  people: PersonFigures[],
+  isPositive: (person: PersonFigures) => boolean,
 ): Classifier {
   const scale = scaleOf(people);
   const model = fitLogistic(people.map(scale), people.map(isPositive));

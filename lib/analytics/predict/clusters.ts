@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { day, decimal } from '../../core/values/schemas.ts';
-import { type Axis, axesOf, type Behaviour, type Person, scaleBy } from './behaviour.ts';
+import { type Axis, axesOf, type Behaviour, type PersonFigures, scaleBy } from './behaviour.ts';
 import { describeGroup } from './describe.ts';
 import { asMoney } from './distribution.ts';
 import { centreOf, kMeans, nearest } from './maths/k-means.ts';
 import { meanOf, quantile, rounded } from './maths/statistics.ts';
-import { type Fitted, LEAST_PEOPLE, PUBLISHED, shortfall, type Verdict, verdictSchema } from './verdict.ts';
+import { type FittedModel, LEAST_PEOPLE, type ModelVerdict, PUBLISHED, shortfall, verdictSchema } from './verdict.ts';
 
 export const clusterSchema = z.object({
   cluster: z.int(),
@@ -34,7 +34,10 @@ export interface Centres {
 }
 
 /** Groups people who behave alike. The clusters are numbered from the highest mean spend down, and then by size. */
-export function findCentres({ features, eventNames, people, sample }: Behaviour, count: number): Centres | Verdict {
+export function findCentres(
+  { features, eventNames, people, sample }: Behaviour,
+  count: number,
+): Centres | ModelVerdict {
   const few = shortfall([people.length, LEAST_PEOPLE, 'people who have a purchase or an event']);
   if (few) return few;
   const axes = axesOf(sample);
@@ -66,7 +69,7 @@ export function placeInClusters(
   { features, people }: Behaviour,
   { axes, centres }: Centres,
   currency: string,
-): Required<Fitted<ClusterReport, number>> {
+): Required<FittedModel<ClusterReport, number>> {
   const [scale, points] = [scaleBy(axes), centres.map(({ point }) => point)];
   const placed = Map.groupBy(people, (person) => nearest(points, scale(person)));
   const numbers = new Map<number, number>();
@@ -89,7 +92,7 @@ export function placeInClusters(
   return { report: { ...PUBLISHED, groups }, score: (place) => numbers.get(place) };
 }
 
-function medianOf(members: Person[], axis: number): number | null {
+function medianOf(members: PersonFigures[], axis: number): number | null {
   const figures = Float64Array.from(members.map(({ figures }) => figures[axis] ?? Number.POSITIVE_INFINITY));
   const median = quantile(figures.sort(), 0.5);
   return Number.isFinite(median) ? median : null;

@@ -3,8 +3,8 @@ import type { Session } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import { type Day, dateOf } from './days.ts';
-import type { Timing } from './maths/bgnbd.ts';
-import type { Spending } from './maths/gamma-gamma.ts';
+import type { PurchaseTimes } from './maths/bgnbd.ts';
+import type { RepeatSpend } from './maths/gamma-gamma.ts';
 
 /**
  * A tenant's past, up to the end of `asOf`. People and purchases are copied into temporary tables of the session, so
@@ -52,7 +52,7 @@ export async function withHistory<T>(
 /** The first instant after a day. */
 export const endOf = ({ timezone }: History, day: Day): string => startOfDay(dateOf(day + 1), timezone);
 
-export interface Buyer extends Timing, Spending {
+export interface Buyer extends PurchaseTimes, RepeatSpend {
   place: number;
 }
 

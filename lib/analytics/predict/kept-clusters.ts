@@ -9,21 +9,21 @@ import { dateOf, dayOf } from './days.ts';
 import { eventNamesIn, featuresFor } from './features.ts';
 import type { History } from './history.ts';
 import { type Models, readModels } from './store.ts';
-import type { Fitted } from './verdict.ts';
+import type { FittedModel } from './verdict.ts';
 
 // Keeps clusters stable. On slightly different data, k-means gives quite different clusters under the same numbers. So
 // the centres are journalled, and while a segment names a cluster, every fit places people by those centres.
 
 export const CLUSTER_FIELD = 'predictions.cluster';
 
-interface Entry extends Centres {
+interface ClustersEntry extends Centres {
   found_on: string;
   /** How many people the clusters were found among, and how many clusters were asked for. */
   people: number;
   wanted: number;
 }
 
-export interface Clustering {
+export interface ClusterContext {
   journal: Bucket;
   tenant: string;
   settings: Tenant;
@@ -37,12 +37,12 @@ const MOST_GROWTH = 1.25;
 export async function fitClusters(
   history: History,
   behaviour: Behaviour,
-  { journal, tenant, settings, renew }: Clustering,
-): Promise<Fitted<ClusterReport, number>> {
-  const { number, entry: last, update } = await readLatest<Entry>(journal, tenant, 'clusters');
+  { journal, tenant, settings, renew }: ClusterContext,
+): Promise<FittedModel<ClusterReport, number>> {
+  const { number, entry: last, update } = await readLatest<ClustersEntry>(journal, tenant, 'clusters');
   const wanted = settings.predictions.clusters;
 
-  async function keptEntry(): Promise<Entry | undefined> {
+  async function keptEntry(): Promise<ClustersEntry | undefined> {
     if (renew === 'now') return undefined;
     if (!(await fieldsInUse(history.session, tenant, settings)).has(CLUSTER_FIELD)) {
       return renew === 'when_outdated' && last && isCurrent(last, history, behaviour, wanted) ? last : undefined;
@@ -68,7 +68,12 @@ export async function fitClusters(
   return { report: { ...report, found_on: entry.found_on, revision }, score };
 }
 
-function isCurrent(entry: Entry, { asOf }: History, { people, eventNames }: Behaviour, wanted: number): boolean {
+function isCurrent(
+  entry: ClustersEntry,
+  { asOf }: History,
+  { people, eventNames }: Behaviour,
+  wanted: number,
+): boolean {
   return (
     entry.wanted === wanted &&
     Math.abs(asOf - dayOf(entry.found_on)) < MOST_DAYS &&
@@ -78,7 +83,7 @@ function isCurrent(entry: Entry, { asOf }: History, { people, eventNames }: Beha
 }
 
 /** Rebuilds a journal entry from the members of the last fit's clusters, as they stood on the day of that fit. */
-async function recover(history: History, { as_of, clusters: { groups } }: Models): Promise<Entry | undefined> {
+async function recover(history: History, { as_of, clusters: { groups } }: Models): Promise<ClustersEntry | undefined> {
   const rows = await history.session.query<{ place: number; cluster: number }>(
     `select place, cluster from ${history.views}.predictions join people on people.id = profile_id where cluster is not null`,
   );

@@ -1,13 +1,13 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Decimal } from '../../core/values/decimal.ts';
-import { compare, type Trial } from './backtest.ts';
+import { compare, type Prediction } from './backtest.ts';
 import { dateOf } from './days.ts';
 import { asMoney } from './distribution.ts';
 import { type Buyer, type History, type Repeats, readBuyers, readRepeats } from './history.ts';
 import { fitBgnbd, purchaseForecast } from './maths/bgnbd.ts';
 import { expectedValue, fitGammaGamma, hasSpent } from './maths/gamma-gamma.ts';
 import { meanOf, rounded } from './maths/statistics.ts';
-import { judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, type Tested, withheld } from './verdict.ts';
+import { judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, type TestedVerdict, withheld } from './verdict.ts';
 
 const SHORTEST_HOLDOUT = 14;
 const LONGEST_HOLDOUT = 182;
@@ -22,7 +22,7 @@ export async function backtestLifetimes(
   history: History,
   { predictions, currency }: Tenant,
   age: number,
-): Promise<{ purchases: Tested<number>; value: Tested<Decimal> }> {
+): Promise<{ purchases: TestedVerdict<number>; value: TestedVerdict<Decimal> }> {
   const days = predictions.holdout_days ?? Math.min(LONGEST_HOLDOUT, Math.floor(age / 3));
   const cutoff = history.asOf - days;
   const period = { cutoff: dateOf(cutoff), until: dateOf(history.asOf) };
@@ -43,8 +43,8 @@ export async function backtestLifetimes(
     measure: keyof Repeats,
     predict: (buyer: Buyer) => number,
     show: (amount: number) => Amount,
-  ): Tested<Amount> {
-    const trialsOf = (guess: (buyer: Buyer) => number): Trial[] =>
+  ): TestedVerdict<Amount> {
+    const trialsOf = (guess: (buyer: Buyer) => number): Prediction[] =>
       buyers.map((buyer) => ({ predicted: guess(buyer), actual: after.get(buyer.place)?.[measure] ?? 0 }));
     const asBefore = ({ place }: Buyer): number => before.get(place)?.[measure] ?? 0;
     const average = meanOf(buyers, asBefore);

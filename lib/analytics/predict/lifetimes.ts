@@ -8,7 +8,7 @@ import { backtestLifetimes, UNBOUNDED } from './lifetime-backtest.ts';
 import { bgnbdSchema, fitBgnbd, probabilityAlive, purchaseForecast } from './maths/bgnbd.ts';
 import { expectedValue, fitGammaGamma, gammaGammaSchema, hasSpent } from './maths/gamma-gamma.ts';
 import { rounded } from './maths/statistics.ts';
-import { type Fitted, testedSchema } from './verdict.ts';
+import { type FittedModel, testedSchema } from './verdict.ts';
 
 const fit = { buyers: z.int(), log_likelihood: z.number().nullable() };
 
@@ -35,7 +35,7 @@ const LEAST_TO_FIT = 5;
 export async function fitLifetimes(
   history: History,
   settings: Tenant,
-): Promise<Fitted<LifetimeReport, LifetimeScores>> {
+): Promise<FittedModel<LifetimeReport, LifetimeScores>> {
   const { currency, predictions } = settings;
   const buyers = await readBuyers(history, history.asOf);
   const spenders = buyers.filter(hasSpent);

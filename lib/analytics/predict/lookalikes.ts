@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { compare, comparisonSchema, type Trial } from './backtest.ts';
-import type { Behaviour, Person } from './behaviour.ts';
+import { compare, comparisonSchema, type Prediction } from './backtest.ts';
+import type { Behaviour, PersonFigures } from './behaviour.ts';
 import { driverSchema, trainClassifier } from './classifier.ts';
 import { countBelow, meanOf, rounded } from './maths/statistics.ts';
-import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, verdictSchema } from './verdict.ts';
+import { type FittedModel, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, verdictSchema } from './verdict.ts';
 
 export const lookalikeReportSchema = verdictSchema.extend({
   members: z.int(),
@@ -22,8 +22,8 @@ const KEPT_BACK = 3;
 export function fitLookalikes(
   { features, people, sample, at }: Behaviour,
   members: Set<number>,
-): Fitted<LookalikeReport, number> {
-  const isMember = ({ place }: Person): boolean => members.has(place);
+): FittedModel<LookalikeReport, number> {
+  const isMember = ({ place }: PersonFigures): boolean => members.has(place);
   const [inside, outside] = [sample.filter(isMember), sample.filter((person) => !isMember(person))];
   const lack = shortfall(
     [inside.length, LEAST_OUTCOMES, 'members of a segment of this name who have a purchase or an event'],
@@ -31,10 +31,10 @@ export function fitLookalikes(
   );
   if (lack) return { report: { ...lack, members: members.size, test: null, drivers: [] } };
 
-  const part = (isKeptBack: boolean): Person[] =>
+  const part = (isKeptBack: boolean): PersonFigures[] =>
     [inside, outside].flatMap((side) => side.filter((_, place) => (place % KEPT_BACK === 0) === isKeptBack));
   const [training, keptBack] = [part(false), part(true)];
-  const trialsOf = (guess: (person: Person) => number): Trial[] =>
+  const trialsOf = (guess: (person: PersonFigures) => number): Prediction[] =>
     keptBack.map((person) => ({ predicted: guess(person), actual: Number(isMember(person)) }));
   const share = meanOf(training, (person) => Number(isMember(person)));
   const tried = trainClassifier(features, training, isMember);

@@ -1,12 +1,20 @@
 import { z } from 'zod';
-import { compare, type Trial } from './backtest.ts';
-import { type Behaviour, type Person, readPeople, SAMPLE_SIZE } from './behaviour.ts';
+import { compare, type Prediction } from './backtest.ts';
+import { type Behaviour, type PersonFigures, readPeople, SAMPLE_SIZE } from './behaviour.ts';
 import { driverSchema, trainClassifier } from './classifier.ts';
 import { type Day, dateOf } from './days.ts';
 import { type History, whoDid } from './history.ts';
 import { rounded } from './maths/statistics.ts';
 import type { Propensity } from './settings.ts';
-import { type Fitted, judge, LEAST_OUTCOMES, LEAST_PEOPLE, shortfall, testedSchema, type Verdict } from './verdict.ts';
+import {
+  type FittedModel,
+  judge,
+  LEAST_OUTCOMES,
+  LEAST_PEOPLE,
+  type ModelVerdict,
+  shortfall,
+  testedSchema,
+} from './verdict.ts';
 
 export const propensityReportSchema = z.object({
   type: z.enum(['purchase', 'event', 'churn']),
@@ -21,10 +29,10 @@ export type PropensityReport = z.output<typeof propensityReportSchema>;
 /** People as they stood at a cut-off, and what became of them in the window after it. */
 interface Examples {
   cutoff: string;
-  people: Person[];
-  isPositive(person: Person): boolean;
+  people: PersonFigures[];
+  isPositive(person: PersonFigures): boolean;
   /** Whether the person bought, or did the event, in the window before the cut-off. */
-  didBefore(person: Person): boolean;
+  didBefore(person: PersonFigures): boolean;
 }
 
 /**
@@ -37,15 +45,16 @@ export async function fitPropensity(
   behaviour: Behaviour,
   target: Propensity,
   until: Day,
-): Promise<Fitted<PropensityReport, number>> {
+): Promise<FittedModel<PropensityReport, number>> {
   const earlier = await readExamples(history, behaviour, target, until - 2 * target.within_days);
   const later = await readExamples(history, behaviour, target, until - target.within_days);
   const lack = lackIn(earlier, target) ?? lackIn(later, target);
   if (lack) return { report: { ...target, ...lack, backtest: null, drivers: [] } };
 
-  const trialsOf = (guess: (person: Person) => number): Trial[] =>
+  const trialsOf = (guess: (person: PersonFigures) => number): Prediction[] =>
     later.people.map((person) => ({ predicted: guess(person), actual: Number(later.isPositive(person)) }));
-  const rateAmong = (people: Person[]): number => (people.filter(earlier.isPositive).length + 1) / (people.length + 2);
+  const rateAmong = (people: PersonFigures[]): number =>
+    (people.filter(earlier.isPositive).length + 1) / (people.length + 2);
   const overall = rateAmong(earlier.people);
   const [ifDid, ifNot] = [true, false].map((did) =>
     rateAmong(earlier.people.filter((person) => earlier.didBefore(person) === did)),
@@ -96,13 +105,17 @@ async function readExamples(
 }
 
 /** Returns a test of whom the model applies to. For churn that is only the people who were active at the cut-off. */
-async function eligibility(history: History, target: Propensity, cutoff: Day): Promise<(person: Person) => boolean> {
+async function eligibility(
+  history: History,
+  target: Propensity,
+  cutoff: Day,
+): Promise<(person: PersonFigures) => boolean> {
   if (target.type !== 'churn') return () => true;
   const active = await whoDid(history, target.event, cutoff - target.active_days, cutoff);
   return ({ place }) => active.has(place);
 }
 
-function lackIn({ cutoff, people, isPositive }: Examples, target: Propensity): Verdict | undefined {
+function lackIn({ cutoff, people, isPositive }: Examples, target: Propensity): ModelVerdict | undefined {
   const positives = people.filter(isPositive).length;
   const event = eventOf(target);
   const [did, didNot] =

@@ -1,18 +1,18 @@
 import type { Session } from '../../platform/db/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { todayIn } from '../reports/periods.ts';
-import type { Scoring } from '../scores.ts';
+import type { ScoreContext } from '../scores.ts';
 import { readBehaviour } from './behaviour.ts';
 import { type Day, dayOf } from './days.ts';
 import { chooseFeatures } from './features.ts';
 import { type History, membersOf, withHistory } from './history.ts';
-import { type Clustering, fitClusters } from './kept-clusters.ts';
+import { type ClusterContext, fitClusters } from './kept-clusters.ts';
 import { fitLifetimes } from './lifetimes.ts';
 import { fitLookalikes } from './lookalikes.ts';
 import { eventOf, fitPropensity } from './propensity.ts';
 import { propensitiesOf } from './settings.ts';
 import { type ModelReports, saveFit } from './store.ts';
-import type { Fitted } from './verdict.ts';
+import type { FittedModel } from './verdict.ts';
 
 const PAGE_SIZE = 20_000;
 
@@ -21,8 +21,8 @@ export async function refitModels(
   { db, journal, now }: Pick<Platform, 'db' | 'journal' | 'now'>,
   session: Session,
   tenant: string,
-  { settings, asOf }: Scoring,
-  renew: Clustering['renew'],
+  { settings, asOf }: ScoreContext,
+  renew: ClusterContext['renew'],
 ): Promise<{ profiles: number; scored: number }> {
   const fittedAt = now();
   // Today is left out, since a day that is not over would make a short window look quieter than it was.
@@ -47,9 +47,9 @@ export async function refitModels(
 
 async function fitAll(
   history: History,
-  clustering: Clustering,
+  clustering: ClusterContext,
   lastWholeDay: Day,
-): Promise<Required<Fitted<ModelReports, object>>> {
+): Promise<Required<FittedModel<ModelReports, object>>> {
   const { settings } = clustering;
   const { currency, predictions } = settings;
   const lifetimes = await fitLifetimes(history, settings);
@@ -86,9 +86,9 @@ async function fitAll(
 /** Fits several models of one kind, and combines their reports and their scores by name. */
 async function fitEach<Target, Report>(
   targets: [string, Target][],
-  train: (target: Target) => Promise<Fitted<Report, number>>,
-): Promise<Required<Fitted<Record<string, Report>, object>>> {
-  const models: ({ name: string } & Fitted<Report, number>)[] = [];
+  train: (target: Target) => Promise<FittedModel<Report, number>>,
+): Promise<Required<FittedModel<Record<string, Report>, object>>> {
+  const models: ({ name: string } & FittedModel<Report, number>)[] = [];
   for (const [name, target] of targets) models.push({ name, ...(await train(target)) });
   return {
     report: Object.fromEntries(models.map(({ name, report }) => [name, report])),

@@ -8,15 +8,15 @@ export const verdictSchema = z.object({
     .nullable()
     .describe('Why they are not'),
 });
-export type Verdict = z.output<typeof verdictSchema>;
+export type ModelVerdict = z.output<typeof verdictSchema>;
 
 export function testedSchema<Amount>(amount: z.ZodType<Amount>) {
   return verdictSchema.extend({ backtest: backtestSchema(amount).nullable() });
 }
-export type Tested<Amount> = z.output<ReturnType<typeof testedSchema<Amount>>>;
+export type TestedVerdict<Amount> = z.output<ReturnType<typeof testedSchema<Amount>>>;
 
 /** A model's report, and, if it is published, the score of the person at each place. */
-export interface Fitted<Report, Score> {
+export interface FittedModel<Report, Score> {
   report: Report;
   score?(place: number): Score | undefined;
 }
@@ -25,20 +25,20 @@ export const LEAST_PEOPLE = 100;
 export const LEAST_OUTCOMES = 30;
 const LEAST_GAIN = 0.01;
 
-export const PUBLISHED: Verdict = { published: true, reason: null };
+export const PUBLISHED: ModelVerdict = { published: true, reason: null };
 
-export function withheld(code: NonNullable<Verdict['reason']>['code'], message: string): Verdict {
+export function withheld(code: NonNullable<ModelVerdict['reason']>['code'], message: string): ModelVerdict {
   return { published: false, reason: { code, message } };
 }
 
 /** A verdict of too little data that names the first unmet need, or undefined if all the needs are met. */
-export function shortfall(...needs: [found: number, needed: number, what: string][]): Verdict | undefined {
+export function shortfall(...needs: [found: number, needed: number, what: string][]): ModelVerdict | undefined {
   const unmet = needs.find(([found, needed]) => found < needed);
   return unmet && withheld('too_little_data', `It needs ${unmet[1]} ${unmet[2]}, and has ${unmet[0]}.`);
 }
 
 /** Publishes a model only if its error is far enough below the baseline's. */
-export function judge({ gain, baseline }: Comparison<unknown>): Verdict {
+export function judge({ gain, baseline }: Comparison<unknown>): ModelVerdict {
   if (gain >= LEAST_GAIN) return PUBLISHED;
   const error = `${Math.abs(gain * 100).toFixed(1)}% ${gain < 0 ? 'above' : 'below'}`;
   return withheld(

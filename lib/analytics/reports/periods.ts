@@ -3,7 +3,7 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { InvalidError } from '../../core/errors.ts';
 import { day } from '../../core/values/schemas.ts';
 import { DAY_MS } from '../../core/values/time.ts';
-import { endOf, type Step, shift, startOf } from './days.ts';
+import { type CalendarStep, endOf, shift, startOf } from './days.ts';
 import type { ReportContext } from './report.ts';
 
 export const UNITS = ['day', 'week', 'month'] as const;
@@ -33,7 +33,7 @@ const PERIODS = {
 
 export type PeriodName = keyof typeof PERIODS;
 
-const meaningOf = (name: PeriodName): { days?: number; soFar?: Step; whole?: Step } => PERIODS[name];
+const meaningOf = (name: PeriodName): { days?: number; soFar?: CalendarStep; whole?: CalendarStep } => PERIODS[name];
 
 const DAY = 'must be a date from 1900 to 2999, such as 2026-01-31';
 const queryDay = z.iso.date({ error: DAY, abort: true }).refine((text) => text >= '1900' && text < '3000', DAY);
@@ -56,12 +56,12 @@ export const compareQuery = {
     .describe('previous for the period before (the default), or year for the same dates a year before'),
 };
 
-interface Asked extends Partial<Range> {
+interface RangeQuery extends Partial<Range> {
   period?: PeriodName;
   compare?: 'previous' | 'year';
 }
 
-export function rangeOf({ settings, now }: ReportContext, query: Asked, by: Unit): Range {
+export function rangeOf({ settings, now }: ReportContext, query: RangeQuery, by: Unit): Range {
   const today = todayIn(settings, now());
   if (query.period) {
     if (query.from || query.to) throw new InvalidError('invalid_request', 'Give period, or from and to, but not both.');
@@ -101,10 +101,10 @@ export function periodStarts({ from, to }: Range, by: Unit, most: number): strin
  * so far goes against the same days of the earlier period. Any other range goes against as many days before it, or
  * against the same dates a year before.
  */
-export function comparedRange({ from, to }: Range, { period, compare }: Asked): Range {
+export function comparedRange({ from, to }: Range, { period, compare }: RangeQuery): Range {
   const { days, soFar } = period ? meaningOf(period) : {};
   const isMonths = !days && !soFar && from === startOf(from, 'month') && to === endOf(to, 'month');
-  const back = (count: number, step: Step): Range => {
+  const back = (count: number, step: CalendarStep): Range => {
     const last = shift(to, -count, step);
     return { from: shift(from, -count, step), to: isMonths ? endOf(last, 'month') : last };
   };

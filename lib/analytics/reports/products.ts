@@ -147,7 +147,7 @@ export const productsReport = report({
   },
 });
 
-interface Ranking {
+interface TopProductsQuery {
   range: Range;
   /** The range to compare with. If it is left out, half as much is read, and the previous figures are 0. */
   previous?: Range;
@@ -159,7 +159,7 @@ interface Ranking {
 export function topProducts(
   db: Queryable,
   scope: Scope,
-  { range, previous, sort, limit, isSoldOnly }: Ranking,
+  { range, previous, sort, limit, isSoldOnly }: TopProductsQuery,
 ): Promise<ProductFigures[]> {
   const during = (days: Range): string => rangeCalendar(scope.settings, days).covers('occurred_at');
   const [now, before] = [during(range), previous ? during(previous) : 'false'];

@@ -88,7 +88,7 @@ const tallySchema = z.object({
   net_sales: decimal,
   ...rulesFor('customers'),
 });
-type Tally = z.output<typeof tallySchema>;
+type GroupTotals = z.output<typeof tallySchema>;
 
 export const rfmReport = report({
   summary: 'customers by recency, frequency and monetary value',
@@ -108,7 +108,7 @@ export const rfmReport = report({
   async run(context, { segment }) {
     const scope = await scopeOf(context, segment);
     const rows = await context.db.query<
-      Tally & ({ recency: number; frequency: number } | { recency: null; frequency: null })
+      GroupTotals & ({ recency: number; frequency: number } | { recency: null; frequency: null })
     >(
       `with cells as (
          select recency, frequency, count(*) as customers, sum(order_count) as orders, sum(net_sales) as net_sales

@@ -5,7 +5,7 @@ import type { Database } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { readersOf } from './roles.ts';
 
-export interface Query {
+export interface SqlQuery {
   sql: string;
   limit: number;
   timeout_seconds: number;
@@ -44,7 +44,7 @@ const ADVICE: Record<string, string> = {
  * Runs one statement as the tenant's read-only role. The connection logs in as that role, since a query could undo
  * `set role`. The transaction is never committed and the connection never reused, so the query leaves nothing behind.
  */
-export async function runQuery(db: Database, tenant: string, query: Query): Promise<QueryResult> {
+export async function runQuery(db: Database, tenant: string, query: SqlQuery): Promise<QueryResult> {
   const { query_role, query_password } = await readersOf(db, tenant);
   const client = await db.clientFor(query_role, query_password);
   await client.connect().catch((error) => {
@@ -71,7 +71,7 @@ async function fetchWithinLimits(
   db: Database,
   client: pg.Client,
   tenant: string,
-  { sql, limit, timeout_seconds }: Query,
+  { sql, limit, timeout_seconds }: SqlQuery,
 ): Promise<pg.QueryArrayResult<ResultRow>> {
   const [{ pid }] = (await client.query('select pg_backend_pid() as pid')).rows;
   // The server's `statement_timeout` is a backstop, in case this process dies first.

@@ -1,4 +1,8 @@
-import { destinationNamed, destinationsOf, type Versioned } from '../../activation/destinations/tenant-destinations.ts';
+import {
+  destinationNamed,
+  destinationsOf,
+  type VersionedSettings,
+} from '../../activation/destinations/tenant-destinations.ts';
 import { type DestinationSummary, summarizeDestination } from '../../activation/syncs/health.ts';
 import { requestActivation } from '../../activation/syncs/request.ts';
 import type { DestinationRef } from '../../activation/syncs/state.ts';
@@ -13,7 +17,7 @@ export async function destinationIn({
   tenant,
   settings,
   params: { name },
-}: DestinationRequest): Promise<DestinationRef & { settings: Versioned }> {
+}: DestinationRequest): Promise<DestinationRef & { settings: VersionedSettings }> {
   return { tenant, destination: name, settings: destinationNamed(await destinationsOf(db, tenant, settings), name) };
 }
 

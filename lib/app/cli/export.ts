@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { writeCsv } from '../../analytics/exports/csv.ts';
 import { downloadSnapshot } from '../../analytics/exports/download.ts';
-import { claimFolder, type Manifest, sealFolder } from '../../analytics/exports/folder.ts';
+import { claimFolder, type ExportManifest, sealFolder } from '../../analytics/exports/folder.ts';
 import { checkTable, replaceTable } from '../../analytics/exports/mysql.ts';
 import { writeParquet } from '../../analytics/exports/parquet.ts';
 import type { SnapshotFile } from '../../analytics/exports/snapshot.ts';
@@ -14,7 +14,7 @@ import { counted } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
 import type { Call } from './stack-command.ts';
 
-type Exported = { to: string; rows: number; files?: Manifest['files'] };
+type Exported = { to: string; rows: number; files?: ExportManifest['files'] };
 
 /** The stack takes a snapshot, and this end writes it out, so MySQL need only be reachable from here. */
 export async function runExport({

@@ -1,8 +1,8 @@
 import { call } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Context } from '../destination.ts';
-import { type Failure, Refusal } from './refusal.ts';
-import type { Settings } from './settings.ts';
+import { type GoogleErrorBody, GoogleRefusal } from './refusal.ts';
+import type { GoogleAdsSettings } from './settings.ts';
 
 const API_VERSION = 'v1';
 const TIMEOUT_SECONDS = 120;
@@ -15,19 +15,19 @@ const OAUTH_REMEDIES = new Map([
 
 /** One call to the Data Manager API: a POST if there is a body, and otherwise a GET. */
 export async function dataManager<Body>(
-  context: Context<Settings>,
+  context: Context<GoogleAdsSettings>,
   path: string,
   { body, headers }: { body?: object; headers?: Record<string, string> } = {},
 ): Promise<Body> {
   const token = await context.token(() => accessToken(context));
   const url = `${context.settings.base_url}/${API_VERSION}/${path}`;
-  const answer = await call<Body & Failure>(context, 'Google', url, {
+  const answer = await call<Body & GoogleErrorBody>(context, 'Google', url, {
     method: body ? 'POST' : 'GET',
     headers: { authorization: `Bearer ${token}`, ...(body && { 'content-type': 'application/json' }), ...headers },
     body: body && JSON.stringify(body),
     timeoutSeconds: TIMEOUT_SECONDS,
   });
-  if (!answer.ok || !answer.body) throw new Refusal(answer);
+  if (!answer.ok || !answer.body) throw new GoogleRefusal(answer);
   return answer.body;
 }
 
@@ -35,7 +35,7 @@ export function accountOf(customerId: string): { accountType: string; accountId:
   return { accountType: 'GOOGLE_ADS', accountId: customerId.replaceAll('-', '') };
 }
 
-async function accessToken(context: Context<Settings>): Promise<{ value: string; seconds: number }> {
+async function accessToken(context: Context<GoogleAdsSettings>): Promise<{ value: string; seconds: number }> {
   const { token_url, client_id, client_secret, refresh_token } = context.settings;
   const form = new URLSearchParams({
     grant_type: 'refresh_token',

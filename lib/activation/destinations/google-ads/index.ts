@@ -6,11 +6,11 @@ import { pollJob, startJobs } from './jobs.ts';
 import { listsOf, openList } from './lists.ts';
 import { type Consent, MOST_MEMBERS } from './members.ts';
 import { googleRules } from './normalize.ts';
-import { googleAdsSettings, type Settings } from './settings.ts';
+import { type GoogleAdsSettings, googleAdsSettings } from './settings.ts';
 
 const PURPOSES = ['ad_user_data', 'ad_personalization'] as const;
 
-export const googleAds: Destination<Settings, Consent> = {
+export const googleAds: Destination<GoogleAdsSettings, Consent> = {
   title: 'Google Ads Customer Match',
   settings: googleAdsSettings,
   kind: 'audience',

@@ -2,8 +2,8 @@ import { DeliveryError } from '../delivery-error.ts';
 import type { Context, Delivery, DeliveryResult } from '../destination.ts';
 import { dataManager } from './api.ts';
 import { type Consent, sendMembers, type Verb } from './members.ts';
-import { isCode, Refusal } from './refusal.ts';
-import type { Settings } from './settings.ts';
+import { GoogleRefusal, isCode } from './refusal.ts';
+import type { GoogleAdsSettings } from './settings.ts';
 
 interface Status {
   destination?: { productDestinationId?: string };
@@ -18,7 +18,7 @@ const MOST_ATTEMPTS = 3;
 export async function startJobs(
   verb: Verb,
   { audience, rows }: Delivery<Consent | undefined>,
-  context: Context<Settings>,
+  context: Context<GoogleAdsSettings>,
   attempt = 1,
 ): Promise<DeliveryResult> {
   const requests = await sendMembers(context, verb, audience, rows);
@@ -28,7 +28,7 @@ export async function startJobs(
 export async function pollJob(
   job: string,
   delivery: Delivery<undefined>,
-  context: Context<Settings>,
+  context: Context<GoogleAdsSettings>,
 ): Promise<DeliveryResult | undefined> {
   const [verb, attempt, ...request] = job.split(':');
   const status = await statusOf(request.join(':'), context);
@@ -52,14 +52,14 @@ export async function pollJob(
  * A request's status. A request that Google does not know counts as running, and so is at last reported as not
  * confirmed.
  */
-async function statusOf(requestId: string, context: Context<Settings>): Promise<Status | undefined> {
+async function statusOf(requestId: string, context: Context<GoogleAdsSettings>): Promise<Status | undefined> {
   try {
     const path = `requestStatus:retrieve?${new URLSearchParams({ requestId })}`;
     const answer = await dataManager<{ requestStatusPerDestination?: Status[] }>(context, path);
     return answer.requestStatusPerDestination?.[0];
   } catch (error) {
     if (
-      error instanceof Refusal &&
+      error instanceof GoogleRefusal &&
       error.reasons.some((reason) => ['NOT_FOUND', 'INVALID_REQUEST_ID'].includes(reason))
     )
       return undefined;

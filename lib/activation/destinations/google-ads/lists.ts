@@ -2,7 +2,7 @@ import { findAudience, labelOf } from '../ad-audiences.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Context } from '../destination.ts';
 import { accountOf, dataManager } from './api.ts';
-import type { Settings } from './settings.ts';
+import type { GoogleAdsSettings } from './settings.ts';
 
 interface UserList {
   id: string;
@@ -13,7 +13,7 @@ interface UserList {
 
 const DAY_SECONDS = 86_400;
 
-export async function openList(segment: string, context: Context<Settings>): Promise<string> {
+export async function openList(segment: string, context: Context<GoogleAdsSettings>): Promise<string> {
   const { membership_days } = context.settings;
   const { name, description } = labelOf(segment, context);
   const list =
@@ -37,7 +37,7 @@ export async function openList(segment: string, context: Context<Settings>): Pro
   return list.id;
 }
 
-export async function* listsOf(context: Context<Settings>): AsyncGenerator<UserList & { name?: string }> {
+export async function* listsOf(context: Context<GoogleAdsSettings>): AsyncGenerator<UserList & { name?: string }> {
   type Page = { userLists?: UserList[]; nextPageToken?: string };
   let pageToken: string | undefined;
   do {
@@ -48,7 +48,7 @@ export async function* listsOf(context: Context<Settings>): AsyncGenerator<UserL
   } while (pageToken);
 }
 
-function userLists<Body>(context: Context<Settings>, query: string, body?: object): Promise<Body> {
+function userLists<Body>(context: Context<GoogleAdsSettings>, query: string, body?: object): Promise<Body> {
   const { customer_id, login_customer_id } = context.settings;
   const headers = login_customer_id ? { 'login-account': resourceName(login_customer_id) } : undefined;
   return dataManager(context, `${resourceName(customer_id)}/userLists${query}`, { body, headers });

@@ -1,9 +1,9 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { Context, MemberRow } from '../destination.ts';
-import { type Match, uploads } from '../match-keys.ts';
+import { type UploadLine, uploads } from '../match-keys.ts';
 import { accountOf, dataManager } from './api.ts';
-import { Refusal } from './refusal.ts';
-import type { Settings } from './settings.ts';
+import { GoogleRefusal } from './refusal.ts';
+import type { GoogleAdsSettings } from './settings.ts';
 
 export type Verb = 'ingest' | 'remove';
 export type Consent = Record<'adUserData' | 'adPersonalization', 'CONSENT_GRANTED' | 'CONSENT_STATUS_UNSPECIFIED'>;
@@ -28,7 +28,7 @@ const MEMBER_FAULTS = [
 
 /** Uploads the rows, and returns the ids of the requests, which Google has accepted but not yet processed. */
 export async function sendMembers(
-  context: Context<Settings>,
+  context: Context<GoogleAdsSettings>,
   verb: Verb,
   list: string,
   rows: MemberRow<Consent | undefined>[],
@@ -41,7 +41,7 @@ export async function sendMembers(
     productDestinationId: list,
   };
 
-  async function send(lines: Match[]): Promise<string> {
+  async function send(lines: UploadLine[]): Promise<string> {
     const body = {
       destinations: [destination],
       audienceMembers: lines.map((line) => ({ userData: userDataOf(line), consent: consents.get(line.id) })),
@@ -61,7 +61,7 @@ export async function sendMembers(
   return requests;
 }
 
-function userDataOf({ email, phone, address }: Match): object {
+function userDataOf({ email, phone, address }: UploadLine): object {
   const [givenName, familyName, regionCode, postalCode] = address ?? [];
   const identifiers = [
     email && { emailAddress: email },
@@ -75,8 +75,8 @@ function userDataOf({ email, phone, address }: Match): object {
  * The lines without the postal addresses that Google refused, since a bad postal code must not stop someone's email
  * from being added or removed. Throws if dropping addresses would not help.
  */
-function mended(lines: Match[], error: unknown): Match[] {
-  if (!(error instanceof Refusal)) throw error;
+function mended(lines: UploadLine[], error: unknown): UploadLine[] {
+  if (!(error instanceof GoogleRefusal)) throw error;
   const faults = error.violations.flatMap(({ field, reason }) => {
     const line = lines[Number(/audience_members\[(\d+)\]/.exec(field)?.[1])];
     return line && MEMBER_FAULTS.includes(reason) ? { line, reason, isInAddress: /\.address\b/.test(field) } : [];

@@ -1,8 +1,8 @@
 import { lookUp } from '../../../core/values/look-up.ts';
-import type { Answer } from '../call.ts';
+import type { VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 
-export interface Failure {
+export interface GoogleErrorBody {
   error?: { status?: string; details?: { reason?: string; fieldViolations?: { field?: string; reason?: string }[] }[] };
 }
 
@@ -33,11 +33,11 @@ const REMEDIES: Record<string, string> = {
 };
 
 /** An error from Google's API. Only Google's codes are passed on, since its descriptions quote the request. */
-export class Refusal extends DeliveryError {
+export class GoogleRefusal extends DeliveryError {
   readonly reasons: string[];
   readonly violations: { field: string; reason: string }[];
 
-  constructor(answer: Answer<Failure>) {
+  constructor(answer: VendorAnswer<GoogleErrorBody>) {
     const { status, body } = answer;
     const details = body?.error?.details ?? [];
     const violations = details.flatMap(({ fieldViolations = [] }) => fieldViolations);
@@ -51,7 +51,10 @@ export class Refusal extends DeliveryError {
   }
 }
 
-function adviceOn({ status, body, waitSeconds }: Answer<Failure>, reasons: string[]): DeliveryError['advice'] {
+function adviceOn(
+  { status, body, waitSeconds }: VendorAnswer<GoogleErrorBody>,
+  reasons: string[],
+): DeliveryError['advice'] {
   if (status === 401) return { action: 'refresh' };
   if (status === 429) return { action: 'retry', waitSeconds: waitSeconds ?? THROTTLED_SECONDS };
   const isPassing = status >= 500 || !body?.error || body.error.status === 'ABORTED';

@@ -29,4 +29,4 @@ export const googleAdsSettings = z.strictObject({
   ...adSettings(['ad_user_data', 'ad_personalization']),
 });
 
-export type Settings = z.output<typeof googleAdsSettings>;
+export type GoogleAdsSettings = z.output<typeof googleAdsSettings>;

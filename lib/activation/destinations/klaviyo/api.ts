@@ -1,9 +1,9 @@
-import { type Answer, call } from '../call.ts';
+import { call, type VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Context } from '../destination.ts';
-import type { Settings } from './settings.ts';
+import type { KlaviyoSettings } from './settings.ts';
 
-export type Account = Context<Settings>;
+export type KlaviyoContext = Context<KlaviyoSettings>;
 
 export interface Resource<Attributes = unknown> {
   id: string;
@@ -32,7 +32,7 @@ const REVISION = '2026-07-15';
 const JSON_API = 'application/vnd.api+json';
 const CURSOR = 'page[cursor]';
 
-export async function send<Data>(account: Account, request: Request): Promise<Answer<Document<Data>>> {
+export async function send<Data>(account: KlaviyoContext, request: Request): Promise<VendorAnswer<Document<Data>>> {
   const { method = 'GET', path, query, data, scope, allow = [] } = request;
   const url = new URL(`${account.settings.base_url}/api/${path}`);
   url.search = new URLSearchParams(query).toString().replaceAll('+', '%20');
@@ -49,12 +49,12 @@ export async function send<Data>(account: Account, request: Request): Promise<An
   throw refusal(answer, scope);
 }
 
-export function dataOf<Data>({ body }: Answer<Document<Data>>): Data {
+export function dataOf<Data>({ body }: VendorAnswer<Document<Data>>): Data {
   if (!body?.data) throw new DeliveryError("Klaviyo's answer could not be read.", { action: 'retry' });
   return body.data;
 }
 
-export async function readAll<Attributes>(account: Account, request: Request): Promise<Resource<Attributes>[]> {
+export async function readAll<Attributes>(account: KlaviyoContext, request: Request): Promise<Resource<Attributes>[]> {
   const [found, cursors]: [Resource<Attributes>[], Set<string>] = [[], new Set()];
   for (let { query } = request; ; ) {
     const answer = await send<Resource<Attributes>[]>(account, { ...request, query });
@@ -89,7 +89,7 @@ export function* runsOf<Item>(
   if (run.length > 0) yield run;
 }
 
-function refusal({ status, waitSeconds }: Answer<unknown>, scope: string): DeliveryError {
+function refusal({ status, waitSeconds }: VendorAnswer<unknown>, scope: string): DeliveryError {
   const answered = `Klaviyo answered ${status}.`;
   if (status >= 500 || [408, 409, 429].includes(status))
     return new DeliveryError(answered, { action: 'retry', waitSeconds });

@@ -1,7 +1,7 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { Delivery, DeliveryResult, MemberRow } from '../destination.ts';
 import { type Contact, contactsOf, type Fields, rejectionsOf } from '../email-platforms.ts';
-import { type Account, dataOf, type Resource, readAll, runsOf, send } from './api.ts';
+import { dataOf, type KlaviyoContext, type Resource, readAll, runsOf, send } from './api.ts';
 import { profileOf, reasonAt } from './profile.ts';
 
 interface Job {
@@ -23,7 +23,10 @@ const RUNNING = ['queued', 'processing'];
 const ROW_POINTER = /^\/data\/attributes\/profiles\/data\/(\d+)/;
 
 /** Starts imports that make or update the profiles and put them on the list. An import leaves subscriptions alone. */
-export async function startImports({ audience, rows }: Delivery<Fields>, account: Account): Promise<DeliveryResult> {
+export async function startImports(
+  { audience, rows }: Delivery<Fields>,
+  account: KlaviyoContext,
+): Promise<DeliveryResult> {
   const jobs: string[] = [];
   for (const contacts of runsOf(contactsOf(rows), IMPORT_LIMIT, (contact) => JSON.stringify(profileOf(contact)))) {
     const data = {
@@ -46,7 +49,7 @@ export async function startImports({ audience, rows }: Delivery<Fields>, account
 export async function importOutcome(
   id: string,
   rows: MemberRow<unknown>[],
-  account: Account,
+  account: KlaviyoContext,
 ): Promise<DeliveryResult | undefined> {
   const [path, scope] = [`${JOBS}/${encodeURIComponent(id)}`, 'profiles:read and lists:read'];
   const answer = await send<Resource<Job>>(account, { path, scope, allow: [404] });
@@ -70,7 +73,7 @@ export async function importOutcome(
 }
 
 /** The ids of the account's unfinished imports, whoever started them. */
-export async function runningImports(account: Account): Promise<string[]> {
+export async function runningImports(account: KlaviyoContext): Promise<string[]> {
   const query = { filter: `any(status,${JSON.stringify(RUNNING)})`, 'page[size]': '100' };
   const jobs = await readAll(account, { path: JOBS, query, scope: 'profiles:read and lists:read' });
   return jobs.map(({ id }) => id);

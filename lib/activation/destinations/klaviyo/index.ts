@@ -1,7 +1,7 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { Destination } from '../destination.ts';
 import { type Fields, prepareContact } from '../email-platforms.ts';
-import { type Account, dataOf, type Resource, readAll, send } from './api.ts';
+import { dataOf, type KlaviyoContext, type Resource, readAll, send } from './api.ts';
 import { IMPORT_LIMIT, importOutcome, runningImports, startImports } from './imports.ts';
 import {
   DELETION_GAP_SECONDS,
@@ -11,12 +11,12 @@ import {
   repeatRemoval,
   startRemoval,
 } from './removals.ts';
-import { klaviyoSettings, type Settings } from './settings.ts';
+import { type KlaviyoSettings, klaviyoSettings } from './settings.ts';
 
 /** Klaviyo takes 100 KB for a profile. The margin is for the email address and the JSON around the fields. */
 const MOST_FIELD_BYTES = 99_000;
 
-export const klaviyo: Destination<Settings, Fields> = {
+export const klaviyo: Destination<KlaviyoSettings, Fields> = {
   title: 'Klaviyo lists',
   settings: klaviyoSettings,
   kind: 'audience',
@@ -45,11 +45,11 @@ export const klaviyo: Destination<Settings, Fields> = {
   deletion: { batchSize: 1, gapSeconds: DELETION_GAP_SECONDS, request: deleteProfiles },
 };
 
-function listName({ list_prefix }: Settings, segment: string): string {
+function listName({ list_prefix }: KlaviyoSettings, segment: string): string {
   return list_prefix + segment;
 }
 
-async function findList(segment: string, account: Account): Promise<string | undefined> {
+async function findList(segment: string, account: KlaviyoContext): Promise<string | undefined> {
   const name = listName(account.settings, segment);
   const query = { filter: `equals(name,${JSON.stringify(name)})` };
   const [list, twin] = await readAll(account, { path: 'lists', query, scope: 'lists:read' });
@@ -58,7 +58,7 @@ async function findList(segment: string, account: Account): Promise<string | und
   return list?.id;
 }
 
-async function createList(segment: string, account: Account): Promise<string> {
+async function createList(segment: string, account: KlaviyoContext): Promise<string> {
   const data = { type: 'list', attributes: { name: listName(account.settings, segment) } };
   const answer = await send<Resource>(account, {
     method: 'POST',

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Delivery, DeliveryResult, MemberRow } from '../destination.ts';
 import { contactsOf } from '../email-platforms.ts';
-import { type Account, readAll, runsOf, send } from './api.ts';
+import { type KlaviyoContext, readAll, runsOf, send } from './api.ts';
 import { runningImports } from './imports.ts';
 
 export const REMOVAL_LIMIT = 1000;
@@ -18,7 +18,10 @@ export const DELETION_GAP_SECONDS = 1.05;
  * Takes people off a list. An import whose answer was lost is not on record, and may yet put them back. So while any
  * import runs, the removal counts only as accepted, and is repeated once those imports have ended.
  */
-export async function startRemoval({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
+export async function startRemoval(
+  { audience, rows }: Delivery<unknown>,
+  account: KlaviyoContext,
+): Promise<DeliveryResult> {
   const imports = await runningImports(account);
   await takeOff(audience, rows, account);
   return imports.length > 0 ? { jobs: [[REPEAT, audience, ...imports].join(' ')] } : {};
@@ -27,7 +30,7 @@ export async function startRemoval({ audience, rows }: Delivery<unknown>, accoun
 export async function repeatRemoval(
   job: string,
   rows: MemberRow<unknown>[],
-  account: Account,
+  account: KlaviyoContext,
 ): Promise<DeliveryResult | undefined> {
   const [, list = '', ...imports] = job.split(' ');
   if ((await runningImports(account)).some((id) => imports.includes(id))) return undefined;
@@ -44,7 +47,7 @@ export async function repeatRemoval(
  * Asks Klaviyo to delete the profiles. Klaviyo does so later, so the look-up of their ids cannot tell which have been
  * requested already.
  */
-export async function deleteProfiles(rows: MemberRow<unknown>[], account: Account): Promise<void> {
+export async function deleteProfiles(rows: MemberRow<unknown>[], account: KlaviyoContext): Promise<void> {
   for (const [index, id] of (await profileIds(rows, account)).entries()) {
     if (index > 0) await sleep(DELETION_GAP_SECONDS * 1000);
     const profile = { data: { type: 'profile', id, attributes: {} } };
@@ -58,7 +61,7 @@ export async function deleteProfiles(rows: MemberRow<unknown>[], account: Accoun
   }
 }
 
-async function takeOff(list: string, rows: MemberRow<unknown>[], account: Account): Promise<void> {
+async function takeOff(list: string, rows: MemberRow<unknown>[], account: KlaviyoContext): Promise<void> {
   const ids = await profileIds(rows, account);
   // The number of ids need not be that of rows: a row may have several addresses, and Klaviyo may know none of them.
   for (let start = 0; start < ids.length; start += REMOVAL_LIMIT) {
@@ -75,7 +78,7 @@ async function takeOff(list: string, rows: MemberRow<unknown>[], account: Accoun
   }
 }
 
-async function profileIds(rows: MemberRow<unknown>[], account: Account): Promise<string[]> {
+async function profileIds(rows: MemberRow<unknown>[], account: KlaviyoContext): Promise<string[]> {
   const ids: string[] = [];
   const addresses = contactsOf(rows).map(({ email }) => email);
   for (const emails of runsOf(addresses, LOOKUP_LIMIT, (email) => encodeURIComponent(JSON.stringify(email)))) {

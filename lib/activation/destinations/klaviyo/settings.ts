@@ -22,4 +22,4 @@ export const klaviyoSettings = z.strictObject({
   }),
 });
 
-export type Settings = z.output<typeof klaviyoSettings>;
+export type KlaviyoSettings = z.output<typeof klaviyoSettings>;

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { type Answer, call } from '../call.ts';
+import { call, type VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Context } from '../destination.ts';
-import type { Settings } from './settings.ts';
+import type { MailchimpSettings } from './settings.ts';
 
-export type Account = Context<Settings>;
+export type MailchimpContext = Context<MailchimpSettings>;
 
 /** An error from Mailchimp. Its texts quote addresses, so they are matched against patterns and never passed on. */
-export interface Problem {
+export interface MailchimpProblem {
   title?: string;
   detail?: string;
 }
@@ -29,13 +29,16 @@ export const BATCH_LIMIT = 500;
 const CONNECTIONS = 4;
 const TIMEOUT_SECONDS = 120;
 
-export async function send<Body>(account: Account, request: Request): Promise<Answer<Body> & { body: Body & Problem }> {
+export async function send<Body>(
+  account: MailchimpContext,
+  request: Request,
+): Promise<VendorAnswer<Body> & { body: Body & MailchimpProblem }> {
   const { method = 'GET', path = '', query, body, allow = [] } = request;
   const { api_key, base_url, audience_id } = account.settings;
   const key = (await account.secret(api_key)).trim();
   const url = new URL(`${base_url ?? dataCentreOf(key)}/${VERSION}/lists/${audience_id}${path}`);
   url.search = new URLSearchParams(query).toString();
-  const answer = await call<Body & Problem>(account, 'Mailchimp', url, {
+  const answer = await call<Body & MailchimpProblem>(account, 'Mailchimp', url, {
     method,
     headers: {
       authorization: `Basic ${Buffer.from(`tributary:${key}`).toString('base64')}`,
@@ -44,7 +47,7 @@ export async function send<Body>(account: Account, request: Request): Promise<An
     body: body && JSON.stringify(body),
     timeoutSeconds: TIMEOUT_SECONDS,
   });
-  if (answer.status === 204) return { ...answer, body: {} as Body & Problem };
+  if (answer.status === 204) return { ...answer, body: {} as Body & MailchimpProblem };
   if (answer.body && (answer.ok || allow.includes(answer.status))) return { ...answer, body: answer.body };
   throw refusal(answer);
 }
@@ -70,7 +73,7 @@ function dataCentreOf(key: string): string {
   throw new DeliveryError('The api_key must end in its data centre, such as -us6.', { action: 'pause' });
 }
 
-function refusal({ ok, status, body, waitSeconds }: Answer<unknown>): DeliveryError {
+function refusal({ ok, status, body, waitSeconds }: VendorAnswer<unknown>): DeliveryError {
   if (ok) return new DeliveryError("Mailchimp's answer could not be read.", { action: 'retry' });
   const answered = `Mailchimp answered ${status}.`;
   // Under load, a 403 comes with no body.

@@ -1,7 +1,7 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { MemberRow } from '../destination.ts';
 import { type Contact, contactsOf, type Fields } from '../email-platforms.ts';
-import { type Account, forEach, memberId, send } from './api.ts';
+import { forEach, type MailchimpContext, memberId, send } from './api.ts';
 
 interface Added {
   errors?: { email_address: string; error: string; error_code?: string }[];
@@ -22,7 +22,7 @@ const REASONS: [RegExp, string][] = [
 ];
 
 /** Makes the contacts that are new, and updates only the fields of the rest. Returns the refusals, by address. */
-export async function saveContacts(contacts: Contact[], account: Account): Promise<Map<string, string>> {
+export async function saveContacts(contacts: Contact[], account: MailchimpContext): Promise<Map<string, string>> {
   const { status_if_new } = account.settings;
   const members = contacts.map(({ email, data }) => ({
     email_address: email,
@@ -58,7 +58,7 @@ export async function saveContacts(contacts: Contact[], account: Account): Promi
 }
 
 /** Deletes the contacts for good. Mailchimp never takes those addresses through its API again. */
-export function deleteContacts(rows: MemberRow<undefined>[], account: Account): Promise<void> {
+export function deleteContacts(rows: MemberRow<undefined>[], account: MailchimpContext): Promise<void> {
   return forEach(contactsOf(rows), ({ email }) =>
     send(account, { method: 'POST', path: `/members/${memberId(email)}/actions/delete-permanent`, allow: [404] }),
   );

@@ -1,12 +1,12 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { Destination } from '../destination.ts';
 import { contactsOf, type Fields, prepareContact, rejectionsOf } from '../email-platforms.ts';
-import { type Account, BATCH_LIMIT, send } from './api.ts';
+import { BATCH_LIMIT, type MailchimpContext, send } from './api.ts';
 import { deleteContacts, saveContacts } from './contacts.ts';
-import { DEFAULT_FIELDS, mailchimpSettings, type Settings } from './settings.ts';
+import { DEFAULT_FIELDS, type MailchimpSettings, mailchimpSettings } from './settings.ts';
 import { addTag, openTag, removeTag } from './tags.ts';
 
-export const mailchimp: Destination<Settings, Fields> = {
+export const mailchimp: Destination<MailchimpSettings, Fields> = {
   title: 'Mailchimp tags',
   settings: mailchimpSettings,
   kind: 'audience',
@@ -42,7 +42,7 @@ export const mailchimp: Destination<Settings, Fields> = {
 };
 
 /** Fails if the audience lacks a mapped merge field, since Mailchimp would drop its values without a word. */
-async function requireMergeFields(account: Account): Promise<void> {
+async function requireMergeFields(account: MailchimpContext): Promise<void> {
   const query = { fields: 'merge_fields.tag', count: '1000' };
   const { body } = await send<{ merge_fields?: { tag: string }[] }>(account, { path: '/merge-fields', query });
   const known = new Set(['email', ...(body.merge_fields ?? []).map(({ tag }) => tag)]);

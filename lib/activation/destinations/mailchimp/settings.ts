@@ -33,4 +33,4 @@ export const mailchimpSettings = z
     }
   });
 
-export type Settings = z.output<typeof mailchimpSettings>;
+export type MailchimpSettings = z.output<typeof mailchimpSettings>;

@@ -2,7 +2,7 @@
 import { DeliveryError } from '../delivery-error.ts';
 import type { Delivery, DeliveryResult } from '../destination.ts';
 import { type Contact, contactsOf, rejectionsOf } from '../email-platforms.ts';
-import { type Account, BATCH_LIMIT, send } from './api.ts';
+import { BATCH_LIMIT, type MailchimpContext, send } from './api.ts';
 
 interface Tags {
   segments: { id: number; name: string }[];
@@ -16,7 +16,7 @@ interface Changed {
 const PAGE_SIZE = 1000;
 const NOT_TAGGED = 'Mailchimp would not tag the contact.';
 
-export async function openTag(name: string, account: Account): Promise<string> {
+export async function openTag(name: string, account: MailchimpContext): Promise<string> {
   const path = '/segments';
   for (let offset = 0; ; offset += PAGE_SIZE) {
     const query = { type: 'static', fields: 'segments.id,segments.name', count: `${PAGE_SIZE}`, offset: `${offset}` };
@@ -37,7 +37,7 @@ export async function openTag(name: string, account: Account): Promise<string> {
   });
 }
 
-export async function addTag(tag: string, contacts: Contact[], account: Account): Promise<DeliveryResult> {
+export async function addTag(tag: string, contacts: Contact[], account: MailchimpContext): Promise<DeliveryResult> {
   if (contacts.length === 0) return {};
   const emails = contacts.map(({ email }) => email);
   const changed = await change(tag, { members_to_add: emails }, account);
@@ -50,7 +50,10 @@ export async function addTag(tag: string, contacts: Contact[], account: Account)
   return { rejected, unnamed: ignored > 0 ? { [NOT_TAGGED]: ignored } : {} };
 }
 
-export async function removeTag({ audience, rows }: Delivery<unknown>, account: Account): Promise<DeliveryResult> {
+export async function removeTag(
+  { audience, rows }: Delivery<unknown>,
+  account: MailchimpContext,
+): Promise<DeliveryResult> {
   const contacts = contactsOf(rows);
   const reasons = new Map<string, string>();
   // The rows may need more than one call, since a row may have several addresses.
@@ -66,7 +69,7 @@ export async function removeTag({ audience, rows }: Delivery<unknown>, account: 
 /**
  * Changes who has a tag. Returns undefined if the audience has none of the addresses, or a removal finds the tag gone.
  */
-async function change(tag: string, body: object, account: Account): Promise<Changed | undefined> {
+async function change(tag: string, body: object, account: MailchimpContext): Promise<Changed | undefined> {
   const path = `/segments/${encodeURIComponent(tag)}`;
   const answer = await send<Changed>(account, { method: 'POST', path, body, allow: [400, 404] });
   if (answer.ok) return answer.body;

@@ -1,16 +1,16 @@
 import { createHmac } from 'node:crypto';
 import { call } from '../call.ts';
 import type { Context } from '../destination.ts';
-import { type GraphError, refusal, type Subject } from './refusal.ts';
-import type { Settings } from './settings.ts';
+import { type CallSubject, type GraphError, refusal } from './refusal.ts';
+import type { MetaSettings } from './settings.ts';
 
 /** One call to the Graph API. The token goes in a header, so that it is in no proxy's log of URLs. */
 export async function graph<Body>(
-  context: Context<Settings>,
+  context: Context<MetaSettings>,
   method: 'GET' | 'POST' | 'DELETE',
   path: string,
   parameters: Record<string, string>,
-  subject: Subject = {},
+  subject: CallSubject = {},
 ): Promise<Body> {
   const { base_url, api_version, access_token } = context.settings;
   const token = (await context.secret(access_token)).trim();
@@ -25,7 +25,10 @@ export async function graph<Body>(
   return answer.body;
 }
 
-async function proofOf(token: string, { settings, secret, now }: Context<Settings>): Promise<Record<string, string>> {
+async function proofOf(
+  token: string,
+  { settings, secret, now }: Context<MetaSettings>,
+): Promise<Record<string, string>> {
   if (!settings.app_secret) return {};
   const appsecret_time = String(Math.floor(now().getTime() / 1000));
   const hmac = createHmac('sha256', (await secret(settings.app_secret)).trim());

@@ -3,15 +3,15 @@ import type { Context, Destination } from '../destination.ts';
 import { MATCH_FIELDS, matchKeys, NO_MATCH } from '../match-keys.ts';
 import { graph } from './graph.ts';
 import { metaRules } from './normalize.ts';
-import { metaSettings, type Settings } from './settings.ts';
-import { type Limits, MOST_LINES, sendUsers } from './users.ts';
+import { type MetaSettings, metaSettings } from './settings.ts';
+import { type DataUse, MOST_LINES, sendUsers } from './users.ts';
 
 interface Page {
   data: { id: string; name?: string; description?: string }[];
   paging?: { next?: string; cursors?: { after?: string } };
 }
 
-export const meta: Destination<Settings, Limits> = {
+export const meta: Destination<MetaSettings, DataUse> = {
   title: 'Meta Custom Audiences',
   settings: metaSettings,
   kind: 'audience',
@@ -72,7 +72,7 @@ export const meta: Destination<Settings, Limits> = {
   },
 };
 
-async function* audiencesOf(context: Context<Settings>): AsyncGenerator<Page['data'][number]> {
+async function* audiencesOf(context: Context<MetaSettings>): AsyncGenerator<Page['data'][number]> {
   const path = `${context.settings.ad_account_id}/customaudiences`;
   let after: string | undefined;
   do {

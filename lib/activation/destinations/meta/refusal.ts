@@ -1,4 +1,4 @@
-import type { Answer } from '../call.ts';
+import type { VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 
 export interface GraphError {
@@ -47,7 +47,7 @@ const OF_AUDIENCE: Record<number, string> = {
 };
 
 /** What a call was about. */
-export interface Subject {
+export interface CallSubject {
   isOfAudience?: boolean;
   /** The profiles that the call added or removed. */
   ids?: string[];
@@ -58,8 +58,8 @@ export interface Subject {
  * the request, so they are left out.
  */
 export function refusal(
-  { status, headers, body, waitSeconds }: Answer<{ error?: GraphError }>,
-  { isOfAudience, ids = [] }: Subject,
+  { status, headers, body, waitSeconds }: VendorAnswer<{ error?: GraphError }>,
+  { isOfAudience, ids = [] }: CallSubject,
 ): DeliveryError {
   const codes = [body?.error?.code, body?.error?.error_subcode].filter((code) => typeof code === 'number');
   const answered = `Meta answered ${status}${codes.length > 0 ? `, error ${codes.join('/')}` : ''}.`;

@@ -25,4 +25,4 @@ export const metaSettings = z.strictObject({
   ...adSettings(['limited_data_use']),
 });
 
-export type Settings = z.output<typeof metaSettings>;
+export type MetaSettings = z.output<typeof metaSettings>;

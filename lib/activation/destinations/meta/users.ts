@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import type { Context, DeliveryResult, MemberRow } from '../destination.ts';
-import { type Match, uploads } from '../match-keys.ts';
+import { type UploadLine, uploads } from '../match-keys.ts';
 import { graph } from './graph.ts';
-import type { Settings } from './settings.ts';
+import type { MetaSettings } from './settings.ts';
 
-export interface Limits {
+export interface DataUse {
   is_limited: boolean;
 }
 
@@ -19,10 +19,10 @@ const INVALID = 'Meta found the entry invalid.';
 
 /** Adds people with POST, and removes them with DELETE. */
 export async function sendUsers(
-  context: Context<Settings>,
+  context: Context<MetaSettings>,
   method: 'POST' | 'DELETE',
   path: string,
-  rows: MemberRow<Limits | undefined>[],
+  rows: MemberRow<DataUse | undefined>[],
 ): Promise<DeliveryResult> {
   const limited = new Set(rows.flatMap(({ id, data }) => (data?.is_limited ? id : [])));
   // With no country or state beside the flag, Meta works out whom the law covers.
@@ -55,7 +55,7 @@ export async function sendUsers(
   };
 }
 
-function valuesOf({ email = '', phone = '', address = ['', '', '', ''] }: Match): string[] {
+function valuesOf({ email = '', phone = '', address = ['', '', '', ''] }: UploadLine): string[] {
   return [email, phone, ...address];
 }
 
@@ -63,7 +63,7 @@ function valuesOf({ email = '', phone = '', address = ['', '', '', ''] }: Match)
  * The lines that Meta quoted as invalid. Meta quotes up to 100, as a list or a map. Only a whole line identifies
  * someone, since people share single values.
  */
-function sampled(lines: Match[], samples: unknown): Match[] {
+function sampled(lines: UploadLine[], samples: unknown): UploadLine[] {
   const hashesIn = (sample: unknown): string | undefined =>
     JSON.stringify(sample)
       .match(/[\da-f]{64}/g)

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { suggest } from '../../../core/config/suggest.ts';
 import { marketingSettings } from '../settings.ts';
 import { parseMailbox } from './address.ts';
-import { htmlContext, LINK, PARTS, type Part, PLACEHOLDER, placeholdersIn } from './template.ts';
+import { type EmailPart, htmlContext, LINK, PARTS, PLACEHOLDER, placeholdersIn } from './template.ts';
 
 export const FIELDS = { email: 'email', first_name: 'first_name', last_name: 'last_name' };
 
@@ -41,7 +41,7 @@ export const sesSettings = z
 
 export type SesSettings = z.output<typeof sesSettings>;
 
-function* problemsIn(part: Part, text: string, names: string[]): Generator<string> {
+function* problemsIn(part: EmailPart, text: string, names: string[]): Generator<string> {
   const placeholders = placeholdersIn(text);
   if (text.replace(PLACEHOLDER, ' ').includes('{{'))
     yield 'has a "{{" that begins no placeholder. Write {{first_name}}, or {{first_name | there}} with a fallback';

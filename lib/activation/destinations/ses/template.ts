@@ -1,8 +1,8 @@
 import type { EmailTemplateContent } from '@aws-sdk/client-sesv2';
 
 export const PARTS = ['subject', 'html', 'text'] as const;
-export type Part = (typeof PARTS)[number];
-export type Template = Partial<Record<Part, string>>;
+export type EmailPart = (typeof PARTS)[number];
+export type EmailTemplate = Partial<Record<EmailPart, string>>;
 
 /** The one placeholder that is not a field. */
 export const LINK = 'unsubscribe_url';
@@ -48,7 +48,7 @@ const asBody: Escape = (value) => value.replace(/(?![\n\t])\p{Cc}/gu, '');
 /** Makes a value one line, with nothing in it that a mail program would decode. */
 const asHeader: Escape = (value) => value.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').replaceAll('=?', '= ?');
 
-function escapeFor(part: Part, placeholder: Placeholder): Escape {
+function escapeFor(part: EmailPart, placeholder: Placeholder): Escape {
   if (part === 'html') return htmlContext(placeholder) === 'url' ? asUrlPart : asHtml;
   return part === 'subject' ? asHeader : asBody;
 }
@@ -57,7 +57,7 @@ function escapeFor(part: Part, placeholder: Placeholder): Escape {
  * Compiles a template for SES, which escapes nothing, and drops an email that lacks a value. So each placeholder
  * becomes a slot of its own, and `dataFor` fills every slot with text that is escaped for that very place.
  */
-export function compile(template: Template): {
+export function compile(template: EmailTemplate): {
   content: EmailTemplateContent;
   dataFor(values: Record<string, string>): string;
 } {

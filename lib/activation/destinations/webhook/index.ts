@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { isSecretReference, mayBeSecret, secretReference } from '../../../core/config/secret-reference.ts';
 import { signStandardWebhook } from '../../../core/signatures/standard-webhooks.ts';
-import { type Answer, call } from '../call.ts';
+import { call, type VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
 import type { Change, Context, Delivery, DeliveryResult, Destination, Member } from '../destination.ts';
 import { commonSettings } from '../settings.ts';
@@ -104,7 +104,7 @@ async function discardBody({ body }: Response): Promise<undefined> {
   await body?.cancel().catch(() => {});
 }
 
-function refusal({ status, waitSeconds }: Answer<unknown>): DeliveryError {
+function refusal({ status, waitSeconds }: VendorAnswer<unknown>): DeliveryError {
   const answered = `The endpoint answered ${status}.`;
   if (status === 410) return new DeliveryError(answered, { action: 'pause' });
   // A 400 is not blamed on the rows, since that is how most receivers answer a signature made with the wrong secret.

@@ -10,7 +10,7 @@ export const bgnbdSchema = z.object({ r: z.number(), alpha: z.number(), a: z.num
 export type Bgnbd = z.output<typeof bgnbdSchema>;
 
 /** When a buyer purchased: the literature's x, t_x and T, but in whole days. */
-export interface Timing {
+export interface PurchaseTimes {
   /** Days with a purchase, other than the first. */
   repeats: number;
   /** Days from the first purchase to the last. */
@@ -21,15 +21,15 @@ export interface Timing {
 
 const WEEK = 7;
 
-export function fitBgnbd(buyers: Timing[]): { model: Bgnbd; logLikelihood: number } {
+export function fitBgnbd(buyers: PurchaseTimes[]): { model: Bgnbd; logLikelihood: number } {
   const likelihood = likelihoodOf(buyers);
   const best = mostLikely(likelihood, [1, 4, 1, 1], buyers.length);
   const [r, alpha, a, b] = best as [number, number, number, number];
   return { model: { r, alpha, a, b }, logLikelihood: likelihood(best).value };
 }
 
-function likelihoodOf(buyers: Timing[]): Objective {
-  const alike = new Map<number, Timing & { count: number }>();
+function likelihoodOf(buyers: PurchaseTimes[]): Objective {
+  const alike = new Map<number, PurchaseTimes & { count: number }>();
   const base = buyers.reduce((oldest, { age }) => Math.max(oldest, age), 0) + 1;
   // Gamma and beta functions at whole steps are products, whose j-th factor is shared by all with over j repeats.
   const beyond: number[] = [];
@@ -73,14 +73,14 @@ function likelihoodOf(buyers: Timing[]): Objective {
   };
 }
 
-export function probabilityAlive({ r, alpha, a, b }: Bgnbd, { repeats, span, age }: Timing): number {
+export function probabilityAlive({ r, alpha, a, b }: Bgnbd, { repeats, span, age }: PurchaseTimes): number {
   if (repeats === 0) return 1;
   const silence = Math.log((alpha + age / WEEK) / (alpha + span / WEEK));
   return sigmoid(Math.log((b + repeats - 1) / a) - (r + repeats) * silence);
 }
 
 /** Returns a function that gives the number of purchases expected of a buyer in the next `days`. */
-export function purchaseForecast(model: Bgnbd, days: number): (buyer: Timing) => number {
+export function purchaseForecast(model: Bgnbd, days: number): (buyer: PurchaseTimes) => number {
   const known: number[][] = [];
   return (buyer) => {
     const { repeats, age } = buyer;
@@ -98,7 +98,7 @@ const MOST_TERMS = 100_000;
  * times how many of those the buyer stays for, summed over n. The sum equals the paper's hypergeometric form, which
  * divides by zero at a = 1 and overflows for frequent buyers.
  */
-function expectedIfAlive({ r, alpha, a, b }: Bgnbd, { repeats, age }: Timing, days: number): number {
+function expectedIfAlive({ r, alpha, a, b }: Bgnbd, { repeats, age }: PurchaseTimes, days: number): number {
   const shape = r + repeats;
   const odds = days / (alpha * WEEK + age);
   let logChance = -shape * Math.log1p(odds);

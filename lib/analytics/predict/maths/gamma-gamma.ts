@@ -8,22 +8,22 @@ export const gammaGammaSchema = z.object({ p: z.number(), q: z.number(), gamma: 
 export type GammaGamma = z.output<typeof gammaGammaSchema>;
 
 /** The number and the total of a buyer's repeat purchases whose value is known. */
-export interface Spending {
+export interface RepeatSpend {
   valued: number;
   spent: number;
 }
 
 /** The model has no room for someone who paid nothing. */
-export const hasSpent = ({ spent }: Spending): boolean => spent > 0;
+export const hasSpent = ({ spent }: RepeatSpend): boolean => spent > 0;
 
-export function fitGammaGamma(spenders: Spending[]): { model: GammaGamma; logLikelihood: number } {
+export function fitGammaGamma(spenders: RepeatSpend[]): { model: GammaGamma; logLikelihood: number } {
   const likelihood = likelihoodOf(spenders);
   const best = mostLikely(likelihood, [2, 3, meanOf(spenders, ({ spent, valued }) => spent / valued)], spenders.length);
   const [p, q, gamma] = best as [number, number, number];
   return { model: { p, q, gamma }, logLikelihood: likelihood(best).value };
 }
 
-function likelihoodOf(spenders: Spending[]): Objective {
+function likelihoodOf(spenders: RepeatSpend[]): Objective {
   const groups = [...Map.groupBy(spenders, ({ valued }) => valued)].map(([valued, group]) => ({
     valued,
     totals: Float64Array.from(group.map(({ spent }) => spent)),
@@ -54,6 +54,6 @@ function likelihoodOf(spenders: Spending[]): Objective {
 /**
  * A purchase's expected value, which blends the buyer's own mean with everyone's. Finite for all buyers only if q > 1.
  */
-export function expectedValue({ p, q, gamma }: GammaGamma, { valued, spent }: Spending): number {
+export function expectedValue({ p, q, gamma }: GammaGamma, { valued, spent }: RepeatSpend): number {
   return (p * (gamma + Math.max(spent, 0))) / (p * valued + q - 1);
 }

@@ -17,7 +17,7 @@ import {
   trendSchema,
   trendSummarySchema,
 } from '../../../analytics/engagement/read-searches.ts';
-import type { Named, Paging } from '../../../analytics/engagement/reading.ts';
+import type { NamedProfile, PageRequest } from '../../../analytics/engagement/reading.ts';
 import { engagementWithRules, searchesWithRules, trendsWithRules } from '../../../analytics/engagement/with-rules.ts';
 import { rulesQuery } from '../../../analytics/reports/rules.ts';
 import { queryText } from '../../../core/values/schemas.ts';
@@ -124,9 +124,9 @@ export const engagementRoutes = [
   }),
 ];
 
-async function pageOf<Query extends { limit: number; cursor?: string }, Row extends Named>(
+async function pageOf<Query extends { limit: number; cursor?: string }, Row extends NamedProfile>(
   { limit, cursor, ...filter }: Query,
-  find: (filter: Omit<Query, 'limit' | 'cursor'>, paging: Paging) => Promise<Row[]>,
+  find: (filter: Omit<Query, 'limit' | 'cursor'>, paging: PageRequest) => Promise<Row[]>,
 ): Promise<{ profiles: Row[]; next_cursor?: string }> {
   const rows = await find(filter, { after: cursor, limit: limit + 1 });
   const { items, next_cursor } = page(rows, limit, ({ profile_id }) => profile_id);

@@ -1,7 +1,7 @@
 import assert from 'node:assert';
 import { z } from 'zod';
 import { destinationsOf } from '../../../activation/destinations/tenant-destinations.ts';
-import type { Subject } from '../../../activation/segments/count-values.ts';
+import type { FieldRef } from '../../../activation/segments/count-values.ts';
 import { effectSchema, forecastEffects } from '../../../activation/segments/effects.ts';
 import { explainMembership, explanationSchema } from '../../../activation/segments/explain.ts';
 import { daySizeSchema, readSizes } from '../../../activation/segments/history.ts';
@@ -306,7 +306,7 @@ async function checkUsable(
   await checkWorkedOut(request.db, request.tenant, request.settings, used);
 }
 
-function checkSubject({ field, did, name }: Subject): void {
+function checkSubject({ field, did, name }: FieldRef): void {
   if (name !== undefined && did !== 'event') throw new InvalidError('invalid_request', 'name needs did=event.');
   const fields = did ? fieldsOf(did) : profileFields;
   if (fields.find(field)) return;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Named } from '../../../analytics/engagement/reading.ts';
+import type { NamedProfile } from '../../../analytics/engagement/reading.ts';
 import { nameOf, table } from '../print.ts';
 import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
 import { engagementText, searchesText, trendsText } from '../text/engagement.ts';
@@ -86,7 +86,7 @@ function summaryCommand<Summary>(
   );
 }
 
-function listCommand<Row extends Named>(
+function listCommand<Row extends NamedProfile>(
   command: Command,
   run: (call: Call) => Promise<{ profiles: Row[]; next_cursor?: string }>,
   columns: (keyof Row & string)[],

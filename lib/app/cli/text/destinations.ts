@@ -1,7 +1,7 @@
 import type { Forecast } from '../../../activation/syncs/dry-run.ts';
 import type { DestinationSummary } from '../../../activation/syncs/health.ts';
 import type { PastDelivery, RejectedRow } from '../../../activation/syncs/history.ts';
-import type { Effect, Lift } from '../../../activation/syncs/lift.ts';
+import type { Lift, LiftEffect } from '../../../activation/syncs/lift.ts';
 import type { PastSync } from '../../../activation/syncs/syncs.ts';
 import { counted, printable, table } from '../print.ts';
 
@@ -131,7 +131,7 @@ export function liftText(lift: Lift): string {
 }
 
 function effectText<Value>(
-  { difference, low, high, verdict }: Effect<Value>,
+  { difference, low, high, verdict }: LiftEffect<Value>,
   show: (value: Value) => string,
   unit: string,
 ): string {

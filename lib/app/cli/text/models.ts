@@ -1,9 +1,9 @@
 import type { Accuracy, Comparison } from '../../../analytics/predict/backtest.ts';
-import type { Verdict } from '../../../analytics/predict/verdict.ts';
+import type { ModelVerdict } from '../../../analytics/predict/verdict.ts';
 import type { Answer } from '../../client/typed.ts';
 import { counted, printable, table } from '../print.ts';
 
-type Judged = [name: string, verdict: Verdict, test: Comparison<unknown> | null];
+type Judged = [name: string, verdict: ModelVerdict, test: Comparison<unknown> | null];
 
 export function modelsText(models: Answer<'GET /models'>): string {
   if (models.fitted_at === null) return 'Nothing has been fitted. Fit it with: tributary predict';

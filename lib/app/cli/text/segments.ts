@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
-import type { Effect } from '../../../activation/segments/effects.ts';
-import type { Explanation, Verdict } from '../../../activation/segments/explain.ts';
+import type { SegmentEffect } from '../../../activation/segments/effects.ts';
+import type { Explanation, RuleVerdict } from '../../../activation/segments/explain.ts';
 import type { Preview } from '../../../activation/segments/preview.ts';
 import type { SegmentSummary } from '../../../activation/segments/states.ts';
-import type { Values } from '../../../activation/segments/values.ts';
+import type { ValueOffers } from '../../../activation/segments/values.ts';
 import type { FieldOffer, Vocabulary } from '../../../activation/segments/vocabulary.ts';
 import { formatPath } from '../../../core/config/explain.ts';
 import type { Rule } from '../../../records/segments/rule.ts';
@@ -54,14 +54,14 @@ export function previewText(preview: Answer<'POST /segments/preview'> & { where?
   return [peopleText(preview), ...slips, ...(effects ? [effectsText(effects)] : [])].join('\n');
 }
 
-export function effectsText(effects: Effect[]): string {
+export function effectsText(effects: SegmentEffect[]): string {
   return table(
     ['segment', 'entering', 'leaving', 'sent to'],
     effects.map(({ name, entering, leaving, destinations }) => [name, entering, leaving, destinations.join(', ')]),
   );
 }
 
-export function valuesText({ values, is_partial }: Values): string {
+export function valuesText({ values, is_partial }: ValueOffers): string {
   const rows = values.map(({ value, people, title }) => [value, people, title]);
   const found = rows.length > 0 ? table(['value', 'people', 'title'], rows) : 'No value was found.';
   return is_partial ? `${found}\nNot everyone was looked at, so there may be more.` : found;
@@ -83,7 +83,7 @@ export function explanationText({ segment, profile_id, is_member, entered_at, ve
   ].join('\n');
 }
 
-function verdictLines({ kind, holds, parts, rule, seen = {} }: Verdict, indent: string): string[] {
+function verdictLines({ kind, holds, parts, rule, seen = {} }: RuleVerdict, indent: string): string[] {
   const mark = `${indent}${holds ? 'yes' : 'no '}  `;
   if (parts) return [mark + kind, ...parts.flatMap((part) => verdictLines(part, `${indent}  `))];
   const found = Object.entries(seen).map(([name, value]) => `${name} ${value === null ? 'none' : oneLine(value)}`);

@@ -1,6 +1,6 @@
-import { placeOf, scopeOn } from '../../../activation/segments/compile.ts';
+import { fieldOfRow, scopeOn } from '../../../activation/segments/compile.ts';
 import { readJson } from '../../../activation/segments/compile-field.ts';
-import type { Segmenter } from '../../../activation/segments/preview.ts';
+import type { SegmentContext } from '../../../activation/segments/preview.ts';
 import { ForbiddenError, type RequestError } from '../../../core/errors.ts';
 import { readWithin } from '../../../platform/db/time-limit.ts';
 import { mayBeMasked } from '../../../records/may-be-masked.ts';
@@ -33,7 +33,7 @@ const YOUNGEST_YEARS = 5;
  * test part of a field only if none of its values is masked. What the rule compares it with plays no part in that, or the
  * refusal itself would be the answer.
  */
-export async function refuseGuessing(viewer: Segmenter, rule: Rule): Promise<void> {
+export async function refuseGuessing(viewer: SegmentContext, rule: Rule): Promise<void> {
   const secrecyOf = secrecyByName(viewer.settings);
   const searched = new Set<string>();
   for (const probe of probesIn(rule)) {
@@ -62,7 +62,7 @@ function probesIn(rule: Rule, about: Pick<Probe, 'activity' | 'event'> = {}): Pr
   return parts.flatMap((part) => (part ? probesIn(part, activity ? { activity, event: name } : about) : []));
 }
 
-async function holdsMasked(viewer: Segmenter, probe: Probe, isOfItems: boolean): Promise<boolean> {
+async function holdsMasked(viewer: SegmentContext, probe: Probe, isOfItems: boolean): Promise<boolean> {
   const { db, tenant, settings } = viewer;
   const rows = await doubtfulValues(viewer, probe, isOfItems);
   if (rows.length > MOST_VALUES || rows.some(({ data }) => data === null)) return true;
@@ -78,11 +78,11 @@ async function holdsMasked(viewer: Segmenter, probe: Probe, isOfItems: boolean):
  * dates, and plain words with no identifier among them. One of under five characters could be looked up whole anyway.
  */
 async function doubtfulValues(
-  { db, tenant, settings, now }: Segmenter,
+  { db, tenant, settings, now }: SegmentContext,
   { field, activity, event }: Probe,
   isOfItems: boolean,
 ): Promise<{ profile_id: string | null; data: unknown }[]> {
-  const place = placeOf(activity ? fieldsOf(activity) : profileFields, field, 'done');
+  const place = fieldOfRow(activity ? fieldsOf(activity) : profileFields, field, 'done');
   // Figures, times and states are Tributary's own.
   const isText = place.kind === 'any' || (Array.isArray(place.kind) && place.kind.length === 0);
   if (!isText) return [];

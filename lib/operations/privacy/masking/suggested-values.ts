@@ -1,5 +1,5 @@
-import type { Counted } from '../../../activation/segments/count-values.ts';
-import type { Segmenter } from '../../../activation/segments/preview.ts';
+import type { ValueCount } from '../../../activation/segments/count-values.ts';
+import type { SegmentContext } from '../../../activation/segments/preview.ts';
 import type { ValueMask } from '../../../activation/segments/values.ts';
 import { maskAnswer } from './answer.ts';
 import { secrecyByName } from './names.ts';
@@ -8,7 +8,7 @@ import { WHOLE_VALUE_TESTS } from './walk.ts';
 const NAMED_BESIDE = ['value', ...WHOLE_VALUE_TESTS];
 
 /** What keeps masked values out of those that the rule builder suggests to a viewer. */
-export function valueMask(viewer: Segmenter): ValueMask {
+export function valueMask(viewer: SegmentContext): ValueMask {
   return { isPersonal: (field) => isPersonal(viewer, field), unmasked: (values) => unmasked(viewer, values) };
 }
 
@@ -16,7 +16,7 @@ export function valueMask(viewer: Segmenter): ValueMask {
  * All that is inside a personal field is masked too, as `properties.address.city` is. Some fields are masked for what
  * stands beside them, as in `{type: "phone", value}`, which a list of their values no longer shows.
  */
-function isPersonal({ settings }: Segmenter, field: string): boolean {
+function isPersonal({ settings }: SegmentContext, field: string): boolean {
   const secrecyOf = secrecyByName(settings);
   return field
     .split('.')
@@ -24,7 +24,7 @@ function isPersonal({ settings }: Segmenter, field: string): boolean {
 }
 
 /** Those that a viewer would see whole on the page of someone who has them. A masked one is of no use in a rule. */
-async function unmasked({ db, tenant, settings }: Segmenter, values: Counted[]): Promise<Counted[]> {
+async function unmasked({ db, tenant, settings }: SegmentContext, values: ValueCount[]): Promise<ValueCount[]> {
   const plain = values.map(({ profile_id, value, title }) => ({ profile_id, data: [value, title] }));
   const masked = (await maskAnswer(db, tenant, settings, plain)) as typeof plain;
   return values.filter((_, index) => String(masked[index]?.data) === String(plain[index]?.data));
