@@ -26,6 +26,7 @@ const PLACES = [
   inTenant,
   (sources) => inTenant({ sources }),
   (segments) => inTenant({ segments }),
+  (sample) => inTenant({ segments: { sample } }),
   (where) => inTenant({ segments: { sample: { where } } }),
   (part) => inSource({ type: 'debezium', secrets: ['env:SECRET'], ...part }),
   (part) => inSource({ type: 'salesforce', api: SALESFORCE_API, ...part }),

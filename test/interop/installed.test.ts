@@ -7,6 +7,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { VERSION } from '../../lib/core/version.ts';
 import { useServices } from '../support/use-services.ts';
 import { startMiniStack } from './ministack.ts';
+import { followTutorial } from './tutorial.ts';
 import { GIT_URL, newProject, SYSTEM_NODE } from './user-project.ts';
 
 const services = useServices();
@@ -26,6 +27,10 @@ test('from a git URL it installs the same files, and its command works', async (
   expect(await other.tributary('--version')).toBe(`${VERSION}\n`);
   const filesIn = ({ folder }) => readdirSync(join(folder, 'node_modules/tributary-cdp'));
   expect(filesIn(other)).toEqual(filesIn(project));
+});
+
+test("the tutorial's files and commands give the outputs that it shows, and end in a delivery", async () => {
+  expect(await followTutorial(project)).toContain('segment.entered');
 });
 
 test('the demo runs beside the new project, and stops when its launcher is killed', async () => {
