@@ -9,9 +9,9 @@ import { FACT_KINDS, type FactKind, type Facts, factKinds } from './facts/kinds.
 
 /** One row of a clean file, for one line of its raw file, whatever became of it. */
 export interface CleanRecord extends Facts {
-  /** From 1. */
+  /** The line's number in the raw file, from 1. */
   line: number;
-  /** `loaded` may yet turn out to be a duplicate, which only merge can tell. */
+  /** A `loaded` record may yet turn out to be a duplicate, which only the merge can tell. */
   outcome: 'loaded' | 'ignored' | 'quarantined' | 'suppressed';
   reason?: string;
   record_id?: string;
@@ -33,7 +33,7 @@ export const faultSchema = z.object({
 export type Fault = z.output<typeof faultSchema>;
 
 export function faultOf({ code, rule, message }: RecordError, now: Date, attempts: number): Fault {
-  // Either may name a field of the record, which PostgreSQL must be able to hold.
+  // The rule and the message may quote a field's name from the record, so both are made safe for PostgreSQL.
   return {
     error_type: code,
     rule: storableText(rule),
@@ -45,7 +45,10 @@ export function faultOf({ code, rule, message }: RecordError, now: Date, attempt
 
 export const CLEAN_VERSION = 1;
 
-/** A rebuild writes beside the files that the current tables were made from, and not over them. */
+/**
+ * The key of a raw file's clean file. Each rebuild has keys of its own, so that it does not overwrite the files that
+ * the current tables were made from.
+ */
 export function cleanKey(rawKey: string, rebuild?: number | null): string {
   return `clean/v${CLEAN_VERSION}/${rawKey.replace(/\.ndjson\.gz$/, `${rebuild ? `.${rebuild}` : ''}.parquet`)}`;
 }
@@ -60,12 +63,12 @@ export function rebuildOf(key: string): number {
   return Number(/\.(\d+)\.parquet$/.exec(key)?.[1] ?? 0);
 }
 
-/** A downloaded clean file, as a DuckDB table. */
+/** DuckDB SQL that reads a downloaded clean file as a table. */
 export function cleanRows(path: string): string {
   return `read_parquet(${literal(path)}, hive_partitioning = false)`;
 }
 
-/** The condition that a row is one of these lines. */
+/** SQL for whether a row's `line` is one of these. */
 export function isAmong(lines: number[]): string {
   return `line in (select unnest('[${lines}]'::int[]))`;
 }
@@ -80,7 +83,10 @@ const SQL_TYPES: Record<FieldType, string> = {
   boolean: 'boolean',
 };
 
-/** `cleared` lists, between spaces, the fields that are null because they were cleared and not because they are unknown. */
+/**
+ * The SQL columns of a kind of fact. `cleared` lists, separated by spaces, the fields that are null because the record
+ * cleared them, rather than because they are unknown.
+ */
 export function factColumns(kind: FactKind): Record<string, string> {
   const fields = Object.entries(FACT_KINDS[kind].fields).map(([name, type]) => [name, SQL_TYPES[type]]);
   return { subject: 'text', id: 'text', as_of: 'timestamp', cleared: 'text', ...Object.fromEntries(fields) };
@@ -99,7 +105,7 @@ export const CLEAN_COLUMNS: Record<string, string> = {
   ...Object.fromEntries(factKinds.map((kind) => [kind, `struct(${columnList(factColumns(kind))})[]`])),
 };
 
-/** Parquet has one kind of null, where a fact has two. */
+/** Lists each fact's null fields in `cleared`, in place. Parquet cannot otherwise tell cleared from unknown. */
 export function markCleared(facts: Facts): Facts {
   for (const kind in facts) {
     for (const fact of (facts[kind as FactKind] ?? []) as unknown as Record<string, unknown>[]) {

@@ -2,8 +2,9 @@ import type { Instant } from '../core/values/time.ts';
 import type { Change } from './captured-tables/change.ts';
 import { FACT_KINDS, type Fact, type FactKind, type Facts } from './facts/kinds.ts';
 
-// No source may date a statement after its arrival, or the statement would stand against every true one until then.
-// The rule looks only at the record itself, so the order of arrival still changes nothing.
+// A source's clock may run ahead. A statement dated after its own arrival would outrank every true one until that date,
+// so these functions bring such times back to the arrival. They look only at the record itself, so the order in which
+// records arrive still changes nothing.
 
 /**
  * How far a source's clock may run ahead and still be believed. Two versions of an order that were sent seconds apart
@@ -22,20 +23,23 @@ export function isAhead(time: Instant, arrival: Instant): boolean {
   return time > arrival && Date.parse(time) - Date.parse(arrival) > SKEW_MS;
 }
 
-/** Brings back to `arrival`, in place, the time at which each fact was stated. */
+/** Caps each fact's `as_of` at `arrival`, in place, if it is further ahead than a clock's skew explains. */
 export function statedBy(facts: Facts, arrival: Instant): Facts {
   for (const consent of facts.consents ?? []) chosenBy(consent, arrival);
   for (const kind in facts) {
     for (const fact of facts[kind as FactKind] ?? []) if (isAhead(fact.as_of, arrival)) fact.as_of = arrival;
   }
-  // An event that is no row of a table has one version, and so no order to keep.
+  // An event that is not a row of a table has only one version. With no versions to keep in order, it needs no skew.
   for (const event of facts.events ?? []) {
     if (event.as_of > arrival && !event.subject.startsWith('row:')) event.as_of = arrival;
   }
   return facts;
 }
 
-/** The same, and also when what the facts tell of took place. It follows the rules, which flag such a date. */
+/**
+ * Caps `as_of` as `statedBy` does, and also each `past` field, such as an order's `placed_at`. Call it after the rules
+ * have run, since they warn of such dates.
+ */
 export function happenedBy(facts: Facts, arrival: Instant): Facts {
   for (const kind in statedBy(facts, arrival)) {
     for (const fact of (facts[kind as FactKind] ?? []) as unknown as Record<string, Instant | undefined>[]) {
@@ -48,18 +52,24 @@ export function happenedBy(facts: Facts, arrival: Instant): Facts {
   return facts;
 }
 
-/** The same for a change to a row. Where its source orders changes by time, its position starts with that time. */
+/**
+ * Caps the time of a change to a row at `arrival`. A source that orders changes by time starts each position with that
+ * time, so the position is brought back too.
+ */
 export function changedBy(change: Change, arrival: Instant): Change {
   const { at, position } = change;
   if (!isAhead(at, arrival)) return change;
   return { ...change, at: arrival, position: position.startsWith(at) ? `${arrival} ${position}` : position };
 }
 
-/** Only a no is allowed any skew, so that a fast clock never lifts a yes above an unsubscribe that came after it. */
+/**
+ * Caps the time of a consent at `arrival`. Only an opt-out is allowed any skew, so that a fast clock never lifts an
+ * opt-in above an unsubscribe that came after it.
+ */
 function chosenBy(consent: Fact<'consents'>, arrival: Instant): void {
   if (consent.as_of <= arrival) return;
   if (isAhead(consent.as_of, arrival)) {
-    // Otherwise each record that repeats the false date would be a new choice, made when that record arrived.
+    // If the consent stayed dated, each record that repeats the false date would count as a new choice on its arrival.
     consent.is_dated = false;
     consent.as_of = arrival;
   } else if (consent.state !== 'unsubscribed' && consent.state !== 'redacted') consent.as_of = arrival;

@@ -4,8 +4,8 @@ import { storableText } from '../core/values/text.ts';
 import { instantAt, parseInstant } from '../core/values/time.ts';
 import { field, maybe } from './reader.ts';
 
-// The fields of a provider's JSON. A bad id, amount or time quarantines the record, because a wrong one would corrupt
-// figures. A bad name or label is only left unknown.
+// Readers for the fields of a provider's JSON. A bad id, amount or time quarantines the record, because a wrong value
+// would corrupt the figures. A bad name or label is only left unknown.
 
 const MAX_ID_LENGTH = 255;
 const MAX_INTEGER = 2 ** 31 - 1;
@@ -59,7 +59,7 @@ export const epochSeconds = field('a time in seconds since 1970', (input) =>
   typeof input === 'number' ? instantAt(input * 1000) : undefined,
 );
 
-// 10^11 seconds is the year 5138, and as milliseconds it is 1973.
+// A number below 10^11 is taken for seconds: as seconds, 10^11 is the year 5138, and as milliseconds it is 1973.
 export const timestamp = field('an ISO 8601 time, or seconds or milliseconds since 1970', (input) => {
   if (typeof input === 'number') return instantAt(input < 1e11 ? input * 1000 : input);
   return typeof input === 'string' ? parseInstant(input) : undefined;

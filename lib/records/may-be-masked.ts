@@ -1,9 +1,13 @@
-/** An id without a digit, such as a user name, may also be an ordinary word. From this length it is taken for the id. */
+/**
+ * An id without a digit, such as a user name, may also be an ordinary word. Only from this length up is it masked
+ * wherever it occurs in a text.
+ */
 export const SHORTEST_WORD = 8;
 
 /**
- * SQL for whether `maskAnswer` might change a text of this profile's. It is false for most plain words and names.
- * It looks for a digit, a sign of an address, a URL or an escape, a run of base64, or an identifier that is a plain word.
+ * SQL for whether `maskAnswer` might change one of a profile's texts, which is false for most plain words and names.
+ * The test looks for a digit, punctuation typical of an address, a URL or an escape, a run of base64, or an identifier
+ * that is a plain word.
  */
 export function mayBeMasked(text: string, profileId: string, identifiers: string): string {
   return String.raw`(${text} ~ '[0-9０-９@＠%/=:;\\{]|[a-z][A-Z]\S*[a-z][A-Z]'
@@ -12,7 +16,10 @@ export function mayBeMasked(text: string, profileId: string, identifiers: string
       and length(own.value) >= ${SHORTEST_WORD} and strpos(lower(${text}), lower(own.value collate "default")) > 0))`;
 }
 
-/** The same for any of several texts, such as the parts of a name. A viewer's search passes over those, or it could spell one out. */
+/**
+ * SQL for whether any of several texts, such as the parts of a name, may be masked. A viewer's search skips those
+ * texts, or repeated searches could spell out what the mask hides.
+ */
 export function anyMayBeMasked(views: string, texts: string, profileId: string): string {
   return `exists (select from unnest(array[${texts}]) as part
     where ${mayBeMasked('part', profileId, `${views}.identifiers`)})`;

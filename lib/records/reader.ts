@@ -2,13 +2,14 @@ import { formatPath } from '../core/config/explain.ts';
 import { RecordError } from '../core/errors.ts';
 import { isObject } from '../core/values/json.ts';
 
-// Payloads are read by these and not by zod, which took twice as long as parsing the JSON.
+// Small combinators that check and convert a payload. They replace zod here, which took twice as long as parsing the
+// JSON.
 
 export type Reader<Value> = (input: unknown) => Value;
 
 export type Fields<Shape extends Record<string, Reader<unknown>>> = { [Name in keyof Shape]: ReturnType<Shape[Name]> };
 
-/** Gathers its path on the way out. */
+/** Thrown by a reader. Each enclosing reader adds its key to `path` as the fault passes through. */
 class Fault {
   readonly path: PropertyKey[] = [];
   /** Undefined when the value is missing. */
@@ -31,7 +32,7 @@ export function read<Value>(reader: Reader<Value>, input: unknown): Value {
   }
 }
 
-/** A required field, from a function that returns undefined for what it cannot read. */
+/** Makes a reader of a required field, from a function that returns undefined for what it cannot read. */
 export function field<Value>(expected: string, convert: (input: unknown) => Value | undefined): Reader<Value> {
   return (input) => {
     const value = convert(input);
@@ -40,7 +41,7 @@ export function field<Value>(expected: string, convert: (input: unknown) => Valu
   };
 }
 
-/** Absent stays undefined and null stays null, because the two mean different things. */
+/** Makes a reader optional. Undefined and null stay distinct, because one means unknown and the other cleared. */
 export function maybe<Value>(reader: Reader<Value>): Reader<Value | null | undefined> {
   return (input) => (input == null ? (input as null | undefined) : reader(input));
 }

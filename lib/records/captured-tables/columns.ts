@@ -8,7 +8,10 @@ const BOOLEANS: Record<string, boolean> = { true: true, t: true, 1: true, false:
 
 const scalarText = (value: unknown): string => (typeof value === 'object' ? '' : String(value).trim());
 
-/** Each gives the one form that its type is stored in, or undefined. Exact numbers are text wherever a double is not. */
+/**
+ * For each column type, a converter that returns a value's stored form, or undefined if the value is not of that type.
+ * An exact number is stored as text wherever a double would change it.
+ */
 const TYPES: Record<ColumnType, [expected: string, convert: (value: unknown) => unknown]> = {
   string: ['text', (value) => (typeof value === 'object' ? undefined : String(value))],
   integer: [
@@ -37,12 +40,14 @@ const TYPES: Record<ColumnType, [expected: string, convert: (value: unknown) => 
 
 const NUMERIC_TYPES: ColumnType[] = ['integer', 'number', 'decimal'];
 
-/** How Kafka Connect, DMS and Python spell in text a number that JSON cannot hold. In a numeric column it is null. */
+/**
+ * Whether the value is NaN or infinity as Kafka Connect, DMS or Python spell it. A numeric column stores null for it.
+ */
 export function isNonFinite(value: unknown): boolean {
   return typeof value === 'string' && /^(?:[-+]?(?:nan|inf|infinity)|(?:positive|negative)_infinity)$/i.test(value);
 }
 
-/** A copy in which each listed column has its type. */
+/** A copy of the row in which each column that the table lists is converted to its declared type. */
 export function typed(values: Values, { columns }: Table): Values {
   const row = { ...values };
   for (const column in columns) {
@@ -57,7 +62,7 @@ export function typed(values: Values, { columns }: Table): Values {
   return row;
 }
 
-/** It keeps the digits past the millisecond, which may be all that tells two keys apart. */
+/** Parses a time and keeps its digits past the millisecond, which may be all that tells two keys apart. */
 function exactInstant(text: string): string | undefined {
   const finer = /:\d\d\.\d{3}(\d*[1-9])/.exec(text)?.[1] ?? '';
   const instant = parseInstant(text);

@@ -24,10 +24,10 @@ export interface MappedRow extends About {
   key: string;
   values: Values;
   isWhole: boolean;
-  /** False for a snapshot, whose `as_of` is only when it was taken. */
+  /** False for a row from a snapshot, whose `as_of` is only the time when the snapshot was taken. */
   hasOwnTime: boolean;
   isNew: boolean;
-  /** Columns whose values are alike once masked, and so can identify nobody. */
+  /** The masked columns. Different values can look the same once masked, so these columns identify nobody. */
   masked: string[];
   hashed: string[];
 }
@@ -71,7 +71,10 @@ export function mappedFacts(mapping: Mapping, row: MappedRow, context: Context):
   }
 }
 
-/** What is left of a customer's row that was merged away or deleted. Its traits only fill gaps in those of other records. */
+/**
+ * The facts that remain of a customer's row that was merged away or deleted: its identifiers, its opt-outs, and traits
+ * that only fill gaps in those of other records.
+ */
 export function retiredFacts(mapping: CustomerMapping, row: MappedRow, context: Context): Facts {
   const { identifiers, traits = [], consents } = mappedFacts(mapping, { ...row, isWhole: false }, context);
   const values = new Map(traits.map(({ id, value }) => [id, value ?? undefined]));
@@ -118,7 +121,7 @@ function normalized(name: string, column: string, row: MappedRow, { country }: C
 }
 
 function customerFacts(mapping: CustomerMapping, row: MappedRow, identifiers: Identifier[], context: Context): Facts {
-  // The first of the columns that has a value speaks for the person.
+  // Several columns may hold a type of identifier. The first that has a value is the person's address.
   function contact(type: string): string | null | undefined {
     const values = identifiers.flatMap(([other, value]) => (other === type ? [value] : []));
     const deciding = values.findIndex((value) => value !== null);
@@ -152,7 +155,7 @@ function consentFacts(
   if (!state || (!address && state !== 'unsubscribed')) return [];
   // A consent column is false by default in a row that has no address, which is nobody's choice.
   if (address === null && !isOptOut(refused)) return [];
-  // A change may give a no and not the address. The models then take the one that the row has.
+  // A change may carry an opt-out without the address. The models then use the address that the row already has.
   const fact = {
     subject: row.subject,
     as_of: row.as_of,
@@ -163,7 +166,7 @@ function consentFacts(
   };
   if (state !== 'subscribed') return [fact];
   if (row.isNew) return [{ ...fact, is_dated: true }];
-  // A yes that a snapshot finds may be of any age, and must not undo an unsubscribe. So it is stated as of long ago, and
-  // again as of now. The second is a new choice only if the row has said no in between.
+  // An opt-in found in a snapshot may be of any age, and must not undo an unsubscribe. So it is stated twice: as of
+  // long ago, and as of now. The second statement is a new choice only if the row has opted out in between.
   return row.hasOwnTime ? [fact] : [{ ...fact, as_of: LONG_AGO }, fact];
 }

@@ -32,7 +32,7 @@ export interface TableName {
   table: string;
 }
 
-/** Oldest first. */
+/** The versions of one row, oldest first. */
 export function readHistory(
   db: Queryable,
   { tenant, source, table }: TableName,
@@ -81,13 +81,13 @@ export function listTables(db: Queryable, tenant: string, source: string): Promi
   );
 }
 
-/** The name as it is stored, when that differs at most in case. */
+/** The stored spelling of a table's name, which may differ in case from the name that was asked for. */
 export async function storedTableName(
   db: Queryable,
   { tenant, source, table }: TableName,
 ): Promise<string | undefined> {
   const versions = `${viewsOf(tenant)}.row_versions`;
-  // It hops from name to name along the index, and reads no table through.
+  // The query hops from one table name to the next along the index, so it never scans a table's rows.
   const [found] = await db.query<{ name: string }>(
     `with recursive names (name) as (
        select min(table_name) from ${versions} where source = $1

@@ -12,11 +12,11 @@ import { typed } from './columns.ts';
 import { mappedFacts, retiredFacts } from './mapping.ts';
 import type { Table } from './settings.ts';
 
-/** PostgreSQL cannot index a much longer one. */
+/** A longer key is stored as its hash, because PostgreSQL cannot index a value much longer than this. */
 const MAX_KEY_BYTES = 1024;
 const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
 
-/** Types a change's columns, applies the table's rules and transforms, and says what follows from it. */
+/** Types a change's columns, applies the table's rules and transforms, and returns the facts and the rows as judged. */
 export function judgeChange(change: Change, table: Table, context: Context): Judged {
   const { table: table_name, at: as_of, position } = change;
   if (change.operation === 'truncate') {
@@ -79,7 +79,7 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
   const mapped = retired ?? (mapping && mappedFacts(mapping, row, context));
   const seen = { key, values: tidied, isWhole };
   const broken = [...breaches(table.rules, seen), ...(isWhole && mapped ? builtIn(mapped, context) : [])];
-  // A reference is to the key as it is stored, which may be a hash.
+  // A `references` rule must match the parent's key as it is stored, so hashed columns are claimed by their hashes.
   const claimed = claims(table.rules, claimant, { values: { ...tidied, ...pick(values, row.hashed) }, isWhole });
   return {
     facts: combine(stated, mapped, { claims: claimed }),
@@ -97,7 +97,10 @@ function keyOf(values: Values, { primary_key }: Table): string {
   return Buffer.byteLength(key) > MAX_KEY_BYTES ? hash('sha256', key) : key;
 }
 
-/** One `"column"<tab>:value` on each line. JSON escapes both separators, so either engine can take the row apart. */
+/**
+ * Writes a row as one `"column"<tab>:value` on each line. JSON escapes both separators, so DuckDB and Spark can take
+ * the row apart by splitting on them.
+ */
 function cellsOf(values: Values): string {
   let cells = '';
   for (const column of Object.keys(values)) {
@@ -106,7 +109,7 @@ function cellsOf(values: Values): string {
   return cells;
 }
 
-/** A call of JSON.stringify costs more than the work it does on a short value. */
+/** JSON.stringify with a fast path for plain values, on which the call costs more than the work it does. */
 function jsonOf(value: unknown): string {
   if (typeof value === 'string' && NEEDS_NO_ESCAPE.test(value)) return `"${value}"`;
   return value === null || typeof value === 'boolean' || Number.isFinite(value) ? String(value) : JSON.stringify(value);

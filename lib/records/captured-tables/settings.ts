@@ -31,9 +31,12 @@ const mapping = z.discriminatedUnion('type', [
     type: z.literal('customers'),
     identifiers,
     traits: z.record(z.string(), column).default({}),
-    /** True is a yes, and false a no. So are the words in lib/core/values/consent-words.ts. */
+    /**
+     * The columns that hold consent. True opts in and false opts out, as do the words in
+     * lib/core/values/consent-words.ts.
+     */
     consent: byChannel,
-    /** False or empty says nothing, and anything else, such as a date, is a no. */
+    /** The columns that hold an opt-out. False or empty says nothing, and any other value, such as a date, opts out. */
     opt_out: byChannel,
   }),
   z.strictObject({
@@ -49,7 +52,7 @@ const mapping = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('events'),
     identifiers,
-    /** The table's, unless given. */
+    /** The event's name, which defaults to the table's. */
     name: z.string().min(1).optional(),
     name_column: column.optional(),
     occurred_at: column.optional(),

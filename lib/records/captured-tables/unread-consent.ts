@@ -11,7 +11,10 @@ const warning = (fix: string): Breach => ({
 const IN_TRAITS = warning('Send it as the trait consent: { email: true, sms: false }, beside the email or the phone.');
 const IN_COLUMNS = warning("Name its column under the table's maps_to.consent or maps_to.opt_out.");
 
-/** Warns, in place, of the traits of a tracking call or a custom event that may hide a choice. */
+/**
+ * Adds a warning to each customer row with a trait that looks like a marketing choice but is not read as one. The rows
+ * come from tracking calls or custom events.
+ */
 export function flagConsentInTraits(rows: Inspected[]): void {
   for (const { table, values, broken } of rows) {
     if (table !== 'customers') continue;
@@ -20,7 +23,7 @@ export function flagConsentInTraits(rows: Inspected[]): void {
   }
 }
 
-/** The same for the rows of a table of customers whose mapping says nothing of consent. */
+/** Adds a warning to each row with a column that looks like a marketing choice, if the table maps no consent at all. */
 export function flagConsentInColumns(rows: Inspected[], { maps_to }: Table): void {
   if (maps_to?.type !== 'customers' || Object.keys({ ...maps_to.consent, ...maps_to.opt_out }).length > 0) return;
   for (const { values, broken } of rows) {

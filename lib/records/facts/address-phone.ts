@@ -11,7 +11,7 @@ export interface Addressee {
 export interface Addresses {
   billing?: Addressee | null;
   shipping?: Addressee | null;
-  /** The buyer's name, for where the billing address has none. */
+  /** The buyer's name, used if the billing address has none. */
   buyer?: string | null;
 }
 
@@ -19,8 +19,8 @@ export interface Addresses {
 const DOUBT = { own: 0, billing: 1, shipping: 2 };
 
 /**
- * A record's traits, with the phone on one of its addresses if it gives no other. That phone is never an identifier,
- * and gives way to the person's own from any record. `country` is the tenant's.
+ * A record's traits, plus the phone on one of its addresses if the record gives no other. An address's phone is never
+ * an identifier, and gives way to the person's own phone from any record. `country` is the tenant's.
  */
 export function withAddressPhone(
   traits: Fact<'traits'>[],
@@ -29,7 +29,7 @@ export function withAddressPhone(
   country: string | undefined,
 ): Fact<'traits'>[] {
   const isOwn = ({ id, value }: Fact<'traits'>): boolean => id === 'phone' && value != null;
-  // Said outright, since an earlier version of the record may have had a doubtful one.
+  // The lack of doubt is stated explicitly, or the doubt from an earlier version of the record would carry over.
   if (traits.some(isOwn)) return traits.map((trait) => (isOwn(trait) ? { ...trait, doubt: DOUBT.own } : trait));
 
   const phoneOn = (address: Addresses['billing']) => phoneOf(address?.phone, address?.country ?? country);

@@ -4,8 +4,8 @@ import { KEPT_FOR_TOTALS, type KindDeclaration } from './declaration.ts';
 export const BILLING_KINDS = {
   /**
    * `amount` is the list price for one interval. `payer` is the subject that holds the customer's own discounts.
-   * `item_ids`, between spaces, is for a record that names its items and leaves them to other records. `is_former`
-   * marks what a record says of the time before its change.
+   * `item_ids`, separated by spaces, is set by a record that only names its items and leaves their details to other
+   * records. `is_former` marks the values that an update says the subscription had before it.
    */
   subscriptions: {
     fields: {
@@ -46,8 +46,8 @@ export const BILLING_KINDS = {
     erasure: KEPT_FOR_TOTALS,
   },
   /**
-   * What quantities over `above` and as far as `up_to` cost. `unit_amount` is text because it may have many places.
-   * The subject is the `price`, or a subscription whose record gave the tiers.
+   * One tier of a price: what quantities over `above` and up to `up_to` cost. `unit_amount` is text because it may have
+   * many decimal places. The subject is the `price`, or a subscription whose record gave the tiers.
    */
   price_tiers: {
     fields: {
@@ -62,8 +62,8 @@ export const BILLING_KINDS = {
     erasure: KEPT_FOR_TOTALS,
   },
   /**
-   * The subject is the `coupon`, or that of a discount whose record gave the terms. A coupon's code can be used again
-   * once it is deleted, so `id` includes `made_at`. `other_amounts_off` is JSON, by currency.
+   * A coupon's terms. The subject is the `coupon`, or the subject of a discount whose record gave the terms. A deleted
+   * coupon's code can be used again, so `id` includes `made_at`. `other_amounts_off` is JSON, by currency.
    */
   coupons: {
     fields: {
@@ -90,7 +90,7 @@ export const BILLING_KINDS = {
     },
     erasure: KEPT_FOR_TOTALS,
   },
-  /** All the discounts that a holder has, in order and between spaces. `id` is the holder. */
+  /** The ids of all the discounts that a holder has, in order and separated by spaces. `id` is the holder. */
   discount_lists: { fields: { discount_ids: 'text' }, erasure: KEPT_FOR_TOTALS },
   invoices: {
     fields: {

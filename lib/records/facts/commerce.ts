@@ -15,7 +15,7 @@ export const COMMERCE_KINDS = {
       discounts: 'money',
       tax: 'money',
       shipping: 'money',
-      /** After discounts, without tax, shipping or gift cards. */
+      /** The worth of the goods after discounts, without tax, shipping or gift cards. */
       sales: 'money',
       taxes_included: 'boolean',
       presentment_currency: 'text',
@@ -23,20 +23,26 @@ export const COMMERCE_KINDS = {
       presentment_rate: 'rate',
       is_test: 'boolean',
       is_deleted: 'boolean',
-      /** A running total, from a record that does not list the refunds. */
+      /** A running total of refunds, from a record that does not list them one by one. */
       refunded: 'money',
-      /** Known only by its name. It gives way to its buyer's order of that name that has an id. */
+      /** Marks an order known only by its name. Its buyer's order with the same name and a real id replaces it. */
       is_provisional: 'boolean',
-      /** The record shows the order as it stood at `as_of`, so a difference from an earlier one is an edit and no correction. */
+      /**
+       * Set if the record shows the order as it stood at `as_of`. A difference from an earlier record is then an edit
+       * of the order, rather than a correction of the data.
+       */
       is_versioned: 'boolean',
       /** The record's `order_edits` list all that was added to the order since it was placed. */
       lists_additions: 'boolean',
       /** `sales` before discounts. */
       gross_sales: 'money',
       tips: 'money',
-      /** What the buyer has yet to pay. Below zero, the shop owes it to them. */
+      /** What the buyer has yet to pay. A negative amount is what the shop owes the buyer. */
       outstanding: 'money',
-      /** A running total of what is no longer on the order, with its goods, its tax, and when the last of it came off. */
+      /**
+       * A running total of what has come off the order. The next three fields give the part that was goods, the part
+       * that was tax, and when the last of it came off.
+       */
       removed: 'money',
       removed_sales: 'money',
       removed_tax: 'money',
@@ -61,15 +67,19 @@ export const COMMERCE_KINDS = {
     },
     erasure: KEPT_FOR_TOTALS,
   },
-  /** A change to an order after it was placed. Only a sales agreement gives amounts, and it may be of no line. */
+  /**
+   * A change to an order after it was placed. Only a sales agreement gives amounts, and an agreement may name no line.
+   */
   order_edits: {
     fields: {
       edit_id: 'text',
       line_id: 'text',
       quantity_change: 'integer',
-      /** What tells of it: `refund`, `agreement` or `inference`. It is unknown for an edit's own record. */
+      /**
+       * How the edit is known: from a `refund`, an `agreement` or an `inference`. Unset if the edit has its own record.
+       */
       basis: 'text',
-      /** Where that is not `as_of`. */
+      /** When the edit was made, if that differs from `as_of`. */
       edited_at: 'past',
       total: 'money',
       sales: 'money',
@@ -86,11 +96,11 @@ export const COMMERCE_KINDS = {
       currency: 'text',
       amount: 'money',
       captured: 'money',
-      /** A running total. */
+      /** A running total of the payment's refunds. */
       refunded: 'money',
-      /** What `refunded` includes though it was never charged: the rest of an authorisation captured in part. */
+      /** The part of `refunded` that was never charged: the rest of an authorisation that was only partly captured. */
       released: 'money',
-      /** The shop's order that this pays for. */
+      /** The shop's order that this payment is for. */
       linked_order_id: 'text',
       is_test: 'boolean',
     },
@@ -111,11 +121,14 @@ export const COMMERCE_KINDS = {
       returned_tax: 'money',
       /** Money that was meant to be given back, and is pending or has failed. It is in `currency`, as `amount` is. */
       unsettled: 'money',
-      /** With any duties, and without tax. */
+      /** The shipping that was refunded, with any duties and without tax. */
       returned_shipping: 'money',
       returned_shipping_tax: 'money',
       returned_gift_cards: 'money',
-      /** What the shop kept of the goods' worth, or below zero gave beyond it. `returned` is already net of this. */
+      /**
+       * What the shop kept of the goods' worth, negative if it gave back more. `returned` is already net of this
+       * amount.
+       */
       discrepancy: 'money',
     },
     erasure: KEPT_FOR_TOTALS,
@@ -129,9 +142,9 @@ export const COMMERCE_KINDS = {
       reason: 'text',
       currency: 'text',
       amount: 'money',
-      /** When it was decided, if the record tells. */
+      /** When the dispute was decided, if the record says. */
       closed_at: 'past',
-      /** Known only by its charge. It gives way to a decided dispute of that charge that has an id. */
+      /** Marks a dispute known only from its charge. A decided dispute of that charge with a real id replaces it. */
       is_provisional: 'boolean',
     },
     erasure: KEPT_FOR_TOTALS,

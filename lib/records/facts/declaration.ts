@@ -4,7 +4,7 @@ export interface FieldValues {
   text: string;
   money: string;
   rate: string;
-  /** When something happened, and so never after the record arrived. A later time is brought back to that. */
+  /** The time when something happened. A time after the record's arrival is brought back to the arrival. */
   past: Instant;
   /** A time that may lie ahead, such as the end of a billing period. */
   instant: Instant;
@@ -13,21 +13,21 @@ export interface FieldValues {
 }
 export type FieldType = keyof FieldValues;
 
-/** What there is to say about a kind of fact. A person's export needs nothing here: it has their raw records whole. */
+/** Declares a kind of fact. A person's export needs no setting here, because it includes their raw records whole. */
 export interface KindDeclaration {
-  /** Clean records are stored, so a field may be added but never renamed, nor given a type that is stored otherwise. */
+  /** Clean files are kept, so a field may be added, but never renamed or given a type that is stored differently. */
   fields: Record<string, FieldType>;
   /**
-   * What becomes of the facts about an erased person's own subjects.
-   * - `delete`: they go.
-   * - `outline`: they go, unless an order or somebody else's row needs the subject. Then they stay, without `cells`.
+   * What an erasure does with the facts about the erased person's own subjects.
+   * - `delete`: the facts are deleted.
+   * - `outline`: they are deleted too, unless an order or another's row needs the subject. Then they only lose `cells`.
    * - `untie`: only a reference to an order stays, in a form that links nobody.
-   * - `nothing`: they stay whole, for this reason. No field may then be about the person.
+   * - `nothing`: the facts stay whole, for the reason given. No field may then be about the person.
    */
   erasure: 'delete' | 'outline' | 'untie' | { nothing: string };
-  /** Every version matters, so the models read `<kind>_facts` and there is no `latest_<kind>`. */
+  /** Set if every version of the fact matters. The models then read `<kind>_facts`, and there is no `latest_<kind>`. */
   isReadInFull?: boolean;
-  /** How many a record may state about one subject, where that is fewer than for other kinds. */
+  /** The most facts of this kind that a record may state about one subject, if lower than the default in limits.ts. */
   most?: number;
 }
 

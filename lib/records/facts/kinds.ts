@@ -11,19 +11,20 @@ export const FACT_KINDS = {
    */
   identifiers: { fields: { type: 'text', value: 'text', is_public: 'boolean' }, erasure: 'untie', most: 1000 },
   /**
-   * `id` is the trait's name and `value` is JSON. `is_inferred` marks one read off an order or a payment. A `doubt`
-   * above 0 marks one that may be somebody else's, as the phone on an address may. `canonical` is set for an `email` at
-   * an international domain: the spelling that identifiers and consents have.
+   * `id` is the trait's name and `value` is JSON. `is_inferred` marks a trait read off an order or a payment. A `doubt`
+   * above 0 marks a value that may be somebody else's, such as the phone on an address. `canonical` is set for an
+   * `email` at an international domain, and is the spelling that identifiers and consents use.
    */
   traits: {
     fields: { value: 'text', is_inferred: 'boolean', is_public: 'boolean', doubt: 'integer', canonical: 'text' },
     erasure: 'delete',
-    // As many as an imported file may have columns.
+    // An imported file may have this many columns, and each may be a trait.
     most: 2000,
   },
   /**
-   * `is_dated` marks one whose `as_of` is when the choice was made, and not only when it was reported. Only a dead
-   * letter's no has an `identifier`, written "type:value": its address, or with none, an id of the person.
+   * `is_dated` marks a consent whose `as_of` is when the choice was made, rather than when it was reported.
+   * `identifier`, written "type:value", is set only on an opt-out saved from a dead letter. It is the address that was
+   * opted out, or an id of the person if the record named no address.
    */
   consents: {
     fields: {
@@ -76,13 +77,16 @@ export const FACT_KINDS = {
     erasure: 'outline',
     isReadInFull: true,
   },
-  /** `id` is its position. It deletes the rows that last changed before `cutoff`. */
+  /** `id` is the truncation's position. A truncation deletes the rows that last changed before `cutoff`. */
   truncations: {
     fields: { table_name: 'text', cutoff: 'text' },
     erasure: { nothing: 'About whole tables' },
     isReadInFull: true,
   },
-  /** `id` is a rule's. `value` is the parent's subject for `references`, a hash for `unique`, and empty for none. */
+  /**
+   * What a row asserts under a rule that spans records. `id` is the rule's id. `value` is the parent's subject for
+   * `references`, a hash of the column's value for `unique`, and empty if the column has no value.
+   */
   claims: {
     fields: { kind: 'text', severity: 'text', value: 'text', table_name: 'text', source_position: 'text' },
     erasure: 'delete',
@@ -104,7 +108,9 @@ export interface About {
   as_of: Instant;
 }
 
-/** Begins the tiebreak of a record that corrects those before it, so that the tiebreak alone orders them, and not `as_of`. */
+/**
+ * Begins the tiebreak of a record that corrects earlier ones. Such records are ordered by tiebreak alone, not `as_of`.
+ */
 export const RESTATED = '~restated ';
 
 type Fields<Kind extends FactKind> = (typeof FACT_KINDS)[Kind]['fields'];

@@ -3,17 +3,18 @@ import { channelRefusedBy } from '../../core/values/consent-names.ts';
 import { declarationOf, FACT_KINDS, type Fact, type FactKind, type Facts } from './kinds.ts';
 import type { Traits } from './person.ts';
 
-// A merge must be able to read back whatever is loaded. lib/pipeline/models/people/surplus_traits.sql bounds what records add up to.
+// Limits on the size of one record, because a merge must be able to read back whatever is loaded. What many records add
+// up to is limited by lib/pipeline/models/people/surplus_traits.sql.
 
 const MOST_TRAITS = FACT_KINDS.traits.most;
 const LONGEST_NAME = 255;
-/** Salesforce's longest text fits, in any script. */
+/** Large enough for Salesforce's longest text field, in any script. */
 const MOST_VALUE_BYTES = 512 * 1024;
 const MOST_TRAIT_BYTES = 1024 * 1024;
 
-/** Of each kind of fact about one thing, such as the lines of an order. */
+/** The default limit on facts of one kind about one subject, such as the lines of an order. */
 const MOST_OF_ANY_KIND = 25_000;
-/** One change event may be about many rows. */
+/** The limit for a whole record. A single change event may be about many rows. */
 const MOST_FACTS = 250_000;
 
 const FIX = 'Keep bulky data in the properties of an event, or in your own system.';
@@ -52,8 +53,8 @@ function excessInTraits(traits: Fact<'traits'>[]): RecordError | undefined {
 }
 
 /**
- * A dead letter loads nothing, and a no must not wait in one. So a record that has a no, and only too much in its
- * traits, is loaded without them. Any other that is too large throws.
+ * Throws if a record is too large to load, with one exception. A dead letter loads nothing, and an opt-out must not
+ * wait, so a record with an opt-out is loaded without its traits if that brings it within the limits.
  */
 export function withinLimits(facts: Facts): { facts: Facts; excess?: RecordError } {
   const excess = excessIn(facts);
@@ -62,7 +63,7 @@ export function withinLimits(facts: Facts): { facts: Facts; excess?: RecordError
   const lean = {
     ...facts,
     traits: facts.traits?.filter(({ id }) => id === 'email' || id === 'phone'),
-    // An identify's event holds its traits again.
+    // The event of an `identify` call repeats the traits as its properties.
     events: facts.events?.map((event) => ({ ...event, properties: '{}', context: undefined })),
   };
   if (excessIn(lean)) throw excess;
@@ -70,8 +71,8 @@ export function withinLimits(facts: Facts): { facts: Facts; excess?: RecordError
 }
 
 /**
- * An app's traits, cut short if there are so many that mapping them all would take seconds. Enough are left to be over
- * the limit still, with those that a no is read from.
+ * An app's traits, cut short if there are so many that mapping them all would take seconds. Enough are kept that the
+ * record is still over the limit, and so are the traits that an opt-out is read from.
  */
 export function withoutFlood(traits: Traits | null | undefined): Traits {
   const names = Object.keys(traits ?? {});

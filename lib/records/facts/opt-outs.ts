@@ -1,9 +1,13 @@
 import { hash } from 'node:crypto';
 import type { Fact, Facts } from './kinds.ts';
 
+/** The prefix of the subject under which a dead letter's opt-out is stored. */
 export const LETTER = 'letter:';
 
-/** What is left of a refused record's facts. A no that names no address is stated for each id that it came with. */
+/**
+ * The opt-outs in a quarantined record, which take effect though the rest of it is not loaded. An opt-out that names no
+ * address is stated once for each identifier that came with it.
+ */
 export function optOutsIn(source: string, { consents = [], identifiers = [] }: Facts): Fact<'consents'>[] {
   function about({ subject, channel, address }: Fact<'consents'>): string[] {
     if (address) return [`${channel === 'email' ? 'email' : 'phone'}:${address}`];

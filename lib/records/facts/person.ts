@@ -23,7 +23,7 @@ export function countryOf(text: Stated<string>): Stated<string> {
   return text && (normalizeCountry(text) ?? text);
 }
 
-/** Identifiers that stay with the subject for good, as a customer's former email does. */
+/** Facts for identifiers that stay with the subject for good, as a customer's former email does. */
 export function lastingIdentifiers({ subject, as_of }: About, identifiers: Identifier[]): Fact<'identifiers'>[] {
   const facts: Fact<'identifiers'>[] = [];
   for (const [type, value] of identifiers) {
@@ -33,8 +33,8 @@ export function lastingIdentifiers({ subject, as_of }: About, identifiers: Ident
 }
 
 /**
- * Identifiers that a later version of the subject replaces, by slot. An order that is moved to another customer must
- * not go on joining the two.
+ * Facts for identifiers that a later version of the subject replaces, slot by slot. For example, an order that is moved
+ * to another customer must stop linking to the first.
  */
 export function currentIdentifiers(
   { subject, as_of }: About,
@@ -48,7 +48,7 @@ export function currentIdentifiers(
   return facts;
 }
 
-/** Traits from the person's own record, where null clears one. */
+/** Facts for traits from the person's own record. A null value clears the trait. */
 export function statedTraits({ subject, as_of }: About, traits: Traits): Fact<'traits'>[] {
   const facts: Fact<'traits'>[] = [];
   for (const id in traits) {
@@ -58,7 +58,7 @@ export function statedTraits({ subject, as_of }: About, traits: Traits): Fact<'t
   return facts;
 }
 
-/** Traits read off an order or a payment. They only fill gaps. */
+/** Facts for traits read off an order or a payment. Such traits only fill gaps in the stated ones. */
 export function inferredTraits({ subject, as_of }: About, traits: Traits): Fact<'traits'>[] {
   const facts: Fact<'traits'>[] = [];
   for (const id in traits) {

@@ -30,6 +30,6 @@ export interface MatchField {
 
 export interface MatchRecord {
   id: string;
-  /** By field name. */
+  /** The record's values, by field name. */
   values: Record<string, string | undefined>;
 }

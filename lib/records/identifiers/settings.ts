@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { FIELD_KINDS } from './match-kinds.ts';
 
-/** Type names are also query parameters of the API. */
+/** A type of identifier is also a query parameter of the API, so it cannot take the name of one of these. */
 const RESERVED = ['cursor', 'limit', 'q', 'reference', 'segment'];
 
 const typeName = z.string().refine((name) => /^[a-z][a-z0-9_]{0,47}$/.test(name) && !RESERVED.includes(name), {

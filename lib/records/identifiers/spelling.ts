@@ -1,17 +1,17 @@
 import { canonicalEmail, hasInternationalDomain } from '../../core/values/email.ts';
 import type { Facts } from '../facts/kinds.ts';
 
-// An email at an international domain has several spellings. Identifiers and consents use the canonical one. The trait
-// `email` keeps the one that was written, because destinations and lookup APIs know the person by it.
+// An email at an international domain has several spellings. Identifiers and consents use the canonical spelling. The
+// trait `email` keeps the email as it was written, because destinations and lookup APIs know the person by that.
 
 const EMAIL = 'email:';
 
-/** An identifier written "type:value", as it is compared. Journals may hold an email in any spelling. */
+/** The canonical form of an identifier written "type:value". Journals may hold an email in any spelling. */
 export function canonicalIdentifier(identifier: string): string {
   return identifier.startsWith(EMAIL) ? EMAIL + canonicalEmail(identifier.slice(EMAIL.length)) : identifier;
 }
 
-/** The facts with their emails in the canonical spelling, which the trait `email` is given as `canonical`. */
+/** Respells the facts' emails canonically. The trait `email` keeps its value, and gains the field `canonical`. */
 export function withCanonicalEmails<Stated extends Facts>(facts: Stated): Stated {
   const { identifiers, consents, traits, privacy_requests } = facts;
   const hasAny =

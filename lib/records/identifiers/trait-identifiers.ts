@@ -4,7 +4,7 @@ import { lastingIdentifiers } from '../facts/person.ts';
 import { readId } from '../fields.ts';
 import { normalizeIdentifier, typesFromTraits } from './types.ts';
 
-/** The identifiers that a tenant keeps in traits, such as a loyalty number. They are as trusted as their trait. */
+/** The identifiers that a tenant keeps in traits, such as a loyalty number. Each is trusted as far as its trait is. */
 export function identifiersInTraits({ traits = [] }: Facts, { identity, country }: Tenant): Fact<'identifiers'>[] {
   return typesFromTraits(identity).flatMap(({ type, trait }) =>
     traits.flatMap((fact) => {

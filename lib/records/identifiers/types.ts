@@ -6,14 +6,14 @@ import type { IdentitySettings } from './settings.ts';
 
 export interface IdentifierType {
   type: string;
-  /** The lowest is the strongest. */
+  /** The type's rank. A lower number is a stronger identifier. */
   strength: number;
   max_per_profile: number | null;
   /** A value seen with more people than this stops linking. */
   max_people: number;
   /** Several people may really use one value, as with a device or a household's phone. */
   is_shared: boolean;
-  /** Joins the records of one purchase, and names nobody. */
+  /** A reference joins the records of one purchase, and names nobody. */
   is_reference: boolean;
   /** Whether many values of this type suggest many people. One person has any number of devices. */
   counts_people: boolean;
@@ -31,7 +31,7 @@ const BUILT_IN: IdentitySettings['types'] = {
   reference: { rank: 1000 },
 };
 
-/** Strongest first. */
+/** The built-in types and the tenant's own, strongest first. */
 export function identifierTypes({ types }: Pick<IdentitySettings, 'types'>): IdentifierType[] {
   return Object.keys({ ...BUILT_IN, ...types })
     .map((type) => {
@@ -62,7 +62,7 @@ export function typesFromTraits({ types }: IdentitySettings): { type: string; tr
   );
 }
 
-/** A value as it is stored, or undefined if it cannot be one of that type. */
+/** An identifier's value as it is stored, or undefined if the value is not valid for the type. */
 export function normalizeIdentifier(type: string, value: string, country: string | undefined): string | undefined {
   if (type === 'email') {
     const email = normalizeEmail(value);

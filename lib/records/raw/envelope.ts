@@ -7,7 +7,7 @@ import type { CleanRecord } from '../clean-format.ts';
 /** The most records that a raw file holds. */
 export const FULL_FILE = 20_000;
 
-/** Records are batched by these three. */
+/** The tenant, source and stream that all the records of one raw file share. */
 export interface Group {
   tenant: string;
   source: string;
@@ -17,22 +17,25 @@ export interface Group {
 /** One line of a raw file. A message on the ingest queue is one or more of these lines. */
 export interface Envelope extends Group {
   v: 1;
-  /** Unique to this arrival. It is also the correlation id in the logs. */
+  /** The record's id, unique to this arrival. The logs use it as the correlation id. */
   id: string;
   topic: string;
   received_at: Instant;
   headers: Record<string, string>;
-  /** Its place in the transport, where that has one, as text that sorts in that order. It breaks ties. */
+  /** The record's place in its transport, if any, as text that sorts in that order. Used to break ties. */
   position?: string;
   /** Exactly what arrived. */
   body: string;
   /** Set when the body was not UTF-8. */
   encoding?: 'base64';
-  /** Set when retention took its event out. The body is then the rest of its facts, as JSON, and not what arrived. */
+  /**
+   * Set when retention removed the record's event. `body` then holds the record's other facts as JSON, not what
+   * arrived.
+   */
   expired_at?: Instant;
   /**
-   * Set when an erasure has rewritten the line. It is then the line's clean record, and the body is not read again: that
-   * is empty if the record was the erased person's, and masked if it only named them.
+   * The line's clean record, set when an erasure has rewritten the line. The body is then never mapped again. It is
+   * empty if the record was the erased person's, and masked if the record only named them.
    */
   erased?: Omit<CleanRecord, 'line'>;
 }
@@ -41,7 +44,10 @@ export function encodeBody(bytes: Buffer): Pick<Envelope, 'body' | 'encoding'> {
   return isUtf8(bytes) ? { body: bytes.toString() } : { body: bytes.toString('base64'), encoding: 'base64' };
 }
 
-/** One line of JSON, escaped as it is on a queue, so that its size is what counts toward a message's limit. */
+/**
+ * Writes an envelope as one line of JSON, escaped as on a queue, so that its size is what counts toward a message's
+ * limit.
+ */
 export function formatEnvelope({ body, ...head }: Envelope): string {
   return queueableJson(JSON.stringify({ ...head, body }));
 }
@@ -62,7 +68,7 @@ export function parseEnvelope(line: string): Envelope {
   return envelope as unknown as Envelope;
 }
 
-/** The envelope without its body, which is most of the line and comes last. */
+/** Parses an envelope but skips its body, which is most of the line and comes last. */
 export function parseHead(line: string): Envelope {
   const body = line.indexOf(',"body":"');
   return parseEnvelope(body === -1 ? line : `${line.slice(0, body)},"body":""}`);
@@ -73,6 +79,6 @@ export function groupPath({ tenant, source, stream }: Group): string {
 }
 
 export interface BulkRecord extends Pick<Envelope, 'topic' | 'headers' | 'body' | 'encoding'> {
-  /** Any name. It is made safe for a key. */
+  /** The stream may have any name, since the name is made safe before it goes into a key. */
   stream: string;
 }

@@ -6,7 +6,7 @@ import type { Group } from './envelope.ts';
 
 export interface RawSummary {
   records: number;
-  /** That of its first record. */
+  /** The id of the file's first record. */
   correlation_id: string;
 }
 
@@ -31,7 +31,10 @@ export function rawMetadata({ records, correlation_id }: RawSummary): Record<str
   return { records: String(records), 'correlation-id': correlation_id };
 }
 
-/** Undefined if there is no such file. One that was copied in without its metadata is counted line by line. */
+/**
+ * Summarises a raw file from its metadata, or by counting its lines if it was copied in without any. Undefined if there
+ * is no such file.
+ */
 export async function summarizeRawFile(raw: Bucket, key: string): Promise<RawSummary | undefined> {
   const metadata = await raw.head(key);
   if (!metadata) return undefined;
@@ -47,7 +50,7 @@ export async function summarizeRawFile(raw: Bucket, key: string): Promise<RawSum
   return { records, correlation_id };
 }
 
-/** The file's lines, a few at a time. Only a line feed ends one: a body may hold any other separator. */
+/** A raw file's lines, a few at a time. Only a line feed ends a line, since a body may hold any other separator. */
 export async function* readLines(raw: Bucket, key: string): AsyncGenerator<string[]> {
   let unfinished: Buffer[] = [];
   for await (const chunk of unzipped(raw, key)) {
@@ -75,7 +78,7 @@ async function* unzipped(raw: Bucket, key: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** Whether the error is of a file that is not gzip to its end. To read it again would not help. */
+/** Whether the error comes from a corrupt or truncated gzip file, which a retry would not help. */
 export function isUnreadable(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   return ('code' in error && /^Z_(?:DATA|BUF)_ERROR$/.test(String(error.code))) || isUnreadable(error.cause);

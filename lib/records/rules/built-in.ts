@@ -1,7 +1,7 @@
 import type { Facts } from '../facts/kinds.ts';
 import type { Breach } from './rules.ts';
 
-// These only warn: zero and negative totals, old dates and guests are all real.
+// The rules that every source has. They only warn, because zero and negative totals, old dates and guests are all real.
 
 const warning = (id: string, message: string): Breach => ({ id, severity: 'warning', message });
 

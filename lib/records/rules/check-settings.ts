@@ -4,7 +4,7 @@ const SHARE = 'must be a share from 0 to 1, such as 0.95';
 export const share = z.number({ error: SHARE }).min(0, SHARE).max(1, SHARE);
 
 const column = z.string().min(1);
-/** Either raises an alert. Only an error closes a gate. */
+/** A failed check raises an alert at either severity, but only an error closes a gate. */
 const severity = z.enum(['error', 'warning']).default('error');
 const threshold = { min: share.default(1), severity };
 

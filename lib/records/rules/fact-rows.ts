@@ -3,7 +3,7 @@ import type { Values } from './rules.ts';
 
 export type FactTable = 'customers' | 'orders' | 'events';
 
-/** A record of Shopify's, Stripe's or an app's as rows, so that the same rules can judge it. */
+/** A Shopify, Stripe or tracking record viewed as a row, so that the rules for tables can judge it too. */
 export interface FactRow extends About {
   table: FactTable;
   values: Values;
@@ -15,7 +15,7 @@ export const ORDER_COLUMNS =
     ' ',
   );
 
-/** A customer inside an order is part of the order, and is not judged again. */
+/** Views a record's facts as rows. A customer inside an order is part of the order, and is not judged separately. */
 export function factRows(facts: Facts): FactRow[] {
   const rows: FactRow[] = [];
   const add = (table: FactTable, { subject, as_of }: About, values: Values, isWhole = true): void => {

@@ -4,10 +4,10 @@ import type { FactTable } from './fact-rows.ts';
 import type { Transform } from './settings.ts';
 import { apply, hides, transformed } from './transforms.ts';
 
-/** The columns of `orders` that a transform can change and leave fit for their place. */
+/** The columns of `orders` that a transform can change without making them invalid. */
 export const TRANSFORMABLE_ORDER_COLUMNS = ['name', 'financial_status', 'fulfillment_status', 'email', 'phone'];
 
-/** Applies a transform to one record's facts. What is said of a person is changed wherever the record says it. */
+/** Applies a transform to one record's facts. A person's detail is changed everywhere that the record gives it. */
 export function transformFacts(facts: Facts, table: FactTable, transform: Transform): Facts {
   const { column } = transform;
   const isOwn = (fact: object): boolean => column !== 'id' && column in fact;
@@ -21,7 +21,7 @@ export function transformFacts(facts: Facts, table: FactTable, transform: Transf
   }
   if (table === 'events' && /^(?:name$|properties\b|context\b)/.test(column)) {
     const changed = { ...facts, events: facts.events?.map((event) => transformEvent(event, transform)) };
-    // An identify's properties are its traits too.
+    // The properties of an `identify` call are also its traits, so those must be hidden too.
     return hides(transform)
       ? transformPerson(changed, { ...transform, column: column.replace(/^.*\./, '') }, false)
       : changed;
@@ -52,7 +52,8 @@ function transformPerson(facts: Facts, transform: Transform, alsoInEvents: boole
     return apply(transform, value) as Value;
   }
 
-  // An identifier's stored form is fixed, so only hiding changes one. Masked values are alike, and would join strangers.
+  // Identifiers have a fixed stored form, so only a transform that hides applies to them. A hashed value is kept. A
+  // masked one is dropped, because masked values look alike and would join strangers.
   const hidden = <Kept>(
     list: Kept[] | undefined,
     isHit: (one: Kept) => boolean,
@@ -65,7 +66,7 @@ function transformPerson(facts: Facts, transform: Transform, alsoInEvents: boole
     traits: facts.traits?.map((trait) =>
       trait.id === column && trait.value ? { ...trait, value: JSON.stringify(change(JSON.parse(trait.value))) } : trait,
     ),
-    // A hidden list cannot be added to.
+    // Single tags cannot be added to a list that is masked or hashed.
     tag_changes: column === 'tags' && hides(transform) ? undefined : facts.tag_changes,
     identifiers: hidden(
       facts.identifiers,
@@ -96,7 +97,10 @@ function transformPerson(facts: Facts, transform: Transform, alsoInEvents: boole
   };
 }
 
-/** An event keeps its payload, which may hold the value under the column's name in any spelling, or under another. */
+/**
+ * Hides a value throughout an event's payload, which may hold it under any spelling of the column's name, or under
+ * another name altogether.
+ */
 function scrubbed(value: unknown, name: string, originals: Set<string>, transform: Transform): unknown {
   if (typeof value === 'string') return originals.has(value.trim().toLowerCase()) ? apply(transform, value) : value;
   if (Array.isArray(value)) return value.map((item) => scrubbed(item, name, originals, transform));

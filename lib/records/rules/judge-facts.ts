@@ -6,6 +6,7 @@ import { type Breach, breaches, type Claimant, claims, type Inspected } from './
 import type { Quality } from './settings.ts';
 import { aroundRules } from './transforms.ts';
 
+/** A record after its rules and transforms: the facts to load, and the rows as the rules saw them. */
 export interface Judged {
   facts: Facts;
   rows: Inspected[];

@@ -7,26 +7,27 @@ import type { Rule } from './settings.ts';
 
 export type Values = Record<string, unknown>;
 
-/** A row as the rules saw it: tidied, and not yet masked. It is for measuring, and must not be stored. */
+/** A row as the rules saw it: tidied, but not yet masked. Used only to measure quality, and must never be stored. */
 export interface Inspected {
   table: string;
-  /** For a row of a table. */
+  /** The row's key, if it is a row of a captured table. */
   key?: string;
   values: Values;
-  /** Whether a column that is absent is empty, and not only unchanged. */
+  /** True if `values` is the whole row, so that an absent column is empty rather than unchanged. */
   isWhole: boolean;
   at: Instant;
   broken: Breach[];
 }
 
+/** A rule that a row has broken. */
 export interface Breach {
   id: string;
   severity: Rule['severity'];
-  /** It never quotes the value. */
+  /** Never quotes the value, which may be personal. */
   message: string;
 }
 
-/** A column's value. Where no column has the name, its dots lead into a JSON one. */
+/** A column's value. If no column has the name, it is read as a dotted path into a JSON column. */
 export function valueAt(values: Values, column: string): unknown {
   if (Object.hasOwn(values, column)) return values[column];
   return column
@@ -34,7 +35,7 @@ export function valueAt(values: Values, column: string): unknown {
     .reduce<unknown>((parent, key) => (isObject(parent) ? lookUp(parent, key) : undefined), values);
 }
 
-/** The rules that one row can break by itself. Only not_null objects to an empty value. */
+/** The rules that a row breaks, of those that can be judged on one row. Only `not_null` objects to an empty value. */
 export function breaches(rules: Rule[], { values, isWhole }: Pick<Inspected, 'values' | 'isWhole'>): Breach[] {
   return rules.flatMap((rule) => {
     const value = valueAt(values, rule.column);
@@ -69,7 +70,10 @@ function faultIn(rule: Rule, value: unknown): string | false {
   }
 }
 
-/** NaN, which is within no range, if the value is not of the bound's kind. A date stands for that whole day in UTC. */
+/**
+ * Compares a value with a bound. A value of another kind gives NaN, which is within no range. A bound that is a date
+ * stands for that whole day in UTC.
+ */
 function compare(value: unknown, bound: number | string): number {
   if (typeof bound === 'number') return Number(textOf(value).trim() || Number.NaN) - bound;
   const instant = parseInstant(textOf(value)) ?? '';
@@ -80,6 +84,7 @@ export function textOf(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
+/** The row that makes a claim. */
 export interface Claimant extends About {
   source: string;
   table: string;

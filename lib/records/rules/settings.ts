@@ -36,7 +36,7 @@ const transform = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('mask_pii'), column, visible_chars: z.int().min(0).max(100).default(4) }),
 ]);
 
-/** What any table may have. */
+/** The rules, transforms and checks that any table may have. */
 export const qualitySettings = {
   rules: z
     .array(rule)
@@ -50,7 +50,10 @@ export const qualitySettings = {
 
 const quality = z.strictObject(qualitySettings);
 
-/** `tables` for a source whose records are not rows. They are judged in the form that they are loaded in. */
+/**
+ * The setting `tables`, for a source whose records are not rows. Such records are judged in the form they are loaded
+ * in.
+ */
 export const factTables = z
   .strictObject({ customers: quality.optional(), orders: quality.optional(), events: quality.optional() })
   .prefault({});

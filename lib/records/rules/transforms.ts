@@ -9,12 +9,14 @@ export function hides({ type }: Transform): boolean {
   return type === 'mask_pii' || type === 'hash';
 }
 
-/** If so, its raw lines must be shown nowhere else. */
+/** Whether a source masks or hashes any column. If it does, its raw lines must not be shown or copied anywhere. */
 export function hasHiddenColumns(source: { tables: Record<string, Quality> } | undefined): boolean {
   return Object.values(source?.tables ?? {}).some(({ transforms }) => transforms.some(hides));
 }
 
-/** Rules come between the two: after a column is tidied, and before it is hidden. */
+/**
+ * Splits transforms into those to run before the rules and those after. Rules see a column tidied, but not yet hidden.
+ */
 export function aroundRules(transforms: Transform[]): [before: Transform[], after: Transform[]] {
   const hidden = new Set<string>();
   const isAfter = transforms.map((transform) =>
@@ -23,7 +25,7 @@ export function aroundRules(transforms: Transform[]): [before: Transform[], afte
   return [transforms.filter((_, at) => !isAfter[at]), transforms.filter((_, at) => isAfter[at])];
 }
 
-/** A copy, with the transforms applied in order. */
+/** A copy of the row, with the transforms applied in order. */
 export function transformed(values: Values, transforms: Transform[]): Values {
   return transforms.reduce((row, transform) => {
     const { column } = transform;
@@ -51,7 +53,7 @@ export function apply(transform: Transform, value: unknown): unknown {
   return transform.type === 'lower' ? value.toLowerCase() : value.toUpperCase();
 }
 
-/** It never shows more than half, or a short value would be shown whole. */
+/** Replaces the end of a text with asterisks. At most half stays visible, or a short value would be shown whole. */
 function mask(text: string, visible: number): string {
   const characters = [...text];
   const shown = Math.min(visible, Math.floor(characters.length / 2));

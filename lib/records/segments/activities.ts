@@ -17,15 +17,15 @@ const charges = (status: string): Activity => ({
   fields: { ...COMMON, amount: 'number', currency: [] },
 });
 
-/** Fields of the catalogue. They can change with no change to the profiles that bought the product. */
+/** Fields that come from the catalogue, and so can change with no change to the profiles that bought the product. */
 export const CATALOG_FIELDS = ['vendor', 'product_type'];
 
 const fromCatalog = (column: string): string =>
   `(select ${column} from products where (source, id) = (lines.source, lines.product_id) limit 1) as ${column}`;
 
 /**
- * The units of the row `lines` that an edit or an exchange took off. Shopify tells of both as a refund that pays nothing
- * back. An edit that is on record counts even if money went back with it.
+ * SQL for the units that an edit or an exchange took off the order line `lines`. Shopify reports both as a refund that
+ * pays nothing back. An edit that has a record of its own counts even if money went back with it.
  */
 const UNITS_TAKEN_OFF = `(
   select least(coalesce(-sum(units), 0), greatest(
@@ -37,7 +37,7 @@ const UNITS_TAKEN_OFF = `(
      where edits.subject = lines.subject and edits.line_id = lines.id and quantity_change < 0)))::int
   from line_changes as changes where changes.subject = lines.subject and changes.line_id = lines.id and units < 0)`;
 
-/** When a line came onto its order, if that was not with the order itself. */
+/** SQL for when the order line `lines` was added to its order, or null if it came with the order. */
 const ADDED_LATER = `(
   select min(occurred_at) from line_changes as changes
   where changes.subject = lines.subject and changes.line_id = lines.id and units > 0 having sum(units) >= lines.quantity)`;
@@ -68,7 +68,8 @@ export const ACTIVITIES = {
     },
   },
   product: {
-    // A credit note's lines are returns. Only a line that has lost all of its units is asked how it lost them.
+    // Lines with a negative quantity are a credit note's returns. The costly test for units taken off filters only the
+    // lines that have lost all of their units.
     rows: `select subject, lines.source, profile_id, placed_at as occurred_at, coalesce(${ADDED_LATER}, placed_at) as added_at,
         coalesce(product_id, sku, title) as product, product_id, variant_id, sku, title, price,
         quantity - ${UNITS_TAKEN_OFF} as quantity, ${CATALOG_FIELDS.map(fromCatalog).join(', ')}
@@ -97,7 +98,7 @@ export const ACTIVITIES = {
   },
   payment: charges('succeeded'),
   failed_payment: charges('failed'),
-  // Its subject is not its order's, so that a sequence may go from the one to the other.
+  // A refund gets a subject that differs from its order's, so that a sequence may go from an order to its refund.
   refund: {
     rows: `select subject || '#' || step as subject, orders.profile_id, occurred_at, orders.source, sales.refunded as amount
       from sales_lines as sales join orders using (subject) where coalesce(sales.refunded > 0, kind = 'refund')`,

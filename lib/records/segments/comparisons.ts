@@ -35,7 +35,7 @@ export const RANGE_OPERATORS: Operator[] = ['gt', 'gte', 'lt', 'lte'];
 const NOT_A_NUMBER = 'must be a number such as 3 or 19.99';
 const amount = z.union([z.number(), z.string().regex(NUMBER, NOT_A_NUMBER)], { error: NOT_A_NUMBER }).optional();
 
-/** What a count or a sum can be held to. */
+/** The comparisons that a count or a sum allows. */
 export const bounds = { eq: amount, gt: amount, gte: amount, lt: amount, lte: amount };
 export type Bounds = z.output<z.ZodObject<typeof bounds>>;
 

@@ -20,13 +20,15 @@ export const segmentSchema = z.object({
 });
 
 export interface Segment extends z.output<typeof segmentSchema> {
-  /** Tells it from an earlier segment of the same name. Null if it is configured, or was saved by release 0.1.0. */
+  /**
+   * Tells the segment from an earlier one of the same name. Null if it is configured, or was saved by release 0.1.0.
+   */
   id: string | null;
   /** Why a saved rule can no longer be used: a deploy took away something that it names. */
   error?: string;
 }
 
-/** All of a tenant's segments, by name. A configured one hides one that was saved under its name before it came. */
+/** All of a tenant's segments, by name. A configured segment hides a saved one of the same name. */
 export async function tenantSegments(
   db: Queryable,
   tenant: string,
@@ -58,14 +60,16 @@ export async function tenantSegments(
   return segments;
 }
 
-/** Answers 404 if there is none. */
+/** The segment of that name. Throws a NotFoundError if there is none. */
 export function segmentNamed(segments: Record<string, Segment>, name: string | undefined): Segment {
   const segment = lookUp(segments, name);
   if (segment) return segment;
   throw new NotFoundError('unknown_segment', `No such segment. ${suggest(name, Object.keys(segments))}`);
 }
 
-/** Answers 400 if the rule names a segment that does not exist, or would make a cycle as the rule of `name`. */
+/**
+ * Throws an InvalidError if the rule names a segment that does not exist, or would make a cycle as the rule of `name`.
+ */
 export function checkReferences(where: Rule, segments: Record<string, Segment>, name?: string): void {
   const problems = referenceProblems(where, segments, name);
   if (problems.length > 0) throw new InvalidError('invalid_request', problems.map(sentenceFor).join(' '));
@@ -74,6 +78,7 @@ export function checkReferences(where: Rule, segments: Record<string, Segment>, 
 export const usersSchema = z.object({ segments: z.array(z.string()), destinations: z.array(z.string()) });
 export type Users = z.output<typeof usersSchema>;
 
+/** The segments and destinations that depend directly on the segment `name`. */
 export function usersOf(
   name: string,
   segments: Record<string, Segment>,
@@ -91,7 +96,10 @@ function sentenceFor({ path, message }: Problem): string {
   return `${formatPath(['where', ...path])} ${message}${message.endsWith('?') ? '' : '.'}`;
 }
 
-/** SQL for the id of the segment that has a name now. It is null if that is configured, or was saved before ids were. */
+/**
+ * SQL for the id of the segment that now has a name. Null if that segment is configured, or was saved before ids
+ * existed.
+ */
 export function segmentIdSql(tenant: string, name: string): string {
   return `(select named.id::text from tributary.saved_segments as named where (named.tenant, named.name) = (${tenant}, ${name}))`;
 }

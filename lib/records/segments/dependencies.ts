@@ -20,7 +20,7 @@ export function segmentsUsedBy(rule: Rule): string[] {
   return [...new Set(partsOf(rule).flatMap(({ part }) => (part.segment === undefined ? [] : [part.segment])))];
 }
 
-/** Whether the rule can come to hold, or cease to, for a person about whom nothing has arrived. */
+/** Whether a person can start or stop matching the rule without any new record about them. */
 export function followsClock(rule: Rule): boolean {
   return partsOf(rule).some(
     ({ part }) =>
@@ -30,7 +30,7 @@ export function followsClock(rule: Rule): boolean {
   );
 }
 
-/** Each name comes after those that its rule uses. */
+/** The segments' names, each after the segments that its rule uses. */
 export function inDependencyOrder(segments: Segments): string[] {
   const [seen, order] = [new Set<string>(), [] as string[]];
   function visit(name: string): void {
@@ -43,7 +43,7 @@ export function inDependencyOrder(segments: Segments): string[] {
   return order;
 }
 
-/** Gives, for a name, the segments that use it, directly or through others. */
+/** Returns a function that lists the segments which use a given one, directly or through others. */
 export function dependentsAmong(segments: Segments): (name: string) => string[] {
   const uses = Object.entries(segments).flatMap(([user, { where }]) =>
     segmentsUsedBy(where).map((used) => ({ user, used })),

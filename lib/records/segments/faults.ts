@@ -14,7 +14,7 @@ type Fault = Problem | undefined;
 const FILTER_HEADS = ['all', 'any', 'not', 'field'] as const;
 const HEADS = [...FILTER_HEADS, 'did', 'did_not', 'sequence', 'segment', 'split'] as const;
 
-/** `input` has not been parsed, and may be anything. */
+/** Checks a rule's depth and number of parts. `input` has not been parsed yet, and may be anything. */
 export function faultInSize(input: unknown): Fault {
   let level = [input];
   for (let depth = 1, parts = 1; level.length > 0; depth++, parts += level.length) {
@@ -35,7 +35,7 @@ export function faultInFilter(filter: Filter): Fault {
   return faultInShape(filter, FILTER_HEADS);
 }
 
-/** Its parts have been checked already. */
+/** Checks the top level of a rule. The schema has already checked the parts nested in it. */
 export function faultInRule(rule: Rule): Fault {
   const fault = faultInShape(rule, HEADS);
   if (fault) return fault;

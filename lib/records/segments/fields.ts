@@ -1,17 +1,17 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import { SCORE_FIELDS } from './score-fields.ts';
 
-/** A list is the values that a text field can have, and is empty if it can have any. */
+/** A field's type. A list stands for a text field and holds its allowed values, or is empty if any text is allowed. */
 export type FieldKind = 'number' | 'instant' | string[];
 
 /** Something that a rule can compare. */
 export interface Field {
-  /** What has no fixed type is `any`, and is read as whatever it is compared with. */
+  /** A field with no fixed type is `any`, and is read as the type of whatever it is compared with. */
   kind: FieldKind | 'list' | 'any';
   column: string;
-  /** Where in the column it is, if that holds JSON. */
+  /** The path to the value, if the column holds JSON. */
   path?: string[];
-  /** Set for a score, whose column is in that family's row of `scores`. */
+  /** Set if the field is a score. `column` then belongs to that family's row of `scores`. */
   family?: string;
 }
 
@@ -40,7 +40,7 @@ export const PROFILE_FIELDS: Record<string, FieldKind> = {
   sms_consent: CONSENT,
 };
 
-/** Traits that need no `traits.` in front. For any other it is required, so that a typo is caught. */
+/** Traits that a rule may name without the prefix `traits.`. All others need the prefix, so that a typo is caught. */
 export const USUAL_TRAITS =
   'email phone name first_name last_name company company_domain address city region postal_code country tags'.split(
     ' ',

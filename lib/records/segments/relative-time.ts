@@ -28,7 +28,7 @@ export function offsetMs(value: unknown, now = new Date()): number | undefined {
   return length ? addMonths(now, sign * length.months).getTime() - now.getTime() + sign * length.ms : undefined;
 }
 
-/** A day that the other month lacks becomes its last. */
+/** Adds calendar months in UTC. A day that the resulting month lacks becomes that month's last day. */
 function addMonths(instant: Date, months: number): Date {
   const moved = new Date(instant);
   moved.setUTCMonth(moved.getUTCMonth() + months);

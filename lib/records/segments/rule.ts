@@ -79,7 +79,7 @@ const step = {
 
 const percent = z.number().min(0).max(100).multipleOf(0.01, 'must have at most two decimal places');
 
-// One object, not a union, so that a mistake is reported where it is.
+// A rule is one object with optional keys rather than a union, so that a mistake is reported at the key where it is.
 const part: z.ZodType<Rule> = z
   .lazy(() =>
     z
@@ -118,7 +118,7 @@ const part: z.ZodType<Rule> = z
   )
   .meta({ id: 'Rule' });
 
-/** Its size is checked first, since parsing recurses. */
+/** A segment's rule. The size is checked before anything else, since parsing recurses. */
 export const ruleSchema: z.ZodType<Rule> = z.preprocess((input, context) => {
   refusing(faultInSize)(input, context);
   return input;

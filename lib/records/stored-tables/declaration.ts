@@ -1,9 +1,9 @@
-// What there is to say about a table in PostgreSQL. docs/contribute/adding-a-table.md has a worked example.
+// The types for declaring a table in PostgreSQL. docs/contribute/adding-a-table.md has a worked example.
 
 /** Names of columns, with white space between them. */
 export type Names = string;
 
-/** PostgreSQL's names, but for `money`: a `numeric` that is an amount, which an export gives its currency's places. */
+/** PostgreSQL's type names, except `money`: a `numeric` amount, which an export writes with its currency's places. */
 export type ColumnType =
   | 'text'
   | 'text[]'
@@ -25,10 +25,10 @@ export type ColumnType =
 export type Columns = Partial<Record<ColumnType, Names>>;
 
 /**
- * Whose a row is, where a column says so.
- * - `subject`: the one in the column `subject`, and so whoever the table `owners` gives that to.
- * - `profile`: the one in `profile_id`.
- * - `recipient`: the profile in `profile_id`, as a member of the destination's audience in `audience`.
+ * Which column says whose a row is.
+ * - `subject`: the column `subject`. The row belongs to the profile that the table `owners` gives that subject to.
+ * - `profile`: the column `profile_id`.
+ * - `recipient`: the column `profile_id`, as a member of the destination's audience in the column `audience`.
  */
 export type Owner = 'subject' | 'profile' | 'recipient';
 
@@ -37,15 +37,16 @@ interface Nothing {
   nothing: string;
 }
 
-/** The code of the file at this path deals with the table by name. */
+/** The path of a file whose code handles this table by name. */
 interface OwnCode {
   by: `lib/${string}.ts`;
 }
 
 /**
+ * What an erasure does to the table.
  * - `recompute`: the person's facts are redacted, and the merge that follows replaces the rows.
- * - `delete`: the rows that they own are deleted.
- * - `mask`: every row stays, and only `freeText` changes.
+ * - `delete`: the rows that the person owns are deleted.
+ * - `mask`: every row stays, and only the columns in `freeText` change.
  */
 type Erasure<Own> =
   | { erasure: 'recompute'; filledBy: object | 'pipeline' }
@@ -54,8 +55,9 @@ type Erasure<Own> =
   | { erasure: OwnCode | Nothing };
 
 /**
- * A person's export has a section of the rows that they own, or of those that a `query` gives. That may read the tables
- * `own_*` of lib/operations/privacy/export/gather.ts, and `$1` is the tenant. `except` lists the columns to leave out.
+ * The table's section in a person's export: the rows that the person owns, or the result of a `query`. The query may
+ * read the tables `own_*` of lib/operations/privacy/export/gather.ts, and `$1` is the tenant. `except` lists the
+ * columns to leave out.
  */
 type Export<Own> =
   { export: 'all' | { except: Names }; owner: Own } | { export: { query: string; except?: Names } | Nothing };
@@ -71,27 +73,32 @@ type Table<Own extends Owner> = Erasure<Own> &
 
 /** Where the rows come from, which settles what a merge, a rebuild and a restore do with them. */
 type Origin =
-  /** The result of this file in lib/pipeline/models, on either engine. A merge replaces the rows of its slice's owners. */
+  /** Filled by this model in lib/pipeline/models, on either engine. A merge replaces the rows that its slice owns. */
   | { filledBy: { model: string }; owner: 'subject' | 'profile'; erasure: 'recompute' }
-  /** Other code of `clean` or `merge`, or the replay of a journal. A rebuild and a restore both run that again. */
+  /**
+   * Filled by other code in `clean` or `merge`, or by replaying a journal. A rebuild and a restore both rerun that
+   * code.
+   */
   | { filledBy: 'pipeline' | 'journal' }
   /**
-   * Anything else, so a restore starts the table empty. `copy` is for a table that changes only under the writer lock.
-   * `copy last` is for one that changes at any time, and must be small: readers wait while it is copied.
+   * Filled by anything else, so a restore starts the table empty. A rebuild can `copy` a table that changes only under
+   * the writer lock. `copy last` is for a table that changes at any time, which must be small because readers wait
+   * while it is copied.
    */
   | { filledBy: 'job'; rebuild: 'copy' | 'copy last' | 'start empty' };
 
+/** How a table is published to the lake. */
 export interface LakeCopy {
-  /** Where that is not the table's. */
+  /** The name in the lake, if it differs from the table's. */
   name?: string;
   /** Columns may be added at the end. To remove, rename or retype one takes a new version. */
   version: number;
   columns: Names;
   /** A query to read instead of the table, given the tenant's schema, and the columns that it adds. */
   from?: { query(views: string): string; adds: Columns };
-  /** Spreads a large partition's rows over its files. */
+  /** The column by which a large partition's rows are spread over its files. */
   key: string;
-  /** Its year and month in UTC are the partition. */
+  /** SQL for the time whose year and month, in UTC, are a row's partition. */
   time?: string;
   isByTier?: boolean;
 }
@@ -102,18 +109,21 @@ export type TenantTable = Table<'subject' | 'profile'> &
     /** The columns that docs/analytics/sql.md promises to analysts. Add to them, but never remove, rename or retype one. */
     view?: Names;
     lake?: LakeCopy;
-    /** Spark keeps it as an Iceberg or Delta table too, replacing the rows of one value of this column together. */
+    /**
+     * If set, Spark also keeps the table in Iceberg or Delta, and replaces together all rows with one value of this
+     * column.
+     */
     sparkKey?: string;
-    /** A rebuild reports how many rows it changed, telling them apart by these columns. */
+    /** If set, a rebuild reports how many rows it changed, and matches old rows with new by these columns. */
     comparedBy?: Names;
-    /** A row is deleted with the event of its `subject` and `record_id`, when that passes `retention.event_days`. */
+    /** If set, a row is deleted when the event with its `subject` and `record_id` passes `retention.event_days`. */
     expiresWithEvent?: boolean;
   };
 
 /** A table of the schema `tributary`, which no rebuild touches. A restore refills it only if it is from a journal. */
 export type SharedTable = Table<'recipient'> & { filledBy: 'journal' | 'job' };
 
-/** For a table that says nothing about any person. The reason tells what it holds instead. */
+/** The settings for a table that says nothing about any person. `nothing` says what the table holds instead. */
 export function impersonal(nothing: string): { owner: 'nobody'; erasure: Nothing; export: Nothing } {
   return { owner: 'nobody', erasure: { nothing }, export: { nothing } };
 }

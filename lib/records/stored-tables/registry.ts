@@ -16,7 +16,10 @@ import { LOOKUPS } from './tenant/lookups.ts';
 import { PROFILES } from './tenant/profiles.ts';
 import { QUALITY } from './tenant/quality.ts';
 
-/** In the order of a person's export. A table comes after any that it has a foreign key to, for a rebuild to copy it. */
+/**
+ * Every table of a tenant, in the order of a person's export. A table must come after any that it has a foreign key to,
+ * because a rebuild copies them in this order.
+ */
 export const TENANT_TABLES = named<TenantTable>([
   PROFILES,
   IDENTITY,
@@ -38,13 +41,13 @@ export const STORED_MODELS = TENANT_TABLES.flatMap(({ name, owner, filledBy }) =
   typeof filledBy === 'string' ? [] : { name, owner, file: filledBy.model },
 );
 
-/** The results that are replaced a subject at a time. */
+/** The stored models whose rows a merge replaces by subject. */
 export const SUBJECT_TABLES = STORED_MODELS.filter(({ owner }) => owner === 'subject').map(({ name }) => name);
 
-/** The results that are replaced a profile at a time. */
+/** The stored models whose rows a merge replaces by profile. */
 export const PROFILE_TABLES = STORED_MODELS.filter(({ owner }) => owner === 'profile').map(({ name }) => name);
 
-/** The tables from which an erasure deletes a person's rows, by what makes those theirs. */
+/** The tables with this kind of owner from which an erasure deletes a person's rows. */
 export function tablesDeletedBy(owner: Owner): string[] {
   return [...TENANT_TABLES, ...SHARED_TABLES]
     .filter((table) => table.erasure === 'delete' && table.owner === owner)

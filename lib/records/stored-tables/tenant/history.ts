@@ -43,7 +43,7 @@ export const HISTORY: Record<string, TenantTable> = {
     owner: 'subject',
     erasure: 'recompute',
     export: {
-      // A row can change hands, so only some of its versions may be theirs.
+      // A row can pass from one person to another, so only some of its versions may be this person's.
       query: `
         select * from row_versions
         where subject in (table own_subjects) and record_id in (select record_id from own_records)`,

@@ -46,7 +46,7 @@ export const IDENTITY: Record<string, TenantTable> = {
     erasure: { by: 'lib/operations/privacy/erasure/tables.ts' },
     freeText: 'note match',
     export: {
-      // A note on two people may say anything of the other.
+      // A note on a decision about two people may say anything about the other person, so it is left out.
       query: `
         select number, kind, decided_at,
           case when profile_ids <@ array(select id from own_ids) and kind not in ('split', 'undo') then note end as note
