@@ -1,6 +1,6 @@
 import type { Queue } from '../platform/aws/queue.ts';
 
-/** Only a wake-up: the ledger says what there is to merge. */
+/** A wake-up for `merge`. The ledger says what there is to merge. */
 export interface MergeRequest {
   tenant: string;
 }

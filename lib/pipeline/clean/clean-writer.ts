@@ -12,7 +12,9 @@ import {
 
 export interface CleanWriter {
   add(records: CleanRecord[]): Promise<void>;
-  /** Copies an earlier clean file but for some lines, and returns the faults of those that it kept. */
+  /**
+   * Copies an earlier clean file, leaving out the lines in `except`. Returns the faults of the copied lines, by line.
+   */
   carryOver(path: string, except: number[]): Promise<Map<number, Fault>>;
   /** Returns the path of the Parquet file. */
   finish(): Promise<string>;
@@ -20,7 +22,10 @@ export interface CleanWriter {
 
 const CHUNK_CHARACTERS = 8 * 2 ** 20;
 
-/** Hands records to DuckDB in chunks of JSON, so that it converts one on its own thread while the next is mapped. */
+/**
+ * Writes a clean file. Records go to DuckDB in chunks of JSON, so that DuckDB converts one chunk on its own thread
+ * while the next is being mapped.
+ */
 export async function cleanWriter(duck: Workspace): Promise<CleanWriter> {
   await duck.run(`create table clean (${columnList(CLEAN_COLUMNS)})`);
   let chunk = { number: 0, size: 0, longestRow: 0 };
@@ -36,7 +41,7 @@ export async function cleanWriter(duck: Workspace): Promise<CleanWriter> {
     // A character takes up to three bytes.
     const options = `format = 'newline_delimited', maximum_object_size = ${3 * longestRow}, columns = ${structOf(CLEAN_COLUMNS)}`;
     converting = duck.run(`insert into clean from read_json(${literal(file)}, ${options})`).then(() => rmSync(file));
-    // A failure is met at the next `await converting`.
+    // A failure is not lost: the next `await converting` throws it.
     converting.catch(() => {});
   }
 

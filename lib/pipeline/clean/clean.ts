@@ -38,12 +38,13 @@ export async function runCleanJob(
   { tenant, key, lane = tenant }: CleanJob,
 ): Promise<void> {
   const { db, bus, mergeQueue } = platform;
-  // The rebuild may have ended since.
+  // The rebuild that queued this file may have ended since.
   if (lane !== tenant && (await runningRebuild(db, tenant))?.lane !== lane) return;
   if (await isUpgradeUnfinished(db)) return leaveToSweep(db, lane, key);
   let isCleaned = false;
   try {
-    // Without the lock, a message that came twice could write an older clean file over a replay's.
+    // Without the lock, a message that is delivered twice could write an older clean file over the one that a replay
+    // wrote.
     isCleaned = await db.locked(locks.clean(key), async (session) => {
       const file = await startCleaning(session, lane, key);
       if (!file) return false;
@@ -62,14 +63,14 @@ export async function runCleanJob(
       return true;
     });
   } finally {
-    // If the file was parked, there is an event to tell of it.
+    // A failure may have parked the file, which leaves an event in the outbox to publish.
     await (isCleaned && lane === tenant ? requestMerge(mergeQueue, tenant) : publishOutbox(db, bus));
   }
 }
 
 /**
- * One raw file in, one Parquet file out, and one file of dead letters for each kind of fault. A rerun overwrites them.
- * A replay judges only its own lines, and carries the rest over from the Parquet file as they are.
+ * Turns one raw file into one Parquet file, and one file of dead letters for each error type. A rerun overwrites them.
+ * A replay judges only its own lines, and copies the rest unchanged from the earlier Parquet file.
  */
 export async function cleanFile(
   platform: CleanPlatform,
@@ -80,7 +81,7 @@ export async function cleanFile(
 ): Promise<void> {
   const tenant = await tenantWithLocales(platform, tables.tenant);
   const isMasked = hasHiddenColumns(lookUp(tenant.sources, parseRawKey(file.key)?.source));
-  // S3 answers while DuckDB starts. A failure is met at the `await`.
+  // The corrections are fetched while DuckDB starts. A failure is thrown later, by `await reading`.
   const reading = readCorrections(platform.journal, file.key);
   reading.catch(() => {});
   return withWorkspace(async (workspace) => {

@@ -16,7 +16,7 @@ export async function kickOff({ project, db, raw, cleanQueue }: KickoffPlatform,
     return false;
   }
   if (!(await enterFile(db, group.tenant, group.source, key, summary))) return false;
-  // Should this fail, the sweep finds the file waiting in the ledger.
+  // If this request fails, the sweep finds the file waiting in the ledger.
   await requestClean(cleanQueue, { tenant: group.tenant, key });
   log.info('Raw file queued', { ...group, key, ...summary });
   return true;

@@ -4,6 +4,7 @@ import { type KickoffPlatform, kickOff } from './kickoff.ts';
 
 const KEYS_PER_QUERY = 1000;
 
+/** Enters in the ledger, and queues for cleaning, the raw files under `prefix` that the ledger lacks. */
 export async function enterMissingFiles(platform: KickoffPlatform, tenant: string, prefix: string): Promise<void> {
   async function enter(keys: string[]): Promise<void> {
     const missing = await platform.db.query<{ key: string }>(

@@ -17,7 +17,7 @@ export const contentsSchema = z.object({
 });
 export type Contents = z.output<typeof contentsSchema>;
 
-/** Why this reader may not see the raw lines of these sources, if they may not. */
+/** Why a reader with this role may not see the raw lines of these sources, or undefined if they may. */
 export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string | undefined {
   if (role !== 'admin') return 'Only a token with the role admin is shown the record.';
   for (const source of sources) {

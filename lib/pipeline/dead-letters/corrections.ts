@@ -5,7 +5,8 @@ import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import { faultSchema } from '../../records/clean-format.ts';
 import { formatEnvelope, parseEnvelope } from '../../records/raw/envelope.ts';
 
-// A correction never changes a raw file. Each has a journal of its own, so one empty listing is all that an ordinary file costs.
+// A correction replaces a dead letter's body without changing the raw file. Each raw file has its own journal of
+// corrections, so a file with none costs only one empty listing.
 
 export const correctionSchema = z.object({
   line: z.int(),
@@ -23,13 +24,13 @@ function journalOf(bucket: Bucket, rawKey: string): Journal<Correction, 'correct
   return openJournal(bucket, tenant, 'corrections', { part: path.join('/') });
 }
 
-/** The last for each line. */
+/** The latest correction of each line of a raw file. */
 export async function readCorrections(bucket: Bucket, rawKey: string): Promise<Map<number, Correction>> {
   const entries = await Array.fromAsync(journalOf(bucket, rawKey).after(0));
   return new Map(entries.map(([, correction]) => [correction.line, correction]));
 }
 
-/** The caller holds the tenant's writer lock. */
+/** Journals a correction, unless it repeats the line's latest. Call it under the tenant's writer lock. */
 export async function addCorrection(bucket: Bucket, rawKey: string, correction: Correction): Promise<void> {
   const journal = journalOf(bucket, rawKey);
   const entries = await Array.fromAsync(journal.after(0));
@@ -41,14 +42,16 @@ export async function addCorrection(bucket: Bucket, rawKey: string, correction: 
   });
 }
 
-/** Blanks every correction of those lines. An entry keeps its number, and line 0 is none. */
+/** Blanks every correction of the lines. A blanked entry keeps its number, and names line 0, which no file has. */
 export async function removeCorrections(bucket: Bucket, rawKey: string, lines: Set<number>): Promise<void> {
   const journal = journalOf(bucket, rawKey);
   for await (const [number, { line, corrected_at }] of journal.after(0))
     if (lines.has(line)) await journal.rewrite(number, { line: 0, body: '', corrected_at });
 }
 
-/** The raw line as if that body had arrived. A line that has expired was corrected first. */
+/**
+ * The raw line as if the corrected body had arrived. An expired line is left alone: it was corrected before it expired.
+ */
 export function corrected(text: string, correction: Correction | undefined): string {
   if (!correction) return text;
   const envelope = parseEnvelope(text);

@@ -5,7 +5,7 @@ import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import type { Fault } from '../../records/clean-format.ts';
 
 export interface LetterWriter {
-  /** How many there are of each error type. */
+  /** The number of dead letters of each error type. */
   counts: Map<string, number>;
   add(line: number, fault: Fault, record: string | undefined): Promise<void>;
   /** Returns the keys written. */
@@ -40,7 +40,10 @@ export function letterWriter(bucket: Bucket, workspace: Workspace, raw_key: stri
   };
 }
 
-/** Gives each of those lines' letters the new text as its record, and any new fault. With nothing given, the letter goes. */
+/**
+ * Rewrites the dead letters of some lines of a raw file, each with a new text as its record and any new fault. A line
+ * that maps to undefined has its letter deleted.
+ */
 export async function redactLetters(
   bucket: Bucket,
   raw_key: string,

@@ -26,16 +26,19 @@ export interface LetterFilter {
   rule?: string;
 }
 
-/** Over `files.key` and a `line`. It depends on nothing else, so it outlasts replays and the database itself. */
+/**
+ * SQL for a dead letter's id, in a query that has `files.key` and a column `line`. The id depends on nothing else, so
+ * it survives replays and even the loss of the database.
+ */
 export const LETTER_ID = `left(md5(files.key || ':' || line), 16) collate "C"`;
 
-/** The query for the letters that match. It takes the parameters $1 to $4. */
+/** The query for the dead letters that match a filter, withheld records included. It takes the parameters $1 to $4. */
 export function matchingLetters(
   tenant: string,
   { ids, source, error_type, rule }: LetterFilter,
 ): { sql: string; values: unknown[] } {
   const views = viewsOf(tenant);
-  // A record that breaks several rules is listed under the first, as the accounts count it.
+  // A record that breaks several rules is listed under the first of them, which is also how the accounts count it.
   const sql = `
     select * from (
       select letters.id, source, record_id, error_type, rule, reason, failed_at, letters.attempts,
@@ -60,7 +63,7 @@ export function matchingLetters(
   return { sql, values: [ids, source, error_type, rule] };
 }
 
-/** In the order that their files arrived. */
+/** A page of dead letters, in the order that their files arrived. */
 export function findLetters(
   db: Queryable,
   tenant: string,

@@ -9,7 +9,7 @@ import { readReplay } from './replays.ts';
 
 // The parts of a merge that deal with dead letters. They commit with the rest, so the accounts always balance.
 
-/** A file, and the number of the replay that it is serving. */
+/** A file in a merge, and the number of the replay that sent it there. */
 export interface Turn {
   file_id: number;
   replay: number;
@@ -50,7 +50,7 @@ export async function settleLines(engines: Engines, turns: Turn[]): Promise<void
      from clean_records left join arrivals using (file_id, line) where file_id in (${turns.map(({ file_id }) => file_id)})`,
   );
   await postgres.query('set local enable_hashjoin = on; analyze settled');
-  // A later replay of a line that has just left quarantine has nothing more to do.
+  // Once a line has left quarantine, any later replay that waits on it is settled too.
   await postgres.query(
     `update replay_lines as lines set outcome = settled.outcome
      from settled join json_to_recordset($1) as turns (file_id bigint, replay bigint) using (file_id)
@@ -60,7 +60,7 @@ export async function settleLines(engines: Engines, turns: Turn[]): Promise<void
   );
 }
 
-/** Ends the replays that have no line left. Each spans several invocations, so its run is recorded whole, here. */
+/** Ends the replays that have no line left. A replay spans several invocations, so its whole run is recorded here. */
 export async function finishReplays(
   generation: Queryable,
   { project, now }: Pick<Platform, 'project' | 'now'>,

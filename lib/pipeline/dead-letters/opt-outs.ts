@@ -7,18 +7,21 @@ import type { Fact } from '../../records/facts/kinds.ts';
 import { LETTER, optOutsIn } from '../../records/facts/opt-outs.ts';
 import { storedItemSql } from '../ledger/fact-tables.ts';
 
-// A dead letter loads nothing, but an unsubscribe must not wait in one. So each no in it is stored as a fact of a subject
-// that is in no profile, and that all deliveries of the event share. The fact goes when the letter is replayed or erased.
+// A dead letter loads nothing, but an unsubscribe must not wait for a replay. So each opt-out in a dead letter is
+// stored as a fact under a subject of its own, which is in no profile and which all deliveries of the event share. The
+// fact is deleted when the letter is replayed or erased.
 
-/** The condition for a row of facts or mentions that is a dead letter's. An index on `facts` has the same. */
+/** SQL for whether a row of `facts` or `mentions` is a dead letter's. An index on `facts` has this same condition. */
 export const IS_OF_LETTER = `subject like '${LETTER}%'`;
 
-/** The condition for the rows of `facts` that are the noes of the records whose `record_id` a query gives. */
+/**
+ * SQL for whether a row of `facts` is a dead letter's opt-out from one of `records`, a query that gives `record_id`.
+ */
 export function isOptOutOfSql(records: string): string {
   return `${IS_OF_LETTER} and record_id = any(array(select record_id from (${records}) as letters))`;
 }
 
-/** Adds the noes of a record whose facts are in DuckDB, and are about to be dropped. */
+/** Saves a record's opt-outs as a dead letter's, before the record's facts are dropped from DuckDB. */
 export async function addOptOuts(duck: Workspace, record_id: string): Promise<void> {
   type SourcedFact<Kind extends 'consents' | 'identifiers'> = Fact<Kind> & { source: string };
   async function rowsOf<Kind extends 'consents' | 'identifiers'>(kind: Kind): Promise<SourcedFact<Kind>[]> {
@@ -26,7 +29,7 @@ export async function addOptOuts(duck: Workspace, record_id: string): Promise<vo
     return (await duck.rows<{ json: string }>(query)).map(({ json }) => JSON.parse(json));
   }
   const [consents, identifiers] = [await rowsOf('consents'), await rowsOf('identifiers')];
-  // The line marks them as new, even if the record was stored.
+  // Having a `line` marks the opt-outs as new, so they are stored even if their record was stored earlier.
   const noes = optOutsIn(consents[0]?.source ?? '', { consents, identifiers }).map((no) => ({ ...no, line: 0 }));
   if (noes.length === 0) return;
   const columns = {
@@ -43,7 +46,7 @@ export async function addOptOuts(duck: Workspace, record_id: string): Promise<vo
   );
 }
 
-/** Stores those that have just arrived. */
+/** Stores the opt-outs of the dead letters that have just arrived. */
 export async function storeOptOuts(engines: Engines): Promise<void> {
   const { postgres, duck } = engines;
   const arrived = `from consents_facts where line is not null and ${IS_OF_LETTER}`;
@@ -60,11 +63,11 @@ export async function storeOptOuts(engines: Engines): Promise<void> {
   );
 }
 
-/** Deletes the noes of the records in `retracted` that are in no dead letter any more, and returns their subjects. */
+/** Deletes the opt-outs of the records in `retracted` that are no longer dead letters, and returns their subjects. */
 export async function retractOptOuts(generation: Queryable): Promise<string[]> {
   const stated = isOptOutOfSql('table retracted');
   if ((await generation.query(`select from facts where ${stated} limit 1`)).length === 0) return [];
-  // A record that the queue delivered twice is two letters.
+  // A record that the queue delivered twice is two dead letters, and keeps its opt-outs while either remains.
   const replayed = 'select record_id from retracted except select record_id collate "C" from dead_letters';
   const gone = await generation.query<{ subject: string }>(
     `delete from facts where ${isOptOutOfSql(replayed)} returning subject`,

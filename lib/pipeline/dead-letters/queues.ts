@@ -9,8 +9,8 @@ import { locks } from '../../platform/db/locks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { recordRun } from '../../platform/runs/record.ts';
 
-// SQS shows a message only by hiding it from others, and all tenants share a queue. So a scan holds what it has seen
-// until it ends, and then lets go of everything at once.
+// Reads SQS's dead-letter queues, which all tenants share. SQS shows a message only by hiding it from other readers, so
+// a scan holds every message that it has seen until it ends, and then releases them all at once.
 
 type QueueScanPlatform = Pick<Platform, 'project' | 'db' | 'deadLetterQueue'>;
 
@@ -29,7 +29,10 @@ export const scanSchema = z.object({
 });
 export type Scan = z.output<typeof scanSchema>;
 
-/** With the wait for the lock, a scan fits the API's 29 seconds. One that is killed hides messages for 30. */
+/**
+ * Together with the wait for the lock, a scan fits within the API's 29 seconds. A scan that is killed leaves its
+ * messages hidden for HIDDEN_SECONDS.
+ */
 const SCAN_SECONDS = 10;
 const HIDDEN_SECONDS = 30;
 
@@ -59,7 +62,10 @@ export async function findQueued(
   return found;
 }
 
-/** A message is deleted only once its queue has it again. If it is sent twice, its records count as duplicates. */
+/**
+ * Sends dead messages back to their queue. A message is deleted only after it is sent, so a crash may send it twice.
+ * Its records then count as duplicates.
+ */
 export function replayQueued(
   platform: QueueScanPlatform & Pick<Platform, 'now'>,
   tenant: string,
@@ -122,7 +128,7 @@ function scan(
 
 type Description = Pick<QueuedLetter, 'records' | 'sources'> & { owner?: string };
 
-/** It belongs to the source that reads its bus, whatever the event says of itself. */
+/** A partner event belongs to the source that reads its bus, whatever the event says about itself. */
 function describePartnerEvent(project: Project, body: string): Description {
   try {
     const { tenant, source } = subscriberOf(project, partnerBatch(body).origins);
@@ -132,7 +138,7 @@ function describePartnerEvent(project: Project, body: string): Description {
   }
 }
 
-/** A message is a wake-up, or envelopes that each start at the margin. */
+/** Finds whose a message is. A message is one wake-up, or several envelopes that each begin a line with "{". */
 function describe(body: string): Description {
   try {
     const items = body.split(/\n(?=\{)/).map((text) => JSON.parse(text));

@@ -10,8 +10,8 @@ import { runningRebuild } from '../generations/requests.ts';
 import { addCorrection } from './corrections.ts';
 import { type DeadLetter, findLetters, type LetterFilter, matchingLetters } from './letters.ts';
 
-// A replay sends a loaded file round the ledger again, for some of its lines. So it is retried, swept up and parked as
-// any file is, and its records stay quarantined until the merge that moves them commits.
+// A replay sends a loaded file through the ledger's states again, for some of its lines. So a replay is retried, swept
+// up and parked as any file is, and its records stay quarantined until the merge that loads them commits.
 
 export const replaySchema = z
   .object({
@@ -36,15 +36,15 @@ export const replaySchema = z
   .meta({ id: 'Replay' });
 export type Replay = z.output<typeof replaySchema>;
 
-/** A file's part in a replay. */
+/** The lines of one file that a replay covers. */
 export interface ReplayedLines {
   id: string;
   number: number;
-  /** Each line, with the attempt that this is. */
+  /** For each line, the number of the attempt that this replay makes. */
   attempts: Map<number, number>;
 }
 
-/** With a `body`, the filter names the one record that it corrects. */
+/** Starts a replay of the dead letters that match. With a `body`, the filter must name the one record to correct. */
 export async function requestReplay(
   { db, bus, journal, now }: Pick<Platform, 'db' | 'bus' | 'journal' | 'now'>,
   tenant: string,
@@ -74,7 +74,8 @@ export async function requestReplay(
          noted as (insert into replay_lines select number, file_id, line from replay, chosen)
          update files set state = 'received', attempts = 0, queued_at = 'epoch'
          where id in (select file_id from chosen) and (state in ('loaded', 'parked')
-           -- It was waiting for an undo, which needs no cleaning.
+           -- A cleaned file with no open replay was waiting only for an undo, so it has yet to be cleaned for this
+           -- replay.
            or state = 'cleaned' and not exists (select from replay_lines where file_id = files.id and outcome is null))`,
         [...values, id, now()],
       );
@@ -98,7 +99,7 @@ async function correctable(generation: Queryable, tenant: string, filter: Letter
       'This line has no body to replace. Send the record to its source again.',
     );
   }
-  // That replay might load the old body, and the tables would then differ from a restore.
+  // A replay under way might load the old body, and the tables would then differ from those that a restore makes.
   const open = await generation.query('select from replay_lines where (file_id, line) = ($1, $2) and outcome is null', [
     letter.file_id,
     letter.line,
@@ -108,7 +109,9 @@ async function correctable(generation: Queryable, tenant: string, filter: Letter
   return letter;
 }
 
-/** The lines of the oldest replay that waits on the file. They stay the same from its cleaning to its merge. */
+/**
+ * The lines of the oldest replay that waits on the file. The result is the same when the file is cleaned and merged.
+ */
 export async function replayedLines(db: Queryable, tenant: string, fileId: number): Promise<ReplayedLines | undefined> {
   const views = viewsOf(tenant);
   const rows = await db.query<{ id: string; number: number; line: number; attempt: number }>(

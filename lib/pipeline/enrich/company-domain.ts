@@ -3,7 +3,7 @@ import { normalizeEmail } from '../../core/values/email.ts';
 
 const FREE_PROVIDERS = new Set(providers);
 
-/** Mailboxes and forwarding services that the list lacks. Some give each user a subdomain. */
+/** Mailboxes and forwarding services that FREE_PROVIDERS lacks. Some give each user a subdomain. */
 const MORE_PROVIDERS = `
   fastmail.com posteo.de tuta.com tuta.io tutanota.com ziggo.nl
   addy.io aleeas.com anonaddy.com anonaddy.me duck.com mozmail.com passinbox.com passmail.net simplelogin.com slmail.me

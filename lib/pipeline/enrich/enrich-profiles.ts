@@ -11,7 +11,7 @@ import { type HttpLookup, httpLookups, type TableLookup } from './settings.ts';
 import { lookUpInTable } from './table/table-lookup.ts';
 import { keyIn, openTraitSheet, type TraitSheet } from './trait-sheet.ts';
 
-/** What the built-in steps read and add. */
+/** The traits that the built-in steps read or add. */
 const BUILT_IN_TRAITS = ['email', 'company_domain', 'city', 'region', 'country', 'latitude', 'longitude'];
 
 /** Adds to the models' `profile_traits` what profiles lack and can be looked up. Each step sees what the last added. */
@@ -48,7 +48,10 @@ function addFromTable(sheet: TraitSheet, name: string, lookup: TableLookup): voi
   for (const keyed of sheet.keyedBy(lookup.key)) sheet.fill(keyed, name, lookUpInTable(lookup, keyed.key));
 }
 
-/** Makes no call. It uses the answers that are stored, outdated ones included, and says which keys need asking. */
+/**
+ * Fills traits from an HTTP lookup's stored answers, outdated ones included, without calling the API. Returns the keys
+ * in use, each marked with whether it needs a new answer.
+ */
 async function addFromAnswers(sheet: TraitSheet, name: string, lookup: HttpLookup, engines: Engines): Promise<Use[]> {
   const traits = Object.entries(lookup.traits);
   // The API is told nothing of a profile that has every trait already.
@@ -69,7 +72,10 @@ async function addFromAnswers(sheet: TraitSheet, name: string, lookup: HttpLooku
   });
 }
 
-/** A computed trait has no subject of its own, but any of its profile's will have that profile merged again. */
+/**
+ * One subject for each profile, to stand in where a key is a computed trait and so has no subject of its own. Marking
+ * any of a profile's subjects stale has the whole profile merged again.
+ */
 async function firstSubjects({ duck }: Engines): Promise<Map<string, string>> {
   const rows = await duck.rows<{ profile_id: string; subject: string }>(
     'select profile_id, min(subject) as subject from owners group by all',
@@ -81,7 +87,7 @@ function addPositions(sheet: TraitSheet, homeCountry: string | undefined): void 
   const positions = new Map<string, Position | undefined>();
   for (const keyed of sheet.keyedBy('city')) {
     const { key: city, profile } = keyed;
-    // Half of one position and half of another is nowhere.
+    // A latitude from one source and a longitude from another would name a wrong place.
     if (profile.has('latitude') || profile.has('longitude')) continue;
     const place = { city, region: keyIn(profile.get('region')), country: keyIn(profile.get('country')) };
     const id = JSON.stringify(place);

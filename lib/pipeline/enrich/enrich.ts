@@ -14,16 +14,16 @@ import { type HttpLookup, httpLookups } from './settings.ts';
 
 type EnrichPlatform = LookupPlatform & Pick<Platform, 'project'>;
 
-/** Only a wake-up: the queue in the database says what to ask. */
+/** A wake-up for `enrich`. The table `lookup_queue` says which keys to ask about. */
 export interface EnrichRequest {
-  /** Left out by the schedule, which is for every tenant. */
+  /** Left out by the schedule, whose request is for every tenant. */
   tenant?: string;
   correlation_id?: string;
-  /** Cuts short the waits that were our own choice. */
+  /** Ends the waits before a retry, except those that an API asked for. */
   is_flush?: boolean;
 }
 
-/** A longer wait than this is left to the schedule. */
+/** An invocation sleeps through a wait of up to this long. A longer wait is left to the schedule. */
 const SHORT_WAIT_MS = 3000;
 
 /** Makes the HTTP lookups that merges have queued, and has the profiles that wait for them merged again. */
@@ -77,8 +77,8 @@ async function drainQueue(
     if (wait > SHORT_WAIT_MS) return;
     if (wait > 0) await sleep(wait + 1);
     await run.start(platform.db, correlation_id, [...lookups.keys()]);
-    // Every merge wakes another invocation, so those that waited for the lock would pile up. Its holder looks at the
-    // queue again after releasing it, so to leave now loses no key.
+    // Every merge wakes another invocation, so invocations would pile up if they waited for the lock. Leaving loses no
+    // key, because the lock's holder looks at the queue again after releasing it.
     const round = (session: Session): Promise<true> =>
       runRound(platform, session, tenant, lookups, run).then(() => true);
     if (!(await ifFree(platform.db, locks.lookups(tenant), round, 0))) return;

@@ -53,7 +53,10 @@ export const enrichmentSettings = z
 export type Enrichment = z.output<typeof enrichmentSettings>;
 export type HttpLookup = z.output<typeof httpLookup>;
 export type TableLookup = z.output<typeof tableLookup> & {
-  /** The file's rows, added as the configuration is loaded. They stay JSON text, which only merge need parse. */
+  /**
+   * The file's rows, added when the configuration is loaded. They stay JSON text, since only the merge needs to parse
+   * them.
+   */
   rows?: string;
 };
 

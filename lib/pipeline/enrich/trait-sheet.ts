@@ -24,7 +24,7 @@ const COLUMNS = {
 /** One profile's rows, by trait. */
 export type Profile = Map<string, SheetRow>;
 
-/** A profile that has a key, and the row that the key is in. */
+/** A profile with the value of its key trait, and the row that the value came from. */
 export interface Keyed {
   profile: Profile;
   key: string;
@@ -34,7 +34,7 @@ export interface Keyed {
 /** Some of the slice's traits, in memory. Each query costs milliseconds, so all steps share one read and one write. */
 export interface TraitSheet {
   keyedBy(trait: string): Keyed[];
-  /** Adds those of `traits` that the profile lacks, with the subject, the time and the trust of its key. */
+  /** Adds the `traits` that the profile lacks. Each takes the subject, the time and the trust of the key's row. */
   fill(keyed: Keyed, step: string, traits: Traits | undefined): void;
   save(): Promise<void>;
 }
@@ -78,7 +78,7 @@ export async function openTraitSheet(duck: Workspace, traits: string[]): Promise
   };
 }
 
-/** Text and numbers can be keys. Lists and the like cannot. */
+/** A trait's value as a lookup key. Only text and numbers can be keys. */
 export function keyIn(row: SheetRow | undefined): string | undefined {
   const value: unknown = row && JSON.parse(row.value);
   return typeof value === 'string' || typeof value === 'number' ? String(value).trim() : undefined;

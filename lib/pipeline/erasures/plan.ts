@@ -7,14 +7,17 @@ import type { Identifier } from '../../records/identifiers/types.ts';
 import type { Erasure } from './store.ts';
 
 /**
- * Whom a running erasure is of, in the clear. It is in the journal bucket, so that the erasure can end even if the
- * database is lost halfway, and it is the last thing that the erasure removes.
+ * Whom a running erasure is removing, with their identifiers in the clear. The plan is kept in the journal bucket, so
+ * that the erasure can finish even if the database is lost halfway. It is the last thing that the erasure removes.
  */
 export interface Plan {
-  /** With the ids that were merged into them. */
+  /** The erased profiles' ids, and the ids that were merged into them. */
   profile_ids: string[];
   identifiers: ErasedIdentifier[];
-  /** What they held, and somebody else goes by too. No decision about them may keep it from that person. */
+  /**
+   * Identifiers that the erased people held and that somebody else uses too. No decision about the erased people may
+   * keep such an identifier from its other user.
+   */
   released?: Identifier[];
   subjects: string[];
   outlines: string[];
@@ -22,21 +25,21 @@ export interface Plan {
   void_orders: { source: string; name: string }[];
   until?: Instant;
 
-  // The rest is known only once their facts have left the tables.
+  // The remaining fields are known only once the erased people's facts have left the tables.
   /** The MD5 of each identifier that no record has any more. */
   orphans: string[];
-  /** The first entry of the identity journal that may have one of those, or one of their ids. */
+  /** The first entry of the identity journal that may hold one of the orphans, or one of the erased people's ids. */
   first_entry: number | null;
   lookups: { lookup: string; key: string }[];
 }
 
 export interface ErasedIdentifier extends Identifier {
   is_shared: boolean;
-  /** It was not asked for, and only calls under a public key have given it. */
+  /** True if the request did not name the identifier, and only calls under a public key have given it. */
   is_public: boolean;
   /**
-   * Other people's records give it as their own, and lose it. It is `disowned` if an operator has decided that it is
-   * the erased person's, and `common` if it is nobody's in particular.
+   * Set if other people's records also give the identifier as their own, and so lose it. `disowned` means that an
+   * operator has decided it is the erased person's, and `common` that it is nobody's in particular.
    */
   among_others?: 'disowned' | 'common';
 }

@@ -9,8 +9,13 @@ export interface CleanedLine {
   envelope?: Envelope;
 }
 
-/** For each line that names an erased person, the text to put in its place. With `kept`, that text must be cleaned again. */
+/**
+ * Returns a replacement text for each line that names an erased person. With `kept`, that text must be cleaned again.
+ */
 export type Screen = (lines: CleanedLine[]) => Promise<({ text: string; kept?: object } | undefined)[]>;
 
-/** What `clean` is given to keep erased people out of the raw file at `key`. Erasure, a layer above, supplies it. */
+/**
+ * Opens the screen that keeps erased people out of the raw file at `key`. Erasure is in a higher area than the
+ * pipeline, so `clean` is given this function and does not import it.
+ */
 export type OpenScreen = (platform: Pick<Platform, 'project' | 'db' | 'journal'>, key: string) => Promise<Screen>;

@@ -5,17 +5,21 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Identifier } from '../../records/identifiers/types.ts';
 
+/** Whom an erasure was asked to remove. */
 export interface Wanted {
-  /** Of one person, the surest first. */
+  /** One person's identifiers, the surest first. */
   identifiers?: Identifier[];
   profile_ids?: string[];
-  /** The ids that led to the profile whose version was confirmed. If it has others by its turn, nobody is erased. */
+  /**
+   * The ids that led to the profile when its version was confirmed. If the profile has gained others by the time the
+   * erasure runs, nobody is erased.
+   */
   confirmed_ids?: string[];
-  /** The number that the identity journal's next entry was then to take. */
+  /** The number of the identity journal's next entry, at the time of that confirmation. */
   confirmed_entry?: number;
-  /** Subjects that are theirs, unless somebody else has them. */
+  /** Subjects to erase as the person's, unless they belong to somebody else. */
   subjects?: string[];
-  /** Spares a profile that has been seen since, as one may be between the request and the erasure. */
+  /** Spares a profile that has been seen since this time, as may happen between the request and the erasure. */
   inactive_since?: Instant;
   /** Takes the identifier out of every record, and erases none of the people who gave it. */
   is_value_only?: boolean;
@@ -61,7 +65,7 @@ export interface Erasure extends z.output<typeof erasureSchema> {
   position: number;
 }
 
-/** Newest first. */
+/** The tenant's erasures, newest first. */
 export function findErasures(
   db: Queryable,
   tenant: string,
@@ -75,14 +79,14 @@ export function findErasures(
   );
 }
 
-/** As they stand now, oldest first. */
+/** Reads the erasures again as they stand now, oldest first. */
 export function reread(db: Queryable, erasures: Erasure[]): Promise<Erasure[]> {
   return db.query<Erasure>('select * from tributary.erasures where number = any($1) order by number', [
     erasures.map(({ number }) => number),
   ]);
 }
 
-/** Moves erasures that are at one phase to the next. */
+/** Moves erasures to their next phase. They must all be in the same phase. */
 export async function moveOn(db: Queryable, erasures: Erasure[], position = 0): Promise<undefined> {
   const [first] = erasures;
   if (first) await update(db, erasures, { phase: PHASES[PHASES.indexOf(first.phase as Phase) + 1], position });

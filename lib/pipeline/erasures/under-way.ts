@@ -25,7 +25,7 @@ export async function erasureStage(
     const plan = (await journal.head(planKey(erasure))) && (await readPlan(journal, erasure));
     if (plan && ids.some((id) => plan.profile_ids.includes(id))) return 'listed';
   }
-  // One for inactivity spares whoever has been merged with somebody active.
+  // An erasure for inactivity does not count, since it spares whoever has been merged with somebody active.
   const wanted = erasures.flatMap(({ reason, wanted }) => (reason === 'retention' ? [] : (wanted ?? [])));
   if (wanted.length === 0) return undefined;
   const found = await db.query(

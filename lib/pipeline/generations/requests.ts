@@ -55,7 +55,10 @@ export interface RebuildRequest {
   is_upgrade?: boolean;
 }
 
-/** Starts a rebuild, or resumes the last if it failed and nothing has changed since. One that is running is left to run. */
+/**
+ * Starts a rebuild, or resumes the last one if it failed and nothing has changed since. A running rebuild is left to
+ * run.
+ */
 export async function requestRebuild(platform: RebuildRequestPlatform, request: RebuildRequest): Promise<Rebuild> {
   const { db, bus } = platform;
   const { tenant } = request;
@@ -90,7 +93,7 @@ async function resumeOrStart(
   const isStillGood =
     last?.config_version === version && last.revision === REVISION && last.started_at > (replays?.latest ?? '');
   if (last?.status === 'failed' && last.kind === kind && isStillGood && ['auto', last.engine].includes(engine)) {
-    // What made a file fail may have been mended. Going back a phase redoes nothing that is done.
+    // Whatever made a file fail may have been mended. Going back to cleaning repeats no work that is already done.
     const phase =
       kind === 'rebuild' && last.phase !== 'preparing' && (await retryFiles(db, last.lane)) > 0
         ? 'cleaning'
@@ -130,7 +133,7 @@ async function resumeOrStart(
 
 async function engineBySize(db: Queryable, tenant: string, { spark }: Tenant): Promise<Rebuild['engine']> {
   if (!spark) return 'duckdb';
-  // Spark runs the models once over everything, and cannot search for a record that fails them.
+  // Spark runs the models once over everything, and cannot search for a record that fails them as a merge does.
   const unmerged = await db.query(
     `select from ${viewsOf(tenant)}.dead_letters where error_type = 'merge_failed' limit 1`,
   );
@@ -175,7 +178,7 @@ export function continued({ tenant, correlation_id }: Pick<Rebuild, 'tenant' | '
   return { type: 'rebuild.continued', detail: { tenant, correlation_id } };
 }
 
-/** Says whether it was still running. */
+/** Ends a rebuild with this status. Returns false if the rebuild had already ended. */
 export async function end(
   db: Queryable,
   id: number,

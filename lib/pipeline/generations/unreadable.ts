@@ -1,10 +1,10 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { type TenantLane, viewsOf } from '../../platform/db/tenants.ts';
 
-// A raw file may be damaged or past the bucket's lifetime, or be of a source whose settings nobody knows any more. The
-// clean file that the tables in use were made from still has its records, so a rebuild can go on with that.
+// A rebuild cannot always clean a raw file again: the file may be damaged or expired, or its source's settings may be
+// lost. The clean file behind the tables in use still has the records, so the rebuild can use that instead.
 
-/** Gives the lane the tenant's own clean file for each of its files that meets the condition. Says whether there was any. */
+/** Gives the lane the tenant's clean file for each file that meets the condition. Returns whether any file did. */
 async function takeAsCleaned(
   db: Queryable,
   { tenant, lane }: TenantLane,

@@ -5,7 +5,7 @@ import { identifierTypes } from '../../records/identifiers/types.ts';
 /** The identifiers that some record gives together. */
 interface Sighting {
   identifiers: string[];
-  /** A provider's record of its customer, which never leaves that customer's id. */
+  /** Whether the record is a provider's record of its customer, which always stays with that customer's id. */
   is_customer: boolean;
 }
 
@@ -27,7 +27,8 @@ export async function withCompanions(
   const personal = sightings.map(({ identifiers }) => identifiers.filter(isPersonal));
   const leaving = new Set([...chosen, ...tiedTo(new Set(chosen.filter(isPersonal)), personal)]);
 
-  // As in the model `sightings`, a record goes with an identifier unless it gives another of that type too.
+  // As in the model `sightings`, a record follows a leaving identifier, unless it also gives one of that type that
+  // stays.
   const goes = ({ identifiers }: Sighting): boolean =>
     identifiers.some(
       (one) =>
@@ -45,8 +46,9 @@ export async function withCompanions(
 }
 
 /**
- * Without the chosen, the rest fall into groups. One that was seen with them goes along, unless it has its own of their
- * type, and so is somebody else. If that would leave nobody, the chosen are all that was meant.
+ * The identifiers that should leave with the chosen ones. With the chosen taken away, the rest fall into connected
+ * groups. A group that was seen with the chosen goes along, unless it has its own identifier of a chosen type, and so
+ * is somebody else. If that would leave nobody behind, no group goes.
  */
 function tiedTo(chosen: Set<string>, sightings: string[][]): string[] {
   const groupOf = new Map<string, Set<string>>();
@@ -65,7 +67,10 @@ function tiedTo(chosen: Set<string>, sightings: string[][]): string[] {
   return tied.length < groupOf.size ? tied : [];
 }
 
-/** References are among them, since one may be all that ties a payment's customer to an order's. */
+/**
+ * The sets of identifiers that a profile's records give. References are included, since a reference may be all that
+ * ties a payment's customer to an order's.
+ */
 function readSightings(generation: Queryable, profileId: string): Promise<Sighting[]> {
   return generation.query<Sighting>(
     `with held (identifier) as (

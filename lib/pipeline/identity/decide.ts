@@ -17,21 +17,26 @@ export type DecisionPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'journa
 /** A profile as it stands. */
 export interface Person {
   id: string;
-  /** Strongest first. */
+  /** The profile's identifiers, written "type:value", strongest first. */
   identifiers: string[];
-  /** Those that its id, and the ids merged into it, are anchored to. */
+  /** The identifiers to which the profile's id, and the ids merged into it, are anchored. */
   anchors: string[];
 }
 
+/** What a decision does to its people, before the decision is dated and journalled. */
 export interface Ruling extends Pick<Decision, 'kind' | 'sides' | 'undoes' | 'with_records'> {
   ids?: [id: string, anchor: string][];
-  /** Profiles that it is about, beside those that were asked after. */
+  /** Further profiles that the ruling is about, besides those that the question named. */
   profile_ids?: string[];
 }
 
+/**
+ * A request for a decision about some profiles. `rule` makes the ruling, given the profiles as they stand under the
+ * lock.
+ */
 export interface Question extends Pick<Decision, 'note' | 'match'> {
   profile_ids: string[];
-  /** The version at which each was read, where that matters. */
+  /** The version at which each profile was read. The decision is refused if a profile has changed since. */
   versions?: (string | undefined)[];
   rule(people: Person[], sitting: Sitting): Ruling | undefined | Promise<Ruling | undefined>;
 }
@@ -49,7 +54,7 @@ export function merge(people: Person[]): Ruling {
   return { kind: 'merge', sides: [people.flatMap(({ identifiers }) => identifiers)] };
 }
 
-/** It is one more link, between the strongest identifiers, and the guards may refuse it. */
+/** An automatic merge is only one more link, between the strongest identifiers, so the guards may refuse it. */
 export function automaticMerge(people: Person[]): Ruling | undefined {
   const strongest = people.flatMap(({ identifiers }) => identifiers.slice(0, 1));
   return strongest.length < 2 ? undefined : { kind: 'automatic_merge', sides: [strongest] };
@@ -60,7 +65,10 @@ export function neverSame(people: Person[]): Ruling {
   return { kind: 'never_same', sides: people.map(({ identifiers }) => identifiers) };
 }
 
-/** The id stays with what remains, unless that had an id of its own before a merge. Then each gets its own back. */
+/**
+ * Splits the `leaving` identifiers off a profile. The id stays with the part that remains, unless that part had an id
+ * of its own before a merge. Each part then gets its own id back.
+ */
 export function split({ id, identifiers, anchors }: Person, leaving: string[]): Ruling {
   const isLeaving = new Set(leaving);
   const staying = identifiers.filter((identifier) => !isLeaving.has(identifier));
@@ -79,6 +87,7 @@ export function split({ id, identifiers, anchors }: Person, leaving: string[]): 
   };
 }
 
+/** Runs `work` under the tenant's writer lock, with the identity journal replayed, so that it may decide who is who. */
 export function sit<T>(
   platform: DecisionPlatform,
   tenant: string,
@@ -127,7 +136,10 @@ export async function decide(
   return last;
 }
 
-/** Whoever was joined to them would be erased too. A split can still save somebody, until the erasure has made its list. */
+/**
+ * Refuses a ruling on a profile that is being erased, since anyone merged into it would be erased too. A split is
+ * allowed until the erasure has listed what it will remove, because a split can still save somebody.
+ */
 async function checkNotErasing(
   { journal }: DecisionPlatform,
   generation: Queryable,

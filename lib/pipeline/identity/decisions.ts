@@ -3,7 +3,7 @@ import { instant } from '../../core/values/schemas.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
-/** Why two profiles look like one person. A decision keeps that of the match which it answers. */
+/** Why two profiles look like one person. A decision on a suggested match keeps that match's likeness. */
 export const likenessSchema = z.object({
   probability: z.number(),
   weight: z
@@ -50,13 +50,13 @@ export type DecisionView = z.output<typeof decisionSchema>;
 
 interface DecisionFilter {
   numbers?: number[];
-  /** Those that were about this profile, under any of its ids, or that name one of its identifiers. */
+  /** Only the decisions that were about this profile, under any of its ids, or that name one of its identifiers. */
   profileId?: string;
   before?: number;
   limit?: number;
 }
 
-/** Newest first. */
+/** The decisions that match the filter, newest first. */
 export function findDecisions(
   db: Queryable,
   tenant: string,

@@ -21,7 +21,10 @@ export const explanationSchema = z.object({
 });
 export type Explanation = z.output<typeof explanationSchema>;
 
-/** Each end is an identifier such as `email:ann@example.com`, or a subject such as `order:shop:1001`. */
+/**
+ * Explains why two things are or are not one person. Each end is an identifier such as `email:ann@example.com`, or a
+ * subject such as `order:shop:1001`.
+ */
 export async function explain(db: Queryable, tenant: string, ends: { from: string; to: string }): Promise<Explanation> {
   const [from, to] = [await locate(db, tenant, 'from', ends.from), await locate(db, tenant, 'to', ends.to)];
   const is_same_person = from.profile_id === to.profile_id;
@@ -51,7 +54,10 @@ async function locate(db: Queryable, tenant: string, end: string, name: string):
   throw new NotFoundError('unknown_record', `"${end}" is in no profile. ${fix}`);
 }
 
-/** Adds links in the order that they were decided until the ends meet, so the chain is the one that joined them. */
+/**
+ * The path of links from `start` to `end`. Links are added in the order that they were decided until the ends meet, so
+ * the path is the one that first joined them.
+ */
 function chain(links: Link[], start: string, end: string): Link[] {
   const reachedBy = new Map<string, Link | undefined>([[start, undefined]]);
   const waiting = new Map<string, Link[]>();

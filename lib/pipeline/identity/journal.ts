@@ -5,7 +5,7 @@ import { type Journal, openJournal } from '../../platform/journal/journal.ts';
 import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
 import type { DecisionView, Likeness } from './decisions.ts';
 
-/** As the journal keeps it, without the fields that do not apply. `decisionSchema` describes them. */
+/** A decision as the journal keeps it, without the fields that do not apply. `decisionSchema` describes the fields. */
 export interface Decision extends Pick<DecisionView, 'kind' | 'sides' | 'profile_ids' | 'decided_at'> {
   undoes?: number;
   with_records?: boolean;
@@ -16,7 +16,7 @@ export interface Decision extends Pick<DecisionView, 'kind' | 'sides' | 'profile
 export interface IdentityEntry {
   /** Ids issued, or moved to another anchor. */
   ids?: [id: string, anchor: string][];
-  /** They are numbered from 1, in the order of the journal. */
+  /** Decisions carry no number here. They are numbered from 1, in the order of the journal. */
   decisions?: Decision[];
 }
 
@@ -53,14 +53,17 @@ export async function applyEntry(
   if (undone.length > 0) await dropDecisions(generation, undone);
 }
 
-/** Release 0.1.0 may have named one email in two spellings. It then stays on the first side that has it. */
+/**
+ * Gives a decision's emails their canonical spelling. Release 0.1.0 may have named one email in two spellings, and the
+ * email then stays on the first side that has it.
+ */
 function respelled(decision: Decision): Decision {
   const named = new Set<string>();
   const isNew = (identifier: string): boolean => !named.has(identifier) && Boolean(named.add(identifier));
   return { ...decision, sides: decision.sides.map((side) => side.map(canonicalIdentifier).filter(isNew)) };
 }
 
-/** To the merge, a decision is one more subject that mentions identifiers, and it waits there as a stale one. */
+/** Stores decisions. The merge treats each as one more subject that mentions identifiers, and finds it marked stale. */
 async function addDecisions(generation: Queryable, entry: number, decisions: Decision[]): Promise<void> {
   await generation.query(
     `with made as (
@@ -80,7 +83,10 @@ async function addDecisions(generation: Queryable, entry: number, decisions: Dec
   );
 }
 
-/** With no members, a decision bears on nothing. Its undo mentions them instead, and so has their people worked out again. */
+/**
+ * Cancels decisions by deleting their members. Each one's undo takes over its mentions and is marked stale, so that the
+ * next merge works out the same people again.
+ */
 async function dropDecisions(generation: Queryable, numbers: number[]): Promise<void> {
   await generation.query(
     `with undos as (select 'decision:' || number as undo, 'decision:' || undoes as undone from decisions where undoes = any($1)),

@@ -24,7 +24,7 @@ export const LINK_COLUMNS =
   'from_identifier as "from", to_identifier as "to", profile_id, refusal, other_profile_id, subject, source, record_id, seen_at';
 
 export interface LinkFilter {
-  /** Its own links, and those that it was refused by. */
+  /** Only this profile's own links, and other profiles' refused links to it. */
   profileId?: string;
   onlyRefused?: boolean;
   after?: [from: string, to: string];

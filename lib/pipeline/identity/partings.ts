@@ -14,7 +14,10 @@ export function partingsSql(tenant: string, one: string, other: string): string 
     join (${sidesOf(tenant, other)}) as theirs using (decision) where ours.side <> theirs.side`;
 }
 
-/** The numbers of those decisions. Each of the two counts with whomever a merge that is still waiting will join them to. */
+/**
+ * The numbers of the decisions that call two of these profiles different people. Each profile is taken together with
+ * any that a merge not yet carried out will join it to.
+ */
 export async function findPartings(db: Queryable, tenant: string, ids: string[]): Promise<number[]> {
   const views = viewsOf(tenant);
   const rows = await db.query<{ decision: number }>(

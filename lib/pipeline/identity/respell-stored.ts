@@ -6,9 +6,9 @@ import { withCanonicalEmails } from '../../records/identifiers/spelling.ts';
 const SUBJECTS_AT_ONCE = 1000;
 
 /**
- * Release 0.1.0 stored an email as it was written. This gives a generation's emails their canonical spelling, once, so that
- * until the upgrade's rebuild is published, a new record or a no still finds the person. Call it in a transaction,
- * under the writer lock. The journals stay as they are, and are respelled as they are read.
+ * Gives a generation's emails their canonical spelling, once. Release 0.1.0 stored an email as it was written, and
+ * until the upgrade's rebuild is published, a new record or opt-out must still find the person. Call it in a
+ * transaction, under the writer lock. The journals stay as they are, and are respelled as they are read.
  */
 export async function respellStored(generation: Queryable): Promise<void> {
   const isFirst = await generation.query(
@@ -44,7 +44,10 @@ export async function respellStored(generation: Queryable): Promise<void> {
   await generation.query('drop table spellings, respelled');
 }
 
-/** Leaves the subjects that have such an email in `respelled`, and stale. The next merge joins those that now share one. */
+/**
+ * Respells the tables other than `facts`. The subjects affected are left in the temporary table `respelled` and marked
+ * stale, so that the next merge joins those that now share an email.
+ */
 function respellTables(generation: Queryable): Promise<unknown> {
   return generation.query(`
     analyze spellings;
@@ -64,7 +67,7 @@ function respellTables(generation: Queryable): Promise<unknown> {
     where member.identifier = 'email:' || canonical and (member.decision, member.identifier) = (other.decision, other.identifier)
       and (member.side, member.ctid) > (other.side, other.ctid);
 
-    -- A search or a delivery may come before that merge.
+    -- A search or a delivery may come before the next merge, so its results are respelled here too.
     update consent_choices set address = canonical from spellings where address = written;
     update profiles set canonical_email = canonical from spellings where traits ->> 'email' = written;
     update identifiers set value = canonical

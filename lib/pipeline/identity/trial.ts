@@ -12,7 +12,7 @@ import type { Ruling, Sitting } from './decide.ts';
 import { applyEntry } from './journal.ts';
 
 export interface TrialResult {
-  /** Those who would hold the identifiers, in their order. */
+  /** The people who would hold the identifiers, in the order of the identifiers. */
   people: Outline[];
   /** The profile that each of the ids would lead to. */
   leadsTo: Map<string, string | null>;

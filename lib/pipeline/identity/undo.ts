@@ -12,7 +12,7 @@ import { type Decision, type IdentityEntry, replayIdentity } from './journal.ts'
 
 export interface Undoing {
   ruling: Ruling;
-  /** As they will be. */
+  /** The decision's people as they will be after the undo. */
   people: Outline[];
 }
 
@@ -41,7 +41,8 @@ export async function planUndo(sitting: Sitting, number: number): Promise<Undoin
     throw new ConflictError('still_linked', `Their own records now join these two, with or without the merge. ${fix}`);
   }
 
-  // An id that was anchored to a phone or a device moved to the other person's identifier when they were merged.
+  // If an id was anchored to a phone or a device, the merge moved it to the other person's identifier. Both ids would
+  // now lead to that other person, so the surviving id is anchored again to the person who would be left without one.
   const [survivor, ...others] = new Set(leadsTo.values());
   const bereft = others.length === 0 ? people.find(({ id }) => id !== survivor) : undefined;
   const retired = profile_ids.find((id) => id !== survivor);
@@ -54,7 +55,10 @@ export async function planUndo(sitting: Sitting, number: number): Promise<Undoin
   };
 }
 
-/** Every decision names all of its people's identifiers, so a later one holds them as they were when it was made. */
+/**
+ * Throws unless the decision can be undone. A decision names all of its people's identifiers, so a later decision on
+ * the same people would hold them together or apart regardless, and must be undone first.
+ */
 async function checkUndoable(generation: Queryable, { number, kind, sides, undone_by }: DecisionView): Promise<void> {
   if (undone_by) throw new ConflictError('already_undone', 'This decision has been undone already.');
   if (kind === 'undo') throw new ConflictError('not_undoable', 'An undo cannot be undone. Make the decision again.');
@@ -71,8 +75,9 @@ async function checkUndoable(generation: Queryable, { number, kind, sides, undon
 }
 
 /**
- * Takes back those of the decisions that still stand, as when the records behind an automatic merge are gone. They name
- * no profiles, so matching may merge the same pair again. Call it under the writer lock, inside the tenant's generation.
+ * Undoes whichever of the decisions still stand, as when the records behind an automatic merge are gone. These undos
+ * name no profiles, so matching may merge the same pair again. Call it under the writer lock, inside the tenant's
+ * generation.
  */
 export async function withdraw(
   generation: Session,

@@ -39,12 +39,12 @@ interface Count {
   records: number;
 }
 
-/** The counts for each value of `name`, which is an expression over `files`, or for those among `only`. */
+/** Counts records by outcome and reason, grouped by `name`, a SQL expression over `files`. `only` limits the groups. */
 function countRecords(db: Queryable, tenant: string, name: string, only?: string[]): Promise<Count[]> {
   const views = viewsOf(tenant);
-  // One statement sees one moment, so the counts balance even while a merge commits. What a rule across records
-  // withholds was counted as loaded, and may be cleared by any later record, so it is moved only here. A file
-  // that has been loaded is never pending again: its records stay as they were while they are replayed or undone.
+  // A single statement sees one snapshot, so the counts balance even while a merge commits. A withheld record is stored
+  // as loaded, because any later record may clear it, and is moved to quarantined only by this query. A file that has
+  // been loaded is never pending again: its counts stay as they were while it is replayed or undone.
   return db.query<Count>(
     `with files as not materialized (
        select *, ${name} as name from ${views}.files where $1::text[] is null or ${name} = any($1))
@@ -68,7 +68,7 @@ function countRecords(db: Queryable, tenant: string, name: string, only?: string
   );
 }
 
-/** For each of these imports or extractions that has a file in the ledger. */
+/** The record counts of each of these imports or extractions that has a file in the ledger. */
 export async function readRunAccounts(
   db: Queryable,
   tenant: string,
@@ -103,6 +103,7 @@ export async function openAccounts(generation: Queryable): Promise<void> {
   await generation.query('create temporary table outcome_changes (like file_outcomes) on commit drop');
 }
 
+/** Applies the changes noted in `outcome_changes` to the stored counts. */
 export async function settleAccounts(generation: Queryable): Promise<void> {
   await generation.query(`
     insert into file_outcomes select file_id, outcome, reason, sum(records) from outcome_changes group by 1, 2, 3

@@ -27,7 +27,7 @@ export interface CleanCopy {
 
 const OWN_COLUMNS = Object.entries(CLEAN_COLUMNS).filter(([name]) => !Object.hasOwn(FACT_KINDS, name));
 
-/** Makes `clean_records`, and a table for each kind that holds the facts in them. */
+/** Makes the DuckDB table `clean_records` from the files, and a table `<kind>_facts` for each kind of fact. */
 export async function loadCleanFiles(duck: Workspace, files: CleanCopy[]): Promise<void> {
   const origin = 'file_id bigint, line int, record_id text, source text, tiebreak text, position int';
   await duck.run(
@@ -42,7 +42,7 @@ export async function loadCleanFiles(duck: Workspace, files: CleanCopy[]): Promi
 export async function addCleanFiles(duck: Workspace, files: CleanCopy[]): Promise<void> {
   for (const { id, path, lines, taken_back } of files) {
     const rows = `from ${remainsOf(path, taken_back)} where ${lines ? isAmong(lines) : true}`;
-    // By name, so that a file written before a field was added still loads.
+    // Columns are matched by name, so that a file written before a field was added still loads.
     await duck.run(`
       insert into clean_records by name
       select ${id} as file_id, columns(name -> name in (${OWN_COLUMNS.map(([name]) => literal(name))})) ${rows}`);
@@ -56,7 +56,10 @@ export async function addCleanFiles(duck: Workspace, files: CleanCopy[]): Promis
   }
 }
 
-/** From the file's footer. Reading the empty lists of the other kinds would cost more than the facts do. */
+/**
+ * The kinds of fact in a clean file, read from its footer. Scanning the other kinds' empty lists would cost more than
+ * reading the facts does.
+ */
 async function kindsIn(duck: Workspace, path: string): Promise<FactKind[]> {
   const filled = await duck.rows<{ name: string }>(`
     select distinct split_part(path_in_schema, ',', 1) as name from parquet_metadata(${literal(path)})
@@ -64,7 +67,7 @@ async function kindsIn(duck: Workspace, path: string): Promise<FactKind[]> {
   return factKinds.filter((kind) => filled.some(({ name }) => name === kind));
 }
 
-/** Adds the rows of a copy of PostgreSQL's `facts` to the tables of their kinds. They have no `file_id`. */
+/** Adds the rows of a copy of PostgreSQL's `facts` to the tables of their kinds. Stored facts have no `file_id`. */
 export async function addStoredFacts(duck: Workspace, table = 'stored_facts'): Promise<void> {
   for (const { kind } of await duck.rows<{ kind: FactKind }>(`select distinct kind from ${table}`)) {
     await duck.run(`
@@ -76,8 +79,9 @@ export async function addStoredFacts(duck: Workspace, table = 'stored_facts'): P
 }
 
 /**
- * A record that the queue delivered twice has one id for both, so the models could not tell its facts apart, and would
- * add them up. Identifiers stay, since they also index the file. DuckDB must have `stored_records`.
+ * Drops the facts of a record that the queue has delivered before. Both copies have the same id, so the models could
+ * not tell their facts apart, and would add them up. Identifiers stay, since they also index the file. DuckDB must have
+ * `stored_records`.
  */
 export async function dropRedeliveredFacts(duck: Workspace): Promise<void> {
   await duck.run(`
@@ -106,7 +110,7 @@ export function factsToStore(kinds: FactKind[]): string {
 
 /** DuckDB's SQL for a row of `<kind>_facts` as an item of a stored list. */
 export function storedItemSql(kind: FactKind): string {
-  // As JSON numbers, decimals would pass through a double.
+  // Decimals are written as text, because as JSON numbers they would pass through a double.
   const fields = Object.entries(itemColumns(kind)).map(
     ([name, type]) => `${literal(name)}: "${name}"${type.startsWith('decimal') ? '::text' : ''}`,
   );

@@ -8,17 +8,17 @@ import { addToOutbox } from '../../platform/db/outbox.ts';
 import { isLane, viewsOf } from '../../platform/db/tenants.ts';
 import type { RawSummary } from '../../records/raw/raw-file.ts';
 
-// A file goes received -> cleaned -> loaded, and round again for each replay or undo. An attempt is counted when it starts, so
-// that one which ends in a time-out or runs out of memory counts too.
+// A file goes received -> cleaned -> loaded, and round again for each replay or undo. An attempt is counted when it
+// starts, so that an attempt which times out or runs out of memory counts too.
 
 export interface LedgerFile extends RawSummary {
   id: number;
   key: string;
-  /** When it was first loaded. A file that has this and is waiting again is being replayed. */
+  /** When the file was first loaded. A file that has this time and is waiting again is being replayed or undone. */
   loaded_at?: Instant | null;
-  /** The rebuild that it was last cleaned for. */
+  /** The rebuild that the file was last cleaned for. */
   rebuild?: number | null;
-  /** How often the step that it is waiting for has been tried before. */
+  /** How often the step that the file is waiting for has been tried before. */
   attempts?: number;
   taken_back?: TakenBack | null;
 }
@@ -30,7 +30,7 @@ export interface FileLine {
 
 export const MAX_ATTEMPTS = 4;
 
-/** Says whether the file is new to the ledger. */
+/** Enters a raw file in the ledger. Returns false if it was there already. */
 export async function enterFile(
   db: Queryable,
   tenant: string,
@@ -46,7 +46,9 @@ export async function enterFile(
   return added.length > 0;
 }
 
-/** Undefined when the file needs no cleaning, or has had its attempts. */
+/**
+ * Counts an attempt to clean the file, and returns the file. Undefined if it needs no cleaning or has no attempts left.
+ */
 export async function startCleaning(db: Queryable, tenant: string, key: string): Promise<LedgerFile | undefined> {
   const [file] = await db.query<LedgerFile>(
     `update ${viewsOf(tenant)}.files set attempts = attempts + 1, last_error = null
@@ -57,7 +59,7 @@ export async function startCleaning(db: Queryable, tenant: string, key: string):
   return file;
 }
 
-/** The next sweep queues the file again, whichever release is running by then. */
+/** Marks the file as overdue, so that the next sweep queues it again, whichever release is running by then. */
 export async function leaveToSweep(db: Queryable, tenant: string, key: string): Promise<void> {
   await db.query(`update ${viewsOf(tenant)}.files set queued_at = 'epoch' where key = $1`, [key]);
 }
@@ -71,8 +73,9 @@ export async function markCleaned(db: Queryable, tenant: string, { id }: LedgerF
 }
 
 /**
- * The next files to merge: as many as fit `limit` records. One that has failed before goes alone, after the others that
- * were waiting at `since` and before any that came later, so that steady traffic cannot keep it from its turn.
+ * The next files to merge: as many as fit in `limit` records. A file that has failed before is merged alone. It goes
+ * after the others that were waiting at `since` and before any that came later, so that steady traffic cannot starve
+ * it.
  */
 export async function startMerging(db: Queryable, tenant: string, limit: number, since?: Date): Promise<LedgerFile[]> {
   const files = `${viewsOf(tenant)}.files`;
@@ -99,7 +102,7 @@ export async function startMerging(db: Queryable, tenant: string, limit: number,
   return chosen;
 }
 
-/** Says whether any goes round again, for a replay that was asked for during the last. */
+/** Marks the files as loaded. Returns whether any must go round again, for a replay that is still waiting on it. */
 export async function markLoaded(generation: Queryable, files: LedgerFile[]): Promise<boolean> {
   const ids = files.map(({ id }) => id);
   await generation.query(
@@ -114,7 +117,10 @@ export async function markLoaded(generation: Queryable, files: LedgerFile[]): Pr
   return again.length > 0;
 }
 
-/** An outage is not the file's fault, so it never uses up the last attempt. */
+/**
+ * Records the files' error, and parks those with no attempts left. An outage is not a file's fault, so it never uses up
+ * the last attempt.
+ */
 export async function noteFailure(db: Queryable, tenant: string, files: LedgerFile[], error: unknown): Promise<void> {
   const keys = files.map(({ key }) => key);
   await db.query(
@@ -124,7 +130,7 @@ export async function noteFailure(db: Queryable, tenant: string, files: LedgerFi
   await parkExhausted(db, tenant, keys);
 }
 
-/** Gives every file that is not loaded a fresh start at the next sweep. A parked one starts from its raw form. */
+/** Gives every file that is not loaded a fresh start at the next sweep. A parked file is cleaned again. */
 export async function retryFiles(db: Queryable, tenant: string): Promise<number> {
   const files = await db.query(
     `update ${viewsOf(tenant)}.files
@@ -134,7 +140,10 @@ export async function retryFiles(db: Queryable, tenant: string): Promise<number>
   return files.length;
 }
 
-/** Files whose message seems lost. When `isImpatient`, so does that of any file which is not being cleaned now. */
+/**
+ * Marks as queued, and returns, the files whose message to `clean` seems lost. With `isImpatient`, that is every
+ * waiting file that is not being cleaned right now.
+ */
 export async function takeOverdue(db: Queryable, tenant: string, isImpatient: boolean): Promise<string[]> {
   const files = await db.query<{ key: string }>(
     `update ${viewsOf(tenant)}.files set queued_at = now()
@@ -154,7 +163,7 @@ async function parkExhausted(db: Queryable, tenant: string, keys: string[]): Pro
      where key = any($1) and state in ('received', 'cleaned') and attempts >= $2 returning *`,
     [keys, MAX_ATTEMPTS],
   );
-  // A rebuild reports these itself, as its reason for failing.
+  // A rebuild reports its parked files itself, as its reason for failing.
   if (isLane(tenant)) return;
   for (const { key, correlation_id, last_error } of parked) {
     log.error('File parked. Fix the cause, then deploy or run: tributary retry', last_error, {

@@ -2,8 +2,9 @@ import type { TakenBack } from '../../intake/undo/files.ts';
 import { CLEAN_COLUMNS, cleanRows, isAmong } from '../../records/clean-format.ts';
 
 /**
- * Each no stays with its subject, where one that only repeats an earlier import's is no new choice. One that names no
- * address is also stated for each id that it came with, as a dead letter's is, since its subject may now be nobody.
+ * SQL for the opt-outs in an undone record. Each stays with its subject, so that an opt-out which only repeats an
+ * earlier import's is not a new choice. An opt-out that names no address is also stated for each identifier that came
+ * with it, as a dead letter's is, since its subject may now belong to nobody.
  */
 const OPT_OUTS = `
   flatten([
@@ -24,8 +25,8 @@ export function mendedLines(takenBack: TakenBack | null): number[] {
 }
 
 /**
- * What counts of a downloaded clean file, as a DuckDB table. It still has a row for every line, so the accounts balance.
- * If the file `isUndone`, its only list of facts is `consents`.
+ * SQL for what still counts of a downloaded clean file after an undo, as a DuckDB table. The table keeps a row for
+ * every line, so the accounts balance. If the file `isUndone`, its only list of facts is `consents`.
  */
 export function remainsOf(path: string, takenBack: TakenBack | null | undefined): string {
   const rows = cleanRows(path);
@@ -39,7 +40,8 @@ export function remainsOf(path: string, takenBack: TakenBack | null | undefined)
         case when not (${isMended}) then fault end as fault)
       from ${rows})`;
   }
-  // Under a key of its own, or it would take the place of the whole record in another run.
+  // A record that is kept only for its opt-outs gets a key of its own. Otherwise the same record in another run would
+  // count as its duplicate.
   return `(
     select line, record_id, source, received_at, tiebreak, noes as consents,
       case when is_kept then 'loaded' else 'ignored' end as outcome,

@@ -11,12 +11,13 @@ const OWN_SCHEMAS = `select nspname as name from pg_namespace
      or split_part(nspname, '~', 1) in (select 'tenant_' || name from tributary.tenants)`;
 
 /**
- * Makes a database that came from a snapshot safe to use, before anything else meets it. It is behind S3, so like a lost
- * one it sends nothing until it has caught up. No catching up takes a person out, so if anyone has been erased since, it
- * is emptied and refilled. `cluster` names this copy, so that each is adopted once.
+ * Makes a database that came from a snapshot safe to use. Call it before anything else connects. Such a database is
+ * behind S3, so like a lost one it sends nothing until it has caught up. Catching up never removes a person, so if
+ * anyone has been erased since the snapshot, the database is emptied and refilled. `cluster` names this copy, so that
+ * each copy is adopted once.
  */
 export async function adoptSnapshot({ db, journal }: Pick<Platform, 'db' | 'journal'>, cluster: string): Promise<void> {
-  // A comment, since a snapshot of an earlier release has no table to hold it.
+  // The mark is kept as a comment on the database, since a snapshot of an earlier release has no table to hold it.
   const mark = `Restored as ${cluster}`;
   await db.locked(locks.snapshot(), (session) =>
     session.transaction(async () => {

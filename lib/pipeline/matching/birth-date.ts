@@ -1,7 +1,7 @@
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 /** What forms and databases store when nobody gave a date. */
 const PLACEHOLDERS = new Set(['00000000', '00010101', '19000101', '19700101', '99991231']);
-/** Fixed, so that a result does not depend on the clock. */
+/** A two-digit year up to this is read as 20xx. The cut-off is fixed, so that a result does not depend on the clock. */
 const LAST_YEAR_OF_THIS_CENTURY = 29;
 
 /**
@@ -40,7 +40,7 @@ function dayFirst(day: string, month: string, year: string): [string, string, st
   return Number(month) > 12 && Number(day) <= 12 ? [year, day, month] : [year, month, day];
 }
 
-/** Calendar-like days between two YYYYMMDD dates, defined for impossible dates too. */
+/** Roughly how many days lie between two YYYYMMDD dates. Impossible dates are allowed. */
 export function daysApart(left: string, right: string): number {
   return Math.abs(dayNumber(Number(left)) - dayNumber(Number(right)));
 }

@@ -1,6 +1,6 @@
 import type { Table } from './table.ts';
 
-/** A number for each row. Rows with the same number share a block, and 0 is in none. */
+/** A blocking key: a number for each row. Rows with the same number share a block, and a row with 0 is in none. */
 type Key = Int32Array;
 
 /** A block that is too large is split by a second key, then by a third. */
@@ -29,7 +29,7 @@ export function forEachCandidate(table: Table, visit: (left: number, right: numb
   };
   const rows = table.ids.map((_, row) => row);
   split(rows, 0, 1);
-  // Rows are sorted by content, so this chains together copies too many for any block.
+  // Rows are sorted by content, so pairing neighbours chains together copies that are too many to fit any block.
   pairUp(rows, NEIGHBOURS);
 
   let count = 0;
@@ -57,7 +57,7 @@ function blocksOf(rows: number[], key: Key): number[][] {
   return [...blocks.values()].filter((block) => block.length > 1);
 }
 
-/** The most selective come first, so that few rows are left to be split by the rest. */
+/** The keys to block on, the most selective first, so that few rows are left to be split by the rest. */
 function blockingKeys({ columns, swappable }: Table): Key[] {
   const single = columns.map(({ kind, values }) =>
     kind === 'email' ? values.map((email) => email.replace(/@.*|[._-]/g, '')) : values,

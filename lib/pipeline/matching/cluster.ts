@@ -1,6 +1,6 @@
 import { byText } from './table.ts';
 
-/** Gives each item that has a link one member of its connected group, the same for the whole group. */
+/** Finds the connected groups of some links. Maps each linked item to one member that stands for its whole group. */
 export function connect<Item>(links: { left: Item; right: Item }[]): Map<Item, Item> {
   const parents = new Map<Item, Item>();
   const rootOf = (item: Item): Item => {

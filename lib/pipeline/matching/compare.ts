@@ -3,12 +3,12 @@ import { SIMILARITY } from './similarity.ts';
 import type { Column, Table } from './table.ts';
 
 export interface Comparison {
-  /** Rows of the table. */
+  /** `left` and `right` are the numbers of the two rows. */
   left: number;
   right: number;
-  /** By column, an index into its levels, or MISSING. */
+  /** For each column, an index into the column's levels, or MISSING. */
   levels: number[];
-  /** Columns that were compared crosswise. */
+  /** Columns that were compared crosswise, because their values seem to be in each other's place. */
   swapped: number[];
 }
 
@@ -18,7 +18,8 @@ export function compareRows({ columns, swappable }: Table, left: number, right: 
   for (const [first, second] of swappable) {
     const [one, other] = [columns[first], columns[second]];
     if (!one || !other || agrees(one, levels[first]) || agrees(other, levels[second])) continue;
-    // One address line found in the other's place is telling. One name is not: Thomas Green and Ann Thomas.
+    // A single address line in the other's place is evidence of a swap. A single name is not: Thomas Green and Ann
+    // Thomas.
     const needsBoth = one.kind !== 'street';
     const across = levelOf(one, one.values[left], other.values[right]);
     if (needsBoth && !agrees(one, across)) continue;

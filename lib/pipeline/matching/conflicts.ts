@@ -1,5 +1,6 @@
-// Facts that tell two people apart, however much else their records share. Training cannot be left to weigh these: in
-// a small set it has too few households to learn from, and takes twins for one person who changed their name.
+// A conflict is a difference that tells two people apart, however much else their records share. Training cannot be
+// left to weigh conflicts: a small set has too few households to learn from, so it would take twins for one person who
+// changed their name.
 import { daysApart } from './birth-date.ts';
 import type { Comparison } from './compare.ts';
 import { areOtherNames } from './given-names.ts';
@@ -24,7 +25,7 @@ export function findConflicts({ columns, generations }: Table, pair: Comparison)
   }
   const conflicts = columns.flatMap((column, at) => (isConflict(column, at) ? at : []));
 
-  // People leave out their Jr, so one that only one record has is overruled by a birth date or a personal number.
+  // People leave out their Jr, so a suffix in only one record is overruled by an equal birth date or personal number.
   const [one, other] = [generations[left], generations[right]];
   const isVouchedFor = columns.some(({ kind }, at) => ['birth_date', 'code'].includes(kind) && levelAt(at) === 'exact');
   const name = columns.findLastIndex(({ kind }) => kind === 'first_name' || kind === 'last_name');
@@ -32,7 +33,10 @@ export function findConflicts({ columns, generations }: Table, pair: Comparison)
   return conflicts;
 }
 
-/** One slip is not a conflict, nor two wrong digits within one generation, nor the day that a time zone can add. */
+/**
+ * Whether two birth dates conflict. One slip is no conflict, nor are two wrong digits within a generation, nor the day
+ * that a time zone can add.
+ */
 function areOtherDates(one: string, other: string, level: string): boolean {
   if (level === 'typo' || level === 'day_month_swapped') return false;
   const [days, wrongDigits] = [daysApart(one, other), [...one].filter((digit, at) => digit !== other[at]).length];

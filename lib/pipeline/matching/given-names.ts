@@ -1,20 +1,20 @@
 import { SIMILARITY } from './similarity.ts';
 
-/** What makes Paula of Paul, and Danielle of Daniel. */
+/** The endings that turn Paul into Paula, and Daniel into Danielle. */
 const FEMININE_ENDING = /^(a|e|ia|ina|ine|la|le|na|ne|ette)$/;
-/** Names that take such an ending. With any other, such as Sandr, a letter was dropped. */
+/** Names that take a feminine ending. Any other stem, such as Sandr, is taken for a name with a letter dropped. */
 const MASCULINE = new Set(
   `adrian albert aleksandr alexandr andre angel anton bernard brian carl christian claud cristian damian daniel denis
   dominik emil eric erik fabian florian francis gabriel georg ivan jean johan johann josef joseph juan julian julien
   justin karl kristian louis luis manuel marcel martin michael michel noel patric paul petr rafael ramon raphael renat
   robert roman simon stefan stephan valentin victor viktor`.split(/\s+/),
 );
-/** In a shorter name, the vowels are much of what there is: Tim and Tom. */
+/** A shorter name is not compared by sound, because its vowels matter too much: Tim is not Tom. */
 const SHORTEST_TO_SOUND_OUT = 5;
 
 /**
- * Whether two records' given names are clearly two people's. A typo, another spelling, an initial, a shortened name and
- * a middle name that one leaves out are not. Each is normalised, with spaces between its words.
+ * Whether two records' given names are clearly two people's. A typo, another spelling, an initial, a shortened name or
+ * a missing middle name does not show that. Both names must be normalised, with spaces between their words.
  */
 export function areOtherNames(left: string, right: string): boolean {
   // A name and its transliteration cannot be compared.
@@ -30,7 +30,7 @@ function mayBeOneName(left: string, right: string): boolean {
   if (left === right) return true;
   const [shorter, longer] = left.length <= right.length ? [left, right] : [right, left];
   if (longer.startsWith(shorter)) return !MASCULINE.has(shorter) || !FEMININE_ENDING.test(longer.slice(shorter.length));
-  // Mario and Maria.
+  // Names that differ only in a final o or a are two people's: Mario and Maria.
   if (left.slice(0, -1) === right.slice(0, -1) && /^(ao|oa)$/.test(left.slice(-1) + right.slice(-1))) return false;
   const level = SIMILARITY.first_name(left, right);
   if (level === 'different') return false;
@@ -47,7 +47,7 @@ function soundOf(name: string): string {
   return (spoken.slice(0, 1) + spoken.slice(1).replace(/[aeiouyhw]/g, '')).replace(/(.)\1+/g, '$1');
 }
 
-/** The letters in any order, as a quick typist leaves them. */
+/** The name's letters, sorted, so that names with transposed letters compare equal. */
 function lettersOf(name: string): string {
   return [...name].sort().join('');
 }

@@ -1,12 +1,13 @@
 import type { ColumnKind } from '../../records/identifiers/match-kinds.ts';
 
+/** How closely two values agree, such as `exact` or `typo`, with the chances that Fellegi-Sunter calls m and u. */
 export interface Level {
   name: string;
   /** Chance of this level between two records of one person, until the data says otherwise. */
   m: number;
-  /** The same between strangers. */
+  /** Chance of this level between two strangers. */
   u: number;
-  /** The same between two people of one household. Left out where they agree as one person's records do. */
+  /** Chance of this level between two people of one household. Left out where it is the same as `m`. */
   housemates?: number;
 }
 
@@ -36,7 +37,7 @@ export const LEVELS: Record<ColumnKind, Level[]> = {
     different: [0.03, 0.9915, 0.26],
   }),
   birth_date: levels({
-    // Twins.
+    // Housemates with the same birth date are twins.
     exact: [0.91, 0.00005, 0.02],
     day_month_swapped: [0.03, 0.00002, 0.001],
     typo: [0.04, 0.0015, 0.005],
@@ -73,8 +74,8 @@ export const LEVELS: Record<ColumnKind, Level[]> = {
 };
 
 /**
- * The most that training may believe one person's records differ outright. Without a ceiling, EM explains households
- * as people who change their first name, and namesakes as people who change everything else.
+ * The highest m that training may give the level `different`. Without a ceiling, expectation maximisation explains
+ * households as people who change their first name, and namesakes as people who change everything else.
  */
 export const MOST_DIFFERENT: Partial<Record<ColumnKind, number>> = {
   first_name: 0.15,
@@ -86,7 +87,7 @@ export const MOST_DIFFERENT: Partial<Record<ColumnKind, number>> = {
   place: 0.5,
 };
 
-/** Addresses are made from names, so strangers who share a name have similar ones this often. */
+/** Emails are often made from names. These are the chances of each level between strangers who share a name. */
 export const NAMESAKE_EMAIL: Record<string, number> = {
   typo: 0.02,
   other_domain: 0.1,

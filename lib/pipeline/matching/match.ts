@@ -19,16 +19,16 @@ export {
 } from '../../records/identifiers/match-kinds.ts';
 export { clusterMatches } from './cluster.ts';
 
-/** From here up a match is confident. */
+/** A match with at least this probability is confident. */
 export const DEFAULT_THRESHOLD = 0.9;
-/** From here up a match is worth a person's look. */
+/** A match with at least this probability is worth a review. */
 export const DEFAULT_MIN_PROBABILITY = 0.5;
 
-/** The most for a pair that clearly conflicts: worth a look, and too little for any merge without one. */
+/** The highest probability for a pair with a conflict: worth a review, and too low for an automatic merge. */
 const MOST_WITH_CONFLICT = 0.75;
 
 export interface Match extends Likeness {
-  /** The lesser id. */
+  /** The lesser of the two ids. */
   left: string;
   right: string;
 }
@@ -50,9 +50,9 @@ export const matchModelSchema = z.object({
 });
 export type MatchModel = z.output<typeof matchModelSchema>;
 
-/** Screening comes before training, so it is lenient: no field costs more than this many bits, */
+/** The most bits that one field can cost a pair in screening. Screening comes before training, so it is lenient. */
 const WORST_FIELD = -2;
-/** and a pair may fall this many bits short of singling out one record. */
+/** A pair passes screening if it falls fewer than this many bits short of singling out one record. */
 const SHORTFALL = 8;
 
 /** Pairs of records that may be one person, likeliest first. Ids must be distinct. */
@@ -80,7 +80,10 @@ export function findMatches(
   return { matches, model: { ...describeModel(table, training, ofPeople), candidatePairs } };
 }
 
-/** Nearly all candidates share one value by chance. Dropping them at once keeps memory and training small. */
+/**
+ * The candidate pairs that are worth scoring. Nearly all candidates share just one value by chance, and dropping them
+ * at once keeps memory and training small.
+ */
 function screen(table: Table, { u }: Strangers): { pairs: Comparison[]; candidatePairs: number } {
   const weights = table.columns.map(({ levels }, column) =>
     levels.map(({ m }, level) => Math.max(WORST_FIELD, Math.log2(m / (u[column]?.[level] ?? 1)))),
@@ -129,7 +132,7 @@ function describeMatch(table: Table, parameters: Parameters, pair: Evidence, con
     const name = levels[pair.levels[at] ?? MISSING]?.name ?? 'missing';
     const level = pair.swapped.includes(at) && name !== 'missing' ? `swapped_${name}` : name;
     const weight = weights[at] ?? 0;
-    // Only a full name comes twice, last name first.
+    // A field is met twice only if it is a full name, whose last name comes first.
     const last = fields.get(field);
     if (!last) fields.set(field, { field, level, weight });
     else {

@@ -2,10 +2,12 @@ import { startOf } from '../../core/values/text.ts';
 import type { ColumnKind } from '../../records/identifiers/match-kinds.ts';
 import { readBirthDate } from './birth-date.ts';
 
-/** Edit distance is quadratic, and nothing beyond this tells two people apart. */
+/** Values are cut to this length, since edit distance is quadratic and the rest does not help to tell people apart. */
 const LONGEST_VALUE = 200;
 const PLACEHOLDER = /^(n\/a|none|null|undefined|unknown|not provided)$/;
-/** What is typed where a form demands a personal number. Left in, it would vouch for two people being one. */
+/**
+ * Filler that people type when a form demands a personal number. If kept, it would make two strangers seem one person.
+ */
 const NO_NUMBER = /^(0+|9{4,}|x+|1234567890?)$/;
 const TITLE = /^(mr|mrs|ms|miss|mx|dr|prof)\.?\s+/;
 /** Each way to write a generation, and its place in the line. */
@@ -81,7 +83,9 @@ export function givenWords(value: string): string {
   return words.filter((word, at) => word && (at === 0 || !GENERATIONS.has(word))).join(' ');
 }
 
-/** 1 for Sr, 2 for Jr and so on, or 0. It ends a part of a name, or is all of a column of `text`. */
+/**
+ * 1 for Sr, 2 for Jr and so on, or 0 for none. The suffix must end a first or last name, or be a whole `text` value.
+ */
 export function generationIn(kind: ColumnKind, value: string): number {
   if (kind === 'text')
     return /^[js]n?r\.?$|^i(i|ii|v)$/i.test(value.trim()) ? (GENERATIONS.get(normalise(kind, value)) ?? 0) : 0;

@@ -1,4 +1,4 @@
-// When a single conflict is a mistake in one record, and not the sign of a second person.
+// Decides when a pair's only conflict is a mistake in one record, rather than the sign of a second person.
 
 import type { ColumnKind } from '../../records/identifiers/match-kinds.ts';
 import type { Comparison } from './compare.ts';
@@ -9,18 +9,21 @@ import type { Table } from './table.ts';
 /** Whether some column of a kind agrees at one of the levels. */
 type Agrees = (kind: ColumnKind, ...levels: string[]) => boolean;
 
+/** Agreement in other fields that may overrule a conflict, as an equal email may overrule two birth dates. */
 interface Witness {
-  /** The kind of field whose conflict it speaks against. */
+  /** The kind of field whose conflict the witness can overrule. */
   against: ColumnKind;
-  /** Where it agrees exactly. Only such pairs show whether it can be trusted. */
+  /** Whether the witness agrees exactly in a pair. Only such pairs are used to learn whether it can be trusted. */
   vouches(agrees: Agrees): boolean;
-  /** Where it has a slip. */
+  /** Whether the witness agrees in a pair but for a typo. */
   nearlyVouches(agrees: Agrees): boolean;
 }
 
 const hasOneName = (agrees: Agrees): boolean => agrees('first_name', 'exact', 'typo', 'other_ending', 'similar');
 
-/** Each counts only in data which shows that the field is often wrong, and that families do not share the witness. */
+/**
+ * A witness counts only if the data shows that the field is often wrong, and that families do not share the witness.
+ */
 const WITNESSES: Witness[] = [
   {
     against: 'birth_date',
@@ -32,7 +35,7 @@ const WITNESSES: Witness[] = [
     vouches: (agrees) => agrees('code', 'exact'),
     nearlyVouches: (agrees) => agrees('code', 'typo', 'two_typos'),
   },
-  // Twins have two names, and a parent and child two birth dates.
+  // Relatives differ in one of these: twins in their names, and a parent and child in their birth dates.
   {
     against: 'code',
     vouches: (agrees) => hasOneName(agrees) && agrees('birth_date', 'exact'),
@@ -42,12 +45,15 @@ const WITNESSES: Witness[] = [
 
 /** A field is often wrong if it conflicts in this many of the pairs that a witness vouches for, and this share of them. */
 const OFTEN_WRONG = { pairs: 15, share: 0.03 };
-/** Fewer pairs than this say too little about the data. */
+/** A witness that vouches for fewer pairs than this is not trusted, since they say too little about the data. */
 const FEWEST_VOUCHED = 200;
 /** A witness is shared by families if more than this share of its pairs differ in both first name and birth date. */
 const MOST_RELATIVES = 0.02;
 
-/** Learns from the compared pairs which witnesses count. Returns what gives a pair's conflicts, less one that is overruled. */
+/**
+ * Learns from the compared pairs which witnesses count. Returns a function that gives a pair's conflicts, or none if
+ * its only conflict is overruled.
+ */
 export function standingConflicts(table: Table, pairs: Comparison[]): (pair: Comparison) => number[] {
   const agreesIn =
     (pair: Comparison): Agrees =>
@@ -75,7 +81,7 @@ export function standingConflicts(table: Table, pairs: Comparison[]): (pair: Com
     const [kind] = kindsOf(conflicts);
     const [one, other] = [table.generations[pair.left], table.generations[pair.right]];
     if (conflicts.length !== 1 || (one && other && one !== other)) return conflicts;
-    // Relatives have personal numbers of their own.
+    // Relatives have personal numbers of their own, so an equal number overrules any other single conflict.
     if (kind !== 'code' && agrees('code', 'exact')) return [];
     return trusted.some(
       (witness) => witness.against === kind && (witness.vouches(agrees) || witness.nearlyVouches(agrees)),

@@ -5,7 +5,7 @@ import type { IdentitySettings } from '../../records/identifiers/settings.ts';
 import { splitFullName } from './normalise.ts';
 
 export interface ProfileRecord extends MatchRecord {
-  /** Whether any of its values came under a public key. */
+  /** Whether any of the record's values came under a public key. */
   is_public: boolean;
 }
 
@@ -30,7 +30,7 @@ export function matchFields({ matching }: IdentitySettings): MatchField[] {
   );
 }
 
-/** The profiles that have at least two values to compare. It stops once it has more than `most`. */
+/** The profiles that have at least two values to compare. Reading stops once there are more than `most`. */
 export async function readRecords(
   db: Queryable,
   tenant: string,

@@ -23,7 +23,9 @@ export const searchSchema = z.object({
 });
 export type Search = z.output<typeof searchSchema>;
 
-/** The queue is only ever the last search's result. What was decided about it lasts, in the journal. */
+/**
+ * Replaces the review queue with a search's matches. Decisions on earlier matches are not lost: the journal has them.
+ */
 export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Partial<Search>): Promise<void> {
   return asWriter(db, tenant, async (session) => {
     await session.query('delete from matches; delete from match_search');
@@ -47,8 +49,9 @@ interface QueueFilter {
 }
 
 /**
- * Likeliest first, as the profiles stand now. So it leaves out a pair that has been merged or parted since the search,
- * and one that a merge has made the same as a likelier one. Asked for by its `id`, such a pair is still given if it is two.
+ * The matches to review, likeliest first, as the profiles stand now. A pair is left out if it has been merged or parted
+ * since the search, or if a merge has made it the same as a likelier pair. A pair that is asked for by `id` is returned
+ * as long as it is still two profiles.
  */
 export function findQueued(
   db: Queryable,

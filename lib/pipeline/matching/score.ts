@@ -14,14 +14,14 @@ export interface Explanations {
 }
 
 export interface Parameters {
-  /** Shares of all pairs of records. */
+  /** Each explanation's share of all pairs of records. */
   priors: Explanations;
-  /** By column and level. */
+  /** The chance of each level between two records of one person, by column and level. */
   m: number[][];
 }
 
 export interface Evidence extends Comparison {
-  /** By column, u for this pair. */
+  /** For each column, the chance that two strangers would agree as this pair does. */
   chances: number[];
 }
 

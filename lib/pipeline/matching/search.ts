@@ -14,10 +14,10 @@ import { clusterMatches, findMatches, type Match } from './match.ts';
 import { matchFields, type ProfileRecord, readRecords } from './profile-records.ts';
 import { replaceQueue } from './queue.ts';
 
-/** What one invocation can hold in memory and compare in time. */
+/** The most profiles that one invocation can hold in memory and compare in time. */
 const MOST_PROFILES = 500_000;
 
-/** The schedule names no tenant, and gives each an invocation of its own. */
+/** Searches a tenant for matches. The schedule's request names no tenant, and starts an invocation for each. */
 export async function runMatching(
   platform: DecisionPlatform & Pick<Platform, 'bus'>,
   request: Partial<EventDetail>,
@@ -55,11 +55,11 @@ async function searchTenant(platform: DecisionPlatform, tenant: string, run: Run
   const decided = await earlierDecisions(db, tenant, matches);
   const open = matches.filter((match) => decided.get(match) !== 'parted');
   const undecided = matches.filter((match) => !decided.has(match));
-  // Whoever was merged with somebody who is being erased would go with them. The next search finds the pair again.
+  // Anyone merged with a person who is being erased would be erased too. The next search finds the pair again.
   const mayMerge = merge_above && (await erasuresUnderWay(db, tenant)).length === 0;
   const merges = mayMerge ? automaticMerges(undecided, records, merge_above) : [];
   if (merges.length > 0) await decide(platform, tenant, merges);
-  // Those just merged drop out of the queue by themselves, and any that a limit refuses stay for review.
+  // Pairs that were just merged drop out of the queue by themselves, and any that a limit refuses stay for review.
   await replaceQueue(db, tenant, open, { finished_at: now().toISOString(), profiles: records.length, model });
   run.outputs = ['matches'];
   run.counts = { profiles: records.length, matches: open.length, merged: merges.length };
@@ -95,9 +95,9 @@ async function earlierDecisions(
 }
 
 /**
- * A group merges only if every pair in it is a match with no conflict, so that A like B and B like C does not join an
- * unlike A and C.
- * Anyone can send traits under a public key, so those only ever lead to a review.
+ * The matches to merge without review. A group merges only if every pair in it is a match with no conflict, so that A
+ * being like B and B like C does not join an unlike A and C. Anyone can send traits under a public key, so such traits
+ * only ever lead to a review.
  */
 function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: number): Question[] {
   const untrusted = new Set(records.flatMap(({ id, is_public }) => (is_public ? id : [])));

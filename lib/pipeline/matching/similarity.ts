@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import type { ColumnKind } from '../../records/identifiers/match-kinds.ts';
 import { daysApart } from './birth-date.ts';
 
-/** Each gives the name of the level at which two unequal values agree. */
+/** For each kind of column, a function that names the level at which two unequal values agree. */
 export const SIMILARITY: Record<ColumnKind, (left: string, right: string) => string> = {
   first_name: compareNames,
   last_name: compareNames,

@@ -4,7 +4,7 @@ import type { Column, Table } from './table.ts';
 
 /** How two different people agree by chance. */
 export interface Strangers {
-  /** By column and level. */
+  /** The chance of each level between strangers, by column and level. */
   u: number[][];
   /** By column, how many people hold each value, and how many hold any. */
   holders: { of: Map<string, number>; total: number }[];
@@ -39,7 +39,10 @@ export function samplePairs(table: Table): Comparison[] {
   return sample;
 }
 
-/** Counts people, not records: otherwise a person's own duplicates make their name look common. */
+/**
+ * Measures how often strangers agree. People are counted rather than records, or a person's own duplicates would make
+ * their name look common.
+ */
 export function measureStrangers({ columns }: Table, sample: Comparison[], person: number[]): Strangers {
   const apart = sample.filter(({ left, right }) => person[left] !== person[right]);
   const u = columns.map(({ levels }, column) => {
@@ -56,7 +59,10 @@ export function measureStrangers({ columns }: Table, sample: Comparison[], perso
   return { u, holders: columns.map((column) => countHolders(column, person)), person };
 }
 
-/** The expected rate counts as one sighting, so it stands until the sample is large enough to show otherwise. */
+/**
+ * The rate `seen / total`, smoothed toward `expected`, which prevails until the sample is large enough to show
+ * otherwise.
+ */
 export function smoothed(seen: number, total: number, expected: number): number {
   return (seen + 1) / (total + 1 / expected);
 }
@@ -67,7 +73,7 @@ function countHolders({ values }: Column, person: number[]): Strangers['holders'
   let total = 0;
   values.forEach((value, row) => {
     if (!value) return;
-    // A person's number is one of their rows, and most people have only that one.
+    // A person is numbered by one of their rows, and most people have no other row.
     const main = person[row] ?? row;
     if (main !== row) {
       if (values[main] === value || counted.has(`${main} ${value}`)) return;
@@ -108,7 +114,9 @@ export function chanceOf({ columns }: Table, strangers: Strangers, pair: Compari
   return chances;
 }
 
-/** A name in another script would be transliterated, so it cannot be ruled out. */
+/**
+ * Whether an email may be made from a name. A name in another script would be transliterated, so it is never ruled out.
+ */
 function maySpell(email: string, name: string): boolean {
   return !/^[a-z]/.test(name) || email.replace(/@.*/, '').includes(name.slice(0, 3));
 }

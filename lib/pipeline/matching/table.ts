@@ -6,12 +6,13 @@ export interface Column {
   field: string;
   kind: ColumnKind;
   levels: Level[];
-  /** Normalised, by row; '' is missing. */
+  /** The normalised value of each row, or '' if it is missing. */
   values: string[];
-  /** For a first name, the same with its words apart. */
+  /** For a first name, each row's value with spaces between its words. */
   words: string[];
 }
 
+/** The records to match, normalised and stored by column. */
 export interface Table {
   ids: string[];
   columns: Column[];
@@ -90,7 +91,7 @@ export function buildTable(records: MatchRecord[], fields: MatchField[]): Table 
   };
 }
 
-/** By row, the first row that it is an exact copy of, or itself. */
+/** For each row, the number of the first row that it is an exact copy of, or its own number. */
 export function firstCopies({ ids, columns }: Table): number[] {
   let first = 0;
   return ids.map((_, row) => {

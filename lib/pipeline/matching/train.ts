@@ -5,11 +5,14 @@ import type { Column, Table } from './table.ts';
 
 const MOST_PAIRS = 20_000;
 const MOST_ITERATIONS = 30;
-/** The default m counts as this many matches, and with fewer found it is kept as it is. */
+/** The default m has the weight of this many matches. If training finds fewer, the defaults are kept. */
 const DEFAULTS_WORTH = 20;
 /** Low enough that a shared name alone is not a confident match in a small set. */
 const DEFAULT_PRIOR = 1e-5;
-/** Housemates assumed for each match even where none show, since the first one must not be merged either. */
+/**
+ * The fewest pairs of housemates assumed for each match. Some are assumed even if the data shows none, so that the
+ * first such pair is not merged.
+ */
 const FEWEST_HOUSEMATES = 0.25;
 const FEWEST_REVERSED = 0.02;
 
@@ -79,7 +82,7 @@ function estimateM({ kind, levels }: Column, seen: number[]): number[] {
   return [...counts.map((count) => (count / agreeing) * (1 - different)), different];
 }
 
-/** In bits. */
+/** The largest change in any parameter, in bits. */
 function largestChange(before: Parameters, after: Parameters): number {
   const listed = ({ priors, m }: Parameters): number[] => [...Object.values(priors), ...m.flat()];
   const old = listed(before);

@@ -1,11 +1,11 @@
-/** With more than this in one merge, the fault is probably not in the records. */
+/** With more culprits than this in one merge, the fault is probably not in the records. */
 export const MAX_CULPRITS = 50;
 
 /** PostgreSQL's classes for a bad value, a broken constraint, and a value too large to store. */
 const POSTGRES_DATA_FAULT = /^(22|23|54)\w{3}$/;
 const DUCKDB_DATA_FAULT = /^(Conversion|Out of Range|Invalid Input|Constraint) Error/;
 
-/** Whether a record's content may have caused the error. No record is ever blamed for any other. */
+/** Whether a record's content may have caused the error. No record is ever blamed for an error of another kind. */
 export function isDataFault(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   const { code } = error as { code?: unknown };

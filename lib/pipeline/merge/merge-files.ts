@@ -51,7 +51,7 @@ export async function mergeFiles(
   const { tenant, lane } = tables;
   await enterGeneration(postgres, lane);
   const settings = await withRetiredSources(postgres, tenant, tenantOf(platform.project, tenant));
-  // A file that has failed before goes without the stale subjects, in case the fault was theirs.
+  // A file that has failed before is merged without the stale subjects, in case the fault was theirs.
   const merge = { platform, tables, settings, files, takesStale: !files.some(({ attempts }) => attempts) };
   const attempt = (how: Attempt): Promise<void> =>
     withWorkspace((duck) => attemptMerge({ postgres, duck }, merge, how, run));
@@ -85,12 +85,12 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   }
 }
 
-/** Every record that the merge would read, the stored ones first. It changes nothing. */
+/** Every record that the merge would read, the stored ones first. Listing them leaves the database unchanged. */
 function listSuspects(postgres: Session, merge: Merge): Promise<Suspect[]> {
   return withWorkspace(async (duck) => {
     let stored: Suspect[] = [];
     let arriving: Suspect[] = [];
-    // A new record may fail even the search for the slice, and is then among the suspects found by then.
+    // A new record may make even the search for the slice fail. That record is then among the suspects listed so far.
     await dataFaultOf(
       postgres,
       async () => {

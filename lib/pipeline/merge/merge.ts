@@ -28,7 +28,8 @@ export async function mergeTenant(
 ): Promise<void> {
   const { db, project } = platform;
   const since = new Date();
-  // Here and not in the deploy, when a merge with the old settings may still be running, and would take the marks.
+  // Changed settings are marked here rather than in the deploy. During a deploy, a merge with the old settings may
+  // still be running, and would use up the stale marks.
   const settings = await withRetiredSources(db, tenant, tenantOf(project, tenant));
   if (await hasChangedSettings(db, tenant, settings)) await markChangedSettings(db, tenant, settings);
   while (await recordRun(platform, tenant, 'merge', (run) => mergeStep(platform, tenant, run, since))) {
@@ -40,7 +41,7 @@ function mergeStep(platform: MergePlatform, tenant: string, run: Run, since: Dat
   const { db, bus } = platform;
   async function merge(session: Session, files: LedgerFile[]): Promise<void> {
     const correlation_id = files[0]?.correlation_id ?? randomUUID();
-    // On another connection, so that the record outlives a transaction that fails.
+    // The run is recorded on another connection, so that its record survives if the transaction fails.
     await run.start(
       db,
       correlation_id,
@@ -68,7 +69,10 @@ async function hasScores(db: Queryable, tenant: string): Promise<boolean> {
   return (await db.query(`select from ${viewsOf(tenant)}.scores limit 1`)).length > 0;
 }
 
-/** Has `work` load the next of the cleaned files, and marks them in the same commit. Says whether there was anything to do. */
+/**
+ * Has `work` load the next cleaned files, and marks them as loaded in the same commit. Returns false if there was
+ * nothing to do.
+ */
 export async function takeFiles(
   { db }: MergePlatform,
   session: Session,

@@ -18,14 +18,16 @@ type Reading = Pick<Platform, 'processed'>;
 export interface NewRecords {
   arrived: number;
   turns: Turn[];
-  /** Undefined unless some of them had been merged before. Otherwise the subjects that lost facts when those were retracted. */
+  /**
+   * The subjects that lost facts because records merged earlier were retracted. Undefined if no record was retracted.
+   */
   retracted?: string[];
 }
 
 /**
- * Gives DuckDB the files' records, and opens the accounts. A file that was loaded before is retracted first, and gives
- * only its replayed lines, or if an undo has changed what counts of it, all that does. Lines of other files come too,
- * if they have become duplicates or stopped being.
+ * Gives DuckDB the files' records, and opens the accounts. A file that was loaded before is retracted first. It then
+ * gives only its replayed lines, or all that still counts of it if an undo has changed that. Lines of other files are
+ * loaded too, if they have become duplicates or stopped being duplicates.
  */
 export async function loadNewRecords(
   engines: Engines,

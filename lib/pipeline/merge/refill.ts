@@ -18,7 +18,9 @@ import type { MergePlatform } from './merge-files.ts';
 import { downloadClean, loadNewRecords } from './new-records.ts';
 import { type Attempt, mergeDespiteCulprits, newSuspects, type Suspect } from './set-aside.ts';
 
-/** Enough to keep `clean` busy, and few enough that a new webhook does not queue behind a tenant's whole history. */
+/**
+ * Enough files to keep `clean` busy, and few enough that a new webhook does not queue behind a tenant's whole history.
+ */
 const FILES_IN_FLIGHT = 20;
 
 /** Queues more of the lane's files for `clean`, and returns how many are still to be cleaned. */
@@ -83,7 +85,8 @@ async function storeArrivals(
   await storeLetters(engines);
   await settleAccounts(postgres);
 
-  // A mark that these files bear out keeps its records out of one huge slice. The merges check it against all of them.
+  // Identifiers that these files show to be too common are marked now, so that their records do not form one huge
+  // slice. The merges later check each mark against all the records.
   await postgres.query('create temporary table found_common (identifier text) on commit drop');
   await toPostgres(engines, 'found_common', 'from common_identifiers');
   await toPostgres(engines, 'common_evidence', 'from common_evidence');

@@ -6,15 +6,16 @@ import { retractOptOuts } from '../dead-letters/opt-outs.ts';
 import type { FileLine } from '../ledger/files.ts';
 
 export interface Retraction {
-  /** Those that lose facts, with their children. */
+  /** The subjects that lose facts, and the rows that refer to them. */
   subjects: string[];
-  /** The earliest duplicates of the records that have gone, which may have to speak for them now. */
+  /** For each retracted record, its earliest duplicate, which may now have to be loaded in its place. */
   successors: FileLine[];
 }
 
 /**
- * Undoes what was stored of some `lines` of each file, or with none named of all, so that the merge can take them as
- * new. DuckDB must have them in `clean_records`. It leaves the imported ones in the temporary table `retracted_imports`.
+ * Undoes what was stored of each file's `lines`, or of the whole file if none are named, so that the merge can take
+ * them as new. DuckDB must have the lines in `clean_records`. The imported rows among them are left in the temporary
+ * table `retracted_imports`.
  */
 export async function retractLines(engines: Engines, files: { id: number; lines?: number[] }[]): Promise<Retraction> {
   const { postgres } = engines;
@@ -63,10 +64,10 @@ export async function retractLines(engines: Engines, files: { id: number; lines?
   return { subjects: [...(await retractFacts(postgres, ids)), ...(await retractOptOuts(postgres))], successors };
 }
 
-/** Deletes all that the records state. Returns the subjects that lose facts by it, with their children. */
+/** Deletes all of the records' facts. Returns the subjects that lose facts, and the rows that refer to them. */
 export async function retractFacts(generation: Queryable, recordIds: string[]): Promise<string[]> {
   if (recordIds.length === 0) return [];
-  // This reads all of `facts`. An index would save that here, and cost every ordinary load.
+  // The delete scans all of `facts`. An index on `record_id` would avoid that, but slow every ordinary load.
   const subjects = await generation.query<{ subject: string }>(
     `with gone as (delete from facts where record_id = any($1) returning subject)
      select subject from gone union select subject from row_references where target in (select subject from gone)`,
@@ -75,7 +76,10 @@ export async function retractFacts(generation: Queryable, recordIds: string[]): 
   return subjects.map(({ subject }) => subject);
 }
 
-/** The rows that a truncation deleted come back in this step and the next ones. */
+/**
+ * Deletes the records' truncations, and marks their tables' rows stale so that this merge and the next ones restore
+ * them.
+ */
 async function retractTruncations(generation: Queryable, recordIds: string[]): Promise<void> {
   const tables = await generation.query<{ source: string; table_name: string }>(
     `with gone as (delete from truncations where record_id = any($1) returning source, table_name)
@@ -90,7 +94,10 @@ async function retractTruncations(generation: Queryable, recordIds: string[]): P
   }
 }
 
-/** Call it once the slice is stored. Until then, these mentions lead to the profiles that the subjects were part of. */
+/**
+ * Deletes the mentions of those subjects that have no facts left. Call it once the slice is stored, because until then
+ * the mentions lead to the profiles that the subjects were part of.
+ */
 export async function forgetEmptied(generation: Queryable, subjects: string[]): Promise<void> {
   await generation.query(
     'delete from mentions where subject = any($1) and not exists (select from facts where facts.subject = mentions.subject)',

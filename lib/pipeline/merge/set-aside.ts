@@ -13,18 +13,22 @@ import { type Culprit, findCulprits, isDataFault } from './find-culprits.ts';
 import { retractFacts } from './retract.ts';
 
 // A record can pass `clean` and still fail a merge, as when a sum overflows. It would then fail every later merge that
-// reaches its person. So it is searched for with trial merges, and made a dead letter, and the rest go on.
+// reaches its person. So trial merges search for the record, which becomes a dead letter while the rest are loaded.
 
-/** A record that a merge reads. One that is stored already comes with the subjects that it has there. */
+/** A record that a merge reads, and so may have failed it. `subjects` is set only if the record is already stored. */
 export interface Suspect {
   record_id: string;
   subjects?: string[];
 }
 
+/** How to run one try at a merge: which records to take out, and whether the result is only a trial. */
 export interface Attempt {
   /** A trial must write nothing outside the database. */
   isTrial: boolean;
-  /** Call it once the new records are loaded and the accounts are open. It returns the subjects to compute again. */
+  /**
+   * Removes the records to leave out, and returns the subjects to compute again. Call it once the new records are
+   * loaded and the accounts are open.
+   */
   takeOut(engines: Engines): Promise<string[]>;
 }
 
@@ -42,7 +46,8 @@ export async function mergeDespiteCulprits(
   const failure = await dataFaultOf(postgres, () => merge(WHOLE));
   if (!failure) return;
   const suspects = await listSuspects();
-  // Every trial reaches the same people, or leaving out a new record would hide a stored culprit, and be blamed for it.
+  // Every trial recomputes the same subjects. Otherwise leaving out a new record could shrink the slice and hide a
+  // stored culprit, and the new record would be blamed.
   const reached = [...new Set(suspects.flatMap(({ subjects = [] }) => subjects))];
   function failureWithout(leftOut: Suspect[]): Promise<unknown> {
     const takeOut = (engines: Engines): Promise<string[]> => leaveOut(engines, leftOut).then(() => reached);
@@ -58,7 +63,10 @@ export async function mergeDespiteCulprits(
     log.error('A record could not be merged, and is quarantined', error, { record_id: suspect.record_id });
 }
 
-/** Runs `work` in a savepoint, which is rolled back if it fails. Any error but a data fault is thrown. */
+/**
+ * Runs `work` in a savepoint and returns its data fault, if any. Any other error is thrown. The savepoint is rolled
+ * back after a fault, and always if `isUndone`.
+ */
 export async function dataFaultOf(
   transaction: Session,
   work: () => Promise<unknown>,
@@ -110,7 +118,7 @@ async function leaveOut({ postgres, duck }: Engines, suspects: Suspect[]): Promi
   ]);
 }
 
-/** Leaves their ids in the DuckDB table `left_out`. */
+/** Drops the suspects' facts from DuckDB, and leaves their ids in its table `left_out`. */
 async function dropNewFacts(duck: Workspace, suspects: Suspect[]): Promise<void> {
   const ids = JSON.stringify(suspects.map(({ record_id }) => record_id));
   await duck.run('create or replace table left_out as select unnest($1::json::text[]) as record_id', [ids]);
@@ -118,7 +126,9 @@ async function dropNewFacts(duck: Workspace, suspects: Suspect[]): Promise<void>
   await duck.run(factKinds.map((kind) => `delete from ${kind}_facts where ${isDropped}`).join(';'));
 }
 
-/** Gives DuckDB what the stored ones say of consent, and of whom. Anything else in them may be unreadable. */
+/**
+ * Gives DuckDB the stored suspects' consents and identifiers. Their other facts may be unreadable, and are left alone.
+ */
 async function loadStoredChoices(engines: Engines, suspects: Suspect[]): Promise<void> {
   await engines.postgres.query(
     `create temporary table culprit_facts on commit drop as select ${Object.keys(STORED_FACT_COLUMNS)} from facts

@@ -55,7 +55,7 @@ export async function hasChangedSettings(db: Queryable, name: string, tenant: Te
 /** Marks whatever was worked out with other settings, so that a new rate reaches old orders. */
 export function markChangedSettings(db: Database, name: string, tenant: Tenant): Promise<void> {
   return asWriter(db, name, async (session) => {
-    // A rollback may return to an earlier release's tables. The deploy sees to those in use.
+    // A rollback may return to tables that an earlier release wrote. The tables in use are respelled by the deploy.
     if (isLane(name)) await respellStored(session);
     for (const [part, { settings, subjects }] of Object.entries(DEPENDENCIES)) {
       const changed = await session.query(
@@ -65,7 +65,7 @@ export function markChangedSettings(db: Database, name: string, tenant: Tenant):
       );
       if (changed.length === 0) continue;
       await session.query(`insert into stale_subjects ${subjects} on conflict do nothing`);
-      // How many people make a value too common is one of these settings.
+      // The types include `max_people`, so which identifiers are too common must be decided again.
       if (part === 'identifier_types') await session.query('delete from common_identifiers');
     }
   });

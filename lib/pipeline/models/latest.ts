@@ -1,8 +1,8 @@
 import { FACT_KINDS, type FactKind, RESTATED } from '../../records/facts/kinds.ts';
 
 /**
- * The model `latest_<kind>`: one row for each thing, where every field has the last value that any version stated.
- * It is the same for all kinds but for the names of the fields, so it is written here and not once for each.
+ * SQL for the model `latest_<kind>`: one row for each subject and id, where every field has the last value that any
+ * version stated. Only the fields' names differ between kinds, so the SQL is generated rather than kept in files.
  */
 export function latestModel(kind: FactKind): string {
   // The engines disagree on whether max_by may return a null, so it is never offered one.

@@ -9,11 +9,13 @@ import { STEPS } from './steps.ts';
 export interface Model {
   table: string;
   sql: string;
-  /** What its rows can come from: every name after `from` or `join`, but for left and cross joins. */
+  /**
+   * The tables that the model's rows can come from: every name after `from` or `join`, except in left and cross joins.
+   */
   reads: string[];
 }
 
-/** The steps with their SQL filled in. It is plain JSON, and all that a driver needs, on DuckDB or on Spark. */
+/** The steps with their SQL filled in. A plan is plain JSON, and is all that a driver needs, on DuckDB or on Spark. */
 export type Plan = (Model | { repeat: Plan; while: string })[];
 
 export function compilePlan(steps: Step[] = STEPS): Plan {

@@ -16,7 +16,7 @@ const SPARK_FUNCTIONS = `
 
 const plans = new Map<Step[], Plan>();
 
-/** The DuckDB driver. resources/spark/run_models.py is the same for Spark. */
+/** Runs the models in DuckDB, with `settings` as extra tables. resources/spark/run_models.py does the same in Spark. */
 export async function runModels(
   workspace: Workspace,
   settings: Record<string, InputTable>,
@@ -37,7 +37,7 @@ export async function runModels(
   await runPlan(workspace, plan, new Map(tables.map(({ name, is_empty }) => [name, is_empty])));
 }
 
-/** `isEmpty` knows every table so far. */
+/** Runs the steps in order. `isEmpty` says, for every table made so far, whether it has no rows. */
 async function runPlan(workspace: Workspace, steps: Plan, isEmpty: Map<string, boolean>): Promise<void> {
   for (const step of steps) {
     if ('sql' in step) isEmpty.set(step.table, (await runModel(workspace, step, isEmpty)) === 0);
@@ -45,12 +45,12 @@ async function runPlan(workspace: Workspace, steps: Plan, isEmpty: Map<string, b
   }
 }
 
-/** The columns of each model that has been run on nothing. */
+/** The columns of each model that has once been run with all of its inputs empty. */
 const emptyShapes = new WeakMap<Model, string>();
 
 /**
- * Returns its number of rows. Most of a small merge goes on planning models that have no input, and no model makes rows
- * from nothing, so after the first time such a one is only given its columns.
+ * Runs a model and returns its number of rows. Most of a small merge's time would go on planning models whose inputs
+ * are empty. No model makes rows from nothing, so after the first such run its table is just created empty.
  */
 async function runModel(workspace: Workspace, model: Model, isEmpty: Map<string, boolean>): Promise<number> {
   const { table, sql, reads } = model;

@@ -6,10 +6,10 @@ import { CONSENT_STEPS } from './consent/steps.ts';
 import { COMMON_STEPS, IDENTITY_STEPS } from './identity/steps.ts';
 import type { Step } from './step.ts';
 
-/** Which imported rows only repeat the last import. */
+/** The steps that find which imported rows only repeat the last import. */
 export const IMPORT_STEPS: Step[] = ['records/import_rows', 'records/import_repeats'];
 
-/** Those that need nothing but the new records, and the deliveries of the same events. */
+/** The steps that need only the new records, and the earlier deliveries of the same events. */
 export const INTAKE_STEPS: Step[] = [
   ...IMPORT_STEPS,
   'records/arrivals',
@@ -50,7 +50,7 @@ const ORDERED_STEPS: Step[] = [
   'people/profiles',
 ];
 
-/** The model of a stored table runs last, unless it has a place above. */
+/** All the steps. A stored table's model that ORDERED_STEPS does not list runs last. */
 export const STEPS: Step[] = [
   ...ORDERED_STEPS,
   ...STORED_MODELS.map(({ file }) => file).filter((file) => !ORDERED_STEPS.includes(file)),

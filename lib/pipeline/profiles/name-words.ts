@@ -1,4 +1,4 @@
-// A name and a search are cut into words in the same way, so that the one finds the other however it is typed.
+// Names and searches are cut into words in the same way, so that a search finds a name however either is typed.
 
 export interface Name {
   name: string | null;
@@ -22,19 +22,19 @@ const PLAIN: Record<string, string> = {
   ς: 'σ',
 };
 const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g');
-/** As they are also written where a keyboard lacks them: Mueller for Müller. */
+/** How these letters are spelled where a keyboard lacks them: Mueller for Müller. */
 const SPELLED_OUT: Record<string, string> = { ä: 'ae', ö: 'oe', ü: 'ue', ø: 'oe', å: 'aa' };
 /** Scripts in which a name has no spaces, so that its parts may start anywhere. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
 const LONGEST_WORD = 40;
 const MOST_WORDS = 100;
-/** As in "van den Berg". */
+/** How many words of a name are also indexed run together, as "vandenberg" is for "van den Berg". */
 const MOST_JOINED = 3;
 
-/** What a name is found by. A search need only give the start of each. */
+/** The words that a name is found by. A search need only give the start of each. */
 export function wordsOfName({ name, first_name, last_name }: Name): string[] {
   const given = [name, `${first_name ?? ''} ${last_name ?? ''}`];
-  // In those scripts the family name comes first.
+  // In scripts without spaces, the family name comes first.
   if (UNSPACED.test(last_name ?? '')) given.push(`${last_name} ${first_name ?? ''}`);
   const spellings = given.flatMap((text) => {
     const lower = text?.normalize('NFC').toLowerCase() ?? '';
@@ -49,7 +49,9 @@ export function wordsOfName({ name, first_name, last_name }: Name): string[] {
   return [...new Set(found.map(clipped))];
 }
 
-/** PostgreSQL's `tsquery` for the names with a word that starts with each of these, or with all of them run together. */
+/**
+ * A `tsquery` for the names that have a word starting with each word of the text, or with all its words run together.
+ */
 export function nameQuery(text: string): string | undefined {
   const words = wordsOf(text);
   if (words.length === 0) return undefined;
@@ -57,14 +59,14 @@ export function nameQuery(text: string): string | undefined {
   return words.length === 1 ? each : `${each} | ${clipped(words.join(''))}:*`;
 }
 
-/** Without case, accents or punctuation. */
+/** A text's words, without case, accents or punctuation. */
 function wordsOf(text: string): string[] {
   const plain = text
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .normalize('NFC')
     .toLowerCase()
-    // The last two are apostrophes that Unicode counts as letters.
+    // These two characters are apostrophes that Unicode counts as letters.
     .replace(/[ʻʼ]/g, ' ')
     .replace(UNPLAIN, (letter) => PLAIN[letter] ?? letter);
   return (plain.match(/[\p{L}\p{N}]+/gu) ?? []).slice(0, MOST_WORDS).map(clipped);

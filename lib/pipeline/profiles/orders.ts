@@ -38,7 +38,7 @@ export type Order = z.output<typeof orderSchema>;
 
 export type OrderKey = [placed_at: Instant, source: string, id: string];
 
-/** Oldest first. */
+/** A page of a profile's orders, oldest first. */
 export async function findOrders(
   db: Queryable,
   tenant: string,
@@ -49,7 +49,7 @@ export async function findOrders(
   const views = viewsOf(tenant);
   const orders = await db.query<Order>(
     `select id, source, name, placed_at, cancelled_at, financial_status, currency, total, refunded, disputed,
-       -- A row that 0.1.0 wrote has no such figure until it is rebuilt.
+       -- A row that release 0.1.0 wrote has no value in spent until it is rebuilt.
        coalesce(spent, case when cancelled_at is null then total - refunded else 0 end) as spent,
        net_sales, is_test, is_missing_rate, is_misdated,
        (select coalesce(json_agg(line order by line.id), '[]') from (

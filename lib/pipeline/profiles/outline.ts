@@ -42,7 +42,7 @@ export type Outline = z.output<typeof outlineSchema>;
 
 const MOST_ORDERS = 10;
 
-/** In the order of the ids, which must be current ones. */
+/** The profiles' outlines, in the order of `ids`. Each id must be current, rather than merged into another. */
 export async function readOutlines(
   db: Queryable,
   tenant: string,

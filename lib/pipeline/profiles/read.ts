@@ -59,12 +59,12 @@ export const profileSchema = z
 export type Profile = z.output<typeof profileSchema>;
 
 export interface ProfileFilter {
-  /** It may be a retired one. */
+  /** A profile's id, or an id that was merged into it. */
   id?: string;
   identifiers?: [type: string, value: string][];
-  /** Those whom a search names outright. */
+  /** Only the profiles that this search names outright. */
   named?: Search;
-  /** The rest of those whom it finds. */
+  /** Only the profiles that this search finds in part, without those that it names outright. */
   resembling?: Search;
   withVersions?: boolean;
   segment?: string;
@@ -84,7 +84,7 @@ export function identifiersOf(tenant: string): string {
     from ${viewsOf(tenant)}.identifiers where identifiers.profile_id = profiles.id)`;
 }
 
-/** In order of id. Those past the bytes that a page can hold are undefined. */
+/** The profiles that match, in order of id. A profile past the bytes that a page can hold is returned as undefined. */
 export async function findProfiles(
   db: Queryable,
   tenant: string,
@@ -154,7 +154,9 @@ function toProfile({ trait_origins, ...row }: StoredProfile, currency: string): 
   };
 }
 
-/** What came with no date is stored as of 1970, so that anything dated outranks it. */
+/**
+ * A stored time, or null if it came with no date. Such a time is stored as 1970, so that anything dated outranks it.
+ */
 function dated(stored: string | null): Instant | null {
   const time = stored && new Date(stored).toISOString();
   return time && time >= DAWN ? time : null;

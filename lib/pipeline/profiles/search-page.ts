@@ -4,9 +4,12 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { findProfiles, type Profile, type ProfileFilter } from './read.ts';
 import type { Search } from './search.ts';
 
-/** Marks the cursor of a page that ends among those whom the search names outright. */
+/** Starts the cursor of a page that ends among the profiles that the search names outright. */
 const AMONG_NAMED = '=';
-/** A text that a large share of people match fills a page from this many, without the rest of its matches being read. */
+/**
+ * How many profiles are searched first. A text that many people match fills its page from these, so the rest of its
+ * matches are never read.
+ */
 const FIRST_STRETCH = 10_000;
 
 export interface Found {
@@ -14,7 +17,10 @@ export interface Found {
   cursorOf(profile: Profile): string;
 }
 
-/** Those whom the text names come first, or order 1001 would be lost among the phones that have those digits. */
+/**
+ * A page of search results. Profiles that the text names outright come first, or order 1001 would be lost among the
+ * phones that have those digits.
+ */
 export async function searchProfiles(
   db: Queryable,
   tenant: string,

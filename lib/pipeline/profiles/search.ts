@@ -8,15 +8,18 @@ import { nameQuery } from './name-words.ts';
 
 export interface Search {
   text: string;
-  /** For someone who sees identifiers masked, and must not be able to spell one out. */
+  /** Set for a reader who sees identifiers masked, and must not be able to spell one out by searching. */
   isMasked: boolean;
 }
 
 type Bind = (value: unknown) => string;
 
-/** As the index has it. A phone that is only on an order's address is this trait, and no identifier. */
+/**
+ * The trait `phone`, written as its index has it. A phone that is only on an order's address is not an identifier, and
+ * is found only here.
+ */
 const PHONE = `(traits ->> 'phone') collate "C"`;
-/** As the index has it: the number that a buyer would quote, without its "#". */
+/** The order number that a buyer would quote, without its "#", written as its index has it. */
 const ORDER_NUMBER = `lower(ltrim(coalesce(name, id), '#')) collate "C"`;
 const FEWEST_DIGITS = 4;
 
@@ -39,7 +42,8 @@ export function namedSql(tenant: string, { country, sources }: Tenant, { text }:
 
 /**
  * SQL for the ids of the profiles that the text is part of: the start of an identifier, any part of a phone, or the
- * start of each word of one of their names. A masked search has only the names, and not those that may hold an identifier.
+ * start of each word of one of their names. A masked search covers only names, and skips any name that may hold an
+ * identifier.
  */
 export function resemblingSql(tenant: string, { country }: Tenant, { text, isMasked }: Search, bind: Bind): string {
   const views = viewsOf(tenant);
@@ -77,7 +81,10 @@ function spellingsOf(text: string, phone: string | undefined): string[] {
   return [...new Set([text, text.toLowerCase(), phone ?? text, normalizeIdentifier('email', text, undefined) ?? text])];
 }
 
-/** A number is stored without what is dialled before it: the 0 of "020 7946", of "+44 (0)20", or the 00 or 011 for abroad. */
+/**
+ * A `tsquery` for the phones that contain the typed digits. Phones are stored without dialling prefixes, so the digits
+ * are also tried without the 0 of "020 7946" or "+44 (0)20", and without the 00 or 011 for abroad.
+ */
 function digitsQuery(text: string): string | undefined {
   const written = text.normalize('NFKC');
   if (!/^[+\d\s\p{Pd}\p{Cf}()./]+$/u.test(written)) return undefined;

@@ -14,7 +14,7 @@ const FIELDS = {
   order_lines: ['quantity', 'title', 'sku', 'product_id'],
 };
 const SUMMABLE = /^(?:total_spent|net_sales|quantity)$|\./;
-/** Without the characters that mean something in a JSON path. */
+/** A path into an event's properties or context, without the characters that mean something in a JSON path. */
 const EVENT_PATH = /^(?:properties|context)(?:\.[^.[\]"'*\\]+)+$/;
 
 const computedTrait = z

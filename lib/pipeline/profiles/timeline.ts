@@ -17,7 +17,9 @@ export const momentSchema = z.object({
 });
 export type Moment = z.output<typeof momentSchema>;
 
-/** A profile's events and orders, newest first. Those past the bytes that a page can hold are undefined. */
+/**
+ * A profile's events and orders, newest first. An item past the bytes that a page can hold is returned as undefined.
+ */
 export async function readTimeline(
   db: Queryable,
   tenant: string,

@@ -3,8 +3,8 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
 /**
- * SQL for a profile's version, which changes when it gains or loses an identifier and at no other time. It is a hash of
- * them all, against which a guess could be tested, so it is not for viewers.
+ * SQL for a profile's version, which changes when the profile gains or loses an identifier and at no other time. The
+ * version is a hash of the identifiers, against which a guess could be tested, so viewers are not given it.
  */
 export function versionOf(tenant: string, profileId: string): string {
   return `(select left(md5(json_agg(array[type, value] order by value, type collate "C")::text), 16)
@@ -22,7 +22,9 @@ export function isAboutToChange(tenant: string, profileId: string): string {
       select md5(type || ':' || value)::uuid from ${views}.identifiers where identifiers.profile_id = ${profileId})))`;
 }
 
-/** Answers 409 unless each id still leads to the person who was read. Call it under the tenant's writer lock. */
+/**
+ * Throws a ConflictError unless each id still leads to the person who was read. Call it under the tenant's writer lock.
+ */
 export async function checkVersions(
   db: Queryable,
   tenant: string,

@@ -16,7 +16,7 @@ import { saveMeasurement } from './series.ts';
 
 export interface Inspector {
   see(cleaned: Cleaned): void;
-  /** A file that is cleaned again replaces what was measured of it. */
+  /** Stores the file's measurements, replacing any from an earlier cleaning. */
   save(): Promise<void>;
 }
 
@@ -48,13 +48,14 @@ export function openInspector(
       const received_at = parseInstant(latest) ?? measured_at;
       const measured = meter.read();
       await saveMeasurement(db, lane, file.id, { source, stream, received_at, measured_at, ...measured });
-      // A rebuild sees nothing new.
+      // A rebuild cleans files that were seen before, so it neither teaches the schema registry nor counts in the
+      // metrics.
       if (lane !== tenant) return;
       try {
         const observations = sample.taken().flatMap((sampled) => observe(sampled, settings));
         await learnSchemas({ db, now }, tenant, source, received_at, observations);
       } catch (error) {
-        // The next file will teach it the same, and no record should wait on that.
+        // The registry will learn the same from the next file, so no record should wait on this failure.
         log.error('The schema registry was not updated', error);
       }
       count('RecordsCleaned', { tenant, source }, measured.size);

@@ -44,7 +44,7 @@ export async function saveMeasurement(
   );
 }
 
-/** Newest first. */
+/** The measurements of a tenant's files, newest first. */
 export function findMeasurements(
   db: Queryable,
   tenant: string,
@@ -61,7 +61,9 @@ export function findMeasurements(
   );
 }
 
-/** The most often broken first. A rule across records counts those that break it now. */
+/**
+ * How many records break each rule that only warns, most first. A rule across records counts those that break it now.
+ */
 export function countWarnings(db: Queryable, tenant: string, { source, since }: SeriesFilter): Promise<RuleWarnings[]> {
   const views = viewsOf(tenant);
   return db.query(

@@ -38,7 +38,10 @@ import { catchUpLedger, copyLedger, dropLanes } from './lanes.ts';
 
 export type RebuildPlatform = SparkPlatform & KickoffPlatform;
 
-/** One bounded step, which may run twice. It returns the phase to go on in, `waiting` if an event will wake it, or nothing at the end. */
+/**
+ * One bounded step of a rebuild, safe to run twice. Returns the next phase, `waiting` if an event will wake the
+ * rebuild, or undefined at the end.
+ */
 type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<Phase | 'waiting' | undefined>;
 
 const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
@@ -57,7 +60,7 @@ export async function advanceRebuild(platform: RebuildPlatform, tenant: string, 
   const { db, bus } = platform;
   const rebuild = await runningRebuild(db, tenant);
   if (rebuild && (await runJob(platform, rebuildJob(platform, rebuild), deadline)) === 'done') {
-    // The event for a rebuild that has taken this one's place found the lock taken.
+    // A newer rebuild may have been requested meanwhile. Its wake-up would have found the lock taken, so send another.
     const next = await runningRebuild(db, tenant);
     if (next) await bus.publish([continued(next)]);
   }
@@ -98,7 +101,7 @@ function rebuildJob(platform: RebuildPlatform, first: Rebuild): Job<Rebuild & Ch
 
 async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {
   const { db, project } = platform;
-  // Before hours of cleaning, and not after.
+  // Throws if there is no Spark, now rather than after hours of cleaning.
   if (engine === 'spark') clusterOf(platform);
   await dropLanes(platform, tenant, [lane, await previousLane(db, tenant)]);
   await migrate(db, [lane]);
@@ -132,8 +135,9 @@ async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<Phase
 }
 
 /**
- * It takes the tenant's own lock, as any writer of the journal must. New records are merged between its steps, so there
- * may always be more to come. It is done when a step leaves nothing over, and `publish` takes what has come since.
+ * Computes some more of the lane's tables, under the tenant's own lock, as any writer of the journal must. New records
+ * are merged between steps, so there may always be more to come. The phase ends when a step leaves nothing over, and
+ * `publish` takes what has come since.
  */
 async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): Promise<Phase | 'waiting'> {
   const onSpark = rebuild.engine === 'spark' ? await computeOnSpark(platform, rebuild) : undefined;
@@ -148,7 +152,9 @@ async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
   );
 }
 
-/** Says whether there was anything to do. */
+/**
+ * Runs one merge in the lane, after entering the files that the tenant has loaded since. Returns false if it was idle.
+ */
 async function catchUp(platform: RebuildPlatform, session: Session, rebuild: Rebuild, run: Run): Promise<boolean> {
   await catchUpLedger(session, rebuild.tenant, rebuild.lane);
   return takeFiles(platform, session, rebuild, (files) => mergeFiles(platform, session, rebuild, files, run));
@@ -182,7 +188,7 @@ async function publish(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
       await session.transaction(async () => {
         if (!(await end(session, id, 'succeeded', now()))) return;
         await flip(session, rebuild);
-        // A rollback leaves the revision as it is, or the sweep would at once undo it.
+        // A rollback leaves the revision as it is, or the sweep would at once start an upgrade and undo the rollback.
         if (kind === 'rebuild')
           await session.query('update tributary.tenants set revision = $2 where name = $1', [tenant, REVISION]);
         await addToOutbox(session, { type: 'sweep.requested', detail: { tenant, correlation_id, is_full: true } });

@@ -8,10 +8,13 @@ import type { TenantLane } from '../../platform/db/tenants.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 
-/** The share of a source's records that a rebuild may stop loading without being asked twice. */
+/** The share of a source's records that a rebuild may stop loading without needing `force`. */
 const MOST_LOST = 0.05;
 
-/** What `force` does not override: records that the tenant has loaded, and that the lane could not process. */
+/**
+ * Describes a few of the files that the tenant has loaded and the lane could not process. `force` does not override
+ * these.
+ */
 export async function missingFiles(db: Queryable, { tenant, lane }: TenantLane): Promise<string[]> {
   const files = await db.query<{ key: string; last_error: string | null }>(
     `select key, rebuilt.last_error from ${viewsOf(lane)}.files as rebuilt join ${viewsOf(tenant)}.files as live using (key)
@@ -21,8 +24,8 @@ export async function missingFiles(db: Queryable, { tenant, lane }: TenantLane):
 }
 
 /**
- * Reasons not to publish an upgrade. Its corrections may well refuse records that should never have been loaded, so it
- * counts only those lost to a rule that was added since they came, or to a fault in Tributary.
+ * Reasons not to publish an upgrade. A release's corrections may well refuse records that should never have been
+ * loaded, so only two kinds of loss count: to a rule added since the records came, and to a fault in Tributary.
  */
 export async function checkUpgrade(db: Queryable, { tenant, lane }: TenantLane): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
@@ -43,7 +46,10 @@ function findLosses({ sources }: Accounts, lostOf: (source: string) => number): 
   });
 }
 
-/** Reasons not to publish. Faults that the tables have already are none, unless the source has a gate. */
+/**
+ * Reasons not to publish a rebuild. A fault that the tables in use already have is no reason, unless its source has a
+ * gate.
+ */
 export async function checkQuality(
   db: Queryable,
   { tenant, lane }: TenantLane,

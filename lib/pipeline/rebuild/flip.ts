@@ -6,7 +6,7 @@ import type { TenantLane } from '../../platform/db/tenants.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
-/** What is in a generation though no rebuild can make it. */
+/** The tables that a rebuild cannot compute, and so copies from the old generation. */
 const [CARRIED, CARRIED_LAST] = [tablesTo('copy'), tablesTo('copy last')];
 
 const LOCK_NOT_AVAILABLE = '55P03';
@@ -23,7 +23,7 @@ export async function flip(transaction: Queryable, { tenant, lane }: TenantLane)
   // Every profile of the lane is stale already, so segments are worked out again before anything is sent.
   await transaction.query(`
     ${carry(CARRIED)}
-    -- A lane that is returned to has stale profiles only where records came meanwhile.
+    -- In a rollback, the lane has stale profiles only where records came meanwhile, so mark all the old members.
     update ${next}.segments set is_due = true;
     insert into ${next}.stale_profiles select profile_id from ${old}.segment_members union select profile_id from ${old}.stale_profiles`);
 
@@ -33,7 +33,7 @@ export async function flip(transaction: Queryable, { tenant, lane }: TenantLane)
     delete from ${next}.files where state <> 'loaded';
     update ${next}.files set loaded_at = live.loaded_at from ${old}.files as live where live.id = files.id and live.loaded_at is not null;
     insert into ${next}.files overriding system value table ${old}.files on conflict do nothing;
-    -- Alerts go by these times, and nothing here is news.
+    -- Alerts go by these times, so the old times are kept, or a rebuild would make old measurements look new.
     update ${next}.measurements set measured_at = live.measured_at from ${old}.measurements as live where live.file_id = measurements.file_id;
     insert into ${next}.measurements table ${old}.measurements on conflict do nothing;
     select setval(pg_get_serial_sequence('${next}.files', 'id'), max(id)) from ${next}.files;
@@ -53,8 +53,8 @@ function tablesTo(action: 'copy' | 'copy last'): string[] {
 }
 
 /**
- * All at once or none, and never waiting for long. Readers queue behind a lock that is only wanted, and one that holds a
- * view and asks for another would be chosen as the victim of a deadlock.
+ * Locks all of the tenant's views at once or none of them, and never waits long. Readers queue behind a lock that is
+ * merely awaited, and a reader that holds one view and asks for another would be chosen as the victim of a deadlock.
  */
 async function lockViews(transaction: Queryable, tenant: string, schema: string): Promise<void> {
   const views = (await relationsIn(transaction, schema)).map((name) => `${viewsOf(tenant)}.${name}`);

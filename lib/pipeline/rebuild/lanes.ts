@@ -16,7 +16,10 @@ export async function copyLedger(db: Queryable, tenant: string, lane: string, re
   );
 }
 
-/** Enters the files that the tenant has loaded since. They were cleaned under today's configuration already. */
+/**
+ * Enters in the lane's ledger the files that the tenant has loaded since the rebuild began. They are not cleaned again,
+ * since they were cleaned under today's configuration.
+ */
 export async function catchUpLedger(db: Queryable, tenant: string, lane: string): Promise<void> {
   await db.query(
     `insert into ${await generationOf(db, lane)}.files (${FILE_COLUMNS}, rebuild, state) overriding system value

@@ -16,7 +16,7 @@ export async function isUpgradeDue(db: Queryable, tenant: string): Promise<boole
   return due.length > 0;
 }
 
-/** A tenant with no records has nothing to correct, unless the earlier release is still running and may yet load some. */
+/** Marks a tenant with no records as upgraded, unless the earlier release is still running and may yet load some. */
 export async function skipUpgradeIfEmpty(db: Queryable, tenant: string): Promise<void> {
   await db.query(
     `update tributary.tenants set revision = $2
@@ -25,14 +25,17 @@ export async function skipUpgradeIfEmpty(db: Queryable, tenant: string): Promise
   );
 }
 
-/** Call it as a deploy finishes, when no earlier code can come back. */
+/** Records this release's revision as deployed. Call it as a deploy finishes, when no earlier code can come back. */
 export async function finishUpgrade(db: Queryable, tenants: string[]): Promise<void> {
   for (const tenant of tenants) await skipUpgradeIfEmpty(db, tenant);
-  // After a step back to an earlier revision, the later one has its corrections to make again.
+  // If an earlier revision is deployed again, tenants go back to it, so that a later upgrade rebuilds them once more.
   await db.query('update tributary.tenants set deployed_revision = $1, revision = least(revision, $1)', [REVISION]);
 }
 
-/** Starts the rebuild that an upgrade calls for. After one has failed or been cancelled, it waits a day or for new settings. */
+/**
+ * Starts the rebuild that an upgrade calls for. If the last one failed or was cancelled, the next waits a day or for
+ * new settings.
+ */
 export async function upgradeIfDue(
   platform: RebuildRequestPlatform,
   tenant: string,

@@ -5,7 +5,7 @@ import { addStoredFacts, STORED_FACT_COLUMNS } from '../ledger/fact-tables.ts';
 // Thousands of subscriptions may share a coupon or a price. So those are read beside the slice and do not join it, or a
 // change to one subscription would recompute all the others.
 
-/** In this order, since a payer's discounts name more coupons. */
+/** The queries run in this order, since a payer's discounts name more coupons. */
 const WANTED = {
   payers_and_prices: `
     select payer as subject from subscriptions_facts
@@ -31,7 +31,7 @@ export async function loadBillingTerms(engines: Engines): Promise<void> {
   }
 }
 
-/** Marks the subscriptions that depend on a subject in the temporary table `seeds`. */
+/** Marks as stale the subscriptions that depend on a subject in the temporary table `seeds`. */
 export async function markDependentSubscriptions(postgres: Queryable): Promise<void> {
   await postgres.query(`
     insert into stale_subjects

@@ -10,7 +10,9 @@ import { hasRows, tablesOf } from '../../sources/registry.ts';
 export interface SpanningRules {
   source: string;
   table_name: string;
-  /** The `unique` and `references` rules, and those of them that withhold, each written "type id". */
+  /**
+   * The table's `unique` and `references` rules, each written "type id". `errors` lists those that withhold a record.
+   */
   rules: string[];
   errors: string[];
 }
@@ -33,7 +35,7 @@ export function spanningRules({ sources }: Tenant): SpanningRules[] {
   });
 }
 
-/** Holds the stored claims to today's rules where those are more lenient. */
+/** Drops the stored claims whose rule has been removed, and softens those whose rule has become a warning. */
 export async function relaxClaims(duck: Workspace, tenant: Tenant): Promise<void> {
   if ((await duck.rows('select 1 from claims_facts where file_id is null limit 1')).length === 0) return;
   await duck.run(

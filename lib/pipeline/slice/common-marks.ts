@@ -4,11 +4,12 @@ import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { identifierTypes } from '../../records/identifiers/types.ts';
 
 // A slice stops at an identifier that is marked too common, since any number of records may have it. These functions
-// supply what the slice then cannot know of it: whether it is still too common, and who else has said no on it.
+// supply what the slice then cannot know: whether the identifier is still too common, and who else has opted out on it.
 
 /**
- * Lifts each mark that the slice touches, unless the subjects outside the slice prove it by themselves. The subjects
- * that have a lifted identifier become seeds, so that the models count them all again. Says whether any was lifted.
+ * Lifts each too-common mark that the slice touches, unless the subjects outside the slice prove it by themselves. The
+ * subjects that have a lifted identifier become seeds, so that the models count them all again. Returns whether any
+ * mark was lifted.
  */
 export async function liftUnprovenMarks(generation: Queryable, { identity }: Tenant): Promise<boolean> {
   const touched = await generation.query<{ hash: string }>(`
@@ -35,7 +36,10 @@ export async function liftUnprovenMarks(generation: Queryable, { identity }: Ten
   return lifted.length > 0;
 }
 
-/** For each common address in the slice, the first no from outside it: of all time, and since each yes in the slice. */
+/**
+ * For each common address in the slice, the first opt-out from outside the slice: the first ever, and the first since
+ * each opt-in in the slice.
+ */
 export const STORED_OPT_OUTS = `
   select distinct found.* from wanted_opt_outs as wanted, lateral (
     select subject, source, channel, address, chosen_at::timestamp from consent_choices as choices
@@ -64,9 +68,9 @@ const COMMON_OPT_OUTS = `
   where state = 'unsubscribed' and exists (select from common_identifiers)`;
 
 /**
- * Has `replace` store the slice's choices, and leaves stale whoever outside the slice is affected by a no on a common
- * address that came or went. The first no on an address affects all who have it. A later one affects only those
- * who said yes after the no before it.
+ * Has `replace` store the slice's choices. If an opt-out on a common address came or went, marks as stale the subjects
+ * outside the slice that it affects. The first opt-out on an address affects all who have the address. A later one
+ * affects only those who opted in after the opt-out before it.
  */
 export async function spreadingOptOuts<T>(generation: Queryable, replace: () => Promise<T>): Promise<T> {
   await generation.query(`create temporary table former_opt_outs on commit drop as ${COMMON_OPT_OUTS}`);

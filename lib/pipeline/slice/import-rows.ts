@@ -9,7 +9,9 @@ import { IMPORT_STEPS } from '../models/steps.ts';
 const OWN_ROWS = IMPORT_STEPS.slice(0, 1);
 const OF_SUBJECT = 'from import_rows as other where other.subject = touched.subject';
 
-/** For each subject in `touched_imports`, its rows from the import before those to the one after. */
+/**
+ * The stored rows of each subject in `touched_imports`, from the import before the touched ones to the import after.
+ */
 export const STORED_IMPORT_ROWS = {
   columns: {
     file_id: 'bigint',
@@ -38,7 +40,9 @@ export async function noteImportRows(engines: Engines): Promise<void> {
   await toPostgres(engines, 'touched_imports', 'select distinct subject, started from import_rows');
 }
 
-/** The stored rows that have become duplicates, or stopped being, because of the new records and those in `retracted`. */
+/**
+ * The stored rows that have become duplicates, or stopped being so, because of the new records and the retracted ones.
+ */
 export async function rejudgeImportRows(engines: Engines, hasRetracted: boolean): Promise<FileLine[]> {
   const { postgres, duck } = engines;
   await noteImportRows(engines);

@@ -6,7 +6,10 @@ type Named = Name & { profile_id: string };
 const PARTS = ['name', 'first_name', 'last_name'];
 const MOST_PHONES = 100;
 
-/** Each profile's phones, with one that it was refused only because somebody else has it too. */
+/**
+ * SQL for the endings of each profile's phones, by which a search finds any part of a number. A phone whose link was
+ * refused only because somebody else has it too is included.
+ */
 export const PHONE_PARTS = String.raw`
   select profile_id, string_agg(if(start = 0, '+' || digits, digits[start:]), ' ') as phone_parts
   from (
@@ -21,8 +24,8 @@ export const PHONE_PARTS = String.raw`
   where length(digits) - start >= 3 group by all`;
 
 /**
- * Makes the table `name_words`, of what each profile's name is found by. It adds the same to `other_names`, and drops
- * those that the profile's own name would find anyway.
+ * Makes the table `name_words`, with the words that each profile's name is found by. Also adds such words to
+ * `other_names`, and drops the other names that the profile's own name would find anyway.
  */
 export async function addNameWords(duck: Workspace): Promise<void> {
   const textOf = (json: string): string => `left(${json}::json ->> '$', 500)`;

@@ -44,10 +44,11 @@ export const STORED_INPUTS = {
 };
 
 /**
- * Gives DuckDB all that is stored about everything the new records touch: the connected component over every
- * identifier and unique value ever mentioned, refused links included. Nothing outside it can be affected, so the models give the same
- * rows as they would over the whole history. It leaves the slice in the temporary tables `slice` and `slice_ids`,
- * and returns its number of subjects. `retracted` are subjects that have lost facts, and so are touched too.
+ * Gives DuckDB the slice: all that is stored about everything the new records touch. The slice is the connected
+ * component over every identifier and unique value ever mentioned, refused links included. Nothing outside it can be
+ * affected, so the models give the same rows as they would over the whole history.
+ * Fills the temporary tables `slice` and `slice_ids`, and returns the number of subjects. `retracted` are subjects that
+ * have lost facts, and so are touched too.
  */
 export async function loadSlice(
   engines: Engines,
@@ -79,7 +80,7 @@ export async function loadSlice(
   return (await engines.postgres.query<{ count: number }>('select count(*) from slice'))[0]?.count ?? 0;
 }
 
-/** What INTAKE_STEPS need, with the new records' own subjects as the slice. */
+/** Gives DuckDB what INTAKE_STEPS need, with only the new records' own subjects as the slice. */
 export async function loadArrivals(engines: Engines): Promise<void> {
   await noteArrivals(engines);
   await engines.postgres.query(`
@@ -123,7 +124,7 @@ async function noteArrivals(engines: Engines): Promise<void> {
     insert into mentions select * from arrived_mentions on conflict do nothing`);
 }
 
-/** Leaves the slice in the temporary tables. Unless it `takesStale`, it starts from no subject that was only waiting. */
+/** Fills the temporary tables `slice` and `slice_ids`. Stale subjects are among the seeds only if `takesStale`. */
 export async function findSlice(
   engines: Engines,
   tenant: Tenant,
@@ -141,7 +142,7 @@ export async function findSlice(
       returning subject)
     insert into seeds select subject from taken;
 
-    -- Children that were waiting for one of these.
+    -- Rows that break a references rule because their parent, which is among the seeds, had not arrived.
     insert into seeds select violations.subject from seeds join violations on target = seeds.subject`);
   await walkFromSeeds(postgres);
   while (await liftUnprovenMarks(postgres, tenant)) {
@@ -155,7 +156,10 @@ export async function findSlice(
     delete from stale_subjects where subject = any(array(select subject from slice))`);
 }
 
-/** It steps from subjects to identifiers and back, so a value on n subjects costs n, not n squared. */
+/**
+ * Finds all that is connected to the seeds, and fills `reached` and `slice`. The walk steps from subjects to
+ * identifiers and back, so an identifier on n subjects costs n, not n squared.
+ */
 async function walkFromSeeds(generation: Queryable): Promise<void> {
   await generation.query(`
     -- On a high estimate, PostgreSQL would first clear a hash table as large as work_mem allows. A small one grows.

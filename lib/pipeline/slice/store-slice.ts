@@ -73,7 +73,7 @@ async function replace(engines: Engines, tables: string[], where: string): Promi
   return filled;
 }
 
-/** A truncation bears on all the rows of its table. Those outside the slice are left to the next steps. */
+/** Marks as stale the rows outside the slice that a new truncation may delete, so that later merges recompute them. */
 async function markTruncated({ postgres, duck }: Engines): Promise<void> {
   const emptied = await duck.rows<{ source: string; table_name: string; cutoff: string }>(
     'select source, table_name, max(cutoff) as cutoff from truncations_facts where file_id is not null group by all',
@@ -133,7 +133,8 @@ export async function storeRecords(engines: Engines, hasOldLines: boolean): Prom
   const kinds = await arrivedKinds(duck);
   if (kinds.length > 0) await toPostgres(engines, 'facts', factsToStore(kinds));
   await toPostgres(engines, 'outcome_changes', 'from file_outcomes');
-  // A file that was merged before has some of these already, which COPY cannot skip.
+  // A file that was merged before has some of these rows already, and COPY cannot skip them, so they go by a temporary
+  // table.
   if (hasOldLines)
     await postgres.query('create temporary table replayed_identifiers (like file_identifiers) on commit drop');
   await toPostgres(

@@ -1,7 +1,7 @@
 import { type ColumnType, type Names, translateColumns } from '../../records/stored-tables/declaration.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 
-/** DuckDB and Spark both know these names. */
+/** The models' name for each column type. DuckDB and Spark both know these names. */
 const MODEL_TYPES: Partial<Record<ColumnType, string>> = {
   text: 'text',
   integer: 'int',
@@ -11,13 +11,16 @@ const MODEL_TYPES: Partial<Record<ColumnType, string>> = {
 
 interface StoredInput {
   columns: Record<string, string>;
-  /** Gives the rows that a slice needs. */
+  /** The query for the rows that a slice needs. */
   query: string;
-  /** Gives every row, for Spark. */
+  /** The query for every row, which Spark needs. */
   whole: string;
 }
 
-/** Some columns of a stored table as an input of the models. A slice takes its rows `from` this. */
+/**
+ * Declares some columns of a stored table as an input of the models. `from` is the SQL clause that picks a slice's
+ * rows.
+ */
 export function storedInput(table: string, names: Names, from = table): StoredInput {
   const declared = TENANT_TABLES.find(({ name }) => name === table)?.columns ?? {};
   const columns = translateColumns(names, MODEL_TYPES, declared);

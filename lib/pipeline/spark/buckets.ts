@@ -13,7 +13,7 @@ export const PROFILE_COLUMNS: Record<string, string> = {
   profiles: 'id',
 };
 
-/** Each result with its rows' buckets, in Spark's SQL. A subject goes with its owner. */
+/** For each result, a Spark query that adds a bucket to each row. A subject goes in the same bucket as its owner. */
 export function bucketedResults(buckets: number): Record<string, string> {
   const select = (key: string): string => `select result.*, pmod(xxhash64(${key}), ${buckets}) as bucket`;
   return Object.fromEntries([
@@ -22,7 +22,7 @@ export function bucketedResults(buckets: number): Record<string, string> {
       `${select('coalesce(owner.profile_id, result.subject)')} from ${table} as result
        left join owners as owner on owner.subject = result.subject`,
     ]),
-    // An id that leads to nobody is in the lane already, just as it should be.
+    // Rows with no profile are skipped. An id that leads to nobody is already in the lane, and needs no change.
     ...Object.entries({ ...PROFILE_COLUMNS, common_identifiers: 'identifier' }).map(([table, column]) => [
       table,
       `${select(column)} from ${table} as result where ${column} is not null`,

@@ -4,13 +4,13 @@ import type { SparkSettings } from './settings.ts';
 /** `lost` is a run that nobody knows of any more. It can simply be started again. */
 export type RunState = { status: 'running' | 'succeeded' | 'lost' } | { status: 'failed'; reason: string };
 
-/** Folders are in the processed bucket. */
+/** What a run is started with. Its folders are in the processed bucket. */
 export interface RunRequest {
   tenant: string;
-  /** Holds the job. */
+  /** The folder that holds the job. */
   folder: string;
   output: string;
-  /** Of the tables that the job merges into, if any. */
+  /** The format of the tables that the job merges into, if it has any. */
   format?: Format;
 }
 

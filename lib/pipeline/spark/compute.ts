@@ -35,7 +35,10 @@ export function clusterOf({ spark }: SparkPlatform): Cluster {
   throw new TributaryError('no_spark', 'This stack has no Glue job. Give the tenant `spark` settings, and deploy.');
 }
 
-/** One step: it writes the job, starts it, looks in on it, or loads a bucket. Returns nothing once all is loaded. */
+/**
+ * Takes the next step on Spark: writes the job, starts it, checks on it, or loads a bucket of its results. Returns
+ * undefined once all buckets are loaded.
+ */
 export async function computeOnSpark(
   platform: SparkPlatform,
   rebuild: Rebuild,
@@ -63,7 +66,10 @@ export async function computeOnSpark(
   return 'computing';
 }
 
-/** Spark takes on every stale subject. So from here on, one that is stale has been touched since, and is left to the merges. */
+/**
+ * Writes the job, which takes over every stale subject. From here on, a subject that is stale has been touched since
+ * the job was written, and is left to the merges.
+ */
 function handOver(platform: SparkPlatform, { id, tenant, lane }: Rebuild): Promise<void> {
   const { db, project, processed, journal, now, subjectsPerBucket = SUBJECTS_PER_BUCKET } = platform;
   return asWriter(db, lane, async (session) => {

@@ -25,7 +25,7 @@ export function databasePrefix(stage: string): string {
   return `tributary_${stage.toLowerCase().replaceAll('-', '_')}_spark_`;
 }
 
-/** Glue's names have no hyphens, so the hash tells `a-b` from `a_b`. */
+/** The name of a tenant's database. Glue's names have no hyphens, so a hash tells the tenant `a-b` from `a_b`. */
 export function databaseOf(stage: string, tenant: string): string {
   return `${databasePrefix(stage)}${tenant.replaceAll('-', '_')}_${hash('sha256', `${stage}/${tenant}`).slice(0, 8)}`;
 }

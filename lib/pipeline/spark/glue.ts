@@ -10,7 +10,7 @@ import { type Bucket, upload } from '../../platform/aws/bucket.ts';
 import type { Cluster } from './cluster.ts';
 import { formatSettings } from './formats.ts';
 
-/** Where resources/spark/glue.yml has the job look for it. */
+/** Where resources/spark/glue.yml tells the job to find its script. */
 const DRIVER_KEY = 'spark/run_models.py';
 const FAILURES = ['FAILED', 'ERROR', 'TIMEOUT', 'STOPPED', 'EXPIRED'];
 
@@ -19,7 +19,7 @@ export function glueCluster(JobName: string, processed: Bucket, warehouse: strin
     warehouse,
 
     async start({ folder, output, format }, settings) {
-      // Each time, so that the driver and the plan are always of one release.
+      // The driver is uploaded for each run, so that it is always of the same release as the plan.
       await upload(processed, DRIVER_KEY, assetPath('resources/spark/run_models.py'));
       const { JobRunId } = await client.send(
         new StartJobRunCommand({
@@ -44,7 +44,7 @@ export function glueCluster(JobName: string, processed: Bucket, warehouse: strin
       try {
         const state = (await client.send(new GetJobRunCommand({ JobName, RunId }))).JobRun?.JobRunState ?? '';
         if (!FAILURES.includes(state)) return { status: state === 'SUCCEEDED' ? 'succeeded' : 'running' };
-        // Glue's own message is Spark's, which may quote a record.
+        // Glue's own error message is left out, because it is Spark's and may quote a record.
         return { status: 'failed', reason: `The run ${RunId} of ${JobName} ended as ${state}. See its log in Glue.` };
       } catch (error) {
         if (error instanceof EntityNotFoundException) return { status: 'lost' };

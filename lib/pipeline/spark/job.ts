@@ -23,11 +23,14 @@ export interface Job {
   plan: Plan;
   /** Queries, each written to `results/<name>/bucket=<n>/` in the run's output. */
   results: Record<string, string>;
-  /** Models to merge into tables that last, where the rows of one `key` are replaced together. `purge` removes their past. */
+  /**
+   * Models to merge into Iceberg or Delta tables, where the rows of one `key` are replaced together. `purge` also
+   * removes a table's old data files.
+   */
   tables: { table: string; key: string; format: Format; target: string; namespace?: string; purge: boolean }[];
 }
 
-/** What no clean file can tell. There may be millions of rows, so they travel as files. */
+/** The inputs that no clean file holds. They may have millions of rows, so they are passed as files. */
 const FROM_DATABASE = ['stored_profile_ids', 'decision_members'] as const;
 
 /** The models' inputs when nothing is stored. */
@@ -44,7 +47,8 @@ export async function writeJob(
   outputs: Pick<Job, 'results' | 'tables'>,
 ): Promise<void> {
   const file_tables: Job['file_tables'] = {};
-  // Files that an earlier release cleaned lack the newer fields. Spark takes those from this one, which has no rows.
+  // Files that an earlier release cleaned lack the newer fields. Spark learns those fields from this file, which has no
+  // rows.
   const emptyClean = `${folder}/inputs/clean.parquet`;
   await withWorkspace(async (duck) => {
     await upload(processed, emptyClean, await (await cleanWriter(duck)).finish());
@@ -75,7 +79,7 @@ export async function writeJob(
   await processed.put(`${folder}/job.json`, JSON.stringify(job));
 }
 
-/** Writes the noes that are all that counts of an undone file, as a clean file. Returns its key. */
+/** Writes an undone file's opt-outs, which are all that still counts of it, as a clean file. Returns the key. */
 function writeOptOuts(processed: Bucket, folder: string, file: LedgerFile): Promise<string> {
   return withWorkspace(async (duck) => {
     const [key, path] = [`${folder}/inputs/opt-outs-${file.id}.parquet`, duck.file('whole.parquet')];

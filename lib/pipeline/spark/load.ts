@@ -18,7 +18,10 @@ import { replaceSubjects, storeProfiles } from '../slice/store-slice.ts';
 import { PROFILE_COLUMNS, readBucket } from './buckets.ts';
 import { NOTHING_STORED } from './job.ts';
 
-/** The second half of a merge, with a bucket as its slice. Call it in a transaction, under the tenant's writer lock. */
+/**
+ * Stores one bucket of Spark's results, as the second half of a merge stores its slice. Call it in a transaction, under
+ * the tenant's writer lock.
+ */
 export function loadBucket(
   platform: MergePlatform,
   postgres: Session,
@@ -38,7 +41,7 @@ export function loadBucket(
     const identity = await catchUp(postgres, journal, applyUnseen);
     const { nextEntry } = identity;
 
-    // Run on nothing, the models give every table its columns.
+    // Running the models on empty inputs creates every table with its columns.
     await loadCleanFiles(duck, []);
     await runModels(duck, { ...settingsTables(tenant, settings, nextEntry, platform.now()), ...NOTHING_STORED });
     await readBucket(platform, duck, output, bucket);
@@ -80,7 +83,7 @@ async function dropOvertaken(engines: Engines): Promise<void> {
     await duck.run(`delete from ${table} where ${column} in (from overtaken)`);
 }
 
-/** Leaves what `loadSlice` would have, as far as the store functions read it. */
+/** Makes the tables that `loadSlice` would have left, as far as the functions that store a slice read them. */
 async function describeSlice(engines: Engines): Promise<void> {
   const { postgres, duck } = engines;
   await postgres.query(`

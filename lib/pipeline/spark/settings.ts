@@ -3,7 +3,7 @@ import { FORMATS } from './formats.ts';
 
 export const sparkSettings = z
   .strictObject({
-    /** The size from which the engine `auto` means Spark. */
+    /** The number of records from which the engine `auto` chooses Spark. */
     min_records: z.int().min(0).default(50_000_000),
     worker_type: z.enum(['G.1X', 'G.2X', 'G.4X', 'G.8X']).default('G.1X'),
     workers: z.int().min(2).max(299).default(10),

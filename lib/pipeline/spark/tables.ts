@@ -44,8 +44,8 @@ export async function keepTables(platform: TableFormatPlatform, tenant: string):
     );
     if (current && !(await noteEnd(platform, tenant, current.run))) return;
 
-    // A little early, or a run would miss the hourly wake-up that comes just before it is due. A purge that failed
-    // waits for the next of those.
+    // A run is due ten minutes early, or it would miss an hourly wake-up that comes just before its time. A purge that
+    // failed waits for the next hourly wake-up.
     const kept = await session.query<{ format: Format; is_due: boolean | null; purge: Instant | null }>(
       `select format, started_at + make_interval(hours => $2, mins => -10) <= $3 as is_due,
          case when purge_wanted > purged and (purging is null or started_at + interval '50 minutes' <= $3)
@@ -59,7 +59,7 @@ export async function keepTables(platform: TableFormatPlatform, tenant: string):
   });
 }
 
-/** Says whether it has ended. */
+/** Records how a run ended, and removes its job. Returns false if the run is still going. */
 async function noteEnd(platform: TableFormatPlatform, tenant: string, id: string): Promise<boolean> {
   const { db, processed } = platform;
   const state = await clusterOf(platform).state(id);
@@ -81,7 +81,10 @@ async function noteEnd(platform: TableFormatPlatform, tenant: string, id: string
   return true;
 }
 
-/** The files and the ids are those of one moment, so the tables have the ids that the API gives. */
+/**
+ * Starts a run, unless its inputs are unchanged and no purge waits. Files and profile ids are read in one snapshot, so
+ * the tables have the ids that the API gives.
+ */
 async function startRun(
   platform: TableFormatPlatform,
   session: Session,

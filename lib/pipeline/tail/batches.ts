@@ -11,14 +11,14 @@ export interface Batch {
   key: string;
   stream: string;
   records: number;
-  /** When its last records came, as nearly as can be told without opening it. In milliseconds. */
+  /** When the batch's last records arrived, in milliseconds since 1970, as nearly as can be told without opening it. */
   at: number;
 }
 
 export interface Batches {
   waiting: Batch[];
   sealed: Batch[];
-  /** The records of `waiting` that no raw file has yet. */
+  /** How many of the records in `waiting` are in no raw file yet. */
   unsealed: number;
 }
 
@@ -26,7 +26,7 @@ const PART = /([^/]+)\/(\d+)_[^/]+_(\d+)\.ndjson\.gz$/;
 
 /**
  * A source's parts and its last raw files, each newest first. A record moves from a part to a manifest's file to the
- * ledger, and they are asked in that order, so that none slips between them.
+ * ledger, and the three are read in that order, so that no record slips between them.
  */
 export async function latestBatches(
   { spool, db }: Pick<Platform, 'spool' | 'db'>,
@@ -48,7 +48,7 @@ export async function latestBatches(
     .filter(({ key }) => !last.has(key))
     .map(({ key, records, entered_at }): Batch => {
       const stream = parseRawKey(key)?.stream ?? '';
-      // The ledger hears of a file late, and much later if it is being restored.
+      // A file enters the ledger after its records came, and long after in a restore, so that time is capped.
       const bound = isSealed(key) ? [...last.values()].find((one) => one.stream === stream)?.at : endOfDay(key);
       return { key, stream, records, at: Math.min(Date.parse(entered_at), bound ?? Number.POSITIVE_INFINITY) };
     });
@@ -71,7 +71,7 @@ function promisedBy({ raw_key: key, slices }: Manifest): Batch {
   return { key, stream: parts[0]?.stream ?? '', records, at: Math.max(...parts.map(({ at }) => at)) };
 }
 
-/** From the spool, and not written whole by an import or a tap. */
+/** Whether a raw file was sealed from the spool, rather than written whole by an import or a tap. */
 function isSealed(key: string): boolean {
   return /_batch_\d+-[0-9a-f]{10}\.ndjson\.gz$/.test(key);
 }

@@ -7,9 +7,9 @@ import { type Envelope, parseEnvelope } from '../../records/raw/envelope.ts';
 import { mapRecord, type SourceSettings, tableOf } from '../../sources/registry.ts';
 import type { Loaded } from '../../sources/source.ts';
 
-/** What a raw line says of itself, in a few kilobytes at most. */
+/** A summary of a raw line for the tail, of a few kilobytes at most. */
 export interface Glimpse {
-  /** From 1. */
+  /** The line's number in its part or raw file, from 1. */
   line: number;
   record_id: string;
   received_at: Instant;
@@ -22,11 +22,11 @@ export interface Glimpse {
 }
 
 const BODY_BYTES = 4096;
-/** An order tells of its buyer too, and is not about them. */
+/** These kinds are tried last for a record's subject, because an order has them too and is not about its buyer. */
 const OF_A_PERSON: FactKind[] = ['customers', 'identifiers', 'traits', 'consents'];
 const LIKELIEST_FIRST = [...factKinds.filter((kind) => !OF_A_PERSON.includes(kind)), ...OF_A_PERSON];
 
-/** Undefined for a line that is no envelope, which has no id or time to be listed by. */
+/** Summarises a raw line. Undefined for a line that is not an envelope, since it has no id or time to be listed by. */
 export function glimpse(text: string, line: number, settings: SourceSettings, tenant: Tenant): Glimpse | undefined {
   let envelope: Envelope;
   try {
@@ -74,7 +74,7 @@ function factsOf(mapped: Loaded, { source, received_at }: Envelope, settings: So
   return { row_changes, truncations };
 }
 
-/** As a stream, the decoder holds back a character that the cut has split. */
+/** The first BODY_BYTES of a body. In stream mode, the decoder holds back a character that the cut has split. */
 function cut(body: string): string {
   const bytes = Buffer.from(body.slice(0, BODY_BYTES + 1));
   const start = new TextDecoder().decode(bytes.subarray(0, BODY_BYTES), { stream: true });

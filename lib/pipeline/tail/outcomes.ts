@@ -5,7 +5,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { isUndone, mendedLines } from '../ledger/remains.ts';
 import type { Glimpse } from './glimpse.ts';
 
-/** In the words of the accounts. */
+/** What became of a record, in the words of the accounts. */
 export const tailOutcomeSchema = z.object({
   outcome: z.enum(['pending', 'loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed']),
   reason: z.string().nullable(),
@@ -20,7 +20,10 @@ interface Known {
   taken_back: TakenBack | null;
 }
 
-/** `key` is that of the record's part or raw file. One statement sees one moment, even while a merge commits. */
+/**
+ * What became of each record, where `key` is that of its part or raw file. A single statement sees one snapshot, so the
+ * outcomes are consistent even while a merge commits.
+ */
 export async function outcomesOf(
   db: Queryable,
   tenant: string,

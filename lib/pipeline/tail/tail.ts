@@ -24,11 +24,14 @@ export type Tailed = z.output<typeof tailedSchema>;
 type Reading = (text: string, line: number) => Glimpse | undefined;
 
 export const LONGEST_TAIL = 100;
-/** Gzip is read from its start, so the end of a file is remembered between polls. Not for long: an erasure rewrites it. */
+/**
+ * Gzip can only be read from its start, so the end of a file is cached between polls. The cache is brief, because an
+ * erasure may rewrite the file.
+ */
 const REMEMBER_MS = 60_000;
 const remembered = new Map<string, { until: number; end: Glimpse[] }>();
 
-/** A source's last records, newest first. Its cost follows `limit`, and not the source's history. */
+/** A source's last records, newest first. The cost depends on `limit`, and not on the source's history. */
 export async function readTail(
   platform: Pick<Platform, 'spool' | 'raw' | 'db' | 'now'>,
   name: SourceName,
@@ -62,7 +65,10 @@ export async function readTail(
   }));
 }
 
-/** Enough of each stream, since their times overlap, until a full file's worth has been taken. */
+/**
+ * The newest batches that together hold `limit` records of each stream, since streams overlap in time. No more are
+ * taken once they hold as many records as a full raw file.
+ */
 function worthReading(batches: Batch[], limit: number): Batch[] {
   const taken = new Map<string, number>();
   let total = 0;
@@ -77,7 +83,10 @@ function worthReading(batches: Batch[], limit: number): Batch[] {
     .slice(0, limit);
 }
 
-/** Undefined for a part that has just been sealed, or a file that is about to be. A damaged file gives what it can. */
+/**
+ * The last lines of a part or raw file. Undefined if the object is missing, as a part is just after sealing and a raw
+ * file just before. A damaged file gives the lines that can be read.
+ */
 async function readEnd(bucket: Bucket, key: string, read: Reading): Promise<Glimpse[] | undefined> {
   let last: string[] = [];
   let lines = 0;

@@ -3,13 +3,14 @@ import type { Changes, Effects, Merges } from '../../intake/imports/preview/effe
 import type { Sample } from '../../intake/imports/preview/sample.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 
-// The tables `before_…` are what the models make without the file, and `new_…_facts` are the file's facts.
+// Compares the models' results with and without an imported file. The tables `before_…` hold the results without the
+// file, and `new_…_facts` hold the file's facts.
 
 const EXAMPLES = 3;
 const NAMES_IN_EXAMPLE = 4;
 const DETAILS = 12;
 
-/** Call it after the models have run without the file. */
+/** Copies the results to the tables `before_…`. Call it after the models have run without the file. */
 export async function keepTables(duck: Workspace): Promise<void> {
   await duck.run(`
     create view details as
@@ -22,7 +23,7 @@ export async function keepTables(duck: Workspace): Promise<void> {
 }
 
 const DIFFERENCES = `
-  -- Whom each profile has become.
+  -- For each profile from before, the profile that it has become.
   create table survivors as select id, profile_id as survivor from before_profiles join profile_ids using (id);
 
   create table changed_details as
@@ -35,7 +36,7 @@ const DIFFERENCES = `
   create table changed_profiles as
   select profile_id from changed_details union select survivor from survivors where survivor is not null group by survivor having count(*) > 1;
 
-  -- The file's records, each with the person whom it names and the one who gets it.
+  -- The file's records, each with a label for the person it names, and the profile that it ends up in.
   create table named as
   with
     ids as (
@@ -64,7 +65,10 @@ const MERGED_PROFILES = `
     from before_details group by all)
   select survivor as profile_id, ${label('full_name', 'identifier')} as label from survivors join labels using (id) where survivor is not null`;
 
-/** Each row of customers stands for someone. One person may well have many orders, so there each email does. */
+/**
+ * The people in the file, each with their profile. A row of customers is one person. A person may have many orders, so
+ * among orders each email is one person.
+ */
 const MERGED_ROWS = `
   select profile_id, min(label) as label from named where is_customer or email is not null
   group by profile_id, case when is_customer then line::text else email end`;
@@ -83,7 +87,7 @@ const SPENDING = `
     (select count(distinct line)::int from (select line from new_orders_facts union select line from new_payments_facts)) as orders,
     (select count(distinct line)::int from new_events_facts) as events`;
 
-/** Call it after the models have run with the file. */
+/** What the file would change. Call it after the models have run with the file. */
 export async function compareTables(duck: Workspace, sample: Sample, currency: string): Promise<Effects> {
   await duck.run(`${DIFFERENCES};
     create table file_orders as select subject from new_orders_facts union select subject from new_payments_facts semi join orders using (subject);
@@ -113,7 +117,10 @@ function label(name: string, identifier: string): string {
   return `left(coalesce(${name} || ' (' || ${identifier} || ')', ${identifier}), 200)`;
 }
 
-/** One that only follows its person into a merge has not changed. */
+/**
+ * SQL for whether each of the file's orders or events is new, changed or unchanged. A row that only follows its person
+ * into a merge has not changed.
+ */
 function changesOf(table: 'orders' | 'events', alsoChanged = 'select null where false'): string {
   return `
     with changed as (
@@ -143,7 +150,7 @@ async function countChanges(duck: Workspace, query: string, scale: number): Prom
   return changes;
 }
 
-/** `query` gives a `label` for each of those who end up in a `profile_id`. */
+/** Counts those who end up sharing a profile. `query` gives a `label` and a `profile_id` for each person or row. */
 async function countMerges(duck: Workspace, query: string, scale: number): Promise<Merges> {
   const rows = await duck.rows<{ labels: string[]; size: number; merged: number; people: number }>(`
     select labels, size, (sum(size) over ())::int as merged, (count(*) over ())::int as people

@@ -40,11 +40,11 @@ export async function runTrial(platform: StoredTrialPlatform, { tenant, trial_id
   const comparison = sample
     ? await compareSample(platform, tenant, sample)
     : { not_compared: 'The stack cannot read the sample. Use the same release as it does.' };
-  // An erasure may have removed it meanwhile, and the examples may name that person.
+  // An erasure may have removed the sample meanwhile, and the comparison's examples may name the erased person.
   if (await isWaiting()) await spool.put(key, JSON.stringify(comparison), TRIAL_IS_OVER);
 }
 
-/** Removes those of commands that were interrupted. */
+/** Removes the old samples and comparisons that interrupted commands left behind. */
 export async function expireTrials({ project, spool, now }: StoredTrialPlatform): Promise<void> {
   for (const tenant of Object.keys(project.tenants)) {
     const keys = await Array.fromAsync(spool.list(trialKey(tenant, '')));

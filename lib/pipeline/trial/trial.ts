@@ -39,7 +39,8 @@ export async function tryImport(platform: TrialPlatform, tenant: string, whole: 
     const writer = await cleanWriter(duck);
     await writer.add(records);
     await loadCleanFiles(duck, [{ id: 0, path: await writer.finish() }]);
-    // Finding a slice writes, which would hold up a merge half way. The lock is let go before the models run.
+    // Finding a slice writes to the database, which could block a merge halfway, so it takes the writer lock. The lock
+    // is released before the models run.
     const { subjects, entry } = await db.locked(
       locks.writer(tenant),
       (postgres) => readSlice(postgres, duck, tenant, settings),
@@ -100,7 +101,10 @@ async function readSlice(
   return { subjects, entry };
 }
 
-/** A record's id begins with its run's. Every row of the file then counts, since it may repeat one that has gone. */
+/**
+ * Drops the records of the imports that the file replaces, whose ids begin with their run's. Every row of the file then
+ * counts, since a row may only repeat one that was just dropped.
+ */
 async function leaveOutImports({ db }: TrialPlatform, duck: Workspace, tenant: string, ids: string[]): Promise<void> {
   const runs = await db.query<{ run: string }>(
     'select coalesce(run, id) as run from tributary.imports where tenant = $1 and id = any($2)',

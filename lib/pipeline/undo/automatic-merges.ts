@@ -9,8 +9,9 @@ import type { LedgerFile } from '../ledger/files.ts';
 import { isUndone } from '../ledger/remains.ts';
 
 /**
- * An automatic merge is in the journal, so it would outlast the traits that it was made for. This withdraws those made
- * since the files that are about to be undone, of anybody in them. Matching then makes again the ones that still hold.
+ * Withdraws the automatic merges that files about to be undone may have caused: those made since the files arrived, of
+ * anybody in them. A merge is in the journal, so it would otherwise outlast the traits that it was made for. Matching
+ * then repeats the merges that still hold.
  */
 export async function withdrawAutomaticMerges(
   { journal, now }: Pick<Platform, 'journal' | 'now'>,

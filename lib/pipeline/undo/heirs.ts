@@ -9,7 +9,7 @@ const FROM_IDS = STEPS.slice(FIRST_WITH_IDS);
 
 /**
  * Runs the models for a merge that takes records back. Someone who loses the identifier that their id was anchored to
- * keeps the id, under another, or links to them would break and destinations would be sent them again.
+ * keeps the id, under another anchor. Otherwise links to them would break, and destinations would be sent them again.
  */
 export async function runModelsKeepingIds(engines: Engines, settings: Record<string, InputTable>): Promise<void> {
   const { duck } = engines;
@@ -24,6 +24,6 @@ export async function runModelsKeepingIds(engines: Engines, settings: Record<str
     create table journaled_ids as from stored_profile_ids;
     update stored_profile_ids as ids set anchor = heirs.anchor from heirs where heirs.id = ids.id`);
   await runModels(duck, {}, FROM_IDS);
-  // The journal is told of every anchor that differs from these.
+  // Restore the journalled anchors, since `journalIds` records every anchor that differs from these.
   await duck.run('create or replace table stored_profile_ids as from journaled_ids');
 }

@@ -9,7 +9,7 @@ import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { IS_OF_LETTER } from '../dead-letters/opt-outs.ts';
 import { readRuns, runStateSchema } from './runs.ts';
 
-/** `changed` are those that other records speak of too, and that go back to what those say. */
+/** What an undo takes away. `changed` counts those that other records also speak of, which revert to what those say. */
 const lossesSchema = z.object({
   removed: z.int(),
   changed: z.int(),
@@ -38,13 +38,16 @@ export type UndoPlan = z.output<typeof undoPlanSchema>;
 const SECONDS = 20;
 const IS_OWN = "record_id >= $1 || '-' and record_id < $1 || '.'";
 
-/** The subjects that the run has stored facts of. `is_repeated` marks one of which another run says the same. */
+/**
+ * Queries for the subjects that a run has stored facts about. `is_repeated` marks a subject of which another run says
+ * the same.
+ */
 const STATED = {
   import: `
     select subject, exists (
       select from import_rows where (subject, content) = (own.subject, own.content) and started > own.started) as is_repeated
     from import_rows as own where file_id = any(array(table own_files)) and not is_repeat`,
-  // This reads all of `facts`.
+  // This query scans all of `facts`.
   extraction: `
     select subject, exists (
       select from duplicates where hash = md5(record_key)::uuid and file_id not in (table own_files)) as is_repeated
@@ -102,7 +105,7 @@ async function countLosses(
           select record_id from (select distinct subject from stated) as subjects join facts using (subject)
           where kind = 'consents' and ${IS_OWN} and items ~ '"state": ?"(unsubscribed|redacted)"'
           union select record_id from facts where ${IS_OF_LETTER} and ${IS_OWN}
-          -- Those that an earlier undo kept.
+          -- The opt-outs that an earlier undo kept.
           union select record_id from records where ${IS_OWN} and record_key like '%-undone%') as noes) as opt_outs`,
     [run],
   );

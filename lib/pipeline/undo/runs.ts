@@ -30,7 +30,7 @@ export async function readRuns(db: Queryable, tenant: string, runs: string[]): P
      from tributary.undone_runs where tenant = $1 and run = any($2)`,
     [tenant, runs],
   );
-  // Second, so that counts from before an undo are never shown as its result.
+  // The counts are read after the status, so that counts from before an undo are never shown as its result.
   const accounts = await readRunAccounts(db, tenant, runs);
   const undos = new Map(undone.map(({ run, ...undo }) => [run, undo]));
   return (run) => ({ records: accounts.get(run) ?? noRecords(), undo: undos.get(run) ?? null });

@@ -10,7 +10,7 @@ export interface City {
   loc: { coordinates: [longitude: number, latitude: number] };
 }
 
-/** The list has one name for each city, which is not always the one that its people write. */
+/** The gazetteer has one name for each city, which is not always the name that its people write. */
 const OTHER_NAMES: Record<string, string[]> = {
   'US New York City': ['New York', 'NYC'],
   'US The Bronx': ['Bronx'],
@@ -42,7 +42,10 @@ const OTHER_NAMES: Record<string, string[]> = {
   'SE Göteborg': ['Gothenburg'],
 };
 
-/** What people leave off "Frankfurt am Main" or "Halle (Saale)". Else "Newcastle" would seem to be one small town. */
+/**
+ * The part that people leave off "Frankfurt am Main" or "Halle (Saale)". Unless cities were also indexed without it,
+ * "Newcastle" would find only one small town.
+ */
 const QUALIFIER = / (?:\(|(?:am|an|im|upon|under|on|de) ).*/;
 
 const indexes = new Map<string, Map<string, City[]>>();

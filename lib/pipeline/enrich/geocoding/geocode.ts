@@ -10,7 +10,7 @@ export interface GeocodedPlace {
 
 export type Position = { latitude: number; longitude: number };
 
-/** A city stands for its name only if it has this many times the people of all its namesakes together. */
+/** A name resolves to its largest city only if that has this many times the people of all its namesakes together. */
 const DOMINANCE = 10;
 
 /** The centre of a city, or nothing if there is doubt which one is meant. */

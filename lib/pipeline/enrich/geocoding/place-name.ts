@@ -2,7 +2,7 @@ const ABBREVIATIONS: Record<string, string> = { saint: 'st', sankt: 'st', sainte
 /** Letters that Unicode does not take apart into a plain one and an accent. */
 const PLAIN_LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i' };
 
-/** "Saint-Étienne" and "st. etienne" come out the same. */
+/** Folds a place name for comparison, so that "Saint-Étienne" and "st. etienne" come out the same. */
 export function foldName(name: string): string {
   return name
     .normalize('NFKD')

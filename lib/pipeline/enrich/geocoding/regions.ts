@@ -34,7 +34,7 @@ export function regionCode(country: string, region: string): string | undefined 
   return codes.get(`${country} ${foldName(region.replace(new RegExp(`^${country}-`, 'i'), ''))}`);
 }
 
-/** Whether a region that has no code here cannot be in the country. A British address may give a county. */
+/** Whether REGIONS has every region that an address in the country may give. A British address may give a county. */
 export function knowsEveryRegion(country: string): boolean {
   return country in REGIONS && country !== 'GB';
 }

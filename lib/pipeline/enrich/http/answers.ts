@@ -20,8 +20,8 @@ export function answerJournal(bucket: Bucket, tenant: string): AnswerJournal {
 }
 
 /**
- * Applies the entries that the generation lacks, and returns the number that the next one must take. It needs the
- * writer lock: a merge in progress may have missed an answer for subjects that nobody else can see yet.
+ * Applies the journal's answers that the generation lacks, and returns the next entry's number. Call it under the
+ * writer lock: a merge in progress may have missed an answer for subjects that no other transaction can see yet.
  */
 export async function replayAnswers(generation: Session, journal: AnswerJournal): Promise<number> {
   return (await catchUp(generation, journal, applyAnswers)).nextEntry;

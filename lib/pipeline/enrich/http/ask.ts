@@ -13,12 +13,12 @@ const MAX_KEY_LENGTH = 255;
 const NOTHING_FOUND = [204, 404, 410];
 const BAD_KEY = [400, 414, 422];
 
-/** No encoding stops "." and ".." from being steps in a path. */
+/** Whether a key can go into a URL. No encoding stops "." and ".." from being read as steps in a path. */
 export function isAskable(key: string): boolean {
   return key.length <= MAX_KEY_LENGTH && !/^\.+$/.test(key);
 }
 
-/** Stands for the settings that an answer depends on. When they change, each key is asked again. */
+/** A hash of the settings that an answer depends on. When the hash changes, each key is asked about again. */
 export function questionOf({ url, traits }: HttpLookup): string {
   return hash('sha256', JSON.stringify([url, [...new Set(Object.values(traits))].sort()])).slice(0, 16);
 }
@@ -36,7 +36,7 @@ export async function ask(platform: HttpPlatform, lookup: HttpLookup, key: strin
   if (body === undefined) throw refusal(`answered with over ${MAX_BODY_KB} KB for a key. Ask it for fewer fields`);
 
   try {
-    // The answer may be a list.
+    // The body is wrapped in an object before it is parsed, because it may be a list.
     const { answer } = parseExactObject(`{"answer":${body}}`);
     return storableJson(Object.fromEntries(Object.values(lookup.traits).map((path) => [path, valueAt(answer, path)])));
   } catch {

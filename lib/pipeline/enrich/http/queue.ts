@@ -3,7 +3,8 @@ import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { CallError } from '../../../platform/http/api-call.ts';
 
-// A key that fails waits, and goes to the back. Unless the fault is plainly the key's, its whole API waits too.
+// The queue of keys to look up. A key that fails backs off, and goes to the end of the queue. Unless the fault is
+// plainly the key's, all calls to its API back off too.
 
 export interface QueuedKey {
   key: string;
@@ -15,7 +16,7 @@ export interface FailedKey extends QueuedKey {
 }
 
 const KEYS_PER_ROUND = 500;
-/** This holds an API's wait to five minutes, or one key that always fails would delay new ones by an hour. */
+/** Caps an API's back-off at five minutes. Otherwise one key that always fails would delay new keys by an hour. */
 const MAX_API_FAILURES = 6;
 
 /** When any of these lookups next has a call to make. */
@@ -83,7 +84,9 @@ export async function liftWaits(generation: Queryable, now: Date): Promise<void>
   await generation.query('update lookup_pauses set retry_at = $1 where retry_at > $1 and not is_held', [now]);
 }
 
-/** Queues the keys still in use whose answers are older than `days`, behind those that have none. */
+/**
+ * Queues the keys still in use whose answers are older than `days`. They go behind the keys that have no answer yet.
+ */
 export async function queueExpired(generation: Queryable, lookup: string, days: number, now: Date): Promise<void> {
   await generation.query(
     `insert into lookup_queue (lookup, key, retry_at)

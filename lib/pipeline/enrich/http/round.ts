@@ -57,7 +57,7 @@ export async function runRound(
   if (stale.length > 0) await requestMerge(platform.mergeQueue, tenant);
 }
 
-/** Starts no further call once the API has failed. */
+/** Asks one API about each of the keys. No further call is started once the API itself has failed. */
 async function askEach(
   platform: HttpPlatform,
   name: string,

@@ -5,14 +5,14 @@ import { TributaryError } from '../../../core/errors.ts';
 import { readTable } from './read-table.ts';
 
 interface TableUse {
-  /** Below the tenant. */
+  /** Where the table's settings are, below the tenant's. */
   path: string[];
   table: { file: string; rows?: string };
-  /** The key comes first. */
+  /** The columns to read, starting with the key. */
   columns: string[];
 }
 
-/** Reads the file of each table lookup and category table into its settings, and returns what is wrong with any. */
+/** Reads the file of each table lookup and category table into its settings, and returns the problems found. */
 export function bundleTables({ tenants }: Project, folder: string): Problem[] {
   const problems: Problem[] = [];
   for (const [name, tenant] of Object.entries(tenants)) {

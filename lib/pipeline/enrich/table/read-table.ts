@@ -2,7 +2,7 @@ import { readColumns } from '../../../platform/files/csv-columns.ts';
 import { unusable } from '../../../platform/files/rows.ts';
 import { foldKey, type TableRow } from './table-lookup.ts';
 
-/** Tables are bundled with every function. */
+/** The limit is small because tables are bundled with every function. */
 const MAX_MEGABYTES = 5;
 
 /** The given columns of a CSV file, one row for each key. The first column is the key. */

@@ -1,7 +1,7 @@
 import type { Traits } from '../../../records/facts/person.ts';
 import type { TableLookup } from '../settings.ts';
 
-/** The values are in the order of the lookup's `traits`. */
+/** A row of a lookup table. The values are in the order of the lookup's `traits`. */
 export type TableRow = [key: string, ...values: string[]];
 
 const indexes = new WeakMap<TableLookup, Map<string, string[]>>();

@@ -1,5 +1,6 @@
--- One row for each recurring discount that holds in each state of a subscription, numbered in the order in which they are
--- taken off: the items' own, and then the subscription's. The customer's counts only if the subscription has none.
+-- One row for each recurring discount that holds in each state of a subscription, numbered in the order in which they
+-- are taken off: the items' own, and then the subscription's. A customer's discount counts only if the subscription has
+-- none of its own.
 with holding as (
   select
     discounts.*,

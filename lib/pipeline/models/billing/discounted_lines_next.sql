@@ -1,5 +1,6 @@
--- The same rows, with the next discount taken off. An amount comes off every invoice, and so as often as the item that
--- renews most often. It is shared among the items that it covers by their worth, and takes none below zero.
+-- The rows of discounted_lines, with the next discount taken off. A fixed amount comes off every invoice, and so as
+-- often as the item that renews most often. The amount is shared by worth among the items that it covers, and takes
+-- none of them below zero.
 with covered as (
   select
     lines.*,

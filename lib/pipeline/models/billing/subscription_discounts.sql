@@ -1,5 +1,5 @@
 -- One row for each discount that a subscription, one of its items or its customer has had, with the time for which it
--- held. `is_known` is false until both it and its coupon have arrived.
+-- held. `is_known` is false until both the discount and its coupon have arrived.
 with subscriptions_seen as (
   select distinct subject, payer, started_at, currency, units_in_one from subscription_versions
 ),
@@ -57,7 +57,7 @@ held as (
   full join successive on successive.subject = listed.subject and successive.discount_id = listed.discount_id
 ),
 
--- The first list that no longer has it.
+-- A discount is dropped by the first of its holder's lists that no longer has it.
 dropped as (
   select held.subject, held.holder, held.id, min(lists.as_of) as dropped_at
   from held
@@ -66,7 +66,7 @@ dropped as (
   group by held.subject, held.holder, held.id
 ),
 
--- Terms that came with the discount, or else the last coupon of that code to be made before it began.
+-- A discount's terms are those that came with it, or else those of the last coupon of that code made before it began.
 terms as (
   select
     held.subject, held.holder, held.id, coupons.is_recurring, coupons.percent_off, coupons.currency, coupons.amount_off,
@@ -89,7 +89,7 @@ terms as (
 valued as (
   select
     held.subject, held.holder, held.id, held.coupon, held.place,
-    -- One that is made along with its subscription may be dated a moment after it.
+    -- A discount that is made along with its subscription may be dated a moment after the subscription.
     case when held.starts_at <= seen.started_at + interval 1 minute then least(held.starts_at, seen.started_at) else held.starts_at end
       as starts_at,
     coalesce(least(held.stops_at, dropped_at), timestamp '9999-01-01 00:00:00') as stops_at,

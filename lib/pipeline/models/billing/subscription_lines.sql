@@ -66,7 +66,7 @@ tiers as (
     row_number() over (partition by listed.subject, version, item_id, tiers.id order by tiers.subject) as nth
   from listed
   join latest_price_tiers as tiers on tiers.price = listed.price and tiers.currency = listed.currency
-  -- Not another subscription's copy, which is here only if that happens to be in the same merge.
+  -- Tiers that came with another subscription are not used, since they are here only if that is in the same slice.
   where (tiers.subject = listed.price or tiers.subject = listed.subject)
     and listed.amount is null and not is_metered and quantity is not null
 ),

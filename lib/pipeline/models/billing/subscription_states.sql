@@ -3,7 +3,7 @@ with stated as (
   select subject, version, version as rank, stated_at as since, status in ('active', 'past_due') as is_billed, ended_at
   from subscription_versions
   union all
-  -- One that is first seen later in its life is taken to have had those items since its trial ended.
+  -- A subscription that is first seen later in its life is taken to have had the same items since its trial ended.
   select subject, version, 0, billed_from, true, ended_at
   from subscription_versions
   where version = 1 and status in ('active', 'past_due', 'unpaid', 'canceled') and billed_from < stated_at
@@ -30,7 +30,7 @@ states as (
   from spans
   join moments on moments.subject = spans.subject
   where is_billed and moment > changed_at and moment < coalesce(next_at, timestamp '9999-01-01 00:00:00')
-    -- A cancellation removes the discounts a moment before it ends the subscription, and that is no growth.
+    -- A cancellation removes the discounts a moment before it ends the subscription, which must not count as growth.
     and (ended_at is null or moment + interval 1 minute < ended_at)
 )
 

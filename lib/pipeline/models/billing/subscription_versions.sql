@@ -1,5 +1,6 @@
--- One row for each version of a subscription, numbered in order. What an update says of the time before it counts only
--- if nothing earlier is known. The rate is that of the day it started, so that a moving rate is not taken for growth.
+-- One row for each version of a subscription, numbered in order. The former values that an update gives count only if
+-- no earlier version is known. The exchange rate is that of the day the subscription started, so that a moving rate is
+-- not taken for growth.
 with numbered as (
   select facts.*, row_number() over (partition by subject order by as_of, tiebreak, position) as version
   from subscriptions_facts as facts

@@ -1,5 +1,6 @@
 -- One row for each time that units were added to a line after its order was placed, with their share of the line's
--- worth. A line's growth between two versions is dated by the edits that tell of it, and what they leave by the version.
+-- worth. A line's growth between two versions is dated by the edits that report it. Growth that no edit reports is
+-- dated by the later version.
 with listed as (
   select distinct
     versions.subject, version, since, versions.as_of, changed_at, placed_at, taxes_included, lists_additions,
@@ -23,7 +24,7 @@ told as (
   select distinct
     grown.subject, grown.version, grown.line_id, grown.growth, edits.id, edits.basis, edits.quantity_change,
     coalesce(edits.edited_at, edits.as_of) as added_at,
-    -- An inference gives way to any record of an edit, even of another line.
+    -- An inferred edit gives way to any record of a real edit, even an edit of another line.
     max(case when edits.basis is null then 1 else 0 end) over (partition by grown.subject, grown.version) = 1 as has_edits,
     edits.line_id = grown.line_id as is_of_line
   from grown

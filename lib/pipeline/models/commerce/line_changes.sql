@@ -1,5 +1,5 @@
--- One row for each moment at which units were added to an order's line, or below zero taken off it. `units_before` counts
--- the line's earlier changes in the same direction, so that their rounded shares add up to the line's worth.
+-- One row for each moment at which units were added to an order's line or, if negative, taken off it. `units_before`
+-- counts the line's earlier changes in the same direction, so that their rounded shares add up to the line's worth.
 with lines as (
   select
     order_lines.subject, order_lines.id as line_id, quantity, placed_at, cancelled_at, removed_at,
@@ -16,7 +16,7 @@ by_refunds as (
   where edits.basis = 'refund'
 ),
 
--- Units that no refund names left with the edit that removed them, or with the last refund of goods.
+-- Removed units that no refund names are dated by the edit that removed them, or else by the last refund of goods.
 unnamed as (
   select
     lines.subject, lines.line_id,

@@ -1,5 +1,5 @@
--- One row for each lost dispute, under the subject of its order or charge. One that the shop did not contest is
--- `accepted`. Where no record tells when it was lost, it is dated by when it was opened.
+-- One row for each lost dispute, under the subject of its order or charge. A dispute that the shop did not contest has
+-- the status `accepted`, and is lost too. If no record says when a dispute was lost, it is dated by its opening.
 with stated as (
   select
     disputes.*,

@@ -1,5 +1,5 @@
--- One row for each moment at which an edit or an exchange changed an order's total, with how far it moved each part.
--- What they took off the order is not here, since that is a refund and leaves the total as it was.
+-- One row for each moment at which an edit or an exchange changed an order's total, with how far each part moved. Goods
+-- taken off the order are not here, since their removal is a refund and leaves the total as it was.
 with by_lines as (
   select
     subject, version, max(added_at) as added_at,

@@ -1,5 +1,5 @@
 -- One row for each thing that happened to a purchase, in its own currency. `total`, `sales`, `discounts`, `tax` and
--- `shipping` are what it added, or below zero took off. `turn` orders those of one moment.
+-- `shipping` are what the step added or, if negative, took off. `turn` orders the steps that share a moment.
 with listed as (
   select
     subject,
@@ -15,7 +15,7 @@ with listed as (
 charged as (
   select
     purchases.subject, placed_at, total, goods, coalesce(tips, 0) as tips, coalesce(purchases.tax, 0) as tax,
-    -- Whatever else was charged, so it is net of shipping discounts, and has any duties.
+    -- Extras are all that was charged besides goods, gift cards and tax: shipping after its discounts, duties and tips.
     coalesce(total - coalesce(gift_cards, 0) - goods - coalesce(purchases.tax, 0), shipping, 0) as extras,
     -- An order's discounts include those on shipping and gift cards. Its lines show how much came off the goods.
     least(

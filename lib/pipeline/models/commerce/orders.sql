@@ -50,7 +50,7 @@ select
   record_id,
   spent,
   coalesce(disputed, 0) as disputed,
-  -- See DAWN in lib/core/values/time.ts.
+  -- A date before DAWN, in lib/core/values/time.ts, is not believed.
   placed_at < timestamp '1980-01-01 00:00:00' as is_misdated
 from rated
 left join owners on owners.subject = rated.subject

@@ -15,7 +15,7 @@ listed as (
   where refunds.failed_at is null
 ),
 
--- What a charge's running total of refunds has beyond its listed refunds, or below zero, what they overstate.
+-- The part of a charge's running total of refunds that its listed refunds lack. Negative if they exceed the total.
 unlisted as (
   select
     linked.order_subject, linked.id, coalesce(stated.first_at, linked.paid_at) as refunded_at, linked.currency,

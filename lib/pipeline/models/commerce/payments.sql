@@ -1,5 +1,6 @@
--- One row for each charge. Its running total of refunds and its refunds are two accounts of the same money, and either
--- may be behind, so the greater counts and never their sum. The total is first relieved of refunds that failed after it.
+-- One row for each charge. A charge's running total of refunds and its listed refunds describe the same money, and
+-- either may be behind, so the greater counts and never their sum. Refunds that failed after the total was stated are
+-- first taken out of it.
 with accounts as (
   select
     payments.subject,

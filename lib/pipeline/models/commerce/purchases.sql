@@ -23,7 +23,8 @@ removals as (
   group by subject, removed
 ),
 
--- Two orders of one buyer are always in the same slice, which two that only share a name are not.
+-- An order known only by its name gives way to the same buyer's order with that name and an id. The buyer must match,
+-- because two orders of one buyer are always in the same slice, while two that only share a name are not.
 superseded as (
   select provisional.subject
   from latest_orders as provisional
@@ -50,7 +51,8 @@ select
   orders.tax,
   orders.shipping,
   orders.tips,
-  -- Its refunds, its running total of them and its charges' refunds are accounts of the same money, so the greatest counts.
+  -- The order's refunds, its running total of them and its charges' refunds describe the same money, so the greatest
+  -- counts.
   try_cast(
     greatest(coalesce(listed.refunded, 0), orders.refunded, by_charges.refunded) as decimal(19, 4)
   ) as refunded,
@@ -61,7 +63,7 @@ select
   ) as goods,
   coalesce(orders.taxes_included, false) as taxes_included,
   orders.outstanding is not null as states_balance,
-  -- Its current total bears out all that its refunds took off, but for their rounding.
+  -- Whether the order's current total bears out all that its refunds took off, allowing for their rounding.
   coalesce(orders.removed + 0.05 >= listed.removed_lines, false) as confirms_refunds,
   -- What is gone from the order, though no refund that is known accounts for it.
   removals.removed_at,

@@ -58,7 +58,7 @@ summed as (
   window so_far as (partition by subject order by nth rows between unbounded preceding and current row)
 ),
 
--- What the shop owed just before each refund. The balance is never let fall below zero, since the buyer pays for additions.
+-- What the shop owed just before each refund. The balance never falls below zero, since the buyer pays for additions.
 owing as (
   select
     summed.subject, summed.id, credits.amount as last_credit, summed.ends_even,
@@ -68,8 +68,8 @@ owing as (
   left join summed as credits on credits.subject = summed.subject and credits.nth = summed.last_credit_nth
 ),
 
--- Money that is a gift is marked with a discrepancy, and money that settles a debt with none. A payload that has
--- been trimmed, as its lack of a balance shows, may have lost the mark, so there the amount must fit the debt too.
+-- Money paid as a gift is marked with a discrepancy, and money that settles a debt has none. A payload that states no
+-- balance has been trimmed and may have lost that mark, so there the amount must also fit the debt.
 paired as (
   select
     credited.*,

@@ -1,5 +1,5 @@
 -- One row for each refund, in its order's currency: the money that it moved, and the worth of what it took off the
--- order. One that arrives before its order is kept as it came.
+-- order. A refund that arrives before its order is kept as it came.
 with converted as (
   select
     refunds.*,
@@ -42,13 +42,13 @@ valued as (
     ) as worth
   from converted
   left join currencies on currencies.code = converted.order_currency
-  -- A table's running total of refunds is no refund until it is above zero.
+  -- A captured table gives a running total of refunds, which counts as a refund only if it is not zero.
   where subject not like 'row:%' or amount <> 0
 )
 
 select
   valued.*,
-  -- What came off the order with no money paid back for it, or on its way.
+  -- The worth that came off the order with no money paid back or pending for it.
   try_cast(greatest(coalesce(worth - coalesce(amount, 0) - unsettled, 0), 0) as decimal(19, 4)) as credit,
   -- The money that goes beyond what came off the order.
   try_cast(greatest(coalesce(amount, 0) - coalesce(worth, 0), 0) as decimal(19, 4)) as surplus,

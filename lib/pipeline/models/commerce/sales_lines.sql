@@ -59,7 +59,7 @@ split as (
   from moved
 ),
 
--- Only an order that stands, and has a date, makes someone a customer.
+-- Only an order that is not cancelled, and has a believable date, makes someone a customer.
 numbered as (
   select
     orders.subject,

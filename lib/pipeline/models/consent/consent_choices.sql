@@ -1,9 +1,9 @@
--- One row for each subject, channel and address, with the subject's latest explicit choice. A tie goes to no.
--- The latest row for an address, whoever's it is, is the choice that stands for that address.
+-- One row for each subject, channel and address, with the subject's latest explicit choice. A tie goes to the opt-out.
+-- The latest row for an address, whichever subject it belongs to, is the choice that stands for that address.
 with statements as (
   select
     consent_statements.*,
-    -- A customer who is first seen with an undated yes may have had it from the start, so it undoes no later no.
+    -- A customer first seen with an undated opt-in may have had it since their creation, so it undoes no later opt-out.
     case
       when nth = 1 and state = 'subscribed' and is_dated = false and created.created_at < as_of then created.created_at
       else as_of
@@ -24,8 +24,8 @@ choices as (
   where coalesce(is_dated, false) or state <> coalesce(previous, '')
 ),
 
--- A box ticked at a checkout is no yes if the shop's later list of customers has the person as not subscribed. Nor is
--- it, with double opt-in, while the customer's record says that it awaits confirmation.
+-- A box ticked at a checkout is not an opt-in if the shop's later list of customers has the person as not subscribed.
+-- With double opt-in, it also does not count while the customer's record says that confirmation is awaited.
 unticked as (
   select owners.profile_id, facts.channel, facts.address, max(facts.as_of) as as_of
   from consents_facts as facts
@@ -43,7 +43,7 @@ awaited as (
   group by profile_id, source, channel, address
 ),
 
--- A state that is neither, such as pending, withdraws its own record's yes, and never a no.
+-- Any other state, such as pending, withdraws its own record's opt-in, but never an opt-out.
 explicit as (
   select choices.*
   from choices
@@ -76,8 +76,8 @@ select
   address,
   case when state = 'subscribed' then 'subscribed' else 'unsubscribed' end as state,
   chosen_at,
-  -- The same record has since said yes at another address, as when someone changes their email and subscribes again.
-  -- After a no that named no address, so may any record under the same id.
+  -- An opt-out is superseded if the same subject has since opted in at another address, as when someone changes their
+  -- email and subscribes again. If the opt-out named no address, any subject under the same id can supersede it.
   state <> 'subscribed' and coalesce(case when is_general then lead_yes_at else subject_yes_at end > chosen_at, false) as is_superseded
 from placed
 where place = 1

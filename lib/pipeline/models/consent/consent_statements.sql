@@ -1,5 +1,6 @@
--- One row for each time that a subject spoke of a channel and address, numbered in order. A no that names no address
--- is about the subject's own, as when a row changes. If the subject has none, it is about all of its profile's.
+-- One row for each statement that a subject made about a channel and address, numbered in order. An opt-out that names
+-- no address, as in a change to a row, is about the subject's own address. If the subject has none, the opt-out is
+-- about all of its profile's addresses.
 with stated as (
   select
     facts.subject, facts.source, facts.channel, facts.state, facts.opt_in_level, facts.as_of, facts.is_dated, facts.tiebreak,
@@ -10,14 +11,14 @@ with stated as (
     on own.subject = facts.subject and own.id = case when facts.channel = 'email' then 'email' else 'phone' end
   left join (select distinct value, canonical from traits_facts where canonical is not null) as spelled on spelled.value = own.value
   where coalesce(facts.state, '') <> 'unticked' and not exists (
-    -- A rule that withholds a record does not withhold its no.
+    -- A rule that withholds a record does not withhold the record's opt-out.
     select 1 from withheld
     where withheld.record_id = facts.record_id and coalesce(withheld.subject, facts.subject) = facts.subject
       and (withheld.subject is null or coalesce(facts.state, '') not in ('unsubscribed', 'redacted'))
   )
 ),
 
--- A dead letter is in no profile, so its no is about whoever holds the id that it came with.
+-- A dead letter is in no profile, so its opt-out is about whoever holds the identifier that came with it.
 owned as (
   select stated.*, owners.profile_id from stated join owners on owners.subject = stated.subject where address is null
   union all

@@ -1,5 +1,5 @@
--- One row for each email and phone that a profile holds, that its records give, or that it uses and has made a choice on.
--- One that an operator split off is no longer its own.
+-- One row for each email and phone that a profile holds, that its records give, or that it uses and has made a choice
+-- on. An address that an operator split off is no longer the profile's.
 with given as (
   select profile_id, type, value, false as is_public from identifiers
   union all

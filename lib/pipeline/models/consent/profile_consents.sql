@@ -1,7 +1,7 @@
--- One row for each of a profile's addresses on which a choice stands. That is the latest choice on the address, whoever
+-- One row for each of a profile's addresses on which a choice stands. The latest choice on the address stands, whoever
 -- made it, so no merge or split can change it.
--- An address that is blocked or too common may be many people's. There a profile has its own latest choice, and
--- nobody else's yes. Anybody's no still counts, unless the profile has said yes since.
+-- An address that is blocked or too common may be many people's. There a profile has its own latest choice, and takes
+-- nobody else's opt-in. Anybody's opt-out still counts, unless the profile has opted in since.
 with choices as (
   select
     consent_choices.*,
@@ -33,8 +33,8 @@ opt_outs as (
   ) as said
 ),
 
--- Of the noes that count, a profile takes the first, so that one more changes nothing for those who have one already.
--- This numbers it by a running count, since a join on time would pair every yes with every no.
+-- Of the opt-outs that count, a profile takes the first, so that one more changes nothing for those already opted out.
+-- A running count finds that opt-out's number, since a join on time would pair every opt-in with every opt-out.
 next_opt_outs as (
   select
     profile_id,
@@ -65,7 +65,7 @@ select
   coalesce(other.source, barred.source),
   coalesce(other.subject, barred.subject),
   coalesce(other.chosen_at, barred.chosen_at),
-  -- A stranger's no at a till's address says nothing of the address that this person uses.
+  -- A stranger's opt-out at a common address, such as a till's, says nothing of another address that this person uses.
   case when other.subject is null then barred.is_superseded else not barred.is_in_use end
 from barred
 left join next_opt_outs as upcoming

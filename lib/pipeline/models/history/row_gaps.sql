@@ -1,4 +1,5 @@
--- One row for each row that has changed in a way its source could not report, until a whole image or a delete follows.
+-- One row for each captured row that has changed in a way its source could not report, until the whole row or a delete
+-- follows.
 select gaps.subject, gaps.source, gaps.table_name, gaps.row_key, max(gaps.as_of) as flagged_at
 from row_changes_facts as gaps
 where gaps.operation = 'gap'

@@ -1,7 +1,7 @@
 -- One row for each public call that gives an identifier with somebody else's details, as when a till calls `identify`
--- with its own user id and each buyer's email. It takes more than `max_people` values of one type to show that.
--- A public key must not cut a customer off, so the identifier keeps the values that trusted records give with it.
--- With none of those it keeps one: the oldest that a trusted source knows, or else the oldest of all.
+-- with its own user id and each buyer's email. It takes more than `max_people` values of one type to show that. A
+-- public key must not cut a customer off, so the identifier keeps the values that trusted records give with it. If
+-- there are none, it keeps one value: the oldest that a trusted source knows, or else the oldest of all.
 with usable as (
   select * from held_identifiers where bar is null and counts_people
 ),

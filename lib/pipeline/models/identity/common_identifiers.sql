@@ -1,5 +1,5 @@
--- One row for each identifier seen with more people than its type allows, counted by any one other type.
--- A stored one is given only while subjects outside the slice prove it: see lib/pipeline/slice/common-marks.ts.
+-- One row for each identifier seen with more people than its type allows, counted by any one other type. A stored mark
+-- is an input only while subjects outside the slice still prove it: see lib/pipeline/slice/common-marks.ts.
 select identifier
 from companions
 group by identifier, max_people, type

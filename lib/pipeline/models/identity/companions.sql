@@ -58,8 +58,8 @@ names as (
   group by subject
 )
 
--- Values that came with one name are one loyal buyer, such as someone given a new customer id at each checkout. That
--- does not go for the many emails or phones of one id, since a till may send the same name with each.
+-- Values that came with the same name count as one person, such as a buyer given a new customer id at each checkout.
+-- The many emails or phones of one id are still counted separately, since a till may send the same name with each.
 select
   suspects.subject,
   identifier,

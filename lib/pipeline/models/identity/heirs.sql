@@ -1,5 +1,5 @@
--- One row for each id whose anchor has gone with an undo, and a new anchor among the identifiers that its profile had.
--- A phone or a device may have passed to someone else, so it is taken only where it would otherwise get a new id.
+-- One row for each id whose anchor an undo has removed, with a new anchor from the identifiers that its profile had. A
+-- phone or a device may have passed to someone else, so it becomes the anchor only if its cluster has no id.
 with named as (
   select distinct clusters.cluster from stored_profile_ids as ids join clusters on clusters.identifier = ids.anchor
 ),

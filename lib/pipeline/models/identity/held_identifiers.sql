@@ -1,4 +1,5 @@
--- One row for each identifier that a subject has now. `bar` says why it may link nowhere.
+-- One row for each identifier that a subject has now. `bar` is the reason, if any, why the identifier may not link at
+-- all.
 with held as (
   select
     subject,

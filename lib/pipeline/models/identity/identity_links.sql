@@ -1,4 +1,4 @@
--- One row for each link from one of a profile's identifiers. One that was refused, but whose ends were joined some
+-- One row for each link from one of a profile's identifiers. A link that was refused, but whose ends were joined some
 -- other way, kept nobody apart: it is not reported as refused, and comes last as an explanation.
 select
   mine.profile_id,

@@ -68,7 +68,7 @@ select
   forced_by,
   -- A phase begins when the one before it has no open link: the trusted links together, then each tier of public ones.
   case when is_public then tier else '' end as phase,
-  -- Whether no link to a shared type can come before it in its phase.
+  -- Whether the link is sure to come before every link to a shared type in its phase.
   case when is_public then shared.strength is null else tier < '2' end as precedes_shared,
   bar
 from ranked

@@ -1,7 +1,8 @@
--- One row for each cluster that joins another in this round. A round makes only joins that deciding every link in
--- turn would also make: along a link that comes first for both of its clusters, or that comes first for a cluster
--- which holds nothing that a guard could object to, on this link or on any before it. Along a line of rivals that
--- starts with a link of the first kind, every second link is accepted too.
+-- One row for each cluster that joins another in this round. A round makes only the joins that deciding every link one
+-- by one would also make. A link is accepted if:
+-- - it comes first for both of its clusters, or
+-- - it comes first for a cluster that holds nothing a guard could object to, on this link or any earlier one, or
+-- - it is every second link along a line of rivals that starts with a link of the first kind.
 with open_links as (
   select * from verdicts where refusal is null and from_cluster is not null
 ),

@@ -1,4 +1,4 @@
--- One row for each identifier that may link. It is known if a trusted source has used it to name a person.
+-- One row for each identifier that may link. `is_known` is true if a trusted source has used it to name a person.
 select
   sightings.identifier,
   sightings.type,

@@ -1,4 +1,4 @@
--- The same links, each traced on to the head of its head. Repeating this halves the longest line of rivals each time.
+-- The rows of `rivals`, each traced on to the head of its head. Repeating this halves the longest line of rivals.
 select
   rivals.turn,
   coalesce(earlier.head, rivals.head) as head,

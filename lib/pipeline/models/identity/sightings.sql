@@ -1,5 +1,5 @@
--- One row for each identifier that a subject has now. `bar` says why it may not link from this subject.
--- The subject belongs to whoever holds its lead: the strongest identifier that is not barred.
+-- One row for each identifier that a subject has now. `bar` is the reason, if any, why it may not link from this
+-- subject. The subject belongs to whoever holds its lead: the strongest identifier that is not barred.
 with given as (
   select
     held.subject, held.type, held.value, held.identifier, held.source, held.record_id, held.seen_at, held.is_public,
@@ -18,7 +18,7 @@ parted as (
     and given.bar is null and given.subject not like 'customer:%'
 ),
 
--- A record that gives one of a type from each side could be either person's, and is not moved.
+-- A record that gives identifiers of one type from both sides could be either person's, and is not moved.
 takers as (
   select decision, subject, min(strength) as strength
   from parted

@@ -1,6 +1,6 @@
 import type { Step } from '../step.ts';
 
-/** Which identifiers are too common to link, and the evidence for it. They need only the facts. */
+/** The steps that find the identifiers too common to link, and the evidence for that. They need only the facts. */
 export const COMMON_STEPS: Step[] = ['identity/companions', 'identity/common_identifiers', 'identity/common_evidence'];
 
 /** From the subjects' identifiers to the profile that owns each. */

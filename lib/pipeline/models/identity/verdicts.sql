@@ -1,7 +1,7 @@
--- The verdicts, given the clusters as they stand. A link inside one cluster is settled and drops out. The others of the
--- earliest phase are checked against all that their two clusters hold; since clusters only grow, a refusal is final.
--- Those of later phases wait, with no clusters named. An open link's `rival` is the only link before it at either of
--- its clusters, if to accept that one would refuse this one.
+-- One row for each link that is refused or still open, given the clusters as they stand. A link inside one cluster is
+-- settled and drops out. The other links of the earliest phase are checked against all that their two clusters hold.
+-- Clusters only grow, so a refusal is final. Links of later phases wait, with no clusters named. An open link's `rival`
+-- is the only earlier link at either of its clusters, if accepting that link would have this one refused.
 with unsettled as (
   select verdicts.turn, from_end.cluster as from_cluster, to_end.cluster as to_cluster,
     links.is_shared, links.is_public, links.forced_by, links.phase

@@ -1,6 +1,6 @@
--- One row for each stated trait of each profile, with where it came from. What was sent under a public key comes last,
--- and before it what may be somebody else's. The rest goes by source priority, then the person's own record over an
--- order, then recency.
+-- One row for each stated trait of each profile, with where it came from. A value sent under a public key ranks last,
+-- and just above it a value that may be somebody else's. The rest rank by source priority, then the person's own record
+-- over an order, then recency.
 with traits as (
   select subject, source, id, value, as_of, tiebreak, is_inferred, is_public, coalesce(doubt, 0) as doubt
   from latest_traits
@@ -33,7 +33,8 @@ stated as (
   left join disowned_identifiers as disowned
     on disowned.profile_id = owners.profile_id and disowned.identifier = concat(traits.id, ':', replace(traits.value, '"', ''))
   where (disowned.identifier is null or not (disowned.is_denied or coalesce(traits.is_public, false)))
-    -- A phone on an address is no identifier, so no link has been refused it.
+    -- A phone from an address is not an identifier, so it is never disowned, and must be checked against the blocked
+    -- list.
     and (traits.doubt = 0 or not exists (
       select 1 from blocked_identifiers as blocked where blocked.identifier = concat('phone:', replace(traits.value, '"', ''))))
 ),

@@ -16,7 +16,7 @@ totals as (
     sum(try_cast(value as decimal(19, 4))) as total,
     min_by(value, nth) as earliest,
     max_by(value, nth) as latest,
-    -- Of values that are as frequent, the latest.
+    -- Of values that are equally frequent, the latest wins.
     max_by(value, frequency * 1000000000 + nth) as commonest
   from ranked
   group by profile_id, name

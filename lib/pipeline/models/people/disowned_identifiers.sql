@@ -1,6 +1,6 @@
--- One row for each identifier that a profile's records give, but that was refused it. A household's phone is still a way
--- to reach the person, unless only a public key says so. What an operator split off or blocked is not.
--- An email is listed in each spelling that the profile's traits have for it.
+-- One row for each identifier that a profile's records give, but whose link to the profile was refused. A household's
+-- phone is still a way to reach the person, unless only a public key gave it. An identifier that an operator split off
+-- or blocked is not, and `is_denied`. An email is listed in each spelling that the profile's traits have for it.
 with refused as (
   select profile_id, to_identifier as identifier, refusal from identity_links where refusal is not null
 ),

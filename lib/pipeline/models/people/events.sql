@@ -1,4 +1,5 @@
--- One row for each event. One that is a row of a table has that row as its properties, and goes when the row does.
+-- One row for each event. An event that is a row of a captured table has that row as its properties, and is deleted
+-- with the row.
 select
   events.subject,
   events.source,

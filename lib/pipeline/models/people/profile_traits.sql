@@ -1,4 +1,5 @@
--- One row for each trait of each profile, with where it came from. A profile that is too large says how many it lacks.
+-- One row for each trait of each profile, with where it came from. A profile with more traits than it can hold gets the
+-- trait `traits_left_out`, which counts the rest.
 with kept as (
   select profile_id, name, value, source, subject, as_of, is_public
   from chosen_traits as chosen

@@ -26,7 +26,7 @@ seen as (
   group by profile_id
 ),
 
--- Of several subscriptions, the one that is most alive, and then the newest.
+-- A profile with several subscriptions takes the status of the most active, and then of the newest.
 subscribed as (
   select
     profile_id,
@@ -41,7 +41,8 @@ subscribed as (
   where status is not null
 ),
 
--- A no at any of the person's addresses is a no, so a merge can only add one. A yes must be at the address in use.
+-- An opt-out at any of the person's addresses counts, so a merge can never lose one. An opt-in counts only at the
+-- address in use.
 consented as (
   select
     consents.profile_id,

@@ -1,4 +1,5 @@
--- One row for each statement of the value that a subject has now under a rule, with the position it has had it since.
+-- One row for each claim of the value that a subject now has under a rule. `since` is the position from which the
+-- subject has had that value.
 with stated as (
   select distinct subject, id as rule, record_id, source, table_name, kind, severity, value, source_position
   from claims_facts as facts

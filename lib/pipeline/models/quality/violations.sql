@@ -1,5 +1,6 @@
--- One row for each record that breaks a rule across records, for as long as it does. Of rows that have one value now,
--- the first to have had it keeps it. A parent that was ever seen counts, since history may refer to a deleted row.
+-- One row for each record that breaks a rule across records, for as long as it does. Of rows that now share a unique
+-- value, the first to have had it keeps it. A parent that was ever seen counts, since history may refer to a deleted
+-- row.
 with holders as (
   select standing_claims.*, first_value(subject) over (partition by value order by since, subject) as keeper
   from standing_claims

@@ -1,4 +1,4 @@
--- One row for each record whose facts do not count: about one subject, or with none named, about any.
+-- One row for each record whose facts about `subject` do not count. If `subject` is null, none of its facts count.
 select record_id, cast(null as string) as subject from repeats
 union all
 select record_id, subject from violations where severity = 'error'

@@ -1,6 +1,6 @@
--- One row for each delivery of an event that has just arrived, with those stored already.
--- The earliest delivery speaks for the event, whichever was merged first. One is counted as loaded.
--- An imported row is an event of its own, which is a duplicate if it only repeats the last import.
+-- One row for each delivery of an event that has just arrived, and for the stored deliveries of the same events. The
+-- earliest delivery gives the event's facts, whichever was merged first. Only one delivery is counted as loaded. An
+-- imported row is an event of its own, which is a duplicate if it only repeats the last import.
 with deliveries as (
   select
     record_key, record_id, received_at, false as is_new, cast(null as bigint) as file_id, cast(null as int) as line,

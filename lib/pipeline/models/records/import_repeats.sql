@@ -1,5 +1,6 @@
--- One row for each of those, and for each stored one around them. A row is a repeat only if the last import of its
--- subject said the same, so that an import which goes back to an earlier version stands.
+-- One row for each newly imported record, and for each stored one from the neighbouring imports of its subject. A row
+-- is a repeat only if the last import of its subject said the same, so that an import which goes back to an earlier
+-- version stands.
 with deliveries as (
   select file_id, line, subject, started, place, content, record_key, cast(null as boolean) as was_repeat from import_rows
   union all

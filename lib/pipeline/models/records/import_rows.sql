@@ -1,5 +1,5 @@
 -- One row for each imported record that has just arrived, with what it is about and where it stands among the imports.
--- Its tiebreak says that: see lib/sources/file/index.ts.
+-- The record's tiebreak gives that standing: see lib/sources/file/index.ts.
 with imported as (
   select file_id, line, record_id, record_key, substr(tiebreak, case when tiebreak like '!%' then 2 else 11 end) as standing
   from clean_records
@@ -21,7 +21,7 @@ things as (
 select
   file_id,
   line,
-  -- An erased person's record is about nothing any more.
+  -- An erased person's record has no facts and so no subject. Its key stands in.
   coalesce(things.subject, record_key) as subject,
   split_part(standing, ' ', 1) as started,
   split_part(standing, ' ', 2) as place,
