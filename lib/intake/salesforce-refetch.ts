@@ -10,7 +10,7 @@ import { PAGE, queryAll } from '../sources/salesforce/client.ts';
 import type { Refetched } from '../sources/salesforce/copies.ts';
 import { type Gap, type Gaps, openGaps } from '../sources/salesforce/gaps.ts';
 import { isRecordId } from '../sources/salesforce/ids.ts';
-import type { Settings } from '../sources/salesforce/settings.ts';
+import type { SalesforceSettings } from '../sources/salesforce/settings.ts';
 import { RESYNCS } from '../sources/salesforce/tables.ts';
 import { type IntakePlatform, keep } from './ingest/intake.ts';
 
@@ -92,7 +92,7 @@ async function readNextPage({ gaps, select, enqueue }: Channel, gap: Gap): Promi
 function openChannel(
   platform: RefetchPlatform,
   { tenant, source }: { tenant: string; source: string },
-  settings: Settings & Required<Pick<Settings, 'api'>>,
+  settings: SalesforceSettings & Required<Pick<SalesforceSettings, 'api'>>,
   run: Run,
 ): Channel {
   return {

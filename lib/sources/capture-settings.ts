@@ -60,4 +60,4 @@ export const streamSettings = {
   eventbridge: eventbridge.optional(),
 };
 
-export type Streams = z.output<z.ZodObject<typeof streamSettings>>;
+export type CaptureSettings = z.output<z.ZodObject<typeof streamSettings>>;

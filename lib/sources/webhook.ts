@@ -8,7 +8,7 @@ export interface SignedRequest {
 }
 
 /** Why a request is refused, worded for whoever set the sender up. Undefined when it is genuine. */
-export type Refusal = string | undefined;
+export type SignatureFault = string | undefined;
 
 /** What stands in for a signature: a secret as `?secret=` in the URL, and the address. Each that is set must be met. */
 export interface Guard {
@@ -24,7 +24,12 @@ export interface Unpacked {
 
 /** How a provider posts to /webhooks/{tenant}/{source}. */
 export interface Webhook<Settings> {
-  verify(request: SignedRequest, secrets: string[], settings: Settings, now: Date): Refusal | Promise<Refusal>;
+  verify(
+    request: SignedRequest,
+    secrets: string[],
+    settings: Settings,
+    now: Date,
+  ): SignatureFault | Promise<SignatureFault>;
   /** The headers that the provider would send with this body. For `tributary send`, the demo and tests. */
   sign(
     body: Buffer,

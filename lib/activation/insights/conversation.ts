@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { formatPath, type Problem } from '../../core/config/explain.ts';
 import { ConflictError, ProviderError, TooSlowError } from '../../core/errors.ts';
-import type { Model, Reply } from '../../platform/aws/bedrock.ts';
+import type { BedrockModel, ModelReply } from '../../platform/aws/bedrock.ts';
 import type { Platform } from '../../platform/platform.ts';
 
 /** What a question to the language model needs. An API request has this shape. */
@@ -36,7 +36,7 @@ const TIME_LIMIT_MS = 26_000;
 /** Gives `work` the tenant's model, and answers in time whatever the model or the database is doing. */
 export async function withModel<T>(
   { tenant, settings }: InsightContext,
-  work: (model: Model, signal: AbortSignal) => Promise<T>,
+  work: (model: BedrockModel, signal: AbortSignal) => Promise<T>,
   timeLimitMs = TIME_LIMIT_MS,
 ): Promise<T> {
   const model = settings.insights.bedrock;
@@ -56,7 +56,7 @@ export async function withModel<T>(
 
 export function startConversation(
   { converse }: InsightContext,
-  model: Model,
+  model: BedrockModel,
   signal: AbortSignal,
   brief: { system: string; tools: Tool[] },
 ): Conversation {
@@ -86,7 +86,7 @@ export function startConversation(
   };
 }
 
-function readTurn(blocks: ContentBlock[], stopReason: Reply['stopReason']): Turn {
+function readTurn(blocks: ContentBlock[], stopReason: ModelReply['stopReason']): Turn {
   const calls = blocks.flatMap(({ toolUse }) =>
     toolUse ? { id: toolUse.toolUseId ?? '', name: toolUse.name ?? '', input: toolUse.input } : [],
   );

@@ -9,7 +9,7 @@ import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Bus } from '../../platform/aws/bus.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
-import { checkVersion, type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
+import { checkVersion, type SavedJournal, whenCaughtUp } from '../../platform/journal/saved.ts';
 import {
   checkReferences,
   type Segment,
@@ -44,7 +44,7 @@ interface SegmentEntry {
   at: Instant;
 }
 
-const SAVED: Saved<SegmentEntry> = { journal: 'segments', apply };
+const SAVED: SavedJournal<SegmentEntry> = { journal: 'segments', apply };
 
 type SaveRequest = SegmentContext & { journal: Bucket; bus: Bus; correlation_id: string };
 

@@ -5,7 +5,7 @@ import { ConflictError, NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { checkVersion, type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
+import { checkVersion, type SavedJournal, whenCaughtUp } from '../../platform/journal/saved.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { segmentNamed, tenantSegments } from '../../records/segments/definitions.ts';
 import type { DestinationSettings } from '../destinations/registry.ts';
@@ -34,7 +34,7 @@ type SaveRequest = SavedDestinationStore &
   };
 type Webhook = z.output<typeof savedWebhookSettings>;
 
-const SAVED: Saved<SavedDestinationEntry> = { journal: 'saved-destinations', apply };
+const SAVED: SavedJournal<SavedDestinationEntry> = { journal: 'saved-destinations', apply };
 const MOST_WEBHOOKS = 50;
 const AFRESH = { ...HEALTHY, pause: null, wants_resync: false, synced_at: null, last_test: null };
 

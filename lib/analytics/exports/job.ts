@@ -2,7 +2,7 @@ import { TributaryError } from '../../core/errors.ts';
 import type { EventDetail } from '../../platform/aws/bus.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { updateRows } from '../../platform/db/update-rows.ts';
-import type { Checkpoint, Policy } from '../../platform/jobs/job.ts';
+import type { Checkpoint, RetryPolicy } from '../../platform/jobs/job.ts';
 import { type JobPlatform, runJob } from '../../platform/jobs/run-job.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -16,7 +16,7 @@ type StoredExport<Selection> = Omit<Export, 'selection'> & { tenant: string; sel
  * Someone is waiting for the export, so a failure is final. Only an outage is retried, for as long as an export is
  * kept.
  */
-const POLICY: Policy = { backOffSeconds: [], outageHours: 24 };
+const POLICY: RetryPolicy = { backOffSeconds: [], outageHours: 24 };
 const DIED = new TributaryError('timed_out', TIMED_OUT);
 
 /** Runs an export, unless it has already ended. `take` stores a snapshot of the selection under `key`. */

@@ -1,7 +1,7 @@
 import { ForbiddenError, UnknownCallerError } from '../../core/errors.ts';
 import type { Role } from '../../core/roles.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
-import { couldNotCheck, readEach, type SecretsPlatform } from '../../platform/aws/unreadable-secrets.ts';
+import { couldNotCheck, readEachSecret, type SecretsPlatform } from '../../platform/aws/unreadable-secrets.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type Caller, offeredToken } from './cookie.ts';
 
@@ -21,7 +21,7 @@ export async function matchingTokens(platform: AuthPlatform, offered: string | u
   if (!offered) return [];
   const { tokens } = platform.project.api;
   const references = tokens.map(({ secret }) => secret);
-  const values = await readEach(platform, references);
+  const values = await readEachSecret(platform, references);
   const matching = tokens.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
   if (matching.length === 0 && values.includes(undefined)) throw couldNotCheck('The token');
   return matching;

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { validate } from '../../core/config/explain.ts';
 import { TributaryError } from '../../core/errors.ts';
 import { type ImportOptions, importOptions } from '../../intake/imports/options.ts';
-import { type Fix, Refusal } from '../../platform/files/fixes.ts';
+import { FileRefusal, type Fix } from '../../platform/files/fixes.ts';
 import { printable } from './print.ts';
 
 type Pairs = Record<string, string>;
@@ -90,7 +90,7 @@ export function withFlags(message: string, fixes: Fix[] = []): string {
 
 /** Throws the error again, as the command tells it. */
 export function throwWithFlags(error: unknown): never {
-  if (!(error instanceof Refusal)) throw error;
+  if (!(error instanceof FileRefusal)) throw error;
   const cells = error.cells.map((cell) => `  ${printable(cell)}`);
   const message = withFlags(error.message, error.fixes);
   throw new TributaryError(error.code, [cells.length > 0 ? `${message} for each of:` : message, ...cells].join('\n'));

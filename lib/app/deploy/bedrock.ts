@@ -1,4 +1,4 @@
-import type { Model } from '../../platform/aws/bedrock.ts';
+import type { BedrockModel } from '../../platform/aws/bedrock.ts';
 import type { Project } from '../project/schema.ts';
 import { type Addition, type Statement, together } from './template.ts';
 
@@ -16,7 +16,7 @@ export function modelAccess({ tenants }: Project): Addition {
   };
 }
 
-function statementsFor({ model, region = `\${AWS::Region}` }: Model): Statement[] {
+function statementsFor({ model, region = `\${AWS::Region}` }: BedrockModel): Statement[] {
   const own = (resource: string): object => bedrockArn(`${region}:\${AWS::AccountId}:${resource}`);
   // Converse asks for the right on the account's default project as well as on the model.
   const project = { Action, Resource: own('project/default') };

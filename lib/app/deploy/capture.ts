@@ -1,5 +1,5 @@
 import { subscribers } from '../../intake/capture/claims.ts';
-import type { Streams } from '../../sources/capture-settings.ts';
+import type { CaptureSettings } from '../../sources/capture-settings.ts';
 import type { Project } from '../project/schema.ts';
 import { type Addition, copyFor, fill, type Piece, together } from './template.ts';
 
@@ -35,7 +35,7 @@ export function partnerAccess(project: Project): Addition {
   };
 }
 
-function kafkaTriggers(kafka: NonNullable<Streams['kafka']>): Piece[] {
+function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): Piece[] {
   const { cluster, brokers, vpc, scram_secret } = kafka;
   const access = [
     ...(scram_secret ? [{ Type: 'SASL_SCRAM_512_AUTH', URI: scram_secret }] : []),
@@ -63,7 +63,7 @@ function kafkaTriggers(kafka: NonNullable<Streams['kafka']>): Piece[] {
   });
 }
 
-function kinesisTrigger(kinesis: NonNullable<Streams['kinesis']>): Piece {
+function kinesisTrigger(kinesis: NonNullable<CaptureSettings['kinesis']>): Piece {
   const piece = fill('capture/kinesis.yml', { Stream: kinesis.stream, Key: kinesis.kms_key });
   return copyFor('Kinesis', kinesis.stream, ifWanted(kinesis, piece));
 }

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { sortable } from '../../records/captured-tables/change.ts';
 import type { BulkRecord, Envelope } from '../../records/raw/envelope.ts';
 import type { Sink, StagedFile } from './sink.ts';
-import { openStaging, type Staging } from './staging.ts';
+import { openStaging, type StagingFile } from './staging.ts';
 
 export interface WriterOptions {
   tenant: string;
@@ -33,7 +33,7 @@ export interface RawWriter extends AsyncDisposable {
 
 interface OpenFile {
   file: StagedFile;
-  staging: Staging;
+  staging: StagingFile;
   /** The numbers, within the run, of the file's first and last records. */
   first: number;
   last: number;

@@ -3,7 +3,7 @@ import { sortable } from '../../records/captured-tables/change.ts';
 import { origin } from './claims.ts';
 
 /** Records from a single topic, shard or bus, in the order that they have there. */
-export interface Batch {
+export interface StreamBatch {
   origins: string[];
   records: StreamRecord[];
 }
@@ -25,7 +25,7 @@ export interface KafkaEvent {
   records: Record<string, (Pick<MSKRecord, 'topic' | 'partition' | 'offset'> & { value?: string | null })[]>;
 }
 
-export function kafkaBatches({ eventSourceArn, bootstrapServers, records }: KafkaEvent): Batch[] {
+export function kafkaBatches({ eventSourceArn, bootstrapServers, records }: KafkaEvent): StreamBatch[] {
   const servers = eventSourceArn ? [eventSourceArn] : bootstrapServers.split(',');
   return [...Map.groupBy(Object.values(records).flat(), ({ topic }) => topic)].map(([topic, messages]) => ({
     origins: servers.map((server) => origin.kafka(topic, server)),
@@ -38,7 +38,7 @@ export function kafkaBatches({ eventSourceArn, bootstrapServers, records }: Kafk
 }
 
 /** An invocation holds the records of one shard. */
-export function kinesisBatch(records: KinesisStreamRecord[]): Batch {
+export function kinesisBatch(records: KinesisStreamRecord[]): StreamBatch {
   return {
     origins: records.slice(0, 1).map(({ eventSourceARN }) => origin.kinesis(eventSourceARN)),
     records: records.map(({ eventID, kinesis: { sequenceNumber, data } }) => ({
@@ -50,7 +50,7 @@ export function kinesisBatch(records: KinesisStreamRecord[]): Batch {
 }
 
 /** A partner's event has its bus's name as its source. */
-export function partnerBatch(event: string): Batch {
+export function partnerBatch(event: string): StreamBatch {
   const { source } = JSON.parse(event);
   return { origins: [origin.eventbridge(source)], records: [{ headers: {}, body: Buffer.from(event) }] };
 }

@@ -2,7 +2,7 @@ import type { EventBridgeEvent, KinesisStreamEvent, SQSBatchResponse, SQSEvent }
 import { TributaryError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { keep, type QueuePlatform } from '../ingest/intake.ts';
-import { type Batch, type KafkaEvent, kafkaBatches, kinesisBatch, partnerBatch } from './batches.ts';
+import { type KafkaEvent, kafkaBatches, kinesisBatch, partnerBatch, type StreamBatch } from './batches.ts';
 import { subscriberOf } from './claims.ts';
 import { envelopeOf, intoMessages } from './messages.ts';
 
@@ -63,7 +63,11 @@ async function keepQueued(platform: QueuePlatform, { Records }: SQSEvent): Promi
   return failed;
 }
 
-async function keepBatch(platform: QueuePlatform, batch: Batch, onKept?: (records: number) => void): Promise<void> {
+async function keepBatch(
+  platform: QueuePlatform,
+  batch: StreamBatch,
+  onKept?: (records: number) => void,
+): Promise<void> {
   const subscriber = subscriberOf(platform.project, batch.origins);
   const { tenant, source, settings } = subscriber;
   const now = platform.now().toISOString();

@@ -1,13 +1,13 @@
 import type { Project } from '../../app/project/schema.ts';
 import type { Problem } from '../../core/config/explain.ts';
 import { TributaryError } from '../../core/errors.ts';
-import type { Streams } from '../../sources/capture-settings.ts';
+import type { CaptureSettings } from '../../sources/capture-settings.ts';
 
 /** A source that may read streams. */
-export interface Subscriber {
+export interface StreamSource {
   tenant: string;
   source: string;
-  settings: Streams & { batch: { max_seconds: number } };
+  settings: CaptureSettings & { batch: { max_seconds: number } };
 }
 
 /**
@@ -20,7 +20,7 @@ export const origin = {
   eventbridge: (bus: string): string => `the bus ${bus}`,
 };
 
-export function subscribers({ tenants }: Project): Subscriber[] {
+export function subscribers({ tenants }: Project): StreamSource[] {
   return Object.entries(tenants).flatMap(([tenant, { sources }]) =>
     Object.entries(sources).flatMap(([source, settings]) =>
       'kafka' in settings || 'kinesis' in settings || 'eventbridge' in settings ? { tenant, source, settings } : [],
@@ -29,7 +29,7 @@ export function subscribers({ tenants }: Project): Subscriber[] {
 }
 
 /** The source that reads an origin. `origins` are that origin's names: a Kafka topic has a name for each broker. */
-export function subscriberOf(project: Project, origins: string[]): Subscriber {
+export function subscriberOf(project: Project, origins: string[]): StreamSource {
   const found = subscribers(project).find(({ settings }) =>
     claimsOf(settings).some((claim) => claim.origins.some((name) => origins.includes(name))),
   );
@@ -52,7 +52,7 @@ export function claimProblems(project: Project): Problem[] {
   );
 }
 
-function claimsOf({ kafka, kinesis, eventbridge }: Streams): { path: PropertyKey[]; origins: string[] }[] {
+function claimsOf({ kafka, kinesis, eventbridge }: CaptureSettings): { path: PropertyKey[]; origins: string[] }[] {
   const servers = kafka?.cluster ? [kafka.cluster] : (kafka?.brokers ?? []);
   return [
     ...(kafka?.topics ?? []).map((topic, at) => ({

@@ -3,9 +3,9 @@ import { MAX_MESSAGE_BYTES } from '../../platform/aws/queue.ts';
 import { type Envelope, encodeBody, formatEnvelope } from '../../records/raw/envelope.ts';
 import { eventKey } from '../../sources/source.ts';
 import type { StreamRecord } from './batches.ts';
-import type { Subscriber } from './claims.ts';
+import type { StreamSource } from './claims.ts';
 
-export function envelopeOf(record: StreamRecord, { tenant, source }: Subscriber, received_at: Instant): Envelope {
+export function envelopeOf(record: StreamRecord, { tenant, source }: StreamSource, received_at: Instant): Envelope {
   const { headers, position } = record;
   const content = encodeBody(record.body);
   // The id is the same when Lambda delivers the record again. It covers the body since a recreated topic reuses

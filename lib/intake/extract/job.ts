@@ -1,7 +1,7 @@
 import { TributaryError } from '../../core/errors.ts';
 import type { Session } from '../../platform/db/database.ts';
 import { locks } from '../../platform/db/locks.ts';
-import type { Checkpoint, Failure, Job, Policy } from '../../platform/jobs/job.ts';
+import type { Checkpoint, Job, JobFailure, RetryPolicy } from '../../platform/jobs/job.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Extraction, findOpen, update } from './extractions.ts';
 import { pause } from './pauses.ts';
@@ -12,7 +12,7 @@ type ExtractionJob = Job<Extraction & Checkpoint>;
 /** An extraction fails after this long, so that a tap which keeps moving its state but never ends is noticed. */
 export const MAX_HOURS = 24;
 
-const POLICY: Policy = {
+const POLICY: RetryPolicy = {
   backOffSeconds: [30, 60, 120],
   outageHours: MAX_HOURS,
   finalCodes: ['unauthorized', 'gate_failed', 'unknown_stream', 'missing_tap', 'unfinished'],
@@ -43,7 +43,7 @@ async function giveUp(
   { now, bus, deadLetters }: FailurePlatform,
   session: Session,
   extraction: Extraction,
-  { failures, error, cause }: Failure,
+  { failures, error, cause }: JobFailure,
 ): Promise<void> {
   const { id, tenant, source } = extraction;
   const at = now().toISOString();

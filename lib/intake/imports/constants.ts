@@ -5,7 +5,7 @@ import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written
 import type { Fix } from '../../platform/files/fixes.ts';
 import { unusable } from '../../platform/files/rows.ts';
 import { fieldWords } from '../../sources/layouts/field-words.ts';
-import type { Layout, Reading } from '../../sources/layouts/layout.ts';
+import type { FileReading, Layout } from '../../sources/layouts/layout.ts';
 import type { ImportOptions } from './options.ts';
 
 /** Fields that cannot take a constant, which would make all rows one person or one record, and be personal data. */
@@ -20,7 +20,7 @@ export function constantFields({ fields }: Layout): string[] {
 }
 
 /** The values that the user gives to all of a file's rows, by field. */
-export function constantsFor(file: string, layout: Layout, options: ImportOptions): Reading['constants'] {
+export function constantsFor(file: string, layout: Layout, options: ImportOptions): FileReading['constants'] {
   const { constants = {}, date_from_name: dated } = options;
   for (const field of Object.keys(constants)) {
     if (constantFields(layout).includes(field)) continue;
@@ -37,7 +37,7 @@ export function constantsFor(file: string, layout: Layout, options: ImportOption
 }
 
 /** Refuses a constant that cannot be read, since it would reject every row. */
-export function checkConstants({ times, numbers }: Layout, { constants = {}, dates, decimal }: Reading): void {
+export function checkConstants({ times, numbers }: Layout, { constants = {}, dates, decimal }: FileReading): void {
   for (const [field, text] of Object.entries(constants)) {
     const wanted =
       (times.includes(field) && !readTime(text, dates, 'UTC') && 'a date, such as 2026-01-31') ||

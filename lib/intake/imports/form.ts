@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { KINDS, type Kind, type Layout } from '../../sources/layouts/layout.ts';
+import { type FileKind, KINDS, type Layout } from '../../sources/layouts/layout.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 import { constantFields } from './constants.ts';
-import type { Seen } from './inspect.ts';
+import type { FileSoFar } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
-import { choose, fits, matchLoosely } from './recognise.ts';
+import { chooseLayout, fits, matchLoosely } from './recognise.ts';
 import { countedValueSchema, sumValues } from './values.ts';
 
 // What a form needs in order to ask which column is which, whether or not the file could be read.
@@ -57,7 +57,7 @@ export const kindFieldsSchema = z.object({
 });
 export type KindFields = z.output<typeof kindFieldsSchema>;
 
-export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind((layout) => ({
+export const KIND_FIELDS: Record<FileKind, KindFields> = forEachKind((layout) => ({
   fields: Object.keys(layout.fields),
   required: layout.needs,
   times: layout.times.filter((field) => constantFields(layout).includes(field)),
@@ -68,7 +68,7 @@ export const KIND_FIELDS: Record<Kind, KindFields> = forEachKind((layout) => ({
  * The headings of each distinct set of columns among the files. Never refuses: faulty entries of `map` are left out.
  */
 export function headingsOf(
-  files: Seen[],
+  files: FileSoFar[],
   options: ImportOptions,
   sourcesFor: (layout?: Layout) => string[],
 ): Headings[] {
@@ -83,9 +83,9 @@ export function headingsOf(
       sheet,
       header_row,
       inspected,
-    } = alike[0] as Seen;
+    } = alike[0] as FileSoFar;
     const given = Object.entries(options.map ?? {}).filter(([, column]) => fits(column, columns));
-    const chosen = inspected ?? choose({ columns, examples }, { ...options, map: Object.fromEntries(given) });
+    const chosen = inspected ?? chooseLayout({ columns, examples }, { ...options, map: Object.fromEntries(given) });
     const mappingOf = (layout: Layout): Record<string, string> => {
       const map = Object.fromEntries(given.filter(([field]) => Object.hasOwn(layout.fields, field)));
       return layout === chosen?.layout
@@ -109,7 +109,7 @@ export function headingsOf(
   });
 }
 
-function forEachKind<Value>(make: (layout: Layout) => Value): Record<Kind, Value> {
-  const of = (kind: Kind): Value => make(LAYOUTS[kind] as Layout);
+function forEachKind<Value>(make: (layout: Layout) => Value): Record<FileKind, Value> {
+  const of = (kind: FileKind): Value => make(LAYOUTS[kind] as Layout);
   return { customers: of('customers'), orders: of('orders'), events: of('events') };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 
 /** Groups items by key, however far apart they came, while holding only a share of them in memory. */
-export interface Gathering<Item> {
+export interface Gatherer<Item> {
   add(key: string, item: Item): Promise<void> | undefined;
   /** Each key's items, in the order in which they were added. */
   groups(): AsyncGenerator<Item[]>;
@@ -12,7 +12,7 @@ export interface Gathering<Item> {
 const SHARE_BYTES = 2 ** 23;
 
 /** Items wait in `folder`, spread over files by their keys' hashes. `bytes` is roughly their total size as JSON. */
-export function openGathering<Item>(folder: string, bytes: number, shareBytes = SHARE_BYTES): Gathering<Item> {
+export function openGatherer<Item>(folder: string, bytes: number, shareBytes = SHARE_BYTES): Gatherer<Item> {
   const shares = Array.from({ length: Math.ceil(bytes / shareBytes) || 1 }, () => '');
   const pathOf = (share: number): string => join(folder, `share-${share}`);
   let waiting = 0;

@@ -7,9 +7,9 @@ import { type DataFile, findFiles } from '../../platform/files/find-files.ts';
 import { type FileRecord, toRaw } from '../../sources/file/record.ts';
 import { openGatedWriter } from '../bulk/gated-writer.ts';
 import type { Sink } from '../bulk/sink.ts';
-import type { Line } from '../undo/standing.ts';
+import type { RawLineRef } from '../undo/standing.ts';
 import { digestOf } from './corrections/digest.ts';
-import { openMending } from './corrections/mending.ts';
+import { openMendFinder } from './corrections/mending.ts';
 import type { Overlap } from './corrections/overlap.ts';
 import { fileSource } from './file-source.ts';
 import type { Headings } from './form.ts';
@@ -39,7 +39,7 @@ export interface Import {
   findOverlap?(digest: string | undefined): Promise<Overlap | undefined>;
   /** Called once the whole import is stored, with what it corrects. */
   onStored?(
-    stored: { digest?: string; files: number; replaces: string[]; mends: Line[] },
+    stored: { digest?: string; files: number; replaces: string[]; mends: RawLineRef[] },
     report: Report,
   ): Promise<void>;
 }
@@ -71,7 +71,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
 
   const digest = await digestOf(files, plans, options);
   const overlap = await job.findOverlap?.(digest);
-  const mending = openMending(overlap?.rejects ?? []);
+  const mendFinder = openMendFinder(overlap?.rejects ?? []);
 
   let current: FileRecord;
   await using writer = openGatedWriter({
@@ -84,7 +84,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
     onCleaned(cleaned) {
       addOutcome(report, current, cleaned);
       preview.add(cleaned);
-      if (cleaned.record.outcome === 'loaded') mending.see(current);
+      if (cleaned.record.outcome === 'loaded') mendFinder.see(current);
     },
   });
   const advance = counter('Importing', report.counts.rows);
@@ -104,7 +104,7 @@ export async function importFile(given: DataFile, job: Import): Promise<Report &
 
   // An import that accepted no record replaces nothing.
   const replaces = (report.counts.accepted > 0 && overlap?.replaces) || [];
-  const mends = mending.mended(report.counts.records);
+  const mends = mendFinder.mended(report.counts.records);
   if (replaces.length > 0) report.replaces = replaces;
   if (mends.length > 0) report.mends = mends.length;
   await preview.finish();

@@ -4,24 +4,24 @@ import { DECIMAL_MARKS, type DecimalMark, readNumber } from '../../core/values/w
 import { DATE_ORDERS, type DateOrder, readTime } from '../../core/values/written-time.ts';
 import type { DataFile } from '../../platform/files/find-files.ts';
 import { EXTRA_CELLS, type FileRow, shortened } from '../../platform/files/rows.ts';
-import { type Glimpse, openTable, type Table } from '../../platform/files/table.ts';
+import { type FileTable, type GridGlimpse, openTable } from '../../platform/files/table.ts';
 import { isTotalRow } from '../../sources/file/total-row.ts';
 import { cellText, codeText } from '../../sources/layouts/cells.ts';
-import type { Reading } from '../../sources/layouts/layout.ts';
+import type { FileReading } from '../../sources/layouts/layout.ts';
 import { constantsFor } from './constants.ts';
 import { openLineAmounts } from './line-amounts.ts';
 import { type NumberWatch, openOtherNumbers } from './other-numbers.ts';
-import type { Planning } from './plan.ts';
-import { type Examples, knownHeadings, type Recognised, recognise } from './recognise.ts';
+import type { PlanRequest } from './plan.ts';
+import { type Examples, knownHeadings, type LayoutMatch, recognise } from './recognise.ts';
 import { openRepeats, type Repeat } from './repeats.ts';
-import { openSurvey, type Question, type Survey } from './survey.ts';
+import { openSurvey, type Survey, type SurveyQuestion } from './survey.ts';
 import { openUnreadStatuses } from './unread-statuses.ts';
-import { type CountedValue, openTally } from './values.ts';
+import { type CountedValue, openValueCounter } from './values.ts';
 
 /** What is learnt by reading a file from end to end. */
-export interface Inspected extends Recognised, Pick<Reading, 'constants' | 'left_out'> {
+export interface InspectedFile extends LayoutMatch, Pick<FileReading, 'constants' | 'left_out'> {
   file: string;
-  table: Table;
+  table: FileTable;
   rows: number;
   /** The rough size of the file's rows as JSON. */
   bytes: number;
@@ -35,24 +35,24 @@ export interface Inspected extends Recognised, Pick<Reading, 'constants' | 'left
 }
 
 /** What has been seen of a file so far. Filled in step by step, so that a form can show it even after a refusal. */
-export interface Seen extends Partial<Glimpse> {
+export interface FileSoFar extends Partial<GridGlimpse> {
   file: string;
   columns?: string[];
   examples?: Examples;
-  inspected?: Inspected;
+  inspected?: InspectedFile;
 }
 
 const EXAMPLES = 2;
 const EXAMPLES_WITHIN_ROWS = 200;
 
-const DATES: Question<DateOrder> = {
+const DATES: SurveyQuestion<DateOrder> = {
   ways: DATE_ORDERS,
   read: (text, order) => (/^\d{4}-/.test(text) ? text : readTime(text, order, 'UTC')),
   values: 'dates',
   option: 'dates',
   fix: 'Say whether the day, the month or the year is first',
 };
-const NUMBERS: Question<DecimalMark> = {
+const NUMBERS: SurveyQuestion<DecimalMark> = {
   ways: DECIMAL_MARKS,
   read: (text, mark) => (/[.,]/.test(text) ? readNumber(text, mark)?.value : text),
   values: 'numbers',
@@ -60,8 +60,12 @@ const NUMBERS: Question<DecimalMark> = {
   fix: 'Say whether they are written as 1,234.50 or as 1.234,50',
 };
 
-export async function inspect(file: DataFile, seen: Seen, { options, scratch, onRow }: Planning): Promise<Inspected> {
-  const onGlimpse = (glimpse: Partial<Glimpse>): void => void Object.assign(seen, glimpse);
+export async function inspect(
+  file: DataFile,
+  seen: FileSoFar,
+  { options, scratch, onRow }: PlanRequest,
+): Promise<InspectedFile> {
+  const onGlimpse = (glimpse: Partial<GridGlimpse>): void => void Object.assign(seen, glimpse);
   const table = await openTable(file, { ...options, scratch, wanted: knownHeadings(options), onGlimpse });
   seen.columns = table.columns;
   seen.examples = await examplesIn(table);
@@ -78,7 +82,7 @@ export async function inspect(file: DataFile, seen: Seen, { options, scratch, on
       if (constants?.[field]) survey.see(constants[field], () => 'the value that all rows are given');
     return { survey, columns: fields.flatMap((field) => columns[field] ?? []) };
   });
-  const tally = openTally(layout, table.columns, read, options);
+  const tally = openValueCounter(layout, table.columns, read, options);
   const [repeats, lineAmounts] = [openRepeats(layout, columns), openLineAmounts(recognised, table.columns, options)];
   const [answers, unread] = [openAnswers(columns, options.map), openUnreadStatuses(recognised, table.columns, options)];
   const otherNumbers = openOtherNumbers(recognised, table);
@@ -129,7 +133,7 @@ function openAnswers(
   };
 }
 
-async function examplesIn({ columns, rows }: Table): Promise<Examples> {
+async function examplesIn({ columns, rows }: FileTable): Promise<Examples> {
   const found = new Map(columns.map((column) => [column, new Set<string>()]));
   let left = EXAMPLES_WITHIN_ROWS;
   for await (const { cells } of rows()) {

@@ -4,7 +4,7 @@ import { cellText, codeText } from '../../sources/layouts/cells.ts';
 import { fieldWords } from '../../sources/layouts/field-words.ts';
 import { ORDER_PARTS } from '../../sources/layouts/orders.ts';
 import type { ImportOptions } from './options.ts';
-import type { Recognised } from './recognise.ts';
+import type { LayoutMatch } from './recognise.ts';
 import { MOST_IDS } from './repeats.ts';
 
 const LINE_FIELDS = ['sku', 'product_id', 'title', 'quantity'];
@@ -37,7 +37,7 @@ interface Sighting {
  * first case, and of 19.80 in the second. The same question arises for tax and the order's other parts.
  */
 export function openLineAmounts(
-  { name, columns }: Recognised,
+  { name, columns }: LayoutMatch,
   headings: string[],
   { map }: ImportOptions,
 ): LineAmounts | undefined {

@@ -13,7 +13,7 @@ import {
   personLookSchema,
   spentIn,
 } from './preview/looks.ts';
-import { openSampling, personOf, type Sample } from './preview/sample.ts';
+import { openSampler, personOf, type Sample } from './preview/sample.ts';
 import type { Report } from './report.ts';
 
 const LOOKS = 5;
@@ -38,18 +38,18 @@ export type Comparison = z.output<typeof comparisonSchema>;
 /** Finds what the sample would do to the tenant. Never throws, since a preview is useful without the comparison. */
 export type Compare = (sample: Sample) => Promise<Comparison>;
 
-export interface Previewing {
+export interface PreviewBuilder {
   add(cleaned: Cleaned): void;
   /** Call this after the report's `replaces` has been set. */
   finish(): Promise<void>;
 }
 
 /** Fills in a report's `spent`, and in a dry run its `preview` and its `effects`. */
-export function openPreview(report: Report, settings: Tenant, compare?: Compare): Previewing {
+export function openPreview(report: Report, settings: Tenant, compare?: Compare): PreviewBuilder {
   const { country, timezone, currency } = settings;
   const preview: Preview = { country, timezone, currency, people: [], orders: [], events: [] };
   const spent: Record<string, Decimal> = {};
-  const [shown, sampling] = [new Set<string>(), openSampling()];
+  const [shown, sampler] = [new Set<string>(), openSampler()];
   let last: { subject: string; currency: string; amount: Decimal } | undefined;
 
   function addSpent({ record }: Cleaned): void {
@@ -81,7 +81,7 @@ export function openPreview(report: Report, settings: Tenant, compare?: Compare)
       addSpent(cleaned);
       if (!report.dry_run) return;
       show(cleaned);
-      if (compare) sampling.add(cleaned.record, () => JSON.stringify(cleaned.envelope));
+      if (compare) sampler.add(cleaned.record, () => JSON.stringify(cleaned.envelope));
     },
 
     async finish() {
@@ -90,7 +90,7 @@ export function openPreview(report: Report, settings: Tenant, compare?: Compare)
       );
       if (!report.dry_run) return;
       report.preview = preview;
-      const sample = { ...sampling.sample, replaces: report.replaces?.map(({ id }) => id) ?? [] };
+      const sample = { ...sampler.sample, replaces: report.replaces?.map(({ id }) => id) ?? [] };
       if (compare && report.counts.accepted > 0) Object.assign(report, await compare(sample));
     },
   };

@@ -1,9 +1,9 @@
 import { DECIMAL_MARKS, type DecimalMark } from '../../core/values/written-number.ts';
 import type { FileRow } from '../../platform/files/rows.ts';
-import type { Table } from '../../platform/files/table.ts';
+import type { FileTable } from '../../platform/files/table.ts';
 import { cellText, otherNumber, otherValue } from '../../sources/layouts/cells.ts';
-import type { Reading } from '../../sources/layouts/layout.ts';
-import type { Recognised } from './recognise.ts';
+import type { FileReading } from '../../sources/layouts/layout.ts';
+import type { LayoutMatch } from './recognise.ts';
 
 /** The decimal mark of each numeric column that no field reads, and warnings for columns whose mark is in doubt. */
 export interface OtherNumbers {
@@ -24,7 +24,7 @@ const PLAIN = /^-?(?:0|[1-9]\d{0,9})\.\d\d?$/;
  * Finds the decimal mark of each column that no field reads. Such columns become traits or properties, which are typed
  * by their text, and "1.200" beside "15,5" must not become 1.2.
  */
-export function openOtherNumbers({ layout, columns }: Recognised, table: Table): NumberWatch {
+export function openOtherNumbers({ layout, columns }: LayoutMatch, table: FileTable): NumberWatch {
   const others = layout.rest ? table.columns.filter((column) => !Object.values(columns).includes(column)) : [];
   const counts = others.map((column) => ({
     column,
@@ -77,7 +77,7 @@ export function openOtherNumbers({ layout, columns }: Recognised, table: Table):
 }
 
 /** Adds to a record's reading the decimal marks of just those columns that it would otherwise misread. */
-export function withMarks(reading: Reading, marks: OtherNumbers['marks'], rows: FileRow[]): Reading {
+export function withMarks(reading: FileReading, marks: OtherNumbers['marks'], rows: FileRow[]): FileReading {
   const needed = [...marks].filter(([column, mark]) =>
     rows.some(
       ({ cells: { [column]: cell } }) =>

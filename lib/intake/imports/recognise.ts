@@ -9,7 +9,7 @@ import { WHO } from '../../sources/layouts/person.ts';
 import { LAYOUTS } from '../../sources/registry.ts';
 import type { ImportOptions } from './options.ts';
 
-export interface Recognised {
+export interface LayoutMatch {
   name: string;
   layout: Layout;
   /** The column of each field. */
@@ -20,7 +20,7 @@ export interface Recognised {
 export type Examples = Record<string, string[]>;
 
 /** What a file is recognised by. */
-export interface Outline {
+export interface FileOutline {
   columns: string[];
   examples: Examples;
   /** False if the columns are only numbered. */
@@ -39,7 +39,7 @@ export function knownHeadings({ map = {} }: ImportOptions): Set<string> {
 }
 
 /** The layout that the file is taken for, though it may lack a column. */
-export function choose(outline: Outline, options: ImportOptions): Recognised | undefined {
+export function chooseLayout(outline: FileOutline, options: ImportOptions): LayoutMatch | undefined {
   const plain = chooseBy(options, (layout) => match(layout, outline.columns, options));
   if (plain?.name === 'customers' && !options.as) {
     const orders = chooseBy({ ...options, as: 'orders' }, (layout) => matchLoosely(layout, outline, options));
@@ -54,8 +54,8 @@ export function choose(outline: Outline, options: ImportOptions): Recognised | u
 
 function chooseBy(
   options: ImportOptions,
-  columnsOf: (layout: Layout) => Recognised['columns'],
-): Recognised | undefined {
+  columnsOf: (layout: Layout) => LayoutMatch['columns'],
+): LayoutMatch | undefined {
   const { as: kind } = options;
   const candidates = Object.entries(LAYOUTS)
     .filter(([, layout]) => !kind || layout.kind === kind)
@@ -72,7 +72,7 @@ function chooseBy(
   return fitting && fitting.name !== 'customers' ? fitting : (meant ?? fitting);
 }
 
-function unknownLayout({ isNamed, header_row, sheets = [] }: Outline): Error {
+function unknownLayout({ isNamed, header_row, sheets = [] }: FileOutline): Error {
   const fixes: Fix[] = [{ option: 'as' }, { option: 'map' }];
   const [lack, ask] = ['that names an email, a customer id or a phone', 'Say what it holds and which column is which'];
   if (header_row === undefined) return unusable(`has no column ${lack}. ${ask}`, 'unknown_layout', fixes);
@@ -85,9 +85,9 @@ function unknownLayout({ isNamed, header_row, sheets = [] }: Outline): Error {
 }
 
 /** The file's layout and the column of each field. Refuses a file that fits no layout, or is ambiguous. */
-export function recognise(outline: Outline, options: ImportOptions): Recognised {
+export function recognise(outline: FileOutline, options: ImportOptions): LayoutMatch {
   const { as: kind, map = {} } = options;
-  const chosen = choose(outline, options);
+  const chosen = chooseLayout(outline, options);
   if (!chosen) throw unknownLayout(outline);
 
   const { name, layout, columns } = chosen;
@@ -138,7 +138,7 @@ function looksLikeOrders({ order_id = 'id', total, price }: Record<string, strin
   return foldHeading(order_id) !== 'id' || Boolean(total ?? price);
 }
 
-function lacking({ name, layout, columns }: Recognised, options: ImportOptions): string[][] {
+function lacking({ name, layout, columns }: LayoutMatch, options: ImportOptions): string[][] {
   // A provider's export is known by its columns alone, so constants do not count for it.
   const given = name === layout.kind ? givenFields(options) : [];
   return layout.needs.filter((fields) => !fields.some((field) => field in columns || given.includes(field)));
@@ -155,9 +155,9 @@ export function fits(column: string, headings: string[]): boolean {
  */
 export function matchLoosely(
   layout: Layout,
-  { columns: headings, examples }: Outline,
+  { columns: headings, examples }: FileOutline,
   options: ImportOptions,
-): Recognised['columns'] {
+): LayoutMatch['columns'] {
   const fields = Object.entries(layout.fields).map(([field, names]) => [
     field,
     [...names, ...(layout.fallbacks?.[field] ?? [])],
@@ -177,7 +177,7 @@ function match(
   { fields, added = {}, unguessed = [] }: Layout,
   headings: string[],
   options: ImportOptions,
-): Recognised['columns'] {
+): LayoutMatch['columns'] {
   const { map = {} } = options;
   // A constant takes the place of a guessed column, but never of a column that may hold someone's opt-out.
   const skipped = [...givenFields(options).filter((field) => !(field in added)), ...unguessed];

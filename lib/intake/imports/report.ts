@@ -10,7 +10,7 @@ import type { FileRecord } from '../../sources/file/record.ts';
 import { readingSchema } from '../../sources/layouts/layout.ts';
 import { replacedSchema } from './corrections/replaced.ts';
 import { previewSchema } from './open-preview.ts';
-import type { Plan } from './plan.ts';
+import type { FilePlan } from './plan.ts';
 import { effectsSchema } from './preview/effects.ts';
 import { repeatSchema } from './repeats.ts';
 import { unreadConsent } from './unread-consent.ts';
@@ -81,7 +81,7 @@ export function forViewer({ preview: _, effects: __, values: ___, ...report }: R
   return { ...report, samples: [] };
 }
 
-export function openReport(plans: Plan[], skipped: string[], dry_run: boolean): Report {
+export function openReport(plans: FilePlan[], skipped: string[], dry_run: boolean): Report {
   const files = plans.map(
     ({ file, table, name, layout, rows, depends_on, reading: { v: _, ...reading } }): FileReport => {
       const other_columns = table.columns.filter((column) => !Object.values(reading.columns).includes(column));

@@ -15,7 +15,7 @@ export interface Survey<Way> {
   settle(allowed: Way[]): Way;
 }
 
-export interface Question<Way> {
+export interface SurveyQuestion<Way> {
   ways: readonly [Way, ...Way[]];
   read(text: string, way: Way): string | undefined;
   /** What messages call the values, such as "dates". */
@@ -25,7 +25,7 @@ export interface Question<Way> {
   fix: string;
 }
 
-export function openSurvey<Way extends string>({ ways, read, values, option, fix }: Question<Way>): Survey<Way> {
+export function openSurvey<Way extends string>({ ways, read, values, option, fix }: SurveyQuestion<Way>): Survey<Way> {
   /** Where each way first failed on a value that another could read. */
   const failed = new Map<Way, string>();
   /** Where each pair of ways first read a value differently. */

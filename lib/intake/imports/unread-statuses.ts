@@ -3,7 +3,7 @@ import { type FileRow, unusable } from '../../platform/files/rows.ts';
 import { cellText } from '../../sources/layouts/cells.ts';
 import { usualStatus } from '../../sources/layouts/statuses.ts';
 import type { ImportOptions } from './options.ts';
-import type { Recognised } from './recognise.ts';
+import type { LayoutMatch } from './recognise.ts';
 
 const STATUS_HEADING = /status|statut|stat[eo]|estado|zustand/i;
 
@@ -15,7 +15,7 @@ export interface UnreadStatuses {
 
 /** Finds orders that would count as paid though a column that no field reads says otherwise. */
 export function openUnreadStatuses(
-  { layout, columns }: Recognised,
+  { layout, columns }: LayoutMatch,
   headings: string[],
   options: ImportOptions,
 ): UnreadStatuses {

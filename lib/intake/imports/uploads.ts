@@ -8,7 +8,7 @@ import type { EventDetail } from '../../platform/aws/bus.ts';
 import { tenantOf } from '../../platform/bundled-project.ts';
 import { locks } from '../../platform/db/locks.ts';
 import { fixesOf } from '../../platform/files/fixes.ts';
-import type { Checkpoint, Policy, Progress } from '../../platform/jobs/job.ts';
+import type { Checkpoint, Progress, RetryPolicy } from '../../platform/jobs/job.ts';
 import { runJob } from '../../platform/jobs/run-job.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Run } from '../../platform/runs/record.ts';
@@ -27,7 +27,7 @@ export type ImportPlatform = Pick<Platform, 'project' | 'db' | 'now' | 'spool' |
 type Trial = (tenant: string, sample: Sample) => Promise<Comparison>;
 
 /** An attempt may leave raw files behind, so only an outage is retried, for as long as the upload is kept. */
-const POLICY: Policy = { backOffSeconds: [], outageHours: 24, isQuiet: true };
+const POLICY: RetryPolicy = { backOffSeconds: [], outageHours: 24, isQuiet: true };
 const DIED = new TributaryError(TIMED_OUT.code, TIMED_OUT.message);
 
 /** Previews or imports an uploaded file, unless that has been done already. */

@@ -6,9 +6,9 @@ import { OPT_OUT_FIELDS, otherOptOut } from '../../sources/layouts/consent.ts';
 import { optOutMeaning } from '../../sources/layouts/consent-meanings.ts';
 import {
   CONSENT_CHOICES,
+  type FileReading,
   type Layout,
   type Meaning,
-  type Reading,
   STATUS_CHOICES,
 } from '../../sources/layouts/layout.ts';
 import { statusMeaning, usualStatus } from '../../sources/layouts/statuses.ts';
@@ -39,14 +39,14 @@ export const countedValueSchema = z
   .meta({ id: 'CountedValue' });
 export type CountedValue = z.output<typeof countedValueSchema>;
 
-export interface Tally {
+export interface ValueCounter {
   see(row: FileRow): void;
   /** The values counted, for the fields that still have a column or a constant. */
   values(): CountedValue[];
 }
 
 /** Where statuses or consents are written. `column` is empty for a constant. */
-interface Place {
+interface ValueColumn {
   option: CountedValue['option'];
   field: string;
   column: string;
@@ -55,14 +55,14 @@ interface Place {
 }
 
 type Choice = z.output<typeof choice>;
-type Read = Pick<Reading, 'columns' | 'constants' | 'left_out'>;
+type Read = Pick<FileReading, 'columns' | 'constants' | 'left_out'>;
 
 /** The most distinct values listed for a column. The rest are grouped by how they count. */
 const MOST_VALUES = 50;
 const MOST_CHARACTERS = 200;
 
 /** Counts a file's statuses and consents. */
-export function openTally(layout: Layout, headings: string[], read: Read, options: ImportOptions): Tally {
+export function openValueCounter(layout: Layout, headings: string[], read: Read, options: ImportOptions): ValueCounter {
   const places = placesIn(layout, headings, read);
   const tallies = places.map((place) => ({
     place,
@@ -119,9 +119,9 @@ export function openTally(layout: Layout, headings: string[], read: Read, option
 export function choiceKeeper(
   layout: Layout,
   headings: string[],
-  reading: Reading,
+  reading: FileReading,
   values: CountedValue[],
-): (rows: FileRow[]) => Reading {
+): (rows: FileRow[]) => FileReading {
   const changes = placesIn(layout, headings, reading).flatMap((place) =>
     values
       .filter(({ field, column, basis }) => basis === 'chosen' && field === place.field && column === place.column)
@@ -157,7 +157,7 @@ export function sumValues(values: CountedValue[]): CountedValue[] {
   }));
 }
 
-function placesIn(layout: Layout, headings: string[], read: Read): Place[] {
+function placesIn(layout: Layout, headings: string[], read: Read): ValueColumn[] {
   const at = (field: string) =>
     field in read.columns || read.constants?.[field] ? [{ field, column: read.columns[field] ?? '' }] : [];
   const optOuts = layout.readsOptOuts
@@ -171,13 +171,13 @@ function placesIn(layout: Layout, headings: string[], read: Read): Place[] {
     : [];
   return [
     ...(layout.readsStatuses ? at('status') : []).map(
-      (place): Place => ({ ...place, option: 'statuses', choices: [...STATUS_CHOICES], meaning: statusMeaning }),
+      (place): ValueColumn => ({ ...place, option: 'statuses', choices: [...STATUS_CHOICES], meaning: statusMeaning }),
     ),
     ...Object.entries(layout.consents ?? {}).flatMap(([field, meaning]) =>
-      at(field).map((place): Place => ({ ...place, option: 'consents', choices: [...CONSENT_CHOICES], meaning })),
+      at(field).map((place): ValueColumn => ({ ...place, option: 'consents', choices: [...CONSENT_CHOICES], meaning })),
     ),
     ...optOuts.map(
-      (place): Place => ({
+      (place): ValueColumn => ({
         ...place,
         option: 'consents',
         choices: ['unsubscribed', 'unknown'],
@@ -188,11 +188,11 @@ function placesIn(layout: Layout, headings: string[], read: Read): Place[] {
 }
 
 /** The user's choices that apply to a column, by the key of a cell's text. */
-function choicesFor(place: Place, places: Place[], options: ImportOptions): Map<string, Choice> {
+function choicesFor(place: ValueColumn, places: ValueColumn[], options: ImportOptions): Map<string, Choice> {
   const given: [string, Choice][] = Object.entries(options[place.option] ?? {});
   // A yes means the opposite in a column of opt-outs. So a choice that names no field applies to opt-outs only if the
   // file has no column of consents.
-  const givesYes = ({ choices }: Place): boolean => choices.includes('subscribed');
+  const givesYes = ({ choices }: ValueColumn): boolean => choices.includes('subscribed');
   const takesBare = place.option === 'statuses' || givesYes(place) || !places.some(givesYes);
   const own = given.flatMap(([key, choice]): typeof given =>
     key.startsWith(`${place.field}:`) ? [[key.slice(place.field.length + 1), choice]] : [],
@@ -204,7 +204,7 @@ function choicesFor(place: Place, places: Place[], options: ImportOptions): Map<
   );
 }
 
-function textAt({ cells }: FileRow, { field, column }: Place, { columns, constants }: Read): string {
+function textAt({ cells }: FileRow, { field, column }: ValueColumn, { columns, constants }: Read): string {
   return codeText(lookUp(cells, column)) ?? (column === (columns[field] ?? '') ? constants?.[field] : undefined) ?? '';
 }
 

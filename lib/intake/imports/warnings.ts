@@ -1,16 +1,16 @@
 import { foldHeading } from '../../platform/files/rows.ts';
 import { choiceKey } from '../../sources/layouts/cells.ts';
 import { fieldWords } from '../../sources/layouts/field-words.ts';
-import type { Inspected } from './inspect.ts';
+import type { InspectedFile } from './inspect.ts';
 import type { ImportOptions } from './options.ts';
 
 /** What was guessed at or passed over in a file. */
 export function warningsOf(
-  { values, rows, layout, columns, table }: Inspected,
+  { values, rows, layout, columns, table }: InspectedFile,
   sheets: string[],
   options: ImportOptions,
-): Inspected['warnings'] {
-  const warnings: Inspected['warnings'] = {};
+): InspectedFile['warnings'] {
+  const warnings: InspectedFile['warnings'] = {};
   for (const { option, column, text, counts_as, basis, rows } of values) {
     if (basis === 'known' || basis === 'chosen' || !counts_as) continue;
     const place = column ? ` in "${column}"` : '';
@@ -35,7 +35,7 @@ export function warningsOf(
 }
 
 /** Warns of a choice that matches no value, since a misspelt choice would silently change nothing. */
-export function unusedChoices(all: Inspected[], options: ImportOptions): Inspected['warnings'] {
+export function unusedChoices(all: InspectedFile[], options: ImportOptions): InspectedFile['warnings'] {
   const chosen = all.flatMap(({ values }) => values).filter(({ basis }) => basis === 'chosen');
   const unused = (['statuses', 'consents'] as const).filter((option) => {
     const keys = chosen.flatMap((value) =>

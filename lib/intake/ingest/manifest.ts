@@ -23,12 +23,12 @@ export interface Manifest {
 }
 
 /** A part, less the lines at its start that are sealed already. */
-export type Waiting = Part & { sealed: number };
+export type WaitingPart = Part & { sealed: number };
 
 const LAST_NUMBER = 9_999_999_999;
 
 /** Takes up to `limit` lines from the front of `waiting`, which must not be empty. */
-export function planManifest(number: number, waiting: Waiting[], limit: number): Manifest {
+export function planManifest(number: number, waiting: WaitingPart[], limit: number): Manifest {
   const slices: Slice[] = [];
   let room = limit;
   for (const { key, sealed, records } of waiting) {
@@ -37,14 +37,14 @@ export function planManifest(number: number, waiting: Waiting[], limit: number):
     slices.push({ part: key, from: sealed, to: sealed + taken, of: records });
     room -= taken;
   }
-  const { group, oldest, correlationId } = waiting[0] as Waiting;
+  const { group, oldest, correlationId } = waiting[0] as WaitingPart;
   // The hash keeps keys apart even if the spool is lost and the numbers start again.
   const id = `${String(number).padStart(6, '0')}-${hash('sha256', JSON.stringify(slices)).slice(0, 10)}`;
   return { v: 1, number, raw_key: rawKey(group, new Date(oldest), id), correlation_id: correlationId, slices };
 }
 
 /** What is left of `parts` after `manifest`. A part that was cut comes first, so at most one is ever half sealed. */
-export function waitingAfter(manifest: Manifest | undefined, parts: Part[]): Waiting[] {
+export function waitingAfter(manifest: Manifest | undefined, parts: Part[]): WaitingPart[] {
   const sealedUpTo = new Map(manifest?.slices.map(({ part, to }) => [part, to]));
   return parts
     .map((part) => ({ ...part, sealed: sealedUpTo.get(part.key) ?? 0 }))

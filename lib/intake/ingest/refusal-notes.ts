@@ -25,7 +25,7 @@ export interface RefusalNote {
   is_rationed: boolean;
 }
 
-interface Noting {
+interface NotePlatform {
   spool: Pick<Bucket, 'put'>;
   now: () => Date;
 }
@@ -47,7 +47,7 @@ const LONGEST_WAIT_MS = 2000;
 const END_OF_TIME = 10 ** 13 - 1;
 const KEY = /\/(\d{13})\.(\w+)\.(\d+)(\.rationed)?\.[\da-f]+$/;
 
-const tallies = new WeakMap<Noting['spool'], Map<string, Tally>>();
+const tallies = new WeakMap<NotePlatform['spool'], Map<string, Tally>>();
 
 /** "-" stands for an unknown tenant or source, since none can have that name. */
 export function notesPrefix({ tenant = '-', source = '-' }: Addressee): string {
@@ -55,7 +55,11 @@ export function notesPrefix({ tenant = '-', source = '-' }: Addressee): string {
 }
 
 /** Counts a refused request in the spool. Never throws. */
-export async function noteRefusal({ spool, now }: Noting, addressee: Addressee, reason: RefusalReason): Promise<void> {
+export async function noteRefusal(
+  { spool, now }: NotePlatform,
+  addressee: Addressee,
+  reason: RefusalReason,
+): Promise<void> {
   const [prefix, at] = [notesPrefix(addressee), now().getTime()];
   const known = tallies.get(spool) ?? new Map<string, Tally>();
   const tally = known.get(prefix + reason) ?? { ration: BURST, at, unwritten: 0 };

@@ -22,7 +22,7 @@ export const refusalsSchema = z
   .meta({ id: 'Refusals' });
 export type Refusals = z.output<typeof refusalsSchema>;
 
-interface Reading {
+interface RefusalsPlatform {
   project: Project;
   spool: Pick<Bucket, 'list'>;
 }
@@ -35,7 +35,7 @@ const MOST_NOTES = 5000;
  * none of its sources.
  */
 export async function readRefusals(
-  { project, spool }: Reading,
+  { project, spool }: RefusalsPlatform,
   { tenant, source }: { tenant: string; source?: string },
   since: Date,
 ): Promise<Refusals[]> {
@@ -53,7 +53,7 @@ export function countRefused(refusals: Refusals[]): number {
   return refusals.reduce((sum, { requests }) => sum + requests, 0);
 }
 
-async function tallyNotes(spool: Reading['spool'], addressee: Addressee, since: Date): Promise<Refusals[]> {
+async function tallyNotes(spool: RefusalsPlatform['spool'], addressee: Addressee, since: Date): Promise<Refusals[]> {
   const notes: RefusalNote[] = [];
   for await (const key of spool.list(notesPrefix(addressee))) {
     const note = parseNote(key);

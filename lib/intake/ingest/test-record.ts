@@ -2,7 +2,7 @@ import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Instant } from '../../core/values/time.ts';
-import { readEach } from '../../platform/aws/unreadable-secrets.ts';
+import { readEachSecret } from '../../platform/aws/unreadable-secrets.ts';
 import type { HttpResponse } from '../../platform/http/response.ts';
 import { TEST_FILING } from '../../records/raw/test-stream.ts';
 import { isWebhook, loadWebhook } from '../../sources/load-webhook.ts';
@@ -75,7 +75,7 @@ async function post(
 }
 
 async function firstSecret(platform: IntakePlatform, references: string[]): Promise<string> {
-  const secret = (await readEach(platform, references)).find(Boolean);
+  const secret = (await readEachSecret(platform, references)).find(Boolean);
   if (secret) return secret;
   throw new TributaryError(
     'unreadable_secret',

@@ -4,12 +4,12 @@ import { NotFoundError, RequestError, UnknownCallerError } from '../../core/erro
 import { log, withLogFields } from '../../core/log.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { couldNotCheck, readEach, setAside } from '../../platform/aws/unreadable-secrets.ts';
+import { couldNotCheck, readEachSecret, reportUnusableSecret } from '../../platform/aws/unreadable-secrets.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import { encodeBody } from '../../records/raw/envelope.ts';
 import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
 import { isWebhook, loadWebhook, type WebhookSettings } from '../../sources/load-webhook.ts';
-import type { Guard, Refusal, SignedRequest, Unpacked } from '../../sources/webhook.ts';
+import type { Guard, SignatureFault, SignedRequest, Unpacked } from '../../sources/webhook.ts';
 import { addressRefusal, type IntakePlatform, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
 import { noteRefusal } from './refusal-notes.ts';
 import { reasonOf } from './refusal-reasons.ts';
@@ -117,9 +117,9 @@ async function signatureRefusal(
   settings: WebhookSettings,
 ): Promise<RequestError | undefined> {
   const webhook = await loadWebhook(settings);
-  const verify = async (secrets: string[]): Promise<Refusal> =>
+  const verify = async (secrets: string[]): Promise<SignatureFault> =>
     webhook.verify(request, secrets, settings, platform.now());
-  const values = await readEach(platform, settings.secrets);
+  const values = await readEachSecret(platform, settings.secrets);
   const usable = (): string[] => values.filter((value) => value !== undefined);
   const reason = await verify(usable()).catch(async () => {
     // A secret can be read and still be no key, as a damaged PEM is. Trying each alone tells which.
@@ -127,7 +127,7 @@ async function signatureRefusal(
       const value = values[index];
       if (value === undefined) continue;
       await verify([value]).catch(async (error) => {
-        values[index] = await setAside(platform, reference, error);
+        values[index] = await reportUnusableSecret(platform, reference, error);
       });
     }
     return verify(usable());
@@ -144,7 +144,7 @@ async function guardRefusal(
   const refusal = addressRefusal(event, guard);
   if (refusal || !guard.secrets) return refusal;
   const offered = event.queryStringParameters?.secret;
-  const values = await readEach(platform, guard.secrets);
+  const values = await readEachSecret(platform, guard.secrets);
   const secrets = values.filter((value) => value !== undefined);
   // A "+" that was not escaped in the URL arrives as a space.
   if (offered && anyMatch([offered, offered.replaceAll(' ', '+')], secrets)) return undefined;

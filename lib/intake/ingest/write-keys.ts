@@ -2,7 +2,7 @@ import type { Project } from '../../app/project/schema.ts';
 import { MisconfiguredError, type RequestError, UnknownCallerError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { anyMatch } from '../../core/signatures/hmac.ts';
-import { couldNotCheck, readEach } from '../../platform/aws/unreadable-secrets.ts';
+import { couldNotCheck, readEachSecret } from '../../platform/aws/unreadable-secrets.ts';
 import type { TrackingSettings } from '../../sources/tracking/index.ts';
 import type { IntakePlatform } from './intake.ts';
 
@@ -28,7 +28,7 @@ export async function findWriteKey(platform: IntakePlatform, offered: string): P
   if (!offered) throw unknownKey();
   const keys = writeKeysIn(platform.project);
   const references = keys.map(({ reference }) => reference);
-  const values = await readEach(platform, references);
+  const values = await readEachSecret(platform, references);
   const matching = keys.filter((_, index) => anyMatch([offered], [values[index] ?? '']));
 
   const key = matching.find(({ isPublic }) => isPublic) ?? matching[0];

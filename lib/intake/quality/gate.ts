@@ -4,7 +4,7 @@ import type { Cleaned } from '../../sources/clean-record.ts';
 import { describeCheck, percent } from './checks.ts';
 import { type Measurement, type Meter, openMeter } from './measure.ts';
 
-export interface Verdict {
+export interface GateVerdict {
   passed: boolean;
   /** Why the gate failed, in sentences that quote no values. */
   reasons: string[];
@@ -15,7 +15,7 @@ export interface Gate {
   see(source: string, cleaned: Cleaned): void;
   /** Says that the run is meant to fill this table, so that its `size` check fails if no row comes. */
   expect(source: string, table: string): void;
-  verdict(): Verdict;
+  verdict(): GateVerdict;
 }
 
 /** Judges a whole import, tap run or rebuild before any of it is published. Each source must pass by itself. */

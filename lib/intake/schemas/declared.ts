@@ -1,13 +1,13 @@
 import { isObject } from '../../core/values/json.ts';
 import { storableText } from '../../core/values/text.ts';
 import type { SchemaChange } from './shape.ts';
-import type { Field } from './versions.ts';
+import type { SchemaField } from './versions.ts';
 
 const JSON_TYPES = ['array', 'boolean', 'number', 'object', 'string'];
 const MAX_DEPTH = 5;
 
 /** The fields of a JSON Schema, with the paths and types that sampling would give them. */
-export function declaredFields(schema: unknown, parent = '', depth = MAX_DEPTH): Field[] {
+export function declaredFields(schema: unknown, parent = '', depth = MAX_DEPTH): SchemaField[] {
   if (depth === 0) return [];
   const properties = branches(schema).flatMap(({ properties }) =>
     isObject(properties) ? Object.entries(properties) : [],
@@ -28,7 +28,7 @@ export function declaredFields(schema: unknown, parent = '', depth = MAX_DEPTH):
 }
 
 /** The fields that were removed or gained a type. To lose a type is no drift, since readers meet nothing new. */
-export function declaredDrift(before: Field[], after: Field[]): SchemaChange[] {
+export function declaredDrift(before: SchemaField[], after: SchemaField[]): SchemaChange[] {
   const now = new Map(after.map(({ field, types }) => [field, types]));
   return before.flatMap(({ field, types: from }): SchemaChange[] => {
     const to = now.get(field);

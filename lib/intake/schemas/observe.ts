@@ -6,7 +6,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { storableText } from '../../core/values/text.ts';
 import { hasRows, sourceFor } from '../../sources/registry.ts';
 import type { Mapped } from '../../sources/source.ts';
-import type { Sampled } from './sample.ts';
+import type { SampledRecord } from './sample.ts';
 
 /** The names and JSON types in one record. */
 export interface Observation {
@@ -29,7 +29,7 @@ const LONG_NUMBER = /^-?\d[\d.]{15,}$/;
 const MAX_DEPTH = 5;
 const MAX_COLUMN_NAME = 200;
 
-export function observe({ envelope, event }: Sampled, tenant: Tenant): Observation[] {
+export function observe({ envelope, event }: SampledRecord, tenant: Tenant): Observation[] {
   const settings = lookUp(tenant.sources, envelope.source);
   if (!settings || envelope.encoding || envelope.expired_at) return [];
   const { drift, map } = sourceFor(settings);

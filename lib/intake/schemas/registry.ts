@@ -6,7 +6,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { declaredDrift, declaredFields } from './declared.ts';
 import type { Observation } from './observe.ts';
 import { type FieldHistory, learn, type SchemaChange } from './shape.ts';
-import { addVersion, type Field, findVersions, type Stream } from './versions.ts';
+import { addVersion, findVersions, type SchemaField, type StreamName } from './versions.ts';
 
 type SchemaPlatform = Pick<Platform, 'db' | 'now'>;
 
@@ -56,7 +56,7 @@ export async function learnSchemas(
 export function declareSchema(
   { db, now }: SchemaPlatform,
   tenant: string,
-  { at, schema, ...stream }: Stream & { at: Instant; schema: unknown },
+  { at, schema, ...stream }: StreamName & { at: Instant; schema: unknown },
 ): Promise<SchemaChange[]> {
   return exclusively(db, tenant, stream.source, async (session) => {
     const declared = (await readShapes(session, tenant, stream)).get(DECLARED);
@@ -84,7 +84,7 @@ function exclusively<T>(
 async function readShapes(
   db: Queryable,
   tenant: string,
-  { source, stream }: Stream,
+  { source, stream }: StreamName,
 ): Promise<Map<string, StoredShape>> {
   const shapes = await db.query<StoredShape>(
     `select * from ${viewsOf(tenant)}.schema_shapes where source = $1 and stream = $2`,
@@ -93,7 +93,12 @@ async function readShapes(
   return new Map(shapes.map((shape) => [shape.variant, shape]));
 }
 
-async function saveShape(db: Queryable, tenant: string, { source, stream }: Stream, shape: StoredShape): Promise<void> {
+async function saveShape(
+  db: Queryable,
+  tenant: string,
+  { source, stream }: StreamName,
+  shape: StoredShape,
+): Promise<void> {
   await db.query(
     `insert into ${viewsOf(tenant)}.schema_shapes values ($1, $2, $3, $4, $5)
      on conflict (source, stream, variant) do update set (seen_until, fields) = ($4, $5)`,
@@ -101,7 +106,7 @@ async function saveShape(db: Queryable, tenant: string, { source, stream }: Stre
   );
 }
 
-function union(shapes: Map<string, StoredShape>): Field[] {
+function union(shapes: Map<string, StoredShape>): SchemaField[] {
   const histories = shapes.values().flatMap(({ fields }) => fields);
   return [...Map.groupBy(histories, ([field]) => field)].map(([field, entries]) => ({
     field,

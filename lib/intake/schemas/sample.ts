@@ -1,17 +1,17 @@
 import type { Envelope } from '../../records/raw/envelope.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
 
-export interface Sampled {
+export interface SampledRecord {
   envelope: Envelope;
   /** The event's name, if the record is an event. The name is a value from the record, so it must not be stored. */
   event: string;
   line: number;
 }
 
-export interface Sample {
+export interface RecordSampler {
   see(cleaned: Cleaned): void;
   /** The sampled records, in the order of the file. */
-  taken(): Sampled[];
+  taken(): SampledRecord[];
 }
 
 const MAX_KINDS = 50;
@@ -19,8 +19,8 @@ const PER_KIND = 64;
 const MAX_BODY = 100_000;
 
 /** Keeps an evenly spaced few of each kind of record in a file. Nothing is parsed, so this costs next to nothing. */
-export function openSample(): Sample {
-  const kinds = new Map<string, { seen: number; stride: number; kept: Sampled[] }>();
+export function openSample(): RecordSampler {
+  const kinds = new Map<string, { seen: number; stride: number; kept: SampledRecord[] }>();
   let table = '';
   return {
     see({ envelope, record, rows: [row] }) {

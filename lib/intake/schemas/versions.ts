@@ -8,13 +8,13 @@ export const streamSchema = z.object({
   source: z.string(),
   stream: z.string(),
 });
-export type Stream = z.output<typeof streamSchema>;
+export type StreamName = z.output<typeof streamSchema>;
 
 export const fieldSchema = z.object({
   field: z.string(),
   types: z.array(z.string()).describe('JSON types. Any field may be null, so that is not among them'),
 });
-export type Field = z.output<typeof fieldSchema>;
+export type SchemaField = z.output<typeof fieldSchema>;
 
 export const schemaVersionSchema = z
   .object({
@@ -31,7 +31,7 @@ export type SchemaVersion = z.output<typeof schemaVersionSchema>;
 export function findVersions(
   db: Queryable,
   tenant: string,
-  { source, stream, before, limit }: Stream & { before?: number; limit: number },
+  { source, stream, before, limit }: StreamName & { before?: number; limit: number },
 ): Promise<SchemaVersion[]> {
   return db.query(
     `select * from ${viewsOf(tenant)}.schema_versions
@@ -50,9 +50,9 @@ export function currentSchemas(db: Queryable, tenant: string): Promise<SchemaVer
 export async function addVersion(
   db: Queryable,
   tenant: string,
-  { source, stream }: Stream,
+  { source, stream }: StreamName,
   now: Date,
-  next: { fields: Field[]; drift: SchemaChange[] },
+  next: { fields: SchemaField[]; drift: SchemaChange[] },
 ): Promise<void> {
   const [last] = await findVersions(db, tenant, { source, stream, limit: 1 });
   const fields = next.fields.toSorted((a, b) => (a.field < b.field ? -1 : 1));

@@ -6,7 +6,7 @@ import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 import { describeError, TributaryError } from '../../core/errors.ts';
 import { literal } from '../../platform/duckdb/duck-sql.ts';
-import { type Line, linesOf } from '../../sources/taps/singer/lines.ts';
+import { linesOf, type TapLine } from '../../sources/taps/singer/lines.ts';
 
 const batchMessage = z.object({
   stream: z.string(),
@@ -14,7 +14,7 @@ const batchMessage = z.object({
   manifest: z.array(z.string()),
 });
 
-type Take = (lines: Line[]) => Promise<void>;
+type Take = (lines: TapLine[]) => Promise<void>;
 
 /**
  * Passes the records in a BATCH's files to `take` as RECORD lines. Throws if it cannot, since going on would lose them.
@@ -24,7 +24,7 @@ export async function readBatch(message: unknown, take: Take): Promise<void> {
   if (!data) throw unreadable('it needs a stream, an encoding and a manifest');
   const { format, compression } = data.encoding;
   const head = `{"type":"RECORD","stream":${JSON.stringify(data.stream)},"record":`;
-  const wrap = (line: Line): Line =>
+  const wrap = (line: TapLine): TapLine =>
     typeof line === 'string' ? `${head}${line}}` : Buffer.concat([Buffer.from(head), line, Buffer.from('}')]);
 
   async function takeAll(file: Readable): Promise<void> {

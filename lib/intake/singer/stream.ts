@@ -3,12 +3,12 @@ import { RecordError } from '../../core/errors.ts';
 import { isObject } from '../../core/values/json.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import type { BulkRecord } from '../../records/raw/envelope.ts';
-import { ACTIVATION_TOPIC, faultHeader, type Headers, MESSAGE_TOPIC } from '../../sources/taps/singer/headers.ts';
+import { ACTIVATION_TOPIC, faultHeader, MESSAGE_TOPIC, type SingerHeaders } from '../../sources/taps/singer/headers.ts';
 import { contentKey } from '../../sources/taps/singer/rows.ts';
 import type { StreamSchema } from '../../sources/taps/singer/schema.ts';
 
 /** What a run has seen of one stream. */
-export interface Stream {
+export interface StreamProgress {
   name: string;
   records: number;
   schema?: StreamSchema & { line: string };
@@ -24,7 +24,7 @@ const NO_RECORD = new RecordError('invalid_message', 'record', 'record must be a
 
 /** Notes a RECORD, and makes a raw record of it, valid or not. */
 export function rawRecord(
-  stream: Stream,
+  stream: StreamProgress,
   { record, version, time_extracted }: Record<string, unknown>,
   body: string,
   repeatsOf: (text: string) => number,
@@ -39,7 +39,7 @@ export function rawRecord(
   const isDelete = Boolean(record._sdc_deleted_at);
   const fault = isDelete ? undefined : schema?.validate?.(record, body);
   if (fault) return refused(stream, body, fault);
-  const headers: Headers = { layout: schema?.layout, version: version == null ? activation?.version : undefined };
+  const headers: SingerHeaders = { layout: schema?.layout, version: version == null ? activation?.version : undefined };
   if (time_extracted != null) {
     stream.trail = crc32(body, stream.trail);
     headers.trail = stream.trail.toString(36);
@@ -49,8 +49,8 @@ export function rawRecord(
   return { stream: name, topic: MESSAGE_TOPIC + name, headers, body };
 }
 
-export function refused(stream: Stream | undefined, body: string, fault: RecordError): BulkRecord {
-  const headers: Headers = {
+export function refused(stream: StreamProgress | undefined, body: string, fault: RecordError): BulkRecord {
+  const headers: SingerHeaders = {
     layout: stream?.schema?.fullLayout,
     version: stream?.activation?.version,
     fault: faultHeader(fault, body),
@@ -58,7 +58,7 @@ export function refused(stream: Stream | undefined, body: string, fault: RecordE
   return { ...filedUnder(stream), headers, body };
 }
 
-export function filedUnder(stream: Stream | undefined): Pick<BulkRecord, 'stream' | 'topic'> {
+export function filedUnder(stream: StreamProgress | undefined): Pick<BulkRecord, 'stream' | 'topic'> {
   return { stream: stream?.name ?? 'unknown', topic: MESSAGE_TOPIC + (stream?.name ?? '') };
 }
 
@@ -66,8 +66,14 @@ export function filedUnder(stream: Stream | undefined): Pick<BulkRecord, 'stream
  * The raw record of a stream's ACTIVATE_VERSION. Undefined if none of the run's records has a version, since the
  * activation would then delete those very records.
  */
-export function rawActivation({ name, activation, records, versioned, lastExtracted }: Stream): BulkRecord | undefined {
+export function rawActivation({
+  name,
+  activation,
+  records,
+  versioned,
+  lastExtracted,
+}: StreamProgress): BulkRecord | undefined {
   if (!activation || (records > 0 && versioned === 0)) return undefined;
-  const headers: Headers = { extracted_at: parseInstant(String(lastExtracted)) };
+  const headers: SingerHeaders = { extracted_at: parseInstant(String(lastExtracted)) };
   return { stream: name, topic: ACTIVATION_TOPIC, headers, body: activation.line };
 }

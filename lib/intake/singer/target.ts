@@ -4,14 +4,14 @@ import type { Instant } from '../../core/values/time.ts';
 import { id } from '../../records/fields.ts';
 import { type BulkRecord, encodeBody } from '../../records/raw/envelope.ts';
 import { object, read } from '../../records/reader.ts';
-import { type Line, linesOf } from '../../sources/taps/singer/lines.ts';
+import { linesOf, type TapLine } from '../../sources/taps/singer/lines.ts';
 import { activatedVersion, type Message, parseMessage, stateText, typeOf } from '../../sources/taps/singer/messages.ts';
 import { countRepeats } from '../../sources/taps/singer/rows.ts';
 import { readSchema } from '../../sources/taps/singer/schema.ts';
 import type { RawWriter } from '../bulk/raw-writer.ts';
 import { readBatch } from './batch.ts';
 import { looksComplete } from './ending.ts';
-import { filedUnder, rawActivation, rawRecord, refused, type Stream } from './stream.ts';
+import { filedUnder, rawActivation, rawRecord, refused, type StreamProgress } from './stream.ts';
 
 export interface TargetRun {
   writer: RawWriter;
@@ -44,15 +44,15 @@ const NAMED_STREAM = /"stream"\s*:\s*"([^"]*)"/;
 /** Reads a tap's output to its end, and finishes the writer. If reading fails, what came before is still stored. */
 export async function runTarget(input: AsyncIterable<Buffer | string>, run: TargetRun): Promise<TargetResult> {
   const { writer } = run;
-  const streams = new Map<string, Stream>();
+  const streams = new Map<string, StreamProgress>();
   const repeatsOf = countRepeats();
   let invalid = 0;
   let last: { type: string; line: string } | undefined;
 
-  function streamOf(message: Message): Stream {
+  function streamOf(message: Message): StreamProgress {
     const name = read(streamShape, message).stream;
     if (!streams.has(name)) streams.set(name, { name, records: 0, versioned: 0 });
-    return streams.get(name) as Stream;
+    return streams.get(name) as StreamProgress;
   }
 
   function keep(record: BulkRecord): Promise<unknown> | undefined {
@@ -60,7 +60,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
     return writer.add(record);
   }
 
-  async function declare(stream: Stream, message: Message, line: string): Promise<void> {
+  async function declare(stream: StreamProgress, message: Message, line: string): Promise<void> {
     // A tap may repeat a SCHEMA for every parent of a child stream.
     if (line === stream.schema?.line) return;
     stream.schema = { ...readSchema(message), line };
@@ -92,7 +92,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
     }
   }
 
-  function take(line: Line): Promise<unknown> | undefined {
+  function take(line: TapLine): Promise<unknown> | undefined {
     try {
       if (typeof line === 'string') return obey(line);
       throw new RecordError('invalid_encoding', 'utf8', 'The line is not UTF-8.');
@@ -106,7 +106,7 @@ export async function runTarget(input: AsyncIterable<Buffer | string>, run: Targ
     }
   }
 
-  async function takeAll(lines: Line[]): Promise<void> {
+  async function takeAll(lines: TapLine[]): Promise<void> {
     for (const line of lines) {
       const waiting = take(line);
       if (waiting) await waiting;

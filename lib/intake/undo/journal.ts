@@ -1,13 +1,13 @@
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
-import { type Saved, whenCaughtUp } from '../../platform/journal/saved.ts';
-import { type Standing, standingOf, type UndoEntry } from './standing.ts';
+import { type SavedJournal, whenCaughtUp } from '../../platform/journal/saved.ts';
+import { type UndoEffects, type UndoEntry, undoEffectsOf } from './standing.ts';
 
-export const UNDOS: Saved<UndoEntry> = {
+export const UNDOS: SavedJournal<UndoEntry> = {
   journal: 'undos',
   async apply(transaction, tenant, entry, number) {
     await transaction.query('insert into tributary.undo_entries values ($1, $2, $3)', [tenant, number, entry]);
-    await store(transaction, tenant, standingOf(await readEntries(transaction, tenant)));
+    await store(transaction, tenant, undoEffectsOf(await readEntries(transaction, tenant)));
   },
 };
 
@@ -25,7 +25,7 @@ export async function readEntries(db: Queryable, tenant: string): Promise<UndoEn
   return rows.map(({ entry }) => entry);
 }
 
-async function store(transaction: Queryable, tenant: string, { undone, mended }: Standing): Promise<void> {
+async function store(transaction: Queryable, tenant: string, { undone, mended }: UndoEffects): Promise<void> {
   for (const [table, rows] of Object.entries({ undone_runs: undone, mended_lines: mended })) {
     await transaction.query(`delete from tributary.${table} where tenant = $1`, [tenant]);
     await transaction.query(

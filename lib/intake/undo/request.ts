@@ -4,14 +4,14 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import { whenCaughtUp } from '../../platform/journal/saved.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { readEntries, UNDOS } from './journal.ts';
-import { type Correction, standingOf, type UndoEntry } from './standing.ts';
+import { type CorrectionEntry, type UndoEntry, undoEffectsOf } from './standing.ts';
 
 export type UndoPlatform = Pick<Platform, 'db' | 'journal' | 'bus' | 'now'>;
 
 export interface UndoRequest {
   run: string;
   withdraw_opt_outs: boolean;
-  /** The `version` that `foresee` gave the caller. */
+  /** The `version` that `foreseeUndo` gave the caller. */
   version?: number;
 }
 
@@ -37,7 +37,7 @@ export async function requestUndo(platform: UndoPlatform, tenant: string, reques
 export function saveCorrection(
   platform: UndoPlatform,
   tenant: string,
-  correction: Omit<Correction, 'kind' | 'at'>,
+  correction: Omit<CorrectionEntry, 'kind' | 'at'>,
 ): Promise<void> {
   return append(platform, tenant, correction.run, (entries) =>
     entries.some(({ kind, run }) => kind === 'correction' && run === correction.run)
@@ -47,13 +47,13 @@ export function saveCorrection(
 }
 
 /** The runs that undoing `run` would bring back, and the version of the journal that says so. */
-export async function foresee(
+export async function foreseeUndo(
   db: Queryable,
   tenant: string,
   run: string,
 ): Promise<{ restores: string[]; version: number }> {
   const entries = await readEntries(db, tenant);
-  const undoneAfter = (all: UndoEntry[]): Set<string> => new Set(standingOf(all).undone.map(({ run }) => run));
+  const undoneAfter = (all: UndoEntry[]): Set<string> => new Set(undoEffectsOf(all).undone.map(({ run }) => run));
   const after = undoneAfter([...entries, { kind: 'undo', run, withdraws_opt_outs: false, at: '' }]);
   return { restores: [...undoneAfter(entries).difference(after)], version: entries.length };
 }

@@ -3,7 +3,7 @@ import type { Instant } from '../../core/values/time.ts';
 // A run is one import or one extraction. Its raw files are never changed: the journal says which runs no longer count.
 
 /** A line of a raw file. */
-export interface Line {
+export interface RawLineRef {
   raw_key: string;
   line: number;
 }
@@ -16,18 +16,18 @@ interface Undo {
 }
 
 /** An import that sets earlier ones aside, wholly or in their rejected rows, for as long as it is not undone itself. */
-export interface Correction {
+export interface CorrectionEntry {
   kind: 'correction';
   run: string;
   /** How many raw files the import wrote. */
   files: number;
   replaces: string[];
   withdraws_opt_outs: boolean;
-  mends: Line[];
+  mends: RawLineRef[];
   at: Instant;
 }
 
-export type UndoEntry = Undo | Correction;
+export type UndoEntry = Undo | CorrectionEntry;
 
 export interface UndoneRun {
   run: string;
@@ -37,19 +37,19 @@ export interface UndoneRun {
   replacement_files?: number;
 }
 
-export interface Standing {
+export interface UndoEffects {
   undone: UndoneRun[];
-  mended: Line[];
+  mended: RawLineRef[];
 }
 
 /** The runs and lines that no longer count after these entries. Undoing a replacement brings back what it replaced. */
-export function standingOf(entries: UndoEntry[]): Standing {
+export function undoEffectsOf(entries: UndoEntry[]): UndoEffects {
   const undos = Map.groupBy(
     entries.filter((entry) => entry.kind === 'undo'),
     ({ run }) => run,
   );
   const corrections = entries.filter((entry) => entry.kind === 'correction');
-  const replacements = new Map<string, Correction>();
+  const replacements = new Map<string, CorrectionEntry>();
   // Newest first, so that a run stays replaced when its replacement is undone but has itself been replaced.
   for (const correction of corrections.toReversed()) {
     const standing = undos.has(correction.run) ? replacements.get(correction.run) : correction;

@@ -1,7 +1,7 @@
 import { counted } from '../../core/values/counted.ts';
 import { type CheckResult, describeCheck, percent } from '../../intake/quality/checks.ts';
 import type { SchemaChange } from '../../intake/schemas/shape.ts';
-import { describeChange, type Stream } from '../../intake/schemas/versions.ts';
+import { describeChange, type StreamName } from '../../intake/schemas/versions.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
 
@@ -82,7 +82,7 @@ async function failedChecks({ db, tenant, since }: Pass): Promise<Finding[]> {
 }
 
 async function drift({ db, tenant, since }: Pass): Promise<Finding[]> {
-  const changes = await db.query<Stream & { version: number; change: SchemaChange }>(
+  const changes = await db.query<StreamName & { version: number; change: SchemaChange }>(
     `select source, stream, version, change from ${viewsOf(tenant)}.schema_versions, jsonb_array_elements(changes) as change
      where created_at >= $1 and change ->> 'change' <> 'added' order by version`,
     [since],

@@ -9,7 +9,7 @@ import { addToOutbox, publishOutbox } from '../../platform/db/outbox.ts';
 import { REVISION } from '../../platform/db/revision.ts';
 import { generationOf, viewsOf } from '../../platform/db/tenants.ts';
 import { updateRows } from '../../platform/db/update-rows.ts';
-import type { Checkpoint, Job, Policy } from '../../platform/jobs/job.ts';
+import type { Checkpoint, Job, RetryPolicy } from '../../platform/jobs/job.ts';
 import { runJob } from '../../platform/jobs/run-job.ts';
 import { configVersion, type Run } from '../../platform/runs/record.ts';
 import { withRetiredSources } from '../../sources/retired.ts';
@@ -46,7 +46,7 @@ type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<P
 
 const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
 
-const POLICY: Policy = {
+const POLICY: RetryPolicy = {
   // More attempts than a file has, so that a file which keeps failing is parked before the rebuild gives up.
   backOffSeconds: [0.1, 0.5, 1, 2, 4],
   // An erasure waits for a running rebuild, so a rebuild cannot wait for ever.

@@ -3,7 +3,7 @@ import { formatMoney } from '../../core/values/currency.ts';
 import { decimal } from '../../core/values/schemas.ts';
 import { replacedSchema } from '../../intake/imports/corrections/replaced.ts';
 import { RUN_OF_FILE } from '../../intake/undo/files.ts';
-import { foresee } from '../../intake/undo/request.ts';
+import { foreseeUndo } from '../../intake/undo/request.ts';
 import type { Database, Queryable } from '../../platform/db/database.ts';
 import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { IS_OF_LETTER } from '../dead-letters/opt-outs.ts';
@@ -60,7 +60,7 @@ export async function planUndo(
   kind: keyof typeof STATED,
   run: string,
 ): Promise<UndoPlan> {
-  const { restores, version } = await foresee(db, tenant, run);
+  const { restores, version } = await foreseeUndo(db, tenant, run);
   const counts = await unlessTooSlow(readWithin(db, tenant, SECONDS, (tables) => countLosses(tables, kind, run)));
   const { opt_outs = null, ...effects } = counts ?? {};
   return {

@@ -2,7 +2,7 @@ import type { BedrockRuntimeClientConfig, Message, StopReason, Tool } from '@aws
 import { ConflictError, ProviderError, type RequestError, UnavailableError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 
-export interface Model {
+export interface BedrockModel {
   model: string;
   /** Defaults to the stack's region. */
   region?: string;
@@ -14,13 +14,13 @@ export interface Prompt {
   tools: Tool[];
 }
 
-export interface Reply {
+export interface ModelReply {
   message: Message;
   stopReason?: StopReason;
   usage: { input_tokens: number; output_tokens: number };
 }
 
-export type Converse = (model: Model, prompt: Prompt, signal: AbortSignal) => Promise<Reply>;
+export type Converse = (model: BedrockModel, prompt: Prompt, signal: AbortSignal) => Promise<ModelReply>;
 
 const MAX_TOKENS = 2048;
 

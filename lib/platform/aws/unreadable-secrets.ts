@@ -34,14 +34,20 @@ const RENEW_NOTE_MS = 60_000;
 const notedAt = new WeakMap<ReadSecret, Map<string, number>>();
 
 /** The value of each secret, in order. A secret that cannot be read is reported, and its value is undefined. */
-export function readEach(platform: SecretsPlatform, references: string[]): Promise<(string | undefined)[]> {
+export function readEachSecret(platform: SecretsPlatform, references: string[]): Promise<(string | undefined)[]> {
   return Promise.all(
-    references.map((reference) => platform.secret(reference).catch((error) => setAside(platform, reference, error))),
+    references.map((reference) =>
+      platform.secret(reference).catch((error) => reportUnusableSecret(platform, reference, error)),
+    ),
   );
 }
 
 /** Tells the operator of an unusable secret. Never throws, since another secret may verify the request. */
-export async function setAside(platform: SecretsPlatform, reference: string, error: unknown): Promise<undefined> {
+export async function reportUnusableSecret(
+  platform: SecretsPlatform,
+  reference: string,
+  error: unknown,
+): Promise<undefined> {
   const { secret, now, count, spool } = platform;
   const noted = notedAt.get(secret) ?? new Map<string, number>();
   if (now().getTime() < (noted.get(reference) ?? 0) + RENEW_NOTE_MS) return;

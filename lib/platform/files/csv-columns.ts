@@ -2,10 +2,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { suggest } from '../../core/config/suggest.ts';
 import { csvLines, findHeader } from './csv.ts';
 import { decodeText } from './decode.ts';
-import { foldHeading, type Line, unreadable, unusable } from './rows.ts';
+import { foldHeading, type GridLine, unreadable, unusable } from './rows.ts';
 
 /** The named columns of a CSV file that fits in memory. Errors quote no cell. */
-export function readColumns(path: string, columns: string[], megabytes: number): Line<string>[] {
+export function readColumns(path: string, columns: string[], megabytes: number): GridLine<string>[] {
   const text = readText(path, megabytes);
   const header = findHeader(text, new Set(columns.map(foldHeading)));
   if (!header) throw unusable('has no header. Name the columns on its first line');
@@ -35,7 +35,7 @@ function readText(path: string, megabytes: number): string {
   return text;
 }
 
-function positionOf(column: string, { number, cells }: Line<string>): number {
+function positionOf(column: string, { number, cells }: GridLine<string>): number {
   const headings = cells.map(foldHeading);
   const position = headings.indexOf(foldHeading(column));
   if (position < 0) throw unusable(`has no column "${column}" on line ${number}. ${suggest(column, cells)}`);

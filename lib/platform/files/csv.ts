@@ -2,9 +2,9 @@ import { pipeline, Readable } from 'node:stream';
 import { CsvError, type Options, parse as parseStream } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import {
+  type GridLine,
   HEADER_WITHIN_LINES,
   isBlank,
-  type Line,
   likeliestHeader,
   MAX_ROW_LENGTH,
   rowTooLong,
@@ -19,7 +19,7 @@ export function findHeader(
   text: string,
   wanted: Set<string>,
   at?: number,
-): (Line<string> & { delimiter: string }) | undefined {
+): (GridLine<string> & { delimiter: string }) | undefined {
   const under = (delimiter: string) =>
     csvLines(text, delimiter, HEADER_WITHIN_LINES + (at ?? 0))
       .filter(({ number }) => number >= (at ?? 0))
@@ -33,9 +33,9 @@ export function findHeader(
 }
 
 /** The rows that are not blank. `lastLine` is for trying a delimiter on the first lines, so errors are then ignored. */
-export function csvLines(text: string, delimiter: string, lastLine?: number): Line<string>[] {
+export function csvLines(text: string, delimiter: string, lastLine?: number): GridLine<string>[] {
   const { options, toLine, explain } = dialect(delimiter);
-  const lines: Line<string>[] = [];
+  const lines: GridLine<string>[] = [];
   try {
     const on_record = (cells: string[]): null => {
       const line = toLine(cells);
@@ -49,7 +49,7 @@ export function csvLines(text: string, delimiter: string, lastLine?: number): Li
   return lines;
 }
 
-export async function* streamCsv(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Line<string>> {
+export async function* streamCsv(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<GridLine<string>> {
   const { options, toLine, explain } = dialect(delimiter);
   const parser = parseStream({ ...options, on_record: toLine as never });
   try {
@@ -62,7 +62,7 @@ export async function* streamCsv(text: AsyncIterable<string>, delimiter: string)
 
 function dialect(delimiter: string): {
   options: Options;
-  toLine(cells: string[]): Line<string> | null;
+  toLine(cells: string[]): GridLine<string> | null;
   explain(error: unknown): unknown;
 } {
   let next = 1;

@@ -28,7 +28,7 @@ export const fixSchema = z
 export type Fix = z.output<typeof fixSchema>;
 
 /** The error for a file that cannot be read as it is. The message names no flag and quotes no cell. */
-export class Refusal extends TributaryError {
+export class FileRefusal extends TributaryError {
   readonly fixes: Fix[];
   /** The cells at fault, which may be personal. They are shown to whoever holds the file, and never stored. */
   readonly cells: string[];
@@ -41,7 +41,7 @@ export class Refusal extends TributaryError {
 }
 
 /** The error for a single record of a file that cannot be read as it is. */
-export class Rejection extends RecordError {
+export class RowRejection extends RecordError {
   readonly fixes: Fix[];
 
   constructor(code: string, rule: string, message: string, fixes: Fix[]) {
@@ -52,5 +52,7 @@ export class Rejection extends RecordError {
 
 /** The options that may mend an error, or undefined if there are none. */
 export function fixesOf(error: unknown): Fix[] | undefined {
-  return (error instanceof Refusal || error instanceof Rejection) && error.fixes.length > 0 ? error.fixes : undefined;
+  return (error instanceof FileRefusal || error instanceof RowRejection) && error.fixes.length > 0
+    ? error.fixes
+    : undefined;
 }

@@ -1,12 +1,12 @@
 import { TributaryError } from '../../core/errors.ts';
 import { storableText } from '../../core/values/text.ts';
-import { type Fix, Refusal } from './fixes.ts';
+import { FileRefusal, type Fix } from './fixes.ts';
 
 /** Text, or from a format that has types, any JSON value. */
 export type Cell = unknown;
 
 /** A row of a grid, numbered as an editor or a spreadsheet shows it. */
-export interface Line<Value = Cell> {
+export interface GridLine<Value = Cell> {
   number: number;
   cells: Value[];
 }
@@ -48,17 +48,17 @@ export function foldHeading(heading: Cell): string {
 }
 
 /** The line with the most of the wanted headings, or failing that the most cells. */
-export function likeliestHeader<Candidate extends Line>(
+export function likeliestHeader<Candidate extends GridLine>(
   lines: Candidate[],
   wanted: Set<string>,
 ): Candidate | undefined {
-  const found = ({ cells }: Line): number => wanted.intersection(new Set(cells.map(foldHeading))).size;
+  const found = ({ cells }: GridLine): number => wanted.intersection(new Set(cells.map(foldHeading))).size;
   return lines.toSorted((a, b) => found(b) - found(a) || (found(a) ? 0 : b.cells.length - a.cells.length))[0];
 }
 
 /** The error for a file that cannot be used. `aboutFile` puts the file's name before `message`. Quote no cell. */
 export function unusable(message: string, code = 'invalid_table', fixes: Fix[] = []): TributaryError {
-  return new Refusal(code, message, fixes);
+  return new FileRefusal(code, message, fixes);
 }
 
 export function rowTooLong(line: number): TributaryError {
@@ -69,8 +69,8 @@ export function rowTooLong(line: number): TributaryError {
 /** Completes the message of an `unusable` error by putting the file's name before it. */
 export function aboutFile(name: string, error: unknown): unknown {
   if (!(error instanceof TributaryError)) return error;
-  const { fixes, cells } = error instanceof Refusal ? error : {};
-  return new Refusal(error.code, `${name} ${error.message.replace(/(?<!\?)$/, '.')}`, fixes, cells);
+  const { fixes, cells } = error instanceof FileRefusal ? error : {};
+  return new FileRefusal(error.code, `${name} ${error.message.replace(/(?<!\?)$/, '.')}`, fixes, cells);
 }
 
 export function unreadable({ code }: NodeJS.ErrnoException): TributaryError {

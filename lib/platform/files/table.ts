@@ -10,9 +10,9 @@ import {
   EXTRA_CELLS,
   type FileRow,
   foldHeading,
+  type GridLine,
   HEADER_WITHIN_LINES,
   isBlank,
-  type Line,
   shortened,
   UNREADABLE,
   unusable,
@@ -20,7 +20,7 @@ import {
 import { openSheet } from './xlsx.ts';
 
 /** A file of any format, as rows that can be read any number of times. */
-export interface Table {
+export interface FileTable {
   /** Such as "CSV, utf-8". */
   format: string;
   /** Set only for delimited text, such as CSV. */
@@ -32,10 +32,10 @@ export interface Table {
 }
 
 /** The top of a grid as it is in the file, for someone to choose its sheet and its header by. */
-export interface Glimpse {
+export interface GridGlimpse {
   sheet: string;
   sheets: string[];
-  lines: Line<string>[];
+  lines: GridLine<string>[];
   /** The line of the header, or 0 if there is none. */
   header_row: number;
 }
@@ -51,7 +51,7 @@ export interface TableOptions {
   /** Names for the columns. Without `header_row`, the file has no header. */
   header?: string[];
   /** Called with each part of the glimpse as soon as it is known, since the file may be refused straight after. */
-  onGlimpse?(glimpse: Partial<Glimpse>): void;
+  onGlimpse?(glimpse: Partial<GridGlimpse>): void;
 }
 
 const HEAD_CHARACTERS = 2 ** 18;
@@ -59,7 +59,7 @@ const MAX_COLUMNS = 2000;
 const GLIMPSED = { lines: 10, cells: 50 };
 
 /** Opens a file as a table. The format is told from the content, since people rename files. */
-export async function openTable({ name, path }: DataFile, options: TableOptions): Promise<Table> {
+export async function openTable({ name, path }: DataFile, options: TableOptions): Promise<FileTable> {
   const bytes = await headOf(path);
   const magic = bytes.toString('latin1', 0, 4);
   if (magic === '\xd0\xcf\x11\xe0') throw unusable('is an old or locked Excel workbook. Save it as .xlsx or CSV');
@@ -87,11 +87,11 @@ export async function openTable({ name, path }: DataFile, options: TableOptions)
 
   const { delimiter = ',' } = findHeader(head, options.wanted, options.header_row) ?? {};
   const format = delimiter === ',' ? 'CSV' : `text separated by ${JSON.stringify(delimiter)}`;
-  const lines = (): AsyncIterable<Line> => streamCsv(readLinedText(path, encoding), delimiter);
+  const lines = (): AsyncIterable<GridLine> => streamCsv(readLinedText(path, encoding), delimiter);
   return { ...(await fromGrid(`${format}, ${encoding}`, lines, options)), delimiter };
 }
 
-async function fromObjects(format: string, rows: Table['rows']): Promise<Table> {
+async function fromObjects(format: string, rows: FileTable['rows']): Promise<FileTable> {
   const columns = new Set<string>();
   for await (const { cells } of rows()) {
     for (const name in cells) if (name !== UNREADABLE) columns.add(name);
@@ -101,10 +101,14 @@ async function fromObjects(format: string, rows: Table['rows']): Promise<Table> 
   return { format, columns: [...columns], isNamed: true, rows };
 }
 
-async function fromGrid(format: string, lines: () => AsyncIterable<Line>, options: TableOptions): Promise<Table> {
+async function fromGrid(
+  format: string,
+  lines: () => AsyncIterable<GridLine>,
+  options: TableOptions,
+): Promise<FileTable> {
   const chosen = options.header_row ?? (options.header && 0);
-  const first: Line[] = [];
-  let header: Line | undefined;
+  const first: GridLine[] = [];
+  let header: GridLine | undefined;
   for await (const line of lines()) {
     if (line.number === chosen) header = line;
     if (first.length < HEADER_WITHIN_LINES) first.push(line);
@@ -124,7 +128,7 @@ async function fromGrid(format: string, lines: () => AsyncIterable<Line>, option
   const width = Math.max(...first.map(({ cells }) => cells.length));
   const columns = names ? columnNames(names) : Array.from({ length: width }, (_, at) => `Column ${at + 1}`);
   const headings = (header?.cells ?? names)?.map(foldHeading);
-  const isHeader = ({ cells }: Line): boolean =>
+  const isHeader = ({ cells }: GridLine): boolean =>
     headings?.every((heading, at) => heading === foldHeading(cells[at])) ?? false;
 
   async function* rows(): AsyncGenerator<FileRow> {
@@ -141,7 +145,7 @@ async function fromGrid(format: string, lines: () => AsyncIterable<Line>, option
 }
 
 /** Every column gets a name of its own, so that no cell is lost. */
-function columnNames(cells: Line['cells']): string[] {
+function columnNames(cells: GridLine['cells']): string[] {
   const names = cells.map((cell) => String(cell).trim());
   return names
     .slice(0, names.findLastIndex(Boolean) + 1)

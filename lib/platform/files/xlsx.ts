@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import { suggest } from '../../core/config/suggest.ts';
 import { fromSerial } from '../../core/values/written-time.ts';
-import { type Cell, isBlank, type Line, unusable } from './rows.ts';
+import { type Cell, type GridLine, isBlank, unusable } from './rows.ts';
 import { damaged, openZip, type Zip } from './zip.ts';
 
 export const WORKBOOK = 'xl/workbook.xml';
@@ -19,7 +19,7 @@ interface Element {
 
 export interface Sheet {
   name: string;
-  lines(): AsyncGenerator<Line>;
+  lines(): AsyncGenerator<GridLine>;
 }
 
 /** The named sheet, or else the first that is visible. Rows are streamed; the workbook's distinct texts are held. */
@@ -54,7 +54,7 @@ export async function openSheet(
     return date.toJSON()?.slice(0, 19).replace('T00:00:00', '') ?? value;
   }
 
-  async function* lines(): AsyncGenerator<Line> {
+  async function* lines(): AsyncGenerator<GridLine> {
     using zip = await openZip(path);
     let [cells, value, number]: [Cell[], string, number] = [[], '', 0];
     for await (const element of elements(zip, posix.resolve('/xl', target).slice(1))) {

@@ -11,7 +11,7 @@ export interface HttpPlatform extends HttpCaller {
   httpPolicy?: HttpPolicy;
 }
 
-export interface Limits {
+export interface CallLimits {
   timeoutSeconds: number;
   maxKb?: number;
 }
@@ -52,7 +52,7 @@ export function callApi(
     maxKb = MAX_BODY_KB,
     headers,
     body,
-  }: Limits & { headers: Record<string, string>; body?: URLSearchParams },
+  }: CallLimits & { headers: Record<string, string>; body?: URLSearchParams },
 ): Promise<Reply> {
   const request = {
     method: body ? 'POST' : 'GET',

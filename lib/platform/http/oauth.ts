@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isSecretReference } from '../../core/config/secret-reference.ts';
-import { CallError, callApi, type HttpPlatform, type Limits, outage, RefusedError } from './api-call.ts';
+import { CallError, type CallLimits, callApi, type HttpPlatform, outage, RefusedError } from './api-call.ts';
 import { jsonIn, type Reply } from './client.ts';
 import type { OAuth2 } from './oauth-settings.ts';
 import { type Grant, type TokenCache, tokenCache } from './token-cache.ts';
@@ -37,7 +37,7 @@ export async function sendAsClient(
   auth: OAuth2,
   server: string,
   url: string,
-  limits: Limits,
+  limits: CallLimits,
   isRetry = false,
 ): Promise<Reply> {
   const cache = caches.get(auth) ?? tokenCache();

@@ -10,7 +10,7 @@ import type { Checkpoint, Job } from './job.ts';
 export const OUTAGE_SECONDS = [0.1, 0.5, 1, 2, 4, 8, 16];
 const JITTER = 0.25;
 
-export interface Fault<State> {
+export interface StepFault<State> {
   /** The checkpoint from which the failed step began. */
   state: State;
   cause: unknown;
@@ -23,7 +23,7 @@ export interface Fault<State> {
 export async function saveFault<State extends Checkpoint>(
   job: Job<State>,
   session: Session,
-  { state, cause, run, outages = 0 }: Fault<State>,
+  { state, cause, run, outages = 0 }: StepFault<State>,
   now: Date,
 ): Promise<number | undefined> {
   const { backOffSeconds, outageHours = Infinity, finalCodes } = job.policy;

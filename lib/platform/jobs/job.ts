@@ -24,7 +24,7 @@ export interface Checkpoint {
   death?: TributaryError;
 }
 
-export interface Policy {
+export interface RetryPolicy {
   /** The wait before each retry, and so also the number of retries. */
   backOffSeconds: number[];
   /** How long an outage is waited out. By default there is no limit. */
@@ -44,7 +44,7 @@ export interface Setback {
 }
 
 /** The setback after which there is no other attempt. */
-export interface Failure extends Setback {
+export interface JobFailure extends Setback {
   error: string;
   cause: unknown;
   /** The record of the run, if the step failed in this invocation. */
@@ -58,7 +58,7 @@ export interface Job<State extends Checkpoint> {
   tenant: string;
   correlation_id: string;
   lock: Lock;
-  policy: Policy;
+  policy: RetryPolicy;
   /** The event that hands the job on to another invocation. */
   wakeUp?: PlatformEvent;
   /** Reads the checkpoint, or returns undefined once the job has ended. */
@@ -68,5 +68,5 @@ export interface Job<State extends Checkpoint> {
   /** Makes the job ready for another attempt. */
   retry?(state: State, setback: Setback, session: Session): Promise<unknown>;
   /** Ends the job as failed. A job without this method never gives up, and the sweep wakes it again. */
-  giveUp?(state: State, failure: Failure, session: Session): Promise<unknown>;
+  giveUp?(state: State, failure: JobFailure, session: Session): Promise<unknown>;
 }

@@ -7,7 +7,7 @@ import { ifFree, type Session } from '../db/database.ts';
 import type { Platform } from '../platform.ts';
 import { type Run, recordRun } from '../runs/record.ts';
 import { NOTICE_DEATH } from '../turns/in-turn.ts';
-import { type Fault, OUTAGE_SECONDS, saveFault } from './faults.ts';
+import { OUTAGE_SECONDS, type StepFault, saveFault } from './faults.ts';
 import type { Checkpoint, Job, Progress } from './job.ts';
 
 export type JobPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'> & {
@@ -27,7 +27,7 @@ export async function runJob<State extends Checkpoint>(
   const { db, bus, now, sleep = setTimeout } = platform;
   const { name, tenant, correlation_id } = job;
   /** A fault not yet saved. Kept across a lost connection, so that the step is not mistaken for one that died. */
-  let unsaved: Fault<State> | undefined;
+  let unsaved: StepFault<State> | undefined;
   let outages = 0;
 
   async function keepLock(run: Run): Promise<Progress> {
@@ -68,7 +68,7 @@ export async function runJob<State extends Checkpoint>(
     }
   }
 
-  async function recover(fault: Fault<State>, session: Session): Promise<Progress> {
+  async function recover(fault: StepFault<State>, session: Session): Promise<Progress> {
     const { cause } = fault;
     const wait = await saveFault(job, session, fault, now());
     unsaved = undefined;

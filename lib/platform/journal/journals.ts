@@ -1,8 +1,8 @@
-import { highestIn, IN_GENERATION, inOwnTable, type Position, SHARED } from './positions.ts';
+import { highestIn, IN_GENERATION, inOwnTable, type PositionStore, SHARED } from './positions.ts';
 
 interface JournalKind {
   /** Set for a journal that is replayed into tables. The others are read from S3 whenever they are needed. */
-  position?: Position;
+  position?: PositionStore;
   /** Entries may precede the tenant's first record, so finding them beside an empty ledger is no sign of data loss. */
   isEarly?: boolean;
 }
@@ -39,7 +39,7 @@ export type JournalName = keyof typeof JOURNALS;
 
 /** The name of a journal that is replayed into tables. */
 export type ReplayedName = {
-  [Name in JournalName]: (typeof JOURNALS)[Name] extends { position: Position } ? Name : never;
+  [Name in JournalName]: (typeof JOURNALS)[Name] extends { position: PositionStore } ? Name : never;
 }[JournalName];
 
 /** Whether a key in the journal bucket may be older than the tenant's first record. */

@@ -8,14 +8,14 @@ export interface JournalRef {
 }
 
 /** Where the database keeps the number of the last entry that it has applied. */
-export interface Position {
+export interface PositionStore {
   read(db: Queryable, journal: JournalRef): Promise<{ entry: number | null }[]>;
   /** Left out if applying an entry already stores its number in a table. */
   save?(transaction: Queryable, journal: JournalRef, entry: number): Promise<unknown>;
 }
 
 /** For a journal that is applied to the schema `tributary`. */
-export const SHARED: Position = {
+export const SHARED: PositionStore = {
   read: (db, { tenant, name }) =>
     db.query('select entry from tributary.replay_positions where (tenant, journal) = ($1, $2)', [tenant, name]),
   save: (transaction, { tenant, name }, entry) =>
@@ -26,7 +26,7 @@ export const SHARED: Position = {
 };
 
 /** For a journal that each generation of a tenant's tables replays for itself. The caller has entered the generation. */
-export const IN_GENERATION: Position = {
+export const IN_GENERATION: PositionStore = {
   read: (generation, { name }) => generation.query('select entry from journal_positions where journal = $1', [name]),
   save: (generation, { name }, entry) =>
     generation.query('insert into journal_positions values ($1, $2) on conflict (journal) do update set entry = $2', [
@@ -36,7 +36,7 @@ export const IN_GENERATION: Position = {
 };
 
 /** For a journal that release 0.1.0 gave a table of its own. That release may still run on the same database. */
-export function inOwnTable(table: string): Position {
+export function inOwnTable(table: string): PositionStore {
   return {
     read: (db, { tenant }) => db.query(`select entry from tributary.${table} where tenant = $1`, [tenant]),
     save: (transaction, { tenant }, entry) =>
@@ -48,7 +48,7 @@ export function inOwnTable(table: string): Position {
 }
 
 /** For a journal whose every entry adds a row, with its `number`, to the table. */
-export function highestIn(table: string, partColumn?: string): Position {
+export function highestIn(table: string, partColumn?: string): PositionStore {
   const highest = `select max(number) as entry from tributary.${table} where tenant = $1`;
   return {
     read: (db, { tenant, part }) =>

@@ -8,7 +8,7 @@ import { openJournal } from './journal.ts';
 import type { ReplayedName } from './journals.ts';
 
 /** Settings that are saved by API: a journal, and the tables that reflect it. */
-export interface Saved<Entry> {
+export interface SavedJournal<Entry> {
   journal: ReplayedName;
   /** `version` is the entry's number, so a version is never used twice and is the same after a restore. */
   apply(transaction: Queryable, tenant: string, entry: Entry, version: number): Promise<void>;
@@ -43,7 +43,7 @@ export function checkVersion(noun: string, current: number | null, read: number 
  */
 export function whenCaughtUp<Entry>(
   { db, journal: bucket, tenant }: { db: Database; journal: Bucket; tenant: string },
-  saved: Saved<Entry>,
+  saved: SavedJournal<Entry>,
   work: (session: Session, save: (entry: Entry) => Promise<unknown>) => Promise<unknown>,
 ): Promise<void> {
   const journal = openJournal<Entry>(bucket, tenant, saved.journal);

@@ -7,9 +7,18 @@ import { countMetric } from '../aws/metrics.ts';
 import { LATE_MS } from '../aws/watch-invocation.ts';
 import { isUpgradeUnfinished } from '../db/revision.ts';
 import type { Platform } from '../platform.ts';
-import { heldLocks, joinLine, keyOf, type Line, leaveLine, type Waiting, type Work, wakeWaiting } from './line.ts';
+import {
+  heldLocks,
+  joinLine,
+  keyOf,
+  type LinePlatform,
+  leaveLine,
+  type WaitingWork,
+  type Work,
+  wakeWaiting,
+} from './line.ts';
 import { type Turn, takingTurns } from './locks.ts';
-import { type Background, JOB_FOR, POOLS, slotsIn } from './slots.ts';
+import { type BackgroundFunction, JOB_FOR, POOLS, slotsIn } from './slots.ts';
 
 interface Invocation {
   'detail-type'?: string;
@@ -29,7 +38,7 @@ export const NOTICE_DEATH =
  * `<name>.resumed`.
  */
 export function inTurn<Own extends Pick<Platform, 'db' | 'bus'>, Event extends object, Result>(
-  name: Background,
+  name: BackgroundFunction,
   platform: Own,
   run: (platform: Own, event: Event, deadline: Deadline) => Promise<Result>,
   slots = slotsIn(process.env),
@@ -72,7 +81,7 @@ export function inTurn<Own extends Pick<Platform, 'db' | 'bus'>, Event extends o
       if (!(await inSlot(line, work, takeTurn))) await putOff(line, work);
       return result;
     } finally {
-      // This may wake the work just put off, if its lock or slot was freed just before it joined the line.
+      // The wake-up also serves the work just put off, if its lock or slot was freed just before it joined the line.
       const [oldest] = await wake(line);
       countIfLate(oldest?.since);
     }
@@ -87,7 +96,7 @@ function countIfLate(since?: Instant): void {
  * A bus that puts requests for jobs straight into the line when slots are few, since a schedule asks for a job for
  * every tenant at once.
  */
-function throughLine(line: Line): Bus {
+function throughLine(line: LinePlatform): Bus {
   if (!line.slots.jobs) return line.bus;
   return {
     async publish(events) {
@@ -108,14 +117,14 @@ function asFirstSent<Event extends object>(event: Event): Event {
 }
 
 /** Calls `run` in a free slot, and says whether there was one. Slots kept for work that was woken are not free. */
-async function inSlot(line: Line, work: Work, run: () => Promise<void>): Promise<boolean> {
+async function inSlot(line: LinePlatform, work: Work, run: () => Promise<void>): Promise<boolean> {
   const pool = POOLS[work.name];
   const slots = line.slots[pool];
   if (!slots) return run().then(() => true);
 
   const waiting = await wake(line);
   const key = waiting.length > 0 && (await keyOf(line.db, work));
-  const isKept = ({ name, is_on_its_way }: Waiting): boolean => is_on_its_way && POOLS[name] === pool;
+  const isKept = ({ name, is_on_its_way }: WaitingWork): boolean => is_on_its_way && POOLS[name] === pool;
   const isAwaited = waiting.some((one) => one.key === key && isKept(one));
   const held = await heldLocks(line.db, slots);
   const free = slots.filter((slot) => !held.includes(slot));
@@ -130,13 +139,13 @@ async function inSlot(line: Line, work: Work, run: () => Promise<void>): Promise
   return false;
 }
 
-async function putOff({ db }: Line, work: Work, turn?: Turn): Promise<void> {
+async function putOff({ db }: LinePlatform, work: Work, turn?: Turn): Promise<void> {
   await joinLine(db, work, turn?.refused, turn?.since);
   log.info('Work put off', { waits_for: turn?.refused ?? `a slot of ${POOLS[work.name]}` });
 }
 
 /** A failure to wake other work must not fail this work. The next invocation of any function tries again. */
-function wake(line: Line): Promise<Waiting[]> {
+function wake(line: LinePlatform): Promise<WaitingWork[]> {
   return wakeWaiting(line).catch((error) => {
     log.warn('Waiting work was not woken', { cause: describeError(error) });
     return [];

@@ -1,19 +1,19 @@
 import type { Instant } from '../../core/values/time.ts';
 import type { Bus, EventDetail } from '../aws/bus.ts';
 import { type Database, type Queryable, READER_PREFIX } from '../db/database.ts';
-import { type Background, POOLS, type Pool, type Slots } from './slots.ts';
+import { type BackgroundFunction, POOLS, type Pool, type Slots } from './slots.ts';
 
 // The line: work that found a lock or every slot taken waits as a row in a table, and not in a running function.
 
 /** What a function was invoked for. */
 export interface Work {
-  name: Background;
+  name: BackgroundFunction;
   /** The event's `detail-type`, if it has one. */
   type?: string;
   detail: object;
 }
 
-export interface Waiting extends Work {
+export interface WaitingWork extends Work {
   key: string;
   lock: string | null;
   /** When the work was first put off. It keeps this place in line however often it is put off again. */
@@ -24,7 +24,7 @@ export interface Waiting extends Work {
   is_woken: boolean;
 }
 
-export interface Line {
+export interface LinePlatform {
   db: Database;
   bus: Bus;
   slots: Slots;
@@ -99,7 +99,7 @@ export function isInLine(field: string, id: string): string {
  * Wakes, oldest first, the work whose lock is free and for which there is a slot, and returns all that is waiting. Every
  * background invocation ends with this, so the schedules also mend a lost event or a holder that crashed.
  */
-export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> {
+export async function wakeWaiting({ db, bus, slots }: LinePlatform): Promise<WaitingWork[]> {
   const waiting = await readLine(db);
   if (waiting.length === 0) return waiting;
 
@@ -111,7 +111,7 @@ export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> 
     onTheirWay.filter(({ name }) => POOLS[name] === pool).length;
   const room = { flow: roomIn('flow'), jobs: roomIn('jobs') };
 
-  const due: Waiting[] = [];
+  const due: WaitingWork[] = [];
   for (const work of waiting) {
     const { name, lock, is_woken } = work;
     if (is_woken || room[POOLS[name]] <= 0 || (lock && taken.has(lock))) continue;
@@ -137,8 +137,8 @@ export async function wakeWaiting({ db, bus, slots }: Line): Promise<Waiting[]> 
 }
 
 /** Reads the line, passing over work that a later release left for a function which this release lacks. */
-function readLine(db: Queryable): Promise<Waiting[]> {
-  return db.query<Waiting>(
+function readLine(db: Queryable): Promise<WaitingWork[]> {
+  return db.query<WaitingWork>(
     `select key, name, type, detail, lock, since,
        coalesce(woken_at > now() - ${ON_ITS_WAY}, false) as is_on_its_way, not ${NOT_WOKEN} as is_woken
      from tributary.waiting_work where name = any($1) order by since, key`,

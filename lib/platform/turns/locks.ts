@@ -2,7 +2,7 @@ import { LockBusy } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { type Database, type Session, WAIT_SECONDS } from '../db/database.ts';
 import type { Lock } from '../db/locks.ts';
-import type { Waiting } from './line.ts';
+import type { WaitingWork } from './line.ts';
 
 /** How briefly a background function waits for a lock that may be held for long. */
 export const MOMENT_SECONDS = 0.25;
@@ -13,7 +13,7 @@ const TURN_MS = 5000;
 export interface Turn {
   /** Since when this work has waited, if it was put off before. */
   since?: Instant;
-  wake(): Promise<Waiting[]>;
+  wake(): Promise<WaitingWork[]>;
   /** The first lock that the work did not get, even if a caller caught the `LockBusy`. */
   refused?: string;
 }

@@ -23,11 +23,11 @@ export const POOLS = {
   predict: 'jobs',
 } as const;
 
-export type Background = keyof typeof POOLS;
-export type Pool = (typeof POOLS)[Background];
+export type BackgroundFunction = keyof typeof POOLS;
+export type Pool = (typeof POOLS)[BackgroundFunction];
 
 /** The events with which one background function starts a long job, and that nothing else listens to. */
-export const JOB_FOR: Record<string, Background | undefined> = {
+export const JOB_FOR: Record<string, BackgroundFunction | undefined> = {
   'extract.requested': 'extract',
   'rebuild.continued': 'rebuild',
   'erasure.requested': 'erase',

@@ -2,7 +2,7 @@ import { consentStateOf } from '../../core/values/consent-words.ts';
 import { readTime } from '../../core/values/written-time.ts';
 import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
 import { codeText } from '../layouts/cells.ts';
-import type { Layout, Reading } from '../layouts/layout.ts';
+import type { FileReading, Layout } from '../layouts/layout.ts';
 
 const headings = new WeakMap<Layout, Map<string, string>>();
 
@@ -11,7 +11,7 @@ const headings = new WeakMap<Layout, Map<string, string>>();
  * on passing over the unsubscribes in an old import. A column is added only if it can be read, so this never causes a
  * record to be rejected.
  */
-export function withAddedColumns(layout: Layout, reading: Reading, rows: FileRow[]): Reading {
+export function withAddedColumns(layout: Layout, reading: FileReading, rows: FileRow[]): FileReading {
   if (!layout.added) return reading;
   const columns = { ...reading.columns };
   const taken = new Set(Object.values(columns));

@@ -7,7 +7,7 @@ import { factTables } from '../../records/rules/settings.ts';
 import type { Source } from '../definition.ts';
 import { intakeSettings } from '../intake-settings.ts';
 import { Cells } from '../layouts/cells.ts';
-import type { Layout, Reading } from '../layouts/layout.ts';
+import type { FileReading, Layout } from '../layouts/layout.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { withAddedColumns } from './added-columns.ts';
 import { fingerprint, fromRaw } from './record.ts';
@@ -56,7 +56,7 @@ function mapRows(record: RawRecord, layouts: Record<string, Layout>, tenant: Ten
 }
 
 /** Adds a file's constant event name and date to a row, since equal rows in two days' logs are two events. */
-function withOccasion(row: FileRow, { constants = {} }: Reading): FileRow {
+function withOccasion(row: FileRow, { constants = {} }: FileReading): FileRow {
   const occasion = ['event', 'timestamp', 'date'].map((field) => [`#${field}`, constants[field]]);
   return { ...row, cells: { ...row.cells, ...Object.fromEntries(occasion) } };
 }

@@ -4,14 +4,14 @@ import { isObject, parseObject } from '../../core/values/json.ts';
 import { type FileRow, foldHeading } from '../../platform/files/rows.ts';
 import type { BulkRecord } from '../../records/raw/envelope.ts';
 import { codeText } from '../layouts/cells.ts';
-import type { Reading } from '../layouts/layout.ts';
+import type { FileReading } from '../layouts/layout.ts';
 import type { RawRecord } from '../source.ts';
 
 /** A customer, event or order from a file, with all its rows. */
 export interface FileRecord {
   file: string;
   layout: string;
-  reading: Reading;
+  reading: FileReading;
   rows: FileRow[];
   /** How many identical rows with no id came before this record in the file. */
   repeat: number;
@@ -40,7 +40,7 @@ export function fromRaw({ topic, headers, body }: RawRecord): FileRecord {
   return {
     file,
     layout: topic,
-    reading: reading as unknown as Reading,
+    reading: reading as unknown as FileReading,
     rows: rows.map((cells, at) => ({ line: Number(numbers[at]), cells })),
     repeat: Number(repeat),
   };

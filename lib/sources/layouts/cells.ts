@@ -6,11 +6,11 @@ import { storableText } from '../../core/values/text.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { asciiDigits, currencyOfSign, type DecimalMark, readNumber } from '../../core/values/written-number.ts';
 import { readTime } from '../../core/values/written-time.ts';
-import { type Fix, Rejection } from '../../platform/files/fixes.ts';
+import { type Fix, RowRejection } from '../../platform/files/fixes.ts';
 import { type Cell, EXTRA_CELLS, type FileRow, UNREADABLE } from '../../platform/files/rows.ts';
 import { readId } from '../../records/fields.ts';
 import { fieldWords } from './field-words.ts';
-import type { ConsentChoice, Reading } from './layout.ts';
+import type { ConsentChoice, FileReading } from './layout.ts';
 
 /** Undefined when the file has no such column, and null when the cell is blank. */
 type Stated<Value> = Value | null | undefined;
@@ -71,9 +71,9 @@ export function choiceKey(cell: Cell): string {
 /** A row, read by field. Errors name the line and the column, and never the value. */
 export class Cells {
   readonly row: FileRow;
-  readonly reading: Reading;
+  readonly reading: FileReading;
 
-  constructor(row: FileRow, reading: Reading) {
+  constructor(row: FileRow, reading: FileReading) {
     this.row = row;
     this.reading = reading;
     if (UNREADABLE in row.cells) throw new RecordError('invalid_json', 'json', `Line ${row.line} is no JSON object.`);
@@ -172,7 +172,7 @@ export class Cells {
   }
 
   refuse(field: string, problem: string, ...fixes: Fix[]): never {
-    throw new Rejection('invalid_field', field, this.#sentence(field, problem), fixes);
+    throw new RowRejection('invalid_field', field, this.#sentence(field, problem), fixes);
   }
 
   #sentence(field: string, problem: string): string {

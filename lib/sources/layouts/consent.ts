@@ -5,8 +5,8 @@ import { readTime } from '../../core/values/written-time.ts';
 import type { Fact } from '../../records/facts/kinds.ts';
 import { CHANNELS, type Channel, consentFact, tickedBox } from '../stated-consent.ts';
 import { type Cells, codeText } from './cells.ts';
-import type { Reading } from './layout.ts';
-import type { Person } from './person.ts';
+import type { FileReading } from './layout.ts';
+import type { RowPerson } from './person.ts';
 
 const { email_consent, sms_consent, email_opt_out, sms_opt_out, email_suppressions } = CONSENT_NAMES;
 
@@ -31,7 +31,7 @@ interface Occasion {
 /** The consents in a row of a list of people. `joined` dates a yes that has no date. */
 export function listedConsents(
   row: Cells,
-  person: Person,
+  person: RowPerson,
   occasion: Occasion,
   joined?: Instant | null,
 ): Fact<'consents'>[] {
@@ -42,7 +42,7 @@ export function listedConsents(
     if (!state) return refusals;
     const chosenAt = row.time(`${channel}_consent_at`) ?? row.time('consent_at');
     // An old list must never undo an unsubscribe, so a yes with no date, or an impossible one, is older than any.
-    const yesAt = believed(chosenAt ?? joined, received_at);
+    const yesAt = timeOfYes(chosenAt ?? joined, received_at);
     const isOverruled = refusals.some((no) => !(no.is_dated && chosenAt && yesAt > no.as_of));
     if (state !== 'unsubscribed' && isOverruled) return refusals;
     const about = { subject, as_of: state === 'subscribed' ? yesAt : (chosenAt ?? as_of) };
@@ -52,7 +52,7 @@ export function listedConsents(
 }
 
 /** The consents in a row of an order. `occasion.as_of` is when the order was placed. */
-export function orderedConsents(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
+export function orderedConsents(row: Cells, person: RowPerson, occasion: Occasion): Fact<'consents'>[] {
   const { subject, as_of, received_at } = occasion;
   // An export gives the buyer's standing on the day that it was made, which may be long after the order.
   const exported = { ...occasion, as_of: row.reading.as_of ?? received_at };
@@ -62,17 +62,17 @@ export function orderedConsents(row: Cells, person: Person, occasion: Occasion):
       return consentFact({ subject, as_of: exported.as_of }, channel, address, 'unsubscribed');
     const refusals = refusalsIn(row, channel, person, exported);
     if (refusals.length > 0 || consentStateOf(answer) !== 'subscribed') return refusals;
-    return tickedBox({ subject, as_of: believed(as_of, received_at) }, channel, address);
+    return tickedBox({ subject, as_of: timeOfYes(as_of, received_at) }, channel, address);
   });
 }
 
 /** The opt-outs in a row's columns of opt-outs and suppressions. */
-export function optOutsIn(row: Cells, person: Person, occasion: Occasion): Fact<'consents'>[] {
+export function optOutsIn(row: Cells, person: RowPerson, occasion: Occasion): Fact<'consents'>[] {
   return CHANNELS.flatMap((channel) => refusalsIn(row, channel, person, occasion));
 }
 
 /** The time to give a yes. A time that is missing, or is after the import and so a slip, counts as long ago. */
-export function believed(time: Instant | null | undefined, received_at: Instant): Instant {
+export function timeOfYes(time: Instant | null | undefined, received_at: Instant): Instant {
   return time && time <= received_at ? time : LONG_AGO;
 }
 
@@ -82,14 +82,14 @@ export function believed(time: Instant | null | undefined, received_at: Instant)
  */
 export function otherOptOut(
   column: string,
-  { columns, left_out = [] }: Pick<Reading, 'columns' | 'left_out'>,
+  { columns, left_out = [] }: Pick<FileReading, 'columns' | 'left_out'>,
 ): Channel | undefined {
   const channel = channelRefusedBy(column);
   if (!channel || Object.values(columns).includes(column)) return undefined;
   return REFUSALS[channel].some((field) => left_out.includes(field)) ? undefined : channel;
 }
 
-function refusalsIn(row: Cells, channel: Channel, person: Person, { subject, as_of }: Occasion): Fact<'consents'>[] {
+function refusalsIn(row: Cells, channel: Channel, person: RowPerson, { subject, as_of }: Occasion): Fact<'consents'>[] {
   const others = Object.entries(row.row.cells).filter(([column]) => otherOptOut(column, row.reading) === channel);
   const cells = [
     ...REFUSALS[channel].map((field) => answerIn(row, field)),
@@ -138,6 +138,6 @@ function answerIn(row: Cells, field: string): string | null | undefined {
   return row.chosen(field) ?? row.code(field);
 }
 
-function addressOf({ email, phone }: Person, channel: Channel): string | null | undefined {
+function addressOf({ email, phone }: RowPerson, channel: Channel): string | null | undefined {
   return channel === 'email' ? email : phone;
 }

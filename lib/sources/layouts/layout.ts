@@ -41,8 +41,8 @@ export const readingSchema = z.object({
     .describe(
       "A field's text where it has no column or its cell is blank. The date in the file's name is one of these",
     ),
-  // These hold only the choices that change what this record means, so that a record which they do not affect is still
-  // a duplicate when the file is imported again.
+  // The fields below hold only the choices that change what this record means, so that a record which they do not
+  // affect is still a duplicate when the file is imported again.
   statuses: z.record(z.string(), z.enum(STATUS_CHOICES)).optional().describe('How each status counts, by its text'),
   consents: z
     .record(z.string(), z.enum(CONSENT_CHOICES))
@@ -53,10 +53,10 @@ export const readingSchema = z.object({
     .optional()
     .describe('The decimal mark of each column of no field whose number in this record would be misread without it'),
 });
-export type Reading = z.output<typeof readingSchema>;
+export type FileReading = z.output<typeof readingSchema>;
 
-export interface Context {
-  reading: Reading;
+export interface LayoutContext {
+  reading: FileReading;
   tenant: TenantSettings;
   received_at: Instant;
   /** An id for a row that has none, made from its cells. Exact repeats get different ids. */
@@ -64,11 +64,11 @@ export interface Context {
 }
 
 export const KINDS = ['customers', 'orders', 'events'] as const;
-export type Kind = (typeof KINDS)[number];
+export type FileKind = (typeof KINDS)[number];
 
 /** A kind of file that can be imported: how its columns are recognised, and how its rows become facts. */
 export interface Layout {
-  kind: Kind;
+  kind: FileKind;
   /** The type of source whose export this layout reads. Set by `layoutsOf`. */
   provider?: string;
   /** The headings that each field goes by besides its own name, the likeliest first. */
@@ -105,7 +105,7 @@ export interface Layout {
   /** What becomes of the other columns, besides being kept in the raw record. */
   rest?: 'traits' | 'properties';
   statusIn?(fileName: string): string | undefined;
-  map(rows: [Cells, ...Cells[]], context: Context): Facts | { ignored: string };
+  map(rows: [Cells, ...Cells[]], context: LayoutContext): Facts | { ignored: string };
 }
 
 export function latest(first: Instant, ...others: (Instant | null | undefined)[]): Instant {

@@ -2,7 +2,7 @@ import { LONG_AGO } from '../../core/values/time.ts';
 import { subjectOf } from '../../records/facts/kinds.ts';
 import { lastingIdentifiers, statedTraits } from '../../records/facts/person.ts';
 import { type Cells, cellText } from './cells.ts';
-import { believed, OPT_OUT_FIELDS, optOutsIn } from './consent.ts';
+import { OPT_OUT_FIELDS, optOutsIn, timeOfYes } from './consent.ts';
 import { type Layout, latest } from './layout.ts';
 import { otherTraits, PERSON_FIELDS, personIn } from './person.ts';
 
@@ -68,7 +68,7 @@ export const mailchimpAudience: Layout = {
         {
           subject,
           id: `email:${address}`,
-          as_of: status === 'subscribed' ? believed(chosenAt, received_at) : (chosenAt ?? exported),
+          as_of: status === 'subscribed' ? timeOfYes(chosenAt, received_at) : (chosenAt ?? exported),
           channel: 'email',
           address,
           state: isNo ? 'unsubscribed' : status === 'subscribed' ? status : 'not_subscribed',

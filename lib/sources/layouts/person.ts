@@ -4,7 +4,7 @@ import type { About, Fact } from '../../records/facts/kinds.ts';
 import { countryOf, currentIdentifiers, emailOf, phoneOf, type Traits } from '../../records/facts/person.ts';
 import { readId, text } from '../../records/fields.ts';
 import type { Cells } from './cells.ts';
-import type { Context } from './layout.ts';
+import type { LayoutContext } from './layout.ts';
 
 /** The fields that say who a row is about. */
 export const WHO = ['email', 'customer_id', 'phone'];
@@ -70,9 +70,9 @@ export const ADDRESS_PHONE_FIELDS = {
   shipping_country: ['shipping country code', 'shipping country', 'shipping address country'],
 };
 
-export type Person = Traits & { email?: string | null; phone?: string | null };
+export type RowPerson = Traits & { email?: string | null; phone?: string | null };
 
-export function personIn(row: Cells, { tenant }: Context): Person {
+export function personIn(row: Cells, { tenant }: LayoutContext): RowPerson {
   const country = countryOf(row.code('country'));
   const named = ['first_name', 'last_name', 'name', 'company', 'address', 'city', 'region'];
   return {
@@ -94,8 +94,8 @@ export function withPhoneIn(
   row: Cells,
   traits: Fact<'traits'>[],
   about: About,
-  person: Person,
-  { tenant }: Context,
+  person: RowPerson,
+  { tenant }: LayoutContext,
 ): Fact<'traits'>[] {
   const name = [person.first_name, person.last_name].filter(Boolean).join(' ') || text(person.name);
   const billing = { name, phone: row.code('billing_phone'), country: normalizeCountry(text(person.country)) };
@@ -110,7 +110,7 @@ export function withPhoneIn(
 export function identifiersOf(
   about: About,
   user_id: string | null | undefined,
-  { email, phone }: Person,
+  { email, phone }: RowPerson,
 ): Fact<'identifiers'>[] {
   return currentIdentifiers(about, { user_id: ['user_id', user_id], email: ['email', email], phone: ['phone', phone] });
 }

@@ -7,9 +7,9 @@ import { field, list, maybe, object, read } from '../../records/reader.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import { EMPTY_ID, isRecordId, longId } from './ids.ts';
-import { plausible, positionOf } from './position.ts';
+import { plausibleTime, positionOf } from './position.ts';
 import { resyncNeeded } from './resync.ts';
-import type { Settings } from './settings.ts';
+import type { SalesforceSettings } from './settings.ts';
 import { objectNamed, type SalesforceObject } from './tables.ts';
 import { flatName, flatValues, partsOf } from './values.ts';
 
@@ -59,11 +59,11 @@ const eventShape = object({
 type Header = ReturnType<typeof eventShape>['ChangeEventHeader'];
 
 /** An event of Change Data Capture, as CometD or the Pub/Sub API gives it. */
-export function mapChangeEvent(event: Values, record: RawRecord, settings: Settings): Loaded {
+export function mapChangeEvent(event: Values, record: RawRecord, settings: SalesforceSettings): Loaded {
   const { ChangeEventHeader: header, ...fields } = read(eventShape, event);
   const { changeType, commitNumber, sequenceNumber } = header;
   const object = objectNamed(settings, header.entityName, 'ChangeEventHeader.entityName');
-  const at = plausible(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp', record, fields);
+  const at = plausibleTime(header.commitTimestamp, 'ChangeEventHeader.commitTimestamp', record, fields);
   const place = { at, position: positionOf(at, 'event', sortable(commitNumber ?? 0), sortable(sequenceNumber ?? 0)) };
 
   const operation = OPERATIONS[changeType] as RowChange['operation'];

@@ -8,9 +8,9 @@ import type { Values } from '../../records/rules/rules.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import type { Extracted } from '../taps/extracted.ts';
 import { recordId } from './ids.ts';
-import { plausible, positionOf } from './position.ts';
+import { plausibleTime, positionOf } from './position.ts';
 import { resyncDone } from './resync.ts';
-import type { Settings } from './settings.ts';
+import type { SalesforceSettings } from './settings.ts';
 import { objectNamed } from './tables.ts';
 import { flatValues } from './values.ts';
 
@@ -41,9 +41,9 @@ const fieldsShape = object({ Id: recordId, SystemModstamp: instant, LastModified
 const notificationShape = object({ id, object: id, fields: fieldsShape });
 const refetchedShape = object({ object: id, flagged_at: timestamp, fields: maybe(anyObject) });
 
-export function mapNotification(record: RawRecord, settings: Settings): Loaded {
+export function mapNotification(record: RawRecord, settings: SalesforceSettings): Loaded {
   const { id, object, fields } = read(notificationShape, bodyOf(record));
-  const at = plausible(
+  const at = plausibleTime(
     fields.SystemModstamp ?? fields.LastModifiedDate ?? record.received_at,
     'LastModifiedDate',
     record,
@@ -57,7 +57,7 @@ export function mapNotification(record: RawRecord, settings: Settings): Loaded {
   };
 }
 
-export function mapRefetched(record: RawRecord, settings: Settings): Loaded {
+export function mapRefetched(record: RawRecord, settings: SalesforceSettings): Loaded {
   const { object, flagged_at, fields } = read(refetchedShape, bodyOf(record));
   const key = eventKey(`${record.source} refetch`, record.body);
   const answer = { at: flagged_at, position: positionOf(flagged_at, 'answer', record.received_at) };
@@ -74,11 +74,11 @@ export function mapRefetched(record: RawRecord, settings: Settings): Loaded {
 export function mapCopy(
   { stream, record: fields, extracted_at }: Extracted,
   record: RawRecord,
-  settings: Settings,
+  settings: SalesforceSettings,
   { isWhole }: Pick<RowChange, 'isWhole'>,
 ): Loaded {
   const { SystemModstamp, LastModifiedDate } = read(fieldsShape, fields);
-  const at = plausible(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp', record, fields);
+  const at = plausibleTime(SystemModstamp ?? LastModifiedDate ?? extracted_at, 'SystemModstamp', record, fields);
   const isSettled = Date.parse(extracted_at) - Date.parse(at) > SETTLED_MS;
   const position = isSettled
     ? positionOf(at.replace(/\d+Z$/, '999Z'), 'answer', extracted_at)
@@ -95,7 +95,11 @@ function withoutCompounds(fields: Values): Values {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => typeof value !== 'object' || value === null));
 }
 
-function rowOf(name: string, fields: Values, settings: Settings): Pick<RowChange, 'table' | 'operation' | 'values'> {
+function rowOf(
+  name: string,
+  fields: Values,
+  settings: SalesforceSettings,
+): Pick<RowChange, 'table' | 'operation' | 'values'> {
   const object = objectNamed(settings, name, 'object');
   const operation = fields.IsDeleted === true || fields.IsDeleted === 'true' ? 'delete' : 'upsert';
   return { table: object.name, operation, values: flatValues(fields, object) };

@@ -4,7 +4,7 @@ import type { Extracted, Recogniser } from '../taps/extracted.ts';
 import { mapCopy } from './copies.ts';
 import { isRecordId, longId } from './ids.ts';
 import { withPeople } from './people.ts';
-import { type Settings, salesforceSettings } from './settings.ts';
+import { type SalesforceSettings, salesforceSettings } from './settings.ts';
 import { objectNames, salesforceTables } from './tables.ts';
 
 const ID_PREFIXES: Record<string, string> = {
@@ -21,7 +21,7 @@ const DEFAULT_TABLES = salesforceTables(DEFAULTS);
 /** An object that is neither built in nor among the home source's tables is left to the singer source, as a table. */
 export const recogniseSalesforce: Recogniser = (extracted, raw, tenant, sameAs) => {
   if (!isFromSalesforce(extracted)) return undefined;
-  const { source, settings } = homeOf<Settings>(tenant, 'salesforce', sameAs) ?? {
+  const { source, settings } = homeOf<SalesforceSettings>(tenant, 'salesforce', sameAs) ?? {
     source: raw.source,
     settings: DEFAULTS,
   };

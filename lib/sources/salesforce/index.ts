@@ -8,14 +8,14 @@ import { mapChangeEvent } from './change-event.ts';
 import { mapCopy, mapNotification, mapRefetched } from './copies.ts';
 import { recogniseSalesforce } from './extracted.ts';
 import { longId } from './ids.ts';
-import { askingAboutMerges, withPeople } from './people.ts';
+import { withMergeGaps, withPeople } from './people.ts';
 import { STEPS } from './set-up.ts';
-import { type Settings, salesforceSettings } from './settings.ts';
+import { type SalesforceSettings, salesforceSettings } from './settings.ts';
 import { mapSimpleEvent } from './simple-event.ts';
 import { objectNames, salesforceTables } from './tables.ts';
 import { webhook } from './webhook.ts';
 
-export const salesforce: Source<Settings> = {
+export const salesforce: Source<SalesforceSettings> = {
   title: 'Salesforce',
   settings: salesforceSettings,
   webhook,
@@ -30,16 +30,16 @@ export const salesforce: Source<Settings> = {
   map: (record, settings) => withPeople(mapForm(record, settings), settings),
 };
 
-function mapForm(record: RawRecord, settings: Settings): Loaded {
+function mapForm(record: RawRecord, settings: SalesforceSettings): Loaded {
   if (isExtracted(record)) return mapCopy(readExtracted(record), record, settings, { isWhole: true });
   if (record.topic === 'outbound_message') return mapNotification(record, settings);
   if (record.topic === 'refetch') return mapRefetched(record, settings);
 
   const layers = layersOf(parseExactObject(record.body));
   const change = layers.find((layer) => 'ChangeEventHeader' in layer);
-  if (change) return askingAboutMerges(mapChangeEvent(change, record, settings), settings);
+  if (change) return withMergeGaps(mapChangeEvent(change, record, settings), settings);
   const simple = layers.find((layer) => ['event_type', 'object_type', 'record_id'].some((name) => name in layer));
-  if (simple) return askingAboutMerges(mapSimpleEvent(simple, record, settings), settings);
+  if (simple) return withMergeGaps(mapSimpleEvent(simple, record, settings), settings);
   throw new RecordError(
     'missing_field',
     'ChangeEventHeader',

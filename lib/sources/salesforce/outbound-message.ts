@@ -5,7 +5,7 @@ import type { Values } from '../../records/rules/rules.ts';
 import type { Guard, SignedRequest, Unpacked } from '../webhook.ts';
 import type { Notification } from './copies.ts';
 import { longId } from './ids.ts';
-import type { Settings } from './settings.ts';
+import type { SalesforceSettings } from './settings.ts';
 
 const NAMESPACE = 'http://soap.sforce.com/2005/09/outbound';
 const MAX_NOTIFICATIONS = 100;
@@ -31,14 +31,14 @@ const XML_OPTIONS = {
 /**
  * Salesforce signs nothing, so its messages meet a guard. A message that a relay has signed is judged by the signature.
  */
-export function outboundGuard(request: SignedRequest, { outbound_messages }: Settings): Guard | undefined {
+export function outboundGuard(request: SignedRequest, { outbound_messages }: SalesforceSettings): Guard | undefined {
   return isOutboundMessage(request) && !request.headers['webhook-signature'] ? outbound_messages : undefined;
 }
 
 /** A record for each notification. The rest of the message is left behind, since it may hold a live session's id. */
 export async function unpackOutboundMessage(
   request: SignedRequest,
-  { outbound_messages }: Settings,
+  { outbound_messages }: SalesforceSettings,
 ): Promise<Unpacked | undefined> {
   if (!isOutboundMessage(request)) return undefined;
   const message = child(child(child(await parse(request.body), 'Envelope'), 'Body'), 'notifications');

@@ -4,7 +4,7 @@ import type { Mapping } from '../../records/captured-tables/settings.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { Loaded } from '../source.ts';
 import { PERSON_ACCOUNT } from './objects.ts';
-import type { Settings } from './settings.ts';
+import type { SalesforceSettings } from './settings.ts';
 import { objectNamed } from './tables.ts';
 
 // What a record says of a person that its object's mapping cannot: that it lost a merge, or is a Person Account.
@@ -12,7 +12,7 @@ import { objectNamed } from './tables.ts';
 const MERGEABLE = ['Account', 'Contact', 'Lead'];
 const ONLY_OF_A_PERSON = ['PersonContactId', 'FirstName', 'LastName', 'PersonEmail', 'PersonMobilePhone'];
 
-export function withPeople(loaded: Loaded, settings: Settings): Loaded {
+export function withPeople(loaded: Loaded, settings: SalesforceSettings): Loaded {
   if (!('changes' in loaded)) return loaded;
   return {
     ...loaded,
@@ -24,7 +24,7 @@ export function withPeople(loaded: Loaded, settings: Settings): Loaded {
  * Adds a gap for each delete, since an event does not tell a merge from a delete. Refetching the deleted record does,
  * so this needs API credentials.
  */
-export function askingAboutMerges(loaded: Loaded, { api }: Settings): Loaded {
+export function withMergeGaps(loaded: Loaded, { api }: SalesforceSettings): Loaded {
   if (!api || !('changes' in loaded)) return loaded;
   const gaps = loaded.changes.flatMap((change): RowChange | [] => {
     if (!isMergeable(change) || change.operation !== 'delete' || change.values.MasterRecordId) return [];
@@ -37,7 +37,7 @@ function isMergeable(change: Change): change is RowChange {
   return change.operation !== 'truncate' && change.operation !== 'gap' && MERGEABLE.includes(change.table);
 }
 
-function asPerson(change: RowChange, settings: Settings): RowChange {
+function asPerson(change: RowChange, settings: SalesforceSettings): RowChange {
   const mapping = mappingFor(change, objectNamed(settings, change.table, 'object').table.maps_to);
   if (mapping?.type !== 'customers') return change;
   const { operation, values } = change;

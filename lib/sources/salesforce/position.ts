@@ -20,7 +20,7 @@ const SALESFORCE_FOUNDED = '1999';
  * Returns the time, or throws if it is so far off that its units are probably wrong. An opt-out that is dated ahead is
  * still taken, and counts as of its arrival.
  */
-export function plausible(at: Instant, field: string, { received_at }: RawRecord, fields: Values): Instant {
+export function plausibleTime(at: Instant, field: string, { received_at }: RawRecord, fields: Values): Instant {
   const isFarAhead = Date.parse(at) > Date.parse(received_at) + DAY_MS;
   if (at >= SALESFORCE_FOUNDED && (!isFarAhead || hasOptOut(fields))) return at;
   const message = `${field} is before 1999, or over a day after the event arrived. Check the sender's clock and units.`;

@@ -54,5 +54,5 @@ export const salesforceSettings = z
     error: 'needs api, with url, client_id and client_secret from an External Client App',
   });
 
-export type Settings = z.output<typeof salesforceSettings>;
+export type SalesforceSettings = z.output<typeof salesforceSettings>;
 export type ApiSettings = z.output<typeof api>;

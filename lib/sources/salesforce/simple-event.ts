@@ -8,8 +8,8 @@ import { OPERATION_ORDER } from '../database.ts';
 import { eventKey, type Loaded, type RawRecord } from '../source.ts';
 import { lacksAny } from './change-event.ts';
 import { recordId } from './ids.ts';
-import { plausible, positionOf } from './position.ts';
-import type { Settings } from './settings.ts';
+import { plausibleTime, positionOf } from './position.ts';
+import type { SalesforceSettings } from './settings.ts';
 import { objectNamed } from './tables.ts';
 import { flatName, flatValues, partsOf } from './values.ts';
 
@@ -35,12 +35,12 @@ const eventShape = object({
 });
 
 /** A record before and after a change, as an Apex trigger or a relay of your own might send it. */
-export function mapSimpleEvent(event: Values, record: RawRecord, settings: Settings): Loaded {
+export function mapSimpleEvent(event: Values, record: RawRecord, settings: SalesforceSettings): Loaded {
   const time = event.event_timestamp ?? event.timestamp;
   const stated = read(eventShape, { ...event, event_timestamp: time });
   const { event_id, event_type: operation, record_id: Id } = stated;
   const object = objectNamed(settings, stated.object_type, 'object_type');
-  const at = plausible(stated.event_timestamp, 'event_timestamp', record, stated.after ?? {});
+  const at = plausibleTime(stated.event_timestamp, 'event_timestamp', record, stated.after ?? {});
   if (!stated.after && operation !== 'delete') throw new RecordError('missing_field', 'after', 'after is missing.');
 
   const [before, after] = [flatValues(stated.before ?? {}, object), flatValues(stated.after ?? {}, object)];

@@ -2,7 +2,7 @@ import { RecordError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { type Mapping, type Table, tableSettings } from '../../records/captured-tables/settings.ts';
 import { BUILT_IN, OPTIONAL_FIELDS, SYSTEM_COLUMNS } from './objects.ts';
-import type { Settings } from './settings.ts';
+import type { SalesforceSettings } from './settings.ts';
 
 /**
  * The table with a row for each object that Salesforce lost track of. The row has a gap until the object is read again.
@@ -22,17 +22,17 @@ export interface SalesforceObject {
   spellings: Map<string, string>;
 }
 
-export function salesforceTables(settings: Settings): Record<string, Table> {
+export function salesforceTables(settings: SalesforceSettings): Record<string, Table> {
   const tables = objectsOf(settings).map(({ name, table }) => [name, table]);
   return { ...Object.fromEntries(tables), [RESYNCS]: RESYNCS_TABLE };
 }
 
-export function objectNames(settings: Settings): string[] {
+export function objectNames(settings: SalesforceSettings): string[] {
   return objectsOf(settings).map(({ name }) => name);
 }
 
 /** Salesforce's names are not case-sensitive. */
-export function objectNamed(settings: Settings, name: string, field: string): SalesforceObject {
+export function objectNamed(settings: SalesforceSettings, name: string, field: string): SalesforceObject {
   const found = objectsOf(settings).find((object) => object.name.toLowerCase() === name.toLowerCase());
   if (found) return found;
   const which = /^\w{1,80}$/.test(name) ? `The object ${name}` : 'The object';
@@ -45,9 +45,9 @@ export function folded(name: string): string {
   return name.replaceAll('_', '').toLowerCase();
 }
 
-const objects = new WeakMap<Settings, SalesforceObject[]>();
+const objects = new WeakMap<SalesforceSettings, SalesforceObject[]>();
 
-function objectsOf(settings: Settings): SalesforceObject[] {
+function objectsOf(settings: SalesforceSettings): SalesforceObject[] {
   const known =
     objects.get(settings) ??
     Object.keys({ ...BUILT_IN, ...settings.tables }).map((name) => {

@@ -9,7 +9,7 @@ import { readState } from '../taps/state.ts';
 import type { Tap, TapRun } from '../taps/tap.ts';
 import { PAGE, queryAll } from './client.ts';
 import { isRecordId } from './ids.ts';
-import type { ApiSettings, Settings } from './settings.ts';
+import type { ApiSettings, SalesforceSettings } from './settings.ts';
 import { objectNames } from './tables.ts';
 
 /** Passes overlap, since a record is stamped when it is saved but can be read only once its transaction commits. */
@@ -28,7 +28,7 @@ const stateShape = z.object({
 });
 type State = z.output<typeof stateShape>;
 
-export const salesforceTap: Tap<Settings> = {
+export const salesforceTap: Tap<SalesforceSettings> = {
   streams: objectNames,
 
   async *run(settings, run) {

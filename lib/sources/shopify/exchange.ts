@@ -2,23 +2,23 @@ import { minorPlaces } from '../../core/values/currency.ts';
 import { atRate, compare, type Decimal, subtract, sum } from '../../core/values/decimal.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import type { About, Fact } from '../../records/facts/kinds.ts';
-import { chargeFor, type Line } from './order-line.ts';
+import { chargeFor, type OrderLineFact } from './order-line.ts';
 import { lineIdOf, type Refund, refundFact } from './refund.ts';
 
 // A REST order does not say when a line was added. But new lines are listed last, and goods that came back for less
 // money than they were worth, on an order that owes the buyer nothing, were exchanged for them.
 
 /** What one version of an order tells. */
-export interface Version {
+export interface OrderVersion {
   fact: Fact<'orders'>;
-  lines: Line[];
+  lines: OrderLineFact[];
   refunds: Refund[];
   /** How far the total has risen since the order was placed, if the order says. */
   rise: Decimal | undefined;
 }
 
 /** The lines that seem to have come in an exchange. The models use this only where no other record dates them. */
-export function inferredExchange({ fact, lines, refunds, rise }: Version, about: About): Fact<'order_edits'>[] {
+export function inferredExchange({ fact, lines, refunds, rise }: OrderVersion, about: About): Fact<'order_edits'>[] {
   const unpaid = refunds.map((refund) => ({ refund, credit: creditOf(refund, fact, about) }));
   const { refund } = unpaid.findLast(({ credit }) => compare(credit, '0') > 0) ?? {};
   const edited_at = refund?.processed_at ?? refund?.created_at;
@@ -30,7 +30,7 @@ export function inferredExchange({ fact, lines, refunds, rise }: Version, about:
   // Where some money was paid back, the new goods are worth exactly the rest. Otherwise the buyer may have paid more.
   const mustMatch = Boolean(rise) || compare(refundFact(refund, about).amount ?? '0', '0') > 0;
   const returned = new Set(refund.refund_line_items?.map(lineIdOf));
-  const added: Line[] = [];
+  const added: OrderLineFact[] = [];
   let worth = '0';
   for (const line of lines.slice(1).reverse()) {
     if (returned.has(line.id)) break;

@@ -4,7 +4,7 @@ import { flag, id, integer, money, text } from '../../records/fields.ts';
 import { list, maybe, object } from '../../records/reader.ts';
 import { identified, idOf } from './shapes.ts';
 
-export type Line = Fact<'order_lines'>;
+export type OrderLineFact = Fact<'order_lines'>;
 
 export const lineShape = object({
   ...identified,
@@ -21,9 +21,13 @@ export const lineShape = object({
   tax_lines: list(object({ price: money })),
 });
 
-export function lineFact(line: ReturnType<typeof lineShape>, { subject, as_of }: About, isTaxIncluded: boolean): Line {
+export function lineFact(
+  line: ReturnType<typeof lineShape>,
+  { subject, as_of }: About,
+  isTaxIncluded: boolean,
+): OrderLineFact {
   const { discount_allocations: allocations, tax_lines: taxes } = line;
-  const fact: Line = {
+  const fact: OrderLineFact = {
     subject,
     as_of,
     id: idOf(line),
@@ -45,17 +49,17 @@ export function lineFact(line: ReturnType<typeof lineShape>, { subject, as_of }:
 }
 
 /** A line's worth after discounts, with any tax that the price includes. */
-export function worthOf({ price, quantity, discount }: Line): Decimal {
+export function worthOf({ price, quantity, discount }: OrderLineFact): Decimal {
   return subtract(times(price ?? '0', quantity ?? 0), discount);
 }
 
 /** What the line adds to its order's total. */
-export function chargeFor(line: Line, isTaxIncluded: boolean): Decimal {
+export function chargeFor(line: OrderLineFact, isTaxIncluded: boolean): Decimal {
   return isTaxIncluded ? worthOf(line) : sum([worthOf(line), line.tax]);
 }
 
 /** What the line adds to sales before discounts. A gift card is no sale until it is spent. */
-export function grossOf(line: Line, isTaxIncluded: boolean): Decimal {
+export function grossOf(line: OrderLineFact, isTaxIncluded: boolean): Decimal {
   if (line.is_gift_card) return '0';
   const listed = times(line.price ?? '0', line.quantity ?? 0);
   return isTaxIncluded ? subtract(listed, line.tax, line.discount_tax) : listed;

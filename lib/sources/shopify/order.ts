@@ -5,7 +5,7 @@ import { list, maybe, object, read } from '../../records/reader.ts';
 import { agreedChanges, agreedRemovals, agreementShape } from './agreements.ts';
 import { buyerFacts, buyerFields } from './buyer.ts';
 import { inferredExchange } from './exchange.ts';
-import { chargeFor, grossOf, type Line, lineFact, lineShape, worthOf } from './order-line.ts';
+import { chargeFor, grossOf, lineFact, lineShape, type OrderLineFact, worthOf } from './order-line.ts';
 import { refundFacts, refundShape } from './refund.ts';
 import { aboutOrder, identified, idOf, inShopMoney, type Mapper, moneySet } from './shapes.ts';
 
@@ -38,7 +38,7 @@ const orderShape = object({
   ),
   line_items: list(lineShape),
   refunds: list(refundShape),
-  // These two come only from the GraphQL API.
+  // The next two fields come only from the GraphQL API.
   original_total_price: money,
   agreements: list(agreementShape),
 });
@@ -63,7 +63,7 @@ export const mapOrder: Mapper = (payload, delivery) => {
   );
 };
 
-function orderFact(order: Order, lines: Line[], { subject, as_of }: About): Fact<'orders'> {
+function orderFact(order: Order, lines: OrderLineFact[], { subject, as_of }: About): Fact<'orders'> {
   const total = order.total_price ?? inShopMoney(order.total_price_set) ?? undefined;
   const presented = order.total_price_set?.presentment_money?.amount;
   return {
@@ -100,7 +100,7 @@ function orderFact(order: Order, lines: Line[], { subject, as_of }: About): Fact
 }
 
 /** The subtotal is already net of discounts. Shopify's sales also leave out gift cards, and tax included in prices. */
-function salesOf(order: Order, lines: Line[]): Decimal | undefined {
+function salesOf(order: Order, lines: OrderLineFact[]): Decimal | undefined {
   if (!order.line_items) return undefined;
   return subtract(
     order.subtotal_price ?? sum(lines.map(worthOf)),
@@ -112,17 +112,17 @@ function salesOf(order: Order, lines: Line[]): Decimal | undefined {
  * What the lines say was removed from the order, up to the fall in its total. Counts only where no refund accounts for
  * it.
  */
-function removedFrom(order: Order, lines: Line[], total: Decimal | undefined): Partial<Fact<'orders'>> {
+function removedFrom(order: Order, lines: OrderLineFact[], total: Decimal | undefined): Partial<Fact<'orders'>> {
   const { current_total_price: current, taxes_included } = order;
   if (!total || !current || compare(current, total) >= 0) return {};
-  const gone = (amountOf: (line: Line) => Decimal): Decimal =>
+  const gone = (amountOf: (line: OrderLineFact) => Decimal): Decimal =>
     sum(
       lines.map((line) => {
         const units = line.quantity ?? 0;
         return shareOf(amountOf(line), String(Math.max(units - (line.current_quantity ?? units), 0)), String(units));
       }),
     );
-  const charged = (line: Line): Decimal => chargeFor(line, Boolean(taxes_included));
+  const charged = (line: OrderLineFact): Decimal => chargeFor(line, Boolean(taxes_included));
   const { shipping, tax, at } = order.agreements ? agreedRemovals(order.agreements) : removedShipping(order);
   const [listed, fall] = [sum([gone(charged), shipping]), subtract(total, current)];
   return {

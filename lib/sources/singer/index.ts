@@ -8,11 +8,11 @@ import { maybe, object, read } from '../../records/reader.ts';
 import type { Source } from '../definition.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import { type Extracted, readExtracted, readMessage, type UsualTap } from '../taps/extracted.ts';
-import { ACTIVATION_TOPIC, type Headers } from '../taps/singer/headers.ts';
+import { ACTIVATION_TOPIC, type SingerHeaders } from '../taps/singer/headers.ts';
 import { MESSAGE_TYPES, type Message, typeOf, version } from '../taps/singer/messages.ts';
 import { contentKey, withoutBookkeeping } from '../taps/singer/rows.ts';
 import { orderOf } from './order.ts';
-import { type Settings, singerSettings } from './settings.ts';
+import { type SingerSettings, singerSettings } from './settings.ts';
 import { parseLayout, tableFor } from './table.ts';
 
 const versionShape = object({ version: maybe(version) });
@@ -20,7 +20,7 @@ const activationShape = object({ stream: id, version });
 /** A truncation needs nothing of its table. */
 const ANY_TABLE = tableSettings.parse({ primary_key: 'id' });
 
-export function singerSource(usualTaps: UsualTap[]): Source<Settings> {
+export function singerSource(usualTaps: UsualTap[]): Source<SingerSettings> {
   return {
     title: 'Singer',
     settings: singerSettings,
@@ -41,7 +41,7 @@ export function singerSource(usualTaps: UsualTap[]): Source<Settings> {
   };
 }
 
-function mapMessage(raw: RawRecord, settings: Settings, tenant: TenantSettings, usualTaps: UsualTap[]): Mapped {
+function mapMessage(raw: RawRecord, settings: SingerSettings, tenant: TenantSettings, usualTaps: UsualTap[]): Mapped {
   const message = readMessage(raw);
   if (raw.topic === ACTIVATION_TOPIC) return mapActivation(raw, message);
   const type = typeOf(message);
@@ -70,9 +70,15 @@ function firstOf<Answer>(taps: UsualTap[], ask: (tap: UsualTap) => Answer | unde
   return taps.values().map(ask).find(Boolean);
 }
 
-function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables }: Settings, facts?: Facts): Mapped {
+function mapRow(
+  raw: RawRecord,
+  message: Message,
+  extracted: Extracted,
+  { tables }: SingerSettings,
+  facts?: Facts,
+): Mapped {
   const { stream, record } = extracted;
-  const headers: Headers = raw.headers;
+  const headers: SingerHeaders = raw.headers;
   const layout = parseLayout(headers.layout);
   const table = tableFor(record, layout, lookUp(tables, stream));
   const isTimed = message.time_extracted != null;
@@ -98,7 +104,7 @@ function mapRow(raw: RawRecord, message: Message, extracted: Extracted, { tables
 
 function mapActivation(raw: RawRecord, message: Message): Mapped {
   const { stream, version } = read(activationShape, message);
-  const { extracted_at: at = raw.received_at }: Headers = raw.headers;
+  const { extracted_at: at = raw.received_at }: SingerHeaders = raw.headers;
   // "~" sorts the truncation after every record of that instant.
   const truncation = { table: stream, at, position: `${at} ~ ${sortable(version)}`, before: sortable(version) };
   return {

@@ -2,7 +2,7 @@ import { type Instant, parseInstant } from '../../core/values/time.ts';
 import { sortable } from '../../records/captured-tables/change.ts';
 import type { Extracted } from '../taps/extracted.ts';
 
-export interface Order {
+export interface RecordOrder {
   at: Instant;
   /** Sorts a row's records from different runs, as far as the records themselves tell. */
   rank: string;
@@ -12,7 +12,11 @@ export interface Order {
  * Orders a record by its replication key if that is a time, and then by when it was extracted. A record with neither
  * time is ordered by its replication key if that is a number.
  */
-export function orderOf({ record, extracted_at }: Extracted, bookmark: string | undefined, isTimed: boolean): Order {
+export function orderOf(
+  { record, extracted_at }: Extracted,
+  bookmark: string | undefined,
+  isTimed: boolean,
+): RecordOrder {
   const mark = bookmark === undefined ? undefined : record[bookmark];
   const [updated, deleted] = [timeIn(mark), timeIn(record._sdc_deleted_at)];
   const at = updated && !(deleted && deleted > updated) ? updated : (deleted ?? extracted_at);

@@ -17,5 +17,5 @@ export const singerSettings = z.strictObject({
   batch: intakeSettings.batch,
 });
 
-export type Settings = z.output<typeof singerSettings>;
+export type SingerSettings = z.output<typeof singerSettings>;
 export type StreamSettings = z.output<typeof streamSettings>;

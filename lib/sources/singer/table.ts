@@ -2,15 +2,15 @@ import { RecordError, TributaryError } from '../../core/errors.ts';
 import { plainDecimal } from '../../core/values/decimal.ts';
 import type { Table } from '../../records/captured-tables/settings.ts';
 import type { Values } from '../../records/rules/rules.ts';
-import type { Layout } from '../taps/singer/headers.ts';
+import type { StreamLayout } from '../taps/singer/headers.ts';
 import type { StreamSettings } from './settings.ts';
 
 const UNCONFIGURED: StreamSettings = { columns: {}, rules: [], transforms: [], checks: [] };
 
-let last: { text?: string; layout?: Layout } = {};
+let last: { text?: string; layout?: StreamLayout } = {};
 
 /** Remembers the last layout, since nearly all the records of a file share it. */
-export function parseLayout(text: string | undefined): Layout | undefined {
+export function parseLayout(text: string | undefined): StreamLayout | undefined {
   if (text !== last.text) last = { text, layout: text && JSON.parse(text) };
   if (last.layout && last.layout.v !== 1)
     throw new TributaryError('newer_format', 'A Singer record is newer than this release. Upgrade Tributary.');
@@ -18,7 +18,7 @@ export function parseLayout(text: string | undefined): Layout | undefined {
 }
 
 /** A stream's table: what its SCHEMA said, overridden by what is configured. */
-export function tableFor(record: Values, layout: Layout | undefined, configured = UNCONFIGURED): Table {
+export function tableFor(record: Values, layout: StreamLayout | undefined, configured = UNCONFIGURED): Table {
   const primary_key = configured.primary_key ?? layout?.key;
   if (!primary_key) {
     const fix = "Give the stream a primary_key in the source's tables, and replay this.";

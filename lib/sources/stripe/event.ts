@@ -10,7 +10,7 @@ import { OBJECTS } from './objects.ts';
 import type { MappingSettings } from './settings.ts';
 
 /** The source that a record is loaded as, with its settings and the tenant's country. */
-export interface Account {
+export interface StripeAccount {
   source: string;
   settings: MappingSettings;
   country: string | undefined;
@@ -31,7 +31,7 @@ export function saysNothing(facts: Facts): boolean {
 }
 
 /** Maps an event, whether it was posted or read from the API. */
-export function mapEvent(payload: Values, { source, settings, country }: Account): Mapped {
+export function mapEvent(payload: Values, { source, settings, country }: StripeAccount): Mapped {
   if (payload.livemode === false && !settings.include_test) return { ignored: 'test_mode' };
   if (payload.object === 'v2.core.event') {
     const fix = "Set the event destination's payload style to Snapshot in Stripe.";

@@ -4,7 +4,7 @@ import { foldHeading } from '../../platform/files/rows.ts';
 import { combine, type Fact } from '../../records/facts/kinds.ts';
 import { emailOf } from '../../records/facts/person.ts';
 import { type Cells, codeText } from '../layouts/cells.ts';
-import { believed } from '../layouts/consent.ts';
+import { timeOfYes } from '../layouts/consent.ts';
 import { boxMeaning } from '../layouts/consent-meanings.ts';
 import { type Layout, latest } from '../layouts/layout.ts';
 import { consentFact, tickedBox } from '../stated-consent.ts';
@@ -104,7 +104,7 @@ export const stripePayments: Layout = {
     });
     const [payment] = facts.payments ?? [];
     if (!payment) return facts;
-    const paid = { subject: payment.subject, as_of: believed(created, received_at) };
+    const paid = { subject: payment.subject, as_of: timeOfYes(created, received_at) };
     // "opt_out" is only a box that was left unticked.
     const choice = row.chosen('email_consent') ?? boxMeaning(row.text('email_consent') ?? '').counts_as;
     const address = emailOf(charge.billing_details.email);

@@ -7,10 +7,10 @@ import { homeOf, homeSource } from '../home.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
 import type { Extracted, Recogniser } from '../taps/extracted.ts';
 import { mapCoupon } from './discount.ts';
-import { type Account, mapEvent, saysNothing } from './event.ts';
+import { mapEvent, type StripeAccount, saysNothing } from './event.ts';
 import { OBJECTS } from './objects.ts';
 import { mapPlan, mapPrice } from './price.ts';
-import type { Settings } from './settings.ts';
+import type { StripeSettings } from './settings.ts';
 import { type Mapper, time } from './shapes.ts';
 import { mapSubscriptionItem } from './subscription-item.ts';
 import { asStripeSent, isFromStripe } from './usual-tap.ts';
@@ -24,7 +24,11 @@ export interface Provenance {
 const createdShape = object({ created: time });
 
 /** Maps an event, or an object as it stood when it was listed. */
-export function mapExtracted({ record, extracted_at }: Extracted, account: Account, provenance: Provenance): Mapped {
+export function mapExtracted(
+  { record, extracted_at }: Extracted,
+  account: StripeAccount,
+  provenance: Provenance,
+): Mapped {
   if (record.object === 'event') return mapEvent(record, account);
   const { source, settings, country } = account;
   const isTest = (record.livemode ?? provenance.livemode) === false;
@@ -56,7 +60,10 @@ export function mapExtracted({ record, extracted_at }: Extracted, account: Accou
 
 export const recogniseStripe: Recogniser = (extracted, raw, tenant, sameAs) => {
   if (!isFromStripe(extracted)) return undefined;
-  const home = homeOf<Settings>(tenant, 'stripe', sameAs) ?? { source: raw.source, settings: { include_test: false } };
+  const home = homeOf<StripeSettings>(tenant, 'stripe', sameAs) ?? {
+    source: raw.source,
+    settings: { include_test: false },
+  };
   const record = asEventIfUpdate(asStripeSent(extracted.record));
   const mapped = mapExtracted({ ...extracted, record }, { ...home, country: tenant.country }, {});
   return 'ignored' in mapped ? mapped : { ...mapped, source: home.source };
@@ -81,7 +88,7 @@ export function stripeTermsIn(
   const source = homeSource(tenant, 'stripe', sameAs) ?? raw.source;
   const isTest = record.livemode === false;
   // A coupon may have the same code in test mode as in live mode.
-  if (isTest && !(tenant.sources[source] as Partial<Settings>).include_test) return undefined;
+  if (isTest && !(tenant.sources[source] as Partial<StripeSettings>).include_test) return undefined;
   const type = `${terms.object}.listed`;
   const event = {
     source,

@@ -7,10 +7,10 @@ import { mapEvent } from './event.ts';
 import { stripePayments } from './exported-payments.ts';
 import { mapExtracted, recogniseStripe, stripeTermsIn } from './extracted.ts';
 import { SAMPLE, STEPS, TOPICS } from './set-up.ts';
-import { type Settings, stripeSettings } from './settings.ts';
+import { type StripeSettings, stripeSettings } from './settings.ts';
 import { webhook } from './webhook.ts';
 
-export const stripe: Source<Settings> = {
+export const stripe: Source<StripeSettings> = {
   title: 'Stripe',
   settings: stripeSettings,
   problems: ({ link_orders }, tenant) =>

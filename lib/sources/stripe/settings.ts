@@ -30,8 +30,8 @@ export const stripeSettings = z
     error: 'needs api, as in api: { secret: env:STRIPE_KEY }',
   });
 
-export type Settings = z.output<typeof stripeSettings>;
+export type StripeSettings = z.output<typeof stripeSettings>;
 export type ApiSettings = z.output<typeof api>;
 
 /** The settings that decide what a record becomes. */
-export type MappingSettings = Pick<Settings, 'include_test' | 'link_orders'>;
+export type MappingSettings = Pick<StripeSettings, 'include_test' | 'link_orders'>;

@@ -1,12 +1,12 @@
 import { anyMatch, epochSecondsOf, hmac, TOLERANCE_SECONDS } from '../../core/signatures/hmac.ts';
-import type { Refusal } from '../webhook.ts';
+import type { SignatureFault } from '../webhook.ts';
 
 export function signStripe(body: string | Buffer, secret: string, now: Date): string {
   const timestamp = String(epochSecondsOf(now));
   return `t=${timestamp},v1=${sign(timestamp, body, secret)}`;
 }
 
-export function verifyStripe(header: string | undefined, body: Buffer, secrets: string[], now: Date): Refusal {
+export function verifyStripe(header: string | undefined, body: Buffer, secrets: string[], now: Date): SignatureFault {
   // There is one v1 for each secret in use, and there may be items of other kinds.
   const items = header?.split(',').map((item) => item.trim().split('=')) ?? [];
   const valuesOf = (name: string): string[] => items.filter(([key]) => key === name).map(([, value]) => value ?? '');

@@ -20,27 +20,27 @@ const pricedItemShape = object({
   discounts: discountFields.discounts,
   tax_rates: taxRates,
 });
-export type Item = ReturnType<typeof pricedItemShape>;
+export type SubscriptionItem = ReturnType<typeof pricedItemShape>;
 
 /** An old API version gives only a `plan`, and the usual tap has the tiers only there. */
-export function itemShape(input: unknown): Item {
+export function itemShape(input: unknown): SubscriptionItem {
   if (!isObject(input)) return pricedItemShape(input);
   const plan = planAsPrice(input.plan);
   const price = isObject(input.price) ? { ...input.price, tiers: input.price.tiers ?? plan?.tiers } : plan;
   return pricedItemShape({ ...input, price });
 }
 
-export function isMetered({ price }: Item): boolean {
+export function isMetered({ price }: SubscriptionItem): boolean {
   return price?.recurring?.usage_type === 'metered';
 }
 
 /** An item's cost for one interval, in the smallest unit of its default currency. Undefined if tiered or metered. */
-export function listPriceOf(item: Item): bigint | undefined {
+export function listPriceOf(item: SubscriptionItem): bigint | undefined {
   const quantity = billedQuantity(item);
   return item.price && quantity !== undefined && !isMetered(item) ? costOf(item.price, quantity) : undefined;
 }
 
-function billedQuantity({ price, quantity }: Item): number | undefined {
+function billedQuantity({ price, quantity }: SubscriptionItem): number | undefined {
   if (quantity == null) return undefined;
   const packs = quantity / (price?.transform_quantity?.divide_by || 1);
   return price?.transform_quantity?.round === 'up' ? Math.ceil(packs) : Math.floor(packs);
@@ -52,7 +52,7 @@ interface Parent extends About {
 }
 
 export function itemFacts(
-  item: Item,
+  item: SubscriptionItem,
   marks: Pick<Fact<'subscription_items'>, 'id' | 'is_former' | 'is_separate'>,
   { currency: billedIn, default_tax_rates, ...subscription }: Parent,
   event: StripeEvent,

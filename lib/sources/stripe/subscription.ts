@@ -8,7 +8,7 @@ import type { Values } from '../../records/rules/rules.ts';
 import { toAmount } from './amount.ts';
 import { discountFields, heldDiscounts, payerOf } from './discount.ts';
 import { about, CUSTOMER_ID, type Mapper, reference, type StripeEvent, stage, time } from './shapes.ts';
-import { type Item, isMetered, itemFacts, itemShape, listPriceOf, taxRates } from './subscription-item.ts';
+import { isMetered, itemFacts, itemShape, listPriceOf, type SubscriptionItem, taxRates } from './subscription-item.ts';
 
 const subscriptionShape = object({
   ...discountFields,
@@ -111,7 +111,7 @@ function versionFacts(subscription: Subscription, event: StripeEvent, is_former?
  * The items' cost before discounts. There is no single amount if a price is tiered, if the items renew at different
  * intervals, or if a price is charged in other than its default currency. The models then value each item by itself.
  */
-function listPrice(items: Item[], currency: string | null | undefined): bigint | undefined {
+function listPrice(items: SubscriptionItem[], currency: string | null | undefined): bigint | undefined {
   const intervals = items.map(({ price }) => `${price?.recurring?.interval_count} ${price?.recurring?.interval}`);
   if (new Set(intervals).size > 1) return undefined;
   let total = 0n;

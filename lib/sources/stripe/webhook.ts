@@ -1,7 +1,7 @@
 import { lookUp } from '../../core/values/look-up.ts';
 import type { Webhook } from '../webhook.ts';
 import type { OBJECTS } from './objects.ts';
-import type { Settings } from './settings.ts';
+import type { StripeSettings } from './settings.ts';
 import { signStripe, verifyStripe } from './signature.ts';
 
 const STREAMS: Record<keyof typeof OBJECTS, string> = {
@@ -18,7 +18,7 @@ const STREAMS: Record<keyof typeof OBJECTS, string> = {
   subscription: 'subscriptions',
 };
 
-export const webhook: Webhook<Settings> = {
+export const webhook: Webhook<StripeSettings> = {
   verify: ({ headers, body }, secrets, _settings, now) => verifyStripe(headers['stripe-signature'], body, secrets, now),
 
   sign: async (body, secret, _settings, { now }) => ({ 'stripe-signature': signStripe(body, secret, now) }),

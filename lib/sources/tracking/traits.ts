@@ -4,7 +4,7 @@ import { countryOf, emailOf, phoneOf, type Traits } from '../../records/facts/pe
 import { readId, text } from '../../records/fields.ts';
 import type { Call } from './call.ts';
 
-export type Person = Traits & { email?: string | null; phone?: string | null };
+export type CallPerson = Traits & { email?: string | null; phone?: string | null };
 
 /** Our name for each trait that the Segment spec names differently. */
 const RENAMED = {
@@ -28,7 +28,7 @@ const FLATTENED = {
 };
 
 /** Traits under our names, with the email, phone, country and birth date in our forms. */
-export function personOf(written: Traits, tenantCountry: string | undefined): Person {
+export function personOf(written: Traits, tenantCountry: string | undefined): CallPerson {
   const traits = inOurNames(written);
   const country = countryOf(text(traits.country));
   const { email, phone, birth_date } = traits;

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { putFile } from '../../../lib/app/cli/upload.ts';
 import { importFile } from '../../../lib/intake/imports/import-file.ts';
 import { effectNotes } from '../../../lib/intake/imports/preview/effect-notes.ts';
-import { openSampling } from '../../../lib/intake/imports/preview/sample.ts';
+import { openSampler } from '../../../lib/intake/imports/preview/sample.ts';
 import { compareSample, expireTrials, importWithTrial, runTrial } from '../../../lib/pipeline/trial/run-trial.ts';
 import { cleanRecord } from '../../../lib/sources/clean-record.ts';
 import { scratchFile } from '../../support/scratch.ts';
@@ -159,7 +159,7 @@ test('a file that is too large to try whole is estimated from some of its people
   await importText(tenant, orders(1000));
   await tenant.load();
   const { effects } = await dryRun(tenant, orders(4000), ({ records }) => {
-    const { sample, add } = openSampling(600);
+    const { sample, add } = openSampler(600);
     for (const { line } of records)
       add(cleanRecord(line, 1, tenant.platform.project.tenants[tenant.name]).record, () => line);
     expect(sample.records.length).toBeLessThanOrEqual(600);

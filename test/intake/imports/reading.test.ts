@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { throwWithFlags } from '../../../lib/app/cli/import-flags.ts';
-import { openGathering } from '../../../lib/intake/imports/gather.ts';
+import { openGatherer } from '../../../lib/intake/imports/gather.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { SOURCES } from '../../support/tenant.ts';
 import { preview, SETTINGS } from './importing.ts';
@@ -102,7 +102,7 @@ test('a gate refuses the whole file, and names its rejects', async () => {
 
 test('rows far apart are gathered a share at a time', async () => {
   const folder = scratchFolder();
-  const gathering = openGathering(folder, 4000, 500);
+  const gathering = openGatherer(folder, 4000, 500);
   for (let item = 0; item < 300; item++) await gathering.add(`order ${item % 100}`, item);
   const groups = (await Array.fromAsync(gathering.groups())).sort(([a], [b]) => a - b);
   expect(groups).toEqual(Array.from({ length: 100 }, (_, at) => [at, at + 100, at + 200]));

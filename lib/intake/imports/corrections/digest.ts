@@ -2,7 +2,7 @@ import { createHash, hash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import type { DataFile } from '../../../platform/files/find-files.ts';
 import type { ImportOptions } from '../options.ts';
-import type { Plan } from '../plan.ts';
+import type { FilePlan } from '../plan.ts';
 
 const LENGTH = 20;
 
@@ -14,7 +14,7 @@ export const DIGEST = new RegExp(`^[0-9a-f]{${LENGTH}}\\.[0-9a-f]{${LENGTH}}$`);
  */
 export async function digestOf(
   files: DataFile[],
-  plans: Plan[],
+  plans: FilePlan[],
   { sheet }: ImportOptions,
 ): Promise<string | undefined> {
   if (plans.some(({ layout }) => layout.kind === 'events')) return undefined;

@@ -5,7 +5,7 @@ import { foldHeading } from '../../../platform/files/rows.ts';
 import type { FileRecord } from '../../../sources/file/record.ts';
 import { codeText } from '../../../sources/layouts/cells.ts';
 import { LAYOUTS } from '../../../sources/registry.ts';
-import type { Line } from '../../undo/standing.ts';
+import type { RawLineRef } from '../../undo/standing.ts';
 
 // People mend a rejected row in their own file and import the file again. These functions tell which dead letter a
 // mended row replaces.
@@ -25,10 +25,10 @@ type Likeness = z.output<typeof likenessSchema>;
 export const openRejectSchema = likenessSchema.extend({ raw_key: z.string(), line: z.int(), among: z.int() });
 export type OpenReject = z.output<typeof openRejectSchema>;
 
-export interface Mending {
+export interface MendFinder {
   /** Call this for each record that is accepted. */
   see(record: FileRecord): void;
-  mended(records: number): Line[];
+  mended(records: number): RawLineRef[];
 }
 
 export function likenessOf(record: FileRecord): Likeness {
@@ -44,7 +44,7 @@ export function likenessOf(record: FileRecord): Likeness {
  * A record mends a reject if it has the reject's id and all its columns. If the id was the fault, or there is none, the
  * record must be on the same line of a file with as many records, and differ in at most one cell.
  */
-export function openMending(rejects: OpenReject[]): Mending {
+export function openMendFinder(rejects: OpenReject[]): MendFinder {
   const [byId, byRow] = [Map.groupBy(rejects, ({ id }) => id), Map.groupBy(rejects, ({ row }) => row)];
   const [sure, likely] = [new Set<OpenReject>(), new Set<OpenReject>()];
   return {

@@ -1,12 +1,12 @@
 import { saveCorrection, type UndoPlatform } from '../../undo/request.ts';
-import type { Line } from '../../undo/standing.ts';
+import type { RawLineRef } from '../../undo/standing.ts';
 
 /** What an import sets aside, once all of its own raw files are stored. */
 export interface Corrections {
   /** The ids of earlier imports. */
   replaces: string[];
   withdraw_opt_outs: boolean;
-  mends: Line[];
+  mends: RawLineRef[];
 }
 
 export async function saveCorrections(

@@ -27,13 +27,13 @@ export const sampleSchema = z.strictObject({
 
 export type Sample = z.output<typeof sampleSchema>;
 
-export interface Sampling {
+export interface Sampler {
   sample: Sample;
   /** `line` is called only if the record is kept. */
   add(record: CleanRecord, line: () => string): void;
 }
 
-export function openSampling(maxRecords = MAX_RECORDS): Sampling {
+export function openSampler(maxRecords = MAX_RECORDS): Sampler {
   const sample: Sample = { v: 1, is_whole: true, share: 1, orders: 0, events: 0, replaces: [], records: [] };
   let kept = new Map<number, number>();
   let characters = 0;

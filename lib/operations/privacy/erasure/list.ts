@@ -4,7 +4,7 @@ import { hasInternationalDomain, spellingsOf } from '../../../core/values/email.
 import { type Erasure, findErasures } from '../../../pipeline/erasures/store.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
-import { type Saved, whenCaughtUp } from '../../../platform/journal/saved.ts';
+import { type SavedJournal, whenCaughtUp } from '../../../platform/journal/saved.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Mark, Marks, Target } from './marks.ts';
 
@@ -32,7 +32,7 @@ interface Entry {
   marks: Record<string, Mark>;
 }
 
-const ERASURES: Saved<Entry> = {
+const ERASURES: SavedJournal<Entry> = {
   journal: 'erasures',
   async apply(transaction, tenant, { erasure, marks }) {
     const columns = Object.keys(erasure).join(', ');

@@ -1,6 +1,6 @@
 import { TributaryError } from '../../../core/errors.ts';
 import type { Ask } from './client.ts';
-import { listQuery, type Stream } from './queries.ts';
+import { listQuery, type StreamResource } from './queries.ts';
 
 export interface Node {
   id: string;
@@ -35,7 +35,7 @@ export async function* pagesOf<Item>(
 export async function* updatedBetween(
   ask: Ask,
   name: string,
-  stream: Stream,
+  stream: StreamResource,
   from: string,
   until: string,
 ): AsyncGenerator<Dated[]> {

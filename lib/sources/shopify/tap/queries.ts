@@ -19,7 +19,7 @@ export interface Resource {
   connections: Connection[];
 }
 
-export interface Stream extends Resource {
+export interface StreamResource extends Resource {
   pageSize: number;
 }
 
@@ -61,7 +61,7 @@ export const STREAMS = {
     connections: [{ name: 'lineItems', fields: LINE, inline: 5, pageSize: 60 }],
     pageSize: 10,
   },
-} satisfies Record<string, Stream>;
+} satisfies Record<string, StreamResource>;
 
 /** Refunds are asked for separately. Few orders have any, so they are not priced into every page of orders. */
 export const REFUND: Resource = {
@@ -106,7 +106,7 @@ export const DISPUTES_QUERY = `query ($first: Int!, $after: String) { disputes(f
 
 export const SCOPES_QUERY = 'query { currentAppInstallation { accessScopes { handle } } }';
 
-export function listQuery(name: string, stream: Stream, sortKey: 'UPDATED_AT' | 'ID'): string {
+export function listQuery(name: string, stream: StreamResource, sortKey: 'UPDATED_AT' | 'ID'): string {
   return `query ($first: Int!, $after: String, $query: String!) {
     ${name}(first: $first, after: $after, query: $query, sortKey: ${sortKey}) ${pageOf(selectionOf(stream))} }`;
 }

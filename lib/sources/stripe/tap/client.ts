@@ -8,7 +8,7 @@ import type { TapRun } from '../../taps/tap.ts';
 import type { Provenance } from '../extracted.ts';
 import type { ApiSettings } from '../settings.ts';
 
-export interface Listed {
+export interface ListedObject {
   id: string;
   created: number;
   data?: { object?: { object?: string; created?: number; type?: string } };
@@ -17,7 +17,7 @@ export interface Listed {
 }
 
 export interface Page {
-  objects: Listed[];
+  objects: ListedObject[];
   /** When the page was asked for, so that the page includes every change before this time. */
   read_at: Instant;
   provenance: Provenance;
@@ -36,7 +36,7 @@ export type List = (paths: string[], from: number, until: number) => AsyncGenera
 
 const listShape = z.object({
   has_more: z.boolean(),
-  data: z.array(z.custom<Listed>((item) => isObject(item) && Number.isInteger(item.created))),
+  data: z.array(z.custom<ListedObject>((item) => isObject(item) && Number.isInteger(item.created))),
 });
 
 /** No API version is pinned, so that objects come in the account's own version, as its events do. */

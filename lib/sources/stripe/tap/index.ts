@@ -4,7 +4,7 @@ import { epochSecondsOf } from '../../../core/signatures/hmac.ts';
 import { recordMessage, schemaMessage, stateMessage } from '../../taps/messages.ts';
 import { readState } from '../../taps/state.ts';
 import type { Tap } from '../../taps/tap.ts';
-import type { Settings } from '../settings.ts';
+import type { StripeSettings } from '../settings.ts';
 import { type List, openStripe } from './client.ts';
 import { listTerms, TERMS, termsOfEvents } from './terms.ts';
 
@@ -54,7 +54,7 @@ interface Sync {
   now(): number;
 }
 
-export const stripeTap: Tap<Settings> = {
+export const stripeTap: Tap<StripeSettings> = {
   streams: () => STREAMS.map(({ name }) => name),
 
   async *run({ api }, run) {

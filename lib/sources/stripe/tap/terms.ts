@@ -1,6 +1,6 @@
 import { log } from '../../../core/log.ts';
 import { recordMessage, schemaMessage } from '../../taps/messages.ts';
-import { type List, type Listed, NotAllowedError } from './client.ts';
+import { type List, type ListedObject, NotAllowedError } from './client.ts';
 
 // Terms are what subscriptions are valued by and events leave out: a coupon's products, a price's tiers, and amounts in
 // other currencies.
@@ -44,7 +44,7 @@ export async function* listTerms(
 }
 
 /** Reads in full the coupons and prices that these events say were made or changed. */
-export async function* termsOfEvents(list: List, events: Listed[]): AsyncGenerator<string> {
+export async function* termsOfEvents(list: List, events: ListedObject[]): AsyncGenerator<string> {
   for (const terms of TERMS) {
     const seconds = events.flatMap(({ data }) => {
       const { object, created, type } = data?.object ?? {};
@@ -54,6 +54,6 @@ export async function* termsOfEvents(list: List, events: Listed[]): AsyncGenerat
   }
 }
 
-function tellsMoreThanEvents({ tiers, currency_options }: Listed): boolean {
+function tellsMoreThanEvents({ tiers, currency_options }: ListedObject): boolean {
   return Array.isArray(tiers) || Object.keys(currency_options ?? {}).length > 1;
 }

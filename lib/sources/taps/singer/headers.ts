@@ -11,7 +11,7 @@ export const MESSAGE_TOPIC = 'singer/';
  */
 export const ACTIVATION_TOPIC = 'singer-activation';
 
-export type Headers = {
+export type SingerHeaders = {
   /** A `StreamLayout`, as JSON. */
   layout?: string;
   /** The stream's version, for a record that does not state one. */
@@ -27,7 +27,7 @@ export type Headers = {
 };
 
 /** What mapping needs of a SCHEMA. */
-export interface Layout {
+export interface StreamLayout {
   v: 1;
   key: string[];
   /** The replication key. */
@@ -40,7 +40,7 @@ export function faultHeader({ code, rule, message }: RecordError, body: string):
 }
 
 /** The fault that the target found in a line, unless the body has been corrected since. */
-export function standingFault({ fault }: Headers, body: string): RecordError | undefined {
+export function standingFault({ fault }: SingerHeaders, body: string): RecordError | undefined {
   if (!fault) return undefined;
   const { code, rule, message, of } = JSON.parse(fault);
   // Release 0.1.0 refused a line with a bare NaN. If that was not its only fault, parsing it will say so.

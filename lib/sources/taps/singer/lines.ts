@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 
 /** A line is text, or bytes if it is not UTF-8. */
-export type Line = string | Buffer;
+export type TapLine = string | Buffer;
 
 const NEWLINE = 0x0a;
 
 /** The input's lines, a chunk's worth at a time. A chunk may end anywhere, even within a character. */
-export async function* linesOf(input: AsyncIterable<Buffer | string>): AsyncGenerator<Line[]> {
+export async function* linesOf(input: AsyncIterable<Buffer | string>): AsyncGenerator<TapLine[]> {
   let unfinished: Buffer[] = [];
   for await (const piece of input) {
     const chunk = typeof piece === 'string' ? Buffer.from(piece) : piece;
@@ -20,7 +20,7 @@ export async function* linesOf(input: AsyncIterable<Buffer | string>): AsyncGene
   yield split(Buffer.concat(unfinished));
 }
 
-function split(bytes: Buffer): Line[] {
+function split(bytes: Buffer): TapLine[] {
   if (isUtf8(bytes)) return bytes.toString().split('\n').filter(hasText);
   // Latin-1 gives every byte back as it was.
   const lines = bytes.toString('latin1').split('\n').filter(hasText);

@@ -2,7 +2,7 @@ import { RecordError } from '../../../core/errors.ts';
 import { isObject } from '../../../core/values/json.ts';
 import { startOf, storableText } from '../../../core/values/text.ts';
 import type { ColumnType } from '../../../records/captured-tables/settings.ts';
-import type { Layout } from './headers.ts';
+import type { StreamLayout } from './headers.ts';
 import { compileValidator, type Validator } from './validate.ts';
 
 export interface StreamSchema {
@@ -27,7 +27,7 @@ export function readSchema({ schema, key_properties, bookmark_properties }: Reco
     return type ? [[column, type] as const] : [];
   });
   const layoutOf = (some: typeof types): string =>
-    JSON.stringify({ v: 1, key, bookmark, columns: Object.fromEntries(some) } satisfies Layout);
+    JSON.stringify({ v: 1, key, bookmark, columns: Object.fromEntries(some) } satisfies StreamLayout);
   return {
     hasKey: key.length > 0,
     layout: layoutOf(types.filter(([, type]) => type === 'timestamp')),
