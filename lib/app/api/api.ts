@@ -19,7 +19,7 @@ import { truncated } from './truncate.ts';
 const DEPLOYING =
   'An upgrade is being deployed, so nothing was changed. Try again in a few minutes, or deploy again if it has stopped.';
 
-/** Made once, since anyone may ask for it. */
+/** The OpenAPI document, which is built only once since anyone may ask for it. */
 let described: object | undefined;
 
 /** `body` has been parsed by `jsonBody`, and is a RequestError if it could not be. */

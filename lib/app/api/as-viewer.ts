@@ -14,9 +14,9 @@ export async function answerViewer(route: Route, request: RawRequest): Promise<o
     ...request,
     query: opened,
   });
-  // A rule that the model drafted for them comes with its preview.
+  // A rule that the model drafted for the viewer comes with its preview, so it must pass the same check.
   if (route.method !== 'GET') await checkRuleIn(answer, request);
-  // No time is spent on masking what would not fit.
+  // Truncate first, so that no time is spent on masking what would not fit.
   const shown = truncated(answer, { keepsTexts: true });
   return {
     ...(await maskAnswer(db, tenant, settings, shown, params.id ? [params.id] : [])),
@@ -24,7 +24,9 @@ export async function answerViewer(route: Route, request: RawRequest): Promise<o
   };
 }
 
-/** A rule that is not valid is left for the route to refuse, with its reasons. */
+/**
+ * Refuses a rule that could reveal a masked value. An invalid rule is left for the route to refuse, with its reasons.
+ */
 async function checkRuleIn(holder: unknown, viewer: RawRequest): Promise<void> {
   const { where } = holder as { where?: unknown };
   const rule = where && ruleSchema.safeParse(where).data;

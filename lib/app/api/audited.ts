@@ -7,17 +7,20 @@ import { statusOf } from '../../platform/http/statuses.ts';
 import type { Token } from '../project/schema.ts';
 import type { ApiRequest, Route } from './route.ts';
 
-/** As Tributary makes them: a UUID, a hash, two hashes, or a small number. Anything else may be someone's identifier. */
+/**
+ * The ids that Tributary makes: a UUID, a hash, two hashes, or a small number. Anything else may be someone's
+ * identifier.
+ */
 const OWN_ID = /^(?:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{16}|[\da-f]{24}(?:-[\da-f]{24})?|\d{1,6})$/;
 const ID_FIELDS = ['id', 'number', 'profile_id', 'profile_ids', 'request_id', 'profiles', 'sample'];
 const NAME_FIELDS = ['name', 'source', 'table', 'segment', 'destination', 'queue'];
 const NAME = /^(?=.*[a-z])[\w-]{1,64}$/i;
-/** Of an answer that only says to ask again. */
+/** The statuses of an answer that only says to ask again. */
 const WAITING = ['queued', 'pending', 'running'];
 
 /**
- * Enters a request in the audit log if it may change something, is beyond the token's role, or shows personal data.
- * A change is entered before it is made and a read before it is answered, so neither happens unless it can be entered.
+ * Enters a request in the audit log if it may change something, is beyond the token's role, or shows personal data. A
+ * change is entered before it is made, and a read before it is answered, so neither can happen unlogged.
  */
 export async function audited(
   route: Route,
@@ -45,7 +48,7 @@ export async function audited(
   });
 
   const succeeded = { outcome: 'succeeded', status: route.status ?? 200, error: null } as const;
-  // The change is made, so the caller must not be told to send it again.
+  // A failure to log the outcome is not thrown: the change is made, and the caller must not be told to send it again.
   if (mayChange) await enter(succeeded, answered).catch(unentered);
   else if (request.role === 'admin' && discloses(route, request, answered))
     await unlessRepeated(request, { ...read, ids: idsOf(params, answered) }, () => enter(succeeded, answered));
@@ -54,7 +57,8 @@ export async function audited(
 
 function discloses({ role }: Route, { settings }: ApiRequest, answer: object): boolean {
   if (role === 'admin') return !WAITING.includes((answer as { status?: string }).status ?? '');
-  // A dead letter's contents and a tail's bodies are each one text, in which an identifier may not be told.
+  // A dead letter's contents and a tail's bodies always count: each is one text, in which an identifier may go
+  // unrecognised.
   const { records } = answer as { records?: { body?: unknown }[] };
   if (Array.isArray(records) && records.some(({ body }) => body)) return true;
   return 'record' in answer || 'message' in answer || isPersonal(answer, settings);
@@ -76,7 +80,7 @@ function idsIn(part: unknown): string[] {
   return OWN_ID.test(String(part)) ? [String(part)] : [];
 }
 
-/** Only of a request that succeeded, since until then a name is whatever was typed. */
+/** The names to log. Call it only for a request that succeeded, since otherwise a name is whatever was typed. */
 function namesIn(part: unknown): string[] {
   return valuesOf(part, NAME_FIELDS).filter((name): name is string => typeof name === 'string' && NAME.test(name));
 }

@@ -16,7 +16,10 @@ export async function authenticate(platform: AuthPlatform, caller: Caller): Prom
   );
 }
 
-/** One secret may be listed with several roles. Throws a 503 if none matches while one cannot be read. */
+/**
+ * The tokens whose secret was offered, since one secret may be listed with several roles. Throws a 503 if none matches
+ * and some secret could not be read.
+ */
 export async function matchingTokens(platform: AuthPlatform, offered: string | undefined): Promise<Token[]> {
   if (!offered) return [];
   const { tokens } = platform.project.api;
@@ -33,7 +36,7 @@ export function authorize(tokens: Token[], tenant: string): Role {
   return role;
 }
 
-/** The highest that the tokens have. */
+/** The highest role that the tokens have for this tenant. */
 export function roleFor(tokens: Token[], tenant: string): Role | undefined {
   const forTenant = tokens.filter(({ tenants }) => !tenants || tenants.includes(tenant));
   return (forTenant.find(({ role }) => role === 'admin') ?? forTenant[0])?.role;

@@ -16,7 +16,10 @@ export function offeredToken(caller: Caller): string | undefined {
   return Buffer.from(cookie.slice(start.length), 'base64url').toString();
 }
 
-/** Another site cannot add a header without a preflight, and none is ever granted. */
+/**
+ * Refuses a request that may come from another site, which cannot add a header without a preflight. No preflight is
+ * ever granted.
+ */
 export function refuseForgery({ headers }: Caller): void {
   if (headers['x-requested-with'] === 'tributary' && (headers['sec-fetch-site'] ?? 'same-origin') === 'same-origin')
     return;
@@ -24,15 +27,15 @@ export function refuseForgery({ headers }: Caller): void {
   throw new ForbiddenError('cross_site', `This request may not use the console's cookie. ${fix}`);
 }
 
-/** With no token, it ends the cookie. */
+/** The Set-Cookie value that keeps a token. With no token, it ends the cookie. */
 export function tokenCookie(caller: Caller, token = ''): string {
   const value = `${nameFor(caller)}=${Buffer.from(token).toString('base64url')}`;
-  // Over plain HTTP, the path keeps it from most other servers on this machine: a cookie does not tell ports apart.
+  // Over plain HTTP, the path keeps the cookie from most other servers on the same machine, since cookies ignore ports.
   const reach = isHttps(caller) ? 'Path=/; Secure' : 'Path=/api';
   return `${value}; ${reach}; HttpOnly; SameSite=Strict; Max-Age=${token ? LIFETIME_SECONDS : 0}`;
 }
 
-/** The prefix keeps a sibling domain from setting it. */
+/** The cookie's name. The `__Host-` prefix keeps a sibling domain from setting the cookie. */
 function nameFor(caller: Caller): string {
   return isHttps(caller) ? '__Host-tributary' : 'tributary';
 }

@@ -26,7 +26,7 @@ export async function summaryOf(request: DestinationRequest): Promise<Destinatio
   return summarizeDestination(request, destination, settings);
 }
 
-/** Has the engine act on a change that is stored already, and gives the destination as it stands. */
+/** Asks `activate` to act on a change that is already stored, and returns the destination as it stands. */
 export async function wake(request: DestinationRequest): Promise<DestinationSummary> {
   const { activateQueue, tenant, correlation_id } = request;
   const summary = await summaryOf(request);

@@ -9,7 +9,7 @@ interface Match {
   params: Record<string, string>;
 }
 
-/** These come from other systems, and may hold a slash. */
+/** Names of tables and streams come from other systems, and may hold a slash. */
 const FOREIGN_NAME = /\{(table|stream)\}/;
 
 export function findRoute(
@@ -17,7 +17,8 @@ export function findRoute(
   method: string,
   { rawPath, pathParameters }: Pick<APIGatewayProxyEventV2, 'rawPath' | 'pathParameters'>,
 ): Match {
-  // In spite of its name, API Gateway has decoded it. An event that was written by hand has no path parameters.
+  // In spite of its name, `rawPath` has been decoded by API Gateway. An event written by hand has not been, and is told
+  // by its lack of path parameters.
   const path = pathParameters ? rawPath : (percentDecoded(rawPath) ?? rawPath);
   const matching = (templateOf: (route: Route) => string): Match[] =>
     routes.flatMap((route) => {
@@ -27,7 +28,8 @@ export function findRoute(
 
   let matches = matching((route) => route.path);
   if (matches.length === 0) {
-    // A slash that was sent as %2F looks like any other. The longer route is first, so a name does not swallow its end.
+    // A slash that was sent as %2F looks like any other, so let names span slashes. The longer route is tried first, so
+    // that a name does not swallow the route's ending.
     matches = matching((route) => route.path.replace(FOREIGN_NAME, '{$1+}'));
     matches.sort((a, b) => b.route.path.length - a.route.path.length);
   }

@@ -4,7 +4,7 @@ import { InvalidError } from '../../core/errors.ts';
 import type { ApiEvent } from './api.ts';
 
 /**
- * Parses the body, where there is one. A fault takes the body's place, so that the token is still checked first.
+ * Parses the body, where there is one. A parse error takes the body's place, so that the token is still checked first.
  * Webhooks never come this way: their signatures are over the bytes, and their ids do not survive JSON.parse.
  */
 export function jsonBody(): MiddlewareObj<ApiEvent> {

@@ -31,8 +31,9 @@ export const queryInstant = z
   .describe(INSTANT);
 
 /**
- * `rows` were read with a limit one higher, which tells whether there is another page. The page ends early when it is
- * full, or at a row that is undefined, which was too far on to be read. It always holds the first row, however large.
+ * Makes a page of `rows`, which must have been read with a limit one higher, to tell whether there is another page. The
+ * page ends early when its bytes run out, or at an undefined row, which stands for a row too far on to be read. The
+ * first row is always included, however large.
  */
 export function page<Row>(
   rows: (Row | undefined)[],
@@ -54,7 +55,7 @@ export function cursorFor(key: unknown): string {
   return Buffer.from(JSON.stringify(key)).toString('base64url');
 }
 
-/** In the answer of a list, beside its items. */
+/** The field that a list's answer has beside its items. */
 export const nextCursor = {
   next_cursor: z.string().optional().describe('Give it as cursor for the next page. The last page has none'),
 };

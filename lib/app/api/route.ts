@@ -28,7 +28,7 @@ export type ApiPlatform = Pick<
 export interface ApiRequest extends ApiPlatform {
   tenant: string;
   settings: Tenant;
-  /** The caller's, which may be more than the route needs. */
+  /** The caller's role, which may be higher than the route needs. */
   role: Role;
   params: Record<string, string>;
   query: unknown;
@@ -36,18 +36,21 @@ export interface ApiRequest extends ApiPlatform {
   correlation_id: string;
 }
 
-/** As it arrived, before the route's schemas have read it. */
+/** A request as it arrived, before the route's schemas have read it. */
 export type RawRequest = ApiRequest & { query: Record<string, string | undefined> };
 
-/** One that depends on the tenant is made from its settings. Given none, it makes the one for the OpenAPI document. */
+/**
+ * A schema, or a function that makes it from the tenant's settings. Given no settings, the function makes the schema
+ * for the OpenAPI document.
+ */
 export type RouteSchema<Schema extends z.ZodType = z.ZodType> = Schema | ((settings: Tenant | undefined) => Schema);
 
 export interface Route {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
-  /** Below /api/{tenant}. */
+  /** The path below /api/{tenant}. */
   path: string;
   role: Role;
-  /** 200, if left out. */
+  /** The status of a success, which is 200 if left out. */
   status?: number;
   summary: string;
   query?: RouteSchema;
@@ -75,14 +78,14 @@ type Accepted<Path, Query, Body> = Omit<ApiRequest, 'params' | 'query' | 'body'>
   body: z.output<Body>;
 };
 
-/** A route that states its schemas. Those of the query and the body check each request before `answer` sees it. */
+/** Declares a route. The schemas of its query and body check each request before `answer` sees it. */
 export function route<
   Method extends Route['method'],
   Path extends string,
   Query extends z.ZodType = z.ZodUndefined,
   Body extends z.ZodType = z.ZodUndefined,
   Returns extends z.ZodType<object> = z.ZodType<object>,
-  // Only so that a handler's `{ status: 'queued' }` keeps its literal type.
+  // `Given` exists only so that a handler's `{ status: 'queued' }` keeps its literal type.
   const Given extends z.output<Returns> = z.output<Returns>,
 >(
   definition: Pick<Route, 'role' | 'status' | 'summary'> &

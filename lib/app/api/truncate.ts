@@ -14,13 +14,16 @@ export const truncationSchema = z
   .meta({ id: 'Truncation' });
 export type Truncation = z.output<typeof truncationSchema>;
 
-/** Left for the list of paths, each of which may take a few kilobytes once it is escaped. */
+/** Room that is kept for the list of truncated paths, each of which may take a few kilobytes once it is escaped. */
 const MARK_BYTES = 2 ** 19;
 const MOST_PATHS = 100;
 const LONGEST_PATH = 300;
-/** No part is cut to less. A page's 1,000 items take far less than an answer at this size, so none is ever left out. */
+/**
+ * No part is cut to fewer bytes than this. A page's 1,000 items easily fit an answer at this size, so no item is ever
+ * left out.
+ */
 const LEAST_SHARE = 2048;
-/** A list or an object that must be cut keeps no more than this, which is more than anyone reads. */
+/** A list or an object that must be cut keeps at most this many parts, which is more than anyone reads. */
 const MOST_PARTS = 10_000;
 
 interface Cutting {
@@ -29,8 +32,9 @@ interface Cutting {
 }
 
 /**
- * The answer itself if it fits a response. Otherwise its largest parts are cut short, and it says which. With `keepsTexts`
- * only lists and objects are, for an answer that is yet to be masked: half an identifier could not be recognised.
+ * Returns the answer itself if it fits in a response. Otherwise its largest parts are cut short, and `truncated` says
+ * which. With `keepsTexts` only lists and objects are cut, which suits an answer that is yet to be masked: half an
+ * identifier could not be recognised.
  */
 export function truncated(answer: object & Truncation, { keepsTexts = false } = {}): object & Truncation {
   if (answerBytes(answer, MAX_ANSWER_BYTES) <= MAX_ANSWER_BYTES) return answer;

@@ -17,7 +17,7 @@ export async function awaitExport(api: Client, id: string): Promise<TakenExport>
   }
 }
 
-/** A failure is passed over, since the bucket lets the snapshot go after a day. */
+/** Deletes an export. A failure is ignored, since the bucket expires the snapshot after a day anyway. */
 export async function discardExport(api: Client, id: string): Promise<void> {
   await api('POST /exports/{id}/discard', { params: { id } }).catch(() => {});
 }

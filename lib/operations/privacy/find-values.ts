@@ -12,7 +12,7 @@ interface Value {
   value: string;
 }
 
-/** The span is in the text as it was written. */
+/** An identifier that was found, with its span in the original, encoded text. */
 export type Found = Value & Span;
 export type Word = Pick<Candidate, 'kind' | 'value'> & Span;
 
@@ -34,14 +34,17 @@ export function formsOf({ type, value }: Value): string[] {
   if (!phone) return isTelling(value) ? [value.toLowerCase()] : [];
   const { countryCallingCode, nationalNumber } = phone;
   const dialled = phone.formatNational().replace(/\D/g, '');
-  // The last is +44 (0)20 7946 0958.
+  // The last form matches numbers written like +44 (0)20 7946 0958.
   return [...new Set([value, nationalNumber, dialled, `+${countryCallingCode}${dialled}`])];
 }
 
-/** Finds these identifiers, each as it is stored, wherever one stands whole. That goes for an id as short as 17 too. */
+/**
+ * Returns a function that finds these stored identifiers wherever they stand whole in a text, even an id as short as
+ * 17.
+ */
 export function valueFinder(values: Value[]): (text: string) => Found[] {
   const forms: [form: string, Value][] = [];
-  // No candidate is short, or has a space or a slash in it.
+  // A value that is short, or has a space or a slash, is never a candidate, so it is matched literally.
   const literals: [literal: string, Value][] = [];
   for (const { type, value } of values) {
     const own = formsOf({ type, value });
@@ -83,7 +86,7 @@ export function valueFinder(values: Value[]): (text: string) => Found[] {
   };
 }
 
-/** Spans that overlap are replaced as one, by what the first and longest of them gives. */
+/** Replaces the spans in a text. Spans that overlap get one replacement: that of the first and longest of them. */
 export function replaceFound<One extends Span>(text: string, found: One[], replace: (one: One) => string): string {
   let [replaced, done] = ['', 0];
   for (const one of found.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
@@ -93,17 +96,23 @@ export function replaceFound<One extends Span>(text: string, found: One[], repla
   return replaced + text.slice(done);
 }
 
-/** So that 4711 is not found in 47110, 4711.50 or A-4711. Plain words are looked up, since there may be thousands. */
+/**
+ * A pattern for whole words, so that 4711 is not found in 47110, 4711.50 or A-4711. Plain words are matched in general
+ * and then looked up, since there may be thousands.
+ */
 function wholeWords(words: string[]): RegExp {
   const odd = words.filter((word) => !/^[\w-]+$/.test(word)).sort((a, b) => b.length - a.length);
   const choices = [...odd.map((word) => escaped(word).replaceAll(' ', '[ +]')), String.raw`[\w-]+`];
   return new RegExp(String.raw`(?<![\w-]|\d\.)(?:${choices.join('|')})(?![\w@-]|\.\d)`, 'gi');
 }
 
-/** With more than this, to test for hints is no quicker than to read every word. */
+/** With more hints than this, testing for them is no quicker than reading every word. */
 const MAX_HINTS = 300;
 
-/** A quick test that every text with one of the words passes, and few others. It spares most from being read word by word. */
+/**
+ * A quick test that passes every text with one of the words, and few others, so that most texts need not be read word
+ * by word.
+ */
 function hintOf(words: string[], patternOf: (word: string) => string): (text: string) => boolean {
   const hints = [...new Set(words.map(patternOf))];
   if (hints.length === 0 || hints.length > MAX_HINTS) return () => hints.length > 0;
@@ -113,7 +122,10 @@ function hintOf(words: string[], patternOf: (word: string) => string): (text: st
 
 const HINT_DIGITS = 7;
 
-/** The same for numbers, whatever stands between their digits. It costs no more for many of them than for one. */
+/**
+ * Like `hintOf`, for numbers, whatever stands between their digits. The test costs no more for many numbers than for
+ * one.
+ */
 function numberHintOf(numbers: string[]): (text: string) => boolean {
   if (numbers.length === 0) return () => false;
   const length = numbers.reduce((least, number) => Math.min(least, number.replace('+', '').length), HINT_DIGITS);

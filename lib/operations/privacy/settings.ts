@@ -1,9 +1,9 @@
 import { z } from 'zod';
 
-/** What goes cannot be brought back, so a slip of the finger must not take last week's data. */
+/** Expired data cannot be brought back, so the minimum keeps a slip of the finger from removing last week's data. */
 const retentionDays = z.int().min(30, 'must be at least 30. To keep it for ever, leave the key out').max(36_500);
 
-/** Whatever is left out is kept. */
+/** How long data is kept. Data whose setting is left out is kept for ever. */
 export const retentionSettings = z
   .strictObject({
     event_days: retentionDays.optional(),

@@ -30,10 +30,10 @@ const SERVER = `
 
 const OLDEST_POSTGRESQL = 16;
 const BUSY_SHARE = 0.8;
-/** The others hold wake-ups, which the sweep sends again. */
+/** The queues that hold records. The others hold wake-ups, which the sweep sends again. */
 const HOLDING_RECORDS: QueueName[] = ['ingest', 'realtime', 'partner'];
 
-/** The database and the queues as a function sees them, with its role and from its network. It changes nothing. */
+/** Checks the database and the queues as a function sees them, with its role and from its network. Changes nothing. */
 export async function checkUp(
   { db, queueDepth }: Pick<Platform, 'db' | 'queueDepth'>,
   tenant: string,
@@ -45,7 +45,10 @@ export async function checkUp(
   return findings.flat();
 }
 
-/** A check that throws has failed, and the others go on. One with nothing to say is left out. */
+/**
+ * Runs one check. An error becomes a failed finding, so that other checks go on. A check with nothing to say gives no
+ * finding.
+ */
 export async function examine(subject: string, check: () => Promise<Verdict | undefined>): Promise<Finding[]> {
   const verdict = await check().catch((error): Verdict => ({ status: 'failed', message: describeError(error) }));
   return verdict ? [{ subject, ...verdict }] : [];

@@ -3,14 +3,17 @@ import { describeError, TributaryError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { beginDeploy, finishDeploy, type PreparePlatform, prepare } from './prepare.ts';
 
-/** The properties of the two resources that lib/app/deploy/steps.ts gives each deploy. Release 0.1.0's one had neither. */
+/**
+ * The properties of the two resources that lib/app/deploy/steps.ts gives each deploy. Release 0.1.0 had a single
+ * resource, with neither property.
+ */
 export interface DeployStep {
   Step?: 'begin' | 'finish';
   /** When the deploy began, as digits. */
   Deploy?: string;
 }
 
-/** `ownDeploy` is the deploy that installed this code. */
+/** Answers CloudFormation's request for a step of a deploy. `ownDeploy` is the deploy that installed this code. */
 export async function takeDeployStep(
   platform: PreparePlatform,
   { RequestType, ResourceProperties }: CloudFormationCustomResourceEvent,
@@ -18,7 +21,7 @@ export async function takeDeployStep(
 ): Promise<void> {
   const { Step, Deploy = '' }: DeployStep = (ResourceProperties as DeployStep | undefined) ?? {};
   if (RequestType === 'Delete') {
-    // A later deploy has rolled back to this code, whose settings are put back.
+    // A later deploy has rolled back to this code, so put this code's settings back.
     if (Step === 'begin' && Deploy > ownDeploy) await prepare(platform);
     return;
   }
@@ -27,7 +30,8 @@ export async function takeDeployStep(
     if (Step !== 'finish') await beginDeploy(platform);
     if (Step !== 'begin') await finishDeploy(platform);
   } catch (error) {
-    // A deploy creates its steps, so an update is putting one back, and to refuse that would leave the stack stuck.
+    // A deploy only creates steps, so an update means that a rollback is restoring one. Refusing would leave the stack
+    // stuck.
     if (!(RequestType === 'Update' && error instanceof TributaryError && error.code === 'newer_database')) throw error;
     log.warn(error.message);
   }

@@ -27,13 +27,18 @@ import { detectRestore } from './restore.ts';
 
 export type PreparePlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'journal' | 'now'>;
 
-/** Fits the database to this release and this configuration, where no other code is running. A deploy takes it in halves. */
+/**
+ * Fits the database to this release and configuration, when no other code is running. A deploy does the same in two
+ * halves: `beginDeploy` and `finishDeploy`.
+ */
 export async function prepare(platform: PreparePlatform): Promise<void> {
   await migrateTenants(platform);
   await finishDeploy(platform);
 }
 
-/** What the new code needs before it starts. The old code is still running, and comes back if the deploy fails. */
+/**
+ * Prepares what the new code needs before it starts. The old code is still running, and comes back if the deploy fails.
+ */
 export async function beginDeploy(platform: PreparePlatform): Promise<void> {
   const { project, db, journal } = platform;
   await migrateTenants(platform);
@@ -41,19 +46,22 @@ export async function beginDeploy(platform: PreparePlatform): Promise<void> {
   for (const [tenant, settings] of Object.entries(project.tenants)) {
     await replayJournals(platform, tenant, settings);
     if (await hasReportViews(db, tenant)) continue;
-    // It is new to this database, so no old code has settings of its own for it.
+    // The tenant is new to this database, so no old code has other settings for it.
     await recordLocale({ db, journal }, tenant, settings);
     await defineTableViews(db, tenant, settings);
     await defineReportViews(db, tenant, settings);
   }
 }
 
-/** What only the new code may meet. It runs once all else in the stack has changed, and its commit ends the deploy. */
+/**
+ * Makes the changes that only the new code may see. It runs after the rest of the stack has changed, and its commit
+ * ends the deploy.
+ */
 export async function finishDeploy(platform: PreparePlatform): Promise<void> {
   const { project, db, bus, journal } = platform;
   const tenants = Object.entries(project.tenants);
   for (const [tenant, settings] of tenants) {
-    // Again, for what the old code has journalled since, which may have been through another database.
+    // Replay again, for what the old code has journalled since `beginDeploy`, possibly through another database.
     await replayJournals(platform, tenant, settings);
     await recordLocale({ db, journal }, tenant, settings);
     await defineTableViews(db, tenant, settings);
@@ -72,7 +80,8 @@ export async function finishDeploy(platform: PreparePlatform): Promise<void> {
       await retryFiles(transaction, tenant);
       await addToOutbox(transaction, { type: 'sweep.requested', detail: { tenant, correlation_id, is_full: true } });
     }
-    // In this commit, as an earlier release cannot replace a view that has gained a column. Last, as they stay locked.
+    // The views change in this commit, since an earlier release cannot replace a view that has gained a column. They
+    // come last, since they stay locked until the commit.
     for (const [tenant, settings] of tenants) {
       await defineReportViews(transaction, tenant, settings);
       await grantReaders(transaction, tenant, settings);
@@ -85,7 +94,8 @@ export async function finishDeploy(platform: PreparePlatform): Promise<void> {
 function migrateTenants({ project, db, journal }: PreparePlatform): Promise<void> {
   const tenants = Object.keys(project.tenants);
   return migrate(db, tenants, async (transaction) => {
-    // Both go by an empty ledger, in which a function could enter a file as soon as it exists.
+    // Both checks look for an empty ledger, so they run in the migration's transaction: a function could enter a file
+    // as soon as the ledger exists.
     for (const tenant of tenants) {
       await detectRestore(transaction, journal, tenant);
       await skipUpgradeIfEmpty(transaction, tenant);

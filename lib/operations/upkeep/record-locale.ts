@@ -12,11 +12,14 @@ import { tablesOf } from '../../sources/registry.ts';
 /** Each entry holds the whole history, so only the last is read. */
 interface Entry {
   periods: Locale[];
-  /** The tenant's `restate_from` when this was written, so that one left in the file does not act again. */
+  /**
+   * The tenant's `restate_from` when the entry was written, so that a value left in tributary.yml does not take effect
+   * twice.
+   */
   restate_from?: string;
 }
 
-/** More changes than this were not the tenant's: the currencies came from a column that is no longer mapped. */
+/** More changes of currency than this were not the tenant's own: they came from a column that is no longer mapped. */
 const MAX_INFERRED_PERIODS = 20;
 
 /** Journals a change of the tenant's currency or country, and copies the history to the database for `clean`. */
@@ -46,8 +49,9 @@ function withTodays(earlier: Entry, { currency, country, timezone, restate_from 
 }
 
 /**
- * Release 0.1.0 kept no history. But the orders that it made from tables with no currency column show which currency
- * they were given, even if the setting has changed since, or changes in this very deploy.
+ * Infers the history of currencies, which release 0.1.0 did not keep. Orders from tables with no currency column were
+ * given the tenant's currency of the day, so they show it even if the setting has changed since, or changes in this
+ * very deploy.
  */
 async function inferPeriods(db: Queryable, name: string, { sources, country }: Tenant): Promise<Locale[]> {
   const prefixes = Object.entries(sources).flatMap(([source, settings]) =>

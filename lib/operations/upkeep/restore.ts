@@ -9,7 +9,7 @@ import { cleanKeyPrefix, rebuildOf } from '../../records/clean-format.ts';
 
 type RestorePlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'processed'>;
 
-/** A journal beside an empty ledger means that the database was lost. */
+/** Marks the tenant as restoring if it has a journal but an empty ledger, which means that the database was lost. */
 export async function detectRestore(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
   if ((await db.query(`select from ${viewsOf(tenant)}.files limit 1`)).length > 0) return;
   for await (const key of journal.list(`${tenant}/`)) {
@@ -24,9 +24,11 @@ export async function detectRestore(db: Queryable, journal: Bucket, tenant: stri
 }
 
 /**
- * Call it only after a sweep of all the raw files. History is what the first such sweep left in the ledger, and any file
- * from before yesterday that is copied in later. The restore waits for that to be loaded and for its segments, and not
- * for new traffic, which may never pause. Nor does it wait for a parked file, which has an alert of its own.
+ * Ends a restore once history is loaded. Call it only after a sweep of all the raw files.
+ *
+ * History is what the first such sweep left in the ledger, plus any file from before yesterday that is copied in later.
+ * The restore waits for those files and their segments. It does not wait for new traffic, which may never pause, nor
+ * for a parked file, which has an alert of its own.
  */
 export async function endRestoreIfDone(platform: RestorePlatform, tenant: string): Promise<void> {
   const { db } = platform;
@@ -57,8 +59,8 @@ async function isHistoryLoaded(db: Queryable, tenant: string): Promise<boolean> 
 }
 
 /**
- * A raw file that cannot be read now may have been read for the lost database. Without its clean file, the unsubscribes
- * in it would be undone. Says whether any file is now waiting to be merged.
+ * Falls back on the earlier clean files of raw files that cannot be read now, but were read for the lost database.
+ * Otherwise the unsubscribes in them would be undone. Returns whether any file is now waiting to be merged.
  */
 async function keepEarlierCleanFiles({ db, processed }: RestorePlatform, tenant: string): Promise<boolean> {
   const files = `${viewsOf(tenant)}.files`;

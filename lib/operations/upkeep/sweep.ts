@@ -34,7 +34,10 @@ export interface SweepRequest {
   is_flush?: boolean;
 }
 
-/** Events and messages are only wake-ups. This finds the work whose wake-up was lost, at every stage. */
+/**
+ * Finds the work whose wake-up was lost, at every stage. Events and messages are only wake-ups, so the work is still on
+ * record.
+ */
 export async function sweep(platform: SweepPlatform, request: SweepRequest): Promise<void> {
   const correlation_id = request.correlation_id ?? randomUUID();
   const failures: unknown[] = [];

@@ -16,7 +16,7 @@ const ERROR = objectOf({
   }),
 });
 
-/** It is the same for every tenant and holds none of their settings, so anyone may read it. */
+/** The OpenAPI document is the same for every tenant and holds none of their settings, so anyone may read it. */
 export function openApiDocument(routes: Route[]): object {
   const paths: Record<string, object> = {};
   const schemas = { Error: ERROR };

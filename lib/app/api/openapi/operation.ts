@@ -5,17 +5,17 @@ import type { Security } from './security.ts';
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 export interface Endpoint extends Pick<Route, 'method' | 'status' | 'summary'> {
-  /** From the root. */
+  /** The whole path, from the root. */
   path: string;
   description?: string;
-  /** Any one of these will do. */
+  /** The ways to authenticate, any one of which will do. */
   security: Security[];
   query?: z.ZodType;
   body?: z.ZodType;
   returns?: z.ZodType;
   /** Fields that the answer may have besides those of `returns`. */
   beside?: z.ZodType;
-  /** For one that does not answer with a JSON object or an error. */
+  /** The responses of an endpoint that answers with something other than a JSON object or an error. */
   responses?: object;
 }
 

@@ -6,7 +6,7 @@ import { withToken } from './security.ts';
 
 const page = (description: string): object => ({ description, content: { 'text/html': {} } });
 
-/** Those that are not below /api/{tenant}, and so are not a `route()`. */
+/** The endpoints that are not below /api/{tenant}, and so are not declared with `route()`. */
 export const OTHER_ENDPOINTS: Endpoint[] = [
   {
     method: 'GET',
@@ -59,7 +59,7 @@ export const OTHER_ENDPOINTS: Endpoint[] = [
     summary: 'Keep a tracking call: identify, track, page, screen, group, alias, or a batch of them',
     description: "It is Segment's API: see docs/sources/tracking.md. The write key may be in the body instead.",
     security: [{ writeKey: [] }, {}],
-    // Intake reads no more of it. A call that makes no sense is kept, and quarantined later.
+    // Intake reads only the write key. A call that makes no sense is kept, and quarantined later.
     body: z.looseObject({ writeKey: z.string().optional() }),
     returns: z.object({ success: z.literal(true) }),
   },

@@ -26,7 +26,7 @@ import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { normalize, noSuchProfile, profileIn, profileWithId } from './profiles.ts';
 
-/** API Gateway gives up at 30. */
+/** How long a request waits for the writer lock. API Gateway gives up after 30 seconds. */
 export const LOCK_WAIT_SECONDS = 20;
 
 export const note = queryText.pipe(z.string().max(1000)).optional();

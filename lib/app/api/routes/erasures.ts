@@ -134,7 +134,10 @@ interface ErasureTarget {
   warning: string | null;
 }
 
-/** No decision can come between the check and the request, and none that comes after may join the person to another. */
+/**
+ * Requests an erasure only if the profile is still at the confirmed version. The lock keeps any decision from coming
+ * between the check and the request, and the confirmed ids keep a later merge from taking another person along.
+ */
 function requestOfVersion(
   request: ApiRequest,
   { wanted, profile_id }: ErasureTarget,
@@ -157,7 +160,10 @@ function requestOfVersion(
   );
 }
 
-/** A value that strangers share is refused: to erase everyone who gave it would be wrong, and to erase nobody a lie. */
+/**
+ * Finds whom a request names. A value that strangers share is refused: to erase everyone who gave it would be wrong,
+ * and to erase nobody would be a lie.
+ */
 async function peopleIn(request: ApiRequest, body: Record<string, string | undefined>): Promise<ErasureTarget> {
   const { profile_id, identifiers: [identifier] = [] } = await personIn(request, body);
   if (!identifier) return { wanted: { profile_ids: [profile_id ?? noSuchProfile()] }, profile_id, warning: null };

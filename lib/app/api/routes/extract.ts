@@ -132,7 +132,10 @@ export const extractRoutes = [
   }),
 ];
 
-/** Of any source, since one that a tap is piped into has no tap of its own. */
+/**
+ * The run that the path names. Any source may have runs, since a tap can be piped into a source that has no tap of its
+ * own.
+ */
 function runIn(request: ApiRequest): { name: SourceName; id: string } {
   const { tenant, params } = request;
   sourceIn(request);

@@ -127,7 +127,7 @@ export const importHistoryRoutes = [
       fileSource(settings, body.source);
       if (!(await noteCommandImport(db, tenant, { id, ...body }, now(), 'running')))
         throw new ConflictError('not_startable', 'Another import has this id.');
-      // Before it is called a success.
+      // The corrections are saved before the import is recorded as a success.
       if (body.status === 'succeeded') await saveCorrections(request, tenant, { id, files: body.files }, body);
       if (body.status !== 'running') await noteCommandImport(db, tenant, { id, ...body }, now(), body.status);
       return summaryOf(request, await importIn(request));

@@ -96,7 +96,10 @@ export const importRoutes = [
   }),
 ];
 
-/** A preview shows the file's own rows, and so do the headings of a file that has none. */
+/**
+ * Only an admin sees all of an import: a preview shows the file's own rows, and so do the headings of a file with no
+ * header.
+ */
 async function view(stored: StoredImport, { db, tenant, role }: ApiRequest): Promise<ImportView> {
   const { id, source, file, created_at, report, error } = stored;
   const { replaces: _, withdraw_opt_outs: __, ...options } = stored.options;

@@ -64,7 +64,7 @@ export const pipelineRoutes = [
   route({
     method: 'GET',
     path: '/checkup',
-    // An admin's route enters the audit log through the database, which may be what is down.
+    // Not `admin`, since an admin's route is audited through the database, which may be what is down.
     role: 'viewer',
     summary: 'Check the database and the queues',
     returns: z.object({ findings: z.array(findingSchema) }),

@@ -108,7 +108,7 @@ export function noSuchProfile(): never {
   throw new NotFoundError('unknown_profile', 'No profile has this id.');
 }
 
-/** A "+" that was not escaped in the URL arrives as a space. */
+/** Normalizes an identifier from a request, allowing that a "+" which was not escaped in the URL arrives as a space. */
 export function normalize(type: string, value: string, { country }: Tenant): string {
   const meant = { email: value.trim().replaceAll(' ', '+'), phone: value.replace(/^ (?=\d)/, '+') };
   return normalizeIdentifier(type, lookUp(meant, type) ?? value, country) ?? value;

@@ -99,7 +99,7 @@ export const rebuildRoutes = [
       const { id, status, engine, tenant, correlation_id } = await rebuildIn(request);
       if (!(await end(request.db, id, 'cancelled', request.now())))
         throw new ConflictError('not_running', `It has ended already, as ${status}.`);
-      // So that its run is stopped.
+      // Wake `rebuild`, so that it stops the Spark run.
       if (engine === 'spark')
         await request.bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
       return view(await rebuildIn(request));

@@ -89,7 +89,7 @@ export const segmentRoutes = [
     body: z.strictObject({
       where: ruleSchema,
       sample: z.int().min(0).max(100).default(10),
-      // The gateway waits 29.
+      // API Gateway waits only 29 seconds.
       timeout_seconds: z.number().positive().max(25).default(20),
       replaces: name.optional().describe('A segment whose rule this would be. The answer then has `effects`'),
       check_values: z.boolean().default(false).describe('Whether to find the values that nobody has, as `unmatched`'),
@@ -108,7 +108,7 @@ export const segmentRoutes = [
       const { where, replaces, check_values, ...options } = request.body;
       const segments = await segmentsOf(request);
       await checkUsable(request, segments, where, replaces && segmentNamed(segments, replaces).name);
-      // Side by side, so that all of it fits in one time limit.
+      // The three run side by side, so that they fit in one time limit.
       const [preview, effects, unmatched] = await Promise.all([
         previewSegment(request, where, options),
         replaces ? forecastEffects(request, segments, { name: replaces, where }, options.timeout_seconds) : undefined,
@@ -293,7 +293,10 @@ async function summaryOf(request: SegmentRequest, name: string): Promise<Segment
   return summary;
 }
 
-/** A preview reads the stored members of the segments that it names, so it would be wrong before there are any. */
+/**
+ * Checks the segments that a rule names. A preview reads their stored members, so it would be wrong before they are
+ * worked out.
+ */
 async function checkUsable(
   request: SegmentRequest,
   segments: Record<string, Segment>,

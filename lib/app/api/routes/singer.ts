@@ -30,7 +30,8 @@ export const singerRoutes = [
     }),
     async answer(request) {
       tappedSource(request);
-      // A gate judges records as `clean` would, so it needs all of the tenant's settings. Secrets are only named in them.
+      // The target judges records as `clean` would, so it needs all of the tenant's settings. These name secrets, but
+      // hold none.
       return { settings: request.settings };
     },
   }),

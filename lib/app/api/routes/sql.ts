@@ -15,7 +15,7 @@ import { type ApiRequest, route } from '../route.ts';
 const queryBody = z.strictObject({
   sql: z.string().regex(/^[^\0]+$/, { error: 'must be a select statement' }),
   limit: z.int().min(1).max(50_000).default(1000),
-  // The gateway waits 29.
+  // API Gateway waits only 29 seconds.
   timeout_seconds: z.number().positive().max(25).default(25),
 });
 

@@ -15,7 +15,7 @@ import { route } from '../route.ts';
 const address = queryText
   .overwrite((text) => normalizeEmail(text) ?? text)
   .refine(normalizeEmail, { error: 'is not an email address' });
-/** Only an erasure lists a phone, to keep a no that it would have taken away. */
+/** An email or a phone. Only an erasure puts a phone on the list, to keep an opt-out that it would otherwise remove. */
 const listedAddress = queryText
   .overwrite((text) => normalizeEmail(text) ?? text)
   .refine((text) => /^\+\d{7,15}$/.test(text) || normalizeEmail(text), { error: 'is not an email address' });

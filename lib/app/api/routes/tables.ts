@@ -84,7 +84,7 @@ export function sourceIn({ settings: { sources }, params: { source } }: ApiReque
   return found;
 }
 
-/** One that has no rows yet is known from the configuration. */
+/** The table that the path names. A table that has no rows yet is known from the configuration. */
 async function tableIn(request: ApiRequest & { params: { source: string; table: string } }): Promise<TableName> {
   const { db, tenant, params } = request;
   const { source, table: written } = params;

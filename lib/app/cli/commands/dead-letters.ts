@@ -96,7 +96,10 @@ async function correct({
   return api('POST /dead-letters/{id}/replay', { params: { id }, body: { body: new TextDecoder().decode(body) } });
 }
 
-/** One request scans for a few seconds, so it is repeated for as long as it gets anywhere. */
+/**
+ * Sends dead letters back to their queue. A request scans for only a few seconds, so it is repeated while it makes
+ * progress.
+ */
 async function redrive(call: Call, queue: string): Promise<Redrive> {
   const done = await call.api('POST /queues/{queue}/replay', { params: { queue }, body: choiceOf(call) });
   if (done.is_complete || done.messages === 0) return done;

@@ -10,7 +10,7 @@ import { outlineText } from '../text/outline.ts';
 type Preview = Answer<'POST /profiles/{id}/split/preview'>;
 type MergePreview = Answer<'POST /profiles/{id}/merge/preview'>;
 
-/** With the decisions that a merge has overruled, or the people that a split or an undo has made. */
+/** A decision, with the decisions that a merge has overruled, or the people that a split or an undo has made. */
 type Decided = DecisionView & Partial<Preview> & { overrules?: number[] };
 
 export const NOTE = ['--note <text>', 'why, kept with the decision'] as const;
@@ -128,12 +128,13 @@ function parseIdentifier(text: string): { type: string; value: string } {
 }
 
 async function afterPreview(preview: Promise<Preview>, decide: () => Promise<Decided>): Promise<Decided> {
-  // A person may be too large to preview within the API's time, and can still be split. A refusal comes again below.
+  // A failed preview is ignored: a person may be too large to preview in the API's time, and can still be split. If the
+  // request itself is at fault, `decide` is refused too.
   const people = await preview.catch(() => undefined);
   return { ...(await decide()), ...people };
 }
 
-/** The decision, once the profiles show it. */
+/** Waits until the profiles show a decision, and returns it. */
 export async function applied(api: Client, deciding: Promise<Decided>): Promise<Decided> {
   const made = await deciding;
   const read = (): Promise<DecisionView> => api('GET /decisions/{number}', { params: { number: made.number } });

@@ -26,7 +26,7 @@ export function addDeployCommands(program: Command): void {
     .action((_options, { args }: Command) => runServerless(args, configFile()));
 }
 
-/** It runs beside serverless.yml, wherever that is installed. */
+/** Runs the Serverless Framework in the folder of serverless.yml, wherever Tributary is installed. */
 function runServerless(args: string[], config: string): void {
   const sls = createRequire(import.meta.url).resolve('serverless/bin/serverless.js');
   const { status } = spawnSync(process.execPath, [...NODE_FLAGS, sls, ...args], {

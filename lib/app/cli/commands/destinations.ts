@@ -181,7 +181,7 @@ async function testCredentials({ api, args }: Call): Promise<CredentialTest> {
   );
 }
 
-/** Names a destination, or one of its segments. */
+/** The path parameters that name a destination, or one of its segments. */
 function paramsIn([name = '', segment = '']: string[]): { name: string; segment: string } {
   return { name, segment };
 }

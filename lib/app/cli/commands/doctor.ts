@@ -50,12 +50,15 @@ async function diagnose(options: Options): Promise<Finding[]> {
   return [...(await checkStage(stage, options)), ...(await askStack(target, tenant))];
 }
 
-/** From here and not from the stack, in which no function may read the account or all the secrets. */
+/**
+ * Checks the account with the user's own credentials, since no function in the stack may read the account or all the
+ * secrets.
+ */
 async function checkStage(stage: string, { region, awsProfile }: Options): Promise<Finding[]> {
   const project = loadProject(configFile());
   if (awsProfile) {
     process.env.AWS_PROFILE = awsProfile;
-    // Given both, the SDK warns that it may one day prefer the keys.
+    // Given both a profile and keys, the SDK warns that it may one day prefer the keys.
     delete process.env.AWS_ACCESS_KEY_ID;
   }
   // A deploy with no region goes to us-east-1.

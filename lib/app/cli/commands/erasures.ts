@@ -85,7 +85,7 @@ function previewText({ profile, warning }: Preview): string {
 async function start({ api, options, target }: Call, request: () => Promise<ErasureView>): Promise<ErasureView> {
   if (!options.yes) throw new TributaryError('unconfirmed', 'An erasure cannot be undone. To go ahead, add --yes.');
   const erasure = await request();
-  // Only a local flush waits.
+  // Only on the local stack does a flush wait for the work, so only there can the finished erasure be shown.
   if (!target.local) return erasure;
   await api('POST /flush');
   return api('GET /erasures/{id}', { params: { id: erasure.id } });

@@ -15,23 +15,27 @@ import type { Context } from './redact.ts';
 
 type Reading = Pick<Platform, 'raw' | 'journal'>;
 
-/** By line number. */
+/** The changes to a file's lines, by line number. */
 export type Changes = Map<number, Change>;
 
-/** Whether any line or correction names one of them. It needs no lock and no clean file, and most files end here. */
+/**
+ * Whether any line or correction of a file names an erased person. This needs no lock and no clean file, and rules out
+ * most files.
+ */
 export async function isNamedInFile(
   { raw, journal }: Reading,
   batch: Pick<Batch, 'isNamedIn'>,
   key: string,
 ): Promise<boolean> {
-  // The bucket's rule has expired it, and only what was made from it can say.
+  // If the bucket's lifecycle rule has deleted the raw file, only what was made from it can tell, so assume that it
+  // does.
   if (!(await raw.head(key))) return true;
   for (const { body } of (await readCorrections(journal, key)).values()) if (batch.isNamedIn(body)) return true;
   for await (const texts of readLines(raw, key)) if (texts.some((text) => batch.isNamedIn(sentText(text)))) return true;
   return false;
 }
 
-/** `linesOf` says what `clean` made of each text. */
+/** Works out which lines of a file the batch changes. `linesOf` gives what `clean` made of each line's text. */
 export async function findChanges(
   { raw, journal }: Reading,
   batch: Batch,
@@ -53,7 +57,8 @@ export async function findChanges(
       const [line, arrived] = [lines[at] as CleanedLine, texts[at] as string];
       if (change) changes.set(first + at, change);
       else if (line.text !== arrived) {
-        // A correction may have taken out what the line arrived with. It then takes the line's place.
+        // The line may have named the person as it arrived, though its correction does not. The correction then
+        // replaces the line.
         const [before] = await batch.redact(
           [{ text: arrived, record: { line: first + at, outcome: 'quarantined' } }],
           context,
@@ -69,7 +74,10 @@ export async function findChanges(
   throw new TributaryError('damaged_file', `${key} has ${count} lines, but was sealed with ${records}. ${fix}`);
 }
 
-/** Every line keeps its place. The new file is whole on disk before one put replaces the old. */
+/**
+ * Rewrites a raw file with the changes, keeping every line in its place. The new file is complete on disk before a
+ * single put replaces the old.
+ */
 export async function rewriteRaw(
   { raw, journal, deadLetters }: Reading & Pick<Platform, 'deadLetters'>,
   duck: Workspace,

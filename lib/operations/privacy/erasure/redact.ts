@@ -11,7 +11,7 @@ import { type Mask, maskFacts } from './mask-facts.ts';
 import { judgeUnloaded, maskOfLoaded, namesInLoaded, namesInUnloaded } from './verdicts.ts';
 
 export interface Redacted {
-  /** The line to put in its place, and its row of the clean file. */
+  /** The replacement for the raw line, and for its row in the clean file. */
   text: string;
   record: CleanRecord;
   /** Undefined if the line may be somebody else's, and was only masked. */
@@ -23,13 +23,13 @@ export interface Redacted {
 export interface Context {
   group: Group;
   settings: Tenant;
-  /** Whether the tables have yet to count the lines. One that has been counted as loaded stays so. */
+  /** True if the tables have yet to count the lines. A line that has been counted as loaded stays loaded. */
   isNew: boolean;
 }
 
 const SUPPRESSED = { outcome: 'suppressed', reason: 'erased' } as const;
 
-/** For each line, what is to become of it, or undefined if it holds nothing of theirs. */
+/** Gives each line's redacted form, or undefined for a line that holds nothing of the target's people. */
 export async function redactLines(
   target: Target,
   lines: CleanedLine[],
@@ -51,15 +51,18 @@ export async function redactLines(
 }
 
 /**
- * The facts are searched too where the line no longer shows what they hold: its file has expired, or a crash came
- * between the rewriting of the raw file and that of the clean one.
+ * The text to search for a line. The record's facts are included where the line no longer shows what they hold: its
+ * file has expired, or a crash came between rewriting the raw file and rewriting the clean file.
  */
 export function searchedText({ text, record, envelope = envelopeIn(text) }: CleanedLine): string {
   const made = text === '' || envelope?.erased ? record : record.fault;
   return `${sentText(text, envelope)}\n"\n${JSON.stringify(made ?? '')}`;
 }
 
-/** For a line that has no clean file to speak for it. One that today's settings cannot read is judged as text. */
+/**
+ * Cleans a line that has no clean file. A line whose source today's settings do not know counts as quarantined, and so
+ * is judged by its text.
+ */
 export function lineOf(text: string, line: number, settings: Tenant): CleanedLine {
   try {
     const { record, envelope } = cleanRecord(text, line, settings);
@@ -93,7 +96,8 @@ function redactLoaded(line: Opened, marks: Marks, target: Target, context: Conte
       return undefined;
     return { ...rewritten({ ...(rest ?? stubOf(line, context)), erased }, line, context), masked };
   }
-  // A crash may have come between the raw file and what was made from it, or before a correction was removed.
+  // A stub alone does not prove that the work is done: a crash may have come between the raw file and what was made
+  // from it, or before a correction was removed.
   if (isStub(envelope) && !anonymous.hasLost && masked.length === 0) return undefined;
   const isEmpty = context.isNew && Object.keys(facts).length === 0;
   return {
@@ -115,7 +119,7 @@ function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Con
     return suppressed(line, context, mask, { outcome, reason });
   }
   if (mask(sent) === sent) return undefined;
-  // Why a record was refused may name one of its fields, and a field may be named by an email.
+  // The reason for a refusal may name one of the record's fields, and a field's name may be an email.
   const fault = record.fault && { ...record.fault, rule: mask(record.fault.rule), reason: mask(record.fault.reason) };
   const { facts, subjects } = maskFacts(record, mask, marks);
   return {

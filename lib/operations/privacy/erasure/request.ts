@@ -5,15 +5,17 @@ import type { Queryable } from '../../../platform/db/database.ts';
 export interface ErasureRequest extends Wanted {
   tenant: string;
   reason: Erasure['reason'];
-  /** To ask again under the same id changes nothing. */
+  /** A second request under the same id changes nothing. */
   id?: string;
   /** Erases all that has come through this source, in place of named people. */
   source?: string;
-  /** False lets them come back, as a lapsed customer may. */
+  /** If false, the people are not put on the erasure list, and may come back, as a lapsed customer may. */
   suppress?: boolean;
 }
 
-/** Notes an erasure, which the next sweep starts. One of a whole source waits for an admin's approval. */
+/**
+ * Records an erasure, which the next sweep starts. An erasure of a whole source first waits for an admin's approval.
+ */
 export async function requestErasure(
   { db, now }: { db: Queryable; now(): Date },
   { tenant, reason, id = randomUUID(), source, suppress = true, ...wanted }: ErasureRequest,

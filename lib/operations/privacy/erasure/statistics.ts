@@ -26,8 +26,9 @@ export async function renewStatistics(db: Database, tenant: string): Promise<voi
 }
 
 /**
- * ANALYZE leaves an empty table's samples as they were, and only a superuser may delete them. But from a single row it
- * keeps no values. So the table has one for the length of a transaction, which no other session sees.
+ * Clears an empty table's samples. ANALYZE leaves them as they were, and only a superuser may delete them. But ANALYZE
+ * keeps no values from a table of a single row, so the table is given a row for the length of a transaction, unseen by
+ * any other session.
  */
 async function analyzeEmpty(transaction: Queryable, table: string): Promise<void> {
   const columns = await transaction.query<{ name: string; value: string }>(

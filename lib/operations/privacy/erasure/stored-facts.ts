@@ -20,7 +20,10 @@ type Item = { id: string; type?: string; value?: string };
 
 const COLUMNS = 'facts.ctid::text as place, record_id, kind, items';
 
-/** Does to `facts` what was done to the clean files. The temporary tables `changed` and `masked` say to which rows. */
+/**
+ * Redacts the table `facts` as the clean files were redacted. The temporary tables `changed` and `masked` say which
+ * rows.
+ */
 export async function redactFacts(
   generation: Queryable,
   erasure: Erasure,
@@ -59,7 +62,7 @@ export async function redactFacts(
   });
 }
 
-/** A row that has no item left goes. */
+/** Changes the items in each row, and deletes a row that has no item left. */
 async function rewrite(
   generation: Queryable,
   rows: Stored[],

@@ -10,9 +10,10 @@ import { redactLetterOptOuts } from './opt-outs.ts';
 import { redactFacts } from './stored-facts.ts';
 
 /**
- * Does to the stored facts what was done to the files, and leaves the subjects stale for a merge. It is one transaction,
- * since a merge that saw half a person would make new profiles of the rest, and segments would act on those.
- * Call it under the writer lock, in the tenant's generation. It returns the plan with what the journals must lose.
+ * Redacts the stored facts as the files were redacted, and leaves their subjects stale for a merge. All of it is one
+ * transaction, since a merge that saw half a person would make new profiles of the rest, and segments would act on
+ * those. Call it under the writer lock, in the tenant's generation. Returns the plan, extended with what the journals
+ * must lose.
  */
 export async function redactTables(
   generation: Queryable,
@@ -62,7 +63,8 @@ export async function redactTables(
     from lines`);
   await addToReceipt(generation, erasure, { ...counts, profiles, dead_letters });
   const orphans = await generation.query<{ hash: string }>("select replace(hash::text, '-', '') as hash from orphans");
-  // A crash may have come after the plan was written, and a lost database may no longer know what that had.
+  // Add to the plan, and take nothing from it: an attempt that crashed may have written it, with things that a database
+  // since lost no longer knows.
   const entries = [plan.first_entry, first_entry].filter((entry) => entry !== null);
   return {
     ...plan,
@@ -85,7 +87,10 @@ async function suppressLetters(generation: Queryable): Promise<number> {
   return moved.length / 2;
 }
 
-/** Leaves in `orphans` the identifiers that no record has any more. Whoever still has one of the others is made stale. */
+/**
+ * Fills the temporary table `orphans` with the identifiers that no record has any more. Subjects that still mention one
+ * of the person's other identifiers are marked stale.
+ */
 async function forgetMentions(generation: Queryable): Promise<void> {
   await generation.query(`
     create temporary table unmentioned on commit drop as
@@ -117,8 +122,8 @@ async function forgetMentions(generation: Queryable): Promise<void> {
 }
 
 /**
- * Their ids go, with those of any profile that has nothing left. Somebody who has lost only the identifier that their id
- * was anchored to keeps the id, under another.
+ * Removes the erased people's profile ids, and those of any profile that has nothing left. A person who has lost only
+ * the identifier that anchored their id keeps the id, under another anchor.
  */
 async function removeProfiles(
   generation: Queryable,
@@ -147,7 +152,8 @@ async function removeProfiles(
      select unnest($1::text[]) collate "C" as id union select id from profile_ids where anchor_hash in (table orphans)`,
     [plan.profile_ids],
   );
-  // A decision that kept one of these from somebody else would now make it a person of its own.
+  // Take the released identifiers out of decisions. A decision that kept such an identifier from somebody else would
+  // now make it a person of its own.
   await generation.query(
     `with members as (delete from decision_members where identifier = any($1) returning decision, identifier)
      delete from mentions where (subject, hash) in (select 'decision:' || decision, md5(identifier)::uuid from members)`,
@@ -173,7 +179,9 @@ async function removeProfiles(
   };
 }
 
-/** What no merge replaces. A frozen segment would otherwise keep them for ever. */
+/**
+ * Deletes the profiles' rows that no merge replaces. A frozen segment, for example, would otherwise keep them for ever.
+ */
 export async function removeLeftovers(generation: Queryable, profile_ids: string[]): Promise<void> {
   const theirs = 'in (select unnest($1::text[]))';
   for (const table of tablesDeletedBy('profile'))

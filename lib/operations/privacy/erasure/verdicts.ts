@@ -10,7 +10,7 @@ import { type Marks, nameOf, type Target } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
 import { isMasked, judgeText, maskText, namesInText, type Search } from './words.ts';
 
-// What the words in a record's text say of it: whether it is the erased person's, and what to mask if it is not.
+// Judges a record by the words in its text: whether it is the erased person's, and what to mask if it is not.
 
 export interface Origin {
   group: Pick<Group, 'source'>;
@@ -33,7 +33,7 @@ export function namesInUnloaded(
   ];
 }
 
-/** If the record says whom it is about, that decides. Otherwise its words do. */
+/** Judges a record that did not load. If the record says whom it is about, that decides. Otherwise its words do. */
 export function judgeUnloaded(
   text: string,
   envelope: Envelope | undefined,
@@ -50,7 +50,8 @@ export function judgeUnloaded(
   const order = envelope && claimedOrder(envelope, settings);
   const isOfTheirOrder = !isSomebodys && order !== undefined && marks.has(nameOf.subject(order));
   const verdict = isSomebodys ? undefined : judgeText(text, marks, search);
-  // By the time that a late record comes, their phone may have passed to the person whom it is about.
+  // Shared identifiers are masked with care in a late record, since by then the erased person's phone may have passed
+  // to the person whom the record is about.
   const evenShared = isNamedIn !== undefined || (verdict !== undefined && !text.includes('@'));
   return {
     isTheirs: claims.includes('personal') || isOfTheirOrder || verdict === 'theirs',
@@ -58,14 +59,20 @@ export function judgeUnloaded(
   };
 }
 
-/** The names to look up for the text of a loaded record, which may be somebody else's and mention them. */
+/**
+ * The names to look up for the text of a loaded record, which may be somebody else's and still mention an erased
+ * person.
+ */
 export function namesInLoaded(text: string, target: Target, origin: Origin): string[] {
   return target.isNamedIn?.(text) === false
     ? []
     : namesInText(text, { ...searchOfLoaded(target, origin), isSought: target.isSought });
 }
 
-/** `facts` are those that stay. A phone or a device that they give as their own is left to them. */
+/**
+ * The mask for a loaded record, given the `facts` that stay. A phone or a device that those facts claim is left
+ * unmasked.
+ */
 export function maskOfLoaded(facts: Facts, marks: Marks, target: Target, origin: Origin): Mask {
   const phones = (facts.traits ?? []).flatMap(({ id, value }) => (id === 'phone' && value ? JSON.parse(value) : []));
   const own = new Set(

@@ -2,19 +2,25 @@ import type { Erasure } from '../../../pipeline/erasures/store.ts';
 
 export interface Warning {
   message: string;
-  /** False for what is usual: Shopify asks for every customer to be erased, known here or not. */
+  /** False when the outcome is routine: Shopify asks for every customer to be erased, whether known here or not. */
   needsAttention: boolean;
 }
 
-/** Whether it ended with nobody's profile, records or value removed. Its status is `succeeded` all the same. */
+/**
+ * Whether an erasure ended without removing anybody's profile, records or value. Its status is `succeeded` all the
+ * same.
+ */
 export function reachedNobody({ status, reason, receipt }: Erasure): boolean {
   const { profiles, records, records_masked, queues, values_only } = receipt;
   if (status !== 'succeeded' || profiles || (values_only && records_masked)) return false;
-  // Shopify's request is itself a record.
+  // Shopify's request is itself a record, so for such a request a count of records proves nothing.
   return reason === 'customers/redact' || !(records || queues);
 }
 
-/** Says so if an erasure ended without reaching all that it was asked to. It follows from the receipt, and names nobody. */
+/**
+ * The warning for an erasure that ended without reaching all that it was asked to. It is derived from the receipt, and
+ * names nobody.
+ */
 export function warningOf({ status, reason, source, receipt }: Erasure): Warning | undefined {
   if (status !== 'succeeded') return undefined;
   const { profiles, records, records_masked, identifiers_left_to_others, files_unreadable, queues, values_only } =
@@ -37,7 +43,7 @@ export function warningOf({ status, reason, source, receipt }: Erasure): Warning
       needsAttention: true,
     };
   }
-  // Shopify's request is itself a record.
+  // Shopify's request is itself a record, so for such a request a count of records proves nothing.
   if (isAsked && (records || queues)) return undefined;
   const message = records_masked
     ? "No profile has the identifier, so it was only masked in other people's records. If the person has a profile, erase that too."

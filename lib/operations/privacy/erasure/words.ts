@@ -6,10 +6,10 @@ import { type Mark, type Marks, nameOf } from './marks.ts';
 
 /** How a text is searched. */
 export interface Search {
-  /** Without it, an id that is not telling is not looked for. */
+  /** Reads a field's name. Without a labeller, only the ids that pass `isTelling` are looked for. */
   labeller?: Labeller;
   isEmailsOnly?: boolean;
-  /** Tells the names that are sought, where they are known in the clear. */
+  /** Whether a name is sought. Given only when the names are known in the clear, and not just as hashes. */
   isSought?(name: string): boolean;
 }
 
@@ -25,18 +25,21 @@ interface Mention {
 const LABELLED =
   /(?<![\w-])([a-z][\w-]{0,63}(?: id)?)(?:"\s{0,9}:\s{0,99}\{\s{0,99}"id)?(?:["']?\s{0,9}[:=]\s{0,9}["']?|[/>])(?=([^\s"'&,;<>/{}[\]?#]{1,255}))/gi;
 
-/** A table of figures has millions of stretches that could be a phone, and each would be hashed to ask the list. */
+/**
+ * A table of figures has millions of stretches that could be a phone, and each would be hashed to look it up in the
+ * erasure list.
+ */
 const MAX_MENTIONS = 20_000;
 
-/** All that `judgeText` and `maskText` may look up. */
+/** Every name whose mark `judgeText` or `maskText` may look up for this text. */
 export function namesInText(text: string, search: Search = {}): string[] {
   return mentionsIn(text, search).mentions.map(({ name }) => name);
 }
 
 /**
- * Text is `theirs` if it has an identifier that only they use, and nobody else's email. Other text that names them may
- * be somebody else's, so it is returned with only those words masked. Beside somebody else's email, a phone may be that
- * person's too, and stays.
+ * Text is `theirs` if it has an identifier that only the erased person uses, and nobody else's email. Other text that
+ * names the person may be somebody else's, so it is returned with only those words masked. A phone that stands beside
+ * somebody else's email may be that person's too, and stays.
  */
 export function judgeText(text: string, marks: Marks, search: Search = {}): 'theirs' | { masked: string } | undefined {
   const { mentions, emails } = mentionsIn(text, { ...search, isSought: (name) => marks.has(name) });
@@ -54,11 +57,11 @@ export function maskText(text: string, isErased: (name: string) => boolean, sear
   const spans = mentionsIn(text, { ...search, isSought: isErased }).mentions.flatMap(({ name, reading, from, to }) =>
     isErased(name) ? reading.spanOf(from, to) : [],
   );
-  // A number stays one, so that JSON stays JSON.
+  // A number is replaced by a number, so that JSON stays valid.
   return replaceFound(text, spans, ({ start, end }) => (/^\d+$/.test(text.slice(start, end)) ? '0' : 'erased'));
 }
 
-/** `emails` has the mentions of each @ together. */
+/** Finds all that may be an identifier in the text. `emails` groups the possible readings of each @. */
 function mentionsIn(
   text: string,
   { labeller, isEmailsOnly, isSought }: Search,

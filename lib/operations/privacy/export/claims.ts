@@ -6,13 +6,13 @@ import type { OwnIdentifier } from './mentions.ts';
 export interface Claim {
   /** Undefined if the identifiers name nobody in particular. */
   whose: 'theirs' | 'another' | undefined;
-  /** Those of them that nobody is known by yet. */
+  /** The record's identifiers that nobody is known by yet. */
   unknown: OwnIdentifier[];
 }
 
 /**
- * Whose a record is that the models have not seen, by its identifiers. As in the models, the strongest that anybody
- * holds decides, and a phone or a device counts only when it is all there is.
+ * Judges by its identifiers whose a record is, when the models have not seen it. As in the models, the strongest
+ * identifier that anybody holds decides, and a phone or a device counts only when there is nothing else.
  */
 export async function judgeClaim(
   tables: Queryable,

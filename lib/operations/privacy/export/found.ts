@@ -22,7 +22,7 @@ export interface LineLocation {
   raw_key?: string;
   spool_key?: string;
   line: number;
-  /** Only of a record that has not been loaded. */
+  /** Set only for a record that has not been loaded. */
   state?: 'spooled' | 'pending' | 'parked';
 }
 
@@ -36,7 +36,7 @@ const WITHHELD = {
   unsure: 'It names the person, but may be about someone else.',
 };
 
-/** For a line that names them, and that the models have given to nobody. */
+/** Judges whose a line is, when it names the person and the models have given it to nobody. */
 export async function verdictOnText(
   search: Search,
   own: OwnIdentifier[],
@@ -46,7 +46,10 @@ export async function verdictOnText(
   return (whose ? whose === 'theirs' : isAlone) ? 'theirs' : 'unsure';
 }
 
-/** A line that may be somebody else's too is only pointed to. */
+/**
+ * The export's entry for a raw line. A line that may be somebody else's too is withheld, and only its location is
+ * given.
+ */
 export function foundIn(
   { settings }: Search,
   verdict: Verdict,

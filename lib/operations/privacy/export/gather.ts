@@ -20,7 +20,7 @@ export async function gatherForExport(
     'select id as audience, destination, segment from tributary.audiences where tenant = $1',
     [tenant],
   );
-  // Shopify's request lists their orders. One may have no buyer here, or only a phone.
+  // Add the orders that Shopify's request lists, since an order may have no buyer here, or only a phone.
   await transaction.query(
     `insert into own_subjects
      select 'order:' || source || ':' || jsonb_array_elements_text(order_ids) from privacy_requests where left(md5(subject), 16) = $1
@@ -33,7 +33,8 @@ export async function gatherForExport(
        and held.type <> all($1) and owners.profile_id not in (select id from own_ids)`,
     [sharedTypes],
   );
-  // An order or a row can change hands. A record of it is whoever's its strongest identifier is.
+  // An order or a row can change hands, so each of its records belongs to whoever holds that record's strongest
+  // identifier.
   await gather(
     'own_records',
     `with stated as (select * from facts where record_id in (select record_id from facts join own_subjects using (subject))),
@@ -55,7 +56,8 @@ export async function gatherForExport(
      from own_identifiers`,
   );
   const identifiers = held.map((one) => ({ ...one, is_contested: one.is_contested || namesNobody(one, settings) }));
-  // Only those records, since a row's other versions may be somebody else's.
+  // Add the unattributed records that name only this person, but not the other versions of their rows, which may be
+  // somebody else's.
   const sure = identifiers.filter(({ is_contested }) => !is_contested);
   await transaction.query(
     `with found as (select * from json_to_recordset($1) as given (subject text, record_id text)),

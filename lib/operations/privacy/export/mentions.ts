@@ -7,7 +7,7 @@ import { judgeText, namesInText } from '../erasure/words.ts';
 import { valueFinder } from '../find-values.ts';
 
 export interface OwnIdentifier extends Identifier {
-  /** Its type is one that several people may use. */
+  /** Whether several people may use an identifier of this type, as with a phone. */
   is_shared: boolean;
   is_contested: boolean;
 }
@@ -15,7 +15,7 @@ export interface OwnIdentifier extends Identifier {
 export interface Mention {
   /** Whom the record says that it is about. */
   claimed: Identifier[];
-  /** It has an identifier that only the person uses, and nobody else's email. */
+  /** Whether the line has an identifier that only the person uses, and nobody else's email. */
   isAlone: boolean;
 }
 

@@ -8,7 +8,10 @@ import { judgeClaim } from './claims.ts';
 import { DAMAGED, type Found, foundIn, type LineLocation, OUT_OF_TIME, type Search, verdictOnText } from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
 
-/** Each round reads all that is pending, and another follows only if one has told of more that is theirs. */
+/**
+ * Each round reads everything that is pending. Another follows only if the last revealed more of the person's
+ * identifiers or subjects.
+ */
 const MAX_ROUNDS = 4;
 
 /** What is known to be the person's. Pending records add to it. */
@@ -36,7 +39,10 @@ export async function pendingRecords(
   }
 }
 
-/** By each record's id, since one can be in a part and in a raw file at once. */
+/**
+ * Searches everything that is pending. Results are keyed by record id, since a record can be in a part and in a raw
+ * file at once.
+ */
 async function searchOnce(search: Search, known: Known): Promise<Map<string, Found>> {
   const { spool, raw, journal, settings, deadline } = search;
   const found = new Map<string, Found>();
@@ -91,7 +97,10 @@ async function* pendingObjects({
   }
 }
 
-/** Undefined if none of its subjects is theirs. */
+/**
+ * Judges whose a pending record is by its facts, and adds what they reveal to `known`. Undefined if none of its
+ * subjects is the person's.
+ */
 async function verdictOnFacts(
   search: Search,
   known: Known,

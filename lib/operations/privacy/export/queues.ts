@@ -6,8 +6,8 @@ const WAIT_MS = 25_000;
 const POLL_MS = 250;
 
 /**
- * A queue cannot be searched. So this waits until what was acknowledged before the export has reached the spool, and
- * returns a line for each queue that may still hold some of it.
+ * A queue cannot be searched, so this waits until the records that were acknowledged before the export have reached the
+ * spool. Returns a line for each queue that may still hold some of them.
  */
 export async function waitForQueues({
   queueDepth,

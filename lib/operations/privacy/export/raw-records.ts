@@ -26,7 +26,7 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
   const { found: pending, identifiers } = await pendingRecords(search, held);
   yield* pending.values();
 
-  // Any line may name them, so every file is searched. If time runs out, it does so on those least likely to.
+  // Any line may name the person, so every file is searched. The likeliest go first, in case time runs out.
   const files = await tables.query<File>(
     `select id, key, source, id in (
        select file_id from records join own_records using (record_id)
@@ -64,7 +64,7 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
 
   const find = valueFinder(soughtOf(identifiers));
   const isWorthReading = async ({ key, is_indexed }: File): Promise<boolean> =>
-    // A fault is met again, and reported, when the file is read.
+    // If the quick search fails, read the file anyway, so that the fault is met again and reported.
     is_indexed || isNamedInFile(search, { isNamedIn: (text) => find(text).length > 0 }, key).catch(() => true);
 
   for (let start = 0; start < files.length; start += FILES_AT_ONCE) {
@@ -85,12 +85,12 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
   }
 }
 
-/** If it is, and is not among their own, the models have given it to somebody else. */
+/** Whether a record is loaded. A loaded record that is not among the person's own has been given to somebody else. */
 async function isLoaded(tables: Queryable, record_id: string): Promise<boolean> {
   return (await tables.query('select from records where record_id = $1', [record_id])).length > 0;
 }
 
-/** `own` says of each loaded line of theirs whether it is theirs alone. */
+/** A file's dead letters, and the person's loaded lines in it, each with whether it is theirs alone. */
 async function linesOf(
   tables: Queryable,
   file: number,

@@ -19,12 +19,12 @@ export const dataRequestSchema = z.object({
 });
 export type DataRequest = z.output<typeof dataRequestSchema>;
 
-/** Shopify's term. */
+/** The time that Shopify allows for answering a request. */
 const DAYS_TO_ANSWER = 30;
 
 const prefixOf = (tenant: string): string => `${tenant}/answered-requests/`;
 
-/** The first to fall due comes first. */
+/** Lists the requests for data, the soonest due first. */
 export function findDataRequests(
   db: Queryable,
   tenant: string,
@@ -52,7 +52,7 @@ export async function markAnswered(
   await restoreAnswers(db, journal, tenant);
 }
 
-/** Brings the database up to the journal, as after it was lost. */
+/** Copies from the journal which requests have been answered, as after the database was lost. */
 export async function restoreAnswers(db: Queryable, journal: Bucket, tenant: string): Promise<void> {
   const prefix = prefixOf(tenant);
   const missing = await db.query<{ key: string }>(
@@ -69,7 +69,10 @@ export async function restoreAnswers(db: Queryable, journal: Bucket, tenant: str
   }
 }
 
-/** The customer's id decides, and failing that the email. A phone may be a household's, so it counts only when alone. */
+/**
+ * Whom a request is from, by the customer's id or failing that the email. A phone may be a household's, so it counts
+ * only when there is nothing else.
+ */
 export async function requesterOf(db: Queryable, tenant: string, request: DataRequest): Promise<PersonSelection> {
   const { id: request_id, source, customer_id, email, phone } = request;
   const [customer] = await db.query<{ profile_id: string }>(

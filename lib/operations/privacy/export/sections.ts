@@ -2,7 +2,7 @@ import { type Owner, splitNames } from '../../../records/stored-tables/declarati
 import { SHARED_TABLES, TENANT_TABLES } from '../../../records/stored-tables/registry.ts';
 
 export interface Section {
-  /** That of the table which it reads. */
+  /** The name of the table that the section reads. */
   name: string;
   /** `$1` is the tenant. */
   query: string;
@@ -24,6 +24,6 @@ export const SECTIONS: Section[] = [...TENANT_TABLES, ...SHARED_TABLES].flatMap(
   const { query, except }: { query?: string; except?: string } = wanted === 'all' ? {} : wanted;
   // An audience's number means nothing outside the database, so its destination and segment stand for it.
   const omitted = [...splitNames(except), ...(owner === 'recipient' ? ['audience'] : [])];
-  // A declaration cannot leave out the query unless it has an `Owner`.
+  // The cast is safe, since a table's declaration may leave out the query only if it has an `Owner`.
   return { name, query: query ?? OWN_ROWS[owner as Owner](name), omitted };
 });

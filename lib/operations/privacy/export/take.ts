@@ -15,7 +15,10 @@ import { SECTIONS } from './sections.ts';
 
 type PersonExportPlatform = ExportPlatform & Pick<Platform, 'raw' | 'journal' | 'queueDepth'>;
 
-/** Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts them. */
+/**
+ * The snapshot of a person's export. Its lines are `{"v": 1, "section": ..., "data": {...}}`, and `sections` counts
+ * them.
+ */
 export const personSnapshotSchema = snapshotSchema.extend({
   sections: z.record(z.string(), z.int()).describe('The number of lines in each section'),
 });
@@ -26,7 +29,10 @@ type Batch = [section: string, rows: string[]];
 
 const BATCH_ROWS = 2000;
 
-/** Writes all that is held on a person, if that export is still waiting. It is kept and fetched as any other is. */
+/**
+ * Writes all that is held on a person, if the export is still waiting. The result is kept and fetched like any other
+ * export.
+ */
 export function takePersonExport(
   platform: PersonExportPlatform,
   detail: EventDetail,
@@ -69,7 +75,7 @@ async function* linesOf(batches: AsyncIterable<Batch>, sections: PersonSnapshot[
 
 async function* tableRows(tables: Queryable, tenant: string): AsyncGenerator<Batch> {
   for (const { name: section, query, omitted } of SECTIONS) {
-    // Money is a decimal string.
+    // Numeric columns are written as strings, since money is always a decimal string.
     await tables.query(
       `declare section no scroll cursor for
        select (select json_object_agg(key, case when key = any(decimals) then to_json(value #>> '{}') else value end)

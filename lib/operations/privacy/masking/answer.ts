@@ -10,22 +10,25 @@ import { knownAmong, type Suspect, suspectsIn } from './suspects.ts';
 import { HIDDEN, maskText, maskTyped, maskValue } from './text.ts';
 import { mapAnswer, type ValuePosition } from './walk.ts';
 
-/** Bare, or with a phone number's punctuation. A date and an amount are not like this. */
+/** A phone number, bare or with its usual punctuation. Dates and amounts do not match. */
 const DIALLED = /^(?!\d{4}-\d\d-\d\d|\d+\.\d+$)[(\d](?:[ ()./-]{0,3}\d){8,14}$/;
-/** Most of an answer is these, where its fields are our own: a word, a figure, a time or a hash. */
+/** The harmless values that fill most of Tributary's own fields: a word, a figure, a time or a hash. */
 const OUR_OWN = /^(?:[a-z_]{0,24}|-?[\d.]+|\d{4}-\d\d-\d\d(?:T[\d:.]+Z)?|[\da-f]{24})$/;
-/** A shorter number is more likely a quantity than an id. One that equals the person's own id is less likely chance. */
+/**
+ * The fewest digits of a number that is masked as an id, since a shorter number is more likely a quantity. A match with
+ * the person's own id is less likely to be chance, so it needs fewer.
+ */
 const SHORTEST_NUMBER = { anybodys: 5, own: 4 };
 const LONGEST_IDENTIFIER = 320;
 /** Each run of digits may start a phone number, and costs time. A text past either limit is hidden whole. */
 const MOST_NUMBERS = { inText: 10_000, inAnswer: 200_000 };
 
 interface Survey {
-  /** By text. One that is missing had too many numbers to be searched. */
+  /** The suspects in each text. A text that is missing here had too many numbers to be searched. */
   suspects: Map<string, Suspect[]>;
-  /** What may be anybody's identifier. */
+  /** Values that may be anybody's identifier. */
   sought: Set<string>;
-  /** What may be the id of a profile that the answer is about. */
+  /** Values that may be the id of a profile that the answer is about. */
   ids: Set<string>;
   /** The values that are personal by the names of their fields. */
   named: [string | number, ValuePosition][];
@@ -95,7 +98,7 @@ export async function maskAnswer(
   });
 }
 
-/** Whether it holds an identifier, or a sender's own values, which may be anything. */
+/** Whether an answer holds an identifier, or a sender's own values, which may be anything. */
 export function isPersonal(answer: object, settings: Tenant): boolean {
   const types = typeNames(settings.identity);
   let isFound = false;

@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { InvalidError } from '../../../core/errors.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 
-// A cursor holds the sort key of the last item, which may be an identifier. So a viewer's are encrypted.
+// A cursor holds the sort key of the last item, which may be an identifier. So a viewer's cursors are encrypted.
 
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;
@@ -14,7 +14,7 @@ export async function sealCursor(db: Queryable, cursor: string): Promise<string>
   return Buffer.concat([nonce, cipher.update(cursor), cipher.final(), cipher.getAuthTag()]).toString('base64url');
 }
 
-/** One that a viewer made up is refused, or it could be used to find where an identifier sorts. */
+/** Decrypts a cursor. A made-up cursor is refused, or a viewer could use it to find where an identifier sorts. */
 export async function openCursor(db: Queryable, sealed: string): Promise<string> {
   const [key, bytes] = [await readKey(db), Buffer.from(sealed, 'base64url')];
   try {

@@ -21,17 +21,20 @@ interface Probe {
 }
 
 const SCAN_SECONDS = 5;
-/** A field with more or longer values than this that might be personal is not searched, but taken to hold one. */
+/**
+ * If a field's doubtful values are more or longer than this, they are not searched, and the field is taken to hold a
+ * masked value.
+ */
 const MOST_VALUES = 10_000;
 const LONGEST_VALUE = 4000;
 const VALUES_AT_ONCE = 1000;
-/** A date since this many years ago is taken to be nobody's date of birth. */
+/** A date within this many years of today is taken to be nobody's date of birth. */
 const YOUNGEST_YEARS = 5;
 
 /**
- * A rule such as `starts_with: "a"` or `gte: 4000` would spell a masked value out, a little at a time. So a viewer may
- * test part of a field only if none of its values is masked. What the rule compares it with plays no part in that, or the
- * refusal itself would be the answer.
+ * Refuses a rule that could reveal a masked value. A rule such as `starts_with: "a"` or `gte: 4000` would spell a value
+ * out, a little at a time, so a viewer may test part of a field only if none of its values is masked. The decision
+ * ignores what the rule compares the field with, or the refusal itself would give the answer away.
  */
 export async function refuseGuessing(viewer: SegmentContext, rule: Rule): Promise<void> {
   const secrecyOf = secrecyByName(viewer.settings);
@@ -40,7 +43,7 @@ export async function refuseGuessing(viewer: SegmentContext, rule: Rule): Promis
     const { field, operators, activity, event } = probe;
     // All that is inside a personal field is masked too, as `properties.address.city` is.
     const secrecies = field.split('.').map((_, end, parts) => secrecyOf(parts.slice(0, end + 1).join('.')));
-    // There are few enough dates to try them all.
+    // Even a test of a whole date is refused, since there are few enough dates to try them all.
     if (operators.length > 0 && secrecies.includes('birth_date')) throw forbidden('a date of birth', 'exists');
     const partial = operators.filter((operator) => !WHOLE_VALUE_TESTS.includes(operator));
     if (partial.length === 0) continue;
@@ -75,7 +78,8 @@ async function holdsMasked(viewer: SegmentContext, probe: Probe, isOfItems: bool
 
 /**
  * The field's distinct values, each with one person who has it, less those that are sure to be shown: amounts, recent
- * dates, and plain words with no identifier among them. One of under five characters could be looked up whole anyway.
+ * dates, and plain words with no identifier among them. Values under five characters are left out too, since a viewer
+ * could guess those whole anyway.
  */
 async function doubtfulValues(
   { db, tenant, settings, now }: SegmentContext,

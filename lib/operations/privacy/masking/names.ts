@@ -16,7 +16,7 @@ export function secrecyByName({ identity }: Tenant): (field: string) => Secrecy 
     if (configured.has(field.slice(field.lastIndexOf('.') + 1))) return 'identifier';
     const words = field
       .slice(-100)
-      // Salesforce's ending for a custom field, or a column's note on its format, as in "DOB (dd/mm/yyyy)".
+      // Drop Salesforce's ending for a custom field, or a column's note on its format, as in "DOB (dd/mm/yyyy)".
       .replace(/(?:__p?c|\s*\(.*\)|\.)$/, '')
       .replace(/(?<=[a-z])(?=[A-Z])|[ .-]/g, '_')
       .toLowerCase();

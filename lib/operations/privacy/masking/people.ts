@@ -11,14 +11,14 @@ import { mapAnswer } from './walk.ts';
 export interface Person {
   /** Adds a value that the name of its field shows to be personal, so that it is also found elsewhere. */
   add(value: string | number, secrecy: Secrecy): void;
-  /** Their own identifiers, phones, street and date of birth, wherever and however the text has them. */
+  /** Finds the person's identifiers, phones, street and date of birth in a text, however they are written. */
   findIn(text: string): Found[];
 }
 
 interface PersonValues {
   id: string;
   country: string | null;
-  /** Only those that could hold a value to be sought. */
+  /** Only the traits that could hold a value to be sought. */
   traits: object | null;
   identifiers: { type: string; value: string }[] | null;
 }
@@ -27,7 +27,7 @@ interface PersonValues {
 const LENGTH = { least: 6, most: 200 };
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
-/** Those of the ids that are a profile's, now or before a merge. */
+/** Reads the people with these profile ids, current or retired by a merge. Any other id is ignored. */
 export async function readPeople(
   db: Queryable,
   tenant: string,

@@ -7,14 +7,15 @@ import { WHOLE_VALUE_TESTS } from './walk.ts';
 
 const NAMED_BESIDE = ['value', ...WHOLE_VALUE_TESTS];
 
-/** What keeps masked values out of those that the rule builder suggests to a viewer. */
+/** Keeps masked values out of the rule builder's suggestions to a viewer. */
 export function valueMask(viewer: SegmentContext): ValueMask {
   return { isPersonal: (field) => isPersonal(viewer, field), unmasked: (values) => unmasked(viewer, values) };
 }
 
 /**
- * All that is inside a personal field is masked too, as `properties.address.city` is. Some fields are masked for what
- * stands beside them, as in `{type: "phone", value}`, which a list of their values no longer shows.
+ * Whether a field's values are personal. All that is inside a personal field counts, as `properties.address.city` does.
+ * So does a field that is masked for what stands beside it, as in `{type: "phone", value}`, since a bare list of its
+ * values no longer shows that.
  */
 function isPersonal({ settings }: SegmentContext, field: string): boolean {
   const secrecyOf = secrecyByName(settings);
@@ -23,7 +24,9 @@ function isPersonal({ settings }: SegmentContext, field: string): boolean {
     .some((part, end, parts) => NAMED_BESIDE.includes(part) || secrecyOf(parts.slice(0, end + 1).join('.')));
 }
 
-/** Those that a viewer would see whole on the page of someone who has them. A masked one is of no use in a rule. */
+/**
+ * The values that a viewer would see whole on the page of someone who has them. A masked value is of no use in a rule.
+ */
 async function unmasked({ db, tenant, settings }: SegmentContext, values: ValueCount[]): Promise<ValueCount[]> {
   const plain = values.map(({ profile_id, value, title }) => ({ profile_id, data: [value, title] }));
   const masked = (await maskAnswer(db, tenant, settings, plain)) as typeof plain;

@@ -7,11 +7,11 @@ import { candidatesIn } from '../find-values.ts';
 
 /** A stretch of a text that may be somebody's identifier, whoever the text is about. */
 export interface Suspect extends Span {
-  /** Decoded. */
+  /** The stretch of text, decoded. */
   value: string;
-  /** The ways in which the table `identifiers` may have it. */
+  /** The spellings under which the table `identifiers` may hold the value. */
   spellings: string[];
-  /** Its form alone shows it to be an email or a phone number, so it is masked even if it is nobody's. */
+  /** True if the form alone shows an email or a phone number, which is masked even if it is nobody's. */
   isEvident: boolean;
 }
 
@@ -21,7 +21,10 @@ const NATIONAL_DIGITS = /^\d{9,12}$/;
 /** `maskText` finds an address whose @ is written in one of these ways. */
 const PLAIN_AT = /@|%(?:25)?40/;
 
-/** `country` is for phone numbers that are written without theirs. */
+/**
+ * Finds all that may be an identifier in a text. `country` is for phone numbers that are written without a country
+ * code.
+ */
 export function suspectsIn(text: string, country: string | undefined): Suspect[] {
   return readingsOf(text).flatMap((reading) => {
     const emailEnds = new Set<number>();
@@ -46,7 +49,7 @@ export function suspectsIn(text: string, country: string | undefined): Suspect[]
   });
 }
 
-/** Those of the values that are anybody's identifier. */
+/** Returns the values that are somebody's identifier. */
 export async function knownAmong(db: Queryable, tenant: string, values: Set<string>): Promise<Set<string>> {
   if (values.size === 0) return values;
   const rows = await db.query<{ value: string }>(

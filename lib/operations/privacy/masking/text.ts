@@ -1,10 +1,14 @@
 export const HIDDEN = '***';
 
-/** Also as it is written in a URL. Each part is bounded, so that a long text costs no more than its length. */
+/**
+ * An email address, plain or URL-encoded. Each part is bounded, so that matching takes time in proportion to the text.
+ */
 const EMAIL = /([\p{L}\p{N}._%+'!#$*^~-]{1,64})(@|%40|%2540)(?=[\p{L}\p{N}-]{1,63}\.[\p{L}\p{N}])/gu;
-/** With a country code, or in the North American groups. An instant's offset has too few digits to be one. */
+/**
+ * A phone number, with a country code or in the North American groups. An instant's offset has too few digits to match.
+ */
 const PHONE = /(?:\+|%2B)\d(?:[ ().-]{0,2}\d){7,14}|(?<![\w-])\(?\d{3}\)?[ .-]?\d{3}[ .-]\d{4}(?![\w-])/gi;
-/** These end in the person's id, email or phone, or in the key of a row, which may be any of them. */
+/** Subjects that end in a person's id, email or phone, or in the key of a row, which may be any of those. */
 const PERSONAL_SUBJECT = /^(customer:[\w-]+:|row:[\w-]+:(?:\\.|[^\\:])+:)(.+)$/s;
 
 /** Leaves enough to tell two of a person's identifiers apart: `a***@example.com`, `***32`. */
@@ -14,7 +18,10 @@ export function maskValue(value: string): string {
   return value.length < 8 ? HIDDEN : HIDDEN + [...value].slice(-2).join('');
 }
 
-/** For a text such as `email:ann@example.com`, whose type is one of these, or a person's subject. Otherwise undefined. */
+/**
+ * Masks a person's subject, or a text such as `email:ann@example.com` whose type is in `types`. Undefined for any other
+ * text.
+ */
 export function maskTyped(text: string, types: string[]): string | undefined {
   const [, prefix, value] = PERSONAL_SUBJECT.exec(text) ?? [];
   if (prefix && value) return prefix + maskValue(value);

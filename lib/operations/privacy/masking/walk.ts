@@ -1,19 +1,24 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import { type Secrecy, secrecyByName } from './names.ts';
 
-/** What is under these came from a sender, under names of the sender's choosing. */
+/** Fields whose contents came from a sender, under names of the sender's choosing. */
 const SENDERS_OWN = new Set(['traits', 'properties', 'context', 'data', 'seen']);
 /** Fields of ours that hold whatever somebody typed. */
 const FREE_TEXT = new Set(['keyword', 'note', 'title', 'sku', 'truncated']);
-/** A rule's tests that name a whole value, and so tell no more than looking it up does. */
+/** A rule's tests that name a whole value, and so reveal no more than looking the value up does. */
 export const WHOLE_VALUE_TESTS = ['eq', 'ne', 'in', 'not_in'];
 
 /** Where in an answer a value stands. */
 export interface ValuePosition {
-  /** Anything at all may be written here. Elsewhere, a number is one of our own figures or the id of a thing. */
+  /**
+   * True where a sender or a user may have written anything. Elsewhere, a number is Tributary's own figure or the id of
+   * a thing.
+   */
   isFree: boolean;
   secrecy: Secrecy;
-  /** The ids of the objects around it, the innermost first. Those that are profiles say whom the value is about. */
+  /**
+   * The ids of the objects around the value, the innermost first. Those that are profiles say whom the value is about.
+   */
   within: string[];
 }
 

@@ -61,8 +61,8 @@ export async function isTooCommon(db: Queryable, tenant: string, { type, value }
 }
 
 /**
- * Fills `own_ids`, `own_identifiers` and `own_subjects` for a person, or for several. Bare names must mean the tenant's
- * views. The profiles that are `leaving` contest nothing.
+ * Fills the temporary tables `own_ids`, `own_identifiers` and `own_subjects` for a person, or for several. The search
+ * path must be the tenant's views. Profiles that are `leaving` do not make an identifier contested.
  */
 export async function gatherPerson(
   transaction: Queryable,
@@ -77,7 +77,7 @@ export async function gatherPerson(
     'select id, profile_id from profile_ids where profile_id in (select profile_id from profile_ids where id = any($1))',
     [[profile_id].flat()],
   );
-  // One is contested if somebody else's records give it too.
+  // An identifier is contested if somebody else's records give it too.
   await gather(
     'own_identifiers',
     `with theirs as (select id from own_ids union select unnest($3::text[]))

@@ -12,8 +12,8 @@ export interface Unattributed {
 }
 
 /**
- * Searches the rows and events that belong to nobody, or only to a device or a phone. No index knows of these, so
- * many people are sought at once. Call it in a transaction in which bare names mean the tenant's views.
+ * Searches the rows and events that belong to nobody, or only to a device or a phone. No index covers them, so one scan
+ * seeks many people at once. Call it in a transaction whose search path is the tenant's views.
  */
 export async function findUnattributed(
   transaction: Queryable,
@@ -49,7 +49,7 @@ export async function findUnattributed(
   return unattributed;
 }
 
-/** Those of them that name nobody but the owner of these identifiers. */
+/** The rows and events that name nobody but the owner of these identifiers. */
 export function namingOnly(unattributed: Unattributed[], identifiers: Identifier[]): Unattributed[] {
   const own = new Set(identifiers.map(({ type, value }) => `${type}:${value}`));
   return unattributed.filter(({ found }) => found.every(({ type, value }) => own.has(`${type}:${value}`)));

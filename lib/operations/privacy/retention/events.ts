@@ -14,7 +14,10 @@ import type { SourceSettings } from '../../../sources/registry.ts';
 import { unlessBusy } from '../copies/places.ts';
 import { type ExpirePlatform, expireFile, type OldFile } from './expire-file.ts';
 
-/** A database's table is left out even if it is mapped to events: it mirrors rows that its owner can delete. */
+/**
+ * The types of source whose events expire. A database's table is left out even if it is mapped to events: it mirrors
+ * rows that its owner can delete.
+ */
 const SOURCES_OF_EVENTS = ['tracking', 'custom', 'file'];
 const FILES_PER_QUERY = 100;
 
@@ -35,7 +38,7 @@ export async function* expireEvents(
         { isStep: true },
       ),
     ).catch((error) => {
-      // One damaged file must not keep the events of all that follow it.
+      // A damaged file must not stop the files after it from expiring.
       log.error('The events of a file could not be expired', error, { key: file.key });
       failures.push(error);
       return { count: 0, isWaiting: false };
@@ -47,7 +50,10 @@ export async function* expireEvents(
   if (failures.length > 0) throw failures[0];
 }
 
-/** A file is due again once a dead letter of it has been replayed. The day in its key is that of its oldest record. */
+/**
+ * The files whose events are due to expire, by the day in the key, which is that of the oldest record. A file is due
+ * again once one of its dead letters has been replayed.
+ */
 async function* oldFiles({ db, project }: ExpirePlatform, tenant: string, before: Instant): AsyncGenerator<OldFile> {
   const views = viewsOf(tenant);
   const { sources } = await tenantWithLocales({ db, project }, tenant);
@@ -83,7 +89,10 @@ async function expireIfFree(
   return { count: held.length > 0 ? await expireFile(platform, transaction, file, before) : 0, isWaiting: false };
 }
 
-/** Of two that rewrite one file at once, the later would put back what the earlier took out. */
+/**
+ * Whether an erasure or a rebuild is rewriting files. If two jobs rewrote one file at once, the later would put back
+ * what the earlier took out.
+ */
 async function isRewriting(db: Queryable, tenant: string): Promise<boolean> {
   const erasures = await findErasures(db, tenant, { status: 'running' });
   return erasures.some(({ cleaned_at }) => !cleaned_at) || Boolean(await runningRebuild(db, tenant));

@@ -34,8 +34,9 @@ interface Expired {
 }
 
 /**
- * Takes the events out of a raw file and all that was made from it, unless it has one that came since `before`. Says
- * how many the tables lost. The raw file goes first and the mark comes last, so a run that is cut off is run again.
+ * Takes the events out of a raw file and all that was made from it, unless any of them came since `before`. Returns how
+ * many the tables lost. The raw file is rewritten first and marked as expired last, so a run that is cut off is
+ * repeated.
  */
 export async function expireFile(
   platform: ExpirePlatform,
@@ -54,7 +55,7 @@ export async function expireFile(
       ? await rewriteRaw(platform, duck, file, new Set(letters.map(({ line }) => line)), before)
       : await findInTables(transaction, file, before);
     if (!expired) return 0;
-    // If it was deleted by mistake, its old versions are all that there is of it.
+    // A missing raw file keeps its old versions: if it was deleted by mistake, they are all that is left of it.
     if (hasRaw && expired.lines.length > 0) await purgeVersions(platform, 'raw', [file.key]);
     const removed = expired.lines.length > 0 ? await removeDerived(platform, transaction, duck, file, expired) : 0;
     await transaction.query(
@@ -66,7 +67,10 @@ export async function expireFile(
   });
 }
 
-/** Every line keeps its place, since the ledger and the dead letters count them. */
+/**
+ * Rewrites a raw file without its events. Every line keeps its place, since the ledger and the dead letters go by line
+ * numbers.
+ */
 async function rewriteRaw(
   platform: ExpirePlatform,
   duck: Workspace,
@@ -109,7 +113,7 @@ async function rewriteRaw(
   return expired;
 }
 
-/** For a file that the bucket's own rule has deleted. */
+/** Finds a file's events in the tables, when the bucket's lifecycle rule has deleted the raw file. */
 async function findInTables(transaction: Queryable, file: OldFile, before: Instant): Promise<Expired | undefined> {
   const views = viewsOf(file.tenant);
   const events = await transaction.query<{ record_id: string; subject: string; is_early: boolean }>(
@@ -127,7 +131,10 @@ async function findInTables(transaction: Queryable, file: OldFile, before: Insta
 
 const EXPIRING = TENANT_TABLES.filter(({ expiresWithEvent }) => expiresWithEvent).map(({ name }) => name);
 
-/** In every generation, or a rollback would bring them back. The next merge recomputes the profiles. */
+/**
+ * Removes the events from the clean files and tables of every generation, or a rollback would bring them back. The next
+ * merge recomputes the profiles.
+ */
 async function removeDerived(
   platform: ExpirePlatform,
   transaction: Queryable,
@@ -169,7 +176,7 @@ async function removeDerived(
 
 async function rewriteClean(platform: ExpirePlatform, duck: Workspace, key: string, lines: number[]): Promise<void> {
   const { processed } = platform;
-  // A rebuild that failed may not have come to it.
+  // A rebuild that failed may never have written this clean file.
   if (!(await processed.head(key))) return;
   await download(processed, key, duck.file('before.parquet'));
   const events = `case when not ${isAmong(lines)} then events end`;

@@ -38,7 +38,7 @@ async function expireTenant(
   deadline: Deadline,
 ): Promise<void> {
   const { db, journal, project, now } = platform;
-  // With half of their history loaded, anyone may seem inactive.
+  // During a restore only part of history is loaded, so anyone may seem inactive.
   if (await isRestoring(db, tenant)) return;
   const { audit_days, event_days, inactive_profile_days } = tenantOf(project, tenant).retention;
   const ago = (days: number): Instant => new Date(now().getTime() - days * DAY_MS).toISOString();
@@ -65,18 +65,18 @@ async function expireTenant(
         if (run.counts.events) await renewStatistics(db, tenant);
       }
     } catch (error) {
-      // A failed run raises an alert.
+      // Make sure that the run is on record, since a failed run raises an alert.
       await run.start(db, correlation_id, []);
       throw error;
     } finally {
-      // Last, since events wait for an erasure.
+      // Inactive profiles come last, since no event can expire while their erasure runs.
       if (inactive_profile_days)
         await note('profiles', await eraseInactive(platform, tenant, ago(inactive_profile_days)));
     }
   });
 }
 
-/** So that one backlog does not take the time of all that come after it. */
+/** A deadline for an equal share of the time left, so that one backlog cannot starve the work that comes after it. */
 function shareOf(deadline: Deadline, shares: number): Deadline {
   return Date.now() + (deadline - Date.now()) / shares;
 }

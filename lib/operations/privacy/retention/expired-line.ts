@@ -5,9 +5,9 @@ import { asOnArrival, type TenantWithLocales } from '../../../sources/locales.ts
 import { mapRecord, type SourceSettings } from '../../../sources/registry.ts';
 
 /**
- * A raw line without its event, or undefined if it has none. It keeps the key, so that a second delivery is still a
- * duplicate, and what it said of the person: without that, profiles would come apart and opt-outs would be forgotten.
- * The events' `subjects` let a later run find what is left of them in the tables.
+ * A raw line without its event, or undefined if it has none. The line keeps the record's key, so that a second delivery
+ * is still a duplicate. It also keeps what the record said of the person, without which profiles would come apart and
+ * opt-outs would be forgotten. The events' `subjects` let a later run find what is left of the events in the tables.
  */
 export function withoutEvent(
   text: string,
@@ -35,7 +35,7 @@ export function withoutEvent(
     const body = JSON.stringify({ ...mapped, facts, subjects });
     return { envelope: { ...envelope, headers: {}, expired_at, body }, subjects };
   } catch (error) {
-    // Today's settings cannot read it, so nobody can tell what of it should stay.
+    // Today's settings cannot read the line, so there is no telling which parts should stay. It is left whole.
     if (error instanceof RecordError) return undefined;
     throw error;
   }

@@ -8,8 +8,8 @@ import { findDataRequests, requesterOf } from '../export/requests.ts';
 const PROFILES_PER_ERASURE = 10_000;
 
 /**
- * Asks for people who have been inactive since then to be erased, and says how many. An erasure rewrites whole files,
- * so there is one at a time, and one a day unless there is a backlog.
+ * Requests the erasure of people who have been inactive since that time, and returns how many. An erasure rewrites
+ * whole files, so only one runs at a time, and only one a day unless there is a backlog.
  */
 export async function eraseInactive(
   platform: Pick<Platform, 'db' | 'now'>,
@@ -30,12 +30,12 @@ export async function eraseInactive(
 }
 
 /**
- * The profiles of which no record is dated since then. `last_seen_at` alone would not do: it leaves out refunds,
- * consents and edits, and goes back when events expire, whereas their identifiers keep their dates.
+ * The profiles with no record dated since that time. `last_seen_at` alone would not do: it leaves out refunds, consents
+ * and edits, and it moves back when events expire, whereas the events' identifiers keep their dates.
  */
 async function inactiveProfiles(db: Queryable, tenant: string, since: Instant): Promise<string[]> {
   const views = viewsOf(tenant);
-  // They are owed their data first.
+  // People with an open request for their data are spared until it is answered.
   const requests = await findDataRequests(db, tenant, { open: true });
   const owed = await Array.fromAsync(requests, async (request) => (await requesterOf(db, tenant, request)).profile_id);
   const rows = await db.query<{ id: string }>(
