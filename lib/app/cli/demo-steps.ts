@@ -17,7 +17,9 @@ import type { Shop } from '../demo/shop/index.ts';
 import type { ShopRecord } from '../demo/shop/records.ts';
 import { apiSink } from './upload.ts';
 
-/** One part of the demo's load. If it is cut short it is run again, and whatever then arrives twice changes no table. */
+/**
+ * A step of the demo's load. A step that is cut short is run again, and whatever then arrives twice changes no table.
+ */
 export interface Step {
   stage: string;
   run(): Promise<unknown>;
@@ -25,7 +27,7 @@ export interface Step {
 
 const CALLS_IN_A_BATCH = 1000;
 
-/** The shop goes in by the ways that a real one's data does, and by no other. */
+/** The steps that load the demo, which uses only the ways in that a real shop's data has. */
 export function demoSteps(target: Target, { history, recent, tasting }: Shop, startedAt: Instant): Step[] {
   const api = clientOf(target, DEMO_TENANT);
   const flush = (): Promise<unknown> => api('POST /flush');
@@ -74,7 +76,10 @@ function requests(target: Target, records: ShopRecord[]): Step['run'][] {
   );
 }
 
-/** As a test endpoint left behind in Stripe would, so that the source has refusals to show. */
+/**
+ * Posts wrongly signed webhooks, as a test endpoint left behind in Stripe would, so that the source has refusals to
+ * show.
+ */
 async function postWronglySigned({ url }: Target): Promise<void> {
   for (const body of ['{"id":"evt_1"}', '{"id":"evt_2"}', '{"id":"evt_3"}']) {
     const headers = { 'stripe-signature': signStripe(body, 'whsec_of_another_endpoint', new Date()) };
@@ -91,7 +96,7 @@ async function extract(api: Client): Promise<void> {
   if (status === 'failed') throw new TributaryError('demo_failed', `The demo's Salesforce org was not read. ${error}`);
 }
 
-/** As the console does it, so that it is in the list of imports. */
+/** Imports a file as the console does, so that it appears in the list of imports. */
 async function importCsv(api: Client, file: string, text: string, options: ImportOptions = {}): Promise<void> {
   const { id, upload } = await api('POST /sources/{source}/imports', { params: { source: 'files' }, body: { file } });
   await fetch(upload.url, { method: 'PUT', headers: upload.headers, body: text });
@@ -114,7 +119,10 @@ async function saveSegments(api: Client): Promise<void> {
     if (!segments.some(({ name }) => name === segment.name)) await api('POST /segments', { body: segment });
 }
 
-/** What `tributary target` does with a tap's output. The run's id names its raw files, so none is stored twice in a day. */
+/**
+ * Loads records as `tributary target` loads a tap's output. The run's id names its raw files, so no file is stored
+ * twice in a day.
+ */
 async function backfill(api: Client, records: ShopRecord[], extractedAt: Instant): Promise<void> {
   const [source, now] = ['backfill', () => new Date()];
   const schemas = [...new Set(records.map(({ stream }) => stream))].map((stream) => {

@@ -64,7 +64,7 @@ export async function dev({
 
   tell('Starting PostgreSQL, SQS, S3 and the functions...');
   const secrets = Object.fromEntries(variablesOf(project).map((name) => [name, variables[name] ?? '']));
-  // When that variable is the deployed stack's database, it is not one to experiment on.
+  // If DATABASE_URL is the deployed stack's database, the local stack must not experiment on it.
   const databaseUrl = written.database?.url === 'env:DATABASE_URL' ? undefined : process.env.DATABASE_URL;
   const local = await startStack(
     { project, secrets, dataDir, port, databaseUrl, concurrency, warn: commentary.warn },
@@ -89,7 +89,10 @@ export async function dev({
   tell('\nStopping. The data is kept.');
 }
 
-/** A secret that is not set stops only what needs it. With no token at all, nobody could use the stack. */
+/**
+ * Warns of secrets that are not set, which stop only what needs them. Throws if no token is set, since nobody could use
+ * the stack.
+ */
 function checkVariables(
   config: string,
   project: Project,
@@ -106,12 +109,14 @@ function checkVariables(
   }
 }
 
-/** Only a token that was made up here is ever shown. */
+/** Whether the token was made up by the stack, and so may be shown. The user's own tokens never are. */
 function isMadeUp(token: string | undefined): boolean {
   return Boolean(token) && !Object.values(process.env).includes(token);
 }
 
-/** It signs in as an admin of the tenant, unless that would show a token of the user's own. */
+/**
+ * The link to the console. It signs in as an admin of the tenant, unless that would show one of the user's own tokens.
+ */
 function consoleLink({ url, environment }: LocalStack, { api }: Project, tenant: string): string {
   const admins = api.tokens.filter(({ role, tenants }) => role === 'admin' && (tenants?.includes(tenant) ?? true));
   const token = admins.map(({ secret }) => environment[parseSecretReference(secret).name]).find(isMadeUp);
@@ -150,7 +155,8 @@ Open the console: ${link}`;
 function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
-    // npm runs this through a shell, and if either is killed no signal is passed on.
+    // npm runs the command through a shell, and passes on no signal if either is killed. So watch for the parent to
+    // change.
     const parent = process.ppid;
     if (process.env.npm_lifecycle_event) setInterval(() => process.ppid === parent || resolve(), 500).unref();
   });

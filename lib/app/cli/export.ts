@@ -16,7 +16,9 @@ import type { Call } from './stack-command.ts';
 
 type Exported = { to: string; rows: number; files?: ExportManifest['files'] };
 
-/** The stack takes a snapshot, and this end writes it out, so MySQL need only be reachable from here. */
+/**
+ * The stack takes a snapshot and the command writes it out, so MySQL need only be reachable from the user's machine.
+ */
 export async function runExport({
   api,
   args: [table],
@@ -37,7 +39,7 @@ export async function runExport({
   return await write(file);
 }
 
-/** It checks the output first, since a snapshot may take minutes. */
+/** Checks the output at once, since a snapshot may take minutes, and returns the function that writes to it. */
 async function openOutput({ format, to = '' }: Call['options']): Promise<(file: SnapshotFile) => Promise<Exported>> {
   if (format === 'mysql') {
     if (!/^[\w-]{1,64}$/.test(to))

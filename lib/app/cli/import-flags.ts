@@ -29,7 +29,7 @@ const SPELLINGS: Record<Fix['option'], (fix: Fix) => string> = {
 /** The flags that say how a file is read. */
 export function addReadingFlags(command: Command): Command {
   const byField = (example: string) => pairs(/^(\w+)=(.*)$/s, example);
-  // A cell's text may hold "=", and how it counts does not.
+  // Split at the last "=", since a cell's text may hold one and its meaning never does.
   const byText = (example: string) => pairs(/^(.*)=(\w+)$/s, example);
   return command
     .option('--as <kind>', 'customers, orders or events (default: from the header)')
@@ -67,7 +67,7 @@ export function addReadingFlags(command: Command): Command {
     .option('--as-of <date>', 'when the file was exported, so that it overrules what is older');
 }
 
-/** From the flags as Commander names them. */
+/** Turns the flags, as Commander names them, into an import's options. */
 export function readFlags(flags: object): ImportOptions {
   const named = Object.entries(flags).map(([flag, value]) => [
     Object.keys(FLAGS).find((option) => FLAGS[option] === flag) ?? flag.replace(/[A-Z]/g, '_$&').toLowerCase(),
@@ -82,13 +82,13 @@ export function readFlags(flags: object): ImportOptions {
   throw new TributaryError('invalid_option', sentences.join('\n'));
 }
 
-/** A message, and after it the flags that may mend what it tells of. */
+/** A message, followed by the flags that may mend the problem. */
 export function withFlags(message: string, fixes: Fix[] = []): string {
   const flags = fixes.map((fix) => `${flagOf(fix.option)} ${SPELLINGS[fix.option](fix)}`);
   return flags.length > 0 ? `${message} Add ${flags.join(', or ')}` : message;
 }
 
-/** Throws the error again, as the command tells it. */
+/** Rethrows an error. A refusal gains the flags that may mend it, and the cells at fault. */
 export function throwWithFlags(error: unknown): never {
   if (!(error instanceof FileRefusal)) throw error;
   const cells = error.cells.map((cell) => `  ${printable(cell)}`);

@@ -12,7 +12,10 @@ import { putFile } from './upload.ts';
 const FIRST_ANSWER_MS = 30_000;
 const LONGEST_WAIT_MS = 3 * 60_000;
 
-/** Has the stack try a dry run's sample. A dry run needs no stack, so whatever goes wrong is only reported. */
+/**
+ * Asks the stack to compare a dry run's sample with its tables. A dry run needs no stack, so a failure is only
+ * reported.
+ */
 export function compareByApi({ url }: Target, api: Client): Compare {
   if (!url) return async () => ({ not_compared: 'No stack is running.' });
   return (sample) => trySample(api, sample).catch((error) => ({ not_compared: describeError(error) }));
@@ -37,7 +40,7 @@ async function trySample(api: Client, sample: Sample): Promise<Comparison> {
     }
     throw new TributaryError('timed_out', 'The stack took too long over it.');
   } finally {
-    // If this fails, it expires.
+    // A trial that cannot be deleted expires by itself.
     await api('DELETE /import-trials/{id}', { params }).catch(() => {});
   }
 }

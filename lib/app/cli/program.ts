@@ -34,7 +34,7 @@ export const GROUPS: Record<string, () => Promise<(program: Command) => void>> =
   'alerts report': async () => (await import('./commands/alerts.ts')).addAlertCommands,
 };
 
-/** With the group of the command `wanted` alone, or with every command if that is none of them. */
+/** Builds the program with only the group of the `wanted` command, or with every group if there is no such command. */
 export async function buildProgram(wanted = ''): Promise<Command> {
   const program = new Command('tributary')
     .description('A customer data platform that runs in your own AWS account.')
@@ -45,7 +45,7 @@ export async function buildProgram(wanted = ''): Promise<Command> {
     .showHelpAfterError('Add --help for the options.');
 
   const own = Object.entries(GROUPS).find(([names]) => names.split(' ').includes(wanted))?.[1];
-  // Not beside a command, as `tributary sls --version` is the framework's.
+  // `--version` is offered only without a command, since in `tributary sls --version` it belongs to the framework.
   if (!own)
     program.version(VERSION, '-v, --version', 'show the release of this command; "status" shows the deployed one');
   for (const load of own ? [own] : Object.values(GROUPS)) (await load())(program);

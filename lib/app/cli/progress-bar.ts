@@ -3,12 +3,12 @@ const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
 export interface ProgressBar extends Disposable {
-  /** With no `total` it only counts. */
+  /** Shows progress as a bar, or with no `total` as a count. */
   show(stage: string, done: number, total?: number): void;
   say(text: string): void;
 }
 
-/** Draws on a terminal, and nowhere else. Disposing of it clears the line. */
+/** Opens a bar that draws only on a terminal. Disposing of the bar clears its line. */
 export function openProgressBar(unit: string, terminal = process.stderr): ProgressBar {
   let drawnAt = Number.NEGATIVE_INFINITY;
   const say = (text: string): void => void (terminal.isTTY && terminal.write(`${CLEAR_LINE}${text}`));

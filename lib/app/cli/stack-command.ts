@@ -4,6 +4,7 @@ import { chooseTenant, clientOf, findTarget, type Target } from '../client/targe
 import type { Client } from '../client/typed.ts';
 import { printable } from './print.ts';
 
+/** What a command that talks to a stack is run with. */
 export interface Call {
   target: Target;
   tenant: string;

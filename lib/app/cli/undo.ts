@@ -3,7 +3,7 @@ import type { RunState } from '../../pipeline/undo/runs.ts';
 import { counted, printable } from './print.ts';
 import type { Call } from './stack-command.ts';
 
-/** The plan from before, with the state that it has led to. */
+/** An undo's plan, as it was read beforehand, with the state that the undo has reached. */
 export type Undoing<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolean; withdraw_opt_outs: boolean };
 
 export const WITHDRAW_FLAG = ['--withdraw-opt-outs', 'also withdraw each no to marketing that it brought'] as const;
@@ -22,13 +22,13 @@ export async function undoRun<Plan extends UndoPlan>(
   const plan = await readPlan();
   if (asked.dry_run) return { ...plan, ...asked };
   let state = await request({ withdraw_opt_outs: asked.withdraw_opt_outs });
-  // It is in the journal by now, so a flush that fails only delays it.
+  // The undo is in the journal by now, so a flush that fails only delays it.
   if (target.local) state = await api('POST /flush').then(readPlan, () => state);
   const { effects, opt_outs, restores } = plan;
   return { ...plan, ...state, effects, opt_outs, restores, ...asked };
 }
 
-/** `list` is the command that shows how far it has come. */
+/** Describes an undo. `list` is the command that shows its progress. */
 export function undoText(
   { effects, opt_outs, restores, undo, dry_run, withdraw_opt_outs }: Undoing,
   name: string,

@@ -25,7 +25,7 @@ export function apiSink(api: Client): Sink {
 export async function putFile(signed: Presigned, path: string): Promise<void> {
   for (let attempt = 0; ; attempt++) {
     const outcome = await put(signed, path).catch(({ code }: NodeJS.ErrnoException) => code ?? 'no answer');
-    // If it is there already, an earlier attempt got through and its answer did not.
+    // If the object is there already, an earlier attempt got through and its answer was lost.
     if (outcome === 200 || outcome === IS_THERE_ALREADY) return;
     const wait = WAITS_MS[attempt];
     if (!wait) throw new TributaryError('upload_failed', `S3 did not take a file (${outcome}). Run this again.`);

@@ -21,7 +21,7 @@ export async function signWebhook(
 ): Promise<() => Promise<{ id?: string }>> {
   const { tenant, source, topic } = sender;
   const settings = await sourceOf(target, sender);
-  // Under a text type, API Gateway would change any other bytes.
+  // Under a text type, API Gateway would corrupt bytes that are not UTF-8.
   const type = isUtf8(body) ? 'application/json' : 'application/octet-stream';
   const headers = { 'content-type': type, ...(await headersFor(target, settings, topic, body)) };
   const path = isWebhook(settings)
@@ -58,7 +58,7 @@ async function headersFor(
   return { authorization: `Basic ${Buffer.from(`${key}:`).toString('base64')}` };
 }
 
-/** The first that can be read, since any one of them may sign. */
+/** The first secret that can be read, since any of a source's secrets may sign. */
 function firstSecret(target: Target, [reference = '', ...others]: string[] = []): Promise<string> {
   const read = readSecret(reference, target.local?.environment);
   return others.length > 0 ? read.catch(() => firstSecret(target, others)) : read;

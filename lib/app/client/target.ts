@@ -33,7 +33,7 @@ export async function findTarget(): Promise<Target> {
   return { url, token, local };
 }
 
-/** What the target runs with, as far as can be told from here. */
+/** The target's configuration: a local stack's own, or for a deployed stack, the tributary.yml on this machine. */
 export async function projectOf({ local }: Target): Promise<Project> {
   const bundle = local?.environment.TRIBUTARY_BUNDLE;
   if (bundle) return JSON.parse(readFileSync(bundle, 'utf8'));
@@ -73,7 +73,7 @@ export function clientOf(target: Target, tenant: string): Client {
   };
 }
 
-/** Not fetch, which gives up on an answer after five minutes: a local flush can take longer. */
+/** Makes a JSON request. `fetch` would give up on an answer after five minutes, and a local flush can take longer. */
 export async function call<Answer>(
   url: string,
   method: string,

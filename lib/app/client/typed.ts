@@ -35,7 +35,7 @@ export type InputArgument<Name extends RouteName, More = unknown> =
 
 export type Client = <Name extends RouteName>(name: Name, ...input: InputArgument<Name>) => Promise<Answer<Name>>;
 
-/** The input of whichever route. */
+/** The input of any route, for code that handles them all. */
 export interface AnyInput {
   params?: Record<string, string | number>;
   query?: Record<string, QueryValue>;

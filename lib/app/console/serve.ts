@@ -15,7 +15,10 @@ const FILES: Record<string, [name: string, type: string]> = {
   '/console/icon.svg': ['icon.svg', 'image/svg+xml'],
 };
 
-/** One of the console's files, if the path is of one. Uploads and exports go straight to the bucket at `bucketUrl`. */
+/**
+ * Serves the console's file at this path, if there is one. The page may connect to `bucketUrl`, for uploads and
+ * exports.
+ */
 export async function serveConsole(
   path: string,
   asked: Record<string, string | undefined>,

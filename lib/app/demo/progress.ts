@@ -7,7 +7,7 @@ const USUAL_PEOPLE = 2500;
 
 const progressShape = z.object({
   v: z.literal(1),
-  /** With `people`, all that the shop is made from, so that a later start makes the same one. */
+  /** This time and `people` are all that the shop is made from, so a later start makes the same shop. */
   started_at: z.iso.datetime(),
   people: z.int().positive(),
   steps_done: z.int().nonnegative(),
@@ -40,7 +40,7 @@ export function readProgress(dataDir: string, people: number | undefined, now: D
   return kept;
 }
 
-/** By renaming, so that a kill leaves the old file or the new. */
+/** Saves by renaming a new file into place, so that a kill leaves the old file or the new. */
 export function saveProgress(dataDir: string, progress: Progress): void {
   const file = fileIn(dataDir);
   writeFileSync(`${file}.new`, JSON.stringify(progress));

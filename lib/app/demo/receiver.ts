@@ -7,7 +7,7 @@ import { DEAD_DOMAIN } from './shop/people.ts';
 export interface DemoDelivery {
   id: string;
   type: string;
-  /** A test of the destination has neither. */
+  /** A test of the destination has neither a segment nor profiles. */
   data: { segment?: string; profiles?: Pick<Profile, 'traits'>[] };
 }
 

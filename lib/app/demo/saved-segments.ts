@@ -1,4 +1,4 @@
-/** Saved through the API, as a marketer's would be, so that unlike those of tributary.yml they can be edited there. */
+/** Segments that are saved through the API, as a marketer's would be, so that they can be edited in the console. */
 export const SAVED_SEGMENTS = [
   {
     name: 'tasting_guests',

@@ -8,7 +8,7 @@ import type { Project, Tenant } from '../project/schema.ts';
 
 export const DEMO_TENANT = 'demo';
 
-// Known to all, so that the samples in events/ can use them. A deploy never uses these defaults.
+// These secrets are public, so that the samples in events/ can use them. A deploy never uses these defaults.
 const KNOWN_SECRETS = {
   DEMO_SHOPIFY_SECRET: 'demo-shopify-secret',
   DEMO_STRIPE_SECRET: 'whsec_demo',
@@ -46,12 +46,14 @@ export function loadWithDemo(file: string, salesforceUrl: string): Project {
   return { ...project, tenants: { ...project.tenants, [DEMO_TENANT]: combined } };
 }
 
-/** `over` has its defaults filled in, and those must not win. */
+/** Lays over `under` only the settings of `over` that were `written`, since its filled-in defaults must not win. */
 function layOver<Settings extends object>(under: Settings, over: Settings, written: object = {}): Settings {
   return { ...under, ...Object.fromEntries(Object.entries(over).filter(([setting]) => setting in written)) };
 }
 
-/** Values for the variables that the demo tenant names. Made-up ones are kept, so that a restart has the same token. */
+/**
+ * Values for the variables that the demo tenant names. Random values are stored, so that a restart has the same token.
+ */
 export function demoSecrets(dataDir: string): Record<string, string> {
   const file = join(dataDir, 'demo-secrets.json');
   const kept = existsSync(file) && readFileSync(file, 'utf8');

@@ -6,7 +6,10 @@ import { fill } from './template.ts';
 
 const ALARM = 'AWS::CloudWatch::Alarm';
 
-/** One occurrence sets it off. It clears only after an hour without any, so faults that come and go are one message. */
+/**
+ * An alarm's usual settings. One occurrence sets it off, and it clears only after an hour without any, so a fault that
+ * comes and goes sends one message.
+ */
 const USUAL = {
   AlarmActions: [{ Ref: 'AlertTopic' }],
   Statistic: 'Sum',
@@ -41,7 +44,7 @@ export function addAlarms({ functions, resources: { Resources } }: Service, proj
   }
 }
 
-/** The copies of an alarm that `copyFor` makes share a row. */
+/** The name of an alarm's row in the runbook. The copies that `copyFor` makes share a row. */
 function rowOf(logicalId: string): string {
   return logicalId.replace(/[0-9a-f]{10}(?=[A-Z])|Alarm$/g, '');
 }
@@ -71,7 +74,10 @@ function functionAlarms(name: string, definition: FunctionDefinition, stage: str
   };
 }
 
-/** For a function that runs at a rate. One run may be missed, and Lambda counts a run only when it has ended. */
+/**
+ * The alarm for a scheduled function that has stopped running. It allows for one missed run, and for Lambda counting a
+ * run only when it has ended.
+ */
 function silenceAlarm(name: string, { events = [], timeout }: FunctionDefinition): object | undefined {
   const rates = events.flatMap(({ schedule = '' }) => {
     // The framework makes a rate into a list.

@@ -69,7 +69,7 @@ export async function buildArtifacts(root: string, service: Packaging): Promise<
   }
 }
 
-/** Sorted, and with forward slashes on any system. */
+/** The files that match the patterns, sorted, and with forward slashes on any system. */
 function filesMatching(root: string, patterns: string[]): string[] {
   const { wanted = [], unwanted = [] } = Object.groupBy(patterns, (one) => (one[0] === '!' ? 'unwanted' : 'wanted'));
   return globSync(wanted, { cwd: root, exclude: unwanted.map((pattern) => pattern.slice(1)) })

@@ -9,7 +9,10 @@ export function auroraVersionIn(template: Template | undefined): string | undefi
   return template?.Resources?.DatabaseCluster?.Properties?.EngineVersion as string | undefined;
 }
 
-/** Regions differ in the versions that they offer, and each is withdrawn in time. */
+/**
+ * The version from `--param`, or the default. Regions differ in the versions that they offer, and each is withdrawn in
+ * time.
+ */
 export function askedAuroraVersion({ custom }: Pick<Service, 'custom'>): string {
   const version = String(custom?.auroraVersion || DEFAULT_AURORA_VERSION);
   if (/^\d+\.\d+$/.test(version)) return version;

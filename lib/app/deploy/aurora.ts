@@ -25,7 +25,7 @@ export function auroraResources(): Resources {
   return { ...read('network.yml'), ...read('aurora.yml') };
 }
 
-/** What a function that uses the cluster gains. */
+/** The settings that a function needs in order to use the cluster. */
 export function auroraSettings({
   environment,
 }: Pick<FunctionDefinition, 'environment'>): Pick<FunctionDefinition, 'vpc' | 'environment'> {
@@ -44,7 +44,7 @@ export function auroraSettings({
 
 export const READ_PASSWORD: Statement = { Action: ['secretsmanager:GetSecretValue'], Resource: PASSWORD };
 
-/** Lambda itself needs these to join the VPC and to leave it, and accepts them on no narrower resource. */
+/** Lambda itself needs these rights to join the VPC and to leave it, and accepts them on no narrower resource. */
 const USE_NETWORK: Statement = {
   Action: [
     'ec2:CreateNetworkInterface',
@@ -66,7 +66,7 @@ export function startFromSnapshot(template: Template, snapshot: string): void {
     throw new TributaryError('no_cluster', '--param databaseSnapshot is for Aurora. Leave out that or database.url.');
   if (!/^[a-zA-Z][\w:.-]*$/.test(snapshot))
     throw new TributaryError('bad_snapshot', "--param databaseSnapshot must be a cluster snapshot's name or ARN.");
-  // These come from the snapshot, and may not be given beside it.
+  // These properties come from the snapshot, and may not be given beside it.
   const { DatabaseName: _, MasterUsername: __, StorageEncrypted: ___, ...others } = cluster.Properties ?? {};
   cluster.Properties = { ...others, SnapshotIdentifier: snapshot };
   template.Outputs = { ...template.Outputs, DatabaseSnapshot: { Value: snapshot } };
@@ -79,8 +79,8 @@ export function snapshotIn(template: Template): string | undefined {
 }
 
 /**
- * For the one deploy that deletes the VPC. Lambda removes a function's network interfaces in that function's role, and
- * while any is left the subnets cannot be deleted.
+ * Takes the functions out of the VPC, in the deploy that deletes it. They keep the right to remove network interfaces,
+ * since Lambda does that in each function's role, and the subnets cannot be deleted while any is left.
  */
 export function leaveNetwork({ Resources = {} }: Template): void {
   for (const { Type, Properties } of Object.values(Resources)) {

@@ -4,7 +4,7 @@ import { type Addition, type Statement, together } from './template.ts';
 
 const Action = ['bedrock:InvokeModel'];
 
-/** A model's id begins with its maker, and that of a cross-region inference profile with one of these. */
+/** The prefixes of a cross-region inference profile's id. A plain model's id begins with its maker instead. */
 const GEOGRAPHY = /^(global|us|us-gov|eu|apac|au|ca|in|jp|kr)\./;
 
 /** Lets `api` call the models that tenants name, and no other. */

@@ -3,7 +3,10 @@ import type { CaptureSettings } from '../../sources/capture-settings.ts';
 import type { Project } from '../project/schema.ts';
 import { type Addition, copyFor, fill, type Piece, together } from './template.ts';
 
-/** A trigger's consumer group is its own id, which is not known before its role is. Naming a group would replace it. */
+/**
+ * Matches a trigger's consumer group, which is the trigger's own id and so is unknown when its role is made. Giving the
+ * group a name would replace the trigger.
+ */
 const ANY_UUID = '????????-????-????-????-????????????';
 
 /** The triggers of `capture`, and what its role needs for them. */
@@ -79,7 +82,10 @@ function partnerTriggers(buses: string[]): Piece[] {
   ];
 }
 
-/** A trigger that is made elsewhere still polls in this role. */
+/**
+ * Drops the resources of a trigger that is made elsewhere, but keeps its rights, since it still polls in this
+ * function's role.
+ */
 function ifWanted({ trigger }: { trigger: boolean }, piece: Piece): Piece {
   return trigger ? piece : { ...piece, Resources: {} };
 }

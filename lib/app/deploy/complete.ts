@@ -60,6 +60,6 @@ export function completeService(service: Service, project: Project, stage: strin
   }
   keepAwake(service);
   addAlarms(service, project, stage);
-  // After the alarms, which go by the rates.
+  // Schedules are spread after the alarms are added, since the alarms are worked out from the rates that this replaces.
   spreadSchedules(service, limits.concurrency);
 }

@@ -38,7 +38,7 @@ function taskOf(settings: DmsSettings, task: DmsTask): Piece {
     }),
   };
   const target = targetOf(settings, task);
-  // The task's role is in the same file as some of its statements.
+  // task.yml holds both the role and some of its statements, so it is filled twice: first to gather the statements.
   const { Statements } = together([fill('dms/task.yml', parameters), target]);
   const allowed = Statements.map((statement) => ({ Effect: 'Allow', ...statement }));
   return together([fill('dms/task.yml', { ...parameters, Statements: allowed }), target]);
@@ -55,7 +55,9 @@ function targetOf({ kinesis, kafka }: DmsSettings, task: DmsTask): Piece {
   });
 }
 
-/** `explicit`, because `include` would read the underscore in a name as a wildcard. */
+/**
+ * The rule that selects a table. Its action is `explicit`, because `include` would read an underscore as a wildcard.
+ */
 function selectionRule(name: string, index: number): object {
   const [, schema = 'public', table] = /^(?:([^.]+)\.)?(.*)$/s.exec(name) ?? [];
   return {

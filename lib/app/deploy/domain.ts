@@ -1,10 +1,13 @@
 import type { Template } from './limits.ts';
 import { copyFor, fill } from './template.ts';
 
-/** A name as a template or a stack has it. The outputs say all this, so that a later deploy can read it back. */
+/**
+ * A domain name as a template or a stack has it. Every field is also an output, so that a later deploy can read it
+ * back.
+ */
 export interface ServedDomain {
   name: string;
-  /** Absent if the stack makes its own. */
+  /** The certificate's ARN. Absent if the stack makes its own certificate. */
   certificate?: string;
   /** The Route 53 zone in which the stack keeps the records. Absent if DNS is kept elsewhere. */
   zone?: string;
@@ -35,7 +38,7 @@ export function serveDomain(template: Template, { name, certificate, zone }: Ser
   };
 }
 
-/** `outputs` are the values of a template's or a stack's, by their keys. */
+/** Reads the domains from the outputs of a template or a stack, given by key. */
 export function domainsIn(outputs: Record<string, unknown>): ServedDomain[] {
   return Object.keys(outputs).flatMap((key) => {
     const id = /^(Domain[0-9a-f]{10})Name$/.exec(key)?.[1];

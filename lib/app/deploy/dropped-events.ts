@@ -2,7 +2,7 @@ import type { Service } from '../service/service.ts';
 
 const QUEUE = 'EventsDeadLetterQueue';
 
-/** EventBridge and Lambda put an event that they give up on in one queue, so that one alarm sees them all. */
+/** Has EventBridge and Lambda put every event that they give up on in one queue, so that one alarm sees them all. */
 export function keepDroppedEvents({ functions }: Service): void {
   const arn = (): object => ({ 'Fn::GetAtt': [QUEUE, 'Arn'] });
   for (const definition of Object.values(functions)) {

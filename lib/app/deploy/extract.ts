@@ -8,7 +8,7 @@ import { auroraSettings, READ_PASSWORD } from './aurora.ts';
 import { arn, policy, secretStatements, statementsFor } from './roles.ts';
 import { type Addition, copyFor, fill, type Piece, type Statement, together } from './template.ts';
 
-/** The sources' schedules and tasks, and what `extract` needs to start those. Nothing, if no source needs it. */
+/** The sources' schedules and tasks, and what `extract` needs to start the tasks. Empty if no source has either. */
 export function extractAddition(project: Project, resources: Resources, stage: string): Addition {
   const sources = extractables(project);
   const schedules = sources.flatMap(({ tenant, source, schedule: Expression }) => {

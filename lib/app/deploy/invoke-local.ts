@@ -49,7 +49,10 @@ export function findUserFiles(options: InvokeOptions, folder: string, warn: (mes
   }
 }
 
-/** Signed on each use, so that a sample holds no secret, follows a change of secret, and is never too old. */
+/**
+ * Signs a sample request on each use, so that the sample holds no secret, follows a change of secret, and is never too
+ * old.
+ */
 export async function signSample(options: InvokeOptions, local: LocalStack): Promise<void> {
   const { sign_as, ...event } = (options.data ?? {}) as SampleRequest;
   if (!sign_as) return;

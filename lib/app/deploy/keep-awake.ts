@@ -2,8 +2,8 @@ import { KEEP_AWAKE } from '../../platform/aws/keep-awake.ts';
 import type { Service } from '../service/service.ts';
 
 /**
- * Lambda makes a function in a VPC inactive after 14 idle days, and its next call fails. So each that no schedule calls
- * is called daily. They take turns, since all at once could use up a small concurrency quota.
+ * Lambda makes a function in a VPC inactive after 14 idle days, and its next call fails. So every such function without
+ * a schedule is called daily. The calls are an hour apart, since all at once could use up a small concurrency quota.
  */
 export function keepAwake({ functions }: Service): void {
   const idle = Object.values(functions).filter(

@@ -9,13 +9,16 @@ export interface Limits {
   requestBurst: number;
 }
 
-/** As it is packaged, or as CloudFormation gives it back. */
+/** A CloudFormation template, as it is packaged or as CloudFormation gives it back. */
 export interface Template {
   Resources?: Resources;
   Outputs?: Record<string, { Value: unknown }>;
 }
 
-/** Valid on any account: a new one may run ten invocations, and in some regions API Gateway's burst is 1,250. */
+/**
+ * Limits that any account allows: a new account may run ten invocations, and in some regions API Gateway's burst is
+ * 1,250.
+ */
 export const SAFE_LIMITS: Limits = { concurrency: 10, requestsPerSecond: 1000, requestBurst: 1250 };
 
 /** The limits that were given with `--param`. */
@@ -48,7 +51,7 @@ export function applyLimits(service: Service, { concurrency, requestsPerSecond, 
   };
 }
 
-/** What a template was made for. One of release 0.1.0 has no concurrency. */
+/** The limits that a template was made for. A template of release 0.1.0 has no concurrency. */
 export function limitsIn(template: Template | undefined): Partial<Limits> {
   const route = template?.Resources?.HttpApiStage?.Properties?.DefaultRouteSettings as
     | Record<string, unknown>

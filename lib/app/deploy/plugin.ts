@@ -131,7 +131,7 @@ function orderDeploy({ service }: Serverless): void {
   if (template) addDeploySteps(template.Resources, new Date());
 }
 
-/** Only a whole deploy looks at the account. It does so first, since packaging takes a minute. */
+/** Checks the account before packaging, which takes a minute. Only a deploy of the whole stack does so. */
 async function beginDeploy(serverless: Serverless, options: Options, log: Log): Promise<Begun | undefined> {
   if (serverless.processedInput.commands.join(' ') !== 'deploy' || options.function) return undefined;
   // Loaded on use, with a client for each service that is asked.
@@ -139,7 +139,7 @@ async function beginDeploy(serverless: Serverless, options: Options, log: Log): 
   const { settlementOf } = await import('./account/settle.ts');
   const place = { ...(await stackOf(serverless)), project: loadProject(configFile()), variables: process.env };
   const limits = await approveDeploy(place, serverless.service, options, log);
-  // Not even `checks=warn` can do without these.
+  // The `env:` secrets must be set, even with `checks=warn`.
   requireVariables(configFile(), place.project, process.env);
   // A copy, since the framework puts a package's own parameters in place of those given now.
   const settlement = settlementOf(place, { ...serverless.service.custom }, log);
@@ -174,7 +174,7 @@ async function stackOf(serverless: Serverless): Promise<Pick<DeployTarget, 'aws'
   };
 }
 
-/** With no project, since a stack can be read or removed whatever state tributary.yml is in. */
+/** Opens the account with an empty project, since a stack can be read or removed whatever state tributary.yml is in. */
 async function visitStack(serverless: Serverless): Promise<Account> {
   const { visit } = await import('./account/account.ts');
   const project = { api: { tokens: [] }, tenants: {} };

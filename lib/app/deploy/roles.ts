@@ -29,7 +29,7 @@ export function statementsFor(
       );
     return {
       Action: actions.map((action) => `${service}:${action}`),
-      // A topic has no Arn attribute. Its Ref is that.
+      // A topic has no Arn attribute, but its Ref is its ARN.
       Resource:
         service === 'sns' ? { Ref: logicalId } : { 'Fn::Sub': `\${${logicalId}.Arn}${target.slice(logicalId.length)}` },
     };

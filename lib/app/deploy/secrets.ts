@@ -31,7 +31,10 @@ export function judgeSecret(value: string): Omit<Finding, 'subject'> {
     : { status: 'warning', message: 'It starts or ends with a space or a line break, which counts. Set it again.' };
 }
 
-/** Writes those that have changed, and notes in `replaced` what each held before, if that can be read. */
+/**
+ * Copies to SSM the `env:` secrets that have changed, and notes in `replaced` what each held before, if that can be
+ * read.
+ */
 export async function copySecrets(
   ssm: SSMClient,
   project: Project,
@@ -51,7 +54,7 @@ export async function copySecrets(
   }
 }
 
-/** `ssm` should retry, since the account's other callers share its rate. */
+/** Writes a secret. Give a client that retries, since the account's other callers share SSM's rate. */
 export async function writeSecret(ssm: SSMClient, Name: string, Value: string): Promise<void> {
   // This tier is the free one up to 4 KB, and the advanced one past that.
   const settings = { Type: 'SecureString', Overwrite: true, Tier: 'Intelligent-Tiering' } as const;
@@ -62,8 +65,9 @@ export async function writeSecret(ssm: SSMClient, Name: string, Value: string): 
 }
 
 /**
- * The references under `api`, `database`, or every tenant's `sources`, `enrichment`, `destinations` or `alerts`. Two
- * kinds are apart from `sources`: those of a source's `api` are `providers`, and a tap's belong to its task alone.
+ * The secret references under `api`, `database`, or every tenant's `sources`, `enrichment`, `destinations` or `alerts`.
+ * Two kinds do not count under `sources`: the secrets of a source's `api` are `providers`, and a tap's secrets belong
+ * to its task alone.
  */
 export function secretsUnder(project: Project, part: string): string[] {
   const uses = secretsIn(projectSchema, project).filter(({ path }) => partOf(path) === part);

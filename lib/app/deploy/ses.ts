@@ -3,7 +3,9 @@ import type { Project } from '../project/schema.ts';
 import { arn } from './roles.ts';
 import { type Addition, fill, together } from './template.ts';
 
-/** Lets `activate` send email, and brings bounces and complaints to `suppress`. Nothing, with no SES destination. */
+/**
+ * Lets `activate` send email, and brings bounces and complaints to `suppress`. Empty if there is no SES destination.
+ */
 export function emailAdditions({ tenants }: Project, publicUrl?: string): Record<'activate' | 'suppress', Addition> {
   const destinations = Object.values(tenants).flatMap((tenant) => Object.values(tenant.destinations));
   if (!destinations.some(({ type }) => type === 'ses')) return { activate: together([]), suppress: together([]) };

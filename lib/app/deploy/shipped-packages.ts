@@ -16,7 +16,7 @@ export function gatherShippedPackages(root: string, { functions }: Pick<Service,
   }
 }
 
-/** The folder from which code in `root` would load it. */
+/** The folder from which code in `root` would load the package. */
 export function findPackage(root: string, name: string): string | undefined {
   const folders = createRequire(join(root, 'package.json')).resolve.paths(name) ?? [];
   return folders.map((folder) => join(folder, name)).find((folder) => existsSync(folder));

@@ -3,7 +3,7 @@ import type { Project } from '../project/schema.ts';
 import { arn } from './roles.ts';
 import { type Addition, fill, together } from './template.ts';
 
-/** The Glue job, and what `rebuild` needs to run it. Nothing, if no tenant has `spark` settings. */
+/** The Glue job, and what `rebuild` needs to run it. Empty if no tenant has `spark` settings. */
 export function sparkAddition({ tenants }: Project, stage: string): Addition {
   if (!Object.values(tenants).some(({ spark }) => spark)) return together([]);
   const JobName = `tributary-${stage}-models`;

@@ -2,21 +2,25 @@ import type { DeployStep } from '../../operations/upkeep/deploy-step.ts';
 import type { Resources } from '../service/service.ts';
 import { AURORA_READY } from './aurora.ts';
 
-// Each deploy has two steps of its own, under new logical ids, so CloudFormation only ever creates and deletes them. A
-// rollback updates none. It deletes them as it cleans up, where a failure cannot leave the stack stuck.
+// Each deploy has two steps of its own, under new logical ids, so CloudFormation only ever creates and deletes steps. A
+// rollback therefore updates no step: it deletes them as it cleans up, where a failure cannot leave the stack stuck.
 
 const STEP_TYPE = 'Custom::Migration';
 const MIGRATE = 'MigrateLambdaFunction';
-/** The framework's name for the limits on its retries. */
+/** The framework's logical id for the limits on `migrate`'s retries. */
 const MIGRATE_RETRIES = 'MigrateLambdaEvConf';
-/** Just over the function's `maximumEventAge` and `timeout`, so it has ended when CloudFormation gives up. */
+/**
+ * Just over `migrate`'s `maximumEventAge` plus its `timeout`, so that the function has ended when CloudFormation gives
+ * up.
+ */
 const TIMEOUT_SECONDS = 1260;
 
 const RUNS_CODE = ['AWS::Lambda::Function', 'AWS::ECS::TaskDefinition', 'AWS::Glue::Job'];
 
 /**
  * Orders the finished template: the database is migrated before any code changes, and the deploy is finished after all
- * else. The steps that it has already are replaced, so a package that is deployed again prepares the database again.
+ * else. Any steps already in the template are replaced, so a package that is deployed again prepares the database
+ * again.
  */
 export function addDeploySteps(resources: Resources, now: Date): void {
   const Deploy = now.toISOString().replace(/\D/g, '');

@@ -15,7 +15,10 @@ export interface Addition extends Piece {
   environment?: Record<string, unknown>;
 }
 
-/** Reads a file of resources/, with a value for each Ref to a parameter. Undefined takes out its property or statement. */
+/**
+ * Reads a file of resources/, and replaces each Ref to a parameter with its value. An undefined value removes the
+ * property or statement that holds the Ref.
+ */
 export function fill(file: string, parameters: Record<string, unknown>): Piece {
   const written = JSON.stringify(parse(readFileSync(assetPath('resources', file), 'utf8')));
   const { Resources, Statements = [] }: Piece = JSON.parse(written, (_key, part) =>
@@ -35,6 +38,7 @@ export function copyFor(name: string, identity: string, { Resources, Statements 
   });
 }
 
+/** Joins additions into one, dropping repeated statements. */
 export function together(pieces: Addition[]): Addition {
   const statements = pieces.flatMap(({ Statements }) => Statements);
   return {

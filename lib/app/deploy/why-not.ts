@@ -1,4 +1,6 @@
-/** By the kind of error alone, since AWS's message may quote a value that it was sent. */
+/**
+ * Says why a call to AWS failed, from the kind of error alone, since AWS's message may quote a value that it was sent.
+ */
 export function whyNot(error: unknown, rights: string): string {
   const { name, code } = error as NodeJS.ErrnoException;
   if (/AccessDenied|AuthorizationError|Unauthorized|NotAuthorized/.test(name))

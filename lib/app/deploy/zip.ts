@@ -2,7 +2,8 @@ import { readFile, stat } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { crc32, deflateRaw } from 'node:zlib';
 
-// Libraries compress a file anew for each archive, and DuckDB's 70 MB go into nine. The format is PKWARE's APPNOTE 4.3.
+// A zip writer that compresses each file once. Libraries compress a file anew for each archive, and DuckDB's 70 MB go
+// into nine. The format is PKWARE's APPNOTE 4.3.
 
 /** A file that is ready for any number of archives. */
 export interface Deflated {
@@ -23,7 +24,7 @@ export async function deflateFile(path: string): Promise<Deflated> {
     bytes: await promisify(deflateRaw)(content, { chunkSize: 2 ** 20 }),
     size: content.length,
     checksum: crc32(content),
-    // Lambda reads them as another user, whatever the umask is here.
+    // Lambda reads the files as another user, so everyone may read them, whatever the umask is here.
     mode: mode & 0o100 ? 0o100755 : 0o100644,
   };
 }

@@ -13,7 +13,7 @@ import { type Samples, samplesFor } from './samples.ts';
 export interface WrittenSamples extends Pick<Samples, 'missing'> {
   tenant: string;
   written: string[];
-  /** How many were there already. */
+  /** How many samples were there already. */
   kept: number;
 }
 
@@ -58,7 +58,7 @@ export function writeSamples(folder: string, named?: string): WrittenSamples {
   return { tenant, written, kept: texts.length - written.length, missing };
 }
 
-/** Returns the names of those that were not there. */
+/** Writes the files that are not in the folder yet, and returns their names. */
 function writeNew(folder: string, files: Record<string, string>): string[] {
   const absent = Object.keys(files).filter((name) => !existsSync(join(folder, name)));
   for (const name of absent) writeFileSync(join(folder, name), `${files[name]}\n`);

@@ -4,7 +4,7 @@ import { isWebhook } from '../../sources/load-webhook.ts';
 import { type SourceSettings, sourceFor } from '../../sources/registry.ts';
 import type { Tenant } from '../project/schema.ts';
 
-/** On a sample request, in place of a signature or a write key. `sls invoke local` then adds that. */
+/** Stands in a sample request for its signature or write key, which `sls invoke local` then adds. */
 export interface SignAs {
   tenant: string;
   source: string;
@@ -14,13 +14,13 @@ export interface SignAs {
 export interface Samples {
   /** Events by file name. */
   events: Record<string, object>;
-  /** The functions that have none, with the source that each needs. */
+  /** The functions that have no sample, each with the source that it needs. */
   missing: Record<string, string>;
 }
 
 type Source = [name: string, settings: SourceSettings];
 
-/** These are addressed to a source of one kind. The package's other samples suit any tenant, once they name it. */
+/** The samples that need a source of a certain kind. The package's other samples suit any tenant, once they name it. */
 const FOR_A_SOURCE = ['shopify-order.json', 'track.json', 'capture.json', 'buffer.json'];
 
 const shipped = (file: string): string => readFileSync(assetPath('events', file), 'utf8');
@@ -93,7 +93,10 @@ function captureSample([, settings]: Source): object | undefined {
   };
 }
 
-/** Its message is an order from Shopify, which any other source would quarantine. */
+/**
+ * The sample for `buffer`. Its message is a Shopify order, which any other source would quarantine, so without a shop
+ * it is empty.
+ */
 function bufferSample(tenant: string, shop: Source | undefined): object {
   const [source, settings] = shop ?? [];
   if (settings?.type !== 'shopify') return { Records: [] };

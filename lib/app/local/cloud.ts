@@ -13,7 +13,7 @@ export interface Cloud {
   s3: S3Client;
   sqs: SQSClient;
   queueUrl(name: string): string;
-  /** When each message that is ready, in flight or put off for just a moment was sent. */
+  /** The send times of the queue's messages that are ready, in flight or delayed for just a moment. */
   backlog(queue: string): number[];
   stop(): Promise<void>;
 }
@@ -74,7 +74,7 @@ export function queueArn(name: string): string {
   return `arn:aws:sqs:${REGION}:${ACCOUNT}:${name}`;
 }
 
-/** fauxqs has no authentication, and listens on every interface with no option not to. */
+/** Confines fauxqs to 127.0.0.1. It has no authentication, and listens on every interface with no option not to. */
 async function onLoopback(start: () => Promise<FauxqsServer>): Promise<FauxqsServer> {
   function confine(message: unknown): void {
     const { fastify } = message as { fastify: { listen(options: object): Promise<string> } };
@@ -85,7 +85,10 @@ async function onLoopback(start: () => Promise<FauxqsServer>): Promise<FauxqsSer
   return start().finally(() => unsubscribe('fastify.initialization', confine));
 }
 
-/** Whoever was handling these messages died with the last run. Left alone, they would stay hidden for minutes. */
+/**
+ * Makes in-flight messages visible again. Their handlers died with the last run, and they would stay hidden for
+ * minutes.
+ */
 function releaseMessages(file: string): void {
   if (!existsSync(file)) return;
   using database = new DatabaseSync(file);

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TributaryError } from '../../core/errors.ts';
 import type { Functions } from './functions.ts';
 
-/** Lambda begins with a second too, but goes on to five minutes. */
+/** The waits between retries of a throttled event. Lambda begins with a second too, but goes on to five minutes. */
 const RETRY_MS = { first: 1000, longest: 4000 };
 
-/** An account's quota: an invocation over it is refused at once, whichever function it is for. */
+/** Imposes an account's concurrency quota: an invocation over it is refused at once, whichever function it is for. */
 export function withQuota(functions: Functions, concurrency = Number.POSITIVE_INFINITY): Functions {
   let running = 0;
   return {

@@ -12,7 +12,7 @@ export const FREEZE = 'freeze';
 const LENGTH_BYTES = 4;
 const frozen = new WeakSet<ChildProcess>();
 
-/** For a host that has no invocation. */
+/** Freezes a host that has no invocation running. */
 export function freeze(host: ChildProcess): void {
   if (frozen.has(host)) return;
   frozen.add(host);
@@ -24,7 +24,8 @@ export function sendInvocation(host: ChildProcess, invocation: Invocation): void
   const bytes = serialize(invocation);
   const length = Buffer.alloc(LENGTH_BYTES);
   length.writeUInt32BE(bytes.length);
-  // A write to a process that has just died fails here, and its call fails on the exit.
+  // A write to a process that has just died fails here. That is ignored, since the invocation fails when the exit is
+  // seen.
   if (host.stdin?.listenerCount('error') === 0) host.stdin.on('error', () => {});
   host.stdin?.write(Buffer.concat([length, bytes]));
 }

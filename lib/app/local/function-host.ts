@@ -9,7 +9,7 @@ export interface Invocation {
   id: number;
   name: string;
   handler: string;
-  /** As JSON, and so is the result. */
+  /** The event as JSON text. A reply's result is JSON text too. */
   event: string;
   endsAt: number;
 }
@@ -35,7 +35,9 @@ async function invoke({ id, name, handler, event, endsAt }: Invocation): Promise
   }
 }
 
-/** If the stack is killed, this must not stay behind holding locks. A plain exit would wait for DuckDB's threads. */
+/**
+ * Kills this process, which must not outlive the stack and hold locks. A plain exit would wait for DuckDB's threads.
+ */
 function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
@@ -44,7 +46,7 @@ enableCompileCache(assetPath('node_modules/.cache/tributary/code'));
 process.on('message', async (message: Invocation | typeof FREEZE) => {
   if (message !== FREEZE) return process.send?.(await invoke(message));
   const next = stayFrozen();
-  // It is announced as any other is, so that whatever watches this process sees every invocation.
+  // The invocation is emitted as an ordinary message, so that whatever watches this process sees every invocation.
   return next ? process.emit('message', next, undefined) : die();
 });
 // Ctrl-C reaches the whole process group, but it is for the stack to stop things in order.

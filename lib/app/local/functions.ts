@@ -21,7 +21,8 @@ interface Host {
 
 /**
  * Runs handlers under Lambda's time-outs and payload limit. Those that answer HTTP share one process and the rest
- * another, so a long merge never delays a webhook. A time-out kills the process, as on AWS, and the next call starts one.
+ * another, so a long merge never delays a webhook. A time-out kills the process, as on AWS, and the next call starts a
+ * new one.
  */
 export function startFunctions(
   { functions, routes }: Pick<Wiring, 'functions' | 'routes'>,
@@ -46,7 +47,8 @@ export function startFunctions(
     const host: Host = { child, waiting: new Map() };
     for (const input of [child.stdout, child.stderr]) if (input) createInterface({ input }).on('line', onLog);
     child.on('message', (reply: Reply) => host.waiting.get(reply.id)?.(reply));
-    // A send to a process that has just died fails here, and its call fails on the exit.
+    // A send to a process that has just died fails here. That is ignored, since the invocation fails when the exit is
+    // seen.
     child.on('error', () => {});
     child.on('exit', () => {
       if (hosts.get(isHttp) === host) hosts.delete(isHttp);

@@ -19,12 +19,12 @@ export interface Backend {
 
 interface Reading {
   isHarsh: boolean;
-  /** Each warning is given once. */
+  /** The warnings given so far, since each is given only once. */
   warned: Set<string>;
 }
 
 const GATEWAY_LIMIT = 10 * 2 ** 20;
-/** Of the request line and the headers together. */
+/** The limit on the request line and the headers together, in bytes. */
 const HEAD_LIMIT = 10_240;
 
 /** Does what an API Gateway HTTP API does. It answers 503 until `backend` has something to give. */
@@ -43,7 +43,7 @@ export function gateway(
     } = await answer(request, backend(), reading).catch((error) => {
       if (error instanceof TributaryError && error.code === 'too_large') return tooLarge();
       if (isThrottled(error)) return jsonResponse(503, { message: 'Service Unavailable' });
-      // Once the stack is stopping there is none, and a request that it cut off is no news.
+      // Once the stack is stopping there is no backend, and a request that was cut off needs no report.
       backend()?.onError(error);
       return refusal(500, 'function_failed', 'The request could not be completed. Send it again.');
     });
@@ -96,7 +96,7 @@ async function flush(
   const response = await invoke();
   if (response.statusCode !== 202) return response;
   const isDone = await settle();
-  // Last, so that the alerts tell of what this flush brought in.
+  // The report comes last, so that its alerts tell of what this flush brought in.
   publish('event-bus', busEvent('tributary', 'report.requested', { tenant }));
   await settle();
   if (isDone) return jsonResponse(200, { status: 'done' });

@@ -11,14 +11,19 @@ const TEXT_TYPE = /^(text\/|application\/(json|xml|javascript)\s*(;|$))/i;
 
 export const HOW_TO_ESCAPE = 'Start that name with ~~ and write ~ for each % of its encoding, as in ~~50~25 for "50%".';
 
-/** The path is decoded. Harshly, it is then cut at any "?" and decoded again, and is undefined if either step fails. */
+/**
+ * Decodes a path. In harsh mode it is then cut at any "?" and decoded again, and is undefined if either decoding fails.
+ */
 export function gatewayPath(sent: string, isHarsh: boolean): string | undefined {
   if (!isHarsh) return percentDecoded(sent) ?? sent;
   const once = percentDecoded(sent)?.split('?')[0];
   return once && percentDecoded(once);
 }
 
-/** Content-Encoding may well spare a body, but nobody is known to have tried. */
+/**
+ * Whether a body is read as UTF-8. On AWS, Content-Encoding may well spare a body from that, but nobody is known to
+ * have tried.
+ */
 function isReadAsText({ headers }: IncomingMessage, isHarsh: boolean): boolean {
   return TEXT_TYPE.test(headers['content-type'] ?? '') && (isHarsh || !headers['content-encoding']);
 }
@@ -38,7 +43,7 @@ export interface Routed {
   pathParameters: Record<string, string>;
 }
 
-/** Payload format 2.0. */
+/** The event that an HTTP API sends to a function, in payload format 2.0. */
 export function httpEvent(
   request: IncomingMessage,
   { search, searchParams }: URL,

@@ -4,7 +4,7 @@ import { assetPath } from '../../core/assets.ts';
 
 const isInstalled = assetPath().split(sep).includes('node_modules');
 
-/** For a child process that runs our TypeScript. */
+/** Node's flags for a child process that runs Tributary's TypeScript. */
 export const NODE_FLAGS = ['--import', pathToFileURL(assetPath('bin/strip-types.js')).href];
 
 /** What a user types, in a checkout or in a project that has installed the package. */

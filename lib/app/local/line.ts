@@ -5,8 +5,9 @@ import { slotsIn } from '../../platform/turns/slots.ts';
 import { type BusEvent, busEvent } from './event-bridge.ts';
 
 /**
- * For a flush, which cannot wait for a schedule to wake work whose lock was held by a request, a task or a process that
- * died. Call it only when nothing is running. Says whether anything is in line.
+ * Wakes the work that waits in line for a lock. A flush needs this, since it cannot wait for a schedule when the lock
+ * was held by a request, a task or a process that died. Call it only when nothing is running. Returns whether anything
+ * is in line.
  */
 export async function wakeLine(
   db: Database,
@@ -19,7 +20,7 @@ export async function wakeLine(
     },
   };
   try {
-    // Nothing is on its way, so an event that was sent has been lost.
+    // No event is on its way, so any wake-up that was sent has been lost.
     await db.query('update tributary.waiting_work set woken_at = null where woken_at is not null');
     return (await wakeWaiting({ db, bus, slots: slotsIn(environment) })).length > 0;
   } catch {

@@ -3,8 +3,8 @@ import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { type Project, projectSchema } from '../project/schema.ts';
 
 /**
- * The configuration as the local stack runs it. That never calls AWS, so a secret kept there is read from a variable
- * named after it: `ssm:/acme/shopify` from SSM_ACME_SHOPIFY. Nor does it use the deployed database.
+ * The configuration as the local stack runs it. The local stack never calls AWS, so a secret kept there is read from a
+ * variable named after it: `ssm:/acme/shopify` from SSM_ACME_SHOPIFY. The deployed database is left out too.
  */
 export function localProject({ database: _, ...project }: Project): Project {
   return mapSecrets(projectSchema, project, ({ reference }) =>

@@ -23,7 +23,10 @@ export async function close(server: Server): Promise<void> {
   await once(server, 'close');
 }
 
-/** Undefined when the body is over `limit`. The rest is still read, so that the sender hears the answer. */
+/**
+ * Reads a request's body, or gives undefined if it is over `limit`. The rest is still read, so that the sender hears
+ * the answer.
+ */
 export async function readBody(request: IncomingMessage, limit: number): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let size = 0;

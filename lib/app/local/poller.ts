@@ -24,10 +24,13 @@ type Source = Omit<Consumer, 'target'>;
 type Handler = (event: SQSEvent) => Promise<SQSBatchResponse | undefined>;
 
 const RETRY_SECONDS = 1;
-/** No failed message is hidden for longer. */
+/** The longest that a failed message stays hidden. */
 const LONGEST_DELAY_MS = 960_000;
 
-/** Quick batches go one by one, since the functions share a process. After this long, the next starts beside a slow one. */
+/**
+ * How long to wait for a batch before the next starts beside it. Quick batches go one by one, since functions share a
+ * process.
+ */
 const PATIENCE_MS = 250;
 
 /** Does what Lambda's event source mapping does, until `signal` is aborted. */
@@ -93,7 +96,8 @@ async function deliver(polling: Polling, { queue }: Source, Records: SQSRecord[]
     response = await handle({ Records });
   } catch (error) {
     onError(error);
-    // Sooner than on AWS, since here the cause may be another function, which took the process that they share with it.
+    // Retry sooner than AWS would, since here the cause may be another function that killed the process which they
+    // share.
     return retrySoon(cloud, queue, Records);
   }
   const ids = new Set(response?.batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
@@ -116,7 +120,10 @@ async function retryWhenHurried(
   }
 }
 
-/** The receipt of one that has come back meanwhile is refused, and so changes nothing. */
+/**
+ * Makes messages visible again in a second. If a message has come back meanwhile, its old receipt is refused and
+ * nothing changes.
+ */
 async function retrySoon(cloud: Cloud, queue: string, records: SQSRecord[]): Promise<void> {
   for (const entries of inTens(records)) {
     const Entries = entries.map((entry) => ({ ...entry, VisibilityTimeout: RETRY_SECONDS }));

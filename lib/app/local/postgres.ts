@@ -37,7 +37,8 @@ export async function startPostgres(folder: string): Promise<Postgres> {
     `postgres://tributary:${readFileSync(join(folder, 'password'), 'utf8')}@127.0.0.1:${port}/postgres`;
   const stop = (): Promise<boolean> => succeeds(programs.start('pg_ctl', 'data', ['stop', '--mode=fast'], output));
 
-  // A server outlives a stack that was killed. Its file alone proves nothing: the process id may be another's by now.
+  // Stop any server that has outlived a killed stack. Its pid file alone proves nothing, since the id may be another
+  // process's by now.
   const pidFile = join(folder, 'data/postmaster.pid');
   if (existsSync(pidFile)) {
     const [pid, , , port] = readFileSync(pidFile, 'utf8').split('\n');
@@ -68,7 +69,10 @@ export async function startPostgres(folder: string): Promise<Postgres> {
   throw failure();
 }
 
-/** It builds the cluster under another name, so that a half-made one is never taken for the real thing. */
+/**
+ * Builds the cluster under another name and then renames it, so that a half-made cluster is never taken for the real
+ * thing.
+ */
 async function initialize(programs: PostgresPrograms, folder: string, output: number): Promise<boolean> {
   const draft = `draft-${randomBytes(4).toString('hex')}`;
   writeFileSync(join(folder, 'password'), randomBytes(16).toString('hex'), { mode: 0o600 });
@@ -93,7 +97,7 @@ async function probe(connectionString: string): Promise<'ready' | 'busy' | 'abse
     await client.connect();
     return 'ready';
   } catch (error) {
-    // 57P03: it is starting up or shutting down.
+    // 57P03 means that the server is starting up or shutting down.
     return (error as pg.DatabaseError).code === '57P03' ? 'busy' : 'absent';
   } finally {
     await client.end();

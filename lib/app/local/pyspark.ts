@@ -23,7 +23,7 @@ const LOOPBACK = {
   'spark.driver.bindAddress': '127.0.0.1',
 };
 
-/** Bookkeeping for a UI and for other sessions, of which there are none. */
+/** Turns off the bookkeeping for a UI and for other sessions, of which there are none. */
 const ONE_SESSION = {
   'spark.sql.ui.explainMode': 'simple',
   'spark.sql.artifact.isolation.enabled': false,
@@ -33,7 +33,8 @@ const ONE_SESSION = {
 const SHORT_JOB = {
   // Otherwise each sort and each join clears 64 MB, however few its rows.
   'spark.buffer.pageSize': '2m',
-  // It ends before Java's optimising compiler has paid for itself. The sizes spare Java from growing step by step.
+  // A short job ends before Java's optimising compiler has paid for itself. The sizes spare Java from growing step by
+  // step.
   'spark.driver.extraJavaOptions':
     '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Xms1g -XX:MetaspaceSize=512m',
 };

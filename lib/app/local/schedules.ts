@@ -11,7 +11,10 @@ export interface Timetabled {
   startsAtOnce?: boolean;
 }
 
-/** Timers stand still while a laptop sleeps, and cannot be set for more than 24 days. */
+/**
+ * How often to look at the clock, since timers stand still while a laptop sleeps and cannot be set for more than 24
+ * days.
+ */
 const LOOK_AT_CLOCK_MS = 60_000;
 
 /** The schedules that a deploy would make from tributary.yml. */

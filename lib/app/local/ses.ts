@@ -10,13 +10,13 @@ import type { Wiring } from './wiring.ts';
 
 const ACCOUNT = { SendingEnabled: true, ProductionAccessEnabled: true, SendQuota: { MaxSendRate: 1000 } };
 
-/** As SES's mailbox simulator answers. */
+/** The feedback that the addresses of SES's mailbox simulator cause. */
 const FEEDBACK: Record<string, [type: string, detail: object]> = {
   'bounce@simulator.amazonses.com': ['Email Bounced', { eventType: 'Bounce', bounce: { bounceType: 'Permanent' } }],
   'complaint@simulator.amazonses.com': ['Email Complaint Received', { eventType: 'Complaint', complaint: {} }],
 };
 
-/** What resources/ses.yml adds to a deployed stack. */
+/** Adds to the local wiring what resources/ses.yml adds to a deployed stack. */
 export function wireFeedback({ queues, rules, consumers }: Wiring): void {
   queues.push({ name: 'feedback', settings: {} });
   rules.push({ bus: 'default', pattern: { source: ['aws.ses'] }, target: { queue: 'feedback' } });
@@ -55,7 +55,10 @@ export function sesServer(folder: string, publish: (event: BusEvent) => void): S
   });
 }
 
-/** Left as UTF-8, so that it can be read in an editor as well as in a mail program. */
+/**
+ * Formats an email as a file. The text is left as UTF-8, so that it can be read in an editor as well as in a mail
+ * program.
+ */
 function format(request: SendBulkEmailRequest, entry: BulkEmailEntry, boundary: string): string {
   const { Subject = '', Text, Html } = request.DefaultContent?.Template?.TemplateContent ?? {};
   const data = JSON.parse(entry.ReplacementEmailContent?.ReplacementTemplate?.ReplacementTemplateData ?? '{}');

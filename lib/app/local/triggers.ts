@@ -15,7 +15,7 @@ export interface Triggers {
   publish(bus: string, event: BusEvent): void;
   /** Starts the consumers and the schedules, which must wait for the database to be migrated. */
   consume(): void;
-  /** Waits until there is nothing left to run. Says whether it got there with no function failing for good. */
+  /** Waits until there is nothing left to run. Returns whether it got there with no function failing for good. */
   settle(): Promise<boolean>;
   stop(): void;
 }
@@ -34,7 +34,7 @@ export function startTriggers(
   cloud: Cloud,
   functions: Functions,
   subscribers: Subscriber[],
-  /** Called when nothing is running. Says whether any work that was put off is still in line. */
+  /** Called when nothing is running. Returns whether any work that was put off is still in line. */
   wakeLine: () => Promise<boolean>,
   report: (error: unknown) => void,
 ): Triggers {
@@ -97,7 +97,7 @@ export function startTriggers(
     }
   }
 
-  /** Webhooks that arrive after `since` are not waited for. */
+  /** Whether nothing is running or queued, apart from webhooks that arrived after `since`. */
   function isIdle(since: number): boolean {
     const hasWork = ({ queue }: { queue: string }): boolean =>
       hasEarlier(queue, intake.some((one) => one.queue === queue) ? since : Number.POSITIVE_INFINITY);
@@ -119,7 +119,7 @@ export function startTriggers(
         roundBeganAt = since;
         isDone = false;
         while (!signal.aborted && !isDone && Date.now() < endsAt) {
-          // After a failure, what is in line may never leave it.
+          // After a failure, stop waking the line: the work in it may never finish.
           isDone = isIdle(since) && (counts.failed > failedBefore || !(await wakeLine())) && isIdle(since);
           if (!isDone) await sleep(25);
         }

@@ -34,7 +34,10 @@ export interface Rule {
   target: { function: string } | { queue: string };
 }
 
-/** A laptop runs fewer of the large functions at once than AWS would: as many as Lambda would give this much memory. */
+/**
+ * Limits how many of a queue's batches run at once, to as many as fit in this much of Lambda's memory. A laptop cannot
+ * run as many large functions as AWS would.
+ */
 const MEGABYTES_PER_QUEUE = 8192;
 
 const CLOUDFORMATION_TAGS = ['Ref', 'GetAtt', 'Sub'].map((name) => ({
@@ -132,7 +135,10 @@ function localName(logicalId: string, resources: Resources): string {
   return resources[logicalId]?.Properties?.FifoQueue ? `${name}.fifo` : name;
 }
 
-/** A trigger that the local stack passed over in silence would let the two drift. */
+/**
+ * Refuses a trigger that the local stack cannot run. To ignore it would let the local stack drift from the deployed
+ * one.
+ */
 function known(target: string, event: FunctionEvent): FunctionEvent & { target: string } {
   const [kind = ''] = Object.keys(event);
   return ['httpApi', 'sqs', 'eventBridge', 'schedule'].includes(kind)

@@ -12,7 +12,7 @@ import { tableProblems } from './table-problems.ts';
 
 const PROJECT_CHECKS: ((project: Project) => Problem[])[] = [claimProblems, tokenTenants, domainProblems];
 
-/** The paths of their problems begin inside the tenant. */
+/** Checks of one tenant. The paths in their problems are relative to the tenant. */
 const TENANT_CHECKS: ((tenant: Tenant) => Problem[])[] = [
   namedSegments,
   sourceProblems,

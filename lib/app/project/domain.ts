@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Problem } from '../../core/config/explain.ts';
 import { withShorthand } from '../../core/config/shorthand.ts';
 
-/** Certificate Manager takes no longer name as a certificate's first. */
+/** The longest name that Certificate Manager takes as a certificate's first. */
 const LONGEST_NAME = 64;
 
 const name = z
@@ -29,12 +29,12 @@ const full = z.strictObject({
 
 const one = withShorthand(full, z.string(), (name) => ({ name }));
 
-/** One name or a list of them. Any map counts as one, so that its mistakes are explained. */
+/** A domain, or a list of domains. Any map is taken for a single domain, so that its mistakes are explained. */
 export const domainSettings = withShorthand(z.array(one), z.union([z.string(), z.looseObject({})]), (only) => [only]);
 
 export type Domain = z.output<typeof full>;
 
-/** The first is the one that links and instructions use. */
+/** A stage's domains. Links and instructions use the first. */
 export function domainsOf({ domain = [] }: { domain?: Domain[] }, stage: string): Domain[] {
   return domain.filter((one) => (one.stage ?? stage) === stage);
 }

@@ -12,7 +12,8 @@ function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
     io: 'input',
     target: 'draft-7',
     override({ zodSchema, jsonSchema }) {
-      // Such text meets its pattern only after it has been trimmed or put in lower case.
+      // Drop the pattern of text that is trimmed or put in lower case first, since the text as written need not match
+      // it.
       if (zodSchema._zod.def.checks?.some((check) => check._zod.def.check === 'overwrite')) delete jsonSchema.pattern;
 
       const short = SHORT_FORMS.get(zodSchema);

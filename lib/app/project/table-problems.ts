@@ -30,7 +30,7 @@ export function tableProblems(tenant: Tenant): Problem[] {
   );
 }
 
-/** Undefined where any column may come. */
+/** The columns that a table is known to have, or undefined if it may have any. */
 function knownColumns(name: string, { columns = {} }: Partial<Table>, table: Table | undefined): string[] | undefined {
   if (!table) return name === 'orders' ? [...ORDER_COLUMNS, 'shopify_customer_id', 'stripe_customer_id'] : undefined;
   return Object.keys(columns).length > 0 ? [...table.primary_key, ...Object.keys(table.columns)] : undefined;

@@ -6,8 +6,8 @@ import type { Service } from './service.ts';
 export const AMPLE = 500;
 
 /**
- * Keeps work that can last to half of a low quota: a fifth for `clean`, a fifth for the flow after it and a tenth for long
- * jobs. Reserved concurrency cannot do this, since an account with a quota of 10 may reserve none.
+ * Keeps long-running work to half of a low quota: a fifth for `clean`, a fifth for the flow after it and a tenth for
+ * long jobs. Reserved concurrency cannot do this, since an account with a quota of 10 may reserve none.
  */
 export function fitToQuota(
   { provider, functions, resources }: Service,
@@ -25,7 +25,8 @@ export function fitToQuota(
   const partner = resources.Resources.PartnerTrigger?.Properties;
   if (partner) partner.ScalingConfig = { MaximumConcurrency: capped() };
 
-  // Every merge starts these two. Even with nothing to do, each would take a place for a moment.
+  // Every merge starts `enrich` and `refetch`. Unless a tenant needs them, stop that: even idle, each would use up an
+  // invocation for a moment.
   const settings = Object.values(tenants);
   const isNeeded = {
     enrich: settings.some(({ enrichment }) => httpLookups(enrichment).size > 0),
@@ -40,8 +41,8 @@ export function fitToQuota(
 }
 
 /**
- * A rate counts from when its rule was made, so a stack's schedules all fire together, and are more than a low quota.
- * This gives each that is not for every minute a minute of its own.
+ * A rate counts from when its rule was made, so a stack's schedules all fire together, which is more than a low quota
+ * allows. This gives each schedule a minute of its own, except those that fire every minute.
  */
 export function spreadSchedules({ functions }: Service, concurrency: number): void {
   if (concurrency >= AMPLE) return;

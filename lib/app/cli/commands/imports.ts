@@ -63,7 +63,7 @@ async function runImport(
   const [only = '', another] = fileSourceNames(settings);
   const source = named.source ?? (another ? '' : only);
   const api = clientOf(target, tenant);
-  // This finds a wrong token before a long read does.
+  // Make a cheap call first, so that a wrong token is found before a long read.
   if (!options.dry_run) await api('GET /imports', { query: { limit: 1 } });
 
   // Loaded on use, with all its parsers.
@@ -128,7 +128,7 @@ async function keptOptOuts(
 ): Promise<NonNullable<Outcome['kept_opt_outs']>> {
   const kept = [];
   for (const { id } of replaced) {
-    // The import is stored, so a count that cannot be had is no failure of it.
+    // The import is already stored, so it does not fail just because its opt-outs cannot be counted.
     const plan = await api('GET /imports/{id}/undo', { params: { id } }).catch(() => undefined);
     kept.push({ id, opt_outs: plan?.opt_outs ?? null });
   }

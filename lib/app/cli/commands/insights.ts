@@ -91,7 +91,10 @@ function answerText({ answer, figures, unverified_numbers }: ModelAnswer): strin
   ].join('\n');
 }
 
-/** A file that `segments create` takes. People are shown only on a terminal, so that they do not end up in one. */
+/**
+ * The draft as a file that `segments create` takes. Sample people are shown only on a terminal, so that they do not end
+ * up in a file.
+ */
 function draftText({ description, where, preview }: Draft): string {
   const shown = preview && { ...preview, sample: process.stdout.isTTY ? preview.sample : [] };
   const notes = [

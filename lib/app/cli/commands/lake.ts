@@ -26,7 +26,7 @@ export function addLakeCommands(program: Command): void {
 }
 
 async function publish({ api, target }: Call): Promise<Answer<'GET /lake'>> {
-  // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
+  // Load what was sent a moment ago. Only the local stack can, since only there does a flush wait for its work.
   if (target.local) await api('POST /flush');
   const { correlation_id, since } = await api('POST /lake');
   for (;;) {

@@ -6,7 +6,7 @@ import { type Call, stackCommand } from '../stack-command.ts';
 import { modelsText } from '../text/models.ts';
 
 const POLL_MS = 500;
-/** A little over the function's time-out. */
+/** How long to wait for a fit: a little over the time-out of the `predict` function. */
 const PATIENCE_MS = 16 * 60_000;
 
 export function addPredictionCommands(program: Command): void {
@@ -31,7 +31,7 @@ export function addPredictionCommands(program: Command): void {
 }
 
 async function predict({ api, target, options }: Call): Promise<Answer<'GET /models'>> {
-  // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
+  // Load what was sent a moment ago. Only the local stack can, since only there does a flush wait for its work.
   if (target.local) await api('POST /flush');
   const { correlation_id } = await api('POST /models', {
     body: { as_of: options.asOf, new_clusters: options.newClusters ? true : undefined },

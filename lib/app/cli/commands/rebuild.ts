@@ -32,7 +32,7 @@ export function addRebuildCommands(program: Command): void {
         const [last] = (await api('GET /rebuilds', { query: { limit: 1 } })).rebuilds;
         return api('POST /rebuilds/{id}/cancel', { params: { id: last?.id ?? 0 } });
       }
-      // Only a local flush waits, and so only there does it bring in what was sent a moment ago.
+      // Load what was sent a moment ago. Only the local stack can, since only there does a flush wait for its work.
       if (target.local) await api('POST /flush');
       const rebuild = await follow(call, await (rollback ? api('POST /rollbacks') : api('POST /rebuilds', { body })));
       if (rebuild.status !== 'succeeded') {

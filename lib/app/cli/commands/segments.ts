@@ -161,7 +161,7 @@ export function addSegmentCommands(program: Command): void {
   );
 }
 
-/** What cannot be a name, such as "Big spenders 2026", is taken for the title. */
+/** A new segment's name and title. Text that cannot be a name, such as "Big spenders 2026", is taken for the title. */
 async function called(
   typed: string,
   title: string | undefined,
@@ -178,7 +178,10 @@ async function called(
   };
 }
 
-/** Before a segment that is sent somewhere is changed. A rule that is too slow to count may still be saved. */
+/**
+ * Prints who would enter and leave, before a segment that is sent somewhere is changed. A rule that is too slow to
+ * count may still be saved.
+ */
 async function tellEffects(name: string, { where }: SegmentSettings, api: Client): Promise<void> {
   const { dependents } = await api('GET /segments/{name}', { params: { name } });
   if (dependents.destinations.length === 0) return;
@@ -199,7 +202,10 @@ function defined(command: Command): Command {
     .addOption(new Option('--template <name>', 'in place of a file').choices(Object.keys(TEMPLATES)));
 }
 
-/** A file is checked here too, so that a mistake is given its line. */
+/**
+ * The definition in a file or a template. A file is checked here as well as by the API, so that a mistake is given its
+ * line.
+ */
 function definitionIn(file: string | undefined, template: string | undefined): SegmentSettings {
   if (!file === !template) throw new TributaryError('no_rule', 'Give either a file or --template.');
   if (!file) {

@@ -28,7 +28,7 @@ export function addTargetCommands(program: Command): void {
     .action((options: Options) =>
       target(options).catch((error) => {
         if (!options.json || !(error instanceof TributaryError)) throw error;
-        // Whatever is last on standard output is taken for the state.
+        // The error goes to standard error, since orchestrators take the last line of standard output for the state.
         console.error(JSON.stringify({ error: { code: error.code, message: error.message } }));
         process.exitCode = 1;
       }),

@@ -16,8 +16,9 @@ export interface Commentary {
 const NAMES_SHOWN = 3;
 
 /**
- * Says what happens as it happens, except during the load. Of its many deliveries only those of the story are shown,
- * after it, and what it gets wrong on purpose is left to the accounts and the console.
+ * Reports deliveries and warnings as they happen, except while the demo loads. Of the load's many deliveries, only
+ * those of the story's people are shown, afterwards. The load's deliberate mistakes are left for the accounts and the
+ * console to show.
  */
 export function demoCommentary(tell: Tell, { isLoading }: { isLoading: boolean }): Commentary {
   const heldBack: DemoDelivery[] = [];

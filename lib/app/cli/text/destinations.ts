@@ -42,7 +42,7 @@ export function destinationText(destination: DestinationSummary): string {
   );
 }
 
-/** For a command that was meant to get people sent. It begins with whatever stands in the way of that. */
+/** The text for a command that should get people sent. It begins with whatever stands in the way. */
 export function outlookText(destination: DestinationSummary): string {
   const { obstacle, audiences } = destination;
   const meant = audiences.filter((audience) => audience.status !== 'detached');

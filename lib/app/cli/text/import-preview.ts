@@ -103,7 +103,7 @@ function changesText({ people, orders, events }: Effects): string[] {
     );
 }
 
-/** A column that no row fills is left out. */
+/** A titled table, without the columns that no row fills. */
 function section<Row>(title: string, rows: Row[], columns: Column<Row>[]): string[] {
   if (rows.length === 0) return [];
   const filled = columns.filter(([, cell]) => rows.some(cell));

@@ -7,11 +7,13 @@ import { effectsText, looksText, valuesText } from './import-preview.ts';
 const SHOWN_REJECTS = 20;
 const SHOWN_REPEATS = 5;
 
-/** `loaded` is known once a local stack has been flushed. */
+/** What the `import` command reports. `loaded` is known only once a local stack has been flushed. */
 export type Outcome = Report & {
   id?: string;
   loaded?: { new: number; duplicate: number };
-  /** The replaced imports whose noes still count. `opt_outs` is null for one that is too large to count them. */
+  /**
+   * The replaced imports whose opt-outs still count. `opt_outs` is null for an import that is too large to count them.
+   */
   kept_opt_outs?: { id: string; opt_outs: number | null }[];
 };
 

@@ -49,7 +49,7 @@ function parametersText(parameters: object | null): string {
     .join(', ');
 }
 
-/** The one that the model is judged by. */
+/** The measure of error that a model is judged by. */
 function errorOf({ log_loss, rmse }: Accuracy<unknown>): string {
   return log_loss === undefined ? `RMSE ${rmse}` : `log loss ${log_loss}`;
 }

@@ -3,7 +3,7 @@ import type { ProductFigures } from '../../../analytics/reports/products.ts';
 import { counted, printable, table } from '../print.ts';
 
 interface Layout<Answer> {
-  /** For CSV. */
+  /** The rows that --csv prints. */
   rows(answer: Answer): object[];
   text(answer: Answer): string;
 }
@@ -120,7 +120,7 @@ function unsoldText({ products, previous }: ReportAnswer<'products'>): string[] 
   return [`Sold from ${previous.from} to ${previous.to}, and not in this range\n${listed}`];
 }
 
-/** The main figures for each period, and then every total beside the one before. */
+/** The main figures for each period, and then every total beside that of the previous range. */
 function seriesText<Series extends ReportAnswer<'sales' | 'subscriptions'>>(
   answer: Series,
   main: (keyof Series['periods'][number] & string)[],

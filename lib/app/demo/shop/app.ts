@@ -4,8 +4,9 @@ import { dollars, KEYWORDS, PRODUCTS, TASTES, type Taste } from './catalogue.ts'
 import type { Person } from './people.ts';
 import { type ShopRecord, trackingCall } from './records.ts';
 
-// How far back each event goes. Events are most of what the demo has to load, so it is no further than the pages look.
-// Searches reach back past the 210 days that the churn model learns from, or it would meet them first in its test.
+// How many days back each kind of event goes. Events are most of the demo's load, so they go no further than the
+// console's pages look. Searches reach back past the 210 days that the churn model learns from, or the model would
+// first meet them in its test.
 const [BREWING_DAYS, BROWSING_DAYS, SEARCHING_DAYS] = [32, 45, 230];
 
 const STEEP_SECONDS: Record<Taste, number> = { black: 240, green: 130, oolong: 190, herbal: 330 };
@@ -21,7 +22,7 @@ export function appRecords(world: World, person: Person, purchases: Purchase[]):
   const lately = (count: number): typeof days => days.filter(({ ago }) => ago < Math.min(count, joined.ago));
 
   const records = [
-    // Anonymous, until the login that follows gives it an owner.
+    // The page view is anonymous, until the login that follows gives it an owner.
     trackingCall('page', joinedAt - 420_000, device, { name: 'Home', properties: { path: '/' } }),
     trackingCall('identify', joinedAt + 60_000, device, { userId, traits: { email, firstName, lastName } }),
   ];

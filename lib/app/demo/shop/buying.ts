@@ -13,15 +13,15 @@ export interface Purchase {
   at: number;
   lines: Line[];
   percentOff: number;
-  /** What became of it, if it was not simply kept. An abandoned one never got past the checkout. */
+  /** What became of the purchase, if it was not simply kept. An abandoned purchase never got past the checkout. */
   fate?: { kind: 'refunded' | 'cancelled' | 'abandoned'; at: number };
 }
 
 const MEAN_DAYS_BETWEEN = 80;
 
 /**
- * Each person has a pace of their own, and a chance of their own of leaving after a repeat purchase. That is the story
- * which BG/NBD tells, so it should fit, though it knows nothing of the seasons or the club.
+ * Each person has their own pace of buying, and their own chance of leaving after a repeat purchase. BG/NBD assumes
+ * just that, so the model should fit, though it knows nothing of the seasons or the club.
  */
 export function purchasesOf(world: World, person: Person): Purchase[] {
   const { chance, days } = world;

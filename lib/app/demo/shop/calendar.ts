@@ -2,11 +2,11 @@ import { DAY_MS, startOfToday } from '../../../core/values/time.ts';
 import type { Chance } from './chance.ts';
 
 export interface Day {
-  /** Its midnight in the shop's zone, give or take summer time. Times are in milliseconds since 1970. */
+  /** The day's midnight in the shop's zone, give or take summer time. Times are in milliseconds since 1970. */
   start: number;
   /** 0 is today. */
   ago: number;
-  /** How busy it is, where an ordinary day is 1. */
+  /** How busy the shop is, where an ordinary day is 1. */
   demand: number;
   isOnSale: boolean;
 }
@@ -21,7 +21,7 @@ export interface World {
 
 const DAYS = 730;
 const HOUR_MS = 3_600_000;
-/** From Sunday. */
+/** The demand on each day of the week, from Sunday. */
 const WEEKDAYS = [1.2, 1.15, 1.05, 1, 0.95, 0.8, 0.85];
 
 export function daysUntil(now: Date): Day[] {
@@ -54,7 +54,7 @@ export function dayAgo({ days }: World, ago: number): Day {
   return days[DAYS - ago] as Day;
 }
 
-/** A whole second from 07:00 to 22:00. Today's may be still to come. */
+/** A random whole second of the day, from 07:00 to 22:00. For today it may be still to come. */
 export function timeOn({ chance }: World, { start }: Day): number {
   return start + 7 * HOUR_MS + chance.between(0, 15 * 3600) * 1000;
 }

@@ -7,7 +7,7 @@ export interface Product {
   title: string;
   kind: Taste | 'teaware' | 'gifts';
   cents: number;
-  /** How often it is chosen, beside the others. */
+  /** How often the product is chosen, relative to the others. */
   appeal: number;
 }
 

@@ -3,7 +3,8 @@ import { iso, type World } from './calendar.ts';
 import { dollars } from './catalogue.ts';
 import type { ShopRecord } from './records.ts';
 
-// What befalls a few orders after they are placed. They are picked by their place in line, and take nothing from chance.
+// Changes that befall a few orders after they are placed. The orders are picked by position, so no random number is
+// drawn.
 
 interface OrderBody {
   id: number;

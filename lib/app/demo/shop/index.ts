@@ -15,7 +15,7 @@ import { dealsWon, MOST_ACCOUNTS, type Org, wholesaleOrg } from './wholesale.ts'
 
 /** All that Fernway Tea, an invented shop, has to send. */
 export interface Shop {
-  /** What happened before it connected to Tributary, oldest first. */
+  /** What happened before the shop connected to Tributary, oldest first. */
   history: ShopRecord[];
   /** What has happened since. */
   recent: ShopRecord[];
@@ -53,7 +53,7 @@ export function inventShop(size: number, now: Date): Shop {
   const walkIns = some(0.005, () => newPerson({ email: TILL_EMAIL }));
   const rush = some(0.038, () => newPerson({ joined: dayAgo(world, RUSH_DAYS_AGO) }));
   const subscribers = some(0.045, () => newPerson());
-  // They belong in a segment that is sent to the mailer, which will not take their addresses.
+  // These people belong in a segment that is sent to the mailer, which will not take their addresses.
   const unreachable = some(0.001, (index) => {
     const person = newPerson({ joined: dayAgo(world, 400 + index) });
     return { ...person, email: person.email.replace(/@.*/, `@${DEAD_DOMAIN}`) };

@@ -20,7 +20,7 @@ export const LAST_NAMES = words(`
   Sinclair Singh Sokolov Soto Sullivan Suzuki Tanaka Thornton Torres Trần Turner Underwood Valdez Vargas Vaughn Wagner
   Walsh Wang Watanabe Weber Whitaker Winters Wong Yamamoto Yilmaz Young Zamora Zhang Ziegler`);
 
-/** By script, how some of those names are written in it. */
+/** For each script, how some of the names above are written in it. */
 export const SCRIPTS: Record<string, string>[] = [
   {
     Aiko: '愛子',
@@ -74,7 +74,7 @@ export const STREETS = words(`
 export interface City {
   name: string;
   region: string;
-  /** The first three digits. */
+  /** The first three digits of the city's ZIP codes. */
   zip: string;
   areaCode: string;
   size: number;

@@ -4,7 +4,7 @@ import type { Chance } from './chance.ts';
 import { CITIES, type City, FIRST_NAMES, LAST_NAMES, SCRIPTS, STREETS } from './names.ts';
 
 export interface Person {
-  /** Each system's id for them is made from it. */
+  /** The number from which each system's id for the person is made. */
   number: number;
   firstName: string;
   lastName: string;

@@ -2,9 +2,9 @@
 export interface ShopRecord {
   at: number;
   source: 'shop' | 'billing' | 'app' | 'crm';
-  /** Shopify's, when it is sent as a webhook. */
+  /** The topic of a Shopify webhook. */
   topic?: string;
-  /** The stream that a Singer tap would put it in, if it is old enough to be backfilled. */
+  /** The stream in which a Singer tap would put the record, if it is old enough to be backfilled. */
   stream?: string;
   /** Text is sent as it is, however broken. */
   body: object | string;

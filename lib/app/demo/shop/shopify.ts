@@ -11,7 +11,7 @@ const TAX_PERCENT = 7;
 const identified = (type: string, id: number): object => ({ id, admin_graphql_api_id: `gid://shopify/${type}/${id}` });
 const customerId = ({ number }: Person): number => 6_100_000_000 + number;
 
-/** Someone keen has said yes to email. For the rest it is left to chance. */
+/** Shopify's record of a customer. With `isKeen` they have consented to email, and otherwise that is left to chance. */
 export function customerRecord({ chance }: World, person: Person, { isKeen = false } = {}): ShopRecord {
   const { firstName, lastName, email, phone, home, joinedAt: at } = person;
   const consent = (share: number): object => ({

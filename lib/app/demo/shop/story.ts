@@ -15,7 +15,7 @@ export const CAST = [MAYA, JONAS, PRIYA].map(({ email }) => email);
 /** The id that the shop's site gave a browser. */
 export const VISITOR = 'c0a8f1d2-7b35-4e69-9a04-5d1e8c3f6b27';
 
-/** In the order that they are sent, which is not the order that they happened in. */
+/** The three people's records, in the order in which they are sent, which is not the order in which they happened. */
 export function storyRecords(world: World): ShopRecord[] {
   const ago = (days: number): number => dayAgo(world, days).start + 10 * 3_600_000;
   const sets = (quantity: number): Line => ({ product: TEA_SET, quantity });
@@ -58,12 +58,12 @@ export function storyRecords(world: World): ShopRecord[] {
   ];
 }
 
-/** Each becomes a dead letter. */
+/** Broken records, each of which becomes a dead letter. */
 export function badRecords(world: World): ShopRecord[] {
   const at = dayAgo(world, 1).start + 15 * 3_600_000;
   return [
     { at, source: 'shop', topic: 'orders/create', body: '{"id": 1006, "total_pri' },
-    // Corrected to 38.50 and replayed, it takes Jonas over 500 after all.
+    // Once corrected to 38.50 and replayed, this order takes Jonas over 500 after all.
     order(1008, at, { ...by(JONAS), total_price: '38,50' }, { product: OOLONG, quantity: 1 }),
     {
       at,

@@ -5,7 +5,7 @@ import type { Service } from '../../service/service.ts';
 import type { Limits } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
 
-/** For all the checks, which run side by side. */
+/** The time allowed for all the checks, which run side by side. */
 const DEADLINE_MS = 10_000;
 
 /** What every client is made with. */
@@ -14,20 +14,20 @@ export type Aws = Pick<STSClientConfig, 'credentials' | 'requestHandler' | 'maxA
 /** A stage in an account and a region, which may be about to be deployed. */
 export interface Account {
   aws: Aws;
-  /** Pass it to every `send`, so that no check outlasts the deadline. */
+  /** Options to pass to every `send`, so that no check outlasts the deadline. */
   promptly: { abortSignal: AbortSignal };
   stage: string;
   stackName: string;
-  /** As it is written, with its `env:` secrets. */
+  /** The configuration as it is written, with its `env:` secrets. */
   project: Project;
   variables: NodeJS.ProcessEnv;
-  /** Absent in `doctor`. */
+  /** The deploy that is being checked. Absent when `doctor` runs the checks. */
   deploy?: Deploy;
 }
 
 export type DeployTarget = Omit<Account, 'promptly'>;
 
-/** Starts the clock, and forgets what was read before. */
+/** Begins a look at the account, with a fresh deadline and none of the answers that `shared` has cached. */
 export function visit(place: DeployTarget, deadlineMs: number = DEADLINE_MS): Account {
   return {
     ...place,
@@ -37,25 +37,28 @@ export function visit(place: DeployTarget, deadlineMs: number = DEADLINE_MS): Ac
 }
 
 export interface Deploy {
-  /** From `--param`, or with `--package` from the template. */
+  /** The limits that were asked for: by `--param`, or with `--package` by the package's template. */
   asked: Partial<Limits>;
   auroraVersion: string;
   isPackaged: boolean;
   isRegionGiven: boolean;
-  /** Where the other `--param`s are. */
+  /** The `custom` section of serverless.yml, which holds the other `--param`s. */
   custom: Service['custom'];
 }
 
 export type Verdict = Omit<Finding, 'subject'>;
 
-/** It only reads. `failed` stops a deploy, so it is for what is sure to go wrong. */
+/** A check only reads the account. A `failed` finding stops a deploy, so it is only for what is sure to go wrong. */
 export type Check = (account: Account) => Promise<Finding[]>;
 
 export const ok = (message: string): Verdict => ({ status: 'ok', message });
 export const warning = (message: string): Verdict => ({ status: 'warning', message });
 export const failed = (message: string): Verdict => ({ status: 'failed', message });
 
-/** A check that throws only warns: whoever deploys need not have `rights`. One with nothing to say is left out. */
+/**
+ * Runs one check. An error is only a warning, since whoever deploys need not have `rights`. A check with nothing to say
+ * gives no finding.
+ */
 export async function attempt(
   subject: string,
   rights: string,
@@ -65,7 +68,7 @@ export async function attempt(
   return verdict ? [{ subject, ...verdict }] : [];
 }
 
-/** For a `catch`: an error of one of these names means that there is no such thing. */
+/** A `catch` handler that turns errors of these names, which mean "no such thing", into undefined. */
 export function unless(...names: string[]): (error: Error) => undefined {
   return (error) => {
     if (!names.includes(error.name)) throw error;

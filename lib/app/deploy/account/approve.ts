@@ -9,10 +9,10 @@ import { askedLimits, type Limits, limitsIn, type Template } from '../limits.ts'
 import type { Deploy, DeployTarget } from './account.ts';
 import { checkAccount } from './checks.ts';
 
-/** The framework's. `info` shows only with --verbose. */
+/** The Serverless Framework's logger. `info` shows only with --verbose. */
 export type Log = Record<'info' | 'notice' | 'warning', (text: string) => void>;
 
-/** The framework's, from its command line. */
+/** The options from the Serverless Framework's command line. */
 export interface Options {
   function?: string;
   package?: string;

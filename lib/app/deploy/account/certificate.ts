@@ -12,7 +12,7 @@ import { whyNot } from '../why-not.ts';
 import { type Account, failed, unless, type Verdict } from './account.ts';
 
 const RIGHTS = 'acm:ListCertificates, acm:DescribeCertificate and acm:RequestCertificate';
-/** A new certificate has no record to show for its first few seconds. */
+/** How many times to ask for the DNS record of a new certificate, which has none for its first few seconds. */
 const RECORD_TRIES = 30;
 
 /** Why API Gateway would refuse a certificate that tributary.yml names, if it would. */
@@ -30,8 +30,9 @@ export async function faultOfCertificate(account: Account, name: string, arn: st
 }
 
 /**
- * An issued certificate for a name whose DNS is kept elsewhere, or else an error that gives the record to add. It is
- * requested outside the stack, which would otherwise be locked for as long as that record is missing.
+ * Returns an issued certificate for a name whose DNS is kept elsewhere, or throws an error that gives the record to
+ * add. The certificate is requested outside the stack, which would otherwise be locked for as long as that record is
+ * missing.
  */
 export async function obtainCertificate({ aws }: Account, name: string, current?: string): Promise<string> {
   const acm = new ACMClient(aws);
@@ -63,7 +64,7 @@ export async function obtainCertificate({ aws }: Account, name: string, current?
   throw new TributaryError('certificate_pending', lines.join('\n'));
 }
 
-/** Only those that renew themselves. */
+/** The name's certificates that renew themselves: those issued by Amazon and validated by DNS. */
 async function certificatesFor(client: ACMClient, name: string): Promise<CertificateDetail[]> {
   const pages = await Array.fromAsync(paginateListCertificates({ client }, {}));
   const listed = pages.flatMap(({ CertificateSummaryList = [] }) => CertificateSummaryList);
@@ -76,7 +77,8 @@ async function certificatesFor(client: ACMClient, name: string): Promise<Certifi
 }
 
 async function request(acm: ACMClient, DomainName: string, earlier: CertificateDetail[]): Promise<string | undefined> {
-  // The list lags, so a second deploy may ask again. After a failure the token differs, and a new one is made.
+  // ACM's list lags, so a second deploy may request again, and the token makes that harmless. Once a failed certificate
+  // is listed the token differs, and a new certificate is made.
   const IdempotencyToken = hash('md5', `${DomainName} ${earlier.length}`);
   const command = new RequestCertificateCommand({ DomainName, ValidationMethod: 'DNS', IdempotencyToken });
   return (await acm.send(command)).CertificateArn;

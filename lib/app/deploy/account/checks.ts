@@ -31,14 +31,14 @@ const CHECKS: Check[] = [
 
 const SIGN_IN = 'Sign in, as with "aws login" or "aws sso login", or name a profile with --aws-profile.';
 
-/** Reads the account, and changes nothing. There are no limits if the credentials are of no use. */
+/** Runs every check on the account, and changes nothing. `limits` is absent if the credentials do not work. */
 export async function checkAccount(
   place: DeployTarget,
   deadlineMs?: number,
 ): Promise<{ findings: Finding[]; limits?: Limits }> {
   let credentials: Account['aws']['credentials'];
   try {
-    // Before the clock starts, since it may wait for someone to type a code.
+    // Get the credentials before the deadline starts, since that may wait for someone to type a code.
     credentials = await new STSClient(place.aws).config.credentials();
   } catch (error) {
     const message = `No AWS credentials can be used. ${SIGN_IN} (${describeError(error)})`;

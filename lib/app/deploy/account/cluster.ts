@@ -26,7 +26,9 @@ interface Plan {
   snapshot?: string;
 }
 
-/** The identifier of the stack's cluster. The framework needs the same right, to find its bucket. */
+/**
+ * The identifier of the stack's cluster. Reading it takes no right beyond what the framework needs to find its bucket.
+ */
 const clusterOf = shared(async ({ aws, promptly, stackName }): Promise<string | undefined> => {
   const command = new DescribeStackResourceCommand({ StackName: stackName, LogicalResourceId: 'DatabaseCluster' });
   const answer = await new CloudFormationClient(aws).send(command, promptly).catch(unless('ValidationError'));
@@ -34,7 +36,7 @@ const clusterOf = shared(async ({ aws, promptly, stackName }): Promise<string | 
   return ResourceStatus === 'DELETE_COMPLETE' ? undefined : PhysicalResourceId || undefined;
 });
 
-/** What would delete the stack's cluster, if anything would. */
+/** Explains how the plan would delete the stack's cluster, if it would. */
 async function lossFrom(account: Account, { hasCluster, snapshot }: Plan): Promise<string | undefined> {
   const cluster = await clusterOf(account);
   if (!cluster) return undefined;
@@ -71,7 +73,7 @@ export async function checkCluster(account: Account): Promise<Finding[]> {
 
 async function judgeSnapshot(account: Account, id: string, version: string): Promise<Verdict | undefined> {
   const { aws, promptly } = account;
-  // It is not read again, and may have been deleted since.
+  // A snapshot that the cluster already started from is not read again, and may have been deleted since.
   if (id === (await stackOutputs(account)).DatabaseSnapshot) return undefined;
   const command = new DescribeDBClusterSnapshotsCommand({ DBClusterSnapshotIdentifier: id, IncludeShared: true });
   const answer = await new RDSClient(aws).send(command, promptly).catch(unless('DBClusterSnapshotNotFoundFault'));
@@ -90,7 +92,10 @@ async function judgeSnapshot(account: Account, id: string, version: string): Pro
   return warning(`The cluster starts from ${id}. If this stack is new, copy the old journal and raw files into it.`);
 }
 
-/** Fits the template to the stack's cluster. Says whether it deletes that, and throws if nobody asked for it to. */
+/**
+ * Fits the template to the stack's cluster. Returns whether the template deletes the cluster, and throws if nobody
+ * asked for that.
+ */
 export async function settleCluster(account: Account, template: Template, custom: Service['custom']): Promise<boolean> {
   const plan = {
     hasCluster: Boolean(template.Resources?.DatabaseCluster),
@@ -98,14 +103,18 @@ export async function settleCluster(account: Account, template: Template, custom
   };
   const loss = await lossFrom(account, plan);
   if (loss && !mayDelete(custom)) throw new TributaryError('database_in_use', loss);
-  // A cluster that lost the name of its snapshot would be replaced by an empty one.
+  // Keep naming the snapshot that the cluster started from, or CloudFormation would replace the cluster with an empty
+  // one.
   const snapshot = plan.snapshot ?? (plan.hasCluster ? (await stackOutputs(account)).DatabaseSnapshot : undefined);
   if (snapshot) startFromSnapshot(template, snapshot);
   if (loss && !plan.hasCluster) leaveNetwork(template);
   return Boolean(loss);
 }
 
-/** Otherwise `sls remove` would delete all around the cluster, and then fail. */
+/**
+ * Refuses a removal, or lifts the cluster's protection first. Otherwise `sls remove` would delete everything around the
+ * cluster, and then fail.
+ */
 export async function approveRemoval(account: Account, custom: Service['custom'], log: Log): Promise<void> {
   const cluster = await clusterOf(account);
   if (!cluster) return;
@@ -139,7 +148,7 @@ async function setProtection(account: Account, DeletionProtection: boolean): Pro
   await new RDSClient(account.aws).send(command, account.promptly);
 }
 
-/** Undefined if the cluster was deleted behind the stack's back. */
+/** Whether the cluster has deletion protection. Undefined if it was deleted behind the stack's back. */
 async function isProtected({ aws, promptly }: Account, DBClusterIdentifier: string): Promise<boolean | undefined> {
   const command = new DescribeDBClustersCommand({ DBClusterIdentifier });
   const answer = await new RDSClient(aws).send(command, promptly).catch(unless('DBClusterNotFoundFault'));

@@ -35,7 +35,7 @@ export async function recordInTheWay(account: Account, zone: string, name: strin
   return types.find((type) => ['A', 'AAAA', 'CNAME'].includes(type) || (type === 'NS' && !isApex));
 }
 
-/** As this machine's DNS gives them. It throws only if that does not answer. */
+/** A name's records, as this machine's DNS gives them. Throws only if DNS does not answer. */
 export function publicRecords(name: string, type: 'NS' | 'CNAME' | 'A'): Promise<string[]> {
   const resolver = new dns.Resolver({ timeout: 1500, tries: 2 });
   resolver.setServers(dns.getServers());

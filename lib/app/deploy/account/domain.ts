@@ -16,7 +16,7 @@ const ZONE_RIGHTS = 'route53:ListHostedZones, route53:GetHostedZone and route53:
 
 export async function checkDomains(account: Account): Promise<Finding[]> {
   const wanted = domainsOf(account.project, account.stage);
-  // The check of the stack says why it cannot be read.
+  // If the stack cannot be read, `checkStack` reports why.
   const served = await stackOutputs(account).then(domainsIn, () => undefined);
   if (!served) return [];
   const findings = wanted.map(async (domain) => {
@@ -39,7 +39,7 @@ export async function checkDomains(account: Account): Promise<Finding[]> {
   return [...(await Promise.all(findings)).flat(), ...dropped];
 }
 
-/** API Gateway lets one stack in a region have a name. */
+/** Finds whether a name is taken, since API Gateway lets only one stack in a region have it. */
 async function clashOf({ aws, promptly, stage }: Account, { name }: Domain): Promise<Verdict | undefined> {
   const command = new GetDomainNameCommand({ DomainName: name });
   const taken = await new ApiGatewayV2Client(aws).send(command, promptly).catch(unless('NotFoundException'));
@@ -109,7 +109,8 @@ export async function settleDomains(
     const live = served.find((one) => one.name === name);
     const clash = live ? undefined : await clashOf(account, { name }).catch(() => undefined);
     if (clash) throw new TributaryError('domain_taken', `${name}: ${clash.message}`);
-    // Decided once, so that no failed look-up can later take the records out of the stack.
+    // A served name keeps the zone that it was first given, so that no failed look-up can later take its records out of
+    // the stack.
     const zone = live ? live.zone : await findZone(account, name).catch((error) => noZone(name, error, log));
     try {
       const certificate = given ?? (zone ? undefined : await obtainCertificate(account, name, live?.certificate));

@@ -3,7 +3,7 @@ import { identitiesOf, parseMailbox } from '../../../activation/destinations/ses
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { type Account, attempt, ok, unless, warning } from './account.ts';
 
-/** These only warn, since the rest of the stack works without email. */
+/** Checks SES and the senders. Problems are only warnings, since the rest of the stack works without email. */
 export async function checkEmail({ aws, promptly, project }: Account): Promise<Finding[]> {
   const senders = Object.values(project.tenants)
     .flatMap(({ destinations }) => Object.values(destinations))
@@ -20,7 +20,7 @@ export async function checkEmail({ aws, promptly, project }: Account): Promise<F
     return warning(`${sandbox} Request production access in the SES console before you send to a segment.`);
   });
 
-  // In turn, since SES allows one such call a second.
+  // One sender at a time, since SES allows one such call a second.
   for (const sender of new Set(senders)) {
     const found = await attempt(`SES sender ${sender}`, 'ses:GetEmailIdentity', async () => {
       for (const EmailIdentity of identitiesOf(sender)) {

@@ -1,7 +1,9 @@
 import type { Account } from './account.ts';
 import { readStack } from './stack.ts';
 
-/** By their keys. Whoever may deploy may read them, so they are where one deploy leaves word for the next. */
+/**
+ * The stack's outputs, by key. Whoever may deploy may read them, so they are where one deploy leaves word for the next.
+ */
 export async function stackOutputs(account: Account): Promise<Record<string, string>> {
   const outputs = (await readStack(account))?.Outputs ?? [];
   return Object.fromEntries(outputs.map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]));

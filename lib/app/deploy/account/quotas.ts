@@ -15,11 +15,11 @@ type Rates = Omit<Limits, 'concurrency'>;
 
 const QUOTA_CODES = { concurrency: 'L-B99A9384', requestsPerSecond: 'L-8A5B8E43', requestBurst: 'L-CDF5615A' };
 
-/** Where the account allows as much. */
+/** The API's rates, where the account allows as much. */
 const USUAL_RATES: Rates = { requestsPerSecond: 1000, requestBurst: 2000 };
 const RATES = Object.keys(USUAL_RATES) as (keyof Rates)[];
 
-/** An established account has 1,000. Below this, it is taken for a new one. */
+/** An account with a lower concurrency quota than this is taken to be new. An established account has 1,000. */
 const LOW_CONCURRENCY = 100;
 
 const readConcurrency = shared(async ({ aws, promptly }) => {
@@ -49,7 +49,10 @@ function numberFrom(quota: number | undefined): number {
   return quota;
 }
 
-/** What was asked for, or else what the account allows. A quota that cannot be read does not slow a running stack. */
+/**
+ * The limits that were asked for, or else what the account allows. If the concurrency quota cannot be read, a running
+ * stack keeps the limit that it has.
+ */
 export async function limitsFor(account: Account): Promise<Limits> {
   const [concurrency, rates, deployed] = await Promise.all([
     readConcurrency(account).catch(() => undefined),
@@ -92,7 +95,7 @@ async function judgeConcurrency(account: Account): Promise<Verdict> {
   if (deploy && madeFor > quota)
     return failed(`${made}. ${deploy.isPackaged ? again : `Leave out --param concurrency, or first run: ${raise}`}`);
 
-  // Stacks for ample quotas are all alike. A tenth either way matters little, and reservations come and go.
+  // Stacks for ample quotas are all alike. A tenth either way is tolerated, since reservations come and go.
   const ratio = Math.min(madeFor, AMPLE) / Math.min(free, AMPLE);
   const isChosen = deploy ? !deploy.isPackaged : template?.Outputs?.ConcurrencyParam;
   const lower = deploy && isChosen ? 'Leave out --param concurrency.' : again;

@@ -7,7 +7,10 @@ import { dmsTasks } from '../dms-task.ts';
 import { whyNot } from '../why-not.ts';
 import { type Account, attempt, failed, ok, unless, warning } from './account.ts';
 
-/** A service makes its role on first use, and may then fail because IAM has yet to spread the news. */
+/**
+ * Service-linked roles, which a deploy creates ahead of time. A service would make its role on first use, and might
+ * then fail because IAM has yet to propagate it.
+ */
 const LINKED_ROLES: { name: string; service: string; isNeeded(project: Project, stage: string): boolean }[] = [
   { name: 'AWSServiceRoleForRDS', service: 'rds.amazonaws.com', isNeeded: ({ database }) => !database },
   {
@@ -22,7 +25,7 @@ const LINKED_ROLES: { name: string; service: string; isNeeded(project: Project, 
   },
 ];
 
-/** DMS finds these by name, and only its console makes them. Without the second, a task runs but logs nothing. */
+/** DMS finds these roles by name, and only its console makes them. Without the second, a task runs but logs nothing. */
 const DMS_ROLES = [
   { name: 'dms-vpc-role', policy: 'AmazonDMSVPCManagementRole', verdict: failed },
   { name: 'dms-cloudwatch-logs-role', policy: 'AmazonDMSCloudWatchLogsRole', verdict: warning },
@@ -54,8 +57,9 @@ export async function checkRoles({ aws, promptly, project, stage, deploy }: Acco
 }
 
 /**
- * Not in the template, since a role belongs to the whole account: a second stage could not create it, and removing the
- * first would delete it. If this is refused the service still tries for itself, so that only warns.
+ * Creates the service-linked roles outside the template, since a role belongs to the whole account: a second stage
+ * could not create it, and removing the first stage would delete it. A refusal is only a warning, since the service
+ * still tries for itself.
  */
 export async function createLinkedRoles({ aws, promptly, project, stage }: Account): Promise<Finding[]> {
   const iam = new IAMClient(aws);
@@ -67,7 +71,7 @@ export async function createLinkedRoles({ aws, promptly, project, stage }: Accou
       await iam.send(new CreateServiceLinkedRoleCommand({ AWSServiceName: service }), promptly);
       findings.push({ subject, ...ok('It was created.') });
     } catch (error) {
-      // InvalidInput says that its name is taken. Of a role that could not be read, the check has warned already.
+      // InvalidInput means that the role exists. If the role could not be read, `checkRoles` has warned already.
       if ((error as Error).name === 'InvalidInputException' || isThere === undefined) continue;
       const fix = `If the deploy fails for lack of it, have someone run: aws iam create-service-linked-role --aws-service-name ${service}`;
       findings.push({ subject, ...warning(`Not created: ${whyNot(error, 'iam:CreateServiceLinkedRole')} ${fix}`) });

@@ -51,7 +51,7 @@ function judgeVariable(name: string, value: string | undefined): Verdict {
     : judgeSecret(value);
 }
 
-/** Those that AWS itself reads, for a trigger or a DMS task. */
+/** The secrets that AWS itself reads, for a trigger or a DMS task. */
 function streamSecrets(project: Project): string[] {
   const ofTasks = Object.values(project.tenants)
     .flatMap(({ sources }) => Object.values(sources))

@@ -9,16 +9,20 @@ import { mayTakeUpdate, readStack } from './stack.ts';
 
 /** The part of a deploy that depends on what the stack has already. Unlike a check, it cannot be passed over. */
 export interface Settlement {
-  /** Before anything is written. Throws if the template would take away a database or a domain unasked. */
+  /**
+   * Fits the template to the stack, before anything is written. Throws if it would take away a database or a domain
+   * unasked.
+   */
   fit(template: Template): Promise<void>;
-  /** Just before the update. */
+  /** Called just before the update, to lift the protection of a cluster that is to be deleted. */
   open(): Promise<void>;
-  /** The stack has taken the update. */
+  /** Called once the stack has taken the update, to protect its cluster. */
   close(): Promise<void>;
+  /** Called when the deploy fails, to restore the protection that `open` lifted. */
   takeBack(): Promise<void>;
 }
 
-/** A slow answer must not stop a deploy, as it would a check. */
+/** Longer than the checks' deadline: a slow answer only skips a check, but here it would stop the deploy. */
 const DEADLINE_MS = 60_000;
 
 export function settlementOf(place: DeployTarget, custom: Service['custom'], log: Log): Settlement {
@@ -44,7 +48,7 @@ export function settlementOf(place: DeployTarget, custom: Service['custom'], log
     },
 
     async takeBack() {
-      // An update that goes on deletes the cluster as it cleans up.
+      // If the update may still go through, the cluster stays unprotected, since the update deletes it as it cleans up.
       if (opened && !(await mayTakeUpdate(look(), opened.before).catch(() => true))) await protectCluster(look(), log);
     },
   };

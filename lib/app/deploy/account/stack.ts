@@ -10,10 +10,10 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Template } from '../limits.ts';
 import { type Account, attempt, failed, ok, shared, type Verdict, warning } from './account.ts';
 
-/** Of a hundred events each. An update and its rollback leave about four for each resource. */
+/** How many pages of a hundred events to read. An update and its rollback leave about four events for each resource. */
 const EVENT_PAGES = 15;
 
-/** Undefined if the stage has none. */
+/** The stage's stack, or undefined if it has none. */
 export const readStack = shared(async ({ aws, promptly, stackName }): Promise<Stack | undefined> => {
   const command = new DescribeStacksCommand({ StackName: stackName });
   return (await new CloudFormationClient(aws).send(command, promptly).catch(unlessAbsent))?.Stacks?.[0];
@@ -91,7 +91,7 @@ async function lastFailures(account: Account): Promise<{ event: StackEvent; isIn
     (event) => isOwn(event) && event.ResourceStatus?.endsWith('ROLLBACK_IN_PROGRESS'),
   );
   return events.flatMap((event, index) =>
-    // CloudFormation cancels the others when one fails.
+    // When one resource fails, CloudFormation cancels the others, and those are not the cause.
     !isOwn(event) && event.ResourceStatus?.endsWith('_FAILED') && !/ cancelled$/.test(event.ResourceStatusReason ?? '')
       ? { event, isInRollback: rollback >= 0 && index > rollback }
       : [],

@@ -12,10 +12,13 @@ import { readStack } from './stack.ts';
 
 const RIGHTS = 'sns:ListSubscriptionsByTopic and sns:GetSubscriptionAttributes';
 
-/** Whether an alarm would reach anyone. A deploy asks when it has ended, since it may make the topic or a subscription. */
+/**
+ * Checks whether an alarm would reach anyone. A deploy asks only after it has ended, since it may make the topic or a
+ * subscription.
+ */
 export async function checkSubscribers(account: Account): Promise<Finding[]> {
   if (account.deploy) return [];
-  // The check of the stack tells of a failure to read it.
+  // If the stack cannot be read, `checkStack` reports why.
   const stack = await readStack(account).catch(() => undefined);
   const topic = stack?.Outputs?.find(({ OutputKey }) => OutputKey === 'AlertTopicArn')?.OutputValue;
   return topic ? attempt('alarms', RIGHTS, () => judge(account, topic)) : [];
@@ -26,14 +29,14 @@ export async function warnIfUnheard(account: Account, log: Log): Promise<void> {
     if (status !== 'ok') log.warning(`${subject}: ${message}`);
 }
 
-/** It names no address, since a deploy's output is often kept in a public log. */
+/** The verdict names no subscriber's address, since a deploy's output is often kept in a public log. */
 async function judge({ aws, promptly }: Account, TopicArn: string): Promise<Verdict> {
   const client = new SNSClient(aws);
   const all: Subscription[] = [];
   for await (const page of paginateListSubscriptionsByTopic({ client }, { TopicArn }, promptly))
     all.push(...(page.Subscriptions ?? []));
 
-  // One that is unconfirmed, or whose owner has unsubscribed, has a word in place of its ARN.
+  // A subscription that is unconfirmed, or whose owner has unsubscribed, has a word in place of its ARN.
   const confirmed = all.filter(({ SubscriptionArn }) => SubscriptionArn?.startsWith('arn:'));
   let reached = 0;
   for (const { SubscriptionArn } of confirmed) {

@@ -10,13 +10,16 @@ import { mayTakeUpdate, readStack } from './stack.ts';
 /** What a deploy writes outside its stack, and which CloudFormation therefore does not roll back. */
 export interface Writes {
   make(): Promise<void>;
-  /** The stack has taken the update. */
+  /** Called once the stack has taken the update, after which nothing is taken back. */
   keep(): void;
-  /** Otherwise the old code would be left with the new secrets, one of which may be why the deploy failed. */
+  /**
+   * Restores the earlier secrets after a failed deploy. Otherwise the old code would be left with the new secrets, one
+   * of which may be why the deploy failed.
+   */
   takeBack(): Promise<void>;
 }
 
-/** With the SDK's backoff, these outlast about half a minute of throttling. */
+/** With the SDK's backoff, this many attempts outlast about half a minute of throttling. */
 const WRITE_ATTEMPTS = 8;
 
 export function writesOf(place: DeployTarget, log: Log): Writes {
