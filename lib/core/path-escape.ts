@@ -1,6 +1,6 @@
-// API Gateway undoes a path's percent-encoding before a function sees it, and has been seen to do so twice. So an encoded
-// "/" splits a name, "?" may cut it short and "%" may be refused. The API therefore also takes a name with "~" in place of
-// each "%", behind a mark, which no amount of decoding changes. The console uses this file too.
+// API Gateway undoes a path's percent-encoding before a function sees it, and has been seen to do so twice. So an
+// encoded "/" splits a name, "?" may cut it short and "%" may be refused. The API therefore also takes a name with "~"
+// in place of each "%", behind a mark, which no amount of decoding changes. The console uses this file too.
 
 const MARK = '~~';
 /**

@@ -113,7 +113,7 @@ export interface Destination<Settings, Data = unknown> {
     request(rows: MemberRow<undefined>[], context: Context<Settings>): Promise<void>;
   };
   /**
-   * Takes erased people out of files in our own buckets. The erasure calls this, since no sync may rewrite those files.
+   * Takes erased people out of files in our own buckets. The erasure calls this, since only it may rewrite them.
    */
   eraseFromFiles?(ids: string[], context: Context<Settings>): Promise<void>;
 }

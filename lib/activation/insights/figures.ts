@@ -21,7 +21,10 @@ interface Watch {
   byProduct?: 'gross_sales' | 'units';
 }
 
-/** The figures of the sales report that are watched. Net sales are not, since a refund would hide a rise or fake a fall. */
+/**
+ * The figures of the sales report that are watched. Net sales are left out, since a refund would hide a rise or fake a
+ * fall.
+ */
 export const WATCHED = {
   gross_sales: { label: 'Gross sales', isMoney: true, byProduct: 'gross_sales' },
   orders: { label: 'Orders', byProduct: 'units' },

@@ -188,7 +188,7 @@ async function applyReceipt({ db, tenant, destination, kind }: EntryContext, rec
     ]);
   }
   if (rejected.length > 0 && change === 'entered') {
-    // A message that is rejected may have gone all the same, so its keys are not marked as untaken.
+    // A message that is rejected may have gone all the same, so its keys still count as sent.
     await rejectEntries(db, audience, rejected, at, kind === 'message' ? null : delivery);
   } else if (rejected.length > 0) {
     const reasons = new Map(rejected.map(({ id, reason }) => [id, reason]));

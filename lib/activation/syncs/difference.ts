@@ -15,9 +15,9 @@ export interface Difference {
   /** Members who are new to the destination, or whose fields have changed, or who are due for a refresh. */
   sending: number;
   leaving: number;
-  /** Those of `leaving` whose removal an operator has approved. */
+  /** The people among `leaving` whose removal an operator has approved. */
   approved: number;
-  /** Those of `leaving` who did not ask to go and are not approved. The brake looks only at these. */
+  /** The people among `leaving` who did not ask to go and are not approved. The brake looks only at these. */
   dropping: number;
   outdated_keys: number;
 }

@@ -7,7 +7,7 @@ import { type DestinationSettings, destinationFor } from '../destinations/regist
 import { OWN_EMAIL_SQL, withheldFieldsSql } from './opt-outs.ts';
 import type { DestinationRef } from './state.ts';
 
-/** One segment at one destination. */
+/** An audience: what one destination holds for one segment. */
 export interface Audience extends DestinationRef {
   /** Null until the audience's first sync. */
   id: number | null;

@@ -10,7 +10,7 @@ import { HOLDS, type Hold } from './plan.ts';
 import type { Audience } from './standing.ts';
 import type { DestinationWithSettings } from './state.ts';
 
-/** One pass over one audience. */
+/** A sync as the API lists it: one pass over one audience. */
 export const pastSyncSchema = z.object({
   id: z.int(),
   segment: z.string(),

@@ -13,7 +13,7 @@ const OAUTH_REMEDIES = new Map([
   ['unauthorized_client', 'The refresh token was issued to another client.'],
 ]);
 
-/** One call to the Data Manager API: a POST if there is a body, and otherwise a GET. */
+/** Calls the Data Manager API, with a POST if there is a body and otherwise a GET. */
 export async function dataManager<Body>(
   context: Context<GoogleAdsSettings>,
   path: string,

@@ -4,7 +4,7 @@ import type { Context } from '../destination.ts';
 import { type CallSubject, type GraphError, refusal } from './refusal.ts';
 import type { MetaSettings } from './settings.ts';
 
-/** One call to the Graph API. The token goes in a header, so that it is in no proxy's log of URLs. */
+/** Calls the Graph API. The token goes in a header, so that it is in no proxy's log of URLs. */
 export async function graph<Body>(
   context: Context<MetaSettings>,
   method: 'GET' | 'POST' | 'DELETE',

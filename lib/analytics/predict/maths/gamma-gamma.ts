@@ -3,7 +3,10 @@ import { mostLikely, type Objective } from './minimise.ts';
 import { digamma, logGamma } from './special.ts';
 import { meanOf, sumOf } from './statistics.ts';
 
-/** The model of Fader and Hardie (2013). A purchase is worth Gamma(p, v), and each buyer's v is drawn from Gamma(q, gamma). */
+/**
+ * The Gamma-Gamma model of Fader and Hardie (2013). A purchase is worth Gamma(p, v), and each buyer's v is drawn from
+ * Gamma(q, gamma).
+ */
 export const gammaGammaSchema = z.object({ p: z.number(), q: z.number(), gamma: z.number() });
 export type GammaGamma = z.output<typeof gammaGammaSchema>;
 
