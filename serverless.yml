@@ -14,7 +14,8 @@ provider:
   memorySize: 512
   logRetentionInDays: 30
   logs:
-    # The only place where API Gateway tells of its 429s. It has no path and no address, which may be personal or secret.
+    # The access log is the only place where API Gateway tells of its 429s. It leaves out paths and addresses, which may
+    # be personal or secret.
     httpApi: { format: '{"id":"$context.requestId","status":"$context.status","route":"$context.routeKey"}' }
   versionFunctions: false
   environment:
@@ -45,7 +46,7 @@ package:
 custom:
   # Where unsubscribe links point, in place of `domain` or the API's own address.
   publicUrl: ${param:publicUrl, ''}
-  # Left out, each follows the account's quota. See lib/app/deploy/limits.ts.
+  # A limit that is left out follows the account's quota. See lib/app/deploy/limits.ts.
   limits:
     concurrency: ${param:concurrency, ''}
     requestsPerSecond: ${param:requestsPerSecond, ''}
@@ -105,7 +106,7 @@ functions:
       - httpApi: OPTIONS /v1/{call}
     access: *intake
 
-  # Its triggers come from the sources in tributary.yml.
+  # The triggers of `capture` come from the sources in tributary.yml.
   capture:
     handler: functions/capture.handler
     description: Enqueues changes from Kafka, Kinesis and EventBridge
@@ -196,7 +197,7 @@ functions:
       resources:
         SpoolBucket: [ListBucket]
         SpoolBucket/uploads/*: [GetObject, PutObject, DeleteObject]
-        # It reads the rejected rows that a file may mend, and notes which earlier imports it replaces.
+        # An import reads the rejected rows that its file may mend, and notes which earlier imports it replaces.
         RawBucket: [ListBucket]
         RawBucket/*: [GetObject, PutObject, AbortMultipartUpload]
         JournalBucket: [ListBucket]
@@ -233,7 +234,7 @@ functions:
     description: Enters a new raw file in the ledger and queues it
     timeout: 60
     events:
-      # RawFileRule, in resources/events.yml, fills it with S3's events.
+      # RawFileRule, in resources/events.yml, fills this queue with S3's events.
       - sqs:
           arn: !GetAtt KickoffQueue.Arn
           batchSize: 10
@@ -280,7 +281,7 @@ functions:
     handler: functions/merge.handler
     description: Runs the models over new records and commits the result
     timeout: 900
-    # It goes on through its own queue, a chain that Lambda would otherwise cut at 16.
+    # `merge` goes on by sending to its own queue, a chain that Lambda would otherwise cut at 16.
     recursiveLoop: Allow
     # The most that a new AWS account allows.
     memorySize: 3008
@@ -356,7 +357,7 @@ functions:
         CleanQueue: [SendMessage]
         EventBus: [PutEvents]
 
-  # Its rights in the Glue catalog come from the tenants in tributary.yml.
+  # The rights of `lake` in the Glue catalog come from the tenants in tributary.yml.
   lake:
     handler: functions/lake.handler
     description: Publishes the curated tables as Parquet, and registers them for Athena
@@ -468,7 +469,8 @@ functions:
         ActivateQueue: [SendMessage]
         EventBus: [PutEvents]
 
-  # Its queue of bounces and complaints comes with an SES destination in tributary.yml. Links outlive that.
+  # An SES destination in tributary.yml adds the queue of bounces and complaints. The routes are always there, since
+  # unsubscribe links outlive a destination.
   suppress:
     handler: functions/suppress.handler
     description: Takes unsubscribes, bounces and complaints
@@ -484,7 +486,7 @@ functions:
         JournalBucket/*/destinations/*: [GetObject]
         JournalBucket/*/suppressions/*: [GetObject, PutObject]
 
-  # Its rights in a replica come with resources/replication.yml.
+  # The rights of `erase` in the replicas come from resources/replication.yml.
   erase:
     handler: functions/erase.handler
     description: Erases people from every table, file and destination
@@ -543,7 +545,7 @@ functions:
         ActivateQueue: [SendMessage]
         EventBus: [PutEvents]
 
-  # Its rights in the replicas come from resources/replication.yml.
+  # The rights of `expire` in the replicas come from resources/replication.yml.
   expire:
     handler: functions/expire.handler
     description: Removes what has passed a tenant's retention
@@ -588,7 +590,8 @@ functions:
         SpoolBucket/unreadable-secrets/*: [GetObject]
         EventBus: [PutEvents]
 
-  # It is subscribed to the topic when tributary.yml asks for that. It needs no database, so it can tell of one that is down.
+  # `relay` is subscribed to the topic when tributary.yml asks for alarms in Slack. It needs no database, so it can tell
+  # of a database that is down.
   relay:
     handler: functions/relay.handler
     description: Posts alarms to Slack
@@ -618,7 +621,7 @@ functions:
       database: true
       secrets: api
       resources:
-        # The URLs that it signs carry its rights.
+        # The upload URLs that `api` signs carry its own rights.
         RawBucket/*: [GetObject, PutObject]
         # Without this, a file that is not sealed yet is refused as forbidden, and not as missing.
         RawBucket: [ListBucket]

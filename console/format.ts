@@ -64,7 +64,10 @@ export function dateTime(instant: Maybe<string>): string {
   return date(instant, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
-/** One that follows "such as" shows how to write a time, and one in quotes is what somebody wrote. */
+/**
+ * An instant to reformat. An instant after "such as" is an example, and one in quotes is what somebody wrote, so both
+ * stay.
+ */
 const INSTANT = /(?<!such as [^.]*|["'=\w])\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z/g;
 
 /** A message from the server, with its times as the tenant writes them, and with no command to type. */
@@ -102,7 +105,7 @@ export function words(name: string): string {
     .replace(/\b(id|sms|smb|vip|rfm|csv|json|ses|sku)\b/gi, (short) => short.toUpperCase());
 }
 
-/** Any value of a trait or a property. */
+/** Any value of a trait or a property, as text. */
 export function text(value: unknown): string {
   if (value === null || value === undefined) return MISSING;
   if (Array.isArray(value)) return value.map(text).join(', ');
@@ -122,11 +125,14 @@ export function tally(counts: Record<string, number>): string {
     .join(', ');
 }
 
-/** What jobs count. Any other word that ends in an s, such as `status` or a rule's own name, is left as it is. */
+/**
+ * The plural nouns that jobs count. Any other word that ends in an s, such as `status` or a rule's own name, is left as
+ * it is.
+ */
 const COUNTED =
   /(?<=^|_)(?:people|deliveries|matches|(?:customer|destination|event|file|identifier|line|member|message|model|order|profile|record|row|subject|table|version)s)(?=_|$)/;
 
-/** The name of a count, such as `files_written`, for one of them. */
+/** The singular of a count's name, such as `file_written` for `files_written`. */
 function singular(name: string): string {
   if (name.includes(':')) return name;
   return name.replace(COUNTED, (plural) =>

@@ -1,11 +1,11 @@
 export type Query = Record<string, string | number | null | undefined>;
 
-/** A path in which each value stays one part, whatever it holds. */
+/** A template tag that escapes each value, so that it stays one part of the path whatever it holds. */
 export function at(parts: TemplateStringsArray, ...values: (string | number)[]): string {
   return String.raw(parts, ...values.map(encodeURIComponent));
 }
 
-/** Empty values are left out. */
+/** Sets parameters in a path's query. An empty value removes its parameter. */
 export function withQuery(path: string, query: Query): string {
   const [base = '', existing] = path.split('?');
   const params = new URLSearchParams(existing);

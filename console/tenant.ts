@@ -1,6 +1,6 @@
 import type { TenantView } from '../lib/app/api/session.ts';
 
-/** The tenant on show. The whole page is mounted afresh when it changes. */
+/** The tenant on show. The whole page is mounted afresh when the tenant changes. */
 export let tenant: TenantView;
 
 export function enterTenant(entered: TenantView): void {

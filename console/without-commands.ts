@@ -4,7 +4,7 @@ const REWORDINGS: [pattern: RegExp, instead: string][] = [
   [/run: tributary destinations resume \S+/g, 'resume it.'],
   [/run: tributary destinations approve \S+ \S+/g, 'approve it.'],
   [/run: tributary retry\b\.?/g, 'retry.'],
-  // The console has no button for this one.
+  // The console has no button for a rebuild, so that command stays.
   [/run: (tributary rebuild)\b\.?/g, 'have an operator run "$1".'],
   [/, or [^.:]*: tributary .*?(?:\.(?= [A-Z])|$)/g, '.'],
   [/(?<=^|[.?] )[^.?]*: tributary .*?(?:\.(?: (?=[A-Z])|$)|$)/g, ''],

@@ -1,5 +1,5 @@
-# CloudFormation names the buckets, so stages cannot collide, nor can a second try with what a first one left.
-# All outlive their stack, unless the deploy that made them is rolled back while they are empty.
+# CloudFormation names the buckets, so stages cannot collide, and a second try cannot collide with what a first left.
+# Every bucket outlives its stack, unless the deploy that made it is rolled back while it is empty.
 Resources:
   # Parts, manifests, uploads and exports. Only the last two expire: a part is an acknowledged record until it is sealed.
   SpoolBucket:
@@ -28,13 +28,14 @@ Resources:
             Id: abandoned-uploads
             Status: Enabled
             AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 }
-          # `import` deletes them sooner. This is for those of a database that was lost.
+          # `import` deletes uploads sooner. This rule is for the uploads of a database that was lost.
           - { Id: uploads, Status: Enabled, Prefix: uploads/, ExpirationInDays: 3 }
           - { Id: exports, Status: Enabled, Prefix: exports/, ExpirationInDays: 1 }
           - { Id: refusals, Status: Enabled, Prefix: refusals/, ExpirationInDays: 2 }
           - { Id: test-records, Status: Enabled, Prefix: test-records/, ExpirationInDays: 1 }
 
-  # The truth, kept seven years in classes that can be read at once.
+  # The raw files, from which every table is derived. They are kept seven years, in storage classes that can be read at
+  # once.
   RawBucket:
     Type: AWS::S3::Bucket
     DeletionPolicy: RetainExceptOnCreate

@@ -1,4 +1,5 @@
-# One for each name of `domain`. lib/app/deploy/domain.ts gives the parameters, and leaves out what is kept elsewhere.
+# Copied for each name of `domain`. lib/app/deploy/domain.ts gives the parameters, and leaves out a certificate or a
+# record that is kept elsewhere.
 Resources:
   Certificate:
     Type: AWS::CertificateManager::Certificate

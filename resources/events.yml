@@ -4,10 +4,11 @@ Resources:
     Properties:
       Name: !Ref AWS::StackName
 
-  # Through a queue, since a rule that invoked `kickoff` would start one for every file of an import at once.
+  # New raw files go through a queue, since a rule that invoked `kickoff` directly would do so for every file of an
+  # import at once.
   RawFileRule:
     Type: AWS::Events::Rule
-    # In an upgrade files are arriving already, and one that it might not yet send would raise an alarm.
+    # In an upgrade files are already arriving, and an event that the rule could not yet queue would raise an alarm.
     DependsOn: KickoffQueuePolicy
     Properties:
       EventPattern: { source: [aws.s3], detail-type: [Object Created], detail: { bucket: { name: [!Ref RawBucket] } } }
@@ -50,7 +51,7 @@ Resources:
             Condition: { ArnEquals: { "aws:SourceArn": !GetAtt SegmentChangedRule.Arn } }
 
   # The wake-ups that EventBridge, its Scheduler or Lambda gave up on, each with the reason. They hold no personal data.
-  # Nothing reads it, so its alarm clears when they expire.
+  # Nothing reads this queue, so its alarm clears when the messages expire.
   EventsDeadLetterQueue:
     Type: AWS::SQS::Queue
     Properties: { SqsManagedSseEnabled: true, MessageRetentionPeriod: 86400 }

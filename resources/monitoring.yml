@@ -1,8 +1,9 @@
-# The report function tells of trouble in the data. These tell of trouble in the platform, and need no database.
-# lib/app/deploy/alarms.ts adds those of each function and queue, and gives every alarm the settings that it leaves out.
+# The `report` function tells of trouble in the data. These alarms tell of trouble in the platform, and need no
+# database. lib/app/deploy/alarms.ts adds the alarms of each function and queue, and fills in the settings that an alarm
+# leaves out.
 Resources:
-  # Its default policy lets this account's alarms publish. Not encrypted, since they cannot under the key that AWS
-  # manages. Alerts hold no personal data.
+  # The topic's default policy lets this account's alarms publish. It is not encrypted, since alarms cannot publish
+  # under the key that AWS manages. Alerts hold no personal data.
   AlertTopic:
     Type: AWS::SNS::Topic
 
@@ -14,7 +15,8 @@ Resources:
       MetricName: 5xx
       Dimensions: [{ Name: ApiId, Value: !Ref HttpApi }]
 
-  # The metric 4xx would also count every wrong URL. The API's own routes answer 429 to too many SQL queries.
+  # Counts the gateway's 429s from its log, since the metric 4xx would also count every wrong URL. The API's own routes
+  # are left out, since they answer 429 to too many SQL queries.
   GatewayThrottlesFilter:
     Type: AWS::Logs::MetricFilter
     Properties:
@@ -71,7 +73,7 @@ Resources:
       EvaluationPeriods: 3
       DatapointsToAlarm: 3
 
-  # Also for when the alert that names the secret cannot be raised.
+  # `report` raises an alert that names the secret. This alarm goes off even when that alert cannot be raised.
   UnreadableSecretsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

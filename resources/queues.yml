@@ -33,8 +33,9 @@ Resources:
     UpdateReplacePolicy: Retain
     Properties: { SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600 }
 
-  # The rest hold only wake-ups, which the sweep sends again. A function brings back a message that fails sooner
-  # (lib/platform/aws/back-off.ts). One that was throttled, or whose function died, waits this out, so it is just over the time-out.
+  # The other queues hold only wake-ups, which the sweep sends again. A function brings a failed message back early
+  # (lib/platform/aws/back-off.ts). A message that was throttled, or whose function died, waits out its visibility, so
+  # that is set just over the function's time-out.
   KickoffQueue:
     Type: AWS::SQS::Queue
     Properties:

@@ -27,7 +27,7 @@ Resources:
                   - !Sub "arn:${AWS::Partition}:s3:::${Replica}-raw/*"
                   - !Sub "arn:${AWS::Partition}:s3:::${Replica}-journal/*"
 
-  # Apart from the role, since the buckets name the role and this names the buckets.
+  # This policy is apart from its role, since the buckets name the role and the policy names the buckets.
   ReplicationReadPolicy:
     Type: AWS::IAM::RolePolicy
     Condition: IsReplicated
@@ -44,7 +44,7 @@ Resources:
             Action: ["s3:GetObjectVersionForReplication", "s3:GetObjectVersionAcl", "s3:GetObjectVersionTagging"]
             Resource: [!Sub "${RawBucket.Arn}/*", !Sub "${JournalBucket.Arn}/*"]
 
-  # S3 replicates no removal of a version, so `expire` makes its own.
+  # S3 does not replicate the removal of a version, so `expire` removes versions from the replica itself.
   ReplicaExpiryPolicy:
     Type: AWS::IAM::RolePolicy
     Condition: IsReplicated
@@ -66,7 +66,7 @@ Resources:
             Action: ["s3:DeleteObjectVersion"]
             Resource: !Sub "arn:${AWS::Partition}:s3:::${Replica}-journal/_audit/*"
 
-  # So does `erase`, in both buckets. It first copies the new version, if S3 has not.
+  # `erase` also removes versions from the replica, in both buckets. It first copies the new version, if S3 has not.
   ReplicaErasePolicy:
     Type: AWS::IAM::RolePolicy
     Condition: IsReplicated

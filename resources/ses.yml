@@ -53,7 +53,7 @@ Resources:
       ScalingConfig: { MaximumConcurrency: 2 }
       FunctionResponseTypes: [ReportBatchItemFailures]
 
-  # Its events name the recipient, so they stay out of the queue that other rules' failures go to.
+  # The rule's events name the recipient, so they stay out of the queue that other rules' failures go to.
   FeedbackDroppedAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

@@ -68,7 +68,7 @@ interface Props {
 
 function Tested({ title, verdict, test, format }: Props): VNode {
   const [{ published }, reason] = [verdict, reasonOf(verdict)];
-  // The measure that the gain is of.
+  // The measure of error on which the model's gain over the baseline is worked out.
   const errorOf = ({ log_loss, rmse }: Accuracy<Amount>): string =>
     log_loss === undefined ? format(rmse) : count(log_loss, 3);
   const span = test && 'cutoff' in test ? `, from ${date(test.cutoff)} to ${date(test.until)}` : '';

@@ -62,7 +62,7 @@ function Renew(): VNode {
   );
 }
 
-/** Asked for as the dialog opens, since a colleague may have saved one since the page was loaded. */
+/** The segments that use a cluster. They are fetched as the dialog opens, since a colleague may have just saved one. */
 function Users(): VNode {
   const asked = useAnswer('GET /predictions');
   return <Loaded asked={asked}>{({ clusters_used_by }) => <SegmentLinks names={clusters_used_by} />}</Loaded>;

@@ -12,7 +12,7 @@ export function reasonOf({ reason }: ModelVerdict): string | undefined {
   return reason?.message.replace(/(?<= )\d{4}-\d\d-\d\d\b/g, (day) => date(day));
 }
 
-/** Shows something of the last fit, if there has been one. */
+/** Shows when the models were last fitted, and renders `children` with that fit, if there has been one. */
 export function Fitted({ children }: { children(models: Models): ComponentChildren }): VNode {
   const asked = useAnswer('GET /models', { everySeconds: 15 });
   return (

@@ -6,10 +6,10 @@ import { useSegmentTitle } from '../segments/titles.tsx';
 import { param } from '../shell/router.ts';
 
 interface Group {
-  /** For the segment. The page's segment filter is added to it. */
+  /** The new segment's title. The page's segment filter is added to it. */
   title: string;
   description?: string;
-  /** The API's own rule for the count, which holds the filter already. */
+  /** The API's own rule for the count, which already includes the page's segment filter. */
   where: Rule | undefined;
   size: number | null | undefined;
   children: ComponentChildren;
@@ -19,7 +19,7 @@ const LONGEST_TITLE = 100;
 /** A viewer is shown this in place of an identifier, and a rule that holds it would find nobody. */
 const MASKED = '***';
 
-/** Opens the builder on exactly the people of a count. A group of nobody is plain text. */
+/** A link that opens the segment builder on exactly the people of a count. A group of nobody is plain text. */
 export function GroupLink({ title, description, where, size, children }: Group): VNode {
   const [segment, titleOf] = [param('segment'), useSegmentTitle()];
   if (!where || size === 0 || JSON.stringify(where).includes(MASKED)) return <span>{children}</span>;

@@ -5,7 +5,7 @@ import { counted } from '../format.ts';
 import { link } from '../shell/router.ts';
 import { useSources } from '../sources/sources.tsx';
 
-// What the figures on a page leave out.
+// Notices of what the figures on a page leave out.
 
 export function MissingRates({ orders, when }: { orders: number; when?: string }): VNode | null {
   if (orders === 0) return null;
@@ -17,7 +17,7 @@ export function MissingRates({ orders, when }: { orders: number; when?: string }
   );
 }
 
-/** Those in raw files that are not loaded, and those that have yet to reach a raw file. */
+/** Counts the records in raw files that are not loaded, and the records that have yet to reach a raw file. */
 export function pendingRecords({ records }: Status, list: SourceList | undefined): number {
   return (list?.sources ?? []).reduce((sum, { waiting }) => sum + (waiting ?? 0), records.pending);
 }

@@ -14,7 +14,7 @@ import { GroupLink } from './group-link.tsx';
 import { MissingRates } from './left-out.tsx';
 
 export function LifetimeValue(): VNode {
-  // Each fit is counted afresh.
+  // The key makes the groups be counted afresh after each fit.
   return <Fitted>{(models) => <Groups key={models.fitted_at} models={models} />}</Fitted>;
 }
 

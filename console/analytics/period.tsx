@@ -23,7 +23,7 @@ const PERIODS: Record<PeriodName, [title: string, by: Unit]> = {
   last_year: ['Last year', 'month'],
 };
 
-/** As they are in links that were made before periods had names. */
+/** The periods in older links, which gave a number of days in place of a name. */
 const NUMBERED = new Map<string, PeriodName>([
   ['7', 'last_7_days'],
   ['90', 'last_90_days'],
@@ -32,7 +32,7 @@ const NUMBERED = new Map<string, PeriodName>([
 
 const [EARLIEST, LATEST] = ['1900-01-01', '2999-12-31'];
 
-/** `by` is the finest step at which a chart of it can still be read. */
+/** The period that a page shows. `by` is the finest step at which a chart of the period can still be read. */
 export type Chosen = Partial<Range> & { period?: PeriodName; by?: Unit };
 
 export function chosenPeriod(fallback?: PeriodName): Chosen {
@@ -64,7 +64,7 @@ interface Picking {
   chosen: Chosen;
   /** The days on show, from which the choice of dates starts. */
   shown: Range | undefined;
-  /** What it is called when no period is chosen, if that can be. */
+  /** The label of the option for no period, if the page offers that. */
   unchosen?: string;
 }
 
@@ -86,7 +86,7 @@ export function PeriodPicker({ chosen: { period, from, to }, shown, unchosen }: 
   );
 }
 
-/** What is being typed reaches the address only once it is a range. */
+/** The inputs for a first and a last day. What is typed reaches the address only once it is a valid range. */
 function Dates({ from, to }: Range): VNode {
   const [draft, setDraft] = useState({ from, to });
   useEffect(() => setDraft({ from, to }), [from, to]);

@@ -6,7 +6,7 @@ import { SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 
-/** Has the scores worked out, and waits to say how that went. */
+/** Starts a `predict` run and waits for it. Returns `done`, or the run's error as a warning. */
 export async function predict(request: { refit?: boolean; new_clusters?: boolean }, done: string): Promise<Said> {
   const { correlation_id } = await api('POST /models', { body: request });
   const { runs } = await waitFor(
@@ -24,12 +24,12 @@ export function ScoreNow(): VNode {
 interface Scored<Answer> {
   title: string;
   asked: Asked<Answer>;
-  /** The least that tributary.yml must say. */
+  /** An example of the least that tributary.yml must say for these scores. */
   settings: string;
   children(answer: Answer): ComponentChildren;
 }
 
-/** Scores that need settings, and then a first run. */
+/** Shows scores that need settings and then a first run, or says which of the two is missing. */
 export function WhenScored<Answer>({ title, asked, settings, children }: Scored<Answer>): VNode {
   const code = asked.error?.code;
   if (code === 'not_configured') {

@@ -4,7 +4,7 @@ import { api, waitFor } from './request.ts';
 
 export async function downloadSegment(segment: string, fileName = segment): Promise<void> {
   const { snapshot, lines } = await take(api('POST /exports', { body: { segment } }));
-  // The byte order mark tells Excel that it is UTF-8.
+  // The byte order mark tells Excel that the file is UTF-8.
   const parts = [new Blob([`\uFEFF${csvRow(snapshot.columns.map(({ name }) => name))}\r\n`])];
   let rest = '';
   for await (const chunk of lines) {
@@ -15,7 +15,7 @@ export async function downloadSegment(segment: string, fileName = segment): Prom
   save(`${fileName}.csv`, new Blob(parts, { type: 'text/csv' }));
 }
 
-/** Resolves to the number of lines in each section. */
+/** Downloads all that is held on a person, and resolves to the number of lines in each section. */
 export async function downloadPerson(profile_id: string): Promise<Record<string, number>> {
   const { snapshot, lines } = await take(api('POST /person-exports', { body: { profile_id } }));
   save(`person-${profile_id}.ndjson`, new Blob(await Array.fromAsync(lines), { type: 'application/x-ndjson' }));
@@ -48,7 +48,7 @@ async function take(queued: Promise<{ id: string }>): Promise<Download> {
     const reader = body.pipeThrough(new DecompressionStream('gzip')).pipeThrough(new TextDecoderStream()).getReader();
     const next = (): ReturnType<typeof reader.read> => reader.read().catch(cutOff);
     for (let read = await next(); !read.done; read = await next()) yield read.value;
-    // Failing that, the bucket lets it go after a day.
+    // If the export cannot be discarded, the bucket expires it after a day.
     await api('POST /exports/{id}/discard', { params }).catch(() => {});
   }
   return { snapshot, lines: lines(url) };

@@ -16,7 +16,7 @@ export class ApiError extends Error {
   readonly code: string;
   /** What else the server's error object held. */
   readonly details: Record<string, unknown>;
-  /** Undefined if no answer came. */
+  /** The HTTP status, or undefined if no answer came. */
   readonly status?: number;
 
   constructor(code: string, message: string, details: Record<string, unknown> = {}, status?: number) {
@@ -80,7 +80,7 @@ const LONGEST_WAIT_MS = 16 * 60_000;
 const LONGEST_SILENCE_MS = 60_000;
 const PASSING = ['unreachable', 'unavailable'];
 
-/** Follows work that was answered with 202, asking less often the longer it takes. It outlasts a short outage. */
+/** Polls a route until `isOver`, less often the longer the work takes. A short outage does not end the wait. */
 export async function waitFor<Name extends RouteName & `GET ${string}`>(
   name: Name,
   input: Input<Name> & AnyInput,

@@ -5,7 +5,7 @@ import { type ApiError, api, waitFor } from './request.ts';
 /** How to read a file, and which earlier imports it takes the place of. */
 export type ImportChoices = ImportOptions & { replaces?: string[]; withdraw_opt_outs?: boolean };
 
-/** The file goes straight to S3, so that its size is not bound by a function's. It gives the import's id. */
+/** Uploads a file straight to S3, clear of Lambda's size limit, and returns the import's id. */
 export async function upload(source: string, file: File): Promise<string> {
   const { id, upload } = await api('POST /sources/{source}/imports', {
     params: { source },
@@ -26,7 +26,10 @@ export function isUnderWay({ status }: ImportView): boolean {
   return status === 'queued' || status === 'running';
 }
 
-/** Somebody is there to ask, so no status is guessed at. */
+/**
+ * Previews an import. An unknown order status is refused and not guessed at, since the user is there to say what it
+ * means.
+ */
 export async function previewImport(id: string, choices: ImportChoices): Promise<ImportView> {
   const start = () =>
     api('POST /imports/{id}/start', { params: { id }, body: { ...choices, strict_statuses: true, dry_run: true } });

@@ -2,17 +2,18 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Answer, AnyInput, InputArgument, RouteName } from '../../lib/app/client/typed.ts';
 import { type ApiError, callRoute, pathTo } from './request.ts';
 
+/** The state of a request that a component follows. */
 export interface Asked<Answer> {
-  /** The last one, which stays on show while the next is fetched. */
+  /** The last answer, which stays on show while the next is fetched. */
   answer?: Answer;
   error?: ApiError;
-  /** The answer is to an earlier question. */
+  /** True while `answer` is for an earlier input. */
   isStale: boolean;
 }
 
 export interface Timing {
   everySeconds?: number;
-  /** For a question that changes as someone types. */
+  /** How long to wait before asking, for an input that changes as someone types. */
   delayMs?: number;
 }
 
@@ -20,12 +21,12 @@ const HELD_RETRY_MS = 50;
 const changes = new EventTarget();
 let holds = 0;
 
-/** Has everything on the page ask again. */
+/** Makes every `useAnswer` on the page fetch again. */
 export function refresh(): void {
   changes.dispatchEvent(new Event('change'));
 }
 
-/** Puts off every question on the page, for a caller that is changing or removing what they are about. */
+/** Puts off every `useAnswer` request on the page, while the caller is changing or removing what they ask about. */
 export function useHoldQuestions(isHeld: boolean): void {
   useLayoutEffect(() => {
     if (!isHeld) return;
@@ -50,7 +51,7 @@ export function useRoute<Parsed>(
   const question = skip ? undefined : JSON.stringify([pathTo(name, input), input.body]);
   const [state, setState] = useState<Omit<Asked<Parsed>, 'isStale'> & { question?: string }>({});
 
-  // A plain effect would be cleaned up a frame late, and could ask for a part that has gone.
+  // A plain effect would be cleaned up a frame late, and could fetch for a component that has gone.
   useLayoutEffect(() => {
     if (skip) return;
     let current: AbortController | undefined;

@@ -1,7 +1,8 @@
-// Several files go up as one zip archive, which is one import. It is not compressed, so it only points at the files.
+// Several files are uploaded as one zip archive, to be one import. The archive is not compressed, so it can refer to
+// the files without copying them.
 
 export interface NamedFile {
-  /** Within the archive. */
+  /** The file's path within the archive. */
   name: string;
   file: Blob;
 }
@@ -47,7 +48,7 @@ async function crcOf(file: Blob): Promise<number> {
   return ~crc >>> 0;
 }
 
-/** The low byte first. */
+/** Writes 16-bit numbers, low byte first. */
 function shorts(...values: number[]): Uint8Array<ArrayBuffer> {
   return Uint8Array.from(values.flatMap((value) => [value & 0xff, value >>> 8]));
 }

@@ -8,9 +8,12 @@ type Value = number | string | null;
 interface Props {
   label: string;
   kind?: 'line' | 'columns';
-  /** One for each point. */
+  /** The name of each point on the horizontal axis. */
   names: string[];
-  /** The first is the subject, and a second is what it is compared with. `labels` name each point in place of `name`. */
+  /**
+   * The first series is the subject, and a second is what it is compared with. `labels` name each point in place of
+   * `name`.
+   */
   series: { name: string; values: Value[]; labels?: string[] }[];
   format(value: number | string): string;
   formatTick?(value: number): string;

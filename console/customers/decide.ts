@@ -10,7 +10,7 @@ const PENDING =
 export async function decide(deciding: Promise<DecisionView>, done: string): Promise<Said> {
   const { number } = await deciding;
   const end = Date.now() + PATIENCE_MS;
-  // Whatever becomes of the wait, the decision stands.
+  // A failed wait is not an error, since the decision stands either way.
   const last = await waitFor(
     'GET /decisions/{number}',
     { params: { number } },

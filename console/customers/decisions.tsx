@@ -22,7 +22,7 @@ const KINDS: Record<Exclude<DecisionView['kind'], 'undo'>, [title: string, noun:
   never_same: ['Marked as different from someone else', 'mark'],
 };
 
-/** What operators have decided about who this person is. It is left out while there is nothing. */
+/** What operators have decided about who this person is. The card is left out while there is no decision. */
 export function Decisions({ id }: { id: string }): VNode | null {
   const { answer } = useAnswer('GET /decisions', { query: { profile_id: id, limit: MOST_LISTED } });
   const decisions = answer?.decisions ?? [];

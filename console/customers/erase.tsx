@@ -42,7 +42,7 @@ function WhatGoes({ person }: { person: Profile }): VNode {
               <Reach {...profile} />
             </PersonOutline>
             <input type="hidden" name="version" value={profile.version} />
-            {/* The tick is for this version alone. */}
+            {/* The key clears the tick when the profile's version changes. */}
             <label key={profile.version} class="choice">
               <input type="checkbox" required /> <span>I understand that it cannot be undone.</span>
             </label>

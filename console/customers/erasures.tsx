@@ -83,7 +83,7 @@ const RECEIPT: Record<string, [one: string, many?: string]> = {
   spark_tables: ['table format'],
 };
 
-/** That the profile had changed is said by the warning. */
+/** A receipt in words. `profiles_changed` is left out, since the erasure's warning tells of it. */
 function receiptText({ profiles_changed: _, ...receipt }: ErasureView['receipt']): string {
   const known = Object.entries(RECEIPT).map(([name, nouns]) => receipt[name] && counted(receipt[name], ...nouns));
   const others = tally(Object.fromEntries(Object.entries(receipt).filter(([name]) => !(name in RECEIPT))));

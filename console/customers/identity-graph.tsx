@@ -9,7 +9,7 @@ import { layOut, type Spot } from './graph-layout.ts';
 const NODE = { width: 176, height: 44 };
 const STEP = { x: 228, y: 56 };
 const LONGEST_VALUE = 22;
-/** On a narrow screen it shrinks this far, and then scrolls. */
+/** On a narrow screen the graph shrinks this far, and then scrolls. */
 const LEAST_SCALE = 0.8;
 
 export function split(identifier: string): [type: string, value: string] {
@@ -19,7 +19,10 @@ export function split(identifier: string): [type: string, value: string] {
 
 type Graphed = { person: Profile; links: NumberedLink[] };
 
-/** By their numbers, since a viewer may be shown two identifiers alike. One that is not the person's own was refused. */
+/**
+ * The graph's nodes, keyed by number, since masking may show a viewer two identifiers alike. A node that is not the
+ * person's own is the far end of a refused link.
+ */
 function nodesOf({ person, links }: Graphed): Map<number, { identifier: string; isOwn: boolean }> {
   if (links.length === 0)
     return new Map(
@@ -33,7 +36,7 @@ function nodesOf({ person, links }: Graphed): Map<number, { identifier: string; 
   );
 }
 
-/** Each line bears the number of its evidence. */
+/** Draws a person's identifiers and the links between them. Each line bears the number of its evidence in the list. */
 export function IdentityGraph({ person, links }: Graphed): VNode | null {
   const nodes = nodesOf({ person, links });
   if (nodes.size === 0) return null;
@@ -62,7 +65,7 @@ export function IdentityGraph({ person, links }: Graphed): VNode | null {
           const [a, b] = [corner(spots.get(from_node)), corner(spots.get(to_node))];
           const [left, right] = a.x <= b.x ? [a, b] : [b, a];
           const [x1, y1, y2] = [left.x + NODE.width, left.y + NODE.height / 2, right.y + NODE.height / 2];
-          // Two in one column are joined by a bow on their right.
+          // Two nodes in one column are joined by a bow on their right.
           const x2 = left.x === right.x ? x1 : right.x;
           const bend = x1 === x2 ? x1 + 40 : (x1 + x2) / 2;
           return (

@@ -11,7 +11,7 @@ import { link } from '../shell/router.ts';
 import { IdentityGraph, split } from './identity-graph.tsx';
 import { isDated } from './names.ts';
 
-/** More would not be legible. */
+/** The most links that can be drawn legibly. */
 const MOST_DRAWN = 40;
 
 const REFUSALS: Record<Refusal, string> = {

@@ -54,7 +54,7 @@ function Choice({ person }: Of): VNode {
             setQuery(event.currentTarget.value.trim());
             choose(undefined);
           }}
-          // Enter ends a search here, and must not confirm.
+          // Enter in the search box must not confirm the dialog.
           onKeyDown={(event) => event.key === 'Enter' && event.preventDefault()}
         />
       </Field>
@@ -66,7 +66,7 @@ function Choice({ person }: Of): VNode {
 
 function Matches({ person, q, other, choose }: Of & { q: string; other?: string; choose(id: string): void }): VNode {
   const [shown, show] = useState(FIRST_SHOWN);
-  // One more, since the person themself may be among them.
+  // Ask for one extra, since the person being merged may be among the matches.
   const asked = useAnswer('GET /profiles', { query: { q, limit: shown + 1 }, delayMs: 150 });
   return (
     <Loaded asked={asked}>

@@ -1,7 +1,7 @@
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { counted, personName, words } from '../format.ts';
 
-/** Someone of whom no name, email or phone is stated goes by an identifier. */
+/** What to call a person. Someone with no known name, email or phone goes by another identifier. */
 export function nameOf({ traits, identifiers }: Pick<Profile, 'traits' | 'identifiers'>): string {
   const valueOfType = (wanted: string): string | undefined => identifiers.find(({ type }) => type === wanted)?.value;
   const [first] = identifiers.toSorted((a, b) => Number(a.type === 'anonymous_id') - Number(b.type === 'anonymous_id'));
@@ -17,7 +17,7 @@ export function unratedNote({ orders_missing_rate }: Pick<Profile, 'orders_missi
     : undefined;
 }
 
-/** A time from before 1980 stands for none, as it does on the server. */
+/** Whether a time is real. A time from before 1980 stands for none, as it does on the server. */
 export function isDated(instant: string | null | undefined): instant is string {
   return Boolean(instant && instant >= '1980');
 }

@@ -31,7 +31,7 @@ export function PersonOutline({
   children?: ComponentChildren;
 }): VNode {
   const { orders, event_count, total_spent } = person;
-  // There may be any number of devices, and they say the least.
+  // Devices go last, since there may be any number of them and they say the least.
   const identifiers = person.identifiers.toSorted(
     (a, b) => Number(a.type === 'anonymous_id') - Number(b.type === 'anonymous_id'),
   );
@@ -74,7 +74,7 @@ function More({ count, noun }: { count: number; noun: string }): VNode | null {
   return count > 0 ? <li class="muted">and {counted(count, noun)}</li> : null;
 }
 
-/** Says so if the person in a dialog is not the one on the page behind it. */
+/** Warns if the person in a dialog has changed since the page behind it was opened, or is changing now. */
 export function ChangedNotice({ shown, now }: { shown?: string; now: Outline }): VNode | null {
   if (now.is_changing)
     return (

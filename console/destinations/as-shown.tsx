@@ -1,4 +1,5 @@
-// A dialog reads the destination as it opens, does not follow it, and acts on that version alone.
+// Reads a destination once, as a dialog opens, and puts its version in the form, so that the dialog acts on that
+// version alone.
 import type { ComponentChildren, VNode } from 'preact';
 import type { Forecast } from '../../lib/activation/syncs/dry-run.ts';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';

@@ -45,7 +45,7 @@ export function Audiences({ destination }: { destination: DestinationSummary }):
                 {!audience.is_configured && audience.status !== 'detached' && (
                   <Stop name={name} segment={audience.segment} />
                 )}
-                {/* The reason for a pause is above, and is newer than that of a retry. */}
+                {/* A pause's reason is shown above, and is newer than the reason for a retry. */}
                 {audience.reason && statusOf(destination, audience) !== 'paused' && <small>{audience.reason}</small>}
               </div>
             ),
@@ -83,7 +83,7 @@ export function DeletedSegments({ deleted_segments }: DestinationSummary): VNode
   );
 }
 
-/** One that is gone has no page. */
+/** A link to an audience's segment, or only its name if the segment is gone. */
 export function AudienceLink({ segment, status }: AudienceSummary): VNode {
   if (status === 'segment_missing') return <span>{segment}</span>;
   return (

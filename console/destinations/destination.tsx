@@ -43,7 +43,7 @@ export function DestinationPage({ name }: { name: string }): VNode {
   );
 }
 
-/** A destination with no segments has passes that do nothing, which are no syncs to speak of. */
+/** When the destination last synced. The passes of a destination with no segments do nothing, and do not count. */
 export function lastSync({ synced_at, audiences, deleted_segments }: DestinationSummary): string | null {
   const hasSynced =
     deleted_segments.length > 0 || audiences.some(({ remote_id, held }) => remote_id !== null || held > 0);

@@ -11,7 +11,7 @@ import { AsShown, versionIn } from './as-shown.tsx';
 import { Everyone } from './everyone.tsx';
 import { outcomeOf } from './outcome.ts';
 
-/** A saved webhook's URL. All but its host is hidden until it is asked for, since it may hold a token. */
+/** A saved webhook's URL. Only the host is shown until the user asks for the rest, which may hold a token. */
 export function Endpoint({ name, settings: { url } }: DestinationSummary): VNode {
   const [isWhole, showWhole] = useState(false);
   const [secret, setSecret] = useState('');
@@ -57,7 +57,7 @@ export function Secret({ name, secret }: { name: string; secret: string }): VNod
   );
 }
 
-/** The API's messages begin with its own name for the field. */
+/** Rethrows an error with the form's name for a field, where the API's message begins with its own. */
 export function inFormWords(error: Error): never {
   error.message = error.message.replace(
     /(^|\. )(url|name) /g,

@@ -5,7 +5,7 @@ import { SegmentTitle } from '../segments/titles.tsx';
 import { DryRun } from './as-shown.tsx';
 import { Warning } from './marks.tsx';
 
-/** Who goes if every member is sent, and what would keep them waiting. */
+/** Shows who would go if every member were sent, and what would keep them waiting. */
 export function Everyone({ name, obstacle, audiences }: DestinationSummary): VNode {
   return (
     <DryRun name={name}>

@@ -41,7 +41,7 @@ export function statusOf({ health, obstacle }: DestinationSummary, audience: Aud
   return health === 'untried' ? 'untried' : 'ok';
 }
 
-/** Another segment may have a deleted one's name, and must not lend it its title. */
+/** A segment's title, or for a deleted segment its name, since a newer segment may have that name and another title. */
 export function SegmentName({ segment, is_segment_deleted }: Pick<PastSync, 'segment' | 'is_segment_deleted'>): VNode {
   return is_segment_deleted ? <span class="muted">{segment} (deleted)</span> : <SegmentTitle name={segment} />;
 }

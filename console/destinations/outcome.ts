@@ -10,7 +10,7 @@ const QUICK_RETRY_MS = 3000;
 interface Telling {
   /** What was done, which is true whatever follows. */
   done: string;
-  /** If the change was to one audience. */
+  /** The audience's segment, if the change was to one audience. */
   segment?: string;
 }
 

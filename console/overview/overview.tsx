@@ -45,7 +45,8 @@ export function Overview(): VNode {
       <NotLoaded status={status.answer} />
       <Sales asked={sales} />
       {tenant.has_model && <Question />}
-      {/* These wait, or in a large shop their queries would hold up the figures that people come for. */}
+      {/* These cards wait for the sales, or in a large shop their queries would hold up the figures that people come
+          for. */}
       {(sales.answer || sales.error) && (
         <div class="columns">
           <div class="stack">

@@ -6,7 +6,7 @@ import { Change } from '../parts/marks.tsx';
 import { Loaded } from '../parts/states.tsx';
 import type { Query } from '../paths.ts';
 
-/** Left out for a shop that has none. */
+/** The card of subscriptions, which is left out for a shop that has none. */
 export function Subscriptions({ scope }: { scope: Query }): VNode | null {
   const asked = useAnswer('GET /reports/subscriptions', { query: scope });
   if (!asked.error && !asked.answer?.totals.subscriptions && !asked.answer?.totals.churned_subscriptions) return null;

@@ -24,6 +24,7 @@ function isOutOfDate(error: unknown): boolean {
   return error instanceof ApiError && (error.status === 409 || error.status === 404);
 }
 
+/** Runs an action's work once at a time, shows its result as a toast, and refreshes the page. */
 export function useWork<Input>(
   work: Work<Input>,
   onError: (message: string) => void = (message) => toast(message, 'bad'),
@@ -37,11 +38,11 @@ export function useWork<Input>(
       const said = await work(input);
       if (typeof said === 'object') toast(said.warning, 'warn');
       else if (said) toast(said);
-      // A page that is being left may be of something that has just gone.
+      // Do not refresh a page that is being left, since what it shows may have just been deleted.
       if (said && pagePath() === from) refresh();
       return true;
     } catch (error) {
-      // The page then shows how things stand now, and a second try is about that.
+      // Refresh, so that the page shows how things stand now and a second try acts on that.
       if (isOutOfDate(error)) refresh();
       onError(readable((error as Error).message));
       return false;
@@ -52,7 +53,7 @@ export function useWork<Input>(
   return [run, isBusy];
 }
 
-/** A viewer sees what could be done, and why they cannot do it. */
+/** A button that is disabled for a viewer, who still sees what could be done and why they cannot do it. */
 function AdminButton({ label, kind, disabled, isBusy, onClick }: Look & { isBusy?: boolean; onClick(): void }): VNode {
   const title = isAdmin() ? undefined : 'This needs a token with the role admin.';
   return (
@@ -77,13 +78,13 @@ export function Action({ work, ...look }: Look & { work: Work<undefined> }): VNo
 interface Asking {
   title: string;
   confirm: string;
-  /** False disables the confirm button. So can a part within the dialog, by `useHoldConfirm`. */
+  /** False disables the confirm button. A component inside the dialog can do the same with `useHoldConfirm`. */
   canConfirm?: boolean;
   work: Work<FormData>;
   children: ComponentChildren;
 }
 
-/** An action that needs more said, or a second thought. */
+/** A button that opens a dialog, for an action that needs more input or a second thought. */
 export function DialogAction({ label, kind, disabled, ...asking }: Look & Asking): VNode {
   const [isOpen, setOpen] = useState(false);
   return (
@@ -107,7 +108,8 @@ function Dialog({
   const [error, setError] = useState('');
   const [run] = useWork(work, (message) => (dialog.current?.open ? setError(message) : toast(message, 'bad')));
   const [holds, countHold] = useReducer((holds: number, change: 1 | -1) => holds + change, 0);
-  // After a success it stays busy until it has gone: its preview is of work that can no longer be done.
+  // After a success the dialog stays busy until it closes, so that it does not fetch a preview of work that is already
+  // done.
   const [isBusy, setBusy] = useState(false);
   useHoldQuestions(isBusy);
   useEffect(() => dialog.current?.showModal(), []);

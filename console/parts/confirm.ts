@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext, useLayoutEffect } from 'preact/hooks';
 
-/** A dialog counts the parts within it that stand in the way of confirming. */
+/** Lets a dialog count the components inside it that are disabling its confirm button. */
 export const Holds = createContext((_change: 1 | -1): void => {});
 
 /** Disables the confirm button of the dialog around the caller, if there is one. */

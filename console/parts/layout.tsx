@@ -56,7 +56,7 @@ export function Card({ title, about, actions, children }: Titled): VNode {
   );
 }
 
-/** The first is shown unless the URL names another. */
+/** Tabs, of which the first is shown unless the URL names another. */
 export function Tabs({ tabs }: { tabs: Record<string, [title: string, show: () => VNode]> }): VNode {
   const all = Object.entries(tabs);
   const [current, [, Show]] = all.find(([name]) => name === param('tab')) ?? (all[0] as (typeof all)[number]);

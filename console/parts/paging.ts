@@ -2,8 +2,8 @@ import { useEffect } from 'preact/hooks';
 import { param, setParams } from '../shell/router.ts';
 
 /**
- * The cursors of the pages turned so far, which the address keeps so that Back and a reload return to the page. They are
- * marked with the list that they are of: another search or filter starts from its first page.
+ * The cursors of the pages turned so far, kept in the address so that Back and a reload return to the same page. They
+ * are stored with a fingerprint of the list's query, so another search or filter starts from its first page.
  */
 export function useCursors(list: string, path: string): [cursors: string[], turn: (cursors: string[]) => void] {
   const [name, mark] = [`${list}_page`, fingerprint(path)];

@@ -9,7 +9,7 @@ interface Props {
   onAsk(words: string): Promise<void>;
 }
 
-/** A line of plain language, for the model. */
+/** An input for a line of plain language, which goes to the language model. */
 export function Prompt({ label, example, button, onAsk }: Props): VNode {
   const [error, setError] = useState('');
   const [ask, isBusy] = useWork((words: string) => onAsk(words).then(() => undefined), setError);

@@ -3,10 +3,13 @@ import type { Truncation } from '../../lib/app/api/truncate.ts';
 import { type Asked, refresh } from '../api/use-answer.ts';
 import { useHoldConfirm } from './confirm.ts';
 
-/** They say what there is not, and why, so trying again would not help. */
+/** The error codes which say that something does not exist, and why. Trying again would not help. */
 const ABSENCES = /^(?:not_configured|not_ready|not_found|unknown_\w+)$/;
 
-/** In a dialog, nothing can be confirmed until the answer is on show. */
+/**
+ * Shows a skeleton, an error or the answer. Inside a dialog, it disables the confirm button until the answer is on
+ * show.
+ */
 export function Loaded<Answer>({
   asked,
   children,

@@ -64,7 +64,7 @@ type ItemOf<Name extends RouteName, Key extends keyof Answer<Name>> = Answer<Nam
 type AnyListing = { route: RouteName; of: string; limit?: number } & AnyInput & Timing;
 type Page = Record<string, unknown[]> & { next_cursor?: string };
 
-/** One page of a list at a time, so that a long one costs no more than a short one. */
+/** Shows a list one page at a time, so that a long list costs no more than a short one. */
 export function Paged<Name extends RouteName, Key extends keyof Answer<Name>>(
   props: Listing<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
 ): VNode;

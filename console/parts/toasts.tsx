@@ -19,7 +19,7 @@ export function Toasts(): VNode {
   show = setShown;
   // A warning or a failure stays until it has been read.
   useEffect(() => {
-    // The timer may fire after the next one has come, and before this effect is cleaned up.
+    // Hide only this toast: the timer may fire after the next toast has come, and before this effect is cleaned up.
     const hide = (): void => setShown((current) => (current === shown ? undefined : current));
     const timer = shown?.tone === 'good' ? setTimeout(hide, 6000) : undefined;
     return () => clearTimeout(timer);

@@ -109,7 +109,7 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
           aria-label="Body of the record"
           rows={22}
           spellcheck={false}
-          // A correction replaces the whole body, so one made from part of it would lose the rest.
+          // A correction replaces the whole body, so a correction of a truncated body would lose the rest.
           readOnly={Boolean(truncated)}
           value={edited}
           onInput={(event) => edit(event.currentTarget.value)}

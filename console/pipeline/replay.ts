@@ -15,7 +15,7 @@ export async function followReplay(started: Promise<Replay>): Promise<Replay['re
   return records;
 }
 
-/** Good news only if none is left in quarantine. */
+/** A replay's outcome in words. It is a warning if any record is still in quarantine. */
 export function replayWords({ replayed, quarantined, ...others }: Replay['records']): Said {
   if (replayed === 0) return { warning: 'Nothing was replayed, since no such record is quarantined.' };
   const outcomes = tally({ ...others, still_quarantined: quarantined });

@@ -3,7 +3,7 @@ import { words } from '../format.ts';
 import { link } from '../shell/router.ts';
 
 interface Start {
-  /** Stands in for a title. */
+  /** A name from which to make the title, if none is given. */
   name?: string;
   title?: string;
   description?: string | null;
@@ -18,7 +18,9 @@ export function builderLink({ name, title, description, where }: Start = {}): st
   });
 }
 
-/** It holds no rule, so the editor starts from the one that is saved when it is opened. */
+/**
+ * A link to edit a segment. The link holds no rule, so the editor starts from the rule that is saved when it is opened.
+ */
 export function editorLink(name: string): string {
   return link('/segments/+build', { edit: name });
 }

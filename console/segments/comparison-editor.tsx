@@ -58,7 +58,7 @@ export function ComparisonEditor<Part extends Comparisons>({
     const given =
       old === 'exists' || next === 'exists' ? [] : [value[old] as unknown].flat().filter((one) => one !== '');
     const [first = blankFor(offer, next)] = given;
-    // A number or a yes that is now to be part of a text must become one.
+    // A test of part of a text needs text, so a number or a boolean is converted.
     const kept = takesList(next) ? given : /contains|_with/.test(next) && !isTyped(first) ? String(first) : first;
     const entries = Object.entries(value).map(([key, operand]) => (key === old ? [next, kept] : [key, operand]));
     onChange(Object.fromEntries(entries));

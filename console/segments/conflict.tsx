@@ -7,7 +7,7 @@ import { param, setParams } from '../shell/router.ts';
 import { fingerprintOf } from './draft.ts';
 import { RuleWords } from './rule-words.tsx';
 
-/** What an edit replaces. The address keeps the one that a draft began from, so a reload cannot hide a later change. */
+/** The version of a segment that a draft began from. The address keeps it, so a reload cannot hide a later change. */
 interface Base {
   where: Rule;
   description: string | null;
@@ -17,7 +17,7 @@ export function baseOf({ where, description }: Base): string {
   return JSON.stringify({ where, description });
 }
 
-/** What the draft began from, if the segment is no longer that. An older link has only the rule that it began with. */
+/** What the draft began from, if the segment has changed since. An older link has no `base`, and its rule stands in. */
 export function outdatedBase(segment: SegmentSummary): Base | undefined {
   if (!param('rule')) return undefined;
   const base: Base = param('base')

@@ -1,8 +1,8 @@
 import type { Rule } from '../../lib/records/segments/rule.ts';
 
 /**
- * In a draft, what was typed stands apart from what a rule already held. The two are read differently: in Germany a
- * typed 1.500 is fifteen hundred, and a rule's is one and a half.
+ * Text that the user typed into a draft, marked to tell it from a value that the rule already held. The two are read
+ * differently: in Germany a typed 1.500 is fifteen hundred, while a rule's 1.500 is one and a half.
  */
 export interface Typed {
   typed: string;
@@ -15,7 +15,7 @@ export function isTyped(operand: unknown): operand is Typed {
   return typeof (operand as Typed | undefined)?.typed === 'string';
 }
 
-/** Takes the place of any value in a draft, though a rule's own types do not allow it. */
+/** Marks text as typed. The result can stand for any value in a draft, though a rule's own types do not allow it. */
 export function typing<Value>(typed: string): Value {
   return { typed } as Value;
 }
@@ -35,7 +35,7 @@ export function draftFrom(json: string): Rule {
   }
 }
 
-/** The same for two rules that differ only in the order of their keys. */
+/** A fingerprint that is the same for two rules that differ only in the order of their keys. */
 export function fingerprintOf(part: unknown): string {
   return JSON.stringify(part, (_, value) =>
     value?.constructor === Object

@@ -18,7 +18,7 @@ const JOINS: Options = [
   ['none', 'None of these'],
 ];
 
-/** `not` of anything is "none of" it. */
+/** Splits a group into its kind of join and its parts. A `not` of anything is shown as "none of". */
 function open({ all, any, not }: Rule): [join: string, parts: Rule[]] | undefined {
   return all ? ['all', all] : any ? ['any', any] : not && ['none', not.any ?? [not]];
 }

@@ -45,7 +45,10 @@ function nobodyHas({ part, operator, value }: Origin): string {
   return `Nobody ${fit[operator as keyof typeof fit] ?? 'has'} “${spelledOut(part.field, String(value))}”.`;
 }
 
-/** A comma may be part of a value, as in "Oolong, milk". So it parts two only on request. */
+/**
+ * Offers to split a value at its commas. That is never done unasked, since a comma may be part of a value, as in
+ * "Oolong, milk".
+ */
 function splitAtCommas({ part, operator, value }: Origin): Note['mend'] {
   const items = String(value)
     .split(/\s*,\s*/)
@@ -62,7 +65,10 @@ const REFUSALS: Record<string, string> = {
   segment: 'This segment cannot be used here. Choose another.',
 };
 
-/** The API refuses what the review let by, such as a field in an old link. It names each place, as `where.all[0].gte`. */
+/**
+ * Turns the API's refusal into notes. The API refuses what the review let by, such as a field in an old link, and names
+ * each place, as in `where.all[0].gte`.
+ */
 export function notesOnRefusal({ origins }: Review, error: ApiError | undefined): Note[] {
   if (error?.code !== 'invalid_request') return [];
   const places = error.message.match(/(?<=^|[.?] )where(?:\.\w+|\[\d+\])*/g) ?? ['where'];

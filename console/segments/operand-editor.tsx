@@ -16,7 +16,7 @@ import { BARE_DATE, timeInWords } from './typed-time.ts';
 import { MOST_SHOWN, ValueName } from './value-name.tsx';
 import { isProduct } from './vocabulary.ts';
 
-/** What the field is of, if not the profile. */
+/** The activity or event that a field belongs to, if it is not the profile's. */
 export type Of = Omit<FieldRef, 'field'>;
 
 type Props<Value = unknown> = Editing<Value> & { offer: FieldOffer; operator: Operator; of?: Of };
@@ -63,7 +63,9 @@ export function OperandEditor(props: Props): VNode {
   );
 }
 
-/** Figures and times are seldom the same twice, so they have no suggestions. */
+/**
+ * Whether a field's values are counted and suggested. Figures and times are not, since they are seldom the same twice.
+ */
 function isCounted({ type }: FieldOffer): boolean {
   return type !== 'number' && type !== 'time';
 }
@@ -75,7 +77,7 @@ function textOf(operand: unknown, offer: FieldOffer, operator: Operator): string
   return /^-?[\d.]+$/.test(text) ? numberAsTyped(text) : timeInWords(text);
 }
 
-/** The browser's own, over an icon. A day that is picked is that whole day in the tenant's zone. */
+/** The browser's own date picker, laid over an icon. A day that is picked means that whole day in the tenant's zone. */
 function DatePicker({ value, onChange, offer, operator }: Props): VNode {
   const read = isTyped(value) ? readOperand(value.typed, offer, operator) : { value };
   const day = 'value' in read && BARE_DATE.test(String(read.value)) ? String(read.value) : '';
@@ -107,7 +109,7 @@ function ChoiceEditor({ value, onChange, offer: { field, values = [] }, of }: Pr
   );
 }
 
-/** What is still in the box counts as a value too, so nothing is lost by not pressing Enter. */
+/** Edits a list of values. Text still in the box counts as a value too, so nothing is lost by not pressing Enter. */
 function ListEditor({ value: list, onChange, offer, operator, of }: Props<unknown[]>): VNode {
   const [isWhole, showWhole] = useState(false);
   const [chosen, text] = [list.filter((one) => !isTyped(one)), list.find(isTyped)?.typed ?? ''];

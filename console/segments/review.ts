@@ -14,7 +14,7 @@ export interface Note {
   part: Rule;
   tone: 'bad' | 'warn' | 'plain';
   text: string;
-  /** The label of a button, and the part as it would leave it. */
+  /** A fix to offer: the label of its button, and the part once it is mended. */
   mend?: [label: string, mended: Rule];
 }
 
@@ -29,7 +29,7 @@ export interface Review {
   /** The rule to send. Undefined while something is blank or wrong. */
   where?: Rule;
   notes: Note[];
-  /** By the path in `where`, joined with commas. */
+  /** Where each place in the rule came from, by its path in `where`, joined with commas. */
   origins: Map<string, Origin>;
 }
 
@@ -154,7 +154,7 @@ export function eventNameOf({ name }: Rule): string | undefined {
   return isTyped(name) ? name.typed.trim() || undefined : name;
 }
 
-/** The amount is whatever was typed, which may have spaces. */
+/** Splits a duration at its last space, since the amount is whatever was typed, and may have spaces. */
 export function splitDuration(duration: string): [amount: string, unit: string] {
   const end = duration.lastIndexOf(' ');
   return [duration.slice(0, end), duration.slice(end + 1)];

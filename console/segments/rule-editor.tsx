@@ -11,7 +11,7 @@ import { numberAsTyped } from './typed-number.ts';
 
 interface Props extends Editing<Rule> {
   vocabulary: Vocabulary;
-  /** Those that the rule may name. */
+  /** The segments that the rule may name. */
   segments: Titled[];
 }
 

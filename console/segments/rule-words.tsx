@@ -9,7 +9,7 @@ import { timeInWords } from './typed-time.ts';
 import { MOST_SHOWN, ValueName } from './value-name.tsx';
 import { activityWords, fieldWords, operatorsIn, operatorWords } from './vocabulary.ts';
 
-/** The conditions that `unlike` does not have are marked. */
+/** A rule in words. Conditions that the rule `unlike` does not have are highlighted. */
 export function RuleWords({ rule, unlike }: { rule: Rule; unlike?: Rule }): VNode {
   const { all, any, not } = rule;
   const parts = partsIn(rule);

@@ -49,7 +49,7 @@ export function SaveNew({ where }: { where?: Rule }): VNode {
 
 interface Edit {
   where?: Rule;
-  /** As it was last read. The save is refused if it has changed since. */
+  /** The segment as it was last read. The save is refused if it has changed since. */
   segment: SegmentSummary;
   isInConflict: boolean;
   onOpen(): void;
@@ -92,7 +92,7 @@ export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode 
   );
 }
 
-/** A rule that cannot be counted now may still be saved, with a warning. */
+/** The error codes of a rule that cannot be counted now. Such a rule may still be saved, with a warning. */
 const UNCOUNTABLE = ['too_slow', 'segment_pending'];
 
 function Effects({ where, segment: { name, dependents }, onOpen }: Omit<Edit, 'isInConflict'>): VNode {

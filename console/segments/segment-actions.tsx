@@ -19,7 +19,7 @@ type Of = { segment: SegmentSummary };
 
 const LONGEST_TITLE = 100;
 
-/** To a marketer, the title is the name. */
+/** The field for a segment's title, labelled "Name" since that is what it is to a marketer. */
 export function TitleField({ suggested }: { suggested: string }): VNode {
   const [title, setTitle] = useState(suggested.slice(0, LONGEST_TITLE));
   return (
@@ -43,7 +43,7 @@ function titleIn(form: FormData): string {
   return title;
 }
 
-/** Has `save` store a new segment under the title in the form, and opens it. Resolves to the title. */
+/** Saves a new segment under the title in the form, and opens its page. Resolves to the title. */
 export async function saveNew(
   form: FormData,
   save: (names: { name: string; title: string }) => Promise<SegmentSummary>,
@@ -59,14 +59,14 @@ export async function saveNew(
   return saved.title;
 }
 
-/** The API's message for a conflict speaks of versions, which the page does not show. */
+/** Rethrows an error, rewording a conflict: the API's message speaks of versions, which the page does not show. */
 function inOwnWords(error: ApiError): never {
   if (error.code === 'version_conflict')
     error.message = 'Somebody has changed this segment meanwhile, so nothing was done. Look at it again first.';
   throw error;
 }
 
-/** The version that was on show when the dialog opened, or when the page was last read again. */
+/** Puts in the form the segment's version from when the dialog opened, or from when the page was last refreshed. */
 function Pinned({ name, children }: { name: string; children(segment: SegmentSummary): VNode }): VNode {
   const asked = useAnswer('GET /segments/{name}', { params: { name } });
   return (

@@ -59,7 +59,8 @@ export function SegmentPage({ name }: { name: string }): VNode {
             <Card title="Members">
               <Loaded asked={sizes}>
                 {({ history }) => (
-                  // Today's entries and exits tell of any change of members, even one that leaves the size as it was.
+                  // The key reloads the members when today's entries or exits change, which they do even if the size
+                  // stays the same.
                   <PagedTable
                     key={JSON.stringify(history.at(-1))}
                     route="GET /segments/{name}/members"
@@ -78,7 +79,10 @@ export function SegmentPage({ name }: { name: string }): VNode {
   );
 }
 
-/** The API says where in the rule the fault is by a path, and the editor shows it there. */
+/**
+ * Why a segment is frozen. The API locates a fault in the rule by a path, so the user is sent to the editor, which
+ * shows the place.
+ */
 function causeOf(error: string): string {
   if (!error.startsWith('where')) return readable(error);
   return 'It names a segment or a field that no longer exists. Edit it to see which.';

@@ -81,7 +81,7 @@ function Used({ segment, destination }: { segment: string; destination: Destinat
   );
 }
 
-/** Says what would be sent before anything is. */
+/** The choice of a destination, with what would be sent to it. */
 function Choices({ segment, destinations }: { segment: string; destinations: DestinationSummary[] }): VNode {
   const [chosen, choose] = useState('');
   return (

@@ -14,11 +14,11 @@ interface Props {
   text: string;
   /** All that the field can hold, if that is fixed. */
   choices?: string[];
-  /** Those that are not offered again. */
+  /** The values already chosen, which are not offered again. */
   chosen?: unknown[];
   onType(text: string): void;
   onPick(value: string): void;
-  /** Enter was pressed on no suggestion, or lines were pasted. */
+  /** Called when Enter is pressed with no suggestion selected, or when lines are pasted. */
   onEnter?(lines: string[]): void;
 }
 
@@ -84,7 +84,7 @@ export function SuggestingInput(props: Props): VNode {
         }}
       />
       {isOpen && (
-        // Pressing it must not take the focus from the box, which would close it.
+        // Pressing the list must not take the focus from the box, which would close the list.
         <div
           id={id}
           role="listbox"
@@ -120,7 +120,7 @@ export function countOf({ people: size }: ValueOffer, isPartial = false): string
   return size > 0 ? `at least ${people(size)}` : 'few or none';
 }
 
-/** "$1,000" looks for 1000. */
+/** What to search for. A formatted number is read first, so that "$1,000" looks for 1000. */
 function soughtIn(search: string): string {
   const read = /\d[,.' ]\d{3}\b|\p{Sc}/u.test(search) && readTypedNumber(search);
   return read && read.problem === undefined ? String(read.value) : search.trim();
@@ -132,20 +132,20 @@ export function amongChoices(counted: ValueOffer[], choices: string[], search = 
     .filter(({ title }) => title.toLowerCase().includes(search.trim().toLowerCase()));
 }
 
-/** The first, if it is just what was typed, or the only product that fits. */
+/** The suggestion that Enter picks: the first, if it is exactly what was typed or is the only product that fits. */
 function meant([first, second]: ValueOffer[], text: string, { field }: FieldRef): ValueOffer | undefined {
   const isExact = [first?.value, first?.title].some((name) => name?.toLowerCase() === text.trim().toLowerCase());
   return isExact || (isProduct(field) && !second) ? first : undefined;
 }
 
-/** A SKU is what was asked for, and two products may share a title. */
+/** Whether to show a suggestion's value beside its title: when the field is a SKU, or two products share the title. */
 function needsKey(offer: ValueOffer, offers: ValueOffer[], { field }: FieldRef): boolean {
   return (
     offer.title !== null && (field === 'sku' || offers.some((other) => other !== offer && other.title === offer.title))
   );
 }
 
-/** As from a column of a spreadsheet. A text box would join them into one. */
+/** Takes a paste of several lines, as from a spreadsheet's column, as separate values. A text box would join them. */
 export function pasteLines(event: ClipboardEvent, onLines: (lines: string[]) => void): void {
   const lines =
     event.clipboardData

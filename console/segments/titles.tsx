@@ -3,7 +3,8 @@ import { useEffect, useState } from 'preact/hooks';
 import { api } from '../api/request.ts';
 import { tenant } from '../tenant.ts';
 
-// Answers and links know a segment by its name, and people by its title. One request serves all who show one.
+// Answers and links know a segment by its name, and people by its title. One request for the titles serves every
+// component.
 
 export interface Titled {
   name: string;
@@ -17,7 +18,7 @@ let known = { tenant: '', segments: [] as Titled[] };
 let asked = { tenant: '', at: 0 };
 let isQueued = false;
 
-/** Asks now, as after a segment is saved. */
+/** Fetches the titles now, as is needed after a segment is saved. */
 export async function readTitles(): Promise<Titled[]> {
   const asking = { tenant: tenant.name, at: Date.now() };
   asked = asking;
@@ -37,7 +38,10 @@ function readSoon(): void {
   });
 }
 
-/** Gives the title of the segment of each name. Until that is known, and for one that is gone, it gives the name. */
+/**
+ * Returns a function from a segment's name to its title. Until the title is known, or if the segment is gone, it gives
+ * the name.
+ */
 export function useSegmentTitle(): (name: string) => string {
   const [, show] = useState(known);
   const [sought] = useState(() => new Set<string>());
@@ -51,7 +55,8 @@ export function useSegmentTitle(): (name: string) => string {
   const segments = known.tenant === tenant.name ? known.segments : [];
   return (name) => {
     const title = segments.find((segment) => segment.name === name)?.title;
-    // It may have been saved since the titles were read. Only once, because it may also be gone.
+    // The segment may have been saved since the titles were read, so read them again. Only once, since it may also be
+    // gone.
     if (title === undefined && !sought.has(name)) readSoon();
     sought.add(name);
     return title ?? name;

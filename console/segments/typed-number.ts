@@ -10,7 +10,7 @@ function ownMark(): DecimalMark {
   return count(0.5, 1).includes(',') ? 'comma' : 'point';
 }
 
-/** As it would be typed here: with the tenant's decimal mark, and no groups. */
+/** A number as the tenant would type it: with their decimal mark, and no separators of thousands. */
 export function numberAsTyped(value: string | number): string {
   return ownMark() === 'comma' ? String(value).replace('.', ',') : String(value);
 }
@@ -19,7 +19,10 @@ export function numberInWords(value: string | number): string {
   return count(value, 20);
 }
 
-/** With the tenant's separators, or with the others where that is the only reading. A chance may be a percentage. */
+/**
+ * Reads a typed number with the tenant's separators, or with the opposite ones where that is the only reading. A chance
+ * may be a percentage.
+ */
 export function readTypedNumber(typed: string, { isChance = false } = {}): Reading {
   const whole = typed.trim();
   const isPercent = isChance && whole.endsWith('%');
@@ -49,7 +52,7 @@ export function readTypedNumber(typed: string, { isChance = false } = {}): Readi
   return { value, note: `Read as ${shown}, not ${rival}.` };
 }
 
-/** A number only where no digit is lost. */
+/** A decimal as a number if no digit is lost, and otherwise as text. */
 function exactly(decimal: string): string | number {
   const plain = decimal.includes('.') ? decimal.replace(/\.?0*$/, '') : decimal;
   return String(Number(plain)) === plain ? Number(plain) : plain;

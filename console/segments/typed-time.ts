@@ -15,7 +15,7 @@ export function timeInWords(value: string): string {
   return BARE_DATE.test(value) ? date(value) : INSTANT.test(value) ? dateTime(value) : value;
 }
 
-/** "3 months ago", or a date or a time, which is in the tenant's zone unless it has its own. */
+/** Reads "3 months ago", a date or a time. A time is in the tenant's zone unless it has its own. */
 export function readTypedTime(typed: string): Reading {
   const text = typed.trim().toLowerCase().replace(/\s+/g, ' ');
   if (text === 'now') return { value: text };
@@ -40,7 +40,7 @@ export function readTypedTime(typed: string): Reading {
   return { value, note: `Read as ${words}, ${tenant.timezone} time.` };
 }
 
-/** As a rule writes it, such as "30 days". */
+/** Reads a typed amount and its unit into a duration as a rule writes it, such as "30 days". */
 export function readDuration(amount: string, unit: string): Reading {
   const inWords = /^an?$/.test(amount) ? 1 : COUNTS.indexOf(amount) + 1;
   const read: Reading = inWords ? { value: inWords } : readTypedNumber(amount);

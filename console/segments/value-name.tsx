@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useAnswer } from '../api/use-answer.ts';
 import { isProduct } from './vocabulary.ts';
 
-/** A rule holds a product's id and a country's code. This shows what people call them. */
+/** Shows what people call a value, where a rule holds a product's id or a country's code. */
 export function ValueName({ field, value }: { field: string; value: string }): VNode {
   const asked = useAnswer('GET /segment-values', {
     query: { did: 'product', field, q: value, limit: 1 },

@@ -73,7 +73,7 @@ export function isProduct(field: string | undefined): boolean {
   return field === 'product' || field === 'product_id';
 }
 
-/** A count or a sum. */
+/** The field that stands for an activity's count or sum. */
 export const AMOUNT: FieldOffer = { field: '', type: 'number', operators: ['gte', 'gt', 'eq', 'lt', 'lte'] };
 
 /** The fields of the profile, or of something that people did. */
@@ -88,7 +88,7 @@ export function fieldsOffered(vocabulary: Vocabulary, activity?: string, event?:
     .sort((a, b) => Number(b.field === 'product') - Number(a.field === 'product'));
 }
 
-/** A trait or a property that was not in the sample may hold anything. */
+/** What can be asked of a field. A trait or a property that was not in the sample may hold anything. */
 export function offerFor({ lists }: Vocabulary, fields: FieldOffer[], field: string): FieldOffer {
   const offer = fields.find((one) => one.field === field);
   if (offer?.type === 'list' || field === 'tags' || (lists.includes(field) && (offer?.type ?? 'any') === 'any')) {

@@ -23,14 +23,14 @@ export function Frame({ place, tenants, onSignOut }: Props): VNode {
   const first = useRef(address);
   noteVisit();
   useEffect(() => forgetVisits, []);
-  // As after loading a page, a keyboard or screen reader starts from the top of the new one.
+  // On a new page, move the focus to its top, as a page load would for a keyboard or a screen reader.
   useEffect(() => {
     if (address === first.current) return;
     first.current = '/';
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [address]);
-  // On a phone the sections and the tabs scroll sideways.
+  // On a phone the sections and the tabs scroll sideways, so bring the current ones into view.
   useEffect(() => {
     for (const current of document.querySelectorAll<HTMLElement>('nav [aria-current]'))
       current.parentElement?.scrollTo({ left: current.offsetLeft - innerWidth / 3 });

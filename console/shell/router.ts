@@ -16,7 +16,7 @@ export function currentPlace(): PageAddress {
   return { tenant, path: parts, query: new URLSearchParams(query.join('?')) };
 }
 
-/** For the shell, which renders everything else. */
+/** Follows the address. Only the shell needs this, since it renders everything else. */
 export function usePlace(): PageAddress {
   const [, setHash] = useState(location.hash);
   useEffect(() => {
@@ -63,7 +63,7 @@ export function go(href: string): void {
   location.hash = href;
 }
 
-/** Leaves no step for the Back button. */
+/** Changes the address without leaving a step for the Back button. */
 export function replace(href: string): void {
   history.replaceState(null, '', href);
   dispatchEvent(new Event('hashchange'));

@@ -11,12 +11,12 @@ interface State {
 interface Signing {
   /** Undefined until the server has been asked. */
   state?: State;
-  /** With no token, it only asks who is signed in. */
+  /** Signs in with a token. With no token, only asks who is signed in. */
   signIn(token?: string | null): Promise<void>;
   signOut(): Promise<void>;
 }
 
-/** Every tab shares the one cookie, so each tells the others when it has changed that. */
+/** Every tab shares one cookie, so a tab tells the others when it signs in or out. */
 const otherTabs = new BroadcastChannel('tributary.session');
 
 export function useSession(): Signing {
@@ -33,7 +33,10 @@ export function useSession(): Signing {
     }
   }
 
-  /** The address may hold a search for someone, which the next person at this screen should not find. */
+  /**
+   * Clears the session and the address, which may hold a search for someone that the next person at this screen should
+   * not find.
+   */
   function leave(): void {
     setState({});
     replace(`#/${currentPlace().tenant}`);

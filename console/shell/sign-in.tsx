@@ -5,7 +5,7 @@ import type { ApiError } from '../api/request.ts';
 import { Field } from '../parts/fields.tsx';
 
 interface Props {
-  /** The one in the address, if any. */
+  /** The tenant in the address, if any. */
   tenant: string;
   error?: ApiError;
   onSubmit(token: string): void;
@@ -71,7 +71,7 @@ function Door({
   onSubmit(form: FormData): void;
   children: ComponentChildren;
 }): VNode {
-  // The page before may have put a customer's name there.
+  // Replace the document's title, in which the page before may have put a customer's name.
   useLayoutEffect(() => {
     document.title = title;
   }, [title]);

@@ -1,6 +1,6 @@
 const KEY = 'tributary.theme';
 
-/** Until one is chosen, the system's is followed. */
+/** Applies the chosen theme. Until a theme is chosen, the system's is followed. */
 export function applyTheme(): void {
   document.documentElement.dataset.theme = localStorage.getItem(KEY) ?? '';
 }

@@ -11,7 +11,7 @@ interface Props extends Choosing {
   fixes: Pointer[];
 }
 
-/** No heading starts with a space, so these are no column's name. */
+/** The options that are not columns. No heading starts with a space, so they cannot be taken for a column's name. */
 const [FIXED, FROM_NAME] = [' fixed', ' from name'];
 
 /** Where each field comes from: a column, a fixed value, or the date in the file's name. */
@@ -79,7 +79,7 @@ interface SourceProps extends Choosing, Pick<Headings, 'columns' | 'examples'> {
 
 function FieldSource({ field, columns, examples, guess, canBeFixed, isTime, choices, choose }: SourceProps): VNode {
   const { map = {}, constants = {}, date_from_name } = choices;
-  // A fixed value is no option until it has been typed.
+  // "A fixed value" is kept in state until the value has been typed, since only then does it join the import's options.
   const [isTyping, setTyping] = useState(false);
   const isFixed = (isTyping && field in map) || field in constants;
   const column = map[field] ?? guess ?? '';

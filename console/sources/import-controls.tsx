@@ -31,7 +31,10 @@ export const LABELS = {
   as_of: 'Exported on',
 };
 
-/** A field's column, its fixed value and the date in the file's name are chosen in one place. */
+/**
+ * The control that a fault points at. A field's column, its fixed value and the date in the file's name share one
+ * control.
+ */
 export function controlOf({ option, field }: Pointer): string {
   if (!['map', 'constants', 'date_from_name'].includes(option)) return option;
   return field ? `map.${field}` : 'map';
@@ -59,7 +62,10 @@ export function Control({
   );
 }
 
-/** A field has no control until the file's kind is known. In a table, the first open question takes the focus. */
+/**
+ * Focuses a control, or that of the file's kind, since a field has no control until the kind is known. In a table, the
+ * first unanswered row takes the focus.
+ */
 export function goToControl(name: string): void {
   const control = document.getElementById(`import-${name}`) ?? document.getElementById('import-as');
   const input =

@@ -7,20 +7,20 @@ import { type Choosing, controlOf, goToControl, labelOf, type Pointer } from './
 export interface Fault {
   message: string;
   fixes?: Pointer[];
-  /** It is no fault of the file's, so the same request may work. */
+  /** True if the file is not at fault, so that the same request may work. */
   isPassing?: boolean;
 }
 
 const SHOWN_REPEATS = 3;
 
-/** Of a request that failed. The API begins the refusal of an option with its name. */
+/** The fault in a request that failed. When the API refuses an option, its message begins with the option's name. */
 export function faultIn({ code, message }: ApiError): Fault {
   const [named, option, field] = (code === 'invalid_request' && /^(\w+)(?:\.(\w+))?/.exec(message)) || [];
   if (!named || !option) return { message, isPassing: true };
   return { message: labelOf(controlOf({ option, field })) + message.slice(named.length), fixes: [{ option, field }] };
 }
 
-/** With fields named as the form names them. Quoted columns and the names of files stay as they are. */
+/** A message with its fields named as the form names them. Quoted columns and the names of files stay as they are. */
 export function plainly(message: string): string {
   const field = /"[^"]*"|(?<= )[a-z]+(?:_[a-z]+)+(?=[.,:]?(?: |$))/g;
   return readable(message).replace(field, (found) => (found.startsWith('"') ? found : words(found)));

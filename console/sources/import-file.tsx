@@ -10,7 +10,7 @@ import { ChooseFiles } from './import-choose.tsx';
 import { ImportPreview } from './import-preview.tsx';
 import { ImportResult } from './import-result.tsx';
 
-/** The file is held, so that it can be imported again. */
+/** An upload. The file itself is kept, so that it can be imported again. */
 interface Uploaded {
   id: string;
   file: File;
@@ -18,7 +18,9 @@ interface Uploaded {
   isStarted?: boolean;
 }
 
-/** From choosing a file, through its preview, to what came of it. With `?replace=ID` it takes that import's place. */
+/**
+ * The steps of an import: choosing a file, its preview, and the result. With `?replace=ID`, it replaces that import.
+ */
 export function ImportFile({ source }: { source: string }): VNode {
   const [uploaded, setUploaded] = useState<Uploaded | undefined>(undefined);
   const replaced = param('replace');
@@ -26,7 +28,7 @@ export function ImportFile({ source }: { source: string }): VNode {
   useEffect(() => {
     if (replaced) setUploaded(undefined);
   }, [replaced]);
-  // The control that led to a step is gone with the step before it.
+  // Take the focus at each new step, since the control that had it is gone with the step before.
   useEffect(() => {
     if (replaced || !isFirst.current) frame.current?.focus();
     isFirst.current = false;

@@ -15,7 +15,10 @@ type Name = keyof typeof LABELS;
 
 const DETECT: Options[number] = ['', 'Detect'];
 const KINDS: Options = ['customers', 'orders', 'events'].map((kind) => [kind, words(kind)]);
-/** What a change leaves without meaning: one kind's fields are not another's, and another header has other columns. */
+/**
+ * The choices that changing an option clears: one kind's fields are not another's, and another header has other
+ * columns.
+ */
 const CLEARS: Partial<Record<Name, ImportChoices>> = {
   as: NO_FIELDS,
   header: { map: undefined },
@@ -28,7 +31,7 @@ const PARSERS: Partial<Record<Name, (text: string) => unknown>> = {
   header: (text) => text.split(',').map((name) => name.trim()),
 };
 
-/** Each change previews the file again. */
+/** The form for how a file is read. Each change previews the file again. */
 export function ImportForm({
   form,
   fixes,

@@ -48,7 +48,7 @@ export function ImportLooks({ preview: { people, orders, events } }: { preview: 
   );
 }
 
-/** A column that no row fills is left out. */
+/** A titled table, without the columns that no row fills. */
 function Looks<Row>({ title, rows, columns }: { title: string; rows: Row[]; columns: Column<Row>[] }): VNode | null {
   if (rows.length === 0) return null;
   const filled = columns
@@ -62,7 +62,7 @@ function Looks<Row>({ title, rows, columns }: { title: string; rows: Row[]; colu
   );
 }
 
-/** A property keeps its exact name, by which settings and rules know it. */
+/** Lists values with their titles. An event's property keeps its exact name, by which settings and rules know it. */
 function pairs(values: object, titleOf = (name: string) => words(detailName(name))): ComponentChildren {
   const time = (text: string): string => (text.includes('T') ? dateTime(text) : date(text));
   return list(Object.entries(values).map(([name, value]) => `${titleOf(name)}: ${valueText(value, time)}`));

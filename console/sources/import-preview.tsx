@@ -21,7 +21,7 @@ interface Props {
   onLeave(): void;
 }
 
-/** After these the import may have started all the same, and its status will tell. */
+/** After these errors the import may have started all the same, and its status will tell. */
 const IN_DOUBT = ['unreachable', 'unavailable', 'not_startable'];
 
 export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props): VNode {
@@ -82,13 +82,15 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
 }
 
 interface Previewed {
-  /** The last that came, which keeps the form on show. */
+  /** The last preview that arrived, which keeps the form on show. */
   view?: ImportView;
   fault?: Fault;
   choices?: ImportChoices;
 }
 
-/** One preview runs at a time. Changes made meanwhile wait for it, so no control is disabled and none loses the focus. */
+/**
+ * Runs one preview at a time. Changes made meanwhile wait for it, so no control is disabled and none loses the focus.
+ */
 function usePreview(id: string, choices: ImportChoices): Previewed & { isStale: boolean } {
   const [last, setLast] = useState<Previewed>({});
   const [isRunning, setRunning] = useState(false);

@@ -6,14 +6,14 @@ import { refresh } from '../api/use-answer.ts';
 
 export interface Progress {
   view?: ImportView;
-  /** An import that it replaces is still there. */
+  /** True while an import that this one replaces is still being undone. */
   isReplacing?: boolean;
   /** The last request failed, so `view` may be out of date. */
   isLost?: boolean;
   isOver?: boolean;
 }
 
-/** Once it is over, it may still be undone. */
+/** How often to poll. Polling goes on slowly once the import is over, since it may still be undone. */
 const [BUSY_MS, IDLE_MS] = [700, 5000];
 
 /** Follows an import that was started, however many requests are lost on the way. */
@@ -28,7 +28,7 @@ export function useProgress(id: string, source: string): Progress {
       if (isLeft) return;
       if (next.view?.status === 'succeeded' && !isHurried) {
         isHurried = true;
-        // The records are stored, and are loaded within minutes even if this does not get through.
+        // A failed flush is ignored: the records are stored, and are loaded within minutes anyway.
         api('POST /flush', { body: { source } }).catch(() => {});
       }
       if (next.isOver && !last.isOver) refresh();
@@ -46,7 +46,7 @@ export function useProgress(id: string, source: string): Progress {
 
 async function look(id: string, last: Progress): Promise<Progress> {
   const read = (id: string): Promise<ImportView> => api('GET /imports/{id}', { params: { id } });
-  // These first, since what counts as a duplicate changes when they go.
+  // Read the replaced imports first, since what counts as a duplicate changes when they are undone.
   const earlier = last.isReplacing
     ? await Promise.all((last.view?.report?.replaces ?? []).map(({ id }) => read(id)))
     : [];

@@ -6,7 +6,7 @@ import type { Choosing } from './import-controls.tsx';
 
 /** The earlier imports whose place this one takes, whether the user asked for that or it is the same file. */
 export function Replacing({ report, choices, choose }: Choosing & { report?: Report | null }): VNode | null {
-  // A preview that keeps them, or that fails, does not name them.
+  // Remember the earlier imports, since a preview that keeps them, or that fails, does not name them.
   const earlier = useRef(report?.replaces ?? []);
   const isKept = choices.replaces?.length === 0;
   if (report?.replaces || (report && !choices.replaces)) earlier.current = report.replaces ?? [];

@@ -45,7 +45,7 @@ export function RefusedRequests({ source }: { source: SourceView }): VNode | nul
   );
 }
 
-/** For a page that would otherwise look as if all were well. */
+/** Notices of refused requests, for a page that would otherwise look as if all were well. */
 export function RefusalNotices({ list }: { list: SourceList | undefined }): VNode {
   const { sources = [], misaddressed } = list ?? {};
   return (

@@ -4,7 +4,7 @@ import { Copyable } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
 import { SendTest } from './test-record.tsx';
 
-/** It folds away once the source has been heard from. */
+/** How to connect a source. The steps fold away once the source has sent a record. */
 export function SetUp({
   source,
   command,

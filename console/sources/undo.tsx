@@ -2,8 +2,8 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { UndoEffects } from '../../lib/pipeline/undo/plan.ts';
 import type { RunState, Undone } from '../../lib/pipeline/undo/runs.ts';
-import { type ApiError, api } from '../api/request.ts';
-import { refresh, useAnswer } from '../api/use-answer.ts';
+import { api } from '../api/request.ts';
+import { useAnswer } from '../api/use-answer.ts';
 import { counted, dateTime, money, people } from '../format.ts';
 import { DialogAction } from '../parts/actions.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -17,13 +17,15 @@ const PATHS = { import: '/imports/{id}/undo', extraction: '/sources/{source}/ext
 interface Undoable extends RunState {
   noun: keyof typeof PATHS;
   params: { source: string; id: string };
-  /** Its file or its time. */
+  /** What to call the run: an import's file, or an extraction's time. */
   name: string;
-  /** What else follows from it. */
+  /** More list items, for what else follows from the undo. */
   children?: ComponentChildren;
 }
 
-/** For a run that is undone already, it offers to withdraw the opt-outs that were kept, if there are any. */
+/**
+ * The button that undoes a run. For a run that is undone already, it offers to withdraw any opt-outs that were kept.
+ */
 export function UndoAction({ noun, params, name, undo, records, children }: Undoable): VNode | null {
   const shown = useRef<number | undefined>(undefined);
   if (records.received === 0 || (undo && !hasKeptOptOuts({ undo, records }))) return null;
@@ -71,7 +73,7 @@ export function UndoState({ undo, records }: RunState & { undo: Undone }): VNode
   );
 }
 
-/** They are all that is still loaded of a run that is undone. */
+/** Once a run is undone, its opt-outs are the only records of it that are still loaded. */
 function hasKeptOptOuts({ undo, records }: RunState): boolean {
   return undo?.status === 'undone' && records.loaded > 0;
 }

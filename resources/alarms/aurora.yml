@@ -1,4 +1,4 @@
-# Only with the default database.
+# The alarms of Aurora, which are added only with the default database.
 Resources:
   DatabaseCapacityAlarm:
     Type: AWS::CloudWatch::Alarm

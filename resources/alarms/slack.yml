@@ -1,4 +1,5 @@
-# Only when a tenant's Slack channel is to get the alarms. The topic's alerts come to `relay` too, and it passes them over.
+# Added only when a tenant's Slack channel is to get the alarms. `relay` then gets the topic's alerts too, and ignores
+# them.
 Resources:
   RelayPermission:
     Type: AWS::Lambda::Permission

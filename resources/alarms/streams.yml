@@ -1,4 +1,5 @@
-# With any Kafka topic or Kinesis stream. Lambda's metrics are by function, so one alarm serves all of a kind.
+# Added when a source reads Kafka or Kinesis. Lambda's metrics are by function, so one alarm serves all streams of a
+# kind.
 Resources:
   KinesisLagAlarm:
     Type: AWS::CloudWatch::Alarm
@@ -33,6 +34,6 @@ Resources:
       EvaluationPeriods: 3
       DatapointsToAlarm: 3
 
-# For `report`. Lambda accepts it on no narrower resource.
+# Lets `report` check the triggers. Lambda accepts this action on no narrower resource.
 Statements:
   - { Action: [lambda:ListEventSourceMappings], Resource: "*" }

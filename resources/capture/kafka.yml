@@ -1,4 +1,4 @@
-# One for each topic. lib/app/deploy/capture.ts gives the parameters, and adds `Statements` to the role of `capture`.
+# Copied for each topic. lib/app/deploy/capture.ts gives the parameters, and adds `Statements` to the role of `capture`.
 Resources:
   Trigger:
     Type: AWS::Lambda::EventSourceMapping
@@ -26,7 +26,7 @@ Statements:
     Resource: { Ref: Secret }
   - Action: [kms:Decrypt]
     Resource: { Ref: Key }
-  # It joins the brokers' VPC with these, and accepts them on no narrower resource than "*".
+  # The poller needs these to join the brokers' VPC, and Lambda accepts them on no narrower resource than "*".
   - Action:
       - ec2:CreateNetworkInterface
       - ec2:DeleteNetworkInterface

@@ -1,4 +1,4 @@
-# One for each stream. Retries have no limit, because a limit would skip records.
+# Copied for each stream. Retries have no limit, because a limit would skip records.
 Resources:
   Trigger:
     Type: AWS::Lambda::EventSourceMapping

@@ -1,4 +1,5 @@
-# Between the partner buses and `capture`. A rule that invoked the function itself would drop an event on its third failure.
+# The queue between the partner buses and `capture`. A rule that invoked the function directly would drop an event on
+# its third failure.
 Resources:
   PartnerQueue:
     Type: AWS::SQS::Queue
@@ -16,7 +17,7 @@ Resources:
     UpdateReplacePolicy: Retain
     Properties: { SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600 }
 
-  # It names the rules by their buses, so that it can be in place before a rule's first event.
+  # The policy names the rules by their buses, so that it can be in place before a rule's first event.
   PartnerQueuePolicy:
     Type: AWS::SQS::QueuePolicy
     Properties:

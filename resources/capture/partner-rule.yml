@@ -1,4 +1,4 @@
-# One for each partner bus.
+# Copied for each partner bus.
 Resources:
   Rule:
     Type: AWS::Events::Rule
@@ -9,5 +9,5 @@ Resources:
       Targets:
         - Id: capture
           Arn: { "Fn::GetAtt": [PartnerQueue, Arn] }
-          # An event that cannot be queued is a record, and can be replayed from there.
+          # An event that cannot be queued is still a record, so it goes to a queue from which it can be replayed.
           DeadLetterConfig: { Arn: { "Fn::GetAtt": [PartnerDeadLetterQueue, Arn] } }

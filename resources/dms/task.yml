@@ -40,7 +40,7 @@ Resources:
         MapBooleanAsBoolean: true
         # A value that is too long stops the task, and is not cut short in silence.
         FailTasksOnLobTruncation: true
-        # Without it, a slot on quiet tables holds the database's log for ever.
+        # Without a heartbeat, a replication slot on quiet tables holds the database's log for ever.
         HeartbeatEnable: true
 
   Task:
@@ -53,7 +53,7 @@ Resources:
       TableMappings: { Ref: TableMappings }
       ReplicationTaskSettings: { Ref: TaskSettings }
 
-  # It has no target, and is there to be counted. A task that meets a fatal error may be reported as stopped.
+  # This rule has no target: the alarm counts its matches. A task that meets a fatal error may be reported as stopped.
   StoppedRule:
     Type: AWS::Events::Rule
     Properties:

@@ -1,4 +1,4 @@
-# One for each source that has a schedule.
+# Copied for each source that has a schedule.
 Resources:
   Schedule:
     Type: AWS::Scheduler::Schedule

@@ -1,4 +1,4 @@
-# One for each source that names a tap. No secret is in the definition: the runner reads them itself.
+# Copied for each source that names a tap. The definition holds no secret: the runner reads the secrets itself.
 Resources:
   Task:
     Type: AWS::ECS::TaskDefinition
@@ -16,7 +16,7 @@ Resources:
           Image: { Ref: Image }
           Command: { Ref: Command }
           Environment: { Ref: Environment }
-          # It passes on signals, and collects the processes that a tap leaves.
+          # An init process passes on signals, and collects the processes that a tap leaves.
           LinuxParameters: { InitProcessEnabled: true }
           LogConfiguration:
             LogDriver: awslogs

@@ -5,7 +5,7 @@ Resources:
     Properties:
       Name: { Ref: JobName }
       Role: { "Fn::GetAtt": [SparkRole, Arn] }
-      # Its Spark is the one in requirements.txt.
+      # This version of Glue has the Spark that requirements.txt pins.
       GlueVersion: "6.0"
       Command:
         Name: glueetl
