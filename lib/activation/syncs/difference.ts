@@ -1,9 +1,10 @@
 import { DAY_MS } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { isWithdrawnKeySql } from './opt-outs.ts';
-import { type Audience, binder, objectionSql, standingSql } from './standing.ts';
+import { type Audience, objectionSql, standingSql } from './standing.ts';
 
 /** How a segment differs from what its destination was sent, in counts. */
 export interface Difference {
@@ -37,7 +38,7 @@ export async function findDifference(transaction: Queryable, audience: Audience)
     set local work_mem = '64MB';
     drop table if exists pg_temp.standing, pg_temp.sent, pg_temp.stale, pg_temp.missing, pg_temp.outdated`);
 
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   await transaction.query(
     `create temporary table standing as select id, fingerprint, exclusion from (${standingSql(audience, bind)}) as members`,
     values,
@@ -77,7 +78,7 @@ export async function findDifference(transaction: Queryable, audience: Audience)
 async function expireWithdrawn(transaction: Queryable, audience: Audience): Promise<void> {
   const { settings } = audience;
   if (settings.consent === 'none' || destinationFor(settings).kind !== 'feed') return;
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   await transaction.query(
     `update sent set is_withdrawn = true, fingerprint = null
      where current_id in (select current_id from sent where ${isWithdrawnKeySql(audience, 'key', bind)})`,
@@ -110,7 +111,7 @@ async function findOutdated(transaction: Queryable, audience: Audience): Promise
     feed: `(is_withdrawn or not ${isMember})`,
     message: 'false',
   }[destinationFor(audience.settings).kind];
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   await transaction.query(
     `create temporary table outdated as
      select *, is_leaving and key <> '' and not (is_urgent or is_rejected or is_retried) as is_dropped from (

@@ -1,10 +1,11 @@
 import { identifiersOf } from '../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Member, MemberRow, Rejection } from '../destinations/destination.ts';
 import { destinationFor } from '../destinations/registry.ts';
 import { isKnownToFeed, withoutOptOuts } from './opt-outs.ts';
-import { type Audience, binder, fieldsSql, objectionSql, standingSql } from './standing.ts';
+import { type Audience, fieldsSql, objectionSql, standingSql } from './standing.ts';
 
 export type PreparedMember = (MemberRow | Rejection) & { fingerprint: string };
 
@@ -38,7 +39,7 @@ export async function prepareMembers(
 ): Promise<PreparedMember[]> {
   const { tenant, settings } = audience;
   const { kind, prepare } = destinationFor(settings);
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   const members = await db.query<Member & { fingerprint: string }>(
     `select id, fields, fingerprint ${kind === 'feed' ? `, coalesce(${identifiersOf(tenant)}, '[]') as identifiers` : ''}
      from (${standingSql(audience, bind)}) as profiles where id = any(${bind(ids)}) and exclusion is null order by id`,
@@ -60,7 +61,7 @@ export async function describePeople(
   ids: string[],
 ): Promise<Map<string, { data: unknown; objection: string | null }>> {
   const { tenant, settings } = audience;
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   const people = await db.query<Member & { objection: string | null; keys: string[] }>(
     `select ids.id, ${fieldsSql(audience, bind)} as fields, coalesce(${identifiersOf(tenant)}, '[]') as identifiers,
        ${objectionSql(audience, bind)} as objection,

@@ -1,11 +1,12 @@
 import { isObject } from '../../core/values/json.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { canonicalIdentifier } from '../../records/identifiers/spelling.ts';
 import { normalizeIdentifier } from '../../records/identifiers/types.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import { destinationFor } from '../destinations/registry.ts';
-import type { Audience, Bind } from './standing.ts';
+import type { Audience } from './standing.ts';
 
 // A member who may be sent can still have an address that has opted out, such as a former email, or a phone that
 // refuses texts. A destination that asks for any consent is given no such address, under any field's name.
@@ -72,10 +73,10 @@ export async function withoutOptOuts<Item>(
   }
   if (addresses.size === 0) return items;
 
-  const values: unknown[] = [[...new Set(addresses.values())]];
+  const { values, bind } = parameters([...new Set(addresses.values())]);
   const rows = await db.query<{ address: string }>(
     `select address from unnest($1::text[]) as given (address)
-     where ${hasOptedOutSql(tenant, '(given.address collate "C")', (value) => `$${values.push(value)}`)}`,
+     where ${hasOptedOutSql(tenant, '(given.address collate "C")', bind)}`,
     values,
   );
   if (rows.length === 0) return items;

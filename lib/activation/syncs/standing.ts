@@ -1,6 +1,7 @@
 import { minorPlaces } from '../../core/values/currency.ts';
 import { DAY_MS } from '../../core/values/time.ts';
 import { quoteName } from '../../platform/db/database.ts';
+import type { Bind } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { profileFields } from '../../records/segments/fields.ts';
 import { type DestinationSettings, destinationFor } from '../destinations/registry.ts';
@@ -15,13 +16,6 @@ export interface Audience extends DestinationRef {
   settings: DestinationSettings;
   currency: string;
   now: Date;
-}
-
-export type Bind = (value: unknown) => string;
-
-export function binder(): [values: unknown[], bind: Bind] {
-  const values: unknown[] = [];
-  return [values, (value) => `$${values.push(value)}`];
 }
 
 const MONEY = ['total_spent', 'net_sales', 'average_order_value'];

@@ -1,6 +1,6 @@
 import { storableText } from '../../core/values/text.ts';
 import type { TableRow } from '../../pipeline/enrich/table/table-lookup.ts';
-import type { Bind } from './events.ts';
+import type { Bind } from '../../platform/db/parameters.ts';
 import type { CategoryTable } from './settings.ts';
 
 /** The category of any term that the tenant's category map leaves out. */

@@ -1,14 +1,7 @@
 import type { Queryable } from '../../platform/db/database.ts';
+import type { Bind } from '../../platform/db/parameters.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { EngagementSettings } from './settings.ts';
-
-/** Adds a parameter and returns its placeholder. Nothing that a user wrote reaches the SQL any other way. */
-export type Bind = (value: unknown) => string;
-
-export function parameters(): { values: unknown[]; bind: Bind } {
-  const values: unknown[] = [];
-  return { values, bind: (value) => `$${values.push(value)}` };
-}
 
 /**
  * Rules out nested loops for the rest of the transaction. The planner cannot tell how many events fall in a period, and

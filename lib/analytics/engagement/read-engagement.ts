@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { rulesFor } from '../reports/rules.ts';
-import { type Bind, parameters } from './events.ts';
 import { GROUPS, LEVELS } from './groups.ts';
 import { counting, listOf, matching, namedProfileSchema, type PageRequest, readPage } from './reading.ts';
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { SEARCH_TRENDS } from '../../records/segments/score-fields.ts';
 import { rulesFor } from '../reports/rules.ts';
 import { fold } from './categories.ts';
-import { type Bind, parameters } from './events.ts';
 import { counting, listOf, matching, namedProfileSchema, type PageRequest, readPage } from './reading.ts';
 
 const month = z.string().describe('As YYYY-MM');

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Bind } from './events.ts';
 
 export interface PageRequest {
   after?: string;
@@ -51,13 +51,13 @@ export async function readPage<Row>(
   select: (bind: Bind) => string,
   { after = '', limit }: PageRequest,
 ): Promise<(Row & NamedProfile)[]> {
-  const values: unknown[] = [after, limit];
+  const { values, bind } = parameters(after, limit);
   const rows = await db.query<{ row: Row & NamedProfile }>(
     `select to_json(named) as row from (
        select found.*, jsonb_strip_nulls(jsonb_build_object(
          'first_name', traits -> 'first_name', 'last_name', traits -> 'last_name', 'name', traits -> 'name',
          'email', traits -> 'email')) as traits
-       from (${select((value) => `$${values.push(value)}`)}) as found
+       from (${select(bind)}) as found
        left join ${viewsOf(tenant)}.profiles on profiles.id = profile_id
        where profile_id > $1 order by profile_id limit $2) as named`,
     values,

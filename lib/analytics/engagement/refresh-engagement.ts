@@ -1,7 +1,8 @@
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { replaceScores, type ScoreContext } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
-import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
+import { eventsIn, planForManyEvents, textAt } from './events.ts';
 import { GROUP_SQL, LEVEL_SQL } from './groups.ts';
 import type { EngagementSettings } from './settings.ts';
 

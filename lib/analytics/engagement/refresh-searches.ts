@@ -1,8 +1,9 @@
 import type { Queryable } from '../../platform/db/database.ts';
+import { type Bind, parameters } from '../../platform/db/parameters.ts';
 import { shift, startOf } from '../reports/days.ts';
 import { replaceScores, type ScoreContext } from '../scores.ts';
 import { categorise, UNCATEGORISED } from './categories.ts';
-import { type Bind, eventsIn, parameters, planForManyEvents, textAt } from './events.ts';
+import { eventsIn, planForManyEvents, textAt } from './events.ts';
 import { MOST_MONTHS, type SearchSettings } from './settings.ts';
 
 /** SQL for the trend between two months. Two different keywords can be compared only if both have a category. */

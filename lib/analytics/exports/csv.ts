@@ -1,12 +1,10 @@
 import { appendFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { csvRow } from '../../core/values/csv.ts';
+import { BYTE_ORDER_MARK, csvRow } from '../../core/values/csv.ts';
 import { readBatches, type SnapshotFile } from './snapshot.ts';
 
 /** Excel drops what comes after row 1,048,576. */
 const ROWS_PER_FILE = 1_000_000;
-/** Without this mark, Excel reads UTF-8 as the local code page. */
-const BYTE_ORDER_MARK = '\uFEFF';
 
 /** Writes a snapshot into the folder as CSV files, and returns their names. */
 export async function writeCsv(snapshot: SnapshotFile, folder: string, rowsPerFile = ROWS_PER_FILE): Promise<string[]> {

@@ -1,4 +1,5 @@
 import { DAWN } from '../../core/values/time.ts';
+import { parameters } from '../../platform/db/parameters.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { Day } from './days.ts';
 import type { FeatureSet } from './features.ts';
@@ -37,17 +38,16 @@ export async function readPeople(
   cutoff: Day,
   most: number,
 ): Promise<PersonFigures[]> {
-  const values: unknown[] = [...eventNames];
-  const parameter = (value: unknown): string => `$${values.push(value)}`;
-  const day = `${parameter(cutoff)}::int`;
+  const { values, bind } = parameters(...eventNames);
+  const day = `${bind(cutoff)}::int`;
   const rows: Record<string, string> = {
     purchases: `select ${day} - day as ago, spent from purchases where purchases.place = people.place and day <= ${day}`,
   };
   if (eventNames.length > 0) {
     // `offset 0` keeps the planner from working `ago` out anew in each aggregate.
-    rows.events = `select date '1970-01-01' + ${day} - (occurred_at at time zone ${parameter(postgresZone(history.timezone))})::date as ago, name
+    rows.events = `select date '1970-01-01' + ${day} - (occurred_at at time zone ${bind(postgresZone(history.timezone))})::date as ago, name
       from ${history.views}.events where profile_id = people.id and occurred_at >= '${DAWN}'
-        and occurred_at < ${parameter(endOf(history, cutoff))} offset 0`;
+        and occurred_at < ${bind(endOf(history, cutoff))} offset 0`;
   }
   const summaries = Object.entries(rows).map(([source, select]) => {
     const columns = features.flatMap(({ of, sql }, place) => (of === source ? `${sql} as f${place}` : []));

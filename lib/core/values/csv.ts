@@ -9,3 +9,6 @@ export function csvRow(values: unknown[]): string {
   });
   return cells.join(',');
 }
+
+/** Without this mark, Excel reads UTF-8 as the local code page. */
+export const BYTE_ORDER_MARK = '\uFEFF';

@@ -1,9 +1,10 @@
 import type { DestinationSettings } from '../../activation/destinations/registry.ts';
 import { destinationsOf } from '../../activation/destinations/tenant-destinations.ts';
-import { binder, objectionSql } from '../../activation/syncs/standing.ts';
+import { objectionSql } from '../../activation/syncs/standing.ts';
 import { readState } from '../../activation/syncs/state.ts';
 import { readTroubles } from '../../activation/syncs/troubles.ts';
 import { lookUp } from '../../core/values/look-up.ts';
+import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Condition, Finding, Pass } from './finding.ts';
@@ -78,7 +79,7 @@ async function countUrgent(
   settings: DestinationSettings,
   segment: string,
 ): Promise<number> {
-  const [values, bind] = binder();
+  const { values, bind } = parameters();
   const objection = objectionSql({ tenant, destination, id: null, segment, settings, currency, now }, bind);
   const [urgent] = await db.query<{ count: number }>(
     `select count(*) from tributary.rejections as refused

@@ -4,6 +4,7 @@ import { formatMoney } from '../../core/values/currency.ts';
 import { decimal, instant } from '../../core/values/schemas.ts';
 import { DAWN, type Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { hasRoom } from './page-room.ts';
 import { holdersSql, namedSql, resemblingSql, type Search } from './search.ts';
@@ -92,8 +93,8 @@ export async function findProfiles(
   filter: ProfileFilter,
 ): Promise<(Profile | undefined)[]> {
   const views = viewsOf(tenant);
-  const values: unknown[] = [];
-  const where = conditions(tenant, settings, filter, (value) => `$${values.push(value)}`).join(' and ');
+  const { values, bind } = parameters();
+  const where = conditions(tenant, settings, filter, bind).join(' and ');
   const rows = await db.query<StoredProfile & { has_room: boolean }>(
     `select
        id, ${filter.withVersions ? `${versionOf(tenant, 'profiles.id')} as version,` : ''}
@@ -109,7 +110,7 @@ export async function findProfiles(
         where profile_id = profiles.id) as scores
      from (
        select *, ${hasRoom('traits', 'id')} as has_room
-       from (select * from ${views}.profiles where ${where} order by id limit $${values.push(filter.limit)}) as found
+       from (select * from ${views}.profiles where ${where} order by id limit ${bind(filter.limit)}) as found
      ) as profiles
      order by profiles.id`,
     values,

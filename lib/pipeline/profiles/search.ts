@@ -1,5 +1,6 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import { normalizePhone } from '../../core/values/phone.ts';
+import type { Bind } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { subjectOf } from '../../records/facts/kinds.ts';
 import { normalizeIdentifier } from '../../records/identifiers/types.ts';
@@ -11,8 +12,6 @@ export interface Search {
   /** Set for a reader who sees identifiers masked, and must not be able to spell one out by searching. */
   isMasked: boolean;
 }
-
-type Bind = (value: unknown) => string;
 
 /**
  * The trait `phone`, written as its index has it. A phone that is only on an order's address is not an identifier, and

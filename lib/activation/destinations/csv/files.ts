@@ -1,13 +1,10 @@
 import { parse } from 'csv-parse/sync';
-import { csvRow } from '../../../core/values/csv.ts';
+import { BYTE_ORDER_MARK, csvRow } from '../../../core/values/csv.ts';
 import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 
 /** A change to the layout or to the leading columns takes a new version. */
 export const ROOT = 'audiences/v1';
 export const LEADING_COLUMNS = ['profile_id', 'change', 'changed_at', 'sequence'];
-
-/** Without this mark, Excel reads UTF-8 as the local code page. */
-const BYTE_ORDER_MARK = '\uFEFF';
 
 export function folderOf(tenant: string, destination: string): string {
   return `${ROOT}/${tenant}/${destination}/`;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { isSecretReference, mayBeSecret, secretReference } from '../../../core/config/secret-reference.ts';
+import { isHttpUrl } from '../../../core/config/urls.ts';
 import { signStandardWebhook } from '../../../core/signatures/standard-webhooks.ts';
 import { call, type VendorAnswer } from '../call.ts';
 import { DeliveryError } from '../delivery-error.ts';
@@ -9,7 +10,7 @@ import { commonSettings } from '../settings.ts';
 
 export const webhookSettings = z.strictObject({
   type: z.literal('webhook'),
-  url: mayBeSecret(z.string()).refine((url) => isSecretReference(url) || isUsable(url), {
+  url: mayBeSecret(z.string()).refine((url) => isSecretReference(url) || isHttpUrl(url), {
     error: 'must be an http or https URL with no password in it, or a secret that holds one, such as env:HOOK_URL',
   }),
   secret: secretReference,
@@ -22,7 +23,7 @@ export const webhookSettings = z.strictObject({
  * secret.
  */
 export const savedWebhookSettings = webhookSettings.omit({ type: true, secret: true }).extend({
-  url: z.string().max(2000).refine(isUsable, { error: 'must be an http or https URL with no password in it' }),
+  url: z.string().max(2000).refine(isHttpUrl, { error: 'must be an http or https URL with no password in it' }),
 });
 
 /** A webhook that is made through the API has an `id`, which tells it from an earlier webhook of the same name. */
@@ -81,7 +82,7 @@ async function post(
   { settings, secret, fetch, now }: Context<Settings>,
 ): Promise<DeliveryResult> {
   const url = isSecretReference(settings.url) ? await secret(settings.url) : settings.url;
-  if (!isUsable(url))
+  if (!isHttpUrl(url))
     throw new DeliveryError(`The secret ${settings.url} must hold an http or https URL.`, { action: 'retry' });
   const body = JSON.stringify(event);
   const headers = {
@@ -112,9 +113,4 @@ function refusal({ status, waitSeconds }: VendorAnswer<unknown>): DeliveryError 
   if (status < 400)
     return new DeliveryError(`${answered} Redirects are not followed, so give the final URL.`, { action: 'retry' });
   return new DeliveryError(answered, { action: 'retry', waitSeconds });
-}
-
-function isUsable(text: string): boolean {
-  const url = URL.parse(text);
-  return url !== null && /^https?:$/.test(url.protocol) && !url.username && !url.password;
 }
