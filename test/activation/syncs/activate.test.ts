@@ -6,16 +6,35 @@ import { startReceiver } from '../../support/receiver.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, order, refund } from '../../support/webhooks.ts';
+import { newAudience } from '../destinations/audience.ts';
+import { person } from '../destinations/drivers.ts';
 
 const services = useServices();
 const [ANN, BOB] = ['ann@example.com', 'bob@example.com'];
 
-async function setUp(hook = {}) {
+async function startHook() {
   const receiver = await startReceiver(SECRETS['env:APP']);
   onTestFinished(receiver.stop);
+  return { receiver, settings: { type: 'webhook', url: receiver.url, secret: 'env:APP' } };
+}
+
+/** For what happens to a delivery, which is the same however its people came to be members. */
+async function withAudience(more) {
+  const { receiver, settings } = await startHook();
+  const audience = await newAudience(services, { settings }, more);
+  async function run(...people) {
+    await audience.setPeople(people);
+    await audience.sync();
+  }
+  return { audience, receiver, run };
+}
+
+/** For the whole way, from a source's webhook to the destination's. */
+async function withPipeline() {
+  const { receiver, settings } = await startHook();
   const tenant = await newTenant(services, {
     segments: { big: { where: { field: 'total_spent', gte: 500 } } },
-    destinations: { hook: { type: 'webhook', url: receiver.url, secret: 'env:APP', segments: ['big'], ...hook } },
+    destinations: { hook: { ...settings, segments: ['big'] } },
   });
   async function run(...webhooks) {
     await tenant.load(...webhooks);
@@ -25,7 +44,7 @@ async function setUp(hook = {}) {
 }
 
 test('an entry and an exit are each sent once, signed, in the public shape', async () => {
-  const { tenant, receiver, run } = await setUp();
+  const { tenant, receiver, run } = await withPipeline();
   await run(order(1, ANN, '600.00'), order(2, BOB, '5.00'));
   await run(order(3, ANN, '1.00'));
   await run(refund(1, 1, '200.00'));
@@ -44,23 +63,23 @@ test('an entry and an exit are each sent once, signed, in the public shape', asy
 });
 
 test('profiles go in batches, and two runs at once send nobody twice', async () => {
-  const { tenant, receiver } = await setUp({ batch_size: 2 });
-  await tenant.load(...[1, 2, 3, 4, 5].map((id) => order(id, `${id}@example.com`, '500.00')));
-  await Promise.all([tenant.activate(), tenant.activate()]);
+  const { audience, receiver } = await withAudience({ batch_size: 2 });
+  await audience.setPeople(['a', 'b', 'c', 'd', 'e'].map((id) => person(id)));
+  await Promise.all([audience.sync(), audience.sync()]);
   expect(receiver.accepted.map(({ data }) => data.profiles.length)).toEqual([2, 2, 1]);
   expect(new Set(receiver.changes()).size).toBe(5);
 });
 
 test('a failed delivery keeps its id and body, and nothing overtakes it', async () => {
-  const { tenant, receiver, run } = await setUp();
-  // The clock stands still, so that a slow load cannot outlast the wait.
+  const { audience, receiver, run } = await withAudience();
+  // The clock stands still, so that a slow machine cannot outlast the wait.
   const start = Date.now();
-  tenant.platform.now = () => new Date(start);
+  audience.platform.now = () => new Date(start);
   receiver.answers.push(500, [302, { location: '/elsewhere' }], 404, 503);
-  await run(order(1, ANN, '600.00'));
-  await run(refund(1, 1, '200.00'));
+  await run(person('ann'));
+  await run(person('ann', { isMember: false }));
   expect(receiver.attempts).toHaveLength(4);
-  expect((await tenant.get('/status')).destinations.hook).toEqual({
+  expect((await audience.get('/status')).destinations.out).toEqual({
     delivered: 0,
     waiting: 1,
     refused_removals: 0,
@@ -68,8 +87,8 @@ test('a failed delivery keeps its id and body, and nothing overtakes it', async 
     failing_since: expect.any(String),
   });
 
-  tenant.platform.now = () => new Date(Date.now() + 20_000);
-  await tenant.activate();
+  audience.platform.now = () => new Date(Date.now() + 20_000);
+  await audience.sync();
   expect(new Set(receiver.attempts.slice(0, 5).map(({ id, body }) => id + body)).size).toBe(1);
   expect(receiver.changes()).toEqual([`entered ${ANN}`, `exited ${ANN}`]);
 });
@@ -78,33 +97,33 @@ test.each([
   ['Retry-After', [429, { 'retry-after': '120' }]],
   ['410 Gone', 410],
 ])('after %s not even a flush sends, but a retry does', async (_name, answer) => {
-  const { tenant, receiver, run } = await setUp();
+  const { audience, receiver, run } = await withAudience();
   receiver.answers.push(answer);
-  await run(order(1, ANN, '600.00'));
-  await tenant.activate({ is_flush: true });
+  await run(person('ann'));
+  await audience.sync({ is_flush: true });
   expect(receiver.attempts).toHaveLength(1);
-  expect((await tenant.call('POST', '/retry')).body).toEqual({ files: 0, deliveries: 1 });
-  await tenant.activate();
+  expect((await audience.call('POST', '/retry')).body).toEqual({ files: 0, deliveries: 1 });
+  await audience.sync();
   expect(receiver.changes()).toEqual([`entered ${ANN}`]);
 });
 
 test('a crash after the destination accepted repeats the delivery under the same id', async () => {
-  const { tenant, receiver } = await setUp();
-  await tenant.load(order(1, ANN, '600.00'));
-  const { journal } = tenant.platform;
-  tenant.platform.journal = {
+  const { audience, receiver } = await withAudience();
+  await audience.setPeople([person('ann')]);
+  const { journal } = audience.platform;
+  audience.platform.journal = {
     ...journal,
     create: (...args) => (receiver.accepted.length > 0 ? Promise.reject(new Error('killed')) : journal.create(...args)),
   };
-  await expect(tenant.activate()).rejects.toThrow('killed');
-  tenant.platform.journal = journal;
-  await tenant.activate();
+  await expect(audience.sync()).rejects.toThrow('killed');
+  audience.platform.journal = journal;
+  await audience.sync();
   const [first, second] = receiver.accepted;
   expect([receiver.accepted.length, second.id, second.body]).toEqual([2, first.id, first.body]);
 });
 
 test('two members who merge have not left, and each id leaves when they do', async () => {
-  const { receiver, run } = await setUp();
+  const { receiver, run } = await withPipeline();
   await run(order(1, ANN, '600.00', { customer: { id: 1 } }), order(2, BOB, '600.00'));
   await run(customer(1, { email: BOB, updated_at: day(2) }));
   expect(receiver.accepted).toHaveLength(1);
@@ -116,7 +135,7 @@ test('two members who merge have not left, and each id leaves when they do', asy
 test('a lost database is restored from S3 with the same ids, and nobody is sent anything twice', {
   tags: 'long',
 }, async () => {
-  const { tenant, receiver, run } = await setUp();
+  const { tenant, receiver, run } = await withPipeline();
   await run(order(1, ANN, '600.00'));
   await run(order(2, BOB, '600.00'));
   const before = await tenant.get('/profiles');

@@ -1,51 +1,131 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { typed } from '../../../lib/records/captured-tables/columns.ts';
 import { database, debezium, historyOf, rowsOf } from '../../support/changes.ts';
 import { seeded } from '../../support/full-order.ts';
 import { testSeeds } from '../../support/properties.ts';
+import { useSharedTenant } from '../../support/shared-tenant.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { customer, day, order, stripe } from '../../support/webhooks.ts';
 
 const services = useServices();
 const MEMBERS = { primary_key: ['id'], columns: { id: 'string', plan: 'string', seats: 'integer' } };
-const withTables = (tables) => newTenant(services, { sources: { ...SOURCES, db: database(tables) } });
+const identifiers = { user_id: 'member' };
+const MAPPED = {
+  members: {
+    primary_key: 'id',
+    maps_to: {
+      type: 'customers',
+      identifiers: { user_id: 'id', email: 'mail' },
+      traits: { plan: 'plan' },
+      consent: { email: 'news' },
+    },
+  },
+  sales: {
+    primary_key: ['shop', 'no'],
+    maps_to: { type: 'orders', identifiers, total: 'sum', refunded: 'back', placed_at: 'at' },
+  },
+  logins: { primary_key: 'id', maps_to: { type: 'events', identifiers, name: 'Logged In', occurred_at: 'at' } },
+};
 const at = (seconds) => new Date(day(1, seconds)).toISOString();
 const UNCHANGED = '__debezium_unavailable_value';
 
-test('a late change is spliced in, each in a batch gets a version, and a repeat or a no-op adds none', async () => {
-  const tenant = await withTables({ members: MEMBERS });
-  const [created, upgraded, grown] = [
-    ['c', 'free', 1, 10],
-    ['u', 'pro', 1, 20],
-    ['u', 'pro', 5, 30],
-  ].map(([op, plan, seats, lsn]) => debezium(op, { id: 7, plan, seats }, lsn));
-  await tenant.load(
-    grown,
-    created,
-    debezium('u', { id: 7, plan: 'pro', seats: '5' }, 35),
-    debezium('d', { id: 7, plan: '', seats: 0 }, 40),
-  );
-  expect((await historyOf(tenant, 7))[1].changed_fields).toEqual(['plan', 'seats']);
-
-  await tenant.load(upgraded, created);
-  const version = (change_type, plan, seats, from, to, changed_fields) => ({
-    ...{ change_type, data: { id: '7', plan, seats }, changed_fields, is_current: false },
-    ...{ valid_from: at(from), valid_to: to && at(to) },
+describe('changes that are loaded', () => {
+  const testShared = useSharedTenant(services, {
+    sources: { ...SOURCES, db: database({ members: MEMBERS }), erp: database(MAPPED) },
   });
-  expect(await historyOf(tenant, 7)).toMatchObject([
-    version('INSERT', 'free', 1, 10, 20, []),
-    version('UPDATE', 'pro', 1, 20, 30, ['plan']),
-    version('UPDATE', 'pro', 5, 30, 40, ['seats']),
-    version('DELETE', 'pro', 5, 40, null, []),
-  ]);
-  const plansAt = async (seconds) => (await rowsOf(tenant, `as_of=${at(seconds)}`)).map(({ plan }) => plan);
-  expect(await Promise.all([9, 10, 19, 20, 40].map(plansAt))).toEqual([[], ['free'], ['free'], ['pro'], []]);
-  expect(await rowsOf(tenant)).toEqual([]);
-  expect((await tenant.get('/sources/db/tables')).tables).toEqual([{ name: 'members', rows: 0, versions: 4, gaps: 0 }]);
-  expect((await tenant.rows('db__members_history'))[0]).toMatchObject({ id: '7', plan: 'free', seats: 1, version: 1 });
-  expect((await tenant.call('GET', '/sources/db/tables/membrs')).body.error.message).toContain(
-    'Did you mean "members"?',
+
+  testShared(
+    'a late change is spliced in, each in a batch gets a version, and a repeat or a no-op adds none',
+    async (tenant) => {
+      const [created, upgraded, grown] = [
+        ['c', 'free', 1, 10],
+        ['u', 'pro', 1, 20],
+        ['u', 'pro', 5, 30],
+      ].map(([op, plan, seats, lsn]) => debezium(op, { id: 7, plan, seats }, lsn));
+      await tenant.load(
+        grown,
+        created,
+        debezium('u', { id: 7, plan: 'pro', seats: '5' }, 35),
+        debezium('d', { id: 7, plan: '', seats: 0 }, 40),
+      );
+      expect((await historyOf(tenant, 7))[1].changed_fields).toEqual(['plan', 'seats']);
+
+      await tenant.load(upgraded, created);
+      const version = (change_type, plan, seats, from, to, changed_fields) => ({
+        ...{ change_type, data: { id: '7', plan, seats }, changed_fields, is_current: false },
+        ...{ valid_from: at(from), valid_to: to && at(to) },
+      });
+      expect(await historyOf(tenant, 7)).toMatchObject([
+        version('INSERT', 'free', 1, 10, 20, []),
+        version('UPDATE', 'pro', 1, 20, 30, ['plan']),
+        version('UPDATE', 'pro', 5, 30, 40, ['seats']),
+        version('DELETE', 'pro', 5, 40, null, []),
+      ]);
+      const plansAt = async (seconds) => (await rowsOf(tenant, `as_of=${at(seconds)}`)).map(({ plan }) => plan);
+      expect(await Promise.all([9, 10, 19, 20, 40].map(plansAt))).toEqual([[], ['free'], ['free'], ['pro'], []]);
+      expect(await rowsOf(tenant)).toEqual([]);
+      expect((await tenant.get('/sources/db/tables')).tables).toEqual([
+        { name: 'members', rows: 0, versions: 4, gaps: 0 },
+      ]);
+      expect((await tenant.rows('db__members_history'))[0]).toMatchObject({
+        id: '7',
+        plan: 'free',
+        seats: 1,
+        version: 1,
+      });
+      expect((await tenant.call('GET', '/sources/db/tables/membrs')).body.error.message).toContain(
+        'Did you mean "members"?',
+      );
+    },
+  );
+
+  testShared("Shopify's and Stripe's customers have a history too", async (tenant, email) => {
+    const ann = { email, first_name: 'Ann' };
+    await tenant.load(
+      customer(1, { ...ann, last_name: null, updated_at: day(4) }),
+      order(9, email, '1.00', { customer: { id: 1, ...ann, updated_at: day(2) } }),
+      customer(1, { ...ann, last_name: 'Lee' }),
+      stripe('customer.deleted', { object: 'customer', id: 'cus_1' }, day(2)),
+      stripe('customer.created', { object: 'customer', id: 'cus_1', name: 'Ann' }),
+    );
+    expect(await historyOf(tenant, 1, 'customers', 'shop')).toMatchObject([
+      { change_type: 'INSERT', data: { ...ann, last_name: 'Lee' }, valid_to: '2026-03-04T12:00:00.000Z' },
+      { change_type: 'UPDATE', data: { ...ann, last_name: null }, changed_fields: ['last_name'], is_current: true },
+    ]);
+    expect(await historyOf(tenant, 'cus_1', 'customers', 'billing')).toMatchObject([
+      { change_type: 'INSERT' },
+      { change_type: 'DELETE', data: { name: 'Ann' }, is_current: false },
+    ]);
+  });
+
+  testShared(
+    'tables mapped to customers, orders and events feed a profile, and a deleted row leaves it',
+    async (tenant) => {
+      const change = (...args) => ({ ...debezium(...args), source: 'erp' });
+      const sale = (op, no, lsn, back = 0) =>
+        change(op, { shop: 'a,b', no, member: 7, sum: '20.10', back, at: day(2) }, lsn, { table: 'sales' });
+      await tenant.load(
+        change('c', { id: 7, mail: ' Ann@Example.com', plan: 'pro', news: true }, 1),
+        ...[sale('c', 1, 2), sale('u', 1, 3, '5.05'), sale('c', 2, 4), sale('c', 3, 5), sale('d', 3, 6)],
+        change('c', { id: 1, member: 7, at: day(3) }, 7, { table: 'logins' }),
+      );
+      const profile = await tenant.profile('ann@example.com');
+      expect(profile).toMatchObject({
+        traits: { plan: 'pro' },
+        email_consent: 'subscribed',
+        order_count: 2,
+        total_spent: '35.15',
+      });
+      expect((await tenant.get(`/profiles/${profile.id}/timeline`)).timeline).toMatchObject([
+        { name: 'Logged In', occurred_at: '2026-03-03T12:00:00.000Z', properties: { member: 7 } },
+        { properties: { id: 'a\\,b,2' } },
+        { properties: { id: 'a\\,b,1', refunded: '5.05' } },
+      ]);
+
+      await tenant.load(...['sales', 'logins'].map((table) => change('t', null, 8, { table })));
+      expect(await tenant.profile('ann@example.com')).toMatchObject({ order_count: 0, last_seen_at: null });
+    },
   );
 });
 
@@ -79,7 +159,7 @@ testSeeds(
       }
     }
 
-    const tenant = await withTables({ members: MEMBERS });
+    const tenant = await newTenant(services, { sources: { ...SOURCES, db: database({ members: MEMBERS }) } });
     const sent = log.flatMap(({ op, row, lsn, ts_ms }) => Array(1 + random(2)).fill(debezium(op, row, lsn, { ts_ms })));
     for (const batch of Map.groupBy(sent.toReversed(), () => random(3)).values()) await tenant.load(...batch);
 
@@ -111,66 +191,4 @@ test.each([
   const read = (value) => typed({ x: value }, { columns: { x } }).x;
   expect(values.map(read)).toEqual(stored);
   for (const value of unfit) expect(() => read(value)).toThrow(/^x must be/);
-});
-
-test("Shopify's and Stripe's customers have a history too", async () => {
-  const tenant = await withTables({});
-  const ann = { email: 'ann@example.com', first_name: 'Ann' };
-  await tenant.load(
-    customer(1, { ...ann, last_name: null, updated_at: day(4) }),
-    order(9, ann.email, '1.00', { customer: { id: 1, ...ann, updated_at: day(2) } }),
-    customer(1, { ...ann, last_name: 'Lee' }),
-    stripe('customer.deleted', { object: 'customer', id: 'cus_1' }, day(2)),
-    stripe('customer.created', { object: 'customer', id: 'cus_1', name: 'Ann' }),
-  );
-  expect(await historyOf(tenant, 1, 'customers', 'shop')).toMatchObject([
-    { change_type: 'INSERT', data: { ...ann, last_name: 'Lee' }, valid_to: '2026-03-04T12:00:00.000Z' },
-    { change_type: 'UPDATE', data: { ...ann, last_name: null }, changed_fields: ['last_name'], is_current: true },
-  ]);
-  expect(await historyOf(tenant, 'cus_1', 'customers', 'billing')).toMatchObject([
-    { change_type: 'INSERT' },
-    { change_type: 'DELETE', data: { name: 'Ann' }, is_current: false },
-  ]);
-});
-
-test('tables mapped to customers, orders and events feed a profile, and a deleted row leaves it', async () => {
-  const identifiers = { user_id: 'member' };
-  const tenant = await withTables({
-    members: {
-      primary_key: 'id',
-      maps_to: {
-        type: 'customers',
-        identifiers: { user_id: 'id', email: 'mail' },
-        traits: { plan: 'plan' },
-        consent: { email: 'news' },
-      },
-    },
-    sales: {
-      primary_key: ['shop', 'no'],
-      maps_to: { type: 'orders', identifiers, total: 'sum', refunded: 'back', placed_at: 'at' },
-    },
-    logins: { primary_key: 'id', maps_to: { type: 'events', identifiers, name: 'Logged In', occurred_at: 'at' } },
-  });
-  const sale = (op, no, lsn, back = 0) =>
-    debezium(op, { shop: 'a,b', no, member: 7, sum: '20.10', back, at: day(2) }, lsn, { table: 'sales' });
-  await tenant.load(
-    debezium('c', { id: 7, mail: ' Ann@Example.com', plan: 'pro', news: true }, 1),
-    ...[sale('c', 1, 2), sale('u', 1, 3, '5.05'), sale('c', 2, 4), sale('c', 3, 5), sale('d', 3, 6)],
-    debezium('c', { id: 1, member: 7, at: day(3) }, 7, { table: 'logins' }),
-  );
-  const profile = await tenant.profile('ann@example.com');
-  expect(profile).toMatchObject({
-    traits: { plan: 'pro' },
-    email_consent: 'subscribed',
-    order_count: 2,
-    total_spent: '35.15',
-  });
-  expect((await tenant.get(`/profiles/${profile.id}/timeline`)).timeline).toMatchObject([
-    { name: 'Logged In', occurred_at: '2026-03-03T12:00:00.000Z', properties: { member: 7 } },
-    { properties: { id: 'a\\,b,2' } },
-    { properties: { id: 'a\\,b,1', refunded: '5.05' } },
-  ]);
-
-  await tenant.load(...['sales', 'logins'].map((table) => debezium('t', null, 8, { table })));
-  expect(await tenant.profile('ann@example.com')).toMatchObject({ order_count: 0, last_seen_at: null });
 });
