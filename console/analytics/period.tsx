@@ -33,9 +33,9 @@ const NUMBERED = new Map<string, PeriodName>([
 const [EARLIEST, LATEST] = ['1900-01-01', '2999-12-31'];
 
 /** The period that a page shows. `by` is the finest step at which a chart of the period can still be read. */
-export type Chosen = Partial<Range> & { period?: PeriodName; by?: Unit };
+export type ChosenPeriod = Partial<Range> & { period?: PeriodName; by?: Unit };
 
-export function chosenPeriod(fallback?: PeriodName): Chosen {
+export function chosenPeriod(fallback?: PeriodName): ChosenPeriod {
   const [from, to] = [param('from'), param('to')];
   if (isDay(from) && isDay(to) && from <= to) {
     const days = (Date.parse(to) - Date.parse(from)) / 86_400_000 + 1;
@@ -60,15 +60,15 @@ export function rangeWords({ from, to }: Range): string {
   return from === to ? date(from) : `${date(from)} to ${date(to)}`;
 }
 
-interface Picking {
-  chosen: Chosen;
+interface PeriodPickerProps {
+  chosen: ChosenPeriod;
   /** The days on show, from which the choice of dates starts. */
   shown: Range | undefined;
   /** The label of the option for no period, if the page offers that. */
   unchosen?: string;
 }
 
-export function PeriodPicker({ chosen: { period, from, to }, shown, unchosen }: Picking): VNode {
+export function PeriodPicker({ chosen: { period, from, to }, shown, unchosen }: PeriodPickerProps): VNode {
   const options: Options = [
     ...(unchosen ? [['', unchosen] as Options[number]] : []),
     ...Object.entries(PERIODS).map(([name, [title]]): Options[number] => [name, title]),

@@ -1,13 +1,16 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { api, waitFor } from '../api/request.ts';
-import type { Asked } from '../api/use-answer.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import type { AnswerState } from '../api/use-answer.ts';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 import { SegmentFilter } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 
 /** Starts a `predict` run and waits for it. Returns `done`, or the run's error as a warning. */
-export async function predict(request: { refit?: boolean; new_clusters?: boolean }, done: string): Promise<Said> {
+export async function predict(
+  request: { refit?: boolean; new_clusters?: boolean },
+  done: string,
+): Promise<ActionMessage> {
   const { correlation_id } = await api('POST /models', { body: request });
   const { runs } = await waitFor(
     'GET /runs',
@@ -23,7 +26,7 @@ export function ScoreNow(): VNode {
 
 interface Scored<Answer> {
   title: string;
-  asked: Asked<Answer>;
+  asked: AnswerState<Answer>;
   /** An example of the least that tributary.yml must say for these scores. */
   settings: string;
   children(answer: Answer): ComponentChildren;

@@ -3,7 +3,7 @@ import type { Answer, AnyInput, InputArgument, RouteName } from '../../lib/app/c
 import { type ApiError, callRoute, pathTo } from './request.ts';
 
 /** The state of a request that a component follows. */
-export interface Asked<Answer> {
+export interface AnswerState<Answer> {
   /** The last answer, which stays on show while the next is fetched. */
   answer?: Answer;
   error?: ApiError;
@@ -11,7 +11,7 @@ export interface Asked<Answer> {
   isStale: boolean;
 }
 
-export interface Timing {
+export interface FetchOptions {
   everySeconds?: number;
   /** How long to wait before asking, for an input that changes as someone types. */
   delayMs?: number;
@@ -40,16 +40,16 @@ export function useHoldQuestions(isHeld: boolean): void {
 /** Asks a route, and again whenever the input changes or the page is refreshed. With `skip`, nothing is asked. */
 export const useAnswer: <Name extends RouteName>(
   name: Name,
-  ...input: InputArgument<Name, Timing & { skip?: boolean }>
-) => Asked<Answer<Name>> = useRoute;
+  ...input: InputArgument<Name, FetchOptions & { skip?: boolean }>
+) => AnswerState<Answer<Name>> = useRoute;
 
 /** `useAnswer`, for a caller that takes any route. */
 export function useRoute<Parsed>(
   name: RouteName,
-  { skip, everySeconds, delayMs, ...input }: AnyInput & Timing & { skip?: boolean } = {},
-): Asked<Parsed> {
+  { skip, everySeconds, delayMs, ...input }: AnyInput & FetchOptions & { skip?: boolean } = {},
+): AnswerState<Parsed> {
   const question = skip ? undefined : JSON.stringify([pathTo(name, input), input.body]);
-  const [state, setState] = useState<Omit<Asked<Parsed>, 'isStale'> & { question?: string }>({});
+  const [state, setState] = useState<Omit<AnswerState<Parsed>, 'isStale'> & { question?: string }>({});
 
   // A plain effect would be cleaned up a frame late, and could fetch for a component that has gone.
   useLayoutEffect(() => {

@@ -4,7 +4,7 @@ import type { DecisionView } from '../../lib/pipeline/identity/decisions.ts';
 import { api } from '../api/request.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Card } from '../parts/layout.tsx';
 import { Badge, State } from '../parts/marks.tsx';
@@ -65,7 +65,7 @@ function useRefreshWhenApplied(number = 0): void {
 }
 
 function Undo({ number, noun }: { number: number; noun: string }): VNode {
-  const undo = (form: FormData): Promise<Said> =>
+  const undo = (form: FormData): Promise<ActionMessage> =>
     decide(
       api('POST /decisions/{number}/undo', { params: { number }, body: { note: noteIn(form) } }),
       `The ${noun} is undone. ${form.get('outcome')}`,

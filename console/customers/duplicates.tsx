@@ -3,7 +3,7 @@ import type { QueuedMatch } from '../../lib/pipeline/matching/queue.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { ago, people, percent, personName, text, words } from '../format.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Badge, PersonLink } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -42,7 +42,7 @@ export function Duplicates(): VNode {
 
 function Pair({ match: { id, probability, profiles, fields } }: { match: QueuedMatch }): VNode {
   const body = { version: profiles[0]?.version, other_version: profiles[1]?.version };
-  const review = (verdict: 'accept' | 'reject', said: string) => (): Promise<Said> =>
+  const review = (verdict: 'accept' | 'reject', said: string) => (): Promise<ActionMessage> =>
     decide(api(`POST /matches/{id}/${verdict}`, { params: { id }, body }), said);
   const compared = COMPARED.filter((trait) => profiles.some(({ traits }) => traits[trait]));
   return (

@@ -4,7 +4,7 @@ import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, date, text } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Field } from '../parts/fields.tsx';
 import { Loaded } from '../parts/states.tsx';
@@ -18,7 +18,7 @@ const FIRST_SHOWN = 6;
 const MOST_SHOWN = 96;
 
 export function Merge({ person }: Of): VNode {
-  function merge(form: FormData): Promise<Said> {
+  function merge(form: FormData): Promise<ActionMessage> {
     const field = (name: string): string => String(form.get(name) ?? '');
     const versions = { version: field('version'), other_version: field('other_version') };
     const body = { profile_id: field('other'), ...versions, overrule: form.has('overrule'), note: noteIn(form) };

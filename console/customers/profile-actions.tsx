@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { downloadPerson } from '../api/download.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 import { Erase } from './erase.tsx';
 import { Merge } from './merge.tsx';
 import { Split } from './split.tsx';
@@ -17,7 +17,7 @@ export function ProfileActions({ person }: { person: Profile }): VNode {
   );
 }
 
-function exportedText({ unreached, withheld }: Record<string, number>): Said {
+function exportedText({ unreached, withheld }: Record<string, number>): ActionMessage {
   if (unreached)
     return { warning: 'Downloaded, but it may not be complete: its "unreached" lines say what could not be searched.' };
   if (withheld)

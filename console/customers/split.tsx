@@ -6,7 +6,7 @@ import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, words } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Loaded } from '../parts/states.tsx';
 import { decide } from './decide.ts';
@@ -16,7 +16,7 @@ import { Note, noteIn, Outlines, orderCount } from './outline.tsx';
 type Of = { person: Profile };
 
 export function Split({ person }: Of): VNode {
-  function split(form: FormData): Promise<Said> {
+  function split(form: FormData): Promise<ActionMessage> {
     const body = { ...JSON.parse(String(form.get('previewed'))), note: noteIn(form) };
     return decide(
       api('POST /profiles/{id}/split', { params: { id: person.id }, body }),

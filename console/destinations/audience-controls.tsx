@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import type { AudienceSummary, DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api } from '../api/request.ts';
 import { count, people } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { useSegmentTitle } from '../segments/titles.tsx';
 import { AsShown, DryRun, versionIn } from './as-shown.tsx';
 import { Warning } from './marks.tsx';
 import { outcomeOf } from './outcome.ts';
 
-interface Named {
+interface AudienceName {
   name: string;
   segment: string;
 }
@@ -21,10 +21,10 @@ const shownOf = (destination: DestinationSummary, segment: string): Shown => ({
   audience: destination.audiences.find((audience) => audience.segment === segment),
 });
 
-export function Release(params: Named): VNode {
+export function Release(params: AudienceName): VNode {
   const { name, segment } = params;
   const title = useSegmentTitle()(segment);
-  async function approve(form: FormData): Promise<Said> {
+  async function approve(form: FormData): Promise<ActionMessage> {
     const body = { brake_version: String(form.get('brake_version')) };
     const answer = await api('POST /destinations/{name}/segments/{segment}/approve', { params, body });
     return outcomeOf(answer, { done: `The removal of ${people(answer.approved)} is approved.`, segment });
@@ -69,10 +69,10 @@ function Removals({ destination: { name, obstacle }, audience }: Shown): VNode {
   );
 }
 
-export function Stop(params: Named): VNode {
+export function Stop(params: AudienceName): VNode {
   const { name, segment } = params;
   const title = useSegmentTitle()(segment);
-  async function stop(form: FormData): Promise<Said> {
+  async function stop(form: FormData): Promise<ActionMessage> {
     const { audience } = shownOf(
       await api('DELETE /destinations/{name}/segments/{segment}', { params, query: versionIn(form) }),
       segment,

@@ -3,7 +3,7 @@ import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api, waitFor } from '../api/request.ts';
 import { refresh } from '../api/use-answer.ts';
 import { people } from '../format.ts';
-import { Action, DialogAction, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { SegmentTitle } from '../segments/titles.tsx';
 import { go, link } from '../shell/router.ts';
 import { AsShown, versionIn } from './as-shown.tsx';
@@ -12,14 +12,14 @@ import { outcomeOf } from './outcome.ts';
 
 export function Controls({ name, kind, origin, health }: DestinationSummary): VNode {
   const params = { name };
-  const resume = (done: string) => async (): Promise<Said> =>
+  const resume = (done: string) => async (): Promise<ActionMessage> =>
     outcomeOf(await api('POST /destinations/{name}/resume', { params }), { done });
-  const pause = (): Promise<Said> =>
+  const pause = (): Promise<ActionMessage> =>
     api('POST /destinations/{name}/pause', { params }).then(
       () => 'After any batch that is under way, nobody is sent or removed until you resume it.',
     );
 
-  async function test(): Promise<Said> {
+  async function test(): Promise<ActionMessage> {
     const { correlation_id } = await api('POST /destinations/{name}/test', { params });
     const { last_test } = await waitFor(
       'GET /destinations/{name}/test',
@@ -47,7 +47,7 @@ export function Controls({ name, kind, origin, health }: DestinationSummary): VN
 }
 
 function Resync({ name }: { name: string }): VNode {
-  async function resync(form: FormData): Promise<Said> {
+  async function resync(form: FormData): Promise<ActionMessage> {
     const answer = await api('POST /destinations/{name}/resync', { params: { name }, query: versionIn(form) });
     return outcomeOf(answer, { done: 'The resync is queued.' });
   }
@@ -66,7 +66,7 @@ function Resync({ name }: { name: string }): VNode {
 }
 
 function Delete({ name }: { name: string }): VNode {
-  async function remove(form: FormData): Promise<Said> {
+  async function remove(form: FormData): Promise<ActionMessage> {
     await api('DELETE /destinations/{name}', { params: { name }, query: versionIn(form) });
     go(link('/destinations'));
     return `${name} has been deleted.`;

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { api } from '../api/request.ts';
 import { people } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { useHoldConfirm } from '../parts/confirm.ts';
 import { Copyable, Field } from '../parts/fields.tsx';
 import { Card } from '../parts/layout.tsx';
@@ -67,7 +67,7 @@ export function inFormWords(error: Error): never {
 }
 
 function ChangeUrl({ name }: { name: string }): VNode {
-  async function change(form: FormData): Promise<Said> {
+  async function change(form: FormData): Promise<ActionMessage> {
     const body = {
       ...JSON.parse(String(form.get('settings'))),
       ...{
@@ -126,7 +126,7 @@ function UrlFields(shown: DestinationSummary): VNode {
 }
 
 function NewSecret({ name, onMade }: { name: string; onMade(secret: string): void }): VNode {
-  async function replace(form: FormData): Promise<Said> {
+  async function replace(form: FormData): Promise<ActionMessage> {
     const { secret } = await api('POST /destinations/{name}/secret', {
       params: { name },
       query: versionIn(form),

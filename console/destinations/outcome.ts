@@ -1,13 +1,13 @@
 import type { DestinationSummary } from '../../lib/activation/syncs/health.ts';
 import { waitFor } from '../api/request.ts';
 import { people } from '../format.ts';
-import type { Said } from '../parts/actions.tsx';
+import type { ActionMessage } from '../parts/actions.tsx';
 
 const PATIENCE_MS = 6000;
 /** A retry that is due sooner than this is one of the quick ones, which may yet succeed. */
 const QUICK_RETRY_MS = 3000;
 
-interface Telling {
+interface DestinationChange {
   /** What was done, which is true whatever follows. */
   done: string;
   /** The audience's segment, if the change was to one audience. */
@@ -15,7 +15,10 @@ interface Telling {
 }
 
 /** Follows the sync that a change sets off for a few seconds, and says what came of it. `before` is the change's answer. */
-export async function outcomeOf(before: DestinationSummary, { done, segment }: Telling): Promise<Said> {
+export async function outcomeOf(
+  before: DestinationSummary,
+  { done, segment }: DestinationChange,
+): Promise<ActionMessage> {
   const endsAt = Date.now() + PATIENCE_MS;
   const hasSynced = ({ synced_at }: DestinationSummary): boolean => synced_at !== before.synced_at;
   const hasFailed = ({ failures, next_attempt_at }: DestinationSummary): boolean =>

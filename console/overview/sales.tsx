@@ -3,7 +3,7 @@ import type { Answer } from '../../lib/app/client/typed.ts';
 import { GroupLink } from '../analytics/group-link.tsx';
 import { MissingRates } from '../analytics/left-out.tsx';
 import { rangeWords } from '../analytics/period.tsx';
-import type { Asked } from '../api/use-answer.ts';
+import type { AnswerState } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, money, month, people, percent, shortCount, shortDate, shortMoney } from '../format.ts';
 import { Facts } from '../parts/layout.tsx';
@@ -25,7 +25,7 @@ const GROUPS = [
   ['returning_customers', 'Came back', 'Came back to order'],
 ] as const;
 
-export function Sales({ asked }: { asked: Asked<Answer<'GET /reports/sales'>> }): VNode {
+export function Sales({ asked }: { asked: AnswerState<Answer<'GET /reports/sales'>> }): VNode {
   const shown = FIGURES.find(({ figure }) => figure === param('figure')) ?? FIGURES[0];
   return (
     <section class="card sales" aria-label="Sales">

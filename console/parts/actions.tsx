@@ -15,9 +15,9 @@ interface Look {
 }
 
 /** What to tell the operator: good news, or a warning that the work did less than was asked. */
-export type Said = string | { warning: string } | undefined;
+export type ActionMessage = string | { warning: string } | undefined;
 
-type Work<Input> = (input: Input) => Promise<Said>;
+type Work<Input> = (input: Input) => Promise<ActionMessage>;
 
 /** Whether the request was refused because what it is about has changed or gone. */
 function isOutOfDate(error: unknown): boolean {
@@ -75,7 +75,7 @@ export function Action({ work, ...look }: Look & { work: Work<undefined> }): VNo
   return <AdminButton {...look} isBusy={isBusy} onClick={() => run(undefined)} />;
 }
 
-interface Asking {
+interface DialogProps {
   title: string;
   confirm: string;
   /** False disables the confirm button. A component inside the dialog can do the same with `useHoldConfirm`. */
@@ -85,7 +85,7 @@ interface Asking {
 }
 
 /** A button that opens a dialog, for an action that needs more input or a second thought. */
-export function DialogAction({ label, kind, disabled, ...asking }: Look & Asking): VNode {
+export function DialogAction({ label, kind, disabled, ...asking }: Look & DialogProps): VNode {
   const [isOpen, setOpen] = useState(false);
   return (
     <>
@@ -103,7 +103,7 @@ function Dialog({
   work,
   children,
   onClose,
-}: Asking & Pick<Look, 'kind'> & { onClose(): void }): VNode {
+}: DialogProps & Pick<Look, 'kind'> & { onClose(): void }): VNode {
   const [dialog, heading] = [useRef<HTMLDialogElement>(null), useId()];
   const [error, setError] = useState('');
   const [run] = useWork(work, (message) => (dialog.current?.open ? setError(message) : toast(message, 'bad')));

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Truncation } from '../../lib/app/api/truncate.ts';
-import { type Asked, refresh } from '../api/use-answer.ts';
+import { type AnswerState, refresh } from '../api/use-answer.ts';
 import { useHoldConfirm } from './confirm.ts';
 
 /** The error codes which say that something does not exist, and why. Trying again would not help. */
@@ -14,7 +14,7 @@ export function Loaded<Answer>({
   asked,
   children,
 }: {
-  asked: Asked<Answer>;
+  asked: AnswerState<Answer>;
   children(answer: Answer): ComponentChildren;
 }): VNode {
   const { answer, error, isStale } = asked;

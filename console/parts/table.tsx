@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer, AnyInput, Input, RouteName } from '../../lib/app/client/typed.ts';
 import { pathTo } from '../api/request.ts';
-import { type Timing, useRoute } from '../api/use-answer.ts';
+import { type FetchOptions, useRoute } from '../api/use-answer.ts';
 import { useCursors } from './paging.ts';
 import { useStacking } from './stacking.ts';
 import { Empty, Loaded } from './states.tsx';
@@ -55,18 +55,18 @@ export function Scrolling({ label, children }: { label: string; children: Compon
 }
 
 /** A route that answers in pages, its input, and the key of the list in its answer. */
-type Listing<Name extends RouteName, Key> = { route: Name; of: Key; limit?: number } & Input<Name> & Timing;
+type ListRequest<Name extends RouteName, Key> = { route: Name; of: Key; limit?: number } & Input<Name> & FetchOptions;
 
 type ItemOf<Name extends RouteName, Key extends keyof Answer<Name>> = Answer<Name>[Key] extends (infer Item)[]
   ? Item
   : never;
 
-type AnyListing = { route: RouteName; of: string; limit?: number } & AnyInput & Timing;
+type AnyListRequest = { route: RouteName; of: string; limit?: number } & AnyInput & FetchOptions;
 type Page = Record<string, unknown[]> & { next_cursor?: string };
 
 /** Shows a list one page at a time, so that a long list costs no more than a short one. */
 export function Paged<Name extends RouteName, Key extends keyof Answer<Name>>(
-  props: Listing<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
+  props: ListRequest<Name, Key> & { children(rows: ItemOf<Name, Key>[]): ComponentChildren },
 ): VNode;
 export function Paged(props: Parameters<typeof Pages>[0]): VNode {
   return <Pages {...props} />;
@@ -79,7 +79,7 @@ function Pages({
   query,
   children,
   ...input
-}: AnyListing & { children(rows: unknown[]): ComponentChildren }): VNode {
+}: AnyListRequest & { children(rows: unknown[]): ComponentChildren }): VNode {
   const [cursors, turn] = useCursors(of, pathTo(route, { params: input.params, query }));
   const asked = useRoute<Page>(route, { ...input, query: { ...query, limit, cursor: cursors.at(-1) } });
   return (
@@ -109,8 +109,8 @@ function Pages({
 }
 
 export function PagedTable<Name extends RouteName, Key extends keyof Answer<Name>>(
-  props: Listing<Name, Key> & Shape<ItemOf<Name, Key>>,
+  props: ListRequest<Name, Key> & Shape<ItemOf<Name, Key>>,
 ): VNode;
-export function PagedTable({ label, columns, empty, ...listing }: AnyListing & Shape<unknown>): VNode {
+export function PagedTable({ label, columns, empty, ...listing }: AnyListRequest & Shape<unknown>): VNode {
   return <Pages {...listing}>{(rows) => <Table {...{ label, columns, empty, rows }} />}</Pages>;
 }

@@ -5,7 +5,7 @@ import { api } from '../api/request.ts';
 import { refresh, useAnswer } from '../api/use-answer.ts';
 import { dateTime, readable, words } from '../format.ts';
 import { indented } from '../json.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 import { Card, Facts, Page } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { Scrolling } from '../parts/table.tsx';
@@ -72,7 +72,7 @@ function Correction({ letter: { id, record, correction, hidden, truncated } }: {
   const isChanged = edited !== stored;
   const original = bodyOf(record ?? '');
 
-  async function send(): Promise<Said> {
+  async function send(): Promise<ActionMessage> {
     const body = edited === indented(original) ? original : edited;
     const outcomes = await followReplay(
       api('POST /dead-letters/{id}/replay', { params: { id }, body: isChanged ? { body } : {} }),

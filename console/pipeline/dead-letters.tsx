@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { api } from '../api/request.ts';
 import { readable, words } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { When } from '../parts/marks.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -13,7 +13,7 @@ import { SourceFilter } from './source-filter.tsx';
 
 export function DeadLetters(): VNode {
   const source = param('source');
-  const replayAll = (): Promise<Said> =>
+  const replayAll = (): Promise<ActionMessage> =>
     followReplay(api('POST /replays', { body: source ? { source } : { all: true } })).then(replayWords);
   return (
     <Card

@@ -4,7 +4,7 @@ import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { count, counted, date, duration, readable, shortCount, tally, words } from '../format.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 import { Filter } from '../parts/fields.tsx';
 import { Card, Figures } from '../parts/layout.tsx';
 import { Badge } from '../parts/marks.tsx';
@@ -19,7 +19,7 @@ const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed',
 
 type Account = [source: string, Accounts['sources'][string]];
 
-async function retry(): Promise<Said> {
+async function retry(): Promise<ActionMessage> {
   const { files } = await api('POST /retry');
   return files > 0 ? `Trying ${counted(files, 'file')} again.` : { warning: 'No file was parked any longer.' };
 }

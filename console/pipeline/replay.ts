@@ -1,7 +1,7 @@
 import type { Replay } from '../../lib/pipeline/dead-letters/replays.ts';
 import { waitFor } from '../api/request.ts';
 import { counted, tally } from '../format.ts';
-import type { Said } from '../parts/actions.tsx';
+import type { ActionMessage } from '../parts/actions.tsx';
 
 /** Waits for a replay, and gives what became of its records. */
 export async function followReplay(started: Promise<Replay>): Promise<Replay['records']> {
@@ -16,7 +16,7 @@ export async function followReplay(started: Promise<Replay>): Promise<Replay['re
 }
 
 /** A replay's outcome in words. It is a warning if any record is still in quarantine. */
-export function replayWords({ replayed, quarantined, ...others }: Replay['records']): Said {
+export function replayWords({ replayed, quarantined, ...others }: Replay['records']): ActionMessage {
   if (replayed === 0) return { warning: 'Nothing was replayed, since no such record is quarantined.' };
   const outcomes = tally({ ...others, still_quarantined: quarantined });
   const said = `Replayed${replayed > 1 ? ` ${counted(replayed, 'record')}` : ''}${outcomes && `: ${outcomes}`}.`;

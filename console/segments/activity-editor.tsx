@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
 import type { Rule, Step } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
-import { ComparisonEditor, conditionOn, type Editing, FieldEditor } from './comparison-editor.tsx';
+import { ComparisonEditor, conditionOn, type EditorProps, FieldEditor } from './comparison-editor.tsx';
 import { grouped, isTyped, typing } from './draft.ts';
 import { Add, type Grammar, GroupEditor, Remove } from './group-editor.tsx';
 import { Notes } from './notes.tsx';
@@ -10,7 +10,7 @@ import { eventNameOf, splitDuration } from './review.ts';
 import { SuggestingInput } from './suggesting-input.tsx';
 import { AMOUNT, activityWords, fieldsOffered, fieldWords, offerFor } from './vocabulary.ts';
 
-type Props<Value> = Editing<Value> & { vocabulary: Vocabulary };
+type Props<Value> = EditorProps<Value> & { vocabulary: Vocabulary };
 
 const UNITS: Options = [
   ['', 'at any time'],
@@ -128,7 +128,7 @@ export function SequenceEditor({ value: steps, onChange, vocabulary }: Props<Ste
   );
 }
 
-function Within({ value, onChange }: Editing<string | undefined>): VNode {
+function Within({ value, onChange }: EditorProps<string | undefined>): VNode {
   const [amount = '30', written = ''] = value ? splitDuration(value) : [];
   const unit = written.replace(/(?<=[^s])$/, 's');
   return (

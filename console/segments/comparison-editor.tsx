@@ -4,11 +4,11 @@ import type { Comparisons, Operator } from '../../lib/records/segments/compariso
 import type { Filter } from '../../lib/records/segments/rule.ts';
 import { Select } from '../parts/fields.tsx';
 import { isTyped } from './draft.ts';
-import { type Of, OperandEditor } from './operand-editor.tsx';
+import { type FieldScope, OperandEditor } from './operand-editor.tsx';
 import { takesList } from './operands.ts';
 import { fieldsOffered, fieldWords, isProduct, offerFor, operatorsIn, operatorWords } from './vocabulary.ts';
 
-export interface Editing<Value> {
+export interface EditorProps<Value> {
   value: Value;
   onChange(value: Value): void;
 }
@@ -30,7 +30,7 @@ export function FieldEditor({
   onChange,
   vocabulary,
   of,
-}: Editing<Filter> & { vocabulary: Vocabulary; of?: Of }): VNode {
+}: EditorProps<Filter> & { vocabulary: Vocabulary; of?: FieldScope }): VNode {
   const fields = fieldsOffered(vocabulary, of?.did, of?.name);
   const offerOf = (name = ''): FieldOffer => offerFor(vocabulary, fields, name);
   const names = [...new Set([...fields.map(({ field }) => field), value.field ?? ''])];
@@ -52,7 +52,7 @@ export function ComparisonEditor<Part extends Comparisons>({
   onChange,
   offer,
   of,
-}: Editing<Part> & { offer: FieldOffer; of?: Of }): VNode {
+}: EditorProps<Part> & { offer: FieldOffer; of?: FieldScope }): VNode {
   const used = operatorsIn(value);
   function swap(old: Operator, next: Operator): void {
     const given =

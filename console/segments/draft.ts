@@ -4,15 +4,15 @@ import type { Rule } from '../../lib/records/segments/rule.ts';
  * Text that the user typed into a draft, marked to tell it from a value that the rule already held. The two are read
  * differently: in Germany a typed 1.500 is fifteen hundred, while a rule's 1.500 is one and a half.
  */
-export interface Typed {
+export interface TypedText {
   typed: string;
 }
 
 /** What typed text means, with a note if that is not plain to see. */
-export type Reading = { value: string | number; note?: string; problem?: undefined } | { problem: string };
+export type ParsedValue = { value: string | number; note?: string; problem?: undefined } | { problem: string };
 
-export function isTyped(operand: unknown): operand is Typed {
-  return typeof (operand as Typed | undefined)?.typed === 'string';
+export function isTyped(operand: unknown): operand is TypedText {
+  return typeof (operand as TypedText | undefined)?.typed === 'string';
 }
 
 /** Marks text as typed. The result can stand for any value in a draft, though a rule's own types do not allow it. */

@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import type { Rule } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Icon } from '../parts/icon.tsx';
-import type { Editing } from './comparison-editor.tsx';
+import type { EditorProps } from './comparison-editor.tsx';
 import { Notes } from './notes.tsx';
 
 export interface Grammar {
   /** What may be added to a group, by the label of its button. */
   additions: Record<string, Rule>;
   /** Edits anything that is not a group. */
-  leaf(editing: Editing<Rule>): VNode;
+  leaf(editing: EditorProps<Rule>): VNode;
 }
 
 const JOINS: Options = [
@@ -27,7 +27,7 @@ function close(join: string, parts: Rule[]): Rule {
   return join === 'none' ? { not: { any: parts } } : { [join]: parts };
 }
 
-export function GroupEditor({ value, onChange, grammar }: Editing<Rule> & { grammar: Grammar }): VNode {
+export function GroupEditor({ value, onChange, grammar }: EditorProps<Rule> & { grammar: Grammar }): VNode {
   const [join, parts] = open(value) ?? [];
   if (!join || !parts) {
     return (
@@ -60,9 +60,9 @@ export function GroupEditor({ value, onChange, grammar }: Editing<Rule> & { gram
   );
 }
 
-type Pressing = { label: string; onClick(): void };
+type ButtonProps = { label: string; onClick(): void };
 
-export function Add({ label, onClick }: Pressing): VNode {
+export function Add({ label, onClick }: ButtonProps): VNode {
   return (
     <button type="button" class="quiet add" aria-label={`Add ${label.toLowerCase()}`} onClick={onClick}>
       <Icon name="add" />
@@ -71,7 +71,7 @@ export function Add({ label, onClick }: Pressing): VNode {
   );
 }
 
-export function Remove({ label, onClick }: Pressing): VNode {
+export function Remove({ label, onClick }: ButtonProps): VNode {
   return (
     <button type="button" class="quiet" aria-label={label} title={label} onClick={onClick}>
       <Icon name="remove" />

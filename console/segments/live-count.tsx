@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Answer } from '../../lib/app/client/typed.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
-import { type Asked, useAnswer } from '../api/use-answer.ts';
+import { type AnswerState, useAnswer } from '../api/use-answer.ts';
 import { count, money } from '../format.ts';
 import { Card, Figures } from '../parts/layout.tsx';
 import { PersonLink } from '../parts/marks.tsx';
@@ -9,13 +9,13 @@ import { Empty, Loaded } from '../parts/states.tsx';
 
 type Preview = Answer<'POST /segments/preview'>;
 
-export function usePreview(where: Rule | undefined): Asked<Preview> {
+export function usePreview(where: Rule | undefined): AnswerState<Preview> {
   const body = { where, sample: 8, check_values: true };
   return useAnswer('POST /segments/preview', { body, skip: !where, delayMs: 300 });
 }
 
 /** `asked` is undefined while there is no rule to ask about. */
-export function LiveCount({ asked, isFaulty }: { asked?: Asked<Preview>; isFaulty: boolean }): VNode {
+export function LiveCount({ asked, isFaulty }: { asked?: AnswerState<Preview>; isFaulty: boolean }): VNode {
   if (asked?.error?.code === 'forbidden' && !asked.isStale) {
     return (
       <Card title="Preview">

@@ -3,17 +3,17 @@ import { useContext } from 'preact/hooks';
 import type { Path } from '../../lib/activation/segments/unmatched.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
 import type { ApiError } from '../api/request.ts';
-import type { Editing } from './comparison-editor.tsx';
+import type { EditorProps } from './comparison-editor.tsx';
 import { isTyped } from './draft.ts';
 import { takesList } from './operands.ts';
-import type { Note, Origin, Review } from './review.ts';
+import type { DraftOrigin, Note, Review } from './review.ts';
 import { spelledOut } from './value-name.tsx';
 import { isProduct } from './vocabulary.ts';
 
 export const DraftNotes = createContext<Note[]>([]);
 
 /** What there is to say about this part of the draft. */
-export function Notes({ value, onChange }: Editing<Rule>): VNode {
+export function Notes({ value, onChange }: EditorProps<Rule>): VNode {
   const notes = useContext(DraftNotes).filter(({ part }) => part === value);
   return (
     <div class="notes" aria-live="polite">
@@ -38,7 +38,7 @@ export function notesOnUnmatched({ origins }: Review, unmatched: Path[]): Note[]
   });
 }
 
-function nobodyHas({ part, operator, value }: Origin): string {
+function nobodyHas({ part, operator, value }: DraftOrigin): string {
   if (!operator) return `Nobody has an event named “${value}”. Capital letters count here.`;
   if (isProduct(part.field)) return 'Nobody has bought a product that is chosen here.';
   const fit = { contains: 'has', starts_with: 'has a value that starts with', ends_with: 'has a value that ends with' };
@@ -49,7 +49,7 @@ function nobodyHas({ part, operator, value }: Origin): string {
  * Offers to split a value at its commas. That is never done unasked, since a comma may be part of a value, as in
  * "Oolong, milk".
  */
-function splitAtCommas({ part, operator, value }: Origin): Note['mend'] {
+function splitAtCommas({ part, operator, value }: DraftOrigin): Note['mend'] {
   const items = String(value)
     .split(/\s*,\s*/)
     .filter(Boolean);

@@ -7,7 +7,7 @@ import { useAnswer } from '../api/use-answer.ts';
 import { count, words } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Icon } from '../parts/icon.tsx';
-import type { Editing } from './comparison-editor.tsx';
+import type { EditorProps } from './comparison-editor.tsx';
 import { isTyped } from './draft.ts';
 import { isRange, readOperand, takesList } from './operands.ts';
 import { amongChoices, countOf, pasteLines, SuggestingInput } from './suggesting-input.tsx';
@@ -17,9 +17,9 @@ import { MOST_SHOWN, ValueName } from './value-name.tsx';
 import { isProduct } from './vocabulary.ts';
 
 /** The activity or event that a field belongs to, if it is not the profile's. */
-export type Of = Omit<FieldRef, 'field'>;
+export type FieldScope = Omit<FieldRef, 'field'>;
 
-type Props<Value = unknown> = Editing<Value> & { offer: FieldOffer; operator: Operator; of?: Of };
+type Props<Value = unknown> = EditorProps<Value> & { offer: FieldOffer; operator: Operator; of?: FieldScope };
 
 const YES_OR_NO: Options = [
   ['true', 'yes'],

@@ -1,7 +1,7 @@
 import type { FieldOffer } from '../../lib/activation/segments/vocabulary.ts';
 import type { Operator } from '../../lib/records/segments/comparisons.ts';
 import { words } from '../format.ts';
-import type { Reading } from './draft.ts';
+import type { ParsedValue } from './draft.ts';
 import { readTypedNumber } from './typed-number.ts';
 import { BARE_DATE, readTypedTime } from './typed-time.ts';
 import { isProduct } from './vocabulary.ts';
@@ -13,7 +13,7 @@ export const isRange = (operator: Operator): boolean => /^[gl]te?$/.test(operato
 export const takesList = (operator: Operator): boolean => operator === 'in' || operator === 'not_in';
 
 /** What the text that was typed beside this comparison means. */
-export function readOperand(typed: string, offer: FieldOffer, operator: Operator): Reading {
+export function readOperand(typed: string, offer: FieldOffer, operator: Operator): ParsedValue {
   const text = typed.trim();
   if (text.length > LONGEST_TEXT) return { problem: `A value can have at most ${LONGEST_TEXT} characters.` };
   if (offer.type === 'number') return readTypedNumber(text, { isChance: CHANCE.test(offer.field) });
@@ -25,13 +25,13 @@ export function readOperand(typed: string, offer: FieldOffer, operator: Operator
   return isRange(operator) ? readBound(text) : { value: text };
 }
 
-function readChoice(text: string, values: string[]): Reading {
+function readChoice(text: string, values: string[]): ParsedValue {
   const value = values.find((known) => [known, words(known)].some((one) => one.toLowerCase() === text.toLowerCase()));
   return value ? { value } : { problem: `Choose from ${values.map(words).join(', ')}.` };
 }
 
 /** A trait has no type, so the bound decides whether it is compared as a number, a time or text. */
-function readBound(text: string): Reading {
+function readBound(text: string): ParsedValue {
   const [number, time] = [readTypedNumber(text), readTypedTime(text)];
   if (number.problem === undefined) return number;
   if (time.problem === undefined) return time;

@@ -3,7 +3,7 @@ import type { FieldOffer, Vocabulary } from '../../lib/activation/segments/vocab
 import type { Comparisons, Operand, Operator } from '../../lib/records/segments/comparisons.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
 import { count } from '../format.ts';
-import { isTyped, type Reading } from './draft.ts';
+import { isTyped, type ParsedValue } from './draft.ts';
 import { isFixedTime, isRange, readOperand, takesList } from './operands.ts';
 import { readTypedNumber } from './typed-number.ts';
 import { readDuration } from './typed-time.ts';
@@ -19,7 +19,7 @@ export interface Note {
 }
 
 /** Where in the draft a place in the rule came from. */
-export interface Origin {
+export interface DraftOrigin {
   part: Rule;
   operator?: Operator;
   value?: Operand;
@@ -30,7 +30,7 @@ export interface Review {
   where?: Rule;
   notes: Note[];
   /** Where each place in the rule came from, by its path in `where`, joined with commas. */
-  origins: Map<string, Origin>;
+  origins: Map<string, DraftOrigin>;
 }
 
 export interface Offers {
@@ -39,13 +39,13 @@ export interface Offers {
   objectionTo(segment: string): string | undefined;
 }
 
-type Reviewing = Offers & Omit<Review, 'where'> & { isWhole: boolean; parts: number };
+type ReviewState = Offers & Omit<Review, 'where'> & { isWhole: boolean; parts: number };
 
 const MOST_VALUES = 1000;
 
 /** Reads what was typed into a draft, and says in plain words what is wrong with it. */
 export function review(draft: Rule, offers: Offers): Review {
-  const reviewing: Reviewing = { ...offers, notes: [], origins: new Map(), isWhole: true, parts: 0 };
+  const reviewing: ReviewState = { ...offers, notes: [], origins: new Map(), isWhole: true, parts: 0 };
   const where = reviewPart(reviewing, draft, [], fieldsOffered(offers.vocabulary));
   const { parts } = offers.vocabulary.limits;
   if (reviewing.parts > parts) {
@@ -54,19 +54,19 @@ export function review(draft: Rule, offers: Offers): Review {
   return { where: reviewing.isWhole ? where : undefined, notes: reviewing.notes, origins: reviewing.origins };
 }
 
-function refuse(reviewing: Reviewing, part: Rule, text: string | undefined): void {
+function refuse(reviewing: ReviewState, part: Rule, text: string | undefined): void {
   if (!text) return;
   reviewing.isWhole = false;
   reviewing.notes.push({ part, tone: 'bad', text });
 }
 
-function take(reviewing: Reviewing, part: Rule, reading: Reading): Operand | undefined {
+function take(reviewing: ReviewState, part: Rule, reading: ParsedValue): Operand | undefined {
   if (reading.problem !== undefined) return void refuse(reviewing, part, reading.problem);
   if (reading.note) reviewing.notes.push({ part, tone: 'plain', text: reading.note });
   return reading.value;
 }
 
-function reviewPart(reviewing: Reviewing, part: Rule, path: Path, fields: FieldOffer[]): Rule {
+function reviewPart(reviewing: ReviewState, part: Rule, path: Path, fields: FieldOffer[]): Rule {
   const { vocabulary, origins } = reviewing;
   origins.set(String(path), { part });
   reviewing.parts++;
@@ -88,7 +88,7 @@ function reviewPart(reviewing: Reviewing, part: Rule, path: Path, fields: FieldO
   return { [key]: part[key]?.map((inner, index) => reviewPart(reviewing, inner, [...path, key, index], fields)) };
 }
 
-function reviewField(reviewing: Reviewing, part: Rule, path: Path, offer: FieldOffer): Rule {
+function reviewField(reviewing: ReviewState, part: Rule, path: Path, offer: FieldOffer): Rule {
   const rule = reviewComparisons(reviewing, part, part, path, offer);
   const [operator, another] = operatorsIn(rule);
   if (offer.type !== 'list' || !operator || another || !takesList(operator)) return rule;
@@ -105,7 +105,7 @@ function reviewField(reviewing: Reviewing, part: Rule, path: Path, offer: FieldO
 }
 
 function reviewComparisons<Tests extends Comparisons>(
-  reviewing: Reviewing,
+  reviewing: ReviewState,
   part: Rule,
   tests: Tests,
   path: Path,
@@ -133,7 +133,7 @@ function reviewComparisons<Tests extends Comparisons>(
   return { ...tests, ...Object.fromEntries(entries) };
 }
 
-function reviewActivity(reviewing: Reviewing, part: Rule, path: Path): Rule {
+function reviewActivity(reviewing: ReviewState, part: Rule, path: Path): Rule {
   const { did, did_not, within, where, count, sum } = part;
   const name = eventNameOf(part);
   reviewing.origins.set(String([...path, 'name']), { part, value: name });
@@ -160,7 +160,7 @@ export function splitDuration(duration: string): [amount: string, unit: string] 
   return [duration.slice(0, end), duration.slice(end + 1)];
 }
 
-function reviewSplit(reviewing: Reviewing, part: Rule, split: NonNullable<Rule['split']>): Rule['split'] {
+function reviewSplit(reviewing: ReviewState, part: Rule, split: NonNullable<Rule['split']>): Rule['split'] {
   const [from = 0, to = 0] = [split.from, split.to].map((end: unknown) => {
     if (!isTyped(end)) return Number(end);
     const text = end.typed.replace(/%\s*$/, '').trim();

@@ -3,16 +3,16 @@ import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
 import type { Rule } from '../../lib/records/segments/rule.ts';
 import { Select } from '../parts/fields.tsx';
 import { ActivityEditor, SequenceEditor } from './activity-editor.tsx';
-import { type Editing, FieldEditor } from './comparison-editor.tsx';
+import { type EditorProps, FieldEditor } from './comparison-editor.tsx';
 import { isTyped, typing } from './draft.ts';
 import { type Grammar, GroupEditor } from './group-editor.tsx';
-import { type Titled, useSegmentTitle } from './titles.tsx';
+import { type TitledSegment, useSegmentTitle } from './titles.tsx';
 import { numberAsTyped } from './typed-number.ts';
 
-interface Props extends Editing<Rule> {
+interface Props extends EditorProps<Rule> {
   vocabulary: Vocabulary;
   /** The segments that the rule may name. */
-  segments: Titled[];
+  segments: TitledSegment[];
 }
 
 export function RuleEditor({ vocabulary, segments, ...editing }: Props): VNode {
@@ -54,7 +54,7 @@ export function RuleEditor({ vocabulary, segments, ...editing }: Props): VNode {
   return <GroupEditor {...editing} grammar={grammar} />;
 }
 
-function SplitEditor({ value, onChange }: Editing<NonNullable<Rule['split']>>): VNode {
+function SplitEditor({ value, onChange }: EditorProps<NonNullable<Rule['split']>>): VNode {
   const textOf = (end: unknown): string => (isTyped(end) ? end.typed : numberAsTyped(String(end)));
   const end = (name: 'from' | 'to'): VNode => (
     <input

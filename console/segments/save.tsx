@@ -6,7 +6,7 @@ import type { Rule } from '../../lib/records/segments/rule.ts';
 import { ApiError, api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { people } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { Field } from '../parts/fields.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
@@ -57,7 +57,7 @@ interface Edit {
 
 export function SaveEdit({ where, segment, isInConflict, onOpen }: Edit): VNode {
   const { name, title, version, description } = segment;
-  async function save(form: FormData): Promise<Said> {
+  async function save(form: FormData): Promise<ActionMessage> {
     try {
       await api('PUT /segments/{name}', {
         params: { name },

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { SegmentSummary } from '../../lib/activation/segments/states.ts';
 import type { Answer } from '../../lib/app/client/typed.ts';
 import { downloadSegment } from '../api/download.ts';
-import { type Asked, useAnswer } from '../api/use-answer.ts';
+import { type AnswerState, useAnswer } from '../api/use-answer.ts';
 import { Chart } from '../charts/chart.tsx';
 import { PEOPLE } from '../customers/people.tsx';
 import { count, people, readable, shortCount, shortDate } from '../format.ts';
@@ -111,7 +111,7 @@ function Actions({ segment }: Of): VNode {
   );
 }
 
-function Size({ size, asked }: { size: number; asked: Asked<Sizes> }): VNode {
+function Size({ size, asked }: { size: number; asked: AnswerState<Sizes> }): VNode {
   return (
     <Card title={people(size)} about="Its size at the end of each day, since it was first worked out.">
       <Loaded asked={asked}>

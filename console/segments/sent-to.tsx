@@ -9,7 +9,7 @@ import { AsShown, DryRun, versionIn } from '../destinations/as-shown.tsx';
 import { Status, statusOf, Warning } from '../destinations/marks.tsx';
 import { outcomeOf } from '../destinations/outcome.ts';
 import { count, people, tally } from '../format.ts';
-import { DialogAction, type Said } from '../parts/actions.tsx';
+import { type ActionMessage, DialogAction } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
@@ -21,7 +21,7 @@ export function SentTo({ segment: { name: segment, title } }: { segment: Segment
   const isUsed = ({ settings }: DestinationSummary): boolean => settings.segments.includes(segment);
   const free = all.filter((destination) => !isUsed(destination));
 
-  async function send(form: FormData): Promise<Said> {
+  async function send(form: FormData): Promise<ActionMessage> {
     const destination = String(form.get('destination'));
     const answer = await api('PUT /destinations/{name}/segments/{segment}', {
       params: { name: destination, segment },

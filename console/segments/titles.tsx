@@ -6,7 +6,7 @@ import { tenant } from '../tenant.ts';
 // Answers and links know a segment by its name, and people by its title. One request for the titles serves every
 // component.
 
-export interface Titled {
+export interface TitledSegment {
   name: string;
   title: string;
 }
@@ -14,12 +14,12 @@ export interface Titled {
 const FRESH_MS = 2000;
 
 const arrivals = new EventTarget();
-let known = { tenant: '', segments: [] as Titled[] };
+let known = { tenant: '', segments: [] as TitledSegment[] };
 let asked = { tenant: '', at: 0 };
 let isQueued = false;
 
 /** Fetches the titles now, as is needed after a segment is saved. */
-export async function readTitles(): Promise<Titled[]> {
+export async function readTitles(): Promise<TitledSegment[]> {
   const asking = { tenant: tenant.name, at: Date.now() };
   asked = asking;
   const { segments } = await api('GET /segment-titles');

@@ -2,7 +2,7 @@ import { minorPlaces } from '../../lib/core/values/currency.ts';
 import { currencyOfSign, type DecimalMark, readNumber } from '../../lib/core/values/written-number.ts';
 import { count } from '../format.ts';
 import { tenant } from '../tenant.ts';
-import type { Reading } from './draft.ts';
+import type { ParsedValue } from './draft.ts';
 
 const USABLE = /^-?\d{1,30}(?:\.\d{1,20})?$/;
 
@@ -23,7 +23,7 @@ export function numberInWords(value: string | number): string {
  * Reads a typed number with the tenant's separators, or with the opposite ones where that is the only reading. A chance
  * may be a percentage.
  */
-export function readTypedNumber(typed: string, { isChance = false } = {}): Reading {
+export function readTypedNumber(typed: string, { isChance = false } = {}): ParsedValue {
   const whole = typed.trim();
   const isPercent = isChance && whole.endsWith('%');
   const text = isPercent ? whole.slice(0, -1).trim() : whole;

@@ -2,7 +2,7 @@ import { type DateOrder, readTime } from '../../lib/core/values/written-time.ts'
 import { DURATION } from '../../lib/records/segments/relative-time.ts';
 import { date, dateTime } from '../format.ts';
 import { tenant } from '../tenant.ts';
-import type { Reading } from './draft.ts';
+import type { ParsedValue } from './draft.ts';
 import { readTypedNumber } from './typed-number.ts';
 
 export const BARE_DATE = /^\d{4}-\d\d-\d\d$/;
@@ -16,7 +16,7 @@ export function timeInWords(value: string): string {
 }
 
 /** Reads "3 months ago", a date or a time. A time is in the tenant's zone unless it has its own. */
-export function readTypedTime(typed: string): Reading {
+export function readTypedTime(typed: string): ParsedValue {
   const text = typed.trim().toLowerCase().replace(/\s+/g, ' ');
   if (text === 'now') return { value: text };
   const [, ahead, amount, unit, ago] = RELATIVE.exec(text) ?? [];
@@ -41,9 +41,9 @@ export function readTypedTime(typed: string): Reading {
 }
 
 /** Reads a typed amount and its unit into a duration as a rule writes it, such as "30 days". */
-export function readDuration(amount: string, unit: string): Reading {
+export function readDuration(amount: string, unit: string): ParsedValue {
   const inWords = /^an?$/.test(amount) ? 1 : COUNTS.indexOf(amount) + 1;
-  const read: Reading = inWords ? { value: inWords } : readTypedNumber(amount);
+  const read: ParsedValue = inWords ? { value: inWords } : readTypedNumber(amount);
   const one = unit.replace(/s$/, '');
   const value = read.problem === undefined ? `${read.value} ${one}${read.value === 1 ? '' : 's'}` : '';
   if (DURATION.test(value)) return { value };

@@ -8,7 +8,7 @@ interface State {
   error?: ApiError;
 }
 
-interface Signing {
+interface SessionControls {
   /** Undefined until the server has been asked. */
   state?: State;
   /** Signs in with a token. With no token, only asks who is signed in. */
@@ -19,7 +19,7 @@ interface Signing {
 /** Every tab shares one cookie, so a tab tells the others when it signs in or out. */
 const otherTabs = new BroadcastChannel('tributary.session');
 
-export function useSession(): Signing {
+export function useSession(): SessionControls {
   const [state, setState] = useState<State | undefined>(undefined);
   const show = (session: Session): void => setState(session.is_signed_in ? { session } : {});
 

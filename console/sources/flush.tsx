@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
 import { api } from '../api/request.ts';
 import { count, counted, tally } from '../format.ts';
-import { Action, type Said } from '../parts/actions.tsx';
+import { Action, type ActionMessage } from '../parts/actions.tsx';
 
 const SETTLED = ['loaded', 'duplicate', 'ignored', 'suppressed', 'quarantined'] as const;
 
@@ -12,7 +12,7 @@ export function Flush({ source }: { source?: string }): VNode {
     return source ? (sources[source]?.records ?? {}) : records;
   }
 
-  async function flush(): Promise<Said> {
+  async function flush(): Promise<ActionMessage> {
     const before = await counts();
     const { status } = await api('POST /flush', { body: { source } });
     if (status !== 'done') return 'Loading has started. Records show as pending until it has reached them.';

@@ -4,11 +4,11 @@ import type { ImportView } from '../../lib/app/api/routes/imports.ts';
 import type { Headings } from '../../lib/intake/imports/form.ts';
 import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
-import { type Choosing, Control, goToControl, NO_FIELDS, type Pointer } from './import-controls.tsx';
+import { type ChoiceProps, Control, type ControlPointer, goToControl, NO_FIELDS } from './import-controls.tsx';
 
-interface Props extends Choosing {
+interface Props extends ChoiceProps {
   form: NonNullable<ImportView['form']>;
-  fixes: Pointer[];
+  fixes: ControlPointer[];
 }
 
 /** The options that are not columns. No heading starts with a space, so they cannot be taken for a column's name. */
@@ -70,7 +70,7 @@ export function ImportColumns({ form: { files, kinds }, fixes, choices, choose }
   );
 }
 
-interface SourceProps extends Choosing, Pick<Headings, 'columns' | 'examples'> {
+interface SourceProps extends ChoiceProps, Pick<Headings, 'columns' | 'examples'> {
   field: string;
   guess: string | undefined;
   canBeFixed: boolean;

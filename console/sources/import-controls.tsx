@@ -5,12 +5,12 @@ import { words } from '../format.ts';
 
 // Each option of an import has a control, at which a fault can point.
 
-export interface Choosing {
+export interface ChoiceProps {
   choices: ImportChoices;
   choose(choices: ImportChoices): void;
 }
 
-export type Pointer = Omit<Fix, 'option'> & { option: string };
+export type ControlPointer = Omit<Fix, 'option'> & { option: string };
 
 export const NO_FIELDS = { map: undefined, constants: undefined, date_from_name: undefined };
 
@@ -35,7 +35,7 @@ export const LABELS = {
  * The control that a fault points at. A field's column, its fixed value and the date in the file's name share one
  * control.
  */
-export function controlOf({ option, field }: Pointer): string {
+export function controlOf({ option, field }: ControlPointer): string {
   if (!['map', 'constants', 'date_from_name'].includes(option)) return option;
   return field ? `map.${field}` : 'map';
 }
@@ -52,7 +52,7 @@ export function Control({
   children,
 }: {
   name: string;
-  fixes: Pointer[];
+  fixes: ControlPointer[];
   children: ComponentChildren;
 }): VNode {
   return (

@@ -2,11 +2,11 @@ import type { VNode } from 'preact';
 import type { Report } from '../../lib/intake/imports/report.ts';
 import type { ApiError } from '../api/request.ts';
 import { count, readable, words } from '../format.ts';
-import { type Choosing, controlOf, goToControl, labelOf, type Pointer } from './import-controls.tsx';
+import { type ChoiceProps, type ControlPointer, controlOf, goToControl, labelOf } from './import-controls.tsx';
 
-export interface Fault {
+export interface ImportFault {
   message: string;
-  fixes?: Pointer[];
+  fixes?: ControlPointer[];
   /** True if the file is not at fault, so that the same request may work. */
   isPassing?: boolean;
 }
@@ -14,7 +14,7 @@ export interface Fault {
 const SHOWN_REPEATS = 3;
 
 /** The fault in a request that failed. When the API refuses an option, its message begins with the option's name. */
-export function faultIn({ code, message }: ApiError): Fault {
+export function faultIn({ code, message }: ApiError): ImportFault {
   const [named, option, field] = (code === 'invalid_request' && /^(\w+)(?:\.(\w+))?/.exec(message)) || [];
   if (!named || !option) return { message, isPassing: true };
   return { message: labelOf(controlOf({ option, field })) + message.slice(named.length), fixes: [{ option, field }] };
@@ -26,7 +26,7 @@ export function plainly(message: string): string {
   return readable(message).replace(field, (found) => (found.startsWith('"') ? found : words(found)));
 }
 
-export function Refusal({ fault, choices, choose }: Choosing & { fault: Fault }): VNode {
+export function Refusal({ fault, choices, choose }: ChoiceProps & { fault: ImportFault }): VNode {
   const { message, fixes = [], isPassing } = fault;
   const answers = fixes.filter(({ option, field, value }) => option === 'map' && field && value);
   const controls = new Set(fixes.filter((fix) => !answers.includes(fix)).map(controlOf));

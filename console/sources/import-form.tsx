@@ -8,7 +8,7 @@ import { words } from '../format.ts';
 import { Field, type Options, Select } from '../parts/fields.tsx';
 import { tenant } from '../tenant.ts';
 import { ImportColumns } from './import-columns.tsx';
-import { type Choosing, Control, LABELS, NO_FIELDS, type Pointer } from './import-controls.tsx';
+import { type ChoiceProps, Control, type ControlPointer, LABELS, NO_FIELDS } from './import-controls.tsx';
 import { ImportValues } from './import-values.tsx';
 
 type Name = keyof typeof LABELS;
@@ -37,7 +37,7 @@ export function ImportForm({
   fixes,
   choices,
   choose,
-}: Choosing & Pick<ImportView, 'form'> & { fixes: Pointer[] }): VNode {
+}: ChoiceProps & Pick<ImportView, 'form'> & { fixes: ControlPointer[] }): VNode {
   const [file] = form?.files ?? [];
   const textOf = (name: Name): string => String(choices[name] ?? '');
   const set = (name: Name, text: string): void =>

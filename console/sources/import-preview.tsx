@@ -7,7 +7,7 @@ import { count } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { ImportEffects } from './import-effects.tsx';
-import { type Fault, faultIn, Refusal, Repeats } from './import-faults.tsx';
+import { faultIn, type ImportFault, Refusal, Repeats } from './import-faults.tsx';
 import { ImportForm } from './import-form.tsx';
 import { ImportLooks } from './import-looks.tsx';
 import { Replacing } from './import-replacing.tsx';
@@ -84,7 +84,7 @@ export function ImportPreview({ id, name, initial, onStarted, onLeave }: Props):
 interface Previewed {
   /** The last preview that arrived, which keeps the form on show. */
   view?: ImportView;
-  fault?: Fault;
+  fault?: ImportFault;
   choices?: ImportChoices;
 }
 

@@ -4,7 +4,7 @@ import { api } from '../api/request.ts';
 import { isUnderWay } from '../api/upload.ts';
 import { refresh } from '../api/use-answer.ts';
 
-export interface Progress {
+export interface ImportProgress {
   view?: ImportView;
   /** True while an import that this one replaces is still being undone. */
   isReplacing?: boolean;
@@ -17,10 +17,10 @@ export interface Progress {
 const [BUSY_MS, IDLE_MS] = [700, 5000];
 
 /** Follows an import that was started, however many requests are lost on the way. */
-export function useProgress(id: string, source: string): Progress {
-  const [progress, setProgress] = useState<Progress>({});
+export function useProgress(id: string, source: string): ImportProgress {
+  const [progress, setProgress] = useState<ImportProgress>({});
   useEffect(() => {
-    let [last, isHurried, isLeft]: [Progress, boolean, boolean] = [{}, false, false];
+    let [last, isHurried, isLeft]: [ImportProgress, boolean, boolean] = [{}, false, false];
     let timer = setTimeout(follow);
     async function follow(): Promise<void> {
       const next =
@@ -44,7 +44,7 @@ export function useProgress(id: string, source: string): Progress {
   return progress;
 }
 
-async function look(id: string, last: Progress): Promise<Progress> {
+async function look(id: string, last: ImportProgress): Promise<ImportProgress> {
   const read = (id: string): Promise<ImportView> => api('GET /imports/{id}', { params: { id } });
   // Read the replaced imports first, since what counts as a duplicate changes when they are undone.
   const earlier = last.isReplacing

@@ -2,10 +2,10 @@ import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { Report } from '../../lib/intake/imports/report.ts';
 import { dateTime } from '../format.ts';
-import type { Choosing } from './import-controls.tsx';
+import type { ChoiceProps } from './import-controls.tsx';
 
 /** The earlier imports whose place this one takes, whether the user asked for that or it is the same file. */
-export function Replacing({ report, choices, choose }: Choosing & { report?: Report | null }): VNode | null {
+export function Replacing({ report, choices, choose }: ChoiceProps & { report?: Report | null }): VNode | null {
   // Remember the earlier imports, since a preview that keeps them, or that fails, does not name them.
   const earlier = useRef(report?.replaces ?? []);
   const isKept = choices.replaces?.length === 0;

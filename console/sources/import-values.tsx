@@ -5,14 +5,14 @@ import { count } from '../format.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { Badge } from '../parts/marks.tsx';
 import { Table } from '../parts/table.tsx';
-import { type Choosing, Control, LABELS, type Pointer } from './import-controls.tsx';
+import { type ChoiceProps, Control, type ControlPointer, LABELS } from './import-controls.tsx';
 
 /** Each status and consent value of the file, and how it will count. */
 export function ImportValues({
   values,
   fixes,
   ...choosing
-}: Choosing & { values: CountedValue[]; fixes: Pointer[] }): VNode {
+}: ChoiceProps & { values: CountedValue[]; fixes: ControlPointer[] }): VNode {
   const tableOf = (option: CountedValue['option']): VNode | false => {
     const rows = values.filter((value) => value.option === option);
     return (
@@ -41,7 +41,7 @@ export function ImportValues({
   );
 }
 
-function CountsAs({ value, choices, choose }: Choosing & { value: CountedValue }): VNode {
+function CountsAs({ value, choices, choose }: ChoiceProps & { value: CountedValue }): VNode {
   const { option, key, text, column, counts_as, basis } = value;
   if (key === null) return <span>{counts_as ? COUNTS_AS[counts_as] : 'Not understood'}</span>;
   const chosen: Record<string, string> = choices[option] ?? {};

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { SourceList, SourceView } from '../../lib/app/api/routes/sources.ts';
 import type { Status } from '../../lib/operations/upkeep/status.ts';
-import { type Asked, useAnswer } from '../api/use-answer.ts';
+import { type AnswerState, useAnswer } from '../api/use-answer.ts';
 import { count } from '../format.ts';
 import { Page } from '../parts/layout.tsx';
 import { Badge, When } from '../parts/marks.tsx';
@@ -25,7 +25,7 @@ export function sourceWords({ title, way_in }: SourceView): string {
   return `${title}, ${WAYS_IN[way_in]}`;
 }
 
-export function useSources(): Asked<SourceList> {
+export function useSources(): AnswerState<SourceList> {
   return useAnswer('GET /sources', { everySeconds: 15 });
 }
 

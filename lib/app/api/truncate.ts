@@ -26,7 +26,7 @@ const LEAST_SHARE = 2048;
 /** A list or an object that must be cut keeps at most this many parts, which is more than anyone reads. */
 const MOST_PARTS = 10_000;
 
-interface Cutting {
+interface Cuts {
   paths: Set<string>;
   keepsTexts: boolean;
 }
@@ -46,7 +46,7 @@ export function truncated(answer: object & Truncation, { keepsTexts = false } = 
 }
 
 /** Makes a value that is over `room` bytes fit. Its small parts stay whole, and its large ones share what is left. */
-function shorten(value: unknown, room: number, path: string, cutting: Cutting): unknown {
+function shorten(value: unknown, room: number, path: string, cutting: Cuts): unknown {
   if (typeof value === 'string') {
     if (cutting.keepsTexts) return value;
     cutting.paths.add(path);

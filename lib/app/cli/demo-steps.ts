@@ -20,7 +20,7 @@ import { apiSink } from './upload.ts';
 /**
  * A step of the demo's load. A step that is cut short is run again, and whatever then arrives twice changes no table.
  */
-export interface Step {
+export interface DemoStep {
   stage: string;
   run(): Promise<unknown>;
 }
@@ -28,11 +28,11 @@ export interface Step {
 const CALLS_IN_A_BATCH = 1000;
 
 /** The steps that load the demo, which uses only the ways in that a real shop's data has. */
-export function demoSteps(target: Target, { history, recent, tasting }: Shop, startedAt: Instant): Step[] {
+export function demoSteps(target: Target, { history, recent, tasting }: Shop, startedAt: Instant): DemoStep[] {
   const api = clientOf(target, DEMO_TENANT);
   const flush = (): Promise<unknown> => api('POST /flush');
   const [tapped, untapped] = [history.filter(({ stream }) => stream), history.filter(({ stream }) => !stream)];
-  const stages: Record<string, Step['run'][]> = {
+  const stages: Record<string, DemoStep['run'][]> = {
     'Sending two years of Shopify, Stripe, Salesforce and app history': [
       ...requests(target, untapped),
       () => extract(api),
@@ -56,7 +56,7 @@ export function demoSteps(target: Target, { history, recent, tasting }: Shop, st
 }
 
 /** A signed webhook for each record, except that tracking calls go in batches. */
-function requests(target: Target, records: ShopRecord[]): Step['run'][] {
+function requests(target: Target, records: ShopRecord[]): DemoStep['run'][] {
   const calls = records.filter(({ source }) => source === 'app').map(({ body }) => body);
   const batches = Array.from(
     { length: Math.ceil(calls.length / CALLS_IN_A_BATCH) },

@@ -1,5 +1,5 @@
 import type { Target } from '../client/target.ts';
-import { type Progress, readProgress, saveProgress } from '../demo/progress.ts';
+import { type DemoProgress, readProgress, saveProgress } from '../demo/progress.ts';
 import { inventShop, type Shop } from '../demo/shop/index.ts';
 import { demoSteps } from './demo-steps.ts';
 import { openProgressBar } from './progress-bar.ts';
@@ -7,7 +7,7 @@ import type { Tell } from './text/demo.ts';
 
 export interface Demo {
   dataDir: string;
-  progress: Progress;
+  progress: DemoProgress;
   shop: Shop;
 }
 

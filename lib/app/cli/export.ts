@@ -12,7 +12,7 @@ import { userPath } from './arguments.ts';
 import { awaitExport, discardExport } from './await-export.ts';
 import { counted } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
-import type { Call } from './stack-command.ts';
+import type { CommandCall } from './stack-command.ts';
 
 type Exported = { to: string; rows: number; files?: ExportManifest['files'] };
 
@@ -23,7 +23,7 @@ export async function runExport({
   api,
   args: [table],
   options,
-}: Pick<Call, 'api' | 'args' | 'options'>): Promise<Exported> {
+}: Pick<CommandCall, 'api' | 'args' | 'options'>): Promise<Exported> {
   const write = await openOutput(options);
   using bar = openProgressBar('rows');
   bar.say('Taking a snapshot...');
@@ -40,7 +40,10 @@ export async function runExport({
 }
 
 /** Checks the output at once, since a snapshot may take minutes, and returns the function that writes to it. */
-async function openOutput({ format, to = '' }: Call['options']): Promise<(file: SnapshotFile) => Promise<Exported>> {
+async function openOutput({
+  format,
+  to = '',
+}: CommandCall['options']): Promise<(file: SnapshotFile) => Promise<Exported>> {
   if (format === 'mysql') {
     if (!/^[\w-]{1,64}$/.test(to))
       throw new TributaryError(

@@ -12,11 +12,11 @@ import { userPath } from './arguments.ts';
 import { awaitExport, discardExport } from './await-export.ts';
 import { counted, table } from './print.ts';
 import { openProgressBar } from './progress-bar.ts';
-import type { Call } from './stack-command.ts';
+import type { CommandCall } from './stack-command.ts';
 
 type Exported = { to: string } & Pick<PersonSnapshot, 'rows' | 'sections'>;
 
-export async function exportPerson({ api, options }: Pick<Call, 'api' | 'options'>): Promise<Exported> {
+export async function exportPerson({ api, options }: Pick<CommandCall, 'api' | 'options'>): Promise<Exported> {
   const { email, phone, userId: user_id, profile: profile_id, request: request_id } = options;
   const given = Object.entries({ email, phone, user_id, profile_id, request_id }).filter(([, value]) => value);
   const [way = '', value] = given[0] ?? [];

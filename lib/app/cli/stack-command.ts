@@ -5,7 +5,7 @@ import type { Client } from '../client/typed.ts';
 import { printable } from './print.ts';
 
 /** What a command that talks to a stack is run with. */
-export interface Call {
+export interface CommandCall {
   target: Target;
   tenant: string;
   args: string[];
@@ -18,7 +18,7 @@ export interface Call {
 /** A command that acts on one tenant of a running stack, and prints its answer as text or, with --json, as it came. */
 export function stackCommand<Answer>(
   command: Command,
-  run: (call: Call) => Promise<Answer>,
+  run: (call: CommandCall) => Promise<Answer>,
   toText: (answer: Answer) => string,
 ): void {
   command

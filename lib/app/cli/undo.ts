@@ -1,10 +1,10 @@
 import type { UndoEffects, UndoPlan } from '../../pipeline/undo/plan.ts';
 import type { RunState } from '../../pipeline/undo/runs.ts';
 import { counted, printable } from './print.ts';
-import type { Call } from './stack-command.ts';
+import type { CommandCall } from './stack-command.ts';
 
 /** An undo's plan, as it was read beforehand, with the state that the undo has reached. */
-export type Undoing<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolean; withdraw_opt_outs: boolean };
+export type UndoReport<Plan extends UndoPlan = UndoPlan> = Plan & { dry_run: boolean; withdraw_opt_outs: boolean };
 
 export const WITHDRAW_FLAG = ['--withdraw-opt-outs', 'also withdraw each no to marketing that it brought'] as const;
 
@@ -15,9 +15,9 @@ interface UndoRoutes<Plan> {
 
 /** Undoes an import or an extraction. On a local stack it waits for the end. */
 export async function undoRun<Plan extends UndoPlan>(
-  { api, target, options }: Call,
+  { api, target, options }: CommandCall,
   { readPlan, request }: UndoRoutes<Plan>,
-): Promise<Undoing<Plan>> {
+): Promise<UndoReport<Plan>> {
   const asked = { dry_run: Boolean(options.dryRun), withdraw_opt_outs: Boolean(options.withdrawOptOuts) };
   const plan = await readPlan();
   if (asked.dry_run) return { ...plan, ...asked };
@@ -30,7 +30,7 @@ export async function undoRun<Plan extends UndoPlan>(
 
 /** Describes an undo. `list` is the command that shows its progress. */
 export function undoText(
-  { effects, opt_outs, restores, undo, dry_run, withdraw_opt_outs }: Undoing,
+  { effects, opt_outs, restores, undo, dry_run, withdraw_opt_outs }: UndoReport,
   name: string,
   list: string,
 ): string {

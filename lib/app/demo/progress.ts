@@ -15,7 +15,7 @@ const progressShape = z.object({
 });
 
 /** How far the demo's load has come. It is kept in the data folder. */
-export type Progress = z.output<typeof progressShape>;
+export type DemoProgress = z.output<typeof progressShape>;
 
 const fileIn = (dataDir: string): string => join(dataDir, 'demo.json');
 
@@ -24,13 +24,13 @@ export function hasDemo(dataDir: string): boolean {
 }
 
 /** Where an earlier start left off, or else the beginning. */
-export function readProgress(dataDir: string, people: number | undefined, now: Date): Progress {
+export function readProgress(dataDir: string, people: number | undefined, now: Date): DemoProgress {
   if (!hasDemo(dataDir))
     return { v: 1, started_at: now.toISOString(), people: people ?? USUAL_PEOPLE, steps_done: 0, is_loaded: false };
 
   const refusal = (cause: string): TributaryError =>
     new TributaryError('other_demo', `${cause} Delete ${dataDir} to start afresh, or name another with --data-dir.`);
-  let kept: Progress;
+  let kept: DemoProgress;
   try {
     kept = progressShape.parse(JSON.parse(readFileSync(fileIn(dataDir), 'utf8')));
   } catch {
@@ -41,7 +41,7 @@ export function readProgress(dataDir: string, people: number | undefined, now: D
 }
 
 /** Saves by renaming a new file into place, so that a kill leaves the old file or the new. */
-export function saveProgress(dataDir: string, progress: Progress): void {
+export function saveProgress(dataDir: string, progress: DemoProgress): void {
   const file = fileIn(dataDir);
   writeFileSync(`${file}.new`, JSON.stringify(progress));
   renameSync(`${file}.new`, file);

@@ -6,7 +6,7 @@ import type { FunctionDefinition } from '../service/service.ts';
 import { type Deflated, deflateFile, zipOf } from './zip.ts';
 
 /** The parts of serverless.yml that say what goes into each function's zip. */
-export interface Packaging {
+export interface PackageSettings {
   package: { individually?: boolean; patterns?: string[] };
   custom: { esbuild: EsbuildSettings };
   functions: Record<string, Pick<FunctionDefinition, 'handler'> & Packaged>;
@@ -32,7 +32,7 @@ const [BUNDLES, ZIPS] = ['.esbuild/.build', '.esbuild/.serverless'];
  * Makes the zips that serverless-esbuild would, in a third of the time. That plugin parses the AWS SDK and compresses
  * DuckDB again for each function. It is left with `invoke local`, `deploy function` and any handler not in TypeScript.
  */
-export async function buildArtifacts(root: string, service: Packaging): Promise<void> {
+export async function buildArtifacts(root: string, service: PackageSettings): Promise<void> {
   if (!service.package.individually) return;
   const functions = Object.entries(service.functions)
     .map(([name, definition]) => ({ name, definition, entry: definition.handler?.replace(/\.\w+$/, '') }))

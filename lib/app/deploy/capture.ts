@@ -1,7 +1,7 @@
 import { subscribers } from '../../intake/capture/claims.ts';
 import type { CaptureSettings } from '../../sources/capture-settings.ts';
 import type { Project } from '../project/schema.ts';
-import { type Addition, copyFor, fill, type Piece, together } from './template.ts';
+import { type Addition, copyFor, fill, type TemplatePiece, together } from './template.ts';
 
 /**
  * Matches a trigger's consumer group, which is the trigger's own id and so is unknown when its role is made. Giving the
@@ -10,7 +10,7 @@ import { type Addition, copyFor, fill, type Piece, together } from './template.t
 const ANY_UUID = '????????-????-????-????-????????????';
 
 /** The triggers of `capture`, and what its role needs for them. */
-export function captureTriggers(project: Project): Piece {
+export function captureTriggers(project: Project): TemplatePiece {
   const streams = subscribers(project).map(({ settings }) => settings);
   return together([
     ...streams.flatMap(({ kafka }) => (kafka ? kafkaTriggers(kafka) : [])),
@@ -38,7 +38,7 @@ export function partnerAccess(project: Project): Addition {
   };
 }
 
-function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): Piece[] {
+function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): TemplatePiece[] {
   const { cluster, brokers, vpc, scram_secret } = kafka;
   const access = [
     ...(scram_secret ? [{ Type: 'SASL_SCRAM_512_AUTH', URI: scram_secret }] : []),
@@ -66,12 +66,12 @@ function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): Piece[] {
   });
 }
 
-function kinesisTrigger(kinesis: NonNullable<CaptureSettings['kinesis']>): Piece {
+function kinesisTrigger(kinesis: NonNullable<CaptureSettings['kinesis']>): TemplatePiece {
   const piece = fill('capture/kinesis.yml', { Stream: kinesis.stream, Key: kinesis.kms_key });
   return copyFor('Kinesis', kinesis.stream, ifWanted(kinesis, piece));
 }
 
-function partnerTriggers(buses: string[]): Piece[] {
+function partnerTriggers(buses: string[]): TemplatePiece[] {
   if (buses.length === 0) return [];
   const Rules = buses.map((bus) => ({
     'Fn::Sub': `arn:\${AWS::Partition}:events:\${AWS::Region}:\${AWS::AccountId}:rule/${bus}/*`,
@@ -86,6 +86,6 @@ function partnerTriggers(buses: string[]): Piece[] {
  * Drops the resources of a trigger that is made elsewhere, but keeps its rights, since it still polls in this
  * function's role.
  */
-function ifWanted({ trigger }: { trigger: boolean }, piece: Piece): Piece {
+function ifWanted({ trigger }: { trigger: boolean }, piece: TemplatePiece): TemplatePiece {
   return trigger ? piece : { ...piece, Resources: {} };
 }

@@ -1,7 +1,7 @@
 import type { DmsSettings, DmsTask } from '../../sources/dms/settings.ts';
 import type { Project } from '../project/schema.ts';
 import type { Resources } from '../service/service.ts';
-import { copyFor, fill, type Piece, together } from './template.ts';
+import { copyFor, fill, type TemplatePiece, together } from './template.ts';
 
 /** Half of the megabyte that a message may hold. */
 const MAX_LOB_KILOBYTES = 512;
@@ -17,7 +17,7 @@ export function dmsTasks({ tenants }: Project): Resources {
   return together(tasks).Resources;
 }
 
-function taskOf(settings: DmsSettings, task: DmsTask): Piece {
+function taskOf(settings: DmsSettings, task: DmsTask): TemplatePiece {
   const parameters = {
     Database: task.database,
     Secret: task.database_secret,
@@ -44,7 +44,7 @@ function taskOf(settings: DmsSettings, task: DmsTask): Piece {
   return together([fill('dms/task.yml', { ...parameters, Statements: allowed }), target]);
 }
 
-function targetOf({ kinesis, kafka }: DmsSettings, task: DmsTask): Piece {
+function targetOf({ kinesis, kafka }: DmsSettings, task: DmsTask): TemplatePiece {
   if (kinesis) return fill('dms/to-kinesis.yml', { Stream: kinesis.stream, StreamKey: kinesis.kms_key });
   const credential = (key: string): string => `{{resolve:secretsmanager:${kafka?.scram_secret}:SecretString:${key}}}`;
   return fill('dms/to-kafka.yml', {

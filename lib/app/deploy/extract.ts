@@ -6,7 +6,7 @@ import type { Project } from '../project/schema.ts';
 import type { Resources } from '../service/service.ts';
 import { auroraSettings, READ_PASSWORD } from './aurora.ts';
 import { arn, policy, secretStatements, statementsFor } from './roles.ts';
-import { type Addition, copyFor, fill, type Piece, type Statement, together } from './template.ts';
+import { type Addition, copyFor, fill, type Statement, type TemplatePiece, together } from './template.ts';
 
 /** The sources' schedules and tasks, and what `extract` needs to start the tasks. Empty if no source has either. */
 export function extractAddition(project: Project, resources: Resources, stage: string): Addition {
@@ -44,7 +44,13 @@ export function extractAddition(project: Project, resources: Resources, stage: s
   };
 }
 
-function taskOf(project: Project, resources: Resources, stage: string, name: SourceName, tap: TapSettings): Piece {
+function taskOf(
+  project: Project,
+  resources: Resources,
+  stage: string,
+  name: SourceName,
+  tap: TapSettings,
+): TemplatePiece {
   const { tenant, source } = name;
   const variables = {
     STAGE: stage,

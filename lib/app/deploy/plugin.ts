@@ -7,10 +7,10 @@ import { CONSOLE_PATH } from '../console/serve.ts';
 import { configFile, loadProject, requireVariables } from '../project/load.ts';
 import type { Service } from '../service/service.ts';
 import type { Account, Aws, DeployTarget } from './account/account.ts';
-import type { Log, Options } from './account/approve.ts';
+import type { DeployOptions, Log } from './account/approve.ts';
 import type { Settlement } from './account/settle.ts';
 import type { Writes } from './account/writes.ts';
-import { buildArtifacts, type Packaging } from './artifacts.ts';
+import { buildArtifacts, type PackageSettings } from './artifacts.ts';
 import { startFromSnapshot } from './aurora.ts';
 import { completeService } from './complete.ts';
 import { ensureDuckDbBinary } from './duckdb-binary.ts';
@@ -22,7 +22,7 @@ import { addDeploySteps } from './steps.ts';
 
 interface Serverless {
   serviceDir: string;
-  service: Service & Packaging;
+  service: Service & PackageSettings;
   /** What a deploy and `sls info` print, by section. */
   serviceOutputs: Map<string, string | string[]>;
   processedInput: { commands: string[] };
@@ -35,7 +35,7 @@ interface Serverless {
   };
 }
 
-interface Begun {
+interface DeployInProgress {
   limits: Limits;
   writes: Writes;
   settlement: Settlement;
@@ -59,7 +59,7 @@ const ACCESS_SCHEMA = {
 export default class TributaryPlugin {
   readonly hooks: Record<string, () => Promise<void>>;
 
-  constructor(serverless: Serverless, options: InvokeOptions & Options, { log }: { log: Log }) {
+  constructor(serverless: Serverless, options: InvokeOptions & DeployOptions, { log }: { log: Log }) {
     serverless.configSchemaHandler.defineFunctionProperties('aws', { properties: { access: ACCESS_SCHEMA } });
     // The framework prints its own kind of error plainly, and any other with a stack trace.
     const hook = (work: (serverless: Serverless) => unknown) => async (): Promise<void> => {
@@ -69,7 +69,7 @@ export default class TributaryPlugin {
         throw error instanceof TributaryError ? new serverless.classes.Error(error.message, error.code) : error;
       }
     };
-    let deploy: Begun | undefined;
+    let deploy: DeployInProgress | undefined;
     this.hooks = {
       initialize: hook(async () => {
         await prepareInvocation(serverless, options);
@@ -132,7 +132,11 @@ function orderDeploy({ service }: Serverless): void {
 }
 
 /** Checks the account before packaging, which takes a minute. Only a deploy of the whole stack does so. */
-async function beginDeploy(serverless: Serverless, options: Options, log: Log): Promise<Begun | undefined> {
+async function beginDeploy(
+  serverless: Serverless,
+  options: DeployOptions,
+  log: Log,
+): Promise<DeployInProgress | undefined> {
   if (serverless.processedInput.commands.join(' ') !== 'deploy' || options.function) return undefined;
   // Loaded on use, with a client for each service that is asked.
   const [{ approveDeploy }, { writesOf }] = [await import('./account/approve.ts'), await import('./account/writes.ts')];

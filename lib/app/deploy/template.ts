@@ -5,13 +5,13 @@ import { assetPath } from '../../core/assets.ts';
 import type { Resources } from '../service/service.ts';
 
 /** Resources, and what the role that uses them must be allowed. */
-export interface Piece {
+export interface TemplatePiece {
   Resources: Resources;
   Statements: Statement[];
 }
 
 /** What tributary.yml adds to one function. */
-export interface Addition extends Piece {
+export interface Addition extends TemplatePiece {
   environment?: Record<string, unknown>;
 }
 
@@ -19,16 +19,16 @@ export interface Addition extends Piece {
  * Reads a file of resources/, and replaces each Ref to a parameter with its value. An undefined value removes the
  * property or statement that holds the Ref.
  */
-export function fill(file: string, parameters: Record<string, unknown>): Piece {
+export function fill(file: string, parameters: Record<string, unknown>): TemplatePiece {
   const written = JSON.stringify(parse(readFileSync(assetPath('resources', file), 'utf8')));
-  const { Resources, Statements = [] }: Piece = JSON.parse(written, (_key, part) =>
+  const { Resources, Statements = [] }: TemplatePiece = JSON.parse(written, (_key, part) =>
     Object.hasOwn(parameters, part?.Ref) ? parameters[part.Ref] : part,
   );
   return { Resources, Statements: Statements.filter(({ Resource }) => Resource) };
 }
 
 /** Gives the resources logical ids that follow from `identity`, so that a stack can hold many copies of them. */
-export function copyFor(name: string, identity: string, { Resources, Statements }: Piece): Piece {
+export function copyFor(name: string, identity: string, { Resources, Statements }: TemplatePiece): TemplatePiece {
   const rename = (id: string): string =>
     Object.hasOwn(Resources, id) ? `${name}${hash('sha256', identity).slice(0, 10)}${id}` : id;
   const copies = Object.fromEntries(Object.entries(Resources).map(([id, resource]) => [rename(id), resource]));

@@ -17,7 +17,7 @@ export interface Backend {
   onError(error: unknown): void;
 }
 
-interface Reading {
+interface GatewayMode {
   isHarsh: boolean;
   /** The warnings given so far, since each is given only once. */
   warned: Set<string>;
@@ -56,7 +56,7 @@ export function gateway(
 async function answer(
   request: IncomingMessage,
   backend: Backend | undefined,
-  { isHarsh, warned }: Reading,
+  { isHarsh, warned }: GatewayMode,
 ): Promise<HttpResponse> {
   const body = await readBody(request, GATEWAY_LIMIT);
   if (!backend) return refusal(503, 'starting', 'Tributary is starting. Try again in a moment.');

@@ -37,7 +37,7 @@ export function doubtAbout(request: IncomingMessage, { pathname }: URL, body: Bu
   return undefined;
 }
 
-export interface Routed {
+export interface MatchedRoute {
   routeKey: string;
   path: string;
   pathParameters: Record<string, string>;
@@ -47,7 +47,7 @@ export interface Routed {
 export function httpEvent(
   request: IncomingMessage,
   { search, searchParams }: URL,
-  { routeKey, path, pathParameters }: Routed,
+  { routeKey, path, pathParameters }: MatchedRoute,
   body: Buffer,
   isHarsh: boolean,
 ): object {

@@ -10,7 +10,7 @@ import { type Cloud, queueArn, REGION } from './cloud.ts';
 import { PAYLOAD_LIMIT } from './functions.ts';
 import type { Consumer } from './wiring.ts';
 
-export interface Polling {
+export interface PollContext {
   cloud: Cloud;
   signal: AbortSignal;
   /** While true, neither batch windows nor the delays of failed messages are waited out. */
@@ -34,7 +34,7 @@ const LONGEST_DELAY_MS = 960_000;
 const PATIENCE_MS = 250;
 
 /** Does what Lambda's event source mapping does, until `signal` is aborted. */
-export async function poll(polling: Polling, source: Source, handle: Handler): Promise<void> {
+export async function poll(polling: PollContext, source: Source, handle: Handler): Promise<void> {
   const held: SQSRecord[] = [];
   const running = new Set<Promise<unknown>>();
   while (!polling.signal.aborted) {
@@ -57,7 +57,7 @@ export async function poll(polling: Polling, source: Source, handle: Handler): P
 
 /** A batch ends at its size, its window or 6 MB. What was received past that stays in `held` for the next. */
 async function gather(
-  polling: Polling,
+  polling: PollContext,
   { queue, batchSize, windowSeconds }: Source,
   held: SQSRecord[],
 ): Promise<SQSRecord[]> {
@@ -89,7 +89,7 @@ async function gather(
   return batch;
 }
 
-async function deliver(polling: Polling, { queue }: Source, Records: SQSRecord[], handle: Handler): Promise<void> {
+async function deliver(polling: PollContext, { queue }: Source, Records: SQSRecord[], handle: Handler): Promise<void> {
   const { cloud, onError } = polling;
   let response: SQSBatchResponse | undefined;
   try {
@@ -110,7 +110,7 @@ async function deliver(polling: Polling, { queue }: Source, Records: SQSRecord[]
 
 /** As on AWS, a message that a function hands back stays hidden for as long as it or its queue says. Only a flush cuts that short. */
 async function retryWhenHurried(
-  { cloud, signal, isHurried }: Polling,
+  { cloud, signal, isHurried }: PollContext,
   queue: string,
   failed: SQSRecord[],
 ): Promise<void> {

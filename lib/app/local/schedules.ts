@@ -3,7 +3,7 @@ import { extractables } from '../../intake/extract/sources.ts';
 import { parseSchedule, rateSeconds } from '../../sources/taps/schedule.ts';
 import type { Project } from '../project/schema.ts';
 
-export interface Timetabled {
+export interface FunctionSchedule {
   target: string;
   expression: string;
   input?: object;
@@ -18,7 +18,7 @@ export interface Timetabled {
 const LOOK_AT_CLOCK_MS = 60_000;
 
 /** The schedules that a deploy would make from tributary.yml. */
-export function sourceSchedules(project: Project): Timetabled[] {
+export function sourceSchedules(project: Project): FunctionSchedule[] {
   return extractables(project).flatMap(({ tenant, source, schedule: expression }) =>
     expression
       ? {
@@ -33,7 +33,7 @@ export function sourceSchedules(project: Project): Timetabled[] {
 
 /** Calls `fire` at each time of the schedule until `signal` is aborted. Times that were slept through count as one. */
 export async function keepSchedule(
-  { expression, startsAtOnce }: Omit<Timetabled, 'target'>,
+  { expression, startsAtOnce }: Omit<FunctionSchedule, 'target'>,
   signal: AbortSignal,
   fire: () => void,
 ): Promise<void> {

@@ -4,7 +4,7 @@ import { assetPath } from '../../core/assets.ts';
 import { TributaryError } from '../../core/errors.ts';
 import { parseSchedule } from '../../sources/taps/schedule.ts';
 import type { FunctionEvent, Resources, Service } from '../service/service.ts';
-import type { Timetabled } from './schedules.ts';
+import type { FunctionSchedule } from './schedules.ts';
 
 /** serverless.yml as the local stack needs it. A resource's local name stands for its Ref and its ARN. */
 export interface Wiring {
@@ -15,8 +15,8 @@ export interface Wiring {
   topics: string[];
   routes: { target: string; method: string; path: string }[];
   consumers: Consumer[];
-  rules: Rule[];
-  schedules: Timetabled[];
+  rules: EventRule[];
+  schedules: FunctionSchedule[];
 }
 
 export interface Consumer {
@@ -28,7 +28,7 @@ export interface Consumer {
   concurrency?: number;
 }
 
-export interface Rule {
+export interface EventRule {
   bus: string;
   pattern: object;
   target: { function: string } | { queue: string };

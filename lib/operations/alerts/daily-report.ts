@@ -1,12 +1,12 @@
 import { type Instant, startOfDay, startOfToday } from '../../core/values/time.ts';
 import { percent } from '../../intake/quality/checks.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { Finding, Pass } from './finding.ts';
+import type { AlertFinding, AlertPass } from './finding.ts';
 
 const OUTCOMES = ['loaded', 'duplicate', 'ignored', 'quarantined', 'suppressed', 'pending'];
 
 /** Yesterday's accounts for each source that had started by then, and a reminder of the alerts that are still open. */
-export async function dailyReport(pass: Pass): Promise<Finding[]> {
+export async function dailyReport(pass: AlertPass): Promise<AlertFinding[]> {
   const { db, tenant, now, settings } = pass;
   const { alerts, timezone: timeZone } = settings;
   const hour = Number(now.toLocaleString('en-GB', { timeZone, hour: 'numeric', hourCycle: 'h23' }));
@@ -21,7 +21,7 @@ export async function dailyReport(pass: Pass): Promise<Finding[]> {
        and not exists (select from tributary.alerts where tenant = $1 and kind = 'daily_report' and starts_with(key, $4))`,
     [tenant, Object.keys(settings.sources), end, date],
   );
-  const findings: Finding[] = [];
+  const findings: AlertFinding[] = [];
   for (const { source } of due) {
     const message = `${source} on ${date}: ${await summarize(pass, source, startOfDay(date, timeZone), end)}`;
     findings.push({ kind: 'daily_report', key: `${date} ${source}`, message });
@@ -32,7 +32,7 @@ export async function dailyReport(pass: Pass): Promise<Finding[]> {
   return findings;
 }
 
-async function summarize({ db, tenant }: Pass, source: string, start: Instant, end: Instant): Promise<string> {
+async function summarize({ db, tenant }: AlertPass, source: string, start: Instant, end: Instant): Promise<string> {
   const views = viewsOf(tenant);
   const rows = await db.query<{ name: string; count: number }>(
     `with day as (select * from ${views}.files where source = $1 and entered_at >= $2 and entered_at < $3),

@@ -3,14 +3,14 @@ import { type CheckResult, describeCheck, percent } from '../../intake/quality/c
 import type { SchemaChange } from '../../intake/schemas/shape.ts';
 import { describeChange, type StreamName } from '../../intake/schemas/versions.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
+import { type AlertCondition, type AlertFinding, type AlertPass, minutesBefore } from './finding.ts';
 
 /** A score over fewer records than this says nothing of a trend. */
 const ENOUGH_RECORDS = 20;
 
-export const dataConditions: Condition[] = [failureRates, deadLetters, fallingScores, failedChecks, drift];
+export const dataConditions: AlertCondition[] = [failureRates, deadLetters, fallingScores, failedChecks, drift];
 
-async function failureRates({ db, tenant, settings, since }: Pass): Promise<Finding[]> {
+async function failureRates({ db, tenant, settings, since }: AlertPass): Promise<AlertFinding[]> {
   const limit = settings.alerts.max_failure_rate;
   const sources = await db.query<{ source: string; size: number; failed: number }>(
     `select source, sum(size) as size, sum(quarantined) as failed
@@ -26,7 +26,7 @@ async function failureRates({ db, tenant, settings, since }: Pass): Promise<Find
     }));
 }
 
-async function deadLetters({ db, tenant, settings, now }: Pass): Promise<Finding[]> {
+async function deadLetters({ db, tenant, settings, now }: AlertPass): Promise<AlertFinding[]> {
   const views = viewsOf(tenant);
   const limit = settings.alerts.max_dead_letters;
   const sources = await db.query<{ source: string; records: number }>(
@@ -47,7 +47,7 @@ async function deadLetters({ db, tenant, settings, now }: Pass): Promise<Finding
   }));
 }
 
-async function fallingScores({ db, tenant, settings, since }: Pass): Promise<Finding[]> {
+async function fallingScores({ db, tenant, settings, since }: AlertPass): Promise<AlertFinding[]> {
   const { min_score, max_score_drop } = settings.alerts;
   const sources = await db.query<{ source: string; size: number; score: number; usual: number | null }>(
     `with periods as (
@@ -68,7 +68,7 @@ async function fallingScores({ db, tenant, settings, since }: Pass): Promise<Fin
   });
 }
 
-async function failedChecks({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function failedChecks({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   const failed = await db.query<{ source: string; result: CheckResult }>(
     `select source, result from ${viewsOf(tenant)}.measurements, jsonb_array_elements(checks) as result
      where measured_at >= $1 and result -> 'passed' = 'false' order by measured_at`,
@@ -81,7 +81,7 @@ async function failedChecks({ db, tenant, since }: Pass): Promise<Finding[]> {
   }));
 }
 
-async function drift({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function drift({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   const changes = await db.query<StreamName & { version: number; change: SchemaChange }>(
     `select source, stream, version, change from ${viewsOf(tenant)}.schema_versions, jsonb_array_elements(changes) as change
      where created_at >= $1 and change ->> 'change' <> 'added' order by version`,

@@ -7,15 +7,15 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
-import type { Condition, Finding, Pass } from './finding.ts';
+import type { AlertCondition, AlertFinding, AlertPass } from './finding.ts';
 
-export const destinationConditions: Condition[] = [stoppedDestinations, troubledDestinations];
+export const destinationConditions: AlertCondition[] = [stoppedDestinations, troubledDestinations];
 
 /**
  * Finds destinations that an error has paused, and syncs that the brake has stopped. A pause by an operator is no
  * fault.
  */
-async function stoppedDestinations(pass: Pass): Promise<Finding[]> {
+async function stoppedDestinations(pass: AlertPass): Promise<AlertFinding[]> {
   const { db, tenant, settings } = pass;
   const stops = await db.query<{ destination: string; segment: string | null; detail: string }>(
     `select * from (
@@ -40,9 +40,9 @@ async function stoppedDestinations(pass: Pass): Promise<Finding[]> {
 }
 
 /** Finds troubles that are retried automatically, yet probably need an operator. Outages have alerts of their own. */
-async function troubledDestinations(pass: Pass): Promise<Finding[]> {
+async function troubledDestinations(pass: AlertPass): Promise<AlertFinding[]> {
   const { db, tenant } = pass;
-  const findings: Finding[] = [];
+  const findings: AlertFinding[] = [];
   const titleOf = await readTitles(pass);
   for (const [destination, settings] of Object.entries(await destinationsOf(db, tenant, pass.settings))) {
     const place = { tenant, destination, settings };
@@ -64,7 +64,7 @@ async function troubledDestinations(pass: Pass): Promise<Finding[]> {
 }
 
 /** Returns a function that gives a segment's title, which is what people know. A deleted segment has only its name. */
-async function readTitles({ db, tenant, settings }: Pass): Promise<(name: string) => string> {
+async function readTitles({ db, tenant, settings }: AlertPass): Promise<(name: string) => string> {
   const segments = await tenantSegments(db, tenant, settings);
   return (name) => {
     const title = lookUp(segments, name)?.title ?? name;
@@ -74,7 +74,7 @@ async function readTitles({ db, tenant, settings }: Pass): Promise<(name: string
 
 /** How many of the audience's refused removals are of people who have said no, or whose profile has been erased. */
 async function countUrgent(
-  { db, tenant, settings: { currency }, now }: Pass,
+  { db, tenant, settings: { currency }, now }: AlertPass,
   destination: string,
   settings: DestinationSettings,
   segment: string,

@@ -20,21 +20,21 @@ export const KINDS = {
   success: 'Success',
   daily_report: 'Daily report',
 };
-export type Kind = keyof typeof KINDS;
+export type AlertKind = keyof typeof KINDS;
 
 /** The kinds of alert that tell of a single event, and so are closed as soon as they are raised. */
-export const NOTICES: Kind[] = ['success', 'daily_report'];
+export const NOTICES: AlertKind[] = ['success', 'daily_report'];
 
 /** A fault or a notice that a condition has found. A finding that is new raises an alert. */
-export interface Finding {
-  kind: Kind;
+export interface AlertFinding {
+  kind: AlertKind;
   /** Identifies the fault from one pass to the next, so that it raises only one alert. */
   key: string;
   message: string;
 }
 
 /** What the conditions are given each time that a tenant's alerts are evaluated. */
-export interface Pass {
+export interface AlertPass {
   db: Queryable;
   tenant: string;
   settings: Tenant;
@@ -49,7 +49,7 @@ export interface Pass {
   since: Date;
 }
 
-export type Condition = (pass: Pass) => Promise<Finding[]>;
+export type AlertCondition = (pass: AlertPass) => Promise<AlertFinding[]>;
 
 export function minutesBefore(time: Date, minutes: number): Date {
   return new Date(time.getTime() - minutes * 60_000);

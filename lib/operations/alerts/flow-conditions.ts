@@ -3,10 +3,10 @@ import { counted } from '../../core/values/counted.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { TEST_FILES } from '../../records/raw/test-stream.ts';
-import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
+import { type AlertCondition, type AlertFinding, type AlertPass, minutesBefore } from './finding.ts';
 import { setAsideConditions } from './set-aside-conditions.ts';
 
-export const flowConditions: Condition[] = [
+export const flowConditions: AlertCondition[] = [
   failedJobs,
   failedExtractions,
   parkedFiles,
@@ -16,7 +16,7 @@ export const flowConditions: Condition[] = [
   successes,
 ];
 
-async function failedJobs({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function failedJobs({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   const jobs = await db.query<{ job: string; runs: number; error: string }>(
     `select job, count(*) as runs, (array_agg(error order by id desc))[1] as error from tributary.runs
      where tenant = $1 and status = 'failed' and job <> 'extract' and finished_at >= $2 group by job`,
@@ -30,7 +30,7 @@ async function failedJobs({ db, tenant, since }: Pass): Promise<Finding[]> {
 }
 
 /** Finds extractions that have used up their retries, and paused sources, which stay a fault until they are resumed. */
-async function failedExtractions({ db, tenant, settings, since }: Pass): Promise<Finding[]> {
+async function failedExtractions({ db, tenant, settings, since }: AlertPass): Promise<AlertFinding[]> {
   const sources = await db.query<{ source: string; is_paused: boolean; reason: string }>(
     `select distinct on (source) source, is_paused, reason from (
        select source, true as is_paused, reason, paused_at as at from tributary.paused_sources where tenant = $1
@@ -49,7 +49,7 @@ async function failedExtractions({ db, tenant, settings, since }: Pass): Promise
   }));
 }
 
-async function parkedFiles({ db, tenant }: Pass): Promise<Finding[]> {
+async function parkedFiles({ db, tenant }: AlertPass): Promise<AlertFinding[]> {
   const sources = await db.query<{ source: string; records: number }>(
     `select source, sum(records) as records from ${viewsOf(tenant)}.files where state = 'parked' group by source`,
   );
@@ -62,7 +62,7 @@ async function parkedFiles({ db, tenant }: Pass): Promise<Finding[]> {
 
 const WAITS = { files: 'records to be loaded', deliveries: 'deliveries to be taken', gaps: 'rows to be fetched again' };
 
-async function waiting({ db, tenant, settings, now }: Pass): Promise<Finding[]> {
+async function waiting({ db, tenant, settings, now }: AlertPass): Promise<AlertFinding[]> {
   const views = viewsOf(tenant);
   const target = settings.alerts.freshness_minutes;
   const waits = await db.query<{ what: keyof typeof WAITS; name: string; count: number; oldest: Instant }>(
@@ -82,8 +82,8 @@ async function waiting({ db, tenant, settings, now }: Pass): Promise<Finding[]> 
   }));
 }
 
-async function silences({ db, tenant, settings, now, first_at }: Pass): Promise<Finding[]> {
-  const findings: Finding[] = [];
+async function silences({ db, tenant, settings, now, first_at }: AlertPass): Promise<AlertFinding[]> {
+  const findings: AlertFinding[] = [];
   for (const [source, minutes] of Object.entries(settings.alerts.max_silence_minutes)) {
     const [heard] = await db.query<{ at: Instant | null }>(
       `select max(entered_at) as at from ${viewsOf(tenant)}.files where source = $1 and key not like $2`,
@@ -97,7 +97,7 @@ async function silences({ db, tenant, settings, now, first_at }: Pass): Promise<
   return findings;
 }
 
-async function successes({ db, tenant, settings, now, last_at }: Pass): Promise<Finding[]> {
+async function successes({ db, tenant, settings, now, last_at }: AlertPass): Promise<AlertFinding[]> {
   const jobs = await db.query<{ job: string; runs: number; last: number }>(
     `select job, count(*) as runs, max(id) as last from tributary.runs
      where tenant = $1 and job = any($2) and status = 'succeeded' and finished_at > $3 and finished_at <= $4 group by job`,

@@ -1,6 +1,6 @@
-import { type Finding, KINDS, NOTICES } from './finding.ts';
+import { type AlertFinding, KINDS, NOTICES } from './finding.ts';
 
-export interface Message {
+export interface AlertMessage {
   subject: string;
   lines: string[];
 }
@@ -13,7 +13,11 @@ const MAX_LINE = 500;
  * Puts any number of alerts into one message. The kinds take turns at its lines, so a flood of one cannot crowd out
  * another.
  */
-export function composeMessage(tenant: string, stage: string, alerts: Pick<Finding, 'kind' | 'message'>[]): Message {
+export function composeMessage(
+  tenant: string,
+  stage: string,
+  alerts: Pick<AlertFinding, 'kind' | 'message'>[],
+): AlertMessage {
   const kinds = Object.keys(KINDS);
   const shown = [...Map.groupBy(alerts, ({ kind }) => kind).values()]
     .flatMap((ofKind) => ofKind.map((alert, rank) => ({ ...alert, rank })))

@@ -1,4 +1,4 @@
-import type { Finding, Kind } from './finding.ts';
+import type { AlertFinding, AlertKind } from './finding.ts';
 
 const tab = (name: string, query = ''): string => `/pipeline?tab=${name}${query}`;
 
@@ -8,7 +8,7 @@ const tab = (name: string, query = ''): string => `/pipeline?tab=${name}${query}
  */
 const sourceIn = (key: string): string => /^\["([\w-]+)"/.exec(key)?.[1] ?? (/^[\da-f]{32}$/.test(key) ? '' : key);
 
-const PAGES: Record<Kind, (key: string, ...words: string[]) => string> = {
+const PAGES: Record<AlertKind, (key: string, ...words: string[]) => string> = {
   failed_job(key, what, name) {
     if (what === 'destination' && name) return `/destinations/${name}`;
     if (what === 'extract' && name) return `/sources/${name}`;
@@ -38,6 +38,6 @@ const PAGES: Record<Kind, (key: string, ...words: string[]) => string> = {
 };
 
 /** The console's page on which an alert is mended or explained, as the path that follows `#/{tenant}`. */
-export function pageOf({ kind, key }: Pick<Finding, 'kind' | 'key'>): string {
+export function pageOf({ kind, key }: Pick<AlertFinding, 'kind' | 'key'>): string {
   return PAGES[kind]?.(key, ...key.split(' ')) ?? tab('alerts');
 }

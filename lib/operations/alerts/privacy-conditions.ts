@@ -1,12 +1,12 @@
 import { type Erasure, findErasures } from '../../pipeline/erasures/store.ts';
 import { warningOf } from '../privacy/erasure/warning.ts';
 import { findDataRequests } from '../privacy/export/requests.ts';
-import { type Condition, type Finding, minutesBefore, type Pass } from './finding.ts';
+import { type AlertCondition, type AlertFinding, type AlertPass, minutesBefore } from './finding.ts';
 
-export const privacyConditions: Condition[] = [dataRequests, slowErasures, unapprovedErasures, doubtfulErasures];
+export const privacyConditions: AlertCondition[] = [dataRequests, slowErasures, unapprovedErasures, doubtfulErasures];
 
 /** Tributary cannot hand a person their data, so someone must hear of the request while there is time. */
-async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
+async function dataRequests({ db, tenant }: AlertPass): Promise<AlertFinding[]> {
   return (await findDataRequests(db, tenant, { open: true })).map(({ id, source, due_at }) => ({
     kind: 'data_request',
     key: id,
@@ -18,7 +18,7 @@ async function dataRequests({ db, tenant }: Pass): Promise<Finding[]> {
  * An erasure that waits for a paused destination or a parked file never fails, so without this alert it could wait for
  * ever.
  */
-async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
+async function slowErasures({ db, tenant, now }: AlertPass): Promise<AlertFinding[]> {
   return (await findErasures(db, tenant, { status: 'running' }))
     .filter(({ requested_at, decided_at }) => new Date(decided_at ?? requested_at) < minutesBefore(now, 24 * 60))
     .map(({ id }) => ({
@@ -32,7 +32,7 @@ async function slowErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
  * `shop/redact` needs an admin's approval, since Shopify sends it after any uninstall, even when another app has taken
  * over.
  */
-async function unapprovedErasures({ db, tenant }: Pass): Promise<Finding[]> {
+async function unapprovedErasures({ db, tenant }: AlertPass): Promise<AlertFinding[]> {
   return (await findErasures(db, tenant, { status: 'awaiting_approval' })).map(({ id, source }) => ({
     kind: 'erasure_approval',
     key: id,
@@ -43,12 +43,12 @@ async function unapprovedErasures({ db, tenant }: Pass): Promise<Finding[]> {
 }
 
 /** Finds erasures that ended with a warning in the last day, since on AWS nobody is watching when an erasure ends. */
-async function doubtfulErasures({ db, tenant, now }: Pass): Promise<Finding[]> {
+async function doubtfulErasures({ db, tenant, now }: AlertPass): Promise<AlertFinding[]> {
   const ended = await db.query<Erasure>('select * from tributary.erasures where tenant = $1 and finished_at > $2', [
     tenant,
     minutesBefore(now, 24 * 60),
   ]);
-  return ended.flatMap((erasure): Finding[] => {
+  return ended.flatMap((erasure): AlertFinding[] => {
     const warning = warningOf(erasure);
     if (!warning?.needsAttention) return [];
     return [

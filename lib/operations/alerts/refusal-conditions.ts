@@ -4,13 +4,13 @@ import { readRefusals } from '../../intake/ingest/refusals.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { TEST_FILES } from '../../records/raw/test-stream.ts';
-import type { Condition, Finding, Pass } from './finding.ts';
+import type { AlertCondition, AlertFinding, AlertPass } from './finding.ts';
 
 /** Gives a finding for each reason for which a source has lately refused requests. */
-export function refusedRequests(platform: Pick<Platform, 'project' | 'spool'>): Condition {
+export function refusedRequests(platform: Pick<Platform, 'project' | 'spool'>): AlertCondition {
   return async (pass) => {
     const { tenant, settings, since } = pass;
-    const findings: Finding[] = [];
+    const findings: AlertFinding[] = [];
     for (const source of Object.keys(settings.sources)) {
       const refusals = await readRefusals(platform, { tenant, source }, since).catch((error) => {
         // The other alerts need only the database, so they are still raised while S3 fails.
@@ -30,7 +30,7 @@ export function refusedRequests(platform: Pick<Platform, 'project' | 'spool'>): 
   };
 }
 
-async function isReceiving({ db, tenant, since }: Pass, source: string): Promise<boolean> {
+async function isReceiving({ db, tenant, since }: AlertPass, source: string): Promise<boolean> {
   const files = await db.query(
     `select from ${viewsOf(tenant)}.files where source = $1 and entered_at >= $2 and key not like $3 limit 1`,
     [source, since, TEST_FILES],

@@ -11,9 +11,9 @@ import type { Platform } from '../../platform/platform.ts';
 import { dailyReport } from './daily-report.ts';
 import { dataConditions } from './data-conditions.ts';
 import { destinationConditions } from './destination-conditions.ts';
-import { type Finding, minutesBefore, type Pass } from './finding.ts';
+import { type AlertFinding, type AlertPass, minutesBefore } from './finding.ts';
 import { flowConditions } from './flow-conditions.ts';
-import { composeMessage, type Message } from './message.ts';
+import { type AlertMessage, composeMessage } from './message.ts';
 import { privacyConditions } from './privacy-conditions.ts';
 import { refusedRequests } from './refusal-conditions.ts';
 import { unreadableSecrets } from './secret-conditions.ts';
@@ -26,7 +26,7 @@ export interface ReportPlatform extends Pick<Platform, 'project' | 'now' | 'secr
   alertTopic: Topic;
 }
 
-type Channels = Record<string, (message: Message) => Promise<void>>;
+type Channels = Record<string, (message: AlertMessage) => Promise<void>>;
 
 const WINDOW_MINUTES = 60;
 
@@ -52,7 +52,7 @@ function channelsOf(platform: ReportPlatform, tenant: string): Channels {
   const { slack } = tenantOf(platform.project, tenant).alerts;
   return {
     sns: ({ subject, lines }) => platform.alertTopic.publish({ tenant, subject, text: lines.join('\n') }),
-    ...(slack && { slack: (message: Message) => postToSlack(platform, slack.url, message) }),
+    ...(slack && { slack: (message: AlertMessage) => postToSlack(platform, slack.url, message) }),
   };
 }
 
@@ -66,11 +66,11 @@ function evaluate(platform: ReportPlatform, db: Session, tenant: string, channel
     );
     const { first_at = now.toISOString(), last_at = hourAgo.toISOString() } = before ?? {};
     const since = new Date(Math.min(hourAgo.getTime(), Date.parse(last_at)));
-    const pass: Pass = { db, tenant, settings: tenantOf(platform.project, tenant), now, first_at, last_at, since };
+    const pass: AlertPass = { db, tenant, settings: tenantOf(platform.project, tenant), now, first_at, last_at, since };
 
     // A restore reads all of history again, and the faults in that are not news.
     const ofData = (await isRestoring(db, tenant)) ? [] : [...dataConditions, ...privacyConditions, dailyReport];
-    const findings: Finding[] = [];
+    const findings: AlertFinding[] = [];
     const ofIntake = [unreadableSecrets(platform), refusedRequests(platform)];
     for (const condition of [...flowConditions, ...ofIntake, ...destinationConditions, ...ofData])
       findings.push(...(await condition(pass)));

@@ -7,12 +7,12 @@ import { SECRET_NOTES, type SecretNote } from '../../platform/aws/unreadable-sec
 import { tenantOf } from '../../platform/bundled-project.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { sourceSettings } from '../../sources/registry.ts';
-import type { Condition } from './finding.ts';
+import type { AlertCondition } from './finding.ts';
 
 type SecretNotesPlatform = Pick<Platform, 'project' | 'spool'>;
 
 /** Finds the secrets of the tenant's sources and API tokens that a function has lately been unable to read. */
-export function unreadableSecrets({ project, spool }: SecretNotesPlatform): Condition {
+export function unreadableSecrets({ project, spool }: SecretNotesPlatform): AlertCondition {
   return async ({ tenant, since }) => {
     const uses = secretsOf(project, tenant);
     return (await readNotes(spool)).flatMap(({ reference, reason, seen_at }) => {

@@ -3,12 +3,12 @@ import { countKeptFiles } from '../../pipeline/generations/unreadable.ts';
 import { isUpgradeDue } from '../../pipeline/rebuild/upgrade.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { retiredSources } from '../../sources/retired.ts';
-import type { Condition, Finding, Pass } from './finding.ts';
+import type { AlertCondition, AlertFinding, AlertPass } from './finding.ts';
 
 /** Conditions that report what the pipeline has set aside so that the rest could go on. */
-export const setAsideConditions: Condition[] = [unmergedRecords, newlyRetiredSources, keptFiles, stalledUpgrade];
+export const setAsideConditions: AlertCondition[] = [unmergedRecords, newlyRetiredSources, keptFiles, stalledUpgrade];
 
-async function unmergedRecords({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function unmergedRecords({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   const views = viewsOf(tenant);
   const sources = await db.query<{ source: string; records: number }>(
     `select source, count(*) as records from ${views}.dead_letters join ${views}.files on files.id = file_id
@@ -22,7 +22,7 @@ async function unmergedRecords({ db, tenant, since }: Pass): Promise<Finding[]> 
   }));
 }
 
-async function newlyRetiredSources({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function newlyRetiredSources({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   return Object.entries(await retiredSources(db, tenant))
     .filter(([, { retired_at = '' }]) => new Date(retired_at) >= since)
     .map(([source]) => ({
@@ -32,7 +32,7 @@ async function newlyRetiredSources({ db, tenant, since }: Pass): Promise<Finding
     }));
 }
 
-async function keptFiles({ db, tenant, since }: Pass): Promise<Finding[]> {
+async function keptFiles({ db, tenant, since }: AlertPass): Promise<AlertFinding[]> {
   const [last] = await findRebuilds(db, tenant, { status: 'succeeded', limit: 1 });
   if (last?.finished_at && new Date(last.finished_at) < since) return [];
   // With no rebuild in this database, only its restore can have kept a file.
@@ -44,7 +44,7 @@ async function keptFiles({ db, tenant, since }: Pass): Promise<Finding[]> {
   }));
 }
 
-async function stalledUpgrade({ db, tenant }: Pass): Promise<Finding[]> {
+async function stalledUpgrade({ db, tenant }: AlertPass): Promise<AlertFinding[]> {
   const [last] = await findRebuilds(db, tenant, { limit: 1 });
   if (last?.status !== 'failed' || !(await isUpgradeDue(db, tenant))) return [];
   const message = `This release's corrections have not reached the stored records, since the rebuild failed. It is tried again daily, or run: tributary rebuild. ${last.error}`;

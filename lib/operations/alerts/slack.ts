@@ -1,7 +1,7 @@
 import { TributaryError } from '../../core/errors.ts';
 import { type HttpPolicy, send } from '../../platform/http/client.ts';
 import type { Platform } from '../../platform/platform.ts';
-import type { Message } from './message.ts';
+import type { AlertMessage } from './message.ts';
 
 const POLICY: HttpPolicy = {
   timeoutSeconds: 10,
@@ -17,7 +17,7 @@ const POLICY: HttpPolicy = {
 export async function postToSlack(
   { secret, fetch }: Pick<Platform, 'secret' | 'fetch'>,
   reference: string,
-  { subject, lines }: Message,
+  { subject, lines }: AlertMessage,
 ): Promise<void> {
   const url = URL.parse(await secret(reference));
   if (!url || !/^https?:$/.test(url.protocol)) throw failure(`The secret ${reference} must hold Slack's webhook URL.`);

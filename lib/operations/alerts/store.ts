@@ -4,7 +4,7 @@ import { keysOf } from '../../core/values/look-up.ts';
 import { instant } from '../../core/values/schemas.ts';
 import { storableText } from '../../core/values/text.ts';
 import type { Queryable } from '../../platform/db/database.ts';
-import { type Finding, KINDS, minutesBefore, NOTICES, type Pass } from './finding.ts';
+import { type AlertFinding, type AlertPass, KINDS, minutesBefore, NOTICES } from './finding.ts';
 import { pageOf } from './pages.ts';
 
 export const alertSchema = z.object({
@@ -30,8 +30,8 @@ async function readAlerts(db: Queryable, sql: string, values: unknown[]): Promis
 
 /** Raises an alert for each new finding, to be sent on `channels`, and closes alerts not seen during the cool-down. */
 export async function recordFindings(
-  { db, tenant, settings, now }: Pass,
-  findings: Finding[],
+  { db, tenant, settings, now }: AlertPass,
+  findings: AlertFinding[],
   channels: string[],
 ): Promise<void> {
   const latest = new Map(findings.map((finding) => [`${finding.kind} ${finding.key}`, finding]));

@@ -1,5 +1,5 @@
 import { spellingsOf } from '../../core/values/email.ts';
-import type { Reading } from './decode.ts';
+import type { DecodedText } from './decode.ts';
 
 /** A stretch of decoded text that may be an identifier. Candidates overlap where an identifier's ends are in doubt. */
 export interface Candidate {
@@ -23,7 +23,7 @@ const UNSPACED = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}\p{s
 const FILE_ENDING = /\.(?:pdf|png|jpe?g|gif|svg|webp|csv|json|html?|txt|xml|eml|vcf|xlsx?|docx?)$/i;
 
 /** For each @ in the text, every address that it may be part of. */
-export function emailsIn(reading: Reading, written: string): Candidate[][] {
+export function emailsIn(reading: DecodedText, written: string): Candidate[][] {
   const { text } = reading;
   const found: Candidate[][] = [];
   for (let at = text.indexOf('@'); at !== -1; at = text.indexOf('@', at + 1)) {
@@ -58,7 +58,7 @@ function startsIn(local: string, isPlusSpace: boolean): number[] {
 }
 
 /** A form writes a space as +, and a real + as %2B. So a + that is encoded less often than the @ was a space. */
-function isPlusSpace({ spanOf }: Reading, written: string, at: number, local: string): boolean {
+function isPlusSpace({ spanOf }: DecodedText, written: string, at: number, local: string): boolean {
   if (local.indexOf('+') !== local.lastIndexOf('+')) return true;
   const plus = at - local.length + local.indexOf('+');
   const [ofPlus, ofAt] = [spanOf(plus, plus + 1), spanOf(at, at + 1)];

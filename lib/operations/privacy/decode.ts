@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { gunzipSync } from 'node:zlib';
 
 /** What a text says once its encodings are undone. */
-export interface Reading {
+export interface DecodedText {
   text: string;
   /** Maps a stretch of `text` back to its place in the original, encoded text. */
   spanOf(start: number, end: number): Span;
@@ -59,7 +59,7 @@ const BASE64 = /[\w+/-]+(?:(?<=[\w+/]{60})\r?\n[\w+/]+)*={0,2}/y;
 const SHORTEST_WRAPPED = 12;
 
 /** The text with every escape undone, followed by each text that is wrapped in it as base64 or hex. */
-export function readingsOf(written: string, wrappings = 0): Reading[] {
+export function readingsOf(written: string, wrappings = 0): DecodedText[] {
   const outer = unescaped(written);
   const readings = [outer];
   if (wrappings === MAX_WRAPPINGS) return readings;
@@ -88,7 +88,7 @@ export function bytesAsText(bytes: Buffer): string {
   }
 }
 
-function unescaped(written: string): Reading {
+function unescaped(written: string): DecodedText {
   const layers: string[] = [];
   let text = written;
   while (layers.length < MAX_LAYERS && MAY_BE_ESCAPED.test(text)) {

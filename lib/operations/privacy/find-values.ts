@@ -1,7 +1,7 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
 import { spellingsOf } from '../../core/values/email.ts';
 import { type Candidate, emailsIn, idsIn, isTelling, phonesIn } from './candidates.ts';
-import { type Reading, readingsOf, type Span } from './decode.ts';
+import { type DecodedText, readingsOf, type Span } from './decode.ts';
 
 // Erasure, a person's export and masking all find identifiers in text here, however they are written or encoded.
 
@@ -13,7 +13,7 @@ interface Value {
 }
 
 /** An identifier that was found, with its span in the original, encoded text. */
-export type Found = Value & Span;
+export type FoundValue = Value & Span;
 export type Word = Pick<Candidate, 'kind' | 'value'> & Span;
 
 /** Everything in the text that may be an identifier, decoded. Words overlap where their ends are in doubt. */
@@ -23,7 +23,7 @@ export function wordsIn(text: string): Word[] {
   );
 }
 
-export function candidatesIn(reading: Reading, written: string): Candidate[] {
+export function candidatesIn(reading: DecodedText, written: string): Candidate[] {
   return [...emailsIn(reading, written).flat(), ...phonesIn(reading.text), ...idsIn(reading.text)];
 }
 
@@ -42,14 +42,14 @@ export function formsOf({ type, value }: Value): string[] {
  * Returns a function that finds these stored identifiers wherever they stand whole in a text, even an id as short as
  * 17.
  */
-export function valueFinder(values: Value[]): (text: string) => Found[] {
+export function valueFinder(values: Value[]): (text: string) => FoundValue[] {
   const forms: [form: string, Value][] = [];
   // A value that is short, or has a space or a slash, is never a candidate, so it is matched literally.
   const literals: [literal: string, Value][] = [];
   for (const { type, value } of values) {
     const own = formsOf({ type, value });
     for (const form of own) forms.push([form, { type, value }]);
-    const [reading] = readingsOf(value) as [Reading];
+    const [reading] = readingsOf(value) as [DecodedText];
     if (reading.text && !candidatesIn(reading, value).some((one) => own.includes(one.value)))
       literals.push([reading.text.toLowerCase(), { type, value }]);
   }
@@ -63,7 +63,7 @@ export function valueFinder(values: Value[]): (text: string) => Found[] {
   const mayHaveLiteral = hintOf([...byLiteral.keys()], (word) => `${escaped(word.split(' ').at(-1) as string)}(?!\\w)`);
 
   return (text) => {
-    const found = new Map<string, Found>();
+    const found = new Map<string, FoundValue>();
     for (const reading of readingsOf(text)) {
       function add(matches: [string, Value][] | undefined, from: number, to: number): void {
         for (const [, one] of matches ?? []) {

@@ -10,7 +10,7 @@ import type { Locale } from '../../sources/locales.ts';
 import { tablesOf } from '../../sources/registry.ts';
 
 /** Each entry holds the whole history, so only the last is read. */
-interface Entry {
+interface LocaleEntry {
   periods: Locale[];
   /**
    * The tenant's `restate_from` when the entry was written, so that a value left in tributary.yml does not take effect
@@ -29,7 +29,7 @@ export function recordLocale(
   tenant: Tenant,
 ): Promise<void> {
   return db.locked(locks.locales(name), async (session) => {
-    const { entry: last, update } = await readLatest<Entry>(journal, name, 'locales');
+    const { entry: last, update } = await readLatest<LocaleEntry>(journal, name, 'locales');
     const earlier = last ?? { periods: await inferPeriods(session, name, tenant) };
     const entry = { periods: withTodays(earlier, tenant), restate_from: tenant.restate_from };
     await update(entry);
@@ -40,7 +40,7 @@ export function recordLocale(
   });
 }
 
-function withTodays(earlier: Entry, { currency, country, timezone, restate_from }: Tenant): Locale[] {
+function withTodays(earlier: LocaleEntry, { currency, country, timezone, restate_from }: Tenant): Locale[] {
   const isRestated = restate_from !== undefined && restate_from !== earlier.restate_from;
   const since = isRestated ? startOfDay(restate_from, timezone) : new Date().toISOString();
   const kept = earlier.periods.filter((period) => !isRestated || period.since < since);

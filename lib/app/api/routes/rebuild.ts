@@ -20,7 +20,7 @@ export const progressSchema = z.object({
   buckets: z.int().nullable().describe("Of Spark's results. Null on DuckDB, and until the job is written"),
   buckets_loaded: z.int().nullable(),
 });
-export type Progress = z.output<typeof progressSchema>;
+export type RebuildProgress = z.output<typeof progressSchema>;
 
 export const rebuildViewSchema = rebuildSchema
   .omit({ tenant: true, lane: true, attempts: true, revision: true })
@@ -124,8 +124,8 @@ function view({
   return rest;
 }
 
-async function progressOf(db: Queryable, { id, lane }: Rebuild): Promise<Progress | undefined> {
-  const [progress] = await db.query<Progress>(
+async function progressOf(db: Queryable, { id, lane }: Rebuild): Promise<RebuildProgress | undefined> {
+  const [progress] = await db.query<RebuildProgress>(
     `select coalesce(sum(records), 0) as records, coalesce(sum(records) filter (where state = 'loaded'), 0) as records_cleaned,
        (select count(*) from ${viewsOf(lane)}.stale_subjects) as subjects_left,
        (select buckets from tributary.spark_jobs where rebuild = $1),

@@ -8,9 +8,9 @@ import type { Replay } from '../../../pipeline/dead-letters/replays.ts';
 import type { Answer, Input } from '../../client/typed.ts';
 import { userPath } from '../arguments.ts';
 import { counted, printable, table } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
 
-type Listing = Answer<'GET /dead-letters' | 'GET /queues/{queue}/dead-letters'>;
+type DeadLetterPage = Answer<'GET /dead-letters' | 'GET /queues/{queue}/dead-letters'>;
 type Redrive = Answer<'POST /queues/{queue}/replay'>;
 
 export function addDeadLetterCommands(program: Command): void {
@@ -30,7 +30,7 @@ export function addDeadLetterCommands(program: Command): void {
 
   stackCommand(
     paged(filtered(subcommand('list', 'list quarantined records, oldest file first'))),
-    ({ api, query: { queue, ...query } }): Promise<Listing> =>
+    ({ api, query: { queue, ...query } }): Promise<DeadLetterPage> =>
       queue
         ? api('GET /queues/{queue}/dead-letters', { params: { queue }, query })
         : api('GET /dead-letters', { query }),
@@ -62,11 +62,11 @@ export function addDeadLetterCommands(program: Command): void {
   );
 }
 
-function choiceOf({ args, options: { all, source, errorType, rule } }: Call): Input<'POST /replays'>['body'] {
+function choiceOf({ args, options: { all, source, errorType, rule } }: CommandCall): Input<'POST /replays'>['body'] {
   return { ids: args.length > 0 ? args : undefined, all: all ? true : undefined, source, error_type: errorType, rule };
 }
 
-async function replay(call: Call): Promise<Replay> {
+async function replay(call: CommandCall): Promise<Replay> {
   let state = await (call.options.body ? correct(call) : call.api('POST /replays', { body: choiceOf(call) }));
   for (let wait = 250; state.status === 'running'; wait = Math.min(2 * wait, 2000)) {
     const { replayed, pending } = state.records;
@@ -85,7 +85,7 @@ async function correct({
   api,
   args: [id, ...otherIds],
   options: { body: file = '', ...others },
-}: Call): Promise<Replay> {
+}: CommandCall): Promise<Replay> {
   if (!id || otherIds.length > 0 || Object.keys(others).length > 0)
     throw new TributaryError('bad_arguments', '--body corrects one quarantined record. Give its id, and nothing else.');
   const body = await readFile(userPath(file)).catch(({ code }) => {
@@ -100,14 +100,14 @@ async function correct({
  * Sends dead letters back to their queue. A request scans for only a few seconds, so it is repeated while it makes
  * progress.
  */
-async function redrive(call: Call, queue: string): Promise<Redrive> {
+async function redrive(call: CommandCall, queue: string): Promise<Redrive> {
   const done = await call.api('POST /queues/{queue}/replay', { params: { queue }, body: choiceOf(call) });
   if (done.is_complete || done.messages === 0) return done;
   const rest = await redrive(call, queue);
   return { ...rest, messages: done.messages + rest.messages, records: done.records + rest.records };
 }
 
-function listingText(listing: Listing): string {
+function listingText(listing: DeadLetterPage): string {
   if ('is_complete' in listing) {
     const rows = listing.dead_letters.map(({ id, sent_at, records, sources }) => [
       id,

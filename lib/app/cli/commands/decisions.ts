@@ -4,7 +4,7 @@ import { TributaryError } from '../../../core/errors.ts';
 import type { DecisionView } from '../../../pipeline/identity/decisions.ts';
 import type { Answer, Client, Input } from '../../client/typed.ts';
 import { printable, table } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
 import { outlineText } from '../text/outline.ts';
 
 type Preview = Answer<'POST /profiles/{id}/split/preview'>;
@@ -116,7 +116,7 @@ export function addDecisionCommands(program: Command): void {
   );
 }
 
-function pairIn({ args: [id = '', profile_id = ''], options }: Call): Input<'POST /profiles/{id}/never-same'> {
+function pairIn({ args: [id = '', profile_id = ''], options }: CommandCall): Input<'POST /profiles/{id}/never-same'> {
   const { ifVersion: version, ifOtherVersion: other_version, note } = options;
   return { params: { id }, body: { profile_id, version, other_version, note } };
 }

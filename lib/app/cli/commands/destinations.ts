@@ -7,7 +7,7 @@ import type { CredentialTest } from '../../../activation/syncs/state.ts';
 import { TributaryError } from '../../../core/errors.ts';
 import { numberIn } from '../arguments.ts';
 import { counted, printable } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
 import {
   deliveriesText,
   destinationsText,
@@ -167,7 +167,7 @@ function addSettings(destinations: Command): void {
   );
 }
 
-async function testCredentials({ api, args }: Call): Promise<CredentialTest> {
+async function testCredentials({ api, args }: CommandCall): Promise<CredentialTest> {
   const { correlation_id } = await api('POST /destinations/{name}/test', { params: paramsIn(args) });
   for (const end = Date.now() + TEST_SECONDS * 1000; Date.now() < end; await sleep(500)) {
     const { last_test } = await api('GET /destinations/{name}/test', { params: paramsIn(args) });
@@ -195,7 +195,7 @@ function webhookOptions(command: Command): Command {
 }
 
 /** The options that were given, unchecked: the API refuses and explains any that is wrong or missing. */
-function webhookIn({ url, batchSize, consent, holdoutPercent }: Call['options']): Webhook {
+function webhookIn({ url, batchSize, consent, holdoutPercent }: CommandCall['options']): Webhook {
   const settings = { url, batch_size: numberIn(batchSize), consent, holdout_percent: numberIn(holdoutPercent) };
   const given: object = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
   return given as Webhook;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { NamedProfile } from '../../../analytics/engagement/reading.ts';
 import { nameOf, table } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
 import { engagementText, searchesText, trendsText } from '../text/engagement.ts';
 
 export function addEngagementCommands(program: Command): void {
@@ -18,7 +18,7 @@ export function addEngagementCommands(program: Command): void {
       .option('--group <group>', 'such as vip or need_attention')
       .option('--level <level>', 'from very_low to very_high')
       .option('--favourite-category <category>'),
-    ({ api, query }: Call) => api('GET /engagement/profiles', { query }),
+    ({ api, query }: CommandCall) => api('GET /engagement/profiles', { query }),
     ['group', 'level', 'active_days', 'devices', 'total_duration', 'favourite_category', 'taste'],
   );
 
@@ -33,7 +33,7 @@ export function addEngagementCommands(program: Command): void {
       .description("list each person's top keyword of a month")
       .option('--keyword <keyword>')
       .option('--category <category>'),
-    ({ api, query }: Call) => api('GET /searches/profiles', { query }),
+    ({ api, query }: CommandCall) => api('GET /searches/profiles', { query }),
     ['month', 'keyword', 'category', 'searches'],
   );
 
@@ -49,7 +49,7 @@ export function addEngagementCommands(program: Command): void {
       .option('--trend <trend>', 'changed, unchanged or unknown')
       .option('--from-category <category>')
       .option('--to-category <category>'),
-    ({ api, query }: Call) => api('GET /searches/trends/profiles', { query }),
+    ({ api, query }: CommandCall) => api('GET /searches/trends/profiles', { query }),
     ['from_keyword', 'to_keyword', 'trend', 'transition'],
   );
 }
@@ -74,7 +74,7 @@ function ofMonths(command: Command): Command {
 
 function summaryCommand<Summary>(
   command: Command,
-  run: (call: Call) => Promise<Summary>,
+  run: (call: CommandCall) => Promise<Summary>,
   toText: (summary: Summary) => string,
 ): void {
   stackCommand(
@@ -88,7 +88,7 @@ function summaryCommand<Summary>(
 
 function listCommand<Row extends NamedProfile>(
   command: Command,
-  run: (call: Call) => Promise<{ profiles: Row[]; next_cursor?: string }>,
+  run: (call: CommandCall) => Promise<{ profiles: Row[]; next_cursor?: string }>,
   columns: (keyof Row & string)[],
 ): void {
   stackCommand(paged(command.option('--segment <name>', 'list only its members')), run, ({ profiles, next_cursor }) =>

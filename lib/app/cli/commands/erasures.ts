@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
 import type { Answer } from '../../client/typed.ts';
 import { printable, table } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
 import { outlineText } from '../text/outline.ts';
 
 type ErasureView = Answer<'GET /erasures/{id}'>;
@@ -56,7 +56,7 @@ export function addErasureCommands(program: Command): void {
   );
 }
 
-function erase(call: Call): Promise<ErasureView | Preview> {
+function erase(call: CommandCall): Promise<ErasureView | Preview> {
   const { api, options } = call;
   const { email, phone, userId: user_id, profile: profile_id, ifVersion: version } = options;
   const value_only = Boolean(options.valueOnly);
@@ -82,7 +82,7 @@ function previewText({ profile, warning }: Preview): string {
   );
 }
 
-async function start({ api, options, target }: Call, request: () => Promise<ErasureView>): Promise<ErasureView> {
+async function start({ api, options, target }: CommandCall, request: () => Promise<ErasureView>): Promise<ErasureView> {
   if (!options.yes) throw new TributaryError('unconfirmed', 'An erasure cannot be undone. To go ahead, add --yes.');
   const erasure = await request();
   // Only on the local stack does a flush wait for the work, so only there can the finished erasure be shown.

@@ -5,10 +5,10 @@ import type { UndoPlan } from '../../../pipeline/undo/plan.ts';
 import type { ExtractionView } from '../../api/routes/extract.ts';
 import type { Answer } from '../../client/typed.ts';
 import { counted, printable, table } from '../print.ts';
-import { type Call, moreText, paged, stackCommand } from '../stack-command.ts';
-import { type Undoing, undoRun, undoText, WITHDRAW_FLAG } from '../undo.ts';
+import { type CommandCall, moreText, paged, stackCommand } from '../stack-command.ts';
+import { type UndoReport, undoRun, undoText, WITHDRAW_FLAG } from '../undo.ts';
 
-type Listing = Answer<'GET /sources/{source}/extractions'>;
+type ExtractionPage = Answer<'GET /sources/{source}/extractions'>;
 type Rollback = Answer<'POST /sources/{source}/rollback'>;
 
 export function addExtractCommands(program: Command): void {
@@ -47,7 +47,9 @@ export function addExtractCommands(program: Command): void {
   });
 }
 
-async function perform(call: Call): Promise<Listing | Undoing<UndoPlan & { id: string }> | Rollback | ExtractionView> {
+async function perform(
+  call: CommandCall,
+): Promise<ExtractionPage | UndoReport<UndoPlan & { id: string }> | Rollback | ExtractionView> {
   const { api, options } = call;
   const { source = '', list, rollback, reset, resume, wait, undo, withdrawOptOuts, dryRun, ...paging } = options;
   const params = { source };
@@ -88,7 +90,7 @@ function outcomeText({ id, status, attempts, records, invalid, error, retry_at }
     : `Extraction ${id} is ${status}: ${kept} so far.`;
 }
 
-function listingText({ paused, extractions, next_cursor }: Listing): string {
+function listingText({ paused, extractions, next_cursor }: ExtractionPage): string {
   const columns = ['id', 'requested_at', 'status', 'attempts', 'records', 'error'] as const;
   const rows = extractions
     .map((extraction) => ({ ...extraction, status: extraction.undo?.status ?? extraction.status }))

@@ -14,7 +14,7 @@ import { userPath } from '../arguments.ts';
 import { addReadingFlags, readFlags, throwWithFlags } from '../import-flags.ts';
 import { compareByApi } from '../import-trial.ts';
 import { openProgressBar } from '../progress-bar.ts';
-import { importText, type Outcome } from '../text/imports.ts';
+import { type ImportOutcome, importText } from '../text/imports.ts';
 import { apiSink } from '../upload.ts';
 import { addImportHistoryCommands } from './import-history.ts';
 
@@ -47,7 +47,7 @@ async function runImport(
   file: string,
   named: { tenant?: string; source?: string; replaces?: string[]; withdraw_opt_outs?: boolean },
   options: ImportOptions,
-): Promise<Outcome> {
+): Promise<ImportOutcome> {
   const target = await findTarget().catch((error): Target => {
     if (options.dry_run && error.code === 'no_stack') return { url: '' };
     throw error;
@@ -125,7 +125,7 @@ async function runImport(
 async function keptOptOuts(
   api: Client,
   replaced: Overlap['replaces'] = [],
-): Promise<NonNullable<Outcome['kept_opt_outs']>> {
+): Promise<NonNullable<ImportOutcome['kept_opt_outs']>> {
   const kept = [];
   for (const { id } of replaced) {
     // The import is already stored, so it does not fail just because its opt-outs cannot be counted.

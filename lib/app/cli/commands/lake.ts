@@ -4,7 +4,7 @@ import { tablesBehind } from '../../../analytics/lake/status.ts';
 import { TributaryError } from '../../../core/errors.ts';
 import type { Answer } from '../../client/typed.ts';
 import { table } from '../print.ts';
-import { type Call, stackCommand } from '../stack-command.ts';
+import { type CommandCall, stackCommand } from '../stack-command.ts';
 
 const POLL_MS = 500;
 
@@ -25,7 +25,7 @@ export function addLakeCommands(program: Command): void {
   );
 }
 
-async function publish({ api, target }: Call): Promise<Answer<'GET /lake'>> {
+async function publish({ api, target }: CommandCall): Promise<Answer<'GET /lake'>> {
   // Load what was sent a moment ago. Only the local stack can, since only there does a flush wait for its work.
   if (target.local) await api('POST /flush');
   const { correlation_id, since } = await api('POST /lake');

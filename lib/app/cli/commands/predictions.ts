@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
 import type { Answer } from '../../client/typed.ts';
-import { type Call, stackCommand } from '../stack-command.ts';
+import { type CommandCall, stackCommand } from '../stack-command.ts';
 import { modelsText } from '../text/models.ts';
 
 const POLL_MS = 500;
@@ -30,7 +30,7 @@ export function addPredictionCommands(program: Command): void {
   );
 }
 
-async function predict({ api, target, options }: Call): Promise<Answer<'GET /models'>> {
+async function predict({ api, target, options }: CommandCall): Promise<Answer<'GET /models'>> {
   // Load what was sent a moment ago. Only the local stack can, since only there does a flush wait for its work.
   if (target.local) await api('POST /flush');
   const { correlation_id } = await api('POST /models', {

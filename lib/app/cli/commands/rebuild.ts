@@ -5,7 +5,7 @@ import type { Changes } from '../../../pipeline/generations/changes.ts';
 import type { RebuildRequest } from '../../../pipeline/generations/requests.ts';
 import type { RebuildView } from '../../api/routes/rebuild.ts';
 import { table } from '../print.ts';
-import { type Call, stackCommand } from '../stack-command.ts';
+import { type CommandCall, stackCommand } from '../stack-command.ts';
 
 const POLL_MS = 500;
 
@@ -54,7 +54,7 @@ export function addRebuildCommands(program: Command): void {
   );
 }
 
-async function follow({ api }: Call, started: RebuildView): Promise<RebuildView> {
+async function follow({ api }: CommandCall, started: RebuildView): Promise<RebuildView> {
   let [rebuild, shown] = [started, ''];
   for (
     ;

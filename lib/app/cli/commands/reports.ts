@@ -4,10 +4,10 @@ import { REPORTS, type Report, type ReportAnswer, type ReportName } from '../../
 import { WITH_RULES } from '../../../analytics/reports/with-rules.ts';
 import { csvRow } from '../../../core/values/csv.ts';
 import type { Client } from '../../client/typed.ts';
-import { type Call, stackCommand } from '../stack-command.ts';
+import { type CommandCall, stackCommand } from '../stack-command.ts';
 import { LAYOUTS } from '../text/reports.ts';
 
-const READERS: { [Name in ReportName]: (api: Client, query: Call['query']) => Promise<ReportAnswer<Name>> } = {
+const READERS: { [Name in ReportName]: (api: Client, query: CommandCall['query']) => Promise<ReportAnswer<Name>> } = {
   sales: (api, query) => api('GET /reports/sales', { query }),
   products: (api, query) => api('GET /reports/products', { query }),
   subscriptions: (api, query) => api('GET /reports/subscriptions', { query }),

@@ -5,7 +5,7 @@ import type { Refusals } from '../../../intake/ingest/refusals.ts';
 import type { TestRecord } from '../../../pipeline/tail/test-outcome.ts';
 import type { SourceList } from '../../api/routes/sources.ts';
 import { counted, table } from '../print.ts';
-import { type Call, stackCommand } from '../stack-command.ts';
+import { type CommandCall, stackCommand } from '../stack-command.ts';
 
 const POLL_MS = 500;
 const LONGEST_TEST_MS = 5 * 60_000;
@@ -53,7 +53,7 @@ function refusalLines({ sources, misaddressed }: SourceList): string[] {
   ];
 }
 
-async function sendTest({ api, args: [source = ''] }: Call): Promise<TestRecord> {
+async function sendTest({ api, args: [source = ''] }: CommandCall): Promise<TestRecord> {
   const deadline = Date.now() + LONGEST_TEST_MS;
   let test = await api('POST /sources/{source}/test-records', { params: { source } });
   while (test.status === 'queued' || test.status === 'pending') {

@@ -8,7 +8,7 @@ const SHOWN_REJECTS = 20;
 const SHOWN_REPEATS = 5;
 
 /** What the `import` command reports. `loaded` is known only once a local stack has been flushed. */
-export type Outcome = Report & {
+export type ImportOutcome = Report & {
   id?: string;
   loaded?: { new: number; duplicate: number };
   /**
@@ -17,7 +17,7 @@ export type Outcome = Report & {
   kept_opt_outs?: { id: string; opt_outs: number | null }[];
 };
 
-export function importText(outcome: Outcome): string {
+export function importText(outcome: ImportOutcome): string {
   const { files, skipped, counts, totals, spent = {}, warnings, preview, values = [], repeats = [] } = outcome;
   const alike = Map.groupBy(files, ({ file: _, rows: __, constants = {}, ...reading }) =>
     JSON.stringify([reading, Object.keys(constants)]),
@@ -64,7 +64,7 @@ function readingText([first, ...others]: FileReport[]): string[] {
   ];
 }
 
-function rejectsText({ rejects, counts: { rejected }, dry_run }: Outcome): string[] {
+function rejectsText({ rejects, counts: { rejected }, dry_run }: ImportOutcome): string[] {
   return [
     ...rejects
       .slice(0, SHOWN_REJECTS)
@@ -74,7 +74,7 @@ function rejectsText({ rejects, counts: { rejected }, dry_run }: Outcome): strin
   ];
 }
 
-function earlierText({ replaces = [], kept_opt_outs = [], mends, dry_run }: Outcome): string[] {
+function earlierText({ replaces = [], kept_opt_outs = [], mends, dry_run }: ImportOutcome): string[] {
   return [
     ...replaces.map(({ id, file }) =>
       dry_run
@@ -91,7 +91,7 @@ function earlierText({ replaces = [], kept_opt_outs = [], mends, dry_run }: Outc
   ];
 }
 
-function ending({ dry_run, loaded, id }: Outcome): string[] {
+function ending({ dry_run, loaded, id }: ImportOutcome): string[] {
   if (dry_run) return ['This was a dry run, and nothing was stored.'];
   return [
     loaded

@@ -1,7 +1,7 @@
 import type { Purchase } from './buying.ts';
 import { timeOn, type World } from './calendar.ts';
 import { dollars, KEYWORDS, PRODUCTS, TASTES, type Taste } from './catalogue.ts';
-import type { Person } from './people.ts';
+import type { Shopper } from './people.ts';
 import { type ShopRecord, trackingCall } from './records.ts';
 
 // How many days back each kind of event goes. Events are most of the demo's load, so they go no further than the
@@ -13,7 +13,7 @@ const STEEP_SECONDS: Record<Taste, number> = { black: 240, green: 130, oolong: 1
 const VERDICTS = ['Perfect 🍵', '👍🏽', 'Un peu trop infusé', 'おいしい', 'ممتاز', 'Вкусно ❤️'];
 
 /** The tracking calls of someone who has an account in the shop's app, which has a timer for brewing. */
-export function appRecords(world: World, person: Person, purchases: Purchase[]): ShopRecord[] {
+export function appRecords(world: World, person: Shopper, purchases: Purchase[]): ShopRecord[] {
   const { chance, days, now } = world;
   const { number, device, email, firstName, lastName, joined, joinedAt } = person;
   const userId = `member-${number}`;

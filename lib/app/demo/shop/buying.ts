@@ -1,17 +1,17 @@
 import { DAY_MS } from '../../../core/values/time.ts';
 import { type Day, dayAgo, timeOn, type World } from './calendar.ts';
 import { PRODUCTS, type Product } from './catalogue.ts';
-import type { Person } from './people.ts';
+import type { Shopper } from './people.ts';
 
-export interface Line {
+export interface PurchaseLine {
   product: Product;
   quantity: number;
 }
 
 export interface Purchase {
-  person: Person;
+  person: Shopper;
   at: number;
-  lines: Line[];
+  lines: PurchaseLine[];
   percentOff: number;
   /** What became of the purchase, if it was not simply kept. An abandoned purchase never got past the checkout. */
   fate?: { kind: 'refunded' | 'cancelled' | 'abandoned'; at: number };
@@ -23,7 +23,7 @@ const MEAN_DAYS_BETWEEN = 80;
  * Each person has their own pace of buying, and their own chance of leaving after a repeat purchase. BG/NBD assumes
  * just that, so the model should fit, though it knows nothing of the seasons or the club.
  */
-export function purchasesOf(world: World, person: Person): Purchase[] {
+export function purchasesOf(world: World, person: Shopper): Purchase[] {
   const { chance, days } = world;
   const pace = (-Math.log(1 - chance.fraction())) ** 1.3 / MEAN_DAYS_BETWEEN;
   const fickleness = 0.6 * chance.fraction() ** 2;
@@ -39,14 +39,14 @@ export function purchasesOf(world: World, person: Person): Purchase[] {
 }
 
 /** Three small orders that were kept, in a person's first months, and none since. */
-export function lapsedPurchases(world: World, person: Person): Purchase[] {
+export function lapsedPurchases(world: World, person: Shopper): Purchase[] {
   return [0, 40, 95].map((later) => {
     const day = dayAgo(world, person.joined.ago - later);
     return { ...purchase(world, person, day, person.joinedAt + later * DAY_MS, 0), fate: undefined };
   });
 }
 
-function purchase(world: World, person: Person, day: Day, at: number, appetite: number): Purchase {
+function purchase(world: World, person: Shopper, day: Day, at: number, appetite: number): Purchase {
   const { chance } = world;
   const choose = (): Product =>
     chance.weighted(

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../../core/values/time.ts';
 import type { World } from './calendar.ts';
-import type { Person } from './people.ts';
+import type { Shopper } from './people.ts';
 import { epochSeconds, type ShopRecord, stripeEvent } from './records.ts';
 
 /** The monthly plans, in cents. */
@@ -13,7 +13,7 @@ const COUPONS = [
 const RETRY_AFTER_MS = 6 * DAY_MS;
 
 /** Stripe's events for one member of the tea club, who pays monthly until they cancel or their card fails twice. */
-export function clubRecords(world: World, person: Person): ShopRecord[] {
+export function clubRecords(world: World, person: Shopper): ShopRecord[] {
   const { chance, now } = world;
   const { number, email, firstName, lastName } = person;
   const customer = `cus_Fw${number}`;

@@ -6,7 +6,7 @@ import { MATCHA_KIT, PRODUCTS } from './catalogue.ts';
 import { seeded } from './chance.ts';
 import { withChanges } from './changes.ts';
 import { clubRecords } from './club.ts';
-import { DEAD_DOMAIN, inOwnScript, mistyped, type Person, personMaker, TILL_EMAIL } from './people.ts';
+import { DEAD_DOMAIN, inOwnScript, mistyped, personMaker, type Shopper, TILL_EMAIL } from './people.ts';
 import type { ShopRecord } from './records.ts';
 import { customerRecord, productRecord, purchaseRecord } from './shopify.ts';
 import { badRecords, storyRecords } from './story.ts';
@@ -40,7 +40,7 @@ export function inventShop(size: number, now: Date): Shop {
     Array.from({ length: Math.max(2, Math.round(share * size)) }, (_, index) => make(index));
 
   const regulars = some(0.885, () => newPerson());
-  const regular = (index: number): Person => regulars[index] as Person;
+  const regular = (index: number): Shopper => regulars[index] as Shopper;
   const housemates = some(0.01, (index) => {
     const { lastName, home, device } = regular(index);
     return newPerson({ lastName, home, device });

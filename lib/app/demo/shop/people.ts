@@ -3,7 +3,7 @@ import { TASTES, type Taste } from './catalogue.ts';
 import type { Chance } from './chance.ts';
 import { CITIES, type City, FIRST_NAMES, LAST_NAMES, SCRIPTS, STREETS } from './names.ts';
 
-export interface Person {
+export interface Shopper {
   /** The number from which each system's id for the person is made. */
   number: number;
   firstName: string;
@@ -28,7 +28,7 @@ export const DEAD_DOMAIN = 'example.invalid';
 const GROWTH = 3;
 
 /** Makes people who share no email and no phone. All addresses and numbers are from the ranges kept for fiction. */
-export function personMaker(world: World): (given?: Partial<Person>) => Person {
+export function personMaker(world: World): (given?: Partial<Shopper>) => Shopper {
   const { chance, days } = world;
   const past = days.slice(0, -1);
   const emails = new Set<string>();
@@ -71,13 +71,13 @@ export function personMaker(world: World): (given?: Partial<Person>) => Person {
 }
 
 /** Someone whose names both belong to another script writes them in it. Their email stays as it is. */
-export function inOwnScript(person: Person): Person {
+export function inOwnScript(person: Shopper): Shopper {
   for (const { [person.firstName]: firstName, [person.lastName]: lastName } of SCRIPTS)
     if (firstName && lastName) return { ...person, firstName, lastName };
   return person;
 }
 
-function newHome(chance: Chance): Person['home'] {
+function newHome(chance: Chance): Shopper['home'] {
   const city = chance.weighted(CITIES, ({ size }) => size);
   return {
     street: `${chance.between(2, 1900)} ${chance.pick(STREETS)}`,

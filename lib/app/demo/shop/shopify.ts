@@ -1,7 +1,7 @@
-import type { Line, Purchase } from './buying.ts';
+import type { Purchase, PurchaseLine } from './buying.ts';
 import { iso, type World } from './calendar.ts';
 import { dollars, type Product } from './catalogue.ts';
-import type { Person } from './people.ts';
+import type { Shopper } from './people.ts';
 import type { ShopRecord } from './records.ts';
 
 const FREE_SHIPPING_FROM = 6000;
@@ -9,10 +9,10 @@ const SHIPPING = 595;
 const TAX_PERCENT = 7;
 
 const identified = (type: string, id: number): object => ({ id, admin_graphql_api_id: `gid://shopify/${type}/${id}` });
-const customerId = ({ number }: Person): number => 6_100_000_000 + number;
+const customerId = ({ number }: Shopper): number => 6_100_000_000 + number;
 
 /** Shopify's record of a customer. With `isKeen` they have consented to email, and otherwise that is left to chance. */
-export function customerRecord({ chance }: World, person: Person, { isKeen = false } = {}): ShopRecord {
+export function customerRecord({ chance }: World, person: Shopper, { isKeen = false } = {}): ShopRecord {
   const { firstName, lastName, email, phone, home, joinedAt: at } = person;
   const consent = (share: number): object => ({
     state: chance.happens(share) ? 'subscribed' : chance.happens(0.3) ? 'unsubscribed' : 'not_subscribed',
@@ -39,7 +39,7 @@ export function purchaseRecord(
   number: number,
 ): ShopRecord {
   const id = 5_400_000_000 + number;
-  const discountOn = (line: Line): number => Math.round((worth(line) * percentOff) / 100);
+  const discountOn = (line: PurchaseLine): number => Math.round((worth(line) * percentOff) / 100);
   const discounts = total(lines.map(discountOn));
   const subtotal = total(lines.map(worth)) - discounts;
   const tax = Math.round((subtotal * TAX_PERCENT) / 100);
@@ -82,7 +82,7 @@ export function purchaseRecord(
   return { at: changedAt, source: 'shop', topic: fate ? 'orders/updated' : 'orders/fulfilled', stream: 'orders', body };
 }
 
-export function lineItem(id: number, { product, quantity }: Line): object {
+export function lineItem(id: number, { product, quantity }: PurchaseLine): object {
   return {
     id,
     product_id: product.id,
@@ -102,7 +102,7 @@ export function productRecord({ id, sku, title, kind, cents }: Product, at: numb
   return { at, source: 'shop', topic: 'products/update', body };
 }
 
-export function worth({ product, quantity }: Line): number {
+export function worth({ product, quantity }: PurchaseLine): number {
   return product.cents * quantity;
 }
 

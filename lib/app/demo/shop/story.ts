@@ -1,4 +1,4 @@
-import type { Line } from './buying.ts';
+import type { PurchaseLine } from './buying.ts';
 import { dayAgo, iso, type World } from './calendar.ts';
 import { dollars, OOLONG, TEA_SET } from './catalogue.ts';
 import { type ShopRecord, stripeEvent, trackingCall } from './records.ts';
@@ -18,7 +18,7 @@ export const VISITOR = 'c0a8f1d2-7b35-4e69-9a04-5d1e8c3f6b27';
 /** The three people's records, in the order in which they are sent, which is not the order in which they happened. */
 export function storyRecords(world: World): ShopRecord[] {
   const ago = (days: number): number => dayAgo(world, days).start + 10 * 3_600_000;
-  const sets = (quantity: number): Line => ({ product: TEA_SET, quantity });
+  const sets = (quantity: number): PurchaseLine => ({ product: TEA_SET, quantity });
   const consent = { state: 'subscribed', opt_in_level: 'confirmed_opt_in', consent_updated_at: iso(ago(24)) };
   return [
     shopify('customers/create', ago(24), { ...MAYA, updated_at: iso(ago(24)), email_marketing_consent: consent }),
@@ -78,7 +78,7 @@ function by(customer: { email: string }): object {
   return { customer, email: customer.email };
 }
 
-function order(id: number, at: number, more: object, line: Line): ShopRecord {
+function order(id: number, at: number, more: object, line: PurchaseLine): ShopRecord {
   return shopify('orders/create', at, {
     id,
     name: `#${id}`,

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../../core/values/time.ts';
 import { longId } from '../../../sources/salesforce/ids.ts';
 import { iso, type World } from './calendar.ts';
-import type { Person } from './people.ts';
+import type { Shopper } from './people.ts';
 import type { ShopRecord } from './records.ts';
 
 export interface CrmRow {
@@ -36,7 +36,7 @@ const COMPLAINTS = ['Late delivery', 'Dented tins', 'Invoice query'];
 export const MOST_ACCOUNTS = NAMES.length * TRADES.length;
 
 /** A business for each contact, with its deals. Those that were opened in the last 90 days are still open. */
-export function wholesaleOrg({ chance, now }: World, contacts: Person[]): Org {
+export function wholesaleOrg({ chance, now }: World, contacts: Shopper[]): Org {
   const org: Org = { Account: [], Contact: [], Opportunity: [], Case: [] };
   function add(object: keyof Org, prefix: string, at: number, fields: object): string {
     const Id = longId(`${prefix}FW${String(org[object].length + 1).padStart(10, '0')}`);

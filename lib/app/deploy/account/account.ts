@@ -46,14 +46,14 @@ export interface Deploy {
   custom: Service['custom'];
 }
 
-export type Verdict = Omit<Finding, 'subject'>;
+export type CheckVerdict = Omit<Finding, 'subject'>;
 
 /** A check only reads the account. A `failed` finding stops a deploy, so it is only for what is sure to go wrong. */
-export type Check = (account: Account) => Promise<Finding[]>;
+export type AccountCheck = (account: Account) => Promise<Finding[]>;
 
-export const ok = (message: string): Verdict => ({ status: 'ok', message });
-export const warning = (message: string): Verdict => ({ status: 'warning', message });
-export const failed = (message: string): Verdict => ({ status: 'failed', message });
+export const ok = (message: string): CheckVerdict => ({ status: 'ok', message });
+export const warning = (message: string): CheckVerdict => ({ status: 'warning', message });
+export const failed = (message: string): CheckVerdict => ({ status: 'failed', message });
 
 /**
  * Runs one check. An error is only a warning, since whoever deploys need not have `rights`. A check with nothing to say
@@ -62,7 +62,7 @@ export const failed = (message: string): Verdict => ({ status: 'failed', message
 export async function attempt(
   subject: string,
   rights: string,
-  check: () => Promise<Verdict | undefined>,
+  check: () => Promise<CheckVerdict | undefined>,
 ): Promise<Finding[]> {
   const verdict = await check().catch((error) => warning(`Not checked: ${whyNot(error, rights)}`));
   return verdict ? [{ subject, ...verdict }] : [];

@@ -13,7 +13,7 @@ import { checkAccount } from './checks.ts';
 export type Log = Record<'info' | 'notice' | 'warning', (text: string) => void>;
 
 /** The options from the Serverless Framework's command line. */
-export interface Options {
+export interface DeployOptions {
   function?: string;
   package?: string;
   region?: string;
@@ -23,7 +23,7 @@ export interface Options {
 export async function approveDeploy(
   place: DeployTarget,
   service: Pick<Service, 'custom'>,
-  options: Options,
+  options: DeployOptions,
   log: Log,
 ): Promise<Limits> {
   const mode = service.custom?.checks || 'stop';
@@ -50,7 +50,11 @@ export function lineOf({ subject, message }: Finding): string {
   return `${subject}: ${message}`;
 }
 
-function deployOf(service: Pick<Service, 'custom'>, { package: packageFolder, region }: Options, log: Log): Deploy {
+function deployOf(
+  service: Pick<Service, 'custom'>,
+  { package: packageFolder, region }: DeployOptions,
+  log: Log,
+): Deploy {
   const given = { custom: service.custom, isRegionGiven: Boolean(region) };
   const [asked, auroraVersion] = [askedLimits(service), askedAuroraVersion(service)];
   if (!packageFolder) return { asked, auroraVersion, isPackaged: false, ...given };

@@ -9,14 +9,18 @@ import {
 } from '@aws-sdk/client-acm';
 import { TributaryError } from '../../../core/errors.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, failed, unless, type Verdict } from './account.ts';
+import { type Account, type CheckVerdict, failed, unless } from './account.ts';
 
 const RIGHTS = 'acm:ListCertificates, acm:DescribeCertificate and acm:RequestCertificate';
 /** How many times to ask for the DNS record of a new certificate, which has none for its first few seconds. */
 const RECORD_TRIES = 30;
 
 /** Why API Gateway would refuse a certificate that tributary.yml names, if it would. */
-export async function faultOfCertificate(account: Account, name: string, arn: string): Promise<Verdict | undefined> {
+export async function faultOfCertificate(
+  account: Account,
+  name: string,
+  arn: string,
+): Promise<CheckVerdict | undefined> {
   const { aws, promptly } = account;
   const region = arn.split(':')[3];
   if (region !== aws.region) return failed(`Its certificate is in ${region}. Give one in ${aws.region}, or none.`);

@@ -2,7 +2,7 @@ import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { describeError } from '../../../core/errors.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Limits } from '../limits.ts';
-import { type Account, attempt, type Check, type DeployTarget, failed, ok, visit } from './account.ts';
+import { type Account, type AccountCheck, attempt, type DeployTarget, failed, ok, visit } from './account.ts';
 import { checkCluster } from './cluster.ts';
 import { checkAuroraVersion, checkPlan } from './database.ts';
 import { checkDomains } from './domain.ts';
@@ -14,7 +14,7 @@ import { checkStack } from './stack.ts';
 import { checkSubscribers } from './subscribers.ts';
 
 /** What a deploy checks first, and `doctor` later, in the order of their findings. */
-const CHECKS: Check[] = [
+const CHECKS: AccountCheck[] = [
   checkStack,
   checkPlan,
   checkAuroraVersion,

@@ -11,7 +11,7 @@ import type { Service } from '../../service/service.ts';
 import { leaveNetwork, snapshotIn, startFromSnapshot } from '../aurora.ts';
 import type { Template } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, failed, ok, shared, unless, type Verdict, warning } from './account.ts';
+import { type Account, attempt, type CheckVerdict, failed, ok, shared, unless, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { stackOutputs } from './outputs.ts';
 
@@ -71,7 +71,7 @@ export async function checkCluster(account: Account): Promise<Finding[]> {
   });
 }
 
-async function judgeSnapshot(account: Account, id: string, version: string): Promise<Verdict | undefined> {
+async function judgeSnapshot(account: Account, id: string, version: string): Promise<CheckVerdict | undefined> {
   const { aws, promptly } = account;
   // A snapshot that the cluster already started from is not read again, and may have been deleted since.
   if (id === (await stackOutputs(account)).DatabaseSnapshot) return undefined;

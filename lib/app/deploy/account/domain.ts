@@ -6,7 +6,7 @@ import type { Service } from '../../service/service.ts';
 import { domainsIn, type ServedDomain, serveDomain } from '../domain.ts';
 import type { Template } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, failed, ok, unless, type Verdict, warning } from './account.ts';
+import { type Account, attempt, type CheckVerdict, failed, ok, unless, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { faultOfCertificate, obtainCertificate } from './certificate.ts';
 import { findZone, publicRecords, recordInTheWay } from './dns.ts';
@@ -40,7 +40,7 @@ export async function checkDomains(account: Account): Promise<Finding[]> {
 }
 
 /** Finds whether a name is taken, since API Gateway lets only one stack in a region have it. */
-async function clashOf({ aws, promptly, stage }: Account, { name }: Domain): Promise<Verdict | undefined> {
+async function clashOf({ aws, promptly, stage }: Account, { name }: Domain): Promise<CheckVerdict | undefined> {
   const command = new GetDomainNameCommand({ DomainName: name });
   const taken = await new ApiGatewayV2Client(aws).send(command, promptly).catch(unless('NotFoundException'));
   if (!taken) return undefined;
@@ -55,7 +55,7 @@ async function clashOf({ aws, promptly, stage }: Account, { name }: Domain): Pro
   return failed(`API Gateway has it already, outside this stack. ${fix}`);
 }
 
-async function judgeNew(account: Account, name: string): Promise<Verdict> {
+async function judgeNew(account: Account, name: string): Promise<CheckVerdict> {
   const zone = await findZone(account, name);
   const type = zone && (await recordInTheWay(account, zone, name));
   if (type) {
@@ -67,7 +67,7 @@ async function judgeNew(account: Account, name: string): Promise<Verdict> {
   return ok(zone ? `Its records go in the zone ${zone}.` : 'Its DNS is not in this account, so you add its records.');
 }
 
-async function judgeServed({ deploy }: Account, { name, zone, target }: ServedDomain): Promise<Verdict> {
+async function judgeServed({ deploy }: Account, { name, zone, target }: ServedDomain): Promise<CheckVerdict> {
   if (zone) return ok(`The stack keeps its records in the zone ${zone}.`);
   const found = await Promise.all([publicRecords(name, 'CNAME'), publicRecords(name, 'A')]).catch(() => undefined);
   if (!found) return warning('Not checked: DNS did not answer.');

@@ -8,7 +8,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { AMPLE } from '../../service/concurrency.ts';
 import { type Limits, limitsIn, SAFE_LIMITS } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, failed, ok, shared, type Verdict, warning } from './account.ts';
+import { type Account, attempt, type CheckVerdict, failed, ok, shared, warning } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 type Rates = Omit<Limits, 'concurrency'>;
@@ -81,7 +81,7 @@ export async function checkConcurrency(account: Account): Promise<Finding[]> {
   return [{ subject: 'Lambda concurrency', ...verdict }];
 }
 
-async function judgeConcurrency(account: Account): Promise<Verdict> {
+async function judgeConcurrency(account: Account): Promise<CheckVerdict> {
   const { deploy } = account;
   const { quota, free } = await readConcurrency(account);
   const reserved = free < quota ? `, of which ${quota - free} are reserved for other functions` : '';

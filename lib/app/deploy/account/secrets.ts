@@ -4,7 +4,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { fetchSecret, parseSecretReference } from '../../../platform/aws/secrets.ts';
 import type { Project } from '../../project/schema.ts';
 import { judgeSecret, LARGEST_PARAMETER_BYTES, parameterName, referencesIn } from '../secrets.ts';
-import { type Account, attempt, failed, ok, unless, type Verdict } from './account.ts';
+import { type Account, attempt, type CheckVerdict, failed, ok, unless } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 /** SSM allows 40 reads a second, which the running functions share. */
@@ -44,7 +44,7 @@ function checkSecret({ aws, promptly, variables, stage }: Account, reference: st
   });
 }
 
-function judgeVariable(name: string, value: string | undefined): Verdict {
+function judgeVariable(name: string, value: string | undefined): CheckVerdict {
   if (!value) return failed(`The variable ${name} is not set. Export it, or put it in .env`);
   return Buffer.byteLength(value) > LARGEST_PARAMETER_BYTES
     ? failed('It is over the 8 KB that SSM can hold. Put it in Secrets Manager, and write secretsmanager:NAME')

@@ -8,7 +8,7 @@ import {
 } from '@aws-sdk/client-cloudformation';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Template } from '../limits.ts';
-import { type Account, attempt, failed, ok, shared, type Verdict, warning } from './account.ts';
+import { type Account, attempt, type CheckVerdict, failed, ok, shared, warning } from './account.ts';
 
 /** How many pages of a hundred events to read. An update and its rollback leave about four events for each resource. */
 const EVENT_PAGES = 15;
@@ -48,7 +48,7 @@ export function checkStack(account: Account): Promise<Finding[]> {
   });
 }
 
-function noStack({ aws: { region }, stackName, variables, deploy }: Account): Verdict {
+function noStack({ aws: { region }, stackName, variables, deploy }: Account): CheckVerdict {
   const none = `There is no stack ${stackName} in ${region} yet.`;
   if (!deploy) return warning(`${none} Deploy it, or if it is in another region, give --region.`);
   const usual = variables.AWS_REGION ?? variables.AWS_DEFAULT_REGION ?? region;
@@ -59,7 +59,7 @@ function noStack({ aws: { region }, stackName, variables, deploy }: Account): Ve
       );
 }
 
-async function judge(account: Account, status: string): Promise<Verdict> {
+async function judge(account: Account, status: string): Promise<CheckVerdict> {
   const { aws, stackName, deploy } = account;
   const state = `${stackName} is ${status}`;
   const command = (verb: string): string =>

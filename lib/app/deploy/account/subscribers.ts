@@ -6,7 +6,7 @@ import {
 } from '@aws-sdk/client-sns';
 import { counted } from '../../../core/values/counted.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
-import { type Account, attempt, ok, type Verdict, warning } from './account.ts';
+import { type Account, attempt, type CheckVerdict, ok, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { readStack } from './stack.ts';
 
@@ -30,7 +30,7 @@ export async function warnIfUnheard(account: Account, log: Log): Promise<void> {
 }
 
 /** The verdict names no subscriber's address, since a deploy's output is often kept in a public log. */
-async function judge({ aws, promptly }: Account, TopicArn: string): Promise<Verdict> {
+async function judge({ aws, promptly }: Account, TopicArn: string): Promise<CheckVerdict> {
   const client = new SNSClient(aws);
   const all: Subscription[] = [];
   for await (const page of paginateListSubscriptionsByTopic({ client }, { TopicArn }, promptly))

@@ -4,17 +4,21 @@ import { obstacle } from '../../../analytics/lake/status.ts';
 import { LAKE_TABLES, type LakeTable } from '../../../analytics/lake/tables.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import { locks } from '../../../platform/db/locks.ts';
-import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, together, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 /**
  * Asks `lake` to publish again, which rewrites only the files whose rows changed. A later call removes the replaced
  * files.
  */
-export async function scrubLake(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubLake(
+  platform: CopiesPlatform,
+  tenant: string,
+  person: ErasedPeople,
+): Promise<ScrubProgress> {
   const { db, bus } = platform;
   const { cleaned_at, correlation_id } = person;
-  const tables: (Progress & { isBehind?: boolean })[] = [];
+  const tables: (ScrubProgress & { isBehind?: boolean })[] = [];
   for (const table of LAKE_TABLES)
     tables.push(
       await unlessBusy(db, locks.lake(tenant, table.name), () => scrubTable(platform, tenant, table, cleaned_at)),
@@ -32,7 +36,7 @@ async function scrubTable(
   tenant: string,
   table: LakeTable,
   cleaned_at: Instant,
-): Promise<Progress & { isBehind?: boolean }> {
+): Promise<ScrubProgress & { isBehind?: boolean }> {
   const { db, processed } = platform;
   const prefix = tablePrefix(tenant, table);
   const [published] = await db.query<{ is_fresh: boolean; is_purged: boolean | null }>(

@@ -10,7 +10,7 @@ export type CopiesPlatform = Pick<
 >;
 
 /** The people to remove from the copies: one person, several, or everyone in a source. */
-export interface Erased {
+export interface ErasedPeople {
   profile_ids: string[];
   identifiers: { type: string; value: string }[];
   /**
@@ -29,24 +29,24 @@ export interface Erased {
 export type CopyStore = 'lake' | 'spark_tables' | 'spark_jobs' | 'exports' | 'uploads' | 'queues';
 
 /** How many things one call removed or rewrote in one store, and whether it must be called again. */
-export interface Progress {
+export interface ScrubProgress {
   count: number;
   isWaiting: boolean;
 }
 
 /** Does the work under the lock, or leaves it for a later call if another function holds the lock. */
-export function unlessBusy<T extends Progress>(
+export function unlessBusy<T extends ScrubProgress>(
   db: Database,
   lock: Lock,
   work: (session: Session) => Promise<T>,
-): Promise<T | Progress> {
+): Promise<T | ScrubProgress> {
   return db.locked(lock, work, { waitSeconds: 1 }).catch((error) => {
     if (!(error instanceof RequestError && error.code === 'busy')) throw error;
     return { count: 0, isWaiting: true };
   });
 }
 
-export function together(parts: Progress[]): Progress {
+export function together(parts: ScrubProgress[]): ScrubProgress {
   return {
     count: parts.reduce((sum, { count }) => sum + count, 0),
     isWaiting: parts.some(({ isWaiting }) => isWaiting),

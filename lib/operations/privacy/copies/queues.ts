@@ -6,7 +6,7 @@ import type { QueueName } from '../../../platform/aws/queue.ts';
 import { locks } from '../../../platform/db/locks.ts';
 import { formatEnvelope, parseEnvelope } from '../../../records/raw/envelope.ts';
 import { replaceFound, valueFinder } from '../find-values.ts';
-import { type CopiesPlatform, type Erased, type Progress, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, together, unlessBusy } from './places.ts';
 
 /** What to send back in place of a message, or nothing if it is to stay as it is. */
 type Rewrite = (body: string) => Promise<string | undefined>;
@@ -17,7 +17,11 @@ const HIDDEN_SECONDS = SCAN_SECONDS + 30;
 const MIN_ID_LENGTH = 8;
 
 /** Scrubs the dead-letter queues that hold records. The others hold only wake-ups. */
-export async function scrubQueues(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubQueues(
+  platform: CopiesPlatform,
+  tenant: string,
+  person: ErasedPeople,
+): Promise<ScrubProgress> {
   const mask = maskOf(person);
   const envelopes: Rewrite = (body) => rewriteEnvelopes(body, tenant, person, mask);
   const scans = [scrubQueue(platform, 'ingest', envelopes), scrubQueue(platform, 'realtime', envelopes)];
@@ -38,11 +42,11 @@ async function scrubQueue(
   { db, deadLetterQueue }: CopiesPlatform,
   name: QueueName,
   rewrite: Rewrite,
-): Promise<Progress> {
+): Promise<ScrubProgress> {
   const queue = deadLetterQueue(name);
   const receipts = new Map<string, string>();
 
-  async function scan(): Promise<Progress> {
+  async function scan(): Promise<ScrubProgress> {
     let count = 0;
     for (const deadline = Date.now() + SCAN_SECONDS * 1000; Date.now() < deadline; ) {
       const messages = await queue.receive(HIDDEN_SECONDS);
@@ -66,7 +70,7 @@ async function scrubQueue(
 async function rewriteEnvelopes(
   body: string,
   tenant: string,
-  person: Erased,
+  person: ErasedPeople,
   mask: (text: string) => string,
 ): Promise<string | undefined> {
   const lines: string[] = [];
@@ -87,7 +91,7 @@ async function releaseEvent(
   { project, now }: CopiesPlatform,
   body: string,
   tenant: string,
-  person: Erased,
+  person: ErasedPeople,
 ): Promise<string | undefined> {
   const batch = attempt(() => partnerBatch(body));
   const subscriber = batch && attempt(() => subscriberOf(project, batch.origins));
@@ -97,7 +101,7 @@ async function releaseEvent(
 }
 
 /** Masks the people in text that is not an envelope. Only whole values match, so that ann@… leaves joann@… alone. */
-function maskOf({ identifiers, profile_ids }: Erased): (text: string) => string {
+function maskOf({ identifiers, profile_ids }: ErasedPeople): (text: string) => string {
   const values = identifiers.filter(({ type, value }) => type === 'email' || value.length >= MIN_ID_LENGTH);
   const find = valueFinder([...values, ...profile_ids.map((value) => ({ type: 'profile_id', value }))]);
   return (text) => replaceFound(text, find(text), () => '[erased]');
@@ -112,7 +116,7 @@ function attempt<T>(read: () => T): T | undefined {
 }
 
 /** The local stack has no partner queue. */
-function unlessAbsent(error: unknown): Progress {
+function unlessAbsent(error: unknown): ScrubProgress {
   if (error instanceof RequestError && error.code === 'unknown_queue') return { count: 0, isWaiting: false };
   throw error;
 }

@@ -2,7 +2,7 @@ import { jobsPrefix } from '../../../pipeline/spark/compute.ts';
 import { tenantOf } from '../../../platform/bundled-project.ts';
 import { locks } from '../../../platform/db/locks.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { type CopiesPlatform, type Erased, type Progress, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 // Only the `rebuild` function talks to Spark. An erasure leaves its requests in the database, and wakes `rebuild` at
@@ -14,7 +14,11 @@ const CANCELLED =
 /**
  * Asks for a Spark run that merges the tables and then removes their history, in each format that the tenant has used.
  */
-export async function scrubSparkTables(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubSparkTables(
+  platform: CopiesPlatform,
+  tenant: string,
+  person: ErasedPeople,
+): Promise<ScrubProgress> {
   const format = tenantOf(platform.project, tenant).spark?.tables?.format;
   const progress = await unlessBusy(platform.db, locks.sparkTables(tenant), async (session) => {
     // If the database was lost, Spark's tables may exist with no row here.
@@ -39,7 +43,11 @@ export async function scrubSparkTables(platform: CopiesPlatform, tenant: string,
 }
 
 /** Cancels a rebuild whose job is older than the erasure, and waits for its run to be stopped and its folder removed. */
-export async function scrubSparkJobs(platform: CopiesPlatform, tenant: string, person: Erased): Promise<Progress> {
+export async function scrubSparkJobs(
+  platform: CopiesPlatform,
+  tenant: string,
+  person: ErasedPeople,
+): Promise<ScrubProgress> {
   const { db, processed, now } = platform;
   const cancelled = await db.query(
     `update tributary.rebuilds set (status, finished_at, error) = ('cancelled', $3, $4) from tributary.spark_jobs
@@ -68,6 +76,6 @@ export async function scrubSparkJobs(platform: CopiesPlatform, tenant: string, p
   return { count: cancelled.length + strays.length, isWaiting };
 }
 
-function wake({ bus }: CopiesPlatform, tenant: string, { correlation_id }: Erased): Promise<void> {
+function wake({ bus }: CopiesPlatform, tenant: string, { correlation_id }: ErasedPeople): Promise<void> {
   return bus.publish([{ type: 'rebuild.continued', detail: { tenant, correlation_id } }]);
 }

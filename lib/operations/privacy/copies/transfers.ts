@@ -1,6 +1,6 @@
 import { snapshotKey } from '../../../analytics/exports/store.ts';
 import { uploadKey } from '../../../intake/imports/store.ts';
-import type { CopiesPlatform, Erased, Progress } from './places.ts';
+import type { CopiesPlatform, ErasedPeople, ScrubProgress } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 // Exports and uploads last a day and can be made again. No search of a workbook, or of a view without identifiers,
@@ -18,8 +18,8 @@ const UPLOAD_REMOVED = {
 export async function scrubExports(
   platform: CopiesPlatform,
   tenant: string,
-  { cleaned_at }: Erased,
-): Promise<Progress> {
+  { cleaned_at }: ErasedPeople,
+): Promise<ScrubProgress> {
   const { db, spool, now } = platform;
   const stored = await Array.fromAsync(spool.list(`exports/${tenant}/`));
   // A person's export keeps their identifiers until it ends, which is never if its event was lost or its Lambda died.
@@ -49,8 +49,8 @@ export async function scrubExports(
 export async function scrubUploads(
   platform: CopiesPlatform,
   tenant: string,
-  { cleaned_at }: Erased,
-): Promise<Progress> {
+  { cleaned_at }: ErasedPeople,
+): Promise<ScrubProgress> {
   const { db, spool, now } = platform;
   const stored = await Array.fromAsync(spool.list(`uploads/${tenant}/`));
   // A preview's report has some of the file's rows.

@@ -12,12 +12,12 @@ const ALWAYS_KEPT = KEPT_IN_OUTLINE.filter((kind) => FACT_KINDS[kind].erasure !=
 const TIE = 'reference:order';
 
 /** The subjects in a record that belong to an erased person, each with the kinds of fact that it keeps. */
-export type Kept = Record<string, FactKind[]>;
+export type KeptKinds = Record<string, FactKind[]>;
 
 /**
  * An identifier of a subject. An identifier that came under a public key may be on the erasure list by its `alias` too.
  */
-interface Named {
+interface SubjectIdentifier {
   subject: string;
   name: string;
   alias?: string;
@@ -34,7 +34,7 @@ export function namesIn(record: CleanRecord): string[] {
 }
 
 /** Decides which kinds of fact each of `theirs`, the erased person's subjects in the record, keeps. */
-export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kept {
+export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): KeptKinds {
   const isVoid = (name: string | undefined): boolean => marks.get(name ?? '') === 'void';
   function kinds(subject: string): FactKind[] {
     const order = record.orders?.find((one) => one.subject === subject);
@@ -53,19 +53,19 @@ export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): Kep
  */
 export function theirSubjects(record: CleanRecord, marks: Marks, isNew: boolean): string[] {
   const identifiers = identifiersIn(record);
-  const markOf = ({ name, alias = name }: Named): Mark | undefined => marks.get(name) ?? marks.get(alias);
+  const markOf = ({ name, alias = name }: SubjectIdentifier): Mark | undefined => marks.get(name) ?? marks.get(alias);
   const named = [...Map.groupBy(identifiers, ({ subject }) => subject).values()]
     .filter((own) => own.some((one) => markOf(one) === 'personal') || own.every((one) => markOf(one) === 'shared'))
     .flat();
   // Rows are never linked this way, since one record can change many people's rows to the same value.
-  const isLinked = ({ subject, name }: Named): boolean =>
+  const isLinked = ({ subject, name }: SubjectIdentifier): boolean =>
     isNew && !subject.startsWith('row:') && named.some((one) => one.name === name);
   const found = new Set([...named, ...identifiers.filter(isLinked)].map(({ subject }) => subject));
   return subjectsIn(record).filter((subject) => found.has(subject) || marks.has(nameOf.subject(subject)));
 }
 
 /** Returns the facts that remain of a record, and whether any were lost. Other people's subjects are untouched. */
-export function anonymize(record: CleanRecord, kept: Kept): { facts: Facts; hasLost: boolean } {
+export function anonymize(record: CleanRecord, kept: KeptKinds): { facts: Facts; hasLost: boolean } {
   const facts: Record<string, object[]> = {};
   let hasLost = false;
   for (const kind of factKinds) {
@@ -108,7 +108,7 @@ function factsOf(record: CleanRecord, kind: FactKind): { subject: string }[] {
   return record[kind] ?? [];
 }
 
-function identifiersIn({ identifiers }: CleanRecord): Named[] {
+function identifiersIn({ identifiers }: CleanRecord): SubjectIdentifier[] {
   return (identifiers ?? []).flatMap(({ subject, type, value, is_public }) => {
     if (!type || !value || type === 'reference' || type === TIE) return [];
     const alias = is_public ? nameOf.publicIdentifier(type, value) : undefined;

@@ -5,35 +5,35 @@ import type { Bucket } from '../../../platform/aws/bucket.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
 import { valueFinder } from '../find-values.ts';
 import { namesIn } from './anonymize.ts';
-import { nameOf, type Target } from './marks.ts';
+import { nameOf, type RedactionTarget } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
 import { marksOf, soughtOf, targetOf } from './plan.ts';
-import { type Context, type Redacted, redactLines, searchedText } from './redact.ts';
+import { type RedactedLine, type RedactionContext, redactLines, searchedText } from './redact.ts';
 import { isMasked, maskText } from './words.ts';
 
 /** An erasure whose people have been found. */
-export interface Member {
+export interface PlannedErasure {
   erasure: Erasure;
   plan: Plan;
 }
 
 /** A line after redaction, with what each erasure did to it. */
-export interface Change extends Redacted {
-  steps: (Pick<Redacted, 'kept' | 'masked'> & { erasure: Erasure })[];
+export interface LineChange extends RedactedLine {
+  steps: (Pick<RedactedLine, 'kept' | 'masked'> & { erasure: Erasure })[];
 }
 
 /** Erasures that share one pass over the files. A line costs the same however many there are. */
-export interface Batch {
+export interface ErasureBatch {
   erasures: Erasure[];
   isNamedIn(text: string): boolean;
-  redact(lines: CleanedLine[], context: Context): Promise<(Change | undefined)[]>;
+  redact(lines: CleanedLine[], context: RedactionContext): Promise<(LineChange | undefined)[]>;
 }
 
-export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<Member[]> {
+export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<PlannedErasure[]> {
   return Array.fromAsync(erasures, async (erasure) => ({ erasure, plan: await readPlan(journal, erasure) }));
 }
 
-export function batchOf(members: Member[]): Batch {
+export function batchOf(members: PlannedErasure[]): ErasureBatch {
   const find = valueFinder(members.flatMap(({ plan }) => soughtIn(plan)));
   const targets = members.map(({ erasure, plan }) => targetOf(erasure, plan));
   const ofSources = members.flatMap(({ erasure }, at) => (erasure.source ? at : []));
@@ -51,12 +51,12 @@ export function batchOf(members: Member[]): Batch {
     return [...new Set([...ofSources, ...places])].sort((a, b) => a - b);
   }
 
-  async function redact(line: CleanedLine, context: Context): Promise<Change | undefined> {
-    let change: Change | undefined;
+  async function redact(line: CleanedLine, context: RedactionContext): Promise<LineChange | undefined> {
+    let change: LineChange | undefined;
     for (const at of concerned(line)) {
-      const [redacted] = await redactLines(targets[at] as Target, [change ?? line], context);
+      const [redacted] = await redactLines(targets[at] as RedactionTarget, [change ?? line], context);
       if (!redacted) continue;
-      const step = { erasure: (members[at] as Member).erasure, kept: redacted.kept, masked: redacted.masked };
+      const step = { erasure: (members[at] as PlannedErasure).erasure, kept: redacted.kept, masked: redacted.masked };
       change = { ...redacted, kept: redacted.kept ?? change?.kept, steps: [...(change?.steps ?? []), step] };
     }
     return change;
@@ -82,7 +82,7 @@ function soughtIn({ identifiers, subjects }: Plan): Identifier[] {
  * A batch of everyone on the erasure list, for files in which `clean` has met an erased person. No receipt counts its
  * changes.
  */
-export function batchOfList(list: Target): Batch {
+export function batchOfList(list: RedactionTarget): ErasureBatch {
   return {
     erasures: [],
     isNamedIn: () => true,
@@ -92,7 +92,7 @@ export function batchOfList(list: Target): Batch {
 }
 
 /** Masks the members' people in text that is not a record, such as a note or an error. */
-export function maskOfNotes(members: Member[]): Mask {
+export function maskOfNotes(members: PlannedErasure[]): Mask {
   const identifiers = members.flatMap(({ plan }) => plan.identifiers);
   const find = valueFinder(identifiers);
   const marks = marksOf({ identifiers });

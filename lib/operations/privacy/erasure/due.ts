@@ -6,7 +6,7 @@ import { subjectOf } from '../../../records/facts/kinds.ts';
 import { CUSTOMER_ID } from '../../../sources/shopify/shapes.ts';
 import { requestErasure } from './request.ts';
 
-interface Asked {
+interface ShopifyRequest {
   id: string;
   subject: string;
   source: string;
@@ -39,7 +39,7 @@ export async function noteShopifyRequests(db: Queryable, tenant: string): Promis
      where tenant = $1 and reason = 'shop/redact' and decided_at is null and phase in ('sealing', 'loading', 'listing')`,
     [tenant],
   );
-  const requests = await db.query<Asked & { received_at: Instant }>(
+  const requests = await db.query<ShopifyRequest & { received_at: Instant }>(
     `select distinct on (subject) asked.*, received_at
      from (${unnoted(tenant)}) as asked join ${views}.facts using (subject) join ${views}.records using (record_id)`,
     [tenant],

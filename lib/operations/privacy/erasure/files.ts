@@ -13,10 +13,10 @@ import { CLEAN_COLUMNS, type CleanRecord, cleanKey, cleanKeyPrefix, cleanRows } 
 import type { Group } from '../../../records/raw/envelope.ts';
 import { isUnreadable, parseRawKey } from '../../../records/raw/raw-file.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
-import type { Batch } from './batch.ts';
+import type { ErasureBatch } from './batch.ts';
 import { envelopeIn } from './line-text.ts';
-import { type Changes, findChanges, isNamedInFile, rewriteRaw } from './raw-lines.ts';
-import { type Context, lineOf, suppressed } from './redact.ts';
+import { findChanges, isNamedInFile, type LineChanges, rewriteRaw } from './raw-lines.ts';
+import { lineOf, type RedactionContext, suppressed } from './redact.ts';
 
 type RewritePlatform = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | 'deadLetters' | 'journal'>;
 
@@ -25,14 +25,14 @@ type RewritePlatform = Pick<Platform, 'project' | 'db' | 'raw' | 'processed' | '
  * `$2` the erasures.
  */
 const NOTES = 'key = $1 and (erasure = any($2) or erasure is null and cardinality($2::int[]) = 0)';
-const notesOf = ({ erasures }: Batch, key: string): unknown[] => [key, erasures.map(({ number }) => number)];
+const notesOf = ({ erasures }: ErasureBatch, key: string): unknown[] => [key, erasures.map(({ number }) => number)];
 
 /**
  * Redacts a loaded raw file and all that was made from it, and notes the changed lines for `redactTables`. The clean
  * file decides whose each record is, as it did for the tables, whatever the configuration is today, and so it is
  * rewritten last. Returns false if the file must wait for a replay to end.
  */
-export async function redactLoadedFile(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
+export async function redactLoadedFile(platform: RewritePlatform, batch: ErasureBatch, key: string): Promise<boolean> {
   const { db, processed } = platform;
   const context = await contextOf(platform, key, false);
   return withFile(platform, batch, key, async (file, duck) => {
@@ -69,7 +69,7 @@ export async function redactLoadedFile(platform: RewritePlatform, batch: Batch, 
  * Redacts a raw file that has brought nothing of the erased people to the tables, because `clean` screened it or it was
  * parked before it loaded.
  */
-export async function redactRawFile(platform: RewritePlatform, batch: Batch, key: string): Promise<void> {
+export async function redactRawFile(platform: RewritePlatform, batch: ErasureBatch, key: string): Promise<void> {
   const context = await contextOf(platform, key, true);
   await withFile(platform, batch, key, async (file, duck) => {
     const changes = await findChanges(platform, batch, file, context, async (texts, first) =>
@@ -92,7 +92,7 @@ export async function redactRawFile(platform: RewritePlatform, batch: Batch, key
  * Whether a file needs redacting. A file that no index points to is searched as text, and its note is deleted unless
  * the text names an erased person.
  */
-export async function isSuspected(platform: RewritePlatform, batch: Batch, key: string): Promise<boolean> {
+export async function isSuspected(platform: RewritePlatform, batch: ErasureBatch, key: string): Promise<boolean> {
   const { db } = platform;
   const notes = notesOf(batch, key);
   if ((await db.query(`select from tributary.erasure_files where ${NOTES} and is_suspected`, notes)).length > 0)
@@ -106,7 +106,7 @@ export async function isSuspected(platform: RewritePlatform, batch: Batch, key: 
 }
 
 /** Skips a damaged file, which must not keep every erasure from ending. The receipts say that it was not searched. */
-async function passOver({ db }: RewritePlatform, batch: Batch, key: string, error: unknown): Promise<false> {
+async function passOver({ db }: RewritePlatform, batch: ErasureBatch, key: string, error: unknown): Promise<false> {
   if (!isUnreadable(error)) throw error;
   log.error('A raw file is damaged, and could not be searched for erased people', error, { key });
   for (const erasure of batch.erasures) await addToReceipt(db, erasure, { files_unreadable: 1 });
@@ -114,7 +114,7 @@ async function passOver({ db }: RewritePlatform, batch: Batch, key: string, erro
   return false;
 }
 
-async function contextOf(platform: RewritePlatform, key: string, isNew: boolean): Promise<Context> {
+async function contextOf(platform: RewritePlatform, key: string, isNew: boolean): Promise<RedactionContext> {
   const group = parseRawKey(key) as Group;
   return { group, settings: await tenantWithLocales(platform, group.tenant), isNew };
 }
@@ -125,7 +125,7 @@ async function contextOf(platform: RewritePlatform, key: string, isNew: boolean)
  */
 function withFile(
   { db }: RewritePlatform,
-  batch: Batch,
+  batch: ErasureBatch,
   key: string,
   work: (file: LedgerFile & { state: string }, duck: Workspace) => Promise<boolean>,
 ): Promise<boolean> {
@@ -145,7 +145,12 @@ function withFile(
  * Treats a record that failed a merge as suppressed. The clean file has its facts, but as a dead letter it never
  * counted.
  */
-async function suppressSetAside(db: Queryable, file: LedgerFile, changes: Changes, context: Context): Promise<void> {
+async function suppressSetAside(
+  db: Queryable,
+  file: LedgerFile,
+  changes: LineChanges,
+  context: RedactionContext,
+): Promise<void> {
   const letters = await db.query<{ line: number }>(
     `select line from ${viewsOf(context.group.tenant)}.dead_letters where file_id = $1`,
     [file.id],
@@ -163,7 +168,7 @@ async function removeCleanFiles({ processed }: RewritePlatform, key: string, exc
   await processed.remove(keys.filter((one) => one !== except));
 }
 
-async function noteLines(db: Queryable, file: LedgerFile, changes: Changes): Promise<void> {
+async function noteLines(db: Queryable, file: LedgerFile, changes: LineChanges): Promise<void> {
   const lines = [...changes].flatMap(([line, { record, steps }]) =>
     steps.map(({ erasure, kept, masked }) => ({
       erasure: erasure.number,

@@ -2,14 +2,14 @@ import { spellingsOf } from '../../../core/values/email.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
-import type { Member } from './batch.ts';
+import type { PlannedErasure } from './batch.ts';
 
 /**
  * Notes the raw files to search. Any record may mention a person, so all files are noted, and those that an index
  * points to are marked as suspected. A single statement sees a single moment, so no file is missed while it is being
  * loaded.
  */
-export async function findFiles(db: Queryable, { erasure, plan }: Member): Promise<void> {
+export async function findFiles(db: Queryable, { erasure, plan }: PlannedErasure): Promise<void> {
   const { number, tenant, source } = erasure;
   if (!source && plan.subjects.length + plan.identifiers.length === 0) return;
   const views = viewsOf(tenant);

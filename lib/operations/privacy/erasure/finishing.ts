@@ -5,7 +5,7 @@ import { addToReceipt, type Erasure, moveOn, reread } from '../../../pipeline/er
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import { scrubCopies } from '../copies/index.ts';
-import { batchOf, batchOfList, type Member, maskOfNotes, readMembers } from './batch.ts';
+import { batchOf, batchOfList, maskOfNotes, type PlannedErasure, readMembers } from './batch.ts';
 import { redactRawFile } from './files.ts';
 import { envelopeIn } from './line-text.ts';
 import { journalErasure, openList } from './list.ts';
@@ -76,11 +76,11 @@ export async function reachCopies(
  * An erasure that waits only for destinations has finished with its other copies, so they are not searched at every
  * retry.
  */
-function isOnlyAtDestinations({ erasure: { waiting_for } }: Member): boolean {
+function isOnlyAtDestinations({ erasure: { waiting_for } }: PlannedErasure): boolean {
   return waiting_for.length > 0 && waiting_for.every((wait) => wait.startsWith('destination:'));
 }
 
-async function scrubCopiesOf(platform: ErasePlatform, tenant: string, members: Member[]): Promise<string[]> {
+async function scrubCopiesOf(platform: ErasePlatform, tenant: string, members: PlannedErasure[]): Promise<string[]> {
   const [batch, settings] = [batchOf(members), await tenantWithLocales(platform, tenant)];
   const first = batch.erasures[0] as Erasure;
   const inQueues = new Set<Erasure>();

@@ -8,7 +8,7 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { canonicalIdentifier } from '../../../records/identifiers/spelling.ts';
-import { type Member, maskOfNotes } from './batch.ts';
+import { maskOfNotes, type PlannedErasure } from './batch.ts';
 import { maskColumn, namingTexts } from './notes.ts';
 
 type JournalPlatform = Pick<Platform, 'db' | 'journal'>;
@@ -19,7 +19,7 @@ const ENTRIES_AT_ONCE = 20;
 export async function scrubIdentity(
   platform: JournalPlatform,
   tenant: string,
-  members: Member[],
+  members: PlannedErasure[],
   deadline: Deadline,
 ): Promise<boolean> {
   const [plans, mask] = [members.map(({ plan }) => plan), maskOfNotes(members)];
@@ -87,7 +87,7 @@ export async function scrubIdentity(
 export async function scrubLookups(
   platform: JournalPlatform,
   tenant: string,
-  members: Member[],
+  members: PlannedErasure[],
   deadline: Deadline,
 ): Promise<boolean> {
   const { db } = platform;
@@ -124,7 +124,7 @@ export async function scrubLookups(
 /** Reads on from the position of the erasure that is furthest behind, and rewrites only the entries that change. */
 async function scrub<Entry>(
   { db }: JournalPlatform,
-  members: Member[],
+  members: PlannedErasure[],
   journal: Journal<Entry>,
   { first, deadline }: { first: number; deadline: Deadline },
   without: (entry: Entry) => Promise<Entry>,

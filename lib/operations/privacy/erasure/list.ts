@@ -6,15 +6,15 @@ import { type Bucket, readObject } from '../../../platform/aws/bucket.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { type SavedJournal, whenCaughtUp } from '../../../platform/journal/saved.ts';
 import type { Platform } from '../../../platform/platform.ts';
-import type { Mark, Marks, Target } from './marks.ts';
+import type { Mark, Marks, RedactionTarget } from './marks.ts';
 
-type Listing = Pick<Platform, 'db' | 'journal'>;
+type ErasureListPlatform = Pick<Platform, 'db' | 'journal'>;
 
 /**
  * An entry of the erasures' journal. One is written when an erasure's people have been found, when it ends, and when an
  * admin decides on it.
  */
-interface Entry {
+interface ErasureEntry {
   erasure: Pick<
     Erasure,
     | 'id'
@@ -32,7 +32,7 @@ interface Entry {
   marks: Record<string, Mark>;
 }
 
-const ERASURES: SavedJournal<Entry> = {
+const ERASURES: SavedJournal<ErasureEntry> = {
   journal: 'erasures',
   async apply(transaction, tenant, { erasure, marks }) {
     const columns = Object.keys(erasure).join(', ');
@@ -53,14 +53,14 @@ const ERASURES: SavedJournal<Entry> = {
 /**
  * Brings the database up to date with the journal, as after a loss. An unfinished erasure resumes by finding its files.
  */
-export function replayErasures(platform: Listing, tenant: string): Promise<void> {
+export function replayErasures(platform: ErasureListPlatform, tenant: string): Promise<void> {
   return whenCaughtUp({ ...platform, tenant }, ERASURES, async () => {});
 }
 
 /** Journals the erasure's state, and adds the marks to the erasure list. */
-export async function journalErasure(platform: Listing, erasure: Erasure, added?: Marks): Promise<void> {
+export async function journalErasure(platform: ErasureListPlatform, erasure: Erasure, added?: Marks): Promise<void> {
   const { tenant } = erasure;
-  const marks: Entry['marks'] = {};
+  const marks: ErasureEntry['marks'] = {};
   if (added?.size) {
     // A key is made only for an empty list: a new key would match no old hash, and silently let everyone back in.
     if (await isEmpty(platform.db, tenant))
@@ -73,7 +73,7 @@ export async function journalErasure(platform: Listing, erasure: Erasure, added?
 
 /** Starts or declines an erasure that awaits approval. Of two admins who decide at once, the second is refused. */
 export function decideErasure(
-  platform: Listing & Pick<Platform, 'now'>,
+  platform: ErasureListPlatform & Pick<Platform, 'now'>,
   tenant: string,
   id: string,
   decision: 'approve' | 'decline',
@@ -93,7 +93,7 @@ export function decideErasure(
   });
 }
 
-function entryOf(erasure: Erasure, marks: Entry['marks']): Entry {
+function entryOf(erasure: Erasure, marks: ErasureEntry['marks']): ErasureEntry {
   const { id, reason, status, phase, source, suppresses, requested_at, decided_at, finished_at, receipt } = erasure;
   return {
     erasure: { id, reason, status, phase, source, suppresses, requested_at, decided_at, finished_at, receipt },
@@ -102,7 +102,10 @@ function entryOf(erasure: Erasure, marks: Entry['marks']): Entry {
 }
 
 /** Opens the erasure list, of everyone who must not come back. Returns undefined while the list is empty. */
-export async function openList({ db, journal }: Listing, tenant: string): Promise<Target | undefined> {
+export async function openList(
+  { db, journal }: ErasureListPlatform,
+  tenant: string,
+): Promise<RedactionTarget | undefined> {
   if (await isEmpty(db, tenant)) return undefined;
   const hashOf = await hasher(journal, tenant);
   return {

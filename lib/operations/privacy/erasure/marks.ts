@@ -33,7 +33,7 @@ function spelled(type: string, value: string): string {
 }
 
 /** The people to redact: those of one erasure, or everyone on the erasure list. */
-export interface Target {
+export interface RedactionTarget {
   /** Looks up the marks of these names. The answer may hold other names too. */
   marksOf(names: string[]): Promise<Marks>;
   /**

@@ -7,7 +7,7 @@ import { type Identifier, namesNobody } from '../../../records/identifiers/types
 import { holderOf, ownerOf } from '../person/person.ts';
 
 /** The people whom an erasure request names. */
-export interface Named {
+export interface NamedPeople {
   /** The identifiers in the request, but for those that name nobody. */
   asked: Identifier[];
   profile_ids: string[];
@@ -30,7 +30,7 @@ export async function findNamed(
   settings: Tenant,
   sharedTypes: string[],
   journal: Journal<IdentityEntry>,
-): Promise<Named> {
+): Promise<NamedPeople> {
   const named = await findHolders(transaction, erasure, settings, sharedTypes);
   const [confirmed, [id]] = [erasure.wanted?.confirmed_ids, named.profile_ids];
   if (!confirmed || !id) return named;
@@ -68,7 +68,7 @@ async function findHolders(
   { tenant, reason, wanted }: Erasure,
   settings: Tenant,
   sharedTypes: string[],
-): Promise<Named> {
+): Promise<NamedPeople> {
   if (wanted?.is_value_only) return { asked: [], profile_ids: [], doubts: 0 };
   const asked = (wanted?.identifiers ?? []).filter((one) => !namesNobody(one, settings));
   let doubts = 0;

@@ -2,14 +2,17 @@ import { type SuppressionPlatform, suppress } from '../../../activation/suppress
 import { IS_OF_LETTER, isOptOutOfSql } from '../../../pipeline/dead-letters/opt-outs.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import type { Member } from './batch.ts';
+import type { PlannedErasure } from './batch.ts';
 
 /**
  * Erasing a record erases any opt-out in it. Where that would bring an older opt-in back into force, or let an old list
  * subscribe a person who was only inactive, the address is suppressed first. An address that is itself erased for good
  * is not suppressed.
  */
-export async function suppressLostOptOuts(platform: SuppressionPlatform, { erasure, plan }: Member): Promise<void> {
+export async function suppressLostOptOuts(
+  platform: SuppressionPlatform,
+  { erasure, plan }: PlannedErasure,
+): Promise<void> {
   const { tenant, number, reason, suppresses } = erasure;
   const choices = `${viewsOf(tenant)}.consent_choices`;
   const lost = await platform.db.query<{ address: string }>(

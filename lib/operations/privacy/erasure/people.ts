@@ -8,8 +8,8 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
 import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 import { gatherPerson } from '../person/person.ts';
-import { findUnattributed, namingOnly, type Unattributed } from '../person/unattributed.ts';
-import { findNamed, type Named, trustedOf } from './named.ts';
+import { findUnattributed, namingOnly, type UnattributedRecord } from '../person/unattributed.ts';
+import { findNamed, type NamedPeople, trustedOf } from './named.ts';
 
 interface Planned {
   erasure: Erasure;
@@ -18,13 +18,13 @@ interface Planned {
 }
 
 /** What the erasures that are planned together have in common. */
-interface Together {
+interface PlanningContext {
   settings: Tenant;
   sharedTypes: string[];
   now: Instant;
   /** The profiles that all these erasures remove. What two of them share is kept for neither. */
   leaving: string[];
-  unattributed: Unattributed[];
+  unattributed: UnattributedRecord[];
 }
 
 /** SQL for "this profile is another person, and not only a device or a phone". `$1` is the shared identifier types. */
@@ -37,7 +37,7 @@ export async function* findPeople(
   session: Session,
   tenant: string,
   erasures: Erasure[],
-  { settings, now, journal }: Pick<Together, 'settings' | 'now'> & { journal: Journal<IdentityEntry> },
+  { settings, now, journal }: Pick<PlanningContext, 'settings' | 'now'> & { journal: Journal<IdentityEntry> },
 ): AsyncGenerator<Planned> {
   const sharedTypes = identifierTypes(settings.identity).flatMap(({ type, is_shared }) => (is_shared ? type : []));
   const reading = <T>(work: () => Promise<T>): Promise<T> =>
@@ -60,10 +60,15 @@ export async function* findPeople(
   });
   const together = { settings, sharedTypes, now, leaving, unattributed };
   for (const [at, erasure] of erasures.entries())
-    yield await reading(() => planOf(session, erasure, named[at] as Named, together));
+    yield await reading(() => planOf(session, erasure, named[at] as NamedPeople, together));
 }
 
-async function planOf(transaction: Queryable, erasure: Erasure, named: Named, together: Together): Promise<Planned> {
+async function planOf(
+  transaction: Queryable,
+  erasure: Erasure,
+  named: NamedPeople,
+  together: PlanningContext,
+): Promise<Planned> {
   const { wanted, source, suppresses, requested_at } = erasure;
   const { settings, sharedTypes, now, leaving, unattributed } = together;
   const column = async (query: string, values?: unknown[]): Promise<string[]> =>

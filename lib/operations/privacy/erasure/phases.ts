@@ -16,7 +16,7 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import type { CopiesPlatform } from '../copies/index.ts';
-import { batchOf, type Member, readMembers } from './batch.ts';
+import { batchOf, type PlannedErasure, readMembers } from './batch.ts';
 import { isSuspected, redactLoadedFile } from './files.ts';
 import { findFiles } from './find-files.ts';
 import { finish, reachCopies } from './finishing.ts';
@@ -158,7 +158,7 @@ async function redact(
   return ({ number }) => (replayed.has(number) ? ['replay'] : []);
 }
 
-async function redactStored(platform: ErasePlatform, { erasure, plan }: Member): Promise<void> {
+async function redactStored(platform: ErasePlatform, { erasure, plan }: PlannedErasure): Promise<void> {
   const { db, journal } = platform;
   const { tenant, number } = erasure;
   const settings = await tenantWithLocales(platform, tenant);

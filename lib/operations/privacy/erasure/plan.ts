@@ -2,7 +2,7 @@ import type { Plan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
-import { type Mark, nameOf, type Target } from './marks.ts';
+import { type Mark, nameOf, type RedactionTarget } from './marks.ts';
 
 /**
  * The marks to add to the erasure list. An identifier that came under a public key is listed for such calls only:
@@ -29,7 +29,7 @@ export function marksOf(plan: Pick<Plan, 'identifiers'> & Partial<Plan>): Map<st
   return marks;
 }
 
-export function targetOf({ source }: Erasure, plan: Plan): Target {
+export function targetOf({ source }: Erasure, plan: Plan): RedactionTarget {
   const marks = marksOf(plan);
   // Of what came under a public key, only emails and phones are sought. Otherwise anyone could take a product's code as
   // their id, and have it wiped from every order.

@@ -9,22 +9,22 @@ import type { LedgerFile } from '../../../pipeline/ledger/files.ts';
 import type { Workspace } from '../../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { rawMetadata, readLines } from '../../../records/raw/raw-file.ts';
-import type { Batch, Change } from './batch.ts';
+import type { ErasureBatch, LineChange } from './batch.ts';
 import { sentText } from './line-text.ts';
-import type { Context } from './redact.ts';
+import type { RedactionContext } from './redact.ts';
 
-type Reading = Pick<Platform, 'raw' | 'journal'>;
+type RawLinesPlatform = Pick<Platform, 'raw' | 'journal'>;
 
 /** The changes to a file's lines, by line number. */
-export type Changes = Map<number, Change>;
+export type LineChanges = Map<number, LineChange>;
 
 /**
  * Whether any line or correction of a file names an erased person. This needs no lock and no clean file, and rules out
  * most files.
  */
 export async function isNamedInFile(
-  { raw, journal }: Reading,
-  batch: Pick<Batch, 'isNamedIn'>,
+  { raw, journal }: RawLinesPlatform,
+  batch: Pick<ErasureBatch, 'isNamedIn'>,
   key: string,
 ): Promise<boolean> {
   // If the bucket's lifecycle rule has deleted the raw file, only what was made from it can tell, so assume that it
@@ -37,13 +37,13 @@ export async function isNamedInFile(
 
 /** Works out which lines of a file the batch changes. `linesOf` gives what `clean` made of each line's text. */
 export async function findChanges(
-  { raw, journal }: Reading,
-  batch: Batch,
+  { raw, journal }: RawLinesPlatform,
+  batch: ErasureBatch,
   { key, records, loaded_at }: LedgerFile,
-  context: Context,
+  context: RedactionContext,
   linesOf: (texts: string[], firstLine: number) => Promise<CleanedLine[]>,
-): Promise<Changes> {
-  const changes: Changes = new Map();
+): Promise<LineChanges> {
+  const changes: LineChanges = new Map();
   const chunks = (await raw.head(key)) ? readLines(raw, key) : [Array<string>(records).fill('')];
   const corrections = await readCorrections(journal, key);
   let count = 0;
@@ -79,10 +79,10 @@ export async function findChanges(
  * single put replaces the old.
  */
 export async function rewriteRaw(
-  { raw, journal, deadLetters }: Reading & Pick<Platform, 'deadLetters'>,
+  { raw, journal, deadLetters }: RawLinesPlatform & Pick<Platform, 'deadLetters'>,
   duck: Workspace,
   file: LedgerFile,
-  changes: Changes,
+  changes: LineChanges,
 ): Promise<void> {
   async function* rewritten(): AsyncGenerator<string> {
     let line = 0;

@@ -4,23 +4,23 @@ import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import { type Envelope, formatEnvelope, type Group } from '../../../records/raw/envelope.ts';
 import { cleanRecord } from '../../../sources/clean-record.ts';
-import { anonymize, type Kept, keptOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
+import { anonymize, type KeptKinds, keptOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
 import { envelopeIn, maskEnvelope, sentText } from './line-text.ts';
-import type { Marks, Target } from './marks.ts';
+import type { Marks, RedactionTarget } from './marks.ts';
 import { type Mask, maskFacts } from './mask-facts.ts';
 import { judgeUnloaded, maskOfLoaded, namesInLoaded, namesInUnloaded } from './verdicts.ts';
 
-export interface Redacted {
+export interface RedactedLine {
   /** The replacement for the raw line, and for its row in the clean file. */
   text: string;
   record: CleanRecord;
   /** Undefined if the line may be somebody else's, and was only masked. */
-  kept?: Kept;
+  kept?: KeptKinds;
   /** The subjects whose remaining facts were masked. */
   masked?: string[];
 }
 
-export interface Context {
+export interface RedactionContext {
   group: Group;
   settings: Tenant;
   /** True if the tables have yet to count the lines. A line that has been counted as loaded stays loaded. */
@@ -31,10 +31,10 @@ const SUPPRESSED = { outcome: 'suppressed', reason: 'erased' } as const;
 
 /** Gives each line's redacted form, or undefined for a line that holds nothing of the target's people. */
 export async function redactLines(
-  target: Target,
+  target: RedactionTarget,
   lines: CleanedLine[],
-  context: Context,
-): Promise<(Redacted | undefined)[]> {
+  context: RedactionContext,
+): Promise<(RedactedLine | undefined)[]> {
   const opened = lines.map(({ text, record, envelope = envelopeIn(text) }) => {
     const sent = searchedText({ text, record, envelope });
     const isLoaded = record.outcome === 'loaded';
@@ -75,7 +75,12 @@ export function lineOf(text: string, line: number, settings: Tenant): CleanedLin
 
 type Opened = CleanedLine & { sent: string; isNamed: boolean };
 
-function redactLoaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+function redactLoaded(
+  line: Opened,
+  marks: Marks,
+  target: RedactionTarget,
+  context: RedactionContext,
+): RedactedLine | undefined {
   const { record, envelope, isNamed } = line;
   const isOfSource = isOf(target, record, context);
   const theirs = isOfSource ? subjectsIn(record) : theirSubjects(record, marks, context.isNew);
@@ -107,7 +112,12 @@ function redactLoaded(line: Opened, marks: Marks, target: Target, context: Conte
   };
 }
 
-function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Context): Redacted | undefined {
+function redactUnloaded(
+  line: Opened,
+  marks: Marks,
+  target: RedactionTarget,
+  context: RedactionContext,
+): RedactedLine | undefined {
   const { text, record, envelope, sent, isNamed } = line;
   if (isStub(envelope) && record.outcome !== 'quarantined') return undefined;
   const isTheirsAnyway = isOf(target, record, context) || envelope?.erased !== undefined;
@@ -132,14 +142,14 @@ function redactUnloaded(line: Opened, marks: Marks, target: Target, context: Con
 /** The stub of a record that brought nothing to the tables. */
 export function suppressed(
   line: CleanedLine,
-  context: Context,
+  context: RedactionContext,
   mask?: Mask,
   erased: Envelope['erased'] = SUPPRESSED,
-): Redacted {
+): RedactedLine {
   return { ...rewritten({ ...stubOf(line, context, mask), erased }, line, context), kept: {} };
 }
 
-function isOf({ source }: Target, record: CleanRecord, { group }: Context): boolean {
+function isOf({ source }: RedactionTarget, record: CleanRecord, { group }: RedactionContext): boolean {
   return source !== undefined && [group.source, record.source].includes(source);
 }
 
@@ -150,15 +160,15 @@ function isStub(envelope: Envelope | undefined): boolean {
 function rewritten(
   envelope: Envelope,
   { record }: CleanedLine,
-  { settings }: Context,
-): Pick<Redacted, 'text' | 'record'> {
+  { settings }: RedactionContext,
+): Pick<RedactedLine, 'text' | 'record'> {
   const text = formatEnvelope(envelope);
   return { text, record: cleanRecord(text, record.line, settings).record };
 }
 
 function stubOf(
   { text, record, envelope = envelopeIn(text) }: CleanedLine,
-  { group }: Context,
+  { group }: RedactionContext,
   mask: Mask = String,
 ): Envelope {
   // There is no envelope once the bucket has deleted the file, and the tables still know the record by its id.

@@ -8,7 +8,7 @@ import { maskFact } from './mask-facts.ts';
 import { marksOf, targetOf } from './plan.ts';
 import { maskOfLoaded } from './verdicts.ts';
 
-interface Stored {
+interface FactRow {
   place: string;
   record_id: string;
   source: string;
@@ -37,13 +37,13 @@ export async function redactFacts(
     update facts set items = (
       select jsonb_agg(item || '{"cells": "", "changed": null}') from jsonb_array_elements(items::jsonb) as item)
     where kind = 'row_changes' and (subject, record_id) in (select subject, record_id from changed)`);
-  const references = await generation.query<Stored>(
+  const references = await generation.query<FactRow>(
     `select ${COLUMNS} from facts join changed using (subject, record_id) where kind = 'identifiers'`,
   );
   await rewrite(generation, references, () => tieOf);
 
   // A record is masked by the rules of the source that it came through, and with all of its facts in view.
-  const stored = await generation.query<Stored>(
+  const stored = await generation.query<FactRow>(
     `select ${COLUMNS}, files.source from facts join masked using (subject, record_id)
      join records using (record_id) join files on files.id = file_id`,
   );
@@ -65,8 +65,8 @@ export async function redactFacts(
 /** Changes the items in each row, and deletes a row that has no item left. */
 async function rewrite(
   generation: Queryable,
-  rows: Stored[],
-  changeOf: (row: Stored) => (item: Item) => object | undefined,
+  rows: FactRow[],
+  changeOf: (row: FactRow) => (item: Item) => object | undefined,
 ): Promise<void> {
   const rewritten = rows.map((row) => {
     const change = changeOf(row);

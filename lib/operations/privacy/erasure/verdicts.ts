@@ -6,13 +6,13 @@ import type { Envelope, Group } from '../../../records/raw/envelope.ts';
 import { hasRows } from '../../../sources/registry.ts';
 import { formsOf } from '../find-values.ts';
 import { claimedIdentifiers, claimedOrder, labellerFor } from './labels.ts';
-import { type Marks, nameOf, type Target } from './marks.ts';
+import { type Marks, nameOf, type RedactionTarget } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
-import { isMasked, judgeText, maskText, namesInText, type Search } from './words.ts';
+import { isMasked, judgeText, maskText, namesInText, type WordSearch } from './words.ts';
 
 // Judges a record by the words in its text: whether it is the erased person's, and what to mask if it is not.
 
-export interface Origin {
+export interface RecordOrigin {
   group: Pick<Group, 'source'>;
   settings: Tenant;
 }
@@ -21,8 +21,8 @@ export interface Origin {
 export function namesInUnloaded(
   text: string,
   envelope: Envelope | undefined,
-  { isSought }: Target,
-  { group, settings }: Origin,
+  { isSought }: RedactionTarget,
+  { group, settings }: RecordOrigin,
 ): string[] {
   const claimed = envelope ? claimedIdentifiers(envelope, settings) : [];
   const order = envelope && claimedOrder(envelope, settings);
@@ -38,8 +38,8 @@ export function judgeUnloaded(
   text: string,
   envelope: Envelope | undefined,
   marks: Marks,
-  { isNamedIn }: Target,
-  { group, settings }: Origin,
+  { isNamedIn }: RedactionTarget,
+  { group, settings }: RecordOrigin,
 ): { isTheirs: boolean; mask: Mask } {
   const search = { labeller: labellerFor(settings, group.source) };
   const shared = identifierTypes(settings.identity).flatMap(({ type, is_shared }) => (is_shared ? type : []));
@@ -63,7 +63,7 @@ export function judgeUnloaded(
  * The names to look up for the text of a loaded record, which may be somebody else's and still mention an erased
  * person.
  */
-export function namesInLoaded(text: string, target: Target, origin: Origin): string[] {
+export function namesInLoaded(text: string, target: RedactionTarget, origin: RecordOrigin): string[] {
   return target.isNamedIn?.(text) === false
     ? []
     : namesInText(text, { ...searchOfLoaded(target, origin), isSought: target.isSought });
@@ -73,7 +73,7 @@ export function namesInLoaded(text: string, target: Target, origin: Origin): str
  * The mask for a loaded record, given the `facts` that stay. A phone or a device that those facts claim is left
  * unmasked.
  */
-export function maskOfLoaded(facts: Facts, marks: Marks, target: Target, origin: Origin): Mask {
+export function maskOfLoaded(facts: Facts, marks: Marks, target: RedactionTarget, origin: RecordOrigin): Mask {
   const phones = (facts.traits ?? []).flatMap(({ id, value }) => (id === 'phone' && value ? JSON.parse(value) : []));
   const own = new Set(
     [...(facts.identifiers ?? []), ...phones.map((value) => ({ type: 'phone', value }))].flatMap(({ type, value }) =>
@@ -88,7 +88,7 @@ export function maskOfLoaded(facts: Facts, marks: Marks, target: Target, origin:
   return (text) => maskText(text, isErased, search);
 }
 
-function searchOfLoaded({ isNamedIn }: Target, { group, settings }: Origin): Search {
+function searchOfLoaded({ isNamedIn }: RedactionTarget, { group, settings }: RecordOrigin): WordSearch {
   if (!isNamedIn) return { isEmailsOnly: true };
   // A short id in a table's column is a key, which `maps_to` and `references` rules follow.
   const source = lookUp(settings.sources, group.source);

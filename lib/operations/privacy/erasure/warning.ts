@@ -1,6 +1,6 @@
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 
-export interface Warning {
+export interface ErasureWarning {
   message: string;
   /** False when the outcome is routine: Shopify asks for every customer to be erased, whether known here or not. */
   needsAttention: boolean;
@@ -21,7 +21,7 @@ export function reachedNobody({ status, reason, receipt }: Erasure): boolean {
  * The warning for an erasure that ended without reaching all that it was asked to. It is derived from the receipt, and
  * names nobody.
  */
-export function warningOf({ status, reason, source, receipt }: Erasure): Warning | undefined {
+export function warningOf({ status, reason, source, receipt }: Erasure): ErasureWarning | undefined {
   if (status !== 'succeeded') return undefined;
   const { profiles, records, records_masked, identifiers_left_to_others, files_unreadable, queues, values_only } =
     receipt;

@@ -1,11 +1,11 @@
 import { emailsIn, idsIn, phonesIn } from '../candidates.ts';
-import { type Reading, readingsOf } from '../decode.ts';
+import { type DecodedText, readingsOf } from '../decode.ts';
 import { replaceFound } from '../find-values.ts';
 import type { Labeller } from './labels.ts';
 import { type Mark, type Marks, nameOf } from './marks.ts';
 
 /** How a text is searched. */
-export interface Search {
+export interface WordSearch {
   /** Reads a field's name. Without a labeller, only the ids that pass `isTelling` are looked for. */
   labeller?: Labeller;
   isEmailsOnly?: boolean;
@@ -16,7 +16,7 @@ export interface Search {
 /** A stretch of decoded text, with the name under which it would be marked. */
 interface Mention {
   name: string;
-  reading: Reading;
+  reading: DecodedText;
   from: number;
   to: number;
 }
@@ -32,7 +32,7 @@ const LABELLED =
 const MAX_MENTIONS = 20_000;
 
 /** Every name whose mark `judgeText` or `maskText` may look up for this text. */
-export function namesInText(text: string, search: Search = {}): string[] {
+export function namesInText(text: string, search: WordSearch = {}): string[] {
   return mentionsIn(text, search).mentions.map(({ name }) => name);
 }
 
@@ -41,7 +41,11 @@ export function namesInText(text: string, search: Search = {}): string[] {
  * names the person may be somebody else's, so it is returned with only those words masked. A phone that stands beside
  * somebody else's email may be that person's too, and stays.
  */
-export function judgeText(text: string, marks: Marks, search: Search = {}): 'theirs' | { masked: string } | undefined {
+export function judgeText(
+  text: string,
+  marks: Marks,
+  search: WordSearch = {},
+): 'theirs' | { masked: string } | undefined {
   const { mentions, emails } = mentionsIn(text, { ...search, isSought: (name) => marks.has(name) });
   const isAlone = emails.every((readings) => readings.some(({ name }) => marks.has(name)));
   if (isAlone && mentions.some(({ name }) => marks.get(name) === 'personal')) return 'theirs';
@@ -53,7 +57,7 @@ export function isMasked(mark: Mark | undefined, evenShared: boolean): boolean {
   return mark === 'personal' || mark === 'masked' || (evenShared && mark === 'shared');
 }
 
-export function maskText(text: string, isErased: (name: string) => boolean, search: Search = {}): string {
+export function maskText(text: string, isErased: (name: string) => boolean, search: WordSearch = {}): string {
   const spans = mentionsIn(text, { ...search, isSought: isErased }).mentions.flatMap(({ name, reading, from, to }) =>
     isErased(name) ? reading.spanOf(from, to) : [],
   );
@@ -64,7 +68,7 @@ export function maskText(text: string, isErased: (name: string) => boolean, sear
 /** Finds all that may be an identifier in the text. `emails` groups the possible readings of each @. */
 function mentionsIn(
   text: string,
-  { labeller, isEmailsOnly, isSought }: Search,
+  { labeller, isEmailsOnly, isSought }: WordSearch,
 ): { mentions: Mention[]; emails: Mention[][] } {
   const emails: Mention[][] = [];
   const others: Mention[] = [];

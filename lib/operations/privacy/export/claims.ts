@@ -3,7 +3,7 @@ import type { Queryable } from '../../../platform/db/database.ts';
 import { type Identifier, identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
 import type { OwnIdentifier } from './mentions.ts';
 
-export interface Claim {
+export interface OwnershipClaim {
   /** Undefined if the identifiers name nobody in particular. */
   whose: 'theirs' | 'another' | undefined;
   /** The record's identifiers that nobody is known by yet. */
@@ -19,7 +19,7 @@ export async function judgeClaim(
   settings: Tenant,
   own: OwnIdentifier[],
   given: Identifier[],
-): Promise<Claim> {
+): Promise<OwnershipClaim> {
   const rows = await tables.query<Identifier & { is_held: boolean; is_own: boolean }>(
     `select type, value, profile_id is not null as is_held, coalesce(profile_id in (select id from own_ids), false) as is_own
      from json_to_recordset($1) as given (type text, value text) left join identifiers using (type, value)

@@ -8,9 +8,9 @@ import { judgeClaim } from './claims.ts';
 import type { Mention, OwnIdentifier } from './mentions.ts';
 
 /** A line of the export that comes from the raw records. */
-export type Found = [section: 'raw_records' | 'dead_letters' | 'withheld' | 'unreached', data: object];
+export type ExportLine = [section: 'raw_records' | 'dead_letters' | 'withheld' | 'unreached', data: object];
 
-export interface Search extends Pick<Platform, 'spool' | 'raw' | 'journal'> {
+export interface PersonSearch extends Pick<Platform, 'spool' | 'raw' | 'journal'> {
   /** The export's transaction, with the tables `own_*`. */
   tables: Queryable;
   tenant: string;
@@ -26,7 +26,7 @@ export interface LineLocation {
   state?: 'spooled' | 'pending' | 'parked';
 }
 
-export type Verdict = 'theirs' | 'in_part' | 'unsure';
+export type Ownership = 'theirs' | 'in_part' | 'unsure';
 
 export const DAMAGED = 'The file is damaged, and was not searched to its end. Restore its earlier version in S3.';
 export const OUT_OF_TIME = 'Time ran out before this file, so it and those after it were not searched.';
@@ -38,10 +38,10 @@ const WITHHELD = {
 
 /** Judges whose a line is, when it names the person and the models have given it to nobody. */
 export async function verdictOnText(
-  search: Search,
+  search: PersonSearch,
   own: OwnIdentifier[],
   { claimed, isAlone }: Mention,
-): Promise<Verdict> {
+): Promise<Ownership> {
   const { whose } = await judgeClaim(search.tables, search.settings, own, claimed);
   return (whose ? whose === 'theirs' : isAlone) ? 'theirs' : 'unsure';
 }
@@ -51,13 +51,13 @@ export async function verdictOnText(
  * given.
  */
 export function foundIn(
-  { settings }: Search,
-  verdict: Verdict,
+  { settings }: PersonSearch,
+  verdict: Ownership,
   source: string,
   place: LineLocation,
   text: string,
   { letter, correction }: { letter?: object; correction?: object } = {},
-): Found {
+): ExportLine {
   const hidden = whyHidden('admin', settings, [source]);
   const reason = hidden ?? (verdict !== 'theirs' && WITHHELD[verdict]);
   if (reason) return ['withheld', { ...place, reason }];

@@ -5,7 +5,15 @@ import { isUnreadable, parseRawKey, readLines } from '../../../records/raw/raw-f
 import { subjectsIn } from '../erasure/anonymize.ts';
 import { lineOf } from '../erasure/redact.ts';
 import { judgeClaim } from './claims.ts';
-import { DAMAGED, type Found, foundIn, type LineLocation, OUT_OF_TIME, type Search, verdictOnText } from './found.ts';
+import {
+  DAMAGED,
+  type ExportLine,
+  foundIn,
+  type LineLocation,
+  OUT_OF_TIME,
+  type PersonSearch,
+  verdictOnText,
+} from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
 
 /**
@@ -25,9 +33,9 @@ interface Known {
  * parked. It also returns their identifiers, with those that only these records give.
  */
 export async function pendingRecords(
-  search: Search,
+  search: PersonSearch,
   identifiers: OwnIdentifier[],
-): Promise<{ found: Map<string, Found>; identifiers: OwnIdentifier[] }> {
+): Promise<{ found: Map<string, ExportLine>; identifiers: OwnIdentifier[] }> {
   const subjects = await search.tables.query<{ subject: string }>('table own_subjects');
   const known = { identifiers: [...identifiers], subjects: new Set(subjects.map(({ subject }) => subject)) };
   const size = (): number => known.identifiers.length + known.subjects.size;
@@ -43,9 +51,9 @@ export async function pendingRecords(
  * Searches everything that is pending. Results are keyed by record id, since a record can be in a part and in a raw
  * file at once.
  */
-async function searchOnce(search: Search, known: Known): Promise<Map<string, Found>> {
+async function searchOnce(search: PersonSearch, known: Known): Promise<Map<string, ExportLine>> {
   const { spool, raw, journal, settings, deadline } = search;
-  const found = new Map<string, Found>();
+  const found = new Map<string, ExportLine>();
   const mentionIn = mentionFinder(known.identifiers, settings);
   for await (const { key, source, state } of pendingObjects(search)) {
     const object = state === 'spooled' ? { spool_key: key } : { raw_key: key };
@@ -83,7 +91,7 @@ async function* pendingObjects({
   spool,
   raw,
   tenant,
-}: Search): AsyncGenerator<{ key: string; source: string; state: NonNullable<LineLocation['state']> }> {
+}: PersonSearch): AsyncGenerator<{ key: string; source: string; state: NonNullable<LineLocation['state']> }> {
   for (const group of await listGroups(spool, tenant))
     for (const { key } of await listParts(spool, group)) yield { key, source: group.source, state: 'spooled' };
   const files = await tables.query<{ key: string; is_parked: boolean | null }>(
@@ -102,7 +110,7 @@ async function* pendingObjects({
  * subjects is the person's.
  */
 async function verdictOnFacts(
-  search: Search,
+  search: PersonSearch,
   known: Known,
   record: CleanRecord,
 ): Promise<'theirs' | 'in_part' | undefined> {

@@ -7,7 +7,15 @@ import { FILES_AT_ONCE } from '../erasure/pass.ts';
 import { soughtOf } from '../erasure/plan.ts';
 import { isNamedInFile } from '../erasure/raw-lines.ts';
 import { valueFinder } from '../find-values.ts';
-import { DAMAGED, type Found, foundIn, OUT_OF_TIME, type Search, type Verdict, verdictOnText } from './found.ts';
+import {
+  DAMAGED,
+  type ExportLine,
+  foundIn,
+  OUT_OF_TIME,
+  type Ownership,
+  type PersonSearch,
+  verdictOnText,
+} from './found.ts';
 import { mentionFinder, type OwnIdentifier } from './mentions.ts';
 import { pendingRecords } from './pending.ts';
 
@@ -21,7 +29,7 @@ interface File {
 const EXPIRED = "The file had records of theirs, and the bucket's rule has deleted it.";
 
 /** The raw lines that are the person's or that name them, loaded or not, and the files that could not be searched. */
-export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncGenerator<Found> {
+export async function* rawRecords(search: PersonSearch, held: OwnIdentifier[]): AsyncGenerator<ExportLine> {
   const { tables, raw, journal, settings, deadline } = search;
   const { found: pending, identifiers } = await pendingRecords(search, held);
   yield* pending.values();
@@ -41,7 +49,7 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
     create index on own_lines (file_id); analyze own_lines`);
   const mentionIn = mentionFinder(identifiers, settings);
 
-  async function* foundInFile({ id, key, source }: File): AsyncGenerator<Found> {
+  async function* foundInFile({ id, key, source }: File): AsyncGenerator<ExportLine> {
     const { own, letters } = await linesOf(tables, id);
     const corrections = await readCorrections(journal, key);
     let line = 0;
@@ -54,7 +62,7 @@ export async function* rawRecords(search: Search, held: OwnIdentifier[]): AsyncG
         if (isTheirsAlone === undefined && !mention) continue;
         const record_id = envelopeIn(text)?.id ?? '';
         if (pending.has(record_id)) continue;
-        let verdict: Verdict = isTheirsAlone ? 'theirs' : 'in_part';
+        let verdict: Ownership = isTheirsAlone ? 'theirs' : 'in_part';
         if (mention)
           verdict = (await isLoaded(tables, record_id)) ? 'unsure' : await verdictOnText(search, identifiers, mention);
         yield foundIn(search, verdict, source, { raw_key: key, line }, text, { letter: letters.get(line), correction });

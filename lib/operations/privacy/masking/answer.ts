@@ -4,9 +4,9 @@ import { storableText } from '../../../core/values/text.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { typeNames } from '../../../records/identifiers/types.ts';
 import { SHORTEST_WORD } from '../../../records/may-be-masked.ts';
-import { type Found, isTelling, replaceFound } from '../find-values.ts';
-import { type Person, readPeople } from './people.ts';
-import { knownAmong, type Suspect, suspectsIn } from './suspects.ts';
+import { type FoundValue, isTelling, replaceFound } from '../find-values.ts';
+import { type MaskedPerson, readPeople } from './people.ts';
+import { knownAmong, type SuspectedIdentifier, suspectsIn } from './suspects.ts';
 import { HIDDEN, maskText, maskTyped, maskValue } from './text.ts';
 import { mapAnswer, type ValuePosition } from './walk.ts';
 
@@ -25,7 +25,7 @@ const MOST_NUMBERS = { inText: 10_000, inAnswer: 200_000 };
 
 interface Survey {
   /** The suspects in each text. A text that is missing here had too many numbers to be searched. */
-  suspects: Map<string, Suspect[]>;
+  suspects: Map<string, SuspectedIdentifier[]>;
   /** Values that may be anybody's identifier. */
   sought: Set<string>;
   /** Values that may be the id of a profile that the answer is about. */
@@ -50,7 +50,7 @@ export async function maskAnswer(
     knownAmong(db, tenant, sought),
     readPeople(db, tenant, settings, [...ids].map(storableText)),
   ]);
-  const peopleAt = (place: ValuePosition): Person[] => place.within.flatMap((id) => people.get(id) ?? []);
+  const peopleAt = (place: ValuePosition): MaskedPerson[] => place.within.flatMap((id) => people.get(id) ?? []);
   for (const [value, place] of named) if (place.isFree) peopleAt(place)[0]?.add(value, place.secrecy);
   const types = typeNames(settings.identity);
 
@@ -115,7 +115,7 @@ export function isPersonal(answer: object, settings: Tenant): boolean {
 
 /** Gathers what the database must be asked before the answer can be masked. */
 function survey(answer: object, settings: Tenant, within: string[]): Survey {
-  const suspects = new Map<string, Suspect[]>();
+  const suspects = new Map<string, SuspectedIdentifier[]>();
   const [sought, ids] = [new Set<string>(), new Set<string>()];
   const named: Survey['named'] = [];
   let numbers = 0;
@@ -149,13 +149,13 @@ function survey(answer: object, settings: Tenant, within: string[]): Survey {
 }
 
 /** An id as short as 17 or "ann" is taken for the person's only where a URL would have it. */
-function isMeant({ value, start }: Found, text: string): boolean {
+function isMeant({ value, start }: FoundValue, text: string): boolean {
   const shortest = /\d/.test(value) ? SHORTEST_NUMBER.own : SHORTEST_WORD;
   return value.length >= shortest || /(?:[/=]|%(?:25)*(?:2F|3D))$/i.test(text.slice(Math.max(start - 12, 0), start));
 }
 
 /** In a field of our own, such as `order:shop:4155550132`, bare digits are the id of a thing. In a sentence they need not be. */
-function isPlainlyPersonal({ value, start, end }: Found | Suspect, text: string): boolean {
+function isPlainlyPersonal({ value, start, end }: FoundValue | SuspectedIdentifier, text: string): boolean {
   const isIdOfThing = /^\d+$/.test(text.slice(start, end)) && !text.includes(' ');
   return !isIdOfThing && (isTelling(value) || /^\+?\d+$/.test(value));
 }

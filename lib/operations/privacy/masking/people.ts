@@ -3,16 +3,16 @@ import { normalizePhone } from '../../../core/values/phone.ts';
 import { readBirthDate } from '../../../pipeline/matching/birth-date.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { type Found, valueFinder } from '../find-values.ts';
+import { type FoundValue, valueFinder } from '../find-values.ts';
 import type { Secrecy } from './names.ts';
 import { mapAnswer } from './walk.ts';
 
 /** Somebody that an answer is about. */
-export interface Person {
+export interface MaskedPerson {
   /** Adds a value that the name of its field shows to be personal, so that it is also found elsewhere. */
   add(value: string | number, secrecy: Secrecy): void;
   /** Finds the person's identifiers, phones, street and date of birth in a text, however they are written. */
-  findIn(text: string): Found[];
+  findIn(text: string): FoundValue[];
 }
 
 interface PersonValues {
@@ -33,7 +33,7 @@ export async function readPeople(
   tenant: string,
   settings: Tenant,
   ids: string[],
-): Promise<Map<string, Person>> {
+): Promise<Map<string, MaskedPerson>> {
   const views = viewsOf(tenant);
   const rows = await db.query<PersonValues>(
     `select profile_ids.id, traits ->> 'country' as country,
@@ -47,12 +47,12 @@ export async function readPeople(
   return new Map(rows.map((row) => [row.id, personOf(row, settings)]));
 }
 
-function personOf({ country, traits, identifiers }: PersonValues, settings: Tenant): Person {
+function personOf({ country, traits, identifiers }: PersonValues, settings: Tenant): MaskedPerson {
   const values = identifiers ?? [];
   const added = new Set(values.map(({ value }) => value));
   const countries = new Set([country ?? undefined, settings.country]);
-  const findings = new Map<string, Found[]>();
-  let find: Person['findIn'] | undefined;
+  const findings = new Map<string, FoundValue[]>();
+  let find: MaskedPerson['findIn'] | undefined;
 
   function add(written: string | number, secrecy: Secrecy): void {
     const value = String(written);

@@ -6,7 +6,7 @@ import { readingsOf, type Span } from '../decode.ts';
 import { candidatesIn } from '../find-values.ts';
 
 /** A stretch of a text that may be somebody's identifier, whoever the text is about. */
-export interface Suspect extends Span {
+export interface SuspectedIdentifier extends Span {
   /** The stretch of text, decoded. */
   value: string;
   /** The spellings under which the table `identifiers` may hold the value. */
@@ -25,10 +25,10 @@ const PLAIN_AT = /@|%(?:25)?40/;
  * Finds all that may be an identifier in a text. `country` is for phone numbers that are written without a country
  * code.
  */
-export function suspectsIn(text: string, country: string | undefined): Suspect[] {
+export function suspectsIn(text: string, country: string | undefined): SuspectedIdentifier[] {
   return readingsOf(text).flatMap((reading) => {
     const emailEnds = new Set<number>();
-    return candidatesIn(reading, text).map(({ kind, value, from, to }): Suspect => {
+    return candidatesIn(reading, text).map(({ kind, value, from, to }): SuspectedIdentifier => {
       const [span, decoded] = [reading.spanOf(from, to), reading.text.slice(from, to)];
       const suspect = { ...span, value, spellings: [value], isEvident: false };
       if (kind === 'id') return { ...suspect, value: decoded, spellings: [value, decoded, value.toUpperCase()] };

@@ -5,7 +5,7 @@ import { readingsOf } from '../decode.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
 
 /** A row or an event that has somebody's identifiers in its text, and no email but theirs. */
-export interface Unattributed {
+export interface UnattributedRecord {
   subject: string;
   record_id: string;
   found: Identifier[];
@@ -19,7 +19,7 @@ export async function findUnattributed(
   transaction: Queryable,
   identifiers: Identifier[],
   sharedTypes: string[],
-): Promise<Unattributed[]> {
+): Promise<UnattributedRecord[]> {
   // An id of digits alone may be the row's own key, or an order's.
   const sought = identifiers.filter(
     ({ type, value }) => !sharedTypes.includes(type) && isTelling(value) && /\D/.test(value),
@@ -34,7 +34,7 @@ export async function findUnattributed(
        where owners.subject = facts.subject and held.type <> all($1))`,
     [sharedTypes],
   );
-  const unattributed: Unattributed[] = [];
+  const unattributed: UnattributedRecord[] = [];
   for (let isFull = true; isFull; ) {
     const rows = await transaction.query<{ subject: string; record_id: string; items: string }>(
       'fetch 5000 from unattributed',
@@ -50,7 +50,7 @@ export async function findUnattributed(
 }
 
 /** The rows and events that name nobody but the owner of these identifiers. */
-export function namingOnly(unattributed: Unattributed[], identifiers: Identifier[]): Unattributed[] {
+export function namingOnly(unattributed: UnattributedRecord[], identifiers: Identifier[]): UnattributedRecord[] {
   const own = new Set(identifiers.map(({ type, value }) => `${type}:${value}`));
   return unattributed.filter(({ found }) => found.every(({ type, value }) => own.has(`${type}:${value}`)));
 }
