@@ -40,7 +40,7 @@ export async function followTutorial(installed) {
     } else if (command) {
       const { code, stdout, stderr } = await run('sh', ['-c', command], {}, { cwd, env });
       expect(code, `${command}\n${stdout}${stderr}`).toBe(0);
-      if (shown !== undefined) expect(stdout + stderr, command).toMatch(patternOf(shown));
+      if (shown !== undefined) expectOutput(command, stdout + stderr, shown);
     } else {
       await newestTerminal.shows(shown);
     }
@@ -63,14 +63,15 @@ function stepsOf(page) {
   });
 }
 
-/** Matches a whole output. A line of `…` stands for any lines, and a UUID for any UUID. */
-function patternOf(shown) {
+/** The page must show the whole output, except that a line of `…` stands for any lines, and a UUID for any UUID. */
+function expectOutput(command, output, shown) {
   const literal = (text) =>
     text
       .split(UUID)
       .map((part) => RegExp.escape(part))
       .join(UUID.source);
-  return new RegExp(`^${shown.split(/^…\n/m).map(literal).join('(?:.*\\n)*')}$`);
+  const pattern = new RegExp(`^${shown.split(/^…\n/m).map(literal).join('(?:.*\\n)*')}$`);
+  expect(pattern.test(output), `"${command}" printed:\n${output}\nThe tutorial shows:\n${shown}`).toBe(true);
 }
 
 /** Runs a command that does not end, until the test does. */
@@ -87,7 +88,7 @@ function openTerminal(command, options) {
     output: '',
     shows(more) {
       expected += more;
-      return vi.waitFor(() => expect(terminal.output, command).toMatch(patternOf(expected)), { timeout: 120_000 });
+      return vi.waitFor(() => expectOutput(command, terminal.output, expected), { timeout: 120_000 });
     },
   };
   for (const stream of [child.stdout, child.stderr]) {
