@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { pipe, record, schema } from '../../intake/singer/tap.ts';
 import { database, debezium, dms, rowsOf } from '../../support/changes.ts';
+import { useSharedTenant } from '../../support/shared-tenant.ts';
 import { newTenant, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { day, event } from '../../support/webhooks.ts';
@@ -65,50 +66,61 @@ const asCustomers = {
   },
 };
 
-test("a row's consent is read however it is written, and a snapshot undoes no unsubscribe", async () => {
-  const tenant = await newTenant(services, { sources: { ...SOURCES, db: database({ members: asCustomers }) } });
-  const member = (op, name, fields, lsn = 60) =>
-    debezium(op, { id: name, email: `${name}@example.com`, ...fields }, lsn);
-  const unsubscribe = (name) =>
-    event({ event_id: name, timestamp: day(1), email: `${name}@example.com`, traits: { consent: { email: false } } });
-  await tenant.load(
-    member('c', 'one', { news: 1 }),
-    member('c', 'zero', { news: 0 }),
-    member('c', 'word', { news: 'N' }),
-    member('c', 'dated', { news: true, left_at: day(1) }),
-    ...[unsubscribe('copied'), member('r', 'copied', { news: true })],
-    ...[member('r', 'flipped', { news: false }), member('r', 'flipped', { news: true }, 70)],
-    ...[unsubscribe('joined'), member('c', 'joined', { news: true }), member('r', 'joined', { news: true }, 70)],
-  );
-  const expected = { subscribed: ['one', 'flipped', 'joined'], unsubscribed: ['zero', 'word', 'dated', 'copied'] };
-  for (const [state, names] of Object.entries(expected)) {
-    for (const name of names) expect((await tenant.profile(`${name}@example.com`)).email_consent, name).toBe(state);
-  }
-});
-
-test('a change that is dated 2062 does not stand against those that follow it', async () => {
+describe('rows that are loaded', () => {
   const members = { primary_key: 'id' };
-  const tenant = await newTenant(services, {
-    sources: { db: database({ members }), dms: database({ members }, 'dms'), taps: { type: 'singer' } },
+  const testShared = useSharedTenant(services, {
+    sources: {
+      ...SOURCES,
+      db: database({ members: asCustomers }),
+      debezium: database({ members }),
+      dms: database({ members }, 'dms'),
+      taps: { type: 'singer' },
+    },
   });
-  const [far, soon] = ['2062-01-01T00:00:00Z', new Date(Date.now() + 60_000).toISOString()];
-  const later = (webhook) => ({ ...webhook, received_at: soon });
-  const unlogged = (plan, at) => debezium('u', { id: 1, plan }, 0, { lsn: undefined, ts_ms: Date.parse(at) });
-  const migrated = (operation, plan, timestamp) => ({
-    ...dms(operation, { id: 1, plan }, { timestamp }),
-    source: 'dms',
+
+  testShared("a row's consent is read however it is written, and a snapshot undoes no unsubscribe", async (tenant) => {
+    const member = (op, name, fields, lsn = 60) =>
+      debezium(op, { id: name, email: `${name}@example.com`, ...fields }, lsn);
+    const unsubscribe = (name) =>
+      event({ event_id: name, timestamp: day(1), email: `${name}@example.com`, traits: { consent: { email: false } } });
+    await tenant.load(
+      member('c', 'one', { news: 1 }),
+      member('c', 'zero', { news: 0 }),
+      member('c', 'word', { news: 'N' }),
+      member('c', 'dated', { news: true, left_at: day(1) }),
+      ...[unsubscribe('copied'), member('r', 'copied', { news: true })],
+      ...[member('r', 'flipped', { news: false }), member('r', 'flipped', { news: true }, 70)],
+      ...[unsubscribe('joined'), member('c', 'joined', { news: true }), member('r', 'joined', { news: true }, 70)],
+    );
+    const expected = { subscribed: ['one', 'flipped', 'joined'], unsubscribed: ['zero', 'word', 'dated', 'copied'] };
+    for (const [state, names] of Object.entries(expected)) {
+      for (const name of names) expect((await tenant.profile(`${name}@example.com`)).email_consent, name).toBe(state);
+    }
   });
-  await pipe(tenant, [
-    schema('members', {}),
-    record('members', { id: 1, plan: 'old' }, { time_extracted: far }),
-    record('members', { id: 1, plan: 'new' }, { time_extracted: soon }),
-  ]);
-  await tenant.load(
-    unlogged('old', far),
-    later(unlogged('new', soon)),
-    migrated('load', 'old', far),
-    later(migrated('update', 'new', soon)),
-  );
-  for (const source of ['db', 'dms', 'taps'])
-    expect(await rowsOf(tenant, '', 'members', source), source).toEqual([{ id: 1, plan: 'new' }]);
+
+  testShared('a change that is dated 2062 does not stand against those that follow it', async (tenant) => {
+    const [far, soon] = ['2062-01-01T00:00:00Z', new Date(Date.now() + 60_000).toISOString()];
+    const later = (webhook) => ({ ...webhook, received_at: soon });
+    const unlogged = (plan, at) => ({
+      ...debezium('u', { id: 1, plan }, 0, { lsn: undefined, ts_ms: Date.parse(at) }),
+      source: 'debezium',
+    });
+    const migrated = (operation, plan, timestamp) => ({
+      ...dms(operation, { id: 1, plan }, { timestamp }),
+      source: 'dms',
+    });
+    await pipe(tenant, [
+      schema('members', {}),
+      record('members', { id: 1, plan: 'old' }, { time_extracted: far }),
+      record('members', { id: 1, plan: 'new' }, { time_extracted: soon }),
+    ]);
+    await tenant.load(
+      unlogged('old', far),
+      later(unlogged('new', soon)),
+      migrated('load', 'old', far),
+      later(migrated('update', 'new', soon)),
+    );
+    for (const source of ['debezium', 'dms', 'taps'])
+      expect(await rowsOf(tenant, '', 'members', source), source).toEqual([{ id: 1, plan: 'new' }]);
+  });
 });

@@ -1,12 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { mapCall } from '../../../lib/sources/tracking/facts.ts';
-import { newTenant } from '../../support/tenant.ts';
+import { useSharedTenant } from '../../support/shared-tenant.ts';
+import { newTenant, SOURCES } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { day, event, exactJson } from '../../support/webhooks.ts';
 import { SITE, sendBatch } from './sender.ts';
 
 const services = useServices();
+const testShared = useSharedTenant(services, { sources: { ...SOURCES, site: SITE } });
 const newSite = () => newTenant(services, { sources: { site: SITE } });
 const iso = (time) => new Date(time).toISOString();
 const ANN = 'ann@example.com';
@@ -128,8 +130,7 @@ describe('consent', () => {
     expect([...facts.identifiers, ...facts.traits].map(({ is_public }) => is_public)).toEqual(Array(5).fill(true));
   });
 
-  test('is stated the same way to a custom source', async () => {
-    const tenant = await newTenant(services);
+  testShared('is stated the same way to a custom source', async (tenant) => {
     await tenant.load(event({ traits }));
     expect(await tenant.rows('consents')).toMatchObject([
       { channel: 'email', address: ANN, state: 'subscribed' },
@@ -170,8 +171,7 @@ test('a retry is one event, for which the earliest delivery speaks, and a public
   ]);
 });
 
-test('calls made in one millisecond apply in the order of their batch', async () => {
-  const tenant = await newSite();
+testShared('calls made in one millisecond apply in the order of their batch', async (tenant) => {
   const step = (_, step) => ({ type: 'identify', userId: 'u1', traits: { step }, timestamp: day(1) });
   await sendBatch(tenant, Array.from({ length: 12 }, step));
   await tenant.load();
