@@ -3,7 +3,7 @@ import { localCluster } from '../lib/app/local/spark.ts';
 import { TributaryError } from '../lib/core/errors.ts';
 import { ENGINES, requestRebuild } from '../lib/pipeline/generations/requests.ts';
 import { advanceRebuild } from '../lib/pipeline/rebuild/advance.ts';
-import type { Cluster } from '../lib/pipeline/spark/cluster.ts';
+import type { SparkCluster } from '../lib/pipeline/spark/cluster.ts';
 import { tenantOfRun } from '../lib/pipeline/spark/compute.ts';
 import { glueCluster } from '../lib/pipeline/spark/glue.ts';
 import { keepAllTables, keepTables } from '../lib/pipeline/spark/tables.ts';
@@ -32,7 +32,7 @@ const platform = {
   stage: environment('STAGE'),
 };
 
-function findCluster(): Cluster | undefined {
+function findCluster(): SparkCluster | undefined {
   const { SPARK_JOB, LOCAL_SPARK_FOLDER } = process.env;
   if (SPARK_JOB) return glueCluster(SPARK_JOB, processed, `s3://${environment('PROCESSED_BUCKET')}/tables`);
   return LOCAL_SPARK_FOLDER ? localCluster({ processed, bus }, LOCAL_SPARK_FOLDER) : undefined;

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Link, Refusal } from '../../lib/pipeline/identity/links.ts';
+import type { Link, LinkRefusal } from '../../lib/pipeline/identity/links.ts';
 import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { date } from '../format.ts';
@@ -14,7 +14,7 @@ import { isDated } from './names.ts';
 /** The most links that can be drawn legibly. */
 const MOST_DRAWN = 40;
 
-const REFUSALS: Record<Refusal, string> = {
+const REFUSALS: Record<LinkRefusal, string> = {
   limit: 'It would give one person too many ids of a kind.',
   shared: 'It is shared by two people who are known to differ.',
   untrusted: 'Only a public key says so.',

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
-import type { Rule, Step } from '../../lib/records/segments/rule.ts';
+import type { ActivityStep, Rule } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { ComparisonEditor, conditionOn, type EditorProps, FieldEditor } from './comparison-editor.tsx';
 import { grouped, isTyped, typing } from './draft.ts';
@@ -101,7 +101,7 @@ export function ActivityEditor({ value, onChange, vocabulary, isStep }: Props<Ru
   );
 }
 
-export function SequenceEditor({ value: steps, onChange, vocabulary }: Props<Step[]>): VNode {
+export function SequenceEditor({ value: steps, onChange, vocabulary }: Props<ActivityStep[]>): VNode {
   return (
     <div class="stack tight">
       {steps.map((step, index) => (

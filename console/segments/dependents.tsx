@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import type { Users } from '../../lib/records/segments/definitions.ts';
+import type { SegmentUsers } from '../../lib/records/segments/definitions.ts';
 import { at } from '../paths.ts';
 import { link } from '../shell/router.ts';
 import { SegmentTitle } from './titles.tsx';
 
-export function Dependents({ users: { segments, destinations } }: { users: Users }): VNode {
+export function Dependents({ users: { segments, destinations } }: { users: SegmentUsers }): VNode {
   return (
     <ul class="list tight">
       {segments.map((name) => (
@@ -25,6 +25,6 @@ export function Dependents({ users: { segments, destinations } }: { users: Users
   );
 }
 
-export function isAny({ segments, destinations }: Users): boolean {
+export function isAny({ segments, destinations }: SegmentUsers): boolean {
   return segments.length + destinations.length > 0;
 }

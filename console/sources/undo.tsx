@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { UndoEffects } from '../../lib/pipeline/undo/plan.ts';
-import type { RunState, Undone } from '../../lib/pipeline/undo/runs.ts';
+import type { RunState, RunUndo } from '../../lib/pipeline/undo/runs.ts';
 import { api } from '../api/request.ts';
 import { useAnswer } from '../api/use-answer.ts';
 import { counted, dateTime, money, people } from '../format.ts';
@@ -55,7 +55,7 @@ export function UndoAction({ noun, params, name, undo, records, children }: Undo
   );
 }
 
-export function UndoState({ undo, records }: RunState & { undo: Undone }): VNode {
+export function UndoState({ undo, records }: RunState & { undo: RunUndo }): VNode {
   const { status, replaced_by } = undo;
   if (status === 'undoing') return <Badge tone="busy">{replaced_by ? 'Being replaced' : 'Being undone'}</Badge>;
   if (status === 'parked') {

@@ -24,8 +24,8 @@ export function isAhead(time: Instant, arrival: Instant): boolean {
 }
 
 /** Caps each fact's `as_of` at `arrival`, in place, if it is further ahead than a clock's skew explains. */
-export function statedBy(facts: Facts, arrival: Instant): Facts {
-  for (const consent of facts.consents ?? []) chosenBy(consent, arrival);
+export function capStatedTimes(facts: Facts, arrival: Instant): Facts {
+  for (const consent of facts.consents ?? []) capConsentTime(consent, arrival);
   for (const kind in facts) {
     for (const fact of facts[kind as FactKind] ?? []) if (isAhead(fact.as_of, arrival)) fact.as_of = arrival;
   }
@@ -37,11 +37,11 @@ export function statedBy(facts: Facts, arrival: Instant): Facts {
 }
 
 /**
- * Caps `as_of` as `statedBy` does, and also each `past` field, such as an order's `placed_at`. Call it after the rules
- * have run, since they warn of such dates.
+ * Caps `as_of` as `capStatedTimes` does, and also each `past` field, such as an order's `placed_at`. Call it after the
+ * rules have run, since they warn of such dates.
  */
-export function happenedBy(facts: Facts, arrival: Instant): Facts {
-  for (const kind in statedBy(facts, arrival)) {
+export function capAllTimes(facts: Facts, arrival: Instant): Facts {
+  for (const kind in capStatedTimes(facts, arrival)) {
     for (const fact of (facts[kind as FactKind] ?? []) as unknown as Record<string, Instant | undefined>[]) {
       for (const field of PAST_FIELDS[kind] ?? []) {
         const time = fact[field];
@@ -56,7 +56,7 @@ export function happenedBy(facts: Facts, arrival: Instant): Facts {
  * Caps the time of a change to a row at `arrival`. A source that orders changes by time starts each position with that
  * time, so the position is brought back too.
  */
-export function changedBy(change: Change, arrival: Instant): Change {
+export function capChangeTime(change: Change, arrival: Instant): Change {
   const { at, position } = change;
   if (!isAhead(at, arrival)) return change;
   return { ...change, at: arrival, position: position.startsWith(at) ? `${arrival} ${position}` : position };
@@ -66,7 +66,7 @@ export function changedBy(change: Change, arrival: Instant): Change {
  * Caps the time of a consent at `arrival`. Only an opt-out is allowed any skew, so that a fast clock never lifts an
  * opt-in above an unsubscribe that came after it.
  */
-function chosenBy(consent: Fact<'consents'>, arrival: Instant): void {
+function capConsentTime(consent: Fact<'consents'>, arrival: Instant): void {
   if (consent.as_of <= arrival) return;
   if (isAhead(consent.as_of, arrival)) {
     // If the consent stayed dated, each record that repeats the false date would count as a new choice on its arrival.

@@ -6,15 +6,15 @@ import { rowSubject } from '../records/captured-tables/change.ts';
 import { judgeChange } from '../records/captured-tables/row-facts.ts';
 import { flagConsentInColumns, flagConsentInTraits } from '../records/captured-tables/unread-consent.ts';
 import { type CleanRecord, markCleared } from '../records/clean-format.ts';
-import { changedBy, happenedBy, statedBy } from '../records/clock.ts';
+import { capAllTimes, capChangeTime, capStatedTimes } from '../records/clock.ts';
 import { combine, type Facts, subjectOf } from '../records/facts/kinds.ts';
 import { withinLimits } from '../records/facts/limits.ts';
 import { optOutsIn } from '../records/facts/opt-outs.ts';
 import { withCanonicalEmails } from '../records/identifiers/spelling.ts';
 import { identifiersInTraits } from '../records/identifiers/trait-identifiers.ts';
 import { type Envelope, parseEnvelope } from '../records/raw/envelope.ts';
-import { type Context, type Judged, judgeFacts } from '../records/rules/judge-facts.ts';
-import type { Inspected } from '../records/rules/rules.ts';
+import { type JudgedRecord, type JudgingContext, judgeFacts } from '../records/rules/judge-facts.ts';
+import type { InspectedRow } from '../records/rules/rules.ts';
 import { asOnArrival, type TenantWithLocales } from './locales.ts';
 import { hasRows, mapRecord, type SourceSettings, sourceFor, tableOf } from './registry.ts';
 import type { Loaded, Mapped } from './source.ts';
@@ -24,7 +24,7 @@ export interface Cleaned {
   /** Absent if the line cannot be read as an envelope, or is an erased person's stub. */
   envelope?: Envelope;
   /** The rows that the rules judged, whether or not they passed. */
-  rows: Inspected[];
+  rows: InspectedRow[];
   fault?: RecordError;
 }
 
@@ -34,7 +34,7 @@ export interface Cleaned {
  */
 export function cleanRecord(text: string, line: number, today: TenantWithLocales): Cleaned {
   let envelope: Envelope | undefined;
-  let rows: Inspected[] = [];
+  let rows: InspectedRow[] = [];
   try {
     envelope = parseEnvelope(text);
     const { id: record_id, received_at } = envelope;
@@ -53,7 +53,7 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
     const judged = judge(mapped, tiebreak, tenant.sources[source] ?? settings, contextOf(source, received_at, tenant));
     rows = judged.rows;
     const identifiers = judged.facts.traits && identifiersInTraits(judged.facts, tenant);
-    const facts = markCleared(withCanonicalEmails(happenedBy(combine(judged.facts, { identifiers }), received_at)));
+    const facts = markCleared(withCanonicalEmails(capAllTimes(combine(judged.facts, { identifiers }), received_at)));
     const breach = rows.flatMap(({ broken }) => broken).find(({ severity }) => severity === 'error');
     if (breach) {
       const record: CleanRecord = { line, outcome: 'quarantined', reason: `rule:${breach.id}`, record_id };
@@ -97,18 +97,18 @@ function settingsFor({ source, encoding }: Envelope, tenant: Tenant): SourceSett
 
 /** Dates nothing in a record later than its arrival. */
 function notAhead(mapped: Mapped, received_at: Instant): Mapped {
-  if ('facts' in mapped) statedBy(mapped.facts, received_at);
-  if ('changes' in mapped) mapped.changes = mapped.changes.map((change) => changedBy(change, received_at));
+  if ('facts' in mapped) capStatedTimes(mapped.facts, received_at);
+  if ('changes' in mapped) mapped.changes = mapped.changes.map((change) => capChangeTime(change, received_at));
   return mapped;
 }
 
-function judge(mapped: Loaded, tiebreak: string, settings: SourceSettings, context: Context): Judged {
+function judge(mapped: Loaded, tiebreak: string, settings: SourceSettings, context: JudgingContext): JudgedRecord {
   return 'facts' in mapped
     ? judgeStated(mapped.facts, tiebreak, settings, context)
     : judgeChanges(mapped, settings, context);
 }
 
-function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, context: Context): Judged {
+function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, context: JudgingContext): JudgedRecord {
   // The limits apply before the rules, whose cost grows with the record.
   const { facts, excess } = withinLimits(stated);
   const judged = judgeFacts(facts, tiebreak, hasRows(settings) ? {} : settings.tables, context);
@@ -119,8 +119,8 @@ function judgeStated(stated: Facts, tiebreak: string, settings: SourceSettings, 
 function judgeChanges(
   mapped: Extract<Loaded, { changes: unknown }>,
   settings: SourceSettings,
-  context: Context,
-): Judged {
+  context: JudgingContext,
+): JudgedRecord {
   const parts = mapped.changes.map((change) => {
     const table = mapped.table ?? tableOf(settings, change.table);
     if (!table) throw new Error(`The source has no table ${change.table}`);
@@ -132,14 +132,14 @@ function judgeChanges(
   return flagExcess({ facts, rows: parts.flatMap(({ rows }) => rows) }, excess);
 }
 
-function flagExcess(judged: Judged, excess: RecordError | undefined): Judged {
+function flagExcess(judged: JudgedRecord, excess: RecordError | undefined): JudgedRecord {
   if (!excess) return judged;
   const message = `${excess.message} It is loaded without its traits, for the sake of its opt-out.`;
   judged.rows[0]?.broken.push({ id: 'record_fits', severity: 'warning', message });
   return judged;
 }
 
-function contextOf(source: string, received_at: string, { sources, currency, country }: Tenant): Context {
+function contextOf(source: string, received_at: string, { sources, currency, country }: Tenant): JudgingContext {
   return {
     source,
     received_at,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { secretReferences } from '../core/config/secret-reference.ts';
 import { lookUp } from '../core/values/look-up.ts';
-import { type Table, tableSettings } from '../records/captured-tables/settings.ts';
+import { type CapturedTable, tableSettings } from '../records/captured-tables/settings.ts';
 import { streamSettings } from './capture-settings.ts';
 import { intakeSettings } from './intake-settings.ts';
 
@@ -16,7 +16,7 @@ export const databaseSettings = {
 };
 
 export const databaseSource = {
-  tables: ({ tables }: { tables: Record<string, Table> }) => tables,
+  tables: ({ tables }: { tables: Record<string, CapturedTable> }) => tables,
 };
 
 /** Whether a message is the empty one that follows a delete, so that Kafka can compact the key away. */
@@ -26,12 +26,12 @@ export function isTombstone(body: string): boolean {
 
 /** A table is configured as `schema.table`, or for any schema as `table`. */
 export function findTable(
-  tables: Record<string, Table>,
+  tables: Record<string, CapturedTable>,
   schema: string | null | undefined,
   table: string,
-): { name: string; table: Table } | undefined {
+): { name: string; table: CapturedTable } | undefined {
   const name = [`${schema}.${table}`, table].find((name) => lookUp(tables, name));
-  return name ? { name, table: tables[name] as Table } : undefined;
+  return name ? { name, table: tables[name] as CapturedTable } : undefined;
 }
 
 /** Orders two changes to a row that the source gave the same position, in the only way that makes sense of them. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { ConnectorSchema } from '../core/config/connectors.ts';
 import type { Problem } from '../core/config/explain.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
-import type { Table } from '../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../records/captured-tables/settings.ts';
 import type { Layout } from './layouts/layout.ts';
 import type { Mapped, RawRecord, TenantSettings } from './source.ts';
 import type { UsualTap } from './taps/extracted.ts';
@@ -40,7 +40,7 @@ export interface Source<Settings extends RequiredSettings> {
   /** Throws a RecordError for a record that cannot be read. */
   map(record: RawRecord, settings: Settings, tenant: TenantSettings): Mapped;
   /** For a source that reports changes to rows: its tables, with whatever is built in. */
-  tables?(settings: Settings): Record<string, Table>;
+  tables?(settings: Settings): Record<string, CapturedTable>;
   /** A row's key as it is stored, from any way of writing it. */
   storedKey?(key: string): string;
   /** Whether senders name traits as they like, so that a trait which looks like a consent earns a warning. */

@@ -5,7 +5,7 @@ import type { Problem } from '../core/config/explain.ts';
 import { under } from '../core/config/refer.ts';
 import { lookUp } from '../core/values/look-up.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
-import type { Table } from '../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../records/captured-tables/settings.ts';
 import type { Envelope } from '../records/raw/envelope.ts';
 import { isTestRecord } from '../records/raw/test-stream.ts';
 import { custom } from './custom/index.ts';
@@ -63,15 +63,15 @@ export function hasRows(settings: SourceSettings): boolean {
   return sourceFor(settings).tables !== undefined;
 }
 
-const tables = new WeakMap<SourceSettings, Record<string, Table>>();
+const tables = new WeakMap<SourceSettings, Record<string, CapturedTable>>();
 
-export function tablesOf(settings: SourceSettings): Record<string, Table> {
+export function tablesOf(settings: SourceSettings): Record<string, CapturedTable> {
   const known = tables.get(settings) ?? sourceFor(settings).tables?.(settings) ?? {};
   tables.set(settings, known);
   return known;
 }
 
-export function tableOf(settings: SourceSettings, name: string): Table | undefined {
+export function tableOf(settings: SourceSettings, name: string): CapturedTable | undefined {
   return lookUp(tablesOf(settings), name);
 }
 

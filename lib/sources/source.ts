@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Instant } from '../core/values/time.ts';
 import type { Change } from '../records/captured-tables/change.ts';
-import type { Table } from '../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../records/captured-tables/settings.ts';
 import type { Facts } from '../records/facts/kinds.ts';
 
 export interface RawRecord {
@@ -38,7 +38,7 @@ export type Loaded = {
   | {
       changes: Change[];
       /** For a table that the record describes itself, and that is not among the source's. */
-      table?: Table;
+      table?: CapturedTable;
     }
 );
 

@@ -1,9 +1,9 @@
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import { ACTIVITIES, type ActivityName, fieldsOf } from '../../records/segments/activities.ts';
 import { type Bounds, comparisonsIn } from '../../records/segments/comparisons.ts';
-import { type Field, type Fields, profileFields } from '../../records/segments/fields.ts';
+import { type Field, type FieldScope, profileFields } from '../../records/segments/fields.ts';
 import { intervalOf, offsetMs } from '../../records/segments/relative-time.ts';
-import type { Filter, Rule, Step } from '../../records/segments/rule.ts';
+import type { ActivityStep, Filter, Rule } from '../../records/segments/rule.ts';
 import { compileComparisons, type FieldOfRow, type RuleScope, readAs, SIGNS } from './compile-field.ts';
 
 /** A scope that adds each parameter of the compiled SQL to `values`. */
@@ -33,7 +33,7 @@ function combine(rule: Rule, leaf: (part: Rule) => string): string {
   return rule.not ? `(not ${combine(rule.not, leaf)})` : leaf(rule);
 }
 
-export function fieldOfRow(fields: Fields, name: string, row: string): FieldOfRow {
+export function fieldOfRow(fields: FieldScope, name: string, row: string): FieldOfRow {
   return { ...(fields.find(name) as Field), row };
 }
 
@@ -81,13 +81,13 @@ export function totalsOf(rule: Rule, scope: RuleScope): { name: string; sql: str
 }
 
 /** The `from` and `where` of all the rows, anyone's, that match a step within its window. Their alias is `done`. */
-export function recentRows(step: Step, scope: RuleScope): string {
+export function recentRows(step: ActivityStep, scope: RuleScope): string {
   const since = step.within && ` and done.occurred_at >= ${before(step.within, scope)}`;
   return `${rowsOf(step, 'done', scope)}${since ?? ''}`;
 }
 
 /** The `from` and `where` of the person's rows that match a sequence's first step and were followed by the rest. */
-export function compileSequence([first = {}, ...rest]: Step[], scope: RuleScope): string {
+export function compileSequence([first = {}, ...rest]: ActivityStep[], scope: RuleScope): string {
   return `${recentRows(first, scope)} and done.profile_id = profiles.id and ${followedBy(rest, ['done'], scope)}`;
 }
 
@@ -95,7 +95,7 @@ export function compileSequence([first = {}, ...rest]: Step[], scope: RuleScope)
  * SQL for whether the remaining steps followed the `earlier` rows. A step may be at the same instant as the step
  * before, as in a file that has only dates, but may not be the same record.
  */
-function followedBy([step, ...rest]: Step[], earlier: string[], scope: RuleScope): string {
+function followedBy([step, ...rest]: ActivityStep[], earlier: string[], scope: RuleScope): string {
   if (!step) return 'true';
   const [row, last] = [`step_${rest.length}`, earlier.at(-1)];
   const deadline =
@@ -112,7 +112,7 @@ function followedBy([step, ...rest]: Step[], earlier: string[], scope: RuleScope
   return `${isOver}not exists (select ${rows}) and ${followedBy(rest, earlier, scope)}`;
 }
 
-function rowsOf(step: Step, row: string, scope: RuleScope): string {
+function rowsOf(step: ActivityStep, row: string, scope: RuleScope): string {
   const activity = activityOf(step);
   const compare = (part: Filter): string =>
     compileComparisons(fieldOfRow(fieldsOf(activity), part.field ?? '', row), part, scope);
@@ -121,7 +121,7 @@ function rowsOf(step: Step, row: string, scope: RuleScope): string {
   return `from (${ACTIVITIES[activity].rows}) as ${row} where ${named} and ${filtered}`;
 }
 
-function activityOf({ did, did_not }: Step): ActivityName {
+function activityOf({ did, did_not }: ActivityStep): ActivityName {
   return (did ?? did_not) as ActivityName;
 }
 

@@ -3,7 +3,7 @@ import { readWithin, unlessTooSlow } from '../../platform/db/time-limit.ts';
 import { fieldsOf } from '../../records/segments/activities.ts';
 import type { Operand } from '../../records/segments/comparisons.ts';
 import { profileFields } from '../../records/segments/fields.ts';
-import type { Rule, Step } from '../../records/segments/rule.ts';
+import type { ActivityStep, Rule } from '../../records/segments/rule.ts';
 import { compileRule, recentRows, scopeOn } from './compile.ts';
 import type { SegmentContext } from './preview.ts';
 
@@ -50,7 +50,7 @@ export async function findUnmatched({ db, tenant, settings, now }: SegmentContex
   return probes.filter((_, index) => rows?.[0]?.found[index] === false).map(({ path }) => path);
 }
 
-function probesIn(part: Rule, path: Path, within?: Step): Probe[] {
+function probesIn(part: Rule, path: Path, within?: ActivityStep): Probe[] {
   const did = part.did ?? part.did_not;
   const step = did ? { did, name: part.name } : within;
   return [
@@ -63,7 +63,7 @@ function probesIn(part: Rule, path: Path, within?: Step): Probe[] {
   ];
 }
 
-function valuesOf(part: Rule, path: Path, step: Step | undefined): Probe[] {
+function valuesOf(part: Rule, path: Path, step: ActivityStep | undefined): Probe[] {
   const { field } = part;
   const kind = field && (step?.did ? fieldsOf(step.did) : profileFields).find(field)?.kind;
   if (!kind || kind === 'number' || kind === 'instant') return [];

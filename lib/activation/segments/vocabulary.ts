@@ -4,7 +4,7 @@ import { readWithin } from '../../platform/db/time-limit.ts';
 import { ACTIVITY_NAMES, fieldsOf } from '../../records/segments/activities.ts';
 import { OPERATORS } from '../../records/segments/comparisons.ts';
 import { LIMITS, operatorsFor } from '../../records/segments/faults.ts';
-import { type Field, type Fields, profileFields, USUAL_TRAITS } from '../../records/segments/fields.ts';
+import { type Field, type FieldScope, profileFields, USUAL_TRAITS } from '../../records/segments/fields.ts';
 import type { SegmentContext } from './preview.ts';
 
 const fieldOfferSchema = z
@@ -46,7 +46,7 @@ export function readVocabulary({ db, tenant }: Pick<SegmentContext, 'db' | 'tena
   });
 }
 
-function offers(fields: Fields, inUse: string[] = []): FieldOffer[] {
+function offers(fields: FieldScope, inUse: string[] = []): FieldOffer[] {
   const fixed = fields.names().filter((name) => !name.endsWith('<name>'));
   const found = inUse.filter((name) => !fixed.includes(name) && !fixed.includes(name.replace(/^traits\./, '')));
   return [...fixed, ...found].flatMap((name) => {

@@ -4,11 +4,15 @@ import type { Tenant } from '../../app/project/schema.ts';
 import { log } from '../../core/log.ts';
 import { type Database, quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { type ColumnType, parseColumnType, type Table } from '../../records/captured-tables/settings.ts';
+import {
+  type CapturedColumnType,
+  type CapturedTable,
+  parseColumnType,
+} from '../../records/captured-tables/settings.ts';
 import { hides } from '../../records/rules/transforms.ts';
 import { tablesOf } from '../../sources/registry.ts';
 
-const SQL_TYPES: Record<Exclude<ColumnType, 'json'>, string> = {
+const SQL_TYPES: Record<Exclude<CapturedColumnType, 'json'>, string> = {
   string: 'text',
   integer: 'bigint',
   number: 'double precision',
@@ -62,7 +66,7 @@ function viewNames(source: string, table: string): [current: string, history: st
  * SQL for a table's typed columns. A value stored before its column's type was changed reads as null, since a plain
  * cast would fail the whole query.
  */
-function columnsOf({ columns, transforms }: Table): string[] {
+function columnsOf({ columns, transforms }: CapturedTable): string[] {
   return Object.entries(columns).map(([column, written]) => {
     const type = transforms.some((one) => hides(one) && one.column === column)
       ? 'string'

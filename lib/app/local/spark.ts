@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describeError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
-import type { Cluster, RunRequest, RunState } from '../../pipeline/spark/cluster.ts';
-import type { Job } from '../../pipeline/spark/job.ts';
+import type { RunRequest, SparkCluster, SparkRunState } from '../../pipeline/spark/cluster.ts';
+import type { DriverJob } from '../../pipeline/spark/job.ts';
 import { type Bucket, download, upload } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { runPyspark, warehouseIn } from './pyspark.ts';
@@ -14,15 +14,15 @@ import { runPyspark, warehouseIn } from './pyspark.ts';
  * Stands in for Glue, one run at a time. A run goes on after the invocation that started it, and is lost with this
  * process. `home` is where Spark's log and tables are kept.
  */
-export function localCluster({ processed, bus }: Pick<Platform, 'processed' | 'bus'>, home: string): Cluster {
-  const runs = new Map<string, { state: RunState; stopping: AbortController }>();
+export function localCluster({ processed, bus }: Pick<Platform, 'processed' | 'bus'>, home: string): SparkCluster {
+  const runs = new Map<string, { state: SparkRunState; stopping: AbortController }>();
   let queue = Promise.resolve();
   return {
     warehouse: warehouseIn(home),
 
     async start(request) {
       const id = randomUUID();
-      const run = { state: { status: 'running' } as RunState, stopping: new AbortController() };
+      const run = { state: { status: 'running' } as SparkRunState, stopping: new AbortController() };
       runs.set(id, run);
       queue = queue.then(async () => {
         run.state = await runJob(processed, request, home, run.stopping.signal).then(
@@ -50,7 +50,7 @@ async function runJob(processed: Bucket, request: RunRequest, home: string, sign
     return join(root, key);
   }
   try {
-    const job: Job = JSON.parse(await readFile(await copy(`${folder}/job.json`), 'utf8'));
+    const job: DriverJob = JSON.parse(await readFile(await copy(`${folder}/job.json`), 'utf8'));
     for (const key of [...job.clean_files, ...Object.values(job.file_tables)]) await copy(key);
     await runPyspark(request, { root, home, signal });
 

@@ -2,19 +2,19 @@ import type { Problem } from '../../core/config/explain.ts';
 import { refer, under } from '../../core/config/refer.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Table } from '../../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../../records/captured-tables/settings.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import type { Check } from '../../records/rules/check-settings.ts';
 import { ORDER_COLUMNS } from '../../records/rules/fact-rows.ts';
 import { TRANSFORMABLE_ORDER_COLUMNS } from '../../records/rules/fact-transforms.ts';
-import type { Quality } from '../../records/rules/settings.ts';
+import type { QualitySettings } from '../../records/rules/settings.ts';
 import { hasRows, tableOf, tablesOf } from '../../sources/registry.ts';
 import type { Tenant } from './schema.ts';
 
 /** Mistakes in the sources' `tables` that would otherwise pass in silence, as a rule or a mask on a misspelt column does. */
 export function tableProblems(tenant: Tenant): Problem[] {
   return Object.entries(tenant.sources).flatMap(([source, settings]) =>
-    Object.entries<Quality & Partial<Table>>(settings.tables).flatMap(([name, quality]) => {
+    Object.entries<QualitySettings & Partial<CapturedTable>>(settings.tables).flatMap(([name, quality]) => {
       const table = tableOf(settings, name);
       const columns = knownColumns(name, quality, table);
       const transformable = !table && name === 'orders' ? TRANSFORMABLE_ORDER_COLUMNS : columns;
@@ -31,12 +31,16 @@ export function tableProblems(tenant: Tenant): Problem[] {
 }
 
 /** The columns that a table is known to have, or undefined if it may have any. */
-function knownColumns(name: string, { columns = {} }: Partial<Table>, table: Table | undefined): string[] | undefined {
+function knownColumns(
+  name: string,
+  { columns = {} }: Partial<CapturedTable>,
+  table: CapturedTable | undefined,
+): string[] | undefined {
   if (!table) return name === 'orders' ? [...ORDER_COLUMNS, 'shopify_customer_id', 'stripe_customer_id'] : undefined;
   return Object.keys(columns).length > 0 ? [...table.primary_key, ...Object.keys(table.columns)] : undefined;
 }
 
-function parents({ sources }: Tenant, own: string, { rules }: Quality): Problem[] {
+function parents({ sources }: Tenant, own: string, { rules }: QualitySettings): Problem[] {
   return rules.flatMap((rule, at) => {
     if (rule.type !== 'references') return [];
     const parent = lookUp(sources, rule.source ?? own);
@@ -46,7 +50,11 @@ function parents({ sources }: Tenant, own: string, { rules }: Quality): Problem[
   });
 }
 
-function rowProblems({ identity }: Tenant, table: Table, written: Quality & Partial<Table>): Problem[] {
+function rowProblems(
+  { identity }: Tenant,
+  table: CapturedTable,
+  written: QualitySettings & Partial<CapturedTable>,
+): Problem[] {
   return [
     ...written.transforms.flatMap(({ type, column }, at) =>
       type === 'mask_pii' && table.primary_key.includes(column)
@@ -71,7 +79,7 @@ function unknownColumns(list: string, items: { column: string }[], columns: stri
 }
 
 /** A check on a misspelt rule would pass for ever, and one on a misspelt column would mean nothing. */
-function checkProblems(check: Check, { rules }: Quality, columns: string[] | undefined): Problem[] {
+function checkProblems(check: Check, { rules }: QualitySettings, columns: string[] | undefined): Problem[] {
   if ('column' in check && columns && !isAmong(columns, check.column))
     return [{ path: ['column'], message: `is not a column of this table. ${suggest(check.column, columns)}` }];
   if (check.type !== 'compliance' || !check.rule) return [];

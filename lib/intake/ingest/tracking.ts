@@ -5,7 +5,7 @@ import { log, withLogFields } from '../../core/log.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import { encodeBody } from '../../records/raw/envelope.ts';
-import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
+import { TEST_FILING, type TestMark } from '../../records/raw/test-stream.ts';
 import { CALL_TYPES, type CallHeaders } from '../../sources/tracking/call.ts';
 import { addressRefusal, type IntakePlatform, keep } from './intake.ts';
 import { noteRefusal } from './refusal-notes.ts';
@@ -33,7 +33,7 @@ const CORS = {
 /** A request, with its write key once that has been found. */
 interface Call {
   id: string;
-  trial?: Trial;
+  trial?: TestMark;
   key?: WriteKey;
 }
 
@@ -41,7 +41,7 @@ interface Call {
 export function receiveTracking(
   platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
-  trial?: Trial,
+  trial?: TestMark,
 ): Promise<HttpResponse> {
   const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, async () => {

@@ -7,7 +7,7 @@ import { lookUp } from '../../core/values/look-up.ts';
 import { couldNotCheck, readEachSecret, reportUnusableSecret } from '../../platform/aws/unreadable-secrets.ts';
 import { errorResponse, type HttpResponse, jsonResponse } from '../../platform/http/response.ts';
 import { encodeBody } from '../../records/raw/envelope.ts';
-import { TEST_FILING, type Trial } from '../../records/raw/test-stream.ts';
+import { TEST_FILING, type TestMark } from '../../records/raw/test-stream.ts';
 import { isWebhook, loadWebhook, type WebhookSettings } from '../../sources/load-webhook.ts';
 import type { Guard, SignatureFault, SignedRequest, Unpacked } from '../../sources/webhook.ts';
 import { addressRefusal, type IntakePlatform, keep, MAX_BODY_BYTES, tooLarge } from './intake.ts';
@@ -19,7 +19,7 @@ import { mangledBody, type RequestBody, requestBody } from './request-body.ts';
 export function receiveWebhook(
   platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
-  trial?: Trial,
+  trial?: TestMark,
 ): Promise<HttpResponse> {
   const id = trial?.id ?? randomUUID();
   return withLogFields({ correlation_id: id }, () =>
@@ -45,7 +45,7 @@ async function receive(
   platform: IntakePlatform,
   event: APIGatewayProxyEventV2,
   id: string,
-  trial?: Trial,
+  trial?: TestMark,
 ): Promise<HttpResponse> {
   const { tenant = '', source = '' } = event.pathParameters ?? {};
   const configured = lookUp(lookUp(platform.project.tenants, tenant)?.sources ?? {}, source);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Instant } from '../../core/values/time.ts';
 import { type Check, checkSettings } from '../../records/rules/check-settings.ts';
-import { type Inspected, textOf, valueAt } from '../../records/rules/rules.ts';
+import { type InspectedRow, textOf, valueAt } from '../../records/rules/rules.ts';
 import { countDistinct } from './distinct.ts';
 
 export const checkResultSchema = z.object({
@@ -20,7 +20,7 @@ export const checkResultSchema = z.object({
 export type CheckResult = z.output<typeof checkResultSchema>;
 
 interface Tally {
-  see(row: Inspected, received_at: Instant): void;
+  see(row: InspectedRow, received_at: Instant): void;
   value(): number | null;
 }
 
@@ -73,7 +73,7 @@ function tallyFor(check: Check, key: string[]): Tally {
 }
 
 /** Rows for which `passes` has no answer are left out. */
-function shareOf(passes: (row: Inspected, received_at: Instant) => boolean | undefined): Tally {
+function shareOf(passes: (row: InspectedRow, received_at: Instant) => boolean | undefined): Tally {
   let [judged, passed] = [0, 0];
   return {
     see(row, received_at) {
@@ -101,7 +101,7 @@ function uniqueness(column: string, key: string[]): Tally {
   };
 }
 
-export function isTimely({ at }: Inspected, received_at: Instant, minutes: number): boolean {
+export function isTimely({ at }: InspectedRow, received_at: Instant, minutes: number): boolean {
   return Date.parse(received_at) - Date.parse(at) <= minutes * 60_000;
 }
 

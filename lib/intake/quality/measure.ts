@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Tenant } from '../../app/project/schema.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { Quality } from '../../records/rules/settings.ts';
+import type { QualitySettings } from '../../records/rules/settings.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
 import { tableOf } from '../../sources/registry.ts';
 import { checkResultSchema, isTimely, type RunningCheck, ratio, startCheck } from './checks.ts';
@@ -43,7 +43,7 @@ export function openMeter({ sources, alerts }: Tenant, source: string): Meter {
 
   function open(name: string): { checks: RunningCheck[]; warnings: Map<string, number> } {
     const table = settings && tableOf(settings, name);
-    const { checks = [] } = table ?? lookUp<Quality | undefined>(settings?.tables ?? {}, name) ?? {};
+    const { checks = [] } = table ?? lookUp<QualitySettings | undefined>(settings?.tables ?? {}, name) ?? {};
     const key = table?.primary_key ?? ['id'];
     const opened = { checks: checks.map((check) => startCheck(name, check, key)), warnings: new Map() };
     tables.set(name, opened);

@@ -1,4 +1,4 @@
-import { continued, runningRebuild } from '../../pipeline/generations/requests.ts';
+import { rebuildWakeUp, runningRebuild } from '../../pipeline/generations/requests.ts';
 import type { EventDetail, PlatformEvent } from '../../platform/aws/bus.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { OVERDUE_MS } from '../../platform/jobs/job.ts';
@@ -18,7 +18,7 @@ export async function unfinishedJobs(db: Queryable, detail: EventDetail, now: Da
      where tenant = $1 and status = 'queued' and coalesce(started_at, created_at) > $3 and not ${isInLine('export_id', 'id')}`,
     [tenant, detail, new Date(now.getTime() - OVERDUE_MS)],
   );
-  if (await runningRebuild(db, tenant)) events.push(continued(detail));
+  if (await runningRebuild(db, tenant)) events.push(rebuildWakeUp(detail));
   if (await hasAnyWork(db, tenant)) events.push({ type: 'erasure.requested', detail });
   return events;
 }

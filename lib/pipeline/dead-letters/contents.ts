@@ -15,7 +15,7 @@ export const contentsSchema = z.object({
   correction: correctionSchema.omit({ line: true }).optional(),
   hidden: z.string().optional().describe('Why those are left out'),
 });
-export type Contents = z.output<typeof contentsSchema>;
+export type LetterContents = z.output<typeof contentsSchema>;
 
 /** Why a reader with this role may not see the raw lines of these sources, or undefined if they may. */
 export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string | undefined {
@@ -31,7 +31,7 @@ export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string
 export async function readContents(
   { raw, journal }: Pick<Platform, 'raw' | 'journal'>,
   { raw_key, line }: DeadLetter,
-): Promise<Contents> {
+): Promise<LetterContents> {
   const [record, corrections] = await Promise.all([readLine(raw, raw_key, line), readCorrections(journal, raw_key)]);
   const correction = corrections.get(line);
   if (!correction) return { record };

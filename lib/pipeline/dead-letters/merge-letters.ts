@@ -10,7 +10,7 @@ import { readReplay } from './replays.ts';
 // The parts of a merge that deal with dead letters. They commit with the rest, so the accounts always balance.
 
 /** A file in a merge, and the number of the replay that sent it there. */
-export interface Turn {
+export interface ReplayedFile {
   file_id: number;
   replay: number;
 }
@@ -34,7 +34,7 @@ export async function storeLetters(engines: Engines): Promise<void> {
 }
 
 /** Notes what became of each replayed line. */
-export async function settleLines(engines: Engines, turns: Turn[]): Promise<void> {
+export async function settleLines(engines: Engines, replayed: ReplayedFile[]): Promise<void> {
   const { postgres } = engines;
   await postgres.query('create temporary table settled (file_id bigint, line integer, outcome text) on commit drop');
   await toPostgres(
@@ -47,16 +47,16 @@ export async function settleLines(engines: Engines, turns: Turn[]): Promise<void
          when clean_records.record_id in (select record_id from violations where severity = 'error') then 'quarantined'
          else 'loaded'
        end as outcome
-     from clean_records left join arrivals using (file_id, line) where file_id in (${turns.map(({ file_id }) => file_id)})`,
+     from clean_records left join arrivals using (file_id, line) where file_id in (${replayed.map(({ file_id }) => file_id)})`,
   );
   await postgres.query('set local enable_hashjoin = on; analyze settled');
   // Once a line has left quarantine, any later replay that waits on it is settled too.
   await postgres.query(
     `update replay_lines as lines set outcome = settled.outcome
-     from settled join json_to_recordset($1) as turns (file_id bigint, replay bigint) using (file_id)
+     from settled join json_to_recordset($1) as replayed (file_id bigint, replay bigint) using (file_id)
      where (lines.file_id, lines.line) = (settled.file_id, settled.line) and lines.outcome is null
-       and (lines.replay = turns.replay or settled.outcome <> 'quarantined')`,
-    [JSON.stringify(turns)],
+       and (lines.replay = replayed.replay or settled.outcome <> 'quarantined')`,
+    [JSON.stringify(replayed)],
   );
 }
 

@@ -4,7 +4,7 @@ import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import { factColumns } from '../../records/clean-format.ts';
 import type { Fact } from '../../records/facts/kinds.ts';
-import { LETTER, optOutsIn } from '../../records/facts/opt-outs.ts';
+import { LETTER_PREFIX, optOutsIn } from '../../records/facts/opt-outs.ts';
 import { storedItemSql } from '../ledger/fact-tables.ts';
 
 // A dead letter loads nothing, but an unsubscribe must not wait for a replay. So each opt-out in a dead letter is
@@ -12,7 +12,7 @@ import { storedItemSql } from '../ledger/fact-tables.ts';
 // fact is deleted when the letter is replayed or erased.
 
 /** SQL for whether a row of `facts` or `mentions` is a dead letter's. An index on `facts` has this same condition. */
-export const IS_OF_LETTER = `subject like '${LETTER}%'`;
+export const IS_OF_LETTER = `subject like '${LETTER_PREFIX}%'`;
 
 /**
  * SQL for whether a row of `facts` is a dead letter's opt-out from one of `records`, a query that gives `record_id`.

@@ -6,7 +6,7 @@ import { companyDomain } from './company-domain.ts';
 import { geocode, type Position } from './geocoding/geocode.ts';
 import { answerJournal, replayAnswers, storedAnswers } from './http/answers.ts';
 import { isAskable, questionOf } from './http/ask.ts';
-import { replaceUses, type Use } from './http/uses.ts';
+import { type LookupUse, replaceUses } from './http/uses.ts';
 import { type HttpLookup, httpLookups, type TableLookup } from './settings.ts';
 import { lookUpInTable } from './table/table-lookup.ts';
 import { keyIn, openTraitSheet, type TraitSheet } from './trait-sheet.ts';
@@ -27,7 +27,7 @@ export async function enrichProfiles(
   const sheet = await openTraitSheet(duck, [...BUILT_IN_TRAITS, ...lookupTraits]);
 
   if (enrichment.company_domain) addCompanyDomains(sheet);
-  const uses: Use[][] = [];
+  const uses: LookupUse[][] = [];
   for (const [name, lookup] of Object.entries(enrichment.lookups)) {
     if (lookup.type === 'table') addFromTable(sheet, name, lookup);
     else uses.push(await addFromAnswers(sheet, name, lookup, engines));
@@ -52,7 +52,12 @@ function addFromTable(sheet: TraitSheet, name: string, lookup: TableLookup): voi
  * Fills traits from an HTTP lookup's stored answers, outdated ones included, without calling the API. Returns the keys
  * in use, each marked with whether it needs a new answer.
  */
-async function addFromAnswers(sheet: TraitSheet, name: string, lookup: HttpLookup, engines: Engines): Promise<Use[]> {
+async function addFromAnswers(
+  sheet: TraitSheet,
+  name: string,
+  lookup: HttpLookup,
+  engines: Engines,
+): Promise<LookupUse[]> {
   const traits = Object.entries(lookup.traits);
   // The API is told nothing of a profile that has every trait already.
   const wanted = sheet

@@ -22,20 +22,20 @@ const COLUMNS = {
 };
 
 /** One profile's rows, by trait. */
-export type Profile = Map<string, SheetRow>;
+export type SheetProfile = Map<string, SheetRow>;
 
 /** A profile with the value of its key trait, and the row that the value came from. */
-export interface Keyed {
-  profile: Profile;
+export interface KeyedProfile {
+  profile: SheetProfile;
   key: string;
   origin: SheetRow;
 }
 
 /** Some of the slice's traits, in memory. Each query costs milliseconds, so all steps share one read and one write. */
 export interface TraitSheet {
-  keyedBy(trait: string): Keyed[];
+  keyedBy(trait: string): KeyedProfile[];
   /** Adds the `traits` that the profile lacks. Each takes the subject, the time and the trust of the key's row. */
-  fill(keyed: Keyed, step: string, traits: Traits | undefined): void;
+  fill(keyed: KeyedProfile, step: string, traits: Traits | undefined): void;
   save(): Promise<void>;
 }
 
@@ -44,7 +44,7 @@ export async function openTraitSheet(duck: Workspace, traits: string[]): Promise
   const [read] = await duck.rows<{ json: string | null }>(`
     select to_json(list(struct_pack(${Object.keys(COLUMNS).join(', ')})))::text as json
     from profile_traits where name in (${traits.map(literal).join(', ')})`);
-  const profiles = new Map<string, Profile>();
+  const profiles = new Map<string, SheetProfile>();
   for (const row of JSON.parse(read?.json ?? '[]') as SheetRow[]) {
     profiles.set(row.profile_id, (profiles.get(row.profile_id) ?? new Map()).set(row.name, row));
   }

@@ -10,7 +10,7 @@ import type { Erasure } from './store.ts';
  * Whom a running erasure is removing, with their identifiers in the clear. The plan is kept in the journal bucket, so
  * that the erasure can finish even if the database is lost halfway. It is the last thing that the erasure removes.
  */
-export interface Plan {
+export interface ErasurePlan {
   /** The erased profiles' ids, and the ids that were merged into them. */
   profile_ids: string[];
   identifiers: ErasedIdentifier[];
@@ -51,11 +51,11 @@ export function planKey({ tenant, id }: Erasure): string {
   return `${tenant}/erasure-plans/${id}.json.gz`;
 }
 
-export async function writePlan(journal: Bucket, erasure: Erasure, plan: Plan): Promise<void> {
+export async function writePlan(journal: Bucket, erasure: Erasure, plan: ErasurePlan): Promise<void> {
   await journal.put(planKey(erasure), await promisify(gzip)(JSON.stringify({ v: VERSION, ...plan })));
 }
 
-export async function readPlan(journal: Bucket, erasure: Erasure): Promise<Plan> {
+export async function readPlan(journal: Bucket, erasure: Erasure): Promise<ErasurePlan> {
   const key = planKey(erasure);
   const { v, ...plan } = JSON.parse(String(await promisify(gunzip)(await readObject(journal, key))));
   if (v > VERSION) throw new TributaryError('newer_format', `${key} is newer than this release. Upgrade Tributary.`);

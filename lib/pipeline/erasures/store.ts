@@ -6,7 +6,7 @@ import { updateRows } from '../../platform/db/update-rows.ts';
 import type { Identifier } from '../../records/identifiers/types.ts';
 
 /** Whom an erasure was asked to remove. */
-export interface Wanted {
+export interface ErasureScope {
   /** One person's identifiers, the surest first. */
   identifiers?: Identifier[];
   profile_ids?: string[];
@@ -37,7 +37,7 @@ export const PHASES = [
   'copies',
   'versions',
 ] as const;
-export type Phase = (typeof PHASES)[number];
+export type ErasurePhase = (typeof PHASES)[number];
 
 export const STATUSES = ['awaiting_approval', 'running', 'succeeded', 'declined'] as const;
 
@@ -59,7 +59,7 @@ export const erasureSchema = z.object({
 export interface Erasure extends z.output<typeof erasureSchema> {
   number: number;
   tenant: string;
-  wanted: Wanted | null;
+  wanted: ErasureScope | null;
   suppresses: boolean;
   cleaned_at: Instant | null;
   position: number;
@@ -80,19 +80,20 @@ export function findErasures(
 }
 
 /** Reads the erasures again as they stand now, oldest first. */
-export function reread(db: Queryable, erasures: Erasure[]): Promise<Erasure[]> {
+export function rereadErasures(db: Queryable, erasures: Erasure[]): Promise<Erasure[]> {
   return db.query<Erasure>('select * from tributary.erasures where number = any($1) order by number', [
     erasures.map(({ number }) => number),
   ]);
 }
 
 /** Moves erasures to their next phase. They must all be in the same phase. */
-export async function moveOn(db: Queryable, erasures: Erasure[], position = 0): Promise<undefined> {
+export async function advancePhase(db: Queryable, erasures: Erasure[], position = 0): Promise<undefined> {
   const [first] = erasures;
-  if (first) await update(db, erasures, { phase: PHASES[PHASES.indexOf(first.phase as Phase) + 1], position });
+  if (first)
+    await updateErasures(db, erasures, { phase: PHASES[PHASES.indexOf(first.phase as ErasurePhase) + 1], position });
 }
 
-export async function update(db: Queryable, erasures: Erasure[], fields: Partial<Erasure>): Promise<void> {
+export async function updateErasures(db: Queryable, erasures: Erasure[], fields: Partial<Erasure>): Promise<void> {
   await updateRows<Erasure>(db, 'erasures', { number: erasures.map(({ number }) => number) }, fields);
 }
 

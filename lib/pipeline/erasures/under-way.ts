@@ -2,13 +2,13 @@ import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { planKey, readPlan } from './plan.ts';
-import { type Erasure, findErasures, PHASES, type Phase } from './store.ts';
+import { type Erasure, type ErasurePhase, findErasures, PHASES } from './store.ts';
 
 /** The erasures whose people still have their profiles. */
 export async function erasuresUnderWay(db: Queryable, tenant: string): Promise<Erasure[]> {
   const running = await findErasures(db, tenant, { status: 'running' });
   return running.filter(
-    ({ phase, source }) => !source && PHASES.indexOf(phase as Phase) <= PHASES.indexOf('redacting'),
+    ({ phase, source }) => !source && PHASES.indexOf(phase as ErasurePhase) <= PHASES.indexOf('redacting'),
   );
 }
 

@@ -27,7 +27,7 @@ export const changesSchema = z.object({
     .optional()
     .describe('By source, the number of files that could not be cleaned again, and stand as they were last cleaned'),
 });
-export type Changes = z.output<typeof changesSchema>;
+export type RebuildChanges = z.output<typeof changesSchema>;
 
 /** How the lane's tables differ from the tenant's. */
 export async function compareGenerations(
@@ -35,8 +35,8 @@ export async function compareGenerations(
   tenant: string,
   lane: string,
   currency: string,
-): Promise<Changes> {
-  const tables: Changes['tables'] = {};
+): Promise<RebuildChanges> {
+  const tables: RebuildChanges['tables'] = {};
   for (const { name: table, comparedBy } of TENANT_TABLES) {
     if (!comparedBy) continue;
     const key = splitNames(comparedBy).join(', ');

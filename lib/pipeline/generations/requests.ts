@@ -41,7 +41,7 @@ export const rebuildSchema = z.object({
   error: z.string().nullable(),
 });
 export type Rebuild = z.output<typeof rebuildSchema>;
-export type Phase = Rebuild['phase'];
+export type RebuildPhase = Rebuild['phase'];
 
 export type RebuildRequestPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'>;
 
@@ -65,7 +65,7 @@ export async function requestRebuild(platform: RebuildRequestPlatform, request: 
   const rebuild = await db.locked(locks.rebuildRequest(tenant), (session) =>
     session.transaction(() => resumeOrStart(platform, session, request)),
   );
-  await bus.publish([continued(request)]);
+  await bus.publish([rebuildWakeUp(request)]);
   return rebuild;
 }
 
@@ -98,7 +98,7 @@ async function resumeOrStart(
       kind === 'rebuild' && last.phase !== 'preparing' && (await retryFiles(db, last.lane)) > 0
         ? 'cleaning'
         : last.phase;
-    return update(db, last.id, {
+    return updateRebuild(db, last.id, {
       status: 'running',
       phase,
       is_forced: force,
@@ -128,7 +128,7 @@ async function resumeOrStart(
     [tenant, kind, chosen, force, version, correlation_id, now()],
   )) as [{ id: number }];
   const lane = previous ?? laneOf(tenant, id);
-  return update(db, id, { lane, revision: REVISION, is_upgrade, keeps_unreadable: keep_unreadable });
+  return updateRebuild(db, id, { lane, revision: REVISION, is_upgrade, keeps_unreadable: keep_unreadable });
 }
 
 async function engineBySize(db: Queryable, tenant: string, { spark }: Tenant): Promise<Rebuild['engine']> {
@@ -169,17 +169,17 @@ export async function runningRebuild(db: Queryable, tenant: string): Promise<Reb
   return (await findRebuilds(db, tenant, { status: 'running', limit: 1 }))[0];
 }
 
-export async function update(db: Queryable, id: number, changes: Partial<Rebuild>): Promise<Rebuild> {
+export async function updateRebuild(db: Queryable, id: number, changes: Partial<Rebuild>): Promise<Rebuild> {
   return (await updateRows<Rebuild>(db, 'rebuilds', { id }, changes))[0] as Rebuild;
 }
 
 /** The event that asks `rebuild` for the next steps. */
-export function continued({ tenant, correlation_id }: Pick<Rebuild, 'tenant' | 'correlation_id'>): PlatformEvent {
+export function rebuildWakeUp({ tenant, correlation_id }: Pick<Rebuild, 'tenant' | 'correlation_id'>): PlatformEvent {
   return { type: 'rebuild.continued', detail: { tenant, correlation_id } };
 }
 
 /** Ends a rebuild with this status. Returns false if the rebuild had already ended. */
-export async function end(
+export async function endRebuild(
   db: Queryable,
   id: number,
   status: Rebuild['status'],

@@ -15,7 +15,7 @@ import { type Decision, type IdentityEntry, identityJournal, replayIdentity } fr
 export type DecisionPlatform = Pick<Platform, 'project' | 'now' | 'db' | 'journal' | 'mergeQueue'>;
 
 /** A profile as it stands. */
-export interface Person {
+export interface CurrentProfile {
   id: string;
   /** The profile's identifiers, written "type:value", strongest first. */
   identifiers: string[];
@@ -34,33 +34,33 @@ export interface Ruling extends Pick<Decision, 'kind' | 'sides' | 'undoes' | 'wi
  * A request for a decision about some profiles. `rule` makes the ruling, given the profiles as they stand under the
  * lock.
  */
-export interface Question extends Pick<Decision, 'note' | 'match'> {
+export interface DecisionRequest extends Pick<Decision, 'note' | 'match'> {
   profile_ids: string[];
   /** The version at which each profile was read. The decision is refused if a profile has changed since. */
   versions?: (string | undefined)[];
-  rule(people: Person[], sitting: Sitting): Ruling | undefined | Promise<Ruling | undefined>;
+  rule(people: CurrentProfile[], transaction: IdentityTransaction): Ruling | undefined | Promise<Ruling | undefined>;
 }
 
 /** A transaction inside the tenant's generation, in which nothing else can change who is who. */
-export interface Sitting extends JournalWriter<IdentityEntry> {
+export interface IdentityTransaction extends JournalWriter<IdentityEntry> {
   generation: Session;
   tenant: string;
   settings: Tenant;
   now: Date;
 }
 
-export function merge(people: Person[]): Ruling {
+export function merge(people: CurrentProfile[]): Ruling {
   if (people.length < 2) throw new ConflictError('same_profile', 'These are one profile already.');
   return { kind: 'merge', sides: [people.flatMap(({ identifiers }) => identifiers)] };
 }
 
 /** An automatic merge is only one more link, between the strongest identifiers, so the guards may refuse it. */
-export function automaticMerge(people: Person[]): Ruling | undefined {
+export function automaticMerge(people: CurrentProfile[]): Ruling | undefined {
   const strongest = people.flatMap(({ identifiers }) => identifiers.slice(0, 1));
   return strongest.length < 2 ? undefined : { kind: 'automatic_merge', sides: [strongest] };
 }
 
-export function neverSame(people: Person[]): Ruling {
+export function neverSame(people: CurrentProfile[]): Ruling {
   if (people.length < 2) throw new ConflictError('same_profile', 'These are one profile. To part them, split it.');
   return { kind: 'never_same', sides: people.map(({ identifiers }) => identifiers) };
 }
@@ -69,7 +69,7 @@ export function neverSame(people: Person[]): Ruling {
  * Splits the `leaving` identifiers off a profile. The id stays with the part that remains, unless that part had an id
  * of its own before a merge. Each part then gets its own id back.
  */
-export function split({ id, identifiers, anchors }: Person, leaving: string[]): Ruling {
+export function split({ id, identifiers, anchors }: CurrentProfile, leaving: string[]): Ruling {
   const isLeaving = new Set(leaving);
   const staying = identifiers.filter((identifier) => !isLeaving.has(identifier));
   const [strongest] = staying;
@@ -88,10 +88,10 @@ export function split({ id, identifiers, anchors }: Person, leaving: string[]): 
 }
 
 /** Runs `work` under the tenant's writer lock, with the identity journal replayed, so that it may decide who is who. */
-export function sit<T>(
+export function inIdentityTransaction<T>(
   platform: DecisionPlatform,
   tenant: string,
-  work: (sitting: Sitting) => Promise<T>,
+  work: (transaction: IdentityTransaction) => Promise<T>,
   waitSeconds?: number,
 ): Promise<T> {
   async function open(generation: Session): Promise<T> {
@@ -108,16 +108,16 @@ export function sit<T>(
 export async function decide(
   platform: DecisionPlatform,
   tenant: string,
-  questions: Question[],
+  questions: DecisionRequest[],
   waitSeconds?: number,
 ): Promise<number> {
-  async function record(sitting: Sitting): Promise<number> {
-    const { generation, append, now } = sitting;
+  async function record(transaction: IdentityTransaction): Promise<number> {
+    const { generation, append, now } = transaction;
     const entry = { ids: [] as [string, string][], decisions: [] as Decision[] };
     for (const { profile_ids: asked, versions = [], rule, ...evidence } of questions) {
       await checkVersions(generation, tenant, asked, versions);
-      const people = await readPeople(sitting, asked);
-      const ruling = await rule(people, sitting);
+      const people = await readPeople(transaction, asked);
+      const ruling = await rule(people, transaction);
       if (!ruling) continue;
       const { ids = [], profile_ids: others = [], ...decision } = ruling;
       const current = people.map(({ id }) => id);
@@ -131,7 +131,7 @@ export async function decide(
     return last?.number ?? 0;
   }
 
-  const last = await sit(platform, tenant, record, waitSeconds);
+  const last = await inIdentityTransaction(platform, tenant, record, waitSeconds);
   await requestMerge(platform.mergeQueue, tenant);
   return last;
 }
@@ -155,8 +155,8 @@ async function checkNotErasing(
 }
 
 /** The distinct profiles that the ids lead to. */
-export function readPeople({ generation, settings }: Sitting, ids: string[]): Promise<Person[]> {
-  return generation.query<Person>(
+export function readPeople({ generation, settings }: IdentityTransaction, ids: string[]): Promise<CurrentProfile[]> {
+  return generation.query<CurrentProfile>(
     `select id, held.identifiers,
        array(select anchor from profile_ids where anchor_hash = any(held.hashes)) as anchors
      from (select distinct profile_id as id from profile_ids where id = any($1) and profile_id is not null) as people,

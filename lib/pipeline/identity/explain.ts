@@ -19,13 +19,17 @@ export const explanationSchema = z.object({
     .describe('For one person, the chain from one end to the other. For two, the refused links between them'),
   decisions: z.array(decisionSchema).describe('Those that the links rest on, or that keep the two apart'),
 });
-export type Explanation = z.output<typeof explanationSchema>;
+export type IdentityExplanation = z.output<typeof explanationSchema>;
 
 /**
  * Explains why two things are or are not one person. Each end is an identifier such as `email:ann@example.com`, or a
  * subject such as `order:shop:1001`.
  */
-export async function explain(db: Queryable, tenant: string, ends: { from: string; to: string }): Promise<Explanation> {
+export async function explain(
+  db: Queryable,
+  tenant: string,
+  ends: { from: string; to: string },
+): Promise<IdentityExplanation> {
   const [from, to] = [await locate(db, tenant, 'from', ends.from), await locate(db, tenant, 'to', ends.to)];
   const is_same_person = from.profile_id === to.profile_id;
   const found = await db.query<Link>(

@@ -4,7 +4,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 
 const refusalSchema = z.enum(['limit', 'shared', 'untrusted', 'separated', 'blocked', 'too_common']);
-export type Refusal = z.output<typeof refusalSchema>;
+export type LinkRefusal = z.output<typeof refusalSchema>;
 
 /** Two identifiers that were seen together. */
 export const linkSchema = z.object({

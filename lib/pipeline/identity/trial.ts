@@ -8,7 +8,7 @@ import { type Outline, readOutlines } from '../profiles/outline.ts';
 import { holdersOf } from '../profiles/read.ts';
 import { loadSlice } from '../slice/slice.ts';
 import { replaceSubjects, storeProfiles } from '../slice/store-slice.ts';
-import type { Ruling, Sitting } from './decide.ts';
+import type { IdentityTransaction, Ruling } from './decide.ts';
 import { applyEntry } from './journal.ts';
 
 export interface TrialResult {
@@ -19,16 +19,16 @@ export interface TrialResult {
 }
 
 /** Carries a ruling out as a merge would, by the same models, reads the result, and rolls it all back. */
-export async function tryOut(
-  sitting: Sitting,
+export async function tryRuling(
+  transaction: IdentityTransaction,
   ruling: Ruling,
   identifiers: string[],
   ids: string[] = [],
 ): Promise<TrialResult> {
-  const { generation, tenant, settings } = sitting;
+  const { generation, tenant, settings } = transaction;
   await generation.query('savepoint trial');
   try {
-    await carryOut(sitting, ruling);
+    await carryOut(transaction, ruling);
     const holders = await holdersOf(generation, tenant, identifiers);
     const led = await generation.query<{ id: string; profile_id: string | null }>(
       'select id, profile_id from profile_ids where id = any($1)',
@@ -43,9 +43,9 @@ export async function tryOut(
   }
 }
 
-async function carryOut(sitting: Sitting, { ids, ...decision }: Ruling): Promise<void> {
-  const { generation: postgres, tenant, nextEntry, now } = sitting;
-  const settings = await withRetiredSources(postgres, tenant, sitting.settings);
+async function carryOut(transaction: IdentityTransaction, { ids, ...decision }: Ruling): Promise<void> {
+  const { generation: postgres, tenant, nextEntry, now } = transaction;
+  const settings = await withRetiredSources(postgres, tenant, transaction.settings);
   const decisions = [{ ...decision, profile_ids: [], decided_at: now.toISOString() }];
   await applyEntry(postgres, { ids, decisions }, nextEntry);
   const seeds = await postgres.query<{ subject: string }>(

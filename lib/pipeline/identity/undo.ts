@@ -4,13 +4,13 @@ import type { Queryable, Session } from '../../platform/db/database.ts';
 import type { Journal } from '../../platform/journal/journal.ts';
 import { typeNames } from '../../records/identifiers/types.ts';
 import type { Outline } from '../profiles/outline.ts';
-import type { Ruling, Sitting } from './decide.ts';
+import type { IdentityTransaction, Ruling } from './decide.ts';
 import { type DecisionView, findDecisions } from './decisions.ts';
 import { type Decision, type IdentityEntry, replayIdentity } from './journal.ts';
 
 // An undone decision is as if it had never been made. Unlike a split, undoing a merge keeps nobody apart.
 
-export interface Undoing {
+export interface DecisionUndoPlan {
   ruling: Ruling;
   /** The decision's people as they will be after the undo. */
   people: Outline[];
@@ -22,15 +22,15 @@ const LATER: Partial<Record<Decision['kind'], string>> = {
 };
 
 /** Works out what taking a decision back would do, and refuses if that would not put its people back. */
-export async function planUndo(sitting: Sitting, number: number): Promise<Undoing> {
-  const [decision] = await findDecisions(sitting.generation, sitting.tenant, { numbers: [number] });
+export async function planUndo(transaction: IdentityTransaction, number: number): Promise<DecisionUndoPlan> {
+  const [decision] = await findDecisions(transaction.generation, transaction.tenant, { numbers: [number] });
   if (!decision) throw new NotFoundError('unknown_decision', 'No decision has this number.');
   const { kind, sides, profile_ids } = decision;
-  await checkUndoable(sitting.generation, decision);
+  await checkUndoable(transaction.generation, decision);
 
   const ruling: Ruling = { kind: 'undo', sides: [], undoes: number, profile_ids };
-  const { tryOut } = await import('./trial.ts');
-  const { people, leadsTo } = await tryOut(sitting, ruling, sides.flat(), profile_ids);
+  const { tryRuling } = await import('./trial.ts');
+  const { people, leadsTo } = await tryRuling(transaction, ruling, sides.flat(), profile_ids);
   if (kind === 'never_same') return { ruling, people };
   if (kind === 'split') {
     if (people.length === 1) return { ruling, people };
@@ -47,7 +47,7 @@ export async function planUndo(sitting: Sitting, number: number): Promise<Undoin
   const bereft = others.length === 0 ? people.find(({ id }) => id !== survivor) : undefined;
   const retired = profile_ids.find((id) => id !== survivor);
   if (!survivor || !bereft || !retired || !profile_ids.includes(survivor)) return { ruling, people };
-  const types = typeNames(sitting.settings.identity);
+  const types = typeNames(transaction.settings.identity);
   const [anchor] = bereft.identifiers.toSorted((a, b) => types.indexOf(a.type) - types.indexOf(b.type));
   return {
     ruling: { ...ruling, ids: [[survivor, `${anchor?.type}:${anchor?.value}`]] },

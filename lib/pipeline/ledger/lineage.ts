@@ -11,7 +11,7 @@ export const originSchema = z.object({
   line: z.int().describe('From 1'),
   correlation_id: z.string().describe("The file's, which its runs and log lines share"),
 });
-export type Origin = z.output<typeof originSchema>;
+export type RecordOrigin = z.output<typeof originSchema>;
 
 /** The raw lines that a subject's rows were made from, or the one that a record id names. Oldest first. */
 export function traceRecords(
@@ -23,9 +23,9 @@ export function traceRecords(
     after,
     limit,
   }: { subject?: string; record_id?: string; after?: [Instant, string]; limit: number },
-): Promise<Origin[]> {
+): Promise<RecordOrigin[]> {
   const views = viewsOf(tenant);
-  return db.query<Origin>(
+  return db.query<RecordOrigin>(
     `select record_id, received_at, key as raw_key, line, correlation_id
      from ${views}.records join ${views}.files on files.id = file_id
      where record_id in (select record_id from ${views}.facts where subject = $1 union select $2)

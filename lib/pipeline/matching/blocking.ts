@@ -1,4 +1,4 @@
-import type { Table } from './table.ts';
+import type { MatchTable } from './table.ts';
 
 /** A blocking key: a number for each row. Rows with the same number share a block, and a row with 0 is in none. */
 type Key = Int32Array;
@@ -8,7 +8,7 @@ const MOST_KEYS = 3;
 const NEIGHBOURS = 2;
 
 /** Visits, once each and in a fixed order, the pairs of rows worth comparing. Returns how many there were. */
-export function forEachCandidate(table: Table, visit: (left: number, right: number) => void): number {
+export function forEachCandidate(table: MatchTable, visit: (left: number, right: number) => void): number {
   const size = table.ids.length;
   const largestBlock = Math.min(60, Math.max(6, 100_000 / size));
   const keys = blockingKeys(table);
@@ -58,7 +58,7 @@ function blocksOf(rows: number[], key: Key): number[][] {
 }
 
 /** The keys to block on, the most selective first, so that few rows are left to be split by the rest. */
-function blockingKeys({ columns, swappable }: Table): Key[] {
+function blockingKeys({ columns, swappable }: MatchTable): Key[] {
   const single = columns.map(({ kind, values }) =>
     kind === 'email' ? values.map((email) => email.replace(/@.*|[._-]/g, '')) : values,
   );

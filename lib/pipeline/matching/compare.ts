@@ -1,8 +1,8 @@
 import { EXACT, MISSING } from './levels.ts';
 import { SIMILARITY } from './similarity.ts';
-import type { Column, Table } from './table.ts';
+import type { Column, MatchTable } from './table.ts';
 
-export interface Comparison {
+export interface PairComparison {
   /** `left` and `right` are the numbers of the two rows. */
   left: number;
   right: number;
@@ -12,7 +12,7 @@ export interface Comparison {
   swapped: number[];
 }
 
-export function compareRows({ columns, swappable }: Table, left: number, right: number): Comparison {
+export function compareRows({ columns, swappable }: MatchTable, left: number, right: number): PairComparison {
   const levels = columns.map((column) => levelOf(column, column.values[left], column.values[right]));
   const swapped: number[] = [];
   for (const [first, second] of swappable) {

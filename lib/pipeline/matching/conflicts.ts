@@ -2,16 +2,16 @@
 // left to weigh conflicts: a small set has too few households to learn from, so it would take twins for one person who
 // changed their name.
 import { daysApart } from './birth-date.ts';
-import type { Comparison } from './compare.ts';
+import type { PairComparison } from './compare.ts';
 import { areOtherNames } from './given-names.ts';
 import { MISSING } from './levels.ts';
-import type { Column, Table } from './table.ts';
+import type { Column, MatchTable } from './table.ts';
 
 /** Dates this far apart may be those of a parent and child. */
 const GENERATION_DAYS = 12 * 365;
 
 /** The columns in which the pair clearly conflicts. */
-export function findConflicts({ columns, generations }: Table, pair: Comparison): number[] {
+export function findConflicts({ columns, generations }: MatchTable, pair: PairComparison): number[] {
   const { left, right, levels, swapped } = pair;
   const levelAt = (at: number): string => columns[at]?.levels[levels[at] ?? MISSING]?.name ?? 'missing';
 

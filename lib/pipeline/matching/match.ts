@@ -3,18 +3,18 @@ import { FIELD_KINDS, type MatchField, type MatchRecord } from '../../records/id
 import type { Likeness } from '../identity/decisions.ts';
 import { forEachCandidate } from './blocking.ts';
 import { connect } from './cluster.ts';
-import { type Comparison, compareRows } from './compare.ts';
+import { compareRows, type PairComparison } from './compare.ts';
 import { MISSING } from './levels.ts';
 import { standingConflicts } from './overruling.ts';
-import { type Evidence, explain, type Parameters } from './score.ts';
+import { type Evidence, explain, type ModelParameters } from './score.ts';
 import { chanceOf, measureStrangers, type Strangers, samplePairs } from './strangers.ts';
-import { buildTable, byText, firstCopies, type Table } from './table.ts';
-import { type Training, train } from './train.ts';
+import { buildTable, byText, firstCopies, type MatchTable } from './table.ts';
+import { type TrainedParameters, train } from './train.ts';
 
 export {
   FIELD_KINDS,
-  type FieldKind,
   type MatchField,
+  type MatchFieldKind,
   type MatchRecord,
 } from '../../records/identifiers/match-kinds.ts';
 export { clusterMatches } from './cluster.ts';
@@ -84,12 +84,12 @@ export function findMatches(
  * The candidate pairs that are worth scoring. Nearly all candidates share just one value by chance, and dropping them
  * at once keeps memory and training small.
  */
-function screen(table: Table, { u }: Strangers): { pairs: Comparison[]; candidatePairs: number } {
+function screen(table: MatchTable, { u }: Strangers): { pairs: PairComparison[]; candidatePairs: number } {
   const weights = table.columns.map(({ levels }, column) =>
     levels.map(({ m }, level) => Math.max(WORST_FIELD, Math.log2(m / (u[column]?.[level] ?? 1)))),
   );
   const needed = Math.max(0, Math.log2(table.ids.length) - SHORTFALL);
-  const pairs: Comparison[] = [];
+  const pairs: PairComparison[] = [];
   const candidatePairs = forEachCandidate(table, (left, right) => {
     const pair = compareRows(table, left, right);
     const weight = pair.levels.reduce(
@@ -102,11 +102,11 @@ function screen(table: Table, { u }: Strangers): { pairs: Comparison[]; candidat
 }
 
 function trainAndScore(
-  table: Table,
-  pairs: Comparison[],
+  table: MatchTable,
+  pairs: PairComparison[],
   strangers: Strangers,
   minProbability: number,
-): { training: Training; likely: Evidence[] } {
+): { training: TrainedParameters; likely: Evidence[] } {
   const evidence = pairs.map((pair) => {
     const { left, right, levels, swapped } = pair;
     return { left, right, levels, swapped, chances: chanceOf(table, strangers, pair) };
@@ -115,7 +115,7 @@ function trainAndScore(
   return { training, likely: evidence.filter((pair) => explain(table, training, pair).same >= minProbability) };
 }
 
-function describeMatch(table: Table, parameters: Parameters, pair: Evidence, conflicts: number[]): Match {
+function describeMatch(table: MatchTable, parameters: ModelParameters, pair: Evidence, conflicts: number[]): Match {
   const weights = table.columns.map(() => 0);
   const { same } = explain(table, parameters, pair, (column, weight) => {
     weights[column] = weight;
@@ -150,8 +150,8 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 const logOdds = (probability: number): number => Math.log2(probability / (1 - probability));
 
 function describeModel(
-  { columns }: Table,
-  { priors, m, trained }: Training,
+  { columns }: MatchTable,
+  { priors, m, trained }: TrainedParameters,
   { u }: Strangers,
 ): Omit<MatchModel, 'candidatePairs'> {
   return {

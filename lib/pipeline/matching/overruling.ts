@@ -1,10 +1,10 @@
 // Decides when a pair's only conflict is a mistake in one record, rather than the sign of a second person.
 
 import type { ColumnKind } from '../../records/identifiers/match-kinds.ts';
-import type { Comparison } from './compare.ts';
+import type { PairComparison } from './compare.ts';
 import { findConflicts } from './conflicts.ts';
 import { MISSING } from './levels.ts';
-import type { Table } from './table.ts';
+import type { MatchTable } from './table.ts';
 
 /** Whether some column of a kind agrees at one of the levels. */
 type Agrees = (kind: ColumnKind, ...levels: string[]) => boolean;
@@ -54,9 +54,9 @@ const MOST_RELATIVES = 0.02;
  * Learns from the compared pairs which witnesses count. Returns a function that gives a pair's conflicts, or none if
  * its only conflict is overruled.
  */
-export function standingConflicts(table: Table, pairs: Comparison[]): (pair: Comparison) => number[] {
+export function standingConflicts(table: MatchTable, pairs: PairComparison[]): (pair: PairComparison) => number[] {
   const agreesIn =
-    (pair: Comparison): Agrees =>
+    (pair: PairComparison): Agrees =>
     (kind, ...names) =>
       table.columns.some(
         (column, at) => column.kind === kind && names.includes(column.levels[pair.levels[at] ?? MISSING]?.name ?? ''),

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import type { FieldKind, MatchField, MatchRecord } from '../../records/identifiers/match-kinds.ts';
+import type { MatchField, MatchFieldKind, MatchRecord } from '../../records/identifiers/match-kinds.ts';
 import type { IdentitySettings } from '../../records/identifiers/settings.ts';
 import { splitFullName } from './normalise.ts';
 
@@ -9,7 +9,7 @@ export interface ProfileRecord extends MatchRecord {
   is_public: boolean;
 }
 
-const USUAL_FIELDS: Record<string, FieldKind> = {
+const USUAL_FIELDS: Record<string, MatchFieldKind> = {
   first_name: 'first_name',
   last_name: 'last_name',
   birth_date: 'birth_date',

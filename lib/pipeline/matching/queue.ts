@@ -21,12 +21,17 @@ export const searchSchema = z.object({
   model: matchModelSchema.nullable(),
   error: z.string().nullable(),
 });
-export type Search = z.output<typeof searchSchema>;
+export type MatchSearch = z.output<typeof searchSchema>;
 
 /**
  * Replaces the review queue with a search's matches. Decisions on earlier matches are not lost: the journal has them.
  */
-export function replaceQueue(db: Database, tenant: string, matches: Match[], search: Partial<Search>): Promise<void> {
+export function replaceQueue(
+  db: Database,
+  tenant: string,
+  matches: Match[],
+  search: Partial<MatchSearch>,
+): Promise<void> {
   return asWriter(db, tenant, async (session) => {
     await session.query('delete from matches; delete from match_search');
     await session.query(
@@ -84,7 +89,7 @@ export async function removeQueued(db: Queryable, tenant: string, id: string): P
   await db.query(`delete from ${viewsOf(tenant)}.matches where id = $1`, [id]);
 }
 
-export async function lastSearch(db: Queryable, tenant: string): Promise<Search | null> {
-  const [search] = await db.query<Search>(`select * from ${viewsOf(tenant)}.match_search`);
+export async function lastSearch(db: Queryable, tenant: string): Promise<MatchSearch | null> {
+  const [search] = await db.query<MatchSearch>(`select * from ${viewsOf(tenant)}.match_search`);
   return search ?? null;
 }

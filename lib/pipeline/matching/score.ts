@@ -1,6 +1,6 @@
-import { agrees, type Comparison } from './compare.ts';
+import { agrees, type PairComparison } from './compare.ts';
 import { EXACT, LEVELS, MISSING } from './levels.ts';
-import type { Table } from './table.ts';
+import type { MatchTable } from './table.ts';
 
 /**
  * Fellegi-Sunter, with the non-matches divided into strangers and housemates. Against strangers alone, a shared
@@ -13,14 +13,14 @@ export interface Explanations {
   strangers: number;
 }
 
-export interface Parameters {
+export interface ModelParameters {
   /** Each explanation's share of all pairs of records. */
   priors: Explanations;
   /** The chance of each level between two records of one person, by column and level. */
   m: number[][];
 }
 
-export interface Evidence extends Comparison {
+export interface Evidence extends PairComparison {
   /** For each column, the chance that two strangers would agree as this pair does. */
   chances: number[];
 }
@@ -33,8 +33,8 @@ const SIMILAR_NAME = LEVELS.first_name.findIndex(({ name }) => name === 'similar
  * before it, so the weights and the prior add up to exactly the odds of a match.
  */
 export function explain(
-  { columns }: Table,
-  { priors, m }: Parameters,
+  { columns }: MatchTable,
+  { priors, m }: ModelParameters,
   { levels, chances }: Evidence,
   onWeight?: (column: number, weight: number) => void,
 ): Explanations {

@@ -8,7 +8,7 @@ import { viewsOf } from '../../platform/db/tenants.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Run, recordRun } from '../../platform/runs/record.ts';
 import { erasuresUnderWay } from '../erasures/under-way.ts';
-import { automaticMerge, type DecisionPlatform, decide, type Question } from '../identity/decide.ts';
+import { automaticMerge, type DecisionPlatform, type DecisionRequest, decide } from '../identity/decide.ts';
 import { isRestoring } from '../ledger/restoring.ts';
 import { clusterMatches, findMatches, type Match } from './match.ts';
 import { matchFields, type ProfileRecord, readRecords } from './profile-records.ts';
@@ -99,7 +99,7 @@ async function earlierDecisions(
  * being like B and B like C does not join an unlike A and C. Anyone can send traits under a public key, so such traits
  * only ever lead to a review.
  */
-function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: number): Question[] {
+function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: number): DecisionRequest[] {
   const untrusted = new Set(records.flatMap(({ id, is_public }) => (is_public ? id : [])));
   const trusted = matches.filter(({ left, right }) => !untrusted.has(left) && !untrusted.has(right));
   const byPair = new Map(trusted.map((match) => [`${match.left} ${match.right}`, match]));
@@ -110,7 +110,7 @@ function automaticMerges(matches: Match[], records: ProfileRecord[], threshold: 
     return pairs
       .filter(({ probability }) => probability >= threshold)
       .map(
-        ({ left, right, ...match }): Question => ({
+        ({ left, right, ...match }): DecisionRequest => ({
           profile_ids: [left, right],
           match,
           rule: automaticMerge,

@@ -1,6 +1,6 @@
-import { agrees, type Comparison, compareRows } from './compare.ts';
+import { agrees, compareRows, type PairComparison } from './compare.ts';
 import { EXACT, MISSING, NAMESAKE_EMAIL } from './levels.ts';
-import type { Column, Table } from './table.ts';
+import type { Column, MatchTable } from './table.ts';
 
 /** How two different people agree by chance. */
 export interface Strangers {
@@ -18,9 +18,9 @@ const SMALL_POPULATION = 1000;
 /** Two people in one postal code are nearly always in one city, region and country too. */
 const SAME_WIDER_AREA = 0.8;
 
-export function samplePairs(table: Table): Comparison[] {
+export function samplePairs(table: MatchTable): PairComparison[] {
   const size = table.ids.length;
-  const sample: Comparison[] = [];
+  const sample: PairComparison[] = [];
   if ((size * (size - 1)) / 2 <= SAMPLED_PAIRS) {
     for (let left = 0; left < size; left++) {
       for (let right = left + 1; right < size; right++) sample.push(compareRows(table, left, right));
@@ -43,7 +43,7 @@ export function samplePairs(table: Table): Comparison[] {
  * Measures how often strangers agree. People are counted rather than records, or a person's own duplicates would make
  * their name look common.
  */
-export function measureStrangers({ columns }: Table, sample: Comparison[], person: number[]): Strangers {
+export function measureStrangers({ columns }: MatchTable, sample: PairComparison[], person: number[]): Strangers {
   const apart = sample.filter(({ left, right }) => person[left] !== person[right]);
   const u = columns.map(({ levels }, column) => {
     const seen = levels.map(() => 0);
@@ -86,7 +86,7 @@ function countHolders({ values }: Column, person: number[]): Strangers['holders'
 }
 
 /** By column, the chance that strangers agree as this pair does, given its values and its other columns. */
-export function chanceOf({ columns }: Table, strangers: Strangers, pair: Comparison): number[] {
+export function chanceOf({ columns }: MatchTable, strangers: Strangers, pair: PairComparison): number[] {
   const chances = columns.map((column, at) => chanceAlone(column, at, strangers, pair));
   const agreeing = (...kinds: string[]): number[] => {
     const found: number[] = [];
@@ -121,7 +121,7 @@ function maySpell(email: string, name: string): boolean {
   return !/^[a-z]/.test(name) || email.replace(/@.*/, '').includes(name.slice(0, 3));
 }
 
-function chanceAlone(column: Column, at: number, { u, holders, person }: Strangers, pair: Comparison): number {
+function chanceAlone(column: Column, at: number, { u, holders, person }: Strangers, pair: PairComparison): number {
   const level = pair.levels[at] ?? MISSING;
   if (level === MISSING) return 1;
   const typical = u[at]?.[level] ?? 1;

@@ -13,7 +13,7 @@ export interface Column {
 }
 
 /** The records to match, normalised and stored by column. */
-export interface Table {
+export interface MatchTable {
   ids: string[];
   columns: Column[];
   /** By row: 1 for Sr, 2 for Jr and so on, or 0 if the name has none. */
@@ -43,7 +43,7 @@ const FEWEST_VALUES_OF_A_COPY = 4;
 export const byText = (left: string, right: string): number => (left < right ? -1 : left > right ? 1 : 0);
 
 /** Rows are sorted by content, so neither the order of the input nor the choice of ids changes a score. */
-export function buildTable(records: MatchRecord[], fields: MatchField[]): Table {
+export function buildTable(records: MatchRecord[], fields: MatchField[]): MatchTable {
   const layout = fields
     .flatMap(({ name, kind }) =>
       kind === 'full_name'
@@ -92,7 +92,7 @@ export function buildTable(records: MatchRecord[], fields: MatchField[]): Table 
 }
 
 /** For each row, the number of the first row that it is an exact copy of, or its own number. */
-export function firstCopies({ ids, columns }: Table): number[] {
+export function firstCopies({ ids, columns }: MatchTable): number[] {
   let first = 0;
   return ids.map((_, row) => {
     const isCopy =

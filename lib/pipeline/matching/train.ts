@@ -1,7 +1,7 @@
 import { MISSING, MOST_DIFFERENT } from './levels.ts';
-import { type Evidence, type Explanations, explain, type Parameters } from './score.ts';
+import { type Evidence, type Explanations, explain, type ModelParameters } from './score.ts';
 import { smoothed } from './strangers.ts';
-import type { Column, Table } from './table.ts';
+import type { Column, MatchTable } from './table.ts';
 
 const MOST_PAIRS = 20_000;
 const MOST_ITERATIONS = 30;
@@ -16,7 +16,7 @@ const DEFAULT_PRIOR = 1e-5;
 const FEWEST_HOUSEMATES = 0.25;
 const FEWEST_REVERSED = 0.02;
 
-export interface Training extends Parameters {
+export interface TrainedParameters extends ModelParameters {
   trained: boolean;
 }
 
@@ -24,19 +24,19 @@ export interface Training extends Parameters {
  * Expectation maximisation of m and the priors, with u held fixed. Every pair left out of `evidence` counts as
  * strangers, so the priors are shares of all pairs and blocking does not bias them.
  */
-export function train(table: Table, evidence: Evidence[]): Training {
+export function train(table: MatchTable, evidence: Evidence[]): TrainedParameters {
   const size = table.ids.length;
   const stride = Math.max(1, evidence.length / MOST_PAIRS);
   const sample = evidence.filter((_, at) => Math.floor(at / stride) !== Math.floor((at - 1) / stride));
   const defaults = table.columns.map(({ levels }) => levels.map(({ m }) => m));
   const start = Math.min(0.01, 0.1 / size);
-  let model: Training = { priors: priorsOf(start, start, 0), m: defaults, trained: false };
+  let model: TrainedParameters = { priors: priorsOf(start, start, 0), m: defaults, trained: false };
 
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const { found, seen } = expectation(table, model, sample);
     const share = (pairs: number): number => smoothed(pairs * stride, (size * (size - 1)) / 2, DEFAULT_PRIOR);
     const trained = found.same >= DEFAULTS_WORTH;
-    const next: Training = {
+    const next: TrainedParameters = {
       priors: priorsOf(share(found.same), share(found.housemates), share(found.reversed) - share(0)),
       m: trained ? table.columns.map((column, at) => estimateM(column, seen[at] ?? [])) : defaults,
       trained,
@@ -49,8 +49,8 @@ export function train(table: Table, evidence: Evidence[]): Training {
 }
 
 function expectation(
-  table: Table,
-  model: Parameters,
+  table: MatchTable,
+  model: ModelParameters,
   sample: Evidence[],
 ): { found: Omit<Explanations, 'strangers'>; seen: number[][] } {
   const found = { same: 0, housemates: 0, reversed: 0 };
@@ -83,8 +83,8 @@ function estimateM({ kind, levels }: Column, seen: number[]): number[] {
 }
 
 /** The largest change in any parameter, in bits. */
-function largestChange(before: Parameters, after: Parameters): number {
-  const listed = ({ priors, m }: Parameters): number[] => [...Object.values(priors), ...m.flat()];
+function largestChange(before: ModelParameters, after: ModelParameters): number {
+  const listed = ({ priors, m }: ModelParameters): number[] => [...Object.values(priors), ...m.flat()];
   const old = listed(before);
   return Math.max(...listed(after).map((value, at) => Math.abs(Math.log2(value / (old[at] ?? value)))));
 }

@@ -20,7 +20,7 @@ import { findSlice, loadSlice } from '../slice/slice.ts';
 import { countOutcomes, storeProfiles, storeSubjects } from '../slice/store-slice.ts';
 import { runModelsKeepingIds } from '../undo/heirs.ts';
 import { loadNewRecords } from './new-records.ts';
-import { forgetEmptied } from './retract.ts';
+import { dropEmptiedMentions } from './retract.ts';
 import {
   type Attempt,
   dataFaultOf,
@@ -63,7 +63,7 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   const { platform, tables, files, settings, takesStale } = merge;
   const { tenant } = tables;
   const identity = await replayIdentity(postgres, identityJournal(platform.journal, tenant));
-  const { arrived, turns, retracted } = await loadNewRecords(engines, platform, tables, files);
+  const { arrived, replayed, retracted } = await loadNewRecords(engines, platform, tables, files);
   const touched = (retracted ?? []).concat(await attempt.takeOut(engines));
   const subjects = await loadSlice(engines, settings, touched, takesStale);
   await fitThreads(duck, arrived + subjects);
@@ -78,9 +78,9 @@ async function attemptMerge(engines: Engines, merge: Merge, attempt: Attempt, ru
   if (attempt.isTrial) return;
   await journalIds(engines, identity);
   await settleAccounts(postgres);
-  if (retracted) await forgetEmptied(postgres, retracted);
-  if (turns.length > 0) {
-    await settleLines(engines, turns);
+  if (retracted) await dropEmptiedMentions(postgres, retracted);
+  if (replayed.length > 0) {
+    await settleLines(engines, replayed);
     await finishReplays(postgres, platform, tenant);
   }
 }

@@ -5,7 +5,7 @@ import type { Engines } from '../../platform/duckdb/transfer.ts';
 import { fitThreads, type Workspace } from '../../platform/duckdb/workspace.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { cleanKey } from '../../records/clean-format.ts';
-import type { Turn } from '../dead-letters/merge-letters.ts';
+import type { ReplayedFile } from '../dead-letters/merge-letters.ts';
 import { replayedLines } from '../dead-letters/replays.ts';
 import { openAccounts } from '../ledger/accounts.ts';
 import { addCleanFiles, type CleanCopy, loadCleanFiles } from '../ledger/fact-tables.ts';
@@ -13,11 +13,11 @@ import type { FileLine, LedgerFile } from '../ledger/files.ts';
 import { rejudgeImportRows } from '../slice/import-rows.ts';
 import { retractLines } from './retract.ts';
 
-type Reading = Pick<Platform, 'processed'>;
+type CleanFilePlatform = Pick<Platform, 'processed'>;
 
 export interface NewRecords {
   arrived: number;
-  turns: Turn[];
+  replayed: ReplayedFile[];
   /**
    * The subjects that lost facts because records merged earlier were retracted. Undefined if no record was retracted.
    */
@@ -31,7 +31,7 @@ export interface NewRecords {
  */
 export async function loadNewRecords(
   engines: Engines,
-  platform: Reading,
+  platform: CleanFilePlatform,
   { tenant, lane }: TenantLane,
   files: LedgerFile[],
 ): Promise<NewRecords> {
@@ -46,7 +46,7 @@ export async function loadNewRecords(
     if (changes.has(file.id)) return { ...file, replay, taken_back: changes.get(file.id), lines: undefined };
     return { ...file, replay, lines: file.loaded_at ? [...(replay?.attempts.keys() ?? [])] : undefined };
   });
-  const turns = copies.flatMap(({ id, replay }) => (replay ? { file_id: id, replay: replay.number } : []));
+  const replayed = copies.flatMap(({ id, replay }) => (replay ? { file_id: id, replay: replay.number } : []));
   const arrived = copies.reduce((sum, { lines, records }) => sum + (lines?.length ?? records), 0);
   await fitThreads(duck, arrived);
   await loadCleanFiles(duck, copies);
@@ -55,15 +55,19 @@ export async function loadNewRecords(
   const again = copies.filter(({ loaded_at }) => loaded_at);
   const own = again.length > 0 ? await retractLines(engines, again) : undefined;
   const rejudged = [...(own?.successors ?? []), ...(await rejudgeImportRows(engines, Boolean(own)))];
-  if (rejudged.length === 0) return { arrived, turns, retracted: own?.subjects };
+  if (rejudged.length === 0) return { arrived, replayed, retracted: own?.subjects };
 
   const others = await copiesWith(engines, platform, rejudged);
   await addCleanFiles(duck, others);
   const { subjects } = await retractLines(engines, others);
-  return { arrived: arrived + rejudged.length, turns, retracted: subjects.concat(own?.subjects ?? []) };
+  return { arrived: arrived + rejudged.length, replayed, retracted: subjects.concat(own?.subjects ?? []) };
 }
 
-async function copiesWith({ postgres, duck }: Engines, platform: Reading, lines: FileLine[]): Promise<CleanCopy[]> {
+async function copiesWith(
+  { postgres, duck }: Engines,
+  platform: CleanFilePlatform,
+  lines: FileLine[],
+): Promise<CleanCopy[]> {
   const byFile = Map.groupBy(lines, ({ file_id }) => file_id);
   const files = await postgres.query<LedgerFile>('select * from files where id = any($1)', [[...byFile.keys()]]);
   const copies = await downloadClean(platform, duck, files);
@@ -71,7 +75,7 @@ async function copiesWith({ postgres, duck }: Engines, platform: Reading, lines:
 }
 
 export function downloadClean<File extends Pick<LedgerFile, 'id' | 'key' | 'rebuild'>>(
-  { processed }: Reading,
+  { processed }: CleanFilePlatform,
   duck: Workspace,
   files: File[],
 ): Promise<(File & { path: string })[]> {

@@ -98,7 +98,7 @@ async function retractTruncations(generation: Queryable, recordIds: string[]): P
  * Deletes the mentions of those subjects that have no facts left. Call it once the slice is stored, because until then
  * the mentions lead to the profiles that the subjects were part of.
  */
-export async function forgetEmptied(generation: Queryable, subjects: string[]): Promise<void> {
+export async function dropEmptiedMentions(generation: Queryable, subjects: string[]): Promise<void> {
   await generation.query(
     'delete from mentions where subject = any($1) and not exists (select from facts where facts.subject = mentions.subject)',
     [subjects],

@@ -16,9 +16,9 @@ export interface Model {
 }
 
 /** The steps with their SQL filled in. A plan is plain JSON, and is all that a driver needs, on DuckDB or on Spark. */
-export type Plan = (Model | { repeat: Plan; while: string })[];
+export type ModelPlan = (Model | { repeat: ModelPlan; while: string })[];
 
-export function compilePlan(steps: Step[] = STEPS): Plan {
+export function compilePlan(steps: Step[] = STEPS): ModelPlan {
   return steps.map((step) => {
     if (typeof step === 'string') return model(basename(step), readModel(step));
     if ('file' in step) return model(step.into, readModel(step.file));

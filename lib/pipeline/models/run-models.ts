@@ -1,6 +1,6 @@
 import { columnList } from '../../platform/duckdb/duck-sql.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
-import { compilePlan, type Model, type Plan } from './plan.ts';
+import { compilePlan, type Model, type ModelPlan } from './plan.ts';
 import type { InputTable } from './settings.ts';
 import type { Step } from './step.ts';
 import { STEPS } from './steps.ts';
@@ -14,7 +14,7 @@ const SPARK_FUNCTIONS = `
   create or replace macro array_join(items, separator) as array_to_string(items, separator);
   create or replace macro explode(items) as unnest(items)`;
 
-const plans = new Map<Step[], Plan>();
+const plans = new Map<Step[], ModelPlan>();
 
 /** Runs the models in DuckDB, with `settings` as extra tables. resources/spark/run_models.py does the same in Spark. */
 export async function runModels(
@@ -38,7 +38,7 @@ export async function runModels(
 }
 
 /** Runs the steps in order. `isEmpty` says, for every table made so far, whether it has no rows. */
-async function runPlan(workspace: Workspace, steps: Plan, isEmpty: Map<string, boolean>): Promise<void> {
+async function runPlan(workspace: Workspace, steps: ModelPlan, isEmpty: Map<string, boolean>): Promise<void> {
   for (const step of steps) {
     if ('sql' in step) isEmpty.set(step.table, (await runModel(workspace, step, isEmpty)) === 0);
     else while (await hasChanged(workspace, step.while)) await runPlan(workspace, step.repeat, isEmpty);

@@ -7,7 +7,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { hasRoom } from './page-room.ts';
-import { holdersSql, namedSql, resemblingSql, type Search } from './search.ts';
+import { holdersSql, namedSql, type ProfileSearch, resemblingSql } from './search.ts';
 import { versionOf } from './version.ts';
 
 const consentState = z.enum(['subscribed', 'unsubscribed', 'unknown']);
@@ -64,9 +64,9 @@ export interface ProfileFilter {
   id?: string;
   identifiers?: [type: string, value: string][];
   /** Only the profiles that this search names outright. */
-  named?: Search;
+  named?: ProfileSearch;
   /** Only the profiles that this search finds in part, without those that it names outright. */
-  resembling?: Search;
+  resembling?: ProfileSearch;
   withVersions?: boolean;
   segment?: string;
   after?: string;

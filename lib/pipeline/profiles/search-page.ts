@@ -2,7 +2,7 @@ import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { findProfiles, type Profile, type ProfileFilter } from './read.ts';
-import type { Search } from './search.ts';
+import type { ProfileSearch } from './search.ts';
 
 /** Starts the cursor of a page that ends among the profiles that the search names outright. */
 const AMONG_NAMED = '=';
@@ -12,7 +12,7 @@ const AMONG_NAMED = '=';
  */
 const FIRST_STRETCH = 10_000;
 
-export interface Found {
+export interface SearchPage {
   rows: (Profile | undefined)[];
   cursorOf(profile: Profile): string;
 }
@@ -25,10 +25,10 @@ export async function searchProfiles(
   db: Queryable,
   tenant: string,
   settings: Tenant,
-  search: Search,
+  search: ProfileSearch,
   { after = AMONG_NAMED, ...filter }: ProfileFilter,
-): Promise<Found> {
-  const rows: Found['rows'] = [];
+): Promise<SearchPage> {
+  const rows: SearchPage['rows'] = [];
   async function add(part: Partial<ProfileFilter>): Promise<void> {
     const limit = filter.limit - rows.length;
     if (limit > 0) rows.push(...(await findProfiles(db, tenant, settings, { ...filter, ...part, limit })));

@@ -7,7 +7,7 @@ import { normalizeIdentifier } from '../../records/identifiers/types.ts';
 import { anyMayBeMasked } from '../../records/may-be-masked.ts';
 import { nameQuery } from './name-words.ts';
 
-export interface Search {
+export interface ProfileSearch {
   text: string;
   /** Set for a reader who sees identifiers masked, and must not be able to spell one out by searching. */
   isMasked: boolean;
@@ -23,7 +23,7 @@ const ORDER_NUMBER = `lower(ltrim(coalesce(name, id), '#')) collate "C"`;
 const FEWEST_DIGITS = 4;
 
 /** SQL for the ids of the profiles that the text names outright: it is all of an identifier, a phone, an order's number or an id. */
-export function namedSql(tenant: string, { country, sources }: Tenant, { text }: Search, bind: Bind): string {
+export function namedSql(tenant: string, { country, sources }: Tenant, { text }: ProfileSearch, bind: Bind): string {
   const views = viewsOf(tenant);
   const phone = normalizePhone(text, country);
   const orders = Object.keys(sources).map((source) => subjectOf('order', source, text));
@@ -44,7 +44,12 @@ export function namedSql(tenant: string, { country, sources }: Tenant, { text }:
  * start of each word of one of their names. A masked search covers only names, and skips any name that may hold an
  * identifier.
  */
-export function resemblingSql(tenant: string, { country }: Tenant, { text, isMasked }: Search, bind: Bind): string {
+export function resemblingSql(
+  tenant: string,
+  { country }: Tenant,
+  { text, isMasked }: ProfileSearch,
+  bind: Bind,
+): string {
   const views = viewsOf(tenant);
   const shown = (parts: string, id: string): string => (isMasked ? `and not ${anyMayBeMasked(views, parts, id)}` : '');
   const query = nameQuery(text);

@@ -17,14 +17,14 @@ import type { KickoffPlatform } from '../clean/kickoff.ts';
 import { enterMissingFiles } from '../clean/missing-files.ts';
 import { compareGenerations } from '../generations/changes.ts';
 import {
-  continued,
-  end,
+  endRebuild,
   findRebuilds,
-  type Phase,
   previousLane,
   type Rebuild,
+  type RebuildPhase,
+  rebuildWakeUp,
   runningRebuild,
-  update,
+  updateRebuild,
 } from '../generations/requests.ts';
 import { keepFilesOfUnknownSources, keepParkedFiles } from '../generations/unreadable.ts';
 import { hasMergeWork, takeFiles } from '../merge/merge.ts';
@@ -42,9 +42,14 @@ export type RebuildPlatform = SparkPlatform & KickoffPlatform;
  * One bounded step of a rebuild, safe to run twice. Returns the next phase, `waiting` if an event will wake the
  * rebuild, or undefined at the end.
  */
-type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<Phase | 'waiting' | undefined>;
+type Step = (platform: RebuildPlatform, rebuild: Rebuild, run: Run) => Promise<RebuildPhase | 'waiting' | undefined>;
 
-const STEPS: Record<Phase, Step> = { preparing: prepare, cleaning: clean, computing: compute, publishing: publish };
+const STEPS: Record<RebuildPhase, Step> = {
+  preparing: prepare,
+  cleaning: clean,
+  computing: compute,
+  publishing: publish,
+};
 
 const POLICY: RetryPolicy = {
   // More attempts than a file has, so that a file which keeps failing is parked before the rebuild gives up.
@@ -62,7 +67,7 @@ export async function advanceRebuild(platform: RebuildPlatform, tenant: string, 
   if (rebuild && (await runJob(platform, rebuildJob(platform, rebuild), deadline)) === 'done') {
     // A newer rebuild may have been requested meanwhile. Its wake-up would have found the lock taken, so send another.
     const next = await runningRebuild(db, tenant);
-    if (next) await bus.publish([continued(next)]);
+    if (next) await bus.publish([rebuildWakeUp(next)]);
   }
   await publishOutbox(db, bus);
   await tidySpark(platform, tenant);
@@ -74,7 +79,14 @@ function rebuildJob(platform: RebuildPlatform, first: Rebuild): Job<Rebuild & Ch
   const save = (changes: Partial<Rebuild>): Promise<unknown> =>
     updateRows<Rebuild>(db, 'rebuilds', { id, status: 'running' }, changes);
   return {
-    ...{ name: kind, tenant, correlation_id, lock: locks.rebuild(tenant), policy: POLICY, wakeUp: continued(first) },
+    ...{
+      name: kind,
+      tenant,
+      correlation_id,
+      lock: locks.rebuild(tenant),
+      policy: POLICY,
+      wakeUp: rebuildWakeUp(first),
+    },
     async read(session) {
       const [rebuild] = await findRebuilds(session, tenant, { id, status: 'running', limit: 1 });
       if (!rebuild) return undefined;
@@ -95,11 +107,11 @@ function rebuildJob(platform: RebuildPlatform, first: Rebuild): Job<Rebuild & Ch
     },
     retry: ({ failing_since }, { failures, error }) =>
       save({ attempts: failures, ...(error && { error, failing_since: failing_since ?? now().toISOString() }) }),
-    giveUp: (_rebuild, { error }, session) => end(session, id, 'failed', now(), error),
+    giveUp: (_rebuild, { error }, session) => endRebuild(session, id, 'failed', now(), error),
   };
 }
 
-async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engine }: Rebuild): Promise<Phase> {
+async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engine }: Rebuild): Promise<RebuildPhase> {
   const { db, project } = platform;
   // Throws if there is no Spark, now rather than after hours of cleaning.
   if (engine === 'spark') clusterOf(platform);
@@ -117,7 +129,7 @@ async function prepare(platform: RebuildPlatform, { id, tenant, lane, kind, engi
   return 'cleaning';
 }
 
-async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<Phase> {
+async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<RebuildPhase> {
   const { db } = platform;
   const { lane } = rebuild;
   const uncleaned = await queueCleaning(platform, rebuild);
@@ -139,7 +151,7 @@ async function clean(platform: RebuildPlatform, rebuild: Rebuild): Promise<Phase
  * are merged between steps, so there may always be more to come. The phase ends when a step leaves nothing over, and
  * `publish` takes what has come since.
  */
-async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): Promise<Phase | 'waiting'> {
+async function compute(platform: RebuildPlatform, rebuild: Rebuild, run: Run): Promise<RebuildPhase | 'waiting'> {
   const onSpark = rebuild.engine === 'spark' ? await computeOnSpark(platform, rebuild) : undefined;
   if (onSpark) return onSpark;
   return platform.db.locked(
@@ -177,7 +189,7 @@ async function publish(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
         throw new TributaryError('files_failed', [...missing, fix].join('\n'));
       }
       const changes = await compareGenerations(session, tenant, lane, settings.currency);
-      await update(session, id, { changes });
+      await updateRebuild(session, id, { changes });
       const check = is_upgrade ? checkUpgrade : checkQuality;
       const reasons = is_forced || kind === 'rollback' ? [] : await check(session, rebuild, settings);
       if (reasons.length > 0) {
@@ -186,7 +198,7 @@ async function publish(platform: RebuildPlatform, rebuild: Rebuild, run: Run): P
       }
 
       await session.transaction(async () => {
-        if (!(await end(session, id, 'succeeded', now()))) return;
+        if (!(await endRebuild(session, id, 'succeeded', now()))) return;
         await flip(session, rebuild);
         // A rollback leaves the revision as it is, or the sweep would at once start an upgrade and undo the rollback.
         if (kind === 'rebuild')

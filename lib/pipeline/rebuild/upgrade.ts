@@ -6,7 +6,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { isUpgradeUnfinished, REVISION } from '../../platform/db/revision.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { configVersion } from '../../platform/runs/record.ts';
-import { end, findRebuilds, type RebuildRequestPlatform, requestRebuild } from '../generations/requests.ts';
+import { endRebuild, findRebuilds, type RebuildRequestPlatform, requestRebuild } from '../generations/requests.ts';
 
 // A release that corrects what records mean must correct the stored ones too, so it has each tenant rebuilt once.
 
@@ -48,7 +48,13 @@ export async function upgradeIfDue(
     const isSameSettings = last.config_version === configVersion(tenantOf(project, tenant));
     if (!last.finished_at || (isSameSettings && now().getTime() - Date.parse(last.finished_at) < DAY_MS)) return;
   } else if (last) {
-    await end(db, last.id, 'cancelled', now(), 'Tributary was upgraded while it ran, so another has taken its place.');
+    await endRebuild(
+      db,
+      last.id,
+      'cancelled',
+      now(),
+      'Tributary was upgraded while it ran, so another has taken its place.',
+    );
   }
   try {
     await requestRebuild(platform, { tenant, correlation_id, is_upgrade: true, keep_unreadable: true });

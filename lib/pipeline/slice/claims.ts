@@ -1,6 +1,6 @@
 import type { Tenant } from '../../app/project/schema.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
-import type { Quality } from '../../records/rules/settings.ts';
+import type { QualitySettings } from '../../records/rules/settings.ts';
 import { hasRows, tablesOf } from '../../sources/registry.ts';
 
 // A stored claim was made under the rules of its day. A rule that has since been removed or made a warning must stop
@@ -19,7 +19,7 @@ export interface SpanningRules {
 
 export function spanningRules({ sources }: Tenant): SpanningRules[] {
   return Object.entries(sources).flatMap(([source, settings]) => {
-    const tables: Record<string, Quality | undefined> = hasRows(settings)
+    const tables: Record<string, QualitySettings | undefined> = hasRows(settings)
       ? tablesOf(settings)
       : { customers: undefined, orders: undefined, events: undefined, ...settings.tables };
     return Object.entries(tables).map(([table_name, table]) => {

@@ -72,7 +72,7 @@ const COMMON_OPT_OUTS = `
  * outside the slice that it affects. The first opt-out on an address affects all who have the address. A later one
  * affects only those who opted in after the opt-out before it.
  */
-export async function spreadingOptOuts<T>(generation: Queryable, replace: () => Promise<T>): Promise<T> {
+export async function withOptOutsSpread<T>(generation: Queryable, replace: () => Promise<T>): Promise<T> {
   await generation.query(`create temporary table former_opt_outs on commit drop as ${COMMON_OPT_OUTS}`);
   const result = await replace();
   await generation.query(`

@@ -1,7 +1,7 @@
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import { type Name, wordsOfName } from '../profiles/name-words.ts';
 
-type Named = Name & { profile_id: string };
+type ProfileName = Name & { profile_id: string };
 
 const PARTS = ['name', 'first_name', 'last_name'];
 const MOST_PHONES = 100;
@@ -32,8 +32,8 @@ export async function addNameWords(duck: Workspace): Promise<void> {
   const shown = `
     select profile_id, ${PARTS.map((part) => `max(${textOf('value')}) filter (profile_traits.name = '${part}') as ${part}`)}
     from profile_traits where profile_traits.name in (${PARTS.map((part) => `'${part}'`)}) group by profile_id`;
-  const own = new Map((await duck.rows<Named>(shown)).map((row) => [row.profile_id, wordsOfName(row)]));
-  const given = await duck.rows<Named>(
+  const own = new Map((await duck.rows<ProfileName>(shown)).map((row) => [row.profile_id, wordsOfName(row)]));
+  const given = await duck.rows<ProfileName>(
     `select profile_id, ${PARTS.map((part) => `${textOf(part)} as ${part}`)} from other_names except (${shown})`,
   );
   const others = given.flatMap((row) => {

@@ -4,7 +4,7 @@ import { rowSubject } from '../../records/captured-tables/change.ts';
 import { PROFILE_TABLES, SUBJECT_TABLES } from '../../records/stored-tables/registry.ts';
 import { storeLetters } from '../dead-letters/merge-letters.ts';
 import { arrivedKinds, factsToStore } from '../ledger/fact-tables.ts';
-import { spreadingOptOuts } from './common-marks.ts';
+import { withOptOutsSpread } from './common-marks.ts';
 import { storeImportRows } from './import-rows.ts';
 import { addNameWords, PHONE_PARTS } from './search-words.ts';
 
@@ -36,7 +36,7 @@ const PROMOTION =
 export async function storeSubjects(engines: Engines, hasOldLines: boolean): Promise<string[]> {
   await storeRecords(engines, hasOldLines);
   await storeLetters(engines);
-  const written = await spreadingOptOuts(engines.postgres, () => replaceSubjects(engines));
+  const written = await withOptOutsSpread(engines.postgres, () => replaceSubjects(engines));
   await markTruncated(engines);
   return written;
 }

@@ -11,11 +11,11 @@ import type { MergePlatform } from '../merge/merge-files.ts';
 import { countOf } from '../merge/refill.ts';
 import { settingsTables } from '../models/settings.ts';
 import { bucketedResults } from './buckets.ts';
-import type { Cluster } from './cluster.ts';
+import type { SparkCluster } from './cluster.ts';
 import { removeJob, writeJob } from './job.ts';
 import { loadBucket } from './load.ts';
 
-export type SparkPlatform = MergePlatform & { spark?: Cluster; subjectsPerBucket?: number };
+export type SparkPlatform = MergePlatform & { spark?: SparkCluster; subjectsPerBucket?: number };
 
 interface SparkJob {
   run: string | null;
@@ -30,7 +30,7 @@ const SUBJECTS_PER_BUCKET = 50_000;
 export const jobsPrefix = (tenant: string): string => `spark/${tenant}/rebuilds/`;
 const folderOf = (tenant: string, rebuild: number): string => `${jobsPrefix(tenant)}${rebuild}`;
 
-export function clusterOf({ spark }: SparkPlatform): Cluster {
+export function clusterOf({ spark }: SparkPlatform): SparkCluster {
   if (spark) return spark;
   throw new TributaryError('no_spark', 'This stack has no Glue job. Give the tenant `spark` settings, and deploy.');
 }

@@ -1,12 +1,16 @@
 import { hash } from 'node:crypto';
 
 export const FORMATS = ['iceberg', 'delta'] as const;
-export type Format = (typeof FORMATS)[number];
+export type TableFormat = (typeof FORMATS)[number];
 
 const CATALOG = 'tables';
 
 /** What Spark must be started with to write the format. Iceberg's catalog is Glue's, or locally the folder itself. */
-export function formatSettings(format: Format, warehouse: string, catalog: 'glue' | 'hadoop'): Record<string, string> {
+export function formatSettings(
+  format: TableFormat,
+  warehouse: string,
+  catalog: 'glue' | 'hadoop',
+): Record<string, string> {
   if (format === 'delta') {
     return {
       'spark.sql.extensions': 'io.delta.sql.DeltaSparkSessionExtension',
@@ -32,7 +36,7 @@ export function databaseOf(stage: string, tenant: string): string {
 
 /** A table's name in Spark's SQL, with the namespace that must exist first. A Delta table goes by its path. */
 export function targetOf(
-  format: Format,
+  format: TableFormat,
   warehouse: string,
   database: string,
   table: string,

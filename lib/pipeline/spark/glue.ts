@@ -7,14 +7,19 @@ import {
 } from '@aws-sdk/client-glue';
 import { assetPath } from '../../core/assets.ts';
 import { type Bucket, upload } from '../../platform/aws/bucket.ts';
-import type { Cluster } from './cluster.ts';
+import type { SparkCluster } from './cluster.ts';
 import { formatSettings } from './formats.ts';
 
 /** Where resources/spark/glue.yml tells the job to find its script. */
 const DRIVER_KEY = 'spark/run_models.py';
 const FAILURES = ['FAILED', 'ERROR', 'TIMEOUT', 'STOPPED', 'EXPIRED'];
 
-export function glueCluster(JobName: string, processed: Bucket, warehouse: string, client = new GlueClient()): Cluster {
+export function glueCluster(
+  JobName: string,
+  processed: Bucket,
+  warehouse: string,
+  client = new GlueClient(),
+): SparkCluster {
   return {
     warehouse,
 

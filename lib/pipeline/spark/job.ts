@@ -8,26 +8,26 @@ import { factKinds } from '../../records/facts/kinds.ts';
 import { cleanWriter, writeClean } from '../clean/clean-writer.ts';
 import type { LedgerFile } from '../ledger/files.ts';
 import { isUndone, remainsOf } from '../ledger/remains.ts';
-import { compilePlan, type Plan } from '../models/plan.ts';
+import { compilePlan, type ModelPlan } from '../models/plan.ts';
 import type { InputTable } from '../models/settings.ts';
 import { STORED_INPUTS } from '../slice/slice.ts';
-import type { Format } from './formats.ts';
+import type { TableFormat } from './formats.ts';
 
 /** All that resources/spark/run_models.py is told. Files are keys in the processed bucket. */
-export interface Job {
+export interface DriverJob {
   v: 1;
   clean_files: string[];
   fact_kinds: string[];
   inline_tables: Record<string, InputTable>;
   file_tables: Record<string, string>;
-  plan: Plan;
+  plan: ModelPlan;
   /** Queries, each written to `results/<name>/bucket=<n>/` in the run's output. */
   results: Record<string, string>;
   /**
    * Models to merge into Iceberg or Delta tables, where the rows of one `key` are replaced together. `purge` also
    * removes a table's old data files.
    */
-  tables: { table: string; key: string; format: Format; target: string; namespace?: string; purge: boolean }[];
+  tables: { table: string; key: string; format: TableFormat; target: string; namespace?: string; purge: boolean }[];
 }
 
 /** The inputs that no clean file holds. They may have millions of rows, so they are passed as files. */
@@ -44,9 +44,9 @@ export async function writeJob(
   generation: Session,
   folder: string,
   settings: Record<string, InputTable>,
-  outputs: Pick<Job, 'results' | 'tables'>,
+  outputs: Pick<DriverJob, 'results' | 'tables'>,
 ): Promise<void> {
-  const file_tables: Job['file_tables'] = {};
+  const file_tables: DriverJob['file_tables'] = {};
   // Files that an earlier release cleaned lack the newer fields. Spark learns those fields from this file, which has no
   // rows.
   const emptyClean = `${folder}/inputs/clean.parquet`;
@@ -67,7 +67,7 @@ export async function writeJob(
   const kept = files.filter(({ taken_back }) => taken_back === 'all_but_opt_outs');
   const optOuts = await Array.fromAsync(kept, (file) => writeOptOuts(processed, folder, file));
   const empty = Object.entries(NOTHING_STORED).filter(([name]) => !Object.hasOwn(file_tables, name));
-  const job: Job = {
+  const job: DriverJob = {
     v: 1,
     clean_files: [...standing, ...optOuts, emptyClean],
     fact_kinds: factKinds,

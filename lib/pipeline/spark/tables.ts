@@ -11,7 +11,7 @@ import { configVersion, recordRun } from '../../platform/runs/record.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 import { settingsTables } from '../models/settings.ts';
 import { clusterOf, type SparkPlatform } from './compute.ts';
-import { databaseOf, type Format, targetOf } from './formats.ts';
+import { databaseOf, type TableFormat, targetOf } from './formats.ts';
 import { removeJob, writeJob } from './job.ts';
 
 type TableFormatPlatform = SparkPlatform & { stage: string };
@@ -46,7 +46,7 @@ export async function keepTables(platform: TableFormatPlatform, tenant: string):
 
     // A run is due ten minutes early, or it would miss an hourly wake-up that comes just before its time. A purge that
     // failed waits for the next hourly wake-up.
-    const kept = await session.query<{ format: Format; is_due: boolean | null; purge: Instant | null }>(
+    const kept = await session.query<{ format: TableFormat; is_due: boolean | null; purge: Instant | null }>(
       `select format, started_at + make_interval(hours => $2, mins => -10) <= $3 as is_due,
          case when purge_wanted > purged and (purging is null or started_at + interval '50 minutes' <= $3)
            then purge_wanted end as purge
@@ -89,7 +89,7 @@ async function startRun(
   platform: TableFormatPlatform,
   session: Session,
   tenant: string,
-  format: Format,
+  format: TableFormat,
   purge: Instant | null,
 ): Promise<void> {
   const { project, processed, stage, now } = platform;

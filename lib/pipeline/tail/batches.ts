@@ -7,7 +7,7 @@ import { parseRawKey } from '../../records/raw/raw-file.ts';
 import { TEST_FILES, TEST_FILING } from '../../records/raw/test-stream.ts';
 
 /** A part in the spool, or a raw file. */
-export interface Batch {
+export interface RecordBatch {
   key: string;
   stream: string;
   records: number;
@@ -15,9 +15,9 @@ export interface Batch {
   at: number;
 }
 
-export interface Batches {
-  waiting: Batch[];
-  sealed: Batch[];
+export interface SourceBatches {
+  waiting: RecordBatch[];
+  sealed: RecordBatch[];
   /** How many of the records in `waiting` are in no raw file yet. */
   unsealed: number;
 }
@@ -33,7 +33,7 @@ export async function latestBatches(
   { tenant, source }: SourceName,
   limit: number,
   { withTests = true } = {},
-): Promise<Batches> {
+): Promise<SourceBatches> {
   const parts = await Array.fromAsync(spool.list(`parts/v1/${tenant}/${source}/`));
   const streams = await spool.folders(`manifests/${tenant}/${source}/`);
   const manifests = await Promise.all(streams.map((stream) => latestManifest(spool, { tenant, source, stream })));
@@ -46,13 +46,13 @@ export async function latestBatches(
   const last = new Map(manifests.flatMap((one) => (one ? [[one.raw_key, promisedBy(one)] as const] : [])));
   const others = entered
     .filter(({ key }) => !last.has(key))
-    .map(({ key, records, entered_at }): Batch => {
+    .map(({ key, records, entered_at }): RecordBatch => {
       const stream = parseRawKey(key)?.stream ?? '';
       // A file enters the ledger after its records came, and long after in a restore, so that time is capped.
       const bound = isSealed(key) ? [...last.values()].find((one) => one.stream === stream)?.at : endOfDay(key);
       return { key, stream, records, at: Math.min(Date.parse(entered_at), bound ?? Number.POSITIVE_INFINITY) };
     });
-  const wanted = (batches: Batch[]): Batch[] =>
+  const wanted = (batches: RecordBatch[]): RecordBatch[] =>
     newestFirst(batches.filter(({ stream }) => withTests || stream !== TEST_FILING.stream));
   const waiting = wanted(parts.flatMap(partAt));
   const taken = new Map(manifests.flatMap((one) => one?.slices ?? []).map(({ part, to }) => [part, to]));
@@ -60,12 +60,12 @@ export async function latestBatches(
   return { waiting, sealed: wanted([...last.values(), ...others]), unsealed };
 }
 
-function partAt(key: string): Batch[] {
+function partAt(key: string): RecordBatch[] {
   const [, stream, at, records] = PART.exec(key) ?? [];
   return stream ? [{ key, stream, records: Number(records), at: Number(at) }] : [];
 }
 
-function promisedBy({ raw_key: key, slices }: Manifest): Batch {
+function promisedBy({ raw_key: key, slices }: Manifest): RecordBatch {
   const parts = slices.flatMap(({ part }) => partAt(part));
   const records = slices.reduce((sum, { from, to }) => sum + to - from, 0);
   return { key, stream: parts[0]?.stream ?? '', records, at: Math.max(...parts.map(({ at }) => at)) };
@@ -81,6 +81,6 @@ function endOfDay(key: string): number | undefined {
   return Date.parse(`${year}-${month}-${day}T23:59:59.999Z`) || undefined;
 }
 
-function newestFirst(batches: Batch[]): Batch[] {
+function newestFirst(batches: RecordBatch[]): RecordBatch[] {
   return batches.sort((a, b) => b.at - a.at);
 }

@@ -12,7 +12,7 @@ export const tailOutcomeSchema = z.object({
 });
 export type TailOutcome = z.output<typeof tailOutcomeSchema>;
 
-interface Known {
+interface LedgerStatus {
   state: string | null;
   is_merged: boolean;
   is_stored: boolean;
@@ -30,7 +30,7 @@ export async function outcomesOf(
   records: (Glimpse & { key: string })[],
 ): Promise<TailOutcome[]> {
   const views = viewsOf(tenant);
-  const known = await db.query<Known>(
+  const known = await db.query<LedgerStatus>(
     `with withheld as (
        select record_id, 'rule:' || min(rule collate "C") as reason from ${views}.violations
        where severity = 'error' and record_id = any($3) group by 1)

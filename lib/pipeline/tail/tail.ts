@@ -7,7 +7,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import { isUnreadable, readLines } from '../../records/raw/raw-file.ts';
 import type { SourceSettings } from '../../sources/registry.ts';
-import { type Batch, latestBatches } from './batches.ts';
+import { latestBatches, type RecordBatch } from './batches.ts';
 import { type Glimpse, glimpse } from './glimpse.ts';
 import { outcomesOf, type TailOutcome, tailOutcomeSchema } from './outcomes.ts';
 
@@ -20,8 +20,8 @@ export const tailedSchema = z.object({
   subject: z.string().nullable(),
   body: z.string(),
 });
-export type Tailed = z.output<typeof tailedSchema>;
-type Reading = (text: string, line: number) => Glimpse | undefined;
+export type TailRecord = z.output<typeof tailedSchema>;
+type LineReader = (text: string, line: number) => Glimpse | undefined;
 
 export const LONGEST_TAIL = 100;
 /**
@@ -36,12 +36,12 @@ export async function readTail(
   platform: Pick<Platform, 'spool' | 'raw' | 'db' | 'now'>,
   name: SourceName,
   { source, tenant, limit }: { source: SourceSettings; tenant: Tenant; limit: number },
-): Promise<Tailed[]> {
+): Promise<TailRecord[]> {
   const { spool, raw, db } = platform;
   const now = platform.now().getTime();
   for (const [key, { until }] of remembered) if (until <= now) remembered.delete(key);
 
-  async function endOf(bucket: Bucket, { key }: Batch): Promise<(Glimpse & { key: string })[]> {
+  async function endOf(bucket: Bucket, { key }: RecordBatch): Promise<(Glimpse & { key: string })[]> {
     const end =
       remembered.get(key)?.end ?? (await readEnd(bucket, key, (text, line) => glimpse(text, line, source, tenant)));
     if (end && !remembered.has(key)) remembered.set(key, { until: now + REMEMBER_MS, end });
@@ -69,7 +69,7 @@ export async function readTail(
  * The newest batches that together hold `limit` records of each stream, since streams overlap in time. No more are
  * taken once they hold as many records as a full raw file.
  */
-function worthReading(batches: Batch[], limit: number): Batch[] {
+function worthReading(batches: RecordBatch[], limit: number): RecordBatch[] {
   const taken = new Map<string, number>();
   let total = 0;
   return batches
@@ -87,7 +87,7 @@ function worthReading(batches: Batch[], limit: number): Batch[] {
  * The last lines of a part or raw file. Undefined if the object is missing, as a part is just after sealing and a raw
  * file just before. A damaged file gives the lines that can be read.
  */
-async function readEnd(bucket: Bucket, key: string, read: Reading): Promise<Glimpse[] | undefined> {
+async function readEnd(bucket: Bucket, key: string, read: LineReader): Promise<Glimpse[] | undefined> {
   let last: string[] = [];
   let lines = 0;
   try {

@@ -11,7 +11,7 @@ const NAMES_IN_EXAMPLE = 4;
 const DETAILS = 12;
 
 /** Copies the results to the tables `before_…`. Call it after the models have run without the file. */
-export async function keepTables(duck: Workspace): Promise<void> {
+export async function saveBeforeTables(duck: Workspace): Promise<void> {
   await duck.run(`
     create view details as
     select profile_id, type as name, 'identifier' as kind, value from identifiers

@@ -19,7 +19,7 @@ import { loadCleanFiles } from '../ledger/fact-tables.ts';
 import { runModels } from '../models/run-models.ts';
 import { settingsTables } from '../models/settings.ts';
 import { loadSlice } from '../slice/slice.ts';
-import { compareTables, keepTables } from './compare-tables.ts';
+import { compareTables, saveBeforeTables } from './compare-tables.ts';
 
 // A trial is a merge that is never stored. The models run over the slice without the file's records and then with them,
 // so guards, limits and precedence are the real ones.
@@ -52,7 +52,7 @@ export async function tryImport(platform: TrialPlatform, tenant: string, whole: 
     await forEachInput(duck, (table) => `delete from ${table} where file_id is not null`);
     if (sample.replaces.length > 0) await leaveOutImports(platform, duck, tenant, sample.replaces);
     await runModels(duck, settingsTables(tenant, settings, entry + 1, now()));
-    await keepTables(duck);
+    await saveBeforeTables(duck);
 
     await forEachInput(duck, (table) => `insert into ${table} from new_${table}`);
     await duck.run(`

@@ -12,7 +12,7 @@ export const undoneSchema = z
     replaced_by: z.string().nullable().describe('The import that took its place'),
   })
   .meta({ id: 'Undone' });
-export type Undone = z.output<typeof undoneSchema>;
+export type RunUndo = z.output<typeof undoneSchema>;
 
 /** What has become of an import's or an extraction's records. */
 export const runStateSchema = z.object({
@@ -22,7 +22,7 @@ export const runStateSchema = z.object({
 export type RunState = z.output<typeof runStateSchema>;
 
 export async function readRuns(db: Queryable, tenant: string, runs: string[]): Promise<(run: string) => RunState> {
-  const undone = await db.query<Undone & { run: string }>(
+  const undone = await db.query<RunUndo & { run: string }>(
     `with unsettled as (${unsettledSql(tenant)})
      select run, undone_at, keeps_opt_outs, replaced_by, (
        select case when bool_or(state = 'parked') then 'parked' when count(*) > 0 then 'undoing' else 'undone' end

@@ -2,7 +2,7 @@ import { RecordError } from '../../core/errors.ts';
 import { plainDecimal } from '../../core/values/decimal.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import type { Values } from '../rules/rules.ts';
-import { type ColumnType, parseColumnType, type Table } from './settings.ts';
+import { type CapturedColumnType, type CapturedTable, parseColumnType } from './settings.ts';
 
 const BOOLEANS: Record<string, boolean> = { true: true, t: true, 1: true, false: false, f: false, 0: false };
 
@@ -12,7 +12,7 @@ const scalarText = (value: unknown): string => (typeof value === 'object' ? '' :
  * For each column type, a converter that returns a value's stored form, or undefined if the value is not of that type.
  * An exact number is stored as text wherever a double would change it.
  */
-const TYPES: Record<ColumnType, [expected: string, convert: (value: unknown) => unknown]> = {
+const TYPES: Record<CapturedColumnType, [expected: string, convert: (value: unknown) => unknown]> = {
   string: ['text', (value) => (typeof value === 'object' ? undefined : String(value))],
   integer: [
     'a whole number',
@@ -38,7 +38,7 @@ const TYPES: Record<ColumnType, [expected: string, convert: (value: unknown) => 
   json: ['JSON', (value) => value],
 };
 
-const NUMERIC_TYPES: ColumnType[] = ['integer', 'number', 'decimal'];
+const NUMERIC_TYPES: CapturedColumnType[] = ['integer', 'number', 'decimal'];
 
 /**
  * Whether the value is NaN or infinity as Kafka Connect, DMS or Python spell it. A numeric column stores null for it.
@@ -48,7 +48,7 @@ export function isNonFinite(value: unknown): boolean {
 }
 
 /** A copy of the row in which each column that the table lists is converted to its declared type. */
-export function typed(values: Values, { columns }: Table): Values {
+export function typed(values: Values, { columns }: CapturedTable): Values {
   const row = { ...values };
   for (const column in columns) {
     if (!Object.hasOwn(row, column) || row[column] == null) continue;

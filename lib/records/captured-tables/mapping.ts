@@ -5,14 +5,14 @@ import {
   countryOf,
   currentIdentifiers,
   emailOf,
-  type Identifier,
   lastingIdentifiers,
   phoneOf,
+  type StatedIdentifier,
   statedTraits,
 } from '../facts/person.ts';
 import { currency, id, money, text, timestamp } from '../fields.ts';
 import { maybe, object, type Reader, read } from '../reader.ts';
-import type { Context } from '../rules/judge-facts.ts';
+import type { JudgingContext } from '../rules/judge-facts.ts';
 import { type Values, valueAt } from '../rules/rules.ts';
 import type { Mapping } from './settings.ts';
 
@@ -33,7 +33,7 @@ export interface MappedRow extends About {
 }
 
 /** What a row says of a customer, an order or an event. The models drop an order or an event whose row is deleted. */
-export function mappedFacts(mapping: Mapping, row: MappedRow, context: Context): Facts {
+export function mappedFacts(mapping: Mapping, row: MappedRow, context: JudgingContext): Facts {
   const about = { subject: row.subject, as_of: row.as_of };
   const slots = identifierSlots(mapping, row, context);
   const get = <Value>(column: string | undefined, reader: Reader<Value>): Value | null | undefined =>
@@ -75,7 +75,7 @@ export function mappedFacts(mapping: Mapping, row: MappedRow, context: Context):
  * The facts that remain of a customer's row that was merged away or deleted: its identifiers, its opt-outs, and traits
  * that only fill gaps in those of other records.
  */
-export function retiredFacts(mapping: CustomerMapping, row: MappedRow, context: Context): Facts {
+export function retiredFacts(mapping: CustomerMapping, row: MappedRow, context: JudgingContext): Facts {
   const { identifiers, traits = [], consents } = mappedFacts(mapping, { ...row, isWhole: false }, context);
   const values = new Map(traits.map(({ id, value }) => [id, value ?? undefined]));
   const names = new Set(['email', 'phone', ...Object.keys(mapping.traits)]);
@@ -102,8 +102,12 @@ function cell<Value>(
   return read(object({ [column]: maybe(reader) }), { [column]: value ?? (isWhole ? null : value) })[column];
 }
 
-function identifierSlots({ identifiers }: Mapping, row: MappedRow, context: Context): Record<string, Identifier> {
-  const slots: Record<string, Identifier> = {};
+function identifierSlots(
+  { identifiers }: Mapping,
+  row: MappedRow,
+  context: JudgingContext,
+): Record<string, StatedIdentifier> {
+  const slots: Record<string, StatedIdentifier> = {};
   for (const [type, columns] of Object.entries(identifiers)) {
     for (const column of columns) {
       if (!row.masked.includes(column)) slots[`${type} ${column}`] = [type, normalized(type, column, row, context)];
@@ -112,7 +116,12 @@ function identifierSlots({ identifiers }: Mapping, row: MappedRow, context: Cont
   return slots;
 }
 
-function normalized(name: string, column: string, row: MappedRow, { country }: Context): string | null | undefined {
+function normalized(
+  name: string,
+  column: string,
+  row: MappedRow,
+  { country }: JudgingContext,
+): string | null | undefined {
   const value = cell(row, column, text);
   if (row.masked.includes(column) || row.hashed.includes(column)) return value;
   if (name === 'email') return emailOf(value);
@@ -120,7 +129,12 @@ function normalized(name: string, column: string, row: MappedRow, { country }: C
   return name === 'country' ? countryOf(value) : value && cell(row, column, id);
 }
 
-function customerFacts(mapping: CustomerMapping, row: MappedRow, identifiers: Identifier[], context: Context): Facts {
+function customerFacts(
+  mapping: CustomerMapping,
+  row: MappedRow,
+  identifiers: StatedIdentifier[],
+  context: JudgingContext,
+): Facts {
   // Several columns may hold a type of identifier. The first that has a value is the person's address.
   function contact(type: string): string | null | undefined {
     const values = identifiers.flatMap(([other, value]) => (other === type ? [value] : []));

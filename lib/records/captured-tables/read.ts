@@ -14,7 +14,7 @@ export const rowVersionSchema = z.object({
   changed_fields: z.array(z.string()),
   record_id: z.string(),
 });
-export type Version = z.output<typeof rowVersionSchema>;
+export type RowVersion = z.output<typeof rowVersionSchema>;
 
 export const capturedRowSchema = rowVersionSchema.pick({ data: true, valid_from: true, record_id: true }).extend({
   key: z.string(),
@@ -39,8 +39,8 @@ export function readHistory(
   key: string,
   after: number,
   limit: number,
-): Promise<Version[]> {
-  return db.query<Version>(
+): Promise<RowVersion[]> {
+  return db.query<RowVersion>(
     `select version, data, valid_from, valid_to, is_current, change_type, changed_fields, record_id
      from ${viewsOf(tenant)}.row_versions
      where (source, table_name, row_key) = ($1, $2, $3) and version > $4 order by version limit $5`,

@@ -3,21 +3,21 @@ import { RecordError } from '../../core/errors.ts';
 import { storableJson } from '../../core/values/json.ts';
 import { combine, type Facts, subjectOf } from '../facts/kinds.ts';
 import { customerWarnings, orderWarnings } from '../rules/built-in.ts';
-import type { Context, Judged } from '../rules/judge-facts.ts';
+import type { JudgedRecord, JudgingContext } from '../rules/judge-facts.ts';
 import { type Breach, breaches, claims, textOf, type Values } from '../rules/rules.ts';
 import type { Transform } from '../rules/settings.ts';
 import { aroundRules, transformed } from '../rules/transforms.ts';
 import { type Change, type RowChange, rowKey, rowSubject } from './change.ts';
 import { typed } from './columns.ts';
 import { mappedFacts, retiredFacts } from './mapping.ts';
-import type { Table } from './settings.ts';
+import type { CapturedTable } from './settings.ts';
 
 /** A longer key is stored as its hash, because PostgreSQL cannot index a value much longer than this. */
 const MAX_KEY_BYTES = 1024;
 const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
 
 /** Types a change's columns, applies the table's rules and transforms, and returns the facts and the rows as judged. */
-export function judgeChange(change: Change, table: Table, context: Context): Judged {
+export function judgeChange(change: Change, table: CapturedTable, context: JudgingContext): JudgedRecord {
   const { table: table_name, at: as_of, position } = change;
   if (change.operation === 'truncate') {
     const subject = subjectOf('table', context.source, table_name);
@@ -87,7 +87,7 @@ export function judgeChange(change: Change, table: Table, context: Context): Jud
   };
 }
 
-function keyOf(values: Values, { primary_key }: Table): string {
+function keyOf(values: Values, { primary_key }: CapturedTable): string {
   const parts = primary_key.map((column) => {
     const value = Object.hasOwn(values, column) ? values[column] : undefined;
     if (value != null) return textOf(value);
@@ -115,12 +115,12 @@ function jsonOf(value: unknown): string {
   return value === null || typeof value === 'boolean' || Number.isFinite(value) ? String(value) : JSON.stringify(value);
 }
 
-function changedFields({ changed, values }: RowChange, { primary_key }: Table): string {
+function changedFields({ changed, values }: RowChange, { primary_key }: CapturedTable): string {
   const columns = changed ?? Object.keys(values).filter((column) => !primary_key.includes(column));
   return JSON.stringify(storableJson(columns).toSorted());
 }
 
-function builtIn(mapped: Facts, { received_at }: Context): Breach[] {
+function builtIn(mapped: Facts, { received_at }: JudgingContext): Breach[] {
   const [order] = mapped.orders ?? [];
   if (order) return orderWarnings(order, mapped, received_at);
   return mapped.traits ? customerWarnings(mapped) : [];

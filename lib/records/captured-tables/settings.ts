@@ -4,7 +4,7 @@ import { suggest } from '../../core/config/suggest.ts';
 import { qualitySettings } from '../rules/settings.ts';
 
 export const COLUMN_TYPES = ['string', 'integer', 'number', 'decimal', 'boolean', 'date', 'timestamp', 'json'] as const;
-export type ColumnType = (typeof COLUMN_TYPES)[number];
+export type CapturedColumnType = (typeof COLUMN_TYPES)[number];
 
 /** `decimal(10, 2)` gives the scale that a binary encoding leaves out. */
 const DECIMAL = /^decimal\(\d+, ?(\d+)\)$/;
@@ -14,9 +14,9 @@ const columnType = z.string().superRefine((type, context) => {
   context.addIssue({ code: 'custom', message: `is not a column type. ${suggest(type, [...COLUMN_TYPES])}` });
 });
 
-export function parseColumnType(written: string): { type: ColumnType; scale?: number } {
+export function parseColumnType(written: string): { type: CapturedColumnType; scale?: number } {
   const scale = DECIMAL.exec(written)?.[1];
-  return scale ? { type: 'decimal', scale: Number(scale) } : { type: written as ColumnType };
+  return scale ? { type: 'decimal', scale: Number(scale) } : { type: written as CapturedColumnType };
 }
 
 const column = z.string().min(1);
@@ -69,5 +69,5 @@ export const tableFields = {
 
 export const tableSettings = z.strictObject(tableFields);
 
-export type Table = z.output<typeof tableSettings>;
+export type CapturedTable = z.output<typeof tableSettings>;
 export type Mapping = z.output<typeof mapping>;

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { Fact, Facts } from './kinds.ts';
 
 /** The prefix of the subject under which a dead letter's opt-out is stored. */
-export const LETTER = 'letter:';
+export const LETTER_PREFIX = 'letter:';
 
 /**
  * The opt-outs in a quarantined record, which take effect though the rest of it is not loaded. An opt-out that names no
@@ -17,7 +17,7 @@ export function optOutsIn(source: string, { consents = [], identifiers = [] }: F
     .filter(({ state }) => state === 'unsubscribed' || state === 'redacted')
     .flatMap((no) =>
       about(no).map((identifier) => {
-        const subject = LETTER + hash('md5', JSON.stringify([source, identifier, no.as_of]));
+        const subject = LETTER_PREFIX + hash('md5', JSON.stringify([source, identifier, no.as_of]));
         return { ...no, subject, identifier };
       }),
     );

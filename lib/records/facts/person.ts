@@ -7,7 +7,7 @@ import { isPlaceholder } from './placeholders.ts';
 /** Undefined when the record does not say; null when it says there is none. */
 type Stated<Value> = Value | null | undefined;
 
-export type Identifier = [type: string, value: Stated<string>];
+export type StatedIdentifier = [type: string, value: Stated<string>];
 export type Traits = Record<string, unknown>;
 
 export function emailOf(text: Stated<string>): Stated<string> {
@@ -24,7 +24,7 @@ export function countryOf(text: Stated<string>): Stated<string> {
 }
 
 /** Facts for identifiers that stay with the subject for good, as a customer's former email does. */
-export function lastingIdentifiers({ subject, as_of }: About, identifiers: Identifier[]): Fact<'identifiers'>[] {
+export function lastingIdentifiers({ subject, as_of }: About, identifiers: StatedIdentifier[]): Fact<'identifiers'>[] {
   const facts: Fact<'identifiers'>[] = [];
   for (const [type, value] of identifiers) {
     if (value && !isPlaceholder(type, value)) facts.push({ subject, as_of, id: `${type}:${value}`, type, value });
@@ -38,11 +38,11 @@ export function lastingIdentifiers({ subject, as_of }: About, identifiers: Ident
  */
 export function currentIdentifiers(
   { subject, as_of }: About,
-  slots: Record<string, Identifier>,
+  slots: Record<string, StatedIdentifier>,
 ): Fact<'identifiers'>[] {
   const facts: Fact<'identifiers'>[] = [];
   for (const id in slots) {
-    const [type, value] = slots[id] as Identifier;
+    const [type, value] = slots[id] as StatedIdentifier;
     if (value !== undefined) facts.push({ subject, as_of, id, type, value: usable(type, value) });
   }
   return facts;

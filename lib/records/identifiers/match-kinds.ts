@@ -18,14 +18,14 @@ export const FIELD_KINDS = [
   'code',
 ] as const;
 
-export type FieldKind = (typeof FIELD_KINDS)[number];
+export type MatchFieldKind = (typeof FIELD_KINDS)[number];
 
 /** A full name is compared as a first and a last name. */
-export type ColumnKind = Exclude<FieldKind, 'full_name'>;
+export type ColumnKind = Exclude<MatchFieldKind, 'full_name'>;
 
 export interface MatchField {
   name: string;
-  kind: FieldKind;
+  kind: MatchFieldKind;
 }
 
 export interface MatchRecord {

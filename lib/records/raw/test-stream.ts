@@ -12,6 +12,6 @@ export function isTestRecord({ stream, topic }: { stream: string; topic: string 
 }
 
 /** Marks a request that Tributary made itself, as a test, and so sets it apart from a sender's. */
-export interface Trial {
+export interface TestMark {
   id: string;
 }

@@ -2,18 +2,18 @@ import { combine, type Facts } from '../facts/kinds.ts';
 import { customerWarnings, orderWarnings } from './built-in.ts';
 import { type FactRow, type FactTable, factRows } from './fact-rows.ts';
 import { transformFacts } from './fact-transforms.ts';
-import { type Breach, breaches, type Claimant, claims, type Inspected } from './rules.ts';
-import type { Quality } from './settings.ts';
+import { type Breach, breaches, type Claimant, claims, type InspectedRow } from './rules.ts';
+import type { QualitySettings } from './settings.ts';
 import { aroundRules } from './transforms.ts';
 
 /** A record after its rules and transforms: the facts to load, and the rows as the rules saw them. */
-export interface Judged {
+export interface JudgedRecord {
   facts: Facts;
-  rows: Inspected[];
+  rows: InspectedRow[];
 }
 
 /** What judging needs to know of the record and its tenant. */
-export interface Context extends Pick<Claimant, 'source' | 'targetOf'> {
+export interface JudgingContext extends Pick<Claimant, 'source' | 'targetOf'> {
   received_at: string;
   currency: string;
   country: string | undefined;
@@ -23,9 +23,9 @@ export interface Context extends Pick<Claimant, 'source' | 'targetOf'> {
 export function judgeFacts(
   stated: Facts,
   tiebreak: string,
-  tables: Partial<Record<FactTable, Quality>>,
-  context: Context,
-): Judged {
+  tables: Partial<Record<FactTable, QualitySettings>>,
+  context: JudgingContext,
+): JudgedRecord {
   const steps = Object.entries(tables).map(([table, { transforms }]) => ({
     table: table as FactTable,
     around: aroundRules(transforms),
@@ -38,7 +38,7 @@ export function judgeFacts(
 
   const tidied = run(stated, 0);
   const rows = factRows(tidied);
-  const rulesOf = (row: FactRow): Quality['rules'] => tables[row.table]?.rules ?? [];
+  const rulesOf = (row: FactRow): QualitySettings['rules'] => tables[row.table]?.rules ?? [];
   const claimed = rows.flatMap((row) =>
     claims(rulesOf(row), { ...context, ...row, position: `${row.as_of} ${tiebreak}` }, row),
   );
@@ -51,7 +51,7 @@ export function judgeFacts(
   };
 }
 
-function builtIn({ table, values, isWhole }: FactRow, facts: Facts, { received_at }: Context): Breach[] {
+function builtIn({ table, values, isWhole }: FactRow, facts: Facts, { received_at }: JudgingContext): Breach[] {
   if (!isWhole || table === 'events') return [];
   return table === 'orders' ? orderWarnings(values, facts, received_at) : customerWarnings(facts);
 }

@@ -3,12 +3,12 @@ import { isObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { type Instant, parseInstant } from '../../core/values/time.ts';
 import type { About, Fact } from '../facts/kinds.ts';
-import type { Rule } from './settings.ts';
+import type { QualityRule } from './settings.ts';
 
 export type Values = Record<string, unknown>;
 
 /** A row as the rules saw it: tidied, but not yet masked. Used only to measure quality, and must never be stored. */
-export interface Inspected {
+export interface InspectedRow {
   table: string;
   /** The row's key, if it is a row of a captured table. */
   key?: string;
@@ -22,7 +22,7 @@ export interface Inspected {
 /** A rule that a row has broken. */
 export interface Breach {
   id: string;
-  severity: Rule['severity'];
+  severity: QualityRule['severity'];
   /** Never quotes the value, which may be personal. */
   message: string;
 }
@@ -36,7 +36,10 @@ export function valueAt(values: Values, column: string): unknown {
 }
 
 /** The rules that a row breaks, of those that can be judged on one row. Only `not_null` objects to an empty value. */
-export function breaches(rules: Rule[], { values, isWhole }: Pick<Inspected, 'values' | 'isWhole'>): Breach[] {
+export function breaches(
+  rules: QualityRule[],
+  { values, isWhole }: Pick<InspectedRow, 'values' | 'isWhole'>,
+): Breach[] {
   return rules.flatMap((rule) => {
     const value = valueAt(values, rule.column);
     const isMissing = value === null || (value === undefined && isWhole);
@@ -45,9 +48,9 @@ export function breaches(rules: Rule[], { values, isWhole }: Pick<Inspected, 'va
   });
 }
 
-const patterns = new WeakMap<Rule, RegExp>();
+const patterns = new WeakMap<QualityRule, RegExp>();
 
-function faultIn(rule: Rule, value: unknown): string | false {
+function faultIn(rule: QualityRule, value: unknown): string | false {
   switch (rule.type) {
     case 'range': {
       const { min, max } = rule;
@@ -90,14 +93,14 @@ export interface Claimant extends About {
   table: string;
   position: string;
   /** The subject that a value of a `references` column stands for. */
-  targetOf(rule: Extract<Rule, { type: 'references' }>, value: string): string;
+  targetOf(rule: Extract<QualityRule, { type: 'references' }>, value: string): string;
 }
 
 /** What a row says under the rules that span records, for lib/pipeline/models/quality to judge. A deleted row claims nothing. */
 export function claims(
-  rules: Rule[],
+  rules: QualityRule[],
   row: Claimant,
-  { values, isWhole }: Pick<Inspected, 'values' | 'isWhole'>,
+  { values, isWhole }: Pick<InspectedRow, 'values' | 'isWhole'>,
 ): Fact<'claims'>[] {
   const { subject, as_of, source, table, position } = row;
   return rules.flatMap((rule) => {

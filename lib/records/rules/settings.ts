@@ -58,8 +58,8 @@ export const factTables = z
   .strictObject({ customers: quality.optional(), orders: quality.optional(), events: quality.optional() })
   .prefault({});
 
-export type Quality = z.output<typeof quality>;
-export type Rule = z.output<typeof rule>;
+export type QualitySettings = z.output<typeof quality>;
+export type QualityRule = z.output<typeof rule>;
 export type Transform = z.output<typeof transform>;
 
 function isPattern(text: string): boolean {

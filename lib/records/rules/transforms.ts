@@ -3,14 +3,14 @@ import { roundDecimal } from '../../core/values/decimal.ts';
 import { isObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { textOf, type Values } from './rules.ts';
-import type { Quality, Transform } from './settings.ts';
+import type { QualitySettings, Transform } from './settings.ts';
 
 export function hides({ type }: Transform): boolean {
   return type === 'mask_pii' || type === 'hash';
 }
 
 /** Whether a source masks or hashes any column. If it does, its raw lines must not be shown or copied anywhere. */
-export function hasHiddenColumns(source: { tables: Record<string, Quality> } | undefined): boolean {
+export function hasHiddenColumns(source: { tables: Record<string, QualitySettings> } | undefined): boolean {
   return Object.values(source?.tables ?? {}).some(({ transforms }) => transforms.some(hides));
 }
 

@@ -1,5 +1,5 @@
 import { lookUp } from '../../core/values/look-up.ts';
-import { type FieldKind, type Fields, splitAtDot } from './fields.ts';
+import { type FieldKind, type FieldScope, splitAtDot } from './fields.ts';
 
 /** Something that a person can do. */
 interface Activity {
@@ -109,7 +109,7 @@ export const ACTIVITIES = {
 export type ActivityName = keyof typeof ACTIVITIES;
 export const ACTIVITY_NAMES = Object.keys(ACTIVITIES) as ActivityName[];
 
-export function fieldsOf(activity: ActivityName): Fields {
+export function fieldsOf(activity: ActivityName): FieldScope {
   const { fields, objects = [] }: Activity = ACTIVITIES[activity];
   return {
     noun: `a field of ${activity}`,

@@ -76,14 +76,14 @@ export function checkReferences(where: Rule, segments: Record<string, Segment>, 
 }
 
 export const usersSchema = z.object({ segments: z.array(z.string()), destinations: z.array(z.string()) });
-export type Users = z.output<typeof usersSchema>;
+export type SegmentUsers = z.output<typeof usersSchema>;
 
 /** The segments and destinations that depend directly on the segment `name`. */
 export function usersOf(
   name: string,
   segments: Record<string, Segment>,
   { destinations }: Pick<Tenant, 'destinations'>,
-): Users {
+): SegmentUsers {
   return {
     segments: Object.values(segments).flatMap((other) =>
       segmentsUsedBy(other.where).includes(name) ? other.name : [],

@@ -3,9 +3,9 @@ import { suggest } from '../../core/config/suggest.ts';
 import { parseInstant } from '../../core/values/time.ts';
 import { fieldsOf } from './activities.ts';
 import { comparisonsIn, NUMBER, OPERATORS, type Operand, type Operator, RANGE_OPERATORS } from './comparisons.ts';
-import { type Field, type Fields, profileFields } from './fields.ts';
+import { type Field, type FieldScope, profileFields } from './fields.ts';
 import { offsetMs } from './relative-time.ts';
-import type { Filter, Rule, Step } from './rule.ts';
+import type { ActivityStep, Filter, Rule } from './rule.ts';
 
 export const LIMITS = { depth: 10, parts: 100 };
 
@@ -59,7 +59,7 @@ function faultInShape(rule: Rule, heads: readonly (keyof Rule)[]): Fault {
   return operator ? undefined : { path: [], message: `needs a comparison. Add one of: ${OPERATORS.join(', ')}` };
 }
 
-function faultInStep({ did, did_not, name, where }: Step): Fault {
+function faultInStep({ did, did_not, name, where }: ActivityStep): Fault {
   const activity = did ?? did_not;
   if (!activity || (did && did_not)) return { path: [], message: 'must have exactly one of did and did_not' };
   if (name !== undefined && activity !== 'event') {
@@ -83,7 +83,7 @@ function faultInTotals({ did, count, sum }: Rule): Fault {
   return { path: ['sum', 'field'], message: `is not a numeric field of ${did}. ${fix}` };
 }
 
-function faultInFields(filter: Filter, fields: Fields): Fault {
+function faultInFields(filter: Filter, fields: FieldScope): Fault {
   const { all, any, not, field: name = '' } = filter;
   const parts = all ?? any;
   if (parts) return firstIn(all ? 'all' : 'any', parts, (part) => faultInFields(part, fields));

@@ -16,7 +16,7 @@ export interface Field {
 }
 
 /** The fields that may be named in one place: of a profile, or of something that a person did. */
-export interface Fields {
+export interface FieldScope {
   noun: string;
   names(): string[];
   find(name: string): Field | undefined;
@@ -46,7 +46,7 @@ export const USUAL_TRAITS =
     ' ',
   );
 
-export const profileFields: Fields = {
+export const profileFields: FieldScope = {
   noun: 'a profile field',
   names: () => [
     ...Object.keys(PROFILE_FIELDS),

@@ -15,7 +15,7 @@ export interface Filter extends Comparisons {
 }
 
 /** Exactly one of `did` and `did_not` is set. */
-export interface Step {
+export interface ActivityStep {
   did?: ActivityName;
   did_not?: ActivityName;
   name?: string;
@@ -24,13 +24,13 @@ export interface Step {
 }
 
 /** A filter on the profile, a step, or one of `sequence`, `segment` and `split`. */
-export interface Rule extends Filter, Step {
+export interface Rule extends Filter, ActivityStep {
   all?: Rule[];
   any?: Rule[];
   not?: Rule;
   count?: Bounds;
   sum?: Bounds & { field: string };
-  sequence?: Step[];
+  sequence?: ActivityStep[];
   segment?: string;
   split?: { seed: string; from: number; to: number };
 }

@@ -3,7 +3,13 @@ import { isObject, parseExactObject, storableJson } from '../../core/values/json
 import { lookUp } from '../../core/values/look-up.ts';
 import { subjectOf } from '../../records/facts/kinds.ts';
 import { withoutFlood } from '../../records/facts/limits.ts';
-import { emailOf, type Identifier, lastingIdentifiers, phoneOf, statedTraits } from '../../records/facts/person.ts';
+import {
+  emailOf,
+  lastingIdentifiers,
+  phoneOf,
+  type StatedIdentifier,
+  statedTraits,
+} from '../../records/facts/person.ts';
 import { anyObject, id, text, timestamp } from '../../records/fields.ts';
 import { maybe, object, read } from '../../records/reader.ts';
 import { eventKey, type Mapped, type RawRecord, type TenantSettings } from '../source.ts';
@@ -57,7 +63,7 @@ export function mapEvent(record: RawRecord, paths: z.output<typeof fieldPaths>, 
     (consent) => isObject(consent) && ('email' in consent || 'sms' in consent),
   );
   const { consents, traits } = consentsIn(about, { consent: beside, ...withoutFlood(event.traits) }, contact);
-  const identifiers: Identifier[] = [['user_id', event.user_id], ...Object.entries(contact)];
+  const identifiers: StatedIdentifier[] = [['user_id', event.user_id], ...Object.entries(contact)];
   return {
     key,
     facts: {

@@ -4,7 +4,7 @@ import { isObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import type { RowChange } from '../../records/captured-tables/change.ts';
 import { isNonFinite } from '../../records/captured-tables/columns.ts';
-import { parseColumnType, type Table } from '../../records/captured-tables/settings.ts';
+import { type CapturedTable, parseColumnType } from '../../records/captured-tables/settings.ts';
 import { dayNumber, sinceEpoch, unitOf } from './times.ts';
 import { isUnavailable } from './unavailable.ts';
 
@@ -16,7 +16,7 @@ export function decodeRow(
   image: Record<string, unknown>,
   schema: unknown,
   side: string,
-  table: Table,
+  table: CapturedTable,
 ): Pick<RowChange, 'values' | 'isWhole'> {
   const fields = fieldsOf(fieldsOf(schema).get(side));
   const known = Object.entries(image).filter(([, value]) => !isUnavailable(value));

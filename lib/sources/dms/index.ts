@@ -1,7 +1,7 @@
 import { RecordError } from '../../core/errors.ts';
 import { isObject, parseExactObject } from '../../core/values/json.ts';
 import type { Change, RowChange } from '../../records/captured-tables/change.ts';
-import type { Table } from '../../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../../records/captured-tables/settings.ts';
 import { anyObject, id, text } from '../../records/fields.ts';
 import { field, object, read } from '../../records/reader.ts';
 import { databaseSource, findTable, isTombstone } from '../database.ts';
@@ -84,7 +84,7 @@ function separateImages(
 }
 
 /** DMS passes a long integer through a double unless told not to, and two ids that round alike would become one. */
-function refuseRoundedIds(row: Record<string, unknown>, { primary_key, columns, maps_to }: Table): void {
+function refuseRoundedIds(row: Record<string, unknown>, { primary_key, columns, maps_to }: CapturedTable): void {
   const integers = Object.keys(columns).filter((column) => columns[column] === 'integer');
   const rounded = [...primary_key, ...Object.values(maps_to?.identifiers ?? {}).flat(), ...integers].find((column) => {
     const value = row[column];
@@ -97,7 +97,7 @@ function refuseRoundedIds(row: Record<string, unknown>, { primary_key, columns, 
 }
 
 /** An update that changes the primary key becomes a delete of the old row and an insert of the new. */
-function updateChanges(change: RowChange, before: Record<string, unknown>, { primary_key }: Table): Change[] {
+function updateChanges(change: RowChange, before: Record<string, unknown>, { primary_key }: CapturedTable): Change[] {
   const differs = (column: string): boolean => JSON.stringify(before[column]) !== JSON.stringify(change.values[column]);
   if (primary_key.some((column) => before[column] != null && differs(column))) {
     return [

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import { type ColumnType, type Table, tableSettings } from '../../records/captured-tables/settings.ts';
-import type { Rule } from '../../records/rules/settings.ts';
+import { type CapturedColumnType, type CapturedTable, tableSettings } from '../../records/captured-tables/settings.ts';
+import type { QualityRule } from '../../records/rules/settings.ts';
 
-type Columns = Partial<Record<ColumnType, string>>;
+type Columns = Partial<Record<CapturedColumnType, string>>;
 
 /** The fields that every object has. */
 export const SYSTEM_COLUMNS = columnsOf({
@@ -16,7 +16,7 @@ const PERSON =
 /** The field that Marketing Cloud Connect adds to contacts and leads. */
 const MOBILE_OPT_OUT = 'et4ae5__HasOptedOutOfMobile';
 
-export const BUILT_IN: Record<string, Table> = {
+export const BUILT_IN: Record<string, CapturedTable> = {
   Account: object(
     {
       string: `Name Type ParentId AccountNumber AccountSource Industry Rating Phone Fax Website Description
@@ -109,7 +109,7 @@ export const OPTIONAL_FIELDS = `MasterRecordId IsPersonAccount PersonContactId P
 
 type Mapping = z.input<typeof tableSettings>['maps_to'];
 
-function object(columns: Columns, rules: Rule[], maps_to?: Mapping): Table {
+function object(columns: Columns, rules: QualityRule[], maps_to?: Mapping): CapturedTable {
   return tableSettings.parse({
     primary_key: 'Id',
     columns: { ...SYSTEM_COLUMNS, ...columnsOf(columns) },
@@ -118,7 +118,7 @@ function object(columns: Columns, rules: Rule[], maps_to?: Mapping): Table {
   });
 }
 
-function columnsOf(columns: Columns): Table['columns'] {
+function columnsOf(columns: Columns): CapturedTable['columns'] {
   return Object.fromEntries(
     Object.entries(columns).flatMap(([type, names]) => names.split(/\s+/).map((name) => [name, type])),
   );
@@ -130,11 +130,11 @@ function address(prefix: string): string {
 
 // The rules only warn: AppFlow passes just the fields that it maps, and a parent may come after its child.
 
-function required(column: string): Rule {
+function required(column: string): QualityRule {
   return { type: 'not_null', id: `${column}_required`, column, severity: 'warning' };
 }
 
-function references(column: string, table: string): Rule {
+function references(column: string, table: string): QualityRule {
   return { type: 'references', id: `${column}_exists`, column, table, severity: 'warning' };
 }
 

@@ -1,6 +1,6 @@
 import { RecordError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import { type Mapping, type Table, tableSettings } from '../../records/captured-tables/settings.ts';
+import { type CapturedTable, type Mapping, tableSettings } from '../../records/captured-tables/settings.ts';
 import { BUILT_IN, OPTIONAL_FIELDS, SYSTEM_COLUMNS } from './objects.ts';
 import type { SalesforceSettings } from './settings.ts';
 
@@ -17,12 +17,12 @@ const CUSTOM_OBJECT = tableSettings.parse({ primary_key: 'Id', columns: SYSTEM_C
 
 export interface SalesforceObject {
   name: string;
-  table: Table;
+  table: CapturedTable;
   /** Each column under its `folded` name. */
   spellings: Map<string, string>;
 }
 
-export function salesforceTables(settings: SalesforceSettings): Record<string, Table> {
+export function salesforceTables(settings: SalesforceSettings): Record<string, CapturedTable> {
   const tables = objectsOf(settings).map(({ name, table }) => [name, table]);
   return { ...Object.fromEntries(tables), [RESYNCS]: RESYNCS_TABLE };
 }
@@ -60,7 +60,7 @@ function objectsOf(settings: SalesforceSettings): SalesforceObject[] {
 }
 
 /** Configured settings add to the built-in table, and replace a column, a rule or a trait of the same name. */
-function overlay(base: Table, written: Table | undefined): Table {
+function overlay(base: CapturedTable, written: CapturedTable | undefined): CapturedTable {
   if (!written) return base;
   return {
     ...written,

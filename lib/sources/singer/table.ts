@@ -1,6 +1,6 @@
 import { RecordError, TributaryError } from '../../core/errors.ts';
 import { plainDecimal } from '../../core/values/decimal.ts';
-import type { Table } from '../../records/captured-tables/settings.ts';
+import type { CapturedTable } from '../../records/captured-tables/settings.ts';
 import type { Values } from '../../records/rules/rules.ts';
 import type { StreamLayout } from '../taps/singer/headers.ts';
 import type { StreamSettings } from './settings.ts';
@@ -18,7 +18,7 @@ export function parseLayout(text: string | undefined): StreamLayout | undefined 
 }
 
 /** A stream's table: what its SCHEMA said, overridden by what is configured. */
-export function tableFor(record: Values, layout: StreamLayout | undefined, configured = UNCONFIGURED): Table {
+export function tableFor(record: Values, layout: StreamLayout | undefined, configured = UNCONFIGURED): CapturedTable {
   const primary_key = configured.primary_key ?? layout?.key;
   if (!primary_key) {
     const fix = "Give the stream a primary_key in the source's tables, and replay this.";

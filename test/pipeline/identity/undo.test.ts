@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { sit } from '../../../lib/pipeline/identity/decide.ts';
+import { inIdentityTransaction } from '../../../lib/pipeline/identity/decide.ts';
 import { identityJournal } from '../../../lib/pipeline/identity/journal.ts';
 import { withdraw } from '../../../lib/pipeline/identity/undo.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
@@ -105,7 +105,7 @@ test('an erasure leaves the undo in the journal, and nothing of the person', { t
   const [tenant, ann, bob, cy] = await threePeople();
   await tenant.decide(`/profiles/${ann.id}/merge`, { profile_id: bob.id });
   await tenant.decide(`/profiles/${cy.id}/never-same`, { profile_id: bob.id });
-  await sit(tenant.platform, tenant.name, ({ generation, now }) =>
+  await inIdentityTransaction(tenant.platform, tenant.name, ({ generation, now }) =>
     withdraw(generation, identityJournal(tenant.platform.journal, tenant.name), [2, 2, 7], now.toISOString()),
   );
   await tenant.decide('/decisions/1/undo', { note: 'Bob Ray is her brother' });

@@ -3,15 +3,15 @@ import { ConflictError, InvalidError, NotFoundError } from '../../../core/errors
 import { queryText } from '../../../core/values/schemas.ts';
 import { withCompanions } from '../../../pipeline/identity/companions.ts';
 import {
+  type CurrentProfile,
+  type DecisionRequest,
   decide,
+  type IdentityTransaction,
+  inIdentityTransaction,
   merge,
   neverSame,
-  type Person,
-  type Question,
   type Ruling,
   readPeople,
-  type Sitting,
-  sit,
   split,
 } from '../../../pipeline/identity/decide.ts';
 import { type DecisionView, decisionSchema, findDecisions } from '../../../pipeline/identity/decisions.ts';
@@ -82,9 +82,9 @@ export const decisionRoutes = [
       const question = await pairIn(request);
       const { overrule = question.versions?.every((one) => one === undefined) } = request.body;
       let overrules: number[] = [];
-      async function rule(people: Person[], sitting: Sitting): Promise<Ruling> {
-        overrules = await partingsOf(people, sitting);
-        return overrule ? merge(people) : mergeUnlessParted(people, sitting);
+      async function rule(people: CurrentProfile[], transaction: IdentityTransaction): Promise<Ruling> {
+        overrules = await partingsOf(people, transaction);
+        return overrule ? merge(people) : mergeUnlessParted(people, transaction);
       }
       return { ...(await ask(request, { ...question, rule })), overrules };
     },
@@ -133,7 +133,7 @@ export const decisionRoutes = [
         profile_ids: [await profileIn(request)],
         versions: [body.version],
         note: body.note,
-        rule: ([person], sitting) => splitAsAsked(sitting, person, body),
+        rule: ([person], transaction) => splitAsAsked(transaction, person, body),
       });
     },
   }),
@@ -148,12 +148,12 @@ export const decisionRoutes = [
       const { tenant, body } = request;
       const ids = [await profileIn(request)];
       // Loaded on use, since it brings DuckDB.
-      const { tryOut } = await import('../../../pipeline/identity/trial.ts');
-      return previewing(request, async (sitting) => {
-        await checkVersions(sitting.generation, tenant, ids, [body.version]);
-        const [person] = await readPeople(sitting, ids);
-        const ruling = await splitAsAsked(sitting, person, body);
-        return tryOut(sitting, ruling, ruling.sides.flat());
+      const { tryRuling } = await import('../../../pipeline/identity/trial.ts');
+      return previewing(request, async (transaction) => {
+        await checkVersions(transaction.generation, tenant, ids, [body.version]);
+        const [person] = await readPeople(transaction, ids);
+        const ruling = await splitAsAsked(transaction, person, body);
+        return tryRuling(transaction, ruling, ruling.sides.flat());
       });
     },
   }),
@@ -193,7 +193,7 @@ export const decisionRoutes = [
       return ask(request, {
         profile_ids: await holdersOf(request.db, request.tenant, sides.flat()),
         note: request.body.note,
-        rule: async (_, sitting) => (await planUndo(sitting, number)).ruling,
+        rule: async (_, transaction) => (await planUndo(transaction, number)).ruling,
       });
     },
   }),
@@ -203,28 +203,32 @@ export const decisionRoutes = [
     role: 'admin',
     summary: 'Show the people as they would be without a decision',
     returns: previewSchema,
-    answer: (request) => previewing(request, (sitting) => planUndo(sitting, numberIn(request))),
+    answer: (request) => previewing(request, (transaction) => planUndo(transaction, numberIn(request))),
   }),
 ];
 
-export async function ask(request: ApiRequest, question: Question): Promise<DecisionView> {
+export async function ask(request: ApiRequest, question: DecisionRequest): Promise<DecisionView> {
   return readDecision(request, await decide(request, request.tenant, [question], LOCK_WAIT_SECONDS));
 }
 
-export async function mergeUnlessParted(people: Person[], sitting: Sitting): Promise<Ruling> {
-  const last = (await partingsOf(people, sitting)).at(-1);
+export async function mergeUnlessParted(people: CurrentProfile[], transaction: IdentityTransaction): Promise<Ruling> {
+  const last = (await partingsOf(people, transaction)).at(-1);
   if (!last) return merge(people);
   const fix = 'Undo that decision, or overrule it in the merge.';
   throw new ConflictError('kept_apart', `Decision ${last} says that these are different people. ${fix}`);
 }
 
-function partingsOf(people: Person[], { generation, tenant }: Sitting): Promise<number[]> {
+function partingsOf(people: CurrentProfile[], { generation, tenant }: IdentityTransaction): Promise<number[]> {
   const ids = people.map(({ id }) => id);
   return findPartings(generation, tenant, ids);
 }
 
-async function splitAsAsked(sitting: Sitting, found: Person | undefined, asked: SplitRequest): Promise<Ruling> {
-  const { generation, settings } = sitting;
+async function splitAsAsked(
+  transaction: IdentityTransaction,
+  found: CurrentProfile | undefined,
+  asked: SplitRequest,
+): Promise<Ruling> {
+  const { generation, settings } = transaction;
   const person = found ?? noSuchProfile();
   const chosen = asked.identifiers.map(({ type, value }) => `${type}:${normalize(type, value, settings)}`);
   const plain = split(person, chosen);
@@ -240,14 +244,17 @@ async function pairIn(
     params: { id: string };
     body: { profile_id: string; version?: string; other_version?: string; note?: string };
   },
-): Promise<Omit<Question, 'rule'>> {
+): Promise<Omit<DecisionRequest, 'rule'>> {
   const { profile_id, version, other_version, note } = request.body;
   const profile_ids = [await profileIn(request), await profileWithId(request, profile_id)];
   return { profile_ids, versions: [version, other_version], note };
 }
 
-async function previewing(request: ApiRequest, work: (sitting: Sitting) => Promise<Preview>): Promise<Preview> {
-  const { people } = await sit(request, request.tenant, work, LOCK_WAIT_SECONDS);
+async function previewing(
+  request: ApiRequest,
+  work: (transaction: IdentityTransaction) => Promise<Preview>,
+): Promise<Preview> {
+  const { people } = await inIdentityTransaction(request, request.tenant, work, LOCK_WAIT_SECONDS);
   return { people };
 }
 

@@ -6,8 +6,14 @@ import { erasurePreviewSchema, previewErasure } from '../../../operations/privac
 import { requestErasure } from '../../../operations/privacy/erasure/request.ts';
 import { reachedNobody, warningOf } from '../../../operations/privacy/erasure/warning.ts';
 import { holderOf, isTooCommon } from '../../../operations/privacy/person/person.ts';
-import { type Erasure, erasureSchema, findErasures, STATUSES, type Wanted } from '../../../pipeline/erasures/store.ts';
-import { sit } from '../../../pipeline/identity/decide.ts';
+import {
+  type Erasure,
+  type ErasureScope,
+  erasureSchema,
+  findErasures,
+  STATUSES,
+} from '../../../pipeline/erasures/store.ts';
+import { inIdentityTransaction } from '../../../pipeline/identity/decide.ts';
 import { checkVersions } from '../../../pipeline/profiles/version.ts';
 import { isPlaceholder } from '../../../records/facts/placeholders.ts';
 import { namesNobody, typeNames } from '../../../records/identifiers/types.ts';
@@ -129,7 +135,7 @@ export const erasureRoutes = [
 
 /** Whom a request names. */
 interface ErasureTarget {
-  wanted: Wanted;
+  wanted: ErasureScope;
   profile_id?: string | null;
   warning: string | null;
 }
@@ -144,7 +150,7 @@ function requestOfVersion(
   version: string,
 ): Promise<Erasure> {
   const { tenant, now } = request;
-  return sit(
+  return inIdentityTransaction(
     request,
     tenant,
     async ({ generation: db, nextEntry: confirmed_entry }) => {

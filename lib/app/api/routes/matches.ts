@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
-import { neverSame, type Question } from '../../../pipeline/identity/decide.ts';
+import { type DecisionRequest, neverSame } from '../../../pipeline/identity/decide.ts';
 import { decisionSchema } from '../../../pipeline/identity/decisions.ts';
 import {
   findQueued,
@@ -55,7 +55,11 @@ export const matchRoutes = [
   reviewRoute('reject', 'Keep a likely duplicate apart', neverSame),
 ];
 
-function reviewRoute<Verdict extends 'accept' | 'reject'>(verdict: Verdict, summary: string, rule: Question['rule']) {
+function reviewRoute<Verdict extends 'accept' | 'reject'>(
+  verdict: Verdict,
+  summary: string,
+  rule: DecisionRequest['rule'],
+) {
   return route({
     method: 'POST',
     path: `/matches/{id}/${verdict}`,

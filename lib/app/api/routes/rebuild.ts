@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ConflictError, NotFoundError } from '../../../core/errors.ts';
 import {
   ENGINES,
-  end,
+  endRebuild,
   findRebuilds,
   type Rebuild,
   rebuildSchema,
@@ -97,7 +97,7 @@ export const rebuildRoutes = [
     returns: rebuildViewSchema,
     async answer(request) {
       const { id, status, engine, tenant, correlation_id } = await rebuildIn(request);
-      if (!(await end(request.db, id, 'cancelled', request.now())))
+      if (!(await endRebuild(request.db, id, 'cancelled', request.now())))
         throw new ConflictError('not_running', `It has ended already, as ${status}.`);
       // Wake `rebuild`, so that it stops the Spark run.
       if (engine === 'spark')

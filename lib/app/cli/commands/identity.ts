@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Explanation } from '../../../pipeline/identity/explain.ts';
-import type { Link, Refusal } from '../../../pipeline/identity/links.ts';
+import type { IdentityExplanation } from '../../../pipeline/identity/explain.ts';
+import type { Link, LinkRefusal } from '../../../pipeline/identity/links.ts';
 import type { Answer } from '../../client/typed.ts';
 import { counted, nameOf, printable, table } from '../print.ts';
 import { moreText, paged, stackCommand } from '../stack-command.ts';
@@ -8,7 +8,7 @@ import { addDecisionCommands, applied, decisionText, NOTE, until } from './decis
 
 type Matches = Answer<'GET /matches'>;
 
-const REFUSALS: Record<Refusal, string> = {
+const REFUSALS: Record<LinkRefusal, string> = {
   limit: 'refused: over a limit per profile',
   shared: 'refused: shared by two people',
   untrusted: 'refused: only a public key says so',
@@ -60,7 +60,7 @@ export function addIdentityCommands(program: Command): void {
   }
 }
 
-function explanationText({ is_same_person, from, to, links, decisions }: Explanation): string {
+function explanationText({ is_same_person, from, to, links, decisions }: IdentityExplanation): string {
   const row = ({ from, to, subject, seen_at, refusal }: Link): unknown[] => [
     from,
     to,

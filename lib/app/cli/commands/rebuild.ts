@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { TributaryError } from '../../../core/errors.ts';
-import type { Changes } from '../../../pipeline/generations/changes.ts';
+import type { RebuildChanges } from '../../../pipeline/generations/changes.ts';
 import type { RebuildRequest } from '../../../pipeline/generations/requests.ts';
 import type { RebuildView } from '../../api/routes/rebuild.ts';
 import { table } from '../print.ts';
@@ -78,7 +78,7 @@ async function follow({ api }: CommandCall, started: RebuildView): Promise<Rebui
   return rebuild;
 }
 
-function changesText({ tables, records, total_spent, kept_files = {} }: Changes): string {
+function changesText({ tables, records, total_spent, kept_files = {} }: RebuildChanges): string {
   const outcomes = (['loaded', 'ignored', 'quarantined'] as const).map((outcome) => [
     `records ${outcome}`,
     records.before[outcome],

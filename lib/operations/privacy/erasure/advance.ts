@@ -2,7 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, RequestError } from '../../../core/errors.ts';
 import { log, withLogFields } from '../../../core/log.ts';
 import { hasNewWork } from '../../../pipeline/erasures/new-work.ts';
-import { type Erasure, findErasures, PHASES, type Phase, reread, update } from '../../../pipeline/erasures/store.ts';
+import {
+  type Erasure,
+  type ErasurePhase,
+  findErasures,
+  PHASES,
+  rereadErasures,
+  updateErasures,
+} from '../../../pipeline/erasures/store.ts';
 import type { EventDetail } from '../../../platform/aws/bus.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { locks } from '../../../platform/db/locks.ts';
@@ -55,7 +62,8 @@ export async function advanceErasures(platform: ErasePlatform, tenant: string, d
   await noteShopifyRequests(db, tenant);
   const running = (await findErasures(db, tenant, { status: 'running' })).reverse();
   // Erasures that are done with the files go first, or a stream of new requests could take all the time.
-  const isPastFiles = ({ phase }: Erasure): boolean => PHASES.indexOf(phase as Phase) > PHASES.indexOf('redacting');
+  const isPastFiles = ({ phase }: Erasure): boolean =>
+    PHASES.indexOf(phase as ErasurePhase) > PHASES.indexOf('redacting');
   const failures: unknown[] = [];
   for (const erasures of [running.filter(isPastFiles), running.filter((one) => !isPastFiles(one))]) {
     const [first] = erasures;
@@ -91,7 +99,7 @@ async function advance(pass: Pass, first: Erasure[]): Promise<void> {
     const ready = due.find(({ waiting_for }) => waiting_for.length === 0);
     if (ready) await run.start(platform.db, ready.id, [phase]);
     await takeStep(pass, phase, due);
-    erasures = await reread(platform.db, erasures);
+    erasures = await rereadErasures(platform.db, erasures);
     if (ready && Date.now() >= deadline) break;
   }
   for (const { id, status, receipt } of erasures) {
@@ -103,20 +111,20 @@ async function advance(pass: Pass, first: Erasure[]): Promise<void> {
 /**
  * Runs one phase for the erasures. If that fails, each half is tried alone, until the failure is pinned on one erasure.
  */
-async function takeStep(pass: Pass, phase: Phase, erasures: Erasure[]): Promise<void> {
+async function takeStep(pass: Pass, phase: ErasurePhase, erasures: Erasure[]): Promise<void> {
   const { platform, tenant, deadline, run, failures } = pass;
   try {
     const step = STEPS[phase](platform, tenant, erasures, deadline);
     const waitsOf = await step.catch((error) => unlessBusy(error) ?? (() => ['lock']));
     for (const same of Map.groupBy(erasures, (erasure) => String(waitsOf?.(erasure))).values())
-      await update(platform.db, same, { waiting_for: waitsOf?.(same[0] as Erasure) ?? [], error: null });
+      await updateErasures(platform.db, same, { waiting_for: waitsOf?.(same[0] as Erasure) ?? [], error: null });
   } catch (error) {
     if (erasures.length === 1) {
       failures.push(error);
       run.error = describeError(error);
-      return update(platform.db, erasures, { error: run.error });
+      return updateErasures(platform.db, erasures, { error: run.error });
     }
-    const left = (await reread(platform.db, erasures)).filter((erasure) => erasure.phase === phase);
+    const left = (await rereadErasures(platform.db, erasures)).filter((erasure) => erasure.phase === phase);
     const half = Math.ceil(left.length / 2);
     for (const some of [left.slice(0, half), left.slice(half)]) if (some.length > 0) await takeStep(pass, phase, some);
   }

@@ -1,4 +1,4 @@
-import { type Plan, readPlan } from '../../../pipeline/erasures/plan.ts';
+import { type ErasurePlan, readPlan } from '../../../pipeline/erasures/plan.ts';
 import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Bucket } from '../../../platform/aws/bucket.ts';
@@ -14,7 +14,7 @@ import { isMasked, maskText } from './words.ts';
 /** An erasure whose people have been found. */
 export interface PlannedErasure {
   erasure: Erasure;
-  plan: Plan;
+  plan: ErasurePlan;
 }
 
 /** A line after redaction, with what each erasure did to it. */
@@ -73,7 +73,7 @@ export function batchOf(members: PlannedErasure[]): ErasureBatch {
  * What to search text for: the people's identifiers, and the ids of their orders, which may be all that ties a record
  * to them if it did not load.
  */
-function soughtIn({ identifiers, subjects }: Plan): Identifier[] {
+function soughtIn({ identifiers, subjects }: ErasurePlan): Identifier[] {
   const orders = subjects.flatMap((subject) => /^order:[^:]+:(\d+)$/.exec(subject)?.[1] ?? []);
   return [...soughtOf(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
 }

@@ -1,5 +1,5 @@
 import type { Instant } from '../../../core/values/time.ts';
-import { hasNewWork, unnoted } from '../../../pipeline/erasures/new-work.ts';
+import { hasNewWork, newRequestsSql } from '../../../pipeline/erasures/new-work.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import { subjectOf } from '../../../records/facts/kinds.ts';
@@ -41,7 +41,7 @@ export async function noteShopifyRequests(db: Queryable, tenant: string): Promis
   );
   const requests = await db.query<ShopifyRequest & { received_at: Instant }>(
     `select distinct on (subject) asked.*, received_at
-     from (${unnoted(tenant)}) as asked join ${views}.facts using (subject) join ${views}.records using (record_id)`,
+     from (${newRequestsSql(tenant)}) as asked join ${views}.facts using (subject) join ${views}.records using (record_id)`,
     [tenant],
   );
   for (const { id, subject, source, request, customer_id, email, phone, order_ids, received_at } of requests) {

@@ -1,7 +1,7 @@
 import { forgetSuppressions } from '../../../activation/suppressions/forget.ts';
 import { forgetGroupsAtDestinations } from '../../../activation/syncs/forget.ts';
 import { planKey } from '../../../pipeline/erasures/plan.ts';
-import { addToReceipt, type Erasure, moveOn, reread } from '../../../pipeline/erasures/store.ts';
+import { addToReceipt, advancePhase, type Erasure, rereadErasures } from '../../../pipeline/erasures/store.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { tenantWithLocales } from '../../../sources/locales.ts';
 import { scrubCopies } from '../copies/index.ts';
@@ -68,7 +68,7 @@ export async function reachCopies(
     if (stopped.length > 0) await renewStatistics(db, tenant);
     await purgeFor(platform, tenant, erasures);
   }
-  await moveOn(db, done);
+  await advancePhase(db, done);
   return waitsOf;
 }
 
@@ -113,7 +113,7 @@ export async function finish(
   if (erasures.some(({ waiting_for }) => waiting_for.length === 0)) await renewStatistics(db, tenant);
   await notingObjects(platform, tenant).journal.remove(erasures.map(planKey));
   if (await purgeFor(platform, tenant, erasures)) return () => ['replication'];
-  for (const counted of await reread(db, erasures))
+  for (const counted of await rereadErasures(db, erasures))
     await journalErasure(platform, { ...counted, status: 'succeeded', phase: null, finished_at: now().toISOString() });
   return undefined;
 }

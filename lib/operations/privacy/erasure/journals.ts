@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { answerJournal } from '../../../pipeline/enrich/http/answers.ts';
-import { update } from '../../../pipeline/erasures/store.ts';
+import { updateErasures } from '../../../pipeline/erasures/store.ts';
 import { type Decision, type IdentityEntry, identityJournal } from '../../../pipeline/identity/journal.ts';
 import type { Deadline } from '../../../platform/aws/lambda.ts';
 import { locks } from '../../../platform/db/locks.ts';
@@ -139,7 +139,7 @@ async function scrub<Entry>(
       const scrubbed = await without(entry);
       if (JSON.stringify(scrubbed) !== JSON.stringify(entry)) await journal.rewrite(number, scrubbed);
     }
-    await update(db, erasures, { position: some.at(-1) });
+    await updateErasures(db, erasures, { position: some.at(-1) });
     if (Date.now() >= deadline) break;
   }
   return numbers.length === 0;

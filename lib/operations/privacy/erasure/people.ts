@@ -1,6 +1,6 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import type { Instant } from '../../../core/values/time.ts';
-import type { ErasedIdentifier, Plan } from '../../../pipeline/erasures/plan.ts';
+import type { ErasedIdentifier, ErasurePlan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
@@ -13,7 +13,7 @@ import { findNamed, type NamedPeople, trustedOf } from './named.ts';
 
 interface Planned {
   erasure: Erasure;
-  plan: Plan;
+  plan: ErasurePlan;
   receipt: Record<string, number>;
 }
 
@@ -116,7 +116,7 @@ async function planOf(
     ],
   );
 
-  const plan: Plan = {
+  const plan: ErasurePlan = {
     profile_ids: await column('select id from own_ids'),
     identifiers: [...identifiers, ...common],
     released: contested.flatMap(({ type, value, is_held }) => (is_held ? { type, value } : [])),

@@ -3,7 +3,7 @@ import type { ActivatePlatform } from '../../../activation/syncs/activate.ts';
 import { sealWaiting } from '../../../intake/ingest/seal.ts';
 import { enterMissingFiles } from '../../../pipeline/clean/missing-files.ts';
 import { planKey, writePlan } from '../../../pipeline/erasures/plan.ts';
-import { type Erasure, moveOn, type Phase, update } from '../../../pipeline/erasures/store.ts';
+import { advancePhase, type Erasure, type ErasurePhase, updateErasures } from '../../../pipeline/erasures/store.ts';
 import { runningRebuild } from '../../../pipeline/generations/requests.ts';
 import { identityJournal, replayIdentity } from '../../../pipeline/identity/journal.ts';
 import { isRestoring } from '../../../pipeline/ledger/restoring.ts';
@@ -43,7 +43,7 @@ export type Waits = ((erasure: Erasure) => string[]) | undefined;
  */
 type Step = (platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline) => Promise<Waits>;
 
-export const STEPS: Record<Phase, Step> = {
+export const STEPS: Record<ErasurePhase, Step> = {
   sealing: seal,
   loading: load,
   listing: list,
@@ -64,13 +64,13 @@ async function seal(platform: ErasePlatform, tenant: string, erasures: Erasure[]
   await sealWaiting(platform, { tenant, all: true, deadline: Number.POSITIVE_INFINITY });
   await enterMissingFiles(platform, tenant, `${tenant}/`);
   const [last] = await platform.db.query<{ id: number | null }>(`select max(id) as id from ${viewsOf(tenant)}.files`);
-  return moveOn(platform.db, erasures, last?.id ?? 0);
+  return advancePhase(platform.db, erasures, last?.id ?? 0);
 }
 
 async function load(platform: ErasePlatform, tenant: string, erasures: Erasure[], deadline: Deadline): Promise<Waits> {
   for (const [position, some] of Map.groupBy(erasures, (erasure) => erasure.position)) {
     if (!(await loadFiles(platform, tenant, `id <= ${position}`, deadline))) break;
-    await moveOn(platform.db, some);
+    await advancePhase(platform.db, some);
   }
   return undefined;
 }
@@ -106,7 +106,7 @@ async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]
   const planned: Erasure[] = [];
   for (const erasure of erasures) {
     if (await journal.head(planKey(erasure))) planned.push(erasure);
-    else await update(db, [erasure], { phase: 'versions' });
+    else await updateErasures(db, [erasure], { phase: 'versions' });
   }
   if (planned.length === 0) return undefined;
   // Other generations are dropped: they were made under other settings, so there is no telling whose their rows are.
@@ -119,7 +119,7 @@ async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]
     await dropLanes(notingObjects(platform, tenant), tenant, []);
   });
   for (const member of await readMembers(journal, planned)) await findFiles(db, member);
-  return moveOn(db, planned);
+  return advancePhase(db, planned);
 }
 
 async function redact(
@@ -166,7 +166,7 @@ async function redactStored(platform: ErasePlatform, { erasure, plan }: PlannedE
     await replayIdentity(session, identityJournal(journal, tenant));
     await writePlan(journal, erasure, await redactTables(session, erasure, plan, settings));
     await session.query('delete from tributary.erasure_lines where erasure = $1', [number]);
-    await moveOn(session, [erasure]);
+    await advancePhase(session, [erasure]);
   });
 }
 
@@ -182,8 +182,8 @@ async function recompute(
   const profile_ids = (await readMembers(journal, erasures)).flatMap(({ plan }) => plan.profile_ids);
   return asWriter(db, tenant, async (session) => {
     await removeLeftovers(session, profile_ids);
-    await update(session, erasures, { cleaned_at: platform.now().toISOString() });
-    return moveOn(session, erasures);
+    await updateErasures(session, erasures, { cleaned_at: platform.now().toISOString() });
+    return advancePhase(session, erasures);
   });
 }
 
@@ -192,6 +192,6 @@ function scrubbing(scrub: typeof scrubIdentity): Step {
     const members = await readMembers(platform.journal, erasures);
     const isDone = await scrub(notingObjects(platform, tenant), tenant, members, deadline);
     // A looked-up answer that was masked leaves the profiles that use it stale.
-    return isDone && (await mergeStale(platform, tenant, deadline)) ? moveOn(platform.db, erasures) : undefined;
+    return isDone && (await mergeStale(platform, tenant, deadline)) ? advancePhase(platform.db, erasures) : undefined;
   };
 }

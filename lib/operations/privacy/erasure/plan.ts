@@ -1,4 +1,4 @@
-import type { Plan } from '../../../pipeline/erasures/plan.ts';
+import type { ErasurePlan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
@@ -8,14 +8,14 @@ import { type Mark, nameOf, type RedactionTarget } from './marks.ts';
  * The marks to add to the erasure list. An identifier that came under a public key is listed for such calls only:
  * anyone can put a stranger's email on their own profile, and that must not shut the stranger out for ever.
  */
-export function marksToList(plan: Plan): Map<string, Mark> {
+export function marksToList(plan: ErasurePlan): Map<string, Mark> {
   const marks = marksOf({ ...plan, identifiers: plan.identifiers.filter(({ is_public }) => !is_public) });
   for (const { type, value, is_shared, is_public } of plan.identifiers)
     if (is_public) marks.set(nameOf.publicIdentifier(type, value), is_shared ? 'shared' : 'personal');
   return marks;
 }
 
-export function marksOf(plan: Pick<Plan, 'identifiers'> & Partial<Plan>): Map<string, Mark> {
+export function marksOf(plan: Pick<ErasurePlan, 'identifiers'> & Partial<ErasurePlan>): Map<string, Mark> {
   const marks = new Map<string, Mark>();
   for (const { type, value, is_shared, among_others } of plan.identifiers) {
     const mark = among_others === 'common' ? 'masked' : is_shared ? 'shared' : 'personal';
@@ -29,7 +29,7 @@ export function marksOf(plan: Pick<Plan, 'identifiers'> & Partial<Plan>): Map<st
   return marks;
 }
 
-export function targetOf({ source }: Erasure, plan: Plan): RedactionTarget {
+export function targetOf({ source }: Erasure, plan: ErasurePlan): RedactionTarget {
   const marks = marksOf(plan);
   // Of what came under a public key, only emails and phones are sought. Otherwise anyone could take a product's code as
   // their id, and have it wiped from every order.

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type Erasure, findErasures, type Wanted } from '../../../pipeline/erasures/store.ts';
+import { type Erasure, type ErasureScope, findErasures } from '../../../pipeline/erasures/store.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 
-export interface ErasureRequest extends Wanted {
+export interface ErasureRequest extends ErasureScope {
   tenant: string;
   reason: Erasure['reason'];
   /** A second request under the same id changes nothing. */

@@ -1,5 +1,5 @@
 import type { Tenant } from '../../../app/project/schema.ts';
-import type { Plan } from '../../../pipeline/erasures/plan.ts';
+import type { ErasurePlan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { FactKind, Facts } from '../../../records/facts/kinds.ts';
@@ -27,7 +27,7 @@ const COLUMNS = 'facts.ctid::text as place, record_id, kind, items';
 export async function redactFacts(
   generation: Queryable,
   erasure: Erasure,
-  plan: Plan,
+  plan: ErasurePlan,
   settings: Tenant,
 ): Promise<void> {
   await generation.query(`

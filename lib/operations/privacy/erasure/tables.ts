@@ -1,5 +1,5 @@
 import type { Tenant } from '../../../app/project/schema.ts';
-import type { Plan } from '../../../pipeline/erasures/plan.ts';
+import type { ErasurePlan } from '../../../pipeline/erasures/plan.ts';
 import { addToReceipt, type Erasure } from '../../../pipeline/erasures/store.ts';
 import { openAccounts, settleAccounts } from '../../../pipeline/ledger/accounts.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -18,9 +18,9 @@ import { redactFacts } from './stored-facts.ts';
 export async function redactTables(
   generation: Queryable,
   erasure: Erasure,
-  plan: Plan,
+  plan: ErasurePlan,
   settings: Tenant,
-): Promise<Plan> {
+): Promise<ErasurePlan> {
   await generation.query(`
     create temporary table lines on commit drop as
     select file_id, line, record_id, kept, masked from tributary.erasure_lines where erasure = ${erasure.number};
@@ -46,7 +46,7 @@ export async function redactTables(
       and not exists (select from facts where facts.subject = import_rows.subject)`);
   const dead_letters = await suppressLetters(generation);
   await forgetMentions(generation);
-  const lookups = await generation.query<Plan['lookups'][number]>(
+  const lookups = await generation.query<ErasurePlan['lookups'][number]>(
     `select lookup, key from (
        select lookup, key from lookup_uses where subject in (select subject from changed)
        union select lookup, key from lookup_answers where key in (select unnest($1::text[]))) as theirs
@@ -127,11 +127,11 @@ async function forgetMentions(generation: Queryable): Promise<void> {
  */
 async function removeProfiles(
   generation: Queryable,
-  plan: Plan,
+  plan: ErasurePlan,
   types: string[],
-): Promise<Pick<Plan, 'first_entry' | 'profile_ids'> & { profiles: number }> {
+): Promise<Pick<ErasurePlan, 'first_entry' | 'profile_ids'> & { profiles: number }> {
   const isOrphan = (identifier: string): string => `md5(${identifier})::uuid in (table orphans)`;
-  const [touched] = await generation.query<Pick<Plan, 'first_entry'>>(
+  const [touched] = await generation.query<Pick<ErasurePlan, 'first_entry'>>(
     // Somebody who was split off is named in the journal before their id is.
     `select least(min(entry), (select min(entry) from decisions join naming_decisions using (number))) as first_entry
      from profile_ids

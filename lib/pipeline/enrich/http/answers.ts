@@ -3,17 +3,17 @@ import type { Bucket } from '../../../platform/aws/bucket.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
 import { catchUp } from '../../../platform/journal/catch-up.ts';
 import { type Journal, openJournal } from '../../../platform/journal/journal.ts';
-import type { Found } from './ask.ts';
+import type { FoundValues } from './ask.ts';
 
-export interface Answer {
+export interface LookupAnswer {
   lookup: string;
   key: string;
   question: string;
-  found: Found;
+  found: FoundValues;
   answered_at: Instant;
 }
 
-export type AnswerJournal = Journal<{ answers: Answer[] }>;
+export type AnswerJournal = Journal<{ answers: LookupAnswer[] }>;
 
 export function answerJournal(bucket: Bucket, tenant: string): AnswerJournal {
   return openJournal(bucket, tenant, 'lookups');
@@ -27,7 +27,7 @@ export async function replayAnswers(generation: Session, journal: AnswerJournal)
   return (await catchUp(generation, journal, applyAnswers)).nextEntry;
 }
 
-async function applyAnswers(generation: Queryable, { answers }: { answers: Answer[] }): Promise<void> {
+async function applyAnswers(generation: Queryable, { answers }: { answers: LookupAnswer[] }): Promise<void> {
   await generation.query(
     `with arrived as (select * from jsonb_populate_recordset(null::lookup_answers, $1)),
      stale as (
@@ -47,8 +47,8 @@ export async function storedAnswers(
   generation: Queryable,
   lookup: string,
   keys: string[],
-): Promise<Map<string, Pick<Answer, 'question' | 'found'>>> {
-  const answers = await generation.query<Answer>(
+): Promise<Map<string, Pick<LookupAnswer, 'question' | 'found'>>> {
+  const answers = await generation.query<LookupAnswer>(
     'select key, question, found from lookup_answers where lookup = $1 and key = any($2)',
     [lookup, keys],
   );

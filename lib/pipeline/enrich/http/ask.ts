@@ -6,7 +6,7 @@ import { sendAsClient } from '../../../platform/http/oauth.ts';
 import type { HttpLookup } from '../settings.ts';
 
 /** What an answer holds at each of the lookup's paths, or null if the API knows nothing of the key. */
-export type Found = Record<string, unknown> | null;
+export type FoundValues = Record<string, unknown> | null;
 
 const SERVER = 'The API';
 const MAX_KEY_LENGTH = 255;
@@ -23,7 +23,7 @@ export function questionOf({ url, traits }: HttpLookup): string {
   return hash('sha256', JSON.stringify([url, [...new Set(Object.values(traits))].sort()])).slice(0, 16);
 }
 
-export async function ask(platform: HttpPlatform, lookup: HttpLookup, key: string): Promise<Found> {
+export async function ask(platform: HttpPlatform, lookup: HttpLookup, key: string): Promise<FoundValues> {
   const reply = await get(platform, lookup, lookup.url.replaceAll('{key}', encodeURIComponent(key)));
   const { status, body } = reply;
   if (NOTHING_FOUND.includes(status)) return null;

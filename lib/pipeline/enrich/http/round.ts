@@ -7,7 +7,7 @@ import type { Platform } from '../../../platform/platform.ts';
 import type { Run } from '../../../platform/runs/record.ts';
 import { requestMerge } from '../../merge-request.ts';
 import type { HttpLookup } from '../settings.ts';
-import { type Answer, answerJournal, replayAnswers } from './answers.ts';
+import { answerJournal, type LookupAnswer, replayAnswers } from './answers.ts';
 import { ask, questionOf } from './ask.ts';
 import { backOff, dueKeys, type FailedKey, type QueuedKey } from './queue.ts';
 
@@ -15,7 +15,7 @@ export type LookupPlatform = HttpPlatform & Pick<Platform, 'db' | 'journal' | 'm
 
 interface LookupResult {
   name: string;
-  answers: Answer[];
+  answers: LookupAnswer[];
   failed: FailedKey[];
 }
 
@@ -64,7 +64,7 @@ async function askEach(
   lookup: HttpLookup,
   keys: QueuedKey[],
 ): Promise<LookupResult> {
-  const answers: Answer[] = [];
+  const answers: LookupAnswer[] = [];
   const failed: FailedKey[] = [];
   const question = questionOf(lookup);
   const remaining = keys.values();

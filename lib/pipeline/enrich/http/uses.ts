@@ -1,7 +1,7 @@
 import type { Queryable } from '../../../platform/db/database.ts';
 
 /** A subject whose trait is a key of an HTTP lookup. */
-export interface Use {
+export interface LookupUse {
   lookup: string;
   key: string;
   subject: string;
@@ -9,7 +9,7 @@ export interface Use {
 }
 
 /** Replaces the slice's uses, and keeps the queue to the keys that somebody is waiting for. */
-export async function replaceUses(generation: Queryable, uses: Use[]): Promise<void> {
+export async function replaceUses(generation: Queryable, uses: LookupUse[]): Promise<void> {
   const inDoubt = await generation.query(
     `with dropped as (delete from lookup_uses where subject = any(array(select subject from slice)) returning *)
      select distinct lookup, key from dropped join lookup_queue using (lookup, key)`,

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { RecordError } from '../../../core/errors.ts';
 import { hasNonFinite } from '../../../core/values/json.ts';
-import type { ColumnType } from '../../../records/captured-tables/settings.ts';
+import type { CapturedColumnType } from '../../../records/captured-tables/settings.ts';
 
 // What the target knew when it read a line travels in the raw record's headers, so that mapping needs nothing else.
 
@@ -32,7 +32,7 @@ export interface StreamLayout {
   key: string[];
   /** The replication key. */
   bookmark?: string;
-  columns: Record<string, ColumnType>;
+  columns: Record<string, CapturedColumnType>;
 }
 
 export function faultHeader({ code, rule, message }: RecordError, body: string): string {

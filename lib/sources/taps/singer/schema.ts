@@ -1,7 +1,7 @@
 import { RecordError } from '../../../core/errors.ts';
 import { isObject } from '../../../core/values/json.ts';
 import { startOf, storableText } from '../../../core/values/text.ts';
-import type { ColumnType } from '../../../records/captured-tables/settings.ts';
+import type { CapturedColumnType } from '../../../records/captured-tables/settings.ts';
 import type { StreamLayout } from './headers.ts';
 import { compileValidator, type Validator } from './validate.ts';
 
@@ -52,12 +52,14 @@ function namesIn(written: unknown): string[] {
 }
 
 /** Undefined where a value may be of several types, or is no scalar. */
-function columnType(property: unknown): ColumnType | undefined {
+function columnType(property: unknown): CapturedColumnType | undefined {
   if (!isObject(property)) return undefined;
   const branches = [property.anyOf ?? property.oneOf ?? property].flat().filter(isObject);
   const types = branches.flatMap(({ type, format }) =>
     [type].flat().map((one) => (one === 'string' && format === 'date-time' ? 'timestamp' : one)),
   );
   const [only, ...others] = new Set(types.filter((type) => type !== 'null'));
-  return others.length === 0 && (only === 'timestamp' || SCALARS.includes(only)) ? (only as ColumnType) : undefined;
+  return others.length === 0 && (only === 'timestamp' || SCALARS.includes(only))
+    ? (only as CapturedColumnType)
+    : undefined;
 }
