@@ -16,13 +16,13 @@ export const JOURNALS = {
   /** The segments that were saved through the API. */
   segments: { position: inOwnTable('saved_segment_positions'), isEarly: true },
   /** The destinations that were saved through the API. */
-  'saved-destinations': { position: inOwnTable('saved_destination_positions') },
+  'saved-destinations': { position: inOwnTable('saved_destination_positions'), isEarly: true },
   /** What was sent to a destination, and how that went. Each destination has a part. */
-  destinations: { position: highestIn('destination_entries', 'destination') },
+  destinations: { position: highestIn('destination_entries', 'destination'), isEarly: true },
   /** The addresses that are to get no email. */
   suppressions: { position: highestIn('suppression_entries'), isEarly: true },
   /** How each erasure stands, and the keyed hashes of the people it erased. */
-  erasures: { position: inOwnTable('erasure_positions') },
+  erasures: { position: inOwnTable('erasure_positions'), isEarly: true },
   /** The imports and extractions that were undone. */
   undos: { position: SHARED },
   /** The corrected bodies of dead letters. Each raw file has a part. */
@@ -42,9 +42,15 @@ export type ReplayedName = {
   [Name in JournalName]: (typeof JOURNALS)[Name] extends { position: PositionStore } ? Name : never;
 }[JournalName];
 
+const EARLY_FOLDERS = [
+  ...Object.entries<JournalKind>(JOURNALS).flatMap(([name, { isEarly }]) => (isEarly ? name : [])),
+  // These hold single objects, and are not journals.
+  'erasure-plans',
+  'keys',
+  'webhook-secrets',
+];
+
 /** Whether a key in the journal bucket may be older than the tenant's first record. */
 export function isEarlyEntry(tenant: string, key: string): boolean {
-  return Object.entries<JournalKind>(JOURNALS).some(
-    ([name, { isEarly }]) => isEarly && key.startsWith(`${tenant}/${name}/`),
-  );
+  return EARLY_FOLDERS.some((folder) => key.startsWith(`${tenant}/${folder}/`));
 }

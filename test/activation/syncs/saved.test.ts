@@ -4,9 +4,11 @@ import { fetchAt, publicFetch } from '../../../lib/activation/destinations/webho
 import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { replaySavedDestinations } from '../../../lib/activation/syncs/saved.ts';
 import { addDestinationCommands } from '../../../lib/app/cli/commands/destinations.ts';
+import { advanceErasures } from '../../../lib/operations/privacy/erasure/advance.ts';
+import { prepare } from '../../../lib/operations/upkeep/prepare.ts';
 import { commandsFor } from '../../support/commands.ts';
 import { startReceiver } from '../../support/receiver.ts';
-import { SECRETS } from '../../support/tenant.ts';
+import { NO_DEADLINE, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 import { newAudience } from '../destinations/audience.ts';
 import { person } from './scripted.ts';
@@ -26,6 +28,19 @@ async function setUp() {
   const ask = (method, path, body) => tenant.call(method, path, { body });
   return { tenant, posts, names, ask, codeOf: async (...request) => (await ask(...request)).body.error?.code };
 }
+
+test('what a tenant does before its first record is not taken for a lost database', async () => {
+  const { tenant, ask } = await setUp();
+  const { platform, name } = tenant;
+  await ask('POST', '/destinations', { name: 'crm', url: URL_OF_HOOK, segments: ['all'] });
+  await tenant.setPeople([]);
+  await ask('POST', '/destinations/crm/pause');
+  await tenant.sync({ destination: 'crm' });
+  await ask('POST', '/erasures', { email: 'nobody@example.com' });
+  await advanceErasures(platform, name, NO_DEADLINE);
+  await prepare(platform);
+  expect(await tenant.get('/status')).toMatchObject({ is_restoring: false });
+});
 
 test('a saved webhook is signed with a secret that is shown once, and survives the database', async () => {
   const { tenant, posts, names, ask } = await setUp();
