@@ -14,6 +14,9 @@ export type JobPlatform = Pick<Platform, 'project' | 'db' | 'bus' | 'now'> & {
   sleep?(milliseconds: number): Promise<unknown>;
 };
 
+/** The waits for the database while a step's fault is unsaved: five minutes, since giving up makes the step a death. */
+const UNSAVED_SECONDS = [...OUTAGE_SECONDS, ...Array<number>(18).fill(15)];
+
 /**
  * Takes at least one of the job's steps, and more until the deadline, then hands the job on to another invocation. Does
  * nothing if another invocation holds the job's lock. The default deadline suits a job in which a single step may need
@@ -35,7 +38,7 @@ export async function runJob<State extends Checkpoint>(
       try {
         return (await ifFree(db, job.lock, (session) => takeSteps(session, run))) ?? 'waiting';
       } catch (error) {
-        const seconds = OUTAGE_SECONDS[losses];
+        const seconds = (unsaved ? UNSAVED_SECONDS : OUTAGE_SECONDS)[losses];
         if (error instanceof LockBusy || !isPassingFault(error) || !seconds) throw error;
         await sleep(seconds * 1000);
       }

@@ -5,7 +5,7 @@ import { onLoggedError } from '../../../lib/core/log.ts';
 import { updateRows } from '../../../lib/platform/db/update-rows.ts';
 import { runJob } from '../../../lib/platform/jobs/run-job.ts';
 import { findRuns } from '../../../lib/platform/runs/read.ts';
-import { outage } from '../../support/outage.ts';
+import { downFor, outage } from '../../support/outage.ts';
 import { NO_DEADLINE, newTenant } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
 
@@ -51,7 +51,7 @@ async function counting(mishaps = [], changes = {}) {
   };
   const platform = { ...tenant.platform, sleep: async (wait) => waits.push(wait) };
   const count = {
-    ...{ job, waits, stored, alarms: 0 },
+    ...{ job, platform, waits, stored, alarms: 0 },
     save: (columns) => save(db, columns),
     run: (deadline = NO_DEADLINE) =>
       onLoggedError(
@@ -137,6 +137,20 @@ test('a step that loses its connection, and the lock with it, has neither died n
   const cutOff = (session) => session.query('select pg_terminate_backend(pg_backend_pid())');
   const { run, stored, runs } = await counting([cutOff], { policy: { backOffSeconds: [] } });
   expect([await run(), await stored(), await runs()]).toMatchObject(['done', { status: 'succeeded' }, ['succeeded']]);
+});
+
+test('a step outlasts minutes without the database, but a job that has not begun does not wait so long', async () => {
+  const { db } = tenant.platform;
+  async function goDown(session) {
+    count.platform.db.locked = downFor(20, db.locked);
+    await session.query('select pg_terminate_backend(pg_backend_pid())');
+  }
+  const count = await counting([goDown], { policy: { backOffSeconds: [] } });
+  count.platform.db = { ...db, locked: downFor(20, db.locked) };
+  await expect(count.run()).rejects.toThrow('reduce');
+
+  count.platform.db.locked = db.locked;
+  expect([await count.run(), await count.stored()]).toMatchObject(['done', { status: 'succeeded', failures: 0 }]);
 });
 
 test.each([
