@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { rangeCalendar } from '../../../lib/analytics/reports/calendar.ts';
 import { rfmScores } from '../../../lib/analytics/reports/rfm.ts';
+import { growth } from '../../../lib/analytics/reports/series.ts';
 import { defineReportViews } from '../../../lib/analytics/reports/views.ts';
 import { LAYOUTS } from '../../../lib/app/cli/text/reports.ts';
 import { asWriter } from '../../../lib/platform/db/as-writer.ts';
@@ -254,6 +255,14 @@ test('a command shows each period, and each total beside the one before', async 
   expect(text).toContain('2026-03-01 6 107.06 0.00 -21.68 85.38 87.58');
   expect(text).toContain('net sales 85.38 90.00 -5.1%');
   expect(text).toContain('repeat rate 66.7% 0.0% -');
+});
+
+test('a command shows more returns as a rise, though the answer has them as a fall', async () => {
+  const answer = await sales('from=2026-03-01&to=2026-03-31&by=month');
+  answer.previous.totals.returns = '-10.84';
+  answer.change.returns = growth(answer.totals.returns, answer.previous.totals.returns);
+  expect(answer.change.returns).toBe(-1);
+  expect(LAYOUTS.sales.text(answer).replace(/ +/g, ' ')).toContain('returns -21.68 -10.84 +100.0%');
 });
 
 test('intake agrees with the accounts', async () => {

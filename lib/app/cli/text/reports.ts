@@ -9,6 +9,8 @@ interface Layout<Answer> {
 }
 
 const FRACTIONS = ['repeat_rate', 'churn_rate', 'retention', 'share'];
+/** These figures are negative, so their change is shown as that of their size: more discounts are a rise. */
+const DEDUCTIONS = ['discounts', 'returns', 'contraction_mrr', 'churned_mrr'];
 
 export const LAYOUTS: { [Name in ReportName]: Layout<ReportAnswer<Name>> } = {
   sales: {
@@ -132,7 +134,11 @@ function seriesText<Series extends ReportAnswer<'sales' | 'subscriptions'>>(
     columns<Series['periods'][number]>(periods, ['from', ...main]),
     table(
       ['', 'total', `${previous.from} to ${previous.to}`, 'change'],
-      Object.entries(change).map(([name, by]) => [label(name), ...both.map((one) => shown(one, name)), rise(by)]),
+      Object.entries(change).map(([name, by]) => [
+        label(name),
+        ...both.map((one) => shown(one, name)),
+        rise(by && DEDUCTIONS.includes(name) ? -by : by),
+      ]),
     ),
   );
 }
