@@ -3,7 +3,7 @@ import type { Vocabulary } from '../../lib/activation/segments/vocabulary.ts';
 import type { ActivityStep, Rule } from '../../lib/records/segments/rule.ts';
 import { type Options, Select } from '../parts/fields.tsx';
 import { ComparisonEditor, conditionOn, type EditorProps, FieldEditor } from './comparison-editor.tsx';
-import { grouped, isTyped, typing } from './draft.ts';
+import { asTyped, grouped, isTyped } from './draft.ts';
 import { Add, type Grammar, GroupEditor, Remove } from './group-editor.tsx';
 import { Notes } from './notes.tsx';
 import { eventNameOf, splitDuration } from './review.ts';
@@ -58,7 +58,7 @@ export function ActivityEditor({ value, onChange, vocabulary, isStep }: Props<Ru
             placeholder="any event"
             subject={{ did: 'event', field: 'name' }}
             text={isTyped(name) ? name.typed : (name ?? '')}
-            onType={(typed) => set({ name: typing(typed) })}
+            onType={(typed) => set({ name: asTyped(typed) })}
             onPick={(name) => set({ name })}
           />
         )}

@@ -9,7 +9,7 @@ import { Loaded } from '../parts/states.tsx';
 import { param, setParams } from '../shell/router.ts';
 import { tenant } from '../tenant.ts';
 import { baseOf, Conflict, outdatedBase } from './conflict.tsx';
-import { Dependents, isAny } from './dependents.tsx';
+import { Dependents, hasDependents } from './dependents.tsx';
 import { draftFrom, grouped } from './draft.ts';
 import { LiveCount, usePreview } from './live-count.tsx';
 import { DraftNotes, notesOnRefusal, notesOnUnmatched } from './notes.tsx';
@@ -118,7 +118,7 @@ function Editor({ segment }: { segment?: SegmentSummary }): VNode {
         </div>
         <div class="stack">
           <LiveCount asked={where && preview} isFaulty={isFaulty} />
-          {segment && isAny(segment.dependents) && (
+          {segment && hasDependents(segment.dependents) && (
             <Card title="What depends on it" about="A change of its rule reaches these.">
               <Dependents users={segment.dependents} />
             </Card>

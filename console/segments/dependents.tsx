@@ -25,6 +25,6 @@ export function Dependents({ users: { segments, destinations } }: { users: Segme
   );
 }
 
-export function isAny({ segments, destinations }: SegmentUsers): boolean {
+export function hasDependents({ segments, destinations }: SegmentUsers): boolean {
   return segments.length + destinations.length > 0;
 }

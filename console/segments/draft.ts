@@ -16,7 +16,7 @@ export function isTyped(operand: unknown): operand is TypedText {
 }
 
 /** Marks text as typed. The result can stand for any value in a draft, though a rule's own types do not allow it. */
-export function typing<Value>(typed: string): Value {
+export function asTyped<Value>(typed: string): Value {
   return { typed } as Value;
 }
 

@@ -45,51 +45,51 @@ const MOST_VALUES = 1000;
 
 /** Reads what was typed into a draft, and says in plain words what is wrong with it. */
 export function review(draft: Rule, offers: Offers): Review {
-  const reviewing: ReviewState = { ...offers, notes: [], origins: new Map(), isWhole: true, parts: 0 };
-  const where = reviewPart(reviewing, draft, [], fieldsOffered(offers.vocabulary));
+  const state: ReviewState = { ...offers, notes: [], origins: new Map(), isWhole: true, parts: 0 };
+  const where = reviewPart(state, draft, [], fieldsOffered(offers.vocabulary));
   const { parts } = offers.vocabulary.limits;
-  if (reviewing.parts > parts) {
-    refuse(reviewing, draft, `A rule can have ${parts} conditions. Save some of these as a segment, and use that.`);
+  if (state.parts > parts) {
+    refuse(state, draft, `A rule can have ${parts} conditions. Save some of these as a segment, and use that.`);
   }
-  return { where: reviewing.isWhole ? where : undefined, notes: reviewing.notes, origins: reviewing.origins };
+  return { where: state.isWhole ? where : undefined, notes: state.notes, origins: state.origins };
 }
 
-function refuse(reviewing: ReviewState, part: Rule, text: string | undefined): void {
+function refuse(state: ReviewState, part: Rule, text: string | undefined): void {
   if (!text) return;
-  reviewing.isWhole = false;
-  reviewing.notes.push({ part, tone: 'bad', text });
+  state.isWhole = false;
+  state.notes.push({ part, tone: 'bad', text });
 }
 
-function take(reviewing: ReviewState, part: Rule, reading: ParsedValue): Operand | undefined {
-  if (reading.problem !== undefined) return void refuse(reviewing, part, reading.problem);
-  if (reading.note) reviewing.notes.push({ part, tone: 'plain', text: reading.note });
+function take(state: ReviewState, part: Rule, reading: ParsedValue): Operand | undefined {
+  if (reading.problem !== undefined) return void refuse(state, part, reading.problem);
+  if (reading.note) state.notes.push({ part, tone: 'plain', text: reading.note });
   return reading.value;
 }
 
-function reviewPart(reviewing: ReviewState, part: Rule, path: Path, fields: FieldOffer[]): Rule {
-  const { vocabulary, origins } = reviewing;
+function reviewPart(state: ReviewState, part: Rule, path: Path, fields: FieldOffer[]): Rule {
+  const { vocabulary, origins } = state;
   origins.set(String(path), { part });
-  reviewing.parts++;
+  state.parts++;
   if (path.filter((key) => typeof key === 'string').length === vocabulary.limits.depth) {
-    refuse(reviewing, part, 'This is inside too many groups. Save one of them as a segment, and use that.');
+    refuse(state, part, 'This is inside too many groups. Save one of them as a segment, and use that.');
   }
-  if (part.field !== undefined) return reviewField(reviewing, part, path, offerFor(vocabulary, fields, part.field));
-  if (part.not) return { not: reviewPart(reviewing, part.not, [...path, 'not'], fields) };
-  if (part.split) return { split: reviewSplit(reviewing, part, part.split) };
+  if (part.field !== undefined) return reviewField(state, part, path, offerFor(vocabulary, fields, part.field));
+  if (part.not) return { not: reviewPart(state, part.not, [...path, 'not'], fields) };
+  if (part.split) return { split: reviewSplit(state, part, part.split) };
   if (part.segment !== undefined) {
-    refuse(reviewing, part, reviewing.objectionTo(part.segment));
+    refuse(state, part, state.objectionTo(part.segment));
     return part;
   }
   const key = (['all', 'any', 'sequence'] as const).find((key) => part[key]);
-  if (!key) return reviewActivity(reviewing, part, path);
+  if (!key) return reviewActivity(state, part, path);
   const [first] = part[key] ?? [];
-  if (!first) refuse(reviewing, part, 'This group is empty. Add a condition to it.');
-  if (key === 'sequence' && first?.did_not) refuse(reviewing, first, 'The first step must be something that they did.');
-  return { [key]: part[key]?.map((inner, index) => reviewPart(reviewing, inner, [...path, key, index], fields)) };
+  if (!first) refuse(state, part, 'This group is empty. Add a condition to it.');
+  if (key === 'sequence' && first?.did_not) refuse(state, first, 'The first step must be something that they did.');
+  return { [key]: part[key]?.map((inner, index) => reviewPart(state, inner, [...path, key, index], fields)) };
 }
 
-function reviewField(reviewing: ReviewState, part: Rule, path: Path, offer: FieldOffer): Rule {
-  const rule = reviewComparisons(reviewing, part, part, path, offer);
+function reviewField(state: ReviewState, part: Rule, path: Path, offer: FieldOffer): Rule {
+  const rule = reviewComparisons(state, part, part, path, offer);
   const [operator, another] = operatorsIn(rule);
   if (offer.type !== 'list' || !operator || another || !takesList(operator)) return rule;
 
@@ -97,15 +97,15 @@ function reviewField(reviewing: ReviewState, part: Rule, path: Path, offer: Fiel
   const items = rule[operator] as Operand[];
   const inner = operator === 'in' ? [...path, 'any'] : [...path, 'not', 'any'];
   const any = items.map((value, index) => {
-    reviewing.origins.set(String([...inner, index, 'contains']), { part, operator, value });
+    state.origins.set(String([...inner, index, 'contains']), { part, operator, value });
     return { field: part.field, contains: String(value) };
   });
-  reviewing.parts += any.length + (operator === 'in' ? 0 : 1);
+  state.parts += any.length + (operator === 'in' ? 0 : 1);
   return operator === 'in' ? { any } : { not: { any } };
 }
 
 function reviewComparisons<Tests extends Comparisons>(
-  reviewing: ReviewState,
+  state: ReviewState,
   part: Rule,
   tests: Tests,
   path: Path,
@@ -115,17 +115,17 @@ function reviewComparisons<Tests extends Comparisons>(
     const operands = [tests[operator] as unknown]
       .flat()
       .filter((one) => (isTyped(one) ? one.typed.trim() : one) !== '');
-    if (operands.length === 0) reviewing.isWhole = false;
-    if (operands.length > MOST_VALUES) refuse(reviewing, part, `A list can have ${count(MOST_VALUES)} values.`);
+    if (operands.length === 0) state.isWhole = false;
+    if (operands.length > MOST_VALUES) refuse(state, part, `A list can have ${count(MOST_VALUES)} values.`);
     const values = operands.map((operand, index) => {
       const value = isTyped(operand)
-        ? take(reviewing, part, readOperand(operand.typed, offer, operator))
+        ? take(state, part, readOperand(operand.typed, offer, operator))
         : (operand as Operand);
       if (offer.type === 'time' && typeof value === 'string' && !isRange(operator) && !isFixedTime(value)) {
-        refuse(reviewing, part, `Pick a date here. “${value}” goes with “is since” or “is before”.`);
+        refuse(state, part, `Pick a date here. “${value}” goes with “is since” or “is before”.`);
       }
       const place = [...path, operator, ...(takesList(operator) ? [index] : [])];
-      reviewing.origins.set(String(place), { part, operator, value });
+      state.origins.set(String(place), { part, operator, value });
       return value;
     });
     return [operator, takesList(operator) ? values : values[0]];
@@ -133,20 +133,20 @@ function reviewComparisons<Tests extends Comparisons>(
   return { ...tests, ...Object.fromEntries(entries) };
 }
 
-function reviewActivity(reviewing: ReviewState, part: Rule, path: Path): Rule {
+function reviewActivity(state: ReviewState, part: Rule, path: Path): Rule {
   const { did, did_not, within, where, count, sum } = part;
   const name = eventNameOf(part);
-  reviewing.origins.set(String([...path, 'name']), { part, value: name });
+  state.origins.set(String([...path, 'name']), { part, value: name });
   const [amount = '', unit = ''] = within === undefined ? [] : splitDuration(within);
-  if (within !== undefined && !amount.trim()) reviewing.isWhole = false;
-  const fields = fieldsOffered(reviewing.vocabulary, did ?? did_not, name);
+  if (within !== undefined && !amount.trim()) state.isWhole = false;
+  const fields = fieldsOffered(state.vocabulary, did ?? did_not, name);
   return {
     ...part,
     name,
-    within: amount.trim() ? (take(reviewing, part, readDuration(amount, unit)) as string) : undefined,
-    where: where && reviewPart(reviewing, where, [...path, 'where'], fields),
-    count: count && reviewComparisons(reviewing, part, count, [...path, 'count'], AMOUNT),
-    sum: sum && reviewComparisons(reviewing, part, sum, [...path, 'sum'], AMOUNT),
+    within: amount.trim() ? (take(state, part, readDuration(amount, unit)) as string) : undefined,
+    where: where && reviewPart(state, where, [...path, 'where'], fields),
+    count: count && reviewComparisons(state, part, count, [...path, 'count'], AMOUNT),
+    sum: sum && reviewComparisons(state, part, sum, [...path, 'sum'], AMOUNT),
   };
 }
 
@@ -160,18 +160,18 @@ export function splitDuration(duration: string): [amount: string, unit: string] 
   return [duration.slice(0, end), duration.slice(end + 1)];
 }
 
-function reviewSplit(reviewing: ReviewState, part: Rule, split: NonNullable<Rule['split']>): Rule['split'] {
+function reviewSplit(state: ReviewState, part: Rule, split: NonNullable<Rule['split']>): Rule['split'] {
   const [from = 0, to = 0] = [split.from, split.to].map((end: unknown) => {
     if (!isTyped(end)) return Number(end);
     const text = end.typed.replace(/%\s*$/, '').trim();
-    if (!text) reviewing.isWhole = false;
-    return text ? Number(take(reviewing, part, readTypedNumber(text))) : Number.NaN;
+    if (!text) state.isWhole = false;
+    return text ? Number(take(state, part, readTypedNumber(text))) : Number.NaN;
   });
-  if (!split.seed) reviewing.isWhole = false;
+  if (!split.seed) state.isWhole = false;
   if (from < 0 || to > 100 || from >= to) {
-    refuse(reviewing, part, 'A share goes from a lower percentage to a higher one, between 0 and 100.');
+    refuse(state, part, 'A share goes from a lower percentage to a higher one, between 0 and 100.');
   } else if ([from, to].some((end) => /\.\d{3}|e/.test(String(end)))) {
-    refuse(reviewing, part, 'A percentage here can have two decimal places.');
+    refuse(state, part, 'A percentage here can have two decimal places.');
   }
   return { ...split, from, to };
 }

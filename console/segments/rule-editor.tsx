@@ -4,7 +4,7 @@ import type { Rule } from '../../lib/records/segments/rule.ts';
 import { Select } from '../parts/fields.tsx';
 import { ActivityEditor, SequenceEditor } from './activity-editor.tsx';
 import { type EditorProps, FieldEditor } from './comparison-editor.tsx';
-import { isTyped, typing } from './draft.ts';
+import { asTyped, isTyped } from './draft.ts';
 import { type Grammar, GroupEditor } from './group-editor.tsx';
 import { type TitledSegment, useSegmentTitle } from './titles.tsx';
 import { numberAsTyped } from './typed-number.ts';
@@ -62,7 +62,7 @@ function SplitEditor({ value, onChange }: EditorProps<NonNullable<Rule['split']>
       inputMode="decimal"
       aria-label={`Percent ${name}`}
       value={textOf(value[name])}
-      onInput={(event) => onChange({ ...value, [name]: typing(event.currentTarget.value) })}
+      onInput={(event) => onChange({ ...value, [name]: asTyped(event.currentTarget.value) })}
     />
   );
   return (

@@ -11,7 +11,7 @@ import { Field } from '../parts/fields.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { at } from '../paths.ts';
 import { go, link } from '../shell/router.ts';
-import { Dependents, isAny } from './dependents.tsx';
+import { Dependents, hasDependents } from './dependents.tsx';
 import { RuleWords } from './rule-words.tsx';
 import { readTitles } from './titles.tsx';
 
@@ -143,8 +143,8 @@ export function Delete({ segment: { name, title } }: Of): VNode {
 }
 
 function WhatGoes({ segment: { where, size, used_by } }: Of): VNode {
-  useHoldConfirm(isAny(used_by));
-  return isAny(used_by) ? (
+  useHoldConfirm(hasDependents(used_by));
+  return hasDependents(used_by) ? (
     <>
       <p class="notice warn">It cannot be deleted while it is in use. Take it out of these first.</p>
       <Dependents users={used_by} />

@@ -21,7 +21,7 @@ export function faultIn({ code, message }: ApiError): ImportFault {
 }
 
 /** A message with its fields named as the form names them. Quoted columns and the names of files stay as they are. */
-export function plainly(message: string): string {
+export function withFieldLabels(message: string): string {
   const field = /"[^"]*"|(?<= )[a-z]+(?:_[a-z]+)+(?=[.,:]?(?: |$))/g;
   return readable(message).replace(field, (found) => (found.startsWith('"') ? found : words(found)));
 }
@@ -33,7 +33,7 @@ export function Refusal({ fault, choices, choose }: ChoiceProps & { fault: Impor
   return (
     <div class="notice bad stack tight">
       <p role="alert" class="import-message">
-        {plainly(message)}
+        {withFieldLabels(message)}
       </p>
       <div class="row">
         {answers.map(({ field = '', value = '' }) => (
@@ -69,7 +69,7 @@ export function Repeats({ report: { repeats = [], files, dry_run } }: { report: 
       {repeats.slice(0, SHOWN_REPEATS).map(({ file, field, message }) => (
         <p key={file + field}>
           {files.length > 1 && `${file}: `}
-          {plainly(message)}
+          {withFieldLabels(message)}
         </p>
       ))}
       {repeats.length > SHOWN_REPEATS && <p>And {count(repeats.length - SHOWN_REPEATS)} more like these.</p>}

@@ -5,7 +5,7 @@ import { count, counted, money } from '../format.ts';
 import { Figures } from '../parts/layout.tsx';
 import { Table } from '../parts/table.tsx';
 import { controlOf } from './import-controls.tsx';
-import { GoTo, plainly } from './import-faults.tsx';
+import { GoTo, withFieldLabels } from './import-faults.tsx';
 
 const SHOWN_REJECTS = 20;
 const IGNORED = 'It is ignored:';
@@ -34,7 +34,7 @@ export function ImportReport({ report }: { report: Report }): VNode {
         <p key={message} class="notice warn">
           {message.startsWith(IGNORED)
             ? `${counted(records, 'record is', 'records are')} ignored:${message.slice(IGNORED.length)}`
-            : `For ${counted(records, 'record')}: ${plainly(message)}`}
+            : `For ${counted(records, 'record')}: ${withFieldLabels(message)}`}
         </p>
       ))}
       {mends ? (
@@ -81,7 +81,7 @@ function Rejects({ report: { rejects, counts, files, dry_run } }: { report: Repo
         rows={rejects.slice(0, SHOWN_REJECTS)}
         columns={[
           ['Line', ({ file, lines }) => `${files.length > 1 ? `${file}: ` : ''}${lines.join(', ')}`],
-          ['Why', ({ message }) => plainly(message), 'wide'],
+          ['Why', ({ message }) => withFieldLabels(message), 'wide'],
         ]}
       />
       <div class="row">

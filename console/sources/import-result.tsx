@@ -5,7 +5,7 @@ import { counted } from '../format.ts';
 import { Action } from '../parts/actions.tsx';
 import { Card } from '../parts/layout.tsx';
 import { link } from '../shell/router.ts';
-import { plainly, Repeats } from './import-faults.tsx';
+import { Repeats, withFieldLabels } from './import-faults.tsx';
 import { useProgress } from './import-progress.ts';
 import { ImportReport } from './import-report.tsx';
 
@@ -50,7 +50,7 @@ export function ImportResult({ id, name, source, onBack, onAgain, onLeave }: Pro
       )}
       {view && isOver && !report && !view.undo && (
         <p class="notice bad" role="alert">
-          {view.error ? plainly(view.error.message) : stoppedText(view)}
+          {view.error ? withFieldLabels(view.error.message) : stoppedText(view)}
           <button type="button" onClick={onBack}>
             Back to the preview
           </button>

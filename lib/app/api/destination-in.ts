@@ -27,7 +27,7 @@ export async function summaryOf(request: DestinationRequest): Promise<Destinatio
 }
 
 /** Asks `activate` to act on a change that is already stored, and returns the destination as it stands. */
-export async function wake(request: DestinationRequest): Promise<DestinationSummary> {
+export async function wakeDestination(request: DestinationRequest): Promise<DestinationSummary> {
   const { activateQueue, tenant, correlation_id } = request;
   const summary = await summaryOf(request);
   await requestActivation(activateQueue, { tenant, destination: summary.name, correlation_id }).catch((error) =>

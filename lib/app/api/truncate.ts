@@ -46,10 +46,10 @@ export function truncated(answer: object & Truncation, { keepsTexts = false } = 
 }
 
 /** Makes a value that is over `room` bytes fit. Its small parts stay whole, and its large ones share what is left. */
-function shorten(value: unknown, room: number, path: string, cutting: Cuts): unknown {
+function shorten(value: unknown, room: number, path: string, cuts: Cuts): unknown {
   if (typeof value === 'string') {
-    if (cutting.keepsTexts) return value;
-    cutting.paths.add(path);
+    if (cuts.keepsTexts) return value;
+    cuts.paths.add(path);
     return shortenText(value, room);
   }
   const isList = Array.isArray(value);
@@ -60,7 +60,7 @@ function shorten(value: unknown, room: number, path: string, cutting: Cuts): unk
     const [nameBytes, bytes] = [(isList ? 0 : answerBytes(name)) + ':,'.length, answerBytes(part, room)];
     least += Math.min(bytes, LEAST_SHARE);
     if (least > roomForParts - nameBytes || parts.length === MOST_PARTS) {
-      cutting.paths.add(path);
+      cuts.paths.add(path);
       break;
     }
     roomForParts -= nameBytes;
@@ -70,7 +70,7 @@ function shorten(value: unknown, room: number, path: string, cutting: Cuts): unk
   const share = fairShare(parts, roomForParts);
   const kept = parts.map(({ name, part, bytes }) => {
     const inner = isList ? `${path}[${name}]` : `${path}${path && '.'}${name}`;
-    return [name, bytes <= share ? part : shorten(part, share, inner, cutting)];
+    return [name, bytes <= share ? part : shorten(part, share, inner, cuts)];
   });
   return isList ? kept.map(([, part]) => part) : Object.fromEntries(kept);
 }

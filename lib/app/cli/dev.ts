@@ -10,7 +10,7 @@ import { startDemoReceiver } from '../demo/receiver.ts';
 import { startDemoSalesforce } from '../demo/salesforce.ts';
 import { DEMO_TENANT, demoSecrets, loadWithDemo } from '../demo/setup.ts';
 import type { LocalStack } from '../local/discovery.ts';
-import { TYPED } from '../local/launch.ts';
+import { USER_COMMANDS } from '../local/launch.ts';
 import { localProject, variablesOf } from '../local/local-project.ts';
 import { startStack } from '../local/stack.ts';
 import { loadProject, requireVariables } from '../project/load.ts';
@@ -143,8 +143,8 @@ Tributary is running at ${url}. It takes data at:
 ${sources.map(({ tenant, source, settings }) => `  ${addressOf(url, tenant, source, settings)} (${settings.type})`).join('\n')}
 
 To send your own, from another terminal:
-  ${TYPED.tributary} send ${sample} --tenant ${tenant} --source ${source}
-  ${TYPED.tributary} flush --tenant ${tenant}
+  ${USER_COMMANDS.tributary} send ${sample} --tenant ${tenant} --source ${source}
+  ${USER_COMMANDS.tributary} flush --tenant ${tenant}
   curl -H "Authorization: Bearer ${shown}" ${url}/api/${tenant}/profiles
 
 The data is in ${folder}, and the log is ${join(folder, 'functions.log')}. Ctrl-C stops everything.

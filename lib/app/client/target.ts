@@ -7,7 +7,7 @@ import { TributaryError } from '../../core/errors.ts';
 import { escapePath } from '../../core/path-escape.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
-import { TYPED } from '../local/launch.ts';
+import { USER_COMMANDS } from '../local/launch.ts';
 import type { Project, Token } from '../project/schema.ts';
 import { type AnyInput, type Client, methodOf, pathOf, type RouteName } from './typed.ts';
 
@@ -25,7 +25,7 @@ export async function findTarget(): Promise<Target> {
   if (!url) {
     throw new TributaryError(
       'no_stack',
-      `No stack is running. Start one with "${TYPED.start}", or set TRIBUTARY_URL and TRIBUTARY_TOKEN.`,
+      `No stack is running. Start one with "${USER_COMMANDS.start}", or set TRIBUTARY_URL and TRIBUTARY_TOKEN.`,
     );
   }
   if (!/^https?:\/\//.test(url))

@@ -2,7 +2,7 @@ import { alarmChannels } from '../../operations/alerts/relay.ts';
 import { rateSeconds } from '../../sources/taps/schedule.ts';
 import type { Project } from '../project/schema.ts';
 import type { FunctionDefinition, Resources, Service } from '../service/service.ts';
-import { fill } from './template.ts';
+import { fillTemplate } from './template.ts';
 
 const ALARM = 'AWS::CloudWatch::Alarm';
 
@@ -34,8 +34,8 @@ export function addAlarms({ functions, resources: { Resources } }: Service, proj
     ...idsOf(Resources, 'AWS::SQS::Queue').map(queueAlarm),
   );
   for (const [name, Properties] of Object.entries(alarms)) Resources[`${name}Alarm`] = { Type: ALARM, Properties };
-  if (Resources.DatabaseInstance) Object.assign(Resources, fill('alarms/aurora.yml', {}).Resources);
-  if (alarmChannels(project).length > 0) Object.assign(Resources, fill('alarms/slack.yml', {}).Resources);
+  if (Resources.DatabaseInstance) Object.assign(Resources, fillTemplate('alarms/aurora.yml', {}).Resources);
+  if (alarmChannels(project).length > 0) Object.assign(Resources, fillTemplate('alarms/slack.yml', {}).Resources);
 
   for (const id of idsOf(Resources, ALARM)) {
     const { Properties: own, ...rest } = Resources[id] as Resources[string];

@@ -1,6 +1,6 @@
 import type { BedrockModel } from '../../platform/aws/bedrock.ts';
 import type { Project } from '../project/schema.ts';
-import { type Addition, type Statement, together } from './template.ts';
+import { type Addition, joinAdditions, type Statement } from './template.ts';
 
 const Action = ['bedrock:InvokeModel'];
 
@@ -11,7 +11,7 @@ const GEOGRAPHY = /^(global|us|us-gov|eu|apac|au|ca|in|jp|kr)\./;
 export function modelAccess({ tenants }: Project): Addition {
   const models = Object.values(tenants).flatMap(({ insights }) => insights.bedrock ?? []);
   return {
-    ...together(models.map((model) => ({ Resources: {}, Statements: statementsFor(model) }))),
+    ...joinAdditions(models.map((model) => ({ Resources: {}, Statements: statementsFor(model) }))),
     environment: models.length > 0 ? { BEDROCK_ACCESS: 'role' } : undefined,
   };
 }

@@ -1,7 +1,7 @@
 import { subscribers } from '../../intake/capture/claims.ts';
 import type { CaptureSettings } from '../../sources/capture-settings.ts';
 import type { Project } from '../project/schema.ts';
-import { type Addition, copyFor, fill, type TemplatePiece, together } from './template.ts';
+import { type Addition, copyFor, fillTemplate, joinAdditions, type TemplatePiece } from './template.ts';
 
 /**
  * Matches a trigger's consumer group, which is the trigger's own id and so is unknown when its role is made. Giving the
@@ -12,7 +12,7 @@ const ANY_UUID = '????????-????-????-????-????????????';
 /** The triggers of `capture`, and what its role needs for them. */
 export function captureTriggers(project: Project): TemplatePiece {
   const streams = subscribers(project).map(({ settings }) => settings);
-  return together([
+  return joinAdditions([
     ...streams.flatMap(({ kafka }) => (kafka ? kafkaTriggers(kafka) : [])),
     ...streams.flatMap(({ kinesis }) => (kinesis ? kinesisTrigger(kinesis) : [])),
     ...partnerTriggers(streams.flatMap(({ eventbridge }) => eventbridge?.buses ?? [])),
@@ -21,7 +21,7 @@ export function captureTriggers(project: Project): TemplatePiece {
 
 /** What a function needs to read and send back the dead letters of the partner queue, if there is one. */
 export function partnerAccess(project: Project): Addition {
-  if (!subscribers(project).some(({ settings }) => settings.eventbridge?.buses.length)) return together([]);
+  if (!subscribers(project).some(({ settings }) => settings.eventbridge?.buses.length)) return joinAdditions([]);
   return {
     Resources: {},
     Statements: [
@@ -50,7 +50,7 @@ function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): TemplatePi
   const inCluster = (kind: string, name: string): string | undefined =>
     IamCluster && `${IamCluster.replace(':cluster/', `:${kind}/`)}/${name}`;
   return kafka.topics.map((Topic) => {
-    const piece = fill('capture/kafka.yml', {
+    const piece = fillTemplate('capture/kafka.yml', {
       Topic,
       Cluster: cluster,
       Brokers: brokers && { Endpoints: { KafkaBootstrapServers: brokers } },
@@ -67,7 +67,7 @@ function kafkaTriggers(kafka: NonNullable<CaptureSettings['kafka']>): TemplatePi
 }
 
 function kinesisTrigger(kinesis: NonNullable<CaptureSettings['kinesis']>): TemplatePiece {
-  const piece = fill('capture/kinesis.yml', { Stream: kinesis.stream, Key: kinesis.kms_key });
+  const piece = fillTemplate('capture/kinesis.yml', { Stream: kinesis.stream, Key: kinesis.kms_key });
   return copyFor('Kinesis', kinesis.stream, ifWanted(kinesis, piece));
 }
 
@@ -77,8 +77,8 @@ function partnerTriggers(buses: string[]): TemplatePiece[] {
     'Fn::Sub': `arn:\${AWS::Partition}:events:\${AWS::Region}:\${AWS::AccountId}:rule/${bus}/*`,
   }));
   return [
-    fill('capture/partner-queue.yml', { Rules }),
-    ...buses.map((Bus) => copyFor('Partner', Bus, fill('capture/partner-rule.yml', { Bus }))),
+    fillTemplate('capture/partner-queue.yml', { Rules }),
+    ...buses.map((Bus) => copyFor('Partner', Bus, fillTemplate('capture/partner-rule.yml', { Bus }))),
   ];
 }
 

@@ -17,7 +17,7 @@ import { catalogAccess, roleOf, statementsFor } from './roles.ts';
 import { emailAdditions } from './ses.ts';
 import { sparkAddition } from './spark.ts';
 import { streamAlarms } from './stream-alarms.ts';
-import { type Addition, together } from './template.ts';
+import { type Addition, joinAdditions } from './template.ts';
 
 // Node does not trust Amazon's RDS authorities unless told where the runtime keeps them.
 const RDS_TRUST = { NODE_EXTRA_CA_CERTS: '/var/runtime/ca-cert.pem' };
@@ -29,7 +29,7 @@ export function completeService(service: Service, project: Project, stage: strin
   applyLimits(service, limits);
   const aurora = project.database ? undefined : auroraResources();
   const domainUrl = serveDomains(service.resources, domainsOf(project, stage));
-  const ownAddress = { ...together([]), environment: domainUrl ? { DOMAIN_URL: domainUrl } : undefined };
+  const ownAddress = { ...joinAdditions([]), environment: domainUrl ? { DOMAIN_URL: domainUrl } : undefined };
   const additions: Record<string, Addition> = {
     ...emailAdditions(project, custom?.publicUrl || domainUrl),
     capture: captureTriggers(project),
@@ -38,9 +38,9 @@ export function completeService(service: Service, project: Project, stage: strin
     erase: partnerAccess(project),
     lake: catalogAccess(project, stage),
     report: streamAlarms(project, stage),
-    api: together([partnerAccess(project), modelAccess(project), ownAddress]),
+    api: joinAdditions([partnerAccess(project), modelAccess(project), ownAddress]),
   };
-  Object.assign(Resources, aurora, together(Object.values(additions)).Resources, dmsTasks(project));
+  Object.assign(Resources, aurora, joinAdditions(Object.values(additions)).Resources, dmsTasks(project));
   setAuroraVersion(service);
   fitToQuota(service, project, limits.concurrency);
   keepDroppedEvents(service);

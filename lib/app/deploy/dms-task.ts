@@ -1,7 +1,7 @@
 import type { DmsSettings, DmsTask } from '../../sources/dms/settings.ts';
 import type { Project } from '../project/schema.ts';
 import type { Resources } from '../service/service.ts';
-import { copyFor, fill, type TemplatePiece, together } from './template.ts';
+import { copyFor, fillTemplate, joinAdditions, type TemplatePiece } from './template.ts';
 
 /** Half of the megabyte that a message may hold. */
 const MAX_LOB_KILOBYTES = 512;
@@ -14,7 +14,7 @@ export function dmsTasks({ tenants }: Project): Resources {
         : [],
     ),
   );
-  return together(tasks).Resources;
+  return joinAdditions(tasks).Resources;
 }
 
 function taskOf(settings: DmsSettings, task: DmsTask): TemplatePiece {
@@ -39,15 +39,15 @@ function taskOf(settings: DmsSettings, task: DmsTask): TemplatePiece {
   };
   const target = targetOf(settings, task);
   // task.yml holds both the role and some of its statements, so it is filled twice: first to gather the statements.
-  const { Statements } = together([fill('dms/task.yml', parameters), target]);
+  const { Statements } = joinAdditions([fillTemplate('dms/task.yml', parameters), target]);
   const allowed = Statements.map((statement) => ({ Effect: 'Allow', ...statement }));
-  return together([fill('dms/task.yml', { ...parameters, Statements: allowed }), target]);
+  return joinAdditions([fillTemplate('dms/task.yml', { ...parameters, Statements: allowed }), target]);
 }
 
 function targetOf({ kinesis, kafka }: DmsSettings, task: DmsTask): TemplatePiece {
-  if (kinesis) return fill('dms/to-kinesis.yml', { Stream: kinesis.stream, StreamKey: kinesis.kms_key });
+  if (kinesis) return fillTemplate('dms/to-kinesis.yml', { Stream: kinesis.stream, StreamKey: kinesis.kms_key });
   const credential = (key: string): string => `{{resolve:secretsmanager:${kafka?.scram_secret}:SecretString:${key}}}`;
-  return fill('dms/to-kafka.yml', {
+  return fillTemplate('dms/to-kafka.yml', {
     Brokers: (task.brokers ?? kafka?.brokers)?.join(','),
     Topic: kafka?.topics[0],
     UserName: credential('username'),

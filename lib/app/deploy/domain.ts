@@ -1,5 +1,5 @@
 import type { Template } from './limits.ts';
-import { copyFor, fill } from './template.ts';
+import { copyFor, fillTemplate } from './template.ts';
 
 /**
  * A domain name as a template or a stack has it. Every field is also an output, so that a later deploy can read it
@@ -17,7 +17,7 @@ export interface ServedDomain {
 
 /** Adds the name's resources and outputs, in place of any that the template has for it. */
 export function serveDomain(template: Template, { name, certificate, zone }: ServedDomain): void {
-  const piece = fill('domain.yml', {
+  const piece = fillTemplate('domain.yml', {
     Host: name,
     Zone: zone,
     Validation: zone && [{ DomainName: name, HostedZoneId: zone }],

@@ -6,7 +6,7 @@ import type { Project } from '../project/schema.ts';
 import type { Resources } from '../service/service.ts';
 import { auroraSettings, READ_PASSWORD } from './aurora.ts';
 import { arn, policy, secretStatements, statementsFor } from './roles.ts';
-import { type Addition, copyFor, fill, type Statement, type TemplatePiece, together } from './template.ts';
+import { type Addition, copyFor, fillTemplate, joinAdditions, type Statement, type TemplatePiece } from './template.ts';
 
 /** The sources' schedules and tasks, and what `extract` needs to start the tasks. Empty if no source has either. */
 export function extractAddition(project: Project, resources: Resources, stage: string): Addition {
@@ -14,28 +14,28 @@ export function extractAddition(project: Project, resources: Resources, stage: s
   const schedules = sources.flatMap(({ tenant, source, schedule: Expression }) => {
     if (!Expression) return [];
     const Input = JSON.stringify({ detail: { tenant, source } });
-    return copyFor('Extract', `${tenant}/${source}`, fill('extract/schedule.yml', { Expression, Input }));
+    return copyFor('Extract', `${tenant}/${source}`, fillTemplate('extract/schedule.yml', { Expression, Input }));
   });
-  if (schedules.length > 0) schedules.push(fill('extract/scheduler.yml', {}));
+  if (schedules.length > 0) schedules.push(fillTemplate('extract/scheduler.yml', {}));
 
   const tasks = sources.flatMap(({ program, ...name }) =>
     program ? taskOf(project, resources, stage, name, program) : [],
   );
-  if (tasks.length === 0) return together(schedules);
+  if (tasks.length === 0) return joinAdditions(schedules);
 
   // Beside Aurora, tasks run where the functions do. A database of the user's own is reached over the internet.
   const [subnets, group] = project.database
     ? [['TaskSubnetA', 'TaskSubnetB'], 'TaskSecurityGroup']
     : [['PrivateSubnetA', 'PrivateSubnetB'], 'FunctionSecurityGroup'];
-  const network = project.database ? [fill('extract/network.yml', {})] : [];
-  const cluster = fill('extract/cluster.yml', {
+  const network = project.database ? [fillTemplate('extract/network.yml', {})] : [];
+  const cluster = fillTemplate('extract/cluster.yml', {
     RepositoryName: `tributary-${stage.toLowerCase()}-taps`,
     LogGroupName: `/tributary/${stage}/taps`,
     Tasks: arn('ecs', `task-definition/tributary-${stage}-*`),
     Roles: { 'Fn::Sub': `arn:\${AWS::Partition}:iam::\${AWS::AccountId}:role${rolePath(stage)}*` },
   });
   return {
-    ...together([...schedules, ...network, cluster, ...tasks]),
+    ...joinAdditions([...schedules, ...network, cluster, ...tasks]),
     environment: {
       TASK_CLUSTER: { Ref: 'TaskCluster' },
       TASK_SUBNETS: { 'Fn::Join': [',', subnets.map((Ref) => ({ Ref }))] },
@@ -61,7 +61,7 @@ function taskOf(
     DEAD_LETTER_BUCKET: { Ref: 'DeadLetterBucket' },
     ...(!project.database && auroraSettings({}).environment),
   };
-  const piece = fill('extract/task.yml', {
+  const piece = fillTemplate('extract/task.yml', {
     Family: taskFamily(stage, name),
     Image: tap.image ?? { 'Fn::Sub': `\${TaskRepository.RepositoryUri}:latest` },
     Cpu: String(tap.cpu),

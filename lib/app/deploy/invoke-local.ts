@@ -5,7 +5,7 @@ import { TributaryError } from '../../core/errors.ts';
 import { signedHeaders } from '../client/send.ts';
 import type { SignAs } from '../init/samples.ts';
 import { findLocalStack, type LocalStack } from '../local/discovery.ts';
-import { TYPED } from '../local/launch.ts';
+import { USER_COMMANDS } from '../local/launch.ts';
 import type { Service } from '../service/service.ts';
 
 /** The options of `sls invoke`. The framework reads the file at `path` into `data`. */
@@ -25,7 +25,7 @@ interface SampleRequest {
 export async function runningStack(): Promise<LocalStack> {
   const stack = await findLocalStack(process.env.TRIBUTARY_URL);
   if (stack) return stack;
-  const fix = `Start it with "${TYPED.start}" in another terminal, then run this again.`;
+  const fix = `Start it with "${USER_COMMANDS.start}" in another terminal, then run this again.`;
   throw new TributaryError('no_local_stack', `This function needs the local stack's SQS, S3 and PostgreSQL. ${fix}`);
 }
 
@@ -45,7 +45,9 @@ export function findUserFiles(options: InvokeOptions, folder: string, warn: (mes
     const isShipped = !existsSync(own) && existsSync(shipped);
     options[name] = isShipped ? shipped : own;
     if (isShipped)
-      warn(`${own} is not there, so this is the demo's sample. Write your own: ${TYPED.tributary} init --samples`);
+      warn(
+        `${own} is not there, so this is the demo's sample. Write your own: ${USER_COMMANDS.tributary} init --samples`,
+      );
   }
 }
 

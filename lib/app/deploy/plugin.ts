@@ -180,9 +180,9 @@ async function stackOf(serverless: Serverless): Promise<Pick<DeployTarget, 'aws'
 
 /** Opens the account with an empty project, since a stack can be read or removed whatever state tributary.yml is in. */
 async function visitStack(serverless: Serverless): Promise<Account> {
-  const { visit } = await import('./account/account.ts');
+  const { visitAccount } = await import('./account/account.ts');
   const project = { api: { tokens: [] }, tenants: {} };
-  return visit({ ...(await stackOf(serverless)), project, variables: {} }, PATIENCE_MS);
+  return visitAccount({ ...(await stackOf(serverless)), project, variables: {} }, PATIENCE_MS);
 }
 
 async function prepareInvocation({ processedInput, service }: Serverless, options: InvokeOptions): Promise<void> {

@@ -1,14 +1,15 @@
 import { TributaryError } from '../../core/errors.ts';
 import type { Project } from '../project/schema.ts';
 import { arn } from './roles.ts';
-import { type Addition, fill, together } from './template.ts';
+import { type Addition, fillTemplate, joinAdditions } from './template.ts';
 
 /**
  * Lets `activate` send email, and brings bounces and complaints to `suppress`. Empty if there is no SES destination.
  */
 export function emailAdditions({ tenants }: Project, publicUrl?: string): Record<'activate' | 'suppress', Addition> {
   const destinations = Object.values(tenants).flatMap((tenant) => Object.values(tenant.destinations));
-  if (!destinations.some(({ type }) => type === 'ses')) return { activate: together([]), suppress: together([]) };
+  if (!destinations.some(({ type }) => type === 'ses'))
+    return { activate: joinAdditions([]), suppress: joinAdditions([]) };
   if (publicUrl && !/^https:\/\/[\w.-]+\/?$/.test(publicUrl))
     throw new TributaryError('bad_public_url', 'publicUrl must be https and have no path, as in https://cdp.acme.com');
 
@@ -31,5 +32,5 @@ export function emailAdditions({ tenants }: Project, publicUrl?: string): Record
       PUBLIC_URL: publicUrl?.replace(/\/$/, '') || { 'Fn::GetAtt': ['HttpApi', 'ApiEndpoint'] },
     },
   };
-  return { activate, suppress: fill('ses.yml', {}) };
+  return { activate, suppress: fillTemplate('ses.yml', {}) };
 }

@@ -19,7 +19,7 @@ export interface Addition extends TemplatePiece {
  * Reads a file of resources/, and replaces each Ref to a parameter with its value. An undefined value removes the
  * property or statement that holds the Ref.
  */
-export function fill(file: string, parameters: Record<string, unknown>): TemplatePiece {
+export function fillTemplate(file: string, parameters: Record<string, unknown>): TemplatePiece {
   const written = JSON.stringify(parse(readFileSync(assetPath('resources', file), 'utf8')));
   const { Resources, Statements = [] }: TemplatePiece = JSON.parse(written, (_key, part) =>
     Object.hasOwn(parameters, part?.Ref) ? parameters[part.Ref] : part,
@@ -39,7 +39,7 @@ export function copyFor(name: string, identity: string, { Resources, Statements 
 }
 
 /** Joins additions into one, dropping repeated statements. */
-export function together(pieces: Addition[]): Addition {
+export function joinAdditions(pieces: Addition[]): Addition {
   const statements = pieces.flatMap(({ Statements }) => Statements);
   return {
     Resources: Object.assign({}, ...pieces.map(({ Resources }) => Resources)),

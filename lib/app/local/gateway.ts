@@ -32,7 +32,7 @@ export function gateway(
   backend: () => Backend | undefined,
   isHarsh = process.env.TRIBUTARY_GATEWAY === 'harsh',
 ): RequestListener {
-  const reading = { isHarsh, warned: new Set<string>() };
+  const mode = { isHarsh, warned: new Set<string>() };
   return async (request, response) => {
     const {
       statusCode = 200,
@@ -40,7 +40,7 @@ export function gateway(
       cookies = [],
       body = '',
       isBase64Encoded,
-    } = await answer(request, backend(), reading).catch((error) => {
+    } = await answer(request, backend(), mode).catch((error) => {
       if (error instanceof TributaryError && error.code === 'too_large') return tooLarge();
       if (isThrottled(error)) return jsonResponse(503, { message: 'Service Unavailable' });
       // Once the stack is stopping there is no backend, and a request that was cut off needs no report.

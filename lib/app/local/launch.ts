@@ -8,6 +8,6 @@ const isInstalled = assetPath().split(sep).includes('node_modules');
 export const NODE_FLAGS = ['--import', pathToFileURL(assetPath('bin/strip-types.js')).href];
 
 /** What a user types, in a checkout or in a project that has installed the package. */
-export const TYPED = isInstalled
+export const USER_COMMANDS = isInstalled
   ? { tributary: 'npx tributary', start: 'npx tributary dev', startWith: 'npx tributary dev' }
   : { tributary: 'npm run --silent tributary --', start: 'npm start', startWith: 'npm start --' };

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { IncomingMessage, Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { TributaryError } from '../../core/errors.ts';
-import { TYPED } from './launch.ts';
+import { USER_COMMANDS } from './launch.ts';
 
 /** Listens on 127.0.0.1 and returns the URL. Port 0 takes any that is free. */
 export async function listen(server: Server, port: number): Promise<string> {
@@ -12,7 +12,7 @@ export async function listen(server: Server, port: number): Promise<string> {
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     throw new TributaryError(
       'port_in_use',
-      `Port ${port} is in use. Stop what is using it, or choose another: ${TYPED.startWith} --port ${port + 1}`,
+      `Port ${port} is in use. Stop what is using it, or choose another: ${USER_COMMANDS.startWith} --port ${port + 1}`,
     );
   }
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;

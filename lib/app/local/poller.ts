@@ -34,22 +34,22 @@ const LONGEST_DELAY_MS = 960_000;
 const PATIENCE_MS = 250;
 
 /** Does what Lambda's event source mapping does, until `signal` is aborted. */
-export async function poll(polling: PollContext, source: Source, handle: Handler): Promise<void> {
+export async function poll(context: PollContext, source: Source, handle: Handler): Promise<void> {
   const held: SQSRecord[] = [];
   const running = new Set<Promise<unknown>>();
-  while (!polling.signal.aborted) {
+  while (!context.signal.aborted) {
     try {
-      const Records = await gather(polling, source, held);
+      const Records = await gather(context, source, held);
       if (Records.length === 0) continue;
-      while (polling.isHeld?.(source.queue) && !polling.signal.aborted) await sleep(25);
-      const delivery: Promise<unknown> = deliver(polling, source, Records, handle)
-        .catch(polling.onError)
+      while (context.isHeld?.(source.queue) && !context.signal.aborted) await sleep(25);
+      const delivery: Promise<unknown> = deliver(context, source, Records, handle)
+        .catch(context.onError)
         .finally(() => running.delete(delivery));
       running.add(delivery);
       await Promise.race([delivery, sleep(PATIENCE_MS, undefined, { ref: false })]);
       while (running.size >= (source.concurrency ?? 1)) await Promise.race(running);
     } catch (error) {
-      polling.onError(error);
+      context.onError(error);
       await sleep(RETRY_SECONDS * 1000, undefined, { ref: false });
     }
   }
@@ -57,12 +57,12 @@ export async function poll(polling: PollContext, source: Source, handle: Handler
 
 /** A batch ends at its size, its window or 6 MB. What was received past that stays in `held` for the next. */
 async function gather(
-  polling: PollContext,
+  context: PollContext,
   { queue, batchSize, windowSeconds }: Source,
   held: SQSRecord[],
 ): Promise<SQSRecord[]> {
   async function receive(room: number, WaitTimeSeconds: number): Promise<void> {
-    const { cloud, signal: abortSignal } = polling;
+    const { cloud, signal: abortSignal } = context;
     const request = { QueueUrl: cloud.queueUrl(queue), MaxNumberOfMessages: Math.min(10, room), WaitTimeSeconds };
     const { Messages = [] } = await cloud.sqs.send(
       new ReceiveMessageCommand({ ...request, MessageSystemAttributeNames: ['All'] }),
@@ -83,14 +83,14 @@ async function gather(
     }
     if (batch.length >= batchSize || Date.now() >= closesAt) break;
     await receive(batchSize - batch.length, 0);
-    if (held.length === 0 && polling.isHurried()) break;
+    if (held.length === 0 && context.isHurried()) break;
     if (held.length === 0) await sleep(100);
   }
   return batch;
 }
 
-async function deliver(polling: PollContext, { queue }: Source, Records: SQSRecord[], handle: Handler): Promise<void> {
-  const { cloud, onError } = polling;
+async function deliver(context: PollContext, { queue }: Source, Records: SQSRecord[], handle: Handler): Promise<void> {
+  const { cloud, onError } = context;
   let response: SQSBatchResponse | undefined;
   try {
     response = await handle({ Records });
@@ -105,7 +105,7 @@ async function deliver(polling: PollContext, { queue }: Source, Records: SQSReco
     await cloud.sqs.send(new DeleteMessageBatchCommand({ QueueUrl: cloud.queueUrl(queue), Entries }));
   }
   const failed = Records.filter(({ messageId }) => ids.has(messageId));
-  if (failed.length > 0) retryWhenHurried(polling, queue, failed).catch(onError);
+  if (failed.length > 0) retryWhenHurried(context, queue, failed).catch(onError);
 }
 
 /** As on AWS, a message that a function hands back stays hidden for as long as it or its queue says. Only a flush cuts that short. */

@@ -14,7 +14,7 @@ import { putEventsServer } from './event-bridge.ts';
 import { functionLog } from './function-log.ts';
 import { startFunctions } from './functions.ts';
 import { type Backend, gateway } from './gateway.ts';
-import { TYPED } from './launch.ts';
+import { USER_COMMANDS } from './launch.ts';
 import { wakeLine } from './line.ts';
 import { close, listen } from './loopback.ts';
 import { startPostgres } from './postgres.ts';
@@ -80,7 +80,7 @@ export async function startStack(options: StackOptions, cleanup: AsyncDisposable
     DATABASE_URL: postgres?.url ?? options.databaseUrl ?? '',
     TRIBUTARY_BUNDLE: bundle,
     TRIBUTARY_CONSOLE: join(dataDir, 'console'),
-    TRIBUTARY_COMMAND: TYPED.tributary,
+    TRIBUTARY_COMMAND: USER_COMMANDS.tributary,
     LOCAL_SPARK_FOLDER: join(dataDir, 'spark'),
   };
   // The user's own AWS settings must not reach the functions.

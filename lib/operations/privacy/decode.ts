@@ -59,7 +59,7 @@ const BASE64 = /[\w+/-]+(?:(?<=[\w+/]{60})\r?\n[\w+/]+)*={0,2}/y;
 const SHORTEST_WRAPPED = 12;
 
 /** The text with every escape undone, followed by each text that is wrapped in it as base64 or hex. */
-export function readingsOf(written: string, wrappings = 0): DecodedText[] {
+export function decodingsOf(written: string, wrappings = 0): DecodedText[] {
   const outer = unescaped(written);
   const readings = [outer];
   if (wrappings === MAX_WRAPPINGS) return readings;
@@ -69,7 +69,7 @@ export function readingsOf(written: string, wrappings = 0): DecodedText[] {
       if (inner === undefined) continue;
       // Base64 or hex cannot be replaced in part, so whatever is found inside maps back to the whole of it.
       const spanOf = (): Span => outer.spanOf(index + offset, index + offset + part.length);
-      for (const { text } of readingsOf(inner, wrappings + 1)) readings.push({ text, spanOf });
+      for (const { text } of decodingsOf(inner, wrappings + 1)) readings.push({ text, spanOf });
     }
   }
   return readings;

@@ -1,7 +1,7 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
 import { spellingsOf } from '../../core/values/email.ts';
 import { type Candidate, emailsIn, idsIn, isTelling, phonesIn } from './candidates.ts';
-import { type DecodedText, readingsOf, type Span } from './decode.ts';
+import { type DecodedText, decodingsOf, type Span } from './decode.ts';
 
 // Erasure, a person's export and masking all find identifiers in text here, however they are written or encoded.
 
@@ -18,7 +18,7 @@ export type Word = Pick<Candidate, 'kind' | 'value'> & Span;
 
 /** Everything in the text that may be an identifier, decoded. Words overlap where their ends are in doubt. */
 export function wordsIn(text: string): Word[] {
-  return readingsOf(text).flatMap((reading) =>
+  return decodingsOf(text).flatMap((reading) =>
     candidatesIn(reading, text).map(({ kind, value, from, to }) => ({ kind, value, ...reading.spanOf(from, to) })),
   );
 }
@@ -49,7 +49,7 @@ export function valueFinder(values: Value[]): (text: string) => FoundValue[] {
   for (const { type, value } of values) {
     const own = formsOf({ type, value });
     for (const form of own) forms.push([form, { type, value }]);
-    const [reading] = readingsOf(value) as [DecodedText];
+    const [reading] = decodingsOf(value) as [DecodedText];
     if (reading.text && !candidatesIn(reading, value).some((one) => own.includes(one.value)))
       literals.push([reading.text.toLowerCase(), { type, value }]);
   }
@@ -64,7 +64,7 @@ export function valueFinder(values: Value[]): (text: string) => FoundValue[] {
 
   return (text) => {
     const found = new Map<string, FoundValue>();
-    for (const reading of readingsOf(text)) {
+    for (const reading of decodingsOf(text)) {
       function add(matches: [string, Value][] | undefined, from: number, to: number): void {
         for (const [, one] of matches ?? []) {
           const span = reading.spanOf(from, to);

@@ -86,7 +86,7 @@ export const decisionRoutes = [
         overrules = await partingsOf(people, transaction);
         return overrule ? merge(people) : mergeUnlessParted(people, transaction);
       }
-      return { ...(await ask(request, { ...question, rule })), overrules };
+      return { ...(await makeDecision(request, { ...question, rule })), overrules };
     },
   }),
   route({
@@ -117,7 +117,7 @@ export const decisionRoutes = [
     summary: 'Keep two profiles from ever being merged',
     body: z.strictObject(pair),
     returns: decisionSchema,
-    answer: async (request) => ask(request, { ...(await pairIn(request)), rule: neverSame }),
+    answer: async (request) => makeDecision(request, { ...(await pairIn(request)), rule: neverSame }),
   }),
   route({
     method: 'POST',
@@ -129,7 +129,7 @@ export const decisionRoutes = [
     returns: decisionSchema,
     async answer(request) {
       const { body } = request;
-      return ask(request, {
+      return makeDecision(request, {
         profile_ids: [await profileIn(request)],
         versions: [body.version],
         note: body.note,
@@ -190,7 +190,7 @@ export const decisionRoutes = [
     returns: decisionSchema,
     async answer(request) {
       const { number, sides } = await readDecision(request, numberIn(request));
-      return ask(request, {
+      return makeDecision(request, {
         profile_ids: await holdersOf(request.db, request.tenant, sides.flat()),
         note: request.body.note,
         rule: async (_, transaction) => (await planUndo(transaction, number)).ruling,
@@ -207,7 +207,7 @@ export const decisionRoutes = [
   }),
 ];
 
-export async function ask(request: ApiRequest, question: DecisionRequest): Promise<DecisionView> {
+export async function makeDecision(request: ApiRequest, question: DecisionRequest): Promise<DecisionView> {
   return readDecision(request, await decide(request, request.tenant, [question], LOCK_WAIT_SECONDS));
 }
 

@@ -21,7 +21,7 @@ import { ConflictError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
 import { checkVersion, versionQuery } from '../../../platform/journal/saved.ts';
 import { segmentNamed, tenantSegments } from '../../../records/segments/definitions.ts';
-import { destinationIn, summaryOf, wake } from '../destination-in.ts';
+import { destinationIn, summaryOf, wakeDestination } from '../destination-in.ts';
 import { nextCursor, page, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { savedDestinationRoutes } from './saved-destinations.ts';
@@ -129,7 +129,7 @@ export const destinationRoutes = [
       const place = await destinationIn(request);
       if ((await readState(db, place)).pause === null)
         await changeState(db, place, { pause: `Paused by an operator at ${now().toISOString()}.` });
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
   route({
@@ -144,7 +144,7 @@ export const destinationRoutes = [
       await changeState(db, place, { ...HEALTHY, pause: null, failing_since });
       await hurryRemovals(db, place);
       await hurryDeletions(db, place);
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
   route({
@@ -161,7 +161,7 @@ export const destinationRoutes = [
       if (destinationFor(place.settings).kind === 'message')
         throw new ConflictError('resync_refused', 'This destination sends messages, and nobody is sent one twice.');
       await changeState(request.db, place, { wants_resync: true });
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
   route({
@@ -198,7 +198,7 @@ export const destinationRoutes = [
       const { db, params, body } = request;
       const segment = queryText.parse(params.segment);
       const approved = await approveAsShown(db, await destinationIn(request), segment, body);
-      return { approved, ...(await wake(request)) };
+      return { approved, ...(await wakeDestination(request)) };
     },
   }),
   route({

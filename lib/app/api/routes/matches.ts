@@ -13,7 +13,7 @@ import {
 import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { STARTED, started } from '../started.ts';
-import { ask, mergeUnlessParted, note, version } from './decisions.ts';
+import { makeDecision, mergeUnlessParted, note, version } from './decisions.ts';
 
 const matchesQuery = z.strictObject(pageQuery(z.tuple([z.number(), queryText])));
 
@@ -74,7 +74,7 @@ function reviewRoute<Verdict extends 'accept' | 'reject'>(
       const [found] = await findQueued(db, tenant, { id: params.id, limit: 1 });
       if (!found) throw new NotFoundError('unknown_match', 'No match with this id awaits review.');
       const { id, profiles, ...match } = found;
-      const decision = await ask(request, {
+      const decision = await makeDecision(request, {
         profile_ids: profiles.map(({ id }) => id),
         versions: [body.version, body.other_version],
         note: body.note,

@@ -12,7 +12,7 @@ import {
 import { name } from '../../../core/config/names.ts';
 import { versionInBody, versionQuery } from '../../../platform/journal/saved.ts';
 import { deleted, deletionOf } from '../deleted.ts';
-import { wake } from '../destination-in.ts';
+import { wakeDestination } from '../destination-in.ts';
 import { route } from '../route.ts';
 
 const secret = z.string().describe('Signs the requests that the webhook is sent');
@@ -29,7 +29,7 @@ export const savedDestinationRoutes = [
     async answer(request) {
       const { name, type, ...webhook } = request.body;
       const secret = await createWebhook(request, name, webhook);
-      return { ...(await wake({ ...request, params: { name } })), secret };
+      return { ...(await wakeDestination({ ...request, params: { name } })), secret };
     },
   }),
   route({
@@ -48,7 +48,7 @@ export const savedDestinationRoutes = [
     async answer(request) {
       const { version, is_new_receiver, ...webhook } = request.body;
       await editWebhook({ ...request, version }, request.params.name, webhook, is_new_receiver);
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
   route({
@@ -83,7 +83,7 @@ export const savedDestinationRoutes = [
     returns: destinationSummarySchema,
     async answer(request) {
       await attachSegment({ ...request, ...request.query }, request.params.name, request.params.segment);
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
   route({
@@ -95,7 +95,7 @@ export const savedDestinationRoutes = [
     returns: destinationSummarySchema,
     async answer(request) {
       await detachSegment({ ...request, ...request.query }, request.params.name, request.params.segment);
-      return wake(request);
+      return wakeDestination(request);
     },
   }),
 ];

@@ -34,7 +34,7 @@ export function addDecisionCommands(program: Command): void {
       if (options.dryRun)
         return api('POST /profiles/{id}/merge/preview', { params, body: { profile_id: body.profile_id } });
       const overrule = options.overrule ? true : undefined;
-      return applied(api, api('POST /profiles/{id}/merge', { params, body: { ...body, overrule } }));
+      return awaitApplied(api, api('POST /profiles/{id}/merge', { params, body: { ...body, overrule } }));
     },
     (answer) => {
       if ('number' in answer) return decisionText(answer);
@@ -52,7 +52,7 @@ export function addDecisionCommands(program: Command): void {
       .option(...NOTE)
       .option(...IF_VERSION)
       .option(...IF_OTHER_VERSION),
-    (call) => applied(call.api, call.api('POST /profiles/{id}/never-same', pairIn(call))),
+    (call) => awaitApplied(call.api, call.api('POST /profiles/{id}/never-same', pairIn(call))),
     decisionText,
   );
 
@@ -74,7 +74,7 @@ export function addDecisionCommands(program: Command): void {
       const preview = api('POST /profiles/{id}/split/preview', { params, body });
       if (options.dryRun) return preview;
       return afterPreview(preview, () =>
-        applied(api, api('POST /profiles/{id}/split', { params, body: { ...body, note: options.note } })),
+        awaitApplied(api, api('POST /profiles/{id}/split', { params, body: { ...body, note: options.note } })),
       );
     },
     (answer: Decided | Preview) => {
@@ -109,7 +109,7 @@ export function addDecisionCommands(program: Command): void {
       const preview = api('POST /decisions/{number}/undo/preview', { params });
       if (dryRun) return preview;
       return afterPreview(preview, () =>
-        applied(api, api('POST /decisions/{number}/undo', { params, body: { note } })),
+        awaitApplied(api, api('POST /decisions/{number}/undo', { params, body: { note } })),
       );
     },
     outcomeText,
@@ -135,15 +135,15 @@ async function afterPreview(preview: Promise<Preview>, decide: () => Promise<Dec
 }
 
 /** Waits until the profiles show a decision, and returns it. */
-export async function applied(api: Client, deciding: Promise<Decided>): Promise<Decided> {
+export async function awaitApplied(api: Client, deciding: Promise<Decided>): Promise<Decided> {
   const made = await deciding;
   const read = (): Promise<DecisionView> => api('GET /decisions/{number}', { params: { number: made.number } });
-  return { ...made, ...(await until('Applying', read, ({ is_applied }) => is_applied)) };
+  return { ...made, ...(await pollUntil('Applying', read, ({ is_applied }) => is_applied)) };
 }
 
 const LONGEST_WAIT_MS = 16 * 60_000;
 
-export async function until<State>(
+export async function pollUntil<State>(
   doing: string,
   read: () => Promise<State>,
   isDone: (state: State) => boolean,

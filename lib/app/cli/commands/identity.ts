@@ -4,7 +4,7 @@ import type { Link, LinkRefusal } from '../../../pipeline/identity/links.ts';
 import type { Answer } from '../../client/typed.ts';
 import { counted, nameOf, printable, table } from '../print.ts';
 import { moreText, paged, stackCommand } from '../stack-command.ts';
-import { addDecisionCommands, applied, decisionText, NOTE, until } from './decisions.ts';
+import { addDecisionCommands, awaitApplied, decisionText, NOTE, pollUntil } from './decisions.ts';
 
 type Matches = Answer<'GET /matches'>;
 
@@ -39,7 +39,7 @@ export function addIdentityCommands(program: Command): void {
       const before = await list();
       if (!search) return before;
       await api('POST /matches/search');
-      return until('Searching', list, (now) => now.search?.finished_at !== before.search?.finished_at);
+      return pollUntil('Searching', list, (now) => now.search?.finished_at !== before.search?.finished_at);
     },
     matchesText,
   );
@@ -54,7 +54,7 @@ export function addIdentityCommands(program: Command): void {
         .description(description)
         .option(...NOTE),
       ({ api, args: [id = ''], options: { note } }) =>
-        applied(api, api(`POST /matches/{id}/${name}`, { params: { id }, body: { note } })),
+        awaitApplied(api, api(`POST /matches/{id}/${name}`, { params: { id }, body: { note } })),
       decisionText,
     );
   }

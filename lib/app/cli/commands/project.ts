@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { initProject, type WrittenSamples, writeSamples } from '../../init/init.ts';
-import { TYPED } from '../../local/launch.ts';
+import { USER_COMMANDS } from '../../local/launch.ts';
 import { projectJsonSchema } from '../../project/json-schema.ts';
 import { configFile, loadProject } from '../../project/load.ts';
 import { demoSize, portNumber, quota, userPath } from '../arguments.ts';
@@ -24,7 +24,7 @@ export function addProjectCommands(program: Command): void {
       if (json) return console.log(JSON.stringify({ files: [...files, ...samples.written] }));
       if (onlySamples) return console.log(samplesText(samples));
       console.log(`Wrote ${files.join(', ')}, and sample events in events/.`);
-      console.log(`See it work, beside an invented shop: ${TYPED.tributary} dev --demo`);
+      console.log(`See it work, beside an invented shop: ${USER_COMMANDS.tributary} dev --demo`);
     });
 
   program

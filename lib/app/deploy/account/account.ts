@@ -27,8 +27,8 @@ export interface Account {
 
 export type DeployTarget = Omit<Account, 'promptly'>;
 
-/** Begins a look at the account, with a fresh deadline and none of the answers that `shared` has cached. */
-export function visit(place: DeployTarget, deadlineMs: number = DEADLINE_MS): Account {
+/** Begins a look at the account, with a fresh deadline and none of the answers that `oncePerVisit` has cached. */
+export function visitAccount(place: DeployTarget, deadlineMs: number = DEADLINE_MS): Account {
   return {
     ...place,
     aws: { ...place.aws, maxAttempts: 3 },
@@ -59,7 +59,7 @@ export const failed = (message: string): CheckVerdict => ({ status: 'failed', me
  * Runs one check. An error is only a warning, since whoever deploys need not have `rights`. A check with nothing to say
  * gives no finding.
  */
-export async function attempt(
+export async function runCheck(
   subject: string,
   rights: string,
   check: () => Promise<CheckVerdict | undefined>,
@@ -76,7 +76,7 @@ export function unless(...names: string[]): (error: Error) => undefined {
 }
 
 /** Asks AWS once, however many checks need the answer. */
-export function shared<Answer>(read: (account: Account) => Promise<Answer>): typeof read {
+export function oncePerVisit<Answer>(read: (account: Account) => Promise<Answer>): typeof read {
   const answers = new WeakMap<Account, Promise<Answer>>();
   return (account) => {
     const answer = answers.get(account) ?? read(account);

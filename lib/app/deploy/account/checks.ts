@@ -2,7 +2,7 @@ import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { describeError } from '../../../core/errors.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Limits } from '../limits.ts';
-import { type Account, type AccountCheck, attempt, type DeployTarget, failed, ok, visit } from './account.ts';
+import { type Account, type AccountCheck, type DeployTarget, failed, ok, runCheck, visitAccount } from './account.ts';
 import { checkCluster } from './cluster.ts';
 import { checkAuroraVersion, checkPlan } from './database.ts';
 import { checkDomains } from './domain.ts';
@@ -45,14 +45,14 @@ export async function checkAccount(
     return { findings: [{ subject: 'account', ...failed(message) }] };
   }
 
-  const account = visit({ ...place, aws: { ...place.aws, credentials } }, deadlineMs);
+  const account = visitAccount({ ...place, aws: { ...place.aws, credentials } }, deadlineMs);
   const [identity, ...others] = await Promise.all([checkIdentity(account), ...CHECKS.map((check) => check(account))]);
   if (identity[0]?.status === 'failed') return { findings: identity };
   return { findings: [...identity, ...others.flat()], limits: await limitsFor(account) };
 }
 
 function checkIdentity({ aws, promptly }: Account): Promise<Finding[]> {
-  return attempt('account', 'sts:GetCallerIdentity', async () => {
+  return runCheck('account', 'sts:GetCallerIdentity', async () => {
     try {
       const identity = await new STSClient(aws).send(new GetCallerIdentityCommand(), promptly);
       return ok(`${identity.Account} in ${aws.region}, as ${identity.Arn}.`);

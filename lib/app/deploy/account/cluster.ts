@@ -11,7 +11,7 @@ import type { Service } from '../../service/service.ts';
 import { leaveNetwork, snapshotIn, startFromSnapshot } from '../aurora.ts';
 import type { Template } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, type CheckVerdict, failed, ok, shared, unless, warning } from './account.ts';
+import { type Account, type CheckVerdict, failed, ok, oncePerVisit, runCheck, unless, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { stackOutputs } from './outputs.ts';
 
@@ -29,7 +29,7 @@ interface Plan {
 /**
  * The identifier of the stack's cluster. Reading it takes no right beyond what the framework needs to find its bucket.
  */
-const clusterOf = shared(async ({ aws, promptly, stackName }): Promise<string | undefined> => {
+const clusterOf = oncePerVisit(async ({ aws, promptly, stackName }): Promise<string | undefined> => {
   const command = new DescribeStackResourceCommand({ StackName: stackName, LogicalResourceId: 'DatabaseCluster' });
   const answer = await new CloudFormationClient(aws).send(command, promptly).catch(unless('ValidationError'));
   const { PhysicalResourceId, ResourceStatus } = answer?.StackResourceDetail ?? {};
@@ -57,7 +57,7 @@ export async function checkCluster(account: Account): Promise<Finding[]> {
   const plan = { hasCluster: !project.database, snapshot: deploy?.custom?.databaseSnapshot };
   const isAllowed = mayDelete(deploy?.custom);
   const rights = 'cloudformation:DescribeStackResource, rds:DescribeDBClusters and rds:DescribeDBClusterSnapshots';
-  return attempt('Aurora cluster', rights, async () => {
+  return runCheck('Aurora cluster', rights, async () => {
     const loss = await lossFrom(account, plan);
     if (loss && !isAllowed) return (deploy ? failed : warning)(loss);
     if (deploy) return plan.snapshot ? judgeSnapshot(account, plan.snapshot, deploy.auroraVersion) : undefined;

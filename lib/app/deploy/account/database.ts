@@ -2,14 +2,14 @@ import { FreeTierClient, GetAccountPlanStateCommand } from '@aws-sdk/client-free
 import { paginateDescribeDBEngineVersions, RDSClient } from '@aws-sdk/client-rds';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { auroraVersionIn, DEFAULT_AURORA_VERSION } from '../aurora-version.ts';
-import { type Account, attempt, failed, ok, unless, warning } from './account.ts';
+import { type Account, failed, ok, runCheck, unless, warning } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 const OWN_DATABASE = 'set database.url in tributary.yml to a PostgreSQL of your own';
 const UPGRADE = 'aws freetier upgrade-account-plan --account-plan-type PAID';
 
 export function checkPlan({ aws, promptly, project }: Account): Promise<Finding[]> {
-  return attempt('plan', 'freetier:GetAccountPlanState', async () => {
+  return runCheck('plan', 'freetier:GetAccountPlanState', async () => {
     // An account from before there were plans has none.
     const plan = await new FreeTierClient(aws)
       .send(new GetAccountPlanStateCommand(), promptly)
@@ -23,7 +23,7 @@ export function checkPlan({ aws, promptly, project }: Account): Promise<Finding[
 }
 
 export function checkAuroraVersion(account: Account): Promise<Finding[]> {
-  return attempt('Aurora', 'rds:DescribeDBEngineVersions and cloudformation:GetTemplate', async () => {
+  return runCheck('Aurora', 'rds:DescribeDBEngineVersions and cloudformation:GetTemplate', async () => {
     const { aws, project, deploy } = account;
     if (project.database) return undefined;
     const deployed = auroraVersionIn(await deployedTemplate(account));

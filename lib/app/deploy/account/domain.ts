@@ -6,7 +6,7 @@ import type { Service } from '../../service/service.ts';
 import { domainsIn, type ServedDomain, serveDomain } from '../domain.ts';
 import type { Template } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, type CheckVerdict, failed, ok, unless, warning } from './account.ts';
+import { type Account, type CheckVerdict, failed, ok, runCheck, unless, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { faultOfCertificate, obtainCertificate } from './certificate.ts';
 import { findZone, publicRecords, recordInTheWay } from './dns.ts';
@@ -23,11 +23,11 @@ export async function checkDomains(account: Account): Promise<Finding[]> {
     const { name, certificate } = domain;
     const live = served.find((one) => one.name === name);
     const found = await Promise.all([
-      attempt(name, 'acm:DescribeCertificate', async () =>
+      runCheck(name, 'acm:DescribeCertificate', async () =>
         certificate ? faultOfCertificate(account, name, certificate) : undefined,
       ),
-      attempt(name, 'apigateway:GET', async () => (live ? undefined : clashOf(account, domain))),
-      attempt(name, ZONE_RIGHTS, () => (live ? judgeServed(account, live) : judgeNew(account, name))),
+      runCheck(name, 'apigateway:GET', async () => (live ? undefined : clashOf(account, domain))),
+      runCheck(name, ZONE_RIGHTS, () => (live ? judgeServed(account, live) : judgeNew(account, name))),
     ]);
     const problems = found.flat().filter(({ status }) => status !== 'ok');
     return problems.length > 0 ? problems : found.flat();

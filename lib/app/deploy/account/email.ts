@@ -1,7 +1,7 @@
 import { GetAccountCommand, GetEmailIdentityCommand, SESv2Client } from '@aws-sdk/client-sesv2';
 import { identitiesOf, parseMailbox } from '../../../activation/destinations/ses/address.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
-import { type Account, attempt, ok, unless, warning } from './account.ts';
+import { type Account, ok, runCheck, unless, warning } from './account.ts';
 
 /** Checks SES and the senders. Problems are only warnings, since the rest of the stack works without email. */
 export async function checkEmail({ aws, promptly, project }: Account): Promise<Finding[]> {
@@ -12,7 +12,7 @@ export async function checkEmail({ aws, promptly, project }: Account): Promise<F
 
   const { region } = aws;
   const ses = new SESv2Client(aws);
-  const findings = await attempt('SES', 'ses:GetAccount', async () => {
+  const findings = await runCheck('SES', 'ses:GetAccount', async () => {
     const { SendingEnabled, ProductionAccessEnabled } = await ses.send(new GetAccountCommand(), promptly);
     if (!SendingEnabled) return warning(`Sending is turned off in ${region}. See why in the SES console.`);
     if (ProductionAccessEnabled) return ok(`The account is out of the sandbox in ${region}.`);
@@ -22,7 +22,7 @@ export async function checkEmail({ aws, promptly, project }: Account): Promise<F
 
   // One sender at a time, since SES allows one such call a second.
   for (const sender of new Set(senders)) {
-    const found = await attempt(`SES sender ${sender}`, 'ses:GetEmailIdentity', async () => {
+    const found = await runCheck(`SES sender ${sender}`, 'ses:GetEmailIdentity', async () => {
       for (const EmailIdentity of identitiesOf(sender)) {
         const command = new GetEmailIdentityCommand({ EmailIdentity });
         const identity = await ses.send(command, promptly).catch(unless('NotFoundException'));

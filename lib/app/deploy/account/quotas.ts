@@ -8,7 +8,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { AMPLE } from '../../service/concurrency.ts';
 import { type Limits, limitsIn, SAFE_LIMITS } from '../limits.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, type CheckVerdict, failed, ok, shared, warning } from './account.ts';
+import { type Account, type CheckVerdict, failed, ok, oncePerVisit, runCheck, warning } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 type Rates = Omit<Limits, 'concurrency'>;
@@ -22,14 +22,14 @@ const RATES = Object.keys(USUAL_RATES) as (keyof Rates)[];
 /** An account with a lower concurrency quota than this is taken to be new. An established account has 1,000. */
 const LOW_CONCURRENCY = 100;
 
-const readConcurrency = shared(async ({ aws, promptly }) => {
+const readConcurrency = oncePerVisit(async ({ aws, promptly }) => {
   const { AccountLimit } = await new LambdaClient(aws).send(new GetAccountSettingsCommand(), promptly);
   const quota = numberFrom(AccountLimit?.ConcurrentExecutions);
   // What other functions have reserved is of no use to ours.
   return { quota, free: Math.max(1, AccountLimit?.UnreservedConcurrentExecutions ?? quota) };
 });
 
-const readRates = shared(async ({ aws, promptly }): Promise<Rates> => {
+const readRates = oncePerVisit(async ({ aws, promptly }): Promise<Rates> => {
   const client = new ServiceQuotasClient(aws);
   const read = async (name: keyof Rates): Promise<number> => {
     const quota = { ServiceCode: 'apigateway', QuotaCode: QUOTA_CODES[name] };
@@ -120,7 +120,7 @@ export async function checkMemory(account: Account): Promise<Finding[]> {
 }
 
 export function checkApiQuotas(account: Account): Promise<Finding[]> {
-  return attempt('API Gateway', 'servicequotas:GetServiceQuota and GetAWSDefaultServiceQuota', async () => {
+  return runCheck('API Gateway', 'servicequotas:GetServiceQuota and GetAWSDefaultServiceQuota', async () => {
     const { deploy } = account;
     const quotas = await readRates(account);
     const wanted = deploy?.asked ?? (await deployedLimits(account));

@@ -5,7 +5,7 @@ import { domainsOf } from '../../project/domain.ts';
 import type { Project } from '../../project/schema.ts';
 import { dmsTasks } from '../dms-task.ts';
 import { whyNot } from '../why-not.ts';
-import { type Account, attempt, failed, ok, unless, warning } from './account.ts';
+import { type Account, failed, ok, runCheck, unless, warning } from './account.ts';
 
 /**
  * Service-linked roles, which a deploy creates ahead of time. A service would make its role on first use, and might
@@ -39,14 +39,14 @@ const DMS_TRUST = JSON.stringify({
 export async function checkRoles({ aws, promptly, project, stage, deploy }: Account): Promise<Finding[]> {
   const iam = new IAMClient(aws);
   const linked = LINKED_ROLES.filter(({ isNeeded }) => isNeeded(project, stage)).map(({ name }) =>
-    attempt(name, 'iam:GetRole', async () => {
+    runCheck(name, 'iam:GetRole', async () => {
       if (await exists(iam, name, promptly)) return ok('It exists.');
       return deploy ? ok('It will be created.') : warning('It does not exist. A deploy creates it.');
     }),
   );
   const hasDms = Object.keys(dmsTasks(project)).length > 0;
   const dms = (hasDms ? DMS_ROLES : []).map(({ name, policy, verdict }) =>
-    attempt(name, 'iam:GetRole', async () => {
+    runCheck(name, 'iam:GetRole', async () => {
       if (await exists(iam, name, promptly)) return ok('It exists.');
       const create = `aws iam create-role --role-name ${name} --assume-role-policy-document '${DMS_TRUST}'`;
       const attach = `aws iam attach-role-policy --role-name ${name} --policy-arn arn:aws:iam::aws:policy/service-role/${policy}`;

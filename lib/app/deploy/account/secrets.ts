@@ -4,7 +4,7 @@ import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import { fetchSecret, parseSecretReference } from '../../../platform/aws/secrets.ts';
 import type { Project } from '../../project/schema.ts';
 import { judgeSecret, LARGEST_PARAMETER_BYTES, parameterName, referencesIn } from '../secrets.ts';
-import { type Account, attempt, type CheckVerdict, failed, ok, unless } from './account.ts';
+import { type Account, type CheckVerdict, failed, ok, runCheck, unless } from './account.ts';
 import { deployedTemplate } from './stack.ts';
 
 /** SSM allows 40 reads a second, which the running functions share. */
@@ -33,7 +33,7 @@ export async function checkSecrets(account: Account): Promise<Finding[]> {
 
 function checkSecret({ aws, promptly, variables, stage }: Account, reference: string): Promise<Finding[]> {
   const { store, name } = parseSecretReference(reference);
-  return attempt(reference, RIGHTS[store], async () => {
+  return runCheck(reference, RIGHTS[store], async () => {
     if (store === 'env') return judgeVariable(name, variables[name]);
     const value = await fetchSecret(reference, variables, promptly.abortSignal, aws).catch(unless(...ABSENT));
     if (value) return judgeSecret(value);
@@ -62,7 +62,7 @@ function streamSecrets(project: Project): string[] {
 }
 
 function checkStreamSecret({ aws, promptly }: Account, arn: string): Promise<Finding[]> {
-  return attempt(arn, 'secretsmanager:DescribeSecret', async () => {
+  return runCheck(arn, 'secretsmanager:DescribeSecret', async () => {
     const secret = await new SecretsManagerClient({ ...aws, region: arn.split(':')[3] })
       .send(new DescribeSecretCommand({ SecretId: arn }), promptly)
       .catch(unless(...ABSENT));

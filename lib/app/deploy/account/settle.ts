@@ -1,7 +1,7 @@
 import type { Stack } from '@aws-sdk/client-cloudformation';
 import type { Service } from '../../service/service.ts';
 import type { Template } from '../limits.ts';
-import { type DeployTarget, visit } from './account.ts';
+import { type DeployTarget, visitAccount } from './account.ts';
 import type { Log } from './approve.ts';
 import { protectCluster, settleCluster, unprotectCluster } from './cluster.ts';
 import { settleDomains } from './domain.ts';
@@ -26,7 +26,7 @@ export interface Settlement {
 const DEADLINE_MS = 60_000;
 
 export function settlementOf(place: DeployTarget, custom: Service['custom'], log: Log): Settlement {
-  const look = (): ReturnType<typeof visit> => visit(place, DEADLINE_MS);
+  const look = (): ReturnType<typeof visitAccount> => visitAccount(place, DEADLINE_MS);
   let deletesCluster = false;
   let opened: { before: Stack | undefined } | undefined;
 

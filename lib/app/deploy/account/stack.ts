@@ -8,19 +8,19 @@ import {
 } from '@aws-sdk/client-cloudformation';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
 import type { Template } from '../limits.ts';
-import { type Account, attempt, type CheckVerdict, failed, ok, shared, warning } from './account.ts';
+import { type Account, type CheckVerdict, failed, ok, oncePerVisit, runCheck, warning } from './account.ts';
 
 /** How many pages of a hundred events to read. An update and its rollback leave about four events for each resource. */
 const EVENT_PAGES = 15;
 
 /** The stage's stack, or undefined if it has none. */
-export const readStack = shared(async ({ aws, promptly, stackName }): Promise<Stack | undefined> => {
+export const readStack = oncePerVisit(async ({ aws, promptly, stackName }): Promise<Stack | undefined> => {
   const command = new DescribeStacksCommand({ StackName: stackName });
   return (await new CloudFormationClient(aws).send(command, promptly).catch(unlessAbsent))?.Stacks?.[0];
 });
 
 /** What the stack was last deployed with. Undefined until a deploy has got further than the framework's own bucket. */
-export const deployedTemplate = shared(async ({ aws, promptly, stackName }): Promise<Template | undefined> => {
+export const deployedTemplate = oncePerVisit(async ({ aws, promptly, stackName }): Promise<Template | undefined> => {
   const command = new GetTemplateCommand({ StackName: stackName });
   const answer = await new CloudFormationClient(aws).send(command, promptly).catch(unlessAbsent);
   const template: Template | undefined = answer && JSON.parse(answer.TemplateBody || '{}');
@@ -42,7 +42,7 @@ function unlessAbsent(error: Error): undefined {
 }
 
 export function checkStack(account: Account): Promise<Finding[]> {
-  return attempt('stack', 'cloudformation:DescribeStacks', async () => {
+  return runCheck('stack', 'cloudformation:DescribeStacks', async () => {
     const stack = await readStack(account);
     return stack ? judge(account, stack.StackStatus ?? '') : noStack(account);
   });

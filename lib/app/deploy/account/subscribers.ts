@@ -6,7 +6,7 @@ import {
 } from '@aws-sdk/client-sns';
 import { counted } from '../../../core/values/counted.ts';
 import type { Finding } from '../../../operations/upkeep/checkup.ts';
-import { type Account, attempt, type CheckVerdict, ok, warning } from './account.ts';
+import { type Account, type CheckVerdict, ok, runCheck, warning } from './account.ts';
 import type { Log } from './approve.ts';
 import { readStack } from './stack.ts';
 
@@ -21,7 +21,7 @@ export async function checkSubscribers(account: Account): Promise<Finding[]> {
   // If the stack cannot be read, `checkStack` reports why.
   const stack = await readStack(account).catch(() => undefined);
   const topic = stack?.Outputs?.find(({ OutputKey }) => OutputKey === 'AlertTopicArn')?.OutputValue;
-  return topic ? attempt('alarms', RIGHTS, () => judge(account, topic)) : [];
+  return topic ? runCheck('alarms', RIGHTS, () => judge(account, topic)) : [];
 }
 
 export async function warnIfUnheard(account: Account, log: Log): Promise<void> {

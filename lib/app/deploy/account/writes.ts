@@ -2,7 +2,7 @@ import type { Stack } from '@aws-sdk/client-cloudformation';
 import { SSMClient } from '@aws-sdk/client-ssm';
 import { describeError } from '../../../core/errors.ts';
 import { copySecrets, writeSecret } from '../secrets.ts';
-import { type DeployTarget, visit } from './account.ts';
+import { type DeployTarget, visitAccount } from './account.ts';
 import { type Log, lineOf } from './approve.ts';
 import { createLinkedRoles } from './roles.ts';
 import { mayTakeUpdate, readStack } from './stack.ts';
@@ -29,9 +29,9 @@ export function writesOf(place: DeployTarget, log: Log): Writes {
 
   return {
     async make() {
-      for (const finding of await createLinkedRoles(visit(place)))
+      for (const finding of await createLinkedRoles(visitAccount(place)))
         log[finding.status === 'ok' ? 'notice' : 'warning'](lineOf(finding));
-      before = await readStack(visit(place)).catch(() => undefined);
+      before = await readStack(visitAccount(place)).catch(() => undefined);
       await copySecrets(ssm, place.project, place.stage, place.variables, replaced);
     },
 
@@ -40,7 +40,7 @@ export function writesOf(place: DeployTarget, log: Log): Writes {
     async takeBack() {
       if (replaced.size === 0) return;
       const names = [...replaced.keys()].join(', ');
-      if (await mayTakeUpdate(visit(place), before).catch(() => true))
+      if (await mayTakeUpdate(visitAccount(place), before).catch(() => true))
         return log.warning(`The update may have gone on, so these secrets keep their new values: ${names}`);
       for (const [name, value] of replaced) {
         await writeSecret(ssm, name, value).then(

@@ -4,7 +4,7 @@ import { obstacle } from '../../../analytics/lake/status.ts';
 import { LAKE_TABLES, type LakeTable } from '../../../analytics/lake/tables.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import { locks } from '../../../platform/db/locks.ts';
-import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, sumProgress, unlessBusy } from './places.ts';
 import { removeForGood } from './versions.ts';
 
 /**
@@ -28,7 +28,7 @@ export async function scrubLake(
   const waiting = tables.filter(({ isWaiting }) => isWaiting);
   if (waiting.length > 0 && waiting.every(({ isBehind }) => isBehind) && !(await obstacle(db, tenant)))
     await bus.publish([{ type: 'lake.requested', detail: { tenant, correlation_id, since: cleaned_at } }]);
-  return together(tables);
+  return sumProgress(tables);
 }
 
 async function scrubTable(

@@ -46,7 +46,7 @@ export function unlessBusy<T extends ScrubProgress>(
   });
 }
 
-export function together(parts: ScrubProgress[]): ScrubProgress {
+export function sumProgress(parts: ScrubProgress[]): ScrubProgress {
   return {
     count: parts.reduce((sum, { count }) => sum + count, 0),
     isWaiting: parts.some(({ isWaiting }) => isWaiting),

@@ -6,7 +6,7 @@ import type { QueueName } from '../../../platform/aws/queue.ts';
 import { locks } from '../../../platform/db/locks.ts';
 import { formatEnvelope, parseEnvelope } from '../../../records/raw/envelope.ts';
 import { replaceFound, valueFinder } from '../find-values.ts';
-import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, together, unlessBusy } from './places.ts';
+import { type CopiesPlatform, type ErasedPeople, type ScrubProgress, sumProgress, unlessBusy } from './places.ts';
 
 /** What to send back in place of a message, or nothing if it is to stay as it is. */
 type Rewrite = (body: string) => Promise<string | undefined>;
@@ -31,7 +31,7 @@ export async function scrubQueues(
     );
   // Let every scan end before a failure is thrown, or a scan could be left with its messages hidden.
   await Promise.allSettled(scans);
-  return together(await Promise.all(scans));
+  return sumProgress(await Promise.all(scans));
 }
 
 /**

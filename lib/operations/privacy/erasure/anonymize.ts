@@ -23,7 +23,7 @@ interface SubjectIdentifier {
   alias?: string;
 }
 
-/** Every name in the record whose mark `theirSubjects` or `keptOf` may look up. */
+/** Every name in the record whose mark `theirSubjects` or `keptKindsOf` may look up. */
 export function namesIn(record: CleanRecord): string[] {
   return [
     nameOf.record(record.record_key ?? ''),
@@ -34,7 +34,7 @@ export function namesIn(record: CleanRecord): string[] {
 }
 
 /** Decides which kinds of fact each of `theirs`, the erased person's subjects in the record, keeps. */
-export function keptOf(record: CleanRecord, marks: Marks, theirs: string[]): KeptKinds {
+export function keptKindsOf(record: CleanRecord, marks: Marks, theirs: string[]): KeptKinds {
   const isVoid = (name: string | undefined): boolean => marks.get(name ?? '') === 'void';
   function kinds(subject: string): FactKind[] {
     const order = record.orders?.find((one) => one.subject === subject);

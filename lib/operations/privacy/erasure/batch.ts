@@ -7,7 +7,7 @@ import { valueFinder } from '../find-values.ts';
 import { namesIn } from './anonymize.ts';
 import { nameOf, type RedactionTarget } from './marks.ts';
 import type { Mask } from './mask-facts.ts';
-import { marksOf, soughtOf, targetOf } from './plan.ts';
+import { marksOf, targetOf, valuesToSeek } from './plan.ts';
 import { type RedactedLine, type RedactionContext, redactLines, searchedText } from './redact.ts';
 import { isMasked, maskText } from './words.ts';
 
@@ -75,7 +75,7 @@ export function batchOf(members: PlannedErasure[]): ErasureBatch {
  */
 function soughtIn({ identifiers, subjects }: ErasurePlan): Identifier[] {
   const orders = subjects.flatMap((subject) => /^order:[^:]+:(\d+)$/.exec(subject)?.[1] ?? []);
-  return [...soughtOf(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
+  return [...valuesToSeek(identifiers), ...orders.map((value) => ({ type: 'order', value }))];
 }
 
 /**

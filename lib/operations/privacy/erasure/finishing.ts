@@ -10,7 +10,7 @@ import { redactRawFile } from './files.ts';
 import { envelopeIn } from './line-text.ts';
 import { journalErasure, openList } from './list.ts';
 import { maskNotes } from './notes.ts';
-import { notingObjects, purgeObjects } from './objects.ts';
+import { purgeObjects, withKeysNoted } from './objects.ts';
 import { rewriteEach } from './pass.ts';
 import type { ErasePlatform, Waits } from './phases.ts';
 import { lineOf } from './redact.ts';
@@ -25,7 +25,7 @@ export async function reachCopies(
   deadline: Deadline,
 ): Promise<Waits> {
   const { db, journal } = platform;
-  const [members, noting] = [await readMembers(journal, erasures), notingObjects(platform, tenant)];
+  const [members, noting] = [await readMembers(journal, erasures), withKeysNoted(platform, tenant)];
   const waits = new Map<Erasure, string[]>();
   // Copies that are older than `cleaned_at` are removed. Grouping by it keeps an erasure from waiting on a later
   // erasure's copies.
@@ -111,7 +111,7 @@ export async function finish(
   const { db, now } = platform;
   if (!(await redactLateFiles(platform, tenant, deadline))) return undefined;
   if (erasures.some(({ waiting_for }) => waiting_for.length === 0)) await renewStatistics(db, tenant);
-  await notingObjects(platform, tenant).journal.remove(erasures.map(planKey));
+  await withKeysNoted(platform, tenant).journal.remove(erasures.map(planKey));
   if (await purgeFor(platform, tenant, erasures)) return () => ['replication'];
   for (const counted of await rereadErasures(db, erasures))
     await journalErasure(platform, { ...counted, status: 'succeeded', phase: null, finished_at: now().toISOString() });
@@ -133,6 +133,6 @@ export async function redactLateFiles(platform: ErasePlatform, tenant: string, d
   );
   const listed = files.length > 0 && (await openList(platform, tenant));
   if (!listed) return true;
-  const [noting, keys] = [notingObjects(platform, tenant), files.map(({ key }) => key)];
+  const [noting, keys] = [withKeysNoted(platform, tenant), files.map(({ key }) => key)];
   return rewriteEach(platform.db, tenant, keys, deadline, (key) => redactRawFile(noting, batchOfList(listed), key));
 }

@@ -9,7 +9,7 @@ import type { Journal } from '../../../platform/journal/journal.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { canonicalIdentifier } from '../../../records/identifiers/spelling.ts';
 import { maskOfNotes, type PlannedErasure } from './batch.ts';
-import { maskColumn, namingTexts } from './notes.ts';
+import { maskColumn, textsToMask } from './notes.ts';
 
 type JournalPlatform = Pick<Platform, 'db' | 'journal'>;
 
@@ -26,7 +26,7 @@ export async function scrubIdentity(
   const entries = plans.flatMap(({ first_entry }) => first_entry ?? []);
   // The note on a decision about other people may name an erased person, and predate their first entry. So start from
   // entry 1.
-  if ((await namingTexts(platform.db, `${viewsOf(tenant)}.decisions`, 'note', mask)).length > 0) entries.push(1);
+  if ((await textsToMask(platform.db, `${viewsOf(tenant)}.decisions`, 'note', mask)).length > 0) entries.push(1);
   if (entries.length === 0) return true;
   const ids = new Set(plans.flatMap(({ profile_ids }) => profile_ids));
   const orphans = new Set(plans.flatMap((plan) => plan.orphans));
@@ -92,7 +92,7 @@ export async function scrubLookups(
 ): Promise<boolean> {
   const { db } = platform;
   const [lookups, mask, views] = [members.flatMap(({ plan }) => plan.lookups), maskOfNotes(members), viewsOf(tenant)];
-  const naming = await namingTexts(db, `${views}.lookup_answers`, 'found', mask);
+  const naming = await textsToMask(db, `${views}.lookup_answers`, 'found', mask);
   if (lookups.length + naming.length === 0) return true;
   // Wait for any lookup that is under way, so that its answer is in the journal before the journal is scrubbed.
   await db.locked(locks.lookups(tenant), async () => {});

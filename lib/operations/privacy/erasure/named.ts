@@ -18,7 +18,7 @@ export interface NamedPeople {
 }
 
 /** The query for the identifiers that those profiles' records gave under anything but a public key. */
-export const trustedOf = (profiles: string): string => `
+export const trustedIdentifiersSql = (profiles: string): string => `
   select type, value from owners join facts using (subject),
     json_to_recordset(items::json) as given (type text, value text, is_public boolean)
   where profile_id in (${profiles}) and kind = 'identifiers' and value is not null and is_public is not true`;
@@ -102,7 +102,7 @@ async function isDoubtful(
 ): Promise<boolean> {
   const doubts = await transaction.query(
     `select where $2 = any($4) and exists (select from identity_links where to_identifier = $2 || ':' || $3 and profile_id <> $1)
-       or (select not bool_or((type, value) = ($2, $3)) from (${trustedOf('$1')}) as trusted)`,
+       or (select not bool_or((type, value) = ($2, $3)) from (${trustedIdentifiersSql('$1')}) as trusted)`,
     [holder, identifier.type, identifier.value, sharedTypes],
   );
   return doubts.length > 0;

@@ -21,7 +21,7 @@ export async function maskNotes(db: Queryable, tenant: string, mask: Mask): Prom
 }
 
 /** The distinct texts in the column that name an erased person, each with its masked form. */
-export async function namingTexts(
+export async function textsToMask(
   db: Queryable,
   table: string,
   column: string,
@@ -44,7 +44,7 @@ const ALL: Rows = { where: 'true', values: [] };
 
 export async function maskColumn(db: Queryable, table: string, column: string, mask: Mask, rows = ALL): Promise<void> {
   const { where, values } = rows;
-  for (const texts of await namingTexts(db, table, column, mask, rows)) {
+  for (const texts of await textsToMask(db, table, column, mask, rows)) {
     const [before, after] = [`$${values.length + 1}`, `$${values.length + 2}`];
     await db.query(`update ${table} set ${column} = ${after} where ${column}::text = ${before} and ${where}`, [
       ...values,

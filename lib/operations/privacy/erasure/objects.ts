@@ -13,7 +13,7 @@ const KEYS_PER_PURGE = 200;
  * Wraps the platform's buckets to note each key before it is overwritten or removed, so that no old version is
  * forgotten.
  */
-export function notingObjects<P extends ObjectsPlatform>(platform: P, tenant: string): P {
+export function withKeysNoted<P extends ObjectsPlatform>(platform: P, tenant: string): P {
   function noting(name: BucketName): Bucket {
     const bucket = platform[name];
     const note = (keys: string[]): Promise<unknown> =>

@@ -9,7 +9,7 @@ import type { Journal } from '../../../platform/journal/journal.ts';
 import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 import { gatherPerson } from '../person/person.ts';
 import { findUnattributed, namingOnly, type UnattributedRecord } from '../person/unattributed.ts';
-import { findNamed, type NamedPeople, trustedOf } from './named.ts';
+import { findNamed, type NamedPeople, trustedIdentifiersSql } from './named.ts';
 
 interface Planned {
   erasure: Erasure;
@@ -92,7 +92,7 @@ async function planOf(
     `select type, value, is_shared, trusted is null as is_public,
        case when is_contested and exists (${refusals}) then 'disowned' end as among_others
      from own_identifiers as own left join (
-       ${trustedOf('select id from own_ids')}
+       ${trustedIdentifiersSql('select id from own_ids')}
        union select * from json_to_recordset($3) as asked (type text, value text)) as trusted using (type, value)`,
     [sharedTypes, leaving, JSON.stringify(named.asked)],
   );

@@ -23,7 +23,7 @@ import { finish, reachCopies } from './finishing.ts';
 import { scrubIdentity, scrubLookups } from './journals.ts';
 import { journalErasure } from './list.ts';
 import { loadFiles, mergeStale } from './loading.ts';
-import { notingObjects } from './objects.ts';
+import { withKeysNoted } from './objects.ts';
 import { suppressLostOptOuts } from './opt-outs.ts';
 import { filterFiles, rewriteEach } from './pass.ts';
 import { findPeople } from './people.ts';
@@ -116,7 +116,7 @@ async function find(platform: ErasePlatform, tenant: string, erasures: Erasure[]
          and lane in (select name from tributary.tenants)`,
       [tenant],
     );
-    await dropLanes(notingObjects(platform, tenant), tenant, []);
+    await dropLanes(withKeysNoted(platform, tenant), tenant, []);
   });
   for (const member of await readMembers(journal, planned)) await findFiles(db, member);
   return advancePhase(db, planned);
@@ -139,7 +139,7 @@ async function redact(
       `select key, array_agg(erasure) as erasures from ${viewsOf(tenant)}.files join (${noted}) as noted using (key)
        where loaded_at is not null group by id, key order by min(erasure), id`,
     );
-  const [batch, noting] = [batchOf(members), notingObjects(platform, tenant)];
+  const [batch, noting] = [batchOf(members), withKeysNoted(platform, tenant)];
   const files = new Map((await filesLeft()).map(({ key, erasures }) => [key, erasures]));
   // Half the time is kept for rewriting, or a long search that new requests keep renewing would leave none.
   const halfway = (Date.now() + deadline) / 2;
@@ -190,7 +190,7 @@ async function recompute(
 function scrubbing(scrub: typeof scrubIdentity): Step {
   return async (platform, tenant, erasures, deadline) => {
     const members = await readMembers(platform.journal, erasures);
-    const isDone = await scrub(notingObjects(platform, tenant), tenant, members, deadline);
+    const isDone = await scrub(withKeysNoted(platform, tenant), tenant, members, deadline);
     // A looked-up answer that was masked leaves the profiles that use it stale.
     return isDone && (await mergeStale(platform, tenant, deadline)) ? advancePhase(platform.db, erasures) : undefined;
   };

@@ -34,7 +34,7 @@ export function targetOf({ source }: Erasure, plan: ErasurePlan): RedactionTarge
   // Of what came under a public key, only emails and phones are sought. Otherwise anyone could take a product's code as
   // their id, and have it wiped from every order.
   const find = valueFinder(
-    soughtOf(plan.identifiers.filter(({ type, is_public }) => !is_public || type === 'email' || type === 'phone')),
+    valuesToSeek(plan.identifiers.filter(({ type, is_public }) => !is_public || type === 'email' || type === 'phone')),
   );
   return {
     marksOf: async () => marks,
@@ -46,7 +46,7 @@ export function targetOf({ source }: Erasure, plan: ErasurePlan): RedactionTarge
 }
 
 /** What to search text for. A phone's short national number is added, since it counts under a name such as `phone`. */
-export function soughtOf(identifiers: Identifier[]): Identifier[] {
+export function valuesToSeek(identifiers: Identifier[]): Identifier[] {
   return identifiers.flatMap(({ type, value }) => [
     { type, value },
     ...(type === 'phone' ? formsOf({ type, value }) : [])

@@ -4,7 +4,7 @@ import type { CleanedLine } from '../../../pipeline/erasures/screen.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import { type Envelope, formatEnvelope, type Group } from '../../../records/raw/envelope.ts';
 import { cleanRecord } from '../../../sources/clean-record.ts';
-import { anonymize, type KeptKinds, keptOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
+import { anonymize, type KeptKinds, keptKindsOf, namesIn, subjectsIn, theirSubjects } from './anonymize.ts';
 import { envelopeIn, maskEnvelope, sentText } from './line-text.ts';
 import type { Marks, RedactionTarget } from './marks.ts';
 import { type Mask, maskFacts } from './mask-facts.ts';
@@ -87,7 +87,7 @@ function redactLoaded(
   const isTheirs = isOfSource || theirs.length > 0;
   if (!isTheirs && !isNamed) return undefined;
 
-  const kept = keptOf(record, marks, theirs);
+  const kept = keptKindsOf(record, marks, theirs);
   const anonymous = anonymize(record, kept);
   const mask = maskOfLoaded(anonymous.facts, marks, target, context);
   const { facts, subjects: masked } = maskFacts(anonymous.facts, mask, marks);

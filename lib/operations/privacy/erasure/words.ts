@@ -1,5 +1,5 @@
 import { emailsIn, idsIn, phonesIn } from '../candidates.ts';
-import { type DecodedText, readingsOf } from '../decode.ts';
+import { type DecodedText, decodingsOf } from '../decode.ts';
 import { replaceFound } from '../find-values.ts';
 import type { Labeller } from './labels.ts';
 import { type Mark, type Marks, nameOf } from './marks.ts';
@@ -75,7 +75,7 @@ function mentionsIn(
   function add(mention: Mention): void {
     if (isSought ? isSought(mention.name) : others.length < MAX_MENTIONS) others.push(mention);
   }
-  for (const reading of readingsOf(text)) {
+  for (const reading of decodingsOf(text)) {
     const asWord = ({ value, from, to }: { value: string; from: number; to: number }): Mention => ({
       name: nameOf.word(value),
       reading,

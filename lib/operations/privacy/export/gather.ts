@@ -1,7 +1,7 @@
 import type { Tenant } from '../../../app/project/schema.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
-import { gathering, gatherPerson, type PersonSelection } from '../person/person.ts';
+import { gatherPerson, type PersonSelection, temporaryTableMaker } from '../person/person.ts';
 import { findUnattributed, namingOnly } from '../person/unattributed.ts';
 import type { OwnIdentifier } from './mentions.ts';
 
@@ -12,7 +12,7 @@ export async function gatherForExport(
   settings: Tenant,
   selection: PersonSelection,
 ): Promise<OwnIdentifier[]> {
-  const [gather, types] = [gathering(transaction), identifierTypes(settings.identity)];
+  const [gather, types] = [temporaryTableMaker(transaction), identifierTypes(settings.identity)];
   const sharedTypes = types.flatMap(({ type, is_shared }) => (is_shared ? type : []));
   await gatherPerson(transaction, settings, selection);
   await gather(

@@ -2,7 +2,7 @@ import type { Tenant } from '../../../app/project/schema.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
 import { claimedIdentifiers, labellerFor } from '../erasure/labels.ts';
 import { envelopeIn, sentText } from '../erasure/line-text.ts';
-import { marksOf, soughtOf } from '../erasure/plan.ts';
+import { marksOf, valuesToSeek } from '../erasure/plan.ts';
 import { judgeText, namesInText } from '../erasure/words.ts';
 import { valueFinder } from '../find-values.ts';
 
@@ -24,7 +24,7 @@ export function mentionFinder(
   identifiers: OwnIdentifier[],
   settings: Tenant,
 ): (line: string, source: string) => Mention | undefined {
-  const find = valueFinder(soughtOf(identifiers));
+  const find = valueFinder(valuesToSeek(identifiers));
   const marks = marksOf({
     identifiers: identifiers.map((one) => ({ ...one, is_shared: one.is_shared || one.is_contested, is_public: false })),
   });

@@ -4,7 +4,7 @@ import { isUnreadable, readLines } from '../../../records/raw/raw-file.ts';
 import { spelledOut } from '../erasure/find-files.ts';
 import { envelopeIn } from '../erasure/line-text.ts';
 import { FILES_AT_ONCE } from '../erasure/pass.ts';
-import { soughtOf } from '../erasure/plan.ts';
+import { valuesToSeek } from '../erasure/plan.ts';
 import { isNamedInFile } from '../erasure/raw-lines.ts';
 import { valueFinder } from '../find-values.ts';
 import {
@@ -70,7 +70,7 @@ export async function* rawRecords(search: PersonSearch, held: OwnIdentifier[]): 
     }
   }
 
-  const find = valueFinder(soughtOf(identifiers));
+  const find = valueFinder(valuesToSeek(identifiers));
   const isWorthReading = async ({ key, is_indexed }: File): Promise<boolean> =>
     // If the quick search fails, read the file anyway, so that the fault is met again and reported.
     is_indexed || isNamedInFile(search, { isNamedIn: (text) => find(text).length > 0 }, key).catch(() => true);

@@ -2,7 +2,7 @@ import { normalizePhone } from '../../../core/values/phone.ts';
 import { storableText } from '../../../core/values/text.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
-import { readingsOf, type Span } from '../decode.ts';
+import { decodingsOf, type Span } from '../decode.ts';
 import { candidatesIn } from '../find-values.ts';
 
 /** A stretch of a text that may be somebody's identifier, whoever the text is about. */
@@ -26,7 +26,7 @@ const PLAIN_AT = /@|%(?:25)?40/;
  * code.
  */
 export function suspectsIn(text: string, country: string | undefined): SuspectedIdentifier[] {
-  return readingsOf(text).flatMap((reading) => {
+  return decodingsOf(text).flatMap((reading) => {
     const emailEnds = new Set<number>();
     return candidatesIn(reading, text).map(({ kind, value, from, to }): SuspectedIdentifier => {
       const [span, decoded] = [reading.spanOf(from, to), reading.text.slice(from, to)];

@@ -71,7 +71,7 @@ export async function gatherPerson(
   leaving: string[] = [],
 ): Promise<void> {
   const types = identifierTypes(settings.identity);
-  const gather = gathering(transaction);
+  const gather = temporaryTableMaker(transaction);
   await gather(
     'own_ids',
     'select id, profile_id from profile_ids where profile_id in (select profile_id from profile_ids where id = any($1))',
@@ -113,7 +113,9 @@ export async function gatherPerson(
 }
 
 /** Makes temporary tables that last as long as the transaction. */
-export function gathering(transaction: Queryable): (name: string, query: string, values?: unknown[]) => Promise<void> {
+export function temporaryTableMaker(
+  transaction: Queryable,
+): (name: string, query: string, values?: unknown[]) => Promise<void> {
   return async (name, query, values) => {
     await transaction.query(`create temporary table ${name} on commit drop as ${query}`, values);
     await transaction.query(`analyze ${name}`);

@@ -1,7 +1,7 @@
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
 import { emailsIn } from '../candidates.ts';
-import { readingsOf } from '../decode.ts';
+import { decodingsOf } from '../decode.ts';
 import { formsOf, isTelling, valueFinder } from '../find-values.ts';
 
 /** A row or an event that has somebody's identifiers in its text, and no email but theirs. */
@@ -57,7 +57,7 @@ export function namingOnly(unattributed: UnattributedRecord[], identifiers: Iden
 
 function hasOtherEmail(text: string, found: Identifier[]): boolean {
   const forms = found.flatMap(formsOf);
-  return readingsOf(text).some((reading) =>
+  return decodingsOf(text).some((reading) =>
     emailsIn(reading, text).some((candidates) => !candidates.some(({ value }) => forms.includes(value))),
   );
 }

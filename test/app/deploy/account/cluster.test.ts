@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { visit } from '../../../../lib/app/deploy/account/account.ts';
+import { visitAccount } from '../../../../lib/app/deploy/account/account.ts';
 import { approveRemoval, checkCluster } from '../../../../lib/app/deploy/account/cluster.ts';
 import { settlementOf } from '../../../../lib/app/deploy/account/settle.ts';
 import { startAccount } from './aws-server.ts';
@@ -34,7 +34,7 @@ async function deploy(account, place, custom, log) {
 /** With `custom: false`, as `doctor` does. */
 async function check(place, custom = {}) {
   const findings = await checkCluster(
-    visit({ ...place, deploy: custom ? { custom, auroraVersion: '17.7' } : undefined }),
+    visitAccount({ ...place, deploy: custom ? { custom, auroraVersion: '17.7' } : undefined }),
   );
   return findings.map(({ status, message }) => `${status} ${message}`).join();
 }
@@ -134,7 +134,7 @@ test.each([
 
 test('sls remove says what stops it before it removes anything, and goes on when asked', async () => {
   const account = await startAccount();
-  const remove = (custom) => approveRemoval(visit(AURORA), custom, newLog());
+  const remove = (custom) => approveRemoval(visitAccount(AURORA), custom, newLog());
   await remove();
   await deploy(account, AURORA);
   await expect(remove()).rejects.toThrow(/Nothing was removed.*--param deleteDatabase=true/);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { visit } from '../../../../lib/app/deploy/account/account.ts';
+import { visitAccount } from '../../../../lib/app/deploy/account/account.ts';
 import { checkDomains, showDomains } from '../../../../lib/app/deploy/account/domain.ts';
 import { settlementOf } from '../../../../lib/app/deploy/account/settle.ts';
 import { loadProject } from '../../../../lib/app/project/load.ts';
@@ -34,7 +34,7 @@ async function setUp(world) {
     /** With `custom: false`, as `doctor` does. */
     async check(domain, custom = {}) {
       const findings = await checkDomains(
-        visit({ ...placeWith(domain), deploy: custom ? { custom } : undefined }, 60_000),
+        visitAccount({ ...placeWith(domain), deploy: custom ? { custom } : undefined }, 60_000),
       );
       return findings.map(({ status, message }) => `${status} ${message}`).join('\n');
     },

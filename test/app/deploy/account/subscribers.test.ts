@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { visit } from '../../../../lib/app/deploy/account/account.ts';
+import { visitAccount } from '../../../../lib/app/deploy/account/account.ts';
 import { warnIfUnheard } from '../../../../lib/app/deploy/account/subscribers.ts';
 import { startAccount, TOPIC } from './aws-server.ts';
 import { check, newLog, placeOf } from './place.ts';
@@ -27,11 +27,11 @@ test('a deploy warns when it has ended, and a refusal does not fail it', async (
   const account = await startAccount({ stack });
   expect(await ofAlarms()).toEqual([]);
   const log = newLog();
-  await warnIfUnheard(visit(placeOf(), 60_000), log);
+  await warnIfUnheard(visitAccount(placeOf(), 60_000), log);
   account.subscriptions = [{}];
-  await warnIfUnheard(visit(placeOf(), 60_000), log);
+  await warnIfUnheard(visitAccount(placeOf(), 60_000), log);
   account.refusals.ListSubscriptionsByTopic = 'AuthorizationError';
-  await warnIfUnheard(visit(placeOf(), 60_000), log);
+  await warnIfUnheard(visitAccount(placeOf(), 60_000), log);
   expect(log.lines).toEqual([
     expect.stringMatching(/^warning alarms: Nobody would be told/),
     expect.stringMatching(/^warning alarms: Not checked: your credentials need sns:ListSubscriptionsByTopic/),
