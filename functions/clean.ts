@@ -35,8 +35,8 @@ const platform = {
 const cleanQueue = openQueue(environment('CLEAN_QUEUE'));
 
 /**
- * `clean` takes no database slot: its trigger already limits how many run at once, and a rebuild that holds a slot
- * waits for `clean`.
+ * `clean` takes no slot: its trigger already limits how many run at once, and a rebuild that holds a slot waits for
+ * `clean`.
  */
 export const handler = lambda((event: SQSEvent) =>
   eachWithBackOff(event, cleanQueue, (job: CleanJob) =>

@@ -15,7 +15,7 @@ Resources:
     Type: AWS::Logs::LogGroup
     Properties: { LogGroupName: { Ref: LogGroupName }, RetentionInDays: 30 }
 
-# By pattern, so that the role of `extract` does not grow with the number of sources.
+# Tasks and roles are named by pattern, so that the role of `extract` does not grow with the number of sources.
 Statements:
   - Action: [ecs:RunTask]
     Resource: { Ref: Tasks }

@@ -42,12 +42,14 @@ export function stackCommand<Answer>(
     });
 }
 
+/** Adds --limit and --cursor to a command that lists. */
 export function paged(command: Command): Command {
   return command
     .option('--limit <count>', 'up to 1000 (default: 100)')
     .option('--cursor <cursor>', 'from the page before');
 }
 
+/** The line that says how to get the next page, if there is one. */
 export function moreText(cursor: string | undefined): string {
   return cursor ? `\nThere are more: add --cursor ${cursor}` : '';
 }

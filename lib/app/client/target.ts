@@ -18,6 +18,7 @@ export interface Target {
   local?: LocalStack;
 }
 
+/** The stack at TRIBUTARY_URL, or else the local stack that started last. */
 export async function findTarget(): Promise<Target> {
   const { TRIBUTARY_URL, TRIBUTARY_TOKEN: token } = process.env;
   const local = await findLocalStack(TRIBUTARY_URL);
@@ -54,6 +55,7 @@ export async function chooseTenant(target: Target, named: string | undefined): P
   );
 }
 
+/** A local stack's token for the tenant, an admin's if there is one. */
 export async function localToken(target: Target, tenant: string): Promise<string | undefined> {
   const { api } = await projectOf(target);
   const secretOf = ({ secret }: Token): string | undefined =>

@@ -9,6 +9,7 @@ import type { Wiring } from './wiring.ts';
 
 export const PAYLOAD_LIMIT = 6 * 2 ** 20;
 
+/** The local stand-in for Lambda, which invokes the functions of serverless.yml by name. */
 export interface Functions {
   invoke<Result>(name: string, event: unknown): Promise<Result>;
   stop(): void;

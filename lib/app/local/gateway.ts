@@ -10,6 +10,7 @@ import { readBody } from './loopback.ts';
 import type { Triggers } from './triggers.ts';
 import type { Wiring } from './wiring.ts';
 
+/** What the gateway passes requests to, once the stack has started. */
 export interface Backend {
   routes: Wiring['routes'];
   functions: Functions;

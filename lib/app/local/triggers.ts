@@ -20,7 +20,7 @@ export interface Triggers {
   stop(): void;
 }
 
-/** As often as Lambda tries an asynchronous invocation. */
+/** How many times an event is tried, as Lambda does an asynchronous invocation. */
 const ATTEMPTS = 3;
 const SETTLE_LIMIT_MS = 30 * 60_000;
 /**

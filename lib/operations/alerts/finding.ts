@@ -49,6 +49,7 @@ export interface AlertPass {
   since: Date;
 }
 
+/** Looks for one sort of fault, each time that a tenant's alerts are evaluated. */
 export type AlertCondition = (pass: AlertPass) => Promise<AlertFinding[]>;
 
 export function minutesBefore(time: Date, minutes: number): Date {

@@ -8,6 +8,7 @@ import { deployedTemplate } from './stack.ts';
 const OWN_DATABASE = 'set database.url in tributary.yml to a PostgreSQL of your own';
 const UPGRADE = 'aws freetier upgrade-account-plan --account-plan-type PAID';
 
+/** Checks for AWS's Free plan, which refuses Aurora and closes the account when it ends. */
 export function checkPlan({ aws, promptly, project }: Account): Promise<Finding[]> {
   return runCheck('plan', 'freetier:GetAccountPlanState', async () => {
     // An account from before there were plans has none.

@@ -24,6 +24,7 @@ export async function checkSubscribers(account: Account): Promise<Finding[]> {
   return topic ? runCheck('alarms', RIGHTS, () => judge(account, topic)) : [];
 }
 
+/** Warns, after a deploy, if an alarm would reach nobody. */
 export async function warnIfUnheard(account: Account, log: Log): Promise<void> {
   for (const { subject, status, message } of await checkSubscribers(account))
     if (status !== 'ok') log.warning(`${subject}: ${message}`);

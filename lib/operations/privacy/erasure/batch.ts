@@ -33,6 +33,7 @@ export function readMembers(journal: Bucket, erasures: Erasure[]): Promise<Plann
   return Array.fromAsync(erasures, async (erasure) => ({ erasure, plan: await readPlan(journal, erasure) }));
 }
 
+/** Joins erasures into a batch, which finds by name the few that concern each line. */
 export function batchOf(members: PlannedErasure[]): ErasureBatch {
   const find = valueFinder(members.flatMap(({ plan }) => soughtIn(plan)));
   const targets = members.map(({ erasure, plan }) => targetOf(erasure, plan));

@@ -17,6 +17,7 @@ interface ShopifyRequest {
   order_ids: string[];
 }
 
+/** Whether `erase` has work for the tenant: a running erasure, old versions to purge, or something new to take up. */
 export async function hasAnyWork(db: Queryable, tenant: string): Promise<boolean> {
   const found = await db.query(
     `select where exists (select from tributary.erasures where tenant = $1 and status = 'running')

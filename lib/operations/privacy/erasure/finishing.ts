@@ -18,6 +18,7 @@ import { renewStatistics } from './statistics.ts';
 
 // The last two phases, which reach what lies outside the tables and the loaded files.
 
+/** The `copies` phase: removes the people from queues, exports, the lake, parked files, destinations and free text. */
 export async function reachCopies(
   platform: ErasePlatform,
   tenant: string,
@@ -102,6 +103,9 @@ async function scrubCopiesOf(platform: ErasePlatform, tenant: string, members: P
   return waiting;
 }
 
+/**
+ * The `versions` phase: removes the plans and the old versions of all that was rewritten, and then ends the erasures.
+ */
 export async function finish(
   platform: ErasePlatform,
   tenant: string,

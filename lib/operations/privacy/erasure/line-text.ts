@@ -2,6 +2,7 @@ import { type Envelope, parseEnvelope } from '../../../records/raw/envelope.ts';
 import { bytesAsText } from '../decode.ts';
 import type { Mask } from './mask-facts.ts';
 
+/** Parses a raw line, or gives undefined if it is not an envelope. */
 export function envelopeIn(text: string): Envelope | undefined {
   try {
     return parseEnvelope(text);

@@ -1,6 +1,7 @@
 import { FACT_KINDS, type FactKind, type Facts, factKinds } from '../../../records/facts/kinds.ts';
 import { type Marks, nameOf } from './marks.ts';
 
+/** Replaces erased people's identifiers in a text, and leaves the rest as it is. */
 export type Mask = (text: string) => string;
 
 type Stated = Record<string, unknown> & { id: string };

@@ -15,6 +15,7 @@ export function marksToList(plan: ErasurePlan): Map<string, Mark> {
   return marks;
 }
 
+/** Marks everything that the plan names: identifiers, their forms in text, subjects, and void records and orders. */
 export function marksOf(plan: Pick<ErasurePlan, 'identifiers'> & Partial<ErasurePlan>): Map<string, Mark> {
   const marks = new Map<string, Mark>();
   for (const { type, value, is_shared, among_others } of plan.identifiers) {

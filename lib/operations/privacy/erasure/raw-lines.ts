@@ -27,8 +27,7 @@ export async function isNamedInFile(
   batch: Pick<ErasureBatch, 'isNamedIn'>,
   key: string,
 ): Promise<boolean> {
-  // If the bucket's lifecycle rule has deleted the raw file, only what was made from it can tell, so assume that it
-  // does.
+  // If the bucket's lifecycle rule has deleted the raw file, assume a match: only what was made from the file can tell.
   if (!(await raw.head(key))) return true;
   for (const { body } of (await readCorrections(journal, key)).values()) if (batch.isNamedIn(body)) return true;
   for await (const texts of readLines(raw, key)) if (texts.some((text) => batch.isNamedIn(sentText(text)))) return true;

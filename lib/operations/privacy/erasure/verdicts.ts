@@ -50,8 +50,8 @@ export function judgeUnloaded(
   const order = envelope && claimedOrder(envelope, settings);
   const isOfTheirOrder = !isSomebodys && order !== undefined && marks.has(nameOf.subject(order));
   const verdict = isSomebodys ? undefined : judgeText(text, marks, search);
-  // Shared identifiers are masked with care in a late record, since by then the erased person's phone may have passed
-  // to the person whom the record is about.
+  // A running erasure masks shared identifiers too. The erasure list does so only in text with no email: by the time a
+  // late record comes, the erased person's phone may have passed to the person whom the record is about.
   const evenShared = isNamedIn !== undefined || (verdict !== undefined && !text.includes('@'));
   return {
     isTheirs: claims.includes('personal') || isOfTheirOrder || verdict === 'theirs',

@@ -26,6 +26,7 @@ export interface LineLocation {
   state?: 'spooled' | 'pending' | 'parked';
 }
 
+/** Whether a raw line is wholly the person's, is about something else too, or only may be theirs. */
 export type Ownership = 'theirs' | 'in_part' | 'unsure';
 
 export const DAMAGED = 'The file is damaged, and was not searched to its end. Restore its earlier version in S3.';

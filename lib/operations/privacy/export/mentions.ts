@@ -12,6 +12,7 @@ export interface OwnIdentifier extends Identifier {
   is_contested: boolean;
 }
 
+/** What a raw line that names the person shows of whose it is. */
 export interface Mention {
   /** Whom the record says that it is about. */
   claimed: Identifier[];

@@ -15,7 +15,7 @@ export interface SuspectedIdentifier extends Span {
   isEvident: boolean;
 }
 
-/** As a number is written for dialling at home: 020 7946 0958, (415) 555-0132, 07700900123. */
+/** A phone number as it is written for dialling at home: 020 7946 0958, (415) 555-0132, 07700900123. */
 const NATIONAL = /^(?:(?:0[1-9]\d*|\(\d+\))(?:[ -]\d{2,}){1,4}|0[1-9]\d{8,9})$/;
 const NATIONAL_DIGITS = /^\d{9,12}$/;
 /** `maskText` finds an address whose @ is written in one of these ways. */

@@ -20,6 +20,7 @@ export const personSelectionSchema = z.object({
 });
 export type PersonSelection = z.output<typeof personSelectionSchema>;
 
+/** The id of the profile that holds an identifier, if any does. */
 export async function holderOf(db: Queryable, tenant: string, { type, value }: Identifier): Promise<string | null> {
   const [held] = await db.query<{ profile_id: string }>(
     `select profile_id from ${viewsOf(tenant)}.identifiers where (type, value) = ($1, $2)`,
