@@ -40,7 +40,7 @@ export interface TraitSheet {
 }
 
 export async function openTraitSheet(duck: Workspace, traits: string[]): Promise<TraitSheet> {
-  // One JSON text crosses into Node faster than the same values do as rows.
+  // Node reads the rows faster as a single JSON text than one by one.
   const [read] = await duck.rows<{ json: string | null }>(`
     select to_json(list(struct_pack(${Object.keys(COLUMNS).join(', ')})))::text as json
     from profile_traits where name in (${traits.map(literal).join(', ')})`);

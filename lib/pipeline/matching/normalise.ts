@@ -10,7 +10,7 @@ const PLACEHOLDER = /^(n\/a|none|null|undefined|unknown|not provided)$/;
  */
 const NO_NUMBER = /^(0+|9{4,}|x+|1234567890?)$/;
 const TITLE = /^(mr|mrs|ms|miss|mx|dr|prof)\.?\s+/;
-/** Each way to write a generation, and its place in the line. */
+/** Each way to write a generational suffix, and its number: 1 for the parent, 2 for the child and so on. */
 const GENERATIONS = new Map(
   Object.entries({ sr: 1, snr: 1, senior: 1, jr: 2, jnr: 2, junior: 2, ii: 2, '2nd': 2, iii: 3, '3rd': 3, iv: 4 }),
 );

@@ -8,7 +8,7 @@ import { withOptOutsSpread } from './common-marks.ts';
 import { storeImportRows } from './import-rows.ts';
 import { addNameWords, PHONE_PARTS } from './search-words.ts';
 
-/** Each profile with its traits folded in, and what a search finds it by. */
+/** SQL for the rows of `profiles`: each profile with its traits folded in, and the words that a search finds it by. */
 const PROFILES = `
   with traits as (
     select profile_id, json_group_object(name, value::json) as traits from profile_traits group by all),

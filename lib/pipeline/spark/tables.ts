@@ -16,7 +16,7 @@ import { removeJob, writeJob } from './job.ts';
 
 type TableFormatPlatform = SparkPlatform & { stage: string };
 
-/** Each table, and the column by which its rows are replaced. */
+/** The tables that Spark keeps, each with the column by which its rows are replaced. */
 const TABLES: Record<string, string> = {
   ...Object.fromEntries(TENANT_TABLES.flatMap(({ name, sparkKey }) => (sparkKey ? [[name, sparkKey]] : []))),
   // PostgreSQL has no such table, since it folds the traits into `profiles`.

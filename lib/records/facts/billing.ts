@@ -26,8 +26,8 @@ export const BILLING_KINDS = {
     erasure: KEPT_FOR_TOTALS,
   },
   /**
-   * One item in one version of a subscription, or in a record of its own if `is_separate`. `amount` is for one interval,
-   * in `currency`. Without it, the item is valued by the tiers of `price`, which is a subject.
+   * An item in one version of a subscription, or in a record of its own if `is_separate`. `amount` is for one interval,
+   * in `currency`. An item with no `amount` is valued by the tiers of `price`, which is a subject.
    */
   subscription_items: {
     fields: {
