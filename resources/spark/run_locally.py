@@ -1,6 +1,6 @@
 """Runs the driver on this machine, for as long as the process that started it holds its standard input open.
 
-It takes the driver's arguments.
+The arguments are those of run_models.py.
 """
 
 import os

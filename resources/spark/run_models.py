@@ -1,4 +1,4 @@
-"""The Spark driver: runs the job that lib/pipeline/spark/job.ts writes. It holds no logic of its own.
+"""The Spark driver: runs the job that lib/pipeline/spark/job.ts writes. All the logic is in the job's SQL.
 
 Usage: run_models.py --root s3://PROCESSED_BUCKET --folder JOB_FOLDER --output OUTPUT_FOLDER [--settings JSON]
 """
@@ -27,6 +27,7 @@ TABLE_PROPERTIES = {
 
 
 def through_file(spark: SparkSession, rows: DataFrame, path: str) -> DataFrame:
+    """Writes the rows to Parquet and reads them back, so that later queries do not inherit their plan."""
     # A checkpoint would keep the plan's size estimate, which is a product of its inputs' and in a loop soon has
     # millions of digits.
     rows.write.mode("overwrite").parquet(path)
@@ -38,7 +39,7 @@ def load_clean_files(spark: SparkSession, paths: list[str], kinds: list[str], sc
     files = spark.read.options(mergeSchema=True, recursiveFileLookup=True).parquet(*paths)
     # Here a file's id only has to tell it from the others.
     records = files.withColumn("file_id", F.xxhash64("_metadata.file_path"))
-    # Dozens of models read these, and each would open every clean file, most of which are small.
+    # The records are copied once, or each of dozens of models would open every clean file, most of which are small.
     records = through_file(spark, records, scratch)
     records.createOrReplaceTempView("clean_records")
     # A record that the queue delivered twice has one id for both, so the models would add up its facts.
@@ -111,7 +112,7 @@ def purge_table(spark: SparkSession, step: Json) -> None:
         spark.conf.set("spark.databricks.delta.retentionDurationCheck.enabled", "false")
         spark.sql(f"vacuum {step['target']} retain 0 hours")
         return
-    # Not the SQL procedures, which spare for a day the files that a failed run has left.
+    # Iceberg's Java API is used because its SQL procedures spare for a day the files that a failed run has left.
     jvm: Any = spark._jvm
     iceberg, now = jvm.org.apache.iceberg.spark, int(time.time() * 1000)
     table = iceberg.Spark3Util.loadIcebergTable(spark._jsparkSession, step["target"])
