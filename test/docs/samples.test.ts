@@ -94,3 +94,10 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
+
+test('the index lists every page', () => {
+  const listed = read('docs/README.md')
+    .match(/(?<=^\| \[[^\]]+\]\()[^)]+/gm)
+    .map((page) => `docs/${page}`);
+  expect(listed.sort()).toEqual(PAGES.filter((page) => !page.endsWith('README.md')));
+});
