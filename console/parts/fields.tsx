@@ -49,7 +49,7 @@ export function Filter({
   return <Select {...choice} value={param(name, fallback)} onChange={(value) => setParams({ [name]: value })} />;
 }
 
-export function useSegments(): SegmentSummary[] {
+function useSegments(): SegmentSummary[] {
   return useAnswer('GET /segments', { query: { limit: 1000 } }).answer?.segments ?? [];
 }
 

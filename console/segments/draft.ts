@@ -20,7 +20,7 @@ export function asTyped<Value>(typed: string): Value {
   return { typed } as Value;
 }
 
-export const BLANK: Rule = { all: [{ field: 'total_spent', gte: '' }] };
+const BLANK: Rule = { all: [{ field: 'total_spent', gte: '' }] };
 
 /** The editor starts from a group, so that there is somewhere to add to. */
 export function grouped<Part extends Rule>(rule: Part): Part | { all: Part[] } {

@@ -33,20 +33,11 @@ const THEIRS = `audience in (select id from tributary.audiences where ${OWN}) an
 
 /**
  * Has each destination remove and then delete people who were erased, and then takes them out of its journal and
- * tables. Their profiles must be gone already, and `ids` must include their retired ids.
+ * tables. Their profiles must be gone already, and each erasure's group of ids must include the retired ones.
  *
- * Returns the destinations that have yet to do their part, which they do in their own syncs. Call this again until
- * there are none.
+ * Returns, for each group, the destinations that have yet to do their part, which they do in their own syncs. Call this
+ * again until there are none. No erasure waits for another.
  */
-export async function forgetAtDestinations(
-  platform: ActivatePlatform,
-  detail: Detail,
-  ids: string[],
-): Promise<string[]> {
-  return (await forgetGroupsAtDestinations(platform, detail, [ids])).flat();
-}
-
-/** `forgetAtDestinations` for several erasures at once, with an answer for each. No erasure waits for another. */
 export async function forgetGroupsAtDestinations(
   platform: ActivatePlatform,
   { tenant, correlation_id }: Detail,

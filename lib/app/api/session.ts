@@ -8,7 +8,7 @@ import { type Caller, offeredToken, refuseForgery, tokenCookie } from './cookie.
 import { accept } from './route.ts';
 import { signInBody } from './sign-in-body.ts';
 
-export const tenantViewSchema = z.object({
+const tenantViewSchema = z.object({
   name: z.string(),
   role: z.enum(ROLES),
   currency: z.string(),

@@ -7,7 +7,7 @@ interface Connector {
   settings: ConnectorSchema<unknown>;
 }
 
-export function typeOf({ settings }: Connector): string {
+function typeOf({ settings }: Connector): string {
   return settings.shape.type.value;
 }
 

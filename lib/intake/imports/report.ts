@@ -25,7 +25,7 @@ const IGNORED: Record<string, string> = {
   no_charge: 'a payment with no charge',
 };
 
-export const fileReportSchema = z.object({
+const fileReportSchema = z.object({
   ...readingSchema.omit({ v: true }).shape,
   file: z.string(),
   format: z.string(),

@@ -6,12 +6,11 @@ import type { Cleaned } from '../../sources/clean-record.ts';
 import { tableOf } from '../../sources/registry.ts';
 import { checkResultSchema, isTimely, type RunningCheck, ratio, startCheck } from './checks.ts';
 
-export const warningSchema = z.object({
+const warningSchema = z.object({
   table: z.string(),
   rule: z.string(),
   records: z.int(),
 });
-export type Warning = z.output<typeof warningSchema>;
 
 /** The quality of a source's records in a run, as counts and names only, so that it may be stored and shown. */
 export const measurementSchema = z.object({

@@ -4,13 +4,13 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { type SchemaChange, schemaChangeSchema } from './shape.ts';
 
-export const streamSchema = z.object({
+const streamSchema = z.object({
   source: z.string(),
   stream: z.string(),
 });
 export type StreamName = z.output<typeof streamSchema>;
 
-export const fieldSchema = z.object({
+const fieldSchema = z.object({
   field: z.string(),
   types: z.array(z.string()).describe('JSON types. Any field may be null, so that is not among them'),
 });

@@ -14,14 +14,6 @@ interface Value {
 
 /** An identifier that was found, with its span in the original, encoded text. */
 export type FoundValue = Value & Span;
-export type Word = Pick<Candidate, 'kind' | 'value'> & Span;
-
-/** Everything in the text that may be an identifier, decoded. Words overlap where their ends are in doubt. */
-export function wordsIn(text: string): Word[] {
-  return decodingsOf(text).flatMap((reading) =>
-    candidatesIn(reading, text).map(({ kind, value, from, to }) => ({ kind, value, ...reading.spanOf(from, to) })),
-  );
-}
 
 export function candidatesIn(reading: DecodedText, written: string): Candidate[] {
   return [...emailsIn(reading, written).flat(), ...phonesIn(reading.text), ...idsIn(reading.text)];

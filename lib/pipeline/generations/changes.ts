@@ -9,7 +9,7 @@ import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
 import { readAccounts, recordCountsSchema } from '../ledger/accounts.ts';
 import { countKeptFiles } from './unreadable.ts';
 
-export const rowChangesSchema = z.object({
+const rowChangesSchema = z.object({
   before: z.int(),
   after: z.int(),
   added: z.int(),

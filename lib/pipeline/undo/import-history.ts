@@ -6,7 +6,7 @@ import type { Queryable } from '../../platform/db/database.ts';
 import { readRuns, runStateSchema } from './runs.ts';
 
 /** An import as it stands now. */
-export const importStateSchema = z.object({
+const importStateSchema = z.object({
   ...runStateSchema.shape,
   status: z.enum([...UPLOAD_STATUSES, 'undoing', 'undone']),
   counts: reportSchema.shape.counts.nullable(),

@@ -15,7 +15,7 @@ const lossesSchema = z.object({
   changed: z.int(),
 });
 
-export const undoEffectsSchema = z.object({
+const undoEffectsSchema = z.object({
   people: lossesSchema,
   orders: lossesSchema,
   events: lossesSchema,

@@ -3,7 +3,7 @@ import { withShorthand } from '../../core/config/shorthand.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { qualitySettings } from '../rules/settings.ts';
 
-export const COLUMN_TYPES = ['string', 'integer', 'number', 'decimal', 'boolean', 'date', 'timestamp', 'json'] as const;
+const COLUMN_TYPES = ['string', 'integer', 'number', 'decimal', 'boolean', 'date', 'timestamp', 'json'] as const;
 export type CapturedColumnType = (typeof COLUMN_TYPES)[number];
 
 /** `decimal(10, 2)` gives the scale that a binary encoding leaves out. */

@@ -8,7 +8,7 @@ import type { Rule } from './rule.ts';
 type Segments = Record<string, { where: Rule }>;
 
 /** The rule and everything in it: rules, steps and filters. */
-export function* partsOf(part: Rule, path: PropertyKey[] = []): Generator<{ part: Rule; path: PropertyKey[] }> {
+function* partsOf(part: Rule, path: PropertyKey[] = []): Generator<{ part: Rule; path: PropertyKey[] }> {
   yield { part, path };
   for (const key of ['all', 'any', 'sequence'] as const) {
     for (const [index, inner] of (part[key] ?? []).entries()) yield* partsOf(inner, [...path, key, index]);

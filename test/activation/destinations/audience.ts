@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { onTestFinished, vi } from 'vitest';
 import { updateSegments } from '../../../lib/activation/segments/membership.ts';
 import { activate } from '../../../lib/activation/syncs/activate.ts';
-import { forgetAtDestinations } from '../../../lib/activation/syncs/forget.ts';
+import { forgetGroupsAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { destinationConditions } from '../../../lib/operations/alerts/destination-conditions.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { NO_DEADLINE, newTenant } from '../../support/tenant.ts';
@@ -70,7 +70,7 @@ export async function newAudience(services, vendor, settings = {}) {
     sync: (request, deadline = NO_DEADLINE) =>
       activate(platform, { tenant: name, destination: 'out', correlation_id: randomUUID(), ...request }, deadline),
 
-    forget: (...ids) => forgetAtDestinations(platform, { tenant: name }, ids),
+    forget: async (...ids) => (await forgetGroupsAtDestinations(platform, { tenant: name }, [ids])).flat(),
 
     /** What would be said now of the destinations. */
     async alerts() {

@@ -2,7 +2,7 @@ import { crc32, gunzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { destinationFor } from '../../../lib/activation/destinations/registry.ts';
-import { forgetAtDestinations, forgetGroupsAtDestinations } from '../../../lib/activation/syncs/forget.ts';
+import { forgetGroupsAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { draw, testSeeds } from '../../support/properties.ts';
 import { NO_DEADLINE } from '../../support/tenant.ts';
@@ -165,7 +165,7 @@ export function testContract(services, start) {
     const { audience, kind, expectHeld, run } = await setUp();
     await run(person('ann'), person('bob'));
     await audience.setPeople([person('bob')]);
-    const forget = () => forgetAtDestinations(audience.platform, { tenant: audience.name }, ['ann']);
+    const forget = () => audience.forget('ann');
     expect(await forget()).toEqual(kind === 'message' ? [] : ['out']);
     await audience.settle();
     expect(await forget()).toEqual([]);

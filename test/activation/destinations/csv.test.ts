@@ -2,7 +2,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
-import { forgetAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { viewsOf } from '../../../lib/platform/db/tenants.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -79,8 +78,7 @@ test('an erasure takes a person out of every file, under every id, and leaves th
   await run(person('ann', { email: 'anna@example.com', formerIds: ['old'] }), bob);
   await run(bob, person('cy'));
   const before = await files();
-  for (const _ of [1, 2])
-    expect(await forgetAtDestinations(audience.platform, { tenant: audience.name }, ['ann', 'old'])).toEqual([]);
+  for (const _ of [1, 2]) expect(await audience.forget('ann', 'old')).toEqual([]);
 
   const after = await files();
   const theirs = /^(ann|old),(entered|exited),\d.*\r\n/gm;

@@ -4,7 +4,7 @@ import { receiveFeedback } from '../../../lib/activation/email-feedback/feedback
 import { answerUnsubscribe } from '../../../lib/activation/email-feedback/unsubscribe.ts';
 import { forgetSuppressions } from '../../../lib/activation/suppressions/forget.ts';
 import { signToken } from '../../../lib/activation/suppressions/token.ts';
-import { forgetAtDestinations } from '../../../lib/activation/syncs/forget.ts';
+import { forgetGroupsAtDestinations } from '../../../lib/activation/syncs/forget.ts';
 import { addSuppressionCommands } from '../../../lib/app/cli/commands/suppressions.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
 import { commandsFor } from '../../support/commands.ts';
@@ -63,7 +63,7 @@ test('lasting bounces and complaints suppress, and nothing brings back an erased
   expect(await excluded()).toEqual([{ bounced: 1, suppressed: 1 }]);
 
   await audience.setPeople([person('ann')]);
-  await forgetAtDestinations(platform, { tenant: name }, ['bob']);
+  await forgetGroupsAtDestinations(platform, { tenant: name }, [['bob']]);
   expect(await forgetSuppressions(platform, name, ['bob@example.com'])).toHaveLength(1);
   await complain(bob, {});
   expect((await visit(platform, 'POST', tokenOf(bob))).statusCode).toBe(200);

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { replaceFound, valueFinder, wordsIn } from '../../../lib/operations/privacy/find-values.ts';
+import { replaceFound, valueFinder } from '../../../lib/operations/privacy/find-values.ts';
 import { testProperty } from '../../support/properties.ts';
 
 const VALUES = [
@@ -53,10 +53,6 @@ test.each([
   '2026-03-01 20260301 202603.01 92025550171 020 7946 0959',
 ])('nothing is found in %s', (text) => {
   expect(find(text)).toEqual([]);
-});
-
-test('words are given decoded, with their places as written', () => {
-  expect(wordsIn('to=Bo%40example.org')).toContainEqual({ kind: 'email', value: 'bo@example.org', start: 3, end: 19 });
 });
 
 describe('under any stack of encodings', () => {

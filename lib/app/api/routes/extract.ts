@@ -25,7 +25,7 @@ const rollbackBody = z.strictObject({
   to: z.string({ error: "must be an extraction's id, or null for no state" }).min(1).nullable(),
 });
 
-export const extractionViewSchema = z
+const extractionViewSchema = z
   .object({
     ...extractionSchema.omit({ number: true, tenant: true, failures: true, due_at: true }).shape,
     retry_at: instant.nullable(),

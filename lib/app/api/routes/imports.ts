@@ -14,7 +14,7 @@ import { KINDS } from '../../../sources/layouts/layout.ts';
 import { type ApiRequest, route } from '../route.ts';
 import { fileName, importHistoryRoutes, importIds, importIn, withdrawOptOuts } from './import-history.ts';
 
-export const importViewSchema = z
+const importViewSchema = z
   .object({
     ...importSummarySchema.shape,
     options: z.object(importOptions.shape),

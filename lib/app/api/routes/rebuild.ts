@@ -13,7 +13,7 @@ import { viewsOf } from '../../../platform/db/tenants.ts';
 import { nextCursor, page, pageQuery } from '../paging.ts';
 import { type ApiRequest, route } from '../route.ts';
 
-export const progressSchema = z.object({
+const progressSchema = z.object({
   records: z.int(),
   records_cleaned: z.int(),
   subjects_left: z.int(),
@@ -22,7 +22,7 @@ export const progressSchema = z.object({
 });
 export type RebuildProgress = z.output<typeof progressSchema>;
 
-export const rebuildViewSchema = rebuildSchema
+const rebuildViewSchema = rebuildSchema
   .omit({ tenant: true, lane: true, attempts: true, revision: true })
   .extend({ progress: progressSchema.optional() })
   .meta({ id: 'Rebuild' });

@@ -16,7 +16,7 @@ import { setUpOf, takesWebhooks, WAYS_IN, wayInOf } from '../../../sources/set-u
 import { type ApiRequest, route } from '../route.ts';
 import { sourceIn } from './tables.ts';
 
-export const sourceViewSchema = z.object({
+const sourceViewSchema = z.object({
   name: z.string(),
   type: z.enum(keysOf(SOURCES)),
   title: z.string().describe('Of its type'),
@@ -43,7 +43,7 @@ export const sourceViewSchema = z.object({
 });
 export type SourceView = z.output<typeof sourceViewSchema>;
 
-export const sourceListSchema = z.object({
+const sourceListSchema = z.object({
   sources: z.array(sourceViewSchema),
   misaddressed: refusalsSchema
     .nullable()
@@ -58,7 +58,7 @@ export type SourceList = z.output<typeof sourceListSchema>;
 
 const DAY_MS = 86_400_000;
 
-export const tailRecordSchema = tailedSchema.extend({
+const tailRecordSchema = tailedSchema.extend({
   body: z
     .string()
     .nullable()

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { decimal } from '../../../core/values/schemas.ts';
 
-export const changesSchema = z.object({ new: z.int(), changed: z.int(), unchanged: z.int() });
+const changesSchema = z.object({ new: z.int(), changed: z.int(), unchanged: z.int() });
 export type Changes = z.output<typeof changesSchema>;
 
-export const mergesSchema = z.object({
+const mergesSchema = z.object({
   from: z.int().describe('So many would become so many people'),
   into: z.int(),
   examples: z.array(z.array(z.string())).describe('For a few of those people, who would be joined in them'),
