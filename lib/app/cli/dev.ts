@@ -4,7 +4,7 @@ import { describeError } from '../../core/errors.ts';
 import { parseSecretReference } from '../../platform/aws/secrets.ts';
 import { isWebhook } from '../../sources/load-webhook.ts';
 import { type SourceSettings, sourceFor } from '../../sources/registry.ts';
-import { localToken } from '../client/target.ts';
+import { localTokenName } from '../client/target.ts';
 import { hasDemo } from '../demo/progress.ts';
 import { startDemoReceiver } from '../demo/receiver.ts';
 import { startDemoSalesforce } from '../demo/salesforce.ts';
@@ -135,8 +135,8 @@ async function guide(local: LocalStack, { tenants }: Project, dataDir: string, l
   } = sources.find(({ type }) => type === 'shopify') ?? sources[0] ?? {};
   const sample =
     type === 'shopify' ? `${relative('.', assetPath('examples/order.json'))} --topic orders/create` : 'FILE';
-  const token = await localToken({ url, local }, tenant);
-  const shown = isMadeUp(token) ? token : '$TRIBUTARY_TOKEN';
+  const variable = (await localTokenName({ url, local }, tenant)) ?? 'TRIBUTARY_TOKEN';
+  const shown = isMadeUp(local.environment[variable]) ? local.environment[variable] : `$${variable}`;
   const folder = relative('.', dataDir).startsWith('..') ? dataDir : relative('.', dataDir);
   return `
 Tributary is running at ${url}. It takes data at:

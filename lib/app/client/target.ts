@@ -55,19 +55,20 @@ export async function chooseTenant(target: Target, named: string | undefined): P
   );
 }
 
-/** A local stack's token for the tenant, an admin's if there is one. */
-export async function localToken(target: Target, tenant: string): Promise<string | undefined> {
+/** The variable that holds a local stack's token for the tenant, an admin's if there is one. */
+export async function localTokenName(target: Target, tenant: string): Promise<string | undefined> {
   const { api } = await projectOf(target);
-  const secretOf = ({ secret }: Token): string | undefined =>
-    target.local?.environment[parseSecretReference(secret).name];
-  const usable = api.tokens.filter((token) => secretOf(token) && (token.tenants?.includes(tenant) ?? true));
+  const nameOf = ({ secret }: Token): string => parseSecretReference(secret).name;
+  const usable = api.tokens.filter(
+    (token) => target.local?.environment[nameOf(token)] && (token.tenants?.includes(tenant) ?? true),
+  );
   const token = usable.find(({ role }) => role === 'admin') ?? usable[0];
-  return token && secretOf(token);
+  return token && nameOf(token);
 }
 
 export function clientOf(target: Target, tenant: string): Client {
   return async <Parsed>(name: RouteName, input: AnyInput = {}): Promise<Parsed> => {
-    const token = target.token ?? (target.local && (await localToken(target, tenant)));
+    const token = target.token ?? target.local?.environment[(await localTokenName(target, tenant)) ?? ''];
     if (!token) throw new TributaryError('no_token', 'Set TRIBUTARY_TOKEN to one of the api.tokens of tributary.yml.');
     const url = target.url + escapePath(`/api/${encodeURIComponent(tenant)}${pathOf(name, input)}`);
     const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };

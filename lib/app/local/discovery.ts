@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { assetPath } from '../../core/assets.ts';
 
@@ -30,11 +32,19 @@ export async function findLocalStack(url?: string): Promise<LocalStack | undefin
     try {
       const stack: LocalStack = JSON.parse(readFileSync(readFileSync(note, 'utf8'), 'utf8'));
       if (url && stack.url !== url.replace('//localhost', '//127.0.0.1').replace(/\/$/, '')) continue;
-      await fetch(`${stack.url}/health`, { signal: AbortSignal.timeout(10_000) });
+      await connect(stack.url);
       return stack;
     } catch {
       // A stack that was killed leaves its note behind.
     }
   }
   return undefined;
+}
+
+/** Asks nothing of the stack, since a busy stack may take long to answer and is running all the same. */
+async function connect(url: string): Promise<void> {
+  const { hostname, port } = new URL(url);
+  const socket = createConnection(Number(port), hostname);
+  await once(socket, 'connect');
+  socket.destroy();
 }
