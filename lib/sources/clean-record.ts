@@ -1,4 +1,3 @@
-import type { Tenant } from '../app/project/schema.ts';
 import { describeError, RecordError, TributaryError } from '../core/errors.ts';
 import { lookUp } from '../core/values/look-up.ts';
 import type { Instant } from '../core/values/time.ts';
@@ -16,7 +15,7 @@ import { type Envelope, parseEnvelope } from '../records/raw/envelope.ts';
 import { type JudgedRecord, type JudgingContext, judgeFacts } from '../records/rules/judge-facts.ts';
 import type { InspectedRow } from '../records/rules/rules.ts';
 import { asOnArrival, type TenantWithLocales } from './locales.ts';
-import { hasRows, mapRecord, type SourceSettings, sourceFor, tableOf } from './registry.ts';
+import { hasRows, mapRecord, type SourceSettings, sourceFor, type TenantSources, tableOf } from './registry.ts';
 import type { Loaded, Mapped } from './source.ts';
 
 export interface Cleaned {
@@ -87,7 +86,7 @@ export function cleanRecord(text: string, line: number, today: TenantWithLocales
   }
 }
 
-function settingsFor({ source, encoding }: Envelope, tenant: Tenant): SourceSettings {
+function settingsFor({ source, encoding }: Envelope, tenant: TenantSources): SourceSettings {
   const settings = lookUp(tenant.sources, source);
   if (!settings)
     throw new TributaryError('unknown_source', `The source ${source} is not in tributary.yml. Add it back.`);
@@ -139,7 +138,7 @@ function flagExcess(judged: JudgedRecord, excess: RecordError | undefined): Judg
   return judged;
 }
 
-function contextOf(source: string, received_at: string, { sources, currency, country }: Tenant): JudgingContext {
+function contextOf(source: string, received_at: string, { sources, currency, country }: TenantSources): JudgingContext {
   return {
     source,
     received_at,

@@ -1,11 +1,11 @@
 import type { z } from 'zod';
-import type { Tenant } from '../app/project/schema.ts';
 import { byType, settingsOfAny } from '../core/config/connectors.ts';
 import type { Problem } from '../core/config/explain.ts';
 import { under } from '../core/config/refer.ts';
 import { lookUp } from '../core/values/look-up.ts';
 import type { Engines } from '../platform/duckdb/transfer.ts';
 import type { CapturedTable } from '../records/captured-tables/settings.ts';
+import type { TenantIdentity } from '../records/identifiers/settings.ts';
 import type { Envelope } from '../records/raw/envelope.ts';
 import { isTestRecord } from '../records/raw/test-stream.ts';
 import { custom } from './custom/index.ts';
@@ -33,6 +33,11 @@ const ALL = [...PROVIDERS, singerSource(PROVIDERS.flatMap(({ usualTap }) => usua
 export const sourceSettings = settingsOfAny(ALL);
 export type SourceSettings = z.output<typeof sourceSettings>;
 
+/** The part of a tenant's settings that reading its records needs. */
+export interface TenantSources extends TenantIdentity {
+  sources: Record<string, SourceSettings>;
+}
+
 export const SOURCES = byType(ALL) as Record<SourceSettings['type'], Source<SourceSettings>>;
 
 export function sourceFor({ type }: Pick<SourceSettings, 'type'>): Source<SourceSettings> {
@@ -40,7 +45,7 @@ export function sourceFor({ type }: Pick<SourceSettings, 'type'>): Source<Source
 }
 
 /** What is wrong between a tenant's sources. Paths start inside the tenant's settings. */
-export function sourceProblems(tenant: Tenant): Problem[] {
+export function sourceProblems(tenant: TenantSources): Problem[] {
   return Object.entries(tenant.sources).flatMap(([name, settings]) =>
     under(['sources', name], sourceFor(settings).problems?.(settings, tenant) ?? []),
   );
@@ -51,7 +56,7 @@ export function isRevenue(settings: SourceSettings): boolean {
 }
 
 /** Lets each type of source that the tenant has add its traits to those that the models have just made. */
-export async function addSourceTraits(engines: Engines, tenant: Tenant): Promise<void> {
+export async function addSourceTraits(engines: Engines, tenant: TenantSources): Promise<void> {
   for (const [type, { addTraits }] of Object.entries(SOURCES)) {
     const sources = sourcesOfType(tenant, type);
     if (sources.length > 0) await addTraits?.(engines, sources, tenant);

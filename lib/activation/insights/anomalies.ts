@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Range, rangeQuery, rangeSchema, todayIn } from '../../analytics/reports/periods.ts';
 import { report, scopeFields, scopeOf, segmentName } from '../../analytics/reports/report.ts';
 import { growth } from '../../analytics/reports/series.ts';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { InvalidError } from '../../core/errors.ts';
 import { keysOf } from '../../core/values/look-up.ts';
 import { day } from '../../core/values/schemas.ts';
@@ -86,7 +86,7 @@ export const anomaliesReport = report({
   },
 });
 
-function anomaliesIn(days: DaySales[], figure: Figure, isLastDayOver: boolean, settings: Tenant): Anomaly[] {
+function anomaliesIn(days: DaySales[], figure: Figure, isLastDayOver: boolean, settings: TenantLocale): Anomaly[] {
   const { label, isMoney, onlyRises } = watchOf(figure);
   const sizes = days.filter(({ average_order_value }) => Number(average_order_value) > 0);
   const averageOrder =

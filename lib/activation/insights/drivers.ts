@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Range } from '../../analytics/reports/periods.ts';
 import { type ProductFigures, productFiguresSchema, topProducts } from '../../analytics/reports/products.ts';
 import type { Scope } from '../../analytics/reports/report.ts';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { tenantSegments } from '../../records/segments/definitions.ts';
 import type { Anomaly } from './anomalies.ts';
@@ -99,7 +99,7 @@ export async function findDrivers(
 function standingOut<Named extends Part>(
   parts: Named[],
   whole: Part,
-  { anomaly, scale, isMoney, settings }: { anomaly: Anomaly; scale: number; isMoney?: boolean; settings: Tenant },
+  { anomaly, scale, isMoney, settings }: { anomaly: Anomaly; scale: number; isMoney?: boolean; settings: TenantLocale },
 ): (Omit<Named, 'usual'> & Driver)[] {
   const changeIn = ({ actual, usual }: Part): number => Number(actual) - usual * scale;
   // Orders with no lines can move a figure one way while its products move the other.
@@ -124,7 +124,7 @@ function productParts(
   now: ProductFigures[],
   before: ProductFigures[],
   figure: 'gross_sales' | 'units',
-  settings: Tenant,
+  settings: TenantLocale,
 ) {
   const keyed = (rows: ProductFigures[]) => new Map(rows.map((row) => [`${row.source}/${row.product}`, row]));
   const [actual, usual] = [keyed(now), keyed(before)];

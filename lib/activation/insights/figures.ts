@@ -3,7 +3,7 @@ import { rangeCalendar } from '../../analytics/reports/calendar.ts';
 import type { Range } from '../../analytics/reports/periods.ts';
 import type { Scope } from '../../analytics/reports/report.ts';
 import { type SalesFigures, salesSql } from '../../analytics/reports/sales.ts';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { formatMoney, minorPlaces } from '../../core/values/currency.ts';
 import { sum } from '../../core/values/decimal.ts';
 import { decimal } from '../../core/values/schemas.ts';
@@ -53,12 +53,12 @@ export function within(days: DaySales[], { from, to }: Range): DaySales[] {
   return days.filter((day) => day.from >= from && day.to <= to);
 }
 
-export function totalOf(days: DaySales[], figure: Figure, { currency }: Tenant): Value {
+export function totalOf(days: DaySales[], figure: Figure, { currency }: TenantLocale): Value {
   const values = days.map((day) => day[figure]);
   return watchOf(figure).isMoney ? formatMoney(sum(values.map(String)), currency) : total(values.map(Number));
 }
 
 /** Writes an estimate in its figure's form: money as decimal text, and a count as a number. */
-export function estimate(value: number, isMoney: boolean | undefined, { currency }: Tenant): Value {
+export function estimate(value: number, isMoney: boolean | undefined, { currency }: TenantLocale): Value {
   return isMoney ? value.toFixed(minorPlaces(currency)) : Number(value.toFixed(1));
 }

@@ -1,11 +1,11 @@
 import pg from 'pg';
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { readableViews, STABLE_VIEWS } from '../sql/views.ts';
 import { withCurrencyPlaces } from './amounts.ts';
 
@@ -15,7 +15,7 @@ export type Selection = z.output<typeof selectionSchema>;
 
 const CONTACT_TRAITS = ['email', 'phone', 'first_name', 'last_name'];
 
-export function checkTable(settings: Tenant, table: string): void {
+export function checkTable(settings: TenantSources, table: string): void {
   const known = readableViews(settings);
   if (!known.includes(table)) throw new NotFoundError('unknown_table', `No such table. ${suggest(table, known)}`);
 }

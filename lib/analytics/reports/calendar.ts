@@ -1,4 +1,4 @@
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { postgresZone } from '../../platform/db/time-zone.ts';
 import type { Range, Unit } from './periods.ts';
 import { literal } from './report.ts';
@@ -20,7 +20,7 @@ export interface Calendar {
 }
 
 /** The calendar of a range, whose first and last periods are cut to fit. With no unit, the range is one period. */
-export function rangeCalendar(settings: Tenant, { from, to }: Range, by?: Unit): Calendar {
+export function rangeCalendar(settings: TenantLocale, { from, to }: Range, by?: Unit): Calendar {
   const [first, last] = [`date ${literal(from)}`, `date ${literal(to)}`];
   const [start, end] = [midnightSql(settings, first), midnightSql(settings, `${last} + 1`)];
   const days = by ? daysSql(first, last, by) : `select 1 as number, ${first} as first_day, ${last} as last_day`;
@@ -28,7 +28,7 @@ export function rangeCalendar(settings: Tenant, { from, to }: Range, by?: Unit):
 }
 
 /** A calendar of whole periods, from the period that holds `since` to the one that holds today. */
-export function historyCalendar(settings: Tenant, since: string, by: Unit): Calendar {
+export function historyCalendar(settings: TenantLocale, since: string, by: Unit): Calendar {
   const startOf = (instant: string): string => `date_trunc('${by}', ${instant} at time zone ${zoneOf(settings)})`;
   const days = daysSql(`${startOf(since)}::date`, `((${startOf('now()')} + '1 ${by}')::date - 1)`, by);
   return { ...periodsOf(settings, days), covers: () => 'true' };
@@ -42,7 +42,7 @@ function daysSql(first: string, last: string, by: Unit): string {
 }
 
 /** Only the periods' ends are converted between zones. `offset 0` keeps that from being done again for each row. */
-function periodsOf(settings: Tenant, days: string): Omit<Calendar, 'covers'> {
+function periodsOf(settings: TenantLocale, days: string): Omit<Calendar, 'covers'> {
   const periods = `(
     select *, ${midnightSql(settings, 'first_day')} as starts_at, ${midnightSql(settings, 'last_day + 1')} as ends_at
     from (${days}) as days offset 0)`;
@@ -59,12 +59,12 @@ function periodsOf(settings: Tenant, days: string): Omit<Calendar, 'covers'> {
  * day before, plus one second, is tried too. That second is added in UTC, which keeps the expression immutable, so that
  * PostgreSQL works it out only once.
  */
-export function midnightSql(settings: Tenant, date: string): string {
+export function midnightSql(settings: TenantLocale, date: string): string {
   const [midnight, zone] = [`(${date})::timestamp`, zoneOf(settings)];
   const lastSecond = `(${midnight} - interval '1 second') at time zone ${zone}`;
   return `least(${midnight} at time zone ${zone}, (${lastSecond} at time zone 'UTC' + interval '1 second') at time zone 'UTC')`;
 }
 
-function zoneOf({ timezone }: Tenant): string {
+function zoneOf({ timezone }: TenantLocale): string {
   return literal(postgresZone(timezone));
 }

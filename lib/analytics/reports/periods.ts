@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { InvalidError } from '../../core/errors.ts';
 import { day } from '../../core/values/schemas.ts';
 import { DAY_MS } from '../../core/values/time.ts';
@@ -80,7 +80,7 @@ function rangeNamed(name: PeriodName, today: string): Range {
   return { from, to: endOf(from, whole) };
 }
 
-export function todayIn({ timezone }: Tenant, now: Date): string {
+export function todayIn({ timezone }: TenantLocale, now: Date): string {
   return new Intl.DateTimeFormat('en-CA', { timeZone: timezone, dateStyle: 'short' }).format(now);
 }
 

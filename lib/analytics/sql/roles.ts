@@ -1,10 +1,10 @@
 import { createHmac, hash, pbkdf2Sync, randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { ConflictError } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { type Database, type Queryable, quoteName, READER_PREFIX } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { readableViews } from './views.ts';
 
 interface Readers {
@@ -33,7 +33,7 @@ const NO_ROLES =
  * Makes sure that the tenant has its read-only roles, and that they may read its views. If the database user may not
  * create roles this only warns, since everything else works without them.
  */
-export async function grantReaders(transaction: Queryable, tenant: string, settings: Tenant): Promise<void> {
+export async function grantReaders(transaction: Queryable, tenant: string, settings: TenantSources): Promise<void> {
   await transaction.query('savepoint granting');
   try {
     const readers = (await findReaders(transaction, tenant)) ?? (await createReaders(transaction, tenant));

@@ -1,6 +1,5 @@
 import { hash } from 'node:crypto';
 import pg from 'pg';
-import type { Tenant } from '../../app/project/schema.ts';
 import { log } from '../../core/log.ts';
 import { type Database, quoteName } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -10,7 +9,7 @@ import {
   parseColumnType,
 } from '../../records/captured-tables/settings.ts';
 import { hides } from '../../records/rules/transforms.ts';
-import { tablesOf } from '../../sources/registry.ts';
+import { type TenantSources, tablesOf } from '../../sources/registry.ts';
 
 const SQL_TYPES: Record<Exclude<CapturedColumnType, 'json'>, string> = {
   string: 'text',
@@ -35,7 +34,7 @@ const MAX_NAME_BYTES = 63;
 const HAS_DEPENDENTS = '2BP01';
 
 /** Gives each configured table two views with typed columns: `<source>__<table>` and `<source>__<table>_history`. */
-export async function defineTableViews(db: Database, tenant: string, { sources }: Tenant): Promise<void> {
+export async function defineTableViews(db: Database, tenant: string, { sources }: TenantSources): Promise<void> {
   for (const [source, settings] of Object.entries(sources)) {
     for (const [name, table] of Object.entries(tablesOf(settings))) {
       const rows = `from ${viewsOf(tenant)}.row_versions
@@ -51,7 +50,7 @@ export async function defineTableViews(db: Database, tenant: string, { sources }
   }
 }
 
-export function tableViewsOf({ sources }: Tenant): string[] {
+export function tableViewsOf({ sources }: TenantSources): string[] {
   return Object.entries(sources).flatMap(([source, settings]) =>
     Object.keys(tablesOf(settings)).flatMap((table) => viewNames(source, table)),
   );

@@ -1,6 +1,6 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import { type Names, splitNames } from '../../records/stored-tables/declaration.ts';
 import { TENANT_TABLES } from '../../records/stored-tables/registry.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { tableViewsOf } from './table-views.ts';
 
 const SALES = `first_day last_day gross_sales discounts returns net_sales shipping tax total_sales refunded
@@ -43,6 +43,6 @@ export const STABLE_VIEWS: Record<string, string[]> = Object.fromEntries([
 ]);
 
 /** The names of all the views that an analyst may read. */
-export function readableViews(settings: Tenant): string[] {
+export function readableViews(settings: TenantSources): string[] {
   return [...Object.keys(STABLE_VIEWS), ...tableViewsOf(settings)];
 }

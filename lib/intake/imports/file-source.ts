@@ -1,14 +1,16 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import { suggest } from '../../core/config/suggest.ts';
 import { NotFoundError } from '../../core/errors.ts';
 import { lookUp } from '../../core/values/look-up.ts';
-import type { SourceSettings } from '../../sources/registry.ts';
+import type { SourceSettings, TenantSources } from '../../sources/registry.ts';
 
-export function fileSourceNames({ sources }: Tenant): string[] {
+export function fileSourceNames({ sources }: TenantSources): string[] {
   return Object.keys(sources).filter((name) => sources[name]?.type === 'file');
 }
 
-export function fileSource(settings: Tenant, name: string | undefined): Extract<SourceSettings, { type: 'file' }> {
+export function fileSource(
+  settings: TenantSources,
+  name: string | undefined,
+): Extract<SourceSettings, { type: 'file' }> {
   const source = lookUp(settings.sources, name);
   if (source?.type === 'file') return source;
   const names = fileSourceNames(settings);

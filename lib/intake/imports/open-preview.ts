@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import { type Decimal, subtract, sum } from '../../core/values/decimal.ts';
 import type { Cleaned } from '../../sources/clean-record.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { effectsSchema } from './preview/effects.ts';
 import {
   eventLook,
@@ -45,7 +45,7 @@ export interface PreviewBuilder {
 }
 
 /** Fills in a report's `spent`, and in a dry run its `preview` and its `effects`. */
-export function openPreview(report: Report, settings: Tenant, compare?: Compare): PreviewBuilder {
+export function openPreview(report: Report, settings: TenantSources, compare?: Compare): PreviewBuilder {
   const { country, timezone, currency } = settings;
   const preview: Preview = { country, timezone, currency, people: [], orders: [], events: [] };
   const spent: Record<string, Decimal> = {};

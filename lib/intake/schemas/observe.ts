@@ -1,10 +1,9 @@
 import { hash } from 'node:crypto';
-import type { Tenant } from '../../app/project/schema.ts';
 import { RecordError } from '../../core/errors.ts';
 import { isObject, parseObject } from '../../core/values/json.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { storableText } from '../../core/values/text.ts';
-import { hasRows, sourceFor } from '../../sources/registry.ts';
+import { hasRows, sourceFor, type TenantSources } from '../../sources/registry.ts';
 import type { Mapped } from '../../sources/source.ts';
 import type { SampledRecord } from './sample.ts';
 
@@ -29,7 +28,7 @@ const LONG_NUMBER = /^-?\d[\d.]{15,}$/;
 const MAX_DEPTH = 5;
 const MAX_COLUMN_NAME = 200;
 
-export function observe({ envelope, event }: SampledRecord, tenant: Tenant): Observation[] {
+export function observe({ envelope, event }: SampledRecord, tenant: TenantSources): Observation[] {
   const settings = lookUp(tenant.sources, envelope.source);
   if (!settings || envelope.encoding || envelope.expired_at) return [];
   const { drift, map } = sourceFor(settings);

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { TributaryError } from '../../core/errors.ts';
 import type { Role } from '../../core/roles.ts';
 import { lookUp } from '../../core/values/look-up.ts';
@@ -7,6 +6,7 @@ import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { readLines } from '../../records/raw/raw-file.ts';
 import { hasHiddenColumns } from '../../records/rules/transforms.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { correctionSchema, readCorrections } from './corrections.ts';
 import type { DeadLetter } from './letters.ts';
 
@@ -18,7 +18,7 @@ export const contentsSchema = z.object({
 export type LetterContents = z.output<typeof contentsSchema>;
 
 /** Why a reader with this role may not see the raw lines of these sources, or undefined if they may. */
-export function whyHidden(role: Role, tenant: Tenant, sources: string[]): string | undefined {
+export function whyHidden(role: Role, tenant: TenantSources, sources: string[]): string | undefined {
   if (role !== 'admin') return 'Only a token with the role admin is shown the record.';
   for (const source of sources) {
     const settings = lookUp(tenant.sources, source);

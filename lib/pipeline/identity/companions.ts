@@ -1,5 +1,5 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
+import type { TenantIdentity } from '../../records/identifiers/settings.ts';
 import { identifierTypes } from '../../records/identifiers/types.ts';
 
 /** The identifiers that some record gives together. */
@@ -17,7 +17,7 @@ const typeOf = (identifier: string): string => identifier.slice(0, identifier.in
  */
 export async function withCompanions(
   generation: Queryable,
-  { identity }: Tenant,
+  { identity }: TenantIdentity,
   profileId: string,
   chosen: string[],
 ): Promise<string[]> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
@@ -46,7 +46,7 @@ const MOST_ORDERS = 10;
 export async function readOutlines(
   db: Queryable,
   tenant: string,
-  { currency }: Tenant,
+  { currency }: TenantLocale,
   ids: string[],
 ): Promise<Outline[]> {
   const views = viewsOf(tenant);

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { formatMoney } from '../../core/values/currency.ts';
 import { decimal, instant } from '../../core/values/schemas.ts';
 import { DAWN, type Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { hasRoom } from './page-room.ts';
 import { holdersSql, namedSql, type ProfileSearch, resemblingSql } from './search.ts';
 import { versionOf } from './version.ts';
@@ -89,7 +89,7 @@ export function identifiersOf(tenant: string): string {
 export async function findProfiles(
   db: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantSources,
   filter: ProfileFilter,
 ): Promise<(Profile | undefined)[]> {
   const views = viewsOf(tenant);
@@ -120,7 +120,7 @@ export async function findProfiles(
 
 function conditions(
   tenant: string,
-  settings: Tenant,
+  settings: TenantSources,
   { id, identifiers = [], named, resembling, segment, after, until }: ProfileFilter,
   bind: (value: unknown) => string,
 ): string[] {

@@ -1,6 +1,6 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { findProfiles, type Profile, type ProfileFilter } from './read.ts';
 import type { ProfileSearch } from './search.ts';
 
@@ -24,7 +24,7 @@ export interface SearchPage {
 export async function searchProfiles(
   db: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantSources,
   search: ProfileSearch,
   { after = AMONG_NAMED, ...filter }: ProfileFilter,
 ): Promise<SearchPage> {

@@ -1,10 +1,10 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import { normalizePhone } from '../../core/values/phone.ts';
 import type { Bind } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import { subjectOf } from '../../records/facts/kinds.ts';
 import { normalizeIdentifier } from '../../records/identifiers/types.ts';
 import { anyMayBeMasked } from '../../records/may-be-masked.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { nameQuery } from './name-words.ts';
 
 export interface ProfileSearch {
@@ -23,7 +23,12 @@ const ORDER_NUMBER = `lower(ltrim(coalesce(name, id), '#')) collate "C"`;
 const FEWEST_DIGITS = 4;
 
 /** SQL for the ids of the profiles that the text names outright: it is all of an identifier, a phone, an order's number or an id. */
-export function namedSql(tenant: string, { country, sources }: Tenant, { text }: ProfileSearch, bind: Bind): string {
+export function namedSql(
+  tenant: string,
+  { country, sources }: TenantSources,
+  { text }: ProfileSearch,
+  bind: Bind,
+): string {
   const views = viewsOf(tenant);
   const phone = normalizePhone(text, country);
   const orders = Object.keys(sources).map((source) => subjectOf('order', source, text));
@@ -46,7 +51,7 @@ export function namedSql(tenant: string, { country, sources }: Tenant, { text }:
  */
 export function resemblingSql(
   tenant: string,
-  { country }: Tenant,
+  { country }: TenantSources,
   { text, isMasked }: ProfileSearch,
   bind: Bind,
 ): string {

@@ -1,4 +1,3 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import { counted } from '../../core/values/counted.ts';
 import { lookUp } from '../../core/values/look-up.ts';
 import { type CheckResult, describeCheck, percent } from '../../intake/quality/checks.ts';
@@ -6,6 +5,7 @@ import { objections } from '../../intake/quality/gate.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import type { TenantLane } from '../../platform/db/tenants.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { type Accounts, readAccounts } from '../ledger/accounts.ts';
 
 /** The share of a source's records that a rebuild may stop loading without needing `force`. */
@@ -53,7 +53,7 @@ function findLosses({ sources }: Accounts, lostOf: (source: string) => number): 
 export async function checkQuality(
   db: Queryable,
   { tenant, lane }: TenantLane,
-  { sources }: Tenant,
+  { sources }: TenantSources,
 ): Promise<string[]> {
   const [before, after] = [await readAccounts(db, tenant), await readAccounts(db, lane)];
   const loaded = ({ sources }: Accounts, source: string): number => sources[source]?.records.loaded ?? 0;

@@ -1,7 +1,6 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import type { Workspace } from '../../platform/duckdb/workspace.ts';
 import type { QualitySettings } from '../../records/rules/settings.ts';
-import { hasRows, tablesOf } from '../../sources/registry.ts';
+import { hasRows, type TenantSources, tablesOf } from '../../sources/registry.ts';
 
 // A stored claim was made under the rules of its day. A rule that has since been removed or made a warning must stop
 // withholding, for every record at once: were only some to drop their claims, a row would seem to hold an older value
@@ -17,7 +16,7 @@ export interface SpanningRules {
   errors: string[];
 }
 
-export function spanningRules({ sources }: Tenant): SpanningRules[] {
+export function spanningRules({ sources }: TenantSources): SpanningRules[] {
   return Object.entries(sources).flatMap(([source, settings]) => {
     const tables: Record<string, QualitySettings | undefined> = hasRows(settings)
       ? tablesOf(settings)
@@ -36,7 +35,7 @@ export function spanningRules({ sources }: Tenant): SpanningRules[] {
 }
 
 /** Drops the stored claims whose rule has been removed, and softens those whose rule has become a warning. */
-export async function relaxClaims(duck: Workspace, tenant: Tenant): Promise<void> {
+export async function relaxClaims(duck: Workspace, tenant: TenantSources): Promise<void> {
   if ((await duck.rows('select 1 from claims_facts where file_id is null limit 1')).length === 0) return;
   await duck.run(
     `create table spanning_rules as

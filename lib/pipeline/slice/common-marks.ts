@@ -1,6 +1,6 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { type Engines, toPostgres } from '../../platform/duckdb/transfer.ts';
+import type { TenantIdentity } from '../../records/identifiers/settings.ts';
 import { identifierTypes } from '../../records/identifiers/types.ts';
 
 // A slice stops at an identifier that is marked too common, since any number of records may have it. These functions
@@ -11,7 +11,7 @@ import { identifierTypes } from '../../records/identifiers/types.ts';
  * subjects that have a lifted identifier become seeds, so that the models count them all again. Returns whether any
  * mark was lifted.
  */
-export async function liftUnprovenMarks(generation: Queryable, { identity }: Tenant): Promise<boolean> {
+export async function liftUnprovenMarks(generation: Queryable, { identity }: TenantIdentity): Promise<boolean> {
   const touched = await generation.query<{ hash: string }>(`
     select hash from (select hash from reached union select hash from slice join common_evidence using (subject)) as touched
     join common_identifiers using (hash) where exists (select from common_identifiers)`);

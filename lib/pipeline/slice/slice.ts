@@ -1,7 +1,7 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { type Engines, toDuck, toPostgres } from '../../platform/duckdb/transfer.ts';
 import { factKinds } from '../../records/facts/kinds.ts';
+import type { TenantSources } from '../../sources/registry.ts';
 import { addStoredFacts, dropRedeliveredFacts, STORED_FACT_COLUMNS } from '../ledger/fact-tables.ts';
 import { loadBillingTerms, markDependentSubscriptions } from './billing-terms.ts';
 import { relaxClaims } from './claims.ts';
@@ -52,7 +52,7 @@ export const STORED_INPUTS = {
  */
 export async function loadSlice(
   engines: Engines,
-  tenant: Tenant,
+  tenant: TenantSources,
   retracted: string[],
   takesStale = true,
 ): Promise<number> {
@@ -127,7 +127,7 @@ async function noteArrivals(engines: Engines): Promise<void> {
 /** Fills the temporary tables `slice` and `slice_ids`. Stale subjects are among the seeds only if `takesStale`. */
 export async function findSlice(
   engines: Engines,
-  tenant: Tenant,
+  tenant: TenantSources,
   retracted: string[],
   takesStale = true,
 ): Promise<void> {

@@ -1,10 +1,9 @@
-import type { Tenant } from '../../app/project/schema.ts';
 import { RecordError } from '../../core/errors.ts';
 import type { Instant } from '../../core/values/time.ts';
 import { judgeChange } from '../../records/captured-tables/row-facts.ts';
 import { type FactKind, type Facts, factKinds } from '../../records/facts/kinds.ts';
 import { type Envelope, parseEnvelope } from '../../records/raw/envelope.ts';
-import { mapRecord, type SourceSettings, tableOf } from '../../sources/registry.ts';
+import { mapRecord, type SourceSettings, type TenantSources, tableOf } from '../../sources/registry.ts';
 import type { Loaded } from '../../sources/source.ts';
 
 /** A summary of a raw line for the tail, of a few kilobytes at most. */
@@ -27,7 +26,12 @@ const OF_A_PERSON: FactKind[] = ['customers', 'identifiers', 'traits', 'consents
 const LIKELIEST_FIRST = [...factKinds.filter((kind) => !OF_A_PERSON.includes(kind)), ...OF_A_PERSON];
 
 /** Summarises a raw line. Undefined for a line that is not an envelope, since it has no id or time to be listed by. */
-export function glimpse(text: string, line: number, settings: SourceSettings, tenant: Tenant): Glimpse | undefined {
+export function glimpse(
+  text: string,
+  line: number,
+  settings: SourceSettings,
+  tenant: TenantSources,
+): Glimpse | undefined {
   let envelope: Envelope;
   try {
     envelope = parseEnvelope(text);
@@ -42,7 +46,7 @@ export function glimpse(text: string, line: number, settings: SourceSettings, te
 function meaningOf(
   envelope: Envelope,
   settings: SourceSettings,
-  tenant: Tenant,
+  tenant: TenantSources,
 ): Pick<Glimpse, 'subject' | 'ignored' | 'is_suppressed'> {
   if (envelope.erased) {
     const { outcome, reason } = envelope.erased;
@@ -63,7 +67,12 @@ function meaningOf(
   }
 }
 
-function factsOf(mapped: Loaded, { source, received_at }: Envelope, settings: SourceSettings, tenant: Tenant): Facts {
+function factsOf(
+  mapped: Loaded,
+  { source, received_at }: Envelope,
+  settings: SourceSettings,
+  tenant: TenantSources,
+): Facts {
   if ('facts' in mapped) return mapped.facts;
   const [change] = mapped.changes;
   const table = change && (mapped.table ?? tableOf(settings, change.table));

@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import type { Tenant } from '../../app/project/schema.ts';
 import { instant } from '../../core/values/schemas.ts';
 import type { SourceName } from '../../intake/extract/sources.ts';
 import type { Bucket } from '../../platform/aws/bucket.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { FULL_FILE } from '../../records/raw/envelope.ts';
 import { isUnreadable, readLines } from '../../records/raw/raw-file.ts';
-import type { SourceSettings } from '../../sources/registry.ts';
+import type { SourceSettings, TenantSources } from '../../sources/registry.ts';
 import { latestBatches, type RecordBatch } from './batches.ts';
 import { type Glimpse, glimpse } from './glimpse.ts';
 import { outcomesOf, type TailOutcome, tailOutcomeSchema } from './outcomes.ts';
@@ -35,7 +34,7 @@ const remembered = new Map<string, { until: number; end: Glimpse[] }>();
 export async function readTail(
   platform: Pick<Platform, 'spool' | 'raw' | 'db' | 'now'>,
   name: SourceName,
-  { source, tenant, limit }: { source: SourceSettings; tenant: Tenant; limit: number },
+  { source, tenant, limit }: { source: SourceSettings; tenant: TenantSources; limit: number },
 ): Promise<TailRecord[]> {
   const { spool, raw, db } = platform;
   const now = platform.now().getTime();

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { Tenant } from '../../app/project/schema.ts';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { describeError, LockBusy } from '../../core/errors.ts';
 import { log } from '../../core/log.ts';
 import { tenantOf } from '../bundled-project.ts';
@@ -69,10 +69,10 @@ export async function recordRun<T>(
   }
 }
 
-const versions = new WeakMap<Tenant, string>();
+const versions = new WeakMap<TenantLocale, string>();
 
 /** A hash that changes when, and only when, the tenant's settings do. */
-export function configVersion(tenant: Tenant): string {
+export function configVersion(tenant: TenantLocale): string {
   const version = versions.get(tenant) ?? hash('sha256', JSON.stringify(tenant)).slice(0, 12);
   versions.set(tenant, version);
   return version;

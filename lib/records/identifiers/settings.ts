@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { TenantLocale } from '../../core/config/tenant-locale.ts';
 import { FIELD_KINDS } from './match-kinds.ts';
 
 /** A type of identifier is also a query parameter of the API, so it cannot take the name of one of these. */
@@ -36,3 +37,8 @@ export const identitySettings = z
   .prefault({});
 
 export type IdentitySettings = z.output<typeof identitySettings>;
+
+/** The part of a tenant's settings that reading an identifier needs. */
+export interface TenantIdentity extends TenantLocale {
+  identity: IdentitySettings;
+}

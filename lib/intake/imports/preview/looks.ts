@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import type { Tenant } from '../../../app/project/schema.ts';
 import { formatMoney } from '../../../core/values/currency.ts';
 import { compare, type Decimal, subtract } from '../../../core/values/decimal.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { decimal, instant } from '../../../core/values/schemas.ts';
 import type { CleanRecord } from '../../../records/clean-format.ts';
 import type { Fact, Facts } from '../../../records/facts/kinds.ts';
-import { isRevenue } from '../../../sources/registry.ts';
+import { isRevenue, type TenantSources } from '../../../sources/registry.ts';
 
 // Shows a file's records as the people, orders and events that they will become.
 
@@ -73,7 +72,7 @@ function consentIn(consents: Fact<'consents'>[]): Record<string, string> {
   );
 }
 
-export function orderLook(record: CleanRecord, settings: Tenant): OrderLook | undefined {
+export function orderLook(record: CleanRecord, settings: TenantSources): OrderLook | undefined {
   const [order, payment, lines] = [record.orders?.[0], record.payments?.[0], record.order_lines ?? []];
   const id = order?.name ?? (order ?? payment)?.id;
   if (!id) return undefined;
@@ -104,7 +103,7 @@ export function eventLook(record: Facts): EventLook | undefined {
 }
 
 /** What a record's order or payment counts as spent, as lib/pipeline/models/commerce would compute from it alone. */
-export function spentIn({ orders, payments, disputes = [], source }: CleanRecord, { sources }: Tenant): Decimal {
+export function spentIn({ orders, payments, disputes = [], source }: CleanRecord, { sources }: TenantSources): Decimal {
   const [order, payment, home] = [orders?.[0], payments?.[0], lookUp(sources, source)];
   if (order ? order.cancelled_at : !payment || payment.linked_order_id || (home && !isRevenue(home))) return '0';
   const paid = (order ? order.total : payment?.captured) ?? '0';

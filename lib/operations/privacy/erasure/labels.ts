@@ -1,4 +1,3 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import { isObject, parseExactObject } from '../../../core/values/json.ts';
 import { lookUp } from '../../../core/values/look-up.ts';
 import { subjectOf } from '../../../records/facts/kinds.ts';
@@ -11,14 +10,14 @@ import {
 } from '../../../records/identifiers/types.ts';
 import type { Envelope } from '../../../records/raw/envelope.ts';
 import type { Clues } from '../../../sources/definition.ts';
-import { mapRecord, type SourceSettings, sourceFor, tableOf } from '../../../sources/registry.ts';
+import { mapRecord, type SourceSettings, sourceFor, type TenantSources, tableOf } from '../../../sources/registry.ts';
 
 // An id such as 4711 could be a price or an order's number. It is a person's only where the record says so.
 
 /** Gives the identifiers that a value may be, judging by its label: the name of the field that holds it. */
 export type Labeller = (label: string, value: string) => Identifier[];
 
-export function labellerFor(settings: Tenant, source: string): Labeller {
+export function labellerFor(settings: TenantSources, source: string): Labeller {
   const { typesUnder } = cluesOf(lookUp(settings.sources, source));
   const named: [type: string, name: string][] = [
     ...typeNames(settings.identity).map((type): [string, string] => [type, plain(type)]),
@@ -40,7 +39,7 @@ const USUAL_PATHS: Record<string, string[]> = {
 };
 
 /** The identifiers that a record which did not load gives for its person, as far as the record can be read. */
-export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identifier[] {
+export function claimedIdentifiers(envelope: Envelope, settings: TenantSources): Identifier[] {
   const source = lookUp(settings.sources, envelope.source);
   const given = (source && attempt(() => mappedIdentifiers(envelope, source, settings))) ?? [];
   const body = given.length > 0 ? undefined : attempt(() => parseExactObject(envelope.body));
@@ -53,7 +52,7 @@ export function claimedIdentifiers(envelope: Envelope, settings: Tenant): Identi
 }
 
 /** The subject of the order that a record is about. A refund or a fulfilment may have no identifier at all. */
-export function claimedOrder(envelope: Envelope, settings: Tenant): string | undefined {
+export function claimedOrder(envelope: Envelope, settings: TenantSources): string | undefined {
   const { orderId } = cluesOf(lookUp(settings.sources, envelope.source));
   const id = orderId && readId(attempt(() => orderId(envelope.topic, parseExactObject(envelope.body))));
   return id && subjectOf('order', envelope.source, id);
@@ -63,7 +62,7 @@ export function claimedOrder(envelope: Envelope, settings: Tenant): string | und
  * The identifiers that the source's mapper finds. Mapping still works for a record that broke a rule, or a row with a
  * cell of the wrong type.
  */
-function mappedIdentifiers(envelope: Envelope, source: SourceSettings, settings: Tenant): [string, unknown][] {
+function mappedIdentifiers(envelope: Envelope, source: SourceSettings, settings: TenantSources): [string, unknown][] {
   const mapped = mapRecord(envelope, source, settings);
   if ('ignored' in mapped) return [];
   if ('facts' in mapped)
@@ -81,7 +80,7 @@ function cluesOf(source: SourceSettings | undefined): Clues<SourceSettings> {
   return (source && sourceFor(source).clues) ?? {};
 }
 
-function stored(type: string, written: string, { country }: Tenant): Identifier[] {
+function stored(type: string, written: string, { country }: TenantSources): Identifier[] {
   const value = normalizeIdentifier(type, written, country);
   return value ? [{ type, value }] : [];
 }

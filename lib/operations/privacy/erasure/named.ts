@@ -1,8 +1,8 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
 import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type Identifier, namesNobody } from '../../../records/identifiers/types.ts';
 import { holderOf, ownerOf } from '../person/person.ts';
 
@@ -27,7 +27,7 @@ export const trustedIdentifiersSql = (profiles: string): string => `
 export async function findNamed(
   transaction: Queryable,
   erasure: Erasure,
-  settings: Tenant,
+  settings: TenantIdentity,
   sharedTypes: string[],
   journal: Journal<IdentityEntry>,
 ): Promise<NamedPeople> {
@@ -66,7 +66,7 @@ async function wasDevice(
 async function findHolders(
   transaction: Queryable,
   { tenant, reason, wanted }: Erasure,
-  settings: Tenant,
+  settings: TenantIdentity,
   sharedTypes: string[],
 ): Promise<NamedPeople> {
   if (wanted?.is_value_only) return { asked: [], profile_ids: [], doubts: 0 };

@@ -1,4 +1,3 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import type { Instant } from '../../../core/values/time.ts';
 import type { ErasedIdentifier, ErasurePlan } from '../../../pipeline/erasures/plan.ts';
 import type { Erasure } from '../../../pipeline/erasures/store.ts';
@@ -6,6 +5,7 @@ import type { IdentityEntry } from '../../../pipeline/identity/journal.ts';
 import type { Queryable, Session } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
 import type { Journal } from '../../../platform/journal/journal.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 import { gatherPerson } from '../person/person.ts';
 import { findUnattributed, namingOnly, type UnattributedRecord } from '../person/unattributed.ts';
@@ -19,7 +19,7 @@ interface Planned {
 
 /** What the erasures that are planned together have in common. */
 interface PlanningContext {
-  settings: Tenant;
+  settings: TenantIdentity;
   sharedTypes: string[];
   now: Instant;
   /** The profiles that all these erasures remove. What two of them share is kept for neither. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Tenant } from '../../../app/project/schema.ts';
+import type { TenantLocale } from '../../../core/config/tenant-locale.ts';
 import { type Outline, outlineSchema, readOutlines } from '../../../pipeline/profiles/outline.ts';
 import { identifierSchema } from '../../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
@@ -16,7 +16,7 @@ export type ErasurePreview = z.output<typeof erasurePreviewSchema>;
 export async function previewErasure(
   db: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantLocale,
   id: string,
 ): Promise<ErasurePreview | undefined> {
   const views = viewsOf(tenant);

@@ -1,5 +1,5 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type Identifier, identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
 import type { OwnIdentifier } from './mentions.ts';
 
@@ -16,7 +16,7 @@ export interface OwnershipClaim {
  */
 export async function judgeClaim(
   tables: Queryable,
-  settings: Tenant,
+  settings: TenantIdentity,
   own: OwnIdentifier[],
   given: Identifier[],
 ): Promise<OwnershipClaim> {

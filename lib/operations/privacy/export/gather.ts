@@ -1,5 +1,5 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { identifierTypes, namesNobody } from '../../../records/identifiers/types.ts';
 import { gatherPerson, type PersonSelection, temporaryTableMaker } from '../person/person.ts';
 import { findUnattributed, namingOnly } from '../person/unattributed.ts';
@@ -9,7 +9,7 @@ import type { OwnIdentifier } from './mentions.ts';
 export async function gatherForExport(
   transaction: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantIdentity,
   selection: PersonSelection,
 ): Promise<OwnIdentifier[]> {
   const [gather, types] = [temporaryTableMaker(transaction), identifierTypes(settings.identity)];

@@ -1,5 +1,5 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import type { Identifier } from '../../../records/identifiers/types.ts';
+import type { TenantSources } from '../../../sources/registry.ts';
 import { claimedIdentifiers, labellerFor } from '../erasure/labels.ts';
 import { envelopeIn, sentText } from '../erasure/line-text.ts';
 import { marksOf, valuesToSeek } from '../erasure/plan.ts';
@@ -23,7 +23,7 @@ export interface Mention {
 /** Finds the person in a raw line by value, as an erasure does. Undefined if the line does not name them. */
 export function mentionFinder(
   identifiers: OwnIdentifier[],
-  settings: Tenant,
+  settings: TenantSources,
 ): (line: string, source: string) => Mention | undefined {
   const find = valueFinder(valuesToSeek(identifiers));
   const marks = marksOf({

@@ -1,7 +1,7 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import { normalizePhone } from '../../../core/values/phone.ts';
 import { storableText } from '../../../core/values/text.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { typeNames } from '../../../records/identifiers/types.ts';
 import { SHORTEST_WORD } from '../../../records/may-be-masked.ts';
 import { type FoundValue, isTelling, replaceFound } from '../find-values.ts';
@@ -41,7 +41,7 @@ interface Survey {
 export async function maskAnswer(
   db: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantIdentity,
   answer: object,
   within: string[] = [],
 ): Promise<object> {
@@ -99,7 +99,7 @@ export async function maskAnswer(
 }
 
 /** Whether an answer holds an identifier, or a sender's own values, which may be anything. */
-export function isPersonal(answer: object, settings: Tenant): boolean {
+export function isPersonal(answer: object, settings: TenantIdentity): boolean {
   const types = typeNames(settings.identity);
   let isFound = false;
   mapAnswer(answer, settings, [], {
@@ -114,7 +114,7 @@ export function isPersonal(answer: object, settings: Tenant): boolean {
 }
 
 /** Gathers what the database must be asked before the answer can be masked. */
-function survey(answer: object, settings: Tenant, within: string[]): Survey {
+function survey(answer: object, settings: TenantIdentity, within: string[]): Survey {
   const suspects = new Map<string, SuspectedIdentifier[]>();
   const [sought, ids] = [new Set<string>(), new Set<string>()];
   const named: Survey['named'] = [];

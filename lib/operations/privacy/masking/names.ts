@@ -1,4 +1,4 @@
-import type { Tenant } from '../../../app/project/schema.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { typeNames, typesFromTraits } from '../../../records/identifiers/types.ts';
 
 /** What a field holds, going by its name. */
@@ -10,7 +10,7 @@ const BIRTH_DATE =
   /(?:^|_)(?:d_?o_?b|b_?day|birth_?(?:date|day|dt)|(?:date|day)_?(?:of)?_?birth|birth|born(?:_on|_at)?|geburts(?:datum|tag)|geboortedatum|naissance|nacimiento|nascimento|nascita)(?:_(?:date|iso|string))?_?\d?$/;
 
 /** Tells the personal fields by their names, such as `email`, `workPhone`, `D.O.B.` and `traits.loyalty_id`. */
-export function secrecyByName({ identity }: Tenant): (field: string) => Secrecy {
+export function secrecyByName({ identity }: TenantIdentity): (field: string) => Secrecy {
   const configured = new Set([...typeNames(identity), ...typesFromTraits(identity).map(({ trait }) => trait)]);
   return (field) => {
     if (configured.has(field.slice(field.lastIndexOf('.') + 1))) return 'identifier';

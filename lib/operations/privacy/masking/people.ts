@@ -1,8 +1,8 @@
-import type { Tenant } from '../../../app/project/schema.ts';
 import { normalizePhone } from '../../../core/values/phone.ts';
 import { readBirthDate } from '../../../pipeline/matching/birth-date.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type FoundValue, valueFinder } from '../find-values.ts';
 import type { Secrecy } from './names.ts';
 import { mapAnswer } from './walk.ts';
@@ -31,7 +31,7 @@ const MONTHS = 'january february march april may june july august september octo
 export async function readPeople(
   db: Queryable,
   tenant: string,
-  settings: Tenant,
+  settings: TenantIdentity,
   ids: string[],
 ): Promise<Map<string, MaskedPerson>> {
   const views = viewsOf(tenant);
@@ -47,7 +47,7 @@ export async function readPeople(
   return new Map(rows.map((row) => [row.id, personOf(row, settings)]));
 }
 
-function personOf({ country, traits, identifiers }: PersonValues, settings: Tenant): MaskedPerson {
+function personOf({ country, traits, identifiers }: PersonValues, settings: TenantIdentity): MaskedPerson {
   const values = identifiers ?? [];
   const added = new Set(values.map(({ value }) => value));
   const countries = new Set([country ?? undefined, settings.country]);

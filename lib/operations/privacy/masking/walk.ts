@@ -1,4 +1,4 @@
-import type { Tenant } from '../../../app/project/schema.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type Secrecy, secrecyByName } from './names.ts';
 
 /** Fields whose contents came from a sender, under names of the sender's choosing. */
@@ -29,7 +29,7 @@ export interface Visitor {
 }
 
 /** A copy of the answer, in which each text, number and sender's name is what the visitor makes of it. */
-export function mapAnswer(answer: object, settings: Tenant, within: string[], visitor: Visitor): object {
+export function mapAnswer(answer: object, settings: TenantIdentity, within: string[], visitor: Visitor): object {
   const secrecyOf = secrecyByName(settings);
   const secrecies = new Map<string, Secrecy>();
   function secrecyNamed(name: string): Secrecy {

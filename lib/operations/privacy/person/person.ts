@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import type { Tenant } from '../../../app/project/schema.ts';
 import { spellingsOf } from '../../../core/values/email.ts';
 import { identifierSchema } from '../../../pipeline/profiles/read.ts';
 import type { Queryable } from '../../../platform/db/database.ts';
 import { viewsOf } from '../../../platform/db/tenants.ts';
+import type { TenantIdentity } from '../../../records/identifiers/settings.ts';
 import { type Identifier, identifierTypes } from '../../../records/identifiers/types.ts';
 
 /** Whom an export is of. */
@@ -67,7 +67,7 @@ export async function isTooCommon(db: Queryable, tenant: string, { type, value }
  */
 export async function gatherPerson(
   transaction: Queryable,
-  settings: Tenant,
+  settings: TenantIdentity,
   { profile_id, identifiers = [] }: { profile_id: string | string[] | null; identifiers?: Identifier[] },
   leaving: string[] = [],
 ): Promise<void> {
