@@ -30,7 +30,9 @@ async function expectSameAfterRebuild(tenant) {
   expect(await records(tenant)).toEqual(counted);
 }
 
-test('values planted in awkward places are gone from every table, sample and object, and strangers keep their records', async () => {
+test('values planted in awkward places are gone from every table, sample and object, and strangers keep their records', {
+  tags: 'long',
+}, async () => {
   const members = {
     primary_key: 'id',
     columns: { born: 'date' },

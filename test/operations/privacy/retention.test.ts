@@ -230,7 +230,15 @@ test('an inactive person, with their expired events, is gone after a rebuild, an
 test("old audit entries go a batch at a time, and another tenant's stay", async () => {
   const tenant = await tenantWith({ retention: { audit_days: 30 } });
   const { journal } = tenant.platform;
-  const enter = (name, id, days) => writeEntry(journal, name, { id, at: ago(days), ids: [] });
+  const request = {
+    actor: 'env:ADMIN',
+    method: 'POST',
+    route: '/flush',
+    outcome: 'succeeded',
+    status: 202,
+    error: null,
+  };
+  const enter = (name, id, days) => writeEntry(journal, name, { ...request, id, at: ago(days), ids: [] });
   const countOf = async (name) => (await Array.fromAsync(journal.list(`_audit/${name}/`))).length;
   await Promise.all(Array.from({ length: 101 }, (_, index) => enter(tenant.name, `old${index}`, 31)));
   await enter(tenant.name, 'recent', 29);

@@ -148,7 +148,9 @@ test('a stale version, or one that a waiting decision is about to change, is a c
   expect((await tenant.get('/erasures')).erasures).toEqual([]);
 });
 
-test('a merge says which mark it overrules, needs leave to if it has a version, and its undo brings the mark back', async () => {
+test('a merge says which mark it overrules, needs leave to if it has a version, and its undo brings the mark back', {
+  tags: 'long',
+}, async () => {
   const [tenant, ann, bob, cy] = await threePeople();
   await tenant.decide(`/profiles/${ann.id}/never-same`, { profile_id: cy.id });
   await post(tenant, `/profiles/${ann.id}/merge`, { profile_id: bob.id });

@@ -26,7 +26,7 @@ const history = fc.array(anyWebhook, { minLength: 15, maxLength: 60, size: 'max'
 // A merge skips the models that have no input, which only a short history leaves it to do.
 testSeeds(
   'any order, duplication and batching of a history gives the same tables, and the counts balance',
-  { quick: 1, long: 2 },
+  { quick: 0, long: 3 },
   async (seed) => expectSameTables(await draw(history, seed), seeded(seed)),
 );
 

@@ -175,7 +175,9 @@ test("a household's phone stays refused when the one who refused it is erased, u
   expect(await scan(tenant, [PHONE])).toEqual([]);
 });
 
-test('an old list does not subscribe someone who unsubscribed and was then erased as inactive', async () => {
+test('an old list does not subscribe someone who unsubscribed and was then erased as inactive', {
+  tags: 'long',
+}, async () => {
   const { tenant, sent } = await withFeed('email');
   await tenant.load(says(ANN, false, 1), says(BOB, true, 1));
   const profile_ids = (await tenant.rows('profiles')).map(({ id }) => id);

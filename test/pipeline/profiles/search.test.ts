@@ -97,9 +97,13 @@ test('among many people, paging gives each match once, from the first stretch of
   await large.platform.db.query(
     `insert into ${viewsOf(large.name)}.profiles (id, traits, trait_origins, name_words, order_count, total_spent, net_sales,
        orders_missing_rate, tier, email_consent, sms_consent)
-     select lpad(n::text, 5, '0'), '{}', '[]', case when n = any($1) then 'rare' else '' end::tsvector, 0, 0, 0, 0, '', '', ''
+     select lpad(n::text, 5, '0'), '{}', '[]', case when n = any($1) then 'rare' else '' end::tsvector, 0, 0, 0, 0,
+       'smb', 'unknown', 'unknown'
      from generate_series(1, 10100) as n`,
     [[5, 10_001, 10_002, 10_100]],
+  );
+  await large.platform.db.query(
+    `insert into ${viewsOf(large.name)}.identifiers select 'user_id', id, id, now() from ${viewsOf(large.name)}.profiles`,
   );
   const { profiles, next_cursor } = await large.get('/profiles?q=rare&limit=3');
   const rest = await large.get(`/profiles?q=rare&cursor=${next_cursor}`);

@@ -116,7 +116,7 @@ test('to undo a duplicate does not make its old no a new one', { tags: 'long' },
   expect((await tenant.profile('ann@example.com')).email_consent).toBe('subscribed');
 });
 
-test('someone keeps their id when the identifier that it was made for is taken back', async () => {
+test('someone keeps their id when the identifier that it was made for is taken back', { tags: 'long' }, async () => {
   const tenant = await newTenant(services, SETTINGS);
   const list = await load(tenant, csv('customer_id,email', '42,ann@example.com'));
   await tenant.load(order(1, 'ann@example.com', '10.00'));
