@@ -94,8 +94,15 @@ test('a dead letter that is too large once it is escaped can be read', async () 
 
 test('the audit log pages by its size', async () => {
   const ids = Array(25_000).fill(ann.id);
+  const request = { actor: 'env:ADMIN', method: 'GET', route: '/profiles', outcome: 'succeeded', status: 200 };
   for (let n = 0; n < 16; n++)
-    await writeEntry(tenant.platform.journal, tenant.name, { id: `e${n}`, at: day(1, n), ids });
+    await writeEntry(tenant.platform.journal, tenant.name, {
+      ...request,
+      error: null,
+      id: `e${n}`,
+      at: day(1, n),
+      ids,
+    });
   const pages = await pagesOf('/audit');
   expect(pages.some((page) => page.truncated)).toBe(false);
   expect(pages.flatMap(({ entries }) => entries).filter((entry) => entry.ids.length === ids.length)).toHaveLength(16);
