@@ -19,6 +19,7 @@ import { qualityRoutes } from './routes/quality.ts';
 import { rebuildRoutes } from './routes/rebuild.ts';
 import { reportRoutes } from './routes/reports.ts';
 import { runRoutes } from './routes/runs.ts';
+import { segmentVocabularyRoutes } from './routes/segment-vocabulary.ts';
 import { segmentRoutes } from './routes/segments.ts';
 import { singerRoutes } from './routes/singer.ts';
 import { sourceRoutes } from './routes/sources.ts';
@@ -36,6 +37,7 @@ export const ROUTES = [
   ...engagementRoutes,
   ...predictionRoutes,
   ...segmentRoutes,
+  ...segmentVocabularyRoutes,
   ...insightRoutes,
   ...destinationRoutes,
   ...suppressionRoutes,

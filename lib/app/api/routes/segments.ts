@@ -1,7 +1,6 @@
 import assert from 'node:assert';
 import { z } from 'zod';
 import { destinationsOf } from '../../../activation/destinations/tenant-destinations.ts';
-import type { FieldRef } from '../../../activation/segments/count-values.ts';
 import { effectSchema, forecastEffects } from '../../../activation/segments/effects.ts';
 import { explainMembership, explanationSchema } from '../../../activation/segments/explain.ts';
 import { daySizeSchema, readSizes } from '../../../activation/segments/history.ts';
@@ -20,18 +19,12 @@ import {
   segmentSummarySchema,
   summarize,
 } from '../../../activation/segments/states.ts';
-import { TEMPLATES, templateSchema } from '../../../activation/segments/templates.ts';
 import { findUnmatched, pathSchema } from '../../../activation/segments/unmatched.ts';
-import { suggestValues, valuesSchema } from '../../../activation/segments/values.ts';
-import { readVocabulary, vocabularySchema } from '../../../activation/segments/vocabulary.ts';
 import { name } from '../../../core/config/names.ts';
-import { suggest } from '../../../core/config/suggest.ts';
-import { ConflictError, InvalidError } from '../../../core/errors.ts';
+import { ConflictError } from '../../../core/errors.ts';
 import { queryText } from '../../../core/values/schemas.ts';
-import { valueMask } from '../../../operations/privacy/masking/suggested-values.ts';
 import { findProfiles, profileSchema } from '../../../pipeline/profiles/read.ts';
 import { versionInBody, versionQuery } from '../../../platform/journal/saved.ts';
-import { ACTIVITY_NAMES, fieldsOf } from '../../../records/segments/activities.ts';
 import {
   checkReferences,
   type Segment,
@@ -40,7 +33,6 @@ import {
   tenantSegments,
 } from '../../../records/segments/definitions.ts';
 import { segmentsUsedBy } from '../../../records/segments/dependencies.ts';
-import { profileFields } from '../../../records/segments/fields.ts';
 import { type Rule, ruleSchema, segmentSettings } from '../../../records/segments/rule.ts';
 import { deleted, deletionOf } from '../deleted.ts';
 import { nextCursor, page, pageQuery } from '../paging.ts';
@@ -48,7 +40,6 @@ import { type ApiRequest, route } from '../route.ts';
 import { noSuchProfile, profileIn } from './profiles.ts';
 
 const DAYS = 'must be a whole number from 1 to 3660';
-const VALUES = 'must be a whole number from 1 to 100';
 
 export const segmentRoutes = [
   route({
@@ -232,45 +223,6 @@ export const segmentRoutes = [
       segments: Object.values(await segmentsOf(request)).map(({ name, title }) => ({ name, title })),
     }),
   }),
-  route({
-    method: 'GET',
-    path: '/segment-templates',
-    role: 'viewer',
-    summary: 'List rules to start from',
-    returns: z.object({ templates: z.array(templateSchema.extend({ name: z.string() })) }),
-    answer: async () => ({ templates: Object.entries(TEMPLATES).map(([name, template]) => ({ name, ...template })) }),
-  }),
-  route({
-    method: 'GET',
-    path: '/segment-fields',
-    role: 'viewer',
-    summary: 'List the fields, activities and events that a rule can name',
-    returns: vocabularySchema,
-    answer: readVocabulary,
-  }),
-  route({
-    method: 'GET',
-    path: '/segment-values',
-    role: 'viewer',
-    summary: "List a field's commonest values, with how many people have each",
-    query: z.strictObject({
-      field: queryText.describe('As in a rule'),
-      did: z.enum(ACTIVITY_NAMES).optional().describe('What the field is of. Left out, it is of the profile'),
-      name: queryText.optional().describe('With did=event: only events of this name'),
-      q: queryText.trim().default('').describe('Part of the value, or of its title'),
-      limit: z.coerce.number({ error: VALUES }).int(VALUES).min(1, VALUES).max(100, VALUES).default(20),
-    }),
-    returns: valuesSchema,
-    async answer(request) {
-      const { q, limit, ...subject } = request.query;
-      checkSubject(subject);
-      return suggestValues(request, subject, {
-        q,
-        limit,
-        mask: request.role === 'admin' ? undefined : valueMask(request),
-      });
-    },
-  }),
 ];
 
 type SegmentRequest = Pick<ApiRequest, 'db' | 'tenant' | 'settings' | 'params'>;
@@ -307,11 +259,4 @@ async function checkUsable(
   if (used.length === 0) return;
   checkReferences(where, segments, name);
   await checkWorkedOut(request.db, request.tenant, request.settings, used);
-}
-
-function checkSubject({ field, did, name }: FieldRef): void {
-  if (name !== undefined && did !== 'event') throw new InvalidError('invalid_request', 'name needs did=event.');
-  const fields = did ? fieldsOf(did) : profileFields;
-  if (fields.find(field)) return;
-  throw new InvalidError('invalid_request', `field is not ${fields.noun}. ${suggest(field, fields.names())}`);
 }
