@@ -3,33 +3,21 @@ import type { Profile } from '../../lib/pipeline/profiles/read.ts';
 import { count, money, percent, text, words } from '../format.ts';
 import { Card, Facts } from '../parts/layout.tsx';
 
-type Shown = [family: string, field: string, title: string, format: (value: never) => string];
-
-const SHOWN: Shown[] = [
-  ['predictions', 'lifetime_value', 'Predicted value', (value) => money(value)],
-  ['predictions', 'expected_purchases', 'Expected purchases', (value) => count(value, 1)],
-  ['predictions', 'probability_alive', 'Still a customer', (value) => percent(value)],
-  ['predictions', 'cluster', 'Cluster', text],
-  ['rfm', 'group', 'RFM group', words],
-  ['engagement', 'group', 'Engagement', words],
-  ['engagement', 'favourite_category', 'Favourite category', text],
-];
-
-export function Scores({ scores }: Pick<Profile, 'scores'>): VNode {
-  const named = (field: string): [string, number][] => Object.entries(scores.predictions?.[field] ?? {});
-  const facts: [string, string][] = [
-    ...SHOWN.flatMap(([family, field, title, format]): [string, string][] => {
-      const value = scores[family]?.[field] ?? undefined;
-      return value === undefined ? [] : [[title, format(value as never)]];
-    }),
-    ...named('propensity').map(([name, chance]): [string, string] => [
-      `Chance: ${words(name).toLowerCase()}`,
-      percent(chance),
-    ]),
-    ...named('lookalike').map(([name, rank]): [string, string] => [
-      `Looks like ${name}`,
-      `More than ${percent(rank / 100)} of people`,
-    ]),
+export function Scores({ scores: { predictions = {}, rfm, engagement } }: Pick<Profile, 'scores'>): VNode {
+  const facts = [
+    ...fact('Predicted value', predictions.lifetime_value, money),
+    ...fact('Expected purchases', predictions.expected_purchases, (purchases) => count(purchases, 1)),
+    ...fact('Still a customer', predictions.probability_alive, percent),
+    ...fact('Cluster', predictions.cluster, text),
+    ...fact('RFM group', rfm?.group, words),
+    ...fact('Engagement', engagement?.group, words),
+    ...fact('Favourite category', engagement?.favourite_category, text),
+    ...Object.entries(predictions.propensity ?? {}).flatMap(([name, chance]) =>
+      fact(`Chance: ${words(name).toLowerCase()}`, chance, percent),
+    ),
+    ...Object.entries(predictions.lookalike ?? {}).flatMap(([name, rank]) =>
+      fact(`Looks like ${name}`, rank / 100, (share) => `More than ${percent(share)} of people`),
+    ),
   ];
   return (
     <Card title="Predictions">
@@ -40,4 +28,13 @@ export function Scores({ scores }: Pick<Profile, 'scores'>): VNode {
       )}
     </Card>
   );
+}
+
+/** A line of the card, or none if the person does not have the score. */
+function fact<Score>(
+  title: string,
+  score: Score | null | undefined,
+  format: (score: Score) => string,
+): [string, string][] {
+  return score === undefined || score === null ? [] : [[title, format(score)]];
 }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Moment } from '../../lib/pipeline/profiles/timeline.ts';
+import type { EventMoment, OrderMoment } from '../../lib/pipeline/profiles/timeline.ts';
 import { dateTime, money, text, words } from '../format.ts';
 import { Card } from '../parts/layout.tsx';
 import { Empty } from '../parts/states.tsx';
@@ -37,11 +37,8 @@ export function Timeline({ id }: { id: string }): VNode {
   );
 }
 
-function Order({ name, properties }: Moment): VNode {
-  const { id, total, refunded, disputed, spent, currency, financial_status, is_cancelled } = properties as Record<
-    string,
-    string
-  >;
+function Order({ name, properties }: OrderMoment): VNode {
+  const { id, total, refunded, disputed, spent, currency, financial_status, is_cancelled } = properties;
   const notes = [
     is_cancelled ? 'Cancelled' : financial_status && words(financial_status),
     Number(refunded) > 0 && `${money(refunded, currency)} refunded`,
@@ -58,7 +55,7 @@ function Order({ name, properties }: Moment): VNode {
   );
 }
 
-function Event({ type, name, properties }: Moment): VNode {
+function Event({ type, name, properties }: EventMoment): VNode {
   return (
     <>
       {type === 'track' && name ? name : [words(type), name !== type && name].filter(Boolean).join(': ')}

@@ -7,6 +7,7 @@ import { parameters } from '../../platform/db/parameters.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
 import type { TenantSources } from '../../sources/registry.ts';
 import { hasRoom } from './page-room.ts';
+import { scoresSchema } from './scores.ts';
 import { holdersSql, namedSql, type ProfileSearch, resemblingSql } from './search.ts';
 import { versionOf } from './version.ts';
 
@@ -52,9 +53,7 @@ export const profileSchema = z
     sms_consent: consentState,
     consents: z.array(consentSchema),
     segments: z.array(z.string()),
-    scores: z
-      .record(z.string(), z.record(z.string(), z.unknown()))
-      .describe('By family, such as rfm, as each was last worked out'),
+    scores: scoresSchema,
   })
   .meta({ id: 'Profile' });
 export type Profile = z.output<typeof profileSchema>;

@@ -1,21 +1,39 @@
 import { z } from 'zod';
 import { formatMoney } from '../../core/values/currency.ts';
-import type { Decimal } from '../../core/values/decimal.ts';
-import { instant } from '../../core/values/schemas.ts';
+import { decimal, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
+import { CALL_TYPES } from '../../sources/tracking/call.ts';
 import { hasRoom } from './page-room.ts';
 
-export const momentSchema = z.object({
-  type: z.string().describe("`order`, or the event's type, such as `track` or `page`"),
-  occurred_at: instant,
-  subject: z.string(),
-  source: z.string(),
-  name: z.string().nullable(),
+const momentFields = { occurred_at: instant, subject: z.string(), source: z.string(), name: z.string().nullable() };
+
+const orderMomentSchema = z.object({
+  type: z.literal('order'),
+  ...momentFields,
+  properties: z.object({
+    id: z.string(),
+    currency: z.string().nullable(),
+    total: decimal.nullable(),
+    refunded: decimal.nullable(),
+    spent: decimal.nullable(),
+    disputed: decimal.nullable(),
+    financial_status: z.string().nullable(),
+    is_cancelled: z.boolean(),
+  }),
+});
+export type OrderMoment = z.output<typeof orderMomentSchema>;
+
+const eventMomentSchema = z.object({
+  type: z.enum(CALL_TYPES),
+  ...momentFields,
   properties: z.record(z.string(), z.unknown()),
 });
-export type Moment = z.output<typeof momentSchema>;
+export type EventMoment = z.output<typeof eventMomentSchema>;
+
+export const momentSchema = z.union([orderMomentSchema, eventMomentSchema]);
+type Moment = OrderMoment | EventMoment;
 
 /**
  * A profile's events and orders, newest first. An item past the bytes that a page can hold is returned as undefined.
@@ -50,9 +68,10 @@ export async function readTimeline(
 }
 
 function withMoney(moment: Moment): Moment {
-  const { type, properties } = moment;
-  for (const name of type === 'order' ? ['total', 'refunded', 'spent', 'disputed'] : []) {
-    properties[name] &&= formatMoney(properties[name] as Decimal, String(properties.currency));
+  if (moment.type !== 'order') return moment;
+  const { properties } = moment;
+  for (const name of ['total', 'refunded', 'spent', 'disputed'] as const) {
+    properties[name] &&= formatMoney(properties[name], String(properties.currency));
   }
   return moment;
 }
