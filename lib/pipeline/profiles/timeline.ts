@@ -4,7 +4,7 @@ import { decimal, instant } from '../../core/values/schemas.ts';
 import type { Instant } from '../../core/values/time.ts';
 import type { Queryable } from '../../platform/db/database.ts';
 import { viewsOf } from '../../platform/db/tenants.ts';
-import { CALL_TYPES } from '../../sources/tracking/call.ts';
+import { CALL_TYPES } from '../../records/facts/call-types.ts';
 import { hasRoom } from './page-room.ts';
 
 const momentFields = { occurred_at: instant, subject: z.string(), source: z.string(), name: z.string().nullable() };

@@ -1,10 +1,9 @@
 import { parseExactObject, storableJson } from '../../core/values/json.ts';
+import { CALL_TYPES } from '../../records/facts/call-types.ts';
 import { isPlaceholder } from '../../records/facts/placeholders.ts';
 import { anyObject, id, text, timestamp } from '../../records/fields.ts';
 import { field, maybe, object, read } from '../../records/reader.ts';
 import type { RawRecord } from '../source.ts';
-
-export const CALL_TYPES = ['identify', 'track', 'page', 'screen', 'group', 'alias'] as const;
 
 /** What an envelope's headers keep of the request that its call came in. */
 export type CallHeaders = {
