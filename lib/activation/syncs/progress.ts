@@ -25,8 +25,10 @@ export async function readProgress(
 ): Promise<Record<string, DestinationProgress>> {
   const progress: Record<string, DestinationProgress> = {};
   for (const [destination, settings] of Object.entries(destinations)) {
+    // A batch whose people all dropped out before it was sent is closed with none, and was never delivered.
     const [counts] = (await db.query(
-      `select count(delivered_at) as delivered, count(*) - count(delivered_at) as waiting,
+      `select count(delivered_at) filter (where profile_count > 0) as delivered,
+         count(*) - count(delivered_at) as waiting,
          (select count(*) from tributary.rejections where ${REFUSED_REMOVALS}) as refused_removals
        from tributary.deliveries where (tenant, destination) = ($1, $2) and webhook_id is not distinct from $3`,
       [tenant, destination, webhookIdOf(settings)],

@@ -93,6 +93,16 @@ test('a failed delivery keeps its id and body, and nothing overtakes it', async 
   expect(receiver.changes()).toEqual([`entered ${ANN}`, `exited ${ANN}`]);
 });
 
+test('a failed delivery whose people have all gone does not count as delivered', { tags: 'long' }, async () => {
+  const { audience, receiver, run } = await withAudience();
+  receiver.answers.push(...Array(20).fill(503));
+  await run(person('ann'));
+  audience.platform.now = () => new Date(Date.now() + 60_000);
+  await run();
+  expect(receiver.changes()).toEqual([]);
+  expect((await audience.get('/status')).destinations.out).toMatchObject({ delivered: 0, waiting: 1 });
+});
+
 test.each([
   ['Retry-After', [429, { 'retry-after': '120' }]],
   ['410 Gone', 410],
