@@ -8,6 +8,9 @@ export class TributaryError extends Error {
   }
 }
 
+/** Something that the work needs is out of service, and the message says what. The work is not at fault. */
+export class OutageError extends TributaryError {}
+
 /** A reason why a request was not carried out. Unlike with other errors, the caller is shown the message. */
 export abstract class RequestError extends TributaryError {}
 

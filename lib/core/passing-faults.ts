@@ -1,4 +1,4 @@
-import { LockBusy, TributaryError } from './errors.ts';
+import { LockBusy, OutageError, TributaryError } from './errors.ts';
 
 const NETWORK_CODES =
   /^(ECONNRESET|ECONNREFUSED|ECONNABORTED|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)$/;
@@ -21,7 +21,7 @@ interface Failure extends Error {
  */
 export function isPassingFault(error: unknown): boolean {
   if (error instanceof AggregateError) return error.errors.some(isPassingFault);
-  if (error instanceof LockBusy) return true;
+  if (error instanceof LockBusy || error instanceof OutageError) return true;
   if (!(error instanceof Error) || error instanceof TributaryError) return false;
   const { code, name, message, cause, $metadata }: Failure = error;
   const status = $metadata?.httpStatusCode ?? 0;

@@ -1,4 +1,5 @@
-import { describeError, TributaryError } from '../../core/errors.ts';
+import { describeError, OutageError, TributaryError } from '../../core/errors.ts';
+import { isPassingFault } from '../../core/passing-faults.ts';
 
 export type ReadSecret = (reference: string) => Promise<string>;
 
@@ -33,7 +34,8 @@ export async function readSecret(
   abortSignal?: AbortSignal,
 ): Promise<string> {
   const value = await fetchSecret(reference, variables, abortSignal).catch((error) => {
-    throw new TributaryError('unreadable_secret', `The secret ${reference} cannot be read. ${describeError(error)}`);
+    const Fault = abortSignal?.aborted || isPassingFault(error) ? OutageError : TributaryError;
+    throw new Fault('unreadable_secret', `The secret ${reference} cannot be read. ${describeError(error)}`);
   });
   // Anyone could sign with an empty key.
   if (!value) throw new TributaryError('empty_secret', `The secret ${reference} is empty or not set. Give it a value.`);

@@ -47,6 +47,7 @@ const EARLY_FOLDERS = [
   // These hold single objects, and are not journals.
   'erasure-plans',
   'keys',
+  'states',
   'webhook-secrets',
 ];
 

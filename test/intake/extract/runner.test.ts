@@ -5,8 +5,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { close, listen } from '../../../lib/app/local/loopback.ts';
 import { dispatch } from '../../../lib/intake/extract/dispatch.ts';
 import { runStep, runToEnd } from '../../../lib/intake/extract/runner.ts';
+import { saveState } from '../../../lib/intake/extract/state.ts';
 import { report } from '../../../lib/operations/alerts/report.ts';
+import { prepare } from '../../../lib/operations/upkeep/prepare.ts';
 import { readObject } from '../../../lib/platform/aws/bucket.ts';
+import { readSecret } from '../../../lib/platform/aws/secrets.ts';
 import { readLines } from '../../../lib/records/raw/raw-file.ts';
 import { newTenant, SECRETS } from '../../support/tenant.ts';
 import { useServices } from '../../support/use-services.ts';
@@ -220,4 +223,37 @@ test('a built-in tap runs in the function itself, for more tenants at once than 
     return paused ? 'paused' : extractions[0].status;
   });
   expect(await Promise.all(outcomes)).toEqual([...Array(4).fill('succeeded'), 'paused']);
+});
+
+test.each([
+  ['is down costs no attempt', [503, 'InternalServerError'], 'succeeded'],
+  ['does not answer costs no attempt', undefined, 'succeeded'],
+  ['lacks the secret uses them up', [400, 'ParameterNotFound'], 'failed'],
+])("a secret's store that %s", async (_name, refusal, status) => {
+  let reads = 0;
+  // It fails more often than an extraction has attempts.
+  const ssm = createServer((_request, response) => {
+    if (++reads > 5) response.end(JSON.stringify({ Parameter: { Value: 'key' } }));
+    else if (refusal) response.writeHead(refusal[0]).end(JSON.stringify({ __type: refusal[1] }));
+  });
+  vi.stubEnv('AWS_ENDPOINT_URL_SSM', await listen(ssm, 0)).stubEnv('AWS_MAX_ATTEMPTS', '1');
+  onTestFinished(() => vi.unstubAllEnvs() && close(ssm));
+  const { platform, extract } = await club([{ rows: 1 }]);
+  const { secret } = platform;
+  const timeLimit = () => AbortSignal.timeout(refusal || reads >= 5 ? 60_000 : 200);
+  platform.secret = (reference) =>
+    reference === 'env:SHOP' ? readSecret('ssm:/club/key', {}, timeLimit()) : secret(reference);
+  expect(await extract()).toMatchObject({ status });
+});
+
+test('a state that comes before any record is not taken for a lost database', async () => {
+  const { tenant, platform, name, extract } = await club([{ rows: 0 }]);
+  expect(await extract()).toMatchObject({ status: 'succeeded', records: 0 });
+  await saveState(platform.journal, name.tenant, name.source, {
+    run: 'a',
+    saved_at: new Date().toISOString(),
+    state: '{"id":0}',
+  });
+  await prepare(platform);
+  expect(await tenant.get('/status')).toMatchObject({ is_restoring: false });
 });
